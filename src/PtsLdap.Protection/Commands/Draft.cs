@@ -1,0 +1,53 @@
+namespace PtsLdap.Protection;
+
+/// <summary>The changes of one command so far, and the cell as they leave it.</summary>
+internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId actingId)
+{
+    private readonly List<Change> _changes = [];
+
+    public Cell Cell { get; private set; } = cell;
+
+    public Policy Policy => policy;
+
+    public Caller Caller => caller;
+
+    /// <summary>The caller's rights before the command, whatever it goes on to change.</summary>
+    public Rights Rights { get; } = new(cell, policy, actingId);
+
+    public IReadOnlyList<Change> Changes => _changes;
+
+    /// <summary>The id that the command gave to an entry, if it gave one.</summary>
+    public EntryId? Subject { get; private set; }
+
+    public Entry this[EntryId id] => Cell.Find(id) ?? throw new KeyNotFoundException($"No entry has the id {id}.");
+
+    public void Apply(Change change)
+    {
+        Cell = Cell.Apply(change);
+        _changes.Add(change);
+        Subject = change switch
+        {
+            EntryCreated(var entry) => entry.Id,
+            EntryUpdated(var before, var after) when before.Id != after.Id => after.Id,
+            _ => Subject,
+        };
+    }
+
+    public void Update(EntryId id, Func<Entry, Entry> edit)
+    {
+        var before = this[id];
+        if (edit(before) is var after && after != before)
+            Apply(new EntryUpdated(before, after));
+    }
+
+    public void Link(EntryId group, EntryId member) => Apply(new MemberAdded(this[group].Ref, this[member].Ref));
+
+    /// <summary>Takes an entry out of its groups, and its members out of it.</summary>
+    public List<Membership> UnlinkAll(EntryId id)
+    {
+        List<Membership> links = [.. Cell.MembersOf(id).Select(member => new Membership(id, member)), .. Cell.GroupsOf(id).Select(group => new Membership(group, id))];
+        foreach (var (group, member) in links)
+            Apply(new MemberRemoved(this[group].Ref, this[member].Ref));
+        return links;
+    }
+}

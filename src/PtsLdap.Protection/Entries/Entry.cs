@@ -1,0 +1,35 @@
+namespace PtsLdap.Protection;
+
+/// <summary>A user, machine, foreign user or group, without its memberships.</summary>
+/// <param name="Serial">Its place in the order of creation. Unlike an id, which an administrator may give out again, never repeats.</param>
+/// <param name="Owner"><see cref="EntryId.None"/> for an orphan. The administrators own every user.</param>
+public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner, EntryId Creator)
+{
+    public const int DefaultGroupQuota = 20;
+
+    /// <summary>Null until someone sets them: the cell's default then applies, and follows the settings.</summary>
+    public PrivacyFlags? Flags { get; init; }
+
+    /// <summary>How many more groups a user may create, or how many more users a realm's group admits. Null until first needed.</summary>
+    public int? GroupQuota { get; init; }
+
+    /// <summary>For a realm's group, the number of its latest foreign user. Other entries carry the protocol's field unused.</summary>
+    public int ForeignCount { get; init; }
+
+    /// <summary>For a foreign user, the group whose quota paid for the entry.</summary>
+    public EntryId RealmGroup { get; init; }
+
+    public EntryRef Ref => new(Id, Name);
+
+    internal Entry WithQuotaStarted() =>
+        GroupQuota is null ? this with { GroupQuota = DefaultGroupQuota, ForeignCount = DefaultGroupQuota } : this;
+}
+
+/// <summary>An entry's id, with the name that it had at some moment.</summary>
+public readonly record struct EntryRef(EntryId Id, EntryName Name);
+
+/// <summary>One direct membership.</summary>
+public readonly record struct Membership(EntryId Group, EntryId Member);
+
+/// <summary>The counters from which ids are allocated: users upward, groups downward.</summary>
+public readonly record struct MaxIds(int User, int Group);

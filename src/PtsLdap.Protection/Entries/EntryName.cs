@@ -1,0 +1,101 @@
+using System.Buffers;
+using System.Text;
+
+namespace PtsLdap.Protection;
+
+/// <summary>The name of an entry: up to 63 bytes, none of them NUL, compared exactly.</summary>
+/// <remarks>
+/// AFS names are bytes, and old cells hold some that are not UTF-8. In the text form each such byte stands as
+/// the private-use character U+F700 + byte, so that every name passes through SQL, JSON and LDAP unharmed.
+/// </remarks>
+public readonly struct EntryName : IEquatable<EntryName>
+{
+    public const int MaxBytes = 63;
+
+    private const int ByteEscape = 0xF700;
+
+    private readonly byte[]? _bytes;
+
+    private EntryName(byte[] bytes) => _bytes = bytes;
+
+    public ReadOnlySpan<byte> Bytes => _bytes;
+
+    public bool IsEmpty => Bytes.IsEmpty;
+
+    /// <summary>What stands before the colon, or the whole name if it has none.</summary>
+    public ReadOnlySpan<byte> Prefix => Bytes[..^Suffix.Length];
+
+    /// <summary>The colon and what follows it; empty if there is none.</summary>
+    public ReadOnlySpan<byte> Suffix => From((byte)':');
+
+    /// <summary>The at sign and the realm that follows it; empty for a local name.</summary>
+    public ReadOnlySpan<byte> Realm => From((byte)'@');
+
+    public bool IsForeign => !Realm.IsEmpty;
+
+    public static bool operator ==(EntryName left, EntryName right) => left.Equals(right);
+
+    public static bool operator !=(EntryName left, EntryName right) => !left.Equals(right);
+
+    public static EntryName? TryCreate(ReadOnlySpan<byte> bytes) =>
+        bytes.Length <= MaxBytes && !bytes.Contains((byte)0) ? new EntryName(bytes.ToArray()) : null;
+
+    public static EntryName? TryParse(string text) => TryCreate(Encode(text));
+
+    public static EntryName Parse(string text) =>
+        TryParse(text) ?? throw new FormatException($"A name has at most {MaxBytes} bytes and no NUL.");
+
+    /// <summary>The bytes that a text stands for, however many.</summary>
+    public static byte[] Encode(string text)
+    {
+        if (Ascii.IsValid(text))
+            return Encoding.ASCII.GetBytes(text);
+
+        var bytes = new ArrayBufferWriter<byte>();
+        foreach (var rune in text.EnumerateRunes())
+        {
+            if (IsEscape(rune))
+                bytes.Write([(byte)rune.Value]);
+            else
+                bytes.Advance(rune.EncodeToUtf8(bytes.GetSpan(4)));
+        }
+
+        return bytes.WrittenSpan.ToArray();
+    }
+
+    /// <summary>Lowers A to Z and nothing else, as AFS does.</summary>
+    public static string Lower(string text) => string.Concat(text.Select(c => char.IsAsciiLetterUpper(c) ? (char)(c | 0x20) : c));
+
+    public EntryName ToLower() => Bytes.ContainsAnyInRange((byte)'A', (byte)'Z') ? Parse(Lower(ToString())) : this;
+
+    public bool Equals(EntryName other) => Bytes.SequenceEqual(other.Bytes);
+
+    public override bool Equals(object? obj) => obj is EntryName other && Equals(other);
+
+    public override int GetHashCode()
+    {
+        var hash = default(HashCode);
+        hash.AddBytes(Bytes);
+        return hash.ToHashCode();
+    }
+
+    public override string ToString()
+    {
+        if (Ascii.IsValid(Bytes))
+            return Encoding.ASCII.GetString(Bytes);
+
+        var text = new StringBuilder();
+        for (var rest = Bytes; !rest.IsEmpty;)
+        {
+            var plain = Rune.DecodeFromUtf8(rest, out var rune, out var length) == OperationStatus.Done && !IsEscape(rune);
+            text.Append(plain ? rune.ToString() : ((char)(ByteEscape + rest[0])).ToString());
+            rest = rest[(plain ? length : 1)..];
+        }
+
+        return text.ToString();
+    }
+
+    private static bool IsEscape(Rune rune) => rune.Value is >= ByteEscape + 0x80 and <= ByteEscape + 0xFF;
+
+    private ReadOnlySpan<byte> From(byte mark) => Bytes.IndexOf(mark) is >= 0 and var at ? Bytes[at..] : default;
+}

@@ -1,0 +1,32 @@
+using System.Text;
+
+namespace PtsLdap.Protection;
+
+/// <summary>Which Kerberos realms hold the cell's own users.</summary>
+/// <param name="cellName">The realm of this name is always local.</param>
+/// <param name="realms">Further local realms.</param>
+/// <param name="excluded">Principals of those further realms, as <c>name@REALM</c>, that stay foreign.</param>
+public sealed class LocalRealms(string? cellName, IEnumerable<string> realms, IEnumerable<string> excluded)
+{
+    private readonly HashSet<string> _realms = new(realms, StringComparer.OrdinalIgnoreCase);
+
+    // Names are lowered before they are looked up, so an exclusion must hold in every case.
+    private readonly HashSet<string> _excluded = new(excluded, StringComparer.OrdinalIgnoreCase);
+
+    public string? CellName => cellName;
+
+    public bool IsLocal(string name, string realm) =>
+        realm.Length == 0
+        || realm.Equals(cellName, StringComparison.OrdinalIgnoreCase)
+        || (_realms.Contains(realm) && !_excluded.Contains($"{name}@{realm}"));
+
+    /// <summary>The name without its realm, if that realm is local.</summary>
+    public EntryName Shorten(EntryName name)
+    {
+        if (!name.IsForeign)
+            return name;
+
+        var bare = EntryName.TryCreate(name.Bytes[..^name.Realm.Length]).GetValueOrDefault();
+        return IsLocal(bare.ToString(), Encoding.UTF8.GetString(name.Realm[1..])) ? bare : name;
+    }
+}

@@ -1,0 +1,50 @@
+namespace PtsLdap.Protection;
+
+/// <summary>Which names entries may take.</summary>
+internal static class NameRules
+{
+    private static ReadOnlySpan<byte> SystemPrefix => "system"u8;
+
+    private static ReadOnlySpan<byte> RealmGroupPrefix => "system:authuser"u8;
+
+    public static Refusal Bad(string reason) => new(RefusalCode.BadName, reason);
+
+    public static Refusal? CheckFree(Cell cell, EntryName name) =>
+        cell.Find(name) is null ? null : new Refusal(RefusalCode.NameExists, $"An entry named {name} exists already.");
+
+    public static Refusal? CheckUser(EntryName name) =>
+        name.IsEmpty || name.Bytes.ContainsAny(":\n"u8) ? Bad("A user's name is not empty, and has no colon or line break.") : null;
+
+    public static Refusal? CheckGroupForm(EntryName name) =>
+        name.IsEmpty || name.Bytes.Contains((byte)'\n') || name.Bytes.Count((byte)':') > 1
+            ? Bad("A group's name is not empty, and has at most one colon and no line break.")
+            : null;
+
+    /// <summary>The name of the group that admits the users of a foreign name's realm.</summary>
+    public static EntryName? RealmGroupOf(EntryName name) => EntryName.TryCreate([.. RealmGroupPrefix, .. name.Realm]);
+
+    /// <summary>The name that a group takes under an owner: the owner's prefix, then what follows the colon.</summary>
+    public static Answer<EntryName> UnderOwner(EntryName name, Entry owner, Rights rights)
+    {
+        var prefix = owner.Id == EntryId.Administrators ? SystemPrefix : owner.Name.Prefix;
+        if (!rights.IsAdministrator)
+        {
+            if (owner.Id.IsGroup && owner.Id != EntryId.Administrators && rights.Cell.MembersOf(owner.Id).Count == 0)
+                return new Refusal(RefusalCode.GroupEmpty, $"{owner.Name} has no members, so it cannot own a group.");
+            if (prefix.SequenceEqual(SystemPrefix))
+                return Refusal.Denied("Only administrators may give a group the prefix system.");
+            if (name.Suffix.IsEmpty)
+                return Bad("Only administrators may name a group without the prefix owner:.");
+        }
+
+        if ((name.Suffix.IsEmpty ? name : EntryName.TryCreate([.. prefix, .. name.Suffix])) is not { } prefixed)
+            return Bad($"With the prefix of {owner.Name}, the name would be longer than {EntryName.MaxBytes} bytes.");
+        return CheckGroupForm(prefixed) ?? Answer.Of(prefixed);
+    }
+
+    public static Refusal? CheckGroup(EntryName name, Entry owner, Rights rights)
+    {
+        var proper = UnderOwner(name, owner, rights);
+        return proper.Refusal ?? (proper.Value == name ? null : Bad($"The prefix must name the owner: {proper.Value}."));
+    }
+}

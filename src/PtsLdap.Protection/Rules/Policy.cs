@@ -1,0 +1,27 @@
+namespace PtsLdap.Protection;
+
+/// <summary>The choices that a cell makes about its rules.</summary>
+public sealed record Policy
+{
+    /// <summary>Only administrators change anything.</summary>
+    public bool Restricted { get; init; }
+
+    /// <summary>Callers who are not signed in may only turn names into ids.</summary>
+    public bool RestrictAnonymous { get; init; }
+
+    public bool NestedGroups { get; init; } = true;
+
+    public int GroupDepth { get; init; } = 5;
+
+    public PrivacyFlags DefaultUserFlags { get; init; } = PrivacyFlags.UserDefault;
+
+    public PrivacyFlags DefaultGroupFlags { get; init; } = PrivacyFlags.GroupDefault;
+
+    /// <summary>The longest chain of memberships that gives a right over entries.</summary>
+    public int MembershipReach => NestedGroups ? GroupDepth : 1;
+
+    /// <summary>The longest chain that puts a group into a CPS. In OpenAFS it is one longer, and ACLs depend on that.</summary>
+    public int CpsReach => NestedGroups ? GroupDepth + 1 : 1;
+
+    public PrivacyFlags FlagsOf(Entry entry) => entry.Flags ?? (entry.Id.IsGroup ? DefaultGroupFlags : DefaultUserFlags);
+}

@@ -1,0 +1,30 @@
+namespace PtsLdap.Protection;
+
+/// <summary>The error codes of the protection protocol.</summary>
+public enum RefusalCode
+{
+    /// <summary>Ubik's UNOQUORUM, on which AFS clients try the next server: the store cannot be reached.</summary>
+    Unavailable = 5376,
+    NameExists = 267264,
+    IdExists = 267265,
+    NoIds = 267266,
+    NoEntry = 267268,
+    PermissionDenied = 267269,
+    NotGroup = 267270,
+    NotUser = 267271,
+    BadName = 267272,
+    BadArgument = 267273,
+    QuotaExhausted = 267274,
+    GroupEmpty = 267276,
+    Inconsistent = 267277,
+    TooMany = 267279,
+    NameTooLong = 267282,
+}
+
+/// <summary>Why a call was refused. The reason tells the caller nothing that the code does not imply.</summary>
+public sealed record Refusal(RefusalCode Code, string Reason)
+{
+    public static Refusal Denied(string reason) => new(RefusalCode.PermissionDenied, reason);
+
+    public static Refusal NoEntry(EntryId id) => new(RefusalCode.NoEntry, $"No user or group has the id {id}.");
+}

@@ -1,0 +1,34 @@
+namespace PtsLdap.Protection;
+
+/// <summary>What one caller may do in one cell.</summary>
+internal readonly record struct Rights(Cell Cell, Policy Policy, EntryId Caller)
+{
+    public static Refusal Unknown { get; } = Refusal.Denied("The caller has no entry as a local user of this cell.");
+
+    public bool IsAdministrator => IsIn(EntryId.Administrators);
+
+    /// <summary>Whether the caller may rename, hand over or delete the entry.</summary>
+    public bool Controls(Entry entry) => IsAdministrator || (!Policy.Restricted && Owns(entry));
+
+    public bool MaySetFlags(Entry entry) => IsAdministrator || (!Policy.Restricted && OwnsOrIs(entry));
+
+    public bool OwnsOrIs(Entry entry) => entry.Id == Caller || Owns(entry);
+
+    public bool Has(Right right, Entry entry)
+    {
+        var reads = right is not (Right.Add or Right.Remove);
+        if (!reads && Policy.Restricted)
+            return IsAdministrator;
+
+        var audience = Policy.FlagsOf(entry).AudienceOf(right);
+        return audience == Audience.Anyone
+            || IsAdministrator
+            || OwnsOrIs(entry)
+            || (audience == Audience.Members && IsIn(entry.Id))
+            || (reads && IsIn(EntryId.Viewers));
+    }
+
+    private bool Owns(Entry entry) => entry.Owner == Caller || IsIn(entry.Owner);
+
+    private bool IsIn(EntryId group) => Nesting.IsMember(Cell, Policy, Caller, group);
+}
