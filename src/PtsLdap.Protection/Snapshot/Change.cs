@@ -7,6 +7,15 @@ namespace PtsLdap.Protection;
 /// </remarks>
 public abstract record Change
 {
+    /// <summary>The entries that it makes, changes or deletes, in each form that they have. A change of membership has none.</summary>
+    public IEnumerable<Entry> Entries => this switch
+    {
+        EntryCreated(var entry) => [entry],
+        EntryDeleted(var entry) => [entry],
+        EntryUpdated(var before, var after) => [before, after],
+        _ => [],
+    };
+
     /// <summary>The change that brings back the earlier entries and memberships. Ids stay used.</summary>
     public abstract Change Undo();
 }
@@ -26,12 +35,14 @@ public sealed record EntryUpdated(Entry Before, Entry After) : Change
     public override Change Undo() => new EntryUpdated(After, Before);
 }
 
-public sealed record MemberAdded(EntryRef Group, EntryRef Member) : Change
+public abstract record MembershipChange(EntryRef Group, EntryRef Member) : Change;
+
+public sealed record MemberAdded(EntryRef Group, EntryRef Member) : MembershipChange(Group, Member)
 {
     public override Change Undo() => new MemberRemoved(Group, Member);
 }
 
-public sealed record MemberRemoved(EntryRef Group, EntryRef Member) : Change
+public sealed record MemberRemoved(EntryRef Group, EntryRef Member) : MembershipChange(Group, Member)
 {
     public override Change Undo() => new MemberAdded(Group, Member);
 }

@@ -1,0 +1,54 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
+
+namespace PtsLdap.Storage;
+
+/// <summary>The tables. Each engine has a subclass, because EF Core keeps one series of migrations for each context type.</summary>
+internal abstract class CellContext(string binaryCollation) : DbContext
+{
+    public DbSet<CellRow> Cell => Set<CellRow>();
+
+    public DbSet<EntryRow> Entries => Set<EntryRow>();
+
+    public DbSet<MembershipRow> Memberships => Set<MembershipRow>();
+
+    public DbSet<RetiredRow> RetiredIds => Set<RetiredRow>();
+
+    public DbSet<JournalRow> Journal => Set<JournalRow>();
+
+    public DbSet<TokenRow> Tokens => Set<TokenRow>();
+
+    public DbSet<MemoRow> Memos => Set<MemoRow>();
+
+    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
+        optionsBuilder.UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking);
+
+    protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
+    {
+        configurationBuilder.Properties<string>().UseCollation(binaryCollation);
+        configurationBuilder.Properties<Enum>().HaveConversion<string>().HaveMaxLength(32);
+        configurationBuilder.Properties<DateTime>().HaveConversion<UtcConverter>();
+    }
+
+    protected override void OnModelCreating(ModelBuilder modelBuilder)
+    {
+        // Not unique: the rules keep names apart, two entries may swap names in one transaction,
+        // and SQL Server would take names that differ in trailing spaces for the same.
+        modelBuilder.Entity<EntryRow>().HasIndex(entry => entry.Name);
+
+        var memberships = modelBuilder.Entity<MembershipRow>();
+        memberships.HasKey(link => new { link.GroupId, link.MemberId });
+        memberships.HasOne<EntryRow>().WithMany().HasForeignKey(link => link.GroupId).OnDelete(DeleteBehavior.NoAction);
+        memberships.HasOne<EntryRow>().WithMany().HasForeignKey(link => link.MemberId).OnDelete(DeleteBehavior.NoAction);
+
+        modelBuilder.Entity<JournalRow>().HasKey(row => row.Seq);
+        modelBuilder.Entity<TokenRow>().HasKey(token => token.Hash);
+        modelBuilder.Entity<MemoRow>().HasKey(memo => new { memo.Topic, memo.Item });
+
+        foreach (var property in modelBuilder.Model.GetEntityTypes().SelectMany(type => type.GetProperties()))
+            property.ValueGenerated = ValueGenerated.Never;
+    }
+
+    private sealed class UtcConverter() : ValueConverter<DateTime, DateTime>(time => time, time => DateTime.SpecifyKind(time, DateTimeKind.Utc));
+}
