@@ -65,6 +65,17 @@ public sealed partial class CellStore : IDisposable
         return decided;
     });
 
+    /// <summary>Audits a change that a door refused because no command could express it, such as a name that is too long.</summary>
+    public async Task<Refusal> RefuseAsync(string command, Refusal refusal, Origin origin)
+    {
+        var noted = await Writer.SubmitAsync<bool>(batch =>
+        {
+            NoteRefusal(batch, ChangeFormat.Refused(command, refusal, null), origin);
+            return true;
+        }).ConfigureAwait(false);
+        return noted.Refusal ?? refusal;
+    }
+
     /// <summary>Audits things that change no entry. Returns null once they are durable.</summary>
     public async Task<Refusal?> NoteAsync(IReadOnlyList<Remark> remarks, Origin origin)
     {

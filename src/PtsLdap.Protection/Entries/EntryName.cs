@@ -79,13 +79,16 @@ public readonly struct EntryName : IEquatable<EntryName>
         return hash.ToHashCode();
     }
 
-    public override string ToString()
+    public override string ToString() => Decode(Bytes);
+
+    /// <summary>The text that stands for some bytes, however many.</summary>
+    public static string Decode(ReadOnlySpan<byte> bytes)
     {
-        if (Ascii.IsValid(Bytes))
-            return Encoding.ASCII.GetString(Bytes);
+        if (Ascii.IsValid(bytes))
+            return Encoding.ASCII.GetString(bytes);
 
         var text = new StringBuilder();
-        for (var rest = Bytes; !rest.IsEmpty;)
+        for (var rest = bytes; !rest.IsEmpty;)
         {
             var plain = Rune.DecodeFromUtf8(rest, out var rune, out var length) == OperationStatus.Done && !IsEscape(rune);
             text.Append(plain ? rune.ToString() : ((char)(ByteEscape + rest[0])).ToString());

@@ -1,0 +1,44 @@
+using System.Text.Json;
+
+namespace PtsLdap.Storage;
+
+/// <summary>Says in a few words what a journal row holds, for people to read.</summary>
+public static class Narrative
+{
+    public static string Of(JournalRecord record)
+    {
+        var (entry, other) = (NameOf(record.Entry), NameOf(record.Other));
+        return record.Event switch
+        {
+            JournalEvent.UserCreated => $"{entry}, id {record.Entry?.Id}",
+            JournalEvent.GroupCreated => $"{entry}, id {record.Entry?.Id}, owner {Text(record.After, "owner")}, creator {Text(record.After, "creator")}",
+            JournalEvent.UserDeleted or JournalEvent.GroupDeleted => $"{entry}, id {record.Entry?.Id}",
+            JournalEvent.Renamed => Shift("name"),
+            JournalEvent.OwnerChanged => $"{entry}: owner {Shift("owner")}{(Text(record.Before, "name") is var old && old != entry ? $", was {old}" : "")}",
+            JournalEvent.Orphaned => $"{entry}: its owner {Text(record.Before, "owner")} was deleted",
+            JournalEvent.FlagsChanged => $"{entry}: flags {Shift("flags")}",
+            JournalEvent.QuotaChanged => $"{entry}: quota {Shift("groupQuota")}",
+            JournalEvent.IdChanged => $"{entry}: id {Shift("id")}",
+            JournalEvent.MemberAdded => $"{other} into {entry}",
+            JournalEvent.MemberRemoved => $"{other} out of {entry}",
+            JournalEvent.MaxIdsChanged => $"user {Shift("user")}, group {Shift("group")}",
+            JournalEvent.ChangeRefused => $"{$"{Text(record.After, "command")} {entry} {other}".Trim()}: {Text(record.After, "reason")}",
+            _ => $"{entry} {Fields(record.After ?? record.Before)}".Trim(),
+        };
+
+        string Shift(string field) => $"{Text(record.Before, field)} -> {Text(record.After, field)}";
+    }
+
+    private static string NameOf(Party? party) => party?.Name ?? $"{party?.Id}";
+
+    private static string Text(JsonElement? values, string field) => values?.TryGetProperty(field, out var value) == true ? Text(value) : "default";
+
+    private static string Text(JsonElement value) => value.ValueKind switch
+    {
+        JsonValueKind.Object when value.TryGetProperty("name", out var name) || value.TryGetProperty("id", out name) => name.ToString(),
+        JsonValueKind.Array => string.Join("; ", value.EnumerateArray().Select(Text)),
+        _ => value.ToString(),
+    };
+
+    private static string Fields(JsonElement? values) => values is { } some ? string.Join(", ", some.EnumerateObject().Select(field => $"{field.Name} {Text(field.Value)}")) : "";
+}

@@ -1,0 +1,39 @@
+namespace PtsLdap.Sync;
+
+/// <summary>Opens sessions on whichever of the directory's servers answers, staying with the last one that did.</summary>
+internal sealed class Connector(DirectorySettings settings)
+{
+    private readonly IReadOnlyList<ServerUrl> _servers = settings.Servers;
+    private volatile int _preferred;
+
+    public LdapSession Open(CancellationToken stopping) => Open(wire => wire.BindAsService(), stopping);
+
+    public LdapSession Open(Action<Wire> bind, CancellationToken stopping)
+    {
+        var faults = new List<DirectoryFaultException>();
+        foreach (var index in Enumerable.Range(_preferred, _servers.Count).Select(i => i % _servers.Count))
+        {
+            try
+            {
+                var session = LdapSession.Open(settings, _servers[index], bind, stopping);
+                _preferred = index;
+                return session;
+            }
+
+            // A wrong password is wrong everywhere, and each try counts towards locking the account.
+            catch (DirectoryFaultException fault) when (!fault.IsBadLogin)
+            {
+                faults.Add(fault);
+            }
+        }
+
+        throw new DirectoryFaultException(string.Join(" ", faults.Select(fault => fault.Message)), faults[0]);
+    }
+
+    /// <summary>Tries the other servers first next time: this one took the connection, and then failed.</summary>
+    public void Avoid(ServerUrl server)
+    {
+        if (_servers[_preferred] == server)
+            _preferred = (_preferred + 1) % _servers.Count;
+    }
+}

@@ -1,0 +1,43 @@
+namespace PtsLdap.Sync;
+
+/// <summary>What was found under the published base: all of it, or what stands at some DNs.</summary>
+internal sealed class Survey
+{
+    private readonly Dictionary<Slot, List<Listing>> _ours = [];
+
+    private Survey(Layout layout, IEnumerable<LdapEntry> entries, IEnumerable<Dn> known)
+    {
+        // The same people are named again and again, so each spelling is parsed and kept once.
+        var dns = new Dictionary<string, LdapValue>();
+        foreach (var dn in known)
+            dns[dn.Text] = dn;
+
+        foreach (var entry in entries)
+        {
+            if (layout.Recognise(entry, DnOf) is { } listing)
+                (_ours.TryGetValue(listing.Slot, out var same) ? same : _ours[listing.Slot] = new List<Listing>(1)).Add(listing);
+            else
+                Strangers.Add(entry.Dn);
+        }
+
+        LdapValue DnOf(string text) => dns.TryGetValue(text, out var dn) ? dn : dns[text] = Dn.TryParse(text) ?? new LdapValue(text);
+    }
+
+    /// <summary>Entries that were not published from here. They are never changed.</summary>
+    public HashSet<LdapValue> Strangers { get; } = [];
+
+    public IEnumerable<Listing> Listings => _ours.Values.SelectMany(same => same);
+
+    public Tally Total => new(Listings.Count(listing => listing.Slot.Shape != Shape.StandIn), Listings.Sum(listing => listing.Members.Count));
+
+    /// <summary>More than one if someone has copied an entry, marker and all.</summary>
+    public IReadOnlyList<Listing> this[Slot slot] => _ours.GetValueOrDefault(slot) ?? [];
+
+    public static Survey OfAll(LdapSession session, Layout layout, Census people, RunRecord run) => new(
+        layout,
+        session.Exists(layout.Base) ? run.Counting("reading groups", session.Search(layout.Base, Filter.Everything, layout.Attributes)) : [],
+        people.Places.Values);
+
+    public static Survey At(LdapSession session, Layout layout, IEnumerable<Dn?> dns) =>
+        new(layout, dns.OfType<Dn>().Distinct().Select(dn => session.Read(dn, layout.Attributes)).OfType<LdapEntry>(), []);
+}

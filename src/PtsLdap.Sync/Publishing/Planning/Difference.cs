@@ -1,0 +1,47 @@
+namespace PtsLdap.Sync;
+
+/// <summary>What would mend a difference.</summary>
+internal enum Remedy
+{
+    Create,
+    Delete,
+    Move,
+    SetField,
+    AddMember,
+    RemoveMember,
+}
+
+/// <summary>Why the directory differs from what is wanted.</summary>
+internal enum Cause
+{
+    /// <summary>The cell changed, a person moved, or an earlier run did not finish.</summary>
+    Asked,
+
+    /// <summary>The privacy flags forbid what is there.</summary>
+    Privacy,
+
+    /// <summary>Someone edited the directory.</summary>
+    Drift,
+
+    /// <summary>A person's entry is gone, the settings have changed, or this store has never published here.</summary>
+    Unexplained,
+}
+
+/// <param name="Dn">The entry as it stands, or as it would be made.</param>
+/// <param name="Values">The member, the field's new values, or the DN to move to.</param>
+/// <param name="Weight">What counts towards a hold.</param>
+internal sealed record Difference(Remedy Remedy, Cause Cause, Dn Dn, string? Attribute = null, IReadOnlyList<LdapValue>? Values = null, Tally Weight = default)
+{
+    /// <summary>Whether this takes away something that nobody asked to be taken away.</summary>
+    public bool NeedsSafeguard => Remedy is Remedy.Delete or Remedy.RemoveMember && Cause is Cause.Drift or Cause.Unexplained;
+
+    /// <summary>The line of a diff.</summary>
+    public override string ToString() => Remedy switch
+    {
+        Remedy.Create => $"+ {Dn}",
+        Remedy.Delete => $"- {Dn}",
+        Remedy.Move => $"> {Dn} becomes {Values?[0]}",
+        Remedy.SetField => $"~ {Dn}  {Attribute}: {(Values is [var value, ..] ? value : "(none)")}",
+        _ => $"{(Remedy == Remedy.AddMember ? '+' : '-')} {Dn}  {Attribute}: {Values?[0]}",
+    };
+}

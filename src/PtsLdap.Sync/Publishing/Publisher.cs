@@ -1,0 +1,224 @@
+using System.Collections.Immutable;
+using System.Security.Cryptography;
+using System.Text.Json;
+
+namespace PtsLdap.Sync;
+
+/// <summary>Publishes the cell's groups. It chooses how much to read; <see cref="Reconciliation"/> then mends what differs.</summary>
+internal sealed class Publisher : ISyncJob
+{
+    /// <summary>Beyond this many entries, one paged read is quicker than a read for each.</summary>
+    public const int MaxPartial = 500;
+
+    private const int MaxPartialChanges = 20_000;
+
+    private static readonly TimeSpan RetrySetAsideAfter = TimeSpan.FromSeconds(30);
+
+    private readonly CellStore _store;
+    private readonly DirectorySettings _settings;
+    private readonly TimeProvider _time;
+    private readonly Layout _layout;
+    private readonly People _people;
+    private volatile State? _state;
+    private volatile Findings? _findings;
+    private volatile Standing _standing = new([], null);
+    private DateTimeOffset? _retryAt;
+
+    public Publisher(CellStore store, DirectorySettings settings, PublishSettings publish, TimeProvider time)
+    {
+        (_store, _settings, _time, _layout) = (store, settings, time, new Layout(settings.Dialect, publish));
+        _people = new People(settings);
+    }
+
+    public Direction Direction => Direction.Publish;
+
+    public TimeSpan Interval => _layout.Settings.Interval;
+
+    public Standing Standing => _standing;
+
+    private State Known => _state ??= new State(Baseline.Load(_store), Backlog.Empty, default, "It has not been tested yet.");
+
+    public Task WorkAsync(CancellationToken cancellation) => Task.WhenAny(
+        _store.NewerThan(_state?.Baseline.Snapshot?.Version ?? -1).WaitAsync(cancellation),
+        Task.Delay(_retryAt is { } due ? new TimeSpan(Math.Max(0, (due - _time.GetUtcNow()).Ticks)) : Timeout.InfiniteTimeSpan, _time, cancellation));
+
+    public (long Changes, TimeSpan Time) Lag()
+    {
+        try
+        {
+            var published = Known.Baseline.Snapshot?.Version ?? 0;
+            var behind = _store.Current.Version - published;
+            return (behind, behind > 0 && _store.Journal.Search(new JournalQuery(published, 1)) is [var oldest] ? _time.GetUtcNow() - oldest.Time : TimeSpan.Zero);
+        }
+        catch (StoreException)
+        {
+            // Nothing changes while the store is away.
+            return (0, TimeSpan.Zero);
+        }
+    }
+
+    public async Task RunAsync(LdapSession session, RunRecord run, IReadOnlySet<string> approved, CancellationToken stopping)
+    {
+        var (state, snapshot, findings) = (Known, _store.Current, Interlocked.Exchange(ref _findings, null));
+        var work = run.Full ? null : ReadPart(session, state, snapshot, findings);
+        if (work is null)
+        {
+            run.Full = true;
+            foreach (var container in MissingContainers(session))
+            {
+                if (session.Write(container) is { } refusal)
+                    throw new DirectoryFaultException($"{container.Dn} cannot be made: {refusal}. Its parent must exist, and the account must be allowed to add entries there.");
+            }
+
+            state = state with { Doubt = Doubt(session, stopping) };
+            work = ReadAll(session, state, snapshot, approved, run);
+        }
+
+        state = state with { Total = work.Limits.Total };
+        var reconciliation = new Reconciliation(_store, session, run, state.Baseline, state.Backlog);
+        try
+        {
+            await reconciliation.RunAsync(work, FingerprintOf(state));
+        }
+        finally
+        {
+            _state = state = state with { Baseline = reconciliation.Baseline, Backlog = reconciliation.Backlog };
+            _standing = new Standing([.. TroublesOf(state, state.Backlog, state.Baseline.People)], state.Backlog.Hold);
+            _retryAt = !state.Backlog.SetAside.Any() ? null : _retryAt > _time.GetUtcNow() ? _retryAt : _time.GetUtcNow() + RetrySetAsideAfter;
+        }
+    }
+
+    public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping)
+    {
+        var state = Known;
+        if (state.Baseline.SettledUnder != FingerprintOf(state) || MissingContainers(session).Count > 0 || Doubt(session, stopping) != state.Doubt)
+            return false;
+
+        var work = ReadAll(session, state, _store.Current, ImmutableHashSet<string>.Empty, run);
+        var suspects = work.Plan.Steps.ToDictionary(step => step.Slot, step => work.Survey[step.Slot].Select(listing => listing.Dn).ToList());
+        _findings = new Findings(suspects, [.. work.Moved], work.Limits.Total);
+        return work.Plan.Objection is null;
+    }
+
+    public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping)
+    {
+        var (state, run, writes) = (Known, new RunRecord(full: true, maxLines: ldif ? 0 : int.MaxValue), new List<LdapWrite>(MissingContainers(session)));
+        var work = ReadAll(session, state, _store.Current, ImmutableHashSet<string>.Empty, run);
+        var rehearsal = new Executor(_layout, Record, run);
+        rehearsal.Execute(work.Plan);
+        var backlog = Backlog.Empty.After([], work.Plan, rehearsal).With(work.HeldPeople);
+        return new PlanReport(Direction, run.Counts, ldif ? [.. writes.SelectMany(Ldif.Lines)] : run.Lines, [.. TroublesOf(state, backlog, work.People)], backlog.Hold?.Summary);
+
+        string? Record(LdapWrite write)
+        {
+            writes.Add(write);
+            return null;
+        }
+    }
+
+    private Work ReadAll(LdapSession session, State state, Snapshot snapshot, IReadOnlySet<string> approved, RunRecord run)
+    {
+        var people = _people.ReadAll(session, snapshot.Cell, run);
+        var survey = Survey.OfAll(session, _layout, people, run);
+        run.Progress = new Progress("comparing", 0, 0);
+        var limits = new Limits(_settings.Safeguards, survey.Total, null, approved, ImmutableHashSet<LdapValue>.Empty);
+        var work = Decide(people, limits);
+
+        // People who vanish in numbers are likelier a wrong base or filter. They keep their places until someone approves.
+        var vanished = state.Baseline.People.Places.Where(place => !people.Places.ContainsKey(place.Key) && IsSameUser(place.Key)).ToList();
+        return work.Plan.Objection is null || vanished.Count == 0 ? work
+            : Decide(people with { Places = people.Places.SetItems(vanished) }, limits with { Objection = work.Plan.Objection }) with { HeldPeople = work.Plan };
+
+        bool IsSameUser(EntryId id) => snapshot.Cell.Find(id) is { } user && state.Baseline.Snapshot?.Cell.Find(id)?.Name == user.Name;
+
+        Work Decide(Census census, Limits within)
+        {
+            var (before, now) = PublicationsOf(state, snapshot, census);
+            HashSet<Slot> slots = [.. now.Slots, .. survey.Listings.Select(listing => listing.Slot), .. state.Backlog.Slots.Keys, .. state.Baseline.Unfinished];
+            return WorkOf(state, snapshot, census, [.. census.Differences(state.Baseline.People)], (before, now), survey, slots, within);
+        }
+    }
+
+    /// <summary>Null if only a full read can tell what to do.</summary>
+    private Work? ReadPart(LdapSession session, State state, Snapshot snapshot, Findings? findings)
+    {
+        var (baseline, backlog) = (state.Baseline, state.Backlog);
+        if (baseline.Snapshot is not { Version: var published } || snapshot.Version - published is < 0 or > MaxPartialChanges)
+            return null;
+
+        var changes = _store.Journal.Changes(published, snapshot.Version);
+        HashSet<EntryId> users = [.. Scope.UsersIn(changes), .. findings?.Users ?? []];
+        if (users.Count > MaxPartial)
+            return null;
+
+        var people = _people.Refresh(session, snapshot.Cell, baseline.People, users);
+        var moved = users.Where(user => people.Places.GetValueOrDefault(user) != baseline.People.Places.GetValueOrDefault(user)).ToList();
+        if (PublicationsOf(state, snapshot, people) is not ({ } before, var now) || changes.SelectMany(change => change.Entries).Any(entry => before.Names.Collides(entry) || now.Names.Collides(entry)))
+            return null;
+
+        List<Slot> again = findings is not null ? [.. backlog.Slots.Keys, .. baseline.Unfinished] : _retryAt <= _time.GetUtcNow() ? [.. backlog.SetAside] : [];
+        var slots = Scope.Of(changes, moved.Concat(again.Select(slot => slot.Id)), before, now);
+        slots.UnionWith([.. again, .. findings?.Suspects.Keys ?? Enumerable.Empty<Slot>()]);
+        if (slots.Count > MaxPartial)
+            return null;
+
+        var survey = Survey.At(session, _layout, slots.SelectMany(slot =>
+            (findings?.Suspects.GetValueOrDefault(slot) ?? []).Concat([before.DnOf(slot), now.DnOf(slot), backlog.Slots.GetValueOrDefault(slot)?.Actual])));
+        var surprised = survey.Listings.Any(listing => !slots.Contains(listing.Slot))
+            || slots.Any(slot => survey[slot] is [] && before.DnOf(slot) is not null && !backlog.Slots.ContainsKey(slot));
+        var limits = new Limits(_settings.Safeguards, findings?.Total ?? state.Total, backlog.Objection, ImmutableHashSet<string>.Empty, backlog.VacanciesOutside(slots));
+        var work = surprised ? null : WorkOf(state, snapshot, people, moved, (before, now), survey, slots, limits);
+
+        // A hold begins only after a full read, and so does the freeing of a DN that another group waits for.
+        return work is null || work.Plan.Objection != backlog.Objection || work.Plan.Steps.Any(step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn)) ? null : work;
+    }
+
+    private Work WorkOf(
+        State state, Snapshot snapshot, Census people, List<EntryId> moved, (Publication? Before, Publication Now) worlds, Survey survey, HashSet<Slot> slots, Limits limits)
+    {
+        var comparison = new Comparison(worlds.Now, worlds.Before, state.Baseline.SettledUnder == FingerprintOf(state), state.Baseline.Unfinished);
+        return new Work(snapshot, people, moved, comparison, survey, slots, limits, Planner.Plan(comparison, survey, slots, limits));
+    }
+
+    private (Publication? Before, Publication Now) PublicationsOf(State state, Snapshot snapshot, Census people)
+    {
+        var disclosure = IsGuarded(state) ? Disclosure.Guarded : Disclosure.Public;
+        var before = state.Baseline.Snapshot is { } old && old.Version <= snapshot.Version
+            ? new Publication(old.Cell, _store.Policy, _layout, state.Baseline.People.Places, disclosure)
+            : null;
+        return (before, new Publication(snapshot.Cell, _store.Policy, _layout, people.Places, disclosure));
+    }
+
+    private bool IsGuarded(State state) => _layout.Settings.PrivateMembers && state.Doubt is null;
+
+    private string? Doubt(LdapSession session, CancellationToken stopping) =>
+        _layout.Settings.PrivateMembers ? new AccessProof(_settings, _layout).Doubt(session, stopping) : null;
+
+    private List<LdapAdd> MissingContainers(LdapSession session) => [.. _layout.Containers.Where(dn => !session.Exists(dn)).Select(_layout.NewContainer)];
+
+    private IEnumerable<Trouble> TroublesOf(State state, Backlog backlog, Census people) =>
+    [
+        .. _layout.Settings.PrivateMembers && state.Doubt is { } doubt ? [new Trouble(TroubleKind.Withheld, "private members", null, doubt)] : Array.Empty<Trouble>(),
+        .. backlog.Troubles,
+        .. people.Ambiguous.Values,
+    ];
+
+    /// <summary>Everything besides the cell and the people that decides what is wanted.</summary>
+    private string FingerprintOf(State state)
+    {
+        var (publish, policy) = (_layout.Settings, _store.Policy);
+        object?[] parts =
+        [
+            _settings.Kind, _layout.Base.Text, publish.Include, publish.Exclude, publish.Flatten, publish.PosixGroups, publish.GidBase,
+            policy.CpsReach, policy.DefaultGroupFlags.Bits, IsGuarded(state),
+        ];
+        return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(parts)));
+    }
+
+    /// <param name="Total">What the directory held at the last full read.</param>
+    /// <param name="Doubt">Why the access rules are not known to guard private members.</param>
+    private sealed record State(Baseline Baseline, Backlog Backlog, Tally Total, string? Doubt);
+
+    /// <summary>What a read that ran beside partial runs found amiss. It is old by the time it is used, so each suspect is read again.</summary>
+    private sealed record Findings(Dictionary<Slot, List<Dn>> Suspects, HashSet<EntryId> Users, Tally Total);
+}

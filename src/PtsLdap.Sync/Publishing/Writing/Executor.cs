@@ -1,0 +1,176 @@
+namespace PtsLdap.Sync;
+
+/// <summary>Turns a plan into requests, in an order that every kind of directory accepts. A refusal stops only its own entry.</summary>
+/// <param name="write">Sends a request, and returns the refusal if there is one.</param>
+internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, RunRecord run)
+{
+    // Under the 5,000 values that Windows takes in one write, and the 2 MiB that 389 DS takes.
+    private const int MaxValues = 4_000;
+    private const int MaxCharacters = 500_000;
+
+    private HashSet<LdapValue> _absent = [];
+
+    public Dictionary<Slot, string> Refused { get; } = [];
+
+    /// <summary>Where the entries that were made or moved now stand.</summary>
+    public Dictionary<Slot, Dn> Places { get; } = [];
+
+    /// <summary>DNs that an entry left. Some directories then rewrite the values that name it, and others do not.</summary>
+    public HashSet<LdapValue> Vacated { get; } = [];
+
+    public void Execute(Plan plan)
+    {
+        var taken = plan.Steps.Where(step => step.Takes).Select(step => step.Wanted?.Dn).OfType<LdapValue>().ToHashSet();
+        _absent = [.. plan.Absent, .. taken];
+
+        // Other deletions come last, once nothing refers to the entry any more.
+        var deletions = plan.Steps.Where(step => step.Will(Remedy.Delete)).ToLookup(step => step.Due[0].Cause == Cause.Privacy || taken.Contains(step.Due[0].Dn));
+        foreach (var step in deletions[true])
+            Delete(step, isEarly: true);
+
+        // Entries that swap names get out of each other's way first.
+        var moves = plan.Steps.Where(step => step.Will(Remedy.Move)).ToList();
+        foreach (var step in moves.Where(step => taken.Contains(step.Due[0].Dn)))
+            Move(step, step.Due[0].Dn.Parent.Child("cn", $"moving::{step.Slot.Id}"));
+        foreach (var step in moves)
+        {
+            if (step.Wanted is { Dn: var to } && Move(step, to) && _absent.Remove(to))
+                run.Did(new RunCounts(Renamed: 1), [step.Due[0].ToString()]);
+        }
+
+        var creations = plan.Steps.Where(step => step.Will(Remedy.Create)).ToList();
+        var rests = run.Counting("making entries", creations, creations.Count).Select(Create).OfType<Step>().ToList();
+        rests.AddRange(plan.Steps.Where(step => step.Found is not null && !step.Will(Remedy.Delete)));
+        foreach (var step in run.Counting("changing entries", rests, rests.Count))
+            Fill(step);
+        foreach (var step in run.Counting("deleting entries", deletions[false], deletions[false].Count()))
+            Delete(step, isEarly: false);
+    }
+
+    private static IEnumerable<List<Difference>> Chunks(IEnumerable<Difference> differences)
+    {
+        var (chunk, size) = (new List<Difference>(), 0);
+        foreach (var difference in differences)
+        {
+            if (chunk.Count == MaxValues || size > MaxCharacters)
+            {
+                yield return chunk;
+                (chunk, size) = ([], 0);
+            }
+
+            chunk.Add(difference);
+            size += difference.Values?.Sum(value => value.Text.Length) ?? 0;
+        }
+
+        yield return chunk;
+    }
+
+    private static string[] Texts(IEnumerable<Difference> differences) => [.. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text)];
+
+    private static RunCounts CountsOf(List<Difference> chunk) =>
+        new(MembersAdded: chunk.Count(part => part.Remedy == Remedy.AddMember), MembersRemoved: chunk.Count(part => part.Remedy == Remedy.RemoveMember));
+
+    private bool Send(Step step, LdapWrite request)
+    {
+        var refusal = write(request);
+        if (refusal is not null)
+            Refused.TryAdd(step.Slot, refusal);
+        return refusal is null;
+    }
+
+    private bool IsReady(Difference difference) => difference.Remedy == Remedy.RemoveMember || difference.Values?.Any(_absent.Contains) != true;
+
+    private void Delete(Step step, bool isEarly)
+    {
+        var dn = step.Due[0].Dn;
+        if (Send(step, new LdapDelete(dn)))
+        {
+            run.Did(new RunCounts(Deleted: 1), [step.Due[0].ToString()]);
+            if (isEarly)
+                Vacated.Add(dn);
+        }
+        else if (step.Found is { Members.Count: > 0 })
+        {
+            // The entry must stay, perhaps because someone put others under it. Its members need not.
+            write(new LdapModify(dn, [Emptying(step.Slot.Shape)]));
+        }
+    }
+
+    private Modification Emptying(Shape shape) => new(Operation.Replace, Layout.MemberAttribute(shape), layout.NeedsPlaceholder(shape) ? [""] : []);
+
+    private bool Move(Step step, Dn to)
+    {
+        var from = Places.GetValueOrDefault(step.Slot, step.Due[0].Dn);
+        if (!Send(step, new LdapRename(from, to)))
+            return false;
+
+        Places[step.Slot] = to;
+        Vacated.Add(from);
+        return true;
+    }
+
+    /// <summary>Makes the entry with what it can hold now. Returns the rest as a step of its own, if there is any.</summary>
+    private Step? Create(Step step)
+    {
+        if (step.Wanted is not { Dn: var dn, Slot.Shape: var shape } wanted)
+            return null;
+
+        List<Difference> contents =
+        [
+            .. layout.FieldsOf(shape).Zip(wanted.Fields).Where(field => field.Second.Length > 0).Select(field => new Difference(Remedy.SetField, Cause.Asked, dn, field.First, field.Second)),
+            .. wanted.Members.Select(member => new Difference(Remedy.AddMember, Cause.Asked, dn, Layout.MemberAttribute(shape), [member])),
+        ];
+        var first = Chunks(contents.Where(IsReady)).First();
+        var members = first.Where(part => part.Remedy == Remedy.AddMember).SelectMany(part => part.Values ?? []).ToList();
+        var placeholder = members.Count == 0 && layout.NeedsPlaceholder(shape);
+        var attributes = layout.Frame(wanted).Concat(first.GroupBy(part => part.Attribute ?? "").Select(same => (same.Key, (IReadOnlyList<string>)Texts(same))));
+        if (!Send(step, new LdapAdd(dn, [.. placeholder ? attributes.Append(("member", [""])) : attributes])))
+            return null;
+
+        Places[step.Slot] = dn;
+        _absent.Remove(dn);
+        run.Did(CountsOf(first) with { Created = 1 }, first.Prepend(step.Due[0]).Select(part => part.ToString()));
+        return first.Count == contents.Count ? null
+            : new Step(step.Slot, step.Name, new Listing(step.Slot, dn, [], members, placeholder), wanted, [.. contents.Except(first, ReferenceEqualityComparer.Instance).Cast<Difference>()]);
+    }
+
+    /// <summary>Sets fields first, so that a group is marked private before private members are added to it.</summary>
+    private void Fill(Step step)
+    {
+        if (step.Found is not { Slot.Shape: var shape } found)
+            return;
+
+        // An owner that cannot be named yet must not leave the former owner standing.
+        var hasOwner = found.Fields.Any(values => values is [Dn, ..]);
+        var due = step.Due.Where(part => part.Remedy != Remedy.Move)
+            .Select(part => hasOwner && part.Remedy == Remedy.SetField && !IsReady(part) ? part with { Values = [] } : part)
+            .Where(IsReady)
+            .ToList();
+        var totals = CountsOf(due);
+        var empties = totals.MembersRemoved > 0 && found.Members.Count + totals.MembersAdded == totals.MembersRemoved;
+        var (left, placeholder) = (found.Members.Count, found.HasPlaceholder);
+        foreach (var chunk in empties ? [due] : Chunks(due))
+        {
+            var counts = CountsOf(chunk);
+            left += counts.MembersAdded - counts.MembersRemoved;
+            List<Modification> changes =
+            [
+                .. chunk.Where(part => part.Remedy == Remedy.SetField).Select(part => new Modification(Operation.Replace, part.Attribute ?? "", Texts([part]))),
+                .. empties ? [Emptying(shape)] : MemberChanges(shape, chunk, dropPlaceholder: placeholder && left > 0),
+            ];
+            if (changes.Count == 0 || !Send(step, new LdapModify(Places.GetValueOrDefault(step.Slot, found.Dn), changes)))
+                return;
+
+            placeholder &= left == 0;
+            run.Did(counts with { Updated = found.Fields.Length > 0 && chunk.Any(part => part.Remedy == Remedy.SetField) ? 1 : 0 }, chunk.Select(part => part.ToString()));
+        }
+    }
+
+    private static IEnumerable<Modification> MemberChanges(Shape shape, List<Difference> chunk, bool dropPlaceholder)
+    {
+        string[] added = Texts(chunk.Where(part => part.Remedy == Remedy.AddMember));
+        string[] removed = [.. Texts(chunk.Where(part => part.Remedy == Remedy.RemoveMember)), .. dropPlaceholder ? [""] : Array.Empty<string>()];
+        Modification[] both = [new(Operation.Add, Layout.MemberAttribute(shape), added), new(Operation.Delete, Layout.MemberAttribute(shape), removed)];
+        return both.Where(change => change.Values.Count > 0);
+    }
+}
