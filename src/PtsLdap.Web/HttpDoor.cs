@@ -1,0 +1,76 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.HttpOverrides;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace PtsLdap.Web;
+
+/// <summary>
+/// Sets up the HTTP front door. The host supplies <see cref="CellStore"/>, <see cref="LocalRealms"/>,
+/// <see cref="DirectorySync"/>, <see cref="OperatorToken"/> and a <see cref="TimeProvider"/>.
+/// </summary>
+public static class HttpDoor
+{
+    public const int MaxRequestBytes = 64 * 1024;
+
+    public static void AddHttpDoor(this WebApplicationBuilder builder, HttpSettings settings)
+    {
+        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().UseUrls([.. settings.Listeners]).ConfigureKestrel(kestrel =>
+        {
+            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) = (false, MaxRequestBytes, 5_000);
+            kestrel.ConfigureHttpsDefaults(https => (https.ServerCertificate, https.ServerCertificateChain) = LoadCertificate(settings));
+        });
+        builder.Services.AddSingleton(settings).AddRouting().AddProblemDetails().AddOpenApi("v1", ApiDocument.Configure);
+        builder.Services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
+        builder.Services.ConfigureHttpJsonOptions(json =>
+        {
+            // A misspelt field must not pass for one that was left out.
+            json.SerializerOptions.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
+            json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
+            json.SerializerOptions.RespectNullableAnnotations = true;
+            json.SerializerOptions.RespectRequiredConstructorParameters = true;
+        });
+    }
+
+    public static void UseHttpDoor(this WebApplication app)
+    {
+        if (app.Services.GetRequiredService<HttpSettings>() is { BehindTlsProxy: true } settings)
+        {
+            var forwarding = new ForwardedHeadersOptions { ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedProto };
+            foreach (var address in settings.ProxyAddresses)
+                forwarding.KnownProxies.Add(IPAddress.Parse(address));
+            app.UseForwardedHeaders(forwarding);
+        }
+
+        app.UseMiddleware<Faults>();
+        app.UseRouting();
+        app.UseMiddleware<Authentication>();
+        app.MapGet("/healthz", () => "ok\n").ExcludeFromDescription();
+        app.MapGet("/readyz", (CellStore store) => store.Fault is null ? Results.Text("ready\n") : Results.Text("the store does not answer\n", statusCode: 503))
+            .ExcludeFromDescription();
+        app.MapOpenApi("/api/{documentName}/openapi.json");
+
+        var api = app.MapGroup("/api/v1").ProducesProblem(StatusCodes.Status400BadRequest).ProducesProblem(StatusCodes.Status403Forbidden);
+        ReadEndpoints.Map(api.MapGroup("").WithTags("Reading"));
+        ChangeEndpoints.Map(api.MapGroup("").WithTags("Changing"));
+        AuditEndpoints.Map(api.MapGroup("").WithTags("Audit"));
+        TokenEndpoints.Map(api.MapGroup("").WithTags("Tokens"));
+        SyncEndpoints.Map(api.MapGroup("/sync").WithTags("Sync"));
+    }
+
+    /// <summary>Both are null if no certificate is set.</summary>
+    public static (X509Certificate2? Certificate, X509Certificate2Collection? Chain) LoadCertificate(HttpSettings settings)
+    {
+        if (settings.CertificateFile is not { } file)
+            return default;
+
+        var chain = new X509Certificate2Collection();
+        chain.ImportFromPemFile(file);
+
+        // Windows's TLS cannot use a key that has never been in a PKCS #12 container.
+        using var withKey = X509Certificate2.CreateFromPemFile(file, settings.KeyFile);
+        return (X509CertificateLoader.LoadPkcs12(withKey.Export(X509ContentType.Pkcs12), null), chain);
+    }
+}

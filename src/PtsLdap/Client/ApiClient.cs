@@ -1,0 +1,119 @@
+using System.Net.Http.Headers;
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+
+namespace PtsLdap;
+
+/// <summary>The server said no. The message is its reason.</summary>
+internal sealed class RefusedException(RefusalCode code, string reason) : UserException(reason)
+{
+    public RefusalCode Code => code;
+}
+
+/// <summary>Calls a server's API. A refusal is thrown as <see cref="RefusedException"/>, and any other failure as <see cref="UserException"/>.</summary>
+internal sealed class ApiClient(Uri server, string? token) : IDisposable
+{
+    // Keeps a query well under the 8 KiB that a request line may have.
+    private const int NamesPerCall = 20;
+
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+
+    // A proxy would see a token that is meant for loopback, and a redirect could lead anywhere.
+    private readonly HttpClient _http = new(new SocketsHttpHandler
+    {
+        UseProxy = server.Scheme == "https" && !server.IsLoopback,
+        AllowAutoRedirect = false,
+        UseCookies = false,
+        ConnectTimeout = TimeSpan.FromSeconds(10),
+        ActivityHeadersPropagator = null,
+    })
+    {
+        Timeout = Timeout.InfiniteTimeSpan,
+    };
+
+    public Uri Server => server;
+
+    public bool HasToken => token is not null;
+
+    public static string Query(params IEnumerable<(string Name, string? Value)> parts) =>
+        string.Join('&', parts.Where(part => part.Value is not null).Select(part => $"{part.Name}={Uri.EscapeDataString(part.Value ?? "")}"));
+
+    public static HttpContent Body<T>(T value, JsonTypeInfo<T> type) =>
+        new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(value, type)) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
+
+    public T Get<T>(string path, JsonTypeInfo<T> type) => Send(HttpMethod.Get, path, null, type);
+
+    /// <summary>Every item of a paged list.</summary>
+    public IEnumerable<T> GetAll<T>(string path, JsonTypeInfo<Page<T>> type)
+    {
+        for (var after = ""; after is not null;)
+        {
+            var page = Get($"{path}{(path.Contains('?') ? '&' : '?')}limit=10000{after}", type);
+            foreach (var item in page.Items)
+                yield return item;
+            after = page.Next is { } next ? FormattableString.Invariant($"&after={next}") : null;
+        }
+    }
+
+    /// <summary>The id of each name; null where there is none.</summary>
+    public List<int?> IdsOf(params IEnumerable<string> names) =>
+        [.. names.Chunk(NamesPerCall).SelectMany(some => Get($"ids?{Query(some.Select(name => ("name", (string?)name)))}", ApiJson.Default.PageParty).Items).Select(entry => entry.Id)];
+
+    /// <param name="patient">Waits for as long as it takes, as for a whole reconciliation.</param>
+    public T Send<T>(HttpMethod method, string path, HttpContent? body, JsonTypeInfo<T> type, bool patient = false)
+    {
+        using var response = Exchange(method, path, body, patient);
+        return Read(response, type) ?? throw NotOurs(response);
+    }
+
+    public void Send(HttpMethod method, string path, HttpContent? body = null) => Exchange(method, path, body, patient: false).Dispose();
+
+    public void Dispose() => _http.Dispose();
+
+    private static T? Read<T>(HttpResponseMessage response, JsonTypeInfo<T> type)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(response.Content.ReadAsStream(), type);
+        }
+        catch (JsonException)
+        {
+            return default;
+        }
+    }
+
+    private HttpResponseMessage Exchange(HttpMethod method, string path, HttpContent? body, bool patient)
+    {
+        using var request = new HttpRequestMessage(method, new Uri(server, $"api/v1/{path}")) { Content = body };
+        if (token is not null)
+            request.Headers.TryAddWithoutValidation("Authorization", $"Bearer {token}");
+
+        HttpResponseMessage response;
+        try
+        {
+            using var deadline = new CancellationTokenSource(patient ? Timeout.InfiniteTimeSpan : Patience);
+            response = _http.Send(request, deadline.Token);
+        }
+        catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
+        {
+            var cause = fault is HttpRequestException ? fault.GetBaseException().Message.TrimEnd('.') : "it does not answer in time";
+            var cure = fault is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError }
+                ? "If a private authority issued its certificate, name that authority's file in SSL_CERT_FILE."
+                : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
+            throw new UserException($"The server at {server} cannot be reached: {cause}. {cure}");
+        }
+
+        if (response.IsSuccessStatusCode)
+            return response;
+
+        using (response)
+        {
+            throw Read(response, ApiJson.Default.Problem) is not { Code: { } code, Detail: { } reason } ? NotOurs(response)
+                : (int)response.StatusCode is 401 or 429 or >= 500 ? new UserException(reason)
+                : new RefusedException((RefusalCode)code, reason);
+        }
+    }
+
+    private UserException NotOurs(HttpResponseMessage response) =>
+        new($"{server} gave an answer that is not PtsLdap's (HTTP {(int)response.StatusCode}). Check PTSLDAP_URL, and the server's log.");
+}

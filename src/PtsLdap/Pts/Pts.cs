@@ -1,0 +1,25 @@
+namespace PtsLdap;
+
+/// <summary>The pts suite over HTTP. Its output and exit codes are those of OpenAFS's pts, because scripts depend on them.</summary>
+internal static class Pts
+{
+    public static int Run(string[] words, Terminal terminal)
+    {
+        if (words.Length == 0)
+        {
+            terminal.WriteLine("pts: Type 'pts help' or 'pts help <topic>' for help");
+            return 1;
+        }
+
+        using var session = new PtsSession(terminal);
+        try
+        {
+            return session.Dispatch(words) ? 0 : 1;
+        }
+        catch (UserException fault)
+        {
+            terminal.WriteError($"pts: {fault.Message}");
+            return 1;
+        }
+    }
+}
