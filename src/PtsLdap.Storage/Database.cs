@@ -21,6 +21,7 @@ public sealed class Database
     /// <exception cref="StoreException">A server could not use it.</exception>
     public string Describe() => Read(context =>
     {
+        CheckConnectionString();
         if (Provider == StoreProvider.Sqlite && !File.Exists(SqliteFile))
             return $"{SqliteFile} will be made at the first start";
 

@@ -1,0 +1,47 @@
+using Microsoft.EntityFrameworkCore;
+
+namespace PtsLdap.Storage.Tests;
+
+public sealed class SqliteTests : StoreContract
+{
+    [Fact]
+    public void Connections_use_the_write_ahead_log_with_full_sync()
+    {
+        using var store = Open();
+        using var context = Database.Connect();
+        Assert.Equal("wal", context.Database.SqlQueryRaw<string>("SELECT journal_mode AS Value FROM pragma_journal_mode").Single());
+        Assert.Equal(2, context.Database.SqlQueryRaw<int>("SELECT synchronous AS Value FROM pragma_synchronous").Single());
+    }
+
+    [Fact]
+    public void A_second_server_on_the_same_file_is_refused()
+    {
+        using var first = Open();
+        Assert.Contains("Another ptsldap", Assert.Throws<StoreException>(() => Open()).Message);
+    }
+
+    [Fact]
+    public async Task Anonymous_refusals_cannot_fill_the_journal()
+    {
+        using var store = Open();
+        await Task.WhenAll(Enumerable.Range(0, 2 * RefusalAllowance.PerMinute).Select(_ => store.ExecuteAsync(new SetMaxIds(1), new Origin(Caller.Anonymous, Door.Rx))));
+        Assert.Equal(RefusalAllowance.PerMinute, store.Current.Version);
+    }
+
+    [Theory]
+    [InlineData(StoreProvider.Sqlite)]
+    [InlineData(StoreProvider.SqlServer)]
+    [InlineData(StoreProvider.PostgreSql)]
+    public void A_bad_connection_string_is_named_without_being_quoted(StoreProvider provider)
+    {
+        var database = new Database(new StoreSettings { Provider = provider, ConnectionString = "Password=half;secret=x" }, Folder.Path);
+        Assert.All([() => CellStore.Open(database, new Policy(), Time, new LogBook()), new Func<object>(database.Describe)], use =>
+        {
+            var message = Assert.Throws<StoreException>(use).Message;
+            Assert.StartsWith("Store.ConnectionString is not valid", message);
+            Assert.DoesNotContain("secret", message);
+        });
+    }
+
+    protected override StoreSettings NewDatabase() => new();
+}

@@ -1,0 +1,158 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Time.Testing;
+
+namespace PtsLdap.Storage.Tests;
+
+/// <summary>What the store does on every engine. Each test has an empty database.</summary>
+public abstract class StoreContract : IDisposable
+{
+    private readonly Lazy<Database> _database;
+
+    protected StoreContract() => _database = new(() => new Database(NewDatabase(), Folder.Path));
+
+    protected TempFolder Folder { get; } = new();
+
+    protected Database Database => _database.Value;
+
+    protected FakeTimeProvider Time { get; } = new(new DateTimeOffset(2030, 1, 1, 0, 0, 0, TimeSpan.Zero));
+
+    public void Dispose()
+    {
+        Folder.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    [Fact]
+    public void A_new_store_holds_the_system_entries()
+    {
+        using var store = Open();
+        Assert.Equal(Cell.Initial.Dump(), store.Current.Cell.Dump());
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task After_random_commands_the_tables_and_the_journal_each_give_the_snapshot(int seed)
+    {
+        Snapshot last;
+        using (var store = Open())
+        {
+            var commands = new RandomCommands(seed);
+            for (var round = 0; round < 120; round++)
+            {
+                var cell = store.Current.Cell;
+                var answers = await Task.WhenAll(Enumerable.Range(0, 1 + (round % 12)).Select(_ => commands.Next(cell)).Select(next => store.ExecuteAsync(next.Command, new Origin(next.Caller, Door.Rx))));
+                Assert.DoesNotContain(answers, answer => answer.Refusal?.Code == RefusalCode.Unavailable);
+            }
+
+            last = store.Current;
+        }
+
+        using var again = Open();
+        Assert.True(last.Cell.Retired.Count > 0 && last.Cell.Count > 15);
+        Assert.Equal(last.Version, again.Current.Version);
+        Assert.Equal(last.Cell.Dump(), again.Current.Cell.Dump());
+        Assert.Equal(last.Cell.Dump(), again.Journal.Changes(0, last.Version).Aggregate(Cell.Initial, (cell, change) => cell.Apply(change)).Dump());
+    }
+
+    [Fact]
+    public async Task Names_stay_text_and_stay_apart()
+    {
+        string[] names = ["a", "a ", "é", "É", "e", "'); drop table entries;--", "\"%_[", "日本語", "😀", "\uF7FF\uF780"];
+        using (var store = Open())
+        {
+            foreach (var name in names)
+                Assert.Null((await store.ExecuteAsync(new CreateUser(EntryName.Parse(name)), new Origin(Caller.Superuser, Door.Rx))).Refusal);
+            Assert.Equal(RefusalCode.PermissionDenied, (await store.ExecuteAsync(new SetMaxIds(1), new Origin(new Caller.Local($"\0{new string('x', 999)}"), Door.Rx))).Refusal?.Code);
+        }
+
+        using var again = Open();
+        Assert.Equal(names, again.Current.Cell.EntriesAfter(Cell.Initial.LastSerial).Select(entry => entry.Name.ToString()));
+        Assert.Single(again.Journal.Search(new JournalQuery(0, 9, Entry: new Party(null, "é"))));
+    }
+
+    [Fact]
+    public async Task The_journal_says_who_did_what_and_can_be_searched()
+    {
+        using var store = Open();
+        await store.DoAsync("user ana; user bo");
+        Time.Advance(TimeSpan.FromHours(1));
+        var ana = new Origin(new Caller.Local("ana"), Door.Rx, "192.0.2.1");
+        await store.DoAsync("group ana:team; chown ana:team bo", ana);
+        await store.ExecuteAsync(store.Current.Cell.CommandOf("delete bo:team"), ana);
+        await store.DoAsync("delete bo");
+
+        var rows = store.Journal.Search(new JournalQuery(0, 99, Entry: new Party(-206, null)));
+        Assert.Equal([JournalEvent.GroupCreated, JournalEvent.OwnerChanged, JournalEvent.ChangeRefused, JournalEvent.Orphaned], rows.Select(row => row.Event));
+        Assert.Equal((new Party(1, "ana"), Door.Rx, "192.0.2.1", Time.GetUtcNow().UtcDateTime), (rows[1].Actor, rows[1].Door, rows[1].Address, rows[1].Time));
+        Assert.Equal(["ana:team, id -206, owner ana, creator ana", "bo:team: owner ana -> bo, was ana:team"], rows.Take(2).Select(Narrative.Of));
+        Assert.Equal((int)RefusalCode.PermissionDenied, rows[2].Code);
+        Assert.Equal(4, store.Journal.Search(new JournalQuery(0, 99, Actor: new Party(null, "ana"))).Count);
+        Assert.Equal(3, store.Journal.Search(new JournalQuery(0, 99, Since: Time.GetUtcNow().UtcDateTime))[0].Seq);
+    }
+
+    [Fact]
+    public async Task A_change_whose_journal_row_cannot_be_written_is_not_made()
+    {
+        using (var store = Open())
+        {
+            using var other = Database.Connect();
+            other.Journal.Add(new JournalRow { Seq = 1, ActorName = "in the way", Time = Time.GetUtcNow().UtcDateTime, Event = JournalEvent.ChangeRefused });
+            other.SaveChanges();
+            Assert.Equal(RefusalCode.Unavailable, (await store.ExecuteAsync(new CreateUser(EntryName.Parse("ana")), Cells.Root)).Refusal?.Code);
+            Assert.Equal(Cell.Initial.Count, store.Current.Cell.Count);
+
+            other.Journal.ExecuteDelete();
+            await store.DoAsync("user bo");
+        }
+
+        using var again = Open();
+        Assert.Equal(Cell.Initial.After("user bo").Dump(), again.Current.Cell.Dump());
+    }
+
+    [Fact]
+    public async Task A_token_is_stored_hashed_and_ends_by_time_revocation_or_deletion()
+    {
+        using var store = Open();
+        await store.DoAsync("user ana");
+        var ana = store.Current.Cell.Get("ana");
+        var tokens = new List<IssuedToken>();
+        foreach (var hours in new[] { 1, 9, 9 })
+            tokens.Add((await store.Tokens.IssueAsync(ana.Id, TimeSpan.FromHours(hours), Cells.Root)).Value);
+
+        Assert.All(tokens, token => Assert.Equal(ana.Id, store.Tokens.Authenticate(token.Token)?.IdIn(store.Current.Cell)));
+        Assert.DoesNotContain(store.AllRows(), row => row.ToJson().Contains(tokens[0].Token[8..], StringComparison.Ordinal));
+        Assert.All(Database.Read(context => context.Tokens.ToList()), row => Assert.Null(store.Tokens.Authenticate(row.Hash)));
+
+        Time.Advance(TimeSpan.FromHours(1));
+        await store.Tokens.RevokeAsync(tokens[1].Info.Id, Cells.Root);
+        Assert.Equal([false, false, true], tokens.Select(token => store.Tokens.Authenticate(token.Token) is not null));
+
+        await store.DoAsync("delete ana");
+        await store.ExecuteAsync(new CreateUser(ana.Name, ana.Id), Cells.Root);
+        Assert.Null(store.Tokens.Authenticate(tokens[2].Token));
+    }
+
+    [Fact]
+    public async Task Memos_are_set_replaced_and_removed_by_topic()
+    {
+        using var store = Open();
+        await store.Memos.WriteAsync("one", Enumerable.Range(0, 1_200).Select(item => (item, (string?)"old")));
+        await store.Memos.WriteAsync("two", [(1, "other")]);
+        await store.Memos.WriteAsync("one", [(1, "new"), (2, null)]);
+        Assert.Equal((1_199, "new", "other"), (store.Memos.Read("one").Count, store.Memos.Read("one")[1], store.Memos.Read("two")[1]));
+    }
+
+    [Fact]
+    public void A_schema_newer_than_the_program_is_refused()
+    {
+        Open().Dispose();
+        using (var context = Database.Connect())
+            context.Database.ExecuteSqlRaw("INSERT INTO \"__EFMigrationsHistory\" VALUES ('99990101000000_Future', '99')");
+        Assert.Contains("Upgrade ptsldap", Assert.Throws<StoreException>(() => Open()).Message);
+    }
+
+    protected abstract StoreSettings NewDatabase();
+
+    protected CellStore Open() => CellStore.Open(Database, new Policy(), Time, new LogBook());
+}

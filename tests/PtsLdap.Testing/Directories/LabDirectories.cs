@@ -1,0 +1,132 @@
+using System.Globalization;
+
+namespace PtsLdap.Testing;
+
+/// <summary>A directory that a script of the lab starts. There is one of each, and it ends with the lab.</summary>
+public abstract class LabDirectory(string script, string pidFile) : TestDirectory
+{
+    protected override string RootPassword => "Lab-pass1";
+
+    private int Pid => int.Parse(File.ReadAllText(Path.Combine(Lab.Folder ?? "", pidFile)), CultureInfo.InvariantCulture);
+
+    public override void Start()
+    {
+        // The server must not hold the pipes through which the script is waited for.
+        Shell.Run("bash", "-c", $"{script} >$AFS_LAB/{script}.log 2>&1 </dev/null || {{ cat $AFS_LAB/{script}.log; exit 1; }}").Ok();
+        AwaitAnswer();
+    }
+
+    public override void Kill()
+    {
+        var pid = Pid;
+        Shell.Signal(pid, "KILL");
+        Wait.Until(() => Assert.False(Directory.Exists($"/proc/{pid}"))).GetAwaiter().GetResult();
+    }
+
+    public override void Signal(string signal) => Shell.Signal(Pid, signal);
+}
+
+public sealed class Ds389 : LabDirectory
+{
+    private static readonly Lazy<Ds389> Started = new(() => new Ds389());
+
+    private Ds389()
+        : base("start-389", "389/run/dirsrv/slapd-lab.pid")
+    {
+        Start();
+        Edit($"""
+            dn: {ServiceDn}
+            objectClass: person
+            cn: ptsldap
+            sn: x
+            userPassword: {ServicePassword}
+            nsSizeLimit: -1
+            nsLookThroughLimit: -1
+            nsPagedSizeLimit: -1
+            nsPagedLookThroughLimit: -1
+
+            dn: {Writable}
+            objectClass: organizationalUnit
+            ou: apps
+            aci: (targetattr="*")(version 3.0; acl "PtsLdap writes"; allow (all) userdn="ldap:///{ServiceDn}";)
+
+            dn: {Suffix}
+            changetype: modify
+            add: aci
+            aci: (targetattr="objectClass || uid || cn || uidNumber || member || uniqueMember || memberUid || nsUniqueId || nsAccountLock || modifyTimestamp")(version 3.0; acl "PtsLdap reads"; allow (read, search) userdn="ldap:///{ServiceDn}";)
+
+            """);
+    }
+
+    public override string Kind => "389";
+
+    public override string Url => "ldap://127.0.0.1:3389";
+
+    public override string Uuid => "nsUniqueId";
+
+    protected override string RootDn => "cn=Directory Manager";
+
+    public static Ds389 Get()
+    {
+        Lab.Require();
+        return Started.Value;
+    }
+
+    /// <summary>Replaces everything under the suffix with what is there now and the given entries, far quicker than adding them.</summary>
+    public void Import(string ldif)
+    {
+        var file = Path.Combine(Lab.Folder ?? "", "389/var/lib/dirsrv/slapd-lab/ldif/import.ldif");
+        Shell.Run("bash", "-c", $"export PREFIX=$AFS_LAB/389; dsctl lab stop && dsctl lab db2ldif userroot {file}").Ok();
+        File.AppendAllText(file, $"\n{ldif}");
+        Shell.Run("bash", "-c", $"export PREFIX=$AFS_LAB/389; dsctl lab ldif2db userroot {file}").Ok();
+        Start();
+    }
+}
+
+public sealed class SambaAd : LabDirectory
+{
+    private static readonly Lazy<SambaAd> Started = new(() => new SambaAd());
+
+    private SambaAd()
+        : base("start-samba", "samba/run/samba.pid")
+    {
+        Start();
+        Edit($"{Unit(Writable)}dn: {ServiceDn}\nobjectClass: user\nsAMAccountName: ptsldap\nuserAccountControl: 512\n{Password}\n");
+        var database = $"-H $AFS_LAB/samba/private/sam.ldb -s $AFS_LAB/samba/etc/smb.conf";
+        Shell.Run("bash", "-c", $"""
+            sid=$(samba-tool user show ptsldap {database} --attributes=objectSid | sed -n 's/^objectSid: //p')
+            samba-tool dsacl set {database} --objectdn={Writable} --sddl="(A;CI;RPWPCCDCLCRCSD;;;$sid)"
+            """).Ok();
+    }
+
+    public override string Kind => "ActiveDirectory";
+
+    public override string Url => "ldaps://127.0.0.1:636";
+
+    public override string Suffix => "DC=ad,DC=test";
+
+    public override string CaFile => Path.Combine(Lab.Folder ?? "", "tls", "ca.crt");
+
+    public override string Uuid => "objectGUID";
+
+    public override string OwnerAttribute => "managedBy";
+
+    public override string NameAttribute => "sAMAccountName";
+
+    protected override string RootDn => "Administrator@ad.test";
+
+    private static string Password => $"unicodePwd:: {Convert.ToBase64String(System.Text.Encoding.Unicode.GetBytes($"\"{ServicePassword}\""))}\n";
+
+    public static SambaAd Get()
+    {
+        Lab.Require();
+        return Started.Value;
+    }
+
+    /// <summary>544 is an enabled account that needs no password.</summary>
+    public override string Person(string dn, string name, int? number = null) =>
+        $"{Line("dn", dn)}objectClass: user\n{Line("sAMAccountName", name)}userAccountControl: 544\n{(number is null ? "" : $"uidNumber: {number}\n")}\n";
+
+    public override string Group(string dn, params string[] members) =>
+        $"{Line("dn", dn)}objectClass: group\n{string.Concat(members.Select(member => Line("member", member)))}\n";
+}

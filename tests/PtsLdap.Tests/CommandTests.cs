@@ -1,0 +1,76 @@
+using System.Text.Json;
+
+namespace PtsLdap.Tests;
+
+public sealed class CommandTests
+{
+    [Fact]
+    public async Task A_token_signs_in_until_it_is_revoked()
+    {
+        await using var server = await TestServer.StartAsync();
+        await server.Store.DoAsync("user ana");
+        var token = Assert.Single(server.Run("token create ana --lifetime 2h").Lines);
+
+        Assert.Equal(1, server.Run("login", input: "wrong\n").Exit);
+        Assert.Contains("as ana", server.Run("login", input: $"{token}\n").Ok());
+        Assert.StartsWith("ana (id 1)", server.Run("whoami").Ok());
+        Assert.Contains("Only administrators", server.Run("token create ana").Error);
+
+        server.Run($"token revoke {JsonElement.Parse(server.Run("token list --json").Ok())[0].GetProperty("id")}").Ok();
+        Assert.Contains("unknown, expired or revoked", server.Run("pts examine ana").Error);
+        server.Run("logout").Ok();
+        Assert.StartsWith("anonymous", server.Run("whoami").Ok());
+        Assert.DoesNotContain(token, server.Log.ToString());
+    }
+
+    [Fact]
+    public async Task Audit_follows_an_entry_through_its_names_and_is_for_administrators()
+    {
+        await using var server = await TestServer.StartAsync();
+        await server.Store.DoAsync("user ana; user bo; user e\u001bvil");
+        server.Run("pts creategroup ana:team", "ana").Ok();
+        server.Run("pts chown ana:team bo", "ana").Ok();
+        server.Run("pts delete bo:team", "ana");
+
+        var events = server.Run("audit --entry bo:team --actor ana --since 1h --json").Lines.Select(line => JsonElement.Parse(line).GetProperty("event").GetString());
+        Assert.Equal(["GroupCreated", "OwnerChanged", "ChangeRefused"], events);
+        Assert.Contains("e\\x1bvil", server.Run("audit").Ok());
+        Assert.Empty(server.Run("audit --since 2999-01-01").Ok());
+        Assert.Contains("is not a time", server.Run("audit --since 01/02/2030").Error);
+        Assert.Contains("Only administrators", server.Run("audit", "ana").Error);
+    }
+
+    [Fact]
+    public void A_token_is_not_sent_unencrypted_to_another_host()
+    {
+        var ran = TestServer.Run(new() { ["PTSLDAP_URL"] = "http://192.0.2.1:7080", ["PTSLDAP_TOKEN"] = "secret" }, "", "whoami");
+        Assert.Equal((1, "ptsldap: A token is not sent to http://192.0.2.1:7080/ unencrypted. Use an https:// URL.\n"), (ran.Exit, ran.Error));
+    }
+
+    [Fact]
+    public async Task The_sync_commands_plan_hold_and_approve()
+    {
+        using var slapd = new Slapd();
+        var stale = string.Concat(Enumerable.Range(900, 4).Select(n => $"dn: cn=old{n},ou=groups,ou=afs,{slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n"));
+        slapd.Edit(TestDirectory.Unit($"ou=afs,{slapd.Writable}") + TestDirectory.Unit($"ou=groups,ou=afs,{slapd.Writable}") + stale);
+        await using var server = await TestServer.StartAsync(settings => settings.Directory = new DirectorySettings
+        {
+            Url = [slapd.Url],
+            BindDn = slapd.ServiceDn,
+            Password = TestDirectory.ServicePassword,
+            PeopleBase = slapd.Suffix,
+            Publish = new() { Base = $"ou=afs,{slapd.Writable}" },
+        });
+
+        var run = server.Run("sync run");
+        Assert.Equal(2, run.Exit);
+        Assert.Contains("Held because it would remove 4 of 4 groups", run.Output);
+        Assert.Contains("- cn=old900,", server.Run("sync plan").Ok());
+        Assert.Contains("has changed", server.Run("sync approve 0123").Error);
+
+        var id = JsonElement.Parse(server.Run("sync status --json").Output).GetProperty("directions")[0].GetProperty("held").GetProperty("id");
+        Assert.Contains("4 deleted", server.Run($"sync approve {id}").Ok());
+        Assert.StartsWith("Publish: well", server.Run("sync status").Ok());
+        Assert.Contains(server.Store.AllRows(), row => row.Event == JournalEvent.HeldPlanApproved);
+    }
+}

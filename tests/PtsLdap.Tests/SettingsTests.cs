@@ -1,0 +1,63 @@
+using System.Text;
+
+namespace PtsLdap.Tests;
+
+public sealed class SettingsTests : IDisposable
+{
+    private const string Directory = """ "Url": "ldaps://a ldaps://b", "BindDn": "cn=x", "PeopleBase": "ou=p", "Publish": { "Base": "ou=afs" } """;
+
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("utf-8", false, "\n")]
+    [InlineData("utf-8", true, "\r\n")]
+    [InlineData("utf-16", true, "\r\n")]
+    [InlineData("utf-16BE", false, "\r")]
+    public void A_file_reads_the_same_however_it_was_saved(string encodingName, bool mark, string lineEnd)
+    {
+        var encoding = Encoding.GetEncoding(encodingName);
+        var text = string.Join(lineEnd, "// a note", "{ \"cell\": { \"name\": \" zürich.example \", /* more */ \"GroupDepth\": \"3\", }, }");
+        var cell = Read(_folder.Write("settings.json", [.. mark ? encoding.Preamble : [], .. encoding.GetBytes(text)])).Cell;
+        Assert.Equal(("zürich.example", 3), (cell.Name, cell.GroupDepth));
+    }
+
+    [Fact]
+    public void The_environment_overrides_the_file_and_a_secret_may_stand_in_a_file_beside_it()
+    {
+        _folder.Write("secret", " pass word \r\n");
+        var file = _folder.Write("settings.json", $$"""{ "Directory": { "Kind": 389, "PasswordFile": "secret", {{Directory}} } }""");
+        var directory = Read(file, ("PTSLDAP_Directory__Publish__Interval", "90s"), ("PTSLDAP_DIRECTORY__URL", "ldaps://c"), ("PTSLDAP_URL", "no setting")).Directory!;
+        Assert.Equal((DirectoryKind.Ds389, " pass word ", TimeSpan.FromSeconds(90), "ldaps://c"), (directory.Kind, directory.Password, directory.Publish!.Interval, directory.Url.Single()));
+        Assert.Equal("other", Read(file, ("PTSLDAP_Directory__Password", "other")).Directory!.Password);
+    }
+
+    [Theory]
+    [InlineData("""{ "Htp": {} }""", "Htp is not a setting", "Did you mean Http?")]
+    [InlineData("""{ "Directory": { "Pasword": "hunter2" } }""", "Directory.Pasword is not a setting", "Did you mean Password?")]
+    [InlineData("""{ "Store": { "Provider": "hunter2" } }""", "Store.Provider must be one of", "SqlServer")]
+    [InlineData("""{ "Store": { "Provider": "SqlServer" } }""", "Store.ConnectionString is needed", "")]
+    [InlineData("""{ "Store": "hunter2" }""", "Store takes an object", "")]
+    [InlineData("""{ "Cell": { "DefaultGroupAccess": "SOMAR" } }""", "Cell.DefaultGroupAccess must be", "")]
+    [InlineData("""{ "Cell": { "Restricted": true, "restricted": false } }""", "duplicate key", "")]
+    [InlineData("""{ "Http": { "Urls": "http://example.com:80" } }""", "Http.Urls", "IP address")]
+    [InlineData("""{ "Afs": { "Listen": "7002" } }""", "Afs.Listen", "")]
+    [InlineData("""{ "Directory": { "Timeout": 30 } }""", "Directory.Timeout must be a length of time", "")]
+    [InlineData("""{ "Directory": { "Url": "ldap://cn=x:hunter2@ldap.example.com" } }""", "Directory.Url takes", "")]
+    [InlineData("""{ "Directory": { "Url": "ldap://ldap.example.com", "Password": "hunter2" } }""", "unencrypted", "Directory.StartTls")]
+    [InlineData("""{ "Directory": { "PasswordFile": "missing" } }""", "Directory.PasswordFile cannot be read", "")]
+    [InlineData("""{ "Directory": { "PeopleFilter": "(&(a=b)" } }""", "Directory.PeopleFilter", "")]
+    [InlineData("{\n \"Directory\": { \"Password\": hunter2 } }", "line 2", "not valid JSON")]
+    [InlineData("{ \u201CCell\u201D: {} }", "line 1", "curly quotes")]
+    public void A_bad_setting_is_named_and_no_secret_is_shown(string json, string cause, string cure)
+    {
+        var message = Assert.Throws<UserException>(() => Read(_folder.Write("settings.json", json))).Message;
+        Assert.Contains(cause, message);
+        Assert.Contains(cure, message);
+        Assert.DoesNotContain("hunter2", message);
+    }
+
+    private static Settings Read(string file, params (string Name, string Value)[] variables) =>
+        SettingsReader.Read(file, new Terminal(Stream.Null, Stream.Null, Stream.Null, variables.ToDictionary(variable => variable.Name, variable => variable.Value)));
+}

@@ -1,0 +1,31 @@
+using System.Net;
+using System.Text;
+using System.Text.Json;
+
+namespace PtsLdap.Web.Tests;
+
+internal sealed record Reply(HttpStatusCode Status, string Body, string? ContentType)
+{
+    public JsonElement Json => JsonElement.Parse(Body);
+}
+
+internal static class Http
+{
+    private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, UseCookies = false });
+
+    /// <param name="request">The method and the URL, apart by a space.</param>
+    /// <param name="headers">Each as <c>Name: value</c>.</param>
+    public static Reply Send(string request, string? json = null, params string[] headers)
+    {
+        using var message = new HttpRequestMessage(new HttpMethod(request.Split(' ')[0]), request.Split(' ')[1]);
+        message.Content = json is null ? null : new StringContent(json, Encoding.UTF8, "application/json");
+        foreach (var header in headers.Select(header => header.Split(": ", 2)))
+            message.Headers.TryAddWithoutValidation(header[0], header[1]);
+        using var response = Client.Send(message);
+        return new Reply(response.StatusCode, response.Content.ReadAsStringAsync().Result, response.Content.Headers.ContentType?.MediaType);
+    }
+
+    /// <param name="request">The method and the path under /api/v1, apart by a space.</param>
+    public static Reply Api(this TestServer server, string request, string? json = null, string? user = null) =>
+        Send(request.Replace(" ", $" {server.Url}/api/v1"), json, user is null ? [] : [$"Authorization: Bearer {server.TokenOf(user)}"]);
+}
