@@ -1,49 +1,88 @@
+using Microsoft.Data.SqlClient;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
+using Npgsql;
 
 namespace PtsLdap.Storage;
 
 /// <summary>Where the store is, and on which engine.</summary>
 public sealed class Database
 {
+    private const int MigrationAttempts = 5;
+    private const int LongCommandSeconds = 3_600;
+
     private readonly string _connectionString;
 
+    /// <exception cref="StoreException">The connection string cannot be read.</exception>
     public Database(StoreSettings settings, string dataFolder)
     {
-        Provider = settings.Provider;
-        _connectionString = settings.ConnectionString is { Length: > 0 } given ? given
-            : new SqliteConnectionStringBuilder { DataSource = Path.Combine(dataFolder, "ptsldap.db") }.ToString();
+        Settings = settings;
+        try
+        {
+            _connectionString = WithDefaults(settings.ConnectionString ?? "", dataFolder);
+        }
+        catch (Exception fault) when (fault is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        {
+            // The provider's message quotes the part that it cannot read, which may be half a password.
+            throw new StoreException($"Store.ConnectionString is not valid for {Provider}. Check its keywords, and quote values that hold a semicolon.");
+        }
     }
 
-    public StoreProvider Provider { get; }
+    public StoreSettings Settings { get; }
+
+    public StoreProvider Provider => Settings.Provider;
+
+    /// <summary>Whether other nodes may be serving from the same database.</summary>
+    public bool IsShared => Provider != StoreProvider.Sqlite;
+
+    /// <summary>Whether there is anything to read yet. Asking changes nothing.</summary>
+    public bool Exists => (IsShared || File.Exists(SqliteFile)) && Read(context => context.Database.GetAppliedMigrations().Any() && context.Cell.Any());
+
+    private string SqliteFile => Path.GetFullPath(new SqliteConnectionStringBuilder(_connectionString).DataSource);
 
     /// <summary>Looks at the store without changing it, and says what is there.</summary>
     /// <exception cref="StoreException">A server could not use it.</exception>
-    public string Describe() => Read(context =>
+    public string Describe() => !IsShared && !File.Exists(SqliteFile) ? $"{SqliteFile} will be made at the first start" : Read(context =>
     {
-        CheckConnectionString();
-        if (Provider == StoreProvider.Sqlite && !File.Exists(SqliteFile))
-            return $"{SqliteFile} will be made at the first start";
-
         context.Database.OpenConnection();
-        RefuseNewerSchema(context);
-        return context.Database.GetPendingMigrations().Count() is > 0 and var pending
+        return PendingMigrations(context) is > 0 and var pending
             ? $"{Provider} answers; {pending} migrations will be applied at the next start"
             : $"{Provider} answers, and holds {context.Entries.Count()} entries";
     });
 
-    internal CellContext Connect() => Provider switch
-    {
-        StoreProvider.SqlServer => new SqlServerContext(_connectionString),
-        StoreProvider.PostgreSql => new PostgreSqlContext(_connectionString),
-        _ => new SqliteContext(_connectionString),
-    };
+    /// <summary>Reads the cell without serving it, or changing anything.</summary>
+    public Snapshot Load() => Read(context => context.Load(), patient: true);
 
-    internal T Read<T>(Func<CellContext, T> read)
+    public void RequireExisting()
+    {
+        if (!Exists)
+            throw new StoreException($"There is no store {(IsShared ? "in this database" : $"at {SqliteFile}")}. Check --data and --config.");
+        if (Read(PendingMigrations) > 0)
+            throw new StoreException("The store is from an earlier version. Start the server once, so that it is migrated.");
+    }
+
+    /// <summary>Whether a path is the SQLite file, or one of its companions.</summary>
+    public bool IsAt(string path) => !IsShared && Path.GetFullPath(path) is var full && (full == SqliteFile || full.StartsWith($"{SqliteFile}-", StringComparison.Ordinal));
+
+    /// <param name="patient">For work on the whole store, whose commands take longer than any of a running server.</param>
+    internal CellContext Connect(bool patient = false)
+    {
+        CellContext context = Provider switch
+        {
+            StoreProvider.SqlServer => new SqlServerContext(_connectionString),
+            StoreProvider.PostgreSql => new PostgreSqlContext(_connectionString),
+            _ => new SqliteContext(_connectionString),
+        };
+        if (patient)
+            context.Database.SetCommandTimeout(LongCommandSeconds);
+        return context;
+    }
+
+    internal T Read<T>(Func<CellContext, T> read, bool patient = false)
     {
         try
         {
-            using var context = Connect();
+            using var context = Connect(patient);
             return read(context);
         }
         catch (Exception fault) when (StoreException.IsFault(fault))
@@ -55,13 +94,9 @@ public sealed class Database
     /// <summary>Keeps other servers off a SQLite file until the result is disposed. Other engines are made to be shared.</summary>
     internal FileStream? Claim()
     {
-        CheckConnectionString();
-        if (Provider != StoreProvider.Sqlite)
-            return null;
-
         try
         {
-            return new FileStream($"{SqliteFile}.lock", FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            return IsShared ? null : new FileStream($"{SqliteFile}.lock", FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (Exception fault) when (fault is DirectoryNotFoundException or UnauthorizedAccessException)
         {
@@ -73,33 +108,62 @@ public sealed class Database
         }
     }
 
-    internal Snapshot MigrateAndLoad() => Read(context =>
+    /// <summary>Brings the schema up to date, and puts the system entries into a new store.</summary>
+    internal void Prepare()
     {
-        RefuseNewerSchema(context);
-        if (context.Database.GetPendingMigrations().Any())
-            context.Database.Migrate();
-        return context.Load();
-    });
+        for (var attempt = 1; ; attempt++)
+        {
+            try
+            {
+                Read(Prepare, patient: true);
+                return;
+            }
 
-    private string SqliteFile => Path.GetFullPath(new SqliteConnectionStringBuilder(_connectionString).DataSource);
-
-    private static void RefuseNewerSchema(CellContext context)
-    {
-        if (context.Database.GetAppliedMigrations().Except(context.Database.GetMigrations()).FirstOrDefault() is { } unknown)
-            throw new StoreException($"The store has the migration {unknown}, which this version does not know. Upgrade ptsldap.");
+            // EF Core lets one node migrate at a time, but nodes that start together can still collide in making the database or its first table.
+            catch (StoreException fault) when (attempt < MigrationAttempts && fault.GetBaseException() is PostgresException { SqlState: "23505" or "42P04" or "42P07" or "42710" }
+                or SqlException { Number: 1801 or 2627 or 2714 or 1205 })
+            {
+                Thread.Sleep(Random.Shared.Next(100, 500));
+            }
+        }
     }
 
-    private void CheckConnectionString()
+    private bool Prepare(CellContext context)
     {
-        try
+        if (PendingMigrations(context) > 0)
         {
-            using var context = Connect();
-            _ = context.Database.GetDbConnection();
+            // On SQLite the migration lock is a row, which a killed process leaves behind for ever.
+            if (!IsShared)
+                context.Database.ExecuteSqlRaw("DROP TABLE IF EXISTS __EFMigrationsLock");
+            context.Database.Migrate();
         }
-        catch (Exception fault) when (fault is ArgumentException or FormatException)
+
+        return context.Cell.Any() || context.Seed();
+    }
+
+    private int PendingMigrations(CellContext context)
+    {
+        var (applied, known) = (context.Database.GetAppliedMigrations().ToList(), context.Database.GetMigrations().ToList());
+        if (applied.Except(known).FirstOrDefault() is { } unknown)
+            throw new StoreException($"The store has the migration {unknown}, which this version does not know. Upgrade ptsldap.");
+        return applied.Count == known.Count || Settings.Migrate ? known.Count - applied.Count
+            : throw new StoreException($"The store lacks {known.Count - applied.Count} migrations, and Store.Migrate is off. Have schema/{Provider.ToString().ToLowerInvariant()}.sql applied.");
+    }
+
+    /// <summary>A frozen database must be noticed in seconds, unless the operator has chosen otherwise.</summary>
+    private string WithDefaults(string given, string dataFolder)
+    {
+        const int Seconds = 10;
+        switch (Provider)
         {
-            // The provider's message quotes the part that it cannot read, which may be half a password.
-            throw new StoreException($"Store.ConnectionString is not valid for {Provider}. Check its keywords, and quote values that hold a semicolon.");
+            case StoreProvider.SqlServer:
+                // SqlClient would otherwise go on failing for up to a minute after the database is back.
+                return new SqlConnectionStringBuilder($"Connect Timeout={Seconds};Command Timeout={Seconds};Pool Blocking Period=NeverBlock;{given}").ToString();
+            case StoreProvider.PostgreSql:
+                return new NpgsqlConnectionStringBuilder($"Timeout={Seconds};Command Timeout={Seconds};Max Auto Prepare=32;Gss Encryption Mode=Disable;{given}").ToString();
+            default:
+                var sqlite = new SqliteConnectionStringBuilder(given);
+                return sqlite.DataSource.Length > 0 ? given : new SqliteConnectionStringBuilder(given) { DataSource = Path.Combine(dataFolder, "ptsldap.db") }.ToString();
         }
     }
 }

@@ -2,38 +2,33 @@ using Microsoft.EntityFrameworkCore;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Texts that workers keep in the store between runs, by topic and number. They are not audited.</summary>
+/// <summary>Texts that the sync keeps in the store between runs, and that nodes leave for each other, by topic and number. They are not audited.</summary>
 public sealed class Memos
 {
     // Small enough that commands which share the transaction are not held up.
-    private const int ChunkSize = 500;
+    private const int ChunkSize = 1_000;
 
-    private readonly Writer _writer;
+    private readonly CellStore _store;
     private readonly Database _database;
 
-    internal Memos(Writer writer, Database database) => (_writer, _database) = (writer, database);
+    internal Memos(CellStore store, Database database) => (_store, _database) = (store, database);
 
     public Dictionary<int, string> Read(string topic) =>
         _database.Read(context => context.Memos.Where(memo => memo.Topic == topic).ToDictionary(memo => memo.Item, memo => memo.Value));
 
     /// <summary>Sets memos, and removes those whose value is null.</summary>
+    /// <param name="needsLease">Whether only the node that runs the sync may write them.</param>
     /// <exception cref="StoreException">Some were not written.</exception>
-    public async Task WriteAsync(string topic, IEnumerable<(int Item, string? Value)> memos)
+    public async Task WriteAsync(IEnumerable<(string Topic, int Item, string? Value)> memos, bool needsLease = true)
     {
         foreach (var chunk in memos.Chunk(ChunkSize))
-        {
-            var items = chunk.Select(memo => memo.Item).ToList();
-            var written = await _writer.SubmitAsync<bool>(batch =>
-            {
-                batch.Alongside(context =>
-                {
-                    context.Memos.Where(memo => memo.Topic == topic && items.Contains(memo.Item)).ExecuteDelete();
-                    context.Memos.AddRange(chunk.Select(memo => memo.Value is null ? null : new MemoRow(topic, memo.Item, memo.Value)).OfType<MemoRow>());
-                });
-                return true;
-            }).ConfigureAwait(false);
-            if (written.IsRefused(out var refusal))
-                throw new StoreException(_writer.Fault ?? refusal.Reason);
-        }
+            await _store.WriteAsync(context => Replace(context, chunk), needsLease).ConfigureAwait(false);
+    }
+
+    private static void Replace(CellContext context, (string Topic, int Item, string? Value)[] memos)
+    {
+        foreach (var (topic, items) in memos.GroupBy(memo => memo.Topic, memo => memo.Item).Select(same => (same.Key, same.ToList())))
+            context.Memos.Where(memo => memo.Topic == topic && items.Contains(memo.Item)).ExecuteDelete();
+        context.Rows.Insert(memos.Select(memo => memo.Value is null ? null : new MemoRow(memo.Topic, memo.Item, memo.Value)).OfType<MemoRow>());
     }
 }

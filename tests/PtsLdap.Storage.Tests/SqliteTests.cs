@@ -34,13 +34,9 @@ public sealed class SqliteTests : StoreContract
     [InlineData(StoreProvider.PostgreSql)]
     public void A_bad_connection_string_is_named_without_being_quoted(StoreProvider provider)
     {
-        var database = new Database(new StoreSettings { Provider = provider, ConnectionString = "Password=half;secret=x" }, Folder.Path);
-        Assert.All([() => CellStore.Open(database, new Policy(), Time, new LogBook()), new Func<object>(database.Describe)], use =>
-        {
-            var message = Assert.Throws<StoreException>(use).Message;
-            Assert.StartsWith("Store.ConnectionString is not valid", message);
-            Assert.DoesNotContain("secret", message);
-        });
+        var message = Assert.Throws<StoreException>(() => new Database(new StoreSettings { Provider = provider, ConnectionString = "Password=half;secret=x" }, Folder.Path)).Message;
+        Assert.StartsWith("Store.ConnectionString is not valid", message);
+        Assert.DoesNotContain("secret", message);
     }
 
     protected override StoreSettings NewDatabase() => new();

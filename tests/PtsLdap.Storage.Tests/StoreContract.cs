@@ -4,7 +4,7 @@ using Microsoft.Extensions.Time.Testing;
 namespace PtsLdap.Storage.Tests;
 
 /// <summary>What the store does on every engine. Each test has an empty database.</summary>
-public abstract class StoreContract : IDisposable
+public abstract partial class StoreContract : IDisposable
 {
     private readonly Lazy<Database> _database;
 
@@ -52,7 +52,7 @@ public abstract class StoreContract : IDisposable
         Assert.True(last.Cell.Retired.Count > 0 && last.Cell.Count > 15);
         Assert.Equal(last.Version, again.Current.Version);
         Assert.Equal(last.Cell.Dump(), again.Current.Cell.Dump());
-        Assert.Equal(last.Cell.Dump(), again.Journal.Changes(0, last.Version).Aggregate(Cell.Initial, (cell, change) => cell.Apply(change)).Dump());
+        Assert.Equal(last.Cell.Dump(), again.Journal.Changes(default, last.Mark)!.Aggregate(Cell.Initial, (cell, change) => cell.Apply(change)).Dump());
     }
 
     [Fact]
@@ -118,9 +118,9 @@ public abstract class StoreContract : IDisposable
         var ana = store.Current.Cell.Get("ana");
         var tokens = new List<IssuedToken>();
         foreach (var hours in new[] { 1, 9, 9 })
-            tokens.Add((await store.Tokens.IssueAsync(ana.Id, TimeSpan.FromHours(hours), Cells.Root)).Value);
+            tokens.Add((await store.Tokens.IssueAsync(ana.Id, TimeSpan.FromHours(hours), asLink: false, Cells.Root)).Value);
 
-        Assert.All(tokens, token => Assert.Equal(ana.Id, store.Tokens.Authenticate(token.Token)?.IdIn(store.Current.Cell)));
+        Assert.All(tokens, token => Assert.Equal(ana.Id, store.Tokens.Authenticate(token.Token)?.Caller.IdIn(store.Current.Cell)));
         Assert.DoesNotContain(store.AllRows(), row => row.ToJson().Contains(tokens[0].Token[8..], StringComparison.Ordinal));
         Assert.All(Database.Read(context => context.Tokens.ToList()), row => Assert.Null(store.Tokens.Authenticate(row.Hash)));
 
@@ -137,9 +137,8 @@ public abstract class StoreContract : IDisposable
     public async Task Memos_are_set_replaced_and_removed_by_topic()
     {
         using var store = Open();
-        await store.Memos.WriteAsync("one", Enumerable.Range(0, 1_200).Select(item => (item, (string?)"old")));
-        await store.Memos.WriteAsync("two", [(1, "other")]);
-        await store.Memos.WriteAsync("one", [(1, "new"), (2, null)]);
+        await store.Memos.WriteAsync(Enumerable.Range(0, 1_200).Select(item => ("one", item, (string?)"old")), needsLease: false);
+        await store.Memos.WriteAsync([("two", 1, "other"), ("one", 1, "new"), ("one", 2, null)], needsLease: false);
         Assert.Equal((1_199, "new", "other"), (store.Memos.Read("one").Count, store.Memos.Read("one")[1], store.Memos.Read("two")[1]));
     }
 
@@ -154,5 +153,5 @@ public abstract class StoreContract : IDisposable
 
     protected abstract StoreSettings NewDatabase();
 
-    protected CellStore Open() => CellStore.Open(Database, new Policy(), Time, new LogBook());
+    protected CellStore Open(string node = "one") => CellStore.Open(Database, new Policy(), node, Time, new LogBook());
 }

@@ -52,15 +52,15 @@ public static class Cells
         var id = store.Current.Cell.Get(group).Id;
         foreach (var some in Enumerable.Range(0, users).Chunk(4_000))
         {
-            var made = await Task.WhenAll(some.Select(n => store.ExecuteAsync(new CreateUser(EntryName.Parse($"u{n}")), Root)));
-            await Task.WhenAll(made.Select(user => store.ExecuteAsync(new AddMember(id, user.Value.Subject!.Id), Root)));
+            var made = await store.ExecuteAsync(new Together([.. some.Select(n => new CreateUser(EntryName.Parse($"u{n}")))]), Root);
+            await store.ExecuteAsync(new Together([.. made.Value.Changes.OfType<EntryCreated>().Select(user => new AddMember(id, user.Entry.Id))]), Root);
         }
 
         Assert.True(store.Current.Cell.MembersOf(id).Count >= users);
     }
 
     public static CellStore OpenSqlite(TempFolder folder, Policy? policy = null, TimeProvider? time = null, LogBook? log = null) =>
-        CellStore.Open(new Database(new StoreSettings(), folder.Path), policy ?? new Policy(), time ?? TimeProvider.System, log ?? new LogBook());
+        CellStore.Open(new Database(new StoreSettings(), folder.Path), policy ?? new Policy(), "test", time ?? TimeProvider.System, log ?? new LogBook());
 
     public static IReadOnlyList<JournalRecord> AllRows(this CellStore store) => store.Journal.Search(new JournalQuery(0, int.MaxValue));
 }

@@ -1,8 +1,13 @@
+using System.Diagnostics;
+
 namespace PtsLdap.Afs;
 
 /// <summary>The protection service on Rx. Reads are answered at once from the snapshot; changes when the store has committed them.</summary>
 internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realms) : IRxService
 {
+    private static readonly Dictionary<Opcode, string> Names = Enum.GetValues<Opcode>().ToDictionary(opcode => opcode, opcode => $"{opcode}");
+    private static readonly Dictionary<int, string> Results = Enum.GetValues<RefusalCode>().ToDictionary(code => (int)code, code => $"{code}");
+
     public ushort Id => 73;
 
     public ValueTask<Outcome> CallAsync(ReadOnlySpan<byte> request, RxCaller caller)
@@ -12,20 +17,31 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
         if (arguments.Failed)
             return new(Outcome.Abort(RxCode.UnreadableOpcode));
 
-        var (origin, local) = Identify(caller);
+        var (identity, started) = (Identify(caller), Stopwatch.GetTimestamp());
         if (ChangeCalls.Read(opcode, ref arguments) is { } asked)
-        {
-            return arguments.Failed ? new(Outcome.Abort(RxCode.UnreadableArguments))
-                : asked.IsRefused(out var refusal) ? RefuseAsync(opcode, refusal, origin)
-                : ChangeAsync(opcode, asked.Value, origin);
-        }
+            return arguments.Failed ? new(Outcome.Abort(RxCode.UnreadableArguments)) : ChangeAsync(opcode, asked, identity.Origin, started);
+        return store.Cluster.IsShared ? ReadLaterAsync(request.ToArray(), identity, started) : new(Read(request, identity, started));
+    }
 
-        var outcome = ReadCalls.Answer(opcode, ref arguments, store.ViewFor(origin.Caller), local, store.Policy);
-        if (!arguments.Failed)
-            return new(outcome);
+    private static Outcome Measured(Opcode opcode, long started, Outcome outcome)
+    {
+        if (Instruments.Calls.Enabled)
+            Instruments.RecordCall("rx", Names.GetValueOrDefault(opcode, "unknown"), outcome.AbortCode == 0 ? "ok" : Results.GetValueOrDefault(outcome.AbortCode, "BadCall"), started);
+        return outcome;
+    }
 
-        outcome.Reply?.Release();
-        return new(Outcome.Abort(RxCode.UnreadableArguments));
+    /// <summary>Another node may have acknowledged a change that this one has not seen yet.</summary>
+    private async ValueTask<Outcome> ReadLaterAsync(byte[] request, Identity identity, long started) =>
+        await store.PrepareReadAsync().ConfigureAwait(false) is { } refusal ? Outcome.Abort((int)refusal.Code) : Read(request, identity, started);
+
+    private Outcome Read(ReadOnlySpan<byte> request, Identity identity, long started)
+    {
+        var arguments = new XdrReader(request);
+        var opcode = (Opcode)arguments.ReadInt();
+        var outcome = ReadCalls.Answer(opcode, ref arguments, store.ViewFor(identity.Origin.Caller), identity.Realms, store.Policy);
+        if (arguments.Failed)
+            outcome.Reply?.Release();
+        return Measured(opcode, started, arguments.Failed ? Outcome.Abort(RxCode.UnreadableArguments) : outcome);
     }
 
     private Identity Identify(RxCaller caller)
@@ -36,16 +52,15 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
         return known;
     }
 
-    private async ValueTask<Outcome> ChangeAsync(Opcode opcode, Command command, Origin origin)
+    private async ValueTask<Outcome> ChangeAsync(Opcode opcode, Answer<Command> asked, Origin origin, long started)
     {
-        var decided = await store.ExecuteAsync(command, origin).ConfigureAwait(false);
-        return decided.IsRefused(out var refusal) ? Outcome.Abort((int)refusal.Code)
+        var decided = asked.IsRefused(out var unfit) ? await store.RefuseAsync(Names[opcode], unfit, origin).ConfigureAwait(false)
+            : await store.ExecuteAsync(asked.Value, origin).ConfigureAwait(false);
+        var outcome = decided.IsRefused(out var refusal) ? Outcome.Abort((int)refusal.Code)
             : opcode == Opcode.NewEntry ? new XdrWriter().Write(decided.Value.Subject?.Id.Value ?? 0)
             : new XdrWriter(0);
+        return Measured(opcode, started, outcome);
     }
-
-    private async ValueTask<Outcome> RefuseAsync(Opcode opcode, Refusal refusal, Origin origin) =>
-        Outcome.Abort((int)(await store.RefuseAsync(opcode.ToString(), refusal, origin).ConfigureAwait(false)).Code);
 
     private sealed record Identity(Origin Origin, LocalRealms Realms);
 }

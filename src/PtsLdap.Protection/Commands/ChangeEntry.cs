@@ -11,6 +11,8 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
             return Refusal.Denied("This system entry cannot be changed.");
         if (draft.Cell.Find(Id) is not { } entry)
             return Refusal.NoEntry(Id);
+        if (draft.CheckNotFollowed(entry) is { } followed)
+            return followed;
         if (!draft.Rights.Controls(entry))
             return Refusal.Denied("Only the owner or an administrator may rename an entry or hand it over.");
 
@@ -18,7 +20,7 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
         var owner = Owner == EntryId.None || Owner == entry.Owner ? (EntryId?)null : Owner;
         if (name is not null || owner is not null)
         {
-            var changed = Id.IsGroup ? ChangeGroup(entry, name, owner, draft.Rights) : ChangeUser(entry, name, owner);
+            var changed = Id.IsGroup ? ChangeGroup(entry, name, owner, draft) : ChangeUser(entry, name, owner);
             if (changed.IsRefused(out var refusal))
                 return refusal;
             if (changed.Value.Name != entry.Name && NameRules.CheckFree(draft.Cell, changed.Value.Name) is { } taken)
@@ -38,8 +40,9 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
         return NameRules.CheckUser(name) ?? Answer.Of(user with { Name = name });
     }
 
-    private static Answer<Entry> ChangeGroup(Entry group, EntryName? newName, EntryId? newOwner, Rights rights)
+    private static Answer<Entry> ChangeGroup(Entry group, EntryName? newName, EntryId? newOwner, Draft draft)
     {
+        var rights = draft.Rights;
         if (group.Name.IsForeign)
             return Refusal.Denied("A group whose name has a realm cannot be renamed or handed over.");
 
@@ -47,6 +50,8 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
         var ownerId = newOwner ?? (group.Owner == EntryId.None ? rights.Caller : group.Owner);
         if (ownerId == EntryId.Anonymous || rights.Cell.Find(ownerId) is not { } owner)
             return Refusal.NoEntry(ownerId);
+        if (draft.IsSync)
+            return NameRules.CheckGroupForm(newName ?? group.Name) ?? Answer.Of(group with { Name = newName ?? group.Name, Owner = ownerId });
         if (newName is { } name)
             return NameRules.CheckGroup(name, owner, rights) ?? Answer.Of(group with { Name = name, Owner = ownerId });
 

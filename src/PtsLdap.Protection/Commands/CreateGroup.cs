@@ -7,11 +7,17 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
 {
     public override EntryId Target => Id ?? EntryId.None;
 
+    /// <summary>Heeded only if the sync is the caller.</summary>
+    public DirectoryLink? Link { get; init; }
+
+    /// <summary>The privacy flags that it has from its first moment; null for the cell's default.</summary>
+    public PrivacyFlags? Flags { get; init; }
+
     internal override Refusal? WriteTo(Draft draft)
     {
         var (cell, rights, name) = (draft.Cell, draft.Rights, Name.ToLower());
         var owner = Owner == EntryId.None || Owner == EntryId.Anonymous ? rights.Caller : Owner;
-        if ((CheckId(rights) ?? CheckCaller(rights) ?? CheckName(name, owner, rights)) is { } refusal)
+        if ((CheckId(rights) ?? CheckCaller(rights) ?? CheckName(name, owner, draft)) is { } refusal)
             return refusal;
 
         var id = Id ?? IdAllocation.NextGroup(cell);
@@ -24,7 +30,7 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
         if (!rights.IsAdministrator && creator.GroupQuota <= 0)
             return new Refusal(RefusalCode.QuotaExhausted, "Your group quota is used up. Delete a group that you created, or ask an administrator.");
 
-        draft.Apply(new EntryCreated(new Entry(id.Value, name, cell.LastSerial + 1, owner, creator.Id)));
+        draft.Apply(new EntryCreated(new Entry(id.Value, name, cell.LastSerial + 1, owner, creator.Id) { Flags = Flags, Link = draft.IsSync ? Link : null }));
         draft.Update(creator.Id, _ => rights.IsAdministrator ? creator : creator with { GroupQuota = creator.GroupQuota - 1 });
         return null;
     }
@@ -34,10 +40,11 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
         : rights.Policy.Restricted && !rights.IsAdministrator ? Refusal.Denied("Only administrators may create groups in this cell.")
         : null;
 
-    private static Refusal? CheckName(EntryName name, EntryId owner, Rights rights)
+    private static Refusal? CheckName(EntryName name, EntryId owner, Draft draft)
     {
         // An administrator may name the new group's own id as its owner.
-        var unfit = rights.Cell.Find(owner) is { } known ? NameRules.CheckGroup(name, known, rights)
+        var rights = draft.Rights;
+        var unfit = rights.Cell.Find(owner) is { } known && !draft.IsSync ? NameRules.CheckGroup(name, known, rights)
             : rights.IsAdministrator ? NameRules.CheckGroupForm(name)
             : Refusal.NoEntry(owner);
         return unfit

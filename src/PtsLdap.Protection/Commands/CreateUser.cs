@@ -8,6 +8,9 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
 
     public override EntryId Target => Id ?? EntryId.None;
 
+    /// <summary>Heeded only if the sync is the caller.</summary>
+    public DirectoryLink? Link { get; init; }
+
     /// <summary>A foreign user who registers has no entry yet, and so is recorded as created by anonymous.</summary>
     internal override EntryId? ActingId(Cell cell, Policy policy, Caller caller) =>
         IsSelfRegistration(policy, caller) ? EntryId.Anonymous : caller.IdIn(cell);
@@ -28,7 +31,7 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
 
         var id = Id ?? IdAllocation.NextUser(cell);
         if (id.Refusal is null)
-            draft.Apply(new EntryCreated(NewEntry(draft, id.Value, name).WithQuotaStarted()));
+            draft.Apply(new EntryCreated(NewEntry(draft, id.Value, name).WithQuotaStarted() with { Link = draft.IsSync ? Link : null }));
         return id.Refusal;
     }
 

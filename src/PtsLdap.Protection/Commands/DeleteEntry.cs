@@ -11,6 +11,8 @@ public sealed record DeleteEntry(EntryId Id) : Command
             return Refusal.Denied("This system entry cannot be deleted.");
         if (draft.Cell.Find(Id) is not { } entry)
             return Refusal.NoEntry(Id);
+        if (entry.Link is { Departed: null } && draft.CheckNotFollowed(entry) is { } followed)
+            return followed;
         if (!draft.Rights.Controls(entry))
             return Refusal.Denied("Only the owner or an administrator may delete an entry.");
         if (Id.IsGroup && entry.Name.IsForeign && draft.Cell.MembersOf(Id).Count > 0)

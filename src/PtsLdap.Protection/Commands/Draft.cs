@@ -21,6 +21,15 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
 
     public Entry this[EntryId id] => Cell.Find(id) ?? throw new KeyNotFoundException($"No entry has the id {id}.");
 
+    /// <summary>The sync names groups as the directory does, whoever owns them.</summary>
+    public bool IsSync => caller == Caller.Sync;
+
+    /// <summary>Refuses a change to a group that the directory decides, unless it is the sync's.</summary>
+    public Refusal? CheckNotFollowed(Entry entry) =>
+        !entry.Id.IsGroup || entry.Link is not { } link || IsSync ? null
+        : Rights.Has(Right.Examine, entry) ? Refusal.Denied($"{entry.Name} follows the directory. Change {link.Dn} there instead.") with { Dn = link.Dn }
+        : Refusal.Denied("You may not change this group.");
+
     public void Apply(Change change)
     {
         Cell = Cell.Apply(change);

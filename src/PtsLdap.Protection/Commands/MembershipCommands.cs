@@ -17,6 +17,8 @@ public abstract record MembershipCommand(EntryId Group, EntryId Member) : Comman
             return Refusal.NoEntry(Group);
         if (!Group.IsGroup)
             return new Refusal(RefusalCode.NotGroup, $"{group.Name} is not a group.");
+        if (draft.CheckNotFollowed(group) is { } followed)
+            return followed;
         if (!draft.Rights.Has(right, group))
             return Refusal.Denied($"You may not {(right == Right.Add ? "add members to" : "remove members from")} {group.Name}.");
         return Group == Member ? new Refusal(RefusalCode.Inconsistent, "A group cannot be its own member.") : null;

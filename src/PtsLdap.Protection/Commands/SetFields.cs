@@ -15,6 +15,8 @@ public sealed record SetFields(EntryId Id, PrivacyFlags? Flags = null, int? Grou
             return Refusal.Denied("This system entry cannot be changed.");
         if (draft.Cell.Find(Id) is not { } entry)
             return Refusal.NoEntry(Id);
+        if (draft.CheckNotFollowed(entry) is { } followed)
+            return followed;
         if (setsQuota && !draft.Rights.IsAdministrator)
             return Refusal.Denied("Only administrators may set a quota.");
         if (!draft.Rights.MaySetFlags(entry))

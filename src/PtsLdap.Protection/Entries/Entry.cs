@@ -19,6 +19,11 @@ public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner
     /// <summary>For a foreign user, the group whose quota paid for the entry.</summary>
     public EntryId RealmGroup { get; init; }
 
+    /// <summary>Set if the entry follows the directory.</summary>
+    public DirectoryLink? Link { get; init; }
+
+    public bool IsSystemGroup => Id.IsGroup && Name.Bytes.StartsWith("system:"u8);
+
     public EntryRef Ref => new(Id, Name);
 
     internal Entry WithQuotaStarted() =>

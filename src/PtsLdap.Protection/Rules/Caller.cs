@@ -13,6 +13,9 @@ public abstract record Caller
     /// <summary>The holder of the cell's key or of the operator's token. No name leads here.</summary>
     public static Caller Superuser { get; } = new Fixed(EntryId.Administrators, "system:administrators");
 
+    /// <summary>The sync with the directory. It has an administrator's rights, and alone may change a followed group.</summary>
+    public static Caller Sync { get; } = new Fixed(EntryId.Administrators, "system:sync");
+
     /// <summary>The name under which the caller is audited.</summary>
     public abstract string Name { get; }
 
@@ -27,7 +30,7 @@ public abstract record Caller
         public override string Name => Principal;
 
         public override EntryId? IdIn(Cell cell) =>
-            _name is { IsForeign: false } name && cell.Find(name) is { Id.IsUser: true } entry ? entry.Id : null;
+            _name is { IsForeign: false } name && cell.Find(name) is { Id.IsUser: true, Link: not { Contested: true } } entry ? entry.Id : null;
     }
 
     /// <summary>A principal of another realm, as <c>name@realm</c>. It may register itself, and nothing more.</summary>
@@ -44,7 +47,7 @@ public abstract record Caller
         public override string Name => Entry.Name.ToString();
 
         public override EntryId? IdIn(Cell cell) =>
-            cell.Find(Entry.Id) is { Id.IsUser: true, Name.IsForeign: false } now && now.Serial == Entry.Serial ? now.Id : null;
+            cell.Find(Entry.Id) is { Id.IsUser: true, Name.IsForeign: false, Link: not { Contested: true } } now && now.Serial == Entry.Serial ? now.Id : null;
     }
 
     private sealed record Fixed(EntryId Id, string Label) : Caller

@@ -3,6 +3,9 @@ namespace PtsLdap.Protection;
 /// <summary>An entry as <c>pts examine</c> shows it.</summary>
 public sealed record EntryDetails(Entry Entry, PrivacyFlags Flags, int MembershipCount);
 
+/// <summary>What a caller may do to a group, for a page to offer. The commands decide for themselves.</summary>
+public sealed record Powers(bool Add, bool Remove, bool SetFlags, bool Control, bool Delete);
+
 /// <summary>A cell as one caller may see it. Every read of every front door comes through here.</summary>
 public sealed class CellView(Cell cell, Policy policy, Caller caller)
 {
@@ -66,6 +69,42 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
     public Answer<IEnumerable<EntryDetails>> Entries(bool users, bool groups, int afterSerial) =>
         AdministratorsOnly("list all entries")
         ?? Answer.Of(cell.EntriesAfter(afterSerial).Where(entry => entry.Id.IsGroup ? groups : users).Select(Details));
+
+    /// <summary>
+    /// The entries that the caller may examine, and whose name holds a text or whose id it is; an exact match first.
+    /// Any user could find the same by trying ids with pts. Callers who have not signed in must know the whole name.
+    /// </summary>
+    public IEnumerable<EntryDetails> Search(string text)
+    {
+        if (EntryName.TryParse(text)?.ToLower() is not { } part)
+            return [];
+
+        Entry?[] exact = [cell.Find(part), int.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var id) ? cell.Find(new EntryId(id)) : null];
+        var near = _id == EntryId.Anonymous || _id is null ? [] : cell.Entries.Where(entry => entry.Name.Bytes.IndexOf(part.Bytes) >= 0);
+        return exact.OfType<Entry>().Concat(near).DistinctBy(entry => entry.Id).Select(entry => Examine(entry.Id)).Where(seen => seen.Refusal is null).Select(seen => seen.Value);
+    }
+
+    /// <summary>For each group that holds a user only through others, the shortest chain, as far as the caller may list each link of it.</summary>
+    public IEnumerable<EntryId[]> NestedPaths(EntryId user)
+    {
+        var (seen, paths) = (new HashSet<EntryId>(), new Queue<EntryId[]>([[]]));
+        while (paths.TryDequeue(out var path) && path.Length < policy.CpsReach)
+        {
+            foreach (var group in Groups(path is [.., var last] ? last : user) is { Refusal: null } groups ? groups.Value.Where(seen.Add) : [])
+            {
+                paths.Enqueue([.. path, group]);
+                if (path.Length > 0)
+                    yield return [.. path, group];
+            }
+        }
+    }
+
+    public Powers PowersOver(Entry group)
+    {
+        var (free, controls) = (_id is not null && group is { Link: null, Id.IsImplicitGroup: false }, _id is not null && !group.Id.IsPermanent && Rights.Controls(group));
+        return new Powers(
+            free && Rights.Has(Right.Add, group), free && Rights.Has(Right.Remove, group), free && Rights.MaySetFlags(group), free && controls, controls && group.Link is not { Departed: null });
+    }
 
     public Refusal? AdministratorsOnly(string action) => IsAdministrator ? null : Refusal.Denied($"Only administrators may {action}.");
 

@@ -5,6 +5,10 @@ internal static class Cps
 {
     public static HashSet<EntryId> Of(Cell cell, Policy policy, Entry entry)
     {
+        // Whoever has a ticket for this name now is not the person whom the id and its groups stand for.
+        if (entry.Link is { Contested: true })
+            return [EntryId.AnyUser];
+
         var direct = cell.MembershipOf(entry.Id);
         var ids = Nesting.Reach(direct.TakeWhile(id => id.IsGroup), policy.CpsReach - 1, cell.GroupsOf);
         ids.UnionWith(direct);

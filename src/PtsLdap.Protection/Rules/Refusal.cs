@@ -8,6 +8,9 @@ public enum RefusalCode
     NameExists = 267264,
     IdExists = 267265,
     NoIds = 267266,
+
+    /// <summary>The change may or may not have been made. Clients do not try another server on this.</summary>
+    DatabaseFailed = 267267,
     NoEntry = 267268,
     PermissionDenied = 267269,
     NotGroup = 267270,
@@ -24,6 +27,9 @@ public enum RefusalCode
 /// <summary>Why a call was refused. The reason tells the caller nothing that the code does not imply.</summary>
 public sealed record Refusal(RefusalCode Code, string Reason)
 {
+    /// <summary>The directory entry at which the change must be made instead.</summary>
+    public string? Dn { get; init; }
+
     public static Refusal Denied(string reason) => new(RefusalCode.PermissionDenied, reason);
 
     public static Refusal NoEntry(EntryId id) => new(RefusalCode.NoEntry, $"No user or group has the id {id}.");

@@ -14,10 +14,24 @@ public sealed record Principal(string Name, string Realm)
         "write", "palladium", "smtp", "lmtp", "ldap", "acap", "argus", "mupdate",
     ];
 
-    /// <summary>File servers map names by the same rules, so that a principal is the same user to both.</summary>
-    internal static Principal Of(Ticket ticket, bool allowDotted)
+    /// <summary>Reads a principal as Kerberos prints it. Null if it has no AFS name, no realm, or a character that had to be escaped.</summary>
+    public static Principal? TryParse(string text, bool allowDotted)
     {
-        var name = ticket.Client switch
+        try
+        {
+            var bytes = System.Text.Encoding.Latin1.GetString(System.Text.Encoding.UTF8.GetBytes(text));
+            return !bytes.Contains('\\') && bytes.Split('@') is [var name, { Length: > 0 } realm] ? Of(name.Split('/'), realm, allowDotted) : null;
+        }
+        catch (RxkadException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>File servers map names by the same rules, so that a principal is the same user to both.</summary>
+    internal static Principal Of(string[] parts, string realm, bool allowDotted)
+    {
+        var name = parts switch
         {
             [var first, ..] when first.Contains('.') && !allowDotted =>
                 throw new RxkadException(RxkadCode.BadTicket, "Its principal has a dot in its first part, and could pass for another. See Afs.AllowDottedPrincipals."),
@@ -29,7 +43,7 @@ public sealed record Principal(string Name, string Realm)
         };
 
         // OpenAFS cuts long parts short, which could make one principal into another.
-        return name.Length > 0 && name.Split('.').Append(ticket.Realm).All(part => part.Length <= MaxPartLength && !part.Contains('\0')) ? new Principal(name, ticket.Realm)
+        return name.Length > 0 && name.Split('.').Append(realm).All(part => part.Length <= MaxPartLength && !part.Contains('\0')) ? new Principal(name, realm)
             : throw new RxkadException(RxkadCode.BadTicket, "Its principal has no AFS name.");
     }
 }

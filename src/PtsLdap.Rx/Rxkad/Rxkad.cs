@@ -77,7 +77,7 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
 
         var ticket = Ticket.Open(IntAt(response, TicketKindAt), response.Slice(TicketAt, length).ToArray(), options.Keys());
         ticket.CheckTimes(time.GetUtcNow());
-        var principal = Principal.Of(ticket, options.AllowDottedPrincipals);
+        var principal = Principal.Of(ticket.Client, ticket.Realm, options.AllowDottedPrincipals);
 
         new Fcrypt(ticket.SessionKey).Decrypt(response[SealedAt..TicketKindAt], BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey));
         var checksum = (uint)IntAt(response, ChecksumAt);

@@ -5,42 +5,51 @@ using Serilog.Core;
 
 namespace PtsLdap.Storage;
 
+/// <summary>The number and the time of the last row in the audit log.</summary>
+internal readonly record struct AuditPosition(long Seq, DateTime Time);
+
 /// <summary>The audit log on disk: a file of JSON lines for each day, and how far into the journal they reach.</summary>
 internal sealed class AuditFiles(string folder) : IDisposable
 {
     private const int TailBytes = 1 << 20;
 
     private Logger? _logger;
-    private string? _file;
+    private string _file = "";
 
     private string PositionFile => Path.Combine(folder, ".position");
 
-    /// <summary>The number of the last row written. A line that a crash cut short is removed, to be written again.</summary>
-    public long Recover()
+    private string[] Files => Directory.GetFiles(folder, "????-??-??.jsonl");
+
+    /// <summary>Finds the last row written. A line that a crash cut short is removed, to be written again.</summary>
+    public AuditPosition Recover()
     {
         Directory.CreateDirectory(folder);
 
         // The position file is for when the newest files have been moved to an archive.
-        var noted = File.Exists(PositionFile) && long.TryParse(File.ReadAllText(PositionFile), CultureInfo.InvariantCulture, out var seq) ? seq : 0;
-        var written = Directory.GetFiles(folder, "????-??-??.jsonl").OrderDescending(StringComparer.Ordinal).Select(LastSeqOf).FirstOrDefault(last => last is not null);
-        return Math.Max(written ?? 0, noted);
+        var noted = File.Exists(PositionFile) ? PositionIn(File.ReadAllBytes(PositionFile)) : null;
+        var written = Files.OrderDescending(StringComparer.Ordinal).Select(LastPositionIn).FirstOrDefault(last => last is not null);
+        return new[] { written, noted }.Select(position => position.GetValueOrDefault()).MaxBy(position => (position.Time, position.Seq));
     }
 
     public void Append(IReadOnlyList<JournalRecord> records)
     {
-        foreach (var record in records)
-            LoggerFor(record.Time).Information("{Line:l}", record.ToJson());
+        // One event for many lines, since each event is a write of its own.
+        foreach (var day in records.GroupBy(record => record.Time.Date))
+        {
+            LoggerFor(day.Key).Information("{Lines:l}", string.Join('\n', day.Select(record => record.ToJson())));
 
-        // The position must never be ahead of the lines, not even after a power cut.
-        using (var written = new FileStream(_file!, FileMode.Open, FileAccess.Write, FileShare.ReadWrite))
+            // The position must never be ahead of the lines, not even after a power cut.
+            using var written = new FileStream(_file, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
             written.Flush(flushToDisk: true);
-        File.WriteAllText($"{PositionFile}.new", records[^1].Seq.ToString(CultureInfo.InvariantCulture));
+        }
+
+        File.WriteAllText($"{PositionFile}.new", JsonSerializer.Serialize(new AuditPosition(records[^1].Seq, records[^1].Time), JournalRecord.Json));
         File.Move($"{PositionFile}.new", PositionFile, overwrite: true);
     }
 
     public void Dispose() => _logger?.Dispose();
 
-    private static long? LastSeqOf(string file)
+    private static AuditPosition? LastPositionIn(string file)
     {
         using var stream = new FileStream(file, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
         var tail = new byte[Math.Min(stream.Length, TailBytes)];
@@ -48,13 +57,14 @@ internal sealed class AuditFiles(string folder) : IDisposable
         stream.ReadExactly(tail);
         var whole = tail.AsSpan(0, tail.AsSpan().LastIndexOf((byte)'\n') + 1);
         stream.SetLength(start + whole.Length);
-        if (whole.IsEmpty)
-            return null;
+        return whole.IsEmpty ? null : PositionIn(whole[(whole[..^1].LastIndexOf((byte)'\n') + 1)..]);
+    }
 
+    private static AuditPosition? PositionIn(ReadOnlySpan<byte> line)
+    {
         try
         {
-            var line = JsonElement.Parse(whole[(whole[..^1].LastIndexOf((byte)'\n') + 1)..]);
-            return line.ValueKind == JsonValueKind.Object && line.TryGetProperty("seq", out var seq) ? seq.GetInt64() : null;
+            return JsonSerializer.Deserialize<AuditPosition>(line, JournalRecord.Json);
         }
         catch (JsonException)
         {
@@ -63,14 +73,14 @@ internal sealed class AuditFiles(string folder) : IDisposable
         }
     }
 
-    private Logger LoggerFor(DateTime time)
+    private Logger LoggerFor(DateTime day)
     {
         // A clock that is set back does not reopen an older file: the newest file must end with the newest row.
-        var file = Path.Combine(folder, time.ToString("yyyy-MM-dd'.jsonl'", CultureInfo.InvariantCulture));
-        if (_logger is null || string.CompareOrdinal(file, _file) > 0)
+        var file = Path.Combine(folder, day.ToString("yyyy-MM-dd'.jsonl'", CultureInfo.InvariantCulture));
+        if (_logger is null || string.CompareOrdinal(file, _file) > 0 || !File.Exists(_file))
         {
             _logger?.Dispose();
-            _file = Directory.GetFiles(folder, "????-??-??.jsonl").Append(file).Max(StringComparer.Ordinal) ?? file;
+            _file = Files.Append(file).Max(StringComparer.Ordinal) ?? file;
 
             // An audit sink throws when it cannot write, where an ordinary sink would drop the line.
             _logger = new LoggerConfiguration().AuditTo.File(_file, outputTemplate: "{Message:l}\n", formatProvider: CultureInfo.InvariantCulture).CreateLogger();

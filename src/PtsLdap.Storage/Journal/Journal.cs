@@ -4,18 +4,57 @@ namespace PtsLdap.Storage;
 
 /// <summary>Which rows of the journal to read: those after <paramref name="After"/> that meet every condition given.</summary>
 /// <param name="Entry">Matches the entry or the other party of a row, by id or by the name that it had.</param>
-public sealed record JournalQuery(long After, int Limit, Party? Entry = null, Party? Actor = null, DateTime? Since = null, long Through = long.MaxValue);
+public sealed record JournalQuery(long After, int Limit, Party? Entry = null, Party? Actor = null, DateTime? Since = null, long Through = long.MaxValue)
+{
+    public DateTime? Until { get; init; }
+
+    /// <summary>Any event, if there are none.</summary>
+    public IReadOnlyList<JournalEvent> Events { get; init; } = [];
+
+    /// <summary>Only rows about this entry itself, which an index finds at once.</summary>
+    public EntryId? Subject { get; init; }
+
+    public bool NewestFirst { get; init; }
+
+    internal bool IsFiltered => Entry is not null || Actor is not null || Since is not null || Until is not null || Events.Count > 0;
+}
 
 /// <summary>Reads the journal. It checks nobody's rights.</summary>
 public sealed class Journal(Database database)
 {
-    public IReadOnlyList<JournalRecord> Search(JournalQuery query) => database.Read(context => Rows(context, query).AsEnumerable().Select(ToRecord).ToList());
+    public IReadOnlyList<JournalRecord> Search(JournalQuery query) => database.Read(context => Rows(context, query).AsEnumerable().Select(ToRecord).ToList(), patient: query.IsFiltered);
 
-    /// <summary>The changes that lead from one version of the cell to a later one.</summary>
-    public IReadOnlyList<Change> Changes(long after, long through) => database.Read(context => Changes(context, after, through));
+    public int Count(DateTime since, DateTime until) => database.Read(context => context.Journal.Count(row => row.Time >= since && row.Time < until));
 
-    internal static List<Change> Changes(CellContext context, long after, long through) =>
-        [.. Rows(context, new JournalQuery(after, int.MaxValue, Through: through)).AsEnumerable().Select(ChangeFormat.Read).OfType<Change>()];
+    /// <summary>The changes that lead from one place to a later one. Null if none do: the store was restored or replaced, or the rows are no longer kept.</summary>
+    public IReadOnlyList<Change>? Changes(Mark from, Mark to) => database.Read(context => Changes(context, from, to), patient: true);
+
+    /// <summary>Whether <see cref="Changes(Mark, Mark)"/> would find the way, without reading it.</summary>
+    public bool Leads(Mark from, Mark to) => from == to || (from.Version < to.Version && database.Read(
+        context => (from.Version == 0 ? context.Journal.Any(row => row.Seq == 1) : Holds(context, from))
+            && !context.Journal.Any(row => row.Seq > from.Version && row.Seq <= to.Version && row.Event == JournalEvent.Imported),
+        patient: true));
+
+    internal static bool Holds(CellContext context, Mark mark) => context.Journal.Any(row => row.Seq == mark.Version && row.Stamp == mark.Stamp);
+
+    internal static List<Change>? Changes(CellContext context, Mark from, Mark to)
+    {
+        if (from.Version >= to.Version)
+            return from == to ? [] : null;
+
+        var (changes, at) = (new List<Change>(), from.Version == 0 ? from : (Mark?)null);
+        foreach (var row in context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version).OrderBy(row => row.Seq))
+        {
+            var mark = new Mark(row.Seq, row.Stamp);
+            if (at is { } last ? row.Seq != last.Version + 1 || row.Event == JournalEvent.Imported : mark != from)
+                return null;
+            if (at is not null && ChangeFormat.Read(row) is { } change)
+                changes.Add(change);
+            at = mark;
+        }
+
+        return at == to ? changes : null;
+    }
 
     internal static IQueryable<JournalRow> Rows(CellContext context, JournalQuery query)
     {
@@ -30,7 +69,13 @@ public sealed class Journal(Database database)
             rows = rows.Where(row => (actorId != null && row.ActorId == actorId) || row.ActorName == actorName);
         if (query.Since is { } since)
             rows = rows.Where(row => row.Time >= since);
-        return rows.OrderBy(row => row.Seq).Take(query.Limit);
+        if (query.Until is { } until)
+            rows = rows.Where(row => row.Time < until);
+        if (query.Events.ToList() is [_, ..] events)
+            rows = rows.Where(row => events.Contains(row.Event));
+        if (query.Subject is { Value: var subject })
+            rows = rows.Where(row => row.EntryId == subject);
+        return (query.NewestFirst ? rows.OrderByDescending(row => row.Seq) : rows.OrderBy(row => row.Seq)).Take(query.Limit);
     }
 
     private static JournalRecord ToRecord(JournalRow row) => new(

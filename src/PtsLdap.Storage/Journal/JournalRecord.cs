@@ -12,6 +12,7 @@ public enum JournalEvent
     GroupCreated,
     UserDeleted,
     GroupDeleted,
+    GroupRestored,
     Renamed,
     OwnerChanged,
     Orphaned,
@@ -26,6 +27,14 @@ public enum JournalEvent
     TokenRevoked,
     DirectoryDrift,
     HeldPlanApproved,
+    Linked,
+    Unlinked,
+    LinkChanged,
+    Departed,
+    Returned,
+    Imported,
+    NodeForgotten,
+    SignInFailed,
 }
 
 /// <summary>The way by which a change came in.</summary>
@@ -35,10 +44,15 @@ public enum Door
     Http,
     Rx,
     Sync,
+    Import,
+    Console,
 }
 
 /// <summary>A caller, with where the call came from.</summary>
-public sealed record Origin(Caller Caller, Door Door, string? Address = null);
+public sealed record Origin(Caller Caller, Door Door, string? Address = null)
+{
+    public static Origin Sync { get; } = new(Caller.Sync, Door.Sync);
+}
 
 /// <summary>An id and a name as they were at the time. Either is null where there was none.</summary>
 public sealed record Party(int? Id, string? Name)

@@ -11,7 +11,7 @@ public static class Narrative
         return record.Event switch
         {
             JournalEvent.UserCreated => $"{entry}, id {record.Entry?.Id}",
-            JournalEvent.GroupCreated => $"{entry}, id {record.Entry?.Id}, owner {Text(record.After, "owner")}, creator {Text(record.After, "creator")}",
+            JournalEvent.GroupCreated or JournalEvent.GroupRestored => $"{entry}, id {record.Entry?.Id}, owner {Text(record.After, "owner")}, creator {Text(record.After, "creator")}",
             JournalEvent.UserDeleted or JournalEvent.GroupDeleted => $"{entry}, id {record.Entry?.Id}",
             JournalEvent.Renamed => Shift("name"),
             JournalEvent.OwnerChanged => $"{entry}: owner {Shift("owner")}{(Text(record.Before, "name") is var old && old != entry ? $", was {old}" : "")}",
@@ -19,6 +19,8 @@ public static class Narrative
             JournalEvent.FlagsChanged => $"{entry}: flags {Shift("flags")}",
             JournalEvent.QuotaChanged => $"{entry}: quota {Shift("groupQuota")}",
             JournalEvent.IdChanged => $"{entry}: id {Shift("id")}",
+            JournalEvent.Linked or JournalEvent.LinkChanged or JournalEvent.Departed or JournalEvent.Returned or JournalEvent.Unlinked =>
+                $"{entry}: {Link(record.Event == JournalEvent.Unlinked ? record.Before : record.After)}",
             JournalEvent.MemberAdded => $"{other} into {entry}",
             JournalEvent.MemberRemoved => $"{other} out of {entry}",
             JournalEvent.MaxIdsChanged => $"user {Shift("user")}, group {Shift("group")}",
@@ -28,6 +30,10 @@ public static class Narrative
 
         string Shift(string field) => $"{Text(record.Before, field)} -> {Text(record.After, field)}";
     }
+
+    private static string Link(JsonElement? values) => values?.TryGetProperty("link", out var link) == true
+        ? $"{Text(link, "dn")}{(link.GetProperty("contested").GetBoolean() ? ", and another person has the name" : "")}"
+        : "";
 
     private static string NameOf(Party? party) => party?.Name ?? $"{party?.Id}";
 

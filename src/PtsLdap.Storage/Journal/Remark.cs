@@ -7,13 +7,14 @@ namespace PtsLdap.Storage;
 /// <param name="After">Any value; it is stored as JSON.</param>
 public sealed record Remark(JournalEvent Event, Party? Entry = null, Party? Other = null, object? Before = null, object? After = null, RefusalCode? Code = null)
 {
-    internal JournalRow ToRow(long seq, DateTime time, Origin origin, EntryId? actorId) => new()
+    internal JournalRow ToRow(Mark mark, DateTime time, Origin origin, EntryId? actorId) => new()
     {
-        Seq = seq,
+        Seq = mark.Version,
+        Stamp = mark.Stamp,
         Time = time,
         Event = Event,
-        ActorId = origin.Door == Door.Sync ? null : actorId?.Value,
-        ActorName = origin.Door == Door.Sync ? "(sync)" : Storable(origin.Caller.Name),
+        ActorId = origin.Caller == Caller.Sync ? null : actorId?.Value,
+        ActorName = Storable(origin.Caller.Name),
         Door = origin.Door,
         Address = origin.Address,
         EntryId = Entry?.Id,

@@ -7,6 +7,11 @@ namespace PtsLdap.Storage;
 /// <summary>The tables. Each engine has a subclass, because EF Core keeps one series of migrations for each context type.</summary>
 internal abstract class CellContext(string binaryCollation) : DbContext
 {
+    private RowWriter? _rows;
+    private Func<CellContext, CellRow>? _readCellRow;
+
+    public RowWriter Rows => _rows ??= NewRowWriter();
+
     public DbSet<CellRow> Cell => Set<CellRow>();
 
     public DbSet<EntryRow> Entries => Set<EntryRow>();
@@ -20,6 +25,29 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     public DbSet<TokenRow> Tokens => Set<TokenRow>();
 
     public DbSet<MemoRow> Memos => Set<MemoRow>();
+
+    public DbSet<NodeRow> Nodes => Set<NodeRow>();
+
+    /// <summary>Compiled, because on a shared database every read waits for it.</summary>
+    public CellRow ReadCellRow() => (_readCellRow ??= EF.CompileQuery((CellContext context) => context.Cell.Single()))(this);
+
+    /// <summary>Has the database end a transaction of this connection whose client has stopped, where the engine can.</summary>
+    public virtual void LimitIdleTransactions()
+    {
+    }
+
+    /// <summary>Gives this connection what it needs to write a whole cell quickly.</summary>
+    public virtual void PrepareForBulk()
+    {
+    }
+
+    public override void Dispose()
+    {
+        _rows?.Dispose();
+        base.Dispose();
+    }
+
+    protected abstract RowWriter NewRowWriter();
 
     protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
         optionsBuilder.UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking);
@@ -42,7 +70,12 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         memberships.HasOne<EntryRow>().WithMany().HasForeignKey(link => link.GroupId).OnDelete(DeleteBehavior.NoAction);
         memberships.HasOne<EntryRow>().WithMany().HasForeignKey(link => link.MemberId).OnDelete(DeleteBehavior.NoAction);
 
-        modelBuilder.Entity<JournalRow>().HasKey(row => row.Seq);
+        var journal = modelBuilder.Entity<JournalRow>();
+        journal.HasKey(row => row.Seq);
+        journal.HasIndex(row => row.EntryId);
+        journal.HasIndex(row => row.Time);
+
+        modelBuilder.Entity<NodeRow>().HasKey(node => node.Name);
         modelBuilder.Entity<TokenRow>().HasKey(token => token.Hash);
         modelBuilder.Entity<MemoRow>().HasKey(memo => new { memo.Topic, memo.Item });
 

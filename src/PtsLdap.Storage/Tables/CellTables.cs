@@ -1,75 +1,84 @@
 using System.Data;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Storage;
 
 namespace PtsLdap.Storage;
 
 /// <summary>Moves a cell between memory and its tables.</summary>
 internal static class CellTables
 {
-    /// <summary>Reads the whole cell, after putting the system entries into a new store.</summary>
+    /// <summary>
+    /// Begins a read of the whole store as it is at one moment. The cell's row is read first: on an engine that locks,
+    /// that keeps writers out, and on the others it fixes what is seen.
+    /// </summary>
+    public static (IDisposable Transaction, CellRow Row) BeginReading(this CellContext context)
+    {
+        context.Database.OpenConnection();
+        var transaction = context.Database.GetDbConnection() is Microsoft.Data.Sqlite.SqliteConnection sqlite
+            ? new Reading(sqlite.BeginTransaction(deferred: true), context)
+            : (IDisposable)context.Database.BeginTransaction(IsolationLevel.RepeatableRead);
+        try
+        {
+            return (transaction, context.Cell.Single());
+        }
+        catch
+        {
+            transaction.Dispose();
+            throw;
+        }
+    }
+
     public static Snapshot Load(this CellContext context)
     {
-        if (!context.Cell.Any())
-            Seed(context);
-
-        // The version is read first. On an engine that locks, that keeps writers out; on the others it fixes what is seen.
-        using var transaction = context.Database.BeginTransaction(IsolationLevel.RepeatableRead);
-        var row = context.Cell.Single();
-        var entries = context.Entries.AsEnumerable().Select(entry => entry.ToEntry()).ToList();
-        var retired = context.RetiredIds.Select(id => new EntryId(id.Id)).ToList();
-        var memberships = context.Memberships.Select(link => new Membership(new EntryId(link.GroupId), new EntryId(link.MemberId)));
-        return new Snapshot(Cell.Load(entries, memberships, retired, new MaxIds(row.MaxUserId, row.MaxGroupId), row.LastSerial), row.Version);
-    }
-
-    /// <summary>Claims the next versions. False if another node has written since <paramref name="before"/>.</summary>
-    public static bool Advance(this CellContext context, Snapshot before, Snapshot after)
-    {
-        var (expected, version, (maxUser, maxGroup), lastSerial) = (before.Version, after.Version, after.Cell.MaxIds, after.Cell.LastSerial);
-        return context.Cell.Where(row => row.Version == expected).ExecuteUpdate(row => row
-            .SetProperty(cell => cell.Version, version)
-            .SetProperty(cell => cell.MaxUserId, maxUser)
-            .SetProperty(cell => cell.MaxGroupId, maxGroup)
-            .SetProperty(cell => cell.LastSerial, lastSerial)) == 1;
-    }
-
-    /// <summary>Stages what the changes come to in all, so that each row is written at most once.</summary>
-    public static void Stage(this CellContext context, Cell before, Cell after, IReadOnlyList<Change> changes)
-    {
-        foreach (var id in changes.SelectMany(change => change.Entries).Select(entry => entry.Id).Distinct())
+        var (transaction, row) = context.BeginReading();
+        using (transaction)
         {
-            var (old, now) = (before.Find(id), after.Find(id));
-            if (old != now && (now ?? old) is { } entry)
-                context.Entry(EntryRow.From(entry)).State = old is null ? EntityState.Added : now is null ? EntityState.Deleted : EntityState.Modified;
-            if (after.Retired.Contains(id) && !before.Retired.Contains(id))
-                context.Add(new RetiredRow(id.Value));
-        }
-
-        foreach (var (group, member) in changes.OfType<MembershipChange>().Select(change => (change.Group.Id, change.Member.Id)).Distinct())
-        {
-            var (was, @is) = (before.MembersOf(group).Contains(member), after.MembersOf(group).Contains(member));
-            if (was != @is)
-                context.Entry(new MembershipRow(group.Value, member.Value)).State = @is ? EntityState.Added : EntityState.Deleted;
+            var entries = context.Entries.AsEnumerable().Select(entry => entry.ToEntry()).ToList();
+            var retired = context.RetiredIds.Select(id => new EntryId(id.Id)).ToList();
+            var memberships = context.Memberships.Select(link => new Membership(new EntryId(link.GroupId), new EntryId(link.MemberId)));
+            return new Snapshot(Cell.Load(entries, memberships, retired, new MaxIds(row.MaxUserId, row.MaxGroupId), row.LastSerial), row.Mark, row.Leader);
         }
     }
 
-    private static void Seed(CellContext context)
+    /// <summary>Writes what the changes come to in all, so that each row is written at most once.</summary>
+    public static void Write(this RowWriter rows, Cell before, Cell after, IReadOnlyList<Change> changes)
+    {
+        var ids = changes.SelectMany(change => change.Entries).Select(entry => entry.Id).Distinct().ToList();
+        var entries = ids.Select(id => (Old: before.Find(id), Now: after.Find(id))).Where(entry => entry.Old != entry.Now).ToList();
+        var links = changes.OfType<MembershipChange>().Select(change => new Membership(change.Group.Id, change.Member.Id)).Distinct()
+            .Where(link => Holds(before, link) != Holds(after, link))
+            .ToLookup(link => Holds(after, link), link => new MembershipRow(link.Group.Value, link.Member.Value));
+
+        rows.Delete(links[false]);
+        rows.Delete(entries.Where(entry => entry.Now is null).Select(entry => EntryRow.From(entry.Old!)));
+        rows.Update(entries.Where(entry => entry is (not null, not null)).Select(entry => EntryRow.From(entry.Now!)));
+        rows.Insert(entries.Where(entry => entry.Old is null).Select(entry => EntryRow.From(entry.Now!)));
+        rows.Insert(links[true]);
+        rows.Insert(ids.Where(id => after.Retired.Contains(id) && !before.Retired.Contains(id)).Select(id => new RetiredRow(id.Value)));
+
+        static bool Holds(Cell cell, Membership link) => cell.MembersOf(link.Group).Contains(link.Member);
+    }
+
+    /// <summary>Takes the lock that every writer takes first, and changes nothing.</summary>
+    public static void LockCell(this CellContext context) => context.Cell.ExecuteUpdate(row => row.SetProperty(cell => cell.Beat, cell => cell.Beat));
+
+    public static bool Seed(this CellContext context)
     {
         var cell = Cell.Initial;
         context.Add(new CellRow { MaxUserId = cell.MaxIds.User, MaxGroupId = cell.MaxIds.Group, LastSerial = cell.LastSerial });
         context.AddRange(cell.Entries.Select(EntryRow.From));
-        try
+        return context.SaveChanges() > 0;
+    }
+
+    /// <summary>A transaction that only reads. The one that EF Core begins on SQLite would keep the writer out for as long as it lasts.</summary>
+    private sealed class Reading(System.Data.Common.DbTransaction transaction, CellContext context) : IDisposable
+    {
+        private readonly IDbContextTransaction? _used = context.Database.UseTransaction(transaction);
+
+        public void Dispose()
         {
-            context.SaveChanges();
-        }
-        catch (DbUpdateException)
-        {
-            // Another node may have started at the same moment.
-            if (!context.Cell.Any())
-                throw;
-        }
-        finally
-        {
-            context.ChangeTracker.Clear();
+            _used?.Dispose();
+            transaction.Dispose();
         }
     }
 }

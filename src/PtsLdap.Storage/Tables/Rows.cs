@@ -10,11 +10,23 @@ internal sealed class CellRow
     /// <summary>The number of the journal's last row.</summary>
     public long Version { get; init; }
 
+    /// <summary>The stamp of that row.</summary>
+    public long Stamp { get; init; }
+
     public int MaxUserId { get; init; }
 
     public int MaxGroupId { get; init; }
 
     public int LastSerial { get; init; }
+
+    /// <summary>The node that holds the lease on the sync.</summary>
+    [MaxLength(NodeRow.MaxNameLength)]
+    public string? Leader { get; init; }
+
+    /// <summary>Rises each time that the lease is taken or renewed.</summary>
+    public long Beat { get; init; }
+
+    internal Mark Mark => new(Version, Stamp);
 }
 
 internal sealed class EntryRow
@@ -39,6 +51,17 @@ internal sealed class EntryRow
 
     public int RealmGroupId { get; init; }
 
+    [MaxLength(64)]
+    public string? LinkUuid { get; init; }
+
+    public string? LinkDn { get; init; }
+
+    public string? LinkAliases { get; init; }
+
+    public DateTime? Departed { get; init; }
+
+    public bool Contested { get; init; }
+
     public static EntryRow From(Entry entry) => new()
     {
         Id = entry.Id.Value,
@@ -50,6 +73,11 @@ internal sealed class EntryRow
         GroupQuota = entry.GroupQuota,
         ForeignCount = entry.ForeignCount,
         RealmGroupId = entry.RealmGroup.Value,
+        LinkUuid = entry.Link?.Uuid,
+        LinkDn = entry.Link?.Dn,
+        LinkAliases = entry.Link?.Aliases,
+        Departed = entry.Link?.Departed,
+        Contested = entry.Link?.Contested ?? false,
     };
 
     public Entry ToEntry() => new(new EntryId(Id), EntryName.Parse(Name), Serial, new EntryId(OwnerId), new EntryId(CreatorId))
@@ -58,6 +86,7 @@ internal sealed class EntryRow
         GroupQuota = GroupQuota,
         ForeignCount = ForeignCount,
         RealmGroup = new EntryId(RealmGroupId),
+        Link = LinkUuid is null ? null : new DirectoryLink(LinkUuid, LinkDn ?? "") { Aliases = LinkAliases, Departed = Departed, Contested = Contested },
     };
 }
 
@@ -70,6 +99,9 @@ internal sealed class JournalRow
     public const int MaxActorLength = 256;
 
     public long Seq { get; init; }
+
+    /// <summary>The same for all rows of one commit, and for no others.</summary>
+    public long Stamp { get; init; }
 
     public DateTime Time { get; init; }
 
@@ -111,9 +143,16 @@ internal sealed class TokenRow
 
     public int UserSerial { get; init; }
 
+    public TokenKind Kind { get; init; }
+
     public DateTime Issued { get; init; }
 
     public DateTime Expires { get; init; }
+}
+
+internal sealed record NodeRow([property: MaxLength(NodeRow.MaxNameLength)] string Name, DateTime Seen, long Version, long Audited)
+{
+    public const int MaxNameLength = 100;
 }
 
 /// <summary>Something that a worker keeps between runs, such as its place in the journal.</summary>

@@ -1,21 +1,21 @@
 namespace PtsLdap.Sync;
 
 /// <summary>Opens sessions on whichever of the directory's servers answers, staying with the last one that did.</summary>
-internal sealed class Connector(DirectorySettings settings)
+/// <param name="mayWrite">Asked before each write.</param>
+internal sealed class Connector(DirectorySettings settings, Func<bool>? mayWrite = null)
 {
     private readonly IReadOnlyList<ServerUrl> _servers = settings.Servers;
     private volatile int _preferred;
 
-    public LdapSession Open(CancellationToken stopping) => Open(wire => wire.BindAsService(), stopping);
-
-    public LdapSession Open(Action<Wire> bind, CancellationToken stopping)
+    public LdapSession Open(CancellationToken stopping)
     {
         var faults = new List<DirectoryFaultException>();
         foreach (var index in Enumerable.Range(_preferred, _servers.Count).Select(i => i % _servers.Count))
         {
             try
             {
-                var session = LdapSession.Open(settings, _servers[index], bind, stopping);
+                var session = LdapSession.Open(settings, _servers[index], wire => wire.BindAsService(), stopping);
+                session.MayWrite = mayWrite;
                 _preferred = index;
                 return session;
             }

@@ -14,6 +14,8 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
 
     public bool IsOpen => wire.IsOpen;
 
+    public Func<bool>? MayWrite { get; set; }
+
     /// <param name="bind">Signs in; does nothing for an anonymous session.</param>
     public static LdapSession Open(DirectorySettings settings, ServerUrl server, Action<Wire> bind, CancellationToken stopping)
     {
@@ -59,7 +61,7 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
     /// <summary>Null if it was done; otherwise the server's reason for refusing it.</summary>
     public string? Write(LdapWrite write)
     {
-        var response = wire.Send(RequestFor(write), $"writing {write.Dn}");
+        var response = MayWrite?.Invoke() == false ? throw new StoreException("This node no longer holds the lease on the sync.") : wire.Send(RequestFor(write), $"writing {write.Dn}");
         return response.ResultCode switch
         {
             ResultCode.Success => null,

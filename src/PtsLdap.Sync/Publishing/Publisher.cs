@@ -59,6 +59,10 @@ internal sealed class Publisher : ISyncJob
 
     public async Task RunAsync(LdapSession session, RunRecord run, IReadOnlySet<string> approved, CancellationToken stopping)
     {
+        // After an import or a restore, what was published last says nothing of this cell.
+        if (_state?.Baseline.Snapshot is { } last && !_store.Journal.Leads(last.Mark, _store.Current.Mark))
+            (_state, run.Full) = (null, true);
+
         var (state, snapshot, findings) = (Known, _store.Current, Interlocked.Exchange(ref _findings, null));
         var work = run.Full ? null : ReadPart(session, state, snapshot, findings);
         if (work is null)
@@ -121,7 +125,7 @@ internal sealed class Publisher : ISyncJob
         var people = _people.ReadAll(session, snapshot.Cell, run);
         var survey = Survey.OfAll(session, _layout, people, run);
         run.Progress = new Progress("comparing", 0, 0);
-        var limits = new Limits(_settings.Safeguards, survey.Total, null, approved, ImmutableHashSet<LdapValue>.Empty);
+        var limits = new Limits(_settings.Safeguards, survey.Total, approved.Count > 0 ? null : state.Baseline.Objection, approved, ImmutableHashSet<LdapValue>.Empty);
         var work = Decide(people, limits);
 
         // People who vanish in numbers are likelier a wrong base or filter. They keep their places until someone approves.
@@ -143,10 +147,9 @@ internal sealed class Publisher : ISyncJob
     private Work? ReadPart(LdapSession session, State state, Snapshot snapshot, Findings? findings)
     {
         var (baseline, backlog) = (state.Baseline, state.Backlog);
-        if (baseline.Snapshot is not { Version: var published } || snapshot.Version - published is < 0 or > MaxPartialChanges)
+        if (baseline.Snapshot is not { Mark: var published } || snapshot.Version - published.Version > MaxPartialChanges || _store.Journal.Changes(published, snapshot.Mark) is not { } changes)
             return null;
 
-        var changes = _store.Journal.Changes(published, snapshot.Version);
         HashSet<EntryId> users = [.. Scope.UsersIn(changes), .. findings?.Users ?? []];
         if (users.Count > MaxPartial)
             return null;
@@ -170,7 +173,7 @@ internal sealed class Publisher : ISyncJob
         var work = surprised ? null : WorkOf(state, snapshot, people, moved, (before, now), survey, slots, limits);
 
         // A hold begins only after a full read, and so does the freeing of a DN that another group waits for.
-        return work is null || work.Plan.Objection != backlog.Objection || work.Plan.Steps.Any(step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn)) ? null : work;
+        return work is null || (work.Plan.Objection is not null && backlog.Objection is null) || work.Plan.Steps.Any(step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn)) ? null : work;
     }
 
     private Work WorkOf(
@@ -183,7 +186,7 @@ internal sealed class Publisher : ISyncJob
     private (Publication? Before, Publication Now) PublicationsOf(State state, Snapshot snapshot, Census people)
     {
         var disclosure = IsGuarded(state) ? Disclosure.Guarded : Disclosure.Public;
-        var before = state.Baseline.Snapshot is { } old && old.Version <= snapshot.Version
+        var before = state.Baseline.Snapshot is { } old
             ? new Publication(old.Cell, _store.Policy, _layout, state.Baseline.People.Places, disclosure)
             : null;
         return (before, new Publication(snapshot.Cell, _store.Policy, _layout, people.Places, disclosure));

@@ -16,7 +16,8 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
     private const int MaxDriftRows = 1_000;
     private const int MaxDriftLines = 20;
 
-    private static readonly Origin Sync = new(Caller.Superuser, Door.Sync);
+    private static readonly System.Diagnostics.Metrics.Counter<long> Drift =
+        Instruments.Meter.CreateCounter<long>("ptsldap.sync.drift", description: "Published entries that were found edited in the directory.");
 
     public Baseline Baseline { get; private set; } = baseline;
 
@@ -27,6 +28,7 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
         var (comparison, survey, slots, plan) = (work.Comparison, work.Survey, work.Slots, work.Plan);
         var layout = comparison.Now.Layout;
         var (wrote, unfinished) = (false, Baseline.Unfinished);
+        Backlog = run.Full ? Backlog with { Objection = plan.Objection } : Backlog;
         for (var round = 1; ; round++)
         {
             await ReportDriftAsync(plan);
@@ -44,12 +46,12 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
             survey = slots.Count > Publisher.MaxPartial ? Survey.OfAll(session, layout, work.People, run)
                 : Survey.At(session, layout, places.SelectMany(place => new[] { place.Value, comparison.Now.DnOf(place.Key) }));
             comparison = comparison.With(Baseline.Unfinished);
-            plan = Planner.Plan(comparison, survey, slots, work.Limits with { Objection = Backlog.Objection ?? work.Limits.Objection, Taken = Backlog.VacanciesOutside(slots) });
+            plan = Planner.Plan(comparison, survey, slots, work.Limits with { Objection = Backlog.Objection ?? work.HeldPeople?.Objection, Taken = Backlog.VacanciesOutside(slots) });
         }
 
         Backlog = Backlog.With(work.HeldPeople);
         var settled = Backlog.Objection is not null ? null : run.Full ? fingerprint : Baseline.SettledUnder;
-        var next = new Baseline(work.Snapshot, work.People, settled, unfinished);
+        var next = new Baseline(work.Snapshot, work.People, settled, unfinished) { Objection = Backlog.Objection };
         if (wrote || run.Full || work.Moved.Count > 0)
             await next.SaveAsync(store.Memos, work.Moved);
         Baseline = next;
@@ -74,16 +76,17 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
     {
         var begun = Baseline.Unfinished.Union(plan.Steps.Where(step => IsWhole(step) && (step.Due.Count > 0 || step.IsBlocked)).Select(step => step.Slot));
         if (begun.Count > Baseline.Unfinished.Count)
-            await (Baseline = Baseline with { Unfinished = begun }).SaveAsync(store.Memos, []);
+            await (Baseline = Baseline with { Unfinished = begun, Objection = plan.Objection ?? Baseline.Objection }).SaveAsync(store.Memos, []);
         return plan.Steps.Count > 0;
     }
 
     private async Task ReportDriftAsync(Plan plan)
     {
         var remarks = plan.Steps.Select(RemarkOn).OfType<Remark>().ToList();
+        Drift.Add(remarks.Count);
         if (remarks.Count > MaxDriftRows)
             remarks = [.. remarks.Take(MaxDriftRows), new Remark(JournalEvent.DirectoryDrift, After: new { FurtherEntries = remarks.Count - MaxDriftRows })];
-        if (remarks.Count > 0 && await store.NoteAsync(remarks, Sync) is { } refusal)
+        if (remarks.Count > 0 && await store.NoteAsync(remarks, Origin.Sync) is { } refusal)
             throw new StoreException(store.Fault ?? refusal.Reason);
     }
 

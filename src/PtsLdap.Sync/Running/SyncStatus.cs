@@ -23,6 +23,9 @@ public enum TroubleKind
 
     /// <summary>The access rules are not in force, so private members are not published.</summary>
     Withheld,
+
+    /// <summary>A followed user or group is gone from the directory. This alone needs nobody.</summary>
+    Departed,
 }
 
 /// <summary>One thing that needs a person. The message says what to do.</summary>
@@ -70,7 +73,7 @@ public sealed record DirectionStatus(
     IReadOnlyList<Trouble> Troubles,
     HeldPlan? Held)
 {
-    public bool NeedsAttention => Error is not null || Troubles.Count > 0 || Held is not null;
+    public bool NeedsAttention => Error is not null || Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed) || Held is not null;
 }
 
 /// <param name="Directions">Empty if no directory is set up.</param>

@@ -50,6 +50,8 @@ public sealed class DirectorySettings
 
     public PublishSettings? Publish { get; set; }
 
+    public FollowSettings? Follow { get; set; }
+
     internal IReadOnlyList<ServerUrl> Servers => [.. UrlTexts.Select(ServerUrl.TryParse).OfType<ServerUrl>()];
 
     internal Dialect Dialect => Dialect.Of(Kind);
@@ -77,9 +79,9 @@ public sealed class DirectorySettings
             Setting.CheckDn("Directory.PeopleBase", PeopleBase),
             Setting.CheckFilter("Directory.PeopleFilter", PeopleFilter),
             Setting.CheckAttribute("Directory.PersonAttribute", PersonAttribute),
-            Publish is null ? "Directory.Publish is needed: without it there is nothing to do." : null,
+            Publish is null && Follow is null ? "Directory.Publish.Base or Directory.Follow.Users.Filter is needed: without either there is nothing to do." : null,
         ];
-        return problems.OfType<string>().Concat(Safeguards.Problems()).Concat(Publish?.Problems(Kind) ?? []);
+        return problems.OfType<string>().Concat(Safeguards.Problems()).Concat(Publish?.Problems(Kind) ?? []).Concat(Follow?.Problems() ?? []);
     }
 
     internal bool UsesTls(ServerUrl server) => server.IsLdaps || StartTls;

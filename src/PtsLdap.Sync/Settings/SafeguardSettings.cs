@@ -3,15 +3,18 @@ using System.Globalization;
 namespace PtsLdap.Sync;
 
 /// <summary>How many groups and members there are, or would be removed.</summary>
-public readonly record struct Tally(int Groups, int Members);
+internal readonly record struct Tally(int Groups, int Members);
 
 /// <summary>How much a run may remove that nobody asked for, before it waits for approval.</summary>
 public sealed class SafeguardSettings
 {
-    // A handful of members is a large share of a small directory, and no disaster.
+    // A handful is a large share of a small directory, and no disaster.
     private const int FewMembers = 10;
+    private const int FewEntries = 3;
 
     public int MaxGroups { get; set; } = 50;
+
+    public int MaxUsers { get; set; } = 50;
 
     public int MaxMembers { get; set; } = 1_000;
 
@@ -19,20 +22,21 @@ public sealed class SafeguardSettings
 
     internal IEnumerable<string> Problems()
     {
-        if (MaxGroups < 0 || MaxMembers < 0)
-            yield return "Directory.Safeguards.MaxGroups and MaxMembers cannot be negative.";
+        if (MaxGroups < 0 || MaxUsers < 0 || MaxMembers < 0)
+            yield return "Directory.Safeguards.MaxGroups, MaxUsers and MaxMembers cannot be negative.";
         if (MaxShare is not (>= 0 and <= 1))
             yield return "Directory.Safeguards.MaxShare is a fraction from 0 to 1, such as 0.2.";
     }
 
-    /// <summary>Why the removals must wait; null if they need not.</summary>
-    internal string? Objection(Tally removed, Tally total) =>
-        removed.Groups > MaxGroups ? $"it would remove {removed.Groups} groups, and the limit is {MaxGroups}"
-        : removed.Members > MaxMembers ? $"it would remove {removed.Members} members, and the limit is {MaxMembers}"
-        : removed.Groups > 0 && removed.Groups > MaxShare * total.Groups ? Share(removed.Groups, total.Groups, "groups")
-        : removed.Members > FewMembers && removed.Members > MaxShare * total.Members ? Share(removed.Members, total.Members, "members")
-        : null;
+    /// <summary>Why removals from the directory must wait; null if they need not. No everyday edit leaves a published group that the cell never had.</summary>
+    internal string? Objection(Tally removed, Tally total) => Objection("groups", removed.Groups, total.Groups, MaxGroups, few: 0) ?? ObjectionToMembers(removed.Members, total.Members);
 
-    private string Share(int removed, int total, string what) =>
-        string.Create(CultureInfo.InvariantCulture, $"it would remove {removed} of {total} {what}, and the limit is {MaxShare * 100:0.#}%");
+    internal string? ObjectionToMembers(int removed, int total) => Objection("members", removed, total, MaxMembers, FewMembers);
+
+    internal string? ObjectionToEntries(bool groups, int removed, int total) => Objection(groups ? "groups" : "users", removed, total, groups ? MaxGroups : MaxUsers, FewEntries);
+
+    private string? Objection(string what, int removed, int total, int max, int few) =>
+        removed > max ? $"it would remove {removed} {what}, and the limit is {max}"
+        : removed > few && removed > MaxShare * total ? string.Create(CultureInfo.InvariantCulture, $"it would remove {removed} of {total} {what}, and the limit is {MaxShare * 100:0.#}%")
+        : null;
 }

@@ -32,7 +32,7 @@ internal static class ChangeEndpoints
         return decided.IsRefused(out var refusal) ? Problems.Of(refusal) : TypedResults.Created($"/api/v1/entries/{decided.Value.Subject?.Id}", SubjectOf(decided.Value));
     }
 
-    private static Party SubjectOf(Decision decision) => new(decision.Subject?.Id.Value, decision.Subject?.Name.ToString());
+    public static Party SubjectOf(Decision decision) => new(decision.Subject?.Id.Value, decision.Subject?.Name.ToString());
 
     private static EntryId? IdOf(int? value) => value is { } id ? new EntryId(id) : null;
 

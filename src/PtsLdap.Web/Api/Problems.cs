@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace PtsLdap.Web;
@@ -9,7 +10,10 @@ internal static class Problems
         refusal.Reason,
         statusCode: status ?? StatusOf(refusal.Code),
         title: refusal.Code.ToString(),
-        extensions: new Dictionary<string, object?> { ["code"] = (int)refusal.Code });
+        extensions: new Dictionary<string, object?> { ["code"] = (int)refusal.Code, ["dn"] = refusal.Dn }.Where(field => field.Value is not null));
+
+    public static RouteGroupBuilder ForAdministrators(this RouteGroupBuilder routes, string action) => routes.AddEndpointFilter(async (context, next) =>
+        context.HttpContext.Features.GetRequiredFeature<Call>().View.AdministratorsOnly(action) is { } refusal ? Of(refusal) : await next(context));
 
     public static Results<Ok<TResult>, ProblemHttpResult> Reply<T, TResult>(this Answer<T> answer, Func<T, TResult> shape) =>
         answer.IsRefused(out var refusal) ? Of(refusal) : TypedResults.Ok(shape(answer.Value));
@@ -24,6 +28,7 @@ internal static class Problems
         RefusalCode.PermissionDenied => StatusCodes.Status403Forbidden,
         RefusalCode.NoEntry => StatusCodes.Status404NotFound,
         RefusalCode.NameExists or RefusalCode.IdExists or RefusalCode.NoIds or RefusalCode.QuotaExhausted or RefusalCode.GroupEmpty => StatusCodes.Status409Conflict,
+        RefusalCode.DatabaseFailed => StatusCodes.Status504GatewayTimeout,
         RefusalCode.Unavailable => StatusCodes.Status503ServiceUnavailable,
         _ => StatusCodes.Status400BadRequest,
     };

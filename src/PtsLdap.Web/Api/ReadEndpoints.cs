@@ -4,8 +4,9 @@ internal static class ReadEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapGet("/whoami", (Call call, LocalRealms realms) => new Identity(call.View.CallerId?.Value, call.Origin.Caller.Name, call.View.IsAdministrator, realms.CellName))
-            .WithSummary("Who the caller is.");
+        api.MapGet("/whoami", (Call call, LocalRealms realms, Doorkeeper doorkeeper) =>
+                new Identity(call.View.CallerId?.Value, call.Origin.Caller.Name, call.View.IsAdministrator, realms.CellName, doorkeeper.OffersKerberos, doorkeeper.OffersPasswords))
+            .WithSummary("Who the caller is, and how one can sign in.");
         api.MapGet("/ids", (Call call, LocalRealms realms, string[] name) => new Page<Party>([.. name.Select(text => new Party(IdOf(call, realms, text)?.Value, text))], null))
             .WithSummary("The id of each name; null where there is none.");
         api.MapGet("/names", (Call call, int[] id) => call.View.Names().Reply(_ => new Page<Party>([.. id.Select(value => call.PartyOf(new EntryId(value)))], null)))
@@ -33,7 +34,7 @@ internal static class ReadEndpoints
         .MapGet($"/entries/{{id:int}}/{name}", (Call call, int id, [AsParameters] Paging paging) => read(call.View, new EntryId(id)).Reply(ids => paging.Take(ids, call)))
         .WithSummary(summary);
 
-    private static EntryInfo InfoOf(EntryDetails details, Call call) => new(
+    public static EntryInfo InfoOf(EntryDetails details, Call call) => new(
         details.Entry.Id.Value,
         details.Entry.Name.ToString(),
         call.PartyOf(details.Entry.Owner),
@@ -41,5 +42,8 @@ internal static class ReadEndpoints
         details.MembershipCount,
         details.Flags.ToString(),
         details.Entry.GroupQuota ?? 0,
-        details.Entry.Id == EntryId.Administrators || call.View.IsMember(details.Entry.Id, EntryId.Administrators) is { Refusal: null, Value: true });
+        details.Entry.Id == EntryId.Administrators || call.View.IsMember(details.Entry.Id, EntryId.Administrators) is { Refusal: null, Value: true },
+        details.Entry.Link is { } link && (details.Entry.Id.IsGroup || details.Entry.Id == call.View.CallerId || call.View.IsAdministrator)
+            ? new LinkInfo(link.Dn, link.Departed, link.Contested)
+            : null);
 }

@@ -3,32 +3,38 @@ using System.Net.Http.Headers;
 
 namespace PtsLdap.Web;
 
-/// <summary>Finds out who is calling. Credentials that do not hold are refused; they never fall back to anonymous.</summary>
-internal sealed class Authentication(RequestDelegate next, CellStore store, OperatorToken operatorToken, HttpSettings settings)
+/// <summary>Finds out who is calling. Credentials in a header that do not hold are refused; they never fall back to anonymous.</summary>
+internal sealed class Authentication(RequestDelegate next, CellStore store, Doorkeeper doorkeeper, HttpSettings settings)
 {
-    public Task InvokeAsync(HttpContext http)
+    public async Task InvokeAsync(HttpContext http)
     {
         var address = http.Connection.RemoteIpAddress is { IsIPv4MappedToIPv6: true } mapped ? mapped.MapToIPv4() : http.Connection.RemoteIpAddress;
-        var caller = Caller.Anonymous;
-        if (http.Request.Headers.Authorization is { Count: > 0 } header)
-        {
-            if (!http.Request.IsHttps && !settings.BehindTlsProxy && !(address is not null && IPAddress.IsLoopback(address)))
-                return Reject(http, "Credentials are not taken over plain HTTP from another host. Use https, or set Http.BehindTlsProxy if a proxy ends TLS.");
-            if (!AuthenticationHeaderValue.TryParse(header, out var given) || !given.Scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) || given.Parameter is not { } token)
-                return Reject(http, "The Authorization header must be 'Bearer TOKEN'.");
-            if ((operatorToken.Is(token) ? Caller.Superuser : store.Tokens.Authenticate(token)) is not { } holder)
-                return Reject(http, "The token is unknown, expired or revoked. Get a new one, and run 'ptsldap login'.");
-            caller = holder;
-        }
-
+        var isPrivate = http.Request.IsHttps || settings.BehindTlsProxy || (address is not null && IPAddress.IsLoopback(address));
+        var isApi = http.Request.Path.StartsWithSegments("/api");
+        var call = new Call(store, new Origin(Caller.Anonymous, isApi ? Door.Http : Door.Console, address?.ToString()), isPrivate);
         http.Response.Headers.CacheControl = "no-store";
-        http.Features.Set(new Call(store, new Origin(caller, Door.Http, address?.ToString())));
-        return next(http);
+        if (await store.PrepareReadAsync() is { } stale)
+            throw new StoreException(stale.Reason);
+
+        // The cookie counts only in the console, where every form carries a proof that it came from there.
+        if (http.Request.Headers.Authorization is { Count: > 0 } header)
+            call = await ProveAsync(call, header.ToString());
+        else if (!isApi && isPrivate && http.Request.Cookies[Cookies.Session] is { } token && doorkeeper.Recognise(token) is var (caller, _))
+            call = call.As(caller);
+
+        http.Features.Set(call);
+        await next(http);
     }
 
-    private static Task Reject(HttpContext http, string reason)
+    private async Task<Call> ProveAsync(Call call, string header)
     {
-        http.Response.Headers.WWWAuthenticate = "Bearer";
-        return Problems.Of(Refusal.Denied(reason), StatusCodes.Status401Unauthorized).ExecuteAsync(http);
+        call.RequirePrivacy();
+        var given = AuthenticationHeaderValue.TryParse(header, out var parsed) ? parsed : null;
+        return (given?.Scheme.ToLowerInvariant(), given?.Parameter) switch
+        {
+            ("bearer", { } token) => call.As(await doorkeeper.TokenAsync(token, call.Origin)),
+            ("negotiate", { } ticket) => call.As(await doorkeeper.TicketAsync(ticket, call.Origin), byTicket: true),
+            _ => throw new SignInException("The Authorization header must be 'Bearer TOKEN' or 'Negotiate TICKET'."),
+        };
     }
 }

@@ -5,51 +5,61 @@ internal enum Authority
 {
     Anonymous,
 
-    /// <summary>The user's token, or nobody if there is none.</summary>
+    /// <summary>The user's token, or else a Kerberos ticket, or else nobody.</summary>
     User,
 
-    /// <summary>The user's token, or the operator's if there is none.</summary>
+    /// <summary>The user's token, or else the operator's, or else a Kerberos ticket.</summary>
     UserOrOperator,
 
     Operator,
 }
 
-/// <summary>Finds the server and the token for a command, from its options, the environment, the saved login and the data folder.</summary>
+/// <param name="IsSession">Whether signing in made the token, so that signing out should end it.</param>
+internal sealed record Login(Uri Server, string Token, bool IsSession);
+
+/// <summary>Finds the server and the credential for a command, from its options, the environment, the saved login and the data folder.</summary>
 internal sealed class Access(Terminal terminal, string? url = null, string? data = null)
 {
-    private string LoginFile => Path.Combine(PrivateFile.UserFolder(terminal, "XDG_CONFIG_HOME", ".config"), "login");
+    private const string SessionMark = "session";
 
-    /// <summary>The saved login: a line with the server's URL, and a line with the token.</summary>
-    public (Uri Server, string Token)? Login =>
-        PrivateFile.TryRead(LoginFile)?.Split('\n', StringSplitOptions.TrimEntries) is [var server, var token, ..] ? (Parse(server), token) : null;
+    public Login? Login =>
+        PrivateFile.TryRead(LoginFile)?.Split('\n', StringSplitOptions.TrimEntries) is [var server, var token, .. var rest] ? new Login(Parse(server), token, rest.Contains(SessionMark)) : null;
 
     public Uri Server => ServerFor(Authority.User);
 
+    private string LoginFile => Path.Combine(PrivateFile.UserFolder(terminal, "XDG_CONFIG_HOME", ".config"), "login");
+
     private DataFolder Data => DataFolder.Find(data, terminal);
 
-    public static ApiClient Connect(Uri server, string? token)
-    {
-        if (token is not null && server.Scheme == "http" && !server.IsLoopback)
-            throw new UserException($"A token is not sent to {server} unencrypted. Use an https:// URL.");
-        return token is null || (token.Length > 0 && !token.AsSpan().ContainsAnyExceptInRange('!', '~')) ? new ApiClient(server, token)
-            : throw new UserException("That is not a token. A token is one word, as 'ptsldap token create' prints it.");
-    }
+    public static bool IsPrivate(Uri server) => server.Scheme == "https" || server.IsLoopback;
+
+    public static Uri RequirePrivate(Uri server) => IsPrivate(server) ? server : throw new UserException($"Credentials are not sent to {server} unencrypted. Use an https:// URL.");
+
+    public static ApiClient Connect(Uri server, Credential? credential) => new(credential is null ? server : RequirePrivate(server)) { Credential = credential };
 
     public ApiClient Connect(Authority authority)
     {
         var server = ServerFor(authority);
+        if (authority is Authority.Anonymous or Authority.Operator)
+            return Connect(server, authority == Authority.Operator ? Credentials.OfToken(Data.ReadOperatorToken()) : null);
 
         // A saved token goes only to the server that it was saved for.
-        var own = authority is Authority.User or Authority.UserOrOperator
-            ? terminal.Variable("PTSLDAP_TOKEN")?.Trim() ?? (Login is { } login && login.Server == server ? login.Token : null)
-            : null;
-        return Connect(server, own ?? (authority is Authority.Operator or Authority.UserOrOperator ? Data.ReadOperatorToken() : null));
+        if ((terminal.Variable("PTSLDAP_TOKEN")?.Trim() ?? (Login is { } login && login.Server == server ? login.Token : null)) is { } token)
+            return Connect(server, Credentials.OfToken(token));
+        if (authority == Authority.UserOrOperator && Data.HasOperatorToken)
+            return Connect(server, Credentials.OfToken(Data.ReadOperatorToken()));
+
+        // The server is asked first, so that no KDC is troubled for a server that takes no tickets.
+        var api = Connect(server, null);
+        api.Credential = IsPrivate(server) && api.Get("whoami", ApiJson.Default.Identity).OffersKerberos ? Credentials.OfTicket(server) : null;
+        api.Credential ??= authority == Authority.UserOrOperator ? Credentials.OfToken(Data.ReadOperatorToken()) : null;
+        return api;
     }
 
-    public void SaveLogin(Uri server, string token)
+    public void Save(Login login)
     {
         PrivateFile.CreateFolder(Path.GetDirectoryName(LoginFile) ?? "");
-        PrivateFile.Write(LoginFile, $"{server}\n{token}\n");
+        PrivateFile.Write(LoginFile, $"{login.Server}\n{login.Token}\n{(login.IsSession ? SessionMark : "")}\n");
     }
 
     public void ForgetLogin() => File.Delete(LoginFile);

@@ -5,13 +5,16 @@ using System.Text.Json.Serialization.Metadata;
 namespace PtsLdap;
 
 /// <summary>The server said no. The message is its reason.</summary>
-internal sealed class RefusedException(RefusalCode code, string reason) : UserException(reason)
+internal sealed class RefusedException(RefusalCode code, string reason, string? dn = null) : UserException(reason)
 {
+    /// <summary>Set if the change must be made in the directory instead.</summary>
+    public string? Dn => dn;
+
     public RefusalCode Code => code;
 }
 
 /// <summary>Calls a server's API. A refusal is thrown as <see cref="RefusedException"/>, and any other failure as <see cref="UserException"/>.</summary>
-internal sealed class ApiClient(Uri server, string? token) : IDisposable
+internal sealed class ApiClient(Uri server) : IDisposable
 {
     // Keeps a query well under the 8 KiB that a request line may have.
     private const int NamesPerCall = 20;
@@ -33,7 +36,8 @@ internal sealed class ApiClient(Uri server, string? token) : IDisposable
 
     public Uri Server => server;
 
-    public bool HasToken => token is not null;
+    /// <summary>Null to call anonymously.</summary>
+    public Credential? Credential { get; set; }
 
     public static string Query(params IEnumerable<(string Name, string? Value)> parts) =>
         string.Join('&', parts.Where(part => part.Value is not null).Select(part => $"{part.Name}={Uri.EscapeDataString(part.Value ?? "")}"));
@@ -68,6 +72,13 @@ internal sealed class ApiClient(Uri server, string? token) : IDisposable
 
     public void Send(HttpMethod method, string path, HttpContent? body = null) => Exchange(method, path, body, patient: false).Dispose();
 
+    public (bool Ready, string Said) AskReady()
+    {
+        using var response = Transmit(HttpMethod.Get, "readyz", null, patient: false);
+        using var text = new StreamReader(response.Content.ReadAsStream());
+        return (response.IsSuccessStatusCode, text.ReadLine() ?? "");
+    }
+
     public void Dispose() => _http.Dispose();
 
     private static T? Read<T>(HttpResponseMessage response, JsonTypeInfo<T> type)
@@ -82,17 +93,16 @@ internal sealed class ApiClient(Uri server, string? token) : IDisposable
         }
     }
 
-    private HttpResponseMessage Exchange(HttpMethod method, string path, HttpContent? body, bool patient)
+    private HttpResponseMessage Transmit(HttpMethod method, string path, HttpContent? body, bool patient)
     {
-        using var request = new HttpRequestMessage(method, new Uri(server, $"api/v1/{path}")) { Content = body };
-        if (token is not null)
-            request.Headers.TryAddWithoutValidation("Authorization", $"Bearer {token}");
+        using var request = new HttpRequestMessage(method, new Uri(server, path)) { Content = body };
+        if (Credential is { } credential)
+            request.Headers.TryAddWithoutValidation("Authorization", credential());
 
-        HttpResponseMessage response;
         try
         {
             using var deadline = new CancellationTokenSource(patient ? Timeout.InfiniteTimeSpan : Patience);
-            response = _http.Send(request, deadline.Token);
+            return _http.Send(request, deadline.Token);
         }
         catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
         {
@@ -102,15 +112,19 @@ internal sealed class ApiClient(Uri server, string? token) : IDisposable
                 : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
             throw new UserException($"The server at {server} cannot be reached: {cause}. {cure}");
         }
+    }
 
+    private HttpResponseMessage Exchange(HttpMethod method, string path, HttpContent? body, bool patient)
+    {
+        var response = Transmit(method, $"api/v1/{path}", body, patient);
         if (response.IsSuccessStatusCode)
             return response;
 
         using (response)
         {
-            throw Read(response, ApiJson.Default.Problem) is not { Code: { } code, Detail: { } reason } ? NotOurs(response)
+            throw Read(response, ApiJson.Default.Problem) is not { Code: { } code, Detail: { } reason } problem ? NotOurs(response)
                 : (int)response.StatusCode is 401 or 429 or >= 500 ? new UserException(reason)
-                : new RefusedException((RefusalCode)code, reason);
+                : new RefusedException((RefusalCode)code, reason, problem.Dn);
         }
     }
 

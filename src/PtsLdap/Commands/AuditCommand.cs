@@ -11,16 +11,29 @@ internal static class AuditCommand
         var actor = new Option<string>("--actor") { Description = "Only what this user did.", HelpName = "NAME" };
         var since = new Option<string>("--since") { Description = "Only from this time on: 2030-01-31, 2030-01-31T14:00Z, or how long ago, such as 2h.", HelpName = "TIME" };
         var follow = new Option<bool>("--follow") { Description = "Go on printing changes as they are made." };
-        var command = new Verb("audit", "Search the journal of changes, oldest first. For administrators. JSON is one object a line.") { entry, actor, since, follow, Options.Json };
+        var kind = new Option<string>("--kind") { Description = "Only these events, such as OwnerChanged,Orphaned.", HelpName = "EVENTS" };
+        var table = new Option<bool>("--csv") { Description = "Print a table for a spreadsheet." };
+        var command = new Verb("audit", "Search the journal of changes, oldest first. For administrators. JSON is one object a line.")
+        {
+            entry, actor, kind, since, follow, table, Options.Json,
+        };
         return command.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
             var from = parsed.GetValue(since) is { } text ? Periods.PointOf(text).ToString("O", CultureInfo.InvariantCulture) : null;
-            var query = ApiClient.Query(("entry", parsed.GetValue(entry)), ("actor", parsed.GetValue(actor)), ("since", from));
+            var query = ApiClient.Query(("entry", parsed.GetValue(entry)), ("actor", parsed.GetValue(actor)), ("kind", parsed.GetValue(kind)), ("since", from));
+            Csv? csv = null;
             for (var page = new AuditPage([], 0, More: true); page.More || parsed.GetValue(follow); terminal.Flush())
             {
                 page = api.Get(string.Create(CultureInfo.InvariantCulture, $"audit?after={page.Next}&wait={!page.More}&{query}"), ApiJson.Default.AuditPage);
+                csv ??= parsed.GetValue(table) ? Csv.OfJournal(terminal.Output) : null;
                 foreach (var record in page.Items)
-                    terminal.WriteLine(parsed.GetValue(Options.Json) ? record.ToJson() : Line(record));
+                {
+                    if (csv is null)
+                        terminal.WriteLine(parsed.GetValue(Options.Json) ? record.ToJson() : Line(record));
+                    csv?.Write(record);
+                }
+
+                csv?.Flush();
             }
 
             return 0;

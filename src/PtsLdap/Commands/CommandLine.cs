@@ -11,11 +11,17 @@ internal static class CommandLine
         new Verb("pts", "Manage users and groups with the subcommands of AFS's pts. See 'ptsldap pts help'."),
         SyncCommands.Build(terminal),
         AuditCommand.Build(terminal),
+        OperatorCommands.Restore(terminal),
         TokenCommands.Build(terminal),
         LoginCommands.Login(terminal),
         LoginCommands.Logout(terminal),
         LoginCommands.WhoAmI(terminal),
+        ImportCommand.Build(terminal),
+        ExportCommand.Build(terminal),
         DoctorCommand.Build(terminal),
+        OperatorCommands.Nodes(terminal),
+        OperatorCommands.Ready(terminal),
+        OperatorCommands.Completion(terminal),
     };
 
     public static async Task<int> RunAsync(string[] words, Terminal terminal)

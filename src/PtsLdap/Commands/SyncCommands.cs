@@ -17,6 +17,7 @@ internal static class SyncCommands
         new Verb("run", "Compare everything now, mend what differs, and wait for that.") { Options.Json }
             .Calling(terminal, Authority.UserOrOperator, (parsed, api) => Run("sync/run", null, parsed, api, terminal)),
         Approve(terminal),
+        Resolve(terminal),
     };
 
     private static Verb Plan(Terminal terminal)
@@ -46,6 +47,21 @@ internal static class SyncCommands
             Run("sync/approve", ApiClient.Body(new Approval(parsed.GetValue(plan)), ApiJson.Default.Approval), parsed, api, terminal));
     }
 
+    private static Verb Resolve(Terminal terminal)
+    {
+        var verdict = new Argument<Verdict>("VERDICT")
+        {
+            Description = "same: the directory entry with this name gets the id, groups and ACLs. new: the AFS entry is renamed out of the way. unlink: it stops following.",
+        };
+        var names = new Argument<string[]>("NAME") { Description = "The AFS users or groups.", Arity = ArgumentArity.OneOrMore };
+        return new Verb("resolve", "Settle a conflict over a followed name.") { verdict, names, Options.Json }.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
+        {
+            var given = parsed.GetRequiredValue(names);
+            var ids = api.IdsOf(given).Zip(given, (id, name) => id ?? throw new UserException($"No user or group is named {name}."));
+            return Run("sync/resolve", ApiClient.Body(new Resolution(parsed.GetValue(verdict), [.. ids]), ApiJson.Default.Resolution), parsed, api, terminal);
+        });
+    }
+
     private static int Run(string path, HttpContent? body, ParseResult parsed, ApiClient api, Terminal terminal)
     {
         var status = terminal.WithProgress("Reconciling", report =>
@@ -56,7 +72,7 @@ internal static class SyncCommands
             return running.GetAwaiter().GetResult();
         });
         var directions = status.Directions.Select(direction => direction with { Runs = [.. direction.Runs.Where(run => run.Full).Take(1)] }).ToList();
-        return Show(directions.Count > 0 ? new SyncStatus(directions) : throw NoDirectory(), 1, parsed, terminal);
+        return Show(directions.Count > 0 || body is not null ? new SyncStatus(directions) : throw NoDirectory(), 1, parsed, terminal);
     }
 
     private static int Show(SyncStatus status, int runs, ParseResult parsed, Terminal terminal)

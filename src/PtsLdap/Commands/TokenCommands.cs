@@ -10,17 +10,19 @@ internal static class TokenCommands
     {
         var name = new Argument<string>("NAME") { Description = "The user." };
         var lifetime = new Option<string>("--lifetime") { Description = $"How long it lasts, such as 12h or 90d. [{Tokens.DefaultLifetime.Days}d]", HelpName = "TIME" };
-        var command = new Verb("create", "Issue a token, and print it alone. For administrators.") { name, lifetime, Options.Json };
+        var link = new Option<bool>("--link") { Description = "Print a link that signs in to the console once, within an hour, instead." };
+        var command = new Verb("create", "Issue a token, and print it alone. For administrators.") { name, lifetime, link, Options.Json };
         return command.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
             var period = parsed.GetValue(lifetime) is { } text ? Periods.TryParse(text) ?? throw new UserException($"--lifetime must be {Periods.Form}.") : (TimeSpan?)null;
             var user = api.IdsOf(parsed.GetRequiredValue(name))[0]
                 ?? throw new UserException($"No user is named {parsed.GetValue(name)}. Create it first with 'ptsldap pts createuser'.");
-            var issued = api.Send(HttpMethod.Post, "tokens", ApiClient.Body(new NewToken(user, (long?)period?.TotalSeconds), ApiJson.Default.NewToken), ApiJson.Default.IssuedToken);
+            var asked = ApiClient.Body(new NewToken(user, (long?)period?.TotalSeconds, parsed.GetValue(link)), ApiJson.Default.NewToken);
+            var issued = api.Send(HttpMethod.Post, "tokens", asked, ApiJson.Default.IssuedToken);
             if (parsed.GetValue(Options.Json))
                 terminal.WriteJson(issued, ApiJson.Default.IssuedToken);
             else
-                terminal.WriteLine(issued.Token);
+                terminal.WriteLine(parsed.GetValue(link) ? $"{api.Server}signin/link?code={issued.Token}" : issued.Token);
             return 0;
         });
     }
@@ -32,7 +34,7 @@ internal static class TokenCommands
             if (parsed.GetValue(Options.Json))
                 terminal.WriteJson(tokens, OutputJson.Default.ListTokenInfo);
             else
-                terminal.WriteTable(["ID", "USER", "ISSUED", "EXPIRES"], tokens.Select(token => new[] { token.Id, token.User.NameOrId(), Periods.Show(token.Issued), Periods.Show(token.Expires) }));
+                terminal.WriteTable(["ID", "USER", "KIND", "ISSUED", "EXPIRES"], tokens.Select(token => new[] { token.Id, token.User.NameOrId(), $"{token.Kind}", Periods.Show(token.Issued), Periods.Show(token.Expires) }));
             return 0;
         });
 

@@ -2,6 +2,7 @@ using System.Net.Sockets;
 using System.Security.Cryptography;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using PtsLdap.Rx;
 
@@ -11,14 +12,15 @@ namespace PtsLdap;
 internal sealed partial class Server : IAsyncDisposable
 {
     private readonly CancellationTokenSource _stopSync = new();
-    private readonly CancellationTokenSource _stopAudit = new();
+    private readonly CancellationTokenSource _stopRest = new();
+    private readonly IDisposable _folderClaim;
     private readonly CellStore _store;
     private WebApplication? _web;
     private RxServer? _rx;
     private Task _sync = Task.CompletedTask;
-    private Task _audit = Task.CompletedTask;
+    private Task[] _rest = [];
 
-    private Server(CellStore store) => _store = store;
+    private Server(IDisposable folderClaim, CellStore store) => (_folderClaim, _store) = (folderClaim, store);
 
     public string Url { get; private set; } = "";
 
@@ -28,16 +30,17 @@ internal sealed partial class Server : IAsyncDisposable
     {
         var afs = settings.Afs.ConfigDirectory is { } folder ? new ServerDirectory(folder, settings.Afs.KeytabFile, time, logs.CreateLogger("Afs")) : null;
         CheckCertificate(settings.Http);
-        data.Create();
-        var server = new Server(CellStore.Open(new Database(settings.Store, data.Path), settings.Cell.ToPolicy(), time, logs.CreateLogger("Store")));
+        var (claim, server) = (data.Claim(), (Server?)null);
         try
         {
+            server = new Server(claim, CellStore.Open(new Database(settings.Store, data.Path), settings.Cell.ToPolicy(), data.EnsureNodeName(), time, logs.CreateLogger("Store")));
             await server.OpenDoorsAsync(settings, data, afs, time, logs);
             return server;
         }
         catch
         {
-            await server.DisposeAsync();
+            await (server?.DisposeAsync() ?? ValueTask.CompletedTask);
+            claim.Dispose();
             throw;
         }
     }
@@ -58,42 +61,56 @@ internal sealed partial class Server : IAsyncDisposable
     public async Task WaitAsync(CancellationToken stopping)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(stopping, _web?.Lifetime.ApplicationStopping ?? default);
-        await Task.WhenAny(_audit, _sync, Task.Delay(Timeout.Infinite, either.Token));
+        await Task.WhenAny([.. _rest, _sync, Task.Delay(Timeout.Infinite, either.Token)]);
     }
 
-    /// <summary>Closes the doors first, so that every change that was acknowledged has its audit line before the process ends.</summary>
+    /// <summary>Closes the doors first and finishes the work in hand, so that every change that was acknowledged has its audit line before the process ends.</summary>
     public async ValueTask DisposeAsync()
     {
         try
         {
             _rx?.Dispose();
             await _stopSync.CancelAsync();
-            if (_web is not null)
-            {
-                await _web.StopAsync();
-                await _web.DisposeAsync();
-            }
-
+            await (_web?.StopAsync() ?? Task.CompletedTask);
             await _sync;
         }
         finally
         {
+            await _stopRest.CancelAsync();
+            await Task.WhenAll(_rest);
             _store.Dispose();
-            await _stopAudit.CancelAsync();
-            await _audit;
+            _folderClaim.Dispose();
+            await (_web?.DisposeAsync() ?? ValueTask.CompletedTask);
         }
     }
 
     private async Task OpenDoorsAsync(Settings settings, DataFolder data, ServerDirectory? afs, TimeProvider time, ILoggerFactory logs)
     {
-        var log = logs.CreateLogger("Server");
-        _audit = Task.Run(() => new AuditLog(_store, data.Audit, time, logs.CreateLogger("Audit")).RunAsync(_stopAudit.Token));
+        var (log, named) = (logs.CreateLogger("Server"), new LocalRealms(settings.Cell.Name, [], []));
+        var sync = new DirectorySync(_store, settings.Directory, time, logs.CreateLogger("Sync"));
+        var kerberos = new Kerberos(
+            settings.SignIn.KeytabFile, name => Principal.TryParse(name, settings.Afs.AllowDottedPrincipals) is { } principal ? Principals.CallerOf(principal, afs?.Realms ?? named) : null);
 
-        var (sync, named) = (new DirectorySync(_store, settings.Directory, time, logs.CreateLogger("Sync")), new LocalRealms(settings.Cell.Name, [], []));
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
-        builder.Services.AddSingleton(logs).AddSingleton(time).AddSingleton(_store).AddSingleton(sync).AddSingleton(new OperatorToken(data.EnsureOperatorToken()));
+        builder.Services.AddSystemd().AddWindowsService(service => service.ServiceName = "PtsLdap");
+        builder.Services.AddSingleton(logs).AddSingleton(time).AddSingleton(_store).AddSingleton(sync).AddSingleton(kerberos).AddSingleton(new OperatorToken(data.EnsureOperatorToken()));
         builder.Services.AddTransient(_ => afs?.Realms ?? named);
-        builder.AddHttpDoor(settings.Http);
+        builder.AddHttpDoor(settings.Http, settings.SignIn, settings.Metrics);
+
+        // Before HTTP, because file servers wait for it, and because the start of HTTP is what tells systemd that all is ready.
+        if (afs is not null)
+        {
+            _rx = AfsDoor.Open(settings.Afs, afs, _store, Product.Title, time, logs.CreateLogger("Rx"));
+            LogRx(log, afs.Realms.CellName, _rx.At);
+        }
+
+        _rest =
+        [
+            Task.Run(() => new AuditLog(_store, data.Audit, time, logs.CreateLogger("Audit")).RunAsync(_stopRest.Token)),
+            Task.Run(() => _store.Cluster.RunAsync(_stopRest.Token)),
+            Task.Run(() => new Retention(_store, settings.Store.JournalRetention, settings.Directory?.Publish is not null, time).RunAsync(_stopRest.Token)),
+        ];
+        _sync = sync.RunAsync(_stopSync.Token);
         _web = builder.Build();
         _web.UseHttpDoor();
         try
@@ -108,18 +125,12 @@ internal sealed partial class Server : IAsyncDisposable
         Url = _web.Urls.OrderBy(url => url.StartsWith("https", StringComparison.Ordinal)).First()
             .Replace("://0.0.0.0", "://127.0.0.1", StringComparison.Ordinal).Replace("://[::]", "://127.0.0.1", StringComparison.Ordinal);
         data.WriteUrl(Url);
-        if (afs is not null)
-        {
-            _rx = AfsDoor.Open(settings.Afs, afs, _store, Product.Title, time, logs.CreateLogger("Rx"));
-            LogRx(log, afs.Realms.CellName, _rx.At);
-        }
-
-        _sync = sync.RunAsync(_stopSync.Token);
-        LogServing(log, Product.Title, _store.Current.Cell.Count, settings.Store.Provider, _web.Urls, data.Path);
+        var urls = string.Join(", ", _web.Urls);
+        LogServing(log, Product.Title, _store.Current.Cell.Count, settings.Store.Provider, urls, data.Path);
     }
 
     [LoggerMessage(1, LogLevel.Information, "{Product} serves {Count} entries from {Provider} at {Urls}. Its data folder is {Folder}.")]
-    private static partial void LogServing(ILogger log, string product, int count, StoreProvider provider, ICollection<string> urls, string folder);
+    private static partial void LogServing(ILogger log, string product, int count, StoreProvider provider, string urls, string folder);
 
     [LoggerMessage(2, LogLevel.Information, "AFS clients of the cell {Cell} are answered on UDP {Address}.")]
     private static partial void LogRx(ILogger log, string? cell, System.Net.IPEndPoint address);

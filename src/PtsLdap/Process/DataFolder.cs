@@ -7,6 +7,27 @@ internal sealed class DataFolder(string path)
 
     public string Audit => In("audit");
 
+    public bool HasOperatorToken => PrivateFile.TryRead(TokenFile) is not null;
+
+    /// <summary>Whether a server is running on the folder.</summary>
+    public bool IsInUse
+    {
+        get
+        {
+            try
+            {
+                File.OpenRead(LockFile).Dispose();
+                return false;
+            }
+            catch (IOException fault)
+            {
+                return fault is not (FileNotFoundException or DirectoryNotFoundException);
+            }
+        }
+    }
+
+    private string LockFile => In("lock");
+
     private string TokenFile => In("operator.token");
 
     private string UrlFile => In("url");
@@ -27,6 +48,35 @@ internal sealed class DataFolder(string path)
         {
             throw new UserException($"The data folder {Path} cannot be made: {fault.Message} Choose another with --data.");
         }
+    }
+
+    /// <summary>Keeps other servers out of the folder until the result is disposed: two would both write its audit log.</summary>
+    public FileStream Claim()
+    {
+        Create();
+        try
+        {
+            return new FileStream(LockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (UnauthorizedAccessException)
+        {
+            throw new UserException($"The user {Environment.UserName} may not write in {Path}. Give it the folder, or choose another with --data.");
+        }
+        catch (IOException) when (File.Exists(LockFile))
+        {
+            throw new UserException($"Another ptsldap is using {Path}. Stop it first, or give this one its own --data folder.");
+        }
+    }
+
+    /// <summary>What the node is called among those that share a database. It goes with the folder, as the audit log does.</summary>
+    public string EnsureNodeName()
+    {
+        if (PrivateFile.TryRead(In("node"))?.Trim() is { Length: > 0 } kept)
+            return kept;
+
+        var name = $"{Environment.MachineName}-{System.Security.Cryptography.RandomNumberGenerator.GetHexString(6, lowercase: true)}";
+        PrivateFile.Write(In("node"), $"{name}\n");
+        return name;
     }
 
     /// <summary>The token stays the same from one start to the next. Deleting its file and restarting replaces it.</summary>

@@ -13,4 +13,6 @@ internal sealed record EntryLists(int Id, string Name, List<Party>? Members = nu
 [JsonSerializable(typeof(List<EntryLists>))]
 [JsonSerializable(typeof(List<TokenInfo>))]
 [JsonSerializable(typeof(List<Finding>))]
+[JsonSerializable(typeof(List<NodeInfo>))]
+[JsonSerializable(typeof(ImportReport))]
 internal sealed partial class OutputJson : JsonSerializerContext;

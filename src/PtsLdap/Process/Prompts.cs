@@ -11,7 +11,21 @@ internal static class Prompts
     /// <summary>Runs work, and meanwhile shows what it reports, if someone is watching.</summary>
     public static T WithProgress<T>(this Terminal terminal, string title, Func<Action<string>, T> work) => terminal.IsWatched()
         ? OnStandardError().Status().Start(Markup.Escape(title), status => work(text => status.Status(Markup.Escape(Terminal.Printable(text)))))
-        : work(_ => { });
+        : work(Occasionally(terminal));
+
+    /// <summary>For a log file: a line every few seconds.</summary>
+    private static Action<string> Occasionally(Terminal terminal)
+    {
+        var clock = System.Diagnostics.Stopwatch.StartNew();
+        return text =>
+        {
+            if (clock.Elapsed < TimeSpan.FromSeconds(5))
+                return;
+
+            clock.Restart();
+            terminal.WriteError(Terminal.Printable(text));
+        };
+    }
 
     public static void WriteTable(this Terminal terminal, string[] headings, IEnumerable<string[]> rows)
     {

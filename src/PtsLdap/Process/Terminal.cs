@@ -11,6 +11,8 @@ internal sealed class Terminal(Stream input, Stream output, Stream error, IReadO
 
     public IReadOnlyDictionary<string, string> Environment => environment;
 
+    public Stream Output => output;
+
     /// <summary>Whether a person types the input. Asked only when needed, since setting up the console takes time.</summary>
     public Func<bool> IsTyped { get; init; } = () => false;
 

@@ -68,9 +68,9 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
             Complain(refusal.Code, doing());
 
             // Scripts get exactly OpenAFS's words. A person also gets the reason.
-            if (refusal.Code == RefusalCode.PermissionDenied && _authority == Authority.User && !Api.HasToken)
-                terminal.WriteError("pts: You are not signed in. Run 'ptsldap login', set PTSLDAP_TOKEN, or on the server add -localauth.");
-            else if (refusal.Message.Length > 0 && terminal.IsWatched())
+            if (refusal.Code == RefusalCode.PermissionDenied && _authority == Authority.User && Api.Credential is null && refusal.Dn is null)
+                terminal.WriteError("pts: You are not signed in. Run kinit or 'ptsldap login', set PTSLDAP_TOKEN, or on the server add -localauth.");
+            else if (refusal.Dn is not null || (refusal.Message.Length > 0 && terminal.IsWatched()))
                 terminal.WriteError($"     {Terminal.Printable(refusal.Message)}");
             return false;
         }

@@ -21,7 +21,7 @@ internal static class ReadSubcommands
         return ok;
     }
 
-    public static bool Membership(PtsSession pts, Arguments arguments) => Lists(pts, arguments, (id, name, show) =>
+    public static bool Membership(PtsSession pts, Arguments arguments) => arguments.One("-at") is { } time ? PastMembership(pts, arguments, time) : Lists(pts, arguments, (id, name, show) =>
     {
         var (expand, holders) = (arguments.Has("-expandgroups"), $"Groups {name} (id: {id}) is a member of:");
         List<Party>? direct = null, above = null;
@@ -67,6 +67,29 @@ internal static class ReadSubcommands
                 pts.Print($"Max user id is {max.User} and max group id is {max.Group}.");
         },
         () => "getting maximum user id");
+
+    /// <summary>Names are sent as they are, since the entry may be deleted by now.</summary>
+    private static bool PastMembership(PtsSession pts, Arguments arguments, string text)
+    {
+        if (arguments.Has("-expandgroups") || arguments.Has("-supergroups"))
+            return pts.Fail("pts: -at lists direct membership only, without -expandgroups and -supergroups.");
+
+        var time = Periods.PointOf(text);
+        var lists = arguments.All("-nameorid")
+            .Select(name => pts.Api.Get($"past-membership?{ApiClient.Query(("entry", name), ("at", time.ToString("O", System.Globalization.CultureInfo.InvariantCulture)))}", ApiJson.Default.PastMembership))
+            .Select(past => new EntryLists(past.Entry.Id ?? 0, past.Entry.NameOrId(), past.Entry.Id < 0 ? [.. past.Membership] : null, past.Entry.Id < 0 ? null : [.. past.Membership]))
+            .ToList();
+        if (arguments.Has("-json"))
+            pts.Terminal.WriteJson(lists, OutputJson.Default.ListEntryLists);
+        foreach (var list in arguments.Has("-json") ? [] : lists)
+        {
+            var then = Periods.Show(time.UtcDateTime);
+            pts.Terminal.WriteRaw(list.Members is null ? $"Groups {list.Name} (id: {list.Id}) was a member of at {then}:" : $"Members of {list.Name} (id: {new EntryId(list.Id)}) at {then} were:");
+            (list.Members ?? list.Groups)?.ForEach(item => pts.Terminal.WriteRaw($"  {item.NameOrId()}"));
+        }
+
+        return true;
+    }
 
     private static List<Party> List(PtsSession pts, EntryId id, string list) => [.. pts.Api.GetAll($"entries/{id}/{list}", ApiJson.Default.PageParty)];
 

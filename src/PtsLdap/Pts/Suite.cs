@@ -55,7 +55,11 @@ internal static class Suite
         Command("listowned", [], "list the groups that an entry owns; 0 lists the orphans", ReadSubcommands.ListOwned, Entries, Json),
         Command(
             "membership", ["groups"], "list a group's members, or a user's groups", ReadSubcommands.Membership,
-            Entries, Flag("-supergroups", "also list the groups that hold a group"), Flag("-expandgroups", "follow groups inside groups"), Json),
+            Entries,
+            Flag("-supergroups", "also list the groups that hold a group"),
+            Flag("-expandgroups", "follow groups inside groups"),
+            new("-at", Arity.One, "time", "as it was then, such as 2030-01-31T14:00 or 2d; for administrators", WholeOnly: true),
+            Json),
         Command("quit", [], "stop reading subcommands", (pts, _) => pts.Quit()),
         Command("removeuser", [], "take members out of groups", ChangeSubcommands.RemoveUser, Members),
         Command(

@@ -13,9 +13,14 @@ internal sealed class Settings
 
     public DirectorySettings? Directory { get; set; }
 
+    public SignInSettings SignIn { get; set; } = new();
+
+    public MetricsSettings Metrics { get; set; } = new();
+
     public LogSettings Log { get; set; } = new();
 
-    public IEnumerable<string> Problems() => [.. Store.Problems(), .. Cell.Problems(), .. Http.Problems(), .. Afs.Problems(), .. Directory?.Problems() ?? []];
+    public IEnumerable<string> Problems() =>
+        [.. Store.Problems(), .. Cell.Problems(), .. Http.Problems(), .. Afs.Problems(), .. Directory?.Problems() ?? [], .. SignIn.Problems(), .. Metrics.Problems()];
 }
 
 internal sealed class CellSettings

@@ -113,6 +113,8 @@ public sealed class SambaAd : LabDirectory
 
     public override string NameAttribute => "sAMAccountName";
 
+    public override string PasswordChange => $"replace: unicodePwd\n{Password}";
+
     protected override string RootDn => "Administrator@ad.test";
 
     private static string Password => $"unicodePwd:: {Convert.ToBase64String(System.Text.Encoding.Unicode.GetBytes($"\"{ServicePassword}\""))}\n";

@@ -32,6 +32,9 @@ public abstract class TestDirectory
 
     public virtual string NameAttribute => "uid";
 
+    /// <summary>The part of a modification that sets an entry's password to <see cref="ServicePassword"/>.</summary>
+    public virtual string PasswordChange => $"replace: userPassword\nuserPassword: {ServicePassword}\n";
+
     protected abstract string RootDn { get; }
 
     protected abstract string RootPassword { get; }

@@ -27,14 +27,25 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int>("Id")
                         .HasColumnType("integer");
 
+                    b.Property<long>("Beat")
+                        .HasColumnType("bigint");
+
                     b.Property<int>("LastSerial")
                         .HasColumnType("integer");
+
+                    b.Property<string>("Leader")
+                        .HasMaxLength(100)
+                        .HasColumnType("character varying(100)")
+                        .UseCollation("C");
 
                     b.Property<int>("MaxGroupId")
                         .HasColumnType("integer");
 
                     b.Property<int>("MaxUserId")
                         .HasColumnType("integer");
+
+                    b.Property<long>("Stamp")
+                        .HasColumnType("bigint");
 
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
@@ -49,8 +60,14 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int>("Id")
                         .HasColumnType("integer");
 
+                    b.Property<bool>("Contested")
+                        .HasColumnType("boolean");
+
                     b.Property<int>("CreatorId")
                         .HasColumnType("integer");
+
+                    b.Property<DateTime?>("Departed")
+                        .HasColumnType("timestamp with time zone");
 
                     b.Property<string>("Flags")
                         .HasMaxLength(5)
@@ -62,6 +79,19 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
 
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("integer");
+
+                    b.Property<string>("LinkAliases")
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.Property<string>("LinkDn")
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.Property<string>("LinkUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("character varying(64)")
+                        .UseCollation("C");
 
                     b.Property<string>("Name")
                         .IsRequired()
@@ -141,10 +171,17 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                         .HasColumnType("character varying(63)")
                         .UseCollation("C");
 
+                    b.Property<long>("Stamp")
+                        .HasColumnType("bigint");
+
                     b.Property<DateTime>("Time")
                         .HasColumnType("timestamp with time zone");
 
                     b.HasKey("Seq");
+
+                    b.HasIndex("EntryId");
+
+                    b.HasIndex("Time");
 
                     b.ToTable("Journal");
                 });
@@ -184,6 +221,27 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Memos");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.NodeRow", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasMaxLength(100)
+                        .HasColumnType("character varying(100)")
+                        .UseCollation("C");
+
+                    b.Property<long>("Audited")
+                        .HasColumnType("bigint");
+
+                    b.Property<DateTime>("Seen")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<long>("Version")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Name");
+
+                    b.ToTable("Nodes");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
@@ -206,6 +264,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
 
                     b.Property<DateTime>("Issued")
                         .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasMaxLength(32)
+                        .HasColumnType("character varying(32)");
 
                     b.Property<int>("UserId")
                         .HasColumnType("integer");

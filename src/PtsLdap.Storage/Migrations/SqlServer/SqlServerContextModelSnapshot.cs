@@ -27,14 +27,25 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int>("Id")
                         .HasColumnType("int");
 
+                    b.Property<long>("Beat")
+                        .HasColumnType("bigint");
+
                     b.Property<int>("LastSerial")
                         .HasColumnType("int");
+
+                    b.Property<string>("Leader")
+                        .HasMaxLength(100)
+                        .HasColumnType("nvarchar(100)")
+                        .UseCollation("Latin1_General_100_BIN2");
 
                     b.Property<int>("MaxGroupId")
                         .HasColumnType("int");
 
                     b.Property<int>("MaxUserId")
                         .HasColumnType("int");
+
+                    b.Property<long>("Stamp")
+                        .HasColumnType("bigint");
 
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
@@ -49,8 +60,14 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int>("Id")
                         .HasColumnType("int");
 
+                    b.Property<bool>("Contested")
+                        .HasColumnType("bit");
+
                     b.Property<int>("CreatorId")
                         .HasColumnType("int");
+
+                    b.Property<DateTime?>("Departed")
+                        .HasColumnType("datetime2");
 
                     b.Property<string>("Flags")
                         .HasMaxLength(5)
@@ -62,6 +79,19 @@ namespace PtsLdap.Storage.Migrations.SqlServer
 
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("int");
+
+                    b.Property<string>("LinkAliases")
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<string>("LinkDn")
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<string>("LinkUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("nvarchar(64)")
+                        .UseCollation("Latin1_General_100_BIN2");
 
                     b.Property<string>("Name")
                         .IsRequired()
@@ -141,10 +171,17 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                         .HasColumnType("nvarchar(63)")
                         .UseCollation("Latin1_General_100_BIN2");
 
+                    b.Property<long>("Stamp")
+                        .HasColumnType("bigint");
+
                     b.Property<DateTime>("Time")
                         .HasColumnType("datetime2");
 
                     b.HasKey("Seq");
+
+                    b.HasIndex("EntryId");
+
+                    b.HasIndex("Time");
 
                     b.ToTable("Journal");
                 });
@@ -184,6 +221,27 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Memos");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.NodeRow", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasMaxLength(100)
+                        .HasColumnType("nvarchar(100)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<long>("Audited")
+                        .HasColumnType("bigint");
+
+                    b.Property<DateTime>("Seen")
+                        .HasColumnType("datetime2");
+
+                    b.Property<long>("Version")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Name");
+
+                    b.ToTable("Nodes");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
@@ -206,6 +264,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
 
                     b.Property<DateTime>("Issued")
                         .HasColumnType("datetime2");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasMaxLength(32)
+                        .HasColumnType("nvarchar(32)");
 
                     b.Property<int>("UserId")
                         .HasColumnType("int");

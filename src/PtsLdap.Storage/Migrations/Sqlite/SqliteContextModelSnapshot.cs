@@ -22,13 +22,24 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
 
+                    b.Property<long>("Beat")
+                        .HasColumnType("INTEGER");
+
                     b.Property<int>("LastSerial")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("Leader")
+                        .HasMaxLength(100)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
 
                     b.Property<int>("MaxGroupId")
                         .HasColumnType("INTEGER");
 
                     b.Property<int>("MaxUserId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("Stamp")
                         .HasColumnType("INTEGER");
 
                     b.Property<long>("Version")
@@ -44,8 +55,14 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
 
+                    b.Property<bool>("Contested")
+                        .HasColumnType("INTEGER");
+
                     b.Property<int>("CreatorId")
                         .HasColumnType("INTEGER");
+
+                    b.Property<DateTime?>("Departed")
+                        .HasColumnType("TEXT");
 
                     b.Property<string>("Flags")
                         .HasMaxLength(5)
@@ -57,6 +74,19 @@ namespace PtsLdap.Storage.Migrations.Sqlite
 
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("LinkAliases")
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.Property<string>("LinkDn")
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.Property<string>("LinkUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
 
                     b.Property<string>("Name")
                         .IsRequired()
@@ -136,10 +166,17 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .UseCollation("BINARY");
 
+                    b.Property<long>("Stamp")
+                        .HasColumnType("INTEGER");
+
                     b.Property<DateTime>("Time")
                         .HasColumnType("TEXT");
 
                     b.HasKey("Seq");
+
+                    b.HasIndex("EntryId");
+
+                    b.HasIndex("Time");
 
                     b.ToTable("Journal");
                 });
@@ -179,6 +216,27 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Memos");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.NodeRow", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasMaxLength(100)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.Property<long>("Audited")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<DateTime>("Seen")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("Version")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Name");
+
+                    b.ToTable("Nodes");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
@@ -200,6 +258,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT");
 
                     b.Property<DateTime>("Issued")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasMaxLength(32)
                         .HasColumnType("TEXT");
 
                     b.Property<int>("UserId")

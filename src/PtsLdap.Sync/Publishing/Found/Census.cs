@@ -42,7 +42,7 @@ internal sealed class People(DirectorySettings settings)
         entry.Id.IsUser && entry.Id != EntryId.Anonymous && !entry.Name.IsForeign && !(entry.Name.Bytes.Count((byte)'.') == 3 && IPAddress.IsValidUtf8(entry.Name.Bytes));
 
     private IEnumerable<LdapEntry> Search(LdapSession session, Filter names) =>
-        session.Search(_base, Filter.All(_filter, names), [_attribute]).Where(person => !_isPublished(person.Dn));
+        session.Search(_base, Filter.All(_filter, names), [_attribute, settings.Dialect.Uuid]).Where(person => !_isPublished(person.Dn));
 
     private Census Enter(Census census, IEnumerable<EntryId> forget, IEnumerable<LdapEntry> people, Cell cell, Func<EntryId, bool> wanted)
     {
@@ -54,6 +54,10 @@ internal sealed class People(DirectorySettings settings)
             foreach (var name in person[_attribute])
             {
                 if (EntryName.TryParse(name) is not { } parsed || cell.Find(parsed.ToLower()) is not { } user || !CanBeAPerson(user) || !wanted(user.Id) || ambiguous.ContainsKey(user.Id))
+                    continue;
+
+                // A new person with a linked user's name is not that user.
+                if (user.Link is { } link && !person[settings.Dialect.Uuid].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase))
                     continue;
                 if (places.TryAdd(user.Id, person.Dn) || places[user.Id] == person.Dn)
                     continue;

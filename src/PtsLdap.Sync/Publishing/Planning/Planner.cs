@@ -48,7 +48,7 @@ internal static class Planner
     {
         var removals = steps.SelectMany(step => step.Due).Where(IsDoubtful).ToList();
         var weight = new Tally(removals.Sum(removal => removal.Weight.Groups), removals.Sum(removal => removal.Weight.Members));
-        var objection = limits.Objection ?? limits.Safeguards.Objection(weight, limits.Total);
+        var objection = removals.Count == 0 ? null : limits.Safeguards.Objection(weight, limits.Total) ?? limits.Objection;
         if (objection is not null)
             steps.ForEach(step => step.Put(step.Held, IsDoubtful));
         return objection;

@@ -51,6 +51,11 @@ internal sealed partial class Layout
     /// <summary>Begins with the id, so that the entry is still known if someone removes its marker.</summary>
     public static string DescriptionOf(EntryId id, string rest) => $"PtsLdap: AFS id {id}, {rest}";
 
+    /// <summary>The AFS id that an entry carries; null if it was not published by PtsLdap.</summary>
+    public static int? IdMarkedOn(LdapEntry entry, Dialect dialect) =>
+        entry[dialect.Marker].Concat(entry[Description]).Select(value => Mark().Match(value)).FirstOrDefault(match => match.Success) is { } mark
+        && int.TryParse(mark.Groups["id"].ValueSpan, CultureInfo.InvariantCulture, out var id) ? id : null;
+
     public Dn ContainerOf(Shape shape) => _containers[(int)shape];
 
     public bool Holds(Dn dn) => dn.IsWithin(Base) && _containers.Any(dn.IsWithin);
@@ -75,8 +80,7 @@ internal sealed partial class Layout
     /// <param name="dnOf">Reads a value that is a DN.</param>
     public Listing? Recognise(LdapEntry entry, Func<string, LdapValue> dnOf)
     {
-        var mark = entry[Dialect.Marker].Concat(entry[Description]).Select(value => Mark().Match(value)).FirstOrDefault(match => match.Success);
-        if (mark is null || !int.TryParse(mark.Groups["id"].ValueSpan, CultureInfo.InvariantCulture, out var id))
+        if (IdMarkedOn(entry, Dialect) is not { } id)
             return null;
 
         Shape[] shapes = id > 0 ? [Shape.StandIn] : [Shape.Group, Shape.PosixGroup];

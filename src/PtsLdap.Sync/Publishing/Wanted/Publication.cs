@@ -71,7 +71,9 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
     {
         if (from == Shape.PosixGroup)
             return people.ContainsKey(id) && cell.Find(id) is { } user && Ascii.IsValid(user.Name.Bytes) ? new LdapValue(user.Name.ToString()) : null;
-        return id.IsGroup ? DnOf(new Slot(Shape.Group, id))
+
+        // A followed group is in the directory already.
+        return id.IsGroup ? cell.Find(id) is { Link: { Departed: null } link } followed && IsOpen(followed, Right.Examine) ? Dn.TryParse(link.Dn) : DnOf(new Slot(Shape.Group, id))
             : people.TryGetValue(id, out var person) ? person
             : cell.Find(id) is { } other ? HomeOf(Shape.StandIn, other) : null;
     }
@@ -79,7 +81,7 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
     private bool IsWanted(Shape shape, Entry entry) => shape switch
     {
         Shape.StandIn => entry.Id.IsUser && !people.ContainsKey(entry.Id) && IsNamedByAGroup(entry.Id),
-        _ => entry.Id is { IsGroup: true, IsImplicitGroup: false } && (shape == Shape.Group || layout.Settings.PosixGroups)
+        _ => entry is { Id: { IsGroup: true, IsImplicitGroup: false }, Link: null } && (shape == Shape.Group || layout.Settings.PosixGroups)
             && IsOpen(entry, Right.Examine) && layout.Settings.Selects(entry.Name),
     };
 
@@ -94,7 +96,7 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
 
     /// <summary>Whether an inner group's members appear in the groups that hold it. A private group's never do.</summary>
     private bool IsSpeltOut(Shape shape, EntryId id) =>
-        cell.Find(id) is { } inner && (IsFlat(shape) || !layout.Settings.Selects(inner.Name)) && IsOpen(inner, Right.Examine) && IsOpen(inner, Right.ListMembers);
+        cell.Find(id) is { } inner && (IsFlat(shape) || (inner.Link is null && !layout.Settings.Selects(inner.Name))) && IsOpen(inner, Right.Examine) && IsOpen(inner, Right.ListMembers);
 
     private bool IsOpen(Entry group, Right right) => disclosure == Disclosure.Unlimited || policy.FlagsOf(group).AudienceOf(right) == Audience.Anyone;
 

@@ -50,7 +50,7 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
                 slots[step.Slot] = leftover;
         }
 
-        return new Backlog(slots.ToImmutable(), slots.Values.Any(leftover => leftover.Held.Count > 0) ? plan.Objection ?? Objection : null);
+        return new Backlog(slots.ToImmutable(), slots.Values.Any(leftover => leftover.Held.Count > 0) ? Objection ?? plan.Objection : null);
     }
 
     /// <summary>Adds the held removals of a plan that is not carried out at all.</summary>
@@ -63,7 +63,7 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
             slots[step.Slot] = known with { Held = [.. known.Held.Union(step.Held.Select(removal => removal.ToString()))] };
         }
 
-        return new Backlog(slots.ToImmutable(), Objection ?? shelved?.Objection);
+        return new Backlog(slots.ToImmutable(), shelved?.Objection ?? Objection);
     }
 
     public HashSet<LdapValue> VacanciesOutside(IReadOnlySet<Slot> planned) =>

@@ -9,6 +9,9 @@ namespace PtsLdap.Sync;
 /// <param name="Unfinished">Slots that a run began to write, or could not.</param>
 internal sealed record Baseline(Snapshot? Snapshot, Census People, string? SettledUnder, ImmutableHashSet<Slot> Unfinished)
 {
+    /// <summary>Why removals are held. They stay held until someone approves, even if the directory grows until they are a small share of it.</summary>
+    public string? Objection { get; init; }
+
     private const string CursorTopic = "publish";
     private const string PeopleTopic = "publish-people";
 
@@ -22,20 +25,24 @@ internal sealed record Baseline(Snapshot? Snapshot, Census People, string? Settl
         if (!store.Memos.Read(CursorTopic).TryGetValue(0, out var json) || JsonSerializer.Deserialize<Stored>(json) is not { } stored)
             return none;
 
-        var snapshot = stored.Version is { } version && version <= current.Version
-            ? new Snapshot(store.Journal.Changes(version, current.Version).Reverse().Aggregate(current.Cell, (cell, change) => cell.Apply(change.Undo())), version)
+        var snapshot = stored.Mark is { } mark && store.Journal.Changes(mark, current.Mark) is { } changes
+            ? new Snapshot(changes.Reverse().Aggregate(current.Cell, (cell, change) => cell.Apply(change.Undo())), mark)
             : null;
         var unfinished = stored.Unfinished.SelectMany(shape => shape.Value.Select(id => new Slot(shape.Key, new EntryId(id))));
-        return new Baseline(snapshot, none.People, snapshot is null ? null : stored.SettledUnder, [.. unfinished]);
+        return new Baseline(snapshot, none.People, snapshot is null ? null : stored.SettledUnder, [.. unfinished]) { Objection = stored.Objection };
     }
 
     /// <param name="moved">The users whose place has changed since the last save.</param>
     public async Task SaveAsync(Memos memos, IEnumerable<EntryId> moved)
     {
-        await memos.WriteAsync(PeopleTopic, moved.Select(id => (id.Value, People.Places.GetValueOrDefault(id)?.Text)));
         var unfinished = Unfinished.GroupBy(slot => slot.Shape, slot => slot.Id.Value).ToDictionary(shape => shape.Key, shape => shape.ToArray());
-        await memos.WriteAsync(CursorTopic, [(0, JsonSerializer.Serialize(new Stored(Snapshot?.Version, SettledUnder, unfinished)))]);
+        await memos.WriteAsync(
+        [
+            .. moved.Select(id => (PeopleTopic, id.Value, People.Places.GetValueOrDefault(id)?.Text)),
+            (CursorTopic, 0, JsonSerializer.Serialize(new Stored(Snapshot?.Mark, SettledUnder, Objection, unfinished))),
+            (Retention.PlaceTopic, 0, Snapshot?.Version.ToString(System.Globalization.CultureInfo.InvariantCulture)),
+        ]);
     }
 
-    private sealed record Stored(long? Version, string? SettledUnder, Dictionary<Shape, int[]> Unfinished);
+    private sealed record Stored(Mark? Mark, string? SettledUnder, string? Objection, Dictionary<Shape, int[]> Unfinished);
 }

@@ -17,9 +17,12 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                 {
                     Id = table.Column<int>(type: "int", nullable: false),
                     Version = table.Column<long>(type: "bigint", nullable: false),
+                    Stamp = table.Column<long>(type: "bigint", nullable: false),
                     MaxUserId = table.Column<int>(type: "int", nullable: false),
                     MaxGroupId = table.Column<int>(type: "int", nullable: false),
-                    LastSerial = table.Column<int>(type: "int", nullable: false)
+                    LastSerial = table.Column<int>(type: "int", nullable: false),
+                    Leader = table.Column<string>(type: "nvarchar(100)", maxLength: 100, nullable: true, collation: "Latin1_General_100_BIN2"),
+                    Beat = table.Column<long>(type: "bigint", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -38,7 +41,12 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     Flags = table.Column<string>(type: "nvarchar(5)", maxLength: 5, nullable: true, collation: "Latin1_General_100_BIN2"),
                     GroupQuota = table.Column<int>(type: "int", nullable: true),
                     ForeignCount = table.Column<int>(type: "int", nullable: false),
-                    RealmGroupId = table.Column<int>(type: "int", nullable: false)
+                    RealmGroupId = table.Column<int>(type: "int", nullable: false),
+                    LinkUuid = table.Column<string>(type: "nvarchar(64)", maxLength: 64, nullable: true, collation: "Latin1_General_100_BIN2"),
+                    LinkDn = table.Column<string>(type: "nvarchar(max)", nullable: true, collation: "Latin1_General_100_BIN2"),
+                    LinkAliases = table.Column<string>(type: "nvarchar(max)", nullable: true, collation: "Latin1_General_100_BIN2"),
+                    Departed = table.Column<DateTime>(type: "datetime2", nullable: true),
+                    Contested = table.Column<bool>(type: "bit", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -50,6 +58,7 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                 columns: table => new
                 {
                     Seq = table.Column<long>(type: "bigint", nullable: false),
+                    Stamp = table.Column<long>(type: "bigint", nullable: false),
                     Time = table.Column<DateTime>(type: "datetime2", nullable: false),
                     Event = table.Column<string>(type: "nvarchar(32)", maxLength: 32, nullable: false),
                     ActorId = table.Column<int>(type: "int", nullable: true),
@@ -83,6 +92,20 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                 });
 
             migrationBuilder.CreateTable(
+                name: "Nodes",
+                columns: table => new
+                {
+                    Name = table.Column<string>(type: "nvarchar(100)", maxLength: 100, nullable: false, collation: "Latin1_General_100_BIN2"),
+                    Seen = table.Column<DateTime>(type: "datetime2", nullable: false),
+                    Version = table.Column<long>(type: "bigint", nullable: false),
+                    Audited = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Nodes", x => x.Name);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "RetiredIds",
                 columns: table => new
                 {
@@ -100,6 +123,7 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     Hash = table.Column<string>(type: "nvarchar(64)", maxLength: 64, nullable: false, collation: "Latin1_General_100_BIN2"),
                     UserId = table.Column<int>(type: "int", nullable: false),
                     UserSerial = table.Column<int>(type: "int", nullable: false),
+                    Kind = table.Column<string>(type: "nvarchar(32)", maxLength: 32, nullable: false),
                     Issued = table.Column<DateTime>(type: "datetime2", nullable: false),
                     Expires = table.Column<DateTime>(type: "datetime2", nullable: false)
                 },
@@ -136,6 +160,16 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                 column: "Name");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Journal_EntryId",
+                table: "Journal",
+                column: "EntryId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Journal_Time",
+                table: "Journal",
+                column: "Time");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Memberships_MemberId",
                 table: "Memberships",
                 column: "MemberId");
@@ -155,6 +189,9 @@ namespace PtsLdap.Storage.Migrations.SqlServer
 
             migrationBuilder.DropTable(
                 name: "Memos");
+
+            migrationBuilder.DropTable(
+                name: "Nodes");
 
             migrationBuilder.DropTable(
                 name: "RetiredIds");

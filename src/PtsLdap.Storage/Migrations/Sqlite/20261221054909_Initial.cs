@@ -17,9 +17,12 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                 {
                     Id = table.Column<int>(type: "INTEGER", nullable: false),
                     Version = table.Column<long>(type: "INTEGER", nullable: false),
+                    Stamp = table.Column<long>(type: "INTEGER", nullable: false),
                     MaxUserId = table.Column<int>(type: "INTEGER", nullable: false),
                     MaxGroupId = table.Column<int>(type: "INTEGER", nullable: false),
-                    LastSerial = table.Column<int>(type: "INTEGER", nullable: false)
+                    LastSerial = table.Column<int>(type: "INTEGER", nullable: false),
+                    Leader = table.Column<string>(type: "TEXT", maxLength: 100, nullable: true, collation: "BINARY"),
+                    Beat = table.Column<long>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -38,7 +41,12 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     Flags = table.Column<string>(type: "TEXT", maxLength: 5, nullable: true, collation: "BINARY"),
                     GroupQuota = table.Column<int>(type: "INTEGER", nullable: true),
                     ForeignCount = table.Column<int>(type: "INTEGER", nullable: false),
-                    RealmGroupId = table.Column<int>(type: "INTEGER", nullable: false)
+                    RealmGroupId = table.Column<int>(type: "INTEGER", nullable: false),
+                    LinkUuid = table.Column<string>(type: "TEXT", maxLength: 64, nullable: true, collation: "BINARY"),
+                    LinkDn = table.Column<string>(type: "TEXT", nullable: true, collation: "BINARY"),
+                    LinkAliases = table.Column<string>(type: "TEXT", nullable: true, collation: "BINARY"),
+                    Departed = table.Column<DateTime>(type: "TEXT", nullable: true),
+                    Contested = table.Column<bool>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -50,6 +58,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                 columns: table => new
                 {
                     Seq = table.Column<long>(type: "INTEGER", nullable: false),
+                    Stamp = table.Column<long>(type: "INTEGER", nullable: false),
                     Time = table.Column<DateTime>(type: "TEXT", nullable: false),
                     Event = table.Column<string>(type: "TEXT", maxLength: 32, nullable: false),
                     ActorId = table.Column<int>(type: "INTEGER", nullable: true),
@@ -83,6 +92,20 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "Nodes",
+                columns: table => new
+                {
+                    Name = table.Column<string>(type: "TEXT", maxLength: 100, nullable: false, collation: "BINARY"),
+                    Seen = table.Column<DateTime>(type: "TEXT", nullable: false),
+                    Version = table.Column<long>(type: "INTEGER", nullable: false),
+                    Audited = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Nodes", x => x.Name);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "RetiredIds",
                 columns: table => new
                 {
@@ -100,6 +123,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     Hash = table.Column<string>(type: "TEXT", maxLength: 64, nullable: false, collation: "BINARY"),
                     UserId = table.Column<int>(type: "INTEGER", nullable: false),
                     UserSerial = table.Column<int>(type: "INTEGER", nullable: false),
+                    Kind = table.Column<string>(type: "TEXT", maxLength: 32, nullable: false),
                     Issued = table.Column<DateTime>(type: "TEXT", nullable: false),
                     Expires = table.Column<DateTime>(type: "TEXT", nullable: false)
                 },
@@ -136,6 +160,16 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                 column: "Name");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Journal_EntryId",
+                table: "Journal",
+                column: "EntryId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Journal_Time",
+                table: "Journal",
+                column: "Time");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Memberships_MemberId",
                 table: "Memberships",
                 column: "MemberId");
@@ -155,6 +189,9 @@ namespace PtsLdap.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "Memos");
+
+            migrationBuilder.DropTable(
+                name: "Nodes");
 
             migrationBuilder.DropTable(
                 name: "RetiredIds");

@@ -17,9 +17,12 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 {
                     Id = table.Column<int>(type: "integer", nullable: false),
                     Version = table.Column<long>(type: "bigint", nullable: false),
+                    Stamp = table.Column<long>(type: "bigint", nullable: false),
                     MaxUserId = table.Column<int>(type: "integer", nullable: false),
                     MaxGroupId = table.Column<int>(type: "integer", nullable: false),
-                    LastSerial = table.Column<int>(type: "integer", nullable: false)
+                    LastSerial = table.Column<int>(type: "integer", nullable: false),
+                    Leader = table.Column<string>(type: "character varying(100)", maxLength: 100, nullable: true, collation: "C"),
+                    Beat = table.Column<long>(type: "bigint", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -38,7 +41,12 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     Flags = table.Column<string>(type: "character varying(5)", maxLength: 5, nullable: true, collation: "C"),
                     GroupQuota = table.Column<int>(type: "integer", nullable: true),
                     ForeignCount = table.Column<int>(type: "integer", nullable: false),
-                    RealmGroupId = table.Column<int>(type: "integer", nullable: false)
+                    RealmGroupId = table.Column<int>(type: "integer", nullable: false),
+                    LinkUuid = table.Column<string>(type: "character varying(64)", maxLength: 64, nullable: true, collation: "C"),
+                    LinkDn = table.Column<string>(type: "text", nullable: true, collation: "C"),
+                    LinkAliases = table.Column<string>(type: "text", nullable: true, collation: "C"),
+                    Departed = table.Column<DateTime>(type: "timestamp with time zone", nullable: true),
+                    Contested = table.Column<bool>(type: "boolean", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -50,6 +58,7 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 columns: table => new
                 {
                     Seq = table.Column<long>(type: "bigint", nullable: false),
+                    Stamp = table.Column<long>(type: "bigint", nullable: false),
                     Time = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
                     Event = table.Column<string>(type: "character varying(32)", maxLength: 32, nullable: false),
                     ActorId = table.Column<int>(type: "integer", nullable: true),
@@ -83,6 +92,20 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 });
 
             migrationBuilder.CreateTable(
+                name: "Nodes",
+                columns: table => new
+                {
+                    Name = table.Column<string>(type: "character varying(100)", maxLength: 100, nullable: false, collation: "C"),
+                    Seen = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
+                    Version = table.Column<long>(type: "bigint", nullable: false),
+                    Audited = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Nodes", x => x.Name);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "RetiredIds",
                 columns: table => new
                 {
@@ -100,6 +123,7 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     Hash = table.Column<string>(type: "character varying(64)", maxLength: 64, nullable: false, collation: "C"),
                     UserId = table.Column<int>(type: "integer", nullable: false),
                     UserSerial = table.Column<int>(type: "integer", nullable: false),
+                    Kind = table.Column<string>(type: "character varying(32)", maxLength: 32, nullable: false),
                     Issued = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
                     Expires = table.Column<DateTime>(type: "timestamp with time zone", nullable: false)
                 },
@@ -136,6 +160,16 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 column: "Name");
 
             migrationBuilder.CreateIndex(
+                name: "IX_Journal_EntryId",
+                table: "Journal",
+                column: "EntryId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Journal_Time",
+                table: "Journal",
+                column: "Time");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Memberships_MemberId",
                 table: "Memberships",
                 column: "MemberId");
@@ -155,6 +189,9 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
 
             migrationBuilder.DropTable(
                 name: "Memos");
+
+            migrationBuilder.DropTable(
+                name: "Nodes");
 
             migrationBuilder.DropTable(
                 name: "RetiredIds");

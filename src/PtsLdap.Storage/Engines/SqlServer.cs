@@ -1,0 +1,33 @@
+using System.Data;
+using Microsoft.Data.SqlClient;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Storage;
+
+namespace PtsLdap.Storage;
+
+internal sealed class SqlServerContext(string connectionString) : CellContext("Latin1_General_100_BIN2")
+{
+    protected override RowWriter NewRowWriter() => new OwnRowWriter(this);
+
+    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) => base.OnConfiguring(optionsBuilder.UseSqlServer(connectionString));
+
+    private sealed class OwnRowWriter(CellContext context) : RowWriter(context)
+    {
+        protected override void Copy(Table table, IEnumerable<object> rows)
+        {
+            // Without CheckConstraints the copy would need the right to alter the table, and would leave its foreign keys untrusted.
+            var transaction = (SqlTransaction?)Context.Database.CurrentTransaction?.GetDbTransaction();
+            using var copy = new SqlBulkCopy((SqlConnection)Context.Database.GetDbConnection(), SqlBulkCopyOptions.CheckConstraints | SqlBulkCopyOptions.KeepNulls, transaction)
+            {
+                DestinationTableName = table.Name.Replace("\"", "", StringComparison.Ordinal),
+                BulkCopyTimeout = Context.Database.GetCommandTimeout() ?? 60,
+            };
+            using var data = new DataTable { Locale = System.Globalization.CultureInfo.InvariantCulture };
+            foreach (var column in table.Columns)
+                copy.ColumnMappings.Add(data.Columns.Add(column.Name, column.Type).ColumnName, column.Name);
+            foreach (var row in rows)
+                data.Rows.Add([.. table.Columns.Select(column => column.ValueIn(row))]);
+            copy.WriteToServer(data);
+        }
+    }
+}

@@ -1,0 +1,111 @@
+namespace PtsLdap.Sync.Tests;
+
+public sealed class ConnectionTests
+{
+    [Theory]
+    [InlineData("ldaps", null)]
+    [InlineData("starttls", null)]
+    [InlineData("ldaps, no authority", "is not trusted")]
+    [InlineData("starttls, no authority", "is not trusted")]
+    [InlineData("another name", "is not for the name 127.0.0.2")]
+    [InlineData("plain port", "TLS handshake failed")]
+    [InlineData("closed port", "cannot connect")]
+    [InlineData("wrong password", "Check Directory.BindDn")]
+    [InlineData("wrong base", "it does not exist")]
+    public async Task The_certificate_is_checked_and_each_failure_names_its_cause(string how, string? says)
+    {
+        var slapd = new Slapd();
+        await using var site = new Site(slapd);
+        await site.AddPeopleAsync("ana");
+        var settings = site.Settings;
+        settings.Url =
+        [
+            how switch
+            {
+                "another name" => slapd.TlsUrl.Replace("0.1", "0.2"),
+                "plain port" => slapd.Url.Replace("ldap:", "ldaps:"),
+                "closed port" => $"ldap://127.0.0.1:{Shell.FreePort()}",
+                ['l', ..] => slapd.TlsUrl,
+                _ => slapd.Url,
+            },
+        ];
+        (settings.StartTls, settings.CaFile) = (how.StartsWith("starttls", StringComparison.Ordinal), how.EndsWith("authority", StringComparison.Ordinal) ? null : slapd.CaFile);
+        (settings.Password, settings.PeopleBase) = (how == "wrong password" ? "wrong" : ServicePassword, how == "wrong base" ? $"ou=typo,{site.Root}" : site.People);
+
+        var failures = DirectoryCheckup.Run(settings, default).Where(finding => !finding.Passed).Select(finding => finding.Detail).ToList();
+        Assert.True(says is null ? failures is [] : failures is [var only] && only.Contains(says, StringComparison.Ordinal), string.Join('\n', failures));
+    }
+
+    [Fact]
+    public async Task Another_server_takes_over_when_the_first_is_down_or_frozen()
+    {
+        using var frozen = new Slapd();
+        frozen.Signal("STOP");
+        await using var site = new Site(new Slapd());
+        (site.Settings.Url, site.Settings.Timeout) = ([$"ldap://127.0.0.1:{Shell.FreePort()} {frozen.TlsUrl} {frozen.Url}", site.Directory.Url], TimeSpan.FromSeconds(1));
+        Assert.Equal(site.Directory.Url, (await site.StartAsync()).Server);
+        site.AssertConverged();
+    }
+
+    [Theory]
+    [InlineData("size limit")]
+    [InlineData("referral")]
+    public async Task A_read_that_is_cut_short_is_an_error_and_removes_nothing(string cause)
+    {
+        await using var site = new Site(new Slapd(limited: true));
+        site.Settings.Follow = new FollowSettings { Users = { Filter = "(uid=*)" } };
+        await site.AddPeopleAsync("ana");
+        await site.Store.DoAsync("group team; add team ana");
+        await site.StartAsync();
+        await site.StopAsync();
+        site.Directory.Delete(site.PersonDn("ana")).Ok();
+        site.Directory.Edit(cause == "referral"
+            ? $"dn: ou=far,{site.People}\nobjectClass: referral\nobjectClass: extensibleObject\nou: far\nref: ldap://127.0.0.1:1/ou=far\n\n"
+            : string.Concat(Enumerable.Range(0, 501).Select(n => site.Directory.Person(site.PersonDn($"p{n}"), $"p{n}"))));
+
+        site.Start();
+        await Wait.Until(() => Assert.All(site.Sync.LocalStatus.Directions, direction => Assert.Contains(cause, direction.Error)));
+        Assert.Equal($"cn=ana,{site.People}", site.Group("team")!["member"].Single());
+        Assert.Null(site.Cell.Get("ana").Link?.Departed);
+    }
+
+    [Fact]
+    public async Task A_session_that_outlives_its_server_never_reads_as_anonymous()
+    {
+        await using var site = new Site(new Slapd());
+        using var session = new Connector(site.Settings).Open(default);
+        site.Directory.Kill();
+        site.Directory.Start();
+        for (var attempt = 0; attempt < 3; attempt++)
+            Assert.Throws<DirectoryFaultException>(() => session.Exists(Dn.Parse(site.Root)));
+    }
+
+    [Fact]
+    public void Gssapi_binds_with_a_keytab_and_no_password()
+    {
+        Lab.Require();
+        using var slapd = new Slapd(globals: "sasl-host localhost\nauthz-regexp uid=syncer,.* cn=ptsldap,dc=example,dc=com");
+        using var node = new Node(
+            $"Directory__Url={slapd.Url.Replace("127.0.0.1", "localhost")}", "Directory__Bind=Gssapi", $"Directory__PeopleBase={slapd.Suffix}", "Directory__PersonAttribute=cn", $"Directory__Publish__Base=ou=afs,{slapd.Writable}");
+        foreach (var (principal, keytab) in new[] { ("ldap/localhost", "server"), ("ldap/afs1.example.com", "server"), ("syncer", "client") })
+            Shell.Run("bash", "-c", $"kadmin.local addprinc -randkey {principal}; kadmin.local ktadd -k {node.Folder[keytab]} {principal}").Ok();
+        slapd.Kill();
+        slapd.Environment["KRB5_KTNAME"] = node.Folder["server"];
+        slapd.Start();
+
+        node.Environment["KRB5CCNAME"] = $"FILE:{node.Folder["tickets"]}";
+        Assert.Contains("It needs a Kerberos ticket", node.Run("doctor").Output);
+        node.Environment["KRB5_CLIENT_KTNAME"] = node.Folder["client"];
+        Assert.Contains("a group was added", node.Run("doctor").Ok());
+    }
+
+    [Fact]
+    public void The_environment_cannot_turn_certificate_checking_off()
+    {
+        using var slapd = new Slapd();
+        using var node = new Node(
+            $"Directory__Url={slapd.TlsUrl}", $"Directory__BindDn={slapd.ServiceDn}", $"Directory__Password={ServicePassword}", $"Directory__PeopleBase={slapd.Suffix}", $"Directory__Publish__Base={slapd.Writable}");
+        node.Environment["LDAPTLS_REQCERT"] = "never";
+        Assert.Contains("is not trusted", node.Run("doctor").Output);
+    }
+}

@@ -1,0 +1,161 @@
+namespace PtsLdap.Sync.Tests;
+
+/// <summary>A store and its sync, against a branch of a real directory that is the test's own.</summary>
+public sealed class Site : IAsyncDisposable
+{
+    private readonly List<TempFolder> _folders = [new()];
+    private CancellationTokenSource? _stop;
+    private Task _running = Task.CompletedTask;
+
+    public Site(TestDirectory directory, Policy? policy = null)
+    {
+        (Directory, Root) = (directory, $"ou=t{Guid.NewGuid():N},{directory.Writable}");
+        directory.Edit(Unit(Root) + Unit(People) + Unit(Teams));
+        Store = Cells.OpenSqlite(_folders[0], policy, log: Log);
+        Settings = new DirectorySettings
+        {
+            Kind = directory.Kind == "389" ? DirectoryKind.Ds389 : Enum.Parse<DirectoryKind>(directory.Kind),
+            Url = [directory.Url],
+            CaFile = directory.CaFile,
+            BindDn = directory.ServiceDn,
+            Password = ServicePassword,
+            PeopleBase = People,
+            Publish = new PublishSettings { Base = Base },
+        };
+    }
+
+    public TestDirectory Directory { get; }
+
+    public string Root { get; }
+
+    public string People => $"ou=people,{Root}";
+
+    /// <summary>Where the directory's own groups are.</summary>
+    public string Teams => $"ou=teams,{Root}";
+
+    public string Base => $"ou=afs,{Root}";
+
+    public DirectorySettings Settings { get; }
+
+    public PublishSettings Publish => Settings.Publish!;
+
+    public LogBook Log { get; } = new();
+
+    public CellStore Store { get; private set; }
+
+    public Cell Cell => Store.Current.Cell;
+
+    public DirectorySync Sync { get; private set; } = null!;
+
+    public DirectionStatus Status => Sync.LocalStatus.Directions[0];
+
+    public IEnumerable<JournalRecord> Drift => Store.AllRows().Where(row => row.Event == JournalEvent.DirectoryDrift);
+
+    public string PersonDn(string name) => $"cn={name},{People}";
+
+    public string GroupDn(string cn) => $"cn={cn},ou=groups,{Base}";
+
+    /// <summary>Gives each name an entry in the directory, and a user in the cell.</summary>
+    public Task AddPeopleAsync(params string[] names)
+    {
+        Directory.Edit(string.Concat(names.Select(name => Directory.Person(PersonDn(name), name))));
+        return Store.DoAsync(string.Join("; ", names.Select(name => $"user {name}")));
+    }
+
+    public void Start()
+    {
+        Assert.Empty(Settings.Problems());
+        (_stop, Sync) = (new CancellationTokenSource(), new DirectorySync(Store, Settings, TimeProvider.System, Log));
+        _running = Sync.RunAsync(_stop.Token);
+    }
+
+    /// <summary>Starts, and waits until the first run has ended well.</summary>
+    public async Task<DirectionStatus> StartAsync()
+    {
+        Start();
+        await Wait.Until(() => Assert.All(Sync.LocalStatus.Directions, direction => Assert.NotEmpty(direction.Runs)), TimeSpan.FromMinutes(5));
+        Assert.All(Sync.LocalStatus.Directions, direction => Assert.Null(direction.Error));
+        return Status;
+    }
+
+    public async Task StopAsync()
+    {
+        await (_stop?.CancelAsync() ?? Task.CompletedTask);
+        await _running;
+    }
+
+    /// <summary>Stops the sync, and opens the store again; or another, empty one.</summary>
+    public async Task ReopenAsync(bool empty = false)
+    {
+        await StopAsync();
+        Store.Dispose();
+        if (empty)
+            _folders.Insert(0, new TempFolder());
+        Store = Cells.OpenSqlite(_folders[0], Store.Policy, log: Log);
+    }
+
+    /// <summary>Runs in full, and returns what the first direction did.</summary>
+    public async Task<RunCounts> RunAsync()
+    {
+        var status = await Sync.ReconcileAsync(CancellationToken.None);
+        Assert.All(status.Directions, direction => Assert.Null(direction.Error));
+        return status.Directions[0].Runs.First(run => run.Full).Counts;
+    }
+
+    /// <summary>Carries out commands, and waits until the publisher has dealt with them by itself.</summary>
+    public async Task DoAsync(string script)
+    {
+        await Store.DoAsync(script);
+        await Wait.Until(() => Assert.True(Sync.LocalStatus.Directions[^1].LagChanges == 0, Log.ToString()));
+    }
+
+    public Found? Group(string cn) => Directory.Search($"ou=groups,{Base}").SingleOrDefault(entry => entry["cn"].Contains(cn));
+
+    /// <summary>A published group's members by their first component, apart by spaces; null if it is not there.</summary>
+    public string? Members(string cn) => Group(cn) is { } group ? Leaves(group["member"]) : null;
+
+    /// <summary>Compares the directory with the store, by the plainest reading of the rules.</summary>
+    public void AssertConverged()
+    {
+        var (cell, found) = (Cell, Directory.Search(Base));
+        var people = Directory.Search(People).SelectMany(person => person[Directory.NameAttribute]).ToHashSet();
+        var groups = cell.Entries.Where(entry => entry.Id is { IsGroup: true, IsImplicitGroup: false } && Flags(entry)[0] == 'S').ToList();
+        var wanted = groups.Select(group => $"{group.Name} {group.Id} owner [{Places(OwnerOf(group))}] members [{Places(MembersOf(group))}]");
+        var published = found.Where(entry => entry.Dn.Contains(",ou=groups,", StringComparison.OrdinalIgnoreCase)).Select(entry =>
+            $"{Leaf(entry.Dn)} {entry["description"].FirstOrDefault()?.Split(' ', ',').ElementAtOrDefault(3)} owner [{Seen(entry[Directory.OwnerAttribute])}] members [{Seen(entry["member"])}]");
+        Assert.Equal(string.Join('\n', wanted.Order(StringComparer.Ordinal)), string.Join('\n', published.Order(StringComparer.Ordinal)));
+
+        var standIns = groups.SelectMany(group => MembersOf(group).Concat(OwnerOf(group))).Where(entry => entry.Id.IsUser).Select(user => $"{user.Name}").Except(people);
+        Assert.Equal(standIns.Order(StringComparer.Ordinal), found.Where(entry => entry.Dn.Contains(",ou=members,", StringComparison.OrdinalIgnoreCase)).Select(entry => Leaf(entry.Dn)).Order(StringComparer.Ordinal));
+
+        static string Flags(Entry group) => group.Flags?.ToString() ?? "S-M--";
+
+        IEnumerable<Entry> Shown(IEnumerable<EntryId> ids) => ids.Select(cell.Find).OfType<Entry>().Where(entry => entry.Id.IsUser || groups.Contains(entry));
+
+        IEnumerable<Entry> MembersOf(Entry group) => Flags(group)[2] == 'M' ? Shown(cell.MembersOf(group.Id)) : [];
+
+        IEnumerable<Entry> OwnerOf(Entry group) => Shown([group.Owner]).Where(owner => Directory is not SambaAd || owner.Id.IsGroup || people.Contains($"{owner.Name}"));
+
+        string Places(IEnumerable<Entry> entries) =>
+            string.Join(' ', entries.Select(entry => $"{(entry.Id.IsGroup ? "groups" : people.Contains($"{entry.Name}") ? "people" : "members")}/{entry.Name}").Order(StringComparer.Ordinal));
+
+        static string Seen(string[] dns) =>
+            string.Join(' ', dns.Where(dn => dn.Length > 0).Select(dn => $"{Leaf(dn[dn.IndexOf(",ou=", StringComparison.OrdinalIgnoreCase)..])}/{Leaf(dn)}").Order(StringComparer.Ordinal));
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await StopAsync();
+        Store.Dispose();
+        _folders.ForEach(folder => folder.Dispose());
+        _stop?.Dispose();
+        if (Directory is Slapd own)
+            own.Dispose();
+        else
+            Directory.Delete(Root);
+        Assert.DoesNotContain(ServicePassword, Log.ToString());
+        Assert.DoesNotContain("unexpected fault", Log.ToString());
+    }
+
+    private static string Leaves(string[] dns) => string.Join(' ', dns.Where(dn => dn.Length > 0).Select(Leaf).Order(StringComparer.Ordinal));
+}
