@@ -84,10 +84,10 @@ public sealed class ConnectionTests
     public void Gssapi_binds_with_a_keytab_and_no_password()
     {
         Lab.Require();
-        using var slapd = new Slapd(globals: "sasl-host localhost\nauthz-regexp uid=syncer,.* cn=ptsldap,dc=example,dc=com");
+        using var slapd = new Slapd(globals: "sasl-host localhost.example.com\nauthz-regexp uid=syncer,.* cn=ptsldap,dc=example,dc=com");
         using var node = new Node(
             $"Directory__Url={slapd.Url.Replace("127.0.0.1", "localhost")}", "Directory__Bind=Gssapi", $"Directory__PeopleBase={slapd.Suffix}", "Directory__PersonAttribute=cn", $"Directory__Publish__Base=ou=afs,{slapd.Writable}");
-        foreach (var (principal, keytab) in new[] { ("ldap/localhost", "server"), ("ldap/afs1.example.com", "server"), ("syncer", "client") })
+        foreach (var (principal, keytab) in new[] { ("ldap/localhost.example.com", "server"), ("syncer", "client") })
             Shell.Run("bash", "-c", $"kadmin.local addprinc -randkey {principal}; kadmin.local ktadd -k {node.Folder[keytab]} {principal}").Ok();
         slapd.Kill();
         slapd.Environment["KRB5_KTNAME"] = node.Folder["server"];

@@ -14,6 +14,8 @@ internal sealed class TestServer : IAsyncDisposable
 
     public string Url => _server.Url;
 
+    public IEnumerable<Microsoft.AspNetCore.Http.Endpoint> Routes => _server.Routes;
+
     public static async Task<TestServer> StartAsync(Action<Settings>? adjust = null)
     {
         var (test, settings) = (new TestServer(), new Settings { Http = { Urls = ["http://127.0.0.1:0"] }, Cell = { Name = "example.com" } });

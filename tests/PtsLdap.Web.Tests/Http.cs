@@ -4,7 +4,7 @@ using System.Text.Json;
 
 namespace PtsLdap.Web.Tests;
 
-internal sealed record Reply(HttpStatusCode Status, string Body, string? ContentType)
+internal sealed record Reply(HttpStatusCode Status, string Body, string? ContentType, string? Cookie)
 {
     public JsonElement Json => JsonElement.Parse(Body);
 }
@@ -14,15 +14,17 @@ internal static class Http
     private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, UseCookies = false });
 
     /// <param name="request">The method and the URL, apart by a space.</param>
+    /// <param name="json">The body: JSON, or a form if it begins with a letter.</param>
     /// <param name="headers">Each as <c>Name: value</c>.</param>
     public static Reply Send(string request, string? json = null, params string[] headers)
     {
         using var message = new HttpRequestMessage(new HttpMethod(request.Split(' ')[0]), request.Split(' ')[1]);
-        message.Content = json is null ? null : new StringContent(json, Encoding.UTF8, "application/json");
+        message.Content = json is null ? null : new StringContent(json, Encoding.UTF8, char.IsLetter(json[0]) ? "application/x-www-form-urlencoded" : "application/json");
         foreach (var header in headers.Select(header => header.Split(": ", 2)))
             message.Headers.TryAddWithoutValidation(header[0], header[1]);
         using var response = Client.Send(message);
-        return new Reply(response.StatusCode, response.Content.ReadAsStringAsync().Result, response.Content.Headers.ContentType?.MediaType);
+        var cookie = response.Headers.TryGetValues("Set-Cookie", out var cookies) ? cookies.First() : null;
+        return new Reply(response.StatusCode, response.Content.ReadAsStringAsync().Result, response.Content.Headers.ContentType?.MediaType, cookie);
     }
 
     /// <param name="request">The method and the path under /api/v1, apart by a space.</param>

@@ -32,7 +32,7 @@ public sealed class Journal(Database database)
     /// <summary>Whether <see cref="Changes(Mark, Mark)"/> would find the way, without reading it.</summary>
     public bool Leads(Mark from, Mark to) => from == to || (from.Version < to.Version && database.Read(
         context => (from.Version == 0 ? context.Journal.Any(row => row.Seq == 1) : Holds(context, from))
-            && !context.Journal.Any(row => row.Seq > from.Version && row.Seq <= to.Version && row.Event == JournalEvent.Imported),
+            && !context.Journal.Any(row => row.Seq > from.Version && row.Seq <= to.Version && (row.Event == JournalEvent.Imported || row.Event == JournalEvent.BackupRestored)),
         patient: true));
 
     internal static bool Holds(CellContext context, Mark mark) => context.Journal.Any(row => row.Seq == mark.Version && row.Stamp == mark.Stamp);
@@ -46,7 +46,7 @@ public sealed class Journal(Database database)
         foreach (var row in context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version).OrderBy(row => row.Seq))
         {
             var mark = new Mark(row.Seq, row.Stamp);
-            if (at is { } last ? row.Seq != last.Version + 1 || row.Event == JournalEvent.Imported : mark != from)
+            if (at is { } last ? row.Seq != last.Version + 1 || row.Event is JournalEvent.Imported or JournalEvent.BackupRestored : mark != from)
                 return null;
             if (at is not null && ChangeFormat.Read(row) is { } change)
                 changes.Add(change);

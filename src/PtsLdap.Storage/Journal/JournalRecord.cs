@@ -33,6 +33,7 @@ public enum JournalEvent
     Departed,
     Returned,
     Imported,
+    BackupRestored,
     NodeForgotten,
     SignInFailed,
 }

@@ -48,6 +48,7 @@ public sealed class Past(CellStore store)
         return new RestoreGroup(entry with { Name = name?.ToLower() ?? entry.Name }, [.. members], lastSerial);
     }
 
+    /// <summary>An import cuts the cell off from the journal before it. Restoring a backup, which brings its own journal, does not.</summary>
     private JournalRecord? LastImport(DateTime since) =>
         store.Journal.Search(new JournalQuery(0, 1, Since: since) { Events = [JournalEvent.Imported], NewestFirst = true }) is [var import] ? import : null;
 

@@ -14,7 +14,7 @@ public sealed class Importer(Database database, TimeProvider time)
     public bool IsInUse => database.Exists && database.Read(HoldsEntries);
 
     /// <summary>The journal is kept. Tokens end, since the entries that they were tied to do.</summary>
-    public void Import(Cell cell, ImportOrder order) => Replace(order, context =>
+    public void Import(Cell cell, ImportOrder order) => Replace(JournalEvent.Imported, order, context =>
     {
         var old = context.ReadCellRow();
 
@@ -29,7 +29,7 @@ public sealed class Importer(Database database, TimeProvider time)
     });
 
     /// <summary>Everything becomes what the backup holds, the journal too.</summary>
-    public void Restore(BackupReader backup, ImportOrder order) => Replace(order, context =>
+    public void Restore(BackupReader backup, ImportOrder order) => Replace(JournalEvent.BackupRestored, order, context =>
     {
         Clear(context);
         context.Journal.ExecuteDelete();
@@ -64,7 +64,7 @@ public sealed class Importer(Database database, TimeProvider time)
 
     private static List<int> UsedIds(CellContext context) => [.. context.Entries.Select(entry => entry.Id), .. context.RetiredIds.Select(id => id.Id)];
 
-    private void Replace(ImportOrder order, Func<CellContext, CellRow> write)
+    private void Replace(JournalEvent @event, ImportOrder order, Func<CellContext, CellRow> write)
     {
         database.Prepare();
         database.Read(
@@ -82,7 +82,7 @@ public sealed class Importer(Database database, TimeProvider time)
                 context.Rows.Insert(formerIds.Except(UsedIds(context)).Select(id => new RetiredRow(id)));
 
                 var mark = new Mark(row.Version + 1, Batch.NewStamp());
-                var remark = new Remark(JournalEvent.Imported, After: new { order.Source, Entries = context.Entries.Count(), Memberships = context.Memberships.Count() });
+                var remark = new Remark(@event, After: new { order.Source, Entries = context.Entries.Count(), Memberships = context.Memberships.Count() });
                 context.Rows.Insert([remark.ToRow(mark, Batch.Storable(time.GetUtcNow()), order.Origin, EntryId.Administrators)]);
                 context.Cell.ExecuteUpdate(cell => cell
                     .SetProperty(set => set.Version, mark.Version)

@@ -31,11 +31,7 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
 
     private DataFolder Data => DataFolder.Find(data, terminal);
 
-    public static bool IsPrivate(Uri server) => server.Scheme == "https" || server.IsLoopback;
-
-    public static Uri RequirePrivate(Uri server) => IsPrivate(server) ? server : throw new UserException($"Credentials are not sent to {server} unencrypted. Use an https:// URL.");
-
-    public static ApiClient Connect(Uri server, Credential? credential) => new(credential is null ? server : RequirePrivate(server)) { Credential = credential };
+    public static ApiClient Connect(Uri server, Credential? credential) => new(server) { Credential = credential };
 
     public ApiClient Connect(Authority authority)
     {
@@ -51,7 +47,7 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
 
         // The server is asked first, so that no KDC is troubled for a server that takes no tickets.
         var api = Connect(server, null);
-        api.Credential = IsPrivate(server) && api.Get("whoami", ApiJson.Default.Identity).OffersKerberos ? Credentials.OfTicket(server) : null;
+        api.Credential = api.IsPrivate && api.Get("whoami", ApiJson.Default.Identity).OffersKerberos ? Credentials.OfTicket(server) : null;
         api.Credential ??= authority == Authority.UserOrOperator ? Credentials.OfToken(Data.ReadOperatorToken()) : null;
         return api;
     }

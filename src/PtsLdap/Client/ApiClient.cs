@@ -1,4 +1,6 @@
+using System.Net;
 using System.Net.Http.Headers;
+using System.Net.Sockets;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 
@@ -21,6 +23,9 @@ internal sealed class ApiClient(Uri server) : IDisposable
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
+    // Looked up once, so that a name cannot be loopback when it is judged and something else when it is used.
+    private readonly Uri _target = LoopbackOf(server) is { } address ? new UriBuilder(server) { Host = address.ToString() }.Uri : server;
+
     // A proxy would see a token that is meant for loopback, and a redirect could lead anywhere.
     private readonly HttpClient _http = new(new SocketsHttpHandler
     {
@@ -36,8 +41,26 @@ internal sealed class ApiClient(Uri server) : IDisposable
 
     public Uri Server => server;
 
+    /// <summary>Whether nobody else can read what is sent.</summary>
+    public bool IsPrivate => _target.Scheme == "https" || _target.IsLoopback;
+
     /// <summary>Null to call anonymously.</summary>
     public Credential? Credential { get; set; }
+
+    /// <summary>The address of a plain-HTTP server whose name stands for this host's loopback alone. Kerberos needs the host's real name.</summary>
+    private static IPAddress? LoopbackOf(Uri server)
+    {
+        try
+        {
+            return server is { Scheme: "http", HostNameType: UriHostNameType.Dns, IsLoopback: false } && Dns.GetHostAddresses(server.IdnHost) is [var first, ..] all && all.All(IPAddress.IsLoopback)
+                ? first
+                : null;
+        }
+        catch (SocketException)
+        {
+            return null;
+        }
+    }
 
     public static string Query(params IEnumerable<(string Name, string? Value)> parts) =>
         string.Join('&', parts.Where(part => part.Value is not null).Select(part => $"{part.Name}={Uri.EscapeDataString(part.Value ?? "")}"));
@@ -79,6 +102,8 @@ internal sealed class ApiClient(Uri server) : IDisposable
         return (response.IsSuccessStatusCode, text.ReadLine() ?? "");
     }
 
+    public UserException NotPrivate() => new($"Credentials are not sent to {server} unencrypted. Use an https:// URL.");
+
     public void Dispose() => _http.Dispose();
 
     private static T? Read<T>(HttpResponseMessage response, JsonTypeInfo<T> type)
@@ -95,9 +120,9 @@ internal sealed class ApiClient(Uri server) : IDisposable
 
     private HttpResponseMessage Transmit(HttpMethod method, string path, HttpContent? body, bool patient)
     {
-        using var request = new HttpRequestMessage(method, new Uri(server, path)) { Content = body };
+        using var request = new HttpRequestMessage(method, new Uri(_target, path)) { Content = body };
         if (Credential is { } credential)
-            request.Headers.TryAddWithoutValidation("Authorization", credential());
+            request.Headers.TryAddWithoutValidation("Authorization", IsPrivate ? credential() : throw NotPrivate());
 
         try
         {

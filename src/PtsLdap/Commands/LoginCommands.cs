@@ -15,8 +15,8 @@ internal static class LoginCommands
         command.SetAction(parsed =>
         {
             var access = parsed.AccessOf(terminal);
-            using var api = Access.Connect(Access.RequirePrivate(access.Server), null);
-            var offered = api.Get("whoami", ApiJson.Default.Identity);
+            using var api = Access.Connect(access.Server, null);
+            var offered = api.IsPrivate ? api.Get("whoami", ApiJson.Default.Identity) : throw api.NotPrivate();
             api.Credential = parsed.GetValue(user) is null && !parsed.GetValue(byToken) && offered.OffersKerberos ? Credentials.OfTicket(api.Server) : null;
             var session = parsed.GetValue(user) is { } name ? new NewSession(name, terminal.ReadSecret("Password:")) : api.Credential is null ? null : new NewSession();
             var token = session is null ? terminal.ReadSecret("Token:").Trim()

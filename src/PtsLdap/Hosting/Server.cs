@@ -26,6 +26,8 @@ internal sealed partial class Server : IAsyncDisposable
 
     public CellStore Store => _store;
 
+    public IEnumerable<Microsoft.AspNetCore.Http.Endpoint> Routes => _web?.Services.GetRequiredService<Microsoft.AspNetCore.Routing.EndpointDataSource>().Endpoints ?? [];
+
     public static async Task<Server> StartAsync(Settings settings, DataFolder data, TimeProvider time, ILoggerFactory logs)
     {
         var afs = settings.Afs.ConfigDirectory is { } folder ? new ServerDirectory(folder, settings.Afs.KeytabFile, time, logs.CreateLogger("Afs")) : null;

@@ -1,0 +1,40 @@
+# Example alert rules for Prometheus. They assume that each node is scraped under the job "ptsldap".
+groups:
+  - name: ptsldap
+    rules:
+      - alert: PtsLdapNodeDown
+        expr: up{job="ptsldap"} == 0
+        for: 2m
+        labels: { severity: page }
+      - alert: PtsLdapStoreFailing
+        expr: ptsldap_store_up == 0
+        for: 1m
+        labels: { severity: page }
+        annotations: { summary: "Changes are refused. Reads stop too after Store.MaxStaleness." }
+      - alert: PtsLdapAuditLogBehind
+        expr: min_over_time(ptsldap_audit_backlog[10m]) > 1000
+        labels: { severity: ticket }
+      - alert: PtsLdapSlowCommits
+        expr: histogram_quantile(0.99, rate(ptsldap_store_commit_duration_seconds_bucket[10m])) > 0.5
+        for: 15m
+        labels: { severity: ticket }
+      - alert: PtsLdapSyncBehind
+        expr: ptsldap_sync_lag_seconds > 300 or ptsldap_sync_failing == 1
+        for: 5m
+        labels: { severity: page }
+        annotations: { summary: "Removals are not reaching the other side. See: ptsldap sync status" }
+      - alert: PtsLdapPlanHeld
+        expr: ptsldap_sync_held > 0
+        labels: { severity: page }
+        annotations: { summary: "Removals wait for approval. See: ptsldap sync plan" }
+      - alert: PtsLdapConflicts
+        expr: ptsldap_sync_troubles{kind!="Departed"} > 0
+        for: 30m
+        labels: { severity: ticket }
+      - alert: PtsLdapDrift
+        expr: increase(ptsldap_sync_drift_total[1h]) > 0
+        labels: { severity: ticket }
+        annotations: { summary: "Someone edits published groups. See: ptsldap audit --kind DirectoryDrift" }
+      - alert: PtsLdapFailedSignIns
+        expr: sum(increase(ptsldap_signin_failures_total[10m])) > 50
+        labels: { severity: ticket }

@@ -1,0 +1,1 @@
+[assembly: AssemblyFixture(typeof(PtsLdap.Storage.Tests.QueryLog))]

@@ -1,0 +1,75 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Migrations;
+using Microsoft.SqlServer.Dac.Model;
+using Microsoft.SqlServer.TransactSql.ScriptDom;
+
+namespace PtsLdap.Storage.Tests;
+
+public sealed class SchemaTests
+{
+    public static TheoryData<StoreProvider> Providers => [.. Enum.GetValues<StoreProvider>()];
+
+    public static TSqlFragment Parse(string sql)
+    {
+        var parsed = new TSql160Parser(initialQuotedIdentifiers: true).Parse(new StringReader(sql), out var errors);
+        Assert.True(errors.Count == 0, $"{string.Join('\n', errors.Select(error => error.Message))}\n{sql}");
+        return parsed;
+    }
+
+    /// <summary>The tables that the script for DBAs makes, as DacFx understands them.</summary>
+    public static TSqlModel SqlServerModel()
+    {
+        var (model, definitions) = (new TSqlModel(SqlServerVersion.Sql160, new TSqlModelOptions()), new Definitions());
+        Parse(File.ReadAllText(Repository.In("schema", "sqlserver.sql"))).Accept(definitions);
+        definitions.Texts.ForEach(model.AddObjects);
+        return model;
+    }
+
+    [Theory]
+    [MemberData(nameof(Providers))]
+    public void The_model_has_its_migrations_and_the_script_for_DBAs_is_current(StoreProvider provider)
+    {
+        using var context = new Database(new StoreSettings { Provider = provider }, ".").Connect();
+        Assert.False(context.Database.HasPendingModelChanges());
+
+        // SQLite has no conditional statement, so there each one is made harmless to repeat.
+        var script = provider == StoreProvider.Sqlite
+            ? System.Text.RegularExpressions.Regex.Replace(context.GetService<IMigrator>().GenerateScript(), "CREATE (TABLE|INDEX) \"", "CREATE $1 IF NOT EXISTS \"").Replace("INSERT INTO", "INSERT OR IGNORE INTO")
+            : context.GetService<IMigrator>().GenerateScript(options: MigrationsSqlGenerationOptions.Idempotent);
+        Approved.Verify($"schema/{provider.ToString().ToLowerInvariant()}.sql", script);
+    }
+
+    [Fact]
+    public void The_SQLite_script_can_be_applied_twice()
+    {
+        using var folder = new TempFolder();
+        var database = new Database(new StoreSettings { Migrate = false }, folder.Path);
+        for (var time = 0; time < 2; time++)
+            database.Read(context => context.Database.ExecuteSqlRaw(File.ReadAllText(Repository.In("schema", "sqlite.sql"))));
+        using var store = CellStore.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
+        Assert.Equal(Cell.Initial.Dump(), store.Current.Cell.Dump());
+    }
+
+    [Fact]
+    public void The_TSQL_script_parses_and_DacFx_finds_it_valid()
+    {
+        using var model = SqlServerModel();
+        Assert.Equal(9, model.GetObjects(DacQueryScopes.UserDefined, Microsoft.SqlServer.Dac.Model.Table.TypeClass).Count());
+        Assert.Empty(model.Validate().Select(message => message.Message));
+
+        model.AddObjects("CREATE INDEX [Wrong] ON [Entries] ([NoSuchColumn])");
+        Assert.NotEmpty(model.Validate());
+    }
+
+    private sealed class Definitions : TSqlFragmentVisitor
+    {
+        public List<string> Texts { get; } = [];
+
+        public override void Visit(CreateTableStatement node) => Add(node);
+
+        public override void Visit(CreateIndexStatement node) => Add(node);
+
+        private void Add(TSqlFragment node) => Texts.Add(string.Concat(node.ScriptTokenStream.Take(node.FirstTokenIndex..(node.LastTokenIndex + 1)).Select(token => token.Text)));
+    }
+}

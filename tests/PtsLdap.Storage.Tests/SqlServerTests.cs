@@ -1,0 +1,13 @@
+namespace PtsLdap.Storage.Tests;
+
+/// <summary>Runs against the server whose connection string is in PTSLDAP_TEST_SQLSERVER. Each test makes a database there, and leaves it.</summary>
+[Trait("Needs", "SqlServer")]
+public sealed class SqlServerTests : SharedStoreContract
+{
+    protected override StoreSettings NewDatabase()
+    {
+        var server = Environment.GetEnvironmentVariable("PTSLDAP_TEST_SQLSERVER");
+        Assert.SkipWhen(string.IsNullOrEmpty(server), "Needs a SQL Server, named by a connection string in PTSLDAP_TEST_SQLSERVER.");
+        return new StoreSettings { Provider = StoreProvider.SqlServer, ConnectionString = $"{server};Database=ptsldap_{Guid.NewGuid():N}" };
+    }
+}

@@ -1,0 +1,82 @@
+using System.Text.RegularExpressions;
+using Microsoft.AspNetCore.Routing;
+
+namespace PtsLdap.Web.Tests;
+
+public sealed class PrivacyTests
+{
+    /// <summary>
+    /// The group "hidden" may not be examined; "closed" may, but its members may not be listed. Names and ids are never secret
+    /// in AFS, since they stand on ACLs, so the secrets here are who is in what, who owns what, and the facts of the hidden group.
+    /// </summary>
+    [Theory]
+    [InlineData(null)]
+    [InlineData("bo")]
+    public async Task No_route_shows_an_outsider_what_the_flags_forbid(string? outsider)
+    {
+        await using var site = await Federation.StartAsync();
+        var server = site.Server;
+        await server.Store.DoAsync(
+            "user secretowner; user secretmember; user secretformer; group hidden secretowner; group closed ana; group secretchild hidden; group secretparent; flags secretchild s----; flags secretparent s----; "
+            + "flags hidden -----; flags closed S----; flags secretowner -----; flags secretmember -----; flags secretformer -----; add secretparent closed; "
+            + "add hidden secretmember; add closed secretmember; add closed secretformer; remove closed secretformer");
+        await server.Store.ExecuteAsync(new SetFields(server.Store.Current.Cell.Get("hidden").Id, GroupQuota: 77_177), Cells.Root);
+        string[] headers = outsider is null ? [$"Cookie: {Cookies.Visitor}=x"] : [$"Authorization: Bearer {server.TokenOf(outsider)}", $"Cookie: {Cookies.Visitor}=x"];
+        var proof = Regex.Match(Http.Send($"GET {server.Url}/signin", null, headers).Body, "name=\"proof\" value=\"([^\"]+)").Groups[1].Value;
+        var (before, asked) = (server.Store.Current.Cell, 0);
+
+        foreach (var route in server.Routes.OfType<RouteEndpoint>())
+        {
+            foreach (var name in (string[])["hidden", "closed", "ana"])
+            {
+                var (id, method) = (before.Get(name).Id, route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0]);
+                var path = Regex.Replace(route.RoutePattern.RawText!.Replace("{documentName}", "v1"), @"\{member[^}]*\}|\{name\}", "2");
+                var url = $"{server.Url}/{Regex.Replace(path, @"\{id[^}]*\}", $"{id}").TrimStart('/')}?q=s&entry={name}&name={name}&id={id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={name}";
+                var body = method is "GET" or "DELETE" ? null : path.StartsWith("/api", StringComparison.Ordinal) ? BodyFor(path, name) : $"proof={proof}&member=bo&owner=bo&name=x&group={name}&user=x&password=x&token=x";
+                var reply = Http.Send($"{method} {url}", body, headers);
+                Assert.True((int)reply.Status < 500 && !Regex.IsMatch(reply.Body, "secret[a-z]|77,?177"), $"{method} {url} gave {reply.Status}: {reply.Body}");
+                Assert.True(name != "hidden" || !Regex.IsMatch(reply.Body, "\"membership\"|<h2>Members|cn=hidden"), $"{method} {url} gave {reply.Body}");
+                asked++;
+            }
+        }
+
+        Assert.InRange(asked, 150, 400);
+        Assert.Equal(before.Dump(), server.Store.Current.Cell.Dump());
+        Assert.DoesNotMatch("hidden|closed|secret|\\bana\\b", Http.Send($"GET {server.Url}/metrics").Body);
+
+        // The same questions do find the secrets for someone who may know them.
+        Assert.Contains("secretmember", Http.Send($"GET {server.Url}/groups/{before.Get("closed").Id}", null, $"Authorization: Bearer {server.TokenOf("ana")}").Body);
+    }
+
+    [Fact]
+    public async Task Metrics_tell_of_calls_commits_runs_and_failed_sign_ins_also_over_OTLP()
+    {
+        using var collector = new System.Net.HttpListener { Prefixes = { $"http://127.0.0.1:{Shell.FreePort()}/" } };
+        collector.Start();
+        await using var site = await Federation.StartAsync(settings => settings.Metrics = new() { OtlpUrl = $"{collector.Prefixes.Single()}v1/metrics", OtlpInterval = TimeSpan.FromSeconds(1) });
+        site.HoldAPlan();
+        site.Server.Run("login ana", input: "wrong\n");
+
+        var metrics = Http.Send($"GET {site.Server.Url}/metrics").Body;
+        Assert.Matches("ptsldap_call_duration_seconds_count\\{[^}]*operation=\"POST /api/v1/sessions\"[^}]*result=\"401\"", metrics);
+        Assert.Matches("ptsldap_sync_held\\{[^}]*direction=\"Publish\"[^}]*\\} 5", metrics);
+        var alerted = Regex.Matches(File.ReadAllText(Repository.In("config", "alerts.yml")), "ptsldap_[a-z_]+").Select(match => match.Value).Where(name => !name.Contains("_rx_", StringComparison.Ordinal));
+        Assert.All(alerted, name => Assert.Matches($"(?m)^{name}[{{ ]", metrics));
+
+        var push = await collector.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1));
+        using var body = new StreamReader(push.Request.InputStream);
+        Assert.Contains("ptsldap.store.up", await body.ReadToEndAsync());
+        collector.Abort();
+    }
+
+    private static string BodyFor(string path, string name) => path.Split('/')[^1] switch
+    {
+        "users" or "groups" or "name" => """{ "name": "x" }""",
+        "owner" => """{ "owner": 2 }""",
+        "max-ids" or "tokens" => """{ "user": 2 }""",
+        "restorations" => $$"""{ "group": "{{name}}" }""",
+        "resolve" => """{ "verdict": "Unlink", "entries": [1] }""",
+        "{id:int}" => """{ "flags": "SOMA-" }""",
+        _ => "{}",
+    };
+}
