@@ -58,7 +58,7 @@ public sealed class NodeTests(ITestOutputHelper output)
             $"Directory__Password={TestDirectory.ServicePassword}", $"Directory__PeopleBase={slapd.Suffix}", $"Directory__Publish__Base=ou=afs,{slapd.Writable}").StartAsync()));
         try
         {
-            nodes[0].Run("pts", "creategroup", "g0", "g1", "g2", "-localauth").Ok();
+            nodes[0].Run("pts", "creategroup", "-name", "g0", "g1", "g2", "-localauth").Ok();
             var writers = Enumerable.Range(0, 3).Select(writer => Task.Run(() => WriteAsync(writer, nodes, acknowledged, stop.Token))).ToList();
             for (var kill = 0; kill < kills; kill++)
             {

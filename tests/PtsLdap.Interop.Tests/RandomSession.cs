@@ -12,7 +12,7 @@ internal sealed class RandomSession(int seed)
     private readonly Random _random = new(seed);
     private int _highest = 1_000;
 
-    public static string Setup => "root$ pts createuser admin ana bo cy dee\nroot$ pts adduser admin system:administrators\nroot$ pts adduser dee system:ptsviewers\n";
+    public static string Setup => "root$ pts createuser -name admin ana bo cy dee\nroot$ pts adduser admin system:administrators\nroot$ pts adduser dee system:ptsviewers\n";
 
     /// <param name="kerberos">Whether principals without an entry may be among them.</param>
     public string Caller(bool kerberos) => One([.. People, "admin", "ana", "bo", "root", "root", "anonymous", .. kerberos ? ["stranger"] : Array.Empty<string>()]);

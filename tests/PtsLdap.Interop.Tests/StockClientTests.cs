@@ -17,7 +17,7 @@ public sealed class StockClientTests
         InCell.Run("""
             cp /etc/openafs/server/rxkad.keytab keytab
             PTSLDAP_Afs__KeytabFile=keytab ours
-            pts createuser first second third -localauth >/dev/null
+            pts createuser -name first second third -localauth >/dev/null
             users=(first second third)
             for type in aes128-cts-hmac-sha256-128 aes256-cts-hmac-sha384-192 arcfour-hmac; do
               kadmin.local ktadd -k keytab -e $type:normal afs/example.com >/dev/null 2>&1

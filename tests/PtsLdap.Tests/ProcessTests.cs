@@ -55,7 +55,7 @@ public sealed class ProcessTests
             (other.Run("serve"), "change Http.Urls"),
             (node.Run("serve"), "Another ptsldap is using"),
             (idle.Run("pts", "listmax"), "Start it with 'ptsldap serve'"),
-            (idle.Run("audit"), "no operator's token"),
+            (idle.Run("pts", "listmax", "-localauth"), "no operator's token"),
             (idle.Run("serve", "--config", "missing.json"), "Check --config"),
             (idle.Run("serve", "--afs-config", idle.Folder.Path), "ThisCell cannot be read"),
             (idle.Run("serve", "--bogus"), "--bogus"),

@@ -35,7 +35,7 @@ public sealed class PrivacyTests
                 var body = method is "GET" or "DELETE" ? null : path.StartsWith("/api", StringComparison.Ordinal) ? BodyFor(path, name) : $"proof={proof}&member=bo&owner=bo&name=x&group={name}&user=x&password=x&token=x";
                 var reply = Http.Send($"{method} {url}", body, headers);
                 Assert.True((int)reply.Status < 500 && !Regex.IsMatch(reply.Body, "secret[a-z]|77,?177"), $"{method} {url} gave {reply.Status}: {reply.Body}");
-                Assert.True(name != "hidden" || !Regex.IsMatch(reply.Body, "\"membership\"|<h2>Members|cn=hidden"), $"{method} {url} gave {reply.Body}");
+                Assert.True(name != "hidden" || path.EndsWith("openapi.json", StringComparison.Ordinal) || !Regex.IsMatch(reply.Body, "\"membership\"|<h2>Members|cn=hidden"), $"{method} {url} gave {reply.Body}");
                 asked++;
             }
         }

@@ -68,7 +68,7 @@ public sealed class SignInTests
         Shell.Run("bash", "-c", $"kadmin.local addprinc -randkey HTTP/afs1.example.com; kadmin.local ktadd -k {keys["keytab"]} HTTP/afs1.example.com").Ok();
         var port = Shell.FreePort();
         using var node = await new Node($"Http__Urls=http://127.1.0.1:{port}", $"SignIn__KeytabFile={keys["keytab"]}", "Cell__Name=example.com").StartAsync();
-        node.Run("pts", "createuser", "web.admin", "web", "-localauth").Ok();
+        node.Run("pts", "createuser", "-name", "web.admin", "web", "-localauth").Ok();
         node.Environment["PTSLDAP_URL"] = $"http://afs1.example.com:{port}";
 
         Assert.Contains("group web.admin:g has id", As("web/admin", Repository.Ptsldap, "pts", "creategroup", "web.admin:g").Ok());

@@ -87,7 +87,7 @@ internal sealed record Ticket(string[] Client, string Realm, byte[] SessionKey, 
     /// <summary>Fields come in the order of their numbers. Those before the wanted one are passed over.</summary>
     private static AsnReader? OptionalField(AsnReader fields, int number)
     {
-        while (fields.HasData && fields.PeekTag().TagValue < number)
+        while (fields.HasData && fields.PeekTag() is { TagClass: TagClass.ContextSpecific } tag && tag.TagValue < number)
             fields.ReadEncodedValue();
         return fields.HasData && fields.PeekTag().TagValue == number ? fields.ReadSequence(new Asn1Tag(TagClass.ContextSpecific, number)) : null;
     }

@@ -25,6 +25,10 @@ public static class Narrative
             JournalEvent.MemberRemoved => $"{other} out of {entry}",
             JournalEvent.MaxIdsChanged => $"user {Shift("user")}, group {Shift("group")}",
             JournalEvent.ChangeRefused => $"{$"{Text(record.After, "command")} {entry} {other}".Trim()}: {Text(record.After, "reason")}",
+            JournalEvent.TokenIssued or JournalEvent.TokenRevoked when (record.After ?? record.Before) is var token =>
+                $"{entry}: {Text(token, "kind").ToLowerInvariant()} token {Text(token, "tokenId")}",
+            JournalEvent.SignInFailed => $"{$"{entry} by {Text(record.After, "method")}".Trim()}: {Text(record.After, "reason")}",
+            JournalEvent.DirectoryDrift when record.Entry is not null => $"{entry}: edited in the directory, and {Text(record.After, "response")}",
             _ => $"{entry} {Fields(record.After ?? record.Before)}".Trim(),
         };
 

@@ -39,7 +39,10 @@ public sealed record RunCounts(int Created = 0, int Renamed = 0, int Updated = 0
     public override string ToString()
     {
         (int Count, string What)[] parts =
-            [(Created, "created"), (Renamed, "renamed"), (Updated, "updated"), (Deleted, "deleted"), (MembersAdded, "members added"), (MembersRemoved, "members removed")];
+        [
+            (Created, "created"), (Renamed, "renamed"), (Updated, "updated"), (Deleted, "deleted"),
+            (MembersAdded, MembersAdded == 1 ? "member added" : "members added"), (MembersRemoved, MembersRemoved == 1 ? "member removed" : "members removed"),
+        ];
         return parts.Any(part => part.Count > 0) ? string.Join(", ", parts.Where(part => part.Count > 0).Select(part => $"{part.Count} {part.What}")) : "no changes";
     }
 }

@@ -1,0 +1,99 @@
+CREATE TABLE IF NOT EXISTS "__EFMigrationsHistory" (
+    "MigrationId" TEXT NOT NULL CONSTRAINT "PK___EFMigrationsHistory" PRIMARY KEY,
+    "ProductVersion" TEXT NOT NULL
+);
+
+BEGIN TRANSACTION;
+CREATE TABLE IF NOT EXISTS "Cell" (
+    "Id" INTEGER NOT NULL CONSTRAINT "PK_Cell" PRIMARY KEY,
+    "Version" INTEGER NOT NULL,
+    "Stamp" INTEGER NOT NULL,
+    "MaxUserId" INTEGER NOT NULL,
+    "MaxGroupId" INTEGER NOT NULL,
+    "LastSerial" INTEGER NOT NULL,
+    "Leader" TEXT COLLATE BINARY NULL,
+    "Beat" INTEGER NOT NULL
+);
+
+CREATE TABLE IF NOT EXISTS "Entries" (
+    "Id" INTEGER NOT NULL CONSTRAINT "PK_Entries" PRIMARY KEY,
+    "Name" TEXT COLLATE BINARY NOT NULL,
+    "Serial" INTEGER NOT NULL,
+    "OwnerId" INTEGER NOT NULL,
+    "CreatorId" INTEGER NOT NULL,
+    "Flags" TEXT COLLATE BINARY NULL,
+    "GroupQuota" INTEGER NULL,
+    "ForeignCount" INTEGER NOT NULL,
+    "RealmGroupId" INTEGER NOT NULL,
+    "LinkUuid" TEXT COLLATE BINARY NULL,
+    "LinkDn" TEXT COLLATE BINARY NULL,
+    "LinkAliases" TEXT COLLATE BINARY NULL,
+    "Departed" TEXT NULL,
+    "Contested" INTEGER NOT NULL
+);
+
+CREATE TABLE IF NOT EXISTS "Journal" (
+    "Seq" INTEGER NOT NULL CONSTRAINT "PK_Journal" PRIMARY KEY,
+    "Stamp" INTEGER NOT NULL,
+    "Time" TEXT NOT NULL,
+    "Event" TEXT NOT NULL,
+    "ActorId" INTEGER NULL,
+    "ActorName" TEXT COLLATE BINARY NOT NULL,
+    "Door" TEXT NOT NULL,
+    "Address" TEXT COLLATE BINARY NULL,
+    "EntryId" INTEGER NULL,
+    "EntryName" TEXT COLLATE BINARY NULL,
+    "OtherId" INTEGER NULL,
+    "OtherName" TEXT COLLATE BINARY NULL,
+    "Before" TEXT COLLATE BINARY NULL,
+    "After" TEXT COLLATE BINARY NULL,
+    "Code" INTEGER NULL
+);
+
+CREATE TABLE IF NOT EXISTS "Memos" (
+    "Topic" TEXT COLLATE BINARY NOT NULL,
+    "Item" INTEGER NOT NULL,
+    "Value" TEXT COLLATE BINARY NOT NULL,
+    CONSTRAINT "PK_Memos" PRIMARY KEY ("Topic", "Item")
+);
+
+CREATE TABLE IF NOT EXISTS "Nodes" (
+    "Name" TEXT COLLATE BINARY NOT NULL CONSTRAINT "PK_Nodes" PRIMARY KEY,
+    "Seen" TEXT NOT NULL,
+    "Version" INTEGER NOT NULL,
+    "Audited" INTEGER NOT NULL
+);
+
+CREATE TABLE IF NOT EXISTS "RetiredIds" (
+    "Id" INTEGER NOT NULL CONSTRAINT "PK_RetiredIds" PRIMARY KEY
+);
+
+CREATE TABLE IF NOT EXISTS "Tokens" (
+    "Hash" TEXT COLLATE BINARY NOT NULL CONSTRAINT "PK_Tokens" PRIMARY KEY,
+    "UserId" INTEGER NOT NULL,
+    "UserSerial" INTEGER NOT NULL,
+    "Kind" TEXT NOT NULL,
+    "Issued" TEXT NOT NULL,
+    "Expires" TEXT NOT NULL
+);
+
+CREATE TABLE IF NOT EXISTS "Memberships" (
+    "GroupId" INTEGER NOT NULL,
+    "MemberId" INTEGER NOT NULL,
+    CONSTRAINT "PK_Memberships" PRIMARY KEY ("GroupId", "MemberId"),
+    CONSTRAINT "FK_Memberships_Entries_GroupId" FOREIGN KEY ("GroupId") REFERENCES "Entries" ("Id"),
+    CONSTRAINT "FK_Memberships_Entries_MemberId" FOREIGN KEY ("MemberId") REFERENCES "Entries" ("Id")
+);
+
+CREATE INDEX IF NOT EXISTS "IX_Entries_Name" ON "Entries" ("Name");
+
+CREATE INDEX IF NOT EXISTS "IX_Journal_EntryId" ON "Journal" ("EntryId");
+
+CREATE INDEX IF NOT EXISTS "IX_Journal_Time" ON "Journal" ("Time");
+
+CREATE INDEX IF NOT EXISTS "IX_Memberships_MemberId" ON "Memberships" ("MemberId");
+
+INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+VALUES ('20261221054909_Initial', '10.0.12');
+
+COMMIT;

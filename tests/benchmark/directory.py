@@ -1,0 +1,113 @@
+"""The sync, against OpenLDAP."""
+import collections
+import contextlib
+import json
+import random
+import shutil
+import socket
+import subprocess
+import threading
+import time
+from collections.abc import Iterator
+
+from bench import DATA, LAB, USUAL, Cell, median, ours, row, sh, timed
+
+SUFFIX = "dc=example,dc=com"
+PEOPLE, BASE = f"ou=people,{SUFFIX}", f"ou=afs,{SUFFIX}"
+LOGIN = f"-x -H ldap://127.0.0.1:1389 -D cn=admin,{SUFFIX} -w lab"
+CONNECTION = ["Directory__Url=ldap://127.0.0.1:1389", f"Directory__BindDn=cn=admin,{SUFFIX}", "Directory__Password=lab", f"Directory__PeopleBase={PEOPLE}"]
+PUBLISHING = [*CONNECTION, f"Directory__Publish__Base={BASE}", "Directory__Publish__Interval=1d"]
+STOP = f"pid=$(<{LAB}/slapd/pid); kill $pid; while kill -0 $pid 2>/dev/null; do sleep 0.05; done"
+
+
+@contextlib.contextmanager
+def slapd(cell: Cell, more: str = "") -> Iterator[None]:
+    """A new directory with the cell's people."""
+    shutil.rmtree(LAB / "slapd", ignore_errors=True)
+    start = "SLAPD_EXTRA=$'sortvals member\\nindex modifyTimestamp eq' start-slapd"
+    people = "".join(f"dn: uid=u{n:06d},{PEOPLE}\nobjectClass: account\nuid: u{n:06d}\n\n" for n in range(cell.users))
+    sh(f"{start}; {STOP}; slapadd -q -f {LAB}/slapd/slapd.conf; {start}", people + more)
+    try:
+        yield
+    finally:
+        sh(STOP)
+
+
+def full_run(command: str) -> tuple[float, int]:
+    """The seconds that the latest full run took by its own account, and its changes. It waits for the first."""
+    while not (runs := [run for run in json.loads(sh(f"ptsldap sync {command} --json"))["directions"][0]["runs"] if run["full"]]):
+        time.sleep(2)
+    return runs[0]["seconds"], sum(runs[0]["counts"].values())
+
+
+def reconcile() -> float:
+    seconds, changes = full_run("run")
+    if changes:
+        raise SystemExit(f"A second run made {changes} changes.")
+    return seconds
+
+
+def search() -> float:
+    return timed(f"for base in {PEOPLE} {BASE}; do ldapsearch -LLL {LOGIN} -E pr=500/noprompt -b $base; done")
+
+
+def ber(tag: int, *parts: bytes) -> bytes:
+    body = b"".join(parts)
+    return bytes([tag, 0x82]) + len(body).to_bytes(2, "big") + body
+
+
+def visible(ldap: socket.socket, group: str, user: str) -> bool:
+    """One LDAP compare, which costs the two cores far less than a process would."""
+    ldap.sendall(ber(0x30, ber(2, b"\1"), ber(0x6E, ber(4, f"cn={group},ou=groups,{BASE}".encode()), ber(0x30, ber(4, b"member"), ber(4, f"uid={user},{PEOPLE}".encode())))))
+    return b"\x0a\x01\x06" in ldap.recv(1000)
+
+
+def delays(seconds: int, seed: int) -> list[float]:
+    """Milliseconds from giving stock pts an adduser to seeing the member, at 100 changes a second; in order."""
+    groups, rng, found = [line.split()[0] for line in USUAL.text.read_text().splitlines() if ":g" in line], random.Random(seed), []
+    waiting: collections.deque[tuple[float, str, str]] = collections.deque()
+    with (subprocess.Popen(["pts", "interactive", "-localauth"], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, bufsize=0) as pts,
+          socket.create_connection(("127.0.0.1", 1389)) as ldap):
+        assert pts.stdin
+        start = time.perf_counter()
+        while len(found) < 100 * seconds:
+            sent = len(found) + len(waiting)
+            if sent < 100 * seconds and time.perf_counter() >= start + sent / 100:
+                waiting.append((time.perf_counter(), rng.choice(groups), f"u{rng.randrange(USUAL.users):06d}"))
+                pts.stdin.write(f"adduser {waiting[-1][2]} {waiting[-1][1]}\n".encode())
+            elif waiting and visible(ldap, *waiting[0][1:]):
+                found.append(1000 * (time.perf_counter() - waiting.popleft()[0]))
+            elif time.perf_counter() > start + seconds + 120:
+                raise SystemExit(f"{waiting[0]} was never published.")
+            else:
+                time.sleep(0.002)
+    return sorted(found)
+
+
+def publish() -> None:
+    USUAL.load()
+    with slapd(USUAL), ours(*PUBLISHING) as server:
+        first, _ = full_run("status")
+        sh(f"ldapsearch -LLL {LOGIN} -b {BASE} >{LAB}/published.ldif")
+        row("reconciling with no change, against paged `ldapsearch`", "s", median(reconcile), median(search))
+        quiet = delays(30, seed=1)
+        row("`pts adduser` to visible in LDAP, 100 a second: median", "ms", quiet[len(quiet) // 2])
+        row("the same: p99", "ms", quiet[len(quiet) * 99 // 100])
+        reconciling = threading.Timer(2, sh, ["ptsldap sync run; ptsldap sync run"])
+        reconciling.start()
+        row("the same, during two full reconciliations: longest", "ms", delays(20, seed=2)[-1])
+        reconciling.join()
+        row("resident memory, publishing", "MB", server.megabytes())
+    with slapd(USUAL):
+        row("first publication, against `ldapadd`", "s", first, timed(f"ldapadd {LOGIN} -f {LAB}/published.ldif"))
+
+
+def follow() -> None:
+    rng = random.Random(1)
+    members = (("".join(f"member: uid=u{user:06d},{PEOPLE}\n" for user in rng.sample(range(USUAL.users), 100))) for _ in range(5_000))
+    shutil.rmtree(DATA, ignore_errors=True)
+    with (slapd(USUAL, "".join(f"dn: cn=g{n},ou=groups,{SUFFIX}\nobjectClass: groupOfNames\ncn: g{n}\n{lines}\n" for n, lines in enumerate(members))),
+          ours(*CONNECTION, "Directory__Follow__Users__Filter=(uid=*)", f"Directory__Follow__Groups__Base=ou=groups,{SUFFIX}")):
+        seconds, changes = full_run("status")
+        row(f"following 50,000 people and 5,000 groups of 100 from nothing ({changes:,} changes)", "s", seconds)
+        row("following again, with no change", "s", median(reconcile))

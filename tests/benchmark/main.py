@@ -1,0 +1,17 @@
+"""Runs the parts that are named. Each prints rows of a Markdown table."""
+import sys
+
+import directory
+import scale
+import serving
+
+PARTS = {
+    "calls": serving.calls, "lists": serving.lists, "process": serving.process, "import": serving.importing, "postgresql": serving.postgresql,
+    "publish": directory.publish, "follow": directory.follow, "large": scale.large, "soak": scale.soak,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"There is no part {unknown.pop()}. The parts are: {' '.join(PARTS)}")
+print("| work | baseline | PtsLdap | ratio |\n|---|---|---|---|")
+for name in sys.argv[1:] or PARTS:
+    PARTS[name]()

@@ -1,0 +1,51 @@
+"""PtsLdap against itself: at ten times the size, and over time."""
+import itertools
+import time
+
+import directory
+from bench import LAB, LARGE, USUAL, Cell, median, ours, row, sh, timed
+
+BIG, SMALL, ADDED = 250_000, 10, 2_000
+
+
+def figures(cell: Cell) -> list[tuple[str, str, float]]:
+    found = [("import", "s", cell.load())]
+    with ours() as server:
+        found += [("start to first answer", "s", server.start), ("GetCPS, 8 clients", "calls/s", server.load("cps", 8, cell)[0]), ("resident memory", "MB", server.megabytes())]
+    with directory.slapd(cell), ours(*directory.PUBLISHING):
+        directory.full_run("status")
+        return [*found, ("reconciling with no change", "s", median(directory.reconcile, 3))]
+
+
+def adding(group: str, first: int) -> float:
+    """Milliseconds for each of many members, who are then taken out again."""
+    for verb in ("adduser", "removeuser"):
+        (LAB / verb).write_text("".join(f"{verb} u{n:06d} {group}\n" for n in range(first, first + ADDED)))
+    seconds = timed(f"pts source {LAB}/adduser -localauth")
+    sh(f"pts source {LAB}/removeuser -localauth")
+    return 1000 * seconds / ADDED
+
+
+def large() -> None:
+    for (work, unit, usual), (_, _, tenfold) in zip(figures(USUAL), figures(LARGE)):
+        row(f"large cell, against the usual: {work}", unit, tenfold, usual)
+    with LARGE.text.open("a") as text:
+        for name, size in (("big", BIG), ("small", SMALL)):
+            text.write(f"{name} 2/0 {-900 - (size == BIG)} -204 -204\n" + "".join(f" u{n:06d} {100_000 + n}\n" for n in range(size)))
+    LARGE.load()
+    with ours():
+        row("`pts adduser` to a group of 250,000, against one of 10", "ms", median(lambda: adding("big", BIG)), median(lambda: adding("small", BIG)))
+
+
+def soak() -> None:
+    """Every write is undone, so that the cell stays the same size. Each process of pts or ptcall is a new connection."""
+    USUAL.load()
+    with ours() as server:
+        sh("pts creategroup churn -localauth")
+        start, samples = time.monotonic(), []
+        while (elapsed := time.monotonic() - start) < 600:
+            sh(f"ptcall load cps 64 1 {USUAL.users} {USUAL.groups} -localauth; for n in {{1..50}}; do pts listmax -localauth; done; ptsldap pts listmax")
+            adding("churn", 0)
+            samples.append((int(elapsed // 120), server.megabytes()))
+        for fifth, some in itertools.groupby(samples, lambda sample: sample[0]):
+            row(f"most resident memory in minutes {2 * fifth} to {2 * fifth + 2} of reads, writes and new connections", "MB", max(size for _, size in some))
