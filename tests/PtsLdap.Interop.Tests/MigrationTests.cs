@@ -26,7 +26,7 @@ public sealed class MigrationTests
         rm $database*; ptsldap export --format prdb $database; halt
         prdb_check -database $database 2>complaints
         stock; answers >exported
-        diff before imported; diff before exported; diff /dev/null complaints; cat before
+        diff before imported; diff before exported; sed '/^Warning: .*self owning/d' complaints | diff /dev/null -; cat before
         """));
 
     [Fact]

@@ -18,7 +18,7 @@ public abstract partial class FollowContract
         Assert.Contains("sync resolve", Assert.Single(site.Status.Troubles, trouble => trouble is { Kind: TroubleKind.Conflict, Name: "ana" }).Message);
         Assert.Equal([EntryId.AnyUser], site.Store.ViewFor(Caller.Superuser).CpsOf(new EntryId(5001)).Value);
         Assert.Null(new Caller.Local("ana").IdIn(site.Cell));
-        Assert.Contains(",ou=members,", site.Group("secret")!["member"].Single(), StringComparison.OrdinalIgnoreCase);
+        Assert.Contains(",ou=members,", Assert.Single(site.Group("secret")!["member"]), StringComparison.OrdinalIgnoreCase);
 
         Assert.False((await site.Sync.ResolveAsync(verdict, [new EntryId(5001)], Cells.Root, default)).Value.NeedsAttention);
         Assert.Equal((id, members), (new Caller.Local("ana").IdIn(site.Cell)?.Value, Members(site, "secret").Replace("former-user-5001", "")));

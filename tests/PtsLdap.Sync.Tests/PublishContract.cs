@@ -55,9 +55,21 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
             await site.Store.DoAsync($"user {name}; group {name}:{name}; add {name}:{name} {name}; add {name}:{name} ana");
         await site.DoAsync("group outer; add outer a,b+c:a,b+c; rename #hash:#hash #hash:ou=groups,x");
 
+        Assert.True(site.Status.Troubles.Count == 0, site.Log.ToString());
         site.AssertConverged();
-        Assert.Empty(site.Status.Troubles);
         Assert.Equal(new RunCounts(), await site.RunAsync());
+    }
+
+    [Fact]
+    public async Task An_owner_without_an_account_joins_and_leaves_with_no_full_run()
+    {
+        await using var site = await NewSiteAsync("user jo; group jo:team");
+        await site.StartAsync();
+        foreach (var step in (string[])["add jo:team jo", "remove jo:team jo", "add jo:team jo", "chown jo:team ana", "remove ana:team jo"])
+        {
+            await site.DoAsync(step);
+            site.AssertConverged();
+        }
     }
 
     [Fact]

@@ -139,8 +139,9 @@ public sealed class Site : IAsyncDisposable
         string Places(IEnumerable<Entry> entries) =>
             string.Join(' ', entries.Select(entry => $"{(entry.Id.IsGroup ? "groups" : people.Contains($"{entry.Name}") ? "people" : "members")}/{entry.Name}").Order(StringComparer.Ordinal));
 
-        static string Seen(string[] dns) =>
-            string.Join(' ', dns.Where(dn => dn.Length > 0).Select(dn => $"{Leaf(dn[dn.IndexOf(",ou=", StringComparison.OrdinalIgnoreCase)..])}/{Leaf(dn)}").Order(StringComparer.Ordinal));
+        // The empty DN may stand only in a group that has no member.
+        static string Seen(string[] dns) => dns is [""] ? "" : dns.Contains("") ? "a spare placeholder"
+            : string.Join(' ', dns.Select(dn => $"{Leaf(dn[dn.IndexOf(",ou=", StringComparison.OrdinalIgnoreCase)..])}/{Leaf(dn)}").Order(StringComparer.Ordinal));
     }
 
     public async ValueTask DisposeAsync()

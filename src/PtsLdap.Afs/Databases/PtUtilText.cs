@@ -60,8 +60,10 @@ public static partial class PtUtilText
         var losses = new List<string>();
         var written = new HashSet<EntryId>();
 
-        // pt_util makes a foreign user when it first meets it as a member, which must be in its realm's group.
-        foreach (var entry in cell.Entries.OrderBy(entry => entry.Id.IsUser ? 0 : entry.Name.IsForeign ? 1 : 2))
+        var foreigners = cell.Entries.CountBy(entry => entry.RealmGroup).ToDictionary();
+
+        // pt_util can make a foreign user only after its realm's group. It then adds the user to that group, and charges its quota.
+        foreach (var entry in cell.Entries.OrderBy(entry => entry.Name.IsForeign ? entry.Id.IsGroup ? 1 : 2 : entry.Id.IsUser ? 0 : 3))
         {
             // Owners come before what they own.
             var line = new Stack<Entry>();
@@ -83,7 +85,10 @@ public static partial class PtUtilText
 
             if (entry.Owner == EntryId.None)
                 losses.Add($"{entry.Name} is an orphan, which pt_util -w gives to its creator.");
-            WriteLine($"{entry.Name} {Prdb.FlagsOf(entry)}/{entry.GroupQuota ?? 0} {entry.Id} {entry.Owner} {entry.Creator}");
+            var charge = foreigners.GetValueOrDefault(entry.Id);
+            if (charge > 0)
+                losses.Add($"{entry.Name} is written with {charge} more in its quota, which pt_util -w takes off. It calls those users missing, and then adds them.");
+            WriteLine($"{entry.Name} {Prdb.FlagsOf(entry)}/{Math.Min(int.MaxValue, (entry.GroupQuota ?? 0L) + charge)} {entry.Id} {entry.Owner} {entry.Creator}");
             foreach (var member in cell.MembersOf(entry.Id).Select(cell.Find).OfType<Entry>().Where(IsWritable))
             {
                 if (member.Id.IsUser)

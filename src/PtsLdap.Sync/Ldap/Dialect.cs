@@ -22,6 +22,9 @@ internal sealed record Dialect(
 
     public bool IsActiveDirectory => ReferenceEquals(this, ActiveDirectory);
 
+    /// <summary>managedBy takes a user or a group, and no contact.</summary>
+    public bool StandInCanOwn => !IsActiveDirectory;
+
     /// <summary>The class of a container that is named by cn.</summary>
     public string ContainerClass => IsActiveDirectory ? "container" : NeedsMember ? "organizationalRole" : "nsContainer";
 

@@ -25,8 +25,7 @@ internal static class Planner
         var found = candidates.Count < 2 ? candidates.SingleOrDefault()
             : candidates.OrderByDescending(listing => (listing.Dn == comparison.Before?.DnOf(slot), listing.Dn == wanted?.Dn)).First();
         var differences = comparison.Of(slot, found, wanted);
-        var sparePlaceholder = found is { HasPlaceholder: true, Members.Count: > 0 };
-        if (differences.Count == 0 && candidates.Count < 2 && !sparePlaceholder)
+        if (differences.Count == 0 && candidates.Count < 2)
             return null;
 
         var name = (comparison.Now.Cell.Find(slot.Id) ?? comparison.Before?.Cell.Find(slot.Id))?.Name.ToString() ?? found?.Dn.RdnValue ?? "";

@@ -40,6 +40,8 @@ internal static class Scope
         return users;
 
         HashSet<EntryId> Unplaced(Publication publication) => publication.DnOf(group) is null ? []
-            : [.. publication.MemberIds(group).Append(publication.Cell.Find(group.Id)?.Owner ?? default).Where(id => id.IsUser && !publication.People.ContainsKey(id))];
+            : [.. publication.MemberIds(group).Append(OwnerIn(publication)).Where(id => id.IsUser && !publication.People.ContainsKey(id))];
+
+        EntryId OwnerIn(Publication publication) => publication.Layout.Dialect.StandInCanOwn ? publication.Cell.Find(group.Id)?.Owner ?? default : default;
     }
 }

@@ -87,14 +87,11 @@ internal sealed partial class Layout
         if (shapes.Where(shape => entry["objectClass"].Contains(ClassOf(shape), StringComparer.OrdinalIgnoreCase)).ToList() is not [var found, ..])
             return null;
 
-        var members = entry[MemberAttribute(found)];
-        var placeholder = NeedsPlaceholder(found) && members.Contains("");
         return new Listing(
             new Slot(found, new EntryId(id)),
             entry.Dn,
             [.. FieldsOf(found).Select(field => entry[field].Select(field == Dialect.Owner ? dnOf : Text).ToArray())],
-            members.Where(value => !placeholder || value.Length > 0).Select(found == Shape.Group ? dnOf : Text).ToArray(),
-            placeholder);
+            entry[MemberAttribute(found)].Where(value => value.Length > 0).Select(found == Shape.Group ? dnOf : Text).ToArray());
 
         static LdapValue Text(string value) => new(value);
     }

@@ -15,7 +15,7 @@ internal readonly record struct Slot(Shape Shape, EntryId Id);
 /// <summary>A published entry, as it is wanted or as it was found.</summary>
 /// <param name="Fields">The values of each of <see cref="Layout.FieldsOf"/>, in that order.</param>
 /// <param name="Members">Without the placeholder.</param>
-internal sealed record Listing(Slot Slot, Dn Dn, LdapValue[][] Fields, IReadOnlyCollection<LdapValue> Members, bool HasPlaceholder = false)
+internal sealed record Listing(Slot Slot, Dn Dn, LdapValue[][] Fields, IReadOnlyCollection<LdapValue> Members)
 {
     public IEnumerable<LdapValue> Values => Fields.SelectMany(values => values).Concat(Members);
 }

@@ -89,7 +89,7 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
     {
         var holders = Nesting.Reach([user], policy.CpsReach, id => id == user || IsSpeltOut(Shape.Group, id) ? cell.GroupsOf(id) : [])
             .Where(group => ShowsMembers(new Slot(Shape.Group, group)));
-        return holders.Concat(layout.Dialect.IsActiveDirectory ? [] : cell.OwnedBy(user)).Any(group => DnOf(new Slot(Shape.Group, group)) is not null);
+        return holders.Concat(layout.Dialect.StandInCanOwn ? cell.OwnedBy(user) : []).Any(group => DnOf(new Slot(Shape.Group, group)) is not null);
     }
 
     private bool IsFlat(Shape shape) => layout.Settings.Flatten || shape == Shape.PosixGroup;
@@ -108,9 +108,8 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
 
     private LdapValue? ValueOf(string field, Entry entry)
     {
-        // managedBy takes a user or a group, and no contact.
         if (field == layout.Dialect.Owner)
-            return layout.Dialect.IsActiveDirectory && entry.Owner.IsUser && !people.ContainsKey(entry.Owner) ? null : Reference(Shape.Group, entry.Owner);
+            return !layout.Dialect.StandInCanOwn && entry.Owner.IsUser && !people.ContainsKey(entry.Owner) ? null : Reference(Shape.Group, entry.Owner);
 
         var number = Math.Abs((long)entry.Id.Value);
         return new LdapValue(field switch

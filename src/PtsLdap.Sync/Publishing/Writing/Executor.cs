@@ -92,11 +92,12 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         else if (step.Found is { Members.Count: > 0 })
         {
             // The entry must stay, perhaps because someone put others under it. Its members need not.
-            write(new LdapModify(dn, [Emptying(step.Slot.Shape)]));
+            write(new LdapModify(dn, [Replacement(step.Slot.Shape, [])]));
         }
     }
 
-    private Modification Emptying(Shape shape) => new(Operation.Replace, Layout.MemberAttribute(shape), layout.NeedsPlaceholder(shape) ? [""] : []);
+    private Modification Replacement(Shape shape, string[] members) =>
+        new(Operation.Replace, Layout.MemberAttribute(shape), members is [] && layout.NeedsPlaceholder(shape) ? [""] : members);
 
     private bool Move(Step step, Dn to)
     {
@@ -131,7 +132,7 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         _absent.Remove(dn);
         run.Did(CountsOf(first) with { Created = 1 }, first.Prepend(step.Due[0]).Select(part => part.ToString()));
         return first.Count == contents.Count ? null
-            : new Step(step.Slot, step.Name, new Listing(step.Slot, dn, [], members, placeholder), wanted, [.. contents.Except(first, ReferenceEqualityComparer.Instance).Cast<Difference>()]);
+            : new Step(step.Slot, step.Name, new Listing(step.Slot, dn, [], members), wanted, [.. contents.Except(first, ReferenceEqualityComparer.Instance).Cast<Difference>()]);
     }
 
     /// <summary>Sets fields first, so that a group is marked private before private members are added to it.</summary>
@@ -146,30 +147,30 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
             .Select(part => hasOwner && part.Remedy == Remedy.SetField && !IsReady(part) ? part with { Values = [] } : part)
             .Where(IsReady)
             .ToList();
+        // Where no member stays, they are replaced. That also takes out the placeholder, which the LDAP client never shows.
         var totals = CountsOf(due);
-        var empties = totals.MembersRemoved > 0 && found.Members.Count + totals.MembersAdded == totals.MembersRemoved;
-        var (left, placeholder) = (found.Members.Count, found.HasPlaceholder);
-        foreach (var chunk in empties ? [due] : Chunks(due))
+        var replaces = totals.MembersRemoved == found.Members.Count && (totals.MembersAdded == 0 ? totals.MembersRemoved > 0 : layout.NeedsPlaceholder(shape));
+        var swept = due.FindAll(part => replaces && part.Remedy == Remedy.RemoveMember);
+        foreach (var chunk in Chunks(swept.Count == 0 ? due : due.Where(part => part.Remedy != Remedy.RemoveMember)))
         {
-            var counts = CountsOf(chunk);
-            left += counts.MembersAdded - counts.MembersRemoved;
+            var (added, removed) = (Texts(chunk.Where(part => part.Remedy == Remedy.AddMember)), Texts(chunk.Where(part => part.Remedy == Remedy.RemoveMember)));
             List<Modification> changes =
             [
                 .. chunk.Where(part => part.Remedy == Remedy.SetField).Select(part => new Modification(Operation.Replace, part.Attribute ?? "", Texts([part]))),
-                .. empties ? [Emptying(shape)] : MemberChanges(shape, chunk, dropPlaceholder: placeholder && left > 0),
+                .. replaces ? [Replacement(shape, added)] : MemberChanges(shape, added, removed),
             ];
             if (changes.Count == 0 || !Send(step, new LdapModify(Places.GetValueOrDefault(step.Slot, found.Dn), changes)))
                 return;
 
-            placeholder &= left == 0;
-            run.Did(counts with { Updated = found.Fields.Length > 0 && chunk.Any(part => part.Remedy == Remedy.SetField) ? 1 : 0 }, chunk.Select(part => part.ToString()));
+            chunk.AddRange(swept);
+            var updated = found.Fields.Length > 0 && chunk.Any(part => part.Remedy == Remedy.SetField);
+            run.Did(CountsOf(chunk) with { Updated = updated ? 1 : 0 }, chunk.Select(part => part.ToString()));
+            (replaces, swept) = (false, []);
         }
     }
 
-    private static IEnumerable<Modification> MemberChanges(Shape shape, List<Difference> chunk, bool dropPlaceholder)
+    private static IEnumerable<Modification> MemberChanges(Shape shape, string[] added, string[] removed)
     {
-        string[] added = Texts(chunk.Where(part => part.Remedy == Remedy.AddMember));
-        string[] removed = [.. Texts(chunk.Where(part => part.Remedy == Remedy.RemoveMember)), .. dropPlaceholder ? [""] : Array.Empty<string>()];
         Modification[] both = [new(Operation.Add, Layout.MemberAttribute(shape), added), new(Operation.Delete, Layout.MemberAttribute(shape), removed)];
         return both.Where(change => change.Values.Count > 0);
     }
