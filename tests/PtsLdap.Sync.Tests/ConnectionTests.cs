@@ -80,6 +80,24 @@ public sealed class ConnectionTests
             Assert.Throws<DirectoryFaultException>(() => session.Exists(Dn.Parse(site.Root)));
     }
 
+    /// <summary>The runtime signals its own threads, for example to collect garbage.</summary>
+    [Fact]
+    public async Task A_signal_does_not_break_a_call_that_is_waiting()
+    {
+        await using var site = new Site(new Slapd());
+        using var session = new Connector(site.Settings).Open(default);
+        var thread = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
+        site.Directory.Signal("STOP");
+        var reading = Task.Factory.StartNew(
+            () => thread.TrySetResult(Path.GetFileName(new FileInfo("/proc/thread-self").LinkTarget!)) && session.Exists(Dn.Parse(site.Root)), TaskCreationOptions.LongRunning);
+
+        var id = await thread.Task;
+        await Wait.Until(() => Assert.Contains("poll", File.ReadAllText($"/proc/self/task/{id}/wchan")));
+        Shell.Run("python3", "-c", $"import ctypes, signal; exit(ctypes.CDLL(None).tgkill({Environment.ProcessId}, {id}, signal.SIGCHLD))").Ok();
+        site.Directory.Signal("CONT");
+        Assert.True(await reading);
+    }
+
     [Fact]
     public void Gssapi_binds_with_a_keytab_and_no_password()
     {

@@ -10,6 +10,7 @@ internal sealed partial class LibLdap(LdapConnection connection)
 {
     private const string Library = "libldap";
     private const int Descriptor = 0x0001;
+    private const int RestartAfterSignal = 0x0009;
     private const int NetworkTimeout = 0x5005;
     private const int TlsCaFile = 0x6002;
     private const int TlsRequireCertificate = 0x6006;
@@ -34,8 +35,12 @@ internal sealed partial class LibLdap(LdapConnection connection)
         typeof(LibLdap).Assembly,
         (name, _, _) => name == Library ? FileNames.Select(file => NativeLibrary.TryLoad(file, out var library) ? library : 0).FirstOrDefault(library => library != 0) : 0);
 
-    public void LimitConnecting(TimeSpan timeout) =>
+    public void PrepareWaiting(TimeSpan timeout)
+    {
         Check(Set(_handle, NetworkTimeout, [(nint)timeout.TotalSeconds, timeout.Milliseconds * 1000]), "the time-out");
+        // The runtime signals its own threads, and the library would take the broken wait for a lost server.
+        Check(Set(_handle, RestartAfterSignal, 1), "waiting on after a signal");
+    }
 
     /// <summary>Set on the connection itself, so that neither ldap.conf nor LDAPTLS_REQCERT can turn the check off.</summary>
     public void RequireCertificate(string? caFile)

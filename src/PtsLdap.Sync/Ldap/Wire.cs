@@ -127,7 +127,7 @@ internal sealed class Wire : IDisposable
     {
         var options = _connection.SessionOptions;
         (options.ProtocolVersion, options.ReferralChasing) = (3, ReferralChasingOptions.None);
-        _library?.LimitConnecting(_settings.Timeout);
+        _library?.PrepareWaiting(_settings.Timeout);
         if (OperatingSystem.IsWindows())
             options.AutoReconnect = false;
         if (_settings.UsesTls(Server))
