@@ -7,6 +7,12 @@ namespace PtsLdap.Storage;
 
 internal sealed class SqlServerContext(string connectionString) : CellContext("Latin1_General_100_BIN2")
 {
+    /// <summary>Where the database does not allow snapshots, changes wait for the reader.</summary>
+    public override IDisposable BeginReadOnly() =>
+        Database.SqlQueryRaw<int>("SELECT COUNT(*) AS Value FROM sys.databases WHERE name = DB_NAME() AND snapshot_isolation_state = 1").Single() == 1
+            ? Database.BeginTransaction(IsolationLevel.Snapshot)
+            : base.BeginReadOnly();
+
     protected override RowWriter NewRowWriter() => new OwnRowWriter(this);
 
     protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) => base.OnConfiguring(optionsBuilder.UseSqlServer(connectionString));

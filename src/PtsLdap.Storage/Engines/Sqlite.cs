@@ -10,6 +10,14 @@ internal sealed class SqliteContext(string connectionString) : CellContext("BINA
 {
     private static readonly Durability Durable = new();
 
+    /// <summary>The transaction that EF Core begins would keep the writer out for as long as it lasts.</summary>
+    public override IDisposable BeginReadOnly()
+    {
+        var transaction = ((SqliteConnection)Database.GetDbConnection()).BeginTransaction(deferred: true);
+        Database.UseTransaction(transaction);
+        return transaction;
+    }
+
     public override void PrepareForBulk() => Database.ExecuteSqlRaw("PRAGMA cache_size = -400000");
 
     protected override RowWriter NewRowWriter() => new OwnRowWriter(this);

@@ -31,6 +31,9 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     /// <summary>Compiled, because on a shared database every read waits for it.</summary>
     public CellRow ReadCellRow() => (_readCellRow ??= EF.CompileQuery((CellContext context) => context.Cell.Single()))(this);
 
+    /// <summary>Begins a transaction, on the open connection, in which what has been read does not change.</summary>
+    public virtual IDisposable BeginReadOnly() => Database.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
+
     /// <summary>Has the database end a transaction of this connection whose client has stopped, where the engine can.</summary>
     public virtual void LimitIdleTransactions()
     {

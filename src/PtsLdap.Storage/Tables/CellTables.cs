@@ -1,6 +1,4 @@
-using System.Data;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Storage;
 
 namespace PtsLdap.Storage;
 
@@ -14,9 +12,7 @@ internal static class CellTables
     public static (IDisposable Transaction, CellRow Row) BeginReading(this CellContext context)
     {
         context.Database.OpenConnection();
-        var transaction = context.Database.GetDbConnection() is Microsoft.Data.Sqlite.SqliteConnection sqlite
-            ? new Reading(sqlite.BeginTransaction(deferred: true), context)
-            : (IDisposable)context.Database.BeginTransaction(IsolationLevel.RepeatableRead);
+        var transaction = context.BeginReadOnly();
         try
         {
             return (transaction, context.Cell.Single());
@@ -68,17 +64,5 @@ internal static class CellTables
         context.Add(new CellRow { MaxUserId = cell.MaxIds.User, MaxGroupId = cell.MaxIds.Group, LastSerial = cell.LastSerial });
         context.AddRange(cell.Entries.Select(EntryRow.From));
         return context.SaveChanges() > 0;
-    }
-
-    /// <summary>A transaction that only reads. The one that EF Core begins on SQLite would keep the writer out for as long as it lasts.</summary>
-    private sealed class Reading(System.Data.Common.DbTransaction transaction, CellContext context) : IDisposable
-    {
-        private readonly IDbContextTransaction? _used = context.Database.UseTransaction(transaction);
-
-        public void Dispose()
-        {
-            _used?.Dispose();
-            transaction.Dispose();
-        }
     }
 }

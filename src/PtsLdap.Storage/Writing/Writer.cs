@@ -114,6 +114,8 @@ internal sealed partial class Writer : IDisposable
                 }
 
                 _replica.CatchUp(context);
+                if (ReferenceEquals(_replica.Current, batch.Start))
+                    throw new StoreException("The update of the table Cell changed no row, though no other node has written. Check for triggers on it.");
             }
         }
         catch (Exception fault)
