@@ -133,6 +133,16 @@ public abstract partial class StoreContract : IDisposable
         Assert.Null(store.Tokens.Authenticate(tokens[2].Token));
     }
 
+    /// <summary>It counts the rows that it deletes, on a connection that has just inserted some.</summary>
+    [Fact]
+    public async Task A_link_is_redeemed_once()
+    {
+        using var store = Open();
+        await store.DoAsync("user ana");
+        var link = (await store.Tokens.IssueAsync(new EntryId(1), TimeSpan.FromHours(1), asLink: true, Cells.Root)).Value.Token;
+        Assert.Single((await Task.WhenAll(store.Tokens.RedeemAsync(link), store.Tokens.RedeemAsync(link))).OfType<Caller>());
+    }
+
     [Fact]
     public async Task Memos_are_set_replaced_and_removed_by_topic()
     {

@@ -1,12 +1,16 @@
 using System.Data;
+using System.Data.Common;
 using Microsoft.Data.SqlClient;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.EntityFrameworkCore.Storage;
 
 namespace PtsLdap.Storage;
 
 internal sealed class SqlServerContext(string connectionString) : CellContext("Latin1_General_100_BIN2")
 {
+    private static readonly Counting Counted = new();
+
     /// <summary>Where the database does not allow snapshots, changes wait for the reader.</summary>
     public override IDisposable BeginReadOnly() =>
         Database.SqlQueryRaw<int>("SELECT COUNT(*) AS Value FROM sys.databases WHERE name = DB_NAME() AND snapshot_isolation_state = 1").Single() == 1
@@ -15,7 +19,18 @@ internal sealed class SqlServerContext(string connectionString) : CellContext("L
 
     protected override RowWriter NewRowWriter() => new OwnRowWriter(this);
 
-    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) => base.OnConfiguring(optionsBuilder.UseSqlServer(connectionString));
+    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) => base.OnConfiguring(optionsBuilder.UseSqlServer(connectionString).AddInterceptors(Counted));
+
+    /// <summary>A conditional update is judged by its count of rows, which NOCOUNT hides. A server's defaults, or an earlier statement, may have set that.</summary>
+    private sealed class Counting : DbCommandInterceptor
+    {
+        public override InterceptionResult<int> NonQueryExecuting(DbCommand command, CommandEventData eventData, InterceptionResult<int> result)
+        {
+            if (eventData.CommandSource is CommandSource.ExecuteUpdate or CommandSource.ExecuteDelete)
+                command.CommandText = $"SET NOCOUNT OFF;\n{command.CommandText}";
+            return result;
+        }
+    }
 
     private sealed class OwnRowWriter(CellContext context) : RowWriter(context)
     {
