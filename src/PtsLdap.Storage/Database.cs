@@ -1,7 +1,5 @@
-using Microsoft.Data.SqlClient;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
-using Npgsql;
 
 namespace PtsLdap.Storage;
 
@@ -48,6 +46,13 @@ public sealed class Database
         return PendingMigrations(context) is > 0 and var pending
             ? $"{Provider} answers; {pending} migrations will be applied at the next start"
             : $"{Provider} answers, and holds {context.Entries.Count()} entries";
+    });
+
+    /// <summary>Has another core build EF Core's model, which takes most of a second, and touches no database.</summary>
+    public void WarmUp() => Task.Run(() =>
+    {
+        using var context = Connect();
+        _ = (context.Model, context.Database.HasPendingModelChanges());
     });
 
     /// <summary>Reads the cell without serving it, or changing anything.</summary>
@@ -120,8 +125,7 @@ public sealed class Database
             }
 
             // EF Core lets one node migrate at a time, but nodes that start together can still collide in making the database or its first table.
-            catch (StoreException fault) when (attempt < MigrationAttempts && fault.GetBaseException() is PostgresException { SqlState: "23505" or "42P04" or "42P07" or "42710" }
-                or SqlException { Number: 1801 or 2627 or 2714 or 1205 })
+            catch (StoreException fault) when (attempt < MigrationAttempts && IsCollision(fault.GetBaseException()))
             {
                 Thread.Sleep(Random.Shared.Next(100, 500));
             }
@@ -150,20 +154,13 @@ public sealed class Database
             : throw new StoreException($"The store lacks {known.Count - applied.Count} migrations, and Store.Migrate is off. Have schema/{Provider.ToString().ToLowerInvariant()}.sql applied.");
     }
 
-    /// <summary>A frozen database must be noticed in seconds, unless the operator has chosen otherwise.</summary>
-    private string WithDefaults(string given, string dataFolder)
+    private string WithDefaults(string given, string dataFolder) => Provider switch
     {
-        const int Seconds = 10;
-        switch (Provider)
-        {
-            case StoreProvider.SqlServer:
-                // SqlClient would otherwise go on failing for up to a minute after the database is back.
-                return new SqlConnectionStringBuilder($"Connect Timeout={Seconds};Command Timeout={Seconds};Pool Blocking Period=NeverBlock;{given}").ToString();
-            case StoreProvider.PostgreSql:
-                return new NpgsqlConnectionStringBuilder($"Timeout={Seconds};Command Timeout={Seconds};Max Auto Prepare=32;Gss Encryption Mode=Disable;{given}").ToString();
-            default:
-                var sqlite = new SqliteConnectionStringBuilder(given);
-                return sqlite.DataSource.Length > 0 ? given : new SqliteConnectionStringBuilder(given) { DataSource = Path.Combine(dataFolder, "ptsldap.db") }.ToString();
-        }
-    }
+        StoreProvider.SqlServer => SqlServerContext.WithDefaults(given),
+        StoreProvider.PostgreSql => PostgreSqlContext.WithDefaults(given),
+        _ => SqliteContext.WithDefaults(given, dataFolder),
+    };
+
+    private bool IsCollision(Exception fault) =>
+        Provider == StoreProvider.SqlServer ? SqlServerContext.IsCollision(fault) : Provider == StoreProvider.PostgreSql && PostgreSqlContext.IsCollision(fault);
 }

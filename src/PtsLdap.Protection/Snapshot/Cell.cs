@@ -40,17 +40,17 @@ public sealed partial record Cell
     public static Cell Load(
         IReadOnlyCollection<Entry> entries, IEnumerable<Membership> memberships, IEnumerable<EntryId> retired, MaxIds maxIds, int lastSerial)
     {
-        var members = new Dictionary<EntryId, List<EntryId>>();
-        var groups = new Dictionary<EntryId, List<EntryId>>();
+        var (members, groups) = (new List<long>(), new List<long>());
         foreach (var (group, member) in memberships)
         {
-            ListFor(members, group).Add(member);
-            ListFor(groups, member).Add(group);
+            members.Add(IdSet.PairOf(group, member));
+            groups.Add(IdSet.PairOf(member, group));
         }
 
+        var (membersOf, groupsOf) = (IdSet.Collect(members), IdSet.Collect(groups));
         return new Cell
         {
-            Nodes = entries.ToImmutableDictionary(entry => entry.Id, entry => new Node(entry, Take(members, entry.Id), Take(groups, entry.Id))),
+            Nodes = entries.ToImmutableDictionary(entry => entry.Id, entry => new Node(entry, SetOf(membersOf, entry), SetOf(groupsOf, entry))),
             Names = entries.ToImmutableDictionary(entry => entry.Name, entry => entry.Id),
             Owned = entries.Where(entry => entry.Id.IsGroup).GroupBy(entry => entry.Owner, entry => entry.Id).ToImmutableDictionary(owned => owned.Key, IdSet.Of),
             Order = [.. entries.Select(entry => (entry.Serial, entry.Id)).Order(BySerial)],
@@ -59,9 +59,7 @@ public sealed partial record Cell
             LastSerial = lastSerial,
         };
 
-        static List<EntryId> ListFor(Dictionary<EntryId, List<EntryId>> lists, EntryId id) => lists.TryGetValue(id, out var list) ? list : lists[id] = [];
-
-        static IdSet Take(Dictionary<EntryId, List<EntryId>> lists, EntryId id) => lists.Remove(id, out var list) ? IdSet.Of(list) : IdSet.Empty;
+        static IdSet SetOf(Dictionary<int, IdSet> sets, Entry entry) => sets.GetValueOrDefault(entry.Id.Value, IdSet.Empty);
     }
 
     public Entry? Find(EntryId id) => Nodes.TryGetValue(id, out var node) ? node.Entry : null;

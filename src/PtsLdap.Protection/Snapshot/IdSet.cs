@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Runtime.InteropServices;
 
 namespace PtsLdap.Protection;
 
@@ -71,6 +72,30 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
     public IEnumerator<EntryId> GetEnumerator() => After(null).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>Two ids as one number that sorts by the first, and then by the second.</summary>
+    internal static long PairOf(EntryId key, EntryId id) => ((long)key.Value << 32) + ((long)id.Value - int.MinValue);
+
+    /// <summary>The set of each key, from distinct pairs. One sort of plain numbers is far quicker than a list for each key.</summary>
+    internal static Dictionary<int, IdSet> Collect(List<long> pairs)
+    {
+        pairs.Sort();
+        var sets = new Dictionary<int, IdSet>();
+        for (var rest = CollectionsMarshal.AsSpan(pairs); !rest.IsEmpty;)
+        {
+            var (key, count) = ((int)(rest[0] >> 32), 1);
+            while (count < rest.Length && rest[count] >> 32 == key)
+                count++;
+
+            var chunks = new EntryId[(count + ChunkSize - 1) / ChunkSize][];
+            for (var i = 0; i < count; i++)
+                (chunks[i / ChunkSize] ??= new EntryId[Math.Min(ChunkSize, count - i)])[i % ChunkSize] = new EntryId((int)rest[i] ^ int.MinValue);
+            sets[key] = new IdSet(chunks, count);
+            rest = rest[count..];
+        }
+
+        return sets;
+    }
 
     private (int Chunk, int Index) Locate(EntryId id)
     {

@@ -11,6 +11,13 @@ internal sealed class SqlServerContext(string connectionString) : CellContext("L
 {
     private static readonly Counting Counted = new();
 
+    /// <summary>Without NeverBlock, SqlClient would go on failing for up to a minute after the database is back.</summary>
+    public static string WithDefaults(string given) =>
+        new SqlConnectionStringBuilder($"Connect Timeout={TimeoutSeconds};Command Timeout={TimeoutSeconds};Pool Blocking Period=NeverBlock;{given}").ToString();
+
+    /// <summary>The database, a key or a table exists already, or two nodes have deadlocked.</summary>
+    public static bool IsCollision(Exception fault) => fault is SqlException { Number: 1801 or 2627 or 2714 or 1205 };
+
     /// <summary>Where the database does not allow snapshots, changes wait for the reader.</summary>
     public override IDisposable BeginReadOnly() =>
         Database.SqlQueryRaw<int>("SELECT COUNT(*) AS Value FROM sys.databases WHERE name = DB_NAME() AND snapshot_isolation_state = 1").Single() == 1
@@ -32,7 +39,7 @@ internal sealed class SqlServerContext(string connectionString) : CellContext("L
         }
     }
 
-    private sealed class OwnRowWriter(CellContext context) : RowWriter(context)
+    private sealed class OwnRowWriter(CellContext context) : ServerRowWriter(context)
     {
         protected override void Copy(Table table, IEnumerable<object> rows)
         {

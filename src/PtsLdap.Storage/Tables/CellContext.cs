@@ -7,6 +7,9 @@ namespace PtsLdap.Storage;
 /// <summary>The tables. Each engine has a subclass, because EF Core keeps one series of migrations for each context type.</summary>
 internal abstract class CellContext(string binaryCollation) : DbContext
 {
+    /// <summary>A frozen database must be noticed in seconds, unless the connection string says otherwise.</summary>
+    protected const int TimeoutSeconds = 10;
+
     private RowWriter? _rows;
     private Func<CellContext, CellRow>? _readCellRow;
 

@@ -52,6 +52,7 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
 
     private ImportReport Run()
     {
+        _database.WarmUp();
         try
         {
             // A pipe cannot be read twice, and the format is told from the start.

@@ -13,6 +13,8 @@ internal static class ServeCommand
             var settings = parsed.ReadSettings(terminal);
             using var logs = ServerLog.Open(settings.Log);
             await using var server = await Server.StartAsync(settings, parsed.DataFolderOf(terminal), TimeProvider.System, logs);
+            // Gives back to the system what loading the cell left behind.
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
             await server.WaitAsync(stopping);
         });
         return command;

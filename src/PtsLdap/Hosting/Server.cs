@@ -89,6 +89,13 @@ internal sealed partial class Server : IAsyncDisposable
     private async Task OpenDoorsAsync(Settings settings, DataFolder data, ServerDirectory? afs, TimeProvider time, ILoggerFactory logs)
     {
         var (log, named) = (logs.CreateLogger("Server"), new LocalRealms(settings.Cell.Name, [], []));
+        // First, because file servers wait for it, and because the start of HTTP is what tells systemd that all is ready.
+        if (afs is not null)
+        {
+            _rx = AfsDoor.Open(settings.Afs, afs, _store, Product.Title, time, logs.CreateLogger("Rx"));
+            LogRx(log, afs.Realms.CellName, _rx.At);
+        }
+
         var sync = new DirectorySync(_store, settings.Directory, time, logs.CreateLogger("Sync"));
         var kerberos = new Kerberos(
             settings.SignIn.KeytabFile, name => Principal.TryParse(name, settings.Afs.AllowDottedPrincipals) is { } principal ? Principals.CallerOf(principal, afs?.Realms ?? named) : null);
@@ -98,13 +105,6 @@ internal sealed partial class Server : IAsyncDisposable
         builder.Services.AddSingleton(logs).AddSingleton(time).AddSingleton(_store).AddSingleton(sync).AddSingleton(kerberos).AddSingleton(new OperatorToken(data.EnsureOperatorToken()));
         builder.Services.AddTransient(_ => afs?.Realms ?? named);
         builder.AddHttpDoor(settings.Http, settings.SignIn, settings.Metrics);
-
-        // Before HTTP, because file servers wait for it, and because the start of HTTP is what tells systemd that all is ready.
-        if (afs is not null)
-        {
-            _rx = AfsDoor.Open(settings.Afs, afs, _store, Product.Title, time, logs.CreateLogger("Rx"));
-            LogRx(log, afs.Realms.CellName, _rx.At);
-        }
 
         _rest =
         [
