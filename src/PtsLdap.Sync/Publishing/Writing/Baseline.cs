@@ -9,13 +9,13 @@ namespace PtsLdap.Sync;
 /// <param name="Unfinished">Slots that a run began to write, or could not.</param>
 internal sealed record Baseline(Snapshot? Snapshot, Census People, string? SettledUnder, ImmutableHashSet<Slot> Unfinished)
 {
-    /// <summary>Why removals are held. They stay held until someone approves, even if the directory grows until they are a small share of it.</summary>
-    public string? Objection { get; init; }
-
     private const string CursorTopic = "publish";
     private const string PeopleTopic = "publish-people";
 
     public static Baseline None { get; } = new(null, Census.Empty, null, []);
+
+    /// <summary>Why removals are held. They stay held until someone approves, even if the directory grows until they are a small share of it.</summary>
+    public string? Objection { get; init; }
 
     public static Baseline Load(CellStore store)
     {
