@@ -12,11 +12,14 @@ public static class AfsDoor
         var rxkad = new RxkadOptions(() => directory.Keys, settings.LowestLevel, settings.AllowDottedPrincipals);
         try
         {
-            return new RxServer(settings.EndPoint ?? throw new AfsException(settings.Problems().First()), new ProtectionService(store, () => directory.Realms), rxkad, version, time, log);
+            var at = settings.EndPoint ?? throw new AfsException(settings.Problems().First());
+            return new RxServer(at, new ProtectionService(store, () => directory.Realms), rxkad, version, time, log);
         }
         catch (SocketException fault)
         {
-            var cure = fault.SocketErrorCode == SocketError.AddressAlreadyInUse ? "Stop OpenAFS's ptserver or the other ptsldap" : "Give an address of this host";
+            var cure = fault.SocketErrorCode == SocketError.AddressAlreadyInUse
+                ? "Stop OpenAFS's ptserver or the other ptsldap"
+                : "Give an address of this host";
             throw new AfsException($"UDP {settings.Listen} cannot be opened: {fault.Message}. {cure}, or change Afs.Listen.");
         }
     }

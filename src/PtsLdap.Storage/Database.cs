@@ -67,7 +67,8 @@ public sealed class Database
     }
 
     /// <summary>Whether a path is the SQLite file, or one of its companions.</summary>
-    public bool IsAt(string path) => !IsShared && Path.GetFullPath(path) is var full && (full == SqliteFile || full.StartsWith($"{SqliteFile}-", StringComparison.Ordinal));
+    public bool IsAt(string path) =>
+        !IsShared && Path.GetFullPath(path) is var full && (full == SqliteFile || full.StartsWith($"{SqliteFile}-", StringComparison.Ordinal));
 
     /// <param name="patient">For work on the whole store, whose commands take longer than any of a running server.</param>
     internal CellContext Connect(bool patient = false)
@@ -151,7 +152,8 @@ public sealed class Database
         if (applied.Except(known).FirstOrDefault() is { } unknown)
             throw new StoreException($"The store has the migration {unknown}, which this version does not know. Upgrade ptsldap.");
         return applied.Count == known.Count || Settings.Migrate ? known.Count - applied.Count
-            : throw new StoreException($"The store lacks {known.Count - applied.Count} migrations, and Store.Migrate is off. Have schema/{Provider.ToString().ToLowerInvariant()}.sql applied.");
+            : throw new StoreException(
+                $"The store lacks {known.Count - applied.Count} migrations, and Store.Migrate is off. Have schema/{Provider.ToString().ToLowerInvariant()}.sql applied.");
     }
 
     private string WithDefaults(string given, string dataFolder) => Provider switch
@@ -162,5 +164,6 @@ public sealed class Database
     };
 
     private bool IsCollision(Exception fault) =>
-        Provider == StoreProvider.SqlServer ? SqlServerContext.IsCollision(fault) : Provider == StoreProvider.PostgreSql && PostgreSqlContext.IsCollision(fault);
+        Provider == StoreProvider.SqlServer ? SqlServerContext.IsCollision(fault)
+            : Provider == StoreProvider.PostgreSql && PostgreSqlContext.IsCollision(fault);
 }

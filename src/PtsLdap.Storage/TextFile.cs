@@ -26,9 +26,11 @@ public static class TextFile
         var text = encoding == Encoding.UTF8 ? EntryName.Decode(bytes) : encoding.GetString(bytes);
 
         // Old tools end a file with Ctrl-Z, and one that has been converted twice begins with a second mark.
-        return text.TrimStart('\uFEFF').TrimEnd('\x1A').Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        return text.TrimStart('\uFEFF').TrimEnd('\x1A').Replace("\r\r\n", "\n", StringComparison.Ordinal)
+            .Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
     }
 
     /// <summary>The number of the first line that held bytes which are not UTF-8; null if none did.</summary>
-    public static int? FirstUndecodedLine(string text) => text.AsSpan().IndexOfAnyInRange('\uF780', '\uF7FF') is >= 0 and var at ? text.AsSpan(0, at).Count('\n') + 1 : null;
+    public static int? FirstUndecodedLine(string text) =>
+        text.AsSpan().IndexOfAnyInRange('\uF780', '\uF7FF') is >= 0 and var at ? text.AsSpan(0, at).Count('\n') + 1 : null;
 }

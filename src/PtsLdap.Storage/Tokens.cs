@@ -53,7 +53,8 @@ public sealed class Tokens
         Find(token) is { Kind: not TokenKind.Link } row && HolderOf(row) is { } user ? (CallerOf(user), row.Kind) : null;
 
     /// <summary>Only administrators issue tokens: otherwise a stolen token could renew itself for ever.</summary>
-    public Task<Answer<IssuedToken>> IssueAsync(EntryId userId, TimeSpan lifetime, bool asLink, Origin origin) => _store.Writer.SubmitAsync<IssuedToken>(batch =>
+    public Task<Answer<IssuedToken>> IssueAsync(EntryId userId, TimeSpan lifetime, bool asLink, Origin origin) =>
+        _store.Writer.SubmitAsync<IssuedToken>(batch =>
     {
         var holder = CheckIssue(batch.Cell, userId, lifetime, origin.Caller);
         if (!holder.IsRefused(out var refusal))
@@ -75,7 +76,8 @@ public sealed class Tokens
             return null;
 
         var deleted = 0;
-        await _store.WriteAsync(context => deleted = context.Tokens.Where(same => same.Hash == row.Hash).ExecuteDelete(), needsLease: false).ConfigureAwait(false);
+        await _store.WriteAsync(context => deleted = context.Tokens.Where(same => same.Hash == row.Hash).ExecuteDelete(), needsLease: false)
+            .ConfigureAwait(false);
         return deleted == 1 ? CallerOf(user) : null;
     }
 

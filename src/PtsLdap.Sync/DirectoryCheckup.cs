@@ -18,7 +18,8 @@ public static class DirectoryCheckup
             ("bind", true, () => Bound(_ => settings.Bind == BindMethod.Gssapi ? "GSSAPI works" : $"bound as {settings.BindDn}")),
             ("people", false, () => Bound(session => CountPeople(session, settings))),
             .. settings.Publish is { } publish ? PublishChecks(new Layout(settings.Dialect, publish)) : [],
-            .. settings.Follow is { } follow ? [("followed entries", false, () => Bound(session => CountFollowed(session, settings, follow)))] : Array.Empty<(string, bool, Func<string>)>(),
+            .. settings.Follow is { } follow ? [("followed entries", false, () => Bound(session => CountFollowed(session, settings, follow)))]
+                : Array.Empty<(string, bool, Func<string>)>(),
         ];
         foreach (var (name, vital, run) in checks)
         {
@@ -74,16 +75,19 @@ public static class DirectoryCheckup
     {
         var mirror = new MirrorReader(settings, follow, TimeProvider.System).ReadAll(session, new RunRecord(full: true));
         var groups = mirror.Sources.Values.Count(source => source.IsGroup);
-        var fault = mirror.Anonymous is [var first, ..] ? $"The {settings.Dialect.Uuid} of {first} cannot be read. Let the account read it, and check Directory.Kind."
+        var fault = mirror.Anonymous is [var first, ..]
+            ? $"The {settings.Dialect.Uuid} of {first} cannot be read. Let the account read it, and check Directory.Kind."
             : mirror.Sources.Count == groups ? "No person matches Directory.Follow.Users.Filter. Check it, and the account's right to read."
             : follow.Groups is not null && groups == 0 ? "No group matches. Check Directory.Follow.Groups, and the account's right to read."
-            : mirror.Watermark is { Usn: 0, Time.Year: 1970 } ? "modifyTimestamp cannot be read, so changes are found only by full reads. Let the account read and search it."
+            : mirror.Watermark is { Usn: 0, Time.Year: 1970 }
+            ? "modifyTimestamp cannot be read, so changes are found only by full reads. Let the account read and search it."
             : null;
         return fault is null ? $"{mirror.Sources.Count - groups} people and {groups} groups match" : throw new DirectoryFaultException(fault);
     }
 
     private static string CountPublished(LdapSession session, Layout layout) =>
-        session.Exists(layout.Base) ? $"{session.Search(layout.Base, Filter.Everything, ["objectClass"]).Count()} entries under {layout.Base}, read with no size limit in the way"
+        session.Exists(layout.Base)
+            ? $"{session.Search(layout.Base, Filter.Everything, ["objectClass"]).Count()} entries under {layout.Base}, read with no size limit in the way"
         : session.Exists(layout.Base.Parent) ? $"{layout.Base} will be made"
         : throw new DirectoryFaultException($"Neither {layout.Base} nor its parent exists. Correct Directory.Publish.Base, or make the parent.");
 
@@ -105,7 +109,10 @@ public static class DirectoryCheckup
             foreach (var write in writes)
             {
                 if (session.Write(write) is { } refusal)
-                    throw new DirectoryFaultException($"{write.Dn} cannot be written: {refusal}. Let the account add, change, rename and delete entries under {layout.Base}.");
+                {
+                    throw new DirectoryFaultException(
+                        $"{write.Dn} cannot be written: {refusal}. Let the account add, change, rename and delete entries under {layout.Base}.");
+                }
             }
 
             return $"a group was added, changed, renamed and deleted under {layout.Base}";

@@ -34,12 +34,17 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            return new SyncStatus([.. NewWorkers().Select(idle => idle.Status() with { Error = "No node runs the sync just now. If one has died, another takes over within ten seconds." })]);
+            return new SyncStatus(
+                [.. NewWorkers()
+                    .Select(idle => idle.Status() with { Error = "No node runs the sync just now. If one has died, another takes over within ten seconds." })]);
         }
     }
 
     /// <exception cref="DirectoryFaultException">The directory could not be read in full.</exception>
-    public IReadOnlyList<PlanReport> Plan(bool ldif, CancellationToken cancellation) => [.. (_workers ?? NewWorkers()).Select(worker => worker.Plan(ldif, cancellation))];
+    public IReadOnlyList<PlanReport> Plan(bool ldif, CancellationToken cancellation) =>
+    [
+        .. (_workers ?? NewWorkers()).Select(worker => worker.Plan(ldif, cancellation)),
+    ];
 
     /// <summary>Waits for a full run in each direction.</summary>
     public Task<SyncStatus> ReconcileAsync(CancellationToken cancellation) => SendAsync(new Errand(Run: true), cancellation);
@@ -51,8 +56,10 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         if (held.Count == 0)
             return new Refusal(RefusalCode.NoEntry, planId is null ? "No plan is held." : "That plan is not held, or has changed. Look at the plan again.");
 
-        var approvals = held.Select(one => new Remark(JournalEvent.HeldPlanApproved, After: new { one.Direction, Plan = one.Held?.Id, one.Held?.Removals, one.Held?.Reason }));
-        return await store.NoteAsync([.. approvals], origin) ?? Answer.Of(await SendAsync(new Errand(Run: true, [.. held.Select(one => one.Held?.Id ?? "")]), cancellation));
+        var approvals = held.Select(
+            one => new Remark(JournalEvent.HeldPlanApproved, After: new { one.Direction, Plan = one.Held?.Id, one.Held?.Removals, one.Held?.Reason }));
+        return await store.NoteAsync([.. approvals], origin)
+            ?? Answer.Of(await SendAsync(new Errand(Run: true, [.. held.Select(one => one.Held?.Id ?? "")]), cancellation));
     }
 
     /// <summary>Settles who an AFS entry is in the directory, for all the entries or none, and then runs.</summary>
@@ -70,7 +77,8 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
 
     /// <summary>Where a group is published, by the settings and the privacy flags; null if it is not.</summary>
     public string? PublishedDnOf(EntryId group) => settings?.Publish is not { } publish ? null
-        : new Publication(store.Current.Cell, store.Policy, new Layout(settings.Dialect, publish), Census.Empty.Places, Disclosure.Public).DnOf(new Slot(Shape.Group, group))?.Text;
+        : new Publication(store.Current.Cell, store.Policy, new Layout(settings.Dialect, publish), Census.Empty.Places, Disclosure.Public)
+        .DnOf(new Slot(Shape.Group, group))?.Text;
 
     /// <summary>Whether a password is that of the directory entry to which a user is linked.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be asked.</exception>
@@ -104,7 +112,11 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
     /// <summary>Following comes first, so that one run brings a new person all the way to the published groups.</summary>
     private List<SyncWorker> NewWorkers()
     {
-        ISyncJob?[] jobs = [settings?.Follow is { } follow ? new Follower(store, settings, follow, time) : null, settings?.Publish is { } publish ? new Publisher(store, settings, publish, time) : null];
+        ISyncJob?[] jobs =
+        [
+            settings?.Follow is { } follow ? new Follower(store, settings, follow, time) : null,
+            settings?.Publish is { } publish ? new Publisher(store, settings, publish, time) : null,
+        ];
         return [.. jobs.OfType<ISyncJob>().Select(job => new SyncWorker(job, new Connector(settings!, () => store.Cluster.IsLeader), time, log))];
     }
 
@@ -113,7 +125,8 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
     {
         var workers = _workers = NewWorkers();
         await Task.WhenAll(workers.Select(worker => Task.Run(() => worker.RunAsync(term), CancellationToken.None))
-            .Append(store.Cluster.IsShared ? Task.Run(() => _mailbox.ServeAsync(errand => CarryOutAsync(workers, errand, term), term), CancellationToken.None) : Task.CompletedTask));
+            .Append(store.Cluster.IsShared ? Task.Run(() => _mailbox.ServeAsync(errand => CarryOutAsync(workers, errand, term), term), CancellationToken.None)
+                : Task.CompletedTask));
         _workers = null;
 
         // If this node was paused, a write of its own may have reached the directory late. The next leader should look at everything.
@@ -131,7 +144,8 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         foreach (var worker in errand.Run ? workers : [])
         {
             await store.RefreshAsync();
-            await worker.RequestFullRunAsync(worker.Job.Standing.Hold is { } hold && errand.Approved?.Contains(hold.Summary.Id) == true ? hold : null).WaitAsync(cancellation);
+            await worker.RequestFullRunAsync(worker.Job.Standing.Hold is { } hold && errand.Approved?.Contains(hold.Summary.Id) == true ? hold : null)
+                .WaitAsync(cancellation);
         }
 
         return new SyncStatus([.. workers.Select(worker => worker.Status())]);

@@ -32,17 +32,20 @@ internal sealed class Metrics : IDisposable
     {
         _meter.CreateObservableGauge("ptsldap.store.up", () => store.Fault is null ? 1 : 0, description: "Whether the store can be read and written.");
         _meter.CreateObservableGauge("ptsldap.entries", () => store.Current.Cell.Count, description: "Users and groups.");
-        _meter.CreateObservableGauge("ptsldap.audit.backlog", () => Math.Max(0, store.Current.Version - store.Cluster.Audited), description: "Journal rows not yet in the audit log.");
+        _meter.CreateObservableGauge("ptsldap.audit.backlog", () =>
+            Math.Max(0, store.Current.Version - store.Cluster.Audited), description: "Journal rows not yet in the audit log.");
         Gauge("ptsldap.sync.lag", "s", "For how long the two sides may have differed.", direction => direction.LagSeconds);
         Gauge("ptsldap.sync.failing", null, "Whether the latest run failed.", direction => direction.Error is null ? 0 : 1);
         Gauge("ptsldap.sync.held", null, "Removals that wait for approval.", direction => direction.Held?.Removals ?? 0);
         _meter.CreateObservableGauge(
             "ptsldap.sync.troubles",
-            () => sync.LocalStatus.Directions.SelectMany(direction => direction.TroubleCount.Select(kind => new Measurement<int>(kind.Value, TagOf(direction), Instruments.Tag("kind", $"{kind.Key}")))),
+            () => sync.LocalStatus.Directions.SelectMany(
+                direction => direction.TroubleCount.Select(kind => new Measurement<int>(kind.Value, TagOf(direction), Instruments.Tag("kind", $"{kind.Key}")))),
             description: "Conflicts, entries set aside, drift that is left, and departed entries.");
 
         void Gauge(string name, string? unit, string description, Func<DirectionStatus, double> read) =>
-            _meter.CreateObservableGauge(name, () => sync.LocalStatus.Directions.Select(direction => new Measurement<double>(read(direction), TagOf(direction))), unit, description);
+            _meter.CreateObservableGauge(
+                name, () => sync.LocalStatus.Directions.Select(direction => new Measurement<double>(read(direction), TagOf(direction))), unit, description);
 
         static KeyValuePair<string, object?> TagOf(DirectionStatus status) => Instruments.Tag("direction", $"{status.Direction}");
     }

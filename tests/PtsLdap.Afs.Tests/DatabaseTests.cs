@@ -12,7 +12,8 @@ public sealed class DatabaseTests
     private const string Dump = "ana 128/19 1 -204 -204\njörg 128/20 10 -204 1\nana:team 2/0 -206 1 1\n   jörg     10\n";
 
     private static readonly Cell Sample = Enumerable.Range(0, 60).Aggregate(
-        Cell.Initial.After("user ana; user bo; group ana:team; group big; add ana:team bo; add big ana:team; flags big S-m--"), (cell, n) => cell.After($"user u{n}; add big u{n}"));
+        Cell.Initial.After("user ana; user bo; group ana:team; group big; add ana:team bo; add big ana:team; flags big S-m--"), (cell, n) =>
+            cell.After($"user u{n}; add big u{n}"));
 
     [Theory]
     [InlineData(1)]
@@ -75,7 +76,8 @@ public sealed class DatabaseTests
     [InlineData("bo 128/20 2", "line 5: this is neither")]
     [InlineData("bo 128/20 99999999999 -204 1", "line 5: 99999999999 is too large")]
     [InlineData("ana 128/20 2 -204 1", "line 5: ana (id 2) has the name")]
-    public void A_bad_line_is_named(string line, string says) => Assert.StartsWith(says, Assert.Throws<InvalidDataException>(() => PtUtilText.Read(Dump + line)).Message);
+    public void A_bad_line_is_named(string line, string says) =>
+        Assert.StartsWith(says, Assert.Throws<InvalidDataException>(() => PtUtilText.Read(Dump + line)).Message);
 
     [Fact]
     public void Mutated_files_are_read_or_refused_and_what_is_read_is_sound()

@@ -46,7 +46,8 @@ public sealed class ServiceTests : IDisposable
     [InlineData(502)]
     [InlineData(520)]
     [InlineData(999)]
-    public async Task Calls_about_ubiks_file_are_refused_as_unknown(int opcode) => Assert.Equal(RxCode.UnknownOpcode, (await CallAsync(Superuser, opcode, 1)).Code);
+    public async Task Calls_about_ubiks_file_are_refused_as_unknown(int opcode) =>
+        Assert.Equal(RxCode.UnknownOpcode, (await CallAsync(Superuser, opcode, 1)).Code);
 
     [Fact]
     public async Task Owned_groups_and_entries_come_in_pages_that_miss_nothing()
@@ -61,6 +62,19 @@ public sealed class ServiceTests : IDisposable
         for (var next = 0; next != -1;)
             (listed, next) = (await CallAsync(Superuser, (int)Opcode.ListEntries, 2, next)).Words is var page ? (listed + page[0], page[^1]) : default;
         Assert.Equal(5_105, listed);
+    }
+
+    [Fact]
+    public async Task A_list_beyond_the_limit_is_refused_whole_in_either_direction()
+    {
+        const int TooMany = Protocol.MaxList + 1;
+        Assert.Equal(RxCode.UnreadableArguments, (await CallAsync(null, [(int)Opcode.IDToName, TooMany, .. new int[TooMany]])).Code);
+
+        var users = Enumerable.Range(100_000, TooMany).Select(n => new Entry(new EntryId(n), EntryName.Parse($"u{n}"), n, default, default)).ToList();
+        var cell = Cell.Load([.. Cell.Initial.Entries, .. users], users.Select(user => new Membership(EntryId.Backup, user.Id)), [], default, 0);
+        var arguments = new XdrReader(BytesOf([EntryId.Backup.Value]));
+        var outcome = ReadCalls.Answer(Opcode.ListElements, ref arguments, new CellView(cell, new Policy(), Caller.Superuser), new(null, [], []), new Policy());
+        Assert.Equal((int)RefusalCode.TooMany, outcome.AbortCode);
     }
 
     [Fact]

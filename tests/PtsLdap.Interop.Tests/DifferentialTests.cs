@@ -54,7 +54,8 @@ public sealed partial class DifferentialTests
 
         // OpenAFS lists all entries in the order of their blocks, which it uses again.
         List<string> Steps(string file) =>
-            [.. StepStart().Split(EntryRows().Replace(File.ReadAllText(folder[file]), rows => string.Join('\n', rows.Value.Split('\n').Order(StringComparer.Ordinal)) + "\n"))];
+            [.. StepStart().Split(
+                EntryRows().Replace(File.ReadAllText(folder[file]), rows => string.Join('\n', rows.Value.Split('\n').Order(StringComparer.Ordinal)) + "\n"))];
     }
 
     [GeneratedRegex(@"^(?=\S+\$ )", RegexOptions.Multiline)]

@@ -22,7 +22,10 @@ public sealed class FullDiskTests
             python3 -c "import sqlite3; print('integrity', *sqlite3.connect('$PTSLDAP_DATA/ptsldap.db').execute('PRAGMA integrity_check').fetchone())"
             ! pts examine refused$n -localauth 2>/dev/null
             """);
-        string[] expected = ["cannot take changes", "changes are refused", "Name: before", "No space left", "User after has id", "disk is full", "integrity ok"];
+        string[] expected =
+        [
+            "cannot take changes", "changes are refused", "Name: before", "No space left", "User after has id", "disk is full", "integrity ok",
+        ];
         Assert.All(expected, text => Assert.Contains(text, output));
     }
 }

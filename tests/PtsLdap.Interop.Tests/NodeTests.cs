@@ -18,7 +18,8 @@ public sealed class NodeTests(ITestOutputHelper output)
         client.Write("CellServDB", $">example.com #three nodes\n{string.Concat(addresses.Select(address => $"{address} #{address}\n"))}");
         File.Copy("/etc/openafs/server/KeyFileExt", client["KeyFileExt"]);
         var nodes = await Task.WhenAll(addresses.Select(address =>
-            new Node("Store__Provider=PostgreSql", $"Store__ConnectionString={database}", "Afs__ConfigDirectory=/etc/openafs/server", $"Afs__Listen={address}:7002").StartAsync()));
+            new Node("Store__Provider=PostgreSql", $"Store__ConnectionString={database}",
+                "Afs__ConfigDirectory=/etc/openafs/server", $"Afs__Listen={address}:7002").StartAsync()));
         try
         {
             // Each run of pts picks its server at random. One that picks the dead node waits for it to time out, so those runs go side by side.
@@ -39,7 +40,8 @@ public sealed class NodeTests(ITestOutputHelper output)
 
         void Round(string tag, int runs) => Parallel.For(0, runs, new ParallelOptions { MaxDegreeOfParallelism = runs }, run =>
         {
-            var script = client.Write($"{tag}-{run}", $"createuser u{tag}{run}\ncreategroup g{tag}{run}\nadduser u{tag}{run} g{tag}{run}\nmembership g{tag}{run}\n");
+            var script = client.Write(
+                $"{tag}-{run}", $"createuser u{tag}{run}\ncreategroup g{tag}{run}\nadduser u{tag}{run} g{tag}{run}\nmembership g{tag}{run}\n");
             Assert.EndsWith($"are:\n  u{tag}{run}\n", Shell.Run("pts", "source", script, "-localauth", "-config", client.Path).Ok());
         });
     }
@@ -52,10 +54,12 @@ public sealed class NodeTests(ITestOutputHelper output)
         using var postgres = new Postgres();
         using var slapd = new Slapd();
         using var stop = new CancellationTokenSource();
-        var (database, random, acknowledged, groups) = (postgres.NewDatabase(), new Random(1), new ConcurrentBag<string>(), $"ou=groups,ou=afs,{slapd.Writable}");
+        var (database, random, acknowledged, groups) = (postgres.NewDatabase(), new Random(1),
+            new ConcurrentBag<string>(), $"ou=groups,ou=afs,{slapd.Writable}");
         var nodes = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => new Node(
             "Store__Provider=PostgreSql", $"Store__ConnectionString={database}", $"Directory__Url={slapd.Url}", $"Directory__BindDn={slapd.ServiceDn}",
-            $"Directory__Password={TestDirectory.ServicePassword}", $"Directory__PeopleBase={slapd.Suffix}", $"Directory__Publish__Base=ou=afs,{slapd.Writable}").StartAsync()));
+            $"Directory__Password={TestDirectory.ServicePassword}", $"Directory__PeopleBase={slapd.Suffix}",
+                $"Directory__Publish__Base=ou=afs,{slapd.Writable}").StartAsync()));
         try
         {
             nodes[0].Run("pts", "creategroup", "-name", "g0", "g1", "g2", "-localauth").Ok();
@@ -65,7 +69,8 @@ public sealed class NodeTests(ITestOutputHelper output)
                 await ProgressAsync();
                 var (victim, other) = (nodes[random.Next(3)], nodes[random.Next(3)]);
                 victim.Daemon.Kill();
-                await (kill % 10 == 1 ? CrashAsync() : kill % 10 == 2 ? FreezeAsync(victim) : kill % 20 == 3 && other != victim ? PauseAsync(other) : Task.CompletedTask);
+                await (kill % 10 == 1 ? CrashAsync() : kill % 10 == 2 ? FreezeAsync(victim)
+                    : kill % 20 == 3 && other != victim ? PauseAsync(other) : Task.CompletedTask);
                 await victim.StartAsync();
             }
 
@@ -74,7 +79,8 @@ public sealed class NodeTests(ITestOutputHelper output)
             await Task.WhenAll(writers);
             await Wait.Until(() => nodes[1].Run("sync", "run").Ok());
             await VerifyAsync();
-            output.WriteLine($"{kills} kills, {(kills + 8) / 10} crashes and {(kills + 7) / 10} freezes of the database, {acknowledged.Count} acknowledged changes");
+            output.WriteLine(
+                $"{kills} kills, {(kills + 8) / 10} crashes and {(kills + 7) / 10} freezes of the database, {acknowledged.Count} acknowledged changes");
         }
         finally
         {
@@ -103,22 +109,28 @@ public sealed class NodeTests(ITestOutputHelper output)
         {
             var (name, awake) = (File.ReadAllText(paused.Folder["data/node"]).Trim(), nodes.First(node => node != paused && !node.Daemon.HasExited));
             paused.Daemon.Signal("STOP");
-            await Wait.Until(() => Assert.Contains(awake.Run("nodes").Lines, line => line.Contains("leading", StringComparison.Ordinal) && !line.StartsWith(name, StringComparison.Ordinal)));
+            await Wait.Until(() => Assert.Contains(awake.Run("nodes").Lines, line =>
+                line.Contains("leading", StringComparison.Ordinal) && !line.StartsWith(name, StringComparison.Ordinal)));
             paused.Daemon.Signal("CONT");
         }
 
         async Task VerifyAsync()
         {
-            var states = nodes.Select(node => node.Run("pts", "listentries", "-users", "-groups", "-json", "-localauth").Ok() + node.Run("pts", "membership", "g0", "g1", "g2", "-localauth").Ok()).ToList();
+            var states = nodes.Select(node => node.Run("pts", "listentries", "-users", "-groups", "-json", "-localauth")
+                .Ok() + node.Run("pts", "membership", "g0", "g1", "g2", "-localauth").Ok()).ToList();
             Assert.Single(states.Distinct());
-            var members = Enumerable.Range(0, 3).SelectMany(n => nodes[0].Run("pts", "membership", $"g{n}", "-localauth").Lines.Skip(1).Select(line => $"g{n} {line.Trim()}")).ToHashSet();
-            Assert.Empty(acknowledged.Where(change => change.StartsWith("MemberAdded", StringComparison.Ordinal)).Select(change => change[12..]).Except(members));
-            Assert.Equal(members.Order(), slapd.Search(groups, "(cn=g*)").SelectMany(group => group["member"].Select(dn => $"{group["cn"][0]} {TestDirectory.Leaf(dn)}")).Order());
+            var members = Enumerable.Range(0, 3)
+                .SelectMany(n => nodes[0].Run("pts", "membership", $"g{n}", "-localauth").Lines.Skip(1).Select(line => $"g{n} {line.Trim()}")).ToHashSet();
+            Assert.Empty(
+                acknowledged.Where(change => change.StartsWith("MemberAdded", StringComparison.Ordinal)).Select(change => change[12..]).Except(members));
+            Assert.Equal(members.Order(),
+                slapd.Search(groups, "(cn=g*)").SelectMany(group => group["member"].Select(dn => $"{group["cn"][0]} {TestDirectory.Leaf(dn)}")).Order());
 
             var journal = nodes[0].Run("audit", "--json").Lines;
             await Wait.Until(() => Assert.All(nodes, node => Assert.Equal(journal, node.AuditLines.Take(journal.Length))));
             var times = journal.Select(line => JsonElement.Parse(line)).Where(row => row.TryGetProperty("entry", out _))
-                .CountBy(row => $"{row.GetProperty("event")} {row.GetProperty("entry").GetProperty("name")}{(row.TryGetProperty("other", out var other) ? $" {other.GetProperty("name")}" : "")}").ToDictionary();
+                .CountBy(row =>
+                    $"{row.GetProperty("event")} {row.GetProperty("entry").GetProperty("name")}{(row.TryGetProperty("other", out var other) ? $" {other.GetProperty("name")}" : "")}").ToDictionary();
             Assert.All(acknowledged, change => Assert.Equal(1, times.GetValueOrDefault(change)));
             Assert.DoesNotContain(times, row => row.Key.StartsWith("ChangeRefused", StringComparison.Ordinal));
         }
@@ -149,7 +161,9 @@ public sealed class NodeTests(ITestOutputHelper output)
         async Task<string> SendAsync(HttpMethod method, string path, HttpContent? body)
         {
             var pick = random.Next(nodes.Length);
-            using var request = new HttpRequestMessage(method, $"{nodes[pick].Url}/api/v1/{path}") { Content = body, Headers = { Authorization = new("Bearer", tokens[pick]) } };
+            using var request = new HttpRequestMessage(
+                method, $"{nodes[pick].Url}/api/v1/{path}")
+            { Content = body, Headers = { Authorization = new("Bearer", tokens[pick]) } };
             using var response = await http.SendAsync(request, CancellationToken.None);
             return await response.EnsureSuccessStatusCode().Content.ReadAsStringAsync(CancellationToken.None);
         }

@@ -4,18 +4,29 @@ namespace PtsLdap.Interop.Tests;
 internal sealed class RandomSession(int seed)
 {
     private static readonly string[] People = ["admin", "ana", "bo", "cy", "dee"];
-    private static readonly string[] Others = ["eli", "fay", "192.0.2.7", "192.0.2.0", "lee@partner.example", "ana@example.com", "Bo", "nobody", "anonymous", "zoë"];
-    private static readonly string[] Fixed = ["system:administrators", "system:anyuser", "system:authuser", "system:ptsviewers", "system:backup", "staff", "system:authuser@partner.example"];
-    private static readonly string[] Odd = ["a:b:c", ":x", "ana:", "ANA:Up", $"ana:{new string('n', 59)}", $"ana:{new string('n', 60)}", "x@y", "12", "0", "-206", "-0x0cf", "ana:é"];
+    private static readonly string[] Others =
+    [
+        "eli", "fay", "192.0.2.7", "192.0.2.0", "lee@partner.example", "ana@example.com", "Bo", "nobody", "anonymous", "zoë",
+    ];
+    private static readonly string[] Fixed =
+    [
+        "system:administrators", "system:anyuser", "system:authuser", "system:ptsviewers", "system:backup", "staff", "system:authuser@partner.example",
+    ];
+    private static readonly string[] Odd =
+    [
+        "a:b:c", ":x", "ana:", "ANA:Up", $"ana:{new string('n', 59)}", $"ana:{new string('n', 60)}", "x@y", "12", "0", "-206", "-0x0cf", "ana:é",
+    ];
     private static readonly string[] Flags = ["S-M--", "SOM--", "S-m--", "s----", "SOMAr", "S-Mar", "sOma-", "S----", "somar", "SOM", "220"];
 
     private readonly Random _random = new(seed);
     private int _highest = 1_000;
 
-    public static string Setup => "root$ pts createuser -name admin ana bo cy dee\nroot$ pts adduser admin system:administrators\nroot$ pts adduser dee system:ptsviewers\n";
+    public static string Setup =>
+        "root$ pts createuser -name admin ana bo cy dee\nroot$ pts adduser admin system:administrators\nroot$ pts adduser dee system:ptsviewers\n";
 
     /// <param name="kerberos">Whether principals without an entry may be among them.</param>
-    public string Caller(bool kerberos) => One([.. People, "admin", "ana", "bo", "root", "root", "anonymous", .. kerberos ? ["stranger"] : Array.Empty<string>()]);
+    public string Caller(bool kerberos) =>
+        One([.. People, "admin", "ana", "bo", "root", "root", "anonymous", .. kerberos ? ["stranger"] : Array.Empty<string>()]);
 
     public string Line(string caller)
     {
@@ -42,7 +53,8 @@ internal sealed class RandomSession(int seed)
 
     private string User() => One(_random.Next(4) == 0 ? Others : People);
 
-    private string Group(string own) => _random.Next(12) switch { < 6 => own, < 10 => $"{One(People)}:{One(["a", "b", "c"])}", 10 => One(Fixed[1..]), _ => One(Odd) };
+    private string Group(string own) =>
+        _random.Next(12) switch { < 6 => own, < 10 => $"{One(People)}:{One(["a", "b", "c"])}", 10 => One(Fixed[1..]), _ => One(Odd) };
 
     private string Any(string own) => _random.Next(2) == 0 ? User() : Group(own);
 

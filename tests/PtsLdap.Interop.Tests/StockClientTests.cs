@@ -49,7 +49,8 @@ public sealed class StockClientTests
         string[] expected =
         [
             "negotiation failed ; unable to create group kim:clear", "Permission denied ; unable to create group kim:foreign", "group kim:local has id -206",
-            "Permission denied ; unable to create group kim:excluded", "AFS version: PtsLdap", "single-DES keys in /etc/openafs/server are refused", "kim (Rx 127.",
+            "Permission denied ; unable to create group kim:excluded", "AFS version: PtsLdap",
+            "single-DES keys in /etc/openafs/server are refused", "kim (Rx 127.",
         ];
         Assert.All(expected, text => Assert.Contains(text, output));
     }
@@ -74,7 +75,9 @@ public sealed class LargeListTests
     public void Stock_pts_lists_250000_members_also_encrypted_and_20000_through_loss()
     {
         using var folder = new TempFolder();
-        File.WriteAllLines(folder["cell"], [.. Users(250_000).Select(n => $"u{n} 128/20 {n} -204 -204"), "big 2/0 -300 -204 -204", .. Members(250_000), "mid 2/0 -301 -204 -204", .. Members(20_000)]);
+        File.WriteAllLines(
+            folder["cell"], [.. Users(250_000).Select(n => $"u{n} 128/20 {n} -204 -204"),
+                "big 2/0 -300 -204 -204", .. Members(250_000), "mid 2/0 -301 -204 -204", .. Members(20_000)]);
         InCell.Run(
             """
             ptsldap import cell

@@ -24,7 +24,8 @@ internal sealed class Bench : IOutlet, IRxService
     public Bench(RxkadLevel lowest = RxkadLevel.Clear, RxLimits? limits = null, IRxService? service = null)
     {
         ServiceKey[] keys = [new(2, EncryptionType.Rc4, new byte[16]), new(3, EncryptionType.Rc4, TestTicket.Key)];
-        Engine = new Engine(this, service ?? this, new Rxkad(new RxkadOptions(() => keys, lowest), Time, Log), "PtsLdap test", limits ?? RxLimits.Default, Time, Log);
+        Engine = new Engine(
+            this, service ?? this, new Rxkad(new RxkadOptions(() => keys, lowest), Time, Log), "PtsLdap test", limits ?? RxLimits.Default, Time, Log);
     }
 
     public Engine Engine { get; }

@@ -44,7 +44,11 @@ public sealed class CallTests
         _bench.Answer = request => new(Outcome.Abort(request[0]));
         client.Begin(7);
         for (var channel = 1u; channel < 4; channel++)
-            Assert.True(client.Send(client.Data(1, [(byte)channel], channel: channel)) is [{ Header.Type: PacketType.Abort } abort] && (abort.Header.Channel, abort.Code) == (channel, channel));
+        {
+            Assert.True(client.Send(client.Data(1, [(byte)channel], channel: channel)) is [{ Header.Type: PacketType.Abort } abort]
+                && (abort.Header.Channel, abort.Code) == (channel, channel));
+        }
+
         Assert.Equal(7, Assert.Single(client.Send(client.Data(1, [7]))).Code);
         Assert.Equal(4, _bench.Calls.Count);
     }
@@ -56,10 +60,17 @@ public sealed class CallTests
         client.Begin();
         var parts = Large[..(5 * Header.JumboDataSize)].Chunk(Header.JumboDataSize).ToArray();
         var (first, second) = (client.Data(2, parts[0], 1, Marks.JumboOrSlowStart), client.Data(2, parts[1], 2, Marks.None));
-        var jumbogram = first with { Body = [.. first.Body, (byte)second.Header.Marks, 0, (byte)(second.Header.Checksum >> 8), (byte)second.Header.Checksum, .. second.Body] };
+        var jumbogram = first with
+        {
+            Body = [.. first.Body, (byte)second.Header.Marks, 0, (byte)(second.Header.Checksum >> 8), (byte)second.Header.Checksum, .. second.Body],
+        };
 
-        foreach (var packet in new[] { client.Data(2, parts[4], 5), client.Data(2, parts[2], 3, Marks.None), jumbogram, client.Data(2, parts[2], 3, Marks.None), client.Data(2, parts[3], 4, Marks.None) })
+        foreach (var packet in new[] { client.Data(2, parts[4], 5), client.Data(2, parts[2], 3, Marks.None), jumbogram, client.Data(
+            2, parts[2], 3, Marks.None), client.Data(2, parts[3], 4, Marks.None) })
+        {
             client.Send(packet);
+        }
+
         Assert.Equal(parts.SelectMany(part => part), _bench.Calls[1].Request);
     }
 
@@ -89,7 +100,10 @@ public sealed class CallTests
             (received[packet.Header.Seq], last) = (client.Open(packet), packet.Header.Has(Marks.Last) ? packet.Header.Seq : last);
             while (received.ContainsKey(first))
                 first++;
-            byte[] arrived = [.. Enumerable.Range((int)first, (int)(received.Keys.Last() + 1 - first)).Select(seq => received.ContainsKey((uint)seq) ? (byte)1 : (byte)0)];
+            byte[] arrived =
+            [
+                .. Enumerable.Range((int)first, (int)(received.Keys.Last() + 1 - first)).Select(seq => received.ContainsKey((uint)seq) ? (byte)1 : (byte)0),
+            ];
             if (packet.Header.Has(Marks.RequestAck) && random.Next(100) >= lossPercent)
                 client.Send(client.Acknowledge(1, first, packet.Header.Serial, arrived, window: 16)).ForEach(flying.Enqueue);
         }
@@ -132,7 +146,8 @@ public sealed class CallTests
         {
             var stranger = new Client(_bench, cid: 4 * n, address: n < 10_000 ? 2 : n);
             stranger.Send(stranger.Data(1, new byte[1_400]));
-            Assert.True(_bench.Engine.ConnectionCount <= 1 + (n < 10_000 ? RxLimits.Default.Unproven.ConnectionsPerPeer : RxLimits.Default.Unproven.Connections));
+            Assert.True(
+                _bench.Engine.ConnectionCount <= 1 + (n < 10_000 ? RxLimits.Default.Unproven.ConnectionsPerPeer : RxLimits.Default.Unproven.Connections));
         }
 
         Assert.InRange(_bench.Engine.Unproven.Bytes, 1, RxLimits.Default.Unproven.Bytes);
@@ -146,7 +161,8 @@ public sealed class CallTests
     {
         var client = new Client(_bench);
         client.Begin();
-        var abort = Enumerable.Range(1, 2_000).SelectMany(seq => client.Send(client.Data(2, new byte[1_400], (uint)seq, Marks.None))).First(packet => packet.Header.Type == PacketType.Abort);
+        var abort = Enumerable.Range(1, 2_000).SelectMany(seq => client.Send(client.Data(2, new byte[1_400], (uint)seq, Marks.None)))
+            .First(packet => packet.Header.Type == PacketType.Abort);
         Assert.Equal((RxCode.MessageSize, 0, 1), (abort.Code, _bench.Engine.Anonymous.Bytes, _bench.Calls.Count));
     }
 

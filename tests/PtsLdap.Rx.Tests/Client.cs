@@ -9,7 +9,8 @@ internal sealed class Client(Bench bench, TestTicket? ticket = null, RxkadLevel 
     private const uint Epoch = 0x1234;
 
     private readonly RxkadSession? _session = ticket is null ? null
-        : new RxkadSession(new Ticket([], "", ticket.SessionKey, default, default, false), new Principal("", ""), level, new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0), []);
+        : new RxkadSession(new Ticket([], "", ticket.SessionKey, default, default, false),
+            new Principal("", ""), level, new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0), []);
 
     private uint _serial;
 
@@ -26,7 +27,8 @@ internal sealed class Client(Bench bench, TestTicket? ticket = null, RxkadLevel 
     public Packet Acknowledge(uint call, uint first, uint serial, byte[]? arrived = null, AckReason reason = AckReason.Requested, uint window = 32)
     {
         var body = new byte[Ack.MaxSize];
-        var length = new Ack { First = first, Serial = serial, Reason = reason, Arrived = arrived, Window = window, PacketSize = Header.UsualPacketSize }.Write(body);
+        var length =
+            new Ack { First = first, Serial = serial, Reason = reason, Arrived = arrived, Window = window, PacketSize = Header.UsualPacketSize }.Write(body);
         var header = HeaderOf(PacketType.Ack, call, 0);
         return new Packet(reason == AckReason.Ping ? header with { Marks = header.Marks | Marks.RequestAck } : header, body[..length]);
     }
@@ -60,5 +62,6 @@ internal sealed class Client(Bench bench, TestTicket? ticket = null, RxkadLevel 
         return body.ToArray();
     }
 
-    private Header HeaderOf(PacketType type, uint call, uint channel) => new(Epoch, cid + channel, call, 0, ++_serial, type, Marks.FromClient, ticket is null ? (byte)0 : Rxkad.SecurityIndex, 0, 73);
+    private Header HeaderOf(PacketType type, uint call, uint channel) =>
+        new(Epoch, cid + channel, call, 0, ++_serial, type, Marks.FromClient, ticket is null ? (byte)0 : Rxkad.SecurityIndex, 0, 73);
 }

@@ -20,16 +20,19 @@ public sealed class FuzzTests
                 heard.AddRange(Send(random.Next(8) switch
                 {
                     < 4 => client.Data(call, new byte[random.Next(1_400)], (uint)random.Next(1, 5), (Marks)(random.Next(64) & 0x26)),
-                    < 7 => client.Acknowledge(call, (uint)random.Next(6), serial, [.. Enumerable.Range(0, random.Next(9)).Select(_ => (byte)random.Next(2))], (AckReason)random.Next(10), (uint)random.Next(300)),
+                    < 7 => client.Acknowledge(call, (uint)random.Next(6), serial,
+                        [.. Enumerable.Range(0, random.Next(9)).Select(_ => (byte)random.Next(2))], (AckReason)random.Next(10), (uint)random.Next(300)),
                     _ => client.Plain((PacketType)random.Next(15), call - 1, 0, 0, 0, 0),
                 }));
             }
 
             bench.Pass(TimeSpan.FromMilliseconds(random.Next(500)));
             Assert.InRange(bench.Engine.ConnectionCount, 0, 3 * small.Connections);
-            Assert.All([bench.Engine.Unproven, bench.Engine.Anonymous, bench.Engine.Authenticated], tier => Assert.InRange(tier.Bytes, 0, small.Bytes + (small.Connections * Header.UsualPacketSize)));
+            Assert.All([bench.Engine.Unproven, bench.Engine.Anonymous, bench.Engine.Authenticated], tier =>
+                Assert.InRange(tier.Bytes, 0, small.Bytes + (small.Connections * Header.UsualPacketSize)));
 
-            List<Packet> Send(Packet packet) => bench.Deliver(random.Next(4) == 0 ? random.Mutate(packet.Bytes(), () => random.Next(Header.Size + 70)) : packet.Bytes(), round % 7);
+            List<Packet> Send(Packet packet) =>
+                bench.Deliver(random.Next(4) == 0 ? random.Mutate(packet.Bytes(), () => random.Next(Header.Size + 70)) : packet.Bytes(), round % 7);
         }
 
         Assert.DoesNotContain("unexpectedly", bench.Log.ToString());

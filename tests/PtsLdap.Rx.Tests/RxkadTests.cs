@@ -15,7 +15,8 @@ public sealed class RxkadTests
         var client = new Client(_bench, new TestTicket("ana/admin", Padding: padding), RxkadLevel.Crypt);
         var proof = client.Proof(Assert.Single(client.Send(client.Data(1, "secret"u8.ToArray()))), kind: kind);
         var reply = Assert.Single(client.Send(proof));
-        Assert.Equal(("secret"u8.ToArray(), "ana.admin"), (client.Open(reply), Assert.Single(_bench.Calls).Caller), (a, b) => a.Item1.SequenceEqual(b.Item1) && a.Item2 == b.Item2);
+        Assert.Equal(("secret"u8.ToArray(), "ana.admin"), (client.Open(reply), Assert.Single(_bench.Calls).Caller), (a, b) =>
+            a.Item1.SequenceEqual(b.Item1) && a.Item2 == b.Item2);
         Assert.True(reply.Body.AsSpan().IndexOf("secret"u8) < 0);
         Assert.InRange(proof.Body.Length - Rxkad.TicketAt, padding == 0 ? 0 : Rxkad.MaxTicketSize - 60, Rxkad.MaxTicketSize);
     }
@@ -116,7 +117,8 @@ public sealed class RxkadTests
             good with { Header = good.Header with { Seq = 2 } },
             good with { Header = good.Header with { Cid = good.Header.Cid + 1 } },
             good with { Header = good.Header with { Checksum = 0 } },
-            .. Enumerable.Range(0, level == RxkadLevel.Clear ? 0 : Fcrypt.BlockSize).Select(at => good with { Body = [.. good.Body.Select((part, i) => (byte)(i == at ? ~part : part))] }),
+            .. Enumerable.Range(0, level == RxkadLevel.Clear ? 0 : Fcrypt.BlockSize)
+            .Select(at => good with { Body = [.. good.Body.Select((part, i) => (byte)(i == at ? ~part : part))] }),
         ];
         Assert.All(changed, packet => Assert.Empty(client.Send(packet)));
         Assert.Equal(changed.Count, _bench.Engine.Dropped);
@@ -134,7 +136,8 @@ public sealed class RxkadTests
     [InlineData("ana/@R", false, null)]
     [InlineData("afs@", false, null)]
     [InlineData("ana\\@other@R", false, null)]
-    public void Principals_map_as_in_OpenAFS(string principal, bool allowDotted, string? name) => Assert.Equal(name, Principal.TryParse(principal, allowDotted)?.Name);
+    public void Principals_map_as_in_OpenAFS(string principal, bool allowDotted, string? name) =>
+        Assert.Equal(name, Principal.TryParse(principal, allowDotted)?.Name);
 
     private void AssertRefused(int code, List<Packet> answer)
     {

@@ -53,7 +53,8 @@ internal sealed record TestTicket(string Client = "ana", int KeyVersion = 3, int
         return Sequence(Field(0, Integer((int)Type)), Field(1, Integer(KeyVersion)), Field(2, Octets([.. mac, .. data])));
     }
 
-    public byte[] Whole() => Wrap(new Asn1Tag(TagClass.Application, 1), Sequence(Field(0, Integer(5)), Field(1, Text("EXAMPLE.COM")), Field(2, Sequence()), Field(3, EncryptedPart())));
+    public byte[] Whole() => Wrap(
+        new Asn1Tag(TagClass.Application, 1), Sequence(Field(0, Integer(5)), Field(1, Text("EXAMPLE.COM")), Field(2, Sequence()), Field(3, EncryptedPart())));
 
     private static byte[] Write(Action<AsnWriter> write)
     {

@@ -94,8 +94,16 @@ public sealed class PostgreSqlTests(SharedPostgres postgres) : SharedStoreContra
     public async Task A_DBA_can_apply_the_script_twice_and_the_service_then_needs_only_the_listed_rights()
     {
         postgres.Server.Sql("postgres", "CREATE DATABASE managed; CREATE ROLE service LOGIN;");
-        var database = new Database(new StoreSettings { Provider = StoreProvider.PostgreSql, ConnectionString = postgres.Server.ConnectionStringFor("managed", "service"), Migrate = false }, Folder.Path);
-        Assert.Contains("schema/postgresql.sql", Assert.Throws<StoreException>(() => CellStore.Open(database, new Policy(), "one", Time, new LogBook())).Message);
+        var database = new Database(
+            new StoreSettings
+            {
+                Provider = StoreProvider.PostgreSql,
+                ConnectionString = postgres.Server.ConnectionStringFor(
+                "managed", "service"),
+                Migrate = false
+            }, Folder.Path);
+        Assert.Contains(
+            "schema/postgresql.sql", Assert.Throws<StoreException>(() => CellStore.Open(database, new Policy(), "one", Time, new LogBook())).Message);
 
         var script = File.ReadAllText(Repository.In("schema", "postgresql.sql"));
         postgres.Server.Sql("managed", $"{script}\n{script}\nGRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA public TO service;");

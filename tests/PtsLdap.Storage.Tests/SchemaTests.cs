@@ -35,7 +35,8 @@ public sealed class SchemaTests
 
         // SQLite has no conditional statement, so there each one is made harmless to repeat.
         var script = provider == StoreProvider.Sqlite
-            ? System.Text.RegularExpressions.Regex.Replace(context.GetService<IMigrator>().GenerateScript(), "CREATE (TABLE|INDEX) \"", "CREATE $1 IF NOT EXISTS \"").Replace("INSERT INTO", "INSERT OR IGNORE INTO")
+            ? System.Text.RegularExpressions.Regex.Replace(context.GetService<IMigrator>().GenerateScript(),
+                "CREATE (TABLE|INDEX) \"", "CREATE $1 IF NOT EXISTS \"").Replace("INSERT INTO", "INSERT OR IGNORE INTO")
             : context.GetService<IMigrator>().GenerateScript(options: MigrationsSqlGenerationOptions.Idempotent);
         Approved.Verify($"schema/{provider.ToString().ToLowerInvariant()}.sql", script);
     }
@@ -70,6 +71,7 @@ public sealed class SchemaTests
 
         public override void Visit(CreateIndexStatement node) => Add(node);
 
-        private void Add(TSqlFragment node) => Texts.Add(string.Concat(node.ScriptTokenStream.Take(node.FirstTokenIndex..(node.LastTokenIndex + 1)).Select(token => token.Text)));
+        private void Add(TSqlFragment node) =>
+            Texts.Add(string.Concat(node.ScriptTokenStream.Take(node.FirstTokenIndex..(node.LastTokenIndex + 1)).Select(token => token.Text)));
     }
 }

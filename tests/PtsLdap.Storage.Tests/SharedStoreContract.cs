@@ -88,6 +88,8 @@ public abstract class SharedStoreContract : StoreContract
         await Task.WhenAll(running);
         Assert.Null(Database.Load().Leader);
 
-        void Lead(CellStore node) => running.AddRange(node.Cluster.LeadAsync(_ => Task.Delay(Timeout.Infinite, _).ContinueWith(_ => { }, TaskScheduler.Default), stop.Token), node.Cluster.RunAsync(stop.Token));
+        void Lead(CellStore node) =>
+            running.AddRange(node.Cluster.LeadAsync(_ => Task.Delay(Timeout.Infinite, _).ContinueWith(_ => { }, TaskScheduler.Default), stop.Token),
+                node.Cluster.RunAsync(stop.Token));
     }
 }

@@ -24,7 +24,8 @@ public sealed class SqliteTests : StoreContract
     public async Task Anonymous_refusals_cannot_fill_the_journal()
     {
         using var store = Open();
-        await Task.WhenAll(Enumerable.Range(0, 2 * RefusalAllowance.PerMinute).Select(_ => store.ExecuteAsync(new SetMaxIds(1), new Origin(Caller.Anonymous, Door.Rx))));
+        await Task.WhenAll(
+            Enumerable.Range(0, 2 * RefusalAllowance.PerMinute).Select(_ => store.ExecuteAsync(new SetMaxIds(1), new Origin(Caller.Anonymous, Door.Rx))));
         Assert.Equal(RefusalAllowance.PerMinute, store.Current.Version);
     }
 
@@ -34,7 +35,8 @@ public sealed class SqliteTests : StoreContract
     [InlineData(StoreProvider.PostgreSql)]
     public void A_bad_connection_string_is_named_without_being_quoted(StoreProvider provider)
     {
-        var message = Assert.Throws<StoreException>(() => new Database(new StoreSettings { Provider = provider, ConnectionString = "Password=half;secret=x" }, Folder.Path)).Message;
+        var message = Assert.Throws<StoreException>(
+            () => new Database(new StoreSettings { Provider = provider, ConnectionString = "Password=half;secret=x" }, Folder.Path)).Message;
         Assert.StartsWith("Store.ConnectionString is not valid", message);
         Assert.DoesNotContain("secret", message);
     }

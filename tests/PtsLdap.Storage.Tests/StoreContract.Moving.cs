@@ -2,7 +2,8 @@ namespace PtsLdap.Storage.Tests;
 
 public abstract partial class StoreContract
 {
-    private static readonly Cell Other = Enumerable.Range(0, 150).Aggregate(Cell.Initial.After("user zoë; group zoë:team; flags zoë:team S-m--"), (cell, n) => cell.After($"user u{n}; add zoë:team u{n}"));
+    private static readonly Cell Other = Enumerable.Range(0, 150)
+        .Aggregate(Cell.Initial.After("user zoë; group zoë:team; flags zoë:team S-m--"), (cell, n) => cell.After($"user u{n}; add zoë:team u{n}"));
 
     [Fact]
     public async Task An_import_replaces_the_cell_under_a_running_server_only_when_told_to()
@@ -28,7 +29,8 @@ public abstract partial class StoreContract
         using var source = Cells.OpenSqlite(first);
         await source.DoAsync("user ana; group big; group gone; delete gone");
         await source.FillAsync("big", 150);
-        await source.ExecuteAsync(new SetLink(new EntryId(1), new DirectoryLink("1-2", "uid=ana") { Departed = Time.GetUtcNow().UtcDateTime, Aliases = "login:x" }), Cells.Root);
+        await source.ExecuteAsync(
+            new SetLink(new EntryId(1), new DirectoryLink("1-2", "uid=ana") { Departed = Time.GetUtcNow().UtcDateTime, Aliases = "login:x" }), Cells.Root);
         await source.Memos.WriteAsync([("topic", 1, "text")]);
         var token = (await source.Tokens.IssueAsync(new EntryId(2), Tokens.MaxLifetime, asLink: false, Cells.Root)).Value.Token;
 
@@ -38,7 +40,8 @@ public abstract partial class StoreContract
         Assert.All([here, back], copy =>
         {
             Assert.Equal(source.Current.Cell.Dump(), copy.Current.Cell.Dump());
-            Assert.Equal(source.AllRows().Select(row => row.ToJson()), copy.AllRows().Where(row => row.Event != JournalEvent.BackupRestored).Select(row => row.ToJson()));
+            Assert.Equal(source.AllRows().Select(row => row.ToJson()),
+                copy.AllRows().Where(row => row.Event != JournalEvent.BackupRestored).Select(row => row.ToJson()));
             Assert.Equal(("text", "u0"), (copy.Memos.Read("topic")[1], copy.Tokens.Authenticate(token)?.Caller.Name));
         });
     }
@@ -94,7 +97,8 @@ public abstract partial class StoreContract
             Assert.Equal(oldest, store.AllRows()[0].Seq);
         }
 
-        Assert.Contains("only from", new Past(store).MembershipAt(new Party(1, null), Time.GetUtcNow().AddDays(-1).UtcDateTime, Caller.Superuser).Refusal?.Reason);
+        Assert.Contains(
+            "only from", new Past(store).MembershipAt(new Party(1, null), Time.GetUtcNow().AddDays(-1).UtcDateTime, Caller.Superuser).Refusal?.Reason);
     }
 
     [Fact]
@@ -102,15 +106,18 @@ public abstract partial class StoreContract
     {
         using var store = Open();
         await store.DoAsync("user ana; user bo; user cy; user dee");
-        await store.DoAsync("group ana:team; add ana:team bo; add ana:team cy; add ana:team dee; flags ana:team S-m--", new Origin(new Caller.Local("ana"), Door.Http));
+        await store.DoAsync(
+            "group ana:team; add ana:team bo; add ana:team cy; add ana:team dee; flags ana:team S-m--", new Origin(new Caller.Local("ana"), Door.Http));
         var (past, then, team) = (new Past(store), Time.GetUtcNow().UtcDateTime, store.Current.Cell.Get("ana:team"));
         Time.Advance(TimeSpan.FromHours(1));
 
         // Bo's removal shares the commit of the deletion, and another Cy takes the old one's id.
-        await Task.WhenAll(((string[])["remove ana:team bo", "delete ana:team"]).Select(store.Current.Cell.CommandOf).ToList().Select(command => store.ExecuteAsync(command, Cells.Root)));
+        await Task.WhenAll(((string[])["remove ana:team bo", "delete ana:team"]).Select(store.Current.Cell.CommandOf)
+            .ToList().Select(command => store.ExecuteAsync(command, Cells.Root)));
         await store.DoAsync("delete cy");
         await store.ExecuteAsync(new CreateUser(EntryName.Parse("cy"), new EntryId(3)), Cells.Root);
-        Assert.Equal(["bo", "cy", "dee"], past.MembershipAt(new Party(null, "ana:team"), then, Caller.Superuser).Value.Membership.Select(member => member.Name));
+        Assert.Equal(
+            ["bo", "cy", "dee"], past.MembershipAt(new Party(null, "ana:team"), then, Caller.Superuser).Value.Membership.Select(member => member.Name));
         Assert.Equal("ana:team", Assert.Single(past.MembershipAt(new Party(2, null), then, Caller.Superuser).Value.Membership).Name);
         Assert.NotNull(past.MembershipAt(new Party(null, "ana:team"), then.AddSeconds(-1), Caller.Superuser).Refusal);
         Assert.NotNull((await past.RestoreAsync(new Party(null, "ana:team"), null, new Origin(new Caller.Local("ana"), Door.Http))).Refusal);

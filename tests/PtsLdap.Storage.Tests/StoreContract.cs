@@ -41,7 +41,8 @@ public abstract partial class StoreContract : IDisposable
             for (var round = 0; round < 120; round++)
             {
                 var cell = store.Current.Cell;
-                var answers = await Task.WhenAll(Enumerable.Range(0, 1 + (round % 12)).Select(_ => commands.Next(cell)).Select(next => store.ExecuteAsync(next.Command, new Origin(next.Caller, Door.Rx))));
+                var answers = await Task.WhenAll(Enumerable.Range(0, 1 + (round % 12)).Select(_ => commands.Next(cell))
+                    .Select(next => store.ExecuteAsync(next.Command, new Origin(next.Caller, Door.Rx))));
                 Assert.DoesNotContain(answers, answer => answer.Refusal?.Code == RefusalCode.Unavailable);
             }
 
@@ -63,7 +64,8 @@ public abstract partial class StoreContract : IDisposable
         {
             foreach (var name in names)
                 Assert.Null((await store.ExecuteAsync(new CreateUser(EntryName.Parse(name)), new Origin(Caller.Superuser, Door.Rx))).Refusal);
-            Assert.Equal(RefusalCode.PermissionDenied, (await store.ExecuteAsync(new SetMaxIds(1), new Origin(new Caller.Local($"\0{new string('x', 999)}"), Door.Rx))).Refusal?.Code);
+            Assert.Equal(RefusalCode.PermissionDenied,
+                (await store.ExecuteAsync(new SetMaxIds(1), new Origin(new Caller.Local($"\0{new string('x', 999)}"), Door.Rx))).Refusal?.Code);
         }
 
         using var again = Open();

@@ -22,7 +22,8 @@ public sealed class QueryLog : IObserver<DiagnosticListener>, IObserver<KeyValue
         using var context = new Database(new StoreSettings { Provider = StoreProvider.SqlServer }, ".").Connect();
         var compile = typeof(IDatabase).GetMethod(nameof(IDatabase.CompileQuery))!.MakeGenericMethod(
             query.Type.IsAssignableTo(typeof(IQueryable)) ? typeof(IEnumerable<>).MakeGenericType(query.Type.GetGenericArguments()[0]) : query.Type);
-        compile.Invoke(context.GetService<IDatabase>(), System.Reflection.BindingFlags.DoNotWrapExceptions, null, [new Rerooter(context).Visit(query), false], null);
+        compile.Invoke(
+            context.GetService<IDatabase>(), System.Reflection.BindingFlags.DoNotWrapExceptions, null, [new Rerooter(context).Visit(query), false], null);
     }
 
     public void OnNext(DiagnosticListener value)
@@ -33,7 +34,8 @@ public sealed class QueryLog : IObserver<DiagnosticListener>, IObserver<KeyValue
 
     public void OnNext(KeyValuePair<string, object?> value)
     {
-        if (value.Value is QueryExpressionEventData { Context: CellContext and not SqlServerContext } compiled && compiled.ExpressionPrinter.PrintExpression(compiled.Expression) is var text
+        if (value.Value is QueryExpressionEventData { Context: CellContext and not SqlServerContext } compiled
+            && compiled.ExpressionPrinter.PrintExpression(compiled.Expression) is var text
             && !text.Contains("SqlQuery", StringComparison.Ordinal))
         {
             _queries.TryAdd(text, compiled.Expression);
@@ -69,6 +71,7 @@ public sealed class TranslationTests
     {
         using var context = new Database(new StoreSettings { Provider = StoreProvider.PostgreSql }, ".").Connect();
         QueryLog.Translate(context.Entries.Where(entry => entry.Id > 0).Expression);
-        Assert.Throws<InvalidOperationException>(() => QueryLog.Translate(context.Entries.Where(entry => System.Text.RegularExpressions.Regex.IsMatch(entry.Name, "a")).Expression));
+        Assert.Throws<InvalidOperationException>(
+            () => QueryLog.Translate(context.Entries.Where(entry => System.Text.RegularExpressions.Regex.IsMatch(entry.Name, "a")).Expression));
     }
 }

@@ -29,8 +29,10 @@ public sealed class ConnectionTests
                 _ => slapd.Url,
             },
         ];
-        (settings.StartTls, settings.CaFile) = (how.StartsWith("starttls", StringComparison.Ordinal), how.EndsWith("authority", StringComparison.Ordinal) ? null : slapd.CaFile);
-        (settings.Password, settings.PeopleBase) = (how == "wrong password" ? "wrong" : ServicePassword, how == "wrong base" ? $"ou=typo,{site.Root}" : site.People);
+        (settings.StartTls, settings.CaFile) = (how.StartsWith("starttls", StringComparison.Ordinal),
+            how.EndsWith("authority", StringComparison.Ordinal) ? null : slapd.CaFile);
+        (settings.Password, settings.PeopleBase) = (how == "wrong password" ? "wrong" : ServicePassword,
+            how == "wrong base" ? $"ou=typo,{site.Root}" : site.People);
 
         var failures = DirectoryCheckup.Run(settings, default).Where(finding => !finding.Passed).Select(finding => finding.Detail).ToList();
         Assert.True(says is null ? failures is [] : failures is [var only] && only.Contains(says, StringComparison.Ordinal), string.Join('\n', failures));
@@ -42,7 +44,8 @@ public sealed class ConnectionTests
         using var frozen = new Slapd();
         frozen.Signal("STOP");
         await using var site = new Site(new Slapd());
-        (site.Settings.Url, site.Settings.Timeout) = ([$"ldap://127.0.0.1:{Shell.FreePort()} {frozen.TlsUrl} {frozen.Url}", site.Directory.Url], TimeSpan.FromSeconds(1));
+        (site.Settings.Url, site.Settings.Timeout) =
+            ([$"ldap://127.0.0.1:{Shell.FreePort()} {frozen.TlsUrl} {frozen.Url}", site.Directory.Url], TimeSpan.FromSeconds(1));
         Assert.Equal(site.Directory.Url, (await site.StartAsync()).Server);
         site.AssertConverged();
     }
@@ -89,7 +92,8 @@ public sealed class ConnectionTests
         var thread = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
         site.Directory.Signal("STOP");
         var reading = Task.Factory.StartNew(
-            () => thread.TrySetResult(Path.GetFileName(new FileInfo("/proc/thread-self").LinkTarget!)) && session.Exists(Dn.Parse(site.Root)), TaskCreationOptions.LongRunning);
+            () => thread.TrySetResult(Path.GetFileName(new FileInfo("/proc/thread-self").LinkTarget!)) && session.Exists(Dn.Parse(site.Root)),
+                TaskCreationOptions.LongRunning);
 
         var id = await thread.Task;
         await Wait.Until(() => Assert.Contains("poll", File.ReadAllText($"/proc/self/task/{id}/wchan")));
@@ -104,7 +108,8 @@ public sealed class ConnectionTests
         Lab.Require();
         using var slapd = new Slapd(globals: "sasl-host localhost.example.com\nauthz-regexp uid=syncer,.* cn=ptsldap,dc=example,dc=com");
         using var node = new Node(
-            $"Directory__Url={slapd.Url.Replace("127.0.0.1", "localhost")}", "Directory__Bind=Gssapi", $"Directory__PeopleBase={slapd.Suffix}", "Directory__PersonAttribute=cn", $"Directory__Publish__Base=ou=afs,{slapd.Writable}");
+            $"Directory__Url={slapd.Url.Replace("127.0.0.1", "localhost")}", "Directory__Bind=Gssapi", $"Directory__PeopleBase={slapd.Suffix}",
+                "Directory__PersonAttribute=cn", $"Directory__Publish__Base=ou=afs,{slapd.Writable}");
         foreach (var (principal, keytab) in new[] { ("ldap/localhost.example.com", "server"), ("syncer", "client") })
             Shell.Run("bash", "-c", $"kadmin.local addprinc -randkey {principal}; kadmin.local ktadd -k {node.Folder[keytab]} {principal}").Ok();
         slapd.Kill();
@@ -122,7 +127,8 @@ public sealed class ConnectionTests
     {
         using var slapd = new Slapd();
         using var node = new Node(
-            $"Directory__Url={slapd.TlsUrl}", $"Directory__BindDn={slapd.ServiceDn}", $"Directory__Password={ServicePassword}", $"Directory__PeopleBase={slapd.Suffix}", $"Directory__Publish__Base={slapd.Writable}");
+            $"Directory__Url={slapd.TlsUrl}", $"Directory__BindDn={slapd.ServiceDn}", $"Directory__Password={ServicePassword}",
+                $"Directory__PeopleBase={slapd.Suffix}", $"Directory__Publish__Base={slapd.Writable}");
         node.Environment["LDAPTLS_REQCERT"] = "never";
         Assert.Contains("is not trusted", node.Run("doctor").Output);
     }

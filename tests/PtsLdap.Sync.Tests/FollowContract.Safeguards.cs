@@ -32,7 +32,8 @@ public abstract partial class FollowContract
             await site.Store.ExecuteAsync(new CreateUser(EntryName.Parse(name), new EntryId(id)), Cells.Root);
         await site.Store.DoAsync("delete gone; user ldap; group ldap:mine");
         (string Name, int? Id)[] people =
-            [("taken", 6001), ("used", 6002), ("mismatch", 7003), ("reserved", 32766), ("zero", 0), ("none", null), ("twin1", 7001), ("twin2", 7001), ("anonymous", 7004), ("at@sign", 7005), (new string('n', 64), 7006)];
+            [("taken", 6001), ("used", 6002), ("mismatch", 7003), ("reserved", 32766), ("zero", 0), ("none", null),
+                ("twin1", 7001), ("twin2", 7001), ("anonymous", 7004), ("at@sign", 7005), (new string('n', 64), 7006)];
         site.Directory.Edit(string.Concat(people.Select((person, i) => site.Directory.Person(site.PersonDn($"p{i}"), person.Name, person.Id))));
         Array.ForEach(["A B", "a-b", "mine", new string('g', 60), "fine"], cn => Team(site, cn, site.PersonDn("ana")));
         await site.StartAsync();

@@ -124,7 +124,8 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         await using var site = NewSite("ana", "bo");
         var posix = site.Directory is SambaAd ? "objectClass: group\n" : site.Directory is Ds389 ? "objectClass: groupOfNames\n" : "";
         site.Directory.Edit($"dn: {TeamDn(site, "posix")}\n{posix}objectClass: posixGroup\ncn: posix\ngidNumber: 9\nmemberUid: Ana\nmemberUid: nobody\n\n");
-        site.Directory.Edit($"dn: {TeamDn(site, "unique")}\nobjectClass: groupOfUniqueNames\ncn: unique\nuniqueMember: {site.PersonDn("bo")}{(site.Directory is Slapd ? "#'01'B" : "")}\n\n");
+        site.Directory.Edit(
+            $"dn: {TeamDn(site, "unique")}\nobjectClass: groupOfUniqueNames\ncn: unique\nuniqueMember: {site.PersonDn("bo")}{(site.Directory is Slapd ? "#'01'B" : "")}\n\n");
         site.Settings.Follow!.Groups!.Filter = "(cn=*)";
         await site.StartAsync();
         Assert.Equal(("ana", "bo"), (Members(site, "ldap:posix"), Members(site, "ldap:unique")));
@@ -137,8 +138,11 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         (site.Settings.Publish, site.Settings.Follow!.Groups!.Base) = (new PublishSettings { Base = site.Base }, site.Root);
         Team(site, "staff", site.PersonDn("ana"));
         await site.StartAsync();
-        Assert.All(["add ldap:staff bo", "remove ldap:staff ana", "rename ldap:staff system:x", "chown ldap:staff ana", "flags ldap:staff SOMA-", "delete ldap:staff"], line =>
-            Assert.Contains(TeamDn(site, "staff"), site.Cell.CommandOf(line).Decide(site.Cell, site.Store.Policy, Caller.Superuser).Refusal?.Reason, StringComparison.OrdinalIgnoreCase));
+        Assert.All(
+            ["add ldap:staff bo", "remove ldap:staff ana", "rename ldap:staff system:x",
+                "chown ldap:staff ana", "flags ldap:staff SOMA-", "delete ldap:staff"], line =>
+            Assert.Contains(TeamDn(site, "staff"), site.Cell.CommandOf(line).Decide(site.Cell, site.Store.Policy, Caller.Superuser).Refusal?.Reason,
+                StringComparison.OrdinalIgnoreCase));
 
         await site.DoAsync("group ldap:mine ldap:staff; add ldap:mine ldap:staff");
         await site.Store.DoAsync("add ldap:mine bo", new Origin(new Caller.Local("ana"), Door.Rx));
@@ -164,7 +168,8 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
 
     private static void Team(Site site, string cn, params string[] members) => site.Directory.Edit(site.Directory.Group(TeamDn(site, cn), members));
 
-    private static string Members(Site site, string group) => string.Join(' ', site.Cell.MembersOf(site.Cell.Get(group).Id).Select(id => $"{site.Cell.Find(id)?.Name}").Order(StringComparer.Ordinal));
+    private static string Members(Site site, string group) =>
+        string.Join(' ', site.Cell.MembersOf(site.Cell.Get(group).Id).Select(id => $"{site.Cell.Find(id)?.Name}").Order(StringComparer.Ordinal));
 
     private static void Disable(Site site, string name, bool disabled) => site.Directory.Edit(site.Directory switch
     {

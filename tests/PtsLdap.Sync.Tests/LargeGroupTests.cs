@@ -32,7 +32,8 @@ public sealed class LargeGroupTests
         using var proxy = new LdapProxy(site.Directory.Url, asWindows: true);
         (site.Settings.Url, site.Settings.PeopleBase) = ([proxy.Url], "ou=crowd,dc=example,dc=com");
         site.Settings.Follow = new FollowSettings { Users = { Filter = "(uid=*)" }, Groups = new FollowedGroups { Base = site.Teams } };
-        site.Directory.Edit(site.Directory.Group($"cn=all,{site.Teams}", [.. Enumerable.Range(0, Members).Select(n => $"uid=u{n},{site.Settings.PeopleBase}")]));
+        site.Directory.Edit(
+            site.Directory.Group($"cn=all,{site.Teams}", [.. Enumerable.Range(0, Members).Select(n => $"uid=u{n},{site.Settings.PeopleBase}")]));
         await site.Store.DoAsync("group big");
         await site.Store.FillAsync("big", Members);
         await site.StartAsync();
@@ -47,5 +48,6 @@ public sealed class LargeGroupTests
     }
 
     private static string PeopleLdif(int count) =>
-        Unit("ou=crowd,dc=example,dc=com") + string.Concat(Enumerable.Range(0, count).Select(n => $"dn: uid=u{n},ou=crowd,dc=example,dc=com\nobjectClass: top\nobjectClass: account\nuid: u{n}\n\n"));
+        Unit("ou=crowd,dc=example,dc=com") + string.Concat(
+            Enumerable.Range(0, count).Select(n => $"dn: uid=u{n},ou=crowd,dc=example,dc=com\nobjectClass: top\nobjectClass: account\nuid: u{n}\n\n"));
 }

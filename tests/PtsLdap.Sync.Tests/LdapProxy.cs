@@ -84,7 +84,8 @@ internal sealed class LdapProxy : IDisposable
             return [attribute];
 
         var (from, last) = (start ?? 0, (start ?? 0) + MaxRange >= values.Count);
-        var range = Join(Asn1Tag.Sequence, Text($"member;range={from}-{(last ? "*" : from + MaxRange - 1)}"), Join(Asn1Tag.SetOf, values.Skip(from).Take(MaxRange)));
+        var range = Join(
+            Asn1Tag.Sequence, Text($"member;range={from}-{(last ? "*" : from + MaxRange - 1)}"), Join(Asn1Tag.SetOf, values.Skip(from).Take(MaxRange)));
         return start is null ? [Join(Asn1Tag.Sequence, Text("member"), Join(Asn1Tag.SetOf)), range] : [range];
     }
 
@@ -102,7 +103,8 @@ internal sealed class LdapProxy : IDisposable
 
         // The client sends one request at a time.
         var (start, sent) = ((int?)null, 0);
-        await Task.WhenAny(PumpAsync(client.GetStream(), server.GetStream(), Request), PumpAsync(new BufferedStream(server.GetStream()), client.GetStream(), Response));
+        await Task.WhenAny(
+            PumpAsync(client.GetStream(), server.GetStream(), Request), PumpAsync(new BufferedStream(server.GetStream()), client.GetStream(), Response));
 
         bool Request(List<ReadOnlyMemory<byte>> message)
         {

@@ -11,7 +11,8 @@ public sealed class PrivateMembersTests
     [InlineData("cn-config.ldif")]
     public async Task Under_the_shipped_rules_each_reader_sees_what_pts_would_show(string form)
     {
-        var rules = File.ReadAllText(Repository.In("schema", "ldap", form)).Replace("cn=ptsldap,ou=services,", "cn=ptsldap,").Replace("ou=afs,dc=example", "ou=apps,dc=example");
+        var rules = File.ReadAllText(Repository.In("schema", "ldap", form))
+            .Replace("cn=ptsldap,ou=services,", "cn=ptsldap,").Replace("ou=afs,dc=example", "ou=apps,dc=example");
         var slapd = new Slapd($"{(form == "slapd.conf" ? rules : "")}\noverlay memberof", online: true);
         await using var site = await NewSiteAsync(slapd);
         if (form != "slapd.conf")
@@ -23,7 +24,8 @@ public sealed class PrivateMembersTests
         {
             var dn = reader.Reader is null ? null : site.PersonDn(reader.Reader);
             Assert.Equal(reader.Sees, Names(slapd.SearchAs(dn, site.Base, $"(member={site.PersonDn("bo")})").Select(group => group.Dn)));
-            Assert.Equal(reader.Sees, Names(slapd.SearchAs(dn, site.Base, "(cn=ana:*)", "member").Where(group => group["member"].Contains(site.PersonDn("bo"))).Select(group => group.Dn)));
+            Assert.Equal(reader.Sees, Names(
+                slapd.SearchAs(dn, site.Base, "(cn=ana:*)", "member").Where(group => group["member"].Contains(site.PersonDn("bo"))).Select(group => group.Dn)));
             Assert.Equal(reader.Sees, Names(slapd.SearchAs(dn, site.PersonDn("bo"), "(cn=*)", "memberOf").Single()["memberOf"]));
         });
         Assert.Equal(new RunCounts(), await site.RunAsync());
@@ -49,7 +51,8 @@ public sealed class PrivateMembersTests
     {
         var site = new Site(slapd) { Publish = { PrivateMembers = true } };
         await site.AddPeopleAsync("ana", "bo", "cy", "dee");
-        slapd.Edit(string.Concat(((string[])["ana", "bo", "cy", "dee"]).Select(name => Modification(site.PersonDn(name), "replace", "userPassword", ServicePassword))));
+        slapd.Edit(string.Concat(
+            ((string[])["ana", "bo", "cy", "dee"]).Select(name => Modification(site.PersonDn(name), "replace", "userPassword", ServicePassword))));
         await site.Store.DoAsync(Script);
         return site;
     }

@@ -105,7 +105,8 @@ public abstract partial class PublishContract
     {
         await using var site = await NewSiteAsync("group a; add a ana");
         await site.StartAsync();
-        var child = site.Directory is SambaAd ? $"dn: cn=child,{site.GroupDn("a")}\nobjectClass: classStore\n\n" : site.Directory.Group($"cn=child,{site.GroupDn("a")}");
+        var child = site.Directory is SambaAd ? $"dn: cn=child,{site.GroupDn("a")}\nobjectClass: classStore\n\n"
+            : site.Directory.Group($"cn=child,{site.GroupDn("a")}");
         site.Directory.Edit(child);
         await site.DoAsync("delete a; group b; add b bo");
         Assert.Equal(("", "bo"), (site.Members("a"), site.Members("b")));
@@ -140,7 +141,8 @@ public abstract partial class PublishContract
         for (var round = 0; round < 8; round++)
         {
             await CommandsAsync(40);
-            var groups = site.Directory.Search($"ou=groups,{site.Base}").Skip(1).Where(entry => entry["cn"].Length > 0).Select(entry => entry.Dn).Order(StringComparer.Ordinal).ToList();
+            var groups = site.Directory.Search($"ou=groups,{site.Base}").Skip(1).Where(entry => entry["cn"].Length > 0)
+                .Select(entry => entry.Dn).Order(StringComparer.Ordinal).ToList();
             for (var edit = 0; edit < 4; edit++)
                 site.Directory.TryEdit(RandomEdit(groups[random.Next(groups.Count)], $"{round}-{edit}"));
 

@@ -110,8 +110,10 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     [InlineData(true, "ana bo cy", "ana")]
     public async Task Tightening_a_groups_flags_withdraws_it_from_the_groups_that_hold_it(bool flatten, string before, string after)
     {
-        await using var site = await NewSiteAsync("group outer; group inner; group core; add outer ana; add outer inner; add inner bo; add inner core; add core cy; add core outer");
-        (site.Publish.Flatten, site.Publish.Drift, site.Settings.Safeguards.MaxMembers, site.Settings.Safeguards.MaxGroups) = (flatten, DriftResponse.Report, 0, 0);
+        await using var site = await NewSiteAsync(
+            "group outer; group inner; group core; add outer ana; add outer inner; add inner bo; add inner core; add core cy; add core outer");
+        (site.Publish.Flatten, site.Publish.Drift, site.Settings.Safeguards.MaxMembers,
+            site.Settings.Safeguards.MaxGroups) = (flatten, DriftResponse.Report, 0, 0);
         await site.StartAsync();
         Assert.Equal(before, site.Members("outer"));
 
@@ -136,7 +138,8 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     [Fact]
     public async Task Each_kind_gets_the_attributes_of_its_own()
     {
-        await using var site = await NewSiteAsync("user 192.0.2.7; group ana:a,b; group inner; add inner cy; add ana:a,b inner; add ana:a,b bo; add ana:a,b 192.0.2.7");
+        await using var site = await NewSiteAsync(
+            "user 192.0.2.7; group ana:a,b; group inner; add inner cy; add ana:a,b inner; add ana:a,b bo; add ana:a,b 192.0.2.7");
         site.Publish.PosixGroups = site.Directory is not SambaAd;
         await site.StartAsync();
         if (site.Directory is SambaAd)

@@ -125,8 +125,10 @@ public sealed class Site : IAsyncDisposable
             $"{Leaf(entry.Dn)} {entry["description"].FirstOrDefault()?.Split(' ', ',').ElementAtOrDefault(3)} owner [{Seen(entry[Directory.OwnerAttribute])}] members [{Seen(entry["member"])}]");
         Assert.Equal(string.Join('\n', wanted.Order(StringComparer.Ordinal)), string.Join('\n', published.Order(StringComparer.Ordinal)));
 
-        var standIns = groups.SelectMany(group => MembersOf(group).Concat(OwnerOf(group))).Where(entry => entry.Id.IsUser).Select(user => $"{user.Name}").Except(people);
-        Assert.Equal(standIns.Order(StringComparer.Ordinal), found.Where(entry => entry.Dn.Contains(",ou=members,", StringComparison.OrdinalIgnoreCase)).Select(entry => Leaf(entry.Dn)).Order(StringComparer.Ordinal));
+        var standIns = groups.SelectMany(group => MembersOf(group).Concat(OwnerOf(group)))
+            .Where(entry => entry.Id.IsUser).Select(user => $"{user.Name}").Except(people);
+        Assert.Equal(standIns.Order(StringComparer.Ordinal), found.Where(entry => entry.Dn.Contains(",ou=members,", StringComparison.OrdinalIgnoreCase)).Select(
+            entry => Leaf(entry.Dn)).Order(StringComparer.Ordinal));
 
         static string Flags(Entry group) => group.Flags?.ToString() ?? "S-M--";
 
@@ -134,14 +136,17 @@ public sealed class Site : IAsyncDisposable
 
         IEnumerable<Entry> MembersOf(Entry group) => Flags(group)[2] == 'M' ? Shown(cell.MembersOf(group.Id)) : [];
 
-        IEnumerable<Entry> OwnerOf(Entry group) => Shown([group.Owner]).Where(owner => Directory is not SambaAd || owner.Id.IsGroup || people.Contains($"{owner.Name}"));
+        IEnumerable<Entry> OwnerOf(Entry group) =>
+            Shown([group.Owner]).Where(owner => Directory is not SambaAd || owner.Id.IsGroup || people.Contains($"{owner.Name}"));
 
         string Places(IEnumerable<Entry> entries) =>
-            string.Join(' ', entries.Select(entry => $"{(entry.Id.IsGroup ? "groups" : people.Contains($"{entry.Name}") ? "people" : "members")}/{entry.Name}").Order(StringComparer.Ordinal));
+            string.Join(' ', entries.Select(entry =>
+                $"{(entry.Id.IsGroup ? "groups" : people.Contains($"{entry.Name}") ? "people" : "members")}/{entry.Name}").Order(StringComparer.Ordinal));
 
         // The empty DN may stand only in a group that has no member.
         static string Seen(string[] dns) => dns is [""] ? "" : dns.Contains("") ? "a spare placeholder"
-            : string.Join(' ', dns.Select(dn => $"{Leaf(dn[dn.IndexOf(",ou=", StringComparison.OrdinalIgnoreCase)..])}/{Leaf(dn)}").Order(StringComparer.Ordinal));
+            : string.Join(
+                ' ', dns.Select(dn => $"{Leaf(dn[dn.IndexOf(",ou=", StringComparison.OrdinalIgnoreCase)..])}/{Leaf(dn)}").Order(StringComparer.Ordinal));
     }
 
     public async ValueTask DisposeAsync()

@@ -12,7 +12,8 @@ public static class Cells
             $"{entry} named {cell.Find(entry.Name)?.Id} holds {string.Join(' ', cell.MembersOf(entry.Id))} in {string.Join(' ', cell.GroupsOf(entry.Id))} owns {string.Join(' ', cell.OwnedBy(entry.Id))}"),
     ];
 
-    public static Entry Get(this Cell cell, string name) => cell.Find(EntryName.Parse(name)) ?? throw new Xunit.Sdk.XunitException($"No entry is named {name}.");
+    public static Entry Get(this Cell cell, string name) =>
+        cell.Find(EntryName.Parse(name)) ?? throw new Xunit.Sdk.XunitException($"No entry is named {name}.");
 
     /// <summary>The command that a short line stands for, such as <c>add ana:team bo</c>. An underscore in a name is a space.</summary>
     public static Command CommandOf(this Cell cell, string line)

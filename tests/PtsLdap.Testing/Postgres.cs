@@ -4,7 +4,9 @@ namespace PtsLdap.Testing;
 public sealed class Postgres : IDisposable
 {
     private static readonly string? Programs =
-        Directory.Exists("/usr/lib/postgresql") ? Directory.GetDirectories("/usr/lib/postgresql").Select(version => $"{version}/bin").Order().LastOrDefault(bin => File.Exists($"{bin}/initdb")) : null;
+        Directory.Exists("/usr/lib/postgresql")
+            ? Directory.GetDirectories("/usr/lib/postgresql").Select(version => $"{version}/bin").Order().LastOrDefault(bin => File.Exists($"{bin}/initdb"))
+            : null;
 
     private readonly TempFolder _folder = new();
     private readonly int _port = Shell.FreePort();
@@ -35,7 +37,8 @@ public sealed class Postgres : IDisposable
     public void Crash() => Run("pg_ctl", "stop", "-m", "immediate", "-D", _folder["data"]);
 
     /// <summary>Sends a signal to the server and to each of its processes.</summary>
-    public void Signal(string signal) => Shell.Run("bash", "-c", $"kill -{signal} {Pid}; kill -{signal} $(grep -ls '^PPid:.{Pid}$' /proc/[0-9]*/status | cut -d/ -f3)");
+    public void Signal(string signal) =>
+        Shell.Run("bash", "-c", $"kill -{signal} {Pid}; kill -{signal} $(grep -ls '^PPid:.{Pid}$' /proc/[0-9]*/status | cut -d/ -f3)");
 
     public void Dispose()
     {
@@ -47,5 +50,7 @@ public sealed class Postgres : IDisposable
 
     /// <summary>PostgreSQL refuses to run as root.</summary>
     private static Ran Run(string program, params string[] arguments) =>
-        Shell.Run([.. Environment.IsPrivilegedProcess ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"] : Array.Empty<string>(), "env", "-C", "/", $"{Programs}/{program}", .. arguments]);
+        Shell.Run(
+            [.. Environment.IsPrivilegedProcess ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"] : Array.Empty<string>(),
+                "env", "-C", "/", $"{Programs}/{program}", .. arguments]);
 }

@@ -35,7 +35,14 @@ public sealed class RandomCommands(int seed, params string[] suffixes)
             24 => new ChangeEntry(any.Id, NewId: new EntryId(Math.Sign(any.Id.Value) * _random.Next(300, 330))),
             _ => new SetMaxIds(_random.Next(40), -_random.Next(206, 260)),
         };
-        return (command, _random.Next(10) switch { < 5 => Caller.Superuser, 5 => Caller.Anonymous, 6 => new Caller.Local(prefix), _ => new Caller.Local(ownerPrefix ?? "ana") });
+        return (command, _random.Next(10) switch
+        {
+            < 5 => Caller.Superuser,
+            5 => Caller.Anonymous,
+            6 =>
+            new Caller.Local(prefix),
+            _ => new Caller.Local(ownerPrefix ?? "ana")
+        });
 
         Entry Pick(Func<Entry, bool> fits) => One([.. entries.Where(fits).DefaultIfEmpty(cell.Entries.First(fits))]);
     }

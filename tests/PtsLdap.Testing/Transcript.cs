@@ -23,7 +23,8 @@ public sealed partial record Step(string Who, string Command, List<string> Answe
 
     /// <summary>What a command gave, in a transcript's form.</summary>
     public static List<string> AnswerOf(Ran ran) =>
-        [.. ran.Lines, .. ran.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => $"! {line}"), .. ran.Exit == 0 ? [] : new[] { $"[exit {ran.Exit}]" }];
+        [.. ran.Lines, .. ran.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => $"! {line}"),
+            .. ran.Exit == 0 ? [] : new[] { $"[exit {ran.Exit}]" }];
 
     [GeneratedRegex(@"^(\S+)\$ (.+)$")]
     private static partial Regex Head();

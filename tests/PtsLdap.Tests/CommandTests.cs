@@ -32,7 +32,8 @@ public sealed class CommandTests
         server.Run("pts chown ana:team bo", "ana").Ok();
         server.Run("pts delete bo:team", "ana");
 
-        var events = server.Run("audit --entry bo:team --actor ana --since 1h --json").Lines.Select(line => JsonElement.Parse(line).GetProperty("event").GetString());
+        var events = server.Run("audit --entry bo:team --actor ana --since 1h --json").Lines.Select(
+            line => JsonElement.Parse(line).GetProperty("event").GetString());
         Assert.Equal(["GroupCreated", "OwnerChanged", "ChangeRefused"], events);
         Assert.Contains("e\\x1bvil", server.Run("audit").Ok());
         Assert.Empty(server.Run("audit --since 2999-01-01").Ok());
@@ -51,7 +52,8 @@ public sealed class CommandTests
     public async Task The_sync_commands_plan_hold_and_approve()
     {
         using var slapd = new Slapd();
-        var stale = string.Concat(Enumerable.Range(900, 4).Select(n => $"dn: cn=old{n},ou=groups,ou=afs,{slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n"));
+        var stale = string.Concat(Enumerable.Range(900, 4)
+            .Select(n => $"dn: cn=old{n},ou=groups,ou=afs,{slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n"));
         slapd.Edit(TestDirectory.Unit($"ou=afs,{slapd.Writable}") + TestDirectory.Unit($"ou=groups,ou=afs,{slapd.Writable}") + stale);
         await using var server = await TestServer.StartAsync(settings => settings.Directory = new DirectorySettings
         {

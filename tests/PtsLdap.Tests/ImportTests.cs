@@ -32,7 +32,8 @@ public sealed class ImportTests
         await server.Store.DoAsync(Cell);
         var ran = server.Run($"import {server.Folder.Write("t.csv", "group,member\nbo:team,bo\n\nbo:taem,nobody\nbo,zoë\nbo:team,")}");
         Assert.Equal(
-            ["row 4: no group is named bo:taem.", "row 4: no user or group is named nobody.", "row 5: bo is not a group.", "row 6: the member is missing.", "ptsldap: Nothing was changed."],
+            ["row 4: no group is named bo:taem.", "row 4: no user or group is named nobody.",
+                "row 5: bo is not a group.", "row 6: the member is missing.", "ptsldap: Nothing was changed."],
             ran.Error.TrimEnd().Split('\n').Select(line => line.Split("t.csv, ")[^1]));
         Assert.Empty(new Database(new StoreSettings(), server.Folder["data"]).Load().Cell.MembersOf(new EntryId(-206)));
     }
@@ -85,7 +86,8 @@ public sealed class ImportTests
                 using var store = Cells.OpenSqlite(folder);
                 var (cell, rows) = (store.Current.Cell, store.AllRows().Where(row => row.Event != JournalEvent.BackupRestored).ToList());
                 Assert.Equal(File.ReadAllLines(Path.Combine(release, "audit.jsonl")), rows.Select(row => row.ToJson()));
-                Assert.Equal(("S-m--", 2, "uid=ana,ou=people,dc=example,dc=com"), (cell.Get("ana:team").Flags?.ToString(), cell.MembersOf(cell.Get("ana:team").Id).Count, cell.Get("ana").Link?.Dn));
+                Assert.Equal(("S-m--", 2, "uid=ana,ou=people,dc=example,dc=com"),
+                    (cell.Get("ana:team").Flags?.ToString(), cell.MembersOf(cell.Get("ana:team").Id).Count, cell.Get("ana").Link?.Dn));
                 Assert.Equal(3, new Past(store).RestoreAsync(new Party(null, "ana:gone"), null, Cells.Root).Result.Value.Changes.Count);
             });
         }

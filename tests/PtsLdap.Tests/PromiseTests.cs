@@ -18,13 +18,17 @@ public sealed class PromiseTests
     [Fact]
     public void The_commands_and_options()
     {
-        var pts = Suite.All.Select(command => $"ptsldap pts {string.Join('|', command.Aliases.Prepend(command.Name))} {string.Join(' ', command.Switches.Select(option => $"{option.Name}:{option.Arity}"))}");
+        var pts = Suite.All.Select(
+            command => $"ptsldap pts {string.Join('|', command.Aliases.Prepend(command.Name))} {string.Join(' ', command.Switches.Select(option => $"{option.Name}:{option.Arity}"))}");
         Approved.Verify("tests/approved/commands.txt", string.Join('\n', Commands().Select(command =>
-            string.Join(' ', [command.Path, .. command.Verb.Arguments.Select(argument => argument.Name), .. command.Verb.Options.Select(option => option.Name)])).Concat(pts)));
+            string.Join(
+                ' ', [command.Path, .. command.Verb.Arguments.Select(argument => argument.Name), .. command.Verb.Options.Select(option => option.Name)]))
+                    .Concat(pts)));
     }
 
     [Fact]
-    public void The_setting_keys_and_their_defaults() => Approved.Verify("tests/approved/settings.txt", string.Join('\n', Keys(new Settings(), "").Select(key => $"{key.Name} = {key.Default}".TrimEnd())));
+    public void The_setting_keys_and_their_defaults() =>
+        Approved.Verify("tests/approved/settings.txt", string.Join('\n', Keys(new Settings(), "").Select(key => $"{key.Name} = {key.Default}".TrimEnd())));
 
     [Fact]
     public void The_audit_events() => Approved.Verify("tests/approved/audit-events.txt", string.Join('\n', Enum.GetNames<JournalEvent>().Order()));
@@ -42,8 +46,10 @@ public sealed class PromiseTests
     [Fact]
     public void Every_command_and_option_has_help() => Assert.All(Commands(), command =>
     {
-        Assert.All(command.Verb.Options.Select(option => option.Description).Concat(command.Verb.Arguments.Select(argument => argument.Description)), text => Assert.False(string.IsNullOrEmpty(text)));
-        Assert.Contains(command.Path == "ptsldap pts" ? "Commands are" : command.Verb.Description!.Split(' ')[0], TestServer.Run([], "", [.. command.Path.Split(' ').Skip(1), "--help"]).Ok());
+        Assert.All(command.Verb.Options.Select(option => option.Description).Concat(command.Verb.Arguments.Select(argument => argument.Description)), text =>
+            Assert.False(string.IsNullOrEmpty(text)));
+        Assert.Contains(command.Path == "ptsldap pts" ? "Commands are" : command.Verb.Description!.Split(' ')[0],
+            TestServer.Run([], "", [.. command.Path.Split(' ').Skip(1), "--help"]).Ok());
     });
 
     [Theory]
@@ -57,7 +63,8 @@ public sealed class PromiseTests
     public void Dependencies_point_at_the_rules(string project, string references)
     {
         var file = XDocument.Load(Repository.In("src", project, $"{project}.csproj"));
-        Assert.Equal(references, string.Join(' ', file.Descendants("ProjectReference").Select(reference => ((string?)reference.Attribute("Include"))?.Split('.')[^2]).Order()));
+        Assert.Equal(references,
+            string.Join(' ', file.Descendants("ProjectReference").Select(reference => ((string?)reference.Attribute("Include"))?.Split('.')[^2]).Order()));
         Assert.True(project != "PtsLdap.Protection" || !file.Descendants("PackageReference").Any());
     }
 
@@ -84,5 +91,6 @@ public sealed class PromiseTests
 
     private static IEnumerable<(string Name, object? Default)> Keys(object section, string prefix) => SettingsBinder.KeysOf(section.GetType()).SelectMany(key =>
         SettingsBinder.IsSection(key.PropertyType) ? Keys(Activator.CreateInstance(key.PropertyType)!, $"{prefix}{key.Name}.")
-        : [(prefix + key.Name, key.GetValue(section) is IEnumerable<string> list ? string.Join(' ', list) : Convert.ToString(key.GetValue(section), System.Globalization.CultureInfo.InvariantCulture))]);
+        : [(prefix + key.Name, key.GetValue(section) is IEnumerable<string> list ? string.Join(' ', list) : Convert.ToString(
+            key.GetValue(section), System.Globalization.CultureInfo.InvariantCulture))]);
 }

@@ -32,7 +32,8 @@ public sealed class PtsTests
         var encoding = Encoding.GetEncoding(encodingName);
         var text = string.Join(lineEnd, "createuser zoë ", "", "# a note", "nonsense", "\tcreateuser 'two words'", "quit", "createuser never");
         var ran = server.Run($"pts source {server.Folder.Write("commands", [.. encoding.Preamble, .. encoding.GetBytes(text)])} -localauth");
-        Assert.Equal(["User zoë has id 1", "User two words has id 2", "! pts: Unrecognized operation 'nonsense'; type 'pts help' for list"], Step.AnswerOf(ran));
+        Assert.Equal(
+            ["User zoë has id 1", "User two words has id 2", "! pts: Unrecognized operation 'nonsense'; type 'pts help' for list"], Step.AnswerOf(ran));
     }
 
     [Fact]
@@ -40,7 +41,8 @@ public sealed class PtsTests
     {
         await using var server = await TestServer.StartAsync();
         var ran = server.Run("pts in -localauth", input: "cu ana\ncu bo -noauth\ncu cy\n");
-        Assert.Equal(["User ana has id 1", "! pts: Permission denied ; unable to create user bo ", "! pts: Permission denied ; unable to create user cy "], Step.AnswerOf(ran));
+        Assert.Equal(["User ana has id 1", "! pts: Permission denied ; unable to create user bo ", "! pts: Permission denied ; unable to create user cy "],
+            Step.AnswerOf(ran));
         Assert.Contains("nested", server.Run($"pts source {server.Folder.Write("loop", $"source {server.Folder["loop"]}")}").Error);
     }
 

@@ -28,8 +28,10 @@ public sealed class SettingsTests : IDisposable
     {
         _folder.Write("secret", " pass word \r\n");
         var file = _folder.Write("settings.json", $$"""{ "Directory": { "Kind": 389, "PasswordFile": "secret", {{Directory}} } }""");
-        var directory = Read(file, ("PTSLDAP_Directory__Publish__Interval", "90s"), ("PTSLDAP_DIRECTORY__URL", "ldaps://c"), ("PTSLDAP_URL", "no setting")).Directory!;
-        Assert.Equal((DirectoryKind.Ds389, " pass word ", TimeSpan.FromSeconds(90), "ldaps://c"), (directory.Kind, directory.Password, directory.Publish!.Interval, directory.Url.Single()));
+        var directory = Read(
+            file, ("PTSLDAP_Directory__Publish__Interval", "90s"), ("PTSLDAP_DIRECTORY__URL", "ldaps://c"), ("PTSLDAP_URL", "no setting")).Directory!;
+        Assert.Equal((DirectoryKind.Ds389, " pass word ", TimeSpan.FromSeconds(90), "ldaps://c"),
+            (directory.Kind, directory.Password, directory.Publish!.Interval, directory.Url.Single()));
         Assert.Equal("other", Read(file, ("PTSLDAP_Directory__Password", "other")).Directory!.Password);
     }
 
@@ -59,5 +61,6 @@ public sealed class SettingsTests : IDisposable
     }
 
     private static Settings Read(string file, params (string Name, string Value)[] variables) =>
-        SettingsReader.Read(file, new Terminal(Stream.Null, Stream.Null, Stream.Null, variables.ToDictionary(variable => variable.Name, variable => variable.Value)));
+        SettingsReader.Read(
+            file, new Terminal(Stream.Null, Stream.Null, Stream.Null, variables.ToDictionary(variable => variable.Name, variable => variable.Value)));
 }

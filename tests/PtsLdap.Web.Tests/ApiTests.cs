@@ -12,7 +12,8 @@ public sealed class ApiTests
         Assert.Equal(HttpStatusCode.Created, server.Api("POST /groups", """{ "name": "ana:team" }""", "ana").Status);
 
         var again = server.Api("POST /groups", """{ "name": "ana:team" }""", "ana");
-        Assert.Equal((HttpStatusCode.Conflict, "application/problem+json", 267264), (again.Status, again.ContentType, again.Json.GetProperty("code").GetInt32()));
+        Assert.Equal(
+            (HttpStatusCode.Conflict, "application/problem+json", 267264), (again.Status, again.ContentType, again.Json.GetProperty("code").GetInt32()));
     }
 
     [Theory]
@@ -34,6 +35,14 @@ public sealed class ApiTests
         Assert.Equal((status, "application/problem+json"), ((int)reply.Status, reply.ContentType));
         Assert.NotEmpty(reply.Json.GetProperty("detail").GetString()!);
         Assert.Same(before, server.Store.Current.Cell);
+    }
+
+    [Fact]
+    public async Task A_first_line_or_headers_beyond_their_limits_are_refused()
+    {
+        await using var server = await TestServer.StartAsync();
+        Assert.Equal(HttpStatusCode.RequestUriTooLong, server.Api($"GET /ids?name={new string('x', 8 << 10)}").Status);
+        Assert.Equal(HttpStatusCode.RequestHeaderFieldsTooLarge, Http.Send($"GET {server.Url}/healthz", null, $"Filler: {new string('x', 32 << 10)}").Status);
     }
 
     [Fact]
@@ -70,9 +79,11 @@ public sealed class ApiTests
     {
         Lab.Require();
         Shell.Run("ip", "address", "replace", "192.0.2.50/32", "dev", "lo").Ok();
-        await using var server = await TestServer.StartAsync(settings => (settings.Http.Urls, settings.Http.BehindTlsProxy) = (["http://0.0.0.0:0"], behindProxy));
+        await using var server = await TestServer.StartAsync(
+            settings => (settings.Http.Urls, settings.Http.BehindTlsProxy) = (["http://0.0.0.0:0"], behindProxy));
         await server.Store.DoAsync("user ana");
-        var reply = Http.Send($"GET {server.Url.Replace("127.0.0.1", "192.0.2.50")}/api/v1/whoami", null, $"Authorization: Bearer {server.TokenOf("ana")}", "X-Forwarded-For: 127.0.0.1");
+        var reply = Http.Send($"GET {server.Url.Replace("127.0.0.1", "192.0.2.50")}/api/v1/whoami", null,
+            $"Authorization: Bearer {server.TokenOf("ana")}", "X-Forwarded-For: 127.0.0.1");
         Assert.Equal(status, reply.Status);
     }
 
@@ -81,7 +92,8 @@ public sealed class ApiTests
     {
         using var folder = new TempFolder();
         Shell.RunWith("", new Dictionary<string, string> { ["AFS_LAB"] = folder.Path }, Repository.In("tests", "lab", "bin", "make-certificates")).Ok();
-        using var node = await new Node($"Http__Urls=https://127.0.0.1:{Shell.FreePort()}", $"Http__CertificateFile={folder["tls/server.crt"]}", $"Http__KeyFile={folder["tls/server.key"]}").StartAsync();
+        using var node = await new Node($"Http__Urls=https://127.0.0.1:{Shell.FreePort()}",
+            $"Http__CertificateFile={folder["tls/server.crt"]}", $"Http__KeyFile={folder["tls/server.key"]}").StartAsync();
         Assert.Contains("SSL_CERT_FILE", node.Run("pts", "listmax", "-localauth").Error);
         node.Environment["SSL_CERT_FILE"] = folder["tls/ca.crt"];
         Assert.StartsWith("Max user id", node.Run("pts", "listmax", "-localauth").Ok());

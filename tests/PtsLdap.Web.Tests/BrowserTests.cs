@@ -44,7 +44,8 @@ public sealed class BrowserTests : IAsyncLifetime
         await _page.Keyboard.PressAsync("Tab");
         await _page.Keyboard.TypeAsync($"{TestDirectory.ServicePassword}\n");
         await Expect(_page.Locator("h1")).ToHaveTextAsync("My groups");
-        Assert.True((await _page.Context.CookiesAsync()).Single(cookie => cookie.Name == Cookies.Session) is { HttpOnly: true, SameSite: SameSiteAttribute.Lax });
+        Assert.True(
+            (await _page.Context.CookiesAsync()).Single(cookie => cookie.Name == Cookies.Session) is { HttpOnly: true, SameSite: SameSiteAttribute.Lax });
 
         await PressAsync("Sign out");
         Assert.Empty(Server.Store.Tokens.List(Caller.Superuser));
@@ -79,7 +80,8 @@ public sealed class BrowserTests : IAsyncLifetime
         await SignInAsync("bo");
         await _page.GotoAsync(path);
         await _page.GetByRole(AriaRole.Link, new() { Name = "Delete this group" }).ClickAsync();
-        await Expect(_page.Locator("main")).ToContainTextAsync(new System.Text.RegularExpressions.Regex("cleanacl.*orphans.*bo:child", System.Text.RegularExpressions.RegexOptions.Singleline));
+        await Expect(_page.Locator("main")).ToContainTextAsync(
+            new System.Text.RegularExpressions.Regex("cleanacl.*orphans.*bo:child", System.Text.RegularExpressions.RegexOptions.Singleline));
         await PressAsync("Delete");
         await Expect(_page.GetByRole(AriaRole.Status)).ToHaveTextAsync("The group is deleted.");
 
@@ -142,16 +144,20 @@ public sealed class BrowserTests : IAsyncLifetime
     [Fact]
     public async Task Every_page_fits_a_wide_and_a_narrow_screen_and_passes_the_accessibility_rules()
     {
-        await Server.Store.DoAsync("user cy; user 192.0.2.7; group ana:team; group ana:papers ana:team; group physics; group science; add physics ana:team; add science physics; group ana:old; delete ana:old");
-        await Server.Store.DoAsync("add ana:team ana; add ana:team cy; add ana:team 192.0.2.7; add ana:team ldap:staff; flags ana:team S-Ma-", new Origin(new Caller.Local("ana"), Door.Rx, "192.0.2.15"));
+        await Server.Store.DoAsync(
+            "user cy; user 192.0.2.7; group ana:team; group ana:papers ana:team; group physics; group science; add physics ana:team; add science physics; group ana:old; delete ana:old");
+        await Server.Store.DoAsync("add ana:team ana; add ana:team cy; add ana:team 192.0.2.7; add ana:team ldap:staff; flags ana:team S-Ma-",
+            new Origin(new Caller.Local("ana"), Door.Rx, "192.0.2.15"));
         _site!.Slapd.Edit(_site.Slapd.Group($"cn=theirs,ou=groups,ou=afs,{_site.Slapd.Writable}"));
         await Server.Store.DoAsync("group theirs");
         _site.HoldAPlan();
         var team = Server.Store.Current.Cell.Get("ana:team").Id;
         (string Name, string Path)[] pages =
         [
-            ("signin", "/signin"), ("refused", "/audit"), ("overview", "/"), ("me", "/me"), ("search", "/search?q=a"), ("group", $"/groups/{team}"), ("followed", "/groups/-206"),
-            ("handover", $"/groups/{team}/owner?owner=bo"), ("delete", $"/groups/{team}/delete"), ("user", "/users/1"), ("sync", "/sync"), ("audit", "/audit"), ("restore", "/restore"),
+            ("signin", "/signin"), ("refused", "/audit"), ("overview", "/"), ("me", "/me"),
+            ("search", "/search?q=a"), ("group", $"/groups/{team}"), ("followed", "/groups/-206"),
+            ("handover", $"/groups/{team}/owner?owner=bo"), ("delete", $"/groups/{team}/delete"),
+            ("user", "/users/1"), ("sync", "/sync"), ("audit", "/audit"), ("restore", "/restore"),
         ];
         foreach (var (name, path) in pages)
         {

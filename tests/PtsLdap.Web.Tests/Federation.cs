@@ -1,6 +1,9 @@
 namespace PtsLdap.Web.Tests;
 
-/// <summary>A server that follows and publishes to a real OpenLDAP, in which ana, bo and root have the password of the tests. Root is an administrator.</summary>
+/// <summary>
+/// A server that follows and publishes to a real OpenLDAP, in which ana, bo and root have the
+/// password of the tests. Root is an administrator.
+/// </summary>
 internal sealed class Federation : IAsyncDisposable
 {
     private const string People = "ou=people,dc=example,dc=com";
@@ -14,7 +17,9 @@ internal sealed class Federation : IAsyncDisposable
     public static async Task<Federation> StartAsync(Action<Settings>? adjust = null)
     {
         var slapd = new Slapd();
-        slapd.Edit(TestDirectory.Unit(People) + string.Concat(((string[])["ana", "bo", "root"]).Select(name => $"{slapd.Person($"cn={name},{People}", name)[..^1]}userPassword: {TestDirectory.ServicePassword}\n\n")));
+        slapd.Edit(
+            TestDirectory.Unit(People) + string.Concat(((string[])["ana", "bo", "root"])
+                .Select(name => $"{slapd.Person($"cn={name},{People}", name)[..^1]}userPassword: {TestDirectory.ServicePassword}\n\n")));
         slapd.Edit(slapd.Group($"cn=Staff,{People}", $"cn=ana,{People}", $"cn=bo,{People}"));
         var server = await TestServer.StartAsync(settings =>
         {
@@ -37,7 +42,9 @@ internal sealed class Federation : IAsyncDisposable
     /// <summary>Puts groups into the directory that look published, and that the store knows nothing of.</summary>
     public void HoldAPlan()
     {
-        Slapd.Edit(string.Concat(Enumerable.Range(900, 5).Select(n => $"dn: cn=old{n},ou=groups,ou=afs,{Slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n")));
+        Slapd.Edit(
+            string.Concat(Enumerable.Range(900, 5)
+                .Select(n => $"dn: cn=old{n},ou=groups,ou=afs,{Slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n")));
         Assert.Equal(2, Server.Run("sync run").Exit);
     }
 

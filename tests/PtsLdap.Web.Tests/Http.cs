@@ -19,7 +19,8 @@ internal static class Http
     public static Reply Send(string request, string? json = null, params string[] headers)
     {
         using var message = new HttpRequestMessage(new HttpMethod(request.Split(' ')[0]), request.Split(' ')[1]);
-        message.Content = json is null ? null : new StringContent(json, Encoding.UTF8, char.IsLetter(json[0]) ? "application/x-www-form-urlencoded" : "application/json");
+        message.Content = json is null ? null
+            : new StringContent(json, Encoding.UTF8, char.IsLetter(json[0]) ? "application/x-www-form-urlencoded" : "application/json");
         foreach (var header in headers.Select(header => header.Split(": ", 2)))
             message.Headers.TryAddWithoutValidation(header[0], header[1]);
         using var response = Client.Send(message);

@@ -21,7 +21,8 @@ public sealed class PrivacyTests
             + "flags hidden -----; flags closed S----; flags secretowner -----; flags secretmember -----; flags secretformer -----; add secretparent closed; "
             + "add hidden secretmember; add closed secretmember; add closed secretformer; remove closed secretformer");
         await server.Store.ExecuteAsync(new SetFields(server.Store.Current.Cell.Get("hidden").Id, GroupQuota: 77_177), Cells.Root);
-        string[] headers = outsider is null ? [$"Cookie: {Cookies.Visitor}=x"] : [$"Authorization: Bearer {server.TokenOf(outsider)}", $"Cookie: {Cookies.Visitor}=x"];
+        string[] headers = outsider is null ? [$"Cookie: {Cookies.Visitor}=x"]
+            : [$"Authorization: Bearer {server.TokenOf(outsider)}", $"Cookie: {Cookies.Visitor}=x"];
         var proof = Regex.Match(Http.Send($"GET {server.Url}/signin", null, headers).Body, "name=\"proof\" value=\"([^\"]+)").Groups[1].Value;
         var (before, asked) = (server.Store.Current.Cell, 0);
 
@@ -32,10 +33,12 @@ public sealed class PrivacyTests
                 var (id, method) = (before.Get(name).Id, route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0]);
                 var path = Regex.Replace(route.RoutePattern.RawText!.Replace("{documentName}", "v1"), @"\{member[^}]*\}|\{name\}", "2");
                 var url = $"{server.Url}/{Regex.Replace(path, @"\{id[^}]*\}", $"{id}").TrimStart('/')}?q=s&entry={name}&name={name}&id={id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={name}";
-                var body = method is "GET" or "DELETE" ? null : path.StartsWith("/api", StringComparison.Ordinal) ? BodyFor(path, name) : $"proof={proof}&member=bo&owner=bo&name=x&group={name}&user=x&password=x&token=x";
+                var body = method is "GET" or "DELETE" ? null : path.StartsWith("/api", StringComparison.Ordinal)
+                    ? BodyFor(path, name) : $"proof={proof}&member=bo&owner=bo&name=x&group={name}&user=x&password=x&token=x";
                 var reply = Http.Send($"{method} {url}", body, headers);
                 Assert.True((int)reply.Status < 500 && !Regex.IsMatch(reply.Body, "secret[a-z]|77,?177"), $"{method} {url} gave {reply.Status}: {reply.Body}");
-                Assert.True(name != "hidden" || path.EndsWith("openapi.json", StringComparison.Ordinal) || !Regex.IsMatch(reply.Body, "\"membership\"|<h2>Members|cn=hidden"), $"{method} {url} gave {reply.Body}");
+                Assert.True(name != "hidden" || path.EndsWith("openapi.json", StringComparison.Ordinal) || !Regex.IsMatch(
+                    reply.Body, "\"membership\"|<h2>Members|cn=hidden"), $"{method} {url} gave {reply.Body}");
                 asked++;
             }
         }
@@ -45,7 +48,8 @@ public sealed class PrivacyTests
         Assert.DoesNotMatch("hidden|closed|secret|\\bana\\b", Http.Send($"GET {server.Url}/metrics").Body);
 
         // The same questions do find the secrets for someone who may know them.
-        Assert.Contains("secretmember", Http.Send($"GET {server.Url}/groups/{before.Get("closed").Id}", null, $"Authorization: Bearer {server.TokenOf("ana")}").Body);
+        Assert.Contains(
+            "secretmember", Http.Send($"GET {server.Url}/groups/{before.Get("closed").Id}", null, $"Authorization: Bearer {server.TokenOf("ana")}").Body);
     }
 
     [Fact]
@@ -53,14 +57,16 @@ public sealed class PrivacyTests
     {
         using var collector = new System.Net.HttpListener { Prefixes = { $"http://127.0.0.1:{Shell.FreePort()}/" } };
         collector.Start();
-        await using var site = await Federation.StartAsync(settings => settings.Metrics = new() { OtlpUrl = $"{collector.Prefixes.Single()}v1/metrics", OtlpInterval = TimeSpan.FromSeconds(1) });
+        await using var site = await Federation.StartAsync(
+            settings => settings.Metrics = new() { OtlpUrl = $"{collector.Prefixes.Single()}v1/metrics", OtlpInterval = TimeSpan.FromSeconds(1) });
         site.HoldAPlan();
         site.Server.Run("login ana", input: "wrong\n");
 
         var metrics = Http.Send($"GET {site.Server.Url}/metrics").Body;
         Assert.Matches("ptsldap_call_duration_seconds_count\\{[^}]*operation=\"POST /api/v1/sessions\"[^}]*result=\"401\"", metrics);
         Assert.Matches("ptsldap_sync_held\\{[^}]*direction=\"Publish\"[^}]*\\} 5", metrics);
-        var alerted = Regex.Matches(File.ReadAllText(Repository.In("config", "alerts.yml")), "ptsldap_[a-z_]+").Select(match => match.Value).Where(name => !name.Contains("_rx_", StringComparison.Ordinal));
+        var alerted = Regex.Matches(File.ReadAllText(Repository.In("config", "alerts.yml")), "ptsldap_[a-z_]+")
+            .Select(match => match.Value).Where(name => !name.Contains("_rx_", StringComparison.Ordinal));
         Assert.All(alerted, name => Assert.Matches($"(?m)^{name}[{{ ]", metrics));
 
         var push = await collector.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1));

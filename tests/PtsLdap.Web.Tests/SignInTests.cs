@@ -11,7 +11,8 @@ public sealed class SignInTests
     {
         await using var site = await Federation.StartAsync();
         var server = site.Server;
-        Assert.All([("ana", ""), ("ana", "wrong"), ("nobody", Password)], attempt => Assert.Contains("name or the password is wrong", server.Run($"login {attempt.Item1}", input: $"{attempt.Item2}\n").Error));
+        Assert.All([("ana", ""), ("ana", "wrong"), ("nobody", Password)], attempt =>
+            Assert.Contains("name or the password is wrong", server.Run($"login {attempt.Item1}", input: $"{attempt.Item2}\n").Error));
         Assert.Contains("not enough for an administrator", server.Run("login root", input: $"{Password}\n").Error);
         Assert.Equal(["ana", "ana", null, "root"], server.Store.AllRows().Where(row => row.Event == JournalEvent.SignInFailed).Select(row => row.Entry?.Name));
 
@@ -41,7 +42,8 @@ public sealed class SignInTests
         Assert.Equal(Attempts.Allowed, replies.Count(status => status == HttpStatusCode.Unauthorized));
         Assert.Equal(HttpStatusCode.TooManyRequests, site.Server.Api("POST /sessions", $$"""{ "user": "ana", "password": "{{Password}}" }""").Status);
 
-        Assert.Equal(HttpStatusCode.TooManyRequests, Enumerable.Range(0, 11).Select(_ => Http.Send($"GET {site.Server.Url}/api/v1/whoami", null, "Authorization: Bearer x").Status).ToList()[^1]);
+        Assert.Equal(HttpStatusCode.TooManyRequests,
+            Enumerable.Range(0, 11).Select(_ => Http.Send($"GET {site.Server.Url}/api/v1/whoami", null, "Authorization: Bearer x").Status).ToList()[^1]);
         Assert.Equal(HttpStatusCode.OK, site.Server.Api("GET /whoami", null, "ana").Status);
         Assert.Equal(2 * Attempts.Allowed, site.Server.Store.AllRows().Count(row => row.Event == JournalEvent.SignInFailed));
     }
@@ -52,7 +54,8 @@ public sealed class SignInTests
         await using var server = await TestServer.StartAsync(settings => settings.Http.BehindTlsProxy = true);
         await server.Store.DoAsync("user ana");
         var cookie = $"Cookie: {Cookies.Session}={server.TokenOf("ana")}";
-        var proof = System.Text.RegularExpressions.Regex.Match(Http.Send($"GET {server.Url}/me", null, cookie).Body, "name=\"proof\" value=\"([^\"]+)").Groups[1].Value;
+        var proof = System.Text.RegularExpressions.Regex.Match(
+            Http.Send($"GET {server.Url}/me", null, cookie).Body, "name=\"proof\" value=\"([^\"]+)").Groups[1].Value;
         Assert.Equal([400, 400, 400, 302], new[] { Post(""), Post("x"), Post(proof, "Sec-Fetch-Site: same-site"), Post(proof) });
         Assert.Contains("anonymous", Http.Send($"GET {server.Url}/api/v1/whoami", null, cookie).Body);
         Assert.Contains("secure", Http.Send($"GET {server.Run("token create ana --link").Ok().TrimEnd()}", null, "Host: afs.example.com").Cookie);

@@ -25,7 +25,10 @@ public sealed partial class ServerDirectory
         _stamps = Stamps();
         _contents = Read();
         if (_contents.Keys.Count == 0)
-            throw new AfsException($"{folder} has no usable key for afs/{Realms.CellName}. Put an AES or RC4 key into KeyFileExt (asetkey, akeyconvert), or set Afs.KeytabFile.");
+        {
+            throw new AfsException(
+                $"{folder} has no usable key for afs/{Realms.CellName}. Put an AES or RC4 key into KeyFileExt (asetkey, akeyconvert), or set Afs.KeytabFile.");
+        }
     }
 
     /// <summary>The usable keys as the files hold them now.</summary>
@@ -72,7 +75,8 @@ public sealed partial class ServerDirectory
     private string In(string name) => Path.Combine(_folder, name);
 
     private (DateTime, long)[] Stamps() =>
-        [.. _watched.Select(path => new FileInfo(path)).Select(file => file.Exists ? file.LinkTarget is null ? file : (FileInfo?)file.ResolveLinkTarget(true) : null)
+        [.. _watched.Select(path => new FileInfo(path))
+            .Select(file => file.Exists ? file.LinkTarget is null ? file : (FileInfo?)file.ResolveLinkTarget(true) : null)
             .Select(file => file is { Exists: true } ? (file.LastWriteTimeUtc, file.Length) : default)];
 
     private Contents Refreshed()
@@ -101,10 +105,12 @@ public sealed partial class ServerDirectory
 
     private Contents Read()
     {
-        var cell = Reading(In("ThisCell"), Lines).SelectMany(words => words).FirstOrDefault() ?? throw new AfsException($"{In("ThisCell")} is empty. Put the cell's name into it.");
+        var cell = Reading(In("ThisCell"), Lines).SelectMany(words => words).FirstOrDefault()
+            ?? throw new AfsException($"{In("ThisCell")} is empty. Put the cell's name into it.");
 
         // As in OpenAFS, only the first line of krb.conf counts: the others once named Kerberos 4 servers.
-        var realms = new LocalRealms(cell, Optional(In("krb.conf"), Lines)?[0] ?? [], Optional(In("krb.excl"), Lines)?.SelectMany(words => words.Take(1)) ?? []);
+        var realms = new LocalRealms(
+            cell, Optional(In("krb.conf"), Lines)?[0] ?? [], Optional(In("krb.excl"), Lines)?.SelectMany(words => words.Take(1)) ?? []);
 
         // OpenAFS 1.8 ignores rxkad.keytab once there is a KeyFileExt, so a key that was deleted from that must not come back.
         var extended = Optional(In("KeyFileExt"), file => KeyFiles.ReadExtended(File.ReadAllBytes(file)));

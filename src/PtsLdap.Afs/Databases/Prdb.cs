@@ -35,7 +35,9 @@ public static class Prdb
     }
 
     internal static int FlagsOf(Entry entry) =>
-        (entry.Id.IsGroup ? Protocol.GroupBit : 0) | (entry.GroupQuota is null ? 0 : QuotaBit) | (entry.Flags is { Bits: var bits } ? AccessBit | (bits << PrivacyShift) : 0);
+        (entry.Id.IsGroup ? Protocol.GroupBit : 0)
+        | (entry.GroupQuota is null ? 0 : QuotaBit)
+        | (entry.Flags is { Bits: var bits } ? AccessBit | (bits << PrivacyShift) : 0);
 
     internal static Entry WithFlags(this Entry entry, int flags, int quota) => entry with
     {
@@ -84,7 +86,10 @@ public static class Prdb
         public const int Name = 128;
     }
 
-    /// <summary>A list of ids that begins in an entry and goes on in continuations: where it stands, how many fit there, and where its count and its next block are.</summary>
+    /// <summary>
+    /// A list of ids that begins in an entry and goes on in continuations: where it stands, how many fit
+    /// there, and where its count and its next block are.
+    /// </summary>
     internal sealed record IdList(int At, int Room, int Count, int Next)
     {
         public const int ContinuationRoom = 39;

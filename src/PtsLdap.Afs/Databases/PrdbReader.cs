@@ -31,7 +31,8 @@ public sealed class PrdbReader
 
     public static Salvaged Read(byte[] file) => new PrdbReader(file).Read();
 
-    private static InvalidDataException Damaged(int address, string what) => new($"offset {address + UbikSize}: {what.TrimEnd('?')}{(what.EndsWith('?') ? '?' : '.')}");
+    private static InvalidDataException Damaged(int address, string what) =>
+        new($"offset {address + UbikSize}: {what.TrimEnd('?')}{(what.EndsWith('?') ? '?' : '.')}");
 
     private Salvaged Read()
     {
@@ -47,7 +48,11 @@ public sealed class PrdbReader
             if (!byName[block] && !byId[block])
             {
                 if (isEntry && Word(at + Field.Id) != 0)
-                    _salvage.Omit(new EntryId(Word(at + Field.Id)), $"The entry at offset {at + UbikSize} is in neither index, so OpenAFS does not serve it. It is left out.");
+                {
+                    _salvage.Omit(new EntryId(Word(at + Field.Id)),
+                        $"The entry at offset {at + UbikSize} is in neither index, so OpenAFS does not serve it. It is left out.");
+                }
+
                 continue;
             }
 

@@ -16,7 +16,8 @@ public sealed class PrdbWriter
         _cell = cell;
         _places = cell.Entries.Index().ToDictionary(entry => entry.Item.Id, entry => HeaderSize + (entry.Index * BlockSize));
         _end = HeaderSize + (cell.Count * BlockSize);
-        var continuations = cell.Entries.SelectMany(ListsOf).Sum(list => (Math.Max(0, list.Ids.Count - list.Layout.Room) + IdList.ContinuationRoom - 1) / IdList.ContinuationRoom);
+        var continuations = cell.Entries.SelectMany(ListsOf)
+            .Sum(list => (Math.Max(0, list.Ids.Count - list.Layout.Room) + IdList.ContinuationRoom - 1) / IdList.ContinuationRoom);
         _file = new byte[UbikSize + _end + (continuations * BlockSize)];
     }
 
@@ -31,7 +32,8 @@ public sealed class PrdbWriter
             Write(entry, _places[entry.Id]);
 
         // OpenAFS knows nothing of ids that were used before. Its counters must be past them all.
-        var local = _cell.Entries.Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous).Select(entry => entry.Id).Concat(_cell.Retired.Where(IsLocal)).ToList();
+        var local = _cell.Entries.Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous)
+            .Select(entry => entry.Id).Concat(_cell.Retired.Where(IsLocal)).ToList();
         Set(Head.Size, HeaderSize);
         Set(Head.End, _end);
         Set(Head.MaxUser, local.Select(id => id.Value).Append(_cell.MaxIds.User).Max());

@@ -13,7 +13,8 @@ public static partial class PtUtilText
     private const int FirstEntryWithin = 20;
     private const int LongestLine = 1_000;
 
-    public static bool Begins(string text) => text[..Math.Min(text.Length, FirstEntryWithin * LongestLine)].Split('\n').Where(line => line.Trim().Length > 0).Take(FirstEntryWithin).Any(IsEntry);
+    public static bool Begins(string text) =>
+        text[..Math.Min(text.Length, FirstEntryWithin * LongestLine)].Split('\n').Where(line => line.Trim().Length > 0).Take(FirstEntryWithin).Any(IsEntry);
 
     /// <exception cref="InvalidDataException">With the line.</exception>
     public static Salvaged Read(string text)
@@ -30,9 +31,11 @@ public static partial class PtUtilText
 
             // A member's line is by far the commonest, so it is tried first, and without a pattern.
             var gap = line.LastIndexOfAny(' ', '\t');
-            if (begun && gap > 0 && char.IsWhiteSpace(line[0]) && !(line.Contains('/') && IsEntry(line.ToString())) && int.TryParse(line[gap..], CultureInfo.InvariantCulture, out var id))
+            if (begun && gap > 0 && char.IsWhiteSpace(line[0]) && !(line.Contains('/') && IsEntry(line.ToString()))
+                && int.TryParse(line[gap..], CultureInfo.InvariantCulture, out var id))
             {
-                salvage.ByGroups.Add(new Membership(group is { Id.IsGroup: true } ? group.Id : throw Bad(number, "a member stands under no group"), new EntryId(id)));
+                salvage.ByGroups.Add(
+                    new Membership(group is { Id.IsGroup: true } ? group.Id : throw Bad(number, "a member stands under no group"), new EntryId(id)));
                 members.Add((number, new Range(range.Start, range.Start.Value + gap)));
             }
             else if (line.Length <= LongestLine && EntryLine().Match(line.ToString()) is { Success: true } match)
@@ -87,8 +90,13 @@ public static partial class PtUtilText
                 losses.Add($"{entry.Name} is an orphan, which pt_util -w gives to its creator.");
             var charge = foreigners.GetValueOrDefault(entry.Id);
             if (charge > 0)
-                losses.Add($"{entry.Name} is written with {charge} more in its quota, which pt_util -w takes off. It calls those users missing, and then adds them.");
-            WriteLine($"{entry.Name} {Prdb.FlagsOf(entry)}/{Math.Min(int.MaxValue, (entry.GroupQuota ?? 0L) + charge)} {entry.Id} {entry.Owner} {entry.Creator}");
+            {
+                losses.Add(
+                    $"{entry.Name} is written with {charge} more in its quota, which pt_util -w takes off. It calls those users missing, and then adds them.");
+            }
+
+            WriteLine(
+                $"{entry.Name} {Prdb.FlagsOf(entry)}/{Math.Min(int.MaxValue, (entry.GroupQuota ?? 0L) + charge)} {entry.Id} {entry.Owner} {entry.Creator}");
             foreach (var member in cell.MembersOf(entry.Id).Select(cell.Find).OfType<Entry>().Where(IsWritable))
             {
                 if (member.Id.IsUser)
@@ -100,7 +108,8 @@ public static partial class PtUtilText
 
         void WriteLine(FormattableString line) => to.Write(EntryName.Encode($"{line.ToString(CultureInfo.InvariantCulture)}\n"));
 
-        static bool IsWritable(Entry entry) => !entry.Name.IsEmpty && !entry.Name.Bytes.Contains((byte)' ') && !entry.Name.Bytes.ContainsAnyInRange((byte)'\t', (byte)'\r');
+        static bool IsWritable(Entry entry) =>
+            !entry.Name.IsEmpty && !entry.Name.Bytes.Contains((byte)' ') && !entry.Name.Bytes.ContainsAnyInRange((byte)'\t', (byte)'\r');
     }
 
     private static bool IsEntry(string line) => line.Length <= LongestLine && EntryLine().IsMatch(line.TrimEnd());
@@ -109,7 +118,8 @@ public static partial class PtUtilText
 
     private static Entry EntryOf(Match match, int line)
     {
-        var numbers = match.Groups["n"].Captures.Select(text => int.TryParse(text.ValueSpan, CultureInfo.InvariantCulture, out var value) ? value : throw Bad(line, $"{text} is too large")).ToArray();
+        var numbers = match.Groups["n"].Captures.Select(
+            text => int.TryParse(text.ValueSpan, CultureInfo.InvariantCulture, out var value) ? value : throw Bad(line, $"{text} is too large")).ToArray();
         var name = EntryName.TryParse(match.Groups["name"].Value) ?? throw Bad(line, $"the name is longer than {EntryName.MaxBytes} bytes, or holds a NUL");
         var entry = new Entry(new EntryId(numbers[2]), name, 0, new EntryId(numbers[3]), new EntryId(numbers[4])).WithFlags(numbers[0], numbers[1]);
         return entry.Id.IsUser && entry.GroupQuota is not null ? entry with { ForeignCount = Entry.DefaultGroupQuota } : entry;

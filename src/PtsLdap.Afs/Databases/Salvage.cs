@@ -47,7 +47,8 @@ internal sealed class Salvage
     /// <param name="maxIds">Null if the file has no counters: they are then put at the highest ids in use.</param>
     public Salvaged Finish(MaxIds? maxIds)
     {
-        foreach (var system in Cell.Initial.Entries.Where(system => !_entries.ContainsKey(system.Id) && (system.Id.IsPermanent || (maxIds is null && !_names.ContainsKey(system.Name)))))
+        foreach (var system in Cell.Initial.Entries.Where(
+            system => !_entries.ContainsKey(system.Id) && (system.Id.IsPermanent || (maxIds is null && !_names.ContainsKey(system.Name)))))
         {
             Add(system, "the system entries");
             if (maxIds is not null)
@@ -55,7 +56,8 @@ internal sealed class Salvage
         }
 
         var entries = _entries.Values.Select(Checked).ToList();
-        var local = entries.Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous).Select(entry => entry.Id.Value).Append(0).ToList();
+        var local = entries.Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous)
+            .Select(entry => entry.Id.Value).Append(0).ToList();
         var memberships = Memberships();
         var retired = _gone.Where(id => (id.IsUser || id.IsGroup) && !_entries.ContainsKey(id));
         return new Salvaged(Cell.Load(entries, memberships, retired, maxIds ?? new MaxIds(local.Max(), local.Min()), entries.Count), _oddities);

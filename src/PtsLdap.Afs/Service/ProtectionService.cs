@@ -26,7 +26,11 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
     private static Outcome Measured(Opcode opcode, long started, Outcome outcome)
     {
         if (Instruments.Calls.Enabled)
-            Instruments.RecordCall("rx", Names.GetValueOrDefault(opcode, "unknown"), outcome.AbortCode == 0 ? "ok" : Results.GetValueOrDefault(outcome.AbortCode, "BadCall"), started);
+        {
+            Instruments.RecordCall("rx", Names.GetValueOrDefault(opcode, "unknown"),
+                outcome.AbortCode == 0 ? "ok" : Results.GetValueOrDefault(outcome.AbortCode, "BadCall"), started);
+        }
+
         return outcome;
     }
 

@@ -29,7 +29,8 @@ internal static class ReadCalls
 
     private static EntryId Id(ref XdrReader xdr) => new(xdr.ReadInt());
 
-    private static Outcome Reply<T>(Answer<T> answer, Func<T, Outcome> write) => answer.IsRefused(out var refusal) ? Outcome.Abort((int)refusal.Code) : write(answer.Value);
+    private static Outcome Reply<T>(Answer<T> answer, Func<T, Outcome> write) =>
+        answer.IsRefused(out var refusal) ? Outcome.Abort((int)refusal.Code) : write(answer.Value);
 
     /// <summary>A list, and the word that once said whether it was cut short. Part of a CPS could grant what a negative right denies, so it never is.</summary>
     private static Outcome List(Answer<IdSet> answer) =>
@@ -47,7 +48,8 @@ internal static class ReadCalls
     {
         var entry = details.Entry;
         ReadOnlySpan<int> fields =
-            [details.Flags.Bits, entry.Id.Value, entry.Owner.Value, entry.Creator.Value, entry.GroupQuota ?? 0, entry.ForeignCount, details.MembershipCount, 0, 0, 0, 0, 0];
+            [details.Flags.Bits, entry.Id.Value, entry.Owner.Value, entry.Creator.Value,
+                entry.GroupQuota ?? 0, entry.ForeignCount, details.MembershipCount, 0, 0, 0, 0, 0];
         foreach (var field in fields)
             reply.Write(field);
         return reply.WriteCharacters(entry.Name.Bytes, Protocol.NameSize);

@@ -54,7 +54,10 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
     /// <summary>Takes an entry out of its groups, and its members out of it.</summary>
     public List<Membership> UnlinkAll(EntryId id)
     {
-        List<Membership> links = [.. Cell.MembersOf(id).Select(member => new Membership(id, member)), .. Cell.GroupsOf(id).Select(group => new Membership(group, id))];
+        List<Membership> links =
+        [
+            .. Cell.MembersOf(id).Select(member => new Membership(id, member)), .. Cell.GroupsOf(id).Select(group => new Membership(group, id)),
+        ];
         foreach (var (group, member) in links)
             Apply(new MemberRemoved(this[group].Ref, this[member].Ref));
         return links;

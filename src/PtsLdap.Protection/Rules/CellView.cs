@@ -79,9 +79,13 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
         if (EntryName.TryParse(text)?.ToLower() is not { } part)
             return [];
 
-        Entry?[] exact = [cell.Find(part), int.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var id) ? cell.Find(new EntryId(id)) : null];
+        Entry?[] exact =
+        [
+            cell.Find(part), int.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var id) ? cell.Find(new EntryId(id)) : null,
+        ];
         var near = _id == EntryId.Anonymous || _id is null ? [] : cell.Entries.Where(entry => entry.Name.Bytes.IndexOf(part.Bytes) >= 0);
-        return exact.OfType<Entry>().Concat(near).DistinctBy(entry => entry.Id).Select(entry => Examine(entry.Id)).Where(seen => seen.Refusal is null).Select(seen => seen.Value);
+        return exact.OfType<Entry>().Concat(near).DistinctBy(entry => entry.Id).Select(entry => Examine(entry.Id))
+            .Where(seen => seen.Refusal is null).Select(seen => seen.Value);
     }
 
     /// <summary>For each group that holds a user only through others, the shortest chain, as far as the caller may list each link of it.</summary>
@@ -101,9 +105,11 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     public Powers PowersOver(Entry group)
     {
-        var (free, controls) = (_id is not null && group is { Link: null, Id.IsImplicitGroup: false }, _id is not null && !group.Id.IsPermanent && Rights.Controls(group));
+        var (free, controls) = (_id is not null && group is { Link: null, Id.IsImplicitGroup: false },
+            _id is not null && !group.Id.IsPermanent && Rights.Controls(group));
         return new Powers(
-            free && Rights.Has(Right.Add, group), free && Rights.Has(Right.Remove, group), free && Rights.MaySetFlags(group), free && controls, controls && group.Link is not { Departed: null });
+            free && Rights.Has(Right.Add, group), free && Rights.Has(Right.Remove, group),
+                free && Rights.MaySetFlags(group), free && controls, controls && group.Link is not { Departed: null });
     }
 
     public Refusal? AdministratorsOnly(string action) => IsAdministrator ? null : Refusal.Denied($"Only administrators may {action}.");

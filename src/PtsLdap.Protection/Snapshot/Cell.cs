@@ -52,7 +52,8 @@ public sealed partial record Cell
         {
             Nodes = entries.ToImmutableDictionary(entry => entry.Id, entry => new Node(entry, SetOf(membersOf, entry), SetOf(groupsOf, entry))),
             Names = entries.ToImmutableDictionary(entry => entry.Name, entry => entry.Id),
-            Owned = entries.Where(entry => entry.Id.IsGroup).GroupBy(entry => entry.Owner, entry => entry.Id).ToImmutableDictionary(owned => owned.Key, IdSet.Of),
+            Owned = entries.Where(entry => entry.Id.IsGroup).GroupBy(entry => entry.Owner, entry => entry.Id)
+                .ToImmutableDictionary(owned => owned.Key, IdSet.Of),
             Order = [.. entries.Select(entry => (entry.Serial, entry.Id)).Order(BySerial)],
             Retired = IdSet.Of(retired),
             MaxIds = maxIds,

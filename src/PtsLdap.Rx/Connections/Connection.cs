@@ -92,7 +92,8 @@ internal sealed class Connection
     }
 
     public void SendAck(int channel, uint call, in Ack ack) => Send(
-        PacketType.Ack, channel, call, ack.Write(Engine.Scratch.AsSpan(Header.Size)), Marks.JumboOrSlowStart | (ack.Reason == AckReason.Ping ? Marks.RequestAck : 0));
+        PacketType.Ack, channel, call, ack.Write(Engine.Scratch.AsSpan(Header.Size)),
+            Marks.JumboOrSlowStart | (ack.Reason == AckReason.Ping ? Marks.RequestAck : 0));
 
     /// <summary>Aborts a call, or with call 0 the whole connection.</summary>
     public void SendAbort(int channel, uint call, int code)
@@ -196,7 +197,13 @@ internal sealed class Connection
         {
             var next = body.Slice(Header.JumboDataSize, 4);
             Deliver(header, body[..Header.JumboDataSize]);
-            header = header with { Seq = header.Seq + 1, Serial = header.Serial + 1, Marks = (Marks)next[0], Checksum = BinaryPrimitives.ReadUInt16BigEndian(next[2..]) };
+            header = header with
+            {
+                Seq = header.Seq + 1,
+                Serial = header.Serial + 1,
+                Marks = (Marks)next[0],
+                Checksum = BinaryPrimitives.ReadUInt16BigEndian(next[2..]),
+            };
             body = body[(Header.JumboDataSize + 4)..];
         }
 

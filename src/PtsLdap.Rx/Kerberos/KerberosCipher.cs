@@ -65,7 +65,9 @@ internal static class KerberosCipher
             return null;
 
         var plain = DecryptStealing(Derive(ForEncryption), message[..^MacSize]);
-        return CryptographicOperations.FixedTimeEquals(HMACSHA1.HashData(Derive(ForIntegrity), plain).AsSpan(0, MacSize), message.AsSpan(^MacSize)) ? plain[Block..] : null;
+        return CryptographicOperations.FixedTimeEquals(HMACSHA1.HashData(Derive(ForIntegrity), plain).AsSpan(0, MacSize), message.AsSpan(^MacSize))
+            ? plain[Block..]
+            : null;
 
         // Each block of the derived key is the encryption of the one before, which is what chaining does to zeros.
         byte[] Derive(byte purpose)

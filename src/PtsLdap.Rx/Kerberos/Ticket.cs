@@ -60,7 +60,8 @@ internal sealed record Ticket(string[] Client, string Realm, byte[] SessionKey, 
 
         var signedIn = Field(fields, 5).ReadGeneralizedTime();
         var start = OptionalField(fields, 6)?.ReadGeneralizedTime() ?? signedIn;
-        return new Ticket([.. client], realm, sessionKey, start, Field(fields, 7).ReadGeneralizedTime(), flags is [var first, ..] && (first & InvalidFlag) != 0);
+        return new Ticket(
+            [.. client], realm, sessionKey, start, Field(fields, 7).ReadGeneralizedTime(), flags is [var first, ..] && (first & InvalidFlag) != 0);
     }
 
     private static byte[] Decrypt(AsnReader fields, IReadOnlyList<ServiceKey> keys)
@@ -73,9 +74,11 @@ internal sealed record Ticket(string[] Client, string Realm, byte[] SessionKey, 
 
         var fitting = keys.Where(key => key.IsUsable && key.Type == type && key.Version == (version ?? key.Version)).ToList();
         return fitting.Count == 0
-            ? throw new RxkadException(RxkadCode.UnknownKey, $"Its ticket needs version {version} of the {type} key, which this server lacks. Install it, or get a new token.")
+            ? throw new RxkadException(
+                RxkadCode.UnknownKey, $"Its ticket needs version {version} of the {type} key, which this server lacks. Install it, or get a new token.")
             : fitting.Select(key => KerberosCipher.Decrypt(type, key.Secret, TicketUsage, message)).FirstOrDefault(plain => plain is not null)
-                ?? throw new RxkadException(RxkadCode.BadTicket, $"Version {version} of the {type} key does not open its ticket. It is forged, or the KDC has another key.");
+                ?? throw new RxkadException(
+                    RxkadCode.BadTicket, $"Version {version} of the {type} key does not open its ticket. It is forged, or the KDC has another key.");
     }
 
     private static RxkadException Unreadable() => new(RxkadCode.BadTicket, "Its ticket cannot be read.");
@@ -93,7 +96,8 @@ internal sealed record Ticket(string[] Client, string Realm, byte[] SessionKey, 
     }
 
     /// <summary>A key version from a read-only domain controller uses all 32 bits, and may be written with or without a sign.</summary>
-    private static int IntOf(AsnReader field) => field.TryReadInt64(out var value) && value is >= int.MinValue and <= uint.MaxValue ? (int)value : throw Unreadable();
+    private static int IntOf(AsnReader field) =>
+        field.TryReadInt64(out var value) && value is >= int.MinValue and <= uint.MaxValue ? (int)value : throw Unreadable();
 
     private static string TextOf(AsnReader field) =>
         field.TryReadPrimitiveCharacterStringBytes(GeneralString, out var bytes) ? Encoding.Latin1.GetString(bytes.Span) : throw Unreadable();

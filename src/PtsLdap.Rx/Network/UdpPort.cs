@@ -45,8 +45,11 @@ internal class UdpPort : IOutlet, IDisposable
         try
         {
             EndPoint from = new IPEndPoint(IPAddress.Any, 0);
-            if (Socket.Poll(TimeSpan.FromMilliseconds(200), SelectMode.SelectRead) && Socket.ReceiveFrom(_buffer, ref from) is var length && from is IPEndPoint peer)
+            if (Socket.Poll(TimeSpan.FromMilliseconds(200), SelectMode.SelectRead)
+                && Socket.ReceiveFrom(_buffer, ref from) is var length && from is IPEndPoint peer)
+            {
                 handle(new Route(BinaryPrimitives.ReadUInt32BigEndian(peer.Address.GetAddressBytes()), (ushort)peer.Port, 0), _buffer.AsSpan(0, length));
+            }
         }
         catch (SocketException)
         {

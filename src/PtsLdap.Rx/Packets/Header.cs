@@ -29,7 +29,8 @@ internal enum Marks : byte
 
 /// <summary>The 28 bytes with which every Rx packet begins.</summary>
 /// <param name="Cid">The connection's id, with the channel in its lowest two bits.</param>
-internal record struct Header(uint Epoch, uint Cid, uint Call, uint Seq, uint Serial, PacketType Type, Marks Marks, byte Security, ushort Checksum, ushort Service)
+internal record struct Header(
+    uint Epoch, uint Cid, uint Call, uint Seq, uint Serial, PacketType Type, Marks Marks, byte Security, ushort Checksum, ushort Service)
 {
     public const int Size = 28;
     public const int Channels = 4;

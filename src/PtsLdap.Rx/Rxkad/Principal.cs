@@ -34,10 +34,12 @@ public sealed record Principal(string Name, string Realm)
         var name = parts switch
         {
             [var first, ..] when first.Contains('.') && !allowDotted =>
-                throw new RxkadException(RxkadCode.BadTicket, "Its principal has a dot in its first part, and could pass for another. See Afs.AllowDottedPrincipals."),
+                throw new RxkadException(
+                    RxkadCode.BadTicket, "Its principal has a dot in its first part, and could pass for another. See Afs.AllowDottedPrincipals."),
             [var only] => only,
             [("kadmin" or "zephyr") and var service, _] => service,
-            [var service, var host] when HostServices.Contains(service) => host.IndexOf('.') is > 0 and var dot ? $"{(service == "host" ? "rcmd" : service)}.{host[..dot]}" : "",
+            [var service, var host] when HostServices.Contains(service) =>
+                host.IndexOf('.') is > 0 and var dot ? $"{(service == "host" ? "rcmd" : service)}.{host[..dot]}" : "",
             [{ Length: > 0 } user, { Length: > 0 } instance] => $"{user}.{instance}",
             _ => "",
         };

@@ -45,8 +45,11 @@ internal sealed class RxkadSession
         var sealedPart = SealedPartOf(body);
         _cipher.Decrypt(sealedPart, _level == RxkadLevel.Crypt ? _chain : 0);
         var length = BinaryPrimitives.ReadUInt16BigEndian(body[2..]);
-        if (BinaryPrimitives.ReadUInt16BigEndian(body) != (ushort)(header.Seq ^ header.Call) || PrefixSize + length > (_level == RxkadLevel.Crypt ? sealedPart : body).Length)
+        if (BinaryPrimitives.ReadUInt16BigEndian(body) != (ushort)(header.Seq ^ header.Call)
+            || PrefixSize + length > (_level == RxkadLevel.Crypt ? sealedPart : body).Length)
+        {
             return false;
+        }
 
         body = body.Slice(PrefixSize, length);
         return true;

@@ -83,7 +83,8 @@ internal sealed class AuditFiles(string folder) : IDisposable
             _file = Files.Append(file).Max(StringComparer.Ordinal) ?? file;
 
             // An audit sink throws when it cannot write, where an ordinary sink would drop the line.
-            _logger = new LoggerConfiguration().AuditTo.File(_file, outputTemplate: "{Message:l}\n", formatProvider: CultureInfo.InvariantCulture).CreateLogger();
+            _logger = new LoggerConfiguration().AuditTo.File(_file, outputTemplate: "{Message:l}\n", formatProvider: CultureInfo.InvariantCulture)
+                .CreateLogger();
         }
 
         return _logger;

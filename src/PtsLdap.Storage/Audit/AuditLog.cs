@@ -43,7 +43,8 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
         {
             var (lastRound, version) = (stopping.IsCancellationRequested, store.Current.Version);
             store.Cluster.Audited = position.Seq;
-            for (var after = Verified(position); after < version && store.Journal.Search(new JournalQuery(after, PageSize, Through: version)) is [.., var last] records;)
+            for (var after = Verified(position); after < version
+                && store.Journal.Search(new JournalQuery(after, PageSize, Through: version)) is [.., var last] records;)
             {
                 files.Append(records);
                 (position, after, store.Cluster.Audited) = (new AuditPosition(last.Seq, last.Time), last.Seq, last.Seq);
@@ -56,11 +57,17 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
         }
     }
 
-    /// <summary>The row after which to go on. If the store was restored or replaced, the numbers mean other rows, and only the times tell what is new.</summary>
+    /// <summary>
+    /// The row after which to go on. If the store was restored or replaced, the numbers mean other
+    /// rows, and only the times tell what is new.
+    /// </summary>
     private long Verified(AuditPosition position)
     {
-        if (position.Seq == 0 || (store.Journal.Search(new JournalQuery(position.Seq - 1, 1)) is [var row] && (row.Seq > position.Seq || row.Time == position.Time)))
+        if (position.Seq == 0
+            || (store.Journal.Search(new JournalQuery(position.Seq - 1, 1)) is [var row] && (row.Seq > position.Seq || row.Time == position.Time)))
+        {
             return position.Seq;
+        }
 
         LogForked(log, position.Seq);
         return store.Journal.Search(new JournalQuery(0, 1, Since: position.Time.AddMicroseconds(1))) is [var next] ? next.Seq - 1 : long.MaxValue;
@@ -69,6 +76,8 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
     [LoggerMessage(110, LogLevel.Error, "The audit log in {Folder} is falling behind, and will catch up from the journal: {Cause}")]
     private static partial void LogFault(ILogger log, string folder, string cause);
 
-    [LoggerMessage(111, LogLevel.Warning, "The audit log's last row, {Seq}, is not in the journal: the store was restored or replaced. The log goes on with what is newer.")]
+    [LoggerMessage(
+        111, LogLevel.Warning,
+            "The audit log's last row, {Seq}, is not in the journal: the store was restored or replaced. The log goes on with what is newer.")]
     private static partial void LogForked(ILogger log, long seq);
 }

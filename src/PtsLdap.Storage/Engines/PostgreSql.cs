@@ -6,7 +6,8 @@ namespace PtsLdap.Storage;
 internal sealed class PostgreSqlContext(string connectionString) : CellContext("C")
 {
     public static string WithDefaults(string given) =>
-        new NpgsqlConnectionStringBuilder($"Timeout={TimeoutSeconds};Command Timeout={TimeoutSeconds};Max Auto Prepare=32;Gss Encryption Mode=Disable;{given}").ToString();
+        new NpgsqlConnectionStringBuilder($"Timeout={TimeoutSeconds};Command Timeout={TimeoutSeconds};Max Auto Prepare=32;Gss Encryption Mode=Disable;{given}")
+            .ToString();
 
     public static bool IsCollision(Exception fault) => fault is PostgresException
     {
@@ -24,7 +25,8 @@ internal sealed class PostgreSqlContext(string connectionString) : CellContext("
     {
         protected override void Copy(Table table, IEnumerable<object> rows)
         {
-            using var copy = ((NpgsqlConnection)Context.Database.GetDbConnection()).BeginBinaryImport($"COPY {table.Name} ({table.ColumnList}) FROM STDIN (FORMAT BINARY)");
+            using var copy = ((NpgsqlConnection)Context.Database.GetDbConnection())
+                .BeginBinaryImport($"COPY {table.Name} ({table.ColumnList}) FROM STDIN (FORMAT BINARY)");
             copy.Timeout = TimeSpan.FromSeconds(Context.Database.GetCommandTimeout() ?? 60);
             foreach (var row in rows)
             {

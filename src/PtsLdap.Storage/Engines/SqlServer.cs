@@ -26,9 +26,13 @@ internal sealed class SqlServerContext(string connectionString) : CellContext("L
 
     protected override RowWriter NewRowWriter() => new OwnRowWriter(this);
 
-    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) => base.OnConfiguring(optionsBuilder.UseSqlServer(connectionString).AddInterceptors(Counted));
+    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
+        base.OnConfiguring(optionsBuilder.UseSqlServer(connectionString).AddInterceptors(Counted));
 
-    /// <summary>A conditional update is judged by its count of rows, which NOCOUNT hides. A server's defaults, or an earlier statement, may have set that.</summary>
+    /// <summary>
+    /// A conditional update is judged by its count of rows, which NOCOUNT hides. A server's defaults,
+    /// or an earlier statement, may have set that.
+    /// </summary>
     private sealed class Counting : DbCommandInterceptor
     {
         public override InterceptionResult<int> NonQueryExecuting(DbCommand command, CommandEventData eventData, InterceptionResult<int> result)

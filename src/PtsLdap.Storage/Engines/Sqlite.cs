@@ -24,7 +24,8 @@ internal sealed class SqliteContext(string connectionString) : CellContext("BINA
 
     protected override RowWriter NewRowWriter() => new SqliteRowWriter(this);
 
-    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) => base.OnConfiguring(optionsBuilder.UseSqlite(connectionString).AddInterceptors(Durable));
+    protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder) =>
+        base.OnConfiguring(optionsBuilder.UseSqlite(connectionString).AddInterceptors(Durable));
 
     /// <summary>A write-ahead log lets readers run beside the writer; full sync makes a commit outlast a power cut.</summary>
     private sealed class Durability : DbConnectionInterceptor
@@ -32,7 +33,8 @@ internal sealed class SqliteContext(string connectionString) : CellContext("BINA
         public override void ConnectionOpened(DbConnection connection, ConnectionEndEventData eventData)
         {
             using var command = connection.CreateCommand();
-            command.CommandText = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000;";
+            command.CommandText =
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000;";
             command.ExecuteNonQuery();
         }
     }

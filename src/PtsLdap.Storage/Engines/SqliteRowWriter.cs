@@ -5,7 +5,10 @@ using SQLitePCL;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Prepares each statement once, and binds by position. With no network in between, that is many times as quick as EF Core's change tracking.</summary>
+/// <summary>
+/// Prepares each statement once, and binds by position. With no network in between, that is many
+/// times as quick as EF Core's change tracking.
+/// </summary>
 internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
 {
     // As Microsoft.Data.Sqlite writes a time, which is compared as text.
@@ -19,7 +22,10 @@ internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
     public override bool Advance(Snapshot before, Snapshot after)
     {
         _advance ??= Prepare("UPDATE Cell SET Version = ?, Stamp = ?, MaxUserId = ?, MaxGroupId = ?, LastSerial = ? WHERE Version = ? AND Stamp = ?");
-        ReadOnlySpan<long> values = [after.Version, after.Mark.Stamp, after.Cell.MaxIds.User, after.Cell.MaxIds.Group, after.Cell.LastSerial, before.Version, before.Mark.Stamp];
+        ReadOnlySpan<long> values =
+        [
+            after.Version, after.Mark.Stamp, after.Cell.MaxIds.User, after.Cell.MaxIds.Group, after.Cell.LastSerial, before.Version, before.Mark.Stamp,
+        ];
         for (var i = 0; i < values.Length; i++)
             Check(raw.sqlite3_bind_int64(_advance, i + 1, values[i]));
         Step(_advance);

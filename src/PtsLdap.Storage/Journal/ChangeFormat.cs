@@ -15,7 +15,8 @@ internal static class ChangeFormat
             Party.Of(entry.Ref),
             After: Values.Of(entry, after)),
         EntryDeleted({ Id.IsUser: true } user) => new(JournalEvent.UserDeleted, Party.Of(user.Ref), Before: Values.Of(user, before)),
-        EntryDeleted(var group) => new(JournalEvent.GroupDeleted, Party.Of(group.Ref), Before: Values.Of(group, before), After: new Deletion(step, before.LastSerial)),
+        EntryDeleted(var group) =>
+            new(JournalEvent.GroupDeleted, Party.Of(group.Ref), Before: Values.Of(group, before), After: new Deletion(step, before.LastSerial)),
         EntryUpdated(var old, var now) => new(
             EventOf(old, now),
             Party.Of(now.Ref),
@@ -66,7 +67,9 @@ internal static class ChangeFormat
 
     /// <summary>What it takes to restore a deleted group.</summary>
     public static (Entry Group, int Steps, int LastSerial) ReadDeletion(JournalRecord row) =>
-        Parse<Deletion>(row.After?.GetRawText()) is var deletion ? (Parse<Values>(row.Before?.GetRawText()).ToEntry(), deletion.Steps, deletion.LastSerial) : default;
+        Parse<Deletion>(row.After?.GetRawText()) is var deletion
+            ? (Parse<Values>(row.Before?.GetRawText()).ToEntry(), deletion.Steps, deletion.LastSerial)
+            : default;
 
     private static JournalEvent EventOf(Entry old, Entry now) =>
         old.Id != now.Id ? JournalEvent.IdChanged

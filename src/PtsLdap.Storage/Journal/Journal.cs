@@ -22,17 +22,22 @@ public sealed record JournalQuery(long After, int Limit, Party? Entry = null, Pa
 /// <summary>Reads the journal. It checks nobody's rights.</summary>
 public sealed class Journal(Database database)
 {
-    public IReadOnlyList<JournalRecord> Search(JournalQuery query) => database.Read(context => Rows(context, query).AsEnumerable().Select(ToRecord).ToList(), patient: query.IsFiltered);
+    public IReadOnlyList<JournalRecord> Search(JournalQuery query) =>
+        database.Read(context => Rows(context, query).AsEnumerable().Select(ToRecord).ToList(), patient: query.IsFiltered);
 
     public int Count(DateTime since, DateTime until) => database.Read(context => context.Journal.Count(row => row.Time >= since && row.Time < until));
 
-    /// <summary>The changes that lead from one place to a later one. Null if none do: the store was restored or replaced, or the rows are no longer kept.</summary>
+    /// <summary>
+    /// The changes that lead from one place to a later one. Null if none do: the store was restored
+    /// or replaced, or the rows are no longer kept.
+    /// </summary>
     public IReadOnlyList<Change>? Changes(Mark from, Mark to) => database.Read(context => Changes(context, from, to), patient: true);
 
     /// <summary>Whether <see cref="Changes(Mark, Mark)"/> would find the way, without reading it.</summary>
     public bool Leads(Mark from, Mark to) => from == to || (from.Version < to.Version && database.Read(
         context => (from.Version == 0 ? context.Journal.Any(row => row.Seq == 1) : Holds(context, from))
-            && !context.Journal.Any(row => row.Seq > from.Version && row.Seq <= to.Version && (row.Event == JournalEvent.Imported || row.Event == JournalEvent.BackupRestored)),
+            && !context.Journal.Any(
+                row => row.Seq > from.Version && row.Seq <= to.Version && (row.Event == JournalEvent.Imported || row.Event == JournalEvent.BackupRestored)),
         patient: true));
 
     internal static bool Holds(CellContext context, Mark mark) => context.Journal.Any(row => row.Seq == mark.Version && row.Stamp == mark.Stamp);

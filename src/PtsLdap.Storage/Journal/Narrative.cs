@@ -11,7 +11,8 @@ public static class Narrative
         return record.Event switch
         {
             JournalEvent.UserCreated => $"{entry}, id {record.Entry?.Id}",
-            JournalEvent.GroupCreated or JournalEvent.GroupRestored => $"{entry}, id {record.Entry?.Id}, owner {Text(record.After, "owner")}, creator {Text(record.After, "creator")}",
+            JournalEvent.GroupCreated or JournalEvent.GroupRestored =>
+                $"{entry}, id {record.Entry?.Id}, owner {Text(record.After, "owner")}, creator {Text(record.After, "creator")}",
             JournalEvent.UserDeleted or JournalEvent.GroupDeleted => $"{entry}, id {record.Entry?.Id}",
             JournalEvent.Renamed => Shift("name"),
             JournalEvent.OwnerChanged => $"{entry}: owner {Shift("owner")}{(Text(record.Before, "name") is var old && old != entry ? $", was {old}" : "")}",
@@ -50,5 +51,6 @@ public static class Narrative
         _ => value.ToString(),
     };
 
-    private static string Fields(JsonElement? values) => values is { } some ? string.Join(", ", some.EnumerateObject().Select(field => $"{field.Name} {Text(field.Value)}")) : "";
+    private static string Fields(JsonElement? values) =>
+        values is { } some ? string.Join(", ", some.EnumerateObject().Select(field => $"{field.Name} {Text(field.Value)}")) : "";
 }

@@ -18,7 +18,10 @@ public sealed class Past(CellStore store)
 
         var forgotten = store.Journal.Search(new JournalQuery(0, 1)) is [{ Seq: > 1 } oldest] ? oldest : null;
         if ((LastImport(since: time) ?? forgotten) is { } start && start.Time > time)
-            return new Refusal(RefusalCode.BadArgument, FormattableString.Invariant($"The journal tells the cell's past only from {start.Time:yyyy-MM-dd'T'HH:mm:ss}Z on."));
+        {
+            return new Refusal(
+                RefusalCode.BadArgument, FormattableString.Invariant($"The journal tells the cell's past only from {start.Time:yyyy-MM-dd'T'HH:mm:ss}Z on."));
+        }
 
         var deleted = Deletions(entry).Select(row => row.Entry).OfType<Party>();
         return (entry.Id is { } id && now.Cell.Find(new EntryId(id)) is { } live ? deleted.Prepend(Party.Of(live.Ref)) : deleted)
@@ -44,7 +47,8 @@ public sealed class Past(CellStore store)
         // The rows of the same command stand just before it. An earlier removal is not among them, even if it shared the commit.
         var (entry, steps, lastSerial) = ChangeFormat.ReadDeletion(deletion);
         var rows = store.Journal.Search(new JournalQuery(deletion.Seq - steps - 1, int.MaxValue, Through: deletion.Seq - 1));
-        var members = rows.Where(row => row.Event == JournalEvent.MemberRemoved && row.Entry?.Id == entry.Id.Value).Select(row => new EntryId(row.Other?.Id ?? 0));
+        var members = rows.Where(row => row.Event == JournalEvent.MemberRemoved && row.Entry?.Id == entry.Id.Value)
+            .Select(row => new EntryId(row.Other?.Id ?? 0));
         return new RestoreGroup(entry with { Name = name?.ToLower() ?? entry.Name }, [.. members], lastSerial);
     }
 
@@ -64,7 +68,8 @@ public sealed class Past(CellStore store)
     {
         var id = new EntryId(entry.Id ?? 0);
         var since = new JournalQuery(0, int.MaxValue, Since: time.AddTicks(TimeSpan.TicksPerMicrosecond), Through: now.Version) { NewestFirst = true };
-        var (members, existed) = (now.Cell.MembershipOf(id).ToDictionary(member => member.Value, member => Party.Of(now.Cell, member)), now.Cell.Find(id) is not null);
+        var (members, existed) =
+            (now.Cell.MembershipOf(id).ToDictionary(member => member.Value, member => Party.Of(now.Cell, member)), now.Cell.Find(id) is not null);
         foreach (var row in store.Journal.Search(id.IsGroup ? since with { Subject = id } : since with { Entry = new Party(id.Value, null) }))
         {
             if (row.Event is JournalEvent.MemberAdded or JournalEvent.MemberRemoved && (id.IsGroup ? row.Other : row.Entry) is { Id: { } other } party)

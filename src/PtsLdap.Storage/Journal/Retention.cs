@@ -37,7 +37,9 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
 
         var published = !publishes && store.Current.Leader is null ? long.MaxValue
             : store.Memos.Read(PlaceTopic).TryGetValue(0, out var place) ? long.Parse(place, System.Globalization.CultureInfo.InvariantCulture) : 0;
-        var firstYoung = store.Journal.Search(new JournalQuery(0, 1, Since: (time.GetUtcNow() - period).UtcDateTime)) is [var young] ? young.Seq : long.MaxValue;
+        var firstYoung = store.Journal.Search(new JournalQuery(0, 1, Since: (time.GetUtcNow() - period).UtcDateTime)) is [var young]
+            ? young.Seq
+            : long.MaxValue;
         var firstKept = store.Cluster.Nodes().Select(node => node.Audited).Concat([store.Cluster.Audited, published, firstYoung, store.Current.Version]).Min();
         while (!stopping.IsCancellationRequested && store.Journal.Search(new JournalQuery(0, 1)) is [var oldest] && oldest.Seq < firstKept)
         {

@@ -48,8 +48,12 @@ public sealed class BackupReader : IDisposable
             var row = Parse<T>(line);
 
             // The tables would take these, and no server could then load the cell.
-            if (row is EntryRow entry && (EntryName.TryParse(entry.Name) is not { } name || !_names.Add(name) || (entry.Flags is { } flags && PrivacyFlags.TryParse(flags) is null)))
+            if (row is EntryRow entry
+                && (EntryName.TryParse(entry.Name) is not { } name || !_names.Add(name) || (entry.Flags is { } flags && PrivacyFlags.TryParse(flags) is null)))
+            {
                 throw Damaged("the entry's name or flags are not valid, or the name is another entry's");
+            }
+
             yield return row;
         }
 

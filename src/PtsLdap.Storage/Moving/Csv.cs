@@ -15,10 +15,12 @@ public sealed class Csv : IDisposable
         Write(headings);
     }
 
-    public static Csv OfJournal(Stream to) => new(to, "seq", "time", "event", "actor", "door", "address", "entry", "entry id", "other", "other id", "summary", "before", "after");
+    public static Csv OfJournal(Stream to) =>
+        new(to, "seq", "time", "event", "actor", "door", "address", "entry", "entry id", "other", "other id", "summary", "before", "after");
 
     /// <summary>Whether a spreadsheet would take a text for a formula. It is then written behind an apostrophe, as is a text that begins with one.</summary>
-    public static bool NeedsApostrophe(string text) => text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@' or '\'' or '＝' or '＋' or '－' or '＠', ..] || text is ['\t' or '\r', ..];
+    public static bool NeedsApostrophe(string text) =>
+        text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@' or '\'' or '＝' or '＋' or '－' or '＠', ..] || text is ['\t' or '\r', ..];
 
     public void Write(JournalRecord row) => Write(
         row.Seq, row.Time.ToString("O", CultureInfo.InvariantCulture), $"{row.Event}", row.Actor.Name, $"{row.Door}", row.Address,
@@ -29,7 +31,11 @@ public sealed class Csv : IDisposable
     {
         // Always in quotes, so that a spreadsheet which splits at semicolons cannot find a formula inside a name.
         foreach (var cell in cells)
-            _writer.WriteField(cell is string text && NeedsApostrophe(text) ? $"'{text}" : Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "", shouldQuote: cell is string);
+        {
+            _writer.WriteField(cell is string text && NeedsApostrophe(text) ? $"'{text}" : Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
+                shouldQuote: cell is string);
+        }
+
         _writer.NextRecord();
     }
 

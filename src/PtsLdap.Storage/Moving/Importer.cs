@@ -21,8 +21,10 @@ public sealed class Importer(Database database, TimeProvider time)
         // New serials, so that nothing which knew an old entry takes a new one for it.
         var shift = HoldsEntries(context) ? old.LastSerial : 0;
         Clear(context);
-        context.Rows.Insert(Counted(cell.Entries.OrderBy(entry => entry.Id), "entries", order).Select(entry => EntryRow.From(entry with { Serial = entry.Serial + shift })));
-        var links = cell.Entries.Select(entry => entry.Id).Order().SelectMany(group => cell.MembersOf(group).Select(member => new MembershipRow(group.Value, member.Value)));
+        context.Rows.Insert(
+            Counted(cell.Entries.OrderBy(entry => entry.Id), "entries", order).Select(entry => EntryRow.From(entry with { Serial = entry.Serial + shift })));
+        var links = cell.Entries.Select(entry => entry.Id).Order()
+            .SelectMany(group => cell.MembersOf(group).Select(member => new MembershipRow(group.Value, member.Value)));
         context.Rows.Insert(Counted(links, "memberships", order));
         context.Rows.Insert(cell.Retired.Select(id => new RetiredRow(id.Value)));
         return new CellRow { Version = old.Version, MaxUserId = cell.MaxIds.User, MaxGroupId = cell.MaxIds.Group, LastSerial = cell.LastSerial + shift };
@@ -74,7 +76,10 @@ public sealed class Importer(Database database, TimeProvider time)
                 context.PrepareForBulk();
                 context.LockCell();
                 if (!order.Replace && HoldsEntries(context))
-                    throw new StoreException("The store is not empty. Give --replace to overwrite what it holds; 'ptsldap export --format backup' saves that first.");
+                {
+                    throw new StoreException(
+                        "The store is not empty. Give --replace to overwrite what it holds; 'ptsldap export --format backup' saves that first.");
+                }
 
                 // The ids of what is overwritten may still stand on ACLs.
                 var formerIds = UsedIds(context);

@@ -25,7 +25,8 @@ public sealed partial class Cluster
     private long _renewed;
     private volatile bool _wanted;
 
-    internal Cluster(CellStore store, Database database, string node, TimeProvider time, ILogger log) => (_store, _database, Node, _time, _log) = (store, database, node, time, log);
+    internal Cluster(CellStore store, Database database, string node, TimeProvider time, ILogger log) =>
+        (_store, _database, Node, _time, _log) = (store, database, node, time, log);
 
     public string Node { get; }
 
@@ -34,7 +35,8 @@ public sealed partial class Cluster
     /// <summary>How far this node's audit log has come. The journal is kept from there on.</summary>
     public long Audited { get; set; }
 
-    public bool IsLeader => !IsShared || (Volatile.Read(ref _renewed) is not 0 and var at && _time.GetElapsedTime(at) < SafeTerm && _store.Current.Leader == Node);
+    public bool IsLeader =>
+        !IsShared || (Volatile.Read(ref _renewed) is not 0 and var at && _time.GetElapsedTime(at) < SafeTerm && _store.Current.Leader == Node);
 
     public IReadOnlyList<NodeInfo> Nodes()
     {
@@ -51,7 +53,10 @@ public sealed partial class Cluster
         return _store.Writer.SubmitAsync<bool>(batch =>
         {
             if (known is not { IsAlive: false })
-                return new Refusal(known is null ? RefusalCode.NoEntry : RefusalCode.BadArgument, known is null ? "No node has this name." : "That node is running. Stop it first.");
+            {
+                return new Refusal(known is null ? RefusalCode.NoEntry : RefusalCode.BadArgument,
+                    known is null ? "No node has this name." : "That node is running. Stop it first.");
+            }
 
             batch.Note(new Remark(JournalEvent.NodeForgotten, Before: new { Node = node, known.Audited }), origin);
             batch.Alongside(context => context.Nodes.Where(row => row.Name == node).ExecuteDelete());
@@ -98,7 +103,11 @@ public sealed partial class Cluster
     private async Task<bool> ChangeAsync(bool to, CancellationToken cancellation)
     {
         while (IsLeader != to && !cancellation.IsCancellationRequested)
-            await Task.Delay(IsShared ? BeatInterval / 10 : Timeout.InfiniteTimeSpan, _time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        {
+            await Task.Delay(IsShared ? BeatInterval / 10 : Timeout.InfiniteTimeSpan, _time, cancellation)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
         return !cancellation.IsCancellationRequested;
     }
 

@@ -47,7 +47,10 @@ internal sealed partial class Replica : IDisposable
 
     public Task NewerThan(long version) => _state is var state && state.Snapshot.Version == version ? state.Replaced.Task : Task.CompletedTask;
 
-    /// <summary>Waits until the copy holds everything that was committed before this call, unless the database is away. Callers who come together share one query.</summary>
+    /// <summary>
+    /// Waits until the copy holds everything that was committed before this call, unless the database is
+    /// away. Callers who come together share one query.
+    /// </summary>
     public async Task RefreshAsync()
     {
         var mine = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -164,7 +167,8 @@ internal sealed partial class Replica : IDisposable
     [LoggerMessage(104, LogLevel.Information, "The store answers again.")]
     private static partial void LogBack(ILogger log);
 
-    [LoggerMessage(105, LogLevel.Warning, "The cell is loaded anew: this node has version {Known} and the store {Stored}, after an import, a restore or a long gap.")]
+    [LoggerMessage(
+        105, LogLevel.Warning, "The cell is loaded anew: this node has version {Known} and the store {Stored}, after an import, a restore or a long gap.")]
     private static partial void LogReload(ILogger log, long known, long stored);
 
     private sealed record State(Snapshot Snapshot)

@@ -34,7 +34,8 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
         Cell = decision.After;
     }
 
-    public void Note(Remark remark, Origin origin) => _rows.Add(remark.ToRow(new Mark(start.Version + _rows.Count + 1, _stamp), Time, origin, origin.Caller.IdIn(Cell)));
+    public void Note(Remark remark, Origin origin) =>
+        _rows.Add(remark.ToRow(new Mark(start.Version + _rows.Count + 1, _stamp), Time, origin, origin.Caller.IdIn(Cell)));
 
     /// <summary>Adds a write to a table other than the cell's own.</summary>
     public void Alongside(Action<CellContext> write) => _extras.Add(write);

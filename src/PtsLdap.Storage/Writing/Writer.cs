@@ -14,8 +14,10 @@ internal sealed partial class Writer : IDisposable
 
     private static readonly TimeSpan FindOutFor = TimeSpan.FromSeconds(30);
     private static readonly Refusal Unavailable = new(RefusalCode.Unavailable, "The store cannot take changes just now. The server's log says why.");
-    private static readonly Refusal Unknown = new(RefusalCode.DatabaseFailed, "The store went away during the commit, so the change may or may not have been made. Look before you repeat it.");
-    private static readonly Histogram<double> CommitTime = Instruments.Seconds("ptsldap.store.commit.duration", "The time that a transaction takes to write and commit.");
+    private static readonly Refusal Unknown = new(
+        RefusalCode.DatabaseFailed, "The store went away during the commit, so the change may or may not have been made. Look before you repeat it.");
+    private static readonly Histogram<double> CommitTime = Instruments.Seconds(
+        "ptsldap.store.commit.duration", "The time that a transaction takes to write and commit.");
 
     private readonly BlockingCollection<Request> _waiting = new(MaxWaiting);
     private readonly Database _database;

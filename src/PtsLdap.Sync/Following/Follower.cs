@@ -55,7 +55,8 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping)
     {
         var run = new RunRecord(full: true, maxLines: int.MaxValue);
-        var agenda = DecideAsync(_reader.ReadAll(session, run), store.Memos.Read(SettledTopic).GetValueOrDefault(0), ImmutableHashSet<string>.Empty, Rehearse).Result;
+        var agenda = DecideAsync(
+            _reader.ReadAll(session, run), store.Memos.Read(SettledTopic).GetValueOrDefault(0), ImmutableHashSet<string>.Empty, Rehearse).Result;
 
         // These changes are to the cell, and have no LDIF.
         return new PlanReport(Direction, run.Counts, ldif ? [.. run.Lines.Select(line => $"# {line}")] : run.Lines, agenda.Troubles, agenda.Hold?.Summary);
@@ -82,7 +83,8 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     }
 
     /// <summary>Entries first: the members can be planned only once everyone has an id.</summary>
-    private async Task<Agenda> DecideAsync(Mirror mirror, string? settledUnder, IReadOnlySet<string> approved, Func<List<Act>, Cell, List<Trouble>, Task<Cell>> carryOut)
+    private async Task<Agenda> DecideAsync(
+        Mirror mirror, string? settledUnder, IReadOnlySet<string> approved, Func<List<Act>, Cell, List<Trouble>, Task<Cell>> carryOut)
     {
         var (agenda, cell) = (new Agenda(_standing.Hold, approved, settledUnder is not null && settledUnder != _reader.Fingerprint), store.Current.Cell);
         var now = DateTime.UnixEpoch.AddSeconds(time.GetUtcNow().ToUnixTimeSeconds());

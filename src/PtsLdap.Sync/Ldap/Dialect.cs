@@ -6,7 +6,8 @@ namespace PtsLdap.Sync;
 internal sealed record Dialect(
     string GroupClass, string StandInClass, string Owner, string Marker, string PersonAttribute, Filter People, string Uuid, bool NeedsMember)
 {
-    private static readonly Dialect OpenLdap = new("groupOfNames", "applicationProcess", "owner", "ou", "uid", Filter.Everything, "entryUUID", NeedsMember: true);
+    private static readonly Dialect OpenLdap = new(
+        "groupOfNames", "applicationProcess", "owner", "ou", "uid", Filter.Everything, "entryUUID", NeedsMember: true);
 
     private static readonly Dialect Ds389 = OpenLdap with { Uuid = "nsUniqueId", NeedsMember = false };
 

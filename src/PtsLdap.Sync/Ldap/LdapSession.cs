@@ -33,7 +33,8 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
     }
 
     /// <summary>Null if there is no such entry, or if it does not match.</summary>
-    public LdapEntry? Read(Dn dn, IReadOnlyList<string> attributes, Filter? filter = null) => ReadRaw(dn, attributes, filter) is { } entry ? Complete(entry) : null;
+    public LdapEntry? Read(Dn dn, IReadOnlyList<string> attributes, Filter? filter = null) =>
+        ReadRaw(dn, attributes, filter) is { } entry ? Complete(entry) : null;
 
     public bool Exists(Dn dn) => Read(dn, ["objectClass"]) is not null;
 
@@ -61,7 +62,8 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
     /// <summary>Null if it was done; otherwise the server's reason for refusing it.</summary>
     public string? Write(LdapWrite write)
     {
-        var response = MayWrite?.Invoke() == false ? throw new StoreException("This node no longer holds the lease on the sync.") : wire.Send(RequestFor(write), $"writing {write.Dn}");
+        var response = MayWrite?.Invoke() == false ? throw new StoreException("This node no longer holds the lease on the sync.")
+            : wire.Send(RequestFor(write), $"writing {write.Dn}");
         return response.ResultCode switch
         {
             ResultCode.Success => null,
@@ -104,13 +106,16 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
 
     private SearchResultEntry? ReadRaw(Dn dn, IReadOnlyList<string> attributes, Filter? filter = null)
     {
-        var response = (SearchResponse)wire.Send(new SearchRequest(dn.Text, (filter ?? Filter.Everything).Text, SearchScope.Base, [.. attributes]), $"reading {dn}");
-        return response.ResultCode is ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax ? null : Whole(response, dn).Entries.Cast<SearchResultEntry>().FirstOrDefault();
+        var response = (SearchResponse)wire.Send(
+            new SearchRequest(dn.Text, (filter ?? Filter.Everything).Text, SearchScope.Base, [.. attributes]), $"reading {dn}");
+        return response.ResultCode is ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax ? null
+            : Whole(response, dn).Entries.Cast<SearchResultEntry>().FirstOrDefault();
     }
 
     private SearchResponse Whole(SearchResponse response, Dn @base)
     {
-        var referral = response.References.Cast<SearchResultReference>().SelectMany(reference => reference.Reference).Concat(response.Referral).FirstOrDefault();
+        var referral = response.References.Cast<SearchResultReference>()
+            .SelectMany(reference => reference.Reference).Concat(response.Referral).FirstOrDefault();
         var cause = response.ResultCode switch
         {
             ResultCode.Success when response.References.Count == 0 => null,
@@ -125,7 +130,8 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
 
     private LdapEntry Complete(SearchResultEntry entry)
     {
-        var dn = Dn.TryParse(entry.DistinguishedName) ?? throw new DirectoryFaultException($"{Server} returned '{entry.DistinguishedName}', which is not a DN.");
+        var dn = Dn.TryParse(entry.DistinguishedName)
+            ?? throw new DirectoryFaultException($"{Server} returned '{entry.DistinguishedName}', which is not a DN.");
         var attributes = new Dictionary<string, string[]>(entry.Attributes.Count, StringComparer.OrdinalIgnoreCase);
         foreach (DirectoryAttribute attribute in entry.Attributes.Values)
         {
@@ -146,7 +152,8 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
         {
             var next = string.Create(CultureInfo.InvariantCulture, $"{name}{RangeOption}{values.Count}-");
             range = ReadRaw(dn, [$"{next}*"])?.Attributes.Values.Cast<DirectoryAttribute>()
-                .FirstOrDefault(attribute => attribute.Name.StartsWith(next, StringComparison.OrdinalIgnoreCase) && (attribute.Count > 0 || attribute.Name.EndsWith('*')))
+                .FirstOrDefault(
+                    attribute => attribute.Name.StartsWith(next, StringComparison.OrdinalIgnoreCase) && (attribute.Count > 0 || attribute.Name.EndsWith('*')))
                 ?? throw new DirectoryFaultException($"{dn} changed while its {name} values were read in ranges.");
             values.AddRange(ValuesOf(range));
         }

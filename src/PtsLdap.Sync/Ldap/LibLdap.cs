@@ -25,7 +25,10 @@ internal sealed partial class LibLdap(LdapConnection connection)
 
     // In the order in which System.DirectoryServices.Protocols tries them, so that both use the same one.
     private static readonly string[] FileNames = ["libldap.so.2", "libldap-2.6.so.0", "libldap-2.5.so.0", "libldap-2.4.so.2", "libldap.dylib"];
-    private static readonly string[] SystemCaFiles = ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem", "/etc/ssl/cert.pem"];
+    private static readonly string[] SystemCaFiles =
+    [
+        "/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem", "/etc/ssl/cert.pem",
+    ];
 
     private readonly SafeHandle _handle =
         typeof(LdapConnection).GetField("_ldapHandle", BindingFlags.Instance | BindingFlags.NonPublic)?.GetValue(connection) as SafeHandle
@@ -33,7 +36,8 @@ internal sealed partial class LibLdap(LdapConnection connection)
 
     static LibLdap() => NativeLibrary.SetDllImportResolver(
         typeof(LibLdap).Assembly,
-        (name, _, _) => name == Library ? FileNames.Select(file => NativeLibrary.TryLoad(file, out var library) ? library : 0).FirstOrDefault(library => library != 0) : 0);
+        (name, _, _) =>
+            name == Library ? FileNames.Select(file => NativeLibrary.TryLoad(file, out var library) ? library : 0).FirstOrDefault(library => library != 0) : 0);
 
     public void PrepareWaiting(TimeSpan timeout)
     {

@@ -77,7 +77,8 @@ internal sealed class Wire : IDisposable
         if (OperatingSystem.IsWindows())
             _connection.SessionOptions.Sealing = !_settings.UsesTls(Server);
         _connection.AuthType = AuthType.Negotiate;
-        Bind("with GSSAPI", null, "It needs a Kerberos ticket (KRB5CCNAME or KRB5_CLIENT_KTNAME), the SASL module for GSSAPI, and a URL with the host name of the server's key.");
+        Bind("with GSSAPI", null,
+            "It needs a Kerberos ticket (KRB5CCNAME or KRB5_CLIENT_KTNAME), the SASL module for GSSAPI, and a URL with the host name of the server's key.");
     }
 
     public void Bind(string name, string password)

@@ -48,7 +48,8 @@ internal sealed class Publisher : ISyncJob
         {
             var published = Known.Baseline.Snapshot?.Version ?? 0;
             var behind = _store.Current.Version - published;
-            return (behind, behind > 0 && _store.Journal.Search(new JournalQuery(published, 1)) is [var oldest] ? _time.GetUtcNow() - oldest.Time : TimeSpan.Zero);
+            return (behind,
+                behind > 0 && _store.Journal.Search(new JournalQuery(published, 1)) is [var oldest] ? _time.GetUtcNow() - oldest.Time : TimeSpan.Zero);
         }
         catch (StoreException)
         {
@@ -71,7 +72,10 @@ internal sealed class Publisher : ISyncJob
             foreach (var container in MissingContainers(session))
             {
                 if (session.Write(container) is { } refusal)
-                    throw new DirectoryFaultException($"{container.Dn} cannot be made: {refusal}. Its parent must exist, and the account must be allowed to add entries there.");
+                {
+                    throw new DirectoryFaultException(
+                        $"{container.Dn} cannot be made: {refusal}. Its parent must exist, and the account must be allowed to add entries there.");
+                }
             }
 
             state = state with { Doubt = Doubt(session, stopping) };
@@ -111,7 +115,8 @@ internal sealed class Publisher : ISyncJob
         var rehearsal = new Executor(_layout, Record, run);
         rehearsal.Execute(work.Plan);
         var backlog = Backlog.Empty.After([], work.Plan, rehearsal).With(work.HeldPeople);
-        return new PlanReport(Direction, run.Counts, ldif ? [.. writes.SelectMany(Ldif.Lines)] : run.Lines, [.. TroublesOf(state, backlog, work.People)], backlog.Hold?.Summary);
+        return new PlanReport(
+            Direction, run.Counts, ldif ? [.. writes.SelectMany(Ldif.Lines)] : run.Lines, [.. TroublesOf(state, backlog, work.People)], backlog.Hold?.Summary);
 
         string? Record(LdapWrite write)
         {
@@ -125,13 +130,16 @@ internal sealed class Publisher : ISyncJob
         var people = _people.ReadAll(session, snapshot.Cell, run);
         var survey = Survey.OfAll(session, _layout, people, run);
         run.Progress = new Progress("comparing", 0, 0);
-        var limits = new Limits(_settings.Safeguards, survey.Total, approved.Count > 0 ? null : state.Baseline.Objection, approved, ImmutableHashSet<LdapValue>.Empty);
+        var limits = new Limits(
+            _settings.Safeguards, survey.Total, approved.Count > 0 ? null : state.Baseline.Objection, approved, ImmutableHashSet<LdapValue>.Empty);
         var work = Decide(people, limits);
 
         // People who vanish in numbers are likelier a wrong base or filter. They keep their places until someone approves.
         var vanished = state.Baseline.People.Places.Where(place => !people.Places.ContainsKey(place.Key) && IsSameUser(place.Key)).ToList();
         return work.Plan.Objection is null || vanished.Count == 0 ? work
-            : Decide(people with { Places = people.Places.SetItems(vanished) }, limits with { Objection = work.Plan.Objection }) with { HeldPeople = work.Plan };
+            : Decide(people with { Places = people.Places.SetItems(vanished) },
+                limits with { Objection = work.Plan.Objection }) with
+            { HeldPeople = work.Plan };
 
         bool IsSameUser(EntryId id) => snapshot.Cell.Find(id) is { } user && state.Baseline.Snapshot?.Cell.Find(id)?.Name == user.Name;
 
@@ -147,8 +155,11 @@ internal sealed class Publisher : ISyncJob
     private Work? ReadPart(LdapSession session, State state, Snapshot snapshot, Findings? findings)
     {
         var (baseline, backlog) = (state.Baseline, state.Backlog);
-        if (baseline.Snapshot is not { Mark: var published } || snapshot.Version - published.Version > MaxPartialChanges || _store.Journal.Changes(published, snapshot.Mark) is not { } changes)
+        if (baseline.Snapshot is not { Mark: var published } || snapshot.Version - published.Version > MaxPartialChanges
+            || _store.Journal.Changes(published, snapshot.Mark) is not { } changes)
+        {
             return null;
+        }
 
         HashSet<EntryId> users = [.. Scope.UsersIn(changes), .. findings?.Users ?? []];
         if (users.Count > MaxPartial)
@@ -156,8 +167,11 @@ internal sealed class Publisher : ISyncJob
 
         var people = _people.Refresh(session, snapshot.Cell, baseline.People, users);
         var moved = users.Where(user => people.Places.GetValueOrDefault(user) != baseline.People.Places.GetValueOrDefault(user)).ToList();
-        if (PublicationsOf(state, snapshot, people) is not ({ } before, var now) || changes.SelectMany(change => change.Entries).Any(entry => before.Names.Collides(entry) || now.Names.Collides(entry)))
+        if (PublicationsOf(state, snapshot, people) is not ({ } before, var now)
+            || changes.SelectMany(change => change.Entries).Any(entry => before.Names.Collides(entry) || now.Names.Collides(entry)))
+        {
             return null;
+        }
 
         List<Slot> again = findings is not null ? [.. backlog.Slots.Keys, .. baseline.Unfinished] : _retryAt <= _time.GetUtcNow() ? [.. backlog.SetAside] : [];
         var slots = Scope.Of(changes, moved.Concat(again.Select(slot => slot.Id)), before, now);
@@ -169,11 +183,13 @@ internal sealed class Publisher : ISyncJob
             (findings?.Suspects.GetValueOrDefault(slot) ?? []).Concat([before.DnOf(slot), now.DnOf(slot), backlog.Slots.GetValueOrDefault(slot)?.Actual])));
         var surprised = survey.Listings.Any(listing => !slots.Contains(listing.Slot))
             || slots.Any(slot => survey[slot] is [] && before.DnOf(slot) is not null && !backlog.Slots.ContainsKey(slot));
-        var limits = new Limits(_settings.Safeguards, findings?.Total ?? state.Total, backlog.Objection, ImmutableHashSet<string>.Empty, backlog.VacanciesOutside(slots));
+        var limits = new Limits(
+            _settings.Safeguards, findings?.Total ?? state.Total, backlog.Objection, ImmutableHashSet<string>.Empty, backlog.VacanciesOutside(slots));
         var work = surprised ? null : WorkOf(state, snapshot, people, moved, (before, now), survey, slots, limits);
 
         // A hold begins only after a full read, and so does the freeing of a DN that another group waits for.
-        return work is null || (work.Plan.Objection is not null && backlog.Objection is null) || work.Plan.Steps.Any(step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn)) ? null : work;
+        return work is null || (work.Plan.Objection is not null && backlog.Objection is null) || work.Plan.Steps.Any(
+            step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn)) ? null : work;
     }
 
     private Work WorkOf(
@@ -201,7 +217,8 @@ internal sealed class Publisher : ISyncJob
 
     private IEnumerable<Trouble> TroublesOf(State state, Backlog backlog, Census people) =>
     [
-        .. _layout.Settings.PrivateMembers && state.Doubt is { } doubt ? [new Trouble(TroubleKind.Withheld, "private members", null, doubt)] : Array.Empty<Trouble>(),
+        .. _layout.Settings.PrivateMembers && state.Doubt is { } doubt
+            ? [new Trouble(TroubleKind.Withheld, "private members", null, doubt)] : Array.Empty<Trouble>(),
         .. backlog.Troubles,
         .. people.Ambiguous.Values,
     ];

@@ -36,7 +36,8 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
             var done = new Executor(layout, session.Write, run);
             done.Execute(plan);
             Backlog = Backlog.After(slots, plan, done);
-            unfinished = unfinished.Except(slots).Union(plan.Steps.Where(step => IsWhole(step) && (step.IsBlocked || done.Refused.ContainsKey(step.Slot))).Select(step => step.Slot));
+            unfinished = unfinished.Except(slots)
+                .Union(plan.Steps.Where(step => IsWhole(step) && (step.IsBlocked || done.Refused.ContainsKey(step.Slot))).Select(step => step.Slot));
 
             var places = ToReadAgain(survey, plan, done);
             if (places.Count == 0 || round == MaxRounds || (round > 1 && done.Refused.Count == places.Count))
@@ -46,7 +47,8 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
             survey = slots.Count > Publisher.MaxPartial ? Survey.OfAll(session, layout, work.People, run)
                 : Survey.At(session, layout, places.SelectMany(place => new[] { place.Value, comparison.Now.DnOf(place.Key) }));
             comparison = comparison.With(Baseline.Unfinished);
-            plan = Planner.Plan(comparison, survey, slots, work.Limits with { Objection = Backlog.Objection ?? work.HeldPeople?.Objection, Taken = Backlog.VacanciesOutside(slots) });
+            plan = Planner.Plan(comparison, survey, slots,
+                work.Limits with { Objection = Backlog.Objection ?? work.HeldPeople?.Objection, Taken = Backlog.VacanciesOutside(slots) });
         }
 
         Backlog = Backlog.With(work.HeldPeople);

@@ -12,7 +12,8 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
     private const int LoggedTroubles = 20;
 
     private static readonly Histogram<double> Runs = Instruments.Seconds("ptsldap.sync.run.duration", "The time that a run takes.");
-    private static readonly Counter<long> Retries = Instruments.Meter.CreateCounter<long>("ptsldap.sync.retries", description: "Runs that followed a failed one.");
+    private static readonly Counter<long> Retries = Instruments.Meter.CreateCounter<long>(
+        "ptsldap.sync.retries", description: "Runs that followed a failed one.");
 
     private volatile ImmutableList<RunReport> _runs = [];
     private volatile string? _error;
@@ -37,7 +38,8 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
                 LogFailure(log, direction, error, failure is DirectoryFaultException or StoreException ? null : failure);
         }
 
-        Runs.Record(report.Seconds, Instruments.Tag("direction", $"{direction}"), Instruments.Tag("kind", full ? "full" : "partial"), Instruments.Tag("result", error is null ? "ok" : "failed"));
+        Runs.Record(report.Seconds, Instruments.Tag("direction", $"{direction}"),
+            Instruments.Tag("kind", full ? "full" : "partial"), Instruments.Tag("result", error is null ? "ok" : "failed"));
         Retries.Add(_error is null ? 0 : 1, Instruments.Tag("direction", $"{direction}"));
         _error = error;
         LogNews(standing);

@@ -34,7 +34,8 @@ public sealed record Trouble(TroubleKind Kind, string Name, string? Dn, string M
 public sealed record RunCounts(int Created = 0, int Renamed = 0, int Updated = 0, int Deleted = 0, int MembersAdded = 0, int MembersRemoved = 0)
 {
     public static RunCounts operator +(RunCounts a, RunCounts b) => new(
-        a.Created + b.Created, a.Renamed + b.Renamed, a.Updated + b.Updated, a.Deleted + b.Deleted, a.MembersAdded + b.MembersAdded, a.MembersRemoved + b.MembersRemoved);
+        a.Created + b.Created, a.Renamed + b.Renamed, a.Updated + b.Updated, a.Deleted + b.Deleted,
+            a.MembersAdded + b.MembersAdded, a.MembersRemoved + b.MembersRemoved);
 
     public override string ToString()
     {
@@ -43,7 +44,9 @@ public sealed record RunCounts(int Created = 0, int Renamed = 0, int Updated = 0
             (Created, "created"), (Renamed, "renamed"), (Updated, "updated"), (Deleted, "deleted"),
             (MembersAdded, MembersAdded == 1 ? "member added" : "members added"), (MembersRemoved, MembersRemoved == 1 ? "member removed" : "members removed"),
         ];
-        return parts.Any(part => part.Count > 0) ? string.Join(", ", parts.Where(part => part.Count > 0).Select(part => $"{part.Count} {part.What}")) : "no changes";
+        return parts.Any(part => part.Count > 0)
+            ? string.Join(", ", parts.Where(part => part.Count > 0).Select(part => $"{part.Count} {part.What}"))
+            : "no changes";
     }
 }
 

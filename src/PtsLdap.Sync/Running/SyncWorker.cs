@@ -73,7 +73,8 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
 
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         Task[] full = _readAhead is { } reading ? [reading.Done]
-            : [_requests.Reader.WaitToReadAsync(waiting.Token).AsTask(), Task.Delay(new TimeSpan(Math.Max(0, (_nextFull - time.GetUtcNow()).Ticks)), time, waiting.Token)];
+            : [_requests.Reader.WaitToReadAsync(waiting.Token).AsTask(),
+                Task.Delay(new TimeSpan(Math.Max(0, (_nextFull - time.GetUtcNow()).Ticks)), time, waiting.Token)];
         await Task.WhenAny([job.WorkAsync(waiting.Token), .. full]);
         await waiting.CancelAsync();
         stopping.ThrowIfCancellationRequested();
@@ -105,7 +106,8 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
 
             var session = Connect(stopping);
             run.Full = _needsFull;
-            await job.RunAsync(session, run, serves ? [.. _serving.SelectMany(request => request.Approved?.Removals ?? [])] : ImmutableHashSet<string>.Empty, stopping);
+            await job.RunAsync(
+                session, run, serves ? [.. _serving.SelectMany(request => request.Approved?.Removals ?? [])] : ImmutableHashSet<string>.Empty, stopping);
         }
         catch (Exception fault) when (!stopping.IsCancellationRequested)
         {

@@ -79,7 +79,9 @@ public sealed class DirectorySettings
             Setting.CheckDn("Directory.PeopleBase", PeopleBase),
             Setting.CheckFilter("Directory.PeopleFilter", PeopleFilter),
             Setting.CheckAttribute("Directory.PersonAttribute", PersonAttribute),
-            Publish is null && Follow is null ? "Directory.Publish.Base or Directory.Follow.Users.Filter is needed: without either there is nothing to do." : null,
+            Publish is null && Follow is null
+                ? "Directory.Publish.Base or Directory.Follow.Users.Filter is needed: without either there is nothing to do."
+                : null,
         ];
         return problems.OfType<string>().Concat(Safeguards.Problems()).Concat(Publish?.Problems(Kind) ?? []).Concat(Follow?.Problems() ?? []);
     }

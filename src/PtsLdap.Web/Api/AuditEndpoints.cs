@@ -10,7 +10,8 @@ internal static class AuditEndpoints
 
     public static void Map(IEndpointRouteBuilder api) => api.MapGet("/audit", SearchAsync)
         .WithSummary("Searches the journal, oldest first. For administrators.")
-        .WithDescription("entry and actor take a name, past or present, or an id; kind takes events apart by commas. With wait, the answer is put off for up to 20 seconds until the journal goes beyond after.");
+        .WithDescription(
+            "entry and actor take a name, past or present, or an id; kind takes events apart by commas. With wait, the answer is put off for up to 20 seconds until the journal goes beyond after.");
 
     /// <summary>A name stands for its entry under every name that it has had, and for every entry that has had the name.</summary>
     public static Party? PartyOf(Call call, LocalRealms realms, string? text) => string.IsNullOrEmpty(text) ? null
@@ -18,7 +19,8 @@ internal static class AuditEndpoints
         : Spelt(text);
 
     /// <summary>The name or the id that a text spells, whether or not anything has it now.</summary>
-    public static Party Spelt(string text) => new(int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : null, EntryName.Lower(text.Trim().Replace('\0', '\uFFFD')));
+    public static Party Spelt(string text) =>
+        new(int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : null, EntryName.Lower(text.Trim().Replace('\0', '\uFFFD')));
 
     public static JournalEvent[] EventsOf(string[] names) => Array.ConvertAll(names, name =>
         Enum.GetNames<JournalEvent>().Contains(name, StringComparer.OrdinalIgnoreCase) ? Enum.Parse<JournalEvent>(name, ignoreCase: true)
@@ -47,5 +49,6 @@ internal static class AuditEndpoints
         return TypedResults.Ok(new AuditPage(rows, rows.Count == limit ? rows[^1].Seq : version, More: rows.Count == limit));
     }
 
-    internal readonly record struct Search(string? Entry, string? Actor, string? Kind, DateTimeOffset? Since, DateTimeOffset? Until, long? After, int? Limit, bool? Wait);
+    internal readonly record struct Search(
+        string? Entry, string? Actor, string? Kind, DateTimeOffset? Since, DateTimeOffset? Until, long? After, int? Limit, bool? Wait);
 }

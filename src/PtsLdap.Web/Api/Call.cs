@@ -21,7 +21,10 @@ internal sealed class Call(CellStore store, Origin origin, bool isPrivate, bool 
     public void RequirePrivacy()
     {
         if (!isPrivate)
-            throw new SignInException("Credentials are not taken over plain HTTP from another host. Use https, or set Http.BehindTlsProxy if a proxy ends TLS.");
+        {
+            throw new SignInException(
+                "Credentials are not taken over plain HTTP from another host. Use https, or set Http.BehindTlsProxy if a proxy ends TLS.");
+        }
     }
 
     /// <summary>An id, with its name if it has one that the caller may know.</summary>

@@ -27,7 +27,8 @@ internal static class Problems
     {
         RefusalCode.PermissionDenied => StatusCodes.Status403Forbidden,
         RefusalCode.NoEntry => StatusCodes.Status404NotFound,
-        RefusalCode.NameExists or RefusalCode.IdExists or RefusalCode.NoIds or RefusalCode.QuotaExhausted or RefusalCode.GroupEmpty => StatusCodes.Status409Conflict,
+        RefusalCode.NameExists or RefusalCode.IdExists or RefusalCode.NoIds or RefusalCode.QuotaExhausted or RefusalCode.GroupEmpty =>
+            StatusCodes.Status409Conflict,
         RefusalCode.DatabaseFailed => StatusCodes.Status504GatewayTimeout,
         RefusalCode.Unavailable => StatusCodes.Status503ServiceUnavailable,
         _ => StatusCodes.Status400BadRequest,

@@ -5,11 +5,14 @@ internal static class ReadEndpoints
     public static void Map(IEndpointRouteBuilder api)
     {
         api.MapGet("/whoami", (Call call, LocalRealms realms, Doorkeeper doorkeeper) =>
-                new Identity(call.View.CallerId?.Value, call.Origin.Caller.Name, call.View.IsAdministrator, realms.CellName, doorkeeper.OffersKerberos, doorkeeper.OffersPasswords))
+                new Identity(call.View.CallerId?.Value, call.Origin.Caller.Name, call.View.IsAdministrator,
+                    realms.CellName, doorkeeper.OffersKerberos, doorkeeper.OffersPasswords))
             .WithSummary("Who the caller is, and how one can sign in.");
-        api.MapGet("/ids", (Call call, LocalRealms realms, string[] name) => new Page<Party>([.. name.Select(text => new Party(IdOf(call, realms, text)?.Value, text))], null))
+        api.MapGet("/ids", (Call call, LocalRealms realms, string[] name) =>
+            new Page<Party>([.. name.Select(text => new Party(IdOf(call, realms, text)?.Value, text))], null))
             .WithSummary("The id of each name; null where there is none.");
-        api.MapGet("/names", (Call call, int[] id) => call.View.Names().Reply(_ => new Page<Party>([.. id.Select(value => call.PartyOf(new EntryId(value)))], null)))
+        api.MapGet("/names", (Call call, int[] id) =>
+            call.View.Names().Reply(_ => new Page<Party>([.. id.Select(value => call.PartyOf(new EntryId(value)))], null)))
             .WithSummary("The name of each id; null where there is none.");
         api.MapGet("/max-ids", (Call call) => call.View.MaxIds().Reply())
             .WithSummary("The counters from which ids are allocated.");
@@ -31,7 +34,8 @@ internal static class ReadEndpoints
         : null;
 
     private static void MapList(IEndpointRouteBuilder api, string name, string summary, Func<CellView, EntryId, Answer<IdSet>> read) => api
-        .MapGet($"/entries/{{id:int}}/{name}", (Call call, int id, [AsParameters] Paging paging) => read(call.View, new EntryId(id)).Reply(ids => paging.Take(ids, call)))
+        .MapGet($"/entries/{{id:int}}/{name}", (Call call, int id, [AsParameters] Paging paging) =>
+            read(call.View, new EntryId(id)).Reply(ids => paging.Take(ids, call)))
         .WithSummary(summary);
 
     public static EntryInfo InfoOf(EntryDetails details, Call call) => new(

@@ -12,7 +12,8 @@ internal static class ConsoleRoutes
         var console = app.MapGroup("").ExcludeFromDescription().AddEndpointFilter(GuardFormsAsync);
         console.MapGet("/console.css", () => Asset("console.css", "text/css"));
         console.MapGet("/icon.svg", () => Asset("icon.svg", "image/svg+xml"));
-        console.MapGet("/", (Visit visit) => visit.View.IsAdministrator ? visit.ShowAsync<Overview>() : Task.FromResult(Results.Redirect(visit.IsSignedIn ? "/me" : "/signin")));
+        console.MapGet("/", (Visit visit) =>
+            visit.View.IsAdministrator ? visit.ShowAsync<Overview>() : Task.FromResult(Results.Redirect(visit.IsSignedIn ? "/me" : "/signin")));
         console.MapGet("/me", (Visit visit) => visit.IsSignedIn ? visit.ShowAsync<MyGroups>() : Task.FromResult(Results.Redirect("/signin")));
         console.MapGet("/search", (Visit visit) => visit.ShowAsync<Search>());
         console.MapGet("/users/{id:int:min(1)}", (Visit visit) => ShowEntryAsync<User>(visit));
@@ -26,39 +27,50 @@ internal static class ConsoleRoutes
         operators.MapGet("/audit", (Visit visit) => visit.ShowAsync<Audit>());
         operators.MapGet("/audit.csv", DownloadAuditAsync);
         operators.MapGet("/sync", (Visit visit) => visit.ShowAsync<SyncPage>());
-        operators.MapPost("/sync/run", async (Visit visit, DirectorySync sync) => await DoneAsync<SyncPage, SyncStatus>(visit, await sync.ReconcileAsync(visit.Http.RequestAborted), _ => "/sync?done=ran"));
+        operators.MapPost("/sync/run", async (Visit visit, DirectorySync sync) =>
+            await DoneAsync<SyncPage, SyncStatus>(visit, await sync.ReconcileAsync(visit.Http.RequestAborted), _ => "/sync?done=ran"));
         operators.MapPost("/sync/approve", async (Visit visit, DirectorySync sync) =>
-            await DoneAsync<SyncPage, SyncStatus>(visit, await sync.ApproveAsync(visit.Field("plan"), visit.Call.Origin, visit.Http.RequestAborted), _ => "/sync?done=approved"));
+            await DoneAsync<SyncPage, SyncStatus>(
+                visit, await sync.ApproveAsync(visit.Field("plan"), visit.Call.Origin, visit.Http.RequestAborted), _ => "/sync?done=approved"));
         operators.MapPost("/restore", async (Visit visit, CellStore store) => await DoneAsync<Restore, Decision>(
-            visit, await OperatorEndpoints.RestoreAsync(visit.Call, store, new Restoration(visit.Field("group"), visit.Field("name").Trim())), made => $"{Visit.PathOf(made.Subject?.Id.Value ?? 0)}?done=restored"));
+            visit, await OperatorEndpoints.RestoreAsync(visit.Call, store, new Restoration(visit.Field("group"), visit.Field("name").Trim())), made =>
+                $"{Visit.PathOf(made.Subject?.Id.Value ?? 0)}?done=restored"));
         operators.MapGet("/restore", (Visit visit) => visit.ShowAsync<Restore>());
     }
 
     /// <summary>Shows a page about the entry in the path, if the caller may examine that.</summary>
     public static Task<IResult> ShowEntryAsync<TPage>(Visit visit, Refusal? problem = null)
         where TPage : IComponent =>
-        visit.View.Examine(visit.SubjectId).IsRefused(out var hidden) ? visit.RefuseAsync<Refused>(problem ?? hidden) : problem is null ? visit.ShowAsync<TPage>() : visit.RefuseAsync<TPage>(problem);
+        visit.View.Examine(visit.SubjectId).IsRefused(out var hidden) ? visit.RefuseAsync<Refused>(problem ?? hidden)
+            : problem is null ? visit.ShowAsync<TPage>() : visit.RefuseAsync<TPage>(problem);
 
     /// <summary>Goes on to another page after a form has worked, so that reloading does not send it again.</summary>
     public static Task<IResult> DoneAsync<TPage, T>(Visit visit, Answer<T> answer, Func<T, string> next)
-        where TPage : IComponent => answer.IsRefused(out var refusal) ? visit.RefuseAsync<TPage>(refusal) : Task.FromResult(Results.Redirect(next(answer.Value)));
+        where TPage : IComponent =>
+            answer.IsRefused(out var refusal) ? visit.RefuseAsync<TPage>(refusal) : Task.FromResult(Results.Redirect(next(answer.Value)));
 
     /// <summary>The rows that the audit page's filters choose.</summary>
-    public static JournalQuery AuditQueryOf(Visit visit, int limit) => new(0, limit, visit.PartyOf(visit.Query("entry")), visit.PartyOf(visit.Query("actor")), visit.Time("since"))
-    {
-        Until = visit.Time("until"),
-        Events = AuditEndpoints.EventsOf(visit.Query("kind").Split(',', StringSplitOptions.RemoveEmptyEntries)),
-    };
+    public static JournalQuery AuditQueryOf(Visit visit, int limit) =>
+        new(0, limit, visit.PartyOf(visit.Query("entry")), visit.PartyOf(visit.Query("actor")), visit.Time("since"))
+        {
+            Until = visit.Time("until"),
+            Events = AuditEndpoints.EventsOf(visit.Query("kind").Split(',', StringSplitOptions.RemoveEmptyEntries)),
+        };
 
-    private static IResult Asset(string name, string type) => Results.Stream(typeof(ConsoleRoutes).Assembly.GetManifestResourceStream(name) ?? Stream.Null, type);
+    private static IResult Asset(string name, string type) =>
+        Results.Stream(typeof(ConsoleRoutes).Assembly.GetManifestResourceStream(name) ?? Stream.Null, type);
 
     private static async ValueTask<object?> GuardFormsAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
     {
         var http = context.HttpContext;
         try
         {
-            if (HttpMethods.IsPost(http.Request.Method) && !(http.Request.HasFormContentType && Cookies.IsProven(http, await http.Request.ReadFormAsync(http.RequestAborted))))
-                throw new BadHttpRequestException("This form did not come from this console, or is from before you signed in or out. Go back, reload the page and try again.");
+            if (HttpMethods.IsPost(http.Request.Method)
+                && !(http.Request.HasFormContentType && Cookies.IsProven(http, await http.Request.ReadFormAsync(http.RequestAborted))))
+            {
+                throw new BadHttpRequestException(
+                    "This form did not come from this console, or is from before you signed in or out. Go back, reload the page and try again.");
+            }
         }
         catch (InvalidDataException)
         {

@@ -10,7 +10,8 @@ internal static class SignInRoutes
         console.MapPost("/signin/password", (Visit visit, Doorkeeper doorkeeper) => EnterAsync(visit, async () =>
             (await doorkeeper.PasswordAsync(visit.Field("user"), visit.Field("password"), visit.Call.Origin, visit.Http.RequestAborted)).Token));
         console.MapPost("/signin/token", (Visit visit, Doorkeeper doorkeeper) => EnterAsync(visit, () => TokenAsync(visit, doorkeeper)));
-        console.MapGet("/signin/link", (Visit visit, Doorkeeper doorkeeper) => EnterAsync(visit, async () => (await doorkeeper.LinkAsync(visit.Query("code"), visit.Call.Origin)).Token));
+        console.MapGet("/signin/link", (Visit visit, Doorkeeper doorkeeper) =>
+            EnterAsync(visit, async () => (await doorkeeper.LinkAsync(visit.Query("code"), visit.Call.Origin)).Token));
         console.MapGet("/signin/kerberos", (Visit visit, Doorkeeper doorkeeper) => EnterAsync(visit, () => TicketAsync(visit, doorkeeper)));
         console.MapPost("/signout", async (Visit visit, Doorkeeper doorkeeper, CellStore store) =>
         {
@@ -26,7 +27,9 @@ internal static class SignInRoutes
     {
         var token = visit.Field("token").Trim();
         var caller = await doorkeeper.TokenAsync(token, visit.Call.Origin);
-        return caller == Caller.Superuser && doorkeeper.Recognise(token) is { IsSession: false } ? (await doorkeeper.SessionAsync(visit.Call.Origin with { Caller = caller })).Token : token;
+        return caller == Caller.Superuser && doorkeeper.Recognise(token) is { IsSession: false }
+            ? (await doorkeeper.SessionAsync(visit.Call.Origin with { Caller = caller })).Token
+            : token;
     }
 
     private static async Task<string> TicketAsync(Visit visit, Doorkeeper doorkeeper)

@@ -46,13 +46,16 @@ internal sealed class Visit(IHttpContextAccessor accessor, LocalRealms realms, I
 
     /// <summary>A time from a form. The console shows and takes every time in UTC.</summary>
     public DateTime? Time(string name) =>
-        DateTime.TryParse(Query(name), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal, out var time) && time.Year is > 1 and < 9999 ? time : null;
+        DateTime.TryParse(Query(name), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal, out var time)
+            && time.Year is > 1 and < 9999 ? time : null;
 
     /// <summary>This page, with one value of its query changed.</summary>
     public string With(string name, object? value) => Http.Request.Path + QueryString.Create(
-        Http.Request.Query.Where(part => part.Key != name && part.Key != "done").Append(new(name, Convert.ToString(value, CultureInfo.InvariantCulture))).Where(part => part.Value != ""));
+        Http.Request.Query.Where(part => part.Key != name && part.Key != "done")
+            .Append(new(name, Convert.ToString(value, CultureInfo.InvariantCulture))).Where(part => part.Value != ""));
 
-    public Answer<EntryId> IdOf(string name) => ReadEndpoints.IdOf(Call, realms, name) ?? ReadEndpoints.IdOf(Call, realms, name.Trim()) ?? (Answer<EntryId>)new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.");
+    public Answer<EntryId> IdOf(string name) => ReadEndpoints.IdOf(Call, realms, name) ?? ReadEndpoints.IdOf(Call, realms, name.Trim())
+        ?? (Answer<EntryId>)new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.");
 
     public Party? PartyOf(string text) => AuditEndpoints.PartyOf(Call, realms, text);
 

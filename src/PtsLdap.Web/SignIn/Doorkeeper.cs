@@ -9,11 +9,13 @@ internal sealed class SignInException(string message, int status = StatusCodes.S
 }
 
 /// <summary>Checks every kind of credential, for the API and the console alike. Each failure is counted, limited and audited.</summary>
-internal sealed class Doorkeeper(CellStore store, DirectorySync sync, OperatorToken operatorToken, Kerberos kerberos, SignInSettings settings, TimeProvider time)
+internal sealed class Doorkeeper(
+    CellStore store, DirectorySync sync, OperatorToken operatorToken, Kerberos kerberos, SignInSettings settings, TimeProvider time)
 {
     private const string PasswordNotEnough = "A directory password is not enough for an administrator here. Use Kerberos or a token.";
 
-    private static readonly Counter<long> Failures = Instruments.Meter.CreateCounter<long>("ptsldap.signin.failures", description: "Sign-ins that failed, by method.");
+    private static readonly Counter<long> Failures = Instruments.Meter.CreateCounter<long>(
+        "ptsldap.signin.failures", description: "Sign-ins that failed, by method.");
 
     private readonly Attempts _attempts = new(time);
 
@@ -24,7 +26,8 @@ internal sealed class Doorkeeper(CellStore store, DirectorySync sync, OperatorTo
     /// <summary>Null if the token does not hold. That is no failed attempt: it is what every session comes to.</summary>
     public (Caller Caller, bool IsSession)? Recognise(string token) =>
         operatorToken.Is(token) ? (Caller.Superuser, false)
-        : store.Tokens.Authenticate(token) is var (caller, kind) && (kind != TokenKind.Password || IsPasswordEnough(caller)) ? (caller, kind != TokenKind.Issued)
+        : store.Tokens.Authenticate(token) is var (caller, kind) && (kind != TokenKind.Password || IsPasswordEnough(caller))
+        ? (caller, kind != TokenKind.Issued)
         : null;
 
     /// <summary>A good token is never held up by others' failures from the same address: it cannot be guessed.</summary>
@@ -32,7 +35,8 @@ internal sealed class Doorkeeper(CellStore store, DirectorySync sync, OperatorTo
         Recognise(token)?.Caller ?? throw await FailAsync("token", "The token is unknown, expired or revoked. Get a new one, and run 'ptsldap login'.", origin);
 
     public async Task<Caller> TicketAsync(string ticket, Origin origin) => kerberos.Accept(ticket) ?? throw await FailAsync(
-        "kerberos", OffersKerberos ? "The Kerberos ticket was not accepted. Check it with klist, and use the host name that the server's key has." : "This server takes no Kerberos tickets.", origin);
+        "kerberos",
+            OffersKerberos ? "The Kerberos ticket was not accepted. Check it with klist, and use the host name that the server's key has." : "This server takes no Kerberos tickets.", origin);
 
     public async Task<IssuedToken> LinkAsync(string code, Origin origin) => await SessionAsync(
         origin with { Caller = await store.Tokens.RedeemAsync(code) ?? throw await FailAsync("link", "The link has been used, or has expired.", origin) });
@@ -53,7 +57,8 @@ internal sealed class Doorkeeper(CellStore store, DirectorySync sync, OperatorTo
 
         Array.ForEach(keys, _attempts.Forgive);
         var caller = new Caller.OfEntry(user);
-        return IsPasswordEnough(caller) ? await SessionAsync(origin with { Caller = caller }, TokenKind.Password) : throw await AuditAsync("password", PasswordNotEnough, origin, user);
+        return IsPasswordEnough(caller) ? await SessionAsync(origin with { Caller = caller }, TokenKind.Password)
+            : throw await AuditAsync("password", PasswordNotEnough, origin, user);
     }
 
     public async Task<IssuedToken> SessionAsync(Origin proven, TokenKind kind = TokenKind.Session) =>
@@ -75,7 +80,9 @@ internal sealed class Doorkeeper(CellStore store, DirectorySync sync, OperatorTo
     private async Task<SignInException> AuditAsync(string method, string reason, Origin origin, Entry? user)
     {
         Failures.Add(1, Instruments.Tag("method", method));
-        await store.NoteRefusalAsync(new Remark(JournalEvent.SignInFailed, user is null ? null : Party.Of(user.Ref), After: new { Method = method, Reason = reason }), origin with { Caller = Caller.Anonymous });
+        await store.NoteRefusalAsync(
+            new Remark(JournalEvent.SignInFailed, user is null ? null : Party.Of(user.Ref), After: new { Method = method, Reason = reason }),
+                origin with { Caller = Caller.Anonymous });
         return new SignInException(reason);
     }
 }

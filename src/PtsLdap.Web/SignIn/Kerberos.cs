@@ -19,7 +19,9 @@ public sealed partial class Kerberos(string? keytab, Func<string, Caller?> calle
 
         using var context = new NegotiateAuthentication(new NegotiateAuthenticationServerOptions());
         context.GetOutgoingBlob(bytes.AsSpan(0, length), out var status);
-        return status == NegotiateAuthenticationStatusCode.Completed && context is { Package: "Kerberos", RemoteIdentity.Name: { } name } ? callerOf(name) : null;
+        return status == NegotiateAuthenticationStatusCode.Completed && context is { Package: "Kerberos", RemoteIdentity.Name: { } name }
+            ? callerOf(name)
+            : null;
     }
 
     [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]

@@ -23,7 +23,9 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
     private const string SessionMark = "session";
 
     public Login? Login =>
-        PrivateFile.TryRead(LoginFile)?.Split('\n', StringSplitOptions.TrimEntries) is [var server, var token, .. var rest] ? new Login(Parse(server), token, rest.Contains(SessionMark)) : null;
+        PrivateFile.TryRead(LoginFile)?.Split('\n', StringSplitOptions.TrimEntries) is [var server, var token, .. var rest]
+            ? new Login(Parse(server), token, rest.Contains(SessionMark))
+            : null;
 
     public Uri Server => ServerFor(Authority.User);
 
@@ -60,7 +62,8 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
 
     public void ForgetLogin() => File.Delete(LoginFile);
 
-    private static Uri Parse(string text) => Uri.TryCreate($"{text.Trim().TrimEnd('/')}/", UriKind.Absolute, out var uri) && uri is { Scheme: "http" or "https", UserInfo: "" } ? uri
+    private static Uri Parse(string text) =>
+        Uri.TryCreate($"{text.Trim().TrimEnd('/')}/", UriKind.Absolute, out var uri) && uri is { Scheme: "http" or "https", UserInfo: "" } ? uri
         : throw new UserException("The server's URL (--url or PTSLDAP_URL) must be like https://afs1.example.com:7080, with no login in it.");
 
     /// <summary>A data folder that was named says which server is meant, and so does the use of its token.</summary>

@@ -52,7 +52,8 @@ internal sealed class ApiClient(Uri server) : IDisposable
     {
         try
         {
-            return server is { Scheme: "http", HostNameType: UriHostNameType.Dns, IsLoopback: false } && Dns.GetHostAddresses(server.IdnHost) is [var first, ..] all && all.All(IPAddress.IsLoopback)
+            return server is { Scheme: "http", HostNameType: UriHostNameType.Dns, IsLoopback: false }
+                && Dns.GetHostAddresses(server.IdnHost) is [var first, ..] all && all.All(IPAddress.IsLoopback)
                 ? first
                 : null;
         }
@@ -84,7 +85,8 @@ internal sealed class ApiClient(Uri server) : IDisposable
 
     /// <summary>The id of each name; null where there is none.</summary>
     public List<int?> IdsOf(params IEnumerable<string> names) =>
-        [.. names.Chunk(NamesPerCall).SelectMany(some => Get($"ids?{Query(some.Select(name => ("name", (string?)name)))}", ApiJson.Default.PageParty).Items).Select(entry => entry.Id)];
+        [.. names.Chunk(NamesPerCall).SelectMany(some => Get($"ids?{Query(some.Select(name => ("name", (string?)name)))}", ApiJson.Default.PageParty).Items)
+            .Select(entry => entry.Id)];
 
     /// <param name="patient">Waits for as long as it takes, as for a whole reconciliation.</param>
     public T Send<T>(HttpMethod method, string path, HttpContent? body, JsonTypeInfo<T> type, bool patient = false)

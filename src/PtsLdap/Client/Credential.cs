@@ -18,8 +18,10 @@ internal static class Credentials
     {
         try
         {
-            using var context = new NegotiateAuthentication(new NegotiateAuthenticationClientOptions { Package = "Kerberos", TargetName = $"HTTP/{server.IdnHost}" });
-            return context.GetOutgoingBlob((string?)null, out var status) is { } ticket && status is NegotiateAuthenticationStatusCode.Completed or NegotiateAuthenticationStatusCode.ContinueNeeded
+            using var context = new NegotiateAuthentication(
+                new NegotiateAuthenticationClientOptions { Package = "Kerberos", TargetName = $"HTTP/{server.IdnHost}" });
+            return context.GetOutgoingBlob((string?)null, out var status) is { } ticket
+                && status is NegotiateAuthenticationStatusCode.Completed or NegotiateAuthenticationStatusCode.ContinueNeeded
                 ? $"Negotiate {ticket}"
                 : null;
         }

@@ -34,7 +34,8 @@ internal static class CommandLine
             var parsed = Build(terminal).Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
             if (words.Length > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction && parsed.CommandResult.Command.Action is not null)
                 throw new UserException($"{parsed.Errors[0].Message} See --help.");
-            return await parsed.InvokeAsync(new InvocationConfiguration { Output = output, Error = error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return await parsed.InvokeAsync(
+                new InvocationConfiguration { Output = output, Error = error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (Exception fault) when (UserException.IsExpected(fault))
         {

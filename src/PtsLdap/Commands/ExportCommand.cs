@@ -13,16 +13,21 @@ internal static class ExportCommand
             Required = true,
         };
         format.AcceptOnlyFromAmong("prdb", "pt_util", "backup", "csv");
-        var command = new Verb("export", "Write the cell to a file as it is at one moment. Works on the store itself, whether or not a server runs.") { file, format, Options.Data, Options.Config };
+        var command = new Verb(
+            "export", "Write the cell to a file as it is at one moment. Works on the store itself, whether or not a server runs.") { file, format, Options.Data, Options.Config };
         command.SetAction(parsed =>
         {
             var (database, path) = (new Database(parsed.ReadSettings(terminal).Store, parsed.DataFolderOf(terminal).Path), parsed.GetRequiredValue(file));
             database.RequireExisting();
-            if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) || Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal) || database.IsAt(path))
+            if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
+                || Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal) || database.IsAt(path))
+            {
                 throw new UserException($"{path} must be an ordinary file, other than the store itself, in a folder that exists.");
+            }
 
             var count = 0L;
-            PrivateFile.Write(path, stream => count = terminal.WithProgress("Writing", _ => Write(parsed.GetRequiredValue(format), database, stream, terminal)));
+            PrivateFile.Write(
+                path, stream => count = terminal.WithProgress("Writing", _ => Write(parsed.GetRequiredValue(format), database, stream, terminal)));
             terminal.WriteLine($"Wrote {count} entries to {path}.");
         });
         return command;

@@ -11,11 +11,14 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
 {
     private readonly Database _database = new(settings.Store, data.Path);
 
-    private static Origin Origin => new(Caller.Superuser, Door.Import, $"{Environment.UserName}@{Environment.MachineName}" is var who && who.Length > 64 ? who[..64] : who);
+    private static Origin Origin =>
+        new(Caller.Superuser, Door.Import, $"{Environment.UserName}@{Environment.MachineName}" is var who && who.Length > 64 ? who[..64] : who);
 
     public static Verb Build(Terminal terminal)
     {
-        var file = new Argument<string>("FILE") { Description = "OpenAFS's prdb.DB0, a dump by pt_util, a backup by ptsldap, or a CSV table of group and member." };
+        var file = new Argument<string>(
+            "FILE")
+        { Description = "OpenAFS's prdb.DB0, a dump by pt_util, a backup by ptsldap, or a CSV table of group and member." };
         var dryRun = new Option<bool>("--dry-run") { Description = "Report the counts and findings, and change nothing." };
         var replace = new Option<bool>("--replace") { Description = "Overwrite a store that is not empty." };
         var command = new Verb("import", "Load a whole cell, or add memberships from a table; all or nothing. Works on the store itself, whether or not a server runs.")
@@ -25,13 +28,19 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
         command.SetAction(parsed =>
         {
             var (settings, data) = (parsed.ReadSettings(terminal), parsed.DataFolderOf(terminal));
-            var result = terminal.WithProgress("Reading", report => new ImportCommand(parsed.GetRequiredValue(file), settings, data, parsed.GetValue(dryRun), parsed.GetValue(replace), report).Run());
+            var result = terminal.WithProgress("Reading", report =>
+                new ImportCommand(parsed.GetRequiredValue(file), settings, data, parsed.GetValue(dryRun), parsed.GetValue(replace), report).Run());
             if (result.Imported)
                 AwaitServer(data);
             if (parsed.GetValue(Options.Json))
                 terminal.WriteJson(result, OutputJson.Default.ImportReport);
-            foreach (var line in parsed.GetValue(Options.Json) ? [] : result.Oddities.Append($"{(result.Imported ? "Imported" : "Would import")} {result.Contents}, from {result.Format}."))
+            foreach (var line in parsed.GetValue(Options.Json)
+                ? []
+                : result.Oddities.Append($"{(result.Imported ? "Imported" : "Would import")} {result.Contents}, from {result.Format}."))
+            {
                 terminal.WriteLine(line);
+            }
+
         });
         return command;
     }
@@ -60,7 +69,8 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
             using var stream = opened.CanSeek ? (Stream)opened : new MemoryStream(ReadAll(opened));
             var start = new byte[64];
             stream.Seek(-stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false), SeekOrigin.Current);
-            return Backup.Begins(start) ? Restore(stream) : Prdb.Begins(start) ? Load("an OpenAFS database", PrdbReader.Read(ReadAll(stream))) : FromText(TextFile.Decode(ReadAll(stream)));
+            return Backup.Begins(start) ? Restore(stream) : Prdb.Begins(start)
+                ? Load("an OpenAFS database", PrdbReader.Read(ReadAll(stream))) : FromText(TextFile.Decode(ReadAll(stream)));
         }
         catch (InvalidDataException fault)
         {
@@ -70,14 +80,17 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
 
     private static byte[] ReadAll(Stream stream)
     {
-        using var bytes = new MemoryStream(stream.CanSeek ? stream.Length <= Array.MaxLength ? (int)stream.Length : throw new InvalidDataException("offset 0: the file is over 2 GB.") : 0);
+        using var bytes = new MemoryStream(
+            stream.CanSeek ? stream.Length <= Array.MaxLength ? (int)stream.Length : throw new InvalidDataException("offset 0: the file is over 2 GB.") : 0);
         stream.CopyTo(bytes);
         return bytes.Length == bytes.Capacity ? bytes.GetBuffer() : bytes.ToArray();
     }
 
     private ImportReport FromText(string text) =>
-        text.StartsWith("PK\u0003\u0004", StringComparison.Ordinal) ? throw new InvalidDataException("offset 0: this is a workbook or a zip file. Save the sheet as CSV UTF-8.")
-        : text.Contains('\0') ? throw new InvalidDataException("offset 0: the file is not text, and its magic number is neither that of a prdb.DB0 nor that of a backup.")
+        text.StartsWith("PK\u0003\u0004", StringComparison.Ordinal)
+            ? throw new InvalidDataException("offset 0: this is a workbook or a zip file. Save the sheet as CSV UTF-8.")
+        : text.Contains('\0')
+        ? throw new InvalidDataException("offset 0: the file is not text, and its magic number is neither that of a prdb.DB0 nor that of a backup.")
         : PtUtilText.Begins(text) ? Load("pt_util's text", PtUtilText.Read(text))
         : AddMemberships(text);
 
@@ -85,7 +98,9 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
     {
         var (cell, groups) = (read.Cell, read.Cell.Entries.Count(entry => entry.Id.IsGroup));
         var notes = Write(order => new Importer(_database, TimeProvider.System).Import(cell, order));
-        return new ImportReport(format, $"{cell.Count - groups} users, {groups} groups and {cell.Entries.Sum(entry => cell.MembersOf(entry.Id).Count)} memberships", !dryRun, [.. read.Oddities, .. notes]);
+        return new ImportReport(
+            format, $"{cell.Count - groups} users, {groups} groups and {cell.Entries.Sum(entry => cell.MembersOf(entry.Id).Count)} memberships",
+                !dryRun, [.. read.Oddities, .. notes]);
     }
 
     private ImportReport Restore(Stream stream)
@@ -115,7 +130,12 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
         var rows = MembershipTable.Read(text, store?.Current.Cell ?? Cell.Initial, policy)
             ?? throw new InvalidDataException("line 1: this is no prdb.DB0, pt_util dump or backup, and no table with the headings group and member.");
         if (replace || store is null)
-            throw new UserException(replace ? "--replace is for a whole cell. A table only adds memberships." : $"There is no store in {data.Path} to add to. Check --data and --config.");
+        {
+            throw new UserException(replace
+                ? "--replace is for a whole cell. A table only adds memberships."
+                : $"There is no store in {data.Path} to add to. Check --data and --config.");
+        }
+
         if (rows.Problems.Count > 0)
             throw new UserException(string.Join('\n', [.. rows.Problems.Select(problem => $"{file}, {problem}"), "Nothing was changed."]));
         if (!dryRun && rows.Additions.Count > 0 && store.ExecuteAsync(new Together(rows.Additions), Origin).GetAwaiter().GetResult().IsRefused(out var refusal))

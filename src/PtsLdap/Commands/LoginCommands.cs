@@ -18,7 +18,8 @@ internal static class LoginCommands
             using var api = Access.Connect(access.Server, null);
             var offered = api.IsPrivate ? api.Get("whoami", ApiJson.Default.Identity) : throw api.NotPrivate();
             api.Credential = parsed.GetValue(user) is null && !parsed.GetValue(byToken) && offered.OffersKerberos ? Credentials.OfTicket(api.Server) : null;
-            var session = parsed.GetValue(user) is { } name ? new NewSession(name, terminal.ReadSecret("Password:")) : api.Credential is null ? null : new NewSession();
+            var session = parsed.GetValue(user) is { } name ? new NewSession(name, terminal.ReadSecret("Password:"))
+                : api.Credential is null ? null : new NewSession();
             var token = session is null ? terminal.ReadSecret("Token:").Trim()
                 : api.Send(HttpMethod.Post, "sessions", ApiClient.Body(session, ApiJson.Default.NewSession), ApiJson.Default.IssuedToken).Token;
 
@@ -59,13 +60,20 @@ internal static class LoginCommands
         return command;
     }
 
-    public static Verb WhoAmI(Terminal terminal) => new Verb("whoami", "Show whom the server takes you for.") { Options.Json }.Calling(terminal, Authority.User, (parsed, api) =>
+    public static Verb WhoAmI(Terminal terminal) =>
+        new Verb("whoami", "Show whom the server takes you for.") { Options.Json }.Calling(terminal, Authority.User, (parsed, api) =>
     {
         var identity = api.Get("whoami", ApiJson.Default.Identity);
         if (parsed.GetValue(Options.Json))
+        {
             terminal.WriteJson(identity, ApiJson.Default.Identity);
+        }
         else
-            terminal.WriteLine($"{identity.Name} ({(identity.Id is { } id ? $"id {new EntryId(id)}" : "no entry")}{(identity.Administrator ? ", administrator" : "")}) at {api.Server}");
+        {
+            terminal.WriteLine(
+                $"{identity.Name} ({(identity.Id is { } id ? $"id {new EntryId(id)}" : "no entry")}{(identity.Administrator ? ", administrator" : "")}) at {api.Server}");
+        }
+
         return 0;
     });
 }

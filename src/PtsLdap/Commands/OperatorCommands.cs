@@ -18,9 +18,15 @@ internal static class OperatorCommands
             var id = new EntryId(api.Send(HttpMethod.Post, "restorations", asked, ApiJson.Default.Party).Id ?? 0);
             var entry = api.Get($"entries/{id}", ApiJson.Default.EntryInfo);
             if (parsed.GetValue(Options.Json))
+            {
                 terminal.WriteJson(entry, ApiJson.Default.EntryInfo);
+            }
             else
-                terminal.WriteLine($"{entry.Name} is back with the id {id} and {entry.Membership} members, {(entry.Owner.Name is { } owner ? $"owned by {owner}" : "as an orphan")}.");
+            {
+                terminal.WriteLine(
+                    $"{entry.Name} is back with the id {id} and {entry.Membership} members, {(entry.Owner.Name is { } owner ? $"owned by {owner}" : "as an orphan")}.");
+            }
+
             return 0;
         });
     }
@@ -35,9 +41,15 @@ internal static class OperatorCommands
 
             var nodes = api.Get("nodes", ApiJson.Default.PageNodeInfo).Items.ToList();
             if (parsed.GetValue(Options.Json))
+            {
                 terminal.WriteJson(nodes, OutputJson.Default.ListNodeInfo);
+            }
             else
-                terminal.WriteTable(["NODE", "STATE", "SEEN", "VERSION", "AUDITED"], nodes.Select(node => new[] { node.Name, StateOf(node), Periods.Show(node.Seen), $"{node.Version}", $"{node.Audited}" }));
+            {
+                terminal.WriteTable(["NODE", "STATE", "SEEN", "VERSION", "AUDITED"],
+                    nodes.Select(node => new[] { node.Name, StateOf(node), Periods.Show(node.Seen), $"{node.Version}", $"{node.Audited}" }));
+            }
+
             return 0;
         });
 
@@ -45,7 +57,8 @@ internal static class OperatorCommands
     }
 
     /// <summary>For health checks in images that have no curl.</summary>
-    public static Verb Ready(Terminal terminal) => new Verb("ready", "Exit with 0 if the server answers and can use its store.").Calling(terminal, Authority.Anonymous, (_, api) =>
+    public static Verb Ready(Terminal terminal) =>
+        new Verb("ready", "Exit with 0 if the server answers and can use its store.").Calling(terminal, Authority.Anonymous, (_, api) =>
     {
         var (ready, said) = api.AskReady();
         terminal.WriteLine(said);
@@ -57,8 +70,10 @@ internal static class OperatorCommands
         var command = new Verb("completion", "Print a script that makes bash complete ptsldap's commands: source <(ptsldap completion)");
         command.SetAction(parsed =>
         {
-            var pts = Suite.All.SelectMany(sub => sub.Aliases.Where(alias => alias[0] != '-').Prepend(sub.Name).Select(name => ($"pts {name}", sub.Switches.Select(option => option.Name))));
-            var cases = Words(parsed.RootCommandResult.Command, "").Where(known => known.Path != "pts").Append(("pts", Suite.All.Select(sub => sub.Name))).Concat(pts);
+            var pts = Suite.All.SelectMany(sub =>
+                sub.Aliases.Where(alias => alias[0] != '-').Prepend(sub.Name).Select(name => ($"pts {name}", sub.Switches.Select(option => option.Name))));
+            var cases = Words(parsed.RootCommandResult.Command, "").Where(known => known.Path != "pts")
+                .Append(("pts", Suite.All.Select(sub => sub.Name))).Concat(pts);
             terminal.WriteRaw($$"""
                 _ptsldap() {
                   local path words=

@@ -12,7 +12,8 @@ internal static class SyncCommands
     public static Verb Build(Terminal terminal) => new("sync", "Watch and steer the sync with the directory. For administrators.")
     {
         new Verb("status", $"Show the lag, the last runs, and what needs a person. Exits with {NeedsAttention} if anything does.") { Options.Json }
-            .Calling(terminal, Authority.UserOrOperator, (parsed, api) => Show(api.Get("sync/status", ApiJson.Default.SyncStatus), ShownRuns, parsed, terminal)),
+            .Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
+                Show(api.Get("sync/status", ApiJson.Default.SyncStatus), ShownRuns, parsed, terminal)),
         Plan(terminal),
         new Verb("run", "Compare everything now, mend what differs, and wait for that.") { Options.Json }
             .Calling(terminal, Authority.UserOrOperator, (parsed, api) => Run("sync/run", null, parsed, api, terminal)),
@@ -25,7 +26,8 @@ internal static class SyncCommands
         var ldif = new Option<bool>("--ldif") { Description = "Print the changes to the directory as LDIF, and the rest as comments." };
         return new Verb("plan", "Show what a run would do. Changes nothing.") { ldif, Options.Json }.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
-            var plans = terminal.WithProgress("Comparing", _ => api.Send(HttpMethod.Get, $"sync/plan?ldif={parsed.GetValue(ldif)}", null, ApiJson.Default.IReadOnlyListPlanReport, patient: true));
+            var plans = terminal.WithProgress("Comparing", _ =>
+                api.Send(HttpMethod.Get, $"sync/plan?ldif={parsed.GetValue(ldif)}", null, ApiJson.Default.IReadOnlyListPlanReport, patient: true));
             if (parsed.GetValue(Options.Json))
                 terminal.WriteJson(plans, ApiJson.Default.IReadOnlyListPlanReport);
             foreach (var plan in parsed.GetValue(Options.Json) ? [] : plans.Count > 0 ? plans : throw NoDirectory())
@@ -42,7 +44,13 @@ internal static class SyncCommands
 
     private static Verb Approve(Terminal terminal)
     {
-        var plan = new Argument<string>("PLAN") { Description = "The id that status or plan showed. With it, a plan that has changed since is not approved.", Arity = ArgumentArity.ZeroOrOne };
+        var plan = new Argument<string>(
+            "PLAN")
+        {
+            Description = "The id that status or plan showed. With it, a plan that has changed since is not approved.",
+            Arity =
+                ArgumentArity.ZeroOrOne
+        };
         return new Verb("approve", "Carry out the removals that are held.") { plan, Options.Json }.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
             Run("sync/approve", ApiClient.Body(new Approval(parsed.GetValue(plan)), ApiJson.Default.Approval), parsed, api, terminal));
     }
@@ -51,7 +59,8 @@ internal static class SyncCommands
     {
         var verdict = new Argument<Verdict>("VERDICT")
         {
-            Description = "same: the directory entry with this name gets the id, groups and ACLs. new: the AFS entry is renamed out of the way. unlink: it stops following.",
+            Description =
+                "same: the directory entry with this name gets the id, groups and ACLs. new: the AFS entry is renamed out of the way. unlink: it stops following.",
         };
         var names = new Argument<string[]>("NAME") { Description = "The AFS users or groups.", Arity = ArgumentArity.OneOrMore };
         return new Verb("resolve", "Settle a conflict over a followed name.") { verdict, names, Options.Json }.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
@@ -68,7 +77,11 @@ internal static class SyncCommands
         {
             var running = Task.Run(() => api.Send(HttpMethod.Post, path, body, ApiJson.Default.SyncStatus, patient: true));
             while (terminal.IsWatched() && Task.WaitAny([running], TimeSpan.FromMilliseconds(300)) < 0)
-                report(api.Get("sync/status", ApiJson.Default.SyncStatus).Directions.Select(direction => Describe(direction.Progress)).FirstOrDefault(text => text is not null) ?? "Reconciling");
+            {
+                report(api.Get("sync/status", ApiJson.Default.SyncStatus).Directions.Select(direction => Describe(direction.Progress))
+                    .FirstOrDefault(text => text is not null) ?? "Reconciling");
+            }
+
             return running.GetAwaiter().GetResult();
         });
         var directions = status.Directions.Select(direction => direction with { Runs = [.. direction.Runs.Where(run => run.Full).Take(1)] }).ToList();
@@ -85,14 +98,18 @@ internal static class SyncCommands
         foreach (var direction in parsed.GetValue(Options.Json) ? [] : status.Directions)
         {
             var lag = direction.LagChanges == 0 ? "" : $"{direction.LagChanges} changes, ";
-            var state = direction.Error is not null ? "failing" : direction.NeedsAttention ? "needs attention" : direction.Runs.Count == 0 ? "starting" : "well";
-            terminal.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{direction.Direction}: {state}; lag {lag}{direction.LagSeconds:0.#} s; server {direction.Server ?? "not connected"}"));
+            var state = direction.Error is not null ? "failing" : direction.NeedsAttention
+                ? "needs attention" : direction.Runs.Count == 0 ? "starting" : "well";
+            terminal.WriteLine(
+                string.Create(CultureInfo.InvariantCulture,
+                    $"{direction.Direction}: {state}; lag {lag}{direction.LagSeconds:0.#} s; server {direction.Server ?? "not connected"}"));
             if (Describe(direction.Progress) is { } progress)
                 terminal.WriteLine($"Now {progress}");
             if (direction.Runs.Count > 0)
             {
                 terminal.WriteTable(["STARTED", "RUN", "SECONDS", "RESULT"], direction.Runs.Take(runs).Select(run =>
-                    new[] { Periods.Show(run.Started), run.Full ? "full" : "partial", run.Seconds.ToString("0.000", CultureInfo.InvariantCulture), run.Error ?? run.Counts.ToString() }));
+                    new[] { Periods.Show(run.Started), run.Full ? "full" : "partial", run.Seconds.ToString(
+                        "0.000", CultureInfo.InvariantCulture), run.Error ?? run.Counts.ToString() }));
             }
 
             foreach (var line in Attention(direction.Troubles, direction.Held, ShownRuns))

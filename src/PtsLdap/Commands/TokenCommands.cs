@@ -4,17 +4,22 @@ namespace PtsLdap;
 
 internal static class TokenCommands
 {
-    public static Verb Build(Terminal terminal) => new("token", "Issue, list and revoke the tokens with which users sign in.") { Create(terminal), List(terminal), Revoke(terminal) };
+    public static Verb Build(Terminal terminal) =>
+        new("token", "Issue, list and revoke the tokens with which users sign in.") { Create(terminal), List(terminal), Revoke(terminal) };
 
     private static Verb Create(Terminal terminal)
     {
         var name = new Argument<string>("NAME") { Description = "The user." };
-        var lifetime = new Option<string>("--lifetime") { Description = $"How long it lasts, such as 12h or 90d. [{Tokens.DefaultLifetime.Days}d]", HelpName = "TIME" };
+        var lifetime = new Option<string>(
+            "--lifetime")
+        { Description = $"How long it lasts, such as 12h or 90d. [{Tokens.DefaultLifetime.Days}d]", HelpName = "TIME" };
         var link = new Option<bool>("--link") { Description = "Print a link that signs in to the console once, within an hour, instead." };
         var command = new Verb("create", "Issue a token, and print it alone. For administrators.") { name, lifetime, link, Options.Json };
         return command.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
-            var period = parsed.GetValue(lifetime) is { } text ? Periods.TryParse(text) ?? throw new UserException($"--lifetime must be {Periods.Form}.") : (TimeSpan?)null;
+            var period = parsed.GetValue(lifetime) is { } text
+                ? Periods.TryParse(text) ?? throw new UserException($"--lifetime must be {Periods.Form}.")
+                : (TimeSpan?)null;
             var user = api.IdsOf(parsed.GetRequiredValue(name))[0]
                 ?? throw new UserException($"No user is named {parsed.GetValue(name)}. Create it first with 'ptsldap pts createuser'.");
             var asked = ApiClient.Body(new NewToken(user, (long?)period?.TotalSeconds, parsed.GetValue(link)), ApiJson.Default.NewToken);
@@ -32,9 +37,15 @@ internal static class TokenCommands
         {
             var tokens = api.GetAll("tokens", ApiJson.Default.PageTokenInfo).ToList();
             if (parsed.GetValue(Options.Json))
+            {
                 terminal.WriteJson(tokens, OutputJson.Default.ListTokenInfo);
+            }
             else
-                terminal.WriteTable(["ID", "USER", "KIND", "ISSUED", "EXPIRES"], tokens.Select(token => new[] { token.Id, token.User.NameOrId(), $"{token.Kind}", Periods.Show(token.Issued), Periods.Show(token.Expires) }));
+            {
+                terminal.WriteTable(["ID", "USER", "KIND", "ISSUED", "EXPIRES"], tokens.Select(
+                    token => new[] { token.Id, token.User.NameOrId(), $"{token.Kind}", Periods.Show(token.Issued), Periods.Show(token.Expires) }));
+            }
+
             return 0;
         });
 

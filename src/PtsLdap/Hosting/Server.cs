@@ -26,7 +26,8 @@ internal sealed partial class Server : IAsyncDisposable
 
     public CellStore Store => _store;
 
-    public IEnumerable<Microsoft.AspNetCore.Http.Endpoint> Routes => _web?.Services.GetRequiredService<Microsoft.AspNetCore.Routing.EndpointDataSource>().Endpoints ?? [];
+    public IEnumerable<Microsoft.AspNetCore.Http.Endpoint> Routes =>
+        _web?.Services.GetRequiredService<Microsoft.AspNetCore.Routing.EndpointDataSource>().Endpoints ?? [];
 
     public static async Task<Server> StartAsync(Settings settings, DataFolder data, TimeProvider time, ILoggerFactory logs)
     {
@@ -35,7 +36,8 @@ internal sealed partial class Server : IAsyncDisposable
         var (claim, server) = (data.Claim(), (Server?)null);
         try
         {
-            server = new Server(claim, CellStore.Open(new Database(settings.Store, data.Path), settings.Cell.ToPolicy(), data.EnsureNodeName(), time, logs.CreateLogger("Store")));
+            server = new Server(claim,
+                CellStore.Open(new Database(settings.Store, data.Path), settings.Cell.ToPolicy(), data.EnsureNodeName(), time, logs.CreateLogger("Store")));
             await server.OpenDoorsAsync(settings, data, afs, time, logs);
             return server;
         }
@@ -66,7 +68,10 @@ internal sealed partial class Server : IAsyncDisposable
         await Task.WhenAny([.. _rest, _sync, Task.Delay(Timeout.Infinite, either.Token)]);
     }
 
-    /// <summary>Closes the doors first and finishes the work in hand, so that every change that was acknowledged has its audit line before the process ends.</summary>
+    /// <summary>
+    /// Closes the doors first and finishes the work in hand, so that every change that was
+    /// acknowledged has its audit line before the process ends.
+    /// </summary>
     public async ValueTask DisposeAsync()
     {
         try
@@ -98,11 +103,13 @@ internal sealed partial class Server : IAsyncDisposable
 
         var sync = new DirectorySync(_store, settings.Directory, time, logs.CreateLogger("Sync"));
         var kerberos = new Kerberos(
-            settings.SignIn.KeytabFile, name => Principal.TryParse(name, settings.Afs.AllowDottedPrincipals) is { } principal ? Principals.CallerOf(principal, afs?.Realms ?? named) : null);
+            settings.SignIn.KeytabFile, name =>
+                Principal.TryParse(name, settings.Afs.AllowDottedPrincipals) is { } principal ? Principals.CallerOf(principal, afs?.Realms ?? named) : null);
 
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSystemd().AddWindowsService(service => service.ServiceName = "PtsLdap");
-        builder.Services.AddSingleton(logs).AddSingleton(time).AddSingleton(_store).AddSingleton(sync).AddSingleton(kerberos).AddSingleton(new OperatorToken(data.EnsureOperatorToken()));
+        builder.Services.AddSingleton(logs).AddSingleton(time).AddSingleton(_store).AddSingleton(sync)
+            .AddSingleton(kerberos).AddSingleton(new OperatorToken(data.EnsureOperatorToken()));
         builder.Services.AddTransient(_ => afs?.Realms ?? named);
         builder.AddHttpDoor(settings.Http, settings.SignIn, settings.Metrics);
 
@@ -121,7 +128,8 @@ internal sealed partial class Server : IAsyncDisposable
         }
         catch (Exception fault) when (fault is IOException or SocketException)
         {
-            throw new UserException($"{string.Join(", ", settings.Http.Urls)} cannot be opened: {fault.GetBaseException().Message}. Stop what uses it, or change Http.Urls.");
+            throw new UserException(
+                $"{string.Join(", ", settings.Http.Urls)} cannot be opened: {fault.GetBaseException().Message}. Stop what uses it, or change Http.Urls.");
         }
 
         Url = _web.Urls.OrderBy(url => url.StartsWith("https", StringComparison.Ordinal)).First()

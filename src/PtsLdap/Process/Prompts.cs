@@ -34,7 +34,8 @@ internal static class Prompts
             table.AddRow(row.Select(IRenderable (cell) => new Text(Terminal.Printable(cell))));
 
         using var text = new StringWriter();
-        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(text), Ansi = AnsiSupport.No, Enrichment = new() { UseDefaultEnrichers = false } });
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(text), Ansi = AnsiSupport.No, Enrichment = new() { UseDefaultEnrichers = false } });
         console.Profile.Width = 4_000;
         console.Write(table);
         foreach (var line in text.ToString().TrimEnd().Split('\n'))

@@ -17,7 +17,8 @@ internal static class ChangeSubcommands
             : $" with id {id ?? default}{(owner is null ? "" : $" owned by '{Shown(owner)}'")}{(arguments.Has("-force") ? " (ignored)" : "")}");
 
         Party Send(string name, EntryId? id) => pts.Api.Send(
-            HttpMethod.Post, "groups", ApiClient.Body(new NewGroup(name, owner is null ? null : pts.Ids(owner)[0].Value, id?.Value), ApiJson.Default.NewGroup), ApiJson.Default.Party);
+            HttpMethod.Post, "groups", ApiClient.Body(new NewGroup(name, owner is null ? null : pts.Ids(owner)[0].Value, id?.Value), ApiJson.Default.NewGroup),
+                ApiJson.Default.Party);
     }
 
     public static bool AddUser(PtsSession pts, Arguments arguments) => ChangeMembers(pts, arguments, HttpMethod.Put, "add", "to");
@@ -25,7 +26,8 @@ internal static class ChangeSubcommands
     public static bool RemoveUser(PtsSession pts, Arguments arguments) => ChangeMembers(pts, arguments, HttpMethod.Delete, "remove", "from");
 
     public static bool Delete(PtsSession pts, Arguments arguments) => pts.Entries(arguments)?.All(entry =>
-        pts.Try(() => pts.Api.Send(HttpMethod.Delete, $"entries/{entry.Id}"), () => $"deleting {entry.Name} (id: {entry.Id}) {Ignored(arguments)}") || arguments.Has("-force")) ?? false;
+        pts.Try(() => pts.Api.Send(HttpMethod.Delete, $"entries/{entry.Id}"), () => $"deleting {entry.Name} (id: {entry.Id}) {Ignored(arguments)}")
+            || arguments.Has("-force")) ?? false;
 
     public static bool Chown(PtsSession pts, Arguments arguments)
     {
@@ -34,7 +36,8 @@ internal static class ChangeSubcommands
             () =>
             {
                 var group = pts.Ids(name)[0];
-                pts.Api.Send(HttpMethod.Put, $"entries/{group}/owner", ApiClient.Body(new NewOwner(owner == "" ? 0 : pts.Ids(owner = Shown(owner))[0].Value), ApiJson.Default.NewOwner));
+                pts.Api.Send(HttpMethod.Put, $"entries/{group}/owner",
+                    ApiClient.Body(new NewOwner(owner == "" ? 0 : pts.Ids(owner = Shown(owner))[0].Value), ApiJson.Default.NewOwner));
             },
             () => $"; unable to change owner of {Shown(name)} to {owner}");
     }
@@ -54,7 +57,8 @@ internal static class ChangeSubcommands
         return Set("-user", "User", id => new NewMaxIds(User: id)) & Set("-group", "Group", id => new NewMaxIds(Group: id));
 
         bool Set(string option, string kind, Func<int, NewMaxIds> body) => arguments.One(option) is not { } text || (Grammar.Number(text) is { } id
-            ? pts.Try(() => pts.Api.Send(HttpMethod.Patch, "max-ids", ApiClient.Body(body(id), ApiJson.Default.NewMaxIds)), () => $"so couldn't set Max {kind} Id to {new EntryId(id)}")
+            ? pts.Try(() => pts.Api.Send(HttpMethod.Patch, "max-ids", ApiClient.Body(body(id), ApiJson.Default.NewMaxIds)), () =>
+                $"so couldn't set Max {kind} Id to {new EntryId(id)}")
             : pts.Complain(RefusalCode.BadArgument, $"because id was: '{text}'"));
     }
 
@@ -97,10 +101,12 @@ internal static class ChangeSubcommands
             var id = text is not null && Grammar.Number(text) is { } number ? new EntryId(number) : (EntryId?)null;
             ok = text is null || (id is not { } given ? pts.Complain(RefusalCode.BadArgument, $"because {(isGroup ? "group " : "")}id was: '{text}'")
                 : given == EntryId.None ? pts.Fail($"0 isn't a valid {kind} id; aborting")
-                : given.IsGroup == isGroup || pts.Complain(RefusalCode.BadArgument, $"because {kind} id {given} was not {(isGroup ? "negative" : "positive")}"));
+                : given.IsGroup == isGroup
+                || pts.Complain(RefusalCode.BadArgument, $"because {kind} id {given} was not {(isGroup ? "negative" : "positive")}"));
 
             Party? entry = null;
-            ok = ok && (pts.Try(() => made.Add(entry = send(Lookup.Checked(name), id)), () => $"; unable to create {kind} {Shown(name)}{details(id)}") || arguments.Has("-force"));
+            ok = ok && (pts.Try(() => made.Add(entry = send(Lookup.Checked(name), id)), () => $"; unable to create {kind} {Shown(name)}{details(id)}")
+                || arguments.Has("-force"));
             if (!ok)
                 break;
 

@@ -64,7 +64,10 @@ internal static class Grammar
         foreach (var expected in values.ContainsKey("-help") ? [] : command.Switches.Where(candidate => candidate.Arity != Arity.None))
         {
             if (values.TryGetValue(expected.Name, out var given) ? given.Count == 0 : expected.Required)
-                throw new UserException(given is null ? $"Missing required parameter '{expected.Name}'" : $" The field '{expected.Name}' isn't completed properly");
+            {
+                throw new UserException(
+                    given is null ? $"Missing required parameter '{expected.Name}'" : $" The field '{expected.Name}' isn't completed properly");
+            }
         }
 
         return new Arguments(values);
@@ -72,7 +75,8 @@ internal static class Grammar
         void Add(Switch to, string value)
         {
             values.TryAdd(to.Name, []);
-            values[to.Name].Add(to.Arity == Arity.Many || values[to.Name].Count == 0 ? value : throw new UserException($"Too many values after switch {to.Name}"));
+            values[to.Name].Add(
+                to.Arity == Arity.Many || values[to.Name].Count == 0 ? value : throw new UserException($"Too many values after switch {to.Name}"));
         }
     }
 
@@ -115,6 +119,7 @@ internal static class Grammar
     {
         var name = word is ['-', '-', _, _, ..] ? word[1..] : word;
         return command.Switches.FirstOrDefault(candidate => candidate.Name == name)
-            ?? (command.Switches.Where(candidate => !candidate.WholeOnly && candidate.Name.StartsWith(name, StringComparison.Ordinal)).ToList() is [var only] ? only : null);
+            ?? (command.Switches.Where(candidate => !candidate.WholeOnly && candidate.Name.StartsWith(name, StringComparison.Ordinal)).ToList() is [var only]
+                ? only : null);
     }
 }

@@ -22,7 +22,8 @@ internal static class HelpSubcommands
 
     public static bool Apropos(PtsSession pts, Arguments arguments)
     {
-        var lines = Suite.All.Select(command => $"{command.Name}: {command.Summary}").Where(line => line.Contains(arguments.Required("-topic"), StringComparison.OrdinalIgnoreCase));
+        var lines = Suite.All.Select(command => $"{command.Name}: {command.Summary}")
+            .Where(line => line.Contains(arguments.Required("-topic"), StringComparison.OrdinalIgnoreCase));
         foreach (var line in lines.DefaultIfEmpty("Sorry, no commands found"))
             pts.Terminal.WriteLine(line);
         return true;
@@ -39,11 +40,13 @@ internal static class HelpSubcommands
         terminal.WriteLine($"pts {command.Name}: {command.Summary}");
         if (command.Aliases.Length > 0)
             terminal.WriteLine($"aliases: {string.Join(' ', command.Aliases)}");
-        terminal.WriteLine($"Usage: pts {command.Name} {string.Concat(command.Switches.Where(option => option.Required).Select(option => $"{Form(option)} "))}[switches]");
+        terminal.WriteLine(
+            $"Usage: pts {command.Name} {string.Concat(command.Switches.Where(option => option.Required).Select(option => $"{Form(option)} "))}[switches]");
         foreach (var option in command.Switches)
             terminal.WriteLine($"  {Form(option),-26} {option.Help}");
         return true;
     }
 
-    private static string Form(Switch option) => option.Arity == Arity.None ? option.Name : $"{option.Name} <{option.Value}>{(option.Arity == Arity.Many ? "+" : "")}";
+    private static string Form(Switch option) =>
+        option.Arity == Arity.None ? option.Name : $"{option.Name} <{option.Value}>{(option.Arity == Arity.Many ? "+" : "")}";
 }

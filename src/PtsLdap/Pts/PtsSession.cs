@@ -43,15 +43,20 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
         if (arguments.Has("-help"))
             return HelpSubcommands.Explain(terminal, command);
 
-        var authority = arguments.Has("-auth") ? Authority.User : arguments.Has("-localauth") ? Authority.Operator : arguments.Has("-noauth") ? Authority.Anonymous : _authority;
+        var authority = arguments.Has("-auth") ? Authority.User : arguments.Has("-localauth")
+            ? Authority.Operator : arguments.Has("-noauth") ? Authority.Anonymous : _authority;
         if (authority != _authority)
         {
             Dispose();
             (_api, _authority) = (null, authority);
         }
 
-        if (arguments.One("-cell") is { } cell && Api.Get("whoami", ApiJson.Default.Identity).Cell is { } served && !served.StartsWith(cell, StringComparison.OrdinalIgnoreCase))
+        if (arguments.One("-cell") is { } cell && Api.Get("whoami", ApiJson.Default.Identity).Cell is { } served
+            && !served.StartsWith(cell, StringComparison.OrdinalIgnoreCase))
+        {
             return Fail($"pts: The server at {Api.Server} serves the cell {served}, not {cell}. Set PTSLDAP_URL to that cell's server.");
+        }
+
         return command.Run(this, arguments);
     }
 

@@ -21,7 +21,8 @@ internal static class ReadSubcommands
         return ok;
     }
 
-    public static bool Membership(PtsSession pts, Arguments arguments) => arguments.One("-at") is { } time ? PastMembership(pts, arguments, time) : Lists(pts, arguments, (id, name, show) =>
+    public static bool Membership(PtsSession pts, Arguments arguments) =>
+        arguments.One("-at") is { } time ? PastMembership(pts, arguments, time) : Lists(pts, arguments, (id, name, show) =>
     {
         var (expand, holders) = (arguments.Has("-expandgroups"), $"Groups {name} (id: {id}) is a member of:");
         List<Party>? direct = null, above = null;
@@ -29,8 +30,12 @@ internal static class ReadSubcommands
             return null;
 
         show($"{(expand ? "Expanded " : "")}{(id.IsGroup ? $"Members of {name} (id: {id}) are:" : holders)}", direct);
-        if (id.IsGroup && arguments.Has("-supergroups") && pts.Try(() => above = List(pts, id, "groups"), () => $"; unable to get supergroups of {name} (id: {id})"))
+        if (id.IsGroup && arguments.Has("-supergroups")
+            && pts.Try(() => above = List(pts, id, "groups"), () => $"; unable to get supergroups of {name} (id: {id})"))
+        {
             show(holders, above);
+        }
+
         return new EntryLists(id.Value, name, Members: id.IsGroup ? direct : null, Groups: id.IsGroup ? above : direct);
     });
 
@@ -47,13 +52,17 @@ internal static class ReadSubcommands
     {
         var groups = arguments.Has("-groups");
         var entries = pts.Api.GetAll($"entries?users={!groups || arguments.Has("-users")}&groups={groups}", ApiJson.Default.PageEntryInfo);
-        return pts.Try(arguments.Has("-json") ? () => pts.Terminal.WriteJson([.. entries], OutputJson.Default.ListEntryInfo) : Print, () => "; unable to list entries");
+        return pts.Try(arguments.Has("-json") ? () =>
+            pts.Terminal.WriteJson([.. entries], OutputJson.Default.ListEntryInfo) : Print, () => "; unable to list entries");
 
         void Print()
         {
             pts.Print($"Name                          ID  Owner Creator");
             foreach (var entry in entries)
-                pts.Print($"{entry.Name}{new string(' ', Math.Max(0, 25 - EntryName.Encode(entry.Name).Length))} {entry.Id,6} {entry.Owner.Id,6} {entry.Creator.Id,7} ");
+            {
+                pts.Print(
+                    $"{entry.Name}{new string(' ', Math.Max(0, 25 - EntryName.Encode(entry.Name).Length))} {entry.Id,6} {entry.Owner.Id,6} {entry.Creator.Id,7} ");
+            }
         }
     }
 
@@ -76,15 +85,21 @@ internal static class ReadSubcommands
 
         var time = Periods.PointOf(text);
         var lists = arguments.All("-nameorid")
-            .Select(name => pts.Api.Get($"past-membership?{ApiClient.Query(("entry", name), ("at", time.ToString("O", System.Globalization.CultureInfo.InvariantCulture)))}", ApiJson.Default.PastMembership))
-            .Select(past => new EntryLists(past.Entry.Id ?? 0, past.Entry.NameOrId(), past.Entry.Id < 0 ? [.. past.Membership] : null, past.Entry.Id < 0 ? null : [.. past.Membership]))
+            .Select(name =>
+                pts.Api.Get(
+                    $"past-membership?{ApiClient.Query(("entry", name), ("at", time.ToString("O", System.Globalization.CultureInfo.InvariantCulture)))}",
+                        ApiJson.Default.PastMembership))
+            .Select(past => new EntryLists(
+                past.Entry.Id ?? 0, past.Entry.NameOrId(), past.Entry.Id < 0 ? [.. past.Membership] : null, past.Entry.Id < 0 ? null : [.. past.Membership]))
             .ToList();
         if (arguments.Has("-json"))
             pts.Terminal.WriteJson(lists, OutputJson.Default.ListEntryLists);
         foreach (var list in arguments.Has("-json") ? [] : lists)
         {
             var then = Periods.Show(time.UtcDateTime);
-            pts.Terminal.WriteRaw(list.Members is null ? $"Groups {list.Name} (id: {list.Id}) was a member of at {then}:" : $"Members of {list.Name} (id: {new EntryId(list.Id)}) at {then} were:");
+            pts.Terminal.WriteRaw(list.Members is null
+                ? $"Groups {list.Name} (id: {list.Id}) was a member of at {then}:"
+                : $"Members of {list.Name} (id: {new EntryId(list.Id)}) at {then} were:");
             (list.Members ?? list.Groups)?.ForEach(item => pts.Terminal.WriteRaw($"  {item.NameOrId()}"));
         }
 

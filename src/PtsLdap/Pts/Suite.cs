@@ -46,7 +46,8 @@ internal static class Suite
             Json),
         Command("delete", [], "delete users or groups", ChangeSubcommands.Delete, Entries),
         Command("examine", ["check"], "show an entry's id, owner, creator, flags and quota", ReadSubcommands.Examine, Entries, Json),
-        new("help", ["-help", "--help"], "explain subcommands", [new("-topic", Arity.Many, "subcommand", "which ones; a list of all if left out"), Help], HelpSubcommands.Help),
+        new("help", ["-help", "--help"], "explain subcommands",
+            [new("-topic", Arity.Many, "subcommand", "which ones; a list of all if left out"), Help], HelpSubcommands.Help),
         Command("interactive", ["in"], "read subcommands from standard input", (pts, _) => pts.ReadInput()),
         Command(
             "listentries", [], "list all users or groups; for administrators", ReadSubcommands.ListEntries,
@@ -76,7 +77,8 @@ internal static class Suite
             new("-group", Arity.One, "id", "new groups get ids below this"),
             new("-user", Arity.One, "id", "new users get ids above this")),
         Command("sleep", [], "wait, between subcommands of a file", PtsSession.Sleep, new Switch("-delay", Arity.One, "seconds", "how long", Required: true)),
-        Command("source", [], "read subcommands from a file", (pts, arguments) => pts.ReadFile(arguments.Required("-file")), new Switch("-file", Arity.One, "file", "one subcommand a line", Required: true)),
+        Command("source", [], "read subcommands from a file", (pts, arguments) =>
+            pts.ReadFile(arguments.Required("-file")), new Switch("-file", Arity.One, "file", "one subcommand a line", Required: true)),
         new("version", ["-version", "--version"], "show the version", [Help], HelpSubcommands.Version),
     ];
 

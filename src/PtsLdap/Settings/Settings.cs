@@ -20,7 +20,8 @@ internal sealed class Settings
     public LogSettings Log { get; set; } = new();
 
     public IEnumerable<string> Problems() =>
-        [.. Store.Problems(), .. Cell.Problems(), .. Http.Problems(), .. Afs.Problems(), .. Directory?.Problems() ?? [], .. SignIn.Problems(), .. Metrics.Problems()];
+        [.. Store.Problems(), .. Cell.Problems(), .. Http.Problems(), .. Afs.Problems(),
+            .. Directory?.Problems() ?? [], .. SignIn.Problems(), .. Metrics.Problems()];
 }
 
 internal sealed class CellSettings

@@ -48,19 +48,23 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         if (type.IsEnum)
         {
             var choices = type.GetFields(BindingFlags.Public | BindingFlags.Static);
-            return (choices.FirstOrDefault(choice => NameOf(choice).Equals(text, StringComparison.OrdinalIgnoreCase))?.GetValue(null), $"one of {string.Join(", ", choices.Select(NameOf))}");
+            return (choices.FirstOrDefault(choice => NameOf(choice).Equals(text, StringComparison.OrdinalIgnoreCase))?.GetValue(null),
+                $"one of {string.Join(", ", choices.Select(NameOf))}");
         }
 
         return type == typeof(bool) ? (bool.TryParse(text, out var yes) ? yes : null, "true or false")
             : type == typeof(int) ? (int.TryParse(text, CultureInfo.InvariantCulture, out var whole) ? whole : null, "a whole number")
-            : type == typeof(double) ? (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null, "a number such as 0.2")
+            : type == typeof(double)
+            ? (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null, "a number such as 0.2")
             : type == typeof(TimeSpan) ? (Periods.TryParse(text), Periods.Form)
             : type == typeof(PrivacyFlags) ? (PrivacyFlags.TryParse(text), "five privacy flags such as S-M--")
             : throw new NotSupportedException($"No setting can have the type {type}.");
     }
 
     private static string Suggestion(string typed, IEnumerable<string> keys) =>
-        keys.MinBy(key => Distance(key, typed)) is { } nearest && Distance(nearest, typed) <= 2 ? $"Did you mean {nearest}?" : $"The keys here are {string.Join(", ", keys)}.";
+        keys.MinBy(key => Distance(key, typed)) is { } nearest && Distance(nearest, typed) <= 2
+            ? $"Did you mean {nearest}?"
+            : $"The keys here are {string.Join(", ", keys)}.";
 
     /// <summary>How many characters must be added, dropped or replaced to turn one word into the other.</summary>
     private static int Distance(string a, string b)
@@ -81,17 +85,30 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         var (type, items) = (Nullable.GetUnderlyingType(key.PropertyType) ?? key.PropertyType, child.GetChildren().ToList());
         var isSecret = key.DeclaringType?.GetProperty($"{key.Name}File") is not null;
         if (type == typeof(IReadOnlyList<string>) && items.All(item => item.Key.All(char.IsAsciiDigit) && item.Value is not null))
+        {
             key.SetValue(target, items.Append(child).Select(item => item.Value?.Trim()).Where(text => !string.IsNullOrEmpty(text)).ToList());
+        }
         else if (items.Count > 0)
+        {
             Complain(child, $"takes {(type.IsInterface ? "a text or a list of texts" : "a single value")}{source}.");
+        }
         else if ((isSecret ? child.Value : child.Value?.Trim()) is not { Length: > 0 } text)
+        {
             key.SetValue(target, key.GetValue(Activator.CreateInstance(target.GetType())));
+        }
         else if (type == typeof(string))
-            key.SetValue(target, key.Name.EndsWith("File", StringComparison.Ordinal) || key.Name.EndsWith("Directory", StringComparison.Ordinal) ? Path.Combine(folder, text) : text);
+        {
+            key.SetValue(target, key.Name.EndsWith("File", StringComparison.Ordinal) || key.Name.EndsWith(
+                "Directory", StringComparison.Ordinal) ? Path.Combine(folder, text) : text);
+        }
         else if (Parse(type, text) is var parsed && parsed.Value is null)
+        {
             Complain(child, $"must be {parsed.Expected}{source}.");
+        }
         else
+        {
             key.SetValue(target, parsed.Value);
+        }
     }
 
     private void ReadSecret(object target, PropertyInfo secret, string file, IConfiguration section)

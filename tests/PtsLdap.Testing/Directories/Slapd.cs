@@ -44,7 +44,8 @@ public sealed class Slapd : TestDirectory, IDisposable
             access to * by * read
 
             """);
-        var entries = $"dn: {Suffix}\nobjectClass: domain\ndc: example\n\n{Unit(Writable)}dn: {ServiceDn}\nobjectClass: person\ncn: ptsldap\nsn: x\nuserPassword: {ServicePassword}\n\n";
+        var entries =
+            $"dn: {Suffix}\nobjectClass: domain\ndc: example\n\n{Unit(Writable)}dn: {ServiceDn}\nobjectClass: person\ncn: ptsldap\nsn: x\nuserPassword: {ServicePassword}\n\n";
         Shell.RunWith(entries + ldif, null, "slapadd", "-q", "-f", file).Ok();
         _configuration = online ? ["-f", file, "-F", Directory.CreateDirectory(_folder["slapd.d"]).FullName] : ["-f", file];
         Start();
@@ -67,7 +68,9 @@ public sealed class Slapd : TestDirectory, IDisposable
 
     /// <summary>Searches as someone else: anonymously if no DN is given.</summary>
     public List<Found> SearchAs(string? dn, string @base, string filter, params string[] attributes) =>
-        Parse(Shell.Run(["ldapsearch", "-x", "-LLL", "-o", "ldif_wrap=no", "-H", Url, .. dn is null ? [] : new[] { "-D", dn, "-w", ServicePassword }, "-b", @base, filter, .. attributes]));
+        Parse(Shell.Run(
+            ["ldapsearch", "-x", "-LLL", "-o", "ldif_wrap=no", "-H", Url,
+                .. dn is null ? [] : new[] { "-D", dn, "-w", ServicePassword }, "-b", @base, filter, .. attributes]));
 
     public override void Start()
     {

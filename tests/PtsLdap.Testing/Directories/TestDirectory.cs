@@ -40,7 +40,8 @@ public abstract class TestDirectory
     protected abstract string RootPassword { get; }
 
     /// <summary>A line of LDIF that is safe for any value.</summary>
-    public static string Line(string attribute, string value) => value.Length == 0 ? $"{attribute}:\n" : $"{attribute}:: {Convert.ToBase64String(Encoding.UTF8.GetBytes(value))}\n";
+    public static string Line(string attribute, string value) =>
+        value.Length == 0 ? $"{attribute}:\n" : $"{attribute}:: {Convert.ToBase64String(Encoding.UTF8.GetBytes(value))}\n";
 
     public static string Unit(string dn) => $"dn: {dn}\nobjectClass: organizationalUnit\nou: {dn.Split(',', '=')[1]}\n\n";
 

@@ -13,7 +13,8 @@ internal static class Aliases
     public static HashSet<LdapValue> Dangling(Mirror mirror)
     {
         var values = mirror.Sources.Values.SelectMany(source => source.Members).ToHashSet();
-        values.ExceptWith(mirror.Sources.Values.SelectMany(source => source.IsGroup ? [source.Dn] : source.Names.Select(AfsNames.LoginValue).Append(source.Dn)));
+        values.ExceptWith(
+            mirror.Sources.Values.SelectMany(source => source.IsGroup ? [source.Dn] : source.Names.Select(AfsNames.LoginValue).Append(source.Dn)));
         return values;
     }
 
@@ -27,11 +28,14 @@ internal static class Aliases
             return null;
 
         string[] lines = [.. LinesOf(entry), $"{DnMark}{entry.Link?.Dn}", $"{LoginMark}{entry.Name}"];
-        return string.Join('\n', lines.Distinct().Where(line => !line.Contains('\n') && dangling.Value.Contains(ValueOf(line)))) is { Length: > 0 } kept ? kept : null;
+        return string.Join('\n', lines.Distinct().Where(line => !line.Contains('\n') && dangling.Value.Contains(ValueOf(line)))) is { Length: > 0 } kept
+            ? kept
+            : null;
     }
 
     private static string[] LinesOf(Entry entry) => entry.Link?.Aliases?.Split('\n') ?? [];
 
     private static LdapValue ValueOf(string line) =>
-        line.StartsWith(DnMark, StringComparison.Ordinal) ? Dn.TryParse(line[DnMark.Length..]) ?? new LdapValue(line) : AfsNames.LoginValue(line[LoginMark.Length..]);
+        line.StartsWith(DnMark, StringComparison.Ordinal) ? Dn.TryParse(line[DnMark.Length..]) ?? new LdapValue(line)
+            : AfsNames.LoginValue(line[LoginMark.Length..]);
 }

@@ -22,7 +22,8 @@ internal sealed class EntryPlanner
 
     private EntryPlanner(Cell cell, Mirror mirror, FollowSettings settings, SafeguardSettings safeguards, Agenda agenda, DateTime now)
     {
-        (_cell, _mirror, _settings, _safeguards, _agenda, _now, _guard, _renames) = (cell, mirror, settings, safeguards, agenda, now, new Guard(cell, settings), new Renames(cell));
+        (_cell, _mirror, _settings, _safeguards, _agenda, _now, _guard, _renames) =
+            (cell, mirror, settings, safeguards, agenda, now, new Guard(cell, settings), new Renames(cell));
         foreach (var entry in cell.Entries.Where(entry => entry.Link is not null && (entry.Id.IsUser || settings.Groups is not null)))
             _linked.TryAdd(entry.Link!.Uuid, entry);
         _present = mirror.Sources.Values.Where(source => !source.IsDisabled)
@@ -38,7 +39,10 @@ internal sealed class EntryPlanner
     private List<Act> Plan()
     {
         foreach (var dn in _mirror.Anonymous)
-            _agenda.Conflict(dn.RdnValue, dn.Text, "Its entryUUID, nsUniqueId or objectGUID cannot be read, so it cannot be linked. Let the account read that, and check Directory.Kind.");
+        {
+            _agenda.Conflict(dn.RdnValue, dn.Text,
+                "Its entryUUID, nsUniqueId or objectGUID cannot be read, so it cannot be linked. Let the account read that, and check Directory.Kind.");
+        }
 
         PlanRenames();
         var leaving = Leaving(groups: false).Concat(Leaving(groups: true)).Select(entry => entry.Id).ToHashSet();
@@ -67,7 +71,9 @@ internal sealed class EntryPlanner
         var live = _linked.Values.Where(entry => entry.Id.IsGroup == groups && entry.Link?.Departed is null).ToList();
         var gone = live.Where(entry => !_present.ContainsKey(entry.Link!.Uuid)).ToList();
         var leaving = _agenda.Allowed(gone, entry => $"- {KindOf(groups)} {entry.Name} departs", count =>
-            _mirror.Sources.Values.Any(source => source.IsGroup == groups) ? _safeguards.ObjectionToEntries(groups, count, live.Count) : $"the directory gave no {KindOf(groups)} at all");
+            _mirror.Sources.Values.Any(source => source.IsGroup == groups)
+                ? _safeguards.ObjectionToEntries(groups, count, live.Count)
+                : $"the directory gave no {KindOf(groups)} at all");
         _agenda.Spared.UnionWith(gone.Except(leaving).Select(entry => entry.Id));
         return leaving;
     }
@@ -88,7 +94,10 @@ internal sealed class EntryPlanner
         var blocked = _renames.Add(wishes);
         var renamedUsers = wishes.Except(blocked).Where(wish => wish.Entry.Id.IsUser && _settings.Users.RenameGroups).ToList();
         foreach (var (entry, to) in blocked.Concat(_renames.Add([.. renamedUsers.SelectMany(wish => PrefixedGroups(wish.Entry, wish.To))])))
-            _agenda.Conflict(entry.Name.ToString(), entry.Link?.Dn, $"It cannot be renamed to {to}, which another entry has or wants. Rename or delete that one.");
+        {
+            _agenda.Conflict(
+                entry.Name.ToString(), entry.Link?.Dn, $"It cannot be renamed to {to}, which another entry has or wants. Rename or delete that one.");
+        }
     }
 
     /// <summary>The groups that carry a user's prefix and that the user owns, directly or through others of them.</summary>
@@ -119,7 +128,8 @@ internal sealed class EntryPlanner
             };
         if (next != link)
         {
-            var what = leaves ? "departs" : source is not null && link.Departed is not null ? "returns" : next.Contested && !link.Contested ? "is contested" : $"is at {next.Dn}";
+            var what = leaves ? "departs" : source is not null && link.Departed is not null ? "returns"
+                : next.Contested && !link.Contested ? "is contested" : $"is at {next.Dn}";
             Add(new SetLink(entry.Id, next), entry.Name, new RunCounts(Updated: 1), $"{(leaves ? '-' : '~')} {KindOf(entry.Id.IsGroup)} {entry.Name} {what}");
         }
 
@@ -132,8 +142,10 @@ internal sealed class EntryPlanner
     private string Fate(Entry entry, DateTime departed)
     {
         var orphans = _cell.OwnedBy(entry.Id).Where(id => id != entry.Id).Select(id => _cell.Find(id)?.Name).ToList();
-        var when = _settings.DeleteDeparted ? $"It will be deleted after {departed + _settings.Grace:yyyy-MM-dd HH:mm} UTC" : "It is kept until an administrator deletes it";
-        return FormattableString.Invariant($"Gone or disabled since {departed:yyyy-MM-dd}. {when}{(orphans.Count == 0 ? "" : $", which orphans {string.Join(", ", orphans)}")}.");
+        var when = _settings.DeleteDeparted ? $"It will be deleted after {departed + _settings.Grace:yyyy-MM-dd HH:mm} UTC"
+            : "It is kept until an administrator deletes it";
+        return FormattableString.Invariant(
+            $"Gone or disabled since {departed:yyyy-MM-dd}. {when}{(orphans.Count == 0 ? "" : $", which orphans {string.Join(", ", orphans)}")}.");
     }
 
     private Entry? GroupOwner() => EntryName.TryParse(_settings.Groups?.Owner ?? "") is { } name ? _cell.Find(name.ToLower()) : null;
@@ -167,7 +179,8 @@ internal sealed class EntryPlanner
             return guarded;
         if (holder is null && id is { } wanted && (_cell.WasEverUsed(wanted) || numbers[wanted] > 1))
         {
-            return _cell.Find(wanted) is { } other ? $"The id {wanted} belongs to {other.Name}. Give this person another, or if it is the same one, rename {other.Name} with pts."
+            return _cell.Find(wanted) is { } other
+                ? $"The id {wanted} belongs to {other.Name}. Give this person another, or if it is the same one, rename {other.Name} with pts."
                 : numbers[wanted] > 1 ? $"Another person has the id {wanted} too. Give one of them another."
                 : $"The id {wanted} was used before, and may still stand on ACLs. Give this person another, or hand it over on purpose: ptsldap pts createuser {name} -id {wanted}";
         }
@@ -192,16 +205,22 @@ internal sealed class EntryPlanner
     private void PlanDeletions(bool groups)
     {
         var kind = _linked.Values.Where(entry => _settings.DeleteDeparted && entry.Id.IsGroup == groups).ToList();
-        var due = kind.Where(entry => entry.Link is { Departed: { } since } link && !_present.ContainsKey(link.Uuid) && _now - since >= _settings.Grace).ToLookup(_guard.AgainstDeleting);
+        var due = kind.Where(entry => entry.Link is { Departed: { } since } link && !_present.ContainsKey(link.Uuid) && _now - since >= _settings.Grace)
+            .ToLookup(_guard.AgainstDeleting);
         foreach (var guarded in due.Where(same => same.Key is not null))
-            _agenda.Troubles.AddRange(guarded.Select(entry => new Trouble(TroubleKind.Conflict, entry.Name.ToString(), entry.Link?.Dn, $"It is not deleted. {guarded.Key}")));
+        {
+            _agenda.Troubles.AddRange(
+                guarded.Select(entry => new Trouble(TroubleKind.Conflict, entry.Name.ToString(), entry.Link?.Dn, $"It is not deleted. {guarded.Key}")));
+        }
+
         foreach (var entry in _agenda.Allowed(due[null], LineOf, count => _safeguards.ObjectionToEntries(groups, count, kind.Count)))
             Add(new DeleteEntry(entry.Id), entry.Name, new RunCounts(Deleted: 1), LineOf(entry));
 
         string LineOf(Entry entry) => $"- {KindOf(groups)} {entry.Name} is deleted";
     }
 
-    private static EntryId? NumberOf(Source source) => int.TryParse(source.Number, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) ? new EntryId(number) : null;
+    private static EntryId? NumberOf(Source source) =>
+        int.TryParse(source.Number, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number) ? new EntryId(number) : null;
 
     private void Add(Command command, EntryName name, RunCounts counts, string line) => _acts.Add(new Act(command, name.ToString(), counts, [line]));
 }

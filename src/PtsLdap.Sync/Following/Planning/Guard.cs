@@ -17,7 +17,8 @@ internal sealed class Guard(Cell cell, FollowSettings settings)
 
     /// <summary>Why no user may be given a name; null if one may. Kerberos's ana/admin is ana.admin, and a machine's name has dots too.</summary>
     public string? AgainstName(EntryName name, bool isAdoption = false) =>
-        !name.Bytes.Contains((byte)'.') || _trusted.Contains(name) || (settings.Users.AllowDottedNames && !isAdoption && name.Bytes.ContainsAnyExceptInRange((byte)'.', (byte)'9')) ? null
+        !name.Bytes.Contains((byte)'.') || _trusted.Contains(
+            name) || (settings.Users.AllowDottedNames && !isAdoption && name.Bytes.ContainsAnyExceptInRange((byte)'.', (byte)'9')) ? null
         : $"{name} has a dot, and may stand for an administrator's principal or a machine. {Cure}";
 
     public string? AgainstDeleting(Entry entry) => Against(entry)
@@ -27,7 +28,9 @@ internal sealed class Guard(Cell cell, FollowSettings settings)
 
     /// <summary>Why a group may not gain members; null if it may.</summary>
     public string? AgainstGrowing(Entry group) =>
-        _system.Value.Contains(group.Id) && !_trusted.Contains(group.Name) ? $"{group.Name} is inside a system: group, or owns one, so it gains no members. {Cure}" : null;
+        _system.Value.Contains(group.Id) && !_trusted.Contains(group.Name)
+            ? $"{group.Name} is inside a system: group, or owns one, so it gains no members. {Cure}"
+            : null;
 
     /// <summary>The groups, whatever is inside them, and whoever owns any of those and so can get inside.</summary>
     private static HashSet<EntryId> Controlling(Cell cell, IEnumerable<EntryId> groups)

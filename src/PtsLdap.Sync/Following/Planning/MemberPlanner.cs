@@ -41,7 +41,8 @@ internal sealed class MemberPlanner
         foreach (var group in _groups.Where(group => !agenda.Spared.Contains(group.Id)))
         {
             var (now, values) = (_cell.MembersOf(group.Id), ValuesOf(group.Id));
-            var wanted = values.Select(_named.GetValueOrDefault).Where(id => id != EntryId.None && id != group.Id && (id.IsUser || _policy.NestedGroups)).ToHashSet();
+            var wanted = values.Select(_named.GetValueOrDefault)
+                .Where(id => id != EntryId.None && id != group.Id && (id.IsUser || _policy.NestedGroups)).ToHashSet();
             foreach (var member in now.Where(id => !wanted.Contains(id) && !agenda.Spared.Contains(id)).Select(_cell.Find).OfType<Entry>())
             {
                 // A departure has passed the safeguards already.
@@ -65,11 +66,13 @@ internal sealed class MemberPlanner
 
     /// <summary>What a group lists. Where the cell has no groups inside groups, that includes what its inner groups list.</summary>
     private LdapValue[] ValuesOf(EntryId group) => _policy.NestedGroups ? ListedBy(group)
-        : [.. Nesting.Reach([group], int.MaxValue, id => ListedBy(id).Select(_named.GetValueOrDefault).Where(inner => inner.IsGroup)).Append(group).SelectMany(ListedBy)];
+        : [.. Nesting.Reach([group], int.MaxValue, id => ListedBy(id).Select(_named.GetValueOrDefault).Where(inner => inner.IsGroup))
+            .Append(group).SelectMany(ListedBy)];
 
     private LdapValue[] ListedBy(EntryId group) => _rosters.GetValueOrDefault(group)?.Members ?? [];
 
-    private IEnumerable<Act> Acts(List<Membership> links, bool adds) => links.GroupBy(link => link.Group).SelectMany(same => same.Chunk(MembersPerCommand)).Select(some => new Act(
+    private IEnumerable<Act> Acts(List<Membership> links, bool adds) =>
+        links.GroupBy(link => link.Group).SelectMany(same => same.Chunk(MembersPerCommand)).Select(some => new Act(
         new Together([.. some.Select(link => adds ? new AddMember(link.Group, link.Member) : (Command)new RemoveMember(link.Group, link.Member))]),
         $"{_cell.Find(some[0].Group)?.Name}",
         adds ? new RunCounts(MembersAdded: some.Length) : new RunCounts(MembersRemoved: some.Length),

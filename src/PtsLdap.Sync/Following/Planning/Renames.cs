@@ -9,7 +9,8 @@ internal sealed class Renames(Cell cell)
     public EntryName NameOf(Entry entry) => _names.GetValueOrDefault(entry.Id, entry.Name);
 
     /// <summary>Who has a name once the renames are done.</summary>
-    public Entry? HolderOf(EntryName name) => _takers.TryGetValue(name, out var id) ? cell.Find(id) : cell.Find(name) is { } now && !_names.ContainsKey(now.Id) ? now : null;
+    public Entry? HolderOf(EntryName name) =>
+        _takers.TryGetValue(name, out var id) ? cell.Find(id) : cell.Find(name) is { } now && !_names.ContainsKey(now.Id) ? now : null;
 
     /// <summary>Takes the wishes that can be met, and returns the others.</summary>
     public List<(Entry Entry, EntryName To)> Add(IReadOnlyList<(Entry Entry, EntryName To)> wishes)
@@ -28,7 +29,8 @@ internal sealed class Renames(Cell cell)
     public Act? ToAct()
     {
         var entries = _names.Keys.Select(cell.Find).OfType<Entry>().ToList();
-        var asides = entries.Where(entry => _takers.ContainsKey(entry.Name)).Select(entry => new ChangeEntry(entry.Id, EntryName.Parse($"being renamed ({entry.Id})")));
+        var asides = entries.Where(entry => _takers.ContainsKey(entry.Name))
+            .Select(entry => new ChangeEntry(entry.Id, EntryName.Parse($"being renamed ({entry.Id})")));
         return entries.Count == 0 ? null : new Act(
             new Together([.. asides, .. entries.Select(entry => new ChangeEntry(entry.Id, NameOf(entry)))]),
             entries[0].Name.ToString(),

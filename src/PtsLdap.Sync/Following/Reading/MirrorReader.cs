@@ -13,7 +13,8 @@ internal sealed class MirrorReader
 
     // A change may be stamped some time before it can be read.
     private static readonly TimeSpan Overlap = TimeSpan.FromSeconds(10);
-    private static readonly Filter AnyGroup = Filter.Parse("(|(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)(objectClass=posixGroup)(objectClass=groupOfMembers))");
+    private static readonly Filter AnyGroup = Filter.Parse(
+        "(|(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)(objectClass=posixGroup)(objectClass=groupOfMembers))");
 
     private readonly Dialect _dialect;
     private readonly Func<Dn, bool> _isPublished;
@@ -34,7 +35,9 @@ internal sealed class MirrorReader
         if (follow.Groups is { } groups)
         {
             var filter = groups.Filter is { } text ? Filter.Parse(text) : _dialect.IsActiveDirectory ? Filter.Equal("objectClass", "group") : AnyGroup;
-            _areas.Add(new Area(IsGroup: true, Dn.Parse(groups.Base ?? ""), filter, groups.NameAttribute, ["member", "uniqueMember", "memberUid", _dialect.Marker, Layout.Description]));
+            _areas.Add(
+                new Area(IsGroup: true, Dn.Parse(groups.Base ?? ""), filter, groups.NameAttribute,
+                    ["member", "uniqueMember", "memberUid", _dialect.Marker, Layout.Description]));
         }
     }
 
@@ -43,7 +46,8 @@ internal sealed class MirrorReader
 
     public Mirror ReadAll(LdapSession session, RunRecord run)
     {
-        var (mark, sources, anonymous) = (new Watermark(default, _time.GetTimestamp(), HighestUsn(session)), ImmutableDictionary.CreateBuilder<string, Source>(), new List<Dn>());
+        var (mark, sources, anonymous) = (new Watermark(default, _time.GetTimestamp(), HighestUsn(session)),
+            ImmutableDictionary.CreateBuilder<string, Source>(), new List<Dn>());
         var (values, newest) = (new Dictionary<string, LdapValue>(), DateTime.MinValue);
         foreach (var area in _areas)
         {
@@ -90,19 +94,30 @@ internal sealed class MirrorReader
         }
 
         mark = mark with { Time = last.Time + _time.GetElapsedTime(last.Seen, mark.Seen) };
-        return !ReferenceEquals(sources, mirror.Sources) && IsUpheaval(mirror.Sources, sources) ? null : mirror with { Sources = sources, Watermark = Advanced(mark, newest) };
+        return !ReferenceEquals(sources, mirror.Sources) && IsUpheaval(mirror.Sources, sources) ? null : mirror with
+        {
+            Sources = sources,
+            Watermark = Advanced(mark, newest),
+        };
     }
 
-    /// <summary>A move may have changed groups without marking them changed, and a second holder of a name or a DN may mean that the first was deleted.</summary>
+    /// <summary>
+    /// A move may have changed groups without marking them changed, and a second holder of a name
+    /// or a DN may mean that the first was deleted.
+    /// </summary>
     private static bool IsUpheaval(ImmutableDictionary<string, Source> before, ImmutableDictionary<string, Source> after)
     {
-        var fresh = after.Values.Where(source => !before.TryGetValue(source.Uuid, out var old) || old.Dn != source.Dn || !old.Names.SequenceEqual(source.Names)).ToList();
-        var (dns, names) = (fresh.Select(source => source.Dn).ToHashSet(), fresh.SelectMany(source => source.Names).ToHashSet(StringComparer.OrdinalIgnoreCase));
-        return fresh.Any(source => before.ContainsKey(source.Uuid)) || (fresh.Count > 0 && before.Values.Any(old => dns.Contains(old.Dn) || old.Names.Any(names.Contains)));
+        var fresh = after.Values.Where(
+            source => !before.TryGetValue(source.Uuid, out var old) || old.Dn != source.Dn || !old.Names.SequenceEqual(source.Names)).ToList();
+        var (dns, names) = (fresh.Select(source => source.Dn).ToHashSet(),
+            fresh.SelectMany(source => source.Names).ToHashSet(StringComparer.OrdinalIgnoreCase));
+        return fresh.Any(source => before.ContainsKey(source.Uuid))
+            || (fresh.Count > 0 && before.Values.Any(old => dns.Contains(old.Dn) || old.Names.Any(names.Contains)));
     }
 
     private static DateTime Later(DateTime newest, LdapEntry entry) =>
-        entry[Modified] is [{ Length: >= 14 } text] && DateTime.TryParseExact(text[..14], TimeForm, CultureInfo.InvariantCulture, DateTimeStyles.None, out var time) && time > newest ? time : newest;
+        entry[Modified] is [{ Length: >= 14 } text] && DateTime.TryParseExact(
+            text[..14], TimeForm, CultureInfo.InvariantCulture, DateTimeStyles.None, out var time) && time > newest ? time : newest;
 
     /// <summary>
     /// The directory's clock is never compared with ours. Its newest stamp shows how far it had come by the end of a read,
@@ -117,7 +132,8 @@ internal sealed class MirrorReader
     }
 
     private long HighestUsn(LdapSession session) => !_dialect.IsActiveDirectory ? 0
-        : session.Read(Dn.Root, ["highestCommittedUSN"])?["highestCommittedUSN"] is [var text] && long.TryParse(text, CultureInfo.InvariantCulture, out var usn) ? usn
+        : session.Read(Dn.Root, ["highestCommittedUSN"])?["highestCommittedUSN"] is [var text] && long.TryParse(
+            text, CultureInfo.InvariantCulture, out var usn) ? usn
         : throw new DirectoryFaultException($"{session.Server} has no highestCommittedUSN, so it is not Active Directory. Check Directory.Kind.");
 
     /// <summary>What PtsLdap has published, this cell or another, is never followed.</summary>
@@ -125,7 +141,8 @@ internal sealed class MirrorReader
         .Search(area.Base, Filter.All(also, area.Filter), [_dialect.Uuid, Modified, area.Name, .. area.Others])
         .Where(entry => !_isPublished(entry.Dn) && Layout.IdMarkedOn(entry, _dialect) is null && entry[area.Name].Length > 0);
 
-    private string? UuidOf(LdapEntry entry) => entry[_dialect.Uuid] is [{ Length: <= 64 } uuid] && uuid.AsSpan().ContainsAnyExcept("0- ") ? uuid.ToLowerInvariant() : null;
+    private string? UuidOf(LdapEntry entry) =>
+        entry[_dialect.Uuid] is [{ Length: <= 64 } uuid] && uuid.AsSpan().ContainsAnyExcept("0- ") ? uuid.ToLowerInvariant() : null;
 
     /// <param name="values">Each spelling of a member is parsed and kept once.</param>
     private Source? SourceOf(LdapEntry entry, Area area, Dictionary<string, LdapValue> values)
@@ -135,16 +152,23 @@ internal sealed class MirrorReader
         if (area.IsGroup)
         {
             // A uniqueMember may end in #'0101'B, which is no part of the DN.
-            var dns = entry["member"].Concat(entry["uniqueMember"].Select(value => value.EndsWith("'B", StringComparison.Ordinal) && value.LastIndexOf("#'", StringComparison.Ordinal) is > 0 and var end ? value[..end] : value));
-            LdapValue[] members = [.. dns.Select(text => values.TryGetValue(text, out var dn) ? dn : values[text] = Dn.TryParse(text) ?? Dn.Root), .. entry["memberUid"].Select(AfsNames.LoginValue)];
+            var dns = entry["member"].Concat(entry["uniqueMember"].Select(value =>
+                value.EndsWith("'B", StringComparison.Ordinal) && value.LastIndexOf("#'", StringComparison.Ordinal) is > 0 and var end ? value[..end] : value));
+            LdapValue[] members =
+            [
+                .. dns.Select(text => values.TryGetValue(text, out var dn) ? dn : values[text] = Dn.TryParse(text) ?? Dn.Root),
+                .. entry["memberUid"].Select(AfsNames.LoginValue),
+            ];
             return new Source(uuid, entry.Dn, IsGroup: true, entry[area.Name], null, IsDisabled: false, members);
         }
 
         values[entry.Dn.Text] = entry.Dn;
-        var disabled = entry["userAccountControl"].Any(flags => long.TryParse(flags, CultureInfo.InvariantCulture, out var bits) && (bits & AccountDisabled) != 0)
+        var disabled = entry["userAccountControl"].Any(
+            flags => long.TryParse(flags, CultureInfo.InvariantCulture, out var bits) && (bits & AccountDisabled) != 0)
             || entry["nsAccountLock"].Contains("true", StringComparer.OrdinalIgnoreCase)
             || entry["pwdAccountLockedTime"].Contains(LockedForEver);
-        return new Source(uuid, entry.Dn, IsGroup: false, entry[area.Name], _idAttribute is not null && entry[_idAttribute] is [var number] ? number : null, disabled, []);
+        return new Source(
+            uuid, entry.Dn, IsGroup: false, entry[area.Name], _idAttribute is not null && entry[_idAttribute] is [var number] ? number : null, disabled, []);
     }
 
     /// <param name="Name">The attribute that names an entry.</param>

@@ -28,7 +28,8 @@ internal sealed class People(DirectorySettings settings)
 
     public IEnumerable<LdapEntry> All(LdapSession session) => Search(session, Filter.Has(_attribute));
 
-    public Census ReadAll(LdapSession session, Cell cell, RunRecord run) => Enter(Census.Empty, [], run.Counting("reading people", All(session)), cell, _ => true);
+    public Census ReadAll(LdapSession session, Cell cell, RunRecord run) =>
+        Enter(Census.Empty, [], run.Counting("reading people", All(session)), cell, _ => true);
 
     /// <summary>The census with the places of some users looked up anew.</summary>
     public Census Refresh(LdapSession session, Cell cell, Census census, IReadOnlySet<EntryId> users)
@@ -39,7 +40,8 @@ internal sealed class People(DirectorySettings settings)
     }
 
     private static bool CanBeAPerson(Entry entry) =>
-        entry.Id.IsUser && entry.Id != EntryId.Anonymous && !entry.Name.IsForeign && !(entry.Name.Bytes.Count((byte)'.') == 3 && IPAddress.IsValidUtf8(entry.Name.Bytes));
+        entry.Id.IsUser && entry.Id != EntryId.Anonymous && !entry.Name.IsForeign
+            && !(entry.Name.Bytes.Count((byte)'.') == 3 && IPAddress.IsValidUtf8(entry.Name.Bytes));
 
     private IEnumerable<LdapEntry> Search(LdapSession session, Filter names) =>
         session.Search(_base, Filter.All(_filter, names), [_attribute, settings.Dialect.Uuid]).Where(person => !_isPublished(person.Dn));
@@ -53,8 +55,11 @@ internal sealed class People(DirectorySettings settings)
         {
             foreach (var name in person[_attribute])
             {
-                if (EntryName.TryParse(name) is not { } parsed || cell.Find(parsed.ToLower()) is not { } user || !CanBeAPerson(user) || !wanted(user.Id) || ambiguous.ContainsKey(user.Id))
+                if (EntryName.TryParse(name) is not { } parsed || cell.Find(parsed.ToLower()) is not { } user
+                    || !CanBeAPerson(user) || !wanted(user.Id) || ambiguous.ContainsKey(user.Id))
+                {
                     continue;
+                }
 
                 // A new person with a linked user's name is not that user.
                 if (user.Link is { } link && !person[settings.Dialect.Uuid].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase))

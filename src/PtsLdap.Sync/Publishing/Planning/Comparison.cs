@@ -20,7 +20,10 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
         if (found is null)
             return wanted is null ? [] : [new Difference(Remedy.Create, CauseOf(slot, before is not null && before.DnOf(slot) is null), wanted.Dn)];
         if (wanted is null)
-            return [new Difference(Remedy.Delete, CauseOfDeletion(slot), found.Dn, Weight: slot.Shape == Shape.StandIn ? default : new Tally(1, found.Members.Count))];
+        {
+            return [new Difference(
+                Remedy.Delete, CauseOfDeletion(slot), found.Dn, Weight: slot.Shape == Shape.StandIn ? default : new Tally(1, found.Members.Count))];
+        }
 
         var differences = new List<Difference>();
         if (found.Dn != wanted.Dn)
@@ -66,9 +69,14 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
         {
             // Some directories rewrite a value when the entry that it names is renamed.
             if (!staying.Contains(id))
+            {
                 renamed.Add(now.Reference(slot.Shape, id));
-            else if (before is not null && before.People.ContainsKey(id) && !now.People.ContainsKey(id) && before.Cell.Find(id)?.Name == now.Cell.Find(id)?.Name)
+            }
+            else if (before is not null && before.People.ContainsKey(id) && !now.People.ContainsKey(id)
+                && before.Cell.Find(id)?.Name == now.Cell.Find(id)?.Name)
+            {
                 vanished.Add(before.Reference(slot.Shape, id));
+            }
         }
 
         var withheld = new Lazy<HashSet<LdapValue>>(() => _unlimited.MembersOf(slot), isThreadSafe: false);

@@ -65,7 +65,8 @@ internal static class Planner
             foreach (var step in steps.Where(step => step.Takes))
             {
                 var why = step.Wanted is null ? null
-                    : survey.Strangers.Contains(step.Wanted.Dn) ? "An entry that PtsLdap did not make has this DN. Rename or delete that entry, or rename the AFS one."
+                    : survey.Strangers.Contains(step.Wanted.Dn)
+                    ? "An entry that PtsLdap did not make has this DN. Rename or delete that entry, or rename the AFS one."
                     : !staying.Add(step.Wanted.Dn) ? "Another published entry has this DN, and is not being moved. Settle that one first."
                     : null;
                 if (why is not null)

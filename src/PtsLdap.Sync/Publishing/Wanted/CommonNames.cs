@@ -26,7 +26,8 @@ internal sealed class CommonNames(Cell cell)
         if (FoldedIfUnusual(entry) is not { } folded)
             return false;
 
-        _unusual ??= cell.Entries.Select(other => (Folded: FoldedIfUnusual(other), other.Id)).Where(other => other.Folded is not null).ToLookup(other => other.Folded!, other => other.Id);
+        _unusual ??= cell.Entries.Select(other => (Folded: FoldedIfUnusual(other), other.Id))
+            .Where(other => other.Folded is not null).ToLookup(other => other.Folded!, other => other.Id);
         var usual = EntryName.TryParse(folded) is { } name ? cell.Find(name)?.Id : null;
         return folded.Length == 0 || usual?.IsGroup == entry.Id.IsGroup || _unusual[folded].Any(id => id != entry.Id && id.IsGroup == entry.Id.IsGroup);
     }

@@ -73,7 +73,8 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
             return people.ContainsKey(id) && cell.Find(id) is { } user && Ascii.IsValid(user.Name.Bytes) ? new LdapValue(user.Name.ToString()) : null;
 
         // A followed group is in the directory already.
-        return id.IsGroup ? cell.Find(id) is { Link: { Departed: null } link } followed && IsOpen(followed, Right.Examine) ? Dn.TryParse(link.Dn) : DnOf(new Slot(Shape.Group, id))
+        return id.IsGroup ? cell.Find(id) is { Link: { Departed: null } link } followed && IsOpen(followed, Right.Examine)
+            ? Dn.TryParse(link.Dn) : DnOf(new Slot(Shape.Group, id))
             : people.TryGetValue(id, out var person) ? person
             : cell.Find(id) is { } other ? HomeOf(Shape.StandIn, other) : null;
     }
@@ -96,7 +97,8 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
 
     /// <summary>Whether an inner group's members appear in the groups that hold it. A private group's never do.</summary>
     private bool IsSpeltOut(Shape shape, EntryId id) =>
-        cell.Find(id) is { } inner && (IsFlat(shape) || (inner.Link is null && !layout.Settings.Selects(inner.Name))) && IsOpen(inner, Right.Examine) && IsOpen(inner, Right.ListMembers);
+        cell.Find(id) is { } inner && (IsFlat(shape) || (inner.Link is null && !layout.Settings.Selects(inner.Name)))
+            && IsOpen(inner, Right.Examine) && IsOpen(inner, Right.ListMembers);
 
     private bool IsOpen(Entry group, Right right) => disclosure == Disclosure.Unlimited || policy.FlagsOf(group).AudienceOf(right) == Audience.Anyone;
 
@@ -115,10 +117,12 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
         return new LdapValue(field switch
         {
             Layout.Description when entry.Id.IsUser => Layout.DescriptionOf(entry.Id, "no account in this directory"),
-            Layout.Description => Layout.DescriptionOf(entry.Id, $"creator {cell.Find(entry.Creator)?.Name.ToString() ?? entry.Creator.ToString()}, flags {policy.FlagsOf(entry)}"),
+            Layout.Description => Layout.DescriptionOf(
+                entry.Id, $"creator {cell.Find(entry.Creator)?.Name.ToString() ?? entry.Creator.ToString()}, flags {policy.FlagsOf(entry)}"),
             Layout.Audience => policy.FlagsOf(entry).AudienceOf(Right.ListMembers).ToString().ToLowerInvariant(),
             Layout.Gid => (layout.Settings.GidBase + number).ToString(CultureInfo.InvariantCulture),
-            Layout.AccountName => $"afs-{string.Concat(entry.Name.ToString().Take(48).Select(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' ? c : '_'))}-{number}",
+            Layout.AccountName =>
+                $"afs-{string.Concat(entry.Name.ToString().Take(48).Select(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' ? c : '_'))}-{number}",
             _ => Layout.MarkerOf(entry.Id),
         });
     }

@@ -17,7 +17,8 @@ internal sealed record Leftover(Dn? Actual, Dn? Vacancy, IReadOnlyList<Trouble> 
         Trouble?[] troubles =
         [
             left is null ? null : new Trouble(TroubleKind.Drift, step.Name, (actual ?? step.Wanted?.Dn)?.Text, left),
-            refusal is null ? null : new Trouble(TroubleKind.SetAside, step.Name, (actual ?? step.Wanted?.Dn)?.Text, $"The directory refused it: {refusal}. It will be tried again."),
+            refusal is null ? null : new Trouble(
+                TroubleKind.SetAside, step.Name, (actual ?? step.Wanted?.Dn)?.Text, $"The directory refused it: {refusal}. It will be tried again."),
             .. step.Conflicts,
         ];
         return troubles.All(trouble => trouble is null) && step.Held.Count == 0 ? null : new Leftover(

@@ -24,7 +24,8 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         _absent = [.. plan.Absent, .. taken];
 
         // Other deletions come last, once nothing refers to the entry any more.
-        var deletions = plan.Steps.Where(step => step.Will(Remedy.Delete)).ToLookup(step => step.Due[0].Cause == Cause.Privacy || taken.Contains(step.Due[0].Dn));
+        var deletions = plan.Steps.Where(step => step.Will(Remedy.Delete))
+            .ToLookup(step => step.Due[0].Cause == Cause.Privacy || taken.Contains(step.Due[0].Dn));
         foreach (var step in deletions[true])
             Delete(step, isEarly: true);
 
@@ -65,7 +66,10 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         yield return chunk;
     }
 
-    private static string[] Texts(IEnumerable<Difference> differences) => [.. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text)];
+    private static string[] Texts(IEnumerable<Difference> differences) =>
+    [
+        .. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text),
+    ];
 
     private static RunCounts CountsOf(List<Difference> chunk) =>
         new(MembersAdded: chunk.Count(part => part.Remedy == Remedy.AddMember), MembersRemoved: chunk.Count(part => part.Remedy == Remedy.RemoveMember));
@@ -118,13 +122,15 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
 
         List<Difference> contents =
         [
-            .. layout.FieldsOf(shape).Zip(wanted.Fields).Where(field => field.Second.Length > 0).Select(field => new Difference(Remedy.SetField, Cause.Asked, dn, field.First, field.Second)),
+            .. layout.FieldsOf(shape).Zip(wanted.Fields).Where(field => field.Second.Length > 0)
+            .Select(field => new Difference(Remedy.SetField, Cause.Asked, dn, field.First, field.Second)),
             .. wanted.Members.Select(member => new Difference(Remedy.AddMember, Cause.Asked, dn, Layout.MemberAttribute(shape), [member])),
         ];
         var first = Chunks(contents.Where(IsReady)).First();
         var members = first.Where(part => part.Remedy == Remedy.AddMember).SelectMany(part => part.Values ?? []).ToList();
         var placeholder = members.Count == 0 && layout.NeedsPlaceholder(shape);
-        var attributes = layout.Frame(wanted).Concat(first.GroupBy(part => part.Attribute ?? "").Select(same => (same.Key, (IReadOnlyList<string>)Texts(same))));
+        var attributes = layout.Frame(wanted)
+            .Concat(first.GroupBy(part => part.Attribute ?? "").Select(same => (same.Key, (IReadOnlyList<string>)Texts(same))));
         if (!Send(step, new LdapAdd(dn, [.. placeholder ? attributes.Append(("member", [""])) : attributes])))
             return null;
 
@@ -132,7 +138,8 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         _absent.Remove(dn);
         run.Did(CountsOf(first) with { Created = 1 }, first.Prepend(step.Due[0]).Select(part => part.ToString()));
         return first.Count == contents.Count ? null
-            : new Step(step.Slot, step.Name, new Listing(step.Slot, dn, [], members), wanted, [.. contents.Except(first, ReferenceEqualityComparer.Instance).Cast<Difference>()]);
+            : new Step(step.Slot, step.Name, new Listing(step.Slot, dn, [], members), wanted,
+                [.. contents.Except(first, ReferenceEqualityComparer.Instance).Cast<Difference>()]);
     }
 
     /// <summary>Sets fields first, so that a group is marked private before private members are added to it.</summary>
@@ -153,7 +160,8 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         var swept = due.FindAll(part => replaces && part.Remedy == Remedy.RemoveMember);
         foreach (var chunk in Chunks(swept.Count == 0 ? due : due.Where(part => part.Remedy != Remedy.RemoveMember)))
         {
-            var (added, removed) = (Texts(chunk.Where(part => part.Remedy == Remedy.AddMember)), Texts(chunk.Where(part => part.Remedy == Remedy.RemoveMember)));
+            var (added, removed) = (Texts(chunk.Where(part => part.Remedy == Remedy.AddMember)),
+                Texts(chunk.Where(part => part.Remedy == Remedy.RemoveMember)));
             List<Modification> changes =
             [
                 .. chunk.Where(part => part.Remedy == Remedy.SetField).Select(part => new Modification(Operation.Replace, part.Attribute ?? "", Texts([part]))),
