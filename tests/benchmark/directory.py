@@ -21,10 +21,11 @@ STOP = f"pid=$(<{LAB}/slapd/pid); kill $pid; while kill -0 $pid 2>/dev/null; do 
 
 
 @contextlib.contextmanager
-def slapd(cell: Cell, more: str = "") -> Iterator[None]:
-    """A new directory with the cell's people."""
+def slapd(cell: Cell, more: str = "", durable: bool = True) -> Iterator[None]:
+    """A new directory with the cell's people. Where only reads are timed, it need not be durable."""
     shutil.rmtree(LAB / "slapd", ignore_errors=True)
-    start = "SLAPD_EXTRA=$'sortvals member\\nindex modifyTimestamp eq' start-slapd"
+    rules = ["sortvals member", "index modifyTimestamp eq", "" if durable else "dbnosync"]
+    start = "SLAPD_EXTRA='" + "\n".join(rules) + "' start-slapd"
     people = "".join(f"dn: uid=u{n:06d},{PEOPLE}\nobjectClass: account\nuid: u{n:06d}\n\n" for n in range(cell.users))
     sh(f"{start}; {STOP}; slapadd -q -f {LAB}/slapd/slapd.conf; {start}", people + more)
     try:
