@@ -74,6 +74,8 @@ need_dotnet() {
   DOTNET_ROOT=$(dirname "$(readlink -f "$(command -v dotnet)")") && export DOTNET_ROOT
 }
 
+build() { dotnet build -c Release -v quiet -clp:NoSummary "$@" >&2; }
+
 # Everything that the tests start: a cell, a KDC, three directories, PostgreSQL and a browser.
 need_lab() {
   install_packages gcc libc6-dev iproute2 nftables openssl python3 curl git procps \

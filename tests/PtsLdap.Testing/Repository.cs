@@ -5,8 +5,9 @@ public static class Repository
 {
     public static string Root { get; } = Find(AppContext.BaseDirectory);
 
-    /// <summary>The executable, as the same build made it.</summary>
-    public static string Ptsldap => In("artifacts", "bin", "PtsLdap", new DirectoryInfo(AppContext.BaseDirectory).Name, "ptsldap");
+    /// <summary>The executable, as the same build made it, unless PTSLDAP_TEST_EXECUTABLE names a packaged one.</summary>
+    public static string Ptsldap =>
+        Environment.GetEnvironmentVariable("PTSLDAP_TEST_EXECUTABLE") ?? In("artifacts", "bin", "PtsLdap", new DirectoryInfo(AppContext.BaseDirectory).Name, "ptsldap");
 
     public static string In(params string[] parts) => Path.Combine([Root, .. parts]);
 

@@ -68,11 +68,11 @@ public sealed class SignInTests
     {
         Lab.Require();
         using var keys = new TempFolder();
-        Shell.Run("bash", "-c", $"kadmin.local addprinc -randkey HTTP/afs1.example.com; kadmin.local ktadd -k {keys["keytab"]} HTTP/afs1.example.com").Ok();
+        Shell.Run("bash", "-c", $"kadmin.local addprinc -randkey HTTP/www.example.com; kadmin.local ktadd -k {keys["keytab"]} HTTP/www.example.com").Ok();
         var port = Shell.FreePort();
         using var node = await new Node($"Http__Urls=http://127.1.0.1:{port}", $"SignIn__KeytabFile={keys["keytab"]}", "Cell__Name=example.com").StartAsync();
         node.Run("pts", "createuser", "-name", "web.admin", "web", "-localauth").Ok();
-        node.Environment["PTSLDAP_URL"] = $"http://afs1.example.com:{port}";
+        node.Environment["PTSLDAP_URL"] = $"http://www.example.com:{port}";
 
         Assert.Contains("group web.admin:g has id", As("web/admin", Repository.Ptsldap, "pts", "creategroup", "web.admin:g").Ok());
         Assert.Contains("not accepted", As("web.admin", Repository.Ptsldap, "whoami").Error);

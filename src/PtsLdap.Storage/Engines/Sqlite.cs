@@ -32,6 +32,10 @@ internal sealed class SqliteContext(string connectionString) : CellContext("BINA
     {
         public override void ConnectionOpened(DbConnection connection, ConnectionEndEventData eventData)
         {
+            // EF Core tells whether the file exists by opening it read-only, and a copy of a store may not be in this mode yet.
+            if (connection.ConnectionString.Contains("Mode=ReadOnly", StringComparison.Ordinal))
+                return;
+
             using var command = connection.CreateCommand();
             command.CommandText =
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000;";
