@@ -74,7 +74,7 @@ need_dotnet() {
   DOTNET_ROOT=$(dirname "$(readlink -f "$(command -v dotnet)")") && export DOTNET_ROOT
 }
 
-build() { dotnet build -c Release -v quiet -clp:NoSummary "$@" >&2; }
+build() { dotnet build -c Release -v quiet "$@" >&2; }
 
 # Everything that the tests start: a cell, a KDC, three directories, PostgreSQL and a browser.
 need_lab() {
