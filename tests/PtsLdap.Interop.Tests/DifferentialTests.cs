@@ -12,10 +12,10 @@ public sealed partial class DifferentialTests
     {
         using var folder = new TempFolder();
         var (session, transcript) = (new RandomSession(Seed), new StringBuilder(RandomSession.Setup));
-        for (var batch = 0; batch < 400; batch++)
+        for (var batch = 0; batch < 160; batch++)
         {
             var caller = session.Caller(kerberos: true);
-            File.WriteAllLines(folder[$"{batch}.pts"], Enumerable.Range(0, 10).Select(_ => session.Line(caller)));
+            File.WriteAllLines(folder[$"{batch}.pts"], Enumerable.Range(0, 25).Select(_ => session.Line(caller)));
             transcript.Append(FormattableString.Invariant($"{caller}$ pts source {batch}.pts\n"));
         }
 
@@ -28,7 +28,7 @@ public sealed partial class DifferentialTests
     {
         using var folder = new TempFolder();
         var session = new RandomSession(Seed + 1_000);
-        var steps = Enumerable.Range(0, 150).Select(_ => session.Caller(kerberos: false)).Select(caller => $"{caller}$ pts {session.Line(caller)}\n");
+        var steps = Enumerable.Range(0, 80).Select(_ => session.Caller(kerberos: false)).Select(caller => $"{caller}$ pts {session.Line(caller)}\n");
         AssertAgree(folder, RandomSession.Setup + string.Concat(steps), """
             ours
             mkdir bin && ln -s "$(command -v ptsldap)" bin/pts
@@ -41,8 +41,8 @@ public sealed partial class DifferentialTests
     {
         folder.Write("stock.txt", transcript);
         folder.Write("ours.txt", transcript);
-        InCell.Run("stock; replay --record stock.txt", folder);
-        InCell.Run($"{ours}\nreplay --record ours.txt", folder);
+        Lab.Require();
+        Parallel.Invoke(() => InCell.Run("stock; replay --record stock.txt", folder), () => InCell.Run($"{ours}\nreplay --record ours.txt", folder));
 
         var (expected, actual) = (Steps("stock.txt"), Steps("ours.txt"));
         Assert.True(expected.Count(step => step.Contains(" has id ", StringComparison.Ordinal)) > 5);

@@ -1,6 +1,9 @@
 namespace PtsLdap.Interop.Tests;
 
-/// <summary>Makes up pts command lines from a few names, so that they often meet. It keeps off the differences that docs/compatibility.md lists.</summary>
+/// <summary>
+/// Makes up pts command lines from a few names, so that they often meet. It keeps off the differences that docs/compatibility.md lists,
+/// but for two that a seed may still meet: the rename of an orphan, and a rename to a name that is too long by a caller with no right to it.
+/// </summary>
 internal sealed class RandomSession(int seed)
 {
     private static readonly string[] People = ["admin", "ana", "bo", "cy", "dee"];
@@ -43,7 +46,7 @@ internal sealed class RandomSession(int seed)
             < 34 => $"chown {Group(own)} {Any(own)}",
             < 36 => $"{One(["rename", "chname"])} {(_random.Next(4) == 0 ? $"{One(Others[..4])} {One(Others)}" : $"{Group(own)} {Group(own)}")}",
             < 39 => $"setfields {One([own, own, User(), Group(own)])}{(_random.Next(4) == 0 ? $" -groupquota {_random.Next(-1, 25)}" : $" -access {One(Flags)}")}",
-            39 => $"delete {One([own, own, One(Others), One(Fixed[5..]), One(Fixed[..3])])}{Maybe(4, " -force")}",
+            39 => $"delete {One([own, own, One(Others), "staff", One(Fixed[..3])])}{Maybe(4, " -force")}",
             40 => One(["listmax", "listentries", "listentries -groups", "listentries -u -g"]),
             _ => One([$"setmax -user {_highest += 500} -group -{_highest}", "setmax -group 5", "setmax", "list", "examine", "adduser ana -group", "chown a b -c", "delete -x y", "cg a -owner b c"]),
         };

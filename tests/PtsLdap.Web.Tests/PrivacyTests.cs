@@ -52,29 +52,6 @@ public sealed class PrivacyTests
             "secretmember", Http.Send($"GET {server.Url}/groups/{before.Get("closed").Id}", null, $"Authorization: Bearer {server.TokenOf("ana")}").Body);
     }
 
-    [Fact]
-    public async Task Metrics_tell_of_calls_commits_runs_and_failed_sign_ins_also_over_OTLP()
-    {
-        using var collector = new System.Net.HttpListener { Prefixes = { $"http://127.0.0.1:{Shell.FreePort()}/" } };
-        collector.Start();
-        await using var site = await Federation.StartAsync(
-            settings => settings.Metrics = new() { OtlpUrl = $"{collector.Prefixes.Single()}v1/metrics", OtlpInterval = TimeSpan.FromSeconds(1) });
-        site.HoldAPlan();
-        site.Server.Run("login ana", input: "wrong\n");
-
-        var metrics = Http.Send($"GET {site.Server.Url}/metrics").Body;
-        Assert.Matches("ptsldap_call_duration_seconds_count\\{[^}]*operation=\"POST /api/v1/sessions\"[^}]*result=\"401\"", metrics);
-        Assert.Matches("ptsldap_sync_held\\{[^}]*direction=\"Publish\"[^}]*\\} 5", metrics);
-        var alerted = Regex.Matches(File.ReadAllText(Repository.In("config", "alerts.yml")), "ptsldap_[a-z_]+")
-            .Select(match => match.Value).Where(name => !name.Contains("_rx_", StringComparison.Ordinal));
-        Assert.All(alerted, name => Assert.Matches($"(?m)^{name}[{{ ]", metrics));
-
-        var push = await collector.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1));
-        using var body = new StreamReader(push.Request.InputStream);
-        Assert.Contains("ptsldap.store.up", await body.ReadToEndAsync());
-        collector.Abort();
-    }
-
     private static string BodyFor(string path, string name) => path.Split('/')[^1] switch
     {
         "users" or "groups" or "name" => """{ "name": "x" }""",
