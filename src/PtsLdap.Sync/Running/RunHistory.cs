@@ -71,7 +71,7 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
         _logged = standing;
     }
 
-    [LoggerMessage(200, LogLevel.Information, "{Direction}: a {Kind} run made {Counts} in {Seconds} s.")]
+    [LoggerMessage(200, LogLevel.Information, "{Direction}: a {Kind} run took {Seconds} s: {Counts}.")]
     private static partial void LogRun(ILogger log, Direction direction, string kind, RunCounts counts, double seconds);
 
     [LoggerMessage(201, LogLevel.Error, "{Direction} failed, and is being retried. {Cause}")]
