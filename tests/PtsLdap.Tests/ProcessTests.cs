@@ -1,4 +1,6 @@
+using System.Net.Sockets;
 using System.Runtime.Versioning;
+using System.Text;
 
 namespace PtsLdap.Tests;
 
@@ -31,6 +33,25 @@ public sealed class ProcessTests
         var ran = Shell.RunWith("", node.Environment, "bash", "-c", $"{node.Folder["pts"]} createuser $'j\\xf6rg' -localauth");
         Assert.Equal("User j\uF7F6rg has id 1\n", ran.Ok());
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(node.Folder["data/operator.token"]));
+    }
+
+    [Fact]
+    public async Task Systemd_is_told_when_commands_can_be_run_and_when_the_server_stops()
+    {
+        using var node = new Node();
+        using var systemd = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
+        systemd.Bind(new UnixDomainSocketEndPoint(node.Folder["notify"]));
+        using var server = new Daemon(["env", $"NOTIFY_SOCKET={node.Folder["notify"]}", Repository.Ptsldap, "serve"], node.Environment);
+        Assert.Equal("READY=1", await Told());
+        node.Run("pts", "listmax", "-localauth").Ok();
+        Assert.Equal(0, server.Stop());
+        Assert.Equal("STOPPING=1", await Told());
+
+        async Task<string> Told()
+        {
+            var message = new byte[100];
+            return Encoding.ASCII.GetString(message, 0, await systemd.ReceiveAsync(message).WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken));
+        }
     }
 
     [Fact]

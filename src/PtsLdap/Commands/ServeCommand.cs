@@ -1,3 +1,5 @@
+using Microsoft.Extensions.Hosting.Systemd;
+
 namespace PtsLdap;
 
 internal static class ServeCommand
@@ -15,7 +17,12 @@ internal static class ServeCommand
             await using var server = await Server.StartAsync(settings, parsed.DataFolderOf(terminal), TimeProvider.System, logs);
             // Gives back to the system what loading the cell left behind.
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
+
+            // Not AddSystemd: that looks for systemd in /proc, where a hardened unit sees no other process, and then stays silent.
+            var systemd = new SystemdNotifier();
+            systemd.Notify(ServiceState.Ready);
             await server.WaitAsync(stopping);
+            systemd.Notify(ServiceState.Stopping);
         });
         return command;
     }

@@ -94,7 +94,7 @@ internal sealed partial class Server : IAsyncDisposable
     private async Task OpenDoorsAsync(Settings settings, DataFolder data, ServerDirectory? afs, TimeProvider time, ILoggerFactory logs)
     {
         var (log, named) = (logs.CreateLogger("Server"), new LocalRealms(settings.Cell.Name, [], []));
-        // First, because file servers wait for it, and because the start of HTTP is what tells systemd that all is ready.
+        // First, because file servers wait for it.
         if (afs is not null)
         {
             _rx = AfsDoor.Open(settings.Afs, afs, _store, Product.Title, time, logs.CreateLogger("Rx"));
@@ -107,7 +107,7 @@ internal sealed partial class Server : IAsyncDisposable
                 Principal.TryParse(name, settings.Afs.AllowDottedPrincipals) is { } principal ? Principals.CallerOf(principal, afs?.Realms ?? named) : null);
 
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
-        builder.Services.AddSystemd().AddWindowsService(service => service.ServiceName = "PtsLdap");
+        builder.Services.AddWindowsService(service => service.ServiceName = "PtsLdap");
         builder.Services.AddSingleton(logs).AddSingleton(time).AddSingleton(_store).AddSingleton(sync)
             .AddSingleton(kerberos).AddSingleton(new OperatorToken(data.EnsureOperatorToken()));
         builder.Services.AddTransient(_ => afs?.Realms ?? named);
