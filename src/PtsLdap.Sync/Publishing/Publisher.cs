@@ -145,7 +145,8 @@ internal sealed class Publisher : ISyncJob
 
         Work Decide(Census census, Limits within)
         {
-            var (before, now) = PublicationsOf(state, snapshot, census);
+            // Every membership looks its person up, which a flat table does several times faster than a tree.
+            var (before, now) = PublicationsOf(state, snapshot, census.Places.ToDictionary());
             HashSet<Slot> slots = [.. now.Slots, .. survey.Listings.Select(listing => listing.Slot), .. state.Backlog.Slots.Keys, .. state.Baseline.Unfinished];
             return WorkOf(state, snapshot, census, [.. census.Differences(state.Baseline.People)], (before, now), survey, slots, within);
         }
@@ -167,7 +168,7 @@ internal sealed class Publisher : ISyncJob
 
         var people = _people.Refresh(session, snapshot.Cell, baseline.People, users);
         var moved = users.Where(user => people.Places.GetValueOrDefault(user) != baseline.People.Places.GetValueOrDefault(user)).ToList();
-        if (PublicationsOf(state, snapshot, people) is not ({ } before, var now)
+        if (PublicationsOf(state, snapshot, people.Places) is not ({ } before, var now)
             || changes.SelectMany(change => change.Entries).Any(entry => before.Names.Collides(entry) || now.Names.Collides(entry)))
         {
             return null;
@@ -199,13 +200,13 @@ internal sealed class Publisher : ISyncJob
         return new Work(snapshot, people, moved, comparison, survey, slots, limits, Planner.Plan(comparison, survey, slots, limits));
     }
 
-    private (Publication? Before, Publication Now) PublicationsOf(State state, Snapshot snapshot, Census people)
+    private (Publication? Before, Publication Now) PublicationsOf(State state, Snapshot snapshot, IReadOnlyDictionary<EntryId, Dn> places)
     {
         var disclosure = IsGuarded(state) ? Disclosure.Guarded : Disclosure.Public;
         var before = state.Baseline.Snapshot is { } old
             ? new Publication(old.Cell, _store.Policy, _layout, state.Baseline.People.Places, disclosure)
             : null;
-        return (before, new Publication(snapshot.Cell, _store.Policy, _layout, people.Places, disclosure));
+        return (before, new Publication(snapshot.Cell, _store.Policy, _layout, places, disclosure));
     }
 
     private bool IsGuarded(State state) => _layout.Settings.PrivateMembers && state.Doubt is null;

@@ -3,6 +3,8 @@ namespace PtsLdap.Sync;
 /// <summary>What was found under the published base: all of it, or what stands at some DNs.</summary>
 internal sealed class Survey
 {
+    private const int Batch = 500;
+
     private readonly Dictionary<Slot, List<Listing>> _ours = [];
 
     private Survey(Layout layout, IEnumerable<LdapEntry> entries, IEnumerable<Dn> known)
@@ -12,7 +14,17 @@ internal sealed class Survey
         foreach (var dn in known)
             dns[dn.Text] = dn;
 
-        foreach (var entry in entries)
+        // Each batch is taken in while the next is read. The session stays on this thread.
+        var taking = Task.CompletedTask;
+        foreach (var batch in entries.Chunk(Batch))
+        {
+            taking.GetAwaiter().GetResult();
+            taking = Task.Run(() => Array.ForEach(batch, Take));
+        }
+
+        taking.GetAwaiter().GetResult();
+
+        void Take(LdapEntry entry)
         {
             if (layout.Recognise(entry, DnOf) is { } listing)
                 (_ours.TryGetValue(listing.Slot, out var same) ? same : _ours[listing.Slot] = new List<Listing>(1)).Add(listing);
