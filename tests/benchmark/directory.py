@@ -5,6 +5,7 @@ import json
 import random
 import shutil
 import socket
+import statistics
 import subprocess
 import threading
 import time
@@ -27,7 +28,7 @@ def slapd(cell: Cell, more: str = "", durable: bool = True) -> Iterator[None]:
     rules = ["sortvals member", "index modifyTimestamp eq", "" if durable else "dbnosync"]
     start = "SLAPD_EXTRA='" + "\n".join(rules) + "' start-slapd"
     people = "".join(f"dn: uid=u{n:06d},{PEOPLE}\nobjectClass: account\nuid: u{n:06d}\n\n" for n in range(cell.users))
-    sh(f"{start}; {STOP}; slapadd -q -f {LAB}/slapd/slapd.conf; {start}", people + more)
+    sh(f"{start}; {STOP}; slapadd -q -f {LAB}/slapd/slapd.conf; sync; {start}", people + more)
     try:
         yield
     finally:
@@ -36,8 +37,10 @@ def slapd(cell: Cell, more: str = "", durable: bool = True) -> Iterator[None]:
 
 def full_run(command: str) -> tuple[float, int]:
     """The seconds that the latest full run took by its own account, and its changes. It waits for the first."""
-    while not (runs := [run for run in json.loads(sh(f"ptsldap sync {command} --json"))["directions"][0]["runs"] if run["full"]]):
-        time.sleep(2)
+    # Asking again and again would take a core from what is being timed.
+    while "a full run took" not in (LAB / "server.log").read_text():
+        time.sleep(0.5)
+    runs = [run for run in json.loads(sh(f"ptsldap sync {command} --json"))["directions"][0]["runs"] if run["full"]]
     return runs[0]["seconds"], sum(runs[0]["counts"].values())
 
 
@@ -85,11 +88,21 @@ def delays(seconds: int, seed: int) -> list[float]:
     return sorted(found)
 
 
+def first_publication() -> tuple[float, float]:
+    """Ours and ldapadd's, one after the other, since the disk's speed drifts."""
+    USUAL.load()
+    with slapd(USUAL), ours(*PUBLISHING):
+        seconds, _ = full_run("status")
+        sh(f"ldapsearch -LLL {LOGIN} -b {BASE} >{LAB}/published.ldif")
+    with slapd(USUAL):
+        return seconds, timed(f"ldapadd {LOGIN} -f {LAB}/published.ldif")
+
+
 def publish() -> None:
+    row("first publication, against `ldapadd`", "s", *map(statistics.median, zip(*[first_publication() for _ in range(3)])))
     USUAL.load()
     with slapd(USUAL), ours(*PUBLISHING) as server:
-        first, _ = full_run("status")
-        sh(f"ldapsearch -LLL {LOGIN} -b {BASE} >{LAB}/published.ldif")
+        full_run("status")
         row("reconciling with no change, against paged `ldapsearch`", "s", median(reconcile), median(search))
         quiet = delays(30, seed=1)
         row("`pts adduser` to visible in LDAP, 100 a second: median", "ms", quiet[len(quiet) // 2])
@@ -99,8 +112,6 @@ def publish() -> None:
         row("the same, during two full reconciliations: longest", "ms", delays(20, seed=2)[-1])
         reconciling.join()
         row("resident memory, publishing", "MB", server.megabytes())
-    with slapd(USUAL):
-        row("first publication, against `ldapadd`", "s", first, timed(f"ldapadd {LOGIN} -f {LAB}/published.ldif"))
 
 
 def follow() -> None:
