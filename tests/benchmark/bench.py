@@ -3,6 +3,7 @@ import contextlib
 import functools
 import os
 import re
+import shlex
 import shutil
 import socket
 import statistics
@@ -24,6 +25,10 @@ def sh(command: str, stdin: str | None = None) -> str:
     if done.returncode:
         raise SystemExit(f"{command}: {done.stderr}{done.stdout[-2000:]}")
     return done.stdout
+
+
+def ptsldap(settings: tuple[str, ...]) -> list[str]:
+    return ["env", *(f"PTSLDAP_{setting}" for setting in settings), "ptsldap"]
 
 
 def timed(command: str) -> float:
@@ -59,10 +64,10 @@ class Cell:
     def stock_import(self) -> float:
         return timed(f"pt_util -w -prdb {self.text}.DB0 -datafile {self.text}")
 
-    def load(self) -> float:
+    def load(self, *settings: str) -> float:
         """Makes it PtsLdap's whole store, and returns how long that took."""
         shutil.rmtree(DATA, ignore_errors=True)
-        return timed(f"ptsldap import --replace {self.text}")
+        return timed(shlex.join([*ptsldap(settings), "import", "--replace", str(self.text)]))
 
 
 USUAL = Cell(50_000, 25_000, 500_000)
@@ -80,7 +85,7 @@ class Server:
     def megabytes(self) -> float:
         return int(Path(f"/proc/{self.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
-    def load(self, kind: str, clients: int, cell: Cell = USUAL, flags: str = "") -> tuple[float, float, float]:
+    def load(self, kind: str, clients: int, cell: Cell = USUAL, flags: str = "", rounds: int = ROUNDS) -> tuple[float, float, float]:
         """Calls a second, the server's microseconds of CPU for each, and the 99th percentile in milliseconds; after a round to warm up."""
         def once() -> tuple[float, float, float]:
             before = self.cpu()
@@ -88,7 +93,7 @@ class Server:
             rate = float(said["calls_per_s"])
             return rate, 1e6 * (self.cpu() - before) / (rate * SECONDS), float(said["p99_ms"])
 
-        rate, cpu, p99 = map(statistics.median, zip(*[once() for _ in range(ROUNDS + 1)][1:]))
+        rate, cpu, p99 = map(statistics.median, zip(*[once() for _ in range(rounds + 1)][1:]))
         return rate, cpu, p99
 
 
@@ -114,7 +119,7 @@ def serve(*command: str) -> Iterator[Server]:
 
 @contextlib.contextmanager
 def ours(*settings: str) -> Iterator[Server]:
-    with serve("env", *(f"PTSLDAP_{setting}" for setting in settings), "ptsldap", "serve", "--afs-config", "/etc/openafs/server") as server:
+    with serve(*ptsldap(settings), "serve", "--afs-config", "/etc/openafs/server") as server:
         sh("until ptsldap ready; do sleep 0.1; done")
         yield server
 

@@ -1,6 +1,6 @@
 """PtsLdap beside OpenAFS, on the usual cell."""
-import functools
 import os
+import statistics
 import subprocess
 import time
 
@@ -10,39 +10,35 @@ LOADS = [
     ("GetCPS, 8 clients", "cps", 8, ""), ("GetCPS, 1 client", "cps", 1, ""), ("NameToID, 8 clients", "name", 8, ""),
     ("GetCPS, 8 clients, `-encrypt`", "cps", 8, "-encrypt"), ("AddToGroup, 1 client", "write", 1, ""), ("AddToGroup, 8 clients", "write", 8, ""),
 ]
+FIGURES = [("", "calls/s"), (": server CPU a call", "µs"), (": p99", "ms")]
 
 
 def under_load(server: Server) -> list[tuple[float, float, float]]:
-    return [server.load(kind, clients, flags=flags) for _, kind, clients, flags in LOADS]
-
-
-@functools.cache
-def stock_under_load() -> list[tuple[float, float, float]]:
-    with stock() as server:
-        return under_load(server)
+    return [server.load(kind, clients, flags=flags, rounds=2) for _, kind, clients, flags in LOADS]
 
 
 def compare_loads(engine: str, *settings: str) -> None:
-    theirs = stock_under_load()
-    with ours(*settings) as server:
-        for (work, *_), own, other in zip(LOADS, under_load(server), theirs):
-            row(f"{engine}: {work}", "calls/s", own[0], other[0])
-            if work == LOADS[0][0]:
-                row(f"{engine}: {work}: server CPU a call", "µs", own[1], other[1])
-                row(f"{engine}: {work}: p99", "ms", own[2], other[2])
+    """The servers take turns, since the machine's speed drifts."""
+    theirs, own = [], []
+    for _ in range(3):
+        with stock() as server:
+            theirs.append(under_load(server))
+        USUAL.load(*settings)
+        with ours(*settings) as server:
+            own.append(under_load(server))
+    for load, (work, *_) in enumerate(LOADS):
+        for figure, (what, unit) in enumerate(FIGURES if load == 0 else FIGURES[:1]):
+            row(f"{engine}: {work}{what}", unit, *(statistics.median(turn[load][figure] for turn in turns) for turns in (own, theirs)))
 
 
 def calls() -> None:
-    USUAL.load()
     compare_loads("SQLite")
 
 
 def postgresql() -> None:
     control = f"setpriv --reuid=postgres --regid=postgres --clear-groups env -C / $(ls /usr/lib/postgresql/*/bin/pg_ctl | tail -1) -D {LAB}/postgres"
-    settings = ["Store__Provider=PostgreSql", "Store__ConnectionString=Host=127.0.0.1;Username=postgres;Database=ptsldap"]
     sh(f"chmod o+x {LAB}; install -d -o postgres {LAB}/postgres; {control} initdb; {control} start -l {LAB}/postgres/log -o \"-k ''\"")
-    sh(f"PTSLDAP_{settings[0]} PTSLDAP_Store__ConnectionString='{settings[1].split('=', 1)[1]}' ptsldap import {USUAL.text}")
-    compare_loads("PostgreSQL", *settings)
+    compare_loads("PostgreSQL", "Store__Provider=PostgreSql", "Store__ConnectionString=Host=127.0.0.1;Username=postgres;Database=ptsldap")
     sh(f"{control} stop")
 
 
