@@ -189,8 +189,8 @@ internal sealed class Publisher : ISyncJob
         var work = surprised ? null : WorkOf(state, snapshot, people, moved, (before, now), survey, slots, limits);
 
         // A hold begins only after a full read, and so does the freeing of a DN that another group waits for.
-        return work is null || (work.Plan.Objection is not null && backlog.Objection is null) || work.Plan.Steps.Any(
-            step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn)) ? null : work;
+        return work is null || (work.Plan.Objection is not null && backlog.Objection is null)
+            || work.Plan.Steps.Any(step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn)) ? null : work;
     }
 
     private Work WorkOf(

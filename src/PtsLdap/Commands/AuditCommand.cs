@@ -7,12 +7,10 @@ internal static class AuditCommand
 {
     public static Verb Build(Terminal terminal)
     {
-        var entry = new Option<string>(
-            "--entry")
+        var entry = new Option<string>("--entry")
         { Description = "Only what concerns this user or group: a name, past or present, or an id.", HelpName = "NAME" };
         var actor = new Option<string>("--actor") { Description = "Only what this user did.", HelpName = "NAME" };
-        var since = new Option<string>(
-            "--since")
+        var since = new Option<string>("--since")
         { Description = "Only from this time on: 2030-01-31, 2030-01-31T14:00Z, or how long ago, such as 2h.", HelpName = "TIME" };
         var follow = new Option<bool>("--follow") { Description = "Go on printing changes as they are made." };
         var kind = new Option<string>("--kind") { Description = "Only these events, such as OwnerChanged,Orphaned.", HelpName = "EVENTS" };

@@ -16,8 +16,7 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
 
     public static Verb Build(Terminal terminal)
     {
-        var file = new Argument<string>(
-            "FILE")
+        var file = new Argument<string>("FILE")
         { Description = "OpenAFS's prdb.DB0, a dump by pt_util, a backup by ptsldap, or a CSV table of group and member." };
         var dryRun = new Option<bool>("--dry-run") { Description = "Report the counts and findings, and change nothing." };
         var replace = new Option<bool>("--replace") { Description = "Overwrite a store that is not empty." };

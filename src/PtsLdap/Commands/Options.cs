@@ -5,14 +5,12 @@ namespace PtsLdap;
 /// <summary>The options that several commands share.</summary>
 internal static class Options
 {
-    public static Option<string> Data { get; } = new(
-        "--data")
+    public static Option<string> Data { get; } = new("--data")
     { Description = "The server's data folder. [PTSLDAP_DATA; ~/.local/share/ptsldap]", HelpName = "DIR" };
 
     public static Option<string> Config { get; } = new("--config") { Description = "The settings, as JSON with comments. [PTSLDAP_CONFIG]", HelpName = "FILE" };
 
-    public static Option<string> AfsConfig { get; } = new(
-        "--afs-config")
+    public static Option<string> AfsConfig { get; } = new("--afs-config")
     { Description = "OpenAFS's server directory. With it, AFS clients are answered on UDP 7002.", HelpName = "DIR" };
 
     public static Option<string> Url { get; } = new("--url") { Description = $"The server. [PTSLDAP_URL; {HttpSettings.DefaultUrl}]", HelpName = "URL" };

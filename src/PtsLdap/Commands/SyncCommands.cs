@@ -44,12 +44,10 @@ internal static class SyncCommands
 
     private static Verb Approve(Terminal terminal)
     {
-        var plan = new Argument<string>(
-            "PLAN")
+        var plan = new Argument<string>("PLAN")
         {
             Description = "The id that status or plan showed. With it, a plan that has changed since is not approved.",
-            Arity =
-                ArgumentArity.ZeroOrOne
+            Arity = ArgumentArity.ZeroOrOne
         };
         return new Verb("approve", "Carry out the removals that are held.") { plan, Options.Json }.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
             Run("sync/approve", ApiClient.Body(new Approval(parsed.GetValue(plan)), ApiJson.Default.Approval), parsed, api, terminal));
@@ -108,8 +106,8 @@ internal static class SyncCommands
             if (direction.Runs.Count > 0)
             {
                 terminal.WriteTable(["STARTED", "RUN", "SECONDS", "RESULT"], direction.Runs.Take(runs).Select(run =>
-                    new[] { Periods.Show(run.Started), run.Full ? "full" : "partial", run.Seconds.ToString(
-                        "0.000", CultureInfo.InvariantCulture), run.Error ?? run.Counts.ToString() }));
+                    new[] { Periods.Show(run.Started), run.Full ? "full" : "partial",
+                        run.Seconds.ToString("0.000", CultureInfo.InvariantCulture), run.Error ?? run.Counts.ToString() }));
             }
 
             foreach (var line in Attention(direction.Troubles, direction.Held, ShownRuns))

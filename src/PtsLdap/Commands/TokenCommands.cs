@@ -10,8 +10,7 @@ internal static class TokenCommands
     private static Verb Create(Terminal terminal)
     {
         var name = new Argument<string>("NAME") { Description = "The user." };
-        var lifetime = new Option<string>(
-            "--lifetime")
+        var lifetime = new Option<string>("--lifetime")
         { Description = $"How long it lasts, such as 12h or 90d. [{Tokens.DefaultLifetime.Days}d]", HelpName = "TIME" };
         var link = new Option<bool>("--link") { Description = "Print a link that signs in to the console once, within an hour, instead." };
         var command = new Verb("create", "Issue a token, and print it alone. For administrators.") { name, lifetime, link, Options.Json };

@@ -17,8 +17,8 @@ internal sealed class Guard(Cell cell, FollowSettings settings)
 
     /// <summary>Why no user may be given a name; null if one may. Kerberos's ana/admin is ana.admin, and a machine's name has dots too.</summary>
     public string? AgainstName(EntryName name, bool isAdoption = false) =>
-        !name.Bytes.Contains((byte)'.') || _trusted.Contains(
-            name) || (settings.Users.AllowDottedNames && !isAdoption && name.Bytes.ContainsAnyExceptInRange((byte)'.', (byte)'9')) ? null
+        !name.Bytes.Contains((byte)'.') || _trusted.Contains(name)
+            || (settings.Users.AllowDottedNames && !isAdoption && name.Bytes.ContainsAnyExceptInRange((byte)'.', (byte)'9')) ? null
         : $"{name} has a dot, and may stand for an administrator's principal or a machine. {Cure}";
 
     public string? AgainstDeleting(Entry entry) => Against(entry)

@@ -116,8 +116,8 @@ internal sealed class MirrorReader
     }
 
     private static DateTime Later(DateTime newest, LdapEntry entry) =>
-        entry[Modified] is [{ Length: >= 14 } text] && DateTime.TryParseExact(
-            text[..14], TimeForm, CultureInfo.InvariantCulture, DateTimeStyles.None, out var time) && time > newest ? time : newest;
+        entry[Modified] is [{ Length: >= 14 } text]
+            && DateTime.TryParseExact(text[..14], TimeForm, CultureInfo.InvariantCulture, DateTimeStyles.None, out var time) && time > newest ? time : newest;
 
     /// <summary>
     /// The directory's clock is never compared with ours. Its newest stamp shows how far it had come by the end of a read,
@@ -132,8 +132,8 @@ internal sealed class MirrorReader
     }
 
     private long HighestUsn(LdapSession session) => !_dialect.IsActiveDirectory ? 0
-        : session.Read(Dn.Root, ["highestCommittedUSN"])?["highestCommittedUSN"] is [var text] && long.TryParse(
-            text, CultureInfo.InvariantCulture, out var usn) ? usn
+        : session.Read(Dn.Root, ["highestCommittedUSN"])?["highestCommittedUSN"] is [var text]
+            && long.TryParse(text, CultureInfo.InvariantCulture, out var usn) ? usn
         : throw new DirectoryFaultException($"{session.Server} has no highestCommittedUSN, so it is not Active Directory. Check Directory.Kind.");
 
     /// <summary>What PtsLdap has published, this cell or another, is never followed.</summary>

@@ -65,8 +65,8 @@ internal sealed partial class Layout
     public bool NeedsPlaceholder(Shape shape) => shape == Shape.Group && Dialect.NeedsMember;
 
     public LdapAdd NewContainer(Dn dn) =>
-        new(dn, [("objectClass", [dn.RdnType switch { "o" => "organization", "cn" =>
-            Dialect.ContainerClass, _ => "organizationalUnit" }]), (dn.RdnType, [dn.RdnValue])]);
+        new(dn, [("objectClass", [dn.RdnType switch { "o" => "organization", "cn" => Dialect.ContainerClass, _ => "organizationalUnit" }]),
+            (dn.RdnType, [dn.RdnValue])]);
 
     /// <summary>The attributes that an entry gets when it is made, and that are never compared.</summary>
     public IEnumerable<(string, IReadOnlyList<string>)> Frame(Listing listing)
