@@ -74,7 +74,13 @@ need_dotnet() {
   DOTNET_ROOT=$(dirname "$(readlink -f "$(command -v dotnet)")") && export DOTNET_ROOT
 }
 
-build() { dotnet build -c Release -v quiet "$@" >&2; }
+# Runs a dotnet command with a compiler server of its own, which halves a build's time, and then ends that server.
+compile() {
+  local pipe=ptsldap-$BASHPID status=0
+  UseSharedCompilation=true SharedCompilationId=$pipe dotnet "$@" -c Release -v quiet >&2 || status=$?
+  dotnet "$DOTNET_ROOT/sdk/$(dotnet --version)/Roslyn/bincore/VBCSCompiler.dll" -pipename:$pipe -shutdown || true
+  return $status
+}
 
 # Everything that the tests start: a cell, a KDC, three directories, PostgreSQL and a browser.
 need_lab() {
