@@ -70,6 +70,23 @@ public sealed class ImportTests
         Assert.Equal(1, server.Run("pts examine later -noauth").Exit);
     }
 
+    [Fact]
+    public async Task An_export_replaces_any_ordinary_file_and_nothing_else()
+    {
+        await using var server = await TestServer.StartAsync();
+        Shell.Run("mkfifo", server.Folder["pipe"]).Ok();
+        string[] refused = [server.Folder["pipe"], server.Folder.Path, server.Folder["missing/file"], "/dev/no-such-device"];
+        Assert.All(refused, path => Assert.Contains("must be an ordinary file", server.Run($"export --format csv {path}").Error));
+        Shell.Run("test", "-p", server.Folder["pipe"]).Ok();
+
+        foreach (var path in (string[])[server.Folder.Write("empty", ""), $"/dev/shm/{Path.GetRandomFileName()}"])
+        {
+            server.Run($"export --format pt_util {path}").Ok();
+            Assert.Contains("system:backup", File.ReadAllText(path));
+            File.Delete(path);
+        }
+    }
+
     /// <summary>Each format that was ever released has a folder here, and they are never changed.</summary>
     [Fact]
     public void Every_released_store_and_backup_opens_whole()

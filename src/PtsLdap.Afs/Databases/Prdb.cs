@@ -54,7 +54,6 @@ public static class Prdb
         public const int End = 12;
         public const int MaxGroup = 16;
         public const int MaxUser = 20;
-        public const int MaxForeign = 24;
         public const int Orphans = 32;
         public const int Users = 36;
         public const int Groups = 40;

@@ -19,11 +19,8 @@ internal static class ExportCommand
         {
             var (database, path) = (new Database(parsed.ReadSettings(terminal).Store, parsed.DataFolderOf(terminal).Path), parsed.GetRequiredValue(file));
             database.RequireExisting();
-            if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
-                || Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal) || database.IsAt(path))
-            {
+            if (database.IsAt(path) || !IsOrdinary(Path.GetFullPath(path)))
                 throw new UserException($"{path} must be an ordinary file, other than the store itself, in a folder that exists.");
-            }
 
             var count = 0L;
             PrivateFile.Write(
@@ -31,6 +28,20 @@ internal static class ExportCommand
             terminal.WriteLine($"Wrote {count} entries to {path}.");
         });
         return command;
+    }
+
+    /// <summary>The file is put in place by a rename, which would do away with a device or a pipe of that name.</summary>
+    private static bool IsOrdinary(string path)
+    {
+        var isDevice = path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
+        if (isDevice || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(path)))
+            return false;
+        if (new FileInfo(path) is not { Exists: true, Length: 0 })
+            return true;
+
+        // A pipe has no length. Opened both ways, it does not wait for its other end.
+        using var empty = File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
+        return empty.CanSeek;
     }
 
     private static long Write(string format, Database database, Stream to, Terminal terminal)
