@@ -14,6 +14,21 @@ public sealed class SqliteTests : StoreContract
     }
 
     [Fact]
+    public void An_import_leaves_the_schema_as_it_was_also_when_it_fails()
+    {
+        Open().Dispose();
+        var (before, importer) = (Schema(), new Importer(Database, TimeProvider.System));
+        var order = new ImportOrder("test", Replace: true, Cells.Root, _ => { });
+        Assert.Throws<InvalidDataException>(() => importer.Import(Cell.Initial, order with { Report = _ => throw new InvalidDataException() }));
+        Assert.Equal(before, Schema());
+        importer.Import(Cell.Initial, order);
+        Assert.Equal(before, Schema());
+
+        List<string> Schema() => Database.Read(context =>
+            context.Database.SqlQueryRaw<string>("SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL ORDER BY name").ToList());
+    }
+
+    [Fact]
     public void A_second_server_on_the_same_file_is_refused()
     {
         using var first = Open();

@@ -20,7 +20,16 @@ internal sealed class SqliteContext(string connectionString) : CellContext("BINA
         return transaction;
     }
 
-    public override void PrepareForBulk() => Database.ExecuteSqlRaw("PRAGMA cache_size = -400000");
+    /// <summary>An index is built much sooner than it is kept up. If the write fails, the rollback brings it back.</summary>
+    public override CellRow WriteInBulk(Func<CellContext, CellRow> write)
+    {
+        const string Index = "IX_Memberships_MemberId";
+        var definition = Database.SqlQuery<string>($"SELECT sql FROM sqlite_schema WHERE name = {Index}").ToList();
+        Database.ExecuteSqlRaw($"PRAGMA cache_size = -400000; DROP INDEX IF EXISTS {Index}");
+        var row = write(this);
+        definition.ForEach(sql => Database.ExecuteSqlRaw(sql));
+        return row;
+    }
 
     protected override RowWriter NewRowWriter() => new SqliteRowWriter(this);
 

@@ -73,7 +73,6 @@ public sealed class Importer(Database database, TimeProvider time)
             context =>
             {
                 using var transaction = context.Database.BeginTransaction();
-                context.PrepareForBulk();
                 context.LockCell();
                 if (!order.Replace && HoldsEntries(context))
                 {
@@ -83,7 +82,7 @@ public sealed class Importer(Database database, TimeProvider time)
 
                 // The ids of what is overwritten may still stand on ACLs.
                 var formerIds = UsedIds(context);
-                var row = write(context);
+                var row = context.WriteInBulk(write);
                 context.Rows.Insert(formerIds.Except(UsedIds(context)).Select(id => new RetiredRow(id)));
 
                 var mark = new Mark(row.Version + 1, Batch.NewStamp());

@@ -42,10 +42,8 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     {
     }
 
-    /// <summary>Gives this connection what it needs to write a whole cell quickly.</summary>
-    public virtual void PrepareForBulk()
-    {
-    }
+    /// <summary>Writes a whole cell, within the open transaction, as quickly as the engine allows.</summary>
+    public virtual CellRow WriteInBulk(Func<CellContext, CellRow> write) => write(this);
 
     public override void Dispose()
     {
