@@ -14,12 +14,15 @@ internal sealed class Survey
         foreach (var dn in known)
             dns[dn.Text] = dn;
 
-        // Each batch is taken in while the next is read. The session stays on this thread.
+        // Each batch but the last is taken in while the next is read. The session stays on this thread.
         var taking = Task.CompletedTask;
         foreach (var batch in entries.Chunk(Batch))
         {
             taking.GetAwaiter().GetResult();
-            taking = Task.Run(() => Array.ForEach(batch, Take));
+            if (batch.Length < Batch)
+                Array.ForEach(batch, Take);
+            else
+                taking = Task.Run(() => Array.ForEach(batch, Take));
         }
 
         taking.GetAwaiter().GetResult();
