@@ -154,6 +154,22 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
     }
 
     [Fact]
+    public async Task People_and_followed_groups_under_the_published_base_are_members_like_any_other()
+    {
+        await using var site = NewSite("ana", "bo");
+        site.Settings.Publish = new PublishSettings { Base = site.Root };
+        Team(site, "staff", site.PersonDn("ana"));
+        await site.StartAsync();
+        await site.DoAsync("group all; add all ldap:staff; add all bo");
+
+        // The first run after a start plans from one read of the whole base.
+        await site.ReopenAsync();
+        await site.StartAsync();
+        var published = site.Directory.Search($"ou=groups,{site.Root}", "(cn=all)").Single();
+        Assert.Equal(["bo", "staff"], published["member"].Select(Leaf).Order());
+    }
+
+    [Fact]
     public async Task A_password_is_checked_by_a_bind_and_an_empty_one_is_never_sent()
     {
         await using var site = NewSite("ana");

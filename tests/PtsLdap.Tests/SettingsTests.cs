@@ -50,6 +50,9 @@ public sealed class SettingsTests : IDisposable
     [InlineData("""{ "Directory": { "Url": "ldap://ldap.example.com", "Password": "hunter2" } }""", "unencrypted", "Directory.StartTls")]
     [InlineData("""{ "Directory": { "PasswordFile": "missing" } }""", "Directory.PasswordFile cannot be read", "")]
     [InlineData("""{ "Directory": { "PeopleFilter": "(&(a=b)" } }""", "Directory.PeopleFilter", "")]
+    [InlineData("""{ "Directory": { "PeopleBase": "OU=Members, o=x", "Publish": { "Base": "o=x" } } }""", "Directory.PeopleBase is where", "ou=afs,o=x")]
+    [InlineData(
+        """{ "Directory": { "Follow": { "Groups": { "Base": "ou=groups,o=x" } }, "Publish": { "Base": "o=x" } } }""", "Groups.Base is where", "ou=afs,o=x")]
     [InlineData("{\n \"Directory\": { \"Password\": hunter2 } }", "line 2", "not valid JSON")]
     [InlineData("{ \u201CCell\u201D: {} }", "line 1", "curly quotes")]
     public void A_bad_setting_is_named_and_no_secret_is_shown(string json, string cause, string cure)

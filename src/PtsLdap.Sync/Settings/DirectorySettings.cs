@@ -82,6 +82,9 @@ public sealed class DirectorySettings
             Publish is null && Follow is null
                 ? "Directory.Publish.Base or Directory.Follow.Users.Filter is needed: without either there is nothing to do."
                 : null,
+            Overlap("Directory.PeopleBase", PeopleBase),
+            Overlap("Directory.Follow.Users.Base", Follow?.Users.Base),
+            Overlap("Directory.Follow.Groups.Base", Follow?.Groups?.Base),
         ];
         return problems.OfType<string>().Concat(Safeguards.Problems()).Concat(Publish?.Problems(Kind) ?? []).Concat(Follow?.Problems() ?? []);
     }
@@ -89,4 +92,10 @@ public sealed class DirectorySettings
     internal bool UsesTls(ServerUrl server) => server.IsLdaps || StartTls;
 
     internal bool MaySendPasswordTo(ServerUrl server) => UsesTls(server) || server.IsLoopback || AllowUnencryptedPassword;
+
+    /// <summary>Whatever stands in a published container is passed over, so such a base would hold nothing.</summary>
+    private string? Overlap(string key, string? text) =>
+        Dn.TryParse(Publish?.Base?.Trim() ?? "") is { Text.Length: > 0 } published && Dn.TryParse(text ?? "") is { } dn && PublishedDns(dn)
+            ? $"{key} is where PtsLdap publishes, so nothing would be read there. Give Directory.Publish.Base a branch of its own, such as ou=afs,{published}."
+            : null;
 }

@@ -31,14 +31,14 @@ internal sealed class Survey
         {
             if (layout.Recognise(entry, DnOf) is { } listing)
                 (_ours.TryGetValue(listing.Slot, out var same) ? same : _ours[listing.Slot] = new List<Listing>(1)).Add(listing);
-            else
+            else if (layout.Holds(entry.Dn))
                 Strangers.Add(entry.Dn);
         }
 
         LdapValue DnOf(string text) => dns.TryGetValue(text, out var dn) ? dn : dns[text] = Dn.TryParse(text) ?? new LdapValue(text);
     }
 
-    /// <summary>Entries that were not published from here. They are never changed.</summary>
+    /// <summary>Entries that stand among ours, and were not published from here. Elsewhere under the base there may be people, who are none.</summary>
     public HashSet<LdapValue> Strangers { get; } = [];
 
     public IEnumerable<Listing> Listings => _ours.Values.SelectMany(same => same);
