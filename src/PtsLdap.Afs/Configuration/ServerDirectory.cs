@@ -15,6 +15,7 @@ public sealed partial class ServerDirectory
     private readonly Lock _reading = new();
     private volatile Contents _contents;
     private (DateTime, long)[] _stamps;
+    private string? _fault;
     private long _checked;
 
     /// <exception cref="AfsException">The cell's name or its keys cannot be read.</exception>
@@ -85,18 +86,22 @@ public sealed partial class ServerDirectory
         {
             Volatile.Write(ref _checked, _time.GetTimestamp());
             var stamps = Stamps();
-            if (stamps.SequenceEqual(_stamps))
+
+            // A reading that failed is tried again in any case: mending a file's owner or mode changes no stamp.
+            if (_fault is null && stamps.SequenceEqual(_stamps))
                 return _contents;
 
             _stamps = stamps;
             try
             {
-                _contents = Read();
+                (_contents, _fault) = (Read(), null);
                 LogReread(_log, _folder, _contents.Keys.Count);
             }
             catch (AfsException fault)
             {
-                LogKept(_log, fault.Message);
+                if (fault.Message != _fault)
+                    LogKept(_log, fault.Message);
+                _fault = fault.Message;
             }
 
             return _contents;
