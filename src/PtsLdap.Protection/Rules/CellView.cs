@@ -105,11 +105,14 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     public Powers PowersOver(Entry group)
     {
-        var (free, controls) = (_id is not null && group is { Link: null, Id.IsImplicitGroup: false },
-            _id is not null && !group.Id.IsPermanent && Rights.Controls(group));
+        var free = _id is not null && group is { Link: null, Id.IsImplicitGroup: false };
+        var controls = _id is not null && !group.Id.IsPermanent && Rights.Controls(group);
         return new Powers(
-            free && Rights.Has(Right.Add, group), free && Rights.Has(Right.Remove, group),
-                free && Rights.MaySetFlags(group), free && controls, controls && group.Link is not { Departed: null });
+            Add: free && Rights.Has(Right.Add, group),
+            Remove: free && Rights.Has(Right.Remove, group),
+            SetFlags: free && Rights.MaySetFlags(group),
+            Control: free && controls,
+            Delete: controls && group.Link is not { Departed: null });
     }
 
     public Refusal? AdministratorsOnly(string action) => IsAdministrator ? null : Refusal.Denied($"Only administrators may {action}.");

@@ -111,7 +111,12 @@ public static class MembershipTable
     private static IEnumerable<(int Number, string[] Cells)> Rows(string text, string delimiter)
     {
         var settings = new CsvConfiguration(CultureInfo.InvariantCulture)
-        { Delimiter = delimiter, BadDataFound = null, IgnoreBlankLines = false, TrimOptions = TrimOptions.Trim };
+        {
+            Delimiter = delimiter,
+            BadDataFound = null,
+            IgnoreBlankLines = false,
+            TrimOptions = TrimOptions.Trim,
+        };
         using var parser = new CsvParser(new StringReader(text), settings);
         for (var number = 1; parser.Read(); number++)
             yield return (number, parser.Record ?? []);

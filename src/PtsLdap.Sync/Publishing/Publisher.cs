@@ -136,10 +136,11 @@ internal sealed class Publisher : ISyncJob
 
         // People who vanish in numbers are likelier a wrong base or filter. They keep their places until someone approves.
         var vanished = state.Baseline.People.Places.Where(place => !people.Places.ContainsKey(place.Key) && IsSameUser(place.Key)).ToList();
-        return work.Plan.Objection is null || vanished.Count == 0 ? work
-            : Decide(people with { Places = people.Places.SetItems(vanished) },
-                limits with { Objection = work.Plan.Objection }) with
-            { HeldPeople = work.Plan };
+        if (work.Plan.Objection is null || vanished.Count == 0)
+            return work;
+
+        var cautious = Decide(people with { Places = people.Places.SetItems(vanished) }, limits with { Objection = work.Plan.Objection });
+        return cautious with { HeldPeople = work.Plan };
 
         bool IsSameUser(EntryId id) => snapshot.Cell.Find(id) is { } user && state.Baseline.Snapshot?.Cell.Find(id)?.Name == user.Name;
 

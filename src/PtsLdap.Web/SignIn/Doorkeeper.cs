@@ -36,7 +36,10 @@ internal sealed class Doorkeeper(
 
     public async Task<Caller> TicketAsync(string ticket, Origin origin) => kerberos.Accept(ticket) ?? throw await FailAsync(
         "kerberos",
-            OffersKerberos ? "The Kerberos ticket was not accepted. Check it with klist, and use the host name that the server's key has." : "This server takes no Kerberos tickets.", origin);
+        OffersKerberos
+            ? "The Kerberos ticket was not accepted. Check it with klist, and use the host name that the server's key has."
+            : "This server takes no Kerberos tickets.",
+        origin);
 
     public async Task<IssuedToken> LinkAsync(string code, Origin origin) => await SessionAsync(
         origin with { Caller = await store.Tokens.RedeemAsync(code) ?? throw await FailAsync("link", "The link has been used, or has expired.", origin) });
@@ -47,7 +50,8 @@ internal sealed class Doorkeeper(
             throw new SignInException("This server takes no directory passwords.");
 
         var user = EntryName.TryParse(name.Trim()) is { } parsed ? store.Current.Cell.Find(parsed.ToLower()) : null;
-        var keys = new[] { $"password from {origin.Address}", $"password of {user?.Id.ToString() ?? EntryName.Lower(name[..Math.Min(name.Length, EntryName.MaxBytes)].Trim())}" };
+        var account = user?.Id.ToString() ?? EntryName.Lower(name[..Math.Min(name.Length, EntryName.MaxBytes)].Trim());
+        string[] keys = [$"password from {origin.Address}", $"password of {account}"];
         if (!keys.All(_attempts.TryBegin))
             throw Limited("password");
 
@@ -82,7 +86,7 @@ internal sealed class Doorkeeper(
         Failures.Add(1, Instruments.Tag("method", method));
         await store.NoteRefusalAsync(
             new Remark(JournalEvent.SignInFailed, user is null ? null : Party.Of(user.Ref), After: new { Method = method, Reason = reason }),
-                origin with { Caller = Caller.Anonymous });
+            origin with { Caller = Caller.Anonymous });
         return new SignInException(reason);
     }
 }

@@ -17,7 +17,9 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
     public static Verb Build(Terminal terminal)
     {
         var file = new Argument<string>("FILE")
-        { Description = "OpenAFS's prdb.DB0, a dump by pt_util, a backup by ptsldap, or a CSV table of group and member." };
+        {
+            Description = "OpenAFS's prdb.DB0, a dump by pt_util, a backup by ptsldap, or a CSV table of group and member.",
+        };
         var dryRun = new Option<bool>("--dry-run") { Description = "Report the counts and findings, and change nothing." };
         var replace = new Option<bool>("--replace") { Description = "Overwrite a store that is not empty." };
         var command = new Verb("import", "Load a whole cell, or add memberships from a table; all or nothing. Works on the store itself, whether or not a server runs.")
@@ -33,15 +35,17 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
                 AwaitServer(data);
             if (parsed.GetValue(Options.Json))
                 terminal.WriteJson(result, OutputJson.Default.ImportReport);
-            foreach (var line in parsed.GetValue(Options.Json)
-                ? []
-                : result.Oddities.Append($"{(result.Imported ? "Imported" : "Would import")} {result.Contents}, from {result.Format}."))
-            {
-                terminal.WriteLine(line);
-            }
-
+            else
+                Print(result, terminal);
         });
         return command;
+    }
+
+    private static void Print(ImportReport result, Terminal terminal)
+    {
+        foreach (var oddity in result.Oddities)
+            terminal.WriteLine(oddity);
+        terminal.WriteLine($"{(result.Imported ? "Imported" : "Would import")} {result.Contents}, from {result.Format}.");
     }
 
     /// <summary>A server on this data folder notices within a second anyway. Asking makes the very next command see the import.</summary>
@@ -68,8 +72,9 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
             using var stream = opened.CanSeek ? (Stream)opened : new MemoryStream(ReadAll(opened));
             var start = new byte[64];
             stream.Seek(-stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false), SeekOrigin.Current);
-            return Backup.Begins(start) ? Restore(stream) : Prdb.Begins(start)
-                ? Load("an OpenAFS database", PrdbReader.Read(ReadAll(stream))) : FromText(TextFile.Decode(ReadAll(stream)));
+            return Backup.Begins(start) ? Restore(stream)
+                : Prdb.Begins(start) ? Load("an OpenAFS database", PrdbReader.Read(ReadAll(stream)))
+                : FromText(TextFile.Decode(ReadAll(stream)));
         }
         catch (InvalidDataException fault)
         {
@@ -97,9 +102,8 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
     {
         var (cell, groups) = (read.Cell, read.Cell.Entries.Count(entry => entry.Id.IsGroup));
         var notes = Write(order => new Importer(_database, TimeProvider.System).Import(cell, order));
-        return new ImportReport(
-            format, $"{cell.Count - groups} users, {groups} groups and {cell.Entries.Sum(entry => cell.MembersOf(entry.Id).Count)} memberships",
-                !dryRun, [.. read.Oddities, .. notes]);
+        var memberships = cell.Entries.Sum(entry => cell.MembersOf(entry.Id).Count);
+        return new ImportReport(format, $"{cell.Count - groups} users, {groups} groups and {memberships} memberships", !dryRun, [.. read.Oddities, .. notes]);
     }
 
     private ImportReport Restore(Stream stream)

@@ -43,8 +43,10 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
         if (arguments.Has("-help"))
             return HelpSubcommands.Explain(terminal, command);
 
-        var authority = arguments.Has("-auth") ? Authority.User : arguments.Has("-localauth")
-            ? Authority.Operator : arguments.Has("-noauth") ? Authority.Anonymous : _authority;
+        var authority = arguments.Has("-auth") ? Authority.User
+            : arguments.Has("-localauth") ? Authority.Operator
+            : arguments.Has("-noauth") ? Authority.Anonymous
+            : _authority;
         if (authority != _authority)
         {
             Dispose();

@@ -52,8 +52,9 @@ internal static class ReadSubcommands
     {
         var groups = arguments.Has("-groups");
         var entries = pts.Api.GetAll($"entries?users={!groups || arguments.Has("-users")}&groups={groups}", ApiJson.Default.PageEntryInfo);
-        return pts.Try(arguments.Has("-json") ? () =>
-            pts.Terminal.WriteJson([.. entries], OutputJson.Default.ListEntryInfo) : Print, () => "; unable to list entries");
+        return pts.Try(arguments.Has("-json") ? PrintJson : Print, () => "; unable to list entries");
+
+        void PrintJson() => pts.Terminal.WriteJson([.. entries], OutputJson.Default.ListEntryInfo);
 
         void Print()
         {
@@ -84,11 +85,9 @@ internal static class ReadSubcommands
             return pts.Fail("pts: -at lists direct membership only, without -expandgroups and -supergroups.");
 
         var time = Periods.PointOf(text);
+        var at = time.ToString("O", System.Globalization.CultureInfo.InvariantCulture);
         var lists = arguments.All("-nameorid")
-            .Select(name =>
-                pts.Api.Get(
-                    $"past-membership?{ApiClient.Query(("entry", name), ("at", time.ToString("O", System.Globalization.CultureInfo.InvariantCulture)))}",
-                        ApiJson.Default.PastMembership))
+            .Select(name => pts.Api.Get($"past-membership?{ApiClient.Query(("entry", name), ("at", at))}", ApiJson.Default.PastMembership))
             .Select(past => new EntryLists(
                 past.Entry.Id ?? 0, past.Entry.NameOrId(), past.Entry.Id < 0 ? [.. past.Membership] : null, past.Entry.Id < 0 ? null : [.. past.Membership]))
             .ToList();
