@@ -30,16 +30,23 @@ internal static class SyncCommands
                 api.Send(HttpMethod.Get, $"sync/plan?ldif={parsed.GetValue(ldif)}", null, ApiJson.Default.IReadOnlyListPlanReport, patient: true));
             if (parsed.GetValue(Options.Json))
                 terminal.WriteJson(plans, ApiJson.Default.IReadOnlyListPlanReport);
-            foreach (var plan in parsed.GetValue(Options.Json) ? [] : plans.Count > 0 ? plans : throw NoDirectory())
-            {
-                var mark = parsed.GetValue(ldif) ? "# " : "";
-                terminal.WriteLine($"{mark}{plan.Direction}: {plan.Counts}");
-                foreach (var line in plan.Lines.Concat(Attention(plan.Troubles, plan.Held, int.MaxValue).Select(line => mark + line)))
-                    terminal.WriteLine(line);
-            }
-
+            else
+                Print(plans, parsed.GetValue(ldif) ? "# " : "", terminal);
             return 0;
         });
+    }
+
+    private static void Print(IReadOnlyList<PlanReport> plans, string commentMark, Terminal terminal)
+    {
+        if (plans.Count == 0)
+            throw NoDirectory();
+
+        foreach (var plan in plans)
+        {
+            terminal.WriteLine($"{commentMark}{plan.Direction}: {plan.Counts}");
+            foreach (var line in plan.Lines.Concat(Attention(plan.Troubles, plan.Held, int.MaxValue).Select(line => commentMark + line)))
+                terminal.WriteLine(line);
+        }
     }
 
     private static Verb Approve(Terminal terminal)
@@ -90,14 +97,23 @@ internal static class SyncCommands
     {
         if (parsed.GetValue(Options.Json))
             terminal.WriteJson(status, ApiJson.Default.SyncStatus);
-        else if (status.Directions.Count == 0)
+        else
+            Print(status, runs, terminal);
+        return status.NeedsAttention ? NeedsAttention : 0;
+    }
+
+    private static void Print(SyncStatus status, int runs, Terminal terminal)
+    {
+        if (status.Directions.Count == 0)
             terminal.WriteLine(NoDirectory().Message);
 
-        foreach (var direction in parsed.GetValue(Options.Json) ? [] : status.Directions)
+        foreach (var direction in status.Directions)
         {
             var lag = direction.LagChanges == 0 ? "" : $"{direction.LagChanges} changes, ";
-            var state = direction.Error is not null ? "failing" : direction.NeedsAttention
-                ? "needs attention" : direction.Runs.Count == 0 ? "starting" : "well";
+            var state = direction.Error is not null ? "failing"
+                : direction.NeedsAttention ? "needs attention"
+                : direction.Runs.Count == 0 ? "starting"
+                : "well";
             terminal.WriteLine(
                 string.Create(CultureInfo.InvariantCulture,
                     $"{direction.Direction}: {state}; lag {lag}{direction.LagSeconds:0.#} s; server {direction.Server ?? "not connected"}"));
@@ -115,8 +131,6 @@ internal static class SyncCommands
             if (direction.TroubleCount.Values.Sum() - direction.Troubles.Count is > 0 and var unlisted)
                 terminal.WriteLine($"{unlisted} more are not listed; 'ptsldap sync plan' lists every conflict.");
         }
-
-        return status.NeedsAttention ? NeedsAttention : 0;
     }
 
     private static IEnumerable<string> Attention(IEnumerable<Trouble> troubles, HeldPlan? held, int maxLines)

@@ -92,10 +92,14 @@ internal static class ReadSubcommands
                 past.Entry.Id ?? 0, past.Entry.NameOrId(), past.Entry.Id < 0 ? [.. past.Membership] : null, past.Entry.Id < 0 ? null : [.. past.Membership]))
             .ToList();
         if (arguments.Has("-json"))
-            pts.Terminal.WriteJson(lists, OutputJson.Default.ListEntryLists);
-        foreach (var list in arguments.Has("-json") ? [] : lists)
         {
-            var then = Periods.Show(time.UtcDateTime);
+            pts.Terminal.WriteJson(lists, OutputJson.Default.ListEntryLists);
+            return true;
+        }
+
+        var then = Periods.Show(time.UtcDateTime);
+        foreach (var list in lists)
+        {
             pts.Terminal.WriteRaw(list.Members is null
                 ? $"Groups {list.Name} (id: {list.Id}) was a member of at {then}:"
                 : $"Members of {list.Name} (id: {new EntryId(list.Id)}) at {then} were:");
