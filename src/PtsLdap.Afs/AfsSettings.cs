@@ -25,6 +25,8 @@ public sealed class AfsSettings
     public IEnumerable<string> Problems()
     {
         if (EndPoint is null)
+        {
             yield return $"Afs.Listen: '{Listen}' is not an IPv4 address and port such as 0.0.0.0:7002.";
+        }
     }
 }

@@ -42,6 +42,8 @@ public sealed class RxServer : IDisposable
     {
         DatagramHandler handle = _engine.Receive;
         while (!_stopping)
+        {
             _port.Receive(handle);
+        }
     }
 }

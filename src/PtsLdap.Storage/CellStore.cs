@@ -74,7 +74,10 @@ public sealed partial class CellStore : IDisposable
     public async ValueTask<Refusal?> PrepareReadAsync()
     {
         if (Cluster.IsShared && !IsAway)
+        {
             await RefreshAsync().ConfigureAwait(false);
+        }
+
         return _replica.IsTooOld ? TooOld : null;
     }
 
@@ -83,9 +86,14 @@ public sealed partial class CellStore : IDisposable
     {
         var decided = command.Decide(batch.Cell, Policy, origin.Caller);
         if (decided.IsRefused(out var refusal))
+        {
             NoteRefusal(batch, ChangeFormat.Write(command, refusal, batch.Cell), origin);
+        }
         else
+        {
             batch.Accept(decided.Value, origin);
+        }
+
         return decided;
     });
 
@@ -100,7 +108,9 @@ public sealed partial class CellStore : IDisposable
     public Task<Refusal?> NoteAsync(IReadOnlyList<Remark> remarks, Origin origin) => SubmitAsync(origin, batch =>
     {
         foreach (var remark in remarks)
+        {
             batch.Note(remark, origin);
+        }
     });
 
     public void Dispose()
@@ -115,16 +125,22 @@ public sealed partial class CellStore : IDisposable
     internal async Task WriteAsync(Action<CellContext> write, bool needsLease)
     {
         if (await SubmitAsync(needsLease ? Origin.Sync : null, batch => batch.Alongside(write)).ConfigureAwait(false) is { } refusal)
+        {
             throw new StoreException(Fault ?? refusal.Reason);
+        }
     }
 
     internal void NoteRefusal(Batch batch, Remark remark, Origin origin)
     {
         var count = origin.Caller == Caller.Anonymous ? _anonymousRefusals.Count(batch.Time) : 0;
         if (count <= RefusalAllowance.PerMinute)
+        {
             batch.Note(remark, origin);
+        }
         else if (count == RefusalAllowance.PerMinute + 1)
+        {
             LogRefusalFlood(_log, RefusalAllowance.PerMinute, origin.Address);
+        }
     }
 
     private Task<Answer<T>> SubmitAsync<T>(Origin? origin, Func<Batch, Answer<T>> decide) =>

@@ -61,9 +61,14 @@ public sealed class Database
     public void RequireExisting()
     {
         if (!Exists)
+        {
             throw new StoreException($"There is no store {(IsShared ? "in this database" : $"at {SqliteFile}")}. Check --data and --config.");
+        }
+
         if (Read(PendingMigrations) > 0)
+        {
             throw new StoreException("The store is from an earlier version. Start the server once, so that it is migrated.");
+        }
     }
 
     /// <summary>Whether a path is the SQLite file, or one of its companions.</summary>
@@ -80,7 +85,10 @@ public sealed class Database
             _ => new SqliteContext(_connectionString),
         };
         if (patient)
+        {
             context.Database.SetCommandTimeout(LongCommandSeconds);
+        }
+
         return context;
     }
 
@@ -139,7 +147,10 @@ public sealed class Database
         {
             // On SQLite the migration lock is a row, which a killed process leaves behind for ever.
             if (!IsShared)
+            {
                 context.Database.ExecuteSqlRaw("DROP TABLE IF EXISTS __EFMigrationsLock");
+            }
+
             context.Database.Migrate();
         }
 
@@ -150,7 +161,10 @@ public sealed class Database
     {
         var (applied, known) = (context.Database.GetAppliedMigrations().ToList(), context.Database.GetMigrations().ToList());
         if (applied.Except(known).FirstOrDefault() is { } unknown)
+        {
             throw new StoreException($"The store has the migration {unknown}, which this version does not know. Upgrade ptsldap.");
+        }
+
         return applied.Count == known.Count || Settings.Migrate ? known.Count - applied.Count
             : throw new StoreException(
                 $"The store lacks {known.Count - applied.Count} migrations, and Store.Migrate is off. Have schema/{Provider.ToString().ToLowerInvariant()}.sql applied.");

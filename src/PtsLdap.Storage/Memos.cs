@@ -22,13 +22,18 @@ public sealed class Memos
     public async Task WriteAsync(IEnumerable<(string Topic, int Item, string? Value)> memos, bool needsLease = true)
     {
         foreach (var chunk in memos.Chunk(ChunkSize))
+        {
             await _store.WriteAsync(context => Replace(context, chunk), needsLease).ConfigureAwait(false);
+        }
     }
 
     private static void Replace(CellContext context, (string Topic, int Item, string? Value)[] memos)
     {
         foreach (var (topic, items) in memos.GroupBy(memo => memo.Topic, memo => memo.Item).Select(same => (same.Key, same.ToList())))
+        {
             context.Memos.Where(memo => memo.Topic == topic && items.Contains(memo.Item)).ExecuteDelete();
+        }
+
         context.Rows.Insert(memos.Select(memo => memo.Value is null ? null : new MemoRow(memo.Topic, memo.Item, memo.Value)).OfType<MemoRow>());
     }
 }

@@ -28,10 +28,18 @@ public sealed class StoreSettings
     public IEnumerable<string> Problems()
     {
         if (Provider != StoreProvider.Sqlite && string.IsNullOrWhiteSpace(ConnectionString))
+        {
             yield return $"Store.ConnectionString is needed for {Provider}.";
+        }
+
         if (MaxStaleness < TimeSpan.Zero)
+        {
             yield return "Store.MaxStaleness cannot be negative.";
+        }
+
         if (JournalRetention is { TotalHours: < 1 } or { TotalDays: > 36_500 })
+        {
             yield return "Store.JournalRetention must be between 1h and 36500d, or left out to keep everything.";
+        }
     }
 }

@@ -16,7 +16,9 @@ public static class TextFile
         foreach (var candidate in Marked)
         {
             if (encoding is null && bytes.StartsWith(candidate.Preamble))
+            {
                 encoding = candidate;
+            }
         }
 
         bytes = bytes[(encoding?.Preamble.Length ?? 0)..];

@@ -58,7 +58,9 @@ public sealed class Tokens
     {
         var holder = CheckIssue(batch.Cell, userId, lifetime, origin.Caller);
         if (!holder.IsRefused(out var refusal))
+        {
             return Issue(batch, holder.Value, asLink ? TokenKind.Link : TokenKind.Issued, lifetime, origin);
+        }
 
         _store.NoteRefusal(batch, ChangeFormat.Refused("IssueToken", refusal, Party.Of(batch.Cell, userId)), origin);
         return refusal;
@@ -73,7 +75,9 @@ public sealed class Tokens
     public async Task<Caller?> RedeemAsync(string link)
     {
         if (Find(link) is not { Kind: TokenKind.Link } row || HolderOf(row) is not { } user)
+        {
             return null;
+        }
 
         var deleted = 0;
         await _store.WriteAsync(context => deleted = context.Tokens.Where(same => same.Hash == row.Hash).ExecuteDelete(), needsLease: false)
@@ -143,11 +147,20 @@ public sealed class Tokens
     private Answer<Entry> CheckIssue(Cell cell, EntryId userId, TimeSpan lifetime, Caller caller)
     {
         if (new CellView(cell, _store.Policy, caller).AdministratorsOnly("issue tokens") is { } denied)
+        {
             return denied;
+        }
+
         if (cell.Find(userId) is not { } user)
+        {
             return Refusal.NoEntry(userId);
+        }
+
         if (!userId.IsUser || userId == EntryId.Anonymous || user.Name.IsForeign)
+        {
             return new Refusal(RefusalCode.NotUser, $"{user.Name} is not a local user, so it cannot have a token.");
+        }
+
         return lifetime > TimeSpan.Zero && lifetime <= MaxLifetime ? user
             : new Refusal(RefusalCode.BadArgument, $"A token lives for between a second and {MaxLifetime.Days} days.");
     }

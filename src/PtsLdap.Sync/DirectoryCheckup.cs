@@ -26,7 +26,9 @@ public static class DirectoryCheckup
             var finding = Attempt($"directory {name}", run);
             yield return finding;
             if (vital && !finding.Passed)
+            {
                 yield break;
+            }
         }
 
         string Connect()
@@ -120,7 +122,9 @@ public static class DirectoryCheckup
         finally
         {
             foreach (var dn in parents.Append(first).Append(second).Reverse().Where(session.Exists))
+            {
                 session.Write(new LdapDelete(dn));
+            }
         }
 
         Dn Probe() => layout.ContainerOf(Shape.Group).Child("cn", $"doctor-{Guid.NewGuid():N}");

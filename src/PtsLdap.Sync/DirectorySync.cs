@@ -20,7 +20,10 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
     public async Task RunAsync(CancellationToken stopping)
     {
         if (settings is not null)
+        {
             await store.Cluster.LeadAsync(term => LeadAsync(term, stopping), stopping);
+        }
+
         await Task.Delay(Timeout.Infinite, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -54,7 +57,9 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
     {
         var held = (await StatusAsync(cancellation)).Directions.Where(direction => direction.Held is { } plan && (planId ?? plan.Id) == plan.Id).ToList();
         if (held.Count == 0)
+        {
             return new Refusal(RefusalCode.NoEntry, planId is null ? "No plan is held." : "That plan is not held, or has changed. Look at the plan again.");
+        }
 
         var approvals = held.Select(
             one => new Remark(JournalEvent.HeldPlanApproved, After: new { one.Direction, Plan = one.Held?.Id, one.Held?.Removals, one.Held?.Reason }));
@@ -66,7 +71,9 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
     public async Task<Answer<SyncStatus>> ResolveAsync(Verdict verdict, IReadOnlyList<EntryId> ids, Origin origin, CancellationToken cancellation)
     {
         if (verdict != Verdict.Unlink && settings?.Follow is null)
+        {
             return new Refusal(RefusalCode.BadArgument, "The directory is not followed. Set Directory.Follow.");
+        }
 
         var (cell, claimants) = (store.Current.Cell, new Lazy<ILookup<EntryName, Source>>(() => ReadClaimants(cancellation)));
         var commands = ids.Select(id => cell.Find(id) is { } entry ? Settlement.CommandFor(verdict, entry, cell, claimants) : Refusal.NoEntry(id)).ToList();
@@ -85,14 +92,18 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
     public bool CheckPassword(DirectoryLink link, string password, CancellationToken cancellation)
     {
         if (settings is null || link is not { Departed: null, Contested: false } || Dn.TryParse(link.Dn) is not { } dn)
+        {
             return false;
+        }
 
         // The DN may have passed to someone else since it was last read.
         using var service = new Connector(settings).Open(cancellation);
         try
         {
             if (!(service.Read(dn, [settings.Dialect.Uuid])?[settings.Dialect.Uuid] ?? []).Contains(link.Uuid, StringComparer.OrdinalIgnoreCase))
+            {
                 return false;
+            }
 
             LdapSession.Open(settings, service.Server, wire => wire.Bind(link.Dn, password), cancellation).Dispose();
             return true;
@@ -131,7 +142,9 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
 
         // If this node was paused, a write of its own may have reached the directory late. The next leader should look at everything.
         if (!stopping.IsCancellationRequested)
+        {
             await _mailbox.LeaveAsync(new Errand(Run: true)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
     }
 
     private Task<SyncStatus> SendAsync(Errand errand, CancellationToken cancellation) =>

@@ -42,7 +42,10 @@ public static class HttpDoor
         {
             var forwarding = new ForwardedHeadersOptions { ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedProto };
             foreach (var address in settings.ProxyAddresses)
+            {
                 forwarding.KnownProxies.Add(IPAddress.Parse(address));
+            }
+
             app.UseForwardedHeaders(forwarding);
         }
 
@@ -82,7 +85,9 @@ public static class HttpDoor
     public static (X509Certificate2? Certificate, X509Certificate2Collection? Chain) LoadCertificate(HttpSettings settings)
     {
         if (settings.CertificateFile is not { } file)
+        {
             return default;
+        }
 
         var chain = new X509Certificate2Collection();
         chain.ImportFromPemFile(file);

@@ -26,15 +26,25 @@ public sealed class HttpSettings
     public IEnumerable<string> Problems()
     {
         if (!Listeners.Any())
+        {
             yield return $"Http.Urls needs an address, such as {DefaultUrl}.";
+        }
 
         // Kestrel would take any other host name to mean every interface.
         foreach (var url in Listeners.Where(url => !IsListenable(url)))
+        {
             yield return $"Http.Urls: '{url}' is not http(s)://ADDRESS:PORT, where ADDRESS is an IP address, localhost, or * for all.";
+        }
+
         if (CertificateFile is null && Listeners.Any(url => url.StartsWith("https:", StringComparison.OrdinalIgnoreCase)))
+        {
             yield return "Http.CertificateFile is needed for an https address.";
+        }
+
         foreach (var address in ProxyAddresses.Where(address => !IPAddress.TryParse(address, out _)))
+        {
             yield return $"Http.ProxyAddresses: '{address}' is not an IP address.";
+        }
     }
 
     private static bool IsListenable(string url) =>

@@ -17,9 +17,14 @@ public sealed class MetricsSettings
     public IEnumerable<string> Problems()
     {
         if (OtlpUrl is not null && !(Uri.TryCreate(OtlpUrl, UriKind.Absolute, out var uri) && uri.Scheme is "http" or "https"))
+        {
             yield return "Metrics.OtlpUrl must be a URL such as http://collector:4318/v1/metrics.";
+        }
+
         if (OtlpInterval is { TotalSeconds: < 1 } or { TotalDays: > 1 })
+        {
             yield return "Metrics.OtlpInterval must be between 1s and 1d.";
+        }
     }
 }
 

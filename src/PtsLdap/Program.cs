@@ -5,7 +5,9 @@ try
 {
     var (program, words) = Invocation.Read(args);
     if ((program == "pts" ? words : words is ["pts", ..] ? words[1..] : null) is not { } ptsWords)
+    {
         return CommandLine.RunAsync(words, terminal).GetAwaiter().GetResult();
+    }
 
     // pts keeps its own grammar, and starts faster without the parser of the other commands, ICU, and HttpClient's metrics.
     AppContext.SetSwitch("System.Globalization.Invariant", true);

@@ -22,7 +22,9 @@ public sealed class DatabaseTests
     {
         var (cell, commands) = (Sample, new RandomCommands(seed));
         for (var step = 0; step < 600 && commands.Next(cell) is var (command, caller); step++)
+        {
             cell = command.Decide(cell, new Policy(), caller) is { Refusal: null } done ? done.Value.After : cell;
+        }
 
         var read = PrdbReader.Read(PrdbWriter.Write(cell, default)).Cell;
         Assert.Equal(cell.Entries.Select(entry => entry with { Serial = 0 }), read.Entries.Select(entry => entry with { Serial = 0 }));

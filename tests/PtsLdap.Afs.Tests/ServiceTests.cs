@@ -60,7 +60,10 @@ public sealed class ServiceTests : IDisposable
 
         var listed = 0;
         for (var next = 0; next != -1;)
+        {
             (listed, next) = (await CallAsync(Superuser, (int)Opcode.ListEntries, 2, next)).Words is var page ? (listed + page[0], page[^1]) : default;
+        }
+
         Assert.Equal(5_105, listed);
     }
 
@@ -120,7 +123,10 @@ public sealed class ServiceTests : IDisposable
         var outcome = await _service.CallAsync(BytesOf(words), new RxCaller(IPAddress.Parse("192.0.2.9"), principal));
         var reply = new byte[outcome.Reply?.Length ?? 0];
         for (var at = 0; at < reply.Length; at += 100)
+        {
             outcome.Reply?.CopyTo(at, reply.AsSpan(at, Math.Min(100, reply.Length - at)));
+        }
+
         outcome.Reply?.Release();
         return (outcome.AbortCode, [.. reply.Chunk(4).Select(word => BinaryPrimitives.ReadInt32BigEndian(word))]);
     }

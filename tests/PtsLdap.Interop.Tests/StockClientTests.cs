@@ -92,7 +92,9 @@ public sealed class LargeListTests
             """,
             folder);
         foreach (var (file, count) in new[] { ("clear", 250_000), ("encrypted", 250_000), ("lossy", 20_000), ("lossy-anonymous", 20_000) })
+        {
             Assert.True(File.ReadLines(folder[file]).Skip(1).SequenceEqual(Users(count).Select(n => $"  u{n}")), file);
+        }
 
         static IEnumerable<int> Users(int count) => Enumerable.Range(100_000, count);
 

@@ -14,7 +14,9 @@ public sealed class InvariantTests
         {
             var (command, caller) = commands.Next(cell);
             if (command.Decide(cell, policy, caller) is not { Refusal: null, Value: var decision })
+            {
                 continue;
+            }
 
             Assert.Equal(decision.After.Dump(), decision.Changes.Aggregate(cell, (sum, change) => sum.Apply(change)).Dump());
             Assert.Equal(cell.Dump()[1..], decision.Changes.Reverse().Aggregate(decision.After, (sum, change) => sum.Apply(change.Undo())).Dump()[1..]);
@@ -38,7 +40,9 @@ public sealed class InvariantTests
             Assert.Equal(cell.Entries.Where(group => group.Id.IsGroup && group.Owner == entry.Id).Select(group => group.Id).Order(), cell.OwnedBy(entry.Id));
             Assert.True(entry.Owner == EntryId.None || cell.Find(entry.Owner) is not null);
             if (quotasAddUp && entry is { Id.IsUser: true, Name.IsForeign: false } && !cell.GroupsOf(entry.Id).Contains(EntryId.Administrators))
+            {
                 Assert.Equal(Entry.DefaultGroupQuota, entry.GroupQuota + cell.Entries.Count(group => group.Id.IsGroup && group.Creator == entry.Id));
+            }
         }
     }
 }

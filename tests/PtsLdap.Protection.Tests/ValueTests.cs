@@ -28,7 +28,10 @@ public sealed class ValueTests
     public void Every_set_of_flags_reads_back_from_its_letters()
     {
         for (var bits = 0; bits <= byte.MaxValue; bits++)
+        {
             Assert.Equal(new PrivacyFlags((byte)bits), PrivacyFlags.TryParse(new PrivacyFlags((byte)bits).ToString()));
+        }
+
         Assert.All(["somar", "SOMAR", "SOM", "S?M--", "M-S--"], text => Assert.Null(PrivacyFlags.TryParse(text)));
     }
 

@@ -95,17 +95,24 @@ public sealed class CallTests
             Assert.True(packet.Header.Seq < first + 16 && packet.Bytes().Length <= Header.UsualPacketSize);
             sent++;
             if (random.Next(100) < lossPercent || packet.Header.Type != PacketType.Data)
+            {
                 continue;
+            }
 
             (received[packet.Header.Seq], last) = (client.Open(packet), packet.Header.Has(Marks.Last) ? packet.Header.Seq : last);
             while (received.ContainsKey(first))
+            {
                 first++;
+            }
+
             byte[] arrived =
             [
                 .. Enumerable.Range((int)first, (int)(received.Keys.Last() + 1 - first)).Select(seq => received.ContainsKey((uint)seq) ? (byte)1 : (byte)0),
             ];
             if (packet.Header.Has(Marks.RequestAck) && random.Next(100) >= lossPercent)
+            {
                 client.Send(client.Acknowledge(1, first, packet.Header.Serial, arrived, window: 16)).ForEach(flying.Enqueue);
+            }
         }
 
         Assert.Equal(Large, received.Values.SelectMany(part => part));

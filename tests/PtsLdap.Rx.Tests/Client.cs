@@ -39,14 +39,19 @@ internal sealed class Client(Bench bench, TestTicket? ticket = null, RxkadLevel 
     public Packet Proof(Packet asked, uint callInHand = 1, int kind = Ticket.Whole)
     {
         if (ticket is null)
+        {
             return Acknowledge(asked.Header.Call, 1, asked.Header.Serial, reason: AckReason.PingResponse);
+        }
 
         var encoded = kind == Ticket.Whole ? ticket.Whole() : ticket.EncryptedPart();
         byte[] body = [.. new byte[Rxkad.TicketAt], .. encoded];
         Rxkad.WriteEndpoint(body.AsSpan(Rxkad.SealedAt), new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0));
         var nonce = BinaryPrimitives.ReadInt32BigEndian(asked.Body.AsSpan(4));
         foreach (var (at, value) in new[] { (0, 2), (Rxkad.CallNumbersAt, (int)callInHand), (Rxkad.NonceAt, nonce + 1), (Rxkad.LevelAt, (int)level), (Rxkad.TicketKindAt, kind), (Rxkad.TicketLengthAt, encoded.Length) })
+        {
             BinaryPrimitives.WriteInt32BigEndian(body.AsSpan(at), value);
+        }
+
         BinaryPrimitives.WriteUInt32BigEndian(body.AsSpan(Rxkad.ChecksumAt), Rxkad.ChecksumOf(body));
         new Fcrypt(ticket.SessionKey).Encrypt(body.AsSpan(Rxkad.SealedAt..Rxkad.TicketKindAt), BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey));
         return Plain(PacketType.Response, 0, body);

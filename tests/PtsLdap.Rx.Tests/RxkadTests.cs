@@ -42,7 +42,10 @@ public sealed class RxkadTests
             _ => new TestTicket(Padding: 12_000),
         };
         for (var attempt = 0; attempt < 5; attempt++)
+        {
             AssertRefused(code, new Client(_bench, ticket).Begin(1));
+        }
+
         Assert.Contains(logged, Assert.Single(_bench.Log.Lines));
     }
 

@@ -66,7 +66,9 @@ internal sealed record TestTicket(string Client = "ana", int KeyVersion = 3, int
     private static byte[] Wrap(Asn1Tag tag, params byte[][] parts) => Write(writer =>
     {
         using (writer.PushSequence(tag))
+        {
             Array.ForEach(parts, part => writer.WriteEncodedValue(part));
+        }
     });
 
     private static byte[] Field(int number, byte[] value) => Wrap(new Asn1Tag(TagClass.ContextSpecific, number), value);

@@ -13,7 +13,9 @@ public sealed class SharedPostgres : IDisposable
     public void Dispose()
     {
         if (_server.IsValueCreated)
+        {
             Server.Dispose();
+        }
     }
 }
 
@@ -59,7 +61,9 @@ public sealed class PostgreSqlTests(SharedPostgres postgres) : SharedStoreContra
         _ = Task.Run(async () =>
         {
             while (true)
+            {
                 _ = RelayAsync(await relay.AcceptTcpClientAsync());
+            }
         });
 
         var relayed = new StoreSettings { Provider = StoreProvider.PostgreSql, ConnectionString = $"{direct};Port={((IPEndPoint)relay.LocalEndpoint).Port}" };
@@ -79,11 +83,19 @@ public sealed class PostgreSqlTests(SharedPostgres postgres) : SharedStoreContra
             {
                 var cut = buffer.AsSpan(0, length).IndexOf("COMMIT\0"u8) >= 0 && Interlocked.Exchange(ref cuts, 0) == 1;
                 if (cut)
+                {
                     await answering.CancelAsync();
+                }
+
                 if (!cut || reachesTheDatabase)
+                {
                     await server.GetStream().WriteAsync(buffer.AsMemory(0, length));
+                }
+
                 if (cut)
+                {
                     break;
+                }
             }
 
             await answers.ConfigureAwait(answering.IsCancellationRequested ? ConfigureAwaitOptions.SuppressThrowing : ConfigureAwaitOptions.None);

@@ -47,7 +47,10 @@ public sealed class SchemaTests
         using var folder = new TempFolder();
         var database = new Database(new StoreSettings { Migrate = false }, folder.Path);
         for (var time = 0; time < 2; time++)
+        {
             database.Read(context => context.Database.ExecuteSqlRaw(File.ReadAllText(Repository.In("schema", "sqlite.sql"))));
+        }
+
         using var store = CellStore.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
         Assert.Equal(Cell.Initial.Dump(), store.Current.Cell.Dump());
     }

@@ -35,7 +35,10 @@ public abstract class SharedStoreContract : StoreContract
         {
             var mine = new List<Answer<Decision>>();
             for (var n = 0; n < 30; n++)
+            {
                 mine.Add(await node.ExecuteAsync(new CreateGroup(EntryName.Parse($"ana:g{n}")), new Origin(new Caller.Local("ana"), Door.Rx)));
+            }
+
             return mine.Where(answer => answer.Refusal is null).Select(answer => answer.Value.Subject!);
         })));
 

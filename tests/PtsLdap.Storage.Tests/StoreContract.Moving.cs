@@ -66,7 +66,9 @@ public abstract partial class StoreContract
         var writing = Task.Run(async () =>
         {
             for (var n = 0; n < 150; n++)
+            {
                 await store.DoAsync($"user w{n}; add big w{n}");
+            }
         });
         do
         {

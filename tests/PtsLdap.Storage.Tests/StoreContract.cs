@@ -63,7 +63,10 @@ public abstract partial class StoreContract : IDisposable
         using (var store = Open())
         {
             foreach (var name in names)
+            {
                 Assert.Null((await store.ExecuteAsync(new CreateUser(EntryName.Parse(name)), new Origin(Caller.Superuser, Door.Rx))).Refusal);
+            }
+
             Assert.Equal(RefusalCode.PermissionDenied,
                 (await store.ExecuteAsync(new SetMaxIds(1), new Origin(new Caller.Local($"\0{new string('x', 999)}"), Door.Rx))).Refusal?.Code);
         }
@@ -120,7 +123,9 @@ public abstract partial class StoreContract : IDisposable
         var ana = store.Current.Cell.Get("ana");
         var tokens = new List<IssuedToken>();
         foreach (var hours in new[] { 1, 9, 9 })
+        {
             tokens.Add((await store.Tokens.IssueAsync(ana.Id, TimeSpan.FromHours(hours), asLink: false, Cells.Root)).Value);
+        }
 
         Assert.All(tokens, token => Assert.Equal(ana.Id, store.Tokens.Authenticate(token.Token)?.Caller.IdIn(store.Current.Cell)));
         Assert.DoesNotContain(store.AllRows(), row => row.ToJson().Contains(tokens[0].Token[8..], StringComparison.Ordinal));
@@ -159,7 +164,10 @@ public abstract partial class StoreContract : IDisposable
     {
         Open().Dispose();
         using (var context = Database.Connect())
+        {
             context.Database.ExecuteSqlRaw("INSERT INTO \"__EFMigrationsHistory\" VALUES ('99990101000000_Future', '99')");
+        }
+
         Assert.Contains("Upgrade ptsldap", Assert.Throws<StoreException>(() => Open()).Message);
     }
 

@@ -29,7 +29,9 @@ public sealed class QueryLog : IObserver<DiagnosticListener>, IObserver<KeyValue
     public void OnNext(DiagnosticListener value)
     {
         if (value.Name == DbLoggerCategory.Name)
+        {
             value.Subscribe(this, name => name == CoreEventId.QueryCompilationStarting.Name);
+        }
     }
 
     public void OnNext(KeyValuePair<string, object?> value)

@@ -80,7 +80,9 @@ public sealed class ConnectionTests
         site.Directory.Kill();
         site.Directory.Start();
         for (var attempt = 0; attempt < 3; attempt++)
+        {
             Assert.Throws<DirectoryFaultException>(() => session.Exists(Dn.Parse(site.Root)));
+        }
     }
 
     /// <summary>The runtime signals its own threads, for example to collect garbage.</summary>
@@ -111,7 +113,10 @@ public sealed class ConnectionTests
             $"Directory__Url={slapd.Url.Replace("127.0.0.1", "localhost")}", "Directory__Bind=Gssapi", $"Directory__PeopleBase={slapd.Suffix}",
                 "Directory__PersonAttribute=cn", $"Directory__Publish__Base=ou=afs,{slapd.Writable}");
         foreach (var (principal, keytab) in new[] { ("ldap/localhost.example.com", "server"), ("syncer", "client") })
+        {
             Shell.Run("bash", "-c", $"kadmin.local addprinc -randkey {principal}; kadmin.local ktadd -k {node.Folder[keytab]} {principal}").Ok();
+        }
+
         slapd.Kill();
         slapd.Environment["KRB5_KTNAME"] = node.Folder["server"];
         slapd.Start();

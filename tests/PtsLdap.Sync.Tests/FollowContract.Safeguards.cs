@@ -29,7 +29,10 @@ public abstract partial class FollowContract
     {
         await using var site = NewSite("ana", "adopted");
         foreach (var (name, id) in new[] { ("adopted", 5002), ("holder", 6001), ("gone", 6002), ("mismatch", 6003) })
+        {
             await site.Store.ExecuteAsync(new CreateUser(EntryName.Parse(name), new EntryId(id)), Cells.Root);
+        }
+
         await site.Store.DoAsync("delete gone; user ldap; group ldap:mine");
         (string Name, int? Id)[] people =
             [("taken", 6001), ("used", 6002), ("mismatch", 7003), ("reserved", 32766), ("zero", 0), ("none", null),

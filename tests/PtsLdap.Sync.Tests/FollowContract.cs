@@ -49,7 +49,10 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         // The two swap their logins while nobody looks.
         await site.StopAsync();
         foreach (var (dn, login) in new[] { (site.PersonDn("bo"), "x"), ($"cn=Ana Roe,ou=moved,{site.People}", "bo"), (site.PersonDn("bo"), "ana") })
+        {
             site.Directory.Modify(dn, "replace", site.Directory.NameAttribute, login);
+        }
+
         await site.StartAsync();
 
         Assert.Equal((5001, "bo", "bo"), (site.Cell.Get("bo").Id.Value, Members(site, "ldap:crew"), Members(site, "bo:team")));

@@ -47,7 +47,10 @@ internal sealed class LdapProxy : IDisposable
         AsnDecoder.ReadEncodedValue(sequence.Span, AsnEncodingRules.BER, out var offset, out var length, out _);
         var (parts, reader) = (new List<ReadOnlyMemory<byte>>(), Reader(sequence.Slice(offset, length)));
         while (reader.HasData)
+        {
             parts.Add(reader.ReadEncodedValue());
+        }
+
         return parts;
     }
 
@@ -73,7 +76,9 @@ internal sealed class LdapProxy : IDisposable
             var body = new byte[extra == 0 ? head[1] : head.Skip(2).Take(extra).Aggregate(0, (sum, part) => (sum << 8) | part)];
             await from.ReadExactlyAsync(body);
             if (Parts(Join(Asn1Tag.Sequence, body.AsMemory())) is var message && edit(message))
+            {
                 await to.WriteAsync(Join(Asn1Tag.Sequence, message));
+            }
         }
     }
 
@@ -81,7 +86,9 @@ internal sealed class LdapProxy : IDisposable
     {
         var (name, values) = (TextOf(Parts(attribute)[0]), Parts(Parts(attribute)[1]));
         if (name != "member" || (start is null && values.Count <= MaxRange))
+        {
             return [attribute];
+        }
 
         var (from, last) = (start ?? 0, (start ?? 0) + MaxRange >= values.Count);
         var range = Join(
@@ -92,7 +99,9 @@ internal sealed class LdapProxy : IDisposable
     private async Task AcceptAsync()
     {
         while (true)
+        {
             _ = RelayAsync(await _listener.AcceptTcpClientAsync());
+        }
     }
 
     private async Task RelayAsync(TcpClient accepted)
@@ -110,15 +119,23 @@ internal sealed class LdapProxy : IDisposable
         {
             var operation = Reader(message[1]).PeekTag().TagValue;
             if (operation is AddRequest or ModifyRequest)
+            {
                 Writes.Enqueue(Parts(Parts(message[1])[1]).Sum(item => Parts(Parts(operation == AddRequest ? item : Parts(item)[1])[1]).Count));
+            }
+
             if (operation != SearchRequest || !_asWindows)
+            {
                 return true;
+            }
 
             var fields = Parts(message[1]);
             var asked = Parts(fields[^1]).Select(TextOf).FirstOrDefault(name => name.StartsWith("member;range=", StringComparison.Ordinal));
             (start, sent) = (asked is null ? null : int.Parse(asked.Split('=', '-')[1], System.Globalization.CultureInfo.InvariantCulture), 0);
             if (asked is not null)
+            {
                 (message[1], RangesAsked) = (Join(Operation(SearchRequest), [.. fields.SkipLast(1), Join(Asn1Tag.Sequence, Text("member"))]), RangesAsked + 1);
+            }
+
             return true;
         }
 
@@ -126,9 +143,15 @@ internal sealed class LdapProxy : IDisposable
         {
             var operation = _asWindows ? Reader(message[1]).PeekTag().TagValue : 0;
             if (operation == SearchEntry && Parts(message[1]) is [var dn, var attributes])
+            {
                 message[1] = Join(Operation(SearchEntry), dn, Join(Asn1Tag.Sequence, Parts(attributes).SelectMany(attribute => Ranged(attribute, start))));
+            }
+
             if (operation == SearchDone && sent > MaxPage)
+            {
                 message[1] = Join(Operation(SearchDone), new byte[] { 0x0A, 1, SizeLimitExceeded }.AsMemory(), Text(""), Text(""));
+            }
+
             return operation != SearchEntry || ++sent <= MaxPage;
         }
     }

@@ -16,7 +16,10 @@ public sealed class PrivateMembersTests
         var slapd = new Slapd($"{(form == "slapd.conf" ? rules : "")}\noverlay memberof", online: true);
         await using var site = await NewSiteAsync(slapd);
         if (form != "slapd.conf")
+        {
             slapd.Edit(rules);
+        }
+
         Assert.Empty((await site.StartAsync()).Troubles);
 
         (string? Reader, string Sees)[] expected = [(null, "open"), ("dee", "open"), ("bo", "club open"), ("cy", "open plans"), ("ana", "club open secret")];

@@ -144,7 +144,9 @@ public abstract partial class PublishContract
             var groups = site.Directory.Search($"ou=groups,{site.Base}").Skip(1).Where(entry => entry["cn"].Length > 0)
                 .Select(entry => entry.Dn).Order(StringComparer.Ordinal).ToList();
             for (var edit = 0; edit < 4; edit++)
+            {
                 site.Directory.TryEdit(RandomEdit(groups[random.Next(groups.Count)], $"{round}-{edit}"));
+            }
 
             await (round % 4 == 0 ? CommandsAsync(20) : round % 4 == 1 ? KilledAsync() : round % 4 == 2 ? FrozenAsync() : RestartedAsync());
             await Wait.Until(() =>
@@ -158,7 +160,9 @@ public abstract partial class PublishContract
         async Task CommandsAsync(int count)
         {
             for (var i = 0; i < count && commands.Next(site.Cell) is var (command, caller); i++)
+            {
                 await site.Store.ExecuteAsync(command, new Origin(caller, Door.Rx));
+            }
         }
 
         async Task KilledAsync()

@@ -52,7 +52,10 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
         await using var site = await NewSiteAsync();
         await site.StartAsync();
         foreach (var name in (string[])["a,b+c", "*)(uid=*", "back\\slash", "#hash", "x=y;\"z\"<>", "zoë日本語", "two_words"])
+        {
             await site.Store.DoAsync($"user {name}; group {name}:{name}; add {name}:{name} {name}; add {name}:{name} ana");
+        }
+
         await site.DoAsync("group outer; add outer a,b+c:a,b+c; rename #hash:#hash #hash:ou=groups,x");
 
         Assert.True(site.Status.Troubles.Count == 0, site.Log.ToString());

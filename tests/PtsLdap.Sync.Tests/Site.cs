@@ -90,7 +90,10 @@ public sealed class Site : IAsyncDisposable
         await StopAsync();
         Store.Dispose();
         if (empty)
+        {
             _folders.Insert(0, new TempFolder());
+        }
+
         Store = Cells.OpenSqlite(_folders[0], Store.Policy, log: Log);
     }
 
@@ -156,9 +159,14 @@ public sealed class Site : IAsyncDisposable
         _folders.ForEach(folder => folder.Dispose());
         _stop?.Dispose();
         if (Directory is Slapd own)
+        {
             own.Dispose();
+        }
         else
+        {
             Directory.Delete(Root);
+        }
+
         Assert.DoesNotContain(ServicePassword, Log.ToString());
         Assert.DoesNotContain("unexpected fault", Log.ToString());
     }

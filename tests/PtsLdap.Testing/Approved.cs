@@ -7,7 +7,9 @@ public static class Approved
     {
         var (file, whole) = (Repository.In(path), $"{text.ReplaceLineEndings("\n").TrimEnd()}\n");
         if (Environment.GetEnvironmentVariable("PTSLDAP_APPROVE") == "1")
+        {
             File.WriteAllText(file, whole);
+        }
 
         var approved = File.Exists(file) ? File.ReadAllText(file) : "";
         var (gone, come) = (approved.Split('\n').Except(whole.Split('\n')).Take(10), whole.Split('\n').Except(approved.Split('\n')).Take(10));

@@ -44,7 +44,9 @@ public static class Cells
     public static async Task DoAsync(this CellStore store, string script, Origin? origin = null)
     {
         foreach (var line in script.Split("; "))
+        {
             Assert.Null((await store.ExecuteAsync(store.Current.Cell.CommandOf(line), origin ?? Root)).Refusal);
+        }
     }
 
     /// <summary>Makes users u0, u1 and so on, in the given group.</summary>

@@ -13,7 +13,9 @@ public sealed class LogBook : ILogger, ILoggerFactory
     public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
         if (IsEnabled(logLevel))
+        {
             _lines.Enqueue($"{formatter(state, exception)}{exception}");
+        }
     }
 
     public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Information;

@@ -25,7 +25,10 @@ public static class Mutations
                     break;
                 default:
                     for (var i = 0; i < 4 && (at & ~3) + i < bytes.Count; i++)
+                    {
                         bytes[(at & ~3) + i] = (byte)(edge >> (24 - (8 * i)));
+                    }
+
                     break;
             }
         }

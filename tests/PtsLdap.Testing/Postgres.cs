@@ -16,7 +16,10 @@ public sealed class Postgres : IDisposable
     {
         Assert.SkipWhen(Programs is null, "Needs PostgreSQL, which ./test installs on Debian and Ubuntu.");
         if (Environment.IsPrivilegedProcess)
+        {
             Shell.Run("chown", "postgres", _folder.Path).Ok();
+        }
+
         Run("initdb", "--no-sync", "-A", "trust", "-U", "postgres", "-E", "UTF8", _folder["data"]).Ok();
         Start();
     }
@@ -43,7 +46,10 @@ public sealed class Postgres : IDisposable
     public void Dispose()
     {
         if (File.Exists(_folder["data/postmaster.pid"]))
+        {
             Signal("CONT");
+        }
+
         Crash();
         _folder.Dispose();
     }

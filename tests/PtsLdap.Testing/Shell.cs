@@ -79,7 +79,10 @@ public static class Shell
             StandardInputEncoding = new UTF8Encoding(false),
         };
         foreach (var (name, value) in environment ?? new Dictionary<string, string>())
+        {
             start.Environment[name] = value;
+        }
+
         return Process.Start(start) ?? throw new InvalidOperationException($"{start.FileName} did not start.");
     }
 

@@ -13,9 +13,13 @@ public sealed partial record Step(string Who, string Command, List<string> Answe
         foreach (var line in File.ReadLines(Repository.In("tests", "transcripts", transcript)).Where(line => line is not ("" or ['#', ..])))
         {
             if (Head().Match(line) is { Success: true } head)
+            {
                 steps.Add(new Step(head.Groups[1].Value, head.Groups[2].Value, []));
+            }
             else
+            {
                 steps[^1].Answer.Add(line);
+            }
         }
 
         return steps;

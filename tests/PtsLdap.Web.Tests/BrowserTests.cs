@@ -39,7 +39,10 @@ public sealed class BrowserTests : IAsyncLifetime
     {
         await _page.GotoAsync("/");
         for (var tabs = 0; await _page.EvaluateAsync<string>("document.activeElement.id") != "user"; tabs++, await _page.Keyboard.PressAsync("Tab"))
+        {
             Assert.InRange(tabs, 0, 8);
+        }
+
         await _page.Keyboard.TypeAsync("ana");
         await _page.Keyboard.PressAsync("Tab");
         await _page.Keyboard.TypeAsync($"{TestDirectory.ServicePassword}\n");
@@ -168,7 +171,10 @@ public sealed class BrowserTests : IAsyncLifetime
                 await _page.SetViewportSizeAsync(width, 600);
                 await _page.EmulateMediaAsync(new() { ColorScheme = scheme });
                 if (Environment.GetEnvironmentVariable("PTSLDAP_SCREENSHOTS") is { } folder)
+                {
                     await _page.ScreenshotAsync(new() { Path = $"{folder}/{name}-{width}.png", FullPage = true });
+                }
+
                 _complaints.AddRange(await _page.EvaluateAsync<int>("document.documentElement.scrollWidth") > width ? [$"{name} is wider than {width}"] : []);
                 _complaints.AddRange((await _page.RunAxe()).Violations.Select(violation => $"{name} {width}: {violation.Id} {violation.Nodes[0].Html}"));
             }

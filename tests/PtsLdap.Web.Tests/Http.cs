@@ -22,7 +22,10 @@ internal static class Http
         message.Content = json is null ? null
             : new StringContent(json, Encoding.UTF8, char.IsLetter(json[0]) ? "application/x-www-form-urlencoded" : "application/json");
         foreach (var header in headers.Select(header => header.Split(": ", 2)))
+        {
             message.Headers.TryAddWithoutValidation(header[0], header[1]);
+        }
+
         using var response = Client.Send(message);
         var cookie = response.Headers.TryGetValues("Set-Cookie", out var cookies) ? cookies.First() : null;
         return new Reply(response.StatusCode, response.Content.ReadAsStringAsync().Result, response.Content.Headers.ContentType?.MediaType, cookie);

@@ -21,7 +21,9 @@ internal static class KeyFiles
             var (kind, version, type) = (header.Int32(), header.Int32(), header.Int32());
             var secret = reader.Take(reader.Int32()).ToArray();
             if (kind is KerberosKey or OldRxkadKey)
+            {
                 keys.Add(new ServiceKey(version, kind == OldRxkadKey ? EncryptionType.DesCrc : (EncryptionType)type, secret));
+            }
         }
 
         return keys;
@@ -33,25 +35,34 @@ internal static class KeyFiles
         var reader = new Reader(file);
         var keys = new List<ServiceKey>();
         if (reader.UInt16() != KeytabVersion)
+        {
             throw new InvalidDataException("it is not a keytab");
+        }
 
         // A negative size marks a hole that a removed key left, and zero the end.
         while (!reader.IsAtEnd && reader.Int32() is not 0 and var size)
         {
             var entry = new Reader(reader.Take(size < 0 ? -size : size));
             if (size < 0)
+            {
                 continue;
+            }
 
             var parts = new string[entry.UInt16()];
             entry.Take(entry.UInt16()); // The realm.
             for (var i = 0; i < parts.Length; i++)
+            {
                 parts[i] = Encoding.UTF8.GetString(entry.Take(entry.UInt16()));
+            }
+
             entry.Take(8); // The type of the name, and a time.
             var (shortVersion, type) = (entry.Take(1)[0], (EncryptionType)entry.UInt16());
             var secret = entry.Take(entry.UInt16()).ToArray();
             var version = entry.Left >= 4 && entry.Int32() is not 0 and var full ? full : shortVersion;
             if (parts is ["afs"] || (parts is ["afs", var instance] && instance.Equals(cell, StringComparison.OrdinalIgnoreCase)))
+            {
                 keys.Add(new ServiceKey(version, type, secret));
+            }
         }
 
         return keys;
@@ -72,7 +83,9 @@ internal static class KeyFiles
         public ReadOnlySpan<byte> Take(int length)
         {
             if (length < 0 || length > _rest.Length)
+            {
                 throw new InvalidDataException("it is cut short or damaged");
+            }
 
             var taken = _rest[..length];
             _rest = _rest[length..];

@@ -89,7 +89,9 @@ public sealed partial class ServerDirectory
 
             // A reading that failed is tried again in any case: mending a file's owner or mode changes no stamp.
             if (_fault is null && stamps.SequenceEqual(_stamps))
+            {
                 return _contents;
+            }
 
             _stamps = stamps;
             try
@@ -100,7 +102,10 @@ public sealed partial class ServerDirectory
             catch (AfsException fault)
             {
                 if (fault.Message != _fault)
+                {
                     LogKept(_log, fault.Message);
+                }
+
                 _fault = fault.Message;
             }
 
@@ -125,7 +130,10 @@ public sealed partial class ServerDirectory
         // The old KeyFile begins with the number of its keys, all of them single DES.
         var hasSingleDes = keys.Any(key => key.IsSingleDes) || Optional(In("KeyFile"), File.ReadAllBytes) is [_, _, _, > 0, ..];
         if (hasSingleDes)
+        {
             LogSingleDes(_log, _folder, ServiceKey.RekeyAdvice);
+        }
+
         return new Contents([.. keys.Where(key => key.IsUsable)], realms, hasSingleDes);
 
         List<ServiceKey> ReadKeytab(string file) => KeyFiles.ReadKeytab(File.ReadAllBytes(file), cell);

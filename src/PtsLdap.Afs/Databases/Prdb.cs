@@ -30,7 +30,10 @@ public static class Prdb
     {
         var hash = 0u;
         for (var i = name.Bytes.Length - 1; i >= 0; i--)
+        {
             hash = (hash * 31) + (uint)(name.Bytes[i] - 31);
+        }
+
         return (int)(hash % Buckets);
     }
 

@@ -27,9 +27,14 @@ public sealed class PrdbWriter
     private byte[] Write(DateTimeOffset epoch)
     {
         foreach (var (i, word) in ((int[])[Magic, UbikSize, (int)epoch.ToUnixTimeSeconds(), 1]).Index())
+        {
             Set((4 * i) - UbikSize, word);
+        }
+
         foreach (var entry in _cell.Entries)
+        {
             Write(entry, _places[entry.Id]);
+        }
 
         // OpenAFS knows nothing of ids that were used before. Its counters must be past them all.
         var local = _cell.Entries.Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous)
@@ -51,7 +56,10 @@ public sealed class PrdbWriter
             (Field.Creator, entry.Creator.Value), (Field.Quota, entry.GroupQuota ?? 0), (Field.ForeignCount, entry.ForeignCount),
         ];
         foreach (var (field, value) in fields)
+        {
             Set(at + field, value);
+        }
+
         entry.Name.Bytes.CopyTo(_file.AsSpan(UbikSize + at + Field.Name));
 
         var counter = entry.Id.IsGroup ? Head.Groups : entry.Name.IsForeign ? Head.Foreigners : Head.Users;
@@ -59,9 +67,14 @@ public sealed class PrdbWriter
         Push(Head.ByName + (4 * BucketOf(entry.Name)), at, Field.NextByName);
         Push(Head.ById + (4 * BucketOf(entry.Id)), at, Field.NextById);
         if (entry.Id.IsGroup)
+        {
             Push(_places.TryGetValue(entry.Owner, out var owner) ? owner + Field.Owned : Head.Orphans, at, Field.NextOwned);
+        }
+
         foreach (var (layout, ids) in ListsOf(entry))
+        {
             Write(entry, at, layout, ids);
+        }
     }
 
     private void Write(Entry entry, int at, IdList list, IdSet ids)

@@ -27,7 +27,9 @@ public static partial class PtUtilText
             var line = text.AsSpan(range).TrimEnd();
             number++;
             if (line.IsEmpty)
+            {
                 continue;
+            }
 
             // A member's line is by far the commonest, so it is tried first, and without a pattern.
             var gap = line.LastIndexOfAny(' ', '\t');
@@ -71,9 +73,14 @@ public static partial class PtUtilText
             // Owners come before what they own.
             var line = new Stack<Entry>();
             for (var next = entry; next is not null && written.Add(next.Id); next = next.Id.IsGroup ? cell.Find(next.Owner) : null)
+            {
                 line.Push(next);
+            }
+
             foreach (var each in line)
+            {
                 WriteEntry(each);
+            }
         }
 
         return losses;
@@ -87,7 +94,10 @@ public static partial class PtUtilText
             }
 
             if (entry.Owner == EntryId.None)
+            {
                 losses.Add($"{entry.Name} is an orphan, which pt_util -w gives to its creator.");
+            }
+
             var charge = foreigners.GetValueOrDefault(entry.Id);
             if (charge > 0)
             {
@@ -100,9 +110,13 @@ public static partial class PtUtilText
             foreach (var member in cell.MembersOf(entry.Id).Select(cell.Find).OfType<Entry>().Where(IsWritable))
             {
                 if (member.Id.IsUser)
+                {
                     WriteLine($"   {member.Name,-8} {member.Id}");
+                }
                 else
+                {
                     losses.Add($"{member.Name} is left out of {entry.Name}: pt_util -w would also put {entry.Name} into {member.Name}.");
+                }
             }
         }
 
@@ -132,7 +146,9 @@ public static partial class PtUtilText
         foreach (var (link, (line, range)) in salvage.ByGroups.Zip(members))
         {
             if (!names.TryGetValue(link.Member, out var name))
+            {
                 names[link.Member] = name = (salvage.Find(link.Member) ?? Cell.Initial.Find(link.Member))?.Name.ToString().Trim();
+            }
 
             // pt_util prints (null) for an id without an entry.
             if (text.AsSpan(range).Trim() is var given && !given.Equals(name ?? "(null)", StringComparison.OrdinalIgnoreCase))

@@ -36,9 +36,14 @@ internal sealed class Salvage
     public void Add(Entry entry, string place)
     {
         if (entry.Id is { IsUser: false, IsGroup: false })
+        {
             throw new InvalidDataException($"{place}: {entry.Name} has the id {entry.Id}, which no entry can have.");
+        }
+
         if (_entries.TryGetValue(entry.Id, out var other) || (_names.TryGetValue(entry.Name, out var id) && (other = _entries[id]) is not null))
+        {
             throw new InvalidDataException($"{place}: {entry.Name} (id {entry.Id}) has the name or the id of {other.Name} (id {other.Id}).");
+        }
 
         _entries[entry.Id] = entry with { Serial = _entries.Count + 1 };
         _names[entry.Name] = entry.Id;
@@ -52,7 +57,9 @@ internal sealed class Salvage
         {
             Add(system, "the system entries");
             if (maxIds is not null)
+            {
                 Note($"{system.Name} is missing, and is added.");
+            }
         }
 
         var entries = _entries.Values.Select(Checked).ToList();
@@ -71,31 +78,57 @@ internal sealed class Salvage
     {
         var name = entry.Name;
         if (!Utf8.IsValid(name.Bytes))
+        {
             Note($"{name} (id {entry.Id}) has bytes that are not UTF-8. They are kept.");
+        }
+
         if (name != name.ToLower() || name.IsEmpty || name.Bytes.Contains((byte)'\n') || name.Bytes.Count((byte)':') > (entry.Id.IsGroup ? 1 : 0))
+        {
             Note($"{name} (id {entry.Id}) has a name that today's rules would refuse. It is kept; pts may reach it only by its id.");
+        }
+
         if (entry.Creator != EntryId.None && Find(entry.Creator) is null)
+        {
             Omit(entry.Creator, $"{name} was created by the id {entry.Creator}, which is deleted. That id is kept, and will not be allocated again.");
+        }
+
         if (entry.Id.IsUser)
+        {
             return CheckedUser(entry);
+        }
 
         if (entry.Owner == EntryId.None)
+        {
             Note($"{name} is an orphan.");
+        }
         else if (Find(entry.Owner) is not { } owner)
+        {
             Omit(entry.Owner, $"{name} is owned by the id {entry.Owner}, which does not exist. It becomes an orphan.");
+        }
         else if (!name.Suffix.IsEmpty && !name.Prefix.SequenceEqual(owner.Name.Prefix))
+        {
             Note($"The prefix of {name} does not name its owner, {owner.Name}. It is kept.");
+        }
+
         return Find(entry.Owner) is null ? entry with { Owner = EntryId.None } : entry;
     }
 
     private Entry CheckedUser(Entry user)
     {
         if (user.Owner != EntryId.Administrators)
+        {
             Omit(user.Owner, $"The user {user.Name} is owned by {NameOf(user.Owner)}, not by system:administrators. That is kept.");
+        }
+
         if (!user.Name.IsForeign || user.RealmGroup != EntryId.None)
+        {
             return user;
+        }
+
         if (EntryName.TryCreate([.. "system:authuser"u8, .. user.Name.Realm]) is { } realm && _names.TryGetValue(realm, out var group))
+        {
             return user with { RealmGroup = group };
+        }
 
         Note($"The foreign user {user.Name} has no group for its realm. It is kept.");
         return user;
@@ -111,9 +144,14 @@ internal sealed class Salvage
             var key = Math.Min(i < left.Length ? left[i] : long.MaxValue, j < right.Length ? right[j] : long.MaxValue);
             var (byGroup, byMember) = (i < left.Length && left[i] == key, j < right.Length && right[j] == key);
             while (i < left.Length && left[i] == key)
+            {
                 i++;
+            }
+
             while (j < right.Length && right[j] == key)
+            {
                 j++;
+            }
 
             var (group, member) = (new EntryId((int)(key >> 32)), new EntryId((int)key));
             if (!group.IsGroup || group == member || Find(group) is null || Find(member) is null)
@@ -124,7 +162,9 @@ internal sealed class Salvage
 
             all.Add(new Membership(group, member));
             if (byGroup != byMember)
+            {
                 Note($"Only {NameOf(byGroup ? group : member)} records that {NameOf(member)} is in {NameOf(group)}. It is carried over as a whole membership, with the group's rights.");
+            }
         }
 
         return all;
@@ -133,7 +173,10 @@ internal sealed class Salvage
         {
             var keys = new long[links.Count];
             foreach (var (i, link) in links.Index())
+            {
                 keys[i] = KeyOf(link);
+            }
+
             Array.Sort(keys);
             return keys;
         }

@@ -22,9 +22,13 @@ internal sealed class NameList(EntryId[] ids, EntryName?[] names) : Reply
             // The count is taken for the end of an item before the first.
             var (index, within) = Math.DivRem(offset + ItemSize - CountSize, ItemSize);
             if (index == 0)
+            {
                 BinaryPrimitives.WriteInt32BigEndian(item[^CountSize..], names.Length);
+            }
             else
+            {
                 XdrWriter.Spread((names[index - 1] ?? EntryName.Parse(ids[index - 1].ToString())).Bytes, item);
+            }
 
             var length = Math.Min(ItemSize - within, destination.Length);
             item.Slice(within, length).CopyTo(destination);

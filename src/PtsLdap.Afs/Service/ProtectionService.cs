@@ -15,11 +15,16 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
         var arguments = new XdrReader(request);
         var opcode = (Opcode)arguments.ReadInt();
         if (arguments.Failed)
+        {
             return new(Outcome.Abort(RxCode.UnreadableOpcode));
+        }
 
         var (identity, started) = (Identify(caller), Stopwatch.GetTimestamp());
         if (ChangeCalls.Read(opcode, ref arguments) is { } asked)
+        {
             return arguments.Failed ? new(Outcome.Abort(RxCode.UnreadableArguments)) : ChangeAsync(opcode, asked, identity.Origin, started);
+        }
+
         return store.Cluster.IsShared ? ReadLaterAsync(request.ToArray(), identity, started) : new(Read(request, identity, started));
     }
 
@@ -44,7 +49,10 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
         var opcode = (Opcode)arguments.ReadInt();
         var outcome = ReadCalls.Answer(opcode, ref arguments, store.ViewFor(identity.Origin.Caller), identity.Realms, store.Policy);
         if (arguments.Failed)
+        {
             outcome.Reply?.Release();
+        }
+
         return Measured(opcode, started, arguments.Failed ? Outcome.Abort(RxCode.UnreadableArguments) : outcome);
     }
 
@@ -52,7 +60,10 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
     {
         var current = realms();
         if (caller.State is not Identity known || known.Realms != current)
+        {
             caller.State = known = new Identity(new Origin(Principals.CallerOnRx(caller.Principal, current), Door.Rx, caller.Address.ToString()), current);
+        }
+
         return known;
     }
 

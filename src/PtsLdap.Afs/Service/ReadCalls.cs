@@ -40,7 +40,10 @@ internal static class ReadCalls
     {
         var reply = new XdrWriter(4 * (ids.Count + 2)).Write(ids.Count);
         foreach (var id in ids)
+        {
             reply.Write(id.Value);
+        }
+
         return reply;
     }
 
@@ -51,7 +54,10 @@ internal static class ReadCalls
             [details.Flags.Bits, entry.Id.Value, entry.Owner.Value, entry.Creator.Value,
                 entry.GroupQuota ?? 0, entry.ForeignCount, details.MembershipCount, 0, 0, 0, 0, 0];
         foreach (var field in fields)
+        {
             reply.Write(field);
+        }
+
         return reply.WriteCharacters(entry.Name.Bytes, Protocol.NameSize);
     }
 
@@ -74,7 +80,10 @@ internal static class ReadCalls
     {
         var ids = new EntryId[xdr.ReadCount(Protocol.MaxList, 4)];
         for (var i = 0; i < ids.Length; i++)
+        {
             ids[i] = Id(ref xdr);
+        }
+
         return ids.Length == 0 ? new XdrWriter().Write(0) : Reply(view.Names(), names => new NameList(ids, Array.ConvertAll(ids, names.Invoke)));
     }
 

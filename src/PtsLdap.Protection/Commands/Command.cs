@@ -15,7 +15,9 @@ public abstract record Command
     public Answer<Decision> Decide(Cell cell, Policy policy, Caller caller)
     {
         if (ActingId(cell, policy, caller) is not { } id)
+        {
             return Rights.Unknown;
+        }
 
         var draft = new Draft(cell, policy, caller, id);
         return WriteTo(draft) ?? Answer.Of(new Decision(draft.Cell, draft.Changes, draft.Cell.Find(draft.Subject ?? Target)));

@@ -18,17 +18,26 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
         var (cell, rights, name) = (draft.Cell, draft.Rights, Name.ToLower());
         var owner = Owner == EntryId.None || Owner == EntryId.Anonymous ? rights.Caller : Owner;
         if ((CheckId(rights) ?? CheckCaller(rights) ?? CheckName(name, owner, draft)) is { } refusal)
+        {
             return refusal;
+        }
 
         var id = Id ?? IdAllocation.NextGroup(cell);
         if (id.Refusal is not null)
+        {
             return id.Refusal;
+        }
+
         if (cell.Find(owner) is null && owner != id.Value)
+        {
             return Refusal.NoEntry(owner);
+        }
 
         var creator = draft[rights.Caller].WithQuotaStarted();
         if (!rights.IsAdministrator && creator.GroupQuota <= 0)
+        {
             return new Refusal(RefusalCode.QuotaExhausted, "Your group quota is used up. Delete a group that you created, or ask an administrator.");
+        }
 
         draft.Apply(new EntryCreated(new Entry(id.Value, name, cell.LastSerial + 1, owner, creator.Id) { Flags = Flags, Link = draft.IsSync ? Link : null }));
         draft.Update(creator.Id, _ => rights.IsAdministrator ? creator : creator with { GroupQuota = creator.GroupQuota - 1 });
@@ -55,9 +64,14 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
     private Refusal? CheckId(Rights rights)
     {
         if (Id is not { } id)
+        {
             return null;
+        }
+
         if (!id.IsGroup)
+        {
             return new Refusal(RefusalCode.BadArgument, "A group's id is negative.");
+        }
 
         var isNext = id.Value == rights.Cell.MaxIds.Group - 1L && !rights.Cell.Retired.Contains(id);
         return isNext || rights.IsAdministrator ? IdAllocation.CheckFree(rights.Cell, id) : Refusal.Denied("Only administrators may choose a group's id.");

@@ -19,19 +19,36 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
     {
         var (cell, name) = (draft.Cell, Name.ToLower());
         if (Id is { IsUser: false })
+        {
             return new Refusal(RefusalCode.BadArgument, "A user's id is positive.");
+        }
+
         if (Id is { } wanted && IdAllocation.CheckFree(cell, wanted) is { } taken)
+        {
             return taken;
+        }
+
         if (!IsSelfRegistration(draft.Policy, draft.Caller) && !draft.Rights.IsAdministrator)
+        {
             return Refusal.Denied("Only administrators may create users.");
+        }
+
         if ((NameRules.CheckUser(name) ?? NameRules.CheckFree(cell, name)) is { } unfit)
+        {
             return unfit;
+        }
+
         if (name.IsForeign)
+        {
             return CreateForeign(draft, name);
+        }
 
         var id = Id ?? IdAllocation.NextUser(cell);
         if (id.Refusal is null)
+        {
             draft.Apply(new EntryCreated(NewEntry(draft, id.Value, name).WithQuotaStarted() with { Link = draft.IsSync ? Link : null }));
+        }
+
         return id.Refusal;
     }
 
@@ -45,17 +62,26 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
     private Refusal? CreateForeign(Draft draft, EntryName name)
     {
         if (NameRules.RealmGroupOf(name) is not { } realmName || draft.Cell.Find(realmName) is not { } realm)
+        {
             return NameRules.Bad("A foreign user needs the group system:authuser@REALM, which an administrator creates.");
+        }
+
         if (Id is { } wanted && !IdAllocation.FitsRealm(wanted, realm))
+        {
             return new Refusal(RefusalCode.BadArgument, $"The low 16 bits of a foreign user's id must be those of {realm.Name}.");
+        }
 
         var id = Id ?? IdAllocation.NextForeign(draft.Cell, realm);
         if (id.IsRefused(out var refusal))
+        {
             return refusal;
+        }
 
         var quota = realm.GroupQuota ?? DefaultRealmQuota;
         if (quota <= 0)
+        {
             return new Refusal(RefusalCode.QuotaExhausted, $"{realm.Name} admits no more users until its quota is raised.");
+        }
 
         draft.Apply(new EntryCreated(NewEntry(draft, id.Value, name) with { RealmGroup = realm.Id }));
         draft.Update(realm.Id, group => group with

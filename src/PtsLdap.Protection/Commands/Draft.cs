@@ -46,7 +46,9 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
     {
         var before = this[id];
         if (edit(before) is var after && after != before)
+        {
             Apply(new EntryUpdated(before, after));
+        }
     }
 
     public void Link(EntryId group, EntryId member) => Apply(new MemberAdded(this[group].Ref, this[member].Ref));
@@ -59,7 +61,10 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
             .. Cell.MembersOf(id).Select(member => new Membership(id, member)), .. Cell.GroupsOf(id).Select(group => new Membership(group, id)),
         ];
         foreach (var (group, member) in links)
+        {
             Apply(new MemberRemoved(this[group].Ref, this[member].Ref));
+        }
+
         return links;
     }
 }

@@ -8,11 +8,19 @@ public sealed record SetLink(EntryId Id, DirectoryLink? Link) : Command
     internal override Refusal? WriteTo(Draft draft)
     {
         if (!draft.Rights.IsAdministrator)
+        {
             return Refusal.Denied("Only administrators may tie an entry to the directory.");
+        }
+
         if (draft.Cell.Find(Id) is not { } entry)
+        {
             return Refusal.NoEntry(Id);
+        }
+
         if (Link is not null && (Id.IsPermanent || entry.IsSystemGroup || entry.Name.IsForeign))
+        {
             return Refusal.Denied("System entries and foreign users never follow the directory.");
+        }
 
         draft.Update(Id, old => old with { Link = Link });
         return null;

@@ -11,17 +11,27 @@ public sealed record RestoreGroup(Entry Group, IReadOnlyList<EntryId> Members, i
     {
         var cell = draft.Cell;
         if (!draft.Rights.IsAdministrator)
+        {
             return Refusal.Denied("Only administrators may restore a group.");
+        }
+
         if ((IdAllocation.CheckFree(cell, Group.Id) ?? NameRules.CheckGroupForm(Group.Name) ?? NameRules.CheckFree(cell, Group.Name)) is { } unfit)
+        {
             return unfit;
+        }
 
         draft.Apply(new EntryCreated(Group with { Owner = Group.Owner == Group.Id || Survives(Group.Owner) ? Group.Owner : EntryId.None, Link = null }));
         foreach (var member in Members.Where(Survives))
+        {
             draft.Link(Group.Id, member);
+        }
 
         // The deletion refunded the creator, and so will the next.
         if (Survives(Group.Creator) && !new Rights(cell, draft.Policy, Group.Creator).IsAdministrator)
+        {
             draft.Update(Group.Creator, creator => creator with { GroupQuota = creator.GroupQuota - 1 });
+        }
+
         return null;
 
         bool Survives(EntryId id) => cell.Find(id)?.Serial <= LastSerial;

@@ -10,22 +10,45 @@ public sealed record SetFields(EntryId Id, PrivacyFlags? Flags = null, int? Grou
     {
         var setsQuota = GroupQuota is not null || ForeignCount is not null;
         if (Flags is null && !setsQuota)
+        {
             return null;
+        }
+
         if (Id.IsImplicitGroup || Id == EntryId.Anonymous)
+        {
             return Refusal.Denied("This system entry cannot be changed.");
+        }
+
         if (draft.Cell.Find(Id) is not { } entry)
+        {
             return Refusal.NoEntry(Id);
+        }
+
         if (draft.CheckNotFollowed(entry) is { } followed)
+        {
             return followed;
+        }
+
         if (setsQuota && !draft.Rights.IsAdministrator)
+        {
             return Refusal.Denied("Only administrators may set a quota.");
+        }
+
         if (!draft.Rights.MaySetFlags(entry))
+        {
             return Refusal.Denied("Only the owner or an administrator may set the privacy flags.");
+        }
+
         if (GroupQuota < 0 || ForeignCount < 0)
+        {
             return new Refusal(RefusalCode.BadArgument, "A quota cannot be negative.");
+        }
 
         if (Flags is { Bits: var bits })
+        {
             draft.Update(Id, old => old with { Flags = new PrivacyFlags((byte)((old.Flags.GetValueOrDefault().Bits & ~FlagMask) | (bits & FlagMask))) });
+        }
+
         if (setsQuota)
         {
             var started = entry.WithQuotaStarted();

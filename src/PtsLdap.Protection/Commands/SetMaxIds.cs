@@ -8,13 +8,21 @@ public sealed record SetMaxIds(int? User = null, int? Group = null) : Command
     internal override Refusal? WriteTo(Draft draft)
     {
         if (!draft.Rights.IsAdministrator)
+        {
             return Refusal.Denied("Only administrators may move the id counters.");
+        }
+
         if (User < 0 || Group > 0)
+        {
             return new Refusal(RefusalCode.BadArgument, "The user counter cannot be negative, nor the group counter positive.");
+        }
 
         var before = draft.Cell.MaxIds;
         if (new MaxIds(User ?? before.User, Group ?? before.Group) is var after && after != before)
+        {
             draft.Apply(new MaxIdsChanged(before, after));
+        }
+
         return null;
     }
 }

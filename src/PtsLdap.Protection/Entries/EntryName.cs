@@ -49,15 +49,21 @@ public readonly struct EntryName : IEquatable<EntryName>
     public static byte[] Encode(string text)
     {
         if (Ascii.IsValid(text))
+        {
             return Encoding.ASCII.GetBytes(text);
+        }
 
         var bytes = new ArrayBufferWriter<byte>();
         foreach (var rune in text.EnumerateRunes())
         {
             if (IsEscape(rune))
+            {
                 bytes.Write([(byte)rune.Value]);
+            }
             else
+            {
                 bytes.Advance(rune.EncodeToUtf8(bytes.GetSpan(4)));
+            }
         }
 
         return bytes.WrittenSpan.ToArray();
@@ -85,7 +91,9 @@ public readonly struct EntryName : IEquatable<EntryName>
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
         if (Ascii.IsValid(bytes))
+        {
             return Encoding.ASCII.GetString(bytes);
+        }
 
         var text = new StringBuilder();
         for (var rest = bytes; !rest.IsEmpty;)

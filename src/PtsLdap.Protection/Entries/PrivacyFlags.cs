@@ -35,7 +35,9 @@ public readonly record struct PrivacyFlags(byte Bits)
     public static PrivacyFlags? TryParse(string text)
     {
         if (text.Length != AnyoneLetters.Length)
+        {
             return null;
+        }
 
         var bits = 0;
         for (var i = 0; i < text.Length; i++)
@@ -44,9 +46,15 @@ public readonly record struct PrivacyFlags(byte Bits)
 
             // X is how pts shows both bits of one flag, which only a numeric mask can set.
             if (text[i] == 'X' && AnyoneBits[i] != 0 && MemberBits[i] != 0)
+            {
                 bit = AnyoneBits[i] | MemberBits[i];
+            }
+
             if (bit == 0 && text[i] != '-')
+            {
                 return null;
+            }
+
             bits |= bit;
         }
 

@@ -53,13 +53,24 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
     public Answer<bool> IsMember(EntryId member, EntryId group)
     {
         if (Barred is { } barred)
+        {
             return barred;
+        }
+
         if (cell.Find(member) is not { } inner)
+        {
             return Refusal.NoEntry(member);
+        }
+
         if (cell.Find(group) is not { } outer)
+        {
             return Refusal.NoEntry(group);
+        }
+
         if (!group.IsGroup || (member.IsGroup && !policy.NestedGroups))
+        {
             return new Refusal(RefusalCode.BadArgument, "Membership is asked of a member and a group.");
+        }
 
         var memberIsOpen = policy.FlagsOf(inner).AudienceOf(Right.ListMembers) == Audience.Anyone || Rights.OwnsOrIs(inner);
         return memberIsOpen || Rights.Has(Right.ListMembers, outer) ? Nesting.IsMember(cell, policy, member, group) : Private(Right.ListMembers);
@@ -77,7 +88,9 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
     public IEnumerable<EntryDetails> Search(string text)
     {
         if (EntryName.TryParse(text)?.ToLower() is not { } part)
+        {
             return [];
+        }
 
         Entry?[] exact =
         [
@@ -98,7 +111,9 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
             {
                 paths.Enqueue([.. path, group]);
                 if (path.Length > 0)
+                {
                     yield return [.. path, group];
+                }
             }
         }
     }

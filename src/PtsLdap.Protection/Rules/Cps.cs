@@ -7,7 +7,9 @@ internal static class Cps
     {
         // Whoever has a ticket for this name now is not the person whom the id and its groups stand for.
         if (entry.Link is { Contested: true })
+        {
             return [EntryId.AnyUser];
+        }
 
         var direct = cell.MembershipOf(entry.Id);
         var ids = Nesting.Reach(direct.TakeWhile(id => id.IsGroup), policy.CpsReach - 1, cell.GroupsOf);
@@ -15,7 +17,10 @@ internal static class Cps
         ids.Add(entry.Id);
         ids.Add(EntryId.AnyUser);
         if (entry.Id != EntryId.Anonymous && entry.Id != EntryId.AnyUser && !entry.Name.IsForeign)
+        {
             ids.Add(EntryId.AuthUser);
+        }
+
         return ids;
     }
 

@@ -26,7 +26,9 @@ internal static class IdAllocation
         for (var value = first; Math.Abs(value) <= int.MaxValue; value += step)
         {
             if (!cell.WasEverUsed(new EntryId((int)value)))
+            {
                 return new EntryId((int)value);
+            }
         }
 
         return new Refusal(RefusalCode.NoIds, "No id is left beyond the counter; an administrator can move it with setmax.");

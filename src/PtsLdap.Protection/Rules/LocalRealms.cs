@@ -24,7 +24,9 @@ public sealed class LocalRealms(string? cellName, IEnumerable<string> realms, IE
     public EntryName Shorten(EntryName name)
     {
         if (!name.IsForeign)
+        {
             return name;
+        }
 
         var bare = EntryName.TryCreate(name.Bytes[..^name.Realm.Length]).GetValueOrDefault();
         return IsLocal(bare.ToString(), Encoding.UTF8.GetString(name.Realm[1..])) ? bare : name;

@@ -30,15 +30,26 @@ internal static class NameRules
         if (!rights.IsAdministrator)
         {
             if (owner.Id.IsGroup && owner.Id != EntryId.Administrators && rights.Cell.MembersOf(owner.Id).Count == 0)
+            {
                 return new Refusal(RefusalCode.GroupEmpty, $"{owner.Name} has no members, so it cannot own a group.");
+            }
+
             if (prefix.SequenceEqual(SystemPrefix))
+            {
                 return Refusal.Denied("Only administrators may give a group the prefix system.");
+            }
+
             if (name.Suffix.IsEmpty)
+            {
                 return Bad("Only administrators may name a group without the prefix owner:.");
+            }
         }
 
         if ((name.Suffix.IsEmpty ? name : EntryName.TryCreate([.. prefix, .. name.Suffix])) is not { } prefixed)
+        {
             return Bad($"With the prefix of {owner.Name}, the name would be longer than {EntryName.MaxBytes} bytes.");
+        }
+
         return CheckGroupForm(prefixed) ?? Answer.Of(prefixed);
     }
 

@@ -15,7 +15,9 @@ public static class Nesting
                 foreach (var to in next(from))
                 {
                     if (reached.Add(to) && to.IsGroup)
+                    {
                         further.Add(to);
+                    }
                 }
             }
 
@@ -30,15 +32,21 @@ public static class Nesting
     {
         var authenticated = member != EntryId.Anonymous;
         if (group == EntryId.AnyUser || (group == EntryId.AuthUser && authenticated) || (group == member && group == EntryId.Administrators))
+        {
             return true;
+        }
 
         var members = cell.MembersOf(group);
         if (members.Contains(member))
+        {
             return true;
+        }
 
         // Groups sort first, so the first member tells whether any group is inside.
         if (!policy.NestedGroups || !members.FirstOrDefault().IsGroup)
+        {
             return false;
+        }
 
         EntryId[] start = authenticated ? [member, EntryId.AnyUser, EntryId.AuthUser] : [member, EntryId.AnyUser];
         return Reach(start, policy.MembershipReach, cell.GroupsOf).Contains(group);

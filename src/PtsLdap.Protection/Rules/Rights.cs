@@ -18,7 +18,9 @@ internal readonly record struct Rights(Cell Cell, Policy Policy, EntryId Caller)
     {
         var reads = right is not (Right.Add or Right.Remove);
         if (!reads && Policy.Restricted)
+        {
             return IsAdministrator;
+        }
 
         var audience = Policy.FlagsOf(entry).AudienceOf(right);
         return audience == Audience.Anyone

@@ -84,7 +84,9 @@ public sealed partial record Cell
     {
         var found = Order.BinarySearch((serial, default), BySerial);
         for (var i = found >= 0 ? found + 1 : ~found; i < Order.Count; i++)
+        {
             yield return Nodes[Order[i].Id].Entry;
+        }
     }
 
     private static Cell CreateInitial()

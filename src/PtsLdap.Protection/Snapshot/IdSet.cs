@@ -26,7 +26,9 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
         foreach (var id in sorted)
         {
             if (count == 0 || sorted[count - 1] != id)
+            {
                 sorted[count++] = id;
+            }
         }
 
         return count == 0 ? Empty : new IdSet(count == sorted.Length && count <= ChunkSize ? [sorted] : [.. sorted.Take(count).Chunk(ChunkSize)], count);
@@ -37,11 +39,15 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
     public IdSet Add(EntryId id)
     {
         if (Count == 0)
+        {
             return new IdSet([[id]], 1);
+        }
 
         var (chunk, index) = Locate(id);
         if (index >= 0)
+        {
             return this;
+        }
 
         EntryId[] grown = [.. _chunks[chunk].AsSpan(0, ~index), id, .. _chunks[chunk].AsSpan(~index)];
         return Splice(chunk, grown.Length > 2 * ChunkSize ? [grown[..ChunkSize], grown[ChunkSize..]] : [grown], Count + 1);
@@ -50,7 +56,9 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
     public IdSet Remove(EntryId id)
     {
         if (!Contains(id))
+        {
             return this;
+        }
 
         var (chunk, index) = Locate(id);
         EntryId[] shrunk = [.. _chunks[chunk].AsSpan(0, index), .. _chunks[chunk].AsSpan(index + 1)];
@@ -65,7 +73,9 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
         for (var chunk = first; chunk < _chunks.Length; chunk++, start = 0)
         {
             for (var i = start; i < _chunks[chunk].Length; i++)
+            {
                 yield return _chunks[chunk][i];
+            }
         }
     }
 
@@ -85,11 +95,16 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
         {
             var (key, count) = ((int)(rest[0] >> 32), 1);
             while (count < rest.Length && rest[count] >> 32 == key)
+            {
                 count++;
+            }
 
             var chunks = new EntryId[(count + ChunkSize - 1) / ChunkSize][];
             for (var i = 0; i < count; i++)
+            {
                 (chunks[i / ChunkSize] ??= new EntryId[Math.Min(ChunkSize, count - i)])[i % ChunkSize] = new EntryId((int)rest[i] ^ int.MinValue);
+            }
+
             sets[key] = new IdSet(chunks, count);
             rest = rest[count..];
         }

@@ -44,52 +44,78 @@ internal sealed class Channel(Connection connection, int index, uint call)
         }
 
         if (header.Call != call)
+        {
             return;
+        }
 
         _lastHeard = Engine.Now;
         if (_phase == Phase.Receiving)
+        {
             Take(header, data);
+        }
         else if (_phase == Phase.Executing)
+        {
             _inbox.Acknowledge(connection, index, call, AckReason.Duplicate, header.Serial);
+        }
         else if (_phase == Phase.Replying)
+        {
             _outbox?.Nudge();
+        }
         else if (_phase == Phase.Aborted)
+        {
             connection.SendAbort(index, call, _abortCode);
+        }
     }
 
     public void ReceiveAck(in Header header, in Ack ack)
     {
         if (header.Call != call || _phase == Phase.Over)
+        {
             return;
+        }
 
         _lastHeard = Engine.Now;
         if (_phase == Phase.Aborted)
         {
             if (header.Has(Marks.RequestAck))
+            {
                 connection.SendAbort(index, call, _abortCode);
+            }
+
             return;
         }
 
         if (header.Has(Marks.RequestAck))
+        {
             _inbox.Acknowledge(connection, index, call, AckReason.PingResponse, header.Serial);
+        }
+
         if (_outbox?.Acknowledged(ack) == true)
+        {
             End(Phase.Over);
+        }
     }
 
     /// <summary>The client has aborted the call, or has acknowledged all of the reply.</summary>
     public void ReceiveEnd(in Header header)
     {
         if (header.Call == call && (header.Type == PacketType.Abort || _phase == Phase.Replying))
+        {
             Abandon();
+        }
     }
 
     /// <summary>A call that is being carried out cannot be taken back: the channel stays busy, and its outcome is thrown away.</summary>
     public void Abandon()
     {
         if (_phase == Phase.Executing)
+        {
             _abandoned = true;
+        }
         else
+        {
             End(Phase.Over);
+        }
     }
 
     public void Answer(Outcome outcome)
@@ -119,9 +145,13 @@ internal sealed class Channel(Connection connection, int index, uint call)
     public void Tick()
     {
         if (_phase != Phase.Executing && Engine.Now - _lastHeard > DeadAfter)
+        {
             End(Phase.Over);
+        }
         else if (_outbox?.Tick() == false)
+        {
             _inbox.Acknowledge(connection, index, call, AckReason.Ping, 0);
+        }
     }
 
     private void Take(in Header header, ReadOnlySpan<byte> data)
@@ -137,11 +167,17 @@ internal sealed class Channel(Connection connection, int index, uint call)
         Engine.SetTimed(this, true);
         var reason = _inbox.Add(header, data);
         if (_inbox.Length > connection.Seat.Quota.RequestBytes || !TryHold(_inbox.Footprint, always: false))
+        {
             Abort(RxCode.MessageSize);
+        }
         else if (_inbox.IsComplete)
+        {
             Execute(header, _inbox.Request, caller);
+        }
         else if (reason is { } why)
+        {
             _inbox.Acknowledge(connection, index, call, why, header.Serial);
+        }
     }
 
     private void Execute(in Header header, ReadOnlySpan<byte> request, RxCaller caller)
@@ -150,11 +186,15 @@ internal sealed class Channel(Connection connection, int index, uint call)
         Engine.Execute(this, request, caller);
         _inbox.Release();
         if (_phase != Phase.Executing)
+        {
             return;
+        }
 
         TryHold(0, always: true);
         if (header.Has(Marks.RequestAck))
+        {
             _inbox.Acknowledge(connection, index, call, AckReason.Requested, header.Serial);
+        }
     }
 
     private void Abort(int code)
@@ -176,9 +216,13 @@ internal sealed class Channel(Connection connection, int index, uint call)
     private bool TryHold(long bytes, bool always)
     {
         if (always)
+        {
             connection.Seat.Charge(bytes - _charged);
+        }
         else if (!connection.Seat.TryCharge(bytes - _charged))
+        {
             return false;
+        }
 
         _charged = bytes;
         return true;

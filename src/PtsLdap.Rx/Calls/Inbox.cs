@@ -32,11 +32,20 @@ internal sealed class Inbox
     public AckReason? Add(in Header header, ReadOnlySpan<byte> data)
     {
         if (header.Seq < _next || _ahead?.ContainsKey(header.Seq) == true)
+        {
             return AckReason.Duplicate;
+        }
+
         if (header.Seq - _next >= Window || (_last != 0 && header.Seq > _last))
+        {
             return AckReason.ExceedsWindow;
+        }
+
         if (header.Has(Marks.Last))
+        {
             _last = header.Seq;
+        }
+
         if (header.Seq > _next)
         {
             (_ahead ??= [])[header.Seq] = data.ToArray();
@@ -58,7 +67,10 @@ internal sealed class Inbox
     {
         Span<byte> arrived = stackalloc byte[_ahead is { Count: > 0 } && !IsComplete ? (int)(_ahead.Keys.Max() - _next + 1) : 0];
         for (var i = 0; i < arrived.Length; i++)
+        {
             arrived[i] = _ahead?.ContainsKey(_next + (uint)i) == true ? (byte)1 : (byte)0;
+        }
+
         connection.SendAck(channel, call, EmptyAck(reason) with { First = _next, Serial = serial, Arrived = arrived });
     }
 

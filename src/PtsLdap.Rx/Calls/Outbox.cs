@@ -48,27 +48,38 @@ internal sealed class Outbox
     {
         var waiting = _first;
         while (waiting < _next && At(waiting).Arrived)
+        {
             waiting++;
+        }
 
         var end = Math.Min(_count + 1, Math.Min(_first + _clientWindow, waiting + (uint)_window));
         for (; _next < end; _next++)
+        {
             Transmit(_next, askAck: _count > 1 && (_next + 1 == end || _next % AckEvery == 0));
+        }
     }
 
     /// <summary>Takes in an acknowledgement. True once the client has all of the reply.</summary>
     public bool Acknowledged(in Ack ack)
     {
         if (ack.First < _first || ack.First > _next)
+        {
             return false;
+        }
+
         if (ack.First > _count)
+        {
             return true;
+        }
 
         var gained = 0;
         for (var seq = _first; seq < _next; seq++)
         {
             ref var flight = ref At(seq);
             if (flight.Serial == ack.Serial && ack.Reason != AckReason.Delayed)
+            {
                 _connection.RoundTrip.Measured(Now - flight.Sent);
+            }
 
             // A client may drop a packet that it has reported but not consumed, so the newest word holds.
             var arrived = seq < ack.First || (seq - ack.First < ack.Arrived.Length ? ack.Arrived[(int)(seq - ack.First)] != 0 : flight.Arrived);
@@ -77,7 +88,10 @@ internal sealed class Outbox
         }
 
         if (gained > 0 || ack.First > _first)
+        {
             (_timeouts, _lastProgress) = (0, Now);
+        }
+
         _first = ack.First;
         _clientWindow = ack.Window == 0 ? _clientWindow : Math.Min(ack.Window, MaxWindow);
         _window = Math.Min(MaxWindow, _window + (_window < _threshold ? gained : gained / _window));
@@ -90,7 +104,9 @@ internal sealed class Outbox
     public void Nudge()
     {
         if (_first == 1 && !At(1).Arrived)
+        {
             Transmit(1, askAck: true);
+        }
     }
 
     /// <summary>False if everything sent has arrived and yet the client has gone quiet: it must then be asked for its window.</summary>
@@ -98,13 +114,17 @@ internal sealed class Outbox
     {
         var wait = (_connection.RoundTrip.Timeout * (1 << Math.Min(_timeouts, 8))) + (_count == 1 ? ClientDelay : TimeSpan.Zero);
         if (Now - _lastProgress < (wait < LongestWait ? wait : LongestWait))
+        {
             return true;
+        }
 
         (_timeouts, _lastProgress) = (_timeouts + 1, Now);
         for (var seq = _first; seq < _next; seq++)
         {
             if (At(seq).Arrived)
+            {
                 continue;
+            }
 
             (_threshold, _window) = (Math.Max(2, _window / 2), 2);
             Transmit(seq, askAck: true);
@@ -124,11 +144,16 @@ internal sealed class Outbox
         for (var seq = _first; seq < _next && serial != 0; seq++)
         {
             if (At(seq).Arrived || (int)(serial - At(seq).Serial) <= 0)
+            {
                 continue;
+            }
 
             // The losses of one window are one sign of congestion.
             if (seq >= _recoveringUntil)
+            {
                 (_threshold, _window, _recoveringUntil) = (Math.Max(4, _window / 2), Math.Max(4, _window / 2), _next);
+            }
+
             Transmit(seq, askAck: true);
         }
     }

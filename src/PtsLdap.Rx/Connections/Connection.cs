@@ -65,19 +65,33 @@ internal sealed class Connection
         LastHeard = Engine.Now;
 
         if (header is { Type: PacketType.Abort, Call: 0 })
+        {
             Abandon();
+        }
         else if (Caller is null)
+        {
             ReceiveUnproven(header, body);
+        }
         else if (header.Call == 0)
+        {
             return;
+        }
         else if (header.Type == PacketType.Data)
+        {
             ReceiveData(header, body);
+        }
         else if (header.Type == PacketType.Ack && Ack.TryRead(body, out var ack))
+        {
             ReceiveAck(header, ack);
+        }
         else if (header.Type is PacketType.Abort or PacketType.AckAll)
+        {
             _channels[header.Channel]?.ReceiveEnd(header);
+        }
         else
+        {
             Engine.Drop("malformed");
+        }
     }
 
     /// <summary>Sends what stands in the engine's scratch packet after the header. Returns its serial number.</summary>
@@ -85,7 +99,10 @@ internal sealed class Connection
     {
         var header = new Header(_key.Epoch, _key.Cid + (uint)channel, call, seq, _serial++, type, marks, _key.Security, 0, Engine.Service.Id);
         if (type == PacketType.Data && Session is not null)
+        {
             bodyLength = Session.Seal(ref header, Engine.Scratch.AsSpan(Header.Size), bodyLength);
+        }
+
         header.Write(Engine.Scratch);
         Engine.Outlet.Send(Route, Engine.Scratch.AsSpan(0, Header.Size + bodyLength));
         return header.Serial;
@@ -105,7 +122,9 @@ internal sealed class Connection
     public void Close()
     {
         if (_closed)
+        {
             return;
+        }
 
         _closed = true;
         Abandon();
@@ -117,13 +136,17 @@ internal sealed class Connection
     private void Abandon()
     {
         foreach (var channel in _channels)
+        {
             channel?.Abandon();
+        }
     }
 
     private bool TryJoin(Tier tier)
     {
         if (tier.Admit(this) is not { } seat)
+        {
             return false;
+        }
 
         Seat?.Leave();
         Seat = seat;
@@ -154,11 +177,18 @@ internal sealed class Connection
         {
             // One small packet answers each of the client's, and acknowledges nothing, so the client makes up for any loss.
             if (_early.Count < MaxEarlyPackets && Seat.TryCharge(body.Length))
+            {
                 _early.Add((header, body.ToArray()));
+            }
+
             if (secure)
+            {
                 Send(PacketType.Challenge, 0, 0, Engine.Rxkad.WriteChallenge(Engine.Scratch.AsSpan(Header.Size), _nonce));
+            }
             else
+            {
                 SendAck(header.Channel, header.Call, Inbox.EmptyAck(AckReason.Ping));
+            }
         }
     }
 
@@ -176,12 +206,16 @@ internal sealed class Connection
         for (var i = 0; i < Header.Channels && session is not null; i++)
         {
             if (session.CallNumbers[i] > 1)
+            {
                 _channels[i] = new Channel(this, i, session.CallNumbers[i] - 1);
+            }
         }
 
         (var early, _early) = (_early, []);
         foreach (var (header, body) in early.TakeWhile(_ => !_closed))
+        {
             ReceiveData(header, body);
+        }
     }
 
     private void ReceiveData(Header header, Span<byte> body)
@@ -209,24 +243,35 @@ internal sealed class Connection
 
         Deliver(header, body);
         if (header.Has(Marks.JumboOrSlowStart))
+        {
             Engine.Drop("malformed");
+        }
     }
 
     private void Deliver(in Header header, Span<byte> body)
     {
         // A packet that fails the check changes nothing, so a forger cannot even end the call.
         if (header.Seq == 0 || (header.Has(Marks.JumboOrSlowStart) && body.Length != Header.JumboDataSize))
+        {
             Engine.Drop("malformed");
+        }
         else if (Session is not null && !Session.TryOpen(header, ref body))
+        {
             Engine.Drop("tampered");
+        }
         else
+        {
             (_channels[header.Channel] ??= new Channel(this, header.Channel, 0)).ReceiveData(header, body);
+        }
     }
 
     private void ReceiveAck(in Header header, in Ack ack)
     {
         if (ack.PacketSize > 0)
+        {
             PacketSize = (int)Math.Clamp(ack.PacketSize, SmallestPacketSize, Header.UsualPacketSize);
+        }
+
         _channels[header.Channel]?.ReceiveAck(header, ack);
     }
 }

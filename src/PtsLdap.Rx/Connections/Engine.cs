@@ -80,11 +80,16 @@ internal sealed partial class Engine
         {
             Now = _time.GetElapsedTime(_started);
             foreach (var channel in _closed || _timed.Count == 0 ? [] : _timed.ToArray())
+            {
                 channel.Tick();
+            }
+
             foreach (var tier in (ReadOnlySpan<Tier>)[Unproven, Anonymous, Authenticated])
             {
                 while (tier.Oldest is { } oldest && Now - oldest.LastHeard > tier.Quota.Idle)
+                {
                     oldest.Close();
+                }
             }
         }
     }
@@ -94,7 +99,10 @@ internal sealed partial class Engine
         lock (_gate)
         {
             while (_executing > 0 && Monitor.Wait(_gate, TimeSpan.FromSeconds(10)))
+            {
                 continue;
+            }
+
             _closed = true;
         }
     }
@@ -123,9 +131,13 @@ internal sealed partial class Engine
         }
 
         if (outcome.IsCompletedSuccessfully)
+        {
             channel.Answer(outcome.Result);
+        }
         else
+        {
             _ = AnswerLaterAsync(channel, outcome);
+        }
     }
 
     private async Task AnswerLaterAsync(Channel channel, ValueTask<Outcome> pending)
@@ -145,9 +157,14 @@ internal sealed partial class Engine
         {
             Now = _time.GetElapsedTime(_started);
             if (!_closed)
+            {
                 channel.Answer(outcome);
+            }
+
             if (--_executing == 0)
+            {
                 Monitor.PulseAll(_gate);
+            }
         }
     }
 
@@ -163,19 +180,33 @@ internal sealed partial class Engine
         var body = datagram[Header.Size..];
         var key = ConnectionKey.Of(header, route);
         if (header.Type == PacketType.Version)
+        {
             Echo(route, header, _version);
+        }
         else if (header.Type == PacketType.Debug)
+        {
             Echo(route, header, UnknownDebugType, length: 8);
+        }
         else if (_connections.TryGetValue(key, out var connection))
+        {
             connection.Receive(header, body);
+        }
         else if (header is not { Type: PacketType.Data, Call: > 0, Seq: > 0 })
+        {
             Drop("stray");
+        }
         else if (header.Service != Service.Id || header.Security is not (NoSecurity or Rxkad.SecurityIndex))
+        {
             Echo(route, header with { Type = PacketType.Abort }, RxCode.InvalidOperation, length: 4);
+        }
         else if (Connection.TryOpen(this, key, route) is { } opened)
+        {
             (_connections[key] = opened).Receive(header, body);
+        }
         else
+        {
             Drop("limit");
+        }
     }
 
     private void Echo(Route route, Header header, int code, int length)
@@ -195,7 +226,9 @@ internal sealed partial class Engine
     private void Report(Exception fault)
     {
         if (_faults.Allows(0, _time))
+        {
             LogFault(_log, fault);
+        }
     }
 
     [LoggerMessage(300, LogLevel.Error, "An Rx packet or call failed unexpectedly. At most one such fault is logged each minute.")]

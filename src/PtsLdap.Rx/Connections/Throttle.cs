@@ -10,7 +10,9 @@ internal sealed class Throttle
     public bool Allows(int kind, TimeProvider time)
     {
         if (_last.TryGetValue(kind, out var last) && time.GetElapsedTime(last) < TimeSpan.FromMinutes(1))
+        {
             return false;
+        }
 
         _last[kind] = time.GetTimestamp();
         return true;

@@ -24,7 +24,10 @@ internal sealed class Tier(Quota quota)
         if (crowd is not null)
         {
             if (crowd.Take(EvictionSearch).FirstOrDefault(other => other.IsIdle) is not { } idle)
+            {
                 return null;
+            }
+
             idle.Close();
         }
 
@@ -51,7 +54,9 @@ internal sealed class Tier(Quota quota)
         public bool TryCharge(long bytes)
         {
             if (bytes > 0 && (tier.Bytes + bytes > Quota.Bytes || peer.Bytes + bytes > Quota.BytesPerPeer))
+            {
                 return false;
+            }
 
             Charge(bytes);
             return true;
@@ -65,7 +70,9 @@ internal sealed class Tier(Quota quota)
             tier._all.Remove(_inAll);
             peer.Connections.Remove(_inPeer);
             if (peer.Connections.Count == 0)
+            {
                 tier._peers.Remove(connection.Route.Address);
+            }
         }
 
         private static void MoveLast(LinkedList<Connection> list, LinkedListNode<Connection> node)

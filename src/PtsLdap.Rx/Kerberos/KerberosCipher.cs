@@ -46,7 +46,10 @@ internal static class KerberosCipher
         }
 
         for (var i = size - 1; sums.Any(sum => sum > byte.MaxValue); i = (i + size - 1) % size)
+        {
             (sums[(i + size - 1) % size], sums[i]) = (sums[(i + size - 1) % size] + (sums[i] >> 8), sums[i] & byte.MaxValue);
+        }
+
         return [.. sums.Select(sum => (byte)sum)];
     }
 
@@ -62,7 +65,9 @@ internal static class KerberosCipher
     {
         const int MacSize = 12;
         if (message.Length <= Block + MacSize)
+        {
             return null;
+        }
 
         var plain = DecryptStealing(Derive(ForEncryption), message[..^MacSize]);
         return CryptographicOperations.FixedTimeEquals(HMACSHA1.HashData(Derive(ForIntegrity), plain).AsSpan(0, MacSize), message.AsSpan(^MacSize))
@@ -81,7 +86,9 @@ internal static class KerberosCipher
     private static byte[]? DecryptAesSha2(byte[] key, int usage, byte[] message, HashAlgorithmName hash, int macSize)
     {
         if (message.Length < Block + macSize)
+        {
             return null;
+        }
 
         byte[] signed = [.. new byte[Block], .. message[..^macSize]];
         var mac = CryptographicOperations.HmacData(hash, Derive(ForIntegrity, macSize), signed);
@@ -97,7 +104,9 @@ internal static class KerberosCipher
         const int MacSize = 16;
         const int ConfounderSize = 8;
         if (message.Length < MacSize + ConfounderSize)
+        {
             return null;
+        }
 
         var salt = new byte[4];
         BinaryPrimitives.WriteInt32LittleEndian(salt, usage);

@@ -24,7 +24,9 @@ internal static class SessionKeys
             var candidate = HMACMD5.HashData(key, (byte[])[(byte)counter, .. "rxkad\0"u8, 0, 0, 0, 64])[..Fcrypt.BlockSize];
             DesParameters.SetOddParity(candidate);
             if (!DesParameters.IsWeakKey(candidate))
+            {
                 return candidate;
+            }
         }
 
         return null;

@@ -22,7 +22,9 @@ internal sealed record Ticket(string[] Client, string Realm, byte[] SessionKey, 
     public static Ticket Open(int kind, byte[] encoded, IReadOnlyList<ServiceKey> keys)
     {
         if (kind is not (Whole or EncryptedPartOnly))
+        {
             throw new RxkadException(RxkadCode.UnknownKey, $"Its token is a Kerberos 4 ticket under a single-DES key. {ServiceKey.RekeyAdvice}");
+        }
 
         try
         {
@@ -39,11 +41,19 @@ internal sealed record Ticket(string[] Client, string Realm, byte[] SessionKey, 
     public void CheckTimes(DateTimeOffset now)
     {
         if (IsInvalid || Start > now + ClockSkew)
+        {
             throw new RxkadException(RxkadCode.NoAuth, "Its ticket is not valid yet. Check the clocks.");
+        }
+
         if (End <= now)
+        {
             throw new RxkadException(RxkadCode.Expired, "Its ticket has expired.");
+        }
+
         if (Start >= End || (Start != DateTimeOffset.UnixEpoch && End - Start > LongestLife && End.ToUnixTimeSeconds() != uint.MaxValue))
+        {
             throw new RxkadException(RxkadCode.BadTicket, $"Its ticket lasts longer than {LongestLife.Days} days.");
+        }
     }
 
     /// <summary>Reads the encrypted part, in plain text.</summary>
@@ -56,7 +66,9 @@ internal sealed record Ticket(string[] Client, string Realm, byte[] SessionKey, 
         var realm = TextOf(Field(fields, 2));
         var client = new List<string>();
         for (var parts = Field(Field(fields, 3).ReadSequence(), 1).ReadSequence(); parts.HasData;)
+        {
             client.Add(TextOf(parts));
+        }
 
         var signedIn = Field(fields, 5).ReadGeneralizedTime();
         var start = OptionalField(fields, 6)?.ReadGeneralizedTime() ?? signedIn;
@@ -70,7 +82,9 @@ internal sealed record Ticket(string[] Client, string Realm, byte[] SessionKey, 
         var version = OptionalField(fields, 1) is { } given ? IntOf(given) : (int?)null;
         var message = Field(fields, 2).ReadOctetString();
         if (ServiceKey.IsDes(type))
+        {
             throw new RxkadException(RxkadCode.UnknownKey, $"Its ticket is under a single-DES key. {ServiceKey.RekeyAdvice}");
+        }
 
         var fitting = keys.Where(key => key.IsUsable && key.Type == type && key.Version == (version ?? key.Version)).ToList();
         return fitting.Count == 0
@@ -91,7 +105,10 @@ internal sealed record Ticket(string[] Client, string Realm, byte[] SessionKey, 
     private static AsnReader? OptionalField(AsnReader fields, int number)
     {
         while (fields.HasData && fields.PeekTag() is { TagClass: TagClass.ContextSpecific } tag && tag.TagValue < number)
+        {
             fields.ReadEncodedValue();
+        }
+
         return fields.HasData && fields.PeekTag().TagValue == number ? fields.ReadSequence(new Asn1Tag(TagClass.ContextSpecific, number)) : null;
     }
 

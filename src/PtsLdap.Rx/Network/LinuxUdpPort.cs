@@ -46,7 +46,9 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
             {
                 var route = new Route(Swap(parts[i].Address), BinaryPrimitives.ReverseEndianness(parts[i].Port), Swap(parts[i].LocalAddress));
                 if (parts[i].Family == Inet && (messages[i].Flags & Truncated) == 0)
+                {
                     handle(route, new Span<byte>(parts[i].Data, (int)messages[i].Received));
+                }
             }
         }
     }

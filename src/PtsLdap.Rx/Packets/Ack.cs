@@ -45,7 +45,9 @@ internal readonly ref struct Ack
     {
         ack = default;
         if (body.Length < FixedSize || body.Length < FixedSize + body[17])
+        {
             return false;
+        }
 
         var trailer = body[Math.Min(body.Length, FixedSize + body[17] + Padding)..];
         ack = new Ack

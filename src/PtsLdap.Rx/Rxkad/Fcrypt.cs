@@ -21,9 +21,14 @@ internal sealed partial class Fcrypt
     {
         var bits = 0UL;
         foreach (var part in key)
+        {
             bits = (bits << 7) | (uint)(part >> 1);
+        }
+
         for (var round = 0; round < Rounds; round++, bits = ((bits >> 11) | (bits << (KeyBits - 11))) & ((1UL << KeyBits) - 1))
+        {
             _roundKeys[round] = (uint)bits;
+        }
     }
 
     public ulong Encrypt(ulong block)

@@ -37,7 +37,10 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
     {
         var sum = 1_000_003u;
         foreach (var part in response[..TicketAt])
+        {
             sum = part + (sum * 0x1020_4081);
+        }
+
         return sum;
     }
 
@@ -45,7 +48,10 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
     {
         ReadOnlySpan<int> words = [Version, nonce, (int)options.LowestLevel, 0];
         for (var i = 0; i < words.Length; i++)
+        {
             BinaryPrimitives.WriteInt32BigEndian(body[(4 * i)..], words[i]);
+        }
+
         return 4 * words.Length;
     }
 
@@ -61,7 +67,10 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
         catch (RxkadException refusal)
         {
             if (_refusals.Allows((int)refusal.Code, time))
+            {
                 LogRefusal(log, route.PeerAddress, refusal.Message);
+            }
+
             return (null, refusal.Code);
         }
     }
@@ -71,9 +80,14 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
     private RxkadSession Check(Span<byte> response, ConnectionKey connection, int nonce)
     {
         if (response.Length < TicketAt || IntAt(response, TicketLengthAt) is var length && length > response.Length - TicketAt)
+        {
             throw new RxkadException(RxkadCode.PacketShort, "Its response is cut short.");
+        }
+
         if (length is < MinTicketSize or > MaxTicketSize)
+        {
             throw new RxkadException(RxkadCode.TicketLength, $"Its ticket has {length} bytes; rxkad takes from {MinTicketSize} to {MaxTicketSize}.");
+        }
 
         var ticket = Ticket.Open(IntAt(response, TicketKindAt), response.Slice(TicketAt, length).ToArray(), options.Keys());
         ticket.CheckTimes(time.GetUtcNow());
@@ -86,12 +100,19 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
         WriteEndpoint(endpoint, connection);
         var calls = new uint[Header.Channels];
         for (var i = 0; i < calls.Length; i++)
+        {
             calls[i] = (uint)IntAt(response, CallNumbersAt + (4 * i));
+        }
 
         if (checksum != ChecksumOf(response) || !response.Slice(SealedAt, EndpointSize).SequenceEqual(endpoint) || calls.Any(call => call > int.MaxValue))
+        {
             throw new RxkadException(RxkadCode.SealedInconsistent, "Its response was changed, or was made for another connection.");
+        }
+
         if (IntAt(response, NonceAt) != unchecked(nonce + 1))
+        {
             throw new RxkadException(RxkadCode.OutOfSequence, "Its response answers another challenge.");
+        }
 
         var level = (RxkadLevel)IntAt(response, LevelAt);
         return level >= options.LowestLevel && level <= RxkadLevel.Crypt ? new RxkadSession(ticket, principal, level, connection, calls)

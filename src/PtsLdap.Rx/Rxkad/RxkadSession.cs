@@ -36,11 +36,19 @@ internal sealed class RxkadSession
     public bool TryOpen(in Header header, ref Span<byte> body)
     {
         if (header.Checksum != ChecksumOf(header))
+        {
             return false;
+        }
+
         if (_level == RxkadLevel.Clear)
+        {
             return true;
+        }
+
         if (body.Length < Fcrypt.BlockSize)
+        {
             return false;
+        }
 
         var sealedPart = SealedPartOf(body);
         _cipher.Decrypt(sealedPart, _level == RxkadLevel.Crypt ? _chain : 0);
@@ -60,7 +68,9 @@ internal sealed class RxkadSession
     {
         header.Checksum = ChecksumOf(header);
         if (_level == RxkadLevel.Clear)
+        {
             return length;
+        }
 
         var end = PrefixSize + length;
         var padded = _level == RxkadLevel.Crypt ? (end + Fcrypt.BlockSize - 1) & -Fcrypt.BlockSize : Math.Max(end, Fcrypt.BlockSize);

@@ -34,7 +34,10 @@ internal struct PooledBytes(int capacity)
     public void Release()
     {
         if (_array is { Length: <= LargestPooled })
+        {
             ArrayPool<byte>.Shared.Return(_array);
+        }
+
         (_array, Length) = (null, 0);
     }
 

@@ -31,14 +31,18 @@ public ref struct XdrReader(ReadOnlySpan<byte> data)
     {
         var words = Take(4 * characters.Length);
         for (var i = 0; i < characters.Length; i++)
+        {
             characters[i] = Failed ? (byte)0 : words[(4 * i) + 3];
+        }
     }
 
     private ReadOnlySpan<byte> Take(int length)
     {
         Failed |= length > _rest.Length;
         if (Failed)
+        {
             return default;
+        }
 
         var taken = _rest[..length];
         _rest = _rest[length..];

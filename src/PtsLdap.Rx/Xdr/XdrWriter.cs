@@ -16,7 +16,9 @@ public sealed class XdrWriter(int capacity = 64) : Reply
     {
         words.Clear();
         for (var i = 0; i < text.Length; i++)
+        {
             words[(4 * i) + 3] = text[i];
+        }
     }
 
     public XdrWriter Write(int value)

@@ -28,7 +28,10 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
             {
                 var cause = fault.GetBaseException().Message;
                 if (cause != lastFault)
+                {
                     LogFault(log, folder, cause);
+                }
+
                 lastFault = cause;
                 await Task.Delay(RetryDelay, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
@@ -51,7 +54,10 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
             }
 
             if (lastRound)
+            {
                 return;
+            }
+
             await store.NewerThan(version).WaitAsync(stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await Task.Delay(Pause, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }

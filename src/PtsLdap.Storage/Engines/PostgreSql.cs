@@ -32,7 +32,9 @@ internal sealed class PostgreSqlContext(string connectionString) : CellContext("
             {
                 copy.StartRow();
                 foreach (var column in table.Columns)
+                {
                     copy.Write(column.ValueIn(row), column.StoreType);
+                }
             }
 
             copy.Complete();

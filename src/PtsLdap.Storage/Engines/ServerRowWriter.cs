@@ -25,9 +25,13 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
         foreach (var chunk in rows.Chunk(BulkRows))
         {
             if (chunk.Length <= FewRows)
+            {
                 Save(chunk, EntityState.Added);
+            }
             else
+            {
                 Copy(TableOf<T>(), chunk);
+            }
         }
     }
 
@@ -40,7 +44,9 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
         foreach (var same in rows.GroupBy(row => row.GroupId, row => row.MemberId))
         {
             foreach (var members in same.Chunk(KeysPerStatement).Select(some => some.ToList()))
+            {
                 Context.Memberships.Where(row => row.GroupId == same.Key && members.Contains(row.MemberId)).ExecuteDelete();
+            }
         }
     }
 
@@ -51,7 +57,10 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
         foreach (var chunk in rows.Chunk(KeysPerStatement))
         {
             foreach (var row in chunk)
+            {
                 Context.Entry(row).State = state;
+            }
+
             Context.SaveChanges();
             Context.ChangeTracker.Clear();
         }

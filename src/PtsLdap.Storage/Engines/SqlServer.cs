@@ -38,7 +38,10 @@ internal sealed class SqlServerContext(string connectionString) : CellContext("L
         public override InterceptionResult<int> NonQueryExecuting(DbCommand command, CommandEventData eventData, InterceptionResult<int> result)
         {
             if (eventData.CommandSource is CommandSource.ExecuteUpdate or CommandSource.ExecuteDelete)
+            {
                 command.CommandText = $"SET NOCOUNT OFF;\n{command.CommandText}";
+            }
+
             return result;
         }
     }
@@ -56,9 +59,15 @@ internal sealed class SqlServerContext(string connectionString) : CellContext("L
             };
             using var data = new DataTable { Locale = System.Globalization.CultureInfo.InvariantCulture };
             foreach (var column in table.Columns)
+            {
                 copy.ColumnMappings.Add(data.Columns.Add(column.Name, column.Type).ColumnName, column.Name);
+            }
+
             foreach (var row in rows)
+            {
                 data.Rows.Add([.. table.Columns.Select(column => column.ValueIn(row))]);
+            }
+
             copy.WriteToServer(data);
         }
     }

@@ -43,7 +43,9 @@ internal sealed class SqliteContext(string connectionString) : CellContext("BINA
         {
             // EF Core tells whether the file exists by opening it read-only, and a copy of a store may not be in this mode yet.
             if (connection.ConnectionString.Contains("Mode=ReadOnly", StringComparison.Ordinal))
+            {
                 return;
+            }
 
             using var command = connection.CreateCommand();
             command.CommandText =

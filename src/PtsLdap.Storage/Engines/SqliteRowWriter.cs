@@ -27,7 +27,10 @@ internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
             after.Version, after.Mark.Stamp, after.Cell.MaxIds.User, after.Cell.MaxIds.Group, after.Cell.LastSerial, before.Version, before.Mark.Stamp,
         ];
         for (var i = 0; i < values.Length; i++)
+        {
             Check(raw.sqlite3_bind_int64(_advance, i + 1, values[i]));
+        }
+
         Step(_advance);
         return raw.sqlite3_changes(Handle) == 1;
     }
@@ -44,7 +47,10 @@ internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
     {
         _advance?.Dispose();
         foreach (var (_, statement) in _statements.Values)
+        {
             statement.Dispose();
+        }
+
         base.Dispose();
     }
 
@@ -77,13 +83,18 @@ internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
         where T : class
     {
         if (!_statements.TryGetValue((typeof(T), state), out var known))
+        {
             _statements[(typeof(T), state)] = known = (TableOf<T>(), Prepare(SqlFor(TableOf<T>(), state)));
+        }
 
         var used = raw.sqlite3_bind_parameter_count(known.Statement);
         foreach (var row in rows)
         {
             for (var i = 0; i < used; i++)
+            {
                 Check(Bind(known.Statement, i + 1, known.Table.Columns[i].ValueIn(row)));
+            }
+
             Step(known.Statement);
         }
     }
@@ -104,6 +115,8 @@ internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
     private void Check(int result)
     {
         if (result != raw.SQLITE_OK)
+        {
             SqliteException.ThrowExceptionForRC(result, Handle);
+        }
     }
 }

@@ -45,16 +45,24 @@ public sealed class Journal(Database database)
     internal static List<Change>? Changes(CellContext context, Mark from, Mark to)
     {
         if (from.Version >= to.Version)
+        {
             return from == to ? [] : null;
+        }
 
         var (changes, at) = (new List<Change>(), from.Version == 0 ? from : (Mark?)null);
         foreach (var row in context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version).OrderBy(row => row.Seq))
         {
             var mark = new Mark(row.Seq, row.Stamp);
             if (at is { } last ? row.Seq != last.Version + 1 || row.Event is JournalEvent.Imported or JournalEvent.BackupRestored : mark != from)
+            {
                 return null;
+            }
+
             if (at is not null && ChangeFormat.Read(row) is { } change)
+            {
                 changes.Add(change);
+            }
+
             at = mark;
         }
 
@@ -71,15 +79,30 @@ public sealed class Journal(Database database)
         }
 
         if (query.Actor is var (actorId, actorName))
+        {
             rows = rows.Where(row => (actorId != null && row.ActorId == actorId) || row.ActorName == actorName);
+        }
+
         if (query.Since is { } since)
+        {
             rows = rows.Where(row => row.Time >= since);
+        }
+
         if (query.Until is { } until)
+        {
             rows = rows.Where(row => row.Time < until);
+        }
+
         if (query.Events.ToList() is [_, ..] events)
+        {
             rows = rows.Where(row => events.Contains(row.Event));
+        }
+
         if (query.Subject is { Value: var subject })
+        {
             rows = rows.Where(row => row.EntryId == subject);
+        }
+
         return (query.NewestFirst ? rows.OrderByDescending(row => row.Seq) : rows.OrderBy(row => row.Seq)).Take(query.Limit);
     }
 

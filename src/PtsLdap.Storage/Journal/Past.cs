@@ -14,7 +14,9 @@ public sealed class Past(CellStore store)
     {
         var now = store.Current;
         if (store.ViewFor(caller).AdministratorsOnly("look into the past") is { } denied)
+        {
             return denied;
+        }
 
         var forgotten = store.Journal.Search(new JournalQuery(0, 1)) is [{ Seq: > 1 } oldest] ? oldest : null;
         if ((LastImport(since: time) ?? forgotten) is { } start && start.Time > time)
@@ -42,7 +44,9 @@ public sealed class Past(CellStore store)
     private Answer<RestoreGroup> CommandFor(Party group, EntryName? name)
     {
         if (Deletions(group).FirstOrDefault(row => row.Event == JournalEvent.GroupDeleted) is not { } deletion || LastImport(since: deletion.Time) is not null)
+        {
             return new Refusal(RefusalCode.NoEntry, "The journal holds no deletion of a group with this name or id.");
+        }
 
         // The rows of the same command stand just before it. An earlier removal is not among them, even if it shared the commit.
         var (entry, steps, lastSerial) = ChangeFormat.ReadDeletion(deletion);
@@ -60,7 +64,9 @@ public sealed class Past(CellStore store)
     private IEnumerable<JournalRecord> Deletions(Party entry)
     {
         foreach (var row in store.Journal.Search(new JournalQuery(0, 100, entry) { Events = Deaths, NewestFirst = true }))
+        {
             yield return row;
+        }
     }
 
     /// <summary>Null if the entry did not exist then.</summary>
@@ -73,9 +79,13 @@ public sealed class Past(CellStore store)
         foreach (var row in store.Journal.Search(id.IsGroup ? since with { Subject = id } : since with { Entry = new Party(id.Value, null) }))
         {
             if (row.Event is JournalEvent.MemberAdded or JournalEvent.MemberRemoved && (id.IsGroup ? row.Other : row.Entry) is { Id: { } other } party)
+            {
                 _ = row.Event == JournalEvent.MemberAdded ? members.Remove(other) : members.TryAdd(other, party);
+            }
             else if (row.Entry?.Id == id.Value)
+            {
                 existed = Deaths.Contains(row.Event) || (existed && !Births.Contains(row.Event));
+            }
         }
 
         return existed ? new PastMembership(entry, [.. members.Values.OrderBy(member => member.Id)]) : null;

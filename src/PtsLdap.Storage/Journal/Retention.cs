@@ -33,7 +33,9 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
     public async Task PruneAsync(CancellationToken stopping)
     {
         if (keep is not { } period || stopping.IsCancellationRequested)
+        {
             return;
+        }
 
         var published = !publishes && store.Current.Leader is null ? long.MaxValue
             : store.Memos.Read(PlaceTopic).TryGetValue(0, out var place) ? long.Parse(place, System.Globalization.CultureInfo.InvariantCulture) : 0;

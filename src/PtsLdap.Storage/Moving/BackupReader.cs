@@ -19,9 +19,14 @@ public sealed class BackupReader : IDisposable
         _lines = new StreamReader(Backup.IsPacked(start) ? new GZipStream(file, CompressionMode.Decompress) : file, bufferSize: 1 << 16);
         var first = Next();
         if (!Backup.Begins(System.Text.Encoding.UTF8.GetBytes(first)))
+        {
             throw Damaged("this is not a PtsLdap backup. If it is a packed database or dump, unpack it first");
+        }
+
         if (Parse<JsonElement>(first).TryGetProperty("version", out var version) && version.ToString() != $"{Backup.Version}")
+        {
             throw Damaged($"the backup has the format version {version}, which this program does not know. Upgrade ptsldap");
+        }
     }
 
     public string Summary =>
@@ -40,7 +45,9 @@ public sealed class BackupReader : IDisposable
     internal IEnumerable<T> Rows<T>()
     {
         if (Next() != Backup.NameOf<T>())
+        {
             throw Damaged($"the table {Backup.NameOf<T>()} should begin here");
+        }
 
         var (count, line) = (0L, Next());
         for (; line.StartsWith('{'); count++, line = Next())
@@ -64,7 +71,9 @@ public sealed class BackupReader : IDisposable
     internal void End()
     {
         if (Next() != Backup.LastLine || NextOrEnd() is not null)
+        {
             throw Damaged("the backup should end here");
+        }
     }
 
     private string Next() => NextOrEnd() ?? throw Damaged("the backup is cut short");

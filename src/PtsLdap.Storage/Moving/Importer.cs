@@ -60,7 +60,10 @@ public sealed class Importer(Database database, TimeProvider time)
     private static IEnumerable<T> Counted<T>(IEnumerable<T> rows, string what, ImportOrder order) => rows.Select((row, count) =>
     {
         if (count % 20_000 == 0)
+        {
             order.Report($"Writing {what}: {count}");
+        }
+
         return row;
     });
 

@@ -25,7 +25,9 @@ public static class MembershipTable
         foreach (var group in cell.Entries)
         {
             foreach (var member in cell.MembersOf(group.Id))
+            {
                 csv.Write(group.Name.ToString(), cell.Find(member)?.Name.ToString(), group.Id.Value, member.Value);
+            }
         }
     }
 
@@ -37,7 +39,9 @@ public static class MembershipTable
         var layout = layouts.Select(guess => Header(guess.Delimiter, guess.Top))
             .Concat(layouts.Select(guess => Headless(guess.Delimiter, guess.Top, cell))).FirstOrDefault(found => found is not null);
         if (layout is null)
+        {
             return null;
+        }
 
         var (additions, present, problems) = (new List<AddMember>(), 0, new List<string>());
         foreach (var (number, cells) in Rows(text, layout.Delimiter)
@@ -97,7 +101,10 @@ public static class MembershipTable
     private static IEnumerable<string> Spellings(string value)
     {
         if (value is ['\'', .. var quoted] && Csv.NeedsApostrophe(quoted))
+        {
             yield return quoted;
+        }
+
         yield return value;
 
         // Western spreadsheets save "CSV" in Windows-1252, and Macs write accents as separate characters.
@@ -119,7 +126,9 @@ public static class MembershipTable
         };
         using var parser = new CsvParser(new StringReader(text), settings);
         for (var number = 1; parser.Read(); number++)
+        {
             yield return (number, parser.Record ?? []);
+        }
     }
 
     private sealed record Layout(string Delimiter, int HeaderRow, int Group, int Member);

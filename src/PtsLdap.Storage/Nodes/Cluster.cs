@@ -70,12 +70,17 @@ public sealed partial class Cluster
         while (!stopping.IsCancellationRequested)
         {
             if (IsShared)
+            {
                 await BeatAsync(leaving: false).ConfigureAwait(false);
+            }
+
             await Task.Delay(IsShared ? BeatInterval : Timeout.InfiniteTimeSpan, _time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         if (IsShared)
+        {
             await BeatAsync(leaving: true).ConfigureAwait(false);
+        }
     }
 
     /// <summary>Runs some work whenever this node holds the lease, and cancels it when the lease is lost.</summary>
@@ -85,7 +90,9 @@ public sealed partial class Cluster
         while (await ChangeAsync(to: true, stopping).ConfigureAwait(false))
         {
             if (IsShared)
+            {
                 LogLeading(_log, Node);
+            }
 
             using var term = CancellationTokenSource.CreateLinkedTokenSource(stopping);
             var working = work(term.Token);
@@ -93,7 +100,9 @@ public sealed partial class Cluster
             await term.CancelAsync().ConfigureAwait(false);
             await working.ConfigureAwait(false);
             if (!stopping.IsCancellationRequested)
+            {
                 LogDeposed(_log, Node);
+            }
         }
     }
 
@@ -125,11 +134,15 @@ public sealed partial class Cluster
             return true;
         }).ConfigureAwait(false);
         if (beaten.Refusal is not null)
+        {
             return;
+        }
 
         Volatile.Write(ref _renewed, holds ? started : 0);
         if (holds && _store.Current.Leader != Node)
+        {
             await _store.RefreshAsync().ConfigureAwait(false);
+        }
     }
 
     /// <summary>Runs with the cell's row locked.</summary>
@@ -137,12 +150,17 @@ public sealed partial class Cluster
     {
         var row = context.ReadCellRow();
         if (row.Beat != _watched.Beat)
+        {
             _watched = (row.Beat, _time.GetTimestamp());
+        }
 
         var takes = _wanted && !leaving && (row.Leader is null || row.Leader == Node || _time.GetElapsedTime(_watched.At) > Term);
         var leader = takes ? Node : null;
         if (takes || row.Leader == Node)
+        {
             context.Cell.ExecuteUpdate(cell => cell.SetProperty(lease => lease.Leader, leader).SetProperty(lease => lease.Beat, lease => lease.Beat + 1));
+        }
+
         return takes;
     }
 

@@ -56,9 +56,14 @@ internal sealed partial class Replica : IDisposable
         var mine = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var look = Interlocked.CompareExchange(ref _nextLook, mine, null) ?? mine;
         if (look == mine)
+        {
             _asked.Release();
+        }
+
         while (!look.Task.IsCompleted && !IsAway && !_stopping)
+        {
             await look.Task.WaitAsync(Patience / 4).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
     }
 
     /// <summary>Shows what this node has just committed, unless the watcher has seen it first.</summary>
@@ -85,7 +90,9 @@ internal sealed partial class Replica : IDisposable
             var next = changes is null ? Reload(stored.Version)
                 : new Snapshot(changes.Aggregate(known.Cell, (cell, change) => cell.Apply(change)), stored.Mark, stored.Leader);
             if (Show(next, current => ReferenceEquals(current, known)))
+            {
                 return;
+            }
 
             // The other thread has moved the copy meanwhile, but perhaps not as far.
             known = Current;
@@ -105,7 +112,9 @@ internal sealed partial class Replica : IDisposable
         {
             var old = _state;
             if (!replaces(old.Snapshot))
+            {
                 return false;
+            }
 
             _state = new State(snapshot);
             old.Replaced.SetResult();
@@ -123,7 +132,10 @@ internal sealed partial class Replica : IDisposable
 
             // A connection that was open may merely have been closed, by a restart that is over.
             if (!TryLook(ref context, isLastTry: context is null))
+            {
                 TryLook(ref context, isLastTry: true);
+            }
+
             look?.SetResult();
         }
 
@@ -148,7 +160,10 @@ internal sealed partial class Replica : IDisposable
             CatchUp(context, known, stored);
             Volatile.Write(ref _lastSeen, asked);
             if (Interlocked.Exchange(ref _fault, null) is not null)
+            {
                 LogBack(_log);
+            }
+
             return true;
         }
         catch (Exception fault)
@@ -156,7 +171,10 @@ internal sealed partial class Replica : IDisposable
             context?.Dispose();
             context = null;
             if (isLastTry && StoreException.From(fault).Message is var message && Interlocked.Exchange(ref _fault, message) != message)
+            {
                 LogAway(_log, message, StoreException.IsFault(fault) ? null : fault);
+            }
+
             return isLastTry;
         }
     }

@@ -84,7 +84,9 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         modelBuilder.Entity<MemoRow>().HasKey(memo => new { memo.Topic, memo.Item });
 
         foreach (var property in modelBuilder.Model.GetEntityTypes().SelectMany(type => type.GetProperties()))
+        {
             property.ValueGenerated = ValueGenerated.Never;
+        }
     }
 
     private sealed class UtcConverter() : ValueConverter<DateTime, DateTime>(time => time, time => DateTime.SpecifyKind(time, DateTimeKind.Utc));

@@ -29,7 +29,10 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
     public void Accept(Decision decision, Origin origin)
     {
         foreach (var (step, change) in decision.Changes.Index())
+        {
             Note(ChangeFormat.Write(change, Cell, decision.After, step), origin);
+        }
+
         _changes.AddRange(decision.Changes);
         Cell = decision.After;
     }
@@ -45,7 +48,9 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
     {
         using var transaction = context.Database.BeginTransaction();
         if (!context.Rows.Advance(start, Result))
+        {
             return false;
+        }
 
         context.Rows.Write(start.Cell, Cell, _changes);
         context.Rows.Insert(_rows);

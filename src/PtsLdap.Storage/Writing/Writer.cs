@@ -44,14 +44,18 @@ internal sealed partial class Writer : IDisposable
         Answer<T> answer = Unavailable;
         var request = new Request(batch => answer = decide(batch));
         if (_replica.IsAway || !TryEnqueue(request))
+        {
             return Unavailable;
+        }
 
         // A request that waits behind a frozen transaction has not been tried, and can go to another node.
         while (_database.IsShared && !request.Outcome.Task.IsCompleted)
         {
             await ((Task)request.Outcome.Task).WaitAsync(Replica.Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (_replica.IsAway && request.TryTake())
+            {
                 return Unavailable;
+            }
         }
 
         return await request.Outcome.Task.ConfigureAwait(false) ?? answer;
@@ -86,7 +90,9 @@ internal sealed partial class Writer : IDisposable
             while (requests.Count < MaxBatch && _waiting.TryTake(out var request, requests.Count == 0 ? Timeout.Infinite : 0))
             {
                 if (request.TryTake())
+                {
                     requests.Add(request);
+                }
             }
 
             var failure = requests.Count == 0 ? null : Write(requests, mayRetry: _context is not null);
@@ -106,7 +112,9 @@ internal sealed partial class Writer : IDisposable
             {
                 batch = new Batch(_replica.Current, _time.GetUtcNow());
                 foreach (var request in requests)
+                {
                     request.Decide(batch);
+                }
 
                 var started = Stopwatch.GetTimestamp();
                 if (batch.Commit(context))
@@ -117,7 +125,9 @@ internal sealed partial class Writer : IDisposable
 
                 _replica.CatchUp(context);
                 if (ReferenceEquals(_replica.Current, batch.Start))
+                {
                     throw new StoreException("The update of the table Cell changed no row, though no other node has written. Check for triggers on it.");
+                }
             }
         }
         catch (Exception fault)
@@ -127,13 +137,21 @@ internal sealed partial class Writer : IDisposable
             _context = null;
             var written = batch is { WasSent: true, HasRows: true } ? FindOut(batch) : false;
             if (written == true)
+            {
                 return Committed(batch!);
+            }
+
             if (written == false && mayRetry && !_replica.IsAway)
+            {
                 return Write(requests, mayRetry: false);
+            }
 
             var message = StoreException.From(fault).Message;
             if (Interlocked.Exchange(ref _fault, message) != message)
+            {
                 LogFault(_log, message, StoreException.IsFault(fault) ? null : fault);
+            }
+
             return written is null ? Unknown : Unavailable;
         }
     }
@@ -142,7 +160,10 @@ internal sealed partial class Writer : IDisposable
     {
         _replica.Advance(batch.Result);
         if (Interlocked.Exchange(ref _fault, null) is not null)
+        {
             LogRecovered(_log);
+        }
+
         return null;
     }
 

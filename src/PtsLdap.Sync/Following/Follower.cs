@@ -44,7 +44,10 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
             var settledUnder = store.Memos.Read(SettledTopic).GetValueOrDefault(0);
             var agenda = await DecideAsync(mirror, settledUnder, approved, (acts, _, troubles) => CarryOutAsync(acts, troubles, run, stopping));
             if (agenda.Hold is null && settledUnder != _reader.Fingerprint)
+            {
                 await store.Memos.WriteAsync([(SettledTopic, 0, _reader.Fingerprint)]);
+            }
+
             (_standing, _plannedAt) = (new Standing([.. agenda.Troubles.OrderBy(trouble => trouble.Kind)], agenda.Hold), store.Current.Version);
         }
 
@@ -74,11 +77,18 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     private static Decision? Record(Act act, Answer<Decision> answer, List<Trouble> troubles, RunRecord run)
     {
         if (!answer.IsRefused(out var refusal))
+        {
             run.Did(act.Counts, act.Lines);
+        }
         else if (refusal.Code is RefusalCode.Unavailable or RefusalCode.DatabaseFailed)
+        {
             throw new StoreException(refusal.Reason);
+        }
         else
+        {
             troubles.Add(new Trouble(TroubleKind.SetAside, act.Name, null, $"{refusal.Reason} It will be tried again."));
+        }
+
         return refusal is null ? answer.Value : null;
     }
 
@@ -101,10 +111,15 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
             wave.Add((act, store.ExecuteAsync(act.Command, Origin.Sync)));
             size += (act.Command as Together)?.Commands.Count ?? 1;
             if (size < ChangesPerWave && index < acts.Count - 1)
+            {
                 continue;
+            }
 
             foreach (var (sent, answer) in wave)
+            {
                 Record(sent, await answer, troubles, run);
+            }
+
             (wave, size) = ([], 0);
             stopping.ThrowIfCancellationRequested();
         }

@@ -28,7 +28,10 @@ internal static class Settlement
         }
 
         if (claimants.Value[entry.Name].ToList() is not [var source] || source.IsGroup != entry.Id.IsGroup || source.Uuid == entry.Link?.Uuid)
+        {
             return Refuse($"There is nothing to resolve: it takes exactly one other entry in the directory that wants the name {entry.Name}.");
+        }
+
         if (verdict == Verdict.Same)
         {
             return cell.Entries.FirstOrDefault(other => other.Link?.Uuid == source.Uuid) is { } taken

@@ -20,11 +20,19 @@ internal static class ConnectionProbe
         try
         {
             if (!client.ConnectAsync(server.Host, server.Port).Wait(Patience))
+            {
                 return "the host does not answer. Check Directory.Url and the firewall.";
+            }
+
             if (!settings.UsesTls(server))
+            {
                 return null;
+            }
+
             if (!server.IsLdaps && !StartTls(client.GetStream()))
+            {
                 return "the server refuses StartTLS. Give it a certificate, or use ldaps://.";
+            }
 
             using var tls = new SslStream(client.GetStream());
             tls.AuthenticateAsClient(new SslClientAuthenticationOptions
@@ -84,7 +92,9 @@ internal static class ConnectionProbe
         {
             request.WriteInteger(1);
             using (request.PushSequence(new Asn1Tag(TagClass.Application, 23)))
+            {
                 request.WriteOctetString("1.3.6.1.4.1.1466.20037"u8, new Asn1Tag(TagClass.ContextSpecific, 0));
+            }
         }
 
         stream.Write(request.Encode());

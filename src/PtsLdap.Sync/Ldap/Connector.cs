@@ -34,6 +34,8 @@ internal sealed class Connector(DirectorySettings settings, Func<bool>? mayWrite
     public void Avoid(ServerUrl server)
     {
         if (_servers[_preferred] == server)
+        {
             _preferred = (_preferred + 1) % _servers.Count;
+        }
     }
 }

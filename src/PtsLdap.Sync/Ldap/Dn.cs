@@ -31,16 +31,24 @@ internal sealed class Dn : LdapValue
     public static Dn? TryParse(string text)
     {
         if (text.Length == 0)
+        {
             return Root;
+        }
 
         var key = new StringBuilder(text.Length);
         for (var rest = text.AsSpan(); ; key.Append(','))
         {
             var end = EndOf(rest, ',');
             if (!AppendRdn(key, rest[..end]))
+            {
                 return null;
+            }
+
             if (end == rest.Length)
+            {
                 return new Dn(text, key.ToString());
+            }
+
             rest = rest[(end + 1)..];
         }
     }
@@ -66,7 +74,9 @@ internal sealed class Dn : LdapValue
     private static bool AppendRdn(StringBuilder key, ReadOnlySpan<char> rdn)
     {
         if (EndOf(rdn, '+') == rdn.Length)
+        {
             return AppendPair(key, rdn);
+        }
 
         // The parts of a component with several values may come in any order.
         var parts = new List<string>();
@@ -74,7 +84,10 @@ internal sealed class Dn : LdapValue
         {
             var (part, length) = (new StringBuilder(), EndOf(rdn[start..], '+'));
             if (!AppendPair(part, rdn.Slice(start, length)))
+            {
                 return false;
+            }
+
             parts.Add(part.ToString());
             start += length + 1;
         }
@@ -89,22 +102,34 @@ internal sealed class Dn : LdapValue
         var type = pair[..Math.Max(equals, 0)].Trim(' ');
         var written = pair[(equals + 1)..];
         if (type.IsEmpty || type.ContainsAnyExcept(TypeCharacters))
+        {
             return false;
+        }
 
         AppendLower(key, type).Append('=');
         if (!written.ContainsAnyExcept(Plain))
+        {
             AppendLower(key, written);
+        }
         else if (Unescape(written) is { } value)
+        {
             key.Append(Escape(Fold(value)));
+        }
         else
+        {
             return false;
+        }
+
         return true;
     }
 
     private static StringBuilder AppendLower(StringBuilder key, ReadOnlySpan<char> ascii)
     {
         foreach (var c in ascii)
+        {
             key.Append(char.IsAsciiLetterUpper(c) ? (char)(c | 0x20) : c);
+        }
+
         return key;
     }
 
@@ -114,9 +139,14 @@ internal sealed class Dn : LdapValue
         for (var i = 0; i < text.Length; i++)
         {
             if (text[i] == separator)
+            {
                 return i;
+            }
+
             if (text[i] == '\\')
+            {
                 i++;
+            }
         }
 
         return text.Length;
@@ -125,16 +155,22 @@ internal sealed class Dn : LdapValue
     private static string Escape(string value)
     {
         if (!value.AsSpan().ContainsAnyExcept(Plain))
+        {
             return value;
+        }
 
         var text = new StringBuilder();
         for (var i = 0; i < value.Length; i++)
         {
             var c = value[i];
             if (c is < ' ' or '\x7F' or '"' or '+' or ',' or ';' or '<' or '=' or '>' or '\\' or '#' || (c == ' ' && (i == 0 || i == value.Length - 1)))
+            {
                 text.Append(CultureInfo.InvariantCulture, $"\\{(int)c:X2}");
+            }
             else
+            {
                 text.Append(c);
+            }
         }
 
         return text.ToString();
@@ -147,13 +183,21 @@ internal sealed class Dn : LdapValue
         for (var i = 0; i < bytes.Length; i++, length++)
         {
             if (bytes[i] != '\\')
+            {
                 bytes[length] = bytes[i];
+            }
             else if (i + 2 < bytes.Length && byte.TryParse(bytes.AsSpan(i + 1, 2), NumberStyles.AllowHexSpecifier, null, out var coded))
+            {
                 (bytes[length], i) = (coded, i + 2);
+            }
             else if (++i < bytes.Length)
+            {
                 bytes[length] = bytes[i];
+            }
             else
+            {
                 return null;
+            }
         }
 
         return Encoding.UTF8.GetString(bytes, 0, length);

@@ -42,15 +42,22 @@ internal sealed partial record Filter
         }
 
         if (text.AsSpan(at) is not ['(', ('&' or '|' or '!') and var joiner, ..])
+        {
             return false;
+        }
 
         var count = 0;
         for (at += 2; at < text.Length && text[at] != ')'; count++)
         {
             if (!Skip(text, ref at))
+            {
                 return false;
+            }
+
             while (at < text.Length && text[at] == ' ')
+            {
                 at++;
+            }
         }
 
         return at++ < text.Length && count > 0 && (joiner != '!' || count == 1);

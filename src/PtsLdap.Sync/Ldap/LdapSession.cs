@@ -47,13 +47,18 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
 
         // Without this, a search from a domain's root also refers to the forest's other partitions.
         if (kind == DirectoryKind.ActiveDirectory)
+        {
             request.Controls.Add(new DomainScopeControl { IsCritical = false });
+        }
 
         do
         {
             var response = Whole((SearchResponse)wire.Send(request, $"reading {@base}"), @base);
             foreach (SearchResultEntry entry in response.Entries)
+            {
                 yield return Complete(entry);
+            }
+
             page.Cookie = response.Controls.OfType<PageResultResponseControl>().SingleOrDefault()?.Cookie ?? [];
         }
         while (page.Cookie.Length > 0);
@@ -137,9 +142,13 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
         {
             // Windows sends a large attribute in ranges, beside an empty one of the plain name.
             if (attribute.Name.IndexOf(RangeOption, StringComparison.OrdinalIgnoreCase) is >= 0 and var option)
+            {
                 attributes[attribute.Name[..option]] = AllRanges(dn, attribute.Name[..option], attribute);
+            }
             else
+            {
                 attributes.TryAdd(attribute.Name, ValuesOf(attribute));
+            }
         }
 
         return new LdapEntry(dn, attributes);

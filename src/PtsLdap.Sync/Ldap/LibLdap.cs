@@ -71,7 +71,9 @@ internal sealed partial class LibLdap(LdapConnection connection)
     private static void Check(int result, string what)
     {
         if (result != 0)
+        {
             throw new DirectoryFaultException($"The LDAP library does not accept {what}.");
+        }
     }
 
     [LibraryImport(Library, EntryPoint = "ldap_get_option")]

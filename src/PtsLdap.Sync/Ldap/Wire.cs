@@ -56,11 +56,16 @@ internal sealed class Wire : IDisposable
             var timedOut = wire is { _wasCut: true };
             wire?.Dispose();
             if (fault.GetBaseException() is DllNotFoundException)
+            {
                 throw new DirectoryFaultException("OpenLDAP's client library is missing. Install the package libldap (libldap-2.5-0 on Debian 12).", fault);
+            }
 
             // The client reports a wrong certificate, a closed port and an unknown host all as error 81.
             if (fault is DirectoryFaultException && !timedOut && ConnectionProbe.Explain(settings, server) is { } cause)
+            {
                 throw new DirectoryFaultException($"{server}: {cause}", fault);
+            }
+
             throw;
         }
     }
@@ -75,7 +80,10 @@ internal sealed class Wire : IDisposable
 
         _library?.PrepareGssapi(_settings.UsesTls(Server));
         if (OperatingSystem.IsWindows())
+        {
             _connection.SessionOptions.Sealing = !_settings.UsesTls(Server);
+        }
+
         _connection.AuthType = AuthType.Negotiate;
         Bind("with GSSAPI", null,
             "It needs a Kerberos ticket (KRB5CCNAME or KRB5_CLIENT_KTNAME), the SASL module for GSSAPI, and a URL with the host name of the server's key.");
@@ -85,7 +93,9 @@ internal sealed class Wire : IDisposable
     {
         // A server takes a name with an empty password for an anonymous caller, and reports success.
         if (password.Length == 0 || password.Contains('\0') || !_settings.MaySendPasswordTo(Server))
+        {
             throw new DirectoryFaultException($"The password is empty, or would go to {Server} unencrypted.") { IsBadLogin = true };
+        }
 
         _connection.AuthType = AuthType.Basic;
         Bind($"as {name}", new NetworkCredential(name, password), "Check Directory.BindDn and the password, and whether the server demands TLS.");
@@ -109,7 +119,10 @@ internal sealed class Wire : IDisposable
         // The client may have dialled again by itself, and would then be anonymous: it would see less, and be allowed less.
         var matters = request is SearchRequest || response.ResultCode != ResultCode.Success;
         if (matters && _boundFrom is not null && !WithSocket(socket => _boundFrom.Equals(socket.LocalEndPoint)))
+        {
             throw new DirectoryFaultException($"The connection to {Server} was lost while {doing}.");
+        }
+
         return response;
     }
 
@@ -130,19 +143,26 @@ internal sealed class Wire : IDisposable
         (options.ProtocolVersion, options.ReferralChasing) = (3, ReferralChasingOptions.None);
         _library?.PrepareWaiting(_settings.Timeout);
         if (OperatingSystem.IsWindows())
+        {
             options.AutoReconnect = false;
+        }
+
         if (_settings.UsesTls(Server))
         {
             options.SecureSocketLayer = Server.IsLdaps;
             _library?.RequireCertificate(_settings.CaFile);
             if (_library is null && _settings.CaFile is { } caFile)
+            {
                 options.VerifyServerCertificate = (_, certificate) => ConnectionProbe.Trusts(caFile, certificate, Server.Host);
+            }
         }
 
         // As the first call, StartTLS would ignore the host and the port.
         Send(new SearchRequest("", Filter.Everything.Text, SearchScope.Base, "supportedLDAPVersion"), "connecting");
         if (_settings.StartTls && !Server.IsLdaps)
+        {
             Timed("starting TLS", () => options.StartTransportLayerSecurity(null));
+        }
     }
 
     private void Bind(string how, NetworkCredential? credential, string cure)

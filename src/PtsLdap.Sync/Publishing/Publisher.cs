@@ -62,7 +62,9 @@ internal sealed class Publisher : ISyncJob
     {
         // After an import or a restore, what was published last says nothing of this cell.
         if (_state?.Baseline.Snapshot is { } last && !_store.Journal.Leads(last.Mark, _store.Current.Mark))
+        {
             (_state, run.Full) = (null, true);
+        }
 
         var (state, snapshot, findings) = (Known, _store.Current, Interlocked.Exchange(ref _findings, null));
         var work = run.Full ? null : ReadPart(session, state, snapshot, findings);
@@ -100,7 +102,9 @@ internal sealed class Publisher : ISyncJob
     {
         var state = Known;
         if (state.Baseline.SettledUnder != FingerprintOf(state) || MissingContainers(session).Count > 0 || Doubt(session, stopping) != state.Doubt)
+        {
             return false;
+        }
 
         var work = ReadAll(session, state, _store.Current, ImmutableHashSet<string>.Empty, run);
         var suspects = work.Plan.Steps.ToDictionary(step => step.Slot, step => work.Survey[step.Slot].Select(listing => listing.Dn).ToList());
@@ -137,7 +141,9 @@ internal sealed class Publisher : ISyncJob
         // People who vanish in numbers are likelier a wrong base or filter. They keep their places until someone approves.
         var vanished = state.Baseline.People.Places.Where(place => !people.Places.ContainsKey(place.Key) && IsSameUser(place.Key)).ToList();
         if (work.Plan.Objection is null || vanished.Count == 0)
+        {
             return work;
+        }
 
         var cautious = Decide(people with { Places = people.Places.SetItems(vanished) }, limits with { Objection = work.Plan.Objection });
         return cautious with { HeldPeople = work.Plan };
@@ -165,7 +171,9 @@ internal sealed class Publisher : ISyncJob
 
         HashSet<EntryId> users = [.. Scope.UsersIn(changes), .. findings?.Users ?? []];
         if (users.Count > MaxPartial)
+        {
             return null;
+        }
 
         var people = _people.Refresh(session, snapshot.Cell, baseline.People, users);
         var moved = users.Where(user => people.Places.GetValueOrDefault(user) != baseline.People.Places.GetValueOrDefault(user)).ToList();
@@ -179,7 +187,9 @@ internal sealed class Publisher : ISyncJob
         var slots = Scope.Of(changes, moved.Concat(again.Select(slot => slot.Id)), before, now);
         slots.UnionWith([.. again, .. findings?.Suspects.Keys ?? Enumerable.Empty<Slot>()]);
         if (slots.Count > MaxPartial)
+        {
             return null;
+        }
 
         var survey = Survey.At(session, _layout, slots.SelectMany(slot =>
             (findings?.Suspects.GetValueOrDefault(slot) ?? []).Concat([before.DnOf(slot), now.DnOf(slot), backlog.Slots.GetValueOrDefault(slot)?.Actual])));

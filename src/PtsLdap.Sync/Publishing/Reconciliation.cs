@@ -41,7 +41,9 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
 
             var places = ToReadAgain(survey, plan, done);
             if (places.Count == 0 || round == MaxRounds || (round > 1 && done.Refused.Count == places.Count))
+            {
                 break;
+            }
 
             slots = [.. places.Keys];
             survey = slots.Count > Publisher.MaxPartial ? Survey.OfAll(session, layout, work.People, run)
@@ -55,7 +57,10 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
         var settled = Backlog.Objection is not null ? null : run.Full ? fingerprint : Baseline.SettledUnder;
         var next = new Baseline(work.Snapshot, work.People, settled, unfinished) { Objection = Backlog.Objection };
         if (wrote || run.Full || work.Moved.Count > 0)
+        {
             await next.SaveAsync(store.Memos, work.Moved);
+        }
+
         Baseline = next;
     }
 
@@ -78,7 +83,10 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
     {
         var begun = Baseline.Unfinished.Union(plan.Steps.Where(step => IsWhole(step) && (step.Due.Count > 0 || step.IsBlocked)).Select(step => step.Slot));
         if (begun.Count > Baseline.Unfinished.Count)
+        {
             await (Baseline = Baseline with { Unfinished = begun, Objection = plan.Objection ?? Baseline.Objection }).SaveAsync(store.Memos, []);
+        }
+
         return plan.Steps.Count > 0;
     }
 
@@ -87,9 +95,14 @@ internal sealed class Reconciliation(CellStore store, LdapSession session, RunRe
         var remarks = plan.Steps.Select(RemarkOn).OfType<Remark>().ToList();
         Drift.Add(remarks.Count);
         if (remarks.Count > MaxDriftRows)
+        {
             remarks = [.. remarks.Take(MaxDriftRows), new Remark(JournalEvent.DirectoryDrift, After: new { FurtherEntries = remarks.Count - MaxDriftRows })];
+        }
+
         if (remarks.Count > 0 && await store.NoteAsync(remarks, Origin.Sync) is { } refusal)
+        {
             throw new StoreException(store.Fault ?? refusal.Reason);
+        }
     }
 
     private Remark? RemarkOn(Step step)

@@ -15,7 +15,10 @@ internal sealed record Hold(string Reason, IReadOnlyList<string> Removals)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         foreach (var removal in removals.Order(StringComparer.Ordinal))
+        {
             hash.AppendData(Encoding.UTF8.GetBytes($"{removal}\0"));
+        }
+
         return Convert.ToHexStringLower(hash.GetHashAndReset())[..12];
     }
 }

@@ -29,7 +29,9 @@ internal sealed class Mailbox(CellStore store, TimeProvider time)
             {
                 await Task.Delay(Poll / 2, time, cancellation);
                 if (store.Memos.Read(Replies).TryGetValue(number, out var reply) && JsonSerializer.Deserialize<SyncStatus>(reply) is { } status)
+                {
                     return status;
+                }
             }
         }
         finally
@@ -47,12 +49,18 @@ internal sealed class Mailbox(CellStore store, TimeProvider time)
             {
                 var errands = store.Memos.Read(Errands);
                 foreach (var (number, errand) in errands.Where(memo => !inHand.ContainsKey(memo.Key)))
+                {
                     inHand[number] = carryOut(JsonSerializer.Deserialize<Errand>(errand) ?? new Errand());
+                }
+
                 foreach (var (number, done) in inHand.Where(work => work.Value.IsCompleted).ToList())
                 {
                     var reply = done.IsCompletedSuccessfully && number != 0 && errands.ContainsKey(number) ? JsonSerializer.Serialize(await done) : null;
                     if (done.IsCompletedSuccessfully)
+                    {
                         await store.Memos.WriteAsync([(Errands, number, null), (Replies, number, reply)]);
+                    }
+
                     inHand.Remove(number);
                 }
             }

@@ -33,9 +33,13 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
         {
             _runs = [report, .. _runs.Take(KeptRuns - 1)];
             if (error is null)
+            {
                 LogRun(log, direction, full ? "full" : "partial", report.Counts, report.Seconds);
+            }
             else
+            {
                 LogFailure(log, direction, error, failure is DirectoryFaultException or StoreException ? null : failure);
+            }
         }
 
         Runs.Record(report.Seconds, Instruments.Tag("direction", $"{direction}"),
@@ -65,9 +69,15 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
     private void LogNews(Standing standing)
     {
         foreach (var trouble in standing.Troubles.Except(_logged.Troubles).Take(LoggedTroubles))
+        {
             LogTrouble(log, direction, trouble.Kind, trouble.Name, trouble.Message);
+        }
+
         if (standing.Hold is { Summary: var held } && held.Id != _logged.Hold?.Summary.Id)
+        {
             LogHeld(log, direction, held.Reason);
+        }
+
         _logged = standing;
     }
 

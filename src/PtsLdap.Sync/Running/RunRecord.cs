@@ -28,7 +28,9 @@ internal sealed class RunRecord(bool full, int maxLines = 50)
         {
             yield return item;
             if (++done % 50 == 0)
+            {
                 Progress = new Progress(doing, done, total);
+            }
         }
     }
 }

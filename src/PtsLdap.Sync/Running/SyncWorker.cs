@@ -50,7 +50,10 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
                 var retries = pipeline.ExecuteAsync(async _ => await StepAsync(retrying, stopping), retrying.Token).AsTask();
                 await ((Task)retries).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 if (retrying.IsCancellationRequested)
+                {
                     await breaker.CloseAsync(stopping);
+                }
+
                 await retrying.CancelAsync();
             }
         }
@@ -69,7 +72,9 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
     {
         stopping.ThrowIfCancellationRequested();
         if (_needsFull)
+        {
             return;
+        }
 
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         Task[] full = _readAhead is { } reading ? [reading.Done]
@@ -120,14 +125,18 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
         {
             (_running, _needsFull) = (null, failure is not null);
             if (!stopping.IsCancellationRequested)
+            {
                 Finish(_history.Add(started, run, serves || run.Full, failure, job.Standing), serves);
+            }
         }
     }
 
     private void Finish(RunReport report, bool serves)
     {
         if (!serves)
+        {
             return;
+        }
 
         _nextFull = time.GetUtcNow() + job.Interval;
         _serving.ForEach(request => request.Done.TrySetResult(report));
@@ -149,20 +158,27 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
     private async Task InterruptOnRequestAsync(CancellationTokenSource retrying)
     {
         if (await _requests.Reader.WaitToReadAsync(retrying.Token))
+        {
             await retrying.CancelAsync();
+        }
     }
 
     private bool TakeRequests()
     {
         while (_requests.Reader.TryRead(out var request))
+        {
             _serving.Add(request);
+        }
+
         return _serving.Count > 0;
     }
 
     private LdapSession Connect(CancellationToken stopping)
     {
         if (_session is { IsOpen: true })
+        {
             return _session;
+        }
 
         // Another server may be behind the one that was written to.
         var last = _session?.Server;
@@ -175,7 +191,10 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
     private void Disconnect(bool avoid)
     {
         if (avoid && _session is not null)
+        {
             connector.Avoid(_session.Server);
+        }
+
         _session?.Dispose();
         _session = null;
     }

@@ -23,9 +23,14 @@ public sealed class SafeguardSettings
     internal IEnumerable<string> Problems()
     {
         if (MaxGroups < 0 || MaxUsers < 0 || MaxMembers < 0)
+        {
             yield return "Directory.Safeguards.MaxGroups, MaxUsers and MaxMembers cannot be negative.";
+        }
+
         if (MaxShare is not (>= 0 and <= 1))
+        {
             yield return "Directory.Safeguards.MaxShare is a fraction from 0 to 1, such as 0.2.";
+        }
     }
 
     /// <summary>Why removals from the directory must wait; null if they need not. No everyday edit leaves a published group that the cell never had.</summary>

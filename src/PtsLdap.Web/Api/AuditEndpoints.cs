@@ -37,7 +37,9 @@ internal static class AuditEndpoints
 
         // Asked after the wait, in which the caller may have lost the right.
         if (store.ViewFor(call.Origin.Caller).AdministratorsOnly("read the audit trail") is { } refusal)
+        {
             return Problems.Of(refusal);
+        }
 
         var (limit, version) = (Paging.LimitOf(search.Limit), store.Current.Version);
         var rows = store.Journal.Search(

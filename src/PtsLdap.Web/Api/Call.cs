@@ -36,7 +36,9 @@ internal sealed class Call(CellStore store, Origin origin, bool isPrivate, bool 
     public async Task<Answer<Decision>> ExecuteAsync(string text, Func<EntryName, Command> command)
     {
         if (EntryName.TryParse(text) is { } name)
+        {
             return await ExecuteAsync(command(name));
+        }
 
         var refusal = text.Contains('\0') ? new Refusal(RefusalCode.BadName, "A name cannot hold a NUL.")
             : new Refusal(RefusalCode.NameTooLong, $"A name has at most {EntryName.MaxBytes} bytes.");

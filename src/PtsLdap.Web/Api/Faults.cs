@@ -14,7 +14,9 @@ internal sealed class Faults(RequestDelegate next)
 
             // The framework refuses an unknown path, a wrong method and a body that is too large without a word.
             if (http.Response is { HasStarted: false, StatusCode: >= 400 and var status })
+            {
                 await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, Explain(status)), status);
+            }
         }
         catch (BadHttpRequestException bad)
         {
@@ -24,7 +26,10 @@ internal sealed class Faults(RequestDelegate next)
         catch (SignInException refused)
         {
             if (refused.Status == StatusCodes.Status401Unauthorized)
+            {
                 http.Response.Headers.WWWAuthenticate = "Bearer";
+            }
+
             await ReplyAsync(http, Refusal.Denied(refused.Message), refused.Status);
         }
         catch (StoreException)

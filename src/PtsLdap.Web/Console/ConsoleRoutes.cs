@@ -91,7 +91,10 @@ internal static class ConsoleRoutes
         {
             var rows = store.Journal.Search(query);
             foreach (var row in rows)
+            {
                 csv.Write(row);
+            }
+
             csv.Flush();
             await response.Body.WriteAsync(buffer.GetBuffer().AsMemory(0, (int)buffer.Length), visit.Http.RequestAborted);
             (more, query) = rows is [.., var last] ? (rows.Count == query.Limit, query with { After = last.Seq }) : (false, query);

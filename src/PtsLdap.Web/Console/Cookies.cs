@@ -20,7 +20,10 @@ internal static class Cookies
     {
         var secret = http.Request.Cookies[Session] ?? http.Request.Cookies[Visitor];
         if (secret is null)
+        {
             Set(http, Visitor, secret = Tokens.NewSecret());
+        }
+
         return Base64Url.EncodeToString(HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), "form"u8));
     }
 

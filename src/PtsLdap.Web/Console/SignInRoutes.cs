@@ -16,7 +16,10 @@ internal static class SignInRoutes
         console.MapPost("/signout", async (Visit visit, Doorkeeper doorkeeper, CellStore store) =>
         {
             if (visit.Http.Request.Cookies[Cookies.Session] is { } token && doorkeeper.Recognise(token) is { IsSession: true })
+            {
                 await store.Tokens.RevokeAsync(Tokens.IdOf(token), visit.Call.Origin);
+            }
+
             Cookies.Delete(visit.Http, Cookies.Session);
             return Results.Redirect("/signin?done=out");
         });
@@ -35,11 +38,16 @@ internal static class SignInRoutes
     private static async Task<string> TicketAsync(Visit visit, Doorkeeper doorkeeper)
     {
         if (visit.Call.ByTicket)
+        {
             return (await doorkeeper.SessionAsync(visit.Call.Origin)).Token;
+        }
 
         // A browser that has a ticket asks again with it. One that has none shows this page.
         if (doorkeeper.OffersKerberos)
+        {
             visit.Http.Response.Headers.WWWAuthenticate = "Negotiate";
+        }
+
         throw new SignInException("Your browser sent no Kerberos ticket. Run kinit, and allow this site in the browser's settings for Negotiate.");
     }
 

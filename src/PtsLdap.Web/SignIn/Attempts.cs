@@ -18,13 +18,17 @@ internal sealed class Attempts(TimeProvider time)
             if (_counts.Count >= MaxKeys)
             {
                 foreach (var (old, _) in _counts.Where(pair => time.GetElapsedTime(pair.Value.Since) >= Window))
+                {
                     _counts.Remove(old);
+                }
             }
 
             var known = _counts.TryGetValue(key, out var seen);
             seen = known && time.GetElapsedTime(seen.Since) < Window ? seen : (time.GetTimestamp(), 0);
             if (seen.Count >= Allowed || (!known && _counts.Count >= MaxKeys))
+            {
                 return false;
+            }
 
             _counts[key] = (seen.Since, seen.Count + 1);
             return true;
@@ -37,7 +41,9 @@ internal sealed class Attempts(TimeProvider time)
         lock (_counts)
         {
             if (_counts.Remove(key, out var seen) && seen.Count > 1)
+            {
                 _counts[key] = (seen.Since, seen.Count - 1);
+            }
         }
     }
 }

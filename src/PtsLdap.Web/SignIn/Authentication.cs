@@ -14,13 +14,19 @@ internal sealed class Authentication(RequestDelegate next, CellStore store, Door
         var call = new Call(store, new Origin(Caller.Anonymous, isApi ? Door.Http : Door.Console, address?.ToString()), isPrivate);
         http.Response.Headers.CacheControl = "no-store";
         if (await store.PrepareReadAsync() is { } stale)
+        {
             throw new StoreException(stale.Reason);
+        }
 
         // The cookie counts only in the console, where every form carries a proof that it came from there.
         if (http.Request.Headers.Authorization is { Count: > 0 } header)
+        {
             call = await ProveAsync(call, header.ToString());
+        }
         else if (!isApi && isPrivate && http.Request.Cookies[Cookies.Session] is { } token && doorkeeper.Recognise(token) is var (caller, _))
+        {
             call = call.As(caller);
+        }
 
         http.Features.Set(call);
         await next(http);

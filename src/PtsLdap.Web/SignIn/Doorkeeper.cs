@@ -47,17 +47,23 @@ internal sealed class Doorkeeper(
     public async Task<IssuedToken> PasswordAsync(string name, string password, Origin origin, CancellationToken cancellation)
     {
         if (!OffersPasswords)
+        {
             throw new SignInException("This server takes no directory passwords.");
+        }
 
         var user = EntryName.TryParse(name.Trim()) is { } parsed ? store.Current.Cell.Find(parsed.ToLower()) : null;
         var account = user?.Id.ToString() ?? EntryName.Lower(name[..Math.Min(name.Length, EntryName.MaxBytes)].Trim());
         string[] keys = [$"password from {origin.Address}", $"password of {account}"];
         if (!keys.All(_attempts.TryBegin))
+        {
             throw Limited("password");
+        }
 
         // Every failure gets the same words, which do not tell whether the user exists. A name that is nobody's may be a password, and is not audited.
         if (user is not { Id.IsUser: true, Link: { } link } || !sync.CheckPassword(link, password, cancellation))
+        {
             throw await AuditAsync("password", "The name or the password is wrong, or the user is not linked to the directory.", origin, user);
+        }
 
         Array.ForEach(keys, _attempts.Forgive);
         var caller = new Caller.OfEntry(user);

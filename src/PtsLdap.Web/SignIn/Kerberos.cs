@@ -15,7 +15,9 @@ public sealed partial class Kerberos(string? keytab, Func<string, Caller?> calle
     {
         var bytes = new byte[token.Length];
         if (!IsOffered || !Convert.TryFromBase64String(token, bytes, out var length))
+        {
             return null;
+        }
 
         using var context = new NegotiateAuthentication(new NegotiateAuthenticationServerOptions());
         context.GetOutgoingBlob(bytes.AsSpan(0, length), out var status);

@@ -16,8 +16,13 @@ public sealed class SignInSettings
     public IEnumerable<string> Problems()
     {
         if (KeytabFile is not null && !File.Exists(KeytabFile))
+        {
             yield return $"SignIn.KeytabFile: {KeytabFile} does not exist.";
+        }
+
         if (SessionLifetime is { TotalMinutes: < 1 } or { TotalDays: > 30 })
+        {
             yield return "SignIn.SessionLifetime must be between 1m and 30d.";
+        }
     }
 }

@@ -39,13 +39,20 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
     {
         var server = ServerFor(authority);
         if (authority is Authority.Anonymous or Authority.Operator)
+        {
             return Connect(server, authority == Authority.Operator ? Credentials.OfToken(Data.ReadOperatorToken()) : null);
+        }
 
         // A saved token goes only to the server that it was saved for.
         if ((terminal.Variable("PTSLDAP_TOKEN")?.Trim() ?? (Login is { } login && login.Server == server ? login.Token : null)) is { } token)
+        {
             return Connect(server, Credentials.OfToken(token));
+        }
+
         if (authority == Authority.UserOrOperator && Data.HasOperatorToken)
+        {
             return Connect(server, Credentials.OfToken(Data.ReadOperatorToken()));
+        }
 
         // The server is asked first, so that no KDC is troubled for a server that takes no tickets.
         var api = Connect(server, null);
@@ -70,7 +77,9 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
     private Uri ServerFor(Authority authority)
     {
         if ((url ?? (data is null ? null : Data.ReadUrl()) ?? terminal.Variable("PTSLDAP_URL")) is { } given)
+        {
             return Parse(given);
+        }
 
         var prefersFolder = authority == Authority.Operator || (data ?? terminal.Variable("PTSLDAP_DATA")) is not null;
         return (prefersFolder ? null : Login?.Server) ?? Parse(Data.ReadUrl() ?? HttpSettings.DefaultUrl);

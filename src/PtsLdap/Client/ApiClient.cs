@@ -78,7 +78,10 @@ internal sealed class ApiClient(Uri server) : IDisposable
         {
             var page = Get($"{path}{(path.Contains('?') ? '&' : '?')}limit=10000{after}", type);
             foreach (var item in page.Items)
+            {
                 yield return item;
+            }
+
             after = page.Next is { } next ? FormattableString.Invariant($"&after={next}") : null;
         }
     }
@@ -124,7 +127,9 @@ internal sealed class ApiClient(Uri server) : IDisposable
     {
         using var request = new HttpRequestMessage(method, new Uri(_target, path)) { Content = body };
         if (Credential is { } credential)
+        {
             request.Headers.TryAddWithoutValidation("Authorization", IsPrivate ? credential() : throw NotPrivate());
+        }
 
         try
         {
@@ -145,7 +150,9 @@ internal sealed class ApiClient(Uri server) : IDisposable
     {
         var response = Transmit(method, $"api/v1/{path}", body, patient);
         if (response.IsSuccessStatusCode)
+        {
             return response;
+        }
 
         using (response)
         {

@@ -31,7 +31,10 @@ internal static class AuditCommand
                 foreach (var record in page.Items)
                 {
                     if (csv is null)
+                    {
                         terminal.WriteLine(parsed.GetValue(Options.Json) ? record.ToJson() : Line(record));
+                    }
+
                     csv?.Write(record);
                 }
 

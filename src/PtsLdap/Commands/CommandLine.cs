@@ -33,22 +33,33 @@ internal static class CommandLine
             // A name may begin with @, which would otherwise name a file of arguments.
             var parsed = Build(terminal).Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
             if (words.Length > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction && parsed.CommandResult.Command.Action is not null)
+            {
                 throw new UserException($"{parsed.Errors[0].Message} See --help.");
+            }
+
             return await parsed.InvokeAsync(
                 new InvocationConfiguration { Output = output, Error = error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (Exception fault) when (UserException.IsExpected(fault))
         {
             foreach (var line in fault.Message.Split('\n'))
+            {
                 terminal.WriteError($"ptsldap: {Terminal.Printable(line)}");
+            }
+
             return 1;
         }
         finally
         {
             if (error.ToString().TrimEnd() is { Length: > 0 } complaint)
+            {
                 terminal.WriteError(complaint);
+            }
+
             if (output.ToString().TrimEnd() is { Length: > 0 } help)
+            {
                 terminal.WriteRaw(help);
+            }
         }
     }
 }

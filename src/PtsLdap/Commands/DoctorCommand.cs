@@ -17,12 +17,18 @@ internal static class DoctorCommand
             {
                 findings.Add(finding);
                 if (!json)
+                {
                     terminal.WriteLine($"{(finding.Passed ? "ok  " : "FAIL")}  {finding.Check}: {finding.Detail}");
+                }
+
                 terminal.Flush();
             }
 
             if (json)
+            {
                 terminal.WriteJson(findings, OutputJson.Default.ListFinding);
+            }
+
             return findings.TrueForAll(finding => finding.Passed) ? 0 : 1;
         });
         return command;
@@ -33,15 +39,25 @@ internal static class DoctorCommand
         Settings? settings = null;
         yield return Check("settings", () => (settings = read()).Directory is null ? "valid; no directory is set up" : "valid");
         if (settings is null)
+        {
             yield break;
+        }
 
         yield return Check("store", () => new Database(settings.Store, data.Path).Describe());
         if (settings.Afs.ConfigDirectory is { } folder)
+        {
             yield return Check("keys", () => DescribeKeys(folder, settings.Afs.KeytabFile));
+        }
+
         if (settings.Http.CertificateFile is not null)
+        {
             yield return Check("https", () => DescribeCertificate(settings.Http));
+        }
+
         foreach (var finding in settings.Directory is null ? [] : DirectoryCheckup.Run(settings.Directory, CancellationToken.None))
+        {
             yield return finding;
+        }
     }
 
     private static string DescribeKeys(string folder, string? keytab)

@@ -20,7 +20,9 @@ internal static class ExportCommand
             var (database, path) = (new Database(parsed.ReadSettings(terminal).Store, parsed.DataFolderOf(terminal).Path), parsed.GetRequiredValue(file));
             database.RequireExisting();
             if (database.IsAt(path) || !IsOrdinary(Path.GetFullPath(path)))
+            {
                 throw new UserException($"{path} must be an ordinary file, other than the store itself, in a folder that exists.");
+            }
 
             var count = 0L;
             PrivateFile.Write(
@@ -35,9 +37,14 @@ internal static class ExportCommand
     {
         var isDevice = path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
         if (isDevice || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(path)))
+        {
             return false;
+        }
+
         if (new FileInfo(path) is not { Exists: true, Length: 0 })
+        {
             return true;
+        }
 
         // A pipe has no length. Opened both ways, it does not wait for its other end.
         using var empty = File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
@@ -47,15 +54,25 @@ internal static class ExportCommand
     private static long Write(string format, Database database, Stream to, Terminal terminal)
     {
         if (format == "backup")
+        {
             return Backup.Write(database, to);
+        }
 
         var cell = database.Load().Cell;
         if (format == "prdb")
+        {
             to.Write(PrdbWriter.Write(cell, TimeProvider.System.GetUtcNow()));
+        }
         else if (format == "csv")
+        {
             MembershipTable.Write(cell, to);
+        }
+
         foreach (var loss in format == "pt_util" ? PtUtilText.Write(cell, to) : [])
+        {
             terminal.WriteError($"ptsldap: {Terminal.Printable(loss)} --format prdb keeps everything.");
+        }
+
         return cell.Count;
     }
 }

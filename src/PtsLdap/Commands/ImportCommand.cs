@@ -32,11 +32,18 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
             var result = terminal.WithProgress("Reading", report =>
                 new ImportCommand(parsed.GetRequiredValue(file), settings, data, parsed.GetValue(dryRun), parsed.GetValue(replace), report).Run());
             if (result.Imported)
+            {
                 AwaitServer(data);
+            }
+
             if (parsed.GetValue(Options.Json))
+            {
                 terminal.WriteJson(result, OutputJson.Default.ImportReport);
+            }
             else
+            {
                 Print(result, terminal);
+            }
         });
         return command;
     }
@@ -44,7 +51,10 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
     private static void Print(ImportReport result, Terminal terminal)
     {
         foreach (var oddity in result.Oddities)
+        {
             terminal.WriteLine(oddity);
+        }
+
         terminal.WriteLine($"{(result.Imported ? "Imported" : "Would import")} {result.Contents}, from {result.Format}.");
     }
 
@@ -111,7 +121,10 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
         using var backup = new BackupReader(stream);
         var notes = Write(order => new Importer(_database, TimeProvider.System).Restore(backup, order));
         if (dryRun)
+        {
             backup.Check();
+        }
+
         return new ImportReport("a backup", backup.Summary, !dryRun, notes);
     }
 
@@ -119,7 +132,9 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
     private string[] Write(Action<ImportOrder> write)
     {
         if (dryRun)
+        {
             return !replace && new Importer(_database, TimeProvider.System).IsInUse ? ["The store is not empty, so the import will need --replace."] : [];
+        }
 
         data.Create();
         write(new ImportOrder(Path.GetFileName(file), replace, Origin, report));
@@ -140,9 +155,15 @@ internal sealed class ImportCommand(string file, Settings settings, DataFolder d
         }
 
         if (rows.Problems.Count > 0)
+        {
             throw new UserException(string.Join('\n', [.. rows.Problems.Select(problem => $"{file}, {problem}"), "Nothing was changed."]));
+        }
+
         if (!dryRun && rows.Additions.Count > 0 && store.ExecuteAsync(new Together(rows.Additions), Origin).GetAwaiter().GetResult().IsRefused(out var refusal))
+        {
             throw new UserException($"{store.Fault ?? refusal.Reason} Nothing was changed.");
+        }
+
         return new ImportReport("a table", $"{rows.Additions.Count} new memberships, beside {rows.Present} that are there already", !dryRun, []);
     }
 }

@@ -48,7 +48,9 @@ internal static class LoginCommands
             {
                 using var api = Access.Connect(login.Server, Credentials.OfToken(login.Token));
                 if (login.IsSession)
+                {
                     api.Send(HttpMethod.Delete, $"tokens/{Tokens.IdOf(login.Token)}");
+                }
             }
             catch (UserException fault)
             {

@@ -37,7 +37,9 @@ internal static class OperatorCommands
         return new Verb("nodes", "List the servers that share the store. For administrators.") { forget, Options.Json }.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
             if (parsed.GetValue(forget) is { } gone)
+            {
                 api.Send(HttpMethod.Delete, $"nodes/{Uri.EscapeDataString(gone)}");
+            }
 
             var nodes = api.Get("nodes", ApiJson.Default.PageNodeInfo).Items.ToList();
             if (parsed.GetValue(Options.Json))

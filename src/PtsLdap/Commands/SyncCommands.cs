@@ -29,9 +29,14 @@ internal static class SyncCommands
             var plans = terminal.WithProgress("Comparing", _ =>
                 api.Send(HttpMethod.Get, $"sync/plan?ldif={parsed.GetValue(ldif)}", null, ApiJson.Default.IReadOnlyListPlanReport, patient: true));
             if (parsed.GetValue(Options.Json))
+            {
                 terminal.WriteJson(plans, ApiJson.Default.IReadOnlyListPlanReport);
+            }
             else
+            {
                 Print(plans, parsed.GetValue(ldif) ? "# " : "", terminal);
+            }
+
             return 0;
         });
     }
@@ -39,13 +44,17 @@ internal static class SyncCommands
     private static void Print(IReadOnlyList<PlanReport> plans, string commentMark, Terminal terminal)
     {
         if (plans.Count == 0)
+        {
             throw NoDirectory();
+        }
 
         foreach (var plan in plans)
         {
             terminal.WriteLine($"{commentMark}{plan.Direction}: {plan.Counts}");
             foreach (var line in plan.Lines.Concat(Attention(plan.Troubles, plan.Held, int.MaxValue).Select(line => commentMark + line)))
+            {
                 terminal.WriteLine(line);
+            }
         }
     }
 
@@ -96,16 +105,23 @@ internal static class SyncCommands
     private static int Show(SyncStatus status, int runs, ParseResult parsed, Terminal terminal)
     {
         if (parsed.GetValue(Options.Json))
+        {
             terminal.WriteJson(status, ApiJson.Default.SyncStatus);
+        }
         else
+        {
             Print(status, runs, terminal);
+        }
+
         return status.NeedsAttention ? NeedsAttention : 0;
     }
 
     private static void Print(SyncStatus status, int runs, Terminal terminal)
     {
         if (status.Directions.Count == 0)
+        {
             terminal.WriteLine(NoDirectory().Message);
+        }
 
         foreach (var direction in status.Directions)
         {
@@ -118,7 +134,10 @@ internal static class SyncCommands
                 string.Create(CultureInfo.InvariantCulture,
                     $"{direction.Direction}: {state}; lag {lag}{direction.LagSeconds:0.#} s; server {direction.Server ?? "not connected"}"));
             if (Describe(direction.Progress) is { } progress)
+            {
                 terminal.WriteLine($"Now {progress}");
+            }
+
             if (direction.Runs.Count > 0)
             {
                 terminal.WriteTable(["STARTED", "RUN", "SECONDS", "RESULT"], direction.Runs.Take(runs).Select(run =>
@@ -127,24 +146,39 @@ internal static class SyncCommands
             }
 
             foreach (var line in Attention(direction.Troubles, direction.Held, ShownRuns))
+            {
                 terminal.WriteLine(line);
+            }
+
             if (direction.TroubleCount.Values.Sum() - direction.Troubles.Count is > 0 and var unlisted)
+            {
                 terminal.WriteLine($"{unlisted} more are not listed; 'ptsldap sync plan' lists every conflict.");
+            }
         }
     }
 
     private static IEnumerable<string> Attention(IEnumerable<Trouble> troubles, HeldPlan? held, int maxLines)
     {
         foreach (var trouble in troubles)
+        {
             yield return $"{(trouble.Kind == TroubleKind.SetAside ? "Set aside" : trouble.Kind)}: {trouble.Name}{(trouble.Dn is null ? "" : $" ({trouble.Dn})")}. {trouble.Message}";
+        }
+
         if (held is null)
+        {
             yield break;
+        }
 
         yield return $"{held.Reason} To carry it out: ptsldap sync approve {held.Id}";
         foreach (var line in held.Lines.Take(maxLines))
+        {
             yield return $"  {line}";
+        }
+
         if (held.Removals - Math.Min(maxLines, held.Lines.Count) is > 0 and var more)
+        {
             yield return $"  and {more} more";
+        }
     }
 
     private static string? Describe(Progress? progress) =>

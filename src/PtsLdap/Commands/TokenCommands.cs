@@ -24,9 +24,14 @@ internal static class TokenCommands
             var asked = ApiClient.Body(new NewToken(user, (long?)period?.TotalSeconds, parsed.GetValue(link)), ApiJson.Default.NewToken);
             var issued = api.Send(HttpMethod.Post, "tokens", asked, ApiJson.Default.IssuedToken);
             if (parsed.GetValue(Options.Json))
+            {
                 terminal.WriteJson(issued, ApiJson.Default.IssuedToken);
+            }
             else
+            {
                 terminal.WriteLine(parsed.GetValue(link) ? $"{api.Server}signin/link?code={issued.Token}" : issued.Token);
+            }
+
             return 0;
         });
     }

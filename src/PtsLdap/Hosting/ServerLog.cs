@@ -27,6 +27,8 @@ internal sealed class ServerLog : ITextFormatter
         new Serilog.Formatting.Display.MessageTemplateTextFormatter("{Level:u3} {Message:l}", CultureInfo.InvariantCulture).Format(logEvent, message);
         output.WriteLine($"{Periods.Show(logEvent.Timestamp.UtcDateTime)} {Terminal.Printable(message.ToString())}");
         if (logEvent.Exception is { } fault)
+        {
             output.WriteLine(string.Join('\n', fault.ToString().Split('\n').Select(line => $"    {Terminal.Printable(line)}")));
+        }
     }
 }

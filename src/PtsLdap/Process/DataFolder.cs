@@ -72,7 +72,9 @@ internal sealed class DataFolder(string path)
     public string EnsureNodeName()
     {
         if (PrivateFile.TryRead(In("node"))?.Trim() is { Length: > 0 } kept)
+        {
             return kept;
+        }
 
         var name = $"{Environment.MachineName}-{System.Security.Cryptography.RandomNumberGenerator.GetHexString(6, lowercase: true)}";
         PrivateFile.Write(In("node"), $"{name}\n");

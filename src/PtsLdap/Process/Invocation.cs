@@ -7,7 +7,9 @@ internal static class Invocation
     public static (string Program, string[] Words) Read(string[] args)
     {
         if (!OperatingSystem.IsLinux() || !File.Exists("/proc/self/cmdline"))
+        {
             return (Path.GetFileNameWithoutExtension(Environment.ProcessPath) ?? "", args);
+        }
 
         var raw = EntryName.Decode(File.ReadAllBytes("/proc/self/cmdline")).Split('\0')[..^1];
         return (Path.GetFileName(raw[0]), raw.Length > args.Length ? raw[^args.Length..] : args);

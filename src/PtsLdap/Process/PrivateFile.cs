@@ -22,7 +22,9 @@ internal static class PrivateFile
     {
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 1 << 16 };
         if (!OperatingSystem.IsWindows())
+        {
             options.UnixCreateMode = Owner;
+        }
 
         var draft = $"{path}.{Path.GetRandomFileName()}";
         try
@@ -38,7 +40,9 @@ internal static class PrivateFile
         finally
         {
             if (File.Exists(draft))
+            {
                 File.Delete(draft);
+            }
         }
     }
 

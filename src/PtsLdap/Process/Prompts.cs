@@ -20,7 +20,9 @@ internal static class Prompts
         return text =>
         {
             if (clock.Elapsed < TimeSpan.FromSeconds(5))
+            {
                 return;
+            }
 
             clock.Restart();
             terminal.WriteError(Terminal.Printable(text));
@@ -31,7 +33,9 @@ internal static class Prompts
     {
         var table = new Table().NoBorder().AddColumns([.. headings.Select(heading => new TableColumn(new Text(heading)).PadRight(2).NoWrap())]);
         foreach (var row in rows)
+        {
             table.AddRow(row.Select(IRenderable (cell) => new Text(Terminal.Printable(cell))));
+        }
 
         using var text = new StringWriter();
         var console = AnsiConsole.Create(
@@ -39,7 +43,9 @@ internal static class Prompts
         console.Profile.Width = 4_000;
         console.Write(table);
         foreach (var line in text.ToString().TrimEnd().Split('\n'))
+        {
             terminal.WriteLine(line.TrimEnd());
+        }
     }
 
     private static IAnsiConsole OnStandardError() => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });

@@ -23,7 +23,9 @@ internal sealed class Terminal(Stream input, Stream output, Stream error, IReadO
     {
         var environment = new Dictionary<string, string>();
         foreach (System.Collections.DictionaryEntry variable in System.Environment.GetEnvironmentVariables())
+        {
             environment[(string)variable.Key] = (string?)variable.Value ?? "";
+        }
 
         return new Terminal(Console.OpenStandardInput(), new BufferedStream(Console.OpenStandardOutput(), 1 << 16), Console.OpenStandardError(), environment)
         {
@@ -61,7 +63,10 @@ internal sealed class Terminal(Stream input, Stream output, Stream error, IReadO
     public void WriteJson<T>(T value, System.Text.Json.Serialization.Metadata.JsonTypeInfo<T> type)
     {
         using (var writer = new Utf8JsonWriter(output, new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
             JsonSerializer.Serialize(writer, value, type);
+        }
+
         output.WriteByte((byte)'\n');
     }
 

@@ -53,7 +53,10 @@ internal static class ChangeSubcommands
     public static bool SetMax(PtsSession pts, Arguments arguments)
     {
         if (!arguments.Has("-user") && !arguments.Has("-group"))
+        {
             return pts.Fail("Must specify at least one of group or user.");
+        }
+
         return Set("-user", "User", id => new NewMaxIds(User: id)) & Set("-group", "Group", id => new NewMaxIds(Group: id));
 
         bool Set(string option, string kind, Func<int, NewMaxIds> body) => arguments.One(option) is not { } text || (Grammar.Number(text) is { } id
@@ -67,7 +70,10 @@ internal static class ChangeSubcommands
         var (access, quota) = (arguments.One("-access"), arguments.One("-groupquota"));
         var fields = new NewFields(access is null ? null : FlagsOf(access)?.ToString(), quota is null ? null : Grammar.Number(quota));
         if (pts.Entries(arguments) is not { } entries)
+        {
             return false;
+        }
+
         if (access is not null && fields.Flags is null)
         {
             return pts.Fail(access.Length != 5 || !access.Any("somar-".Contains) ? $"Access bits must be of the form 'somar', not {access}"
@@ -75,7 +81,10 @@ internal static class ChangeSubcommands
         }
 
         if (quota is not null && fields.GroupQuota is null)
+        {
             return pts.Complain(RefusalCode.BadArgument, $"because ngroups was: '{quota}'");
+        }
+
         return entries.All(entry => pts.Try(
             () => pts.Api.Send(HttpMethod.Patch, $"entries/{entry.Id}", ApiClient.Body(fields, ApiJson.Default.NewFields)),
             () => $"; unable to set fields for {entry.Name} (id: {entry.Id})"));
@@ -108,15 +117,22 @@ internal static class ChangeSubcommands
             ok = ok && (pts.Try(() => made.Add(entry = send(Lookup.Checked(name), id)), () => $"; unable to create {kind} {Shown(name)}{details(id)}")
                 || arguments.Has("-force"));
             if (!ok)
+            {
                 break;
+            }
 
             // With -force, OpenAFS prints this line even for a name that was refused.
             if (!arguments.Has("-json"))
+            {
                 pts.Print($"{(isGroup ? "group" : "User")} {Shown(name)} has id {entry?.Id ?? id?.Value ?? 0}");
+            }
         }
 
         if (arguments.Has("-json"))
+        {
             pts.Terminal.WriteJson(made, OutputJson.Default.ListParty);
+        }
+
         return ok;
     }
 

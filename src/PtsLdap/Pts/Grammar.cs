@@ -48,9 +48,15 @@ internal static class Grammar
                     ?? throw new UserException($"Unrecognized or ambiguous switch '{word}'; type 'pts help {command.Name}' for detailed help");
                 values.TryAdd(named.Name, []);
                 if (named.Arity != Arity.None)
+                {
                     (current, positional) = (named, false);
+                }
+
                 if (equals >= 0)
+                {
                     Add(named.Arity != Arity.None ? named : throw new UserException($"Switch '{named.Name}' doesn't take an argument"), word[(equals + 1)..]);
+                }
+
                 continue;
             }
 
@@ -58,7 +64,9 @@ internal static class Grammar
 
             // Without switches each value goes to the next place, except that the last list takes all that are left.
             if (positional && current != places.LastOrDefault(place => place.Arity == Arity.Many))
+            {
                 current = places.ElementAtOrDefault(places.IndexOf(current) + 1) ?? current;
+            }
         }
 
         foreach (var expected in values.ContainsKey("-help") ? [] : command.Switches.Where(candidate => candidate.Arity != Arity.None))
@@ -88,12 +96,19 @@ internal static class Grammar
         {
             var separates = !quoted && c is ' ' or '\t';
             if (!separates && !inWord)
+            {
                 words.Add("");
+            }
+
             inWord = !separates;
             if (c is '"' or '\'')
+            {
                 quoted = !quoted;
+            }
             else if (inWord)
+            {
                 words[^1] += c;
+            }
         }
 
         return words;
@@ -109,7 +124,9 @@ internal static class Grammar
         foreach (var digit in digits.Select(c => "0123456789abcdef".IndexOf(char.ToLowerInvariant(c))))
         {
             if (digit < 0 || digit >= radix || (value = (value * radix) + digit) > int.MaxValue)
+            {
                 return null;
+            }
         }
 
         return digits.Length == 0 ? null : (int)(sign * value);

@@ -9,7 +9,9 @@ internal static class HelpSubcommands
         {
             pts.Terminal.WriteLine("pts: Commands are:");
             foreach (var command in Suite.All)
+            {
                 pts.Terminal.WriteLine($"{command.Name,-15} {command.Summary}");
+            }
         }
 
         return arguments.All("-topic").Select(topic => Grammar.Find(Suite.All, topic) switch
@@ -25,7 +27,10 @@ internal static class HelpSubcommands
         var lines = Suite.All.Select(command => $"{command.Name}: {command.Summary}")
             .Where(line => line.Contains(arguments.Required("-topic"), StringComparison.OrdinalIgnoreCase));
         foreach (var line in lines.DefaultIfEmpty("Sorry, no commands found"))
+        {
             pts.Terminal.WriteLine(line);
+        }
+
         return true;
     }
 
@@ -39,11 +44,17 @@ internal static class HelpSubcommands
     {
         terminal.WriteLine($"pts {command.Name}: {command.Summary}");
         if (command.Aliases.Length > 0)
+        {
             terminal.WriteLine($"aliases: {string.Join(' ', command.Aliases)}");
+        }
+
         terminal.WriteLine(
             $"Usage: pts {command.Name} {string.Concat(command.Switches.Where(option => option.Required).Select(option => $"{Form(option)} "))}[switches]");
         foreach (var option in command.Switches)
+        {
             terminal.WriteLine($"  {Form(option),-26} {option.Help}");
+        }
+
         return true;
     }
 

@@ -21,17 +21,25 @@ internal static class Lookup
     {
         var (words, ids) = (arguments.All("-nameorid"), new List<EntryId?>());
         if (!pts.Try(() => ids = Find(pts, words), () => "so couldn't look up names"))
+        {
             return null;
+        }
 
         var (entries, numbers) = (new List<(EntryId, string)>(), new List<int>());
         foreach (var (word, id) in words.Zip(ids))
         {
             if (id is { } known)
+            {
                 entries.Add((known, EntryName.Lower(word)));
+            }
             else if (Grammar.Number(word) is { } number)
+            {
                 numbers.Add(number);
+            }
             else
+            {
                 pts.Complain(RefusalCode.NoEntry, $"so couldn't look up id for {EntryName.Lower(word)}");
+            }
         }
 
         var named = numbers.Chunk(100)

@@ -28,7 +28,9 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
     {
         var meant = Grammar.Find(Suite.All, words[0]);
         if (meant is not [var command])
+        {
             return Fail($"pts: {(meant.Count == 0 ? "Unrecognized" : "Ambiguous")} operation '{words[0]}'; type 'pts help' for list");
+        }
 
         Arguments arguments;
         try
@@ -41,7 +43,9 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
         }
 
         if (arguments.Has("-help"))
+        {
             return HelpSubcommands.Explain(terminal, command);
+        }
 
         var authority = arguments.Has("-auth") ? Authority.User
             : arguments.Has("-localauth") ? Authority.Operator
@@ -76,9 +80,14 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
 
             // Scripts get exactly OpenAFS's words. A person also gets the reason.
             if (refusal.Code == RefusalCode.PermissionDenied && _authority == Authority.User && Api.Credential is null && refusal.Dn is null)
+            {
                 terminal.WriteError("pts: You are not signed in. Run kinit or 'ptsldap login', set PTSLDAP_TOKEN, or on the server add -localauth.");
+            }
             else if (refusal.Dn is not null || (refusal.Message.Length > 0 && terminal.IsWatched()))
+            {
                 terminal.WriteError($"     {Terminal.Printable(refusal.Message)}");
+            }
+
             return false;
         }
     }
@@ -98,7 +107,10 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
     public bool ReadInput() => RunLines(() =>
     {
         if (terminal.IsTyped())
+        {
             terminal.WriteError("pts> ", endLine: false);
+        }
+
         return terminal.ReadLine();
     });
 
@@ -142,12 +154,16 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
     private bool RunLines(Func<string?> next)
     {
         if (++_nesting > MaxNesting)
+        {
             throw new UserException($"Files are nested more than {MaxNesting} deep. Does one read itself?");
+        }
 
         while (!_quit && next() is { } line)
         {
             if (Grammar.Split(line.Trim()) is [not ['#', ..], ..] words)
+            {
                 Dispatch(words);
+            }
         }
 
         _nesting--;

@@ -17,7 +17,10 @@ internal static class ReadSubcommands
         }
 
         if (arguments.Has("-json"))
+        {
             pts.Terminal.WriteJson(found, OutputJson.Default.ListEntryInfo);
+        }
+
         return ok;
     }
 
@@ -27,7 +30,9 @@ internal static class ReadSubcommands
         var (expand, holders) = (arguments.Has("-expandgroups"), $"Groups {name} (id: {id}) is a member of:");
         List<Party>? direct = null, above = null;
         if (!pts.Try(() => direct = expand ? Expand(pts, id) : List(pts, id, "membership"), () => $"; unable to get membership of {name} (id: {id})"))
+        {
             return null;
+        }
 
         show($"{(expand ? "Expanded " : "")}{(id.IsGroup ? $"Members of {name} (id: {id}) are:" : holders)}", direct);
         if (id.IsGroup && arguments.Has("-supergroups")
@@ -44,7 +49,10 @@ internal static class ReadSubcommands
         List<Party>? owned = null;
         show(id == EntryId.None ? "Orphaned groups are:" : $"Groups owned by {name} (id: {id}) are:", null);
         if (pts.Try(() => owned = List(pts, id, "owned"), () => $"; unable to get owner list for {name} (id: {id})"))
+        {
             show(null, owned);
+        }
+
         return owned is null ? null : new EntryLists(id.Value, name, Owned: owned);
     });
 
@@ -72,9 +80,13 @@ internal static class ReadSubcommands
         {
             var max = pts.Api.Get("max-ids", ApiJson.Default.MaxIds);
             if (arguments.Has("-json"))
+            {
                 pts.Terminal.WriteJson(max, ApiJson.Default.MaxIds);
+            }
             else
+            {
                 pts.Print($"Max user id is {max.User} and max group id is {max.Group}.");
+            }
         },
         () => "getting maximum user id");
 
@@ -82,7 +94,9 @@ internal static class ReadSubcommands
     private static bool PastMembership(PtsSession pts, Arguments arguments, string text)
     {
         if (arguments.Has("-expandgroups") || arguments.Has("-supergroups"))
+        {
             return pts.Fail("pts: -at lists direct membership only, without -expandgroups and -supergroups.");
+        }
 
         var time = Periods.PointOf(text);
         var at = time.ToString("O", System.Globalization.CultureInfo.InvariantCulture);
@@ -115,18 +129,26 @@ internal static class ReadSubcommands
     private static bool Lists(PtsSession pts, Arguments arguments, Func<EntryId, string, Action<string?, List<Party>?>, EntryLists?> read)
     {
         if (pts.Entries(arguments) is not { } entries)
+        {
             return false;
+        }
 
         var json = arguments.Has("-json");
         var lists = entries.Select(entry => read(entry.Id, entry.Name, json ? (_, _) => { } : Show)).OfType<EntryLists>().ToList();
         if (json)
+        {
             pts.Terminal.WriteJson(lists, OutputJson.Default.ListEntryLists);
+        }
+
         return !json || lists.Count == arguments.All("-nameorid").Count;
 
         void Show(string? heading, List<Party>? items)
         {
             if (heading is not null)
+            {
                 pts.Terminal.WriteRaw(heading);
+            }
+
             items?.ForEach(item => pts.Terminal.WriteRaw($"  {item.NameOrId()}"));
         }
     }
@@ -140,9 +162,14 @@ internal static class ReadSubcommands
             foreach (var entry in List(pts, id, id.IsGroup && !start.IsGroup ? "groups" : "membership").Where(entry => seen.Add(entry.Id)))
             {
                 if (entry.Id is < 0 and var group)
+                {
                     pending.Push(new EntryId(group));
+                }
+
                 if (entry.Id < 0 != start.IsGroup)
+                {
                     found.Add(entry);
+                }
             }
         }
 

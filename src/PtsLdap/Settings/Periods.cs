@@ -12,7 +12,9 @@ internal static partial class Periods
     public static TimeSpan? TryParse(string text)
     {
         if (WithUnit().Match(text) is not { Success: true } match)
+        {
             return text.Count(':'.Equals) == 2 && TimeSpan.TryParseExact(text, "c", CultureInfo.InvariantCulture, out var span) ? span : null;
+        }
 
         var unit = match.Groups["unit"].Value switch { "ms" => 0.001, "s" => 1, "m" => 60, "h" => 3_600, _ => 86_400 };
         return TimeSpan.FromSeconds(double.Parse(match.Groups["count"].Value, CultureInfo.InvariantCulture) * unit);

@@ -56,7 +56,9 @@ internal sealed class CellSettings
     public IEnumerable<string> Problems()
     {
         if (GroupDepth is < 1 or > MaxDepth)
+        {
             yield return $"Cell.GroupDepth must be from 1 to {MaxDepth}.";
+        }
     }
 }
 

@@ -19,18 +19,28 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         foreach (var child in section.GetChildren())
         {
             if (!keys.TryGetValue(child.Key.Trim(), out var key))
+            {
                 Complain(child, $"is not a setting{source}. {Suggestion(child.Key, keys.Keys)}");
+            }
             else if (!IsSection(key.PropertyType))
+            {
                 Set(target, key, child);
+            }
             else if (child.Value is { Length: > 0 })
+            {
                 Complain(child, $"takes an object with keys such as {KeysOf(key.PropertyType).First().Name}{source}.");
+            }
             else if (child.GetChildren().Any())
+            {
                 Bind(key.GetValue(target) ?? Create(target, key), child);
+            }
         }
 
         // A setting X with a twin XFile is a secret, which may stand in a file instead.
         foreach (var (name, secret) in keys.Where(key => keys.ContainsKey($"{key.Key}File") && section[$"{key.Key}File"] is { Length: > 0 }))
+        {
             ReadSecret(target, secret, (string?)keys[$"{name}File"].GetValue(target) ?? "", section);
+        }
     }
 
     private static object Create(object target, PropertyInfo key)
@@ -74,7 +84,9 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         {
             var diagonal = row[0]++;
             for (var j = 1; j <= b.Length; j++)
+            {
                 (diagonal, row[j]) = (row[j], Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == char.ToUpperInvariant(b[j - 1]) ? 0 : 1)));
+            }
         }
 
         return row[^1];
@@ -117,9 +129,13 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         try
         {
             if (section[secret.Name] is { Length: > 0 })
+            {
                 Complain(key, $"and {secret.Name} are both set{source}. Keep one.");
+            }
             else
+            {
                 secret.SetValue(target, TextFile.Read(file).TrimEnd('\n'));
+            }
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {

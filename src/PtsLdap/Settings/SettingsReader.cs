@@ -14,10 +14,16 @@ internal static class SettingsReader
     {
         var (settings, problems) = (new Settings(), new List<string>());
         if ((file ?? terminal.Variable("PTSLDAP_CONFIG")) is { } path)
+        {
             new SettingsBinder(Path.GetDirectoryName(Path.GetFullPath(path)) ?? "", $" (in {path})", problems).Bind(settings, FromFile(path));
+        }
+
         new SettingsBinder(Environment.CurrentDirectory, " (in the environment)", problems).Bind(settings, FromEnvironment(terminal));
         if (problems.Count == 0)
+        {
             problems.AddRange(settings.Problems());
+        }
+
         return problems.Count == 0 ? settings : throw new UserException(string.Join('\n', problems));
     }
 
@@ -32,7 +38,9 @@ internal static class SettingsReader
     {
         var text = ReadText(path);
         if (TextFile.FirstUndecodedLine(text) is { } line)
+        {
             throw new UserException($"{path}, line {line}: the text is not UTF-8 or UTF-16. Save the file as UTF-8.");
+        }
 
         try
         {

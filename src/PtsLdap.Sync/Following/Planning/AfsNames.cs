@@ -18,9 +18,15 @@ internal static partial class AfsNames
             : source.Names.Select(Mapped).OrderByDescending(name => (name == current?.ToString(), name == Mapped(source.Dn.RdnValue)))
             .ThenBy(name => name, StringComparer.Ordinal).First();
         if (EntryName.TryParse(text) is not { } name)
+        {
             return Flaw($"Its AFS name would be longer than {EntryName.MaxBytes} bytes. Shorten it in the directory.");
+        }
+
         if (source.IsGroup)
+        {
             return name.Suffix.Length > 1 ? name : Flaw("Nothing is left of its name. Rename it in the directory.");
+        }
+
         return text.Length == 0 || text.Any(c => c is ':' or '@' || char.IsControl(c))
             ? Flaw("An AFS user's name cannot hold a colon, an @ or a control character. Change it in the directory.")
             : Reserved.Contains(text) || text == settings.Groups?.Prefix

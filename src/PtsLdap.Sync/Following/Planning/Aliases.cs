@@ -25,7 +25,9 @@ internal static class Aliases
     {
         var (moved, renamed) = (entry.Link?.Dn != source.Dn.Text, entry.Id.IsUser && (name.Refusal is not null || name.Value != entry.Name));
         if (!moved && !renamed && entry.Link?.Aliases is null)
+        {
             return null;
+        }
 
         string[] lines = [.. LinesOf(entry), $"{DnMark}{entry.Link?.Dn}", $"{LoginMark}{entry.Name}"];
         return string.Join('\n', lines.Distinct().Where(line => !line.Contains('\n') && dangling.Value.Contains(ValueOf(line)))) is { Length: > 0 } kept

@@ -25,7 +25,10 @@ internal sealed class EntryPlanner
         (_cell, _mirror, _settings, _safeguards, _agenda, _now, _guard, _renames) =
             (cell, mirror, settings, safeguards, agenda, now, new Guard(cell, settings), new Renames(cell));
         foreach (var entry in cell.Entries.Where(entry => entry.Link is not null && (entry.Id.IsUser || settings.Groups is not null)))
+        {
             _linked.TryAdd(entry.Link!.Uuid, entry);
+        }
+
         _present = mirror.Sources.Values.Where(source => !source.IsDisabled)
             .ToDictionary(source => source.Uuid, source => (source, AfsNames.Of(source, _linked.GetValueOrDefault(source.Uuid)?.Name, settings)));
         _dangling = new(() => Aliases.Dangling(mirror));
@@ -48,9 +51,14 @@ internal sealed class EntryPlanner
         var leaving = Leaving(groups: false).Concat(Leaving(groups: true)).Select(entry => entry.Id).ToHashSet();
         var claims = _present.Values.Where(claim => claim.Name.Refusal is null).ToLookup(claim => claim.Name.Value, claim => claim.Source);
         foreach (var entry in _linked.Values.Where(entry => !_agenda.Spared.Contains(entry.Id)))
+        {
             PlanLink(entry, leaving.Contains(entry.Id), claims);
+        }
+
         if (_renames.ToAct() is { } renames)
+        {
             _acts.Add(renames);
+        }
 
         var newcomers = _present.Values.Where(claim => !_linked.ContainsKey(claim.Source.Uuid))
             .OrderBy(claim => claim.Source.IsGroup).ThenBy(claim => claim.Source.Dn.Text, StringComparer.Ordinal).ToList();
@@ -58,7 +66,9 @@ internal sealed class EntryPlanner
         foreach (var (source, name) in newcomers)
         {
             if ((name.Refusal?.Reason ?? PlanNewcomer(source, name.Value, claims[name.Value], numbers)) is { } conflict)
+            {
                 _agenda.Conflict(name.Refusal is null ? name.Value.ToString() : source.Names[0], source.Dn.Text, conflict);
+            }
         }
 
         PlanDeletions(groups: false);
@@ -84,11 +94,18 @@ internal sealed class EntryPlanner
         foreach (var (uuid, entry) in _linked)
         {
             if (!_present.TryGetValue(uuid, out var claim) || (claim.Name.Refusal is null && claim.Name.Value == entry.Name))
+            {
                 continue;
+            }
+
             if ((claim.Name.Refusal?.Reason ?? _guard.Against(entry) ?? (entry.Id.IsUser ? _guard.AgainstName(claim.Name.Value) : null)) is { } why)
+            {
                 _agenda.Conflict(entry.Name.ToString(), claim.Source.Dn.Text, $"It is not renamed. {why}");
+            }
             else
+            {
                 wishes.Add((entry, claim.Name.Value));
+            }
         }
 
         var blocked = _renames.Add(wishes);
@@ -108,9 +125,13 @@ internal sealed class EntryPlanner
         foreach (var group in groups.Select(_cell.Find).OfType<Entry>())
         {
             if (EntryName.TryCreate([.. to.Bytes, .. group.Name.Suffix]) is { } name)
+            {
                 yield return (group, name);
+            }
             else
+            {
                 _agenda.Conflict(group.Name.ToString(), null, $"It keeps its prefix: with {to}, its name would be too long. Its owner can rename it.");
+            }
         }
     }
 
@@ -134,9 +155,13 @@ internal sealed class EntryPlanner
         }
 
         if (source is null)
+        {
             _agenda.Troubles.Add(new Trouble(TroubleKind.Departed, entry.Name.ToString(), link.Dn, Fate(entry, next.Departed ?? _now)));
+        }
         else if (entry.Id.IsGroup)
+        {
             PlanGroupFields(entry);
+        }
     }
 
     private string Fate(Entry entry, DateTime departed)
@@ -153,9 +178,14 @@ internal sealed class EntryPlanner
     private void PlanGroupFields(Entry group)
     {
         if (GroupOwner() is { } owner && group.Owner != owner.Id)
+        {
             Add(new ChangeEntry(group.Id, Owner: owner.Id), group.Name, new RunCounts(Updated: 1), $"~ group {group.Name} is owned by {owner.Name}");
+        }
+
         if (_settings.Groups?.Access is { } flags && group.Flags != flags)
+        {
             Add(new SetFields(group.Id, flags), group.Name, new RunCounts(Updated: 1), $"~ group {group.Name} has the flags {flags}");
+        }
     }
 
     /// <summary>Null if the source is created or adopted; otherwise the conflict.</summary>
@@ -164,19 +194,40 @@ internal sealed class EntryPlanner
         var (holder, link, id) = (_renames.HolderOf(name), new DirectoryLink(source.Uuid, source.Dn.Text), NumberOf(source));
         var settle = $"If it is the same {(source.IsGroup ? "group" : "person")}: ptsldap sync resolve same {name}. If not: ptsldap sync resolve new {name}";
         if (claimants.FirstOrDefault(other => other.Uuid != source.Uuid) is { } rival)
+        {
             return $"{rival.Dn} gives the same AFS name. Rename one of them in the directory.";
+        }
+
         if (holder is { Link: { } old })
+        {
             return $"The name belongs to the id {holder.Id}, which was linked to another entry ({old.Dn}). {settle}";
+        }
+
         if (holder is not null && (source.IsGroup || holder.Id.IsGroup))
+        {
             return $"A group of this name exists already, and does not follow the directory. {settle}";
+        }
+
         if (source.IsGroup)
+        {
             return PlanNewGroup(name, link);
+        }
+
         if (_settings.Users.IdAttribute is { } attribute && (id is not { IsUser: true } || id == EntryId.Anonymous))
+        {
             return $"Its {attribute}, '{source.Number}', is missing, reserved or no positive number. Correct it in the directory.";
+        }
+
         if (holder is not null && id is not null && id != holder.Id)
+        {
             return $"The user of this name has the id {holder.Id}, and the directory says {id}. {settle}";
+        }
+
         if ((holder is null ? _guard.AgainstName(name) : _guard.Against(holder)) is { } guarded)
+        {
             return guarded;
+        }
+
         if (holder is null && id is { } wanted && (_cell.WasEverUsed(wanted) || numbers[wanted] > 1))
         {
             return _cell.Find(wanted) is { } other
@@ -186,16 +237,23 @@ internal sealed class EntryPlanner
         }
 
         if (holder is null)
+        {
             Add(new CreateUser(name, id) { Link = link }, name, new RunCounts(Created: 1), $"+ user {name}");
+        }
         else
+        {
             Add(new SetLink(holder.Id, link), name, new RunCounts(Updated: 1), $"~ user {name} is adopted by {source.Dn}");
+        }
+
         return null;
     }
 
     private string? PlanNewGroup(EntryName name, DirectoryLink link)
     {
         if (GroupOwner() is not { } owner)
+        {
             return $"Its owner, {_settings.Groups?.Owner}, does not exist. Create it, or correct Directory.Follow.Groups.Owner.";
+        }
 
         Add(new CreateGroup(name, owner.Id) { Link = link, Flags = _settings.Groups?.Access }, name, new RunCounts(Created: 1), $"+ group {name}");
         return null;
@@ -214,7 +272,9 @@ internal sealed class EntryPlanner
         }
 
         foreach (var entry in _agenda.Allowed(due[null], LineOf, count => _safeguards.ObjectionToEntries(groups, count, kind.Count)))
+        {
             Add(new DeleteEntry(entry.Id), entry.Name, new RunCounts(Deleted: 1), LineOf(entry));
+        }
 
         string LineOf(Entry entry) => $"- {KindOf(groups)} {entry.Name} is deleted";
     }

@@ -18,17 +18,26 @@ internal sealed class MemberPlanner
         foreach (var entry in cell.Entries.Where(entry => entry.Link is not null))
         {
             if (entry.Id.IsGroup)
+            {
                 _groups.Add(entry);
+            }
+
             if (entry.Link is not { Departed: null, Contested: false } link || mirror.Sources.GetValueOrDefault(link.Uuid) is not { IsDisabled: false } source)
+            {
                 continue;
+            }
 
             _named[source.Dn] = entry.Id;
             if (entry.Id.IsGroup)
+            {
                 _rosters[entry.Id] = source;
+            }
 
             // A login counts only for the user who has it as an AFS name: anyone might write it into a second entry.
             else if (AfsNames.LoginValue(entry.Name.ToString()) is var login && source.Names.Any(name => AfsNames.LoginValue(name) == login))
+            {
                 _named[login] = entry.Id;
+            }
         }
     }
 
@@ -47,16 +56,24 @@ internal sealed class MemberPlanner
             {
                 // A departure has passed the safeguards already.
                 if (group.Link is { Departed: not null } || member.Link is { Departed: not null } or { Contested: true })
+                {
                     certain.Add(new Membership(group.Id, member.Id));
+                }
                 else if (!Aliases.Of(member).Any(values.Contains))
+                {
                     doubtful.Add(new Membership(group.Id, member.Id));
+                }
             }
 
             var missing = wanted.Where(id => !now.Contains(id)).Order().ToList();
             if (missing.Count > 0 && guard.AgainstGrowing(group) is { } why)
+            {
                 agenda.Conflict(group.Name.ToString(), group.Link?.Dn, why);
+            }
             else
+            {
                 additions.AddRange(missing.Select(id => new Membership(group.Id, id)));
+            }
         }
 
         var total = _groups.Sum(group => _cell.MembersOf(group.Id).Count);

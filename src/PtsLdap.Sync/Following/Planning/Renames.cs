@@ -19,9 +19,15 @@ internal sealed class Renames(Cell cell)
 
         // An entry that cannot leave its name may in turn block another.
         while (open.Where(wish => HolderOf(wish.Value) is { } holder && !open.ContainsKey(holder.Id)).ToList() is [_, ..] blocked)
+        {
             blocked.ForEach(wish => open.Remove(wish.Key));
+        }
+
         foreach (var (id, name) in open)
+        {
             (_names[id], _takers[name]) = (name, id);
+        }
+
         return [.. wishes.Where(wish => !open.ContainsKey(wish.Entry.Id))];
     }
 

@@ -55,9 +55,13 @@ internal sealed class MirrorReader
             {
                 newest = Later(newest, entry);
                 if (SourceOf(entry, area, values) is { } source)
+                {
                     sources[source.Uuid] = source;
+                }
                 else
+                {
                     anonymous.Add(entry.Dn);
+                }
             }
         }
 
@@ -69,7 +73,9 @@ internal sealed class MirrorReader
     {
         var (last, mark) = (mirror.Watermark, new Watermark(default, _time.GetTimestamp(), HighestUsn(session)));
         if (session.Server != mirror.Server || mark.Usn < last.Usn)
+        {
             return null;
+        }
 
         var changed = _dialect.IsActiveDirectory ? Filter.AtLeast("uSNChanged", (last.Usn + 1).ToString(CultureInfo.InvariantCulture))
             : Filter.AtLeast(Modified, $"{(last.Time - Overlap).ToString(TimeForm, CultureInfo.InvariantCulture)}Z");
@@ -82,15 +88,21 @@ internal sealed class MirrorReader
             {
                 newest = Later(newest, entry);
                 if (SourceOf(entry, area, values) is not { } source)
+                {
                     continue;
+                }
 
                 touched.Remove(source.Uuid);
                 if (!sources.TryGetValue(source.Uuid, out var known) || !known.SaysTheSame(source))
+                {
                     sources = sources.SetItem(source.Uuid, source);
+                }
             }
 
             if (touched.Where(uuid => sources.GetValueOrDefault(uuid)?.IsGroup == area.IsGroup).ToList() is [_, ..] gone)
+            {
                 sources = sources.RemoveRange(gone);
+            }
         }
 
         mark = mark with { Time = last.Time + _time.GetElapsedTime(last.Seen, mark.Seen) };
@@ -148,7 +160,10 @@ internal sealed class MirrorReader
     private Source? SourceOf(LdapEntry entry, Area area, Dictionary<string, LdapValue> values)
     {
         if (UuidOf(entry) is not { } uuid)
+        {
             return null;
+        }
+
         if (area.IsGroup)
         {
             // A uniqueMember may end in #'0101'B, which is no part of the DN.

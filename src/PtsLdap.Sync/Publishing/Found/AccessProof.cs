@@ -13,13 +13,17 @@ internal sealed class AccessProof(DirectorySettings settings, Layout layout)
     public string? Doubt(LdapSession session, CancellationToken stopping)
     {
         if (Probes().Where(probe => !session.Exists(probe.Dn)).Select(session.Write).FirstOrDefault(refusal => refusal is not null) is { } refused)
+        {
             return $"The entries that test the access rules cannot be made under {_probes}: {refused}.";
+        }
 
         try
         {
             using var nobody = LdapSession.Open(settings, session.Server, _ => { }, stopping);
             if (nobody.Read(Probe("anyone"), ["member"])?["member"] is not [_])
+            {
                 return "An anonymous read shows no member even of a public group, so it proves nothing. Let anonymous callers read the published base.";
+            }
 
             var isPrivate = Filter.Any(PrivateAudiences.Select(audience => Filter.Equal(Layout.Audience, audience)));
             var shown = PrivateAudiences.Any(audience => nobody.Read(Probe(audience), ["member"])?["member"] is not [])

@@ -63,9 +63,14 @@ internal sealed class People(DirectorySettings settings)
 
                 // A new person with a linked user's name is not that user.
                 if (user.Link is { } link && !person[settings.Dialect.Uuid].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase))
+                {
                     continue;
+                }
+
                 if (places.TryAdd(user.Id, person.Dn) || places[user.Id] == person.Dn)
+                {
                     continue;
+                }
 
                 ambiguous[user.Id] = new Trouble(
                     TroubleKind.Conflict,

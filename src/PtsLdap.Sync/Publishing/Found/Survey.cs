@@ -12,7 +12,9 @@ internal sealed class Survey
         // The same people are named again and again, so each spelling is parsed and kept once.
         var dns = new Dictionary<string, LdapValue>();
         foreach (var dn in known)
+        {
             dns[dn.Text] = dn;
+        }
 
         // Each batch but the last is taken in while the next is read. The session stays on this thread.
         var taking = Task.CompletedTask;
@@ -20,9 +22,13 @@ internal sealed class Survey
         {
             taking.GetAwaiter().GetResult();
             if (batch.Length < Batch)
+            {
                 Array.ForEach(batch, Take);
+            }
             else
+            {
                 taking = Task.Run(() => Array.ForEach(batch, Take));
+            }
         }
 
         taking.GetAwaiter().GetResult();
@@ -30,9 +36,13 @@ internal sealed class Survey
         void Take(LdapEntry entry)
         {
             if (layout.Recognise(entry, DnOf) is { } listing)
+            {
                 (_ours.TryGetValue(listing.Slot, out var same) ? same : _ours[listing.Slot] = new List<Listing>(1)).Add(listing);
+            }
             else if (layout.Holds(entry.Dn))
+            {
                 Strangers.Add(entry.Dn);
+            }
         }
 
         LdapValue DnOf(string text) => dns.TryGetValue(text, out var dn) ? dn : dns[text] = Dn.TryParse(text) ?? new LdapValue(text);

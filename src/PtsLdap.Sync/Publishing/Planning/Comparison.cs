@@ -18,7 +18,10 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
     public List<Difference> Of(Slot slot, Listing? found, Listing? wanted)
     {
         if (found is null)
+        {
             return wanted is null ? [] : [new Difference(Remedy.Create, CauseOf(slot, before is not null && before.DnOf(slot) is null), wanted.Dn)];
+        }
+
         if (wanted is null)
         {
             return [new Difference(
@@ -27,21 +30,28 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
 
         var differences = new List<Difference>();
         if (found.Dn != wanted.Dn)
+        {
             differences.Add(new Difference(Remedy.Move, CauseOf(slot, before is not null && before.DnOf(slot) != wanted.Dn), found.Dn, Values: [wanted.Dn]));
+        }
 
         var old = new Lazy<Listing?>(() => before?.ListingOf(slot), isThreadSafe: false);
         for (var i = 0; i < wanted.Fields.Length; i++)
         {
             var values = wanted.Fields[i];
             if (found.Fields[i].SequenceEqual(values))
+            {
                 continue;
+            }
 
             var asked = (before is not null && old.Value?.Fields[i].SequenceEqual(values) != true) || values.Any(_late.Value.Contains);
             differences.Add(new Difference(Remedy.SetField, CauseOf(slot, asked), found.Dn, now.Layout.FieldsOf(slot.Shape)[i], values));
         }
 
         if (found.Members.Count != wanted.Members.Count || !found.Members.All(wanted.Members.Contains))
+        {
             differences.AddRange(OfMembers(found, wanted, old.Value));
+        }
+
         return differences;
     }
 
@@ -56,13 +66,17 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
 
         Func<LdapValue, Cause>? causeOf = null;
         foreach (var member in found.Members.Where(member => !wanted.Members.Contains(member)))
+        {
             yield return new Difference(Remedy.RemoveMember, (causeOf ??= CausesOfRemoval(slot, old))(member), found.Dn, attribute, [member], new Tally(0, 1));
+        }
     }
 
     private Func<LdapValue, Cause> CausesOfRemoval(Slot slot, Listing? old)
     {
         if (!now.ShowsMembers(slot))
+        {
             return _ => Cause.Privacy;
+        }
 
         var (staying, vanished, renamed) = (now.MemberIds(slot).ToHashSet(), new HashSet<LdapValue?>(), new HashSet<LdapValue?>());
         foreach (var id in old is null ? [] : before?.MemberIds(slot) ?? [])

@@ -8,7 +8,9 @@ internal static class Planner
         var layout = comparison.Now.Layout;
         var steps = slots.Select(slot => StepFor(slot, comparison, survey)).OfType<Step>().OrderBy(step => step.Slot.Shape).ToList();
         if (layout.Settings.Drift == DriftResponse.Report)
+        {
             steps.ForEach(step => step.Put(step.Left, difference => difference.Cause == Cause.Drift && !Guards(difference, step.Slot, layout)));
+        }
 
         var objection = HoldRemovals(steps, limits);
         BlockOccupied(steps, survey);
@@ -26,7 +28,9 @@ internal static class Planner
             : candidates.OrderByDescending(listing => (listing.Dn == comparison.Before?.DnOf(slot), listing.Dn == wanted?.Dn)).First();
         var differences = comparison.Of(slot, found, wanted);
         if (differences.Count == 0 && candidates.Count < 2)
+        {
             return null;
+        }
 
         var name = (comparison.Now.Cell.Find(slot.Id) ?? comparison.Before?.Cell.Find(slot.Id))?.Name.ToString() ?? found?.Dn.RdnValue ?? "";
         var step = new Step(slot, name, found, wanted, differences);
@@ -49,7 +53,10 @@ internal static class Planner
         var weight = new Tally(removals.Sum(removal => removal.Weight.Groups), removals.Sum(removal => removal.Weight.Members));
         var objection = removals.Count == 0 ? null : limits.Safeguards.Objection(weight, limits.Total) ?? limits.Objection;
         if (objection is not null)
+        {
             steps.ForEach(step => step.Put(step.Held, IsDoubtful));
+        }
+
         return objection;
 
         bool IsDoubtful(Difference difference) => difference.NeedsSafeguard && (limits.Approved.Count == 0 || !limits.Approved.Contains(difference.ToString()));
@@ -70,7 +77,10 @@ internal static class Planner
                     : !staying.Add(step.Wanted.Dn) ? "Another published entry has this DN, and is not being moved. Settle that one first."
                     : null;
                 if (why is not null)
+                {
                     step.Block(why);
+                }
+
                 changed |= why is not null;
             }
         }

@@ -15,7 +15,9 @@ internal static class Scope
         var changed = changes.Where(Shows).SelectMany(change => change.Entries).Select(entry => entry.Id).Concat(moved).ToHashSet();
         var holders = changes.OfType<MembershipChange>().Select(change => change.Group.Id).Concat(changed.SelectMany(now.Cell.GroupsOf)).ToHashSet();
         if (now.Layout.Settings is not { Flatten: false, PosixGroups: false, Include: [], Exclude: [] })
+        {
             holders.UnionWith(Nesting.Reach(holders, now.Policy.CpsReach, now.Cell.GroupsOf));
+        }
 
         var ids = new HashSet<EntryId>([.. changed, .. holders, .. changed.SelectMany(now.Cell.OwnedBy), .. CreatedByRenamed(changed, before.Cell, now.Cell)]);
         ids.UnionWith([.. ids.Where(id => id.IsGroup).SelectMany(group => StandInsOf(new Slot(Shape.Group, group), before, now))]);

@@ -12,7 +12,9 @@ internal sealed class CommonNames(Cell cell)
     {
         var name = entry.Name.ToString();
         if (!Collides(entry))
+        {
             return name;
+        }
 
         // No AFS name has two colons, so this is nobody's name.
         var suffix = $"::{Math.Abs(entry.Id.Value)}";
@@ -24,7 +26,9 @@ internal sealed class CommonNames(Cell cell)
     public bool Collides(Entry entry)
     {
         if (FoldedIfUnusual(entry) is not { } folded)
+        {
             return false;
+        }
 
         _unusual ??= cell.Entries.Select(other => (Folded: FoldedIfUnusual(other), other.Id))
             .Where(other => other.Folded is not null).ToLookup(other => other.Folded!, other => other.Id);

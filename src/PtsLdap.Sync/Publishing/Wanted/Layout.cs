@@ -74,7 +74,9 @@ internal sealed partial class Layout
         yield return ("objectClass", ["top", ClassOf(listing.Slot.Shape)]);
         yield return ("cn", [listing.Dn.RdnValue]);
         if (Dialect.IsActiveDirectory && listing.Slot.Shape == Shape.Group)
+        {
             yield return ("groupType", [Settings.SecurityGroups ? UniversalSecurityGroup : UniversalDistributionGroup]);
+        }
     }
 
     /// <summary>Null for an entry that was not published from here.</summary>
@@ -82,11 +84,15 @@ internal sealed partial class Layout
     public Listing? Recognise(LdapEntry entry, Func<string, LdapValue> dnOf)
     {
         if (IdMarkedOn(entry, Dialect) is not { } id)
+        {
             return null;
+        }
 
         Shape[] shapes = id > 0 ? [Shape.StandIn] : [Shape.Group, Shape.PosixGroup];
         if (shapes.Where(shape => entry["objectClass"].Contains(ClassOf(shape), StringComparer.OrdinalIgnoreCase)).ToList() is not [var found, ..])
+        {
             return null;
+        }
 
         return new Listing(
             new Slot(found, new EntryId(id)),

@@ -55,11 +55,15 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
     public IReadOnlyCollection<EntryId> MemberIds(Slot slot)
     {
         if (slot.Shape == Shape.StandIn || !ShowsMembers(slot))
+        {
             return [];
+        }
 
         var direct = cell.MembersOf(slot.Id);
         if (!direct.FirstOrDefault().IsGroup)
+        {
             return direct;
+        }
 
         var ids = Nesting.Reach([slot.Id], policy.CpsReach, id => id == slot.Id || IsSpeltOut(slot.Shape, id) ? cell.MembersOf(id) : []);
         ids.RemoveWhere(id => id.IsGroup && (id == slot.Id || IsFlat(slot.Shape) || !policy.NestedGroups));
@@ -70,7 +74,9 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
     public LdapValue? Reference(Shape from, EntryId id)
     {
         if (from == Shape.PosixGroup)
+        {
             return people.ContainsKey(id) && cell.Find(id) is { } user && Ascii.IsValid(user.Name.Bytes) ? new LdapValue(user.Name.ToString()) : null;
+        }
 
         // A followed group is in the directory already.
         return id.IsGroup ? cell.Find(id) is { Link: { Departed: null } link } followed && IsOpen(followed, Right.Examine)
@@ -111,7 +117,9 @@ internal sealed class Publication(Cell cell, Policy policy, Layout layout, IRead
     private LdapValue? ValueOf(string field, Entry entry)
     {
         if (field == layout.Dialect.Owner)
+        {
             return !layout.Dialect.StandInCanOwn && entry.Owner.IsUser && !people.ContainsKey(entry.Owner) ? null : Reference(Shape.Group, entry.Owner);
+        }
 
         var number = Math.Abs((long)entry.Id.Value);
         return new LdapValue(field switch

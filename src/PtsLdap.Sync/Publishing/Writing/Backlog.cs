@@ -48,7 +48,9 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
         foreach (var step in plan.Steps)
         {
             if (Leftover.Of(step, done.Places.GetValueOrDefault(step.Slot) ?? step.Found?.Dn, done.Refused.GetValueOrDefault(step.Slot)) is { } leftover)
+            {
                 slots[step.Slot] = leftover;
+            }
         }
 
         return new Backlog(slots.ToImmutable(), slots.Values.Any(leftover => leftover.Held.Count > 0) ? Objection ?? plan.Objection : null);

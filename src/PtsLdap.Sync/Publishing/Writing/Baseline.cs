@@ -23,7 +23,9 @@ internal sealed record Baseline(Snapshot? Snapshot, Census People, string? Settl
         var places = store.Memos.Read(PeopleTopic).ToImmutableDictionary(memo => new EntryId(memo.Key), memo => Dn.Parse(memo.Value));
         var none = None with { People = Census.Empty with { Places = places } };
         if (!store.Memos.Read(CursorTopic).TryGetValue(0, out var json) || JsonSerializer.Deserialize<Stored>(json) is not { } stored)
+        {
             return none;
+        }
 
         var snapshot = stored.Mark is { } mark && store.Journal.Changes(mark, current.Mark) is { } changes
             ? new Snapshot(changes.Reverse().Aggregate(current.Cell, (cell, change) => cell.Apply(change.Undo())), mark)

@@ -27,25 +27,37 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         var deletions = plan.Steps.Where(step => step.Will(Remedy.Delete))
             .ToLookup(step => step.Due[0].Cause == Cause.Privacy || taken.Contains(step.Due[0].Dn));
         foreach (var step in deletions[true])
+        {
             Delete(step, isEarly: true);
+        }
 
         // Entries that swap names get out of each other's way first.
         var moves = plan.Steps.Where(step => step.Will(Remedy.Move)).ToList();
         foreach (var step in moves.Where(step => taken.Contains(step.Due[0].Dn)))
+        {
             Move(step, step.Due[0].Dn.Parent.Child("cn", $"moving::{step.Slot.Id}"));
+        }
+
         foreach (var step in moves)
         {
             if (step.Wanted is { Dn: var to } && Move(step, to) && _absent.Remove(to))
+            {
                 run.Did(new RunCounts(Renamed: 1), [step.Due[0].ToString()]);
+            }
         }
 
         var creations = plan.Steps.Where(step => step.Will(Remedy.Create)).ToList();
         var rests = run.Counting("making entries", creations, creations.Count).Select(Create).OfType<Step>().ToList();
         rests.AddRange(plan.Steps.Where(step => step.Found is not null && !step.Will(Remedy.Delete)));
         foreach (var step in run.Counting("changing entries", rests, rests.Count))
+        {
             Fill(step);
+        }
+
         foreach (var step in run.Counting("deleting entries", deletions[false], deletions[false].Count()))
+        {
             Delete(step, isEarly: false);
+        }
     }
 
     private static IEnumerable<List<Difference>> Chunks(IEnumerable<Difference> differences)
@@ -78,7 +90,10 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
     {
         var refusal = write(request);
         if (refusal is not null)
+        {
             Refused.TryAdd(step.Slot, refusal);
+        }
+
         return refusal is null;
     }
 
@@ -91,7 +106,9 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         {
             run.Did(new RunCounts(Deleted: 1), [step.Due[0].ToString()]);
             if (isEarly)
+            {
                 Vacated.Add(dn);
+            }
         }
         else if (step.Found is { Members.Count: > 0 })
         {
@@ -107,7 +124,9 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
     {
         var from = Places.GetValueOrDefault(step.Slot, step.Due[0].Dn);
         if (!Send(step, new LdapRename(from, to)))
+        {
             return false;
+        }
 
         Places[step.Slot] = to;
         Vacated.Add(from);
@@ -118,7 +137,9 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
     private Step? Create(Step step)
     {
         if (step.Wanted is not { Dn: var dn, Slot.Shape: var shape } wanted)
+        {
             return null;
+        }
 
         List<Difference> contents =
         [
@@ -132,7 +153,9 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         var attributes = layout.Frame(wanted)
             .Concat(first.GroupBy(part => part.Attribute ?? "").Select(same => (same.Key, (IReadOnlyList<string>)Texts(same))));
         if (!Send(step, new LdapAdd(dn, [.. placeholder ? attributes.Append(("member", [""])) : attributes])))
+        {
             return null;
+        }
 
         Places[step.Slot] = dn;
         _absent.Remove(dn);
@@ -146,7 +169,9 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
     private void Fill(Step step)
     {
         if (step.Found is not { Slot.Shape: var shape } found)
+        {
             return;
+        }
 
         // An owner that cannot be named yet must not leave the former owner standing.
         var hasOwner = found.Fields.Any(values => values is [Dn, ..]);
@@ -168,7 +193,9 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
                 .. replaces ? [Replacement(shape, added)] : MemberChanges(shape, added, removed),
             ];
             if (changes.Count == 0 || !Send(step, new LdapModify(Places.GetValueOrDefault(step.Slot, found.Dn), changes)))
+            {
                 return;
+            }
 
             chunk.AddRange(swept);
             var updated = found.Fields.Length > 0 && chunk.Any(part => part.Remedy == Remedy.SetField);
