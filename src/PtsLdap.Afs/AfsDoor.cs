@@ -7,7 +7,14 @@ public static class AfsDoor
 {
     /// <summary>Starts answering AFS clients and file servers.</summary>
     /// <exception cref="AfsException">The port cannot be had.</exception>
-    public static RxServer Open(AfsSettings settings, ServerDirectory directory, CellStore store, string version, TimeProvider time, ILogger log)
+    public static RxServer Open(
+        AfsSettings settings,
+        ServerDirectory directory,
+        CellStore store,
+        string version,
+        TimeProvider time,
+        ILogger log
+    )
     {
         var rxkad = new RxkadOptions(() => directory.Keys, settings.LowestLevel, settings.AllowDottedPrincipals);
         try
@@ -17,10 +24,13 @@ public static class AfsDoor
         }
         catch (SocketException fault)
         {
-            var cure = fault.SocketErrorCode == SocketError.AddressAlreadyInUse
-                ? "Stop OpenAFS's ptserver or the other ptsldap"
-                : "Give an address of this host";
-            throw new AfsException($"UDP {settings.Listen} cannot be opened: {fault.Message}. {cure}, or change Afs.Listen.");
+            var cure =
+                fault.SocketErrorCode == SocketError.AddressAlreadyInUse
+                    ? "Stop OpenAFS's ptserver or the other ptsldap"
+                    : "Give an address of this host";
+            throw new AfsException(
+                $"UDP {settings.Listen} cannot be opened: {fault.Message}. {cure}, or change Afs.Listen."
+            );
         }
     }
 }

@@ -19,8 +19,11 @@ public sealed class AfsSettings
 
     /// <summary>Null if <see cref="Listen"/> is not valid.</summary>
     internal IPEndPoint? EndPoint =>
-        Listen.Count('.'.Equals) == 3 && IPEndPoint.TryParse(Listen.Contains(':') ? Listen : $"{Listen}:7002", out var at)
-            && at.AddressFamily == AddressFamily.InterNetwork ? at : null;
+        Listen.Count('.'.Equals) == 3
+        && IPEndPoint.TryParse(Listen.Contains(':') ? Listen : $"{Listen}:7002", out var at)
+        && at.AddressFamily == AddressFamily.InterNetwork
+            ? at
+            : null;
 
     public IEnumerable<string> Problems()
     {

@@ -37,9 +37,7 @@ public abstract class Reply
     public abstract void CopyTo(int offset, Span<byte> destination);
 
     /// <summary>Called once, when nothing more will be read.</summary>
-    public virtual void Release()
-    {
-    }
+    public virtual void Release() { }
 }
 
 /// <summary>A reply, or the code with which the call is aborted.</summary>

@@ -16,7 +16,14 @@ public sealed class RxServer : IDisposable
 
     /// <param name="version">What <c>rxdebug -version</c> shows.</param>
     /// <exception cref="System.Net.Sockets.SocketException">The port cannot be had.</exception>
-    public RxServer(IPEndPoint at, IRxService service, RxkadOptions rxkad, string version, TimeProvider time, ILogger log)
+    public RxServer(
+        IPEndPoint at,
+        IRxService service,
+        RxkadOptions rxkad,
+        string version,
+        TimeProvider time,
+        ILogger log
+    )
     {
         _port = UdpPort.Open(at);
         _engine = new Engine(_port, service, new Rxkad(rxkad, time, log), version, RxLimits.Default, time, log);

@@ -5,8 +5,14 @@ namespace PtsLdap.Storage;
 /// <summary>The cell as a running server holds it: read from memory, and changed only through the journal.</summary>
 public sealed partial class CellStore : IDisposable
 {
-    private static readonly Refusal NotLeader = new(RefusalCode.Unavailable, "This node no longer holds the lease on the sync.");
-    private static readonly Refusal TooOld = new(RefusalCode.Unavailable, "The store has been away for longer than Store.MaxStaleness.");
+    private static readonly Refusal NotLeader = new(
+        RefusalCode.Unavailable,
+        "This node no longer holds the lease on the sync."
+    );
+    private static readonly Refusal TooOld = new(
+        RefusalCode.Unavailable,
+        "The store has been away for longer than Store.MaxStaleness."
+    );
 
     private readonly RefusalAllowance _anonymousRefusals = new();
     private readonly Replica _replica;
@@ -83,35 +89,36 @@ public sealed partial class CellStore : IDisposable
 
     /// <summary>Decides a command and answers once it, or its refusal, is durable.</summary>
     public Task<Answer<Decision>> ExecuteAsync(Command command, Origin origin) => SubmitAsync(origin, batch =>
-    {
-        var decided = command.Decide(batch.Cell, Policy, origin.Caller);
-        if (decided.IsRefused(out var refusal))
         {
-            NoteRefusal(batch, ChangeFormat.Write(command, refusal, batch.Cell), origin);
-        }
-        else
-        {
-            batch.Accept(decided.Value, origin);
-        }
+            var decided = command.Decide(batch.Cell, Policy, origin.Caller);
+            if (decided.IsRefused(out var refusal))
+            {
+                NoteRefusal(batch, ChangeFormat.Write(command, refusal, batch.Cell), origin);
+            }
+            else
+            {
+                batch.Accept(decided.Value, origin);
+            }
 
-        return decided;
-    });
+            return decided;
+        });
 
     /// <summary>Audits a change that a door refused because no command could express it, such as a name that is too long.</summary>
     public async Task<Refusal> RefuseAsync(string command, Refusal refusal, Origin origin) =>
         await NoteRefusalAsync(ChangeFormat.Refused(command, refusal, null), origin).ConfigureAwait(false) ?? refusal;
 
     /// <summary>Audits something that was refused. Of what anonymous callers cause, only so much a minute is kept.</summary>
-    public Task<Refusal?> NoteRefusalAsync(Remark remark, Origin origin) => SubmitAsync(origin, batch => NoteRefusal(batch, remark, origin));
+    public Task<Refusal?> NoteRefusalAsync(Remark remark, Origin origin) =>
+        SubmitAsync(origin, batch => NoteRefusal(batch, remark, origin));
 
     /// <summary>Audits things that change no entry. Returns null once they are durable.</summary>
     public Task<Refusal?> NoteAsync(IReadOnlyList<Remark> remarks, Origin origin) => SubmitAsync(origin, batch =>
-    {
-        foreach (var remark in remarks)
         {
-            batch.Note(remark, origin);
-        }
-    });
+            foreach (var remark in remarks)
+            {
+                batch.Note(remark, origin);
+            }
+        });
 
     public void Dispose()
     {
@@ -124,7 +131,10 @@ public sealed partial class CellStore : IDisposable
     /// <exception cref="StoreException">It was not written.</exception>
     internal async Task WriteAsync(Action<CellContext> write, bool needsLease)
     {
-        if (await SubmitAsync(needsLease ? Origin.Sync : null, batch => batch.Alongside(write)).ConfigureAwait(false) is { } refusal)
+        if (
+            await SubmitAsync(needsLease ? Origin.Sync : null, batch => batch.Alongside(write)).ConfigureAwait(false) is
+            { } refusal
+        )
         {
             throw new StoreException(Fault ?? refusal.Reason);
         }
@@ -144,18 +154,25 @@ public sealed partial class CellStore : IDisposable
     }
 
     private Task<Answer<T>> SubmitAsync<T>(Origin? origin, Func<Batch, Answer<T>> decide) =>
-        Writer.SubmitAsync(origin?.Door == Door.Sync ? batch => Cluster.Leads(batch) ? decide(batch) : NotLeader : decide);
+        Writer.SubmitAsync(
+            origin?.Door == Door.Sync ? batch => Cluster.Leads(batch) ? decide(batch) : NotLeader : decide
+        );
 
     private async Task<Refusal?> SubmitAsync(Origin? origin, Action<Batch> add)
     {
         var added = await SubmitAsync<bool>(origin, batch =>
-        {
-            add(batch);
-            return true;
-        }).ConfigureAwait(false);
+            {
+                add(batch);
+                return true;
+            })
+            .ConfigureAwait(false);
         return added.Refusal;
     }
 
-    [LoggerMessage(102, LogLevel.Warning, "Over {Limit} anonymous calls were refused this minute, the last from {Address}. The rest of them are not audited.")]
+    [LoggerMessage(
+        102,
+        LogLevel.Warning,
+        "Over {Limit} anonymous calls were refused this minute, the last from {Address}. The rest of them are not audited."
+    )]
     private static partial void LogRefusalFlood(ILogger log, int limit, string? address);
 }

@@ -9,16 +9,29 @@ public static class Instruments
     public static Meter Meter { get; } = new("PtsLdap");
 
     /// <summary>Calls by door, operation and result.</summary>
-    public static Histogram<double> Calls { get; } = Seconds("ptsldap.call.duration", "The time that a call takes to answer.");
+    public static Histogram<double> Calls { get; } =
+        Seconds("ptsldap.call.duration", "The time that a call takes to answer.");
 
-    public static Histogram<double> Seconds(string name, string description) => Meter.CreateHistogram(
-        name, "s", description,
-            advice: new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.0001, 0.0005, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60] });
+    public static Histogram<double> Seconds(string name, string description) =>
+        Meter.CreateHistogram(
+            name,
+            "s",
+            description,
+            advice: new InstrumentAdvice<double>
+            {
+                HistogramBucketBoundaries = [0.0001, 0.0005, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60],
+            }
+        );
 
     /// <param name="result">"ok", or the kind of refusal.</param>
     /// <param name="started">A timestamp of <see cref="Stopwatch"/>.</param>
     public static void RecordCall(string door, string operation, string result, long started) =>
-        Calls.Record(Stopwatch.GetElapsedTime(started).TotalSeconds, Tag("door", door), Tag("operation", operation), Tag("result", result));
+        Calls.Record(
+            Stopwatch.GetElapsedTime(started).TotalSeconds,
+            Tag("door", door),
+            Tag("operation", operation),
+            Tag("result", result)
+        );
 
     public static KeyValuePair<string, object?> Tag(string name, object value) => new(name, value);
 }

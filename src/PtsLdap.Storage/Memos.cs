@@ -14,7 +14,9 @@ public sealed class Memos
     internal Memos(CellStore store, Database database) => (_store, _database) = (store, database);
 
     public Dictionary<int, string> Read(string topic) =>
-        _database.Read(context => context.Memos.Where(memo => memo.Topic == topic).ToDictionary(memo => memo.Item, memo => memo.Value));
+        _database.Read(context =>
+            context.Memos.Where(memo => memo.Topic == topic).ToDictionary(memo => memo.Item, memo => memo.Value)
+        );
 
     /// <summary>Sets memos, and removes those whose value is null.</summary>
     /// <param name="needsLease">Whether only the node that runs the sync may write them.</param>
@@ -29,11 +31,19 @@ public sealed class Memos
 
     private static void Replace(CellContext context, (string Topic, int Item, string? Value)[] memos)
     {
-        foreach (var (topic, items) in memos.GroupBy(memo => memo.Topic, memo => memo.Item).Select(same => (same.Key, same.ToList())))
+        foreach (
+            var (topic, items) in memos
+                .GroupBy(memo => memo.Topic, memo => memo.Item)
+                .Select(same => (same.Key, same.ToList()))
+        )
         {
             context.Memos.Where(memo => memo.Topic == topic && items.Contains(memo.Item)).ExecuteDelete();
         }
 
-        context.Rows.Insert(memos.Select(memo => memo.Value is null ? null : new MemoRow(memo.Topic, memo.Item, memo.Value)).OfType<MemoRow>());
+        context.Rows.Insert(
+            memos
+                .Select(memo => memo.Value is null ? null : new MemoRow(memo.Topic, memo.Item, memo.Value))
+                .OfType<MemoRow>()
+        );
     }
 }

@@ -8,7 +8,9 @@ public sealed class StoreException(string message, Exception? cause = null) : Ex
 {
     /// <summary>Whether an exception comes from the database or the way to it. EF Core wraps those that it takes for passing.</summary>
     internal static bool IsFault(Exception exception) =>
-        exception is DbException or DbUpdateException or TimeoutException || (exception.InnerException is { } inner && IsFault(inner));
+        exception is DbException or DbUpdateException or TimeoutException
+        || (exception.InnerException is { } inner && IsFault(inner));
 
-    internal static StoreException From(Exception fault) => new($"The store failed: {fault.GetBaseException().Message.ReplaceLineEndings(" ")}", fault);
+    internal static StoreException From(Exception fault) =>
+        new($"The store failed: {fault.GetBaseException().Message.ReplaceLineEndings(" ")}", fault);
 }

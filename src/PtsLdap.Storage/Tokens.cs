@@ -38,7 +38,8 @@ public sealed class Tokens
     private readonly Database _database;
     private readonly TimeProvider _time;
 
-    internal Tokens(CellStore store, Database database, TimeProvider time) => (_store, _database, _time) = (store, database, time);
+    internal Tokens(CellStore store, Database database, TimeProvider time) =>
+        (_store, _database, _time) = (store, database, time);
 
     public static TimeSpan DefaultLifetime { get; } = TimeSpan.FromDays(30);
 
@@ -50,26 +51,37 @@ public sealed class Tokens
 
     /// <summary>Whom a token stands for; null if it is unknown, expired, revoked or only a link, or if its user is deleted.</summary>
     public (Caller Caller, TokenKind Kind)? Authenticate(string token) =>
-        Find(token) is { Kind: not TokenKind.Link } row && HolderOf(row) is { } user ? (CallerOf(user), row.Kind) : null;
+        Find(token) is { Kind: not TokenKind.Link } row && HolderOf(row) is { } user
+            ? (CallerOf(user), row.Kind)
+            : null;
 
     /// <summary>Only administrators issue tokens: otherwise a stolen token could renew itself for ever.</summary>
     public Task<Answer<IssuedToken>> IssueAsync(EntryId userId, TimeSpan lifetime, bool asLink, Origin origin) =>
         _store.Writer.SubmitAsync<IssuedToken>(batch =>
-    {
-        var holder = CheckIssue(batch.Cell, userId, lifetime, origin.Caller);
-        if (!holder.IsRefused(out var refusal))
         {
-            return Issue(batch, holder.Value, asLink ? TokenKind.Link : TokenKind.Issued, lifetime, origin);
-        }
+            var holder = CheckIssue(batch.Cell, userId, lifetime, origin.Caller);
+            if (!holder.IsRefused(out var refusal))
+            {
+                return Issue(batch, holder.Value, asLink ? TokenKind.Link : TokenKind.Issued, lifetime, origin);
+            }
 
-        _store.NoteRefusal(batch, ChangeFormat.Refused("IssueToken", refusal, Party.Of(batch.Cell, userId)), origin);
-        return refusal;
-    });
+            _store.NoteRefusal(
+                batch,
+                ChangeFormat.Refused("IssueToken", refusal, Party.Of(batch.Cell, userId)),
+                origin
+            );
+            return refusal;
+        });
 
     /// <summary>Gives a token to a caller whom a door has just seen prove who they are.</summary>
-    public Task<Answer<IssuedToken>> StartSessionAsync(TokenKind kind, TimeSpan lifetime, Origin origin) => _store.Writer.SubmitAsync<IssuedToken>(batch =>
-        origin.Caller.IdIn(batch.Cell) is { } id && id != EntryId.Anonymous && batch.Cell.Find(id) is { } user ? Issue(batch, user, kind, lifetime, origin)
-        : Refusal.Denied($"{origin.Caller.Name} has no entry as a local user of this cell. An administrator can create one."));
+    public Task<Answer<IssuedToken>> StartSessionAsync(TokenKind kind, TimeSpan lifetime, Origin origin) =>
+        _store.Writer.SubmitAsync<IssuedToken>(batch =>
+            origin.Caller.IdIn(batch.Cell) is { } id && id != EntryId.Anonymous && batch.Cell.Find(id) is { } user
+                ? Issue(batch, user, kind, lifetime, origin)
+                : Refusal.Denied(
+                    $"{origin.Caller.Name} has no entry as a local user of this cell. An administrator can create one."
+                )
+        );
 
     /// <summary>Uses a link up. Null if it is not a live link, or if someone else was quicker.</summary>
     public async Task<Caller?> RedeemAsync(string link)
@@ -80,7 +92,11 @@ public sealed class Tokens
         }
 
         var deleted = 0;
-        await _store.WriteAsync(context => deleted = context.Tokens.Where(same => same.Hash == row.Hash).ExecuteDelete(), needsLease: false)
+        await _store
+            .WriteAsync(
+                context => deleted = context.Tokens.Where(same => same.Hash == row.Hash).ExecuteDelete(),
+                needsLease: false
+            )
             .ConfigureAwait(false);
         return deleted == 1 ? CallerOf(user) : null;
     }
@@ -90,7 +106,9 @@ public sealed class Tokens
     {
         var view = _store.ViewFor(caller);
         var (all, own) = (view.IsAdministrator, view.CallerId.GetValueOrDefault().Value);
-        var rows = _database.Read(context => context.Tokens.Where(row => all || row.UserId == own).OrderBy(row => row.Issued).ToList());
+        var rows = _database.Read(context =>
+            context.Tokens.Where(row => all || row.UserId == own).OrderBy(row => row.Issued).ToList()
+        );
         return [.. rows.Select(row => HolderOf(row) is { } user ? InfoOf(row, user) : null).OfType<TokenInfo>()];
     }
 
@@ -106,25 +124,60 @@ public sealed class Tokens
                 return refusal;
             }
 
-            batch.Note(new Remark(JournalEvent.TokenRevoked, token.User, Before: new { TokenId = id, token.Kind, token.Expires }), origin);
+            batch.Note(
+                new Remark(
+                    JournalEvent.TokenRevoked,
+                    token.User,
+                    Before: new
+                    {
+                        TokenId = id,
+                        token.Kind,
+                        token.Expires,
+                    }
+                ),
+                origin
+            );
             batch.Alongside(context => context.Tokens.Where(row => row.Hash.StartsWith(id)).ExecuteDelete());
             return token;
         });
     }
 
-    private static string HashOf(string token) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token)));
+    private static string HashOf(string token) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token)));
 
-    private static TokenInfo InfoOf(TokenRow row, Entry user) => new(row.Hash[..IdLength], Party.Of(user.Ref), row.Kind, row.Issued, row.Expires);
+    private static TokenInfo InfoOf(TokenRow row, Entry user) =>
+        new(row.Hash[..IdLength], Party.Of(user.Ref), row.Kind, row.Issued, row.Expires);
 
     /// <summary>Only the superuser's own session is tied to the administrators' group.</summary>
-    private static Caller CallerOf(Entry holder) => holder.Id == EntryId.Administrators ? Caller.Superuser : new Caller.OfEntry(holder);
+    private static Caller CallerOf(Entry holder) =>
+        holder.Id == EntryId.Administrators ? Caller.Superuser : new Caller.OfEntry(holder);
 
     private static IssuedToken Issue(Batch batch, Entry user, TokenKind kind, TimeSpan lifetime, Origin origin)
     {
         var (secret, now) = (NewSecret(), batch.Time);
-        var row = new TokenRow { Hash = HashOf(secret), UserId = user.Id.Value, UserSerial = user.Serial, Kind = kind, Issued = now, Expires = now + lifetime };
+        var row = new TokenRow
+        {
+            Hash = HashOf(secret),
+            UserId = user.Id.Value,
+            UserSerial = user.Serial,
+            Kind = kind,
+            Issued = now,
+            Expires = now + lifetime,
+        };
         var info = InfoOf(row, user);
-        batch.Note(new Remark(JournalEvent.TokenIssued, info.User, After: new { TokenId = info.Id, Kind = kind, info.Expires }), origin);
+        batch.Note(
+            new Remark(
+                JournalEvent.TokenIssued,
+                info.User,
+                After: new
+                {
+                    TokenId = info.Id,
+                    Kind = kind,
+                    info.Expires,
+                }
+            ),
+            origin
+        );
         batch.Alongside(context =>
         {
             context.Tokens.Where(old => old.Expires <= now).ExecuteDelete();
@@ -135,14 +188,20 @@ public sealed class Tokens
 
     private TokenRow? Find(string token)
     {
-        var hash = _store.IsAway ? throw new StoreException("Tokens cannot be checked while the store is away.") : HashOf(token);
+        var hash = _store.IsAway
+            ? throw new StoreException("Tokens cannot be checked while the store is away.")
+            : HashOf(token);
         return _database.Read(context => context.Tokens.SingleOrDefault(row => row.Hash == hash));
     }
 
     /// <summary>What a directory password gave ends when the directory entry does.</summary>
     private Entry? HolderOf(TokenRow row) =>
-        row.Expires > _time.GetUtcNow().UtcDateTime && _store.Current.Cell.Find(new EntryId(row.UserId)) is { } user && user.Serial == row.UserSerial
-        && (row.Kind != TokenKind.Password || user.Link is { Departed: null }) ? user : null;
+        row.Expires > _time.GetUtcNow().UtcDateTime
+        && _store.Current.Cell.Find(new EntryId(row.UserId)) is { } user
+        && user.Serial == row.UserSerial
+        && (row.Kind != TokenKind.Password || user.Link is { Departed: null })
+            ? user
+            : null;
 
     private Answer<Entry> CheckIssue(Cell cell, EntryId userId, TimeSpan lifetime, Caller caller)
     {
@@ -161,7 +220,8 @@ public sealed class Tokens
             return new Refusal(RefusalCode.NotUser, $"{user.Name} is not a local user, so it cannot have a token.");
         }
 
-        return lifetime > TimeSpan.Zero && lifetime <= MaxLifetime ? user
+        return lifetime > TimeSpan.Zero && lifetime <= MaxLifetime
+            ? user
             : new Refusal(RefusalCode.BadArgument, $"A token lives for between a second and {MaxLifetime.Days} days.");
     }
 }

@@ -10,15 +10,22 @@ public static class DirectoryCheckup
     public static IEnumerable<Finding> Run(DirectorySettings settings, CancellationToken cancellation) =>
         settings.Servers.SelectMany(server => Check(settings, server, cancellation));
 
-    private static IEnumerable<Finding> Check(DirectorySettings settings, ServerUrl server, CancellationToken cancellation)
+    private static IEnumerable<Finding> Check(
+        DirectorySettings settings,
+        ServerUrl server,
+        CancellationToken cancellation
+    )
     {
         (string Name, bool Vital, Func<string> Run)[] checks =
         [
             ("connection", true, Connect),
-            ("bind", true, () => Bound(_ => settings.Bind == BindMethod.Gssapi ? "GSSAPI works" : $"bound as {settings.BindDn}")),
+            ("bind", true, () =>
+                Bound(_ => settings.Bind == BindMethod.Gssapi ? "GSSAPI works" : $"bound as {settings.BindDn}")
+            ),
             ("people", false, () => Bound(session => CountPeople(session, settings))),
             .. settings.Publish is { } publish ? PublishChecks(new Layout(settings.Dialect, publish)) : [],
-            .. settings.Follow is { } follow ? [("followed entries", false, () => Bound(session => CountFollowed(session, settings, follow)))]
+            .. settings.Follow is { } follow
+                ? [("followed entries", false, () => Bound(session => CountFollowed(session, settings, follow)))]
                 : Array.Empty<(string, bool, Func<string>)>(),
         ];
         foreach (var (name, vital, run) in checks)
@@ -34,7 +41,9 @@ public static class DirectoryCheckup
         string Connect()
         {
             using var wire = Wire.Open(settings, server, cancellation);
-            return settings.UsesTls(server) ? $"{server} answers over TLS, and its certificate is trusted" : $"{server} answers, without TLS";
+            return settings.UsesTls(server)
+                ? $"{server} answers over TLS, and its certificate is trusted"
+                : $"{server} answers, without TLS";
         }
 
         string Bound(Func<LdapSession, string> check)
@@ -49,9 +58,12 @@ public static class DirectoryCheckup
             yield return ("write access", false, () => Bound(session => TryWriting(session, layout)));
             if (layout.Settings.PrivateMembers)
             {
-                yield return ("access rules", false, () => Bound(session => !session.Exists(layout.Base) ? "they will be tested once the base is made"
-                    : new AccessProof(settings, layout).Doubt(session, cancellation) is { } doubt ? throw new DirectoryFaultException(doubt)
-                    : "an anonymous read shows no private member"));
+                yield return ("access rules", false, () => Bound(session =>
+                        !session.Exists(layout.Base) ? "they will be tested once the base is made"
+                        : new AccessProof(settings, layout).Doubt(session, cancellation) is { } doubt
+                            ? throw new DirectoryFaultException(doubt)
+                        : "an anonymous read shows no private member"
+                    ));
             }
         }
     }
@@ -68,30 +80,42 @@ public static class DirectoryCheckup
         }
     }
 
-    private static string CountPeople(LdapSession session, DirectorySettings settings) => new People(settings).All(session).Count() is > 0 and var count
-        ? $"{count} under {settings.PeopleBase}, read with no size limit in the way"
-        : throw new DirectoryFaultException(
-            $"Nobody under {settings.PeopleBase} has the attribute {settings.NameAttribute}. Check Directory.PeopleBase, PeopleFilter and PersonAttribute, and the account's right to read.");
+    private static string CountPeople(LdapSession session, DirectorySettings settings) =>
+        new People(settings).All(session).Count() is > 0 and var count
+            ? $"{count} under {settings.PeopleBase}, read with no size limit in the way"
+            : throw new DirectoryFaultException(
+                $"Nobody under {settings.PeopleBase} has the attribute {settings.NameAttribute}. Check Directory.PeopleBase, PeopleFilter and PersonAttribute, and the account's right to read."
+            );
 
     private static string CountFollowed(LdapSession session, DirectorySettings settings, FollowSettings follow)
     {
-        var mirror = new MirrorReader(settings, follow, TimeProvider.System).ReadAll(session, new RunRecord(full: true));
+        var mirror = new MirrorReader(settings, follow, TimeProvider.System).ReadAll(
+            session,
+            new RunRecord(full: true)
+        );
         var groups = mirror.Sources.Values.Count(source => source.IsGroup);
-        var fault = mirror.Anonymous is [var first, ..]
-            ? $"The {settings.Dialect.Uuid} of {first} cannot be read. Let the account read it, and check Directory.Kind."
-            : mirror.Sources.Count == groups ? "No person matches Directory.Follow.Users.Filter. Check it, and the account's right to read."
-            : follow.Groups is not null && groups == 0 ? "No group matches. Check Directory.Follow.Groups, and the account's right to read."
+        var fault =
+            mirror.Anonymous is [var first, ..]
+                ? $"The {settings.Dialect.Uuid} of {first} cannot be read. Let the account read it, and check Directory.Kind."
+            : mirror.Sources.Count == groups
+                ? "No person matches Directory.Follow.Users.Filter. Check it, and the account's right to read."
+            : follow.Groups is not null && groups == 0
+                ? "No group matches. Check Directory.Follow.Groups, and the account's right to read."
             : mirror.Watermark is { Usn: 0, Time.Year: 1970 }
-            ? "modifyTimestamp cannot be read, so changes are found only by full reads. Let the account read and search it."
+                ? "modifyTimestamp cannot be read, so changes are found only by full reads. Let the account read and search it."
             : null;
-        return fault is null ? $"{mirror.Sources.Count - groups} people and {groups} groups match" : throw new DirectoryFaultException(fault);
+        return fault is null
+            ? $"{mirror.Sources.Count - groups} people and {groups} groups match"
+            : throw new DirectoryFaultException(fault);
     }
 
     private static string CountPublished(LdapSession session, Layout layout) =>
         session.Exists(layout.Base)
             ? $"{session.Search(layout.Base, Filter.Everything, ["objectClass"]).Count()} entries under {layout.Base}, read with no size limit in the way"
         : session.Exists(layout.Base.Parent) ? $"{layout.Base} will be made"
-        : throw new DirectoryFaultException($"Neither {layout.Base} nor its parent exists. Correct Directory.Publish.Base, or make the parent.");
+        : throw new DirectoryFaultException(
+            $"Neither {layout.Base} nor its parent exists. Correct Directory.Publish.Base, or make the parent."
+        );
 
     private static string TryWriting(LdapSession session, Layout layout)
     {
@@ -101,7 +125,13 @@ public static class DirectoryCheckup
         LdapWrite[] writes =
         [
             .. parents.Select(layout.NewContainer),
-            new LdapAdd(first, [.. layout.Frame(group), layout.NeedsPlaceholder(Shape.Group) ? ("member", [""]) : (Layout.Description, ["A test."])]),
+            new LdapAdd(
+                first,
+                [
+                    .. layout.Frame(group),
+                    layout.NeedsPlaceholder(Shape.Group) ? ("member", [""]) : (Layout.Description, ["A test."]),
+                ]
+            ),
             new LdapModify(first, [new Modification(Operation.Replace, layout.Dialect.Marker, ["test"])]),
             new LdapRename(first, second),
             new LdapDelete(second),
@@ -113,7 +143,8 @@ public static class DirectoryCheckup
                 if (session.Write(write) is { } refusal)
                 {
                     throw new DirectoryFaultException(
-                        $"{write.Dn} cannot be written: {refusal}. Let the account add, change, rename and delete entries under {layout.Base}.");
+                        $"{write.Dn} cannot be written: {refusal}. Let the account add, change, rename and delete entries under {layout.Base}."
+                    );
                 }
             }
 

@@ -37,55 +37,98 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            return new SyncStatus(
-                [.. NewWorkers()
-                    .Select(idle => idle.Status() with { Error = "No node runs the sync just now. If one has died, another takes over within ten seconds." })]);
+            return new SyncStatus([
+                .. NewWorkers()
+                    .Select(idle =>
+                        idle.Status() with
+                        {
+                            Error =
+                                "No node runs the sync just now. If one has died, another takes over within ten seconds.",
+                        }
+                    ),
+            ]);
         }
     }
 
     /// <exception cref="DirectoryFaultException">The directory could not be read in full.</exception>
     public IReadOnlyList<PlanReport> Plan(bool ldif, CancellationToken cancellation) =>
-    [
-        .. (_workers ?? NewWorkers()).Select(worker => worker.Plan(ldif, cancellation)),
-    ];
+        [.. (_workers ?? NewWorkers()).Select(worker => worker.Plan(ldif, cancellation))];
 
     /// <summary>Waits for a full run in each direction.</summary>
-    public Task<SyncStatus> ReconcileAsync(CancellationToken cancellation) => SendAsync(new Errand(Run: true), cancellation);
+    public Task<SyncStatus> ReconcileAsync(CancellationToken cancellation) =>
+        SendAsync(new Errand(Run: true), cancellation);
 
     /// <summary>Carries out what is held: the plan of the given id, or whatever is held if none is given.</summary>
     public async Task<Answer<SyncStatus>> ApproveAsync(string? planId, Origin origin, CancellationToken cancellation)
     {
-        var held = (await StatusAsync(cancellation)).Directions.Where(direction => direction.Held is { } plan && (planId ?? plan.Id) == plan.Id).ToList();
+        var held = (await StatusAsync(cancellation))
+            .Directions.Where(direction => direction.Held is { } plan && (planId ?? plan.Id) == plan.Id)
+            .ToList();
         if (held.Count == 0)
         {
-            return new Refusal(RefusalCode.NoEntry, planId is null ? "No plan is held." : "That plan is not held, or has changed. Look at the plan again.");
+            return new Refusal(
+                RefusalCode.NoEntry,
+                planId is null ? "No plan is held." : "That plan is not held, or has changed. Look at the plan again."
+            );
         }
 
-        var approvals = held.Select(
-            one => new Remark(JournalEvent.HeldPlanApproved, After: new { one.Direction, Plan = one.Held?.Id, one.Held?.Removals, one.Held?.Reason }));
+        var approvals = held.Select(one => new Remark(
+            JournalEvent.HeldPlanApproved,
+            After: new
+            {
+                one.Direction,
+                Plan = one.Held?.Id,
+                one.Held?.Removals,
+                one.Held?.Reason,
+            }
+        ));
         return await store.NoteAsync([.. approvals], origin)
-            ?? Answer.Of(await SendAsync(new Errand(Run: true, [.. held.Select(one => one.Held?.Id ?? "")]), cancellation));
+            ?? Answer.Of(
+                await SendAsync(new Errand(Run: true, [.. held.Select(one => one.Held?.Id ?? "")]), cancellation)
+            );
     }
 
     /// <summary>Settles who an AFS entry is in the directory, for all the entries or none, and then runs.</summary>
-    public async Task<Answer<SyncStatus>> ResolveAsync(Verdict verdict, IReadOnlyList<EntryId> ids, Origin origin, CancellationToken cancellation)
+    public async Task<Answer<SyncStatus>> ResolveAsync(
+        Verdict verdict,
+        IReadOnlyList<EntryId> ids,
+        Origin origin,
+        CancellationToken cancellation
+    )
     {
         if (verdict != Verdict.Unlink && settings?.Follow is null)
         {
             return new Refusal(RefusalCode.BadArgument, "The directory is not followed. Set Directory.Follow.");
         }
 
-        var (cell, claimants) = (store.Current.Cell, new Lazy<ILookup<EntryName, Source>>(() => ReadClaimants(cancellation)));
-        var commands = ids.Select(id => cell.Find(id) is { } entry ? Settlement.CommandFor(verdict, entry, cell, claimants) : Refusal.NoEntry(id)).ToList();
+        var (cell, claimants) = (
+            store.Current.Cell,
+            new Lazy<ILookup<EntryName, Source>>(() => ReadClaimants(cancellation))
+        );
+        var commands = ids.Select(id =>
+                cell.Find(id) is { } entry
+                    ? Settlement.CommandFor(verdict, entry, cell, claimants)
+                    : Refusal.NoEntry(id)
+            )
+            .ToList();
         var refusal = commands.Select(command => command.Refusal).FirstOrDefault(refused => refused is not null)
             ?? (await store.ExecuteAsync(new Together([.. commands.Select(command => command.Value)]), origin)).Refusal;
         return refusal ?? Answer.Of(await ReconcileAsync(cancellation));
     }
 
     /// <summary>Where a group is published, by the settings and the privacy flags; null if it is not.</summary>
-    public string? PublishedDnOf(EntryId group) => settings?.Publish is not { } publish ? null
-        : new Publication(store.Current.Cell, store.Policy, new Layout(settings.Dialect, publish), Census.Empty.Places, Disclosure.Public)
-        .DnOf(new Slot(Shape.Group, group))?.Text;
+    public string? PublishedDnOf(EntryId group) =>
+        settings?.Publish is not { } publish
+            ? null
+            : new Publication(
+                store.Current.Cell,
+                store.Policy,
+                new Layout(settings.Dialect, publish),
+                Census.Empty.Places,
+                Disclosure.Public
+            )
+                .DnOf(new Slot(Shape.Group, group))
+                ?.Text;
 
     /// <summary>Whether a password is that of the directory entry to which a user is linked.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be asked.</exception>
@@ -100,7 +143,12 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         using var service = new Connector(settings).Open(cancellation);
         try
         {
-            if (!(service.Read(dn, [settings.Dialect.Uuid])?[settings.Dialect.Uuid] ?? []).Contains(link.Uuid, StringComparer.OrdinalIgnoreCase))
+            if (
+                !(service.Read(dn, [settings.Dialect.Uuid])?[settings.Dialect.Uuid] ?? []).Contains(
+                    link.Uuid,
+                    StringComparer.OrdinalIgnoreCase
+                )
+            )
             {
                 return false;
             }
@@ -108,7 +156,10 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             LdapSession.Open(settings, service.Server, wire => wire.Bind(link.Dn, password), cancellation).Dispose();
             return true;
         }
-        catch (DirectoryFaultException fault) when (fault.IsBadLogin || fault.InnerException is System.DirectoryServices.Protocols.DirectoryOperationException)
+        catch (DirectoryFaultException fault)
+            when (fault.IsBadLogin
+                || fault.InnerException is System.DirectoryServices.Protocols.DirectoryOperationException
+            )
         {
             return false;
         }
@@ -128,16 +179,29 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             settings?.Follow is { } follow ? new Follower(store, settings, follow, time) : null,
             settings?.Publish is { } publish ? new Publisher(store, settings, publish, time) : null,
         ];
-        return [.. jobs.OfType<ISyncJob>().Select(job => new SyncWorker(job, new Connector(settings!, () => store.Cluster.IsLeader), time, log))];
+        return
+        [
+            .. jobs.OfType<ISyncJob>()
+                .Select(job => new SyncWorker(job, new Connector(settings!, () => store.Cluster.IsLeader), time, log)),
+        ];
     }
 
     /// <summary>Each term begins from what is stored, since another node may have run in between.</summary>
     private async Task LeadAsync(CancellationToken term, CancellationToken stopping)
     {
         var workers = _workers = NewWorkers();
-        await Task.WhenAll(workers.Select(worker => Task.Run(() => worker.RunAsync(term), CancellationToken.None))
-            .Append(store.Cluster.IsShared ? Task.Run(() => _mailbox.ServeAsync(errand => CarryOutAsync(workers, errand, term), term), CancellationToken.None)
-                : Task.CompletedTask));
+        await Task.WhenAll(
+            workers
+                .Select(worker => Task.Run(() => worker.RunAsync(term), CancellationToken.None))
+                .Append(
+                    store.Cluster.IsShared
+                        ? Task.Run(
+                            () => _mailbox.ServeAsync(errand => CarryOutAsync(workers, errand, term), term),
+                            CancellationToken.None
+                        )
+                        : Task.CompletedTask
+                )
+        );
         _workers = null;
 
         // If this node was paused, a write of its own may have reached the directory late. The next leader should look at everything.
@@ -152,12 +216,21 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         : settings is null || !store.Cluster.IsShared ? Task.FromResult(LocalStatus)
         : _mailbox.SendAsync(errand, cancellation);
 
-    private async Task<SyncStatus> CarryOutAsync(List<SyncWorker> workers, Errand errand, CancellationToken cancellation)
+    private async Task<SyncStatus> CarryOutAsync(
+        List<SyncWorker> workers,
+        Errand errand,
+        CancellationToken cancellation
+    )
     {
         foreach (var worker in errand.Run ? workers : [])
         {
             await store.RefreshAsync();
-            await worker.RequestFullRunAsync(worker.Job.Standing.Hold is { } hold && errand.Approved?.Contains(hold.Summary.Id) == true ? hold : null)
+            await worker
+                .RequestFullRunAsync(
+                    worker.Job.Standing.Hold is { } hold && errand.Approved?.Contains(hold.Summary.Id) == true
+                        ? hold
+                        : null
+                )
                 .WaitAsync(cancellation);
         }
 

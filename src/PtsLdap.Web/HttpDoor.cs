@@ -15,14 +15,31 @@ public static class HttpDoor
 {
     public const int MaxRequestBytes = 64 * 1024;
 
-    public static void AddHttpDoor(this WebApplicationBuilder builder, HttpSettings settings, SignInSettings signIn, MetricsSettings metrics)
+    public static void AddHttpDoor(
+        this WebApplicationBuilder builder,
+        HttpSettings settings,
+        SignInSettings signIn,
+        MetricsSettings metrics
+    )
     {
-        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().UseUrls([.. settings.Listeners]).ConfigureKestrel(kestrel =>
-        {
-            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) = (false, MaxRequestBytes, 5_000);
-            kestrel.ConfigureHttpsDefaults(https => (https.ServerCertificate, https.ServerCertificateChain) = LoadCertificate(settings));
-        });
-        builder.Services.AddSingleton(settings).AddSingleton(signIn).AddSingleton<Doorkeeper>().AddScoped<Visit>().AddHttpContextAccessor();
+        builder
+            .WebHost.UseKestrelCore()
+            .UseKestrelHttpsConfiguration()
+            .UseUrls([.. settings.Listeners])
+            .ConfigureKestrel(kestrel =>
+            {
+                (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) =
+                    (false, MaxRequestBytes, 5_000);
+                kestrel.ConfigureHttpsDefaults(https =>
+                    (https.ServerCertificate, https.ServerCertificateChain) = LoadCertificate(settings)
+                );
+            });
+        builder
+            .Services.AddSingleton(settings)
+            .AddSingleton(signIn)
+            .AddSingleton<Doorkeeper>()
+            .AddScoped<Visit>()
+            .AddHttpContextAccessor();
         builder.Services.AddRouting().AddOpenApi("v1", ApiDocument.Configure);
         Metrics.AddTo(builder.Services, metrics);
         builder.Services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
@@ -40,7 +57,10 @@ public static class HttpDoor
     {
         if (app.Services.GetRequiredService<HttpSettings>() is { BehindTlsProxy: true } settings)
         {
-            var forwarding = new ForwardedHeadersOptions { ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedProto };
+            var forwarding = new ForwardedHeadersOptions
+            {
+                ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedProto,
+            };
             foreach (var address in settings.ProxyAddresses)
             {
                 forwarding.KnownProxies.Add(IPAddress.Parse(address));
@@ -62,7 +82,9 @@ public static class HttpDoor
         ConsoleRoutes.Map(app);
         app.MapOpenApi("/api/{documentName}/openapi.json");
 
-        var api = app.MapGroup("/api/v1").ProducesProblem(StatusCodes.Status400BadRequest).ProducesProblem(StatusCodes.Status403Forbidden);
+        var api = app.MapGroup("/api/v1")
+            .ProducesProblem(StatusCodes.Status400BadRequest)
+            .ProducesProblem(StatusCodes.Status403Forbidden);
         ReadEndpoints.Map(api.MapGroup("").WithTags("Reading"));
         ChangeEndpoints.Map(api.MapGroup("").WithTags("Changing"));
         AuditEndpoints.Map(api.MapGroup("").WithTags("Audit"));
@@ -75,14 +97,21 @@ public static class HttpDoor
     private static async Task<IResult> ReadinessAsync(CellStore store)
     {
         await store.RefreshAsync();
-        var state = store.Fault is null ? null
-            : await store.PrepareReadAsync() is null ? "the store fails: reads are answered from memory, and changes are refused\n"
+        var state =
+            store.Fault is null ? null
+            : await store.PrepareReadAsync() is null
+                ? "the store fails: reads are answered from memory, and changes are refused\n"
             : "the store has been away for longer than Store.MaxStaleness: nothing is answered\n";
-        return Results.Text(state ?? "ready\n", statusCode: state is null ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
+        return Results.Text(
+            state ?? "ready\n",
+            statusCode: state is null ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable
+        );
     }
 
     /// <summary>Both are null if no certificate is set.</summary>
-    public static (X509Certificate2? Certificate, X509Certificate2Collection? Chain) LoadCertificate(HttpSettings settings)
+    public static (X509Certificate2? Certificate, X509Certificate2Collection? Chain) LoadCertificate(
+        HttpSettings settings
+    )
     {
         if (settings.CertificateFile is not { } file)
         {

@@ -21,7 +21,8 @@ public sealed class HttpSettings
     /// <summary>The proxies, besides loopback, whose X-Forwarded-For names the client.</summary>
     public IReadOnlyList<string> ProxyAddresses { get; set; } = [];
 
-    internal IEnumerable<string> Listeners => Urls.SelectMany(urls => urls.Split([';', ' '], StringSplitOptions.RemoveEmptyEntries));
+    internal IEnumerable<string> Listeners =>
+        Urls.SelectMany(urls => urls.Split([';', ' '], StringSplitOptions.RemoveEmptyEntries));
 
     public IEnumerable<string> Problems()
     {
@@ -36,7 +37,10 @@ public sealed class HttpSettings
             yield return $"Http.Urls: '{url}' is not http(s)://ADDRESS:PORT, where ADDRESS is an IP address, localhost, or * for all.";
         }
 
-        if (CertificateFile is null && Listeners.Any(url => url.StartsWith("https:", StringComparison.OrdinalIgnoreCase)))
+        if (
+            CertificateFile is null
+            && Listeners.Any(url => url.StartsWith("https:", StringComparison.OrdinalIgnoreCase))
+        )
         {
             yield return "Http.CertificateFile is needed for an https address.";
         }

@@ -4,7 +4,14 @@ var terminal = Terminal.OfProcess();
 try
 {
     var (program, words) = Invocation.Read(args);
-    if ((program == "pts" ? words : words is ["pts", ..] ? words[1..] : null) is not { } ptsWords)
+    if (
+        (
+            program == "pts" ? words
+            : words is ["pts", ..] ? words[1..]
+            : null
+        )
+        is not { } ptsWords
+    )
     {
         return CommandLine.RunAsync(words, terminal).GetAwaiter().GetResult();
     }

@@ -9,11 +9,17 @@ public sealed class DatabaseTests
 {
     private const int Ana = HeaderSize + (6 * BlockSize);
     private const int Team = HeaderSize + (8 * BlockSize);
-    private const string Dump = "ana 128/19 1 -204 -204\njörg 128/20 10 -204 1\nana:team 2/0 -206 1 1\n   jörg     10\n";
+    private const string Dump =
+        "ana 128/19 1 -204 -204\njörg 128/20 10 -204 1\nana:team 2/0 -206 1 1\n   jörg     10\n";
 
-    private static readonly Cell Sample = Enumerable.Range(0, 60).Aggregate(
-        Cell.Initial.After("user ana; user bo; group ana:team; group big; add ana:team bo; add big ana:team; flags big S-m--"), (cell, n) =>
-            cell.After($"user u{n}; add big u{n}"));
+    private static readonly Cell Sample = Enumerable
+        .Range(0, 60)
+        .Aggregate(
+            Cell.Initial.After(
+                "user ana; user bo; group ana:team; group big; add ana:team bo; add big ana:team; flags big S-m--"
+            ),
+            (cell, n) => cell.After($"user u{n}; add big u{n}")
+        );
 
     [Theory]
     [InlineData(1)]
@@ -27,7 +33,10 @@ public sealed class DatabaseTests
         }
 
         var read = PrdbReader.Read(PrdbWriter.Write(cell, default)).Cell;
-        Assert.Equal(cell.Entries.Select(entry => entry with { Serial = 0 }), read.Entries.Select(entry => entry with { Serial = 0 }));
+        Assert.Equal(
+            cell.Entries.Select(entry => entry with { Serial = 0 }),
+            read.Entries.Select(entry => entry with { Serial = 0 })
+        );
         Assert.All(cell.Entries, entry => Assert.Equal(cell.MembersOf(entry.Id), read.MembersOf(entry.Id)));
         Assert.True(read.MaxIds.Group <= cell.Retired.First().Value && read.MaxIds.User >= cell.MaxIds.User);
     }
@@ -57,7 +66,10 @@ public sealed class DatabaseTests
     {
         var read = PrdbReader.Read(With(address, value));
         Assert.Contains(read.Oddities, oddity => oddity.Contains(says, StringComparison.Ordinal));
-        Assert.Equal((members, value == 777), (string.Join(' ', read.Cell.MembersOf(new EntryId(-206))), read.Cell.Retired.Contains(new EntryId(777))));
+        Assert.Equal(
+            (members, value == 777),
+            (string.Join(' ', read.Cell.MembersOf(new EntryId(-206))), read.Cell.Retired.Contains(new EntryId(777)))
+        );
     }
 
     [Theory]
@@ -91,9 +103,21 @@ public sealed class DatabaseTests
         {
             try
             {
-                var cell = round % 2 == 0 ? PtUtilText.Read(TextFile.Decode(random.Mutate(text.ToArray()))).Cell
-                    : PrdbReader.Read(random.Mutate(prdb, () => random.Next(8) == 0 ? random.Next(140) : random.Next(UbikSize + HeaderSize, prdb.Length))).Cell;
-                Assert.All(cell.Entries, entry => Assert.All(cell.MembersOf(entry.Id), member => Assert.Contains(entry.Id, cell.GroupsOf(member))));
+                var cell =
+                    round % 2 == 0
+                        ? PtUtilText.Read(TextFile.Decode(random.Mutate(text.ToArray()))).Cell
+                        : PrdbReader
+                            .Read(
+                                random.Mutate(prdb, () =>
+                                    random.Next(8) == 0
+                                        ? random.Next(140)
+                                        : random.Next(UbikSize + HeaderSize, prdb.Length)
+                                )
+                            )
+                            .Cell;
+                Assert.All(cell.Entries, entry =>
+                    Assert.All(cell.MembersOf(entry.Id), member => Assert.Contains(entry.Id, cell.GroupsOf(member)))
+                );
                 Assert.Equal(cell.Count, PrdbReader.Read(PrdbWriter.Write(cell, default)).Cell.Count);
                 read++;
             }

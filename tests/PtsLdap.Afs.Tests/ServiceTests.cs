@@ -52,16 +52,24 @@ public sealed class ServiceTests : IDisposable
     [Fact]
     public async Task Owned_groups_and_entries_come_in_pages_that_miss_nothing()
     {
-        await _store.ExecuteAsync(new Together([.. Enumerable.Range(0, 5_100).Select(n => new CreateGroup(EntryName.Parse($"g{n}")))]), Cells.Root);
+        await _store.ExecuteAsync(
+            new Together([.. Enumerable.Range(0, 5_100).Select(n => new CreateGroup(EntryName.Parse($"g{n}")))]),
+            Cells.Root
+        );
         var first = (await CallAsync(Superuser, (int)Opcode.ListOwned, -204, 0)).Words;
         var second = (await CallAsync(Superuser, (int)Opcode.ListOwned, -204, first[^1])).Words;
-        Assert.Equal(_store.Current.Cell.OwnedBy(EntryId.Administrators).Select(id => id.Value), [.. first[1..^1], .. second[1..^1]]);
+        Assert.Equal(
+            _store.Current.Cell.OwnedBy(EntryId.Administrators).Select(id => id.Value),
+            [.. first[1..^1], .. second[1..^1]]
+        );
         Assert.Equal((5_000, 0), (first[0], second[^1]));
 
         var listed = 0;
-        for (var next = 0; next != -1;)
+        for (var next = 0; next != -1; )
         {
-            (listed, next) = (await CallAsync(Superuser, (int)Opcode.ListEntries, 2, next)).Words is var page ? (listed + page[0], page[^1]) : default;
+            (listed, next) = (await CallAsync(Superuser, (int)Opcode.ListEntries, 2, next)).Words is var page
+                ? (listed + page[0], page[^1])
+                : default;
         }
 
         Assert.Equal(5_105, listed);
@@ -71,12 +79,30 @@ public sealed class ServiceTests : IDisposable
     public async Task A_list_beyond_the_limit_is_refused_whole_in_either_direction()
     {
         const int TooMany = Protocol.MaxList + 1;
-        Assert.Equal(RxCode.UnreadableArguments, (await CallAsync(null, [(int)Opcode.IDToName, TooMany, .. new int[TooMany]])).Code);
+        Assert.Equal(
+            RxCode.UnreadableArguments,
+            (await CallAsync(null, [(int)Opcode.IDToName, TooMany, .. new int[TooMany]])).Code
+        );
 
-        var users = Enumerable.Range(100_000, TooMany).Select(n => new Entry(new EntryId(n), EntryName.Parse($"u{n}"), n, default, default)).ToList();
-        var cell = Cell.Load([.. Cell.Initial.Entries, .. users], users.Select(user => new Membership(EntryId.Backup, user.Id)), [], default, 0);
+        var users = Enumerable
+            .Range(100_000, TooMany)
+            .Select(n => new Entry(new EntryId(n), EntryName.Parse($"u{n}"), n, default, default))
+            .ToList();
+        var cell = Cell.Load(
+            [.. Cell.Initial.Entries, .. users],
+            users.Select(user => new Membership(EntryId.Backup, user.Id)),
+            [],
+            default,
+            0
+        );
         var arguments = new XdrReader(BytesOf([EntryId.Backup.Value]));
-        var outcome = ReadCalls.Answer(Opcode.ListElements, ref arguments, new CellView(cell, new Policy(), Caller.Superuser), new(null, [], []), new Policy());
+        var outcome = ReadCalls.Answer(
+            Opcode.ListElements,
+            ref arguments,
+            new CellView(cell, new Policy(), Caller.Superuser),
+            new(null, [], []),
+            new Policy()
+        );
         Assert.Equal((int)RefusalCode.TooMany, outcome.AbortCode);
     }
 
@@ -85,7 +111,10 @@ public sealed class ServiceTests : IDisposable
     {
         await _store.DoAsync($"user {new string('x', 63)}; user a");
         await CallAsync(null, (int)Opcode.ListEntry, 1);
-        var (entry, names) = (await CallAsync(null, (int)Opcode.ListEntry, 2), await CallAsync(null, (int)Opcode.IDToName, 2, 2, 7));
+        var (entry, names) = (
+            await CallAsync(null, (int)Opcode.ListEntry, 2),
+            await CallAsync(null, (int)Opcode.IDToName, 2, 2, 7)
+        );
         Assert.Equal(['a', .. new int[63]], entry.Words[12..]);
         Assert.Equal([2, 'a', .. new int[63], '7', .. new int[63]], names.Words);
     }
@@ -102,12 +131,27 @@ public sealed class ServiceTests : IDisposable
     {
         await _store.DoAsync("user ana; group ana:team; add ana:team ana");
         var (random, answered) = (new Random(1), 0);
-        int[][] arguments = [[1, -206, 0, 0, 0, 0, 0], [3, 0x626F6200, 2, 1], [-206, 3, 0x613A6200, 1, 0], [1, 'a', 'n', 'a', .. new int[61]], [3, 1, -206, 9]];
+        int[][] arguments =
+        [
+            [1, -206, 0, 0, 0, 0, 0],
+            [3, 0x626F6200, 2, 1],
+            [-206, 3, 0x613A6200, 1, 0],
+            [1, 'a', 'n', 'a', .. new int[61]],
+            [3, 1, -206, 9],
+        ];
         for (var round = 0; round < 6_000; round++)
         {
-            var request = random.Mutate(BytesOf([(int)random.GetItems(Enum.GetValues<Opcode>(), 1)[0], .. arguments[random.Next(arguments.Length)]]));
+            var request = random.Mutate(
+                BytesOf([
+                    (int)random.GetItems(Enum.GetValues<Opcode>(), 1)[0],
+                    .. arguments[random.Next(arguments.Length)],
+                ])
+            );
             var before = GC.GetAllocatedBytesForCurrentThread();
-            var pending = _service.CallAsync(request, new RxCaller(IPAddress.Loopback, round % 2 == 0 ? null : new Principal("ana", "EXAMPLE.COM")));
+            var pending = _service.CallAsync(
+                request,
+                new RxCaller(IPAddress.Loopback, round % 2 == 0 ? null : new Principal("ana", "EXAMPLE.COM"))
+            );
             Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200_000);
             answered += (await pending).Reply is null ? 0 : 1;
         }
@@ -116,7 +160,8 @@ public sealed class ServiceTests : IDisposable
         Assert.Null(_store.Fault);
     }
 
-    private static byte[] BytesOf(int[] words) => [.. words.SelectMany(word => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(word)))];
+    private static byte[] BytesOf(int[] words) =>
+        [.. words.SelectMany(word => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(word)))];
 
     private async Task<(int Code, int[] Words)> CallAsync(Principal? principal, params int[] words)
     {

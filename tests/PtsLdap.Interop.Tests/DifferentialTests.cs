@@ -5,7 +5,12 @@ namespace PtsLdap.Interop.Tests;
 
 public sealed partial class DifferentialTests
 {
-    private static readonly int Seed = int.TryParse(Environment.GetEnvironmentVariable("PTSLDAP_TEST_SEED"), out var seed) ? seed : 1;
+    private static readonly int Seed = int.TryParse(
+        Environment.GetEnvironmentVariable("PTSLDAP_TEST_SEED"),
+        out var seed
+    )
+        ? seed
+        : 1;
 
     [Fact]
     public void Thousands_of_random_commands_get_the_same_answers_from_both_servers()
@@ -28,13 +33,20 @@ public sealed partial class DifferentialTests
     {
         using var folder = new TempFolder();
         var session = new RandomSession(Seed + 1_000);
-        var steps = Enumerable.Range(0, 80).Select(_ => session.Caller(kerberos: false)).Select(caller => $"{caller}$ pts {session.Line(caller)}\n");
-        AssertAgree(folder, RandomSession.Setup + string.Concat(steps), """
+        var steps = Enumerable
+            .Range(0, 80)
+            .Select(_ => session.Caller(kerberos: false))
+            .Select(caller => $"{caller}$ pts {session.Line(caller)}\n");
+        AssertAgree(
+            folder,
+            RandomSession.Setup + string.Concat(steps),
+            """
             ours
             mkdir bin && ln -s "$(command -v ptsldap)" bin/pts
             printf '#!/bin/bash\n[[ -f $1.token ]] || ptsldap token create $1 >$1.token\nPTSLDAP_TOKEN=$(<$1.token) exec "${@:2}"\n' >bin/as-user && chmod +x bin/as-user
             PATH=$PWD/bin:$PATH
-            """);
+            """
+        );
     }
 
     private static void AssertAgree(TempFolder folder, string transcript, string ours)
@@ -42,7 +54,10 @@ public sealed partial class DifferentialTests
         folder.Write("stock.txt", transcript);
         folder.Write("ours.txt", transcript);
         Lab.Require();
-        Parallel.Invoke(() => InCell.Run("stock; replay --record stock.txt", folder), () => InCell.Run($"{ours}\nreplay --record ours.txt", folder));
+        Parallel.Invoke(
+            () => InCell.Run("stock; replay --record stock.txt", folder),
+            () => InCell.Run($"{ours}\nreplay --record ours.txt", folder)
+        );
 
         var (expected, actual) = (Steps("stock.txt"), Steps("ours.txt"));
         Assert.True(expected.Count(step => step.Contains(" has id ", StringComparison.Ordinal)) > 5);
@@ -54,8 +69,15 @@ public sealed partial class DifferentialTests
 
         // OpenAFS lists all entries in the order of their blocks, which it uses again.
         List<string> Steps(string file) =>
-            [.. StepStart().Split(
-                EntryRows().Replace(File.ReadAllText(folder[file]), rows => string.Join('\n', rows.Value.Split('\n').Order(StringComparer.Ordinal)) + "\n"))];
+            [
+                .. StepStart()
+                    .Split(
+                        EntryRows()
+                            .Replace(File.ReadAllText(folder[file]), rows =>
+                                string.Join('\n', rows.Value.Split('\n').Order(StringComparer.Ordinal)) + "\n"
+                            )
+                    ),
+            ];
     }
 
     [GeneratedRegex(@"^(?=\S+\$ )", RegexOptions.Multiline)]

@@ -5,7 +5,8 @@ public sealed class FullDiskTests
     [Fact]
     public void A_full_disk_refuses_changes_damages_nothing_and_needs_no_restart()
     {
-        var output = InCell.Run("""
+        var output = InCell.Run(
+            """
             mkdir $PTSLDAP_DATA; mount -t tmpfs -o size=8m none $PTSLDAP_DATA
             ours
             pts createuser before -localauth
@@ -21,10 +22,17 @@ public sealed class FullDiskTests
             diff <(ptsldap audit --json) <(cat $PTSLDAP_DATA/audit/*.jsonl)
             python3 -c "import sqlite3; print('integrity', *sqlite3.connect('$PTSLDAP_DATA/ptsldap.db').execute('PRAGMA integrity_check').fetchone())"
             ! pts examine refused$n -localauth 2>/dev/null
-            """);
+            """
+        );
         string[] expected =
         [
-            "cannot take changes", "changes are refused", "Name: before", "No space left", "User after has id", "disk is full", "integrity ok",
+            "cannot take changes",
+            "changes are refused",
+            "Name: before",
+            "No space left",
+            "User after has id",
+            "disk is full",
+            "integrity ok",
         ];
         Assert.All(expected, text => Assert.Contains(text, output));
     }

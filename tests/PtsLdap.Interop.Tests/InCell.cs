@@ -27,8 +27,14 @@ internal static class InCell
         Lab.Require();
         using var own = new TempFolder();
         var environment = variables.ToDictionary(variable => variable.Name, variable => variable.Value);
-        (environment["FOLDER"], environment["TRANSCRIPTS"]) = ((folder ?? own).Path, Repository.In("tests", "transcripts"));
-        environment["PATH"] = $"{Path.GetDirectoryName(Repository.Ptsldap)}:{Environment.GetEnvironmentVariable("PATH")}";
-        return Shell.RunWith("", environment, Repository.In("tests", "lab", "cell"), "bash", "-c", Prelude + script).Ok();
+        (environment["FOLDER"], environment["TRANSCRIPTS"]) = (
+            (folder ?? own).Path,
+            Repository.In("tests", "transcripts")
+        );
+        environment["PATH"] =
+            $"{Path.GetDirectoryName(Repository.Ptsldap)}:{Environment.GetEnvironmentVariable("PATH")}";
+        return Shell
+            .RunWith("", environment, Repository.In("tests", "lab", "cell"), "bash", "-c", Prelude + script)
+            .Ok();
     }
 }

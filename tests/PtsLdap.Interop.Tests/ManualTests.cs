@@ -10,23 +10,28 @@ public sealed class ManualTests
     {
         using var folder = new TempFolder();
         folder.Write("guide.txt", string.Concat(Blocks("groups.md", "console")));
-        Assert.Matches("[0-9]{2} passed, 0 failed", InCell.Run(
-            """
-            ours
-            pts createuser -name terry pat sam kim admin -localauth
-            pts adduser admin system:administrators -localauth
-            start-fileserver
-            as-user admin fs setacl /afs terry all
-            replay guide.txt
-            """,
-            folder));
+        Assert.Matches(
+            "[0-9]{2} passed, 0 failed",
+            InCell.Run(
+                """
+                ours
+                pts createuser -name terry pat sam kim admin -localauth
+                pts adduser admin system:administrators -localauth
+                start-fileserver
+                as-user admin fs setacl /afs terry all
+                replay guide.txt
+                """,
+                folder
+            )
+        );
     }
 
     [Fact]
     public void The_steps_of_a_migration_take_a_cell_under_bosserver_over_and_back()
     {
         var steps = Blocks("migration.md", "sh");
-        var output = InCell.Run($"""
+        var output = InCell.Run(
+            $"""
             bosserver -nofork >/dev/null 2>&1 &
             until bos create afs1 ptserver simple /usr/lib/openafs/ptserver -localauth 2>/dev/null; do ((SECONDS < 60)); sleep 0.2; done
             await-ptserver; replay $TRANSCRIPTS/everyday-groups.txt
@@ -40,10 +45,15 @@ public sealed class ManualTests
             pts createuser meanwhile -localauth; halt
             {steps[4]}
             await-ptserver; pts examine meanwhile -localauth
-            """);
+            """
+        );
         Assert.Matches("(?s)AFS version: PtsLdap.*Name: meanwhile", output);
     }
 
     private static List<string> Blocks(string page, string language) =>
-        [.. Regex.Matches(File.ReadAllText(Repository.In("docs", page)), $"(?s)```{language}\n(.*?)```").Select(block => block.Groups[1].Value)];
+        [
+            .. Regex
+                .Matches(File.ReadAllText(Repository.In("docs", page)), $"(?s)```{language}\n(.*?)```")
+                .Select(block => block.Groups[1].Value),
+        ];
 }

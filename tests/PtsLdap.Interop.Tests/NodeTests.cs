@@ -15,11 +15,21 @@ public sealed class NodeTests(ITestOutputHelper output)
         var database = postgres.NewDatabase();
         string[] addresses = ["127.1.0.1", "127.1.0.2", "127.1.0.3"];
         client.Write("ThisCell", "example.com");
-        client.Write("CellServDB", $">example.com #three nodes\n{string.Concat(addresses.Select(address => $"{address} #{address}\n"))}");
+        client.Write(
+            "CellServDB",
+            $">example.com #three nodes\n{string.Concat(addresses.Select(address => $"{address} #{address}\n"))}"
+        );
         File.Copy("/etc/openafs/server/KeyFileExt", client["KeyFileExt"]);
-        var nodes = await Task.WhenAll(addresses.Select(address =>
-            new Node("Store__Provider=PostgreSql", $"Store__ConnectionString={database}",
-                "Afs__ConfigDirectory=/etc/openafs/server", $"Afs__Listen={address}:7002").StartAsync()));
+        var nodes = await Task.WhenAll(
+            addresses.Select(address =>
+                new Node(
+                    "Store__Provider=PostgreSql",
+                    $"Store__ConnectionString={database}",
+                    "Afs__ConfigDirectory=/etc/openafs/server",
+                    $"Afs__Listen={address}:7002"
+                ).StartAsync()
+            )
+        );
         try
         {
             // Each run of pts picks its server at random. One that picks the dead node waits for it to time out, so those runs go side by side.
@@ -31,19 +41,27 @@ public sealed class NodeTests(ITestOutputHelper output)
                 await node.StartAsync();
             }
 
-            Assert.All(nodes, node => Assert.Equal(18 + 6, node.Run("pts", "listentries", "-groups", "-localauth").Lines.Length));
+            Assert.All(nodes, node =>
+                Assert.Equal(18 + 6, node.Run("pts", "listentries", "-groups", "-localauth").Lines.Length)
+            );
         }
         finally
         {
             Array.ForEach(nodes, node => node.Dispose());
         }
 
-        void Round(string tag, int runs) => Parallel.For(0, runs, new ParallelOptions { MaxDegreeOfParallelism = runs }, run =>
-        {
-            var script = client.Write(
-                $"{tag}-{run}", $"createuser u{tag}{run}\ncreategroup g{tag}{run}\nadduser u{tag}{run} g{tag}{run}\nmembership g{tag}{run}\n");
-            Assert.EndsWith($"are:\n  u{tag}{run}\n", Shell.Run("pts", "source", script, "-localauth", "-config", client.Path).Ok());
-        });
+        void Round(string tag, int runs) =>
+            Parallel.For(0, runs, new ParallelOptions { MaxDegreeOfParallelism = runs }, run =>
+            {
+                var script = client.Write(
+                    $"{tag}-{run}",
+                    $"createuser u{tag}{run}\ncreategroup g{tag}{run}\nadduser u{tag}{run} g{tag}{run}\nmembership g{tag}{run}\n"
+                );
+                Assert.EndsWith(
+                    $"are:\n  u{tag}{run}\n",
+                    Shell.Run("pts", "source", script, "-localauth", "-config", client.Path).Ok()
+                );
+            });
     }
 
     /// <summary>PTSLDAP_TEST_KILLS makes it longer.</summary>
@@ -54,23 +72,45 @@ public sealed class NodeTests(ITestOutputHelper output)
         using var postgres = new Postgres();
         using var slapd = new Slapd();
         using var stop = new CancellationTokenSource();
-        var (database, random, acknowledged, groups) = (postgres.NewDatabase(), new Random(1),
-            new ConcurrentBag<string>(), $"ou=groups,ou=afs,{slapd.Writable}");
-        var nodes = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => new Node(
-            "Store__Provider=PostgreSql", $"Store__ConnectionString={database}", $"Directory__Url={slapd.Url}", $"Directory__BindDn={slapd.ServiceDn}",
-            $"Directory__Password={TestDirectory.ServicePassword}", $"Directory__PeopleBase={slapd.Suffix}",
-                $"Directory__Publish__Base=ou=afs,{slapd.Writable}").StartAsync()));
+        var (database, random, acknowledged, groups) = (
+            postgres.NewDatabase(),
+            new Random(1),
+            new ConcurrentBag<string>(),
+            $"ou=groups,ou=afs,{slapd.Writable}"
+        );
+        var nodes = await Task.WhenAll(
+            Enumerable
+                .Range(0, 3)
+                .Select(_ =>
+                    new Node(
+                        "Store__Provider=PostgreSql",
+                        $"Store__ConnectionString={database}",
+                        $"Directory__Url={slapd.Url}",
+                        $"Directory__BindDn={slapd.ServiceDn}",
+                        $"Directory__Password={TestDirectory.ServicePassword}",
+                        $"Directory__PeopleBase={slapd.Suffix}",
+                        $"Directory__Publish__Base=ou=afs,{slapd.Writable}"
+                    ).StartAsync()
+                )
+        );
         try
         {
             nodes[0].Run("pts", "creategroup", "-name", "g0", "g1", "g2", "-localauth").Ok();
-            var writers = Enumerable.Range(0, 3).Select(writer => Task.Run(() => WriteAsync(writer, nodes, acknowledged, stop.Token))).ToList();
+            var writers = Enumerable
+                .Range(0, 3)
+                .Select(writer => Task.Run(() => WriteAsync(writer, nodes, acknowledged, stop.Token)))
+                .ToList();
             for (var kill = 0; kill < kills; kill++)
             {
                 await ProgressAsync();
                 var (victim, other) = (nodes[random.Next(3)], nodes[random.Next(3)]);
                 victim.Daemon.Kill();
-                await (kill % 10 == 1 ? CrashAsync() : kill % 10 == 2 ? FreezeAsync(victim)
-                    : kill % 20 == 3 && other != victim ? PauseAsync(other) : Task.CompletedTask);
+                await (
+                    kill % 10 == 1 ? CrashAsync()
+                    : kill % 10 == 2 ? FreezeAsync(victim)
+                    : kill % 20 == 3 && other != victim ? PauseAsync(other)
+                    : Task.CompletedTask
+                );
                 await victim.StartAsync();
             }
 
@@ -80,7 +120,8 @@ public sealed class NodeTests(ITestOutputHelper output)
             await Wait.Until(() => nodes[1].Run("sync", "run").Ok());
             await VerifyAsync();
             output.WriteLine(
-                $"{kills} kills, {(kills + 8) / 10} crashes and {(kills + 7) / 10} freezes of the database, {acknowledged.Count} acknowledged changes");
+                $"{kills} kills, {(kills + 8) / 10} crashes and {(kills + 7) / 10} freezes of the database, {acknowledged.Count} acknowledged changes"
+            );
         }
         finally
         {
@@ -88,7 +129,10 @@ public sealed class NodeTests(ITestOutputHelper output)
             Array.ForEach(nodes, node => node.Dispose());
         }
 
-        Task ProgressAsync() => acknowledged.Count is var before ? Wait.Until(() => Assert.True(acknowledged.Count > before + 10)) : Task.CompletedTask;
+        Task ProgressAsync() =>
+            acknowledged.Count is var before
+                ? Wait.Until(() => Assert.True(acknowledged.Count > before + 10))
+                : Task.CompletedTask;
 
         Task CrashAsync()
         {
@@ -100,44 +144,84 @@ public sealed class NodeTests(ITestOutputHelper output)
         async Task FreezeAsync(Node dead)
         {
             postgres.Signal("STOP");
-            await Wait.Until(() => Assert.Contains("reads are answered from memory", nodes.First(node => node != dead).Run("ready").Output));
+            await Wait.Until(() =>
+                Assert.Contains("reads are answered from memory", nodes.First(node => node != dead).Run("ready").Output)
+            );
             postgres.Signal("CONT");
         }
 
         // Until it has lost the lease, if it had it.
         async Task PauseAsync(Node paused)
         {
-            var (name, awake) = (File.ReadAllText(paused.Folder["data/node"]).Trim(), nodes.First(node => node != paused && !node.Daemon.HasExited));
+            var (name, awake) = (
+                File.ReadAllText(paused.Folder["data/node"]).Trim(),
+                nodes.First(node => node != paused && !node.Daemon.HasExited)
+            );
             paused.Daemon.Signal("STOP");
-            await Wait.Until(() => Assert.Contains(awake.Run("nodes").Lines, line =>
-                line.Contains("leading", StringComparison.Ordinal) && !line.StartsWith(name, StringComparison.Ordinal)));
+            await Wait.Until(() =>
+                Assert.Contains(awake.Run("nodes").Lines, line =>
+                    line.Contains("leading", StringComparison.Ordinal)
+                    && !line.StartsWith(name, StringComparison.Ordinal)
+                )
+            );
             paused.Daemon.Signal("CONT");
         }
 
         async Task VerifyAsync()
         {
-            var states = nodes.Select(node => node.Run("pts", "listentries", "-users", "-groups", "-json", "-localauth")
-                .Ok() + node.Run("pts", "membership", "g0", "g1", "g2", "-localauth").Ok()).ToList();
+            var states = nodes
+                .Select(node =>
+                    node.Run("pts", "listentries", "-users", "-groups", "-json", "-localauth").Ok()
+                    + node.Run("pts", "membership", "g0", "g1", "g2", "-localauth").Ok()
+                )
+                .ToList();
             Assert.Single(states.Distinct());
-            var members = Enumerable.Range(0, 3)
-                .SelectMany(n => nodes[0].Run("pts", "membership", $"g{n}", "-localauth").Lines.Skip(1).Select(line => $"g{n} {line.Trim()}")).ToHashSet();
+            var members = Enumerable
+                .Range(0, 3)
+                .SelectMany(n =>
+                    nodes[0]
+                        .Run("pts", "membership", $"g{n}", "-localauth")
+                        .Lines.Skip(1)
+                        .Select(line => $"g{n} {line.Trim()}")
+                )
+                .ToHashSet();
             Assert.Empty(
-                acknowledged.Where(change => change.StartsWith("MemberAdded", StringComparison.Ordinal)).Select(change => change[12..]).Except(members));
-            Assert.Equal(members.Order(),
-                slapd.Search(groups, "(cn=g*)").SelectMany(group => group["member"].Select(dn => $"{group["cn"][0]} {TestDirectory.Leaf(dn)}")).Order());
+                acknowledged
+                    .Where(change => change.StartsWith("MemberAdded", StringComparison.Ordinal))
+                    .Select(change => change[12..])
+                    .Except(members)
+            );
+            Assert.Equal(
+                members.Order(),
+                slapd
+                    .Search(groups, "(cn=g*)")
+                    .SelectMany(group => group["member"].Select(dn => $"{group["cn"][0]} {TestDirectory.Leaf(dn)}"))
+                    .Order()
+            );
 
             var journal = nodes[0].Run("audit", "--json").Lines;
-            await Wait.Until(() => Assert.All(nodes, node => Assert.Equal(journal, node.AuditLines.Take(journal.Length))));
-            var times = journal.Select(line => JsonElement.Parse(line)).Where(row => row.TryGetProperty("entry", out _))
+            await Wait.Until(() =>
+                Assert.All(nodes, node => Assert.Equal(journal, node.AuditLines.Take(journal.Length)))
+            );
+            var times = journal
+                .Select(line => JsonElement.Parse(line))
+                .Where(row => row.TryGetProperty("entry", out _))
                 .CountBy(row =>
-                    $"{row.GetProperty("event")} {row.GetProperty("entry").GetProperty("name")}{(row.TryGetProperty("other", out var other) ? $" {other.GetProperty("name")}" : "")}").ToDictionary();
+                    $"{row.GetProperty("event")} {row.GetProperty("entry").GetProperty("name")}{(row.TryGetProperty("other", out var other) ? $" {other.GetProperty("name")}" : "")}"
+                )
+                .ToDictionary();
             Assert.All(acknowledged, change => Assert.Equal(1, times.GetValueOrDefault(change)));
             Assert.DoesNotContain(times, row => row.Key.StartsWith("ChangeRefused", StringComparison.Ordinal));
         }
     }
 
     /// <summary>Makes a user on one node and adds it to a group on another. Whatever fails is left, never tried again.</summary>
-    private static async Task WriteAsync(int writer, Node[] nodes, ConcurrentBag<string> acknowledged, CancellationToken stop)
+    private static async Task WriteAsync(
+        int writer,
+        Node[] nodes,
+        ConcurrentBag<string> acknowledged,
+        CancellationToken stop
+    )
     {
         using var http = new HttpClient { Timeout = TimeSpan.FromSeconds(5) };
         var (random, tokens) = (new Random(writer), nodes.Select(node => node.OperatorToken).ToArray());
@@ -145,12 +229,23 @@ public sealed class NodeTests(ITestOutputHelper output)
         {
             try
             {
-                var id = JsonElement.Parse(await SendAsync(HttpMethod.Post, "users", JsonContent.Create(new { name = $"w{writer}n{n}" }))).GetProperty("id");
+                var id = JsonElement
+                    .Parse(
+                        await SendAsync(HttpMethod.Post, "users", JsonContent.Create(new { name = $"w{writer}n{n}" }))
+                    )
+                    .GetProperty("id");
                 acknowledged.Add($"UserCreated w{writer}n{n}");
                 await SendAsync(HttpMethod.Put, $"groups/{-206 - writer}/members/{id}", null);
                 acknowledged.Add($"MemberAdded g{writer} w{writer}n{n}");
             }
-            catch (Exception fault) when (fault is TaskCanceledException or HttpRequestException { StatusCode: null or >= System.Net.HttpStatusCode.ServiceUnavailable })
+            catch (Exception fault)
+                when (fault
+                        is TaskCanceledException
+                            or HttpRequestException
+                            {
+                                StatusCode: null or >= System.Net.HttpStatusCode.ServiceUnavailable
+                            }
+                )
             {
                 // The node or the database is away.
             }
@@ -161,9 +256,11 @@ public sealed class NodeTests(ITestOutputHelper output)
         async Task<string> SendAsync(HttpMethod method, string path, HttpContent? body)
         {
             var pick = random.Next(nodes.Length);
-            using var request = new HttpRequestMessage(
-                method, $"{nodes[pick].Url}/api/v1/{path}")
-            { Content = body, Headers = { Authorization = new("Bearer", tokens[pick]) } };
+            using var request = new HttpRequestMessage(method, $"{nodes[pick].Url}/api/v1/{path}")
+            {
+                Content = body,
+                Headers = { Authorization = new("Bearer", tokens[pick]) },
+            };
             using var response = await http.SendAsync(request, CancellationToken.None);
             return await response.EnsureSuccessStatusCode().Content.ReadAsStringAsync(CancellationToken.None);
         }

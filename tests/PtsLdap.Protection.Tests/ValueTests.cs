@@ -8,7 +8,10 @@ public sealed class ValueTests
     public void Any_bytes_without_a_NUL_survive_the_text_form()
     {
         var random = new PCG(1, 1);
-        var names = Gen.OneOf(Gen.Byte[1, 255], Gen.Int[0, 4].Select(i => new byte[] { 0xEF, 0x9E, 0x80, 0xC3, 0xA9 }[i])).Array[0, EntryName.MaxBytes];
+        var names = Gen.OneOf(
+            Gen.Byte[1, 255],
+            Gen.Int[0, 4].Select(i => new byte[] { 0xEF, 0x9E, 0x80, 0xC3, 0xA9 }[i])
+        ).Array[0, EntryName.MaxBytes];
         for (var i = 0; i < 5_000; i++)
         {
             var bytes = names.Generate(random, null, out _);
@@ -40,7 +43,11 @@ public sealed class ValueTests
     {
         var random = new PCG(1, 2);
         var (set, model) = (IdSet.Empty, new SortedSet<EntryId>());
-        foreach (var (adds, value) in Gen.Select(Gen.Int[0, 3], Gen.Int[-3_000, 3_000]).Array[20_000].Generate(random, null, out _))
+        foreach (
+            var (adds, value) in Gen.Select(Gen.Int[0, 3], Gen.Int[-3_000, 3_000])
+                .Array[20_000]
+                .Generate(random, null, out _)
+        )
         {
             var id = new EntryId(value);
             set = adds > 0 ? set.Add(id) : set.Remove(id);

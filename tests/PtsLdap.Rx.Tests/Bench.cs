@@ -25,7 +25,14 @@ internal sealed class Bench : IOutlet, IRxService
     {
         ServiceKey[] keys = [new(2, EncryptionType.Rc4, new byte[16]), new(3, EncryptionType.Rc4, TestTicket.Key)];
         Engine = new Engine(
-            this, service ?? this, new Rxkad(new RxkadOptions(() => keys, lowest), Time, Log), "PtsLdap test", limits ?? RxLimits.Default, Time, Log);
+            this,
+            service ?? this,
+            new Rxkad(new RxkadOptions(() => keys, lowest), Time, Log),
+            "PtsLdap test",
+            limits ?? RxLimits.Default,
+            Time,
+            Log
+        );
     }
 
     public Engine Engine { get; }
@@ -46,7 +53,8 @@ internal sealed class Bench : IOutlet, IRxService
         return Answer(request.ToArray());
     }
 
-    public void Send(Route route, ReadOnlySpan<byte> datagram) => _sent.Add(new Packet(Header.Read(datagram), datagram[Header.Size..].ToArray()));
+    public void Send(Route route, ReadOnlySpan<byte> datagram) =>
+        _sent.Add(new Packet(Header.Read(datagram), datagram[Header.Size..].ToArray()));
 
     /// <summary>What the server sends in answer to a datagram.</summary>
     public List<Packet> Deliver(byte[] datagram, uint from = 1)
@@ -76,6 +84,7 @@ internal sealed class Bench : IOutlet, IRxService
 
         public override int Footprint => bytes.Length;
 
-        public override void CopyTo(int offset, Span<byte> destination) => bytes.AsSpan(offset, destination.Length).CopyTo(destination);
+        public override void CopyTo(int offset, Span<byte> destination) =>
+            bytes.AsSpan(offset, destination.Length).CopyTo(destination);
     }
 }

@@ -26,7 +26,10 @@ public sealed class CallTests
         Assert.Empty(client.Begin(1));
         Assert.Equal(PacketType.Ack, Assert.Single(client.Send(client.Data(1, [1]))).Header.Type);
         Assert.Equal(PacketType.Busy, Assert.Single(client.Send(client.Data(2, [2]))).Header.Type);
-        Assert.Equal((byte)AckReason.PingResponse, Assert.Single(client.Send(client.Acknowledge(1, 1, 0, reason: AckReason.Ping))).Body[16]);
+        Assert.Equal(
+            (byte)AckReason.PingResponse,
+            Assert.Single(client.Send(client.Acknowledge(1, 1, 0, reason: AckReason.Ping))).Body[16]
+        );
 
         pending.SetResult(new Bench.Bytes([9]));
         await Wait.Until(() => Assert.Equal([9], client.Open(Assert.Single(_bench.Take()))));
@@ -45,8 +48,11 @@ public sealed class CallTests
         client.Begin(7);
         for (var channel = 1u; channel < 4; channel++)
         {
-            Assert.True(client.Send(client.Data(1, [(byte)channel], channel: channel)) is [{ Header.Type: PacketType.Abort } abort]
-                && (abort.Header.Channel, abort.Code) == (channel, channel));
+            Assert.True(
+                client.Send(client.Data(1, [(byte)channel], channel: channel))
+                    is [{ Header.Type: PacketType.Abort } abort]
+                    && (abort.Header.Channel, abort.Code) == (channel, channel)
+            );
         }
 
         Assert.Equal(7, Assert.Single(client.Send(client.Data(1, [7]))).Code);
@@ -59,14 +65,33 @@ public sealed class CallTests
         var client = new Client(_bench, new TestTicket());
         client.Begin();
         var parts = Large[..(5 * Header.JumboDataSize)].Chunk(Header.JumboDataSize).ToArray();
-        var (first, second) = (client.Data(2, parts[0], 1, Marks.JumboOrSlowStart), client.Data(2, parts[1], 2, Marks.None));
+        var (first, second) = (
+            client.Data(2, parts[0], 1, Marks.JumboOrSlowStart),
+            client.Data(2, parts[1], 2, Marks.None)
+        );
         var jumbogram = first with
         {
-            Body = [.. first.Body, (byte)second.Header.Marks, 0, (byte)(second.Header.Checksum >> 8), (byte)second.Header.Checksum, .. second.Body],
+            Body =
+            [
+                .. first.Body,
+                (byte)second.Header.Marks,
+                0,
+                (byte)(second.Header.Checksum >> 8),
+                (byte)second.Header.Checksum,
+                .. second.Body,
+            ],
         };
 
-        foreach (var packet in new[] { client.Data(2, parts[4], 5), client.Data(2, parts[2], 3, Marks.None), jumbogram, client.Data(
-            2, parts[2], 3, Marks.None), client.Data(2, parts[3], 4, Marks.None) })
+        foreach (
+            var packet in new[]
+            {
+                client.Data(2, parts[4], 5),
+                client.Data(2, parts[2], 3, Marks.None),
+                jumbogram,
+                client.Data(2, parts[2], 3, Marks.None),
+                client.Data(2, parts[3], 4, Marks.None),
+            }
+        )
         {
             client.Send(packet);
         }
@@ -80,7 +105,11 @@ public sealed class CallTests
     [InlineData(RxkadLevel.Crypt, 30)]
     public void A_long_reply_keeps_to_the_window_and_arrives_whole_despite_loss(RxkadLevel level, int lossPercent)
     {
-        var (client, random, received) = (new Client(_bench, new TestTicket(), level), new Random(1), new SortedDictionary<uint, byte[]>());
+        var (client, random, received) = (
+            new Client(_bench, new TestTicket(), level),
+            new Random(1),
+            new SortedDictionary<uint, byte[]>()
+        );
         _bench.Answer = _ => new(new Bench.Bytes(Large));
         var (flying, first, last, sent) = (new Queue<Packet>(client.Begin()), 1u, uint.MaxValue, 0);
         for (var step = 0; first <= last; step++)
@@ -99,7 +128,10 @@ public sealed class CallTests
                 continue;
             }
 
-            (received[packet.Header.Seq], last) = (client.Open(packet), packet.Header.Has(Marks.Last) ? packet.Header.Seq : last);
+            (received[packet.Header.Seq], last) = (
+                client.Open(packet),
+                packet.Header.Has(Marks.Last) ? packet.Header.Seq : last
+            );
             while (received.ContainsKey(first))
             {
                 first++;
@@ -107,11 +139,15 @@ public sealed class CallTests
 
             byte[] arrived =
             [
-                .. Enumerable.Range((int)first, (int)(received.Keys.Last() + 1 - first)).Select(seq => received.ContainsKey((uint)seq) ? (byte)1 : (byte)0),
+                .. Enumerable
+                    .Range((int)first, (int)(received.Keys.Last() + 1 - first))
+                    .Select(seq => received.ContainsKey((uint)seq) ? (byte)1 : (byte)0),
             ];
             if (packet.Header.Has(Marks.RequestAck) && random.Next(100) >= lossPercent)
             {
-                client.Send(client.Acknowledge(1, first, packet.Header.Serial, arrived, window: 16)).ForEach(flying.Enqueue);
+                client
+                    .Send(client.Acknowledge(1, first, packet.Header.Serial, arrived, window: 16))
+                    .ForEach(flying.Enqueue);
             }
         }
 
@@ -154,7 +190,14 @@ public sealed class CallTests
             var stranger = new Client(_bench, cid: 4 * n, address: n < 10_000 ? 2 : n);
             stranger.Send(stranger.Data(1, new byte[1_400]));
             Assert.True(
-                _bench.Engine.ConnectionCount <= 1 + (n < 10_000 ? RxLimits.Default.Unproven.ConnectionsPerPeer : RxLimits.Default.Unproven.Connections));
+                _bench.Engine.ConnectionCount
+                    <= 1
+                        + (
+                            n < 10_000
+                                ? RxLimits.Default.Unproven.ConnectionsPerPeer
+                                : RxLimits.Default.Unproven.Connections
+                        )
+            );
         }
 
         Assert.InRange(_bench.Engine.Unproven.Bytes, 1, RxLimits.Default.Unproven.Bytes);
@@ -168,7 +211,9 @@ public sealed class CallTests
     {
         var client = new Client(_bench);
         client.Begin();
-        var abort = Enumerable.Range(1, 2_000).SelectMany(seq => client.Send(client.Data(2, new byte[1_400], (uint)seq, Marks.None)))
+        var abort = Enumerable
+            .Range(1, 2_000)
+            .SelectMany(seq => client.Send(client.Data(2, new byte[1_400], (uint)seq, Marks.None)))
             .First(packet => packet.Header.Type == PacketType.Abort);
         Assert.Equal((RxCode.MessageSize, 0, 1), (abort.Code, _bench.Engine.Anonymous.Bytes, _bench.Calls.Count));
     }
@@ -177,7 +222,10 @@ public sealed class CallTests
     public void The_version_is_told_and_packets_from_servers_are_never_answered()
     {
         var question = new Client(_bench).Plain(PacketType.Version, 0);
-        Assert.StartsWith("PtsLdap test\0", System.Text.Encoding.ASCII.GetString(Assert.Single(_bench.Deliver(question.Bytes())).Body));
+        Assert.StartsWith(
+            "PtsLdap test\0",
+            System.Text.Encoding.ASCII.GetString(Assert.Single(_bench.Deliver(question.Bytes())).Body)
+        );
         Assert.Empty(_bench.Deliver((question with { Header = question.Header with { Marks = Marks.None } }).Bytes()));
         Assert.Equal(1, _bench.Engine.Dropped);
     }

@@ -4,13 +4,25 @@ namespace PtsLdap.Rx.Tests;
 
 /// <summary>Makes a client's packets, one by one, so that a test can drop, repeat and change them.</summary>
 /// <param name="ticket">Null for a connection without security.</param>
-internal sealed class Client(Bench bench, TestTicket? ticket = null, RxkadLevel level = RxkadLevel.Clear, uint cid = 0x100, uint address = 1)
+internal sealed class Client(
+    Bench bench,
+    TestTicket? ticket = null,
+    RxkadLevel level = RxkadLevel.Clear,
+    uint cid = 0x100,
+    uint address = 1
+)
 {
     private const uint Epoch = 0x1234;
 
-    private readonly RxkadSession? _session = ticket is null ? null
-        : new RxkadSession(new Ticket([], "", ticket.SessionKey, default, default, false),
-            new Principal("", ""), level, new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0), []);
+    private readonly RxkadSession? _session = ticket is null
+        ? null
+        : new RxkadSession(
+            new Ticket([], "", ticket.SessionKey, default, default, false),
+            new Principal("", ""),
+            level,
+            new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0),
+            []
+        );
 
     private uint _serial;
 
@@ -18,19 +30,43 @@ internal sealed class Client(Bench bench, TestTicket? ticket = null, RxkadLevel 
 
     public Packet Data(uint call, byte[] data, uint seq = 1, Marks marks = Marks.Last, uint channel = 0)
     {
-        var (header, body) = (HeaderOf(PacketType.Data, call, channel) with { Seq = seq, Marks = marks | Marks.FromClient }, new byte[data.Length + 24]);
+        var (header, body) = (
+            HeaderOf(PacketType.Data, call, channel) with
+            {
+                Seq = seq,
+                Marks = marks | Marks.FromClient,
+            },
+            new byte[data.Length + 24]
+        );
         data.CopyTo(body, _session?.PrefixSize ?? 0);
         var length = _session?.Seal(ref header, body, data.Length) ?? data.Length;
         return new Packet(header, body[..length]);
     }
 
-    public Packet Acknowledge(uint call, uint first, uint serial, byte[]? arrived = null, AckReason reason = AckReason.Requested, uint window = 32)
+    public Packet Acknowledge(
+        uint call,
+        uint first,
+        uint serial,
+        byte[]? arrived = null,
+        AckReason reason = AckReason.Requested,
+        uint window = 32
+    )
     {
         var body = new byte[Ack.MaxSize];
-        var length =
-            new Ack { First = first, Serial = serial, Reason = reason, Arrived = arrived, Window = window, PacketSize = Header.UsualPacketSize }.Write(body);
+        var length = new Ack
+        {
+            First = first,
+            Serial = serial,
+            Reason = reason,
+            Arrived = arrived,
+            Window = window,
+            PacketSize = Header.UsualPacketSize,
+        }.Write(body);
         var header = HeaderOf(PacketType.Ack, call, 0);
-        return new Packet(reason == AckReason.Ping ? header with { Marks = header.Marks | Marks.RequestAck } : header, body[..length]);
+        return new Packet(
+            reason == AckReason.Ping ? header with { Marks = header.Marks | Marks.RequestAck } : header,
+            body[..length]
+        );
     }
 
     public Packet Plain(PacketType type, uint call, params byte[] body) => new(HeaderOf(type, call, 0), body);
@@ -47,13 +83,26 @@ internal sealed class Client(Bench bench, TestTicket? ticket = null, RxkadLevel 
         byte[] body = [.. new byte[Rxkad.TicketAt], .. encoded];
         Rxkad.WriteEndpoint(body.AsSpan(Rxkad.SealedAt), new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0));
         var nonce = BinaryPrimitives.ReadInt32BigEndian(asked.Body.AsSpan(4));
-        foreach (var (at, value) in new[] { (0, 2), (Rxkad.CallNumbersAt, (int)callInHand), (Rxkad.NonceAt, nonce + 1), (Rxkad.LevelAt, (int)level), (Rxkad.TicketKindAt, kind), (Rxkad.TicketLengthAt, encoded.Length) })
+        foreach (
+            var (at, value) in new[]
+            {
+                (0, 2),
+                (Rxkad.CallNumbersAt, (int)callInHand),
+                (Rxkad.NonceAt, nonce + 1),
+                (Rxkad.LevelAt, (int)level),
+                (Rxkad.TicketKindAt, kind),
+                (Rxkad.TicketLengthAt, encoded.Length),
+            }
+        )
         {
             BinaryPrimitives.WriteInt32BigEndian(body.AsSpan(at), value);
         }
 
         BinaryPrimitives.WriteUInt32BigEndian(body.AsSpan(Rxkad.ChecksumAt), Rxkad.ChecksumOf(body));
-        new Fcrypt(ticket.SessionKey).Encrypt(body.AsSpan(Rxkad.SealedAt..Rxkad.TicketKindAt), BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey));
+        new Fcrypt(ticket.SessionKey).Encrypt(
+            body.AsSpan(Rxkad.SealedAt..Rxkad.TicketKindAt),
+            BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey)
+        );
         return Plain(PacketType.Response, 0, body);
     }
 
@@ -68,5 +117,16 @@ internal sealed class Client(Bench bench, TestTicket? ticket = null, RxkadLevel 
     }
 
     private Header HeaderOf(PacketType type, uint call, uint channel) =>
-        new(Epoch, cid + channel, call, 0, ++_serial, type, Marks.FromClient, ticket is null ? (byte)0 : Rxkad.SecurityIndex, 0, 73);
+        new(
+            Epoch,
+            cid + channel,
+            call,
+            0,
+            ++_serial,
+            type,
+            Marks.FromClient,
+            ticket is null ? (byte)0 : Rxkad.SecurityIndex,
+            0,
+            73
+        );
 }

@@ -15,10 +15,17 @@ public sealed class RxkadTests
         var client = new Client(_bench, new TestTicket("ana/admin", Padding: padding), RxkadLevel.Crypt);
         var proof = client.Proof(Assert.Single(client.Send(client.Data(1, "secret"u8.ToArray()))), kind: kind);
         var reply = Assert.Single(client.Send(proof));
-        Assert.Equal(("secret"u8.ToArray(), "ana.admin"), (client.Open(reply), Assert.Single(_bench.Calls).Caller), (a, b) =>
-            a.Item1.SequenceEqual(b.Item1) && a.Item2 == b.Item2);
+        Assert.Equal(
+            ("secret"u8.ToArray(), "ana.admin"),
+            (client.Open(reply), Assert.Single(_bench.Calls).Caller),
+            (a, b) => a.Item1.SequenceEqual(b.Item1) && a.Item2 == b.Item2
+        );
         Assert.True(reply.Body.AsSpan().IndexOf("secret"u8) < 0);
-        Assert.InRange(proof.Body.Length - Rxkad.TicketAt, padding == 0 ? 0 : Rxkad.MaxTicketSize - 60, Rxkad.MaxTicketSize);
+        Assert.InRange(
+            proof.Body.Length - Rxkad.TicketAt,
+            padding == 0 ? 0 : Rxkad.MaxTicketSize - 60,
+            Rxkad.MaxTicketSize
+        );
     }
 
     [Theory]
@@ -53,7 +60,10 @@ public sealed class RxkadTests
     public void A_level_below_the_lowest_allowed_gets_nothing()
     {
         var strict = new Bench(RxkadLevel.Crypt);
-        Assert.Equal((int)RxkadCode.LevelFail, Assert.Single(new Client(strict, new TestTicket(), RxkadLevel.Auth).Begin(1)).Code);
+        Assert.Equal(
+            (int)RxkadCode.LevelFail,
+            Assert.Single(new Client(strict, new TestTicket(), RxkadLevel.Auth).Begin(1)).Code
+        );
         Assert.Empty(strict.Calls);
     }
 
@@ -80,7 +90,10 @@ public sealed class RxkadTests
         client.Send(request);
         AssertRefused((int)RxkadCode.OutOfSequence, client.Send(response));
         other.Send(other.Data(1, [1]));
-        AssertRefused((int)RxkadCode.SealedInconsistent, other.Send(other.Plain(PacketType.Response, 0, response.Body)));
+        AssertRefused(
+            (int)RxkadCode.SealedInconsistent,
+            other.Send(other.Plain(PacketType.Response, 0, response.Body))
+        );
     }
 
     [Fact]
@@ -99,7 +112,10 @@ public sealed class RxkadTests
         var client = new Client(_bench, new TestTicket());
         for (var at = 0; at < Rxkad.TicketAt + new TestTicket().EncryptedPart().Length; at++)
         {
-            var response = client.Proof(Assert.Single(client.Send(client.Data(1, [1]))), kind: Ticket.EncryptedPartOnly);
+            var response = client.Proof(
+                Assert.Single(client.Send(client.Data(1, [1]))),
+                kind: Ticket.EncryptedPartOnly
+            );
             response.Body[at] ^= 0x41;
             Assert.Equal(PacketType.Abort, Assert.Single(client.Send(response)).Header.Type);
         }
@@ -116,12 +132,25 @@ public sealed class RxkadTests
         var good = client.Data(2, [2, 2, 2, 2]);
         List<Packet> changed =
         [
-            good with { Header = good.Header with { Call = 3 } },
-            good with { Header = good.Header with { Seq = 2 } },
-            good with { Header = good.Header with { Cid = good.Header.Cid + 1 } },
-            good with { Header = good.Header with { Checksum = 0 } },
-            .. Enumerable.Range(0, level == RxkadLevel.Clear ? 0 : Fcrypt.BlockSize)
-            .Select(at => good with { Body = [.. good.Body.Select((part, i) => (byte)(i == at ? ~part : part))] }),
+            good with
+            {
+                Header = good.Header with { Call = 3 },
+            },
+            good with
+            {
+                Header = good.Header with { Seq = 2 },
+            },
+            good with
+            {
+                Header = good.Header with { Cid = good.Header.Cid + 1 },
+            },
+            good with
+            {
+                Header = good.Header with { Checksum = 0 },
+            },
+            .. Enumerable
+                .Range(0, level == RxkadLevel.Clear ? 0 : Fcrypt.BlockSize)
+                .Select(at => good with { Body = [.. good.Body.Select((part, i) => (byte)(i == at ? ~part : part))] }),
         ];
         Assert.All(changed, packet => Assert.Empty(client.Send(packet)));
         Assert.Equal(changed.Count, _bench.Engine.Dropped);

@@ -46,15 +46,29 @@ internal sealed record TestTicket(string Client = "ana", int KeyVersion = 3, int
     {
         var usage = new byte[4];
         BinaryPrimitives.WriteInt32LittleEndian(usage, 2);
-        byte[] key = HMACMD5.HashData(SealedWith, usage), data = [.. new byte[8], .. Plain()], mac = HMACMD5.HashData(key, data);
+        byte[] key = HMACMD5.HashData(SealedWith, usage),
+            data = [.. new byte[8], .. Plain()],
+            mac = HMACMD5.HashData(key, data);
         var cipher = new RC4Engine();
         cipher.Init(forEncryption: true, new KeyParameter(HMACMD5.HashData(key, mac)));
         cipher.ProcessBytes(data, data);
-        return Sequence(Field(0, Integer((int)Type)), Field(1, Integer(KeyVersion)), Field(2, Octets([.. mac, .. data])));
+        return Sequence(
+            Field(0, Integer((int)Type)),
+            Field(1, Integer(KeyVersion)),
+            Field(2, Octets([.. mac, .. data]))
+        );
     }
 
-    public byte[] Whole() => Wrap(
-        new Asn1Tag(TagClass.Application, 1), Sequence(Field(0, Integer(5)), Field(1, Text("EXAMPLE.COM")), Field(2, Sequence()), Field(3, EncryptedPart())));
+    public byte[] Whole() =>
+        Wrap(
+            new Asn1Tag(TagClass.Application, 1),
+            Sequence(
+                Field(0, Integer(5)),
+                Field(1, Text("EXAMPLE.COM")),
+                Field(2, Sequence()),
+                Field(3, EncryptedPart())
+            )
+        );
 
     private static byte[] Write(Action<AsnWriter> write)
     {
@@ -63,13 +77,14 @@ internal sealed record TestTicket(string Client = "ana", int KeyVersion = 3, int
         return writer.Encode();
     }
 
-    private static byte[] Wrap(Asn1Tag tag, params byte[][] parts) => Write(writer =>
-    {
-        using (writer.PushSequence(tag))
+    private static byte[] Wrap(Asn1Tag tag, params byte[][] parts) =>
+        Write(writer =>
         {
-            Array.ForEach(parts, part => writer.WriteEncodedValue(part));
-        }
-    });
+            using (writer.PushSequence(tag))
+            {
+                Array.ForEach(parts, part => writer.WriteEncodedValue(part));
+            }
+        });
 
     private static byte[] Field(int number, byte[] value) => Wrap(new Asn1Tag(TagClass.ContextSpecific, number), value);
 
@@ -79,5 +94,6 @@ internal sealed record TestTicket(string Client = "ana", int KeyVersion = 3, int
 
     private static byte[] Octets(byte[] value) => Write(writer => writer.WriteOctetString(value));
 
-    private static byte[] Text(string text) => [(byte)UniversalTagNumber.GeneralString, .. Octets(Encoding.UTF8.GetBytes(text))[1..]];
+    private static byte[] Text(string text) =>
+        [(byte)UniversalTagNumber.GeneralString, .. Octets(Encoding.UTF8.GetBytes(text))[1..]];
 }

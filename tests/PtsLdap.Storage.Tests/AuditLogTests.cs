@@ -24,9 +24,15 @@ public sealed class AuditLogTests : IDisposable
         await CopyAsync();
 
         var line = JsonElement.Parse(Assert.Single(File.ReadAllLines(AuditFile)));
-        Assert.Equal(["seq", "time", "event", "actor", "door", "address", "entry", "after"], line.EnumerateObject().Select(field => field.Name));
+        Assert.Equal(
+            ["seq", "time", "event", "actor", "door", "address", "entry", "after"],
+            line.EnumerateObject().Select(field => field.Name)
+        );
         Assert.Equal("a\"{b}\r\u001b", line.GetProperty("entry").GetProperty("name").GetString());
-        Assert.Equal("system:administrators", line.GetProperty("after").GetProperty("creator").GetProperty("name").GetString());
+        Assert.Equal(
+            "system:administrators",
+            line.GetProperty("after").GetProperty("creator").GetProperty("name").GetString()
+        );
     }
 
     [Fact]
@@ -52,5 +58,8 @@ public sealed class AuditLogTests : IDisposable
         Assert.Contains("\"bo\"", Assert.Single(File.ReadAllLines(AuditFile)));
     }
 
-    private Task CopyAsync() => new AuditLog(_store, _folder["audit"], TimeProvider.System, new LogBook()).RunAsync(new CancellationToken(canceled: true));
+    private Task CopyAsync() =>
+        new AuditLog(_store, _folder["audit"], TimeProvider.System, new LogBook()).RunAsync(
+            new CancellationToken(canceled: true)
+        );
 }

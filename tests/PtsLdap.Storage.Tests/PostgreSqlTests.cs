@@ -66,7 +66,11 @@ public sealed class PostgreSqlTests(SharedPostgres postgres) : SharedStoreContra
             }
         });
 
-        var relayed = new StoreSettings { Provider = StoreProvider.PostgreSql, ConnectionString = $"{direct};Port={((IPEndPoint)relay.LocalEndpoint).Port}" };
+        var relayed = new StoreSettings
+        {
+            Provider = StoreProvider.PostgreSql,
+            ConnectionString = $"{direct};Port={((IPEndPoint)relay.LocalEndpoint).Port}",
+        };
         using var store = CellStore.Open(new Database(relayed, Folder.Path), new Policy(), "one", Time, new LogBook());
         await store.DoAsync("user ana");
         cuts = 1;
@@ -76,10 +80,11 @@ public sealed class PostgreSqlTests(SharedPostgres postgres) : SharedStoreContra
 
         async Task RelayAsync(TcpClient accepted)
         {
-            using TcpClient client = accepted, server = new("127.0.0.1", direct.Port);
+            using TcpClient client = accepted,
+                server = new("127.0.0.1", direct.Port);
             using var answering = new CancellationTokenSource();
             var answers = server.GetStream().CopyToAsync(client.GetStream(), answering.Token);
-            for (var buffer = new byte[1 << 16]; await client.GetStream().ReadAsync(buffer) is > 0 and var length;)
+            for (var buffer = new byte[1 << 16]; await client.GetStream().ReadAsync(buffer) is > 0 and var length; )
             {
                 var cut = buffer.AsSpan(0, length).IndexOf("COMMIT\0"u8) >= 0 && Interlocked.Exchange(ref cuts, 0) == 1;
                 if (cut)
@@ -98,7 +103,9 @@ public sealed class PostgreSqlTests(SharedPostgres postgres) : SharedStoreContra
                 }
             }
 
-            await answers.ConfigureAwait(answering.IsCancellationRequested ? ConfigureAwaitOptions.SuppressThrowing : ConfigureAwaitOptions.None);
+            await answers.ConfigureAwait(
+                answering.IsCancellationRequested ? ConfigureAwaitOptions.SuppressThrowing : ConfigureAwaitOptions.None
+            );
         }
     }
 
@@ -110,20 +117,29 @@ public sealed class PostgreSqlTests(SharedPostgres postgres) : SharedStoreContra
             new StoreSettings
             {
                 Provider = StoreProvider.PostgreSql,
-                ConnectionString = postgres.Server.ConnectionStringFor(
-                "managed", "service"),
-                Migrate = false
-            }, Folder.Path);
+                ConnectionString = postgres.Server.ConnectionStringFor("managed", "service"),
+                Migrate = false,
+            },
+            Folder.Path
+        );
         Assert.Contains(
-            "schema/postgresql.sql", Assert.Throws<StoreException>(() => CellStore.Open(database, new Policy(), "one", Time, new LogBook())).Message);
+            "schema/postgresql.sql",
+            Assert
+                .Throws<StoreException>(() => CellStore.Open(database, new Policy(), "one", Time, new LogBook()))
+                .Message
+        );
 
         var script = File.ReadAllText(Repository.In("schema", "postgresql.sql"));
-        postgres.Server.Sql("managed", $"{script}\n{script}\nGRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA public TO service;");
+        postgres.Server.Sql(
+            "managed",
+            $"{script}\n{script}\nGRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA public TO service;"
+        );
         using var store = CellStore.Open(database, new Policy(), "one", Time, new LogBook());
         await store.DoAsync("group big");
         await store.FillAsync("big", 200);
         Assert.Equal(store.Current.Cell.Dump(), database.Load().Cell.Dump());
     }
 
-    protected override StoreSettings NewDatabase() => new() { Provider = StoreProvider.PostgreSql, ConnectionString = postgres.Server.NewDatabase() };
+    protected override StoreSettings NewDatabase() =>
+        new() { Provider = StoreProvider.PostgreSql, ConnectionString = postgres.Server.NewDatabase() };
 }

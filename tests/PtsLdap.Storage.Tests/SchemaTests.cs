@@ -34,10 +34,16 @@ public sealed class SchemaTests
         Assert.False(context.Database.HasPendingModelChanges());
 
         // SQLite has no conditional statement, so there each one is made harmless to repeat.
-        var script = provider == StoreProvider.Sqlite
-            ? System.Text.RegularExpressions.Regex.Replace(context.GetService<IMigrator>().GenerateScript(),
-                "CREATE (TABLE|INDEX) \"", "CREATE $1 IF NOT EXISTS \"").Replace("INSERT INTO", "INSERT OR IGNORE INTO")
-            : context.GetService<IMigrator>().GenerateScript(options: MigrationsSqlGenerationOptions.Idempotent);
+        var script =
+            provider == StoreProvider.Sqlite
+                ? System
+                    .Text.RegularExpressions.Regex.Replace(
+                        context.GetService<IMigrator>().GenerateScript(),
+                        "CREATE (TABLE|INDEX) \"",
+                        "CREATE $1 IF NOT EXISTS \""
+                    )
+                    .Replace("INSERT INTO", "INSERT OR IGNORE INTO")
+                : context.GetService<IMigrator>().GenerateScript(options: MigrationsSqlGenerationOptions.Idempotent);
         Approved.Verify($"schema/{provider.ToString().ToLowerInvariant()}.sql", script);
     }
 
@@ -48,7 +54,9 @@ public sealed class SchemaTests
         var database = new Database(new StoreSettings { Migrate = false }, folder.Path);
         for (var time = 0; time < 2; time++)
         {
-            database.Read(context => context.Database.ExecuteSqlRaw(File.ReadAllText(Repository.In("schema", "sqlite.sql"))));
+            database.Read(context =>
+                context.Database.ExecuteSqlRaw(File.ReadAllText(Repository.In("schema", "sqlite.sql")))
+            );
         }
 
         using var store = CellStore.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
@@ -59,7 +67,10 @@ public sealed class SchemaTests
     public void The_TSQL_script_parses_and_DacFx_finds_it_valid()
     {
         using var model = SqlServerModel();
-        Assert.Equal(9, model.GetObjects(DacQueryScopes.UserDefined, Microsoft.SqlServer.Dac.Model.Table.TypeClass).Count());
+        Assert.Equal(
+            9,
+            model.GetObjects(DacQueryScopes.UserDefined, Microsoft.SqlServer.Dac.Model.Table.TypeClass).Count()
+        );
         Assert.Empty(model.Validate().Select(message => message.Message));
 
         model.AddObjects("CREATE INDEX [Wrong] ON [Entries] ([NoSuchColumn])");
@@ -75,6 +86,11 @@ public sealed class SchemaTests
         public override void Visit(CreateIndexStatement node) => Add(node);
 
         private void Add(TSqlFragment node) =>
-            Texts.Add(string.Concat(node.ScriptTokenStream.Take(node.FirstTokenIndex..(node.LastTokenIndex + 1)).Select(token => token.Text)));
+            Texts.Add(
+                string.Concat(
+                    node.ScriptTokenStream.Take(node.FirstTokenIndex..(node.LastTokenIndex + 1))
+                        .Select(token => token.Text)
+                )
+            );
     }
 }

@@ -7,7 +7,11 @@ public abstract class SharedStoreContract : StoreContract
     public async Task Nodes_that_start_together_migrate_once()
     {
         var database = Database;
-        var nodes = await Task.WhenAll(Enumerable.Range(0, 4).Select(n => Task.Factory.StartNew(() => Open($"node{n}"), TaskCreationOptions.LongRunning)));
+        var nodes = await Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(n => Task.Factory.StartNew(() => Open($"node{n}"), TaskCreationOptions.LongRunning))
+        );
         Assert.All(nodes, node => Assert.Equal(Cell.Initial.Dump(), node.Current.Cell.Dump()));
         Assert.Contains("holds 6 entries", database.Describe());
         Array.ForEach(nodes, node => node.Dispose());
@@ -16,7 +20,8 @@ public abstract class SharedStoreContract : StoreContract
     [Fact]
     public async Task What_one_node_has_acknowledged_the_next_read_on_another_sees()
     {
-        using CellStore one = Open(), two = Open("two");
+        using CellStore one = Open(),
+            two = Open("two");
         for (var n = 0; n < 60; n++)
         {
             var (writer, reader) = n % 2 == 0 ? (one, two) : (two, one);
@@ -29,21 +34,35 @@ public abstract class SharedStoreContract : StoreContract
     [Fact]
     public async Task Quotas_names_and_ids_hold_under_races()
     {
-        using CellStore one = Open(), two = Open("two"), three = Open("three");
+        using CellStore one = Open(),
+            two = Open("two"),
+            three = Open("three");
         await one.DoAsync("user ana");
-        var made = await Task.WhenAll(new[] { one, two, three }.Select(node => Task.Run(async () =>
-        {
-            var mine = new List<Answer<Decision>>();
-            for (var n = 0; n < 30; n++)
-            {
-                mine.Add(await node.ExecuteAsync(new CreateGroup(EntryName.Parse($"ana:g{n}")), new Origin(new Caller.Local("ana"), Door.Rx)));
-            }
+        var made = await Task.WhenAll(
+            new[] { one, two, three }.Select(node =>
+                Task.Run(async () =>
+                {
+                    var mine = new List<Answer<Decision>>();
+                    for (var n = 0; n < 30; n++)
+                    {
+                        mine.Add(
+                            await node.ExecuteAsync(
+                                new CreateGroup(EntryName.Parse($"ana:g{n}")),
+                                new Origin(new Caller.Local("ana"), Door.Rx)
+                            )
+                        );
+                    }
 
-            return mine.Where(answer => answer.Refusal is null).Select(answer => answer.Value.Subject!);
-        })));
+                    return mine.Where(answer => answer.Refusal is null).Select(answer => answer.Value.Subject!);
+                })
+            )
+        );
 
         var groups = made.SelectMany(some => some).ToList();
-        Assert.Equal((20, 20, 20), (groups.Count, groups.DistinctBy(group => group.Id).Count(), groups.DistinctBy(group => group.Name).Count()));
+        Assert.Equal(
+            (20, 20, 20),
+            (groups.Count, groups.DistinctBy(group => group.Id).Count(), groups.DistinctBy(group => group.Name).Count())
+        );
         Assert.Equal(0, Database.Load().Cell.Get("ana").GroupQuota);
     }
 
@@ -68,7 +87,8 @@ public abstract class SharedStoreContract : StoreContract
     public async Task One_node_leads_another_takes_over_and_the_deposed_one_can_write_no_more()
     {
         var pausedClock = new Microsoft.Extensions.Time.Testing.FakeTimeProvider(Time.GetUtcNow());
-        using CellStore paused = CellStore.Open(Database, new Policy(), "paused", pausedClock, new LogBook()), next = Open("next");
+        using CellStore paused = CellStore.Open(Database, new Policy(), "paused", pausedClock, new LogBook()),
+            next = Open("next");
         using var stop = new CancellationTokenSource();
         var running = new List<Task>();
         Lead(paused);
@@ -82,17 +102,28 @@ public abstract class SharedStoreContract : StoreContract
             Time.Advance(TimeSpan.FromSeconds(1));
             Assert.True(next.Cluster.IsLeader);
         });
-        Assert.Equal(RefusalCode.Unavailable, (await paused.ExecuteAsync(new CreateUser(EntryName.Parse("late")), Origin.Sync)).Refusal?.Code);
+        Assert.Equal(
+            RefusalCode.Unavailable,
+            (await paused.ExecuteAsync(new CreateUser(EntryName.Parse("late")), Origin.Sync)).Refusal?.Code
+        );
         await Assert.ThrowsAsync<StoreException>(() => paused.Memos.WriteAsync([("topic", 0, "late")]));
         Assert.False(paused.Cluster.IsLeader);
-        Assert.Equal([("next", true), ("paused", false)], next.Cluster.Nodes().Select(node => (node.Name, node.IsLeader)));
+        Assert.Equal(
+            [("next", true), ("paused", false)],
+            next.Cluster.Nodes().Select(node => (node.Name, node.IsLeader))
+        );
 
         await stop.CancelAsync();
         await Task.WhenAll(running);
         Assert.Null(Database.Load().Leader);
 
         void Lead(CellStore node) =>
-            running.AddRange(node.Cluster.LeadAsync(_ => Task.Delay(Timeout.Infinite, _).ContinueWith(_ => { }, TaskScheduler.Default), stop.Token),
-                node.Cluster.RunAsync(stop.Token));
+            running.AddRange(
+                node.Cluster.LeadAsync(
+                    _ => Task.Delay(Timeout.Infinite, _).ContinueWith(_ => { }, TaskScheduler.Default),
+                    stop.Token
+                ),
+                node.Cluster.RunAsync(stop.Token)
+            );
     }
 }

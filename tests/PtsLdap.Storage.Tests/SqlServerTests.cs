@@ -9,7 +9,10 @@ public sealed class SqlServerTests : SharedStoreContract
     protected override StoreSettings NewDatabase()
     {
         var server = Environment.GetEnvironmentVariable("PTSLDAP_TEST_SQLSERVER");
-        Assert.SkipWhen(string.IsNullOrEmpty(server), "Needs a SQL Server, named by a connection string in PTSLDAP_TEST_SQLSERVER.");
+        Assert.SkipWhen(
+            string.IsNullOrEmpty(server),
+            "Needs a SQL Server, named by a connection string in PTSLDAP_TEST_SQLSERVER."
+        );
         var name = $"ptsldap_{Guid.NewGuid():N}";
         using var connection = new SqlConnection(server);
         using var create = new SqlCommand($"CREATE DATABASE {name}", connection);

@@ -9,8 +9,14 @@ public sealed class SqliteTests : StoreContract
     {
         using var store = Open();
         using var context = Database.Connect();
-        Assert.Equal("wal", context.Database.SqlQueryRaw<string>("SELECT journal_mode AS Value FROM pragma_journal_mode").Single());
-        Assert.Equal(2, context.Database.SqlQueryRaw<int>("SELECT synchronous AS Value FROM pragma_synchronous").Single());
+        Assert.Equal(
+            "wal",
+            context.Database.SqlQueryRaw<string>("SELECT journal_mode AS Value FROM pragma_journal_mode").Single()
+        );
+        Assert.Equal(
+            2,
+            context.Database.SqlQueryRaw<int>("SELECT synchronous AS Value FROM pragma_synchronous").Single()
+        );
     }
 
     [Fact]
@@ -19,13 +25,19 @@ public sealed class SqliteTests : StoreContract
         Open().Dispose();
         var (before, importer) = (Schema(), new Importer(Database, TimeProvider.System));
         var order = new ImportOrder("test", Replace: true, Cells.Root, _ => { });
-        Assert.Throws<InvalidDataException>(() => importer.Import(Cell.Initial, order with { Report = _ => throw new InvalidDataException() }));
+        Assert.Throws<InvalidDataException>(() =>
+            importer.Import(Cell.Initial, order with { Report = _ => throw new InvalidDataException() })
+        );
         Assert.Equal(before, Schema());
         importer.Import(Cell.Initial, order);
         Assert.Equal(before, Schema());
 
-        List<string> Schema() => Database.Read(context =>
-            context.Database.SqlQueryRaw<string>("SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL ORDER BY name").ToList());
+        List<string> Schema() =>
+            Database.Read(context =>
+                context
+                    .Database.SqlQueryRaw<string>("SELECT sql FROM sqlite_schema WHERE sql IS NOT NULL ORDER BY name")
+                    .ToList()
+            );
     }
 
     [Fact]
@@ -40,7 +52,10 @@ public sealed class SqliteTests : StoreContract
     {
         using var store = Open();
         await Task.WhenAll(
-            Enumerable.Range(0, 2 * RefusalAllowance.PerMinute).Select(_ => store.ExecuteAsync(new SetMaxIds(1), new Origin(Caller.Anonymous, Door.Rx))));
+            Enumerable
+                .Range(0, 2 * RefusalAllowance.PerMinute)
+                .Select(_ => store.ExecuteAsync(new SetMaxIds(1), new Origin(Caller.Anonymous, Door.Rx)))
+        );
         Assert.Equal(RefusalAllowance.PerMinute, store.Current.Version);
     }
 
@@ -50,8 +65,14 @@ public sealed class SqliteTests : StoreContract
     [InlineData(StoreProvider.PostgreSql)]
     public void A_bad_connection_string_is_named_without_being_quoted(StoreProvider provider)
     {
-        var message = Assert.Throws<StoreException>(
-            () => new Database(new StoreSettings { Provider = provider, ConnectionString = "Password=half;secret=x" }, Folder.Path)).Message;
+        var message = Assert
+            .Throws<StoreException>(() =>
+                new Database(
+                    new StoreSettings { Provider = provider, ConnectionString = "Password=half;secret=x" },
+                    Folder.Path
+                )
+            )
+            .Message;
         Assert.StartsWith("Store.ConnectionString is not valid", message);
         Assert.DoesNotContain("secret", message);
     }

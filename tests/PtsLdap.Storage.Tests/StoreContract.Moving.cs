@@ -2,21 +2,41 @@ namespace PtsLdap.Storage.Tests;
 
 public abstract partial class StoreContract
 {
-    private static readonly Cell Other = Enumerable.Range(0, 150)
-        .Aggregate(Cell.Initial.After("user zoë; group zoë:team; flags zoë:team S-m--"), (cell, n) => cell.After($"user u{n}; add zoë:team u{n}"));
+    private static readonly Cell Other = Enumerable
+        .Range(0, 150)
+        .Aggregate(Cell.Initial.After("user zoë; group zoë:team; flags zoë:team S-m--"), (cell, n) =>
+            cell.After($"user u{n}; add zoë:team u{n}")
+        );
 
     [Fact]
     public async Task An_import_replaces_the_cell_under_a_running_server_only_when_told_to()
     {
         using var store = Open();
         await store.DoAsync("user ana; group a; group b");
-        var token = (await store.Tokens.IssueAsync(store.Current.Cell.Get("ana").Id, TimeSpan.FromDays(1), asLink: false, Cells.Root)).Value.Token;
-        Assert.Contains("--replace", Assert.Throws<StoreException>(() => new Importer(Database, Time).Import(Other, Order(replace: false))).Message);
+        var token = (
+            await store.Tokens.IssueAsync(
+                store.Current.Cell.Get("ana").Id,
+                TimeSpan.FromDays(1),
+                asLink: false,
+                Cells.Root
+            )
+        )
+            .Value
+            .Token;
+        Assert.Contains(
+            "--replace",
+            Assert
+                .Throws<StoreException>(() => new Importer(Database, Time).Import(Other, Order(replace: false)))
+                .Message
+        );
 
         new Importer(Database, Time).Import(Other, Order(replace: true));
         Assert.Null((await store.ExecuteAsync(new CreateGroup(EntryName.Parse("later")), Cells.Root)).Refusal);
         var cell = store.Current.Cell;
-        Assert.Equal(Other.Entries.Select(entry => entry with { Serial = 0 }), cell.Entries.SkipLast(1).Select(entry => entry with { Serial = 0 }));
+        Assert.Equal(
+            Other.Entries.Select(entry => entry with { Serial = 0 }),
+            cell.Entries.SkipLast(1).Select(entry => entry with { Serial = 0 })
+        );
         Assert.Equal((150, -208), (cell.MembersOf(new EntryId(-206)).Count, cell.Get("later").Id.Value));
         Assert.Null(store.Tokens.Authenticate(token));
         Assert.Equal(JournalEvent.Imported, store.AllRows()[^2].Event);
@@ -25,23 +45,34 @@ public abstract partial class StoreContract
     [Fact]
     public async Task A_backup_takes_everything_from_SQLite_into_this_engine_and_back()
     {
-        using TempFolder first = new(), last = new();
+        using TempFolder first = new(),
+            last = new();
         using var source = Cells.OpenSqlite(first);
         await source.DoAsync("user ana; group big; group gone; delete gone");
         await source.FillAsync("big", 150);
         await source.ExecuteAsync(
-            new SetLink(new EntryId(1), new DirectoryLink("1-2", "uid=ana") { Departed = Time.GetUtcNow().UtcDateTime, Aliases = "login:x" }), Cells.Root);
+            new SetLink(
+                new EntryId(1),
+                new DirectoryLink("1-2", "uid=ana") { Departed = Time.GetUtcNow().UtcDateTime, Aliases = "login:x" }
+            ),
+            Cells.Root
+        );
         await source.Memos.WriteAsync([("topic", 1, "text")]);
-        var token = (await source.Tokens.IssueAsync(new EntryId(2), Tokens.MaxLifetime, asLink: false, Cells.Root)).Value.Token;
+        var token = (await source.Tokens.IssueAsync(new EntryId(2), Tokens.MaxLifetime, asLink: false, Cells.Root))
+            .Value
+            .Token;
 
         Restore(BackupOf(new Database(new StoreSettings(), first.Path)), Database);
         Restore(BackupOf(Database), new Database(new StoreSettings(), last.Path));
-        using CellStore here = Open(), back = Cells.OpenSqlite(last);
+        using CellStore here = Open(),
+            back = Cells.OpenSqlite(last);
         Assert.All([here, back], copy =>
         {
             Assert.Equal(source.Current.Cell.Dump(), copy.Current.Cell.Dump());
-            Assert.Equal(source.AllRows().Select(row => row.ToJson()),
-                copy.AllRows().Where(row => row.Event != JournalEvent.BackupRestored).Select(row => row.ToJson()));
+            Assert.Equal(
+                source.AllRows().Select(row => row.ToJson()),
+                copy.AllRows().Where(row => row.Event != JournalEvent.BackupRestored).Select(row => row.ToJson())
+            );
             Assert.Equal(("text", "u0"), (copy.Memos.Read("topic")[1], copy.Tokens.Authenticate(token)?.Caller.Name));
         });
     }
@@ -54,7 +85,10 @@ public abstract partial class StoreContract
         await store.FillAsync("big", 300);
         var backup = BackupOf(Database);
         await store.DoAsync("user later");
-        Assert.StartsWith("line ", Assert.Throws<InvalidDataException>(() => Restore(backup[..(backup.Length * 9 / 10)], Database)).Message);
+        Assert.StartsWith(
+            "line ",
+            Assert.Throws<InvalidDataException>(() => Restore(backup[..(backup.Length * 9 / 10)], Database)).Message
+        );
         Assert.Equal(store.Current.Cell.Dump(), Database.Load().Cell.Dump());
     }
 
@@ -77,10 +111,18 @@ public abstract partial class StoreContract
             using var copy = Cells.OpenSqlite(folder);
             var rows = copy.AllRows();
             Assert.Equal(
-                (rows.Count(row => row.Event == JournalEvent.UserCreated), rows.Count(row => row.Event == JournalEvent.MemberAdded), rows.Count),
-                (copy.Current.Cell.Count - 7, copy.Current.Cell.MembersOf(new EntryId(-206)).Count, (int)copy.Current.Version));
-        }
-        while (!writing.IsCompleted);
+                (
+                    rows.Count(row => row.Event == JournalEvent.UserCreated),
+                    rows.Count(row => row.Event == JournalEvent.MemberAdded),
+                    rows.Count
+                ),
+                (
+                    copy.Current.Cell.Count - 7,
+                    copy.Current.Cell.MembersOf(new EntryId(-206)).Count,
+                    (int)copy.Current.Version
+                )
+            );
+        } while (!writing.IsCompleted);
         await writing;
     }
 
@@ -91,16 +133,33 @@ public abstract partial class StoreContract
         await store.DoAsync("user a; user b; user c; user d");
         Time.Advance(TimeSpan.FromDays(2));
         await store.DoAsync("user e; user f");
-        foreach (var (keep, audited, published, oldest) in new (int?, long, string, long)[] { (null, 6, "6", 1), (1, 2, "6", 2), (1, 6, "3", 3), (1, 6, "6", 5) })
+        foreach (
+            var (keep, audited, published, oldest) in new (int?, long, string, long)[]
+            {
+                (null, 6, "6", 1),
+                (1, 2, "6", 2),
+                (1, 6, "3", 3),
+                (1, 6, "6", 5),
+            }
+        )
         {
             store.Cluster.Audited = audited;
             await store.Memos.WriteAsync([(Retention.PlaceTopic, 0, published)], needsLease: false);
-            await new Retention(store, keep is { } days ? TimeSpan.FromDays(days) : null, publishes: true, Time).PruneAsync(default);
+            await new Retention(
+                store,
+                keep is { } days ? TimeSpan.FromDays(days) : null,
+                publishes: true,
+                Time
+            ).PruneAsync(default);
             Assert.Equal(oldest, store.AllRows()[0].Seq);
         }
 
         Assert.Contains(
-            "only from", new Past(store).MembershipAt(new Party(1, null), Time.GetUtcNow().AddDays(-1).UtcDateTime, Caller.Superuser).Refusal?.Reason);
+            "only from",
+            new Past(store)
+                .MembershipAt(new Party(1, null), Time.GetUtcNow().AddDays(-1).UtcDateTime, Caller.Superuser)
+                .Refusal?.Reason
+        );
     }
 
     [Fact]
@@ -109,20 +168,40 @@ public abstract partial class StoreContract
         using var store = Open();
         await store.DoAsync("user ana; user bo; user cy; user dee");
         await store.DoAsync(
-            "group ana:team; add ana:team bo; add ana:team cy; add ana:team dee; flags ana:team S-m--", new Origin(new Caller.Local("ana"), Door.Http));
+            "group ana:team; add ana:team bo; add ana:team cy; add ana:team dee; flags ana:team S-m--",
+            new Origin(new Caller.Local("ana"), Door.Http)
+        );
         var (past, then, team) = (new Past(store), Time.GetUtcNow().UtcDateTime, store.Current.Cell.Get("ana:team"));
         Time.Advance(TimeSpan.FromHours(1));
 
         // Bo's removal shares the commit of the deletion, and another Cy takes the old one's id.
-        await Task.WhenAll(((string[])["remove ana:team bo", "delete ana:team"]).Select(store.Current.Cell.CommandOf)
-            .ToList().Select(command => store.ExecuteAsync(command, Cells.Root)));
+        await Task.WhenAll(
+            ((string[])["remove ana:team bo", "delete ana:team"])
+                .Select(store.Current.Cell.CommandOf)
+                .ToList()
+                .Select(command => store.ExecuteAsync(command, Cells.Root))
+        );
         await store.DoAsync("delete cy");
         await store.ExecuteAsync(new CreateUser(EntryName.Parse("cy"), new EntryId(3)), Cells.Root);
         Assert.Equal(
-            ["bo", "cy", "dee"], past.MembershipAt(new Party(null, "ana:team"), then, Caller.Superuser).Value.Membership.Select(member => member.Name));
-        Assert.Equal("ana:team", Assert.Single(past.MembershipAt(new Party(2, null), then, Caller.Superuser).Value.Membership).Name);
+            ["bo", "cy", "dee"],
+            past.MembershipAt(new Party(null, "ana:team"), then, Caller.Superuser)
+                .Value.Membership.Select(member => member.Name)
+        );
+        Assert.Equal(
+            "ana:team",
+            Assert.Single(past.MembershipAt(new Party(2, null), then, Caller.Superuser).Value.Membership).Name
+        );
         Assert.NotNull(past.MembershipAt(new Party(null, "ana:team"), then.AddSeconds(-1), Caller.Superuser).Refusal);
-        Assert.NotNull((await past.RestoreAsync(new Party(null, "ana:team"), null, new Origin(new Caller.Local("ana"), Door.Http))).Refusal);
+        Assert.NotNull(
+            (
+                await past.RestoreAsync(
+                    new Party(null, "ana:team"),
+                    null,
+                    new Origin(new Caller.Local("ana"), Door.Http)
+                )
+            ).Refusal
+        );
 
         Assert.Equal(team, (await past.RestoreAsync(new Party(null, "ana:team"), null, Cells.Root)).Value.Subject);
         Assert.Equal([new EntryId(4)], store.Current.Cell.MembersOf(team.Id));

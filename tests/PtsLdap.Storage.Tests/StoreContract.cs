@@ -41,8 +41,12 @@ public abstract partial class StoreContract : IDisposable
             for (var round = 0; round < 120; round++)
             {
                 var cell = store.Current.Cell;
-                var answers = await Task.WhenAll(Enumerable.Range(0, 1 + (round % 12)).Select(_ => commands.Next(cell))
-                    .Select(next => store.ExecuteAsync(next.Command, new Origin(next.Caller, Door.Rx))));
+                var answers = await Task.WhenAll(
+                    Enumerable
+                        .Range(0, 1 + (round % 12))
+                        .Select(_ => commands.Next(cell))
+                        .Select(next => store.ExecuteAsync(next.Command, new Origin(next.Caller, Door.Rx)))
+                );
                 Assert.DoesNotContain(answers, answer => answer.Refusal?.Code == RefusalCode.Unavailable);
             }
 
@@ -53,26 +57,63 @@ public abstract partial class StoreContract : IDisposable
         Assert.True(last.Cell.Retired.Count > 0 && last.Cell.Count > 15);
         Assert.Equal(last.Version, again.Current.Version);
         Assert.Equal(last.Cell.Dump(), again.Current.Cell.Dump());
-        Assert.Equal(last.Cell.Dump(), again.Journal.Changes(default, last.Mark)!.Aggregate(Cell.Initial, (cell, change) => cell.Apply(change)).Dump());
+        Assert.Equal(
+            last.Cell.Dump(),
+            again
+                .Journal.Changes(default, last.Mark)!
+                .Aggregate(Cell.Initial, (cell, change) => cell.Apply(change))
+                .Dump()
+        );
     }
 
     [Fact]
     public async Task Names_stay_text_and_stay_apart()
     {
-        string[] names = ["a", "a ", "é", "É", "e", "'); drop table entries;--", "\"%_[", "日本語", "😀", "\uF7FF\uF780"];
+        string[] names =
+        [
+            "a",
+            "a ",
+            "é",
+            "É",
+            "e",
+            "'); drop table entries;--",
+            "\"%_[",
+            "日本語",
+            "😀",
+            "\uF7FF\uF780",
+        ];
         using (var store = Open())
         {
             foreach (var name in names)
             {
-                Assert.Null((await store.ExecuteAsync(new CreateUser(EntryName.Parse(name)), new Origin(Caller.Superuser, Door.Rx))).Refusal);
+                Assert.Null(
+                    (
+                        await store.ExecuteAsync(
+                            new CreateUser(EntryName.Parse(name)),
+                            new Origin(Caller.Superuser, Door.Rx)
+                        )
+                    ).Refusal
+                );
             }
 
-            Assert.Equal(RefusalCode.PermissionDenied,
-                (await store.ExecuteAsync(new SetMaxIds(1), new Origin(new Caller.Local($"\0{new string('x', 999)}"), Door.Rx))).Refusal?.Code);
+            Assert.Equal(
+                RefusalCode.PermissionDenied,
+                (
+                    await store.ExecuteAsync(
+                        new SetMaxIds(1),
+                        new Origin(new Caller.Local($"\0{new string('x', 999)}"), Door.Rx)
+                    )
+                )
+                    .Refusal
+                    ?.Code
+            );
         }
 
         using var again = Open();
-        Assert.Equal(names, again.Current.Cell.EntriesAfter(Cell.Initial.LastSerial).Select(entry => entry.Name.ToString()));
+        Assert.Equal(
+            names,
+            again.Current.Cell.EntriesAfter(Cell.Initial.LastSerial).Select(entry => entry.Name.ToString())
+        );
         Assert.Single(again.Journal.Search(new JournalQuery(0, 9, Entry: new Party(null, "é"))));
     }
 
@@ -88,9 +129,18 @@ public abstract partial class StoreContract : IDisposable
         await store.DoAsync("delete bo");
 
         var rows = store.Journal.Search(new JournalQuery(0, 99, Entry: new Party(-206, null)));
-        Assert.Equal([JournalEvent.GroupCreated, JournalEvent.OwnerChanged, JournalEvent.ChangeRefused, JournalEvent.Orphaned], rows.Select(row => row.Event));
-        Assert.Equal((new Party(1, "ana"), Door.Rx, "192.0.2.1", Time.GetUtcNow().UtcDateTime), (rows[1].Actor, rows[1].Door, rows[1].Address, rows[1].Time));
-        Assert.Equal(["ana:team, id -206, owner ana, creator ana", "bo:team: owner ana -> bo, was ana:team"], rows.Take(2).Select(Narrative.Of));
+        Assert.Equal(
+            [JournalEvent.GroupCreated, JournalEvent.OwnerChanged, JournalEvent.ChangeRefused, JournalEvent.Orphaned],
+            rows.Select(row => row.Event)
+        );
+        Assert.Equal(
+            (new Party(1, "ana"), Door.Rx, "192.0.2.1", Time.GetUtcNow().UtcDateTime),
+            (rows[1].Actor, rows[1].Door, rows[1].Address, rows[1].Time)
+        );
+        Assert.Equal(
+            ["ana:team, id -206, owner ana, creator ana", "bo:team: owner ana -> bo, was ana:team"],
+            rows.Take(2).Select(Narrative.Of)
+        );
         Assert.Equal((int)RefusalCode.PermissionDenied, rows[2].Code);
         Assert.Equal(4, store.Journal.Search(new JournalQuery(0, 99, Actor: new Party(null, "ana"))).Count);
         Assert.Equal(3, store.Journal.Search(new JournalQuery(0, 99, Since: Time.GetUtcNow().UtcDateTime))[0].Seq);
@@ -102,9 +152,20 @@ public abstract partial class StoreContract : IDisposable
         using (var store = Open())
         {
             using var other = Database.Connect();
-            other.Journal.Add(new JournalRow { Seq = 1, ActorName = "in the way", Time = Time.GetUtcNow().UtcDateTime, Event = JournalEvent.ChangeRefused });
+            other.Journal.Add(
+                new JournalRow
+                {
+                    Seq = 1,
+                    ActorName = "in the way",
+                    Time = Time.GetUtcNow().UtcDateTime,
+                    Event = JournalEvent.ChangeRefused,
+                }
+            );
             other.SaveChanges();
-            Assert.Equal(RefusalCode.Unavailable, (await store.ExecuteAsync(new CreateUser(EntryName.Parse("ana")), Cells.Root)).Refusal?.Code);
+            Assert.Equal(
+                RefusalCode.Unavailable,
+                (await store.ExecuteAsync(new CreateUser(EntryName.Parse("ana")), Cells.Root)).Refusal?.Code
+            );
             Assert.Equal(Cell.Initial.Count, store.Current.Cell.Count);
 
             other.Journal.ExecuteDelete();
@@ -124,12 +185,20 @@ public abstract partial class StoreContract : IDisposable
         var tokens = new List<IssuedToken>();
         foreach (var hours in new[] { 1, 9, 9 })
         {
-            tokens.Add((await store.Tokens.IssueAsync(ana.Id, TimeSpan.FromHours(hours), asLink: false, Cells.Root)).Value);
+            tokens.Add(
+                (await store.Tokens.IssueAsync(ana.Id, TimeSpan.FromHours(hours), asLink: false, Cells.Root)).Value
+            );
         }
 
-        Assert.All(tokens, token => Assert.Equal(ana.Id, store.Tokens.Authenticate(token.Token)?.Caller.IdIn(store.Current.Cell)));
-        Assert.DoesNotContain(store.AllRows(), row => row.ToJson().Contains(tokens[0].Token[8..], StringComparison.Ordinal));
-        Assert.All(Database.Read(context => context.Tokens.ToList()), row => Assert.Null(store.Tokens.Authenticate(row.Hash)));
+        Assert.All(tokens, token =>
+            Assert.Equal(ana.Id, store.Tokens.Authenticate(token.Token)?.Caller.IdIn(store.Current.Cell))
+        );
+        Assert.DoesNotContain(store.AllRows(), row =>
+            row.ToJson().Contains(tokens[0].Token[8..], StringComparison.Ordinal)
+        );
+        Assert.All(Database.Read(context => context.Tokens.ToList()), row =>
+            Assert.Null(store.Tokens.Authenticate(row.Hash))
+        );
 
         Time.Advance(TimeSpan.FromHours(1));
         await store.Tokens.RevokeAsync(tokens[1].Info.Id, Cells.Root);
@@ -146,17 +215,27 @@ public abstract partial class StoreContract : IDisposable
     {
         using var store = Open();
         await store.DoAsync("user ana");
-        var link = (await store.Tokens.IssueAsync(new EntryId(1), TimeSpan.FromHours(1), asLink: true, Cells.Root)).Value.Token;
-        Assert.Single((await Task.WhenAll(store.Tokens.RedeemAsync(link), store.Tokens.RedeemAsync(link))).OfType<Caller>());
+        var link = (await store.Tokens.IssueAsync(new EntryId(1), TimeSpan.FromHours(1), asLink: true, Cells.Root))
+            .Value
+            .Token;
+        Assert.Single(
+            (await Task.WhenAll(store.Tokens.RedeemAsync(link), store.Tokens.RedeemAsync(link))).OfType<Caller>()
+        );
     }
 
     [Fact]
     public async Task Memos_are_set_replaced_and_removed_by_topic()
     {
         using var store = Open();
-        await store.Memos.WriteAsync(Enumerable.Range(0, 1_200).Select(item => ("one", item, (string?)"old")), needsLease: false);
+        await store.Memos.WriteAsync(
+            Enumerable.Range(0, 1_200).Select(item => ("one", item, (string?)"old")),
+            needsLease: false
+        );
         await store.Memos.WriteAsync([("two", 1, "other"), ("one", 1, "new"), ("one", 2, null)], needsLease: false);
-        Assert.Equal((1_199, "new", "other"), (store.Memos.Read("one").Count, store.Memos.Read("one")[1], store.Memos.Read("two")[1]));
+        Assert.Equal(
+            (1_199, "new", "other"),
+            (store.Memos.Read("one").Count, store.Memos.Read("one")[1], store.Memos.Read("two")[1])
+        );
     }
 
     [Fact]
@@ -165,7 +244,9 @@ public abstract partial class StoreContract : IDisposable
         Open().Dispose();
         using (var context = Database.Connect())
         {
-            context.Database.ExecuteSqlRaw("INSERT INTO \"__EFMigrationsHistory\" VALUES ('99990101000000_Future', '99')");
+            context.Database.ExecuteSqlRaw(
+                "INSERT INTO \"__EFMigrationsHistory\" VALUES ('99990101000000_Future', '99')"
+            );
         }
 
         Assert.Contains("Upgrade ptsldap", Assert.Throws<StoreException>(() => Open()).Message);

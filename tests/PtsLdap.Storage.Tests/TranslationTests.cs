@@ -20,10 +20,20 @@ public sealed class QueryLog : IObserver<DiagnosticListener>, IObserver<KeyValue
     public static void Translate(Expression query)
     {
         using var context = new Database(new StoreSettings { Provider = StoreProvider.SqlServer }, ".").Connect();
-        var compile = typeof(IDatabase).GetMethod(nameof(IDatabase.CompileQuery))!.MakeGenericMethod(
-            query.Type.IsAssignableTo(typeof(IQueryable)) ? typeof(IEnumerable<>).MakeGenericType(query.Type.GetGenericArguments()[0]) : query.Type);
+        var compile = typeof(IDatabase)
+            .GetMethod(nameof(IDatabase.CompileQuery))!
+            .MakeGenericMethod(
+                query.Type.IsAssignableTo(typeof(IQueryable))
+                    ? typeof(IEnumerable<>).MakeGenericType(query.Type.GetGenericArguments()[0])
+                    : query.Type
+            );
         compile.Invoke(
-            context.GetService<IDatabase>(), System.Reflection.BindingFlags.DoNotWrapExceptions, null, [new Rerooter(context).Visit(query), false], null);
+            context.GetService<IDatabase>(),
+            System.Reflection.BindingFlags.DoNotWrapExceptions,
+            null,
+            [new Rerooter(context).Visit(query), false],
+            null
+        );
     }
 
     public void OnNext(DiagnosticListener value)
@@ -36,21 +46,19 @@ public sealed class QueryLog : IObserver<DiagnosticListener>, IObserver<KeyValue
 
     public void OnNext(KeyValuePair<string, object?> value)
     {
-        if (value.Value is QueryExpressionEventData { Context: CellContext and not SqlServerContext } compiled
+        if (
+            value.Value is QueryExpressionEventData { Context: CellContext and not SqlServerContext } compiled
             && compiled.ExpressionPrinter.PrintExpression(compiled.Expression) is var text
-            && !text.Contains("SqlQuery", StringComparison.Ordinal))
+            && !text.Contains("SqlQuery", StringComparison.Ordinal)
+        )
         {
             _queries.TryAdd(text, compiled.Expression);
         }
     }
 
-    public void OnCompleted()
-    {
-    }
+    public void OnCompleted() { }
 
-    public void OnError(Exception error)
-    {
-    }
+    public void OnError(Exception error) { }
 
     /// <summary>A failure here fails the run, with the query that it is about.</summary>
     public void Dispose()
@@ -62,7 +70,9 @@ public sealed class QueryLog : IObserver<DiagnosticListener>, IObserver<KeyValue
     private sealed class Rerooter(DbContext context) : ExpressionVisitor
     {
         protected override Expression VisitExtension(Expression node) =>
-            node is EntityQueryRootExpression root ? new EntityQueryRootExpression(context.Model.FindEntityType(root.ElementType)!) : base.VisitExtension(node);
+            node is EntityQueryRootExpression root
+                ? new EntityQueryRootExpression(context.Model.FindEntityType(root.ElementType)!)
+                : base.VisitExtension(node);
     }
 }
 
@@ -73,7 +83,10 @@ public sealed class TranslationTests
     {
         using var context = new Database(new StoreSettings { Provider = StoreProvider.PostgreSql }, ".").Connect();
         QueryLog.Translate(context.Entries.Where(entry => entry.Id > 0).Expression);
-        Assert.Throws<InvalidOperationException>(
-            () => QueryLog.Translate(context.Entries.Where(entry => System.Text.RegularExpressions.Regex.IsMatch(entry.Name, "a")).Expression));
+        Assert.Throws<InvalidOperationException>(() =>
+            QueryLog.Translate(
+                context.Entries.Where(entry => System.Text.RegularExpressions.Regex.IsMatch(entry.Name, "a")).Expression
+            )
+        );
     }
 }

@@ -29,13 +29,24 @@ public sealed class ConnectionTests
                 _ => slapd.Url,
             },
         ];
-        (settings.StartTls, settings.CaFile) = (how.StartsWith("starttls", StringComparison.Ordinal),
-            how.EndsWith("authority", StringComparison.Ordinal) ? null : slapd.CaFile);
-        (settings.Password, settings.PeopleBase) = (how == "wrong password" ? "wrong" : ServicePassword,
-            how == "wrong base" ? $"ou=typo,{site.Root}" : site.People);
+        (settings.StartTls, settings.CaFile) = (
+            how.StartsWith("starttls", StringComparison.Ordinal),
+            how.EndsWith("authority", StringComparison.Ordinal) ? null : slapd.CaFile
+        );
+        (settings.Password, settings.PeopleBase) = (
+            how == "wrong password" ? "wrong" : ServicePassword,
+            how == "wrong base" ? $"ou=typo,{site.Root}" : site.People
+        );
 
-        var failures = DirectoryCheckup.Run(settings, default).Where(finding => !finding.Passed).Select(finding => finding.Detail).ToList();
-        Assert.True(says is null ? failures is [] : failures is [var only] && only.Contains(says, StringComparison.Ordinal), string.Join('\n', failures));
+        var failures = DirectoryCheckup
+            .Run(settings, default)
+            .Where(finding => !finding.Passed)
+            .Select(finding => finding.Detail)
+            .ToList();
+        Assert.True(
+            says is null ? failures is [] : failures is [var only] && only.Contains(says, StringComparison.Ordinal),
+            string.Join('\n', failures)
+        );
     }
 
     [Fact]
@@ -44,8 +55,10 @@ public sealed class ConnectionTests
         using var frozen = new Slapd();
         frozen.Signal("STOP");
         await using var site = new Site(new Slapd());
-        (site.Settings.Url, site.Settings.Timeout) =
-            ([$"ldap://127.0.0.1:{Shell.FreePort()} {frozen.TlsUrl} {frozen.Url}", site.Directory.Url], TimeSpan.FromSeconds(1));
+        (site.Settings.Url, site.Settings.Timeout) = (
+            [$"ldap://127.0.0.1:{Shell.FreePort()} {frozen.TlsUrl} {frozen.Url}", site.Directory.Url],
+            TimeSpan.FromSeconds(1)
+        );
         Assert.Equal(site.Directory.Url, (await site.StartAsync()).Server);
         site.AssertConverged();
     }
@@ -62,12 +75,18 @@ public sealed class ConnectionTests
         await site.StartAsync();
         await site.StopAsync();
         site.Directory.Delete(site.PersonDn("ana")).Ok();
-        site.Directory.Edit(cause == "referral"
-            ? $"dn: ou=far,{site.People}\nobjectClass: referral\nobjectClass: extensibleObject\nou: far\nref: ldap://127.0.0.1:1/ou=far\n\n"
-            : string.Concat(Enumerable.Range(0, 501).Select(n => site.Directory.Person(site.PersonDn($"p{n}"), $"p{n}"))));
+        site.Directory.Edit(
+            cause == "referral"
+                ? $"dn: ou=far,{site.People}\nobjectClass: referral\nobjectClass: extensibleObject\nou: far\nref: ldap://127.0.0.1:1/ou=far\n\n"
+                : string.Concat(
+                    Enumerable.Range(0, 501).Select(n => site.Directory.Person(site.PersonDn($"p{n}"), $"p{n}"))
+                )
+        );
 
         site.Start();
-        await Wait.Until(() => Assert.All(site.Sync.LocalStatus.Directions, direction => Assert.Contains(cause, direction.Error)));
+        await Wait.Until(() =>
+            Assert.All(site.Sync.LocalStatus.Directions, direction => Assert.Contains(cause, direction.Error))
+        );
         Assert.Equal($"cn=ana,{site.People}", site.Group("team")!["member"].Single());
         Assert.Null(site.Cell.Get("ana").Link?.Departed);
     }
@@ -94,12 +113,21 @@ public sealed class ConnectionTests
         var thread = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
         site.Directory.Signal("STOP");
         var reading = Task.Factory.StartNew(
-            () => thread.TrySetResult(Path.GetFileName(new FileInfo("/proc/thread-self").LinkTarget!)) && session.Exists(Dn.Parse(site.Root)),
-                TaskCreationOptions.LongRunning);
+            () =>
+                thread.TrySetResult(Path.GetFileName(new FileInfo("/proc/thread-self").LinkTarget!))
+                && session.Exists(Dn.Parse(site.Root)),
+            TaskCreationOptions.LongRunning
+        );
 
         var id = await thread.Task;
         await Wait.Until(() => Assert.Contains("poll", File.ReadAllText($"/proc/self/task/{id}/wchan")));
-        Shell.Run("python3", "-c", $"import ctypes, signal; exit(ctypes.CDLL(None).tgkill({Environment.ProcessId}, {id}, signal.SIGCHLD))").Ok();
+        Shell
+            .Run(
+                "python3",
+                "-c",
+                $"import ctypes, signal; exit(ctypes.CDLL(None).tgkill({Environment.ProcessId}, {id}, signal.SIGCHLD))"
+            )
+            .Ok();
         site.Directory.Signal("CONT");
         Assert.True(await reading);
     }
@@ -108,13 +136,25 @@ public sealed class ConnectionTests
     public void Gssapi_binds_with_a_keytab_and_no_password()
     {
         Lab.Require();
-        using var slapd = new Slapd(globals: "sasl-host localhost.example.com\nauthz-regexp uid=syncer,.* cn=ptsldap,dc=example,dc=com");
+        using var slapd = new Slapd(
+            globals: "sasl-host localhost.example.com\nauthz-regexp uid=syncer,.* cn=ptsldap,dc=example,dc=com"
+        );
         using var node = new Node(
-            $"Directory__Url={slapd.Url.Replace("127.0.0.1", "localhost")}", "Directory__Bind=Gssapi", $"Directory__PeopleBase={slapd.Suffix}",
-                "Directory__PersonAttribute=cn", $"Directory__Publish__Base=ou=afs,{slapd.Writable}");
+            $"Directory__Url={slapd.Url.Replace("127.0.0.1", "localhost")}",
+            "Directory__Bind=Gssapi",
+            $"Directory__PeopleBase={slapd.Suffix}",
+            "Directory__PersonAttribute=cn",
+            $"Directory__Publish__Base=ou=afs,{slapd.Writable}"
+        );
         foreach (var (principal, keytab) in new[] { ("ldap/localhost.example.com", "server"), ("syncer", "client") })
         {
-            Shell.Run("bash", "-c", $"kadmin.local addprinc -randkey {principal}; kadmin.local ktadd -k {node.Folder[keytab]} {principal}").Ok();
+            Shell
+                .Run(
+                    "bash",
+                    "-c",
+                    $"kadmin.local addprinc -randkey {principal}; kadmin.local ktadd -k {node.Folder[keytab]} {principal}"
+                )
+                .Ok();
         }
 
         slapd.Kill();
@@ -132,8 +172,12 @@ public sealed class ConnectionTests
     {
         using var slapd = new Slapd();
         using var node = new Node(
-            $"Directory__Url={slapd.TlsUrl}", $"Directory__BindDn={slapd.ServiceDn}", $"Directory__Password={ServicePassword}",
-                $"Directory__PeopleBase={slapd.Suffix}", $"Directory__Publish__Base={slapd.Writable}");
+            $"Directory__Url={slapd.TlsUrl}",
+            $"Directory__BindDn={slapd.ServiceDn}",
+            $"Directory__Password={ServicePassword}",
+            $"Directory__PeopleBase={slapd.Suffix}",
+            $"Directory__Publish__Base={slapd.Writable}"
+        );
         node.Environment["LDAPTLS_REQCERT"] = "never";
         Assert.Contains("is not trusted", node.Run("doctor").Output);
     }

@@ -3,7 +3,8 @@ namespace PtsLdap.Sync.Tests;
 public sealed class PublishToOpenLdap() : PublishContract(() => new Slapd());
 
 /// <summary>With the overlay that rewrites members by itself, as many sites run it.</summary>
-public sealed class PublishToOpenLdapWithRefint() : PublishContract(() => new Slapd("overlay refint\nrefint_attributes member owner\nrefint_nothing \"\""));
+public sealed class PublishToOpenLdapWithRefint()
+    : PublishContract(() => new Slapd("overlay refint\nrefint_attributes member owner\nrefint_nothing \"\""));
 
 [Collection(nameof(Ds389))]
 public sealed class PublishTo389() : PublishContract(Ds389.Get);

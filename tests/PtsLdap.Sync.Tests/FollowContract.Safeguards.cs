@@ -5,7 +5,11 @@ public abstract partial class FollowContract
     [Theory]
     [InlineData(Verdict.New, 5009, "")]
     [InlineData(Verdict.Same, 5001, "ana")]
-    public async Task A_new_person_with_an_old_login_inherits_nothing_until_an_operator_says_so(Verdict verdict, int id, string members)
+    public async Task A_new_person_with_an_old_login_inherits_nothing_until_an_operator_says_so(
+        Verdict verdict,
+        int id,
+        string members
+    )
     {
         await using var site = NewSite("ana", "bo");
         site.Settings.Publish = new PublishSettings { Base = site.Base };
@@ -15,13 +19,27 @@ public abstract partial class FollowContract
         site.Directory.Edit(site.Directory.Person(site.PersonDn("ana"), "ana", 5009));
         await site.RunAsync();
 
-        Assert.Contains("sync resolve", Assert.Single(site.Status.Troubles, trouble => trouble is { Kind: TroubleKind.Conflict, Name: "ana" }).Message);
+        Assert.Contains(
+            "sync resolve",
+            Assert
+                .Single(site.Status.Troubles, trouble => trouble is { Kind: TroubleKind.Conflict, Name: "ana" })
+                .Message
+        );
         Assert.Equal([EntryId.AnyUser], site.Store.ViewFor(Caller.Superuser).CpsOf(new EntryId(5001)).Value);
         Assert.Null(new Caller.Local("ana").IdIn(site.Cell));
-        Assert.Contains(",ou=members,", Assert.Single(site.Group("secret")!["member"]), StringComparison.OrdinalIgnoreCase);
+        Assert.Contains(
+            ",ou=members,",
+            Assert.Single(site.Group("secret")!["member"]),
+            StringComparison.OrdinalIgnoreCase
+        );
 
-        Assert.False((await site.Sync.ResolveAsync(verdict, [new EntryId(5001)], Cells.Root, default)).Value.NeedsAttention);
-        Assert.Equal((id, members), (new Caller.Local("ana").IdIn(site.Cell)?.Value, Members(site, "secret").Replace("former-user-5001", "")));
+        Assert.False(
+            (await site.Sync.ResolveAsync(verdict, [new EntryId(5001)], Cells.Root, default)).Value.NeedsAttention
+        );
+        Assert.Equal(
+            (id, members),
+            (new Caller.Local("ana").IdIn(site.Cell)?.Value, Members(site, "secret").Replace("former-user-5001", ""))
+        );
     }
 
     [Fact]
@@ -35,15 +53,45 @@ public abstract partial class FollowContract
 
         await site.Store.DoAsync("delete gone; user ldap; group ldap:mine");
         (string Name, int? Id)[] people =
-            [("taken", 6001), ("used", 6002), ("mismatch", 7003), ("reserved", 32766), ("zero", 0), ("none", null),
-                ("twin1", 7001), ("twin2", 7001), ("anonymous", 7004), ("at@sign", 7005), (new string('n', 64), 7006)];
-        site.Directory.Edit(string.Concat(people.Select((person, i) => site.Directory.Person(site.PersonDn($"p{i}"), person.Name, person.Id))));
+        [
+            ("taken", 6001),
+            ("used", 6002),
+            ("mismatch", 7003),
+            ("reserved", 32766),
+            ("zero", 0),
+            ("none", null),
+            ("twin1", 7001),
+            ("twin2", 7001),
+            ("anonymous", 7004),
+            ("at@sign", 7005),
+            (new string('n', 64), 7006),
+        ];
+        site.Directory.Edit(
+            string.Concat(
+                people.Select((person, i) => site.Directory.Person(site.PersonDn($"p{i}"), person.Name, person.Id))
+            )
+        );
         Array.ForEach(["A B", "a-b", "mine", new string('g', 60), "fine"], cn => Team(site, cn, site.PersonDn("ana")));
         await site.StartAsync();
 
-        string[] expected = [.. people.Select(person => person.Name), "ldap:a-b", "ldap:a-b", "ldap:mine", new string('g', 60)];
-        Assert.Equal(expected.Order(), site.Status.Troubles.Where(trouble => trouble.Kind == TroubleKind.Conflict).Select(trouble => trouble.Name).Order());
-        Assert.Equal(["adopted", "ana", "ldap:fine"], site.Cell.Entries.Where(entry => entry.Link is not null).Select(entry => $"{entry.Name}"));
+        string[] expected =
+        [
+            .. people.Select(person => person.Name),
+            "ldap:a-b",
+            "ldap:a-b",
+            "ldap:mine",
+            new string('g', 60),
+        ];
+        Assert.Equal(
+            expected.Order(),
+            site.Status.Troubles.Where(trouble => trouble.Kind == TroubleKind.Conflict)
+                .Select(trouble => trouble.Name)
+                .Order()
+        );
+        Assert.Equal(
+            ["adopted", "ana", "ldap:fine"],
+            site.Cell.Entries.Where(entry => entry.Link is not null).Select(entry => $"{entry.Name}")
+        );
     }
 
     [Theory]
@@ -52,8 +100,13 @@ public abstract partial class FollowContract
     public async Task The_directory_cannot_make_or_touch_an_administrator_unless_the_settings_name_them(bool trusted)
     {
         await using var site = NewSite("root", "ana.admin", "boss", "eve");
-        (site.Settings.Follow!.Users.IdAttribute, site.Settings.Follow.Trusted) = (null, trusted ? ["root", "ana.admin", "boss", "ldap:ops"] : []);
-        await site.Store.DoAsync("user root; add system:administrators root; user ana.admin; group inner; add system:administrators inner");
+        (site.Settings.Follow!.Users.IdAttribute, site.Settings.Follow.Trusted) = (
+            null,
+            trusted ? ["root", "ana.admin", "boss", "ldap:ops"] : []
+        );
+        await site.Store.DoAsync(
+            "user root; add system:administrators root; user ana.admin; group inner; add system:administrators inner"
+        );
         Team(site, "ops", site.PersonDn("boss"));
         await site.StartAsync();
         await site.Store.DoAsync("chown inner ldap:ops");
@@ -104,7 +157,10 @@ public abstract partial class FollowContract
     {
         await using var site = NewSite("ana");
         Team(site, "staff", site.PersonDn("ana"));
-        var plan = new DirectorySync(site.Store, site.Settings, TimeProvider.System, site.Log).Plan(ldif: false, default)[0];
+        var plan = new DirectorySync(site.Store, site.Settings, TimeProvider.System, site.Log).Plan(
+            ldif: false,
+            default
+        )[0];
         Assert.Equal(["+ user ana", "+ group ldap:staff", "+ group ldap:staff  member: ana"], plan.Lines);
         Assert.Equal(0, site.Store.Current.Version);
 

@@ -9,11 +9,20 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         await using var site = NewSite("ana", "bo");
         Team(site, "Web Admins", site.PersonDn("ana"));
         await site.StartAsync();
-        Assert.Equal((5001, 5002, "ana"), (site.Cell.Get("ana").Id.Value, site.Cell.Get("bo").Id.Value, Members(site, "ldap:web-admins")));
+        Assert.Equal(
+            (5001, 5002, "ana"),
+            (site.Cell.Get("ana").Id.Value, site.Cell.Get("bo").Id.Value, Members(site, "ldap:web-admins"))
+        );
         Assert.All(site.Store.AllRows(), row => Assert.Equal((Door.Sync, "system:sync"), (row.Door, row.Actor.Name)));
 
         site.Directory.Edit(site.Directory.Person(site.PersonDn("Cy"), "Cy", 5003));
-        site.Directory.Modify(TeamDn(site, "Web Admins"), "replace", "member", site.PersonDn("bo"), site.PersonDn("Cy"));
+        site.Directory.Modify(
+            TeamDn(site, "Web Admins"),
+            "replace",
+            "member",
+            site.PersonDn("bo"),
+            site.PersonDn("Cy")
+        );
         await Wait.Until(() => Assert.Equal("bo cy", Members(site, "ldap:web-admins")));
 
         var version = site.Store.Current.Version;
@@ -28,7 +37,10 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         site.Settings.Follow!.Users.IdAttribute = null;
         await site.Store.DoAsync("user bo");
         await site.StartAsync();
-        Assert.Equal((2, 1, true), (site.Cell.Get("ana").Id.Value, site.Cell.Get("bo").Id.Value, site.Cell.Get("bo").Link is not null));
+        Assert.Equal(
+            (2, 1, true),
+            (site.Cell.Get("ana").Id.Value, site.Cell.Get("bo").Id.Value, site.Cell.Get("bo").Link is not null)
+        );
     }
 
     [Fact]
@@ -48,15 +60,28 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
 
         // The two swap their logins while nobody looks.
         await site.StopAsync();
-        foreach (var (dn, login) in new[] { (site.PersonDn("bo"), "x"), ($"cn=Ana Roe,ou=moved,{site.People}", "bo"), (site.PersonDn("bo"), "ana") })
+        foreach (
+            var (dn, login) in new[]
+            {
+                (site.PersonDn("bo"), "x"),
+                ($"cn=Ana Roe,ou=moved,{site.People}", "bo"),
+                (site.PersonDn("bo"), "ana"),
+            }
+        )
         {
             site.Directory.Modify(dn, "replace", site.Directory.NameAttribute, login);
         }
 
         await site.StartAsync();
 
-        Assert.Equal((5001, "bo", "bo"), (site.Cell.Get("bo").Id.Value, Members(site, "ldap:crew"), Members(site, "bo:team")));
-        Assert.Equal((site.Cell.Get("bo:team").Id, 5002), (site.Cell.Get("bo:sub").Owner, site.Cell.Get("ana:team").Owner.Value));
+        Assert.Equal(
+            (5001, "bo", "bo"),
+            (site.Cell.Get("bo").Id.Value, Members(site, "ldap:crew"), Members(site, "bo:team"))
+        );
+        Assert.Equal(
+            (site.Cell.Get("bo:team").Id, 5002),
+            (site.Cell.Get("bo:sub").Owner, site.Cell.Get("ana:team").Owner.Value)
+        );
         Assert.DoesNotContain(site.Store.AllRows(), row => row.Event == JournalEvent.MemberRemoved);
     }
 
@@ -70,7 +95,10 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
 
         Disable(site, "ana", true);
         await Wait.Until(() => Assert.Contains("which orphans ana:team", Assert.Single(site.Status.Troubles).Message));
-        Assert.Equal(("bo", "ana", false), (Members(site, "ldap:staff"), Members(site, "ana:team"), site.Status.NeedsAttention));
+        Assert.Equal(
+            ("bo", "ana", false),
+            (Members(site, "ldap:staff"), Members(site, "ana:team"), site.Status.NeedsAttention)
+        );
         Assert.NotNull(site.Cell.Get("ana").Link?.Departed);
 
         Disable(site, "ana", false);
@@ -82,7 +110,11 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
     [InlineData(false, 0, true)]
     [InlineData(true, 30, true)]
     [InlineData(true, 0, false)]
-    public async Task What_is_gone_is_deleted_only_by_a_setting_and_after_the_grace(bool deletes, int graceDays, bool stays)
+    public async Task What_is_gone_is_deleted_only_by_a_setting_and_after_the_grace(
+        bool deletes,
+        int graceDays,
+        bool stays
+    )
     {
         await using var site = NewSite("ana", "bo");
         (site.Settings.Follow!.DeleteDeparted, site.Settings.Follow.Grace) = (deletes, TimeSpan.FromDays(graceDays));
@@ -108,7 +140,10 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         Team(site, "empty");
         site.Directory.Modify(TeamDn(site, "inner"), "add", "member", TeamDn(site, "outer"));
         await site.StartAsync();
-        Assert.Equal(("ana ldap:outer", "bo ldap:inner", ""), (Members(site, "ldap:inner"), Members(site, "ldap:outer"), Members(site, "ldap:empty")));
+        Assert.Equal(
+            ("ana ldap:outer", "bo ldap:inner", ""),
+            (Members(site, "ldap:inner"), Members(site, "ldap:outer"), Members(site, "ldap:empty"))
+        );
     }
 
     [Fact]
@@ -125,10 +160,16 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
     public async Task Every_attribute_that_lists_members_is_read()
     {
         await using var site = NewSite("ana", "bo");
-        var posix = site.Directory is SambaAd ? "objectClass: group\n" : site.Directory is Ds389 ? "objectClass: groupOfNames\n" : "";
-        site.Directory.Edit($"dn: {TeamDn(site, "posix")}\n{posix}objectClass: posixGroup\ncn: posix\ngidNumber: 9\nmemberUid: Ana\nmemberUid: nobody\n\n");
+        var posix =
+            site.Directory is SambaAd ? "objectClass: group\n"
+            : site.Directory is Ds389 ? "objectClass: groupOfNames\n"
+            : "";
         site.Directory.Edit(
-            $"dn: {TeamDn(site, "unique")}\nobjectClass: groupOfUniqueNames\ncn: unique\nuniqueMember: {site.PersonDn("bo")}{(site.Directory is Slapd ? "#'01'B" : "")}\n\n");
+            $"dn: {TeamDn(site, "posix")}\n{posix}objectClass: posixGroup\ncn: posix\ngidNumber: 9\nmemberUid: Ana\nmemberUid: nobody\n\n"
+        );
+        site.Directory.Edit(
+            $"dn: {TeamDn(site, "unique")}\nobjectClass: groupOfUniqueNames\ncn: unique\nuniqueMember: {site.PersonDn("bo")}{(site.Directory is Slapd ? "#'01'B" : "")}\n\n"
+        );
         site.Settings.Follow!.Groups!.Filter = "(cn=*)";
         await site.StartAsync();
         Assert.Equal(("ana", "bo"), (Members(site, "ldap:posix"), Members(site, "ldap:unique")));
@@ -138,22 +179,42 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
     public async Task A_followed_group_is_changed_only_in_the_directory_and_nothing_loops()
     {
         await using var site = NewSite("ana", "bo");
-        (site.Settings.Publish, site.Settings.Follow!.Groups!.Base) = (new PublishSettings { Base = site.Base }, site.Root);
+        (site.Settings.Publish, site.Settings.Follow!.Groups!.Base) = (
+            new PublishSettings { Base = site.Base },
+            site.Root
+        );
         Team(site, "staff", site.PersonDn("ana"));
         await site.StartAsync();
         Assert.All(
-            ["add ldap:staff bo", "remove ldap:staff ana", "rename ldap:staff system:x",
-                "chown ldap:staff ana", "flags ldap:staff SOMA-", "delete ldap:staff"], line =>
-            Assert.Contains(TeamDn(site, "staff"), site.Cell.CommandOf(line).Decide(site.Cell, site.Store.Policy, Caller.Superuser).Refusal?.Reason,
-                StringComparison.OrdinalIgnoreCase));
+            [
+                "add ldap:staff bo",
+                "remove ldap:staff ana",
+                "rename ldap:staff system:x",
+                "chown ldap:staff ana",
+                "flags ldap:staff SOMA-",
+                "delete ldap:staff",
+            ],
+            line =>
+                Assert.Contains(
+                    TeamDn(site, "staff"),
+                    site.Cell.CommandOf(line).Decide(site.Cell, site.Store.Policy, Caller.Superuser).Refusal?.Reason,
+                    StringComparison.OrdinalIgnoreCase
+                )
+        );
 
         await site.DoAsync("group ldap:mine ldap:staff; add ldap:mine ldap:staff");
         await site.Store.DoAsync("add ldap:mine bo", new Origin(new Caller.Local("ana"), Door.Rx));
         await site.RunAsync();
         await site.RunAsync();
         Assert.Equal(("bo staff", null), (site.Members("ldap:mine"), site.Members("ldap:staff")));
-        Assert.Equal(["ldap:staff"], site.Cell.Entries.Where(entry => entry is { Id.IsGroup: true, Link: not null }).Select(entry => $"{entry.Name}"));
-        Assert.All(DirectoryCheckup.Run(site.Settings, default), finding => Assert.True(finding.Passed, finding.Detail));
+        Assert.Equal(
+            ["ldap:staff"],
+            site.Cell.Entries.Where(entry => entry is { Id.IsGroup: true, Link: not null })
+                .Select(entry => $"{entry.Name}")
+        );
+        Assert.All(DirectoryCheckup.Run(site.Settings, default), finding =>
+            Assert.True(finding.Passed, finding.Detail)
+        );
     }
 
     [Fact]
@@ -179,30 +240,49 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         await site.StartAsync();
         site.Directory.Edit($"{Line("dn", site.PersonDn("ana"))}changetype: modify\n{site.Directory.PasswordChange}\n");
         var link = site.Cell.Get("ana").Link!;
-        Assert.Equal([true, false, false], new[] { ServicePassword, "wrong", "" }.Select(password => site.Sync.CheckPassword(link, password, default)));
+        Assert.Equal(
+            [true, false, false],
+            new[] { ServicePassword, "wrong", "" }.Select(password => site.Sync.CheckPassword(link, password, default))
+        );
         Assert.False(site.Sync.CheckPassword(link with { Uuid = "someone else" }, ServicePassword, default));
     }
 
     private static string TeamDn(Site site, string cn) => $"cn={cn},{site.Teams}";
 
-    private static void Team(Site site, string cn, params string[] members) => site.Directory.Edit(site.Directory.Group(TeamDn(site, cn), members));
+    private static void Team(Site site, string cn, params string[] members) =>
+        site.Directory.Edit(site.Directory.Group(TeamDn(site, cn), members));
 
     private static string Members(Site site, string group) =>
-        string.Join(' ', site.Cell.MembersOf(site.Cell.Get(group).Id).Select(id => $"{site.Cell.Find(id)?.Name}").Order(StringComparer.Ordinal));
+        string.Join(
+            ' ',
+            site.Cell.MembersOf(site.Cell.Get(group).Id)
+                .Select(id => $"{site.Cell.Find(id)?.Name}")
+                .Order(StringComparer.Ordinal)
+        );
 
-    private static void Disable(Site site, string name, bool disabled) => site.Directory.Edit(site.Directory switch
-    {
-        SambaAd => Modification(site.PersonDn(name), "replace", "userAccountControl", disabled ? "546" : "544"),
-        Ds389 => Modification(site.PersonDn(name), "replace", "nsAccountLock", $"{disabled}"),
-        _ => Modification(site.PersonDn(name), "replace", "pwdAccountLockedTime", disabled ? ["000001010000Z"] : []),
-    });
+    private static void Disable(Site site, string name, bool disabled) =>
+        site.Directory.Edit(
+            site.Directory switch
+            {
+                SambaAd => Modification(site.PersonDn(name), "replace", "userAccountControl", disabled ? "546" : "544"),
+                Ds389 => Modification(site.PersonDn(name), "replace", "nsAccountLock", $"{disabled}"),
+                _ => Modification(
+                    site.PersonDn(name),
+                    "replace",
+                    "pwdAccountLockedTime",
+                    disabled ? ["000001010000Z"] : []
+                ),
+            }
+        );
 
     private Site NewSite(params string[] people) => NewSite(null, people);
 
     private Site NewSite(Policy? policy, params string[] people)
     {
         var site = new Site(directory(), policy);
-        site.Directory.Edit(string.Concat(people.Select((name, i) => site.Directory.Person(site.PersonDn(name), name, 5001 + i))));
+        site.Directory.Edit(
+            string.Concat(people.Select((name, i) => site.Directory.Person(site.PersonDn(name), name, 5001 + i)))
+        );
         site.Settings.Publish = null;
         site.Settings.Follow = new FollowSettings
         {

@@ -31,14 +31,25 @@ public sealed class LargeGroupTests
         await using var site = new Site(new Slapd(ldif: PeopleLdif(Members)));
         using var proxy = new LdapProxy(site.Directory.Url, asWindows: true);
         (site.Settings.Url, site.Settings.PeopleBase) = ([proxy.Url], "ou=crowd,dc=example,dc=com");
-        site.Settings.Follow = new FollowSettings { Users = { Filter = "(uid=*)" }, Groups = new FollowedGroups { Base = site.Teams } };
+        site.Settings.Follow = new FollowSettings
+        {
+            Users = { Filter = "(uid=*)" },
+            Groups = new FollowedGroups { Base = site.Teams },
+        };
         site.Directory.Edit(
-            site.Directory.Group($"cn=all,{site.Teams}", [.. Enumerable.Range(0, Members).Select(n => $"uid=u{n},{site.Settings.PeopleBase}")]));
+            site.Directory.Group(
+                $"cn=all,{site.Teams}",
+                [.. Enumerable.Range(0, Members).Select(n => $"uid=u{n},{site.Settings.PeopleBase}")]
+            )
+        );
         await site.Store.DoAsync("group big");
         await site.Store.FillAsync("big", Members);
         await site.StartAsync();
         await site.RunAsync();
-        Assert.Equal((Members, Members), (site.Group("big")!["member"].Length, site.Cell.MembersOf(site.Cell.Get("ldap:all").Id).Count));
+        Assert.Equal(
+            (Members, Members),
+            (site.Group("big")!["member"].Length, site.Cell.MembersOf(site.Cell.Get("ldap:all").Id).Count)
+        );
         Assert.InRange(proxy.Writes.Max(), 1_000, 4_999);
 
         proxy.Writes.Clear();
@@ -48,6 +59,12 @@ public sealed class LargeGroupTests
     }
 
     private static string PeopleLdif(int count) =>
-        Unit("ou=crowd,dc=example,dc=com") + string.Concat(
-            Enumerable.Range(0, count).Select(n => $"dn: uid=u{n},ou=crowd,dc=example,dc=com\nobjectClass: top\nobjectClass: account\nuid: u{n}\n\n"));
+        Unit("ou=crowd,dc=example,dc=com")
+        + string.Concat(
+            Enumerable
+                .Range(0, count)
+                .Select(n =>
+                    $"dn: uid=u{n},ou=crowd,dc=example,dc=com\nobjectClass: top\nobjectClass: account\nuid: u{n}\n\n"
+                )
+        );
 }

@@ -57,14 +57,24 @@ internal sealed class LdapProxy : IDisposable
     private static ReadOnlyMemory<byte> Join(Asn1Tag tag, params IEnumerable<ReadOnlyMemory<byte>> parts)
     {
         var body = parts.SelectMany(part => part.ToArray()).ToArray();
-        var head = new byte[] { 0, 0x84, (byte)(body.Length >> 24), (byte)(body.Length >> 16), (byte)(body.Length >> 8), (byte)body.Length };
+        var head = new byte[]
+        {
+            0,
+            0x84,
+            (byte)(body.Length >> 24),
+            (byte)(body.Length >> 16),
+            (byte)(body.Length >> 8),
+            (byte)body.Length,
+        };
         tag.Encode(head);
         return (byte[])[.. head, .. body];
     }
 
-    private static ReadOnlyMemory<byte> Text(string text) => Join(Asn1Tag.PrimitiveOctetString, Encoding.UTF8.GetBytes(text).AsMemory());
+    private static ReadOnlyMemory<byte> Text(string text) =>
+        Join(Asn1Tag.PrimitiveOctetString, Encoding.UTF8.GetBytes(text).AsMemory());
 
-    private static string TextOf(ReadOnlyMemory<byte> value) => Encoding.UTF8.GetString(Reader(value).ReadOctetString());
+    private static string TextOf(ReadOnlyMemory<byte> value) =>
+        Encoding.UTF8.GetString(Reader(value).ReadOctetString());
 
     private static async Task PumpAsync(Stream from, Stream to, Func<List<ReadOnlyMemory<byte>>, bool> edit)
     {
@@ -73,7 +83,9 @@ internal sealed class LdapProxy : IDisposable
         {
             var extra = head[1] < 0x80 ? 0 : head[1] & 0x7F;
             await from.ReadExactlyAsync(head.AsMemory(2, extra));
-            var body = new byte[extra == 0 ? head[1] : head.Skip(2).Take(extra).Aggregate(0, (sum, part) => (sum << 8) | part)];
+            var body = new byte[
+                extra == 0 ? head[1] : head.Skip(2).Take(extra).Aggregate(0, (sum, part) => (sum << 8) | part)
+            ];
             await from.ReadExactlyAsync(body);
             if (Parts(Join(Asn1Tag.Sequence, body.AsMemory())) is var message && edit(message))
             {
@@ -92,7 +104,10 @@ internal sealed class LdapProxy : IDisposable
 
         var (from, last) = (start ?? 0, (start ?? 0) + MaxRange >= values.Count);
         var range = Join(
-            Asn1Tag.Sequence, Text($"member;range={from}-{(last ? "*" : from + MaxRange - 1)}"), Join(Asn1Tag.SetOf, values.Skip(from).Take(MaxRange)));
+            Asn1Tag.Sequence,
+            Text($"member;range={from}-{(last ? "*" : from + MaxRange - 1)}"),
+            Join(Asn1Tag.SetOf, values.Skip(from).Take(MaxRange))
+        );
         return start is null ? [Join(Asn1Tag.Sequence, Text("member"), Join(Asn1Tag.SetOf)), range] : [range];
     }
 
@@ -113,14 +128,19 @@ internal sealed class LdapProxy : IDisposable
         // The client sends one request at a time.
         var (start, sent) = ((int?)null, 0);
         await Task.WhenAny(
-            PumpAsync(client.GetStream(), server.GetStream(), Request), PumpAsync(new BufferedStream(server.GetStream()), client.GetStream(), Response));
+            PumpAsync(client.GetStream(), server.GetStream(), Request),
+            PumpAsync(new BufferedStream(server.GetStream()), client.GetStream(), Response)
+        );
 
         bool Request(List<ReadOnlyMemory<byte>> message)
         {
             var operation = Reader(message[1]).PeekTag().TagValue;
             if (operation is AddRequest or ModifyRequest)
             {
-                Writes.Enqueue(Parts(Parts(message[1])[1]).Sum(item => Parts(Parts(operation == AddRequest ? item : Parts(item)[1])[1]).Count));
+                Writes.Enqueue(
+                    Parts(Parts(message[1])[1])
+                        .Sum(item => Parts(Parts(operation == AddRequest ? item : Parts(item)[1])[1]).Count)
+                );
             }
 
             if (operation != SearchRequest || !_asWindows)
@@ -129,11 +149,21 @@ internal sealed class LdapProxy : IDisposable
             }
 
             var fields = Parts(message[1]);
-            var asked = Parts(fields[^1]).Select(TextOf).FirstOrDefault(name => name.StartsWith("member;range=", StringComparison.Ordinal));
-            (start, sent) = (asked is null ? null : int.Parse(asked.Split('=', '-')[1], System.Globalization.CultureInfo.InvariantCulture), 0);
+            var asked = Parts(fields[^1])
+                .Select(TextOf)
+                .FirstOrDefault(name => name.StartsWith("member;range=", StringComparison.Ordinal));
+            (start, sent) = (
+                asked is null
+                    ? null
+                    : int.Parse(asked.Split('=', '-')[1], System.Globalization.CultureInfo.InvariantCulture),
+                0
+            );
             if (asked is not null)
             {
-                (message[1], RangesAsked) = (Join(Operation(SearchRequest), [.. fields.SkipLast(1), Join(Asn1Tag.Sequence, Text("member"))]), RangesAsked + 1);
+                (message[1], RangesAsked) = (
+                    Join(Operation(SearchRequest), [.. fields.SkipLast(1), Join(Asn1Tag.Sequence, Text("member"))]),
+                    RangesAsked + 1
+                );
             }
 
             return true;
@@ -144,12 +174,21 @@ internal sealed class LdapProxy : IDisposable
             var operation = _asWindows ? Reader(message[1]).PeekTag().TagValue : 0;
             if (operation == SearchEntry && Parts(message[1]) is [var dn, var attributes])
             {
-                message[1] = Join(Operation(SearchEntry), dn, Join(Asn1Tag.Sequence, Parts(attributes).SelectMany(attribute => Ranged(attribute, start))));
+                message[1] = Join(
+                    Operation(SearchEntry),
+                    dn,
+                    Join(Asn1Tag.Sequence, Parts(attributes).SelectMany(attribute => Ranged(attribute, start)))
+                );
             }
 
             if (operation == SearchDone && sent > MaxPage)
             {
-                message[1] = Join(Operation(SearchDone), new byte[] { 0x0A, 1, SizeLimitExceeded }.AsMemory(), Text(""), Text(""));
+                message[1] = Join(
+                    Operation(SearchDone),
+                    new byte[] { 0x0A, 1, SizeLimitExceeded }.AsMemory(),
+                    Text(""),
+                    Text("")
+                );
             }
 
             return operation != SearchEntry || ++sent <= MaxPage;

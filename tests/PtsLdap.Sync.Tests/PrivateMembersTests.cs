@@ -12,7 +12,8 @@ public sealed class PrivateMembersTests
     public async Task Under_the_shipped_rules_each_reader_sees_what_pts_would_show(string form)
     {
         var rules = File.ReadAllText(Repository.In("schema", "ldap", form))
-            .Replace("cn=ptsldap,ou=services,", "cn=ptsldap,").Replace("ou=afs,dc=example", "ou=apps,dc=example");
+            .Replace("cn=ptsldap,ou=services,", "cn=ptsldap,")
+            .Replace("ou=afs,dc=example", "ou=apps,dc=example");
         var slapd = new Slapd($"{(form == "slapd.conf" ? rules : "")}\noverlay memberof", online: true);
         await using var site = await NewSiteAsync(slapd);
         if (form != "slapd.conf")
@@ -22,14 +23,34 @@ public sealed class PrivateMembersTests
 
         Assert.Empty((await site.StartAsync()).Troubles);
 
-        (string? Reader, string Sees)[] expected = [(null, "open"), ("dee", "open"), ("bo", "club open"), ("cy", "open plans"), ("ana", "club open secret")];
+        (string? Reader, string Sees)[] expected =
+        [
+            (null, "open"),
+            ("dee", "open"),
+            ("bo", "club open"),
+            ("cy", "open plans"),
+            ("ana", "club open secret"),
+        ];
         Assert.All(expected, reader =>
         {
             var dn = reader.Reader is null ? null : site.PersonDn(reader.Reader);
-            Assert.Equal(reader.Sees, Names(slapd.SearchAs(dn, site.Base, $"(member={site.PersonDn("bo")})").Select(group => group.Dn)));
-            Assert.Equal(reader.Sees, Names(
-                slapd.SearchAs(dn, site.Base, "(cn=ana:*)", "member").Where(group => group["member"].Contains(site.PersonDn("bo"))).Select(group => group.Dn)));
-            Assert.Equal(reader.Sees, Names(slapd.SearchAs(dn, site.PersonDn("bo"), "(cn=*)", "memberOf").Single()["memberOf"]));
+            Assert.Equal(
+                reader.Sees,
+                Names(slapd.SearchAs(dn, site.Base, $"(member={site.PersonDn("bo")})").Select(group => group.Dn))
+            );
+            Assert.Equal(
+                reader.Sees,
+                Names(
+                    slapd
+                        .SearchAs(dn, site.Base, "(cn=ana:*)", "member")
+                        .Where(group => group["member"].Contains(site.PersonDn("bo")))
+                        .Select(group => group.Dn)
+                )
+            );
+            Assert.Equal(
+                reader.Sees,
+                Names(slapd.SearchAs(dn, site.PersonDn("bo"), "(cn=*)", "memberOf").Single()["memberOf"])
+            );
         });
         Assert.Equal(new RunCounts(), await site.RunAsync());
 
@@ -54,8 +75,13 @@ public sealed class PrivateMembersTests
     {
         var site = new Site(slapd) { Publish = { PrivateMembers = true } };
         await site.AddPeopleAsync("ana", "bo", "cy", "dee");
-        slapd.Edit(string.Concat(
-            ((string[])["ana", "bo", "cy", "dee"]).Select(name => Modification(site.PersonDn(name), "replace", "userPassword", ServicePassword))));
+        slapd.Edit(
+            string.Concat(
+                ((string[])["ana", "bo", "cy", "dee"]).Select(name =>
+                    Modification(site.PersonDn(name), "replace", "userPassword", ServicePassword)
+                )
+            )
+        );
         await site.Store.DoAsync(Script);
         return site;
     }

@@ -38,7 +38,10 @@ public abstract partial class PublishContract
     {
         await using var site = await NewSiteAsync("group outer");
         await site.StartAsync();
-        site.Directory.Edit(site.Directory.Group(site.GroupDn("theirs"), site.PersonDn("cy")) + site.Directory.Group(site.GroupDn("other")));
+        site.Directory.Edit(
+            site.Directory.Group(site.GroupDn("theirs"), site.PersonDn("cy"))
+                + site.Directory.Group(site.GroupDn("other"))
+        );
         await site.DoAsync("group theirs; add theirs ana; add outer theirs; add outer bo");
         await site.RunAsync();
         Assert.Equal(("cy", "bo", ""), (site.Members("theirs"), site.Members("outer"), site.Members("other")));
@@ -105,12 +108,17 @@ public abstract partial class PublishContract
     {
         await using var site = await NewSiteAsync("group a; add a ana");
         await site.StartAsync();
-        var child = site.Directory is SambaAd ? $"dn: cn=child,{site.GroupDn("a")}\nobjectClass: classStore\n\n"
-            : site.Directory.Group($"cn=child,{site.GroupDn("a")}");
+        var child =
+            site.Directory is SambaAd
+                ? $"dn: cn=child,{site.GroupDn("a")}\nobjectClass: classStore\n\n"
+                : site.Directory.Group($"cn=child,{site.GroupDn("a")}");
         site.Directory.Edit(child);
         await site.DoAsync("delete a; group b; add b bo");
         Assert.Equal(("", "bo"), (site.Members("a"), site.Members("b")));
-        Assert.Contains("NotAllowedOnNonLeaf", Assert.Single(site.Status.Troubles, trouble => trouble.Kind == TroubleKind.SetAside).Message);
+        Assert.Contains(
+            "NotAllowedOnNonLeaf",
+            Assert.Single(site.Status.Troubles, trouble => trouble.Kind == TroubleKind.SetAside).Message
+        );
 
         site.Directory.Delete($"cn=child,{site.GroupDn("a")}").Ok();
         await site.RunAsync();
@@ -121,7 +129,9 @@ public abstract partial class PublishContract
     [Fact]
     public async Task A_plan_changes_nothing_and_its_LDIF_does_what_a_run_would()
     {
-        await using var site = await NewSiteAsync("user 192.0.2.7; group ana:zoë; group outer; add outer ana:zoë; add ana:zoë 192.0.2.7; add ana:zoë outer");
+        await using var site = await NewSiteAsync(
+            "user 192.0.2.7; group ana:zoë; group outer; add outer ana:zoë; add ana:zoë 192.0.2.7; add ana:zoë outer"
+        );
         var idle = new DirectorySync(site.Store, site.Settings, TimeProvider.System, site.Log);
         Assert.Contains($"+ {site.GroupDn("outer")}", idle.Plan(ldif: false, default)[0].Lines);
         Assert.Empty(site.Directory.Search(site.Base));
@@ -136,19 +146,32 @@ public abstract partial class PublishContract
     {
         await using var site = await NewSiteAsync();
         var (random, commands) = (new Random(7), new RandomCommands(7, "a", "b,c", "é+", "d"));
-        (site.Settings.Timeout, site.Settings.Safeguards) = (TimeSpan.FromSeconds(2), new SafeguardSettings { MaxShare = 1 });
+        (site.Settings.Timeout, site.Settings.Safeguards) = (
+            TimeSpan.FromSeconds(2),
+            new SafeguardSettings { MaxShare = 1 }
+        );
         await site.StartAsync();
         for (var round = 0; round < 8; round++)
         {
             await CommandsAsync(40);
-            var groups = site.Directory.Search($"ou=groups,{site.Base}").Skip(1).Where(entry => entry["cn"].Length > 0)
-                .Select(entry => entry.Dn).Order(StringComparer.Ordinal).ToList();
+            var groups = site
+                .Directory.Search($"ou=groups,{site.Base}")
+                .Skip(1)
+                .Where(entry => entry["cn"].Length > 0)
+                .Select(entry => entry.Dn)
+                .Order(StringComparer.Ordinal)
+                .ToList();
             for (var edit = 0; edit < 4; edit++)
             {
                 site.Directory.TryEdit(RandomEdit(groups[random.Next(groups.Count)], $"{round}-{edit}"));
             }
 
-            await (round % 4 == 0 ? CommandsAsync(20) : round % 4 == 1 ? KilledAsync() : round % 4 == 2 ? FrozenAsync() : RestartedAsync());
+            await (
+                round % 4 == 0 ? CommandsAsync(20)
+                : round % 4 == 1 ? KilledAsync()
+                : round % 4 == 2 ? FrozenAsync()
+                : RestartedAsync()
+            );
             await Wait.Until(() =>
             {
                 Assert.Null(site.Sync.ReconcileAsync(default).Result.Directions[0].Error);
@@ -190,14 +213,15 @@ public abstract partial class PublishContract
             site.Start();
         }
 
-        string RandomEdit(string dn, string tag) => random.Next(6) switch
-        {
-            0 => Modification(dn, "add", "member", site.PersonDn("ana")),
-            1 => Modification(dn, "replace", "member", site.PersonDn("bo")),
-            2 => Modification(dn, "replace", site.Directory.OwnerAttribute, site.PersonDn("cy")),
-            3 => Modification(dn, "replace", "description", "edited"),
-            4 => $"{Line("dn", dn)}changetype: modrdn\nnewrdn: cn=moved{tag}\ndeleteoldrdn: 1\n\n",
-            _ => $"{Line("dn", dn)}changetype: delete\n\n",
-        };
+        string RandomEdit(string dn, string tag) =>
+            random.Next(6) switch
+            {
+                0 => Modification(dn, "add", "member", site.PersonDn("ana")),
+                1 => Modification(dn, "replace", "member", site.PersonDn("bo")),
+                2 => Modification(dn, "replace", site.Directory.OwnerAttribute, site.PersonDn("cy")),
+                3 => Modification(dn, "replace", "description", "edited"),
+                4 => $"{Line("dn", dn)}changetype: modrdn\nnewrdn: cn=moved{tag}\ndeleteoldrdn: 1\n\n",
+                _ => $"{Line("dn", dn)}changetype: delete\n\n",
+            };
     }
 }

@@ -11,7 +11,10 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
         await site.DoAsync("user 192.0.2.7; group ana:team");
         var uuid = site.Group("ana:team")![site.Directory.Uuid];
         Assert.Equal("", site.Members("ana:team"));
-        Assert.Equal(["PtsLdap: AFS id -206, creator system:administrators, flags S-M--"], site.Group("ana:team")!["description"]);
+        Assert.Equal(
+            ["PtsLdap: AFS id -206, creator system:administrators, flags S-M--"],
+            site.Group("ana:team")!["description"]
+        );
 
         await site.DoAsync("add ana:team bo; add ana:team 192.0.2.7; group outer; add outer ana:team");
         site.AssertConverged();
@@ -32,7 +35,9 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     [Fact]
     public async Task Swapped_and_reused_names_come_out_right_after_a_restart()
     {
-        await using var site = await NewSiteAsync("group a; group b; group c; group outer; add a ana; add b bo; add c cy; add outer a; add outer c");
+        await using var site = await NewSiteAsync(
+            "group a; group b; group c; group outer; add a ana; add b bo; add c cy; add outer a; add outer c"
+        );
         await site.StartAsync();
         var (a, b, c) = (Uuid("a"), Uuid("b"), Uuid("c"));
 
@@ -51,9 +56,13 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     {
         await using var site = await NewSiteAsync();
         await site.StartAsync();
-        foreach (var name in (string[])["a,b+c", "*)(uid=*", "back\\slash", "#hash", "x=y;\"z\"<>", "zoë日本語", "two_words"])
+        foreach (
+            var name in (string[])["a,b+c", "*)(uid=*", "back\\slash", "#hash", "x=y;\"z\"<>", "zoë日本語", "two_words"]
+        )
         {
-            await site.Store.DoAsync($"user {name}; group {name}:{name}; add {name}:{name} {name}; add {name}:{name} ana");
+            await site.Store.DoAsync(
+                $"user {name}; group {name}:{name}; add {name}:{name} {name}; add {name}:{name} ana"
+            );
         }
 
         await site.DoAsync("group outer; add outer a,b+c:a,b+c; rename #hash:#hash #hash:ou=groups,x");
@@ -68,7 +77,10 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     {
         await using var site = await NewSiteAsync("user jo; group jo:team");
         await site.StartAsync();
-        foreach (var step in (string[])["add jo:team jo", "remove jo:team jo", "add jo:team jo", "chown jo:team ana", "remove ana:team jo"])
+        foreach (
+            var step in (string[])
+                ["add jo:team jo", "remove jo:team jo", "add jo:team jo", "chown jo:team ana", "remove ana:team jo"]
+        )
         {
             await site.DoAsync(step);
             site.AssertConverged();
@@ -111,12 +123,21 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     [Theory]
     [InlineData(false, "ana inner", "ana")]
     [InlineData(true, "ana bo cy", "ana")]
-    public async Task Tightening_a_groups_flags_withdraws_it_from_the_groups_that_hold_it(bool flatten, string before, string after)
+    public async Task Tightening_a_groups_flags_withdraws_it_from_the_groups_that_hold_it(
+        bool flatten,
+        string before,
+        string after
+    )
     {
         await using var site = await NewSiteAsync(
-            "group outer; group inner; group core; add outer ana; add outer inner; add inner bo; add inner core; add core cy; add core outer");
-        (site.Publish.Flatten, site.Publish.Drift, site.Settings.Safeguards.MaxMembers,
-            site.Settings.Safeguards.MaxGroups) = (flatten, DriftResponse.Report, 0, 0);
+            "group outer; group inner; group core; add outer ana; add outer inner; add inner bo; add inner core; add core cy; add core outer"
+        );
+        (
+            site.Publish.Flatten,
+            site.Publish.Drift,
+            site.Settings.Safeguards.MaxMembers,
+            site.Settings.Safeguards.MaxGroups
+        ) = (flatten, DriftResponse.Report, 0, 0);
         await site.StartAsync();
         Assert.Equal(before, site.Members("outer"));
 
@@ -130,7 +151,9 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     [Fact]
     public async Task Filters_choose_the_groups_and_a_group_left_out_is_spelt_out()
     {
-        await using var site = await NewSiteAsync("group ana:team; group ana:tmp1; group staff; add ana:tmp1 bo; add ana:team ana:tmp1");
+        await using var site = await NewSiteAsync(
+            "group ana:team; group ana:tmp1; group staff; add ana:tmp1 bo; add ana:team ana:tmp1"
+        );
         (site.Publish.Include, site.Publish.Exclude) = (["*:*"], ["system:*", "*:tmp?"]);
         await site.StartAsync();
         await site.DoAsync("add ana:tmp1 cy");
@@ -142,17 +165,26 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     public async Task Each_kind_gets_the_attributes_of_its_own()
     {
         await using var site = await NewSiteAsync(
-            "user 192.0.2.7; group ana:a,b; group inner; add inner cy; add ana:a,b inner; add ana:a,b bo; add ana:a,b 192.0.2.7");
+            "user 192.0.2.7; group ana:a,b; group inner; add inner cy; add ana:a,b inner; add ana:a,b bo; add ana:a,b 192.0.2.7"
+        );
         site.Publish.PosixGroups = site.Directory is not SambaAd;
         await site.StartAsync();
         if (site.Directory is SambaAd)
         {
-            Assert.Equal(("afs-ana_a_b-206", "ana"), (site.Group("ana:a,b")!["sAMAccountName"].Single(), Leaf(site.Group("ana:a,b")!["managedBy"].Single())));
+            Assert.Equal(
+                ("afs-ana_a_b-206", "ana"),
+                (site.Group("ana:a,b")!["sAMAccountName"].Single(), Leaf(site.Group("ana:a,b")!["managedBy"].Single()))
+            );
             return;
         }
 
         await site.DoAsync("add inner ana");
-        Assert.Equal(["ana", "bo", "cy"], site.Directory.Search(site.Base, "(&(objectClass=posixGroup)(gidNumber=2000206))").Single()["memberUid"].Order());
+        Assert.Equal(
+            ["ana", "bo", "cy"],
+            site.Directory.Search(site.Base, "(&(objectClass=posixGroup)(gidNumber=2000206))")
+                .Single()["memberUid"]
+                .Order()
+        );
     }
 
     [Fact]
@@ -160,11 +192,16 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     {
         await using var site = await NewSiteAsync();
         var before = site.Directory.Search(site.Root).Count;
-        Assert.All(DirectoryCheckup.Run(site.Settings, default), finding => Assert.True(finding.Passed, finding.Detail));
+        Assert.All(DirectoryCheckup.Run(site.Settings, default), finding =>
+            Assert.True(finding.Passed, finding.Detail)
+        );
         Assert.Equal(before, site.Directory.Search(site.Root).Count);
 
         site.Publish.Base = $"ou=afs,{site.Directory.Suffix}";
-        Assert.Contains("Let the account add", DirectoryCheckup.Run(site.Settings, default).Single(finding => !finding.Passed).Detail);
+        Assert.Contains(
+            "Let the account add",
+            DirectoryCheckup.Run(site.Settings, default).Single(finding => !finding.Passed).Detail
+        );
     }
 
     private async Task<Site> NewSiteAsync(string? script = null)

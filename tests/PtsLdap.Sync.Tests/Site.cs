@@ -73,7 +73,10 @@ public sealed class Site : IAsyncDisposable
     public async Task<DirectionStatus> StartAsync()
     {
         Start();
-        await Wait.Until(() => Assert.All(Sync.LocalStatus.Directions, direction => Assert.NotEmpty(direction.Runs)), TimeSpan.FromMinutes(5));
+        await Wait.Until(
+            () => Assert.All(Sync.LocalStatus.Directions, direction => Assert.NotEmpty(direction.Runs)),
+            TimeSpan.FromMinutes(5)
+        );
         Assert.All(Sync.LocalStatus.Directions, direction => Assert.Null(direction.Error));
         return Status;
     }
@@ -112,7 +115,8 @@ public sealed class Site : IAsyncDisposable
         await Wait.Until(() => Assert.True(Sync.LocalStatus.Directions[^1].LagChanges == 0, Log.ToString()));
     }
 
-    public Found? Group(string cn) => Directory.Search($"ou=groups,{Base}").SingleOrDefault(entry => entry["cn"].Contains(cn));
+    public Found? Group(string cn) =>
+        Directory.Search($"ou=groups,{Base}").SingleOrDefault(entry => entry["cn"].Contains(cn));
 
     /// <summary>A published group's members by their first component, apart by spaces; null if it is not there.</summary>
     public string? Members(string cn) => Group(cn) is { } group ? Leaves(group["member"]) : null;
@@ -122,34 +126,65 @@ public sealed class Site : IAsyncDisposable
     {
         var (cell, found) = (Cell, Directory.Search(Base));
         var people = Directory.Search(People).SelectMany(person => person[Directory.NameAttribute]).ToHashSet();
-        var groups = cell.Entries.Where(entry => entry.Id is { IsGroup: true, IsImplicitGroup: false } && Flags(entry)[0] == 'S').ToList();
-        var wanted = groups.Select(group => $"{group.Name} {group.Id} owner [{Places(OwnerOf(group))}] members [{Places(MembersOf(group))}]");
-        var published = found.Where(entry => entry.Dn.Contains(",ou=groups,", StringComparison.OrdinalIgnoreCase)).Select(entry =>
-            $"{Leaf(entry.Dn)} {entry["description"].FirstOrDefault()?.Split(' ', ',').ElementAtOrDefault(3)} owner [{Seen(entry[Directory.OwnerAttribute])}] members [{Seen(entry["member"])}]");
-        Assert.Equal(string.Join('\n', wanted.Order(StringComparer.Ordinal)), string.Join('\n', published.Order(StringComparer.Ordinal)));
+        var groups = cell
+            .Entries.Where(entry => entry.Id is { IsGroup: true, IsImplicitGroup: false } && Flags(entry)[0] == 'S')
+            .ToList();
+        var wanted = groups.Select(group =>
+            $"{group.Name} {group.Id} owner [{Places(OwnerOf(group))}] members [{Places(MembersOf(group))}]"
+        );
+        var published = found
+            .Where(entry => entry.Dn.Contains(",ou=groups,", StringComparison.OrdinalIgnoreCase))
+            .Select(entry =>
+                $"{Leaf(entry.Dn)} {entry["description"].FirstOrDefault()?.Split(' ', ',').ElementAtOrDefault(3)} owner [{Seen(entry[Directory.OwnerAttribute])}] members [{Seen(entry["member"])}]"
+            );
+        Assert.Equal(
+            string.Join('\n', wanted.Order(StringComparer.Ordinal)),
+            string.Join('\n', published.Order(StringComparer.Ordinal))
+        );
 
-        var standIns = groups.SelectMany(group => MembersOf(group).Concat(OwnerOf(group)))
-            .Where(entry => entry.Id.IsUser).Select(user => $"{user.Name}").Except(people);
-        Assert.Equal(standIns.Order(StringComparer.Ordinal), found.Where(entry => entry.Dn.Contains(",ou=members,", StringComparison.OrdinalIgnoreCase)).Select(
-            entry => Leaf(entry.Dn)).Order(StringComparer.Ordinal));
+        var standIns = groups
+            .SelectMany(group => MembersOf(group).Concat(OwnerOf(group)))
+            .Where(entry => entry.Id.IsUser)
+            .Select(user => $"{user.Name}")
+            .Except(people);
+        Assert.Equal(
+            standIns.Order(StringComparer.Ordinal),
+            found
+                .Where(entry => entry.Dn.Contains(",ou=members,", StringComparison.OrdinalIgnoreCase))
+                .Select(entry => Leaf(entry.Dn))
+                .Order(StringComparer.Ordinal)
+        );
 
         static string Flags(Entry group) => group.Flags?.ToString() ?? "S-M--";
 
-        IEnumerable<Entry> Shown(IEnumerable<EntryId> ids) => ids.Select(cell.Find).OfType<Entry>().Where(entry => entry.Id.IsUser || groups.Contains(entry));
+        IEnumerable<Entry> Shown(IEnumerable<EntryId> ids) =>
+            ids.Select(cell.Find).OfType<Entry>().Where(entry => entry.Id.IsUser || groups.Contains(entry));
 
         IEnumerable<Entry> MembersOf(Entry group) => Flags(group)[2] == 'M' ? Shown(cell.MembersOf(group.Id)) : [];
 
         IEnumerable<Entry> OwnerOf(Entry group) =>
-            Shown([group.Owner]).Where(owner => Directory is not SambaAd || owner.Id.IsGroup || people.Contains($"{owner.Name}"));
+            Shown([group.Owner])
+                .Where(owner => Directory is not SambaAd || owner.Id.IsGroup || people.Contains($"{owner.Name}"));
 
         string Places(IEnumerable<Entry> entries) =>
-            string.Join(' ', entries.Select(entry =>
-                $"{(entry.Id.IsGroup ? "groups" : people.Contains($"{entry.Name}") ? "people" : "members")}/{entry.Name}").Order(StringComparer.Ordinal));
+            string.Join(
+                ' ',
+                entries
+                    .Select(entry =>
+                        $"{(entry.Id.IsGroup ? "groups" : people.Contains($"{entry.Name}") ? "people" : "members")}/{entry.Name}"
+                    )
+                    .Order(StringComparer.Ordinal)
+            );
 
         // The empty DN may stand only in a group that has no member.
-        static string Seen(string[] dns) => dns is [""] ? "" : dns.Contains("") ? "a spare placeholder"
+        static string Seen(string[] dns) =>
+            dns is [""] ? ""
+            : dns.Contains("") ? "a spare placeholder"
             : string.Join(
-                ' ', dns.Select(dn => $"{Leaf(dn[dn.IndexOf(",ou=", StringComparison.OrdinalIgnoreCase)..])}/{Leaf(dn)}").Order(StringComparer.Ordinal));
+                ' ',
+                dns.Select(dn => $"{Leaf(dn[dn.IndexOf(",ou=", StringComparison.OrdinalIgnoreCase)..])}/{Leaf(dn)}")
+                    .Order(StringComparer.Ordinal)
+            );
     }
 
     public async ValueTask DisposeAsync()
@@ -171,5 +206,6 @@ public sealed class Site : IAsyncDisposable
         Assert.DoesNotContain("unexpected fault", Log.ToString());
     }
 
-    private static string Leaves(string[] dns) => string.Join(' ', dns.Where(dn => dn.Length > 0).Select(Leaf).Order(StringComparer.Ordinal));
+    private static string Leaves(string[] dns) =>
+        string.Join(' ', dns.Where(dn => dn.Length > 0).Select(Leaf).Order(StringComparer.Ordinal));
 }

@@ -6,7 +6,8 @@ public sealed class SyntaxTests
     [InlineData(@"CN=doe\2c  jo, OU=People ,dc=x")]
     [InlineData(@"cn=Doe\2C Jo,ou=people,dc=x")]
     [InlineData(@"cn = \44oe\, Jo,ou=people,dc=x")]
-    public void Spellings_of_one_DN_are_equal(string text) => Assert.Equal(Dn.Parse(@"cn=Doe\, Jo,ou=people,dc=x"), Dn.Parse(text));
+    public void Spellings_of_one_DN_are_equal(string text) =>
+        Assert.Equal(Dn.Parse(@"cn=Doe\, Jo,ou=people,dc=x"), Dn.Parse(text));
 
     [Fact]
     public void A_DN_is_parsed_by_its_structure()
@@ -38,5 +39,6 @@ public sealed class SyntaxTests
     [InlineData("(&(a=b)", false)]
     [InlineData("(!(a=b)(c=d))", false)]
     [InlineData("(posixAccount)", false)]
-    public void Filters_from_the_settings_are_checked(string text, bool valid) => Assert.Equal(valid, Filter.TryParse(text) is not null);
+    public void Filters_from_the_settings_are_checked(string text, bool valid) =>
+        Assert.Equal(valid, Filter.TryParse(text) is not null);
 }

@@ -12,8 +12,13 @@ public static class Approved
         }
 
         var approved = File.Exists(file) ? File.ReadAllText(file) : "";
-        var (gone, come) = (approved.Split('\n').Except(whole.Split('\n')).Take(10), whole.Split('\n').Except(approved.Split('\n')).Take(10));
-        Assert.True(approved == whole,
-            $"{path} is stale. If the change is meant, run the tests with PTSLDAP_APPROVE=1.\n- {string.Join("\n- ", gone)}\n+ {string.Join("\n+ ", come)}");
+        var (gone, come) = (
+            approved.Split('\n').Except(whole.Split('\n')).Take(10),
+            whole.Split('\n').Except(approved.Split('\n')).Take(10)
+        );
+        Assert.True(
+            approved == whole,
+            $"{path} is stale. If the change is meant, run the tests with PTSLDAP_APPROVE=1.\n- {string.Join("\n- ", gone)}\n+ {string.Join("\n+ ", come)}"
+        );
     }
 }

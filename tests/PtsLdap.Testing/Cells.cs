@@ -6,11 +6,12 @@ public static class Cells
 
     /// <summary>Everything that a cell holds, as lines that can be compared.</summary>
     public static List<string> Dump(this Cell cell) =>
-    [
-        $"{cell.MaxIds} serial {cell.LastSerial} retired {string.Join(' ', cell.Retired)} orphans {string.Join(' ', cell.OwnedBy(EntryId.None))}",
-        .. cell.Entries.Select(entry =>
-            $"{entry} named {cell.Find(entry.Name)?.Id} holds {string.Join(' ', cell.MembersOf(entry.Id))} in {string.Join(' ', cell.GroupsOf(entry.Id))} owns {string.Join(' ', cell.OwnedBy(entry.Id))}"),
-    ];
+        [
+            $"{cell.MaxIds} serial {cell.LastSerial} retired {string.Join(' ', cell.Retired)} orphans {string.Join(' ', cell.OwnedBy(EntryId.None))}",
+            .. cell.Entries.Select(entry =>
+                $"{entry} named {cell.Find(entry.Name)?.Id} holds {string.Join(' ', cell.MembersOf(entry.Id))} in {string.Join(' ', cell.GroupsOf(entry.Id))} owns {string.Join(' ', cell.OwnedBy(entry.Id))}"
+            ),
+        ];
 
     public static Entry Get(this Cell cell, string name) =>
         cell.Find(EntryName.Parse(name)) ?? throw new Xunit.Sdk.XunitException($"No entry is named {name}.");
@@ -22,7 +23,10 @@ public static class Cells
         return words switch
         {
             ["user", var name] => new CreateUser(EntryName.Parse(name)),
-            ["group", var name] => new CreateGroup(EntryName.Parse(name), name.Contains(':') ? Id(name.Split(':')[0]) : default),
+            ["group", var name] => new CreateGroup(
+                EntryName.Parse(name),
+                name.Contains(':') ? Id(name.Split(':')[0]) : default
+            ),
             ["group", var name, var owner] => new CreateGroup(EntryName.Parse(name), Id(owner)),
             ["add", var group, var member] => new AddMember(Id(group), Id(member)),
             ["remove", var group, var member] => new RemoveMember(Id(group), Id(member)),
@@ -38,7 +42,11 @@ public static class Cells
 
     /// <summary>The cell after the superuser's commands, which stand apart by "; " and must all be accepted.</summary>
     public static Cell After(this Cell cell, string script, Policy? policy = null) =>
-        script.Split("; ").Aggregate(cell, (sum, line) => sum.CommandOf(line).Decide(sum, policy ?? new Policy(), Caller.Superuser).Value.After);
+        script
+            .Split("; ")
+            .Aggregate(cell, (sum, line) =>
+                sum.CommandOf(line).Decide(sum, policy ?? new Policy(), Caller.Superuser).Value.After
+            );
 
     /// <summary>Carries out commands, which stand apart by "; " and must all be accepted.</summary>
     public static async Task DoAsync(this CellStore store, string script, Origin? origin = null)
@@ -55,15 +63,35 @@ public static class Cells
         var id = store.Current.Cell.Get(group).Id;
         foreach (var some in Enumerable.Range(0, users).Chunk(4_000))
         {
-            var made = await store.ExecuteAsync(new Together([.. some.Select(n => new CreateUser(EntryName.Parse($"u{n}")))]), Root);
-            await store.ExecuteAsync(new Together([.. made.Value.Changes.OfType<EntryCreated>().Select(user => new AddMember(id, user.Entry.Id))]), Root);
+            var made = await store.ExecuteAsync(
+                new Together([.. some.Select(n => new CreateUser(EntryName.Parse($"u{n}")))]),
+                Root
+            );
+            await store.ExecuteAsync(
+                new Together([
+                    .. made.Value.Changes.OfType<EntryCreated>().Select(user => new AddMember(id, user.Entry.Id)),
+                ]),
+                Root
+            );
         }
 
         Assert.True(store.Current.Cell.MembersOf(id).Count >= users);
     }
 
-    public static CellStore OpenSqlite(TempFolder folder, Policy? policy = null, TimeProvider? time = null, LogBook? log = null) =>
-        CellStore.Open(new Database(new StoreSettings(), folder.Path), policy ?? new Policy(), "test", time ?? TimeProvider.System, log ?? new LogBook());
+    public static CellStore OpenSqlite(
+        TempFolder folder,
+        Policy? policy = null,
+        TimeProvider? time = null,
+        LogBook? log = null
+    ) =>
+        CellStore.Open(
+            new Database(new StoreSettings(), folder.Path),
+            policy ?? new Policy(),
+            "test",
+            time ?? TimeProvider.System,
+            log ?? new LogBook()
+        );
 
-    public static IReadOnlyList<JournalRecord> AllRows(this CellStore store) => store.Journal.Search(new JournalQuery(0, int.MaxValue));
+    public static IReadOnlyList<JournalRecord> AllRows(this CellStore store) =>
+        store.Journal.Search(new JournalQuery(0, int.MaxValue));
 }

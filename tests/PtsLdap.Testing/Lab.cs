@@ -6,7 +6,11 @@ public static class Lab
     public static string? Folder => Environment.GetEnvironmentVariable("AFS_LAB");
 
     public static void Require() =>
-        Assert.SkipWhen(Folder is null, "Needs the lab: run ./test as root on Linux, which runs the tests inside tests/lab/cell.");
+        Assert.SkipWhen(
+            Folder is null,
+            "Needs the lab: run ./test as root on Linux, which runs the tests inside tests/lab/cell."
+        );
 
-    public static void Require(string program) => Assert.SkipWhen(Shell.Find(program) is null, $"Needs {program}, which ./test installs on Debian and Ubuntu.");
+    public static void Require(string program) =>
+        Assert.SkipWhen(Shell.Find(program) is null, $"Needs {program}, which ./test installs on Debian and Ubuntu.");
 }

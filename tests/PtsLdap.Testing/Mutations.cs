@@ -11,7 +11,10 @@ public static class Mutations
         var bytes = original.ToList();
         for (var count = random.Next(1, 4); count > 0 && bytes.Count > 0; count--)
         {
-            var (at, edge) = (Math.Min(within?.Invoke() ?? random.Next(bytes.Count), bytes.Count - 1), Edges[random.Next(Edges.Length)]);
+            var (at, edge) = (
+                Math.Min(within?.Invoke() ?? random.Next(bytes.Count), bytes.Count - 1),
+                Edges[random.Next(Edges.Length)]
+            );
             switch (random.Next(8))
             {
                 case 0:

@@ -8,9 +8,15 @@ public sealed class Node : IDisposable
     /// <param name="settings">As <c>Section__Key=value</c>.</param>
     public Node(params IEnumerable<string> settings)
     {
-        Environment = settings.Select(setting => setting.Split('=', 2)).ToDictionary(pair => $"PTSLDAP_{pair[0]}", pair => pair[1]);
+        Environment = settings
+            .Select(setting => setting.Split('=', 2))
+            .ToDictionary(pair => $"PTSLDAP_{pair[0]}", pair => pair[1]);
         Environment.TryAdd("PTSLDAP_Http__Urls", $"http://127.0.0.1:{Shell.FreePort()}");
-        (Environment["PTSLDAP_DATA"], Environment["HOME"], Environment["PTSLDAP_URL"]) = (Folder["data"], Folder.Path, Environment["PTSLDAP_Http__Urls"]);
+        (Environment["PTSLDAP_DATA"], Environment["HOME"], Environment["PTSLDAP_URL"]) = (
+            Folder["data"],
+            Folder.Path,
+            Environment["PTSLDAP_Http__Urls"]
+        );
     }
 
     public TempFolder Folder { get; } = new();
@@ -23,13 +29,16 @@ public sealed class Node : IDisposable
 
     public string OperatorToken => File.ReadAllText(Folder["data/operator.token"]).Trim();
 
-    public IEnumerable<string> AuditLines => Directory.GetFiles(Folder["data/audit"], "*.jsonl").Order(StringComparer.Ordinal).SelectMany(File.ReadLines);
+    public IEnumerable<string> AuditLines =>
+        Directory.GetFiles(Folder["data/audit"], "*.jsonl").Order(StringComparer.Ordinal).SelectMany(File.ReadLines);
 
     public async Task<Node> StartAsync()
     {
         _daemon?.Dispose();
         var daemon = _daemon = new Daemon([Repository.Ptsldap, "serve"], Environment);
-        await Wait.Until(() => Assert.True(daemon.HasExited || daemon.Log.Contains(" serves ", StringComparison.Ordinal), daemon.Log));
+        await Wait.Until(() =>
+            Assert.True(daemon.HasExited || daemon.Log.Contains(" serves ", StringComparison.Ordinal), daemon.Log)
+        );
         Assert.False(daemon.HasExited, daemon.Log);
         return this;
     }

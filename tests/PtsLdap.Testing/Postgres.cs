@@ -3,10 +3,13 @@ namespace PtsLdap.Testing;
 /// <summary>A private PostgreSQL on a free port of loopback.</summary>
 public sealed class Postgres : IDisposable
 {
-    private static readonly string? Programs =
-        Directory.Exists("/usr/lib/postgresql")
-            ? Directory.GetDirectories("/usr/lib/postgresql").Select(version => $"{version}/bin").Order().LastOrDefault(bin => File.Exists($"{bin}/initdb"))
-            : null;
+    private static readonly string? Programs = Directory.Exists("/usr/lib/postgresql")
+        ? Directory
+            .GetDirectories("/usr/lib/postgresql")
+            .Select(version => $"{version}/bin")
+            .Order()
+            .LastOrDefault(bin => File.Exists($"{bin}/initdb"))
+        : null;
 
     private readonly TempFolder _folder = new();
     private readonly int _port = Shell.FreePort();
@@ -29,19 +32,52 @@ public sealed class Postgres : IDisposable
     /// <summary>The connection string of a database that does not exist yet.</summary>
     public string NewDatabase() => ConnectionStringFor($"cell{Interlocked.Increment(ref _databases)}");
 
-    public string ConnectionStringFor(string database, string user = "postgres") => $"Host=127.0.0.1;Port={_port};Username={user};Database={database}";
+    public string ConnectionStringFor(string database, string user = "postgres") =>
+        $"Host=127.0.0.1;Port={_port};Username={user};Database={database}";
 
     public string Sql(string database, string sql) =>
-        Shell.RunWith(sql, null, $"{Programs}/psql", "-qAt", "-v", "ON_ERROR_STOP=1", "-h", "127.0.0.1", "-p", $"{_port}", "-U", "postgres", database).Ok();
+        Shell
+            .RunWith(
+                sql,
+                null,
+                $"{Programs}/psql",
+                "-qAt",
+                "-v",
+                "ON_ERROR_STOP=1",
+                "-h",
+                "127.0.0.1",
+                "-p",
+                $"{_port}",
+                "-U",
+                "postgres",
+                database
+            )
+            .Ok();
 
-    public void Start() => Run("pg_ctl", "start", "-w", "-D", _folder["data"], "-l", _folder["log"], "-o", $"-p {_port} -k '' -h 127.0.0.1").Ok();
+    public void Start() =>
+        Run(
+                "pg_ctl",
+                "start",
+                "-w",
+                "-D",
+                _folder["data"],
+                "-l",
+                _folder["log"],
+                "-o",
+                $"-p {_port} -k '' -h 127.0.0.1"
+            )
+            .Ok();
 
     /// <summary>Ends it at once, so that it must recover from its log.</summary>
     public void Crash() => Run("pg_ctl", "stop", "-m", "immediate", "-D", _folder["data"]);
 
     /// <summary>Sends a signal to the server and to each of its processes.</summary>
     public void Signal(string signal) =>
-        Shell.Run("bash", "-c", $"kill -{signal} {Pid}; kill -{signal} $(grep -ls '^PPid:.{Pid}$' /proc/[0-9]*/status | cut -d/ -f3)");
+        Shell.Run(
+            "bash",
+            "-c",
+            $"kill -{signal} {Pid}; kill -{signal} $(grep -ls '^PPid:.{Pid}$' /proc/[0-9]*/status | cut -d/ -f3)"
+        );
 
     public void Dispose()
     {
@@ -56,7 +92,14 @@ public sealed class Postgres : IDisposable
 
     /// <summary>PostgreSQL refuses to run as root.</summary>
     private static Ran Run(string program, params string[] arguments) =>
-        Shell.Run(
-            [.. Environment.IsPrivilegedProcess ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"] : Array.Empty<string>(),
-                "env", "-C", "/", $"{Programs}/{program}", .. arguments]);
+        Shell.Run([
+            .. Environment.IsPrivilegedProcess
+                ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"]
+                : Array.Empty<string>(),
+            "env",
+            "-C",
+            "/",
+            $"{Programs}/{program}",
+            .. arguments,
+        ]);
 }

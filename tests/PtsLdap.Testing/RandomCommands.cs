@@ -24,8 +24,13 @@ public sealed class RandomCommands(int seed, params string[] suffixes)
             < 3 => new CreateUser(Name(One(Users))),
             < 8 => new CreateGroup(Name($"{prefix}:{One(_suffixes)}"), any.Id),
             < 14 => new AddMember(group.Id, _random.Next(3) == 0 ? any.Id : user.Id),
-            < 16 => new RemoveMember(group.Id, cell.MembersOf(group.Id).Count > 0 ? One([.. cell.MembersOf(group.Id)]) : user.Id),
-            16 => new DeleteEntry(any.Id.IsPermanent || any.Serial <= Cell.Initial.LastSerial ? EntryId.Anonymous : any.Id),
+            < 16 => new RemoveMember(
+                group.Id,
+                cell.MembersOf(group.Id).Count > 0 ? One([.. cell.MembersOf(group.Id)]) : user.Id
+            ),
+            16 => new DeleteEntry(
+                any.Id.IsPermanent || any.Serial <= Cell.Initial.LastSerial ? EntryId.Anonymous : any.Id
+            ),
             17 => new ChangeEntry(group.Id, Owner: any.Id),
             18 => new ChangeEntry(group.Id, Name($"{ownerPrefix}:{One(_suffixes)}")),
             19 => new ChangeEntry(user.Id, Name(One(Users))),
@@ -35,14 +40,16 @@ public sealed class RandomCommands(int seed, params string[] suffixes)
             24 => new ChangeEntry(any.Id, NewId: new EntryId(Math.Sign(any.Id.Value) * _random.Next(300, 330))),
             _ => new SetMaxIds(_random.Next(40), -_random.Next(206, 260)),
         };
-        return (command, _random.Next(10) switch
-        {
-            < 5 => Caller.Superuser,
-            5 => Caller.Anonymous,
-            6 =>
-            new Caller.Local(prefix),
-            _ => new Caller.Local(ownerPrefix ?? "ana")
-        });
+        return (
+            command,
+            _random.Next(10) switch
+            {
+                < 5 => Caller.Superuser,
+                5 => Caller.Anonymous,
+                6 => new Caller.Local(prefix),
+                _ => new Caller.Local(ownerPrefix ?? "ana"),
+            }
+        );
 
         Entry Pick(Func<Entry, bool> fits) => One([.. entries.Where(fits).DefaultIfEmpty(cell.Entries.First(fits))]);
     }

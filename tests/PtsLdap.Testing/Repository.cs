@@ -7,10 +7,13 @@ public static class Repository
 
     /// <summary>The executable, as the same build made it, unless PTSLDAP_TEST_EXECUTABLE names a packaged one.</summary>
     public static string Ptsldap =>
-        Environment.GetEnvironmentVariable("PTSLDAP_TEST_EXECUTABLE") ?? In("artifacts", "bin", "PtsLdap", new DirectoryInfo(AppContext.BaseDirectory).Name, "ptsldap");
+        Environment.GetEnvironmentVariable("PTSLDAP_TEST_EXECUTABLE")
+        ?? In("artifacts", "bin", "PtsLdap", new DirectoryInfo(AppContext.BaseDirectory).Name, "ptsldap");
 
     public static string In(params string[] parts) => Path.Combine([Root, .. parts]);
 
     private static string Find(string folder) =>
-        File.Exists(Path.Combine(folder, "PtsLdap.sln")) ? folder : Find(Path.GetDirectoryName(folder) ?? throw new FileNotFoundException("PtsLdap.sln"));
+        File.Exists(Path.Combine(folder, "PtsLdap.sln"))
+            ? folder
+            : Find(Path.GetDirectoryName(folder) ?? throw new FileNotFoundException("PtsLdap.sln"));
 }

@@ -22,7 +22,11 @@ public static class Shell
 {
     public static Ran Run(params IEnumerable<string> command) => RunWith("", null, command);
 
-    public static Ran RunWith(string input, IReadOnlyDictionary<string, string>? environment, params IEnumerable<string> command)
+    public static Ran RunWith(
+        string input,
+        IReadOnlyDictionary<string, string>? environment,
+        params IEnumerable<string> command
+    )
     {
         using var process = Start(command, environment);
         var (output, error) = (ReadAsync(process.StandardOutput), ReadAsync(process.StandardError));
@@ -47,7 +51,10 @@ public static class Shell
 
     /// <summary>The program's path, also from the system's folders that a user's PATH lacks; null if it is not installed.</summary>
     public static string? Find(string program) =>
-        $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin".Split(':').Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists);
+        $"{Environment.GetEnvironmentVariable("PATH")}:/usr/sbin"
+            .Split(':')
+            .Select(folder => Path.Combine(folder, program))
+            .FirstOrDefault(File.Exists);
 
     public static void Signal(int process, string signal) => Run("bash", "-c", $"kill -{signal} {process}");
 
@@ -86,12 +93,14 @@ public static class Shell
         return Process.Start(start) ?? throw new InvalidOperationException($"{start.FileName} did not start.");
     }
 
-    private static Task<string> ReadAsync(StreamReader reader) => Task.Factory.StartNew(
-        () =>
-        {
-            using var bytes = new MemoryStream();
-            reader.BaseStream.CopyTo(bytes);
-            return EntryName.Decode(bytes.ToArray());
-        },
-        TaskCreationOptions.LongRunning);
+    private static Task<string> ReadAsync(StreamReader reader) =>
+        Task.Factory.StartNew(
+            () =>
+            {
+                using var bytes = new MemoryStream();
+                reader.BaseStream.CopyTo(bytes);
+                return EntryName.Decode(bytes.ToArray());
+            },
+            TaskCreationOptions.LongRunning
+        );
 }

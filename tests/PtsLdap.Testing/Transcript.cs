@@ -10,7 +10,10 @@ public sealed partial record Step(string Who, string Command, List<string> Answe
     public static List<Step> ReadAll(string transcript)
     {
         var steps = new List<Step>();
-        foreach (var line in File.ReadLines(Repository.In("tests", "transcripts", transcript)).Where(line => line is not ("" or ['#', ..])))
+        foreach (
+            var line in File.ReadLines(Repository.In("tests", "transcripts", transcript))
+                .Where(line => line is not ("" or ['#', ..]))
+        )
         {
             if (Head().Match(line) is { Success: true } head)
             {
@@ -27,8 +30,11 @@ public sealed partial record Step(string Who, string Command, List<string> Answe
 
     /// <summary>What a command gave, in a transcript's form.</summary>
     public static List<string> AnswerOf(Ran ran) =>
-        [.. ran.Lines, .. ran.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => $"! {line}"),
-            .. ran.Exit == 0 ? [] : new[] { $"[exit {ran.Exit}]" }];
+        [
+            .. ran.Lines,
+            .. ran.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => $"! {line}"),
+            .. ran.Exit == 0 ? [] : new[] { $"[exit {ran.Exit}]" },
+        ];
 
     [GeneratedRegex(@"^(\S+)\$ (.+)$")]
     private static partial Regex Head();

@@ -32,8 +32,9 @@ public sealed class CommandTests
         server.Run("pts chown ana:team bo", "ana").Ok();
         server.Run("pts delete bo:team", "ana");
 
-        var events = server.Run("audit --entry bo:team --actor ana --since 1h --json").Lines.Select(
-            line => JsonElement.Parse(line).GetProperty("event").GetString());
+        var events = server
+            .Run("audit --entry bo:team --actor ana --since 1h --json")
+            .Lines.Select(line => JsonElement.Parse(line).GetProperty("event").GetString());
         Assert.Equal(["GroupCreated", "OwnerChanged", "ChangeRefused"], events);
         Assert.Contains("e\\x1bvil", server.Run("audit").Ok());
         Assert.Empty(server.Run("audit --since 2999-01-01").Ok());
@@ -44,25 +45,43 @@ public sealed class CommandTests
     [Fact]
     public void A_token_is_not_sent_unencrypted_to_another_host()
     {
-        var ran = TestServer.Run(new() { ["PTSLDAP_URL"] = "http://192.0.2.1:7080", ["PTSLDAP_TOKEN"] = "secret" }, "", "whoami");
-        Assert.Equal((1, "ptsldap: Credentials are not sent to http://192.0.2.1:7080/ unencrypted. Use an https:// URL.\n"), (ran.Exit, ran.Error));
+        var ran = TestServer.Run(
+            new() { ["PTSLDAP_URL"] = "http://192.0.2.1:7080", ["PTSLDAP_TOKEN"] = "secret" },
+            "",
+            "whoami"
+        );
+        Assert.Equal(
+            (1, "ptsldap: Credentials are not sent to http://192.0.2.1:7080/ unencrypted. Use an https:// URL.\n"),
+            (ran.Exit, ran.Error)
+        );
     }
 
     [Fact]
     public async Task The_sync_commands_plan_hold_and_approve()
     {
         using var slapd = new Slapd();
-        var stale = string.Concat(Enumerable.Range(900, 4)
-            .Select(n => $"dn: cn=old{n},ou=groups,ou=afs,{slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n"));
-        slapd.Edit(TestDirectory.Unit($"ou=afs,{slapd.Writable}") + TestDirectory.Unit($"ou=groups,ou=afs,{slapd.Writable}") + stale);
-        await using var server = await TestServer.StartAsync(settings => settings.Directory = new DirectorySettings
-        {
-            Url = [slapd.Url],
-            BindDn = slapd.ServiceDn,
-            Password = TestDirectory.ServicePassword,
-            PeopleBase = slapd.Suffix,
-            Publish = new() { Base = $"ou=afs,{slapd.Writable}" },
-        });
+        var stale = string.Concat(
+            Enumerable
+                .Range(900, 4)
+                .Select(n =>
+                    $"dn: cn=old{n},ou=groups,ou=afs,{slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n"
+                )
+        );
+        slapd.Edit(
+            TestDirectory.Unit($"ou=afs,{slapd.Writable}")
+                + TestDirectory.Unit($"ou=groups,ou=afs,{slapd.Writable}")
+                + stale
+        );
+        await using var server = await TestServer.StartAsync(settings =>
+            settings.Directory = new DirectorySettings
+            {
+                Url = [slapd.Url],
+                BindDn = slapd.ServiceDn,
+                Password = TestDirectory.ServicePassword,
+                PeopleBase = slapd.Suffix,
+                Publish = new() { Base = $"ou=afs,{slapd.Writable}" },
+            }
+        );
 
         var run = server.Run("sync run");
         Assert.Equal(2, run.Exit);
@@ -70,7 +89,11 @@ public sealed class CommandTests
         Assert.Contains("- cn=old900,", server.Run("sync plan").Ok());
         Assert.Contains("has changed", server.Run("sync approve 0123").Error);
 
-        var id = JsonElement.Parse(server.Run("sync status --json").Output).GetProperty("directions")[0].GetProperty("held").GetProperty("id");
+        var id = JsonElement
+            .Parse(server.Run("sync status --json").Output)
+            .GetProperty("directions")[0]
+            .GetProperty("held")
+            .GetProperty("id");
         Assert.Contains("4 deleted", server.Run($"sync approve {id}").Ok());
         Assert.StartsWith("Publish: well", server.Run("sync status").Ok());
         Assert.Contains(server.Store.AllRows(), row => row.Event == JournalEvent.HeldPlanApproved);

@@ -12,9 +12,14 @@ public sealed class ProcessTests
     public async Task Killing_the_server_loses_no_change_and_no_audit_line()
     {
         using var node = await new Node().StartAsync();
-        var script = node.Folder.Write("script", string.Join('\n', Enumerable.Range(0, 20_000).Select(n => $"createuser u{n}")));
+        var script = node.Folder.Write(
+            "script",
+            string.Join('\n', Enumerable.Range(0, 20_000).Select(n => $"createuser u{n}"))
+        );
         var client = Task.Run(() => node.Run("pts", "source", script, "-localauth"));
-        await Wait.Until(() => Assert.True(Directory.Exists(node.Folder["data/audit"]) && node.AuditLines.Count() > 100));
+        await Wait.Until(() =>
+            Assert.True(Directory.Exists(node.Folder["data/audit"]) && node.AuditLines.Count() > 100)
+        );
         node.Daemon.Kill();
         var acknowledged = (await client).Lines.Length;
 
@@ -22,7 +27,10 @@ public sealed class ProcessTests
         var stored = node.Run("pts", "listentries", "-localauth").Lines.Length - 2;
         Assert.InRange(stored, acknowledged, acknowledged + 1);
         Assert.Equal(0, node.Daemon.Stop());
-        Assert.Equal(Enumerable.Range(1, stored).Select(seq => $"{{\"seq\":{seq}"), node.AuditLines.Select(line => line.Split(',')[0]));
+        Assert.Equal(
+            Enumerable.Range(1, stored).Select(seq => $"{{\"seq\":{seq}"),
+            node.AuditLines.Select(line => line.Split(',')[0])
+        );
     }
 
     [Fact]
@@ -30,9 +38,18 @@ public sealed class ProcessTests
     {
         using var node = await new Node().StartAsync();
         File.CreateSymbolicLink(node.Folder["pts"], Repository.Ptsldap);
-        var ran = Shell.RunWith("", node.Environment, "bash", "-c", $"{node.Folder["pts"]} createuser $'j\\xf6rg' -localauth");
+        var ran = Shell.RunWith(
+            "",
+            node.Environment,
+            "bash",
+            "-c",
+            $"{node.Folder["pts"]} createuser $'j\\xf6rg' -localauth"
+        );
         Assert.Equal("User j\uF7F6rg has id 1\n", ran.Ok());
-        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(node.Folder["data/operator.token"]));
+        Assert.Equal(
+            UnixFileMode.UserRead | UnixFileMode.UserWrite,
+            File.GetUnixFileMode(node.Folder["data/operator.token"])
+        );
     }
 
     [Fact]
@@ -41,7 +58,10 @@ public sealed class ProcessTests
         using var node = new Node();
         using var systemd = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
         systemd.Bind(new UnixDomainSocketEndPoint(node.Folder["notify"]));
-        using var server = new Daemon(["env", $"NOTIFY_SOCKET={node.Folder["notify"]}", Repository.Ptsldap, "serve"], node.Environment);
+        using var server = new Daemon(
+            ["env", $"NOTIFY_SOCKET={node.Folder["notify"]}", Repository.Ptsldap, "serve"],
+            node.Environment
+        );
         Assert.Equal("READY=1", await Told());
         node.Run("pts", "listmax", "-localauth").Ok();
         Assert.Equal(0, server.Stop());
@@ -50,7 +70,13 @@ public sealed class ProcessTests
         async Task<string> Told()
         {
             var message = new byte[100];
-            return Encoding.ASCII.GetString(message, 0, await systemd.ReceiveAsync(message).WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken));
+            return Encoding.ASCII.GetString(
+                message,
+                0,
+                await systemd
+                    .ReceiveAsync(message)
+                    .WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken)
+            );
         }
     }
 

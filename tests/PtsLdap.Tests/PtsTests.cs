@@ -30,10 +30,27 @@ public sealed class PtsTests
     {
         await using var server = await TestServer.StartAsync();
         var encoding = Encoding.GetEncoding(encodingName);
-        var text = string.Join(lineEnd, "createuser zoë ", "", "# a note", "nonsense", "\tcreateuser 'two words'", "quit", "createuser never");
-        var ran = server.Run($"pts source {server.Folder.Write("commands", [.. encoding.Preamble, .. encoding.GetBytes(text)])} -localauth");
+        var text = string.Join(
+            lineEnd,
+            "createuser zoë ",
+            "",
+            "# a note",
+            "nonsense",
+            "\tcreateuser 'two words'",
+            "quit",
+            "createuser never"
+        );
+        var ran = server.Run(
+            $"pts source {server.Folder.Write("commands", [.. encoding.Preamble, .. encoding.GetBytes(text)])} -localauth"
+        );
         Assert.Equal(
-            ["User zoë has id 1", "User two words has id 2", "! pts: Unrecognized operation 'nonsense'; type 'pts help' for list"], Step.AnswerOf(ran));
+            [
+                "User zoë has id 1",
+                "User two words has id 2",
+                "! pts: Unrecognized operation 'nonsense'; type 'pts help' for list",
+            ],
+            Step.AnswerOf(ran)
+        );
     }
 
     [Fact]
@@ -41,9 +58,18 @@ public sealed class PtsTests
     {
         await using var server = await TestServer.StartAsync();
         var ran = server.Run("pts in -localauth", input: "cu ana\ncu bo -noauth\ncu cy\n");
-        Assert.Equal(["User ana has id 1", "! pts: Permission denied ; unable to create user bo ", "! pts: Permission denied ; unable to create user cy "],
-            Step.AnswerOf(ran));
-        Assert.Contains("nested", server.Run($"pts source {server.Folder.Write("loop", $"source {server.Folder["loop"]}")}").Error);
+        Assert.Equal(
+            [
+                "User ana has id 1",
+                "! pts: Permission denied ; unable to create user bo ",
+                "! pts: Permission denied ; unable to create user cy ",
+            ],
+            Step.AnswerOf(ran)
+        );
+        Assert.Contains(
+            "nested",
+            server.Run($"pts source {server.Folder.Write("loop", $"source {server.Folder["loop"]}")}").Error
+        );
     }
 
     [Fact]
@@ -52,7 +78,10 @@ public sealed class PtsTests
         await using var server = await TestServer.StartAsync();
         await server.Store.DoAsync("group big");
         await server.Store.FillAsync("big", 10_050);
-        Assert.Equal(Enumerable.Range(0, 10_050).Select(n => $"  u{n}"), server.Run("pts membership big -noauth").Lines[1..]);
+        Assert.Equal(
+            Enumerable.Range(0, 10_050).Select(n => $"  u{n}"),
+            server.Run("pts membership big -noauth").Lines[1..]
+        );
         Assert.Equal(10_052, server.Run("pts listentries -localauth").Lines.Length);
     }
 
@@ -60,7 +89,10 @@ public sealed class PtsTests
     public async Task Another_cell_is_not_changed_by_mistake_and_a_caller_without_a_token_is_told()
     {
         await using var server = await TestServer.StartAsync();
-        Assert.Contains("serves the cell example.com", server.Run("pts createuser ana -cell other.example -localauth").Error);
+        Assert.Contains(
+            "serves the cell example.com",
+            server.Run("pts createuser ana -cell other.example -localauth").Error
+        );
         Assert.Contains("ptsldap login", server.Run("pts createuser ana").Error);
         server.Run("pts createuser ana -cell example -localauth").Ok();
     }
@@ -68,8 +100,13 @@ public sealed class PtsTests
     [Fact]
     public void Help_needs_no_server()
     {
-        Assert.All(Suite.All, command => Assert.Contains(command.Summary, TestServer.Run([], "", "pts", "help", command.Name).Ok()));
-        Assert.Equal(["setfields: set privacy flags or the group quota"], TestServer.Run([], "", "pts", "apropos", "privacy").Lines);
+        Assert.All(Suite.All, command =>
+            Assert.Contains(command.Summary, TestServer.Run([], "", "pts", "help", command.Name).Ok())
+        );
+        Assert.Equal(
+            ["setfields: set privacy flags or the group quota"],
+            TestServer.Run([], "", "pts", "apropos", "privacy").Lines
+        );
         Assert.Contains("Ambiguous operation 'list'", TestServer.Run([], "", "pts", "list").Error);
     }
 }

@@ -4,7 +4,8 @@ namespace PtsLdap.Tests;
 
 public sealed class SettingsTests : IDisposable
 {
-    private const string Directory = """ "Url": "ldaps://a ldaps://b", "BindDn": "cn=x", "PeopleBase": "ou=p", "Publish": { "Base": "ou=afs" } """;
+    private const string Directory =
+        """ "Url": "ldaps://a ldaps://b", "BindDn": "cn=x", "PeopleBase": "ou=p", "Publish": { "Base": "ou=afs" } """;
 
     private readonly TempFolder _folder = new();
 
@@ -18,8 +19,14 @@ public sealed class SettingsTests : IDisposable
     public void A_file_reads_the_same_however_it_was_saved(string encodingName, bool mark, string lineEnd)
     {
         var encoding = Encoding.GetEncoding(encodingName);
-        var text = string.Join(lineEnd, "// a note", "{ \"cell\": { \"name\": \" zürich.example \", /* more */ \"GroupDepth\": \"3\", }, }");
-        var cell = Read(_folder.Write("settings.json", [.. mark ? encoding.Preamble : [], .. encoding.GetBytes(text)])).Cell;
+        var text = string.Join(
+            lineEnd,
+            "// a note",
+            "{ \"cell\": { \"name\": \" zürich.example \", /* more */ \"GroupDepth\": \"3\", }, }"
+        );
+        var cell = Read(
+            _folder.Write("settings.json", [.. mark ? encoding.Preamble : [], .. encoding.GetBytes(text)])
+        ).Cell;
         Assert.Equal(("zürich.example", 3), (cell.Name, cell.GroupDepth));
     }
 
@@ -27,17 +34,30 @@ public sealed class SettingsTests : IDisposable
     public void The_environment_overrides_the_file_and_a_secret_may_stand_in_a_file_beside_it()
     {
         _folder.Write("secret", " pass word \r\n");
-        var file = _folder.Write("settings.json", $$"""{ "Directory": { "Kind": 389, "PasswordFile": "secret", {{Directory}} } }""");
+        var file = _folder.Write(
+            "settings.json",
+            $$"""{ "Directory": { "Kind": 389, "PasswordFile": "secret", {{Directory}} } }"""
+        );
         var directory = Read(
-            file, ("PTSLDAP_Directory__Publish__Interval", "90s"), ("PTSLDAP_DIRECTORY__URL", "ldaps://c"), ("PTSLDAP_URL", "no setting")).Directory!;
-        Assert.Equal((DirectoryKind.Ds389, " pass word ", TimeSpan.FromSeconds(90), "ldaps://c"),
-            (directory.Kind, directory.Password, directory.Publish!.Interval, directory.Url.Single()));
+            file,
+            ("PTSLDAP_Directory__Publish__Interval", "90s"),
+            ("PTSLDAP_DIRECTORY__URL", "ldaps://c"),
+            ("PTSLDAP_URL", "no setting")
+        ).Directory!;
+        Assert.Equal(
+            (DirectoryKind.Ds389, " pass word ", TimeSpan.FromSeconds(90), "ldaps://c"),
+            (directory.Kind, directory.Password, directory.Publish!.Interval, directory.Url.Single())
+        );
         Assert.Equal("other", Read(file, ("PTSLDAP_Directory__Password", "other")).Directory!.Password);
     }
 
     [Theory]
     [InlineData("""{ "Htp": {} }""", "Htp is not a setting", "Did you mean Http?")]
-    [InlineData("""{ "Directory": { "Pasword": "hunter2" } }""", "Directory.Pasword is not a setting", "Did you mean Password?")]
+    [InlineData(
+        """{ "Directory": { "Pasword": "hunter2" } }""",
+        "Directory.Pasword is not a setting",
+        "Did you mean Password?"
+    )]
     [InlineData("""{ "Store": { "Provider": "hunter2" } }""", "Store.Provider must be one of", "SqlServer")]
     [InlineData("""{ "Store": { "Provider": "SqlServer" } }""", "Store.ConnectionString is needed", "")]
     [InlineData("""{ "Store": "hunter2" }""", "Store takes an object", "")]
@@ -47,12 +67,23 @@ public sealed class SettingsTests : IDisposable
     [InlineData("""{ "Afs": { "Listen": "7002" } }""", "Afs.Listen", "")]
     [InlineData("""{ "Directory": { "Timeout": 30 } }""", "Directory.Timeout must be a length of time", "")]
     [InlineData("""{ "Directory": { "Url": "ldap://cn=x:hunter2@ldap.example.com" } }""", "Directory.Url takes", "")]
-    [InlineData("""{ "Directory": { "Url": "ldap://ldap.example.com", "Password": "hunter2" } }""", "unencrypted", "Directory.StartTls")]
+    [InlineData(
+        """{ "Directory": { "Url": "ldap://ldap.example.com", "Password": "hunter2" } }""",
+        "unencrypted",
+        "Directory.StartTls"
+    )]
     [InlineData("""{ "Directory": { "PasswordFile": "missing" } }""", "Directory.PasswordFile cannot be read", "")]
     [InlineData("""{ "Directory": { "PeopleFilter": "(&(a=b)" } }""", "Directory.PeopleFilter", "")]
-    [InlineData("""{ "Directory": { "PeopleBase": "OU=Members, o=x", "Publish": { "Base": "o=x" } } }""", "Directory.PeopleBase is where", "ou=afs,o=x")]
     [InlineData(
-        """{ "Directory": { "Follow": { "Groups": { "Base": "ou=groups,o=x" } }, "Publish": { "Base": "o=x" } } }""", "Groups.Base is where", "ou=afs,o=x")]
+        """{ "Directory": { "PeopleBase": "OU=Members, o=x", "Publish": { "Base": "o=x" } } }""",
+        "Directory.PeopleBase is where",
+        "ou=afs,o=x"
+    )]
+    [InlineData(
+        """{ "Directory": { "Follow": { "Groups": { "Base": "ou=groups,o=x" } }, "Publish": { "Base": "o=x" } } }""",
+        "Groups.Base is where",
+        "ou=afs,o=x"
+    )]
     [InlineData("{\n \"Directory\": { \"Password\": hunter2 } }", "line 2", "not valid JSON")]
     [InlineData("{ \u201CCell\u201D: {} }", "line 1", "curly quotes")]
     public void A_bad_setting_is_named_and_no_secret_is_shown(string json, string cause, string cure)
@@ -65,5 +96,12 @@ public sealed class SettingsTests : IDisposable
 
     private static Settings Read(string file, params (string Name, string Value)[] variables) =>
         SettingsReader.Read(
-            file, new Terminal(Stream.Null, Stream.Null, Stream.Null, variables.ToDictionary(variable => variable.Name, variable => variable.Value)));
+            file,
+            new Terminal(
+                Stream.Null,
+                Stream.Null,
+                Stream.Null,
+                variables.ToDictionary(variable => variable.Name, variable => variable.Value)
+            )
+        );
 }

@@ -18,28 +18,51 @@ internal sealed class TestServer : IAsyncDisposable
 
     public static async Task<TestServer> StartAsync(Action<Settings>? adjust = null)
     {
-        var (test, settings) = (new TestServer(), new Settings { Http = { Urls = ["http://127.0.0.1:0"] }, Cell = { Name = "example.com" } });
+        var (test, settings) = (
+            new TestServer(),
+            new Settings { Http = { Urls = ["http://127.0.0.1:0"] }, Cell = { Name = "example.com" } }
+        );
         adjust?.Invoke(settings);
         Assert.Empty(settings.Problems());
-        test._server = await Server.StartAsync(settings, new DataFolder(test.Folder["data"]), TimeProvider.System, test.Log);
+        test._server = await Server.StartAsync(
+            settings,
+            new DataFolder(test.Folder["data"]),
+            TimeProvider.System,
+            test.Log
+        );
         return test;
     }
 
     public static Ran Run(Dictionary<string, string> environment, string input, params string[] words)
     {
-        using MemoryStream output = new(), error = new();
+        using MemoryStream output = new(),
+            error = new();
         var terminal = new Terminal(new MemoryStream(EntryName.Encode(input)), output, error, environment);
-        var exit = words is ["pts", .. var rest] ? Pts.Run(rest, terminal) : CommandLine.RunAsync(words, terminal).GetAwaiter().GetResult();
+        var exit = words is ["pts", .. var rest]
+            ? Pts.Run(rest, terminal)
+            : CommandLine.RunAsync(words, terminal).GetAwaiter().GetResult();
         return new Ran(exit, EntryName.Decode(output.ToArray()), EntryName.Decode(error.ToArray()));
     }
 
-    public string TokenOf(string user) => _tokens.TryGetValue(user, out var token) ? token : _tokens[user] = Run($"token create {user}").Ok().TrimEnd('\n');
+    public string TokenOf(string user) =>
+        _tokens.TryGetValue(user, out var token)
+            ? token
+            : _tokens[user] = Run($"token create {user}").Ok().TrimEnd('\n');
 
     /// <summary>Runs a command line whose words stand apart by spaces, with a user's token or with none.</summary>
     public Ran Run(string line, string? user = null, string input = "") => Run(line.Split(' '), user, input);
 
     public Ran Run(string[] words, string? user = null, string input = "") =>
-        Run(new() { ["HOME"] = Folder.Path, ["PTSLDAP_DATA"] = Folder["data"], ["PTSLDAP_TOKEN"] = user is null ? "" : TokenOf(user) }, input, words);
+        Run(
+            new()
+            {
+                ["HOME"] = Folder.Path,
+                ["PTSLDAP_DATA"] = Folder["data"],
+                ["PTSLDAP_TOKEN"] = user is null ? "" : TokenOf(user),
+            },
+            input,
+            words
+        );
 
     public async ValueTask DisposeAsync()
     {

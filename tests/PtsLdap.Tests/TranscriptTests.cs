@@ -16,10 +16,17 @@ public sealed class TranscriptTests
                 "root" => Step.AnswerOf(server.Run($"{step.Command} -localauth")),
                 "anonymous" => Step.AnswerOf(server.Run($"{step.Command} -noauth")),
                 "stranger" => await OnTheCoreAsync(server.Store, new Caller.Local(step.Who), step),
-                "kim@PARTNER.EXAMPLE" => await OnTheCoreAsync(server.Store, new Caller.Foreign("kim@partner.example"), step),
+                "kim@PARTNER.EXAMPLE" => await OnTheCoreAsync(
+                    server.Store,
+                    new Caller.Foreign("kim@partner.example"),
+                    step
+                ),
                 _ => Step.AnswerOf(server.Run(step.Command, step.Who.Replace('/', '.'))),
             };
-            Assert.Equal(string.Join('\n', [step.Command, .. step.Answer]), string.Join('\n', [step.Command, .. answer]));
+            Assert.Equal(
+                string.Join('\n', [step.Command, .. step.Answer]),
+                string.Join('\n', [step.Command, .. answer])
+            );
         }
     }
 

@@ -13,7 +13,9 @@ public sealed class ApiTests
 
         var again = server.Api("POST /groups", """{ "name": "ana:team" }""", "ana");
         Assert.Equal(
-            (HttpStatusCode.Conflict, "application/problem+json", 267264), (again.Status, again.ContentType, again.Json.GetProperty("code").GetInt32()));
+            (HttpStatusCode.Conflict, "application/problem+json", 267264),
+            (again.Status, again.ContentType, again.Json.GetProperty("code").GetInt32())
+        );
     }
 
     [Theory]
@@ -31,7 +33,11 @@ public sealed class ApiTests
         await using var server = await TestServer.StartAsync();
         await server.Store.DoAsync("user ana");
         var before = server.Store.Current.Cell;
-        var reply = server.Api(request, body == "huge" ? $"\"{new string('x', HttpDoor.MaxRequestBytes)}\"" : body, "ana");
+        var reply = server.Api(
+            request,
+            body == "huge" ? $"\"{new string('x', HttpDoor.MaxRequestBytes)}\"" : body,
+            "ana"
+        );
         Assert.Equal((status, "application/problem+json"), ((int)reply.Status, reply.ContentType));
         Assert.NotEmpty(reply.Json.GetProperty("detail").GetString()!);
         Assert.Same(before, server.Store.Current.Cell);
@@ -42,7 +48,10 @@ public sealed class ApiTests
     {
         await using var server = await TestServer.StartAsync();
         Assert.Equal(HttpStatusCode.RequestUriTooLong, server.Api($"GET /ids?name={new string('x', 8 << 10)}").Status);
-        Assert.Equal(HttpStatusCode.RequestHeaderFieldsTooLarge, Http.Send($"GET {server.Url}/healthz", null, $"Filler: {new string('x', 32 << 10)}").Status);
+        Assert.Equal(
+            HttpStatusCode.RequestHeaderFieldsTooLarge,
+            Http.Send($"GET {server.Url}/healthz", null, $"Filler: {new string('x', 32 << 10)}").Status
+        );
     }
 
     [Fact]
@@ -75,15 +84,23 @@ public sealed class ApiTests
     [Theory]
     [InlineData(false, HttpStatusCode.Unauthorized)]
     [InlineData(true, HttpStatusCode.OK)]
-    public async Task A_token_over_plain_HTTP_from_elsewhere_needs_the_proxy_setting(bool behindProxy, HttpStatusCode status)
+    public async Task A_token_over_plain_HTTP_from_elsewhere_needs_the_proxy_setting(
+        bool behindProxy,
+        HttpStatusCode status
+    )
     {
         Lab.Require();
         Shell.Run("ip", "address", "replace", "192.0.2.50/32", "dev", "lo").Ok();
-        await using var server = await TestServer.StartAsync(
-            settings => (settings.Http.Urls, settings.Http.BehindTlsProxy) = (["http://0.0.0.0:0"], behindProxy));
+        await using var server = await TestServer.StartAsync(settings =>
+            (settings.Http.Urls, settings.Http.BehindTlsProxy) = (["http://0.0.0.0:0"], behindProxy)
+        );
         await server.Store.DoAsync("user ana");
-        var reply = Http.Send($"GET {server.Url.Replace("127.0.0.1", "192.0.2.50")}/api/v1/whoami", null,
-            $"Authorization: Bearer {server.TokenOf("ana")}", "X-Forwarded-For: 127.0.0.1");
+        var reply = Http.Send(
+            $"GET {server.Url.Replace("127.0.0.1", "192.0.2.50")}/api/v1/whoami",
+            null,
+            $"Authorization: Bearer {server.TokenOf("ana")}",
+            "X-Forwarded-For: 127.0.0.1"
+        );
         Assert.Equal(status, reply.Status);
     }
 
@@ -91,9 +108,18 @@ public sealed class ApiTests
     public async Task Https_serves_a_client_that_trusts_the_authority_and_no_other()
     {
         using var folder = new TempFolder();
-        Shell.RunWith("", new Dictionary<string, string> { ["AFS_LAB"] = folder.Path }, Repository.In("tests", "lab", "bin", "make-certificates")).Ok();
-        using var node = await new Node($"Http__Urls=https://127.0.0.1:{Shell.FreePort()}",
-            $"Http__CertificateFile={folder["tls/server.crt"]}", $"Http__KeyFile={folder["tls/server.key"]}").StartAsync();
+        Shell
+            .RunWith(
+                "",
+                new Dictionary<string, string> { ["AFS_LAB"] = folder.Path },
+                Repository.In("tests", "lab", "bin", "make-certificates")
+            )
+            .Ok();
+        using var node = await new Node(
+            $"Http__Urls=https://127.0.0.1:{Shell.FreePort()}",
+            $"Http__CertificateFile={folder["tls/server.crt"]}",
+            $"Http__KeyFile={folder["tls/server.key"]}"
+        ).StartAsync();
         Assert.Contains("SSL_CERT_FILE", node.Run("pts", "listmax", "-localauth").Error);
         node.Environment["SSL_CERT_FILE"] = folder["tls/ca.crt"];
         Assert.StartsWith("Max user id", node.Run("pts", "listmax", "-localauth").Ok());

@@ -22,7 +22,8 @@ public sealed class BrowserTests : IAsyncLifetime
         _browser = await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = Shell.Find("chromium") });
         _page = await _browser.NewPageAsync(new() { BaseURL = Server.Url });
         _page.Dialog += (_, dialog) => _complaints.Add(dialog.Message);
-        _page.Request += (_, request) => _complaints.AddRange(request.Url.StartsWith(Server.Url, StringComparison.Ordinal) ? [] : [request.Url]);
+        _page.Request += (_, request) =>
+            _complaints.AddRange(request.Url.StartsWith(Server.Url, StringComparison.Ordinal) ? [] : [request.Url]);
         SetDefaultExpectTimeout(30_000);
     }
 
@@ -38,7 +39,11 @@ public sealed class BrowserTests : IAsyncLifetime
     public async Task One_signs_in_by_keyboard_with_a_password_a_token_or_a_link_that_works_once()
     {
         await _page.GotoAsync("/");
-        for (var tabs = 0; await _page.EvaluateAsync<string>("document.activeElement.id") != "user"; tabs++, await _page.Keyboard.PressAsync("Tab"))
+        for (
+            var tabs = 0;
+            await _page.EvaluateAsync<string>("document.activeElement.id") != "user";
+            tabs++, await _page.Keyboard.PressAsync("Tab")
+        )
         {
             Assert.InRange(tabs, 0, 8);
         }
@@ -48,7 +53,9 @@ public sealed class BrowserTests : IAsyncLifetime
         await _page.Keyboard.TypeAsync($"{TestDirectory.ServicePassword}\n");
         await Expect(_page.Locator("h1")).ToHaveTextAsync("My groups");
         Assert.True(
-            (await _page.Context.CookiesAsync()).Single(cookie => cookie.Name == Cookies.Session) is { HttpOnly: true, SameSite: SameSiteAttribute.Lax });
+            (await _page.Context.CookiesAsync()).Single(cookie => cookie.Name == Cookies.Session)
+                is { HttpOnly: true, SameSite: SameSiteAttribute.Lax }
+        );
 
         await PressAsync("Sign out");
         Assert.Empty(Server.Store.Tokens.List(Caller.Superuser));
@@ -70,21 +77,31 @@ public sealed class BrowserTests : IAsyncLifetime
         await FillAsync("User or group", "root", "Add");
         await PressAsync("Remove root");
         await FillAsync("New name", "ana:crew", "Rename");
-        await _page.GetByLabel("Who may list its members").SelectOptionAsync(new SelectOptionValue { Label = "Members and owner" });
+        await _page
+            .GetByLabel("Who may list its members")
+            .SelectOptionAsync(new SelectOptionValue { Label = "Members and owner" });
         await PressAsync("Save privacy");
         await FillAsync("New owner", "bo", "Hand over…");
         await Expect(_page.Locator("dl")).ToContainTextAsync("bo:crew");
         Assert.NotNull(Server.Store.Current.Cell.Get("ana:crew"));
         await PressAsync("Hand over");
-        Assert.Contains("owner: bo, creator: ana,\n  membership: 1, flags: S-m--", Server.Run("pts examine bo:crew -noauth").Ok());
+        Assert.Contains(
+            "owner: bo, creator: ana,\n  membership: 1, flags: S-m--",
+            Server.Run("pts examine bo:crew -noauth").Ok()
+        );
 
         await Server.Store.DoAsync("group bo:child bo:crew");
         var path = new Uri(_page.Url).AbsolutePath;
         await SignInAsync("bo");
         await _page.GotoAsync(path);
         await _page.GetByRole(AriaRole.Link, new() { Name = "Delete this group" }).ClickAsync();
-        await Expect(_page.Locator("main")).ToContainTextAsync(
-            new System.Text.RegularExpressions.Regex("cleanacl.*orphans.*bo:child", System.Text.RegularExpressions.RegexOptions.Singleline));
+        await Expect(_page.Locator("main"))
+            .ToContainTextAsync(
+                new System.Text.RegularExpressions.Regex(
+                    "cleanacl.*orphans.*bo:child",
+                    System.Text.RegularExpressions.RegexOptions.Singleline
+                )
+            );
         await PressAsync("Delete");
         await Expect(_page.GetByRole(AriaRole.Status)).ToHaveTextAsync("The group is deleted.");
 
@@ -110,7 +127,10 @@ public sealed class BrowserTests : IAsyncLifetime
         await Server.Store.DoAsync("chown ana:team bo");
         await FillAsync("User or group", "ana", "Add");
         await Expect(_page.GetByRole(AriaRole.Alert)).ToContainTextAsync("You may not add members to bo:team");
-        Assert.Equal((JournalEvent.ChangeRefused, Door.Console), (Server.Store.AllRows()[^1].Event, Server.Store.AllRows()[^1].Door));
+        Assert.Equal(
+            (JournalEvent.ChangeRefused, Door.Console),
+            (Server.Store.AllRows()[^1].Event, Server.Store.AllRows()[^1].Door)
+        );
         Assert.Equal(403, (await _page.GotoAsync("/audit"))?.Status);
     }
 
@@ -135,7 +155,19 @@ public sealed class BrowserTests : IAsyncLifetime
         await FillAsync("Name", Name, "Create");
         await FillAsync("User or group", "root", "Add");
         var path = new Uri(_page.Url).AbsolutePath;
-        foreach (var page in (string[])[path, $"{path}/delete", $"{path}/owner?owner=bo", "/", "/me", "/users/3", "/audit", $"/search?q={Uri.EscapeDataString(Name)}"])
+        foreach (
+            var page in (string[])
+                [
+                    path,
+                    $"{path}/delete",
+                    $"{path}/owner?owner=bo",
+                    "/",
+                    "/me",
+                    "/users/3",
+                    "/audit",
+                    $"/search?q={Uri.EscapeDataString(Name)}",
+                ]
+        )
         {
             Assert.Contains("default-src 'none'", (await _page.GotoAsync(page))!.Headers["content-security-policy"]);
             await Expect(_page.Locator("main")).ToContainTextAsync(Name);
@@ -148,19 +180,31 @@ public sealed class BrowserTests : IAsyncLifetime
     public async Task Every_page_fits_a_wide_and_a_narrow_screen_and_passes_the_accessibility_rules()
     {
         await Server.Store.DoAsync(
-            "user cy; user 192.0.2.7; group ana:team; group ana:papers ana:team; group physics; group science; add physics ana:team; add science physics; group ana:old; delete ana:old");
-        await Server.Store.DoAsync("add ana:team ana; add ana:team cy; add ana:team 192.0.2.7; add ana:team ldap:staff; flags ana:team S-Ma-",
-            new Origin(new Caller.Local("ana"), Door.Rx, "192.0.2.15"));
+            "user cy; user 192.0.2.7; group ana:team; group ana:papers ana:team; group physics; group science; add physics ana:team; add science physics; group ana:old; delete ana:old"
+        );
+        await Server.Store.DoAsync(
+            "add ana:team ana; add ana:team cy; add ana:team 192.0.2.7; add ana:team ldap:staff; flags ana:team S-Ma-",
+            new Origin(new Caller.Local("ana"), Door.Rx, "192.0.2.15")
+        );
         _site!.Slapd.Edit(_site.Slapd.Group($"cn=theirs,ou=groups,ou=afs,{_site.Slapd.Writable}"));
         await Server.Store.DoAsync("group theirs");
         _site.HoldAPlan();
         var team = Server.Store.Current.Cell.Get("ana:team").Id;
         (string Name, string Path)[] pages =
         [
-            ("signin", "/signin"), ("refused", "/audit"), ("overview", "/"), ("me", "/me"),
-            ("search", "/search?q=a"), ("group", $"/groups/{team}"), ("followed", "/groups/-206"),
-            ("handover", $"/groups/{team}/owner?owner=bo"), ("delete", $"/groups/{team}/delete"),
-            ("user", "/users/1"), ("sync", "/sync"), ("audit", "/audit"), ("restore", "/restore"),
+            ("signin", "/signin"),
+            ("refused", "/audit"),
+            ("overview", "/"),
+            ("me", "/me"),
+            ("search", "/search?q=a"),
+            ("group", $"/groups/{team}"),
+            ("followed", "/groups/-206"),
+            ("handover", $"/groups/{team}/owner?owner=bo"),
+            ("delete", $"/groups/{team}/delete"),
+            ("user", "/users/1"),
+            ("sync", "/sync"),
+            ("audit", "/audit"),
+            ("restore", "/restore"),
         ];
         foreach (var (name, path) in pages)
         {
@@ -175,8 +219,16 @@ public sealed class BrowserTests : IAsyncLifetime
                     await _page.ScreenshotAsync(new() { Path = $"{folder}/{name}-{width}.png", FullPage = true });
                 }
 
-                _complaints.AddRange(await _page.EvaluateAsync<int>("document.documentElement.scrollWidth") > width ? [$"{name} is wider than {width}"] : []);
-                _complaints.AddRange((await _page.RunAxe()).Violations.Select(violation => $"{name} {width}: {violation.Id} {violation.Nodes[0].Html}"));
+                _complaints.AddRange(
+                    await _page.EvaluateAsync<int>("document.documentElement.scrollWidth") > width
+                        ? [$"{name} is wider than {width}"]
+                        : []
+                );
+                _complaints.AddRange(
+                    (await _page.RunAxe()).Violations.Select(violation =>
+                        $"{name} {width}: {violation.Id} {violation.Nodes[0].Html}"
+                    )
+                );
             }
         }
 

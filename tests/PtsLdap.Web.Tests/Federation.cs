@@ -18,8 +18,13 @@ internal sealed class Federation : IAsyncDisposable
     {
         var slapd = new Slapd();
         slapd.Edit(
-            TestDirectory.Unit(People) + string.Concat(((string[])["ana", "bo", "root"])
-                .Select(name => $"{slapd.Person($"cn={name},{People}", name)[..^1]}userPassword: {TestDirectory.ServicePassword}\n\n")));
+            TestDirectory.Unit(People)
+                + string.Concat(
+                    ((string[])["ana", "bo", "root"]).Select(name =>
+                        $"{slapd.Person($"cn={name},{People}", name)[..^1]}userPassword: {TestDirectory.ServicePassword}\n\n"
+                    )
+                )
+        );
         slapd.Edit(slapd.Group($"cn=Staff,{People}", $"cn=ana,{People}", $"cn=bo,{People}"));
         var server = await TestServer.StartAsync(settings =>
         {
@@ -30,7 +35,12 @@ internal sealed class Federation : IAsyncDisposable
                 Password = TestDirectory.ServicePassword,
                 PeopleBase = People,
                 Publish = new() { Base = $"ou=afs,{slapd.Writable}" },
-                Follow = new() { Users = { Filter = "(uid=*)" }, Groups = new() { Base = People }, Trusted = ["root"] },
+                Follow = new()
+                {
+                    Users = { Filter = "(uid=*)" },
+                    Groups = new() { Base = People },
+                    Trusted = ["root"],
+                },
             };
             adjust?.Invoke(settings);
         });
@@ -43,8 +53,14 @@ internal sealed class Federation : IAsyncDisposable
     public void HoldAPlan()
     {
         Slapd.Edit(
-            string.Concat(Enumerable.Range(900, 5)
-                .Select(n => $"dn: cn=old{n},ou=groups,ou=afs,{Slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n")));
+            string.Concat(
+                Enumerable
+                    .Range(900, 5)
+                    .Select(n =>
+                        $"dn: cn=old{n},ou=groups,ou=afs,{Slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n"
+                    )
+            )
+        );
         Assert.Equal(2, Server.Run("sync run").Exit);
     }
 

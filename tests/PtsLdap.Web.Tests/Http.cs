@@ -11,7 +11,14 @@ internal sealed record Reply(HttpStatusCode Status, string Body, string? Content
 
 internal static class Http
 {
-    private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, UseCookies = false });
+    private static readonly HttpClient Client = new(
+        new SocketsHttpHandler
+        {
+            UseProxy = false,
+            AllowAutoRedirect = false,
+            UseCookies = false,
+        }
+    );
 
     /// <param name="request">The method and the URL, apart by a space.</param>
     /// <param name="json">The body: JSON, or a form if it begins with a letter.</param>
@@ -19,8 +26,13 @@ internal static class Http
     public static Reply Send(string request, string? json = null, params string[] headers)
     {
         using var message = new HttpRequestMessage(new HttpMethod(request.Split(' ')[0]), request.Split(' ')[1]);
-        message.Content = json is null ? null
-            : new StringContent(json, Encoding.UTF8, char.IsLetter(json[0]) ? "application/x-www-form-urlencoded" : "application/json");
+        message.Content = json is null
+            ? null
+            : new StringContent(
+                json,
+                Encoding.UTF8,
+                char.IsLetter(json[0]) ? "application/x-www-form-urlencoded" : "application/json"
+            );
         foreach (var header in headers.Select(header => header.Split(": ", 2)))
         {
             message.Headers.TryAddWithoutValidation(header[0], header[1]);
@@ -28,10 +40,19 @@ internal static class Http
 
         using var response = Client.Send(message);
         var cookie = response.Headers.TryGetValues("Set-Cookie", out var cookies) ? cookies.First() : null;
-        return new Reply(response.StatusCode, response.Content.ReadAsStringAsync().Result, response.Content.Headers.ContentType?.MediaType, cookie);
+        return new Reply(
+            response.StatusCode,
+            response.Content.ReadAsStringAsync().Result,
+            response.Content.Headers.ContentType?.MediaType,
+            cookie
+        );
     }
 
     /// <param name="request">The method and the path under /api/v1, apart by a space.</param>
     public static Reply Api(this TestServer server, string request, string? json = null, string? user = null) =>
-        Send(request.Replace(" ", $" {server.Url}/api/v1"), json, user is null ? [] : [$"Authorization: Bearer {server.TokenOf(user)}"]);
+        Send(
+            request.Replace(" ", $" {server.Url}/api/v1"),
+            json,
+            user is null ? [] : [$"Authorization: Bearer {server.TokenOf(user)}"]
+        );
 }

@@ -12,16 +12,26 @@ public sealed class MetricsTests
     {
         using var collector = new System.Net.HttpListener { Prefixes = { $"http://127.0.0.1:{Shell.FreePort()}/" } };
         collector.Start();
-        await using var site = await Federation.StartAsync(
-            settings => settings.Metrics = new() { OtlpUrl = $"{collector.Prefixes.Single()}v1/metrics", OtlpInterval = TimeSpan.FromSeconds(1) });
+        await using var site = await Federation.StartAsync(settings =>
+            settings.Metrics = new()
+            {
+                OtlpUrl = $"{collector.Prefixes.Single()}v1/metrics",
+                OtlpInterval = TimeSpan.FromSeconds(1),
+            }
+        );
         site.HoldAPlan();
         site.Server.Run("login ana", input: "wrong\n");
 
         var metrics = Http.Send($"GET {site.Server.Url}/metrics").Body;
-        Assert.Matches("ptsldap_call_duration_seconds_count\\{[^}]*operation=\"POST /api/v1/sessions\"[^}]*result=\"401\"", metrics);
+        Assert.Matches(
+            "ptsldap_call_duration_seconds_count\\{[^}]*operation=\"POST /api/v1/sessions\"[^}]*result=\"401\"",
+            metrics
+        );
         Assert.Matches("ptsldap_sync_held\\{[^}]*direction=\"Publish\"[^}]*\\} 5", metrics);
-        var alerted = Regex.Matches(File.ReadAllText(Repository.In("config", "alerts.yml")), "ptsldap_[a-z_]+")
-            .Select(match => match.Value).Where(name => !name.Contains("_rx_", StringComparison.Ordinal));
+        var alerted = Regex
+            .Matches(File.ReadAllText(Repository.In("config", "alerts.yml")), "ptsldap_[a-z_]+")
+            .Select(match => match.Value)
+            .Where(name => !name.Contains("_rx_", StringComparison.Ordinal));
         Assert.All(alerted, name => Assert.Matches($"(?m)^{name}[{{ ]", metrics));
 
         var push = await collector.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1));

@@ -18,27 +18,52 @@ public sealed class PrivacyTests
         var server = site.Server;
         await server.Store.DoAsync(
             "user secretowner; user secretmember; user secretformer; group hidden secretowner; group closed ana; group secretchild hidden; group secretparent; flags secretchild s----; flags secretparent s----; "
-            + "flags hidden -----; flags closed S----; flags secretowner -----; flags secretmember -----; flags secretformer -----; add secretparent closed; "
-            + "add hidden secretmember; add closed secretmember; add closed secretformer; remove closed secretformer");
-        await server.Store.ExecuteAsync(new SetFields(server.Store.Current.Cell.Get("hidden").Id, GroupQuota: 77_177), Cells.Root);
-        string[] headers = outsider is null ? [$"Cookie: {Cookies.Visitor}=x"]
+                + "flags hidden -----; flags closed S----; flags secretowner -----; flags secretmember -----; flags secretformer -----; add secretparent closed; "
+                + "add hidden secretmember; add closed secretmember; add closed secretformer; remove closed secretformer"
+        );
+        await server.Store.ExecuteAsync(
+            new SetFields(server.Store.Current.Cell.Get("hidden").Id, GroupQuota: 77_177),
+            Cells.Root
+        );
+        string[] headers = outsider is null
+            ? [$"Cookie: {Cookies.Visitor}=x"]
             : [$"Authorization: Bearer {server.TokenOf(outsider)}", $"Cookie: {Cookies.Visitor}=x"];
-        var proof = Regex.Match(Http.Send($"GET {server.Url}/signin", null, headers).Body, "name=\"proof\" value=\"([^\"]+)").Groups[1].Value;
+        var proof = Regex
+            .Match(Http.Send($"GET {server.Url}/signin", null, headers).Body, "name=\"proof\" value=\"([^\"]+)")
+            .Groups[1]
+            .Value;
         var (before, asked) = (server.Store.Current.Cell, 0);
 
         foreach (var route in server.Routes.OfType<RouteEndpoint>())
         {
             foreach (var name in (string[])["hidden", "closed", "ana"])
             {
-                var (id, method) = (before.Get(name).Id, route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0]);
-                var path = Regex.Replace(route.RoutePattern.RawText!.Replace("{documentName}", "v1"), @"\{member[^}]*\}|\{name\}", "2");
-                var url = $"{server.Url}/{Regex.Replace(path, @"\{id[^}]*\}", $"{id}").TrimStart('/')}?q=s&entry={name}&name={name}&id={id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={name}";
-                var body = method is "GET" or "DELETE" ? null : path.StartsWith("/api", StringComparison.Ordinal)
-                    ? BodyFor(path, name) : $"proof={proof}&member=bo&owner=bo&name=x&group={name}&user=x&password=x&token=x";
+                var (id, method) = (
+                    before.Get(name).Id,
+                    route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0]
+                );
+                var path = Regex.Replace(
+                    route.RoutePattern.RawText!.Replace("{documentName}", "v1"),
+                    @"\{member[^}]*\}|\{name\}",
+                    "2"
+                );
+                var url =
+                    $"{server.Url}/{Regex.Replace(path, @"\{id[^}]*\}", $"{id}").TrimStart('/')}?q=s&entry={name}&name={name}&id={id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={name}";
+                var body =
+                    method is "GET" or "DELETE" ? null
+                    : path.StartsWith("/api", StringComparison.Ordinal) ? BodyFor(path, name)
+                    : $"proof={proof}&member=bo&owner=bo&name=x&group={name}&user=x&password=x&token=x";
                 var reply = Http.Send($"{method} {url}", body, headers);
-                Assert.True((int)reply.Status < 500 && !Regex.IsMatch(reply.Body, "secret[a-z]|77,?177"), $"{method} {url} gave {reply.Status}: {reply.Body}");
-                Assert.True(name != "hidden" || path.EndsWith("openapi.json", StringComparison.Ordinal) || !Regex.IsMatch(
-                    reply.Body, "\"membership\"|<h2>Members|cn=hidden"), $"{method} {url} gave {reply.Body}");
+                Assert.True(
+                    (int)reply.Status < 500 && !Regex.IsMatch(reply.Body, "secret[a-z]|77,?177"),
+                    $"{method} {url} gave {reply.Status}: {reply.Body}"
+                );
+                Assert.True(
+                    name != "hidden"
+                        || path.EndsWith("openapi.json", StringComparison.Ordinal)
+                        || !Regex.IsMatch(reply.Body, "\"membership\"|<h2>Members|cn=hidden"),
+                    $"{method} {url} gave {reply.Body}"
+                );
                 asked++;
             }
         }
@@ -49,17 +74,24 @@ public sealed class PrivacyTests
 
         // The same questions do find the secrets for someone who may know them.
         Assert.Contains(
-            "secretmember", Http.Send($"GET {server.Url}/groups/{before.Get("closed").Id}", null, $"Authorization: Bearer {server.TokenOf("ana")}").Body);
+            "secretmember",
+            Http.Send(
+                $"GET {server.Url}/groups/{before.Get("closed").Id}",
+                null,
+                $"Authorization: Bearer {server.TokenOf("ana")}"
+            ).Body
+        );
     }
 
-    private static string BodyFor(string path, string name) => path.Split('/')[^1] switch
-    {
-        "users" or "groups" or "name" => """{ "name": "x" }""",
-        "owner" => """{ "owner": 2 }""",
-        "max-ids" or "tokens" => """{ "user": 2 }""",
-        "restorations" => $$"""{ "group": "{{name}}" }""",
-        "resolve" => """{ "verdict": "Unlink", "entries": [1] }""",
-        "{id:int}" => """{ "flags": "SOMA-" }""",
-        _ => "{}",
-    };
+    private static string BodyFor(string path, string name) =>
+        path.Split('/')[^1] switch
+        {
+            "users" or "groups" or "name" => """{ "name": "x" }""",
+            "owner" => """{ "owner": 2 }""",
+            "max-ids" or "tokens" => """{ "user": 2 }""",
+            "restorations" => $$"""{ "group": "{{name}}" }""",
+            "resolve" => """{ "verdict": "Unlink", "entries": [1] }""",
+            "{id:int}" => """{ "flags": "SOMA-" }""",
+            _ => "{}",
+        };
 }

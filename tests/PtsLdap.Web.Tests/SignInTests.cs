@@ -12,9 +12,16 @@ public sealed class SignInTests
         await using var site = await Federation.StartAsync();
         var server = site.Server;
         Assert.All([("ana", ""), ("ana", "wrong"), ("nobody", Password)], attempt =>
-            Assert.Contains("name or the password is wrong", server.Run($"login {attempt.Item1}", input: $"{attempt.Item2}\n").Error));
+            Assert.Contains(
+                "name or the password is wrong",
+                server.Run($"login {attempt.Item1}", input: $"{attempt.Item2}\n").Error
+            )
+        );
         Assert.Contains("not enough for an administrator", server.Run("login root", input: $"{Password}\n").Error);
-        Assert.Equal(["ana", "ana", null, "root"], server.Store.AllRows().Where(row => row.Event == JournalEvent.SignInFailed).Select(row => row.Entry?.Name));
+        Assert.Equal(
+            ["ana", "ana", null, "root"],
+            server.Store.AllRows().Where(row => row.Event == JournalEvent.SignInFailed).Select(row => row.Entry?.Name)
+        );
 
         server.Run("login ana", input: $"{Password}\n").Ok();
         Assert.Contains("Change cn=Staff,ou=people", server.Run("pts adduser root ldap:staff").Error);
@@ -26,7 +33,9 @@ public sealed class SignInTests
     [Fact]
     public async Task A_setting_lets_administrators_use_a_password_and_a_session_cannot_renew_itself()
     {
-        await using var site = await Federation.StartAsync(settings => settings.SignIn.PasswordsForAdministrators = true);
+        await using var site = await Federation.StartAsync(settings =>
+            settings.SignIn.PasswordsForAdministrators = true
+        );
         site.Server.Run("login root", input: $"{Password}\n").Ok();
         Assert.Contains("administrator", site.Server.Run("whoami").Ok());
         site.Server.Run("logout").Ok();
@@ -38,14 +47,33 @@ public sealed class SignInTests
     public async Task Failed_attempts_are_limited_even_when_they_come_at_once_and_good_tokens_are_not_held_up()
     {
         await using var site = await Federation.StartAsync();
-        var replies = await Task.WhenAll(Enumerable.Range(0, 14).Select(n => Task.Run(() => site.Server.Api("POST /sessions", $$"""{ "user": "ana", "password": "guess{{n}}" }""").Status)));
+        var replies = await Task.WhenAll(
+            Enumerable
+                .Range(0, 14)
+                .Select(n =>
+                    Task.Run(() =>
+                        site.Server.Api("POST /sessions", $$"""{ "user": "ana", "password": "guess{{n}}" }""").Status
+                    )
+                )
+        );
         Assert.Equal(Attempts.Allowed, replies.Count(status => status == HttpStatusCode.Unauthorized));
-        Assert.Equal(HttpStatusCode.TooManyRequests, site.Server.Api("POST /sessions", $$"""{ "user": "ana", "password": "{{Password}}" }""").Status);
+        Assert.Equal(
+            HttpStatusCode.TooManyRequests,
+            site.Server.Api("POST /sessions", $$"""{ "user": "ana", "password": "{{Password}}" }""").Status
+        );
 
-        Assert.Equal(HttpStatusCode.TooManyRequests,
-            Enumerable.Range(0, 11).Select(_ => Http.Send($"GET {site.Server.Url}/api/v1/whoami", null, "Authorization: Bearer x").Status).ToList()[^1]);
+        Assert.Equal(
+            HttpStatusCode.TooManyRequests,
+            Enumerable
+                .Range(0, 11)
+                .Select(_ => Http.Send($"GET {site.Server.Url}/api/v1/whoami", null, "Authorization: Bearer x").Status)
+                .ToList()[^1]
+        );
         Assert.Equal(HttpStatusCode.OK, site.Server.Api("GET /whoami", null, "ana").Status);
-        Assert.Equal(2 * Attempts.Allowed, site.Server.Store.AllRows().Count(row => row.Event == JournalEvent.SignInFailed));
+        Assert.Equal(
+            2 * Attempts.Allowed,
+            site.Server.Store.AllRows().Count(row => row.Event == JournalEvent.SignInFailed)
+        );
     }
 
     [Fact]
@@ -54,13 +82,29 @@ public sealed class SignInTests
         await using var server = await TestServer.StartAsync(settings => settings.Http.BehindTlsProxy = true);
         await server.Store.DoAsync("user ana");
         var cookie = $"Cookie: {Cookies.Session}={server.TokenOf("ana")}";
-        var proof = System.Text.RegularExpressions.Regex.Match(
-            Http.Send($"GET {server.Url}/me", null, cookie).Body, "name=\"proof\" value=\"([^\"]+)").Groups[1].Value;
-        Assert.Equal([400, 400, 400, 302], new[] { Post(""), Post("x"), Post(proof, "Sec-Fetch-Site: same-site"), Post(proof) });
+        var proof = System
+            .Text.RegularExpressions.Regex.Match(
+                Http.Send($"GET {server.Url}/me", null, cookie).Body,
+                "name=\"proof\" value=\"([^\"]+)"
+            )
+            .Groups[1]
+            .Value;
+        Assert.Equal(
+            [400, 400, 400, 302],
+            new[] { Post(""), Post("x"), Post(proof, "Sec-Fetch-Site: same-site"), Post(proof) }
+        );
         Assert.Contains("anonymous", Http.Send($"GET {server.Url}/api/v1/whoami", null, cookie).Body);
-        Assert.Contains("secure", Http.Send($"GET {server.Run("token create ana --link").Ok().TrimEnd()}", null, "Host: afs.example.com").Cookie);
+        Assert.Contains(
+            "secure",
+            Http.Send(
+                $"GET {server.Run("token create ana --link").Ok().TrimEnd()}",
+                null,
+                "Host: afs.example.com"
+            ).Cookie
+        );
 
-        int Post(string sent, params string[] headers) => (int)Http.Send($"POST {server.Url}/groups", $"name=ana:x&proof={sent}", [cookie, .. headers]).Status;
+        int Post(string sent, params string[] headers) =>
+            (int)Http.Send($"POST {server.Url}/groups", $"name=ana:x&proof={sent}", [cookie, .. headers]).Status;
     }
 
     [Fact]
@@ -68,19 +112,40 @@ public sealed class SignInTests
     {
         Lab.Require();
         using var keys = new TempFolder();
-        Shell.Run("bash", "-c", $"kadmin.local addprinc -randkey HTTP/www.example.com; kadmin.local ktadd -k {keys["keytab"]} HTTP/www.example.com").Ok();
+        Shell
+            .Run(
+                "bash",
+                "-c",
+                $"kadmin.local addprinc -randkey HTTP/www.example.com; kadmin.local ktadd -k {keys["keytab"]} HTTP/www.example.com"
+            )
+            .Ok();
         var port = Shell.FreePort();
-        using var node = await new Node($"Http__Urls=http://127.1.0.1:{port}", $"SignIn__KeytabFile={keys["keytab"]}", "Cell__Name=example.com").StartAsync();
+        using var node = await new Node(
+            $"Http__Urls=http://127.1.0.1:{port}",
+            $"SignIn__KeytabFile={keys["keytab"]}",
+            "Cell__Name=example.com"
+        ).StartAsync();
         node.Run("pts", "createuser", "-name", "web.admin", "web", "-localauth").Ok();
         node.Environment["PTSLDAP_URL"] = $"http://www.example.com:{port}";
 
-        Assert.Contains("group web.admin:g has id", As("web/admin", Repository.Ptsldap, "pts", "creategroup", "web.admin:g").Ok());
+        Assert.Contains(
+            "group web.admin:g has id",
+            As("web/admin", Repository.Ptsldap, "pts", "creategroup", "web.admin:g").Ok()
+        );
         Assert.Contains("not accepted", As("web.admin", Repository.Ptsldap, "whoami").Error);
-        Assert.StartsWith("web@partner.example (no entry)", As("web@PARTNER.EXAMPLE", Repository.Ptsldap, "whoami").Ok());
-        Assert.Contains("My groups", As("web", "curl", "-sSL", "--negotiate", "-u", ":", "-c", keys["cookies"], $"{node.Url}/signin/kerberos").Ok());
+        Assert.StartsWith(
+            "web@partner.example (no entry)",
+            As("web@PARTNER.EXAMPLE", Repository.Ptsldap, "whoami").Ok()
+        );
+        Assert.Contains(
+            "My groups",
+            As("web", "curl", "-sSL", "--negotiate", "-u", ":", "-c", keys["cookies"], $"{node.Url}/signin/kerberos")
+                .Ok()
+        );
         Assert.Contains("as web.", As("web", Repository.Ptsldap, "login").Ok());
         Assert.StartsWith("web (id 2)", node.Run("whoami").Ok());
 
-        Ran As(string principal, params string[] command) => Shell.RunWith("", node.Environment, ["as-user", principal, .. command]);
+        Ran As(string principal, params string[] command) =>
+            Shell.RunWith("", node.Environment, ["as-user", principal, .. command]);
     }
 }

@@ -22,7 +22,9 @@ internal static class KeyFiles
             var secret = reader.Take(reader.Int32()).ToArray();
             if (kind is KerberosKey or OldRxkadKey)
             {
-                keys.Add(new ServiceKey(version, kind == OldRxkadKey ? EncryptionType.DesCrc : (EncryptionType)type, secret));
+                keys.Add(
+                    new ServiceKey(version, kind == OldRxkadKey ? EncryptionType.DesCrc : (EncryptionType)type, secret)
+                );
             }
         }
 
@@ -59,7 +61,10 @@ internal static class KeyFiles
             var (shortVersion, type) = (entry.Take(1)[0], (EncryptionType)entry.UInt16());
             var secret = entry.Take(entry.UInt16()).ToArray();
             var version = entry.Left >= 4 && entry.Int32() is not 0 and var full ? full : shortVersion;
-            if (parts is ["afs"] || (parts is ["afs", var instance] && instance.Equals(cell, StringComparison.OrdinalIgnoreCase)))
+            if (
+                parts is ["afs"]
+                || (parts is ["afs", var instance] && instance.Equals(cell, StringComparison.OrdinalIgnoreCase))
+            )
             {
                 keys.Add(new ServiceKey(version, type, secret));
             }

@@ -28,7 +28,8 @@ public sealed partial class ServerDirectory
         if (_contents.Keys.Count == 0)
         {
             throw new AfsException(
-                $"{folder} has no usable key for afs/{Realms.CellName}. Put an AES or RC4 key into KeyFileExt (asetkey, akeyconvert), or set Afs.KeytabFile.");
+                $"{folder} has no usable key for afs/{Realms.CellName}. Put an AES or RC4 key into KeyFileExt (asetkey, akeyconvert), or set Afs.KeytabFile."
+            );
         }
     }
 
@@ -37,7 +38,8 @@ public sealed partial class ServerDirectory
 
     public bool HasSingleDes => _contents.HasSingleDes;
 
-    public LocalRealms Realms => (_time.GetElapsedTime(Volatile.Read(ref _checked)) < RealmsCheckInterval ? _contents : Refreshed()).Realms;
+    public LocalRealms Realms =>
+        (_time.GetElapsedTime(Volatile.Read(ref _checked)) < RealmsCheckInterval ? _contents : Refreshed()).Realms;
 
     private static T Reading<T>(string file, Func<string, T> read)
     {
@@ -49,8 +51,10 @@ public sealed partial class ServerDirectory
         {
             var cause = fault switch
             {
-                FileNotFoundException or DirectoryNotFoundException => "it does not exist. Check --afs-config and the settings under Afs",
-                UnauthorizedAccessException => $"the user {Environment.UserName} may not read it. Give that user read access",
+                FileNotFoundException or DirectoryNotFoundException =>
+                    "it does not exist. Check --afs-config and the settings under Afs",
+                UnauthorizedAccessException =>
+                    $"the user {Environment.UserName} may not read it. Give that user read access",
                 _ => fault.Message.TrimEnd('.'),
             };
             throw new AfsException($"{file} cannot be read: {cause}.");
@@ -59,26 +63,40 @@ public sealed partial class ServerDirectory
 
     /// <summary>A file that is there but may not be read is an error, not an empty file: krb.excl keeps people out.</summary>
     private static T? Optional<T>(string file, Func<string, T> read) => Reading(file, path =>
-    {
-        try
         {
-            return read(path);
-        }
-        catch (FileNotFoundException)
-        {
-            return default;
-        }
-    });
+            try
+            {
+                return read(path);
+            }
+            catch (FileNotFoundException)
+            {
+                return default;
+            }
+        });
 
     private static List<string[]> Lines(string file) =>
-        [.. TextFile.Read(file).Split('\n').Select(line => line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))];
+        [
+            .. TextFile
+                .Read(file)
+                .Split('\n')
+                .Select(line => line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)),
+        ];
 
     private string In(string name) => Path.Combine(_folder, name);
 
     private (DateTime, long)[] Stamps() =>
-        [.. _watched.Select(path => new FileInfo(path))
-            .Select(file => file.Exists ? file.LinkTarget is null ? file : (FileInfo?)file.ResolveLinkTarget(true) : null)
-            .Select(file => file is { Exists: true } ? (file.LastWriteTimeUtc, file.Length) : default)];
+        [
+            .. _watched
+                .Select(path => new FileInfo(path))
+                .Select(file =>
+                    file.Exists
+                        ? file.LinkTarget is null
+                            ? file
+                            : (FileInfo?)file.ResolveLinkTarget(true)
+                        : null
+                )
+                .Select(file => file is { Exists: true } ? (file.LastWriteTimeUtc, file.Length) : default),
+        ];
 
     private Contents Refreshed()
     {
@@ -120,15 +138,22 @@ public sealed partial class ServerDirectory
 
         // As in OpenAFS, only the first line of krb.conf counts: the others once named Kerberos 4 servers.
         var realms = new LocalRealms(
-            cell, Optional(In("krb.conf"), Lines)?[0] ?? [], Optional(In("krb.excl"), Lines)?.SelectMany(words => words.Take(1)) ?? []);
+            cell,
+            Optional(In("krb.conf"), Lines)?[0] ?? [],
+            Optional(In("krb.excl"), Lines)?.SelectMany(words => words.Take(1)) ?? []
+        );
 
         // OpenAFS 1.8 ignores rxkad.keytab once there is a KeyFileExt, so a key that was deleted from that must not come back.
         var extended = Optional(In("KeyFileExt"), file => KeyFiles.ReadExtended(File.ReadAllBytes(file)));
-        var keytab = _keytab is not null ? Reading(_keytab, ReadKeytab) : extended is null ? Optional(In("rxkad.keytab"), ReadKeytab) : null;
+        var keytab =
+            _keytab is not null ? Reading(_keytab, ReadKeytab)
+            : extended is null ? Optional(In("rxkad.keytab"), ReadKeytab)
+            : null;
         List<ServiceKey> keys = [.. extended ?? [], .. keytab ?? []];
 
         // The old KeyFile begins with the number of its keys, all of them single DES.
-        var hasSingleDes = keys.Any(key => key.IsSingleDes) || Optional(In("KeyFile"), File.ReadAllBytes) is [_, _, _, > 0, ..];
+        var hasSingleDes =
+            keys.Any(key => key.IsSingleDes) || Optional(In("KeyFile"), File.ReadAllBytes) is [_, _, _, > 0, ..];
         if (hasSingleDes)
         {
             LogSingleDes(_log, _folder, ServiceKey.RekeyAdvice);

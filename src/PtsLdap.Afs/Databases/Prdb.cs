@@ -21,7 +21,8 @@ public static class Prdb
     internal const int QuotaBit = 0x80;
     internal const int PrivacyShift = 16;
 
-    public static bool Begins(ReadOnlySpan<byte> start) => start.Length >= 4 && BinaryPrimitives.ReadInt32BigEndian(start) == Magic;
+    public static bool Begins(ReadOnlySpan<byte> start) =>
+        start.Length >= 4 && BinaryPrimitives.ReadInt32BigEndian(start) == Magic;
 
     internal static int BucketOf(EntryId id) => (int)(Math.Abs((long)id.Value) % Buckets);
 
@@ -42,11 +43,12 @@ public static class Prdb
         | (entry.GroupQuota is null ? 0 : QuotaBit)
         | (entry.Flags is { Bits: var bits } ? AccessBit | (bits << PrivacyShift) : 0);
 
-    internal static Entry WithFlags(this Entry entry, int flags, int quota) => entry with
-    {
-        Flags = (flags & AccessBit) == 0 ? null : new PrivacyFlags((byte)(flags >> PrivacyShift)),
-        GroupQuota = (flags & QuotaBit) == 0 ? null : quota,
-    };
+    internal static Entry WithFlags(this Entry entry, int flags, int quota) =>
+        entry with
+        {
+            Flags = (flags & AccessBit) == 0 ? null : new PrivacyFlags((byte)(flags >> PrivacyShift)),
+            GroupQuota = (flags & QuotaBit) == 0 ? null : quota,
+        };
 
     /// <summary>Offsets in the database's header.</summary>
     internal static class Head

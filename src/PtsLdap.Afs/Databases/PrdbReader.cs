@@ -25,7 +25,10 @@ public sealed class PrdbReader
 
         if (Word(Head.Version) != 0 || Word(Head.Size) != HeaderSize)
         {
-            throw Damaged(Head.Version, "the version or the header's size is not that of a protection database. Is this vldb.DB0?");
+            throw Damaged(
+                Head.Version,
+                "the version or the header's size is not that of a protection database. Is this vldb.DB0?"
+            );
         }
 
         _end = Word(Head.End);
@@ -36,7 +39,10 @@ public sealed class PrdbReader
 
         if (_end > file.Length - UbikSize)
         {
-            throw Damaged(Head.End, $"the database should have {(long)_end + UbikSize} bytes, and the file has {file.Length}. It is cut short");
+            throw Damaged(
+                Head.End,
+                $"the database should have {(long)_end + UbikSize} bytes, and the file has {file.Length}. It is cut short"
+            );
         }
     }
 
@@ -54,7 +60,12 @@ public sealed class PrdbReader
             CheckCount(counter, Blocks);
         }
 
-        var (byName, byId, listed, owned) = (Indexed(Head.ByName, Field.NextByName), Indexed(Head.ById, Field.NextById), new bool[Blocks], new bool[Blocks]);
+        var (byName, byId, listed, owned) = (
+            Indexed(Head.ByName, Field.NextByName),
+            Indexed(Head.ById, Field.NextById),
+            new bool[Blocks],
+            new bool[Blocks]
+        );
         _ = (Chain(Head.Free, Field.Next, listed).Count(), Chain(Head.Orphans, Field.NextOwned, owned).Count());
         for (var block = 0; block < Blocks; block++)
         {
@@ -64,8 +75,10 @@ public sealed class PrdbReader
             {
                 if (isEntry && Word(at + Field.Id) != 0)
                 {
-                    _salvage.Omit(new EntryId(Word(at + Field.Id)),
-                        $"The entry at offset {at + UbikSize} is in neither index, so OpenAFS does not serve it. It is left out.");
+                    _salvage.Omit(
+                        new EntryId(Word(at + Field.Id)),
+                        $"The entry at offset {at + UbikSize} is in neither index, so OpenAFS does not serve it. It is left out."
+                    );
                 }
 
                 continue;
@@ -75,13 +88,17 @@ public sealed class PrdbReader
             _salvage.Add(entry, $"offset {at + UbikSize}");
             if (byName[block] != byId[block])
             {
-                _salvage.Note($"{entry.Name} is missing from the index of {(byId[block] ? "names" : "ids")}. It is carried over.");
+                _salvage.Note(
+                    $"{entry.Name} is missing from the index of {(byId[block] ? "names" : "ids")}. It is carried over."
+                );
             }
 
             _ = Chain(at + Field.Owned, Field.NextOwned, owned).Count();
             foreach (var id in List(entry, at, IdList.Membership, listed))
             {
-                (entry.Id.IsGroup ? _salvage.ByGroups : _salvage.ByMembers).Add(entry.Id.IsGroup ? new Membership(entry.Id, id) : new Membership(id, entry.Id));
+                (entry.Id.IsGroup ? _salvage.ByGroups : _salvage.ByMembers).Add(
+                    entry.Id.IsGroup ? new Membership(entry.Id, id) : new Membership(id, entry.Id)
+                );
             }
 
             foreach (var id in entry.Id.IsGroup ? List(entry, at, IdList.Holders, listed) : [])
@@ -95,8 +112,15 @@ public sealed class PrdbReader
 
     private Entry EntryAt(int at)
     {
-        var name = Protocol.NameIn(_file.AsSpan(UbikSize + at + Field.Name, Protocol.NameSize)) ?? throw Damaged(at + Field.Name, "the name has no end");
-        var entry = new Entry(new EntryId(Word(at + Field.Id)), name, 0, new EntryId(Word(at + Field.Owner)), new EntryId(Word(at + Field.Creator)))
+        var name = Protocol.NameIn(_file.AsSpan(UbikSize + at + Field.Name, Protocol.NameSize))
+            ?? throw Damaged(at + Field.Name, "the name has no end");
+        var entry = new Entry(
+            new EntryId(Word(at + Field.Id)),
+            name,
+            0,
+            new EntryId(Word(at + Field.Owner)),
+            new EntryId(Word(at + Field.Creator))
+        )
         {
             ForeignCount = Word(at + Field.ForeignCount),
             RealmGroup = new EntryId(Word(at + Field.Realm)),
@@ -121,7 +145,9 @@ public sealed class PrdbReader
 
         if (ids.Count != Word(at + list.Count))
         {
-            _salvage.Note($"{entry.Name} counts {Word(at + list.Count)} memberships and lists {ids.Count}. The list is carried over.");
+            _salvage.Note(
+                $"{entry.Name} counts {Word(at + list.Count)} memberships and lists {ids.Count}. The list is carried over."
+            );
         }
 
         return ids;

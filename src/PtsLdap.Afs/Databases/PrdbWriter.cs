@@ -14,10 +14,15 @@ public sealed class PrdbWriter
     private PrdbWriter(Cell cell)
     {
         _cell = cell;
-        _places = cell.Entries.Index().ToDictionary(entry => entry.Item.Id, entry => HeaderSize + (entry.Index * BlockSize));
+        _places = cell
+            .Entries.Index()
+            .ToDictionary(entry => entry.Item.Id, entry => HeaderSize + (entry.Index * BlockSize));
         _end = HeaderSize + (cell.Count * BlockSize);
-        var continuations = cell.Entries.SelectMany(ListsOf)
-            .Sum(list => (Math.Max(0, list.Ids.Count - list.Layout.Room) + IdList.ContinuationRoom - 1) / IdList.ContinuationRoom);
+        var continuations = cell
+            .Entries.SelectMany(ListsOf)
+            .Sum(list =>
+                (Math.Max(0, list.Ids.Count - list.Layout.Room) + IdList.ContinuationRoom - 1) / IdList.ContinuationRoom
+            );
         _file = new byte[UbikSize + _end + (continuations * BlockSize)];
     }
 
@@ -37,23 +42,33 @@ public sealed class PrdbWriter
         }
 
         // OpenAFS knows nothing of ids that were used before. Its counters must be past them all.
-        var local = _cell.Entries.Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous)
-            .Select(entry => entry.Id).Concat(_cell.Retired.Where(IsLocal)).ToList();
+        var local = _cell
+            .Entries.Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous)
+            .Select(entry => entry.Id)
+            .Concat(_cell.Retired.Where(IsLocal))
+            .ToList();
         Set(Head.Size, HeaderSize);
         Set(Head.End, _end);
         Set(Head.MaxUser, local.Select(id => id.Value).Append(_cell.MaxIds.User).Max());
         Set(Head.MaxGroup, local.Select(id => id.Value).Append(_cell.MaxIds.Group).Min());
         return _file;
 
-        bool IsLocal(EntryId id) => id.Value <= ushort.MaxValue || _cell.Find(new EntryId((short)id.Value)) is not { Id.IsGroup: true, Name.IsForeign: true };
+        bool IsLocal(EntryId id) =>
+            id.Value <= ushort.MaxValue
+            || _cell.Find(new EntryId((short)id.Value)) is not { Id.IsGroup: true, Name.IsForeign: true };
     }
 
     private void Write(Entry entry, int at)
     {
         (int Field, int Value)[] fields =
         [
-            (Field.Flags, FlagsOf(entry)), (Field.Id, entry.Id.Value), (Field.Realm, entry.RealmGroup.Value), (Field.Owner, entry.Owner.Value),
-            (Field.Creator, entry.Creator.Value), (Field.Quota, entry.GroupQuota ?? 0), (Field.ForeignCount, entry.ForeignCount),
+            (Field.Flags, FlagsOf(entry)),
+            (Field.Id, entry.Id.Value),
+            (Field.Realm, entry.RealmGroup.Value),
+            (Field.Owner, entry.Owner.Value),
+            (Field.Creator, entry.Creator.Value),
+            (Field.Quota, entry.GroupQuota ?? 0),
+            (Field.ForeignCount, entry.ForeignCount),
         ];
         foreach (var (field, value) in fields)
         {
@@ -62,13 +77,20 @@ public sealed class PrdbWriter
 
         entry.Name.Bytes.CopyTo(_file.AsSpan(UbikSize + at + Field.Name));
 
-        var counter = entry.Id.IsGroup ? Head.Groups : entry.Name.IsForeign ? Head.Foreigners : Head.Users;
+        var counter =
+            entry.Id.IsGroup ? Head.Groups
+            : entry.Name.IsForeign ? Head.Foreigners
+            : Head.Users;
         Set(counter, Get(counter) + 1);
         Push(Head.ByName + (4 * BucketOf(entry.Name)), at, Field.NextByName);
         Push(Head.ById + (4 * BucketOf(entry.Id)), at, Field.NextById);
         if (entry.Id.IsGroup)
         {
-            Push(_places.TryGetValue(entry.Owner, out var owner) ? owner + Field.Owned : Head.Orphans, at, Field.NextOwned);
+            Push(
+                _places.TryGetValue(entry.Owner, out var owner) ? owner + Field.Owned : Head.Orphans,
+                at,
+                Field.NextOwned
+            );
         }
 
         foreach (var (layout, ids) in ListsOf(entry))
@@ -88,7 +110,12 @@ public sealed class PrdbWriter
                 Set(next, _end);
                 Set(_end + Field.Flags, ContinuationBit);
                 Set(_end + Field.Id, entry.Id.Value);
-                (slot, room, next, _end) = (_end + Field.Ids, IdList.ContinuationRoom, _end + Field.Next, _end + BlockSize);
+                (slot, room, next, _end) = (
+                    _end + Field.Ids,
+                    IdList.ContinuationRoom,
+                    _end + Field.Next,
+                    _end + BlockSize
+                );
             }
 
             Set(slot, id.Value);
@@ -97,7 +124,10 @@ public sealed class PrdbWriter
     }
 
     private IEnumerable<(IdList Layout, IdSet Ids)> ListsOf(Entry entry) =>
-        [(IdList.Membership, _cell.MembershipOf(entry.Id)), (IdList.Holders, entry.Id.IsGroup ? _cell.GroupsOf(entry.Id) : IdSet.Empty)];
+        [
+            (IdList.Membership, _cell.MembershipOf(entry.Id)),
+            (IdList.Holders, entry.Id.IsGroup ? _cell.GroupsOf(entry.Id) : IdSet.Empty),
+        ];
 
     /// <summary>Puts a block at the head of a chain.</summary>
     private void Push(int head, int at, int nextField)
@@ -108,5 +138,6 @@ public sealed class PrdbWriter
 
     private int Get(int address) => BinaryPrimitives.ReadInt32BigEndian(_file.AsSpan(UbikSize + address));
 
-    private void Set(int address, int value) => BinaryPrimitives.WriteInt32BigEndian(_file.AsSpan(UbikSize + address), value);
+    private void Set(int address, int value) =>
+        BinaryPrimitives.WriteInt32BigEndian(_file.AsSpan(UbikSize + address), value);
 }

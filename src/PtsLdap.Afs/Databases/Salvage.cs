@@ -40,9 +40,14 @@ internal sealed class Salvage
             throw new InvalidDataException($"{place}: {entry.Name} has the id {entry.Id}, which no entry can have.");
         }
 
-        if (_entries.TryGetValue(entry.Id, out var other) || (_names.TryGetValue(entry.Name, out var id) && (other = _entries[id]) is not null))
+        if (
+            _entries.TryGetValue(entry.Id, out var other)
+            || (_names.TryGetValue(entry.Name, out var id) && (other = _entries[id]) is not null)
+        )
         {
-            throw new InvalidDataException($"{place}: {entry.Name} (id {entry.Id}) has the name or the id of {other.Name} (id {other.Id}).");
+            throw new InvalidDataException(
+                $"{place}: {entry.Name} (id {entry.Id}) has the name or the id of {other.Name} (id {other.Id})."
+            );
         }
 
         _entries[entry.Id] = entry with { Serial = _entries.Count + 1 };
@@ -52,8 +57,12 @@ internal sealed class Salvage
     /// <param name="maxIds">Null if the file has no counters: they are then put at the highest ids in use.</param>
     public Salvaged Finish(MaxIds? maxIds)
     {
-        foreach (var system in Cell.Initial.Entries.Where(
-            system => !_entries.ContainsKey(system.Id) && (system.Id.IsPermanent || (maxIds is null && !_names.ContainsKey(system.Name)))))
+        foreach (
+            var system in Cell.Initial.Entries.Where(system =>
+                !_entries.ContainsKey(system.Id)
+                && (system.Id.IsPermanent || (maxIds is null && !_names.ContainsKey(system.Name)))
+            )
+        )
         {
             Add(system, "the system entries");
             if (maxIds is not null)
@@ -63,11 +72,17 @@ internal sealed class Salvage
         }
 
         var entries = _entries.Values.Select(Checked).ToList();
-        var local = entries.Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous)
-            .Select(entry => entry.Id.Value).Append(0).ToList();
+        var local = entries
+            .Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous)
+            .Select(entry => entry.Id.Value)
+            .Append(0)
+            .ToList();
         var memberships = Memberships();
         var retired = _gone.Where(id => (id.IsUser || id.IsGroup) && !_entries.ContainsKey(id));
-        return new Salvaged(Cell.Load(entries, memberships, retired, maxIds ?? new MaxIds(local.Max(), local.Min()), entries.Count), _oddities);
+        return new Salvaged(
+            Cell.Load(entries, memberships, retired, maxIds ?? new MaxIds(local.Max(), local.Min()), entries.Count),
+            _oddities
+        );
     }
 
     private static long KeyOf(Membership link) => ((long)link.Group.Value << 32) | (uint)link.Member.Value;
@@ -82,14 +97,24 @@ internal sealed class Salvage
             Note($"{name} (id {entry.Id}) has bytes that are not UTF-8. They are kept.");
         }
 
-        if (name != name.ToLower() || name.IsEmpty || name.Bytes.Contains((byte)'\n') || name.Bytes.Count((byte)':') > (entry.Id.IsGroup ? 1 : 0))
+        if (
+            name != name.ToLower()
+            || name.IsEmpty
+            || name.Bytes.Contains((byte)'\n')
+            || name.Bytes.Count((byte)':') > (entry.Id.IsGroup ? 1 : 0)
+        )
         {
-            Note($"{name} (id {entry.Id}) has a name that today's rules would refuse. It is kept; pts may reach it only by its id.");
+            Note(
+                $"{name} (id {entry.Id}) has a name that today's rules would refuse. It is kept; pts may reach it only by its id."
+            );
         }
 
         if (entry.Creator != EntryId.None && Find(entry.Creator) is null)
         {
-            Omit(entry.Creator, $"{name} was created by the id {entry.Creator}, which is deleted. That id is kept, and will not be allocated again.");
+            Omit(
+                entry.Creator,
+                $"{name} was created by the id {entry.Creator}, which is deleted. That id is kept, and will not be allocated again."
+            );
         }
 
         if (entry.Id.IsUser)
@@ -117,7 +142,10 @@ internal sealed class Salvage
     {
         if (user.Owner != EntryId.Administrators)
         {
-            Omit(user.Owner, $"The user {user.Name} is owned by {NameOf(user.Owner)}, not by system:administrators. That is kept.");
+            Omit(
+                user.Owner,
+                $"The user {user.Name} is owned by {NameOf(user.Owner)}, not by system:administrators. That is kept."
+            );
         }
 
         if (!user.Name.IsForeign || user.RealmGroup != EntryId.None)
@@ -125,7 +153,10 @@ internal sealed class Salvage
             return user;
         }
 
-        if (EntryName.TryCreate([.. "system:authuser"u8, .. user.Name.Realm]) is { } realm && _names.TryGetValue(realm, out var group))
+        if (
+            EntryName.TryCreate([.. "system:authuser"u8, .. user.Name.Realm]) is { } realm
+            && _names.TryGetValue(realm, out var group)
+        )
         {
             return user with { RealmGroup = group };
         }
@@ -137,9 +168,13 @@ internal sealed class Salvage
     /// <summary>Merges the two sides in order.</summary>
     private List<Membership> Memberships()
     {
-        var (all, left, right) = (new List<Membership>(ByGroups.Count), Sorted(ByGroups), IsOneSided ? null : Sorted(ByMembers));
+        var (all, left, right) = (
+            new List<Membership>(ByGroups.Count),
+            Sorted(ByGroups),
+            IsOneSided ? null : Sorted(ByMembers)
+        );
         right ??= left;
-        for (int i = 0, j = 0; i < left.Length || j < right.Length;)
+        for (int i = 0, j = 0; i < left.Length || j < right.Length; )
         {
             var key = Math.Min(i < left.Length ? left[i] : long.MaxValue, j < right.Length ? right[j] : long.MaxValue);
             var (byGroup, byMember) = (i < left.Length && left[i] == key, j < right.Length && right[j] == key);
@@ -156,14 +191,19 @@ internal sealed class Salvage
             var (group, member) = (new EntryId((int)(key >> 32)), new EntryId((int)key));
             if (!group.IsGroup || group == member || Find(group) is null || Find(member) is null)
             {
-                Omit(Find(group) is null ? group : member, $"{NameOf(member)} is listed as a member of {NameOf(group)}, which cannot be. That is left out.");
+                Omit(
+                    Find(group) is null ? group : member,
+                    $"{NameOf(member)} is listed as a member of {NameOf(group)}, which cannot be. That is left out."
+                );
                 continue;
             }
 
             all.Add(new Membership(group, member));
             if (byGroup != byMember)
             {
-                Note($"Only {NameOf(byGroup ? group : member)} records that {NameOf(member)} is in {NameOf(group)}. It is carried over as a whole membership, with the group's rights.");
+                Note(
+                    $"Only {NameOf(byGroup ? group : member)} records that {NameOf(member)} is in {NameOf(group)}. It is carried over as a whole membership, with the group's rights."
+                );
             }
         }
 

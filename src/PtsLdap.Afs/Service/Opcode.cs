@@ -39,5 +39,6 @@ internal static class Protocol
     public const int ForeignBit = 0x10;
 
     /// <summary>Reads a name up to its NUL. Null if it fills the whole field, and so is too long.</summary>
-    public static EntryName? NameIn(ReadOnlySpan<byte> field) => EntryName.TryCreate(field.IndexOf((byte)0) is >= 0 and var end ? field[..end] : field);
+    public static EntryName? NameIn(ReadOnlySpan<byte> field) =>
+        EntryName.TryCreate(field.IndexOf((byte)0) is >= 0 and var end ? field[..end] : field);
 }

@@ -1,7 +1,8 @@
 namespace PtsLdap.Protection;
 
 /// <summary>Renames an entry, hands a group over, or gives an entry another id. What is left empty stays as it is.</summary>
-public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId Owner = default, EntryId NewId = default) : Command
+public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId Owner = default, EntryId NewId = default)
+    : Command
 {
     public override EntryId Target => Id;
 
@@ -80,7 +81,8 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
 
         if (draft.IsSync)
         {
-            return NameRules.CheckGroupForm(newName ?? group.Name) ?? Answer.Of(group with { Name = newName ?? group.Name, Owner = ownerId });
+            return NameRules.CheckGroupForm(newName ?? group.Name)
+                ?? Answer.Of(group with { Name = newName ?? group.Name, Owner = ownerId });
         }
 
         if (newName is { } name)

@@ -20,7 +20,8 @@ public abstract record Command
         }
 
         var draft = new Draft(cell, policy, caller, id);
-        return WriteTo(draft) ?? Answer.Of(new Decision(draft.Cell, draft.Changes, draft.Cell.Find(draft.Subject ?? Target)));
+        return WriteTo(draft)
+            ?? Answer.Of(new Decision(draft.Cell, draft.Changes, draft.Cell.Find(draft.Subject ?? Target)));
     }
 
     internal virtual EntryId? ActingId(Cell cell, Policy policy, Caller caller) => caller.IdIn(cell);

@@ -36,29 +36,48 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
         var creator = draft[rights.Caller].WithQuotaStarted();
         if (!rights.IsAdministrator && creator.GroupQuota <= 0)
         {
-            return new Refusal(RefusalCode.QuotaExhausted, "Your group quota is used up. Delete a group that you created, or ask an administrator.");
+            return new Refusal(
+                RefusalCode.QuotaExhausted,
+                "Your group quota is used up. Delete a group that you created, or ask an administrator."
+            );
         }
 
-        draft.Apply(new EntryCreated(new Entry(id.Value, name, cell.LastSerial + 1, owner, creator.Id) { Flags = Flags, Link = draft.IsSync ? Link : null }));
-        draft.Update(creator.Id, _ => rights.IsAdministrator ? creator : creator with { GroupQuota = creator.GroupQuota - 1 });
+        draft.Apply(
+            new EntryCreated(
+                new Entry(id.Value, name, cell.LastSerial + 1, owner, creator.Id)
+                {
+                    Flags = Flags,
+                    Link = draft.IsSync ? Link : null,
+                }
+            )
+        );
+        draft.Update(creator.Id, _ =>
+            rights.IsAdministrator ? creator : creator with { GroupQuota = creator.GroupQuota - 1 }
+        );
         return null;
     }
 
     private static Refusal? CheckCaller(Rights rights) =>
         rights.Caller == EntryId.Anonymous ? Refusal.Denied("Sign in to create a group.")
-        : rights.Policy.Restricted && !rights.IsAdministrator ? Refusal.Denied("Only administrators may create groups in this cell.")
+        : rights.Policy.Restricted && !rights.IsAdministrator
+            ? Refusal.Denied("Only administrators may create groups in this cell.")
         : null;
 
     private static Refusal? CheckName(EntryName name, EntryId owner, Draft draft)
     {
         // An administrator may name the new group's own id as its owner.
         var rights = draft.Rights;
-        var unfit = rights.Cell.Find(owner) is { } known && !draft.IsSync ? NameRules.CheckGroup(name, known, rights)
+        var unfit =
+            rights.Cell.Find(owner) is { } known && !draft.IsSync ? NameRules.CheckGroup(name, known, rights)
             : rights.IsAdministrator ? NameRules.CheckGroupForm(name)
             : Refusal.NoEntry(owner);
         return unfit
             ?? NameRules.CheckFree(rights.Cell, name)
-            ?? (name.IsForeign && NameRules.RealmGroupOf(name) != name ? NameRules.Bad("Only a group named system:authuser@REALM may have a realm.") : null);
+            ?? (
+                name.IsForeign && NameRules.RealmGroupOf(name) != name
+                    ? NameRules.Bad("Only a group named system:authuser@REALM may have a realm.")
+                    : null
+            );
     }
 
     private Refusal? CheckId(Rights rights)
@@ -74,6 +93,8 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
         }
 
         var isNext = id.Value == rights.Cell.MaxIds.Group - 1L && !rights.Cell.Retired.Contains(id);
-        return isNext || rights.IsAdministrator ? IdAllocation.CheckFree(rights.Cell, id) : Refusal.Denied("Only administrators may choose a group's id.");
+        return isNext || rights.IsAdministrator
+            ? IdAllocation.CheckFree(rights.Cell, id)
+            : Refusal.Denied("Only administrators may choose a group's id.");
     }
 }

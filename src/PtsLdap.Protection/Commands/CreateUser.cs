@@ -46,7 +46,14 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
         var id = Id ?? IdAllocation.NextUser(cell);
         if (id.Refusal is null)
         {
-            draft.Apply(new EntryCreated(NewEntry(draft, id.Value, name).WithQuotaStarted() with { Link = draft.IsSync ? Link : null }));
+            draft.Apply(
+                new EntryCreated(
+                    NewEntry(draft, id.Value, name).WithQuotaStarted() with
+                    {
+                        Link = draft.IsSync ? Link : null,
+                    }
+                )
+            );
         }
 
         return id.Refusal;
@@ -56,19 +63,27 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
         new(id, name, draft.Cell.LastSerial + 1, EntryId.Administrators, draft.Rights.Caller);
 
     private bool IsSelfRegistration(Policy policy, Caller caller) =>
-        caller is Caller.Foreign(var principal) && !policy.Restricted && Id is null && Name.IsForeign
+        caller is Caller.Foreign(var principal)
+        && !policy.Restricted
+        && Id is null
+        && Name.IsForeign
         && EntryName.TryParse(principal)?.ToLower() == Name.ToLower();
 
     private Refusal? CreateForeign(Draft draft, EntryName name)
     {
         if (NameRules.RealmGroupOf(name) is not { } realmName || draft.Cell.Find(realmName) is not { } realm)
         {
-            return NameRules.Bad("A foreign user needs the group system:authuser@REALM, which an administrator creates.");
+            return NameRules.Bad(
+                "A foreign user needs the group system:authuser@REALM, which an administrator creates."
+            );
         }
 
         if (Id is { } wanted && !IdAllocation.FitsRealm(wanted, realm))
         {
-            return new Refusal(RefusalCode.BadArgument, $"The low 16 bits of a foreign user's id must be those of {realm.Name}.");
+            return new Refusal(
+                RefusalCode.BadArgument,
+                $"The low 16 bits of a foreign user's id must be those of {realm.Name}."
+            );
         }
 
         var id = Id ?? IdAllocation.NextForeign(draft.Cell, realm);
@@ -80,15 +95,20 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
         var quota = realm.GroupQuota ?? DefaultRealmQuota;
         if (quota <= 0)
         {
-            return new Refusal(RefusalCode.QuotaExhausted, $"{realm.Name} admits no more users until its quota is raised.");
+            return new Refusal(
+                RefusalCode.QuotaExhausted,
+                $"{realm.Name} admits no more users until its quota is raised."
+            );
         }
 
         draft.Apply(new EntryCreated(NewEntry(draft, id.Value, name) with { RealmGroup = realm.Id }));
-        draft.Update(realm.Id, group => group with
-        {
-            GroupQuota = quota - 1,
-            ForeignCount = Math.Max(group.ForeignCount, IdAllocation.NumberInRealm(id.Value)),
-        });
+        draft.Update(realm.Id, group =>
+            group with
+            {
+                GroupQuota = quota - 1,
+                ForeignCount = Math.Max(group.ForeignCount, IdAllocation.NumberInRealm(id.Value)),
+            }
+        );
         draft.Link(realm.Id, id.Value);
         return null;
     }

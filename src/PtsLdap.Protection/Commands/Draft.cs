@@ -27,7 +27,11 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
     /// <summary>Refuses a change to a group that the directory decides, unless it is the sync's.</summary>
     public Refusal? CheckNotFollowed(Entry entry) =>
         !entry.Id.IsGroup || entry.Link is not { } link || IsSync ? null
-        : Rights.Has(Right.Examine, entry) ? Refusal.Denied($"{entry.Name} follows the directory. Change {link.Dn} there instead.") with { Dn = link.Dn }
+        : Rights.Has(Right.Examine, entry)
+            ? Refusal.Denied($"{entry.Name} follows the directory. Change {link.Dn} there instead.") with
+            {
+                Dn = link.Dn,
+            }
         : Refusal.Denied("You may not change this group.");
 
     public void Apply(Change change)
@@ -58,7 +62,8 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
     {
         List<Membership> links =
         [
-            .. Cell.MembersOf(id).Select(member => new Membership(id, member)), .. Cell.GroupsOf(id).Select(group => new Membership(group, id)),
+            .. Cell.MembersOf(id).Select(member => new Membership(id, member)),
+            .. Cell.GroupsOf(id).Select(group => new Membership(group, id)),
         ];
         foreach (var (group, member) in links)
         {

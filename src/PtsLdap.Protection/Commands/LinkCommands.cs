@@ -32,5 +32,6 @@ public sealed record Together(IReadOnlyList<Command> Commands) : Command
 {
     public override EntryId Target => Commands is [var first, ..] ? first.Target : EntryId.None;
 
-    internal override Refusal? WriteTo(Draft draft) => Commands.Select(command => command.WriteTo(draft)).FirstOrDefault(refusal => refusal is not null);
+    internal override Refusal? WriteTo(Draft draft) =>
+        Commands.Select(command => command.WriteTo(draft)).FirstOrDefault(refusal => refusal is not null);
 }

@@ -13,7 +13,11 @@ public abstract record MembershipCommand(EntryId Group, EntryId Member) : Comman
         }
 
         // A group that came in while nesting was on can still be taken out.
-        if (Member.IsGroup && !draft.Policy.NestedGroups && (right == Right.Add || !draft.Cell.MembersOf(Group).Contains(Member)))
+        if (
+            Member.IsGroup
+            && !draft.Policy.NestedGroups
+            && (right == Right.Add || !draft.Cell.MembersOf(Group).Contains(Member))
+        )
         {
             return new Refusal(RefusalCode.NotUser, "A group cannot be a member in this cell.");
         }
@@ -35,7 +39,9 @@ public abstract record MembershipCommand(EntryId Group, EntryId Member) : Comman
 
         if (!draft.Rights.Has(right, group))
         {
-            return Refusal.Denied($"You may not {(right == Right.Add ? "add members to" : "remove members from")} {group.Name}.");
+            return Refusal.Denied(
+                $"You may not {(right == Right.Add ? "add members to" : "remove members from")} {group.Name}."
+            );
         }
 
         return Group == Member ? new Refusal(RefusalCode.Inconsistent, "A group cannot be its own member.") : null;

@@ -15,12 +15,27 @@ public sealed record RestoreGroup(Entry Group, IReadOnlyList<EntryId> Members, i
             return Refusal.Denied("Only administrators may restore a group.");
         }
 
-        if ((IdAllocation.CheckFree(cell, Group.Id) ?? NameRules.CheckGroupForm(Group.Name) ?? NameRules.CheckFree(cell, Group.Name)) is { } unfit)
+        if (
+            (
+                IdAllocation.CheckFree(cell, Group.Id)
+                ?? NameRules.CheckGroupForm(Group.Name)
+                ?? NameRules.CheckFree(cell, Group.Name)
+            ) is
+            { } unfit
+        )
         {
             return unfit;
         }
 
-        draft.Apply(new EntryCreated(Group with { Owner = Group.Owner == Group.Id || Survives(Group.Owner) ? Group.Owner : EntryId.None, Link = null }));
+        draft.Apply(
+            new EntryCreated(
+                Group with
+                {
+                    Owner = Group.Owner == Group.Id || Survives(Group.Owner) ? Group.Owner : EntryId.None,
+                    Link = null,
+                }
+            )
+        );
         foreach (var member in Members.Where(Survives))
         {
             draft.Link(Group.Id, member);

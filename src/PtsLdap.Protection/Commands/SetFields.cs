@@ -2,7 +2,13 @@ namespace PtsLdap.Protection;
 
 /// <summary>Sets an entry's privacy flags or quota. What is null stays as it is.</summary>
 /// <param name="FlagMask">Which bits of <paramref name="Flags"/> count. pts always sets them all.</param>
-public sealed record SetFields(EntryId Id, PrivacyFlags? Flags = null, int? GroupQuota = null, int? ForeignCount = null, byte FlagMask = 0xFF) : Command
+public sealed record SetFields(
+    EntryId Id,
+    PrivacyFlags? Flags = null,
+    int? GroupQuota = null,
+    int? ForeignCount = null,
+    byte FlagMask = 0xFF
+) : Command
 {
     public override EntryId Target => Id;
 
@@ -46,13 +52,26 @@ public sealed record SetFields(EntryId Id, PrivacyFlags? Flags = null, int? Grou
 
         if (Flags is { Bits: var bits })
         {
-            draft.Update(Id, old => old with { Flags = new PrivacyFlags((byte)((old.Flags.GetValueOrDefault().Bits & ~FlagMask) | (bits & FlagMask))) });
+            draft.Update(Id, old =>
+                old with
+                {
+                    Flags = new PrivacyFlags(
+                        (byte)((old.Flags.GetValueOrDefault().Bits & ~FlagMask) | (bits & FlagMask))
+                    ),
+                }
+            );
         }
 
         if (setsQuota)
         {
             var started = entry.WithQuotaStarted();
-            draft.Update(Id, old => old with { GroupQuota = GroupQuota ?? started.GroupQuota, ForeignCount = ForeignCount ?? started.ForeignCount });
+            draft.Update(Id, old =>
+                old with
+                {
+                    GroupQuota = GroupQuota ?? started.GroupQuota,
+                    ForeignCount = ForeignCount ?? started.ForeignCount,
+                }
+            );
         }
 
         return null;

@@ -14,7 +14,10 @@ public sealed record SetMaxIds(int? User = null, int? Group = null) : Command
 
         if (User < 0 || Group > 0)
         {
-            return new Refusal(RefusalCode.BadArgument, "The user counter cannot be negative, nor the group counter positive.");
+            return new Refusal(
+                RefusalCode.BadArgument,
+                "The user counter cannot be negative, nor the group counter positive."
+            );
         }
 
         var before = draft.Cell.MaxIds;

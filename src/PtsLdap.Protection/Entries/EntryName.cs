@@ -70,7 +70,8 @@ public readonly struct EntryName : IEquatable<EntryName>
     }
 
     /// <summary>Lowers A to Z and nothing else, as AFS does.</summary>
-    public static string Lower(string text) => string.Concat(text.Select(c => char.IsAsciiLetterUpper(c) ? (char)(c | 0x20) : c));
+    public static string Lower(string text) =>
+        string.Concat(text.Select(c => char.IsAsciiLetterUpper(c) ? (char)(c | 0x20) : c));
 
     public EntryName ToLower() => Bytes.ContainsAnyInRange((byte)'A', (byte)'Z') ? Parse(Lower(ToString())) : this;
 
@@ -96,9 +97,10 @@ public readonly struct EntryName : IEquatable<EntryName>
         }
 
         var text = new StringBuilder();
-        for (var rest = bytes; !rest.IsEmpty;)
+        for (var rest = bytes; !rest.IsEmpty; )
         {
-            var plain = Rune.DecodeFromUtf8(rest, out var rune, out var length) == OperationStatus.Done && !IsEscape(rune);
+            var plain =
+                Rune.DecodeFromUtf8(rest, out var rune, out var length) == OperationStatus.Done && !IsEscape(rune);
             text.Append(plain ? rune.ToString() : ((char)(ByteEscape + rest[0])).ToString());
             rest = rest[(plain ? length : 1)..];
         }

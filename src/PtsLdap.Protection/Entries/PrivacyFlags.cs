@@ -42,7 +42,10 @@ public readonly record struct PrivacyFlags(byte Bits)
         var bits = 0;
         for (var i = 0; i < text.Length; i++)
         {
-            var bit = text[i] == AnyoneLetters[i] ? AnyoneBits[i] : text[i] == MemberLetters[i] ? MemberBits[i] : 0;
+            var bit =
+                text[i] == AnyoneLetters[i] ? AnyoneBits[i]
+                : text[i] == MemberLetters[i] ? MemberBits[i]
+                : 0;
 
             // X is how pts shows both bits of one flag, which only a numeric mask can set.
             if (text[i] == 'X' && AnyoneBits[i] != 0 && MemberBits[i] != 0)
@@ -68,16 +71,16 @@ public readonly record struct PrivacyFlags(byte Bits)
         : Audience.Owner;
 
     public override string ToString() => string.Create(AnyoneLetters.Length, Bits, static (text, bits) =>
-    {
-        for (var i = 0; i < text.Length; i++)
         {
-            text[i] = ((bits & AnyoneBits[i]) != 0, (bits & MemberBits[i]) != 0) switch
+            for (var i = 0; i < text.Length; i++)
             {
-                (true, true) => 'X',
-                (true, false) => AnyoneLetters[i],
-                (false, true) => MemberLetters[i],
-                _ => '-',
-            };
-        }
-    });
+                text[i] = ((bits & AnyoneBits[i]) != 0, (bits & MemberBits[i]) != 0) switch
+                {
+                    (true, true) => 'X',
+                    (true, false) => AnyoneLetters[i],
+                    (false, true) => MemberLetters[i],
+                    _ => '-',
+                };
+            }
+        });
 }

@@ -4,9 +4,7 @@ namespace PtsLdap.Protection;
 /// <remarks>Each call finds the entry anew, so a caller loses every right at the moment that the entry is deleted.</remarks>
 public abstract record Caller
 {
-    private Caller()
-    {
-    }
+    private Caller() { }
 
     public static Caller Anonymous { get; } = new Fixed(EntryId.Anonymous, "anonymous");
 
@@ -30,7 +28,10 @@ public abstract record Caller
         public override string Name => Principal;
 
         public override EntryId? IdIn(Cell cell) =>
-            _name is { IsForeign: false } name && cell.Find(name) is { Id.IsUser: true, Link: not { Contested: true } } entry ? entry.Id : null;
+            _name is { IsForeign: false } name
+            && cell.Find(name) is { Id.IsUser: true, Link: not { Contested: true } } entry
+                ? entry.Id
+                : null;
     }
 
     /// <summary>A principal of another realm, as <c>name@realm</c>. It may register itself, and nothing more.</summary>
@@ -47,7 +48,10 @@ public abstract record Caller
         public override string Name => Entry.Name.ToString();
 
         public override EntryId? IdIn(Cell cell) =>
-            cell.Find(Entry.Id) is { Id.IsUser: true, Name.IsForeign: false, Link: not { Contested: true } } now && now.Serial == Entry.Serial ? now.Id : null;
+            cell.Find(Entry.Id) is { Id.IsUser: true, Name.IsForeign: false, Link: not { Contested: true } } now
+            && now.Serial == Entry.Serial
+                ? now.Id
+                : null;
     }
 
     private sealed record Fixed(EntryId Id, string Label) : Caller

@@ -19,7 +19,8 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     private Refusal? Barred =>
         _id is null ? Rights.Unknown
-        : _id == EntryId.Anonymous && policy.RestrictAnonymous ? Refusal.Denied("This cell answers only callers who have signed in.")
+        : _id == EntryId.Anonymous && policy.RestrictAnonymous
+            ? Refusal.Denied("This cell answers only callers who have signed in.")
         : null;
 
     /// <summary>Open to everyone, as in OpenAFS: aklog needs it before its user has an entry.</summary>
@@ -40,10 +41,12 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     /// <summary>The groups that an entry owns; the orphans for <see cref="EntryId.None"/>.</summary>
     public Answer<IdSet> Owned(EntryId id) =>
-        id != EntryId.None ? Read(id, Right.ListOwned, _ => cell.OwnedBy(id))
-        : AdministratorsOnly("list orphans") ?? Answer.Of(cell.OwnedBy(id));
+        id != EntryId.None
+            ? Read(id, Right.ListOwned, _ => cell.OwnedBy(id))
+            : AdministratorsOnly("list orphans") ?? Answer.Of(cell.OwnedBy(id));
 
-    public Answer<IdSet> CpsOf(EntryId id) => Read(id, Right.ListMembers, entry => IdSet.Of(Cps.Of(cell, policy, entry)));
+    public Answer<IdSet> CpsOf(EntryId id) =>
+        Read(id, Right.ListMembers, entry => IdSet.Of(Cps.Of(cell, policy, entry)));
 
     public Answer<IdSet> CpsOf(EntryId id, uint host) =>
         Read(id, Right.ListMembers, entry => IdSet.Of(Cps.Of(cell, policy, entry).Concat(Cps.OfHost(cell, host))));
@@ -72,8 +75,11 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
             return new Refusal(RefusalCode.BadArgument, "Membership is asked of a member and a group.");
         }
 
-        var memberIsOpen = policy.FlagsOf(inner).AudienceOf(Right.ListMembers) == Audience.Anyone || Rights.OwnsOrIs(inner);
-        return memberIsOpen || Rights.Has(Right.ListMembers, outer) ? Nesting.IsMember(cell, policy, member, group) : Private(Right.ListMembers);
+        var memberIsOpen =
+            policy.FlagsOf(inner).AudienceOf(Right.ListMembers) == Audience.Anyone || Rights.OwnsOrIs(inner);
+        return memberIsOpen || Rights.Has(Right.ListMembers, outer)
+            ? Nesting.IsMember(cell, policy, member, group)
+            : Private(Right.ListMembers);
     }
 
     /// <summary>The entries after a serial, oldest first. As in OpenAFS, foreign users count as users.</summary>
@@ -94,20 +100,40 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
         Entry?[] exact =
         [
-            cell.Find(part), int.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var id) ? cell.Find(new EntryId(id)) : null,
+            cell.Find(part),
+            int.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var id)
+                ? cell.Find(new EntryId(id))
+                : null,
         ];
-        var near = _id == EntryId.Anonymous || _id is null ? [] : cell.Entries.Where(entry => entry.Name.Bytes.IndexOf(part.Bytes) >= 0);
-        return exact.OfType<Entry>().Concat(near).DistinctBy(entry => entry.Id).Select(entry => Examine(entry.Id))
-            .Where(seen => seen.Refusal is null).Select(seen => seen.Value);
+        var near =
+            _id == EntryId.Anonymous || _id is null
+                ? []
+                : cell.Entries.Where(entry => entry.Name.Bytes.IndexOf(part.Bytes) >= 0);
+        return exact
+            .OfType<Entry>()
+            .Concat(near)
+            .DistinctBy(entry => entry.Id)
+            .Select(entry => Examine(entry.Id))
+            .Where(seen => seen.Refusal is null)
+            .Select(seen => seen.Value);
     }
 
     /// <summary>For each group that holds a user only through others, the shortest chain, as far as the caller may list each link of it.</summary>
     public IEnumerable<EntryId[]> NestedPaths(EntryId user)
     {
-        var (seen, paths) = (new HashSet<EntryId>(), new Queue<EntryId[]>([[]]));
+        var (seen, paths) = (
+            new HashSet<EntryId>(),
+            new Queue<EntryId[]>([
+                [],
+            ])
+        );
         while (paths.TryDequeue(out var path) && path.Length < policy.CpsReach)
         {
-            foreach (var group in Groups(path is [.., var last] ? last : user) is { Refusal: null } groups ? groups.Value.Where(seen.Add) : [])
+            foreach (
+                var group in Groups(path is [.., var last] ? last : user) is { Refusal: null } groups
+                    ? groups.Value.Where(seen.Add)
+                    : []
+            )
             {
                 paths.Enqueue([.. path, group]);
                 if (path.Length > 0)
@@ -127,17 +153,22 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
             Remove: free && Rights.Has(Right.Remove, group),
             SetFlags: free && Rights.MaySetFlags(group),
             Control: free && controls,
-            Delete: controls && group.Link is not { Departed: null });
+            Delete: controls && group.Link is not { Departed: null }
+        );
     }
 
-    public Refusal? AdministratorsOnly(string action) => IsAdministrator ? null : Refusal.Denied($"Only administrators may {action}.");
+    public Refusal? AdministratorsOnly(string action) =>
+        IsAdministrator ? null : Refusal.Denied($"Only administrators may {action}.");
 
-    private static Refusal Private(Right right) => Refusal.Denied(right switch
-    {
-        Right.Examine => "The entry's privacy flags do not let you examine it.",
-        Right.ListOwned => "The entry's privacy flags do not let you list the groups that it owns.",
-        _ => "The entry's privacy flags do not let you list its membership.",
-    });
+    private static Refusal Private(Right right) =>
+        Refusal.Denied(
+            right switch
+            {
+                Right.Examine => "The entry's privacy flags do not let you examine it.",
+                Right.ListOwned => "The entry's privacy flags do not let you list the groups that it owns.",
+                _ => "The entry's privacy flags do not let you list its membership.",
+            }
+        );
 
     private EntryDetails Details(Entry entry) => new(entry, policy.FlagsOf(entry), cell.MembershipOf(entry.Id).Count);
 

@@ -31,9 +31,12 @@ internal static class Cps
         return masks
             .Select(mask => address & mask)
             .Where(network => network != 0 || address == 0)
-            .Select(network => cell.Find(EntryName.Parse($"{network >> 24}.{(byte)(network >> 16)}.{(byte)(network >> 8)}.{(byte)network}")))
+            .Select(network =>
+                cell.Find(
+                    EntryName.Parse($"{network >> 24}.{(byte)(network >> 16)}.{(byte)(network >> 8)}.{(byte)network}")
+                )
+            )
             .OfType<Entry>()
-
             // A group can be given a machine's name. It is not that machine.
             .Where(machine => machine.Id.IsUser)
             .SelectMany(machine => cell.GroupsOf(machine.Id));

@@ -12,9 +12,14 @@ internal static class IdAllocation
 
     /// <summary>A foreign user's id holds its number within the realm above the low half of its realm's group id.</summary>
     public static Answer<EntryId> NextForeign(Cell cell, Entry realmGroup) =>
-        FirstUnused(cell, ((realmGroup.ForeignCount + 1L) << RealmBits) + (realmGroup.Id.Value & RealmMask), step: 1 << RealmBits);
+        FirstUnused(
+            cell,
+            ((realmGroup.ForeignCount + 1L) << RealmBits) + (realmGroup.Id.Value & RealmMask),
+            step: 1 << RealmBits
+        );
 
-    public static bool FitsRealm(EntryId id, Entry realmGroup) => (id.Value & RealmMask) == (realmGroup.Id.Value & RealmMask);
+    public static bool FitsRealm(EntryId id, Entry realmGroup) =>
+        (id.Value & RealmMask) == (realmGroup.Id.Value & RealmMask);
 
     public static int NumberInRealm(EntryId id) => id.Value >> RealmBits;
 
@@ -31,6 +36,9 @@ internal static class IdAllocation
             }
         }
 
-        return new Refusal(RefusalCode.NoIds, "No id is left beyond the counter; an administrator can move it with setmax.");
+        return new Refusal(
+            RefusalCode.NoIds,
+            "No id is left beyond the counter; an administrator can move it with setmax."
+        );
     }
 }

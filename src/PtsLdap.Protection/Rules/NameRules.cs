@@ -13,7 +13,9 @@ internal static class NameRules
         cell.Find(name) is null ? null : new Refusal(RefusalCode.NameExists, $"An entry named {name} exists already.");
 
     public static Refusal? CheckUser(EntryName name) =>
-        name.IsEmpty || name.Bytes.ContainsAny(":\n"u8) ? Bad("A user's name is not empty, and has no colon or line break.") : null;
+        name.IsEmpty || name.Bytes.ContainsAny(":\n"u8)
+            ? Bad("A user's name is not empty, and has no colon or line break.")
+            : null;
 
     public static Refusal? CheckGroupForm(EntryName name) =>
         name.IsEmpty || name.Bytes.Contains((byte)'\n') || name.Bytes.Count((byte)':') > 1
@@ -56,6 +58,7 @@ internal static class NameRules
     public static Refusal? CheckGroup(EntryName name, Entry owner, Rights rights)
     {
         var proper = UnderOwner(name, owner, rights);
-        return proper.Refusal ?? (proper.Value == name ? null : Bad($"The prefix must name the owner: {proper.Value}."));
+        return proper.Refusal
+            ?? (proper.Value == name ? null : Bad($"The prefix must name the owner: {proper.Value}."));
     }
 }

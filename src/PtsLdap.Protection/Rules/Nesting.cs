@@ -4,7 +4,11 @@ namespace PtsLdap.Protection;
 public static class Nesting
 {
     /// <summary>Everything that one to <paramref name="steps"/> applications of <paramref name="next"/> lead to.</summary>
-    public static HashSet<EntryId> Reach(IEnumerable<EntryId> start, int steps, Func<EntryId, IEnumerable<EntryId>> next)
+    public static HashSet<EntryId> Reach(
+        IEnumerable<EntryId> start,
+        int steps,
+        Func<EntryId, IEnumerable<EntryId>> next
+    )
     {
         var reached = new HashSet<EntryId>();
         for (var frontier = start.ToList(); steps > 0 && frontier.Count > 0; steps--)
@@ -31,7 +35,11 @@ public static class Nesting
     public static bool IsMember(Cell cell, Policy policy, EntryId member, EntryId group)
     {
         var authenticated = member != EntryId.Anonymous;
-        if (group == EntryId.AnyUser || (group == EntryId.AuthUser && authenticated) || (group == member && group == EntryId.Administrators))
+        if (
+            group == EntryId.AnyUser
+            || (group == EntryId.AuthUser && authenticated)
+            || (group == member && group == EntryId.Administrators)
+        )
         {
             return true;
         }

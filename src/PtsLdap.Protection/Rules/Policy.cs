@@ -23,5 +23,6 @@ public sealed record Policy
     /// <summary>The longest chain that puts a group into a CPS. In OpenAFS it is one longer, and ACLs depend on that.</summary>
     public int CpsReach => NestedGroups ? GroupDepth + 1 : 1;
 
-    public PrivacyFlags FlagsOf(Entry entry) => entry.Flags ?? (entry.Id.IsGroup ? DefaultGroupFlags : DefaultUserFlags);
+    public PrivacyFlags FlagsOf(Entry entry) =>
+        entry.Flags ?? (entry.Id.IsGroup ? DefaultGroupFlags : DefaultUserFlags);
 }

@@ -6,12 +6,11 @@ namespace PtsLdap.Protection;
 /// <remarks>It checks nobody's rights: front doors read through <see cref="CellView"/>.</remarks>
 public sealed partial record Cell
 {
-    private static readonly Comparer<(int Serial, EntryId Id)> BySerial =
-        Comparer<(int Serial, EntryId Id)>.Create((a, b) => a.Serial.CompareTo(b.Serial));
+    private static readonly Comparer<(int Serial, EntryId Id)> BySerial = Comparer<(int Serial, EntryId Id)>.Create(
+        (a, b) => a.Serial.CompareTo(b.Serial)
+    );
 
-    private Cell()
-    {
-    }
+    private Cell() { }
 
     /// <summary>A new cell: the system entries and nothing else.</summary>
     public static Cell Initial { get; } = CreateInitial();
@@ -30,7 +29,8 @@ public sealed partial record Cell
 
     private ImmutableDictionary<EntryId, Node> Nodes { get; init; } = ImmutableDictionary<EntryId, Node>.Empty;
 
-    private ImmutableDictionary<EntryName, EntryId> Names { get; init; } = ImmutableDictionary<EntryName, EntryId>.Empty;
+    private ImmutableDictionary<EntryName, EntryId> Names { get; init; } =
+        ImmutableDictionary<EntryName, EntryId>.Empty;
 
     private ImmutableDictionary<EntryId, IdSet> Owned { get; init; } = ImmutableDictionary<EntryId, IdSet>.Empty;
 
@@ -38,7 +38,12 @@ public sealed partial record Cell
 
     /// <summary>Builds a cell from stored rows.</summary>
     public static Cell Load(
-        IReadOnlyCollection<Entry> entries, IEnumerable<Membership> memberships, IEnumerable<EntryId> retired, MaxIds maxIds, int lastSerial)
+        IReadOnlyCollection<Entry> entries,
+        IEnumerable<Membership> memberships,
+        IEnumerable<EntryId> retired,
+        MaxIds maxIds,
+        int lastSerial
+    )
     {
         var (members, groups) = (new List<long>(), new List<long>());
         foreach (var (group, member) in memberships)
@@ -50,9 +55,14 @@ public sealed partial record Cell
         var (membersOf, groupsOf) = (IdSet.Collect(members), IdSet.Collect(groups));
         return new Cell
         {
-            Nodes = entries.ToImmutableDictionary(entry => entry.Id, entry => new Node(entry, SetOf(membersOf, entry), SetOf(groupsOf, entry))),
+            Nodes = entries.ToImmutableDictionary(
+                entry => entry.Id,
+                entry => new Node(entry, SetOf(membersOf, entry), SetOf(groupsOf, entry))
+            ),
             Names = entries.ToImmutableDictionary(entry => entry.Name, entry => entry.Id),
-            Owned = entries.Where(entry => entry.Id.IsGroup).GroupBy(entry => entry.Owner, entry => entry.Id)
+            Owned = entries
+                .Where(entry => entry.Id.IsGroup)
+                .GroupBy(entry => entry.Owner, entry => entry.Id)
                 .ToImmutableDictionary(owned => owned.Key, IdSet.Of),
             Order = [.. entries.Select(entry => (entry.Serial, entry.Id)).Order(BySerial)],
             Retired = IdSet.Of(retired),
@@ -60,7 +70,8 @@ public sealed partial record Cell
             LastSerial = lastSerial,
         };
 
-        static IdSet SetOf(Dictionary<int, IdSet> sets, Entry entry) => sets.GetValueOrDefault(entry.Id.Value, IdSet.Empty);
+        static IdSet SetOf(Dictionary<int, IdSet> sets, Entry entry) =>
+            sets.GetValueOrDefault(entry.Id.Value, IdSet.Empty);
     }
 
     public Entry? Find(EntryId id) => Nodes.TryGetValue(id, out var node) ? node.Entry : null;
@@ -101,7 +112,16 @@ public sealed partial record Cell
             (EntryId.Anonymous, "anonymous"),
         ];
         var entries = system
-            .Select((entry, i) => new Entry(entry.Id, EntryName.Parse(entry.Name), i + 1, EntryId.Administrators, EntryId.Administrators))
+            .Select(
+                (entry, i) =>
+                    new Entry(
+                        entry.Id,
+                        EntryName.Parse(entry.Name),
+                        i + 1,
+                        EntryId.Administrators,
+                        EntryId.Administrators
+                    )
+            )
             .Select(entry => entry.Id.IsUser || entry.Id == EntryId.Administrators ? entry.WithQuotaStarted() : entry);
         return Load([.. entries], [], [], new MaxIds(0, EntryId.Backup.Value), system.Length);
     }

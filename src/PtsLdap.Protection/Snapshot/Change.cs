@@ -8,13 +8,14 @@ namespace PtsLdap.Protection;
 public abstract record Change
 {
     /// <summary>The entries that it makes, changes or deletes, in each form that they have. A change of membership has none.</summary>
-    public IEnumerable<Entry> Entries => this switch
-    {
-        EntryCreated(var entry) => [entry],
-        EntryDeleted(var entry) => [entry],
-        EntryUpdated(var before, var after) => [before, after],
-        _ => [],
-    };
+    public IEnumerable<Entry> Entries =>
+        this switch
+        {
+            EntryCreated(var entry) => [entry],
+            EntryDeleted(var entry) => [entry],
+            EntryUpdated(var before, var after) => [before, after],
+            _ => [],
+        };
 
     /// <summary>The change that brings back the earlier entries and memberships. Ids stay used.</summary>
     public abstract Change Undo();

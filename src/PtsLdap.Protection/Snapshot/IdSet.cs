@@ -31,7 +31,12 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
             }
         }
 
-        return count == 0 ? Empty : new IdSet(count == sorted.Length && count <= ChunkSize ? [sorted] : [.. sorted.Take(count).Chunk(ChunkSize)], count);
+        return count == 0
+            ? Empty
+            : new IdSet(
+                count == sorted.Length && count <= ChunkSize ? [sorted] : [.. sorted.Take(count).Chunk(ChunkSize)],
+                count
+            );
     }
 
     public bool Contains(EntryId id) => Count > 0 && Locate(id).Index >= 0;
@@ -40,7 +45,12 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
     {
         if (Count == 0)
         {
-            return new IdSet([[id]], 1);
+            return new IdSet(
+                [
+                    [id],
+                ],
+                1
+            );
         }
 
         var (chunk, index) = Locate(id);
@@ -50,7 +60,11 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
         }
 
         EntryId[] grown = [.. _chunks[chunk].AsSpan(0, ~index), id, .. _chunks[chunk].AsSpan(~index)];
-        return Splice(chunk, grown.Length > 2 * ChunkSize ? [grown[..ChunkSize], grown[ChunkSize..]] : [grown], Count + 1);
+        return Splice(
+            chunk,
+            grown.Length > 2 * ChunkSize ? [grown[..ChunkSize], grown[ChunkSize..]] : [grown],
+            Count + 1
+        );
     }
 
     public IdSet Remove(EntryId id)
@@ -91,7 +105,7 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
     {
         pairs.Sort();
         var sets = new Dictionary<int, IdSet>();
-        for (var rest = CollectionsMarshal.AsSpan(pairs); !rest.IsEmpty;)
+        for (var rest = CollectionsMarshal.AsSpan(pairs); !rest.IsEmpty; )
         {
             var (key, count) = ((int)(rest[0] >> 32), 1);
             while (count < rest.Length && rest[count] >> 32 == key)
@@ -102,7 +116,9 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
             var chunks = new EntryId[(count + ChunkSize - 1) / ChunkSize][];
             for (var i = 0; i < count; i++)
             {
-                (chunks[i / ChunkSize] ??= new EntryId[Math.Min(ChunkSize, count - i)])[i % ChunkSize] = new EntryId((int)rest[i] ^ int.MinValue);
+                (chunks[i / ChunkSize] ??= new EntryId[Math.Min(ChunkSize, count - i)])[i % ChunkSize] = new EntryId(
+                    (int)rest[i] ^ int.MinValue
+                );
             }
 
             sets[key] = new IdSet(chunks, count);

@@ -21,7 +21,14 @@ internal sealed class Inbox
 
     public ReadOnlySpan<byte> Request => _request.Span;
 
-    public static Ack EmptyAck(AckReason reason) => new() { First = 1, Reason = reason, PacketSize = Header.UsualPacketSize, Window = Window };
+    public static Ack EmptyAck(AckReason reason) =>
+        new()
+        {
+            First = 1,
+            Reason = reason,
+            PacketSize = Header.UsualPacketSize,
+            Window = Window,
+        };
 
     public void Reset() => (_next, _last) = (1, 0);
 
@@ -60,12 +67,15 @@ internal sealed class Inbox
             _aheadBytes -= waiting.Length;
         }
 
-        return header.Has(Marks.RequestAck) ? AckReason.Requested : _next % 2 == 1 || _next > header.Seq + 1 ? AckReason.Other : null;
+        return header.Has(Marks.RequestAck) ? AckReason.Requested
+            : _next % 2 == 1 || _next > header.Seq + 1 ? AckReason.Other
+            : null;
     }
 
     public void Acknowledge(Connection connection, int channel, uint call, AckReason reason, uint serial)
     {
-        Span<byte> arrived = stackalloc byte[_ahead is { Count: > 0 } && !IsComplete ? (int)(_ahead.Keys.Max() - _next + 1) : 0];
+        Span<byte> arrived =
+            stackalloc byte[_ahead is { Count: > 0 } && !IsComplete ? (int)(_ahead.Keys.Max() - _next + 1) : 0];
         for (var i = 0; i < arrived.Length; i++)
         {
             arrived[i] = _ahead?.ContainsKey(_next + (uint)i) == true ? (byte)1 : (byte)0;

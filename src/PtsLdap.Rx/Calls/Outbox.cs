@@ -31,7 +31,13 @@ internal sealed class Outbox
 
     public Outbox(Connection connection, int channel, uint call, Reply reply)
     {
-        (_connection, _channel, _call, _reply, _lastProgress) = (connection, channel, call, reply, connection.Engine.Now);
+        (_connection, _channel, _call, _reply, _lastProgress) = (
+            connection,
+            channel,
+            call,
+            reply,
+            connection.Engine.Now
+        );
 
         // Whole cipher blocks, so that sealing a packet never makes it too long.
         _dataSize = (Math.Min(connection.PacketSize - Header.Size, Header.JumboDataSize) & ~7) - SecuritySize;
@@ -82,7 +88,9 @@ internal sealed class Outbox
             }
 
             // A client may drop a packet that it has reported but not consumed, so the newest word holds.
-            var arrived = seq < ack.First || (seq - ack.First < ack.Arrived.Length ? ack.Arrived[(int)(seq - ack.First)] != 0 : flight.Arrived);
+            var arrived =
+                seq < ack.First
+                || (seq - ack.First < ack.Arrived.Length ? ack.Arrived[(int)(seq - ack.First)] != 0 : flight.Arrived);
             gained += arrived && !flight.Arrived ? 1 : 0;
             flight.Arrived = arrived;
         }
@@ -112,7 +120,9 @@ internal sealed class Outbox
     /// <summary>False if everything sent has arrived and yet the client has gone quiet: it must then be asked for its window.</summary>
     public bool Tick()
     {
-        var wait = (_connection.RoundTrip.Timeout * (1 << Math.Min(_timeouts, 8))) + (_count == 1 ? ClientDelay : TimeSpan.Zero);
+        var wait =
+            (_connection.RoundTrip.Timeout * (1 << Math.Min(_timeouts, 8)))
+            + (_count == 1 ? ClientDelay : TimeSpan.Zero);
         if (Now - _lastProgress < (wait < LongestWait ? wait : LongestWait))
         {
             return true;
@@ -164,7 +174,11 @@ internal sealed class Outbox
         var length = Math.Min(_dataSize, _reply.Length - offset);
         _reply.CopyTo(offset, _connection.Engine.Scratch.AsSpan(Header.Size + SecuritySize, length));
         var marks = (askAck ? Marks.RequestAck : 0) | (seq == _count ? Marks.Last : 0);
-        At(seq) = new Flight { Serial = _connection.Send(PacketType.Data, _channel, _call, length, marks, seq), Sent = Now };
+        At(seq) = new Flight
+        {
+            Serial = _connection.Send(PacketType.Data, _channel, _call, length, marks, seq),
+            Sent = Now,
+        };
     }
 
     private struct Flight

@@ -14,7 +14,8 @@ internal sealed class RoundTrip
     /// <summary>How long to wait for an acknowledgement that was asked for.</summary>
     public TimeSpan Timeout => _mean is { } mean ? mean + (4 * _deviation) + Margin : Unmeasured;
 
-    public void Measured(TimeSpan sample) => (_mean, _deviation) = _mean is { } mean
-        ? (mean + ((sample - mean) / 8), _deviation + (((sample - mean).Duration() - _deviation) / 4))
-        : (sample, sample / 2);
+    public void Measured(TimeSpan sample) =>
+        (_mean, _deviation) = _mean is { } mean
+            ? (mean + ((sample - mean) / 8), _deviation + (((sample - mean).Duration() - _deviation) / 4))
+            : (sample, sample / 2);
 }

@@ -6,9 +6,10 @@ namespace PtsLdap.Rx;
 /// <summary>A connection is known by its peer too, unless the top bit of its epoch says that the client may use several addresses.</summary>
 internal readonly record struct ConnectionKey(uint Epoch, uint Cid, byte Security, uint Address, ushort Port)
 {
-    public static ConnectionKey Of(in Header header, Route route) => header.Epoch > int.MaxValue
-        ? new(header.Epoch, header.Cid - (uint)header.Channel, header.Security, 0, 0)
-        : new(header.Epoch, header.Cid - (uint)header.Channel, header.Security, route.Address, route.Port);
+    public static ConnectionKey Of(in Header header, Route route) =>
+        header.Epoch > int.MaxValue
+            ? new(header.Epoch, header.Cid - (uint)header.Channel, header.Security, 0, 0)
+            : new(header.Epoch, header.Cid - (uint)header.Channel, header.Security, route.Address, route.Port);
 
     /// <summary>Seeded anew in each process, since strangers choose the keys.</summary>
     public override int GetHashCode() => HashCode.Combine(Epoch, Cid, Security, Address, Port);
@@ -31,7 +32,8 @@ internal sealed class Connection
     private uint _serial;
     private bool _closed;
 
-    private Connection(Engine engine, ConnectionKey key, Route route) => (Engine, _key, Route, _serial) = (engine, key, route, _firstSerial);
+    private Connection(Engine engine, ConnectionKey key, Route route) =>
+        (Engine, _key, Route, _serial) = (engine, key, route, _firstSerial);
 
     public Engine Engine { get; }
 
@@ -97,7 +99,18 @@ internal sealed class Connection
     /// <summary>Sends what stands in the engine's scratch packet after the header. Returns its serial number.</summary>
     public uint Send(PacketType type, int channel, uint call, int bodyLength, Marks marks = Marks.None, uint seq = 0)
     {
-        var header = new Header(_key.Epoch, _key.Cid + (uint)channel, call, seq, _serial++, type, marks, _key.Security, 0, Engine.Service.Id);
+        var header = new Header(
+            _key.Epoch,
+            _key.Cid + (uint)channel,
+            call,
+            seq,
+            _serial++,
+            type,
+            marks,
+            _key.Security,
+            0,
+            Engine.Service.Id
+        );
         if (type == PacketType.Data && Session is not null)
         {
             bodyLength = Session.Seal(ref header, Engine.Scratch.AsSpan(Header.Size), bodyLength);
@@ -108,9 +121,14 @@ internal sealed class Connection
         return header.Serial;
     }
 
-    public void SendAck(int channel, uint call, in Ack ack) => Send(
-        PacketType.Ack, channel, call, ack.Write(Engine.Scratch.AsSpan(Header.Size)),
-            Marks.JumboOrSlowStart | (ack.Reason == AckReason.Ping ? Marks.RequestAck : 0));
+    public void SendAck(int channel, uint call, in Ack ack) =>
+        Send(
+            PacketType.Ack,
+            channel,
+            call,
+            ack.Write(Engine.Scratch.AsSpan(Header.Size)),
+            Marks.JumboOrSlowStart | (ack.Reason == AckReason.Ping ? Marks.RequestAck : 0)
+        );
 
     /// <summary>Aborts a call, or with call 0 the whole connection.</summary>
     public void SendAbort(int channel, uint call, int code)
@@ -168,8 +186,14 @@ internal sealed class Connection
             SendAbort(0, 0, (int)refusal);
             Close();
         }
-        else if (!secure && header.Type == PacketType.Ack && Ack.TryRead(body, out var ack) && ack.Reason == AckReason.PingResponse
-            && ack.Serial >= _firstSerial && ack.Serial < _serial)
+        else if (
+            !secure
+            && header.Type == PacketType.Ack
+            && Ack.TryRead(body, out var ack)
+            && ack.Reason == AckReason.PingResponse
+            && ack.Serial >= _firstSerial
+            && ack.Serial < _serial
+        )
         {
             Establish(Engine.Anonymous, null);
         }
@@ -183,7 +207,12 @@ internal sealed class Connection
 
             if (secure)
             {
-                Send(PacketType.Challenge, 0, 0, Engine.Rxkad.WriteChallenge(Engine.Scratch.AsSpan(Header.Size), _nonce));
+                Send(
+                    PacketType.Challenge,
+                    0,
+                    0,
+                    Engine.Rxkad.WriteChallenge(Engine.Scratch.AsSpan(Header.Size), _nonce)
+                );
             }
             else
             {

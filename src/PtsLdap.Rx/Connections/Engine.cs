@@ -13,7 +13,10 @@ internal sealed partial class Engine
     private const int UnknownDebugType = -8;
 
     private static readonly Meter Meter = new("PtsLdap.Rx");
-    private static readonly Counter<long> Drops = Meter.CreateCounter<long>("ptsldap.rx.dropped", description: "Packets that were dropped, by reason.");
+    private static readonly Counter<long> Drops = Meter.CreateCounter<long>(
+        "ptsldap.rx.dropped",
+        description: "Packets that were dropped, by reason."
+    );
 
     private readonly object _gate = new();
     private readonly Dictionary<ConnectionKey, Connection> _connections = [];
@@ -26,10 +29,22 @@ internal sealed partial class Engine
     private int _executing;
     private bool _closed;
 
-    public Engine(IOutlet outlet, IRxService service, Rxkad rxkad, string version, RxLimits limits, TimeProvider time, ILogger log)
+    public Engine(
+        IOutlet outlet,
+        IRxService service,
+        Rxkad rxkad,
+        string version,
+        RxLimits limits,
+        TimeProvider time,
+        ILogger log
+    )
     {
         (Outlet, Service, Rxkad, _time, _log, _started) = (outlet, service, rxkad, time, log, time.GetTimestamp());
-        (Unproven, Anonymous, Authenticated) = (new Tier(limits.Unproven), new Tier(limits.Anonymous), new Tier(limits.Authenticated));
+        (Unproven, Anonymous, Authenticated) = (
+            new Tier(limits.Unproven),
+            new Tier(limits.Anonymous),
+            new Tier(limits.Authenticated)
+        );
         Encoding.ASCII.GetBytes(version.AsSpan(0, Math.Min(version.Length, VersionLength - 1)), _version);
     }
 
@@ -231,6 +246,10 @@ internal sealed partial class Engine
         }
     }
 
-    [LoggerMessage(300, LogLevel.Error, "An Rx packet or call failed unexpectedly. At most one such fault is logged each minute.")]
+    [LoggerMessage(
+        300,
+        LogLevel.Error,
+        "An Rx packet or call failed unexpectedly. At most one such fault is logged each minute."
+    )]
     private static partial void LogFault(ILogger log, Exception fault);
 }

@@ -18,7 +18,10 @@ internal sealed class Tier(Quota quota)
     /// <summary>Null if there is no room, and none can be made by closing an idle connection.</summary>
     public Seat? Admit(Connection connection)
     {
-        var crowd = _peers.GetValueOrDefault(connection.Route.Address) is { } known && known.Connections.Count >= quota.ConnectionsPerPeer ? known.Connections
+        var crowd =
+            _peers.GetValueOrDefault(connection.Route.Address) is { } known
+            && known.Connections.Count >= quota.ConnectionsPerPeer
+                ? known.Connections
             : _all.Count >= quota.Connections ? _all
             : null;
         if (crowd is not null)
@@ -31,7 +34,9 @@ internal sealed class Tier(Quota quota)
             idle.Close();
         }
 
-        var peer = _peers.TryGetValue(connection.Route.Address, out var same) ? same : _peers[connection.Route.Address] = new Peer();
+        var peer = _peers.TryGetValue(connection.Route.Address, out var same)
+            ? same
+            : _peers[connection.Route.Address] = new Peer();
         return new Seat(this, peer, connection);
     }
 
@@ -62,7 +67,8 @@ internal sealed class Tier(Quota quota)
             return true;
         }
 
-        public void Charge(long bytes) => (_bytes, peer.Bytes, tier.Bytes) = (_bytes + bytes, peer.Bytes + bytes, tier.Bytes + bytes);
+        public void Charge(long bytes) =>
+            (_bytes, peer.Bytes, tier.Bytes) = (_bytes + bytes, peer.Bytes + bytes, tier.Bytes + bytes);
 
         public void Leave()
         {

@@ -17,22 +17,24 @@ internal static class KerberosCipher
     private const byte ForIntegrity = 0x55;
 
     /// <summary>Null for a type that is not supported.</summary>
-    public static int? KeySizeOf(EncryptionType type) => type switch
-    {
-        EncryptionType.Aes128Sha1 or EncryptionType.Aes128Sha256 or EncryptionType.Rc4 => 16,
-        EncryptionType.Aes256Sha1 or EncryptionType.Aes256Sha384 => 32,
-        _ => null,
-    };
+    public static int? KeySizeOf(EncryptionType type) =>
+        type switch
+        {
+            EncryptionType.Aes128Sha1 or EncryptionType.Aes128Sha256 or EncryptionType.Rc4 => 16,
+            EncryptionType.Aes256Sha1 or EncryptionType.Aes256Sha384 => 32,
+            _ => null,
+        };
 
     /// <summary>Null if the message was not made with this key for this usage, or was changed.</summary>
-    public static byte[]? Decrypt(EncryptionType type, byte[] key, int usage, byte[] message) => type switch
-    {
-        EncryptionType.Aes128Sha1 or EncryptionType.Aes256Sha1 => DecryptAesSha1(key, usage, message),
-        EncryptionType.Aes128Sha256 => DecryptAesSha2(key, usage, message, HashAlgorithmName.SHA256, macSize: 16),
-        EncryptionType.Aes256Sha384 => DecryptAesSha2(key, usage, message, HashAlgorithmName.SHA384, macSize: 24),
-        EncryptionType.Rc4 => DecryptRc4(key, usage, message),
-        _ => null,
-    };
+    public static byte[]? Decrypt(EncryptionType type, byte[] key, int usage, byte[] message) =>
+        type switch
+        {
+            EncryptionType.Aes128Sha1 or EncryptionType.Aes256Sha1 => DecryptAesSha1(key, usage, message),
+            EncryptionType.Aes128Sha256 => DecryptAesSha2(key, usage, message, HashAlgorithmName.SHA256, macSize: 16),
+            EncryptionType.Aes256Sha384 => DecryptAesSha2(key, usage, message, HashAlgorithmName.SHA384, macSize: 24),
+            EncryptionType.Rc4 => DecryptRc4(key, usage, message),
+            _ => null,
+        };
 
     /// <summary>RFC 3961's n-fold: copies of the input, each turned 13 bits further, summed in ones' complement.</summary>
     public static byte[] Fold(ReadOnlySpan<byte> input, int size)
@@ -47,7 +49,10 @@ internal static class KerberosCipher
 
         for (var i = size - 1; sums.Any(sum => sum > byte.MaxValue); i = (i + size - 1) % size)
         {
-            (sums[(i + size - 1) % size], sums[i]) = (sums[(i + size - 1) % size] + (sums[i] >> 8), sums[i] & byte.MaxValue);
+            (sums[(i + size - 1) % size], sums[i]) = (
+                sums[(i + size - 1) % size] + (sums[i] >> 8),
+                sums[i] & byte.MaxValue
+            );
         }
 
         return [.. sums.Select(sum => (byte)sum)];
@@ -70,7 +75,10 @@ internal static class KerberosCipher
         }
 
         var plain = DecryptStealing(Derive(ForEncryption), message[..^MacSize]);
-        return CryptographicOperations.FixedTimeEquals(HMACSHA1.HashData(Derive(ForIntegrity), plain).AsSpan(0, MacSize), message.AsSpan(^MacSize))
+        return CryptographicOperations.FixedTimeEquals(
+            HMACSHA1.HashData(Derive(ForIntegrity), plain).AsSpan(0, MacSize),
+            message.AsSpan(^MacSize)
+        )
             ? plain[Block..]
             : null;
 
@@ -96,7 +104,8 @@ internal static class KerberosCipher
             ? DecryptStealing(Derive(ForEncryption, key.Length), message[..^macSize])[Block..]
             : null;
 
-        byte[] Derive(byte purpose, int size) => SP800108HmacCounterKdf.DeriveBytes(key, hash, LabelOf(usage, purpose), Array.Empty<byte>(), size);
+        byte[] Derive(byte purpose, int size) =>
+            SP800108HmacCounterKdf.DeriveBytes(key, hash, LabelOf(usage, purpose), Array.Empty<byte>(), size);
     }
 
     private static byte[]? DecryptRc4(byte[] key, int usage, byte[] message)
@@ -114,8 +123,11 @@ internal static class KerberosCipher
         var cipher = new RC4Engine();
         cipher.Init(forEncryption: false, new KeyParameter(HMACMD5.HashData(usageKey, mac)));
         cipher.ProcessBytes(plain, plain);
-        return CryptographicOperations.FixedTimeEquals(HMACMD5.HashData(usageKey, plain), mac) ? plain[ConfounderSize..] : null;
+        return CryptographicOperations.FixedTimeEquals(HMACMD5.HashData(usageKey, plain), mac)
+            ? plain[ConfounderSize..]
+            : null;
     }
 
-    private static byte[] LabelOf(int usage, byte purpose) => [(byte)(usage >> 24), (byte)(usage >> 16), (byte)(usage >> 8), (byte)usage, purpose];
+    private static byte[] LabelOf(int usage, byte purpose) =>
+        [(byte)(usage >> 24), (byte)(usage >> 16), (byte)(usage >> 8), (byte)usage, purpose];
 }

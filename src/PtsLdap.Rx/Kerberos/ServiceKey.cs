@@ -32,5 +32,6 @@ public sealed class ServiceKey(int version, EncryptionType type, byte[] secret)
 
     internal byte[] Secret => secret;
 
-    internal static bool IsDes(EncryptionType type) => type is EncryptionType.DesCrc or EncryptionType.DesMd4 or EncryptionType.DesMd5;
+    internal static bool IsDes(EncryptionType type) =>
+        type is EncryptionType.DesCrc or EncryptionType.DesMd4 or EncryptionType.DesMd5;
 }

@@ -44,7 +44,11 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
             _used = Math.Max(0, ReceiveMany(_descriptor, messages, Batch, WaitForOne, null));
             for (var i = 0; i < _used; i++)
             {
-                var route = new Route(Swap(parts[i].Address), BinaryPrimitives.ReverseEndianness(parts[i].Port), Swap(parts[i].LocalAddress));
+                var route = new Route(
+                    Swap(parts[i].Address),
+                    BinaryPrimitives.ReverseEndianness(parts[i].Port),
+                    Swap(parts[i].LocalAddress)
+                );
                 if (parts[i].Family == Inet && (messages[i].Flags & Truncated) == 0)
                 {
                     handle(route, new Span<byte>(parts[i].Data, (int)messages[i].Received));
@@ -91,30 +95,68 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
     [StructLayout(LayoutKind.Explicit, Size = 64)]
     private struct Parts
     {
-        [FieldOffset(0)] public ushort Family;
-        [FieldOffset(2)] public ushort Port;
-        [FieldOffset(4)] public uint Address;
-        [FieldOffset(16)] public byte* Data;
-        [FieldOffset(24)] public nuint DataLength;
-        [FieldOffset(32)] public nuint ControlLength;
-        [FieldOffset(44)] public int ControlType;
-        [FieldOffset(52)] public uint LocalAddress;
+        [FieldOffset(0)]
+        public ushort Family;
+
+        [FieldOffset(2)]
+        public ushort Port;
+
+        [FieldOffset(4)]
+        public uint Address;
+
+        [FieldOffset(16)]
+        public byte* Data;
+
+        [FieldOffset(24)]
+        public nuint DataLength;
+
+        [FieldOffset(32)]
+        public nuint ControlLength;
+
+        [FieldOffset(44)]
+        public int ControlType;
+
+        [FieldOffset(52)]
+        public uint LocalAddress;
     }
 
     /// <summary>An mmsghdr, which begins with a msghdr.</summary>
     [StructLayout(LayoutKind.Explicit, Size = 64)]
     private struct Message
     {
-        [FieldOffset(0)] public void* Name;
-        [FieldOffset(8)] public uint NameLength;
-        [FieldOffset(16)] public void* Vectors;
-        [FieldOffset(24)] public nuint VectorCount;
-        [FieldOffset(32)] public void* Control;
-        [FieldOffset(40)] public nuint ControlLength;
-        [FieldOffset(48)] public int Flags;
-        [FieldOffset(56)] public uint Received;
+        [FieldOffset(0)]
+        public void* Name;
+
+        [FieldOffset(8)]
+        public uint NameLength;
+
+        [FieldOffset(16)]
+        public void* Vectors;
+
+        [FieldOffset(24)]
+        public nuint VectorCount;
+
+        [FieldOffset(32)]
+        public void* Control;
+
+        [FieldOffset(40)]
+        public nuint ControlLength;
+
+        [FieldOffset(48)]
+        public int Flags;
+
+        [FieldOffset(56)]
+        public uint Received;
 
         public static Message Of(Parts* parts) =>
-            new() { Name = parts, NameLength = 16, Vectors = &parts->Data, VectorCount = 1, Control = &parts->ControlLength, ControlLength = 32 };
+            new()
+            {
+                Name = parts,
+                NameLength = 16,
+                Vectors = &parts->Data,
+                VectorCount = 1,
+                Control = &parts->ControlLength,
+                ControlLength = 32,
+            };
     }
 }

@@ -37,7 +37,8 @@ internal class UdpPort : IOutlet, IDisposable
 
     protected Socket Socket { get; }
 
-    public static UdpPort Open(IPEndPoint at) => OperatingSystem.IsLinux() && Environment.Is64BitProcess ? new LinuxUdpPort(at) : new UdpPort(at);
+    public static UdpPort Open(IPEndPoint at) =>
+        OperatingSystem.IsLinux() && Environment.Is64BitProcess ? new LinuxUdpPort(at) : new UdpPort(at);
 
     /// <summary>Waits for datagrams, and hands over those that have come. It may also return with none.</summary>
     public virtual void Receive(DatagramHandler handle)
@@ -45,10 +46,20 @@ internal class UdpPort : IOutlet, IDisposable
         try
         {
             EndPoint from = new IPEndPoint(IPAddress.Any, 0);
-            if (Socket.Poll(TimeSpan.FromMilliseconds(200), SelectMode.SelectRead)
-                && Socket.ReceiveFrom(_buffer, ref from) is var length && from is IPEndPoint peer)
+            if (
+                Socket.Poll(TimeSpan.FromMilliseconds(200), SelectMode.SelectRead)
+                && Socket.ReceiveFrom(_buffer, ref from) is var length
+                && from is IPEndPoint peer
+            )
             {
-                handle(new Route(BinaryPrimitives.ReadUInt32BigEndian(peer.Address.GetAddressBytes()), (ushort)peer.Port, 0), _buffer.AsSpan(0, length));
+                handle(
+                    new Route(
+                        BinaryPrimitives.ReadUInt32BigEndian(peer.Address.GetAddressBytes()),
+                        (ushort)peer.Port,
+                        0
+                    ),
+                    _buffer.AsSpan(0, length)
+                );
             }
         }
         catch (SocketException)
@@ -70,9 +81,7 @@ internal class UdpPort : IOutlet, IDisposable
     }
 
     /// <summary>Makes a waiting <see cref="Receive"/> return soon.</summary>
-    public virtual void Wake()
-    {
-    }
+    public virtual void Wake() { }
 
     public void Dispose() => Socket.Dispose();
 }

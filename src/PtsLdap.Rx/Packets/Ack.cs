@@ -56,7 +56,13 @@ internal readonly ref struct Ack
             Serial = BinaryPrimitives.ReadUInt32BigEndian(body[12..]),
             Reason = (AckReason)body[16],
             Arrived = body.Slice(FixedSize, body[17]),
-            PacketSize = trailer.Length >= 8 ? Math.Min(BinaryPrimitives.ReadUInt32BigEndian(trailer), BinaryPrimitives.ReadUInt32BigEndian(trailer[4..])) : 0,
+            PacketSize =
+                trailer.Length >= 8
+                    ? Math.Min(
+                        BinaryPrimitives.ReadUInt32BigEndian(trailer),
+                        BinaryPrimitives.ReadUInt32BigEndian(trailer[4..])
+                    )
+                    : 0,
             Window = trailer.Length >= 12 ? BinaryPrimitives.ReadUInt32BigEndian(trailer[8..]) : 0,
         };
         return true;
@@ -76,7 +82,10 @@ internal readonly ref struct Ack
         Arrived.CopyTo(body[FixedSize..]);
 
         var trailer = body[(length - TrailerSize)..];
-        BinaryPrimitives.WriteUInt32BigEndian(trailer, Header.Size + (PacketsPerJumbogram * (Header.JumboDataSize + 4)));
+        BinaryPrimitives.WriteUInt32BigEndian(
+            trailer,
+            Header.Size + (PacketsPerJumbogram * (Header.JumboDataSize + 4))
+        );
         BinaryPrimitives.WriteUInt32BigEndian(trailer[4..], PacketSize);
         BinaryPrimitives.WriteUInt32BigEndian(trailer[8..], Window);
         BinaryPrimitives.WriteUInt32BigEndian(trailer[12..], PacketsPerJumbogram);

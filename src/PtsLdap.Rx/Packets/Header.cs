@@ -30,7 +30,17 @@ internal enum Marks : byte
 /// <summary>The 28 bytes with which every Rx packet begins.</summary>
 /// <param name="Cid">The connection's id, with the channel in its lowest two bits.</param>
 internal record struct Header(
-    uint Epoch, uint Cid, uint Call, uint Seq, uint Serial, PacketType Type, Marks Marks, byte Security, ushort Checksum, ushort Service)
+    uint Epoch,
+    uint Cid,
+    uint Call,
+    uint Seq,
+    uint Serial,
+    PacketType Type,
+    Marks Marks,
+    byte Security,
+    ushort Checksum,
+    ushort Service
+)
 {
     public const int Size = 28;
     public const int Channels = 4;
@@ -43,17 +53,19 @@ internal record struct Header(
 
     public readonly int Channel => (int)(Cid % Channels);
 
-    public static Header Read(ReadOnlySpan<byte> packet) => new(
-        BinaryPrimitives.ReadUInt32BigEndian(packet),
-        BinaryPrimitives.ReadUInt32BigEndian(packet[4..]),
-        BinaryPrimitives.ReadUInt32BigEndian(packet[8..]),
-        BinaryPrimitives.ReadUInt32BigEndian(packet[12..]),
-        BinaryPrimitives.ReadUInt32BigEndian(packet[16..]),
-        (PacketType)packet[20],
-        (Marks)packet[21],
-        packet[23],
-        BinaryPrimitives.ReadUInt16BigEndian(packet[24..]),
-        BinaryPrimitives.ReadUInt16BigEndian(packet[26..]));
+    public static Header Read(ReadOnlySpan<byte> packet) =>
+        new(
+            BinaryPrimitives.ReadUInt32BigEndian(packet),
+            BinaryPrimitives.ReadUInt32BigEndian(packet[4..]),
+            BinaryPrimitives.ReadUInt32BigEndian(packet[8..]),
+            BinaryPrimitives.ReadUInt32BigEndian(packet[12..]),
+            BinaryPrimitives.ReadUInt32BigEndian(packet[16..]),
+            (PacketType)packet[20],
+            (Marks)packet[21],
+            packet[23],
+            BinaryPrimitives.ReadUInt16BigEndian(packet[24..]),
+            BinaryPrimitives.ReadUInt16BigEndian(packet[26..])
+        );
 
     public readonly bool Has(Marks marks) => (Marks & marks) != 0;
 

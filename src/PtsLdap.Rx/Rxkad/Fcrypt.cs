@@ -25,7 +25,11 @@ internal sealed partial class Fcrypt
             bits = (bits << 7) | (uint)(part >> 1);
         }
 
-        for (var round = 0; round < Rounds; round++, bits = ((bits >> 11) | (bits << (KeyBits - 11))) & ((1UL << KeyBits) - 1))
+        for (
+            var round = 0;
+            round < Rounds;
+            round++, bits = ((bits >> 11) | (bits << (KeyBits - 11))) & ((1UL << KeyBits) - 1)
+        )
         {
             _roundKeys[round] = (uint)bits;
         }
@@ -78,11 +82,17 @@ internal sealed partial class Fcrypt
         }
     }
 
-    private static uint Scramble(uint word) => Mixed[word >> 24] | Mixed[256 + (byte)(word >> 16)] | Mixed[512 + (byte)(word >> 8)] | Mixed[768 + (byte)word];
+    private static uint Scramble(uint word) =>
+        Mixed[word >> 24] | Mixed[256 + (byte)(word >> 16)] | Mixed[512 + (byte)(word >> 8)] | Mixed[768 + (byte)word];
 
     private static uint[] Mix()
     {
         int[] shifts = [8, 0, 16, 24];
-        return [.. Enumerable.Range(0, Substitutions.Length).Select(i => BitOperations.RotateRight((uint)Substitutions[i] << shifts[i / 256], 5))];
+        return
+        [
+            .. Enumerable
+                .Range(0, Substitutions.Length)
+                .Select(i => BitOperations.RotateRight((uint)Substitutions[i] << shifts[i / 256], 5)),
+        ];
     }
 }

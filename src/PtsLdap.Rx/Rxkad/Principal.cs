@@ -9,9 +9,44 @@ public sealed record Principal(string Name, string Realm)
     // Services whose instance is a host, of which AFS keeps only the first label.
     private static readonly HashSet<string> HostServices =
     [
-        "host", "discuss", "rvdsrv", "sample", "olc", "pop", "sis", "rfs", "imap", "ftp", "ecat", "daemon", "gnats", "moira", "prms", "mandarin",
-        "register", "changepw", "sms", "afpserver", "gdss", "news", "abs", "nfs", "tftp", "http", "khttp", "pgpsigner", "irc", "mandarin-agent",
-        "write", "palladium", "smtp", "lmtp", "ldap", "acap", "argus", "mupdate",
+        "host",
+        "discuss",
+        "rvdsrv",
+        "sample",
+        "olc",
+        "pop",
+        "sis",
+        "rfs",
+        "imap",
+        "ftp",
+        "ecat",
+        "daemon",
+        "gnats",
+        "moira",
+        "prms",
+        "mandarin",
+        "register",
+        "changepw",
+        "sms",
+        "afpserver",
+        "gdss",
+        "news",
+        "abs",
+        "nfs",
+        "tftp",
+        "http",
+        "khttp",
+        "pgpsigner",
+        "irc",
+        "mandarin-agent",
+        "write",
+        "palladium",
+        "smtp",
+        "lmtp",
+        "ldap",
+        "acap",
+        "argus",
+        "mupdate",
     ];
 
     /// <summary>Reads a principal as Kerberos prints it. Null if it has no AFS name, no realm, or a character that had to be escaped.</summary>
@@ -20,7 +55,9 @@ public sealed record Principal(string Name, string Realm)
         try
         {
             var bytes = System.Text.Encoding.Latin1.GetString(System.Text.Encoding.UTF8.GetBytes(text));
-            return !bytes.Contains('\\') && bytes.Split('@') is [var name, { Length: > 0 } realm] ? Of(name.Split('/'), realm, allowDotted) : null;
+            return !bytes.Contains('\\') && bytes.Split('@') is [var name, { Length: > 0 } realm]
+                ? Of(name.Split('/'), realm, allowDotted)
+                : null;
         }
         catch (RxkadException)
         {
@@ -33,19 +70,24 @@ public sealed record Principal(string Name, string Realm)
     {
         var name = parts switch
         {
-            [var first, ..] when first.Contains('.') && !allowDotted =>
-                throw new RxkadException(
-                    RxkadCode.BadTicket, "Its principal has a dot in its first part, and could pass for another. See Afs.AllowDottedPrincipals."),
+            [var first, ..] when first.Contains('.') && !allowDotted => throw new RxkadException(
+                RxkadCode.BadTicket,
+                "Its principal has a dot in its first part, and could pass for another. See Afs.AllowDottedPrincipals."
+            ),
             [var only] => only,
             [("kadmin" or "zephyr") and var service, _] => service,
-            [var service, var host] when HostServices.Contains(service) =>
-                host.IndexOf('.') is > 0 and var dot ? $"{(service == "host" ? "rcmd" : service)}.{host[..dot]}" : "",
+            [var service, var host] when HostServices.Contains(service) => host.IndexOf('.') is > 0 and var dot
+                ? $"{(service == "host" ? "rcmd" : service)}.{host[..dot]}"
+                : "",
             [{ Length: > 0 } user, { Length: > 0 } instance] => $"{user}.{instance}",
             _ => "",
         };
 
         // OpenAFS cuts long parts short, which could make one principal into another.
-        return name.Length > 0 && name.Split('.').Append(realm).All(part => part.Length <= MaxPartLength && !part.Contains('\0')) ? new Principal(name, realm)
+        return
+            name.Length > 0
+            && name.Split('.').Append(realm).All(part => part.Length <= MaxPartLength && !part.Contains('\0'))
+            ? new Principal(name, realm)
             : throw new RxkadException(RxkadCode.BadTicket, "Its principal has no AFS name.");
     }
 }

@@ -58,7 +58,12 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
     public bool HasExpired(RxkadSession session) => time.GetUtcNow() >= session.Expires;
 
     /// <summary>The session that a response proves, or the code with which to refuse it.</summary>
-    public (RxkadSession? Session, RxkadCode Refusal) Accept(Span<byte> response, ConnectionKey connection, int nonce, Route route)
+    public (RxkadSession? Session, RxkadCode Refusal) Accept(
+        Span<byte> response,
+        ConnectionKey connection,
+        int nonce,
+        Route route
+    )
     {
         try
         {
@@ -75,25 +80,39 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
         }
     }
 
-    private static int IntAt(ReadOnlySpan<byte> response, int offset) => BinaryPrimitives.ReadInt32BigEndian(response[offset..]);
+    private static int IntAt(ReadOnlySpan<byte> response, int offset) =>
+        BinaryPrimitives.ReadInt32BigEndian(response[offset..]);
 
     private RxkadSession Check(Span<byte> response, ConnectionKey connection, int nonce)
     {
-        if (response.Length < TicketAt || IntAt(response, TicketLengthAt) is var length && length > response.Length - TicketAt)
+        if (
+            response.Length < TicketAt
+            || IntAt(response, TicketLengthAt) is var length && length > response.Length - TicketAt
+        )
         {
             throw new RxkadException(RxkadCode.PacketShort, "Its response is cut short.");
         }
 
         if (length is < MinTicketSize or > MaxTicketSize)
         {
-            throw new RxkadException(RxkadCode.TicketLength, $"Its ticket has {length} bytes; rxkad takes from {MinTicketSize} to {MaxTicketSize}.");
+            throw new RxkadException(
+                RxkadCode.TicketLength,
+                $"Its ticket has {length} bytes; rxkad takes from {MinTicketSize} to {MaxTicketSize}."
+            );
         }
 
-        var ticket = Ticket.Open(IntAt(response, TicketKindAt), response.Slice(TicketAt, length).ToArray(), options.Keys());
+        var ticket = Ticket.Open(
+            IntAt(response, TicketKindAt),
+            response.Slice(TicketAt, length).ToArray(),
+            options.Keys()
+        );
         ticket.CheckTimes(time.GetUtcNow());
         var principal = Principal.Of(ticket.Client, ticket.Realm, options.AllowDottedPrincipals);
 
-        new Fcrypt(ticket.SessionKey).Decrypt(response[SealedAt..TicketKindAt], BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey));
+        new Fcrypt(ticket.SessionKey).Decrypt(
+            response[SealedAt..TicketKindAt],
+            BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey)
+        );
         var checksum = (uint)IntAt(response, ChecksumAt);
         response.Slice(ChecksumAt, 4).Clear();
         Span<byte> endpoint = stackalloc byte[EndpointSize];
@@ -104,9 +123,16 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
             calls[i] = (uint)IntAt(response, CallNumbersAt + (4 * i));
         }
 
-        if (checksum != ChecksumOf(response) || !response.Slice(SealedAt, EndpointSize).SequenceEqual(endpoint) || calls.Any(call => call > int.MaxValue))
+        if (
+            checksum != ChecksumOf(response)
+            || !response.Slice(SealedAt, EndpointSize).SequenceEqual(endpoint)
+            || calls.Any(call => call > int.MaxValue)
+        )
         {
-            throw new RxkadException(RxkadCode.SealedInconsistent, "Its response was changed, or was made for another connection.");
+            throw new RxkadException(
+                RxkadCode.SealedInconsistent,
+                "Its response was changed, or was made for another connection."
+            );
         }
 
         if (IntAt(response, NonceAt) != unchecked(nonce + 1))
@@ -115,10 +141,18 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
         }
 
         var level = (RxkadLevel)IntAt(response, LevelAt);
-        return level >= options.LowestLevel && level <= RxkadLevel.Crypt ? new RxkadSession(ticket, principal, level, connection, calls)
-            : throw new RxkadException(RxkadCode.LevelFail, $"It offers the level {level}, and the lowest allowed is {options.LowestLevel}.");
+        return level >= options.LowestLevel && level <= RxkadLevel.Crypt
+            ? new RxkadSession(ticket, principal, level, connection, calls)
+            : throw new RxkadException(
+                RxkadCode.LevelFail,
+                $"It offers the level {level}, and the lowest allowed is {options.LowestLevel}."
+            );
     }
 
-    [LoggerMessage(310, LogLevel.Warning, "The client at {Address} was refused. {Reason} At most one refusal of a kind is logged each minute.")]
+    [LoggerMessage(
+        310,
+        LogLevel.Warning,
+        "The client at {Address} was refused. {Reason} At most one refusal of a kind is logged each minute."
+    )]
     private static partial void LogRefusal(ILogger log, System.Net.IPAddress address, string reason);
 }

@@ -15,7 +15,11 @@ public enum RxkadLevel
 
 /// <param name="Keys">Asked at each new connection, so that keys can change while the server runs.</param>
 /// <param name="AllowDottedPrincipals">Lets in a principal such as <c>ana.admin</c>, which then is the same user as <c>ana/admin</c>.</param>
-public sealed record RxkadOptions(Func<IReadOnlyList<ServiceKey>> Keys, RxkadLevel LowestLevel = RxkadLevel.Clear, bool AllowDottedPrincipals = false);
+public sealed record RxkadOptions(
+    Func<IReadOnlyList<ServiceKey>> Keys,
+    RxkadLevel LowestLevel = RxkadLevel.Clear,
+    bool AllowDottedPrincipals = false
+);
 
 internal enum RxkadCode
 {

@@ -10,9 +10,19 @@ internal sealed class RxkadSession
     private readonly ulong _mask;
     private readonly RxkadLevel _level;
 
-    public RxkadSession(Ticket ticket, Principal principal, RxkadLevel level, ConnectionKey connection, uint[] callNumbers)
+    public RxkadSession(
+        Ticket ticket,
+        Principal principal,
+        RxkadLevel level,
+        ConnectionKey connection,
+        uint[] callNumbers
+    )
     {
-        (_cipher, _chain, _level) = (new Fcrypt(ticket.SessionKey), BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey), level);
+        (_cipher, _chain, _level) = (
+            new Fcrypt(ticket.SessionKey),
+            BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey),
+            level
+        );
         (Principal, Expires, CallNumbers) = (principal, ticket.End, callNumbers);
 
         // Ties every checksum to this connection.
@@ -53,8 +63,10 @@ internal sealed class RxkadSession
         var sealedPart = SealedPartOf(body);
         _cipher.Decrypt(sealedPart, _level == RxkadLevel.Crypt ? _chain : 0);
         var length = BinaryPrimitives.ReadUInt16BigEndian(body[2..]);
-        if (BinaryPrimitives.ReadUInt16BigEndian(body) != (ushort)(header.Seq ^ header.Call)
-            || PrefixSize + length > (_level == RxkadLevel.Crypt ? sealedPart : body).Length)
+        if (
+            BinaryPrimitives.ReadUInt16BigEndian(body) != (ushort)(header.Seq ^ header.Call)
+            || PrefixSize + length > (_level == RxkadLevel.Crypt ? sealedPart : body).Length
+        )
         {
             return false;
         }
@@ -73,7 +85,10 @@ internal sealed class RxkadSession
         }
 
         var end = PrefixSize + length;
-        var padded = _level == RxkadLevel.Crypt ? (end + Fcrypt.BlockSize - 1) & -Fcrypt.BlockSize : Math.Max(end, Fcrypt.BlockSize);
+        var padded =
+            _level == RxkadLevel.Crypt
+                ? (end + Fcrypt.BlockSize - 1) & -Fcrypt.BlockSize
+                : Math.Max(end, Fcrypt.BlockSize);
         body[..PrefixSize].Clear();
         body[end..padded].Clear();
         BinaryPrimitives.WriteUInt16BigEndian(body, (ushort)(header.Seq ^ header.Call));
@@ -82,7 +97,8 @@ internal sealed class RxkadSession
         return padded;
     }
 
-    private Span<byte> SealedPartOf(Span<byte> body) => body[..(_level == RxkadLevel.Crypt ? body.Length & -Fcrypt.BlockSize : Fcrypt.BlockSize)];
+    private Span<byte> SealedPartOf(Span<byte> body) =>
+        body[..(_level == RxkadLevel.Crypt ? body.Length & -Fcrypt.BlockSize : Fcrypt.BlockSize)];
 
     /// <summary>Never 0, which means that there is no checksum.</summary>
     private ushort ChecksumOf(in Header header)

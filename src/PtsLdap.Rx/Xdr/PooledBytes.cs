@@ -41,5 +41,6 @@ internal struct PooledBytes(int capacity)
         (_array, Length) = (null, 0);
     }
 
-    private static byte[] Allocate(int size) => size <= LargestPooled ? ArrayPool<byte>.Shared.Rent(size) : GC.AllocateUninitializedArray<byte>(size);
+    private static byte[] Allocate(int size) =>
+        size <= LargestPooled ? ArrayPool<byte>.Shared.Rent(size) : GC.AllocateUninitializedArray<byte>(size);
 }

@@ -33,7 +33,8 @@ public sealed class XdrWriter(int capacity = 64) : Reply
         return this;
     }
 
-    public override void CopyTo(int offset, Span<byte> destination) => _bytes.Span.Slice(offset, destination.Length).CopyTo(destination);
+    public override void CopyTo(int offset, Span<byte> destination) =>
+        _bytes.Span.Slice(offset, destination.Length).CopyTo(destination);
 
     public override void Release() => _bytes.Release();
 }

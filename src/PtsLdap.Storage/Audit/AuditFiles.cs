@@ -27,8 +27,13 @@ internal sealed class AuditFiles(string folder) : IDisposable
 
         // The position file is for when the newest files have been moved to an archive.
         var noted = File.Exists(PositionFile) ? PositionIn(File.ReadAllBytes(PositionFile)) : null;
-        var written = Files.OrderDescending(StringComparer.Ordinal).Select(LastPositionIn).FirstOrDefault(last => last is not null);
-        return new[] { written, noted }.Select(position => position.GetValueOrDefault()).MaxBy(position => (position.Time, position.Seq));
+        var written = Files
+            .OrderDescending(StringComparer.Ordinal)
+            .Select(LastPositionIn)
+            .FirstOrDefault(last => last is not null);
+        return new[] { written, noted }
+            .Select(position => position.GetValueOrDefault())
+            .MaxBy(position => (position.Time, position.Seq));
     }
 
     public void Append(IReadOnlyList<JournalRecord> records)
@@ -43,7 +48,10 @@ internal sealed class AuditFiles(string folder) : IDisposable
             written.Flush(flushToDisk: true);
         }
 
-        File.WriteAllText($"{PositionFile}.new", JsonSerializer.Serialize(new AuditPosition(records[^1].Seq, records[^1].Time), JournalRecord.Json));
+        File.WriteAllText(
+            $"{PositionFile}.new",
+            JsonSerializer.Serialize(new AuditPosition(records[^1].Seq, records[^1].Time), JournalRecord.Json)
+        );
         File.Move($"{PositionFile}.new", PositionFile, overwrite: true);
     }
 
@@ -83,7 +91,8 @@ internal sealed class AuditFiles(string folder) : IDisposable
             _file = Files.Append(file).Max(StringComparer.Ordinal) ?? file;
 
             // An audit sink throws when it cannot write, where an ordinary sink would drop the line.
-            _logger = new LoggerConfiguration().AuditTo.File(_file, outputTemplate: "{Message:l}\n", formatProvider: CultureInfo.InvariantCulture)
+            _logger = new LoggerConfiguration()
+                .AuditTo.File(_file, outputTemplate: "{Message:l}\n", formatProvider: CultureInfo.InvariantCulture)
                 .CreateLogger();
         }
 

@@ -16,7 +16,7 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
     public async Task RunAsync(CancellationToken stopping)
     {
         string? lastFault = null;
-        for (var last = false; !last;)
+        for (var last = false; !last; )
         {
             try
             {
@@ -24,7 +24,8 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
                 await CopyAsync(stopping).ConfigureAwait(false);
                 return;
             }
-            catch (Exception fault) when (fault is StoreException or IOException or UnauthorizedAccessException or AggregateException)
+            catch (Exception fault)
+                when (fault is StoreException or IOException or UnauthorizedAccessException or AggregateException)
             {
                 var cause = fault.GetBaseException().Message;
                 if (cause != lastFault)
@@ -46,8 +47,13 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
         {
             var (lastRound, version) = (stopping.IsCancellationRequested, store.Current.Version);
             store.Cluster.Audited = position.Seq;
-            for (var after = Verified(position); after < version
-                && store.Journal.Search(new JournalQuery(after, PageSize, Through: version)) is [.., var last] records;)
+            for (
+                var after = Verified(position);
+                after < version
+                    && store.Journal.Search(new JournalQuery(after, PageSize, Through: version))
+                        is [.., var last] records;
+
+            )
             {
                 files.Append(records);
                 (position, after, store.Cluster.Audited) = (new AuditPosition(last.Seq, last.Time), last.Seq, last.Seq);
@@ -69,21 +75,34 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
     /// </summary>
     private long Verified(AuditPosition position)
     {
-        if (position.Seq == 0
-            || (store.Journal.Search(new JournalQuery(position.Seq - 1, 1)) is [var row] && (row.Seq > position.Seq || row.Time == position.Time)))
+        if (
+            position.Seq == 0
+            || (
+                store.Journal.Search(new JournalQuery(position.Seq - 1, 1)) is [var row]
+                && (row.Seq > position.Seq || row.Time == position.Time)
+            )
+        )
         {
             return position.Seq;
         }
 
         LogForked(log, position.Seq);
-        return store.Journal.Search(new JournalQuery(0, 1, Since: position.Time.AddMicroseconds(1))) is [var next] ? next.Seq - 1 : long.MaxValue;
+        return store.Journal.Search(new JournalQuery(0, 1, Since: position.Time.AddMicroseconds(1))) is [var next]
+            ? next.Seq - 1
+            : long.MaxValue;
     }
 
-    [LoggerMessage(110, LogLevel.Error, "The audit log in {Folder} is falling behind, and will catch up from the journal: {Cause}")]
+    [LoggerMessage(
+        110,
+        LogLevel.Error,
+        "The audit log in {Folder} is falling behind, and will catch up from the journal: {Cause}"
+    )]
     private static partial void LogFault(ILogger log, string folder, string cause);
 
     [LoggerMessage(
-        111, LogLevel.Warning,
-            "The audit log's last row, {Seq}, is not in the journal: the store was restored or replaced. The log goes on with what is newer.")]
+        111,
+        LogLevel.Warning,
+        "The audit log's last row, {Seq}, is not in the journal: the store was restored or replaced. The log goes on with what is newer."
+    )]
     private static partial void LogForked(ILogger log, long seq);
 }

@@ -11,13 +11,22 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
 
     public override bool Advance(Snapshot before, Snapshot after)
     {
-        var (was, leader, mark, (maxUser, maxGroup), lastSerial) = (before.Mark, before.Leader, after.Mark, after.Cell.MaxIds, after.Cell.LastSerial);
-        return Context.Cell.Where(row => row.Version == was.Version && row.Stamp == was.Stamp && row.Leader == leader).ExecuteUpdate(row => row
-            .SetProperty(cell => cell.Version, mark.Version)
-            .SetProperty(cell => cell.Stamp, mark.Stamp)
-            .SetProperty(cell => cell.MaxUserId, maxUser)
-            .SetProperty(cell => cell.MaxGroupId, maxGroup)
-            .SetProperty(cell => cell.LastSerial, lastSerial)) == 1;
+        var (was, leader, mark, (maxUser, maxGroup), lastSerial) = (
+            before.Mark,
+            before.Leader,
+            after.Mark,
+            after.Cell.MaxIds,
+            after.Cell.LastSerial
+        );
+        return Context
+                .Cell.Where(row => row.Version == was.Version && row.Stamp == was.Stamp && row.Leader == leader)
+                .ExecuteUpdate(row =>
+                    row.SetProperty(cell => cell.Version, mark.Version)
+                        .SetProperty(cell => cell.Stamp, mark.Stamp)
+                        .SetProperty(cell => cell.MaxUserId, maxUser)
+                        .SetProperty(cell => cell.MaxGroupId, maxGroup)
+                        .SetProperty(cell => cell.LastSerial, lastSerial)
+                ) == 1;
     }
 
     public override void Insert<T>(IEnumerable<T> rows)
@@ -45,7 +54,9 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
         {
             foreach (var members in same.Chunk(KeysPerStatement).Select(some => some.ToList()))
             {
-                Context.Memberships.Where(row => row.GroupId == same.Key && members.Contains(row.MemberId)).ExecuteDelete();
+                Context
+                    .Memberships.Where(row => row.GroupId == same.Key && members.Contains(row.MemberId))
+                    .ExecuteDelete();
             }
         }
     }

@@ -13,14 +13,20 @@ internal sealed class SqlServerContext(string connectionString) : CellContext("L
 
     /// <summary>Without NeverBlock, SqlClient would go on failing for up to a minute after the database is back.</summary>
     public static string WithDefaults(string given) =>
-        new SqlConnectionStringBuilder($"Connect Timeout={TimeoutSeconds};Command Timeout={TimeoutSeconds};Pool Blocking Period=NeverBlock;{given}").ToString();
+        new SqlConnectionStringBuilder(
+            $"Connect Timeout={TimeoutSeconds};Command Timeout={TimeoutSeconds};Pool Blocking Period=NeverBlock;{given}"
+        ).ToString();
 
     /// <summary>The database, a key or a table exists already, or two nodes have deadlocked.</summary>
     public static bool IsCollision(Exception fault) => fault is SqlException { Number: 1801 or 2627 or 2714 or 1205 };
 
     /// <summary>Where the database does not allow snapshots, changes wait for the reader.</summary>
     public override IDisposable BeginReadOnly() =>
-        Database.SqlQueryRaw<int>("SELECT COUNT(*) AS Value FROM sys.databases WHERE name = DB_NAME() AND snapshot_isolation_state = 1").Single() == 1
+        Database
+            .SqlQueryRaw<int>(
+                "SELECT COUNT(*) AS Value FROM sys.databases WHERE name = DB_NAME() AND snapshot_isolation_state = 1"
+            )
+            .Single() == 1
             ? Database.BeginTransaction(IsolationLevel.Snapshot)
             : base.BeginReadOnly();
 
@@ -35,7 +41,11 @@ internal sealed class SqlServerContext(string connectionString) : CellContext("L
     /// </summary>
     private sealed class Counting : DbCommandInterceptor
     {
-        public override InterceptionResult<int> NonQueryExecuting(DbCommand command, CommandEventData eventData, InterceptionResult<int> result)
+        public override InterceptionResult<int> NonQueryExecuting(
+            DbCommand command,
+            CommandEventData eventData,
+            InterceptionResult<int> result
+        )
         {
             if (eventData.CommandSource is CommandSource.ExecuteUpdate or CommandSource.ExecuteDelete)
             {
@@ -52,7 +62,11 @@ internal sealed class SqlServerContext(string connectionString) : CellContext("L
         {
             // Without CheckConstraints the copy would need the right to alter the table, and would leave its foreign keys untrusted.
             var transaction = (SqlTransaction?)Context.Database.CurrentTransaction?.GetDbTransaction();
-            using var copy = new SqlBulkCopy((SqlConnection)Context.Database.GetDbConnection(), SqlBulkCopyOptions.CheckConstraints | SqlBulkCopyOptions.KeepNulls, transaction)
+            using var copy = new SqlBulkCopy(
+                (SqlConnection)Context.Database.GetDbConnection(),
+                SqlBulkCopyOptions.CheckConstraints | SqlBulkCopyOptions.KeepNulls,
+                transaction
+            )
             {
                 DestinationTableName = table.Name.Replace("\"", "", StringComparison.Ordinal),
                 BulkCopyTimeout = Context.Database.GetCommandTimeout() ?? 60,

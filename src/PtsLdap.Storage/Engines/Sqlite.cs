@@ -9,8 +9,13 @@ internal sealed class SqliteContext(string connectionString) : CellContext("BINA
 {
     private static readonly Durability Durable = new();
 
-    public static string WithDefaults(string given, string dataFolder) => new SqliteConnectionStringBuilder(given).DataSource.Length > 0 ? given
-        : new SqliteConnectionStringBuilder(given) { DataSource = Path.Combine(dataFolder, "ptsldap.db") }.ToString();
+    public static string WithDefaults(string given, string dataFolder) =>
+        new SqliteConnectionStringBuilder(given).DataSource.Length > 0
+            ? given
+            : new SqliteConnectionStringBuilder(given)
+            {
+                DataSource = Path.Combine(dataFolder, "ptsldap.db"),
+            }.ToString();
 
     /// <summary>The transaction that EF Core begins would keep the writer out for as long as it lasts.</summary>
     public override IDisposable BeginReadOnly()

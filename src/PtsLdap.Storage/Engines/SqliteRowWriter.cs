@@ -21,10 +21,18 @@ internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
 
     public override bool Advance(Snapshot before, Snapshot after)
     {
-        _advance ??= Prepare("UPDATE Cell SET Version = ?, Stamp = ?, MaxUserId = ?, MaxGroupId = ?, LastSerial = ? WHERE Version = ? AND Stamp = ?");
+        _advance ??= Prepare(
+            "UPDATE Cell SET Version = ?, Stamp = ?, MaxUserId = ?, MaxGroupId = ?, LastSerial = ? WHERE Version = ? AND Stamp = ?"
+        );
         ReadOnlySpan<long> values =
         [
-            after.Version, after.Mark.Stamp, after.Cell.MaxIds.User, after.Cell.MaxIds.Group, after.Cell.LastSerial, before.Version, before.Mark.Stamp,
+            after.Version,
+            after.Mark.Stamp,
+            after.Cell.MaxIds.User,
+            after.Cell.MaxIds.Group,
+            after.Cell.LastSerial,
+            before.Version,
+            before.Mark.Stamp,
         ];
         for (var i = 0; i < values.Length; i++)
         {
@@ -57,27 +65,37 @@ internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
     /// <summary>Each column has the number of its place, whether or not the statement uses it.</summary>
     private static string SqlFor(Table table, EntityState state)
     {
-        var columns = table.Columns.Select((column, i) => (column.IsKey, Value: $"?{i + 1}", Equation: $"\"{column.Name}\" = ?{i + 1}")).ToList();
+        var columns = table
+            .Columns.Select(
+                (column, i) => (column.IsKey, Value: $"?{i + 1}", Equation: $"\"{column.Name}\" = ?{i + 1}")
+            )
+            .ToList();
         var key = string.Join(" AND ", columns.Where(column => column.IsKey).Select(column => column.Equation));
         var rest = string.Join(", ", columns.Where(column => !column.IsKey).Select(column => column.Equation));
         return state switch
         {
-            EntityState.Added => $"INSERT INTO {table.Name} ({table.ColumnList}) VALUES ({string.Join(", ", columns.Select(column => column.Value))})",
+            EntityState.Added =>
+                $"INSERT INTO {table.Name} ({table.ColumnList}) VALUES ({string.Join(", ", columns.Select(column => column.Value))})",
             EntityState.Modified => $"UPDATE {table.Name} SET {rest} WHERE {key}",
             _ => $"DELETE FROM {table.Name} WHERE {key}",
         };
     }
 
-    private static int Bind(sqlite3_stmt statement, int place, object value) => value switch
-    {
-        int number => raw.sqlite3_bind_int(statement, place, number),
-        long number => raw.sqlite3_bind_int64(statement, place, number),
-        bool yes => raw.sqlite3_bind_int(statement, place, yes ? 1 : 0),
-        string text => raw.sqlite3_bind_text(statement, place, text),
-        DateTime time => raw.sqlite3_bind_text(statement, place, time.ToString(TimeForm, CultureInfo.InvariantCulture)),
-        DBNull => raw.sqlite3_bind_null(statement, place),
-        _ => throw new NotSupportedException($"No column can hold a {value.GetType()}."),
-    };
+    private static int Bind(sqlite3_stmt statement, int place, object value) =>
+        value switch
+        {
+            int number => raw.sqlite3_bind_int(statement, place, number),
+            long number => raw.sqlite3_bind_int64(statement, place, number),
+            bool yes => raw.sqlite3_bind_int(statement, place, yes ? 1 : 0),
+            string text => raw.sqlite3_bind_text(statement, place, text),
+            DateTime time => raw.sqlite3_bind_text(
+                statement,
+                place,
+                time.ToString(TimeForm, CultureInfo.InvariantCulture)
+            ),
+            DBNull => raw.sqlite3_bind_null(statement, place),
+            _ => throw new NotSupportedException($"No column can hold a {value.GetType()}."),
+        };
 
     private void Each<T>(IEnumerable<T> rows, EntityState state)
         where T : class

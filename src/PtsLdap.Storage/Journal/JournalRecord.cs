@@ -79,14 +79,16 @@ public sealed record JournalRecord(
     Party? Other = null,
     JsonElement? Before = null,
     JsonElement? After = null,
-    int? Code = null)
+    int? Code = null
+)
 {
     /// <summary>Names stay readable. Quotes and control characters are still escaped, so no name can forge a line.</summary>
-    internal static JsonSerializerOptions Json { get; } = new(JsonSerializerDefaults.Web)
-    {
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-    };
+    internal static JsonSerializerOptions Json { get; } =
+        new(JsonSerializerDefaults.Web)
+        {
+            DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
 
     public string ToJson() => JsonSerializer.Serialize(this, Json);
 }

@@ -17,7 +17,8 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
     {
         while (!stopping.IsCancellationRequested)
         {
-            await Task.Delay(keep is null ? Timeout.InfiniteTimeSpan : Interval, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(keep is null ? Timeout.InfiniteTimeSpan : Interval, time, stopping)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             try
             {
                 await PruneAsync(stopping).ConfigureAwait(false);
@@ -37,16 +38,33 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
             return;
         }
 
-        var published = !publishes && store.Current.Leader is null ? long.MaxValue
-            : store.Memos.Read(PlaceTopic).TryGetValue(0, out var place) ? long.Parse(place, System.Globalization.CultureInfo.InvariantCulture) : 0;
-        var firstYoung = store.Journal.Search(new JournalQuery(0, 1, Since: (time.GetUtcNow() - period).UtcDateTime)) is [var young]
+        var published =
+            !publishes && store.Current.Leader is null ? long.MaxValue
+            : store.Memos.Read(PlaceTopic).TryGetValue(0, out var place)
+                ? long.Parse(place, System.Globalization.CultureInfo.InvariantCulture)
+            : 0;
+        var firstYoung = store.Journal.Search(new JournalQuery(0, 1, Since: (time.GetUtcNow() - period).UtcDateTime))
+            is [var young]
             ? young.Seq
             : long.MaxValue;
-        var firstKept = store.Cluster.Nodes().Select(node => node.Audited).Concat([store.Cluster.Audited, published, firstYoung, store.Current.Version]).Min();
-        while (!stopping.IsCancellationRequested && store.Journal.Search(new JournalQuery(0, 1)) is [var oldest] && oldest.Seq < firstKept)
+        var firstKept = store
+            .Cluster.Nodes()
+            .Select(node => node.Audited)
+            .Concat([store.Cluster.Audited, published, firstYoung, store.Current.Version])
+            .Min();
+        while (
+            !stopping.IsCancellationRequested
+            && store.Journal.Search(new JournalQuery(0, 1)) is [var oldest]
+            && oldest.Seq < firstKept
+        )
         {
             var before = Math.Min(firstKept, oldest.Seq + RowsPerStep);
-            await store.WriteAsync(context => context.Journal.Where(row => row.Seq < before).ExecuteDelete(), needsLease: false).ConfigureAwait(false);
+            await store
+                .WriteAsync(
+                    context => context.Journal.Where(row => row.Seq < before).ExecuteDelete(),
+                    needsLease: false
+                )
+                .ConfigureAwait(false);
         }
     }
 }

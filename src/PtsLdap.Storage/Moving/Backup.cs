@@ -14,38 +14,42 @@ public static class Backup
     internal const int Version = 1;
     internal const string LastLine = "\"end\"";
 
-    internal static JsonSerializerOptions Json { get; } = new(JsonSerializerDefaults.Web)
-    {
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
-        RespectNullableAnnotations = true,
-    };
+    internal static JsonSerializerOptions Json { get; } =
+        new(JsonSerializerDefaults.Web)
+        {
+            DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+            UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
+            RespectNullableAnnotations = true,
+        };
 
     /// <summary>Whether a file that begins so is a backup, packed or not.</summary>
-    public static bool Begins(ReadOnlySpan<byte> start) => IsPacked(start) || start.StartsWith("{\"format\":\"ptsldap-backup\""u8);
+    public static bool Begins(ReadOnlySpan<byte> start) =>
+        IsPacked(start) || start.StartsWith("{\"format\":\"ptsldap-backup\""u8);
 
     /// <summary>Writes the store as it is at one moment, while servers go on changing it. Returns the number of entries.</summary>
-    public static long Write(Database database, Stream to) => database.Read(
-        context =>
-        {
-            using var packed = new GZipStream(to, CompressionLevel.Fastest, leaveOpen: true);
-            using var lines = new StreamWriter(packed, bufferSize: 1 << 16) { NewLine = "\n" };
-            var (transaction, cell) = context.BeginReading();
-            using (transaction)
+    public static long Write(Database database, Stream to) =>
+        database.Read(
+            context =>
             {
-                lines.WriteLine(JsonSerializer.Serialize(new Header(Format, Version), Json));
-                Table(lines, [cell]);
-                var entries = Table(lines, context.Entries.OrderBy(row => row.Id));
-                Table(lines, context.Memberships.OrderBy(row => row.GroupId).ThenBy(row => row.MemberId));
-                Table(lines, context.RetiredIds);
-                Table(lines, context.Journal.OrderBy(row => row.Seq));
-                Table(lines, context.Tokens);
-                Table(lines, context.Memos);
-                lines.WriteLine(LastLine);
-                return entries;
-            }
-        },
-        patient: true);
+                using var packed = new GZipStream(to, CompressionLevel.Fastest, leaveOpen: true);
+                using var lines = new StreamWriter(packed, bufferSize: 1 << 16) { NewLine = "\n" };
+                var (transaction, cell) = context.BeginReading();
+                using (transaction)
+                {
+                    lines.WriteLine(JsonSerializer.Serialize(new Header(Format, Version), Json));
+                    Table(lines, [cell]);
+                    var entries = Table(lines, context.Entries.OrderBy(row => row.Id));
+                    Table(lines, context.Memberships.OrderBy(row => row.GroupId).ThenBy(row => row.MemberId));
+                    Table(lines, context.RetiredIds);
+                    Table(lines, context.Journal.OrderBy(row => row.Seq));
+                    Table(lines, context.Tokens);
+                    Table(lines, context.Memos);
+                    lines.WriteLine(LastLine);
+                    return entries;
+                }
+            },
+            patient: true
+        );
 
     internal static bool IsPacked(ReadOnlySpan<byte> start) => start is [0x1F, 0x8B, ..];
 

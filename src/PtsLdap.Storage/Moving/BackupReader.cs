@@ -16,16 +16,24 @@ public sealed class BackupReader : IDisposable
     {
         Span<byte> start = stackalloc byte[2];
         file.Seek(-file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false), SeekOrigin.Current);
-        _lines = new StreamReader(Backup.IsPacked(start) ? new GZipStream(file, CompressionMode.Decompress) : file, bufferSize: 1 << 16);
+        _lines = new StreamReader(
+            Backup.IsPacked(start) ? new GZipStream(file, CompressionMode.Decompress) : file,
+            bufferSize: 1 << 16
+        );
         var first = Next();
         if (!Backup.Begins(System.Text.Encoding.UTF8.GetBytes(first)))
         {
             throw Damaged("this is not a PtsLdap backup. If it is a packed database or dump, unpack it first");
         }
 
-        if (Parse<JsonElement>(first).TryGetProperty("version", out var version) && version.ToString() != $"{Backup.Version}")
+        if (
+            Parse<JsonElement>(first).TryGetProperty("version", out var version)
+            && version.ToString() != $"{Backup.Version}"
+        )
         {
-            throw Damaged($"the backup has the format version {version}, which this program does not know. Upgrade ptsldap");
+            throw Damaged(
+                $"the backup has the format version {version}, which this program does not know. Upgrade ptsldap"
+            );
         }
     }
 
@@ -35,7 +43,12 @@ public sealed class BackupReader : IDisposable
     /// <summary>Reads everything, and writes nothing.</summary>
     public void Check()
     {
-        _ = (Rows<CellRow>().Count(), Rows<EntryRow>().Count(), Rows<MembershipRow>().Count(), Rows<RetiredRow>().Count());
+        _ = (
+            Rows<CellRow>().Count(),
+            Rows<EntryRow>().Count(),
+            Rows<MembershipRow>().Count(),
+            Rows<RetiredRow>().Count()
+        );
         _ = (Rows<JournalRow>().Count(), Rows<TokenRow>().Count(), Rows<MemoRow>().Count());
         End();
     }
@@ -55,8 +68,14 @@ public sealed class BackupReader : IDisposable
             var row = Parse<T>(line);
 
             // The tables would take these, and no server could then load the cell.
-            if (row is EntryRow entry
-                && (EntryName.TryParse(entry.Name) is not { } name || !_names.Add(name) || (entry.Flags is { } flags && PrivacyFlags.TryParse(flags) is null)))
+            if (
+                row is EntryRow entry
+                && (
+                    EntryName.TryParse(entry.Name) is not { } name
+                    || !_names.Add(name)
+                    || (entry.Flags is { } flags && PrivacyFlags.TryParse(flags) is null)
+                )
+            )
             {
                 throw Damaged("the entry's name or flags are not valid, or the name is another entry's");
             }
@@ -64,7 +83,8 @@ public sealed class BackupReader : IDisposable
             yield return row;
         }
 
-        _counts[typeof(T)] = Parse<long>(line) == count ? count : throw Damaged($"the table should have {line} rows, and has {count}");
+        _counts[typeof(T)] =
+            Parse<long>(line) == count ? count : throw Damaged($"the table should have {line} rows, and has {count}");
     }
 
     /// <summary>Reading past the last line makes gzip test its checksum.</summary>

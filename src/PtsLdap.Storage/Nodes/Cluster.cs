@@ -36,14 +36,31 @@ public sealed partial class Cluster
     public long Audited { get; set; }
 
     public bool IsLeader =>
-        !IsShared || (Volatile.Read(ref _renewed) is not 0 and var at && _time.GetElapsedTime(at) < SafeTerm && _store.Current.Leader == Node);
+        !IsShared
+        || (
+            Volatile.Read(ref _renewed) is not 0 and var at
+            && _time.GetElapsedTime(at) < SafeTerm
+            && _store.Current.Leader == Node
+        );
 
     public IReadOnlyList<NodeInfo> Nodes()
     {
         var (now, current) = (_time.GetUtcNow().UtcDateTime, _store.Current);
-        return !IsShared ? [new NodeInfo(Node, now, current.Version, Audited, IsLeader: true, IsAlive: true)]
-            : [.. _database.Read(context => context.Nodes.OrderBy(row => row.Name).ToList())
-                .Select(row => new NodeInfo(row.Name, row.Seen, row.Version, row.Audited, row.Name == current.Leader, now - row.Seen < 2 * Term))];
+        return !IsShared
+            ? [new NodeInfo(Node, now, current.Version, Audited, IsLeader: true, IsAlive: true)]
+            :
+            [
+                .. _database
+                    .Read(context => context.Nodes.OrderBy(row => row.Name).ToList())
+                    .Select(row => new NodeInfo(
+                        row.Name,
+                        row.Seen,
+                        row.Version,
+                        row.Audited,
+                        row.Name == current.Leader,
+                        now - row.Seen < 2 * Term
+                    )),
+            ];
     }
 
     /// <summary>Stops keeping the journal for a node that is gone for good.</summary>
@@ -54,8 +71,10 @@ public sealed partial class Cluster
         {
             if (known is not { IsAlive: false })
             {
-                return new Refusal(known is null ? RefusalCode.NoEntry : RefusalCode.BadArgument,
-                    known is null ? "No node has this name." : "That node is running. Stop it first.");
+                return new Refusal(
+                    known is null ? RefusalCode.NoEntry : RefusalCode.BadArgument,
+                    known is null ? "No node has this name." : "That node is running. Stop it first."
+                );
             }
 
             batch.Note(new Remark(JournalEvent.NodeForgotten, Before: new { Node = node, known.Audited }), origin);
@@ -74,7 +93,8 @@ public sealed partial class Cluster
                 await BeatAsync(leaving: false).ConfigureAwait(false);
             }
 
-            await Task.Delay(IsShared ? BeatInterval : Timeout.InfiniteTimeSpan, _time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(IsShared ? BeatInterval : Timeout.InfiniteTimeSpan, _time, stopping)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         if (IsShared)
@@ -123,16 +143,18 @@ public sealed partial class Cluster
     private async Task BeatAsync(bool leaving)
     {
         var (started, holds) = (_time.GetTimestamp(), false);
-        var beaten = await _store.Writer.SubmitAsync<bool>(batch =>
-        {
-            batch.Alongside(context =>
+        var beaten = await _store
+            .Writer.SubmitAsync<bool>(batch =>
             {
-                context.Nodes.Where(row => row.Name == Node).ExecuteDelete();
-                context.Rows.Insert([new NodeRow(Node, batch.Time, batch.Start.Version, Audited)]);
-                holds = Contend(context, leaving);
-            });
-            return true;
-        }).ConfigureAwait(false);
+                batch.Alongside(context =>
+                {
+                    context.Nodes.Where(row => row.Name == Node).ExecuteDelete();
+                    context.Rows.Insert([new NodeRow(Node, batch.Time, batch.Start.Version, Audited)]);
+                    holds = Contend(context, leaving);
+                });
+                return true;
+            })
+            .ConfigureAwait(false);
         if (beaten.Refusal is not null)
         {
             return;
@@ -154,11 +176,17 @@ public sealed partial class Cluster
             _watched = (row.Beat, _time.GetTimestamp());
         }
 
-        var takes = _wanted && !leaving && (row.Leader is null || row.Leader == Node || _time.GetElapsedTime(_watched.At) > Term);
+        var takes =
+            _wanted
+            && !leaving
+            && (row.Leader is null || row.Leader == Node || _time.GetElapsedTime(_watched.At) > Term);
         var leader = takes ? Node : null;
         if (takes || row.Leader == Node)
         {
-            context.Cell.ExecuteUpdate(cell => cell.SetProperty(lease => lease.Leader, leader).SetProperty(lease => lease.Beat, lease => lease.Beat + 1));
+            context.Cell.ExecuteUpdate(cell =>
+                cell.SetProperty(lease => lease.Leader, leader)
+                    .SetProperty(lease => lease.Beat, lease => lease.Beat + 1)
+            );
         }
 
         return takes;

@@ -41,11 +41,15 @@ internal sealed partial class Replica : IDisposable
     public bool IsAway => _database.IsShared && (_fault is not null || IsFrozen);
 
     /// <summary>Whether the database has been away for so long that the copy must no longer decide who may read what.</summary>
-    public bool IsTooOld => IsAway && _time.GetElapsedTime(Volatile.Read(ref _lastSeen)) > _database.Settings.MaxStaleness;
+    public bool IsTooOld =>
+        IsAway && _time.GetElapsedTime(Volatile.Read(ref _lastSeen)) > _database.Settings.MaxStaleness;
 
-    private bool IsFrozen => Volatile.Read(ref _lookingSince) is not 0 and var since && Environment.TickCount64 - since > Patience.TotalMilliseconds;
+    private bool IsFrozen =>
+        Volatile.Read(ref _lookingSince) is not 0 and var since
+        && Environment.TickCount64 - since > Patience.TotalMilliseconds;
 
-    public Task NewerThan(long version) => _state is var state && state.Snapshot.Version == version ? state.Replaced.Task : Task.CompletedTask;
+    public Task NewerThan(long version) =>
+        _state is var state && state.Snapshot.Version == version ? state.Replaced.Task : Task.CompletedTask;
 
     /// <summary>
     /// Waits until the copy holds everything that was committed before this call, unless the database is
@@ -86,9 +90,15 @@ internal sealed partial class Replica : IDisposable
     {
         while (stored.Mark != known.Mark || stored.Leader != known.Leader)
         {
-            var changes = stored.Version - known.Version <= MaxReplay ? Journal.Changes(context, known.Mark, stored.Mark) : null;
-            var next = changes is null ? Reload(stored.Version)
-                : new Snapshot(changes.Aggregate(known.Cell, (cell, change) => cell.Apply(change)), stored.Mark, stored.Leader);
+            var changes =
+                stored.Version - known.Version <= MaxReplay ? Journal.Changes(context, known.Mark, stored.Mark) : null;
+            var next = changes is null
+                ? Reload(stored.Version)
+                : new Snapshot(
+                    changes.Aggregate(known.Cell, (cell, change) => cell.Apply(change)),
+                    stored.Mark,
+                    stored.Leader
+                );
             if (Show(next, current => ReferenceEquals(current, known)))
             {
                 return;
@@ -170,7 +180,11 @@ internal sealed partial class Replica : IDisposable
         {
             context?.Dispose();
             context = null;
-            if (isLastTry && StoreException.From(fault).Message is var message && Interlocked.Exchange(ref _fault, message) != message)
+            if (
+                isLastTry
+                && StoreException.From(fault).Message is var message
+                && Interlocked.Exchange(ref _fault, message) != message
+            )
             {
                 LogAway(_log, message, StoreException.IsFault(fault) ? null : fault);
             }
@@ -179,14 +193,21 @@ internal sealed partial class Replica : IDisposable
         }
     }
 
-    [LoggerMessage(103, LogLevel.Error, "Reads go on from memory, and changes are refused, until the store answers again. {Cause}")]
+    [LoggerMessage(
+        103,
+        LogLevel.Error,
+        "Reads go on from memory, and changes are refused, until the store answers again. {Cause}"
+    )]
     private static partial void LogAway(ILogger log, string cause, Exception? exception);
 
     [LoggerMessage(104, LogLevel.Information, "The store answers again.")]
     private static partial void LogBack(ILogger log);
 
     [LoggerMessage(
-        105, LogLevel.Warning, "The cell is loaded anew: this node has version {Known} and the store {Stored}, after an import, a restore or a long gap.")]
+        105,
+        LogLevel.Warning,
+        "The cell is loaded anew: this node has version {Known} and the store {Stored}, after an import, a restore or a long gap."
+    )]
     private static partial void LogReload(ILogger log, long known, long stored);
 
     private sealed record State(Snapshot Snapshot)

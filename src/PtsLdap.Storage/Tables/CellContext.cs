@@ -32,15 +32,14 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     public DbSet<NodeRow> Nodes => Set<NodeRow>();
 
     /// <summary>Compiled, because on a shared database every read waits for it.</summary>
-    public CellRow ReadCellRow() => (_readCellRow ??= EF.CompileQuery((CellContext context) => context.Cell.Single()))(this);
+    public CellRow ReadCellRow() =>
+        (_readCellRow ??= EF.CompileQuery((CellContext context) => context.Cell.Single()))(this);
 
     /// <summary>Begins a transaction, on the open connection, in which what has been read does not change.</summary>
     public virtual IDisposable BeginReadOnly() => Database.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
 
     /// <summary>Has the database end a transaction of this connection whose client has stopped, where the engine can.</summary>
-    public virtual void LimitIdleTransactions()
-    {
-    }
+    public virtual void LimitIdleTransactions() { }
 
     /// <summary>Writes a whole cell, within the open transaction, as quickly as the engine allows.</summary>
     public virtual CellRow WriteInBulk(Func<CellContext, CellRow> write) => write(this);
@@ -72,7 +71,11 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         var memberships = modelBuilder.Entity<MembershipRow>();
         memberships.HasKey(link => new { link.GroupId, link.MemberId });
         memberships.HasOne<EntryRow>().WithMany().HasForeignKey(link => link.GroupId).OnDelete(DeleteBehavior.NoAction);
-        memberships.HasOne<EntryRow>().WithMany().HasForeignKey(link => link.MemberId).OnDelete(DeleteBehavior.NoAction);
+        memberships
+            .HasOne<EntryRow>()
+            .WithMany()
+            .HasForeignKey(link => link.MemberId)
+            .OnDelete(DeleteBehavior.NoAction);
 
         var journal = modelBuilder.Entity<JournalRow>();
         journal.HasKey(row => row.Seq);
@@ -89,5 +92,6 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         }
     }
 
-    private sealed class UtcConverter() : ValueConverter<DateTime, DateTime>(time => time, time => DateTime.SpecifyKind(time, DateTimeKind.Utc));
+    private sealed class UtcConverter()
+        : ValueConverter<DateTime, DateTime>(time => time, time => DateTime.SpecifyKind(time, DateTimeKind.Utc));
 }

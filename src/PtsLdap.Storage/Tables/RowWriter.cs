@@ -17,9 +17,8 @@ internal abstract class RowWriter(CellContext context) : IDisposable
 
     public abstract void Delete(IEnumerable<MembershipRow> rows);
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 
-    protected Table TableOf<T>() => new(context.Model.FindEntityType(typeof(T)) ?? throw new ArgumentException($"{typeof(T)} has no table."));
+    protected Table TableOf<T>() =>
+        new(context.Model.FindEntityType(typeof(T)) ?? throw new ArgumentException($"{typeof(T)} has no table."));
 }

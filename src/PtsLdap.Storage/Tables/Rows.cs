@@ -62,32 +62,44 @@ internal sealed class EntryRow
 
     public bool Contested { get; init; }
 
-    public static EntryRow From(Entry entry) => new()
-    {
-        Id = entry.Id.Value,
-        Name = entry.Name.ToString(),
-        Serial = entry.Serial,
-        OwnerId = entry.Owner.Value,
-        CreatorId = entry.Creator.Value,
-        Flags = entry.Flags?.ToString(),
-        GroupQuota = entry.GroupQuota,
-        ForeignCount = entry.ForeignCount,
-        RealmGroupId = entry.RealmGroup.Value,
-        LinkUuid = entry.Link?.Uuid,
-        LinkDn = entry.Link?.Dn,
-        LinkAliases = entry.Link?.Aliases,
-        Departed = entry.Link?.Departed,
-        Contested = entry.Link?.Contested ?? false,
-    };
+    public static EntryRow From(Entry entry) =>
+        new()
+        {
+            Id = entry.Id.Value,
+            Name = entry.Name.ToString(),
+            Serial = entry.Serial,
+            OwnerId = entry.Owner.Value,
+            CreatorId = entry.Creator.Value,
+            Flags = entry.Flags?.ToString(),
+            GroupQuota = entry.GroupQuota,
+            ForeignCount = entry.ForeignCount,
+            RealmGroupId = entry.RealmGroup.Value,
+            LinkUuid = entry.Link?.Uuid,
+            LinkDn = entry.Link?.Dn,
+            LinkAliases = entry.Link?.Aliases,
+            Departed = entry.Link?.Departed,
+            Contested = entry.Link?.Contested ?? false,
+        };
 
-    public Entry ToEntry() => new(new EntryId(Id), EntryName.Parse(Name), Serial, new EntryId(OwnerId), new EntryId(CreatorId))
-    {
-        Flags = Flags is null ? null : PrivacyFlags.TryParse(Flags) ?? throw new FormatException($"The stored flags of entry {Id} are not valid."),
-        GroupQuota = GroupQuota,
-        ForeignCount = ForeignCount,
-        RealmGroup = new EntryId(RealmGroupId),
-        Link = LinkUuid is null ? null : new DirectoryLink(LinkUuid, LinkDn ?? "") { Aliases = LinkAliases, Departed = Departed, Contested = Contested },
-    };
+    public Entry ToEntry() =>
+        new(new EntryId(Id), EntryName.Parse(Name), Serial, new EntryId(OwnerId), new EntryId(CreatorId))
+        {
+            Flags = Flags is null
+                ? null
+                : PrivacyFlags.TryParse(Flags)
+                    ?? throw new FormatException($"The stored flags of entry {Id} are not valid."),
+            GroupQuota = GroupQuota,
+            ForeignCount = ForeignCount,
+            RealmGroup = new EntryId(RealmGroupId),
+            Link = LinkUuid is null
+                ? null
+                : new DirectoryLink(LinkUuid, LinkDn ?? "")
+                {
+                    Aliases = LinkAliases,
+                    Departed = Departed,
+                    Contested = Contested,
+                },
+        };
 }
 
 internal sealed record MembershipRow(int GroupId, int MemberId);
@@ -150,7 +162,12 @@ internal sealed class TokenRow
     public DateTime Expires { get; init; }
 }
 
-internal sealed record NodeRow([property: MaxLength(NodeRow.MaxNameLength)] string Name, DateTime Seen, long Version, long Audited)
+internal sealed record NodeRow(
+    [property: MaxLength(NodeRow.MaxNameLength)] string Name,
+    DateTime Seen,
+    long Version,
+    long Audited
+)
 {
     public const int MaxNameLength = 100;
 }

@@ -21,10 +21,14 @@ internal sealed class Table(IEntityType type)
 
         public bool IsKey { get; } = property.IsPrimaryKey();
 
-        public Type Type { get; } = property.GetTypeMapping().Converter?.ProviderClrType ?? Nullable.GetUnderlyingType(property.ClrType) ?? property.ClrType;
+        public Type Type { get; } =
+            property.GetTypeMapping().Converter?.ProviderClrType
+            ?? Nullable.GetUnderlyingType(property.ClrType)
+            ?? property.ClrType;
 
         public string StoreType { get; } = property.GetColumnType();
 
-        public object ValueIn(object row) => _getter.GetClrValue(row) is { } value ? _convert?.Invoke(value) ?? value : DBNull.Value;
+        public object ValueIn(object row) =>
+            _getter.GetClrValue(row) is { } value ? _convert?.Invoke(value) ?? value : DBNull.Value;
     }
 }

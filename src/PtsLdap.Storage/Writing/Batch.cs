@@ -16,7 +16,8 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
 
     public bool HasRows => _rows.Count > 0;
 
-    public Snapshot Result => HasRows ? start with { Cell = Cell, Mark = new Mark(start.Version + _rows.Count, _stamp) } : start;
+    public Snapshot Result =>
+        HasRows ? start with { Cell = Cell, Mark = new Mark(start.Version + _rows.Count, _stamp) } : start;
 
     /// <summary>Whether the commit was sent. If it then failed, the batch may have been written all the same.</summary>
     public bool WasSent { get; private set; }
@@ -24,7 +25,8 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
     public static long NewStamp() => Random.Shared.NextInt64(1, long.MaxValue);
 
     /// <summary>In whole microseconds, which every engine keeps.</summary>
-    public static DateTime Storable(DateTimeOffset time) => time.UtcDateTime.AddTicks(-(time.UtcTicks % TimeSpan.TicksPerMicrosecond));
+    public static DateTime Storable(DateTimeOffset time) =>
+        time.UtcDateTime.AddTicks(-(time.UtcTicks % TimeSpan.TicksPerMicrosecond));
 
     public void Accept(Decision decision, Origin origin)
     {
@@ -38,7 +40,9 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
     }
 
     public void Note(Remark remark, Origin origin) =>
-        _rows.Add(remark.ToRow(new Mark(start.Version + _rows.Count + 1, _stamp), Time, origin, origin.Caller.IdIn(Cell)));
+        _rows.Add(
+            remark.ToRow(new Mark(start.Version + _rows.Count + 1, _stamp), Time, origin, origin.Caller.IdIn(Cell))
+        );
 
     /// <summary>Adds a write to a table other than the cell's own.</summary>
     public void Alongside(Action<CellContext> write) => _extras.Add(write);

@@ -13,11 +13,18 @@ internal sealed partial class Writer : IDisposable
     private const int MaxBatch = 1_000;
 
     private static readonly TimeSpan FindOutFor = TimeSpan.FromSeconds(30);
-    private static readonly Refusal Unavailable = new(RefusalCode.Unavailable, "The store cannot take changes just now. The server's log says why.");
+    private static readonly Refusal Unavailable = new(
+        RefusalCode.Unavailable,
+        "The store cannot take changes just now. The server's log says why."
+    );
     private static readonly Refusal Unknown = new(
-        RefusalCode.DatabaseFailed, "The store went away during the commit, so the change may or may not have been made. Look before you repeat it.");
+        RefusalCode.DatabaseFailed,
+        "The store went away during the commit, so the change may or may not have been made. Look before you repeat it."
+    );
     private static readonly Histogram<double> CommitTime = Instruments.Seconds(
-        "ptsldap.store.commit.duration", "The time that a transaction takes to write and commit.");
+        "ptsldap.store.commit.duration",
+        "The time that a transaction takes to write and commit."
+    );
 
     private readonly BlockingCollection<Request> _waiting = new(MaxWaiting);
     private readonly Database _database;
@@ -51,7 +58,9 @@ internal sealed partial class Writer : IDisposable
         // A request that waits behind a frozen transaction has not been tried, and can go to another node.
         while (_database.IsShared && !request.Outcome.Task.IsCompleted)
         {
-            await ((Task)request.Outcome.Task).WaitAsync(Replica.Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)request.Outcome.Task)
+                .WaitAsync(Replica.Patience)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (_replica.IsAway && request.TryTake())
             {
                 return Unavailable;
@@ -87,7 +96,10 @@ internal sealed partial class Writer : IDisposable
         while (!_waiting.IsCompleted)
         {
             var requests = new List<Request>();
-            while (requests.Count < MaxBatch && _waiting.TryTake(out var request, requests.Count == 0 ? Timeout.Infinite : 0))
+            while (
+                requests.Count < MaxBatch
+                && _waiting.TryTake(out var request, requests.Count == 0 ? Timeout.Infinite : 0)
+            )
             {
                 if (request.TryTake())
                 {
@@ -126,7 +138,9 @@ internal sealed partial class Writer : IDisposable
                 _replica.CatchUp(context);
                 if (ReferenceEquals(_replica.Current, batch.Start))
                 {
-                    throw new StoreException("The update of the table Cell changed no row, though no other node has written. Check for triggers on it.");
+                    throw new StoreException(
+                        "The update of the table Cell changed no row, though no other node has written. Check for triggers on it."
+                    );
                 }
             }
         }
@@ -218,7 +232,8 @@ internal sealed partial class Writer : IDisposable
         private int _taken;
 
         /// <summary>Null if the request's own answer stands.</summary>
-        public TaskCompletionSource<Refusal?> Outcome { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        public TaskCompletionSource<Refusal?> Outcome { get; } =
+            new(TaskCreationOptions.RunContinuationsAsynchronously);
 
         public void Decide(Batch batch) => decide(batch);
 

@@ -3,7 +3,8 @@ using System.Collections.Immutable;
 namespace PtsLdap.Sync;
 
 /// <summary>Makes the directory's people and groups into the cell's. It keeps a mirror of them, and plans from the whole of it whenever it changes.</summary>
-internal sealed class Follower(CellStore store, DirectorySettings settings, FollowSettings follow, TimeProvider time) : ISyncJob
+internal sealed class Follower(CellStore store, DirectorySettings settings, FollowSettings follow, TimeProvider time)
+    : ISyncJob
 {
     private const string SettledTopic = "follow";
 
@@ -27,28 +28,44 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
 
     public (long Changes, TimeSpan Time) Lag() => (0, time.GetElapsedTime(Volatile.Read(ref _lastPoll)));
 
-    public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping) => (_readAhead = _reader.ReadAll(session, run)) is not null;
+    public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping) =>
+        (_readAhead = _reader.ReadAll(session, run)) is not null;
 
-    public async Task RunAsync(LdapSession session, RunRecord run, IReadOnlySet<string> approved, CancellationToken stopping)
+    public async Task RunAsync(
+        LdapSession session,
+        RunRecord run,
+        IReadOnlySet<string> approved,
+        CancellationToken stopping
+    )
     {
         var (started, last) = (time.GetTimestamp(), _mirror);
-        var mirror = (Interlocked.Exchange(ref _readAhead, null) ?? last) is { } known && !run.Full ? _reader.Poll(session, known) : null;
+        var mirror =
+            (Interlocked.Exchange(ref _readAhead, null) ?? last) is { } known && !run.Full
+                ? _reader.Poll(session, known)
+                : null;
         run.Full = mirror is null;
         mirror ??= _reader.ReadAll(session, run);
 
         // A change in the cell matters only if it may have settled a conflict.
-        var mayBeSettled = store.Current.Version != _plannedAt && _standing.Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed);
+        var mayBeSettled =
+            store.Current.Version != _plannedAt
+            && _standing.Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed);
         if (!ReferenceEquals(mirror.Sources, last?.Sources) || mayBeSettled)
         {
             await store.RefreshAsync();
             var settledUnder = store.Memos.Read(SettledTopic).GetValueOrDefault(0);
-            var agenda = await DecideAsync(mirror, settledUnder, approved, (acts, _, troubles) => CarryOutAsync(acts, troubles, run, stopping));
+            var agenda = await DecideAsync(mirror, settledUnder, approved, (acts, _, troubles) =>
+                CarryOutAsync(acts, troubles, run, stopping)
+            );
             if (agenda.Hold is null && settledUnder != _reader.Fingerprint)
             {
                 await store.Memos.WriteAsync([(SettledTopic, 0, _reader.Fingerprint)]);
             }
 
-            (_standing, _plannedAt) = (new Standing([.. agenda.Troubles.OrderBy(trouble => trouble.Kind)], agenda.Hold), store.Current.Version);
+            (_standing, _plannedAt) = (
+                new Standing([.. agenda.Troubles.OrderBy(trouble => trouble.Kind)], agenda.Hold),
+                store.Current.Version
+            );
         }
 
         _mirror = mirror;
@@ -59,20 +76,36 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     {
         var run = new RunRecord(full: true, maxLines: int.MaxValue);
         var agenda = DecideAsync(
-            _reader.ReadAll(session, run), store.Memos.Read(SettledTopic).GetValueOrDefault(0), ImmutableHashSet<string>.Empty, Rehearse).Result;
+            _reader.ReadAll(session, run),
+            store.Memos.Read(SettledTopic).GetValueOrDefault(0),
+            ImmutableHashSet<string>.Empty,
+            Rehearse
+        ).Result;
 
         // These changes are to the cell, and have no LDIF.
-        return new PlanReport(Direction, run.Counts, ldif ? [.. run.Lines.Select(line => $"# {line}")] : run.Lines, agenda.Troubles, agenda.Hold?.Summary);
+        return new PlanReport(
+            Direction,
+            run.Counts,
+            ldif ? [.. run.Lines.Select(line => $"# {line}")] : run.Lines,
+            agenda.Troubles,
+            agenda.Hold?.Summary
+        );
 
-        Task<Cell> Rehearse(List<Act> acts, Cell cell, List<Trouble> troubles) => Task.FromResult(acts.Aggregate(cell, (sum, act) =>
-            Record(act, act.Command.Decide(sum, store.Policy, Caller.Sync), troubles, run)?.After ?? sum));
+        Task<Cell> Rehearse(List<Act> acts, Cell cell, List<Trouble> troubles) =>
+            Task.FromResult(
+                acts.Aggregate(cell, (sum, act) =>
+                    Record(act, act.Command.Decide(sum, store.Policy, Caller.Sync), troubles, run)?.After ?? sum
+                )
+            );
     }
 
     /// <summary>The directory entries that want each of some AFS names.</summary>
-    public ILookup<EntryName, Source> Claimants(LdapSession session) => _reader.ReadAll(session, new RunRecord(full: true)).Sources.Values
-        .Select(source => (Source: source, Name: AfsNames.Of(source, null, follow)))
-        .Where(claim => !claim.Source.IsDisabled && claim.Name.Refusal is null)
-        .ToLookup(claim => claim.Name.Value, claim => claim.Source);
+    public ILookup<EntryName, Source> Claimants(LdapSession session) =>
+        _reader
+            .ReadAll(session, new RunRecord(full: true))
+            .Sources.Values.Select(source => (Source: source, Name: AfsNames.Of(source, null, follow)))
+            .Where(claim => !claim.Source.IsDisabled && claim.Name.Refusal is null)
+            .ToLookup(claim => claim.Name.Value, claim => claim.Source);
 
     private static Decision? Record(Act act, Answer<Decision> answer, List<Trouble> troubles, RunRecord run)
     {
@@ -86,7 +119,9 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
         }
         else
         {
-            troubles.Add(new Trouble(TroubleKind.SetAside, act.Name, null, $"{refusal.Reason} It will be tried again."));
+            troubles.Add(
+                new Trouble(TroubleKind.SetAside, act.Name, null, $"{refusal.Reason} It will be tried again.")
+            );
         }
 
         return refusal is null ? answer.Value : null;
@@ -94,16 +129,36 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
 
     /// <summary>Entries first: the members can be planned only once everyone has an id.</summary>
     private async Task<Agenda> DecideAsync(
-        Mirror mirror, string? settledUnder, IReadOnlySet<string> approved, Func<List<Act>, Cell, List<Trouble>, Task<Cell>> carryOut)
+        Mirror mirror,
+        string? settledUnder,
+        IReadOnlySet<string> approved,
+        Func<List<Act>, Cell, List<Trouble>, Task<Cell>> carryOut
+    )
     {
-        var (agenda, cell) = (new Agenda(_standing.Hold, approved, settledUnder is not null && settledUnder != _reader.Fingerprint), store.Current.Cell);
+        var (agenda, cell) = (
+            new Agenda(_standing.Hold, approved, settledUnder is not null && settledUnder != _reader.Fingerprint),
+            store.Current.Cell
+        );
         var now = DateTime.UnixEpoch.AddSeconds(time.GetUtcNow().ToUnixTimeSeconds());
-        cell = await carryOut(EntryPlanner.Plan(cell, mirror, follow, settings.Safeguards, agenda, now), cell, agenda.Troubles);
-        await carryOut(MemberPlanner.Plan(cell, store.Policy, mirror, follow, settings.Safeguards, agenda), cell, agenda.Troubles);
+        cell = await carryOut(
+            EntryPlanner.Plan(cell, mirror, follow, settings.Safeguards, agenda, now),
+            cell,
+            agenda.Troubles
+        );
+        await carryOut(
+            MemberPlanner.Plan(cell, store.Policy, mirror, follow, settings.Safeguards, agenda),
+            cell,
+            agenda.Troubles
+        );
         return agenda;
     }
 
-    private async Task<Cell> CarryOutAsync(List<Act> acts, List<Trouble> troubles, RunRecord run, CancellationToken stopping)
+    private async Task<Cell> CarryOutAsync(
+        List<Act> acts,
+        List<Trouble> troubles,
+        RunRecord run,
+        CancellationToken stopping
+    )
     {
         var (wave, size) = (new List<(Act Act, Task<Answer<Decision>> Answer)>(), 0);
         foreach (var (index, act) in run.Counting("changing the cell", acts, acts.Count).Index())

@@ -19,17 +19,31 @@ public enum Verdict
 internal static class Settlement
 {
     /// <param name="claimants">Reads the directory, if that is needed.</param>
-    public static Answer<Command> CommandFor(Verdict verdict, Entry entry, Cell cell, Lazy<ILookup<EntryName, Source>> claimants)
+    public static Answer<Command> CommandFor(
+        Verdict verdict,
+        Entry entry,
+        Cell cell,
+        Lazy<ILookup<EntryName, Source>> claimants
+    )
     {
         if (verdict == Verdict.Unlink)
         {
-            return entry.Link is { Contested: true } ? Refuse($"Another person has the name {entry.Name}, and would adopt it. Resolve it as same or new first.")
+            return entry.Link is { Contested: true }
+                ? Refuse(
+                    $"Another person has the name {entry.Name}, and would adopt it. Resolve it as same or new first."
+                )
                 : new SetLink(entry.Id, null);
         }
 
-        if (claimants.Value[entry.Name].ToList() is not [var source] || source.IsGroup != entry.Id.IsGroup || source.Uuid == entry.Link?.Uuid)
+        if (
+            claimants.Value[entry.Name].ToList() is not [var source]
+            || source.IsGroup != entry.Id.IsGroup
+            || source.Uuid == entry.Link?.Uuid
+        )
         {
-            return Refuse($"There is nothing to resolve: it takes exactly one other entry in the directory that wants the name {entry.Name}.");
+            return Refuse(
+                $"There is nothing to resolve: it takes exactly one other entry in the directory that wants the name {entry.Name}."
+            );
         }
 
         if (verdict == Verdict.Same)
@@ -41,9 +55,11 @@ internal static class Settlement
 
         // A followed group cannot be renamed, so the link is lifted meanwhile. A group's prefix must name its owner, which none need.
         var former = EntryName.Parse($"former-{KindOf(entry)}-{Math.Abs(entry.Id.Value)}");
-        return new Together(
-            [new SetLink(entry.Id, null), new ChangeEntry(entry.Id, former),
-                new SetLink(entry.Id, entry.Link is { } link ? link with { Contested = false } : null)]);
+        return new Together([
+            new SetLink(entry.Id, null),
+            new ChangeEntry(entry.Id, former),
+            new SetLink(entry.Id, entry.Link is { } link ? link with { Contested = false } : null),
+        ]);
     }
 
     private static string KindOf(Entry entry) => entry.Id.IsGroup ? "group" : "user";

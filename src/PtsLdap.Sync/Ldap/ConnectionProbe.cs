@@ -35,13 +35,18 @@ internal static class ConnectionProbe
             }
 
             using var tls = new SslStream(client.GetStream());
-            tls.AuthenticateAsClient(new SslClientAuthenticationOptions
-            {
-                TargetHost = server.Host,
-                CertificateChainPolicy = PolicyFor(settings.CaFile),
-                RemoteCertificateValidationCallback = (_, certificate, chain, errors) => (distrust = Distrust(server, certificate, chain, errors)) is null,
-            });
-            return server.Host == "localhost" ? "the LDAP library cannot match a certificate to localhost. Use 127.0.0.1 or the host's name." : null;
+            tls.AuthenticateAsClient(
+                new SslClientAuthenticationOptions
+                {
+                    TargetHost = server.Host,
+                    CertificateChainPolicy = PolicyFor(settings.CaFile),
+                    RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
+                        (distrust = Distrust(server, certificate, chain, errors)) is null,
+                }
+            );
+            return server.Host == "localhost"
+                ? "the LDAP library cannot match a certificate to localhost. Use 127.0.0.1 or the host's name."
+                : null;
         }
         catch (AggregateException fault) when (fault.InnerException is SocketException refused)
         {
@@ -49,7 +54,8 @@ internal static class ConnectionProbe
         }
         catch (Exception fault) when (fault is AuthenticationException or IOException or AsnContentException)
         {
-            return distrust ?? "the TLS handshake failed. Check that the port is the server's TLS port, and that it offers TLS 1.2 or later.";
+            return distrust
+                ?? "the TLS handshake failed. Check that the port is the server's TLS port, and that it offers TLS 1.2 or later.";
         }
         catch (Exception fault) when (fault is CryptographicException or UnauthorizedAccessException)
         {
@@ -67,7 +73,11 @@ internal static class ConnectionProbe
 
     private static X509ChainPolicy PolicyFor(string? caFile)
     {
-        var policy = new X509ChainPolicy { RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true };
+        var policy = new X509ChainPolicy
+        {
+            RevocationMode = X509RevocationMode.NoCheck,
+            DisableCertificateDownloads = true,
+        };
         if (caFile is not null)
         {
             policy.TrustMode = X509ChainTrustMode.CustomRootTrust;
@@ -77,7 +87,12 @@ internal static class ConnectionProbe
         return policy;
     }
 
-    private static string? Distrust(ServerUrl server, X509Certificate? certificate, X509Chain? chain, SslPolicyErrors errors) =>
+    private static string? Distrust(
+        ServerUrl server,
+        X509Certificate? certificate,
+        X509Chain? chain,
+        SslPolicyErrors errors
+    ) =>
         errors == SslPolicyErrors.None ? null
         : chain is not null && chain.ChainStatus.Any(status => status.Status.HasFlag(X509ChainStatusFlags.NotTimeValid))
             ? $"the server's certificate has expired, or is not valid yet (it ends {certificate?.GetExpirationDateString()}). Renew it, or check the clock."

@@ -19,7 +19,6 @@ internal sealed class Connector(DirectorySettings settings, Func<bool>? mayWrite
                 _preferred = index;
                 return session;
             }
-
             // A wrong password is wrong everywhere, and each try counts towards locking the account.
             catch (DirectoryFaultException fault) when (!fault.IsBadLogin)
             {

@@ -4,10 +4,26 @@ namespace PtsLdap.Sync;
 /// <param name="Marker">An attribute of the stock schema that holds an entry's AFS id.</param>
 /// <param name="NeedsMember">Whether a group must have a member. The empty DN then stands in an empty group.</param>
 internal sealed record Dialect(
-    string GroupClass, string StandInClass, string Owner, string Marker, string PersonAttribute, Filter People, string Uuid, bool NeedsMember)
+    string GroupClass,
+    string StandInClass,
+    string Owner,
+    string Marker,
+    string PersonAttribute,
+    Filter People,
+    string Uuid,
+    bool NeedsMember
+)
 {
     private static readonly Dialect OpenLdap = new(
-        "groupOfNames", "applicationProcess", "owner", "ou", "uid", Filter.Everything, "entryUUID", NeedsMember: true);
+        "groupOfNames",
+        "applicationProcess",
+        "owner",
+        "ou",
+        "uid",
+        Filter.Everything,
+        "entryUUID",
+        NeedsMember: true
+    );
 
     private static readonly Dialect Ds389 = OpenLdap with { Uuid = "nsUniqueId", NeedsMember = false };
 
@@ -19,7 +35,8 @@ internal sealed record Dialect(
         "sAMAccountName",
         Filter.Parse("(&(objectCategory=person)(objectClass=user))"),
         "objectGUID",
-        NeedsMember: false);
+        NeedsMember: false
+    );
 
     public bool IsActiveDirectory => ReferenceEquals(this, ActiveDirectory);
 
@@ -27,12 +44,16 @@ internal sealed record Dialect(
     public bool StandInCanOwn => !IsActiveDirectory;
 
     /// <summary>The class of a container that is named by cn.</summary>
-    public string ContainerClass => IsActiveDirectory ? "container" : NeedsMember ? "organizationalRole" : "nsContainer";
+    public string ContainerClass =>
+        IsActiveDirectory ? "container"
+        : NeedsMember ? "organizationalRole"
+        : "nsContainer";
 
-    public static Dialect Of(DirectoryKind kind) => kind switch
-    {
-        DirectoryKind.ActiveDirectory => ActiveDirectory,
-        DirectoryKind.Ds389 => Ds389,
-        _ => OpenLdap,
-    };
+    public static Dialect Of(DirectoryKind kind) =>
+        kind switch
+        {
+            DirectoryKind.ActiveDirectory => ActiveDirectory,
+            DirectoryKind.Ds389 => Ds389,
+            _ => OpenLdap,
+        };
 }

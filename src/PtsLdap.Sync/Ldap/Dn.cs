@@ -7,13 +7,15 @@ namespace PtsLdap.Sync;
 /// <summary>A distinguished name (RFC 4514). Two are equal if a directory would take them for the same.</summary>
 internal sealed class Dn : LdapValue
 {
-    private static readonly SearchValues<char> Plain = SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-.:_@");
-    private static readonly SearchValues<char> TypeCharacters = SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-.");
+    private static readonly SearchValues<char> Plain = SearchValues.Create(
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-.:_@"
+    );
+    private static readonly SearchValues<char> TypeCharacters = SearchValues.Create(
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-."
+    );
 
     private Dn(string text, string key)
-        : base(text, key == text ? text : key)
-    {
-    }
+        : base(text, key == text ? text : key) { }
 
     public static Dn Root { get; } = new("", "");
 
@@ -57,19 +59,25 @@ internal sealed class Dn : LdapValue
     public static string Fold(string value)
     {
         // Normalisation refuses this one noncharacter, which a name may nevertheless hold.
-        var normal = Ascii.IsValid(value) ? value : value.Replace('\uFFFE', '\uFFFD').Normalize(NormalizationForm.FormKC);
+        var normal = Ascii.IsValid(value)
+            ? value
+            : value.Replace('\uFFFE', '\uFFFD').Normalize(NormalizationForm.FormKC);
         return string.Join(' ', normal.ToLowerInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries));
     }
 
     public Dn Child(string type, string value)
     {
         var comma = Text.Length == 0 ? "" : ",";
-        return new Dn($"{type}={Escape(value)}{comma}{Text}", $"{type.ToLowerInvariant()}={Escape(Fold(value))}{comma}{Key}");
+        return new Dn(
+            $"{type}={Escape(value)}{comma}{Text}",
+            $"{type.ToLowerInvariant()}={Escape(Fold(value))}{comma}{Key}"
+        );
     }
 
     /// <summary>Whether this is the other DN, or below it.</summary>
     public bool IsWithin(Dn other) =>
-        Key.EndsWith(other.Key, StringComparison.Ordinal) && (Key.Length == other.Key.Length || other.Key.Length == 0 || Key[^(other.Key.Length + 1)] == ',');
+        Key.EndsWith(other.Key, StringComparison.Ordinal)
+        && (Key.Length == other.Key.Length || other.Key.Length == 0 || Key[^(other.Key.Length + 1)] == ',');
 
     private static bool AppendRdn(StringBuilder key, ReadOnlySpan<char> rdn)
     {
@@ -80,7 +88,7 @@ internal sealed class Dn : LdapValue
 
         // The parts of a component with several values may come in any order.
         var parts = new List<string>();
-        for (var start = 0; start <= rdn.Length;)
+        for (var start = 0; start <= rdn.Length; )
         {
             var (part, length) = (new StringBuilder(), EndOf(rdn[start..], '+'));
             if (!AppendPair(part, rdn.Slice(start, length)))
@@ -163,7 +171,10 @@ internal sealed class Dn : LdapValue
         for (var i = 0; i < value.Length; i++)
         {
             var c = value[i];
-            if (c is < ' ' or '\x7F' or '"' or '+' or ',' or ';' or '<' or '=' or '>' or '\\' or '#' || (c == ' ' && (i == 0 || i == value.Length - 1)))
+            if (
+                c is < ' ' or '\x7F' or '"' or '+' or ',' or ';' or '<' or '=' or '>' or '\\' or '#'
+                || (c == ' ' && (i == 0 || i == value.Length - 1))
+            )
             {
                 text.Append(CultureInfo.InvariantCulture, $"\\{(int)c:X2}");
             }
@@ -186,7 +197,10 @@ internal sealed class Dn : LdapValue
             {
                 bytes[length] = bytes[i];
             }
-            else if (i + 2 < bytes.Length && byte.TryParse(bytes.AsSpan(i + 1, 2), NumberStyles.AllowHexSpecifier, null, out var coded))
+            else if (
+                i + 2 < bytes.Length
+                && byte.TryParse(bytes.AsSpan(i + 1, 2), NumberStyles.AllowHexSpecifier, null, out var coded)
+            )
             {
                 (bytes[length], i) = (coded, i + 2);
             }

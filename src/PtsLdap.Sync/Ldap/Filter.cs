@@ -19,7 +19,8 @@ internal sealed partial record Filter
         return Skip(whole, ref at) && at == whole.Length ? new Filter(whole) : null;
     }
 
-    public static Filter Parse(string text) => TryParse(text) ?? throw new FormatException($"'{text}' is not an LDAP filter.");
+    public static Filter Parse(string text) =>
+        TryParse(text) ?? throw new FormatException($"'{text}' is not an LDAP filter.");
 
     public static Filter Has(string attribute) => new($"({attribute}=*)");
 
@@ -27,11 +28,14 @@ internal sealed partial record Filter
 
     public static Filter AtLeast(string attribute, string value) => new($"({attribute}>={Escape(value)})");
 
-    public static Filter All(params IEnumerable<Filter> filters) => new($"(&{string.Concat(filters.Select(filter => filter.Text))})");
+    public static Filter All(params IEnumerable<Filter> filters) =>
+        new($"(&{string.Concat(filters.Select(filter => filter.Text))})");
 
-    public static Filter Any(params IEnumerable<Filter> filters) => new($"(|{string.Concat(filters.Select(filter => filter.Text))})");
+    public static Filter Any(params IEnumerable<Filter> filters) =>
+        new($"(|{string.Concat(filters.Select(filter => filter.Text))})");
 
-    private static string Escape(string value) => string.Concat(value.Select(c => c is '*' or '(' or ')' or '\\' or < ' ' ? $"\\{(int)c:x2}" : $"{c}"));
+    private static string Escape(string value) =>
+        string.Concat(value.Select(c => c is '*' or '(' or ')' or '\\' or < ' ' ? $"\\{(int)c:x2}" : $"{c}"));
 
     private static bool Skip(string text, ref int at)
     {

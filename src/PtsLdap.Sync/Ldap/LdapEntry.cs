@@ -18,7 +18,8 @@ internal sealed record Modification(Operation Operation, string Attribute, IRead
 /// <summary>One request that changes the directory.</summary>
 internal abstract record LdapWrite(Dn Dn);
 
-internal sealed record LdapAdd(Dn Dn, IReadOnlyList<(string Attribute, IReadOnlyList<string> Values)> Attributes) : LdapWrite(Dn);
+internal sealed record LdapAdd(Dn Dn, IReadOnlyList<(string Attribute, IReadOnlyList<string> Values)> Attributes)
+    : LdapWrite(Dn);
 
 internal sealed record LdapModify(Dn Dn, IReadOnlyList<Modification> Modifications) : LdapWrite(Dn);
 

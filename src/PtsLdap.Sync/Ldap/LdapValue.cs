@@ -6,11 +6,10 @@ internal class LdapValue : IEquatable<LdapValue>
     private readonly int _hash;
 
     public LdapValue(string text)
-        : this(text, text)
-    {
-    }
+        : this(text, text) { }
 
-    protected LdapValue(string text, string key) => (Text, Key, _hash) = (text, key, StringComparer.Ordinal.GetHashCode(key));
+    protected LdapValue(string text, string key) =>
+        (Text, Key, _hash) = (text, key, StringComparer.Ordinal.GetHashCode(key));
 
     public string Text { get; }
 

@@ -24,20 +24,38 @@ internal sealed partial class LibLdap(LdapConnection connection)
     private const int Encrypting = 56;
 
     // In the order in which System.DirectoryServices.Protocols tries them, so that both use the same one.
-    private static readonly string[] FileNames = ["libldap.so.2", "libldap-2.6.so.0", "libldap-2.5.so.0", "libldap-2.4.so.2", "libldap.dylib"];
+    private static readonly string[] FileNames =
+    [
+        "libldap.so.2",
+        "libldap-2.6.so.0",
+        "libldap-2.5.so.0",
+        "libldap-2.4.so.2",
+        "libldap.dylib",
+    ];
     private static readonly string[] SystemCaFiles =
     [
-        "/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem", "/etc/ssl/cert.pem",
+        "/etc/ssl/certs/ca-certificates.crt",
+        "/etc/pki/tls/certs/ca-bundle.crt",
+        "/etc/ssl/ca-bundle.pem",
+        "/etc/ssl/cert.pem",
     ];
 
     private readonly SafeHandle _handle =
-        typeof(LdapConnection).GetField("_ldapHandle", BindingFlags.Instance | BindingFlags.NonPublic)?.GetValue(connection) as SafeHandle
-        ?? throw new NotSupportedException("This version of System.DirectoryServices.Protocols hides its handle elsewhere.");
+        typeof(LdapConnection)
+            .GetField("_ldapHandle", BindingFlags.Instance | BindingFlags.NonPublic)
+            ?.GetValue(connection) as SafeHandle
+        ?? throw new NotSupportedException(
+            "This version of System.DirectoryServices.Protocols hides its handle elsewhere."
+        );
 
-    static LibLdap() => NativeLibrary.SetDllImportResolver(
-        typeof(LibLdap).Assembly,
-        (name, _, _) =>
-            name == Library ? FileNames.Select(file => NativeLibrary.TryLoad(file, out var library) ? library : 0).FirstOrDefault(library => library != 0) : 0);
+    static LibLdap() =>
+        NativeLibrary.SetDllImportResolver(typeof(LibLdap).Assembly, (name, _, _) =>
+            name == Library
+                ? FileNames
+                    .Select(file => NativeLibrary.TryLoad(file, out var library) ? library : 0)
+                    .FirstOrDefault(library => library != 0)
+                : 0
+        );
 
     public void PrepareWaiting(TimeSpan timeout)
     {
@@ -49,8 +67,11 @@ internal sealed partial class LibLdap(LdapConnection connection)
     /// <summary>Set on the connection itself, so that neither ldap.conf nor LDAPTLS_REQCERT can turn the check off.</summary>
     public void RequireCertificate(string? caFile)
     {
-        var trusted = caFile ?? SystemCaFiles.FirstOrDefault(File.Exists)
-            ?? throw new DirectoryFaultException("This machine has no list of certificate authorities. Install ca-certificates, or set Directory.CaFile.");
+        var trusted = caFile
+            ?? SystemCaFiles.FirstOrDefault(File.Exists)
+            ?? throw new DirectoryFaultException(
+                "This machine has no list of certificate authorities. Install ca-certificates, or set Directory.CaFile."
+            );
         Check(Set(_handle, TlsCaFile, trusted), trusted);
         Check(Set(_handle, TlsRequireCertificate, Demand), "certificate checking");
         Check(Set(_handle, TlsLowestVersion, Tls12), "TLS 1.2");
@@ -60,13 +81,18 @@ internal sealed partial class LibLdap(LdapConnection connection)
     /// <summary>Kerberos encrypts where TLS does not. Active Directory refuses both at once.</summary>
     public void PrepareGssapi(bool underTls)
     {
-        Check(Set(_handle, underTls ? SaslHighestStrength : SaslLowestStrength, [underTls ? 0 : Encrypting]), "GSSAPI encryption");
+        Check(
+            Set(_handle, underTls ? SaslHighestStrength : SaslLowestStrength, [underTls ? 0 : Encrypting]),
+            "GSSAPI encryption"
+        );
         Check(Set(_handle, SaslKeepHostName, 1), "the server's name");
     }
 
     /// <summary>The connection's socket, which the library goes on owning; null if it has none.</summary>
     public Socket? BorrowSocket() =>
-        Get(_handle, Descriptor, out var descriptor) == 0 && descriptor >= 0 ? new Socket(new SafeSocketHandle(descriptor, ownsHandle: false)) : null;
+        Get(_handle, Descriptor, out var descriptor) == 0 && descriptor >= 0
+            ? new Socket(new SafeSocketHandle(descriptor, ownsHandle: false))
+            : null;
 
     private static void Check(int result, string what)
     {

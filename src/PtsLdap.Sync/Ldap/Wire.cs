@@ -39,7 +39,8 @@ internal sealed class Wire : IDisposable
     public ServerUrl Server { get; }
 
     /// <summary>Whether the server has left an idle connection open.</summary>
-    public bool IsOpen => !_wasCut && (_library is null || WithSocket(socket => !socket.Poll(0, SelectMode.SelectRead)));
+    public bool IsOpen =>
+        !_wasCut && (_library is null || WithSocket(socket => !socket.Poll(0, SelectMode.SelectRead)));
 
     /// <summary>Connects, and starts TLS if the settings ask for it. The connection is anonymous until it binds.</summary>
     public static Wire Open(DirectorySettings settings, ServerUrl server, CancellationToken stopping)
@@ -57,7 +58,10 @@ internal sealed class Wire : IDisposable
             wire?.Dispose();
             if (fault.GetBaseException() is DllNotFoundException)
             {
-                throw new DirectoryFaultException("OpenLDAP's client library is missing. Install the package libldap (libldap-2.5-0 on Debian 12).", fault);
+                throw new DirectoryFaultException(
+                    "OpenLDAP's client library is missing. Install the package libldap (libldap-2.5-0 on Debian 12).",
+                    fault
+                );
             }
 
             // The client reports a wrong certificate, a closed port and an unknown host all as error 81.
@@ -85,8 +89,11 @@ internal sealed class Wire : IDisposable
         }
 
         _connection.AuthType = AuthType.Negotiate;
-        Bind("with GSSAPI", null,
-            "It needs a Kerberos ticket (KRB5CCNAME or KRB5_CLIENT_KTNAME), the SASL module for GSSAPI, and a URL with the host name of the server's key.");
+        Bind(
+            "with GSSAPI",
+            null,
+            "It needs a Kerberos ticket (KRB5CCNAME or KRB5_CLIENT_KTNAME), the SASL module for GSSAPI, and a URL with the host name of the server's key."
+        );
     }
 
     public void Bind(string name, string password)
@@ -94,11 +101,18 @@ internal sealed class Wire : IDisposable
         // A server takes a name with an empty password for an anonymous caller, and reports success.
         if (password.Length == 0 || password.Contains('\0') || !_settings.MaySendPasswordTo(Server))
         {
-            throw new DirectoryFaultException($"The password is empty, or would go to {Server} unencrypted.") { IsBadLogin = true };
+            throw new DirectoryFaultException($"The password is empty, or would go to {Server} unencrypted.")
+            {
+                IsBadLogin = true,
+            };
         }
 
         _connection.AuthType = AuthType.Basic;
-        Bind($"as {name}", new NetworkCredential(name, password), "Check Directory.BindDn and the password, and whether the server demands TLS.");
+        Bind(
+            $"as {name}",
+            new NetworkCredential(name, password),
+            "Check Directory.BindDn and the password, and whether the server demands TLS."
+        );
     }
 
     /// <summary>The server's answer, whatever its result code.</summary>
@@ -153,7 +167,8 @@ internal sealed class Wire : IDisposable
             _library?.RequireCertificate(_settings.CaFile);
             if (_library is null && _settings.CaFile is { } caFile)
             {
-                options.VerifyServerCertificate = (_, certificate) => ConnectionProbe.Trusts(caFile, certificate, Server.Host);
+                options.VerifyServerCertificate = (_, certificate) =>
+                    ConnectionProbe.Trusts(caFile, certificate, Server.Host);
             }
         }
 
@@ -172,20 +187,24 @@ internal sealed class Wire : IDisposable
         {
             Timed($"binding {how}", () => _connection.Bind(credential));
         }
-        catch (DirectoryFaultException fault) when (!_wasCut && fault.InnerException is { } refusal and not LdapException { ErrorCode: 81 or -1 })
+        catch (DirectoryFaultException fault)
+            when (!_wasCut && fault.InnerException is { } refusal and not LdapException { ErrorCode: 81 or -1 })
         {
             var isBadLogin = refusal is LdapException { ErrorCode: InvalidCredentials };
-            throw new DirectoryFaultException($"{Server} refused the bind {how}: {Describe(refusal)}. {cure}", refusal) { IsBadLogin = isBadLogin };
+            throw new DirectoryFaultException($"{Server} refused the bind {how}: {Describe(refusal)}. {cure}", refusal)
+            {
+                IsBadLogin = isBadLogin,
+            };
         }
 
         _boundFrom = WithSocket(socket => socket.LocalEndPoint);
     }
 
     private void Timed(string doing, Action call) => Timed(doing, () =>
-    {
-        call();
-        return true;
-    });
+        {
+            call();
+            return true;
+        });
 
     private T Timed<T>(string doing, Func<T> call)
     {
@@ -199,9 +218,11 @@ internal sealed class Wire : IDisposable
         {
             _stopping.ThrowIfCancellationRequested();
             throw new DirectoryFaultException(
-                _wasCut ? $"{Server} timed out while {doing}: no answer in {_settings.Timeout.TotalSeconds} s (Directory.Timeout)."
-                : $"The connection to {Server} was lost while {doing}: {Describe(fault)}.",
-                fault);
+                _wasCut
+                    ? $"{Server} timed out while {doing}: no answer in {_settings.Timeout.TotalSeconds} s (Directory.Timeout)."
+                    : $"The connection to {Server} was lost while {doing}: {Describe(fault)}.",
+                fault
+            );
         }
         finally
         {
@@ -210,7 +231,8 @@ internal sealed class Wire : IDisposable
     }
 
     private static string Describe(Exception fault) =>
-        fault.Message.TrimEnd('.') + (fault is LdapException { ServerErrorMessage: { Length: > 0 } said } ? $" ({said.TrimEnd('\0', '\n')})" : "");
+        fault.Message.TrimEnd('.')
+        + (fault is LdapException { ServerErrorMessage: { Length: > 0 } said } ? $" ({said.TrimEnd('\0', '\n')})" : "");
 
     private void Cut()
     {

@@ -36,11 +36,20 @@ internal sealed class Publisher : ISyncJob
 
     public Standing Standing => _standing;
 
-    private State Known => _state ??= new State(Baseline.Load(_store), Backlog.Empty, default, "It has not been tested yet.");
+    private State Known =>
+        _state ??= new State(Baseline.Load(_store), Backlog.Empty, default, "It has not been tested yet.");
 
-    public Task WorkAsync(CancellationToken cancellation) => Task.WhenAny(
-        _store.NewerThan(_state?.Baseline.Snapshot?.Version ?? -1).WaitAsync(cancellation),
-        Task.Delay(_retryAt is { } due ? new TimeSpan(Math.Max(0, (due - _time.GetUtcNow()).Ticks)) : Timeout.InfiniteTimeSpan, _time, cancellation));
+    public Task WorkAsync(CancellationToken cancellation) =>
+        Task.WhenAny(
+            _store.NewerThan(_state?.Baseline.Snapshot?.Version ?? -1).WaitAsync(cancellation),
+            Task.Delay(
+                _retryAt is { } due
+                    ? new TimeSpan(Math.Max(0, (due - _time.GetUtcNow()).Ticks))
+                    : Timeout.InfiniteTimeSpan,
+                _time,
+                cancellation
+            )
+        );
 
     public (long Changes, TimeSpan Time) Lag()
     {
@@ -48,8 +57,12 @@ internal sealed class Publisher : ISyncJob
         {
             var published = Known.Baseline.Snapshot?.Version ?? 0;
             var behind = _store.Current.Version - published;
-            return (behind,
-                behind > 0 && _store.Journal.Search(new JournalQuery(published, 1)) is [var oldest] ? _time.GetUtcNow() - oldest.Time : TimeSpan.Zero);
+            return (
+                behind,
+                behind > 0 && _store.Journal.Search(new JournalQuery(published, 1)) is [var oldest]
+                    ? _time.GetUtcNow() - oldest.Time
+                    : TimeSpan.Zero
+            );
         }
         catch (StoreException)
         {
@@ -58,7 +71,12 @@ internal sealed class Publisher : ISyncJob
         }
     }
 
-    public async Task RunAsync(LdapSession session, RunRecord run, IReadOnlySet<string> approved, CancellationToken stopping)
+    public async Task RunAsync(
+        LdapSession session,
+        RunRecord run,
+        IReadOnlySet<string> approved,
+        CancellationToken stopping
+    )
     {
         // After an import or a restore, what was published last says nothing of this cell.
         if (_state?.Baseline.Snapshot is { } last && !_store.Journal.Leads(last.Mark, _store.Current.Mark))
@@ -76,7 +94,8 @@ internal sealed class Publisher : ISyncJob
                 if (session.Write(container) is { } refusal)
                 {
                     throw new DirectoryFaultException(
-                        $"{container.Dn} cannot be made: {refusal}. Its parent must exist, and the account must be allowed to add entries there.");
+                        $"{container.Dn} cannot be made: {refusal}. Its parent must exist, and the account must be allowed to add entries there."
+                    );
                 }
             }
 
@@ -94,33 +113,52 @@ internal sealed class Publisher : ISyncJob
         {
             _state = state = state with { Baseline = reconciliation.Baseline, Backlog = reconciliation.Backlog };
             _standing = new Standing([.. TroublesOf(state, state.Backlog, state.Baseline.People)], state.Backlog.Hold);
-            _retryAt = !state.Backlog.SetAside.Any() ? null : _retryAt > _time.GetUtcNow() ? _retryAt : _time.GetUtcNow() + RetrySetAsideAfter;
+            _retryAt =
+                !state.Backlog.SetAside.Any() ? null
+                : _retryAt > _time.GetUtcNow() ? _retryAt
+                : _time.GetUtcNow() + RetrySetAsideAfter;
         }
     }
 
     public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping)
     {
         var state = Known;
-        if (state.Baseline.SettledUnder != FingerprintOf(state) || MissingContainers(session).Count > 0 || Doubt(session, stopping) != state.Doubt)
+        if (
+            state.Baseline.SettledUnder != FingerprintOf(state)
+            || MissingContainers(session).Count > 0
+            || Doubt(session, stopping) != state.Doubt
+        )
         {
             return false;
         }
 
         var work = ReadAll(session, state, _store.Current, ImmutableHashSet<string>.Empty, run);
-        var suspects = work.Plan.Steps.ToDictionary(step => step.Slot, step => work.Survey[step.Slot].Select(listing => listing.Dn).ToList());
+        var suspects = work.Plan.Steps.ToDictionary(
+            step => step.Slot,
+            step => work.Survey[step.Slot].Select(listing => listing.Dn).ToList()
+        );
         _findings = new Findings(suspects, [.. work.Moved], work.Limits.Total);
         return work.Plan.Objection is null;
     }
 
     public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping)
     {
-        var (state, run, writes) = (Known, new RunRecord(full: true, maxLines: ldif ? 0 : int.MaxValue), new List<LdapWrite>(MissingContainers(session)));
+        var (state, run, writes) = (
+            Known,
+            new RunRecord(full: true, maxLines: ldif ? 0 : int.MaxValue),
+            new List<LdapWrite>(MissingContainers(session))
+        );
         var work = ReadAll(session, state, _store.Current, ImmutableHashSet<string>.Empty, run);
         var rehearsal = new Executor(_layout, Record, run);
         rehearsal.Execute(work.Plan);
         var backlog = Backlog.Empty.After([], work.Plan, rehearsal).With(work.HeldPeople);
         return new PlanReport(
-            Direction, run.Counts, ldif ? [.. writes.SelectMany(Ldif.Lines)] : run.Lines, [.. TroublesOf(state, backlog, work.People)], backlog.Hold?.Summary);
+            Direction,
+            run.Counts,
+            ldif ? [.. writes.SelectMany(Ldif.Lines)] : run.Lines,
+            [.. TroublesOf(state, backlog, work.People)],
+            backlog.Hold?.Summary
+        );
 
         string? Record(LdapWrite write)
         {
@@ -129,33 +167,71 @@ internal sealed class Publisher : ISyncJob
         }
     }
 
-    private Work ReadAll(LdapSession session, State state, Snapshot snapshot, IReadOnlySet<string> approved, RunRecord run)
+    private Work ReadAll(
+        LdapSession session,
+        State state,
+        Snapshot snapshot,
+        IReadOnlySet<string> approved,
+        RunRecord run
+    )
     {
         var people = _people.ReadAll(session, snapshot.Cell, run);
         var survey = Survey.OfAll(session, _layout, people, run);
         run.Progress = new Progress("comparing", 0, 0);
         var limits = new Limits(
-            _settings.Safeguards, survey.Total, approved.Count > 0 ? null : state.Baseline.Objection, approved, ImmutableHashSet<LdapValue>.Empty);
+            _settings.Safeguards,
+            survey.Total,
+            approved.Count > 0 ? null : state.Baseline.Objection,
+            approved,
+            ImmutableHashSet<LdapValue>.Empty
+        );
         var work = Decide(people, limits);
 
         // People who vanish in numbers are likelier a wrong base or filter. They keep their places until someone approves.
-        var vanished = state.Baseline.People.Places.Where(place => !people.Places.ContainsKey(place.Key) && IsSameUser(place.Key)).ToList();
+        var vanished = state
+            .Baseline.People.Places.Where(place => !people.Places.ContainsKey(place.Key) && IsSameUser(place.Key))
+            .ToList();
         if (work.Plan.Objection is null || vanished.Count == 0)
         {
             return work;
         }
 
-        var cautious = Decide(people with { Places = people.Places.SetItems(vanished) }, limits with { Objection = work.Plan.Objection });
+        var cautious = Decide(
+            people with
+            {
+                Places = people.Places.SetItems(vanished),
+            },
+            limits with
+            {
+                Objection = work.Plan.Objection,
+            }
+        );
         return cautious with { HeldPeople = work.Plan };
 
-        bool IsSameUser(EntryId id) => snapshot.Cell.Find(id) is { } user && state.Baseline.Snapshot?.Cell.Find(id)?.Name == user.Name;
+        bool IsSameUser(EntryId id) =>
+            snapshot.Cell.Find(id) is { } user && state.Baseline.Snapshot?.Cell.Find(id)?.Name == user.Name;
 
         Work Decide(Census census, Limits within)
         {
             // Every membership looks its person up, which a flat table does several times faster than a tree.
             var (before, now) = PublicationsOf(state, snapshot, census.Places.ToDictionary());
-            HashSet<Slot> slots = [.. now.Slots, .. survey.Listings.Select(listing => listing.Slot), .. state.Backlog.Slots.Keys, .. state.Baseline.Unfinished];
-            return WorkOf(state, snapshot, census, [.. census.Differences(state.Baseline.People)], (before, now), survey, slots, within);
+            HashSet<Slot> slots =
+            [
+                .. now.Slots,
+                .. survey.Listings.Select(listing => listing.Slot),
+                .. state.Backlog.Slots.Keys,
+                .. state.Baseline.Unfinished,
+            ];
+            return WorkOf(
+                state,
+                snapshot,
+                census,
+                [.. census.Differences(state.Baseline.People)],
+                (before, now),
+                survey,
+                slots,
+                within
+            );
         }
     }
 
@@ -163,8 +239,11 @@ internal sealed class Publisher : ISyncJob
     private Work? ReadPart(LdapSession session, State state, Snapshot snapshot, Findings? findings)
     {
         var (baseline, backlog) = (state.Baseline, state.Backlog);
-        if (baseline.Snapshot is not { Mark: var published } || snapshot.Version - published.Version > MaxPartialChanges
-            || _store.Journal.Changes(published, snapshot.Mark) is not { } changes)
+        if (
+            baseline.Snapshot is not { Mark: var published }
+            || snapshot.Version - published.Version > MaxPartialChanges
+            || _store.Journal.Changes(published, snapshot.Mark) is not { } changes
+        )
         {
             return null;
         }
@@ -176,14 +255,23 @@ internal sealed class Publisher : ISyncJob
         }
 
         var people = _people.Refresh(session, snapshot.Cell, baseline.People, users);
-        var moved = users.Where(user => people.Places.GetValueOrDefault(user) != baseline.People.Places.GetValueOrDefault(user)).ToList();
-        if (PublicationsOf(state, snapshot, people.Places) is not ({ } before, var now)
-            || changes.SelectMany(change => change.Entries).Any(entry => before.Names.Collides(entry) || now.Names.Collides(entry)))
+        var moved = users
+            .Where(user => people.Places.GetValueOrDefault(user) != baseline.People.Places.GetValueOrDefault(user))
+            .ToList();
+        if (
+            PublicationsOf(state, snapshot, people.Places) is not ({ } before, var now)
+            || changes
+                .SelectMany(change => change.Entries)
+                .Any(entry => before.Names.Collides(entry) || now.Names.Collides(entry))
+        )
         {
             return null;
         }
 
-        List<Slot> again = findings is not null ? [.. backlog.Slots.Keys, .. baseline.Unfinished] : _retryAt <= _time.GetUtcNow() ? [.. backlog.SetAside] : [];
+        List<Slot> again =
+            findings is not null ? [.. backlog.Slots.Keys, .. baseline.Unfinished]
+            : _retryAt <= _time.GetUtcNow() ? [.. backlog.SetAside]
+            : [];
         var slots = Scope.Of(changes, moved.Concat(again.Select(slot => slot.Id)), before, now);
         slots.UnionWith([.. again, .. findings?.Suspects.Keys ?? Enumerable.Empty<Slot>()]);
         if (slots.Count > MaxPartial)
@@ -191,27 +279,74 @@ internal sealed class Publisher : ISyncJob
             return null;
         }
 
-        var survey = Survey.At(session, _layout, slots.SelectMany(slot =>
-            (findings?.Suspects.GetValueOrDefault(slot) ?? []).Concat([before.DnOf(slot), now.DnOf(slot), backlog.Slots.GetValueOrDefault(slot)?.Actual])));
-        var surprised = survey.Listings.Any(listing => !slots.Contains(listing.Slot))
-            || slots.Any(slot => survey[slot] is [] && before.DnOf(slot) is not null && !backlog.Slots.ContainsKey(slot));
+        var survey = Survey.At(
+            session,
+            _layout,
+            slots.SelectMany(slot =>
+                (findings?.Suspects.GetValueOrDefault(slot) ?? []).Concat([
+                    before.DnOf(slot),
+                    now.DnOf(slot),
+                    backlog.Slots.GetValueOrDefault(slot)?.Actual,
+                ])
+            )
+        );
+        var surprised =
+            survey.Listings.Any(listing => !slots.Contains(listing.Slot))
+            || slots.Any(slot =>
+                survey[slot] is [] && before.DnOf(slot) is not null && !backlog.Slots.ContainsKey(slot)
+            );
         var limits = new Limits(
-            _settings.Safeguards, findings?.Total ?? state.Total, backlog.Objection, ImmutableHashSet<string>.Empty, backlog.VacanciesOutside(slots));
+            _settings.Safeguards,
+            findings?.Total ?? state.Total,
+            backlog.Objection,
+            ImmutableHashSet<string>.Empty,
+            backlog.VacanciesOutside(slots)
+        );
         var work = surprised ? null : WorkOf(state, snapshot, people, moved, (before, now), survey, slots, limits);
 
         // A hold begins only after a full read, and so does the freeing of a DN that another group waits for.
-        return work is null || (work.Plan.Objection is not null && backlog.Objection is null)
-            || work.Plan.Steps.Any(step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn)) ? null : work;
+        return
+            work is null
+            || (work.Plan.Objection is not null && backlog.Objection is null)
+            || work.Plan.Steps.Any(step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn))
+            ? null
+            : work;
     }
 
     private Work WorkOf(
-        State state, Snapshot snapshot, Census people, List<EntryId> moved, (Publication? Before, Publication Now) worlds, Survey survey, HashSet<Slot> slots, Limits limits)
+        State state,
+        Snapshot snapshot,
+        Census people,
+        List<EntryId> moved,
+        (Publication? Before, Publication Now) worlds,
+        Survey survey,
+        HashSet<Slot> slots,
+        Limits limits
+    )
     {
-        var comparison = new Comparison(worlds.Now, worlds.Before, state.Baseline.SettledUnder == FingerprintOf(state), state.Baseline.Unfinished);
-        return new Work(snapshot, people, moved, comparison, survey, slots, limits, Planner.Plan(comparison, survey, slots, limits));
+        var comparison = new Comparison(
+            worlds.Now,
+            worlds.Before,
+            state.Baseline.SettledUnder == FingerprintOf(state),
+            state.Baseline.Unfinished
+        );
+        return new Work(
+            snapshot,
+            people,
+            moved,
+            comparison,
+            survey,
+            slots,
+            limits,
+            Planner.Plan(comparison, survey, slots, limits)
+        );
     }
 
-    private (Publication? Before, Publication Now) PublicationsOf(State state, Snapshot snapshot, IReadOnlyDictionary<EntryId, Dn> places)
+    private (Publication? Before, Publication Now) PublicationsOf(
+        State state,
+        Snapshot snapshot,
+        IReadOnlyDictionary<EntryId, Dn> places
+    )
     {
         var disclosure = IsGuarded(state) ? Disclosure.Guarded : Disclosure.Public;
         var before = state.Baseline.Snapshot is { } old
@@ -225,15 +360,17 @@ internal sealed class Publisher : ISyncJob
     private string? Doubt(LdapSession session, CancellationToken stopping) =>
         _layout.Settings.PrivateMembers ? new AccessProof(_settings, _layout).Doubt(session, stopping) : null;
 
-    private List<LdapAdd> MissingContainers(LdapSession session) => [.. _layout.Containers.Where(dn => !session.Exists(dn)).Select(_layout.NewContainer)];
+    private List<LdapAdd> MissingContainers(LdapSession session) =>
+        [.. _layout.Containers.Where(dn => !session.Exists(dn)).Select(_layout.NewContainer)];
 
     private IEnumerable<Trouble> TroublesOf(State state, Backlog backlog, Census people) =>
-    [
-        .. _layout.Settings.PrivateMembers && state.Doubt is { } doubt
-            ? [new Trouble(TroubleKind.Withheld, "private members", null, doubt)] : Array.Empty<Trouble>(),
-        .. backlog.Troubles,
-        .. people.Ambiguous.Values,
-    ];
+        [
+            .. _layout.Settings.PrivateMembers && state.Doubt is { } doubt
+                ? [new Trouble(TroubleKind.Withheld, "private members", null, doubt)]
+                : Array.Empty<Trouble>(),
+            .. backlog.Troubles,
+            .. people.Ambiguous.Values,
+        ];
 
     /// <summary>Everything besides the cell and the people that decides what is wanted.</summary>
     private string FingerprintOf(State state)
@@ -241,8 +378,16 @@ internal sealed class Publisher : ISyncJob
         var (publish, policy) = (_layout.Settings, _store.Policy);
         object?[] parts =
         [
-            _settings.Kind, _layout.Base.Text, publish.Include, publish.Exclude, publish.Flatten, publish.PosixGroups, publish.GidBase,
-            policy.CpsReach, policy.DefaultGroupFlags.Bits, IsGuarded(state),
+            _settings.Kind,
+            _layout.Base.Text,
+            publish.Include,
+            publish.Exclude,
+            publish.Flatten,
+            publish.PosixGroups,
+            publish.GidBase,
+            policy.CpsReach,
+            policy.DefaultGroupFlags.Bits,
+            IsGuarded(state),
         ];
         return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(parts)));
     }

@@ -9,7 +9,8 @@ internal sealed record Hold(string Reason, IReadOnlyList<string> Removals)
 {
     private const int MaxLines = 1_000;
 
-    public HeldPlan Summary { get; } = new(IdOf(Removals), $"Held because {Reason}.", Removals.Count, [.. Removals.Take(MaxLines)]);
+    public HeldPlan Summary { get; } =
+        new(IdOf(Removals), $"Held because {Reason}.", Removals.Count, [.. Removals.Take(MaxLines)]);
 
     private static string IdOf(IEnumerable<string> removals)
     {

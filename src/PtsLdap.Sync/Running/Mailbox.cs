@@ -16,7 +16,8 @@ internal sealed class Mailbox(CellStore store, TimeProvider time)
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(200);
 
     /// <summary>Leaves an errand that nobody waits for.</summary>
-    public Task LeaveAsync(Errand errand) => store.Memos.WriteAsync([(Errands, 0, JsonSerializer.Serialize(errand))], needsLease: false);
+    public Task LeaveAsync(Errand errand) =>
+        store.Memos.WriteAsync([(Errands, 0, JsonSerializer.Serialize(errand))], needsLease: false);
 
     /// <summary>If the leader dies meanwhile, the next one finds the errand.</summary>
     public async Task<SyncStatus> SendAsync(Errand errand, CancellationToken cancellation)
@@ -28,7 +29,10 @@ internal sealed class Mailbox(CellStore store, TimeProvider time)
             while (true)
             {
                 await Task.Delay(Poll / 2, time, cancellation);
-                if (store.Memos.Read(Replies).TryGetValue(number, out var reply) && JsonSerializer.Deserialize<SyncStatus>(reply) is { } status)
+                if (
+                    store.Memos.Read(Replies).TryGetValue(number, out var reply)
+                    && JsonSerializer.Deserialize<SyncStatus>(reply) is { } status
+                )
                 {
                     return status;
                 }
@@ -55,7 +59,10 @@ internal sealed class Mailbox(CellStore store, TimeProvider time)
 
                 foreach (var (number, done) in inHand.Where(work => work.Value.IsCompleted).ToList())
                 {
-                    var reply = done.IsCompletedSuccessfully && number != 0 && errands.ContainsKey(number) ? JsonSerializer.Serialize(await done) : null;
+                    var reply =
+                        done.IsCompletedSuccessfully && number != 0 && errands.ContainsKey(number)
+                            ? JsonSerializer.Serialize(await done)
+                            : null;
                     if (done.IsCompletedSuccessfully)
                     {
                         await store.Memos.WriteAsync([(Errands, number, null), (Replies, number, reply)]);

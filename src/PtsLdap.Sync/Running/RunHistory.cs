@@ -11,9 +11,14 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
     private const int ShownTroubles = 200;
     private const int LoggedTroubles = 20;
 
-    private static readonly Histogram<double> Runs = Instruments.Seconds("ptsldap.sync.run.duration", "The time that a run takes.");
+    private static readonly Histogram<double> Runs = Instruments.Seconds(
+        "ptsldap.sync.run.duration",
+        "The time that a run takes."
+    );
     private static readonly Counter<long> Retries = Instruments.Meter.CreateCounter<long>(
-        "ptsldap.sync.retries", description: "Runs that followed a failed one.");
+        "ptsldap.sync.retries",
+        description: "Runs that followed a failed one."
+    );
 
     private volatile ImmutableList<RunReport> _runs = [];
     private volatile string? _error;
@@ -21,8 +26,17 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
 
     public RunReport Add(DateTimeOffset started, RunRecord run, bool full, Exception? failure, Standing standing)
     {
-        var error = failure is null or DirectoryFaultException or StoreException ? failure?.Message : $"An unexpected fault: {failure.Message}";
-        var report = new RunReport(started.UtcDateTime, full, Math.Round((time.GetUtcNow() - started).TotalSeconds, 3), run.Counts, run.Lines, error);
+        var error = failure is null or DirectoryFaultException or StoreException
+            ? failure?.Message
+            : $"An unexpected fault: {failure.Message}";
+        var report = new RunReport(
+            started.UtcDateTime,
+            full,
+            Math.Round((time.GetUtcNow() - started).TotalSeconds, 3),
+            run.Counts,
+            run.Lines,
+            error
+        );
 
         // An outage is one entry and one line, however often it is retried. A partial run that had nothing to do is none.
         if (error is not null && error == _error)
@@ -38,12 +52,21 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
             }
             else
             {
-                LogFailure(log, direction, error, failure is DirectoryFaultException or StoreException ? null : failure);
+                LogFailure(
+                    log,
+                    direction,
+                    error,
+                    failure is DirectoryFaultException or StoreException ? null : failure
+                );
             }
         }
 
-        Runs.Record(report.Seconds, Instruments.Tag("direction", $"{direction}"),
-            Instruments.Tag("kind", full ? "full" : "partial"), Instruments.Tag("result", error is null ? "ok" : "failed"));
+        Runs.Record(
+            report.Seconds,
+            Instruments.Tag("direction", $"{direction}"),
+            Instruments.Tag("kind", full ? "full" : "partial"),
+            Instruments.Tag("result", error is null ? "ok" : "failed")
+        );
         Retries.Add(_error is null ? 0 : 1, Instruments.Tag("direction", $"{direction}"));
         _error = error;
         LogNews(standing);
@@ -61,9 +84,11 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
             Math.Round(lag.Time.TotalSeconds, 3),
             progress,
             _runs,
-            Enum.GetValues<TroubleKind>().ToDictionary(kind => kind, kind => standing.Troubles.Count(trouble => trouble.Kind == kind)),
+            Enum.GetValues<TroubleKind>()
+                .ToDictionary(kind => kind, kind => standing.Troubles.Count(trouble => trouble.Kind == kind)),
             [.. standing.Troubles.Take(ShownTroubles)],
-            standing.Hold?.Summary);
+            standing.Hold?.Summary
+        );
     }
 
     private void LogNews(Standing standing)
@@ -88,8 +113,18 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
     private static partial void LogFailure(ILogger log, Direction direction, string cause, Exception? exception);
 
     [LoggerMessage(202, LogLevel.Warning, "{Direction}: {Kind} for {Name}. {Advice}")]
-    private static partial void LogTrouble(ILogger log, Direction direction, TroubleKind kind, string name, string advice);
+    private static partial void LogTrouble(
+        ILogger log,
+        Direction direction,
+        TroubleKind kind,
+        string name,
+        string advice
+    );
 
-    [LoggerMessage(203, LogLevel.Warning, "{Direction}: {Reason} See 'ptsldap sync plan', then 'ptsldap sync approve'.")]
+    [LoggerMessage(
+        203,
+        LogLevel.Warning,
+        "{Direction}: {Reason} See 'ptsldap sync plan', then 'ptsldap sync approve'."
+    )]
     private static partial void LogHeld(ILogger log, Direction direction, string reason);
 }

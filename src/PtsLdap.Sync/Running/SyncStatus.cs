@@ -31,18 +31,35 @@ public enum TroubleKind
 /// <summary>One thing that needs a person. The message says what to do.</summary>
 public sealed record Trouble(TroubleKind Kind, string Name, string? Dn, string Message);
 
-public sealed record RunCounts(int Created = 0, int Renamed = 0, int Updated = 0, int Deleted = 0, int MembersAdded = 0, int MembersRemoved = 0)
+public sealed record RunCounts(
+    int Created = 0,
+    int Renamed = 0,
+    int Updated = 0,
+    int Deleted = 0,
+    int MembersAdded = 0,
+    int MembersRemoved = 0
+)
 {
-    public static RunCounts operator +(RunCounts a, RunCounts b) => new(
-        a.Created + b.Created, a.Renamed + b.Renamed, a.Updated + b.Updated, a.Deleted + b.Deleted,
-            a.MembersAdded + b.MembersAdded, a.MembersRemoved + b.MembersRemoved);
+    public static RunCounts operator +(RunCounts a, RunCounts b) =>
+        new(
+            a.Created + b.Created,
+            a.Renamed + b.Renamed,
+            a.Updated + b.Updated,
+            a.Deleted + b.Deleted,
+            a.MembersAdded + b.MembersAdded,
+            a.MembersRemoved + b.MembersRemoved
+        );
 
     public override string ToString()
     {
         (int Count, string What)[] parts =
         [
-            (Created, "created"), (Renamed, "renamed"), (Updated, "updated"), (Deleted, "deleted"),
-            (MembersAdded, MembersAdded == 1 ? "member added" : "members added"), (MembersRemoved, MembersRemoved == 1 ? "member removed" : "members removed"),
+            (Created, "created"),
+            (Renamed, "renamed"),
+            (Updated, "updated"),
+            (Deleted, "deleted"),
+            (MembersAdded, MembersAdded == 1 ? "member added" : "members added"),
+            (MembersRemoved, MembersRemoved == 1 ? "member removed" : "members removed"),
         ];
         return parts.Any(part => part.Count > 0)
             ? string.Join(", ", parts.Where(part => part.Count > 0).Select(part => $"{part.Count} {part.What}"))
@@ -52,7 +69,14 @@ public sealed record RunCounts(int Created = 0, int Renamed = 0, int Updated = 0
 
 /// <param name="Full">Whether it compared everything, rather than only what had changed.</param>
 /// <param name="Changes">The first lines of what it did, as a diff.</param>
-public sealed record RunReport(DateTime Started, bool Full, double Seconds, RunCounts Counts, IReadOnlyList<string> Changes, string? Error);
+public sealed record RunReport(
+    DateTime Started,
+    bool Full,
+    double Seconds,
+    RunCounts Counts,
+    IReadOnlyList<string> Changes,
+    string? Error
+);
 
 /// <summary>Removals that wait for approval.</summary>
 /// <param name="Id">Changes whenever the removals do.</param>
@@ -77,9 +101,11 @@ public sealed record DirectionStatus(
     IReadOnlyList<RunReport> Runs,
     IReadOnlyDictionary<TroubleKind, int> TroubleCount,
     IReadOnlyList<Trouble> Troubles,
-    HeldPlan? Held)
+    HeldPlan? Held
+)
 {
-    public bool NeedsAttention => Error is not null || Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed) || Held is not null;
+    public bool NeedsAttention =>
+        Error is not null || Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed) || Held is not null;
 }
 
 /// <param name="Directions">Empty if no directory is set up.</param>
@@ -90,4 +116,10 @@ public sealed record SyncStatus(IReadOnlyList<DirectionStatus> Directions)
 
 /// <summary>What a full run would do now.</summary>
 /// <param name="Lines">A diff, or LDIF if that was asked for.</param>
-public sealed record PlanReport(Direction Direction, RunCounts Counts, IReadOnlyList<string> Lines, IReadOnlyList<Trouble> Troubles, HeldPlan? Held);
+public sealed record PlanReport(
+    Direction Direction,
+    RunCounts Counts,
+    IReadOnlyList<string> Lines,
+    IReadOnlyList<Trouble> Troubles,
+    HeldPlan? Held
+);

@@ -47,7 +47,9 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
 
                 // Someone who asks for a run should not wait out a back-off, so a request ends the retries and starts them anew.
                 using var retrying = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-                var retries = pipeline.ExecuteAsync(async _ => await StepAsync(retrying, stopping), retrying.Token).AsTask();
+                var retries = pipeline
+                    .ExecuteAsync(async _ => await StepAsync(retrying, stopping), retrying.Token)
+                    .AsTask();
                 await ((Task)retries).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 if (retrying.IsCancellationRequested)
                 {
@@ -77,9 +79,13 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
         }
 
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-        Task[] full = _readAhead is { } reading ? [reading.Done]
-            : [_requests.Reader.WaitToReadAsync(waiting.Token).AsTask(),
-                Task.Delay(new TimeSpan(Math.Max(0, (_nextFull - time.GetUtcNow()).Ticks)), time, waiting.Token)];
+        Task[] full = _readAhead is { } reading
+            ? [reading.Done]
+            :
+            [
+                _requests.Reader.WaitToReadAsync(waiting.Token).AsTask(),
+                Task.Delay(new TimeSpan(Math.Max(0, (_nextFull - time.GetUtcNow()).Ticks)), time, waiting.Token),
+            ];
         await Task.WhenAny([job.WorkAsync(waiting.Token), .. full]);
         await waiting.CancelAsync();
         stopping.ThrowIfCancellationRequested();
@@ -112,7 +118,13 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
             var session = Connect(stopping);
             run.Full = _needsFull;
             await job.RunAsync(
-                session, run, serves ? [.. _serving.SelectMany(request => request.Approved?.Removals ?? [])] : ImmutableHashSet<string>.Empty, stopping);
+                session,
+                run,
+                serves
+                    ? [.. _serving.SelectMany(request => request.Approved?.Removals ?? [])]
+                    : ImmutableHashSet<string>.Empty,
+                stopping
+            );
         }
         catch (Exception fault) when (!stopping.IsCancellationRequested)
         {
@@ -146,7 +158,11 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
     private ReadAhead StartReadingAhead(CancellationToken stopping)
     {
         var run = new RunRecord(full: true);
-        return new ReadAhead(time.GetUtcNow(), run, Task.Factory.StartNew(Read, stopping, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        return new ReadAhead(
+            time.GetUtcNow(),
+            run,
+            Task.Factory.StartNew(Read, stopping, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+        );
 
         bool Read()
         {

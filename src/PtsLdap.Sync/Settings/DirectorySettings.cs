@@ -5,6 +5,7 @@ namespace PtsLdap.Sync;
 public enum DirectoryKind
 {
     OpenLdap,
+
     [JsonStringEnumMemberName("389")]
     Ds389,
     ActiveDirectory,
@@ -61,16 +62,20 @@ public sealed class DirectorySettings
     /// <summary>Tells whether a DN is in one of the containers that publishing fills.</summary>
     internal Func<Dn, bool> PublishedDns => Publish is null ? _ => false : new Layout(Dialect, Publish).Holds;
 
-    private IEnumerable<string> UrlTexts => Url.SelectMany(text => text.Split([' ', ',', ';'], StringSplitOptions.RemoveEmptyEntries));
+    private IEnumerable<string> UrlTexts =>
+        Url.SelectMany(text => text.Split([' ', ',', ';'], StringSplitOptions.RemoveEmptyEntries));
 
     public IEnumerable<string> Problems()
     {
         string?[] problems =
         [
             UrlTexts.Any() ? null : "Directory.Url is needed, such as ldaps://ldap.example.com.",
-            UrlTexts.Count() == Servers.Count ? null : "Directory.Url takes ldap://HOST[:PORT] or ldaps://HOST[:PORT], with no login and no DN.",
+            UrlTexts.Count() == Servers.Count
+                ? null
+                : "Directory.Url takes ldap://HOST[:PORT] or ldaps://HOST[:PORT], with no login and no DN.",
             CaFile is null || File.Exists(CaFile) ? null : $"Directory.CaFile: {CaFile} does not exist.",
-            Bind == BindMethod.Gssapi || (BindDn is { Length: > 0 } && Password is { Length: > 0 }) ? null
+            Bind == BindMethod.Gssapi || (BindDn is { Length: > 0 } && Password is { Length: > 0 })
+                ? null
                 : "Directory.BindDn and Directory.Password (or PasswordFile) are needed, unless Directory.Bind is Gssapi.",
             Bind == BindMethod.Simple && Servers.FirstOrDefault(server => !MaySendPasswordTo(server)) is { } exposed
                 ? $"Directory.Url: the password would go to {exposed} unencrypted. Use ldaps://, or set Directory.StartTls or Directory.AllowUnencryptedPassword."
@@ -86,16 +91,23 @@ public sealed class DirectorySettings
             Overlap("Directory.Follow.Users.Base", Follow?.Users.Base),
             Overlap("Directory.Follow.Groups.Base", Follow?.Groups?.Base),
         ];
-        return problems.OfType<string>().Concat(Safeguards.Problems()).Concat(Publish?.Problems(Kind) ?? []).Concat(Follow?.Problems() ?? []);
+        return problems
+            .OfType<string>()
+            .Concat(Safeguards.Problems())
+            .Concat(Publish?.Problems(Kind) ?? [])
+            .Concat(Follow?.Problems() ?? []);
     }
 
     internal bool UsesTls(ServerUrl server) => server.IsLdaps || StartTls;
 
-    internal bool MaySendPasswordTo(ServerUrl server) => UsesTls(server) || server.IsLoopback || AllowUnencryptedPassword;
+    internal bool MaySendPasswordTo(ServerUrl server) =>
+        UsesTls(server) || server.IsLoopback || AllowUnencryptedPassword;
 
     /// <summary>Whatever stands in a published container is passed over, so such a base would hold nothing.</summary>
     private string? Overlap(string key, string? text) =>
-        Dn.TryParse(Publish?.Base?.Trim() ?? "") is { Text.Length: > 0 } published && Dn.TryParse(text ?? "") is { } dn && PublishedDns(dn)
+        Dn.TryParse(Publish?.Base?.Trim() ?? "") is { Text.Length: > 0 } published
+        && Dn.TryParse(text ?? "") is { } dn
+        && PublishedDns(dn)
             ? $"{key} is where PtsLdap publishes, so nothing would be read there. Give Directory.Publish.Base a branch of its own, such as ou=afs,{published}."
             : null;
 }

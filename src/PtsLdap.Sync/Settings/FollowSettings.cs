@@ -20,22 +20,28 @@ public sealed class FollowSettings
     /// <summary>Administrators, dotted names and powerful groups that the directory may nevertheless decide, each by its exact AFS name.</summary>
     public IReadOnlyList<string> Trusted { get; set; } = [];
 
-    internal IEnumerable<string> Problems() => new[]
-    {
-        Users.Filter is null ? "Directory.Follow.Users.Filter is needed, such as (objectClass=posixAccount)."
-            : Setting.CheckFilter("Directory.Follow.Users.Filter", Users.Filter),
-        Users.Base is null ? null : Setting.CheckDn("Directory.Follow.Users.Base", Users.Base),
-        Setting.CheckAttribute("Directory.Follow.Users.IdAttribute", Users.IdAttribute),
-        Groups is null ? null : Setting.CheckDn("Directory.Follow.Groups.Base", Groups.Base),
-        Setting.CheckFilter("Directory.Follow.Groups.Filter", Groups?.Filter),
-        Setting.CheckAttribute("Directory.Follow.Groups.NameAttribute", Groups?.NameAttribute),
-        Groups is null || (Groups.Prefix is { Length: <= 30 } and not "system"
-            && Groups.Prefix.All(c => char.IsAsciiLetterLower(c) || char.IsAsciiDigit(c) || c is '-' or '_' or '.')) ? null
-            : "Directory.Follow.Groups.Prefix takes up to 30 small letters, digits, dots and dashes, with no colon, and cannot be system.",
-        Setting.CheckPeriod("Directory.Follow.Poll", Poll),
-        Setting.CheckPeriod("Directory.Follow.Interval", Interval),
-        Grace is { Ticks: >= 0, Days: <= 36_500 } ? null : "Directory.Follow.Grace must be between 0s and 36500d.",
-    }.OfType<string>();
+    internal IEnumerable<string> Problems() =>
+        new[]
+        {
+            Users.Filter is null
+                ? "Directory.Follow.Users.Filter is needed, such as (objectClass=posixAccount)."
+                : Setting.CheckFilter("Directory.Follow.Users.Filter", Users.Filter),
+            Users.Base is null ? null : Setting.CheckDn("Directory.Follow.Users.Base", Users.Base),
+            Setting.CheckAttribute("Directory.Follow.Users.IdAttribute", Users.IdAttribute),
+            Groups is null ? null : Setting.CheckDn("Directory.Follow.Groups.Base", Groups.Base),
+            Setting.CheckFilter("Directory.Follow.Groups.Filter", Groups?.Filter),
+            Setting.CheckAttribute("Directory.Follow.Groups.NameAttribute", Groups?.NameAttribute),
+            Groups is null
+            || (
+                Groups.Prefix is { Length: <= 30 } and not "system"
+                && Groups.Prefix.All(c => char.IsAsciiLetterLower(c) || char.IsAsciiDigit(c) || c is '-' or '_' or '.')
+            )
+                ? null
+                : "Directory.Follow.Groups.Prefix takes up to 30 small letters, digits, dots and dashes, with no colon, and cannot be system.",
+            Setting.CheckPeriod("Directory.Follow.Poll", Poll),
+            Setting.CheckPeriod("Directory.Follow.Interval", Interval),
+            Grace is { Ticks: >= 0, Days: <= 36_500 } ? null : "Directory.Follow.Grace must be between 0s and 36500d.",
+        }.OfType<string>();
 }
 
 public sealed class FollowedUsers

@@ -34,14 +34,19 @@ public sealed class PublishSettings
     /// <summary>Whether new groups in Active Directory are security groups rather than distribution groups.</summary>
     public bool SecurityGroups { get; set; } = true;
 
-    internal IEnumerable<string> Problems(DirectoryKind kind) => new[]
-    {
-        Setting.CheckDn("Directory.Publish.Base", Base),
-        Setting.CheckPeriod("Directory.Publish.Interval", Interval),
-        GidBase < 0 ? "Directory.Publish.GidBase cannot be negative." : null,
-        PosixGroups && kind == DirectoryKind.ActiveDirectory ? "Directory.Publish.PosixGroups is for OpenLDAP and 389 DS only." : null,
-        PrivateMembers && kind != DirectoryKind.OpenLdap ? "Directory.Publish.PrivateMembers is for OpenLDAP only." : null,
-    }.OfType<string>();
+    internal IEnumerable<string> Problems(DirectoryKind kind) =>
+        new[]
+        {
+            Setting.CheckDn("Directory.Publish.Base", Base),
+            Setting.CheckPeriod("Directory.Publish.Interval", Interval),
+            GidBase < 0 ? "Directory.Publish.GidBase cannot be negative." : null,
+            PosixGroups && kind == DirectoryKind.ActiveDirectory
+                ? "Directory.Publish.PosixGroups is for OpenLDAP and 389 DS only."
+                : null,
+            PrivateMembers && kind != DirectoryKind.OpenLdap
+                ? "Directory.Publish.PrivateMembers is for OpenLDAP only."
+                : null,
+        }.OfType<string>();
 
     internal bool Selects(EntryName name) => (Include.Count == 0 || Matches(Include, name)) && !Matches(Exclude, name);
 

@@ -35,9 +35,11 @@ public sealed class SafeguardSettings
 
     /// <summary>Why removals from the directory must wait; null if they need not. No everyday edit leaves a published group that the cell never had.</summary>
     internal string? Objection(Tally removed, Tally total) =>
-        Objection("groups", removed.Groups, total.Groups, MaxGroups, few: 0) ?? ObjectionToMembers(removed.Members, total.Members);
+        Objection("groups", removed.Groups, total.Groups, MaxGroups, few: 0)
+        ?? ObjectionToMembers(removed.Members, total.Members);
 
-    internal string? ObjectionToMembers(int removed, int total) => Objection("members", removed, total, MaxMembers, FewMembers);
+    internal string? ObjectionToMembers(int removed, int total) =>
+        Objection("members", removed, total, MaxMembers, FewMembers);
 
     internal string? ObjectionToEntries(bool groups, int removed, int total) =>
         Objection(groups ? "groups" : "users", removed, total, groups ? MaxGroups : MaxUsers, FewEntries);
@@ -45,6 +47,9 @@ public sealed class SafeguardSettings
     private string? Objection(string what, int removed, int total, int max, int few) =>
         removed > max ? $"it would remove {removed} {what}, and the limit is {max}"
         : removed > few && removed > MaxShare * total
-        ? string.Create(CultureInfo.InvariantCulture, $"it would remove {removed} of {total} {what}, and the limit is {MaxShare * 100:0.#}%")
+            ? string.Create(
+                CultureInfo.InvariantCulture,
+                $"it would remove {removed} of {total} {what}, and the limit is {MaxShare * 100:0.#}%"
+            )
         : null;
 }

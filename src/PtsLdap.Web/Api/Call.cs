@@ -16,19 +16,22 @@ internal sealed class Call(CellStore store, Origin origin, bool isPrivate, bool 
     /// <summary>ASP.NET Core calls this to fill a handler's parameter.</summary>
     public static ValueTask<Call?> BindAsync(HttpContext http) => ValueTask.FromResult(http.Features.Get<Call>());
 
-    public Call As(Caller caller, bool byTicket = false) => new(store, origin with { Caller = caller }, isPrivate, byTicket);
+    public Call As(Caller caller, bool byTicket = false) =>
+        new(store, origin with { Caller = caller }, isPrivate, byTicket);
 
     public void RequirePrivacy()
     {
         if (!isPrivate)
         {
             throw new SignInException(
-                "Credentials are not taken over plain HTTP from another host. Use https, or set Http.BehindTlsProxy if a proxy ends TLS.");
+                "Credentials are not taken over plain HTTP from another host. Use https, or set Http.BehindTlsProxy if a proxy ends TLS."
+            );
         }
     }
 
     /// <summary>An id, with its name if it has one that the caller may know.</summary>
-    public Party PartyOf(EntryId id) => new(id.Value, View.Names() is { Refusal: null } names ? names.Value(id)?.ToString() : null);
+    public Party PartyOf(EntryId id) =>
+        new(id.Value, View.Names() is { Refusal: null } names ? names.Value(id)?.ToString() : null);
 
     public Task<Answer<Decision>> ExecuteAsync(Command command) => store.ExecuteAsync(command, origin);
 
@@ -40,7 +43,8 @@ internal sealed class Call(CellStore store, Origin origin, bool isPrivate, bool 
             return await ExecuteAsync(command(name));
         }
 
-        var refusal = text.Contains('\0') ? new Refusal(RefusalCode.BadName, "A name cannot hold a NUL.")
+        var refusal = text.Contains('\0')
+            ? new Refusal(RefusalCode.BadName, "A name cannot hold a NUL.")
             : new Refusal(RefusalCode.NameTooLong, $"A name has at most {EntryName.MaxBytes} bytes.");
         return await store.RefuseAsync(command(default).GetType().Name, refusal, origin);
     }

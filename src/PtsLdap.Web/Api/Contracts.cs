@@ -11,11 +11,27 @@ public sealed record Page<T>(IReadOnlyList<T> Items, long? Next);
 /// <param name="Administrator">Whether the entry is an administrator, whom no quota binds, as far as the caller may know.</param>
 /// <param name="Link">The directory entry that it follows. A user's is shown only to that user and to administrators.</param>
 public sealed record EntryInfo(
-    int Id, string Name, Party Owner, Party Creator, int Membership, string Flags, int GroupQuota, bool Administrator, LinkInfo? Link);
+    int Id,
+    string Name,
+    Party Owner,
+    Party Creator,
+    int Membership,
+    string Flags,
+    int GroupQuota,
+    bool Administrator,
+    LinkInfo? Link
+);
 
 public sealed record LinkInfo(string Dn, DateTime? Departed, bool Contested);
 
-public sealed record Identity(int? Id, string Name, bool Administrator, string? Cell, bool OffersKerberos, bool OffersPasswords);
+public sealed record Identity(
+    int? Id,
+    string Name,
+    bool Administrator,
+    string? Cell,
+    bool OffersKerberos,
+    bool OffersPasswords
+);
 
 public sealed record NewUser(string Name, int? Id = null);
 

@@ -20,7 +20,9 @@ internal sealed class Faults(RequestDelegate next)
         }
         catch (BadHttpRequestException bad)
         {
-            var reason = bad.InnerException is JsonException json ? $"The body is not the JSON that this call takes: {json.Message}" : bad.Message;
+            var reason = bad.InnerException is JsonException json
+                ? $"The body is not the JSON that this call takes: {json.Message}"
+                : bad.Message;
             await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, reason), bad.StatusCode);
         }
         catch (SignInException refused)
@@ -35,14 +37,20 @@ internal sealed class Faults(RequestDelegate next)
         catch (StoreException)
         {
             // The cause may name hosts and logins, and the caller may be anyone.
-            await ReplyAsync(http, new Refusal(RefusalCode.Unavailable, "The store cannot be reached just now. The server's log says why."));
+            await ReplyAsync(
+                http,
+                new Refusal(RefusalCode.Unavailable, "The store cannot be reached just now. The server's log says why.")
+            );
         }
         catch (DirectoryFaultException fault)
         {
-            var reason = http.Features.Get<Call>() is { View.IsAdministrator: true } ? fault.Message : "The directory cannot be reached just now.";
+            var reason = http.Features.Get<Call>() is { View.IsAdministrator: true }
+                ? fault.Message
+                : "The directory cannot be reached just now.";
             await ReplyAsync(http, new Refusal(RefusalCode.Unavailable, reason), StatusCodes.Status502BadGateway);
         }
-        catch (OperationCanceledException) when (!http.RequestAborted.IsCancellationRequested && !http.Response.HasStarted)
+        catch (OperationCanceledException)
+            when (!http.RequestAborted.IsCancellationRequested && !http.Response.HasStarted)
         {
             await ReplyAsync(http, new Refusal(RefusalCode.Unavailable, "The server is stopping."));
         }
@@ -57,15 +65,19 @@ internal sealed class Faults(RequestDelegate next)
             return;
         }
 
-        var reply = http.Request.Path.StartsWithSegments("/api") ? Problems.Of(refusal, status)
-            : await http.RequestServices.GetRequiredService<Visit>().ShowAsync<Pages.Refused>(refusal.Reason, status ?? Problems.StatusOf(refusal.Code));
+        var reply = http.Request.Path.StartsWithSegments("/api")
+            ? Problems.Of(refusal, status)
+            : await http
+                .RequestServices.GetRequiredService<Visit>()
+                .ShowAsync<Pages.Refused>(refusal.Reason, status ?? Problems.StatusOf(refusal.Code));
         await reply.ExecuteAsync(http);
     }
 
-    private static string Explain(int status) => status switch
-    {
-        StatusCodes.Status413PayloadTooLarge => $"A request's body has at most {HttpDoor.MaxRequestBytes} bytes.",
-        StatusCodes.Status415UnsupportedMediaType => "The body must be sent as application/json.",
-        _ => $"{Microsoft.AspNetCore.WebUtilities.ReasonPhrases.GetReasonPhrase(status)}.",
-    };
+    private static string Explain(int status) =>
+        status switch
+        {
+            StatusCodes.Status413PayloadTooLarge => $"A request's body has at most {HttpDoor.MaxRequestBytes} bytes.",
+            StatusCodes.Status415UnsupportedMediaType => "The body must be sent as application/json.",
+            _ => $"{Microsoft.AspNetCore.WebUtilities.ReasonPhrases.GetReasonPhrase(status)}.",
+        };
 }

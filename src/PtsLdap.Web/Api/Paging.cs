@@ -7,7 +7,9 @@ internal readonly record struct Paging(int? After, int? Limit)
     public const int MaxLimit = 10_000;
 
     public static int LimitOf(int? limit) =>
-        limit is null or (>= 1 and <= MaxLimit) ? limit ?? DefaultLimit : throw new BadHttpRequestException($"limit must be from 1 to {MaxLimit}.");
+        limit is null or (>= 1 and <= MaxLimit)
+            ? limit ?? DefaultLimit
+            : throw new BadHttpRequestException($"limit must be from 1 to {MaxLimit}.");
 
     public Page<TItem> Take<T, TItem>(IEnumerable<T> rest, Func<T, int> keyOf, Func<T, TItem> shape)
     {
@@ -16,5 +18,6 @@ internal readonly record struct Paging(int? After, int? Limit)
         return new Page<TItem>([.. some.Take(limit).Select(shape)], some.Count > limit ? keyOf(some[limit - 1]) : null);
     }
 
-    public Page<Party> Take(IdSet ids, Call call) => Take(ids.After(After is { } id ? new EntryId(id) : null), id => id.Value, call.PartyOf);
+    public Page<Party> Take(IdSet ids, Call call) =>
+        Take(ids.After(After is { } id ? new EntryId(id) : null), id => id.Value, call.PartyOf);
 }

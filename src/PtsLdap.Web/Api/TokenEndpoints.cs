@@ -7,20 +7,37 @@ internal static class TokenEndpoints
     public static void Map(IEndpointRouteBuilder api)
     {
         api.MapPost("/tokens", async (Call call, CellStore store, NewToken token) =>
-                (await store.Tokens.IssueAsync(new EntryId(token.User), LifetimeOf(token), token.Link, call.Origin)).Reply())
+                (
+                    await store.Tokens.IssueAsync(new EntryId(token.User), LifetimeOf(token), token.Link, call.Origin)
+                ).Reply()
+            )
             .WithSummary("Issues a token for a user. For administrators. The token is shown only this once.")
             .WithDescription("With link, the token is good only for /signin/link?code=TOKEN in the console, once.");
         api.MapGet("/tokens", (Call call, CellStore store, [AsParameters] Paging paging) =>
-                paging.Take(store.Tokens.List(call.Origin.Caller).Index().Skip(paging.After + 1 ?? 0), token => token.Index, token => token.Item))
+                paging.Take(
+                    store.Tokens.List(call.Origin.Caller).Index().Skip(paging.After + 1 ?? 0),
+                    token => token.Index,
+                    token => token.Item
+                )
+            )
             .WithSummary("The caller's live tokens; everyone's for an administrator.");
-        api.MapDelete("/tokens/{id}", (Call call, CellStore store, string id) => store.Tokens.RevokeAsync(id, call.Origin).ReplyEmpty())
+        api.MapDelete("/tokens/{id}", (Call call, CellStore store, string id) =>
+                store.Tokens.RevokeAsync(id, call.Origin).ReplyEmpty()
+            )
             .WithSummary("Revokes a token.");
         api.MapPost("/sessions", StartSessionAsync)
-            .WithSummary("Trades a directory password, or the Kerberos ticket in the Authorization header, for a short-lived token.");
+            .WithSummary(
+                "Trades a directory password, or the Kerberos ticket in the Authorization header, for a short-lived token."
+            );
     }
 
     /// <summary>A token is not traded for another, or it could renew itself for ever.</summary>
-    private static Task<IssuedToken> StartSessionAsync(Call call, Doorkeeper doorkeeper, NewSession session, CancellationToken aborted)
+    private static Task<IssuedToken> StartSessionAsync(
+        Call call,
+        Doorkeeper doorkeeper,
+        NewSession session,
+        CancellationToken aborted
+    )
     {
         call.RequirePrivacy();
         return session.User is { } user ? doorkeeper.PasswordAsync(user, session.Password ?? "", call.Origin, aborted)
@@ -29,5 +46,7 @@ internal static class TokenEndpoints
     }
 
     private static TimeSpan LifetimeOf(NewToken token) =>
-        token.LifetimeSeconds is { } seconds ? TimeSpan.FromSeconds(Math.Clamp(seconds, 0, int.MaxValue)) : token.Link ? LinkLifetime : Tokens.DefaultLifetime;
+        token.LifetimeSeconds is { } seconds ? TimeSpan.FromSeconds(Math.Clamp(seconds, 0, int.MaxValue))
+        : token.Link ? LinkLifetime
+        : Tokens.DefaultLifetime;
 }

@@ -29,17 +29,22 @@ internal static class Cookies
 
     public static bool IsProven(HttpContext http, IFormCollection form) =>
         http.Request.Headers["Sec-Fetch-Site"].ToString() is "" or "same-origin" or "none"
-        && CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(form[ProofField].ToString()), Encoding.UTF8.GetBytes(ProofFor(http)));
+        && CryptographicOperations.FixedTimeEquals(
+            Encoding.UTF8.GetBytes(form[ProofField].ToString()),
+            Encoding.UTF8.GetBytes(ProofFor(http))
+        );
 
-    public static void Set(HttpContext http, string name, string value) => http.Response.Cookies.Append(name, value, OptionsFor(http));
+    public static void Set(HttpContext http, string name, string value) =>
+        http.Response.Cookies.Append(name, value, OptionsFor(http));
 
     public static void Delete(HttpContext http, string name) => http.Response.Cookies.Delete(name, OptionsFor(http));
 
     /// <summary>Not every browser keeps a secure cookie from plain HTTP on loopback, which is the one place where that is safe.</summary>
-    private static CookieOptions OptionsFor(HttpContext http) => new()
-    {
-        HttpOnly = true,
-        SameSite = SameSiteMode.Lax,
-        Secure = http.Request.IsHttps || http.Request.Host.Host is not ("127.0.0.1" or "localhost" or "[::1]"),
-    };
+    private static CookieOptions OptionsFor(HttpContext http) =>
+        new()
+        {
+            HttpOnly = true,
+            SameSite = SameSiteMode.Lax,
+            Secure = http.Request.IsHttps || http.Request.Host.Host is not ("127.0.0.1" or "localhost" or "[::1]"),
+        };
 }

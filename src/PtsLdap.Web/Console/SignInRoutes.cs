@@ -7,15 +7,33 @@ internal static class SignInRoutes
     public static void Map(IEndpointRouteBuilder console)
     {
         console.MapGet("/signin", (Visit visit) => visit.ShowAsync<SignIn>());
-        console.MapPost("/signin/password", (Visit visit, Doorkeeper doorkeeper) => EnterAsync(visit, async () =>
-            (await doorkeeper.PasswordAsync(visit.Field("user"), visit.Field("password"), visit.Call.Origin, visit.Http.RequestAborted)).Token));
-        console.MapPost("/signin/token", (Visit visit, Doorkeeper doorkeeper) => EnterAsync(visit, () => TokenAsync(visit, doorkeeper)));
+        console.MapPost("/signin/password", (Visit visit, Doorkeeper doorkeeper) =>
+            EnterAsync(visit, async () =>
+                (
+                    await doorkeeper.PasswordAsync(
+                        visit.Field("user"),
+                        visit.Field("password"),
+                        visit.Call.Origin,
+                        visit.Http.RequestAborted
+                    )
+                ).Token
+            )
+        );
+        console.MapPost("/signin/token", (Visit visit, Doorkeeper doorkeeper) =>
+            EnterAsync(visit, () => TokenAsync(visit, doorkeeper))
+        );
         console.MapGet("/signin/link", (Visit visit, Doorkeeper doorkeeper) =>
-            EnterAsync(visit, async () => (await doorkeeper.LinkAsync(visit.Query("code"), visit.Call.Origin)).Token));
-        console.MapGet("/signin/kerberos", (Visit visit, Doorkeeper doorkeeper) => EnterAsync(visit, () => TicketAsync(visit, doorkeeper)));
+            EnterAsync(visit, async () => (await doorkeeper.LinkAsync(visit.Query("code"), visit.Call.Origin)).Token)
+        );
+        console.MapGet("/signin/kerberos", (Visit visit, Doorkeeper doorkeeper) =>
+            EnterAsync(visit, () => TicketAsync(visit, doorkeeper))
+        );
         console.MapPost("/signout", async (Visit visit, Doorkeeper doorkeeper, CellStore store) =>
         {
-            if (visit.Http.Request.Cookies[Cookies.Session] is { } token && doorkeeper.Recognise(token) is { IsSession: true })
+            if (
+                visit.Http.Request.Cookies[Cookies.Session] is { } token
+                && doorkeeper.Recognise(token) is { IsSession: true }
+            )
             {
                 await store.Tokens.RevokeAsync(Tokens.IdOf(token), visit.Call.Origin);
             }
@@ -48,7 +66,9 @@ internal static class SignInRoutes
             visit.Http.Response.Headers.WWWAuthenticate = "Negotiate";
         }
 
-        throw new SignInException("Your browser sent no Kerberos ticket. Run kinit, and allow this site in the browser's settings for Negotiate.");
+        throw new SignInException(
+            "Your browser sent no Kerberos ticket. Run kinit, and allow this site in the browser's settings for Negotiate."
+        );
     }
 
     private static async Task<IResult> EnterAsync(Visit visit, Func<Task<string>> signIn)

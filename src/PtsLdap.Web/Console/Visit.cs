@@ -10,9 +10,11 @@ namespace PtsLdap.Web;
 internal sealed class Visit(IHttpContextAccessor accessor, LocalRealms realms, ILoggerFactory logs)
 {
     // No script runs at all, so markup in a name could do nothing even if it were not escaped.
-    private const string Policy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+    private const string Policy =
+        "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
-    public HttpContext Http { get; } = accessor.HttpContext ?? throw new InvalidOperationException("There is no request.");
+    public HttpContext Http { get; } =
+        accessor.HttpContext ?? throw new InvalidOperationException("There is no request.");
 
     public Call Call => Http.Features.GetRequiredFeature<Call>();
 
@@ -32,7 +34,8 @@ internal sealed class Visit(IHttpContextAccessor accessor, LocalRealms realms, I
 
     public EntryId SubjectId => new(int.Parse((string?)Http.GetRouteValue("id") ?? "0", CultureInfo.InvariantCulture));
 
-    public static string PathOf(int id) => string.Create(CultureInfo.InvariantCulture, $"/{(id < 0 ? "groups" : "users")}/{id}");
+    public static string PathOf(int id) =>
+        string.Create(CultureInfo.InvariantCulture, $"/{(id < 0 ? "groups" : "users")}/{id}");
 
     public static string Show(DateTime utc) => utc.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
 
@@ -42,19 +45,32 @@ internal sealed class Visit(IHttpContextAccessor accessor, LocalRealms realms, I
 
     public string Field(string name) => Http.Request.HasFormContentType ? Http.Request.Form[name].ToString() : "";
 
-    public long? Number(string name) => long.TryParse(Query(name), CultureInfo.InvariantCulture, out var number) ? number : null;
+    public long? Number(string name) =>
+        long.TryParse(Query(name), CultureInfo.InvariantCulture, out var number) ? number : null;
 
     /// <summary>A time from a form. The console shows and takes every time in UTC.</summary>
     public DateTime? Time(string name) =>
-        DateTime.TryParse(Query(name), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal, out var time)
-            && time.Year is > 1 and < 9999 ? time : null;
+        DateTime.TryParse(
+            Query(name),
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
+            out var time
+        ) && time.Year is > 1 and < 9999
+            ? time
+            : null;
 
     /// <summary>This page, with one value of its query changed.</summary>
-    public string With(string name, object? value) => Http.Request.Path + QueryString.Create(
-        Http.Request.Query.Where(part => part.Key != name && part.Key != "done")
-            .Append(new(name, Convert.ToString(value, CultureInfo.InvariantCulture))).Where(part => part.Value != ""));
+    public string With(string name, object? value) =>
+        Http.Request.Path
+        + QueryString.Create(
+            Http.Request.Query.Where(part => part.Key != name && part.Key != "done")
+                .Append(new(name, Convert.ToString(value, CultureInfo.InvariantCulture)))
+                .Where(part => part.Value != "")
+        );
 
-    public Answer<EntryId> IdOf(string name) => ReadEndpoints.IdOf(Call, realms, name) ?? ReadEndpoints.IdOf(Call, realms, name.Trim())
+    public Answer<EntryId> IdOf(string name) =>
+        ReadEndpoints.IdOf(Call, realms, name)
+        ?? ReadEndpoints.IdOf(Call, realms, name.Trim())
         ?? (Answer<EntryId>)new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.");
 
     public Party? PartyOf(string text) => AuditEndpoints.PartyOf(Call, realms, text);
@@ -67,9 +83,15 @@ internal sealed class Visit(IHttpContextAccessor accessor, LocalRealms realms, I
     {
         Problem = problem;
         var headers = Http.Response.Headers;
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers["Referrer-Policy"]) = (Policy, "nosniff", "no-referrer");
+        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers["Referrer-Policy"]) = (
+            Policy,
+            "nosniff",
+            "no-referrer"
+        );
         await using var renderer = new HtmlRenderer(Http.RequestServices, logs);
-        var html = await renderer.Dispatcher.InvokeAsync(async () => (await renderer.RenderComponentAsync<TPage>()).ToHtmlString());
+        var html = await renderer.Dispatcher.InvokeAsync(async () =>
+            (await renderer.RenderComponentAsync<TPage>()).ToHtmlString()
+        );
         return Results.Content(html, "text/html; charset=utf-8", statusCode: status);
     }
 }

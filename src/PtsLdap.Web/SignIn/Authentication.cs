@@ -4,14 +4,26 @@ using System.Net.Http.Headers;
 namespace PtsLdap.Web;
 
 /// <summary>Finds out who is calling. Credentials in a header that do not hold are refused; they never fall back to anonymous.</summary>
-internal sealed class Authentication(RequestDelegate next, CellStore store, Doorkeeper doorkeeper, HttpSettings settings)
+internal sealed class Authentication(
+    RequestDelegate next,
+    CellStore store,
+    Doorkeeper doorkeeper,
+    HttpSettings settings
+)
 {
     public async Task InvokeAsync(HttpContext http)
     {
-        var address = http.Connection.RemoteIpAddress is { IsIPv4MappedToIPv6: true } mapped ? mapped.MapToIPv4() : http.Connection.RemoteIpAddress;
-        var isPrivate = http.Request.IsHttps || settings.BehindTlsProxy || (address is not null && IPAddress.IsLoopback(address));
+        var address = http.Connection.RemoteIpAddress is { IsIPv4MappedToIPv6: true } mapped
+            ? mapped.MapToIPv4()
+            : http.Connection.RemoteIpAddress;
+        var isPrivate =
+            http.Request.IsHttps || settings.BehindTlsProxy || (address is not null && IPAddress.IsLoopback(address));
         var isApi = http.Request.Path.StartsWithSegments("/api");
-        var call = new Call(store, new Origin(Caller.Anonymous, isApi ? Door.Http : Door.Console, address?.ToString()), isPrivate);
+        var call = new Call(
+            store,
+            new Origin(Caller.Anonymous, isApi ? Door.Http : Door.Console, address?.ToString()),
+            isPrivate
+        );
         http.Response.Headers.CacheControl = "no-store";
         if (await store.PrepareReadAsync() is { } stale)
         {
@@ -23,7 +35,12 @@ internal sealed class Authentication(RequestDelegate next, CellStore store, Door
         {
             call = await ProveAsync(call, header.ToString());
         }
-        else if (!isApi && isPrivate && http.Request.Cookies[Cookies.Session] is { } token && doorkeeper.Recognise(token) is var (caller, _))
+        else if (
+            !isApi
+            && isPrivate
+            && http.Request.Cookies[Cookies.Session] is { } token
+            && doorkeeper.Recognise(token) is var (caller, _)
+        )
         {
             call = call.As(caller);
         }

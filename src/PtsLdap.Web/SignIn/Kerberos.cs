@@ -8,7 +8,9 @@ namespace PtsLdap.Web;
 public sealed partial class Kerberos(string? keytab, Func<string, Caller?> callerOf)
 {
     // The system's GSSAPI takes the keytab's name only from the C environment, which .NET does not write to.
-    internal bool IsOffered { get; } = keytab is not null && (OperatingSystem.IsWindows() || SetVariable("KRB5_KTNAME", $"FILE:{keytab}", overwrite: 1) == 0);
+    internal bool IsOffered { get; } =
+        keytab is not null
+        && (OperatingSystem.IsWindows() || SetVariable("KRB5_KTNAME", $"FILE:{keytab}", overwrite: 1) == 0);
 
     /// <summary>Null unless one Kerberos message proves a principal. NTLM takes several, and is not accepted.</summary>
     internal Caller? Accept(string token)
@@ -21,7 +23,9 @@ public sealed partial class Kerberos(string? keytab, Func<string, Caller?> calle
 
         using var context = new NegotiateAuthentication(new NegotiateAuthenticationServerOptions());
         context.GetOutgoingBlob(bytes.AsSpan(0, length), out var status);
-        return status == NegotiateAuthenticationStatusCode.Completed && context is { Package: "Kerberos", RemoteIdentity.Name: { } name }
+        return
+            status == NegotiateAuthenticationStatusCode.Completed
+            && context is { Package: "Kerberos", RemoteIdentity.Name: { } name }
             ? callerOf(name)
             : null;
     }

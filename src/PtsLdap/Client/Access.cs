@@ -23,7 +23,8 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
     private const string SessionMark = "session";
 
     public Login? Login =>
-        PrivateFile.TryRead(LoginFile)?.Split('\n', StringSplitOptions.TrimEntries) is [var server, var token, .. var rest]
+        PrivateFile.TryRead(LoginFile)?.Split('\n', StringSplitOptions.TrimEntries)
+            is [var server, var token, .. var rest]
             ? new Login(Parse(server), token, rest.Contains(SessionMark))
             : null;
 
@@ -40,11 +41,20 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
         var server = ServerFor(authority);
         if (authority is Authority.Anonymous or Authority.Operator)
         {
-            return Connect(server, authority == Authority.Operator ? Credentials.OfToken(Data.ReadOperatorToken()) : null);
+            return Connect(
+                server,
+                authority == Authority.Operator ? Credentials.OfToken(Data.ReadOperatorToken()) : null
+            );
         }
 
         // A saved token goes only to the server that it was saved for.
-        if ((terminal.Variable("PTSLDAP_TOKEN")?.Trim() ?? (Login is { } login && login.Server == server ? login.Token : null)) is { } token)
+        if (
+            (
+                terminal.Variable("PTSLDAP_TOKEN")?.Trim()
+                ?? (Login is { } login && login.Server == server ? login.Token : null)
+            ) is
+            { } token
+        )
         {
             return Connect(server, Credentials.OfToken(token));
         }
@@ -56,7 +66,10 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
 
         // The server is asked first, so that no KDC is troubled for a server that takes no tickets.
         var api = Connect(server, null);
-        api.Credential = api.IsPrivate && api.Get("whoami", ApiJson.Default.Identity).OffersKerberos ? Credentials.OfTicket(server) : null;
+        api.Credential =
+            api.IsPrivate && api.Get("whoami", ApiJson.Default.Identity).OffersKerberos
+                ? Credentials.OfTicket(server)
+                : null;
         api.Credential ??= authority == Authority.UserOrOperator ? Credentials.OfToken(Data.ReadOperatorToken()) : null;
         return api;
     }
@@ -70,8 +83,12 @@ internal sealed class Access(Terminal terminal, string? url = null, string? data
     public void ForgetLogin() => File.Delete(LoginFile);
 
     private static Uri Parse(string text) =>
-        Uri.TryCreate($"{text.Trim().TrimEnd('/')}/", UriKind.Absolute, out var uri) && uri is { Scheme: "http" or "https", UserInfo: "" } ? uri
-        : throw new UserException("The server's URL (--url or PTSLDAP_URL) must be like https://afs1.example.com:7080, with no login in it.");
+        Uri.TryCreate($"{text.Trim().TrimEnd('/')}/", UriKind.Absolute, out var uri)
+        && uri is { Scheme: "http" or "https", UserInfo: "" }
+            ? uri
+            : throw new UserException(
+                "The server's URL (--url or PTSLDAP_URL) must be like https://afs1.example.com:7080, with no login in it."
+            );
 
     /// <summary>A data folder that was named says which server is meant, and so does the use of its token.</summary>
     private Uri ServerFor(Authority authority)

@@ -24,17 +24,21 @@ internal sealed class ApiClient(Uri server) : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     // Looked up once, so that a name cannot be loopback when it is judged and something else when it is used.
-    private readonly Uri _target = LoopbackOf(server) is { } address ? new UriBuilder(server) { Host = address.ToString() }.Uri : server;
+    private readonly Uri _target = LoopbackOf(server) is { } address
+        ? new UriBuilder(server) { Host = address.ToString() }.Uri
+        : server;
 
     // A proxy would see a token that is meant for loopback, and a redirect could lead anywhere.
-    private readonly HttpClient _http = new(new SocketsHttpHandler
-    {
-        UseProxy = server.Scheme == "https" && !server.IsLoopback,
-        AllowAutoRedirect = false,
-        UseCookies = false,
-        ConnectTimeout = TimeSpan.FromSeconds(10),
-        ActivityHeadersPropagator = null,
-    })
+    private readonly HttpClient _http = new(
+        new SocketsHttpHandler
+        {
+            UseProxy = server.Scheme == "https" && !server.IsLoopback,
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            ConnectTimeout = TimeSpan.FromSeconds(10),
+            ActivityHeadersPropagator = null,
+        }
+    )
     {
         Timeout = Timeout.InfiniteTimeSpan,
     };
@@ -52,8 +56,10 @@ internal sealed class ApiClient(Uri server) : IDisposable
     {
         try
         {
-            return server is { Scheme: "http", HostNameType: UriHostNameType.Dns, IsLoopback: false }
-                && Dns.GetHostAddresses(server.IdnHost) is [var first, ..] all && all.All(IPAddress.IsLoopback)
+            return
+                server is { Scheme: "http", HostNameType: UriHostNameType.Dns, IsLoopback: false }
+                && Dns.GetHostAddresses(server.IdnHost) is [var first, ..] all
+                && all.All(IPAddress.IsLoopback)
                 ? first
                 : null;
         }
@@ -64,17 +70,25 @@ internal sealed class ApiClient(Uri server) : IDisposable
     }
 
     public static string Query(params IEnumerable<(string Name, string? Value)> parts) =>
-        string.Join('&', parts.Where(part => part.Value is not null).Select(part => $"{part.Name}={Uri.EscapeDataString(part.Value ?? "")}"));
+        string.Join(
+            '&',
+            parts
+                .Where(part => part.Value is not null)
+                .Select(part => $"{part.Name}={Uri.EscapeDataString(part.Value ?? "")}")
+        );
 
     public static HttpContent Body<T>(T value, JsonTypeInfo<T> type) =>
-        new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(value, type)) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
+        new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(value, type))
+        {
+            Headers = { ContentType = new MediaTypeHeaderValue("application/json") },
+        };
 
     public T Get<T>(string path, JsonTypeInfo<T> type) => Send(HttpMethod.Get, path, null, type);
 
     /// <summary>Every item of a paged list.</summary>
     public IEnumerable<T> GetAll<T>(string path, JsonTypeInfo<Page<T>> type)
     {
-        for (var after = ""; after is not null;)
+        for (var after = ""; after is not null; )
         {
             var page = Get($"{path}{(path.Contains('?') ? '&' : '?')}limit=10000{after}", type);
             foreach (var item in page.Items)
@@ -88,8 +102,14 @@ internal sealed class ApiClient(Uri server) : IDisposable
 
     /// <summary>The id of each name; null where there is none.</summary>
     public List<int?> IdsOf(params IEnumerable<string> names) =>
-        [.. names.Chunk(NamesPerCall).SelectMany(some => Get($"ids?{Query(some.Select(name => ("name", (string?)name)))}", ApiJson.Default.PageParty).Items)
-            .Select(entry => entry.Id)];
+        [
+            .. names
+                .Chunk(NamesPerCall)
+                .SelectMany(some =>
+                    Get($"ids?{Query(some.Select(name => ("name", (string?)name)))}", ApiJson.Default.PageParty).Items
+                )
+                .Select(entry => entry.Id),
+        ];
 
     /// <param name="patient">Waits for as long as it takes, as for a whole reconciliation.</param>
     public T Send<T>(HttpMethod method, string path, HttpContent? body, JsonTypeInfo<T> type, bool patient = false)
@@ -98,7 +118,8 @@ internal sealed class ApiClient(Uri server) : IDisposable
         return Read(response, type) ?? throw NotOurs(response);
     }
 
-    public void Send(HttpMethod method, string path, HttpContent? body = null) => Exchange(method, path, body, patient: false).Dispose();
+    public void Send(HttpMethod method, string path, HttpContent? body = null) =>
+        Exchange(method, path, body, patient: false).Dispose();
 
     public (bool Ready, string Said) AskReady()
     {
@@ -138,7 +159,10 @@ internal sealed class ApiClient(Uri server) : IDisposable
         }
         catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
         {
-            var cause = fault is HttpRequestException ? fault.GetBaseException().Message.TrimEnd('.') : "it does not answer in time";
+            var cause =
+                fault is HttpRequestException
+                    ? fault.GetBaseException().Message.TrimEnd('.')
+                    : "it does not answer in time";
             var cure = fault is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError }
                 ? "If a private authority issued its certificate, name that authority's file in SSL_CERT_FILE."
                 : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
@@ -156,12 +180,15 @@ internal sealed class ApiClient(Uri server) : IDisposable
 
         using (response)
         {
-            throw Read(response, ApiJson.Default.Problem) is not { Code: { } code, Detail: { } reason } problem ? NotOurs(response)
-                : (int)response.StatusCode is 401 or 429 or >= 500 ? new UserException(reason)
-                : new RefusedException((RefusalCode)code, reason, problem.Dn);
+            throw Read(response, ApiJson.Default.Problem) is not { Code: { } code, Detail: { } reason } problem
+                ? NotOurs(response)
+            : (int)response.StatusCode is 401 or 429 or >= 500 ? new UserException(reason)
+            : new RefusedException((RefusalCode)code, reason, problem.Dn);
         }
     }
 
     private UserException NotOurs(HttpResponseMessage response) =>
-        new($"{server} gave an answer that is not PtsLdap's (HTTP {(int)response.StatusCode}). Check PTSLDAP_URL, and the server's log.");
+        new(
+            $"{server} gave an answer that is not PtsLdap's (HTTP {(int)response.StatusCode}). Check PTSLDAP_URL, and the server's log."
+        );
 }

@@ -6,9 +6,15 @@ internal static class DoctorCommand
 {
     public static Verb Build(Terminal terminal)
     {
-        var command = new Verb("doctor", "Check the settings, the store, the keys and the directory, and say how to mend what fails. No server need be running.")
+        var command = new Verb(
+            "doctor",
+            "Check the settings, the store, the keys and the directory, and say how to mend what fails. No server need be running."
+        )
         {
-            Options.Data, Options.Config, Options.AfsConfig, Options.Json,
+            Options.Data,
+            Options.Config,
+            Options.AfsConfig,
+            Options.Json,
         };
         command.SetAction(parsed =>
         {
@@ -37,7 +43,9 @@ internal static class DoctorCommand
     private static IEnumerable<Finding> Examine(Func<Settings> read, DataFolder data)
     {
         Settings? settings = null;
-        yield return Check("settings", () => (settings = read()).Directory is null ? "valid; no directory is set up" : "valid");
+        yield return Check("settings", () =>
+            (settings = read()).Directory is null ? "valid; no directory is set up" : "valid"
+        );
         if (settings is null)
         {
             yield break;
@@ -54,7 +62,11 @@ internal static class DoctorCommand
             yield return Check("https", () => DescribeCertificate(settings.Http));
         }
 
-        foreach (var finding in settings.Directory is null ? [] : DirectoryCheckup.Run(settings.Directory, CancellationToken.None))
+        foreach (
+            var finding in settings.Directory is null
+                ? []
+                : DirectoryCheckup.Run(settings.Directory, CancellationToken.None)
+        )
         {
             yield return finding;
         }
@@ -63,8 +75,11 @@ internal static class DoctorCommand
     private static string DescribeKeys(string folder, string? keytab)
     {
         var directory = new ServerDirectory(folder, keytab, TimeProvider.System, NullLogger.Instance);
-        var keys = $"afs/{directory.Realms.CellName} has {string.Join(", ", directory.Keys.Select(key => $"{key.Type} version {key.Version}"))}";
-        return directory.HasSingleDes ? throw new UserException($"{keys}, and single-DES keys, which are refused. {Rx.ServiceKey.RekeyAdvice}") : keys;
+        var keys =
+            $"afs/{directory.Realms.CellName} has {string.Join(", ", directory.Keys.Select(key => $"{key.Type} version {key.Version}"))}";
+        return directory.HasSingleDes
+            ? throw new UserException($"{keys}, and single-DES keys, which are refused. {Rx.ServiceKey.RekeyAdvice}")
+            : keys;
     }
 
     private static string DescribeCertificate(HttpSettings settings)
@@ -72,8 +87,11 @@ internal static class DoctorCommand
         Server.CheckCertificate(settings);
         using var certificate = HttpDoor.LoadCertificate(settings).Certificate;
         var end = certificate?.NotAfter.ToUniversalTime() ?? default;
-        return end > TimeProvider.System.GetUtcNow() ? $"{certificate?.Subject} is valid until {Periods.Show(end)}"
-            : throw new UserException($"The certificate in Http.CertificateFile expired at {Periods.Show(end)}. Renew it.");
+        return end > TimeProvider.System.GetUtcNow()
+            ? $"{certificate?.Subject} is valid until {Periods.Show(end)}"
+            : throw new UserException(
+                $"The certificate in Http.CertificateFile expired at {Periods.Show(end)}. Renew it."
+            );
     }
 
     private static Finding Check(string name, Func<string> check)

@@ -5,15 +5,25 @@ namespace PtsLdap;
 /// <summary>The options that several commands share.</summary>
 internal static class Options
 {
-    public static Option<string> Data { get; } = new("--data")
-    { Description = "The server's data folder. [PTSLDAP_DATA; ~/.local/share/ptsldap]", HelpName = "DIR" };
+    public static Option<string> Data { get; } =
+        new("--data")
+        {
+            Description = "The server's data folder. [PTSLDAP_DATA; ~/.local/share/ptsldap]",
+            HelpName = "DIR",
+        };
 
-    public static Option<string> Config { get; } = new("--config") { Description = "The settings, as JSON with comments. [PTSLDAP_CONFIG]", HelpName = "FILE" };
+    public static Option<string> Config { get; } =
+        new("--config") { Description = "The settings, as JSON with comments. [PTSLDAP_CONFIG]", HelpName = "FILE" };
 
-    public static Option<string> AfsConfig { get; } = new("--afs-config")
-    { Description = "OpenAFS's server directory. With it, AFS clients are answered on UDP 7002.", HelpName = "DIR" };
+    public static Option<string> AfsConfig { get; } =
+        new("--afs-config")
+        {
+            Description = "OpenAFS's server directory. With it, AFS clients are answered on UDP 7002.",
+            HelpName = "DIR",
+        };
 
-    public static Option<string> Url { get; } = new("--url") { Description = $"The server. [PTSLDAP_URL; {HttpSettings.DefaultUrl}]", HelpName = "URL" };
+    public static Option<string> Url { get; } =
+        new("--url") { Description = $"The server. [PTSLDAP_URL; {HttpSettings.DefaultUrl}]", HelpName = "URL" };
 
     public static Option<bool> Json { get; } = new("--json") { Description = "Print JSON." };
 
@@ -24,12 +34,19 @@ internal static class Options
         return settings;
     }
 
-    public static DataFolder DataFolderOf(this ParseResult parsed, Terminal terminal) => DataFolder.Find(parsed.GetValue(Data), terminal);
+    public static DataFolder DataFolderOf(this ParseResult parsed, Terminal terminal) =>
+        DataFolder.Find(parsed.GetValue(Data), terminal);
 
-    public static Access AccessOf(this ParseResult parsed, Terminal terminal) => new(terminal, parsed.GetValue(Url), parsed.GetValue(Data));
+    public static Access AccessOf(this ParseResult parsed, Terminal terminal) =>
+        new(terminal, parsed.GetValue(Url), parsed.GetValue(Data));
 
     /// <summary>Makes a command one that calls the server.</summary>
-    public static Verb Calling(this Verb command, Terminal terminal, Authority authority, Func<ParseResult, ApiClient, int> run)
+    public static Verb Calling(
+        this Verb command,
+        Terminal terminal,
+        Authority authority,
+        Func<ParseResult, ApiClient, int> run
+    )
     {
         command.Add(Url);
         command.Add(Data);

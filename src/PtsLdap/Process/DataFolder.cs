@@ -34,7 +34,11 @@ internal sealed class DataFolder(string path)
 
     /// <summary>The given folder, or else PTSLDAP_DATA, or else the user's own.</summary>
     public static DataFolder Find(string? given, Terminal terminal) =>
-        new(given ?? terminal.Variable("PTSLDAP_DATA") ?? PrivateFile.UserFolder(terminal, "XDG_DATA_HOME", ".local/share"));
+        new(
+            given
+                ?? terminal.Variable("PTSLDAP_DATA")
+                ?? PrivateFile.UserFolder(terminal, "XDG_DATA_HOME", ".local/share")
+        );
 
     public string In(string name) => System.IO.Path.Combine(Path, name);
 
@@ -46,7 +50,9 @@ internal sealed class DataFolder(string path)
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            throw new UserException($"The data folder {Path} cannot be made: {fault.Message} Choose another with --data.");
+            throw new UserException(
+                $"The data folder {Path} cannot be made: {fault.Message} Choose another with --data."
+            );
         }
     }
 
@@ -60,11 +66,15 @@ internal sealed class DataFolder(string path)
         }
         catch (UnauthorizedAccessException)
         {
-            throw new UserException($"The user {Environment.UserName} may not write in {Path}. Give it the folder, or choose another with --data.");
+            throw new UserException(
+                $"The user {Environment.UserName} may not write in {Path}. Give it the folder, or choose another with --data."
+            );
         }
         catch (IOException) when (File.Exists(LockFile))
         {
-            throw new UserException($"Another ptsldap is using {Path}. Stop it first, or give this one its own --data folder.");
+            throw new UserException(
+                $"Another ptsldap is using {Path}. Stop it first, or give this one its own --data folder."
+            );
         }
     }
 
@@ -76,7 +86,8 @@ internal sealed class DataFolder(string path)
             return kept;
         }
 
-        var name = $"{Environment.MachineName}-{System.Security.Cryptography.RandomNumberGenerator.GetHexString(6, lowercase: true)}";
+        var name =
+            $"{Environment.MachineName}-{System.Security.Cryptography.RandomNumberGenerator.GetHexString(6, lowercase: true)}";
         PrivateFile.Write(In("node"), $"{name}\n");
         return name;
     }
@@ -84,7 +95,10 @@ internal sealed class DataFolder(string path)
     /// <summary>The token stays the same from one start to the next. Deleting its file and restarting replaces it.</summary>
     public string EnsureOperatorToken()
     {
-        var token = File.Exists(TokenFile) && File.ReadAllText(TokenFile).Trim() is { Length: >= 32 } kept ? kept : Tokens.NewSecret();
+        var token =
+            File.Exists(TokenFile) && File.ReadAllText(TokenFile).Trim() is { Length: >= 32 } kept
+                ? kept
+                : Tokens.NewSecret();
         PrivateFile.Write(TokenFile, $"{token}\n");
         return token;
     }
@@ -97,9 +111,11 @@ internal sealed class DataFolder(string path)
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            throw new UserException(fault is UnauthorizedAccessException
-                ? $"The operator's token {TokenFile} may not be read by {Environment.UserName}. Run this as the server's user, or use 'ptsldap login'."
-                : $"There is no operator's token in {Path}. Start 'ptsldap serve', or set PTSLDAP_DATA to the server's data folder.");
+            throw new UserException(
+                fault is UnauthorizedAccessException
+                    ? $"The operator's token {TokenFile} may not be read by {Environment.UserName}. Run this as the server's user, or use 'ptsldap login'."
+                    : $"There is no operator's token in {Path}. Start 'ptsldap serve', or set PTSLDAP_DATA to the server's data folder."
+            );
         }
     }
 

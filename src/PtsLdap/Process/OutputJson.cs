@@ -4,7 +4,13 @@ using System.Text.Json.Serialization;
 namespace PtsLdap;
 
 /// <summary>An entry with the lists that were asked of it.</summary>
-internal sealed record EntryLists(int Id, string Name, List<Party>? Members = null, List<Party>? Groups = null, List<Party>? Owned = null);
+internal sealed record EntryLists(
+    int Id,
+    string Name,
+    List<Party>? Members = null,
+    List<Party>? Groups = null,
+    List<Party>? Owned = null
+);
 
 /// <summary>What --json prints, where that is not simply an answer of the API.</summary>
 [JsonSourceGenerationOptions(JsonSerializerDefaults.Web, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]

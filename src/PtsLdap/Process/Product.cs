@@ -5,7 +5,10 @@ namespace PtsLdap;
 internal static class Product
 {
     public static string Version =>
-        typeof(Product).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion.Split('+')[0] ?? "";
+        typeof(Product)
+            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()
+            ?.InformationalVersion.Split('+')[0]
+        ?? "";
 
     public static string Title => $"PtsLdap {Version}";
 }

@@ -5,7 +5,12 @@ using System.Text.Json;
 namespace PtsLdap;
 
 /// <summary>What a command has of the world outside: its streams and its environment.</summary>
-internal sealed class Terminal(Stream input, Stream output, Stream error, IReadOnlyDictionary<string, string> environment)
+internal sealed class Terminal(
+    Stream input,
+    Stream output,
+    Stream error,
+    IReadOnlyDictionary<string, string> environment
+)
 {
     private readonly Lazy<StreamReader> _input = new(() => new StreamReader(input));
 
@@ -27,7 +32,12 @@ internal sealed class Terminal(Stream input, Stream output, Stream error, IReadO
             environment[(string)variable.Key] = (string?)variable.Value ?? "";
         }
 
-        return new Terminal(Console.OpenStandardInput(), new BufferedStream(Console.OpenStandardOutput(), 1 << 16), Console.OpenStandardError(), environment)
+        return new Terminal(
+            Console.OpenStandardInput(),
+            new BufferedStream(Console.OpenStandardOutput(), 1 << 16),
+            Console.OpenStandardError(),
+            environment
+        )
         {
             IsTyped = () => !Console.IsInputRedirected,
             IsWatched = () => !Console.IsErrorRedirected,
@@ -37,7 +47,11 @@ internal sealed class Terminal(Stream input, Stream output, Stream error, IReadO
     /// <summary>Makes control characters visible, so that a name cannot steer the terminal or forge a line.</summary>
     public static string Printable(string text) =>
         text.Any(char.IsControl)
-            ? string.Concat(text.Select(c => char.IsControl(c) ? string.Create(CultureInfo.InvariantCulture, $"\\x{(int)c:x2}") : $"{c}"))
+            ? string.Concat(
+                text.Select(c =>
+                    char.IsControl(c) ? string.Create(CultureInfo.InvariantCulture, $"\\x{(int)c:x2}") : $"{c}"
+                )
+            )
             : text;
 
     public string? Variable(string name) => environment.GetValueOrDefault(name) is { Length: > 0 } value ? value : null;
@@ -62,7 +76,12 @@ internal sealed class Terminal(Stream input, Stream output, Stream error, IReadO
 
     public void WriteJson<T>(T value, System.Text.Json.Serialization.Metadata.JsonTypeInfo<T> type)
     {
-        using (var writer = new Utf8JsonWriter(output, new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var writer = new Utf8JsonWriter(
+                output,
+                new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
         {
             JsonSerializer.Serialize(writer, value, type);
         }

@@ -9,9 +9,22 @@ internal enum Arity
 
 /// <param name="Value">What its values are, for the help.</param>
 /// <param name="WholeOnly">Takes no abbreviation and no place among the positional words, so that scripts for OpenAFS's pts mean the same here.</param>
-internal sealed record Switch(string Name, Arity Arity, string Value, string Help, bool Required = false, bool WholeOnly = false);
+internal sealed record Switch(
+    string Name,
+    Arity Arity,
+    string Value,
+    string Help,
+    bool Required = false,
+    bool WholeOnly = false
+);
 
-internal sealed record Subcommand(string Name, string[] Aliases, string Summary, Switch[] Switches, Func<PtsSession, Arguments, bool> Run);
+internal sealed record Subcommand(
+    string Name,
+    string[] Aliases,
+    string Summary,
+    Switch[] Switches,
+    Func<PtsSession, Arguments, bool> Run
+);
 
 /// <summary>The values that a command line gave to each switch.</summary>
 internal sealed class Arguments(Dictionary<string, List<string>> values)
@@ -30,14 +43,22 @@ internal static class Grammar
 {
     /// <summary>The subcommands that a word may mean.</summary>
     public static List<Subcommand> Find(IReadOnlyList<Subcommand> suite, string word) =>
-        suite.Where(command => command.Name == word || command.Aliases.Contains(word)).ToList() is [_] exact ? exact
-        : [.. suite.Where(command => command.Aliases.Append(command.Name).Any(name => name.StartsWith(word, StringComparison.Ordinal)))];
+        suite.Where(command => command.Name == word || command.Aliases.Contains(word)).ToList() is [_] exact
+            ? exact
+            :
+            [
+                .. suite.Where(command =>
+                    command.Aliases.Append(command.Name).Any(name => name.StartsWith(word, StringComparison.Ordinal))
+                ),
+            ];
 
     /// <exception cref="UserException">In the words of OpenAFS's pts, which scripts may look for.</exception>
     public static Arguments Parse(Subcommand command, IEnumerable<string> words)
     {
         var values = new Dictionary<string, List<string>>();
-        var places = command.Switches.Where(candidate => candidate.Arity != Arity.None && !candidate.WholeOnly).ToList();
+        var places = command
+            .Switches.Where(candidate => candidate.Arity != Arity.None && !candidate.WholeOnly)
+            .ToList();
         var (current, positional) = (places.FirstOrDefault(), true);
         foreach (var word in words)
         {
@@ -45,7 +66,9 @@ internal static class Grammar
             {
                 var equals = word.LastIndexOf('=');
                 var named = SwitchOf(command, equals < 0 ? word : word[..equals])
-                    ?? throw new UserException($"Unrecognized or ambiguous switch '{word}'; type 'pts help {command.Name}' for detailed help");
+                    ?? throw new UserException(
+                        $"Unrecognized or ambiguous switch '{word}'; type 'pts help {command.Name}' for detailed help"
+                    );
                 values.TryAdd(named.Name, []);
                 if (named.Arity != Arity.None)
                 {
@@ -54,7 +77,12 @@ internal static class Grammar
 
                 if (equals >= 0)
                 {
-                    Add(named.Arity != Arity.None ? named : throw new UserException($"Switch '{named.Name}' doesn't take an argument"), word[(equals + 1)..]);
+                    Add(
+                        named.Arity != Arity.None
+                            ? named
+                            : throw new UserException($"Switch '{named.Name}' doesn't take an argument"),
+                        word[(equals + 1)..]
+                    );
                 }
 
                 continue;
@@ -69,12 +97,19 @@ internal static class Grammar
             }
         }
 
-        foreach (var expected in values.ContainsKey("-help") ? [] : command.Switches.Where(candidate => candidate.Arity != Arity.None))
+        foreach (
+            var expected in values.ContainsKey("-help")
+                ? []
+                : command.Switches.Where(candidate => candidate.Arity != Arity.None)
+        )
         {
             if (values.TryGetValue(expected.Name, out var given) ? given.Count == 0 : expected.Required)
             {
                 throw new UserException(
-                    given is null ? $"Missing required parameter '{expected.Name}'" : $" The field '{expected.Name}' isn't completed properly");
+                    given is null
+                        ? $"Missing required parameter '{expected.Name}'"
+                        : $" The field '{expected.Name}' isn't completed properly"
+                );
             }
         }
 
@@ -83,8 +118,12 @@ internal static class Grammar
         void Add(Switch to, string value)
         {
             values.TryAdd(to.Name, []);
-            values[to.Name].Add(
-                to.Arity == Arity.Many || values[to.Name].Count == 0 ? value : throw new UserException($"Too many values after switch {to.Name}"));
+            values[to.Name]
+                .Add(
+                    to.Arity == Arity.Many || values[to.Name].Count == 0
+                        ? value
+                        : throw new UserException($"Too many values after switch {to.Name}")
+                );
         }
     }
 
@@ -119,7 +158,9 @@ internal static class Grammar
     {
         var digits = text.TrimStart(' ', '\t');
         (var sign, digits) = digits.StartsWith('-') ? (-1, digits[1..]) : (1, digits);
-        (var radix, digits) = digits is ['0', 'x' or 'X', .. var hex] ? (16, hex) : (digits.StartsWith('0') ? 8 : 10, digits);
+        (var radix, digits) = digits is ['0', 'x' or 'X', .. var hex]
+            ? (16, hex)
+            : (digits.StartsWith('0') ? 8 : 10, digits);
         var value = 0L;
         foreach (var digit in digits.Select(c => "0123456789abcdef".IndexOf(char.ToLowerInvariant(c))))
         {
@@ -136,7 +177,15 @@ internal static class Grammar
     {
         var name = word is ['-', '-', _, _, ..] ? word[1..] : word;
         return command.Switches.FirstOrDefault(candidate => candidate.Name == name)
-            ?? (command.Switches.Where(candidate => !candidate.WholeOnly && candidate.Name.StartsWith(name, StringComparison.Ordinal)).ToList() is [var only]
-                ? only : null);
+            ?? (
+                command
+                    .Switches.Where(candidate =>
+                        !candidate.WholeOnly && candidate.Name.StartsWith(name, StringComparison.Ordinal)
+                    )
+                    .ToList()
+                    is [var only]
+                    ? only
+                    : null
+            );
     }
 }

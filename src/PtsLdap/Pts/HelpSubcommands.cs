@@ -10,21 +10,28 @@ internal static class HelpSubcommands
             pts.Terminal.WriteLine("pts: Commands are:");
             foreach (var command in Suite.All)
             {
-                pts.Terminal.WriteLine($"{command.Name,-15} {command.Summary}");
+                pts.Terminal.WriteLine($"{command.Name, -15} {command.Summary}");
             }
         }
 
-        return arguments.All("-topic").Select(topic => Grammar.Find(Suite.All, topic) switch
-        {
-            [var command] => Explain(pts.Terminal, command),
-            [] => pts.Fail($"pts: Unknown topic '{topic}'"),
-            _ => pts.Fail($"pts: Ambiguous topic '{topic}'; use 'apropos' to list"),
-        }).ToList().TrueForAll(explained => explained);
+        return arguments
+            .All("-topic")
+            .Select(topic =>
+                Grammar.Find(Suite.All, topic) switch
+                {
+                    [var command] => Explain(pts.Terminal, command),
+                    [] => pts.Fail($"pts: Unknown topic '{topic}'"),
+                    _ => pts.Fail($"pts: Ambiguous topic '{topic}'; use 'apropos' to list"),
+                }
+            )
+            .ToList()
+            .TrueForAll(explained => explained);
     }
 
     public static bool Apropos(PtsSession pts, Arguments arguments)
     {
-        var lines = Suite.All.Select(command => $"{command.Name}: {command.Summary}")
+        var lines = Suite
+            .All.Select(command => $"{command.Name}: {command.Summary}")
             .Where(line => line.Contains(arguments.Required("-topic"), StringComparison.OrdinalIgnoreCase));
         foreach (var line in lines.DefaultIfEmpty("Sorry, no commands found"))
         {
@@ -49,15 +56,18 @@ internal static class HelpSubcommands
         }
 
         terminal.WriteLine(
-            $"Usage: pts {command.Name} {string.Concat(command.Switches.Where(option => option.Required).Select(option => $"{Form(option)} "))}[switches]");
+            $"Usage: pts {command.Name} {string.Concat(command.Switches.Where(option => option.Required).Select(option => $"{Form(option)} "))}[switches]"
+        );
         foreach (var option in command.Switches)
         {
-            terminal.WriteLine($"  {Form(option),-26} {option.Help}");
+            terminal.WriteLine($"  {Form(option), -26} {option.Help}");
         }
 
         return true;
     }
 
     private static string Form(Switch option) =>
-        option.Arity == Arity.None ? option.Name : $"{option.Name} <{option.Value}>{(option.Arity == Arity.Many ? "+" : "")}";
+        option.Arity == Arity.None
+            ? option.Name
+            : $"{option.Name} <{option.Value}>{(option.Arity == Arity.Many ? "+" : "")}";
 }

@@ -6,12 +6,19 @@ internal static class Lookup
     /// <summary>The name as pts sends it.</summary>
     /// <exception cref="RefusedException">It is too long.</exception>
     public static string Checked(string name) =>
-        EntryName.TryParse(name) is null ? throw new RefusedException(RefusalCode.NameTooLong, "") : EntryName.Lower(name);
+        EntryName.TryParse(name) is null
+            ? throw new RefusedException(RefusalCode.NameTooLong, "")
+            : EntryName.Lower(name);
 
     /// <summary>As in OpenAFS, the name anonymous counts as unknown.</summary>
     /// <exception cref="RefusedException">A name is too long, or nobody's.</exception>
     public static List<EntryId> Ids(this PtsSession pts, params string[] names) =>
-        [.. Find(pts, names).Zip(names, (id, name) => id ?? throw new RefusedException(RefusalCode.NoEntry, $"No user or group is named {name}."))];
+        [
+            .. Find(pts, names)
+                .Zip(names, (id, name) =>
+                    id ?? throw new RefusedException(RefusalCode.NoEntry, $"No user or group is named {name}.")
+                ),
+        ];
 
     /// <summary>
     /// The entries that -nameorid gives: those given by name, then those given by id. A number is a name if an entry has that name.
@@ -42,9 +49,14 @@ internal static class Lookup
             }
         }
 
-        var named = numbers.Chunk(100)
-            .SelectMany(some => pts.Api.Get(
-                $"names?{ApiClient.Query(some.Select(number => ("id", (string?)new EntryId(number).ToString())))}", ApiJson.Default.PageParty).Items)
+        var named = numbers
+            .Chunk(100)
+            .SelectMany(some =>
+                pts.Api.Get(
+                    $"names?{ApiClient.Query(some.Select(number => ("id", (string?)new EntryId(number).ToString())))}",
+                    ApiJson.Default.PageParty
+                ).Items
+            )
             .Where(entry => entry.Id != EntryId.Anonymous.Value)
             .Select(entry => (new EntryId(entry.Id ?? 0), entry.NameOrId()));
         return pts.Try(() => entries.AddRange(named), () => "translating ids") ? entries : null;
@@ -53,6 +65,11 @@ internal static class Lookup
     public static string NameOrId(this Party entry) => entry.Name ?? new EntryId(entry.Id ?? 0).ToString();
 
     private static List<EntryId?> Find(PtsSession pts, IEnumerable<string> names) =>
-        [.. pts.Api.IdsOf(names.Select(Checked).ToList())
-            .Select(id => id is { } value && value != EntryId.Anonymous.Value ? new EntryId(value) : (EntryId?)null)];
+        [
+            .. pts
+                .Api.IdsOf(names.Select(Checked).ToList())
+                .Select(id =>
+                    id is { } value && value != EntryId.Anonymous.Value ? new EntryId(value) : (EntryId?)null
+                ),
+        ];
 }

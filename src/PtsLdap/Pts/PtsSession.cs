@@ -29,7 +29,9 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
         var meant = Grammar.Find(Suite.All, words[0]);
         if (meant is not [var command])
         {
-            return Fail($"pts: {(meant.Count == 0 ? "Unrecognized" : "Ambiguous")} operation '{words[0]}'; type 'pts help' for list");
+            return Fail(
+                $"pts: {(meant.Count == 0 ? "Unrecognized" : "Ambiguous")} operation '{words[0]}'; type 'pts help' for list"
+            );
         }
 
         Arguments arguments;
@@ -47,7 +49,8 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
             return HelpSubcommands.Explain(terminal, command);
         }
 
-        var authority = arguments.Has("-auth") ? Authority.User
+        var authority =
+            arguments.Has("-auth") ? Authority.User
             : arguments.Has("-localauth") ? Authority.Operator
             : arguments.Has("-noauth") ? Authority.Anonymous
             : _authority;
@@ -57,10 +60,15 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
             (_api, _authority) = (null, authority);
         }
 
-        if (arguments.One("-cell") is { } cell && Api.Get("whoami", ApiJson.Default.Identity).Cell is { } served
-            && !served.StartsWith(cell, StringComparison.OrdinalIgnoreCase))
+        if (
+            arguments.One("-cell") is { } cell
+            && Api.Get("whoami", ApiJson.Default.Identity).Cell is { } served
+            && !served.StartsWith(cell, StringComparison.OrdinalIgnoreCase)
+        )
         {
-            return Fail($"pts: The server at {Api.Server} serves the cell {served}, not {cell}. Set PTSLDAP_URL to that cell's server.");
+            return Fail(
+                $"pts: The server at {Api.Server} serves the cell {served}, not {cell}. Set PTSLDAP_URL to that cell's server."
+            );
         }
 
         return command.Run(this, arguments);
@@ -79,9 +87,16 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
             Complain(refusal.Code, doing());
 
             // Scripts get exactly OpenAFS's words. A person also gets the reason.
-            if (refusal.Code == RefusalCode.PermissionDenied && _authority == Authority.User && Api.Credential is null && refusal.Dn is null)
+            if (
+                refusal.Code == RefusalCode.PermissionDenied
+                && _authority == Authority.User
+                && Api.Credential is null
+                && refusal.Dn is null
+            )
             {
-                terminal.WriteError("pts: You are not signed in. Run kinit or 'ptsldap login', set PTSLDAP_TOKEN, or on the server add -localauth.");
+                terminal.WriteError(
+                    "pts: You are not signed in. Run kinit or 'ptsldap login', set PTSLDAP_TOKEN, or on the server add -localauth."
+                );
             }
             else if (refusal.Dn is not null || (refusal.Message.Length > 0 && terminal.IsWatched()))
             {
@@ -104,15 +119,16 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
 
     public bool Quit() => _quit = true;
 
-    public bool ReadInput() => RunLines(() =>
-    {
-        if (terminal.IsTyped())
+    public bool ReadInput() =>
+        RunLines(() =>
         {
-            terminal.WriteError("pts> ", endLine: false);
-        }
+            if (terminal.IsTyped())
+            {
+                terminal.WriteError("pts> ", endLine: false);
+            }
 
-        return terminal.ReadLine();
-    });
+            return terminal.ReadLine();
+        });
 
     public bool ReadFile(string path)
     {
@@ -123,7 +139,9 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            return Fail($"{path}: {(fault is FileNotFoundException or DirectoryNotFoundException ? "No such file or directory" : fault.Message)}");
+            return Fail(
+                $"{path}: {(fault is FileNotFoundException or DirectoryNotFoundException ? "No such file or directory" : fault.Message)}"
+            );
         }
 
         return RunLines(() => lines.TryDequeue(out var line) ? line : null);
@@ -131,24 +149,25 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
 
     public void Dispose() => _api?.Dispose();
 
-    private static string TextOf(RefusalCode code) => code switch
-    {
-        RefusalCode.NameExists => "Entry for name already exists",
-        RefusalCode.IdExists => "Entry for id already exists",
-        RefusalCode.NoIds => "Couldn't allocate an id for this entry",
-        RefusalCode.NoEntry => "User or group doesn't exist",
-        RefusalCode.PermissionDenied => "Permission denied",
-        RefusalCode.NotGroup => "No group specified",
-        RefusalCode.NotUser => "No user specified",
-        RefusalCode.BadName => "Badly formed name (group prefix doesn't match owner?)",
-        RefusalCode.BadArgument => "argument illegal or out of range",
-        RefusalCode.QuotaExhausted => "may not create more groups",
-        RefusalCode.GroupEmpty => "can't make owner an empty group",
-        RefusalCode.Inconsistent => "database is inconsistent",
-        RefusalCode.TooMany => "too many elements in group",
-        RefusalCode.NameTooLong => "name is too long (maximum 63 characters)",
-        _ => $"error {(int)code}",
-    };
+    private static string TextOf(RefusalCode code) =>
+        code switch
+        {
+            RefusalCode.NameExists => "Entry for name already exists",
+            RefusalCode.IdExists => "Entry for id already exists",
+            RefusalCode.NoIds => "Couldn't allocate an id for this entry",
+            RefusalCode.NoEntry => "User or group doesn't exist",
+            RefusalCode.PermissionDenied => "Permission denied",
+            RefusalCode.NotGroup => "No group specified",
+            RefusalCode.NotUser => "No user specified",
+            RefusalCode.BadName => "Badly formed name (group prefix doesn't match owner?)",
+            RefusalCode.BadArgument => "argument illegal or out of range",
+            RefusalCode.QuotaExhausted => "may not create more groups",
+            RefusalCode.GroupEmpty => "can't make owner an empty group",
+            RefusalCode.Inconsistent => "database is inconsistent",
+            RefusalCode.TooMany => "too many elements in group",
+            RefusalCode.NameTooLong => "name is too long (maximum 63 characters)",
+            _ => $"error {(int)code}",
+        };
 
     /// <summary>As in OpenAFS, a line that fails does not fail the run.</summary>
     private bool RunLines(Func<string?> next)

@@ -8,11 +8,18 @@ internal static class ReadSubcommands
         var (found, ok) = (new List<EntryInfo>(), false);
         foreach (var (id, _) in pts.Entries(arguments) ?? [])
         {
-            ok = pts.Try(() => found.Add(pts.Api.Get($"entries/{id}", ApiJson.Default.EntryInfo)), () => $"; unable to find entry for (id: {id})");
+            ok = pts.Try(
+                () => found.Add(pts.Api.Get($"entries/{id}", ApiJson.Default.EntryInfo)),
+                () => $"; unable to find entry for (id: {id})"
+            );
             if (ok && found[^1] is var entry && !arguments.Has("-json"))
             {
-                pts.Print($"Name: {entry.Name}, id: {entry.Id}, owner: {entry.Owner.NameOrId()}, creator: {entry.Creator.NameOrId()},");
-                pts.Print($"  membership: {entry.Membership}, flags: {entry.Flags}, group quota: {(entry.Administrator ? "unlimited" : entry.GroupQuota)}.");
+                pts.Print(
+                    $"Name: {entry.Name}, id: {entry.Id}, owner: {entry.Owner.NameOrId()}, creator: {entry.Creator.NameOrId()},"
+                );
+                pts.Print(
+                    $"  membership: {entry.Membership}, flags: {entry.Flags}, group quota: {(entry.Administrator ? "unlimited" : entry.GroupQuota)}."
+                );
             }
         }
 
@@ -25,41 +32,68 @@ internal static class ReadSubcommands
     }
 
     public static bool Membership(PtsSession pts, Arguments arguments) =>
-        arguments.One("-at") is { } time ? PastMembership(pts, arguments, time) : Lists(pts, arguments, (id, name, show) =>
-    {
-        var (expand, holders) = (arguments.Has("-expandgroups"), $"Groups {name} (id: {id}) is a member of:");
-        List<Party>? direct = null, above = null;
-        if (!pts.Try(() => direct = expand ? Expand(pts, id) : List(pts, id, "membership"), () => $"; unable to get membership of {name} (id: {id})"))
-        {
-            return null;
-        }
+        arguments.One("-at") is { } time
+            ? PastMembership(pts, arguments, time)
+            : Lists(pts, arguments, (id, name, show) =>
+            {
+                var (expand, holders) = (arguments.Has("-expandgroups"), $"Groups {name} (id: {id}) is a member of:");
+                List<Party>? direct = null,
+                    above = null;
+                if (
+                    !pts.Try(
+                        () => direct = expand ? Expand(pts, id) : List(pts, id, "membership"),
+                        () => $"; unable to get membership of {name} (id: {id})"
+                    )
+                )
+                {
+                    return null;
+                }
 
-        show($"{(expand ? "Expanded " : "")}{(id.IsGroup ? $"Members of {name} (id: {id}) are:" : holders)}", direct);
-        if (id.IsGroup && arguments.Has("-supergroups")
-            && pts.Try(() => above = List(pts, id, "groups"), () => $"; unable to get supergroups of {name} (id: {id})"))
-        {
-            show(holders, above);
-        }
+                show(
+                    $"{(expand ? "Expanded " : "")}{(id.IsGroup ? $"Members of {name} (id: {id}) are:" : holders)}",
+                    direct
+                );
+                if (
+                    id.IsGroup
+                    && arguments.Has("-supergroups")
+                    && pts.Try(
+                        () => above = List(pts, id, "groups"),
+                        () => $"; unable to get supergroups of {name} (id: {id})"
+                    )
+                )
+                {
+                    show(holders, above);
+                }
 
-        return new EntryLists(id.Value, name, Members: id.IsGroup ? direct : null, Groups: id.IsGroup ? above : direct);
-    });
+                return new EntryLists(
+                    id.Value,
+                    name,
+                    Members: id.IsGroup ? direct : null,
+                    Groups: id.IsGroup ? above : direct
+                );
+            });
 
     public static bool ListOwned(PtsSession pts, Arguments arguments) => Lists(pts, arguments, (id, name, show) =>
-    {
-        List<Party>? owned = null;
-        show(id == EntryId.None ? "Orphaned groups are:" : $"Groups owned by {name} (id: {id}) are:", null);
-        if (pts.Try(() => owned = List(pts, id, "owned"), () => $"; unable to get owner list for {name} (id: {id})"))
         {
-            show(null, owned);
-        }
+            List<Party>? owned = null;
+            show(id == EntryId.None ? "Orphaned groups are:" : $"Groups owned by {name} (id: {id}) are:", null);
+            if (
+                pts.Try(() => owned = List(pts, id, "owned"), () => $"; unable to get owner list for {name} (id: {id})")
+            )
+            {
+                show(null, owned);
+            }
 
-        return owned is null ? null : new EntryLists(id.Value, name, Owned: owned);
-    });
+            return owned is null ? null : new EntryLists(id.Value, name, Owned: owned);
+        });
 
     public static bool ListEntries(PtsSession pts, Arguments arguments)
     {
         var groups = arguments.Has("-groups");
-        var entries = pts.Api.GetAll($"entries?users={!groups || arguments.Has("-users")}&groups={groups}", ApiJson.Default.PageEntryInfo);
+        var entries = pts.Api.GetAll(
+            $"entries?users={!groups || arguments.Has("-users")}&groups={groups}",
+            ApiJson.Default.PageEntryInfo
+        );
         return pts.Try(arguments.Has("-json") ? PrintJson : Print, () => "; unable to list entries");
 
         void PrintJson() => pts.Terminal.WriteJson([.. entries], OutputJson.Default.ListEntryInfo);
@@ -70,25 +104,28 @@ internal static class ReadSubcommands
             foreach (var entry in entries)
             {
                 pts.Print(
-                    $"{entry.Name}{new string(' ', Math.Max(0, 25 - EntryName.Encode(entry.Name).Length))} {entry.Id,6} {entry.Owner.Id,6} {entry.Creator.Id,7} ");
+                    $"{entry.Name}{new string(' ', Math.Max(0, 25 - EntryName.Encode(entry.Name).Length))} {entry.Id, 6} {entry.Owner.Id, 6} {entry.Creator.Id, 7} "
+                );
             }
         }
     }
 
-    public static bool ListMax(PtsSession pts, Arguments arguments) => pts.Try(
-        () =>
-        {
-            var max = pts.Api.Get("max-ids", ApiJson.Default.MaxIds);
-            if (arguments.Has("-json"))
+    public static bool ListMax(PtsSession pts, Arguments arguments) =>
+        pts.Try(
+            () =>
             {
-                pts.Terminal.WriteJson(max, ApiJson.Default.MaxIds);
-            }
-            else
-            {
-                pts.Print($"Max user id is {max.User} and max group id is {max.Group}.");
-            }
-        },
-        () => "getting maximum user id");
+                var max = pts.Api.Get("max-ids", ApiJson.Default.MaxIds);
+                if (arguments.Has("-json"))
+                {
+                    pts.Terminal.WriteJson(max, ApiJson.Default.MaxIds);
+                }
+                else
+                {
+                    pts.Print($"Max user id is {max.User} and max group id is {max.Group}.");
+                }
+            },
+            () => "getting maximum user id"
+        );
 
     /// <summary>Names are sent as they are, since the entry may be deleted by now.</summary>
     private static bool PastMembership(PtsSession pts, Arguments arguments, string text)
@@ -100,10 +137,20 @@ internal static class ReadSubcommands
 
         var time = Periods.PointOf(text);
         var at = time.ToString("O", System.Globalization.CultureInfo.InvariantCulture);
-        var lists = arguments.All("-nameorid")
-            .Select(name => pts.Api.Get($"past-membership?{ApiClient.Query(("entry", name), ("at", at))}", ApiJson.Default.PastMembership))
+        var lists = arguments
+            .All("-nameorid")
+            .Select(name =>
+                pts.Api.Get(
+                    $"past-membership?{ApiClient.Query(("entry", name), ("at", at))}",
+                    ApiJson.Default.PastMembership
+                )
+            )
             .Select(past => new EntryLists(
-                past.Entry.Id ?? 0, past.Entry.NameOrId(), past.Entry.Id < 0 ? [.. past.Membership] : null, past.Entry.Id < 0 ? null : [.. past.Membership]))
+                past.Entry.Id ?? 0,
+                past.Entry.NameOrId(),
+                past.Entry.Id < 0 ? [.. past.Membership] : null,
+                past.Entry.Id < 0 ? null : [.. past.Membership]
+            ))
             .ToList();
         if (arguments.Has("-json"))
         {
@@ -114,19 +161,26 @@ internal static class ReadSubcommands
         var then = Periods.Show(time.UtcDateTime);
         foreach (var list in lists)
         {
-            pts.Terminal.WriteRaw(list.Members is null
-                ? $"Groups {list.Name} (id: {list.Id}) was a member of at {then}:"
-                : $"Members of {list.Name} (id: {new EntryId(list.Id)}) at {then} were:");
+            pts.Terminal.WriteRaw(
+                list.Members is null
+                    ? $"Groups {list.Name} (id: {list.Id}) was a member of at {then}:"
+                    : $"Members of {list.Name} (id: {new EntryId(list.Id)}) at {then} were:"
+            );
             (list.Members ?? list.Groups)?.ForEach(item => pts.Terminal.WriteRaw($"  {item.NameOrId()}"));
         }
 
         return true;
     }
 
-    private static List<Party> List(PtsSession pts, EntryId id, string list) => [.. pts.Api.GetAll($"entries/{id}/{list}", ApiJson.Default.PageParty)];
+    private static List<Party> List(PtsSession pts, EntryId id, string list) =>
+        [.. pts.Api.GetAll($"entries/{id}/{list}", ApiJson.Default.PageParty)];
 
     /// <summary>With -json, which no old script uses, a refusal does fail the run.</summary>
-    private static bool Lists(PtsSession pts, Arguments arguments, Func<EntryId, string, Action<string?, List<Party>?>, EntryLists?> read)
+    private static bool Lists(
+        PtsSession pts,
+        Arguments arguments,
+        Func<EntryId, string, Action<string?, List<Party>?>, EntryLists?> read
+    )
     {
         if (pts.Entries(arguments) is not { } entries)
         {
@@ -134,7 +188,10 @@ internal static class ReadSubcommands
         }
 
         var json = arguments.Has("-json");
-        var lists = entries.Select(entry => read(entry.Id, entry.Name, json ? (_, _) => { } : Show)).OfType<EntryLists>().ToList();
+        var lists = entries
+            .Select(entry => read(entry.Id, entry.Name, json ? (_, _) => { } : Show))
+            .OfType<EntryLists>()
+            .ToList();
         if (json)
         {
             pts.Terminal.WriteJson(lists, OutputJson.Default.ListEntryLists);
@@ -159,7 +216,10 @@ internal static class ReadSubcommands
         var (found, seen, pending) = (new List<Party>(), new HashSet<int?>(), new Stack<EntryId>([start]));
         while (pending.TryPop(out var id))
         {
-            foreach (var entry in List(pts, id, id.IsGroup && !start.IsGroup ? "groups" : "membership").Where(entry => seen.Add(entry.Id)))
+            foreach (
+                var entry in List(pts, id, id.IsGroup && !start.IsGroup ? "groups" : "membership")
+                    .Where(entry => seen.Add(entry.Id))
+            )
             {
                 if (entry.Id is < 0 and var group)
                 {

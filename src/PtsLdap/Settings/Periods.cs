@@ -13,18 +13,33 @@ internal static partial class Periods
     {
         if (WithUnit().Match(text) is not { Success: true } match)
         {
-            return text.Count(':'.Equals) == 2 && TimeSpan.TryParseExact(text, "c", CultureInfo.InvariantCulture, out var span) ? span : null;
+            return
+                text.Count(':'.Equals) == 2
+                && TimeSpan.TryParseExact(text, "c", CultureInfo.InvariantCulture, out var span)
+                ? span
+                : null;
         }
 
-        var unit = match.Groups["unit"].Value switch { "ms" => 0.001, "s" => 1, "m" => 60, "h" => 3_600, _ => 86_400 };
+        var unit = match.Groups["unit"].Value switch
+        {
+            "ms" => 0.001,
+            "s" => 1,
+            "m" => 60,
+            "h" => 3_600,
+            _ => 86_400,
+        };
         return TimeSpan.FromSeconds(double.Parse(match.Groups["count"].Value, CultureInfo.InvariantCulture) * unit);
     }
 
     /// <summary>A date or time in ISO 8601, local unless it says otherwise; or a length of time, meaning that long ago.</summary>
     public static DateTimeOffset PointOf(string text) =>
         TryParse(text) is { Days: < 36_500 } ago && !text.Contains(':') ? TimeProvider.System.GetUtcNow() - ago
-        : IsoDate().IsMatch(text) && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeLocal, out var point) ? point
-        : throw new UserException($"'{text}' is not a time. Write 2030-01-31, 2030-01-31T14:00, 2030-01-31T14:00Z, or how long ago, such as 2h or 7d.");
+        : IsoDate().IsMatch(text)
+        && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeLocal, out var point)
+            ? point
+        : throw new UserException(
+            $"'{text}' is not a time. Write 2030-01-31, 2030-01-31T14:00, 2030-01-31T14:00Z, or how long ago, such as 2h or 7d."
+        );
 
     public static string Show(DateTime utc) => utc.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 

@@ -20,8 +20,15 @@ internal sealed class Settings
     public LogSettings Log { get; set; } = new();
 
     public IEnumerable<string> Problems() =>
-        [.. Store.Problems(), .. Cell.Problems(), .. Http.Problems(), .. Afs.Problems(),
-            .. Directory?.Problems() ?? [], .. SignIn.Problems(), .. Metrics.Problems()];
+        [
+            .. Store.Problems(),
+            .. Cell.Problems(),
+            .. Http.Problems(),
+            .. Afs.Problems(),
+            .. Directory?.Problems() ?? [],
+            .. SignIn.Problems(),
+            .. Metrics.Problems(),
+        ];
 }
 
 internal sealed class CellSettings
@@ -43,15 +50,16 @@ internal sealed class CellSettings
 
     public PrivacyFlags DefaultGroupAccess { get; set; } = PrivacyFlags.GroupDefault;
 
-    public Policy ToPolicy() => new()
-    {
-        Restricted = Restricted,
-        RestrictAnonymous = RestrictAnonymous,
-        NestedGroups = NestedGroups,
-        GroupDepth = GroupDepth,
-        DefaultUserFlags = DefaultUserAccess,
-        DefaultGroupFlags = DefaultGroupAccess,
-    };
+    public Policy ToPolicy() =>
+        new()
+        {
+            Restricted = Restricted,
+            RestrictAnonymous = RestrictAnonymous,
+            NestedGroups = NestedGroups,
+            GroupDepth = GroupDepth,
+            DefaultUserFlags = DefaultUserAccess,
+            DefaultGroupFlags = DefaultGroupAccess,
+        };
 
     public IEnumerable<string> Problems()
     {

@@ -9,7 +9,8 @@ namespace PtsLdap;
 /// <param name="folder">What relative paths start from.</param>
 internal sealed class SettingsBinder(string folder, string source, List<string> problems)
 {
-    public static IEnumerable<PropertyInfo> KeysOf(Type section) => section.GetProperties().Where(property => property.SetMethod is { IsPublic: true });
+    public static IEnumerable<PropertyInfo> KeysOf(Type section) =>
+        section.GetProperties().Where(property => property.SetMethod is { IsPublic: true });
 
     public static bool IsSection(Type type) => type.IsClass && type != typeof(string);
 
@@ -37,7 +38,11 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         }
 
         // A setting X with a twin XFile is a secret, which may stand in a file instead.
-        foreach (var (name, secret) in keys.Where(key => keys.ContainsKey($"{key.Key}File") && section[$"{key.Key}File"] is { Length: > 0 }))
+        foreach (
+            var (name, secret) in keys.Where(key =>
+                keys.ContainsKey($"{key.Key}File") && section[$"{key.Key}File"] is { Length: > 0 }
+            )
+        )
         {
             ReadSecret(target, secret, (string?)keys[$"{name}File"].GetValue(target) ?? "", section);
         }
@@ -50,7 +55,8 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         return section;
     }
 
-    private static string NameOf(FieldInfo choice) => choice.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name ?? choice.Name;
+    private static string NameOf(FieldInfo choice) =>
+        choice.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name ?? choice.Name;
 
     /// <summary>The value, or null with a description of what was expected.</summary>
     private static (object? Value, string Expected) Parse(Type type, string text)
@@ -58,14 +64,24 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         if (type.IsEnum)
         {
             var choices = type.GetFields(BindingFlags.Public | BindingFlags.Static);
-            return (choices.FirstOrDefault(choice => NameOf(choice).Equals(text, StringComparison.OrdinalIgnoreCase))?.GetValue(null),
-                $"one of {string.Join(", ", choices.Select(NameOf))}");
+            return (
+                choices
+                    .FirstOrDefault(choice => NameOf(choice).Equals(text, StringComparison.OrdinalIgnoreCase))
+                    ?.GetValue(null),
+                $"one of {string.Join(", ", choices.Select(NameOf))}"
+            );
         }
 
         return type == typeof(bool) ? (bool.TryParse(text, out var yes) ? yes : null, "true or false")
-            : type == typeof(int) ? (int.TryParse(text, CultureInfo.InvariantCulture, out var whole) ? whole : null, "a whole number")
+            : type == typeof(int)
+                ? (int.TryParse(text, CultureInfo.InvariantCulture, out var whole) ? whole : null, "a whole number")
             : type == typeof(double)
-            ? (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null, "a number such as 0.2")
+                ? (
+                    double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                        ? number
+                        : null,
+                    "a number such as 0.2"
+                )
             : type == typeof(TimeSpan) ? (Periods.TryParse(text), Periods.Form)
             : type == typeof(PrivacyFlags) ? (PrivacyFlags.TryParse(text), "five privacy flags such as S-M--")
             : throw new NotSupportedException($"No setting can have the type {type}.");
@@ -85,7 +101,13 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
             var diagonal = row[0]++;
             for (var j = 1; j <= b.Length; j++)
             {
-                (diagonal, row[j]) = (row[j], Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == char.ToUpperInvariant(b[j - 1]) ? 0 : 1)));
+                (diagonal, row[j]) = (
+                    row[j],
+                    Math.Min(
+                        Math.Min(row[j], row[j - 1]) + 1,
+                        diagonal + (letter == char.ToUpperInvariant(b[j - 1]) ? 0 : 1)
+                    )
+                );
             }
         }
 
@@ -94,11 +116,24 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
 
     private void Set(object target, PropertyInfo key, IConfigurationSection child)
     {
-        var (type, items) = (Nullable.GetUnderlyingType(key.PropertyType) ?? key.PropertyType, child.GetChildren().ToList());
+        var (type, items) = (
+            Nullable.GetUnderlyingType(key.PropertyType) ?? key.PropertyType,
+            child.GetChildren().ToList()
+        );
         var isSecret = key.DeclaringType?.GetProperty($"{key.Name}File") is not null;
-        if (type == typeof(IReadOnlyList<string>) && items.All(item => item.Key.All(char.IsAsciiDigit) && item.Value is not null))
+        if (
+            type == typeof(IReadOnlyList<string>)
+            && items.All(item => item.Key.All(char.IsAsciiDigit) && item.Value is not null)
+        )
         {
-            key.SetValue(target, items.Append(child).Select(item => item.Value?.Trim()).Where(text => !string.IsNullOrEmpty(text)).ToList());
+            key.SetValue(
+                target,
+                items
+                    .Append(child)
+                    .Select(item => item.Value?.Trim())
+                    .Where(text => !string.IsNullOrEmpty(text))
+                    .ToList()
+            );
         }
         else if (items.Count > 0)
         {
@@ -110,8 +145,13 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         }
         else if (type == typeof(string))
         {
-            key.SetValue(target, key.Name.EndsWith("File", StringComparison.Ordinal) || key.Name.EndsWith(
-                "Directory", StringComparison.Ordinal) ? Path.Combine(folder, text) : text);
+            key.SetValue(
+                target,
+                key.Name.EndsWith("File", StringComparison.Ordinal)
+                || key.Name.EndsWith("Directory", StringComparison.Ordinal)
+                    ? Path.Combine(folder, text)
+                    : text
+            );
         }
         else if (Parse(type, text) is var parsed && parsed.Value is null)
         {
@@ -143,5 +183,6 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
         }
     }
 
-    private void Complain(IConfigurationSection key, string problem) => problems.Add($"{key.Path.Replace(':', '.')} {problem}");
+    private void Complain(IConfigurationSection key, string problem) =>
+        problems.Add($"{key.Path.Replace(':', '.')} {problem}");
 }

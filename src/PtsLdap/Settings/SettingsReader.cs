@@ -15,10 +15,16 @@ internal static class SettingsReader
         var (settings, problems) = (new Settings(), new List<string>());
         if ((file ?? terminal.Variable("PTSLDAP_CONFIG")) is { } path)
         {
-            new SettingsBinder(Path.GetDirectoryName(Path.GetFullPath(path)) ?? "", $" (in {path})", problems).Bind(settings, FromFile(path));
+            new SettingsBinder(Path.GetDirectoryName(Path.GetFullPath(path)) ?? "", $" (in {path})", problems).Bind(
+                settings,
+                FromFile(path)
+            );
         }
 
-        new SettingsBinder(Environment.CurrentDirectory, " (in the environment)", problems).Bind(settings, FromEnvironment(terminal));
+        new SettingsBinder(Environment.CurrentDirectory, " (in the environment)", problems).Bind(
+            settings,
+            FromEnvironment(terminal)
+        );
         if (problems.Count == 0)
         {
             problems.AddRange(settings.Problems());
@@ -27,12 +33,23 @@ internal static class SettingsReader
         return problems.Count == 0 ? settings : throw new UserException(string.Join('\n', problems));
     }
 
-    private static IConfiguration FromEnvironment(Terminal terminal) => new ConfigurationBuilder()
-        .AddInMemoryCollection(terminal.Environment
-            .Where(variable => variable.Key.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase) && variable.Key.Contains("__", StringComparison.Ordinal))
-            .Select(variable => KeyValuePair.Create(variable.Key[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal), (string?)variable.Value))
-            .DistinctBy(setting => setting.Key, StringComparer.OrdinalIgnoreCase))
-        .Build();
+    private static IConfiguration FromEnvironment(Terminal terminal) =>
+        new ConfigurationBuilder()
+            .AddInMemoryCollection(
+                terminal
+                    .Environment.Where(variable =>
+                        variable.Key.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase)
+                        && variable.Key.Contains("__", StringComparison.Ordinal)
+                    )
+                    .Select(variable =>
+                        KeyValuePair.Create(
+                            variable.Key[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal),
+                            (string?)variable.Value
+                        )
+                    )
+                    .DistinctBy(setting => setting.Key, StringComparer.OrdinalIgnoreCase)
+            )
+            .Build();
 
     private static IConfiguration FromFile(string path)
     {
@@ -52,10 +69,13 @@ internal static class SettingsReader
         {
             // The parser's message may quote the text, and so a password.
             var row = text.Split('\n').ElementAtOrDefault((int)fault.LineNumber.GetValueOrDefault()) ?? "";
-            var hint = row.AsSpan().ContainsAny("\u201C\u201D\u2018\u2019") ? "It has curly quotes; use straight ones."
+            var hint =
+                row.AsSpan().ContainsAny("\u201C\u201D\u2018\u2019") ? "It has curly quotes; use straight ones."
                 : row.Contains('\u00A0') ? "It has a no-break space; use an ordinary one."
                 : "Look for a missing comma, quote or brace here or just before, or for a backslash that is not doubled.";
-            throw new UserException($"{path}, line {fault.LineNumber + 1}, column {fault.BytePositionInLine + 1}: this is not valid JSON. {hint}");
+            throw new UserException(
+                $"{path}, line {fault.LineNumber + 1}, column {fault.BytePositionInLine + 1}: this is not valid JSON. {hint}"
+            );
         }
         catch (FormatException fault)
         {
@@ -73,7 +93,9 @@ internal static class SettingsReader
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            throw new UserException($"The settings file cannot be read: {fault.Message} Check --config or PTSLDAP_CONFIG.");
+            throw new UserException(
+                $"The settings file cannot be read: {fault.Message} Check --config or PTSLDAP_CONFIG."
+            );
         }
     }
 }

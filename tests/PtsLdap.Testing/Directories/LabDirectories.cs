@@ -7,12 +7,19 @@ public abstract class LabDirectory(string script, string pidFile) : TestDirector
 {
     protected override string RootPassword => "Lab-pass1";
 
-    private int Pid => int.Parse(File.ReadAllText(Path.Combine(Lab.Folder ?? "", pidFile)), CultureInfo.InvariantCulture);
+    private int Pid =>
+        int.Parse(File.ReadAllText(Path.Combine(Lab.Folder ?? "", pidFile)), CultureInfo.InvariantCulture);
 
     public override void Start()
     {
         // The server must not hold the pipes through which the script is waited for.
-        Shell.Run("bash", "-c", $"{script} >$AFS_LAB/{script}.log 2>&1 </dev/null || {{ cat $AFS_LAB/{script}.log; exit 1; }}").Ok();
+        Shell
+            .Run(
+                "bash",
+                "-c",
+                $"{script} >$AFS_LAB/{script}.log 2>&1 </dev/null || {{ cat $AFS_LAB/{script}.log; exit 1; }}"
+            )
+            .Ok();
         AwaitAnswer();
     }
 
@@ -34,7 +41,8 @@ public sealed class Ds389 : LabDirectory
         : base("start-389", "389/run/dirsrv/slapd-lab.pid")
     {
         Start();
-        Edit($"""
+        Edit(
+            $"""
             dn: {ServiceDn}
             objectClass: person
             cn: ptsldap
@@ -55,7 +63,8 @@ public sealed class Ds389 : LabDirectory
             add: aci
             aci: (targetattr="objectClass || uid || cn || uidNumber || member || uniqueMember || memberUid || nsUniqueId || nsAccountLock || modifyTimestamp")(version 3.0; acl "PtsLdap reads"; allow (read, search) userdn="ldap:///{ServiceDn}";)
 
-            """);
+            """
+        );
     }
 
     public override string Kind => "389";
@@ -76,7 +85,9 @@ public sealed class Ds389 : LabDirectory
     public void Import(string ldif)
     {
         var file = Path.Combine(Lab.Folder ?? "", "389/var/lib/dirsrv/slapd-lab/ldif/import.ldif");
-        Shell.Run("bash", "-c", $"export PREFIX=$AFS_LAB/389; dsctl lab stop && dsctl lab db2ldif userroot {file}").Ok();
+        Shell
+            .Run("bash", "-c", $"export PREFIX=$AFS_LAB/389; dsctl lab stop && dsctl lab db2ldif userroot {file}")
+            .Ok();
         File.AppendAllText(file, $"\n{ldif}");
         Shell.Run("bash", "-c", $"export PREFIX=$AFS_LAB/389; dsctl lab ldif2db userroot {file}").Ok();
         Start();
@@ -91,12 +102,20 @@ public sealed class SambaAd : LabDirectory
         : base("start-samba", "samba/run/samba.pid")
     {
         Start();
-        Edit($"{Unit(Writable)}dn: {ServiceDn}\nobjectClass: user\nsAMAccountName: ptsldap\nuserAccountControl: 512\n{Password}\n");
+        Edit(
+            $"{Unit(Writable)}dn: {ServiceDn}\nobjectClass: user\nsAMAccountName: ptsldap\nuserAccountControl: 512\n{Password}\n"
+        );
         var database = $"-H $AFS_LAB/samba/private/sam.ldb -s $AFS_LAB/samba/etc/smb.conf";
-        Shell.Run("bash", "-c", $"""
-            sid=$(samba-tool user show ptsldap {database} --attributes=objectSid | sed -n 's/^objectSid: //p')
-            samba-tool dsacl set {database} --objectdn={Writable} --sddl="(A;CI;RPWPCCDCLCRCSD;;;$sid)"
-            """).Ok();
+        Shell
+            .Run(
+                "bash",
+                "-c",
+                $"""
+                sid=$(samba-tool user show ptsldap {database} --attributes=objectSid | sed -n 's/^objectSid: //p')
+                samba-tool dsacl set {database} --objectdn={Writable} --sddl="(A;CI;RPWPCCDCLCRCSD;;;$sid)"
+                """
+            )
+            .Ok();
     }
 
     public override string Kind => "ActiveDirectory";
@@ -117,7 +136,8 @@ public sealed class SambaAd : LabDirectory
 
     protected override string RootDn => "Administrator@ad.test";
 
-    private static string Password => $"unicodePwd:: {Convert.ToBase64String(System.Text.Encoding.Unicode.GetBytes($"\"{ServicePassword}\""))}\n";
+    private static string Password =>
+        $"unicodePwd:: {Convert.ToBase64String(System.Text.Encoding.Unicode.GetBytes($"\"{ServicePassword}\""))}\n";
 
     public static SambaAd Get()
     {

@@ -17,9 +17,21 @@ public sealed class Slapd : TestDirectory, IDisposable
     {
         Lab.Require("slapd");
         Directory.CreateDirectory(_folder["db"]);
-        Shell.RunWith("", new Dictionary<string, string> { ["AFS_LAB"] = _folder.Path }, Repository.In("tests", "lab", "bin", "make-certificates")).Ok();
-        var file = _folder.Write("slapd.conf", $"""
-            {string.Concat(((string[])["core", "cosine", "nis", "inetorgperson"]).Select(schema => $"include /etc/ldap/schema/{schema}.schema\n"))}
+        Shell
+            .RunWith(
+                "",
+                new Dictionary<string, string> { ["AFS_LAB"] = _folder.Path },
+                Repository.In("tests", "lab", "bin", "make-certificates")
+            )
+            .Ok();
+        var file = _folder.Write(
+            "slapd.conf",
+            $"""
+            {string.Concat(
+                ((string[])["core", "cosine", "nis", "inetorgperson"]).Select(schema =>
+                    $"include /etc/ldap/schema/{schema}.schema\n"
+                )
+            )}
             modulepath /usr/lib/ldap
             moduleload back_mdb
             moduleload memberof
@@ -43,11 +55,14 @@ public sealed class Slapd : TestDirectory, IDisposable
             {rules}
             access to * by * read
 
-            """);
+            """
+        );
         var entries =
             $"dn: {Suffix}\nobjectClass: domain\ndc: example\n\n{Unit(Writable)}dn: {ServiceDn}\nobjectClass: person\ncn: ptsldap\nsn: x\nuserPassword: {ServicePassword}\n\n";
         Shell.RunWith(entries + ldif, null, "slapadd", "-q", "-f", file).Ok();
-        _configuration = online ? ["-f", file, "-F", Directory.CreateDirectory(_folder["slapd.d"]).FullName] : ["-f", file];
+        _configuration = online
+            ? ["-f", file, "-F", Directory.CreateDirectory(_folder["slapd.d"]).FullName]
+            : ["-f", file];
         Start();
     }
 
@@ -68,13 +83,29 @@ public sealed class Slapd : TestDirectory, IDisposable
 
     /// <summary>Searches as someone else: anonymously if no DN is given.</summary>
     public List<Found> SearchAs(string? dn, string @base, string filter, params string[] attributes) =>
-        Parse(Shell.Run(
-            ["ldapsearch", "-x", "-LLL", "-o", "ldif_wrap=no", "-H", Url,
-                .. dn is null ? [] : new[] { "-D", dn, "-w", ServicePassword }, "-b", @base, filter, .. attributes]));
+        Parse(
+            Shell.Run([
+                "ldapsearch",
+                "-x",
+                "-LLL",
+                "-o",
+                "ldif_wrap=no",
+                "-H",
+                Url,
+                .. dn is null ? [] : new[] { "-D", dn, "-w", ServicePassword },
+                "-b",
+                @base,
+                filter,
+                .. attributes,
+            ])
+        );
 
     public override void Start()
     {
-        _daemon = new Daemon(["slapd", "-d", "0", .. _configuration, "-h", $"{Url} {TlsUrl} ldaps://127.0.0.2:{_tlsPort}"], Environment);
+        _daemon = new Daemon(
+            ["slapd", "-d", "0", .. _configuration, "-h", $"{Url} {TlsUrl} ldaps://127.0.0.2:{_tlsPort}"],
+            Environment
+        );
         AwaitAnswer();
     }
 

@@ -41,9 +41,12 @@ public abstract class TestDirectory
 
     /// <summary>A line of LDIF that is safe for any value.</summary>
     public static string Line(string attribute, string value) =>
-        value.Length == 0 ? $"{attribute}:\n" : $"{attribute}:: {Convert.ToBase64String(Encoding.UTF8.GetBytes(value))}\n";
+        value.Length == 0
+            ? $"{attribute}:\n"
+            : $"{attribute}:: {Convert.ToBase64String(Encoding.UTF8.GetBytes(value))}\n";
 
-    public static string Unit(string dn) => $"dn: {dn}\nobjectClass: organizationalUnit\nou: {dn.Split(',', '=')[1]}\n\n";
+    public static string Unit(string dn) =>
+        $"dn: {dn}\nobjectClass: organizationalUnit\nou: {dn.Split(',', '=')[1]}\n\n";
 
     /// <summary>The value of a DN's first component, without its escapes.</summary>
     public static string Leaf(string dn)
@@ -52,7 +55,11 @@ public abstract class TestDirectory
         for (var i = 0; i < bytes.Length && bytes[i] != ','; i++)
         {
             var coded = bytes[i] == '\\' && char.IsAsciiHexDigit((char)bytes[i + 1]);
-            value.Add(coded ? Convert.FromHexString(bytes.AsSpan(i + 1, 2))[0] : bytes[i] == '\\' ? bytes[++i] : bytes[i]);
+            value.Add(
+                coded ? Convert.FromHexString(bytes.AsSpan(i + 1, 2))[0]
+                : bytes[i] == '\\' ? bytes[++i]
+                : bytes[i]
+            );
             i += coded ? 2 : 0;
         }
 
@@ -61,7 +68,11 @@ public abstract class TestDirectory
 
     public virtual string Person(string dn, string name, int? number = null) =>
         $"{Line("dn", dn)}objectClass: inetOrgPerson\n{Line("cn", Leaf(dn))}sn: x\n{Line("uid", name)}"
-        + (number is null ? "\n" : $"objectClass: posixAccount\nuidNumber: {number}\ngidNumber: 100\nhomeDirectory: /home\n\n");
+        + (
+            number is null
+                ? "\n"
+                : $"objectClass: posixAccount\nuidNumber: {number}\ngidNumber: 100\nhomeDirectory: /home\n\n"
+        );
 
     public virtual string Group(string dn, params string[] members) =>
         $"{Line("dn", dn)}objectClass: groupOfNames\n{Line("cn", Leaf(dn))}{string.Concat(members.DefaultIfEmpty("").Select(member => Line("member", member)))}\n";
@@ -71,19 +82,36 @@ public abstract class TestDirectory
 
     public Ran TryEdit(string ldif) => Tool(ldif, "ldapmodify", "-a");
 
-    public void Modify(string dn, string operation, string attribute, params string[] values) => Edit(Modification(dn, operation, attribute, values));
+    public void Modify(string dn, string operation, string attribute, params string[] values) =>
+        Edit(Modification(dn, operation, attribute, values));
 
     public static string Modification(string dn, string operation, string attribute, params string[] values) =>
         $"{Line("dn", dn)}changetype: modify\n{operation}: {attribute}\n{string.Concat(values.Select(value => Line(attribute, value)))}\n";
 
     public void Rename(string dn, string rdn, string? parent = null) =>
-        Edit($"{Line("dn", dn)}changetype: modrdn\n{Line("newrdn", rdn)}deleteoldrdn: 1\n{(parent is null ? "" : Line("newsuperior", parent))}\n");
+        Edit(
+            $"{Line("dn", dn)}changetype: modrdn\n{Line("newrdn", rdn)}deleteoldrdn: 1\n{(parent is null ? "" : Line("newsuperior", parent))}\n"
+        );
 
     public Ran Delete(string dn) => Tool("", "ldapdelete", "-r", dn);
 
     /// <summary>Nothing if the base does not exist.</summary>
     public List<Found> Search(string @base, string filter = "(objectClass=*)", params string[] attributes) =>
-        Parse(Tool("", ["ldapsearch", "-LLL", "-o", "ldif_wrap=no", "-b", @base, filter, .. attributes.Length > 0 ? attributes : ["*", Uuid]]));
+        Parse(
+            Tool(
+                "",
+                [
+                    "ldapsearch",
+                    "-LLL",
+                    "-o",
+                    "ldif_wrap=no",
+                    "-b",
+                    @base,
+                    filter,
+                    .. attributes.Length > 0 ? attributes : ["*", Uuid],
+                ]
+            )
+        );
 
     public abstract void Kill();
 
@@ -91,22 +119,39 @@ public abstract class TestDirectory
 
     public abstract void Signal(string signal);
 
-    protected static List<Found> Parse(Ran search) => search.Exit == 32 ? [] :
-    [
-        .. search.Ok().Split("\n\n", StringSplitOptions.RemoveEmptyEntries).Where(record => record.StartsWith("dn:", StringComparison.Ordinal)).Select(record =>
-        {
-            var values = record.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(':', 2)).ToLookup(
-                pair => pair[0],
-                pair => pair[1].StartsWith(':') ? EntryName.Decode(Convert.FromBase64String(pair[1][1..])) : pair[1].TrimStart(' '),
-                StringComparer.OrdinalIgnoreCase);
-            return new Found(values["dn"].Single(), values);
-        }),
-    ];
+    protected static List<Found> Parse(Ran search) =>
+        search.Exit == 32
+            ? []
+            :
+            [
+                .. search
+                    .Ok()
+                    .Split("\n\n", StringSplitOptions.RemoveEmptyEntries)
+                    .Where(record => record.StartsWith("dn:", StringComparison.Ordinal))
+                    .Select(record =>
+                    {
+                        var values = record
+                            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                            .Select(line => line.Split(':', 2))
+                            .ToLookup(
+                                pair => pair[0],
+                                pair =>
+                                    pair[1].StartsWith(':')
+                                        ? EntryName.Decode(Convert.FromBase64String(pair[1][1..]))
+                                        : pair[1].TrimStart(' '),
+                                StringComparer.OrdinalIgnoreCase
+                            );
+                        return new Found(values["dn"].Single(), values);
+                    }),
+            ];
 
-    protected void AwaitAnswer() => Wait.Until(() => Tool("", "ldapsearch", "-s", "base", "-b", Suffix).Ok()).GetAwaiter().GetResult();
+    protected void AwaitAnswer() =>
+        Wait.Until(() => Tool("", "ldapsearch", "-s", "base", "-b", Suffix).Ok()).GetAwaiter().GetResult();
 
-    private Ran Tool(string input, params string[] command) => Shell.RunWith(
-        input,
-        CaFile is null ? null : new Dictionary<string, string> { ["LDAPTLS_CACERT"] = CaFile },
-        [command[0], "-x", "-H", Url, "-D", RootDn, "-w", RootPassword, .. command[1..]]);
+    private Ran Tool(string input, params string[] command) =>
+        Shell.RunWith(
+            input,
+            CaFile is null ? null : new Dictionary<string, string> { ["LDAPTLS_CACERT"] = CaFile },
+            [command[0], "-x", "-H", Url, "-D", RootDn, "-w", RootPassword, .. command[1..]]
+        );
 }

@@ -14,9 +14,13 @@ internal static partial class AfsNames
     public static Answer<EntryName> Of(Source source, EntryName? current, FollowSettings settings)
     {
         // Of several values: the one in use, or else the one in the DN, or else the first in order.
-        var text = source.Names is [var only] ? Mapped(only)
-            : source.Names.Select(Mapped).OrderByDescending(name => (name == current?.ToString(), name == Mapped(source.Dn.RdnValue)))
-            .ThenBy(name => name, StringComparer.Ordinal).First();
+        var text = source.Names is [var only]
+            ? Mapped(only)
+            : source
+                .Names.Select(Mapped)
+                .OrderByDescending(name => (name == current?.ToString(), name == Mapped(source.Dn.RdnValue)))
+                .ThenBy(name => name, StringComparer.Ordinal)
+                .First();
         if (EntryName.TryParse(text) is not { } name)
         {
             return Flaw($"Its AFS name would be longer than {EntryName.MaxBytes} bytes. Shorten it in the directory.");
@@ -28,13 +32,17 @@ internal static partial class AfsNames
         }
 
         return text.Length == 0 || text.Any(c => c is ':' or '@' || char.IsControl(c))
-            ? Flaw("An AFS user's name cannot hold a colon, an @ or a control character. Change it in the directory.")
+                ? Flaw(
+                    "An AFS user's name cannot hold a colon, an @ or a control character. Change it in the directory."
+                )
             : Reserved.Contains(text) || text == settings.Groups?.Prefix
-            ? Flaw("This name is reserved. Change it in the directory, or leave the entry out with the filter.")
+                ? Flaw("This name is reserved. Change it in the directory, or leave the entry out with the filter.")
             : name;
 
         string Mapped(string value) =>
-            source.IsGroup ? $"{settings.Groups?.Prefix}:{Gaps().Replace(value, "-").Trim('-').ToLowerInvariant()}" : LoginValue(value).Text;
+            source.IsGroup
+                ? $"{settings.Groups?.Prefix}:{Gaps().Replace(value, "-").Trim('-').ToLowerInvariant()}"
+                : LoginValue(value).Text;
 
         static Refusal Flaw(string why) => new(RefusalCode.BadName, why);
     }

@@ -19,7 +19,8 @@ internal sealed class Agenda(Hold? earlier, IReadOnlySet<string> approved, bool 
 
     public Hold? Hold => _held.Count == 0 ? null : new Hold(_reason ?? earlier?.Reason ?? "", _held);
 
-    public void Conflict(string name, string? dn, string message) => Troubles.Add(new Trouble(TroubleKind.Conflict, name, dn, message));
+    public void Conflict(string name, string? dn, string message) =>
+        Troubles.Add(new Trouble(TroubleKind.Conflict, name, dn, message));
 
     /// <summary>The removals that may go ahead. The others are held.</summary>
     /// <param name="objection">Why so many new removals must wait; null if they need not.</param>
@@ -27,8 +28,14 @@ internal sealed class Agenda(Hold? earlier, IReadOnlySet<string> approved, bool 
     {
         var all = removals.Select(removal => (Removal: removal, Line: lineOf(removal))).ToList();
         var fresh = all.Count(removal => !approved.Contains(removal.Line) && !_earlier.Contains(removal.Line));
-        var against = fresh == 0 ? null : objection(fresh) ?? (isUnsettled ? "a base or a filter has changed, and fewer entries now match" : null);
-        var held = all.ToLookup(removal => !approved.Contains(removal.Line) && (against is not null || _earlier.Contains(removal.Line)));
+        var against =
+            fresh == 0
+                ? null
+                : objection(fresh)
+                    ?? (isUnsettled ? "a base or a filter has changed, and fewer entries now match" : null);
+        var held = all.ToLookup(removal =>
+            !approved.Contains(removal.Line) && (against is not null || _earlier.Contains(removal.Line))
+        );
         _held.AddRange(held[true].Select(removal => removal.Line));
         _reason ??= against;
         return [.. held[false].Select(removal => removal.Removal)];

@@ -14,7 +14,10 @@ internal static class Aliases
     {
         var values = mirror.Sources.Values.SelectMany(source => source.Members).ToHashSet();
         values.ExceptWith(
-            mirror.Sources.Values.SelectMany(source => source.IsGroup ? [source.Dn] : source.Names.Select(AfsNames.LoginValue).Append(source.Dn)));
+            mirror.Sources.Values.SelectMany(source =>
+                source.IsGroup ? [source.Dn] : source.Names.Select(AfsNames.LoginValue).Append(source.Dn)
+            )
+        );
         return values;
     }
 
@@ -23,14 +26,22 @@ internal static class Aliases
     /// <summary>The aliases that an entry has once it is where its source now is.</summary>
     public static string? Kept(Entry entry, Source source, Answer<EntryName> name, Lazy<HashSet<LdapValue>> dangling)
     {
-        var (moved, renamed) = (entry.Link?.Dn != source.Dn.Text, entry.Id.IsUser && (name.Refusal is not null || name.Value != entry.Name));
+        var (moved, renamed) = (
+            entry.Link?.Dn != source.Dn.Text,
+            entry.Id.IsUser && (name.Refusal is not null || name.Value != entry.Name)
+        );
         if (!moved && !renamed && entry.Link?.Aliases is null)
         {
             return null;
         }
 
         string[] lines = [.. LinesOf(entry), $"{DnMark}{entry.Link?.Dn}", $"{LoginMark}{entry.Name}"];
-        return string.Join('\n', lines.Distinct().Where(line => !line.Contains('\n') && dangling.Value.Contains(ValueOf(line)))) is { Length: > 0 } kept
+        return
+            string.Join(
+                '\n',
+                lines.Distinct().Where(line => !line.Contains('\n') && dangling.Value.Contains(ValueOf(line)))
+            )
+                is { Length: > 0 } kept
             ? kept
             : null;
     }
@@ -38,6 +49,7 @@ internal static class Aliases
     private static string[] LinesOf(Entry entry) => entry.Link?.Aliases?.Split('\n') ?? [];
 
     private static LdapValue ValueOf(string line) =>
-        line.StartsWith(DnMark, StringComparison.Ordinal) ? Dn.TryParse(line[DnMark.Length..]) ?? new LdapValue(line)
+        line.StartsWith(DnMark, StringComparison.Ordinal)
+            ? Dn.TryParse(line[DnMark.Length..]) ?? new LdapValue(line)
             : AfsNames.LoginValue(line[LoginMark.Length..]);
 }

@@ -5,9 +5,14 @@ internal sealed class Guard(Cell cell, FollowSettings settings)
 {
     private const string Cure = "If the directory is to decide it, name it in Directory.Follow.Trusted.";
 
-    private readonly HashSet<EntryName> _trusted = [.. settings.Trusted.Select(EntryName.TryParse).OfType<EntryName>().Select(name => name.ToLower())];
+    private readonly HashSet<EntryName> _trusted =
+    [
+        .. settings.Trusted.Select(EntryName.TryParse).OfType<EntryName>().Select(name => name.ToLower()),
+    ];
     private readonly HashSet<EntryId> _administrators = Controlling(cell, [EntryId.Administrators]);
-    private readonly Lazy<HashSet<EntryId>> _system = new(() => Controlling(cell, cell.Entries.Where(entry => entry.IsSystemGroup).Select(entry => entry.Id)));
+    private readonly Lazy<HashSet<EntryId>> _system = new(() =>
+        Controlling(cell, cell.Entries.Where(entry => entry.IsSystemGroup).Select(entry => entry.Id))
+    );
 
     /// <summary>Why an existing entry may not be adopted, renamed or deleted; null if it may.</summary>
     public string? Against(Entry entry) =>
@@ -17,14 +22,22 @@ internal sealed class Guard(Cell cell, FollowSettings settings)
 
     /// <summary>Why no user may be given a name; null if one may. Kerberos's ana/admin is ana.admin, and a machine's name has dots too.</summary>
     public string? AgainstName(EntryName name, bool isAdoption = false) =>
-        !name.Bytes.Contains((byte)'.') || _trusted.Contains(name)
-            || (settings.Users.AllowDottedNames && !isAdoption && name.Bytes.ContainsAnyExceptInRange((byte)'.', (byte)'9')) ? null
-        : $"{name} has a dot, and may stand for an administrator's principal or a machine. {Cure}";
+        !name.Bytes.Contains((byte)'.')
+        || _trusted.Contains(name)
+        || (settings.Users.AllowDottedNames && !isAdoption && name.Bytes.ContainsAnyExceptInRange((byte)'.', (byte)'9'))
+            ? null
+            : $"{name} has a dot, and may stand for an administrator's principal or a machine. {Cure}";
 
-    public string? AgainstDeleting(Entry entry) => Against(entry)
-        ?? (!_trusted.Contains(entry.Name) && cell.GroupsOf(entry.Id).Concat(cell.OwnedBy(entry.Id)).Any(group => cell.Find(group)?.IsSystemGroup == true)
-            ? $"Deleting {entry.Name} would change a system: group. {Cure}"
-            : null);
+    public string? AgainstDeleting(Entry entry) =>
+        Against(entry)
+        ?? (
+            !_trusted.Contains(entry.Name)
+            && cell.GroupsOf(entry.Id)
+                .Concat(cell.OwnedBy(entry.Id))
+                .Any(group => cell.Find(group)?.IsSystemGroup == true)
+                ? $"Deleting {entry.Name} would change a system: group. {Cure}"
+                : null
+        );
 
     /// <summary>Why a group may not gain members; null if it may.</summary>
     public string? AgainstGrowing(Entry group) =>
@@ -36,6 +49,12 @@ internal sealed class Guard(Cell cell, FollowSettings settings)
     private static HashSet<EntryId> Controlling(Cell cell, IEnumerable<EntryId> groups)
     {
         var start = groups.ToList();
-        return [.. start, .. Nesting.Reach(start, int.MaxValue, group => cell.MembersOf(group).Append(cell.Find(group)?.Owner ?? default))];
+        return
+        [
+            .. start,
+            .. Nesting.Reach(start, int.MaxValue, group =>
+                cell.MembersOf(group).Append(cell.Find(group)?.Owner ?? default)
+            ),
+        ];
     }
 }

@@ -22,7 +22,10 @@ internal sealed class MemberPlanner
                 _groups.Add(entry);
             }
 
-            if (entry.Link is not { Departed: null, Contested: false } link || mirror.Sources.GetValueOrDefault(link.Uuid) is not { IsDisabled: false } source)
+            if (
+                entry.Link is not { Departed: null, Contested: false } link
+                || mirror.Sources.GetValueOrDefault(link.Uuid) is not { IsDisabled: false } source
+            )
             {
                 continue;
             }
@@ -32,17 +35,28 @@ internal sealed class MemberPlanner
             {
                 _rosters[entry.Id] = source;
             }
-
             // A login counts only for the user who has it as an AFS name: anyone might write it into a second entry.
-            else if (AfsNames.LoginValue(entry.Name.ToString()) is var login && source.Names.Any(name => AfsNames.LoginValue(name) == login))
+            else if (
+                AfsNames.LoginValue(entry.Name.ToString()) is var login
+                && source.Names.Any(name => AfsNames.LoginValue(name) == login)
+            )
             {
                 _named[login] = entry.Id;
             }
         }
     }
 
-    public static List<Act> Plan(Cell cell, Policy policy, Mirror mirror, FollowSettings settings, SafeguardSettings safeguards, Agenda agenda) =>
-        settings.Groups is null ? [] : new MemberPlanner(cell, policy, mirror).Plan(new Guard(cell, settings), safeguards, agenda);
+    public static List<Act> Plan(
+        Cell cell,
+        Policy policy,
+        Mirror mirror,
+        FollowSettings settings,
+        SafeguardSettings safeguards,
+        Agenda agenda
+    ) =>
+        settings.Groups is null
+            ? []
+            : new MemberPlanner(cell, policy, mirror).Plan(new Guard(cell, settings), safeguards, agenda);
 
     private List<Act> Plan(Guard guard, SafeguardSettings safeguards, Agenda agenda)
     {
@@ -50,12 +64,21 @@ internal sealed class MemberPlanner
         foreach (var group in _groups.Where(group => !agenda.Spared.Contains(group.Id)))
         {
             var (now, values) = (_cell.MembersOf(group.Id), ValuesOf(group.Id));
-            var wanted = values.Select(_named.GetValueOrDefault)
-                .Where(id => id != EntryId.None && id != group.Id && (id.IsUser || _policy.NestedGroups)).ToHashSet();
-            foreach (var member in now.Where(id => !wanted.Contains(id) && !agenda.Spared.Contains(id)).Select(_cell.Find).OfType<Entry>())
+            var wanted = values
+                .Select(_named.GetValueOrDefault)
+                .Where(id => id != EntryId.None && id != group.Id && (id.IsUser || _policy.NestedGroups))
+                .ToHashSet();
+            foreach (
+                var member in now.Where(id => !wanted.Contains(id) && !agenda.Spared.Contains(id))
+                    .Select(_cell.Find)
+                    .OfType<Entry>()
+            )
             {
                 // A departure has passed the safeguards already.
-                if (group.Link is { Departed: not null } || member.Link is { Departed: not null } or { Contested: true })
+                if (
+                    group.Link is { Departed: not null }
+                    || member.Link is { Departed: not null } or { Contested: true }
+                )
                 {
                     certain.Add(new Membership(group.Id, member.Id));
                 }
@@ -77,23 +100,45 @@ internal sealed class MemberPlanner
         }
 
         var total = _groups.Sum(group => _cell.MembersOf(group.Id).Count);
-        certain.AddRange(agenda.Allowed(doubtful, link => LineOf('-', link), count => safeguards.ObjectionToMembers(count, total)));
+        certain.AddRange(
+            agenda.Allowed(doubtful, link => LineOf('-', link), count => safeguards.ObjectionToMembers(count, total))
+        );
         return [.. Acts(certain, adds: false), .. Acts(additions, adds: true)];
     }
 
     /// <summary>What a group lists. Where the cell has no groups inside groups, that includes what its inner groups list.</summary>
-    private LdapValue[] ValuesOf(EntryId group) => _policy.NestedGroups ? ListedBy(group)
-        : [.. Nesting.Reach([group], int.MaxValue, id => ListedBy(id).Select(_named.GetValueOrDefault).Where(inner => inner.IsGroup))
-            .Append(group).SelectMany(ListedBy)];
+    private LdapValue[] ValuesOf(EntryId group) =>
+        _policy.NestedGroups
+            ? ListedBy(group)
+            :
+            [
+                .. Nesting
+                    .Reach([group], int.MaxValue, id =>
+                        ListedBy(id).Select(_named.GetValueOrDefault).Where(inner => inner.IsGroup)
+                    )
+                    .Append(group)
+                    .SelectMany(ListedBy),
+            ];
 
     private LdapValue[] ListedBy(EntryId group) => _rosters.GetValueOrDefault(group)?.Members ?? [];
 
     private IEnumerable<Act> Acts(List<Membership> links, bool adds) =>
-        links.GroupBy(link => link.Group).SelectMany(same => same.Chunk(MembersPerCommand)).Select(some => new Act(
-        new Together([.. some.Select(link => adds ? new AddMember(link.Group, link.Member) : (Command)new RemoveMember(link.Group, link.Member))]),
-        $"{_cell.Find(some[0].Group)?.Name}",
-        adds ? new RunCounts(MembersAdded: some.Length) : new RunCounts(MembersRemoved: some.Length),
-        some.Select(link => LineOf(adds ? '+' : '-', link))));
+        links
+            .GroupBy(link => link.Group)
+            .SelectMany(same => same.Chunk(MembersPerCommand))
+            .Select(some => new Act(
+                new Together([
+                    .. some.Select(link =>
+                        adds
+                            ? new AddMember(link.Group, link.Member)
+                            : (Command)new RemoveMember(link.Group, link.Member)
+                    ),
+                ]),
+                $"{_cell.Find(some[0].Group)?.Name}",
+                adds ? new RunCounts(MembersAdded: some.Length) : new RunCounts(MembersRemoved: some.Length),
+                some.Select(link => LineOf(adds ? '+' : '-', link))
+            ));
 
-    private string LineOf(char sign, Membership link) => $"{sign} group {_cell.Find(link.Group)?.Name}  member: {_cell.Find(link.Member)?.Name}";
+    private string LineOf(char sign, Membership link) =>
+        $"{sign} group {_cell.Find(link.Group)?.Name}  member: {_cell.Find(link.Member)?.Name}";
 }

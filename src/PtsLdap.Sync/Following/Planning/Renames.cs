@@ -10,15 +10,23 @@ internal sealed class Renames(Cell cell)
 
     /// <summary>Who has a name once the renames are done.</summary>
     public Entry? HolderOf(EntryName name) =>
-        _takers.TryGetValue(name, out var id) ? cell.Find(id) : cell.Find(name) is { } now && !_names.ContainsKey(now.Id) ? now : null;
+        _takers.TryGetValue(name, out var id) ? cell.Find(id)
+        : cell.Find(name) is { } now && !_names.ContainsKey(now.Id) ? now
+        : null;
 
     /// <summary>Takes the wishes that can be met, and returns the others.</summary>
     public List<(Entry Entry, EntryName To)> Add(IReadOnlyList<(Entry Entry, EntryName To)> wishes)
     {
-        var open = wishes.GroupBy(wish => wish.To).Where(same => same.Count() == 1).ToDictionary(same => same.First().Entry.Id, same => same.Key);
+        var open = wishes
+            .GroupBy(wish => wish.To)
+            .Where(same => same.Count() == 1)
+            .ToDictionary(same => same.First().Entry.Id, same => same.Key);
 
         // An entry that cannot leave its name may in turn block another.
-        while (open.Where(wish => HolderOf(wish.Value) is { } holder && !open.ContainsKey(holder.Id)).ToList() is [_, ..] blocked)
+        while (
+            open.Where(wish => HolderOf(wish.Value) is { } holder && !open.ContainsKey(holder.Id)).ToList()
+                is [_, ..] blocked
+        )
         {
             blocked.ForEach(wish => open.Remove(wish.Key));
         }
@@ -35,12 +43,16 @@ internal sealed class Renames(Cell cell)
     public Act? ToAct()
     {
         var entries = _names.Keys.Select(cell.Find).OfType<Entry>().ToList();
-        var asides = entries.Where(entry => _takers.ContainsKey(entry.Name))
+        var asides = entries
+            .Where(entry => _takers.ContainsKey(entry.Name))
             .Select(entry => new ChangeEntry(entry.Id, EntryName.Parse($"being renamed ({entry.Id})")));
-        return entries.Count == 0 ? null : new Act(
-            new Together([.. asides, .. entries.Select(entry => new ChangeEntry(entry.Id, NameOf(entry)))]),
-            entries[0].Name.ToString(),
-            new RunCounts(Renamed: entries.Count),
-            [.. entries.Select(entry => $"> {entry.Name} becomes {NameOf(entry)}")]);
+        return entries.Count == 0
+            ? null
+            : new Act(
+                new Together([.. asides, .. entries.Select(entry => new ChangeEntry(entry.Id, NameOf(entry)))]),
+                entries[0].Name.ToString(),
+                new RunCounts(Renamed: entries.Count),
+                [.. entries.Select(entry => $"> {entry.Name} becomes {NameOf(entry)}")]
+            );
     }
 }

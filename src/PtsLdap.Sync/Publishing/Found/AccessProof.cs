@@ -12,7 +12,13 @@ internal sealed class AccessProof(DirectorySettings settings, Layout layout)
     /// <summary>Why private members must be withheld; null if they are safe.</summary>
     public string? Doubt(LdapSession session, CancellationToken stopping)
     {
-        if (Probes().Where(probe => !session.Exists(probe.Dn)).Select(session.Write).FirstOrDefault(refusal => refusal is not null) is { } refused)
+        if (
+            Probes()
+                .Where(probe => !session.Exists(probe.Dn))
+                .Select(session.Write)
+                .FirstOrDefault(refusal => refusal is not null) is
+            { } refused
+        )
         {
             return $"The entries that test the access rules cannot be made under {_probes}: {refused}.";
         }
@@ -26,10 +32,15 @@ internal sealed class AccessProof(DirectorySettings settings, Layout layout)
             }
 
             var isPrivate = Filter.Any(PrivateAudiences.Select(audience => Filter.Equal(Layout.Audience, audience)));
-            var shown = PrivateAudiences.Any(audience => nobody.Read(Probe(audience), ["member"])?["member"] is not [])
+            var shown =
+                PrivateAudiences.Any(audience => nobody.Read(Probe(audience), ["member"])?["member"] is not [])
                 || nobody.Search(layout.Base, Filter.All(isPrivate, Filter.Has("member")), ["objectClass"]).Any()
-                || (nobody.Read(Member, ["memberOf"])?["memberOf"] ?? []).Any(group => Dn.TryParse(group) != Probe("anyone"));
-            return shown ? "An anonymous read shows the members of a private group. Install the access rules from schema/ldap, ahead of other rules." : null;
+                || (nobody.Read(Member, ["memberOf"])?["memberOf"] ?? []).Any(group =>
+                    Dn.TryParse(group) != Probe("anyone")
+                );
+            return shown
+                ? "An anonymous read shows the members of a private group. Install the access rules from schema/ldap, ahead of other rules."
+                : null;
         }
         catch (DirectoryFaultException fault) when (session.Exists(_probes))
         {
@@ -40,10 +51,19 @@ internal sealed class AccessProof(DirectorySettings settings, Layout layout)
     private Dn Probe(string audience) => _probes.Child("cn", audience);
 
     private IEnumerable<LdapAdd> Probes() =>
-    [
-        layout.NewContainer(_probes),
-        new LdapAdd(Member, [("objectClass", [layout.Dialect.StandInClass]), ("cn", ["member"])]),
-        .. PrivateAudiences.Append("anyone").Select(audience => new LdapAdd(
-            Probe(audience), [("objectClass", [layout.Dialect.GroupClass]), ("cn", [audience]), (Layout.Audience, [audience]), ("member", [Member.Text])])),
-    ];
+        [
+            layout.NewContainer(_probes),
+            new LdapAdd(Member, [("objectClass", [layout.Dialect.StandInClass]), ("cn", ["member"])]),
+            .. PrivateAudiences
+                .Append("anyone")
+                .Select(audience => new LdapAdd(
+                    Probe(audience),
+                    [
+                        ("objectClass", [layout.Dialect.GroupClass]),
+                        ("cn", [audience]),
+                        (Layout.Audience, [audience]),
+                        ("member", [Member.Text]),
+                    ]
+                )),
+        ];
 }

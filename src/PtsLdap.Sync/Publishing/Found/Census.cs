@@ -7,13 +7,22 @@ namespace PtsLdap.Sync;
 /// <param name="Ambiguous">Users whose name several entries claim. They get a stand-in, since a guess could give one person another's groups.</param>
 internal sealed record Census(ImmutableDictionary<EntryId, Dn> Places, ImmutableDictionary<EntryId, Trouble> Ambiguous)
 {
-    public static Census Empty { get; } = new(ImmutableDictionary<EntryId, Dn>.Empty, ImmutableDictionary<EntryId, Trouble>.Empty);
+    public static Census Empty { get; } =
+        new(ImmutableDictionary<EntryId, Dn>.Empty, ImmutableDictionary<EntryId, Trouble>.Empty);
 
     /// <summary>The users whose place, or lack of one, is another here than there.</summary>
-    public IEnumerable<EntryId> Differences(Census other) => ReferenceEquals(Places, other.Places) && ReferenceEquals(Ambiguous, other.Ambiguous) ? []
-        : Places.Where(place => other.Places.GetValueOrDefault(place.Key) != place.Value).Select(place => place.Key)
-            .Concat(other.Places.Keys.Where(id => !Places.ContainsKey(id)))
-            .Union(Ambiguous.Keys.Concat(other.Ambiguous.Keys).Where(id => Ambiguous.GetValueOrDefault(id) != other.Ambiguous.GetValueOrDefault(id)));
+    public IEnumerable<EntryId> Differences(Census other) =>
+        ReferenceEquals(Places, other.Places) && ReferenceEquals(Ambiguous, other.Ambiguous)
+            ? []
+            : Places
+                .Where(place => other.Places.GetValueOrDefault(place.Key) != place.Value)
+                .Select(place => place.Key)
+                .Concat(other.Places.Keys.Where(id => !Places.ContainsKey(id)))
+                .Union(
+                    Ambiguous
+                        .Keys.Concat(other.Ambiguous.Keys)
+                        .Where(id => Ambiguous.GetValueOrDefault(id) != other.Ambiguous.GetValueOrDefault(id))
+                );
 }
 
 /// <summary>Looks for users under the people's base.</summary>
@@ -34,19 +43,35 @@ internal sealed class People(DirectorySettings settings)
     /// <summary>The census with the places of some users looked up anew.</summary>
     public Census Refresh(LdapSession session, Cell cell, Census census, IReadOnlySet<EntryId> users)
     {
-        var found = users.Select(cell.Find).OfType<Entry>().Where(CanBeAPerson).Chunk(NamesPerSearch)
-            .SelectMany(some => Search(session, Filter.Any(some.Select(user => Filter.Equal(_attribute, user.Name.ToString())))));
+        var found = users
+            .Select(cell.Find)
+            .OfType<Entry>()
+            .Where(CanBeAPerson)
+            .Chunk(NamesPerSearch)
+            .SelectMany(some =>
+                Search(session, Filter.Any(some.Select(user => Filter.Equal(_attribute, user.Name.ToString()))))
+            );
         return Enter(census, users, found, cell, users.Contains);
     }
 
     private static bool CanBeAPerson(Entry entry) =>
-        entry.Id.IsUser && entry.Id != EntryId.Anonymous && !entry.Name.IsForeign
-            && !(entry.Name.Bytes.Count((byte)'.') == 3 && IPAddress.IsValidUtf8(entry.Name.Bytes));
+        entry.Id.IsUser
+        && entry.Id != EntryId.Anonymous
+        && !entry.Name.IsForeign
+        && !(entry.Name.Bytes.Count((byte)'.') == 3 && IPAddress.IsValidUtf8(entry.Name.Bytes));
 
     private IEnumerable<LdapEntry> Search(LdapSession session, Filter names) =>
-        session.Search(_base, Filter.All(_filter, names), [_attribute, settings.Dialect.Uuid]).Where(person => !_isPublished(person.Dn));
+        session
+            .Search(_base, Filter.All(_filter, names), [_attribute, settings.Dialect.Uuid])
+            .Where(person => !_isPublished(person.Dn));
 
-    private Census Enter(Census census, IEnumerable<EntryId> forget, IEnumerable<LdapEntry> people, Cell cell, Func<EntryId, bool> wanted)
+    private Census Enter(
+        Census census,
+        IEnumerable<EntryId> forget,
+        IEnumerable<LdapEntry> people,
+        Cell cell,
+        Func<EntryId, bool> wanted
+    )
     {
         var (places, ambiguous) = (census.Places.ToBuilder(), census.Ambiguous.ToBuilder());
         places.RemoveRange(forget);
@@ -55,14 +80,22 @@ internal sealed class People(DirectorySettings settings)
         {
             foreach (var name in person[_attribute])
             {
-                if (EntryName.TryParse(name) is not { } parsed || cell.Find(parsed.ToLower()) is not { } user
-                    || !CanBeAPerson(user) || !wanted(user.Id) || ambiguous.ContainsKey(user.Id))
+                if (
+                    EntryName.TryParse(name) is not { } parsed
+                    || cell.Find(parsed.ToLower()) is not { } user
+                    || !CanBeAPerson(user)
+                    || !wanted(user.Id)
+                    || ambiguous.ContainsKey(user.Id)
+                )
                 {
                     continue;
                 }
 
                 // A new person with a linked user's name is not that user.
-                if (user.Link is { } link && !person[settings.Dialect.Uuid].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase))
+                if (
+                    user.Link is { } link
+                    && !person[settings.Dialect.Uuid].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase)
+                )
                 {
                     continue;
                 }
@@ -76,7 +109,8 @@ internal sealed class People(DirectorySettings settings)
                     TroubleKind.Conflict,
                     user.Name.ToString(),
                     person.Dn.Text,
-                    $"{places[user.Id]} has this {_attribute} too, so a stand-in is published. Change one of them, or narrow Directory.PeopleFilter.");
+                    $"{places[user.Id]} has this {_attribute} too, so a stand-in is published. Change one of them, or narrow Directory.PeopleFilter."
+                );
                 places.Remove(user.Id);
             }
         }

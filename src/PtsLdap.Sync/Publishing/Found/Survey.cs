@@ -37,7 +37,9 @@ internal sealed class Survey
         {
             if (layout.Recognise(entry, DnOf) is { } listing)
             {
-                (_ours.TryGetValue(listing.Slot, out var same) ? same : _ours[listing.Slot] = new List<Listing>(1)).Add(listing);
+                (_ours.TryGetValue(listing.Slot, out var same) ? same : _ours[listing.Slot] = new List<Listing>(1)).Add(
+                    listing
+                );
             }
             else if (layout.Holds(entry.Dn))
             {
@@ -45,7 +47,8 @@ internal sealed class Survey
             }
         }
 
-        LdapValue DnOf(string text) => dns.TryGetValue(text, out var dn) ? dn : dns[text] = Dn.TryParse(text) ?? new LdapValue(text);
+        LdapValue DnOf(string text) =>
+            dns.TryGetValue(text, out var dn) ? dn : dns[text] = Dn.TryParse(text) ?? new LdapValue(text);
     }
 
     /// <summary>Entries that stand among ours, and were not published from here. Elsewhere under the base there may be people, who are none.</summary>
@@ -53,16 +56,28 @@ internal sealed class Survey
 
     public IEnumerable<Listing> Listings => _ours.Values.SelectMany(same => same);
 
-    public Tally Total => new(Listings.Count(listing => listing.Slot.Shape != Shape.StandIn), Listings.Sum(listing => listing.Members.Count));
+    public Tally Total =>
+        new(
+            Listings.Count(listing => listing.Slot.Shape != Shape.StandIn),
+            Listings.Sum(listing => listing.Members.Count)
+        );
 
     /// <summary>More than one if someone has copied an entry, marker and all.</summary>
     public IReadOnlyList<Listing> this[Slot slot] => _ours.GetValueOrDefault(slot) ?? [];
 
-    public static Survey OfAll(LdapSession session, Layout layout, Census people, RunRecord run) => new(
-        layout,
-        session.Exists(layout.Base) ? run.Counting("reading groups", session.Search(layout.Base, Filter.Everything, layout.Attributes)) : [],
-        people.Places.Values);
+    public static Survey OfAll(LdapSession session, Layout layout, Census people, RunRecord run) =>
+        new(
+            layout,
+            session.Exists(layout.Base)
+                ? run.Counting("reading groups", session.Search(layout.Base, Filter.Everything, layout.Attributes))
+                : [],
+            people.Places.Values
+        );
 
     public static Survey At(LdapSession session, Layout layout, IEnumerable<Dn?> dns) =>
-        new(layout, dns.OfType<Dn>().Distinct().Select(dn => session.Read(dn, layout.Attributes)).OfType<LdapEntry>(), []);
+        new(
+            layout,
+            dns.OfType<Dn>().Distinct().Select(dn => session.Read(dn, layout.Attributes)).OfType<LdapEntry>(),
+            []
+        );
 }

@@ -19,19 +19,42 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
     {
         if (found is null)
         {
-            return wanted is null ? [] : [new Difference(Remedy.Create, CauseOf(slot, before is not null && before.DnOf(slot) is null), wanted.Dn)];
+            return wanted is null
+                ? []
+                :
+                [
+                    new Difference(
+                        Remedy.Create,
+                        CauseOf(slot, before is not null && before.DnOf(slot) is null),
+                        wanted.Dn
+                    ),
+                ];
         }
 
         if (wanted is null)
         {
-            return [new Difference(
-                Remedy.Delete, CauseOfDeletion(slot), found.Dn, Weight: slot.Shape == Shape.StandIn ? default : new Tally(1, found.Members.Count))];
+            return
+            [
+                new Difference(
+                    Remedy.Delete,
+                    CauseOfDeletion(slot),
+                    found.Dn,
+                    Weight: slot.Shape == Shape.StandIn ? default : new Tally(1, found.Members.Count)
+                ),
+            ];
         }
 
         var differences = new List<Difference>();
         if (found.Dn != wanted.Dn)
         {
-            differences.Add(new Difference(Remedy.Move, CauseOf(slot, before is not null && before.DnOf(slot) != wanted.Dn), found.Dn, Values: [wanted.Dn]));
+            differences.Add(
+                new Difference(
+                    Remedy.Move,
+                    CauseOf(slot, before is not null && before.DnOf(slot) != wanted.Dn),
+                    found.Dn,
+                    Values: [wanted.Dn]
+                )
+            );
         }
 
         var old = new Lazy<Listing?>(() => before?.ListingOf(slot), isThreadSafe: false);
@@ -43,8 +66,18 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
                 continue;
             }
 
-            var asked = (before is not null && old.Value?.Fields[i].SequenceEqual(values) != true) || values.Any(_late.Value.Contains);
-            differences.Add(new Difference(Remedy.SetField, CauseOf(slot, asked), found.Dn, now.Layout.FieldsOf(slot.Shape)[i], values));
+            var asked =
+                (before is not null && old.Value?.Fields[i].SequenceEqual(values) != true)
+                || values.Any(_late.Value.Contains);
+            differences.Add(
+                new Difference(
+                    Remedy.SetField,
+                    CauseOf(slot, asked),
+                    found.Dn,
+                    now.Layout.FieldsOf(slot.Shape)[i],
+                    values
+                )
+            );
         }
 
         if (found.Members.Count != wanted.Members.Count || !found.Members.All(wanted.Members.Contains))
@@ -67,7 +100,14 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
         Func<LdapValue, Cause>? causeOf = null;
         foreach (var member in found.Members.Where(member => !wanted.Members.Contains(member)))
         {
-            yield return new Difference(Remedy.RemoveMember, (causeOf ??= CausesOfRemoval(slot, old))(member), found.Dn, attribute, [member], new Tally(0, 1));
+            yield return new Difference(
+                Remedy.RemoveMember,
+                (causeOf ??= CausesOfRemoval(slot, old))(member),
+                found.Dn,
+                attribute,
+                [member],
+                new Tally(0, 1)
+            );
         }
     }
 
@@ -78,7 +118,11 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
             return _ => Cause.Privacy;
         }
 
-        var (staying, vanished, renamed) = (now.MemberIds(slot).ToHashSet(), new HashSet<LdapValue?>(), new HashSet<LdapValue?>());
+        var (staying, vanished, renamed) = (
+            now.MemberIds(slot).ToHashSet(),
+            new HashSet<LdapValue?>(),
+            new HashSet<LdapValue?>()
+        );
         foreach (var id in old is null ? [] : before?.MemberIds(slot) ?? [])
         {
             // Some directories rewrite a value when the entry that it names is renamed.
@@ -86,26 +130,37 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
             {
                 renamed.Add(now.Reference(slot.Shape, id));
             }
-            else if (before is not null && before.People.ContainsKey(id) && !now.People.ContainsKey(id)
-                && before.Cell.Find(id)?.Name == now.Cell.Find(id)?.Name)
+            else if (
+                before is not null
+                && before.People.ContainsKey(id)
+                && !now.People.ContainsKey(id)
+                && before.Cell.Find(id)?.Name == now.Cell.Find(id)?.Name
+            )
             {
                 vanished.Add(before.Reference(slot.Shape, id));
             }
         }
 
         var withheld = new Lazy<HashSet<LdapValue>>(() => _unlimited.MembersOf(slot), isThreadSafe: false);
-        return member => vanished.Contains(member) ? Cause.Unexplained
+        return member =>
+            vanished.Contains(member) ? Cause.Unexplained
             : old?.Members.Contains(member) == true || renamed.Contains(member) ? Cause.Asked
             : withheld.Value.Contains(member) ? Cause.Privacy
             : CauseOf(slot, asked: false);
     }
 
     private Cause CauseOfDeletion(Slot slot) =>
-        slot.Shape == Shape.StandIn ? now.Cell.WasEverUsed(slot.Id) ? Cause.Asked : Cause.Unexplained
-        : _unlimited.DnOf(slot) is not null ? Cause.Privacy
-        : CauseOf(slot, before?.DnOf(slot) is not null);
+        slot.Shape == Shape.StandIn
+            ? now.Cell.WasEverUsed(slot.Id)
+                ? Cause.Asked
+                : Cause.Unexplained
+            : _unlimited.DnOf(slot) is not null
+                ? Cause.Privacy
+                : CauseOf(slot, before?.DnOf(slot) is not null);
 
     // Stand-ins are bookkeeping: they are simply kept right.
     private Cause CauseOf(Slot slot, bool asked) =>
-        asked || slot.Shape == Shape.StandIn || unfinished.Contains(slot) ? Cause.Asked : settled ? Cause.Drift : Cause.Unexplained;
+        asked || slot.Shape == Shape.StandIn || unfinished.Contains(slot) ? Cause.Asked
+        : settled ? Cause.Drift
+        : Cause.Unexplained;
 }

@@ -30,18 +30,27 @@ internal enum Cause
 /// <param name="Dn">The entry as it stands, or as it would be made.</param>
 /// <param name="Values">The member, the field's new values, or the DN to move to.</param>
 /// <param name="Weight">What counts towards a hold.</param>
-internal sealed record Difference(Remedy Remedy, Cause Cause, Dn Dn, string? Attribute = null, IReadOnlyList<LdapValue>? Values = null, Tally Weight = default)
+internal sealed record Difference(
+    Remedy Remedy,
+    Cause Cause,
+    Dn Dn,
+    string? Attribute = null,
+    IReadOnlyList<LdapValue>? Values = null,
+    Tally Weight = default
+)
 {
     /// <summary>Whether this takes away something that nobody asked to be taken away.</summary>
-    public bool NeedsSafeguard => Remedy is Remedy.Delete or Remedy.RemoveMember && Cause is Cause.Drift or Cause.Unexplained;
+    public bool NeedsSafeguard =>
+        Remedy is Remedy.Delete or Remedy.RemoveMember && Cause is Cause.Drift or Cause.Unexplained;
 
     /// <summary>The line of a diff.</summary>
-    public override string ToString() => Remedy switch
-    {
-        Remedy.Create => $"+ {Dn}",
-        Remedy.Delete => $"- {Dn}",
-        Remedy.Move => $"> {Dn} becomes {Values?[0]}",
-        Remedy.SetField => $"~ {Dn}  {Attribute}: {(Values is [var value, ..] ? value : "(none)")}",
-        _ => $"{(Remedy == Remedy.AddMember ? '+' : '-')} {Dn}  {Attribute}: {Values?[0]}",
-    };
+    public override string ToString() =>
+        Remedy switch
+        {
+            Remedy.Create => $"+ {Dn}",
+            Remedy.Delete => $"- {Dn}",
+            Remedy.Move => $"> {Dn} becomes {Values?[0]}",
+            Remedy.SetField => $"~ {Dn}  {Attribute}: {(Values is [var value, ..] ? value : "(none)")}",
+            _ => $"{(Remedy == Remedy.AddMember ? '+' : '-')} {Dn}  {Attribute}: {Values?[0]}",
+        };
 }

@@ -25,7 +25,8 @@ internal sealed class Step(Slot slot, string name, Listing? found, Listing? want
     /// <summary>Whether the wanted DN is another entry's.</summary>
     public bool IsBlocked { get; private set; }
 
-    public IEnumerable<Difference> Drift => Due.Concat(Held).Concat(Left).Where(difference => difference.Cause == Cause.Drift);
+    public IEnumerable<Difference> Drift =>
+        Due.Concat(Held).Concat(Left).Where(difference => difference.Cause == Cause.Drift);
 
     /// <summary>The wanted DN, if the entry is not there and will not be put there: nothing may refer to it.</summary>
     public Dn? Vacancy => wanted is not null && found?.Dn != wanted.Dn && !Takes ? wanted.Dn : null;
@@ -58,4 +59,10 @@ internal sealed record Plan(IReadOnlyList<Step> Steps, string? Objection, IReadO
 /// <param name="Total">What the directory holds, for the shares of the safeguards.</param>
 /// <param name="Objection">The reason of a hold that is in force.</param>
 /// <param name="Taken">Wanted DNs of slots outside the plan, at which something else or nothing stands.</param>
-internal sealed record Limits(SafeguardSettings Safeguards, Tally Total, string? Objection, IReadOnlySet<string> Approved, IReadOnlySet<LdapValue> Taken);
+internal sealed record Limits(
+    SafeguardSettings Safeguards,
+    Tally Total,
+    string? Objection,
+    IReadOnlySet<string> Approved,
+    IReadOnlySet<LdapValue> Taken
+);

@@ -6,52 +6,90 @@ internal static class Planner
     public static Plan Plan(Comparison comparison, Survey survey, IEnumerable<Slot> slots, Limits limits)
     {
         var layout = comparison.Now.Layout;
-        var steps = slots.Select(slot => StepFor(slot, comparison, survey)).OfType<Step>().OrderBy(step => step.Slot.Shape).ToList();
+        var steps = slots
+            .Select(slot => StepFor(slot, comparison, survey))
+            .OfType<Step>()
+            .OrderBy(step => step.Slot.Shape)
+            .ToList();
         if (layout.Settings.Drift == DriftResponse.Report)
         {
-            steps.ForEach(step => step.Put(step.Left, difference => difference.Cause == Cause.Drift && !Guards(difference, step.Slot, layout)));
+            steps.ForEach(step =>
+                step.Put(step.Left, difference =>
+                    difference.Cause == Cause.Drift && !Guards(difference, step.Slot, layout)
+                )
+            );
         }
 
         var objection = HoldRemovals(steps, limits);
         BlockOccupied(steps, survey);
-        return new Plan(steps, objection, steps.Select(step => step.Vacancy).OfType<LdapValue>().Concat(limits.Taken).ToHashSet());
+        return new Plan(
+            steps,
+            objection,
+            steps.Select(step => step.Vacancy).OfType<LdapValue>().Concat(limits.Taken).ToHashSet()
+        );
     }
 
     /// <summary>Without its marker an entry would be lost, and with a wrong audience it would leak: these are mended whatever the setting.</summary>
     private static bool Guards(Difference difference, Slot slot, Layout layout) =>
-        difference.Attribute == Layout.Audience || difference.Attribute == (slot.Shape == Shape.PosixGroup ? Layout.Description : layout.Dialect.Marker);
+        difference.Attribute == Layout.Audience
+        || difference.Attribute == (slot.Shape == Shape.PosixGroup ? Layout.Description : layout.Dialect.Marker);
 
     private static Step? StepFor(Slot slot, Comparison comparison, Survey survey)
     {
         var (wanted, candidates) = (WithoutStrangers(comparison.Now.ListingOf(slot), survey.Strangers), survey[slot]);
-        var found = candidates.Count < 2 ? candidates.SingleOrDefault()
-            : candidates.OrderByDescending(listing => (listing.Dn == comparison.Before?.DnOf(slot), listing.Dn == wanted?.Dn)).First();
+        var found =
+            candidates.Count < 2
+                ? candidates.SingleOrDefault()
+                : candidates
+                    .OrderByDescending(listing =>
+                        (listing.Dn == comparison.Before?.DnOf(slot), listing.Dn == wanted?.Dn)
+                    )
+                    .First();
         var differences = comparison.Of(slot, found, wanted);
         if (differences.Count == 0 && candidates.Count < 2)
         {
             return null;
         }
 
-        var name = (comparison.Now.Cell.Find(slot.Id) ?? comparison.Before?.Cell.Find(slot.Id))?.Name.ToString() ?? found?.Dn.RdnValue ?? "";
+        var name = (comparison.Now.Cell.Find(slot.Id) ?? comparison.Before?.Cell.Find(slot.Id))?.Name.ToString()
+            ?? found?.Dn.RdnValue
+            ?? "";
         var step = new Step(slot, name, found, wanted, differences);
-        step.Conflicts.AddRange(candidates.Where(copy => !ReferenceEquals(copy, found)).Select(copy => new Trouble(
-            TroubleKind.Conflict, name, copy.Dn.Text, $"This is a copy of {found?.Dn}, with the same AFS id. Delete it, or remove the id from it.")));
+        step.Conflicts.AddRange(
+            candidates
+                .Where(copy => !ReferenceEquals(copy, found))
+                .Select(copy => new Trouble(
+                    TroubleKind.Conflict,
+                    name,
+                    copy.Dn.Text,
+                    $"This is a copy of {found?.Dn}, with the same AFS id. Delete it, or remove the id from it."
+                ))
+        );
         return step;
     }
 
     /// <summary>Where someone else's entry has a group's DN, naming that DN would hand the stranger the group's rights.</summary>
     private static Listing? WithoutStrangers(Listing? wanted, HashSet<LdapValue> strangers) =>
-        wanted is null || !wanted.Values.Any(strangers.Contains) ? wanted : wanted with
-        {
-            Fields = [.. wanted.Fields.Select(values => values.Where(value => !strangers.Contains(value)).ToArray())],
-            Members = wanted.Members.Where(member => !strangers.Contains(member)).ToHashSet(),
-        };
+        wanted is null || !wanted.Values.Any(strangers.Contains)
+            ? wanted
+            : wanted with
+            {
+                Fields =
+                [
+                    .. wanted.Fields.Select(values => values.Where(value => !strangers.Contains(value)).ToArray()),
+                ],
+                Members = wanted.Members.Where(member => !strangers.Contains(member)).ToHashSet(),
+            };
 
     private static string? HoldRemovals(List<Step> steps, Limits limits)
     {
         var removals = steps.SelectMany(step => step.Due).Where(IsDoubtful).ToList();
-        var weight = new Tally(removals.Sum(removal => removal.Weight.Groups), removals.Sum(removal => removal.Weight.Members));
-        var objection = removals.Count == 0 ? null : limits.Safeguards.Objection(weight, limits.Total) ?? limits.Objection;
+        var weight = new Tally(
+            removals.Sum(removal => removal.Weight.Groups),
+            removals.Sum(removal => removal.Weight.Members)
+        );
+        var objection =
+            removals.Count == 0 ? null : limits.Safeguards.Objection(weight, limits.Total) ?? limits.Objection;
         if (objection is not null)
         {
             steps.ForEach(step => step.Put(step.Held, IsDoubtful));
@@ -59,22 +97,29 @@ internal static class Planner
 
         return objection;
 
-        bool IsDoubtful(Difference difference) => difference.NeedsSafeguard && (limits.Approved.Count == 0 || !limits.Approved.Contains(difference.ToString()));
+        bool IsDoubtful(Difference difference) =>
+            difference.NeedsSafeguard
+            && (limits.Approved.Count == 0 || !limits.Approved.Contains(difference.ToString()));
     }
 
     /// <summary>An entry that cannot move may in turn block another, so this goes on until nothing changes.</summary>
     private static void BlockOccupied(List<Step> steps, Survey survey)
     {
-        for (var changed = steps.Any(step => step.Takes); changed;)
+        for (var changed = steps.Any(step => step.Takes); changed; )
         {
-            var staying = survey.Listings.Select(listing => listing.Dn).Except(steps.Where(step => step.Vacates).Select(step => step.Found?.Dn)).ToHashSet();
+            var staying = survey
+                .Listings.Select(listing => listing.Dn)
+                .Except(steps.Where(step => step.Vacates).Select(step => step.Found?.Dn))
+                .ToHashSet();
             changed = false;
             foreach (var step in steps.Where(step => step.Takes))
             {
-                var why = step.Wanted is null ? null
+                var why =
+                    step.Wanted is null ? null
                     : survey.Strangers.Contains(step.Wanted.Dn)
-                    ? "An entry that PtsLdap did not make has this DN. Rename or delete that entry, or rename the AFS one."
-                    : !staying.Add(step.Wanted.Dn) ? "Another published entry has this DN, and is not being moved. Settle that one first."
+                        ? "An entry that PtsLdap did not make has this DN. Rename or delete that entry, or rename the AFS one."
+                    : !staying.Add(step.Wanted.Dn)
+                        ? "Another published entry has this DN, and is not being moved. Settle that one first."
                     : null;
                 if (why is not null)
                 {

@@ -30,13 +30,21 @@ internal sealed class CommonNames(Cell cell)
             return false;
         }
 
-        _unusual ??= cell.Entries.Select(other => (Folded: FoldedIfUnusual(other), other.Id))
-            .Where(other => other.Folded is not null).ToLookup(other => other.Folded!, other => other.Id);
+        _unusual ??= cell
+            .Entries.Select(other => (Folded: FoldedIfUnusual(other), other.Id))
+            .Where(other => other.Folded is not null)
+            .ToLookup(other => other.Folded!, other => other.Id);
         var usual = EntryName.TryParse(folded) is { } name ? cell.Find(name)?.Id : null;
-        return folded.Length == 0 || usual?.IsGroup == entry.Id.IsGroup || _unusual[folded].Any(id => id != entry.Id && id.IsGroup == entry.Id.IsGroup);
+        return folded.Length == 0
+            || usual?.IsGroup == entry.Id.IsGroup
+            || _unusual[folded].Any(id => id != entry.Id && id.IsGroup == entry.Id.IsGroup);
     }
 
     private static string? FoldedIfUnusual(Entry entry) =>
         (entry.Name.Bytes.ContainsAnyExceptInRange((byte)'!', (byte)'~') || entry.Name != entry.Name.ToLower())
-        && entry.Name.ToString() is var name && Dn.Fold(name) is var folded && folded != name ? folded : null;
+        && entry.Name.ToString() is var name
+        && Dn.Fold(name) is var folded
+        && folded != name
+            ? folded
+            : null;
 }

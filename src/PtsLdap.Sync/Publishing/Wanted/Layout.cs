@@ -53,8 +53,14 @@ internal sealed partial class Layout
 
     /// <summary>The AFS id that an entry carries; null if it was not published by PtsLdap.</summary>
     public static int? IdMarkedOn(LdapEntry entry, Dialect dialect) =>
-        entry[dialect.Marker].Concat(entry[Description]).Select(value => Mark().Match(value)).FirstOrDefault(match => match.Success) is { } mark
-        && int.TryParse(mark.Groups["id"].ValueSpan, CultureInfo.InvariantCulture, out var id) ? id : null;
+        entry[dialect.Marker]
+            .Concat(entry[Description])
+            .Select(value => Mark().Match(value))
+            .FirstOrDefault(match => match.Success)
+            is { } mark
+        && int.TryParse(mark.Groups["id"].ValueSpan, CultureInfo.InvariantCulture, out var id)
+            ? id
+            : null;
 
     public Dn ContainerOf(Shape shape) => _containers[(int)shape];
 
@@ -65,8 +71,23 @@ internal sealed partial class Layout
     public bool NeedsPlaceholder(Shape shape) => shape == Shape.Group && Dialect.NeedsMember;
 
     public LdapAdd NewContainer(Dn dn) =>
-        new(dn, [("objectClass", [dn.RdnType switch { "o" => "organization", "cn" => Dialect.ContainerClass, _ => "organizationalUnit" }]),
-            (dn.RdnType, [dn.RdnValue])]);
+        new(
+            dn,
+            [
+                (
+                    "objectClass",
+                    [
+                        dn.RdnType switch
+                        {
+                            "o" => "organization",
+                            "cn" => Dialect.ContainerClass,
+                            _ => "organizationalUnit",
+                        },
+                    ]
+                ),
+                (dn.RdnType, [dn.RdnValue]),
+            ]
+        );
 
     /// <summary>The attributes that an entry gets when it is made, and that are never compared.</summary>
     public IEnumerable<(string, IReadOnlyList<string>)> Frame(Listing listing)
@@ -89,7 +110,12 @@ internal sealed partial class Layout
         }
 
         Shape[] shapes = id > 0 ? [Shape.StandIn] : [Shape.Group, Shape.PosixGroup];
-        if (shapes.Where(shape => entry["objectClass"].Contains(ClassOf(shape), StringComparer.OrdinalIgnoreCase)).ToList() is not [var found, ..])
+        if (
+            shapes
+                .Where(shape => entry["objectClass"].Contains(ClassOf(shape), StringComparer.OrdinalIgnoreCase))
+                .ToList()
+            is not [var found, ..]
+        )
         {
             return null;
         }
@@ -98,17 +124,22 @@ internal sealed partial class Layout
             new Slot(found, new EntryId(id)),
             entry.Dn,
             [.. FieldsOf(found).Select(field => entry[field].Select(field == Dialect.Owner ? dnOf : Text).ToArray())],
-            entry[MemberAttribute(found)].Where(value => value.Length > 0).Select(found == Shape.Group ? dnOf : Text).ToArray());
+            entry[MemberAttribute(found)]
+                .Where(value => value.Length > 0)
+                .Select(found == Shape.Group ? dnOf : Text)
+                .ToArray()
+        );
 
         static LdapValue Text(string value) => new(value);
     }
 
-    private string ClassOf(Shape shape) => shape switch
-    {
-        Shape.StandIn => Dialect.StandInClass,
-        Shape.Group => Dialect.GroupClass,
-        _ => "posixGroup",
-    };
+    private string ClassOf(Shape shape) =>
+        shape switch
+        {
+            Shape.StandIn => Dialect.StandInClass,
+            Shape.Group => Dialect.GroupClass,
+            _ => "posixGroup",
+        };
 
     [GeneratedRegex(@"^(ptsldap:(?<id>-?[0-9]+)\z|PtsLdap: AFS id (?<id>-?[0-9]+),)")]
     private static partial Regex Mark();

@@ -6,7 +6,13 @@ namespace PtsLdap.Sync;
 /// <param name="Actual">Where its entry stands, if anywhere.</param>
 /// <param name="Vacancy">Its wanted DN, if its entry is not there.</param>
 /// <param name="Reported">Drift that is in the audit log already.</param>
-internal sealed record Leftover(Dn? Actual, Dn? Vacancy, IReadOnlyList<Trouble> Troubles, IReadOnlyList<string> Held, IReadOnlySet<string> Reported)
+internal sealed record Leftover(
+    Dn? Actual,
+    Dn? Vacancy,
+    IReadOnlyList<Trouble> Troubles,
+    IReadOnlyList<string> Held,
+    IReadOnlySet<string> Reported
+)
 {
     /// <summary>Null if the step leaves nothing.</summary>
     public static Leftover? Of(Step step, Dn? actual, string? refusal)
@@ -17,16 +23,25 @@ internal sealed record Leftover(Dn? Actual, Dn? Vacancy, IReadOnlyList<Trouble> 
         Trouble?[] troubles =
         [
             left is null ? null : new Trouble(TroubleKind.Drift, step.Name, (actual ?? step.Wanted?.Dn)?.Text, left),
-            refusal is null ? null : new Trouble(
-                TroubleKind.SetAside, step.Name, (actual ?? step.Wanted?.Dn)?.Text, $"The directory refused it: {refusal}. It will be tried again."),
+            refusal is null
+                ? null
+                : new Trouble(
+                    TroubleKind.SetAside,
+                    step.Name,
+                    (actual ?? step.Wanted?.Dn)?.Text,
+                    $"The directory refused it: {refusal}. It will be tried again."
+                ),
             .. step.Conflicts,
         ];
-        return troubles.All(trouble => trouble is null) && step.Held.Count == 0 ? null : new Leftover(
-            actual,
-            step.Wanted?.Dn == actual ? null : step.Wanted?.Dn,
-            [.. troubles.OfType<Trouble>()],
-            [.. step.Held.Select(removal => removal.ToString())],
-            step.Drift.Select(drift => drift.ToString()).ToHashSet());
+        return troubles.All(trouble => trouble is null) && step.Held.Count == 0
+            ? null
+            : new Leftover(
+                actual,
+                step.Wanted?.Dn == actual ? null : step.Wanted?.Dn,
+                [.. troubles.OfType<Trouble>()],
+                [.. step.Held.Select(removal => removal.ToString())],
+                step.Drift.Select(drift => drift.ToString()).ToHashSet()
+            );
     }
 }
 
@@ -37,9 +52,18 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
 
     public IEnumerable<Trouble> Troubles => Slots.OrderBy(slot => slot.Key.Id).SelectMany(slot => slot.Value.Troubles);
 
-    public IEnumerable<Slot> SetAside => Slots.Where(slot => slot.Value.Troubles.Any(trouble => trouble.Kind == TroubleKind.SetAside)).Select(slot => slot.Key);
+    public IEnumerable<Slot> SetAside =>
+        Slots
+            .Where(slot => slot.Value.Troubles.Any(trouble => trouble.Kind == TroubleKind.SetAside))
+            .Select(slot => slot.Key);
 
-    public Hold? Hold => Objection is null ? null : new Hold(Objection, [.. Slots.OrderByDescending(slot => slot.Key.Id).SelectMany(slot => slot.Value.Held)]);
+    public Hold? Hold =>
+        Objection is null
+            ? null
+            : new Hold(
+                Objection,
+                [.. Slots.OrderByDescending(slot => slot.Key.Id).SelectMany(slot => slot.Value.Held)]
+            );
 
     /// <summary>Replaces what was known of some slots with what a plan for them came to.</summary>
     public Backlog After(IEnumerable<Slot> planned, Plan plan, Executor done)
@@ -47,13 +71,23 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
         var slots = Slots.RemoveRange(planned).ToBuilder();
         foreach (var step in plan.Steps)
         {
-            if (Leftover.Of(step, done.Places.GetValueOrDefault(step.Slot) ?? step.Found?.Dn, done.Refused.GetValueOrDefault(step.Slot)) is { } leftover)
+            if (
+                Leftover.Of(
+                    step,
+                    done.Places.GetValueOrDefault(step.Slot) ?? step.Found?.Dn,
+                    done.Refused.GetValueOrDefault(step.Slot)
+                ) is
+                { } leftover
+            )
             {
                 slots[step.Slot] = leftover;
             }
         }
 
-        return new Backlog(slots.ToImmutable(), slots.Values.Any(leftover => leftover.Held.Count > 0) ? Objection ?? plan.Objection : null);
+        return new Backlog(
+            slots.ToImmutable(),
+            slots.Values.Any(leftover => leftover.Held.Count > 0) ? Objection ?? plan.Objection : null
+        );
     }
 
     /// <summary>Adds the held removals of a plan that is not carried out at all.</summary>
@@ -62,8 +96,12 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
         var slots = Slots.ToBuilder();
         foreach (var step in shelved?.Steps.Where(step => step.Held.Count > 0) ?? [])
         {
-            var known = slots.GetValueOrDefault(step.Slot) ?? new Leftover(step.Found?.Dn, null, [], [], ImmutableHashSet<string>.Empty);
-            slots[step.Slot] = known with { Held = [.. known.Held.Union(step.Held.Select(removal => removal.ToString()))] };
+            var known = slots.GetValueOrDefault(step.Slot)
+                ?? new Leftover(step.Found?.Dn, null, [], [], ImmutableHashSet<string>.Empty);
+            slots[step.Slot] = known with
+            {
+                Held = [.. known.Held.Union(step.Held.Select(removal => removal.ToString()))],
+            };
         }
 
         return new Backlog(slots.ToImmutable(), shelved?.Objection ?? Objection);

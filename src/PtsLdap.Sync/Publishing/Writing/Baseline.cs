@@ -7,7 +7,12 @@ namespace PtsLdap.Sync;
 /// <param name="Snapshot">The cell at the publisher's place in the journal; null before the first run.</param>
 /// <param name="SettledUnder">A digest of the settings under which the directory matched the snapshot; null while removals are held.</param>
 /// <param name="Unfinished">Slots that a run began to write, or could not.</param>
-internal sealed record Baseline(Snapshot? Snapshot, Census People, string? SettledUnder, ImmutableHashSet<Slot> Unfinished)
+internal sealed record Baseline(
+    Snapshot? Snapshot,
+    Census People,
+    string? SettledUnder,
+    ImmutableHashSet<Slot> Unfinished
+)
 {
     private const string CursorTopic = "publish";
     private const string PeopleTopic = "publish-people";
@@ -20,31 +25,51 @@ internal sealed record Baseline(Snapshot? Snapshot, Census People, string? Settl
     public static Baseline Load(CellStore store)
     {
         var current = store.Current;
-        var places = store.Memos.Read(PeopleTopic).ToImmutableDictionary(memo => new EntryId(memo.Key), memo => Dn.Parse(memo.Value));
+        var places = store
+            .Memos.Read(PeopleTopic)
+            .ToImmutableDictionary(memo => new EntryId(memo.Key), memo => Dn.Parse(memo.Value));
         var none = None with { People = Census.Empty with { Places = places } };
-        if (!store.Memos.Read(CursorTopic).TryGetValue(0, out var json) || JsonSerializer.Deserialize<Stored>(json) is not { } stored)
+        if (
+            !store.Memos.Read(CursorTopic).TryGetValue(0, out var json)
+            || JsonSerializer.Deserialize<Stored>(json) is not { } stored
+        )
         {
             return none;
         }
 
-        var snapshot = stored.Mark is { } mark && store.Journal.Changes(mark, current.Mark) is { } changes
-            ? new Snapshot(changes.Reverse().Aggregate(current.Cell, (cell, change) => cell.Apply(change.Undo())), mark)
-            : null;
-        var unfinished = stored.Unfinished.SelectMany(shape => shape.Value.Select(id => new Slot(shape.Key, new EntryId(id))));
-        return new Baseline(snapshot, none.People, snapshot is null ? null : stored.SettledUnder, [.. unfinished]) { Objection = stored.Objection };
+        var snapshot =
+            stored.Mark is { } mark && store.Journal.Changes(mark, current.Mark) is { } changes
+                ? new Snapshot(
+                    changes.Reverse().Aggregate(current.Cell, (cell, change) => cell.Apply(change.Undo())),
+                    mark
+                )
+                : null;
+        var unfinished = stored.Unfinished.SelectMany(shape =>
+            shape.Value.Select(id => new Slot(shape.Key, new EntryId(id)))
+        );
+        return new Baseline(snapshot, none.People, snapshot is null ? null : stored.SettledUnder, [.. unfinished])
+        {
+            Objection = stored.Objection,
+        };
     }
 
     /// <param name="moved">The users whose place has changed since the last save.</param>
     public async Task SaveAsync(Memos memos, IEnumerable<EntryId> moved)
     {
-        var unfinished = Unfinished.GroupBy(slot => slot.Shape, slot => slot.Id.Value).ToDictionary(shape => shape.Key, shape => shape.ToArray());
-        await memos.WriteAsync(
-        [
+        var unfinished = Unfinished
+            .GroupBy(slot => slot.Shape, slot => slot.Id.Value)
+            .ToDictionary(shape => shape.Key, shape => shape.ToArray());
+        await memos.WriteAsync([
             .. moved.Select(id => (PeopleTopic, id.Value, People.Places.GetValueOrDefault(id)?.Text)),
             (CursorTopic, 0, JsonSerializer.Serialize(new Stored(Snapshot?.Mark, SettledUnder, Objection, unfinished))),
             (Retention.PlaceTopic, 0, Snapshot?.Version.ToString(System.Globalization.CultureInfo.InvariantCulture)),
         ]);
     }
 
-    private sealed record Stored(Mark? Mark, string? SettledUnder, string? Objection, Dictionary<Shape, int[]> Unfinished);
+    private sealed record Stored(
+        Mark? Mark,
+        string? SettledUnder,
+        string? Objection,
+        Dictionary<Shape, int[]> Unfinished
+    );
 }

@@ -20,11 +20,16 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
 
     public void Execute(Plan plan)
     {
-        var taken = plan.Steps.Where(step => step.Takes).Select(step => step.Wanted?.Dn).OfType<LdapValue>().ToHashSet();
+        var taken = plan
+            .Steps.Where(step => step.Takes)
+            .Select(step => step.Wanted?.Dn)
+            .OfType<LdapValue>()
+            .ToHashSet();
         _absent = [.. plan.Absent, .. taken];
 
         // Other deletions come last, once nothing refers to the entry any more.
-        var deletions = plan.Steps.Where(step => step.Will(Remedy.Delete))
+        var deletions = plan
+            .Steps.Where(step => step.Will(Remedy.Delete))
             .ToLookup(step => step.Due[0].Cause == Cause.Privacy || taken.Contains(step.Due[0].Dn));
         foreach (var step in deletions[true])
         {
@@ -79,12 +84,13 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
     }
 
     private static string[] Texts(IEnumerable<Difference> differences) =>
-    [
-        .. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text),
-    ];
+        [.. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text)];
 
     private static RunCounts CountsOf(List<Difference> chunk) =>
-        new(MembersAdded: chunk.Count(part => part.Remedy == Remedy.AddMember), MembersRemoved: chunk.Count(part => part.Remedy == Remedy.RemoveMember));
+        new(
+            MembersAdded: chunk.Count(part => part.Remedy == Remedy.AddMember),
+            MembersRemoved: chunk.Count(part => part.Remedy == Remedy.RemoveMember)
+        );
 
     private bool Send(Step step, LdapWrite request)
     {
@@ -97,7 +103,8 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         return refusal is null;
     }
 
-    private bool IsReady(Difference difference) => difference.Remedy == Remedy.RemoveMember || difference.Values?.Any(_absent.Contains) != true;
+    private bool IsReady(Difference difference) =>
+        difference.Remedy == Remedy.RemoveMember || difference.Values?.Any(_absent.Contains) != true;
 
     private void Delete(Step step, bool isEarly)
     {
@@ -118,7 +125,11 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
     }
 
     private Modification Replacement(Shape shape, string[] members) =>
-        new(Operation.Replace, Layout.MemberAttribute(shape), members is [] && layout.NeedsPlaceholder(shape) ? [""] : members);
+        new(
+            Operation.Replace,
+            Layout.MemberAttribute(shape),
+            members is [] && layout.NeedsPlaceholder(shape) ? [""] : members
+        );
 
     private bool Move(Step step, Dn to)
     {
@@ -143,15 +154,32 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
 
         List<Difference> contents =
         [
-            .. layout.FieldsOf(shape).Zip(wanted.Fields).Where(field => field.Second.Length > 0)
-            .Select(field => new Difference(Remedy.SetField, Cause.Asked, dn, field.First, field.Second)),
-            .. wanted.Members.Select(member => new Difference(Remedy.AddMember, Cause.Asked, dn, Layout.MemberAttribute(shape), [member])),
+            .. layout
+                .FieldsOf(shape)
+                .Zip(wanted.Fields)
+                .Where(field => field.Second.Length > 0)
+                .Select(field => new Difference(Remedy.SetField, Cause.Asked, dn, field.First, field.Second)),
+            .. wanted.Members.Select(member => new Difference(
+                Remedy.AddMember,
+                Cause.Asked,
+                dn,
+                Layout.MemberAttribute(shape),
+                [member]
+            )),
         ];
         var first = Chunks(contents.Where(IsReady)).First();
-        var members = first.Where(part => part.Remedy == Remedy.AddMember).SelectMany(part => part.Values ?? []).ToList();
+        var members = first
+            .Where(part => part.Remedy == Remedy.AddMember)
+            .SelectMany(part => part.Values ?? [])
+            .ToList();
         var placeholder = members.Count == 0 && layout.NeedsPlaceholder(shape);
-        var attributes = layout.Frame(wanted)
-            .Concat(first.GroupBy(part => part.Attribute ?? "").Select(same => (same.Key, (IReadOnlyList<string>)Texts(same))));
+        var attributes = layout
+            .Frame(wanted)
+            .Concat(
+                first
+                    .GroupBy(part => part.Attribute ?? "")
+                    .Select(same => (same.Key, (IReadOnlyList<string>)Texts(same)))
+            );
         if (!Send(step, new LdapAdd(dn, [.. placeholder ? attributes.Append(("member", [""])) : attributes])))
         {
             return null;
@@ -160,9 +188,15 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         Places[step.Slot] = dn;
         _absent.Remove(dn);
         run.Did(CountsOf(first) with { Created = 1 }, first.Prepend(step.Due[0]).Select(part => part.ToString()));
-        return first.Count == contents.Count ? null
-            : new Step(step.Slot, step.Name, new Listing(step.Slot, dn, [], members), wanted,
-                [.. contents.Except(first, ReferenceEqualityComparer.Instance).Cast<Difference>()]);
+        return first.Count == contents.Count
+            ? null
+            : new Step(
+                step.Slot,
+                step.Name,
+                new Listing(step.Slot, dn, [], members),
+                wanted,
+                [.. contents.Except(first, ReferenceEqualityComparer.Instance).Cast<Difference>()]
+            );
     }
 
     /// <summary>Sets fields first, so that a group is marked private before private members are added to it.</summary>
@@ -175,24 +209,36 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
 
         // An owner that cannot be named yet must not leave the former owner standing.
         var hasOwner = found.Fields.Any(values => values is [Dn, ..]);
-        var due = step.Due.Where(part => part.Remedy != Remedy.Move)
-            .Select(part => hasOwner && part.Remedy == Remedy.SetField && !IsReady(part) ? part with { Values = [] } : part)
+        var due = step
+            .Due.Where(part => part.Remedy != Remedy.Move)
+            .Select(part =>
+                hasOwner && part.Remedy == Remedy.SetField && !IsReady(part) ? part with { Values = [] } : part
+            )
             .Where(IsReady)
             .ToList();
         // Where no member stays, they are replaced. That also takes out the placeholder, which the LDAP client never shows.
         var totals = CountsOf(due);
-        var replaces = totals.MembersRemoved == found.Members.Count && (totals.MembersAdded == 0 ? totals.MembersRemoved > 0 : layout.NeedsPlaceholder(shape));
+        var replaces =
+            totals.MembersRemoved == found.Members.Count
+            && (totals.MembersAdded == 0 ? totals.MembersRemoved > 0 : layout.NeedsPlaceholder(shape));
         var swept = due.FindAll(part => replaces && part.Remedy == Remedy.RemoveMember);
         foreach (var chunk in Chunks(swept.Count == 0 ? due : due.Where(part => part.Remedy != Remedy.RemoveMember)))
         {
-            var (added, removed) = (Texts(chunk.Where(part => part.Remedy == Remedy.AddMember)),
-                Texts(chunk.Where(part => part.Remedy == Remedy.RemoveMember)));
+            var (added, removed) = (
+                Texts(chunk.Where(part => part.Remedy == Remedy.AddMember)),
+                Texts(chunk.Where(part => part.Remedy == Remedy.RemoveMember))
+            );
             List<Modification> changes =
             [
-                .. chunk.Where(part => part.Remedy == Remedy.SetField).Select(part => new Modification(Operation.Replace, part.Attribute ?? "", Texts([part]))),
+                .. chunk
+                    .Where(part => part.Remedy == Remedy.SetField)
+                    .Select(part => new Modification(Operation.Replace, part.Attribute ?? "", Texts([part]))),
                 .. replaces ? [Replacement(shape, added)] : MemberChanges(shape, added, removed),
             ];
-            if (changes.Count == 0 || !Send(step, new LdapModify(Places.GetValueOrDefault(step.Slot, found.Dn), changes)))
+            if (
+                changes.Count == 0
+                || !Send(step, new LdapModify(Places.GetValueOrDefault(step.Slot, found.Dn), changes))
+            )
             {
                 return;
             }
@@ -206,7 +252,11 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
 
     private static IEnumerable<Modification> MemberChanges(Shape shape, string[] added, string[] removed)
     {
-        Modification[] both = [new(Operation.Add, Layout.MemberAttribute(shape), added), new(Operation.Delete, Layout.MemberAttribute(shape), removed)];
+        Modification[] both =
+        [
+            new(Operation.Add, Layout.MemberAttribute(shape), added),
+            new(Operation.Delete, Layout.MemberAttribute(shape), removed),
+        ];
         return both.Where(change => change.Values.Count > 0);
     }
 }
