@@ -37,8 +37,8 @@ public static class HttpDoor
         builder
             .Services.AddSingleton(settings)
             .AddSingleton(signIn)
-            .AddSingleton<Doorkeeper>()
-            .AddScoped<Visit>()
+            .AddSingleton<CredentialVerifier>()
+            .AddScoped<ConsoleRequest>()
             .AddHttpContextAccessor();
         builder.Services.AddRouting().AddOpenApi("v1", ApiDocument.Configure);
         Metrics.AddTo(builder.Services, metrics);
@@ -72,9 +72,9 @@ public static class HttpDoor
         _ = app.Services.GetRequiredService<Metrics>();
         app.UseOpenTelemetryPrometheusScrapingEndpoint("/metrics");
         app.Use(Metrics.TimeAsync);
-        app.UseMiddleware<Faults>();
+        app.UseMiddleware<ErrorMiddleware>();
         app.UseRouting();
-        app.UseMiddleware<Authentication>();
+        app.UseMiddleware<AuthenticationMiddleware>();
 
         // These answer even when the store cannot, so they come before anyone is asked who they are.
         app.MapGet("/healthz", () => "ok\n").ExcludeFromDescription().ShortCircuit();

@@ -4,14 +4,14 @@ internal static class ReadEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapGet("/whoami", (Call call, LocalRealms realms, Doorkeeper doorkeeper) =>
+        api.MapGet("/whoami", (Call call, LocalRealms realms, CredentialVerifier credentials) =>
                 new Identity(
                     call.View.CallerId?.Value,
                     call.Origin.Caller.Name,
                     call.View.IsAdministrator,
                     realms.CellName,
-                    doorkeeper.OffersKerberos,
-                    doorkeeper.OffersPasswords
+                    credentials.OffersKerberos,
+                    credentials.OffersPasswords
                 )
             )
             .WithSummary("Who the caller is, and how one can sign in.");

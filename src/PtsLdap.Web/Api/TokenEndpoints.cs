@@ -34,14 +34,14 @@ internal static class TokenEndpoints
     /// <summary>A token is not traded for another, or it could renew itself for ever.</summary>
     private static Task<IssuedToken> StartSessionAsync(
         Call call,
-        Doorkeeper doorkeeper,
+        CredentialVerifier credentials,
         NewSession session,
         CancellationToken aborted
     )
     {
         call.RequirePrivacy();
-        return session.User is { } user ? doorkeeper.PasswordAsync(user, session.Password ?? "", call.Origin, aborted)
-            : call.ByTicket ? doorkeeper.SessionAsync(call.Origin)
+        return session.User is { } user ? credentials.PasswordAsync(user, session.Password ?? "", call.Origin, aborted)
+            : call.ByTicket ? credentials.SessionAsync(call.Origin)
             : throw new SignInException("Give a user and a password, or a Kerberos ticket.");
     }
 

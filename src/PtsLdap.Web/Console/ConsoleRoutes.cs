@@ -12,16 +12,16 @@ internal static class ConsoleRoutes
         var console = app.MapGroup("").ExcludeFromDescription().AddEndpointFilter(GuardFormsAsync);
         console.MapGet("/console.css", () => Asset("console.css", "text/css"));
         console.MapGet("/icon.svg", () => Asset("icon.svg", "image/svg+xml"));
-        console.MapGet("/", (Visit visit) =>
+        console.MapGet("/", (ConsoleRequest visit) =>
             visit.View.IsAdministrator
                 ? visit.ShowAsync<Overview>()
                 : Task.FromResult(Results.Redirect(visit.IsSignedIn ? "/me" : "/signin"))
         );
-        console.MapGet("/me", (Visit visit) =>
+        console.MapGet("/me", (ConsoleRequest visit) =>
             visit.IsSignedIn ? visit.ShowAsync<MyGroups>() : Task.FromResult(Results.Redirect("/signin"))
         );
-        console.MapGet("/search", (Visit visit) => visit.ShowAsync<Search>());
-        console.MapGet("/users/{id:int:min(1)}", (Visit visit) => ShowEntryAsync<User>(visit));
+        console.MapGet("/search", (ConsoleRequest visit) => visit.ShowAsync<Search>());
+        console.MapGet("/users/{id:int:min(1)}", (ConsoleRequest visit) => ShowEntryAsync<User>(visit));
         SignInRoutes.Map(console);
         GroupRoutes.Map(console);
 
@@ -29,27 +29,27 @@ internal static class ConsoleRoutes
             .MapGroup("")
             .AddEndpointFilter(
                 async (context, next) =>
-                    context.HttpContext.RequestServices.GetRequiredService<Visit>() is var visit
+                    context.HttpContext.RequestServices.GetRequiredService<ConsoleRequest>() is var visit
                     && visit.View.AdministratorsOnly("see this page") is { } denied
                         ? await visit.RefuseAsync<Refused>(denied)
                         : await next(context)
             );
-        operators.MapGet("/audit", (Visit visit) => visit.ShowAsync<Audit>());
+        operators.MapGet("/audit", (ConsoleRequest visit) => visit.ShowAsync<Audit>());
         operators.MapGet("/audit.csv", DownloadAuditAsync);
-        operators.MapGet("/sync", (Visit visit) => visit.ShowAsync<SyncPage>());
-        operators.MapPost("/sync/run", async (Visit visit, DirectorySync sync) =>
+        operators.MapGet("/sync", (ConsoleRequest visit) => visit.ShowAsync<SyncPage>());
+        operators.MapPost("/sync/run", async (ConsoleRequest visit, DirectorySync sync) =>
             await DoneAsync<SyncPage, SyncStatus>(visit, await sync.ReconcileAsync(visit.Http.RequestAborted), _ =>
                 "/sync?done=ran"
             )
         );
-        operators.MapPost("/sync/approve", async (Visit visit, DirectorySync sync) =>
+        operators.MapPost("/sync/approve", async (ConsoleRequest visit, DirectorySync sync) =>
             await DoneAsync<SyncPage, SyncStatus>(
                 visit,
                 await sync.ApproveAsync(visit.Field("plan"), visit.Call.Origin, visit.Http.RequestAborted),
                 _ => "/sync?done=approved"
             )
         );
-        operators.MapPost("/restore", async (Visit visit, CellStore store) =>
+        operators.MapPost("/restore", async (ConsoleRequest visit, CellStore store) =>
             await DoneAsync<Restore, Decision>(
                 visit,
                 await OperatorEndpoints.RestoreAsync(
@@ -57,28 +57,28 @@ internal static class ConsoleRoutes
                     store,
                     new Restoration(visit.Field("group"), visit.Field("name").Trim())
                 ),
-                made => $"{Visit.PathOf(made.Subject?.Id.Value ?? 0)}?done=restored"
+                made => $"{ConsoleRequest.PathOf(made.Subject?.Id.Value ?? 0)}?done=restored"
             )
         );
-        operators.MapGet("/restore", (Visit visit) => visit.ShowAsync<Restore>());
+        operators.MapGet("/restore", (ConsoleRequest visit) => visit.ShowAsync<Restore>());
     }
 
     /// <summary>Shows a page about the entry in the path, if the caller may examine that.</summary>
-    public static Task<IResult> ShowEntryAsync<TPage>(Visit visit, Refusal? problem = null)
+    public static Task<IResult> ShowEntryAsync<TPage>(ConsoleRequest visit, Refusal? problem = null)
         where TPage : IComponent =>
         visit.View.Examine(visit.SubjectId).IsRefused(out var hidden) ? visit.RefuseAsync<Refused>(problem ?? hidden)
         : problem is null ? visit.ShowAsync<TPage>()
         : visit.RefuseAsync<TPage>(problem);
 
     /// <summary>Goes on to another page after a form has worked, so that reloading does not send it again.</summary>
-    public static Task<IResult> DoneAsync<TPage, T>(Visit visit, Answer<T> answer, Func<T, string> next)
+    public static Task<IResult> DoneAsync<TPage, T>(ConsoleRequest visit, Answer<T> answer, Func<T, string> next)
         where TPage : IComponent =>
         answer.IsRefused(out var refusal)
             ? visit.RefuseAsync<TPage>(refusal)
             : Task.FromResult(Results.Redirect(next(answer.Value)));
 
     /// <summary>The rows that the audit page's filters choose.</summary>
-    public static JournalQuery AuditQueryOf(Visit visit, int limit) =>
+    public static JournalQuery AuditQueryOf(ConsoleRequest visit, int limit) =>
         new(0, limit, visit.PartyOf(visit.Query("entry")), visit.PartyOf(visit.Query("actor")), visit.Time("since"))
         {
             Until = visit.Time("until"),
@@ -118,7 +118,7 @@ internal static class ConsoleRoutes
     }
 
     /// <summary>A page at a time, so that a journal of any length takes little memory.</summary>
-    private static async Task DownloadAuditAsync(Visit visit, CellStore store)
+    private static async Task DownloadAuditAsync(ConsoleRequest visit, CellStore store)
     {
         var (query, response) = (
             AuditQueryOf(visit, Paging.DefaultLimit) with

@@ -6,11 +6,11 @@ internal static class SignInRoutes
 {
     public static void Map(IEndpointRouteBuilder console)
     {
-        console.MapGet("/signin", (Visit visit) => visit.ShowAsync<SignIn>());
-        console.MapPost("/signin/password", (Visit visit, Doorkeeper doorkeeper) =>
+        console.MapGet("/signin", (ConsoleRequest visit) => visit.ShowAsync<SignIn>());
+        console.MapPost("/signin/password", (ConsoleRequest visit, CredentialVerifier credentials) =>
             EnterAsync(visit, async () =>
                 (
-                    await doorkeeper.PasswordAsync(
+                    await credentials.PasswordAsync(
                         visit.Field("user"),
                         visit.Field("password"),
                         visit.Call.Origin,
@@ -19,20 +19,20 @@ internal static class SignInRoutes
                 ).Token
             )
         );
-        console.MapPost("/signin/token", (Visit visit, Doorkeeper doorkeeper) =>
-            EnterAsync(visit, () => TokenAsync(visit, doorkeeper))
+        console.MapPost("/signin/token", (ConsoleRequest visit, CredentialVerifier credentials) =>
+            EnterAsync(visit, () => TokenAsync(visit, credentials))
         );
-        console.MapGet("/signin/link", (Visit visit, Doorkeeper doorkeeper) =>
-            EnterAsync(visit, async () => (await doorkeeper.LinkAsync(visit.Query("code"), visit.Call.Origin)).Token)
+        console.MapGet("/signin/link", (ConsoleRequest visit, CredentialVerifier credentials) =>
+            EnterAsync(visit, async () => (await credentials.LinkAsync(visit.Query("code"), visit.Call.Origin)).Token)
         );
-        console.MapGet("/signin/kerberos", (Visit visit, Doorkeeper doorkeeper) =>
-            EnterAsync(visit, () => TicketAsync(visit, doorkeeper))
+        console.MapGet("/signin/kerberos", (ConsoleRequest visit, CredentialVerifier credentials) =>
+            EnterAsync(visit, () => TicketAsync(visit, credentials))
         );
-        console.MapPost("/signout", async (Visit visit, Doorkeeper doorkeeper, CellStore store) =>
+        console.MapPost("/signout", async (ConsoleRequest visit, CredentialVerifier credentials, CellStore store) =>
         {
             if (
                 visit.Http.Request.Cookies[Cookies.Session] is { } token
-                && doorkeeper.Recognise(token) is { IsSession: true }
+                && credentials.Recognise(token) is { IsSession: true }
             )
             {
                 await store.Tokens.RevokeAsync(Tokens.IdOf(token), visit.Call.Origin);
@@ -44,24 +44,24 @@ internal static class SignInRoutes
     }
 
     /// <summary>A user's token is its own session, and ends with it. The operator's is too precious for a cookie.</summary>
-    private static async Task<string> TokenAsync(Visit visit, Doorkeeper doorkeeper)
+    private static async Task<string> TokenAsync(ConsoleRequest visit, CredentialVerifier credentials)
     {
         var token = visit.Field("token").Trim();
-        var caller = await doorkeeper.TokenAsync(token, visit.Call.Origin);
-        return caller == Caller.Superuser && doorkeeper.Recognise(token) is { IsSession: false }
-            ? (await doorkeeper.SessionAsync(visit.Call.Origin with { Caller = caller })).Token
+        var caller = await credentials.TokenAsync(token, visit.Call.Origin);
+        return caller == Caller.Superuser && credentials.Recognise(token) is { IsSession: false }
+            ? (await credentials.SessionAsync(visit.Call.Origin with { Caller = caller })).Token
             : token;
     }
 
-    private static async Task<string> TicketAsync(Visit visit, Doorkeeper doorkeeper)
+    private static async Task<string> TicketAsync(ConsoleRequest visit, CredentialVerifier credentials)
     {
         if (visit.Call.ByTicket)
         {
-            return (await doorkeeper.SessionAsync(visit.Call.Origin)).Token;
+            return (await credentials.SessionAsync(visit.Call.Origin)).Token;
         }
 
         // A browser that has a ticket asks again with it. One that has none shows this page.
-        if (doorkeeper.OffersKerberos)
+        if (credentials.OffersKerberos)
         {
             visit.Http.Response.Headers.WWWAuthenticate = "Negotiate";
         }
@@ -71,7 +71,7 @@ internal static class SignInRoutes
         );
     }
 
-    private static async Task<IResult> EnterAsync(Visit visit, Func<Task<string>> signIn)
+    private static async Task<IResult> EnterAsync(ConsoleRequest visit, Func<Task<string>> signIn)
     {
         try
         {

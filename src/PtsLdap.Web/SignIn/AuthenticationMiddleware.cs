@@ -4,10 +4,10 @@ using System.Net.Http.Headers;
 namespace PtsLdap.Web;
 
 /// <summary>Finds out who is calling. Credentials in a header that do not hold are refused; they never fall back to anonymous.</summary>
-internal sealed class Authentication(
+internal sealed class AuthenticationMiddleware(
     RequestDelegate next,
     CellStore store,
-    Doorkeeper doorkeeper,
+    CredentialVerifier credentials,
     HttpSettings settings
 )
 {
@@ -39,7 +39,7 @@ internal sealed class Authentication(
             !isApi
             && isPrivate
             && http.Request.Cookies[Cookies.Session] is { } token
-            && doorkeeper.Recognise(token) is var (caller, _)
+            && credentials.Recognise(token) is var (caller, _)
         )
         {
             call = call.As(caller);
@@ -55,8 +55,8 @@ internal sealed class Authentication(
         var given = AuthenticationHeaderValue.TryParse(header, out var parsed) ? parsed : null;
         return (given?.Scheme.ToLowerInvariant(), given?.Parameter) switch
         {
-            ("bearer", { } token) => call.As(await doorkeeper.TokenAsync(token, call.Origin)),
-            ("negotiate", { } ticket) => call.As(await doorkeeper.TicketAsync(ticket, call.Origin), byTicket: true),
+            ("bearer", { } token) => call.As(await credentials.TokenAsync(token, call.Origin)),
+            ("negotiate", { } ticket) => call.As(await credentials.TicketAsync(ticket, call.Origin), byTicket: true),
             _ => throw new SignInException("The Authorization header must be 'Bearer TOKEN' or 'Negotiate TICKET'."),
         };
     }

@@ -4,7 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 namespace PtsLdap.Web;
 
 /// <summary>Answers a request that cannot be read, or a store or directory that cannot be reached, with a problem that names the cause.</summary>
-internal sealed class Faults(RequestDelegate next)
+internal sealed class ErrorMiddleware(RequestDelegate next)
 {
     public async Task InvokeAsync(HttpContext http)
     {
@@ -68,7 +68,7 @@ internal sealed class Faults(RequestDelegate next)
         var reply = http.Request.Path.StartsWithSegments("/api")
             ? Problems.Of(refusal, status)
             : await http
-                .RequestServices.GetRequiredService<Visit>()
+                .RequestServices.GetRequiredService<ConsoleRequest>()
                 .ShowAsync<Pages.Refused>(refusal.Reason, status ?? Problems.StatusOf(refusal.Code));
         await reply.ExecuteAsync(http);
     }

@@ -10,7 +10,7 @@ internal sealed class SignInException(string message, int status = StatusCodes.S
 }
 
 /// <summary>Checks every kind of credential, for the API and the console alike. Each failure is counted, limited and audited.</summary>
-internal sealed class Doorkeeper(
+internal sealed class CredentialVerifier(
     CellStore store,
     DirectorySync sync,
     OperatorToken operatorToken,

@@ -7,7 +7,7 @@ using Microsoft.Extensions.Logging;
 namespace PtsLdap.Web;
 
 /// <summary>One request to the console: what its page needs to know, and the rendering of that page.</summary>
-internal sealed class Visit(IHttpContextAccessor accessor, LocalRealms realms, ILoggerFactory logs)
+internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms realms, ILoggerFactory logs)
 {
     // No script runs at all, so markup in a name could do nothing even if it were not escaped.
     private const string Policy =
