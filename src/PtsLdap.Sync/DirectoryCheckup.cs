@@ -1,3 +1,6 @@
+using PtsLdap.Sync.Following;
+using PtsLdap.Sync.Publishing;
+
 namespace PtsLdap.Sync;
 
 /// <summary>The result of one check.</summary>
@@ -25,7 +28,7 @@ public static class DirectoryCheckup
             ("people", false, () => Bound(session => CountPeople(session, settings))),
             .. settings.Publish is { } publish ? PublishChecks(new Layout(settings.Dialect, publish)) : [],
             .. settings.Follow is { } follow
-                ? [("followed entries", false, () => Bound(session => CountFollowed(session, settings, follow)))]
+                ? [("followed entries", false, () => Bound(session => FollowingCheck.Run(session, settings, follow)))]
                 : Array.Empty<(string, bool, Func<string>)>(),
         ];
         foreach (var (name, vital, run) in checks)
@@ -40,7 +43,7 @@ public static class DirectoryCheckup
 
         string Connect()
         {
-            using var wire = Wire.Open(settings, server, cancellation);
+            using var connection = DirectoryConnection.Open(settings, server, cancellation);
             return settings.UsesTls(server)
                 ? $"{server} answers over TLS, and its certificate is trusted"
                 : $"{server} answers, without TLS";
@@ -48,7 +51,12 @@ public static class DirectoryCheckup
 
         string Bound(Func<LdapSession, string> check)
         {
-            using var session = LdapSession.Open(settings, server, wire => wire.BindAsService(), cancellation);
+            using var session = LdapSession.Open(
+                settings,
+                server,
+                connection => connection.BindAsService(),
+                cancellation
+            );
             return check(session);
         }
 
@@ -87,28 +95,6 @@ public static class DirectoryCheckup
                 $"Nobody under {settings.PeopleBase} has the attribute {settings.NameAttribute}. Check Directory.PeopleBase, PeopleFilter and PersonAttribute, and the account's right to read."
             );
 
-    private static string CountFollowed(LdapSession session, DirectorySettings settings, FollowSettings follow)
-    {
-        var mirror = new MirrorReader(settings, follow, TimeProvider.System).ReadAll(
-            session,
-            new RunRecord(full: true)
-        );
-        var groups = mirror.Sources.Values.Count(source => source.IsGroup);
-        var fault =
-            mirror.Anonymous is [var first, ..]
-                ? $"The {settings.Dialect.Uuid} of {first} cannot be read. Let the account read it, and check Directory.Kind."
-            : mirror.Sources.Count == groups
-                ? "No person matches Directory.Follow.Users.Filter. Check it, and the account's right to read."
-            : follow.Groups is not null && groups == 0
-                ? "No group matches. Check Directory.Follow.Groups, and the account's right to read."
-            : mirror.Watermark is { Usn: 0, Time.Year: 1970 }
-                ? "modifyTimestamp cannot be read, so changes are found only by full reads. Let the account read and search it."
-            : null;
-        return fault is null
-            ? $"{mirror.Sources.Count - groups} people and {groups} groups match"
-            : throw new DirectoryFaultException(fault);
-    }
-
     private static string CountPublished(LdapSession session, Layout layout) =>
         session.Exists(layout.Base)
             ? $"{session.Search(layout.Base, Filter.Everything, ["objectClass"]).Count()} entries under {layout.Base}, read with no size limit in the way"
@@ -132,7 +118,7 @@ public static class DirectoryCheckup
                     layout.NeedsPlaceholder(Shape.Group) ? ("member", [""]) : (Layout.Description, ["A test."]),
                 ]
             ),
-            new LdapModify(first, [new Modification(Operation.Replace, layout.Dialect.Marker, ["test"])]),
+            new LdapModify(first, [new Modification(Operation.Replace, layout.Dialect.MarkerAttribute, ["test"])]),
             new LdapRename(first, second),
             new LdapDelete(second),
         ];

@@ -1,4 +1,6 @@
 using Microsoft.Extensions.Logging;
+using PtsLdap.Sync.Following;
+using PtsLdap.Sync.Publishing;
 
 namespace PtsLdap.Sync;
 
@@ -118,17 +120,7 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
 
     /// <summary>Where a group is published, by the settings and the privacy flags; null if it is not.</summary>
     public string? PublishedDnOf(EntryId group) =>
-        settings?.Publish is not { } publish
-            ? null
-            : new Publication(
-                store.Current.Cell,
-                store.Policy,
-                new Layout(settings.Dialect, publish),
-                Census.Empty.Places,
-                Disclosure.Public
-            )
-                .DnOf(new Slot(Shape.Group, group))
-                ?.Text;
+        settings?.Publish is { } publish ? PublishedGroup.DnOf(group, store, settings.Dialect, publish)?.Text : null;
 
     /// <summary>Whether a password is that of the directory entry to which a user is linked.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be asked.</exception>
@@ -140,11 +132,11 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         }
 
         // The DN may have passed to someone else since it was last read.
-        using var service = new Connector(settings).Open(cancellation);
+        using var service = new SessionFactory(settings).Open(cancellation);
         try
         {
             if (
-                !(service.Read(dn, [settings.Dialect.Uuid])?[settings.Dialect.Uuid] ?? []).Contains(
+                !(service.Read(dn, [settings.Dialect.UuidAttribute])?[settings.Dialect.UuidAttribute] ?? []).Contains(
                     link.Uuid,
                     StringComparer.OrdinalIgnoreCase
                 )
@@ -153,7 +145,9 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
                 return false;
             }
 
-            LdapSession.Open(settings, service.Server, wire => wire.Bind(link.Dn, password), cancellation).Dispose();
+            LdapSession
+                .Open(settings, service.Server, connection => connection.Bind(link.Dn, password), cancellation)
+                .Dispose();
             return true;
         }
         catch (DirectoryFaultException fault)
@@ -167,7 +161,7 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
 
     private ILookup<EntryName, Source> ReadClaimants(CancellationToken cancellation)
     {
-        using var session = new Connector(settings!).Open(cancellation);
+        using var session = new SessionFactory(settings!).Open(cancellation);
         return new Follower(store, settings!, settings!.Follow!, time).Claimants(session);
     }
 
@@ -182,7 +176,12 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         return
         [
             .. jobs.OfType<ISyncJob>()
-                .Select(job => new SyncWorker(job, new Connector(settings!, () => store.Cluster.IsLeader), time, log)),
+                .Select(job => new SyncWorker(
+                    job,
+                    new SessionFactory(settings!, () => store.Cluster.IsLeader),
+                    time,
+                    log
+                )),
         ];
     }
 
@@ -227,7 +226,7 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             await store.RefreshAsync();
             await worker
                 .RequestFullRunAsync(
-                    worker.Job.Standing.Hold is { } hold && errand.Approved?.Contains(hold.Summary.Id) == true
+                    worker.Job.State.Hold is { } hold && errand.Approved?.Contains(hold.Summary.Id) == true
                         ? hold
                         : null
                 )

@@ -95,7 +95,7 @@ public sealed class ConnectionTests
     public async Task A_session_that_outlives_its_server_never_reads_as_anonymous()
     {
         await using var site = new Site(new Slapd());
-        using var session = new Connector(site.Settings).Open(default);
+        using var session = new SessionFactory(site.Settings).Open(default);
         site.Directory.Kill();
         site.Directory.Start();
         for (var attempt = 0; attempt < 3; attempt++)
@@ -109,7 +109,7 @@ public sealed class ConnectionTests
     public async Task A_signal_does_not_break_a_call_that_is_waiting()
     {
         await using var site = new Site(new Slapd());
-        using var session = new Connector(site.Settings).Open(default);
+        using var session = new SessionFactory(site.Settings).Open(default);
         var thread = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
         site.Directory.Signal("STOP");
         var reading = Task.Factory.StartNew(

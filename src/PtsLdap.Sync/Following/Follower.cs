@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>Makes the directory's people and groups into the cell's. It keeps a mirror of them, and plans from the whole of it whenever it changes.</summary>
 internal sealed class Follower(CellStore store, DirectorySettings settings, FollowSettings follow, TimeProvider time)
@@ -14,7 +14,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     private readonly MirrorReader _reader = new(settings, follow, time);
     private volatile Mirror? _mirror;
     private volatile Mirror? _readAhead;
-    private volatile Standing _standing = new([], null);
+    private volatile JobState _state = new([], null);
     private long _plannedAt = -1;
     private long _lastPoll = time.GetTimestamp();
 
@@ -22,11 +22,11 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
 
     public TimeSpan Interval => follow.Interval;
 
-    public Standing Standing => _standing;
+    public JobState State => _state;
 
-    public Task WorkAsync(CancellationToken cancellation) => Task.Delay(follow.Poll, time, cancellation);
+    public Task WaitForWorkAsync(CancellationToken cancellation) => Task.Delay(follow.Poll, time, cancellation);
 
-    public (long Changes, TimeSpan Time) Lag() => (0, time.GetElapsedTime(Volatile.Read(ref _lastPoll)));
+    public SyncLag Lag() => new(0, time.GetElapsedTime(Volatile.Read(ref _lastPoll)));
 
     public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping) =>
         (_readAhead = _reader.ReadAll(session, run)) is not null;
@@ -48,8 +48,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
 
         // A change in the cell matters only if it may have settled a conflict.
         var mayBeSettled =
-            store.Current.Version != _plannedAt
-            && _standing.Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed);
+            store.Current.Version != _plannedAt && _state.Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed);
         if (!ReferenceEquals(mirror.Sources, last?.Sources) || mayBeSettled)
         {
             await store.RefreshAsync();
@@ -62,8 +61,8 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
                 await store.Memos.WriteAsync([(SettledTopic, 0, _reader.Fingerprint)]);
             }
 
-            (_standing, _plannedAt) = (
-                new Standing([.. agenda.Troubles.OrderBy(trouble => trouble.Kind)], agenda.Hold),
+            (_state, _plannedAt) = (
+                new JobState([.. agenda.Troubles.OrderBy(trouble => trouble.Kind)], agenda.Hold),
                 store.Current.Version
             );
         }
@@ -111,7 +110,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     {
         if (!answer.IsRefused(out var refusal))
         {
-            run.Did(act.Counts, act.Lines);
+            run.Add(act.Counts, act.Lines);
         }
         else if (refusal.Code is RefusalCode.Unavailable or RefusalCode.DatabaseFailed)
         {
@@ -136,7 +135,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     )
     {
         var (agenda, cell) = (
-            new Agenda(_standing.Hold, approved, settledUnder is not null && settledUnder != _reader.Fingerprint),
+            new Agenda(_state.Hold, approved, settledUnder is not null && settledUnder != _reader.Fingerprint),
             store.Current.Cell
         );
         var now = DateTime.UnixEpoch.AddSeconds(time.GetUtcNow().ToUnixTimeSeconds());
@@ -161,7 +160,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     )
     {
         var (wave, size) = (new List<(Act Act, Task<Answer<Decision>> Answer)>(), 0);
-        foreach (var (index, act) in run.Counting("changing the cell", acts, acts.Count).Index())
+        foreach (var (index, act) in run.TrackProgress("changing the cell", acts, acts.Count).Index())
         {
             wave.Add((act, store.ExecuteAsync(act.Command, Origin.Sync)));
             size += (act.Command as Together)?.Commands.Count ?? 1;

@@ -1,16 +1,16 @@
 namespace PtsLdap.Sync;
 
 /// <summary>The names and habits in which the three kinds of directory differ.</summary>
-/// <param name="Marker">An attribute of the stock schema that holds an entry's AFS id.</param>
+/// <param name="MarkerAttribute">An attribute of the stock schema that holds an entry's AFS id.</param>
 /// <param name="NeedsMember">Whether a group must have a member. The empty DN then stands in an empty group.</param>
 internal sealed record Dialect(
     string GroupClass,
     string StandInClass,
-    string Owner,
-    string Marker,
+    string OwnerAttribute,
+    string MarkerAttribute,
     string PersonAttribute,
-    Filter People,
-    string Uuid,
+    Filter PeopleFilter,
+    string UuidAttribute,
     bool NeedsMember
 )
 {
@@ -25,7 +25,7 @@ internal sealed record Dialect(
         NeedsMember: true
     );
 
-    private static readonly Dialect Ds389 = OpenLdap with { Uuid = "nsUniqueId", NeedsMember = false };
+    private static readonly Dialect Ds389 = OpenLdap with { UuidAttribute = "nsUniqueId", NeedsMember = false };
 
     private static readonly Dialect ActiveDirectory = new(
         "group",

@@ -4,15 +4,15 @@ using System.Globalization;
 namespace PtsLdap.Sync;
 
 /// <summary>Reads and writes a directory. A read gives everything that was asked for, or throws <see cref="DirectoryFaultException"/>.</summary>
-internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
+internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind kind) : IDisposable
 {
     // Within the default limits of all three kinds of directory.
     private const int PageSize = 500;
     private const string RangeOption = ";range=";
 
-    public ServerUrl Server => wire.Server;
+    public ServerUrl Server => connection.Server;
 
-    public bool IsOpen => wire.IsOpen;
+    public bool IsOpen => connection.IsOpen;
 
     public Func<bool>? MayWrite { get; set; }
 
@@ -20,19 +20,19 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
     public static LdapSession Open(
         DirectorySettings settings,
         ServerUrl server,
-        Action<Wire> bind,
+        Action<DirectoryConnection> bind,
         CancellationToken stopping
     )
     {
-        var wire = Wire.Open(settings, server, stopping);
+        var connection = DirectoryConnection.Open(settings, server, stopping);
         try
         {
-            bind(wire);
-            return new LdapSession(wire, settings.Kind);
+            bind(connection);
+            return new LdapSession(connection, settings.Kind);
         }
         catch
         {
-            wire.Dispose();
+            connection.Dispose();
             throw;
         }
     }
@@ -61,7 +61,7 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
 
         do
         {
-            var response = Whole((SearchResponse)wire.Send(request, $"reading {@base}"), @base);
+            var response = Whole((SearchResponse)connection.Send(request, $"reading {@base}"), @base);
             foreach (SearchResultEntry entry in response.Entries)
             {
                 yield return Complete(entry);
@@ -77,7 +77,7 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
         var response =
             MayWrite?.Invoke() == false
                 ? throw new StoreException("This node no longer holds the lease on the sync.")
-                : wire.Send(RequestFor(write), $"writing {write.Dn}");
+                : connection.Send(RequestFor(write), $"writing {write.Dn}");
         return response.ResultCode switch
         {
             ResultCode.Success => null,
@@ -91,7 +91,7 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
         };
     }
 
-    public void Dispose() => wire.Dispose();
+    public void Dispose() => connection.Dispose();
 
     private static DirectoryRequest RequestFor(LdapWrite write) =>
         write switch
@@ -141,7 +141,7 @@ internal sealed class LdapSession(Wire wire, DirectoryKind kind) : IDisposable
     private SearchResultEntry? ReadRaw(Dn dn, IReadOnlyList<string> attributes, Filter? filter = null)
     {
         var response = (SearchResponse)
-            wire.Send(
+            connection.Send(
                 new SearchRequest(dn.Text, (filter ?? Filter.Everything).Text, SearchScope.Base, [.. attributes]),
                 $"reading {dn}"
             );

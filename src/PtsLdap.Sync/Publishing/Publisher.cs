@@ -2,7 +2,7 @@ using System.Collections.Immutable;
 using System.Security.Cryptography;
 using System.Text.Json;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Publishes the cell's groups. It chooses how much to read; <see cref="Reconciliation"/> then mends what differs.</summary>
 internal sealed class Publisher : ISyncJob
@@ -19,9 +19,9 @@ internal sealed class Publisher : ISyncJob
     private readonly TimeProvider _time;
     private readonly Layout _layout;
     private readonly People _people;
-    private volatile State? _state;
+    private volatile PublisherState? _progress;
     private volatile Findings? _findings;
-    private volatile Standing _standing = new([], null);
+    private volatile JobState _state = new([], null);
     private DateTimeOffset? _retryAt;
 
     public Publisher(CellStore store, DirectorySettings settings, PublishSettings publish, TimeProvider time)
@@ -34,14 +34,14 @@ internal sealed class Publisher : ISyncJob
 
     public TimeSpan Interval => _layout.Settings.Interval;
 
-    public Standing Standing => _standing;
+    public JobState State => _state;
 
-    private State Known =>
-        _state ??= new State(Baseline.Load(_store), Backlog.Empty, default, "It has not been tested yet.");
+    private PublisherState Known =>
+        _progress ??= new PublisherState(Baseline.Load(_store), Backlog.Empty, default, "It has not been tested yet.");
 
-    public Task WorkAsync(CancellationToken cancellation) =>
+    public Task WaitForWorkAsync(CancellationToken cancellation) =>
         Task.WhenAny(
-            _store.NewerThan(_state?.Baseline.Snapshot?.Version ?? -1).WaitAsync(cancellation),
+            _store.NewerThan(_progress?.Baseline.Snapshot?.Version ?? -1).WaitAsync(cancellation),
             Task.Delay(
                 _retryAt is { } due
                     ? new TimeSpan(Math.Max(0, (due - _time.GetUtcNow()).Ticks))
@@ -51,13 +51,13 @@ internal sealed class Publisher : ISyncJob
             )
         );
 
-    public (long Changes, TimeSpan Time) Lag()
+    public SyncLag Lag()
     {
         try
         {
             var published = Known.Baseline.Snapshot?.Version ?? 0;
             var behind = _store.Current.Version - published;
-            return (
+            return new SyncLag(
                 behind,
                 behind > 0 && _store.Journal.Search(new JournalQuery(published, 1)) is [var oldest]
                     ? _time.GetUtcNow() - oldest.Time
@@ -67,7 +67,7 @@ internal sealed class Publisher : ISyncJob
         catch (StoreException)
         {
             // Nothing changes while the store is away.
-            return (0, TimeSpan.Zero);
+            return new SyncLag(0, TimeSpan.Zero);
         }
     }
 
@@ -79,9 +79,9 @@ internal sealed class Publisher : ISyncJob
     )
     {
         // After an import or a restore, what was published last says nothing of this cell.
-        if (_state?.Baseline.Snapshot is { } last && !_store.Journal.Leads(last.Mark, _store.Current.Mark))
+        if (_progress?.Baseline.Snapshot is { } last && !_store.Journal.Leads(last.Mark, _store.Current.Mark))
         {
-            (_state, run.Full) = (null, true);
+            (_progress, run.Full) = (null, true);
         }
 
         var (state, snapshot, findings) = (Known, _store.Current, Interlocked.Exchange(ref _findings, null));
@@ -111,8 +111,8 @@ internal sealed class Publisher : ISyncJob
         }
         finally
         {
-            _state = state = state with { Baseline = reconciliation.Baseline, Backlog = reconciliation.Backlog };
-            _standing = new Standing([.. TroublesOf(state, state.Backlog, state.Baseline.People)], state.Backlog.Hold);
+            _progress = state = state with { Baseline = reconciliation.Baseline, Backlog = reconciliation.Backlog };
+            _state = new JobState([.. TroublesOf(state, state.Backlog, state.Baseline.People)], state.Backlog.Hold);
             _retryAt =
                 !state.Backlog.SetAside.Any() ? null
                 : _retryAt > _time.GetUtcNow() ? _retryAt
@@ -138,7 +138,7 @@ internal sealed class Publisher : ISyncJob
             step => work.Survey[step.Slot].Select(listing => listing.Dn).ToList()
         );
         _findings = new Findings(suspects, [.. work.Moved], work.Limits.Total);
-        return work.Plan.Objection is null;
+        return work.Plan.HoldReason is null;
     }
 
     public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping)
@@ -169,7 +169,7 @@ internal sealed class Publisher : ISyncJob
 
     private Work ReadAll(
         LdapSession session,
-        State state,
+        PublisherState state,
         Snapshot snapshot,
         IReadOnlySet<string> approved,
         RunRecord run
@@ -181,7 +181,7 @@ internal sealed class Publisher : ISyncJob
         var limits = new Limits(
             _settings.Safeguards,
             survey.Total,
-            approved.Count > 0 ? null : state.Baseline.Objection,
+            approved.Count > 0 ? null : state.Baseline.HoldReason,
             approved,
             ImmutableHashSet<LdapValue>.Empty
         );
@@ -191,7 +191,7 @@ internal sealed class Publisher : ISyncJob
         var vanished = state
             .Baseline.People.Places.Where(place => !people.Places.ContainsKey(place.Key) && IsSameUser(place.Key))
             .ToList();
-        if (work.Plan.Objection is null || vanished.Count == 0)
+        if (work.Plan.HoldReason is null || vanished.Count == 0)
         {
             return work;
         }
@@ -203,7 +203,7 @@ internal sealed class Publisher : ISyncJob
             },
             limits with
             {
-                Objection = work.Plan.Objection,
+                HoldReason = work.Plan.HoldReason,
             }
         );
         return cautious with { HeldPeople = work.Plan };
@@ -236,7 +236,7 @@ internal sealed class Publisher : ISyncJob
     }
 
     /// <summary>Null if only a full read can tell what to do.</summary>
-    private Work? ReadPart(LdapSession session, State state, Snapshot snapshot, Findings? findings)
+    private Work? ReadPart(LdapSession session, PublisherState state, Snapshot snapshot, Findings? findings)
     {
         var (baseline, backlog) = (state.Baseline, state.Backlog);
         if (
@@ -298,7 +298,7 @@ internal sealed class Publisher : ISyncJob
         var limits = new Limits(
             _settings.Safeguards,
             findings?.Total ?? state.Total,
-            backlog.Objection,
+            backlog.HoldReason,
             ImmutableHashSet<string>.Empty,
             backlog.VacanciesOutside(slots)
         );
@@ -307,14 +307,14 @@ internal sealed class Publisher : ISyncJob
         // A hold begins only after a full read, and so does the freeing of a DN that another group waits for.
         return
             work is null
-            || (work.Plan.Objection is not null && backlog.Objection is null)
+            || (work.Plan.HoldReason is not null && backlog.HoldReason is null)
             || work.Plan.Steps.Any(step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn))
             ? null
             : work;
     }
 
     private Work WorkOf(
-        State state,
+        PublisherState state,
         Snapshot snapshot,
         Census people,
         List<EntryId> moved,
@@ -343,7 +343,7 @@ internal sealed class Publisher : ISyncJob
     }
 
     private (Publication? Before, Publication Now) PublicationsOf(
-        State state,
+        PublisherState state,
         Snapshot snapshot,
         IReadOnlyDictionary<EntryId, Dn> places
     )
@@ -355,7 +355,7 @@ internal sealed class Publisher : ISyncJob
         return (before, new Publication(snapshot.Cell, _store.Policy, _layout, places, disclosure));
     }
 
-    private bool IsGuarded(State state) => _layout.Settings.PrivateMembers && state.Doubt is null;
+    private bool IsGuarded(PublisherState state) => _layout.Settings.PrivateMembers && state.Doubt is null;
 
     private string? Doubt(LdapSession session, CancellationToken stopping) =>
         _layout.Settings.PrivateMembers ? new AccessProof(_settings, _layout).Doubt(session, stopping) : null;
@@ -363,7 +363,7 @@ internal sealed class Publisher : ISyncJob
     private List<LdapAdd> MissingContainers(LdapSession session) =>
         [.. _layout.Containers.Where(dn => !session.Exists(dn)).Select(_layout.NewContainer)];
 
-    private IEnumerable<Trouble> TroublesOf(State state, Backlog backlog, Census people) =>
+    private IEnumerable<Trouble> TroublesOf(PublisherState state, Backlog backlog, Census people) =>
         [
             .. _layout.Settings.PrivateMembers && state.Doubt is { } doubt
                 ? [new Trouble(TroubleKind.Withheld, "private members", null, doubt)]
@@ -373,7 +373,7 @@ internal sealed class Publisher : ISyncJob
         ];
 
     /// <summary>Everything besides the cell and the people that decides what is wanted.</summary>
-    private string FingerprintOf(State state)
+    private string FingerprintOf(PublisherState state)
     {
         var (publish, policy) = (_layout.Settings, _store.Policy);
         object?[] parts =
@@ -394,8 +394,8 @@ internal sealed class Publisher : ISyncJob
 
     /// <param name="Total">What the directory held at the last full read.</param>
     /// <param name="Doubt">Why the access rules are not known to guard private members.</param>
-    private sealed record State(Baseline Baseline, Backlog Backlog, Tally Total, string? Doubt);
+    private sealed record PublisherState(Baseline Baseline, Backlog Backlog, GroupTotals Total, string? Doubt);
 
     /// <summary>What a read that ran beside partial runs found amiss. It is old by the time it is used, so each suspect is read again.</summary>
-    private sealed record Findings(Dictionary<Slot, List<Dn>> Suspects, HashSet<EntryId> Users, Tally Total);
+    private sealed record Findings(Dictionary<Slot, List<Dn>> Suspects, HashSet<EntryId> Users, GroupTotals Total);
 }

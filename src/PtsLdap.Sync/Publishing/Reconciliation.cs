@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What one run has read, and its plan.</summary>
 /// <param name="Moved">The users whose place is another than in the baseline.</param>
@@ -44,7 +44,7 @@ internal sealed class Reconciliation(
         var (comparison, survey, slots, plan) = (work.Comparison, work.Survey, work.Slots, work.Plan);
         var layout = comparison.Now.Layout;
         var (wrote, unfinished) = (false, Baseline.Unfinished);
-        Backlog = run.Full ? Backlog with { Objection = plan.Objection } : Backlog;
+        Backlog = run.Full ? Backlog with { HoldReason = plan.HoldReason } : Backlog;
         for (var round = 1; ; round++)
         {
             await ReportDriftAsync(plan);
@@ -81,7 +81,7 @@ internal sealed class Reconciliation(
                 slots,
                 work.Limits with
                 {
-                    Objection = Backlog.Objection ?? work.HeldPeople?.Objection,
+                    HoldReason = Backlog.HoldReason ?? work.HeldPeople?.HoldReason,
                     Taken = Backlog.VacanciesOutside(slots),
                 }
             );
@@ -89,10 +89,10 @@ internal sealed class Reconciliation(
 
         Backlog = Backlog.With(work.HeldPeople);
         var settled =
-            Backlog.Objection is not null ? null
+            Backlog.HoldReason is not null ? null
             : run.Full ? fingerprint
             : Baseline.SettledUnder;
-        var next = new Baseline(work.Snapshot, work.People, settled, unfinished) { Objection = Backlog.Objection };
+        var next = new Baseline(work.Snapshot, work.People, settled, unfinished) { HoldReason = Backlog.HoldReason };
         if (wrote || run.Full || work.Moved.Count > 0)
         {
             await next.SaveAsync(store.Memos, work.Moved);
@@ -144,7 +144,7 @@ internal sealed class Reconciliation(
         if (begun.Count > Baseline.Unfinished.Count)
         {
             await (
-                Baseline = Baseline with { Unfinished = begun, Objection = plan.Objection ?? Baseline.Objection }
+                Baseline = Baseline with { Unfinished = begun, HoldReason = plan.HoldReason ?? Baseline.HoldReason }
             ).SaveAsync(store.Memos, []);
         }
 

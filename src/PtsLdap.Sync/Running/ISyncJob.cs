@@ -1,7 +1,10 @@
 namespace PtsLdap.Sync;
 
 /// <summary>How a job stands after its latest run. Replaced whole, so that any thread may read it.</summary>
-internal sealed record Standing(IReadOnlyList<Trouble> Troubles, Hold? Hold);
+internal sealed record JobState(IReadOnlyList<Trouble> Troubles, Hold? Hold);
+
+/// <summary>How far one direction of the sync is behind.</summary>
+internal readonly record struct SyncLag(long Changes, TimeSpan Time);
 
 /// <summary>One direction of the sync. <see cref="SyncWorker"/> decides when it runs, and deals with its faults.</summary>
 internal interface ISyncJob
@@ -11,10 +14,10 @@ internal interface ISyncJob
     /// <summary>The time between full runs.</summary>
     TimeSpan Interval { get; }
 
-    Standing Standing { get; }
+    JobState State { get; }
 
     /// <summary>Completes when there is reason for a partial run.</summary>
-    Task WorkAsync(CancellationToken cancellation);
+    Task WaitForWorkAsync(CancellationToken cancellation);
 
     /// <summary>Brings the two sides into step. It may turn a partial run into a full one.</summary>
     /// <param name="approved">Lines of a held plan that may now be carried out.</param>
@@ -29,5 +32,5 @@ internal interface ISyncJob
     /// <summary>Says what a full run would do. It changes nothing, and may run on any thread.</summary>
     PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping);
 
-    (long Changes, TimeSpan Time) Lag();
+    SyncLag Lag();
 }

@@ -22,9 +22,9 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
 
     private volatile ImmutableList<RunReport> _runs = [];
     private volatile string? _error;
-    private Standing _logged = new([], null);
+    private JobState _logged = new([], null);
 
-    public RunReport Add(DateTimeOffset started, RunRecord run, bool full, Exception? failure, Standing standing)
+    public RunReport Add(DateTimeOffset started, RunRecord run, bool full, Exception? failure, JobState standing)
     {
         var error = failure is null or DirectoryFaultException or StoreException
             ? failure?.Message
@@ -75,7 +75,7 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
 
     public DirectionStatus Status(ISyncJob job, ServerUrl? server, Progress? progress)
     {
-        var (standing, lag) = (job.Standing, job.Lag());
+        var (standing, lag) = (job.State, job.Lag());
         return new DirectionStatus(
             direction,
             server?.ToString(),
@@ -91,7 +91,7 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
         );
     }
 
-    private void LogNews(Standing standing)
+    private void LogNews(JobState standing)
     {
         foreach (var trouble in standing.Troubles.Except(_logged.Troubles).Take(LoggedTroubles))
         {

@@ -13,14 +13,14 @@ internal sealed class RunRecord(bool full, int maxLines = 50)
 
     public Progress? Progress { get; set; }
 
-    public void Did(RunCounts counts, IEnumerable<string> lines)
+    public void Add(RunCounts counts, IEnumerable<string> lines)
     {
         Counts += counts;
         _lines.AddRange(lines.Take(maxLines - _lines.Count));
     }
 
     /// <summary>Passes items on, and shows how many have gone by.</summary>
-    public IEnumerable<T> Counting<T>(string doing, IEnumerable<T> items, int total = 0)
+    public IEnumerable<T> TrackProgress<T>(string doing, IEnumerable<T> items, int total = 0)
     {
         var done = 0;
         Progress = new Progress(doing, done, total);

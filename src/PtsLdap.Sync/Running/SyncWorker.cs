@@ -6,7 +6,7 @@ using Polly.CircuitBreaker;
 namespace PtsLdap.Sync;
 
 /// <summary>Runs one job: in full at the start, on a timer and on request, and in part whenever it has work. Only one run changes things at a time.</summary>
-internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider time, ILogger log)
+internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProvider time, ILogger log)
 {
     private readonly Channel<Request> _requests = Channel.CreateUnbounded<Request>();
     private readonly List<Request> _serving = [];
@@ -31,7 +31,7 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
 
     public PlanReport Plan(bool ldif, CancellationToken cancellation)
     {
-        using var session = connector.Open(cancellation);
+        using var session = sessions.Open(cancellation);
         return job.Plan(session, ldif, cancellation);
     }
 
@@ -86,7 +86,7 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
                 _requests.Reader.WaitToReadAsync(waiting.Token).AsTask(),
                 Task.Delay(new TimeSpan(Math.Max(0, (_nextFull - time.GetUtcNow()).Ticks)), time, waiting.Token),
             ];
-        await Task.WhenAny([job.WorkAsync(waiting.Token), .. full]);
+        await Task.WhenAny([job.WaitForWorkAsync(waiting.Token), .. full]);
         await waiting.CancelAsync();
         stopping.ThrowIfCancellationRequested();
     }
@@ -138,7 +138,7 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
             (_running, _needsFull) = (null, failure is not null);
             if (!stopping.IsCancellationRequested)
             {
-                Finish(_history.Add(started, run, serves || run.Full, failure, job.Standing), serves);
+                Finish(_history.Add(started, run, serves || run.Full, failure, job.State), serves);
             }
         }
     }
@@ -166,7 +166,7 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
 
         bool Read()
         {
-            using var session = connector.Open(stopping);
+            using var session = sessions.Open(stopping);
             return job.TryReadAhead(session, run, stopping);
         }
     }
@@ -199,7 +199,7 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
         // Another server may be behind the one that was written to.
         var last = _session?.Server;
         Disconnect(avoid: false);
-        _session = connector.Open(stopping);
+        _session = sessions.Open(stopping);
         _needsFull |= _session.Server != last;
         return _session;
     }
@@ -208,7 +208,7 @@ internal sealed class SyncWorker(ISyncJob job, Connector connector, TimeProvider
     {
         if (avoid && _session is not null)
         {
-            connector.Avoid(_session.Server);
+            sessions.Avoid(_session.Server);
         }
 
         _session?.Dispose();

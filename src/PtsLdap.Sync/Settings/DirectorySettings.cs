@@ -60,7 +60,7 @@ public sealed class DirectorySettings
     internal string NameAttribute => PersonAttribute ?? Dialect.PersonAttribute;
 
     /// <summary>Tells whether a DN is in one of the containers that publishing fills.</summary>
-    internal Func<Dn, bool> PublishedDns => Publish is null ? _ => false : new Layout(Dialect, Publish).Holds;
+    internal Func<Dn, bool> PublishedDns => Publish is null ? _ => false : new PublishedContainers(Publish).Contains;
 
     private IEnumerable<string> UrlTexts =>
         Url.SelectMany(text => text.Split([' ', ',', ';'], StringSplitOptions.RemoveEmptyEntries));
@@ -80,10 +80,10 @@ public sealed class DirectorySettings
             Bind == BindMethod.Simple && Servers.FirstOrDefault(server => !MaySendPasswordTo(server)) is { } exposed
                 ? $"Directory.Url: the password would go to {exposed} unencrypted. Use ldaps://, or set Directory.StartTls or Directory.AllowUnencryptedPassword."
                 : null,
-            Setting.CheckPeriod("Directory.Timeout", Timeout),
-            Setting.CheckDn("Directory.PeopleBase", PeopleBase),
-            Setting.CheckFilter("Directory.PeopleFilter", PeopleFilter),
-            Setting.CheckAttribute("Directory.PersonAttribute", PersonAttribute),
+            SettingChecks.CheckPeriod("Directory.Timeout", Timeout),
+            SettingChecks.CheckDn("Directory.PeopleBase", PeopleBase),
+            SettingChecks.CheckFilter("Directory.PeopleFilter", PeopleFilter),
+            SettingChecks.CheckAttribute("Directory.PersonAttribute", PersonAttribute),
             Publish is null && Follow is null
                 ? "Directory.Publish.Base or Directory.Follow.Users.Filter is needed: without either there is nothing to do."
                 : null,

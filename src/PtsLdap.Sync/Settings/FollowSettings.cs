@@ -25,12 +25,12 @@ public sealed class FollowSettings
         {
             Users.Filter is null
                 ? "Directory.Follow.Users.Filter is needed, such as (objectClass=posixAccount)."
-                : Setting.CheckFilter("Directory.Follow.Users.Filter", Users.Filter),
-            Users.Base is null ? null : Setting.CheckDn("Directory.Follow.Users.Base", Users.Base),
-            Setting.CheckAttribute("Directory.Follow.Users.IdAttribute", Users.IdAttribute),
-            Groups is null ? null : Setting.CheckDn("Directory.Follow.Groups.Base", Groups.Base),
-            Setting.CheckFilter("Directory.Follow.Groups.Filter", Groups?.Filter),
-            Setting.CheckAttribute("Directory.Follow.Groups.NameAttribute", Groups?.NameAttribute),
+                : SettingChecks.CheckFilter("Directory.Follow.Users.Filter", Users.Filter),
+            Users.Base is null ? null : SettingChecks.CheckDn("Directory.Follow.Users.Base", Users.Base),
+            SettingChecks.CheckAttribute("Directory.Follow.Users.IdAttribute", Users.IdAttribute),
+            Groups is null ? null : SettingChecks.CheckDn("Directory.Follow.Groups.Base", Groups.Base),
+            SettingChecks.CheckFilter("Directory.Follow.Groups.Filter", Groups?.Filter),
+            SettingChecks.CheckAttribute("Directory.Follow.Groups.NameAttribute", Groups?.NameAttribute),
             Groups is null
             || (
                 Groups.Prefix is { Length: <= 30 } and not "system"
@@ -38,8 +38,8 @@ public sealed class FollowSettings
             )
                 ? null
                 : "Directory.Follow.Groups.Prefix takes up to 30 small letters, digits, dots and dashes, with no colon, and cannot be system.",
-            Setting.CheckPeriod("Directory.Follow.Poll", Poll),
-            Setting.CheckPeriod("Directory.Follow.Interval", Interval),
+            SettingChecks.CheckPeriod("Directory.Follow.Poll", Poll),
+            SettingChecks.CheckPeriod("Directory.Follow.Interval", Interval),
             Grace is { Ticks: >= 0, Days: <= 36_500 } ? null : "Directory.Follow.Grace must be between 0s and 36500d.",
         }.OfType<string>();
 }

@@ -37,8 +37,8 @@ public sealed class PublishSettings
     internal IEnumerable<string> Problems(DirectoryKind kind) =>
         new[]
         {
-            Setting.CheckDn("Directory.Publish.Base", Base),
-            Setting.CheckPeriod("Directory.Publish.Interval", Interval),
+            SettingChecks.CheckDn("Directory.Publish.Base", Base),
+            SettingChecks.CheckPeriod("Directory.Publish.Interval", Interval),
             GidBase < 0 ? "Directory.Publish.GidBase cannot be negative." : null,
             PosixGroups && kind == DirectoryKind.ActiveDirectory
                 ? "Directory.Publish.PosixGroups is for OpenLDAP and 389 DS only."

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace PtsLdap.Sync;
 
 /// <summary>How many groups and members there are, or would be removed.</summary>
-internal readonly record struct Tally(int Groups, int Members);
+internal readonly record struct GroupTotals(int Groups, int Members);
 
 /// <summary>How much a run may remove that nobody asked for, before it waits for approval.</summary>
 public sealed class SafeguardSettings
@@ -34,17 +34,17 @@ public sealed class SafeguardSettings
     }
 
     /// <summary>Why removals from the directory must wait; null if they need not. No everyday edit leaves a published group that the cell never had.</summary>
-    internal string? Objection(Tally removed, Tally total) =>
-        Objection("groups", removed.Groups, total.Groups, MaxGroups, few: 0)
-        ?? ObjectionToMembers(removed.Members, total.Members);
+    internal string? HoldReason(GroupTotals removed, GroupTotals total) =>
+        HoldReason("groups", removed.Groups, total.Groups, MaxGroups, few: 0)
+        ?? HoldReasonForMembers(removed.Members, total.Members);
 
-    internal string? ObjectionToMembers(int removed, int total) =>
-        Objection("members", removed, total, MaxMembers, FewMembers);
+    internal string? HoldReasonForMembers(int removed, int total) =>
+        HoldReason("members", removed, total, MaxMembers, FewMembers);
 
-    internal string? ObjectionToEntries(bool groups, int removed, int total) =>
-        Objection(groups ? "groups" : "users", removed, total, groups ? MaxGroups : MaxUsers, FewEntries);
+    internal string? HoldReasonForEntries(bool groups, int removed, int total) =>
+        HoldReason(groups ? "groups" : "users", removed, total, groups ? MaxGroups : MaxUsers, FewEntries);
 
-    private string? Objection(string what, int removed, int total, int max, int few) =>
+    private string? HoldReason(string what, int removed, int total, int max, int few) =>
         removed > max ? $"it would remove {removed} {what}, and the limit is {max}"
         : removed > few && removed > MaxShare * total
             ? string.Create(

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>The one rule by which the directory's names become AFS names.</summary>
 internal static partial class AfsNames

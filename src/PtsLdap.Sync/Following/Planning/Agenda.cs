@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>A command of the sync, and how it is reported.</summary>
 internal sealed record Act(Command Command, string Name, RunCounts Counts, IEnumerable<string> Lines);

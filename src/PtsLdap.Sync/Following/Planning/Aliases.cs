@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>
 /// Not every directory rewrites its groups when a member is renamed or moved. So that a rename costs nobody their groups,

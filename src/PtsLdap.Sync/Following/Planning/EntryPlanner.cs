@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>Decides which users and groups to make, adopt, rename, mark and delete. It does no I/O.</summary>
 internal sealed class EntryPlanner
@@ -129,7 +129,7 @@ internal sealed class EntryPlanner
             entry => $"- {KindOf(groups)} {entry.Name} departs",
             count =>
                 _mirror.Sources.Values.Any(source => source.IsGroup == groups)
-                    ? _safeguards.ObjectionToEntries(groups, count, live.Count)
+                    ? _safeguards.HoldReasonForEntries(groups, count, live.Count)
                     : $"the directory gave no {KindOf(groups)} at all"
         );
         _agenda.Spared.UnionWith(gone.Except(leaving).Select(entry => entry.Id));
@@ -412,7 +412,7 @@ internal sealed class EntryPlanner
 
         foreach (
             var entry in _agenda.Allowed(due[null], LineOf, count =>
-                _safeguards.ObjectionToEntries(groups, count, kind.Count)
+                _safeguards.HoldReasonForEntries(groups, count, kind.Count)
             )
         )
         {

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>Keeps whoever can write to the directory from gaining the cell.</summary>
 internal sealed class Guard(Cell cell, FollowSettings settings)

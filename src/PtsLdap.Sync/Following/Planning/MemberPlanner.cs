@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>Decides the members of the followed groups, once their entries are right. It does no I/O.</summary>
 internal sealed class MemberPlanner
@@ -101,7 +101,7 @@ internal sealed class MemberPlanner
 
         var total = _groups.Sum(group => _cell.MembersOf(group.Id).Count);
         certain.AddRange(
-            agenda.Allowed(doubtful, link => LineOf('-', link), count => safeguards.ObjectionToMembers(count, total))
+            agenda.Allowed(doubtful, link => LineOf('-', link), count => safeguards.HoldReasonForMembers(count, total))
         );
         return [.. Acts(certain, adds: false), .. Acts(additions, adds: true)];
     }

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>A set of renames that happen at one stroke, so that entries may swap names.</summary>
 internal sealed class Renames(Cell cell)

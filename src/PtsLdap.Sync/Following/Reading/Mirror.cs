@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>A person or a group, as the directory has it.</summary>
 /// <param name="Names">The values of the attribute that names it.</param>

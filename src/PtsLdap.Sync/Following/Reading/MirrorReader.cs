@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using System.Globalization;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Following;
 
 /// <summary>Reads the followed people and groups: all of them, or those that have changed.</summary>
 internal sealed class MirrorReader
@@ -39,7 +39,7 @@ internal sealed class MirrorReader
             new Area(
                 IsGroup: false,
                 Dn.Parse(follow.Users.Base ?? settings.PeopleBase ?? ""),
-                Filter.All(_dialect.People, Filter.Parse(follow.Users.Filter ?? "")),
+                Filter.All(_dialect.PeopleFilter, Filter.Parse(follow.Users.Filter ?? "")),
                 settings.NameAttribute,
                 [.. locks, .. _idAttribute is null ? [] : new[] { _idAttribute }]
             )
@@ -56,7 +56,13 @@ internal sealed class MirrorReader
                     Dn.Parse(groups.Base ?? ""),
                     filter,
                     groups.NameAttribute,
-                    ["member", "uniqueMember", "memberUid", _dialect.Marker, Layout.Description]
+                    [
+                        "member",
+                        "uniqueMember",
+                        "memberUid",
+                        _dialect.MarkerAttribute,
+                        PublishedMarker.DescriptionAttribute,
+                    ]
                 )
             );
         }
@@ -77,7 +83,7 @@ internal sealed class MirrorReader
         foreach (var area in _areas)
         {
             foreach (
-                var entry in run.Counting(
+                var entry in run.TrackProgress(
                     area.IsGroup ? "reading groups" : "reading people",
                     Matching(session, area, Filter.Everything)
                 )
@@ -115,7 +121,7 @@ internal sealed class MirrorReader
         {
             // Asked first without the filter, because an entry may have changed so that it no longer matches.
             var touched = session
-                .Search(area.Base, changed, [_dialect.Uuid])
+                .Search(area.Base, changed, [_dialect.UuidAttribute])
                 .Select(UuidOf)
                 .OfType<string>()
                 .ToHashSet();
@@ -212,13 +218,17 @@ internal sealed class MirrorReader
     /// <summary>What PtsLdap has published, this cell or another, is never followed.</summary>
     private IEnumerable<LdapEntry> Matching(LdapSession session, Area area, Filter also) =>
         session
-            .Search(area.Base, Filter.All(also, area.Filter), [_dialect.Uuid, Modified, area.Name, .. area.Others])
+            .Search(
+                area.Base,
+                Filter.All(also, area.Filter),
+                [_dialect.UuidAttribute, Modified, area.Name, .. area.Others]
+            )
             .Where(entry =>
-                !_isPublished(entry.Dn) && Layout.IdMarkedOn(entry, _dialect) is null && entry[area.Name].Length > 0
+                !_isPublished(entry.Dn) && PublishedMarker.IdOn(entry, _dialect) is null && entry[area.Name].Length > 0
             );
 
     private string? UuidOf(LdapEntry entry) =>
-        entry[_dialect.Uuid] is [{ Length: <= 64 } uuid] && uuid.AsSpan().ContainsAnyExcept("0- ")
+        entry[_dialect.UuidAttribute] is [{ Length: <= 64 } uuid] && uuid.AsSpan().ContainsAnyExcept("0- ")
             ? uuid.ToLowerInvariant()
             : null;
 

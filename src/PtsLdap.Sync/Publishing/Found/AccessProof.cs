@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Finds out, by reading as nobody, whether the directory's access rules hide private members.</summary>
 internal sealed class AccessProof(DirectorySettings settings, Layout layout)

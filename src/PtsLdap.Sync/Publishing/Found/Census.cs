@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using System.Net;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Which users have an entry of their own in the directory.</summary>
 /// <param name="Ambiguous">Users whose name several entries claim. They get a stand-in, since a guess could give one person another's groups.</param>
@@ -32,13 +32,15 @@ internal sealed class People(DirectorySettings settings)
 
     private readonly Dn _base = Dn.Parse(settings.PeopleBase?.Trim() ?? "");
     private readonly Func<Dn, bool> _isPublished = settings.PublishedDns;
-    private readonly Filter _filter = settings.PeopleFilter is { } text ? Filter.Parse(text) : settings.Dialect.People;
+    private readonly Filter _filter = settings.PeopleFilter is { } text
+        ? Filter.Parse(text)
+        : settings.Dialect.PeopleFilter;
     private readonly string _attribute = settings.NameAttribute;
 
     public IEnumerable<LdapEntry> All(LdapSession session) => Search(session, Filter.Has(_attribute));
 
     public Census ReadAll(LdapSession session, Cell cell, RunRecord run) =>
-        Enter(Census.Empty, [], run.Counting("reading people", All(session)), cell, _ => true);
+        Enter(Census.Empty, [], run.TrackProgress("reading people", All(session)), cell, _ => true);
 
     /// <summary>The census with the places of some users looked up anew.</summary>
     public Census Refresh(LdapSession session, Cell cell, Census census, IReadOnlySet<EntryId> users)
@@ -62,7 +64,7 @@ internal sealed class People(DirectorySettings settings)
 
     private IEnumerable<LdapEntry> Search(LdapSession session, Filter names) =>
         session
-            .Search(_base, Filter.All(_filter, names), [_attribute, settings.Dialect.Uuid])
+            .Search(_base, Filter.All(_filter, names), [_attribute, settings.Dialect.UuidAttribute])
             .Where(person => !_isPublished(person.Dn));
 
     private Census Enter(
@@ -94,7 +96,7 @@ internal sealed class People(DirectorySettings settings)
                 // A new person with a linked user's name is not that user.
                 if (
                     user.Link is { } link
-                    && !person[settings.Dialect.Uuid].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase)
+                    && !person[settings.Dialect.UuidAttribute].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase)
                 )
                 {
                     continue;

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What was found under the published base: all of it, or what stands at some DNs.</summary>
 internal sealed class Survey
@@ -56,7 +56,7 @@ internal sealed class Survey
 
     public IEnumerable<Listing> Listings => _ours.Values.SelectMany(same => same);
 
-    public Tally Total =>
+    public GroupTotals Total =>
         new(
             Listings.Count(listing => listing.Slot.Shape != Shape.StandIn),
             Listings.Sum(listing => listing.Members.Count)
@@ -69,7 +69,7 @@ internal sealed class Survey
         new(
             layout,
             session.Exists(layout.Base)
-                ? run.Counting("reading groups", session.Search(layout.Base, Filter.Everything, layout.Attributes))
+                ? run.TrackProgress("reading groups", session.Search(layout.Base, Filter.Everything, layout.Attributes))
                 : [],
             people.Places.Values
         );

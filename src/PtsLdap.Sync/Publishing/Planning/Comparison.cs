@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Lists how a found entry differs from the wanted one, and finds the cause by looking at what was wanted when it was last written.</summary>
 /// <param name="before">The publication at the stored place in the journal; null if there is none.</param>
@@ -39,7 +39,7 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
                     Remedy.Delete,
                     CauseOfDeletion(slot),
                     found.Dn,
-                    Weight: slot.Shape == Shape.StandIn ? default : new Tally(1, found.Members.Count)
+                    Weight: slot.Shape == Shape.StandIn ? default : new GroupTotals(1, found.Members.Count)
                 ),
             ];
         }
@@ -106,7 +106,7 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
                 found.Dn,
                 attribute,
                 [member],
-                new Tally(0, 1)
+                new GroupTotals(0, 1)
             );
         }
     }

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What would mend a difference.</summary>
 internal enum Remedy
@@ -36,7 +36,7 @@ internal sealed record Difference(
     Dn Dn,
     string? Attribute = null,
     IReadOnlyList<LdapValue>? Values = null,
-    Tally Weight = default
+    GroupTotals Weight = default
 )
 {
     /// <summary>Whether this takes away something that nobody asked to be taken away.</summary>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What is to become of one entry that is not as wanted.</summary>
 internal sealed class Step(Slot slot, string name, Listing? found, Listing? wanted, List<Difference> differences)
@@ -51,18 +51,18 @@ internal sealed class Step(Slot slot, string name, Listing? found, Listing? want
     }
 }
 
-/// <param name="Objection">Why removals are held; null if none is.</param>
+/// <param name="HoldReason">Why removals are held; null if none is.</param>
 /// <param name="Absent">DNs that hold no entry of ours, or another than the wanted one.</param>
-internal sealed record Plan(IReadOnlyList<Step> Steps, string? Objection, IReadOnlySet<LdapValue> Absent);
+internal sealed record Plan(IReadOnlyList<Step> Steps, string? HoldReason, IReadOnlySet<LdapValue> Absent);
 
 /// <summary>What a plan must respect besides what it finds.</summary>
 /// <param name="Total">What the directory holds, for the shares of the safeguards.</param>
-/// <param name="Objection">The reason of a hold that is in force.</param>
+/// <param name="HoldReason">The reason of a hold that is in force.</param>
 /// <param name="Taken">Wanted DNs of slots outside the plan, at which something else or nothing stands.</param>
 internal sealed record Limits(
     SafeguardSettings Safeguards,
-    Tally Total,
-    string? Objection,
+    GroupTotals Total,
+    string? HoldReason,
     IReadOnlySet<string> Approved,
     IReadOnlySet<LdapValue> Taken
 );

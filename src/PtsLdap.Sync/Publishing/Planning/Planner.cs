@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Decides, from what is wanted and what was found, what to write, to hold and to leave. It does no I/O.</summary>
 internal static class Planner
@@ -32,7 +32,8 @@ internal static class Planner
     /// <summary>Without its marker an entry would be lost, and with a wrong audience it would leak: these are mended whatever the setting.</summary>
     private static bool Guards(Difference difference, Slot slot, Layout layout) =>
         difference.Attribute == Layout.Audience
-        || difference.Attribute == (slot.Shape == Shape.PosixGroup ? Layout.Description : layout.Dialect.Marker);
+        || difference.Attribute
+            == (slot.Shape == Shape.PosixGroup ? Layout.Description : layout.Dialect.MarkerAttribute);
 
     private static Step? StepFor(Slot slot, Comparison comparison, Survey survey)
     {
@@ -84,12 +85,12 @@ internal static class Planner
     private static string? HoldRemovals(List<Step> steps, Limits limits)
     {
         var removals = steps.SelectMany(step => step.Due).Where(IsDoubtful).ToList();
-        var weight = new Tally(
+        var weight = new GroupTotals(
             removals.Sum(removal => removal.Weight.Groups),
             removals.Sum(removal => removal.Weight.Members)
         );
         var objection =
-            removals.Count == 0 ? null : limits.Safeguards.Objection(weight, limits.Total) ?? limits.Objection;
+            removals.Count == 0 ? null : limits.Safeguards.HoldReason(weight, limits.Total) ?? limits.HoldReason;
         if (objection is not null)
         {
             steps.ForEach(step => step.Put(step.Held, IsDoubtful));

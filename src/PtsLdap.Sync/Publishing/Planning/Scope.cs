@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Works out which published entries some changes can affect. It may name too many, and never too few.</summary>
 internal static class Scope

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Gives each entry its cn. That is its name, unless a directory could not tell the name from another's.</summary>
 internal sealed class CommonNames(Cell cell)

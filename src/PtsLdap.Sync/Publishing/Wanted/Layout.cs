@@ -1,12 +1,9 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Where published entries stand, which attributes they have, and how they are known again.</summary>
-internal sealed partial class Layout
+internal sealed class Layout
 {
-    public const string Description = "description";
+    public const string Description = PublishedMarker.DescriptionAttribute;
     public const string Audience = "businessCategory";
     public const string AccountName = "sAMAccountName";
     public const string Gid = "gidNumber";
@@ -15,16 +12,22 @@ internal sealed partial class Layout
     private const string UniversalDistributionGroup = "8";
 
     private readonly string[][] _fields;
-    private readonly Dn[] _containers;
+    private readonly PublishedContainers _containers;
 
     public Layout(Dialect dialect, PublishSettings settings)
     {
-        (Dialect, Settings, Base) = (dialect, settings, Dn.Parse(settings.Base?.Trim() ?? ""));
-        _containers = [Base.Child("ou", "members"), Base.Child("ou", "groups"), Base.Child("ou", "posix")];
+        Dialect = dialect;
+        Settings = settings;
+        _containers = new PublishedContainers(settings);
         _fields =
         [
-            [Description, dialect.Marker],
-            [Description, dialect.Marker, dialect.IsActiveDirectory ? AccountName : Audience, dialect.Owner],
+            [Description, dialect.MarkerAttribute],
+            [
+                Description,
+                dialect.MarkerAttribute,
+                dialect.IsActiveDirectory ? AccountName : Audience,
+                dialect.OwnerAttribute,
+            ],
             [Description, Gid],
         ];
         Attributes = ["objectClass", "member", "memberUid", .. _fields.SelectMany(fields => fields).Distinct()];
@@ -34,7 +37,7 @@ internal sealed partial class Layout
 
     public PublishSettings Settings { get; }
 
-    public Dn Base { get; }
+    public Dn Base => _containers.Base;
 
     /// <summary>What must be read of an entry to recognise and compare it.</summary>
     public IReadOnlyList<string> Attributes { get; }
@@ -46,25 +49,15 @@ internal sealed partial class Layout
 
     public static string MemberAttribute(Shape shape) => shape == Shape.PosixGroup ? "memberUid" : "member";
 
-    public static string MarkerOf(EntryId id) => $"ptsldap:{id}";
+    public Dn ContainerOf(Shape shape) =>
+        shape switch
+        {
+            Shape.StandIn => _containers.StandIns,
+            Shape.Group => _containers.Groups,
+            _ => _containers.PosixGroups,
+        };
 
-    /// <summary>Begins with the id, so that the entry is still known if someone removes its marker.</summary>
-    public static string DescriptionOf(EntryId id, string rest) => $"PtsLdap: AFS id {id}, {rest}";
-
-    /// <summary>The AFS id that an entry carries; null if it was not published by PtsLdap.</summary>
-    public static int? IdMarkedOn(LdapEntry entry, Dialect dialect) =>
-        entry[dialect.Marker]
-            .Concat(entry[Description])
-            .Select(value => Mark().Match(value))
-            .FirstOrDefault(match => match.Success)
-            is { } mark
-        && int.TryParse(mark.Groups["id"].ValueSpan, CultureInfo.InvariantCulture, out var id)
-            ? id
-            : null;
-
-    public Dn ContainerOf(Shape shape) => _containers[(int)shape];
-
-    public bool Holds(Dn dn) => dn.IsWithin(Base) && _containers.Any(dn.IsWithin);
+    public bool Holds(Dn dn) => _containers.Contains(dn);
 
     public IReadOnlyList<string> FieldsOf(Shape shape) => _fields[(int)shape];
 
@@ -104,7 +97,7 @@ internal sealed partial class Layout
     /// <param name="dnOf">Reads a value that is a DN.</param>
     public Listing? Recognise(LdapEntry entry, Func<string, LdapValue> dnOf)
     {
-        if (IdMarkedOn(entry, Dialect) is not { } id)
+        if (PublishedMarker.IdOn(entry, Dialect) is not { } id)
         {
             return null;
         }
@@ -123,7 +116,10 @@ internal sealed partial class Layout
         return new Listing(
             new Slot(found, new EntryId(id)),
             entry.Dn,
-            [.. FieldsOf(found).Select(field => entry[field].Select(field == Dialect.Owner ? dnOf : Text).ToArray())],
+            [
+                .. FieldsOf(found)
+                    .Select(field => entry[field].Select(field == Dialect.OwnerAttribute ? dnOf : Text).ToArray()),
+            ],
             entry[MemberAttribute(found)]
                 .Where(value => value.Length > 0)
                 .Select(found == Shape.Group ? dnOf : Text)
@@ -140,7 +136,4 @@ internal sealed partial class Layout
             Shape.Group => Dialect.GroupClass,
             _ => "posixGroup",
         };
-
-    [GeneratedRegex(@"^(ptsldap:(?<id>-?[0-9]+)\z|PtsLdap: AFS id (?<id>-?[0-9]+),)")]
-    private static partial Regex Mark();
 }

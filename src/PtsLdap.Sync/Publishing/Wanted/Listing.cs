@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>The kinds of entry that are published, in the order in which they are made.</summary>
 internal enum Shape

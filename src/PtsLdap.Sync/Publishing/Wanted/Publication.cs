@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 internal enum Disclosure
 {
@@ -157,7 +157,7 @@ internal sealed class Publication(
 
     private LdapValue? ValueOf(string field, Entry entry)
     {
-        if (field == layout.Dialect.Owner)
+        if (field == layout.Dialect.OwnerAttribute)
         {
             return !layout.Dialect.StandInCanOwn && entry.Owner.IsUser && !people.ContainsKey(entry.Owner)
                 ? null
@@ -168,11 +168,11 @@ internal sealed class Publication(
         return new LdapValue(
             field switch
             {
-                Layout.Description when entry.Id.IsUser => Layout.DescriptionOf(
+                Layout.Description when entry.Id.IsUser => PublishedMarker.DescriptionOf(
                     entry.Id,
                     "no account in this directory"
                 ),
-                Layout.Description => Layout.DescriptionOf(
+                Layout.Description => PublishedMarker.DescriptionOf(
                     entry.Id,
                     $"creator {cell.Find(entry.Creator)?.Name.ToString() ?? entry.Creator.ToString()}, flags {policy.FlagsOf(entry)}"
                 ),
@@ -180,7 +180,7 @@ internal sealed class Publication(
                 Layout.Gid => (layout.Settings.GidBase + number).ToString(CultureInfo.InvariantCulture),
                 Layout.AccountName =>
                     $"afs-{string.Concat(entry.Name.ToString().Take(48).Select(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' ? c : '_'))}-{number}",
-                _ => Layout.MarkerOf(entry.Id),
+                _ => PublishedMarker.MarkerOf(entry.Id),
             }
         );
     }

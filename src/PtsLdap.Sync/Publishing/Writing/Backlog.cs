@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What is known of a slot that the runs so far have left other than wanted.</summary>
 /// <param name="Actual">Where its entry stands, if anywhere.</param>
@@ -46,7 +46,7 @@ internal sealed record Leftover(
 }
 
 /// <summary>Everything that is left other than wanted.</summary>
-internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string? Objection)
+internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string? HoldReason)
 {
     public static Backlog Empty { get; } = new(ImmutableDictionary<Slot, Leftover>.Empty, null);
 
@@ -58,10 +58,10 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
             .Select(slot => slot.Key);
 
     public Hold? Hold =>
-        Objection is null
+        HoldReason is null
             ? null
             : new Hold(
-                Objection,
+                HoldReason,
                 [.. Slots.OrderByDescending(slot => slot.Key.Id).SelectMany(slot => slot.Value.Held)]
             );
 
@@ -86,7 +86,7 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
 
         return new Backlog(
             slots.ToImmutable(),
-            slots.Values.Any(leftover => leftover.Held.Count > 0) ? Objection ?? plan.Objection : null
+            slots.Values.Any(leftover => leftover.Held.Count > 0) ? HoldReason ?? plan.HoldReason : null
         );
     }
 
@@ -104,7 +104,7 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
             };
         }
 
-        return new Backlog(slots.ToImmutable(), shelved?.Objection ?? Objection);
+        return new Backlog(slots.ToImmutable(), shelved?.HoldReason ?? HoldReason);
     }
 
     public HashSet<LdapValue> VacanciesOutside(IReadOnlySet<Slot> planned) =>

@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using System.Text.Json;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What was last published. It is stored, so that after a restart a removal that someone asked for is still told from drift.</summary>
 /// <param name="Snapshot">The cell at the publisher's place in the journal; null before the first run.</param>
@@ -20,7 +20,7 @@ internal sealed record Baseline(
     public static Baseline None { get; } = new(null, Census.Empty, null, []);
 
     /// <summary>Why removals are held. They stay held until someone approves, even if the directory grows until they are a small share of it.</summary>
-    public string? Objection { get; init; }
+    public string? HoldReason { get; init; }
 
     public static Baseline Load(CellStore store)
     {
@@ -49,7 +49,7 @@ internal sealed record Baseline(
         );
         return new Baseline(snapshot, none.People, snapshot is null ? null : stored.SettledUnder, [.. unfinished])
         {
-            Objection = stored.Objection,
+            HoldReason = stored.HoldReason,
         };
     }
 
@@ -61,7 +61,11 @@ internal sealed record Baseline(
             .ToDictionary(shape => shape.Key, shape => shape.ToArray());
         await memos.WriteAsync([
             .. moved.Select(id => (PeopleTopic, id.Value, People.Places.GetValueOrDefault(id)?.Text)),
-            (CursorTopic, 0, JsonSerializer.Serialize(new Stored(Snapshot?.Mark, SettledUnder, Objection, unfinished))),
+            (
+                CursorTopic,
+                0,
+                JsonSerializer.Serialize(new Stored(Snapshot?.Mark, SettledUnder, HoldReason, unfinished))
+            ),
             (Retention.PlaceTopic, 0, Snapshot?.Version.ToString(System.Globalization.CultureInfo.InvariantCulture)),
         ]);
     }
@@ -69,7 +73,7 @@ internal sealed record Baseline(
     private sealed record Stored(
         Mark? Mark,
         string? SettledUnder,
-        string? Objection,
+        string? HoldReason,
         Dictionary<Shape, int[]> Unfinished
     );
 }

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Turns a plan into requests, in an order that every kind of directory accepts. A refusal stops only its own entry.</summary>
 /// <param name="write">Sends a request, and returns the refusal if there is one.</param>
@@ -47,19 +47,22 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         {
             if (step.Wanted is { Dn: var to } && Move(step, to) && _absent.Remove(to))
             {
-                run.Did(new RunCounts(Renamed: 1), [step.Due[0].ToString()]);
+                run.Add(new RunCounts(Renamed: 1), [step.Due[0].ToString()]);
             }
         }
 
         var creations = plan.Steps.Where(step => step.Will(Remedy.Create)).ToList();
-        var rests = run.Counting("making entries", creations, creations.Count).Select(Create).OfType<Step>().ToList();
+        var rests = run.TrackProgress("making entries", creations, creations.Count)
+            .Select(Create)
+            .OfType<Step>()
+            .ToList();
         rests.AddRange(plan.Steps.Where(step => step.Found is not null && !step.Will(Remedy.Delete)));
-        foreach (var step in run.Counting("changing entries", rests, rests.Count))
+        foreach (var step in run.TrackProgress("changing entries", rests, rests.Count))
         {
             Fill(step);
         }
 
-        foreach (var step in run.Counting("deleting entries", deletions[false], deletions[false].Count()))
+        foreach (var step in run.TrackProgress("deleting entries", deletions[false], deletions[false].Count()))
         {
             Delete(step, isEarly: false);
         }
@@ -111,7 +114,7 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         var dn = step.Due[0].Dn;
         if (Send(step, new LdapDelete(dn)))
         {
-            run.Did(new RunCounts(Deleted: 1), [step.Due[0].ToString()]);
+            run.Add(new RunCounts(Deleted: 1), [step.Due[0].ToString()]);
             if (isEarly)
             {
                 Vacated.Add(dn);
@@ -187,7 +190,7 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
 
         Places[step.Slot] = dn;
         _absent.Remove(dn);
-        run.Did(CountsOf(first) with { Created = 1 }, first.Prepend(step.Due[0]).Select(part => part.ToString()));
+        run.Add(CountsOf(first) with { Created = 1 }, first.Prepend(step.Due[0]).Select(part => part.ToString()));
         return first.Count == contents.Count
             ? null
             : new Step(
@@ -245,7 +248,7 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
 
             chunk.AddRange(swept);
             var updated = found.Fields.Length > 0 && chunk.Any(part => part.Remedy == Remedy.SetField);
-            run.Did(CountsOf(chunk) with { Updated = updated ? 1 : 0 }, chunk.Select(part => part.ToString()));
+            run.Add(CountsOf(chunk) with { Updated = updated ? 1 : 0 }, chunk.Select(part => part.ToString()));
             (replaces, swept) = (false, []);
         }
     }

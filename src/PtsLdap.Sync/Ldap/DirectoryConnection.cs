@@ -6,7 +6,7 @@ namespace PtsLdap.Sync;
 
 /// <summary>One connection to one server, on which every call ends in time. After a fault it is only disposed.</summary>
 /// <remarks>On Linux the client's own time-outs never fire, so a timer shuts the socket down under the blocked call.</remarks>
-internal sealed class Wire : IDisposable
+internal sealed class DirectoryConnection : IDisposable
 {
     private static readonly TimeSpan CutAgainAfter = TimeSpan.FromMilliseconds(200);
 
@@ -21,7 +21,7 @@ internal sealed class Wire : IDisposable
     private volatile bool _wasCut;
     private bool _disposed;
 
-    private Wire(DirectorySettings settings, ServerUrl server, CancellationToken stopping)
+    private DirectoryConnection(DirectorySettings settings, ServerUrl server, CancellationToken stopping)
     {
         (_settings, Server, _stopping) = (settings, server, stopping);
 
@@ -43,12 +43,12 @@ internal sealed class Wire : IDisposable
         !_wasCut && (_library is null || WithSocket(socket => !socket.Poll(0, SelectMode.SelectRead)));
 
     /// <summary>Connects, and starts TLS if the settings ask for it. The connection is anonymous until it binds.</summary>
-    public static Wire Open(DirectorySettings settings, ServerUrl server, CancellationToken stopping)
+    public static DirectoryConnection Open(DirectorySettings settings, ServerUrl server, CancellationToken stopping)
     {
-        Wire? wire = null;
+        DirectoryConnection? wire = null;
         try
         {
-            wire = new Wire(settings, server, stopping);
+            wire = new DirectoryConnection(settings, server, stopping);
             wire.Connect();
             return wire;
         }

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace PtsLdap.Sync;
 
 /// <summary>Checks of single settings. Each returns the problem, or null.</summary>
-internal static partial class Setting
+internal static partial class SettingChecks
 {
     public static string? CheckDn(string key, string? text) =>
         string.IsNullOrWhiteSpace(text) ? $"{key} is needed: a DN such as ou=unit,dc=example,dc=com."

@@ -2,7 +2,7 @@ namespace PtsLdap.Sync;
 
 /// <summary>Opens sessions on whichever of the directory's servers answers, staying with the last one that did.</summary>
 /// <param name="mayWrite">Asked before each write.</param>
-internal sealed class Connector(DirectorySettings settings, Func<bool>? mayWrite = null)
+internal sealed class SessionFactory(DirectorySettings settings, Func<bool>? mayWrite = null)
 {
     private readonly IReadOnlyList<ServerUrl> _servers = settings.Servers;
     private volatile int _preferred;
@@ -14,7 +14,12 @@ internal sealed class Connector(DirectorySettings settings, Func<bool>? mayWrite
         {
             try
             {
-                var session = LdapSession.Open(settings, _servers[index], wire => wire.BindAsService(), stopping);
+                var session = LdapSession.Open(
+                    settings,
+                    _servers[index],
+                    connection => connection.BindAsService(),
+                    stopping
+                );
                 session.MayWrite = mayWrite;
                 _preferred = index;
                 return session;

@@ -1,0 +1,46 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>The doctor's check that the followed people and groups can be read.</summary>
+internal static class FollowingCheck
+{
+    /// <summary>Says how many entries are followed.</summary>
+    /// <exception cref="DirectoryFaultException">Following would not work. The message says what to do.</exception>
+    public static string Run(LdapSession session, DirectorySettings settings, FollowSettings follow)
+    {
+        var reader = new MirrorReader(settings, follow, TimeProvider.System);
+        var mirror = reader.ReadAll(session, new RunRecord(full: true));
+        if (mirror.Anonymous.Count > 0)
+        {
+            throw new DirectoryFaultException(
+                $"The {settings.Dialect.UuidAttribute} of {mirror.Anonymous[0]} cannot be read. "
+                    + "Let the account read it, and check Directory.Kind."
+            );
+        }
+
+        var groups = mirror.Sources.Values.Count(source => source.IsGroup);
+        var people = mirror.Sources.Count - groups;
+        if (people == 0)
+        {
+            throw new DirectoryFaultException(
+                "No person matches Directory.Follow.Users.Filter. Check it, and the account's right to read."
+            );
+        }
+
+        if (follow.Groups is not null && groups == 0)
+        {
+            throw new DirectoryFaultException(
+                "No group matches. Check Directory.Follow.Groups, and the account's right to read."
+            );
+        }
+
+        if (mirror.Watermark is { Usn: 0, Time.Year: 1970 })
+        {
+            throw new DirectoryFaultException(
+                "modifyTimestamp cannot be read, so changes are found only by full reads. "
+                    + "Let the account read and search it."
+            );
+        }
+
+        return $"{people} people and {groups} groups match";
+    }
+}

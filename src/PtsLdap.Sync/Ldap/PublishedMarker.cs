@@ -1,0 +1,36 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace PtsLdap.Sync;
+
+/// <summary>
+/// The AFS id that every published entry carries. Publishing recognises its own entries by it, and following uses it
+/// to pass over them.
+/// </summary>
+internal static partial class PublishedMarker
+{
+    public const string DescriptionAttribute = "description";
+
+    public static string MarkerOf(EntryId id) => $"ptsldap:{id}";
+
+    /// <summary>The text begins with the id, so that the entry is still known if someone removes its marker.</summary>
+    public static string DescriptionOf(EntryId id, string rest) => $"PtsLdap: AFS id {id}, {rest}";
+
+    /// <summary>Gives the AFS id that an entry carries, or null if PtsLdap did not publish the entry.</summary>
+    public static int? IdOn(LdapEntry entry, Dialect dialect)
+    {
+        foreach (var value in entry[dialect.MarkerAttribute].Concat(entry[DescriptionAttribute]))
+        {
+            var match = MarkerPattern().Match(value);
+            if (match.Success)
+            {
+                return int.TryParse(match.Groups["id"].ValueSpan, CultureInfo.InvariantCulture, out var id) ? id : null;
+            }
+        }
+
+        return null;
+    }
+
+    [GeneratedRegex(@"^(ptsldap:(?<id>-?[0-9]+)\z|PtsLdap: AFS id (?<id>-?[0-9]+),)")]
+    private static partial Regex MarkerPattern();
+}

@@ -1,0 +1,17 @@
+using System.Text.Json.Serialization;
+
+namespace PtsLdap.Sync;
+
+/// <summary>An administrator's decision about an AFS entry whose name a directory entry wants.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<Verdict>))]
+public enum Verdict
+{
+    /// <summary>They are the same: the directory entry gets the id, the groups and the ACLs.</summary>
+    Same,
+
+    /// <summary>They are not: the AFS entry keeps all that under another name, and a new one is made.</summary>
+    New,
+
+    /// <summary>The AFS entry no longer follows the directory.</summary>
+    Unlink,
+}
