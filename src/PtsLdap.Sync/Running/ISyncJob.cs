@@ -1,12 +1,12 @@
 namespace PtsLdap.Sync;
 
-/// <summary>How a job stands after its latest run. Replaced whole, so that any thread may read it.</summary>
-internal sealed record JobState(IReadOnlyList<Trouble> Troubles, Hold? Hold);
-
-/// <summary>How far one direction of the sync is behind.</summary>
-internal readonly record struct SyncLag(long Changes, TimeSpan Time);
-
-/// <summary>One direction of the sync. <see cref="SyncWorker"/> decides when it runs, and deals with its faults.</summary>
+/// <summary>
+/// One direction of the sync: publishing or following. <see cref="SyncWorker"/> decides when it runs, and deals with
+/// its faults.
+/// </summary>
+/// <remarks>
+/// A full run compares everything in the cell and the directory. A partial run looks only at what has changed.
+/// </remarks>
 internal interface ISyncJob
 {
     Direction Direction { get; }
@@ -19,14 +19,16 @@ internal interface ISyncJob
     /// <summary>Completes when there is reason for a partial run.</summary>
     Task WaitForWorkAsync(CancellationToken cancellation);
 
-    /// <summary>Brings the two sides into step. It may turn a partial run into a full one.</summary>
-    /// <param name="approved">Lines of a held plan that may now be carried out.</param>
+    /// <summary>Makes the cell and the directory agree.</summary>
+    /// <param name="run">Says whether the run must be full. The job may turn a partial run into a full one.</param>
+    /// <param name="approved">The lines of a held plan that an administrator has approved.</param>
     Task RunAsync(LdapSession session, RunRecord run, IReadOnlySet<string> approved, CancellationToken stopping);
 
     /// <summary>
-    /// Does the long reading of a full run, on any thread, while partial runs go on. The next run then mends what it found.
-    /// False if that cannot be done now, and a full run must do it all.
+    /// Does the long reading of a full run, on any thread, while partial runs go on. The job keeps what it read, and
+    /// its next run corrects the differences.
     /// </summary>
+    /// <returns>False if reading ahead is not enough this time, so that a full run must do all the work.</returns>
     bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping);
 
     /// <summary>Says what a full run would do. It changes nothing, and may run on any thread.</summary>

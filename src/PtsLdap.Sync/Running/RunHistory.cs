@@ -4,14 +4,17 @@ using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Remembers and logs the runs of one direction. One thread adds; any may read.</summary>
+/// <summary>
+/// Records the runs of one direction in the status, the log and the metrics. One thread adds runs, and any thread may
+/// read the status.
+/// </summary>
 internal sealed partial class RunHistory(Direction direction, TimeProvider time, ILogger log)
 {
-    private const int KeptRuns = 50;
-    private const int ShownTroubles = 200;
-    private const int LoggedTroubles = 20;
+    private const int MaxKeptRuns = 50;
+    private const int MaxShownTroubles = 200;
+    private const int MaxLoggedTroubles = 20;
 
-    private static readonly Histogram<double> Runs = Instruments.Seconds(
+    private static readonly Histogram<double> RunDuration = Instruments.Seconds(
         "ptsldap.sync.run.duration",
         "The time that a run takes."
     );
@@ -21,89 +24,112 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
     );
 
     private volatile ImmutableList<RunReport> _runs = [];
-    private volatile string? _error;
-    private JobState _logged = new([], null);
+    private volatile string? _latestError;
+    private JobState _loggedState = new(Troubles: [], Hold: null);
 
-    public RunReport Add(DateTimeOffset started, RunRecord run, bool full, Exception? failure, JobState standing)
+    /// <param name="failure">What ended the run, or null if it succeeded.</param>
+    /// <param name="state">The job's state after the run.</param>
+    public RunReport Add(DateTimeOffset started, RunRecord run, bool full, Exception? failure, JobState state)
     {
-        var error = failure is null or DirectoryFaultException or StoreException
-            ? failure?.Message
-            : $"An unexpected fault: {failure.Message}";
-        var report = new RunReport(
-            started.UtcDateTime,
-            full,
-            Math.Round((time.GetUtcNow() - started).TotalSeconds, 3),
-            run.Counts,
-            run.Lines,
-            error
-        );
+        var seconds = RoundedSeconds(time.GetUtcNow() - started);
+        var error = failure is null ? null : Describe(failure);
+        var report = new RunReport(started.UtcDateTime, full, seconds, run.Counts, run.Lines, error);
 
-        // An outage is one entry and one line, however often it is retried. A partial run that had nothing to do is none.
-        if (error is not null && error == _error)
-        {
-            _runs = _runs.SetItem(0, report);
-        }
-        else if (error is not null || full || run.Counts != new RunCounts())
-        {
-            _runs = [report, .. _runs.Take(KeptRuns - 1)];
-            if (error is null)
-            {
-                LogRun(log, direction, full ? "full" : "partial", report.Counts, report.Seconds);
-            }
-            else
-            {
-                LogFailure(
-                    log,
-                    direction,
-                    error,
-                    failure is DirectoryFaultException or StoreException ? null : failure
-                );
-            }
-        }
-
-        Runs.Record(
-            report.Seconds,
-            Instruments.Tag("direction", $"{direction}"),
-            Instruments.Tag("kind", full ? "full" : "partial"),
-            Instruments.Tag("result", error is null ? "ok" : "failed")
-        );
-        Retries.Add(_error is null ? 0 : 1, Instruments.Tag("direction", $"{direction}"));
-        _error = error;
-        LogNews(standing);
+        KeepAndLog(report, failure);
+        RecordMetrics(report, isRetry: _latestError is not null);
+        _latestError = error;
+        LogWhatIsNew(state);
         return report;
     }
 
     public DirectionStatus Status(ISyncJob job, ServerUrl? server, Progress? progress)
     {
-        var (standing, lag) = (job.State, job.Lag());
+        var state = job.State;
+        var lag = job.Lag();
         return new DirectionStatus(
             direction,
             server?.ToString(),
-            _error,
+            _latestError,
             lag.Changes,
-            Math.Round(lag.Time.TotalSeconds, 3),
+            RoundedSeconds(lag.Time),
             progress,
             _runs,
-            Enum.GetValues<TroubleKind>()
-                .ToDictionary(kind => kind, kind => standing.Troubles.Count(trouble => trouble.Kind == kind)),
-            [.. standing.Troubles.Take(ShownTroubles)],
-            standing.Hold?.Summary
+            CountByKind(state.Troubles),
+            [.. state.Troubles.Take(MaxShownTroubles)],
+            state.Hold?.Summary
         );
     }
 
-    private void LogNews(JobState standing)
+    private static double RoundedSeconds(TimeSpan duration) => Math.Round(duration.TotalSeconds, digits: 3);
+
+    private static Dictionary<TroubleKind, int> CountByKind(IReadOnlyList<Trouble> troubles) =>
+        Enum.GetValues<TroubleKind>()
+            .ToDictionary(kind => kind, kind => troubles.Count(trouble => trouble.Kind == kind));
+
+    /// <summary>The messages of these faults are written for the operator, who needs no stack trace for them.</summary>
+    private static bool IsExpected(Exception? failure) => failure is DirectoryFaultException or StoreException;
+
+    private static string Describe(Exception failure) =>
+        IsExpected(failure) ? failure.Message : $"An unexpected fault: {failure.Message}";
+
+    private static string KindOf(RunReport report) => report.Full ? "full" : "partial";
+
+    private void KeepAndLog(RunReport report, Exception? failure)
     {
-        foreach (var trouble in standing.Troubles.Except(_logged.Troubles).Take(LoggedTroubles))
+        // An outage takes one place in the history and one line in the log, however often the run is retried.
+        var repeatsLatestError = report.Error is not null && report.Error == _latestError;
+        if (repeatsLatestError)
+        {
+            _runs = _runs.SetItem(0, report);
+            return;
+        }
+
+        var isEmptyPartialRun = report.Error is null && !report.Full && report.Counts == new RunCounts();
+        if (isEmptyPartialRun)
+        {
+            return;
+        }
+
+        _runs = [report, .. _runs.Take(MaxKeptRuns - 1)];
+        if (report.Error is null)
+        {
+            var kind = KindOf(report);
+            LogRun(log, direction, kind, report.Counts, report.Seconds);
+        }
+        else
+        {
+            var unexpectedFault = IsExpected(failure) ? null : failure;
+            LogFailure(log, direction, report.Error, unexpectedFault);
+        }
+    }
+
+    private void RecordMetrics(RunReport report, bool isRetry)
+    {
+        var directionTag = Instruments.Tag("direction", $"{direction}");
+        var kindTag = Instruments.Tag("kind", KindOf(report));
+        var resultTag = Instruments.Tag("result", report.Error is null ? "ok" : "failed");
+        RunDuration.Record(report.Seconds, directionTag, kindTag, resultTag);
+
+        // Adding 0 makes the counter appear in the metrics before the first retry.
+        Retries.Add(isRetry ? 1 : 0, directionTag);
+    }
+
+    /// <summary>A trouble or a hold is logged when it appears, and not again after each run that finds it.</summary>
+    private void LogWhatIsNew(JobState state)
+    {
+        var newTroubles = state.Troubles.Except(_loggedState.Troubles);
+        foreach (var trouble in newTroubles.Take(MaxLoggedTroubles))
         {
             LogTrouble(log, direction, trouble.Kind, trouble.Name, trouble.Message);
         }
 
-        if (standing.Hold is { Summary: var held } && held.Id != _logged.Hold?.Summary.Id)
+        var heldPlan = state.Hold?.Summary;
+        if (heldPlan is not null && heldPlan.Id != _loggedState.Hold?.Summary.Id)
         {
-            LogHeld(log, direction, held.Reason);
+            LogHeld(log, direction, heldPlan.Reason);
         }
 
-        _logged = standing;
+        _loggedState = state;
     }
 
     [LoggerMessage(200, LogLevel.Information, "{Direction}: a {Kind} run took {Seconds} s: {Counts}.")]

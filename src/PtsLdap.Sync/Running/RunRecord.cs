@@ -1,14 +1,19 @@
 namespace PtsLdap.Sync;
 
-/// <summary>What a run has done so far. Other threads read only its progress.</summary>
+/// <summary>What a run has done so far. Other threads read only <see cref="Progress"/>.</summary>
+/// <param name="maxLines">How many lines of the diff are kept. The counts cover all changes.</param>
 internal sealed class RunRecord(bool full, int maxLines = 50)
 {
+    private const int ItemsPerProgressUpdate = 50;
+
     private readonly List<string> _lines = [];
 
+    /// <summary>Whether the run compares everything, rather than only what has changed.</summary>
     public bool Full { get; set; } = full;
 
     public RunCounts Counts { get; private set; } = new();
 
+    /// <summary>The first changes, as a diff.</summary>
     public IReadOnlyList<string> Lines => _lines;
 
     public Progress? Progress { get; set; }
@@ -19,7 +24,7 @@ internal sealed class RunRecord(bool full, int maxLines = 50)
         _lines.AddRange(lines.Take(maxLines - _lines.Count));
     }
 
-    /// <summary>Passes items on, and shows how many have gone by.</summary>
+    /// <summary>Yields the items unchanged, and counts them in <see cref="Progress"/> as they are used.</summary>
     public IEnumerable<T> TrackProgress<T>(string doing, IEnumerable<T> items, int total = 0)
     {
         var done = 0;
@@ -27,7 +32,8 @@ internal sealed class RunRecord(bool full, int maxLines = 50)
         foreach (var item in items)
         {
             yield return item;
-            if (++done % 50 == 0)
+            done++;
+            if (done % ItemsPerProgressUpdate == 0)
             {
                 Progress = new Progress(doing, done, total);
             }

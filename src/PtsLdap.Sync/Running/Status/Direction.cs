@@ -1,0 +1,14 @@
+using System.Text.Json.Serialization;
+
+namespace PtsLdap.Sync;
+
+/// <summary>Which way the sync copies.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<Direction>))]
+public enum Direction
+{
+    /// <summary>The cell's groups are written to the directory.</summary>
+    Publish,
+
+    /// <summary>The directory's people and groups become users and groups of the cell.</summary>
+    Follow,
+}

@@ -1,0 +1,37 @@
+namespace PtsLdap.Sync;
+
+/// <summary>How many entries and memberships a run changed, or would change.</summary>
+public sealed record RunCounts(
+    int Created = 0,
+    int Renamed = 0,
+    int Updated = 0,
+    int Deleted = 0,
+    int MembersAdded = 0,
+    int MembersRemoved = 0
+)
+{
+    public static RunCounts operator +(RunCounts a, RunCounts b) =>
+        new(
+            a.Created + b.Created,
+            a.Renamed + b.Renamed,
+            a.Updated + b.Updated,
+            a.Deleted + b.Deleted,
+            a.MembersAdded + b.MembersAdded,
+            a.MembersRemoved + b.MembersRemoved
+        );
+
+    public override string ToString()
+    {
+        (int Count, string Label)[] counts =
+        [
+            (Created, "created"),
+            (Renamed, "renamed"),
+            (Updated, "updated"),
+            (Deleted, "deleted"),
+            (MembersAdded, MembersAdded == 1 ? "member added" : "members added"),
+            (MembersRemoved, MembersRemoved == 1 ? "member removed" : "members removed"),
+        ];
+        var phrases = counts.Where(part => part.Count > 0).Select(part => $"{part.Count} {part.Label}").ToList();
+        return phrases.Count > 0 ? string.Join(", ", phrases) : "no changes";
+    }
+}

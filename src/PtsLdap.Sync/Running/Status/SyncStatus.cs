@@ -1,0 +1,8 @@
+namespace PtsLdap.Sync;
+
+/// <summary>The status of each direction that the settings turn on.</summary>
+/// <param name="Directions">Empty if no directory is set up.</param>
+public sealed record SyncStatus(IReadOnlyList<DirectionStatus> Directions)
+{
+    public bool NeedsAttention => Directions.Any(direction => direction.NeedsAttention);
+}

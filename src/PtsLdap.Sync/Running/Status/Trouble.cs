@@ -1,0 +1,27 @@
+using System.Text.Json.Serialization;
+
+namespace PtsLdap.Sync;
+
+/// <summary>Why the sync reports a <see cref="Trouble"/>.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<TroubleKind>))]
+public enum TroubleKind
+{
+    /// <summary>Another entry or name is in the way, and an administrator must decide what happens.</summary>
+    Conflict,
+
+    /// <summary>The change was refused, and is tried again later.</summary>
+    SetAside,
+
+    /// <summary>Someone edited a published entry in the directory, and the settings say to leave the edit.</summary>
+    Drift,
+
+    /// <summary>The directory's access rules are not in force, so private members are not published.</summary>
+    Withheld,
+
+    /// <summary>A followed user or group is gone from the directory. Only this kind needs no action.</summary>
+    Departed,
+}
+
+/// <summary>A problem with one user, group or setting, which the sync cannot solve by itself.</summary>
+/// <param name="Message">Tells the administrator what to do.</param>
+public sealed record Trouble(TroubleKind Kind, string Name, string? Dn, string Message);
