@@ -226,7 +226,7 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             await store.RefreshAsync();
             await worker
                 .RequestFullRunAsync(
-                    worker.Job.State.Hold is { } hold && errand.Approved?.Contains(hold.Summary.Id) == true
+                    worker.Hold is { } hold && errand.Approved?.Contains(hold.Summary.Id) == true
                         ? hold
                         : null
                 )

@@ -1,33 +1,55 @@
 using System.Collections.Immutable;
-using System.Threading.Channels;
+using System.Diagnostics;
 using Microsoft.Extensions.Logging;
+using Polly;
 using Polly.CircuitBreaker;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Runs one job: in full at the start, on a timer and on request, and in part whenever it has work. Only one run changes things at a time.</summary>
+/// <summary>
+/// Runs one job: in full at the start, on a timer and on request, and in part whenever the job has work. Only one run
+/// changes things at a time.
+/// </summary>
+/// <remarks>
+/// The worker is a state machine. <see cref="ChooseStep"/> picks a step for the current state, and the step leads to
+/// the next state:
+/// <code>
+/// state                    step             when                    next state    next state on failure
+/// NeedsFullRun             FullRun          always                  UpToDate      NeedsFullRun
+/// UpToDate                 FullRun          a hold is approved      UpToDate      NeedsFullRun
+///                          StartReadAhead   requested, or due       ReadingAhead
+///                          PartialRun       otherwise               UpToDate      NeedsFullRun
+/// ReadingAhead             FinishReadAhead  the read has ended      UpToDate      NeedsFullRun
+///                          PartialRun       otherwise               ReadingAhead  FailedWhileReadingAhead
+/// FailedWhileReadingAhead  FinishReadAhead  always                  UpToDate      NeedsFullRun
+/// </code>
+/// </remarks>
 internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProvider time, ILogger log)
 {
-    private readonly Channel<Request> _requests = Channel.CreateUnbounded<Request>();
-    private readonly List<Request> _serving = [];
+    private readonly FullRunRequests _requests = new();
+    private readonly CachedSession _session = new(sessions);
     private readonly RunHistory _history = new(job.Direction, time, log);
-    private LdapSession? _session;
+    private WorkerState _state = WorkerState.NeedsFullRun;
+    private DateTimeOffset _nextFullRunAt;
+    private volatile RunRecord? _currentRun;
+
+    // Between steps, this is set exactly in the states ReadingAhead and FailedWhileReadingAhead.
     private ReadAhead? _readAhead;
-    private volatile RunRecord? _running;
-    private DateTimeOffset _nextFull;
-    private bool _needsFull = true;
 
-    public ISyncJob Job => job;
+    /// <summary>The removals that wait for approval, or null if there are none.</summary>
+    public Hold? Hold => job.State.Hold;
 
-    public DirectionStatus Status() => _history.Status(job, _session?.Server, (_running ?? _readAhead?.Run)?.Progress);
+    private bool MustRunInFull => _state is WorkerState.NeedsFullRun or WorkerState.FailedWhileReadingAhead;
+
+    public DirectionStatus Status()
+    {
+        var activeRun = _currentRun ?? _readAhead?.Run;
+        return _history.Status(job, _session.Server, activeRun?.Progress);
+    }
 
     /// <summary>Waits for a full run that starts after this call.</summary>
-    public Task<RunReport> RequestFullRunAsync(Hold? approved = null)
-    {
-        var request = new Request(approved);
-        _requests.Writer.TryWrite(request);
-        return request.Done.Task;
-    }
+    /// <param name="approvedHold">Removals that this run may carry out, or null.</param>
+    public Task<RunReport> RequestFullRunAsync(Hold? approvedHold) => _requests.AddAsync(approvedHold);
 
     public PlanReport Plan(bool ldif, CancellationToken cancellation)
     {
@@ -38,187 +60,209 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
     public async Task RunAsync(CancellationToken stopping)
     {
         var breaker = new CircuitBreakerManualControl();
-        var pipeline = Resilience.Build(time, breaker);
+        var retryPolicy = RetryPolicy.Build(time, breaker);
         try
         {
             while (true)
             {
-                await WaitAsync(stopping);
-
-                // Someone who asks for a run should not wait out a back-off, so a request ends the retries and starts them anew.
-                using var retrying = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-                var retries = pipeline
-                    .ExecuteAsync(async _ => await StepAsync(retrying, stopping), retrying.Token)
-                    .AsTask();
-                await ((Task)retries).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                if (retrying.IsCancellationRequested)
-                {
-                    await breaker.CloseAsync(stopping);
-                }
-
-                await retrying.CancelAsync();
+                await WaitForReasonToStepAsync(stopping);
+                await StepWithRetriesAsync(retryPolicy, breaker, stopping);
             }
         }
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
         {
-            await (_readAhead?.Done ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            _session?.Dispose();
-            (_session, _readAhead, _needsFull) = (null, null, true);
-            TakeRequests();
-            _serving.ForEach(request => request.Done.TrySetCanceled(stopping));
-            _serving.Clear();
+            await CleanUpAsync(stopping);
         }
     }
 
-    private async Task WaitAsync(CancellationToken stopping)
+    private async Task WaitForReasonToStepAsync(CancellationToken stopping)
     {
         stopping.ThrowIfCancellationRequested();
-        if (_needsFull)
+        if (MustRunInFull)
         {
             return;
         }
 
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-        Task[] full = _readAhead is { } reading
-            ? [reading.Done]
-            :
-            [
-                _requests.Reader.WaitToReadAsync(waiting.Token).AsTask(),
-                Task.Delay(new TimeSpan(Math.Max(0, (_nextFull - time.GetUtcNow()).Ticks)), time, waiting.Token),
-            ];
-        await Task.WhenAny([job.WaitForWorkAsync(waiting.Token), .. full]);
+        var reasons = new List<Task>();
+        if (_readAhead is not null)
+        {
+            reasons.Add(_readAhead.Completion);
+        }
+        else
+        {
+            reasons.Add(_requests.WaitForNewAsync(waiting.Token));
+            reasons.Add(Task.Delay(TimeUntilFullRun(), time, waiting.Token));
+        }
+
+        reasons.Add(job.WaitForWorkAsync(waiting.Token));
+        await Task.WhenAny(reasons);
         await waiting.CancelAsync();
         stopping.ThrowIfCancellationRequested();
     }
 
-    private async Task StepAsync(CancellationTokenSource retrying, CancellationToken stopping)
+    private TimeSpan TimeUntilFullRun()
     {
-        if (_readAhead is null && (TakeRequests() || _needsFull || time.GetUtcNow() >= _nextFull))
+        var remaining = _nextFullRunAt - time.GetUtcNow();
+        return remaining > TimeSpan.Zero ? remaining : TimeSpan.Zero;
+    }
+
+    /// <summary>
+    /// Takes steps until one succeeds. Someone who asks for a run should not have to wait for the next retry, so a new
+    /// request ends the retries and closes the circuit breaker. The worker's loop then starts again at once.
+    /// </summary>
+    private async Task StepWithRetriesAsync(
+        ResiliencePipeline retryPolicy,
+        CircuitBreakerManualControl breaker,
+        CancellationToken stopping
+    )
+    {
+        using var retries = CancellationTokenSource.CreateLinkedTokenSource(stopping);
+        var attempts = retryPolicy.ExecuteAsync(async _ => await StepAsync(retries, stopping), retries.Token).AsTask();
+
+        // Each failed run has recorded its own fault in the history.
+        await attempts.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (retries.IsCancellationRequested)
         {
-            _needsFull |= _serving.Any(request => request.Approved is not null);
-            if (!_needsFull)
-            {
-                _readAhead = StartReadingAhead(stopping);
-                return;
-            }
+            await breaker.CloseAsync(stopping);
         }
 
-        var finished = _readAhead is { Done.IsCompleted: true } || _needsFull ? _readAhead : null;
-        var serves = _needsFull || finished is not null;
-        var (started, run) = (finished?.Started ?? time.GetUtcNow(), _running = new RunRecord(full: false));
+        // This ends the waits that failed runs have started with EndRetriesOnRequestAsync.
+        await retries.CancelAsync();
+    }
+
+    private async Task EndRetriesOnRequestAsync(CancellationTokenSource retries)
+    {
+        await _requests.WaitForNewAsync(retries.Token);
+        await retries.CancelAsync();
+    }
+
+    private async Task StepAsync(CancellationTokenSource retries, CancellationToken stopping)
+    {
+        // A read that has begun is too old for a new request, which therefore waits for the next one.
+        if (_readAhead is null)
+        {
+            _requests.AcceptNew();
+        }
+
+        var step = ChooseStep();
+        if (step == WorkerStep.StartReadAhead)
+        {
+            _readAhead = ReadAhead.Start(job, sessions, time, stopping);
+            _state = WorkerState.ReadingAhead;
+        }
+        else
+        {
+            await RunAndRecordAsync(step, retries, stopping);
+        }
+    }
+
+    private WorkerStep ChooseStep() =>
+        _state switch
+        {
+            WorkerState.NeedsFullRun => WorkerStep.FullRun,
+
+            WorkerState.UpToDate when _requests.AnyApproval => WorkerStep.FullRun,
+            WorkerState.UpToDate when _requests.AnyAccepted => WorkerStep.StartReadAhead,
+            WorkerState.UpToDate when time.GetUtcNow() >= _nextFullRunAt => WorkerStep.StartReadAhead,
+            WorkerState.UpToDate => WorkerStep.PartialRun,
+
+            WorkerState.ReadingAhead when _readAhead!.Completion.IsCompleted => WorkerStep.FinishReadAhead,
+            WorkerState.ReadingAhead => WorkerStep.PartialRun,
+
+            WorkerState.FailedWhileReadingAhead => WorkerStep.FinishReadAhead,
+
+            _ => throw new UnreachableException(),
+        };
+
+    private WorkerState StateAfterRun(bool failed)
+    {
+        if (_readAhead is not null)
+        {
+            return failed ? WorkerState.FailedWhileReadingAhead : WorkerState.ReadingAhead;
+        }
+
+        return failed ? WorkerState.NeedsFullRun : WorkerState.UpToDate;
+    }
+
+    /// <summary>Runs the job and records the outcome. A failure is also thrown, so that it is retried.</summary>
+    private async Task RunAndRecordAsync(WorkerStep step, CancellationTokenSource retries, CancellationToken stopping)
+    {
+        var started = step == WorkerStep.FinishReadAhead ? _readAhead!.Started : time.GetUtcNow();
+        var run = new RunRecord(full: false);
+        _currentRun = run;
         Exception? failure = null;
         try
         {
-            if (finished is not null)
-            {
-                _readAhead = null;
-                _needsFull |= !await finished.Done;
-            }
-
-            var session = Connect(stopping);
-            run.Full = _needsFull;
-            await job.RunAsync(
-                session,
-                run,
-                serves
-                    ? [.. _serving.SelectMany(request => request.Approved?.Removals ?? [])]
-                    : ImmutableHashSet<string>.Empty,
-                stopping
-            );
+            await RunJobAsync(step, run, stopping);
         }
         catch (Exception fault) when (!stopping.IsCancellationRequested)
         {
             failure = fault;
-            Disconnect(avoid: fault is DirectoryFaultException);
-            _ = InterruptOnRequestAsync(retrying);
+            if (fault is DirectoryFaultException)
+            {
+                _session.AvoidServer();
+            }
+
+            _session.Close();
+            _ = EndRetriesOnRequestAsync(retries);
             throw;
         }
         finally
         {
-            (_running, _needsFull) = (null, failure is not null);
+            _currentRun = null;
+            _state = StateAfterRun(failed: failure is not null);
             if (!stopping.IsCancellationRequested)
             {
-                Finish(_history.Add(started, run, serves || run.Full, failure, job.State), serves);
+                RecordOutcome(step, started, run, failure);
             }
         }
     }
 
-    private void Finish(RunReport report, bool serves)
+    private async Task RunJobAsync(WorkerStep step, RunRecord run, CancellationToken stopping)
     {
-        if (!serves)
+        var mustReadAll = step == WorkerStep.FullRun;
+        if (step == WorkerStep.FinishReadAhead)
         {
-            return;
+            var reading = _readAhead!.Completion;
+            _readAhead = null;
+            var readAheadIsEnough = await reading;
+            mustReadAll = !readAheadIsEnough || _state == WorkerState.FailedWhileReadingAhead;
         }
 
-        _nextFull = time.GetUtcNow() + job.Interval;
-        _serving.ForEach(request => request.Done.TrySetResult(report));
-        _serving.Clear();
+        // Another server may not yet have the changes that were written to the previous one.
+        var previousServer = _session.Server;
+        var session = _session.GetOrOpen(stopping);
+        var serverChanged = session.Server != previousServer;
+        run.Full = mustReadAll || serverChanged;
+
+        var approved = step == WorkerStep.PartialRun ? ImmutableHashSet<string>.Empty : _requests.ApprovedRemovals();
+        await job.RunAsync(session, run, approved, stopping);
     }
 
-    private ReadAhead StartReadingAhead(CancellationToken stopping)
+    /// <summary>A full run that failed also answers the requests: its report tells the callers why.</summary>
+    private void RecordOutcome(WorkerStep step, DateTimeOffset started, RunRecord run, Exception? failure)
     {
-        var run = new RunRecord(full: true);
-        return new ReadAhead(
-            time.GetUtcNow(),
-            run,
-            Task.Factory.StartNew(Read, stopping, TaskCreationOptions.LongRunning, TaskScheduler.Default)
-        );
-
-        bool Read()
+        var endsFullRun = step is WorkerStep.FullRun or WorkerStep.FinishReadAhead;
+        var report = _history.Add(started, run, full: endsFullRun || run.Full, failure, job.State);
+        if (endsFullRun)
         {
-            using var session = sessions.Open(stopping);
-            return job.TryReadAhead(session, run, stopping);
-        }
-    }
-
-    private async Task InterruptOnRequestAsync(CancellationTokenSource retrying)
-    {
-        if (await _requests.Reader.WaitToReadAsync(retrying.Token))
-        {
-            await retrying.CancelAsync();
+            _nextFullRunAt = time.GetUtcNow() + job.Interval;
+            _requests.AnswerAccepted(report);
         }
     }
 
-    private bool TakeRequests()
+    private async Task CleanUpAsync(CancellationToken stopping)
     {
-        while (_requests.Reader.TryRead(out var request))
+        if (_readAhead is not null)
         {
-            _serving.Add(request);
+            Task reading = _readAhead.Completion;
+            await reading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        return _serving.Count > 0;
+        _session.Close();
+        _readAhead = null;
+        _state = WorkerState.NeedsFullRun;
+        _requests.CancelAll(stopping);
     }
-
-    private LdapSession Connect(CancellationToken stopping)
-    {
-        if (_session is { IsOpen: true })
-        {
-            return _session;
-        }
-
-        // Another server may be behind the one that was written to.
-        var last = _session?.Server;
-        Disconnect(avoid: false);
-        _session = sessions.Open(stopping);
-        _needsFull |= _session.Server != last;
-        return _session;
-    }
-
-    private void Disconnect(bool avoid)
-    {
-        if (avoid && _session is not null)
-        {
-            sessions.Avoid(_session.Server);
-        }
-
-        _session?.Dispose();
-        _session = null;
-    }
-
-    private sealed record Request(Hold? Approved)
-    {
-        public TaskCompletionSource<RunReport> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    }
-
-    private sealed record ReadAhead(DateTimeOffset Started, RunRecord Run, Task<bool> Done);
 }

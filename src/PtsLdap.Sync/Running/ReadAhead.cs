@@ -1,0 +1,23 @@
+namespace PtsLdap.Sync;
+
+/// <summary>
+/// The long read of a full run. It has a thread and a session of its own, so that partial runs can go on beside it.
+/// </summary>
+/// <param name="Run">Shows the progress of the read.</param>
+/// <param name="Completion">Gives the result of <see cref="ISyncJob.TryReadAhead"/>.</param>
+internal sealed record ReadAhead(DateTimeOffset Started, RunRecord Run, Task<bool> Completion)
+{
+    public static ReadAhead Start(ISyncJob job, SessionFactory sessions, TimeProvider time, CancellationToken stopping)
+    {
+        var run = new RunRecord(full: true);
+        var started = time.GetUtcNow();
+        var completion = Task.Factory.StartNew(Read, stopping, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return new ReadAhead(started, run, completion);
+
+        bool Read()
+        {
+            using var session = sessions.Open(stopping);
+            return job.TryReadAhead(session, run, stopping);
+        }
+    }
+}
