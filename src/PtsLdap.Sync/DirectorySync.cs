@@ -4,69 +4,87 @@ using PtsLdap.Sync.Publishing;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Keeps the directory and the store in step, on whichever node holds the lease, and answers the operator on any. It checks nobody's rights.</summary>
+/// <summary>
+/// The entry point of the sync between the directory and the store. The sync runs on whichever node holds the lease,
+/// and these methods work on any node. They check nobody's rights: the caller must do that.
+/// </summary>
 /// <param name="settings">Null if there is no directory.</param>
 public sealed class DirectorySync(CellStore store, DirectorySettings? settings, TimeProvider time, ILogger log)
 {
-    private static readonly TimeSpan StatusPatience = TimeSpan.FromSeconds(3);
+    private const string NoLeaderError =
+        "No node runs the sync just now. If one has died, another takes over within ten seconds.";
 
-    private readonly Mailbox _mailbox = new(store, time);
-    private volatile List<SyncWorker>? _workers;
+    private static readonly TimeSpan StatusTimeout = TimeSpan.FromSeconds(3);
 
+    private readonly SyncLeadership _leadership = new(store, settings, time, log);
+
+    /// <summary>Whether the cell takes users from the directory.</summary>
     public bool Follows => settings?.Follow is not null;
 
-    /// <summary>The status of the sync that this node runs; empty if it runs none.</summary>
-    public SyncStatus LocalStatus => new([.. _workers?.Select(worker => worker.Status()) ?? []]);
+    /// <summary>The status of the sync that this node runs. It is empty if this node runs none.</summary>
+    public SyncStatus LocalStatus => _leadership.LocalStatus;
 
     /// <summary>Runs until it is stopped, even if there is no directory.</summary>
     public async Task RunAsync(CancellationToken stopping)
     {
         if (settings is not null)
         {
-            await store.Cluster.LeadAsync(term => LeadAsync(term, stopping), stopping);
+            await _leadership.RunAsync(stopping);
         }
 
         await Task.Delay(Timeout.Infinite, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
+    /// <summary>Asks the node that runs the sync. If none answers in time, each direction shows an error.</summary>
     public async Task<SyncStatus> StatusAsync(CancellationToken cancellation)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        patience.CancelAfter(StatusPatience);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(StatusTimeout);
         try
         {
-            return await SendAsync(new Errand(), patience.Token);
+            return await _leadership.SendToLeaderAsync(LeaderRequest.StatusOnly, timeout.Token);
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            return new SyncStatus([
-                .. NewWorkers()
-                    .Select(idle =>
-                        idle.Status() with
-                        {
-                            Error =
-                                "No node runs the sync just now. If one has died, another takes over within ten seconds.",
-                        }
-                    ),
-            ]);
+            var idleDirections = _leadership.CreateWorkers().Status().Directions;
+            return new SyncStatus([.. idleDirections.Select(direction => direction with { Error = NoLeaderError })]);
         }
     }
 
+    /// <summary>Says what a full run would do in each direction, and changes nothing.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be read in full.</exception>
-    public IReadOnlyList<PlanReport> Plan(bool ldif, CancellationToken cancellation) =>
-        [.. (_workers ?? NewWorkers()).Select(worker => worker.Plan(ldif, cancellation))];
+    public IReadOnlyList<PlanReport> Plan(bool ldif, CancellationToken cancellation)
+    {
+        var workers = _leadership.RunningWorkers ?? _leadership.CreateWorkers();
+        return workers.Plan(ldif, cancellation);
+    }
 
     /// <summary>Waits for a full run in each direction.</summary>
     public Task<SyncStatus> ReconcileAsync(CancellationToken cancellation) =>
-        SendAsync(new Errand(Run: true), cancellation);
+        _leadership.SendToLeaderAsync(LeaderRequest.FullRun, cancellation);
 
-    /// <summary>Carries out what is held: the plan of the given id, or whatever is held if none is given.</summary>
+    /// <summary>Records the approval of held removals in the journal, and then carries them out.</summary>
+    /// <param name="planId">The id of the held plan, or null to approve every plan that is held.</param>
     public async Task<Answer<SyncStatus>> ApproveAsync(string? planId, Origin origin, CancellationToken cancellation)
     {
-        var held = (await StatusAsync(cancellation))
-            .Directions.Where(direction => direction.Held is { } plan && (planId ?? plan.Id) == plan.Id)
-            .ToList();
-        if (held.Count == 0)
+        var status = await StatusAsync(cancellation);
+        var approvedIds = new List<string>();
+        var journalNotes = new List<Remark>();
+        foreach (var direction in status.Directions)
+        {
+            if (direction.Held is not { } plan)
+            {
+                continue;
+            }
+
+            if (planId is null || planId == plan.Id)
+            {
+                approvedIds.Add(plan.Id);
+                journalNotes.Add(ApprovalNote(direction.Direction, plan));
+            }
+        }
+
+        if (approvedIds.Count == 0)
         {
             return new Refusal(
                 RefusalCode.NoEntry,
@@ -74,20 +92,13 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             );
         }
 
-        var approvals = held.Select(one => new Remark(
-            JournalEvent.HeldPlanApproved,
-            After: new
-            {
-                one.Direction,
-                Plan = one.Held?.Id,
-                one.Held?.Removals,
-                one.Held?.Reason,
-            }
-        ));
-        return await store.NoteAsync([.. approvals], origin)
-            ?? Answer.Of(
-                await SendAsync(new Errand(Run: true, [.. held.Select(one => one.Held?.Id ?? "")]), cancellation)
-            );
+        if (await store.NoteAsync(journalNotes, origin) is { } refusal)
+        {
+            return refusal;
+        }
+
+        var request = new LeaderRequest(RunInFull: true, [.. approvedIds]);
+        return await _leadership.SendToLeaderAsync(request, cancellation);
     }
 
     /// <summary>Settles who an AFS entry is in the directory, for all the entries or none, and then runs.</summary>
@@ -118,121 +129,37 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         return refusal ?? Answer.Of(await ReconcileAsync(cancellation));
     }
 
-    /// <summary>Where a group is published, by the settings and the privacy flags; null if it is not.</summary>
-    public string? PublishedDnOf(EntryId group) =>
-        settings?.Publish is { } publish ? PublishedGroup.DnOf(group, store, settings.Dialect, publish)?.Text : null;
+    /// <summary>The DN at which a group is published, or null if the settings or its flags keep it back.</summary>
+    public string? PublishedDnOf(EntryId group)
+    {
+        if (settings?.Publish is not { } publish)
+        {
+            return null;
+        }
+
+        return PublishedGroup.DnOf(group, store, settings.Dialect, publish)?.Text;
+    }
 
     /// <summary>Whether a password is that of the directory entry to which a user is linked.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be asked.</exception>
-    public bool CheckPassword(DirectoryLink link, string password, CancellationToken cancellation)
+    public bool CheckPassword(DirectoryLink link, string password, CancellationToken cancellation) =>
+        settings is not null && PasswordCheck.Accepts(settings, link, password, cancellation);
+
+    private static Remark ApprovalNote(Direction direction, HeldPlan plan)
     {
-        if (settings is null || link is not { Departed: null, Contested: false } || Dn.TryParse(link.Dn) is not { } dn)
+        var details = new
         {
-            return false;
-        }
-
-        // The DN may have passed to someone else since it was last read.
-        using var service = new SessionFactory(settings).Open(cancellation);
-        try
-        {
-            if (
-                !(service.Read(dn, [settings.Dialect.UuidAttribute])?[settings.Dialect.UuidAttribute] ?? []).Contains(
-                    link.Uuid,
-                    StringComparer.OrdinalIgnoreCase
-                )
-            )
-            {
-                return false;
-            }
-
-            LdapSession
-                .Open(settings, service.Server, connection => connection.Bind(link.Dn, password), cancellation)
-                .Dispose();
-            return true;
-        }
-        catch (DirectoryFaultException fault)
-            when (fault.IsBadLogin
-                || fault.InnerException is System.DirectoryServices.Protocols.DirectoryOperationException
-            )
-        {
-            return false;
-        }
+            Direction = direction,
+            Plan = plan.Id,
+            plan.Removals,
+            plan.Reason,
+        };
+        return new Remark(JournalEvent.HeldPlanApproved, After: details);
     }
 
     private ILookup<EntryName, Source> ReadClaimants(CancellationToken cancellation)
     {
         using var session = new SessionFactory(settings!).Open(cancellation);
         return new Follower(store, settings!, settings!.Follow!, time).Claimants(session);
-    }
-
-    /// <summary>Following comes first, so that one run brings a new person all the way to the published groups.</summary>
-    private List<SyncWorker> NewWorkers()
-    {
-        ISyncJob?[] jobs =
-        [
-            settings?.Follow is { } follow ? new Follower(store, settings, follow, time) : null,
-            settings?.Publish is { } publish ? new Publisher(store, settings, publish, time) : null,
-        ];
-        return
-        [
-            .. jobs.OfType<ISyncJob>()
-                .Select(job => new SyncWorker(
-                    job,
-                    new SessionFactory(settings!, () => store.Cluster.IsLeader),
-                    time,
-                    log
-                )),
-        ];
-    }
-
-    /// <summary>Each term begins from what is stored, since another node may have run in between.</summary>
-    private async Task LeadAsync(CancellationToken term, CancellationToken stopping)
-    {
-        var workers = _workers = NewWorkers();
-        await Task.WhenAll(
-            workers
-                .Select(worker => Task.Run(() => worker.RunAsync(term), CancellationToken.None))
-                .Append(
-                    store.Cluster.IsShared
-                        ? Task.Run(
-                            () => _mailbox.ServeAsync(errand => CarryOutAsync(workers, errand, term), term),
-                            CancellationToken.None
-                        )
-                        : Task.CompletedTask
-                )
-        );
-        _workers = null;
-
-        // If this node was paused, a write of its own may have reached the directory late. The next leader should look at everything.
-        if (!stopping.IsCancellationRequested)
-        {
-            await _mailbox.LeaveAsync(new Errand(Run: true)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-    }
-
-    private Task<SyncStatus> SendAsync(Errand errand, CancellationToken cancellation) =>
-        _workers is { } workers ? CarryOutAsync(workers, errand, cancellation)
-        : settings is null || !store.Cluster.IsShared ? Task.FromResult(LocalStatus)
-        : _mailbox.SendAsync(errand, cancellation);
-
-    private async Task<SyncStatus> CarryOutAsync(
-        List<SyncWorker> workers,
-        Errand errand,
-        CancellationToken cancellation
-    )
-    {
-        foreach (var worker in errand.Run ? workers : [])
-        {
-            await store.RefreshAsync();
-            await worker
-                .RequestFullRunAsync(
-                    worker.Hold is { } hold && errand.Approved?.Contains(hold.Summary.Id) == true
-                        ? hold
-                        : null
-                )
-                .WaitAsync(cancellation);
-        }
-
-        return new SyncStatus([.. workers.Select(worker => worker.Status())]);
     }
 }

@@ -1,0 +1,56 @@
+using System.DirectoryServices.Protocols;
+
+namespace PtsLdap.Sync;
+
+/// <summary>Checks a user's password by binding as the directory entry to which the user is linked.</summary>
+internal static class PasswordCheck
+{
+    /// <exception cref="DirectoryFaultException">The directory could not be asked.</exception>
+    public static bool Accepts(
+        DirectorySettings settings,
+        DirectoryLink link,
+        string password,
+        CancellationToken cancellation
+    )
+    {
+        var linkIsInForce = link is { Departed: null, Contested: false };
+        if (!linkIsInForce)
+        {
+            return false;
+        }
+
+        if (Dn.TryParse(link.Dn) is not { } dn)
+        {
+            return false;
+        }
+
+        using var serviceSession = new SessionFactory(settings).Open(cancellation);
+        try
+        {
+            // The DN may have passed to another person since the sync last read it.
+            if (!HasUuid(serviceSession, dn, settings.Dialect.UuidAttribute, link.Uuid))
+            {
+                return false;
+            }
+
+            // The bind goes to the server that has just confirmed the UUID.
+            using var userConnection = DirectoryConnection.Open(settings, serviceSession.Server, cancellation);
+            userConnection.Bind(link.Dn, password);
+            return true;
+        }
+        catch (DirectoryFaultException fault) when (IsRefusal(fault))
+        {
+            return false;
+        }
+    }
+
+    private static bool HasUuid(LdapSession session, Dn dn, string uuidAttribute, string uuid)
+    {
+        var entry = session.Read(dn, [uuidAttribute]);
+        return entry is not null && entry[uuidAttribute].Contains(uuid, StringComparer.OrdinalIgnoreCase);
+    }
+
+    /// <summary>A server may refuse a bind with any result code, for example when the account is locked.</summary>
+    private static bool IsRefusal(DirectoryFaultException fault) =>
+        fault.IsBadLogin || fault.InnerException is DirectoryOperationException;
+}

@@ -1,0 +1,21 @@
+using System.Text.Json.Serialization;
+
+namespace PtsLdap.Sync;
+
+/// <summary>
+/// A request to the leader, which is the node that runs the sync. The reply is always a <see cref="SyncStatus"/>.
+/// </summary>
+/// <remarks>Nodes of different versions exchange this as JSON, so the JSON names must not change.</remarks>
+/// <param name="RunInFull">Whether the leader does a full run in each direction before it replies.</param>
+/// <param name="ApprovedPlanIds">The ids of the held plans that those runs may carry out.</param>
+internal sealed record LeaderRequest(
+    [property: JsonPropertyName("Run")] bool RunInFull = false,
+    [property: JsonPropertyName("Approved")] string[]? ApprovedPlanIds = null
+)
+{
+    public static LeaderRequest StatusOnly { get; } = new();
+
+    public static LeaderRequest FullRun { get; } = new(RunInFull: true);
+
+    public bool Approves(Hold hold) => ApprovedPlanIds is not null && ApprovedPlanIds.Contains(hold.Summary.Id);
+}

@@ -1,0 +1,65 @@
+using Microsoft.Extensions.Logging;
+
+namespace PtsLdap.Sync;
+
+/// <summary>
+/// Runs the workers while this node is the leader, and takes each request to whichever node is the leader. The leader
+/// is the node that holds the store's lease, and its term lasts until it loses the lease or stops.
+/// </summary>
+/// <param name="settings">Null if there is no directory.</param>
+internal sealed class SyncLeadership(CellStore store, DirectorySettings? settings, TimeProvider time, ILogger log)
+{
+    private readonly LeaderRequestQueue _queue = new(store, time);
+    private volatile WorkerSet? _runningWorkers;
+
+    /// <summary>The workers of the current term, or null if this node is not the leader.</summary>
+    public WorkerSet? RunningWorkers => _runningWorkers;
+
+    /// <summary>The status of the workers on this node. It has no directions if this node is not the leader.</summary>
+    public SyncStatus LocalStatus => _runningWorkers?.Status() ?? new SyncStatus([]);
+
+    /// <summary>Creates workers, and does not start them.</summary>
+    public WorkerSet CreateWorkers() => new(store, settings, time, log);
+
+    /// <summary>Leads whenever this node holds the lease, until it is stopped.</summary>
+    public Task RunAsync(CancellationToken stopping) =>
+        store.Cluster.LeadAsync(term => LeadForOneTermAsync(term, stopping), stopping);
+
+    public Task<SyncStatus> SendToLeaderAsync(LeaderRequest request, CancellationToken cancellation)
+    {
+        if (_runningWorkers is { } workers)
+        {
+            return workers.CarryOutAsync(request, cancellation);
+        }
+
+        var anotherNodeCanLead = settings is not null && store.Cluster.IsShared;
+        return anotherNodeCanLead ? _queue.SendAsync(request, cancellation) : Task.FromResult(LocalStatus);
+    }
+
+    private async Task LeadForOneTermAsync(CancellationToken term, CancellationToken stopping)
+    {
+        // Another node may have led since this node's last term, so new workers begin from what is stored.
+        var workers = CreateWorkers();
+        _runningWorkers = workers;
+
+        var tasks = workers.Start(term);
+        if (store.Cluster.IsShared)
+        {
+            tasks.Add(Task.Run(() => ServeOtherNodesAsync(workers, term), CancellationToken.None));
+        }
+
+        await Task.WhenAll(tasks);
+        _runningWorkers = null;
+
+        // This node may have lost the lease because it was paused. One of its writes may then have reached the
+        // directory late, so the next leader should compare everything.
+        var lostLease = !stopping.IsCancellationRequested;
+        if (lostLease)
+        {
+            await _queue.PostAsync(LeaderRequest.FullRun).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private Task ServeOtherNodesAsync(WorkerSet workers, CancellationToken term) =>
+        _queue.ServeAsync(request => workers.CarryOutAsync(request, term), term);
+}

@@ -1,0 +1,70 @@
+using Microsoft.Extensions.Logging;
+using PtsLdap.Sync.Following;
+using PtsLdap.Sync.Publishing;
+
+namespace PtsLdap.Sync;
+
+/// <summary>One <see cref="SyncWorker"/> for each direction that the settings turn on.</summary>
+internal sealed class WorkerSet
+{
+    private readonly CellStore _store;
+    private readonly List<SyncWorker> _workers = [];
+
+    /// <param name="settings">Null if there is no directory. The set is then empty.</param>
+    public WorkerSet(CellStore store, DirectorySettings? settings, TimeProvider time, ILogger log)
+    {
+        _store = store;
+        if (settings is null)
+        {
+            return;
+        }
+
+        // Following comes first, so that one request brings a new person all the way to the published groups.
+        var jobs = new List<ISyncJob>();
+        if (settings.Follow is not null)
+        {
+            jobs.Add(new Follower(store, settings, settings.Follow, time));
+        }
+
+        if (settings.Publish is not null)
+        {
+            jobs.Add(new Publisher(store, settings, settings.Publish, time));
+        }
+
+        foreach (var job in jobs)
+        {
+            var sessions = new SessionFactory(settings, mayWrite: () => store.Cluster.IsLeader);
+            _workers.Add(new SyncWorker(job, sessions, time, log));
+        }
+    }
+
+    public SyncStatus Status() => new([.. _workers.Select(worker => worker.Status())]);
+
+    /// <summary>Says what a full run would do in each direction. The workers need not have been started.</summary>
+    public IReadOnlyList<PlanReport> Plan(bool ldif, CancellationToken cancellation) =>
+        [.. _workers.Select(worker => worker.Plan(ldif, cancellation))];
+
+    /// <summary>Starts the workers, and gives a task for each that completes when it has stopped.</summary>
+    public List<Task> Start(CancellationToken stopping) =>
+        [.. _workers.Select(worker => Task.Run(() => worker.RunAsync(stopping), CancellationToken.None))];
+
+    public async Task<SyncStatus> CarryOutAsync(LeaderRequest request, CancellationToken cancellation)
+    {
+        if (!request.RunInFull)
+        {
+            return Status();
+        }
+
+        foreach (var worker in _workers)
+        {
+            // The run must see what other nodes have committed before the request.
+            await _store.RefreshAsync();
+
+            var hold = worker.Hold;
+            var isApproved = hold is not null && request.Approves(hold);
+            await worker.RequestFullRunAsync(isApproved ? hold : null).WaitAsync(cancellation);
+        }
+
+        return Status();
+    }
+}
