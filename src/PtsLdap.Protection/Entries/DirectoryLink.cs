@@ -13,6 +13,8 @@ public sealed record DirectoryLink(string Uuid, string Dn)
     /// </summary>
     public bool Contested { get; init; }
 
-    /// <summary>Former DNs and login names, one a line, by which groups in the directory still list the entry.</summary>
+    /// <summary>
+    /// Former DNs and login names, one on each line, by which groups in the directory still list the entry.
+    /// </summary>
     public string? Aliases { get; init; }
 }

@@ -1,7 +1,9 @@
 namespace PtsLdap.Protection;
 
 /// <summary>A user, machine, foreign user or group, without its memberships.</summary>
-/// <param name="Serial">Its place in the order of creation. Unlike an id, which an administrator may give out again, never repeats.</param>
+/// <param name="Serial">
+/// Its place in the order of creation. An administrator may give an id out again, but a serial never repeats.
+/// </param>
 /// <param name="Owner"><see cref="EntryId.None"/> for an orphan. The administrators own every user.</param>
 public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner, EntryId Creator)
 {
@@ -10,10 +12,15 @@ public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner
     /// <summary>Null until someone sets them: the cell's default then applies, and follows the settings.</summary>
     public PrivacyFlags? Flags { get; init; }
 
-    /// <summary>How many more groups a user may create, or how many more users a realm's group admits. Null until first needed.</summary>
+    /// <summary>
+    /// How many more groups a user may create, or how many more users a realm's group admits. Null until first needed.
+    /// </summary>
     public int? GroupQuota { get; init; }
 
-    /// <summary>For a realm's group, the number of its latest foreign user. Other entries carry the protocol's field unused.</summary>
+    /// <summary>
+    /// For a realm's group, the number of its latest foreign user. Other entries only store this field of the protocol,
+    /// and do not use it.
+    /// </summary>
     public int ForeignCount { get; init; }
 
     /// <summary>For a foreign user, the group whose quota paid for the entry.</summary>
@@ -26,6 +33,7 @@ public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner
 
     public EntryRef Ref => new(Id, Name);
 
+    /// <summary>The entry with the default quota, if it has no quota yet.</summary>
     internal Entry WithQuotaStarted() =>
         GroupQuota is null ? this with { GroupQuota = DefaultGroupQuota, ForeignCount = DefaultGroupQuota } : this;
 }

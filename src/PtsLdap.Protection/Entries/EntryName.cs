@@ -13,6 +13,8 @@ public readonly struct EntryName : IEquatable<EntryName>
     public const int MaxBytes = 63;
 
     private const int ByteEscape = 0xF700;
+    private const int MaxUtf8BytesPerRune = 4;
+    private const int AsciiLowerCaseBit = 0x20;
 
     private readonly byte[]? _bytes;
 
@@ -26,10 +28,10 @@ public readonly struct EntryName : IEquatable<EntryName>
     public ReadOnlySpan<byte> Prefix => Bytes[..^Suffix.Length];
 
     /// <summary>The colon and what follows it; empty if there is none.</summary>
-    public ReadOnlySpan<byte> Suffix => From((byte)':');
+    public ReadOnlySpan<byte> Suffix => TailFrom((byte)':');
 
     /// <summary>The at sign and the realm that follows it; empty for a local name.</summary>
-    public ReadOnlySpan<byte> Realm => From((byte)'@');
+    public ReadOnlySpan<byte> Realm => TailFrom((byte)'@');
 
     public bool IsForeign => !Realm.IsEmpty;
 
@@ -37,15 +39,18 @@ public readonly struct EntryName : IEquatable<EntryName>
 
     public static bool operator !=(EntryName left, EntryName right) => !left.Equals(right);
 
-    public static EntryName? TryCreate(ReadOnlySpan<byte> bytes) =>
-        bytes.Length <= MaxBytes && !bytes.Contains((byte)0) ? new EntryName(bytes.ToArray()) : null;
+    public static EntryName? TryCreate(ReadOnlySpan<byte> bytes)
+    {
+        var isValid = bytes.Length <= MaxBytes && !bytes.Contains((byte)0);
+        return isValid ? new EntryName(bytes.ToArray()) : null;
+    }
 
     public static EntryName? TryParse(string text) => TryCreate(Encode(text));
 
     public static EntryName Parse(string text) =>
         TryParse(text) ?? throw new FormatException($"A name has at most {MaxBytes} bytes and no NUL.");
 
-    /// <summary>The bytes that a text stands for, however many.</summary>
+    /// <summary>The bytes that a text stands for. The limit on the length of a name does not apply.</summary>
     public static byte[] Encode(string text)
     {
         if (Ascii.IsValid(text))
@@ -62,7 +67,8 @@ public readonly struct EntryName : IEquatable<EntryName>
             }
             else
             {
-                bytes.Advance(rune.EncodeToUtf8(bytes.GetSpan(4)));
+                var length = rune.EncodeToUtf8(bytes.GetSpan(MaxUtf8BytesPerRune));
+                bytes.Advance(length);
             }
         }
 
@@ -71,7 +77,7 @@ public readonly struct EntryName : IEquatable<EntryName>
 
     /// <summary>Lowers A to Z and nothing else, as AFS does.</summary>
     public static string Lower(string text) =>
-        string.Concat(text.Select(c => char.IsAsciiLetterUpper(c) ? (char)(c | 0x20) : c));
+        string.Concat(text.Select(c => char.IsAsciiLetterUpper(c) ? (char)(c | AsciiLowerCaseBit) : c));
 
     public EntryName ToLower() => Bytes.ContainsAnyInRange((byte)'A', (byte)'Z') ? Parse(Lower(ToString())) : this;
 
@@ -88,7 +94,7 @@ public readonly struct EntryName : IEquatable<EntryName>
 
     public override string ToString() => Decode(Bytes);
 
-    /// <summary>The text that stands for some bytes, however many.</summary>
+    /// <summary>The text that stands for some bytes. The limit on the length of a name does not apply.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
         if (Ascii.IsValid(bytes))
@@ -97,12 +103,21 @@ public readonly struct EntryName : IEquatable<EntryName>
         }
 
         var text = new StringBuilder();
-        for (var rest = bytes; !rest.IsEmpty; )
+        var rest = bytes;
+        while (!rest.IsEmpty)
         {
-            var plain =
-                Rune.DecodeFromUtf8(rest, out var rune, out var length) == OperationStatus.Done && !IsEscape(rune);
-            text.Append(plain ? rune.ToString() : ((char)(ByteEscape + rest[0])).ToString());
-            rest = rest[(plain ? length : 1)..];
+            // A character in the range of the escapes is itself escaped, so that Encode gives the same bytes back.
+            var status = Rune.DecodeFromUtf8(rest, out var rune, out var length);
+            if (status == OperationStatus.Done && !IsEscape(rune))
+            {
+                text.Append(rune.ToString());
+                rest = rest[length..];
+            }
+            else
+            {
+                text.Append((char)(ByteEscape + rest[0]));
+                rest = rest[1..];
+            }
         }
 
         return text.ToString();
@@ -110,5 +125,9 @@ public readonly struct EntryName : IEquatable<EntryName>
 
     private static bool IsEscape(Rune rune) => rune.Value is >= ByteEscape + 0x80 and <= ByteEscape + 0xFF;
 
-    private ReadOnlySpan<byte> From(byte mark) => Bytes.IndexOf(mark) is >= 0 and var at ? Bytes[at..] : default;
+    private ReadOnlySpan<byte> TailFrom(byte separator)
+    {
+        var index = Bytes.IndexOf(separator);
+        return index >= 0 ? Bytes[index..] : default;
+    }
 }

@@ -21,8 +21,13 @@ public enum Audience
 /// <summary>The five privacy flags, such as <c>S-M--</c>, in the eight bits that the protocol gives them.</summary>
 public readonly record struct PrivacyFlags(byte Bits)
 {
+    // The letters and the bits are indexed by Right. A question mark and a zero stand where a flag has no such setting.
     private const string AnyoneLetters = "SOMA?";
     private const string MemberLetters = "s?mar";
+    private const char OwnerLetter = '-';
+
+    /// <summary>How pts shows a flag that has both of its bits, which only a numeric mask can set.</summary>
+    private const char BothLetter = 'X';
 
     public static PrivacyFlags UserDefault => new(0x80);
 
@@ -40,47 +45,77 @@ public readonly record struct PrivacyFlags(byte Bits)
         }
 
         var bits = 0;
-        for (var i = 0; i < text.Length; i++)
+        for (var position = 0; position < text.Length; position++)
         {
-            var bit =
-                text[i] == AnyoneLetters[i] ? AnyoneBits[i]
-                : text[i] == MemberLetters[i] ? MemberBits[i]
-                : 0;
-
-            // X is how pts shows both bits of one flag, which only a numeric mask can set.
-            if (text[i] == 'X' && AnyoneBits[i] != 0 && MemberBits[i] != 0)
-            {
-                bit = AnyoneBits[i] | MemberBits[i];
-            }
-
-            if (bit == 0 && text[i] != '-')
+            var letter = text[position];
+            var letterBits = BitsOfLetter(letter, position);
+            if (letterBits == 0 && letter != OwnerLetter)
             {
                 return null;
             }
 
-            bits |= bit;
+            bits |= letterBits;
         }
 
         return new PrivacyFlags((byte)bits);
     }
 
-    /// <summary>The members of a group may always list what it owns: that flag has no letter for them.</summary>
-    public Audience AudienceOf(Right right) =>
-        (Bits & AnyoneBits[(int)right]) != 0 ? Audience.Anyone
-        : (Bits & MemberBits[(int)right]) != 0 || right == Right.ListOwned ? Audience.Members
-        : Audience.Owner;
-
-    public override string ToString() => string.Create(AnyoneLetters.Length, Bits, static (text, bits) =>
+    public Audience AudienceOf(Right right)
+    {
+        if (HasAnyoneBit((int)right))
         {
-            for (var i = 0; i < text.Length; i++)
-            {
-                text[i] = ((bits & AnyoneBits[i]) != 0, (bits & MemberBits[i]) != 0) switch
-                {
-                    (true, true) => 'X',
-                    (true, false) => AnyoneLetters[i],
-                    (false, true) => MemberLetters[i],
-                    _ => '-',
-                };
-            }
-        });
+            return Audience.Anyone;
+        }
+
+        // The members of a group may always list what it owns: that flag has no letter for them.
+        var membersHaveRight = HasMemberBit((int)right) || right == Right.ListOwned;
+        return membersHaveRight ? Audience.Members : Audience.Owner;
+    }
+
+    public override string ToString()
+    {
+        Span<char> letters = stackalloc char[AnyoneLetters.Length];
+        for (var position = 0; position < letters.Length; position++)
+        {
+            letters[position] = LetterAt(position);
+        }
+
+        return new string(letters);
+    }
+
+    /// <summary>The bits that a letter sets at a position; zero if it sets none there.</summary>
+    private static int BitsOfLetter(char letter, int position)
+    {
+        if (letter == AnyoneLetters[position])
+        {
+            return AnyoneBits[position];
+        }
+
+        if (letter == MemberLetters[position])
+        {
+            return MemberBits[position];
+        }
+
+        var flagHasTwoBits = AnyoneBits[position] != 0 && MemberBits[position] != 0;
+        if (letter == BothLetter && flagHasTwoBits)
+        {
+            return AnyoneBits[position] | MemberBits[position];
+        }
+
+        return 0;
+    }
+
+    private char LetterAt(int position)
+    {
+        if (HasAnyoneBit(position))
+        {
+            return HasMemberBit(position) ? BothLetter : AnyoneLetters[position];
+        }
+
+        return HasMemberBit(position) ? MemberLetters[position] : OwnerLetter;
+    }
+
+    private bool HasAnyoneBit(int position) => (Bits & AnyoneBits[position]) != 0;
+
+    private bool HasMemberBit(int position) => (Bits & MemberBits[position]) != 0;
 }
