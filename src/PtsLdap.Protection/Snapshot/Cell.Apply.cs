@@ -12,64 +12,123 @@ public sealed partial record Cell
             EntryDeleted(var entry) => Delete(entry),
             EntryUpdated(var before, var after) when before.Id != after.Id => Delete(before).Insert(after),
             EntryUpdated(var before, var after) => Update(before, after),
-            MemberAdded(var group, var member) => Relink(group.Id, member.Id, static (set, id) => set.Add(id)),
-            MemberRemoved(var group, var member) => Relink(group.Id, member.Id, static (set, id) => set.Remove(id)),
+            MemberAdded(var group, var member) => EditMembership(group.Id, member.Id, static (set, id) => set.Add(id)),
+            MemberRemoved(var group, var member) => EditMembership(group.Id, member.Id, static (set, id) =>
+                set.Remove(id)
+            ),
             MaxIdsChanged(_, var after) => this with { MaxIds = after },
             _ => throw new ArgumentOutOfRangeException(nameof(change)),
         };
 
-    private Cell Insert(Entry entry) =>
-        this with
+    private Cell Insert(Entry entry)
+    {
+        var key = OrderKey.Of(entry);
+
+        // For a key that is absent, the search returns the complement of the index at which it belongs.
+        var index = ~CreationOrder.BinarySearch(key, BySerial);
+        return this with
         {
             Nodes = Nodes.Add(entry.Id, new Node(entry, IdSet.Empty, IdSet.Empty)),
-            Names = Names.Add(entry.Name, entry.Id),
-            Owned = Own(Owned, entry),
-            Order = Order.Insert(~Order.BinarySearch((entry.Serial, entry.Id), BySerial), (entry.Serial, entry.Id)),
+            IdsByName = IdsByName.Add(entry.Name, entry.Id),
+            GroupsByOwner = AddOwned(GroupsByOwner, entry),
+            CreationOrder = CreationOrder.Insert(index, key),
             LastSerial = Math.Max(LastSerial, entry.Serial),
-
-            // Foreign users are numbered within their realm, and leave the counters alone.
-            MaxIds =
-                entry.RealmGroup != EntryId.None ? MaxIds
-                : entry.Id.IsGroup ? MaxIds with { Group = Math.Min(MaxIds.Group, entry.Id.Value) }
-                : MaxIds with { User = Math.Max(MaxIds.User, entry.Id.Value) },
+            MaxIds = MaxIdsIncluding(entry),
         };
+    }
+
+    private MaxIds MaxIdsIncluding(Entry entry)
+    {
+        // Foreign users are numbered within their realm, and leave the counters alone.
+        if (entry.RealmGroup != EntryId.None)
+        {
+            return MaxIds;
+        }
+
+        if (entry.Id.IsGroup)
+        {
+            return MaxIds with { Group = Math.Min(MaxIds.Group, entry.Id.Value) };
+        }
+
+        return MaxIds with
+        {
+            User = Math.Max(MaxIds.User, entry.Id.Value),
+        };
+    }
 
     private Cell Delete(Entry entry) =>
         this with
         {
             Nodes = Nodes.Remove(entry.Id),
-            Names = Names.Remove(entry.Name),
-            Owned = Disown(Owned, entry),
-            Order = Order.RemoveAt(Order.BinarySearch((entry.Serial, entry.Id), BySerial)),
+            IdsByName = IdsByName.Remove(entry.Name),
+            GroupsByOwner = RemoveOwned(GroupsByOwner, entry),
+            CreationOrder = CreationOrder.RemoveAt(CreationOrder.BinarySearch(OrderKey.Of(entry), BySerial)),
             Retired = Retired.Add(entry.Id),
         };
 
-    private Cell Update(Entry before, Entry after) =>
-        this with
-        {
-            Nodes = Nodes.SetItem(after.Id, Nodes[after.Id] with { Entry = after }),
-            Names = before.Name == after.Name ? Names : Names.Remove(before.Name).Add(after.Name, after.Id),
-            Owned = before.Owner == after.Owner ? Owned : Own(Disown(Owned, before), after),
-        };
-
-    private Cell Relink(EntryId group, EntryId member, Func<IdSet, EntryId, IdSet> edit)
+    private Cell Update(Entry before, Entry after)
     {
-        var (outer, inner) = (Nodes[group], Nodes[member]);
+        var nodes = Nodes.SetItem(after.Id, Nodes[after.Id] with { Entry = after });
+
+        var idsByName = IdsByName;
+        if (before.Name != after.Name)
+        {
+            idsByName = idsByName.Remove(before.Name).Add(after.Name, after.Id);
+        }
+
+        var groupsByOwner = GroupsByOwner;
+        if (before.Owner != after.Owner)
+        {
+            groupsByOwner = RemoveOwned(groupsByOwner, before);
+            groupsByOwner = AddOwned(groupsByOwner, after);
+        }
+
         return this with
         {
-            Nodes = Nodes
-                .SetItem(group, outer with { Members = edit(outer.Members, member) })
-                .SetItem(member, inner with { Groups = edit(inner.Groups, group) }),
+            Nodes = nodes,
+            IdsByName = idsByName,
+            GroupsByOwner = groupsByOwner,
         };
     }
 
-    private static ImmutableDictionary<EntryId, IdSet> Own(ImmutableDictionary<EntryId, IdSet> owned, Entry entry) =>
-        entry.Id.IsGroup
-            ? owned.SetItem(entry.Owner, owned.GetValueOrDefault(entry.Owner, IdSet.Empty).Add(entry.Id))
-            : owned;
+    /// <summary>Makes the same edit to the group's set of members and to the member's set of groups.</summary>
+    private Cell EditMembership(EntryId group, EntryId member, Func<IdSet, EntryId, IdSet> edit)
+    {
+        var groupNode = Nodes[group];
+        var memberNode = Nodes[member];
+        return this with
+        {
+            Nodes = Nodes
+                .SetItem(group, groupNode with { Members = edit(groupNode.Members, member) })
+                .SetItem(member, memberNode with { Groups = edit(memberNode.Groups, group) }),
+        };
+    }
 
-    private static ImmutableDictionary<EntryId, IdSet> Disown(ImmutableDictionary<EntryId, IdSet> owned, Entry entry) =>
-        !entry.Id.IsGroup ? owned
-        : owned[entry.Owner].Remove(entry.Id) is { Count: > 0 } rest ? owned.SetItem(entry.Owner, rest)
-        : owned.Remove(entry.Owner);
+    private static ImmutableDictionary<EntryId, IdSet> AddOwned(
+        ImmutableDictionary<EntryId, IdSet> groupsByOwner,
+        Entry entry
+    )
+    {
+        if (!entry.Id.IsGroup)
+        {
+            return groupsByOwner;
+        }
+
+        var owned = groupsByOwner.GetValueOrDefault(entry.Owner, IdSet.Empty);
+        return groupsByOwner.SetItem(entry.Owner, owned.Add(entry.Id));
+    }
+
+    private static ImmutableDictionary<EntryId, IdSet> RemoveOwned(
+        ImmutableDictionary<EntryId, IdSet> groupsByOwner,
+        Entry entry
+    )
+    {
+        if (!entry.Id.IsGroup)
+        {
+            return groupsByOwner;
+        }
+
+        var remaining = groupsByOwner[entry.Owner].Remove(entry.Id);
+        return remaining.Count > 0 ? groupsByOwner.SetItem(entry.Owner, remaining) : groupsByOwner.Remove(entry.Owner);
+    }
 }

@@ -3,10 +3,10 @@ using System.Collections.Immutable;
 namespace PtsLdap.Protection;
 
 /// <summary>The whole protection database at one moment. Immutable, so any thread reads it without a lock.</summary>
-/// <remarks>It checks nobody's rights: front doors read through <see cref="CellView"/>.</remarks>
+/// <remarks>It checks nobody's rights, so Rx, the API and the console read it through <see cref="CellView"/>.</remarks>
 public sealed partial record Cell
 {
-    private static readonly Comparer<(int Serial, EntryId Id)> BySerial = Comparer<(int Serial, EntryId Id)>.Create(
+    private static readonly Comparer<OrderKey> BySerial = Comparer<OrderKey>.Create(
         (a, b) => a.Serial.CompareTo(b.Serial)
     );
 
@@ -25,16 +25,17 @@ public sealed partial record Cell
     public int Count => Nodes.Count;
 
     /// <summary>Every entry, oldest first.</summary>
-    public IEnumerable<Entry> Entries => Order.Select(place => Nodes[place.Id].Entry);
+    public IEnumerable<Entry> Entries => CreationOrder.Select(key => Nodes[key.Id].Entry);
 
     private ImmutableDictionary<EntryId, Node> Nodes { get; init; } = ImmutableDictionary<EntryId, Node>.Empty;
 
-    private ImmutableDictionary<EntryName, EntryId> Names { get; init; } =
+    private ImmutableDictionary<EntryName, EntryId> IdsByName { get; init; } =
         ImmutableDictionary<EntryName, EntryId>.Empty;
 
-    private ImmutableDictionary<EntryId, IdSet> Owned { get; init; } = ImmutableDictionary<EntryId, IdSet>.Empty;
+    private ImmutableDictionary<EntryId, IdSet> GroupsByOwner { get; init; } =
+        ImmutableDictionary<EntryId, IdSet>.Empty;
 
-    private ImmutableList<(int Serial, EntryId Id)> Order { get; init; } = [];
+    private ImmutableList<OrderKey> CreationOrder { get; init; } = [];
 
     /// <summary>Builds a cell from stored rows.</summary>
     public static Cell Load(
@@ -45,26 +46,28 @@ public sealed partial record Cell
         int lastSerial
     )
     {
-        var (members, groups) = (new List<long>(), new List<long>());
+        var groupMemberPairs = new List<long>();
+        var memberGroupPairs = new List<long>();
         foreach (var (group, member) in memberships)
         {
-            members.Add(IdSet.PairOf(group, member));
-            groups.Add(IdSet.PairOf(member, group));
+            groupMemberPairs.Add(IdSet.PairOf(group, member));
+            memberGroupPairs.Add(IdSet.PairOf(member, group));
         }
 
-        var (membersOf, groupsOf) = (IdSet.Collect(members), IdSet.Collect(groups));
+        var membersOf = IdSet.GroupByKey(groupMemberPairs);
+        var groupsOf = IdSet.GroupByKey(memberGroupPairs);
         return new Cell
         {
             Nodes = entries.ToImmutableDictionary(
                 entry => entry.Id,
                 entry => new Node(entry, SetOf(membersOf, entry), SetOf(groupsOf, entry))
             ),
-            Names = entries.ToImmutableDictionary(entry => entry.Name, entry => entry.Id),
-            Owned = entries
+            IdsByName = entries.ToImmutableDictionary(entry => entry.Name, entry => entry.Id),
+            GroupsByOwner = entries
                 .Where(entry => entry.Id.IsGroup)
                 .GroupBy(entry => entry.Owner, entry => entry.Id)
                 .ToImmutableDictionary(owned => owned.Key, IdSet.Of),
-            Order = [.. entries.Select(entry => (entry.Serial, entry.Id)).Order(BySerial)],
+            CreationOrder = [.. entries.Select(OrderKey.Of).Order(BySerial)],
             Retired = IdSet.Of(retired),
             MaxIds = maxIds,
             LastSerial = lastSerial,
@@ -76,14 +79,14 @@ public sealed partial record Cell
 
     public Entry? Find(EntryId id) => Nodes.TryGetValue(id, out var node) ? node.Entry : null;
 
-    public Entry? Find(EntryName name) => Names.TryGetValue(name, out var id) ? Nodes[id].Entry : null;
+    public Entry? Find(EntryName name) => IdsByName.TryGetValue(name, out var id) ? Nodes[id].Entry : null;
 
     public IdSet MembersOf(EntryId group) => Nodes.TryGetValue(group, out var node) ? node.Members : IdSet.Empty;
 
     public IdSet GroupsOf(EntryId member) => Nodes.TryGetValue(member, out var node) ? node.Groups : IdSet.Empty;
 
     /// <summary>The groups that an entry owns; the orphans for <see cref="EntryId.None"/>.</summary>
-    public IdSet OwnedBy(EntryId owner) => Owned.GetValueOrDefault(owner, IdSet.Empty);
+    public IdSet OwnedBy(EntryId owner) => GroupsByOwner.GetValueOrDefault(owner, IdSet.Empty);
 
     /// <summary>What AFS calls an entry's membership: the members of a group, or the groups of a user.</summary>
     public IdSet MembershipOf(EntryId id) => id.IsGroup ? MembersOf(id) : GroupsOf(id);
@@ -93,38 +96,38 @@ public sealed partial record Cell
     /// <summary>The entries whose serial is greater than the given one, oldest first.</summary>
     public IEnumerable<Entry> EntriesAfter(int serial)
     {
-        var found = Order.BinarySearch((serial, default), BySerial);
-        for (var i = found >= 0 ? found + 1 : ~found; i < Order.Count; i++)
+        var found = CreationOrder.BinarySearch(new OrderKey(serial, EntryId.None), BySerial);
+        var first = found >= 0 ? found + 1 : ~found;
+        for (var i = first; i < CreationOrder.Count; i++)
         {
-            yield return Nodes[Order[i].Id].Entry;
+            yield return Nodes[CreationOrder[i].Id].Entry;
         }
     }
 
     private static Cell CreateInitial()
     {
-        (EntryId Id, string Name)[] system =
+        Entry[] entries =
         [
-            (EntryId.Administrators, "system:administrators"),
-            (EntryId.Backup, "system:backup"),
-            (EntryId.AnyUser, "system:anyuser"),
-            (EntryId.AuthUser, "system:authuser"),
-            (EntryId.Viewers, "system:ptsviewers"),
-            (EntryId.Anonymous, "anonymous"),
+            SystemEntry(EntryId.Administrators, "system:administrators", serial: 1).WithQuotaStarted(),
+            SystemEntry(EntryId.Backup, "system:backup", serial: 2),
+            SystemEntry(EntryId.AnyUser, "system:anyuser", serial: 3),
+            SystemEntry(EntryId.AuthUser, "system:authuser", serial: 4),
+            SystemEntry(EntryId.Viewers, "system:ptsviewers", serial: 5),
+            SystemEntry(EntryId.Anonymous, "anonymous", serial: 6).WithQuotaStarted(),
         ];
-        var entries = system
-            .Select(
-                (entry, i) =>
-                    new Entry(
-                        entry.Id,
-                        EntryName.Parse(entry.Name),
-                        i + 1,
-                        EntryId.Administrators,
-                        EntryId.Administrators
-                    )
-            )
-            .Select(entry => entry.Id.IsUser || entry.Id == EntryId.Administrators ? entry.WithQuotaStarted() : entry);
-        return Load([.. entries], [], [], new MaxIds(0, EntryId.Backup.Value), system.Length);
+        var maxIds = new MaxIds(User: 0, Group: EntryId.Backup.Value);
+        return Load(entries, memberships: [], retired: [], maxIds, lastSerial: entries.Length);
     }
 
+    private static Entry SystemEntry(EntryId id, string name, int serial) =>
+        new(id, EntryName.Parse(name), serial, Owner: EntryId.Administrators, Creator: EntryId.Administrators);
+
+    /// <summary>An entry, with its direct members and the groups that hold it directly.</summary>
     private sealed record Node(Entry Entry, IdSet Members, IdSet Groups);
+
+    /// <summary>An entry's place in the order of creation. Only the serial is compared.</summary>
+    private readonly record struct OrderKey(int Serial, EntryId Id)
+    {
+        public static OrderKey Of(Entry entry) => new(entry.Serial, entry.Id);
+    }
 }

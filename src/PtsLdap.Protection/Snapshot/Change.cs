@@ -7,7 +7,10 @@ namespace PtsLdap.Protection;
 /// </remarks>
 public abstract record Change
 {
-    /// <summary>The entries that it makes, changes or deletes, in each form that they have. A change of membership has none.</summary>
+    /// <summary>
+    /// The entries that it makes, changes or deletes. An update gives the entry both before and after, and a change of
+    /// membership gives none.
+    /// </summary>
     public IEnumerable<Entry> Entries =>
         this switch
         {
@@ -21,33 +24,40 @@ public abstract record Change
     public abstract Change Undo();
 }
 
+/// <summary>An entry was created, without memberships.</summary>
 public sealed record EntryCreated(Entry Entry) : Change
 {
     public override Change Undo() => new EntryDeleted(Entry);
 }
 
+/// <summary>An entry was deleted. Earlier changes have ended its memberships.</summary>
 public sealed record EntryDeleted(Entry Entry) : Change
 {
     public override Change Undo() => new EntryCreated(Entry);
 }
 
+/// <summary>An entry's fields changed. The id may be one of them.</summary>
 public sealed record EntryUpdated(Entry Before, Entry After) : Change
 {
     public override Change Undo() => new EntryUpdated(After, Before);
 }
 
+/// <summary>A direct membership began or ended.</summary>
 public abstract record MembershipChange(EntryRef Group, EntryRef Member) : Change;
 
+/// <summary>A member was added to a group.</summary>
 public sealed record MemberAdded(EntryRef Group, EntryRef Member) : MembershipChange(Group, Member)
 {
     public override Change Undo() => new MemberRemoved(Group, Member);
 }
 
+/// <summary>A member was removed from a group.</summary>
 public sealed record MemberRemoved(EntryRef Group, EntryRef Member) : MembershipChange(Group, Member)
 {
     public override Change Undo() => new MemberAdded(Group, Member);
 }
 
+/// <summary>The counters from which ids are allocated were set.</summary>
 public sealed record MaxIdsChanged(MaxIds Before, MaxIds After) : Change
 {
     public override Change Undo() => new MaxIdsChanged(After, Before);
