@@ -1,6 +1,8 @@
 namespace PtsLdap.Protection;
 
-/// <summary>Renames an entry, hands a group over, or gives an entry another id. What is left empty stays as it is.</summary>
+/// <summary>
+/// Renames an entry, gives a group another owner, or gives an entry another id. What is left empty stays as it is.
+/// </summary>
 public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId Owner = default, EntryId NewId = default)
     : Command
 {
@@ -28,25 +30,13 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
             return Refusal.Denied("Only the owner or an administrator may rename an entry or hand it over.");
         }
 
-        var name = Name.IsEmpty || Name.ToLower() == entry.Name ? (EntryName?)null : Name.ToLower();
-        var owner = Owner == EntryId.None || Owner == entry.Owner ? (EntryId?)null : Owner;
-        if (name is not null || owner is not null)
+        if (ChangeNameAndOwner(draft, entry) is { } refusal)
         {
-            var changed = Id.IsGroup ? ChangeGroup(entry, name, owner, draft) : ChangeUser(entry, name, owner);
-            if (changed.IsRefused(out var refusal))
-            {
-                return refusal;
-            }
-
-            if (changed.Value.Name != entry.Name && NameRules.CheckFree(draft.Cell, changed.Value.Name) is { } taken)
-            {
-                return taken;
-            }
-
-            draft.Update(Id, _ => changed.Value);
+            return refusal;
         }
 
-        return NewId == EntryId.None || NewId == Id ? null : Renumber(draft);
+        var keepsId = NewId == EntryId.None || NewId == Id;
+        return keepsId ? null : Renumber(draft);
     }
 
     private static Answer<Entry> ChangeUser(Entry user, EntryName? newName, EntryId? newOwner)
@@ -72,26 +62,56 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
             return Refusal.Denied("A group whose name has a realm cannot be renamed or handed over.");
         }
 
-        // Whoever renames an orphan adopts it.
-        var ownerId = newOwner ?? (group.Owner == EntryId.None ? rights.Caller : group.Owner);
+        // Whoever renames an orphan becomes its owner.
+        var defaultOwner = group.Owner == EntryId.None ? rights.Caller : group.Owner;
+        var ownerId = newOwner ?? defaultOwner;
         if (ownerId == EntryId.Anonymous || rights.Cell.Find(ownerId) is not { } owner)
         {
             return Refusal.NoEntry(ownerId);
         }
 
+        var changed = group with { Name = newName ?? group.Name, Owner = ownerId };
         if (draft.IsSync)
         {
-            return NameRules.CheckGroupForm(newName ?? group.Name)
-                ?? Answer.Of(group with { Name = newName ?? group.Name, Owner = ownerId });
+            return NameRules.CheckGroupForm(changed.Name) ?? Answer.Of(changed);
         }
 
-        if (newName is { } name)
+        if (newName is not null)
         {
-            return NameRules.CheckGroup(name, owner, rights) ?? Answer.Of(group with { Name = name, Owner = ownerId });
+            return NameRules.CheckGroup(changed.Name, owner, rights) ?? Answer.Of(changed);
         }
 
-        var prefixed = NameRules.UnderOwner(group.Name, owner, rights);
-        return prefixed.Refusal ?? Answer.Of(group with { Name = prefixed.Value, Owner = ownerId });
+        // A group that only gets a new owner also takes that owner's prefix.
+        var prefixed = NameRules.WithOwnerPrefix(group.Name, owner, rights);
+        return prefixed.Refusal ?? Answer.Of(changed with { Name = prefixed.Value });
+    }
+
+    private Refusal? ChangeNameAndOwner(Draft draft, Entry entry)
+    {
+        var name = Name.ToLower();
+        var keepsName = name.IsEmpty || name == entry.Name;
+        var keepsOwner = Owner == EntryId.None || Owner == entry.Owner;
+        if (keepsName && keepsOwner)
+        {
+            return null;
+        }
+
+        EntryName? newName = keepsName ? null : name;
+        EntryId? newOwner = keepsOwner ? null : Owner;
+        var answer = Id.IsGroup ? ChangeGroup(entry, newName, newOwner, draft) : ChangeUser(entry, newName, newOwner);
+        if (answer.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        var changed = answer.Value;
+        if (changed.Name != entry.Name && NameRules.CheckFree(draft.Cell, changed.Name) is { } taken)
+        {
+            return taken;
+        }
+
+        draft.Update(Id, _ => changed);
+        return null;
     }
 
     private Refusal? Renumber(Draft draft)
@@ -111,16 +131,18 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
             return Refusal.Denied("A user's id stays positive, and a group's negative.");
         }
 
-        var links = draft.UnlinkAll(Id);
+        var memberships = draft.UnlinkAll(Id);
         draft.Update(Id, entry => entry with { Id = NewId });
         foreach (var owned in draft.Cell.OwnedBy(Id))
         {
             draft.Update(owned, group => group with { Owner = NewId });
         }
 
-        foreach (var (group, member) in links)
+        foreach (var (group, member) in memberships)
         {
-            draft.Link(group == Id ? NewId : group, member == Id ? NewId : member);
+            var newGroup = group == Id ? NewId : group;
+            var newMember = member == Id ? NewId : member;
+            draft.Link(newGroup, newMember);
         }
 
         return null;

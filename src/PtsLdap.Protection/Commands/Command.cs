@@ -1,11 +1,10 @@
 namespace PtsLdap.Protection;
 
-/// <summary>What an accepted command does.</summary>
-/// <param name="Subject">The entry that it made or changed, as it is afterwards; null if there is none.</param>
-public sealed record Decision(Cell After, IReadOnlyList<Change> Changes, Entry? Subject);
-
 /// <summary>A request to change the cell.</summary>
-/// <remarks>Where a command is wrong in several ways, the order of its checks picks the code that OpenAFS gives.</remarks>
+/// <remarks>
+/// A command can be wrong in several ways at once. The checks are ordered so that it is then refused with the same code
+/// as in OpenAFS.
+/// </remarks>
 public abstract record Command
 {
     /// <summary>The entry that the command is about, or <see cref="EntryId.None"/>.</summary>
@@ -16,16 +15,22 @@ public abstract record Command
     {
         if (ActingId(cell, policy, caller) is not { } id)
         {
-            return Rights.Unknown;
+            return Rights.UnknownCaller;
         }
 
         var draft = new Draft(cell, policy, caller, id);
-        return WriteTo(draft)
-            ?? Answer.Of(new Decision(draft.Cell, draft.Changes, draft.Cell.Find(draft.Subject ?? Target)));
+        if (WriteTo(draft) is { } refusal)
+        {
+            return refusal;
+        }
+
+        var subject = draft.Cell.Find(draft.AssignedId ?? Target);
+        return new Decision(draft.Cell, draft.Changes, subject);
     }
 
+    /// <summary>The id whose rights the command is decided with, or null if the caller may not act at all.</summary>
     internal virtual EntryId? ActingId(Cell cell, Policy policy, Caller caller) => caller.IdIn(cell);
 
-    /// <summary>Adds the command's changes to the draft, or refuses, in which case the draft is thrown away.</summary>
+    /// <summary>Adds the command's changes to the draft. If it refuses, the draft is thrown away.</summary>
     internal abstract Refusal? WriteTo(Draft draft);
 }

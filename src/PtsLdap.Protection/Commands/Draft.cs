@@ -17,39 +17,48 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
     public IReadOnlyList<Change> Changes => _changes;
 
     /// <summary>The id that the command gave to an entry, if it gave one.</summary>
-    public EntryId? Subject { get; private set; }
+    public EntryId? AssignedId { get; private set; }
 
     public Entry this[EntryId id] => Cell.Find(id) ?? throw new KeyNotFoundException($"No entry has the id {id}.");
 
-    /// <summary>The sync names groups as the directory does, whoever owns them.</summary>
+    /// <summary>Whether the sync is the caller. It names groups as the directory does, whoever owns them.</summary>
     public bool IsSync => caller == Caller.Sync;
 
-    /// <summary>Refuses a change to a group that the directory decides, unless it is the sync's.</summary>
-    public Refusal? CheckNotFollowed(Entry entry) =>
-        !entry.Id.IsGroup || entry.Link is not { } link || IsSync ? null
-        : Rights.Has(Right.Examine, entry)
-            ? Refusal.Denied($"{entry.Name} follows the directory. Change {link.Dn} there instead.") with
-            {
-                Dn = link.Dn,
-            }
-        : Refusal.Denied("You may not change this group.");
+    /// <summary>Refuses a change to a group that follows the directory, unless the sync makes it.</summary>
+    public Refusal? CheckNotFollowed(Entry entry)
+    {
+        if (IsSync || !entry.Id.IsGroup || entry.Link is not { } link)
+        {
+            return null;
+        }
+
+        // Only a caller who may examine the group is told its DN.
+        if (!Rights.Has(Right.Examine, entry))
+        {
+            return Refusal.Denied("You may not change this group.");
+        }
+
+        var refusal = Refusal.Denied($"{entry.Name} follows the directory. Change {link.Dn} there instead.");
+        return refusal with { Dn = link.Dn };
+    }
 
     public void Apply(Change change)
     {
         Cell = Cell.Apply(change);
         _changes.Add(change);
-        Subject = change switch
+        AssignedId = change switch
         {
             EntryCreated(var entry) => entry.Id,
             EntryUpdated(var before, var after) when before.Id != after.Id => after.Id,
-            _ => Subject,
+            _ => AssignedId,
         };
     }
 
     public void Update(EntryId id, Func<Entry, Entry> edit)
     {
         var before = this[id];
-        if (edit(before) is var after && after != before)
+        var after = edit(before);
+        if (after != before)
         {
             Apply(new EntryUpdated(before, after));
         }
@@ -57,19 +66,21 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
 
     public void Link(EntryId group, EntryId member) => Apply(new MemberAdded(this[group].Ref, this[member].Ref));
 
-    /// <summary>Takes an entry out of its groups, and its members out of it.</summary>
+    /// <summary>
+    /// Takes an entry out of its groups, and its members out of it. Returns the memberships that ended.
+    /// </summary>
     public List<Membership> UnlinkAll(EntryId id)
     {
-        List<Membership> links =
+        List<Membership> memberships =
         [
             .. Cell.MembersOf(id).Select(member => new Membership(id, member)),
             .. Cell.GroupsOf(id).Select(group => new Membership(group, id)),
         ];
-        foreach (var (group, member) in links)
+        foreach (var (group, member) in memberships)
         {
             Apply(new MemberRemoved(this[group].Ref, this[member].Ref));
         }
 
-        return links;
+        return memberships;
     }
 }

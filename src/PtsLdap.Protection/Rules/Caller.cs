@@ -1,17 +1,21 @@
 namespace PtsLdap.Protection;
 
-/// <summary>Who a front door has proved a caller to be.</summary>
-/// <remarks>Each call finds the entry anew, so a caller loses every right at the moment that the entry is deleted.</remarks>
+/// <summary>The identity that a caller has proved, on Rx or on HTTP.</summary>
+/// <remarks>
+/// Each call looks the entry up again, so a caller loses every right at the moment that the entry is deleted.
+/// </remarks>
 public abstract record Caller
 {
     private Caller() { }
 
     public static Caller Anonymous { get; } = new Fixed(EntryId.Anonymous, "anonymous");
 
-    /// <summary>The holder of the cell's key or of the operator's token. No name leads here.</summary>
+    /// <summary>The holder of the cell's key or of the operator's token. No user's name maps to it.</summary>
     public static Caller Superuser { get; } = new Fixed(EntryId.Administrators, "system:administrators");
 
-    /// <summary>The sync with the directory. It has an administrator's rights, and alone may change a followed group.</summary>
+    /// <summary>
+    /// The sync with the directory. It has an administrator's rights, and only it may change a followed group.
+    /// </summary>
     public static Caller Sync { get; } = new Fixed(EntryId.Administrators, "system:sync");
 
     /// <summary>The name under which the caller is audited.</summary>
@@ -20,6 +24,8 @@ public abstract record Caller
     /// <summary>The id that the caller acts as, or null if the caller may not act at all.</summary>
     public abstract EntryId? IdIn(Cell cell);
 
+    private static bool IsUncontestedUser(Entry entry) => entry.Id.IsUser && entry.Link is not { Contested: true };
+
     /// <summary>A principal of a local realm.</summary>
     public sealed record Local(string Principal) : Caller
     {
@@ -27,11 +33,20 @@ public abstract record Caller
 
         public override string Name => Principal;
 
-        public override EntryId? IdIn(Cell cell) =>
-            _name is { IsForeign: false } name
-            && cell.Find(name) is { Id.IsUser: true, Link: not { Contested: true } } entry
-                ? entry.Id
-                : null;
+        public override EntryId? IdIn(Cell cell)
+        {
+            if (_name is not { } name || name.IsForeign)
+            {
+                return null;
+            }
+
+            if (cell.Find(name) is not { } entry)
+            {
+                return null;
+            }
+
+            return IsUncontestedUser(entry) ? entry.Id : null;
+        }
     }
 
     /// <summary>A principal of another realm, as <c>name@realm</c>. It may register itself, and nothing more.</summary>
@@ -47,13 +62,19 @@ public abstract record Caller
     {
         public override string Name => Entry.Name.ToString();
 
-        public override EntryId? IdIn(Cell cell) =>
-            cell.Find(Entry.Id) is { Id.IsUser: true, Name.IsForeign: false, Link: not { Contested: true } } now
-            && now.Serial == Entry.Serial
-                ? now.Id
-                : null;
+        public override EntryId? IdIn(Cell cell)
+        {
+            if (cell.Find(Entry.Id) is not { } current || current.Serial != Entry.Serial)
+            {
+                return null;
+            }
+
+            var mayAct = IsUncontestedUser(current) && !current.Name.IsForeign;
+            return mayAct ? current.Id : null;
+        }
     }
 
+    /// <summary>A caller whose id does not depend on what the cell holds.</summary>
     private sealed record Fixed(EntryId Id, string Label) : Caller
     {
         public override string Name => Label;

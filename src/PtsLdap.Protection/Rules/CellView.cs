@@ -1,12 +1,8 @@
+using System.Globalization;
+
 namespace PtsLdap.Protection;
 
-/// <summary>An entry as <c>pts examine</c> shows it.</summary>
-public sealed record EntryDetails(Entry Entry, PrivacyFlags Flags, int MembershipCount);
-
-/// <summary>What a caller may do to a group, for a page to offer. The commands decide for themselves.</summary>
-public sealed record Powers(bool Add, bool Remove, bool SetFlags, bool Control, bool Delete);
-
-/// <summary>A cell as one caller may see it. Every read of every front door comes through here.</summary>
+/// <summary>A cell as one caller may see it. Rx, the API and the console make every read through it.</summary>
 public sealed class CellView(Cell cell, Policy policy, Caller caller)
 {
     private readonly EntryId? _id = caller.IdIn(cell);
@@ -17,19 +13,15 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     private Rights Rights => new(cell, policy, _id.GetValueOrDefault());
 
-    private Refusal? Barred =>
-        _id is null ? Rights.Unknown
-        : _id == EntryId.Anonymous && policy.RestrictAnonymous
-            ? Refusal.Denied("This cell answers only callers who have signed in.")
-        : null;
-
-    /// <summary>Open to everyone, as in OpenAFS: aklog needs it before its user has an entry.</summary>
+    /// <summary>
+    /// Turns a name into an id. Everyone may ask, as in OpenAFS, because aklog asks before its user has an entry.
+    /// </summary>
     public EntryId? IdOf(EntryName name, LocalRealms realms) => cell.Find(realms.Shorten(name))?.Id;
 
     /// <summary>Turns ids into names. Names are not private: they stand on ACLs.</summary>
-    public Answer<Func<EntryId, EntryName?>> Names() => Barred ?? Answer.Of((EntryId id) => cell.Find(id)?.Name);
+    public Answer<Func<EntryId, EntryName?>> Names() => CheckCaller() ?? Answer.Of((EntryId id) => cell.Find(id)?.Name);
 
-    public Answer<MaxIds> MaxIds() => Barred ?? Answer.Of(cell.MaxIds);
+    public Answer<MaxIds> MaxIds() => CheckCaller() ?? Answer.Of(cell.MaxIds);
 
     public Answer<EntryDetails> Examine(EntryId id) => Read(id, Right.Examine, Details);
 
@@ -40,56 +32,76 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
     public Answer<IdSet> Groups(EntryId id) => Read(id, Right.ListMembers, _ => cell.GroupsOf(id));
 
     /// <summary>The groups that an entry owns; the orphans for <see cref="EntryId.None"/>.</summary>
-    public Answer<IdSet> Owned(EntryId id) =>
-        id != EntryId.None
-            ? Read(id, Right.ListOwned, _ => cell.OwnedBy(id))
-            : AdministratorsOnly("list orphans") ?? Answer.Of(cell.OwnedBy(id));
+    public Answer<IdSet> Owned(EntryId id)
+    {
+        if (id == EntryId.None)
+        {
+            return AdministratorsOnly("list orphans") ?? Answer.Of(cell.OwnedBy(id));
+        }
 
+        return Read(id, Right.ListOwned, _ => cell.OwnedBy(id));
+    }
+
+    /// <summary>An entry's current protection subdomain: the ids that a file server matches against an ACL.</summary>
     public Answer<IdSet> CpsOf(EntryId id) =>
         Read(id, Right.ListMembers, entry => IdSet.Of(Cps.Of(cell, policy, entry)));
 
+    /// <summary>The CPS of an entry together with that of the IPv4 address from which it calls.</summary>
     public Answer<IdSet> CpsOf(EntryId id, uint host) =>
         Read(id, Right.ListMembers, entry => IdSet.Of(Cps.Of(cell, policy, entry).Concat(Cps.OfHost(cell, host))));
 
-    public Answer<IdSet> CpsOfHost(uint host) => Barred ?? Answer.Of(IdSet.Of(Cps.OfHost(cell, host)));
+    public Answer<IdSet> CpsOfHost(uint host) => CheckCaller() ?? Answer.Of(IdSet.Of(Cps.OfHost(cell, host)));
 
     public Answer<bool> IsMember(EntryId member, EntryId group)
     {
-        if (Barred is { } barred)
+        if (CheckCaller() is { } refusal)
         {
-            return barred;
+            return refusal;
         }
 
-        if (cell.Find(member) is not { } inner)
+        if (cell.Find(member) is not { } memberEntry)
         {
             return Refusal.NoEntry(member);
         }
 
-        if (cell.Find(group) is not { } outer)
+        if (cell.Find(group) is not { } groupEntry)
         {
             return Refusal.NoEntry(group);
         }
 
-        if (!group.IsGroup || (member.IsGroup && !policy.NestedGroups))
+        var canBeMember = !member.IsGroup || policy.NestedGroups;
+        if (!group.IsGroup || !canBeMember)
         {
             return new Refusal(RefusalCode.BadArgument, "Membership is asked of a member and a group.");
         }
 
-        var memberIsOpen =
-            policy.FlagsOf(inner).AudienceOf(Right.ListMembers) == Audience.Anyone || Rights.OwnsOrIs(inner);
-        return memberIsOpen || Rights.Has(Right.ListMembers, outer)
-            ? Nesting.IsMember(cell, policy, member, group)
-            : Private(Right.ListMembers);
+        var membersGroupsArePublic = policy.FlagsOf(memberEntry).AudienceOf(Right.ListMembers) == Audience.Anyone;
+        var mayAsk =
+            membersGroupsArePublic || Rights.OwnsOrIs(memberEntry) || Rights.Has(Right.ListMembers, groupEntry);
+        if (!mayAsk)
+        {
+            return DeniedByPrivacyFlags(Right.ListMembers);
+        }
+
+        return Nesting.IsMember(cell, policy, member, group);
     }
 
     /// <summary>The entries after a serial, oldest first. As in OpenAFS, foreign users count as users.</summary>
-    public Answer<IEnumerable<EntryDetails>> Entries(bool users, bool groups, int afterSerial) =>
-        AdministratorsOnly("list all entries")
-        ?? Answer.Of(cell.EntriesAfter(afterSerial).Where(entry => entry.Id.IsGroup ? groups : users).Select(Details));
+    public Answer<IEnumerable<EntryDetails>> Entries(bool users, bool groups, int afterSerial)
+    {
+        if (AdministratorsOnly("list all entries") is { } refusal)
+        {
+            return refusal;
+        }
+
+        var wanted = cell.EntriesAfter(afterSerial).Where(entry => entry.Id.IsGroup ? groups : users);
+        return Answer.Of(wanted.Select(Details));
+    }
 
     /// <summary>
-    /// The entries that the caller may examine, and whose name holds a text or whose id it is; an exact match first.
-    /// Any user could find the same by trying ids with pts. Callers who have not signed in must know the whole name.
+    /// Finds the entries whose name contains the text, or whose id is the text. Exact matches come first.
+    /// It gives only entries that the caller may examine, which any user could also find by trying ids with pts.
+    /// Callers who have not signed in get only exact matches.
     /// </summary>
     public IEnumerable<EntryDetails> Search(string text)
     {
@@ -98,45 +110,44 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
             return [];
         }
 
-        Entry?[] exact =
-        [
-            cell.Find(part),
-            int.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out var id)
-                ? cell.Find(new EntryId(id))
-                : null,
-        ];
-        var near =
-            _id == EntryId.Anonymous || _id is null
-                ? []
-                : cell.Entries.Where(entry => entry.Name.Bytes.IndexOf(part.Bytes) >= 0);
-        return exact
-            .OfType<Entry>()
-            .Concat(near)
-            .DistinctBy(entry => entry.Id)
+        var isNumber = int.TryParse(text, CultureInfo.InvariantCulture, out var id);
+        Entry?[] exactMatches = [cell.Find(part), isNumber ? cell.Find(new EntryId(id)) : null];
+        var isSignedIn = _id is not null && _id != EntryId.Anonymous;
+        var partialMatches = isSignedIn ? cell.Entries.Where(entry => entry.Name.Bytes.IndexOf(part.Bytes) >= 0) : [];
+        var matches = exactMatches.OfType<Entry>().Concat(partialMatches).DistinctBy(entry => entry.Id);
+        return matches
             .Select(entry => Examine(entry.Id))
-            .Where(seen => seen.Refusal is null)
-            .Select(seen => seen.Value);
+            .Where(answer => answer.Refusal is null)
+            .Select(answer => answer.Value);
     }
 
-    /// <summary>For each group that holds a user only through others, the shortest chain, as far as the caller may list each link of it.</summary>
+    /// <summary>The shortest chain of groups to each group that holds a user only through other groups.</summary>
+    /// <remarks>A chain goes on only from an entry whose groups the caller may list.</remarks>
     public IEnumerable<EntryId[]> NestedPaths(EntryId user)
     {
-        var (seen, paths) = (
-            new HashSet<EntryId>(),
-            new Queue<EntryId[]>([
-                [],
-            ])
-        );
+        var seen = new HashSet<EntryId>();
+        var paths = new Queue<EntryId[]>();
+        paths.Enqueue([]);
+
+        // The search is breadth first, so no later path is shorter than the one in hand.
         while (paths.TryDequeue(out var path) && path.Length < policy.CpsReach)
         {
-            foreach (
-                var group in Groups(path is [.., var last] ? last : user) is { Refusal: null } groups
-                    ? groups.Value.Where(seen.Add)
-                    : []
-            )
+            var isDirect = path.Length == 0;
+            var groups = Groups(isDirect ? user : path[^1]);
+            if (groups.Refusal is not null)
             {
+                continue;
+            }
+
+            foreach (var group in groups.Value)
+            {
+                if (!seen.Add(group))
+                {
+                    continue;
+                }
+
                 paths.Enqueue([.. path, group]);
-                if (path.Length > 0)
+                if (!isDirect)
                 {
                     yield return [.. path, group];
                 }
@@ -146,21 +157,23 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     public Powers PowersOver(Entry group)
     {
-        var free = _id is not null && group is { Link: null, Id.IsImplicitGroup: false };
-        var controls = _id is not null && !group.Id.IsPermanent && Rights.Controls(group);
+        var mayAct = _id is not null;
+        var isEditable = mayAct && group.Link is null && !group.Id.IsImplicitGroup;
+        var controls = mayAct && !group.Id.IsPermanent && Rights.Controls(group);
+        var isStillInDirectory = group.Link is { Departed: null };
         return new Powers(
-            Add: free && Rights.Has(Right.Add, group),
-            Remove: free && Rights.Has(Right.Remove, group),
-            SetFlags: free && Rights.MaySetFlags(group),
-            Control: free && controls,
-            Delete: controls && group.Link is not { Departed: null }
+            Add: isEditable && Rights.Has(Right.Add, group),
+            Remove: isEditable && Rights.Has(Right.Remove, group),
+            SetFlags: isEditable && Rights.MaySetFlags(group),
+            Control: isEditable && controls,
+            Delete: controls && !isStillInDirectory
         );
     }
 
     public Refusal? AdministratorsOnly(string action) =>
         IsAdministrator ? null : Refusal.Denied($"Only administrators may {action}.");
 
-    private static Refusal Private(Right right) =>
+    private static Refusal DeniedByPrivacyFlags(Right right) =>
         Refusal.Denied(
             right switch
             {
@@ -172,9 +185,39 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     private EntryDetails Details(Entry entry) => new(entry, policy.FlagsOf(entry), cell.MembershipOf(entry.Id).Count);
 
-    private Answer<T> Read<T>(EntryId id, Right right, Func<Entry, T> read) =>
-        Barred is { } barred ? barred
-        : cell.Find(id) is not { } entry ? Refusal.NoEntry(id)
-        : Rights.Has(right, entry) ? Answer.Of(read(entry))
-        : Private(right);
+    /// <summary>Refuses a caller who may do nothing but turn names into ids.</summary>
+    private Refusal? CheckCaller()
+    {
+        if (_id is null)
+        {
+            return Rights.UnknownCaller;
+        }
+
+        if (_id == EntryId.Anonymous && policy.RestrictAnonymous)
+        {
+            return Refusal.Denied("This cell answers only callers who have signed in.");
+        }
+
+        return null;
+    }
+
+    private Answer<T> Read<T>(EntryId id, Right right, Func<Entry, T> read)
+    {
+        if (CheckCaller() is { } refusal)
+        {
+            return refusal;
+        }
+
+        if (cell.Find(id) is not { } entry)
+        {
+            return Refusal.NoEntry(id);
+        }
+
+        if (!Rights.Has(right, entry))
+        {
+            return DeniedByPrivacyFlags(right);
+        }
+
+        return Answer.Of(read(entry));
+    }
 }

@@ -3,20 +3,27 @@ namespace PtsLdap.Protection;
 /// <summary>The current protection subdomain: the ids that a file server matches against an ACL.</summary>
 internal static class Cps
 {
+    private static readonly uint[] HostMasks = [0xFFFFFFFF, 0xFFFFFF00, 0xFFFF0000, 0xFF000000];
+
     public static HashSet<EntryId> Of(Cell cell, Policy policy, Entry entry)
     {
-        // Whoever has a ticket for this name now is not the person whom the id and its groups stand for.
+        // The name belongs to another person in the directory, who can get a ticket for it. That person must not get
+        // the rights of this id or of its groups.
         if (entry.Link is { Contested: true })
         {
             return [EntryId.AnyUser];
         }
 
         var direct = cell.MembershipOf(entry.Id);
-        var ids = Nesting.Reach(direct.TakeWhile(id => id.IsGroup), policy.CpsReach - 1, cell.GroupsOf);
+
+        // Groups sort first, because their ids are negative.
+        var directGroups = direct.TakeWhile(id => id.IsGroup);
+        var ids = Nesting.Reach(directGroups, policy.CpsReach - 1, cell.GroupsOf);
         ids.UnionWith(direct);
         ids.Add(entry.Id);
         ids.Add(EntryId.AnyUser);
-        if (entry.Id != EntryId.Anonymous && entry.Id != EntryId.AnyUser && !entry.Name.IsForeign)
+        var isAuthUser = entry.Id != EntryId.Anonymous && entry.Id != EntryId.AnyUser && !entry.Name.IsForeign;
+        if (isAuthUser)
         {
             ids.Add(EntryId.AuthUser);
         }
@@ -24,21 +31,34 @@ internal static class Cps
         return ids;
     }
 
-    /// <summary>The groups of a machine and of the wildcards that cover it. As in OpenAFS, nesting does not count for hosts.</summary>
+    /// <summary>
+    /// The groups of a machine, and of the wildcard entries that cover it, such as 192.0.2.0. As in OpenAFS, nesting
+    /// does not count for hosts.
+    /// </summary>
     public static IEnumerable<EntryId> OfHost(Cell cell, uint address)
     {
-        uint[] masks = [0xFFFFFFFF, 0xFFFFFF00, 0xFFFF0000, 0xFF000000];
-        return masks
-            .Select(mask => address & mask)
-            .Where(network => network != 0 || address == 0)
-            .Select(network =>
-                cell.Find(
-                    EntryName.Parse($"{network >> 24}.{(byte)(network >> 16)}.{(byte)(network >> 8)}.{(byte)network}")
-                )
-            )
-            .OfType<Entry>()
+        foreach (var mask in HostMasks)
+        {
+            // The entry 0.0.0.0 is no wildcard: it stands only for that address.
+            var network = address & mask;
+            if (network == 0 && address != 0)
+            {
+                continue;
+            }
+
             // A group can be given a machine's name. It is not that machine.
-            .Where(machine => machine.Id.IsUser)
-            .SelectMany(machine => cell.GroupsOf(machine.Id));
+            if (cell.Find(MachineName(network)) is not { Id.IsUser: true } machine)
+            {
+                continue;
+            }
+
+            foreach (var group in cell.GroupsOf(machine.Id))
+            {
+                yield return group;
+            }
+        }
     }
+
+    private static EntryName MachineName(uint address) =>
+        EntryName.Parse($"{address >> 24}.{(byte)(address >> 16)}.{(byte)(address >> 8)}.{(byte)address}");
 }

@@ -10,13 +10,16 @@ internal static class IdAllocation
 
     public static Answer<EntryId> NextGroup(Cell cell) => FirstUnused(cell, cell.MaxIds.Group - 1L, step: -1);
 
-    /// <summary>A foreign user's id holds its number within the realm above the low half of its realm's group id.</summary>
-    public static Answer<EntryId> NextForeign(Cell cell, Entry realmGroup) =>
-        FirstUnused(
-            cell,
-            ((realmGroup.ForeignCount + 1L) << RealmBits) + (realmGroup.Id.Value & RealmMask),
-            step: 1 << RealmBits
-        );
+    /// <summary>
+    /// The upper half of a foreign user's id is its number within the realm. The lower half is the same as in the id of
+    /// the realm's group.
+    /// </summary>
+    public static Answer<EntryId> NextForeign(Cell cell, Entry realmGroup)
+    {
+        var upperHalf = (realmGroup.ForeignCount + 1L) << RealmBits;
+        var lowerHalf = realmGroup.Id.Value & RealmMask;
+        return FirstUnused(cell, upperHalf + lowerHalf, step: 1 << RealmBits);
+    }
 
     public static bool FitsRealm(EntryId id, Entry realmGroup) =>
         (id.Value & RealmMask) == (realmGroup.Id.Value & RealmMask);
@@ -30,9 +33,10 @@ internal static class IdAllocation
     {
         for (var value = first; Math.Abs(value) <= int.MaxValue; value += step)
         {
-            if (!cell.WasEverUsed(new EntryId((int)value)))
+            var id = new EntryId((int)value);
+            if (!cell.WasEverUsed(id))
             {
-                return new EntryId((int)value);
+                return id;
             }
         }
 

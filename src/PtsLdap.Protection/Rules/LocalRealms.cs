@@ -10,15 +10,21 @@ public sealed class LocalRealms(string? cellName, IEnumerable<string> realms, IE
 {
     private readonly HashSet<string> _realms = new(realms, StringComparer.OrdinalIgnoreCase);
 
-    // Names are lowered before they are looked up, so an exclusion must hold in every case.
+    // Names are put into lower case before they are looked up, so an exclusion must ignore case too.
     private readonly HashSet<string> _excluded = new(excluded, StringComparer.OrdinalIgnoreCase);
 
     public string? CellName => cellName;
 
-    public bool IsLocal(string name, string realm) =>
-        realm.Length == 0
-        || realm.Equals(cellName, StringComparison.OrdinalIgnoreCase)
-        || (_realms.Contains(realm) && !_excluded.Contains($"{name}@{realm}"));
+    public bool IsLocal(string name, string realm)
+    {
+        var isCellsOwnRealm = realm.Length == 0 || realm.Equals(cellName, StringComparison.OrdinalIgnoreCase);
+        if (isCellsOwnRealm)
+        {
+            return true;
+        }
+
+        return _realms.Contains(realm) && !_excluded.Contains($"{name}@{realm}");
+    }
 
     /// <summary>The name without its realm, if that realm is local.</summary>
     public EntryName Shorten(EntryName name)
@@ -28,7 +34,8 @@ public sealed class LocalRealms(string? cellName, IEnumerable<string> realms, IE
             return name;
         }
 
-        var bare = EntryName.TryCreate(name.Bytes[..^name.Realm.Length]).GetValueOrDefault();
-        return IsLocal(bare.ToString(), Encoding.UTF8.GetString(name.Realm[1..])) ? bare : name;
+        var withoutRealm = EntryName.TryCreate(name.Bytes[..^name.Realm.Length]).GetValueOrDefault();
+        var realm = Encoding.UTF8.GetString(name.Realm[1..]);
+        return IsLocal(withoutRealm.ToString(), realm) ? withoutRealm : name;
     }
 }

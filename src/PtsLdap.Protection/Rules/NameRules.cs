@@ -12,26 +12,29 @@ internal static class NameRules
     public static Refusal? CheckFree(Cell cell, EntryName name) =>
         cell.Find(name) is null ? null : new Refusal(RefusalCode.NameExists, $"An entry named {name} exists already.");
 
-    public static Refusal? CheckUser(EntryName name) =>
-        name.IsEmpty || name.Bytes.ContainsAny(":\n"u8)
-            ? Bad("A user's name is not empty, and has no colon or line break.")
-            : null;
+    public static Refusal? CheckUser(EntryName name)
+    {
+        var isMalformed = name.IsEmpty || name.Bytes.ContainsAny(":\n"u8);
+        return isMalformed ? Bad("A user's name is not empty, and has no colon or line break.") : null;
+    }
 
-    public static Refusal? CheckGroupForm(EntryName name) =>
-        name.IsEmpty || name.Bytes.Contains((byte)'\n') || name.Bytes.Count((byte)':') > 1
-            ? Bad("A group's name is not empty, and has at most one colon and no line break.")
-            : null;
+    public static Refusal? CheckGroupForm(EntryName name)
+    {
+        var isMalformed = name.IsEmpty || name.Bytes.Contains((byte)'\n') || name.Bytes.Count((byte)':') > 1;
+        return isMalformed ? Bad("A group's name is not empty, and has at most one colon and no line break.") : null;
+    }
 
     /// <summary>The name of the group that admits the users of a foreign name's realm.</summary>
     public static EntryName? RealmGroupOf(EntryName name) => EntryName.TryCreate([.. RealmGroupPrefix, .. name.Realm]);
 
     /// <summary>The name that a group takes under an owner: the owner's prefix, then what follows the colon.</summary>
-    public static Answer<EntryName> UnderOwner(EntryName name, Entry owner, Rights rights)
+    public static Answer<EntryName> WithOwnerPrefix(EntryName name, Entry owner, Rights rights)
     {
         var prefix = owner.Id == EntryId.Administrators ? SystemPrefix : owner.Name.Prefix;
         if (!rights.IsAdministrator)
         {
-            if (owner.Id.IsGroup && owner.Id != EntryId.Administrators && rights.Cell.MembersOf(owner.Id).Count == 0)
+            var ownerNeedsMembers = owner.Id.IsGroup && owner.Id != EntryId.Administrators;
+            if (ownerNeedsMembers && rights.Cell.MembersOf(owner.Id).Count == 0)
             {
                 return new Refusal(RefusalCode.GroupEmpty, $"{owner.Name} has no members, so it cannot own a group.");
             }
@@ -47,7 +50,12 @@ internal static class NameRules
             }
         }
 
-        if ((name.Suffix.IsEmpty ? name : EntryName.TryCreate([.. prefix, .. name.Suffix])) is not { } prefixed)
+        if (name.Suffix.IsEmpty)
+        {
+            return CheckGroupForm(name) ?? Answer.Of(name);
+        }
+
+        if (EntryName.TryCreate([.. prefix, .. name.Suffix]) is not { } prefixed)
         {
             return Bad($"With the prefix of {owner.Name}, the name would be longer than {EntryName.MaxBytes} bytes.");
         }
@@ -55,10 +63,15 @@ internal static class NameRules
         return CheckGroupForm(prefixed) ?? Answer.Of(prefixed);
     }
 
+    /// <summary>Refuses a name unless it is the one that the group would take under this owner.</summary>
     public static Refusal? CheckGroup(EntryName name, Entry owner, Rights rights)
     {
-        var proper = UnderOwner(name, owner, rights);
-        return proper.Refusal
-            ?? (proper.Value == name ? null : Bad($"The prefix must name the owner: {proper.Value}."));
+        var expected = WithOwnerPrefix(name, owner, rights);
+        if (expected.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        return expected.Value == name ? null : Bad($"The prefix must name the owner: {expected.Value}.");
     }
 }

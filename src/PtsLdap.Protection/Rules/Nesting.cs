@@ -1,9 +1,14 @@
 namespace PtsLdap.Protection;
 
-/// <summary>Follows groups inside groups. Cycles are allowed, so each group is visited once, by its shortest chain.</summary>
+/// <summary>
+/// Follows groups inside groups. Cycles are allowed, so each group is visited once, by its shortest chain.
+/// </summary>
 public static class Nesting
 {
-    /// <summary>Everything that one to <paramref name="steps"/> applications of <paramref name="next"/> lead to.</summary>
+    /// <summary>
+    /// The ids that are reached from <paramref name="start"/> by following <paramref name="next"/> at least once, and
+    /// at most <paramref name="steps"/> times.
+    /// </summary>
     public static HashSet<EntryId> Reach(
         IEnumerable<EntryId> start,
         int steps,
@@ -11,35 +16,39 @@ public static class Nesting
     )
     {
         var reached = new HashSet<EntryId>();
-        for (var frontier = start.ToList(); steps > 0 && frontier.Count > 0; steps--)
+        var frontier = start.ToList();
+        for (var step = 0; step < steps && frontier.Count > 0; step++)
         {
-            var further = new List<EntryId>();
+            var nextFrontier = new List<EntryId>();
             foreach (var from in frontier)
             {
                 foreach (var to in next(from))
                 {
-                    if (reached.Add(to) && to.IsGroup)
+                    var isNew = reached.Add(to);
+                    if (isNew && to.IsGroup)
                     {
-                        further.Add(to);
+                        nextFrontier.Add(to);
                     }
                 }
             }
 
-            frontier = further;
+            frontier = nextFrontier;
         }
 
         return reached;
     }
 
-    /// <summary>Whether an entry is in a group: directly, through other groups, or as any or an authenticated user.</summary>
+    /// <summary>
+    /// Whether an entry is in a group: directly, through other groups, or through system:anyuser or system:authuser.
+    /// </summary>
     public static bool IsMember(Cell cell, Policy policy, EntryId member, EntryId group)
     {
         var authenticated = member != EntryId.Anonymous;
-        if (
-            group == EntryId.AnyUser
-            || (group == EntryId.AuthUser && authenticated)
-            || (group == member && group == EntryId.Administrators)
-        )
+        var isImpliedMember = group == EntryId.AnyUser || (group == EntryId.AuthUser && authenticated);
+
+        // The superuser acts with the id of system:administrators itself.
+        var isSuperuserAmongAdministrators = group == EntryId.Administrators && member == EntryId.Administrators;
+        if (isImpliedMember || isSuperuserAmongAdministrators)
         {
             return true;
         }

@@ -20,7 +20,10 @@ public sealed record Policy
     /// <summary>The longest chain of memberships that gives a right over entries.</summary>
     public int MembershipReach => NestedGroups ? GroupDepth : 1;
 
-    /// <summary>The longest chain that puts a group into a CPS. In OpenAFS it is one longer, and ACLs depend on that.</summary>
+    /// <summary>
+    /// The longest chain that puts a group into a CPS. As in OpenAFS, it is one longer than <see cref="GroupDepth"/>,
+    /// and ACLs depend on that.
+    /// </summary>
     public int CpsReach => NestedGroups ? GroupDepth + 1 : 1;
 
     public PrivacyFlags FlagsOf(Entry entry) =>

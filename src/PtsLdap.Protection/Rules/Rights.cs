@@ -3,7 +3,8 @@ namespace PtsLdap.Protection;
 /// <summary>What one caller may do in one cell.</summary>
 internal readonly record struct Rights(Cell Cell, Policy Policy, EntryId Caller)
 {
-    public static Refusal Unknown { get; } = Refusal.Denied("The caller has no entry as a local user of this cell.");
+    public static Refusal UnknownCaller { get; } =
+        Refusal.Denied("The caller has no entry as a local user of this cell.");
 
     public bool IsAdministrator => IsIn(EntryId.Administrators);
 
