@@ -7,17 +7,21 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
 {
     public override EntryId Target => Id ?? EntryId.None;
 
-    /// <summary>Heeded only if the sync is the caller.</summary>
+    /// <summary>The directory entry that the group follows. It is ignored unless the sync is the caller.</summary>
     public DirectoryLink? Link { get; init; }
 
-    /// <summary>The privacy flags that it has from its first moment; null for the cell's default.</summary>
+    /// <summary>The privacy flags that the group is created with; null for the cell's default.</summary>
     public PrivacyFlags? Flags { get; init; }
 
     internal override Refusal? WriteTo(Draft draft)
     {
-        var (cell, rights, name) = (draft.Cell, draft.Rights, Name.ToLower());
-        var owner = Owner == EntryId.None || Owner == EntryId.Anonymous ? rights.Caller : Owner;
-        if ((CheckId(rights) ?? CheckCaller(rights) ?? CheckName(name, owner, draft)) is { } refusal)
+        var cell = draft.Cell;
+        var rights = draft.Rights;
+        var name = Name.ToLower();
+        var callerIsOwner = Owner == EntryId.None || Owner == EntryId.Anonymous;
+        var owner = callerIsOwner ? rights.Caller : Owner;
+        var refusal = CheckId(rights) ?? CheckCaller(rights) ?? CheckName(name, owner, draft);
+        if (refusal is not null)
         {
             return refusal;
         }
@@ -28,7 +32,8 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
             return id.Refusal;
         }
 
-        if (cell.Find(owner) is null && owner != id.Value)
+        var ownsItself = owner == id.Value;
+        if (!ownsItself && cell.Find(owner) is null)
         {
             return Refusal.NoEntry(owner);
         }
@@ -42,42 +47,56 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
             );
         }
 
-        draft.Apply(
-            new EntryCreated(
-                new Entry(id.Value, name, cell.LastSerial + 1, owner, creator.Id)
-                {
-                    Flags = Flags,
-                    Link = draft.IsSync ? Link : null,
-                }
-            )
-        );
-        draft.Update(creator.Id, _ =>
-            rights.IsAdministrator ? creator : creator with { GroupQuota = creator.GroupQuota - 1 }
-        );
+        var group = new Entry(id.Value, name, cell.LastSerial + 1, owner, creator.Id)
+        {
+            Flags = Flags,
+            Link = draft.IsSync ? Link : null,
+        };
+        draft.Apply(new EntryCreated(group));
+
+        var charged = rights.IsAdministrator ? creator : creator with { GroupQuota = creator.GroupQuota - 1 };
+        draft.Update(creator.Id, _ => charged);
         return null;
     }
 
-    private static Refusal? CheckCaller(Rights rights) =>
-        rights.Caller == EntryId.Anonymous ? Refusal.Denied("Sign in to create a group.")
-        : rights.Policy.Restricted && !rights.IsAdministrator
-            ? Refusal.Denied("Only administrators may create groups in this cell.")
-        : null;
-
-    private static Refusal? CheckName(EntryName name, EntryId owner, Draft draft)
+    private static Refusal? CheckCaller(Rights rights)
     {
-        // An administrator may name the new group's own id as its owner.
+        if (rights.Caller == EntryId.Anonymous)
+        {
+            return Refusal.Denied("Sign in to create a group.");
+        }
+
+        if (rights.Policy.Restricted && !rights.IsAdministrator)
+        {
+            return Refusal.Denied("Only administrators may create groups in this cell.");
+        }
+
+        return null;
+    }
+
+    private static Refusal? CheckName(EntryName name, EntryId owner, Draft draft) =>
+        CheckNameFitsOwner(name, owner, draft) ?? NameRules.CheckFree(draft.Rights.Cell, name) ?? CheckRealm(name);
+
+    private static Refusal? CheckNameFitsOwner(EntryName name, EntryId ownerId, Draft draft)
+    {
         var rights = draft.Rights;
-        var unfit =
-            rights.Cell.Find(owner) is { } known && !draft.IsSync ? NameRules.CheckGroup(name, known, rights)
-            : rights.IsAdministrator ? NameRules.CheckGroupForm(name)
-            : Refusal.NoEntry(owner);
-        return unfit
-            ?? NameRules.CheckFree(rights.Cell, name)
-            ?? (
-                name.IsForeign && NameRules.RealmGroupOf(name) != name
-                    ? NameRules.Bad("Only a group named system:authuser@REALM may have a realm.")
-                    : null
-            );
+        if (!draft.IsSync && rights.Cell.Find(ownerId) is { } owner)
+        {
+            return NameRules.CheckGroup(name, owner, rights);
+        }
+
+        // An administrator may name the new group's own id as its owner, so the owner need not exist yet.
+        return rights.IsAdministrator ? NameRules.CheckGroupForm(name) : Refusal.NoEntry(ownerId);
+    }
+
+    private static Refusal? CheckRealm(EntryName name)
+    {
+        if (name.IsForeign && NameRules.RealmGroupOf(name) != name)
+        {
+            return NameRules.Bad("Only a group named system:authuser@REALM may have a realm.");
+        }
+
+        return null;
     }
 
     private Refusal? CheckId(Rights rights)
@@ -92,9 +111,13 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
             return new Refusal(RefusalCode.BadArgument, "A group's id is negative.");
         }
 
-        var isNext = id.Value == rights.Cell.MaxIds.Group - 1L && !rights.Cell.Retired.Contains(id);
-        return isNext || rights.IsAdministrator
-            ? IdAllocation.CheckFree(rights.Cell, id)
-            : Refusal.Denied("Only administrators may choose a group's id.");
+        // Anyone may ask for the id that would be allocated next in any case.
+        var isNextId = id.Value == rights.Cell.MaxIds.Group - 1L && !rights.Cell.Retired.Contains(id);
+        if (!isNextId && !rights.IsAdministrator)
+        {
+            return Refusal.Denied("Only administrators may choose a group's id.");
+        }
+
+        return IdAllocation.CheckFree(rights.Cell, id);
     }
 }

@@ -8,7 +8,7 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
 
     public override EntryId Target => Id ?? EntryId.None;
 
-    /// <summary>Heeded only if the sync is the caller.</summary>
+    /// <summary>The directory entry that the user follows. It is ignored unless the sync is the caller.</summary>
     public DirectoryLink? Link { get; init; }
 
     /// <summary>A foreign user who registers has no entry yet, and so is recorded as created by anonymous.</summary>
@@ -17,7 +17,8 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
 
     internal override Refusal? WriteTo(Draft draft)
     {
-        var (cell, name) = (draft.Cell, Name.ToLower());
+        var cell = draft.Cell;
+        var name = Name.ToLower();
         if (Id is { IsUser: false })
         {
             return new Refusal(RefusalCode.BadArgument, "A user's id is positive.");
@@ -33,41 +34,42 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
             return Refusal.Denied("Only administrators may create users.");
         }
 
-        if ((NameRules.CheckUser(name) ?? NameRules.CheckFree(cell, name)) is { } unfit)
+        var nameRefusal = NameRules.CheckUser(name) ?? NameRules.CheckFree(cell, name);
+        if (nameRefusal is not null)
         {
-            return unfit;
+            return nameRefusal;
         }
 
-        if (name.IsForeign)
-        {
-            return CreateForeign(draft, name);
-        }
-
-        var id = Id ?? IdAllocation.NextUser(cell);
-        if (id.Refusal is null)
-        {
-            draft.Apply(
-                new EntryCreated(
-                    NewEntry(draft, id.Value, name).WithQuotaStarted() with
-                    {
-                        Link = draft.IsSync ? Link : null,
-                    }
-                )
-            );
-        }
-
-        return id.Refusal;
+        return name.IsForeign ? CreateForeign(draft, name) : CreateLocal(draft, name);
     }
 
     private static Entry NewEntry(Draft draft, EntryId id, EntryName name) =>
         new(id, name, draft.Cell.LastSerial + 1, EntryId.Administrators, draft.Rights.Caller);
 
-    private bool IsSelfRegistration(Policy policy, Caller caller) =>
-        caller is Caller.Foreign(var principal)
-        && !policy.Restricted
-        && Id is null
-        && Name.IsForeign
-        && EntryName.TryParse(principal)?.ToLower() == Name.ToLower();
+    /// <summary>Whether a principal of another realm asks for its own entry, in a cell that allows that.</summary>
+    private bool IsSelfRegistration(Policy policy, Caller caller)
+    {
+        if (caller is not Caller.Foreign foreign || policy.Restricted)
+        {
+            return false;
+        }
+
+        var isCallersName = Name.IsForeign && EntryName.TryParse(foreign.Principal)?.ToLower() == Name.ToLower();
+        return isCallersName && Id is null;
+    }
+
+    private Refusal? CreateLocal(Draft draft, EntryName name)
+    {
+        var id = Id ?? IdAllocation.NextUser(draft.Cell);
+        if (id.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        var user = NewEntry(draft, id.Value, name).WithQuotaStarted();
+        draft.Apply(new EntryCreated(user with { Link = draft.IsSync ? Link : null }));
+        return null;
+    }
 
     private Refusal? CreateForeign(Draft draft, EntryName name)
     {
@@ -102,13 +104,8 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
         }
 
         draft.Apply(new EntryCreated(NewEntry(draft, id.Value, name) with { RealmGroup = realm.Id }));
-        draft.Update(realm.Id, group =>
-            group with
-            {
-                GroupQuota = quota - 1,
-                ForeignCount = Math.Max(group.ForeignCount, IdAllocation.NumberInRealm(id.Value)),
-            }
-        );
+        var foreignCount = Math.Max(realm.ForeignCount, IdAllocation.NumberInRealm(id.Value));
+        draft.Update(realm.Id, group => group with { GroupQuota = quota - 1, ForeignCount = foreignCount });
         draft.Link(realm.Id, id.Value);
         return null;
     }

@@ -1,6 +1,9 @@
 namespace PtsLdap.Protection;
 
-/// <summary>Deletes an entry. Its memberships end, the groups that it owns become orphans, and whoever paid for it is refunded.</summary>
+/// <summary>
+/// Deletes an entry. Its memberships end, the groups that it owns become orphans, and the quota that paid for it is
+/// refunded.
+/// </summary>
 public sealed record DeleteEntry(EntryId Id) : Command
 {
     public override EntryId Target => Id;
@@ -17,7 +20,8 @@ public sealed record DeleteEntry(EntryId Id) : Command
             return Refusal.NoEntry(Id);
         }
 
-        if (entry.Link is { Departed: null } && draft.CheckNotFollowed(entry) is { } followed)
+        var isStillInDirectory = entry.Link is { Departed: null };
+        if (isStillInDirectory && draft.CheckNotFollowed(entry) is { } followed)
         {
             return followed;
         }
@@ -27,7 +31,8 @@ public sealed record DeleteEntry(EntryId Id) : Command
             return Refusal.Denied("Only the owner or an administrator may delete an entry.");
         }
 
-        if (Id.IsGroup && entry.Name.IsForeign && draft.Cell.MembersOf(Id).Count > 0)
+        var isRealmGroup = Id.IsGroup && entry.Name.IsForeign;
+        if (isRealmGroup && draft.Cell.MembersOf(Id).Count > 0)
         {
             return new Refusal(RefusalCode.BadArgument, "A realm's group cannot be deleted while it has members.");
         }
@@ -39,19 +44,21 @@ public sealed record DeleteEntry(EntryId Id) : Command
         }
 
         draft.Apply(new EntryDeleted(entry));
-        Refund(draft, Id.IsGroup ? entry.Creator : entry.RealmGroup, forGroup: Id.IsGroup);
+        var payer = Id.IsGroup ? entry.Creator : entry.RealmGroup;
+        Refund(draft, payer, forGroup: Id.IsGroup);
         return null;
     }
 
     private static void Refund(Draft draft, EntryId payer, bool forGroup)
     {
-        if (draft.Cell.Find(payer) is not { GroupQuota: { } quota and < int.MaxValue })
+        if (draft.Cell.Find(payer)?.GroupQuota is not { } quota || quota == int.MaxValue)
         {
             return;
         }
 
         // Administrators are not charged, so they are refunded only up to the usual quota.
-        if (forGroup && quota >= Entry.DefaultGroupQuota && new Rights(draft.Cell, draft.Policy, payer).IsAdministrator)
+        var hasFullGroupQuota = forGroup && quota >= Entry.DefaultGroupQuota;
+        if (hasFullGroupQuota && new Rights(draft.Cell, draft.Policy, payer).IsAdministrator)
         {
             return;
         }

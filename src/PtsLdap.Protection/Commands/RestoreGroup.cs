@@ -1,8 +1,13 @@
 namespace PtsLdap.Protection;
 
-/// <summary>Brings a deleted group back under its old id, so that the ACLs which still hold that id work again.</summary>
-/// <param name="Group">As it was when it was deleted, perhaps with another name.</param>
-/// <param name="LastSerial">The cell's at that moment. An entry with a later serial is a newcomer, even if it has a member's id.</param>
+/// <summary>
+/// Brings a deleted group back under its old id, so that the ACLs which still hold that id work again.
+/// </summary>
+/// <param name="Group">The group as it was when it was deleted, perhaps with another name.</param>
+/// <param name="LastSerial">
+/// The cell's last serial when the group was deleted. An entry with a later serial was created afterwards, so it is not
+/// the former member, even if it has that member's id.
+/// </param>
 public sealed record RestoreGroup(Entry Group, IReadOnlyList<EntryId> Members, int LastSerial) : Command
 {
     public override EntryId Target => Group.Id;
@@ -15,40 +20,30 @@ public sealed record RestoreGroup(Entry Group, IReadOnlyList<EntryId> Members, i
             return Refusal.Denied("Only administrators may restore a group.");
         }
 
-        if (
-            (
-                IdAllocation.CheckFree(cell, Group.Id)
-                ?? NameRules.CheckGroupForm(Group.Name)
-                ?? NameRules.CheckFree(cell, Group.Name)
-            ) is
-            { } unfit
-        )
+        var refusal = IdAllocation.CheckFree(cell, Group.Id)
+            ?? NameRules.CheckGroupForm(Group.Name)
+            ?? NameRules.CheckFree(cell, Group.Name);
+        if (refusal is not null)
         {
-            return unfit;
+            return refusal;
         }
 
-        draft.Apply(
-            new EntryCreated(
-                Group with
-                {
-                    Owner = Group.Owner == Group.Id || Survives(Group.Owner) ? Group.Owner : EntryId.None,
-                    Link = null,
-                }
-            )
-        );
-        foreach (var member in Members.Where(Survives))
+        var keepsOwner = Group.Owner == Group.Id || StillExists(Group.Owner);
+        var owner = keepsOwner ? Group.Owner : EntryId.None;
+        draft.Apply(new EntryCreated(Group with { Owner = owner, Link = null }));
+        foreach (var member in Members.Where(StillExists))
         {
             draft.Link(Group.Id, member);
         }
 
-        // The deletion refunded the creator, and so will the next.
-        if (Survives(Group.Creator) && !new Rights(cell, draft.Policy, Group.Creator).IsAdministrator)
+        // The creator is charged again, because the deletion gave a refund and the next deletion will give another.
+        if (StillExists(Group.Creator) && !new Rights(cell, draft.Policy, Group.Creator).IsAdministrator)
         {
             draft.Update(Group.Creator, creator => creator with { GroupQuota = creator.GroupQuota - 1 });
         }
 
         return null;
 
-        bool Survives(EntryId id) => cell.Find(id)?.Serial <= LastSerial;
+        bool StillExists(EntryId id) => cell.Find(id)?.Serial <= LastSerial;
     }
 }

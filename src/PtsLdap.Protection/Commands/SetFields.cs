@@ -50,28 +50,20 @@ public sealed record SetFields(
             return new Refusal(RefusalCode.BadArgument, "A quota cannot be negative.");
         }
 
-        if (Flags is { Bits: var bits })
+        if (Flags is { } flags)
         {
-            draft.Update(Id, old =>
-                old with
-                {
-                    Flags = new PrivacyFlags(
-                        (byte)((old.Flags.GetValueOrDefault().Bits & ~FlagMask) | (bits & FlagMask))
-                    ),
-                }
-            );
+            var keptBits = entry.Flags.GetValueOrDefault().Bits & ~FlagMask;
+            var givenBits = flags.Bits & FlagMask;
+            var merged = new PrivacyFlags((byte)(keptBits | givenBits));
+            draft.Update(Id, old => old with { Flags = merged });
         }
 
         if (setsQuota)
         {
             var started = entry.WithQuotaStarted();
-            draft.Update(Id, old =>
-                old with
-                {
-                    GroupQuota = GroupQuota ?? started.GroupQuota,
-                    ForeignCount = ForeignCount ?? started.ForeignCount,
-                }
-            );
+            var groupQuota = GroupQuota ?? started.GroupQuota;
+            var foreignCount = ForeignCount ?? started.ForeignCount;
+            draft.Update(Id, old => old with { GroupQuota = groupQuota, ForeignCount = foreignCount });
         }
 
         return null;

@@ -21,7 +21,8 @@ public sealed record SetMaxIds(int? User = null, int? Group = null) : Command
         }
 
         var before = draft.Cell.MaxIds;
-        if (new MaxIds(User ?? before.User, Group ?? before.Group) is var after && after != before)
+        var after = new MaxIds(User ?? before.User, Group ?? before.Group);
+        if (after != before)
         {
             draft.Apply(new MaxIdsChanged(before, after));
         }

@@ -1,6 +1,6 @@
 namespace PtsLdap.Protection;
 
-/// <summary>Ties an entry to the directory, changes what is known of the tie, or with null undoes it.</summary>
+/// <summary>Links an entry to a directory entry, or changes its link. A null link removes the link.</summary>
 public sealed record SetLink(EntryId Id, DirectoryLink? Link) : Command
 {
     public override EntryId Target => Id;
@@ -17,7 +17,8 @@ public sealed record SetLink(EntryId Id, DirectoryLink? Link) : Command
             return Refusal.NoEntry(Id);
         }
 
-        if (Link is not null && (Id.IsPermanent || entry.IsSystemGroup || entry.Name.IsForeign))
+        var neverFollows = Id.IsPermanent || entry.IsSystemGroup || entry.Name.IsForeign;
+        if (Link is not null && neverFollows)
         {
             return Refusal.Denied("System entries and foreign users never follow the directory.");
         }
@@ -25,13 +26,4 @@ public sealed record SetLink(EntryId Id, DirectoryLink? Link) : Command
         draft.Update(Id, old => old with { Link = Link });
         return null;
     }
-}
-
-/// <summary>Several commands that are all carried out, in order, or not at all.</summary>
-public sealed record Together(IReadOnlyList<Command> Commands) : Command
-{
-    public override EntryId Target => Commands is [var first, ..] ? first.Target : EntryId.None;
-
-    internal override Refusal? WriteTo(Draft draft) =>
-        Commands.Select(command => command.WriteTo(draft)).FirstOrDefault(refusal => refusal is not null);
 }

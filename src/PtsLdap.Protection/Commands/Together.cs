@@ -1,0 +1,20 @@
+namespace PtsLdap.Protection;
+
+/// <summary>Several commands that are all carried out, in order, or not at all.</summary>
+public sealed record Together(IReadOnlyList<Command> Commands) : Command
+{
+    public override EntryId Target => Commands is [var first, ..] ? first.Target : EntryId.None;
+
+    internal override Refusal? WriteTo(Draft draft)
+    {
+        foreach (var command in Commands)
+        {
+            if (command.WriteTo(draft) is { } refusal)
+            {
+                return refusal;
+            }
+        }
+
+        return null;
+    }
+}
