@@ -3,19 +3,20 @@ using System.Diagnostics.Metrics;
 
 namespace PtsLdap.Storage;
 
-/// <summary>The metrics that the parts share. No label ever holds a name.</summary>
+/// <summary>The metrics that the projects share. No label ever holds the name of a user or a group.</summary>
 public static class Instruments
 {
     public static Meter Meter { get; } = new("PtsLdap");
 
-    /// <summary>Calls by door, operation and result.</summary>
+    /// <summary>The duration of calls, by interface (see <see cref="Door"/>), operation and result.</summary>
     public static Histogram<double> Calls { get; } =
         Seconds("ptsldap.call.duration", "The time that a call takes to answer.");
 
+    /// <summary>Creates a histogram of durations in seconds.</summary>
     public static Histogram<double> Seconds(string name, string description) =>
         Meter.CreateHistogram(
             name,
-            "s",
+            unit: "s",
             description,
             advice: new InstrumentAdvice<double>
             {

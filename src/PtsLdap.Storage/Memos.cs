@@ -2,16 +2,23 @@ using Microsoft.EntityFrameworkCore;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Texts that the sync keeps in the store between runs, and that nodes leave for each other, by topic and number. They are not audited.</summary>
+/// <summary>
+/// A small key-value table. A memo is a text that the sync keeps between runs, or that one node leaves for another.
+/// Its key is a topic and a number. Memos are not audited.
+/// </summary>
 public sealed class Memos
 {
-    // Small enough that commands which share the transaction are not held up.
+    // A chunk is small, so that the commands which share its transaction are not delayed.
     private const int ChunkSize = 1_000;
 
     private readonly CellStore _store;
     private readonly Database _database;
 
-    internal Memos(CellStore store, Database database) => (_store, _database) = (store, database);
+    internal Memos(CellStore store, Database database)
+    {
+        _store = store;
+        _database = database;
+    }
 
     public Dictionary<int, string> Read(string topic) =>
         _database.Read(context =>
@@ -31,19 +38,22 @@ public sealed class Memos
 
     private static void Replace(CellContext context, (string Topic, int Item, string? Value)[] memos)
     {
-        foreach (
-            var (topic, items) in memos
-                .GroupBy(memo => memo.Topic, memo => memo.Item)
-                .Select(same => (same.Key, same.ToList()))
-        )
+        foreach (var itemsOfTopic in memos.GroupBy(memo => memo.Topic, memo => memo.Item))
         {
+            var topic = itemsOfTopic.Key;
+            var items = itemsOfTopic.ToList();
             context.Memos.Where(memo => memo.Topic == topic && items.Contains(memo.Item)).ExecuteDelete();
         }
 
-        context.Rows.Insert(
-            memos
-                .Select(memo => memo.Value is null ? null : new MemoRow(memo.Topic, memo.Item, memo.Value))
-                .OfType<MemoRow>()
-        );
+        var rows = new List<MemoRow>();
+        foreach (var (topic, item, value) in memos)
+        {
+            if (value is not null)
+            {
+                rows.Add(new MemoRow(topic, item, value));
+            }
+        }
+
+        context.Rows.Insert(rows);
     }
 }

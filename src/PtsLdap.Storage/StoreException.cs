@@ -6,11 +6,21 @@ namespace PtsLdap.Storage;
 /// <summary>The database cannot be used. The message is fit for an operator, and holds no secret.</summary>
 public sealed class StoreException(string message, Exception? cause = null) : Exception(message, cause)
 {
-    /// <summary>Whether an exception comes from the database or the way to it. EF Core wraps those that it takes for passing.</summary>
-    internal static bool IsFault(Exception exception) =>
-        exception is DbException or DbUpdateException or TimeoutException
-        || (exception.InnerException is { } inner && IsFault(inner));
+    /// <summary>Whether an exception comes from the database, or from the connection to it.</summary>
+    internal static bool IsFault(Exception exception)
+    {
+        if (exception is DbException or DbUpdateException or TimeoutException)
+        {
+            return true;
+        }
 
-    internal static StoreException From(Exception fault) =>
-        new($"The store failed: {fault.GetBaseException().Message.ReplaceLineEndings(" ")}", fault);
+        // EF Core wraps the faults that it considers transient in another exception.
+        return exception.InnerException is not null && IsFault(exception.InnerException);
+    }
+
+    internal static StoreException From(Exception fault)
+    {
+        var cause = fault.GetBaseException().Message.ReplaceLineEndings(" ");
+        return new StoreException($"The store failed: {cause}", fault);
+    }
 }

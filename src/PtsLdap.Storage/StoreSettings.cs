@@ -1,22 +1,19 @@
 namespace PtsLdap.Storage;
 
-public enum StoreProvider
-{
-    Sqlite,
-    SqlServer,
-    PostgreSql,
-}
-
+/// <summary>The Store section of the settings.</summary>
 public sealed class StoreSettings
 {
     public StoreProvider Provider { get; set; }
 
-    /// <summary>SQLite needs none: its file is then in the data folder.</summary>
+    /// <summary>SQLite needs no connection string. Without one, its file is in the data folder.</summary>
     public string? ConnectionString { get; set; }
 
     public string? ConnectionStringFile { get; set; }
 
-    /// <summary>Whether the service brings the schema up to date. If not, a DBA does, with the scripts in schema/.</summary>
+    /// <summary>
+    /// Whether the service brings the schema up to date. If not, a database administrator does that with the scripts in
+    /// schema/.
+    /// </summary>
     public bool Migrate { get; set; } = true;
 
     /// <summary>For how long reads go on from memory while a shared database cannot be reached.</summary>

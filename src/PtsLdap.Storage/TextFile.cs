@@ -2,10 +2,18 @@ using System.Text;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Reads text as editors and spreadsheets really save it.</summary>
+/// <summary>Reads text in the encodings and with the line endings that editors and spreadsheets use.</summary>
 public static class TextFile
 {
-    private static readonly Encoding[] Marked =
+    private const char ByteOrderMark = '\uFEFF';
+    private const char ControlZ = '\x1A';
+
+    // EntryName.Decode turns each byte that is not UTF-8 into a private-use character of this range.
+    private const char FirstEscapedByte = '\uF780';
+    private const char LastEscapedByte = '\uF7FF';
+
+    // UTF-32 must come before UTF-16, because its byte-order mark begins with that of UTF-16.
+    private static readonly Encoding[] EncodingsWithByteOrderMark =
     [
         Encoding.UTF32,
         Encoding.UTF8,
@@ -13,40 +21,59 @@ public static class TextFile
         Encoding.BigEndianUnicode,
     ];
 
-    /// <summary>The text, with each line ending in a line feed alone. Bytes that are not UTF-8 stand as they do in a name.</summary>
+    /// <summary>
+    /// The text, with each line ending in a line feed alone. Bytes that are not UTF-8 are kept in the same way as in an
+    /// <see cref="EntryName"/>.
+    /// </summary>
     public static string Read(string path) => Decode(File.ReadAllBytes(path));
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
-        Encoding? encoding = null;
-        foreach (var candidate in Marked)
-        {
-            if (encoding is null && bytes.StartsWith(candidate.Preamble))
-            {
-                encoding = candidate;
-            }
-        }
+        var markedEncoding = FindEncodingByByteOrderMark(bytes);
+        var markLength = markedEncoding?.Preamble.Length ?? 0;
+        var content = bytes[markLength..];
+        var encoding = markedEncoding ?? GuessEncoding(content);
+        var text = encoding == Encoding.UTF8 ? EntryName.Decode(content) : encoding.GetString(content);
 
-        bytes = bytes[(encoding?.Preamble.Length ?? 0)..];
-
-        // Without its mark, UTF-16 shows by the zero half of its first characters.
-        encoding ??=
-            bytes is [not 0, 0, not 0, 0, ..] ? Encoding.Unicode
-            : bytes is [0, not 0, 0, not 0, ..] ? Encoding.BigEndianUnicode
-            : Encoding.UTF8;
-        var text = encoding == Encoding.UTF8 ? EntryName.Decode(bytes) : encoding.GetString(bytes);
-
-        // Old tools end a file with Ctrl-Z, and one that has been converted twice begins with a second mark.
-        return text.TrimStart('\uFEFF')
-            .TrimEnd('\x1A')
+        // Old tools end a file with Ctrl-Z. A file that has been converted twice begins with a second mark.
+        return text.TrimStart(ByteOrderMark)
+            .TrimEnd(ControlZ)
             .Replace("\r\r\n", "\n", StringComparison.Ordinal)
             .Replace("\r\n", "\n", StringComparison.Ordinal)
             .Replace('\r', '\n');
     }
 
     /// <summary>The number of the first line that held bytes which are not UTF-8; null if none did.</summary>
-    public static int? FirstUndecodedLine(string text) =>
-        text.AsSpan().IndexOfAnyInRange('\uF780', '\uF7FF') is >= 0 and var at
-            ? text.AsSpan(0, at).Count('\n') + 1
-            : null;
+    public static int? FirstUndecodedLine(string text)
+    {
+        var index = text.AsSpan().IndexOfAnyInRange(FirstEscapedByte, LastEscapedByte);
+        if (index < 0)
+        {
+            return null;
+        }
+
+        return text.AsSpan(0, index).Count('\n') + 1;
+    }
+
+    private static Encoding? FindEncodingByByteOrderMark(ReadOnlySpan<byte> bytes)
+    {
+        foreach (var encoding in EncodingsWithByteOrderMark)
+        {
+            if (bytes.StartsWith(encoding.Preamble))
+            {
+                return encoding;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Without a byte-order mark, UTF-16 is known by the zero byte in each of its first characters.</summary>
+    private static Encoding GuessEncoding(ReadOnlySpan<byte> bytes) =>
+        bytes switch
+        {
+            [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => Encoding.UTF8,
+        };
 }

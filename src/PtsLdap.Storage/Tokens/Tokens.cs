@@ -1,0 +1,268 @@
+using System.Buffers.Text;
+using System.Security.Cryptography;
+using System.Text;
+using Microsoft.EntityFrameworkCore;
+
+namespace PtsLdap.Storage;
+
+/// <summary>
+/// Issues, checks and revokes bearer tokens. Only their hashes are stored. A secret has 256 random bits, so it needs
+/// no slow hash.
+/// </summary>
+public sealed class Tokens
+{
+    private const int IdLength = 16;
+    private const int SecretBytes = 32;
+
+    private readonly CellStore _store;
+    private readonly Database _database;
+    private readonly TimeProvider _time;
+
+    internal Tokens(CellStore store, Database database, TimeProvider time)
+    {
+        _store = store;
+        _database = database;
+        _time = time;
+    }
+
+    public static TimeSpan DefaultLifetime { get; } = TimeSpan.FromDays(30);
+
+    public static TimeSpan MaxLifetime { get; } = TimeSpan.FromDays(3650);
+
+    public static string NewSecret() =>
+        $"ptsldap_{Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(SecretBytes))}";
+
+    public static string IdOf(string token) => HashOf(token)[..IdLength];
+
+    /// <summary>
+    /// Whom a token stands for. Null if it is unknown, expired, revoked or only a link, or if its user is deleted.
+    /// </summary>
+    public (Caller Caller, TokenKind Kind)? Authenticate(string token)
+    {
+        var row = FindRow(token);
+        if (row is null || row.Kind == TokenKind.Link)
+        {
+            return null;
+        }
+
+        if (FindValidHolder(row) is not { } holder)
+        {
+            return null;
+        }
+
+        return (CallerOf(holder), row.Kind);
+    }
+
+    /// <summary>Only administrators issue tokens: otherwise a stolen token could renew itself for ever.</summary>
+    public Task<Answer<IssuedToken>> IssueAsync(EntryId userId, TimeSpan lifetime, bool asLink, Origin origin) =>
+        _store.Writer.SubmitAsync<IssuedToken>(batch =>
+        {
+            var holder = CheckIssue(batch.Cell, userId, lifetime, origin.Caller);
+            if (holder.IsRefused(out var refusal))
+            {
+                var refused = ChangeFormat.Refused("IssueToken", refusal, Party.Of(batch.Cell, userId));
+                _store.NoteRefusal(batch, refused, origin);
+                return refusal;
+            }
+
+            var kind = asLink ? TokenKind.Link : TokenKind.Issued;
+            return Issue(batch, holder.Value, kind, lifetime, origin);
+        });
+
+    /// <summary>Gives a token to a caller who has just been authenticated in another way.</summary>
+    public Task<Answer<IssuedToken>> StartSessionAsync(TokenKind kind, TimeSpan lifetime, Origin origin) =>
+        _store.Writer.SubmitAsync<IssuedToken>(batch =>
+        {
+            if (FindEntryOf(origin.Caller, batch.Cell) is not { } user)
+            {
+                return Refusal.Denied(
+                    $"{origin.Caller.Name} has no entry as a local user of this cell. An administrator can create one."
+                );
+            }
+
+            return Issue(batch, user, kind, lifetime, origin);
+        });
+
+    /// <summary>Uses a link up. Null if it is not a valid link, or if someone else has used it first.</summary>
+    public async Task<Caller?> RedeemAsync(string link)
+    {
+        var row = FindRow(link);
+        if (row is null || row.Kind != TokenKind.Link)
+        {
+            return null;
+        }
+
+        if (FindValidHolder(row) is not { } holder)
+        {
+            return null;
+        }
+
+        var deletedRows = 0;
+        await _store.WriteAsync(DeleteLink, needsLease: false).ConfigureAwait(false);
+        return deletedRows == 1 ? CallerOf(holder) : null;
+
+        void DeleteLink(CellContext context)
+        {
+            deletedRows = context.Tokens.Where(stored => stored.Hash == row.Hash).ExecuteDelete();
+        }
+    }
+
+    /// <summary>Lists valid tokens. An administrator sees everyone's, and other callers see their own.</summary>
+    public IReadOnlyList<TokenInfo> List(Caller caller)
+    {
+        var view = _store.ViewFor(caller);
+        var all = view.IsAdministrator;
+        var own = view.CallerId.GetValueOrDefault().Value;
+        var rows = _database.Read(context =>
+            context.Tokens.Where(row => all || row.UserId == own).OrderBy(row => row.Issued).ToList()
+        );
+
+        var tokens = new List<TokenInfo>();
+        foreach (var row in rows)
+        {
+            if (FindValidHolder(row) is { } holder)
+            {
+                tokens.Add(InfoOf(row, holder));
+            }
+        }
+
+        return tokens;
+    }
+
+    /// <summary>A caller may revoke exactly the tokens that <see cref="List"/> shows to that caller.</summary>
+    public Task<Answer<TokenInfo>> RevokeAsync(string id, Origin origin)
+    {
+        var token = List(origin.Caller).FirstOrDefault(listed => listed.Id == id);
+        return _store.Writer.SubmitAsync<TokenInfo>(batch =>
+        {
+            if (token is null)
+            {
+                var refusal = new Refusal(RefusalCode.NoEntry, "No live token that you may revoke has this id.");
+                _store.NoteRefusal(batch, ChangeFormat.Refused("RevokeToken", refusal, entry: null), origin);
+                return refusal;
+            }
+
+            batch.Note(new Remark(JournalEvent.TokenRevoked, token.User, Before: JournalValuesOf(token)), origin);
+            batch.Alongside(context => context.Tokens.Where(row => row.Hash.StartsWith(id)).ExecuteDelete());
+            return token;
+        });
+    }
+
+    private static string HashOf(string token) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token)));
+
+    private static TokenInfo InfoOf(TokenRow row, Entry holder) =>
+        new(row.Hash[..IdLength], Party.Of(holder.Ref), row.Kind, row.Issued, row.Expires);
+
+    private static object JournalValuesOf(TokenInfo token) =>
+        new
+        {
+            TokenId = token.Id,
+            token.Kind,
+            token.Expires,
+        };
+
+    /// <summary>The only token that is tied to the administrators' group is the superuser's own session.</summary>
+    private static Caller CallerOf(Entry holder) =>
+        holder.Id == EntryId.Administrators ? Caller.Superuser : new Caller.OfEntry(holder);
+
+    private static Entry? FindEntryOf(Caller caller, Cell cell)
+    {
+        if (caller.IdIn(cell) is not { } id || id == EntryId.Anonymous)
+        {
+            return null;
+        }
+
+        return cell.Find(id);
+    }
+
+    private static IssuedToken Issue(Batch batch, Entry user, TokenKind kind, TimeSpan lifetime, Origin origin)
+    {
+        var secret = NewSecret();
+        var now = batch.Time;
+        var row = new TokenRow
+        {
+            Hash = HashOf(secret),
+            UserId = user.Id.Value,
+            UserSerial = user.Serial,
+            Kind = kind,
+            Issued = now,
+            Expires = now + lifetime,
+        };
+        var info = InfoOf(row, user);
+        batch.Note(new Remark(JournalEvent.TokenIssued, info.User, After: JournalValuesOf(info)), origin);
+        batch.Alongside(context =>
+        {
+            context.Tokens.Where(stored => stored.Expires <= now).ExecuteDelete();
+            context.Rows.Insert([row]);
+        });
+        return new IssuedToken(secret, info);
+    }
+
+    private TokenRow? FindRow(string token)
+    {
+        if (_store.IsAway)
+        {
+            throw new StoreException("Tokens cannot be checked while the store is away.");
+        }
+
+        var hash = HashOf(token);
+        return _database.Read(context => context.Tokens.SingleOrDefault(row => row.Hash == hash));
+    }
+
+    /// <summary>The entry that holds a token, or null if the token is no longer valid.</summary>
+    private Entry? FindValidHolder(TokenRow row)
+    {
+        if (row.Expires <= _time.GetUtcNow().UtcDateTime)
+        {
+            return null;
+        }
+
+        // An administrator can give an id out again, but a serial never repeats.
+        var holder = _store.Current.Cell.Find(new EntryId(row.UserId));
+        if (holder is null || holder.Serial != row.UserSerial)
+        {
+            return null;
+        }
+
+        // A token that was obtained with a directory password ends when the directory entry does.
+        var isInDirectory = holder.Link is { Departed: null };
+        if (row.Kind == TokenKind.Password && !isInDirectory)
+        {
+            return null;
+        }
+
+        return holder;
+    }
+
+    /// <summary>The user who is to hold a new token, or the reason why the caller may not issue it.</summary>
+    private Answer<Entry> CheckIssue(Cell cell, EntryId userId, TimeSpan lifetime, Caller caller)
+    {
+        var view = new CellView(cell, _store.Policy, caller);
+        if (view.AdministratorsOnly("issue tokens") is { } denied)
+        {
+            return denied;
+        }
+
+        if (cell.Find(userId) is not { } user)
+        {
+            return Refusal.NoEntry(userId);
+        }
+
+        var isLocalUser = userId.IsUser && userId != EntryId.Anonymous && !user.Name.IsForeign;
+        if (!isLocalUser)
+        {
+            return new Refusal(RefusalCode.NotUser, $"{user.Name} is not a local user, so it cannot have a token.");
+        }
+
+        if (lifetime <= TimeSpan.Zero || lifetime > MaxLifetime)
+        {
+            return new Refusal(
+                RefusalCode.BadArgument,
+                $"A token lives for between a second and {MaxLifetime.Days} days."
+            );
+        }
+
+        return user;
+    }
+}
