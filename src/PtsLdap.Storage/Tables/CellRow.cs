@@ -1,0 +1,33 @@
+using System.ComponentModel.DataAnnotations;
+
+namespace PtsLdap.Storage;
+
+/// <summary>
+/// The single row that holds the version and the counters of the cell. Every writer updates it first, which puts the
+/// writers of all nodes in order.
+/// </summary>
+internal sealed class CellRow
+{
+    public int Id { get; init; } = 1;
+
+    /// <summary>The number of the journal's last row.</summary>
+    public long Version { get; init; }
+
+    /// <summary>The stamp of that row.</summary>
+    public long Stamp { get; init; }
+
+    public int MaxUserId { get; init; }
+
+    public int MaxGroupId { get; init; }
+
+    public int LastSerial { get; init; }
+
+    /// <summary>The node that holds the lease on the sync.</summary>
+    [MaxLength(NodeRow.MaxNameLength)]
+    public string? Leader { get; init; }
+
+    /// <summary>A counter that rises each time that the lease is taken or renewed.</summary>
+    public long Beat { get; init; }
+
+    internal Mark Mark => new(Version, Stamp);
+}

@@ -1,0 +1,93 @@
+using System.ComponentModel.DataAnnotations;
+
+namespace PtsLdap.Storage;
+
+/// <summary>A user or a group, without its memberships.</summary>
+internal sealed class EntryRow
+{
+    public int Id { get; init; }
+
+    [MaxLength(EntryName.MaxBytes)]
+    public required string Name { get; init; }
+
+    public int Serial { get; init; }
+
+    public int OwnerId { get; init; }
+
+    public int CreatorId { get; init; }
+
+    [MaxLength(5)]
+    public string? Flags { get; init; }
+
+    public int? GroupQuota { get; init; }
+
+    public int ForeignCount { get; init; }
+
+    public int RealmGroupId { get; init; }
+
+    [MaxLength(64)]
+    public string? LinkUuid { get; init; }
+
+    public string? LinkDn { get; init; }
+
+    public string? LinkAliases { get; init; }
+
+    public DateTime? Departed { get; init; }
+
+    public bool Contested { get; init; }
+
+    public static EntryRow From(Entry entry) =>
+        new()
+        {
+            Id = entry.Id.Value,
+            Name = entry.Name.ToString(),
+            Serial = entry.Serial,
+            OwnerId = entry.Owner.Value,
+            CreatorId = entry.Creator.Value,
+            Flags = entry.Flags?.ToString(),
+            GroupQuota = entry.GroupQuota,
+            ForeignCount = entry.ForeignCount,
+            RealmGroupId = entry.RealmGroup.Value,
+            LinkUuid = entry.Link?.Uuid,
+            LinkDn = entry.Link?.Dn,
+            LinkAliases = entry.Link?.Aliases,
+            Departed = entry.Link?.Departed,
+            Contested = entry.Link?.Contested ?? false,
+        };
+
+    public Entry ToEntry() =>
+        new(new EntryId(Id), EntryName.Parse(Name), Serial, new EntryId(OwnerId), new EntryId(CreatorId))
+        {
+            Flags = ParseFlags(),
+            GroupQuota = GroupQuota,
+            ForeignCount = ForeignCount,
+            RealmGroup = new EntryId(RealmGroupId),
+            Link = ToDirectoryLink(),
+        };
+
+    private PrivacyFlags? ParseFlags()
+    {
+        if (Flags is null)
+        {
+            return null;
+        }
+
+        return PrivacyFlags.TryParse(Flags)
+            ?? throw new FormatException($"The stored flags of entry {Id} are not valid.");
+    }
+
+    private DirectoryLink? ToDirectoryLink()
+    {
+        if (LinkUuid is null)
+        {
+            return null;
+        }
+
+        return new DirectoryLink(LinkUuid, LinkDn ?? "")
+        {
+            Aliases = LinkAliases,
+            Departed = Departed,
+            Contested = Contested,
+        };
+    }
+}
