@@ -2,44 +2,47 @@ using Microsoft.EntityFrameworkCore;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Writes to a database server. EF Core writes the SQL, except that many rows go in by the engine's own bulk copy.</summary>
+/// <summary>
+/// Writes rows to a database server. EF Core writes the SQL, except that large inserts use the engine's own bulk copy.
+/// </summary>
 internal abstract class ServerRowWriter(CellContext context) : RowWriter(context)
 {
-    private const int FewRows = 100;
-    private const int BulkRows = 50_000;
-    private const int KeysPerStatement = 1_000;
+    private const int MaxRowsWithoutBulkCopy = 100;
+    private const int RowsPerBulkCopy = 50_000;
+    private const int RowsPerCommand = 1_000;
+    private const int DefaultBulkCopyTimeoutSeconds = 60;
+
+    protected int BulkCopyTimeoutSeconds => Context.Database.GetCommandTimeout() ?? DefaultBulkCopyTimeoutSeconds;
 
     public override bool Advance(Snapshot before, Snapshot after)
     {
-        var (was, leader, mark, (maxUser, maxGroup), lastSerial) = (
-            before.Mark,
-            before.Leader,
-            after.Mark,
-            after.Cell.MaxIds,
-            after.Cell.LastSerial
+        var was = before.Mark;
+        var leader = before.Leader;
+        var unchangedRow = Context.Cell.Where(row =>
+            row.Version == was.Version && row.Stamp == was.Stamp && row.Leader == leader
         );
-        return Context
-                .Cell.Where(row => row.Version == was.Version && row.Stamp == was.Stamp && row.Leader == leader)
-                .ExecuteUpdate(row =>
-                    row.SetProperty(cell => cell.Version, mark.Version)
-                        .SetProperty(cell => cell.Stamp, mark.Stamp)
-                        .SetProperty(cell => cell.MaxUserId, maxUser)
-                        .SetProperty(cell => cell.MaxGroupId, maxGroup)
-                        .SetProperty(cell => cell.LastSerial, lastSerial)
-                ) == 1;
+        var updatedRows = unchangedRow.ExecuteUpdate(update =>
+        {
+            update.SetProperty(row => row.Version, after.Mark.Version);
+            update.SetProperty(row => row.Stamp, after.Mark.Stamp);
+            update.SetProperty(row => row.MaxUserId, after.Cell.MaxIds.User);
+            update.SetProperty(row => row.MaxGroupId, after.Cell.MaxIds.Group);
+            update.SetProperty(row => row.LastSerial, after.Cell.LastSerial);
+        });
+        return updatedRows == 1;
     }
 
     public override void Insert<T>(IEnumerable<T> rows)
     {
-        foreach (var chunk in rows.Chunk(BulkRows))
+        foreach (var chunk in rows.Chunk(RowsPerBulkCopy))
         {
-            if (chunk.Length <= FewRows)
+            if (chunk.Length <= MaxRowsWithoutBulkCopy)
             {
                 Save(chunk, EntityState.Added);
             }
             else
             {
-                Copy(TableOf<T>(), chunk);
+                BulkCopy(TableOf<T>(), chunk);
             }
         }
     }
@@ -50,10 +53,12 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
 
     public override void Delete(IEnumerable<MembershipRow> rows)
     {
+        // Each statement deletes members of the same group, whose id is the key.
         foreach (var same in rows.GroupBy(row => row.GroupId, row => row.MemberId))
         {
-            foreach (var members in same.Chunk(KeysPerStatement).Select(some => some.ToList()))
+            foreach (var chunk in same.Chunk(RowsPerCommand))
             {
+                var members = chunk.ToList();
                 Context
                     .Memberships.Where(row => row.GroupId == same.Key && members.Contains(row.MemberId))
                     .ExecuteDelete();
@@ -61,11 +66,11 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
         }
     }
 
-    protected abstract void Copy(Table table, IEnumerable<object> rows);
+    protected abstract void BulkCopy(Table table, IEnumerable<object> rows);
 
     private void Save(IEnumerable<object> rows, EntityState state)
     {
-        foreach (var chunk in rows.Chunk(KeysPerStatement))
+        foreach (var chunk in rows.Chunk(RowsPerCommand))
         {
             foreach (var row in chunk)
             {

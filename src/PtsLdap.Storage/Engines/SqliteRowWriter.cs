@@ -6,24 +6,26 @@ using SQLitePCL;
 namespace PtsLdap.Storage;
 
 /// <summary>
-/// Prepares each statement once, and binds by position. With no network in between, that is many
-/// times as quick as EF Core's change tracking.
+/// Writes rows to SQLite. It prepares each statement once, and binds values by position. With no network in between,
+/// that is many times as quick as EF Core's change tracking.
 /// </summary>
 internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
 {
-    // As Microsoft.Data.Sqlite writes a time, which is compared as text.
-    private const string TimeForm = "yyyy-MM-dd HH:mm:ss.FFFFFFF";
+    // SQLite compares times as text, so this must be the format that Microsoft.Data.Sqlite writes.
+    private const string TimeFormat = "yyyy-MM-dd HH:mm:ss.FFFFFFF";
 
-    private readonly Dictionary<(Type, EntityState), (Table Table, sqlite3_stmt Statement)> _statements = [];
-    private sqlite3_stmt? _advance;
+    private const string AdvanceSql =
+        "UPDATE Cell SET Version = ?, Stamp = ?, MaxUserId = ?, MaxGroupId = ?, LastSerial = ? "
+        + "WHERE Version = ? AND Stamp = ?";
+
+    private readonly Dictionary<(Type RowType, EntityState State), TableStatement> _statements = [];
+    private sqlite3_stmt? _advanceStatement;
 
     private sqlite3? Handle => field ??= ((SqliteConnection)Context.Database.GetDbConnection()).Handle;
 
     public override bool Advance(Snapshot before, Snapshot after)
     {
-        _advance ??= Prepare(
-            "UPDATE Cell SET Version = ?, Stamp = ?, MaxUserId = ?, MaxGroupId = ?, LastSerial = ? WHERE Version = ? AND Stamp = ?"
-        );
+        _advanceStatement ??= Prepare(AdvanceSql);
         ReadOnlySpan<long> values =
         [
             after.Version,
@@ -36,105 +38,128 @@ internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
         ];
         for (var i = 0; i < values.Length; i++)
         {
-            Check(raw.sqlite3_bind_int64(_advance, i + 1, values[i]));
+            ThrowOnError(raw.sqlite3_bind_int64(_advanceStatement, ParameterNumber(i), values[i]));
         }
 
-        Step(_advance);
+        Execute(_advanceStatement);
         return raw.sqlite3_changes(Handle) == 1;
     }
 
-    public override void Insert<T>(IEnumerable<T> rows) => Each(rows, EntityState.Added);
+    public override void Insert<T>(IEnumerable<T> rows) => ExecuteForEach(rows, EntityState.Added);
 
-    public override void Update(IEnumerable<EntryRow> rows) => Each(rows, EntityState.Modified);
+    public override void Update(IEnumerable<EntryRow> rows) => ExecuteForEach(rows, EntityState.Modified);
 
-    public override void Delete(IEnumerable<EntryRow> rows) => Each(rows, EntityState.Deleted);
+    public override void Delete(IEnumerable<EntryRow> rows) => ExecuteForEach(rows, EntityState.Deleted);
 
-    public override void Delete(IEnumerable<MembershipRow> rows) => Each(rows, EntityState.Deleted);
+    public override void Delete(IEnumerable<MembershipRow> rows) => ExecuteForEach(rows, EntityState.Deleted);
 
     public override void Dispose()
     {
-        _advance?.Dispose();
-        foreach (var (_, statement) in _statements.Values)
+        _advanceStatement?.Dispose();
+        foreach (var prepared in _statements.Values)
         {
-            statement.Dispose();
+            prepared.Statement.Dispose();
         }
 
         base.Dispose();
     }
 
-    /// <summary>Each column has the number of its place, whether or not the statement uses it.</summary>
+    /// <summary>SQLite counts parameters from 1.</summary>
+    private static int ParameterNumber(int index) => index + 1;
+
+    /// <summary>A column's parameter is numbered by its position in the table, in every kind of statement.</summary>
     private static string SqlFor(Table table, EntityState state)
     {
-        var columns = table
-            .Columns.Select(
-                (column, i) => (column.IsKey, Value: $"?{i + 1}", Equation: $"\"{column.Name}\" = ?{i + 1}")
-            )
-            .ToList();
-        var key = string.Join(" AND ", columns.Where(column => column.IsKey).Select(column => column.Equation));
-        var rest = string.Join(", ", columns.Where(column => !column.IsKey).Select(column => column.Equation));
+        var parameters = new List<string>();
+        var keyConditions = new List<string>();
+        var assignments = new List<string>();
+        for (var i = 0; i < table.Columns.Count; i++)
+        {
+            var column = table.Columns[i];
+            var parameter = $"?{ParameterNumber(i)}";
+            parameters.Add(parameter);
+            var clauses = column.IsKey ? keyConditions : assignments;
+            clauses.Add($"\"{column.Name}\" = {parameter}");
+        }
+
+        var values = string.Join(", ", parameters);
+        var keyMatches = string.Join(" AND ", keyConditions);
         return state switch
         {
-            EntityState.Added =>
-                $"INSERT INTO {table.Name} ({table.ColumnList}) VALUES ({string.Join(", ", columns.Select(column => column.Value))})",
-            EntityState.Modified => $"UPDATE {table.Name} SET {rest} WHERE {key}",
-            _ => $"DELETE FROM {table.Name} WHERE {key}",
+            EntityState.Added => $"INSERT INTO {table.QuotedName} ({table.QuotedColumnNames}) VALUES ({values})",
+            EntityState.Modified =>
+                $"UPDATE {table.QuotedName} SET {string.Join(", ", assignments)} WHERE {keyMatches}",
+            _ => $"DELETE FROM {table.QuotedName} WHERE {keyMatches}",
         };
     }
 
-    private static int Bind(sqlite3_stmt statement, int place, object value) =>
+    /// <summary>Returns SQLite's result code.</summary>
+    private static int Bind(sqlite3_stmt statement, int parameter, object value) =>
         value switch
         {
-            int number => raw.sqlite3_bind_int(statement, place, number),
-            long number => raw.sqlite3_bind_int64(statement, place, number),
-            bool yes => raw.sqlite3_bind_int(statement, place, yes ? 1 : 0),
-            string text => raw.sqlite3_bind_text(statement, place, text),
-            DateTime time => raw.sqlite3_bind_text(
-                statement,
-                place,
-                time.ToString(TimeForm, CultureInfo.InvariantCulture)
-            ),
-            DBNull => raw.sqlite3_bind_null(statement, place),
+            int number => raw.sqlite3_bind_int(statement, parameter, number),
+            long number => raw.sqlite3_bind_int64(statement, parameter, number),
+            bool flag => raw.sqlite3_bind_int(statement, parameter, flag ? 1 : 0),
+            string text => raw.sqlite3_bind_text(statement, parameter, text),
+            DateTime time => raw.sqlite3_bind_text(statement, parameter, FormatTime(time)),
+            DBNull => raw.sqlite3_bind_null(statement, parameter),
             _ => throw new NotSupportedException($"No column can hold a {value.GetType()}."),
         };
 
-    private void Each<T>(IEnumerable<T> rows, EntityState state)
+    private static string FormatTime(DateTime time) => time.ToString(TimeFormat, CultureInfo.InvariantCulture);
+
+    private void ExecuteForEach<T>(IEnumerable<T> rows, EntityState state)
         where T : class
     {
-        if (!_statements.TryGetValue((typeof(T), state), out var known))
-        {
-            _statements[(typeof(T), state)] = known = (TableOf<T>(), Prepare(SqlFor(TableOf<T>(), state)));
-        }
-
-        var used = raw.sqlite3_bind_parameter_count(known.Statement);
+        var prepared = GetOrPrepare<T>(state);
+        var parameterCount = raw.sqlite3_bind_parameter_count(prepared.Statement);
         foreach (var row in rows)
         {
-            for (var i = 0; i < used; i++)
+            for (var i = 0; i < parameterCount; i++)
             {
-                Check(Bind(known.Statement, i + 1, known.Table.Columns[i].ValueIn(row)));
+                var value = prepared.Table.Columns[i].ValueIn(row);
+                ThrowOnError(Bind(prepared.Statement, ParameterNumber(i), value));
             }
 
-            Step(known.Statement);
+            Execute(prepared.Statement);
         }
+    }
+
+    private TableStatement GetOrPrepare<T>(EntityState state)
+    {
+        var key = (typeof(T), state);
+        if (_statements.TryGetValue(key, out var prepared))
+        {
+            return prepared;
+        }
+
+        var table = TableOf<T>();
+        prepared = new TableStatement(table, Prepare(SqlFor(table, state)));
+        _statements[key] = prepared;
+        return prepared;
     }
 
     private sqlite3_stmt Prepare(string sql)
     {
-        Check(raw.sqlite3_prepare_v2(Handle, sql, out var statement));
+        ThrowOnError(raw.sqlite3_prepare_v2(Handle, sql, out var statement));
         return statement;
     }
 
-    /// <summary>Resetting a statement reports the error of its step.</summary>
-    private void Step(sqlite3_stmt statement)
+    private void Execute(sqlite3_stmt statement)
     {
+        // The result of the step is not checked, because the reset returns the same error.
         _ = raw.sqlite3_step(statement);
-        Check(raw.sqlite3_reset(statement));
+        ThrowOnError(raw.sqlite3_reset(statement));
     }
 
-    private void Check(int result)
+    private void ThrowOnError(int resultCode)
     {
-        if (result != raw.SQLITE_OK)
+        if (resultCode != raw.SQLITE_OK)
         {
-            SqliteException.ThrowExceptionForRC(result, Handle);
+            SqliteException.ThrowExceptionForRC(resultCode, Handle);
         }
     }
+
+    /// <summary>A prepared statement, with the table whose columns give its parameters.</summary>
+    private sealed record TableStatement(Table Table, sqlite3_stmt Statement);
 }

@@ -4,11 +4,16 @@ using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 
 namespace PtsLdap.Storage;
 
-/// <summary>The tables. Each engine has a subclass, because EF Core keeps one series of migrations for each context type.</summary>
+/// <summary>
+/// The tables of the store. Each engine has a subclass, because EF Core keeps one series of migrations for each context
+/// type.
+/// </summary>
 internal abstract class CellContext(string binaryCollation) : DbContext
 {
-    /// <summary>A frozen database must be noticed in seconds, unless the connection string says otherwise.</summary>
+    /// <summary>The default time-out is short, so that a database that hangs is noticed within seconds.</summary>
     protected const int TimeoutSeconds = 10;
+
+    private const int MaxEnumNameLength = 32;
 
     private RowWriter? _rows;
     private Func<CellContext, CellRow>? _readCellRow;
@@ -31,14 +36,20 @@ internal abstract class CellContext(string binaryCollation) : DbContext
 
     public DbSet<NodeRow> Nodes => Set<NodeRow>();
 
-    /// <summary>Compiled, because on a shared database every read waits for it.</summary>
-    public CellRow ReadCellRow() =>
-        (_readCellRow ??= EF.CompileQuery((CellContext context) => context.Cell.Single()))(this);
+    /// <summary>The query is compiled, because on a shared database every read waits for it.</summary>
+    public CellRow ReadCellRow()
+    {
+        _readCellRow ??= EF.CompileQuery((CellContext context) => context.Cell.Single());
+        return _readCellRow(this);
+    }
 
     /// <summary>Begins a transaction, on the open connection, in which what has been read does not change.</summary>
     public virtual IDisposable BeginReadOnly() => Database.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
 
-    /// <summary>Has the database end a transaction of this connection whose client has stopped, where the engine can.</summary>
+    /// <summary>
+    /// Tells the database to end a transaction on this connection if the client stops in the middle of it. Not every
+    /// engine can do that.
+    /// </summary>
     public virtual void LimitIdleTransactions() { }
 
     /// <summary>Writes a whole cell, within the open transaction, as quickly as the engine allows.</summary>
@@ -58,24 +69,20 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
     {
         configurationBuilder.Properties<string>().UseCollation(binaryCollation);
-        configurationBuilder.Properties<Enum>().HaveConversion<string>().HaveMaxLength(32);
+        configurationBuilder.Properties<Enum>().HaveConversion<string>().HaveMaxLength(MaxEnumNameLength);
         configurationBuilder.Properties<DateTime>().HaveConversion<UtcConverter>();
     }
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
-        // Not unique: the rules keep names apart, two entries may swap names in one transaction,
-        // and SQL Server would take names that differ in trailing spaces for the same.
+        // The rules keep names unique, and this index does not. Two entries may swap names in one transaction, and
+        // SQL Server would treat names that differ only in trailing spaces as equal.
         modelBuilder.Entity<EntryRow>().HasIndex(entry => entry.Name);
 
         var memberships = modelBuilder.Entity<MembershipRow>();
-        memberships.HasKey(link => new { link.GroupId, link.MemberId });
-        memberships.HasOne<EntryRow>().WithMany().HasForeignKey(link => link.GroupId).OnDelete(DeleteBehavior.NoAction);
-        memberships
-            .HasOne<EntryRow>()
-            .WithMany()
-            .HasForeignKey(link => link.MemberId)
-            .OnDelete(DeleteBehavior.NoAction);
+        memberships.HasKey(row => new { row.GroupId, row.MemberId });
+        memberships.HasOne<EntryRow>().WithMany().HasForeignKey(row => row.GroupId).OnDelete(DeleteBehavior.NoAction);
+        memberships.HasOne<EntryRow>().WithMany().HasForeignKey(row => row.MemberId).OnDelete(DeleteBehavior.NoAction);
 
         var journal = modelBuilder.Entity<JournalRow>();
         journal.HasKey(row => row.Seq);
@@ -92,6 +99,7 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         }
     }
 
+    /// <summary>Marks each time that is read as UTC, because not every engine stores the kind of a time.</summary>
     private sealed class UtcConverter()
         : ValueConverter<DateTime, DateTime>(time => time, time => DateTime.SpecifyKind(time, DateTimeKind.Utc));
 }

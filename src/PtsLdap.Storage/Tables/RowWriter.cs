@@ -5,7 +5,10 @@ internal abstract class RowWriter(CellContext context) : IDisposable
 {
     protected CellContext Context => context;
 
-    /// <summary>Claims the next versions. False if another node has written, or has taken the lease, since <paramref name="before"/>.</summary>
+    /// <summary>
+    /// Moves the cell's row on to the version of <paramref name="after"/>. Returns false, and changes nothing, if
+    /// another node has written or has taken the lease since <paramref name="before"/>.
+    /// </summary>
     public abstract bool Advance(Snapshot before, Snapshot after);
 
     public abstract void Insert<T>(IEnumerable<T> rows)
@@ -19,6 +22,10 @@ internal abstract class RowWriter(CellContext context) : IDisposable
 
     public virtual void Dispose() { }
 
-    protected Table TableOf<T>() =>
-        new(context.Model.FindEntityType(typeof(T)) ?? throw new ArgumentException($"{typeof(T)} has no table."));
+    protected Table TableOf<T>()
+    {
+        var entityType = context.Model.FindEntityType(typeof(T))
+            ?? throw new ArgumentException($"{typeof(T)} has no table.");
+        return new Table(entityType);
+    }
 }

@@ -1,0 +1,36 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata;
+
+namespace PtsLdap.Storage;
+
+/// <summary>A column of a <see cref="Table"/>.</summary>
+internal sealed class Column(IProperty property)
+{
+    private readonly IClrPropertyGetter _getter = property.GetGetter();
+    private readonly Func<object?, object?>? _convert = property.GetTypeMapping().Converter?.ConvertToProvider;
+
+    public string Name { get; } = property.GetColumnName();
+
+    public bool IsKey { get; } = property.IsPrimaryKey();
+
+    /// <summary>The .NET type of the values that <see cref="ValueIn"/> returns.</summary>
+    public Type ValueType { get; } =
+        property.GetTypeMapping().Converter?.ProviderClrType
+        ?? Nullable.GetUnderlyingType(property.ClrType)
+        ?? property.ClrType;
+
+    /// <summary>The column's type in SQL.</summary>
+    public string StoreType { get; } = property.GetColumnType();
+
+    /// <summary>The value that a row has in this column, in the form that the database driver takes.</summary>
+    public object ValueIn(object row)
+    {
+        var value = _getter.GetClrValue(row);
+        if (value is null)
+        {
+            return DBNull.Value;
+        }
+
+        return _convert?.Invoke(value) ?? value;
+    }
+}
