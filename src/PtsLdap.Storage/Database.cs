@@ -3,18 +3,19 @@ using Microsoft.EntityFrameworkCore;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Where the store is, and on which engine.</summary>
+/// <summary>Knows where the store is and on which engine, and opens connections to it.</summary>
 public sealed class Database
 {
-    private const int MigrationAttempts = 5;
-    private const int LongCommandSeconds = 3_600;
+    private const int LongTimeoutSeconds = 3_600;
 
     private readonly string _connectionString;
+    private readonly SchemaMigrator _migrator;
 
     /// <exception cref="StoreException">The connection string cannot be read.</exception>
     public Database(StoreSettings settings, string dataFolder)
     {
         Settings = settings;
+        _migrator = new SchemaMigrator(this);
         try
         {
             _connectionString = WithDefaults(settings.ConnectionString ?? "", dataFolder);
@@ -22,9 +23,10 @@ public sealed class Database
         catch (Exception fault)
             when (fault is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
-            // The provider's message quotes the part that it cannot read, which may be half a password.
+            // The provider's message is left out. It quotes what it cannot read, which may be part of a password.
             throw new StoreException(
-                $"Store.ConnectionString is not valid for {Provider}. Check its keywords, and quote values that hold a semicolon."
+                $"Store.ConnectionString is not valid for {Provider}. "
+                    + "Check its keywords, and quote values that hold a semicolon."
             );
         }
     }
@@ -37,46 +39,58 @@ public sealed class Database
     public bool IsShared => Provider != StoreProvider.Sqlite;
 
     /// <summary>Whether there is anything to read yet. Asking changes nothing.</summary>
-    public bool Exists =>
-        (IsShared || File.Exists(SqliteFile))
-        && Read(context => context.Database.GetAppliedMigrations().Any() && context.Cell.Any());
+    public bool Exists => !IsSqliteFileMissing && Read(HasSchemaAndCell);
 
     private string SqliteFile => Path.GetFullPath(new SqliteConnectionStringBuilder(_connectionString).DataSource);
 
+    private bool IsSqliteFileMissing => !IsShared && !File.Exists(SqliteFile);
+
     /// <summary>Looks at the store without changing it, and says what is there.</summary>
     /// <exception cref="StoreException">A server could not use it.</exception>
-    public string Describe() =>
-        !IsShared && !File.Exists(SqliteFile)
-            ? $"{SqliteFile} will be made at the first start"
-            : Read(context =>
-            {
-                context.Database.OpenConnection();
-                return PendingMigrations(context) is > 0 and var pending
-                    ? $"{Provider} answers; {pending} migrations will be applied at the next start"
-                    : $"{Provider} answers, and holds {context.Entries.Count()} entries";
-            });
+    public string Describe()
+    {
+        if (IsSqliteFileMissing)
+        {
+            return $"{SqliteFile} will be made at the first start";
+        }
 
-    /// <summary>Has another core build EF Core's model, which takes most of a second, and touches no database.</summary>
+        return Read(context =>
+        {
+            context.Database.OpenConnection();
+            var pending = _migrator.CountPending(context);
+            if (pending > 0)
+            {
+                return $"{Provider} answers; {pending} migrations will be applied at the next start";
+            }
+
+            return $"{Provider} answers, and holds {context.Entries.Count()} entries";
+        });
+    }
+
+    /// <summary>
+    /// Builds EF Core's model on another thread, because that takes most of a second. It touches no database.
+    /// </summary>
     public void WarmUp() =>
         Task.Run(() =>
         {
             using var context = Connect();
-            _ = (context.Model, context.Database.HasPendingModelChanges());
+            _ = context.Model;
+            _ = context.Database.HasPendingModelChanges();
         });
 
     /// <summary>Reads the cell without serving it, or changing anything.</summary>
-    public Snapshot Load() => Read(context => context.Load(), patient: true);
+    public Snapshot Load() => Read(context => context.LoadSnapshot(), longTimeout: true);
 
+    /// <exception cref="StoreException">There is no store, or its schema is not that of this version.</exception>
     public void RequireExisting()
     {
         if (!Exists)
         {
-            throw new StoreException(
-                $"There is no store {(IsShared ? "in this database" : $"at {SqliteFile}")}. Check --data and --config."
-            );
+            var place = IsShared ? "in this database" : $"at {SqliteFile}";
+            throw new StoreException($"There is no store {place}. Check --data and --config.");
         }
 
-        if (Read(PendingMigrations) > 0)
+        if (Read(_migrator.CountPending) > 0)
         {
             throw new StoreException(
                 "The store is from an earlier version. Start the server once, so that it is migrated."
@@ -84,14 +98,22 @@ public sealed class Database
         }
     }
 
-    /// <summary>Whether a path is the SQLite file, or one of its companions.</summary>
-    public bool IsAt(string path) =>
-        !IsShared
-        && Path.GetFullPath(path) is var full
-        && (full == SqliteFile || full.StartsWith($"{SqliteFile}-", StringComparison.Ordinal));
+    /// <summary>Whether a path is the SQLite file, or one that SQLite keeps beside it, such as its log.</summary>
+    public bool IsAt(string path)
+    {
+        if (IsShared)
+        {
+            return false;
+        }
 
-    /// <param name="patient">For work on the whole store, whose commands take longer than any of a running server.</param>
-    internal CellContext Connect(bool patient = false)
+        var fullPath = Path.GetFullPath(path);
+        return fullPath == SqliteFile || fullPath.StartsWith($"{SqliteFile}-", StringComparison.Ordinal);
+    }
+
+    /// <param name="longTimeout">
+    /// For work on the whole store, whose commands take longer than any command of a running server.
+    /// </param>
+    internal CellContext Connect(bool longTimeout = false)
     {
         CellContext context = Provider switch
         {
@@ -99,19 +121,21 @@ public sealed class Database
             StoreProvider.PostgreSql => new PostgreSqlContext(_connectionString),
             _ => new SqliteContext(_connectionString),
         };
-        if (patient)
+        if (longTimeout)
         {
-            context.Database.SetCommandTimeout(LongCommandSeconds);
+            context.Database.SetCommandTimeout(LongTimeoutSeconds);
         }
 
         return context;
     }
 
-    internal T Read<T>(Func<CellContext, T> read, bool patient = false)
+    /// <summary>Runs a function on a connection of its own.</summary>
+    /// <exception cref="StoreException">The database failed.</exception>
+    internal T Read<T>(Func<CellContext, T> read, bool longTimeout = false)
     {
         try
         {
-            using var context = Connect(patient);
+            using var context = Connect(longTimeout);
             return read(context);
         }
         catch (Exception fault) when (StoreException.IsFault(fault))
@@ -120,14 +144,32 @@ public sealed class Database
         }
     }
 
-    /// <summary>Keeps other servers off a SQLite file until the result is disposed. Other engines are made to be shared.</summary>
+    /// <inheritdoc cref="Read"/>
+    internal void Run(Action<CellContext> work, bool longTimeout)
+    {
+        Read(RunAndReturn, longTimeout);
+
+        bool RunAndReturn(CellContext context)
+        {
+            work(context);
+            return true;
+        }
+    }
+
+    /// <summary>
+    /// Keeps other servers off a SQLite file until the result is disposed. The other engines are made to be shared, so
+    /// for them the result is null.
+    /// </summary>
     internal FileStream? Claim()
     {
+        if (IsShared)
+        {
+            return null;
+        }
+
         try
         {
-            return IsShared
-                ? null
-                : new FileStream($"{SqliteFile}.lock", FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            return new FileStream($"{SqliteFile}.lock", FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (Exception fault) when (fault is DirectoryNotFoundException or UnauthorizedAccessException)
         {
@@ -142,70 +184,17 @@ public sealed class Database
         }
     }
 
-    /// <summary>Brings the schema up to date, and puts the system entries into a new store.</summary>
-    internal void Prepare()
-    {
-        for (var attempt = 1; ; attempt++)
-        {
-            try
-            {
-                Read(Prepare, patient: true);
-                return;
-            }
-            // EF Core lets one node migrate at a time, but nodes that start together can still collide in making the database or its first table.
-            catch (StoreException fault) when (attempt < MigrationAttempts && IsCollision(fault.GetBaseException()))
-            {
-                Thread.Sleep(Random.Shared.Next(100, 500));
-            }
-        }
-    }
+    /// <inheritdoc cref="SchemaMigrator.MigrateAndSeed()"/>
+    internal void Prepare() => _migrator.MigrateAndSeed();
 
-    private bool Prepare(CellContext context)
-    {
-        if (PendingMigrations(context) > 0)
-        {
-            // On SQLite the migration lock is a row, which a killed process leaves behind for ever.
-            if (!IsShared)
-            {
-                context.Database.ExecuteSqlRaw("DROP TABLE IF EXISTS __EFMigrationsLock");
-            }
+    private static bool HasSchemaAndCell(CellContext context) =>
+        context.Database.GetAppliedMigrations().Any() && context.Cell.Any();
 
-            context.Database.Migrate();
-        }
-
-        return context.Cell.Any() || context.Seed();
-    }
-
-    private int PendingMigrations(CellContext context)
-    {
-        var (applied, known) = (
-            context.Database.GetAppliedMigrations().ToList(),
-            context.Database.GetMigrations().ToList()
-        );
-        if (applied.Except(known).FirstOrDefault() is { } unknown)
-        {
-            throw new StoreException(
-                $"The store has the migration {unknown}, which this version does not know. Upgrade ptsldap."
-            );
-        }
-
-        return applied.Count == known.Count || Settings.Migrate
-            ? known.Count - applied.Count
-            : throw new StoreException(
-                $"The store lacks {known.Count - applied.Count} migrations, and Store.Migrate is off. Have schema/{Provider.ToString().ToLowerInvariant()}.sql applied."
-            );
-    }
-
-    private string WithDefaults(string given, string dataFolder) =>
+    private string WithDefaults(string connectionString, string dataFolder) =>
         Provider switch
         {
-            StoreProvider.SqlServer => SqlServerContext.WithDefaults(given),
-            StoreProvider.PostgreSql => PostgreSqlContext.WithDefaults(given),
-            _ => SqliteContext.WithDefaults(given, dataFolder),
+            StoreProvider.SqlServer => SqlServerContext.WithDefaults(connectionString),
+            StoreProvider.PostgreSql => PostgreSqlContext.WithDefaults(connectionString),
+            _ => SqliteContext.WithDefaults(connectionString, dataFolder),
         };
-
-    private bool IsCollision(Exception fault) =>
-        Provider == StoreProvider.SqlServer
-            ? SqlServerContext.IsCollision(fault)
-            : Provider == StoreProvider.PostgreSql && PostgreSqlContext.IsCollision(fault);
 }

@@ -33,7 +33,7 @@ public sealed class Journal(Database database)
     public IReadOnlyList<JournalRecord> Search(JournalQuery query) =>
         database.Read(
             context => Rows(context, query).AsEnumerable().Select(ToRecord).ToList(),
-            patient: query.IsFiltered
+            longTimeout: query.IsFiltered
         );
 
     public int Count(DateTime since, DateTime until) =>
@@ -44,7 +44,7 @@ public sealed class Journal(Database database)
     /// or replaced, or the rows are no longer kept.
     /// </summary>
     public IReadOnlyList<Change>? Changes(Mark from, Mark to) =>
-        database.Read(context => Changes(context, from, to), patient: true);
+        database.Read(context => Changes(context, from, to), longTimeout: true);
 
     /// <summary>Whether <see cref="Changes(Mark, Mark)"/> would find the way, without reading it.</summary>
     public bool Leads(Mark from, Mark to) =>
@@ -59,7 +59,7 @@ public sealed class Journal(Database database)
                         && row.Seq <= to.Version
                         && (row.Event == JournalEvent.Imported || row.Event == JournalEvent.BackupRestored)
                     ),
-                patient: true
+                longTimeout: true
             )
         );
 

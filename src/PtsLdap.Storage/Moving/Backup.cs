@@ -33,11 +33,11 @@ public static class Backup
             {
                 using var packed = new GZipStream(to, CompressionLevel.Fastest, leaveOpen: true);
                 using var lines = new StreamWriter(packed, bufferSize: 1 << 16) { NewLine = "\n" };
-                var (transaction, cell) = context.BeginReading();
-                using (transaction)
+                var read = ConsistentRead.Begin(context);
+                using (read)
                 {
                     lines.WriteLine(JsonSerializer.Serialize(new Header(Format, Version), Json));
-                    Table(lines, [cell]);
+                    Table(lines, [read.CellRow]);
                     var entries = Table(lines, context.Entries.OrderBy(row => row.Id));
                     Table(lines, context.Memberships.OrderBy(row => row.GroupId).ThenBy(row => row.MemberId));
                     Table(lines, context.RetiredIds);
@@ -48,7 +48,7 @@ public static class Backup
                     return entries;
                 }
             },
-            patient: true
+            longTimeout: true
         );
 
     internal static bool IsPacked(ReadOnlySpan<byte> start) => start is [0x1F, 0x8B, ..];

@@ -131,7 +131,7 @@ public sealed class Importer(Database database, TimeProvider time)
                 transaction.Commit();
                 return mark;
             },
-            patient: true
+            longTimeout: true
         );
     }
 }

@@ -5,87 +5,111 @@ namespace PtsLdap.Storage;
 /// <summary>Moves a cell between memory and its tables.</summary>
 internal static class CellTables
 {
-    /// <summary>
-    /// Begins a read of the whole store as it is at one moment. The cell's row is read first: on an engine that locks,
-    /// that keeps writers out, and on the others it fixes what is seen.
-    /// </summary>
-    public static (IDisposable Transaction, CellRow Row) BeginReading(this CellContext context)
+    public static Snapshot LoadSnapshot(this CellContext context)
     {
-        context.Database.OpenConnection();
-        var transaction = context.BeginReadOnly();
-        try
-        {
-            return (transaction, context.Cell.Single());
-        }
-        catch
-        {
-            transaction.Dispose();
-            throw;
-        }
+        using var read = ConsistentRead.Begin(context);
+        var cellRow = read.CellRow;
+        var entries = context.Entries.AsEnumerable().Select(row => row.ToEntry()).ToList();
+        var retiredIds = context.RetiredIds.Select(row => new EntryId(row.Id)).ToList();
+        var memberships = context.Memberships.Select(row => new Membership(
+            new EntryId(row.GroupId),
+            new EntryId(row.MemberId)
+        ));
+        var maxIds = new MaxIds(cellRow.MaxUserId, cellRow.MaxGroupId);
+        var cell = Cell.Load(entries, memberships, retiredIds, maxIds, cellRow.LastSerial);
+        return new Snapshot(cell, cellRow.Mark, cellRow.Leader);
     }
 
-    public static Snapshot Load(this CellContext context)
-    {
-        var (transaction, row) = context.BeginReading();
-        using (transaction)
-        {
-            var entries = context.Entries.AsEnumerable().Select(entry => entry.ToEntry()).ToList();
-            var retired = context.RetiredIds.Select(id => new EntryId(id.Id)).ToList();
-            var memberships = context.Memberships.Select(link => new Membership(
-                new EntryId(link.GroupId),
-                new EntryId(link.MemberId)
-            ));
-            return new Snapshot(
-                Cell.Load(entries, memberships, retired, new MaxIds(row.MaxUserId, row.MaxGroupId), row.LastSerial),
-                row.Mark,
-                row.Leader
-            );
-        }
-    }
-
-    /// <summary>Writes what the changes come to in all, so that each row is written at most once.</summary>
+    /// <summary>Writes the net effect of some changes, so that each row is written at most once.</summary>
     public static void Write(this RowWriter rows, Cell before, Cell after, IReadOnlyList<Change> changes)
     {
         var ids = changes.SelectMany(change => change.Entries).Select(entry => entry.Id).Distinct().ToList();
-        var entries = ids.Select(id => (Old: before.Find(id), Now: after.Find(id)))
-            .Where(entry => entry.Old != entry.Now)
-            .ToList();
-        var links = changes
-            .OfType<MembershipChange>()
-            .Select(change => new Membership(change.Group.Id, change.Member.Id))
-            .Distinct()
-            .Where(link => Holds(before, link) != Holds(after, link))
-            .ToLookup(link => Holds(after, link), link => new MembershipRow(link.Group.Value, link.Member.Value));
+        var entries = CompareEntries(ids, before, after);
+        var memberships = CompareMemberships(changes, before, after);
+        var newlyRetired = ids.Where(id => after.Retired.Contains(id) && !before.Retired.Contains(id));
 
-        rows.Delete(links[false]);
-        rows.Delete(entries.Where(entry => entry.Now is null).Select(entry => EntryRow.From(entry.Old!)));
-        rows.Update(entries.Where(entry => entry is (not null, not null)).Select(entry => EntryRow.From(entry.Now!)));
-        rows.Insert(entries.Where(entry => entry.Old is null).Select(entry => EntryRow.From(entry.Now!)));
-        rows.Insert(links[true]);
-        rows.Insert(
-            ids.Where(id => after.Retired.Contains(id) && !before.Retired.Contains(id))
-                .Select(id => new RetiredRow(id.Value))
-        );
-
-        static bool Holds(Cell cell, Membership link) => cell.MembersOf(link.Group).Contains(link.Member);
+        // Foreign keys tie memberships to entries, so memberships are deleted before entries and inserted after them.
+        rows.Delete(memberships.Removed);
+        rows.Delete(entries.Deleted.Select(EntryRow.From));
+        rows.Update(entries.Updated.Select(EntryRow.From));
+        rows.Insert(entries.Created.Select(EntryRow.From));
+        rows.Insert(memberships.Added);
+        rows.Insert(newlyRetired.Select(id => new RetiredRow(id.Value)));
     }
 
     /// <summary>Takes the lock that every writer takes first, and changes nothing.</summary>
     public static void LockCell(this CellContext context) =>
-        context.Cell.ExecuteUpdate(row => row.SetProperty(cell => cell.Beat, cell => cell.Beat));
+        context.Cell.ExecuteUpdate(update => update.SetProperty(row => row.Beat, row => row.Beat));
 
-    public static bool Seed(this CellContext context)
+    /// <summary>Writes the cell's row and the system entries into empty tables.</summary>
+    public static void Seed(this CellContext context)
     {
         var cell = Cell.Initial;
-        context.Add(
-            new CellRow
-            {
-                MaxUserId = cell.MaxIds.User,
-                MaxGroupId = cell.MaxIds.Group,
-                LastSerial = cell.LastSerial,
-            }
-        );
+        var cellRow = new CellRow
+        {
+            MaxUserId = cell.MaxIds.User,
+            MaxGroupId = cell.MaxIds.Group,
+            LastSerial = cell.LastSerial,
+        };
+        context.Add(cellRow);
         context.AddRange(cell.Entries.Select(EntryRow.From));
-        return context.SaveChanges() > 0;
+        context.SaveChanges();
     }
+
+    private static EntryDifferences CompareEntries(List<EntryId> ids, Cell before, Cell after)
+    {
+        var differences = new EntryDifferences(Created: [], Updated: [], Deleted: []);
+        foreach (var id in ids)
+        {
+            var oldEntry = before.Find(id);
+            var newEntry = after.Find(id);
+            if (newEntry is null)
+            {
+                if (oldEntry is not null)
+                {
+                    differences.Deleted.Add(oldEntry);
+                }
+            }
+            else if (oldEntry is null)
+            {
+                differences.Created.Add(newEntry);
+            }
+            else if (oldEntry != newEntry)
+            {
+                differences.Updated.Add(newEntry);
+            }
+        }
+
+        return differences;
+    }
+
+    private static MembershipDifferences CompareMemberships(IReadOnlyList<Change> changes, Cell before, Cell after)
+    {
+        var touched = changes
+            .OfType<MembershipChange>()
+            .Select(change => new Membership(change.Group.Id, change.Member.Id))
+            .Distinct();
+        var differences = new MembershipDifferences(Added: [], Removed: []);
+        foreach (var (group, member) in touched)
+        {
+            var wasMember = before.MembersOf(group).Contains(member);
+            var isMember = after.MembersOf(group).Contains(member);
+            if (isMember && !wasMember)
+            {
+                differences.Added.Add(new MembershipRow(group.Value, member.Value));
+            }
+            else if (wasMember && !isMember)
+            {
+                differences.Removed.Add(new MembershipRow(group.Value, member.Value));
+            }
+        }
+
+        return differences;
+    }
+
+    /// <summary>The entries whose rows must be written.</summary>
+    private sealed record EntryDifferences(List<Entry> Created, List<Entry> Updated, List<Entry> Deleted);
+
+    /// <summary>The membership rows that must be written.</summary>
+    private sealed record MembershipDifferences(List<MembershipRow> Added, List<MembershipRow> Removed);
 }
