@@ -5,70 +5,71 @@ using Serilog.Core;
 
 namespace PtsLdap.Storage;
 
-/// <summary>The number and the time of the last row in the audit log.</summary>
-internal readonly record struct AuditPosition(long Seq, DateTime Time);
-
-/// <summary>The audit log on disk: a file of JSON lines for each day, and how far into the journal they reach.</summary>
+/// <summary>
+/// The audit log on disk: a file of JSON lines for each day, and a position file that says how far into the journal
+/// they reach.
+/// </summary>
 internal sealed class AuditFiles(string folder) : IDisposable
 {
     private const int TailBytes = 1 << 20;
+    private const byte LineFeed = (byte)'\n';
 
     private Logger? _logger;
-    private string _file = "";
+    private string _currentFile = "";
 
     private string PositionFile => Path.Combine(folder, ".position");
-
-    private string[] Files => Directory.GetFiles(folder, "????-??-??.jsonl");
 
     /// <summary>Finds the last row written. A line that a crash cut short is removed, to be written again.</summary>
     public AuditPosition Recover()
     {
         Directory.CreateDirectory(folder);
 
-        // The position file is for when the newest files have been moved to an archive.
-        var noted = File.Exists(PositionFile) ? PositionIn(File.ReadAllBytes(PositionFile)) : null;
-        var written = Files
-            .OrderDescending(StringComparer.Ordinal)
-            .Select(LastPositionIn)
-            .FirstOrDefault(last => last is not null);
-        return new[] { written, noted }
-            .Select(position => position.GetValueOrDefault())
-            .MaxBy(position => (position.Time, position.Seq));
+        // The position file is needed when the newest log files have been moved to an archive.
+        var saved = ReadPositionFile().GetValueOrDefault();
+        var logged = RecoverLastLoggedPosition().GetValueOrDefault();
+        return saved.IsLaterThan(logged) ? saved : logged;
     }
 
     public void Append(IReadOnlyList<JournalRecord> records)
     {
-        // One event for many lines, since each event is a write of its own.
-        foreach (var day in records.GroupBy(record => record.Time.Date))
+        foreach (var recordsOfDay in records.GroupBy(record => record.Time.Date))
         {
-            LoggerFor(day.Key).Information("{Lines:l}", string.Join('\n', day.Select(record => record.ToJson())));
+            // The lines of a day go out as one log event, because Serilog makes a separate write for each event.
+            var logger = LoggerFor(recordsOfDay.Key);
+            var lines = string.Join('\n', recordsOfDay.Select(record => record.ToJson()));
+            logger.Information("{Lines:l}", lines);
 
             // The position must never be ahead of the lines, not even after a power cut.
-            using var written = new FileStream(_file, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            written.Flush(flushToDisk: true);
+            using var file = new FileStream(_currentFile, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            file.Flush(flushToDisk: true);
         }
 
-        File.WriteAllText(
-            $"{PositionFile}.new",
-            JsonSerializer.Serialize(new AuditPosition(records[^1].Seq, records[^1].Time), JournalRecord.Json)
-        );
-        File.Move($"{PositionFile}.new", PositionFile, overwrite: true);
+        WritePositionFile(AuditPosition.Of(records[^1]));
     }
 
     public void Dispose() => _logger?.Dispose();
 
-    private static AuditPosition? LastPositionIn(string file)
+    /// <summary>Cuts an unfinished last line off a file, and reads the position of the last whole line.</summary>
+    private static AuditPosition? RecoverLastPositionIn(string file)
     {
         using var stream = new FileStream(file, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
         var tail = new byte[Math.Min(stream.Length, TailBytes)];
-        var start = stream.Seek(-tail.Length, SeekOrigin.End);
+        var tailOffset = stream.Seek(-tail.Length, SeekOrigin.End);
         stream.ReadExactly(tail);
-        var whole = tail.AsSpan(0, tail.AsSpan().LastIndexOf((byte)'\n') + 1);
-        stream.SetLength(start + whole.Length);
-        return whole.IsEmpty ? null : PositionIn(whole[(whole[..^1].LastIndexOf((byte)'\n') + 1)..]);
+
+        var wholeLinesLength = tail.AsSpan().LastIndexOf(LineFeed) + 1;
+        stream.SetLength(tailOffset + wholeLinesLength);
+        if (wholeLinesLength == 0)
+        {
+            return null;
+        }
+
+        var wholeLines = tail.AsSpan(0, wholeLinesLength);
+        var lastLineStart = wholeLines[..^1].LastIndexOf(LineFeed) + 1;
+        return ParsePosition(wholeLines[lastLineStart..]);
     }
 
-    private static AuditPosition? PositionIn(ReadOnlySpan<byte> line)
+    private static AuditPosition? ParsePosition(ReadOnlySpan<byte> line)
     {
         try
         {
@@ -76,26 +77,54 @@ internal sealed class AuditFiles(string folder) : IDisposable
         }
         catch (JsonException)
         {
-            // Someone else wrote it. Going back to an earlier line repeats rows, and loses none.
+            // Another program wrote this line. Going on from an earlier position repeats rows, and loses none.
             return null;
         }
     }
 
-    private Logger LoggerFor(DateTime day)
-    {
-        // A clock that is set back does not reopen an older file: the newest file must end with the newest row.
-        var file = Path.Combine(folder, day.ToString("yyyy-MM-dd'.jsonl'", CultureInfo.InvariantCulture));
-        if (_logger is null || string.CompareOrdinal(file, _file) > 0 || !File.Exists(_file))
-        {
-            _logger?.Dispose();
-            _file = Files.Append(file).Max(StringComparer.Ordinal) ?? file;
+    private string[] ListLogFiles() => Directory.GetFiles(folder, "????-??-??.jsonl");
 
-            // An audit sink throws when it cannot write, where an ordinary sink would drop the line.
-            _logger = new LoggerConfiguration()
-                .AuditTo.File(_file, outputTemplate: "{Message:l}\n", formatProvider: CultureInfo.InvariantCulture)
-                .CreateLogger();
+    private AuditPosition? RecoverLastLoggedPosition()
+    {
+        foreach (var file in ListLogFiles().OrderDescending(StringComparer.Ordinal))
+        {
+            if (RecoverLastPositionIn(file) is { } position)
+            {
+                return position;
+            }
         }
 
+        return null;
+    }
+
+    private AuditPosition? ReadPositionFile() =>
+        File.Exists(PositionFile) ? ParsePosition(File.ReadAllBytes(PositionFile)) : null;
+
+    private void WritePositionFile(AuditPosition position)
+    {
+        var temporaryFile = $"{PositionFile}.new";
+        File.WriteAllText(temporaryFile, JsonSerializer.Serialize(position, JournalRecord.Json));
+        File.Move(temporaryFile, PositionFile, overwrite: true);
+    }
+
+    private Logger LoggerFor(DateTime day)
+    {
+        var fileOfDay = Path.Combine(folder, day.ToString("yyyy-MM-dd'.jsonl'", CultureInfo.InvariantCulture));
+        var isLaterDay = string.CompareOrdinal(fileOfDay, _currentFile) > 0;
+        if (_logger is not null && !isLaterDay && File.Exists(_currentFile))
+        {
+            return _logger;
+        }
+
+        _logger?.Dispose();
+
+        // A clock that is set back must not reopen an older file, because the newest file must end with the newest row.
+        _currentFile = ListLogFiles().Append(fileOfDay).Max(StringComparer.Ordinal) ?? fileOfDay;
+
+        // An audit sink throws when it cannot write, where an ordinary sink would drop the line.
+        _logger = new LoggerConfiguration()
+            .AuditTo.File(_currentFile, outputTemplate: "{Message:l}\n", formatProvider: CultureInfo.InvariantCulture)
+            .CreateLogger();
         return _logger;
     }
 }

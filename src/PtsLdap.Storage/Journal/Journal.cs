@@ -2,70 +2,44 @@ using System.Text.Json;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Which rows of the journal to read: those after <paramref name="After"/> that meet every condition given.</summary>
-/// <param name="Entry">Matches the entry or the other party of a row, by id or by the name that it had.</param>
-public sealed record JournalQuery(
-    long After,
-    int Limit,
-    Party? Entry = null,
-    Party? Actor = null,
-    DateTime? Since = null,
-    long Through = long.MaxValue
-)
-{
-    public DateTime? Until { get; init; }
-
-    /// <summary>Any event, if there are none.</summary>
-    public IReadOnlyList<JournalEvent> Events { get; init; } = [];
-
-    /// <summary>Only rows about this entry itself, which an index finds at once.</summary>
-    public EntryId? Subject { get; init; }
-
-    public bool NewestFirst { get; init; }
-
-    internal bool IsFiltered =>
-        Entry is not null || Actor is not null || Since is not null || Until is not null || Events.Count > 0;
-}
-
 /// <summary>Reads the journal. It checks nobody's rights.</summary>
 public sealed class Journal(Database database)
 {
     public IReadOnlyList<JournalRecord> Search(JournalQuery query) =>
         database.Read(
-            context => Rows(context, query).AsEnumerable().Select(ToRecord).ToList(),
-            longTimeout: query.IsFiltered
+            context => MatchingRows(context, query).AsEnumerable().Select(ToRecord).ToList(),
+            longTimeout: query.MayScanJournal
         );
 
     public int Count(DateTime since, DateTime until) =>
         database.Read(context => context.Journal.Count(row => row.Time >= since && row.Time < until));
 
     /// <summary>
-    /// The changes that lead from one place to a later one. Null if none do: the store was restored
-    /// or replaced, or the rows are no longer kept.
+    /// The changes that lead from one position to a later one. Null if none do: the store was restored or replaced, or
+    /// the rows are no longer kept.
     /// </summary>
     public IReadOnlyList<Change>? Changes(Mark from, Mark to) =>
         database.Read(context => Changes(context, from, to), longTimeout: true);
 
-    /// <summary>Whether <see cref="Changes(Mark, Mark)"/> would find the way, without reading it.</summary>
-    public bool Leads(Mark from, Mark to) =>
-        from == to
-        || (
-            from.Version < to.Version
-            && database.Read(
-                context =>
-                    (from.Version == 0 ? context.Journal.Any(row => row.Seq == 1) : Holds(context, from))
-                    && !context.Journal.Any(row =>
-                        row.Seq > from.Version
-                        && row.Seq <= to.Version
-                        && (row.Event == JournalEvent.Imported || row.Event == JournalEvent.BackupRestored)
-                    ),
-                longTimeout: true
-            )
-        );
+    /// <summary>Whether <see cref="Changes(Mark, Mark)"/> would find the changes. This does not read them.</summary>
+    public bool Leads(Mark from, Mark to)
+    {
+        if (from.Version >= to.Version)
+        {
+            return from == to;
+        }
 
+        return database.Read(
+            context => CanReplayFrom(context, from) && !WasCellReplacedBetween(context, from, to),
+            longTimeout: true
+        );
+    }
+
+    /// <summary>Whether the journal has the row at a position, written by the same commit.</summary>
     internal static bool Holds(CellContext context, Mark mark) =>
         context.Journal.Any(row => row.Seq == mark.Version && row.Stamp == mark.Stamp);
 
+    /// <inheritdoc cref="Changes(Mark, Mark)"/>
     internal static List<Change>? Changes(CellContext context, Mark from, Mark to)
     {
         if (from.Version >= to.Version)
@@ -73,48 +47,73 @@ public sealed class Journal(Database database)
             return from == to ? [] : null;
         }
 
-        var (changes, at) = (new List<Change>(), from.Version == 0 ? from : (Mark?)null);
-        foreach (
-            var row in context
-                .Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version)
-                .OrderBy(row => row.Seq)
-        )
+        var rows = context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version);
+        var changes = new List<Change>();
+        var reached = from;
+
+        // The row at the start is read only to check its stamp. Version 0 is before the first row, and has no row.
+        var expectsStartRow = from.Version != 0;
+        foreach (var row in rows.OrderBy(row => row.Seq))
         {
             var mark = new Mark(row.Seq, row.Stamp);
-            if (
-                at is { } last
-                    ? row.Seq != last.Version + 1 || row.Event is JournalEvent.Imported or JournalEvent.BackupRestored
-                    : mark != from
-            )
+            if (expectsStartRow)
+            {
+                if (mark != from)
+                {
+                    return null;
+                }
+
+                expectsStartRow = false;
+                continue;
+            }
+
+            var followsGap = row.Seq != reached.Version + 1;
+            var replacesCell = row.Event is JournalEvent.Imported or JournalEvent.BackupRestored;
+            if (followsGap || replacesCell)
             {
                 return null;
             }
 
-            if (at is not null && ChangeFormat.Read(row) is { } change)
+            if (ChangeFormat.Read(row) is { } change)
             {
                 changes.Add(change);
             }
 
-            at = mark;
+            reached = mark;
         }
 
-        return at == to ? changes : null;
+        return reached == to ? changes : null;
     }
 
-    internal static IQueryable<JournalRow> Rows(CellContext context, JournalQuery query)
+    /// <summary>The oldest row that is still kept.</summary>
+    internal JournalRecord? Oldest() => FirstAfter(seq: 0);
+
+    internal JournalRecord? FirstAfter(long seq) => Search(new JournalQuery(After: seq, Limit: 1)).SingleOrDefault();
+
+    internal JournalRecord? FirstSince(DateTime time) =>
+        Search(new JournalQuery(After: 0, Limit: 1, Since: time)).SingleOrDefault();
+
+    private static bool CanReplayFrom(CellContext context, Mark from) =>
+        from.Version == 0 ? context.Journal.Any(row => row.Seq == 1) : Holds(context, from);
+
+    private static bool WasCellReplacedBetween(CellContext context, Mark from, Mark to) =>
+        context.Journal.Any(row =>
+            row.Seq > from.Version
+            && row.Seq <= to.Version
+            && (row.Event == JournalEvent.Imported || row.Event == JournalEvent.BackupRestored)
+        );
+
+    private static IQueryable<JournalRow> MatchingRows(CellContext context, JournalQuery query)
     {
         var rows = context.Journal.Where(row => row.Seq > query.After && row.Seq <= query.Through);
-        if (query.Entry is var (id, name))
+        if (query.Entry is not null)
         {
-            rows = rows.Where(row =>
-                (id != null && (row.EntryId == id || row.OtherId == id))
-                || (name != null && (row.EntryName == name || row.OtherName == name))
-            );
+            rows = WhereEntryOrOtherIs(rows, query.Entry.Id, query.Entry.Name);
         }
 
-        if (query.Actor is var (actorId, actorName))
+        if (query.Actor is not null)
         {
-            rows = rows.Where(row => (actorId != null && row.ActorId == actorId) || row.ActorName == actorName);
+            rows = WhereActorIs(rows, query.Actor.Id, query.Actor.Name);
         }
 
         if (query.Since is { } since)
@@ -127,35 +126,46 @@ public sealed class Journal(Database database)
             rows = rows.Where(row => row.Time < until);
         }
 
-        if (query.Events.ToList() is [_, ..] events)
+        if (query.Events.Count > 0)
         {
+            var events = query.Events.ToList();
             rows = rows.Where(row => events.Contains(row.Event));
         }
 
-        if (query.Subject is { Value: var subject })
+        if (query.Subject?.Value is { } subject)
         {
             rows = rows.Where(row => row.EntryId == subject);
         }
 
-        return (query.NewestFirst ? rows.OrderByDescending(row => row.Seq) : rows.OrderBy(row => row.Seq)).Take(
-            query.Limit
-        );
+        var ordered = query.NewestFirst ? rows.OrderByDescending(row => row.Seq) : rows.OrderBy(row => row.Seq);
+        return ordered.Take(query.Limit);
     }
+
+    private static IQueryable<JournalRow> WhereEntryOrOtherIs(IQueryable<JournalRow> rows, int? id, string? name) =>
+        rows.Where(row =>
+            (id != null && (row.EntryId == id || row.OtherId == id))
+            || (name != null && (row.EntryName == name || row.OtherName == name))
+        );
+
+    private static IQueryable<JournalRow> WhereActorIs(IQueryable<JournalRow> rows, int? actorId, string? actorName) =>
+        rows.Where(row => (actorId != null && row.ActorId == actorId) || row.ActorName == actorName);
 
     private static JournalRecord ToRecord(JournalRow row) =>
         new(
             row.Seq,
             row.Time,
             row.Event,
-            new Party(row.ActorId, row.ActorName),
+            Actor: new Party(row.ActorId, row.ActorName),
             row.Door,
             row.Address,
-            PartyOf(row.EntryId, row.EntryName),
-            PartyOf(row.OtherId, row.OtherName),
-            row.Before is null ? null : JsonElement.Parse(row.Before),
-            row.After is null ? null : JsonElement.Parse(row.After),
+            Entry: PartyOrNull(row.EntryId, row.EntryName),
+            Other: PartyOrNull(row.OtherId, row.OtherName),
+            Before: ParseOrNull(row.Before),
+            After: ParseOrNull(row.After),
             row.Code
         );
 
-    private static Party? PartyOf(int? id, string? name) => id is null && name is null ? null : new Party(id, name);
+    private static Party? PartyOrNull(int? id, string? name) => id is null && name is null ? null : new Party(id, name);
+
+    private static JsonElement? ParseOrNull(string? json) => json is null ? null : JsonElement.Parse(json);
 }

@@ -1,24 +1,32 @@
+using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 
 namespace PtsLdap.Storage;
 
 /// <summary>Removes journal rows that are older than the settings allow, and that every reader has passed.</summary>
-/// <param name="publishes">Whether this node is set to publish, so that the publisher's place counts even before it has one.</param>
+/// <param name="keep">How long rows are kept. Null keeps them for ever.</param>
+/// <param name="publishes">
+/// Whether this node is set to publish. If so, rows are kept for the publisher even before it has stored a position.
+/// </param>
 public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, TimeProvider time)
 {
-    /// <summary>The memo in which the publisher keeps the number of the row that it has come to.</summary>
+    /// <summary>The topic of the memo in which the publisher keeps the number of the row that it has reached.</summary>
     public const string PlaceTopic = "publish-place";
 
-    private const int RowsPerStep = 2_000;
+    private const int PlaceItem = 0;
+    private const int RowsPerDelete = 2_000;
+
+    // This stands for the first row needed by a reader that needs none.
+    private const long NoRowNeeded = long.MaxValue;
 
     private static readonly TimeSpan Interval = TimeSpan.FromMinutes(10);
 
     public async Task RunAsync(CancellationToken stopping)
     {
+        var delay = keep is null ? Timeout.InfiniteTimeSpan : Interval;
         while (!stopping.IsCancellationRequested)
         {
-            await Task.Delay(keep is null ? Timeout.InfiniteTimeSpan : Interval, time, stopping)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(delay, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             try
             {
                 await PruneAsync(stopping).ConfigureAwait(false);
@@ -30,7 +38,10 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
         }
     }
 
-    /// <summary>The row at a reader's place stays too: by it the reader knows that the journal is still the same one.</summary>
+    /// <summary>
+    /// Removes the rows that nobody needs. The row at a reader's position stays, because the reader checks it to learn
+    /// whether the journal is still the same one.
+    /// </summary>
     public async Task PruneAsync(CancellationToken stopping)
     {
         if (keep is not { } period || stopping.IsCancellationRequested)
@@ -38,33 +49,41 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
             return;
         }
 
-        var published =
-            !publishes && store.Current.Leader is null ? long.MaxValue
-            : store.Memos.Read(PlaceTopic).TryGetValue(0, out var place)
-                ? long.Parse(place, System.Globalization.CultureInfo.InvariantCulture)
-            : 0;
-        var firstYoung = store.Journal.Search(new JournalQuery(0, 1, Since: (time.GetUtcNow() - period).UtcDateTime))
-            is [var young]
-            ? young.Seq
-            : long.MaxValue;
-        var firstKept = store
-            .Cluster.Nodes()
-            .Select(node => node.Audited)
-            .Concat([store.Cluster.Audited, published, firstYoung, store.Current.Version])
-            .Min();
-        while (
-            !stopping.IsCancellationRequested
-            && store.Journal.Search(new JournalQuery(0, 1)) is [var oldest]
-            && oldest.Seq < firstKept
-        )
+        var firstKept = FindFirstSeqToKeep(period);
+        while (!stopping.IsCancellationRequested)
         {
-            var before = Math.Min(firstKept, oldest.Seq + RowsPerStep);
-            await store
-                .WriteAsync(
-                    context => context.Journal.Where(row => row.Seq < before).ExecuteDelete(),
-                    needsLease: false
-                )
-                .ConfigureAwait(false);
+            var oldest = store.Journal.Oldest();
+            if (oldest is null || oldest.Seq >= firstKept)
+            {
+                return;
+            }
+
+            await DeleteRowsAsync(before: Math.Min(firstKept, oldest.Seq + RowsPerDelete)).ConfigureAwait(false);
         }
     }
+
+    private long FindFirstSeqToKeep(TimeSpan period)
+    {
+        var published = ReadPublisherPosition();
+        var periodStart = (time.GetUtcNow() - period).UtcDateTime;
+        var firstInPeriod = store.Journal.FirstSince(periodStart)?.Seq ?? NoRowNeeded;
+        var auditedByNodes = store.Cluster.Nodes().Select(node => node.Audited);
+        long[] needed = [.. auditedByNodes, store.Cluster.Audited, published, firstInPeriod, store.Current.Version];
+        return needed.Min();
+    }
+
+    private long ReadPublisherPosition()
+    {
+        var anyNodeMayPublish = publishes || store.Current.Leader is not null;
+        if (!anyNodeMayPublish)
+        {
+            return NoRowNeeded;
+        }
+
+        var memos = store.Memos.Read(PlaceTopic);
+        return memos.TryGetValue(PlaceItem, out var seq) ? long.Parse(seq, CultureInfo.InvariantCulture) : 0;
+    }
+
+    private Task DeleteRowsAsync(long before) =>
+        store.WriteAsync(context => context.Journal.Where(row => row.Seq < before).ExecuteDelete(), needsLease: false);
 }
