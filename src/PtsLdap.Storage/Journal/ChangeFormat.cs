@@ -2,7 +2,10 @@ using System.Text.Json;
 
 namespace PtsLdap.Storage;
 
-/// <summary>How changes and refusals stand in the journal. Other nodes and later versions replay these rows.</summary>
+/// <summary>
+/// Turns changes and refusals into journal rows, and rows back into changes. Other nodes and later versions replay
+/// these rows, so the format must stay readable.
+/// </summary>
 internal static class ChangeFormat
 {
     /// <param name="before">The cell before the command, for the names of owners and creators.</param>
@@ -11,189 +14,190 @@ internal static class ChangeFormat
     public static Remark Write(Change change, Cell before, Cell after, int step) =>
         change switch
         {
-            EntryCreated(var entry) => new(
-                entry.Id.IsUser ? JournalEvent.UserCreated
-                    : entry.Serial > before.LastSerial ? JournalEvent.GroupCreated
-                    : JournalEvent.GroupRestored,
-                Party.Of(entry.Ref),
-                After: Values.Of(entry, after)
-            ),
-            EntryDeleted({ Id.IsUser: true } user) => new(
-                JournalEvent.UserDeleted,
-                Party.Of(user.Ref),
-                Before: Values.Of(user, before)
-            ),
-            EntryDeleted(var group) => new(
-                JournalEvent.GroupDeleted,
-                Party.Of(group.Ref),
-                Before: Values.Of(group, before),
-                After: new Deletion(step, before.LastSerial)
-            ),
-            EntryUpdated(var old, var now) => new(
-                EventOf(old, now),
-                Party.Of(now.Ref),
-                old.Owner != now.Owner && now.Owner != EntryId.None ? Party.Of(after, now.Owner) : null,
-                Values.Of(old, before),
-                Values.Of(now, after)
-            ),
-            MembershipChange link => new(
-                link is MemberAdded ? JournalEvent.MemberAdded : JournalEvent.MemberRemoved,
-                Party.Of(link.Group),
-                Party.Of(link.Member)
-            ),
-            MaxIdsChanged(var old, var now) => new(JournalEvent.MaxIdsChanged, Before: old, After: now),
+            EntryCreated created => WriteCreation(created.Entry, before, after),
+            EntryDeleted deleted => WriteDeletion(deleted.Entry, before, step),
+            EntryUpdated updated => WriteUpdate(updated, before, after),
+            MembershipChange membership => WriteMembershipChange(membership),
+            MaxIdsChanged maxIds => new Remark(JournalEvent.MaxIdsChanged, Before: maxIds.Before, After: maxIds.After),
             _ => throw new ArgumentOutOfRangeException(nameof(change)),
         };
 
+    /// <summary>The row for a command that the rules refused.</summary>
     public static Remark Write(Command command, Refusal refusal, Cell cell)
     {
-        var target = Party.Of(cell, command.Target);
-        (Party? Entry, Party? Other, object? Asked) what = command switch
-        {
-            CreateUser(var name, var id) => (new Party(id?.Value, name.ToString()), null, null),
-            CreateGroup(var name, var owner, var id) => (new Party(id?.Value, name.ToString()), Given(owner), null),
-            MembershipCommand link => (target, Party.Of(cell, link.Member), null),
-            ChangeEntry change => (
-                target,
-                Given(change.Owner),
-                new { Name = change.Name.IsEmpty ? null : change.Name.ToString(), Given(change.NewId)?.Id }
-            ),
-            SetFields set => (
-                target,
-                null,
-                new
-                {
-                    Flags = set.Flags?.ToString(),
-                    set.GroupQuota,
-                    set.ForeignCount,
-                }
-            ),
-            SetMaxIds set => (null, null, new { set.User, set.Group }),
-            RestoreGroup restore => (Party.Of(restore.Group.Ref), null, null),
-            _ => (target, null, null),
-        };
-        return Refused(command.GetType().Name, refusal, what.Entry, what.Other, what.Asked);
-
-        Party? Given(EntryId id) => id == EntryId.None ? null : Party.Of(cell, id);
+        var arguments = CommandArguments.Of(command, cell);
+        return Refused(command.GetType().Name, refusal, arguments.Entry, arguments.Other, arguments.RequestedValues);
     }
 
+    /// <summary>The row for any refused request.</summary>
+    /// <param name="asked">The values that the caller asked for. They are stored as JSON.</param>
     public static Remark Refused(
         string command,
         Refusal refusal,
         Party? entry,
         Party? other = null,
         object? asked = null
-    ) =>
-        new(
-            JournalEvent.ChangeRefused,
-            entry,
-            other,
-            After: new
-            {
-                Command = command,
-                refusal.Reason,
-                Asked = asked,
-            },
-            Code: refusal.Code
-        );
-
-    /// <summary>Null for a row that changed no entry.</summary>
-    public static Change? Read(JournalRow row) =>
-        row.Event switch
+    )
+    {
+        var details = new
         {
-            JournalEvent.UserCreated or JournalEvent.GroupCreated or JournalEvent.GroupRestored => new EntryCreated(
-                Parse<Values>(row.After).ToEntry()
-            ),
-            JournalEvent.UserDeleted or JournalEvent.GroupDeleted => new EntryDeleted(
-                Parse<Values>(row.Before).ToEntry()
-            ),
-            JournalEvent.Renamed
-            or JournalEvent.OwnerChanged
-            or JournalEvent.Orphaned
-            or JournalEvent.FlagsChanged
-            or JournalEvent.QuotaChanged
-            or JournalEvent.IdChanged
-            or JournalEvent.Linked
-            or JournalEvent.Unlinked
-            or JournalEvent.LinkChanged
-            or JournalEvent.Departed
-            or JournalEvent.Returned => new EntryUpdated(
-                Parse<Values>(row.Before).ToEntry(),
-                Parse<Values>(row.After).ToEntry()
-            ),
-            JournalEvent.MemberAdded => new MemberAdded(
-                new Party(row.EntryId, row.EntryName).ToRef(),
-                new Party(row.OtherId, row.OtherName).ToRef()
-            ),
-            JournalEvent.MemberRemoved => new MemberRemoved(
-                new Party(row.EntryId, row.EntryName).ToRef(),
-                new Party(row.OtherId, row.OtherName).ToRef()
-            ),
-            JournalEvent.MaxIdsChanged => new MaxIdsChanged(Parse<MaxIds>(row.Before), Parse<MaxIds>(row.After)),
-            _ => null,
+            Command = command,
+            refusal.Reason,
+            Asked = asked,
         };
+        return new Remark(JournalEvent.ChangeRefused, entry, other, After: details, Code: refusal.Code);
+    }
 
-    /// <summary>What it takes to restore a deleted group.</summary>
-    public static (Entry Group, int Steps, int LastSerial) ReadDeletion(JournalRecord row) =>
-        Parse<Deletion>(row.After?.GetRawText()) is var deletion
-            ? (Parse<Values>(row.Before?.GetRawText()).ToEntry(), deletion.Steps, deletion.LastSerial)
-            : default;
+    /// <summary>The change that a row records, or null for a row that did not change the cell.</summary>
+    public static Change? Read(JournalRow row)
+    {
+        switch (row.Event)
+        {
+            case JournalEvent.UserCreated:
+            case JournalEvent.GroupCreated:
+            case JournalEvent.GroupRestored:
+                return new EntryCreated(ParseEntry(row.After));
+            case JournalEvent.UserDeleted:
+            case JournalEvent.GroupDeleted:
+                return new EntryDeleted(ParseEntry(row.Before));
+            case JournalEvent.Renamed:
+            case JournalEvent.OwnerChanged:
+            case JournalEvent.Orphaned:
+            case JournalEvent.FlagsChanged:
+            case JournalEvent.QuotaChanged:
+            case JournalEvent.IdChanged:
+            case JournalEvent.Linked:
+            case JournalEvent.Unlinked:
+            case JournalEvent.LinkChanged:
+            case JournalEvent.Departed:
+            case JournalEvent.Returned:
+                return new EntryUpdated(ParseEntry(row.Before), ParseEntry(row.After));
+            case JournalEvent.MemberAdded:
+                return new MemberAdded(GroupOf(row), MemberOf(row));
+            case JournalEvent.MemberRemoved:
+                return new MemberRemoved(GroupOf(row), MemberOf(row));
+            case JournalEvent.MaxIdsChanged:
+                return new MaxIdsChanged(Parse<MaxIds>(row.Before), Parse<MaxIds>(row.After));
+            default:
+                return null;
+        }
+    }
 
-    private static JournalEvent EventOf(Entry old, Entry now) =>
-        old.Id != now.Id ? JournalEvent.IdChanged
-        : old.Owner != now.Owner
-            ? now.Owner == EntryId.None ? JournalEvent.Orphaned
-                : JournalEvent.OwnerChanged
-        : old.Name != now.Name ? JournalEvent.Renamed
-        : old.Flags != now.Flags ? JournalEvent.FlagsChanged
-        : old.Link == now.Link ? JournalEvent.QuotaChanged
-        : now.Link is null ? JournalEvent.Unlinked
-        : old.Link?.Uuid != now.Link.Uuid ? JournalEvent.Linked
-        : old.Link.Departed == now.Link.Departed ? JournalEvent.LinkChanged
-        : now.Link.Departed is null ? JournalEvent.Returned
-        : JournalEvent.Departed;
+    /// <param name="row">A row with the event <see cref="JournalEvent.GroupDeleted"/>.</param>
+    public static DeletedGroup ReadDeletedGroup(JournalRecord row)
+    {
+        var deletion = Parse<GroupDeletionValues>(row.After?.GetRawText());
+        var group = ParseEntry(row.Before?.GetRawText());
+        return new DeletedGroup(group, deletion.Steps, deletion.LastSerial);
+    }
+
+    private static Remark WriteCreation(Entry entry, Cell before, Cell after) =>
+        new(EventOfCreation(entry, before), Party.Of(entry.Ref), After: EntryValues.Of(entry, after));
+
+    private static Remark WriteDeletion(Entry entry, Cell before, int step)
+    {
+        var party = Party.Of(entry.Ref);
+        var values = EntryValues.Of(entry, before);
+        if (entry.Id.IsUser)
+        {
+            return new Remark(JournalEvent.UserDeleted, party, Before: values);
+        }
+
+        var deletion = new GroupDeletionValues(step, before.LastSerial);
+        return new Remark(JournalEvent.GroupDeleted, party, Before: values, After: deletion);
+    }
+
+    private static Remark WriteUpdate(EntryUpdated update, Cell before, Cell after)
+    {
+        var owner = update.After.Owner;
+        var hasNewOwner = owner != update.Before.Owner && owner != EntryId.None;
+        return new Remark(
+            EventOfUpdate(update.Before, update.After),
+            Entry: Party.Of(update.After.Ref),
+            Other: hasNewOwner ? Party.Of(after, owner) : null,
+            Before: EntryValues.Of(update.Before, before),
+            After: EntryValues.Of(update.After, after)
+        );
+    }
+
+    private static Remark WriteMembershipChange(MembershipChange change)
+    {
+        var journalEvent = change is MemberAdded ? JournalEvent.MemberAdded : JournalEvent.MemberRemoved;
+        return new Remark(journalEvent, Entry: Party.Of(change.Group), Other: Party.Of(change.Member));
+    }
+
+    private static JournalEvent EventOfCreation(Entry entry, Cell before)
+    {
+        if (entry.Id.IsUser)
+        {
+            return JournalEvent.UserCreated;
+        }
+
+        // A restored group keeps the serial that it had, and a new group gets a new one.
+        return entry.Serial > before.LastSerial ? JournalEvent.GroupCreated : JournalEvent.GroupRestored;
+    }
+
+    /// <summary>An update may change several values. The first difference in this order names the event.</summary>
+    private static JournalEvent EventOfUpdate(Entry before, Entry after)
+    {
+        if (before.Id != after.Id)
+        {
+            return JournalEvent.IdChanged;
+        }
+
+        if (before.Owner != after.Owner)
+        {
+            return after.Owner == EntryId.None ? JournalEvent.Orphaned : JournalEvent.OwnerChanged;
+        }
+
+        if (before.Name != after.Name)
+        {
+            return JournalEvent.Renamed;
+        }
+
+        if (before.Flags != after.Flags)
+        {
+            return JournalEvent.FlagsChanged;
+        }
+
+        if (before.Link != after.Link)
+        {
+            return EventOfLinkChange(before.Link, after.Link);
+        }
+
+        return JournalEvent.QuotaChanged;
+    }
+
+    private static JournalEvent EventOfLinkChange(DirectoryLink? before, DirectoryLink? after)
+    {
+        if (after is null)
+        {
+            return JournalEvent.Unlinked;
+        }
+
+        if (before is null || before.Uuid != after.Uuid)
+        {
+            return JournalEvent.Linked;
+        }
+
+        if (before.Departed == after.Departed)
+        {
+            return JournalEvent.LinkChanged;
+        }
+
+        return after.Departed is null ? JournalEvent.Returned : JournalEvent.Departed;
+    }
+
+    private static EntryRef GroupOf(JournalRow row) => new Party(row.EntryId, row.EntryName).ToRef();
+
+    private static EntryRef MemberOf(JournalRow row) => new Party(row.OtherId, row.OtherName).ToRef();
+
+    private static Entry ParseEntry(string? json) => Parse<EntryValues>(json).ToEntry();
 
     private static T Parse<T>(string? json) =>
         JsonSerializer.Deserialize<T>(json ?? "null", JournalRecord.Json)
         ?? throw new FormatException("A journal row lacks its values.");
 
-    private sealed record Deletion(int Steps, int LastSerial);
-
-    private sealed record Values(
-        int Id,
-        string Name,
-        Party Owner,
-        Party Creator,
-        string? Flags,
-        int? GroupQuota,
-        int ForeignCount,
-        int RealmGroup,
-        int Serial,
-        DirectoryLink? Link
-    )
-    {
-        public static Values Of(Entry entry, Cell cell) =>
-            new(
-                entry.Id.Value,
-                entry.Name.ToString(),
-                Party.Of(cell, entry.Owner),
-                Party.Of(cell, entry.Creator),
-                entry.Flags?.ToString(),
-                entry.GroupQuota,
-                entry.ForeignCount,
-                entry.RealmGroup.Value,
-                entry.Serial,
-                entry.Link
-            );
-
-        public Entry ToEntry() =>
-            new(new EntryId(Id), EntryName.Parse(Name), Serial, Owner.ToRef().Id, Creator.ToRef().Id)
-            {
-                Flags = Flags is null ? null : PrivacyFlags.TryParse(Flags),
-                GroupQuota = GroupQuota,
-                ForeignCount = ForeignCount,
-                RealmGroup = new EntryId(RealmGroup),
-                Link = Link,
-            };
-    }
+    /// <summary>The stored form of the numbers in <see cref="DeletedGroup"/>. The property names are stored.</summary>
+    private sealed record GroupDeletionValues(int Steps, int LastSerial);
 }

@@ -2,70 +2,120 @@ using System.Text.Json;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Says in a few words what a journal row holds, for people to read.</summary>
+/// <summary>A narrative is a one-line summary of a journal row, for people to read.</summary>
 public static class Narrative
 {
     public static string Of(JournalRecord record)
     {
-        var (entry, other) = (NameOf(record.Entry), NameOf(record.Other));
+        var entry = NameOf(record.Entry);
+        var other = NameOf(record.Other);
         return record.Event switch
         {
             JournalEvent.UserCreated => $"{entry}, id {record.Entry?.Id}",
-            JournalEvent.GroupCreated or JournalEvent.GroupRestored =>
-                $"{entry}, id {record.Entry?.Id}, owner {Text(record.After, "owner")}, creator {Text(record.After, "creator")}",
+            JournalEvent.GroupCreated or JournalEvent.GroupRestored => DescribeNewGroup(record, entry),
             JournalEvent.UserDeleted or JournalEvent.GroupDeleted => $"{entry}, id {record.Entry?.Id}",
-            JournalEvent.Renamed => Shift("name"),
-            JournalEvent.OwnerChanged =>
-                $"{entry}: owner {Shift("owner")}{(Text(record.Before, "name") is var old && old != entry ? $", was {old}" : "")}",
-            JournalEvent.Orphaned => $"{entry}: its owner {Text(record.Before, "owner")} was deleted",
-            JournalEvent.FlagsChanged => $"{entry}: flags {Shift("flags")}",
-            JournalEvent.QuotaChanged => $"{entry}: quota {Shift("groupQuota")}",
-            JournalEvent.IdChanged => $"{entry}: id {Shift("id")}",
-            JournalEvent.Linked
-            or JournalEvent.LinkChanged
-            or JournalEvent.Departed
-            or JournalEvent.Returned
-            or JournalEvent.Unlinked =>
-                $"{entry}: {Link(record.Event == JournalEvent.Unlinked ? record.Before : record.After)}",
+            JournalEvent.Renamed => BeforeAndAfter(record, "name"),
+            JournalEvent.OwnerChanged => DescribeOwnerChange(record, entry),
+            JournalEvent.Orphaned => $"{entry}: its owner {FieldText(record.Before, "owner")} was deleted",
+            JournalEvent.FlagsChanged => $"{entry}: flags {BeforeAndAfter(record, "flags")}",
+            JournalEvent.QuotaChanged => $"{entry}: quota {BeforeAndAfter(record, "groupQuota")}",
+            JournalEvent.IdChanged => $"{entry}: id {BeforeAndAfter(record, "id")}",
+            JournalEvent.Linked or JournalEvent.LinkChanged or JournalEvent.Departed or JournalEvent.Returned =>
+                $"{entry}: {DescribeLink(record.After)}",
+            JournalEvent.Unlinked => $"{entry}: {DescribeLink(record.Before)}",
             JournalEvent.MemberAdded => $"{other} into {entry}",
             JournalEvent.MemberRemoved => $"{other} out of {entry}",
-            JournalEvent.MaxIdsChanged => $"user {Shift("user")}, group {Shift("group")}",
-            JournalEvent.ChangeRefused =>
-                $"{$"{Text(record.After, "command")} {entry} {other}".Trim()}: {Text(record.After, "reason")}",
-            JournalEvent.TokenIssued or JournalEvent.TokenRevoked when (record.After ?? record.Before) is var token =>
-                $"{entry}: {Text(token, "kind").ToLowerInvariant()} token {Text(token, "tokenId")}",
-            JournalEvent.SignInFailed =>
-                $"{$"{entry} by {Text(record.After, "method")}".Trim()}: {Text(record.After, "reason")}",
+            JournalEvent.MaxIdsChanged =>
+                $"user {BeforeAndAfter(record, "user")}, group {BeforeAndAfter(record, "group")}",
+            JournalEvent.ChangeRefused => WithReason(record, $"{FieldText(record.After, "command")} {entry} {other}"),
+            JournalEvent.TokenIssued or JournalEvent.TokenRevoked => DescribeToken(record, entry),
+            JournalEvent.SignInFailed => WithReason(record, $"{entry} by {FieldText(record.After, "method")}"),
             JournalEvent.DirectoryDrift when record.Entry is not null =>
-                $"{entry}: edited in the directory, and {Text(record.After, "response")}",
-            _ => $"{entry} {Fields(record.After ?? record.Before)}".Trim(),
+                $"{entry}: edited in the directory, and {FieldText(record.After, "response")}",
+            _ => $"{entry} {AllFieldsText(record.After ?? record.Before)}".Trim(),
         };
-
-        string Shift(string field) => $"{Text(record.Before, field)} -> {Text(record.After, field)}";
     }
 
-    private static string Link(JsonElement? values) =>
-        values?.TryGetProperty("link", out var link) == true
-            ? $"{Text(link, "dn")}{(link.GetProperty("contested").GetBoolean() ? ", and another person has the name" : "")}"
-            : "";
+    private static string DescribeNewGroup(JournalRecord record, string entry)
+    {
+        var owner = FieldText(record.After, "owner");
+        var creator = FieldText(record.After, "creator");
+        return $"{entry}, id {record.Entry?.Id}, owner {owner}, creator {creator}";
+    }
+
+    /// <summary>A group's name begins with that of its owner, so a new owner can also rename the group.</summary>
+    private static string DescribeOwnerChange(JournalRecord record, string entry)
+    {
+        var summary = $"{entry}: owner {BeforeAndAfter(record, "owner")}";
+        var oldName = FieldText(record.Before, "name");
+        return oldName == entry ? summary : $"{summary}, was {oldName}";
+    }
+
+    private static string DescribeToken(JournalRecord record, string entry)
+    {
+        var token = record.After ?? record.Before;
+        var kind = FieldText(token, "kind").ToLowerInvariant();
+        return $"{entry}: {kind} token {FieldText(token, "tokenId")}";
+    }
+
+    private static string DescribeLink(JsonElement? values)
+    {
+        if (FindField(values, "link") is not { } link)
+        {
+            return "";
+        }
+
+        var dn = FieldText(link, "dn");
+        var isContested = link.GetProperty("contested").GetBoolean();
+        return isContested ? $"{dn}, and another person has the name" : dn;
+    }
+
+    private static string WithReason(JournalRecord record, string attempt) =>
+        $"{attempt.Trim()}: {FieldText(record.After, "reason")}";
+
+    private static string BeforeAndAfter(JournalRecord record, string field) =>
+        $"{FieldText(record.Before, field)} -> {FieldText(record.After, field)}";
 
     private static string NameOf(Party? party) => party?.Name ?? $"{party?.Id}";
 
-    private static string Text(JsonElement? values, string field) =>
-        values?.TryGetProperty(field, out var value) == true ? Text(value) : "default";
-
-    private static string Text(JsonElement value) =>
-        value.ValueKind switch
+    private static JsonElement? FindField(JsonElement? values, string field)
+    {
+        if (values is null)
         {
-            JsonValueKind.Object
-                when value.TryGetProperty("name", out var name) || value.TryGetProperty("id", out name) =>
-                name.ToString(),
-            JsonValueKind.Array => string.Join("; ", value.EnumerateArray().Select(Text)),
-            _ => value.ToString(),
-        };
+            return null;
+        }
 
-    private static string Fields(JsonElement? values) =>
-        values is { } some
-            ? string.Join(", ", some.EnumerateObject().Select(field => $"{field.Name} {Text(field.Value)}"))
-            : "";
+        return values.Value.TryGetProperty(field, out var value) ? value : null;
+    }
+
+    /// <summary>The journal leaves out a value that is not set, such as flags that follow the default.</summary>
+    private static string FieldText(JsonElement? values, string field) =>
+        FindField(values, field) is { } value ? ValueText(value) : "default";
+
+    private static string ValueText(JsonElement value)
+    {
+        if (value.ValueKind == JsonValueKind.Array)
+        {
+            return string.Join("; ", value.EnumerateArray().Select(ValueText));
+        }
+
+        if (value.ValueKind == JsonValueKind.Object)
+        {
+            var shown = FindField(value, "name") ?? FindField(value, "id") ?? value;
+            return shown.ToString();
+        }
+
+        return value.ToString();
+    }
+
+    private static string AllFieldsText(JsonElement? values)
+    {
+        if (values is null)
+        {
+            return "";
+        }
+
+        var fields = values.Value.EnumerateObject().Select(field => $"{field.Name} {ValueText(field.Value)}");
+        return string.Join(", ", fields);
+    }
 }

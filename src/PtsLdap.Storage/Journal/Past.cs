@@ -1,140 +1,211 @@
 namespace PtsLdap.Storage;
 
-/// <summary>An entry's membership at some time. The names are today's where the entries still exist.</summary>
-public sealed record PastMembership(Party Entry, IReadOnlyList<Party> Membership);
-
-/// <summary>Answers from the journal what the cell no longer knows. For administrators only.</summary>
+/// <summary>
+/// The history of the cell, as the journal records it: earlier memberships, and deleted groups that can be restored.
+/// Only administrators may use it.
+/// </summary>
 public sealed class Past(CellStore store)
 {
-    private static readonly JournalEvent[] Births =
-    [
-        JournalEvent.UserCreated,
-        JournalEvent.GroupCreated,
-        JournalEvent.GroupRestored,
-        JournalEvent.IdChanged,
-    ];
-    private static readonly JournalEvent[] Deaths = [JournalEvent.UserDeleted, JournalEvent.GroupDeleted];
+    private const int MaxDeletionsRead = 100;
+
+    private static readonly JournalEvent[] DeletionEvents = [JournalEvent.UserDeleted, JournalEvent.GroupDeleted];
 
     /// <param name="entry">An id, or a name that an entry has or had when it was deleted.</param>
     public Answer<PastMembership> MembershipAt(Party entry, DateTime time, Caller caller)
     {
-        var now = store.Current;
+        var current = store.Current;
         if (store.ViewFor(caller).AdministratorsOnly("look into the past") is { } denied)
         {
             return denied;
         }
 
-        var forgotten = store.Journal.Search(new JournalQuery(0, 1)) is [{ Seq: > 1 } oldest] ? oldest : null;
-        if ((LastImport(since: time) ?? forgotten) is { } start && start.Time > time)
+        if (CheckJournalReachesBackTo(time) is { } tooEarly)
         {
-            return new Refusal(
-                RefusalCode.BadArgument,
-                FormattableString.Invariant(
-                    $"The journal tells the cell's past only from {start.Time:yyyy-MM-dd'T'HH:mm:ss}Z on."
-                )
-            );
+            return tooEarly;
         }
 
-        var deleted = Deletions(entry).Select(row => row.Entry).OfType<Party>();
-        return
-            (
-                entry.Id is { } id && now.Cell.Find(new EntryId(id)) is { } live
-                    ? deleted.Prepend(Party.Of(live.Ref))
-                    : deleted
-            )
-                .Select(candidate => Rewind(candidate, now, time))
-                .FirstOrDefault(past => past is not null)
-                is { } found
-            ? found
-            : new Refusal(RefusalCode.NoEntry, "No user or group of this name or id existed at that time.");
+        foreach (var candidate in FindCandidates(entry, current.Cell))
+        {
+            if (Rewind(candidate, current, time) is { } membership)
+            {
+                return membership;
+            }
+        }
+
+        return new Refusal(RefusalCode.NoEntry, "No user or group of this name or id existed at that time.");
     }
 
-    /// <param name="group">The id or the last name of a deleted group. Of several with that name, the one deleted last.</param>
-    /// <param name="name">Another name for it, if its own has been taken.</param>
+    /// <param name="group">
+    /// The id or the last name of a deleted group. If several had that name, the one deleted last is restored.
+    /// </param>
+    /// <param name="name">Another name for the group, if its own has been taken.</param>
     public async Task<Answer<Decision>> RestoreAsync(Party group, EntryName? name, Origin origin)
     {
-        var command = store.ViewFor(origin.Caller).AdministratorsOnly("restore a group") ?? CommandFor(group, name);
-        return command.IsRefused(out var refusal)
-            ? await store.RefuseAsync(nameof(RestoreGroup), refusal, origin).ConfigureAwait(false)
-            : await store.ExecuteAsync(command.Value, origin).ConfigureAwait(false);
+        var command = BuildRestoreCommand(group, name, origin.Caller);
+        if (command.IsRefused(out var refusal))
+        {
+            return await store.RefuseAsync(nameof(RestoreGroup), refusal, origin).ConfigureAwait(false);
+        }
+
+        return await store.ExecuteAsync(command.Value, origin).ConfigureAwait(false);
     }
 
-    private Answer<RestoreGroup> CommandFor(Party group, EntryName? name)
+    private static void UndoMembershipChange(JournalRecord row, EntryId id, Dictionary<int, Party> membership)
     {
-        if (
-            Deletions(group).FirstOrDefault(row => row.Event == JournalEvent.GroupDeleted) is not { } deletion
-            || LastImport(since: deletion.Time) is not null
-        )
+        var counterpart = id.IsGroup ? row.Other : row.Entry;
+        if (counterpart?.Id is not { } counterpartId)
+        {
+            return;
+        }
+
+        if (row.Event == JournalEvent.MemberAdded)
+        {
+            membership.Remove(counterpartId);
+        }
+        else
+        {
+            membership.TryAdd(counterpartId, counterpart);
+        }
+    }
+
+    /// <summary>Whether an entry had its id just before an event that is about that entry.</summary>
+    private static bool ExistedBefore(JournalEvent journalEvent, bool existedAfter) =>
+        journalEvent switch
+        {
+            JournalEvent.UserDeleted or JournalEvent.GroupDeleted => true,
+            JournalEvent.UserCreated or JournalEvent.GroupCreated or JournalEvent.GroupRestored => false,
+            JournalEvent.IdChanged => false,
+            _ => existedAfter,
+        };
+
+    private Answer<RestoreGroup> BuildRestoreCommand(Party group, EntryName? newName, Caller caller)
+    {
+        if (store.ViewFor(caller).AdministratorsOnly("restore a group") is { } denied)
+        {
+            return denied;
+        }
+
+        var deletion = FindDeletions(group).FirstOrDefault(row => row.Event == JournalEvent.GroupDeleted);
+        if (deletion is null || FindLastImport(since: deletion.Time) is not null)
         {
             return new Refusal(RefusalCode.NoEntry, "The journal holds no deletion of a group with this name or id.");
         }
 
-        // The rows of the same command stand just before it. An earlier removal is not among them, even if it shared the commit.
-        var (entry, steps, lastSerial) = ChangeFormat.ReadDeletion(deletion);
-        var rows = store.Journal.Search(
-            new JournalQuery(deletion.Seq - steps - 1, int.MaxValue, Through: deletion.Seq - 1)
-        );
-        var members = rows.Where(row => row.Event == JournalEvent.MemberRemoved && row.Entry?.Id == entry.Id.Value)
+        // The other rows of the deleting command come just before the deletion. A removal by an earlier command is not
+        // among them, even if it was in the same commit.
+        var deleted = ChangeFormat.ReadDeletedGroup(deletion);
+        var firstSeq = deletion.Seq - deleted.PrecedingRows;
+        var rowsOfCommand = new JournalQuery(After: firstSeq - 1, Limit: int.MaxValue, Through: deletion.Seq - 1);
+        var members = store
+            .Journal.Search(rowsOfCommand)
+            .Where(row => row.Event == JournalEvent.MemberRemoved && row.Entry?.Id == deleted.Group.Id.Value)
             .Select(row => new EntryId(row.Other?.Id ?? 0));
-        return new RestoreGroup(entry with { Name = name?.ToLower() ?? entry.Name }, [.. members], lastSerial);
+        var restored = deleted.Group with { Name = newName?.ToLower() ?? deleted.Group.Name };
+        return new RestoreGroup(restored, [.. members], deleted.LastSerial);
     }
 
-    /// <summary>An import cuts the cell off from the journal before it. Restoring a backup, which brings its own journal, does not.</summary>
-    private JournalRecord? LastImport(DateTime since) =>
-        store.Journal.Search(
-            new JournalQuery(0, 1, Since: since) { Events = [JournalEvent.Imported], NewestFirst = true }
-        )
-            is [var import]
-            ? import
-            : null;
-
-    /// <summary>Newest first, and looked for only if they are wanted: it takes a pass over the journal.</summary>
-    private IEnumerable<JournalRecord> Deletions(Party entry)
+    /// <summary>Refuses a time that lies before an import, or among the rows that have been pruned.</summary>
+    private Refusal? CheckJournalReachesBackTo(DateTime time)
     {
-        foreach (
-            var row in store.Journal.Search(new JournalQuery(0, 100, entry) { Events = Deaths, NewestFirst = true })
-        )
+        var oldest = store.Journal.Oldest();
+        var firstAfterPruning = oldest is { Seq: > 1 } ? oldest : null;
+        var start = FindLastImport(since: time) ?? firstAfterPruning;
+        if (start is null || start.Time <= time)
         {
-            yield return row;
+            return null;
+        }
+
+        var reason = FormattableString.Invariant(
+            $"The journal tells the cell's past only from {start.Time:yyyy-MM-dd'T'HH:mm:ss}Z on."
+        );
+        return new Refusal(RefusalCode.BadArgument, reason);
+    }
+
+    /// <summary>
+    /// The rows before an import describe another cell. That is not so for a restored backup, which brings its own
+    /// journal.
+    /// </summary>
+    private JournalRecord? FindLastImport(DateTime since)
+    {
+        var query = new JournalQuery(After: 0, Limit: 1, Since: since)
+        {
+            Events = [JournalEvent.Imported],
+            NewestFirst = true,
+        };
+        return store.Journal.Search(query).SingleOrDefault();
+    }
+
+    /// <summary>
+    /// The entries that an id or a name may mean: first the one that exists, then the deleted ones. Finding those takes
+    /// a pass over the journal, so it is done only if the caller reads that far.
+    /// </summary>
+    private IEnumerable<Party> FindCandidates(Party entry, Cell cell)
+    {
+        var existing = entry.Id is null ? null : cell.Find(new EntryId(entry.Id.Value));
+        if (existing is not null)
+        {
+            yield return Party.Of(existing.Ref);
+        }
+
+        foreach (var deletion in FindDeletions(entry))
+        {
+            if (deletion.Entry is not null)
+            {
+                yield return deletion.Entry;
+            }
         }
     }
 
-    /// <summary>Null if the entry did not exist then.</summary>
-    private PastMembership? Rewind(Party entry, Snapshot now, DateTime time)
+    private IReadOnlyList<JournalRecord> FindDeletions(Party entry)
+    {
+        var query = new JournalQuery(After: 0, MaxDeletionsRead, entry) { Events = DeletionEvents, NewestFirst = true };
+        return store.Journal.Search(query);
+    }
+
+    /// <summary>
+    /// Starts from the current membership, and undoes each change back to a time. Null if the entry did not exist then.
+    /// </summary>
+    private PastMembership? Rewind(Party entry, Snapshot current, DateTime time)
     {
         var id = new EntryId(entry.Id ?? 0);
-        var since = new JournalQuery(
-            0,
-            int.MaxValue,
-            Since: time.AddTicks(TimeSpan.TicksPerMicrosecond),
-            Through: now.Version
-        )
+        var cell = current.Cell;
+        var membership = cell.MembershipOf(id).ToDictionary(other => other.Value, other => Party.Of(cell, other));
+        var existed = cell.Find(id) is not null;
+        foreach (var row in FindRowsToUndo(id, time, current.Version))
         {
-            NewestFirst = true,
-        };
-        var (members, existed) = (
-            now.Cell.MembershipOf(id).ToDictionary(member => member.Value, member => Party.Of(now.Cell, member)),
-            now.Cell.Find(id) is not null
-        );
-        foreach (
-            var row in store.Journal.Search(
-                id.IsGroup ? since with { Subject = id } : since with { Entry = new Party(id.Value, null) }
-            )
-        )
-        {
-            if (
-                row.Event is JournalEvent.MemberAdded or JournalEvent.MemberRemoved
-                && (id.IsGroup ? row.Other : row.Entry) is { Id: { } other } party
-            )
+            if (row.Event is JournalEvent.MemberAdded or JournalEvent.MemberRemoved)
             {
-                _ = row.Event == JournalEvent.MemberAdded ? members.Remove(other) : members.TryAdd(other, party);
+                UndoMembershipChange(row, id, membership);
             }
             else if (row.Entry?.Id == id.Value)
             {
-                existed = Deaths.Contains(row.Event) || (existed && !Births.Contains(row.Event));
+                existed = ExistedBefore(row.Event, existedAfter: existed);
             }
         }
 
-        return existed ? new PastMembership(entry, [.. members.Values.OrderBy(member => member.Id)]) : null;
+        if (!existed)
+        {
+            return null;
+        }
+
+        return new PastMembership(entry, [.. membership.Values.OrderBy(party => party.Id)]);
+    }
+
+    /// <summary>The rows about an entry that are later than a time, newest first.</summary>
+    private IReadOnlyList<JournalRecord> FindRowsToUndo(EntryId id, DateTime time, long currentVersion)
+    {
+        var justAfter = time.AddTicks(TimeSpan.TicksPerMicrosecond);
+        var laterRows = new JournalQuery(After: 0, Limit: int.MaxValue, Since: justAfter, Through: currentVersion)
+        {
+            NewestFirst = true,
+        };
+
+        // A membership row has the group as its entry, and the member as its other party.
+        if (id.IsGroup)
+        {
+            return store.Journal.Search(laterRows with { Subject = id });
+        }
+
+        return store.Journal.Search(laterRows with { Entry = new Party(id.Value, Name: null) });
     }
 }

@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace PtsLdap.Storage;
 
-/// <summary>What a journal row says, apart from its number, its time and who caused it.</summary>
+/// <summary>A remark is the content of a journal row, apart from its number, its time and who caused it.</summary>
 /// <param name="Before">Any value; it is stored as JSON.</param>
 /// <param name="After">Any value; it is stored as JSON.</param>
 public sealed record Remark(
@@ -22,19 +22,30 @@ public sealed record Remark(
             Time = time,
             Event = Event,
             ActorId = origin.Caller == Caller.Sync ? null : actorId?.Value,
-            ActorName = Storable(origin.Caller.Name),
+            ActorName = ToStorableActorName(origin.Caller.Name),
             Door = origin.Door,
             Address = origin.Address,
             EntryId = Entry?.Id,
             EntryName = Entry?.Name,
             OtherId = Other?.Id,
             OtherName = Other?.Name,
-            Before = Before is null ? null : JsonSerializer.Serialize(Before, JournalRecord.Json),
-            After = After is null ? null : JsonSerializer.Serialize(After, JournalRecord.Json),
+            Before = ToJsonOrNull(Before),
+            After = ToJsonOrNull(After),
             Code = (int?)Code,
         };
 
-    /// <summary>A principal is whatever its realm says. It must not make an engine refuse the other changes of its batch.</summary>
-    private static string Storable(string name) =>
-        string.Concat(name.Replace('\0', '\uFFFD').EnumerateRunes().Take(JournalRow.MaxActorLength / 2));
+    private static string? ToJsonOrNull(object? value) =>
+        value is null ? null : JsonSerializer.Serialize(value, JournalRecord.Json);
+
+    /// <summary>
+    /// A Kerberos realm may give a principal any name. A name that is too long, or that holds a NUL, must not make the
+    /// database refuse the other changes of its batch.
+    /// </summary>
+    private static string ToStorableActorName(string name)
+    {
+        // SQL Server counts a column's length in UTF-16 units, and one character can take two of them.
+        const int MaxCharacters = JournalRow.MaxActorLength / 2;
+        var withoutNul = name.Replace('\0', '\uFFFD');
+        return string.Concat(withoutNul.EnumerateRunes().Take(MaxCharacters));
+    }
 }

@@ -1,0 +1,37 @@
+using System.Text.Json.Serialization;
+
+namespace PtsLdap.Storage;
+
+/// <summary>The kinds of journal row. The names are stored as text, and never change.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<JournalEvent>))]
+public enum JournalEvent
+{
+    UserCreated,
+    GroupCreated,
+    UserDeleted,
+    GroupDeleted,
+    GroupRestored,
+    Renamed,
+    OwnerChanged,
+    Orphaned,
+    FlagsChanged,
+    QuotaChanged,
+    IdChanged,
+    MemberAdded,
+    MemberRemoved,
+    MaxIdsChanged,
+    ChangeRefused,
+    TokenIssued,
+    TokenRevoked,
+    DirectoryDrift,
+    HeldPlanApproved,
+    Linked,
+    Unlinked,
+    LinkChanged,
+    Departed,
+    Returned,
+    Imported,
+    BackupRestored,
+    NodeForgotten,
+    SignInFailed,
+}

@@ -1,0 +1,7 @@
+namespace PtsLdap.Storage;
+
+/// <summary>A caller, with where the call came from.</summary>
+public sealed record Origin(Caller Caller, Door Door, string? Address = null)
+{
+    public static Origin Sync { get; } = new(Caller.Sync, Door.Sync);
+}
