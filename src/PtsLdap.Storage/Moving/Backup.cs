@@ -5,14 +5,16 @@ using System.Text.Json.Serialization;
 namespace PtsLdap.Storage;
 
 /// <summary>
-/// The backup format: gzip of lines of JSON. A header; then for each table, in a fixed order, a line with its name,
-/// a line for each row, and a line with their number; then a line that says it is the end.
+/// Defines the backup format, and writes it. A backup is lines of JSON, compressed with gzip. The first line is a
+/// header. Then each table, in a fixed order, has a line with its name, a line for each row, and a line with the number
+/// of rows. The last line says that it is the end.
 /// </summary>
 public static class Backup
 {
     internal const string Format = "ptsldap-backup";
     internal const int Version = 1;
     internal const string LastLine = "\"end\"";
+    internal const int BufferSize = 1 << 16;
 
     internal static JsonSerializerOptions Json { get; } =
         new(JsonSerializerDefaults.Web)
@@ -22,42 +24,46 @@ public static class Backup
             RespectNullableAnnotations = true,
         };
 
-    /// <summary>Whether a file that begins so is a backup, packed or not.</summary>
+    /// <summary>The bytes with which every gzip file begins.</summary>
+    internal static ReadOnlySpan<byte> GzipSignature => [0x1F, 0x8B];
+
+    /// <summary>Whether a file that begins with these bytes is a backup, compressed or not.</summary>
     public static bool Begins(ReadOnlySpan<byte> start) =>
-        IsPacked(start) || start.StartsWith("{\"format\":\"ptsldap-backup\""u8);
+        start.StartsWith(GzipSignature) || start.StartsWith("{\"format\":\"ptsldap-backup\""u8);
 
-    /// <summary>Writes the store as it is at one moment, while servers go on changing it. Returns the number of entries.</summary>
+    /// <summary>Writes the store as it is at one moment, while servers go on changing it.</summary>
+    /// <returns>The number of entries.</returns>
     public static long Write(Database database, Stream to) =>
-        database.Read(
-            context =>
-            {
-                using var packed = new GZipStream(to, CompressionLevel.Fastest, leaveOpen: true);
-                using var lines = new StreamWriter(packed, bufferSize: 1 << 16) { NewLine = "\n" };
-                var read = ConsistentRead.Begin(context);
-                using (read)
-                {
-                    lines.WriteLine(JsonSerializer.Serialize(new Header(Format, Version), Json));
-                    Table(lines, [read.CellRow]);
-                    var entries = Table(lines, context.Entries.OrderBy(row => row.Id));
-                    Table(lines, context.Memberships.OrderBy(row => row.GroupId).ThenBy(row => row.MemberId));
-                    Table(lines, context.RetiredIds);
-                    Table(lines, context.Journal.OrderBy(row => row.Seq));
-                    Table(lines, context.Tokens);
-                    Table(lines, context.Memos);
-                    lines.WriteLine(LastLine);
-                    return entries;
-                }
-            },
-            longTimeout: true
-        );
+        database.Read(context => WriteStore(context, to), longTimeout: true);
 
-    internal static bool IsPacked(ReadOnlySpan<byte> start) => start is [0x1F, 0x8B, ..];
-
-    internal static string NameOf<T>() => $"\"{typeof(T).Name[..^"Row".Length].ToLowerInvariant()}\"";
-
-    private static long Table<T>(StreamWriter lines, IEnumerable<T> rows)
+    /// <summary>The line that begins a table. For <see cref="EntryRow"/> it is "entry", with the quotes.</summary>
+    internal static string TableNameLine<TRow>()
     {
-        lines.WriteLine(NameOf<T>());
+        var name = typeof(TRow).Name[..^"Row".Length];
+        return $"\"{name.ToLowerInvariant()}\"";
+    }
+
+    private static long WriteStore(CellContext context, Stream to)
+    {
+        using var compressed = new GZipStream(to, CompressionLevel.Fastest, leaveOpen: true);
+        using var lines = new StreamWriter(compressed, bufferSize: BufferSize) { NewLine = "\n" };
+        using var read = ConsistentRead.Begin(context);
+        lines.WriteLine(JsonSerializer.Serialize(new Header(Format, Version), Json));
+        WriteTable(lines, [read.CellRow]);
+        var entryCount = WriteTable(lines, context.Entries.OrderBy(row => row.Id));
+        WriteTable(lines, context.Memberships.OrderBy(row => row.GroupId).ThenBy(row => row.MemberId));
+        WriteTable(lines, context.RetiredIds);
+        WriteTable(lines, context.Journal.OrderBy(row => row.Seq));
+        WriteTable(lines, context.Tokens);
+        WriteTable(lines, context.Memos);
+        lines.WriteLine(LastLine);
+        return entryCount;
+    }
+
+    /// <returns>The number of rows.</returns>
+    private static long WriteTable<TRow>(StreamWriter lines, IEnumerable<TRow> rows)
+    {
+        lines.WriteLine(TableNameLine<TRow>());
         var count = 0L;
         foreach (var row in rows)
         {
@@ -69,5 +75,6 @@ public static class Backup
         return count;
     }
 
-    internal sealed record Header(string Format, int Version);
+    /// <summary>The first line of a backup.</summary>
+    private sealed record Header(string Format, int Version);
 }

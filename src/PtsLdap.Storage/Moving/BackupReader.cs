@@ -1,35 +1,110 @@
 using System.IO.Compression;
+using System.Text;
 using System.Text.Json;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Reads a backup from start to end. Anything amiss throws <see cref="InvalidDataException"/> with the line.</summary>
+/// <summary>
+/// Reads a <see cref="Backup"/> from start to end. If anything in it is wrong, the reader throws an
+/// <see cref="InvalidDataException"/> that gives the number of the line.
+/// </summary>
 public sealed class BackupReader : IDisposable
 {
     private readonly StreamReader _lines;
-    private readonly HashSet<EntryName> _names = [];
-    private readonly Dictionary<Type, long> _counts = [];
-    private long _line;
+    private readonly HashSet<EntryName> _entryNames = [];
+    private readonly Dictionary<Type, long> _rowCounts = [];
+    private long _lineNumber;
 
     /// <param name="file">Must be able to seek.</param>
     public BackupReader(Stream file)
     {
-        Span<byte> start = stackalloc byte[2];
-        file.Seek(-file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false), SeekOrigin.Current);
-        _lines = new StreamReader(
-            Backup.IsPacked(start) ? new GZipStream(file, CompressionMode.Decompress) : file,
-            bufferSize: 1 << 16
-        );
-        var first = Next();
-        if (!Backup.Begins(System.Text.Encoding.UTF8.GetBytes(first)))
+        var content = IsCompressed(file) ? new GZipStream(file, CompressionMode.Decompress) : file;
+        _lines = new StreamReader(content, bufferSize: Backup.BufferSize);
+        ReadHeader();
+    }
+
+    /// <summary>Says how much has been read.</summary>
+    public string Summary =>
+        $"{CountOf<EntryRow>()} entries, {CountOf<MembershipRow>()} memberships "
+        + $"and {CountOf<JournalRow>()} journal rows";
+
+    /// <summary>Reads everything, and writes nothing.</summary>
+    public void Check()
+    {
+        CheckTable<CellRow>();
+        CheckTable<EntryRow>();
+        CheckTable<MembershipRow>();
+        CheckTable<RetiredRow>();
+        CheckTable<JournalRow>();
+        CheckTable<TokenRow>();
+        CheckTable<MemoRow>();
+        ReadEnd();
+    }
+
+    public void Dispose() => _lines.Dispose();
+
+    /// <summary>Reads the next table, which must hold rows of this type. The caller must read all of them.</summary>
+    internal IEnumerable<TRow> ReadTable<TRow>()
+    {
+        var nameLine = Backup.TableNameLine<TRow>();
+        if (ReadLine() != nameLine)
+        {
+            throw Damaged($"the table {nameLine} should begin here");
+        }
+
+        var count = 0L;
+        var line = ReadLine();
+        while (line.StartsWith('{'))
+        {
+            var row = Parse<TRow>(line);
+            if (row is EntryRow entry)
+            {
+                CheckEntry(entry);
+            }
+
+            yield return row;
+            count++;
+            line = ReadLine();
+        }
+
+        if (Parse<long>(line) != count)
+        {
+            throw Damaged($"the table should have {line} rows, and has {count}");
+        }
+
+        _rowCounts[typeof(TRow)] = count;
+    }
+
+    /// <summary>Reads the last line and past it, which makes gzip test its checksum.</summary>
+    internal void ReadEnd()
+    {
+        if (ReadLine() != Backup.LastLine || ReadLineOrNull() is not null)
+        {
+            throw Damaged("the backup should end here");
+        }
+    }
+
+    /// <summary>Looks at the first bytes, and puts the stream back where it was.</summary>
+    private static bool IsCompressed(Stream file)
+    {
+        Span<byte> start = stackalloc byte[Backup.GzipSignature.Length];
+        var bytesRead = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        file.Seek(-bytesRead, SeekOrigin.Current);
+        return start.SequenceEqual(Backup.GzipSignature);
+    }
+
+    private long CountOf<TRow>() => _rowCounts.GetValueOrDefault(typeof(TRow));
+
+    private void ReadHeader()
+    {
+        var line = ReadLine();
+        if (!Backup.Begins(Encoding.UTF8.GetBytes(line)))
         {
             throw Damaged("this is not a PtsLdap backup. If it is a packed database or dump, unpack it first");
         }
 
-        if (
-            Parse<JsonElement>(first).TryGetProperty("version", out var version)
-            && version.ToString() != $"{Backup.Version}"
-        )
+        var header = Parse<JsonElement>(line);
+        if (header.TryGetProperty("version", out var version) && version.ToString() != $"{Backup.Version}")
         {
             throw Damaged(
                 $"the backup has the format version {version}, which this program does not know. Upgrade ptsldap"
@@ -37,72 +112,33 @@ public sealed class BackupReader : IDisposable
         }
     }
 
-    public string Summary =>
-        $"{_counts.GetValueOrDefault(typeof(EntryRow))} entries, {_counts.GetValueOrDefault(typeof(MembershipRow))} memberships and {_counts.GetValueOrDefault(typeof(JournalRow))} journal rows";
+    /// <summary>Counting the rows reads, and so checks, each of them.</summary>
+    private void CheckTable<TRow>() => _ = ReadTable<TRow>().Count();
 
-    /// <summary>Reads everything, and writes nothing.</summary>
-    public void Check()
+    /// <summary>The database would accept these faults, but no server could then load the cell.</summary>
+    private void CheckEntry(EntryRow entry)
     {
-        _ = (
-            Rows<CellRow>().Count(),
-            Rows<EntryRow>().Count(),
-            Rows<MembershipRow>().Count(),
-            Rows<RetiredRow>().Count()
-        );
-        _ = (Rows<JournalRow>().Count(), Rows<TokenRow>().Count(), Rows<MemoRow>().Count());
-        End();
-    }
-
-    public void Dispose() => _lines.Dispose();
-
-    internal IEnumerable<T> Rows<T>()
-    {
-        if (Next() != Backup.NameOf<T>())
+        const string Problem = "the entry's name or flags are not valid, or the name is another entry's";
+        if (EntryName.TryParse(entry.Name) is not { } name)
         {
-            throw Damaged($"the table {Backup.NameOf<T>()} should begin here");
+            throw Damaged(Problem);
         }
 
-        var (count, line) = (0L, Next());
-        for (; line.StartsWith('{'); count++, line = Next())
+        var isNameUnique = _entryNames.Add(name);
+        var areFlagsValid = entry.Flags is null || PrivacyFlags.TryParse(entry.Flags) is not null;
+        if (!isNameUnique || !areFlagsValid)
         {
-            var row = Parse<T>(line);
-
-            // The tables would take these, and no server could then load the cell.
-            if (
-                row is EntryRow entry
-                && (
-                    EntryName.TryParse(entry.Name) is not { } name
-                    || !_names.Add(name)
-                    || (entry.Flags is { } flags && PrivacyFlags.TryParse(flags) is null)
-                )
-            )
-            {
-                throw Damaged("the entry's name or flags are not valid, or the name is another entry's");
-            }
-
-            yield return row;
-        }
-
-        _counts[typeof(T)] =
-            Parse<long>(line) == count ? count : throw Damaged($"the table should have {line} rows, and has {count}");
-    }
-
-    /// <summary>Reading past the last line makes gzip test its checksum.</summary>
-    internal void End()
-    {
-        if (Next() != Backup.LastLine || NextOrEnd() is not null)
-        {
-            throw Damaged("the backup should end here");
+            throw Damaged(Problem);
         }
     }
 
-    private string Next() => NextOrEnd() ?? throw Damaged("the backup is cut short");
+    private string ReadLine() => ReadLineOrNull() ?? throw Damaged("the backup is cut short");
 
-    private string? NextOrEnd()
+    private string? ReadLineOrNull()
     {
         try
         {
-            _line++;
+            _lineNumber++;
             return _lines.ReadLine();
         }
         catch (InvalidDataException)
@@ -123,5 +159,5 @@ public sealed class BackupReader : IDisposable
         }
     }
 
-    private InvalidDataException Damaged(string what) => new($"line {_line}: {what}.");
+    private InvalidDataException Damaged(string problem) => new($"line {_lineNumber}: {problem}.");
 }

@@ -2,67 +2,85 @@ using Microsoft.EntityFrameworkCore;
 
 namespace PtsLdap.Storage;
 
-/// <param name="Source">What the journal says of where the entries came from.</param>
-/// <param name="Replace">Whether a store that is in use may be overwritten.</param>
-/// <param name="Report">Shows progress.</param>
-public sealed record ImportOrder(string Source, bool Replace, Origin Origin, Action<string> Report);
-
-/// <summary>Replaces the whole cell in one transaction. A running server sees the journal's row for it, and loads the cell anew.</summary>
+/// <summary>
+/// Replaces the whole cell in one transaction. A running server sees the journal row that records this, and loads the
+/// cell again.
+/// </summary>
 public sealed class Importer(Database database, TimeProvider time)
 {
+    private const int RowsPerProgressReport = 20_000;
+
     /// <summary>Whether the store holds anything but the system entries.</summary>
-    public bool IsInUse => database.Exists && database.Read(HoldsEntries);
+    public bool IsInUse => database.Exists && database.Read(HoldsMoreThanSystemEntries);
 
-    /// <summary>The journal is kept. Tokens end, since the entries that they were tied to do.</summary>
-    public void Import(Cell cell, ImportOrder order) => Replace(JournalEvent.Imported, order, context =>
-        {
-            var old = context.ReadCellRow();
+    /// <summary>The journal is kept. Tokens are deleted, because the entries that held them are replaced.</summary>
+    public void Import(Cell cell, ImportOrder order) =>
+        ReplaceCell(JournalEvent.Imported, order, context => WriteCell(context, cell, order));
 
-            // New serials, so that nothing which knew an old entry takes a new one for it.
-            var shift = HoldsEntries(context) ? old.LastSerial : 0;
-            Clear(context);
-            context.Rows.Insert(
-                Counted(cell.Entries.OrderBy(entry => entry.Id), "entries", order)
-                    .Select(entry => EntryRow.From(entry with { Serial = entry.Serial + shift }))
-            );
-            var links = cell
-                .Entries.Select(entry => entry.Id)
-                .Order()
-                .SelectMany(group =>
-                    cell.MembersOf(group).Select(member => new MembershipRow(group.Value, member.Value))
-                );
-            context.Rows.Insert(Counted(links, "memberships", order));
-            context.Rows.Insert(cell.Retired.Select(id => new RetiredRow(id.Value)));
-            return new CellRow
-            {
-                Version = old.Version,
-                MaxUserId = cell.MaxIds.User,
-                MaxGroupId = cell.MaxIds.Group,
-                LastSerial = cell.LastSerial + shift,
-            };
-        });
-
-    /// <summary>Everything becomes what the backup holds, the journal too.</summary>
+    /// <summary>Replaces everything with what the backup holds, including the journal.</summary>
     public void Restore(BackupReader backup, ImportOrder order) =>
-        Replace(JournalEvent.BackupRestored, order, context =>
-        {
-            Clear(context);
-            context.Journal.ExecuteDelete();
-            var row = backup.Rows<CellRow>().ToList();
-            context.Rows.Insert(Counted(backup.Rows<EntryRow>(), "entries", order));
-            context.Rows.Insert(Counted(backup.Rows<MembershipRow>(), "memberships", order));
-            context.Rows.Insert(backup.Rows<RetiredRow>());
-            context.Rows.Insert(Counted(backup.Rows<JournalRow>(), "journal rows", order));
-            context.Rows.Insert(backup.Rows<TokenRow>());
-            context.Rows.Insert(backup.Rows<MemoRow>());
-            backup.End();
-            return row is [var only] ? only : throw new InvalidDataException("The backup does not hold one cell.");
-        });
+        ReplaceCell(JournalEvent.BackupRestored, order, context => WriteBackup(context, backup, order));
 
-    private static bool HoldsEntries(CellContext context) =>
+    private static CellRow WriteCell(CellContext context, Cell cell, ImportOrder order)
+    {
+        var oldCellRow = context.ReadCellRow();
+
+        // The entries get new serials, so that nothing which knew an old entry mistakes a new one for it.
+        var serialOffset = HoldsMoreThanSystemEntries(context) ? oldCellRow.LastSerial : 0;
+        ClearTables(context);
+
+        var entries = WithProgress(cell.Entries.OrderBy(entry => entry.Id), "entries", order);
+        context.Rows.Insert(
+            entries.Select(entry => EntryRow.From(entry with { Serial = entry.Serial + serialOffset }))
+        );
+        context.Rows.Insert(WithProgress(MembershipRowsOf(cell), "memberships", order));
+        context.Rows.Insert(cell.Retired.Select(id => new RetiredRow(id.Value)));
+        return new CellRow
+        {
+            Version = oldCellRow.Version,
+            MaxUserId = cell.MaxIds.User,
+            MaxGroupId = cell.MaxIds.Group,
+            LastSerial = cell.LastSerial + serialOffset,
+        };
+    }
+
+    private static CellRow WriteBackup(CellContext context, BackupReader backup, ImportOrder order)
+    {
+        ClearTables(context);
+        context.Journal.ExecuteDelete();
+
+        var cellRows = backup.ReadTable<CellRow>().ToList();
+        context.Rows.Insert(WithProgress(backup.ReadTable<EntryRow>(), "entries", order));
+        context.Rows.Insert(WithProgress(backup.ReadTable<MembershipRow>(), "memberships", order));
+        context.Rows.Insert(backup.ReadTable<RetiredRow>());
+        context.Rows.Insert(WithProgress(backup.ReadTable<JournalRow>(), "journal rows", order));
+        context.Rows.Insert(backup.ReadTable<TokenRow>());
+        context.Rows.Insert(backup.ReadTable<MemoRow>());
+        backup.ReadEnd();
+        if (cellRows.Count != 1)
+        {
+            throw new InvalidDataException("The backup does not hold one cell.");
+        }
+
+        return cellRows[0];
+    }
+
+    private static IEnumerable<MembershipRow> MembershipRowsOf(Cell cell)
+    {
+        foreach (var group in cell.Entries.Select(entry => entry.Id).Order())
+        {
+            foreach (var member in cell.MembersOf(group))
+            {
+                yield return new MembershipRow(group.Value, member.Value);
+            }
+        }
+    }
+
+    private static bool HoldsMoreThanSystemEntries(CellContext context) =>
         context.Entries.Count() != Cell.Initial.Count || context.Memberships.Any();
 
-    private static void Clear(CellContext context)
+    /// <summary>Empties every table except the journal, the nodes and the row of the cell.</summary>
+    private static void ClearTables(CellContext context)
     {
         context.Memberships.ExecuteDelete();
         context.Entries.ExecuteDelete();
@@ -71,67 +89,84 @@ public sealed class Importer(Database database, TimeProvider time)
         context.Memos.ExecuteDelete();
     }
 
-    private static IEnumerable<T> Counted<T>(IEnumerable<T> rows, string what, ImportOrder order) =>
-        rows.Select(
-            (row, count) =>
+    private static IEnumerable<T> WithProgress<T>(IEnumerable<T> rows, string description, ImportOrder order)
+    {
+        var count = 0;
+        foreach (var row in rows)
+        {
+            if (count % RowsPerProgressReport == 0)
             {
-                if (count % 20_000 == 0)
-                {
-                    order.Report($"Writing {what}: {count}");
-                }
-
-                return row;
+                order.Report($"Writing {description}: {count}");
             }
-        );
 
-    private static List<int> UsedIds(CellContext context) =>
-        [.. context.Entries.Select(entry => entry.Id), .. context.RetiredIds.Select(id => id.Id)];
+            yield return row;
+            count++;
+        }
+    }
 
-    private void Replace(JournalEvent @event, ImportOrder order, Func<CellContext, CellRow> write)
+    private static List<int> ReadUsedIds(CellContext context) =>
+        [.. context.Entries.Select(row => row.Id), .. context.RetiredIds.Select(row => row.Id)];
+
+    private static void UpdateCellRow(CellContext context, Mark mark, CellRow counters) =>
+        context.Cell.ExecuteUpdate(update =>
+        {
+            update.SetProperty(row => row.Version, mark.Version);
+            update.SetProperty(row => row.Stamp, mark.Stamp);
+            update.SetProperty(row => row.MaxUserId, counters.MaxUserId);
+            update.SetProperty(row => row.MaxGroupId, counters.MaxGroupId);
+            update.SetProperty(row => row.LastSerial, counters.LastSerial);
+        });
+
+    /// <param name="writeTables">
+    /// Fills the tables. It returns the new cell's counters, and the number of the last row in the journal.
+    /// </param>
+    private void ReplaceCell(JournalEvent journalEvent, ImportOrder order, Func<CellContext, CellRow> writeTables)
     {
         database.Prepare();
-        database.Read(
-            context =>
-            {
-                using var transaction = context.Database.BeginTransaction();
-                context.LockCell();
-                if (!order.Replace && HoldsEntries(context))
-                {
-                    throw new StoreException(
-                        "The store is not empty. Give --replace to overwrite what it holds; 'ptsldap export --format backup' saves that first."
-                    );
-                }
+        database.Run(context => ReplaceCellInTransaction(context, journalEvent, order, writeTables), longTimeout: true);
+    }
 
-                // The ids of what is overwritten may still stand on ACLs.
-                var formerIds = UsedIds(context);
-                var row = context.WriteInBulk(write);
-                context.Rows.Insert(formerIds.Except(UsedIds(context)).Select(id => new RetiredRow(id)));
+    private void ReplaceCellInTransaction(
+        CellContext context,
+        JournalEvent journalEvent,
+        ImportOrder order,
+        Func<CellContext, CellRow> writeTables
+    )
+    {
+        using var transaction = context.Database.BeginTransaction();
+        context.LockCell();
+        if (!order.Replace && HoldsMoreThanSystemEntries(context))
+        {
+            throw new StoreException(
+                "The store is not empty. Give --replace to overwrite what it holds; "
+                    + "'ptsldap export --format backup' saves that first."
+            );
+        }
 
-                var mark = new Mark(row.Version + 1, Batch.NewStamp());
-                var remark = new Remark(
-                    @event,
-                    After: new
-                    {
-                        order.Source,
-                        Entries = context.Entries.Count(),
-                        Memberships = context.Memberships.Count(),
-                    }
-                );
-                context.Rows.Insert([
-                    remark.ToRow(mark, Batch.Storable(time.GetUtcNow()), order.Origin, EntryId.Administrators),
-                ]);
-                context.Cell.ExecuteUpdate(cell =>
-                    cell.SetProperty(set => set.Version, mark.Version)
-                        .SetProperty(set => set.Stamp, mark.Stamp)
-                        .SetProperty(set => set.MaxUserId, row.MaxUserId)
-                        .SetProperty(set => set.MaxGroupId, row.MaxGroupId)
-                        .SetProperty(set => set.LastSerial, row.LastSerial)
-                );
-                order.Report("Committing");
-                transaction.Commit();
-                return mark;
-            },
-            longTimeout: true
-        );
+        var formerIds = ReadUsedIds(context);
+        var cellRow = context.WriteInBulk(writeTables);
+
+        // The ids of the overwritten entries may still be on ACLs, so they are retired.
+        var lostIds = formerIds.Except(ReadUsedIds(context));
+        context.Rows.Insert(lostIds.Select(id => new RetiredRow(id)));
+
+        var mark = new Mark(cellRow.Version + 1, Batch.NewStamp());
+        InsertJournalRow(context, journalEvent, order, mark);
+        UpdateCellRow(context, mark, cellRow);
+        order.Report("Committing");
+        transaction.Commit();
+    }
+
+    private void InsertJournalRow(CellContext context, JournalEvent journalEvent, ImportOrder order, Mark mark)
+    {
+        var summary = new
+        {
+            order.Source,
+            Entries = context.Entries.Count(),
+            Memberships = context.Memberships.Count(),
+        };
+        var remark = new Remark(journalEvent, After: summary);
+        var now = Batch.Storable(time.GetUtcNow());
+        context.Rows.Insert([remark.ToRow(mark, now, order.Origin, actorId: EntryId.Administrators)]);
     }
 }

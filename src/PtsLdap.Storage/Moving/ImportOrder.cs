@@ -1,0 +1,7 @@
+namespace PtsLdap.Storage;
+
+/// <summary>The options of one import or restore, and who asked for it.</summary>
+/// <param name="Source">Where the entries came from, as the journal will say it.</param>
+/// <param name="Replace">Whether a store that is in use may be overwritten.</param>
+/// <param name="Report">Shows progress.</param>
+public sealed record ImportOrder(string Source, bool Replace, Origin Origin, Action<string> Report);
