@@ -1,20 +1,19 @@
 using System.Globalization;
+using System.Text;
 using CsvHelper;
 
 namespace PtsLdap.Storage;
 
-/// <summary>Writes tables for spreadsheets.</summary>
+/// <summary>Writes CSV that a spreadsheet can open safely.</summary>
 public sealed class Csv : IDisposable
 {
     private readonly CsvWriter _writer;
 
-    /// <summary>The byte-order mark is what tells a spreadsheet that the text is UTF-8.</summary>
     public Csv(Stream to, params string[] headings)
     {
-        _writer = new CsvWriter(
-            new StreamWriter(to, System.Text.Encoding.UTF8, leaveOpen: true),
-            CultureInfo.InvariantCulture
-        );
+        // This encoding writes a byte-order mark, which is what tells a spreadsheet that the text is UTF-8.
+        var text = new StreamWriter(to, Encoding.UTF8, leaveOpen: true);
+        _writer = new CsvWriter(text, CultureInfo.InvariantCulture);
         Write(headings);
     }
 
@@ -36,10 +35,18 @@ public sealed class Csv : IDisposable
             "after"
         );
 
-    /// <summary>Whether a spreadsheet would take a text for a formula. It is then written behind an apostrophe, as is a text that begins with one.</summary>
-    public static bool NeedsApostrophe(string text) =>
-        text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@' or '\'' or '＝' or '＋' or '－' or '＠', ..]
-        || text is ['\t' or '\r', ..];
+    /// <summary>
+    /// Whether a text is written behind an apostrophe. That is done if a spreadsheet would take the text for a formula,
+    /// or if the text itself begins with an apostrophe.
+    /// </summary>
+    public static bool NeedsApostrophe(string text)
+    {
+        var trimmed = text.AsSpan().TrimStart();
+        var beginsLikeFormula = trimmed is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..];
+        var beginsWithApostrophe = trimmed is ['\'', ..];
+        var beginsWithTabOrReturn = text is ['\t' or '\r', ..];
+        return beginsLikeFormula || beginsWithApostrophe || beginsWithTabOrReturn;
+    }
 
     public void Write(JournalRecord row) =>
         Write(
@@ -58,18 +65,22 @@ public sealed class Csv : IDisposable
             row.After?.GetRawText()
         );
 
-    /// <summary>Numbers stay numbers, and texts stay texts.</summary>
+    /// <summary>Writes one row, so that a spreadsheet reads numbers as numbers and texts as texts.</summary>
     public void Write(params object?[] cells)
     {
-        // Always in quotes, so that a spreadsheet which splits at semicolons cannot find a formula inside a name.
-        foreach (var cell in cells)
+        foreach (var value in cells)
         {
-            _writer.WriteField(
-                cell is string text && NeedsApostrophe(text)
-                    ? $"'{text}"
-                    : Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
-                shouldQuote: cell is string
-            );
+            if (value is string text)
+            {
+                // A text is always in quotes, so that a spreadsheet which splits at semicolons cannot find a formula
+                // inside a name.
+                var field = NeedsApostrophe(text) ? $"'{text}" : text;
+                _writer.WriteField(field, shouldQuote: true);
+            }
+            else
+            {
+                _writer.WriteField(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "", shouldQuote: false);
+            }
         }
 
         _writer.NextRecord();
