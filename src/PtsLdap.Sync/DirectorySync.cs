@@ -114,19 +114,22 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             return new Refusal(RefusalCode.BadArgument, "The directory is not followed. Set Directory.Follow.");
         }
 
-        var (cell, claimants) = (
-            store.Current.Cell,
-            new Lazy<ILookup<EntryName, Source>>(() => ReadClaimants(cancellation))
+        var resolver = new ConflictResolver(store.Current.Cell, () =>
+            ConflictResolver.ReadWantedNames(settings!, settings!.Follow!, time, cancellation)
         );
-        var commands = ids.Select(id =>
-                cell.Find(id) is { } entry
-                    ? Settlement.CommandFor(verdict, entry, cell, claimants)
-                    : Refusal.NoEntry(id)
-            )
-            .ToList();
-        var refusal = commands.Select(command => command.Refusal).FirstOrDefault(refused => refused is not null)
-            ?? (await store.ExecuteAsync(new Together([.. commands.Select(command => command.Value)]), origin)).Refusal;
-        return refusal ?? Answer.Of(await ReconcileAsync(cancellation));
+        var command = resolver.CommandFor(verdict, ids);
+        if (command.IsRefused(out var unresolvable))
+        {
+            return unresolvable;
+        }
+
+        var decision = await store.ExecuteAsync(command.Value, origin);
+        if (decision.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        return await ReconcileAsync(cancellation);
     }
 
     /// <summary>The DN at which a group is published, or null if the settings or its flags keep it back.</summary>
@@ -155,11 +158,5 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             plan.Reason,
         };
         return new Remark(JournalEvent.HeldPlanApproved, After: details);
-    }
-
-    private ILookup<EntryName, Source> ReadClaimants(CancellationToken cancellation)
-    {
-        using var session = new SessionFactory(settings!).Open(cancellation);
-        return new Follower(store, settings!, settings!.Follow!, time).Claimants(session);
     }
 }

@@ -9,16 +9,16 @@ internal static class FollowingCheck
     {
         var reader = new MirrorReader(settings, follow, TimeProvider.System);
         var mirror = reader.ReadAll(session, new RunRecord(full: true));
-        if (mirror.Anonymous.Count > 0)
+        if (mirror.DnsWithoutUuid.Count > 0)
         {
             throw new DirectoryFaultException(
-                $"The {settings.Dialect.UuidAttribute} of {mirror.Anonymous[0]} cannot be read. "
+                $"The {settings.Dialect.UuidAttribute} of {mirror.DnsWithoutUuid[0]} cannot be read. "
                     + "Let the account read it, and check Directory.Kind."
             );
         }
 
-        var groups = mirror.Sources.Values.Count(source => source.IsGroup);
-        var people = mirror.Sources.Count - groups;
+        var groups = mirror.Entries.Values.Count(entry => entry.IsGroup);
+        var people = mirror.Entries.Count - groups;
         if (people == 0)
         {
             throw new DirectoryFaultException(
@@ -33,7 +33,7 @@ internal static class FollowingCheck
             );
         }
 
-        if (mirror.Watermark is { Usn: 0, Time.Year: 1970 })
+        if (mirror.Watermark.IsUnknown)
         {
             throw new DirectoryFaultException(
                 "modifyTimestamp cannot be read, so changes are found only by full reads. "

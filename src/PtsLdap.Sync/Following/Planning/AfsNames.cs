@@ -5,48 +5,78 @@ namespace PtsLdap.Sync.Following;
 /// <summary>The one rule by which the directory's names become AFS names.</summary>
 internal static partial class AfsNames
 {
-    private static readonly string[] Reserved = ["anonymous", "system", "afs"];
+    private static readonly string[] ReservedLogins = ["anonymous", "system", "afs"];
 
-    /// <summary>How a login name is compared, in memberUid and elsewhere.</summary>
+    /// <summary>The form in which a login is compared, in memberUid and elsewhere.</summary>
     public static LdapValue LoginValue(string login) => new(EntryName.Lower(login.Trim()));
 
-    /// <param name="current">The name of the entry that is linked to the source already.</param>
-    public static Answer<EntryName> Of(Source source, EntryName? current, FollowSettings settings)
+    /// <summary>Gives the AFS name that a directory entry should have, or the reason why it can have none.</summary>
+    /// <param name="current">The name of the AFS entry that is linked to it already.</param>
+    public static Answer<EntryName> Of(MirroredEntry source, EntryName? current, FollowSettings settings)
     {
-        // Of several values: the one in use, or else the one in the DN, or else the first in order.
-        var text = source.Names is [var only]
-            ? Mapped(only)
-            : source
-                .Names.Select(Mapped)
-                .OrderByDescending(name => (name == current?.ToString(), name == Mapped(source.Dn.RdnValue)))
-                .ThenBy(name => name, StringComparer.Ordinal)
-                .First();
+        var text = ChooseName(source, current, settings);
         if (EntryName.TryParse(text) is not { } name)
         {
-            return Flaw($"Its AFS name would be longer than {EntryName.MaxBytes} bytes. Shorten it in the directory.");
+            return Unusable(
+                $"Its AFS name would be longer than {EntryName.MaxBytes} bytes. Shorten it in the directory."
+            );
         }
 
         if (source.IsGroup)
         {
-            return name.Suffix.Length > 1 ? name : Flaw("Nothing is left of its name. Rename it in the directory.");
+            var endsAtColon = name.Suffix.Length <= 1;
+            return endsAtColon ? Unusable("Nothing is left of its name. Rename it in the directory.") : name;
         }
 
-        return text.Length == 0 || text.Any(c => c is ':' or '@' || char.IsControl(c))
-                ? Flaw(
-                    "An AFS user's name cannot hold a colon, an @ or a control character. Change it in the directory."
-                )
-            : Reserved.Contains(text) || text == settings.Groups?.Prefix
-                ? Flaw("This name is reserved. Change it in the directory, or leave the entry out with the filter.")
-            : name;
+        if (text.Length == 0 || text.Any(c => c is ':' or '@' || char.IsControl(c)))
+        {
+            return Unusable(
+                "An AFS user's name cannot hold a colon, an @ or a control character. Change it in the directory."
+            );
+        }
 
-        string Mapped(string value) =>
-            source.IsGroup
-                ? $"{settings.Groups?.Prefix}:{Gaps().Replace(value, "-").Trim('-').ToLowerInvariant()}"
-                : LoginValue(value).Text;
+        if (ReservedLogins.Contains(text) || text == settings.Groups?.Prefix)
+        {
+            return Unusable(
+                "This name is reserved. Change it in the directory, or leave the entry out with the filter."
+            );
+        }
 
-        static Refusal Flaw(string why) => new(RefusalCode.BadName, why);
+        return name;
     }
 
+    /// <summary>
+    /// Of several names, it takes the one in use, or else the one in the DN, or else the first in order.
+    /// </summary>
+    private static string ChooseName(MirroredEntry source, EntryName? current, FollowSettings settings)
+    {
+        if (source.Names is [var only])
+        {
+            return Map(only, source, settings);
+        }
+
+        var nameInDn = Map(source.Dn.RdnValue, source, settings);
+        return source
+            .Names.Select(value => Map(value, source, settings))
+            .OrderByDescending(name => name == current?.ToString())
+            .ThenByDescending(name => name == nameInDn)
+            .ThenBy(name => name, StringComparer.Ordinal)
+            .First();
+    }
+
+    private static string Map(string value, MirroredEntry source, FollowSettings settings)
+    {
+        if (!source.IsGroup)
+        {
+            return LoginValue(value).Text;
+        }
+
+        var suffix = Separators().Replace(value, "-").Trim('-').ToLowerInvariant();
+        return $"{settings.Groups?.Prefix}:{suffix}";
+    }
+
+    private static Refusal Unusable(string reason) => new(RefusalCode.BadName, reason);
+
     [GeneratedRegex(@"[\s:@\p{Cc}]+")]
-    private static partial Regex Gaps();
+    private static partial Regex Separators();
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 
 namespace PtsLdap.Sync.Following;
@@ -6,282 +7,195 @@ namespace PtsLdap.Sync.Following;
 /// <summary>Reads the followed people and groups: all of them, or those that have changed.</summary>
 internal sealed class MirrorReader
 {
-    private const string Modified = "modifyTimestamp";
-    private const string TimeForm = "yyyyMMddHHmmss";
-    private const int AccountDisabled = 2;
-    private const string LockedForEver = "000001010000Z";
-
-    // A change may be stamped some time before it can be read.
-    private static readonly TimeSpan Overlap = TimeSpan.FromSeconds(10);
-    private static readonly Filter AnyGroup = Filter.Parse(
-        "(|(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)(objectClass=posixGroup)(objectClass=groupOfMembers))"
-    );
+    private const string HighestUsnAttribute = "highestCommittedUSN";
 
     private readonly Dialect _dialect;
     private readonly Func<Dn, bool> _isPublished;
     private readonly string? _idAttribute;
     private readonly TimeProvider _time;
-    private readonly List<Area> _areas = [];
+    private readonly List<FollowedSearch> _searches = [];
 
     public MirrorReader(DirectorySettings settings, FollowSettings follow, TimeProvider time)
     {
-        (_dialect, _isPublished, _idAttribute, _time) = (
-            settings.Dialect,
-            settings.PublishedDns,
-            follow.Users.IdAttribute,
-            time
-        );
-        string[] locks =
-            _dialect.IsActiveDirectory ? ["userAccountControl"]
-            : _dialect.NeedsMember ? ["pwdAccountLockedTime"]
-            : ["nsAccountLock"];
-        _areas.Add(
-            new Area(
-                IsGroup: false,
-                Dn.Parse(follow.Users.Base ?? settings.PeopleBase ?? ""),
-                Filter.All(_dialect.PeopleFilter, Filter.Parse(follow.Users.Filter ?? "")),
-                settings.NameAttribute,
-                [.. locks, .. _idAttribute is null ? [] : new[] { _idAttribute }]
-            )
-        );
-        if (follow.Groups is { } groups)
+        _dialect = settings.Dialect;
+        _isPublished = settings.PublishedDns;
+        _idAttribute = follow.Users.IdAttribute;
+        _time = time;
+        _searches.Add(FollowedSearch.ForPeople(settings, follow.Users));
+        if (follow.Groups is not null)
         {
-            var filter =
-                groups.Filter is { } text ? Filter.Parse(text)
-                : _dialect.IsActiveDirectory ? Filter.Equal("objectClass", "group")
-                : AnyGroup;
-            _areas.Add(
-                new Area(
-                    IsGroup: true,
-                    Dn.Parse(groups.Base ?? ""),
-                    filter,
-                    groups.NameAttribute,
-                    [
-                        "member",
-                        "uniqueMember",
-                        "memberUid",
-                        _dialect.MarkerAttribute,
-                        PublishedMarker.DescriptionAttribute,
-                    ]
-                )
-            );
+            _searches.Add(FollowedSearch.ForGroups(_dialect, follow.Groups));
         }
     }
 
-    /// <summary>Changes whenever the settings choose other entries.</summary>
-    public string Fingerprint =>
-        string.Join('\n', _areas.Select(area => $"{area.Base} {area.Filter.Text} {area.Name}"));
+    /// <summary>A text that changes whenever the settings choose other entries. It is stored.</summary>
+    public string SearchFingerprint =>
+        string.Join('\n', _searches.Select(search => $"{search.Base} {search.Filter.Text} {search.NameAttribute}"));
 
-    public Mirror ReadAll(LdapSession session, RunRecord run)
+    public DirectoryMirror ReadAll(LdapSession session, RunRecord run)
     {
-        var (mark, sources, anonymous) = (
-            new Watermark(default, _time.GetTimestamp(), HighestUsn(session)),
-            ImmutableDictionary.CreateBuilder<string, Source>(),
-            new List<Dn>()
-        );
-        var (values, newest) = (new Dictionary<string, LdapValue>(), DateTime.MinValue);
-        foreach (var area in _areas)
+        var watermark = StartRead(session);
+        var parser = new EntryParser(_dialect, _idAttribute);
+        var entries = ImmutableDictionary.CreateBuilder<string, MirroredEntry>();
+        var dnsWithoutUuid = new List<Dn>();
+        foreach (var search in _searches)
         {
-            foreach (
-                var entry in run.TrackProgress(
-                    area.IsGroup ? "reading groups" : "reading people",
-                    Matching(session, area, Filter.Everything)
-                )
-            )
+            var activity = search.IsForGroups ? "reading groups" : "reading people";
+            foreach (var found in run.TrackProgress(activity, Find(session, search, Filter.Everything)))
             {
-                newest = Later(newest, entry);
-                if (SourceOf(entry, area, values) is { } source)
+                if (parser.Parse(found, search) is { } entry)
                 {
-                    sources[source.Uuid] = source;
+                    entries[entry.Uuid] = entry;
                 }
                 else
                 {
-                    anonymous.Add(entry.Dn);
+                    dnsWithoutUuid.Add(found.Dn);
                 }
             }
         }
 
-        return new Mirror(sources.ToImmutable(), anonymous, session.Server, Advanced(mark, newest));
+        watermark = watermark.AdvancedTo(parser.NewestModified, _time);
+        return new DirectoryMirror(entries.ToImmutable(), dnsWithoutUuid, session.Server, watermark);
     }
 
-    /// <summary>The mirror with what has changed since it was read. Null if only a full read can make it right.</summary>
-    public Mirror? Poll(LdapSession session, Mirror mirror)
+    /// <summary>Brings a mirror up to date with what has changed. It fails if only a full read can do that.</summary>
+    /// <remarks>If nothing has changed, the new mirror shares its entries with the old one.</remarks>
+    public bool TryPoll(LdapSession session, DirectoryMirror mirror, [NotNullWhen(true)] out DirectoryMirror? polled)
     {
-        var (last, mark) = (mirror.Watermark, new Watermark(default, _time.GetTimestamp(), HighestUsn(session)));
-        if (session.Server != mirror.Server || mark.Usn < last.Usn)
+        polled = null;
+        var last = mirror.Watermark;
+        var watermark = StartRead(session);
+        var watermarkIsVoid = session.Server != mirror.Server || watermark.Usn < last.Usn;
+        if (watermarkIsVoid)
         {
-            return null;
+            return false;
         }
 
-        var changed = _dialect.IsActiveDirectory
-            ? Filter.AtLeast("uSNChanged", (last.Usn + 1).ToString(CultureInfo.InvariantCulture))
-            : Filter.AtLeast(Modified, $"{(last.Time - Overlap).ToString(TimeForm, CultureInfo.InvariantCulture)}Z");
-        var (sources, values, newest) = (mirror.Sources, new Dictionary<string, LdapValue>(), DateTime.MinValue);
-        foreach (var area in _areas)
+        var parser = new EntryParser(_dialect, _idAttribute);
+        var entries = mirror.Entries;
+        foreach (var search in _searches)
         {
-            // Asked first without the filter, because an entry may have changed so that it no longer matches.
-            var touched = session
-                .Search(area.Base, changed, [_dialect.UuidAttribute])
-                .Select(UuidOf)
-                .OfType<string>()
-                .ToHashSet();
-            foreach (var entry in touched.Count == 0 ? [] : Matching(session, area, changed))
-            {
-                newest = Later(newest, entry);
-                if (SourceOf(entry, area, values) is not { } source)
-                {
-                    continue;
-                }
-
-                touched.Remove(source.Uuid);
-                if (!sources.TryGetValue(source.Uuid, out var known) || !known.SaysTheSame(source))
-                {
-                    sources = sources.SetItem(source.Uuid, source);
-                }
-            }
-
-            if (
-                touched.Where(uuid => sources.GetValueOrDefault(uuid)?.IsGroup == area.IsGroup).ToList() is [_, ..] gone
-            )
-            {
-                sources = sources.RemoveRange(gone);
-            }
+            entries = WithChanges(entries, session, search, last.ChangedSince(_dialect), parser);
         }
 
-        mark = mark with { Time = last.Time + _time.GetElapsedTime(last.Seen, mark.Seen) };
-        return !ReferenceEquals(sources, mirror.Sources) && IsUpheaval(mirror.Sources, sources)
-            ? null
-            : mirror with
-            {
-                Sources = sources,
-                Watermark = Advanced(mark, newest),
-            };
+        if (!ReferenceEquals(entries, mirror.Entries) && MayHideOtherChanges(mirror.Entries, entries))
+        {
+            return false;
+        }
+
+        var sinceLastRead = _time.GetElapsedTime(last.ReadStarted, watermark.ReadStarted);
+        watermark = watermark with { DirectoryTime = last.DirectoryTime + sinceLastRead };
+        polled = mirror with { Entries = entries, Watermark = watermark.AdvancedTo(parser.NewestModified, _time) };
+        return true;
     }
 
     /// <summary>
-    /// A move may have changed groups without marking them changed, and a second holder of a name
-    /// or a DN may mean that the first was deleted.
+    /// A move or a rename may have changed groups without marking them as changed. A second holder of a name or a DN
+    /// may mean that the first was deleted, which a poll cannot see.
     /// </summary>
-    private static bool IsUpheaval(
-        ImmutableDictionary<string, Source> before,
-        ImmutableDictionary<string, Source> after
+    private static bool MayHideOtherChanges(
+        ImmutableDictionary<string, MirroredEntry> before,
+        ImmutableDictionary<string, MirroredEntry> after
     )
     {
-        var fresh = after
-            .Values.Where(source =>
-                !before.TryGetValue(source.Uuid, out var old)
-                || old.Dn != source.Dn
-                || !old.Names.SequenceEqual(source.Names)
-            )
+        var newDns = new HashSet<Dn>();
+        var newNames = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        foreach (var entry in after.Values)
+        {
+            if (!before.TryGetValue(entry.Uuid, out var old))
+            {
+                newDns.Add(entry.Dn);
+                newNames.UnionWith(entry.Names);
+            }
+            else if (old.Dn != entry.Dn || !old.Names.SequenceEqual(entry.Names))
+            {
+                return true;
+            }
+        }
+
+        return newDns.Count > 0
+            && before.Values.Any(old => newDns.Contains(old.Dn) || old.Names.Any(newNames.Contains));
+    }
+
+    private ImmutableDictionary<string, MirroredEntry> WithChanges(
+        ImmutableDictionary<string, MirroredEntry> entries,
+        LdapSession session,
+        FollowedSearch search,
+        Filter changed,
+        EntryParser parser
+    )
+    {
+        // The first search has no filter, because an entry may have changed so that it no longer matches.
+        var changedEntries = session.Search(search.Base, changed, [_dialect.UuidAttribute]);
+        var unmatchedUuids = changedEntries.Select(parser.UuidOf).OfType<string>().ToHashSet();
+        if (unmatchedUuids.Count == 0)
+        {
+            return entries;
+        }
+
+        foreach (var found in Find(session, search, changed))
+        {
+            if (parser.Parse(found, search) is not { } entry)
+            {
+                continue;
+            }
+
+            unmatchedUuids.Remove(entry.Uuid);
+            var isKnown = entries.TryGetValue(entry.Uuid, out var known) && known.HasSameContent(entry);
+            if (!isKnown)
+            {
+                entries = entries.SetItem(entry.Uuid, entry);
+            }
+        }
+
+        var gone = unmatchedUuids
+            .Where(uuid => entries.GetValueOrDefault(uuid)?.IsGroup == search.IsForGroups)
             .ToList();
-        var (dns, names) = (
-            fresh.Select(source => source.Dn).ToHashSet(),
-            fresh.SelectMany(source => source.Names).ToHashSet(StringComparer.OrdinalIgnoreCase)
-        );
-        return fresh.Any(source => before.ContainsKey(source.Uuid))
-            || (fresh.Count > 0 && before.Values.Any(old => dns.Contains(old.Dn) || old.Names.Any(names.Contains)));
+        return gone.Count == 0 ? entries : entries.RemoveRange(gone);
     }
 
-    private static DateTime Later(DateTime newest, LdapEntry entry) =>
-        entry[Modified] is [{ Length: >= 14 } text]
-        && DateTime.TryParseExact(text[..14], TimeForm, CultureInfo.InvariantCulture, DateTimeStyles.None, out var time)
-        && time > newest
-            ? time
-            : newest;
+    private Watermark StartRead(LdapSession session) =>
+        new(DirectoryTime: default, _time.GetTimestamp(), HighestUsn(session));
 
-    /// <summary>
-    /// The directory's clock is never compared with ours. Its newest stamp shows how far it had come by the end of a read,
-    /// and so, less the time that the read took, by its start.
-    /// </summary>
-    private Watermark Advanced(Watermark mark, DateTime newest)
+    private long HighestUsn(LdapSession session)
     {
-        // A stamp from the future must not make later polls blind.
-        var believable = newest > _time.GetUtcNow().UtcDateTime ? _time.GetUtcNow().UtcDateTime : newest;
-        DateTime[] bounds =
+        if (!_dialect.IsActiveDirectory)
+        {
+            return 0;
+        }
+
+        var rootDse = session.Read(Dn.Root, [HighestUsnAttribute]);
+        if (
+            rootDse?[HighestUsnAttribute] is [var text]
+            && long.TryParse(text, CultureInfo.InvariantCulture, out var usn)
+        )
+        {
+            return usn;
+        }
+
+        throw new DirectoryFaultException(
+            $"{session.Server} has no {HighestUsnAttribute}, so it is not Active Directory. Check Directory.Kind."
+        );
+    }
+
+    private IEnumerable<LdapEntry> Find(LdapSession session, FollowedSearch search, Filter narrowedBy)
+    {
+        string[] attributes =
         [
-            mark.Time,
-            DateTime.UnixEpoch + Overlap,
-            believable > DateTime.UnixEpoch ? believable - _time.GetElapsedTime(mark.Seen) : default,
+            _dialect.UuidAttribute,
+            Watermark.ModifiedAttribute,
+            search.NameAttribute,
+            .. search.OtherAttributes,
         ];
-        return mark with { Time = bounds.Max() };
-    }
-
-    private long HighestUsn(LdapSession session) =>
-        !_dialect.IsActiveDirectory ? 0
-        : session.Read(Dn.Root, ["highestCommittedUSN"])?["highestCommittedUSN"] is [var text]
-        && long.TryParse(text, CultureInfo.InvariantCulture, out var usn)
-            ? usn
-        : throw new DirectoryFaultException(
-            $"{session.Server} has no highestCommittedUSN, so it is not Active Directory. Check Directory.Kind."
-        );
-
-    /// <summary>What PtsLdap has published, this cell or another, is never followed.</summary>
-    private IEnumerable<LdapEntry> Matching(LdapSession session, Area area, Filter also) =>
-        session
-            .Search(
-                area.Base,
-                Filter.All(also, area.Filter),
-                [_dialect.UuidAttribute, Modified, area.Name, .. area.Others]
-            )
-            .Where(entry =>
-                !_isPublished(entry.Dn) && PublishedMarker.IdOn(entry, _dialect) is null && entry[area.Name].Length > 0
-            );
-
-    private string? UuidOf(LdapEntry entry) =>
-        entry[_dialect.UuidAttribute] is [{ Length: <= 64 } uuid] && uuid.AsSpan().ContainsAnyExcept("0- ")
-            ? uuid.ToLowerInvariant()
-            : null;
-
-    /// <param name="values">Each spelling of a member is parsed and kept once.</param>
-    private Source? SourceOf(LdapEntry entry, Area area, Dictionary<string, LdapValue> values)
-    {
-        if (UuidOf(entry) is not { } uuid)
+        foreach (var entry in session.Search(search.Base, Filter.All(narrowedBy, search.Filter), attributes))
         {
-            return null;
+            // What PtsLdap has published, for this cell or another, is never followed.
+            var isPublished = _isPublished(entry.Dn) || PublishedMarker.IdOn(entry, _dialect) is not null;
+            var hasName = entry[search.NameAttribute].Length > 0;
+            if (hasName && !isPublished)
+            {
+                yield return entry;
+            }
         }
-
-        if (area.IsGroup)
-        {
-            // A uniqueMember may end in #'0101'B, which is no part of the DN.
-            var dns = entry["member"]
-                .Concat(
-                    entry["uniqueMember"]
-                        .Select(value =>
-                            value.EndsWith("'B", StringComparison.Ordinal)
-                            && value.LastIndexOf("#'", StringComparison.Ordinal) is > 0 and var end
-                                ? value[..end]
-                                : value
-                        )
-                );
-            LdapValue[] members =
-            [
-                .. dns.Select(text =>
-                    values.TryGetValue(text, out var dn) ? dn : values[text] = Dn.TryParse(text) ?? Dn.Root
-                ),
-                .. entry["memberUid"].Select(AfsNames.LoginValue),
-            ];
-            return new Source(uuid, entry.Dn, IsGroup: true, entry[area.Name], null, IsDisabled: false, members);
-        }
-
-        values[entry.Dn.Text] = entry.Dn;
-        var disabled =
-            entry["userAccountControl"]
-                .Any(flags =>
-                    long.TryParse(flags, CultureInfo.InvariantCulture, out var bits) && (bits & AccountDisabled) != 0
-                )
-            || entry["nsAccountLock"].Contains("true", StringComparer.OrdinalIgnoreCase)
-            || entry["pwdAccountLockedTime"].Contains(LockedForEver);
-        return new Source(
-            uuid,
-            entry.Dn,
-            IsGroup: false,
-            entry[area.Name],
-            _idAttribute is not null && entry[_idAttribute] is [var number] ? number : null,
-            disabled,
-            []
-        );
     }
-
-    /// <param name="Name">The attribute that names an entry.</param>
-    private sealed record Area(bool IsGroup, Dn Base, Filter Filter, string Name, string[] Others);
 }

@@ -1,0 +1,32 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>Carries out planned commands, and records what came of each.</summary>
+internal abstract class CommandRunner(RunRecord record)
+{
+    /// <summary>The cell as the commands so far have left it.</summary>
+    public abstract Cell Cell { get; }
+
+    protected RunRecord Record => record;
+
+    /// <param name="troubles">Takes a line for each command that the rules refuse.</param>
+    /// <exception cref="StoreException">The store failed.</exception>
+    public abstract Task RunAsync(List<PlannedCommand> commands, List<Trouble> troubles);
+
+    protected void RecordOutcome(PlannedCommand planned, Refusal? refusal, List<Trouble> troubles)
+    {
+        if (refusal is null)
+        {
+            record.Add(planned.Counts, planned.Lines);
+            return;
+        }
+
+        if (refusal.Code is RefusalCode.Unavailable or RefusalCode.DatabaseFailed)
+        {
+            throw new StoreException(refusal.Reason);
+        }
+
+        troubles.Add(
+            new Trouble(TroubleKind.SetAside, planned.Name, Dn: null, $"{refusal.Reason} It will be tried again.")
+        );
+    }
+}

@@ -1,0 +1,24 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>Applies commands to a copy of the cell in memory, to show what a run would do.</summary>
+internal sealed class DryRunner(Cell cell, Policy policy, RunRecord record) : CommandRunner(record)
+{
+    private Cell _cell = cell;
+
+    public override Cell Cell => _cell;
+
+    public override Task RunAsync(List<PlannedCommand> commands, List<Trouble> troubles)
+    {
+        foreach (var planned in commands)
+        {
+            var decision = planned.Command.Decide(_cell, policy, Caller.Sync);
+            RecordOutcome(planned, decision.Refusal, troubles);
+            if (decision.Refusal is null)
+            {
+                _cell = decision.Value.After;
+            }
+        }
+
+        return Task.CompletedTask;
+    }
+}

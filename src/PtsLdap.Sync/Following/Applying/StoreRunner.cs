@@ -1,0 +1,45 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>Commits commands to the store. It sends them in batches, so that many share one transaction.</summary>
+internal sealed class StoreRunner(CellStore store, RunRecord record, CancellationToken stopping) : CommandRunner(record)
+{
+    // About this many changes may wait for the writer at once, so that pts commands get their turn.
+    private const int ChangesPerBatch = 1_000;
+
+    public override Cell Cell => store.Current.Cell;
+
+    public override async Task RunAsync(List<PlannedCommand> commands, List<Trouble> troubles)
+    {
+        var sent = new List<SentCommand>();
+        var changesSent = 0;
+        foreach (var planned in Record.TrackProgress("changing the cell", commands, commands.Count))
+        {
+            sent.Add(new SentCommand(planned, store.ExecuteAsync(planned.Command, Origin.Sync)));
+            changesSent += planned.Command is Together together ? together.Commands.Count : 1;
+            if (changesSent >= ChangesPerBatch)
+            {
+                await FinishBatchAsync(sent, troubles);
+                changesSent = 0;
+            }
+        }
+
+        if (sent.Count > 0)
+        {
+            await FinishBatchAsync(sent, troubles);
+        }
+    }
+
+    private async Task FinishBatchAsync(List<SentCommand> sent, List<Trouble> troubles)
+    {
+        foreach (var command in sent)
+        {
+            var answer = await command.Answer;
+            RecordOutcome(command.Planned, answer.Refusal, troubles);
+        }
+
+        sent.Clear();
+        stopping.ThrowIfCancellationRequested();
+    }
+
+    private sealed record SentCommand(PlannedCommand Planned, Task<Answer<Decision>> Answer);
+}

@@ -1,0 +1,40 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>Plans the deletion of entries that have been departed for longer than the grace.</summary>
+internal sealed class DeletionPlanner(PlanningRun run, EntryIndex index, AdministratorGuard guard)
+{
+    public List<PlannedCommand> Plan() =>
+        run.Settings.DeleteDeparted ? [.. PlanKind(EntryKind.User), .. PlanKind(EntryKind.Group)] : [];
+
+    private static string LineOf(Entry entry) => $"- {entry.Kind().Word()} {entry.Name} is deleted";
+
+    private IEnumerable<PlannedCommand> PlanKind(EntryKind kind)
+    {
+        var linkedOfKind = index.Linked.Where(linked => linked.Entry.Kind() == kind).ToList();
+        var deletable = new List<Entry>();
+        foreach (var (entry, link) in linkedOfKind.Where(IsDue))
+        {
+            if (guard.CheckDeleting(entry) is { } refusal)
+            {
+                run.ReportConflict(entry.Name.ToString(), link.Dn, $"It is not deleted. {refusal.Reason}");
+            }
+            else
+            {
+                deletable.Add(entry);
+            }
+        }
+
+        var isForGroups = kind == EntryKind.Group;
+        var passed = run.Removals.Pass(deletable, LineOf, count =>
+            run.Safeguards.HoldReasonForEntries(isForGroups, count, linkedOfKind.Count)
+        );
+        return passed.Select(entry => PlannedCommand.Delete(entry, LineOf(entry)));
+    }
+
+    /// <summary>Only what departed in an earlier run is due, so the status has listed its orphans by then.</summary>
+    private bool IsDue(LinkedEntry linked)
+    {
+        var hasReturned = index.WantedFor(linked) is not null;
+        return !hasReturned && linked.Link.Departed is { } since && run.Now - since >= run.Settings.Grace;
+    }
+}

@@ -1,0 +1,28 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>
+/// What all planners of one run share: the directory, the settings, and what they have held or reported.
+/// </summary>
+internal sealed class PlanningRun
+{
+    public required DirectoryMirror Mirror { get; init; }
+
+    public required FollowSettings Settings { get; init; }
+
+    public required SafeguardSettings Safeguards { get; init; }
+
+    public required Policy Policy { get; init; }
+
+    public required RemovalGate Removals { get; init; }
+
+    /// <summary>The time of the run, in whole seconds, as the store keeps it.</summary>
+    public required DateTime Now { get; init; }
+
+    public List<Trouble> Troubles { get; } = [];
+
+    /// <summary>Entries that are gone from the directory, but are treated as before until someone approves.</summary>
+    public HashSet<EntryId> HeldDepartures { get; } = [];
+
+    public void ReportConflict(string name, string? dn, string message) =>
+        Troubles.Add(new Trouble(TroubleKind.Conflict, name, dn, message));
+}

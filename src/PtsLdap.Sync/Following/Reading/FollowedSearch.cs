@@ -1,0 +1,63 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>The LDAP search that finds the followed people, or the followed groups.</summary>
+/// <param name="NameAttribute">The attribute that names an entry.</param>
+/// <param name="OtherAttributes">What else must be read of each entry.</param>
+internal sealed record FollowedSearch(
+    bool IsForGroups,
+    Dn Base,
+    Filter Filter,
+    string NameAttribute,
+    string[] OtherAttributes
+)
+{
+    private static readonly Filter AnyGroup = Filter.Parse(
+        "(|(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)"
+            + "(objectClass=posixGroup)(objectClass=groupOfMembers))"
+    );
+
+    public static FollowedSearch ForPeople(DirectorySettings settings, FollowedUsers users)
+    {
+        List<string> attributes = [LockAttributeOf(settings.Dialect)];
+        if (users.IdAttribute is not null)
+        {
+            attributes.Add(users.IdAttribute);
+        }
+
+        var searchBase = Dn.Parse(users.Base ?? settings.PeopleBase ?? "");
+        var filter = Filter.All(settings.Dialect.PeopleFilter, Filter.Parse(users.Filter ?? ""));
+        return new FollowedSearch(IsForGroups: false, searchBase, filter, settings.NameAttribute, [.. attributes]);
+    }
+
+    public static FollowedSearch ForGroups(Dialect dialect, FollowedGroups groups)
+    {
+        var everyGroup = dialect.IsActiveDirectory ? Filter.Equal("objectClass", "group") : AnyGroup;
+        var filter = groups.Filter is null ? everyGroup : Filter.Parse(groups.Filter);
+        string[] attributes =
+        [
+            "member",
+            "uniqueMember",
+            "memberUid",
+            dialect.MarkerAttribute,
+            PublishedMarker.DescriptionAttribute,
+        ];
+        return new FollowedSearch(
+            IsForGroups: true,
+            Dn.Parse(groups.Base ?? ""),
+            filter,
+            groups.NameAttribute,
+            attributes
+        );
+    }
+
+    private static string LockAttributeOf(Dialect dialect)
+    {
+        if (dialect.IsActiveDirectory)
+        {
+            return "userAccountControl";
+        }
+
+        var isOpenLdap = dialect.NeedsMember;
+        return isOpenLdap ? "pwdAccountLockedTime" : "nsAccountLock";
+    }
+}
