@@ -1,22 +1,27 @@
-using System.Text.RegularExpressions;
-
 namespace PtsLdap.Sync;
 
 /// <summary>A search filter (RFC 4515). Values enter only through methods that escape them.</summary>
-internal sealed partial record Filter
+internal sealed record Filter
 {
-    private Filter(string text) => Text = text;
+    private Filter(string text)
+    {
+        Text = text;
+    }
 
+    /// <summary>Matches every entry.</summary>
     public static Filter Everything { get; } = Has("objectClass");
 
     public string Text { get; }
 
-    /// <summary>Reads a filter from the settings. Like ldapsearch, it takes one condition without its parentheses.</summary>
+    /// <summary>
+    /// Reads a filter from the settings, and gives null if it is not valid. As with ldapsearch, the outer parentheses
+    /// may be left out.
+    /// </summary>
     public static Filter? TryParse(string text)
     {
-        var whole = text.TrimStart().StartsWith('(') ? text.Trim() : $"({text.Trim()})";
-        var at = 0;
-        return Skip(whole, ref at) && at == whole.Length ? new Filter(whole) : null;
+        var trimmed = text.Trim();
+        var parenthesized = trimmed.StartsWith('(') ? trimmed : $"({trimmed})";
+        return FilterSyntax.IsValid(parenthesized) ? new Filter(parenthesized) : null;
     }
 
     public static Filter Parse(string text) =>
@@ -28,45 +33,19 @@ internal sealed partial record Filter
 
     public static Filter AtLeast(string attribute, string value) => new($"({attribute}>={Escape(value)})");
 
-    public static Filter All(params IEnumerable<Filter> filters) =>
-        new($"(&{string.Concat(filters.Select(filter => filter.Text))})");
+    public static Filter All(params IEnumerable<Filter> filters) => new($"(&{Concatenate(filters)})");
 
-    public static Filter Any(params IEnumerable<Filter> filters) =>
-        new($"(|{string.Concat(filters.Select(filter => filter.Text))})");
+    public static Filter Any(params IEnumerable<Filter> filters) => new($"(|{Concatenate(filters)})");
 
-    private static string Escape(string value) =>
-        string.Concat(value.Select(c => c is '*' or '(' or ')' or '\\' or < ' ' ? $"\\{(int)c:x2}" : $"{c}"));
+    private static string Concatenate(IEnumerable<Filter> filters) =>
+        string.Concat(filters.Select(filter => filter.Text));
 
-    private static bool Skip(string text, ref int at)
+    private static string Escape(string value) => string.Concat(value.Select(EscapeCharacter));
+
+    private static string EscapeCharacter(char character)
     {
-        if (Condition().Match(text, at) is { Success: true } condition)
-        {
-            at += condition.Length;
-            return true;
-        }
-
-        if (text.AsSpan(at) is not ['(', ('&' or '|' or '!') and var joiner, ..])
-        {
-            return false;
-        }
-
-        var count = 0;
-        for (at += 2; at < text.Length && text[at] != ')'; count++)
-        {
-            if (!Skip(text, ref at))
-            {
-                return false;
-            }
-
-            while (at < text.Length && text[at] == ' ')
-            {
-                at++;
-            }
-        }
-
-        return at++ < text.Length && count > 0 && (joiner != '!' || count == 1);
+        var isSpecial = character is '*' or '(' or ')' or '\\';
+        var isControl = character < ' ';
+        return isSpecial || isControl ? $"\\{(int)character:x2}" : $"{character}";
     }
-
-    [GeneratedRegex(@"\G *\([A-Za-z0-9:][A-Za-z0-9.;:-]*[~<>]?=([^()\\\0]|\\[0-9A-Fa-f]{2})*\)")]
-    private static partial Regex Condition();
 }
