@@ -7,19 +7,34 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Dials a server that the LDAP client could not reach, to find out why. It sends no credentials.</summary>
+/// <summary>
+/// Finds out why the LDAP client could not reach a server, by connecting again one step at a time. It sends no
+/// credentials.
+/// </summary>
 internal static class ConnectionProbe
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    private const int StartTlsMessageId = 1;
+    private const int MaxStartTlsResponseBytes = 1024;
+    private const byte SuccessResultCode = 0;
 
-    /// <summary>The cause and its cure; null if it finds nothing wrong.</summary>
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
+
+    // The tags of an extended operation, from RFC 4511, section 4.12.
+    private static readonly Asn1Tag ExtendedRequestTag = new(TagClass.Application, tagValue: 23);
+    private static readonly Asn1Tag ExtendedResponseTag = new(TagClass.Application, tagValue: 24);
+    private static readonly Asn1Tag RequestNameTag = new(TagClass.ContextSpecific, tagValue: 0);
+
+    private static ReadOnlySpan<byte> StartTlsOid => "1.3.6.1.4.1.1466.20037"u8;
+
+    /// <summary>Tells the operator what is wrong and what to do, or gives null if it finds nothing wrong.</summary>
     public static string? Explain(DirectorySettings settings, ServerUrl server)
     {
-        using var client = new TcpClient { ReceiveTimeout = (int)Patience.TotalMilliseconds };
-        string? distrust = null;
+        using var client = new TcpClient { ReceiveTimeout = (int)Timeout.TotalMilliseconds };
+        string? certificateProblem = null;
         try
         {
-            if (!client.ConnectAsync(server.Host, server.Port).Wait(Patience))
+            var connected = client.ConnectAsync(server.Host, server.Port).Wait(Timeout);
+            if (!connected)
             {
                 return "the host does not answer. Check Directory.Url and the firewall.";
             }
@@ -29,93 +44,73 @@ internal static class ConnectionProbe
                 return null;
             }
 
-            if (!server.IsLdaps && !StartTls(client.GetStream()))
+            if (!server.IsLdaps && !TryStartTls(client.GetStream()))
             {
                 return "the server refuses StartTLS. Give it a certificate, or use ldaps://.";
             }
 
             using var tls = new SslStream(client.GetStream());
-            tls.AuthenticateAsClient(
-                new SslClientAuthenticationOptions
-                {
-                    TargetHost = server.Host,
-                    CertificateChainPolicy = PolicyFor(settings.CaFile),
-                    RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
-                        (distrust = Distrust(server, certificate, chain, errors)) is null,
-                }
-            );
+            var options = new SslClientAuthenticationOptions
+            {
+                TargetHost = server.Host,
+                CertificateChainPolicy = CertificateTrust.ChainPolicyFor(settings.CaFile),
+                RemoteCertificateValidationCallback = AcceptCertificate,
+            };
+            tls.AuthenticateAsClient(options);
+
+            // .NET accepts the certificate, so only a check that is peculiar to the LDAP library can have failed.
             return server.Host == "localhost"
                 ? "the LDAP library cannot match a certificate to localhost. Use 127.0.0.1 or the host's name."
                 : null;
         }
-        catch (AggregateException fault) when (fault.InnerException is SocketException refused)
+        catch (AggregateException fault) when (fault.InnerException is SocketException socketFault)
         {
-            return $"cannot connect ({refused.Message}). Check Directory.Url, and that the server is running.";
+            return $"cannot connect ({socketFault.Message}). Check Directory.Url, and that the server is running.";
         }
         catch (Exception fault) when (fault is AuthenticationException or IOException or AsnContentException)
         {
-            return distrust
-                ?? "the TLS handshake failed. Check that the port is the server's TLS port, and that it offers TLS 1.2 or later.";
+            const string HandshakeProblem =
+                "the TLS handshake failed. "
+                + "Check that the port is the server's TLS port, and that it offers TLS 1.2 or later.";
+            return certificateProblem ?? HandshakeProblem;
         }
         catch (Exception fault) when (fault is CryptographicException or UnauthorizedAccessException)
         {
             return $"Directory.CaFile cannot be read as certificates in PEM form: {fault.Message}";
         }
-    }
 
-    /// <summary>The check that Windows's client leaves to its caller when the authority is a private one.</summary>
-    public static bool Trusts(string caFile, X509Certificate presented, string host)
-    {
-        using var certificate = X509CertificateLoader.LoadCertificate(presented.GetRawCertData());
-        using var chain = new X509Chain { ChainPolicy = PolicyFor(caFile) };
-        return certificate.MatchesHostname(host) && chain.Build(certificate);
-    }
-
-    private static X509ChainPolicy PolicyFor(string? caFile)
-    {
-        var policy = new X509ChainPolicy
+        // The exception of a failed handshake does not hold the certificate, so the explanation is made here.
+        bool AcceptCertificate(object sender, X509Certificate? certificate, X509Chain? chain, SslPolicyErrors errors)
         {
-            RevocationMode = X509RevocationMode.NoCheck,
-            DisableCertificateDownloads = true,
-        };
-        if (caFile is not null)
-        {
-            policy.TrustMode = X509ChainTrustMode.CustomRootTrust;
-            policy.CustomTrustStore.ImportFromPemFile(caFile);
+            var isValid = errors == SslPolicyErrors.None;
+            certificateProblem = isValid ? null : CertificateTrust.ExplainRejection(server, certificate, chain, errors);
+            return isValid;
         }
-
-        return policy;
     }
 
-    private static string? Distrust(
-        ServerUrl server,
-        X509Certificate? certificate,
-        X509Chain? chain,
-        SslPolicyErrors errors
-    ) =>
-        errors == SslPolicyErrors.None ? null
-        : chain is not null && chain.ChainStatus.Any(status => status.Status.HasFlag(X509ChainStatusFlags.NotTimeValid))
-            ? $"the server's certificate has expired, or is not valid yet (it ends {certificate?.GetExpirationDateString()}). Renew it, or check the clock."
-        : errors.HasFlag(SslPolicyErrors.RemoteCertificateChainErrors)
-            ? $"the server's certificate, issued by {certificate?.Issuer}, is not trusted. Set Directory.CaFile to that authority's certificate."
-        : $"the server's certificate ({certificate?.Subject}) is not for the name {server.Host}. Put a name that it lists into Directory.Url.";
-
-    private static bool StartTls(NetworkStream stream)
+    /// <summary>Sends the StartTLS request (RFC 4511, section 4.14), and says whether the server agreed.</summary>
+    private static bool TryStartTls(NetworkStream stream)
     {
         var request = new AsnWriter(AsnEncodingRules.BER);
         using (request.PushSequence())
         {
-            request.WriteInteger(1);
-            using (request.PushSequence(new Asn1Tag(TagClass.Application, 23)))
+            request.WriteInteger(StartTlsMessageId);
+            using (request.PushSequence(ExtendedRequestTag))
             {
-                request.WriteOctetString("1.3.6.1.4.1.1466.20037"u8, new Asn1Tag(TagClass.ContextSpecific, 0));
+                request.WriteOctetString(StartTlsOid, RequestNameTag);
             }
         }
 
         stream.Write(request.Encode());
-        var buffer = new byte[1024];
-        var response = new AsnReader(buffer.AsMemory(0, stream.Read(buffer)), AsnEncodingRules.BER).ReadSequence();
-        response.ReadInteger();
-        return response.ReadSequence(new Asn1Tag(TagClass.Application, 24)).ReadEnumeratedBytes().Span is [0];
+
+        var buffer = new byte[MaxStartTlsResponseBytes];
+        var length = stream.Read(buffer);
+        var message = new AsnReader(buffer.AsMemory(0, length), AsnEncodingRules.BER).ReadSequence();
+
+        // The message id comes before the response.
+        message.ReadInteger();
+        var response = message.ReadSequence(ExtendedResponseTag);
+        var resultCode = response.ReadEnumeratedBytes();
+        return resultCode.Span is [SuccessResultCode];
     }
 }

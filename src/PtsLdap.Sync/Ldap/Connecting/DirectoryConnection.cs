@@ -1,61 +1,55 @@
 using System.DirectoryServices.Protocols;
 using System.Net;
-using System.Net.Sockets;
 
 namespace PtsLdap.Sync;
 
-/// <summary>One connection to one server, on which every call ends in time. After a fault it is only disposed.</summary>
-/// <remarks>On Linux the client's own time-outs never fire, so a timer shuts the socket down under the blocked call.</remarks>
+/// <summary>
+/// One connection to one directory server: it connects, starts TLS, binds and sends requests, each within the
+/// time-out. After a fault it must only be disposed.
+/// </summary>
 internal sealed class DirectoryConnection : IDisposable
 {
-    private static readonly TimeSpan CutAgainAfter = TimeSpan.FromMilliseconds(200);
+    private const int LdapVersion = 3;
+    private const int InvalidCredentials = 49;
+
+    // The two numbers that LDAP client libraries use for LDAP_SERVER_DOWN.
+    private const int ServerDown = 81;
+    private const int LibLdapServerDown = -1;
 
     private readonly DirectorySettings _settings;
-    private readonly LdapConnection _connection;
-    private readonly LibLdap? _library;
-    private readonly Timer _watchdog;
-    private readonly CancellationToken _stopping;
-    private readonly CancellationTokenRegistration _onStop;
-    private readonly Lock _closing = new();
-    private EndPoint? _boundFrom;
-    private volatile bool _wasCut;
-    private bool _disposed;
+    private readonly TimedConnection _connection;
+
+    // The local end of the socket on which the bind was made. It is null before the bind, and always on Windows.
+    private EndPoint? _endPointAtBind;
 
     private DirectoryConnection(DirectorySettings settings, ServerUrl server, CancellationToken stopping)
     {
-        (_settings, Server, _stopping) = (settings, server, stopping);
-
-        // The client's own time-out is set later than ours, so that ours decides wherever both work.
-        _connection = new LdapConnection(new LdapDirectoryIdentifier(server.Authority, server.Port))
-        {
-            AutoBind = false,
-            Timeout = settings.Timeout + TimeSpan.FromSeconds(OperatingSystem.IsWindows() ? 0 : 5),
-        };
-        _library = OperatingSystem.IsWindows() ? null : new LibLdap(_connection);
-        _watchdog = new Timer(_ => Cut());
-        _onStop = stopping.Register(() => _watchdog.Change(TimeSpan.Zero, CutAgainAfter));
+        _settings = settings;
+        Server = server;
+        _connection = new TimedConnection(server, settings.Timeout, stopping);
     }
 
     public ServerUrl Server { get; }
 
     /// <summary>Whether the server has left an idle connection open.</summary>
-    public bool IsOpen =>
-        !_wasCut && (_library is null || WithSocket(socket => !socket.Poll(0, SelectMode.SelectRead)));
+    public bool IsOpen => _connection.IsOpen;
 
-    /// <summary>Connects, and starts TLS if the settings ask for it. The connection is anonymous until it binds.</summary>
+    private LdapConnection Client => _connection.Client;
+
+    /// <summary>Connects, and starts TLS if the settings say so. The connection is anonymous until it binds.</summary>
     public static DirectoryConnection Open(DirectorySettings settings, ServerUrl server, CancellationToken stopping)
     {
-        DirectoryConnection? wire = null;
+        DirectoryConnection? connection = null;
         try
         {
-            wire = new DirectoryConnection(settings, server, stopping);
-            wire.Connect();
-            return wire;
+            connection = new DirectoryConnection(settings, server, stopping);
+            connection.Connect();
+            return connection;
         }
         catch (Exception fault)
         {
-            var timedOut = wire is { _wasCut: true };
-            wire?.Dispose();
+            var timedOut = connection is not null && connection._connection.WasAborted;
+            connection?.Dispose();
             if (fault.GetBaseException() is DllNotFoundException)
             {
                 throw new DirectoryFaultException(
@@ -64,8 +58,9 @@ internal sealed class DirectoryConnection : IDisposable
                 );
             }
 
-            // The client reports a wrong certificate, a closed port and an unknown host all as error 81.
-            if (fault is DirectoryFaultException && !timedOut && ConnectionProbe.Explain(settings, server) is { } cause)
+            // The client reports a wrong certificate, a closed port and an unknown host all as "server down".
+            var causeIsUnknown = fault is DirectoryFaultException && !timedOut;
+            if (causeIsUnknown && ConnectionProbe.Explain(settings, server) is { } cause)
             {
                 throw new DirectoryFaultException($"{server}: {cause}", fault);
             }
@@ -74,32 +69,26 @@ internal sealed class DirectoryConnection : IDisposable
         }
     }
 
+    /// <summary>Binds as PtsLdap's own account, by the method that the settings choose.</summary>
     public void BindAsService()
     {
         if (_settings.Bind == BindMethod.Simple)
         {
             Bind(_settings.BindDn ?? "", _settings.Password ?? "");
-            return;
         }
-
-        _library?.PrepareGssapi(_settings.UsesTls(Server));
-        if (OperatingSystem.IsWindows())
+        else
         {
-            _connection.SessionOptions.Sealing = !_settings.UsesTls(Server);
+            BindWithGssapi();
         }
-
-        _connection.AuthType = AuthType.Negotiate;
-        Bind(
-            "with GSSAPI",
-            null,
-            "It needs a Kerberos ticket (KRB5CCNAME or KRB5_CLIENT_KTNAME), the SASL module for GSSAPI, and a URL with the host name of the server's key."
-        );
     }
 
+    /// <summary>Makes a simple bind.</summary>
     public void Bind(string name, string password)
     {
-        // A server takes a name with an empty password for an anonymous caller, and reports success.
-        if (password.Length == 0 || password.Contains('\0') || !_settings.MaySendPasswordTo(Server))
+        // A server takes a name with an empty password for an anonymous caller, and reports success. The C library
+        // ends a password at its first NUL, so a password that holds one may arrive empty too.
+        var mayArriveEmpty = password.Length == 0 || password.Contains('\0');
+        if (mayArriveEmpty || !_settings.MaySendPasswordTo(Server))
         {
             throw new DirectoryFaultException($"The password is empty, or would go to {Server} unencrypted.")
             {
@@ -107,55 +96,42 @@ internal sealed class DirectoryConnection : IDisposable
             };
         }
 
-        _connection.AuthType = AuthType.Basic;
-        Bind(
+        Client.AuthType = AuthType.Basic;
+        SendBind(
             $"as {name}",
             new NetworkCredential(name, password),
-            "Check Directory.BindDn and the password, and whether the server demands TLS."
+            advice: "Check Directory.BindDn and the password, and whether the server demands TLS."
         );
     }
 
-    /// <summary>The server's answer, whatever its result code.</summary>
-    public DirectoryResponse Send(DirectoryRequest request, string doing)
+    /// <summary>Gives the server's response, whatever its result code.</summary>
+    /// <param name="activity">Names the request in a message, such as "reading ou=people,dc=example,dc=com".</param>
+    public DirectoryResponse Send(DirectoryRequest request, string activity)
     {
-        var response = Timed(doing, () =>
-        {
-            try
-            {
-                return _connection.SendRequest(request);
-            }
-            catch (DirectoryOperationException refused) when (refused.Response is not null)
-            {
-                return refused.Response;
-            }
-        });
+        var response = _connection.Call(activity, () => SendAndKeepRefusal(request));
 
-        // The client may have dialled again by itself, and would then be anonymous: it would see less, and be allowed less.
-        var matters = request is SearchRequest || response.ResultCode != ResultCode.Success;
-        if (matters && _boundFrom is not null && !WithSocket(socket => _boundFrom.Equals(socket.LocalEndPoint)))
+        // The client may have connected again by itself, and would then be anonymous. A search would see less, and a
+        // write could be refused for the wrong reason. Only a write that succeeded can still be believed.
+        var dependsOnBind = request is SearchRequest || response.ResultCode != ResultCode.Success;
+        if (dependsOnBind && HasLostBoundSocket())
         {
-            throw new DirectoryFaultException($"The connection to {Server} was lost while {doing}.");
+            throw new DirectoryFaultException($"The connection to {Server} was lost while {activity}.");
         }
 
         return response;
     }
 
-    public void Dispose()
-    {
-        _onStop.Dispose();
-        lock (_closing)
-        {
-            _disposed = true;
-            _watchdog.Dispose();
-            _connection.Dispose();
-        }
-    }
+    public void Dispose() => _connection.Dispose();
+
+    private static bool IsServerDown(Exception fault) =>
+        fault is LdapException { ErrorCode: ServerDown or LibLdapServerDown };
 
     private void Connect()
     {
-        var options = _connection.SessionOptions;
-        (options.ProtocolVersion, options.ReferralChasing) = (3, ReferralChasingOptions.None);
-        _library?.PrepareWaiting(_settings.Timeout);
+        var options = Client.SessionOptions;
+        options.ProtocolVersion = LdapVersion;
+        options.ReferralChasing = ReferralChasingOptions.None;
+        _connection.Library?.ConfigureWaiting(_settings.Timeout);
         if (OperatingSystem.IsWindows())
         {
             options.AutoReconnect = false;
@@ -164,99 +140,86 @@ internal sealed class DirectoryConnection : IDisposable
         if (_settings.UsesTls(Server))
         {
             options.SecureSocketLayer = Server.IsLdaps;
-            _library?.RequireCertificate(_settings.CaFile);
-            if (_library is null && _settings.CaFile is { } caFile)
-            {
-                options.VerifyServerCertificate = (_, certificate) =>
-                    ConnectionProbe.Trusts(caFile, certificate, Server.Host);
-            }
+            RequireTrustedCertificate(options);
         }
 
-        // As the first call, StartTLS would ignore the host and the port.
-        Send(new SearchRequest("", Filter.Everything.Text, SearchScope.Base, "supportedLDAPVersion"), "connecting");
+        // If StartTLS were the first call, the client would ignore the host and the port. So a search comes first.
+        var readRootDse = new SearchRequest("", Filter.Everything.Text, SearchScope.Base, "supportedLDAPVersion");
+        Send(readRootDse, "connecting");
         if (_settings.StartTls && !Server.IsLdaps)
         {
-            Timed("starting TLS", () => options.StartTransportLayerSecurity(null));
+            _connection.Call("starting TLS", () => options.StartTransportLayerSecurity(controls: null));
         }
     }
 
-    private void Bind(string how, NetworkCredential? credential, string cure)
+    /// <summary>Without a CA file, Windows checks the certificate by itself, against the system's list.</summary>
+    private void RequireTrustedCertificate(LdapSessionOptions options)
     {
-        const int InvalidCredentials = 49;
+        if (_connection.Library is { } library)
+        {
+            library.RequireCertificate(_settings.CaFile);
+        }
+        else if (_settings.CaFile is { } caFile)
+        {
+            options.VerifyServerCertificate = (_, certificate) =>
+                CertificateTrust.IsTrusted(caFile, certificate, Server.Host);
+        }
+    }
+
+    private void BindWithGssapi()
+    {
+        // Kerberos encrypts only where TLS does not, because Active Directory refuses both at once.
+        var kerberosEncrypts = !_settings.UsesTls(Server);
+        _connection.Library?.ConfigureGssapi(kerberosEncrypts);
+        if (OperatingSystem.IsWindows())
+        {
+            Client.SessionOptions.Sealing = kerberosEncrypts;
+        }
+
+        Client.AuthType = AuthType.Negotiate;
+        SendBind(
+            "with GSSAPI",
+            credential: null,
+            advice: "It needs a Kerberos ticket (KRB5CCNAME or KRB5_CLIENT_KTNAME), the SASL module for GSSAPI, "
+                + "and a URL with the host name of the server's key."
+        );
+    }
+
+    /// <param name="how">Follows the word "bind" in a message, such as "with GSSAPI".</param>
+    /// <param name="advice">Tells the operator what to do if the server refuses.</param>
+    private void SendBind(string how, NetworkCredential? credential, string advice)
+    {
         try
         {
-            Timed($"binding {how}", () => _connection.Bind(credential));
+            _connection.Call($"binding {how}", () => Client.Bind(credential));
         }
-        catch (DirectoryFaultException fault)
-            when (!_wasCut && fault.InnerException is { } refusal and not LdapException { ErrorCode: 81 or -1 })
+        catch (DirectoryFaultException fault) when (fault.InnerException is { } cause && IsRefusalByServer(cause))
         {
-            var isBadLogin = refusal is LdapException { ErrorCode: InvalidCredentials };
-            throw new DirectoryFaultException($"{Server} refused the bind {how}: {Describe(refusal)}. {cure}", refusal)
+            var message = $"{Server} refused the bind {how}: {TimedConnection.Describe(cause)}. {advice}";
+            throw new DirectoryFaultException(message, cause)
             {
-                IsBadLogin = isBadLogin,
+                IsBadLogin = cause is LdapException { ErrorCode: InvalidCredentials },
             };
         }
 
-        _boundFrom = WithSocket(socket => socket.LocalEndPoint);
+        _endPointAtBind = _connection.LocalEndPoint;
     }
 
-    private void Timed(string doing, Action call) => Timed(doing, () =>
-        {
-            call();
-            return true;
-        });
+    private bool IsRefusalByServer(Exception cause) => !_connection.WasAborted && !IsServerDown(cause);
 
-    private T Timed<T>(string doing, Func<T> call)
+    /// <summary>The client throws for most result codes, and its exception carries the response.</summary>
+    private DirectoryResponse SendAndKeepRefusal(DirectoryRequest request)
     {
-        _watchdog.Change(_settings.Timeout, CutAgainAfter);
         try
         {
-            _stopping.ThrowIfCancellationRequested();
-            return call();
+            return Client.SendRequest(request);
         }
-        catch (DirectoryException fault)
+        catch (DirectoryOperationException refusal) when (refusal.Response is not null)
         {
-            _stopping.ThrowIfCancellationRequested();
-            throw new DirectoryFaultException(
-                _wasCut
-                    ? $"{Server} timed out while {doing}: no answer in {_settings.Timeout.TotalSeconds} s (Directory.Timeout)."
-                    : $"The connection to {Server} was lost while {doing}: {Describe(fault)}.",
-                fault
-            );
-        }
-        finally
-        {
-            _watchdog.Change(Timeout.Infinite, Timeout.Infinite);
+            return refusal.Response;
         }
     }
 
-    private static string Describe(Exception fault) =>
-        fault.Message.TrimEnd('.')
-        + (fault is LdapException { ServerErrorMessage: { Length: > 0 } said } ? $" ({said.TrimEnd('\0', '\n')})" : "");
-
-    private void Cut()
-    {
-        _wasCut = true;
-        WithSocket(socket =>
-        {
-            socket.Shutdown(SocketShutdown.Both);
-            return true;
-        });
-    }
-
-    private T? WithSocket<T>(Func<Socket, T> use)
-    {
-        lock (_closing)
-        {
-            try
-            {
-                using var socket = _disposed ? null : _library?.BorrowSocket();
-                return socket is null ? default : use(socket);
-            }
-            catch (SocketException)
-            {
-                return default;
-            }
-        }
-    }
+    private bool HasLostBoundSocket() =>
+        _endPointAtBind is not null && !_endPointAtBind.Equals(_connection.LocalEndPoint);
 }

@@ -5,26 +5,26 @@ using System.Runtime.InteropServices;
 
 namespace PtsLdap.Sync;
 
-/// <summary>The options of OpenLDAP's client library that System.DirectoryServices.Protocols does not reach, where it runs on that library.</summary>
+/// <summary>
+/// Sets the options of one connection that System.DirectoryServices.Protocols does not offer. Outside Windows that
+/// client runs on libldap, OpenLDAP's client library, so this type calls ldap_set_option(3) directly.
+/// </summary>
 internal sealed partial class LibLdap(LdapConnection connection)
 {
-    private const string Library = "libldap";
-    private const int Descriptor = 0x0001;
-    private const int RestartAfterSignal = 0x0009;
-    private const int NetworkTimeout = 0x5005;
-    private const int TlsCaFile = 0x6002;
-    private const int TlsRequireCertificate = 0x6006;
-    private const int TlsLowestVersion = 0x6007;
-    private const int TlsNewContext = 0x600F;
-    private const int SaslLowestStrength = 0x6107;
-    private const int SaslHighestStrength = 0x6108;
-    private const int SaslKeepHostName = 0x610B;
-    private const int Demand = 2;
-    private const int Tls12 = 0x303;
-    private const int Encrypting = 56;
+    private const string LibraryName = "libldap";
 
-    // In the order in which System.DirectoryServices.Protocols tries them, so that both use the same one.
-    private static readonly string[] FileNames =
+    private const int Success = 0;
+    private const int On = 1;
+    private const int DemandCertificate = 2; // LDAP_OPT_X_TLS_DEMAND
+    private const int Tls12 = 0x303; // LDAP_OPT_X_TLS_PROTOCOL_TLS1_2
+    private const int ClientContext = 0;
+
+    // SASL's security strength factors: 0 is no protection, and 56 is the least that means encryption.
+    private const int NoSaslProtection = 0;
+    private const int SaslEncryption = 56;
+
+    // System.DirectoryServices.Protocols tries the files in this order too, so that both load the same one.
+    private static readonly string[] LibraryFiles =
     [
         "libldap.so.2",
         "libldap-2.6.so.0",
@@ -40,77 +40,137 @@ internal sealed partial class LibLdap(LdapConnection connection)
         "/etc/ssl/cert.pem",
     ];
 
-    private readonly SafeHandle _handle =
-        typeof(LdapConnection)
-            .GetField("_ldapHandle", BindingFlags.Instance | BindingFlags.NonPublic)
-            ?.GetValue(connection) as SafeHandle
-        ?? throw new NotSupportedException(
-            "This version of System.DirectoryServices.Protocols hides its handle elsewhere."
-        );
+    private readonly SafeHandle _handle = NativeHandleOf(connection);
 
-    static LibLdap() =>
-        NativeLibrary.SetDllImportResolver(typeof(LibLdap).Assembly, (name, _, _) =>
-            name == Library
-                ? FileNames
-                    .Select(file => NativeLibrary.TryLoad(file, out var library) ? library : 0)
-                    .FirstOrDefault(library => library != 0)
-                : 0
-        );
-
-    public void PrepareWaiting(TimeSpan timeout)
+    static LibLdap()
     {
-        Check(Set(_handle, NetworkTimeout, [(nint)timeout.TotalSeconds, timeout.Milliseconds * 1000]), "the time-out");
-        // The runtime signals its own threads, and the library would take the broken wait for a lost server.
-        Check(Set(_handle, RestartAfterSignal, 1), "waiting on after a signal");
+        NativeLibrary.SetDllImportResolver(typeof(LibLdap).Assembly, (name, _, _) => LoadLibrary(name));
     }
 
-    /// <summary>Set on the connection itself, so that neither ldap.conf nor LDAPTLS_REQCERT can turn the check off.</summary>
+    /// <summary>The numbers of the options, each with its name in ldap.h.</summary>
+    private enum Option
+    {
+        SocketDescriptor = 0x0001, // LDAP_OPT_DESC
+        RestartAfterSignal = 0x0009, // LDAP_OPT_RESTART
+        NetworkTimeout = 0x5005, // LDAP_OPT_NETWORK_TIMEOUT
+        TlsCaFile = 0x6002, // LDAP_OPT_X_TLS_CACERTFILE
+        TlsRequireCertificate = 0x6006, // LDAP_OPT_X_TLS_REQUIRE_CERT
+        TlsMinVersion = 0x6007, // LDAP_OPT_X_TLS_PROTOCOL_MIN
+        TlsNewContext = 0x600F, // LDAP_OPT_X_TLS_NEWCTX
+        SaslMinStrength = 0x6107, // LDAP_OPT_X_SASL_SSF_MIN
+        SaslMaxStrength = 0x6108, // LDAP_OPT_X_SASL_SSF_MAX
+        SaslKeepHostName = 0x610B, // LDAP_OPT_X_SASL_NOCANON
+    }
+
+    /// <summary>Limits the wait for a connection, and keeps signals from ending any wait.</summary>
+    public void ConfigureWaiting(TimeSpan timeout)
+    {
+        // The two numbers are a struct timeval.
+        var seconds = (nint)timeout.TotalSeconds;
+        nint microseconds = timeout.Milliseconds * 1000;
+        Require(SetOption(_handle, Option.NetworkTimeout, [seconds, microseconds]), "the time-out");
+
+        // The .NET runtime signals its own threads, and the library would take an interrupted wait for a lost server.
+        Require(SetOption(_handle, Option.RestartAfterSignal, On), "waiting on after a signal");
+    }
+
+    /// <summary>
+    /// Makes the library check the server's certificate. The options are set on the connection itself, so that neither
+    /// ldap.conf nor LDAPTLS_REQCERT can turn the check off.
+    /// </summary>
+    /// <param name="caFile">The authorities to trust, or null for those of the operating system.</param>
     public void RequireCertificate(string? caFile)
     {
-        var trusted = caFile
-            ?? SystemCaFiles.FirstOrDefault(File.Exists)
-            ?? throw new DirectoryFaultException(
+        var trustedFile = caFile ?? SystemCaFiles.FirstOrDefault(File.Exists);
+        if (trustedFile is null)
+        {
+            throw new DirectoryFaultException(
                 "This machine has no list of certificate authorities. Install ca-certificates, or set Directory.CaFile."
             );
-        Check(Set(_handle, TlsCaFile, trusted), trusted);
-        Check(Set(_handle, TlsRequireCertificate, Demand), "certificate checking");
-        Check(Set(_handle, TlsLowestVersion, Tls12), "TLS 1.2");
-        Check(Set(_handle, TlsNewContext, 0), $"{trusted} as certificates in PEM form");
+        }
+
+        Require(SetOption(_handle, Option.TlsCaFile, trustedFile), trustedFile);
+        Require(SetOption(_handle, Option.TlsRequireCertificate, DemandCertificate), "certificate checking");
+        Require(SetOption(_handle, Option.TlsMinVersion, Tls12), "TLS 1.2");
+
+        // The options above take effect only in a new TLS context, and the CA file is read when that is made.
+        Require(SetOption(_handle, Option.TlsNewContext, ClientContext), $"{trustedFile} as certificates in PEM form");
     }
 
-    /// <summary>Kerberos encrypts where TLS does not. Active Directory refuses both at once.</summary>
-    public void PrepareGssapi(bool underTls)
+    /// <param name="kerberosEncrypts">True demands Kerberos's own encryption, and false forbids it.</param>
+    public void ConfigureGssapi(bool kerberosEncrypts)
     {
-        Check(
-            Set(_handle, underTls ? SaslHighestStrength : SaslLowestStrength, [underTls ? 0 : Encrypting]),
-            "GSSAPI encryption"
-        );
-        Check(Set(_handle, SaslKeepHostName, 1), "the server's name");
+        var result = kerberosEncrypts
+            ? SetOption(_handle, Option.SaslMinStrength, [SaslEncryption])
+            : SetOption(_handle, Option.SaslMaxStrength, [NoSaslProtection]);
+        Require(result, "GSSAPI encryption");
+
+        // The server's principal is then named after the host in the URL, and not after a reverse lookup in DNS.
+        Require(SetOption(_handle, Option.SaslKeepHostName, On), "the server's name");
     }
 
-    /// <summary>The connection's socket, which the library goes on owning; null if it has none.</summary>
-    public Socket? BorrowSocket() =>
-        Get(_handle, Descriptor, out var descriptor) == 0 && descriptor >= 0
-            ? new Socket(new SafeSocketHandle(descriptor, ownsHandle: false))
-            : null;
-
-    private static void Check(int result, string what)
+    /// <summary>The connection's socket, or null if it has none. Disposing the result leaves the socket open.</summary>
+    public Socket? BorrowSocket()
     {
-        if (result != 0)
+        var result = GetOption(_handle, Option.SocketDescriptor, out var descriptor);
+        if (result != Success || descriptor < 0)
         {
-            throw new DirectoryFaultException($"The LDAP library does not accept {what}.");
+            return null;
+        }
+
+        return new Socket(new SafeSocketHandle(descriptor, ownsHandle: false));
+    }
+
+    private static SafeHandle NativeHandleOf(LdapConnection connection)
+    {
+        var field = typeof(LdapConnection).GetField("_ldapHandle", BindingFlags.Instance | BindingFlags.NonPublic);
+        if (field?.GetValue(connection) is not SafeHandle handle)
+        {
+            throw new NotSupportedException(
+                "This version of System.DirectoryServices.Protocols hides its handle elsewhere."
+            );
+        }
+
+        return handle;
+    }
+
+    /// <summary>Zero tells the runtime to search for the library in its usual way.</summary>
+    private static nint LoadLibrary(string name)
+    {
+        if (name != LibraryName)
+        {
+            return nint.Zero;
+        }
+
+        foreach (var file in LibraryFiles)
+        {
+            if (NativeLibrary.TryLoad(file, out var library))
+            {
+                return library;
+            }
+        }
+
+        return nint.Zero;
+    }
+
+    private static void Require(int result, string setting)
+    {
+        if (result != Success)
+        {
+            throw new DirectoryFaultException($"The LDAP library does not accept {setting}.");
         }
     }
 
-    [LibraryImport(Library, EntryPoint = "ldap_get_option")]
-    private static partial int Get(SafeHandle handle, int option, out int value);
+    [LibraryImport(LibraryName, EntryPoint = "ldap_get_option")]
+    private static partial int GetOption(SafeHandle handle, Option option, out int value);
 
-    [LibraryImport(Library, EntryPoint = "ldap_set_option")]
-    private static partial int Set(SafeHandle handle, int option, in int value);
+    [LibraryImport(LibraryName, EntryPoint = "ldap_set_option")]
+    private static partial int SetOption(SafeHandle handle, Option option, in int value);
 
-    [LibraryImport(Library, EntryPoint = "ldap_set_option")]
-    private static partial int Set(SafeHandle handle, int option, ReadOnlySpan<nint> value);
+    /// <summary>For the options whose value is one or more C longs.</summary>
+    [LibraryImport(LibraryName, EntryPoint = "ldap_set_option")]
+    private static partial int SetOption(SafeHandle handle, Option option, ReadOnlySpan<nint> value);
 
-    [LibraryImport(Library, EntryPoint = "ldap_set_option", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Set(SafeHandle handle, int option, string value);
+    [LibraryImport(LibraryName, EntryPoint = "ldap_set_option", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int SetOption(SafeHandle handle, Option option, string value);
 }

@@ -1,45 +1,48 @@
 namespace PtsLdap.Sync;
 
-/// <summary>Opens sessions on whichever of the directory's servers answers, staying with the last one that did.</summary>
-/// <param name="mayWrite">Asked before each write.</param>
+/// <summary>
+/// Opens sessions as PtsLdap's own account. It tries the directory's servers in turn, beginning with the one that
+/// answered last.
+/// </summary>
+/// <param name="mayWrite">Becomes <see cref="LdapSession.MayWrite"/> of each session.</param>
 internal sealed class SessionFactory(DirectorySettings settings, Func<bool>? mayWrite = null)
 {
     private readonly IReadOnlyList<ServerUrl> _servers = settings.Servers;
-    private volatile int _preferred;
+    private volatile int _preferredIndex;
 
+    /// <exception cref="DirectoryFaultException">No server could be used, or the password is wrong.</exception>
     public LdapSession Open(CancellationToken stopping)
     {
         var faults = new List<DirectoryFaultException>();
-        foreach (var index in Enumerable.Range(_preferred, _servers.Count).Select(i => i % _servers.Count))
+        var firstIndex = _preferredIndex;
+        for (var attempt = 0; attempt < _servers.Count; attempt++)
         {
+            var index = (firstIndex + attempt) % _servers.Count;
+            var server = _servers[index];
             try
             {
-                var session = LdapSession.Open(
-                    settings,
-                    _servers[index],
-                    connection => connection.BindAsService(),
-                    stopping
-                );
+                var session = LdapSession.Open(settings, server, connection => connection.BindAsService(), stopping);
                 session.MayWrite = mayWrite;
-                _preferred = index;
+                _preferredIndex = index;
                 return session;
             }
-            // A wrong password is wrong everywhere, and each try counts towards locking the account.
+            // A wrong password is wrong on every server, and each try counts towards locking the account.
             catch (DirectoryFaultException fault) when (!fault.IsBadLogin)
             {
                 faults.Add(fault);
             }
         }
 
-        throw new DirectoryFaultException(string.Join(" ", faults.Select(fault => fault.Message)), faults[0]);
+        var messages = faults.Select(fault => fault.Message);
+        throw new DirectoryFaultException(string.Join(" ", messages), faults[0]);
     }
 
-    /// <summary>Tries the other servers first next time: this one took the connection, and then failed.</summary>
+    /// <summary>Tries the other servers first next time, because this one failed after it had connected.</summary>
     public void Avoid(ServerUrl server)
     {
-        if (_servers[_preferred] == server)
+        if (_servers[_preferredIndex] == server)
         {
-            _preferred = (_preferred + 1) % _servers.Count;
+            _preferredIndex = (_preferredIndex + 1) % _servers.Count;
         }
     }
 }
