@@ -1,8 +1,17 @@
 namespace PtsLdap.Sync;
 
-/// <summary>The names and habits in which the three kinds of directory differ.</summary>
-/// <param name="MarkerAttribute">An attribute of the stock schema that holds an entry's AFS id.</param>
-/// <param name="NeedsMember">Whether a group must have a member. The empty DN then stands in an empty group.</param>
+/// <summary>The schema and behaviour in which OpenLDAP, 389 Directory Server and Active Directory differ.</summary>
+/// <param name="GroupClass">The object class of a published group.</param>
+/// <param name="StandInClass">
+/// The object class of a stand-in. That is an entry which PtsLdap publishes for a member who has no entry of their own
+/// in the directory, such as a machine.
+/// </param>
+/// <param name="OwnerAttribute">The attribute that holds the DN of a group's owner.</param>
+/// <param name="MarkerAttribute">An attribute of the stock schema that holds a published entry's AFS id.</param>
+/// <param name="PersonAttribute">The attribute that holds a person's AFS name, unless the settings name one.</param>
+/// <param name="PeopleFilter">Every person's entry matches this filter.</param>
+/// <param name="UuidAttribute">The attribute that identifies an entry for life, even when its DN changes.</param>
+/// <param name="NeedsMember">Whether a group must have a member. An empty group then lists the empty DN.</param>
 internal sealed record Dialect(
     string GroupClass,
     string StandInClass,
@@ -15,39 +24,48 @@ internal sealed record Dialect(
 )
 {
     private static readonly Dialect OpenLdap = new(
-        "groupOfNames",
-        "applicationProcess",
-        "owner",
-        "ou",
-        "uid",
-        Filter.Everything,
-        "entryUUID",
+        GroupClass: "groupOfNames",
+        StandInClass: "applicationProcess",
+        OwnerAttribute: "owner",
+        MarkerAttribute: "ou",
+        PersonAttribute: "uid",
+        PeopleFilter: Filter.Everything,
+        UuidAttribute: "entryUUID",
         NeedsMember: true
     );
 
     private static readonly Dialect Ds389 = OpenLdap with { UuidAttribute = "nsUniqueId", NeedsMember = false };
 
     private static readonly Dialect ActiveDirectory = new(
-        "group",
-        "contact",
-        "managedBy",
-        "adminDescription",
-        "sAMAccountName",
-        Filter.Parse("(&(objectCategory=person)(objectClass=user))"),
-        "objectGUID",
+        GroupClass: "group",
+        StandInClass: "contact",
+        OwnerAttribute: "managedBy",
+        MarkerAttribute: "adminDescription",
+        PersonAttribute: "sAMAccountName",
+        PeopleFilter: Filter.Parse("(&(objectCategory=person)(objectClass=user))"),
+        UuidAttribute: "objectGUID",
         NeedsMember: false
     );
 
     public bool IsActiveDirectory => ReferenceEquals(this, ActiveDirectory);
 
-    /// <summary>managedBy takes a user or a group, and no contact.</summary>
+    /// <summary>Whether a stand-in can own a group. Active Directory's managedBy cannot name a contact.</summary>
     public bool StandInCanOwn => !IsActiveDirectory;
 
-    /// <summary>The class of a container that is named by cn.</summary>
-    public string ContainerClass =>
-        IsActiveDirectory ? "container"
-        : NeedsMember ? "organizationalRole"
-        : "nsContainer";
+    /// <summary>The object class of a container whose RDN is a cn.</summary>
+    public string ContainerClass
+    {
+        get
+        {
+            if (IsActiveDirectory)
+            {
+                return "container";
+            }
+
+            var isOpenLdap = ReferenceEquals(this, OpenLdap);
+            return isOpenLdap ? "organizationalRole" : "nsContainer";
+        }
+    }
 
     public static Dialect Of(DirectoryKind kind) =>
         kind switch

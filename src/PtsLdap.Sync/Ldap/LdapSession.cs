@@ -3,20 +3,28 @@ using System.Globalization;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Reads and writes a directory. A read gives everything that was asked for, or throws <see cref="DirectoryFaultException"/>.</summary>
+/// <summary>
+/// Reads and writes a directory over one connection. A read gives everything that was asked for, or throws
+/// <see cref="DirectoryFaultException"/>.
+/// </summary>
 internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind kind) : IDisposable
 {
-    // Within the default limits of all three kinds of directory.
+    // This is within the default limits of all three kinds of directory.
     private const int PageSize = 500;
+    private const int GuidLength = 16;
+
+    // Active Directory sends a large attribute in ranges, with names such as "member;range=0-1499". The name of the
+    // last range ends in "*".
     private const string RangeOption = ";range=";
 
     public ServerUrl Server => connection.Server;
 
     public bool IsOpen => connection.IsOpen;
 
+    /// <summary>If this is set, it is asked before each write whether this node still holds the lease.</summary>
     public Func<bool>? MayWrite { get; set; }
 
-    /// <param name="bind">Signs in; does nothing for an anonymous session.</param>
+    /// <param name="bind">Binds the new connection. For an anonymous session, it does nothing.</param>
     public static LdapSession Open(
         DirectorySettings settings,
         ServerUrl server,
@@ -37,23 +45,30 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
         }
     }
 
-    /// <summary>Null if there is no such entry, or if it does not match.</summary>
-    public LdapEntry? Read(Dn dn, IReadOnlyList<string> attributes, Filter? filter = null) =>
-        ReadRaw(dn, attributes, filter) is { } entry ? Complete(entry) : null;
+    /// <summary>Reads one entry. It gives null if there is no such entry, or if the filter does not match it.</summary>
+    public LdapEntry? Read(Dn dn, IReadOnlyList<string> attributes, Filter? filter = null)
+    {
+        var found = SearchBase(dn, attributes, filter ?? Filter.Everything);
+        return found is null ? null : WithAllValues(found);
+    }
 
     public bool Exists(Dn dn) => Read(dn, ["objectClass"]) is not null;
 
-    /// <summary>The matching entries at and below a base. They are complete only once the enumeration has ended.</summary>
-    public IEnumerable<LdapEntry> Search(Dn @base, Filter filter, IReadOnlyList<string> attributes)
+    /// <summary>
+    /// Gives the matching entries at and below a base, page by page. Any page may throw, so the result is known to be
+    /// complete only when the enumeration has ended.
+    /// </summary>
+    public IEnumerable<LdapEntry> Search(Dn baseDn, Filter filter, IReadOnlyList<string> attributes)
     {
-        var page = new PageResultRequestControl(PageSize);
-        var request = new SearchRequest(@base.Text, filter.Text, SearchScope.Subtree, [.. attributes])
+        var paging = new PageResultRequestControl(PageSize);
+        var request = new SearchRequest(baseDn.Text, filter.Text, SearchScope.Subtree, [.. attributes])
         {
+            // Zero asks for no time limit.
             TimeLimit = TimeSpan.Zero,
         };
-        request.Controls.Add(page);
+        request.Controls.Add(paging);
 
-        // Without this, a search from a domain's root also refers to the forest's other partitions.
+        // Without this control, a search from a domain's root also refers to the forest's other partitions.
         if (kind == DirectoryKind.ActiveDirectory)
         {
             request.Controls.Add(new DomainScopeControl { IsCritical = false });
@@ -61,131 +76,83 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
 
         do
         {
-            var response = Whole((SearchResponse)connection.Send(request, $"reading {@base}"), @base);
+            var response = (SearchResponse)connection.Send(request, $"reading {baseDn}");
+            ResponseChecks.RequireComplete(response, baseDn, Server);
             foreach (SearchResultEntry entry in response.Entries)
             {
-                yield return Complete(entry);
+                yield return WithAllValues(entry);
             }
 
-            page.Cookie = response.Controls.OfType<PageResultResponseControl>().SingleOrDefault()?.Cookie ?? [];
-        } while (page.Cookie.Length > 0);
+            // The cookie of the last page is empty (RFC 2696).
+            var pagingResponse = response.Controls.OfType<PageResultResponseControl>().SingleOrDefault();
+            paging.Cookie = pagingResponse?.Cookie ?? [];
+        } while (paging.Cookie.Length > 0);
     }
 
-    /// <summary>Null if it was done; otherwise the server's reason for refusing it.</summary>
+    /// <summary>Makes one change.</summary>
+    /// <returns>Null if the change was made, and otherwise the server's reason for refusing it.</returns>
+    /// <exception cref="DirectoryFaultException">The server cannot be reached, or takes no changes.</exception>
+    /// <exception cref="StoreException">This node has lost the lease.</exception>
     public string? Write(LdapWrite write)
     {
-        var response =
-            MayWrite?.Invoke() == false
-                ? throw new StoreException("This node no longer holds the lease on the sync.")
-                : connection.Send(RequestFor(write), $"writing {write.Dn}");
-        return response.ResultCode switch
+        if (MayWrite is not null && !MayWrite())
         {
-            ResultCode.Success => null,
-            ResultCode.Busy or ResultCode.Unavailable => throw new DirectoryFaultException(
-                $"{Server} cannot take changes now: {Describe(response)}."
-            ),
-            ResultCode.Referral => throw new DirectoryFaultException(
-                $"{Server} answered a change with a referral to {response.Referral.FirstOrDefault()}. Put a server that takes changes into Directory.Url."
-            ),
-            _ => Describe(response),
-        };
+            throw new StoreException("This node no longer holds the lease on the sync.");
+        }
+
+        var response = connection.Send(WriteRequests.For(write), $"writing {write.Dn}");
+        ResponseChecks.RequireWritableServer(response, Server);
+        return response.ResultCode == ResultCode.Success ? null : ResponseChecks.Describe(response);
     }
 
     public void Dispose() => connection.Dispose();
 
-    private static DirectoryRequest RequestFor(LdapWrite write) =>
-        write switch
-        {
-            LdapAdd add => new AddRequest(
-                add.Dn.Text,
-                [
-                    .. add.Attributes.Select(attribute => new DirectoryAttribute(
-                        attribute.Attribute,
-                        [.. attribute.Values]
-                    )),
-                ]
-            ),
-            LdapModify modify => new ModifyRequest(modify.Dn.Text, [.. modify.Modifications.Select(ModificationFor)]),
-            LdapRename(var dn, var to) => new ModifyDNRequest(dn.Text, to.Parent.Text, to.Rdn) { DeleteOldRdn = true },
-            _ => new DeleteRequest(write.Dn.Text),
-        };
-
-    private static DirectoryAttributeModification ModificationFor(Modification change)
+    private static string[] ValuesOf(DirectoryAttribute attribute)
     {
-        var operation = change.Operation switch
+        // Active Directory's objectGUID is the only binary attribute that the sync reads.
+        var isBinaryGuid = attribute.Name.Equals("objectGUID", StringComparison.OrdinalIgnoreCase);
+        if (!isBinaryGuid)
         {
-            Operation.Add => DirectoryAttributeOperation.Add,
-            Operation.Delete => DirectoryAttributeOperation.Delete,
-            _ => DirectoryAttributeOperation.Replace,
-        };
-        var modification = new DirectoryAttributeModification { Name = change.Attribute, Operation = operation };
-        modification.AddRange(change.Values.ToArray());
-        return modification;
+            return (string[])attribute.GetValues(typeof(string));
+        }
+
+        var guids = attribute.GetValues(typeof(byte[])).Cast<byte[]>().Where(bytes => bytes.Length == GuidLength);
+        return [.. guids.Select(bytes => new Guid(bytes).ToString())];
     }
 
-    private static string Describe(DirectoryResponse response) =>
-        $"{response.ResultCode} ({(int)response.ResultCode}){(response.ErrorMessage?.Trim('\0', '\n', ' ') is { Length: > 0 } said ? $", {said}" : "")}";
+    private static bool IsLastRange(DirectoryAttribute range) => range.Name.EndsWith('*');
 
-    private static string[] ValuesOf(DirectoryAttribute attribute) =>
-        attribute.Name.Equals("objectGUID", StringComparison.OrdinalIgnoreCase)
-            ?
-            [
-                .. attribute
-                    .GetValues(typeof(byte[]))
-                    .Cast<byte[]>()
-                    .Where(bytes => bytes.Length == 16)
-                    .Select(bytes => new Guid(bytes).ToString()),
-            ]
-            : (string[])attribute.GetValues(typeof(string));
-
-    private SearchResultEntry? ReadRaw(Dn dn, IReadOnlyList<string> attributes, Filter? filter = null)
+    private SearchResultEntry? SearchBase(Dn dn, IReadOnlyList<string> attributes, Filter filter)
     {
-        var response = (SearchResponse)
-            connection.Send(
-                new SearchRequest(dn.Text, (filter ?? Filter.Everything).Text, SearchScope.Base, [.. attributes]),
-                $"reading {dn}"
-            );
-        return response.ResultCode is ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax
-            ? null
-            : Whole(response, dn).Entries.Cast<SearchResultEntry>().FirstOrDefault();
-    }
-
-    private SearchResponse Whole(SearchResponse response, Dn @base)
-    {
-        var referral = response
-            .References.Cast<SearchResultReference>()
-            .SelectMany(reference => reference.Reference)
-            .Concat(response.Referral)
-            .FirstOrDefault();
-        var cause = response.ResultCode switch
+        var request = new SearchRequest(dn.Text, filter.Text, SearchScope.Base, [.. attributes]);
+        var response = (SearchResponse)connection.Send(request, $"reading {dn}");
+        if (response.ResultCode is ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax)
         {
-            ResultCode.Success when response.References.Count == 0 => null,
-            ResultCode.Success or ResultCode.Referral =>
-                $"it holds a referral to {referral}. Choose a base that this server holds in full",
-            ResultCode.NoSuchObject =>
-                "it does not exist, or the account may not read it. Check the DN in the settings",
-            ResultCode.SizeLimitExceeded or ResultCode.AdminLimitExceeded =>
-                "the server's size limit cut the answer short. Lift the limit for this account",
-            ResultCode.TimeLimitExceeded =>
-                "the server's time limit cut the answer short. Lift the limit for this account",
-            _ => Describe(response),
-        };
-        return cause is null
-            ? response
-            : throw new DirectoryFaultException($"{@base} cannot be read from {Server}: {cause}.");
+            return null;
+        }
+
+        ResponseChecks.RequireComplete(response, dn, Server);
+        return response.Entries.Cast<SearchResultEntry>().FirstOrDefault();
     }
 
-    private LdapEntry Complete(SearchResultEntry entry)
+    /// <summary>Converts an entry, and reads the rest of each attribute that came in ranges.</summary>
+    private LdapEntry WithAllValues(SearchResultEntry entry)
     {
-        var dn = Dn.TryParse(entry.DistinguishedName)
-            ?? throw new DirectoryFaultException($"{Server} returned '{entry.DistinguishedName}', which is not a DN.");
+        if (Dn.TryParse(entry.DistinguishedName) is not { } dn)
+        {
+            throw new DirectoryFaultException($"{Server} returned '{entry.DistinguishedName}', which is not a DN.");
+        }
+
         var attributes = new Dictionary<string, string[]>(entry.Attributes.Count, StringComparer.OrdinalIgnoreCase);
         foreach (DirectoryAttribute attribute in entry.Attributes.Values)
         {
-            // Windows sends a large attribute in ranges, beside an empty one of the plain name.
-            if (attribute.Name.IndexOf(RangeOption, StringComparison.OrdinalIgnoreCase) is >= 0 and var option)
+            // Beside a range, Active Directory sends an empty attribute with the plain name. The range must win,
+            // whichever of the two comes first.
+            var rangeOptionAt = attribute.Name.IndexOf(RangeOption, StringComparison.OrdinalIgnoreCase);
+            if (rangeOptionAt >= 0)
             {
-                attributes[attribute.Name[..option]] = AllRanges(dn, attribute.Name[..option], attribute);
+                var plainName = attribute.Name[..rangeOptionAt];
+                attributes[plainName] = ReadAllRanges(dn, plainName, attribute);
             }
             else
             {
@@ -196,22 +163,36 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
         return new LdapEntry(dn, attributes);
     }
 
-    private string[] AllRanges(Dn dn, string name, DirectoryAttribute range)
+    private string[] ReadAllRanges(Dn dn, string plainName, DirectoryAttribute firstRange)
     {
+        var range = firstRange;
         var values = ValuesOf(range).ToList();
-        while (!range.Name.EndsWith('*'))
+        while (!IsLastRange(range))
         {
-            var next = string.Create(CultureInfo.InvariantCulture, $"{name}{RangeOption}{values.Count}-");
-            range = ReadRaw(dn, [$"{next}*"])
-                ?.Attributes.Values.Cast<DirectoryAttribute>()
-                .FirstOrDefault(attribute =>
-                    attribute.Name.StartsWith(next, StringComparison.OrdinalIgnoreCase)
-                    && (attribute.Count > 0 || attribute.Name.EndsWith('*'))
-                )
-                ?? throw new DirectoryFaultException($"{dn} changed while its {name} values were read in ranges.");
+            range = ReadRange(dn, plainName, start: values.Count);
             values.AddRange(ValuesOf(range));
         }
 
         return [.. values];
+    }
+
+    private DirectoryAttribute ReadRange(Dn dn, string plainName, int start)
+    {
+        var namePrefix = string.Create(CultureInfo.InvariantCulture, $"{plainName}{RangeOption}{start}-");
+        var entry = SearchBase(dn, [$"{namePrefix}*"], Filter.Everything);
+        var attributes = entry?.Attributes.Values.Cast<DirectoryAttribute>() ?? [];
+        foreach (var attribute in attributes)
+        {
+            var isRequestedRange = attribute.Name.StartsWith(namePrefix, StringComparison.OrdinalIgnoreCase);
+
+            // An empty range that is not the last would be asked for again without end.
+            var makesProgress = attribute.Count > 0 || IsLastRange(attribute);
+            if (isRequestedRange && makesProgress)
+            {
+                return attribute;
+            }
+        }
+
+        throw new DirectoryFaultException($"{dn} changed while its {plainName} values were read in ranges.");
     }
 }

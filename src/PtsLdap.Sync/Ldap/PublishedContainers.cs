@@ -20,6 +20,14 @@ internal sealed class PublishedContainers
 
     public Dn PosixGroups { get; }
 
-    public bool Contains(Dn dn) =>
-        dn.IsWithin(Base) && (dn.IsWithin(StandIns) || dn.IsWithin(Groups) || dn.IsWithin(PosixGroups));
+    /// <summary>Whether a DN is one of the three containers, or below one. The base may hold other entries.</summary>
+    public bool Contains(Dn dn)
+    {
+        if (!dn.IsWithin(Base))
+        {
+            return false;
+        }
+
+        return dn.IsWithin(StandIns) || dn.IsWithin(Groups) || dn.IsWithin(PosixGroups);
+    }
 }
