@@ -1,31 +1,22 @@
-using System.Text.Json.Serialization;
-
 namespace PtsLdap.Sync;
 
-public enum DirectoryKind
-{
-    OpenLdap,
-
-    [JsonStringEnumMemberName("389")]
-    Ds389,
-    ActiveDirectory,
-}
-
-public enum BindMethod
-{
-    Simple,
-    Gssapi,
-}
-
+/// <summary>
+/// The settings section <c>Directory</c>: how to reach the LDAP directory, where its people are, and what to sync.
+/// </summary>
 public sealed class DirectorySettings
 {
     public DirectoryKind Kind { get; set; }
 
-    /// <summary>The servers, in the order in which they are tried. One value may hold several, apart by spaces.</summary>
+    /// <summary>
+    /// The servers, in the order in which they are tried. One value may hold several URLs, separated by spaces, commas
+    /// or semicolons.
+    /// </summary>
     public IReadOnlyList<string> Url { get; set; } = [];
 
+    /// <summary>Whether a connection to an ldap:// URL is upgraded to TLS.</summary>
     public bool StartTls { get; set; }
 
+    /// <summary>A PEM file of the certificate authorities to trust. Without it, the system's are trusted.</summary>
     public string? CaFile { get; set; }
 
     public BindMethod Bind { get; set; }
@@ -36,8 +27,10 @@ public sealed class DirectorySettings
 
     public string? PasswordFile { get; set; }
 
+    /// <summary>Whether a password may cross the network without TLS. To a loopback address it always may.</summary>
     public bool AllowUnencryptedPassword { get; set; }
 
+    /// <summary>The time that each LDAP operation may take.</summary>
     public TimeSpan Timeout { get; set; } = TimeSpan.FromSeconds(30);
 
     public string? PeopleBase { get; set; }
@@ -49,49 +42,56 @@ public sealed class DirectorySettings
 
     public SafeguardSettings Safeguards { get; set; } = new();
 
+    /// <summary>Null if the cell's groups are not published.</summary>
     public PublishSettings? Publish { get; set; }
 
+    /// <summary>Null if the directory is not followed.</summary>
     public FollowSettings? Follow { get; set; }
 
+    /// <summary>The URLs that are valid. <see cref="Problems"/> reports it if any other is given.</summary>
     internal IReadOnlyList<ServerUrl> Servers => [.. UrlTexts.Select(ServerUrl.TryParse).OfType<ServerUrl>()];
 
     internal Dialect Dialect => Dialect.Of(Kind);
 
+    /// <summary><see cref="PersonAttribute"/>, or else the usual attribute for this kind of directory.</summary>
     internal string NameAttribute => PersonAttribute ?? Dialect.PersonAttribute;
 
     /// <summary>Tells whether a DN is in one of the containers that publishing fills.</summary>
-    internal Func<Dn, bool> PublishedDns => Publish is null ? _ => false : new PublishedContainers(Publish).Contains;
+    internal Func<Dn, bool> PublishedDns
+    {
+        get
+        {
+            if (Publish is null)
+            {
+                return _ => false;
+            }
+
+            return new PublishedContainers(Publish).Contains;
+        }
+    }
 
     private IEnumerable<string> UrlTexts =>
         Url.SelectMany(text => text.Split([' ', ',', ';'], StringSplitOptions.RemoveEmptyEntries));
 
+    /// <summary>Gives a message for each mistake in this section and in the sections below it.</summary>
     public IEnumerable<string> Problems()
     {
-        string?[] problems =
+        string?[] results =
         [
-            UrlTexts.Any() ? null : "Directory.Url is needed, such as ldaps://ldap.example.com.",
-            UrlTexts.Count() == Servers.Count
-                ? null
-                : "Directory.Url takes ldap://HOST[:PORT] or ldaps://HOST[:PORT], with no login and no DN.",
-            CaFile is null || File.Exists(CaFile) ? null : $"Directory.CaFile: {CaFile} does not exist.",
-            Bind == BindMethod.Gssapi || (BindDn is { Length: > 0 } && Password is { Length: > 0 })
-                ? null
-                : "Directory.BindDn and Directory.Password (or PasswordFile) are needed, unless Directory.Bind is Gssapi.",
-            Bind == BindMethod.Simple && Servers.FirstOrDefault(server => !MaySendPasswordTo(server)) is { } exposed
-                ? $"Directory.Url: the password would go to {exposed} unencrypted. Use ldaps://, or set Directory.StartTls or Directory.AllowUnencryptedPassword."
-                : null,
+            CheckUrls(),
+            CheckCaFile(),
+            CheckCredentials(),
+            CheckPasswordIsProtected(),
             SettingChecks.CheckPeriod("Directory.Timeout", Timeout),
             SettingChecks.CheckDn("Directory.PeopleBase", PeopleBase),
             SettingChecks.CheckFilter("Directory.PeopleFilter", PeopleFilter),
             SettingChecks.CheckAttribute("Directory.PersonAttribute", PersonAttribute),
-            Publish is null && Follow is null
-                ? "Directory.Publish.Base or Directory.Follow.Users.Filter is needed: without either there is nothing to do."
-                : null,
-            Overlap("Directory.PeopleBase", PeopleBase),
-            Overlap("Directory.Follow.Users.Base", Follow?.Users.Base),
-            Overlap("Directory.Follow.Groups.Base", Follow?.Groups?.Base),
+            CheckSomethingIsSynced(),
+            CheckOutsidePublishedContainers("Directory.PeopleBase", PeopleBase),
+            CheckOutsidePublishedContainers("Directory.Follow.Users.Base", Follow?.Users.Base),
+            CheckOutsidePublishedContainers("Directory.Follow.Groups.Base", Follow?.Groups?.Base),
         ];
-        return problems
+        return results
             .OfType<string>()
             .Concat(Safeguards.Problems())
             .Concat(Publish?.Problems(Kind) ?? [])
@@ -103,11 +103,80 @@ public sealed class DirectorySettings
     internal bool MaySendPasswordTo(ServerUrl server) =>
         UsesTls(server) || server.IsLoopback || AllowUnencryptedPassword;
 
-    /// <summary>Whatever stands in a published container is passed over, so such a base would hold nothing.</summary>
-    private string? Overlap(string key, string? text) =>
-        Dn.TryParse(Publish?.Base?.Trim() ?? "") is { Text.Length: > 0 } published
-        && Dn.TryParse(text ?? "") is { } dn
-        && PublishedDns(dn)
-            ? $"{key} is where PtsLdap publishes, so nothing would be read there. Give Directory.Publish.Base a branch of its own, such as ou=afs,{published}."
-            : null;
+    private string? CheckUrls()
+    {
+        if (!UrlTexts.Any())
+        {
+            return "Directory.Url is needed, such as ldaps://ldap.example.com.";
+        }
+
+        var allAreValid = UrlTexts.Count() == Servers.Count;
+        return allAreValid
+            ? null
+            : "Directory.Url takes ldap://HOST[:PORT] or ldaps://HOST[:PORT], with no login and no DN.";
+    }
+
+    private string? CheckCaFile()
+    {
+        var isMissing = CaFile is not null && !File.Exists(CaFile);
+        return isMissing ? $"Directory.CaFile: {CaFile} does not exist." : null;
+    }
+
+    private string? CheckCredentials()
+    {
+        var hasDnAndPassword = !string.IsNullOrEmpty(BindDn) && !string.IsNullOrEmpty(Password);
+        if (Bind == BindMethod.Gssapi || hasDnAndPassword)
+        {
+            return null;
+        }
+
+        return "Directory.BindDn and Directory.Password (or PasswordFile) are needed, unless Directory.Bind is Gssapi.";
+    }
+
+    private string? CheckPasswordIsProtected()
+    {
+        if (Bind != BindMethod.Simple)
+        {
+            return null;
+        }
+
+        if (Servers.FirstOrDefault(server => !MaySendPasswordTo(server)) is not { } unprotectedServer)
+        {
+            return null;
+        }
+
+        return $"Directory.Url: the password would go to {unprotectedServer} unencrypted. "
+            + "Use ldaps://, or set Directory.StartTls or Directory.AllowUnencryptedPassword.";
+    }
+
+    private string? CheckSomethingIsSynced()
+    {
+        if (Publish is not null || Follow is not null)
+        {
+            return null;
+        }
+
+        return "Directory.Publish.Base or Directory.Follow.Users.Filter is needed: "
+            + "without either there is nothing to do.";
+    }
+
+    /// <summary>The sync reads no person or group from a published container, so a base in one finds nothing.</summary>
+    private string? CheckOutsidePublishedContainers(string key, string? searchBase)
+    {
+        // Other checks report a DN that is missing or not valid.
+        var publishBase = Dn.TryParse(Publish?.Base?.Trim() ?? "");
+        if (publishBase is null || publishBase == Dn.Root)
+        {
+            return null;
+        }
+
+        var searchDn = Dn.TryParse(searchBase ?? "");
+        if (searchDn is null || !PublishedDns(searchDn))
+        {
+            return null;
+        }
+
+        return $"{key} is where PtsLdap publishes, so nothing would be read there. "
+            + $"Give Directory.Publish.Base a branch of its own, such as ou=afs,{publishBase}.";
+    }
 }

@@ -2,26 +2,27 @@ using System.IO.Enumeration;
 
 namespace PtsLdap.Sync;
 
-public enum DriftResponse
-{
-    Undo,
-    Report,
-}
-
+/// <summary>
+/// The settings section <c>Directory.Publish</c>. To publish is to write the cell's groups to the directory.
+/// </summary>
 public sealed class PublishSettings
 {
+    /// <summary>The DN below which the groups are published. It is made if it is missing.</summary>
     public string? Base { get; set; }
 
     /// <summary>How often everything is compared.</summary>
     public TimeSpan Interval { get; set; } = TimeSpan.FromMinutes(5);
 
-    /// <summary>Patterns with * and ?. If there are any, a group must match one.</summary>
+    /// <summary>Patterns with * and ?. If there are any, a group is published only if its name matches one.</summary>
     public IReadOnlyList<string> Include { get; set; } = [];
 
+    /// <summary>Patterns with * and ?. A group whose name matches one is not published.</summary>
     public IReadOnlyList<string> Exclude { get; set; } = [];
 
+    /// <summary>Whether a group lists the users of its inner groups, in place of those groups.</summary>
     public bool Flatten { get; set; }
 
+    /// <summary>Whether each group is also published as a posixGroup.</summary>
     public bool PosixGroups { get; set; }
 
     /// <summary>A group's gidNumber is this, plus its id without the sign.</summary>
@@ -29,27 +30,36 @@ public sealed class PublishSettings
 
     public DriftResponse Drift { get; set; }
 
+    /// <summary>
+    /// Whether members that the privacy flags hide are published too. The directory's access rules must then hide them.
+    /// </summary>
     public bool PrivateMembers { get; set; }
 
     /// <summary>Whether new groups in Active Directory are security groups rather than distribution groups.</summary>
     public bool SecurityGroups { get; set; } = true;
 
-    internal IEnumerable<string> Problems(DirectoryKind kind) =>
-        new[]
-        {
+    internal IEnumerable<string> Problems(DirectoryKind kind)
+    {
+        var posixGroupsAreUnsupported = PosixGroups && kind == DirectoryKind.ActiveDirectory;
+        var privateMembersAreUnsupported = PrivateMembers && kind != DirectoryKind.OpenLdap;
+        string?[] results =
+        [
             SettingChecks.CheckDn("Directory.Publish.Base", Base),
             SettingChecks.CheckPeriod("Directory.Publish.Interval", Interval),
             GidBase < 0 ? "Directory.Publish.GidBase cannot be negative." : null,
-            PosixGroups && kind == DirectoryKind.ActiveDirectory
-                ? "Directory.Publish.PosixGroups is for OpenLDAP and 389 DS only."
-                : null,
-            PrivateMembers && kind != DirectoryKind.OpenLdap
-                ? "Directory.Publish.PrivateMembers is for OpenLDAP only."
-                : null,
-        }.OfType<string>();
+            posixGroupsAreUnsupported ? "Directory.Publish.PosixGroups is for OpenLDAP and 389 DS only." : null,
+            privateMembersAreUnsupported ? "Directory.Publish.PrivateMembers is for OpenLDAP only." : null,
+        ];
+        return results.OfType<string>();
+    }
 
-    internal bool Selects(EntryName name) => (Include.Count == 0 || Matches(Include, name)) && !Matches(Exclude, name);
+    /// <summary>Whether <see cref="Include"/> and <see cref="Exclude"/> let a group be published.</summary>
+    internal bool Selects(EntryName name)
+    {
+        var isIncluded = Include.Count == 0 || MatchesAny(Include, name);
+        return isIncluded && !MatchesAny(Exclude, name);
+    }
 
-    private static bool Matches(IReadOnlyList<string> patterns, EntryName name) =>
+    private static bool MatchesAny(IReadOnlyList<string> patterns, EntryName name) =>
         patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name.ToString()));
 }

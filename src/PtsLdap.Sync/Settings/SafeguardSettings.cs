@@ -2,13 +2,13 @@ using System.Globalization;
 
 namespace PtsLdap.Sync;
 
-/// <summary>How many groups and members there are, or would be removed.</summary>
-internal readonly record struct GroupTotals(int Groups, int Members);
-
-/// <summary>How much a run may remove that nobody asked for, before it waits for approval.</summary>
+/// <summary>
+/// The settings section <c>Directory.Safeguards</c>. It limits the removals that nobody asked for in one run. A run
+/// that would exceed a limit is held: its removals wait for an administrator's approval.
+/// </summary>
 public sealed class SafeguardSettings
 {
-    // A handful is a large share of a small directory, and no disaster.
+    // MaxShare is ignored up to these numbers. A few removals are a large share of a small directory, but are normal.
     private const int FewMembers = 10;
     private const int FewEntries = 3;
 
@@ -18,6 +18,7 @@ public sealed class SafeguardSettings
 
     public int MaxMembers { get; set; } = 1_000;
 
+    /// <summary>The largest fraction, from 0 to 1, of all groups, users or members that a run may remove.</summary>
     public double MaxShare { get; set; } = 0.2;
 
     internal IEnumerable<string> Problems()
@@ -33,23 +34,43 @@ public sealed class SafeguardSettings
         }
     }
 
-    /// <summary>Why removals from the directory must wait; null if they need not. No everyday edit leaves a published group that the cell never had.</summary>
-    internal string? HoldReason(GroupTotals removed, GroupTotals total) =>
-        HoldReason("groups", removed.Groups, total.Groups, MaxGroups, few: 0)
-        ?? HoldReasonForMembers(removed.Members, total.Members);
+    /// <summary>Why publishing must hold its removals from the directory, or null if they may go ahead.</summary>
+    internal string? HoldReason(GroupTotals removed, GroupTotals total)
+    {
+        // MaxShare applies even to one group, because no everyday edit leaves a published group in the directory that
+        // the cell never had.
+        var reasonForGroups = ExceededLimit("groups", removed.Groups, total.Groups, MaxGroups, ignoreShareUpTo: 0);
+        return reasonForGroups ?? HoldReasonForMembers(removed.Members, total.Members);
+    }
 
+    /// <summary>Why the removal of members must be held, or null if it may go ahead.</summary>
     internal string? HoldReasonForMembers(int removed, int total) =>
-        HoldReason("members", removed, total, MaxMembers, FewMembers);
+        ExceededLimit("members", removed, total, MaxMembers, ignoreShareUpTo: FewMembers);
 
+    /// <summary>Why following must hold its removals of groups or of users, or null if they may go ahead.</summary>
+    /// <param name="groups">True if the entries are groups, and false if they are users.</param>
     internal string? HoldReasonForEntries(bool groups, int removed, int total) =>
-        HoldReason(groups ? "groups" : "users", removed, total, groups ? MaxGroups : MaxUsers, FewEntries);
+        groups
+            ? ExceededLimit("groups", removed, total, MaxGroups, ignoreShareUpTo: FewEntries)
+            : ExceededLimit("users", removed, total, MaxUsers, ignoreShareUpTo: FewEntries);
 
-    private string? HoldReason(string what, int removed, int total, int max, int few) =>
-        removed > max ? $"it would remove {removed} {what}, and the limit is {max}"
-        : removed > few && removed > MaxShare * total
-            ? string.Create(
+    private string? ExceededLimit(string noun, int removed, int total, int maxRemoved, int ignoreShareUpTo)
+    {
+        if (removed > maxRemoved)
+        {
+            return $"it would remove {removed} {noun}, and the limit is {maxRemoved}";
+        }
+
+        var shareApplies = removed > ignoreShareUpTo;
+        var exceedsShare = removed > MaxShare * total;
+        if (shareApplies && exceedsShare)
+        {
+            return string.Create(
                 CultureInfo.InvariantCulture,
-                $"it would remove {removed} of {total} {what}, and the limit is {MaxShare * 100:0.#}%"
-            )
-        : null;
+                $"it would remove {removed} of {total} {noun}, and the limit is {MaxShare * 100:0.#}%"
+            );
+        }
+
+        return null;
+    }
 }

@@ -1,0 +1,14 @@
+using System.Text.Json.Serialization;
+
+namespace PtsLdap.Sync;
+
+/// <summary>The product that the directory's servers run.</summary>
+public enum DirectoryKind
+{
+    OpenLdap,
+
+    /// <summary>389 Directory Server.</summary>
+    [JsonStringEnumMemberName("389")]
+    Ds389,
+    ActiveDirectory,
+}

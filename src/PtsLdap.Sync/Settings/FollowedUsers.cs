@@ -1,0 +1,34 @@
+namespace PtsLdap.Sync;
+
+/// <summary>The settings section <c>Directory.Follow.Users</c>: which people become users of the cell.</summary>
+public sealed class FollowedUsers
+{
+    /// <summary>If this is not set, <see cref="DirectorySettings.PeopleBase"/> is used.</summary>
+    public string? Base { get; set; }
+
+    public string? Filter { get; set; }
+
+    /// <summary>The attribute that gives a new user's AFS id. Without it, ids are allocated.</summary>
+    public string? IdAttribute { get; set; }
+
+    /// <summary>Whether the prefixes of a user's groups are renamed with the user.</summary>
+    public bool RenameGroups { get; set; }
+
+    /// <summary>
+    /// Whether login names with a dot are created, renamed and deleted like others. Even then, an AFS user who already
+    /// has such a name is never linked to a person just because their names match.
+    /// </summary>
+    public bool AllowDottedNames { get; set; }
+
+    internal IEnumerable<string> Problems()
+    {
+        string?[] results =
+        [
+            Filter is null ? "Directory.Follow.Users.Filter is needed, such as (objectClass=posixAccount)." : null,
+            SettingChecks.CheckFilter("Directory.Follow.Users.Filter", Filter),
+            Base is null ? null : SettingChecks.CheckDn("Directory.Follow.Users.Base", Base),
+            SettingChecks.CheckAttribute("Directory.Follow.Users.IdAttribute", IdAttribute),
+        ];
+        return results.OfType<string>();
+    }
+}

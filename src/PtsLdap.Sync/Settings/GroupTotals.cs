@@ -1,0 +1,4 @@
+namespace PtsLdap.Sync;
+
+/// <summary>A number of groups and of their members: either all that are published, or those to be removed.</summary>
+internal readonly record struct GroupTotals(int Groups, int Members);
