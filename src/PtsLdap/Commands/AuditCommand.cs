@@ -41,7 +41,7 @@ internal static class AuditCommand
         return command.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
             var from = parsed.GetValue(since) is { } text
-                ? Periods.PointOf(text).ToString("O", CultureInfo.InvariantCulture)
+                ? Periods.ParsePoint(text).ToString("O", CultureInfo.InvariantCulture)
                 : null;
             var query = ApiClient.Query(
                 ("entry", parsed.GetValue(entry)),

@@ -135,7 +135,7 @@ internal static class ReadSubcommands
             return pts.Fail("pts: -at lists direct membership only, without -expandgroups and -supergroups.");
         }
 
-        var time = Periods.PointOf(text);
+        var time = Periods.ParsePoint(text);
         var at = time.ToString("O", System.Globalization.CultureInfo.InvariantCulture);
         var lists = arguments
             .All("-nameorid")

@@ -1,12 +1,15 @@
-using System.Globalization;
 using System.Reflection;
-using System.Text.Json.Serialization;
 using Microsoft.Extensions.Configuration;
 
 namespace PtsLdap;
 
-/// <summary>Lays one source of settings over what is set so far. Unlike the framework's binder, it names every bad key, and quotes no value.</summary>
-/// <param name="folder">What relative paths start from.</param>
+/// <summary>
+/// Applies one source of settings on top of what is set so far. Unlike the framework's binder, it reports every bad
+/// key, and it never quotes a value, which could be a secret.
+/// </summary>
+/// <param name="folder">The folder that relative paths start from.</param>
+/// <param name="source">The words that tell the user where a bad key is, with a space before them.</param>
+/// <param name="problems">The list to which a line is added for each bad key.</param>
 internal sealed class SettingsBinder(string folder, string source, List<string> problems)
 {
     public static IEnumerable<PropertyInfo> KeysOf(Type section) =>
@@ -17,172 +20,162 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
     public void Bind(object target, IConfiguration section)
     {
         var keys = KeysOf(target.GetType()).ToDictionary(property => property.Name, StringComparer.OrdinalIgnoreCase);
-        foreach (var child in section.GetChildren())
+        foreach (var given in section.GetChildren())
         {
-            if (!keys.TryGetValue(child.Key.Trim(), out var key))
+            if (!keys.TryGetValue(given.Key.Trim(), out var key))
             {
-                Complain(child, $"is not a setting{source}. {Suggestion(child.Key, keys.Keys)}");
+                Report(given, $"is not a setting{source}. {KeySuggestion.For(given.Key, keys.Keys)}");
             }
-            else if (!IsSection(key.PropertyType))
+            else if (IsSection(key.PropertyType))
             {
-                Set(target, key, child);
-            }
-            else if (child.Value is { Length: > 0 })
-            {
-                Complain(child, $"takes an object with keys such as {KeysOf(key.PropertyType).First().Name}{source}.");
-            }
-            else if (child.GetChildren().Any())
-            {
-                Bind(key.GetValue(target) ?? Create(target, key), child);
-            }
-        }
-
-        // A setting X with a twin XFile is a secret, which may stand in a file instead.
-        foreach (
-            var (name, secret) in keys.Where(key =>
-                keys.ContainsKey($"{key.Key}File") && section[$"{key.Key}File"] is { Length: > 0 }
-            )
-        )
-        {
-            ReadSecret(target, secret, (string?)keys[$"{name}File"].GetValue(target) ?? "", section);
-        }
-    }
-
-    private static object Create(object target, PropertyInfo key)
-    {
-        var section = Activator.CreateInstance(key.PropertyType)!;
-        key.SetValue(target, section);
-        return section;
-    }
-
-    private static string NameOf(FieldInfo choice) =>
-        choice.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name ?? choice.Name;
-
-    /// <summary>The value, or null with a description of what was expected.</summary>
-    private static (object? Value, string Expected) Parse(Type type, string text)
-    {
-        if (type.IsEnum)
-        {
-            var choices = type.GetFields(BindingFlags.Public | BindingFlags.Static);
-            return (
-                choices
-                    .FirstOrDefault(choice => NameOf(choice).Equals(text, StringComparison.OrdinalIgnoreCase))
-                    ?.GetValue(null),
-                $"one of {string.Join(", ", choices.Select(NameOf))}"
-            );
-        }
-
-        return type == typeof(bool) ? (bool.TryParse(text, out var yes) ? yes : null, "true or false")
-            : type == typeof(int)
-                ? (int.TryParse(text, CultureInfo.InvariantCulture, out var whole) ? whole : null, "a whole number")
-            : type == typeof(double)
-                ? (
-                    double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-                        ? number
-                        : null,
-                    "a number such as 0.2"
-                )
-            : type == typeof(TimeSpan) ? (Periods.TryParse(text), Periods.Form)
-            : type == typeof(PrivacyFlags) ? (PrivacyFlags.TryParse(text), "five privacy flags such as S-M--")
-            : throw new NotSupportedException($"No setting can have the type {type}.");
-    }
-
-    private static string Suggestion(string typed, IEnumerable<string> keys) =>
-        keys.MinBy(key => Distance(key, typed)) is { } nearest && Distance(nearest, typed) <= 2
-            ? $"Did you mean {nearest}?"
-            : $"The keys here are {string.Join(", ", keys)}.";
-
-    /// <summary>How many characters must be added, dropped or replaced to turn one word into the other.</summary>
-    private static int Distance(string a, string b)
-    {
-        var row = Enumerable.Range(0, b.Length + 1).ToArray();
-        foreach (var letter in a.ToUpperInvariant())
-        {
-            var diagonal = row[0]++;
-            for (var j = 1; j <= b.Length; j++)
-            {
-                (diagonal, row[j]) = (
-                    row[j],
-                    Math.Min(
-                        Math.Min(row[j], row[j - 1]) + 1,
-                        diagonal + (letter == char.ToUpperInvariant(b[j - 1]) ? 0 : 1)
-                    )
-                );
-            }
-        }
-
-        return row[^1];
-    }
-
-    private void Set(object target, PropertyInfo key, IConfigurationSection child)
-    {
-        var (type, items) = (
-            Nullable.GetUnderlyingType(key.PropertyType) ?? key.PropertyType,
-            child.GetChildren().ToList()
-        );
-        var isSecret = key.DeclaringType?.GetProperty($"{key.Name}File") is not null;
-        if (
-            type == typeof(IReadOnlyList<string>)
-            && items.All(item => item.Key.All(char.IsAsciiDigit) && item.Value is not null)
-        )
-        {
-            key.SetValue(
-                target,
-                items
-                    .Append(child)
-                    .Select(item => item.Value?.Trim())
-                    .Where(text => !string.IsNullOrEmpty(text))
-                    .ToList()
-            );
-        }
-        else if (items.Count > 0)
-        {
-            Complain(child, $"takes {(type.IsInterface ? "a text or a list of texts" : "a single value")}{source}.");
-        }
-        else if ((isSecret ? child.Value : child.Value?.Trim()) is not { Length: > 0 } text)
-        {
-            key.SetValue(target, key.GetValue(Activator.CreateInstance(target.GetType())));
-        }
-        else if (type == typeof(string))
-        {
-            key.SetValue(
-                target,
-                key.Name.EndsWith("File", StringComparison.Ordinal)
-                || key.Name.EndsWith("Directory", StringComparison.Ordinal)
-                    ? Path.Combine(folder, text)
-                    : text
-            );
-        }
-        else if (Parse(type, text) is var parsed && parsed.Value is null)
-        {
-            Complain(child, $"must be {parsed.Expected}{source}.");
-        }
-        else
-        {
-            key.SetValue(target, parsed.Value);
-        }
-    }
-
-    private void ReadSecret(object target, PropertyInfo secret, string file, IConfiguration section)
-    {
-        var key = section.GetSection($"{secret.Name}File");
-        try
-        {
-            if (section[secret.Name] is { Length: > 0 })
-            {
-                Complain(key, $"and {secret.Name} are both set{source}. Keep one.");
+                BindSection(target, key, given);
             }
             else
             {
-                secret.SetValue(target, TextFile.Read(file).TrimEnd('\n'));
+                BindValue(target, key, given);
             }
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
+
+        ReadSecretFiles(target, keys, section);
+    }
+
+    /// <summary>A setting X is a secret if there is also a setting XFile, which names a file that holds it.</summary>
+    private static string FileKeyOf(PropertyInfo secret) => $"{secret.Name}File";
+
+    private static bool IsSecret(PropertyInfo key) => key.DeclaringType?.GetProperty(FileKeyOf(key)) is not null;
+
+    private static bool IsPath(PropertyInfo key) =>
+        key.Name.EndsWith("File", StringComparison.Ordinal) || key.Name.EndsWith("Directory", StringComparison.Ordinal);
+
+    /// <summary>The framework gives the items of a JSON array as children whose keys are 0, 1, 2 and so on.</summary>
+    private static bool IsListItem(IConfigurationSection child) =>
+        child.Key.All(char.IsAsciiDigit) && child.Value is not null;
+
+    /// <summary>A list is given as an array, or as a single text.</summary>
+    private static List<string> ReadList(IConfigurationSection given, List<IConfigurationSection> items)
+    {
+        var texts = new List<string>();
+        foreach (var item in items.Append(given))
         {
-            Complain(key, $"cannot be read: {fault.Message}");
+            var text = item.Value?.Trim();
+            if (!string.IsNullOrEmpty(text))
+            {
+                texts.Add(text);
+            }
+        }
+
+        return texts;
+    }
+
+    private static void ResetToDefault(object target, PropertyInfo key)
+    {
+        var defaults = Activator.CreateInstance(target.GetType());
+        key.SetValue(target, key.GetValue(defaults));
+    }
+
+    private void BindSection(object target, PropertyInfo key, IConfigurationSection given)
+    {
+        if (!string.IsNullOrEmpty(given.Value))
+        {
+            var exampleKey = KeysOf(key.PropertyType).First().Name;
+            Report(given, $"takes an object with keys such as {exampleKey}{source}.");
+            return;
+        }
+
+        // An optional section, such as Directory, stays null unless one of its keys is given.
+        if (!given.GetChildren().Any())
+        {
+            return;
+        }
+
+        var section = key.GetValue(target);
+        if (section is null)
+        {
+            section = Activator.CreateInstance(key.PropertyType)!;
+            key.SetValue(target, section);
+        }
+
+        Bind(section, given);
+    }
+
+    private void BindValue(object target, PropertyInfo key, IConfigurationSection given)
+    {
+        var type = Nullable.GetUnderlyingType(key.PropertyType) ?? key.PropertyType;
+        var children = given.GetChildren().ToList();
+        if (type == typeof(IReadOnlyList<string>) && children.All(IsListItem))
+        {
+            key.SetValue(target, ReadList(given, children));
+            return;
+        }
+
+        if (children.Count > 0)
+        {
+            var expected = type.IsInterface ? "a text or a list of texts" : "a single value";
+            Report(given, $"takes {expected}{source}.");
+            return;
+        }
+
+        // Spaces at the ends of a secret are a part of it.
+        var text = IsSecret(key) ? given.Value : given.Value?.Trim();
+        if (string.IsNullOrEmpty(text))
+        {
+            ResetToDefault(target, key);
+            return;
+        }
+
+        if (type == typeof(string))
+        {
+            key.SetValue(target, IsPath(key) ? Path.Combine(folder, text) : text);
+            return;
+        }
+
+        var parsed = ParsedSetting.Parse(type, text);
+        if (parsed.Value is null)
+        {
+            Report(given, $"must be {parsed.Expected}{source}.");
+            return;
+        }
+
+        key.SetValue(target, parsed.Value);
+    }
+
+    private void ReadSecretFiles(object target, Dictionary<string, PropertyInfo> keys, IConfiguration section)
+    {
+        foreach (var key in keys.Values)
+        {
+            if (!keys.TryGetValue(FileKeyOf(key), out var fileKey))
+            {
+                continue;
+            }
+
+            var isFileGivenHere = !string.IsNullOrEmpty(section[FileKeyOf(key)]);
+            if (isFileGivenHere)
+            {
+                var path = (string?)fileKey.GetValue(target) ?? "";
+                ReadSecretFile(target, key, path, section);
+            }
         }
     }
 
-    private void Complain(IConfigurationSection key, string problem) =>
-        problems.Add($"{key.Path.Replace(':', '.')} {problem}");
+    private void ReadSecretFile(object target, PropertyInfo secret, string path, IConfiguration section)
+    {
+        var givenFile = section.GetSection(FileKeyOf(secret));
+        if (!string.IsNullOrEmpty(section[secret.Name]))
+        {
+            Report(givenFile, $"and {secret.Name} are both set{source}. Keep one.");
+            return;
+        }
+
+        try
+        {
+            secret.SetValue(target, TextFile.Read(path).TrimEnd('\n'));
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            Report(givenFile, $"cannot be read: {fault.Message}");
+        }
+    }
+
+    private void Report(IConfigurationSection given, string problem) =>
+        problems.Add($"{given.Path.Replace(':', '.')} {problem}");
 }

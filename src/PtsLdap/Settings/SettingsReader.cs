@@ -8,48 +8,56 @@ namespace PtsLdap;
 internal static class SettingsReader
 {
     private const string Prefix = "PTSLDAP_";
+    private const string CurlyQuotes = "\u201C\u201D\u2018\u2019";
+    private const char NoBreakSpace = '\u00A0';
 
     /// <exception cref="UserException">With a line for each key that is unknown or not valid.</exception>
     public static Settings Read(string? file, Terminal terminal)
     {
-        var (settings, problems) = (new Settings(), new List<string>());
-        if ((file ?? terminal.Variable("PTSLDAP_CONFIG")) is { } path)
+        var settings = new Settings();
+        var problems = new List<string>();
+        var path = file ?? terminal.Variable("PTSLDAP_CONFIG");
+        if (path is not null)
         {
-            new SettingsBinder(Path.GetDirectoryName(Path.GetFullPath(path)) ?? "", $" (in {path})", problems).Bind(
-                settings,
-                FromFile(path)
-            );
+            var folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
+            var fileBinder = new SettingsBinder(folder, $" (in {path})", problems);
+            fileBinder.Bind(settings, FromFile(path));
         }
 
-        new SettingsBinder(Environment.CurrentDirectory, " (in the environment)", problems).Bind(
-            settings,
-            FromEnvironment(terminal)
-        );
+        var environmentBinder = new SettingsBinder(Environment.CurrentDirectory, " (in the environment)", problems);
+        environmentBinder.Bind(settings, FromEnvironment(terminal));
+
+        // A key that could not be read keeps its default, so checking the values would report false problems.
         if (problems.Count == 0)
         {
             problems.AddRange(settings.Problems());
         }
 
-        return problems.Count == 0 ? settings : throw new UserException(string.Join('\n', problems));
+        if (problems.Count > 0)
+        {
+            throw new UserException(string.Join('\n', problems));
+        }
+
+        return settings;
     }
 
-    private static IConfiguration FromEnvironment(Terminal terminal) =>
-        new ConfigurationBuilder()
-            .AddInMemoryCollection(
-                terminal
-                    .Environment.Where(variable =>
-                        variable.Key.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase)
-                        && variable.Key.Contains("__", StringComparison.Ordinal)
-                    )
-                    .Select(variable =>
-                        KeyValuePair.Create(
-                            variable.Key[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal),
-                            (string?)variable.Value
-                        )
-                    )
-                    .DistinctBy(setting => setting.Key, StringComparer.OrdinalIgnoreCase)
-            )
-            .Build();
+    private static IConfiguration FromEnvironment(Terminal terminal)
+    {
+        var values = new Dictionary<string, string?>(StringComparer.OrdinalIgnoreCase);
+        foreach (var (name, value) in terminal.Environment)
+        {
+            // Variables such as PTSLDAP_URL have the prefix but no section, and are not settings.
+            var hasPrefix = name.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase);
+            var hasSection = name.Contains("__", StringComparison.Ordinal);
+            if (hasPrefix && hasSection)
+            {
+                var key = name[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal);
+                values.TryAdd(key, value);
+            }
+        }
+
+        return new ConfigurationBuilder().AddInMemoryCollection(values).Build();
+    }
 
     private static IConfiguration FromFile(string path)
     {
@@ -61,21 +69,16 @@ internal static class SettingsReader
 
         try
         {
-            // The braces are for a file that holds nothing but comments.
-            var json = Encoding.UTF8.GetBytes(IsBlank(text) ? "{}" : text);
+            // A file that holds only comments is not valid JSON, so it is read as an empty object.
+            var json = Encoding.UTF8.GetBytes(HasOnlyComments(text) ? "{}" : text);
             return new ConfigurationBuilder().AddJsonStream(new MemoryStream(json)).Build();
         }
         catch (JsonException fault)
         {
-            // The parser's message may quote the text, and so a password.
-            var row = text.Split('\n').ElementAtOrDefault((int)fault.LineNumber.GetValueOrDefault()) ?? "";
-            var hint =
-                row.AsSpan().ContainsAny("\u201C\u201D\u2018\u2019") ? "It has curly quotes; use straight ones."
-                : row.Contains('\u00A0') ? "It has a no-break space; use an ordinary one."
-                : "Look for a missing comma, quote or brace here or just before, or for a backslash that is not doubled.";
-            throw new UserException(
-                $"{path}, line {fault.LineNumber + 1}, column {fault.BytePositionInLine + 1}: this is not valid JSON. {hint}"
-            );
+            // The parser's own message is not shown, because it may quote the text, and so a password.
+            var badLine = text.Split('\n').ElementAtOrDefault((int)fault.LineNumber.GetValueOrDefault()) ?? "";
+            var place = $"line {fault.LineNumber + 1}, column {fault.BytePositionInLine + 1}";
+            throw new UserException($"{path}, {place}: this is not valid JSON. {HintFor(badLine)}");
         }
         catch (FormatException fault)
         {
@@ -83,7 +86,24 @@ internal static class SettingsReader
         }
     }
 
-    private static bool IsBlank(string text) => text.Split('\n').All(line => line.Trim() is "" or ['/', '/', ..]);
+    private static string HintFor(string badLine)
+    {
+        if (badLine.AsSpan().ContainsAny(CurlyQuotes))
+        {
+            return "It has curly quotes; use straight ones.";
+        }
+
+        if (badLine.Contains(NoBreakSpace))
+        {
+            return "It has a no-break space; use an ordinary one.";
+        }
+
+        return "Look for a missing comma, quote or brace here or just before, or for a backslash that is not doubled.";
+    }
+
+    private static bool HasOnlyComments(string text) => text.Split('\n').All(IsBlankOrComment);
+
+    private static bool IsBlankOrComment(string line) => line.Trim() is "" or ['/', '/', ..];
 
     private static string ReadText(string path)
     {

@@ -1,0 +1,9 @@
+using Serilog.Events;
+
+namespace PtsLdap;
+
+/// <summary>The section <c>Log</c> of the settings, for the server's own log.</summary>
+internal sealed class LogSettings
+{
+    public LogEventLevel Level { get; set; } = LogEventLevel.Information;
+}
