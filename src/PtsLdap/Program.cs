@@ -3,23 +3,17 @@ using PtsLdap;
 var terminal = Terminal.OfProcess();
 try
 {
-    var (program, words) = Invocation.Read(args);
-    if (
-        (
-            program == "pts" ? words
-            : words is ["pts", ..] ? words[1..]
-            : null
-        )
-        is not { } ptsWords
-    )
+    var invocation = Invocation.Read(args);
+    if (invocation.FindPtsWords() is not { } ptsWords)
     {
-        return CommandLine.RunAsync(words, terminal).GetAwaiter().GetResult();
+        return CommandLine.RunAsync(invocation.Words, terminal).GetAwaiter().GetResult();
     }
 
-    // pts keeps its own grammar, and starts faster without the parser of the other commands, ICU, and HttpClient's metrics.
-    AppContext.SetSwitch("System.Globalization.Invariant", true);
-    AppContext.SetSwitch("System.Diagnostics.Metrics.Meter.IsSupported", false);
-    AppContext.SetSwitch("System.Net.Http.EnableActivityPropagation", false);
+    // pts has its own grammar. It starts faster without the parser of the other commands, without ICU,
+    // and without HttpClient's metrics and tracing.
+    AppContext.SetSwitch("System.Globalization.Invariant", isEnabled: true);
+    AppContext.SetSwitch("System.Diagnostics.Metrics.Meter.IsSupported", isEnabled: false);
+    AppContext.SetSwitch("System.Net.Http.EnableActivityPropagation", isEnabled: false);
     return Pts.Run(ptsWords, terminal);
 }
 finally

@@ -145,7 +145,7 @@ internal static class SyncCommands
             var running = Task.Run(() =>
                 api.Send(HttpMethod.Post, path, body, ApiJson.Default.SyncStatus, patient: true)
             );
-            while (terminal.IsWatched() && Task.WaitAny([running], TimeSpan.FromMilliseconds(300)) < 0)
+            while (terminal.IsErrorInteractive() && Task.WaitAny([running], TimeSpan.FromMilliseconds(300)) < 0)
             {
                 report(
                     api.Get("sync/status", ApiJson.Default.SyncStatus)

@@ -1,8 +1,13 @@
+using System.Security.Cryptography;
+
 namespace PtsLdap;
 
-/// <summary>Where a server keeps its own files.</summary>
+/// <summary>The folder in which a server keeps its own files.</summary>
 internal sealed class DataFolder(string path)
 {
+    private const int NodeSuffixDigits = 6;
+    private const int MinOperatorTokenLength = 32;
+
     public string Path { get; } = System.IO.Path.GetFullPath(path);
 
     public string Audit => In("audit");
@@ -21,6 +26,7 @@ internal sealed class DataFolder(string path)
             }
             catch (IOException fault)
             {
+                // A running server has the file open, and shares it with nobody.
                 return fault is not (FileNotFoundException or DirectoryNotFoundException);
             }
         }
@@ -28,17 +34,18 @@ internal sealed class DataFolder(string path)
 
     private string LockFile => In("lock");
 
+    private string NodeFile => In("node");
+
     private string TokenFile => In("operator.token");
 
     private string UrlFile => In("url");
 
     /// <summary>The given folder, or else PTSLDAP_DATA, or else the user's own.</summary>
-    public static DataFolder Find(string? given, Terminal terminal) =>
-        new(
-            given
-                ?? terminal.Variable("PTSLDAP_DATA")
-                ?? PrivateFile.UserFolder(terminal, "XDG_DATA_HOME", ".local/share")
-        );
+    public static DataFolder Find(string? given, Terminal terminal)
+    {
+        var chosen = given ?? terminal.Variable("PTSLDAP_DATA");
+        return new DataFolder(chosen ?? PrivateFile.UserFolder(terminal, "XDG_DATA_HOME", ".local/share"));
+    }
 
     public string In(string name) => System.IO.Path.Combine(Path, name);
 
@@ -56,7 +63,9 @@ internal sealed class DataFolder(string path)
         }
     }
 
-    /// <summary>Keeps other servers out of the folder until the result is disposed: two would both write its audit log.</summary>
+    /// <summary>
+    /// Locks the folder until the result is disposed. Two servers in one folder would both write its audit log.
+    /// </summary>
     public FileStream Claim()
     {
         Create();
@@ -67,7 +76,8 @@ internal sealed class DataFolder(string path)
         catch (UnauthorizedAccessException)
         {
             throw new UserException(
-                $"The user {Environment.UserName} may not write in {Path}. Give it the folder, or choose another with --data."
+                $"The user {Environment.UserName} may not write in {Path}. "
+                    + "Give it the folder, or choose another with --data."
             );
         }
         catch (IOException) when (File.Exists(LockFile))
@@ -78,27 +88,31 @@ internal sealed class DataFolder(string path)
         }
     }
 
-    /// <summary>What the node is called among those that share a database. It goes with the folder, as the audit log does.</summary>
+    /// <summary>
+    /// The name of this node among those that share a database. It is kept in the folder, so that it stays with the
+    /// node's audit log.
+    /// </summary>
     public string EnsureNodeName()
     {
-        if (PrivateFile.TryRead(In("node"))?.Trim() is { Length: > 0 } kept)
+        var storedName = PrivateFile.TryRead(NodeFile)?.Trim();
+        if (!string.IsNullOrEmpty(storedName))
         {
-            return kept;
+            return storedName;
         }
 
-        var name =
-            $"{Environment.MachineName}-{System.Security.Cryptography.RandomNumberGenerator.GetHexString(6, lowercase: true)}";
-        PrivateFile.Write(In("node"), $"{name}\n");
+        var suffix = RandomNumberGenerator.GetHexString(NodeSuffixDigits, lowercase: true);
+        var name = $"{Environment.MachineName}-{suffix}";
+        PrivateFile.Write(NodeFile, $"{name}\n");
         return name;
     }
 
-    /// <summary>The token stays the same from one start to the next. Deleting its file and restarting replaces it.</summary>
+    /// <summary>
+    /// The token stays the same from one start to the next. To replace it, delete its file and restart the server.
+    /// </summary>
     public string EnsureOperatorToken()
     {
-        var token =
-            File.Exists(TokenFile) && File.ReadAllText(TokenFile).Trim() is { Length: >= 32 } kept
-                ? kept
-                : Tokens.NewSecret();
+        var storedToken = File.Exists(TokenFile) ? File.ReadAllText(TokenFile).Trim() : "";
+        var token = storedToken.Length >= MinOperatorTokenLength ? storedToken : Tokens.NewSecret();
         PrivateFile.Write(TokenFile, $"{token}\n");
         return token;
     }
@@ -109,12 +123,18 @@ internal sealed class DataFolder(string path)
         {
             return File.ReadAllText(TokenFile).Trim();
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        catch (UnauthorizedAccessException)
         {
             throw new UserException(
-                fault is UnauthorizedAccessException
-                    ? $"The operator's token {TokenFile} may not be read by {Environment.UserName}. Run this as the server's user, or use 'ptsldap login'."
-                    : $"There is no operator's token in {Path}. Start 'ptsldap serve', or set PTSLDAP_DATA to the server's data folder."
+                $"The operator's token {TokenFile} may not be read by {Environment.UserName}. "
+                    + "Run this as the server's user, or use 'ptsldap login'."
+            );
+        }
+        catch (IOException)
+        {
+            throw new UserException(
+                $"There is no operator's token in {Path}. "
+                    + "Start 'ptsldap serve', or set PTSLDAP_DATA to the server's data folder."
             );
         }
     }

@@ -3,16 +3,7 @@ using System.Text.Json.Serialization;
 
 namespace PtsLdap;
 
-/// <summary>An entry with the lists that were asked of it.</summary>
-internal sealed record EntryLists(
-    int Id,
-    string Name,
-    List<Party>? Members = null,
-    List<Party>? Groups = null,
-    List<Party>? Owned = null
-);
-
-/// <summary>What --json prints, where that is not simply an answer of the API.</summary>
+/// <summary>The types that --json prints, other than the answers of the API.</summary>
 [JsonSourceGenerationOptions(JsonSerializerDefaults.Web, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
 [JsonSerializable(typeof(List<Party>))]
 [JsonSerializable(typeof(List<EntryInfo>))]

@@ -1,69 +1,72 @@
+using System.Text;
+
 namespace PtsLdap;
 
 /// <summary>Files and folders that only their owner may read.</summary>
 internal static class PrivateFile
 {
-    private const UnixFileMode Owner = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+    private const UnixFileMode OwnerReadWrite = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+    private const int BufferBytes = 64 * 1024;
 
-    /// <summary>The program's folder among the user's own, by the XDG rules.</summary>
-    public static string UserFolder(Terminal terminal, string variable, string underHome) =>
-        Path.Combine(
-            terminal.Variable(variable)
-                ?? (
-                    OperatingSystem.IsWindows()
-                        ? Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData)
-                        : Path.Combine(
-                            terminal.Variable("HOME")
-                                ?? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile),
-                            underHome
-                        )
-                ),
-            "ptsldap"
-        );
+    /// <summary>The program's folder among the user's own, by the XDG Base Directory rules.</summary>
+    /// <param name="variable">The environment variable that names the base folder.</param>
+    /// <param name="underHome">The base folder if that variable is not set, relative to the home folder.</param>
+    public static string UserFolder(Terminal terminal, string variable, string underHome)
+    {
+        var baseFolder = terminal.Variable(variable) ?? DefaultBaseFolder(terminal, underHome);
+        return Path.Combine(baseFolder, "ptsldap");
+    }
 
-    public static void CreateFolder(string path) =>
-        _ = OperatingSystem.IsWindows()
-            ? Directory.CreateDirectory(path)
-            : Directory.CreateDirectory(path, Owner | UnixFileMode.UserExecute);
+    public static void CreateFolder(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Directory.CreateDirectory(path);
+        }
+        else
+        {
+            Directory.CreateDirectory(path, OwnerReadWrite | UnixFileMode.UserExecute);
+        }
+    }
 
     public static void Write(string path, string text) =>
-        Write(path, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
+        Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
-    /// <summary>Replaces the file whole or not at all.</summary>
+    /// <summary>Replaces the file atomically: a failure leaves the old file as it was.</summary>
     public static void Write(string path, Action<Stream> write)
     {
         var options = new FileStreamOptions
         {
             Mode = FileMode.CreateNew,
             Access = FileAccess.Write,
-            BufferSize = 1 << 16,
+            BufferSize = BufferBytes,
         };
         if (!OperatingSystem.IsWindows())
         {
-            options.UnixCreateMode = Owner;
+            options.UnixCreateMode = OwnerReadWrite;
         }
 
-        var draft = $"{path}.{Path.GetRandomFileName()}";
+        var temporaryPath = $"{path}.{Path.GetRandomFileName()}";
         try
         {
-            using (var stream = new FileStream(draft, options))
+            using (var stream = new FileStream(temporaryPath, options))
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);
             }
 
-            File.Move(draft, path, overwrite: true);
+            File.Move(temporaryPath, path, overwrite: true);
         }
         finally
         {
-            if (File.Exists(draft))
+            if (File.Exists(temporaryPath))
             {
-                File.Delete(draft);
+                File.Delete(temporaryPath);
             }
         }
     }
 
-    /// <summary>Null if the file is missing, or is someone else's.</summary>
+    /// <summary>The text of the file, or null if it is missing or this user may not read it.</summary>
     public static string? TryRead(string path)
     {
         try
@@ -74,5 +77,16 @@ internal static class PrivateFile
         {
             return null;
         }
+    }
+
+    private static string DefaultBaseFolder(Terminal terminal, string underHome)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData);
+        }
+
+        var home = terminal.Variable("HOME") ?? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+        return Path.Combine(home, underHome);
     }
 }

@@ -1,10 +1,12 @@
+using System.Collections;
 using System.Globalization;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
 
 namespace PtsLdap;
 
-/// <summary>What a command has of the world outside: its streams and its environment.</summary>
+/// <summary>The standard streams and the environment variables of a command.</summary>
 internal sealed class Terminal(
     Stream input,
     Stream output,
@@ -12,49 +14,53 @@ internal sealed class Terminal(
     IReadOnlyDictionary<string, string> environment
 )
 {
+    private const int OutputBufferBytes = 64 * 1024;
+
     private readonly Lazy<StreamReader> _input = new(() => new StreamReader(input));
 
     public IReadOnlyDictionary<string, string> Environment => environment;
 
     public Stream Output => output;
 
-    /// <summary>Whether a person types the input. Asked only when needed, since setting up the console takes time.</summary>
-    public Func<bool> IsTyped { get; init; } = () => false;
+    /// <summary>
+    /// Whether a person types the input. It is a function because setting up the console takes time,
+    /// and most commands never ask.
+    /// </summary>
+    public Func<bool> IsInputInteractive { get; init; } = () => false;
 
     /// <summary>Whether a person reads the errors, so that hints and progress are welcome.</summary>
-    public Func<bool> IsWatched { get; init; } = () => false;
+    public Func<bool> IsErrorInteractive { get; init; } = () => false;
 
     public static Terminal OfProcess()
     {
         var environment = new Dictionary<string, string>();
-        foreach (System.Collections.DictionaryEntry variable in System.Environment.GetEnvironmentVariables())
+        foreach (DictionaryEntry variable in System.Environment.GetEnvironmentVariables())
         {
             environment[(string)variable.Key] = (string?)variable.Value ?? "";
         }
 
         return new Terminal(
             Console.OpenStandardInput(),
-            new BufferedStream(Console.OpenStandardOutput(), 1 << 16),
+            new BufferedStream(Console.OpenStandardOutput(), OutputBufferBytes),
             Console.OpenStandardError(),
             environment
         )
         {
-            IsTyped = () => !Console.IsInputRedirected,
-            IsWatched = () => !Console.IsErrorRedirected,
+            IsInputInteractive = () => !Console.IsInputRedirected,
+            IsErrorInteractive = () => !Console.IsErrorRedirected,
         };
     }
 
-    /// <summary>Makes control characters visible, so that a name cannot steer the terminal or forge a line.</summary>
+    /// <summary>Escapes control characters, so that a name cannot control the terminal or forge a line.</summary>
     public static string Printable(string text) =>
-        text.Any(char.IsControl)
-            ? string.Concat(
-                text.Select(c =>
-                    char.IsControl(c) ? string.Create(CultureInfo.InvariantCulture, $"\\x{(int)c:x2}") : $"{c}"
-                )
-            )
-            : text;
+        text.Any(char.IsControl) ? string.Concat(text.Select(EscapeIfControl)) : text;
 
-    public string? Variable(string name) => environment.GetValueOrDefault(name) is { Length: > 0 } value ? value : null;
+    /// <summary>The value of an environment variable, or null if it is unset or empty.</summary>
+    public string? Variable(string name)
+    {
+        var value = environment.GetValueOrDefault(name);
+        return string.IsNullOrEmpty(value) ? null : value;
+    }
 
     public string? ReadLine()
     {
@@ -63,9 +69,17 @@ internal sealed class Terminal(
     }
 
     /// <summary>Asks for something that is not shown as it is typed. From a pipe, it is the next line.</summary>
-    public string ReadSecret(string prompt) => IsTyped() ? Prompts.Secret(prompt) : ReadLine() ?? "";
+    public string ReadSecret(string prompt)
+    {
+        if (IsInputInteractive())
+        {
+            return TerminalWidgets.AskForSecret(prompt);
+        }
 
-    /// <summary>Writes a line with the very bytes of the names in it, as pts does.</summary>
+        return ReadLine() ?? "";
+    }
+
+    /// <summary>Writes a line without escaping, so that names keep their exact bytes, as in OpenAFS's pts.</summary>
     public void WriteRaw(string line)
     {
         output.Write(EntryName.Encode(line));
@@ -74,14 +88,10 @@ internal sealed class Terminal(
 
     public void WriteLine(string line = "") => WriteRaw(Printable(line));
 
-    public void WriteJson<T>(T value, System.Text.Json.Serialization.Metadata.JsonTypeInfo<T> type)
+    public void WriteJson<T>(T value, JsonTypeInfo<T> type)
     {
-        using (
-            var writer = new Utf8JsonWriter(
-                output,
-                new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
-            )
-        )
+        var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (var writer = new Utf8JsonWriter(output, options))
         {
             JsonSerializer.Serialize(writer, value, type);
         }
@@ -97,4 +107,14 @@ internal sealed class Terminal(
     }
 
     public void Flush() => output.Flush();
+
+    private static string EscapeIfControl(char character)
+    {
+        if (!char.IsControl(character))
+        {
+            return character.ToString();
+        }
+
+        return string.Create(CultureInfo.InvariantCulture, $"\\x{(int)character:x2}");
+    }
 }

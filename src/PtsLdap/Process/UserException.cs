@@ -1,6 +1,8 @@
 namespace PtsLdap;
 
-/// <summary>Something that the user can mend. The message names the cause and the cure, and is all that is shown.</summary>
+/// <summary>
+/// A problem that the user can fix. Only the message is shown, so it says both the cause and what to do.
+/// </summary>
 internal class UserException(string message) : Exception(message)
 {
     /// <summary>Whether an exception's message is meant for the user, so that no stack trace is needed.</summary>

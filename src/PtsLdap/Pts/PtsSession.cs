@@ -98,7 +98,7 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
                     "pts: You are not signed in. Run kinit or 'ptsldap login', set PTSLDAP_TOKEN, or on the server add -localauth."
                 );
             }
-            else if (refusal.Dn is not null || (refusal.Message.Length > 0 && terminal.IsWatched()))
+            else if (refusal.Dn is not null || (refusal.Message.Length > 0 && terminal.IsErrorInteractive()))
             {
                 terminal.WriteError($"     {Terminal.Printable(refusal.Message)}");
             }
@@ -122,7 +122,7 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
     public bool ReadInput() =>
         RunLines(() =>
         {
-            if (terminal.IsTyped())
+            if (terminal.IsInputInteractive())
             {
                 terminal.WriteError("pts> ", endLine: false);
             }

@@ -1,0 +1,10 @@
+namespace PtsLdap;
+
+/// <summary>An entry with the lists that were asked for, as <c>pts -json</c> prints it.</summary>
+internal sealed record EntryLists(
+    int Id,
+    string Name,
+    List<Party>? Members = null,
+    List<Party>? Groups = null,
+    List<Party>? Owned = null
+);
