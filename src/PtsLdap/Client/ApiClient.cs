@@ -6,133 +6,166 @@ using System.Text.Json.Serialization.Metadata;
 
 namespace PtsLdap;
 
-/// <summary>The server said no. The message is its reason.</summary>
-internal sealed class RefusedException(RefusalCode code, string reason, string? dn = null) : UserException(reason)
+/// <summary>
+/// Calls a server's API. A refusal is thrown as <see cref="RefusedException"/>, and any other failure as
+/// <see cref="UserException"/>.
+/// </summary>
+internal sealed class ApiClient(Uri server, Credential? credential = null) : IDisposable
 {
-    /// <summary>Set if the change must be made in the directory instead.</summary>
-    public string? Dn => dn;
-
-    public RefusalCode Code => code;
-}
-
-/// <summary>Calls a server's API. A refusal is thrown as <see cref="RefusedException"/>, and any other failure as <see cref="UserException"/>.</summary>
-internal sealed class ApiClient(Uri server) : IDisposable
-{
-    // Keeps a query well under the 8 KiB that a request line may have.
+    // This keeps a query well under the 8 KiB that a request line may have.
     private const int NamesPerCall = 20;
+    private const string ItemsPerPage = "10000";
 
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromMinutes(2);
 
-    // Looked up once, so that a name cannot be loopback when it is judged and something else when it is used.
-    private readonly Uri _target = LoopbackOf(server) is { } address
-        ? new UriBuilder(server) { Host = address.ToString() }.Uri
-        : server;
-
-    // A proxy would see a token that is meant for loopback, and a redirect could lead anywhere.
-    private readonly HttpClient _http = new(
-        new SocketsHttpHandler
-        {
-            UseProxy = server.Scheme == "https" && !server.IsLoopback,
-            AllowAutoRedirect = false,
-            UseCookies = false,
-            ConnectTimeout = TimeSpan.FromSeconds(10),
-            ActivityHeadersPropagator = null,
-        }
-    )
-    {
-        Timeout = Timeout.InfiniteTimeSpan,
-    };
+    // The name is resolved once, so that it cannot be loopback when it is checked and another address when it is used.
+    private readonly Uri _target = PinToLoopbackAddress(server);
+    private readonly HttpClient _http = CreateHttpClient(server);
 
     public Uri Server => server;
 
-    /// <summary>Whether nobody else can read what is sent.</summary>
+    /// <summary>Whether nobody else can read what is sent. Credentials are sent only then.</summary>
     public bool IsPrivate => _target.Scheme == "https" || _target.IsLoopback;
 
-    /// <summary>Null to call anonymously.</summary>
-    public Credential? Credential { get; set; }
+    /// <summary>With null, calls are anonymous.</summary>
+    public Credential? Credential { get; set; } = credential;
 
-    /// <summary>The address of a plain-HTTP server whose name stands for this host's loopback alone. Kerberos needs the host's real name.</summary>
-    private static IPAddress? LoopbackOf(Uri server)
+    /// <summary>Makes a query string. Parameters without a value are left out.</summary>
+    public static string Query(params IEnumerable<(string Name, string? Value)> parameters)
     {
-        try
+        var pairs = new List<string>();
+        foreach (var (name, value) in parameters)
         {
-            return
-                server is { Scheme: "http", HostNameType: UriHostNameType.Dns, IsLoopback: false }
-                && Dns.GetHostAddresses(server.IdnHost) is [var first, ..] all
-                && all.All(IPAddress.IsLoopback)
-                ? first
-                : null;
+            if (value is not null)
+            {
+                pairs.Add($"{name}={Uri.EscapeDataString(value)}");
+            }
         }
-        catch (SocketException)
-        {
-            return null;
-        }
+
+        return string.Join('&', pairs);
     }
 
-    public static string Query(params IEnumerable<(string Name, string? Value)> parts) =>
-        string.Join(
-            '&',
-            parts
-                .Where(part => part.Value is not null)
-                .Select(part => $"{part.Name}={Uri.EscapeDataString(part.Value ?? "")}")
-        );
+    public static HttpContent Body<T>(T value, JsonTypeInfo<T> type)
+    {
+        var content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(value, type));
+        content.Headers.ContentType = new MediaTypeHeaderValue("application/json");
+        return content;
+    }
 
-    public static HttpContent Body<T>(T value, JsonTypeInfo<T> type) =>
-        new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(value, type))
-        {
-            Headers = { ContentType = new MediaTypeHeaderValue("application/json") },
-        };
+    public T Get<T>(string path, JsonTypeInfo<T> type) => Send(HttpMethod.Get, path, body: null, type);
 
-    public T Get<T>(string path, JsonTypeInfo<T> type) => Send(HttpMethod.Get, path, null, type);
-
-    /// <summary>Every item of a paged list.</summary>
+    /// <summary>Every item of a paged list. Each page is fetched when the caller reaches it.</summary>
     public IEnumerable<T> GetAll<T>(string path, JsonTypeInfo<Page<T>> type)
     {
-        for (var after = ""; after is not null; )
+        var separator = path.Contains('?') ? "&" : "?";
+        var firstPagePath = $"{path}{separator}limit={ItemsPerPage}";
+        var pagePath = firstPagePath;
+        while (true)
         {
-            var page = Get($"{path}{(path.Contains('?') ? '&' : '?')}limit=10000{after}", type);
+            var page = Get(pagePath, type);
             foreach (var item in page.Items)
             {
                 yield return item;
             }
 
-            after = page.Next is { } next ? FormattableString.Invariant($"&after={next}") : null;
+            if (page.Next is not { } next)
+            {
+                yield break;
+            }
+
+            pagePath = FormattableString.Invariant($"{firstPagePath}&after={next}");
         }
     }
 
-    /// <summary>The id of each name; null where there is none.</summary>
-    public List<int?> IdsOf(params IEnumerable<string> names) =>
-        [
-            .. names
-                .Chunk(NamesPerCall)
-                .SelectMany(some =>
-                    Get($"ids?{Query(some.Select(name => ("name", (string?)name)))}", ApiJson.Default.PageParty).Items
-                )
-                .Select(entry => entry.Id),
-        ];
-
-    /// <param name="patient">Waits for as long as it takes, as for a whole reconciliation.</param>
-    public T Send<T>(HttpMethod method, string path, HttpContent? body, JsonTypeInfo<T> type, bool patient = false)
+    /// <summary>The id of each name, in the same order. It is null where no entry has the name.</summary>
+    public List<int?> IdsOf(params IEnumerable<string> names)
     {
-        using var response = Exchange(method, path, body, patient);
-        return Read(response, type) ?? throw NotOurs(response);
+        var ids = new List<int?>();
+        foreach (var batch in names.Chunk(NamesPerCall))
+        {
+            var query = Query(batch.Select(name => ("name", (string?)name)));
+            foreach (var entry in Get($"ids?{query}", ApiJson.Default.PageParty).Items)
+            {
+                ids.Add(entry.Id);
+            }
+        }
+
+        return ids;
+    }
+
+    public Identity WhoAmI() => Get("whoami", ApiJson.Default.Identity);
+
+    /// <param name="noTimeout">Whether to wait for as long as the call takes, as a full sync run needs.</param>
+    public T Send<T>(HttpMethod method, string path, HttpContent? body, JsonTypeInfo<T> type, bool noTimeout = false)
+    {
+        using var response = CallApi(method, path, body, noTimeout);
+        return TryReadJson(response, type) ?? throw UnexpectedAnswerError(response);
     }
 
     public void Send(HttpMethod method, string path, HttpContent? body = null) =>
-        Exchange(method, path, body, patient: false).Dispose();
+        CallApi(method, path, body, noTimeout: false).Dispose();
 
-    public (bool Ready, string Said) AskReady()
+    public Readiness GetReadiness()
     {
-        using var response = Transmit(HttpMethod.Get, "readyz", null, patient: false);
+        using var response = SendRequest(HttpMethod.Get, "readyz", body: null, noTimeout: false);
         using var text = new StreamReader(response.Content.ReadAsStream());
-        return (response.IsSuccessStatusCode, text.ReadLine() ?? "");
+        return new Readiness(response.IsSuccessStatusCode, text.ReadLine() ?? "");
     }
 
-    public UserException NotPrivate() => new($"Credentials are not sent to {server} unencrypted. Use an https:// URL.");
+    /// <exception cref="UserException">Others could read a credential on its way to the server.</exception>
+    public void RequirePrivate()
+    {
+        if (!IsPrivate)
+        {
+            throw new UserException($"Credentials are not sent to {server} unencrypted. Use an https:// URL.");
+        }
+    }
 
     public void Dispose() => _http.Dispose();
 
-    private static T? Read<T>(HttpResponseMessage response, JsonTypeInfo<T> type)
+    /// <summary>
+    /// If the name of a plain-HTTP server has only loopback addresses, puts the first of them in place of the name.
+    /// Users give such a name in place of localhost because Kerberos needs the host's real name.
+    /// </summary>
+    private static Uri PinToLoopbackAddress(Uri server)
+    {
+        if (server is not { Scheme: "http", HostNameType: UriHostNameType.Dns, IsLoopback: false })
+        {
+            return server;
+        }
+
+        IPAddress[] addresses;
+        try
+        {
+            addresses = Dns.GetHostAddresses(server.IdnHost);
+        }
+        catch (SocketException)
+        {
+            return server;
+        }
+
+        var isOnlyLoopback = addresses.Length > 0 && addresses.All(IPAddress.IsLoopback);
+        return isOnlyLoopback ? new UriBuilder(server) { Host = addresses[0].ToString() }.Uri : server;
+    }
+
+    private static HttpClient CreateHttpClient(Uri server)
+    {
+        // A proxy would see a token that is meant for loopback, and a redirect could lead anywhere.
+        var handler = new SocketsHttpHandler
+        {
+            UseProxy = server.Scheme == "https" && !server.IsLoopback,
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            ConnectTimeout = ConnectTimeout,
+            ActivityHeadersPropagator = null,
+        };
+
+        // Each request has its own deadline.
+        return new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan };
+    }
+
+    private static T? TryReadJson<T>(HttpResponseMessage response, JsonTypeInfo<T> type)
     {
         try
         {
@@ -144,35 +177,10 @@ internal sealed class ApiClient(Uri server) : IDisposable
         }
     }
 
-    private HttpResponseMessage Transmit(HttpMethod method, string path, HttpContent? body, bool patient)
+    /// <summary>Returns only a successful response.</summary>
+    private HttpResponseMessage CallApi(HttpMethod method, string path, HttpContent? body, bool noTimeout)
     {
-        using var request = new HttpRequestMessage(method, new Uri(_target, path)) { Content = body };
-        if (Credential is { } credential)
-        {
-            request.Headers.TryAddWithoutValidation("Authorization", IsPrivate ? credential() : throw NotPrivate());
-        }
-
-        try
-        {
-            using var deadline = new CancellationTokenSource(patient ? Timeout.InfiniteTimeSpan : Patience);
-            return _http.Send(request, deadline.Token);
-        }
-        catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
-        {
-            var cause =
-                fault is HttpRequestException
-                    ? fault.GetBaseException().Message.TrimEnd('.')
-                    : "it does not answer in time";
-            var cure = fault is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError }
-                ? "If a private authority issued its certificate, name that authority's file in SSL_CERT_FILE."
-                : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
-            throw new UserException($"The server at {server} cannot be reached: {cause}. {cure}");
-        }
-    }
-
-    private HttpResponseMessage Exchange(HttpMethod method, string path, HttpContent? body, bool patient)
-    {
-        var response = Transmit(method, $"api/v1/{path}", body, patient);
+        var response = SendRequest(method, $"api/v1/{path}", body, noTimeout);
         if (response.IsSuccessStatusCode)
         {
             return response;
@@ -180,15 +188,67 @@ internal sealed class ApiClient(Uri server) : IDisposable
 
         using (response)
         {
-            throw Read(response, ApiJson.Default.Problem) is not { Code: { } code, Detail: { } reason } problem
-                ? NotOurs(response)
-            : (int)response.StatusCode is 401 or 429 or >= 500 ? new UserException(reason)
-            : new RefusedException((RefusalCode)code, reason, problem.Dn);
+            throw ErrorOf(response);
         }
     }
 
-    private UserException NotOurs(HttpResponseMessage response) =>
+    private HttpResponseMessage SendRequest(HttpMethod method, string path, HttpContent? body, bool noTimeout)
+    {
+        using var request = new HttpRequestMessage(method, new Uri(_target, path)) { Content = body };
+        if (Credential is { } makeAuthorization)
+        {
+            RequirePrivate();
+            request.Headers.TryAddWithoutValidation("Authorization", makeAuthorization());
+        }
+
+        try
+        {
+            using var deadline = new CancellationTokenSource(noTimeout ? Timeout.InfiniteTimeSpan : AnswerTimeout);
+            return _http.Send(request, deadline.Token);
+        }
+        catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
+        {
+            throw UnreachableError(fault);
+        }
+    }
+
+    private UserException ErrorOf(HttpResponseMessage response)
+    {
+        var problem = TryReadJson(response, ApiJson.Default.Problem);
+        if (problem is not { Code: { } code, Detail: { } reason })
+        {
+            return UnexpectedAnswerError(response);
+        }
+
+        // These are no refusal of the one call: the next call would fail in the same way.
+        var isServerUnusable =
+            response.StatusCode
+            is HttpStatusCode.Unauthorized
+                or HttpStatusCode.TooManyRequests
+                or >= HttpStatusCode.InternalServerError;
+        if (isServerUnusable)
+        {
+            return new UserException(reason);
+        }
+
+        return new RefusedException((RefusalCode)code, reason, problem.Dn);
+    }
+
+    private UserException UnreachableError(Exception fault)
+    {
+        var timedOut = fault is OperationCanceledException;
+        var cause = timedOut ? "it does not answer in time" : fault.GetBaseException().Message.TrimEnd('.');
+
+        var tlsFailed = fault is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError };
+        var advice = tlsFailed
+            ? "If a private authority issued its certificate, name that authority's file in SSL_CERT_FILE."
+            : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
+        return new UserException($"The server at {server} cannot be reached: {cause}. {advice}");
+    }
+
+    private UserException UnexpectedAnswerError(HttpResponseMessage response) =>
         new(
-            $"{server} gave an answer that is not PtsLdap's (HTTP {(int)response.StatusCode}). Check PTSLDAP_URL, and the server's log."
+            $"{server} gave an answer that is not PtsLdap's (HTTP {(int)response.StatusCode}). "
+                + "Check PTSLDAP_URL, and the server's log."
         );
 }

@@ -98,9 +98,9 @@ internal sealed class ImportCommand(
         {
             using var api =
                 data.IsInUse && Uri.TryCreate(data.ReadUrl(), UriKind.Absolute, out var url)
-                    ? Access.Connect(url, null)
+                    ? new ApiClient(url, null)
                     : null;
-            api?.AskReady();
+            api?.GetReadiness();
         }
         catch (UserException)
         {

@@ -28,8 +28,9 @@ internal static class LoginCommands
         command.SetAction(parsed =>
         {
             var access = parsed.AccessOf(terminal);
-            using var api = Access.Connect(access.Server, null);
-            var offered = api.IsPrivate ? api.Get("whoami", ApiJson.Default.Identity) : throw api.NotPrivate();
+            using var api = new ApiClient(access.FindServer(Authority.User), null);
+            api.RequirePrivate();
+            var offered = api.WhoAmI();
             api.Credential =
                 parsed.GetValue(user) is null && !parsed.GetValue(byToken) && offered.OffersKerberos
                     ? Credentials.OfTicket(api.Server)
@@ -49,7 +50,7 @@ internal static class LoginCommands
 
             api.Credential = Credentials.OfToken(token);
             var identity = api.Get("whoami", ApiJson.Default.Identity);
-            access.Save(new Login(api.Server, token, IsSession: session is not null));
+            access.SaveLogin(new SavedLogin(api.Server, token, IsSession: session is not null));
             terminal.WriteLine($"Signed in to {api.Server} as {identity.Name}.");
         });
         return command;
@@ -63,8 +64,8 @@ internal static class LoginCommands
         );
         command.SetAction(_ =>
         {
-            var access = new Access(terminal);
-            if (access.Login is not { } login)
+            var access = new ServerConnector(terminal);
+            if (access.ReadLogin() is not { } login)
             {
                 terminal.WriteLine("You were not signed in.");
                 return;
@@ -73,7 +74,7 @@ internal static class LoginCommands
             access.ForgetLogin();
             try
             {
-                using var api = Access.Connect(login.Server, Credentials.OfToken(login.Token));
+                using var api = new ApiClient(login.Server, Credentials.OfToken(login.Token));
                 if (login.IsSession)
                 {
                     api.Send(HttpMethod.Delete, $"tokens/{Tokens.IdOf(login.Token)}");

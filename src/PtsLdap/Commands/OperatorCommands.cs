@@ -100,7 +100,7 @@ internal static class OperatorCommands
             Authority.Anonymous,
             (_, api) =>
             {
-                var (ready, said) = api.AskReady();
+                var (ready, said) = api.GetReadiness();
                 terminal.WriteLine(said);
                 return ready ? 0 : 1;
             }

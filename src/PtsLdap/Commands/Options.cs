@@ -37,7 +37,7 @@ internal static class Options
     public static DataFolder DataFolderOf(this ParseResult parsed, Terminal terminal) =>
         DataFolder.Find(parsed.GetValue(Data), terminal);
 
-    public static Access AccessOf(this ParseResult parsed, Terminal terminal) =>
+    public static ServerConnector AccessOf(this ParseResult parsed, Terminal terminal) =>
         new(terminal, parsed.GetValue(Url), parsed.GetValue(Data));
 
     /// <summary>Makes a command one that calls the server.</summary>

@@ -48,7 +48,7 @@ internal static class SyncCommands
                         $"sync/plan?ldif={parsed.GetValue(ldif)}",
                         null,
                         ApiJson.Default.IReadOnlyListPlanReport,
-                        patient: true
+                        noTimeout: true
                     )
                 );
                 if (parsed.GetValue(Options.Json))
@@ -143,7 +143,7 @@ internal static class SyncCommands
         var status = terminal.WithProgress("Reconciling", report =>
         {
             var running = Task.Run(() =>
-                api.Send(HttpMethod.Post, path, body, ApiJson.Default.SyncStatus, patient: true)
+                api.Send(HttpMethod.Post, path, body, ApiJson.Default.SyncStatus, noTimeout: true)
             );
             while (terminal.IsErrorInteractive() && Task.WaitAny([running], TimeSpan.FromMilliseconds(300)) < 0)
             {

@@ -14,7 +14,7 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
 
     public Terminal Terminal => terminal;
 
-    public ApiClient Api => _api ??= new Access(terminal).Connect(_authority);
+    public ApiClient Api => _api ??= new ServerConnector(terminal).Connect(_authority);
 
     public static bool Sleep(PtsSession pts, Arguments arguments)
     {

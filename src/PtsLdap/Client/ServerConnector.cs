@@ -1,0 +1,136 @@
+namespace PtsLdap;
+
+/// <summary>
+/// Finds the server and the credential for a command, from its options, the environment, the saved login and the
+/// data folder.
+/// </summary>
+/// <param name="urlOption">The value of --url.</param>
+/// <param name="dataOption">The value of --data.</param>
+internal sealed class ServerConnector(Terminal terminal, string? urlOption = null, string? dataOption = null)
+{
+    private const string SessionMark = "session";
+
+    private string LoginFile => Path.Combine(PrivateFile.UserFolder(terminal, "XDG_CONFIG_HOME", ".config"), "login");
+
+    private DataFolder Data => DataFolder.Find(dataOption, terminal);
+
+    public ApiClient Connect(Authority authority)
+    {
+        var server = FindServer(authority);
+        if (authority == Authority.Anonymous)
+        {
+            return new ApiClient(server);
+        }
+
+        if (authority == Authority.Operator)
+        {
+            return new ApiClient(server, ReadOperatorCredential());
+        }
+
+        if (FindUserToken(server) is { } token)
+        {
+            return new ApiClient(server, Credentials.OfToken(token));
+        }
+
+        var mayActAsOperator = authority == Authority.UserOrOperator;
+        if (mayActAsOperator && Data.HasOperatorToken)
+        {
+            return new ApiClient(server, ReadOperatorCredential());
+        }
+
+        // The server is asked first, so that the KDC is not contacted for a server that takes no tickets.
+        var api = new ApiClient(server);
+        if (api.IsPrivate && api.WhoAmI().OffersKerberos)
+        {
+            api.Credential = Credentials.OfTicket(server);
+        }
+
+        if (mayActAsOperator && api.Credential is null)
+        {
+            // The token could not be read above. Reading it again throws the message that tells the user why.
+            api.Credential = ReadOperatorCredential();
+        }
+
+        return api;
+    }
+
+    public Uri FindServer(Authority authority)
+    {
+        if (FindChosenUrl() is { } chosenUrl)
+        {
+            return ParseUrl(chosenUrl);
+        }
+
+        // Whoever names a data folder, or uses the operator's token in it, means the server of that folder.
+        var isFolderNamed = dataOption is not null || terminal.Variable("PTSLDAP_DATA") is not null;
+        var prefersFolder = isFolderNamed || authority == Authority.Operator;
+        if (!prefersFolder && ReadLogin() is { } login)
+        {
+            return login.Server;
+        }
+
+        return ParseUrl(Data.ReadUrl() ?? HttpSettings.DefaultUrl);
+    }
+
+    /// <summary>The saved login, or null if there is none.</summary>
+    public SavedLogin? ReadLogin()
+    {
+        var lines = PrivateFile.TryRead(LoginFile)?.Split('\n', StringSplitOptions.TrimEntries);
+        if (lines is not [var url, var token, .. var marks])
+        {
+            return null;
+        }
+
+        return new SavedLogin(ParseUrl(url), token, IsSession: marks.Contains(SessionMark));
+    }
+
+    public void SaveLogin(SavedLogin login)
+    {
+        var mark = login.IsSession ? SessionMark : "";
+        PrivateFile.CreateFolder(Path.GetDirectoryName(LoginFile) ?? "");
+        PrivateFile.Write(LoginFile, $"{login.Server}\n{login.Token}\n{mark}\n");
+    }
+
+    public void ForgetLogin() => File.Delete(LoginFile);
+
+    private static Uri ParseUrl(string text)
+    {
+        var withOneFinalSlash = $"{text.Trim().TrimEnd('/')}/";
+        var isUrl = Uri.TryCreate(withOneFinalSlash, UriKind.Absolute, out var url);
+        if (!isUrl || url is not { Scheme: "http" or "https", UserInfo: "" })
+        {
+            throw new UserException(
+                "The server's URL (--url or PTSLDAP_URL) must be like https://afs1.example.com:7080, "
+                    + "with no login in it."
+            );
+        }
+
+        return url;
+    }
+
+    /// <summary>The URL from --url, or else from the folder that --data names, or else from PTSLDAP_URL.</summary>
+    private string? FindChosenUrl()
+    {
+        if (urlOption is not null)
+        {
+            return urlOption;
+        }
+
+        var urlOfNamedFolder = dataOption is null ? null : Data.ReadUrl();
+        return urlOfNamedFolder ?? terminal.Variable("PTSLDAP_URL");
+    }
+
+    private string? FindUserToken(Uri server)
+    {
+        if (terminal.Variable("PTSLDAP_TOKEN") is { } token)
+        {
+            return token.Trim();
+        }
+
+        // A saved token goes only to the server that it was saved for.
+        var login = ReadLogin();
+        return login is not null && login.Server == server ? login.Token : null;
+    }
+
+    private Credential ReadOperatorCredential() => Credentials.OfToken(Data.ReadOperatorToken());
+}
