@@ -1,228 +1,121 @@
 namespace PtsLdap;
 
-/// <summary>The subcommands of pts that change the cell.</summary>
+/// <summary>The subcommands of pts that change or delete entries, or move the id counters.</summary>
 internal static class ChangeSubcommands
 {
-    public static bool CreateUser(PtsSession pts, Arguments arguments) =>
-        Create(
-            pts,
-            arguments,
-            "user",
-            (name, id) =>
-                pts.Api.Send(
-                    HttpMethod.Post,
-                    "users",
-                    ApiClient.Body(new NewUser(name, id?.Value), ApiJson.Default.NewUser),
-                    ApiJson.Default.Party
-                ),
-            id => $"{(id is null ? "" : $" with id {id}")} {Ignored(arguments)}"
-        );
-
-    public static bool CreateGroup(PtsSession pts, Arguments arguments)
-    {
-        var owner = arguments.One("-owner");
-        return Create(pts, arguments, "group", Send, id =>
-            owner is null && id is null
-                ? $" {Ignored(arguments)}"
-                : $" with id {id ?? default}{(owner is null ? "" : $" owned by '{Shown(owner)}'")}{(arguments.Has("-force") ? " (ignored)" : "")}"
-        );
-
-        Party Send(string name, EntryId? id) =>
-            pts.Api.Send(
-                HttpMethod.Post,
-                "groups",
-                ApiClient.Body(
-                    new NewGroup(name, owner is null ? null : pts.Ids(owner)[0].Value, id?.Value),
-                    ApiJson.Default.NewGroup
-                ),
-                ApiJson.Default.Party
-            );
-    }
+    private const int PrivacyFlagCount = 5;
 
     public static bool AddUser(PtsSession pts, Arguments arguments) =>
-        ChangeMembers(pts, arguments, HttpMethod.Put, "add", "to");
+        ChangeMembers(pts, arguments, HttpMethod.Put, verb: "add", preposition: "to");
 
     public static bool RemoveUser(PtsSession pts, Arguments arguments) =>
-        ChangeMembers(pts, arguments, HttpMethod.Delete, "remove", "from");
+        ChangeMembers(pts, arguments, HttpMethod.Delete, verb: "remove", preposition: "from");
 
-    public static bool Delete(PtsSession pts, Arguments arguments) =>
-        pts.Entries(arguments)
-            ?.All(entry =>
-                pts.Try(
-                    () => pts.Api.Send(HttpMethod.Delete, $"entries/{entry.Id}"),
-                    () => $"deleting {entry.Name} (id: {entry.Id}) {Ignored(arguments)}"
-                ) || arguments.Has("-force")
-            )
-        ?? false;
-
-    public static bool Chown(PtsSession pts, Arguments arguments)
+    public static bool Delete(PtsSession pts, Arguments arguments)
     {
-        var (name, owner) = (arguments.Required("-name"), arguments.Required("-owner"));
-        return pts.Try(
-            () =>
-            {
-                var group = pts.Ids(name)[0];
-                pts.Api.Send(
-                    HttpMethod.Put,
-                    $"entries/{group}/owner",
-                    ApiClient.Body(
-                        new NewOwner(owner == "" ? 0 : pts.Ids(owner = Shown(owner))[0].Value),
-                        ApiJson.Default.NewOwner
-                    )
-                );
-            },
-            () => $"; unable to change owner of {Shown(name)} to {owner}"
-        );
-    }
-
-    public static bool Rename(PtsSession pts, Arguments arguments)
-    {
-        var (name, to) = (arguments.Required("-oldname"), arguments.Required("-newname"));
-        return pts.Try(
-            () =>
-                pts.Api.Send(
-                    HttpMethod.Put,
-                    $"entries/{pts.Ids(name)[0]}/name",
-                    ApiClient.Body(new NewName(to), ApiJson.Default.NewName)
-                ),
-            () => $"; unable to change name of {Shown(name)} to {to}"
-        );
-    }
-
-    public static bool SetMax(PtsSession pts, Arguments arguments)
-    {
-        if (!arguments.Has("-user") && !arguments.Has("-group"))
-        {
-            return pts.Fail("Must specify at least one of group or user.");
-        }
-
-        return Set("-user", "User", id => new NewMaxIds(User: id))
-            & Set("-group", "Group", id => new NewMaxIds(Group: id));
-
-        bool Set(string option, string kind, Func<int, NewMaxIds> body) =>
-            arguments.One(option) is not { } text
-            || (
-                Grammar.Number(text) is { } id
-                    ? pts.Try(
-                        () =>
-                            pts.Api.Send(
-                                HttpMethod.Patch,
-                                "max-ids",
-                                ApiClient.Body(body(id), ApiJson.Default.NewMaxIds)
-                            ),
-                        () => $"so couldn't set Max {kind} Id to {new EntryId(id)}"
-                    )
-                    : pts.Complain(RefusalCode.BadArgument, $"because id was: '{text}'")
-            );
-    }
-
-    public static bool SetFields(PtsSession pts, Arguments arguments)
-    {
-        var (access, quota) = (arguments.One("-access"), arguments.One("-groupquota"));
-        var fields = new NewFields(
-            access is null ? null : FlagsOf(access)?.ToString(),
-            quota is null ? null : Grammar.Number(quota)
-        );
-        if (pts.Entries(arguments) is not { } entries)
+        if (pts.FindEntries(arguments) is not { } entries)
         {
             return false;
         }
 
-        if (access is not null && fields.Flags is null)
+        foreach (var entry in entries)
         {
-            return pts.Fail(
-                access.Length != 5 || !access.Any("somar-".Contains)
-                    ? $"Access bits must be of the form 'somar', not {access}"
-                    : $"Access bits out of order or illegal:\n  must be a combination of letters from 'SOMA ' or 's mar' or hyphen, not {access}"
+            var deleted = pts.Try(
+                () => pts.Api.Send(HttpMethod.Delete, $"entries/{entry.Id}"),
+                () => $"deleting {entry.Name} (id: {entry.Id}) {arguments.IgnoredMark}"
             );
+            if (!deleted && !arguments.IsForced)
+            {
+                return false;
+            }
         }
 
-        if (quota is not null && fields.GroupQuota is null)
-        {
-            return pts.Complain(RefusalCode.BadArgument, $"because ngroups was: '{quota}'");
-        }
-
-        return entries.All(entry =>
-            pts.Try(
-                () =>
-                    pts.Api.Send(
-                        HttpMethod.Patch,
-                        $"entries/{entry.Id}",
-                        ApiClient.Body(fields, ApiJson.Default.NewFields)
-                    ),
-                () => $"; unable to set fields for {entry.Name} (id: {entry.Id})"
-            )
-        );
+        return true;
     }
 
-    /// <summary>Five letters, or the eight bits in octal.</summary>
-    private static PrivacyFlags? FlagsOf(string access) =>
-        access.Length > 0 && access.All(char.IsAsciiDigit)
-            ? Grammar.Number($"0{access}") is { } bits
-                ? new PrivacyFlags((byte)bits)
-                : null
-            : access.Contains('X')
-                ? null
-                : PrivacyFlags.TryParse(access);
-
-    private static string Ignored(Arguments arguments) => arguments.Has("-force") ? "(ignored)" : "";
-
-    /// <summary>pts lowers a name before it sends it, and so shows it lowered unless it was too long to send.</summary>
-    private static string Shown(string name) => EntryName.TryParse(name) is null ? name : EntryName.Lower(name);
-
-    private static bool Create(
-        PtsSession pts,
-        Arguments arguments,
-        string kind,
-        Func<string, EntryId?, Party> send,
-        Func<EntryId?, string> details
-    )
+    public static bool Chown(PtsSession pts, Arguments arguments)
     {
-        var (isGroup, made, ok) = (kind == "group", new List<Party>(), true);
-        foreach (var (index, name) in arguments.All("-name").Index())
+        var name = arguments.Required("-name");
+        var owner = arguments.Required("-owner");
+        var shownOwner = owner;
+        return pts.Try(Send, () => $"; unable to change owner of {Lookup.NameToShow(name)} to {shownOwner}");
+
+        void Send()
         {
-            var text = arguments.All("-id").ElementAtOrDefault(index);
-            var id = text is not null && Grammar.Number(text) is { } number ? new EntryId(number) : (EntryId?)null;
-            ok =
-                text is null
-                || (
-                    id is not { } given
-                        ? pts.Complain(RefusalCode.BadArgument, $"because {(isGroup ? "group " : "")}id was: '{text}'")
-                    : given == EntryId.None ? pts.Fail($"0 isn't a valid {kind} id; aborting")
-                    : given.IsGroup == isGroup
-                        || pts.Complain(
-                            RefusalCode.BadArgument,
-                            $"because {kind} id {given} was not {(isGroup ? "negative" : "positive")}"
-                        )
-                );
+            var groupId = pts.RequireId(name);
 
-            Party? entry = null;
-            ok =
-                ok
-                && (
-                    pts.Try(
-                        () => made.Add(entry = send(Lookup.Checked(name), id)),
-                        () => $"; unable to create {kind} {Shown(name)}{details(id)}"
-                    ) || arguments.Has("-force")
-                );
-            if (!ok)
-            {
-                break;
-            }
+            // A message shows the owner in lower case only if the call got as far as looking the owner up.
+            shownOwner = Lookup.NameToShow(owner);
+            var ownerId = owner == "" ? EntryId.None : pts.RequireId(shownOwner);
+            var body = ApiClient.Body(new NewOwner(ownerId.Value), ApiJson.Default.NewOwner);
+            pts.Api.Send(HttpMethod.Put, $"entries/{groupId}/owner", body);
+        }
+    }
 
-            // With -force, OpenAFS prints this line even for a name that was refused.
-            if (!arguments.Has("-json"))
+    public static bool Rename(PtsSession pts, Arguments arguments)
+    {
+        var oldName = arguments.Required("-oldname");
+        var newName = arguments.Required("-newname");
+        return pts.Try(Send, () => $"; unable to change name of {Lookup.NameToShow(oldName)} to {newName}");
+
+        void Send()
+        {
+            var id = pts.RequireId(oldName);
+            var body = ApiClient.Body(new NewName(newName), ApiJson.Default.NewName);
+            pts.Api.Send(HttpMethod.Put, $"entries/{id}/name", body);
+        }
+    }
+
+    public static bool SetMax(PtsSession pts, Arguments arguments)
+    {
+        var userId = arguments.Optional("-user");
+        var groupId = arguments.Optional("-group");
+        if (userId is null && groupId is null)
+        {
+            return pts.Fail("Must specify at least one of group or user.");
+        }
+
+        // The second counter is set even if the first could not be.
+        var succeeded = true;
+        if (userId is not null)
+        {
+            succeeded &= SetMaxId(pts, userId, "User", id => new NewMaxIds(User: id));
+        }
+
+        if (groupId is not null)
+        {
+            succeeded &= SetMaxId(pts, groupId, "Group", id => new NewMaxIds(Group: id));
+        }
+
+        return succeeded;
+    }
+
+    public static bool SetFields(PtsSession pts, Arguments arguments)
+    {
+        if (pts.FindEntries(arguments) is not { } entries)
+        {
+            return false;
+        }
+
+        if (ParseFields(pts, arguments) is not { } fields)
+        {
+            return false;
+        }
+
+        foreach (var entry in entries)
+        {
+            var body = ApiClient.Body(fields, ApiJson.Default.NewFields);
+            var changed = pts.Try(
+                () => pts.Api.Send(HttpMethod.Patch, $"entries/{entry.Id}", body),
+                () => $"; unable to set fields for {entry.Name} (id: {entry.Id})"
+            );
+            if (!changed)
             {
-                pts.Print($"{(isGroup ? "group" : "User")} {Shown(name)} has id {entry?.Id ?? id?.Value ?? 0}");
+                return false;
             }
         }
 
-        if (arguments.Has("-json"))
-        {
-            pts.Terminal.WriteJson(made, OutputJson.Default.ListParty);
-        }
-
-        return ok;
+        return true;
     }
 
     private static bool ChangeMembers(
@@ -231,21 +124,99 @@ internal static class ChangeSubcommands
         HttpMethod method,
         string verb,
         string preposition
-    ) =>
-        arguments
-            .All("-user")
-            .All(user =>
-                arguments
-                    .All("-group")
-                    .All(group =>
-                        pts.Try(
-                            () =>
-                            {
-                                var ids = pts.Ids(user, group);
-                                pts.Api.Send(method, $"groups/{ids[1]}/members/{ids[0]}");
-                            },
-                            () => $"; unable to {verb} user {user} {preposition} group {group} {Ignored(arguments)}"
-                        ) || arguments.Has("-force")
-                    )
-            );
+    )
+    {
+        foreach (var user in arguments.All("-user"))
+        {
+            foreach (var group in arguments.All("-group"))
+            {
+                var changed = pts.Try(
+                    () => ChangeMember(pts, method, user, group),
+                    () => $"; unable to {verb} user {user} {preposition} group {group} {arguments.IgnoredMark}"
+                );
+                if (!changed && !arguments.IsForced)
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
+    }
+
+    private static void ChangeMember(PtsSession pts, HttpMethod method, string user, string group)
+    {
+        var ids = pts.RequireIds(user, group);
+        var userId = ids[0];
+        var groupId = ids[1];
+        pts.Api.Send(method, $"groups/{groupId}/members/{userId}");
+    }
+
+    private static bool SetMaxId(PtsSession pts, string text, string kindName, Func<int, NewMaxIds> makeRequest)
+    {
+        if (Grammar.TryParseNumber(text) is not { } id)
+        {
+            return pts.FailWithCode(RefusalCode.BadArgument, $"because id was: '{text}'");
+        }
+
+        var body = ApiClient.Body(makeRequest(id), ApiJson.Default.NewMaxIds);
+        return pts.Try(
+            () => pts.Api.Send(HttpMethod.Patch, "max-ids", body),
+            () => $"so couldn't set Max {kindName} Id to {new EntryId(id)}"
+        );
+    }
+
+    /// <summary>Reports the problem and returns null if -access or -groupquota is not valid.</summary>
+    private static NewFields? ParseFields(PtsSession pts, Arguments arguments)
+    {
+        string? flags = null;
+        if (arguments.Optional("-access") is { } access)
+        {
+            flags = TryParseFlags(access)?.ToString();
+            if (flags is null)
+            {
+                pts.Fail(DescribeBadFlags(access));
+                return null;
+            }
+        }
+
+        int? quota = null;
+        if (arguments.Optional("-groupquota") is { } quotaText)
+        {
+            quota = Grammar.TryParseNumber(quotaText);
+            if (quota is null)
+            {
+                pts.FailWithCode(RefusalCode.BadArgument, $"because ngroups was: '{quotaText}'");
+                return null;
+            }
+        }
+
+        return new NewFields(flags, quota);
+    }
+
+    /// <summary>The flags are given as five letters, or as their eight bits in octal.</summary>
+    private static PrivacyFlags? TryParseFlags(string access)
+    {
+        var isNumber = access.Length > 0 && access.All(char.IsAsciiDigit);
+        if (isNumber)
+        {
+            var bits = Grammar.TryParseNumber($"0{access}");
+            return bits is null ? null : new PrivacyFlags((byte)bits.Value);
+        }
+
+        // X is only printed, for a flag that has both of its bits set. pts does not accept it.
+        return access.Contains('X') ? null : PrivacyFlags.TryParse(access);
+    }
+
+    private static string DescribeBadFlags(string access)
+    {
+        var looksLikeFlags = access.Length == PrivacyFlagCount && access.Any("somar-".Contains);
+        if (!looksLikeFlags)
+        {
+            return $"Access bits must be of the form 'somar', not {access}";
+        }
+
+        return "Access bits out of order or illegal:\n"
+            + $"  must be a combination of letters from 'SOMA ' or 's mar' or hyphen, not {access}";
+    }
 }

@@ -1,6 +1,6 @@
 namespace PtsLdap;
 
-/// <summary>The subcommands of pts that need no server.</summary>
+/// <summary>The subcommands of pts that explain it. They need no server.</summary>
 internal static class HelpSubcommands
 {
     public static bool Help(PtsSession pts, Arguments arguments)
@@ -14,26 +14,21 @@ internal static class HelpSubcommands
             }
         }
 
-        return arguments
-            .All("-topic")
-            .Select(topic =>
-                Grammar.Find(Suite.All, topic) switch
-                {
-                    [var command] => Explain(pts.Terminal, command),
-                    [] => pts.Fail($"pts: Unknown topic '{topic}'"),
-                    _ => pts.Fail($"pts: Ambiguous topic '{topic}'; use 'apropos' to list"),
-                }
-            )
-            .ToList()
-            .TrueForAll(explained => explained);
+        var succeeded = true;
+        foreach (var topic in arguments.All("-topic"))
+        {
+            succeeded &= ExplainTopic(pts, topic);
+        }
+
+        return succeeded;
     }
 
     public static bool Apropos(PtsSession pts, Arguments arguments)
     {
-        var lines = Suite
-            .All.Select(command => $"{command.Name}: {command.Summary}")
-            .Where(line => line.Contains(arguments.Required("-topic"), StringComparison.OrdinalIgnoreCase));
-        foreach (var line in lines.DefaultIfEmpty("Sorry, no commands found"))
+        var topic = arguments.Required("-topic");
+        var allLines = Suite.All.Select(command => $"{command.Name}: {command.Summary}");
+        var matches = allLines.Where(line => line.Contains(topic, StringComparison.OrdinalIgnoreCase));
+        foreach (var line in matches.DefaultIfEmpty("Sorry, no commands found"))
         {
             pts.Terminal.WriteLine(line);
         }
@@ -47,7 +42,7 @@ internal static class HelpSubcommands
         return true;
     }
 
-    public static bool Explain(Terminal terminal, Subcommand command)
+    public static void Explain(Terminal terminal, Subcommand command)
     {
         terminal.WriteLine($"pts {command.Name}: {command.Summary}");
         if (command.Aliases.Length > 0)
@@ -55,19 +50,37 @@ internal static class HelpSubcommands
             terminal.WriteLine($"aliases: {string.Join(' ', command.Aliases)}");
         }
 
-        terminal.WriteLine(
-            $"Usage: pts {command.Name} {string.Concat(command.Switches.Where(option => option.Required).Select(option => $"{Form(option)} "))}[switches]"
-        );
+        var required = command.Switches.Where(option => option.Required);
+        var requiredUsage = string.Concat(required.Select(option => $"{UsageOf(option)} "));
+        terminal.WriteLine($"Usage: pts {command.Name} {requiredUsage}[switches]");
         foreach (var option in command.Switches)
         {
-            terminal.WriteLine($"  {Form(option), -26} {option.Help}");
+            terminal.WriteLine($"  {UsageOf(option), -26} {option.Help}");
+        }
+    }
+
+    private static bool ExplainTopic(PtsSession pts, string topic)
+    {
+        var matches = Suite.Find(topic);
+        if (matches.Count == 0)
+        {
+            return pts.Fail($"pts: Unknown topic '{topic}'");
         }
 
+        if (matches.Count > 1)
+        {
+            return pts.Fail($"pts: Ambiguous topic '{topic}'; use 'apropos' to list");
+        }
+
+        Explain(pts.Terminal, matches[0]);
         return true;
     }
 
-    private static string Form(Switch option) =>
-        option.Arity == Arity.None
-            ? option.Name
-            : $"{option.Name} <{option.Value}>{(option.Arity == Arity.Many ? "+" : "")}";
+    private static string UsageOf(Switch option) =>
+        option.Arity switch
+        {
+            Arity.None => option.Name,
+            Arity.Many => $"{option.Name} <{option.ValueName}>+",
+            _ => $"{option.Name} <{option.ValueName}>",
+        };
 }

@@ -1,75 +1,106 @@
 namespace PtsLdap;
 
-/// <summary>Turns the words of a command line into ids.</summary>
+/// <summary>Turns the words of a command line into names and ids, as OpenAFS's pts does.</summary>
 internal static class Lookup
 {
-    /// <summary>The name as pts sends it.</summary>
-    /// <exception cref="RefusedException">It is too long.</exception>
-    public static string Checked(string name) =>
-        EntryName.TryParse(name) is null
-            ? throw new RefusedException(RefusalCode.NameTooLong, "")
-            : EntryName.Lower(name);
+    private const int IdsPerCall = 100;
 
-    /// <summary>As in OpenAFS, the name anonymous counts as unknown.</summary>
-    /// <exception cref="RefusedException">A name is too long, or nobody's.</exception>
-    public static List<EntryId> Ids(this PtsSession pts, params string[] names) =>
-        [
-            .. Find(pts, names)
-                .Zip(names, (id, name) =>
-                    id ?? throw new RefusedException(RefusalCode.NoEntry, $"No user or group is named {name}.")
-                ),
-        ];
+    /// <summary>pts turns a name into lower case before it sends it.</summary>
+    /// <exception cref="RefusedException">The name is too long.</exception>
+    public static string NameToSend(string name)
+    {
+        if (EntryName.TryParse(name) is null)
+        {
+            throw new RefusedException(RefusalCode.NameTooLong, reason: "");
+        }
+
+        return EntryName.Lower(name);
+    }
+
+    /// <summary>pts shows a name as it was sent, or as it was typed if it is too long to send.</summary>
+    public static string NameToShow(string name) => EntryName.TryParse(name) is null ? name : EntryName.Lower(name);
+
+    public static string NameOrId(this Party entry) => entry.Name ?? new EntryId(entry.Id ?? 0).ToString();
+
+    /// <exception cref="RefusedException">The name is too long, or no entry has it.</exception>
+    public static EntryId RequireId(this PtsSession pts, string name) => pts.RequireIds(name)[0];
+
+    /// <exception cref="RefusedException">A name is too long, or no entry has it.</exception>
+    public static EntryId[] RequireIds(this PtsSession pts, params string[] names)
+    {
+        var found = LookUpNames(pts, names);
+        var ids = new EntryId[names.Length];
+        for (var index = 0; index < names.Length; index++)
+        {
+            ids[index] = KnownId(found[index])
+                ?? throw new RefusedException(RefusalCode.NoEntry, $"No user or group is named {names[index]}.");
+        }
+
+        return ids;
+    }
 
     /// <summary>
-    /// The entries that -nameorid gives: those given by name, then those given by id. A number is a name if an entry has that name.
-    /// Unknown names are complained of and left out. Null if the lookup itself was refused.
+    /// The entries that -nameorid gives: first those given by name, then those given by id. A number counts as a name
+    /// if an entry has that name. Unknown names are reported and left out.
     /// </summary>
-    public static List<(EntryId Id, string Name)>? Entries(this PtsSession pts, Arguments arguments)
+    /// <returns>Null if the lookup itself was refused, which has then been reported.</returns>
+    public static List<NamedEntry>? FindEntries(this PtsSession pts, Arguments arguments)
     {
-        var (words, ids) = (arguments.All("-nameorid"), new List<EntryId?>());
-        if (!pts.Try(() => ids = Find(pts, words), () => "so couldn't look up names"))
+        var words = arguments.All("-nameorid");
+        if (pts.TryGet(() => LookUpNames(pts, words), () => "so couldn't look up names") is not { } ids)
         {
             return null;
         }
 
-        var (entries, numbers) = (new List<(EntryId, string)>(), new List<int>());
-        foreach (var (word, id) in words.Zip(ids))
+        var entries = new List<NamedEntry>();
+        var numbers = new List<int>();
+        for (var index = 0; index < words.Count; index++)
         {
-            if (id is { } known)
+            var word = words[index];
+            if (KnownId(ids[index]) is { } id)
             {
-                entries.Add((known, EntryName.Lower(word)));
+                entries.Add(new NamedEntry(id, EntryName.Lower(word)));
             }
-            else if (Grammar.Number(word) is { } number)
+            else if (Grammar.TryParseNumber(word) is { } number)
             {
                 numbers.Add(number);
             }
             else
             {
-                pts.Complain(RefusalCode.NoEntry, $"so couldn't look up id for {EntryName.Lower(word)}");
+                pts.FailWithCode(RefusalCode.NoEntry, $"so couldn't look up id for {EntryName.Lower(word)}");
             }
         }
 
-        var named = numbers
-            .Chunk(100)
-            .SelectMany(some =>
-                pts.Api.Get(
-                    $"names?{ApiClient.Query(some.Select(number => ("id", (string?)new EntryId(number).ToString())))}",
-                    ApiJson.Default.PageParty
-                ).Items
-            )
-            .Where(entry => entry.Id != EntryId.Anonymous.Value)
-            .Select(entry => (new EntryId(entry.Id ?? 0), entry.NameOrId()));
-        return pts.Try(() => entries.AddRange(named), () => "translating ids") ? entries : null;
+        var translated = pts.Try(() => AddEntriesById(pts, numbers, entries), () => "translating ids");
+        return translated ? entries : null;
     }
 
-    public static string NameOrId(this Party entry) => entry.Name ?? new EntryId(entry.Id ?? 0).ToString();
+    private static List<int?> LookUpNames(PtsSession pts, IEnumerable<string> names) =>
+        pts.Api.IdsOf(names.Select(NameToSend).ToList());
 
-    private static List<EntryId?> Find(PtsSession pts, IEnumerable<string> names) =>
-        [
-            .. pts
-                .Api.IdsOf(names.Select(Checked).ToList())
-                .Select(id =>
-                    id is { } value && value != EntryId.Anonymous.Value ? new EntryId(value) : (EntryId?)null
-                ),
-        ];
+    /// <summary>As in OpenAFS, the name anonymous counts as unknown.</summary>
+    private static EntryId? KnownId(int? id)
+    {
+        if (id is null || id == EntryId.Anonymous.Value)
+        {
+            return null;
+        }
+
+        return new EntryId(id.Value);
+    }
+
+    private static void AddEntriesById(PtsSession pts, List<int> ids, List<NamedEntry> entries)
+    {
+        foreach (var batch in ids.Chunk(IdsPerCall))
+        {
+            var query = ApiClient.Query(batch.Select(id => ("id", (string?)new EntryId(id).ToString())));
+            foreach (var entry in pts.Api.Get($"names?{query}", ApiJson.Default.PageParty).Items)
+            {
+                if (entry.Id != EntryId.Anonymous.Value)
+                {
+                    entries.Add(new NamedEntry(new EntryId(entry.Id ?? 0), entry.NameOrId()));
+                }
+            }
+        }
+    }
 }

@@ -1,6 +1,8 @@
 namespace PtsLdap;
 
-/// <summary>The pts suite over HTTP. Its output and exit codes are those of OpenAFS's pts, because scripts depend on them.</summary>
+/// <summary>
+/// The pts command, over HTTP. Its output and exit codes are those of OpenAFS's pts, because scripts depend on them.
+/// </summary>
 internal static class Pts
 {
     public static int Run(string[] words, Terminal terminal)
@@ -14,7 +16,8 @@ internal static class Pts
         using var session = new PtsSession(terminal);
         try
         {
-            return session.Dispatch(words) ? 0 : 1;
+            var succeeded = session.Dispatch(words);
+            return succeeded ? 0 : 1;
         }
         catch (UserException fault)
         {

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace PtsLdap;
 
-/// <summary>One run of pts, which may take many subcommands. Whom it acts as carries over from one to the next.</summary>
+/// <summary>
+/// One run of pts, which may carry out many subcommands. The authority that one chooses stays in force for the next.
+/// </summary>
 internal sealed class PtsSession(Terminal terminal) : IDisposable
 {
     private const int MaxNesting = 32;
@@ -10,34 +12,36 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
     private Authority _authority = Authority.User;
     private ApiClient? _api;
     private int _nesting;
-    private bool _quit;
+    private bool _hasQuit;
 
     public Terminal Terminal => terminal;
 
-    public ApiClient Api => _api ??= new ServerConnector(terminal).Connect(_authority);
-
-    public static bool Sleep(PtsSession pts, Arguments arguments)
+    /// <summary>The client is made at its first use, because some subcommands need no server.</summary>
+    public ApiClient Api
     {
-        pts.Terminal.Flush();
-        Thread.Sleep(TimeSpan.FromSeconds(Math.Clamp(Grammar.Number(arguments.Required("-delay")) ?? 0, 0, 1_000_000)));
-        return true;
+        get
+        {
+            _api ??= new ServerConnector(terminal).Connect(_authority);
+            return _api;
+        }
     }
 
-    /// <summary>False if the subcommand failed. A server that cannot be used is thrown instead, and ends the whole run.</summary>
+    /// <summary>Runs one subcommand, and returns whether it succeeded.</summary>
+    /// <exception cref="UserException">The server cannot be used. This ends the whole run.</exception>
     public bool Dispatch(IReadOnlyList<string> words)
     {
-        var meant = Grammar.Find(Suite.All, words[0]);
-        if (meant is not [var command])
+        var matches = Suite.Find(words[0]);
+        if (matches.Count != 1)
         {
-            return Fail(
-                $"pts: {(meant.Count == 0 ? "Unrecognized" : "Ambiguous")} operation '{words[0]}'; type 'pts help' for list"
-            );
+            var problem = matches.Count == 0 ? "Unrecognized" : "Ambiguous";
+            return Fail($"pts: {problem} operation '{words[0]}'; type 'pts help' for list");
         }
 
+        var command = matches[0];
         Arguments arguments;
         try
         {
-            arguments = Grammar.Parse(command, words.Skip(1));
+            arguments = ArgumentParser.Parse(command, words.Skip(1));
         }
         catch (UserException fault)
         {
@@ -46,36 +50,48 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
 
         if (arguments.Has("-help"))
         {
-            return HelpSubcommands.Explain(terminal, command);
+            HelpSubcommands.Explain(terminal, command);
+            return true;
         }
 
-        var authority =
-            arguments.Has("-auth") ? Authority.User
-            : arguments.Has("-localauth") ? Authority.Operator
-            : arguments.Has("-noauth") ? Authority.Anonymous
-            : _authority;
-        if (authority != _authority)
+        SwitchAuthority(ChooseAuthority(arguments));
+        if (!CheckCell(arguments))
         {
-            Dispose();
-            (_api, _authority) = (null, authority);
-        }
-
-        if (
-            arguments.One("-cell") is { } cell
-            && Api.Get("whoami", ApiJson.Default.Identity).Cell is { } served
-            && !served.StartsWith(cell, StringComparison.OrdinalIgnoreCase)
-        )
-        {
-            return Fail(
-                $"pts: The server at {Api.Server} serves the cell {served}, not {cell}. Set PTSLDAP_URL to that cell's server."
-            );
+            return false;
         }
 
         return command.Run(this, arguments);
     }
 
-    /// <summary>Runs a call. If it is refused, says so in the form of OpenAFS's pts: the code's text, then what was being done.</summary>
-    public bool Try(Action call, Func<string> doing)
+    /// <summary>Runs each line as a subcommand. As in OpenAFS, a line that fails does not fail the run.</summary>
+    /// <param name="readLine">Returns null after the last line.</param>
+    public void RunLines(Func<string?> readLine)
+    {
+        _nesting++;
+        if (_nesting > MaxNesting)
+        {
+            throw new UserException($"Files are nested more than {MaxNesting} deep. Does one read itself?");
+        }
+
+        while (!_hasQuit && readLine() is { } line)
+        {
+            var words = Grammar.SplitWords(line.Trim());
+            var isBlankOrComment = words.Count == 0 || words[0].StartsWith('#');
+            if (!isBlankOrComment)
+            {
+                Dispatch(words);
+            }
+        }
+
+        _nesting--;
+    }
+
+    /// <summary>Stops the reading of lines, at every depth of nesting.</summary>
+    public void Quit() => _hasQuit = true;
+
+    /// <summary>Makes a call. If it is refused, reports that and returns false.</summary>
+    /// <param name="describeFailure">Gives the words that follow the text of the error code.</param>
+    public bool Try(Action call, Func<string> describeFailure)
     {
         try
         {
@@ -84,31 +100,31 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
         }
         catch (RefusedException refusal)
         {
-            Complain(refusal.Code, doing());
-
-            // Scripts get exactly OpenAFS's words. A person also gets the reason.
-            if (
-                refusal.Code == RefusalCode.PermissionDenied
-                && _authority == Authority.User
-                && Api.Credential is null
-                && refusal.Dn is null
-            )
-            {
-                terminal.WriteError(
-                    "pts: You are not signed in. Run kinit or 'ptsldap login', set PTSLDAP_TOKEN, or on the server add -localauth."
-                );
-            }
-            else if (refusal.Dn is not null || (refusal.Message.Length > 0 && terminal.IsErrorInteractive()))
-            {
-                terminal.WriteError($"     {Terminal.Printable(refusal.Message)}");
-            }
-
+            ReportRefusal(refusal, describeFailure());
             return false;
         }
     }
 
-    public bool Complain(RefusalCode code, string doing) => Fail($"pts: {TextOf(code)} {doing}");
+    /// <summary>Makes a call that has an answer. If it is refused, reports that and returns null.</summary>
+    /// <param name="describeFailure">Gives the words that follow the text of the error code.</param>
+    public T? TryGet<T>(Func<T> call, Func<string> describeFailure)
+        where T : class
+    {
+        try
+        {
+            return call();
+        }
+        catch (RefusedException refusal)
+        {
+            ReportRefusal(refusal, describeFailure());
+            return null;
+        }
+    }
 
+    /// <summary>Fails in the form of OpenAFS's pts: the text of the code, and then what was being done.</summary>
+    public bool FailWithCode(RefusalCode code, string failure) => Fail($"pts: {OpenAfsErrorText.Of(code)} {failure}");
+
+    /// <summary>Prints an error. It returns false, so that a subcommand can return the result as its own.</summary>
     public bool Fail(string message)
     {
         terminal.WriteError(message);
@@ -117,75 +133,83 @@ internal sealed class PtsSession(Terminal terminal) : IDisposable
 
     public void Print(FormattableString line) => terminal.WriteRaw(line.ToString(CultureInfo.InvariantCulture));
 
-    public bool Quit() => _quit = true;
-
-    public bool ReadInput() =>
-        RunLines(() =>
-        {
-            if (terminal.IsInputInteractive())
-            {
-                terminal.WriteError("pts> ", endLine: false);
-            }
-
-            return terminal.ReadLine();
-        });
-
-    public bool ReadFile(string path)
-    {
-        Queue<string> lines;
-        try
-        {
-            lines = new Queue<string>(TextFile.Read(path).Split('\n'));
-        }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            return Fail(
-                $"{path}: {(fault is FileNotFoundException or DirectoryNotFoundException ? "No such file or directory" : fault.Message)}"
-            );
-        }
-
-        return RunLines(() => lines.TryDequeue(out var line) ? line : null);
-    }
-
     public void Dispose() => _api?.Dispose();
 
-    private static string TextOf(RefusalCode code) =>
-        code switch
-        {
-            RefusalCode.NameExists => "Entry for name already exists",
-            RefusalCode.IdExists => "Entry for id already exists",
-            RefusalCode.NoIds => "Couldn't allocate an id for this entry",
-            RefusalCode.NoEntry => "User or group doesn't exist",
-            RefusalCode.PermissionDenied => "Permission denied",
-            RefusalCode.NotGroup => "No group specified",
-            RefusalCode.NotUser => "No user specified",
-            RefusalCode.BadName => "Badly formed name (group prefix doesn't match owner?)",
-            RefusalCode.BadArgument => "argument illegal or out of range",
-            RefusalCode.QuotaExhausted => "may not create more groups",
-            RefusalCode.GroupEmpty => "can't make owner an empty group",
-            RefusalCode.Inconsistent => "database is inconsistent",
-            RefusalCode.TooMany => "too many elements in group",
-            RefusalCode.NameTooLong => "name is too long (maximum 63 characters)",
-            _ => $"error {(int)code}",
-        };
-
-    /// <summary>As in OpenAFS, a line that fails does not fail the run.</summary>
-    private bool RunLines(Func<string?> next)
+    private Authority ChooseAuthority(Arguments arguments)
     {
-        if (++_nesting > MaxNesting)
+        if (arguments.Has("-auth"))
         {
-            throw new UserException($"Files are nested more than {MaxNesting} deep. Does one read itself?");
+            return Authority.User;
         }
 
-        while (!_quit && next() is { } line)
+        if (arguments.Has("-localauth"))
         {
-            if (Grammar.Split(line.Trim()) is [not ['#', ..], ..] words)
-            {
-                Dispatch(words);
-            }
+            return Authority.Operator;
         }
 
-        _nesting--;
-        return true;
+        if (arguments.Has("-noauth"))
+        {
+            return Authority.Anonymous;
+        }
+
+        return _authority;
     }
+
+    private void SwitchAuthority(Authority authority)
+    {
+        if (authority == _authority)
+        {
+            return;
+        }
+
+        _api?.Dispose();
+        _api = null;
+        _authority = authority;
+    }
+
+    /// <summary>Fails if -cell names a cell that is not the server's. The name may be abbreviated.</summary>
+    private bool CheckCell(Arguments arguments)
+    {
+        if (arguments.Optional("-cell") is not { } wantedCell)
+        {
+            return true;
+        }
+
+        var servedCell = Api.WhoAmI().Cell;
+        if (servedCell is null || servedCell.StartsWith(wantedCell, StringComparison.OrdinalIgnoreCase))
+        {
+            return true;
+        }
+
+        return Fail(
+            $"pts: The server at {Api.Server} serves the cell {servedCell}, not {wantedCell}. "
+                + "Set PTSLDAP_URL to that cell's server."
+        );
+    }
+
+    /// <summary>The first line has exactly the words of OpenAFS, for scripts. A second line may explain it.</summary>
+    private void ReportRefusal(RefusedException refusal, string failure)
+    {
+        FailWithCode(refusal.Code, failure);
+
+        var mustChangeDirectory = refusal.Dn is not null;
+        var lacksPermission = refusal.Code == RefusalCode.PermissionDenied && !mustChangeDirectory;
+        if (lacksPermission && FoundNoUserCredential())
+        {
+            terminal.WriteError(
+                "pts: You are not signed in. "
+                    + "Run kinit or 'ptsldap login', set PTSLDAP_TOKEN, or on the server add -localauth."
+            );
+            return;
+        }
+
+        var hasReason = refusal.Message.Length > 0;
+        var showsReason = mustChangeDirectory || (hasReason && terminal.IsErrorInteractive());
+        if (showsReason)
+        {
+            terminal.WriteError($"     {Terminal.Printable(refusal.Message)}");
+        }
+    }
+
+    private bool FoundNoUserCredential() => _authority == Authority.User && Api.Credential is null;
 }

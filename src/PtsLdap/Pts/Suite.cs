@@ -1,6 +1,6 @@
 namespace PtsLdap;
 
-/// <summary>The subcommands of pts, and their switches.</summary>
+/// <summary>The subcommands of pts and their switches. AFS calls such a set a command suite.</summary>
 internal static class Suite
 {
     private static readonly Switch Help = Flag("-help", "show how the subcommand is written");
@@ -13,7 +13,7 @@ internal static class Suite
         Required: true
     );
 
-    private static readonly Switch[] Common =
+    private static readonly Switch[] CommonSwitches =
     [
         new("-cell", Arity.One, "cell", "fail unless the server is this cell's"),
         Flag("-noauth", "act as anonymous"),
@@ -33,15 +33,15 @@ internal static class Suite
 
     public static IReadOnlyList<Subcommand> All { get; } =
     [
-        Command("adduser", [], "put members into groups", ChangeSubcommands.AddUser, Members),
-        new(
+        WithCommonSwitches("adduser", [], "put members into groups", ChangeSubcommands.AddUser, Members),
+        new Subcommand(
             "apropos",
             [],
             "find subcommands by a word",
             [new("-topic", Arity.One, "word", "what to look for", Required: true), Help],
             HelpSubcommands.Apropos
         ),
-        Command(
+        WithCommonSwitches(
             "chown",
             [],
             "hand a group to another owner",
@@ -49,27 +49,27 @@ internal static class Suite
             new("-name", Arity.One, "name", "the group", Required: true),
             new("-owner", Arity.One, "name", "a user, or a group that has a member", Required: true)
         ),
-        Command(
+        WithCommonSwitches(
             "creategroup",
             ["cg"],
             "create groups",
-            ChangeSubcommands.CreateGroup,
+            CreateSubcommands.CreateGroup,
             new("-name", Arity.Many, "owner:name", "the new groups", Required: true),
             new("-owner", Arity.One, "name", "who owns them; you if left out"),
             new("-id", Arity.Many, "id", "a negative id for each; for administrators"),
             Json
         ),
-        Command(
+        WithCommonSwitches(
             "createuser",
             ["cu"],
             "create users or machines",
-            ChangeSubcommands.CreateUser,
+            CreateSubcommands.CreateUser,
             new("-name", Arity.Many, "name", "the new users, or IP addresses", Required: true),
             new("-id", Arity.Many, "id", "a positive id for each"),
             Json
         ),
-        Command("delete", [], "delete users or groups", ChangeSubcommands.Delete, Entries),
-        Command(
+        WithCommonSwitches("delete", [], "delete users or groups", ChangeSubcommands.Delete, Entries),
+        WithCommonSwitches(
             "examine",
             ["check"],
             "show an entry's id, owner, creator, flags and quota",
@@ -77,15 +77,20 @@ internal static class Suite
             Entries,
             Json
         ),
-        new(
+        new Subcommand(
             "help",
             ["-help", "--help"],
             "explain subcommands",
             [new("-topic", Arity.Many, "subcommand", "which ones; a list of all if left out"), Help],
             HelpSubcommands.Help
         ),
-        Command("interactive", ["in"], "read subcommands from standard input", (pts, _) => pts.ReadInput()),
-        Command(
+        WithCommonSwitches(
+            "interactive",
+            ["in"],
+            "read subcommands from standard input",
+            ScriptSubcommands.Interactive
+        ),
+        WithCommonSwitches(
             "listentries",
             [],
             "list all users or groups; for administrators",
@@ -94,20 +99,26 @@ internal static class Suite
             Flag("-groups", "list groups"),
             Json
         ),
-        Command("listmax", [], "show the counters from which ids are allocated", ReadSubcommands.ListMax, Json),
-        Command(
+        WithCommonSwitches(
+            "listmax",
+            [],
+            "show the counters from which ids are allocated",
+            ReadSubcommands.ListMax,
+            Json
+        ),
+        WithCommonSwitches(
             "listowned",
             [],
             "list the groups that an entry owns; 0 lists the orphans",
-            ReadSubcommands.ListOwned,
+            MembershipSubcommands.ListOwned,
             Entries,
             Json
         ),
-        Command(
+        WithCommonSwitches(
             "membership",
             ["groups"],
             "list a group's members, or a user's groups",
-            ReadSubcommands.Membership,
+            MembershipSubcommands.Membership,
             Entries,
             Flag("-supergroups", "also list the groups that hold a group"),
             Flag("-expandgroups", "follow groups inside groups"),
@@ -116,13 +127,13 @@ internal static class Suite
                 Arity.One,
                 "time",
                 "as it was then, such as 2030-01-31T14:00 or 2d; for administrators",
-                WholeOnly: true
+                NeedsFullName: true
             ),
             Json
         ),
-        Command("quit", [], "stop reading subcommands", (pts, _) => pts.Quit()),
-        Command("removeuser", [], "take members out of groups", ChangeSubcommands.RemoveUser, Members),
-        Command(
+        WithCommonSwitches("quit", [], "stop reading subcommands", ScriptSubcommands.Quit),
+        WithCommonSwitches("removeuser", [], "take members out of groups", ChangeSubcommands.RemoveUser, Members),
+        WithCommonSwitches(
             "rename",
             ["chname"],
             "give a user or a group another name",
@@ -130,7 +141,7 @@ internal static class Suite
             new("-oldname", Arity.One, "name", "its name now", Required: true),
             new("-newname", Arity.One, "name", "its new name, with the owner's prefix for a group", Required: true)
         ),
-        Command(
+        WithCommonSwitches(
             "setfields",
             [],
             "set privacy flags or the group quota",
@@ -139,7 +150,7 @@ internal static class Suite
             new("-access", Arity.One, "flags", "five flags such as S-M--; write -access=-OM-- if the first is a dash"),
             new("-groupquota", Arity.One, "number", "how many more groups may be created; for administrators")
         ),
-        Command(
+        WithCommonSwitches(
             "setmax",
             [],
             "move the counters from which ids are allocated",
@@ -147,30 +158,48 @@ internal static class Suite
             new("-group", Arity.One, "id", "new groups get ids below this"),
             new("-user", Arity.One, "id", "new users get ids above this")
         ),
-        Command(
+        WithCommonSwitches(
             "sleep",
             [],
             "wait, between subcommands of a file",
-            PtsSession.Sleep,
+            ScriptSubcommands.Sleep,
             new Switch("-delay", Arity.One, "seconds", "how long", Required: true)
         ),
-        Command(
+        WithCommonSwitches(
             "source",
             [],
             "read subcommands from a file",
-            (pts, arguments) => pts.ReadFile(arguments.Required("-file")),
+            ScriptSubcommands.Source,
             new Switch("-file", Arity.One, "file", "one subcommand a line", Required: true)
         ),
-        new("version", ["-version", "--version"], "show the version", [Help], HelpSubcommands.Version),
+        new Subcommand("version", ["-version", "--version"], "show the version", [Help], HelpSubcommands.Version),
     ];
 
-    private static Switch Flag(string name, string help) => new(name, Arity.None, "", help);
+    /// <summary>The subcommand with this name or alias, or else all that the word abbreviates.</summary>
+    public static List<Subcommand> Find(string word)
+    {
+        var exactMatches = All.Where(command => command.Name == word || command.Aliases.Contains(word)).ToList();
+        if (exactMatches.Count == 1)
+        {
+            return exactMatches;
+        }
 
-    private static Subcommand Command(
+        return All.Where(command => IsAbbreviatedBy(command, word)).ToList();
+    }
+
+    private static bool IsAbbreviatedBy(Subcommand command, string word)
+    {
+        var names = command.Aliases.Append(command.Name);
+        return names.Any(name => name.StartsWith(word, StringComparison.Ordinal));
+    }
+
+    private static Switch Flag(string name, string help) => new(name, Arity.None, ValueName: "", help);
+
+    private static Subcommand WithCommonSwitches(
         string name,
         string[] aliases,
         string summary,
         Func<PtsSession, Arguments, bool> run,
-        params Switch[] own
-    ) => new(name, aliases, summary, [.. own, .. Common], run);
+        params Switch[] ownSwitches
+    ) => new(name, aliases, summary, [.. ownSwitches, .. CommonSwitches], run);
 }

@@ -1,0 +1,9 @@
+namespace PtsLdap;
+
+/// <summary>How many values a switch of pts takes.</summary>
+internal enum Arity
+{
+    None,
+    One,
+    Many,
+}
