@@ -3,8 +3,16 @@ using System.Globalization;
 
 namespace PtsLdap;
 
+/// <summary><c>ptsldap audit</c>, which searches the journal.</summary>
 internal static class AuditCommand
 {
+    private enum OutputFormat
+    {
+        Text,
+        Json,
+        Csv,
+    }
+
     public static Verb Build(Terminal terminal)
     {
         var entry = new Option<string>("--entry")
@@ -24,7 +32,7 @@ internal static class AuditCommand
             Description = "Only these events, such as OwnerChanged,Orphaned.",
             HelpName = "EVENTS",
         };
-        var table = new Option<bool>("--csv") { Description = "Print a table for a spreadsheet." };
+        var csv = new Option<bool>("--csv") { Description = "Print a table for a spreadsheet." };
         var command = new Verb(
             "audit",
             "Search the journal of changes, oldest first. For administrators. JSON is one object a line."
@@ -35,45 +43,84 @@ internal static class AuditCommand
             kind,
             since,
             follow,
-            table,
+            csv,
             Options.Json,
         };
-        return command.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
-            var from = parsed.GetValue(since) is { } text
-                ? Periods.ParsePoint(text).ToString("O", CultureInfo.InvariantCulture)
-                : null;
             var query = ApiClient.Query(
                 ("entry", parsed.GetValue(entry)),
                 ("actor", parsed.GetValue(actor)),
                 ("kind", parsed.GetValue(kind)),
-                ("since", from)
+                ("since", ToIsoTime(parsed.GetValue(since)))
             );
-            Csv? csv = null;
-            for (var page = new AuditPage([], 0, More: true); page.More || parsed.GetValue(follow); terminal.Flush())
-            {
-                page = api.Get(
-                    string.Create(CultureInfo.InvariantCulture, $"audit?after={page.Next}&wait={!page.More}&{query}"),
-                    ApiJson.Default.AuditPage
-                );
-                csv ??= parsed.GetValue(table) ? Csv.OfJournal(terminal.Output) : null;
-                foreach (var record in page.Items)
-                {
-                    if (csv is null)
-                    {
-                        terminal.WriteLine(parsed.GetValue(Options.Json) ? record.ToJson() : Line(record));
-                    }
-
-                    csv?.Write(record);
-                }
-
-                csv?.Flush();
-            }
-
+            var format = ChooseFormat(parsed.GetValue(csv), parsed.WantsJson());
+            PrintRecords(terminal, FetchPages(api, query, parsed.GetValue(follow)), format);
             return 0;
         });
+        return command;
     }
 
-    private static string Line(JournalRecord record) =>
-        $"{Periods.Show(record.Time)}  {record.Event, -16}  {record.Actor.Name} ({record.Door}{(record.Address is null ? "" : $" {record.Address}")})  {Narrative.Of(record)}";
+    private static string? ToIsoTime(string? text) =>
+        text is null ? null : Periods.ParsePoint(text).ToString("O", CultureInfo.InvariantCulture);
+
+    private static OutputFormat ChooseFormat(bool wantsCsv, bool wantsJson)
+    {
+        if (wantsCsv)
+        {
+            return OutputFormat.Csv;
+        }
+
+        return wantsJson ? OutputFormat.Json : OutputFormat.Text;
+    }
+
+    /// <param name="follow">Whether to go on for ever, with the server waiting for new records at the end.</param>
+    private static IEnumerable<AuditPage> FetchPages(ApiClient api, string query, bool follow)
+    {
+        var after = 0L;
+        var isAtEnd = false;
+        while (follow || !isAtEnd)
+        {
+            var path = string.Create(CultureInfo.InvariantCulture, $"audit?after={after}&wait={isAtEnd}&{query}");
+            var page = api.Get(path, ApiJson.Default.AuditPage);
+            yield return page;
+            after = page.Next;
+            isAtEnd = !page.More;
+        }
+    }
+
+    private static void PrintRecords(Terminal terminal, IEnumerable<AuditPage> pages, OutputFormat format)
+    {
+        Csv? csv = null;
+        foreach (var page in pages)
+        {
+            if (format == OutputFormat.Csv)
+            {
+                // The table is begun after the first answer, so that a refused search prints no headings.
+                csv ??= Csv.OfJournal(terminal.Output);
+                foreach (var record in page.Items)
+                {
+                    csv.Write(record);
+                }
+
+                csv.Flush();
+            }
+            else
+            {
+                foreach (var record in page.Items)
+                {
+                    terminal.WriteLine(format == OutputFormat.Json ? record.ToJson() : Describe(record));
+                }
+            }
+
+            terminal.Flush();
+        }
+    }
+
+    private static string Describe(JournalRecord record)
+    {
+        var time = Periods.Show(record.Time);
+        var origin = record.Address is null ? $"{record.Door}" : $"{record.Door} {record.Address}";
+        return $"{time}  {record.Event, -16}  {record.Actor.Name} ({origin})  {Narrative.Of(record)}";
+    }
 }

@@ -1,8 +1,9 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 
 namespace PtsLdap;
 
-/// <summary>Every command but pts.</summary>
+/// <summary>Parses and runs every command except pts, which has its own grammar.</summary>
 internal static class CommandLine
 {
     public static RootCommand Build(Terminal terminal) =>
@@ -12,45 +13,34 @@ internal static class CommandLine
             new Verb("pts", "Manage users and groups with the subcommands of AFS's pts. See 'ptsldap pts help'."),
             SyncCommands.Build(terminal),
             AuditCommand.Build(terminal),
-            OperatorCommands.Restore(terminal),
+            RestoreCommand.Build(terminal),
             TokenCommands.Build(terminal),
-            LoginCommands.Login(terminal),
-            LoginCommands.Logout(terminal),
-            LoginCommands.WhoAmI(terminal),
+            LoginCommands.BuildLogin(terminal),
+            LoginCommands.BuildLogout(terminal),
+            LoginCommands.BuildWhoAmI(terminal),
             ImportCommand.Build(terminal),
             ExportCommand.Build(terminal),
             DoctorCommand.Build(terminal),
-            OperatorCommands.Nodes(terminal),
-            OperatorCommands.Ready(terminal),
-            OperatorCommands.Completion(terminal),
+            NodesCommand.Build(terminal),
+            ReadyCommand.Build(terminal),
+            CompletionCommand.Build(terminal),
         };
 
     public static async Task<int> RunAsync(string[] words, Terminal terminal)
     {
-        using var output = new StringWriter();
-        using var error = new StringWriter();
+        using var parserOutput = new StringWriter();
+        using var parserErrors = new StringWriter();
         try
         {
-            // A name may begin with @, which would otherwise name a file of arguments.
-            var parsed = Build(terminal).Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
-            if (
-                words.Length > 0
-                && parsed.Action is System.CommandLine.Invocation.ParseErrorAction
-                && parsed.CommandResult.Command.Action is not null
-            )
+            var parsed = Parse(words, terminal);
+            var configuration = new InvocationConfiguration
             {
-                throw new UserException($"{parsed.Errors[0].Message} See --help.");
-            }
-
-            return await parsed.InvokeAsync(
-                new InvocationConfiguration
-                {
-                    Output = output,
-                    Error = error,
-                    EnableDefaultExceptionHandler = false,
-                    ProcessTerminationTimeout = null,
-                }
-            );
+                Output = parserOutput,
+                Error = parserErrors,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            };
+            return await parsed.InvokeAsync(configuration);
         }
         catch (Exception fault) when (UserException.IsExpected(fault))
         {
@@ -63,15 +53,34 @@ internal static class CommandLine
         }
         finally
         {
-            if (error.ToString().TrimEnd() is { Length: > 0 } complaint)
+            var errorText = parserErrors.ToString().TrimEnd();
+            if (errorText.Length > 0)
             {
-                terminal.WriteError(complaint);
+                terminal.WriteError(errorText);
             }
 
-            if (output.ToString().TrimEnd() is { Length: > 0 } help)
+            var helpText = parserOutput.ToString().TrimEnd();
+            if (helpText.Length > 0)
             {
-                terminal.WriteRaw(help);
+                terminal.WriteRaw(helpText);
             }
         }
+    }
+
+    private static ParseResult Parse(string[] words, Terminal terminal)
+    {
+        // A name may begin with @, which the parser would otherwise take for a file of arguments.
+        var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        var parsed = Build(terminal).Parse(words, configuration);
+
+        // A mistake in a command's arguments gets one line. If no command was chosen, the parser prints the help.
+        var hasMistake = parsed.Action is ParseErrorAction;
+        var choseCommand = words.Length > 0 && parsed.CommandResult.Command.Action is not null;
+        if (hasMistake && choseCommand)
+        {
+            throw new UserException($"{parsed.Errors[0].Message} See --help.");
+        }
+
+        return parsed;
     }
 }

@@ -1,14 +1,17 @@
+using System.CommandLine;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace PtsLdap;
 
+/// <summary><c>ptsldap doctor</c>, which tries everything that a server will need.</summary>
 internal static class DoctorCommand
 {
     public static Verb Build(Terminal terminal)
     {
         var command = new Verb(
             "doctor",
-            "Check the settings, the store, the keys and the directory, and say how to mend what fails. No server need be running."
+            "Check the settings, the store, the keys and the directory, and say how to mend what fails. "
+                + "No server need be running."
         )
         {
             Options.Data,
@@ -16,36 +19,43 @@ internal static class DoctorCommand
             Options.AfsConfig,
             Options.Json,
         };
-        command.SetAction(parsed =>
-        {
-            var (findings, json) = (new List<Finding>(), parsed.GetValue(Options.Json));
-            foreach (var finding in Examine(() => parsed.ReadSettings(terminal), parsed.DataFolderOf(terminal)))
-            {
-                findings.Add(finding);
-                if (!json)
-                {
-                    terminal.WriteLine($"{(finding.Passed ? "ok  " : "FAIL")}  {finding.Check}: {finding.Detail}");
-                }
-
-                terminal.Flush();
-            }
-
-            if (json)
-            {
-                terminal.WriteJson(findings, OutputJson.Default.ListFinding);
-            }
-
-            return findings.TrueForAll(finding => finding.Passed) ? 0 : 1;
-        });
+        command.SetAction(parsed => Run(parsed, terminal));
         return command;
     }
 
-    private static IEnumerable<Finding> Examine(Func<Settings> read, DataFolder data)
+    private static int Run(ParseResult parsed, Terminal terminal)
+    {
+        var data = parsed.DataFolderOf(terminal);
+        var findings = new List<Finding>();
+        foreach (var finding in RunChecks(() => parsed.ReadSettings(terminal), data))
+        {
+            findings.Add(finding);
+            if (!parsed.WantsJson())
+            {
+                var result = finding.Passed ? "ok  " : "FAIL";
+                terminal.WriteLine($"{result}  {finding.Check}: {finding.Detail}");
+            }
+
+            // The next check may be slow, so each result is shown at once.
+            terminal.Flush();
+        }
+
+        if (parsed.WantsJson())
+        {
+            terminal.WriteJson(findings, OutputJson.Default.ListFinding);
+        }
+
+        return findings.TrueForAll(finding => finding.Passed) ? 0 : 1;
+    }
+
+    private static IEnumerable<Finding> RunChecks(Func<Settings> readSettings, DataFolder data)
     {
         Settings? settings = null;
         yield return Check("settings", () =>
-            (settings = read()).Directory is null ? "valid; no directory is set up" : "valid"
-        );
+        {
+            settings = readSettings();
+            return settings.Directory is null ? "valid; no directory is set up" : "valid";
+        });
         if (settings is null)
         {
             yield break;
@@ -62,24 +72,29 @@ internal static class DoctorCommand
             yield return Check("https", () => DescribeCertificate(settings.Http));
         }
 
-        foreach (
-            var finding in settings.Directory is null
-                ? []
-                : DirectoryCheckup.Run(settings.Directory, CancellationToken.None)
-        )
+        if (settings.Directory is not null)
         {
-            yield return finding;
+            foreach (var finding in DirectoryCheckup.Run(settings.Directory, CancellationToken.None))
+            {
+                yield return finding;
+            }
         }
     }
 
     private static string DescribeKeys(string folder, string? keytab)
     {
         var directory = new ServerDirectory(folder, keytab, TimeProvider.System, NullLogger.Instance);
-        var keys =
-            $"afs/{directory.Realms.CellName} has {string.Join(", ", directory.Keys.Select(key => $"{key.Type} version {key.Version}"))}";
-        return directory.HasSingleDes
-            ? throw new UserException($"{keys}, and single-DES keys, which are refused. {Rx.ServiceKey.RekeyAdvice}")
-            : keys;
+        var cellName = directory.Realms.CellName;
+        var keys = string.Join(", ", directory.Keys.Select(key => $"{key.Type} version {key.Version}"));
+        var description = $"afs/{cellName} has {keys}";
+        if (directory.HasSingleDes)
+        {
+            throw new UserException(
+                $"{description}, and single-DES keys, which are refused. {Rx.ServiceKey.RekeyAdvice}"
+            );
+        }
+
+        return description;
     }
 
     private static string DescribeCertificate(HttpSettings settings)
@@ -87,22 +102,26 @@ internal static class DoctorCommand
         Server.CheckCertificate(settings);
         using var certificate = HttpDoor.LoadCertificate(settings).Certificate;
         var end = certificate?.NotAfter.ToUniversalTime() ?? default;
-        return end > TimeProvider.System.GetUtcNow()
-            ? $"{certificate?.Subject} is valid until {Periods.Show(end)}"
-            : throw new UserException(
+        if (end <= TimeProvider.System.GetUtcNow())
+        {
+            throw new UserException(
                 $"The certificate in Http.CertificateFile expired at {Periods.Show(end)}. Renew it."
             );
+        }
+
+        return $"{certificate?.Subject} is valid until {Periods.Show(end)}";
     }
 
+    /// <param name="check">Describes what it found, or throws if the check fails.</param>
     private static Finding Check(string name, Func<string> check)
     {
         try
         {
-            return new Finding(name, true, check());
+            return new Finding(name, Passed: true, check());
         }
         catch (Exception fault) when (UserException.IsExpected(fault))
         {
-            return new Finding(name, false, fault.Message.ReplaceLineEndings(" "));
+            return new Finding(name, Passed: false, fault.Message.ReplaceLineEndings(" "));
         }
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 
 namespace PtsLdap;
 
+/// <summary><c>ptsldap export</c>, which writes the cell to a file.</summary>
 internal static class ExportCommand
 {
     public static Verb Build(Terminal terminal)
@@ -13,13 +14,15 @@ internal static class ExportCommand
         var format = new Option<string>("--format")
         {
             Description =
-                "prdb for OpenAFS's ptserver; pt_util for its text; backup for everything, journal included; csv for a table of memberships.",
+                "prdb for OpenAFS's ptserver; pt_util for its text; "
+                + "backup for everything, journal included; csv for a table of memberships.",
             Required = true,
         };
         format.AcceptOnlyFromAmong("prdb", "pt_util", "backup", "csv");
         var command = new Verb(
             "export",
-            "Write the cell to a file as it is at one moment. Works on the store itself, whether or not a server runs."
+            "Write the cell to a file as it is at one moment. "
+                + "Works on the store itself, whether or not a server runs."
         )
         {
             file,
@@ -28,71 +31,83 @@ internal static class ExportCommand
             Options.Config,
         };
         command.SetAction(parsed =>
-        {
-            var (database, path) = (
-                new Database(parsed.ReadSettings(terminal).Store, parsed.DataFolderOf(terminal).Path),
-                parsed.GetRequiredValue(file)
-            );
-            database.RequireExisting();
-            if (database.IsAt(path) || !IsOrdinary(Path.GetFullPath(path)))
-            {
-                throw new UserException(
-                    $"{path} must be an ordinary file, other than the store itself, in a folder that exists."
-                );
-            }
-
-            var count = 0L;
-            PrivateFile.Write(path, stream =>
-                count = terminal.WithProgress("Writing", _ =>
-                    Write(parsed.GetRequiredValue(format), database, stream, terminal)
-                )
-            );
-            terminal.WriteLine($"Wrote {count} entries to {path}.");
-        });
+            Run(parsed, terminal, parsed.GetRequiredValue(file), parsed.GetRequiredValue(format))
+        );
         return command;
     }
 
-    /// <summary>The file is put in place by a rename, which would do away with a device or a pipe of that name.</summary>
-    private static bool IsOrdinary(string path)
+    private static void Run(ParseResult parsed, Terminal terminal, string path, string format)
+    {
+        var settings = parsed.ReadSettings(terminal);
+        var database = new Database(settings.Store, parsed.DataFolderOf(terminal).Path);
+        database.RequireExisting();
+        if (database.IsAt(path) || !IsPlaceForOrdinaryFile(Path.GetFullPath(path)))
+        {
+            throw new UserException(
+                $"{path} must be an ordinary file, other than the store itself, in a folder that exists."
+            );
+        }
+
+        var entryCount = 0L;
+        PrivateFile.Write(path, stream =>
+        {
+            entryCount = terminal.WithProgress("Writing", _ => Write(format, database, stream, terminal));
+        });
+        terminal.WriteLine($"Wrote {entryCount} entries to {path}.");
+    }
+
+    /// <summary>The file is put in place by a rename, which would destroy a device or a pipe of that name.</summary>
+    private static bool IsPlaceForOrdinaryFile(string path)
     {
         var isDevice =
             path.StartsWith("/dev/", StringComparison.Ordinal)
             && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
-        if (isDevice || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(path)))
+        var isFolder = Directory.Exists(path);
+        var parentExists = Directory.Exists(Path.GetDirectoryName(path));
+        if (isDevice || isFolder || !parentExists)
         {
             return false;
         }
 
-        if (new FileInfo(path) is not { Exists: true, Length: 0 })
+        // A pipe looks like an empty file, but it cannot seek.
+        var mayBePipe = new FileInfo(path) is { Exists: true, Length: 0 };
+        if (!mayBePipe)
         {
             return true;
         }
 
-        // A pipe has no length. Opened both ways, it does not wait for its other end.
-        using var empty = File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
-        return empty.CanSeek;
+        // A pipe that is opened for both reading and writing does not wait for its other end.
+        using var stream = File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
+        return stream.CanSeek;
     }
 
-    private static long Write(string format, Database database, Stream to, Terminal terminal)
+    /// <summary>Returns the number of entries that were written.</summary>
+    private static long Write(string format, Database database, Stream output, Terminal terminal)
     {
         if (format == "backup")
         {
-            return Backup.Write(database, to);
+            return Backup.Write(database, output);
         }
 
         var cell = database.Load().Cell;
-        if (format == "prdb")
+        switch (format)
         {
-            to.Write(PrdbWriter.Write(cell, TimeProvider.System.GetUtcNow()));
-        }
-        else if (format == "csv")
-        {
-            MembershipTable.Write(cell, to);
-        }
+            case "prdb":
+                output.Write(PrdbWriter.Write(cell, TimeProvider.System.GetUtcNow()));
+                break;
 
-        foreach (var loss in format == "pt_util" ? PtUtilText.Write(cell, to) : [])
-        {
-            terminal.WriteError($"ptsldap: {Terminal.Printable(loss)} --format prdb keeps everything.");
+            case "csv":
+                MembershipTable.Write(cell, output);
+                break;
+
+            case "pt_util":
+                var losses = PtUtilText.Write(cell, output);
+                foreach (var loss in losses)
+                {
+                    terminal.WriteError($"ptsldap: {Terminal.Printable(loss)} --format prdb keeps everything.");
+                }
+
+                break;
         }
 
         return cell.Count;

@@ -2,9 +2,10 @@ using System.CommandLine;
 
 namespace PtsLdap;
 
+/// <summary><c>ptsldap login</c>, <c>logout</c> and <c>whoami</c>.</summary>
 internal static class LoginCommands
 {
-    public static Verb Login(Terminal terminal)
+    public static Verb BuildLogin(Terminal terminal)
     {
         var user = new Argument<string>("USER")
         {
@@ -17,7 +18,8 @@ internal static class LoginCommands
         };
         var command = new Verb(
             "login",
-            "Sign in, and stay signed in: with a Kerberos ticket if there is one, and otherwise with a token. Secrets are read from standard input."
+            "Sign in, and stay signed in: with a Kerberos ticket if there is one, and otherwise with a token. "
+                + "Secrets are read from standard input."
         )
         {
             user,
@@ -26,91 +28,110 @@ internal static class LoginCommands
             Options.Data,
         };
         command.SetAction(parsed =>
-        {
-            var access = parsed.AccessOf(terminal);
-            using var api = new ApiClient(access.FindServer(Authority.User), null);
-            api.RequirePrivate();
-            var offered = api.WhoAmI();
-            api.Credential =
-                parsed.GetValue(user) is null && !parsed.GetValue(byToken) && offered.OffersKerberos
-                    ? Credentials.OfTicket(api.Server)
-                    : null;
-            var session =
-                parsed.GetValue(user) is { } name ? new NewSession(name, terminal.ReadSecret("Password:"))
-                : api.Credential is null ? null
-                : new NewSession();
-            var token = session is null
-                ? terminal.ReadSecret("Token:").Trim()
-                : api.Send(
-                    HttpMethod.Post,
-                    "sessions",
-                    ApiClient.Body(session, ApiJson.Default.NewSession),
-                    ApiJson.Default.IssuedToken
-                ).Token;
-
-            api.Credential = Credentials.OfToken(token);
-            var identity = api.Get("whoami", ApiJson.Default.Identity);
-            access.SaveLogin(new SavedLogin(api.Server, token, IsSession: session is not null));
-            terminal.WriteLine($"Signed in to {api.Server} as {identity.Name}.");
-        });
+            Login(terminal, parsed.ConnectorOf(terminal), parsed.GetValue(user), parsed.GetValue(byToken))
+        );
         return command;
     }
 
-    public static Verb Logout(Terminal terminal)
+    public static Verb BuildLogout(Terminal terminal)
     {
         var command = new Verb(
             "logout",
-            "Sign out. A session from a ticket or a password ends; a token that an administrator issued is only forgotten."
+            "Sign out. A session from a ticket or a password ends; "
+                + "a token that an administrator issued is only forgotten."
         );
-        command.SetAction(_ =>
-        {
-            var access = new ServerConnector(terminal);
-            if (access.ReadLogin() is not { } login)
-            {
-                terminal.WriteLine("You were not signed in.");
-                return;
-            }
-
-            access.ForgetLogin();
-            try
-            {
-                using var api = new ApiClient(login.Server, Credentials.OfToken(login.Token));
-                if (login.IsSession)
-                {
-                    api.Send(HttpMethod.Delete, $"tokens/{Tokens.IdOf(login.Token)}");
-                }
-            }
-            catch (UserException fault)
-            {
-                terminal.WriteError(
-                    $"ptsldap: The session is forgotten here, but the server did not end it. {fault.Message}"
-                );
-            }
-
-            terminal.WriteLine($"Signed out of {login.Server}.");
-        });
+        command.SetAction(_ => Logout(terminal));
         return command;
     }
 
-    public static Verb WhoAmI(Terminal terminal) =>
-        new Verb("whoami", "Show whom the server takes you for.") { Options.Json }.Calling(
-            terminal,
-            Authority.User,
-            (parsed, api) =>
-            {
-                var identity = api.Get("whoami", ApiJson.Default.Identity);
-                if (parsed.GetValue(Options.Json))
-                {
-                    terminal.WriteJson(identity, ApiJson.Default.Identity);
-                }
-                else
-                {
-                    terminal.WriteLine(
-                        $"{identity.Name} ({(identity.Id is { } id ? $"id {new EntryId(id)}" : "no entry")}{(identity.Administrator ? ", administrator" : "")}) at {api.Server}"
-                    );
-                }
+    public static Verb BuildWhoAmI(Terminal terminal)
+    {
+        var command = new Verb("whoami", "Show whom the server takes you for.") { Options.Json };
+        command.SetApiAction(terminal, Authority.User, (parsed, api) => WhoAmI(terminal, api, parsed.WantsJson()));
+        return command;
+    }
 
-                return 0;
+    private static void Login(Terminal terminal, ServerConnector connector, string? user, bool byToken)
+    {
+        using var api = new ApiClient(connector.FindServer(Authority.User));
+        api.RequirePrivate();
+        var offersKerberos = api.WhoAmI().OffersKerberos;
+        var triesKerberos = offersKerberos && user is null && !byToken;
+        if (triesKerberos)
+        {
+            api.Credential = Credentials.OfTicket(api.Server);
+        }
+
+        SavedLogin login;
+        if (user is not null)
+        {
+            var password = terminal.ReadSecret("Password:");
+            login = StartSession(api, new NewSession(user, password));
+        }
+        else if (api.Credential is not null)
+        {
+            login = StartSession(api, new NewSession());
+        }
+        else
+        {
+            var token = terminal.ReadSecret("Token:").Trim();
+            login = new SavedLogin(api.Server, token, IsSession: false);
+        }
+
+        // The token is tried before it is saved.
+        api.Credential = Credentials.OfToken(login.Token);
+        var identity = api.WhoAmI();
+        connector.SaveLogin(login);
+        terminal.WriteLine($"Signed in to {api.Server} as {identity.Name}.");
+    }
+
+    private static SavedLogin StartSession(ApiClient api, NewSession request)
+    {
+        var body = ApiClient.Body(request, ApiJson.Default.NewSession);
+        var issued = api.Send(HttpMethod.Post, "sessions", body, ApiJson.Default.IssuedToken);
+        return new SavedLogin(api.Server, issued.Token, IsSession: true);
+    }
+
+    private static void Logout(Terminal terminal)
+    {
+        var connector = new ServerConnector(terminal);
+        if (connector.ReadLogin() is not { } login)
+        {
+            terminal.WriteLine("You were not signed in.");
+            return;
+        }
+
+        connector.ForgetLogin();
+        try
+        {
+            using var api = new ApiClient(login.Server, Credentials.OfToken(login.Token));
+            if (login.IsSession)
+            {
+                api.Send(HttpMethod.Delete, $"tokens/{Tokens.IdOf(login.Token)}");
             }
-        );
+        }
+        catch (UserException fault)
+        {
+            terminal.WriteError(
+                $"ptsldap: The session is forgotten here, but the server did not end it. {fault.Message}"
+            );
+        }
+
+        terminal.WriteLine($"Signed out of {login.Server}.");
+    }
+
+    private static int WhoAmI(Terminal terminal, ApiClient api, bool wantsJson)
+    {
+        var identity = api.WhoAmI();
+        if (wantsJson)
+        {
+            terminal.WriteJson(identity, ApiJson.Default.Identity);
+            return 0;
+        }
+
+        var entry = identity.Id is { } id ? $"id {new EntryId(id)}" : "no entry";
+        var role = identity.Administrator ? ", administrator" : "";
+        terminal.WriteLine($"{identity.Name} ({entry}{role}) at {api.Server}");
+        return 0;
+    }
 }

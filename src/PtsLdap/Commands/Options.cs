@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace PtsLdap;
 
-/// <summary>The options that several commands share.</summary>
+/// <summary>The options that several commands share, and the reading of their values.</summary>
 internal static class Options
 {
     public static Option<string> Data { get; } =
@@ -37,11 +37,14 @@ internal static class Options
     public static DataFolder DataFolderOf(this ParseResult parsed, Terminal terminal) =>
         DataFolder.Find(parsed.GetValue(Data), terminal);
 
-    public static ServerConnector AccessOf(this ParseResult parsed, Terminal terminal) =>
+    public static ServerConnector ConnectorOf(this ParseResult parsed, Terminal terminal) =>
         new(terminal, parsed.GetValue(Url), parsed.GetValue(Data));
 
-    /// <summary>Makes a command one that calls the server.</summary>
-    public static Verb Calling(
+    public static bool WantsJson(this ParseResult parsed) => parsed.GetValue(Json);
+
+    /// <summary>Sets the action of a command that calls the server, and adds the options that find it.</summary>
+    /// <param name="run">Returns the exit code.</param>
+    public static void SetApiAction(
         this Verb command,
         Terminal terminal,
         Authority authority,
@@ -52,9 +55,8 @@ internal static class Options
         command.Add(Data);
         command.SetAction(parsed =>
         {
-            using var api = parsed.AccessOf(terminal).Connect(authority);
+            using var api = parsed.ConnectorOf(terminal).Connect(authority);
             return run(parsed, api);
         });
-        return command;
     }
 }

@@ -2,17 +2,18 @@ using System.CommandLine;
 
 namespace PtsLdap;
 
+/// <summary>The subcommands of <c>ptsldap token</c>.</summary>
 internal static class TokenCommands
 {
     public static Verb Build(Terminal terminal) =>
         new("token", "Issue, list and revoke the tokens with which users sign in.")
         {
-            Create(terminal),
-            List(terminal),
-            Revoke(terminal),
+            BuildCreate(terminal),
+            BuildList(terminal),
+            BuildRevoke(terminal),
         };
 
-    private static Verb Create(Terminal terminal)
+    private static Verb BuildCreate(Terminal terminal)
     {
         var name = new Argument<string>("NAME") { Description = "The user." };
         var lifetime = new Option<string>("--lifetime")
@@ -31,85 +32,102 @@ internal static class TokenCommands
             link,
             Options.Json,
         };
-        return command.Calling(terminal, Authority.UserOrOperator, (parsed, api) =>
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
-            var period = parsed.GetValue(lifetime) is { } text
-                ? Periods.TryParse(text) ?? throw new UserException($"--lifetime must be {Periods.Form}.")
-                : (TimeSpan?)null;
-            var user = api.IdsOf(parsed.GetRequiredValue(name))[0]
-                ?? throw new UserException(
-                    $"No user is named {parsed.GetValue(name)}. Create it first with 'ptsldap pts createuser'."
-                );
-            var asked = ApiClient.Body(
-                new NewToken(user, (long?)period?.TotalSeconds, parsed.GetValue(link)),
-                ApiJson.Default.NewToken
-            );
-            var issued = api.Send(HttpMethod.Post, "tokens", asked, ApiJson.Default.IssuedToken);
-            if (parsed.GetValue(Options.Json))
-            {
-                terminal.WriteJson(issued, ApiJson.Default.IssuedToken);
-            }
-            else
-            {
-                terminal.WriteLine(
-                    parsed.GetValue(link) ? $"{api.Server}signin/link?code={issued.Token}" : issued.Token
-                );
-            }
-
-            return 0;
+            var lifetimeSeconds = ParseLifetimeSeconds(parsed.GetValue(lifetime));
+            var userId = RequireUserId(api, parsed.GetRequiredValue(name));
+            var request = new NewToken(userId, lifetimeSeconds, parsed.GetValue(link));
+            return Create(terminal, api, request, parsed.WantsJson());
         });
+        return command;
     }
 
-    private static Verb List(Terminal terminal) =>
-        new Verb("list", "List your live tokens; everyone's for an administrator.") { Options.Json }.Calling(
-            terminal,
-            Authority.UserOrOperator,
-            (parsed, api) =>
-            {
-                var tokens = api.GetAll("tokens", ApiJson.Default.PageTokenInfo).ToList();
-                if (parsed.GetValue(Options.Json))
-                {
-                    terminal.WriteJson(tokens, OutputJson.Default.ListTokenInfo);
-                }
-                else
-                {
-                    terminal.WriteTable(
-                        ["ID", "USER", "KIND", "ISSUED", "EXPIRES"],
-                        tokens.Select(token =>
-                            new[]
-                            {
-                                token.Id,
-                                token.User.NameOrId(),
-                                $"{token.Kind}",
-                                Periods.Show(token.Issued),
-                                Periods.Show(token.Expires),
-                            }
-                        )
-                    );
-                }
-
-                return 0;
-            }
+    private static Verb BuildList(Terminal terminal)
+    {
+        var command = new Verb("list", "List your live tokens; everyone's for an administrator.") { Options.Json };
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+            List(terminal, api, parsed.WantsJson())
         );
+        return command;
+    }
 
-    private static Verb Revoke(Terminal terminal)
+    private static Verb BuildRevoke(Terminal terminal)
     {
         var id = new Argument<string>("ID")
         {
             Description = "The token's id, as 'token list' shows it, or the token itself.",
         };
-        return new Verb("revoke", "End a token now.") { id }.Calling(
-            terminal,
-            Authority.UserOrOperator,
-            (parsed, api) =>
-            {
-                var given = parsed.GetRequiredValue(id).Trim();
-                api.Send(
-                    HttpMethod.Delete,
-                    $"tokens/{(given.Length > 0 && given.All(char.IsAsciiHexDigitLower) ? given : Tokens.IdOf(given))}"
-                );
-                return 0;
-            }
+        var command = new Verb("revoke", "End a token now.") { id };
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+            Revoke(api, parsed.GetRequiredValue(id).Trim())
         );
+        return command;
+    }
+
+    private static long? ParseLifetimeSeconds(string? text)
+    {
+        if (text is null)
+        {
+            return null;
+        }
+
+        var lifetime = Periods.TryParse(text) ?? throw new UserException($"--lifetime must be {Periods.Form}.");
+        return (long)lifetime.TotalSeconds;
+    }
+
+    private static int RequireUserId(ApiClient api, string name)
+    {
+        if (api.IdsOf(name)[0] is not { } id)
+        {
+            throw new UserException($"No user is named {name}. Create it first with 'ptsldap pts createuser'.");
+        }
+
+        return id;
+    }
+
+    private static int Create(Terminal terminal, ApiClient api, NewToken request, bool wantsJson)
+    {
+        var body = ApiClient.Body(request, ApiJson.Default.NewToken);
+        var issued = api.Send(HttpMethod.Post, "tokens", body, ApiJson.Default.IssuedToken);
+        if (wantsJson)
+        {
+            terminal.WriteJson(issued, ApiJson.Default.IssuedToken);
+        }
+        else if (request.Link)
+        {
+            terminal.WriteLine($"{api.Server}signin/link?code={issued.Token}");
+        }
+        else
+        {
+            terminal.WriteLine(issued.Token);
+        }
+
+        return 0;
+    }
+
+    private static int List(Terminal terminal, ApiClient api, bool wantsJson)
+    {
+        var tokens = api.GetAll("tokens", ApiJson.Default.PageTokenInfo).ToList();
+        if (wantsJson)
+        {
+            terminal.WriteJson(tokens, OutputJson.Default.ListTokenInfo);
+        }
+        else
+        {
+            terminal.WriteTable(["ID", "USER", "KIND", "ISSUED", "EXPIRES"], tokens.Select(RowOf));
+        }
+
+        return 0;
+    }
+
+    private static string[] RowOf(TokenInfo token) =>
+        [token.Id, token.User.NameOrId(), $"{token.Kind}", Periods.Show(token.Issued), Periods.Show(token.Expires)];
+
+    private static int Revoke(ApiClient api, string idOrToken)
+    {
+        var isId = idOrToken.Length > 0 && idOrToken.All(char.IsAsciiHexDigitLower);
+        var id = isId ? idOrToken : Tokens.IdOf(idOrToken);
+        api.Send(HttpMethod.Delete, $"tokens/{id}");
+        return 0;
     }
 }

@@ -1,0 +1,183 @@
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace PtsLdap;
+
+/// <summary>The import of one file: finds out its format, reads it, and writes it to the store.</summary>
+internal sealed class FileImport(
+    string file,
+    Settings settings,
+    DataFolder data,
+    bool dryRun,
+    bool replace,
+    Action<string> reportProgress
+)
+{
+    /// <summary>Enough bytes to hold the magic number of each binary format.</summary>
+    private const int HeaderBytes = 64;
+    private const int MaxAddressLength = 64;
+    private const string ZipMagicNumber = "PK\u0003\u0004";
+
+    private readonly Database _database = new(settings.Store, data.Path);
+
+    public ImportReport Run()
+    {
+        _database.WarmUp();
+        try
+        {
+            // The format is told from the first bytes. A pipe cannot go back to them, so it is read into memory.
+            using var opened = File.OpenRead(file);
+            using Stream stream = opened.CanSeek ? opened : new MemoryStream(ReadAll(opened));
+            return ImportStream(stream);
+        }
+        catch (InvalidDataException fault)
+        {
+            throw new UserException($"{file}, {fault.Message} Nothing was changed.");
+        }
+    }
+
+    /// <summary>The journal names the local user and host as the address that an import came from.</summary>
+    private static Origin LocalOrigin()
+    {
+        var userAtHost = $"{Environment.UserName}@{Environment.MachineName}";
+        var address = userAtHost.Length > MaxAddressLength ? userAtHost[..MaxAddressLength] : userAtHost;
+        return new Origin(Caller.Superuser, Door.Import, address);
+    }
+
+    private static byte[] ReadAll(Stream stream)
+    {
+        var knownLength = stream.CanSeek ? stream.Length : 0;
+        if (knownLength > Array.MaxLength)
+        {
+            throw new InvalidDataException("offset 0: the file is over 2 GB.");
+        }
+
+        using var bytes = new MemoryStream((int)knownLength);
+        stream.CopyTo(bytes);
+
+        // A buffer that is exactly full is returned as it is, which saves a copy of a large file.
+        return bytes.Length == bytes.Capacity ? bytes.GetBuffer() : bytes.ToArray();
+    }
+
+    private ImportReport ImportStream(Stream stream)
+    {
+        var header = new byte[HeaderBytes];
+        var bytesRead = stream.ReadAtLeast(header, header.Length, throwOnEndOfStream: false);
+        stream.Seek(-bytesRead, SeekOrigin.Current);
+        if (Backup.Begins(header))
+        {
+            return RestoreBackup(stream);
+        }
+
+        if (Prdb.Begins(header))
+        {
+            return ImportCell("an OpenAFS database", PrdbReader.Read(ReadAll(stream)));
+        }
+
+        return ImportText(TextFile.Decode(ReadAll(stream)));
+    }
+
+    private ImportReport ImportText(string text)
+    {
+        if (text.StartsWith(ZipMagicNumber, StringComparison.Ordinal))
+        {
+            throw new InvalidDataException("offset 0: this is a workbook or a zip file. Save the sheet as CSV UTF-8.");
+        }
+
+        if (text.Contains('\0'))
+        {
+            throw new InvalidDataException(
+                "offset 0: the file is not text, "
+                    + "and its magic number is neither that of a prdb.DB0 nor that of a backup."
+            );
+        }
+
+        if (PtUtilText.Begins(text))
+        {
+            return ImportCell("pt_util's text", PtUtilText.Read(text));
+        }
+
+        return AddMemberships(text);
+    }
+
+    private ImportReport ImportCell(string format, Salvaged read)
+    {
+        var cell = read.Cell;
+        var groups = cell.Entries.Count(entry => entry.Id.IsGroup);
+        var warnings = ReplaceStore((importer, order) => importer.Import(cell, order));
+        var memberships = cell.Entries.Sum(entry => cell.MembersOf(entry.Id).Count);
+        var contents = $"{cell.Count - groups} users, {groups} groups and {memberships} memberships";
+        return new ImportReport(format, contents, Imported: !dryRun, [.. read.Oddities, .. warnings]);
+    }
+
+    private ImportReport RestoreBackup(Stream stream)
+    {
+        using var backup = new BackupReader(stream);
+        var warnings = ReplaceStore((importer, order) => importer.Restore(backup, order));
+        if (dryRun)
+        {
+            backup.Check();
+        }
+
+        return new ImportReport("a backup", backup.Summary, Imported: !dryRun, warnings);
+    }
+
+    /// <summary>A dry run writes nothing, and returns its warnings about the store. A real run has none.</summary>
+    private string[] ReplaceStore(Action<Importer, ImportOrder> write)
+    {
+        var importer = new Importer(_database, TimeProvider.System);
+        if (dryRun)
+        {
+            var needsReplace = !replace && importer.IsInUse;
+            return needsReplace ? ["The store is not empty, so the import will need --replace."] : [];
+        }
+
+        data.Create();
+        write(importer, new ImportOrder(Path.GetFileName(file), replace, LocalOrigin(), reportProgress));
+        return [];
+    }
+
+    private ImportReport AddMemberships(string text)
+    {
+        var policy = settings.Cell.ToPolicy();
+        using var store = _database.Exists
+            ? CellStore.Open(_database, policy, node: null, TimeProvider.System, NullLogger.Instance)
+            : null;
+
+        // The table is read even without a store, so that a file in an unknown format is reported as such.
+        var cell = store?.Current.Cell ?? Cell.Initial;
+        if (MembershipTable.Read(text, cell, policy) is not { } rows)
+        {
+            throw new InvalidDataException(
+                "line 1: this is no prdb.DB0, pt_util dump or backup, and no table with the headings group and member."
+            );
+        }
+
+        if (replace)
+        {
+            throw new UserException("--replace is for a whole cell. A table only adds memberships.");
+        }
+
+        if (store is null)
+        {
+            throw new UserException($"There is no store in {data.Path} to add to. Check --data and --config.");
+        }
+
+        if (rows.Problems.Count > 0)
+        {
+            var lines = rows.Problems.Select(problem => $"{file}, {problem}").Append("Nothing was changed.");
+            throw new UserException(string.Join('\n', lines));
+        }
+
+        if (!dryRun && rows.Additions.Count > 0)
+        {
+            var answer = store.ExecuteAsync(new Together(rows.Additions), LocalOrigin()).GetAwaiter().GetResult();
+            if (answer.IsRefused(out var refusal))
+            {
+                throw new UserException($"{store.Fault ?? refusal.Reason} Nothing was changed.");
+            }
+        }
+
+        var contents = $"{rows.Additions.Count} new memberships, beside {rows.Present} that are there already";
+        return new ImportReport("a table", contents, Imported: !dryRun, Oddities: []);
+    }
+}

@@ -1,0 +1,50 @@
+using System.CommandLine;
+
+namespace PtsLdap;
+
+/// <summary><c>ptsldap restore</c>, which brings a deleted group back.</summary>
+internal static class RestoreCommand
+{
+    public static Verb Build(Terminal terminal)
+    {
+        var group = new Argument<string>("GROUP") { Description = "Its last name, or its id." };
+        var newName = new Option<string>("--as")
+        {
+            Description = "Another name for it, if its own has been taken.",
+            HelpName = "NAME",
+        };
+        var command = new Verb(
+            "restore",
+            "Bring a deleted group back with its id, owner, flags and surviving members, so that its ACLs work again. "
+                + "For administrators."
+        )
+        {
+            group,
+            newName,
+            Options.Json,
+        };
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        {
+            var request = new Restoration(parsed.GetRequiredValue(group), parsed.GetValue(newName));
+            return Restore(terminal, api, request, parsed.WantsJson());
+        });
+        return command;
+    }
+
+    private static int Restore(Terminal terminal, ApiClient api, Restoration request, bool wantsJson)
+    {
+        var body = ApiClient.Body(request, ApiJson.Default.Restoration);
+        var restored = api.Send(HttpMethod.Post, "restorations", body, ApiJson.Default.Party);
+        var id = new EntryId(restored.Id ?? 0);
+        var entry = api.Get($"entries/{id}", ApiJson.Default.EntryInfo);
+        if (wantsJson)
+        {
+            terminal.WriteJson(entry, ApiJson.Default.EntryInfo);
+            return 0;
+        }
+
+        var ownership = entry.Owner.Name is null ? "as an orphan" : $"owned by {entry.Owner.Name}";
+        terminal.WriteLine($"{entry.Name} is back with the id {id} and {entry.Membership} members, {ownership}.");
+        return 0;
+    }
+}

@@ -1,0 +1,134 @@
+using System.Globalization;
+
+namespace PtsLdap;
+
+/// <summary>Prints the status and the plans of the sync as text.</summary>
+internal static class SyncOutput
+{
+    public const string NoDirectoryMessage =
+        "No directory is set up. Add a Directory section to the server's settings.";
+
+    private const int HeldLinesShownByStatus = 10;
+
+    public static void PrintPlan(Terminal terminal, PlanReport plan, bool isLdif)
+    {
+        var commentMark = isLdif ? "# " : "";
+        terminal.WriteLine($"{commentMark}{plan.Direction}: {plan.Counts}");
+        foreach (var line in plan.Lines)
+        {
+            terminal.WriteLine(line);
+        }
+
+        foreach (var line in DescribeWhatNeedsAttention(plan.Troubles, plan.Held, maxHeldLines: int.MaxValue))
+        {
+            terminal.WriteLine(commentMark + line);
+        }
+    }
+
+    public static void PrintStatus(Terminal terminal, SyncStatus status, int maxRuns)
+    {
+        if (status.Directions.Count == 0)
+        {
+            terminal.WriteLine(NoDirectoryMessage);
+        }
+
+        foreach (var direction in status.Directions)
+        {
+            PrintDirection(terminal, direction, maxRuns);
+        }
+    }
+
+    public static string Describe(Progress progress)
+    {
+        var done = progress.Done == 0 ? "" : $": {progress.Done}";
+        var total = progress.Total == 0 ? "" : $" of {progress.Total}";
+        return $"{progress.Doing}{done}{total}";
+    }
+
+    private static void PrintDirection(Terminal terminal, DirectionStatus direction, int maxRuns)
+    {
+        terminal.WriteLine(Summarize(direction));
+        if (direction.Progress is { } progress)
+        {
+            terminal.WriteLine($"Now {Describe(progress)}");
+        }
+
+        if (direction.Runs.Count > 0)
+        {
+            terminal.WriteTable(["STARTED", "RUN", "SECONDS", "RESULT"], direction.Runs.Take(maxRuns).Select(RowOf));
+        }
+
+        foreach (var line in DescribeWhatNeedsAttention(direction.Troubles, direction.Held, HeldLinesShownByStatus))
+        {
+            terminal.WriteLine(line);
+        }
+
+        var unlisted = direction.TroubleCount.Values.Sum() - direction.Troubles.Count;
+        if (unlisted > 0)
+        {
+            terminal.WriteLine($"{unlisted} more are not listed; 'ptsldap sync plan' lists every conflict.");
+        }
+    }
+
+    private static string Summarize(DirectionStatus direction)
+    {
+        var lagChanges = direction.LagChanges == 0 ? "" : $"{direction.LagChanges} changes, ";
+        var lagSeconds = direction.LagSeconds.ToString("0.#", CultureInfo.InvariantCulture);
+        var server = direction.Server ?? "not connected";
+        return $"{direction.Direction}: {StateOf(direction)}; lag {lagChanges}{lagSeconds} s; server {server}";
+    }
+
+    private static string StateOf(DirectionStatus direction)
+    {
+        if (direction.Error is not null)
+        {
+            return "failing";
+        }
+
+        if (direction.NeedsAttention)
+        {
+            return "needs attention";
+        }
+
+        return direction.Runs.Count == 0 ? "starting" : "well";
+    }
+
+    private static string[] RowOf(RunReport run) =>
+        [
+            Periods.Show(run.Started),
+            run.Full ? "full" : "partial",
+            run.Seconds.ToString("0.000", CultureInfo.InvariantCulture),
+            run.Error ?? run.Counts.ToString(),
+        ];
+
+    private static IEnumerable<string> DescribeWhatNeedsAttention(
+        IEnumerable<Trouble> troubles,
+        HeldPlan? held,
+        int maxHeldLines
+    )
+    {
+        foreach (var trouble in troubles)
+        {
+            var kind = trouble.Kind == TroubleKind.SetAside ? "Set aside" : trouble.Kind.ToString();
+            var dn = trouble.Dn is null ? "" : $" ({trouble.Dn})";
+            yield return $"{kind}: {trouble.Name}{dn}. {trouble.Message}";
+        }
+
+        if (held is null)
+        {
+            yield break;
+        }
+
+        yield return $"{held.Reason} To carry it out: ptsldap sync approve {held.Id}";
+        foreach (var line in held.Lines.Take(maxHeldLines))
+        {
+            yield return $"  {line}";
+        }
+
+        var shown = Math.Min(maxHeldLines, held.Lines.Count);
+        if (held.Removals > shown)
+        {
+            yield return $"  and {held.Removals - shown} more";
+        }
+    }
+}
