@@ -3,12 +3,16 @@ using System.Net.Sockets;
 
 namespace PtsLdap.Afs;
 
+/// <summary>The settings under <c>Afs</c>: where OpenAFS's files are, and how Rx is served.</summary>
 public sealed class AfsSettings
 {
+    private const string DefaultPort = "7002";
+    private const int DotsInIPv4Address = 3;
+
     /// <summary>OpenAFS's server directory, with ThisCell and the keys. Without it, Rx is not served.</summary>
     public string? ConfigDirectory { get; set; }
 
-    public string Listen { get; set; } = "0.0.0.0:7002";
+    public string Listen { get; set; } = $"0.0.0.0:{DefaultPort}";
 
     /// <summary>A keytab whose afs keys are used beside those of KeyFileExt.</summary>
     public string? KeytabFile { get; set; }
@@ -18,12 +22,25 @@ public sealed class AfsSettings
     public bool AllowDottedPrincipals { get; set; }
 
     /// <summary>Null if <see cref="Listen"/> is not valid.</summary>
-    internal IPEndPoint? EndPoint =>
-        Listen.Count('.'.Equals) == 3
-        && IPEndPoint.TryParse(Listen.Contains(':') ? Listen : $"{Listen}:7002", out var at)
-        && at.AddressFamily == AddressFamily.InterNetwork
-            ? at
-            : null;
+    internal IPEndPoint? EndPoint
+    {
+        get
+        {
+            // The parser also accepts short forms, and would take a port alone for an address.
+            if (Listen.Count(character => character == '.') != DotsInIPv4Address)
+            {
+                return null;
+            }
+
+            var addressAndPort = Listen.Contains(':') ? Listen : $"{Listen}:{DefaultPort}";
+            if (!IPEndPoint.TryParse(addressAndPort, out var endPoint))
+            {
+                return null;
+            }
+
+            return endPoint.AddressFamily == AddressFamily.InterNetwork ? endPoint : null;
+        }
+    }
 
     public IEnumerable<string> Problems()
     {

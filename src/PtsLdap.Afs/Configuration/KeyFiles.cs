@@ -3,69 +3,36 @@ using System.Text;
 
 namespace PtsLdap.Afs;
 
-/// <summary>Reads the two kinds of file that hold a cell's keys. Each method throws <see cref="InvalidDataException"/> on a damaged file.</summary>
+/// <summary>Reads the two kinds of file that hold a cell's keys.</summary>
+/// <remarks>Each method throws <see cref="InvalidDataException"/> on a damaged file.</remarks>
 internal static class KeyFiles
 {
+    // These are the kinds of key in KeyFileExt that open rxkad tickets.
     private const int OldRxkadKey = 0;
     private const int KerberosKey = 2;
+
     private const int KeytabVersion = 0x0502;
 
-    /// <summary>OpenAFS's KeyFileExt: a count, then for each key a header that begins with its own length, and the key.</summary>
-    public static List<ServiceKey> ReadExtended(byte[] file)
+    /// <summary>Reads OpenAFS's KeyFileExt: a count, and then a header and a secret for each key.</summary>
+    public static List<ServiceKey> ReadKeyFileExt(byte[] file)
     {
         var reader = new Reader(file);
         var keys = new List<ServiceKey>();
-        for (var count = file.Length == 0 ? 0 : reader.Int32(); count > 0; count--)
+        var count = file.Length == 0 ? 0 : reader.ReadInt32();
+        for (var i = 0; i < count; i++)
         {
-            var header = new Reader(reader.Take(reader.Int32() - 4));
-            var (kind, version, type) = (header.Int32(), header.Int32(), header.Int32());
-            var secret = reader.Take(reader.Int32()).ToArray();
+            // The header's length counts the word that holds it.
+            var headerLength = reader.ReadInt32();
+            var header = new Reader(reader.Take(headerLength - sizeof(int)));
+            var kind = header.ReadInt32();
+            var version = header.ReadInt32();
+            var storedType = (EncryptionType)header.ReadInt32();
+
+            var secretLength = reader.ReadInt32();
+            var secret = reader.Take(secretLength).ToArray();
             if (kind is KerberosKey or OldRxkadKey)
             {
-                keys.Add(
-                    new ServiceKey(version, kind == OldRxkadKey ? EncryptionType.DesCrc : (EncryptionType)type, secret)
-                );
-            }
-        }
-
-        return keys;
-    }
-
-    /// <summary>The keys of afs and afs/CELL in an MIT keytab. Another service's key must not open tickets here.</summary>
-    public static List<ServiceKey> ReadKeytab(byte[] file, string cell)
-    {
-        var reader = new Reader(file);
-        var keys = new List<ServiceKey>();
-        if (reader.UInt16() != KeytabVersion)
-        {
-            throw new InvalidDataException("it is not a keytab");
-        }
-
-        // A negative size marks a hole that a removed key left, and zero the end.
-        while (!reader.IsAtEnd && reader.Int32() is not 0 and var size)
-        {
-            var entry = new Reader(reader.Take(size < 0 ? -size : size));
-            if (size < 0)
-            {
-                continue;
-            }
-
-            var parts = new string[entry.UInt16()];
-            entry.Take(entry.UInt16()); // The realm.
-            for (var i = 0; i < parts.Length; i++)
-            {
-                parts[i] = Encoding.UTF8.GetString(entry.Take(entry.UInt16()));
-            }
-
-            entry.Take(8); // The type of the name, and a time.
-            var (shortVersion, type) = (entry.Take(1)[0], (EncryptionType)entry.UInt16());
-            var secret = entry.Take(entry.UInt16()).ToArray();
-            var version = entry.Left >= 4 && entry.Int32() is not 0 and var full ? full : shortVersion;
-            if (
-                parts is ["afs"]
-                || (parts is ["afs", var instance] && instance.Equals(cell, StringComparison.OrdinalIgnoreCase))
-            )
-            {
+                var type = kind == OldRxkadKey ? EncryptionType.DesCrc : storedType;
                 keys.Add(new ServiceKey(version, type, secret));
             }
         }
@@ -73,17 +40,95 @@ internal static class KeyFiles
         return keys;
     }
 
+    /// <summary>Reads the keys of afs and afs/CELL from an MIT keytab.</summary>
+    public static List<ServiceKey> ReadKeytab(byte[] file, string cell)
+    {
+        var reader = new Reader(file);
+        var keys = new List<ServiceKey>();
+        if (reader.ReadUInt16() != KeytabVersion)
+        {
+            throw new InvalidDataException("it is not a keytab");
+        }
+
+        while (!reader.IsAtEnd)
+        {
+            // A size of zero marks the end. A negative size marks the hole that a removed key left.
+            var size = reader.ReadInt32();
+            if (size == 0)
+            {
+                break;
+            }
+
+            if (size < 0)
+            {
+                reader.Skip(-size);
+                continue;
+            }
+
+            // Another service's key must not open tickets here.
+            var entry = ReadKeytabEntry(reader.Take(size));
+            if (IsAfsService(entry.NameParts, cell))
+            {
+                keys.Add(new ServiceKey(entry.Version, entry.Type, entry.Secret));
+            }
+        }
+
+        return keys;
+    }
+
+    private static KeytabEntry ReadKeytabEntry(ReadOnlySpan<byte> bytes)
+    {
+        var reader = new Reader(bytes);
+        var nameParts = new string[reader.ReadUInt16()];
+        var realmLength = reader.ReadUInt16();
+        reader.Skip(realmLength);
+        for (var i = 0; i < nameParts.Length; i++)
+        {
+            nameParts[i] = Encoding.UTF8.GetString(reader.ReadCountedBytes());
+        }
+
+        // The type of the name and a time stand here, and neither is needed.
+        reader.Skip(2 * sizeof(int));
+        var shortVersion = reader.ReadByte();
+        var type = (EncryptionType)reader.ReadUInt16();
+        var secret = reader.ReadCountedBytes().ToArray();
+
+        // A version of 32 bits may follow. Unless it is zero, it replaces the version of 8 bits.
+        var fullVersion = reader.Remaining >= sizeof(int) ? reader.ReadInt32() : 0;
+        var version = fullVersion != 0 ? fullVersion : shortVersion;
+        return new KeytabEntry(nameParts, version, type, secret);
+    }
+
+    private static bool IsAfsService(string[] nameParts, string cell) =>
+        nameParts switch
+        {
+            ["afs"] => true,
+            ["afs", var instance] => instance.Equals(cell, StringComparison.OrdinalIgnoreCase),
+            _ => false,
+        };
+
+    /// <summary>One key in a keytab, with the parts of its principal's name.</summary>
+    private sealed record KeytabEntry(string[] NameParts, int Version, EncryptionType Type, byte[] Secret);
+
+    /// <summary>Reads numbers in network order, and throws if the bytes run out.</summary>
     private ref struct Reader(ReadOnlySpan<byte> data)
     {
         private ReadOnlySpan<byte> _rest = data;
 
-        public readonly int Left => _rest.Length;
+        public readonly int Remaining => _rest.Length;
 
         public readonly bool IsAtEnd => _rest.IsEmpty;
 
-        public int Int32() => BinaryPrimitives.ReadInt32BigEndian(Take(4));
+        public byte ReadByte() => Take(sizeof(byte))[0];
 
-        public int UInt16() => BinaryPrimitives.ReadUInt16BigEndian(Take(2));
+        public int ReadUInt16() => BinaryPrimitives.ReadUInt16BigEndian(Take(sizeof(ushort)));
+
+        public int ReadInt32() => BinaryPrimitives.ReadInt32BigEndian(Take(sizeof(int)));
+
+        /// <summary>Reads a length of 16 bits, and then so many bytes.</summary>
+        public ReadOnlySpan<byte> ReadCountedBytes() => Take(ReadUInt16());
+
+        public void Skip(int length) => Take(length);
 
         public ReadOnlySpan<byte> Take(int length)
         {

@@ -2,18 +2,23 @@ using System.Text;
 
 namespace PtsLdap.Afs;
 
+/// <summary>Maps Kerberos principals to callers of this cell.</summary>
 public static class Principals
 {
-    /// <summary>The caller that a Kerberos principal is in this cell. Never the superuser.</summary>
+    /// <summary>The caller that a Kerberos principal is in this cell. It is never the superuser.</summary>
     public static Caller CallerOf(Principal principal, LocalRealms realms)
     {
-        var (name, realm) = (TextOf(principal.Name), TextOf(principal.Realm));
+        var name = TextOf(principal.Name);
+        var realm = TextOf(principal.Realm);
         return realms.IsLocal(name, realm)
             ? new Caller.Local(name)
             : new Caller.Foreign(EntryName.Lower($"{name}@{realm}"));
     }
 
-    /// <summary>No KDC issues a ticket without a realm, so only the holder of the cell's key can be the superuser.</summary>
+    /// <summary>
+    /// The caller of an Rx connection. The superuser is afs without a realm. No KDC issues such a ticket, so only the
+    /// holder of the cell's key can make one.
+    /// </summary>
     internal static Caller CallerOnRx(Principal? principal, LocalRealms realms) =>
         principal switch
         {
@@ -22,5 +27,6 @@ public static class Principals
             _ => CallerOf(principal, realms),
         };
 
+    /// <summary>A principal holds one character for each byte. This gives the text form of an entry's name.</summary>
     private static string TextOf(string bytes) => EntryName.Decode(Encoding.Latin1.GetBytes(bytes));
 }
