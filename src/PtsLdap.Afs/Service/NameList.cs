@@ -2,36 +2,45 @@ using System.Buffers.Binary;
 
 namespace PtsLdap.Afs;
 
-/// <summary>The reply to IDToName. On the wire each name takes 256 bytes, so they are laid out only as packets go out.</summary>
+/// <summary>
+/// The reply to IDToName: a count, and then a name for each id. On the wire each name takes 256 bytes, so the names are
+/// laid out only as packets go out.
+/// </summary>
 /// <remarks>An id without an entry is named by its digits.</remarks>
-/// <param name="names">Looked up beforehand, so that a slow client does not keep a whole snapshot alive.</param>
+/// <param name="names">
+/// The names are looked up beforehand, so that a slow client does not keep a whole snapshot alive.
+/// </param>
 internal sealed class NameList(EntryId[] ids, EntryName?[] names) : Reply
 {
-    private const int CountSize = 4;
-    private const int ItemSize = 4 * Protocol.NameSize;
+    private const int CountSize = Protocol.WordSize;
+    private const int ItemSize = Protocol.NameSizeOnWire;
+
+    /// <summary>The memory that one item takes in the two arrays together.</summary>
+    private const int FootprintPerItem = 20;
 
     public override int Length => CountSize + (ItemSize * names.Length);
 
-    public override int Footprint => 20 * names.Length;
+    public override int Footprint => FootprintPerItem * names.Length;
 
     public override void CopyTo(int offset, Span<byte> destination)
     {
         Span<byte> item = stackalloc byte[ItemSize];
         while (!destination.IsEmpty)
         {
-            // The count is taken for the end of an item before the first.
-            var (index, within) = Math.DivRem(offset + ItemSize - CountSize, ItemSize);
+            // The count is treated as the last word of an item number 0, so that all items have the same size.
+            var (index, offsetInItem) = Math.DivRem(offset + ItemSize - CountSize, ItemSize);
             if (index == 0)
             {
                 BinaryPrimitives.WriteInt32BigEndian(item[^CountSize..], names.Length);
             }
             else
             {
-                XdrWriter.Spread((names[index - 1] ?? EntryName.Parse(ids[index - 1].ToString())).Bytes, item);
+                var name = names[index - 1] ?? EntryName.Parse(ids[index - 1].ToString());
+                XdrWriter.Spread(name.Bytes, item);
             }
 
-            var length = Math.Min(ItemSize - within, destination.Length);
-            item.Slice(within, length).CopyTo(destination);
+            var length = Math.Min(ItemSize - offsetInItem, destination.Length);
+            item.Slice(offsetInItem, length).CopyTo(destination);
             destination = destination[length..];
             offset += length;
         }

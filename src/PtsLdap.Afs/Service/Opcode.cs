@@ -1,6 +1,6 @@
 namespace PtsLdap.Afs;
 
-/// <summary>The calls of the protection service.</summary>
+/// <summary>The calls of the protection service, under OpenAFS's names, which the metrics also show.</summary>
 internal enum Opcode
 {
     INewEntry = 500,
@@ -26,19 +26,4 @@ internal enum Opcode
     UpdateEntry = 520,
     ListEntries = 521,
     ListSuperGroups = 530,
-}
-
-/// <summary>The sizes and bits that the protocol and OpenAFS's database file share.</summary>
-internal static class Protocol
-{
-    /// <summary>A name's field, with room for the NUL that ends it.</summary>
-    public const int NameSize = EntryName.MaxBytes + 1;
-    public const int MaxList = 500_000;
-
-    public const int GroupBit = 0x02;
-    public const int ForeignBit = 0x10;
-
-    /// <summary>Reads a name up to its NUL. Null if it fills the whole field, and so is too long.</summary>
-    public static EntryName? NameIn(ReadOnlySpan<byte> field) =>
-        EntryName.TryCreate(field.IndexOf((byte)0) is >= 0 and var end ? field[..end] : field);
 }

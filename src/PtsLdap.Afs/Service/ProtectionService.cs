@@ -2,15 +2,18 @@ using System.Diagnostics;
 
 namespace PtsLdap.Afs;
 
-/// <summary>The protection service on Rx. Reads are answered at once from the snapshot; changes when the store has committed them.</summary>
+/// <summary>The protection service on Rx.</summary>
+/// <remarks>A read is answered from the snapshot. A change is answered when the store has committed it.</remarks>
 internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realms) : IRxService
 {
-    private static readonly Dictionary<Opcode, string> Names = Enum.GetValues<Opcode>()
+    private const ushort ProtectionServiceId = 73;
+
+    private static readonly Dictionary<Opcode, string> CallNames = Enum.GetValues<Opcode>()
         .ToDictionary(opcode => opcode, opcode => $"{opcode}");
-    private static readonly Dictionary<int, string> Results = Enum.GetValues<RefusalCode>()
+    private static readonly Dictionary<int, string> RefusalNames = Enum.GetValues<RefusalCode>()
         .ToDictionary(code => (int)code, code => $"{code}");
 
-    public ushort Id => 73;
+    public ushort Id => ProtectionServiceId;
 
     public ValueTask<Outcome> CallAsync(ReadOnlySpan<byte> request, RxCaller caller)
     {
@@ -18,87 +21,113 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
         var opcode = (Opcode)arguments.ReadInt();
         if (arguments.Failed)
         {
-            return new(Outcome.Abort(RxCode.UnreadableOpcode));
+            return ValueTask.FromResult(Outcome.Abort(RxCode.UnreadableOpcode));
         }
 
-        var (identity, started) = (Identify(caller), Stopwatch.GetTimestamp());
-        if (ChangeCalls.Read(opcode, ref arguments) is { } asked)
+        var identity = Identify(caller);
+        var started = Stopwatch.GetTimestamp();
+        if (ChangeCalls.TryReadCommand(opcode, ref arguments) is { } command)
         {
-            return arguments.Failed
-                ? new(Outcome.Abort(RxCode.UnreadableArguments))
-                : ChangeAsync(opcode, asked, identity.Origin, started);
+            if (arguments.Failed)
+            {
+                return ValueTask.FromResult(Outcome.Abort(RxCode.UnreadableArguments));
+            }
+
+            return ChangeAsync(opcode, command, identity.Origin, started);
         }
 
-        return store.Cluster.IsShared
-            ? ReadLaterAsync(request.ToArray(), identity, started)
-            : new(Read(request, identity, started));
+        // Another node may have acknowledged a change that this one has not seen yet.
+        if (store.Cluster.IsShared)
+        {
+            return CatchUpAndReadAsync(request.ToArray(), identity, started);
+        }
+
+        return ValueTask.FromResult(Read(request, identity, started));
     }
 
-    private static Outcome Measured(Opcode opcode, long started, Outcome outcome)
+    private static void RecordMetrics(Opcode opcode, long started, Outcome outcome)
     {
         if (Instruments.Calls.Enabled)
         {
-            Instruments.RecordCall(
-                "rx",
-                Names.GetValueOrDefault(opcode, "unknown"),
-                outcome.AbortCode == 0 ? "ok" : Results.GetValueOrDefault(outcome.AbortCode, "BadCall"),
-                started
-            );
+            var call = CallNames.GetValueOrDefault(opcode, "unknown");
+            var result = outcome.AbortCode == 0 ? "ok" : RefusalNames.GetValueOrDefault(outcome.AbortCode, "BadCall");
+            Instruments.RecordCall("rx", call, result, started);
         }
-
-        return outcome;
     }
 
-    /// <summary>Another node may have acknowledged a change that this one has not seen yet.</summary>
-    private async ValueTask<Outcome> ReadLaterAsync(byte[] request, Identity identity, long started) =>
-        await store.PrepareReadAsync().ConfigureAwait(false) is { } refusal
-            ? Outcome.Abort((int)refusal.Code)
-            : Read(request, identity, started);
+    private static Outcome OutcomeOfChange(Opcode opcode, Answer<Decision> decision)
+    {
+        if (decision.IsRefused(out var refusal))
+        {
+            return Outcome.Abort((int)refusal.Code);
+        }
+
+        // Only NewEntry has a result: the id that was allocated.
+        if (opcode == Opcode.NewEntry)
+        {
+            var id = decision.Value.Subject?.Id ?? EntryId.None;
+            return new XdrWriter().Write(id.Value);
+        }
+
+        return new XdrWriter(capacity: 0);
+    }
+
+    private async ValueTask<Outcome> CatchUpAndReadAsync(byte[] request, Identity identity, long started)
+    {
+        var refusal = await store.PrepareReadAsync().ConfigureAwait(false);
+        if (refusal is not null)
+        {
+            return Outcome.Abort((int)refusal.Code);
+        }
+
+        return Read(request, identity, started);
+    }
 
     private Outcome Read(ReadOnlySpan<byte> request, Identity identity, long started)
     {
         var arguments = new XdrReader(request);
         var opcode = (Opcode)arguments.ReadInt();
-        var outcome = ReadCalls.Answer(
-            opcode,
-            ref arguments,
-            store.ViewFor(identity.Origin.Caller),
-            identity.Realms,
-            store.Policy
-        );
+        var view = store.ViewFor(identity.Origin.Caller);
+        var outcome = ReadCalls.Answer(opcode, ref arguments, view, identity.Realms, store.Policy);
+
+        // Unreadable arguments are read as zeros, so the answer to them must be thrown away.
         if (arguments.Failed)
         {
             outcome.Reply?.Release();
+            outcome = Outcome.Abort(RxCode.UnreadableArguments);
         }
 
-        return Measured(opcode, started, arguments.Failed ? Outcome.Abort(RxCode.UnreadableArguments) : outcome);
+        RecordMetrics(opcode, started, outcome);
+        return outcome;
     }
 
-    private Identity Identify(RxCaller caller)
+    /// <summary>The identity is kept with the connection, and worked out again when the local realms change.</summary>
+    private Identity Identify(RxCaller connection)
     {
-        var current = realms();
-        if (caller.State is not Identity known || known.Realms != current)
+        var currentRealms = realms();
+        if (connection.State is Identity known && known.Realms == currentRealms)
         {
-            caller.State = known = new Identity(
-                new Origin(Principals.CallerOnRx(caller.Principal, current), Door.Rx, caller.Address.ToString()),
-                current
-            );
+            return known;
         }
 
-        return known;
+        var caller = Principals.CallerOnRx(connection.Principal, currentRealms);
+        var origin = new Origin(caller, Door.Rx, connection.Address.ToString());
+        var identity = new Identity(origin, currentRealms);
+        connection.State = identity;
+        return identity;
     }
 
-    private async ValueTask<Outcome> ChangeAsync(Opcode opcode, Answer<Command> asked, Origin origin, long started)
+    private async ValueTask<Outcome> ChangeAsync(Opcode opcode, Answer<Command> command, Origin origin, long started)
     {
-        var decided = asked.IsRefused(out var unfit)
-            ? await store.RefuseAsync(Names[opcode], unfit, origin).ConfigureAwait(false)
-            : await store.ExecuteAsync(asked.Value, origin).ConfigureAwait(false);
-        var outcome =
-            decided.IsRefused(out var refusal) ? Outcome.Abort((int)refusal.Code)
-            : opcode == Opcode.NewEntry ? new XdrWriter().Write(decided.Value.Subject?.Id.Value ?? 0)
-            : new XdrWriter(0);
-        return Measured(opcode, started, outcome);
+        // A call that gives no command still goes to the store, so that its refusal is audited.
+        var decision = command.IsRefused(out var refusal)
+            ? await store.RefuseAsync(CallNames[opcode], refusal, origin).ConfigureAwait(false)
+            : await store.ExecuteAsync(command.Value, origin).ConfigureAwait(false);
+        var outcome = OutcomeOfChange(opcode, decision);
+        RecordMetrics(opcode, started, outcome);
+        return outcome;
     }
 
+    /// <summary>Who calls on a connection, and the local realms by which that was decided.</summary>
     private sealed record Identity(Origin Origin, LocalRealms Realms);
 }

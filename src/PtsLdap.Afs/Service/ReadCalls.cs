@@ -5,91 +5,54 @@ internal static class ReadCalls
 {
     private const int EntriesPerPage = 500;
     private const int OwnedPerPage = 5_000;
-    private const int ListUsers = 1;
-    private const int ListGroups = 2;
+
+    // These bits choose what ListEntries lists.
+    private const int ListUsersBit = 1;
+    private const int ListGroupsBit = 2;
+
+    // Each of these is the last word of a reply, and says that the reply is complete.
+    private const int ListNotCutShort = 0;
+    private const int NoMoreOwned = 0;
+    private const int NoMoreEntries = -1;
+
+    // On the wire an entry has seven words of data, five reserved words, and its name.
+    private const int EntryDataWords = 7;
+    private const int EntryReservedWords = 5;
+    private const int EntrySize = (Protocol.WordSize * (EntryDataWords + EntryReservedWords)) + Protocol.NameSizeOnWire;
 
     public static Outcome Answer(Opcode opcode, ref XdrReader xdr, CellView view, LocalRealms realms, Policy policy) =>
         opcode switch
         {
             Opcode.NameToID => NameToId(ref xdr, view, realms),
             Opcode.IDToName => IdToName(ref xdr, view),
-            Opcode.GetCPS => List(view.CpsOf(Id(ref xdr))),
-            Opcode.GetCPS2 => List(view.CpsOf(Id(ref xdr), (uint)xdr.ReadInt())),
-            Opcode.GetHostCPS => List(view.CpsOfHost((uint)xdr.ReadInt())),
-            Opcode.ListElements => List(view.Membership(Id(ref xdr))),
-            Opcode.ListSuperGroups when policy.NestedGroups => List(view.Groups(Id(ref xdr))),
-            Opcode.IsAMemberOf => Reply(view.IsMember(Id(ref xdr), Id(ref xdr)), static yes =>
-                new XdrWriter().Write(yes ? 1 : 0)
-            ),
-            Opcode.ListMax => Reply(view.MaxIds(), static max => new XdrWriter().Write(max.User).Write(max.Group)),
-            Opcode.ListEntry => Reply(view.Examine(Id(ref xdr)), static details => Write(new XdrWriter(512), details)),
-            Opcode.ListOwned => ListOwned(view.Owned(Id(ref xdr)), after: xdr.ReadInt()),
-            Opcode.ListEntries => ListEntries(view, kinds: xdr.ReadInt(), afterSerial: xdr.ReadInt()),
+            Opcode.GetCPS => WholeList(view.CpsOf(xdr.ReadId())),
+            Opcode.GetCPS2 => GetCpsWithHost(ref xdr, view),
+            Opcode.GetHostCPS => WholeList(view.CpsOfHost((uint)xdr.ReadInt())),
+            Opcode.ListElements => WholeList(view.Membership(xdr.ReadId())),
+            Opcode.ListSuperGroups when policy.NestedGroups => WholeList(view.Groups(xdr.ReadId())),
+            Opcode.IsAMemberOf => IsAMemberOf(ref xdr, view),
+            Opcode.ListMax => ListMax(view),
+            Opcode.ListEntry => ListEntry(ref xdr, view),
+            Opcode.ListOwned => ListOwned(ref xdr, view),
+            Opcode.ListEntries => ListEntries(ref xdr, view),
 
-            // WhereIsIt, DumpEntry and UpdateEntry are among these: they deal in places within ubik's file, and there is none.
+            // WhereIsIt, DumpEntry and UpdateEntry end here too. They deal with ubik's file, and this server has none.
             _ => Outcome.Abort(RxCode.UnknownOpcode),
         };
 
-    private static EntryId Id(ref XdrReader xdr) => new(xdr.ReadInt());
-
-    private static Outcome Reply<T>(Answer<T> answer, Func<T, Outcome> write) =>
-        answer.IsRefused(out var refusal) ? Outcome.Abort((int)refusal.Code) : write(answer.Value);
-
-    /// <summary>A list, and the word that once said whether it was cut short. Part of a CPS could grant what a negative right denies, so it never is.</summary>
-    private static Outcome List(Answer<IdSet> answer) =>
-        Reply(answer, static ids =>
-            ids.Count > Protocol.MaxList ? Outcome.Abort((int)RefusalCode.TooMany) : Write(ids).Write(0)
-        );
-
-    private static XdrWriter Write(IReadOnlyCollection<EntryId> ids)
-    {
-        var reply = new XdrWriter(4 * (ids.Count + 2)).Write(ids.Count);
-        foreach (var id in ids)
-        {
-            reply.Write(id.Value);
-        }
-
-        return reply;
-    }
-
-    private static XdrWriter Write(XdrWriter reply, EntryDetails details)
-    {
-        var entry = details.Entry;
-        ReadOnlySpan<int> fields =
-        [
-            details.Flags.Bits,
-            entry.Id.Value,
-            entry.Owner.Value,
-            entry.Creator.Value,
-            entry.GroupQuota ?? 0,
-            entry.ForeignCount,
-            details.MembershipCount,
-            0,
-            0,
-            0,
-            0,
-            0,
-        ];
-        foreach (var field in fields)
-        {
-            reply.Write(field);
-        }
-
-        return reply.WriteCharacters(entry.Name.Bytes, Protocol.NameSize);
-    }
-
-    /// <summary>An unknown name has the id of anonymous.</summary>
     private static Outcome NameToId(ref XdrReader xdr, CellView view, LocalRealms realms)
     {
-        var count = xdr.ReadCount(Protocol.MaxList, 4 * Protocol.NameSize);
-        var reply = new XdrWriter(4 * (count + 1)).Write(count);
+        var count = xdr.ReadCount(Protocol.MaxList, bytesPerItem: Protocol.NameSizeOnWire);
+        var reply = new XdrWriter(Protocol.WordSize * (count + 1)).Write(count);
         Span<byte> field = stackalloc byte[Protocol.NameSize];
         for (var i = 0; i < count; i++)
         {
             xdr.ReadCharacters(field);
-            reply.Write(
-                ((Protocol.NameIn(field) is { } name ? view.IdOf(name, realms) : null) ?? EntryId.Anonymous).Value
-            );
+            var found = Protocol.NameIn(field) is { } name ? view.IdOf(name, realms) : null;
+
+            // The protocol answers an unknown name with the id of anonymous.
+            var id = found ?? EntryId.Anonymous;
+            reply.Write(id.Value);
         }
 
         return reply;
@@ -97,34 +60,181 @@ internal static class ReadCalls
 
     private static Outcome IdToName(ref XdrReader xdr, CellView view)
     {
-        var ids = new EntryId[xdr.ReadCount(Protocol.MaxList, 4)];
-        for (var i = 0; i < ids.Length; i++)
+        var count = xdr.ReadCount(Protocol.MaxList, bytesPerItem: Protocol.WordSize);
+        if (count == 0)
         {
-            ids[i] = Id(ref xdr);
+            return new XdrWriter().Write(count);
         }
 
-        return ids.Length == 0
-            ? new XdrWriter().Write(0)
-            : Reply(view.Names(), names => new NameList(ids, Array.ConvertAll(ids, names.Invoke)));
+        var ids = new EntryId[count];
+        for (var i = 0; i < ids.Length; i++)
+        {
+            ids[i] = xdr.ReadId();
+        }
+
+        var nameOf = view.Names();
+        if (nameOf.IsRefused(out var refusal))
+        {
+            return Abort(refusal);
+        }
+
+        return new NameList(ids, Array.ConvertAll(ids, nameOf.Value.Invoke));
     }
 
-    /// <summary>The client sends back the last word of each page until it is 0. Here that word is the last id sent.</summary>
-    private static Outcome ListOwned(Answer<IdSet> answer, int after) => Reply(answer, owned =>
-        {
-            var page = owned.After(after < 0 ? new EntryId(after) : null).Take(OwnedPerPage + 1).ToList();
-            return page.Count > OwnedPerPage
-                ? Write(page[..OwnedPerPage]).Write(page[OwnedPerPage - 1].Value)
-                : Write(page).Write(0);
-        });
+    private static Outcome GetCpsWithHost(ref XdrReader xdr, CellView view)
+    {
+        var id = xdr.ReadId();
+        var host = (uint)xdr.ReadInt();
+        return WholeList(view.CpsOf(id, host));
+    }
 
-    /// <summary>The client sends back the last word of each page until it is -1.</summary>
-    private static Outcome ListEntries(CellView view, int kinds, int afterSerial) =>
-        Reply(view.Entries((kinds & ListUsers) != 0, (kinds & ListGroups) != 0, afterSerial), static entries =>
+    private static Outcome IsAMemberOf(ref XdrReader xdr, CellView view)
+    {
+        var member = xdr.ReadId();
+        var group = xdr.ReadId();
+        var isMember = view.IsMember(member, group);
+        if (isMember.IsRefused(out var refusal))
         {
-            var page = entries.Take(EntriesPerPage + 1).ToList();
-            var count = Math.Min(page.Count, EntriesPerPage);
-            var reply = page.Take(count)
-                .Aggregate(new XdrWriter(8 + (count * 4 * (12 + Protocol.NameSize))).Write(count), Write);
-            return reply.Write(page.Count > count ? page[count - 1].Entry.Serial : -1);
-        });
+            return Abort(refusal);
+        }
+
+        return new XdrWriter().Write(isMember.Value ? 1 : 0);
+    }
+
+    private static Outcome ListMax(CellView view)
+    {
+        var maxIds = view.MaxIds();
+        if (maxIds.IsRefused(out var refusal))
+        {
+            return Abort(refusal);
+        }
+
+        return new XdrWriter().Write(maxIds.Value.User).Write(maxIds.Value.Group);
+    }
+
+    private static Outcome ListEntry(ref XdrReader xdr, CellView view)
+    {
+        var details = view.Examine(xdr.ReadId());
+        if (details.IsRefused(out var refusal))
+        {
+            return Abort(refusal);
+        }
+
+        var reply = new XdrWriter(EntrySize);
+        WriteEntry(reply, details.Value);
+        return reply;
+    }
+
+    /// <summary>
+    /// The client sends back the last word of each page until it is 0. That word is the last id sent.
+    /// </summary>
+    private static Outcome ListOwned(ref XdrReader xdr, CellView view)
+    {
+        var owner = xdr.ReadId();
+        var lastSent = xdr.ReadId();
+        var owned = view.Owned(owner);
+        if (owned.IsRefused(out var refusal))
+        {
+            return Abort(refusal);
+        }
+
+        // Only groups are owned, so a word that is not negative asks for the first page.
+        EntryId? after = lastSent.Value < 0 ? lastSent : null;
+
+        // One id more than a page holds shows whether another page follows.
+        var ids = owned.Value.After(after).Take(OwnedPerPage + 1).ToList();
+        if (ids.Count <= OwnedPerPage)
+        {
+            return IdListReply(ids, lastWord: NoMoreOwned);
+        }
+
+        var page = ids[..OwnedPerPage];
+        return IdListReply(page, lastWord: page[^1].Value);
+    }
+
+    /// <summary>
+    /// The client sends back the last word of each page until it is -1. That word is the serial of the last entry sent.
+    /// </summary>
+    private static Outcome ListEntries(ref XdrReader xdr, CellView view)
+    {
+        var kinds = xdr.ReadInt();
+        var afterSerial = xdr.ReadInt();
+        var wantsUsers = (kinds & ListUsersBit) != 0;
+        var wantsGroups = (kinds & ListGroupsBit) != 0;
+        var answer = view.Entries(wantsUsers, wantsGroups, afterSerial);
+        if (answer.IsRefused(out var refusal))
+        {
+            return Abort(refusal);
+        }
+
+        // One entry more than a page holds shows whether another page follows.
+        var entries = answer.Value.Take(EntriesPerPage + 1).ToList();
+        var hasMore = entries.Count > EntriesPerPage;
+        var count = Math.Min(entries.Count, EntriesPerPage);
+        var reply = StartList(count, EntrySize);
+        for (var i = 0; i < count; i++)
+        {
+            WriteEntry(reply, entries[i]);
+        }
+
+        return reply.Write(hasMore ? entries[count - 1].Entry.Serial : NoMoreEntries);
+    }
+
+    /// <summary>A list of ids, and then the word that says whether it is cut short.</summary>
+    /// <remarks>
+    /// A list that is too long is refused, and never cut short. A part of a CPS could lack the group that a negative
+    /// right names, and so grant what the ACL denies.
+    /// </remarks>
+    private static Outcome WholeList(Answer<IdSet> ids)
+    {
+        if (ids.IsRefused(out var refusal))
+        {
+            return Abort(refusal);
+        }
+
+        if (ids.Value.Count > Protocol.MaxList)
+        {
+            return Outcome.Abort((int)RefusalCode.TooMany);
+        }
+
+        return IdListReply(ids.Value, lastWord: ListNotCutShort);
+    }
+
+    private static XdrWriter IdListReply(IReadOnlyCollection<EntryId> ids, int lastWord)
+    {
+        var reply = StartList(ids.Count, itemSize: Protocol.WordSize);
+        foreach (var id in ids)
+        {
+            reply.Write(id.Value);
+        }
+
+        return reply.Write(lastWord);
+    }
+
+    /// <summary>Writes a count, into a reply that has room for the items and for one word after them.</summary>
+    private static XdrWriter StartList(int count, int itemSize)
+    {
+        var capacity = Protocol.WordSize + (count * itemSize) + Protocol.WordSize;
+        return new XdrWriter(capacity).Write(count);
+    }
+
+    private static void WriteEntry(XdrWriter reply, EntryDetails details)
+    {
+        var entry = details.Entry;
+        reply.Write(details.Flags.Bits);
+        reply.Write(entry.Id.Value);
+        reply.Write(entry.Owner.Value);
+        reply.Write(entry.Creator.Value);
+        reply.Write(entry.GroupQuota ?? 0);
+        reply.Write(entry.ForeignCount);
+        reply.Write(details.MembershipCount);
+        for (var i = 0; i < EntryReservedWords; i++)
+        {
+            reply.Write(0);
+        }
+
+        reply.WriteCharacters(entry.Name.Bytes, Protocol.NameSize);
+    }
+
+    private static Outcome Abort(Refusal refusal) => Outcome.Abort((int)refusal.Code);
 }
