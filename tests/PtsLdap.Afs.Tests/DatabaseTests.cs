@@ -43,9 +43,9 @@ public sealed class DatabaseTests
 
     [Theory]
     [InlineData(-UbikSize, 0x1234, "offset 0: the magic number")]
-    [InlineData(Head.Size, 132_120, "Is this vldb.DB0?")]
-    [InlineData(Head.End, HeaderSize + (9_000_000 * BlockSize), "cut short")]
-    [InlineData(Head.Users, int.MaxValue, "offset 100: the count 2147483647")]
+    [InlineData(Header.Size, 132_120, "Is this vldb.DB0?")]
+    [InlineData(Header.End, HeaderSize + (9_000_000 * BlockSize), "cut short")]
+    [InlineData(Header.Users, int.MaxValue, "offset 100: the count 2147483647")]
     [InlineData(Team + Field.Count, 1_000_000_000, "more than a file of this size")]
     [InlineData(Ana + Field.NextById, Ana, "a chain loops")]
     [InlineData(Team + Field.NextOwned, Team, "a chain loops")]

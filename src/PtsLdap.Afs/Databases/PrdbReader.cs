@@ -1,208 +1,176 @@
-using System.Buffers.Binary;
 using static PtsLdap.Afs.Prdb;
 
 namespace PtsLdap.Afs;
 
-/// <summary>Reads OpenAFS's prdb.DB0. Damage to its structure throws <see cref="InvalidDataException"/> with the offset in the file.</summary>
+/// <summary>Reads a cell from OpenAFS's prdb.DB0.</summary>
+/// <remarks>Damage to its structure throws <see cref="InvalidDataException"/> with the offset in the file.</remarks>
 public sealed class PrdbReader
 {
-    private readonly byte[] _file;
-    private readonly int _end;
-    private readonly Salvage _salvage = new();
+    private readonly PrdbFile _file;
+    private readonly ImportedCellBuilder _builder = new();
 
-    private PrdbReader(byte[] file)
+    // Each of these marks the blocks that one kind of chain has reached.
+    private readonly bool[] _inNameIndex;
+    private readonly bool[] _inIdIndex;
+    private readonly bool[] _inListOrFreeChain;
+    private readonly bool[] _inOwnerChain;
+
+    private PrdbReader(PrdbFile file)
     {
         _file = file;
-        if (!Begins(file))
+        _inNameIndex = new bool[file.BlockCount];
+        _inIdIndex = new bool[file.BlockCount];
+        _inListOrFreeChain = new bool[file.BlockCount];
+        _inOwnerChain = new bool[file.BlockCount];
+    }
+
+    public static Salvaged Read(byte[] file) => new PrdbReader(new PrdbFile(file)).ReadCell();
+
+    private Salvaged ReadCell()
+    {
+        MarkIndex(Header.ByName, Field.NextByName, _inNameIndex);
+        MarkIndex(Header.ById, Field.NextById, _inIdIndex);
+        _file.MarkChain(Header.Free, Field.Next, _inListOrFreeChain);
+        _file.MarkChain(Header.Orphans, Field.NextOwned, _inOwnerChain);
+        for (var block = 0; block < _file.BlockCount; block++)
         {
-            throw new InvalidDataException("offset 0: the magic number is not ubik's, so this is not a prdb.DB0.");
+            if (_inNameIndex[block] || _inIdIndex[block])
+            {
+                ReadIndexedBlock(block);
+            }
+            else
+            {
+                SkipUnindexedBlock(block);
+            }
         }
 
-        if (file.Length < UbikSize + HeaderSize)
-        {
-            throw new InvalidDataException($"offset {file.Length}: the file ends within its header. It is cut short.");
-        }
+        return _builder.Build(new MaxIds(_file.WordAt(Header.MaxUser), _file.WordAt(Header.MaxGroup)));
+    }
 
-        if (Word(Head.Version) != 0 || Word(Head.Size) != HeaderSize)
+    private void MarkIndex(int table, int nextField, bool[] seen)
+    {
+        for (var bucket = 0; bucket < Buckets; bucket++)
         {
-            throw Damaged(
-                Head.Version,
-                "the version or the header's size is not that of a protection database. Is this vldb.DB0?"
-            );
+            _file.MarkChain(table + (WordSize * bucket), nextField, seen);
         }
+    }
 
-        _end = Word(Head.End);
-        if (_end < HeaderSize || (_end - HeaderSize) % BlockSize != 0)
-        {
-            throw Damaged(Head.End, $"the database cannot end at {_end}");
-        }
+    private bool IsEntry(int address) => (_file.WordAt(address + Field.Flags) & (FreeBit | ContinuationBit)) == 0;
 
-        if (_end > file.Length - UbikSize)
+    private void SkipUnindexedBlock(int block)
+    {
+        var address = AddressOfBlock(block);
+        var id = _file.IdAt(address + Field.Id);
+        if (IsEntry(address) && id != EntryId.None)
         {
-            throw Damaged(
-                Head.End,
-                $"the database should have {(long)_end + UbikSize} bytes, and the file has {file.Length}. It is cut short"
+            _builder.Warnings.AddAndRetire(
+                id,
+                $"The entry at offset {address + UbikSize} is in neither index, so OpenAFS does not serve it. "
+                    + "It is left out."
             );
         }
     }
 
-    private int Blocks => (_end - HeaderSize) / BlockSize;
-
-    public static Salvaged Read(byte[] file) => new PrdbReader(file).Read();
-
-    private static InvalidDataException Damaged(int address, string what) =>
-        new($"offset {address + UbikSize}: {what.TrimEnd('?')}{(what.EndsWith('?') ? '?' : '.')}");
-
-    private Salvaged Read()
+    private void ReadIndexedBlock(int block)
     {
-        foreach (var counter in (int[])[Head.Users, Head.Groups, Head.Foreigners])
+        var address = AddressOfBlock(block);
+        if (!IsEntry(address))
         {
-            CheckCount(counter, Blocks);
+            throw PrdbFile.Damaged(address, "an index leads to a block that is no entry");
         }
 
-        var (byName, byId, listed, owned) = (
-            Indexed(Head.ByName, Field.NextByName),
-            Indexed(Head.ById, Field.NextById),
-            new bool[Blocks],
-            new bool[Blocks]
-        );
-        _ = (Chain(Head.Free, Field.Next, listed).Count(), Chain(Head.Orphans, Field.NextOwned, owned).Count());
-        for (var block = 0; block < Blocks; block++)
+        var entry = ReadEntry(address);
+        _builder.Entries.Add(entry, $"offset {address + UbikSize}");
+        if (_inNameIndex[block] != _inIdIndex[block])
         {
-            var at = HeaderSize + (block * BlockSize);
-            var isEntry = (Word(at + Field.Flags) & (FreeBit | ContinuationBit)) == 0;
-            if (!byName[block] && !byId[block])
-            {
-                if (isEntry && Word(at + Field.Id) != 0)
-                {
-                    _salvage.Omit(
-                        new EntryId(Word(at + Field.Id)),
-                        $"The entry at offset {at + UbikSize} is in neither index, so OpenAFS does not serve it. It is left out."
-                    );
-                }
-
-                continue;
-            }
-
-            var entry = isEntry ? EntryAt(at) : throw Damaged(at, "an index leads to a block that is no entry");
-            _salvage.Add(entry, $"offset {at + UbikSize}");
-            if (byName[block] != byId[block])
-            {
-                _salvage.Note(
-                    $"{entry.Name} is missing from the index of {(byId[block] ? "names" : "ids")}. It is carried over."
-                );
-            }
-
-            _ = Chain(at + Field.Owned, Field.NextOwned, owned).Count();
-            foreach (var id in List(entry, at, IdList.Membership, listed))
-            {
-                (entry.Id.IsGroup ? _salvage.ByGroups : _salvage.ByMembers).Add(
-                    entry.Id.IsGroup ? new Membership(entry.Id, id) : new Membership(id, entry.Id)
-                );
-            }
-
-            foreach (var id in entry.Id.IsGroup ? List(entry, at, IdList.Holders, listed) : [])
-            {
-                _salvage.ByMembers.Add(new Membership(id, entry.Id));
-            }
+            var index = _inIdIndex[block] ? "names" : "ids";
+            _builder.Warnings.Add($"{entry.Name} is missing from the index of {index}. It is carried over.");
         }
 
-        return _salvage.Finish(new MaxIds(Word(Head.MaxUser), Word(Head.MaxGroup)));
+        _file.MarkChain(address + Field.Owned, Field.NextOwned, _inOwnerChain);
+        ReadMemberships(entry, address);
     }
 
-    private Entry EntryAt(int at)
+    private Entry ReadEntry(int address)
     {
-        var name = Protocol.NameIn(_file.AsSpan(UbikSize + at + Field.Name, Protocol.NameSize))
-            ?? throw Damaged(at + Field.Name, "the name has no end");
-        var entry = new Entry(
-            new EntryId(Word(at + Field.Id)),
-            name,
-            0,
-            new EntryId(Word(at + Field.Owner)),
-            new EntryId(Word(at + Field.Creator))
-        )
+        var nameField = _file.BytesAt(address + Field.Name, Protocol.NameSize);
+        if (Protocol.NameIn(nameField) is not { } name)
         {
-            ForeignCount = Word(at + Field.ForeignCount),
-            RealmGroup = new EntryId(Word(at + Field.Realm)),
+            throw PrdbFile.Damaged(address + Field.Name, "the name has no end");
+        }
+
+        var id = _file.IdAt(address + Field.Id);
+        var owner = _file.IdAt(address + Field.Owner);
+        var creator = _file.IdAt(address + Field.Creator);
+        var entry = new Entry(id, name, Serial: 0, owner, creator)
+        {
+            ForeignCount = _file.WordAt(address + Field.ForeignCount),
+            RealmGroup = _file.IdAt(address + Field.Realm),
         };
-        return entry.WithFlags(Word(at + Field.Flags), Word(at + Field.Quota));
+        return entry.WithFlags(_file.WordAt(address + Field.Flags), _file.WordAt(address + Field.Quota));
     }
 
-    private List<EntryId> List(Entry entry, int at, IdList list, bool[] seen)
+    private void ReadMemberships(Entry entry, int address)
     {
-        CheckCount(at + list.Count, (long)Blocks * IdList.ContinuationRoom);
-        var ids = new List<EntryId>();
-        Collect(at + list.At, list.Room);
-        foreach (var next in Chain(at + list.Next, Field.Next, seen))
+        if (entry.Id.IsGroup)
         {
-            if ((Word(next + Field.Flags) & ContinuationBit) == 0)
+            foreach (var member in ReadList(entry, address, IdList.Membership))
             {
-                throw Damaged(next, $"the list of {entry.Name} leads to a block that is no continuation");
+                _builder.ListedByGroups.Add(new Membership(entry.Id, member));
             }
-
-            Collect(next + Field.Ids, IdList.ContinuationRoom);
         }
 
-        if (ids.Count != Word(at + list.Count))
+        var groupsList = entry.Id.IsGroup ? IdList.Supergroups : IdList.Membership;
+        foreach (var group in ReadList(entry, address, groupsList))
         {
-            _salvage.Note(
-                $"{entry.Name} counts {Word(at + list.Count)} memberships and lists {ids.Count}. The list is carried over."
+            _builder.ListedByMembers.Add(new Membership(group, entry.Id));
+        }
+    }
+
+    private List<EntryId> ReadList(Entry entry, int address, IdList list)
+    {
+        _file.CheckCount(address + list.CountField, (long)_file.BlockCount * IdList.ContinuationCapacity);
+        var ids = new List<EntryId>();
+        ReadIds(address + list.IdsField, list.Capacity, ids);
+        foreach (var continuation in _file.FollowChain(address + list.NextField, Field.Next, _inListOrFreeChain))
+        {
+            if ((_file.WordAt(continuation + Field.Flags) & ContinuationBit) == 0)
+            {
+                throw PrdbFile.Damaged(
+                    continuation,
+                    $"the list of {entry.Name} leads to a block that is no continuation"
+                );
+            }
+
+            ReadIds(continuation + Field.Ids, IdList.ContinuationCapacity, ids);
+        }
+
+        var storedCount = _file.WordAt(address + list.CountField);
+        if (ids.Count != storedCount)
+        {
+            _builder.Warnings.Add(
+                $"{entry.Name} counts {storedCount} memberships and lists {ids.Count}. The list is carried over."
             );
         }
 
         return ids;
+    }
 
-        // A zero ends a block's ids.
-        void Collect(int from, int room)
+    /// <summary>Adds the ids of one block to a list. A zero ends them before the block is full.</summary>
+    private void ReadIds(int firstSlot, int capacity, List<EntryId> ids)
+    {
+        for (var i = 0; i < capacity; i++)
         {
-            for (var i = 0; i < room && Word(from + (4 * i)) is not 0 and var id; i++)
+            var id = _file.WordAt(firstSlot + (WordSize * i));
+            if (id == 0)
             {
-                if (id != Hole)
-                {
-                    ids.Add(new EntryId(id));
-                }
+                return;
+            }
+
+            if (id != Hole)
+            {
+                ids.Add(new EntryId(id));
             }
         }
     }
-
-    /// <summary>Which blocks an index leads to.</summary>
-    private bool[] Indexed(int table, int nextField)
-    {
-        var seen = new bool[Blocks];
-        for (var bucket = 0; bucket < Buckets; bucket++)
-        {
-            _ = Chain(table + (4 * bucket), nextField, seen).Count();
-        }
-
-        return seen;
-    }
-
-    /// <summary>The blocks of a chain. No block may be seen twice, so all chains together take no longer than one pass over the file.</summary>
-    private IEnumerable<int> Chain(int pointer, int nextField, bool[] seen)
-    {
-        for (; Word(pointer) is not 0 and var at; pointer = at + nextField)
-        {
-            if (at < HeaderSize || at >= _end || (at - HeaderSize) % BlockSize != 0)
-            {
-                throw Damaged(pointer, $"a chain leads to {at}, which is no block of this file");
-            }
-
-            if (Interlocked.Exchange(ref seen[(at - HeaderSize) / BlockSize], true))
-            {
-                throw Damaged(pointer, $"a chain loops, or joins another, at offset {at + UbikSize}");
-            }
-
-            yield return at;
-        }
-    }
-
-    private void CheckCount(int address, long most)
-    {
-        if (Word(address) > most)
-        {
-            throw Damaged(address, $"the count {Word(address)} is more than a file of this size can hold");
-        }
-    }
-
-    private int Word(int address) => BinaryPrimitives.ReadInt32BigEndian(_file.AsSpan(UbikSize + address));
 }

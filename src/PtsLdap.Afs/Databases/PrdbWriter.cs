@@ -4,140 +4,172 @@ using static PtsLdap.Afs.Prdb;
 namespace PtsLdap.Afs;
 
 /// <summary>Writes a cell as a prdb.DB0 that OpenAFS's ptserver serves.</summary>
+/// <remarks>The entries come first, oldest first, and all continuations follow them.</remarks>
 public sealed class PrdbWriter
 {
     private readonly Cell _cell;
-    private readonly Dictionary<EntryId, int> _places;
+    private readonly Dictionary<EntryId, int> _addresses = [];
     private readonly byte[] _file;
+
+    /// <summary>The address of the first block that is not in use yet.</summary>
     private int _end;
 
     private PrdbWriter(Cell cell)
     {
         _cell = cell;
-        _places = cell
-            .Entries.Index()
-            .ToDictionary(entry => entry.Item.Id, entry => HeaderSize + (entry.Index * BlockSize));
-        _end = HeaderSize + (cell.Count * BlockSize);
-        var continuations = cell
-            .Entries.SelectMany(ListsOf)
-            .Sum(list =>
-                (Math.Max(0, list.Ids.Count - list.Layout.Room) + IdList.ContinuationRoom - 1) / IdList.ContinuationRoom
-            );
+        var continuations = 0;
+        foreach (var (index, entry) in cell.Entries.Index())
+        {
+            _addresses.Add(entry.Id, AddressOfBlock(index));
+            continuations += CountContinuations(IdList.Membership, cell.MembershipOf(entry.Id));
+            continuations += CountContinuations(IdList.Supergroups, SupergroupsOf(entry));
+        }
+
+        _end = AddressOfBlock(cell.Count);
         _file = new byte[UbikSize + _end + (continuations * BlockSize)];
     }
 
     /// <param name="epoch">Ubik takes the database with the latest epoch for the newest.</param>
-    public static byte[] Write(Cell cell, DateTimeOffset epoch) => new PrdbWriter(cell).Write(epoch);
+    public static byte[] Write(Cell cell, DateTimeOffset epoch) => new PrdbWriter(cell).WriteFile(epoch);
 
-    private byte[] Write(DateTimeOffset epoch)
+    private static int CountContinuations(IdList list, IdSet ids)
     {
-        foreach (var (i, word) in ((int[])[Magic, UbikSize, (int)epoch.ToUnixTimeSeconds(), 1]).Index())
-        {
-            Set((4 * i) - UbikSize, word);
-        }
-
-        foreach (var entry in _cell.Entries)
-        {
-            Write(entry, _places[entry.Id]);
-        }
-
-        // OpenAFS knows nothing of ids that were used before. Its counters must be past them all.
-        var local = _cell
-            .Entries.Where(entry => entry.RealmGroup == EntryId.None && entry.Id != EntryId.Anonymous)
-            .Select(entry => entry.Id)
-            .Concat(_cell.Retired.Where(IsLocal))
-            .ToList();
-        Set(Head.Size, HeaderSize);
-        Set(Head.End, _end);
-        Set(Head.MaxUser, local.Select(id => id.Value).Append(_cell.MaxIds.User).Max());
-        Set(Head.MaxGroup, local.Select(id => id.Value).Append(_cell.MaxIds.Group).Min());
-        return _file;
-
-        bool IsLocal(EntryId id) =>
-            id.Value <= ushort.MaxValue
-            || _cell.Find(new EntryId((short)id.Value)) is not { Id.IsGroup: true, Name.IsForeign: true };
+        var overflow = Math.Max(0, ids.Count - list.Capacity);
+        return (overflow + IdList.ContinuationCapacity - 1) / IdList.ContinuationCapacity;
     }
 
-    private void Write(Entry entry, int at)
+    /// <summary>The word in the header that counts entries of this kind.</summary>
+    private static int CountAddressOf(Entry entry)
     {
-        (int Field, int Value)[] fields =
-        [
-            (Field.Flags, FlagsOf(entry)),
-            (Field.Id, entry.Id.Value),
-            (Field.Realm, entry.RealmGroup.Value),
-            (Field.Owner, entry.Owner.Value),
-            (Field.Creator, entry.Creator.Value),
-            (Field.Quota, entry.GroupQuota ?? 0),
-            (Field.ForeignCount, entry.ForeignCount),
-        ];
-        foreach (var (field, value) in fields)
-        {
-            Set(at + field, value);
-        }
-
-        entry.Name.Bytes.CopyTo(_file.AsSpan(UbikSize + at + Field.Name));
-
-        var counter =
-            entry.Id.IsGroup ? Head.Groups
-            : entry.Name.IsForeign ? Head.Foreigners
-            : Head.Users;
-        Set(counter, Get(counter) + 1);
-        Push(Head.ByName + (4 * BucketOf(entry.Name)), at, Field.NextByName);
-        Push(Head.ById + (4 * BucketOf(entry.Id)), at, Field.NextById);
         if (entry.Id.IsGroup)
         {
-            Push(
-                _places.TryGetValue(entry.Owner, out var owner) ? owner + Field.Owned : Head.Orphans,
-                at,
-                Field.NextOwned
-            );
+            return Header.Groups;
         }
 
-        foreach (var (layout, ids) in ListsOf(entry))
-        {
-            Write(entry, at, layout, ids);
-        }
+        return entry.Name.IsForeign ? Header.ForeignUsers : Header.Users;
     }
 
-    private void Write(Entry entry, int at, IdList list, IdSet ids)
+    private byte[] WriteFile(DateTimeOffset epoch)
     {
-        Set(at + list.Count, ids.Count);
-        var (slot, room, next) = (at + list.At, list.Room, at + list.Next);
+        WriteUbikHeader(epoch);
+        foreach (var entry in _cell.Entries)
+        {
+            WriteEntry(entry, _addresses[entry.Id]);
+        }
+
+        SetWord(Header.Size, HeaderSize);
+        SetWord(Header.End, _end);
+        WriteIdCounters();
+        return _file;
+    }
+
+    private void WriteUbikHeader(DateTimeOffset epoch)
+    {
+        BinaryPrimitives.WriteInt32BigEndian(_file.AsSpan(UbikHeader.Magic), Magic);
+        BinaryPrimitives.WriteInt32BigEndian(_file.AsSpan(UbikHeader.Size), UbikSize);
+        BinaryPrimitives.WriteInt32BigEndian(_file.AsSpan(UbikHeader.Epoch), (int)epoch.ToUnixTimeSeconds());
+        BinaryPrimitives.WriteInt32BigEndian(_file.AsSpan(UbikHeader.Counter), value: 1);
+    }
+
+    /// <summary>OpenAFS keeps no list of retired ids, so its counters must be past every id ever used.</summary>
+    private void WriteIdCounters()
+    {
+        var presentIds = _cell.Entries.Where(IsCoveredByCounters).Select(entry => entry.Id);
+        var retiredIds = _cell.Retired.Where(id => !IsForeignUserId(id));
+        var maxUser = _cell.MaxIds.User;
+        var maxGroup = _cell.MaxIds.Group;
+        foreach (var id in presentIds.Concat(retiredIds))
+        {
+            maxUser = Math.Max(maxUser, id.Value);
+            maxGroup = Math.Min(maxGroup, id.Value);
+        }
+
+        SetWord(Header.MaxUser, maxUser);
+        SetWord(Header.MaxGroup, maxGroup);
+    }
+
+    /// <summary>A foreign user's id has a number in its upper half, and its realm's group in its lower half.</summary>
+    private bool IsForeignUserId(EntryId id)
+    {
+        if (id.Value <= ushort.MaxValue)
+        {
+            return false;
+        }
+
+        var lowerHalf = new EntryId((short)id.Value);
+        return _cell.Find(lowerHalf) is { Id.IsGroup: true, Name.IsForeign: true };
+    }
+
+    private void WriteEntry(Entry entry, int address)
+    {
+        SetWord(address + Field.Flags, FlagsOf(entry));
+        SetWord(address + Field.Id, entry.Id.Value);
+        SetWord(address + Field.Realm, entry.RealmGroup.Value);
+        SetWord(address + Field.Owner, entry.Owner.Value);
+        SetWord(address + Field.Creator, entry.Creator.Value);
+        SetWord(address + Field.Quota, entry.GroupQuota ?? 0);
+        SetWord(address + Field.ForeignCount, entry.ForeignCount);
+        entry.Name.Bytes.CopyTo(_file.AsSpan(UbikSize + address + Field.Name));
+
+        var countAddress = CountAddressOf(entry);
+        SetWord(countAddress, WordAt(countAddress) + 1);
+
+        PrependToChain(Header.ByName + (WordSize * BucketOf(entry.Name)), address, Field.NextByName);
+        PrependToChain(Header.ById + (WordSize * BucketOf(entry.Id)), address, Field.NextById);
+        if (entry.Id.IsGroup)
+        {
+            var hasOwner = _addresses.TryGetValue(entry.Owner, out var ownerAddress);
+            var ownerChain = hasOwner ? ownerAddress + Field.Owned : Header.Orphans;
+            PrependToChain(ownerChain, address, Field.NextOwned);
+        }
+
+        WriteList(entry, address, IdList.Membership, _cell.MembershipOf(entry.Id));
+        WriteList(entry, address, IdList.Supergroups, SupergroupsOf(entry));
+    }
+
+    private void WriteList(Entry entry, int address, IdList list, IdSet ids)
+    {
+        SetWord(address + list.CountField, ids.Count);
+        var slot = address + list.IdsField;
+        var freeSlots = list.Capacity;
+        var nextPointer = address + list.NextField;
         foreach (var id in ids)
         {
-            if (room == 0)
+            if (freeSlots == 0)
             {
-                Set(next, _end);
-                Set(_end + Field.Flags, ContinuationBit);
-                Set(_end + Field.Id, entry.Id.Value);
-                (slot, room, next, _end) = (
-                    _end + Field.Ids,
-                    IdList.ContinuationRoom,
-                    _end + Field.Next,
-                    _end + BlockSize
-                );
+                var continuation = AppendContinuation(entry);
+                SetWord(nextPointer, continuation);
+                slot = continuation + Field.Ids;
+                freeSlots = IdList.ContinuationCapacity;
+                nextPointer = continuation + Field.Next;
             }
 
-            Set(slot, id.Value);
-            (slot, room) = (slot + 4, room - 1);
+            SetWord(slot, id.Value);
+            slot += WordSize;
+            freeSlots--;
         }
     }
 
-    private IEnumerable<(IdList Layout, IdSet Ids)> ListsOf(Entry entry) =>
-        [
-            (IdList.Membership, _cell.MembershipOf(entry.Id)),
-            (IdList.Holders, entry.Id.IsGroup ? _cell.GroupsOf(entry.Id) : IdSet.Empty),
-        ];
-
-    /// <summary>Puts a block at the head of a chain.</summary>
-    private void Push(int head, int at, int nextField)
+    /// <summary>Makes the first unused block a continuation of the entry, and returns its address.</summary>
+    private int AppendContinuation(Entry entry)
     {
-        Set(at + nextField, Get(head));
-        Set(head, at);
+        var address = _end;
+        _end += BlockSize;
+        SetWord(address + Field.Flags, ContinuationBit);
+        SetWord(address + Field.Id, entry.Id.Value);
+        return address;
     }
 
-    private int Get(int address) => BinaryPrimitives.ReadInt32BigEndian(_file.AsSpan(UbikSize + address));
+    private IdSet SupergroupsOf(Entry entry) => entry.Id.IsGroup ? _cell.GroupsOf(entry.Id) : IdSet.Empty;
 
-    private void Set(int address, int value) =>
+    private void PrependToChain(int head, int address, int nextField)
+    {
+        SetWord(address + nextField, WordAt(head));
+        SetWord(head, address);
+    }
+
+    private int WordAt(int address) => BinaryPrimitives.ReadInt32BigEndian(_file.AsSpan(UbikSize + address));
+
+    private void SetWord(int address, int value) =>
         BinaryPrimitives.WriteInt32BigEndian(_file.AsSpan(UbikSize + address), value);
 }
