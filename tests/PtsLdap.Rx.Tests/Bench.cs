@@ -17,7 +17,7 @@ internal sealed record Packet(Header Header, byte[] Body)
 }
 
 /// <summary>The engine with a clock that the test moves, and a service that answers as the test says: by default, with the request.</summary>
-internal sealed class Bench : IOutlet, IRxService
+internal sealed class Bench : IDatagramSender, IRxService
 {
     private readonly List<Packet> _sent = [];
 

@@ -66,15 +66,15 @@ public sealed class CallTests
         client.Begin();
         var parts = Large[..(5 * Header.JumboDataSize)].Chunk(Header.JumboDataSize).ToArray();
         var (first, second) = (
-            client.Data(2, parts[0], 1, Marks.JumboOrSlowStart),
-            client.Data(2, parts[1], 2, Marks.None)
+            client.Data(2, parts[0], 1, PacketFlags.JumboOrSlowStart),
+            client.Data(2, parts[1], 2, PacketFlags.None)
         );
         var jumbogram = first with
         {
             Body =
             [
                 .. first.Body,
-                (byte)second.Header.Marks,
+                (byte)second.Header.Flags,
                 0,
                 (byte)(second.Header.Checksum >> 8),
                 (byte)second.Header.Checksum,
@@ -86,10 +86,10 @@ public sealed class CallTests
             var packet in new[]
             {
                 client.Data(2, parts[4], 5),
-                client.Data(2, parts[2], 3, Marks.None),
+                client.Data(2, parts[2], 3, PacketFlags.None),
                 jumbogram,
-                client.Data(2, parts[2], 3, Marks.None),
-                client.Data(2, parts[3], 4, Marks.None),
+                client.Data(2, parts[2], 3, PacketFlags.None),
+                client.Data(2, parts[3], 4, PacketFlags.None),
             }
         )
         {
@@ -130,7 +130,7 @@ public sealed class CallTests
 
             (received[packet.Header.Seq], last) = (
                 client.Open(packet),
-                packet.Header.Has(Marks.Last) ? packet.Header.Seq : last
+                packet.Header.Has(PacketFlags.Last) ? packet.Header.Seq : last
             );
             while (received.ContainsKey(first))
             {
@@ -143,7 +143,7 @@ public sealed class CallTests
                     .Range((int)first, (int)(received.Keys.Last() + 1 - first))
                     .Select(seq => received.ContainsKey((uint)seq) ? (byte)1 : (byte)0),
             ];
-            if (packet.Header.Has(Marks.RequestAck) && random.Next(100) >= lossPercent)
+            if (packet.Header.Has(PacketFlags.RequestAck) && random.Next(100) >= lossPercent)
             {
                 client
                     .Send(client.Acknowledge(1, first, packet.Header.Serial, arrived, window: 16))
@@ -213,7 +213,7 @@ public sealed class CallTests
         client.Begin();
         var abort = Enumerable
             .Range(1, 2_000)
-            .SelectMany(seq => client.Send(client.Data(2, new byte[1_400], (uint)seq, Marks.None)))
+            .SelectMany(seq => client.Send(client.Data(2, new byte[1_400], (uint)seq, PacketFlags.None)))
             .First(packet => packet.Header.Type == PacketType.Abort);
         Assert.Equal((RxCode.MessageSize, 0, 1), (abort.Code, _bench.Engine.Anonymous.Bytes, _bench.Calls.Count));
     }
@@ -226,7 +226,9 @@ public sealed class CallTests
             "PtsLdap test\0",
             System.Text.Encoding.ASCII.GetString(Assert.Single(_bench.Deliver(question.Bytes())).Body)
         );
-        Assert.Empty(_bench.Deliver((question with { Header = question.Header with { Marks = Marks.None } }).Bytes()));
+        Assert.Empty(
+            _bench.Deliver((question with { Header = question.Header with { Flags = PacketFlags.None } }).Bytes())
+        );
         Assert.Equal(1, _bench.Engine.Dropped);
     }
 }

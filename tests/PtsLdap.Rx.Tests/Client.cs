@@ -28,13 +28,13 @@ internal sealed class Client(
 
     public List<Packet> Send(Packet packet) => bench.Deliver(packet.Bytes(), address);
 
-    public Packet Data(uint call, byte[] data, uint seq = 1, Marks marks = Marks.Last, uint channel = 0)
+    public Packet Data(uint call, byte[] data, uint seq = 1, PacketFlags flags = PacketFlags.Last, uint channel = 0)
     {
         var (header, body) = (
             HeaderOf(PacketType.Data, call, channel) with
             {
                 Seq = seq,
-                Marks = marks | Marks.FromClient,
+                Flags = flags | PacketFlags.FromClient,
             },
             new byte[data.Length + 24]
         );
@@ -64,7 +64,7 @@ internal sealed class Client(
         }.Write(body);
         var header = HeaderOf(PacketType.Ack, call, 0);
         return new Packet(
-            reason == AckReason.Ping ? header with { Marks = header.Marks | Marks.RequestAck } : header,
+            reason == AckReason.Ping ? header with { Flags = header.Flags | PacketFlags.RequestAck } : header,
             body[..length]
         );
     }
@@ -124,7 +124,7 @@ internal sealed class Client(
             0,
             ++_serial,
             type,
-            Marks.FromClient,
+            PacketFlags.FromClient,
             ticket is null ? (byte)0 : Rxkad.SecurityIndex,
             0,
             73

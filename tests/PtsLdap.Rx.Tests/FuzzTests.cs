@@ -34,7 +34,7 @@ public sealed class FuzzTests
                                 call,
                                 new byte[random.Next(1_400)],
                                 (uint)random.Next(1, 5),
-                                (Marks)(random.Next(64) & 0x26)
+                                (PacketFlags)(random.Next(64) & 0x26)
                             ),
                             < 7 => client.Acknowledge(
                                 call,
@@ -52,8 +52,8 @@ public sealed class FuzzTests
 
             bench.Pass(TimeSpan.FromMilliseconds(random.Next(500)));
             Assert.InRange(bench.Engine.ConnectionCount, 0, 3 * small.Connections);
-            Assert.All([bench.Engine.Unproven, bench.Engine.Anonymous, bench.Engine.Authenticated], tier =>
-                Assert.InRange(tier.Bytes, 0, small.Bytes + (small.Connections * Header.UsualPacketSize))
+            Assert.All([bench.Engine.Unproven, bench.Engine.Anonymous, bench.Engine.Authenticated], pool =>
+                Assert.InRange(pool.Bytes, 0, small.Bytes + (small.Connections * Header.UsualPacketSize))
             );
 
             List<Packet> Send(Packet packet) =>

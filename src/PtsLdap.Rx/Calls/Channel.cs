@@ -6,9 +6,9 @@ internal sealed class Channel(Connection connection, int index, uint call)
 {
     private static readonly TimeSpan DeadAfter = TimeSpan.FromSeconds(60);
 
-    private readonly Inbox _inbox = new();
+    private readonly RequestAssembler _inbox = new();
     private Phase _phase;
-    private Outbox? _outbox;
+    private ReplySender? _outbox;
     private int _abortCode;
     private long _charged;
     private bool _abandoned;
@@ -77,7 +77,7 @@ internal sealed class Channel(Connection connection, int index, uint call)
         _lastHeard = Engine.Now;
         if (_phase == Phase.Aborted)
         {
-            if (header.Has(Marks.RequestAck))
+            if (header.Has(PacketFlags.RequestAck))
             {
                 connection.SendAbort(index, call, _abortCode);
             }
@@ -85,7 +85,7 @@ internal sealed class Channel(Connection connection, int index, uint call)
             return;
         }
 
-        if (header.Has(Marks.RequestAck))
+        if (header.Has(PacketFlags.RequestAck))
         {
             _inbox.Acknowledge(connection, index, call, AckReason.PingResponse, header.Serial);
         }
@@ -136,7 +136,11 @@ internal sealed class Channel(Connection connection, int index, uint call)
         }
         else
         {
-            (_phase, _lastHeard, _outbox) = (Phase.Replying, Engine.Now, new Outbox(connection, index, call, reply));
+            (_phase, _lastHeard, _outbox) = (
+                Phase.Replying,
+                Engine.Now,
+                new ReplySender(connection, index, call, reply)
+            );
             Engine.SetTimed(this, true);
             _outbox.Fill();
         }
@@ -157,7 +161,7 @@ internal sealed class Channel(Connection connection, int index, uint call)
     private void Take(in Header header, ReadOnlySpan<byte> data)
     {
         var caller = connection.Caller!;
-        if (header.Seq == 1 && header.Has(Marks.Last) && _inbox.IsEmpty)
+        if (header.Seq == 1 && header.Has(PacketFlags.Last) && _inbox.IsEmpty)
         {
             _inbox.SkipOnlyPacket();
             Execute(header, data, caller);
@@ -166,7 +170,7 @@ internal sealed class Channel(Connection connection, int index, uint call)
 
         Engine.SetTimed(this, true);
         var reason = _inbox.Add(header, data);
-        if (_inbox.Length > connection.Seat.Quota.RequestBytes || !TryHold(_inbox.Footprint, always: false))
+        if (_inbox.Length > connection.Slot.Quota.RequestBytes || !TryHold(_inbox.Footprint, always: false))
         {
             Abort(RxCode.MessageSize);
         }
@@ -191,7 +195,7 @@ internal sealed class Channel(Connection connection, int index, uint call)
         }
 
         TryHold(0, always: true);
-        if (header.Has(Marks.RequestAck))
+        if (header.Has(PacketFlags.RequestAck))
         {
             _inbox.Acknowledge(connection, index, call, AckReason.Requested, header.Serial);
         }
@@ -217,9 +221,9 @@ internal sealed class Channel(Connection connection, int index, uint call)
     {
         if (always)
         {
-            connection.Seat.Charge(bytes - _charged);
+            connection.Slot.Charge(bytes - _charged);
         }
-        else if (!connection.Seat.TryCharge(bytes - _charged))
+        else if (!connection.Slot.TryCharge(bytes - _charged))
         {
             return false;
         }

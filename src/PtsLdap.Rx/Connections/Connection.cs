@@ -39,7 +39,7 @@ internal sealed class Connection
 
     public Route Route { get; }
 
-    public Tier.Seat Seat { get; private set; } = null!;
+    public ConnectionPool.Slot Slot { get; private set; } = null!;
 
     /// <summary>Null until the client has proved itself.</summary>
     public RxCaller? Caller { get; private set; }
@@ -47,7 +47,7 @@ internal sealed class Connection
     /// <summary>Null on a connection without security.</summary>
     public RxkadSession? Session { get; private set; }
 
-    public RoundTrip RoundTrip { get; } = new();
+    public RoundTripEstimator RoundTrip { get; } = new();
 
     public TimeSpan LastHeard { get; private set; }
 
@@ -63,7 +63,7 @@ internal sealed class Connection
 
     public void Receive(Header header, Span<byte> body)
     {
-        Seat.Touch();
+        Slot.Touch();
         LastHeard = Engine.Now;
 
         if (header is { Type: PacketType.Abort, Call: 0 })
@@ -97,7 +97,14 @@ internal sealed class Connection
     }
 
     /// <summary>Sends what stands in the engine's scratch packet after the header. Returns its serial number.</summary>
-    public uint Send(PacketType type, int channel, uint call, int bodyLength, Marks marks = Marks.None, uint seq = 0)
+    public uint Send(
+        PacketType type,
+        int channel,
+        uint call,
+        int bodyLength,
+        PacketFlags flags = PacketFlags.None,
+        uint seq = 0
+    )
     {
         var header = new Header(
             _key.Epoch,
@@ -106,18 +113,18 @@ internal sealed class Connection
             seq,
             _serial++,
             type,
-            marks,
+            flags,
             _key.Security,
             0,
             Engine.Service.Id
         );
         if (type == PacketType.Data && Session is not null)
         {
-            bodyLength = Session.Seal(ref header, Engine.Scratch.AsSpan(Header.Size), bodyLength);
+            bodyLength = Session.Seal(ref header, Engine.SendBuffer.AsSpan(Header.Size), bodyLength);
         }
 
-        header.Write(Engine.Scratch);
-        Engine.Outlet.Send(Route, Engine.Scratch.AsSpan(0, Header.Size + bodyLength));
+        header.Write(Engine.SendBuffer);
+        Engine.Sender.Send(Route, Engine.SendBuffer.AsSpan(0, Header.Size + bodyLength));
         return header.Serial;
     }
 
@@ -126,14 +133,14 @@ internal sealed class Connection
             PacketType.Ack,
             channel,
             call,
-            ack.Write(Engine.Scratch.AsSpan(Header.Size)),
-            Marks.JumboOrSlowStart | (ack.Reason == AckReason.Ping ? Marks.RequestAck : 0)
+            ack.Write(Engine.SendBuffer.AsSpan(Header.Size)),
+            PacketFlags.JumboOrSlowStart | (ack.Reason == AckReason.Ping ? PacketFlags.RequestAck : 0)
         );
 
     /// <summary>Aborts a call, or with call 0 the whole connection.</summary>
     public void SendAbort(int channel, uint call, int code)
     {
-        BinaryPrimitives.WriteInt32BigEndian(Engine.Scratch.AsSpan(Header.Size), code);
+        BinaryPrimitives.WriteInt32BigEndian(Engine.SendBuffer.AsSpan(Header.Size), code);
         Send(PacketType.Abort, channel, call, 4);
     }
 
@@ -146,7 +153,7 @@ internal sealed class Connection
 
         _closed = true;
         Abandon();
-        Seat.Leave();
+        Slot.Leave();
         Engine.Forget(_key);
     }
 
@@ -159,15 +166,15 @@ internal sealed class Connection
         }
     }
 
-    private bool TryJoin(Tier tier)
+    private bool TryJoin(ConnectionPool pool)
     {
-        if (tier.Admit(this) is not { } seat)
+        if (pool.Admit(this) is not { } slot)
         {
             return false;
         }
 
-        Seat?.Leave();
-        Seat = seat;
+        Slot?.Leave();
+        Slot = slot;
         return true;
     }
 
@@ -200,7 +207,7 @@ internal sealed class Connection
         else if (header is { Type: PacketType.Data, Call: > 0 })
         {
             // One small packet answers each of the client's, and acknowledges nothing, so the client makes up for any loss.
-            if (_early.Count < MaxEarlyPackets && Seat.TryCharge(body.Length))
+            if (_early.Count < MaxEarlyPackets && Slot.TryCharge(body.Length))
             {
                 _early.Add((header, body.ToArray()));
             }
@@ -211,19 +218,19 @@ internal sealed class Connection
                     PacketType.Challenge,
                     0,
                     0,
-                    Engine.Rxkad.WriteChallenge(Engine.Scratch.AsSpan(Header.Size), _nonce)
+                    Engine.Rxkad.WriteChallenge(Engine.SendBuffer.AsSpan(Header.Size), _nonce)
                 );
             }
             else
             {
-                SendAck(header.Channel, header.Call, Inbox.EmptyAck(AckReason.Ping));
+                SendAck(header.Channel, header.Call, RequestAssembler.EmptyAck(AckReason.Ping));
             }
         }
     }
 
-    private void Establish(Tier tier, RxkadSession? session)
+    private void Establish(ConnectionPool pool, RxkadSession? session)
     {
-        if (!TryJoin(tier))
+        if (!TryJoin(pool))
         {
             Engine.Drop("limit");
             return;
@@ -256,7 +263,7 @@ internal sealed class Connection
             return;
         }
 
-        while (header.Has(Marks.JumboOrSlowStart) && body.Length >= Header.JumboDataSize + 4)
+        while (header.Has(PacketFlags.JumboOrSlowStart) && body.Length >= Header.JumboDataSize + 4)
         {
             var next = body.Slice(Header.JumboDataSize, 4);
             Deliver(header, body[..Header.JumboDataSize]);
@@ -264,14 +271,14 @@ internal sealed class Connection
             {
                 Seq = header.Seq + 1,
                 Serial = header.Serial + 1,
-                Marks = (Marks)next[0],
+                Flags = (PacketFlags)next[0],
                 Checksum = BinaryPrimitives.ReadUInt16BigEndian(next[2..]),
             };
             body = body[(Header.JumboDataSize + 4)..];
         }
 
         Deliver(header, body);
-        if (header.Has(Marks.JumboOrSlowStart))
+        if (header.Has(PacketFlags.JumboOrSlowStart))
         {
             Engine.Drop("malformed");
         }
@@ -280,7 +287,7 @@ internal sealed class Connection
     private void Deliver(in Header header, Span<byte> body)
     {
         // A packet that fails the check changes nothing, so a forger cannot even end the call.
-        if (header.Seq == 0 || (header.Has(Marks.JumboOrSlowStart) && body.Length != Header.JumboDataSize))
+        if (header.Seq == 0 || (header.Has(PacketFlags.JumboOrSlowStart) && body.Length != Header.JumboDataSize))
         {
             Engine.Drop("malformed");
         }

@@ -25,12 +25,12 @@ internal sealed partial class Engine
     private readonly TimeProvider _time;
     private readonly ILogger _log;
     private readonly long _started;
-    private readonly Throttle _faults = new();
+    private readonly LogThrottle _faults = new();
     private int _executing;
     private bool _closed;
 
     public Engine(
-        IOutlet outlet,
+        IDatagramSender sender,
         IRxService service,
         Rxkad rxkad,
         string version,
@@ -39,26 +39,26 @@ internal sealed partial class Engine
         ILogger log
     )
     {
-        (Outlet, Service, Rxkad, _time, _log, _started) = (outlet, service, rxkad, time, log, time.GetTimestamp());
+        (Sender, Service, Rxkad, _time, _log, _started) = (sender, service, rxkad, time, log, time.GetTimestamp());
         (Unproven, Anonymous, Authenticated) = (
-            new Tier(limits.Unproven),
-            new Tier(limits.Anonymous),
-            new Tier(limits.Authenticated)
+            new ConnectionPool(limits.Unproven),
+            new ConnectionPool(limits.Anonymous),
+            new ConnectionPool(limits.Authenticated)
         );
         Encoding.ASCII.GetBytes(version.AsSpan(0, Math.Min(version.Length, VersionLength - 1)), _version);
     }
 
-    public IOutlet Outlet { get; }
+    public IDatagramSender Sender { get; }
 
     public IRxService Service { get; }
 
     public Rxkad Rxkad { get; }
 
-    public Tier Unproven { get; }
+    public ConnectionPool Unproven { get; }
 
-    public Tier Anonymous { get; }
+    public ConnectionPool Anonymous { get; }
 
-    public Tier Authenticated { get; }
+    public ConnectionPool Authenticated { get; }
 
     /// <summary>The time of the event in hand, on a clock that never goes back.</summary>
     public TimeSpan Now { get; private set; }
@@ -68,7 +68,7 @@ internal sealed partial class Engine
     public int ConnectionCount => _connections.Count;
 
     /// <summary>Where the next packet is put together.</summary>
-    public byte[] Scratch { get; } = new byte[Header.UsualPacketSize];
+    public byte[] SendBuffer { get; } = new byte[Header.UsualPacketSize];
 
     public void Receive(Route route, Span<byte> datagram)
     {
@@ -99,9 +99,9 @@ internal sealed partial class Engine
                 channel.Tick();
             }
 
-            foreach (var tier in (ReadOnlySpan<Tier>)[Unproven, Anonymous, Authenticated])
+            foreach (var pool in (ReadOnlySpan<ConnectionPool>)[Unproven, Anonymous, Authenticated])
             {
-                while (tier.Oldest is { } oldest && Now - oldest.LastHeard > tier.Quota.Idle)
+                while (pool.Oldest is { } oldest && Now - oldest.LastHeard > pool.Quota.Idle)
                 {
                     oldest.Close();
                 }
@@ -186,7 +186,7 @@ internal sealed partial class Engine
     private void Dispatch(Route route, Span<byte> datagram)
     {
         // Answering a packet that is not a client's could set two servers answering each other for ever.
-        if (datagram.Length < Header.Size || Header.Read(datagram) is var header && !header.Has(Marks.FromClient))
+        if (datagram.Length < Header.Size || Header.Read(datagram) is var header && !header.Has(PacketFlags.FromClient))
         {
             Drop("malformed");
             return;
@@ -233,9 +233,9 @@ internal sealed partial class Engine
 
     private void Echo(Route route, Header header, ReadOnlySpan<byte> body)
     {
-        (header with { Marks = Marks.Last, Checksum = 0 }).Write(Scratch);
-        body.CopyTo(Scratch.AsSpan(Header.Size));
-        Outlet.Send(route, Scratch.AsSpan(0, Header.Size + body.Length));
+        (header with { Flags = PacketFlags.Last, Checksum = 0 }).Write(SendBuffer);
+        body.CopyTo(SendBuffer.AsSpan(Header.Size));
+        Sender.Send(route, SendBuffer.AsSpan(0, Header.Size + body.Length));
     }
 
     private void Report(Exception fault)

@@ -11,7 +11,7 @@ internal readonly record struct Route(uint Address, ushort Port, uint Local)
 }
 
 /// <summary>Where datagrams go out. One that cannot be sent is lost like any other.</summary>
-internal interface IOutlet
+internal interface IDatagramSender
 {
     void Send(Route route, ReadOnlySpan<byte> datagram);
 }

@@ -5,7 +5,7 @@ using System.Net.Sockets;
 namespace PtsLdap.Rx;
 
 /// <summary>A UDP port, through what every system has. The system chooses the source address of replies.</summary>
-internal class UdpPort : IOutlet, IDisposable
+internal class UdpPort : IDatagramSender, IDisposable
 {
     /// <summary>A response with the largest ticket, which comes as one datagram, fits in this.</summary>
     protected const int MaxDatagram = 16 * 1024;

@@ -16,7 +16,7 @@ internal enum PacketType : byte
 }
 
 [Flags]
-internal enum Marks : byte
+internal enum PacketFlags : byte
 {
     None = 0,
     FromClient = 1,
@@ -36,7 +36,7 @@ internal record struct Header(
     uint Seq,
     uint Serial,
     PacketType Type,
-    Marks Marks,
+    PacketFlags Flags,
     byte Security,
     ushort Checksum,
     ushort Service
@@ -61,13 +61,13 @@ internal record struct Header(
             BinaryPrimitives.ReadUInt32BigEndian(packet[12..]),
             BinaryPrimitives.ReadUInt32BigEndian(packet[16..]),
             (PacketType)packet[20],
-            (Marks)packet[21],
+            (PacketFlags)packet[21],
             packet[23],
             BinaryPrimitives.ReadUInt16BigEndian(packet[24..]),
             BinaryPrimitives.ReadUInt16BigEndian(packet[26..])
         );
 
-    public readonly bool Has(Marks marks) => (Marks & marks) != 0;
+    public readonly bool Has(PacketFlags flags) => (Flags & flags) != 0;
 
     public readonly void Write(Span<byte> packet)
     {
@@ -76,7 +76,7 @@ internal record struct Header(
         BinaryPrimitives.WriteUInt32BigEndian(packet[8..], Call);
         BinaryPrimitives.WriteUInt32BigEndian(packet[12..], Seq);
         BinaryPrimitives.WriteUInt32BigEndian(packet[16..], Serial);
-        (packet[20], packet[21], packet[22], packet[23]) = ((byte)Type, (byte)Marks, 0, Security);
+        (packet[20], packet[21], packet[22], packet[23]) = ((byte)Type, (byte)Flags, 0, Security);
         BinaryPrimitives.WriteUInt16BigEndian(packet[24..], Checksum);
         BinaryPrimitives.WriteUInt16BigEndian(packet[26..], Service);
     }

@@ -23,7 +23,7 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
     private const int Version = 2;
     private const int MinTicketSize = 32;
 
-    private readonly Throttle _refusals = new();
+    private readonly LogThrottle _refusals = new();
 
     public static void WriteEndpoint(Span<byte> endpoint, ConnectionKey connection)
     {

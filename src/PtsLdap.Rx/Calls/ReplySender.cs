@@ -1,7 +1,7 @@
 namespace PtsLdap.Rx;
 
 /// <summary>Sends a reply as fast as the client's window and the network allow, and sends again what is lost.</summary>
-internal sealed class Outbox
+internal sealed class ReplySender
 {
     private const int MaxWindow = 255;
     private const int FirstWindow = 8;
@@ -29,7 +29,7 @@ internal sealed class Outbox
     private int _timeouts;
     private TimeSpan _lastProgress;
 
-    public Outbox(Connection connection, int channel, uint call, Reply reply)
+    public ReplySender(Connection connection, int channel, uint call, Reply reply)
     {
         (_connection, _channel, _call, _reply, _lastProgress) = (
             connection,
@@ -172,11 +172,11 @@ internal sealed class Outbox
     {
         var offset = (int)(seq - 1) * _dataSize;
         var length = Math.Min(_dataSize, _reply.Length - offset);
-        _reply.CopyTo(offset, _connection.Engine.Scratch.AsSpan(Header.Size + SecuritySize, length));
-        var marks = (askAck ? Marks.RequestAck : 0) | (seq == _count ? Marks.Last : 0);
+        _reply.CopyTo(offset, _connection.Engine.SendBuffer.AsSpan(Header.Size + SecuritySize, length));
+        var flags = (askAck ? PacketFlags.RequestAck : 0) | (seq == _count ? PacketFlags.Last : 0);
         At(seq) = new Flight
         {
-            Serial = _connection.Send(PacketType.Data, _channel, _call, length, marks, seq),
+            Serial = _connection.Send(PacketType.Data, _channel, _call, length, flags, seq),
             Sent = Now,
         };
     }

@@ -1,7 +1,7 @@
 namespace PtsLdap.Rx;
 
 /// <summary>The connections of one standing, least recently heard first, and the memory that they hold.</summary>
-internal sealed class Tier(Quota quota)
+internal sealed class ConnectionPool(Quota quota)
 {
     // How far to look for a connection that can be closed without breaking a call.
     private const int EvictionSearch = 64;
@@ -16,7 +16,7 @@ internal sealed class Tier(Quota quota)
     public Connection? Oldest => _all.First?.Value;
 
     /// <summary>Null if there is no room, and none can be made by closing an idle connection.</summary>
-    public Seat? Admit(Connection connection)
+    public Slot? Admit(Connection connection)
     {
         var crowd =
             _peers.GetValueOrDefault(connection.Route.Address) is { } known
@@ -37,28 +37,28 @@ internal sealed class Tier(Quota quota)
         var peer = _peers.TryGetValue(connection.Route.Address, out var same)
             ? same
             : _peers[connection.Route.Address] = new Peer();
-        return new Seat(this, peer, connection);
+        return new Slot(this, peer, connection);
     }
 
-    /// <summary>One connection's place in a tier.</summary>
-    internal sealed class Seat(Tier tier, Peer peer, Connection connection)
+    /// <summary>One connection's place in a pool.</summary>
+    internal sealed class Slot(ConnectionPool pool, Peer peer, Connection connection)
     {
-        private readonly LinkedListNode<Connection> _inAll = tier._all.AddLast(connection);
+        private readonly LinkedListNode<Connection> _inAll = pool._all.AddLast(connection);
         private readonly LinkedListNode<Connection> _inPeer = peer.Connections.AddLast(connection);
         private long _bytes;
 
-        public Quota Quota => tier.Quota;
+        public Quota Quota => pool.Quota;
 
         public void Touch()
         {
-            MoveLast(tier._all, _inAll);
+            MoveLast(pool._all, _inAll);
             MoveLast(peer.Connections, _inPeer);
         }
 
         /// <summary>Charges bytes to the quota if they fit; gives them back if the number is negative.</summary>
         public bool TryCharge(long bytes)
         {
-            if (bytes > 0 && (tier.Bytes + bytes > Quota.Bytes || peer.Bytes + bytes > Quota.BytesPerPeer))
+            if (bytes > 0 && (pool.Bytes + bytes > Quota.Bytes || peer.Bytes + bytes > Quota.BytesPerPeer))
             {
                 return false;
             }
@@ -68,16 +68,16 @@ internal sealed class Tier(Quota quota)
         }
 
         public void Charge(long bytes) =>
-            (_bytes, peer.Bytes, tier.Bytes) = (_bytes + bytes, peer.Bytes + bytes, tier.Bytes + bytes);
+            (_bytes, peer.Bytes, pool.Bytes) = (_bytes + bytes, peer.Bytes + bytes, pool.Bytes + bytes);
 
         public void Leave()
         {
             Charge(-_bytes);
-            tier._all.Remove(_inAll);
+            pool._all.Remove(_inAll);
             peer.Connections.Remove(_inPeer);
             if (peer.Connections.Count == 0)
             {
-                tier._peers.Remove(connection.Route.Address);
+                pool._peers.Remove(connection.Route.Address);
             }
         }
 

@@ -1,7 +1,7 @@
 namespace PtsLdap.Rx;
 
 /// <summary>Estimates a connection's round trip from its acknowledgements, with the weights of RFC 6298.</summary>
-internal sealed class RoundTrip
+internal sealed class RoundTripEstimator
 {
     private static readonly TimeSpan Unmeasured = TimeSpan.FromMilliseconds(350);
 

@@ -1,7 +1,7 @@
 namespace PtsLdap.Rx;
 
 /// <summary>Puts the packets of a request in order.</summary>
-internal sealed class Inbox
+internal sealed class RequestAssembler
 {
     private const int Window = 64;
 
@@ -48,7 +48,7 @@ internal sealed class Inbox
             return AckReason.ExceedsWindow;
         }
 
-        if (header.Has(Marks.Last))
+        if (header.Has(PacketFlags.Last))
         {
             _last = header.Seq;
         }
@@ -67,7 +67,7 @@ internal sealed class Inbox
             _aheadBytes -= waiting.Length;
         }
 
-        return header.Has(Marks.RequestAck) ? AckReason.Requested
+        return header.Has(PacketFlags.RequestAck) ? AckReason.Requested
             : _next % 2 == 1 || _next > header.Seq + 1 ? AckReason.Other
             : null;
     }

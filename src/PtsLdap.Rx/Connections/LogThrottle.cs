@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace PtsLdap.Rx;
 
 /// <summary>Keeps strangers from flooding the log: each kind of line is let through once a minute.</summary>
-internal sealed class Throttle
+internal sealed class LogThrottle
 {
     private readonly ConcurrentDictionary<int, long> _last = new();
 
