@@ -10,12 +10,12 @@ public sealed class RxServer : IDisposable
 
     private readonly UdpPort _port;
     private readonly Engine _engine;
-    private readonly Thread _receiver;
-    private readonly ITimer _ticks;
+    private readonly Thread _receiverThread;
+    private readonly ITimer _tickTimer;
     private volatile bool _stopping;
 
     /// <param name="version">What <c>rxdebug -version</c> shows.</param>
-    /// <exception cref="System.Net.Sockets.SocketException">The port cannot be had.</exception>
+    /// <exception cref="System.Net.Sockets.SocketException">The port cannot be bound.</exception>
     public RxServer(
         IPEndPoint at,
         IRxService service,
@@ -26,27 +26,29 @@ public sealed class RxServer : IDisposable
     )
     {
         _port = UdpPort.Open(at);
-        _engine = new Engine(_port, service, new Rxkad(rxkad, time, log), version, RxLimits.Default, time, log);
-        _ticks = time.CreateTimer(_ => _engine.Tick(), null, TickInterval, TickInterval);
-        _receiver = new Thread(Receive) { Name = "Rx receiver", IsBackground = true };
-        _receiver.Start();
+        var security = new Rxkad(rxkad, time, log);
+        _engine = new Engine(_port, service, security, version, RxLimits.Default, time, log);
+        _tickTimer = time.CreateTimer(_ => _engine.Tick(), state: null, TickInterval, TickInterval);
+        _receiverThread = new Thread(ReceiveUntilStopped) { Name = "Rx receiver", IsBackground = true };
+        _receiverThread.Start();
     }
 
     public IPEndPoint At => _port.At;
 
-    /// <summary>Stops taking calls, and waits for the answers to those that are being carried out.</summary>
+    /// <summary>Stops taking calls, and waits for the answers to those that are executing.</summary>
     public void Dispose()
     {
         _stopping = true;
         _port.Wake();
-        _receiver.Join();
-        _ticks.Dispose();
+        _receiverThread.Join();
+        _tickTimer.Dispose();
         _engine.Close();
         _port.Dispose();
     }
 
-    private void Receive()
+    private void ReceiveUntilStopped()
     {
+        // The delegate is made once, so that the loop allocates nothing.
         DatagramHandler handle = _engine.Receive;
         while (!_stopping)
         {

@@ -2,7 +2,10 @@ using System.Buffers;
 
 namespace PtsLdap.Rx;
 
-/// <summary>A growing buffer. Small ones are pooled; large ones are left to the collector, so that one large call does not stay in memory.</summary>
+/// <summary>
+/// A buffer that grows. Small arrays are pooled. Large arrays are left to the garbage collector, so that one large
+/// call does not stay in memory.
+/// </summary>
 internal struct PooledBytes(int capacity)
 {
     private const int LargestPooled = 256 * 1024;
@@ -15,20 +18,21 @@ internal struct PooledBytes(int capacity)
 
     public readonly Span<byte> Span => _array.AsSpan(0, Length);
 
-    /// <summary>Makes room at the end. What is in that room is undefined.</summary>
+    /// <summary>Adds bytes at the end, and returns them. Their content is undefined.</summary>
     public Span<byte> Extend(int count)
     {
-        var length = Length;
-        if (length + count > Capacity)
+        var oldLength = Length;
+        var newLength = oldLength + count;
+        if (newLength > Capacity)
         {
-            var larger = Allocate(Math.Max(length + count, 2 * Capacity));
+            var larger = Allocate(Math.Max(newLength, 2 * Capacity));
             Span.CopyTo(larger);
             Release();
             _array = larger;
         }
 
-        Length = length + count;
-        return _array.AsSpan(length, count);
+        Length = newLength;
+        return _array.AsSpan(oldLength, count);
     }
 
     public void Release()
@@ -38,7 +42,8 @@ internal struct PooledBytes(int capacity)
             ArrayPool<byte>.Shared.Return(_array);
         }
 
-        (_array, Length) = (null, 0);
+        _array = null;
+        Length = 0;
     }
 
     private static byte[] Allocate(int size) =>

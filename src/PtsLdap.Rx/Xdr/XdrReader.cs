@@ -2,43 +2,60 @@ using System.Buffers.Binary;
 
 namespace PtsLdap.Rx;
 
-/// <summary>Reads XDR (RFC 4506). After the first thing that is wrong it gives only zeros and empty values, and <see cref="Failed"/> is set.</summary>
+/// <summary>
+/// Reads XDR (RFC 4506). The first error sets <see cref="Failed"/>, and from then on every read returns zero or an
+/// empty value.
+/// </summary>
 public ref struct XdrReader(ReadOnlySpan<byte> data)
 {
     private ReadOnlySpan<byte> _rest = data;
 
     public bool Failed { get; private set; }
 
-    public int ReadInt() => Take(4) is { Length: 4 } word ? BinaryPrimitives.ReadInt32BigEndian(word) : 0;
+    public int ReadInt()
+    {
+        var word = Take(XdrWord.Size);
+        return Failed ? 0 : BinaryPrimitives.ReadInt32BigEndian(word);
+    }
 
-    /// <summary>Reads the length of a list, and makes sure that so many items are really there.</summary>
+    /// <summary>Reads the length of a list, and checks that the data is long enough for so many items.</summary>
     public int ReadCount(int max, int bytesPerItem)
     {
         var count = ReadInt();
-        Failed |= count < 0 || count > max || (long)count * bytesPerItem > _rest.Length;
+        var isOutOfRange = count < 0 || count > max;
+        var exceedsData = (long)count * bytesPerItem > _rest.Length;
+        if (isOutOfRange || exceedsData)
+        {
+            Failed = true;
+        }
+
         return Failed ? 0 : count;
     }
 
     public ReadOnlySpan<byte> ReadString(int maxLength)
     {
-        var length = ReadCount(maxLength, 1);
-        var padded = Take((length + 3) & ~3);
+        var length = ReadCount(maxLength, bytesPerItem: 1);
+        var padded = Take(XdrWord.RoundUp(length));
         return Failed ? default : padded[..length];
     }
 
     /// <summary>Reads a fixed array of characters, each of which XDR sends as a whole word.</summary>
     public void ReadCharacters(scoped Span<byte> characters)
     {
-        var words = Take(4 * characters.Length);
+        var words = Take(XdrWord.Size * characters.Length);
         for (var i = 0; i < characters.Length; i++)
         {
-            characters[i] = Failed ? (byte)0 : words[(4 * i) + 3];
+            characters[i] = Failed ? (byte)0 : words[XdrWord.OffsetOfCharacter(i)];
         }
     }
 
     private ReadOnlySpan<byte> Take(int length)
     {
-        Failed |= length > _rest.Length;
+        if (length > _rest.Length)
+        {
+            Failed = true;
+        }
+
         if (Failed)
         {
             return default;

@@ -11,25 +11,27 @@ public sealed class XdrWriter(int capacity = 64) : Reply
 
     public override int Footprint => _bytes.Capacity;
 
-    /// <summary>Lays out a fixed array of characters, a word for each, with zeros after the text.</summary>
+    /// <summary>Encodes a fixed array of characters: one word for each, with zeros after the text.</summary>
     public static void Spread(ReadOnlySpan<byte> text, Span<byte> words)
     {
         words.Clear();
         for (var i = 0; i < text.Length; i++)
         {
-            words[(4 * i) + 3] = text[i];
+            words[XdrWord.OffsetOfCharacter(i)] = text[i];
         }
     }
 
     public XdrWriter Write(int value)
     {
-        BinaryPrimitives.WriteInt32BigEndian(_bytes.Extend(4), value);
+        var word = _bytes.Extend(XdrWord.Size);
+        BinaryPrimitives.WriteInt32BigEndian(word, value);
         return this;
     }
 
     public XdrWriter WriteCharacters(ReadOnlySpan<byte> text, int size)
     {
-        Spread(text, _bytes.Extend(4 * size));
+        var words = _bytes.Extend(XdrWord.Size * size);
+        Spread(text, words);
         return this;
     }
 

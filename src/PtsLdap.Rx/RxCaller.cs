@@ -1,0 +1,15 @@
+using System.Net;
+
+namespace PtsLdap.Rx;
+
+/// <summary>The client at the other end of one connection.</summary>
+/// <param name="principal">Null if the connection is not authenticated.</param>
+public sealed class RxCaller(IPAddress address, Principal? principal)
+{
+    public IPAddress Address => address;
+
+    public Principal? Principal => principal;
+
+    /// <summary>The service may cache here what it has computed about this caller.</summary>
+    public object? State { get; set; }
+}
