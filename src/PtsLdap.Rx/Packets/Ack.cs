@@ -2,32 +2,37 @@ using System.Buffers.Binary;
 
 namespace PtsLdap.Rx;
 
-internal enum AckReason : byte
-{
-    Requested = 1,
-    Duplicate = 2,
-    OutOfSequence = 3,
-    ExceedsWindow = 4,
-    Ping = 6,
-    PingResponse = 7,
-    Delayed = 8,
-    Other = 9,
-}
-
-/// <summary>The body of an acknowledgement.</summary>
+/// <summary>
+/// The body of an acknowledgement. On the wire it has a fixed part, one byte for each packet that it reports,
+/// padding, and a trailer. A peer may cut the trailer short or leave it out.
+/// </summary>
 internal readonly ref struct Ack
 {
     public const int MaxSize = FixedSize + byte.MaxValue + Padding + TrailerSize;
 
+    private const int FirstOffset = 4;
+    private const int HighestSeenOffset = 8;
+    private const int SerialOffset = 12;
+    private const int ReasonOffset = 16;
+    private const int ArrivedCountOffset = 17;
     private const int FixedSize = 18;
     private const int Padding = 3;
-    private const int TrailerSize = 16;
-    private const int PacketsPerJumbogram = 4;
 
-    /// <summary>Every packet before this one has been consumed.</summary>
+    // These offsets count from the start of the trailer.
+    private const int MaxDatagramSizeOffset = 0;
+    private const int PacketSizeOffset = 4;
+    private const int WindowOffset = 8;
+    private const int PacketsPerJumbogramOffset = 12;
+    private const int TrailerSize = 16;
+
+    private const int PacketsPerJumbogram = 4;
+    private const int MaxDatagramSize =
+        Header.Size + (PacketsPerJumbogram * (Header.JumboDataSize + Header.JumboHeaderSize));
+
+    /// <summary>Every packet before this sequence number has been consumed.</summary>
     public uint First { get; init; }
 
-    /// <summary>The packet that caused this acknowledgement.</summary>
+    /// <summary>The serial number of the packet that caused this acknowledgement, or 0 if none did.</summary>
     public uint Serial { get; init; }
 
     public AckReason Reason { get; init; }
@@ -35,35 +40,38 @@ internal readonly ref struct Ack
     /// <summary>For each packet from <see cref="First"/> on, 1 if it has arrived.</summary>
     public ReadOnlySpan<byte> Arrived { get; init; }
 
-    /// <summary>The size of packet that the sender prefers; 0 if it does not say.</summary>
+    /// <summary>The packet size that the sender prefers, or 0 if it does not say.</summary>
     public uint PacketSize { get; init; }
 
-    /// <summary>How many packets from <see cref="First"/> on the sender takes; 0 if it does not say.</summary>
+    /// <summary>How many packets from <see cref="First"/> on the sender accepts, or 0 if it does not say.</summary>
     public uint Window { get; init; }
 
     public static bool TryRead(ReadOnlySpan<byte> body, out Ack ack)
     {
         ack = default;
-        if (body.Length < FixedSize || body.Length < FixedSize + body[17])
+        if (body.Length < FixedSize)
         {
             return false;
         }
 
-        var trailer = body[Math.Min(body.Length, FixedSize + body[17] + Padding)..];
+        var arrivedCount = body[ArrivedCountOffset];
+        if (body.Length < FixedSize + arrivedCount)
+        {
+            return false;
+        }
+
+        var trailerStart = Math.Min(body.Length, FixedSize + arrivedCount + Padding);
+        var trailer = body[trailerStart..];
+        var maxDatagramSize = ReadOrZero(trailer, MaxDatagramSizeOffset);
+        var packetSize = ReadOrZero(trailer, PacketSizeOffset);
         ack = new Ack
         {
-            First = BinaryPrimitives.ReadUInt32BigEndian(body[4..]),
-            Serial = BinaryPrimitives.ReadUInt32BigEndian(body[12..]),
-            Reason = (AckReason)body[16],
-            Arrived = body.Slice(FixedSize, body[17]),
-            PacketSize =
-                trailer.Length >= 8
-                    ? Math.Min(
-                        BinaryPrimitives.ReadUInt32BigEndian(trailer),
-                        BinaryPrimitives.ReadUInt32BigEndian(trailer[4..])
-                    )
-                    : 0,
-            Window = trailer.Length >= 12 ? BinaryPrimitives.ReadUInt32BigEndian(trailer[8..]) : 0,
+            First = BinaryPrimitives.ReadUInt32BigEndian(body[FirstOffset..]),
+            Serial = BinaryPrimitives.ReadUInt32BigEndian(body[SerialOffset..]),
+            Reason = (AckReason)body[ReasonOffset],
+            Arrived = body.Slice(FixedSize, arrivedCount),
+            PacketSize = Math.Min(maxDatagramSize, packetSize),
+            Window = ReadOrZero(trailer, WindowOffset),
         };
         return true;
     }
@@ -73,22 +81,27 @@ internal readonly ref struct Ack
     {
         var length = FixedSize + Arrived.Length + Padding + TrailerSize;
         body[..length].Clear();
-        BinaryPrimitives.WriteUInt32BigEndian(body[4..], First);
 
-        // The highest packet seen. OpenAFS ignores an acknowledgement in which this goes backwards.
-        BinaryPrimitives.WriteUInt32BigEndian(body[8..], First + (uint)Arrived.Length - 1);
-        BinaryPrimitives.WriteUInt32BigEndian(body[12..], Serial);
-        (body[16], body[17]) = ((byte)Reason, (byte)Arrived.Length);
+        // OpenAFS ignores an acknowledgement in which the highest packet seen goes backwards.
+        var highestSeen = First + (uint)Arrived.Length - 1;
+        BinaryPrimitives.WriteUInt32BigEndian(body[FirstOffset..], First);
+        BinaryPrimitives.WriteUInt32BigEndian(body[HighestSeenOffset..], highestSeen);
+        BinaryPrimitives.WriteUInt32BigEndian(body[SerialOffset..], Serial);
+        body[ReasonOffset] = (byte)Reason;
+        body[ArrivedCountOffset] = (byte)Arrived.Length;
         Arrived.CopyTo(body[FixedSize..]);
 
         var trailer = body[(length - TrailerSize)..];
-        BinaryPrimitives.WriteUInt32BigEndian(
-            trailer,
-            Header.Size + (PacketsPerJumbogram * (Header.JumboDataSize + 4))
-        );
-        BinaryPrimitives.WriteUInt32BigEndian(trailer[4..], PacketSize);
-        BinaryPrimitives.WriteUInt32BigEndian(trailer[8..], Window);
-        BinaryPrimitives.WriteUInt32BigEndian(trailer[12..], PacketsPerJumbogram);
+        BinaryPrimitives.WriteUInt32BigEndian(trailer[MaxDatagramSizeOffset..], MaxDatagramSize);
+        BinaryPrimitives.WriteUInt32BigEndian(trailer[PacketSizeOffset..], PacketSize);
+        BinaryPrimitives.WriteUInt32BigEndian(trailer[WindowOffset..], Window);
+        BinaryPrimitives.WriteUInt32BigEndian(trailer[PacketsPerJumbogramOffset..], PacketsPerJumbogram);
         return length;
+    }
+
+    private static uint ReadOrZero(ReadOnlySpan<byte> trailer, int offset)
+    {
+        var isPresent = trailer.Length >= offset + sizeof(uint);
+        return isPresent ? BinaryPrimitives.ReadUInt32BigEndian(trailer[offset..]) : 0;
     }
 }
