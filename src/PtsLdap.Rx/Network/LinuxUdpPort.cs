@@ -5,53 +5,63 @@ using System.Runtime.InteropServices;
 
 namespace PtsLdap.Rx;
 
-/// <summary>A UDP port on 64-bit Linux. It answers from the address that was called, and takes many datagrams in one system call.</summary>
+/// <summary>
+/// A UDP port on 64-bit Linux. It answers from the address that was called, and receives many datagrams in one
+/// system call.
+/// </summary>
 internal sealed unsafe partial class LinuxUdpPort : UdpPort
 {
-    private const int Batch = 32;
-    private const ushort Inet = 2;
-    private const int PacketInfoOption = 8;
-    private const int Truncated = 0x20;
-    private const int DontWait = 0x40;
-    private const int WaitForOne = 0x10000;
+    private const int BatchSize = 32;
 
-    // Pinned, because the kernel is given pointers into them.
-    private readonly byte[] _data = GC.AllocateUninitializedArray<byte>(Batch * MaxDatagram, pinned: true);
-    private readonly Parts[] _parts = GC.AllocateArray<Parts>(Batch, pinned: true);
-    private readonly Message[] _messages = GC.AllocateArray<Message>(Batch, pinned: true);
+    // The comments give the names in Linux's headers.
+    private const ushort InternetFamily = 2; // AF_INET
+    private const int PacketInfoOption = 8; // IP_PKTINFO
+    private const int Truncated = 0x20; // MSG_TRUNC
+    private const int DontWait = 0x40; // MSG_DONTWAIT
+    private const int WaitForOne = 0x10000; // MSG_WAITFORONE
+    private const int StopReading = 0; // SHUT_RD
+    private const int SocketAddressSize = 16; // sizeof(struct sockaddr_in)
+    private const int PacketInfoLength = 28; // CMSG_LEN(sizeof(struct in_pktinfo))
+    private const int PacketInfoSpace = 32; // CMSG_SPACE(sizeof(struct in_pktinfo))
+
+    // These arrays are pinned, because the kernel is given pointers into them.
+    private readonly byte[] _data = GC.AllocateUninitializedArray<byte>(BatchSize * MaxDatagram, pinned: true);
+    private readonly MessageParts[] _parts = GC.AllocateArray<MessageParts>(BatchSize, pinned: true);
+    private readonly Message[] _messages = GC.AllocateArray<Message>(BatchSize, pinned: true);
     private readonly int _descriptor;
-    private int _used = Batch;
 
-    public LinuxUdpPort(IPEndPoint at)
-        : base(at)
+    // The kernel overwrites the messages that it fills, so this many must be prepared again before the next call.
+    private int _usedMessages = BatchSize;
+
+    public LinuxUdpPort(IPEndPoint endpoint)
+        : base(endpoint)
     {
-        Socket.SetSocketOption(SocketOptionLevel.IP, SocketOptionName.PacketInformation, true);
+        Socket.SetSocketOption(SocketOptionLevel.IP, SocketOptionName.PacketInformation, optionValue: true);
         _descriptor = (int)Socket.Handle;
     }
 
     public override void Receive(DatagramHandler handle)
     {
         fixed (byte* data = _data)
-        fixed (Parts* parts = _parts)
+        fixed (MessageParts* parts = _parts)
         fixed (Message* messages = _messages)
         {
-            for (var i = 0; i < _used; i++)
+            for (var i = 0; i < _usedMessages; i++)
             {
-                parts[i] = new Parts { Data = data + (i * MaxDatagram), DataLength = MaxDatagram };
-                messages[i] = Message.Of(parts + i);
+                parts[i] = new MessageParts { Data = data + (i * MaxDatagram), DataLength = MaxDatagram };
+                messages[i] = Message.PointingTo(parts + i);
             }
 
-            _used = Math.Max(0, ReceiveMany(_descriptor, messages, Batch, WaitForOne, null));
-            for (var i = 0; i < _used; i++)
+            // The result is -1 after an error.
+            var received = ReceiveMany(_descriptor, messages, BatchSize, WaitForOne, timeout: null);
+            _usedMessages = Math.Max(0, received);
+            for (var i = 0; i < _usedMessages; i++)
             {
-                var route = new Route(
-                    Swap(parts[i].Address),
-                    BinaryPrimitives.ReverseEndianness(parts[i].Port),
-                    Swap(parts[i].LocalAddress)
-                );
-                if (parts[i].Family == Inet && (messages[i].Flags & Truncated) == 0)
+                var isTruncated = (messages[i].Flags & Truncated) != 0;
+                if (parts[i].Family == InternetFamily && !isTruncated)
                 {
-                    handle(route, new Span<byte>(parts[i].Data, (int)messages[i].Received));
+                    var datagram = new Span<byte>(parts[i].Data, (int)messages[i].Received);
+                    handle(RouteOf(parts + i), datagram);
                 }
             }
         }
@@ -61,26 +71,32 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
     {
         fixed (byte* data = datagram)
         {
-            var parts = new Parts
+            var parts = new MessageParts
             {
-                Family = Inet,
+                Family = InternetFamily,
                 Port = BinaryPrimitives.ReverseEndianness(route.Port),
-                Address = Swap(route.Address),
+                Address = BinaryPrimitives.ReverseEndianness(route.Address),
                 Data = data,
                 DataLength = (nuint)datagram.Length,
-                ControlLength = 28,
+                ControlLength = PacketInfoLength,
                 ControlType = PacketInfoOption,
-                LocalAddress = Swap(route.Local),
+                LocalAddress = BinaryPrimitives.ReverseEndianness(route.Local),
             };
-            var message = Message.Of(&parts);
+            var message = Message.PointingTo(&parts);
             _ = SendOne(_descriptor, &message, DontWait);
         }
     }
 
     /// <summary>Linux wakes the reader, though it also reports that the socket is not connected.</summary>
-    public override void Wake() => _ = Shutdown(_descriptor, how: 0);
+    public override void Wake() => _ = Shutdown(_descriptor, StopReading);
 
-    private static uint Swap(uint address) => BinaryPrimitives.ReverseEndianness(address);
+    /// <summary>The kernel keeps addresses and ports in network byte order.</summary>
+    private static Route RouteOf(MessageParts* parts) =>
+        new(
+            Address: BinaryPrimitives.ReverseEndianness(parts->Address),
+            Port: BinaryPrimitives.ReverseEndianness(parts->Port),
+            Local: BinaryPrimitives.ReverseEndianness(parts->LocalAddress)
+        );
 
     [LibraryImport("libc", EntryPoint = "recvmmsg")]
     private static partial int ReceiveMany(int socket, Message* messages, uint count, int flags, void* timeout);
@@ -91,9 +107,9 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
     [LibraryImport("libc", EntryPoint = "shutdown")]
     private static partial int Shutdown(int socket, int how);
 
-    /// <summary>A sockaddr_in, an iovec, and a cmsghdr with its in_pktinfo.</summary>
+    /// <summary>What a message points to: a sockaddr_in, an iovec, and a cmsghdr with its in_pktinfo.</summary>
     [StructLayout(LayoutKind.Explicit, Size = 64)]
-    private struct Parts
+    private struct MessageParts
     {
         [FieldOffset(0)]
         public ushort Family;
@@ -148,15 +164,15 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
         [FieldOffset(56)]
         public uint Received;
 
-        public static Message Of(Parts* parts) =>
+        public static Message PointingTo(MessageParts* parts) =>
             new()
             {
                 Name = parts,
-                NameLength = 16,
+                NameLength = SocketAddressSize,
                 Vectors = &parts->Data,
                 VectorCount = 1,
                 Control = &parts->ControlLength,
-                ControlLength = 32,
+                ControlLength = PacketInfoSpace,
             };
     }
 }

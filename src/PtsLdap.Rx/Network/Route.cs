@@ -3,17 +3,14 @@ using System.Net;
 
 namespace PtsLdap.Rx;
 
-/// <summary>The two ends of a datagram. Rx knows only IPv4; addresses are numbers in the order in which they are written.</summary>
-/// <param name="Local">The address that was called, from which the answer must come.</param>
+/// <summary>
+/// The two ends of a datagram. Rx supports only IPv4. An address is a number whose most significant byte is the one
+/// that is written first.
+/// </summary>
+/// <param name="Address">The peer's address.</param>
+/// <param name="Port">The peer's port.</param>
+/// <param name="Local">The address that was called, from which the answer must come. It is 0 if unknown.</param>
 internal readonly record struct Route(uint Address, ushort Port, uint Local)
 {
     public IPAddress PeerAddress => new(BinaryPrimitives.ReverseEndianness(Address));
 }
-
-/// <summary>Where datagrams go out. One that cannot be sent is lost like any other.</summary>
-internal interface IDatagramSender
-{
-    void Send(Route route, ReadOnlySpan<byte> datagram);
-}
-
-internal delegate void DatagramHandler(Route route, Span<byte> datagram);

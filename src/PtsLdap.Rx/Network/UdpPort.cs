@@ -4,17 +4,19 @@ using System.Net.Sockets;
 
 namespace PtsLdap.Rx;
 
-/// <summary>A UDP port, through what every system has. The system chooses the source address of replies.</summary>
+/// <summary>A UDP port that works on every operating system. The system chooses replies' source address.</summary>
 internal class UdpPort : IDatagramSender, IDisposable
 {
-    /// <summary>A response with the largest ticket, which comes as one datagram, fits in this.</summary>
+    /// <summary>An rxkad response comes as one datagram. This size fits one with the largest ticket.</summary>
     protected const int MaxDatagram = 16 * 1024;
 
     private const int KernelBufferBytes = 4 << 20;
 
+    private static readonly TimeSpan PollTimeout = TimeSpan.FromMilliseconds(200);
+
     private readonly byte[] _buffer = new byte[MaxDatagram];
 
-    protected UdpPort(IPEndPoint at)
+    protected UdpPort(IPEndPoint endpoint)
     {
         Socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp)
         {
@@ -24,7 +26,7 @@ internal class UdpPort : IDatagramSender, IDisposable
         };
         try
         {
-            Socket.Bind(at);
+            Socket.Bind(endpoint);
         }
         catch
         {
@@ -37,34 +39,31 @@ internal class UdpPort : IDatagramSender, IDisposable
 
     protected Socket Socket { get; }
 
-    public static UdpPort Open(IPEndPoint at) =>
-        OperatingSystem.IsLinux() && Environment.Is64BitProcess ? new LinuxUdpPort(at) : new UdpPort(at);
+    public static UdpPort Open(IPEndPoint endpoint) =>
+        OperatingSystem.IsLinux() && Environment.Is64BitProcess ? new LinuxUdpPort(endpoint) : new UdpPort(endpoint);
 
-    /// <summary>Waits for datagrams, and hands over those that have come. It may also return with none.</summary>
+    /// <summary>Waits for datagrams, and passes each to the handler. It may also return with none.</summary>
     public virtual void Receive(DatagramHandler handle)
     {
         try
         {
-            EndPoint from = new IPEndPoint(IPAddress.Any, 0);
-            if (
-                Socket.Poll(TimeSpan.FromMilliseconds(200), SelectMode.SelectRead)
-                && Socket.ReceiveFrom(_buffer, ref from) is var length
-                && from is IPEndPoint peer
-            )
+            if (!Socket.Poll(PollTimeout, SelectMode.SelectRead))
             {
-                handle(
-                    new Route(
-                        BinaryPrimitives.ReadUInt32BigEndian(peer.Address.GetAddressBytes()),
-                        (ushort)peer.Port,
-                        0
-                    ),
-                    _buffer.AsSpan(0, length)
-                );
+                return;
+            }
+
+            EndPoint from = new IPEndPoint(IPAddress.Any, port: 0);
+            var length = Socket.ReceiveFrom(_buffer, ref from);
+            if (from is IPEndPoint peer)
+            {
+                var address = BinaryPrimitives.ReadUInt32BigEndian(peer.Address.GetAddressBytes());
+                var route = new Route(address, (ushort)peer.Port, Local: 0);
+                handle(route, _buffer.AsSpan(0, length));
             }
         }
         catch (SocketException)
         {
-            // A datagram that was too long, or word that an earlier one did not arrive.
+            // Either a datagram was too long, or the system reports that an earlier one did not arrive.
         }
     }
 
@@ -76,7 +75,7 @@ internal class UdpPort : IDatagramSender, IDisposable
         }
         catch (SocketException)
         {
-            // Lost.
+            // The datagram counts as lost, and Rx recovers from loss.
         }
     }
 
