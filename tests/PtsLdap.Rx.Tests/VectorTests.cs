@@ -13,10 +13,7 @@ public sealed class VectorTests
     [InlineData("password", "59e4a8ca7c0385c3c37b3f6d2000247cb6e6bd5b3e")]
     [InlineData("kerberos", "6b65726265726f737b9b5b2b93132b93")]
     public void N_fold(string input, string folded) =>
-        Assert.Equal(
-            folded,
-            Convert.ToHexStringLower(KerberosCipher.Fold(Encoding.ASCII.GetBytes(input), folded.Length / 2))
-        );
+        Assert.Equal(folded, Convert.ToHexStringLower(NFold.Fold(Encoding.ASCII.GetBytes(input), folded.Length / 2)));
 
     // RFC 3962, appendix B.
     [Theory]

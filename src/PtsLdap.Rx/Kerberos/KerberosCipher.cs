@@ -7,16 +7,22 @@ using Org.BouncyCastle.Crypto.Parameters;
 
 namespace PtsLdap.Rx;
 
-/// <summary>Decrypts as Kerberos does: AES with SHA-1 (RFC 3962), AES with SHA-2 (RFC 8009), and RC4 (RFC 4757).</summary>
+/// <summary>
+/// Decrypts as Kerberos does: AES with SHA-1 (RFC 3962), AES with SHA-2 (RFC 8009), and RC4 (RFC 4757). Each plain
+/// text begins with a confounder, which is a run of random bytes that is not part of the result.
+/// </summary>
 [SuppressMessage("Security", "CA5350", Justification = "The encryption types fix their hashes.")]
 [SuppressMessage("Security", "CA5351", Justification = "The encryption types fix their hashes.")]
 internal static class KerberosCipher
 {
-    private const int Block = 16;
+    private const int AesBlockSize = 16;
+    private const int AesConfounderSize = AesBlockSize;
+
+    // These bytes end the label from which a key is derived, and give the purpose of that key.
     private const byte ForEncryption = 0xAA;
     private const byte ForIntegrity = 0x55;
 
-    /// <summary>Null for a type that is not supported.</summary>
+    /// <summary>Returns null for a type that is not supported.</summary>
     public static int? KeySizeOf(EncryptionType type) =>
         type switch
         {
@@ -25,7 +31,7 @@ internal static class KerberosCipher
             _ => null,
         };
 
-    /// <summary>Null if the message was not made with this key for this usage, or was changed.</summary>
+    /// <summary>Returns null if the message was not made with this key for this usage, or was changed.</summary>
     public static byte[]? Decrypt(EncryptionType type, byte[] key, int usage, byte[] message) =>
         type switch
         {
@@ -36,77 +42,67 @@ internal static class KerberosCipher
             _ => null,
         };
 
-    /// <summary>RFC 3961's n-fold: copies of the input, each turned 13 bits further, summed in ones' complement.</summary>
-    public static byte[] Fold(ReadOnlySpan<byte> input, int size)
-    {
-        var (sums, bits) = (new int[size], 8 * input.Length);
-        var total = input.Length * size / (int)System.Numerics.BigInteger.GreatestCommonDivisor(input.Length, size);
-        for (var bit = 0; bit < 8 * total; bit++)
-        {
-            var source = (((bit - (13 * (bit / bits))) % bits) + bits) % bits;
-            sums[bit / 8 % size] += ((input[source / 8] >> (7 - (source % 8))) & 1) << (7 - (bit % 8));
-        }
-
-        for (var i = size - 1; sums.Any(sum => sum > byte.MaxValue); i = (i + size - 1) % size)
-        {
-            (sums[(i + size - 1) % size], sums[i]) = (
-                sums[(i + size - 1) % size] + (sums[i] >> 8),
-                sums[i] & byte.MaxValue
-            );
-        }
-
-        return [.. sums.Select(sum => (byte)sum)];
-    }
-
-    /// <summary>AES in chaining mode with ciphertext stealing, from a zero vector.</summary>
+    /// <summary>Decrypts AES in CBC mode with ciphertext stealing. The initialization vector is zero.</summary>
     public static byte[] DecryptStealing(byte[] key, byte[] cipherText)
     {
         var cipher = new CtsBlockCipher(new CbcBlockCipher(new AesEngine()));
-        cipher.Init(forEncryption: false, new ParametersWithIV(new KeyParameter(key), new byte[Block]));
+        cipher.Init(forEncryption: false, new ParametersWithIV(new KeyParameter(key), new byte[AesBlockSize]));
         return cipher.DoFinal(cipherText);
     }
 
     private static byte[]? DecryptAesSha1(byte[] key, int usage, byte[] message)
     {
         const int MacSize = 12;
-        if (message.Length <= Block + MacSize)
+        if (message.Length <= AesConfounderSize + MacSize)
         {
             return null;
         }
 
-        var plain = DecryptStealing(Derive(ForEncryption), message[..^MacSize]);
-        return CryptographicOperations.FixedTimeEquals(
-            HMACSHA1.HashData(Derive(ForIntegrity), plain).AsSpan(0, MacSize),
-            message.AsSpan(^MacSize)
-        )
-            ? plain[Block..]
-            : null;
+        var encryptionKey = DeriveAesSha1Key(key, LabelOf(usage, ForEncryption));
+        var plain = DecryptStealing(encryptionKey, message[..^MacSize]);
 
-        // Each block of the derived key is the encryption of the one before, which is what chaining does to zeros.
-        byte[] Derive(byte purpose)
-        {
-            using var aes = Aes.Create();
-            aes.Key = key;
-            return aes.EncryptCbc(new byte[key.Length], Fold(LabelOf(usage, purpose), Block), PaddingMode.None);
-        }
+        var integrityKey = DeriveAesSha1Key(key, LabelOf(usage, ForIntegrity));
+        var expectedMac = HMACSHA1.HashData(integrityKey, plain).AsSpan(0, MacSize);
+        var isAuthentic = CryptographicOperations.FixedTimeEquals(expectedMac, message.AsSpan(^MacSize));
+        return isAuthentic ? plain[AesConfounderSize..] : null;
+    }
+
+    /// <summary>
+    /// Each block of the derived key is the encryption of the block before it. Encrypting zeros in CBC mode gives
+    /// exactly that.
+    /// </summary>
+    private static byte[] DeriveAesSha1Key(byte[] key, byte[] label)
+    {
+        using var aes = Aes.Create();
+        aes.Key = key;
+        var zeros = new byte[key.Length];
+        return aes.EncryptCbc(zeros, iv: NFold.Fold(label, AesBlockSize), PaddingMode.None);
     }
 
     private static byte[]? DecryptAesSha2(byte[] key, int usage, byte[] message, HashAlgorithmName hash, int macSize)
     {
-        if (message.Length < Block + macSize)
+        if (message.Length < AesConfounderSize + macSize)
         {
             return null;
         }
 
-        byte[] signed = [.. new byte[Block], .. message[..^macSize]];
-        var mac = CryptographicOperations.HmacData(hash, Derive(ForIntegrity, macSize), signed);
-        return CryptographicOperations.FixedTimeEquals(mac.AsSpan(0, macSize), message.AsSpan(^macSize))
-            ? DecryptStealing(Derive(ForEncryption, key.Length), message[..^macSize])[Block..]
-            : null;
+        // The MAC covers the initialization vector, which is zero, and the ciphertext.
+        var cipherText = message[..^macSize];
+        byte[] signed = [.. new byte[AesBlockSize], .. cipherText];
+        var integrityKey = DeriveAesSha2Key(key, hash, LabelOf(usage, ForIntegrity), macSize);
+        var expectedMac = CryptographicOperations.HmacData(hash, integrityKey, signed).AsSpan(0, macSize);
+        if (!CryptographicOperations.FixedTimeEquals(expectedMac, message.AsSpan(^macSize)))
+        {
+            return null;
+        }
 
-        byte[] Derive(byte purpose, int size) =>
-            SP800108HmacCounterKdf.DeriveBytes(key, hash, LabelOf(usage, purpose), Array.Empty<byte>(), size);
+        var encryptionKey = DeriveAesSha2Key(key, hash, LabelOf(usage, ForEncryption), key.Length);
+        var plain = DecryptStealing(encryptionKey, cipherText);
+        return plain[AesConfounderSize..];
     }
+
+    private static byte[] DeriveAesSha2Key(byte[] key, HashAlgorithmName hash, byte[] label, int size) =>
+        SP800108HmacCounterKdf.DeriveBytes(key, hash, label, context: Array.Empty<byte>(), size);
 
     private static byte[]? DecryptRc4(byte[] key, int usage, byte[] message)
     {
@@ -117,17 +113,24 @@ internal static class KerberosCipher
             return null;
         }
 
-        var salt = new byte[4];
+        var salt = new byte[sizeof(int)];
         BinaryPrimitives.WriteInt32LittleEndian(salt, usage);
-        var (usageKey, mac, plain) = (HMACMD5.HashData(key, salt), message[..MacSize], message[MacSize..]);
+        var usageKey = HMACMD5.HashData(key, salt);
+        var mac = message[..MacSize];
+        var encryptionKey = HMACMD5.HashData(usageKey, mac);
+
+        // This copy of the ciphertext is decrypted in place.
+        var plain = message[MacSize..];
         var cipher = new RC4Engine();
-        cipher.Init(forEncryption: false, new KeyParameter(HMACMD5.HashData(usageKey, mac)));
+        cipher.Init(forEncryption: false, new KeyParameter(encryptionKey));
         cipher.ProcessBytes(plain, plain);
-        return CryptographicOperations.FixedTimeEquals(HMACMD5.HashData(usageKey, plain), mac)
-            ? plain[ConfounderSize..]
-            : null;
+
+        var expectedMac = HMACMD5.HashData(usageKey, plain);
+        var isAuthentic = CryptographicOperations.FixedTimeEquals(expectedMac, mac);
+        return isAuthentic ? plain[ConfounderSize..] : null;
     }
 
+    /// <summary>The label is the key usage as a big-endian word, followed by the purpose.</summary>
     private static byte[] LabelOf(int usage, byte purpose) =>
         [(byte)(usage >> 24), (byte)(usage >> 16), (byte)(usage >> 8), (byte)usage, purpose];
 }

@@ -1,26 +1,14 @@
 namespace PtsLdap.Rx;
 
-/// <summary>Kerberos's numbers for the kinds of key.</summary>
-public enum EncryptionType
-{
-    DesCrc = 1,
-    DesMd4 = 2,
-    DesMd5 = 3,
-    TripleDesMd5 = 5,
-    OldTripleDesSha1 = 7,
-    TripleDesSha1 = 16,
-    Aes128Sha1 = 17,
-    Aes256Sha1 = 18,
-    Aes128Sha256 = 19,
-    Aes256Sha384 = 20,
-    Rc4 = 23,
-}
-
-/// <summary>One version of the key that the service shares with Kerberos. It is a class, not a record, so that printing it shows no secret.</summary>
+/// <summary>
+/// One version of the key that the service shares with Kerberos. It is a class, not a record, so that printing it
+/// shows no secret.
+/// </summary>
 public sealed class ServiceKey(int version, EncryptionType type, byte[] secret)
 {
     public const string RekeyAdvice =
-        "Single DES can be broken in a day. Give afs/CELL a new AES key (kadmin ktadd), install it with akeyconvert or asetkey, and delete the old one.";
+        "Single DES can be broken in a day. Give afs/CELL a new AES key (kadmin ktadd), "
+        + "install it with akeyconvert or asetkey, and delete the old one.";
 
     public int Version => version;
 
