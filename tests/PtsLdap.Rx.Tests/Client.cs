@@ -72,14 +72,14 @@ internal sealed class Client(
     public Packet Plain(PacketType type, uint call, params byte[] body) => new(HeaderOf(type, call, 0), body);
 
     /// <summary>What a client sends to a challenge or a ping.</summary>
-    public Packet Proof(Packet asked, uint callInHand = 1, int kind = Ticket.Whole)
+    public Packet Proof(Packet asked, uint callInHand = 1, int kind = TicketKind.Whole)
     {
         if (ticket is null)
         {
             return Acknowledge(asked.Header.Call, 1, asked.Header.Serial, reason: AckReason.PingResponse);
         }
 
-        var encoded = kind == Ticket.Whole ? ticket.Whole() : ticket.EncryptedPart();
+        var encoded = kind == TicketKind.Whole ? ticket.Whole() : ticket.EncryptedPart();
         byte[] body = [.. new byte[Rxkad.TicketAt], .. encoded];
         Rxkad.WriteEndpoint(body.AsSpan(Rxkad.SealedAt), new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0));
         var nonce = BinaryPrimitives.ReadInt32BigEndian(asked.Body.AsSpan(4));

@@ -94,8 +94,8 @@ public sealed class FuzzTests
             {
                 var read =
                     round % 2 == 0
-                        ? Ticket.Open(Ticket.Whole, random.Mutate(whole), keys)
-                        : Ticket.Read(random.Mutate(plain));
+                        ? TicketReader.Open(TicketKind.Whole, random.Mutate(whole), keys)
+                        : TicketReader.ReadDecrypted(random.Mutate(plain));
                 Assert.True(round % 2 == 1 || read.Client is ["ana", "admin"]);
                 read.CheckTimes(TestTicket.Now);
                 Principal.Of(read.Client, read.Realm, allowDotted: false);

@@ -7,9 +7,9 @@ public sealed class RxkadTests
     public static TheoryData<RxkadLevel> Levels => [.. Enum.GetValues<RxkadLevel>()];
 
     [Theory]
-    [InlineData(Ticket.Whole, 0)]
-    [InlineData(Ticket.EncryptedPartOnly, 0)]
-    [InlineData(Ticket.Whole, 11_790)]
+    [InlineData(TicketKind.Whole, 0)]
+    [InlineData(TicketKind.EncryptedPartOnly, 0)]
+    [InlineData(TicketKind.Whole, 11_790)]
     public void A_good_ticket_of_either_form_and_any_allowed_size_gets_in(int kind, int padding)
     {
         var client = new Client(_bench, new TestTicket("ana/admin", Padding: padding), RxkadLevel.Crypt);
@@ -114,7 +114,7 @@ public sealed class RxkadTests
         {
             var response = client.Proof(
                 Assert.Single(client.Send(client.Data(1, [1]))),
-                kind: Ticket.EncryptedPartOnly
+                kind: TicketKind.EncryptedPartOnly
             );
             response.Body[at] ^= 0x41;
             Assert.Equal(PacketType.Abort, Assert.Single(client.Send(response)).Header.Type);

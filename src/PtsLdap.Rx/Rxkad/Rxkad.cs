@@ -101,7 +101,7 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
             );
         }
 
-        var ticket = Ticket.Open(
+        var ticket = TicketReader.Open(
             IntAt(response, TicketKindAt),
             response.Slice(TicketAt, length).ToArray(),
             options.Keys()
