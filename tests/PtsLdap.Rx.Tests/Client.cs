@@ -80,27 +80,33 @@ internal sealed class Client(
         }
 
         var encoded = kind == TicketKind.Whole ? ticket.Whole() : ticket.EncryptedPart();
-        byte[] body = [.. new byte[Rxkad.TicketAt], .. encoded];
-        Rxkad.WriteEndpoint(body.AsSpan(Rxkad.SealedAt), new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0));
+        byte[] body = [.. new byte[RxkadResponse.TicketOffset], .. encoded];
+        RxkadResponse.WriteEndpoint(
+            body.AsSpan(RxkadResponse.EncryptedOffset),
+            new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0)
+        );
         var nonce = BinaryPrimitives.ReadInt32BigEndian(asked.Body.AsSpan(4));
         foreach (
             var (at, value) in new[]
             {
                 (0, 2),
-                (Rxkad.CallNumbersAt, (int)callInHand),
-                (Rxkad.NonceAt, nonce + 1),
-                (Rxkad.LevelAt, (int)level),
-                (Rxkad.TicketKindAt, kind),
-                (Rxkad.TicketLengthAt, encoded.Length),
+                (RxkadResponse.CallNumbersOffset, (int)callInHand),
+                (RxkadResponse.NonceOffset, nonce + 1),
+                (RxkadResponse.LevelOffset, (int)level),
+                (RxkadResponse.TicketKindOffset, kind),
+                (RxkadResponse.TicketLengthOffset, encoded.Length),
             }
         )
         {
             BinaryPrimitives.WriteInt32BigEndian(body.AsSpan(at), value);
         }
 
-        BinaryPrimitives.WriteUInt32BigEndian(body.AsSpan(Rxkad.ChecksumAt), Rxkad.ChecksumOf(body));
+        BinaryPrimitives.WriteUInt32BigEndian(
+            body.AsSpan(RxkadResponse.ChecksumOffset),
+            RxkadResponse.ChecksumOf(body)
+        );
         new Fcrypt(ticket.SessionKey).Encrypt(
-            body.AsSpan(Rxkad.SealedAt..Rxkad.TicketKindAt),
+            body.AsSpan(RxkadResponse.EncryptedOffset..RxkadResponse.TicketKindOffset),
             BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey)
         );
         return Plain(PacketType.Response, 0, body);

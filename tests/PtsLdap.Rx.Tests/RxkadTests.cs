@@ -22,7 +22,7 @@ public sealed class RxkadTests
         );
         Assert.True(reply.Body.AsSpan().IndexOf("secret"u8) < 0);
         Assert.InRange(
-            proof.Body.Length - Rxkad.TicketAt,
+            proof.Body.Length - RxkadResponse.TicketOffset,
             padding == 0 ? 0 : Rxkad.MaxTicketSize - 60,
             Rxkad.MaxTicketSize
         );
@@ -110,7 +110,7 @@ public sealed class RxkadTests
     public void A_response_with_any_byte_changed_gets_nothing()
     {
         var client = new Client(_bench, new TestTicket());
-        for (var at = 0; at < Rxkad.TicketAt + new TestTicket().EncryptedPart().Length; at++)
+        for (var at = 0; at < RxkadResponse.TicketOffset + new TestTicket().EncryptedPart().Length; at++)
         {
             var response = client.Proof(
                 Assert.Single(client.Send(client.Data(1, [1]))),

@@ -38,6 +38,8 @@ internal sealed class Fcrypt
         }
     }
 
+    public static int RoundDownToBlocks(int length) => length & ~(BlockSize - 1);
+
     public ulong Encrypt(ulong block)
     {
         var left = (uint)(block >> 32);

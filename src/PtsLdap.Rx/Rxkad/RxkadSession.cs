@@ -2,13 +2,23 @@ using System.Buffers.Binary;
 
 namespace PtsLdap.Rx;
 
-/// <summary>Checks and seals the data packets of one authenticated connection.</summary>
+/// <summary>
+/// Checks and protects the data packets of one authenticated connection. At every level, a packet's header has a
+/// keyed checksum. Above the level Clear, the body begins with a prefix that holds a check value and the data's
+/// length. The level Auth encrypts the body's first block, and the level Crypt encrypts all of it.
+/// </summary>
 internal sealed class RxkadSession
 {
+    private const int DataLengthOffset = 2;
+
+    // In the checksum's input, the channel and the sequence number share one word.
+    private const int SeqBits = 30;
+    private const uint SeqMask = (1u << SeqBits) - 1;
+
     private readonly Fcrypt _cipher;
-    private readonly ulong _chain;
-    private readonly ulong _mask;
     private readonly RxkadLevel _level;
+    private readonly ulong _packetInitializationVector;
+    private readonly ulong _checksumMask;
 
     public RxkadSession(
         Ticket ticket,
@@ -18,31 +28,38 @@ internal sealed class RxkadSession
         uint[] callNumbers
     )
     {
-        (_cipher, _chain, _level) = (
-            new Fcrypt(ticket.SessionKey),
-            BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey),
-            level
-        );
-        (Principal, Expires, CallNumbers) = (principal, ticket.End, callNumbers);
+        Principal = principal;
+        Expires = ticket.End;
+        CallNumbers = callNumbers;
+        _cipher = new Fcrypt(ticket.SessionKey);
+        _level = level;
 
-        // Ties every checksum to this connection.
-        Span<byte> endpoint = stackalloc byte[Rxkad.EndpointSize];
-        Rxkad.WriteEndpoint(endpoint, connection);
-        _cipher.Encrypt(endpoint, _chain);
-        _mask = BinaryPrimitives.ReadUInt64BigEndian(endpoint[Fcrypt.BlockSize..]);
+        var keyAsVector = BinaryPrimitives.ReadUInt64BigEndian(ticket.SessionKey);
+        _packetInitializationVector = level == RxkadLevel.Crypt ? keyAsVector : 0;
+
+        // The mask ties every checksum to this connection.
+        Span<byte> endpoint = stackalloc byte[RxkadResponse.EndpointSize];
+        RxkadResponse.WriteEndpoint(endpoint, connection);
+        _cipher.Encrypt(endpoint, keyAsVector);
+        _checksumMask = BinaryPrimitives.ReadUInt64BigEndian(endpoint[Fcrypt.BlockSize..]);
     }
 
     public Principal Principal { get; }
 
     public DateTimeOffset Expires { get; }
 
-    /// <summary>For each channel, the call that the client was making, or would make next, when it answered the challenge.</summary>
+    /// <summary>
+    /// For each channel, the call that the client was making, or would make next, when it answered the challenge.
+    /// </summary>
     public uint[] CallNumbers { get; }
 
-    /// <summary>The bytes that stand before a packet's data.</summary>
-    public int PrefixSize => 4 * (int)_level;
+    /// <summary>The bytes before a packet's data: none at Clear, one word at Auth, and two words at Crypt.</summary>
+    public int PrefixSize => sizeof(uint) * (int)_level;
 
-    /// <summary>Narrows a packet's body to its data. False if it was not sent by the holder of the session key as this packet.</summary>
+    /// <summary>
+    /// Decrypts a packet's body in place, and narrows it to its data. Returns false if the holder of the session key
+    /// did not send this body with this header.
+    /// </summary>
     public bool TryOpen(in Header header, ref Span<byte> body)
     {
         if (header.Checksum != ChecksumOf(header))
@@ -60,50 +77,67 @@ internal sealed class RxkadSession
             return false;
         }
 
-        var sealedPart = SealedPartOf(body);
-        _cipher.Decrypt(sealedPart, _level == RxkadLevel.Crypt ? _chain : 0);
-        var length = BinaryPrimitives.ReadUInt16BigEndian(body[2..]);
-        if (
-            BinaryPrimitives.ReadUInt16BigEndian(body) != (ushort)(header.Seq ^ header.Call)
-            || PrefixSize + length > (_level == RxkadLevel.Crypt ? sealedPart : body).Length
-        )
+        var encryptedPart = EncryptedPartOf(body);
+        _cipher.Decrypt(encryptedPart, _packetInitializationVector);
+        if (BinaryPrimitives.ReadUInt16BigEndian(body) != CheckValueOf(header))
         {
             return false;
         }
 
-        body = body.Slice(PrefixSize, length);
+        var dataLength = BinaryPrimitives.ReadUInt16BigEndian(body[DataLengthOffset..]);
+        var usableLength = _level == RxkadLevel.Crypt ? encryptedPart.Length : body.Length;
+        if (PrefixSize + dataLength > usableLength)
+        {
+            return false;
+        }
+
+        body = body.Slice(PrefixSize, dataLength);
         return true;
     }
 
-    /// <summary>Seals data that stands in the body after <see cref="PrefixSize"/>. Returns the body's length.</summary>
-    public int Seal(ref Header header, Span<byte> body, int length)
+    /// <summary>
+    /// Sets the header's checksum, and protects the data, which must be in the body after <see cref="PrefixSize"/>
+    /// bytes. Returns the body's length.
+    /// </summary>
+    public int Seal(ref Header header, Span<byte> body, int dataLength)
     {
         header.Checksum = ChecksumOf(header);
         if (_level == RxkadLevel.Clear)
         {
-            return length;
+            return dataLength;
         }
 
-        var end = PrefixSize + length;
-        var padded =
-            _level == RxkadLevel.Crypt
-                ? (end + Fcrypt.BlockSize - 1) & -Fcrypt.BlockSize
-                : Math.Max(end, Fcrypt.BlockSize);
+        var dataEnd = PrefixSize + dataLength;
+        var paddedLength = PaddedLengthOf(dataEnd);
         body[..PrefixSize].Clear();
-        body[end..padded].Clear();
-        BinaryPrimitives.WriteUInt16BigEndian(body, (ushort)(header.Seq ^ header.Call));
-        BinaryPrimitives.WriteUInt16BigEndian(body[2..], (ushort)length);
-        _cipher.Encrypt(SealedPartOf(body[..padded]), _level == RxkadLevel.Crypt ? _chain : 0);
-        return padded;
+        body[dataEnd..paddedLength].Clear();
+        BinaryPrimitives.WriteUInt16BigEndian(body, CheckValueOf(header));
+        BinaryPrimitives.WriteUInt16BigEndian(body[DataLengthOffset..], (ushort)dataLength);
+        _cipher.Encrypt(EncryptedPartOf(body[..paddedLength]), _packetInitializationVector);
+        return paddedLength;
     }
 
-    private Span<byte> SealedPartOf(Span<byte> body) =>
-        body[..(_level == RxkadLevel.Crypt ? body.Length & -Fcrypt.BlockSize : Fcrypt.BlockSize)];
+    /// <summary>The check value ties an encrypted body to its header.</summary>
+    private static ushort CheckValueOf(in Header header) => (ushort)(header.Seq ^ header.Call);
 
-    /// <summary>Never 0, which means that there is no checksum.</summary>
+    private int PaddedLengthOf(int length) =>
+        _level == RxkadLevel.Crypt
+            ? Fcrypt.RoundDownToBlocks(length + Fcrypt.BlockSize - 1)
+            : Math.Max(length, Fcrypt.BlockSize);
+
+    private Span<byte> EncryptedPartOf(Span<byte> body)
+    {
+        var length = _level == RxkadLevel.Crypt ? Fcrypt.RoundDownToBlocks(body.Length) : Fcrypt.BlockSize;
+        return body[..length];
+    }
+
     private ushort ChecksumOf(in Header header)
     {
-        var place = ((ulong)header.Call << 32) | ((uint)header.Channel << 30) | (header.Seq & 0x3FFF_FFFF);
-        return Math.Max((ushort)(_cipher.Encrypt(place ^ _mask) >> 16), (ushort)1);
+        var channelAndSeq = ((uint)header.Channel << SeqBits) | (header.Seq & SeqMask);
+        var block = ((ulong)header.Call << 32) | channelAndSeq;
+        var checksum = (ushort)(_cipher.Encrypt(block ^ _checksumMask) >> 16);
+
+        // On the wire, 0 means that there is no checksum.
+        return Math.Max(checksum, (ushort)1);
     }
 }
