@@ -1,234 +1,292 @@
 namespace PtsLdap.Rx;
 
-/// <summary>One of a connection's four channels. Call numbers only rise, which is why no request is carried out twice.</summary>
-/// <param name="call">The number of the last call that is over.</param>
-internal sealed class Channel(Connection connection, int index, uint call)
+/// <summary>
+/// One of a connection's four channels, which carries one call at a time. Call numbers only rise, so no request is
+/// executed twice.
+/// </summary>
+internal sealed class Channel(Connection connection, int index, uint lastFinishedCall)
 {
-    private static readonly TimeSpan DeadAfter = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan DeadCallTimeout = TimeSpan.FromSeconds(60);
 
-    private readonly RequestAssembler _inbox = new();
-    private Phase _phase;
-    private ReplySender? _outbox;
+    private readonly RequestAssembler _requestAssembler = new();
+    private uint _call = lastFinishedCall;
+    private Phase _phase = Phase.Finished;
+    private ReplySender? _replySender;
     private int _abortCode;
-    private long _charged;
-    private bool _abandoned;
+    private long _chargedBytes;
+    private bool _isAbandoned;
     private TimeSpan _lastHeard;
 
+    /// <summary>The state of the channel's latest call. A call goes through the first four in order.</summary>
     private enum Phase
     {
-        Over,
         Receiving,
         Executing,
         Replying,
+        Finished,
+
+        /// <summary>The server has aborted the call, and repeats the abort if the client asks again.</summary>
         Aborted,
     }
 
-    public bool IsActive => _phase is not (Phase.Over or Phase.Aborted);
+    public bool IsActive => _phase is not (Phase.Finished or Phase.Aborted);
 
     private Engine Engine => connection.Engine;
 
     public void ReceiveData(in Header header, ReadOnlySpan<byte> data)
     {
-        if (header.Call > call && _phase == Phase.Executing)
+        if (header.Call < _call)
         {
-            connection.Send(PacketType.Busy, index, header.Call, 0);
             return;
         }
 
-        // A new call says that the client is done with the last one.
-        if (header.Call > call)
+        if (header.Call > _call)
         {
-            End(Phase.Receiving);
-            (call, _abandoned) = (header.Call, false);
-            _inbox.Reset();
-        }
+            if (_phase == Phase.Executing)
+            {
+                connection.Send(PacketType.Busy, index, header.Call, bodyLength: 0);
+                return;
+            }
 
-        if (header.Call != call)
-        {
-            return;
+            StartCall(header.Call);
         }
 
         _lastHeard = Engine.Now;
-        if (_phase == Phase.Receiving)
+        switch (_phase)
         {
-            Take(header, data);
-        }
-        else if (_phase == Phase.Executing)
-        {
-            _inbox.Acknowledge(connection, index, call, AckReason.Duplicate, header.Serial);
-        }
-        else if (_phase == Phase.Replying)
-        {
-            _outbox?.Nudge();
-        }
-        else if (_phase == Phase.Aborted)
-        {
-            connection.SendAbort(index, call, _abortCode);
+            case Phase.Receiving:
+                ReceiveRequestPacket(header, data);
+                break;
+            case Phase.Executing:
+                SendAck(AckReason.Duplicate, header.Serial);
+                break;
+            case Phase.Replying:
+                _replySender?.ReceiveRepeatedRequest();
+                break;
+            case Phase.Aborted:
+                SendAbort();
+                break;
         }
     }
 
     public void ReceiveAck(in Header header, in Ack ack)
     {
-        if (header.Call != call || _phase == Phase.Over)
+        if (header.Call != _call || _phase == Phase.Finished)
         {
             return;
         }
 
         _lastHeard = Engine.Now;
+        var isPing = header.Has(PacketFlags.RequestAck);
         if (_phase == Phase.Aborted)
         {
-            if (header.Has(PacketFlags.RequestAck))
+            if (isPing)
             {
-                connection.SendAbort(index, call, _abortCode);
+                SendAbort();
             }
 
             return;
         }
 
-        if (header.Has(PacketFlags.RequestAck))
+        if (isPing)
         {
-            _inbox.Acknowledge(connection, index, call, AckReason.PingResponse, header.Serial);
+            SendAck(AckReason.PingResponse, header.Serial);
         }
 
-        if (_outbox?.Acknowledged(ack) == true)
+        if (_replySender is null)
         {
-            End(Phase.Over);
+            return;
+        }
+
+        if (_replySender.IsCompletedBy(ack))
+        {
+            EndCall(Phase.Finished);
+        }
+        else
+        {
+            _replySender.ReceivePartialAck(ack);
         }
     }
 
-    /// <summary>The client has aborted the call, or has acknowledged all of the reply.</summary>
-    public void ReceiveEnd(in Header header)
+    /// <summary>The client has aborted the call, or has acknowledged the whole reply.</summary>
+    public void ReceiveAbortOrAckAll(in Header header)
     {
-        if (header.Call == call && (header.Type == PacketType.Abort || _phase == Phase.Replying))
+        var endsCall = header.Type == PacketType.Abort || _phase == Phase.Replying;
+        if (header.Call == _call && endsCall)
         {
             Abandon();
         }
     }
 
-    /// <summary>A call that is being carried out cannot be taken back: the channel stays busy, and its outcome is thrown away.</summary>
+    /// <summary>
+    /// Ends the call. A call that is executing cannot be cancelled, so the channel stays busy until the service
+    /// answers, and that answer is discarded.
+    /// </summary>
     public void Abandon()
     {
         if (_phase == Phase.Executing)
         {
-            _abandoned = true;
+            _isAbandoned = true;
         }
         else
         {
-            End(Phase.Over);
+            EndCall(Phase.Finished);
         }
     }
 
+    /// <summary>Sends the service's outcome to the client.</summary>
     public void Answer(Outcome outcome)
     {
-        if (_abandoned)
+        if (_isAbandoned)
         {
             outcome.Reply?.Release();
-            End(Phase.Over);
+            EndCall(Phase.Finished);
+            return;
         }
-        else if (outcome.Reply is not { } reply)
+
+        if (outcome.Reply is not { } reply)
         {
             Abort(outcome.AbortCode);
+            return;
         }
-        else if (!TryHold(reply.Footprint, always: reply.Length <= Header.JumboDataSize))
+
+        // A reply of one packet is never refused, because the change that it reports has already been made.
+        var fitsInOnePacket = reply.Length <= Header.JumboDataSize;
+        if (fitsInOnePacket)
+        {
+            SetCharge(reply.Footprint);
+        }
+        else if (!TrySetCharge(reply.Footprint))
         {
             reply.Release();
             Abort(RxCode.MessageSize);
+            return;
         }
-        else
-        {
-            (_phase, _lastHeard, _outbox) = (
-                Phase.Replying,
-                Engine.Now,
-                new ReplySender(connection, index, call, reply)
-            );
-            Engine.SetTimed(this, true);
-            _outbox.Fill();
-        }
+
+        _replySender = new ReplySender(connection, index, _call, reply);
+        _phase = Phase.Replying;
+        _lastHeard = Engine.Now;
+        Engine.StartTicking(this);
+        _replySender.SendNewPackets();
     }
 
     public void Tick()
     {
-        if (_phase != Phase.Executing && Engine.Now - _lastHeard > DeadAfter)
+        var isDead = _phase != Phase.Executing && Engine.Now - _lastHeard > DeadCallTimeout;
+        if (isDead)
         {
-            End(Phase.Over);
-        }
-        else if (_outbox?.Tick() == false)
-        {
-            _inbox.Acknowledge(connection, index, call, AckReason.Ping, 0);
-        }
-    }
-
-    private void Take(in Header header, ReadOnlySpan<byte> data)
-    {
-        var caller = connection.Caller!;
-        if (header.Seq == 1 && header.Has(PacketFlags.Last) && _inbox.IsEmpty)
-        {
-            _inbox.SkipOnlyPacket();
-            Execute(header, data, caller);
+            EndCall(Phase.Finished);
             return;
         }
 
-        Engine.SetTimed(this, true);
-        var reason = _inbox.Add(header, data);
-        if (_inbox.Length > connection.Slot.Quota.RequestBytes || !TryHold(_inbox.Footprint, always: false))
+        var result = _replySender?.Tick();
+        if (result == ReplySender.TickResult.NeedsPing)
+        {
+            SendAck(AckReason.Ping, Ack.NoSerial);
+        }
+    }
+
+    /// <summary>A client that starts a new call has finished with the previous one.</summary>
+    private void StartCall(uint call)
+    {
+        EndCall(nextPhase: Phase.Receiving);
+        _call = call;
+        _isAbandoned = false;
+        _requestAssembler.Reset();
+    }
+
+    private void ReceiveRequestPacket(in Header header, ReadOnlySpan<byte> data)
+    {
+        var isOnlyPacket = header.Seq == Header.FirstSeq && header.Has(PacketFlags.Last);
+        if (isOnlyPacket && _requestAssembler.IsEmpty)
+        {
+            _requestAssembler.CompleteWithSinglePacket();
+            Execute(header, data);
+            return;
+        }
+
+        Engine.StartTicking(this);
+        var ackReason = _requestAssembler.Add(header, data);
+        if (_requestAssembler.Length > connection.Slot.Quota.RequestBytes)
         {
             Abort(RxCode.MessageSize);
+            return;
         }
-        else if (_inbox.IsComplete)
+
+        if (!TrySetCharge(_requestAssembler.Footprint))
         {
-            Execute(header, _inbox.Request, caller);
+            Abort(RxCode.MessageSize);
+            return;
         }
-        else if (reason is { } why)
+
+        if (_requestAssembler.IsComplete)
         {
-            _inbox.Acknowledge(connection, index, call, why, header.Serial);
+            Execute(header, _requestAssembler.Request);
+        }
+        else if (ackReason != AckReason.None)
+        {
+            SendAck(ackReason, header.Serial);
         }
     }
 
-    private void Execute(in Header header, ReadOnlySpan<byte> request, RxCaller caller)
+    private void Execute(in Header header, ReadOnlySpan<byte> request)
     {
+        // A connection has channels only after its handshake, so the caller is known.
         _phase = Phase.Executing;
-        Engine.Execute(this, request, caller);
-        _inbox.Release();
-        if (_phase != Phase.Executing)
+        Engine.Execute(this, request, connection.Caller!);
+        _requestAssembler.Release();
+
+        var wasAnsweredAtOnce = _phase != Phase.Executing;
+        if (wasAnsweredAtOnce)
         {
             return;
         }
 
-        TryHold(0, always: true);
+        SetCharge(bytes: 0);
         if (header.Has(PacketFlags.RequestAck))
         {
-            _inbox.Acknowledge(connection, index, call, AckReason.Requested, header.Serial);
+            SendAck(AckReason.Requested, header.Serial);
         }
     }
 
     private void Abort(int code)
     {
-        End(Phase.Aborted);
-        connection.SendAbort(index, call, _abortCode = code);
+        EndCall(Phase.Aborted);
+        _abortCode = code;
+        SendAbort();
     }
 
-    private void End(Phase next)
+    private void EndCall(Phase nextPhase)
     {
-        _outbox?.Release();
-        _inbox.Release();
-        TryHold(0, always: true);
-        (_outbox, _phase) = (null, next);
-        Engine.SetTimed(this, false);
+        _replySender?.Release();
+        _replySender = null;
+        _requestAssembler.Release();
+        SetCharge(bytes: 0);
+        _phase = nextPhase;
+        Engine.StopTicking(this);
     }
 
-    /// <param name="always">A reply of one packet is never refused: the change that it reports has been made.</param>
-    private bool TryHold(long bytes, bool always)
+    private void SendAck(AckReason reason, uint serial) =>
+        _requestAssembler.SendAck(connection, index, _call, reason, serial);
+
+    private void SendAbort() => connection.SendAbort(index, _call, _abortCode);
+
+    /// <summary>Sets the memory that this channel counts against the quota, even if that exceeds the quota.</summary>
+    private void SetCharge(long bytes)
     {
-        if (always)
-        {
-            connection.Slot.Charge(bytes - _charged);
-        }
-        else if (!connection.Slot.TryCharge(bytes - _charged))
+        connection.Slot.Charge(bytes - _chargedBytes);
+        _chargedBytes = bytes;
+    }
+
+    /// <summary>Sets the memory that this channel counts against the quota, if the quota has room.</summary>
+    private bool TrySetCharge(long bytes)
+    {
+        if (!connection.Slot.TryCharge(bytes - _chargedBytes))
         {
             return false;
         }
 
-        _charged = bytes;
+        _chargedBytes = bytes;
         return true;
     }
 }

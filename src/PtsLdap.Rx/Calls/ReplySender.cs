@@ -1,190 +1,277 @@
 namespace PtsLdap.Rx;
 
-/// <summary>Sends a reply as fast as the client's window and the network allow, and sends again what is lost.</summary>
+/// <summary>
+/// Sends a reply as fast as the client's window and the network allow, and retransmits lost packets. Congestion
+/// control follows TCP: slow start up to a threshold, and slower growth after it. Windows are counted in packets.
+/// </summary>
 internal sealed class ReplySender
 {
     private const int MaxWindow = 255;
-    private const int FirstWindow = 8;
-    private const int AckEvery = 8;
+    private const int InitialClientWindow = 15;
+    private const int InitialCongestionWindow = 8;
+    private const int WindowAfterTimeout = 2;
+    private const int MinWindowAfterLoss = 4;
+    private const int PacketsPerAckRequest = 8;
+    private const int MaxTimeoutDoublings = 8;
 
-    // A client may put off acknowledging the end of a reply for this long.
-    private static readonly TimeSpan ClientDelay = TimeSpan.FromMilliseconds(400);
-    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(4);
+    // A client may delay its acknowledgement of the end of a reply for this long.
+    private static readonly TimeSpan ClientAckDelay = TimeSpan.FromMilliseconds(400);
+    private static readonly TimeSpan MaxTimeout = TimeSpan.FromSeconds(4);
 
     private readonly Connection _connection;
     private readonly int _channel;
     private readonly uint _call;
     private readonly Reply _reply;
-    private readonly int _dataSize;
-    private readonly uint _count;
+    private readonly int _dataPerPacket;
+    private readonly uint _packetCount;
 
-    // The packets from _first up to _next, each at its number modulo the length.
-    private readonly Flight[] _flights;
-    private uint _first = 1;
-    private uint _next = 1;
-    private uint _clientWindow = 15;
-    private double _window = FirstWindow;
-    private double _threshold = MaxWindow;
-    private uint _recoveringUntil;
-    private int _timeouts;
-    private TimeSpan _lastProgress;
+    // This ring buffer holds the packets from _firstSeq up to, but not including, _nextSeq.
+    private readonly SentPacket[] _sentPackets;
+
+    // This is the first packet that the client has not consumed.
+    private uint _firstSeq = Header.FirstSeq;
+
+    // This is the first packet that has never been sent.
+    private uint _nextSeq = Header.FirstSeq;
+
+    private uint _clientWindow = InitialClientWindow;
+    private double _congestionWindow = InitialCongestionWindow;
+    private double _slowStartThreshold = MaxWindow;
+    private uint _recoveryEndSeq;
+    private int _consecutiveTimeouts;
+    private TimeSpan _timerStart;
 
     public ReplySender(Connection connection, int channel, uint call, Reply reply)
     {
-        (_connection, _channel, _call, _reply, _lastProgress) = (
-            connection,
-            channel,
-            call,
-            reply,
-            connection.Engine.Now
-        );
+        _connection = connection;
+        _channel = channel;
+        _call = call;
+        _reply = reply;
+        _timerStart = connection.Engine.Now;
 
-        // Whole cipher blocks, so that sealing a packet never makes it too long.
-        _dataSize = (Math.Min(connection.PacketSize - Header.Size, Header.JumboDataSize) & ~7) - SecuritySize;
-        _count = (uint)Math.Max(1, (reply.Length + _dataSize - 1) / _dataSize);
-        _flights = new Flight[Math.Min(_count, MaxWindow)];
+        // A body is a whole number of cipher blocks, so that padding never makes a packet too long.
+        var maxBodySize = Math.Min(connection.PacketSize - Header.Size, Header.JumboDataSize);
+        _dataPerPacket = Fcrypt.RoundDownToBlocks(maxBodySize) - SecurityPrefixSize;
+
+        // An empty reply still needs one packet.
+        var packetsWithData = (reply.Length + _dataPerPacket - 1) / _dataPerPacket;
+        _packetCount = (uint)Math.Max(1, packetsWithData);
+        _sentPackets = new SentPacket[Math.Min(_packetCount, MaxWindow)];
     }
 
-    private int SecuritySize => _connection.Session?.PrefixSize ?? 0;
+    /// <summary>What <see cref="Tick"/> found.</summary>
+    public enum TickResult
+    {
+        Waiting,
+        Retransmitted,
+
+        /// <summary>Every packet sent has arrived, but the client is silent. A ping asks for its window.</summary>
+        NeedsPing,
+    }
+
+    private int SecurityPrefixSize => _connection.Session?.PrefixSize ?? 0;
 
     private TimeSpan Now => _connection.Engine.Now;
 
-    /// <summary>Sends the new packets for which there is room.</summary>
-    public void Fill()
+    /// <summary>Sends the new packets for which both windows have room.</summary>
+    public void SendNewPackets()
     {
-        var waiting = _first;
-        while (waiting < _next && At(waiting).Arrived)
+        var clientWindowEnd = _firstSeq + _clientWindow;
+        var congestionWindowEnd = FirstMissingSeq() + (uint)_congestionWindow;
+        var end = Math.Min(_packetCount + 1, Math.Min(clientWindowEnd, congestionWindowEnd));
+        while (_nextSeq < end)
         {
-            waiting++;
-        }
-
-        var end = Math.Min(_count + 1, Math.Min(_first + _clientWindow, waiting + (uint)_window));
-        for (; _next < end; _next++)
-        {
-            Transmit(_next, askAck: _count > 1 && (_next + 1 == end || _next % AckEvery == 0));
+            var endsBurst = _nextSeq + 1 == end;
+            var isAckDue = endsBurst || _nextSeq % PacketsPerAckRequest == 0;
+            Transmit(_nextSeq, requestAck: _packetCount > 1 && isAckDue);
+            _nextSeq++;
         }
     }
 
-    /// <summary>Takes in an acknowledgement. True once the client has all of the reply.</summary>
-    public bool Acknowledged(in Ack ack)
+    /// <summary>Whether the acknowledgement says that the client has the whole reply.</summary>
+    public bool IsCompletedBy(in Ack ack) => IsWithinSentRange(ack) && ack.First > _packetCount;
+
+    /// <summary>Handles an acknowledgement for which <see cref="IsCompletedBy"/> is false.</summary>
+    public void ReceivePartialAck(in Ack ack)
     {
-        if (ack.First < _first || ack.First > _next)
+        if (!IsWithinSentRange(ack))
         {
-            return false;
+            return;
         }
 
-        if (ack.First > _count)
+        var newlyArrived = RecordArrivals(ack);
+        var madeProgress = newlyArrived > 0 || ack.First > _firstSeq;
+        if (madeProgress)
         {
-            return true;
+            _consecutiveTimeouts = 0;
+            _timerStart = Now;
         }
 
-        var gained = 0;
-        for (var seq = _first; seq < _next; seq++)
+        _firstSeq = ack.First;
+        if (ack.Window != 0)
         {
-            ref var flight = ref At(seq);
-            if (flight.Serial == ack.Serial && ack.Reason != AckReason.Delayed)
-            {
-                _connection.RoundTrip.Measured(Now - flight.Sent);
-            }
-
-            // A client may drop a packet that it has reported but not consumed, so the newest word holds.
-            var arrived =
-                seq < ack.First
-                || (seq - ack.First < ack.Arrived.Length ? ack.Arrived[(int)(seq - ack.First)] != 0 : flight.Arrived);
-            gained += arrived && !flight.Arrived ? 1 : 0;
-            flight.Arrived = arrived;
+            _clientWindow = Math.Min(ack.Window, MaxWindow);
         }
 
-        if (gained > 0 || ack.First > _first)
-        {
-            (_timeouts, _lastProgress) = (0, Now);
-        }
+        var isSlowStart = _congestionWindow < _slowStartThreshold;
+        var growth = isSlowStart ? newlyArrived : newlyArrived / _congestionWindow;
+        _congestionWindow = Math.Min(MaxWindow, _congestionWindow + growth);
 
-        _first = ack.First;
-        _clientWindow = ack.Window == 0 ? _clientWindow : Math.Min(ack.Window, MaxWindow);
-        _window = Math.Min(MaxWindow, _window + (_window < _threshold ? gained : gained / _window));
-        ResendOvertaken(ack.Serial);
-        Fill();
-        return false;
+        RetransmitOvertaken(ack.Serial);
+        SendNewPackets();
     }
 
-    /// <summary>The client has repeated its request, so it has none of the reply.</summary>
-    public void Nudge()
+    /// <summary>A client that repeats its request has received none of the reply.</summary>
+    public void ReceiveRepeatedRequest()
     {
-        if (_first == 1 && !At(1).Arrived)
+        if (_firstSeq == Header.FirstSeq && !PacketAt(Header.FirstSeq).Arrived)
         {
-            Transmit(1, askAck: true);
+            Transmit(Header.FirstSeq, requestAck: true);
         }
     }
 
-    /// <summary>False if everything sent has arrived and yet the client has gone quiet: it must then be asked for its window.</summary>
-    public bool Tick()
+    /// <summary>Retransmits the first missing packet if the time-out has passed.</summary>
+    public TickResult Tick()
     {
-        var wait =
-            (_connection.RoundTrip.Timeout * (1 << Math.Min(_timeouts, 8)))
-            + (_count == 1 ? ClientDelay : TimeSpan.Zero);
-        if (Now - _lastProgress < (wait < LongestWait ? wait : LongestWait))
+        if (Now - _timerStart < RetransmissionTimeout())
         {
-            return true;
+            return TickResult.Waiting;
         }
 
-        (_timeouts, _lastProgress) = (_timeouts + 1, Now);
-        for (var seq = _first; seq < _next; seq++)
+        _consecutiveTimeouts++;
+        _timerStart = Now;
+        var missingSeq = FirstMissingSeq();
+        if (missingSeq == _nextSeq)
         {
-            if (At(seq).Arrived)
-            {
-                continue;
-            }
-
-            (_threshold, _window) = (Math.Max(2, _window / 2), 2);
-            Transmit(seq, askAck: true);
-            return true;
+            return TickResult.NeedsPing;
         }
 
-        return false;
+        _slowStartThreshold = Math.Max(WindowAfterTimeout, _congestionWindow / 2);
+        _congestionWindow = WindowAfterTimeout;
+        Transmit(missingSeq, requestAck: true);
+        return TickResult.Retransmitted;
     }
 
     public void Release() => _reply.Release();
 
-    private ref Flight At(uint seq) => ref _flights[seq % _flights.Length];
-
-    /// <summary>A packet is taken for lost when one that was sent after it has arrived.</summary>
-    private void ResendOvertaken(uint serial)
+    /// <summary>A client may drop a packet that it has reported but not consumed, so its newest report holds.</summary>
+    private static bool HasArrived(in Ack ack, uint seq, bool reportedEarlier)
     {
-        for (var seq = _first; seq < _next && serial != 0; seq++)
+        if (seq < ack.First)
         {
-            if (At(seq).Arrived || (int)(serial - At(seq).Serial) <= 0)
+            return true;
+        }
+
+        var index = seq - ack.First;
+        return index < ack.Arrived.Length ? ack.Arrived[(int)index] != 0 : reportedEarlier;
+    }
+
+    private ref SentPacket PacketAt(uint seq) => ref _sentPackets[seq % _sentPackets.Length];
+
+    /// <summary>An acknowledgement outside this range is out of date, or claims packets that were never sent.</summary>
+    private bool IsWithinSentRange(in Ack ack) => ack.First >= _firstSeq && ack.First <= _nextSeq;
+
+    /// <summary>Returns the first packet that has not arrived. It is the next new one if all others have.</summary>
+    private uint FirstMissingSeq()
+    {
+        var seq = _firstSeq;
+        while (seq < _nextSeq && PacketAt(seq).Arrived)
+        {
+            seq++;
+        }
+
+        return seq;
+    }
+
+    private TimeSpan RetransmissionTimeout()
+    {
+        var backoff = 1 << Math.Min(_consecutiveTimeouts, MaxTimeoutDoublings);
+        var timeout = _connection.RoundTrip.Timeout * backoff;
+
+        // A reply of one packet is first sent without a request for an acknowledgement.
+        if (_packetCount == 1)
+        {
+            timeout += ClientAckDelay;
+        }
+
+        return timeout < MaxTimeout ? timeout : MaxTimeout;
+    }
+
+    /// <summary>Notes which packets have arrived, and measures the round trip. Returns how many are new.</summary>
+    private int RecordArrivals(in Ack ack)
+    {
+        var newlyArrived = 0;
+        for (var seq = _firstSeq; seq < _nextSeq; seq++)
+        {
+            ref var packet = ref PacketAt(seq);
+            var isPromptAnswer = packet.Serial == ack.Serial && ack.Reason != AckReason.Delayed;
+            if (isPromptAnswer)
+            {
+                _connection.RoundTrip.AddSample(Now - packet.SentAt);
+            }
+
+            var arrived = HasArrived(ack, seq, reportedEarlier: packet.Arrived);
+            if (arrived && !packet.Arrived)
+            {
+                newlyArrived++;
+            }
+
+            packet.Arrived = arrived;
+        }
+
+        return newlyArrived;
+    }
+
+    /// <summary>A packet counts as lost when one that was sent after it has arrived.</summary>
+    private void RetransmitOvertaken(uint arrivedSerial)
+    {
+        if (arrivedSerial == Ack.NoSerial)
+        {
+            return;
+        }
+
+        for (var seq = _firstSeq; seq < _nextSeq; seq++)
+        {
+            // The signed difference stays right when serial numbers wrap around.
+            var wasSentEarlier = (int)(arrivedSerial - PacketAt(seq).Serial) > 0;
+            if (PacketAt(seq).Arrived || !wasSentEarlier)
             {
                 continue;
             }
 
-            // The losses of one window are one sign of congestion.
-            if (seq >= _recoveringUntil)
+            // All the losses in one window count as one sign of congestion.
+            if (seq >= _recoveryEndSeq)
             {
-                (_threshold, _window, _recoveringUntil) = (Math.Max(4, _window / 2), Math.Max(4, _window / 2), _next);
+                _congestionWindow = Math.Max(MinWindowAfterLoss, _congestionWindow / 2);
+                _slowStartThreshold = _congestionWindow;
+                _recoveryEndSeq = _nextSeq;
             }
 
-            Transmit(seq, askAck: true);
+            Transmit(seq, requestAck: true);
         }
     }
 
-    private void Transmit(uint seq, bool askAck)
+    private void Transmit(uint seq, bool requestAck)
     {
-        var offset = (int)(seq - 1) * _dataSize;
-        var length = Math.Min(_dataSize, _reply.Length - offset);
-        _reply.CopyTo(offset, _connection.Engine.SendBuffer.AsSpan(Header.Size + SecuritySize, length));
-        var flags = (askAck ? PacketFlags.RequestAck : 0) | (seq == _count ? PacketFlags.Last : 0);
-        At(seq) = new Flight
+        var offset = (int)(seq - Header.FirstSeq) * _dataPerPacket;
+        var length = Math.Min(_dataPerPacket, _reply.Length - offset);
+        _reply.CopyTo(offset, _connection.Engine.SendBody.Slice(SecurityPrefixSize, length));
+
+        var flags = requestAck ? PacketFlags.RequestAck : PacketFlags.None;
+        if (seq == _packetCount)
         {
-            Serial = _connection.Send(PacketType.Data, _channel, _call, length, flags, seq),
-            Sent = Now,
-        };
+            flags |= PacketFlags.Last;
+        }
+
+        var serial = _connection.Send(PacketType.Data, _channel, _call, length, flags, seq);
+        PacketAt(seq) = new SentPacket { Serial = serial, SentAt = Now };
     }
 
-    private struct Flight
+    /// <summary>The latest transmission of one packet.</summary>
+    private struct SentPacket
     {
         public uint Serial;
-        public TimeSpan Sent;
+        public TimeSpan SentAt;
         public bool Arrived;
     }
 }

@@ -1,93 +1,147 @@
 namespace PtsLdap.Rx;
 
-/// <summary>Puts the packets of a request in order.</summary>
+/// <summary>Puts the packets of a request in order, and tells the client which of them have arrived.</summary>
 internal sealed class RequestAssembler
 {
-    private const int Window = 64;
+    private const int ReceiveWindow = 64;
+    private const uint UnknownSeq = 0;
 
     private PooledBytes _request;
-    private Dictionary<uint, byte[]>? _ahead;
-    private int _aheadBytes;
-    private uint _next = 1;
-    private uint _last;
 
-    public bool IsEmpty => _next == 1 && _ahead is null;
+    // These packets arrived before one that precedes them. The key is the sequence number.
+    private Dictionary<uint, byte[]>? _outOfOrder;
+    private int _outOfOrderBytes;
 
-    public bool IsComplete => _last != 0 && _next > _last;
+    private uint _nextSeq = Header.FirstSeq;
+    private uint _lastSeq = UnknownSeq;
+
+    public bool IsEmpty => _nextSeq == Header.FirstSeq && _outOfOrder is null;
+
+    public bool IsComplete => _lastSeq != UnknownSeq && _nextSeq > _lastSeq;
 
     public int Length => _request.Length;
 
-    public int Footprint => _request.Capacity + _aheadBytes;
+    /// <summary>The bytes of memory that the request holds.</summary>
+    public int Footprint => _request.Capacity + _outOfOrderBytes;
 
     public ReadOnlySpan<byte> Request => _request.Span;
 
+    /// <summary>Makes an acknowledgement that reports no packet as received.</summary>
     public static Ack EmptyAck(AckReason reason) =>
         new()
         {
-            First = 1,
+            First = Header.FirstSeq,
             Reason = reason,
             PacketSize = Header.UsualPacketSize,
-            Window = Window,
+            Window = ReceiveWindow,
         };
 
-    public void Reset() => (_next, _last) = (1, 0);
-
-    /// <summary>Notes a request of one packet, which is used where it lies.</summary>
-    public void SkipOnlyPacket() => (_next, _last) = (2, 1);
-
-    /// <summary>Returns the reason to acknowledge the packet now, if there is one.</summary>
-    public AckReason? Add(in Header header, ReadOnlySpan<byte> data)
+    public void Reset()
     {
-        if (header.Seq < _next || _ahead?.ContainsKey(header.Seq) == true)
+        _nextSeq = Header.FirstSeq;
+        _lastSeq = UnknownSeq;
+    }
+
+    /// <summary>Records a request of one packet. It is executed from the receive buffer, without a copy.</summary>
+    public void CompleteWithSinglePacket()
+    {
+        _nextSeq = Header.FirstSeq + 1;
+        _lastSeq = Header.FirstSeq;
+    }
+
+    /// <summary>Returns the reason to acknowledge the packet at once, or <see cref="AckReason.None"/>.</summary>
+    public AckReason Add(in Header header, ReadOnlySpan<byte> data)
+    {
+        if (header.Seq < _nextSeq || HoldsOutOfOrder(header.Seq))
         {
             return AckReason.Duplicate;
         }
 
-        if (header.Seq - _next >= Window || (_last != 0 && header.Seq > _last))
+        var isBeyondWindow = header.Seq - _nextSeq >= ReceiveWindow;
+        var isBeyondLast = _lastSeq != UnknownSeq && header.Seq > _lastSeq;
+        if (isBeyondWindow || isBeyondLast)
         {
             return AckReason.ExceedsWindow;
         }
 
         if (header.Has(PacketFlags.Last))
         {
-            _last = header.Seq;
+            _lastSeq = header.Seq;
         }
 
-        if (header.Seq > _next)
+        if (header.Seq > _nextSeq)
         {
-            (_ahead ??= [])[header.Seq] = data.ToArray();
-            _aheadBytes += data.Length;
+            _outOfOrder ??= [];
+            _outOfOrder[header.Seq] = data.ToArray();
+            _outOfOrderBytes += data.Length;
             return AckReason.OutOfSequence;
         }
 
-        data.CopyTo(_request.Extend(data.Length));
-        for (_next++; !IsComplete && _ahead is not null && _ahead.Remove(_next, out var waiting); _next++)
+        Append(data);
+        AppendWaitingPackets();
+        if (header.Has(PacketFlags.RequestAck))
         {
-            waiting.CopyTo(_request.Extend(waiting.Length));
-            _aheadBytes -= waiting.Length;
+            return AckReason.Requested;
         }
 
-        return header.Has(PacketFlags.RequestAck) ? AckReason.Requested
-            : _next % 2 == 1 || _next > header.Seq + 1 ? AckReason.Other
-            : null;
+        var isEverySecondPacket = _nextSeq % 2 == 1;
+        var filledGap = _nextSeq > header.Seq + 1;
+        return isEverySecondPacket || filledGap ? AckReason.Other : AckReason.None;
     }
 
-    public void Acknowledge(Connection connection, int channel, uint call, AckReason reason, uint serial)
+    /// <param name="serial">The serial number of the packet that causes this acknowledgement.</param>
+    public void SendAck(Connection connection, int channel, uint call, AckReason reason, uint serial)
     {
-        Span<byte> arrived =
-            stackalloc byte[_ahead is { Count: > 0 } && !IsComplete ? (int)(_ahead.Keys.Max() - _next + 1) : 0];
+        Span<byte> arrived = stackalloc byte[CountPacketsToReport()];
         for (var i = 0; i < arrived.Length; i++)
         {
-            arrived[i] = _ahead?.ContainsKey(_next + (uint)i) == true ? (byte)1 : (byte)0;
+            arrived[i] = HoldsOutOfOrder(_nextSeq + (uint)i) ? (byte)1 : (byte)0;
         }
 
-        connection.SendAck(channel, call, EmptyAck(reason) with { First = _next, Serial = serial, Arrived = arrived });
+        var ack = EmptyAck(reason) with { First = _nextSeq, Serial = serial, Arrived = arrived };
+        connection.SendAck(channel, call, ack);
     }
 
-    /// <summary>Lets go of the bytes, and remembers how far the request came.</summary>
+    /// <summary>Frees the memory. The sequence numbers stay, because later acknowledgements need them.</summary>
     public void Release()
     {
         _request.Release();
-        (_ahead, _aheadBytes) = (null, 0);
+        _outOfOrder = null;
+        _outOfOrderBytes = 0;
+    }
+
+    private bool HoldsOutOfOrder(uint seq) => _outOfOrder is not null && _outOfOrder.ContainsKey(seq);
+
+    private void Append(ReadOnlySpan<byte> data)
+    {
+        var destination = _request.Extend(data.Length);
+        data.CopyTo(destination);
+        _nextSeq++;
+    }
+
+    private void AppendWaitingPackets()
+    {
+        while (_outOfOrder is not null && !IsComplete)
+        {
+            if (!_outOfOrder.Remove(_nextSeq, out var data))
+            {
+                return;
+            }
+
+            Append(data);
+            _outOfOrderBytes -= data.Length;
+        }
+    }
+
+    /// <summary>An acknowledgement reports the packets from the first missing one to the highest one held.</summary>
+    private int CountPacketsToReport()
+    {
+        if (_outOfOrder is not { Count: > 0 } || IsComplete)
+        {
+            return 0;
+        }
+
+        var highestSeq = _outOfOrder.Keys.Max();
+        return (int)(highestSeq - _nextSeq + 1);
     }
 }

@@ -1,21 +1,46 @@
 namespace PtsLdap.Rx;
 
-/// <summary>Estimates a connection's round trip from its acknowledgements, with the weights of RFC 6298.</summary>
+/// <summary>Estimates a connection's round-trip time from its acknowledgements, with the weights of RFC 6298.</summary>
 internal sealed class RoundTripEstimator
 {
-    private static readonly TimeSpan Unmeasured = TimeSpan.FromMilliseconds(350);
+    // RFC 6298 calls these 1/alpha, 1/beta and K.
+    private const int MeanSmoothing = 8;
+    private const int DeviationSmoothing = 4;
+    private const int DeviationsInTimeout = 4;
 
-    // Covers a busy client's scheduling, which no average predicts.
-    private static readonly TimeSpan Margin = TimeSpan.FromMilliseconds(30);
+    private static readonly TimeSpan InitialTimeout = TimeSpan.FromMilliseconds(350);
+
+    // A busy client may be scheduled late, which no average predicts.
+    private static readonly TimeSpan SchedulingMargin = TimeSpan.FromMilliseconds(30);
 
     private TimeSpan? _mean;
     private TimeSpan _deviation;
 
-    /// <summary>How long to wait for an acknowledgement that was asked for.</summary>
-    public TimeSpan Timeout => _mean is { } mean ? mean + (4 * _deviation) + Margin : Unmeasured;
+    /// <summary>How long to wait for an acknowledgement that was requested.</summary>
+    public TimeSpan Timeout
+    {
+        get
+        {
+            if (_mean is not { } mean)
+            {
+                return InitialTimeout;
+            }
 
-    public void Measured(TimeSpan sample) =>
-        (_mean, _deviation) = _mean is { } mean
-            ? (mean + ((sample - mean) / 8), _deviation + (((sample - mean).Duration() - _deviation) / 4))
-            : (sample, sample / 2);
+            return mean + (DeviationsInTimeout * _deviation) + SchedulingMargin;
+        }
+    }
+
+    public void AddSample(TimeSpan sample)
+    {
+        if (_mean is not { } mean)
+        {
+            _mean = sample;
+            _deviation = sample / 2;
+            return;
+        }
+
+        var error = sample - mean;
+        _mean = mean + (error / MeanSmoothing);
+        _deviation += (error.Duration() - _deviation) / DeviationSmoothing;
+    }
 }

@@ -88,7 +88,7 @@ internal sealed class Connection
         }
         else if (header.Type is PacketType.Abort or PacketType.AckAll)
         {
-            _channels[header.Channel]?.ReceiveEnd(header);
+            _channels[header.Channel]?.ReceiveAbortOrAckAll(header);
         }
         else
         {

@@ -70,6 +70,8 @@ internal sealed partial class Engine
     /// <summary>Where the next packet is put together.</summary>
     public byte[] SendBuffer { get; } = new byte[Header.UsualPacketSize];
 
+    public Span<byte> SendBody => SendBuffer.AsSpan(Header.Size);
+
     public void Receive(Route route, Span<byte> datagram)
     {
         lock (_gate)
@@ -130,7 +132,9 @@ internal sealed partial class Engine
 
     public void Forget(ConnectionKey key) => _connections.Remove(key);
 
-    public void SetTimed(Channel channel, bool timed) => _ = timed ? _timed.Add(channel) : _timed.Remove(channel);
+    public void StartTicking(Channel channel) => _timed.Add(channel);
+
+    public void StopTicking(Channel channel) => _timed.Remove(channel);
 
     /// <summary>Carries out a call, and gives the outcome to its channel now or later.</summary>
     public void Execute(Channel channel, ReadOnlySpan<byte> request, RxCaller caller)

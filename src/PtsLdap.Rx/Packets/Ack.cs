@@ -10,6 +10,9 @@ internal readonly ref struct Ack
 {
     public const int MaxSize = FixedSize + byte.MaxValue + Padding + TrailerSize;
 
+    /// <summary>The serial number in an acknowledgement that no packet caused.</summary>
+    public const uint NoSerial = 0;
+
     private const int FirstOffset = 4;
     private const int HighestSeenOffset = 8;
     private const int SerialOffset = 12;
@@ -32,7 +35,7 @@ internal readonly ref struct Ack
     /// <summary>Every packet before this sequence number has been consumed.</summary>
     public uint First { get; init; }
 
-    /// <summary>The serial number of the packet that caused this acknowledgement, or 0 if none did.</summary>
+    /// <summary>The serial number of the packet that caused this acknowledgement.</summary>
     public uint Serial { get; init; }
 
     public AckReason Reason { get; init; }
