@@ -3,100 +3,83 @@ using System.Security.Cryptography;
 
 namespace PtsLdap.Rx;
 
-/// <summary>A connection is known by its peer too, unless the top bit of its epoch says that the client may use several addresses.</summary>
-internal readonly record struct ConnectionKey(uint Epoch, uint Cid, byte Security, uint Address, ushort Port)
-{
-    public static ConnectionKey Of(in Header header, Route route) =>
-        header.Epoch > int.MaxValue
-            ? new(header.Epoch, header.Cid - (uint)header.Channel, header.Security, 0, 0)
-            : new(header.Epoch, header.Cid - (uint)header.Channel, header.Security, route.Address, route.Port);
-
-    /// <summary>Seeded anew in each process, since strangers choose the keys.</summary>
-    public override int GetHashCode() => HashCode.Combine(Epoch, Cid, Security, Address, Port);
-}
-
 /// <summary>
-/// One client's connection. No call is carried out until the client has shown that it receives what is sent to its
-/// address: by answering rxkad's challenge or, without security, by echoing the unguessable serial number of a ping.
+/// One client's connection. No call is executed until the client has proved that it receives packets at its address.
+/// It proves this by answering rxkad's challenge or, without security, by echoing the unguessable serial number of a
+/// ping. That handshake is in Connection.Handshake.cs.
 /// </summary>
-internal sealed class Connection
+internal sealed partial class Connection
 {
-    private const int MaxEarlyPackets = 2 * Header.Channels;
-    private const int SmallestPacketSize = 512;
+    private const int MinPacketSize = 512;
+    private const int FirstSerialLimit = 1 << 30;
 
     private readonly ConnectionKey _key;
     private readonly Channel?[] _channels = new Channel?[Header.Channels];
-    private readonly uint _firstSerial = (uint)RandomNumberGenerator.GetInt32(1, 1 << 30);
-    private readonly int _nonce = RandomNumberGenerator.GetInt32(int.MaxValue);
-    private List<(Header Header, byte[] Body)> _early = [];
-    private uint _serial;
-    private bool _closed;
+    private readonly uint _firstSerial = (uint)RandomNumberGenerator.GetInt32(fromInclusive: 1, FirstSerialLimit);
+    private uint _nextSerial;
+    private bool _isClosed;
 
-    private Connection(Engine engine, ConnectionKey key, Route route) =>
-        (Engine, _key, Route, _serial) = (engine, key, route, _firstSerial);
+    private Connection(Engine engine, ConnectionKey key, Route route)
+    {
+        Engine = engine;
+        Route = route;
+        _key = key;
+        _nextSerial = _firstSerial;
+    }
 
     public Engine Engine { get; }
 
     public Route Route { get; }
 
+    /// <summary>This is set before <see cref="TryOpen"/> returns the connection.</summary>
     public ConnectionPool.Slot Slot { get; private set; } = null!;
 
-    /// <summary>Null until the client has proved itself.</summary>
+    /// <summary>This is null until the handshake has succeeded.</summary>
     public RxCaller? Caller { get; private set; }
 
-    /// <summary>Null on a connection without security.</summary>
+    /// <summary>This is null during the handshake, and on a connection without security.</summary>
     public RxkadSession? Session { get; private set; }
 
     public RoundTripEstimator RoundTrip { get; } = new();
 
     public TimeSpan LastHeard { get; private set; }
 
+    /// <summary>The largest packet to send to this client.</summary>
     public int PacketSize { get; private set; } = Header.UsualPacketSize;
 
-    public bool IsIdle => _channels.All(channel => channel is not { IsActive: true });
+    public bool IsIdle => _channels.All(channel => channel is null || !channel.IsActive);
 
+    /// <summary>Returns null if there is no room for another unproven connection.</summary>
     public static Connection? TryOpen(Engine engine, ConnectionKey key, Route route)
     {
         var connection = new Connection(engine, key, route);
-        return connection.TryJoin(engine.Unproven) ? connection : null;
+        var wasAdmitted = connection.TryMoveTo(engine.Unproven);
+        return wasAdmitted ? connection : null;
     }
 
     public void Receive(Header header, Span<byte> body)
     {
-        Slot.Touch();
+        Slot.MarkRecentlyUsed();
         LastHeard = Engine.Now;
 
-        if (header is { Type: PacketType.Abort, Call: 0 })
+        var abortsConnection = header.Type == PacketType.Abort && header.Call == Header.NoCall;
+        if (abortsConnection)
         {
-            Abandon();
+            AbandonCalls();
         }
         else if (Caller is null)
         {
-            ReceiveUnproven(header, body);
+            ReceiveDuringHandshake(header, body);
         }
-        else if (header.Call == 0)
+        else if (header.Call != Header.NoCall)
         {
-            return;
-        }
-        else if (header.Type == PacketType.Data)
-        {
-            ReceiveData(header, body);
-        }
-        else if (header.Type == PacketType.Ack && Ack.TryRead(body, out var ack))
-        {
-            ReceiveAck(header, ack);
-        }
-        else if (header.Type is PacketType.Abort or PacketType.AckAll)
-        {
-            _channels[header.Channel]?.ReceiveAbortOrAckAll(header);
-        }
-        else
-        {
-            Engine.Drop("malformed");
+            ReceiveCallPacket(header, body);
         }
     }
 
-    /// <summary>Sends what stands in the engine's scratch packet after the header. Returns its serial number.</summary>
+    /// <summary>
+    /// Sends a packet whose body is already in <see cref="Engine.SendBody"/>. Returns the packet's serial number.
+    /// </summary>
     public uint Send(
         PacketType type,
         int channel,
@@ -107,58 +90,70 @@ internal sealed class Connection
     )
     {
         var header = new Header(
-            _key.Epoch,
-            _key.Cid + (uint)channel,
-            call,
-            seq,
-            _serial++,
-            type,
-            flags,
-            _key.Security,
-            0,
-            Engine.Service.Id
+            Epoch: _key.Epoch,
+            Cid: _key.Cid + (uint)channel,
+            Call: call,
+            Seq: seq,
+            Serial: _nextSerial,
+            Type: type,
+            Flags: flags,
+            Security: _key.Security,
+            Checksum: 0,
+            Service: Engine.Service.Id
         );
+        _nextSerial++;
         if (type == PacketType.Data && Session is not null)
         {
-            bodyLength = Session.Seal(ref header, Engine.SendBuffer.AsSpan(Header.Size), bodyLength);
+            bodyLength = Session.Seal(ref header, Engine.SendBody, bodyLength);
         }
 
-        header.Write(Engine.SendBuffer);
-        Engine.Sender.Send(Route, Engine.SendBuffer.AsSpan(0, Header.Size + bodyLength));
+        Engine.Send(Route, header, bodyLength);
         return header.Serial;
     }
 
-    public void SendAck(int channel, uint call, in Ack ack) =>
-        Send(
-            PacketType.Ack,
-            channel,
-            call,
-            ack.Write(Engine.SendBuffer.AsSpan(Header.Size)),
-            PacketFlags.JumboOrSlowStart | (ack.Reason == AckReason.Ping ? PacketFlags.RequestAck : 0)
-        );
+    public void SendAck(int channel, uint call, in Ack ack)
+    {
+        var flags = PacketFlags.JumboOrSlowStart;
+        if (ack.Reason == AckReason.Ping)
+        {
+            flags |= PacketFlags.RequestAck;
+        }
 
-    /// <summary>Aborts a call, or with call 0 the whole connection.</summary>
+        var length = ack.Write(Engine.SendBody);
+        Send(PacketType.Ack, channel, call, length, flags);
+    }
+
+    /// <summary>Aborts a call or, with <see cref="Header.NoCall"/>, the whole connection.</summary>
     public void SendAbort(int channel, uint call, int code)
     {
-        BinaryPrimitives.WriteInt32BigEndian(Engine.SendBuffer.AsSpan(Header.Size), code);
-        Send(PacketType.Abort, channel, call, 4);
+        BinaryPrimitives.WriteInt32BigEndian(Engine.SendBody, code);
+        Send(PacketType.Abort, channel, call, bodyLength: sizeof(int));
     }
 
     public void Close()
     {
-        if (_closed)
+        if (_isClosed)
         {
             return;
         }
 
-        _closed = true;
-        Abandon();
-        Slot.Leave();
-        Engine.Forget(_key);
+        _isClosed = true;
+        AbandonCalls();
+        Slot.Release();
+        Engine.RemoveConnection(_key);
     }
 
-    /// <summary>Ends the calls and keeps their numbers. An abort is not authenticated, so it must not make room for a replay.</summary>
-    private void Abandon()
+    private void AbortAndClose(RxkadCode code)
+    {
+        SendAbort(channel: 0, Header.NoCall, (int)code);
+        Close();
+    }
+
+    /// <summary>
+    /// Ends the calls, but keeps their numbers. An abort packet is not authenticated, so it must not make a replay
+    /// possible.
+    /// </summary>
+    private void AbandonCalls()
     {
         foreach (var channel in _channels)
         {
@@ -166,146 +161,101 @@ internal sealed class Connection
         }
     }
 
-    private bool TryJoin(ConnectionPool pool)
+    private bool TryMoveTo(ConnectionPool pool)
     {
         if (pool.Admit(this) is not { } slot)
         {
             return false;
         }
 
-        Slot?.Leave();
+        // A new connection has no slot yet.
+        Slot?.Release();
         Slot = slot;
         return true;
     }
 
-    private void ReceiveUnproven(Header header, Span<byte> body)
+    private void ReceiveCallPacket(in Header header, Span<byte> body)
     {
-        var secure = _key.Security == Rxkad.SecurityIndex;
-        if (secure && header.Type == PacketType.Response)
+        switch (header.Type)
         {
-            var (session, refusal) = Engine.Rxkad.Accept(body, _key, _nonce, Route);
-            if (session is not null)
-            {
-                Establish(Engine.Authenticated, session);
-                return;
-            }
-
-            SendAbort(0, 0, (int)refusal);
-            Close();
-        }
-        else if (
-            !secure
-            && header.Type == PacketType.Ack
-            && Ack.TryRead(body, out var ack)
-            && ack.Reason == AckReason.PingResponse
-            && ack.Serial >= _firstSerial
-            && ack.Serial < _serial
-        )
-        {
-            Establish(Engine.Anonymous, null);
-        }
-        else if (header is { Type: PacketType.Data, Call: > 0 })
-        {
-            // One small packet answers each of the client's, and acknowledges nothing, so the client makes up for any loss.
-            if (_early.Count < MaxEarlyPackets && Slot.TryCharge(body.Length))
-            {
-                _early.Add((header, body.ToArray()));
-            }
-
-            if (secure)
-            {
-                Send(
-                    PacketType.Challenge,
-                    0,
-                    0,
-                    Engine.Rxkad.WriteChallenge(Engine.SendBuffer.AsSpan(Header.Size), _nonce)
-                );
-            }
-            else
-            {
-                SendAck(header.Channel, header.Call, RequestAssembler.EmptyAck(AckReason.Ping));
-            }
+            case PacketType.Data:
+                ReceiveData(header, body);
+                break;
+            case PacketType.Ack:
+                ReceiveAck(header, body);
+                break;
+            case PacketType.Abort or PacketType.AckAll:
+                _channels[header.Channel]?.ReceiveAbortOrAckAll(header);
+                break;
+            default:
+                Engine.Drop(DropReason.Malformed);
+                break;
         }
     }
 
-    private void Establish(ConnectionPool pool, RxkadSession? session)
-    {
-        if (!TryJoin(pool))
-        {
-            Engine.Drop("limit");
-            return;
-        }
-
-        (Session, Caller) = (session, new RxCaller(Route.PeerAddress, session?.Principal));
-
-        // The client has said which calls it is making. Packets of earlier ones are replays.
-        for (var i = 0; i < Header.Channels && session is not null; i++)
-        {
-            if (session.CallNumbers[i] > 1)
-            {
-                _channels[i] = new Channel(this, i, session.CallNumbers[i] - 1);
-            }
-        }
-
-        (var early, _early) = (_early, []);
-        foreach (var (header, body) in early.TakeWhile(_ => !_closed))
-        {
-            ReceiveData(header, body);
-        }
-    }
-
+    /// <summary>Receives one data packet, or each packet of a jumbogram.</summary>
     private void ReceiveData(Header header, Span<byte> body)
     {
         if (Session is not null && Engine.Rxkad.HasExpired(Session))
         {
-            SendAbort(0, 0, (int)RxkadCode.Expired);
-            Close();
+            AbortAndClose(RxkadCode.Expired);
             return;
         }
 
-        while (header.Has(PacketFlags.JumboOrSlowStart) && body.Length >= Header.JumboDataSize + 4)
+        const int NextDataOffset = Header.JumboDataSize + Header.JumboHeaderSize;
+        while (header.Has(PacketFlags.JumboOrSlowStart) && body.Length >= NextDataOffset)
         {
-            var next = body.Slice(Header.JumboDataSize, 4);
-            Deliver(header, body[..Header.JumboDataSize]);
-            header = header with
-            {
-                Seq = header.Seq + 1,
-                Serial = header.Serial + 1,
-                Flags = (PacketFlags)next[0],
-                Checksum = BinaryPrimitives.ReadUInt16BigEndian(next[2..]),
-            };
-            body = body[(Header.JumboDataSize + 4)..];
+            DeliverToChannel(header, body[..Header.JumboDataSize]);
+            header = header.NextInJumbogram(body[Header.JumboDataSize..NextDataOffset]);
+            body = body[NextDataOffset..];
         }
 
-        Deliver(header, body);
-        if (header.Has(PacketFlags.JumboOrSlowStart))
+        DeliverToChannel(header, body);
+        var announcesMissingPacket = header.Has(PacketFlags.JumboOrSlowStart);
+        if (announcesMissingPacket)
         {
-            Engine.Drop("malformed");
+            Engine.Drop(DropReason.Malformed);
         }
     }
 
-    private void Deliver(in Header header, Span<byte> body)
+    /// <summary>A packet that fails a check changes nothing, so a forged data packet cannot end the call.</summary>
+    private void DeliverToChannel(in Header header, Span<byte> body)
     {
-        // A packet that fails the check changes nothing, so a forger cannot even end the call.
-        if (header.Seq == 0 || (header.Has(PacketFlags.JumboOrSlowStart) && body.Length != Header.JumboDataSize))
+        var hasWrongJumboSize = header.Has(PacketFlags.JumboOrSlowStart) && body.Length != Header.JumboDataSize;
+        if (header.Seq < Header.FirstSeq || hasWrongJumboSize)
         {
-            Engine.Drop("malformed");
+            Engine.Drop(DropReason.Malformed);
+            return;
         }
-        else if (Session is not null && !Session.TryOpen(header, ref body))
+
+        var data = body;
+        if (Session is not null && !Session.TryOpen(header, ref data))
         {
-            Engine.Drop("tampered");
+            Engine.Drop(DropReason.Tampered);
+            return;
         }
-        else
+
+        var channel = _channels[header.Channel];
+        if (channel is null)
         {
-            (_channels[header.Channel] ??= new Channel(this, header.Channel, 0)).ReceiveData(header, body);
+            channel = new Channel(this, header.Channel, lastFinishedCall: Header.NoCall);
+            _channels[header.Channel] = channel;
         }
+
+        channel.ReceiveData(header, data);
     }
 
-    private void ReceiveAck(in Header header, in Ack ack)
+    private void ReceiveAck(in Header header, ReadOnlySpan<byte> body)
     {
+        if (!Ack.TryRead(body, out var ack))
+        {
+            Engine.Drop(DropReason.Malformed);
+            return;
+        }
+
         if (ack.PacketSize > 0)
         {
-            PacketSize = (int)Math.Clamp(ack.PacketSize, SmallestPacketSize, Header.UsualPacketSize);
+            PacketSize = (int)Math.Clamp(ack.PacketSize, MinPacketSize, Header.UsualPacketSize);
         }
 
         _channels[header.Channel]?.ReceiveAck(header, ack);

@@ -1,64 +1,116 @@
 namespace PtsLdap.Rx;
 
-/// <summary>The connections of one standing, least recently heard first, and the memory that they hold.</summary>
+/// <summary>
+/// The connections that share one <see cref="Rx.Quota"/>, and the memory that they hold. Each list of connections
+/// begins with the one that has been silent longest.
+/// </summary>
 internal sealed class ConnectionPool(Quota quota)
 {
-    // How far to look for a connection that can be closed without breaking a call.
-    private const int EvictionSearch = 64;
+    // This bounds the search for a connection that can be closed without breaking a call.
+    private const int MaxEvictionCandidates = 64;
 
-    private readonly LinkedList<Connection> _all = [];
-    private readonly Dictionary<uint, Peer> _peers = [];
+    private readonly LinkedList<Connection> _connections = [];
+    private readonly Dictionary<uint, Peer> _peersByAddress = [];
 
     public Quota Quota => quota;
 
     public long Bytes { get; private set; }
 
-    public Connection? Oldest => _all.First?.Value;
-
-    /// <summary>Null if there is no room, and none can be made by closing an idle connection.</summary>
+    /// <summary>Returns null if there is no room, and none can be made by closing an idle connection.</summary>
     public Slot? Admit(Connection connection)
     {
-        var crowd =
-            _peers.GetValueOrDefault(connection.Route.Address) is { } known
-            && known.Connections.Count >= quota.ConnectionsPerPeer
-                ? known.Connections
-            : _all.Count >= quota.Connections ? _all
-            : null;
-        if (crowd is not null)
+        var address = connection.Route.Address;
+        if (!TryMakeRoom(address))
         {
-            if (crowd.Take(EvictionSearch).FirstOrDefault(other => other.IsIdle) is not { } idle)
-            {
-                return null;
-            }
-
-            idle.Close();
+            return null;
         }
 
-        var peer = _peers.TryGetValue(connection.Route.Address, out var same)
-            ? same
-            : _peers[connection.Route.Address] = new Peer();
+        if (!_peersByAddress.TryGetValue(address, out var peer))
+        {
+            peer = new Peer();
+            _peersByAddress[address] = peer;
+        }
+
         return new Slot(this, peer, connection);
     }
 
-    /// <summary>One connection's place in a pool.</summary>
-    internal sealed class Slot(ConnectionPool pool, Peer peer, Connection connection)
+    public void CloseTimedOutConnections(TimeSpan now)
     {
-        private readonly LinkedListNode<Connection> _inAll = pool._all.AddLast(connection);
-        private readonly LinkedListNode<Connection> _inPeer = peer.Connections.AddLast(connection);
-        private long _bytes;
-
-        public Quota Quota => pool.Quota;
-
-        public void Touch()
+        // Closing a connection removes it from the list.
+        while (_connections.First is { } oldest)
         {
-            MoveLast(pool._all, _inAll);
-            MoveLast(peer.Connections, _inPeer);
+            var silence = now - oldest.Value.LastHeard;
+            if (silence <= quota.IdleTimeout)
+            {
+                return;
+            }
+
+            oldest.Value.Close();
+        }
+    }
+
+    private static bool TryCloseIdleConnection(LinkedList<Connection> connections)
+    {
+        var idle = connections.Take(MaxEvictionCandidates).FirstOrDefault(connection => connection.IsIdle);
+        if (idle is null)
+        {
+            return false;
         }
 
-        /// <summary>Charges bytes to the quota if they fit; gives them back if the number is negative.</summary>
+        idle.Close();
+        return true;
+    }
+
+    /// <summary>A peer that has reached its own limit can displace only its own connections.</summary>
+    private bool TryMakeRoom(uint address)
+    {
+        var peer = _peersByAddress.GetValueOrDefault(address);
+        if (peer is not null && peer.Connections.Count >= quota.ConnectionsPerPeer)
+        {
+            return TryCloseIdleConnection(peer.Connections);
+        }
+
+        if (_connections.Count >= quota.Connections)
+        {
+            return TryCloseIdleConnection(_connections);
+        }
+
+        return true;
+    }
+
+    /// <summary>One connection's place in a pool, and the memory that is charged to it.</summary>
+    internal sealed class Slot
+    {
+        private readonly ConnectionPool _pool;
+        private readonly Peer _peer;
+        private readonly uint _address;
+        private readonly LinkedListNode<Connection> _nodeInPool;
+        private readonly LinkedListNode<Connection> _nodeInPeer;
+        private long _bytes;
+
+        public Slot(ConnectionPool pool, Peer peer, Connection connection)
+        {
+            _pool = pool;
+            _peer = peer;
+            _address = connection.Route.Address;
+            _nodeInPool = pool._connections.AddLast(connection);
+            _nodeInPeer = peer.Connections.AddLast(connection);
+        }
+
+        public Quota Quota => _pool.Quota;
+
+        public void MarkRecentlyUsed()
+        {
+            MoveToEnd(_pool._connections, _nodeInPool);
+            MoveToEnd(_peer.Connections, _nodeInPeer);
+        }
+
+        /// <summary>Charges bytes to the quota if they fit. A negative number gives bytes back.</summary>
         public bool TryCharge(long bytes)
         {
-            if (bytes > 0 && (pool.Bytes + bytes > Quota.Bytes || peer.Bytes + bytes > Quota.BytesPerPeer))
+            var exceedsPoolQuota = _pool.Bytes + bytes > Quota.Bytes;
+            var exceedsPeerQuota = _peer.Bytes + bytes > Quota.BytesPerPeer;
+            if (bytes > 0 && (exceedsPoolQuota || exceedsPeerQuota))
             {
                 return false;
             }
@@ -67,27 +119,33 @@ internal sealed class ConnectionPool(Quota quota)
             return true;
         }
 
-        public void Charge(long bytes) =>
-            (_bytes, peer.Bytes, pool.Bytes) = (_bytes + bytes, peer.Bytes + bytes, pool.Bytes + bytes);
+        public void Charge(long bytes)
+        {
+            _bytes += bytes;
+            _peer.Bytes += bytes;
+            _pool.Bytes += bytes;
+        }
 
-        public void Leave()
+        /// <summary>Takes the connection out of the pool, and gives back all that is charged to it.</summary>
+        public void Release()
         {
             Charge(-_bytes);
-            pool._all.Remove(_inAll);
-            peer.Connections.Remove(_inPeer);
-            if (peer.Connections.Count == 0)
+            _pool._connections.Remove(_nodeInPool);
+            _peer.Connections.Remove(_nodeInPeer);
+            if (_peer.Connections.Count == 0)
             {
-                pool._peers.Remove(connection.Route.Address);
+                _pool._peersByAddress.Remove(_address);
             }
         }
 
-        private static void MoveLast(LinkedList<Connection> list, LinkedListNode<Connection> node)
+        private static void MoveToEnd(LinkedList<Connection> list, LinkedListNode<Connection> node)
         {
             list.Remove(node);
             list.AddLast(node);
         }
     }
 
+    /// <summary>The pool's connections from one address, and the memory that they hold.</summary>
     internal sealed class Peer
     {
         public LinkedList<Connection> Connections { get; } = [];

@@ -1,33 +1,34 @@
-using System.Buffers.Binary;
 using System.Diagnostics.Metrics;
-using System.Text;
 using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Rx;
 
-/// <summary>The server's side of Rx, without the socket. One lock guards it and every connection and call in it.</summary>
+/// <summary>
+/// The server's side of Rx, without the socket. One lock guards the engine and all its connections and calls.
+/// <see cref="Receive"/>, <see cref="Tick"/> and <see cref="Close"/> take that lock. Connections and channels call the
+/// other methods while it is held.
+/// </summary>
 internal sealed partial class Engine
 {
-    private const byte NoSecurity = 0;
-    private const int VersionLength = 65;
-    private const int UnknownDebugType = -8;
-
+    private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(10);
     private static readonly Meter Meter = new("PtsLdap.Rx");
-    private static readonly Counter<long> Drops = Meter.CreateCounter<long>(
+    private static readonly Counter<long> DropCounter = Meter.CreateCounter<long>(
         "ptsldap.rx.dropped",
         description: "Packets that were dropped, by reason."
     );
 
-    private readonly object _gate = new();
+    private readonly object _lock = new();
     private readonly Dictionary<ConnectionKey, Connection> _connections = [];
-    private readonly HashSet<Channel> _timed = [];
-    private readonly byte[] _version = new byte[VersionLength];
+    private readonly HashSet<Channel> _tickingChannels = [];
+    private readonly byte[] _sendBuffer = new byte[Header.UsualPacketSize];
+    private readonly LogThrottle _faultThrottle = new();
+    private readonly IDatagramSender _sender;
+    private readonly ConnectionlessResponder _connectionless;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
-    private readonly long _started;
-    private readonly LogThrottle _faults = new();
-    private int _executing;
-    private bool _closed;
+    private readonly long _startTimestamp;
+    private int _pendingCalls;
+    private bool _isClosed;
 
     public Engine(
         IDatagramSender sender,
@@ -39,104 +40,118 @@ internal sealed partial class Engine
         ILogger log
     )
     {
-        (Sender, Service, Rxkad, _time, _log, _started) = (sender, service, rxkad, time, log, time.GetTimestamp());
-        (Unproven, Anonymous, Authenticated) = (
-            new ConnectionPool(limits.Unproven),
-            new ConnectionPool(limits.Anonymous),
-            new ConnectionPool(limits.Authenticated)
-        );
-        Encoding.ASCII.GetBytes(version.AsSpan(0, Math.Min(version.Length, VersionLength - 1)), _version);
+        _sender = sender;
+        _connectionless = new ConnectionlessResponder(this, version);
+        _time = time;
+        _log = log;
+        _startTimestamp = time.GetTimestamp();
+        Service = service;
+        Rxkad = rxkad;
+        Unproven = new ConnectionPool(limits.Unproven);
+        Anonymous = new ConnectionPool(limits.Anonymous);
+        Authenticated = new ConnectionPool(limits.Authenticated);
     }
-
-    public IDatagramSender Sender { get; }
 
     public IRxService Service { get; }
 
     public Rxkad Rxkad { get; }
 
+    /// <summary>Every connection starts in this pool, and its handshake moves it to one of the other two.</summary>
     public ConnectionPool Unproven { get; }
 
     public ConnectionPool Anonymous { get; }
 
     public ConnectionPool Authenticated { get; }
 
-    /// <summary>The time of the event in hand, on a clock that never goes back.</summary>
+    /// <summary>The time of the event that is being handled, on a clock that never goes back.</summary>
     public TimeSpan Now { get; private set; }
 
     public long Dropped { get; private set; }
 
     public int ConnectionCount => _connections.Count;
 
-    /// <summary>Where the next packet is put together.</summary>
-    public byte[] SendBuffer { get; } = new byte[Header.UsualPacketSize];
-
-    public Span<byte> SendBody => SendBuffer.AsSpan(Header.Size);
+    /// <summary>The buffer in which the body of the next packet is written, before <see cref="Send"/>.</summary>
+    public Span<byte> SendBody => _sendBuffer.AsSpan(Header.Size);
 
     public void Receive(Route route, Span<byte> datagram)
     {
-        lock (_gate)
+        lock (_lock)
         {
-            Now = _time.GetElapsedTime(_started);
+            UpdateNow();
             try
             {
                 Dispatch(route, datagram);
             }
             catch (Exception fault)
             {
-                // No packet may stop the server. This one has found a bug.
-                Drop("fault");
-                Report(fault);
+                // An exception here is a bug, but no packet may stop the server.
+                Drop(DropReason.Fault);
+                ReportFault(fault);
             }
         }
     }
 
-    /// <summary>Sends again what seems lost, and forgets what has gone quiet.</summary>
+    /// <summary>Retransmits packets that seem lost, and ends the calls and connections of silent clients.</summary>
     public void Tick()
     {
-        lock (_gate)
+        lock (_lock)
         {
-            Now = _time.GetElapsedTime(_started);
-            foreach (var channel in _closed || _timed.Count == 0 ? [] : _timed.ToArray())
+            UpdateNow();
+            if (!_isClosed && _tickingChannels.Count > 0)
             {
-                channel.Tick();
-            }
-
-            foreach (var pool in (ReadOnlySpan<ConnectionPool>)[Unproven, Anonymous, Authenticated])
-            {
-                while (pool.Oldest is { } oldest && Now - oldest.LastHeard > pool.Quota.Idle)
+                // The loop needs a copy, because a channel may remove itself from the set.
+                foreach (var channel in _tickingChannels.ToArray())
                 {
-                    oldest.Close();
+                    channel.Tick();
                 }
             }
+
+            Unproven.CloseTimedOutConnections(Now);
+            Anonymous.CloseTimedOutConnections(Now);
+            Authenticated.CloseTimedOutConnections(Now);
         }
     }
 
+    /// <summary>Waits a limited time for the calls that are executing. Later outcomes are discarded.</summary>
     public void Close()
     {
-        lock (_gate)
+        lock (_lock)
         {
-            while (_executing > 0 && Monitor.Wait(_gate, TimeSpan.FromSeconds(10)))
+            while (_pendingCalls > 0)
             {
-                continue;
+                var wasSignalled = Monitor.Wait(_lock, CloseTimeout);
+                if (!wasSignalled)
+                {
+                    break;
+                }
             }
 
-            _closed = true;
+            _isClosed = true;
         }
     }
 
+    /// <summary>Sends a packet whose body is already in <see cref="SendBody"/>.</summary>
+    public void Send(Route route, in Header header, int bodyLength)
+    {
+        header.Write(_sendBuffer);
+        _sender.Send(route, _sendBuffer.AsSpan(0, Header.Size + bodyLength));
+    }
+
+    /// <summary>Counts a dropped packet.</summary>
+    /// <param name="reason">One of <see cref="DropReason"/>.</param>
     public void Drop(string reason)
     {
         Dropped++;
-        Drops.Add(1, new KeyValuePair<string, object?>("reason", reason));
+        DropCounter.Add(delta: 1, new KeyValuePair<string, object?>("reason", reason));
     }
 
-    public void Forget(ConnectionKey key) => _connections.Remove(key);
+    public void RemoveConnection(ConnectionKey key) => _connections.Remove(key);
 
-    public void StartTicking(Channel channel) => _timed.Add(channel);
+    public void StartTicking(Channel channel) => _tickingChannels.Add(channel);
 
-    public void StopTicking(Channel channel) => _timed.Remove(channel);
+    public void StopTicking(Channel channel) => _tickingChannels.Remove(channel);
 
-    /// <summary>Carries out a call, and gives the outcome to its channel now or later.</summary>
+    /// <summary>Executes a call, and gives the outcome to its channel, either at once or later.</summary>
     public void Execute(Channel channel, ReadOnlySpan<byte> request, RxCaller caller)
     {
         ValueTask<Outcome> outcome;
@@ -161,38 +176,49 @@ internal sealed partial class Engine
 
     private async Task AnswerLaterAsync(Channel channel, ValueTask<Outcome> pending)
     {
-        _executing++;
+        // Until the first await, the caller still holds the lock.
+        _pendingCalls++;
         var outcome = Outcome.Abort(RxCode.ProtocolError);
         try
         {
-            outcome = await pending.ConfigureAwait(false);
+            outcome = await pending.ConfigureAwait(continueOnCapturedContext: false);
         }
         catch (Exception fault)
         {
-            Report(fault);
+            ReportFault(fault);
         }
 
-        lock (_gate)
+        lock (_lock)
         {
-            Now = _time.GetElapsedTime(_started);
-            if (!_closed)
+            UpdateNow();
+            if (!_isClosed)
             {
                 channel.Answer(outcome);
             }
 
-            if (--_executing == 0)
+            _pendingCalls--;
+            if (_pendingCalls == 0)
             {
-                Monitor.PulseAll(_gate);
+                Monitor.PulseAll(_lock);
             }
         }
     }
 
+    private void UpdateNow() => Now = _time.GetElapsedTime(_startTimestamp);
+
     private void Dispatch(Route route, Span<byte> datagram)
     {
-        // Answering a packet that is not a client's could set two servers answering each other for ever.
-        if (datagram.Length < Header.Size || Header.Read(datagram) is var header && !header.Has(PacketFlags.FromClient))
+        if (datagram.Length < Header.Size)
         {
-            Drop("malformed");
+            Drop(DropReason.Malformed);
+            return;
+        }
+
+        // Answering a packet that is not from a client could make two servers answer each other for ever.
+        var header = Header.Read(datagram);
+        if (!header.Has(PacketFlags.FromClient))
+        {
+            Drop(DropReason.Malformed);
             return;
         }
 
@@ -200,51 +226,53 @@ internal sealed partial class Engine
         var key = ConnectionKey.Of(header, route);
         if (header.Type == PacketType.Version)
         {
-            Echo(route, header, _version);
+            _connectionless.SendVersion(route, header);
         }
         else if (header.Type == PacketType.Debug)
         {
-            Echo(route, header, UnknownDebugType, length: 8);
+            _connectionless.RefuseDebug(route, header);
         }
         else if (_connections.TryGetValue(key, out var connection))
         {
             connection.Receive(header, body);
         }
-        else if (header is not { Type: PacketType.Data, Call: > 0, Seq: > 0 })
-        {
-            Drop("stray");
-        }
-        else if (header.Service != Service.Id || header.Security is not (NoSecurity or Rxkad.SecurityIndex))
-        {
-            Echo(route, header with { Type = PacketType.Abort }, RxCode.InvalidOperation, length: 4);
-        }
-        else if (Connection.TryOpen(this, key, route) is { } opened)
-        {
-            (_connections[key] = opened).Receive(header, body);
-        }
         else
         {
-            Drop("limit");
+            OpenConnection(key, route, header, body);
         }
     }
 
-    private void Echo(Route route, Header header, int code, int length)
+    private void OpenConnection(ConnectionKey key, Route route, in Header header, Span<byte> body)
     {
-        Span<byte> body = stackalloc byte[length];
-        BinaryPrimitives.WriteInt32BigEndian(body, code);
-        Echo(route, header, body);
+        var isRequestData =
+            header.Type == PacketType.Data && header.Call != Header.NoCall && header.Seq >= Header.FirstSeq;
+        if (!isRequestData)
+        {
+            Drop(DropReason.Stray);
+            return;
+        }
+
+        var isKnownSecurity = header.Security is Header.NoSecurity or Rxkad.SecurityIndex;
+        if (header.Service != Service.Id || !isKnownSecurity)
+        {
+            _connectionless.SendAbort(route, header, RxCode.InvalidOperation);
+            return;
+        }
+
+        if (Connection.TryOpen(this, key, route) is not { } connection)
+        {
+            Drop(DropReason.Limit);
+            return;
+        }
+
+        _connections[key] = connection;
+        connection.Receive(header, body);
     }
 
-    private void Echo(Route route, Header header, ReadOnlySpan<byte> body)
+    private void ReportFault(Exception fault)
     {
-        (header with { Flags = PacketFlags.Last, Checksum = 0 }).Write(SendBuffer);
-        body.CopyTo(SendBuffer.AsSpan(Header.Size));
-        Sender.Send(route, SendBuffer.AsSpan(0, Header.Size + body.Length));
-    }
-
-    private void Report(Exception fault)
-    {
-        if (_faults.Allows(0, _time))
+        // All faults count as one kind of line.
+        if (_faultThrottle.Allows(kind: 0, _time))
         {
             LogFault(_log, fault);
         }

@@ -2,19 +2,23 @@ using System.Collections.Concurrent;
 
 namespace PtsLdap.Rx;
 
-/// <summary>Keeps strangers from flooding the log: each kind of line is let through once a minute.</summary>
+/// <summary>Keeps untrusted clients from flooding the log: each kind of line is allowed once a minute.</summary>
 internal sealed class LogThrottle
 {
-    private readonly ConcurrentDictionary<int, long> _last = new();
+    private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
 
+    private readonly ConcurrentDictionary<int, long> _lastLoggedByKind = new();
+
+    /// <summary>If this returns true, the line counts as logged.</summary>
     public bool Allows(int kind, TimeProvider time)
     {
-        if (_last.TryGetValue(kind, out var last) && time.GetElapsedTime(last) < TimeSpan.FromMinutes(1))
+        var wasLogged = _lastLoggedByKind.TryGetValue(kind, out var lastLogged);
+        if (wasLogged && time.GetElapsedTime(lastLogged) < Interval)
         {
             return false;
         }
 
-        _last[kind] = time.GetTimestamp();
+        _lastLoggedByKind[kind] = time.GetTimestamp();
         return true;
     }
 }
