@@ -26,7 +26,7 @@ public static class DirectoryCheckup
                 Bound(_ => settings.Bind == BindMethod.Gssapi ? "GSSAPI works" : $"bound as {settings.BindDn}")
             ),
             ("people", false, () => Bound(session => CountPeople(session, settings))),
-            .. settings.Publish is { } publish ? PublishChecks(new Layout(settings.Dialect, publish)) : [],
+            .. settings.Publish is { } publish ? PublishChecks(new DirectoryLayout(settings.Dialect, publish)) : [],
             .. settings.Follow is { } follow
                 ? [("followed entries", false, () => Bound(session => FollowingCheck.Run(session, settings, follow)))]
                 : Array.Empty<(string, bool, Func<string>)>(),
@@ -60,7 +60,7 @@ public static class DirectoryCheckup
             return check(session);
         }
 
-        IEnumerable<(string, bool, Func<string>)> PublishChecks(Layout layout)
+        IEnumerable<(string, bool, Func<string>)> PublishChecks(DirectoryLayout layout)
         {
             yield return ("published base", false, () => Bound(session => CountPublished(session, layout)));
             yield return ("write access", false, () => Bound(session => TryWriting(session, layout)));
@@ -68,7 +68,7 @@ public static class DirectoryCheckup
             {
                 yield return ("access rules", false, () => Bound(session =>
                         !session.Exists(layout.Base) ? "they will be tested once the base is made"
-                        : new AccessProof(settings, layout).Doubt(session, cancellation) is { } doubt
+                        : new AccessRulesProbe(settings, layout).Doubt(session, cancellation) is { } doubt
                             ? throw new DirectoryFaultException(doubt)
                         : "an anonymous read shows no private member"
                     ));
@@ -89,13 +89,13 @@ public static class DirectoryCheckup
     }
 
     private static string CountPeople(LdapSession session, DirectorySettings settings) =>
-        new People(settings).All(session).Count() is > 0 and var count
+        new PeopleReader(settings).All(session).Count() is > 0 and var count
             ? $"{count} under {settings.PeopleBase}, read with no size limit in the way"
             : throw new DirectoryFaultException(
                 $"Nobody under {settings.PeopleBase} has the attribute {settings.NameAttribute}. Check Directory.PeopleBase, PeopleFilter and PersonAttribute, and the account's right to read."
             );
 
-    private static string CountPublished(LdapSession session, Layout layout) =>
+    private static string CountPublished(LdapSession session, DirectoryLayout layout) =>
         session.Exists(layout.Base)
             ? $"{session.Search(layout.Base, Filter.Everything, ["objectClass"]).Count()} entries under {layout.Base}, read with no size limit in the way"
         : session.Exists(layout.Base.Parent) ? $"{layout.Base} will be made"
@@ -103,19 +103,23 @@ public static class DirectoryCheckup
             $"Neither {layout.Base} nor its parent exists. Correct Directory.Publish.Base, or make the parent."
         );
 
-    private static string TryWriting(LdapSession session, Layout layout)
+    private static string TryWriting(LdapSession session, DirectoryLayout layout)
     {
-        var parents = new[] { layout.Base, layout.ContainerOf(Shape.Group) }.Where(dn => !session.Exists(dn)).ToList();
+        var parents = new[] { layout.Base, layout.ContainerOf(PublishedKind.Group) }
+            .Where(dn => !session.Exists(dn))
+            .ToList();
         var (first, second) = (Probe(), Probe());
-        var group = new Listing(new Slot(Shape.Group, EntryId.None), first, [], []);
+        var group = new PublishedEntry(new EntryKey(PublishedKind.Group, EntryId.None), first, [], []);
         LdapWrite[] writes =
         [
             .. parents.Select(layout.NewContainer),
             new LdapAdd(
                 first,
                 [
-                    .. layout.Frame(group),
-                    layout.NeedsPlaceholder(Shape.Group) ? ("member", [""]) : (Layout.Description, ["A test."]),
+                    .. layout.FixedAttributesOf(group),
+                    layout.NeedsPlaceholder(PublishedKind.Group)
+                        ? ("member", [""])
+                        : (DirectoryLayout.DescriptionAttribute, ["A test."]),
                 ]
             ),
             new LdapModify(first, [new Modification(Operation.Replace, layout.Dialect.MarkerAttribute, ["test"])]),
@@ -144,6 +148,6 @@ public static class DirectoryCheckup
             }
         }
 
-        Dn Probe() => layout.ContainerOf(Shape.Group).Child("cn", $"doctor-{Guid.NewGuid():N}");
+        Dn Probe() => layout.ContainerOf(PublishedKind.Group).Child("cn", $"doctor-{Guid.NewGuid():N}");
     }
 }

@@ -6,14 +6,14 @@ internal static class PublishedGroup
     /// <summary>Gives null if the settings or the group's privacy flags keep it out of the directory.</summary>
     public static Dn? DnOf(EntryId group, CellStore store, Dialect dialect, PublishSettings settings)
     {
-        var layout = new Layout(dialect, settings);
-        var publication = new Publication(
+        var layout = new DirectoryLayout(dialect, settings);
+        var publication = new WantedEntries(
             store.Current.Cell,
             store.Policy,
             layout,
-            Census.Empty.Places,
-            Disclosure.Public
+            PersonDns.Empty.ByUser,
+            Disclosure.PublicOnly
         );
-        return publication.DnOf(new Slot(Shape.Group, group));
+        return publication.DnOf(new EntryKey(PublishedKind.Group, group));
     }
 }

@@ -17,8 +17,8 @@ internal sealed class Publisher : ISyncJob
     private readonly CellStore _store;
     private readonly DirectorySettings _settings;
     private readonly TimeProvider _time;
-    private readonly Layout _layout;
-    private readonly People _people;
+    private readonly DirectoryLayout _layout;
+    private readonly PeopleReader _people;
     private volatile PublisherState? _progress;
     private volatile Findings? _findings;
     private volatile JobState _state = new([], null);
@@ -26,8 +26,8 @@ internal sealed class Publisher : ISyncJob
 
     public Publisher(CellStore store, DirectorySettings settings, PublishSettings publish, TimeProvider time)
     {
-        (_store, _settings, _time, _layout) = (store, settings, time, new Layout(settings.Dialect, publish));
-        _people = new People(settings);
+        (_store, _settings, _time, _layout) = (store, settings, time, new DirectoryLayout(settings.Dialect, publish));
+        _people = new PeopleReader(settings);
     }
 
     public Direction Direction => Direction.Publish;
@@ -37,11 +37,16 @@ internal sealed class Publisher : ISyncJob
     public JobState State => _state;
 
     private PublisherState Known =>
-        _progress ??= new PublisherState(Baseline.Load(_store), Backlog.Empty, default, "It has not been tested yet.");
+        _progress ??= new PublisherState(
+            PublishedPosition.Load(_store),
+            UnresolvedEntries.Empty,
+            default,
+            "It has not been tested yet."
+        );
 
     public Task WaitForWorkAsync(CancellationToken cancellation) =>
         Task.WhenAny(
-            _store.NewerThan(_progress?.Baseline.Snapshot?.Version ?? -1).WaitAsync(cancellation),
+            _store.NewerThan(_progress?.Position.Snapshot?.Version ?? -1).WaitAsync(cancellation),
             Task.Delay(
                 _retryAt is { } due
                     ? new TimeSpan(Math.Max(0, (due - _time.GetUtcNow()).Ticks))
@@ -55,7 +60,7 @@ internal sealed class Publisher : ISyncJob
     {
         try
         {
-            var published = Known.Baseline.Snapshot?.Version ?? 0;
+            var published = Known.Position.Snapshot?.Version ?? 0;
             var behind = _store.Current.Version - published;
             return new SyncLag(
                 behind,
@@ -79,7 +84,7 @@ internal sealed class Publisher : ISyncJob
     )
     {
         // After an import or a restore, what was published last says nothing of this cell.
-        if (_progress?.Baseline.Snapshot is { } last && !_store.Journal.Leads(last.Mark, _store.Current.Mark))
+        if (_progress?.Position.Snapshot is { } last && !_store.Journal.Leads(last.Mark, _store.Current.Mark))
         {
             (_progress, run.Full) = (null, true);
         }
@@ -103,18 +108,25 @@ internal sealed class Publisher : ISyncJob
             work = ReadAll(session, state, snapshot, approved, run);
         }
 
-        state = state with { Total = work.Limits.Total };
-        var reconciliation = new Reconciliation(_store, session, run, state.Baseline, state.Backlog);
+        state = state with { Total = work.Constraints.Total };
+        var reconciliation = new Reconciliation(_store, session, run, state.Position, state.Unresolved);
         try
         {
             await reconciliation.RunAsync(work, FingerprintOf(state));
         }
         finally
         {
-            _progress = state = state with { Baseline = reconciliation.Baseline, Backlog = reconciliation.Backlog };
-            _state = new JobState([.. TroublesOf(state, state.Backlog, state.Baseline.People)], state.Backlog.Hold);
+            _progress = state = state with
+            {
+                Position = reconciliation.Position,
+                Unresolved = reconciliation.Unresolved,
+            };
+            _state = new JobState(
+                [.. TroublesOf(state, state.Unresolved, state.Position.People)],
+                state.Unresolved.Hold
+            );
             _retryAt =
-                !state.Backlog.SetAside.Any() ? null
+                !state.Unresolved.SetAside.Any() ? null
                 : _retryAt > _time.GetUtcNow() ? _retryAt
                 : _time.GetUtcNow() + RetrySetAsideAfter;
         }
@@ -124,7 +136,7 @@ internal sealed class Publisher : ISyncJob
     {
         var state = Known;
         if (
-            state.Baseline.SettledUnder != FingerprintOf(state)
+            state.Position.MatchedFingerprint != FingerprintOf(state)
             || MissingContainers(session).Count > 0
             || Doubt(session, stopping) != state.Doubt
         )
@@ -134,10 +146,10 @@ internal sealed class Publisher : ISyncJob
 
         var work = ReadAll(session, state, _store.Current, ImmutableHashSet<string>.Empty, run);
         var suspects = work.Plan.Steps.ToDictionary(
-            step => step.Slot,
-            step => work.Survey[step.Slot].Select(listing => listing.Dn).ToList()
+            step => step.Key,
+            step => work.Found[step.Key].Select(listing => listing.Dn).ToList()
         );
-        _findings = new Findings(suspects, [.. work.Moved], work.Limits.Total);
+        _findings = new Findings(suspects, [.. work.MovedUsers], work.Constraints.Total);
         return work.Plan.HoldReason is null;
     }
 
@@ -149,9 +161,9 @@ internal sealed class Publisher : ISyncJob
             new List<LdapWrite>(MissingContainers(session))
         );
         var work = ReadAll(session, state, _store.Current, ImmutableHashSet<string>.Empty, run);
-        var rehearsal = new Executor(_layout, Record, run);
+        var rehearsal = new PlanWriter(_layout, Record, run);
         rehearsal.Execute(work.Plan);
-        var backlog = Backlog.Empty.After([], work.Plan, rehearsal).With(work.HeldPeople);
+        var backlog = UnresolvedEntries.Empty.After([], work.Plan, rehearsal).With(work.PlanIfPeopleAreGone);
         return new PlanReport(
             Direction,
             run.Counts,
@@ -167,7 +179,7 @@ internal sealed class Publisher : ISyncJob
         }
     }
 
-    private Work ReadAll(
+    private PlannedRun ReadAll(
         LdapSession session,
         PublisherState state,
         Snapshot snapshot,
@@ -176,12 +188,12 @@ internal sealed class Publisher : ISyncJob
     )
     {
         var people = _people.ReadAll(session, snapshot.Cell, run);
-        var survey = Survey.OfAll(session, _layout, people, run);
+        var survey = FoundEntries.ReadAll(session, _layout, people, run);
         run.Progress = new Progress("comparing", 0, 0);
-        var limits = new Limits(
+        var limits = new PlanConstraints(
             _settings.Safeguards,
             survey.Total,
-            approved.Count > 0 ? null : state.Baseline.HoldReason,
+            approved.Count > 0 ? null : state.Position.HoldReason,
             approved,
             ImmutableHashSet<LdapValue>.Empty
         );
@@ -189,7 +201,7 @@ internal sealed class Publisher : ISyncJob
 
         // People who vanish in numbers are likelier a wrong base or filter. They keep their places until someone approves.
         var vanished = state
-            .Baseline.People.Places.Where(place => !people.Places.ContainsKey(place.Key) && IsSameUser(place.Key))
+            .Position.People.ByUser.Where(place => !people.ByUser.ContainsKey(place.Key) && IsSameUser(place.Key))
             .ToList();
         if (work.Plan.HoldReason is null || vanished.Count == 0)
         {
@@ -199,34 +211,34 @@ internal sealed class Publisher : ISyncJob
         var cautious = Decide(
             people with
             {
-                Places = people.Places.SetItems(vanished),
+                ByUser = people.ByUser.SetItems(vanished),
             },
             limits with
             {
                 HoldReason = work.Plan.HoldReason,
             }
         );
-        return cautious with { HeldPeople = work.Plan };
+        return cautious with { PlanIfPeopleAreGone = work.Plan };
 
         bool IsSameUser(EntryId id) =>
-            snapshot.Cell.Find(id) is { } user && state.Baseline.Snapshot?.Cell.Find(id)?.Name == user.Name;
+            snapshot.Cell.Find(id) is { } user && state.Position.Snapshot?.Cell.Find(id)?.Name == user.Name;
 
-        Work Decide(Census census, Limits within)
+        PlannedRun Decide(PersonDns census, PlanConstraints within)
         {
             // Every membership looks its person up, which a flat table does several times faster than a tree.
-            var (before, now) = PublicationsOf(state, snapshot, census.Places.ToDictionary());
-            HashSet<Slot> slots =
+            var (before, now) = PublicationsOf(state, snapshot, census.ByUser.ToDictionary());
+            HashSet<EntryKey> slots =
             [
-                .. now.Slots,
-                .. survey.Listings.Select(listing => listing.Slot),
-                .. state.Backlog.Slots.Keys,
-                .. state.Baseline.Unfinished,
+                .. now.PossibleKeys,
+                .. survey.Entries.Select(listing => listing.Key),
+                .. state.Unresolved.ByKey.Keys,
+                .. state.Position.Unfinished,
             ];
             return WorkOf(
                 state,
                 snapshot,
                 census,
-                [.. census.Differences(state.Baseline.People)],
+                [.. census.UsersThatDifferFrom(state.Position.People)],
                 (before, now),
                 survey,
                 slots,
@@ -236,9 +248,9 @@ internal sealed class Publisher : ISyncJob
     }
 
     /// <summary>Null if only a full read can tell what to do.</summary>
-    private Work? ReadPart(LdapSession session, PublisherState state, Snapshot snapshot, Findings? findings)
+    private PlannedRun? ReadPart(LdapSession session, PublisherState state, Snapshot snapshot, Findings? findings)
     {
-        var (baseline, backlog) = (state.Baseline, state.Backlog);
+        var (baseline, backlog) = (state.Position, state.Unresolved);
         if (
             baseline.Snapshot is not { Mark: var published }
             || snapshot.Version - published.Version > MaxPartialChanges
@@ -248,7 +260,7 @@ internal sealed class Publisher : ISyncJob
             return null;
         }
 
-        HashSet<EntryId> users = [.. Scope.UsersIn(changes), .. findings?.Users ?? []];
+        HashSet<EntryId> users = [.. AffectedEntries.UsersToLookUp(changes), .. findings?.Users ?? []];
         if (users.Count > MaxPartial)
         {
             return null;
@@ -256,10 +268,10 @@ internal sealed class Publisher : ISyncJob
 
         var people = _people.Refresh(session, snapshot.Cell, baseline.People, users);
         var moved = users
-            .Where(user => people.Places.GetValueOrDefault(user) != baseline.People.Places.GetValueOrDefault(user))
+            .Where(user => people.ByUser.GetValueOrDefault(user) != baseline.People.ByUser.GetValueOrDefault(user))
             .ToList();
         if (
-            PublicationsOf(state, snapshot, people.Places) is not ({ } before, var now)
+            PublicationsOf(state, snapshot, people.ByUser) is not ({ } before, var now)
             || changes
                 .SelectMany(change => change.Entries)
                 .Any(entry => before.Names.Collides(entry) || now.Names.Collides(entry))
@@ -268,39 +280,39 @@ internal sealed class Publisher : ISyncJob
             return null;
         }
 
-        List<Slot> again =
-            findings is not null ? [.. backlog.Slots.Keys, .. baseline.Unfinished]
+        List<EntryKey> again =
+            findings is not null ? [.. backlog.ByKey.Keys, .. baseline.Unfinished]
             : _retryAt <= _time.GetUtcNow() ? [.. backlog.SetAside]
             : [];
-        var slots = Scope.Of(changes, moved.Concat(again.Select(slot => slot.Id)), before, now);
-        slots.UnionWith([.. again, .. findings?.Suspects.Keys ?? Enumerable.Empty<Slot>()]);
+        var slots = AffectedEntries.KeysOf(changes, moved.Concat(again.Select(slot => slot.Id)), before, now);
+        slots.UnionWith([.. again, .. findings?.Suspects.Keys ?? Enumerable.Empty<EntryKey>()]);
         if (slots.Count > MaxPartial)
         {
             return null;
         }
 
-        var survey = Survey.At(
+        var survey = FoundEntries.ReadAt(
             session,
             _layout,
             slots.SelectMany(slot =>
                 (findings?.Suspects.GetValueOrDefault(slot) ?? []).Concat([
                     before.DnOf(slot),
                     now.DnOf(slot),
-                    backlog.Slots.GetValueOrDefault(slot)?.Actual,
+                    backlog.ByKey.GetValueOrDefault(slot)?.Actual,
                 ])
             )
         );
         var surprised =
-            survey.Listings.Any(listing => !slots.Contains(listing.Slot))
+            survey.Entries.Any(listing => !slots.Contains(listing.Key))
             || slots.Any(slot =>
-                survey[slot] is [] && before.DnOf(slot) is not null && !backlog.Slots.ContainsKey(slot)
+                survey[slot] is [] && before.DnOf(slot) is not null && !backlog.ByKey.ContainsKey(slot)
             );
-        var limits = new Limits(
+        var limits = new PlanConstraints(
             _settings.Safeguards,
             findings?.Total ?? state.Total,
             backlog.HoldReason,
             ImmutableHashSet<string>.Empty,
-            backlog.VacanciesOutside(slots)
+            backlog.AwaitedDnsOutside(slots)
         );
         var work = surprised ? null : WorkOf(state, snapshot, people, moved, (before, now), survey, slots, limits);
 
@@ -308,29 +320,29 @@ internal sealed class Publisher : ISyncJob
         return
             work is null
             || (work.Plan.HoldReason is not null && backlog.HoldReason is null)
-            || work.Plan.Steps.Any(step => step.Vacates && limits.Taken.Contains(step.Due[0].Dn))
+            || work.Plan.Steps.Any(step => step.FreesDn && limits.AwaitedDns.Contains(step.Due[0].Dn))
             ? null
             : work;
     }
 
-    private Work WorkOf(
+    private PlannedRun WorkOf(
         PublisherState state,
         Snapshot snapshot,
-        Census people,
+        PersonDns people,
         List<EntryId> moved,
-        (Publication? Before, Publication Now) worlds,
-        Survey survey,
-        HashSet<Slot> slots,
-        Limits limits
+        (WantedEntries? Before, WantedEntries Now) worlds,
+        FoundEntries survey,
+        HashSet<EntryKey> slots,
+        PlanConstraints limits
     )
     {
-        var comparison = new Comparison(
+        var comparison = new EntryComparer(
             worlds.Now,
             worlds.Before,
-            state.Baseline.SettledUnder == FingerprintOf(state),
-            state.Baseline.Unfinished
+            state.Position.MatchedFingerprint == FingerprintOf(state),
+            state.Position.Unfinished
         );
-        return new Work(
+        return new PlannedRun(
             snapshot,
             people,
             moved,
@@ -338,32 +350,32 @@ internal sealed class Publisher : ISyncJob
             survey,
             slots,
             limits,
-            Planner.Plan(comparison, survey, slots, limits)
+            PublishPlanner.Plan(comparison, survey, slots, limits)
         );
     }
 
-    private (Publication? Before, Publication Now) PublicationsOf(
+    private (WantedEntries? Before, WantedEntries Now) PublicationsOf(
         PublisherState state,
         Snapshot snapshot,
         IReadOnlyDictionary<EntryId, Dn> places
     )
     {
-        var disclosure = IsGuarded(state) ? Disclosure.Guarded : Disclosure.Public;
-        var before = state.Baseline.Snapshot is { } old
-            ? new Publication(old.Cell, _store.Policy, _layout, state.Baseline.People.Places, disclosure)
+        var disclosure = IsGuarded(state) ? Disclosure.WithPrivateMembers : Disclosure.PublicOnly;
+        var before = state.Position.Snapshot is { } old
+            ? new WantedEntries(old.Cell, _store.Policy, _layout, state.Position.People.ByUser, disclosure)
             : null;
-        return (before, new Publication(snapshot.Cell, _store.Policy, _layout, places, disclosure));
+        return (before, new WantedEntries(snapshot.Cell, _store.Policy, _layout, places, disclosure));
     }
 
     private bool IsGuarded(PublisherState state) => _layout.Settings.PrivateMembers && state.Doubt is null;
 
     private string? Doubt(LdapSession session, CancellationToken stopping) =>
-        _layout.Settings.PrivateMembers ? new AccessProof(_settings, _layout).Doubt(session, stopping) : null;
+        _layout.Settings.PrivateMembers ? new AccessRulesProbe(_settings, _layout).Doubt(session, stopping) : null;
 
     private List<LdapAdd> MissingContainers(LdapSession session) =>
         [.. _layout.Containers.Where(dn => !session.Exists(dn)).Select(_layout.NewContainer)];
 
-    private IEnumerable<Trouble> TroublesOf(PublisherState state, Backlog backlog, Census people) =>
+    private IEnumerable<Trouble> TroublesOf(PublisherState state, UnresolvedEntries backlog, PersonDns people) =>
         [
             .. _layout.Settings.PrivateMembers && state.Doubt is { } doubt
                 ? [new Trouble(TroubleKind.Withheld, "private members", null, doubt)]
@@ -394,8 +406,13 @@ internal sealed class Publisher : ISyncJob
 
     /// <param name="Total">What the directory held at the last full read.</param>
     /// <param name="Doubt">Why the access rules are not known to guard private members.</param>
-    private sealed record PublisherState(Baseline Baseline, Backlog Backlog, GroupTotals Total, string? Doubt);
+    private sealed record PublisherState(
+        PublishedPosition Position,
+        UnresolvedEntries Unresolved,
+        GroupTotals Total,
+        string? Doubt
+    );
 
     /// <summary>What a read that ran beside partial runs found amiss. It is old by the time it is used, so each suspect is read again.</summary>
-    private sealed record Findings(Dictionary<Slot, List<Dn>> Suspects, HashSet<EntryId> Users, GroupTotals Total);
+    private sealed record Findings(Dictionary<EntryKey, List<Dn>> Suspects, HashSet<EntryId> Users, GroupTotals Total);
 }

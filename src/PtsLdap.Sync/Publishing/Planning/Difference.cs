@@ -1,7 +1,7 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What would mend a difference.</summary>
-internal enum Remedy
+internal enum Correction
 {
     Create,
     Delete,
@@ -15,7 +15,7 @@ internal enum Remedy
 internal enum Cause
 {
     /// <summary>The cell changed, a person moved, or an earlier run did not finish.</summary>
-    Asked,
+    Requested,
 
     /// <summary>The privacy flags forbid what is there.</summary>
     Privacy,
@@ -29,28 +29,28 @@ internal enum Cause
 
 /// <param name="Dn">The entry as it stands, or as it would be made.</param>
 /// <param name="Values">The member, the field's new values, or the DN to move to.</param>
-/// <param name="Weight">What counts towards a hold.</param>
+/// <param name="Removed">What counts towards a hold.</param>
 internal sealed record Difference(
-    Remedy Remedy,
+    Correction Correction,
     Cause Cause,
     Dn Dn,
     string? Attribute = null,
     IReadOnlyList<LdapValue>? Values = null,
-    GroupTotals Weight = default
+    GroupTotals Removed = default
 )
 {
     /// <summary>Whether this takes away something that nobody asked to be taken away.</summary>
     public bool NeedsSafeguard =>
-        Remedy is Remedy.Delete or Remedy.RemoveMember && Cause is Cause.Drift or Cause.Unexplained;
+        Correction is Correction.Delete or Correction.RemoveMember && Cause is Cause.Drift or Cause.Unexplained;
 
     /// <summary>The line of a diff.</summary>
     public override string ToString() =>
-        Remedy switch
+        Correction switch
         {
-            Remedy.Create => $"+ {Dn}",
-            Remedy.Delete => $"- {Dn}",
-            Remedy.Move => $"> {Dn} becomes {Values?[0]}",
-            Remedy.SetField => $"~ {Dn}  {Attribute}: {(Values is [var value, ..] ? value : "(none)")}",
-            _ => $"{(Remedy == Remedy.AddMember ? '+' : '-')} {Dn}  {Attribute}: {Values?[0]}",
+            Correction.Create => $"+ {Dn}",
+            Correction.Delete => $"- {Dn}",
+            Correction.Move => $"> {Dn} becomes {Values?[0]}",
+            Correction.SetField => $"~ {Dn}  {Attribute}: {(Values is [var value, ..] ? value : "(none)")}",
+            _ => $"{(Correction == Correction.AddMember ? '+' : '-')} {Dn}  {Attribute}: {Values?[0]}",
         };
 }

@@ -5,19 +5,22 @@ namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Which users have an entry of their own in the directory.</summary>
 /// <param name="Ambiguous">Users whose name several entries claim. They get a stand-in, since a guess could give one person another's groups.</param>
-internal sealed record Census(ImmutableDictionary<EntryId, Dn> Places, ImmutableDictionary<EntryId, Trouble> Ambiguous)
+internal sealed record PersonDns(
+    ImmutableDictionary<EntryId, Dn> ByUser,
+    ImmutableDictionary<EntryId, Trouble> Ambiguous
+)
 {
-    public static Census Empty { get; } =
+    public static PersonDns Empty { get; } =
         new(ImmutableDictionary<EntryId, Dn>.Empty, ImmutableDictionary<EntryId, Trouble>.Empty);
 
     /// <summary>The users whose place, or lack of one, is another here than there.</summary>
-    public IEnumerable<EntryId> Differences(Census other) =>
-        ReferenceEquals(Places, other.Places) && ReferenceEquals(Ambiguous, other.Ambiguous)
+    public IEnumerable<EntryId> UsersThatDifferFrom(PersonDns other) =>
+        ReferenceEquals(ByUser, other.ByUser) && ReferenceEquals(Ambiguous, other.Ambiguous)
             ? []
-            : Places
-                .Where(place => other.Places.GetValueOrDefault(place.Key) != place.Value)
+            : ByUser
+                .Where(place => other.ByUser.GetValueOrDefault(place.Key) != place.Value)
                 .Select(place => place.Key)
-                .Concat(other.Places.Keys.Where(id => !Places.ContainsKey(id)))
+                .Concat(other.ByUser.Keys.Where(id => !ByUser.ContainsKey(id)))
                 .Union(
                     Ambiguous
                         .Keys.Concat(other.Ambiguous.Keys)
@@ -26,7 +29,7 @@ internal sealed record Census(ImmutableDictionary<EntryId, Dn> Places, Immutable
 }
 
 /// <summary>Looks for users under the people's base.</summary>
-internal sealed class People(DirectorySettings settings)
+internal sealed class PeopleReader(DirectorySettings settings)
 {
     private const int NamesPerSearch = 50;
 
@@ -39,11 +42,11 @@ internal sealed class People(DirectorySettings settings)
 
     public IEnumerable<LdapEntry> All(LdapSession session) => Search(session, Filter.Has(_attribute));
 
-    public Census ReadAll(LdapSession session, Cell cell, RunRecord run) =>
-        Enter(Census.Empty, [], run.TrackProgress("reading people", All(session)), cell, _ => true);
+    public PersonDns ReadAll(LdapSession session, Cell cell, RunRecord run) =>
+        Enter(PersonDns.Empty, [], run.TrackProgress("reading people", All(session)), cell, _ => true);
 
     /// <summary>The census with the places of some users looked up anew.</summary>
-    public Census Refresh(LdapSession session, Cell cell, Census census, IReadOnlySet<EntryId> users)
+    public PersonDns Refresh(LdapSession session, Cell cell, PersonDns census, IReadOnlySet<EntryId> users)
     {
         var found = users
             .Select(cell.Find)
@@ -67,15 +70,15 @@ internal sealed class People(DirectorySettings settings)
             .Search(_base, Filter.All(_filter, names), [_attribute, settings.Dialect.UuidAttribute])
             .Where(person => !_isPublished(person.Dn));
 
-    private Census Enter(
-        Census census,
+    private PersonDns Enter(
+        PersonDns census,
         IEnumerable<EntryId> forget,
         IEnumerable<LdapEntry> people,
         Cell cell,
         Func<EntryId, bool> wanted
     )
     {
-        var (places, ambiguous) = (census.Places.ToBuilder(), census.Ambiguous.ToBuilder());
+        var (places, ambiguous) = (census.ByUser.ToBuilder(), census.Ambiguous.ToBuilder());
         places.RemoveRange(forget);
         ambiguous.RemoveRange(forget);
         foreach (var person in people)
@@ -117,6 +120,6 @@ internal sealed class People(DirectorySettings settings)
             }
         }
 
-        return new Census(places.ToImmutable(), ambiguous.ToImmutable());
+        return new PersonDns(places.ToImmutable(), ambiguous.ToImmutable());
     }
 }

@@ -4,18 +4,24 @@ namespace PtsLdap.Sync.Publishing;
 /// <param name="before">The publication at the stored place in the journal; null if there is none.</param>
 /// <param name="settled">Whether the directory matched <paramref name="before"/>, under today's settings.</param>
 /// <param name="unfinished">Slots that a run began to write, or could not.</param>
-internal sealed class Comparison(Publication now, Publication? before, bool settled, IReadOnlySet<Slot> unfinished)
+internal sealed class EntryComparer(
+    WantedEntries now,
+    WantedEntries? before,
+    bool settled,
+    IReadOnlySet<EntryKey> unfinished
+)
 {
-    private readonly Publication _unlimited = now.IgnoringPrivacy();
+    private readonly WantedEntries _unlimited = now.IgnoringPrivacy();
     private readonly Lazy<HashSet<LdapValue?>> _late = new(() => [.. unfinished.Select(now.DnOf)]);
 
-    public Publication Now => now;
+    public WantedEntries Now => now;
 
-    public Publication? Before => before;
+    public WantedEntries? Before => before;
 
-    public Comparison With(IReadOnlySet<Slot> nowUnfinished) => new(now, before, settled, nowUnfinished);
+    public EntryComparer WithUnfinished(IReadOnlySet<EntryKey> nowUnfinished) =>
+        new(now, before, settled, nowUnfinished);
 
-    public List<Difference> Of(Slot slot, Listing? found, Listing? wanted)
+    public List<Difference> Of(EntryKey slot, PublishedEntry? found, PublishedEntry? wanted)
     {
         if (found is null)
         {
@@ -24,7 +30,7 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
                 :
                 [
                     new Difference(
-                        Remedy.Create,
+                        Correction.Create,
                         CauseOf(slot, before is not null && before.DnOf(slot) is null),
                         wanted.Dn
                     ),
@@ -36,10 +42,10 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
             return
             [
                 new Difference(
-                    Remedy.Delete,
+                    Correction.Delete,
                     CauseOfDeletion(slot),
                     found.Dn,
-                    Weight: slot.Shape == Shape.StandIn ? default : new GroupTotals(1, found.Members.Count)
+                    Removed: slot.Kind == PublishedKind.StandIn ? default : new GroupTotals(1, found.Members.Count)
                 ),
             ];
         }
@@ -49,7 +55,7 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
         {
             differences.Add(
                 new Difference(
-                    Remedy.Move,
+                    Correction.Move,
                     CauseOf(slot, before is not null && before.DnOf(slot) != wanted.Dn),
                     found.Dn,
                     Values: [wanted.Dn]
@@ -57,7 +63,7 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
             );
         }
 
-        var old = new Lazy<Listing?>(() => before?.ListingOf(slot), isThreadSafe: false);
+        var old = new Lazy<PublishedEntry?>(() => before?.EntryOf(slot), isThreadSafe: false);
         for (var i = 0; i < wanted.Fields.Length; i++)
         {
             var values = wanted.Fields[i];
@@ -71,10 +77,10 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
                 || values.Any(_late.Value.Contains);
             differences.Add(
                 new Difference(
-                    Remedy.SetField,
+                    Correction.SetField,
                     CauseOf(slot, asked),
                     found.Dn,
-                    now.Layout.FieldsOf(slot.Shape)[i],
+                    now.Layout.FieldsOf(slot.Kind)[i],
                     values
                 )
             );
@@ -88,20 +94,20 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
         return differences;
     }
 
-    private IEnumerable<Difference> OfMembers(Listing found, Listing wanted, Listing? old)
+    private IEnumerable<Difference> OfMembers(PublishedEntry found, PublishedEntry wanted, PublishedEntry? old)
     {
-        var (slot, attribute) = (found.Slot, Layout.MemberAttribute(found.Slot.Shape));
+        var (slot, attribute) = (found.Key, DirectoryLayout.MemberAttribute(found.Key.Kind));
         foreach (var member in wanted.Members.Except(found.Members))
         {
             var asked = (before is not null && old?.Members.Contains(member) != true) || _late.Value.Contains(member);
-            yield return new Difference(Remedy.AddMember, CauseOf(slot, asked), found.Dn, attribute, [member]);
+            yield return new Difference(Correction.AddMember, CauseOf(slot, asked), found.Dn, attribute, [member]);
         }
 
         Func<LdapValue, Cause>? causeOf = null;
         foreach (var member in found.Members.Where(member => !wanted.Members.Contains(member)))
         {
             yield return new Difference(
-                Remedy.RemoveMember,
+                Correction.RemoveMember,
                 (causeOf ??= CausesOfRemoval(slot, old))(member),
                 found.Dn,
                 attribute,
@@ -111,7 +117,7 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
         }
     }
 
-    private Func<LdapValue, Cause> CausesOfRemoval(Slot slot, Listing? old)
+    private Func<LdapValue, Cause> CausesOfRemoval(EntryKey slot, PublishedEntry? old)
     {
         if (!now.ShowsMembers(slot))
         {
@@ -128,7 +134,7 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
             // Some directories rewrite a value when the entry that it names is renamed.
             if (!staying.Contains(id))
             {
-                renamed.Add(now.Reference(slot.Shape, id));
+                renamed.Add(now.ReferenceTo(slot.Kind, id));
             }
             else if (
                 before is not null
@@ -137,30 +143,30 @@ internal sealed class Comparison(Publication now, Publication? before, bool sett
                 && before.Cell.Find(id)?.Name == now.Cell.Find(id)?.Name
             )
             {
-                vanished.Add(before.Reference(slot.Shape, id));
+                vanished.Add(before.ReferenceTo(slot.Kind, id));
             }
         }
 
         var withheld = new Lazy<HashSet<LdapValue>>(() => _unlimited.MembersOf(slot), isThreadSafe: false);
         return member =>
             vanished.Contains(member) ? Cause.Unexplained
-            : old?.Members.Contains(member) == true || renamed.Contains(member) ? Cause.Asked
+            : old?.Members.Contains(member) == true || renamed.Contains(member) ? Cause.Requested
             : withheld.Value.Contains(member) ? Cause.Privacy
             : CauseOf(slot, asked: false);
     }
 
-    private Cause CauseOfDeletion(Slot slot) =>
-        slot.Shape == Shape.StandIn
+    private Cause CauseOfDeletion(EntryKey slot) =>
+        slot.Kind == PublishedKind.StandIn
             ? now.Cell.WasEverUsed(slot.Id)
-                ? Cause.Asked
+                ? Cause.Requested
                 : Cause.Unexplained
             : _unlimited.DnOf(slot) is not null
                 ? Cause.Privacy
                 : CauseOf(slot, before?.DnOf(slot) is not null);
 
     // Stand-ins are bookkeeping: they are simply kept right.
-    private Cause CauseOf(Slot slot, bool asked) =>
-        asked || slot.Shape == Shape.StandIn || unfinished.Contains(slot) ? Cause.Asked
+    private Cause CauseOf(EntryKey slot, bool asked) =>
+        asked || slot.Kind == PublishedKind.StandIn || unfinished.Contains(slot) ? Cause.Requested
         : settled ? Cause.Drift
         : Cause.Unexplained;
 }

@@ -2,7 +2,7 @@ namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Turns a plan into requests, in an order that every kind of directory accepts. A refusal stops only its own entry.</summary>
 /// <param name="write">Sends a request, and returns the refusal if there is one.</param>
-internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, RunRecord run)
+internal sealed class PlanWriter(DirectoryLayout layout, Func<LdapWrite, string?> write, RunRecord run)
 {
     // Under the 5,000 values that Windows takes in one write, and the 2 MiB that 389 DS takes.
     private const int MaxValues = 4_000;
@@ -10,26 +10,26 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
 
     private HashSet<LdapValue> _absent = [];
 
-    public Dictionary<Slot, string> Refused { get; } = [];
+    public Dictionary<EntryKey, string> Refused { get; } = [];
 
     /// <summary>Where the entries that were made or moved now stand.</summary>
-    public Dictionary<Slot, Dn> Places { get; } = [];
+    public Dictionary<EntryKey, Dn> NewDns { get; } = [];
 
     /// <summary>DNs that an entry left. Some directories then rewrite the values that name it, and others do not.</summary>
-    public HashSet<LdapValue> Vacated { get; } = [];
+    public HashSet<LdapValue> FreedDns { get; } = [];
 
-    public void Execute(Plan plan)
+    public void Execute(PublishPlan plan)
     {
         var taken = plan
-            .Steps.Where(step => step.Takes)
+            .Steps.Where(step => step.TakesDn)
             .Select(step => step.Wanted?.Dn)
             .OfType<LdapValue>()
             .ToHashSet();
-        _absent = [.. plan.Absent, .. taken];
+        _absent = [.. plan.AwaitedDns, .. taken];
 
         // Other deletions come last, once nothing refers to the entry any more.
         var deletions = plan
-            .Steps.Where(step => step.Will(Remedy.Delete))
+            .Steps.Where(step => step.Will(Correction.Delete))
             .ToLookup(step => step.Due[0].Cause == Cause.Privacy || taken.Contains(step.Due[0].Dn));
         foreach (var step in deletions[true])
         {
@@ -37,10 +37,10 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         }
 
         // Entries that swap names get out of each other's way first.
-        var moves = plan.Steps.Where(step => step.Will(Remedy.Move)).ToList();
+        var moves = plan.Steps.Where(step => step.Will(Correction.Move)).ToList();
         foreach (var step in moves.Where(step => taken.Contains(step.Due[0].Dn)))
         {
-            Move(step, step.Due[0].Dn.Parent.Child("cn", $"moving::{step.Slot.Id}"));
+            Move(step, step.Due[0].Dn.Parent.Child("cn", $"moving::{step.Key.Id}"));
         }
 
         foreach (var step in moves)
@@ -51,12 +51,12 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
             }
         }
 
-        var creations = plan.Steps.Where(step => step.Will(Remedy.Create)).ToList();
+        var creations = plan.Steps.Where(step => step.Will(Correction.Create)).ToList();
         var rests = run.TrackProgress("making entries", creations, creations.Count)
             .Select(Create)
-            .OfType<Step>()
+            .OfType<PlanStep>()
             .ToList();
-        rests.AddRange(plan.Steps.Where(step => step.Found is not null && !step.Will(Remedy.Delete)));
+        rests.AddRange(plan.Steps.Where(step => step.Found is not null && !step.Will(Correction.Delete)));
         foreach (var step in run.TrackProgress("changing entries", rests, rests.Count))
         {
             Fill(step);
@@ -91,25 +91,25 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
 
     private static RunCounts CountsOf(List<Difference> chunk) =>
         new(
-            MembersAdded: chunk.Count(part => part.Remedy == Remedy.AddMember),
-            MembersRemoved: chunk.Count(part => part.Remedy == Remedy.RemoveMember)
+            MembersAdded: chunk.Count(part => part.Correction == Correction.AddMember),
+            MembersRemoved: chunk.Count(part => part.Correction == Correction.RemoveMember)
         );
 
-    private bool Send(Step step, LdapWrite request)
+    private bool Send(PlanStep step, LdapWrite request)
     {
         var refusal = write(request);
         if (refusal is not null)
         {
-            Refused.TryAdd(step.Slot, refusal);
+            Refused.TryAdd(step.Key, refusal);
         }
 
         return refusal is null;
     }
 
     private bool IsReady(Difference difference) =>
-        difference.Remedy == Remedy.RemoveMember || difference.Values?.Any(_absent.Contains) != true;
+        difference.Correction == Correction.RemoveMember || difference.Values?.Any(_absent.Contains) != true;
 
-    private void Delete(Step step, bool isEarly)
+    private void Delete(PlanStep step, bool isEarly)
     {
         var dn = step.Due[0].Dn;
         if (Send(step, new LdapDelete(dn)))
@@ -117,40 +117,40 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
             run.Add(new RunCounts(Deleted: 1), [step.Due[0].ToString()]);
             if (isEarly)
             {
-                Vacated.Add(dn);
+                FreedDns.Add(dn);
             }
         }
         else if (step.Found is { Members.Count: > 0 })
         {
             // The entry must stay, perhaps because someone put others under it. Its members need not.
-            write(new LdapModify(dn, [Replacement(step.Slot.Shape, [])]));
+            write(new LdapModify(dn, [Replacement(step.Key.Kind, [])]));
         }
     }
 
-    private Modification Replacement(Shape shape, string[] members) =>
+    private Modification Replacement(PublishedKind shape, string[] members) =>
         new(
             Operation.Replace,
-            Layout.MemberAttribute(shape),
+            DirectoryLayout.MemberAttribute(shape),
             members is [] && layout.NeedsPlaceholder(shape) ? [""] : members
         );
 
-    private bool Move(Step step, Dn to)
+    private bool Move(PlanStep step, Dn to)
     {
-        var from = Places.GetValueOrDefault(step.Slot, step.Due[0].Dn);
+        var from = NewDns.GetValueOrDefault(step.Key, step.Due[0].Dn);
         if (!Send(step, new LdapRename(from, to)))
         {
             return false;
         }
 
-        Places[step.Slot] = to;
-        Vacated.Add(from);
+        NewDns[step.Key] = to;
+        FreedDns.Add(from);
         return true;
     }
 
     /// <summary>Makes the entry with what it can hold now. Returns the rest as a step of its own, if there is any.</summary>
-    private Step? Create(Step step)
+    private PlanStep? Create(PlanStep step)
     {
-        if (step.Wanted is not { Dn: var dn, Slot.Shape: var shape } wanted)
+        if (step.Wanted is not { Dn: var dn, Key.Kind: var shape } wanted)
         {
             return null;
         }
@@ -161,23 +161,23 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
                 .FieldsOf(shape)
                 .Zip(wanted.Fields)
                 .Where(field => field.Second.Length > 0)
-                .Select(field => new Difference(Remedy.SetField, Cause.Asked, dn, field.First, field.Second)),
+                .Select(field => new Difference(Correction.SetField, Cause.Requested, dn, field.First, field.Second)),
             .. wanted.Members.Select(member => new Difference(
-                Remedy.AddMember,
-                Cause.Asked,
+                Correction.AddMember,
+                Cause.Requested,
                 dn,
-                Layout.MemberAttribute(shape),
+                DirectoryLayout.MemberAttribute(shape),
                 [member]
             )),
         ];
         var first = Chunks(contents.Where(IsReady)).First();
         var members = first
-            .Where(part => part.Remedy == Remedy.AddMember)
+            .Where(part => part.Correction == Correction.AddMember)
             .SelectMany(part => part.Values ?? [])
             .ToList();
         var placeholder = members.Count == 0 && layout.NeedsPlaceholder(shape);
         var attributes = layout
-            .Frame(wanted)
+            .FixedAttributesOf(wanted)
             .Concat(
                 first
                     .GroupBy(part => part.Attribute ?? "")
@@ -188,24 +188,24 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
             return null;
         }
 
-        Places[step.Slot] = dn;
+        NewDns[step.Key] = dn;
         _absent.Remove(dn);
         run.Add(CountsOf(first) with { Created = 1 }, first.Prepend(step.Due[0]).Select(part => part.ToString()));
         return first.Count == contents.Count
             ? null
-            : new Step(
-                step.Slot,
+            : new PlanStep(
+                step.Key,
                 step.Name,
-                new Listing(step.Slot, dn, [], members),
+                new PublishedEntry(step.Key, dn, [], members),
                 wanted,
                 [.. contents.Except(first, ReferenceEqualityComparer.Instance).Cast<Difference>()]
             );
     }
 
     /// <summary>Sets fields first, so that a group is marked private before private members are added to it.</summary>
-    private void Fill(Step step)
+    private void Fill(PlanStep step)
     {
-        if (step.Found is not { Slot.Shape: var shape } found)
+        if (step.Found is not { Key.Kind: var shape } found)
         {
             return;
         }
@@ -213,9 +213,9 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         // An owner that cannot be named yet must not leave the former owner standing.
         var hasOwner = found.Fields.Any(values => values is [Dn, ..]);
         var due = step
-            .Due.Where(part => part.Remedy != Remedy.Move)
+            .Due.Where(part => part.Correction != Correction.Move)
             .Select(part =>
-                hasOwner && part.Remedy == Remedy.SetField && !IsReady(part) ? part with { Values = [] } : part
+                hasOwner && part.Correction == Correction.SetField && !IsReady(part) ? part with { Values = [] } : part
             )
             .Where(IsReady)
             .ToList();
@@ -224,41 +224,43 @@ internal sealed class Executor(Layout layout, Func<LdapWrite, string?> write, Ru
         var replaces =
             totals.MembersRemoved == found.Members.Count
             && (totals.MembersAdded == 0 ? totals.MembersRemoved > 0 : layout.NeedsPlaceholder(shape));
-        var swept = due.FindAll(part => replaces && part.Remedy == Remedy.RemoveMember);
-        foreach (var chunk in Chunks(swept.Count == 0 ? due : due.Where(part => part.Remedy != Remedy.RemoveMember)))
+        var swept = due.FindAll(part => replaces && part.Correction == Correction.RemoveMember);
+        foreach (
+            var chunk in Chunks(swept.Count == 0 ? due : due.Where(part => part.Correction != Correction.RemoveMember))
+        )
         {
             var (added, removed) = (
-                Texts(chunk.Where(part => part.Remedy == Remedy.AddMember)),
-                Texts(chunk.Where(part => part.Remedy == Remedy.RemoveMember))
+                Texts(chunk.Where(part => part.Correction == Correction.AddMember)),
+                Texts(chunk.Where(part => part.Correction == Correction.RemoveMember))
             );
             List<Modification> changes =
             [
                 .. chunk
-                    .Where(part => part.Remedy == Remedy.SetField)
+                    .Where(part => part.Correction == Correction.SetField)
                     .Select(part => new Modification(Operation.Replace, part.Attribute ?? "", Texts([part]))),
                 .. replaces ? [Replacement(shape, added)] : MemberChanges(shape, added, removed),
             ];
             if (
                 changes.Count == 0
-                || !Send(step, new LdapModify(Places.GetValueOrDefault(step.Slot, found.Dn), changes))
+                || !Send(step, new LdapModify(NewDns.GetValueOrDefault(step.Key, found.Dn), changes))
             )
             {
                 return;
             }
 
             chunk.AddRange(swept);
-            var updated = found.Fields.Length > 0 && chunk.Any(part => part.Remedy == Remedy.SetField);
+            var updated = found.Fields.Length > 0 && chunk.Any(part => part.Correction == Correction.SetField);
             run.Add(CountsOf(chunk) with { Updated = updated ? 1 : 0 }, chunk.Select(part => part.ToString()));
             (replaces, swept) = (false, []);
         }
     }
 
-    private static IEnumerable<Modification> MemberChanges(Shape shape, string[] added, string[] removed)
+    private static IEnumerable<Modification> MemberChanges(PublishedKind shape, string[] added, string[] removed)
     {
         Modification[] both =
         [
-            new(Operation.Add, Layout.MemberAttribute(shape), added),
-            new(Operation.Delete, Layout.MemberAttribute(shape), removed),
+            new(Operation.Add, DirectoryLayout.MemberAttribute(shape), added),
+            new(Operation.Delete, DirectoryLayout.MemberAttribute(shape), removed),
         ];
         return both.Where(change => change.Values.Count > 0);
     }

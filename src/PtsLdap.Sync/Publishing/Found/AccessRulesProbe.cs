@@ -1,7 +1,7 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Finds out, by reading as nobody, whether the directory's access rules hide private members.</summary>
-internal sealed class AccessProof(DirectorySettings settings, Layout layout)
+internal sealed class AccessRulesProbe(DirectorySettings settings, DirectoryLayout layout)
 {
     private static readonly string[] PrivateAudiences = ["members", "owner"];
 
@@ -31,7 +31,9 @@ internal sealed class AccessProof(DirectorySettings settings, Layout layout)
                 return "An anonymous read shows no member even of a public group, so it proves nothing. Let anonymous callers read the published base.";
             }
 
-            var isPrivate = Filter.Any(PrivateAudiences.Select(audience => Filter.Equal(Layout.Audience, audience)));
+            var isPrivate = Filter.Any(
+                PrivateAudiences.Select(audience => Filter.Equal(DirectoryLayout.AudienceAttribute, audience))
+            );
             var shown =
                 PrivateAudiences.Any(audience => nobody.Read(Probe(audience), ["member"])?["member"] is not [])
                 || nobody.Search(layout.Base, Filter.All(isPrivate, Filter.Has("member")), ["objectClass"]).Any()
@@ -61,7 +63,7 @@ internal sealed class AccessProof(DirectorySettings settings, Layout layout)
                     [
                         ("objectClass", [layout.Dialect.GroupClass]),
                         ("cn", [audience]),
-                        (Layout.Audience, [audience]),
+                        (DirectoryLayout.AudienceAttribute, [audience]),
                         ("member", [Member.Text]),
                     ]
                 )),

@@ -1,10 +1,10 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Works out which published entries some changes can affect. It may name too many, and never too few.</summary>
-internal static class Scope
+internal static class AffectedEntries
 {
     /// <summary>The users whose place in the directory should be looked up anew.</summary>
-    public static IEnumerable<EntryId> UsersIn(IEnumerable<Change> changes) =>
+    public static IEnumerable<EntryId> UsersToLookUp(IEnumerable<Change> changes) =>
         changes
             .Where(Shows)
             .SelectMany(change =>
@@ -15,11 +15,11 @@ internal static class Scope
             .Where(id => id.IsUser);
 
     /// <param name="moved">Entries whose DN has changed or come about, other than by the changes.</param>
-    public static HashSet<Slot> Of(
+    public static HashSet<EntryKey> KeysOf(
         IReadOnlyList<Change> changes,
         IEnumerable<EntryId> moved,
-        Publication before,
-        Publication now
+        WantedEntries before,
+        WantedEntries now
     )
     {
         var changed = changes
@@ -45,11 +45,12 @@ internal static class Scope
             .. CreatedByRenamed(changed, before.Cell, now.Cell),
         ]);
         ids.UnionWith([
-            .. ids.Where(id => id.IsGroup).SelectMany(group => StandInsOf(new Slot(Shape.Group, group), before, now)),
+            .. ids.Where(id => id.IsGroup)
+                .SelectMany(group => StandInsOf(new EntryKey(PublishedKind.Group, group), before, now)),
         ]);
         return
         [
-            .. ids.Where(id => !before.People.ContainsKey(id) || !now.People.ContainsKey(id)).SelectMany(now.SlotsOf),
+            .. ids.Where(id => !before.People.ContainsKey(id) || !now.People.ContainsKey(id)).SelectMany(now.KeysOf),
         ];
     }
 
@@ -69,13 +70,13 @@ internal static class Scope
             : now.Entries.Where(entry => entry.Id.IsGroup && renamed.Contains(entry.Creator)).Select(entry => entry.Id);
     }
 
-    private static HashSet<EntryId> StandInsOf(Slot group, Publication before, Publication now)
+    private static HashSet<EntryId> StandInsOf(EntryKey group, WantedEntries before, WantedEntries now)
     {
         var users = Unplaced(before);
         users.SymmetricExceptWith(Unplaced(now));
         return users;
 
-        HashSet<EntryId> Unplaced(Publication publication) =>
+        HashSet<EntryId> Unplaced(WantedEntries publication) =>
             publication.DnOf(group) is null
                 ? []
                 :
@@ -86,7 +87,7 @@ internal static class Scope
                         .Where(id => id.IsUser && !publication.People.ContainsKey(id)),
                 ];
 
-        EntryId OwnerIn(Publication publication) =>
+        EntryId OwnerIn(WantedEntries publication) =>
             publication.Layout.Dialect.StandInCanOwn ? publication.Cell.Find(group.Id)?.Owner ?? default : default;
     }
 }

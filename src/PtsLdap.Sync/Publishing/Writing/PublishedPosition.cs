@@ -5,30 +5,30 @@ namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What was last published. It is stored, so that after a restart a removal that someone asked for is still told from drift.</summary>
 /// <param name="Snapshot">The cell at the publisher's place in the journal; null before the first run.</param>
-/// <param name="SettledUnder">A digest of the settings under which the directory matched the snapshot; null while removals are held.</param>
+/// <param name="MatchedFingerprint">A digest of the settings under which the directory matched the snapshot; null while removals are held.</param>
 /// <param name="Unfinished">Slots that a run began to write, or could not.</param>
-internal sealed record Baseline(
+internal sealed record PublishedPosition(
     Snapshot? Snapshot,
-    Census People,
-    string? SettledUnder,
-    ImmutableHashSet<Slot> Unfinished
+    PersonDns People,
+    string? MatchedFingerprint,
+    ImmutableHashSet<EntryKey> Unfinished
 )
 {
     private const string CursorTopic = "publish";
     private const string PeopleTopic = "publish-people";
 
-    public static Baseline None { get; } = new(null, Census.Empty, null, []);
+    public static PublishedPosition None { get; } = new(null, PersonDns.Empty, null, []);
 
     /// <summary>Why removals are held. They stay held until someone approves, even if the directory grows until they are a small share of it.</summary>
     public string? HoldReason { get; init; }
 
-    public static Baseline Load(CellStore store)
+    public static PublishedPosition Load(CellStore store)
     {
         var current = store.Current;
         var places = store
             .Memos.Read(PeopleTopic)
             .ToImmutableDictionary(memo => new EntryId(memo.Key), memo => Dn.Parse(memo.Value));
-        var none = None with { People = Census.Empty with { Places = places } };
+        var none = None with { People = PersonDns.Empty with { ByUser = places } };
         if (
             !store.Memos.Read(CursorTopic).TryGetValue(0, out var json)
             || JsonSerializer.Deserialize<Stored>(json) is not { } stored
@@ -45,9 +45,14 @@ internal sealed record Baseline(
                 )
                 : null;
         var unfinished = stored.Unfinished.SelectMany(shape =>
-            shape.Value.Select(id => new Slot(shape.Key, new EntryId(id)))
+            shape.Value.Select(id => new EntryKey(shape.Key, new EntryId(id)))
         );
-        return new Baseline(snapshot, none.People, snapshot is null ? null : stored.SettledUnder, [.. unfinished])
+        return new PublishedPosition(
+            snapshot,
+            none.People,
+            snapshot is null ? null : stored.SettledUnder,
+            [.. unfinished]
+        )
         {
             HoldReason = stored.HoldReason,
         };
@@ -57,14 +62,14 @@ internal sealed record Baseline(
     public async Task SaveAsync(Memos memos, IEnumerable<EntryId> moved)
     {
         var unfinished = Unfinished
-            .GroupBy(slot => slot.Shape, slot => slot.Id.Value)
+            .GroupBy(slot => slot.Kind, slot => slot.Id.Value)
             .ToDictionary(shape => shape.Key, shape => shape.ToArray());
         await memos.WriteAsync([
-            .. moved.Select(id => (PeopleTopic, id.Value, People.Places.GetValueOrDefault(id)?.Text)),
+            .. moved.Select(id => (PeopleTopic, id.Value, People.ByUser.GetValueOrDefault(id)?.Text)),
             (
                 CursorTopic,
                 0,
-                JsonSerializer.Serialize(new Stored(Snapshot?.Mark, SettledUnder, HoldReason, unfinished))
+                JsonSerializer.Serialize(new Stored(Snapshot?.Mark, MatchedFingerprint, HoldReason, unfinished))
             ),
             (Retention.PlaceTopic, 0, Snapshot?.Version.ToString(System.Globalization.CultureInfo.InvariantCulture)),
         ]);
@@ -74,6 +79,6 @@ internal sealed record Baseline(
         Mark? Mark,
         string? SettledUnder,
         string? HoldReason,
-        Dictionary<Shape, int[]> Unfinished
+        Dictionary<PublishedKind, int[]> Unfinished
     );
 }

@@ -1,43 +1,52 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Decides, from what is wanted and what was found, what to write, to hold and to leave. It does no I/O.</summary>
-internal static class Planner
+internal static class PublishPlanner
 {
-    public static Plan Plan(Comparison comparison, Survey survey, IEnumerable<Slot> slots, Limits limits)
+    public static PublishPlan Plan(
+        EntryComparer comparison,
+        FoundEntries survey,
+        IEnumerable<EntryKey> slots,
+        PlanConstraints limits
+    )
     {
         var layout = comparison.Now.Layout;
         var steps = slots
             .Select(slot => StepFor(slot, comparison, survey))
-            .OfType<Step>()
-            .OrderBy(step => step.Slot.Shape)
+            .OfType<PlanStep>()
+            .OrderBy(step => step.Key.Kind)
             .ToList();
         if (layout.Settings.Drift == DriftResponse.Report)
         {
             steps.ForEach(step =>
-                step.Put(step.Left, difference =>
-                    difference.Cause == Cause.Drift && !Guards(difference, step.Slot, layout)
+                step.Put(step.ReportedOnly, difference =>
+                    difference.Cause == Cause.Drift && !Guards(difference, step.Key, layout)
                 )
             );
         }
 
         var objection = HoldRemovals(steps, limits);
         BlockOccupied(steps, survey);
-        return new Plan(
+        return new PublishPlan(
             steps,
             objection,
-            steps.Select(step => step.Vacancy).OfType<LdapValue>().Concat(limits.Taken).ToHashSet()
+            steps.Select(step => step.AwaitedDn).OfType<LdapValue>().Concat(limits.AwaitedDns).ToHashSet()
         );
     }
 
     /// <summary>Without its marker an entry would be lost, and with a wrong audience it would leak: these are mended whatever the setting.</summary>
-    private static bool Guards(Difference difference, Slot slot, Layout layout) =>
-        difference.Attribute == Layout.Audience
+    private static bool Guards(Difference difference, EntryKey slot, DirectoryLayout layout) =>
+        difference.Attribute == DirectoryLayout.AudienceAttribute
         || difference.Attribute
-            == (slot.Shape == Shape.PosixGroup ? Layout.Description : layout.Dialect.MarkerAttribute);
+            == (
+                slot.Kind == PublishedKind.PosixGroup
+                    ? DirectoryLayout.DescriptionAttribute
+                    : layout.Dialect.MarkerAttribute
+            );
 
-    private static Step? StepFor(Slot slot, Comparison comparison, Survey survey)
+    private static PlanStep? StepFor(EntryKey slot, EntryComparer comparison, FoundEntries survey)
     {
-        var (wanted, candidates) = (WithoutStrangers(comparison.Now.ListingOf(slot), survey.Strangers), survey[slot]);
+        var (wanted, candidates) = (WithoutStrangers(comparison.Now.EntryOf(slot), survey.UnmanagedDns), survey[slot]);
         var found =
             candidates.Count < 2
                 ? candidates.SingleOrDefault()
@@ -55,7 +64,7 @@ internal static class Planner
         var name = (comparison.Now.Cell.Find(slot.Id) ?? comparison.Before?.Cell.Find(slot.Id))?.Name.ToString()
             ?? found?.Dn.RdnValue
             ?? "";
-        var step = new Step(slot, name, found, wanted, differences);
+        var step = new PlanStep(slot, name, found, wanted, differences);
         step.Conflicts.AddRange(
             candidates
                 .Where(copy => !ReferenceEquals(copy, found))
@@ -70,7 +79,7 @@ internal static class Planner
     }
 
     /// <summary>Where someone else's entry has a group's DN, naming that DN would hand the stranger the group's rights.</summary>
-    private static Listing? WithoutStrangers(Listing? wanted, HashSet<LdapValue> strangers) =>
+    private static PublishedEntry? WithoutStrangers(PublishedEntry? wanted, HashSet<LdapValue> strangers) =>
         wanted is null || !wanted.Values.Any(strangers.Contains)
             ? wanted
             : wanted with
@@ -82,12 +91,12 @@ internal static class Planner
                 Members = wanted.Members.Where(member => !strangers.Contains(member)).ToHashSet(),
             };
 
-    private static string? HoldRemovals(List<Step> steps, Limits limits)
+    private static string? HoldRemovals(List<PlanStep> steps, PlanConstraints limits)
     {
         var removals = steps.SelectMany(step => step.Due).Where(IsDoubtful).ToList();
         var weight = new GroupTotals(
-            removals.Sum(removal => removal.Weight.Groups),
-            removals.Sum(removal => removal.Weight.Members)
+            removals.Sum(removal => removal.Removed.Groups),
+            removals.Sum(removal => removal.Removed.Members)
         );
         var objection =
             removals.Count == 0 ? null : limits.Safeguards.HoldReason(weight, limits.Total) ?? limits.HoldReason;
@@ -104,20 +113,20 @@ internal static class Planner
     }
 
     /// <summary>An entry that cannot move may in turn block another, so this goes on until nothing changes.</summary>
-    private static void BlockOccupied(List<Step> steps, Survey survey)
+    private static void BlockOccupied(List<PlanStep> steps, FoundEntries survey)
     {
-        for (var changed = steps.Any(step => step.Takes); changed; )
+        for (var changed = steps.Any(step => step.TakesDn); changed; )
         {
             var staying = survey
-                .Listings.Select(listing => listing.Dn)
-                .Except(steps.Where(step => step.Vacates).Select(step => step.Found?.Dn))
+                .Entries.Select(listing => listing.Dn)
+                .Except(steps.Where(step => step.FreesDn).Select(step => step.Found?.Dn))
                 .ToHashSet();
             changed = false;
-            foreach (var step in steps.Where(step => step.Takes))
+            foreach (var step in steps.Where(step => step.TakesDn))
             {
                 var why =
                     step.Wanted is null ? null
-                    : survey.Strangers.Contains(step.Wanted.Dn)
+                    : survey.UnmanagedDns.Contains(step.Wanted.Dn)
                         ? "An entry that PtsLdap did not make has this DN. Rename or delete that entry, or rename the AFS one."
                     : !staying.Add(step.Wanted.Dn)
                         ? "Another published entry has this DN, and is not being moved. Settle that one first."

@@ -1,15 +1,21 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What is to become of one entry that is not as wanted.</summary>
-internal sealed class Step(Slot slot, string name, Listing? found, Listing? wanted, List<Difference> differences)
+internal sealed class PlanStep(
+    EntryKey slot,
+    string name,
+    PublishedEntry? found,
+    PublishedEntry? wanted,
+    List<Difference> differences
+)
 {
-    public Slot Slot => slot;
+    public EntryKey Key => slot;
 
     public string Name => name;
 
-    public Listing? Found => found;
+    public PublishedEntry? Found => found;
 
-    public Listing? Wanted => wanted;
+    public PublishedEntry? Wanted => wanted;
 
     /// <summary>What will be mended now.</summary>
     public List<Difference> Due => differences;
@@ -18,7 +24,7 @@ internal sealed class Step(Slot slot, string name, Listing? found, Listing? want
     public List<Difference> Held { get; } = [];
 
     /// <summary>Drift that is only reported.</summary>
-    public List<Difference> Left { get; } = [];
+    public List<Difference> ReportedOnly { get; } = [];
 
     public List<Trouble> Conflicts { get; } = [];
 
@@ -26,16 +32,16 @@ internal sealed class Step(Slot slot, string name, Listing? found, Listing? want
     public bool IsBlocked { get; private set; }
 
     public IEnumerable<Difference> Drift =>
-        Due.Concat(Held).Concat(Left).Where(difference => difference.Cause == Cause.Drift);
+        Due.Concat(Held).Concat(ReportedOnly).Where(difference => difference.Cause == Cause.Drift);
 
     /// <summary>The wanted DN, if the entry is not there and will not be put there: nothing may refer to it.</summary>
-    public Dn? Vacancy => wanted is not null && found?.Dn != wanted.Dn && !Takes ? wanted.Dn : null;
+    public Dn? AwaitedDn => wanted is not null && found?.Dn != wanted.Dn && !TakesDn ? wanted.Dn : null;
 
-    public bool Takes => Will(Remedy.Create) || Will(Remedy.Move);
+    public bool TakesDn => Will(Correction.Create) || Will(Correction.Move);
 
-    public bool Vacates => Will(Remedy.Delete) || Will(Remedy.Move);
+    public bool FreesDn => Will(Correction.Delete) || Will(Correction.Move);
 
-    public bool Will(Remedy remedy) => differences is [var first, ..] && first.Remedy == remedy;
+    public bool Will(Correction remedy) => differences is [var first, ..] && first.Correction == remedy;
 
     public void Block(string why)
     {
@@ -52,17 +58,21 @@ internal sealed class Step(Slot slot, string name, Listing? found, Listing? want
 }
 
 /// <param name="HoldReason">Why removals are held; null if none is.</param>
-/// <param name="Absent">DNs that hold no entry of ours, or another than the wanted one.</param>
-internal sealed record Plan(IReadOnlyList<Step> Steps, string? HoldReason, IReadOnlySet<LdapValue> Absent);
+/// <param name="AwaitedDns">DNs that hold no entry of ours, or another than the wanted one.</param>
+internal sealed record PublishPlan(
+    IReadOnlyList<PlanStep> Steps,
+    string? HoldReason,
+    IReadOnlySet<LdapValue> AwaitedDns
+);
 
 /// <summary>What a plan must respect besides what it finds.</summary>
 /// <param name="Total">What the directory holds, for the shares of the safeguards.</param>
 /// <param name="HoldReason">The reason of a hold that is in force.</param>
-/// <param name="Taken">Wanted DNs of slots outside the plan, at which something else or nothing stands.</param>
-internal sealed record Limits(
+/// <param name="AwaitedDns">Wanted DNs of slots outside the plan, at which something else or nothing stands.</param>
+internal sealed record PlanConstraints(
     SafeguardSettings Safeguards,
     GroupTotals Total,
     string? HoldReason,
     IReadOnlySet<string> Approved,
-    IReadOnlySet<LdapValue> Taken
+    IReadOnlySet<LdapValue> AwaitedDns
 );

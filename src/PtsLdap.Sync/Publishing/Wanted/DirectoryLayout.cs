@@ -1,12 +1,12 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Where published entries stand, which attributes they have, and how they are known again.</summary>
-internal sealed class Layout
+internal sealed class DirectoryLayout
 {
-    public const string Description = PublishedMarker.DescriptionAttribute;
-    public const string Audience = "businessCategory";
-    public const string AccountName = "sAMAccountName";
-    public const string Gid = "gidNumber";
+    public const string DescriptionAttribute = PublishedMarker.DescriptionAttribute;
+    public const string AudienceAttribute = "businessCategory";
+    public const string AccountNameAttribute = "sAMAccountName";
+    public const string GidAttribute = "gidNumber";
 
     private const string UniversalSecurityGroup = "-2147483640";
     private const string UniversalDistributionGroup = "8";
@@ -14,21 +14,21 @@ internal sealed class Layout
     private readonly string[][] _fields;
     private readonly PublishedContainers _containers;
 
-    public Layout(Dialect dialect, PublishSettings settings)
+    public DirectoryLayout(Dialect dialect, PublishSettings settings)
     {
         Dialect = dialect;
         Settings = settings;
         _containers = new PublishedContainers(settings);
         _fields =
         [
-            [Description, dialect.MarkerAttribute],
+            [DescriptionAttribute, dialect.MarkerAttribute],
             [
-                Description,
+                DescriptionAttribute,
                 dialect.MarkerAttribute,
-                dialect.IsActiveDirectory ? AccountName : Audience,
+                dialect.IsActiveDirectory ? AccountNameAttribute : AudienceAttribute,
                 dialect.OwnerAttribute,
             ],
-            [Description, Gid],
+            [DescriptionAttribute, GidAttribute],
         ];
         Attributes = ["objectClass", "member", "memberUid", .. _fields.SelectMany(fields => fields).Distinct()];
     }
@@ -42,26 +42,28 @@ internal sealed class Layout
     /// <summary>What must be read of an entry to recognise and compare it.</summary>
     public IReadOnlyList<string> Attributes { get; }
 
-    public IEnumerable<Shape> GroupShapes => Settings.PosixGroups ? [Shape.Group, Shape.PosixGroup] : [Shape.Group];
+    public IEnumerable<PublishedKind> GroupKinds =>
+        Settings.PosixGroups ? [PublishedKind.Group, PublishedKind.PosixGroup] : [PublishedKind.Group];
 
     /// <summary>The entries that hold the others, parents first.</summary>
-    public IEnumerable<Dn> Containers => [Base, .. GroupShapes.Append(Shape.StandIn).Select(ContainerOf)];
+    public IEnumerable<Dn> Containers => [Base, .. GroupKinds.Append(PublishedKind.StandIn).Select(ContainerOf)];
 
-    public static string MemberAttribute(Shape shape) => shape == Shape.PosixGroup ? "memberUid" : "member";
+    public static string MemberAttribute(PublishedKind shape) =>
+        shape == PublishedKind.PosixGroup ? "memberUid" : "member";
 
-    public Dn ContainerOf(Shape shape) =>
+    public Dn ContainerOf(PublishedKind shape) =>
         shape switch
         {
-            Shape.StandIn => _containers.StandIns,
-            Shape.Group => _containers.Groups,
+            PublishedKind.StandIn => _containers.StandIns,
+            PublishedKind.Group => _containers.Groups,
             _ => _containers.PosixGroups,
         };
 
-    public bool Holds(Dn dn) => _containers.Contains(dn);
+    public bool IsInContainer(Dn dn) => _containers.Contains(dn);
 
-    public IReadOnlyList<string> FieldsOf(Shape shape) => _fields[(int)shape];
+    public IReadOnlyList<string> FieldsOf(PublishedKind shape) => _fields[(int)shape];
 
-    public bool NeedsPlaceholder(Shape shape) => shape == Shape.Group && Dialect.NeedsMember;
+    public bool NeedsPlaceholder(PublishedKind shape) => shape == PublishedKind.Group && Dialect.NeedsMember;
 
     public LdapAdd NewContainer(Dn dn) =>
         new(
@@ -83,11 +85,11 @@ internal sealed class Layout
         );
 
     /// <summary>The attributes that an entry gets when it is made, and that are never compared.</summary>
-    public IEnumerable<(string, IReadOnlyList<string>)> Frame(Listing listing)
+    public IEnumerable<(string, IReadOnlyList<string>)> FixedAttributesOf(PublishedEntry listing)
     {
-        yield return ("objectClass", ["top", ClassOf(listing.Slot.Shape)]);
+        yield return ("objectClass", ["top", ClassOf(listing.Key.Kind)]);
         yield return ("cn", [listing.Dn.RdnValue]);
-        if (Dialect.IsActiveDirectory && listing.Slot.Shape == Shape.Group)
+        if (Dialect.IsActiveDirectory && listing.Key.Kind == PublishedKind.Group)
         {
             yield return ("groupType", [Settings.SecurityGroups ? UniversalSecurityGroup : UniversalDistributionGroup]);
         }
@@ -95,14 +97,14 @@ internal sealed class Layout
 
     /// <summary>Null for an entry that was not published from here.</summary>
     /// <param name="dnOf">Reads a value that is a DN.</param>
-    public Listing? Recognise(LdapEntry entry, Func<string, LdapValue> dnOf)
+    public PublishedEntry? Recognise(LdapEntry entry, Func<string, LdapValue> dnOf)
     {
         if (PublishedMarker.IdOn(entry, Dialect) is not { } id)
         {
             return null;
         }
 
-        Shape[] shapes = id > 0 ? [Shape.StandIn] : [Shape.Group, Shape.PosixGroup];
+        PublishedKind[] shapes = id > 0 ? [PublishedKind.StandIn] : [PublishedKind.Group, PublishedKind.PosixGroup];
         if (
             shapes
                 .Where(shape => entry["objectClass"].Contains(ClassOf(shape), StringComparer.OrdinalIgnoreCase))
@@ -113,8 +115,8 @@ internal sealed class Layout
             return null;
         }
 
-        return new Listing(
-            new Slot(found, new EntryId(id)),
+        return new PublishedEntry(
+            new EntryKey(found, new EntryId(id)),
             entry.Dn,
             [
                 .. FieldsOf(found)
@@ -122,18 +124,18 @@ internal sealed class Layout
             ],
             entry[MemberAttribute(found)]
                 .Where(value => value.Length > 0)
-                .Select(found == Shape.Group ? dnOf : Text)
+                .Select(found == PublishedKind.Group ? dnOf : Text)
                 .ToArray()
         );
 
         static LdapValue Text(string value) => new(value);
     }
 
-    private string ClassOf(Shape shape) =>
+    private string ClassOf(PublishedKind shape) =>
         shape switch
         {
-            Shape.StandIn => Dialect.StandInClass,
-            Shape.Group => Dialect.GroupClass,
+            PublishedKind.StandIn => Dialect.StandInClass,
+            PublishedKind.Group => Dialect.GroupClass,
             _ => "posixGroup",
         };
 }

@@ -4,21 +4,21 @@ namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What is known of a slot that the runs so far have left other than wanted.</summary>
 /// <param name="Actual">Where its entry stands, if anywhere.</param>
-/// <param name="Vacancy">Its wanted DN, if its entry is not there.</param>
+/// <param name="AwaitedDn">Its wanted DN, if its entry is not there.</param>
 /// <param name="Reported">Drift that is in the audit log already.</param>
-internal sealed record Leftover(
+internal sealed record UnresolvedEntry(
     Dn? Actual,
-    Dn? Vacancy,
+    Dn? AwaitedDn,
     IReadOnlyList<Trouble> Troubles,
     IReadOnlyList<string> Held,
     IReadOnlySet<string> Reported
 )
 {
     /// <summary>Null if the step leaves nothing.</summary>
-    public static Leftover? Of(Step step, Dn? actual, string? refusal)
+    public static UnresolvedEntry? Of(PlanStep step, Dn? actual, string? refusal)
     {
-        var left = step.Left is [var first, ..]
-            ? $"{step.Left.Count} edits made in the directory are left as they are, since Directory.Publish.Drift is Report. The first would be undone by: {first}"
+        var left = step.ReportedOnly is [var first, ..]
+            ? $"{step.ReportedOnly.Count} edits made in the directory are left as they are, since Directory.Publish.Drift is Report. The first would be undone by: {first}"
             : null;
         Trouble?[] troubles =
         [
@@ -35,7 +35,7 @@ internal sealed record Leftover(
         ];
         return troubles.All(trouble => trouble is null) && step.Held.Count == 0
             ? null
-            : new Leftover(
+            : new UnresolvedEntry(
                 actual,
                 step.Wanted?.Dn == actual ? null : step.Wanted?.Dn,
                 [.. troubles.OfType<Trouble>()],
@@ -46,14 +46,14 @@ internal sealed record Leftover(
 }
 
 /// <summary>Everything that is left other than wanted.</summary>
-internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string? HoldReason)
+internal sealed record UnresolvedEntries(ImmutableDictionary<EntryKey, UnresolvedEntry> ByKey, string? HoldReason)
 {
-    public static Backlog Empty { get; } = new(ImmutableDictionary<Slot, Leftover>.Empty, null);
+    public static UnresolvedEntries Empty { get; } = new(ImmutableDictionary<EntryKey, UnresolvedEntry>.Empty, null);
 
-    public IEnumerable<Trouble> Troubles => Slots.OrderBy(slot => slot.Key.Id).SelectMany(slot => slot.Value.Troubles);
+    public IEnumerable<Trouble> Troubles => ByKey.OrderBy(slot => slot.Key.Id).SelectMany(slot => slot.Value.Troubles);
 
-    public IEnumerable<Slot> SetAside =>
-        Slots
+    public IEnumerable<EntryKey> SetAside =>
+        ByKey
             .Where(slot => slot.Value.Troubles.Any(trouble => trouble.Kind == TroubleKind.SetAside))
             .Select(slot => slot.Key);
 
@@ -62,51 +62,51 @@ internal sealed record Backlog(ImmutableDictionary<Slot, Leftover> Slots, string
             ? null
             : new Hold(
                 HoldReason,
-                [.. Slots.OrderByDescending(slot => slot.Key.Id).SelectMany(slot => slot.Value.Held)]
+                [.. ByKey.OrderByDescending(slot => slot.Key.Id).SelectMany(slot => slot.Value.Held)]
             );
 
     /// <summary>Replaces what was known of some slots with what a plan for them came to.</summary>
-    public Backlog After(IEnumerable<Slot> planned, Plan plan, Executor done)
+    public UnresolvedEntries After(IEnumerable<EntryKey> planned, PublishPlan plan, PlanWriter done)
     {
-        var slots = Slots.RemoveRange(planned).ToBuilder();
+        var slots = ByKey.RemoveRange(planned).ToBuilder();
         foreach (var step in plan.Steps)
         {
             if (
-                Leftover.Of(
+                UnresolvedEntry.Of(
                     step,
-                    done.Places.GetValueOrDefault(step.Slot) ?? step.Found?.Dn,
-                    done.Refused.GetValueOrDefault(step.Slot)
+                    done.NewDns.GetValueOrDefault(step.Key) ?? step.Found?.Dn,
+                    done.Refused.GetValueOrDefault(step.Key)
                 ) is
                 { } leftover
             )
             {
-                slots[step.Slot] = leftover;
+                slots[step.Key] = leftover;
             }
         }
 
-        return new Backlog(
+        return new UnresolvedEntries(
             slots.ToImmutable(),
             slots.Values.Any(leftover => leftover.Held.Count > 0) ? HoldReason ?? plan.HoldReason : null
         );
     }
 
     /// <summary>Adds the held removals of a plan that is not carried out at all.</summary>
-    public Backlog With(Plan? shelved)
+    public UnresolvedEntries With(PublishPlan? shelved)
     {
-        var slots = Slots.ToBuilder();
+        var slots = ByKey.ToBuilder();
         foreach (var step in shelved?.Steps.Where(step => step.Held.Count > 0) ?? [])
         {
-            var known = slots.GetValueOrDefault(step.Slot)
-                ?? new Leftover(step.Found?.Dn, null, [], [], ImmutableHashSet<string>.Empty);
-            slots[step.Slot] = known with
+            var known = slots.GetValueOrDefault(step.Key)
+                ?? new UnresolvedEntry(step.Found?.Dn, null, [], [], ImmutableHashSet<string>.Empty);
+            slots[step.Key] = known with
             {
                 Held = [.. known.Held.Union(step.Held.Select(removal => removal.ToString()))],
             };
         }
 
-        return new Backlog(slots.ToImmutable(), shelved?.HoldReason ?? HoldReason);
+        return new UnresolvedEntries(slots.ToImmutable(), shelved?.HoldReason ?? HoldReason);
     }
 
-    public HashSet<LdapValue> VacanciesOutside(IReadOnlySet<Slot> planned) =>
-        [.. Slots.Where(slot => !planned.Contains(slot.Key)).Select(slot => slot.Value.Vacancy).OfType<LdapValue>()];
+    public HashSet<LdapValue> AwaitedDnsOutside(IReadOnlySet<EntryKey> planned) =>
+        [.. ByKey.Where(slot => !planned.Contains(slot.Key)).Select(slot => slot.Value.AwaitedDn).OfType<LdapValue>()];
 }

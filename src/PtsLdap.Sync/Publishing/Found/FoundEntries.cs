@@ -1,13 +1,13 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What was found under the published base: all of it, or what stands at some DNs.</summary>
-internal sealed class Survey
+internal sealed class FoundEntries
 {
     private const int Batch = 500;
 
-    private readonly Dictionary<Slot, List<Listing>> _ours = [];
+    private readonly Dictionary<EntryKey, List<PublishedEntry>> _ours = [];
 
-    private Survey(Layout layout, IEnumerable<LdapEntry> entries, IEnumerable<Dn> known)
+    private FoundEntries(DirectoryLayout layout, IEnumerable<LdapEntry> entries, IEnumerable<Dn> known)
     {
         // The same people are named again and again, so each spelling is parsed and kept once.
         var dns = new Dictionary<string, LdapValue>();
@@ -37,13 +37,15 @@ internal sealed class Survey
         {
             if (layout.Recognise(entry, DnOf) is { } listing)
             {
-                (_ours.TryGetValue(listing.Slot, out var same) ? same : _ours[listing.Slot] = new List<Listing>(1)).Add(
-                    listing
-                );
+                (
+                    _ours.TryGetValue(listing.Key, out var same)
+                        ? same
+                        : _ours[listing.Key] = new List<PublishedEntry>(1)
+                ).Add(listing);
             }
-            else if (layout.Holds(entry.Dn))
+            else if (layout.IsInContainer(entry.Dn))
             {
-                Strangers.Add(entry.Dn);
+                UnmanagedDns.Add(entry.Dn);
             }
         }
 
@@ -52,29 +54,29 @@ internal sealed class Survey
     }
 
     /// <summary>Entries that stand among ours, and were not published from here. Elsewhere under the base there may be people, who are none.</summary>
-    public HashSet<LdapValue> Strangers { get; } = [];
+    public HashSet<LdapValue> UnmanagedDns { get; } = [];
 
-    public IEnumerable<Listing> Listings => _ours.Values.SelectMany(same => same);
+    public IEnumerable<PublishedEntry> Entries => _ours.Values.SelectMany(same => same);
 
     public GroupTotals Total =>
         new(
-            Listings.Count(listing => listing.Slot.Shape != Shape.StandIn),
-            Listings.Sum(listing => listing.Members.Count)
+            Entries.Count(listing => listing.Key.Kind != PublishedKind.StandIn),
+            Entries.Sum(listing => listing.Members.Count)
         );
 
     /// <summary>More than one if someone has copied an entry, marker and all.</summary>
-    public IReadOnlyList<Listing> this[Slot slot] => _ours.GetValueOrDefault(slot) ?? [];
+    public IReadOnlyList<PublishedEntry> this[EntryKey slot] => _ours.GetValueOrDefault(slot) ?? [];
 
-    public static Survey OfAll(LdapSession session, Layout layout, Census people, RunRecord run) =>
+    public static FoundEntries ReadAll(LdapSession session, DirectoryLayout layout, PersonDns people, RunRecord run) =>
         new(
             layout,
             session.Exists(layout.Base)
                 ? run.TrackProgress("reading groups", session.Search(layout.Base, Filter.Everything, layout.Attributes))
                 : [],
-            people.Places.Values
+            people.ByUser.Values
         );
 
-    public static Survey At(LdapSession session, Layout layout, IEnumerable<Dn?> dns) =>
+    public static FoundEntries ReadAt(LdapSession session, DirectoryLayout layout, IEnumerable<Dn?> dns) =>
         new(
             layout,
             dns.OfType<Dn>().Distinct().Select(dn => session.Read(dn, layout.Attributes)).OfType<LdapEntry>(),

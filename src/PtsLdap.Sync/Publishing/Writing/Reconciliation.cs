@@ -1,20 +1,20 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What one run has read, and its plan.</summary>
-/// <param name="Moved">The users whose place is another than in the baseline.</param>
-internal sealed record Work(
+/// <param name="MovedUsers">The users whose place is another than in the baseline.</param>
+internal sealed record PlannedRun(
     Snapshot Snapshot,
-    Census People,
-    IReadOnlyList<EntryId> Moved,
-    Comparison Comparison,
-    Survey Survey,
-    HashSet<Slot> Slots,
-    Limits Limits,
-    Plan Plan
+    PersonDns People,
+    IReadOnlyList<EntryId> MovedUsers,
+    EntryComparer Comparer,
+    FoundEntries Found,
+    HashSet<EntryKey> Keys,
+    PlanConstraints Constraints,
+    PublishPlan Plan
 )
 {
     /// <summary>The plan that would follow if vanished people were believed gone, where that is held.</summary>
-    public Plan? HeldPeople { get; init; }
+    public PublishPlan? PlanIfPeopleAreGone { get; init; }
 }
 
 /// <summary>Carries out a run's plan. What the directory refuses, or may have rewritten, is read again and planned again.</summary>
@@ -22,8 +22,8 @@ internal sealed class Reconciliation(
     CellStore store,
     LdapSession session,
     RunRecord run,
-    Baseline baseline,
-    Backlog backlog
+    PublishedPosition baseline,
+    UnresolvedEntries backlog
 )
 {
     private const int MaxRounds = 3;
@@ -35,28 +35,28 @@ internal sealed class Reconciliation(
         description: "Published entries that were found edited in the directory."
     );
 
-    public Baseline Baseline { get; private set; } = baseline;
+    public PublishedPosition Position { get; private set; } = baseline;
 
-    public Backlog Backlog { get; private set; } = backlog;
+    public UnresolvedEntries Unresolved { get; private set; } = backlog;
 
-    public async Task RunAsync(Work work, string fingerprint)
+    public async Task RunAsync(PlannedRun work, string fingerprint)
     {
-        var (comparison, survey, slots, plan) = (work.Comparison, work.Survey, work.Slots, work.Plan);
+        var (comparison, survey, slots, plan) = (work.Comparer, work.Found, work.Keys, work.Plan);
         var layout = comparison.Now.Layout;
-        var (wrote, unfinished) = (false, Baseline.Unfinished);
-        Backlog = run.Full ? Backlog with { HoldReason = plan.HoldReason } : Backlog;
+        var (wrote, unfinished) = (false, Position.Unfinished);
+        Unresolved = run.Full ? Unresolved with { HoldReason = plan.HoldReason } : Unresolved;
         for (var round = 1; ; round++)
         {
             await ReportDriftAsync(plan);
             wrote |= await BeginAsync(plan);
-            var done = new Executor(layout, session.Write, run);
+            var done = new PlanWriter(layout, session.Write, run);
             done.Execute(plan);
-            Backlog = Backlog.After(slots, plan, done);
+            Unresolved = Unresolved.After(slots, plan, done);
             unfinished = unfinished
                 .Except(slots)
                 .Union(
-                    plan.Steps.Where(step => IsWhole(step) && (step.IsBlocked || done.Refused.ContainsKey(step.Slot)))
-                        .Select(step => step.Slot)
+                    plan.Steps.Where(step => IsWhole(step) && (step.IsBlocked || done.Refused.ContainsKey(step.Key)))
+                        .Select(step => step.Key)
                 );
 
             var places = ToReadAgain(survey, plan, done);
@@ -68,90 +68,93 @@ internal sealed class Reconciliation(
             slots = [.. places.Keys];
             survey =
                 slots.Count > Publisher.MaxPartial
-                    ? Survey.OfAll(session, layout, work.People, run)
-                    : Survey.At(
+                    ? FoundEntries.ReadAll(session, layout, work.People, run)
+                    : FoundEntries.ReadAt(
                         session,
                         layout,
                         places.SelectMany(place => new[] { place.Value, comparison.Now.DnOf(place.Key) })
                     );
-            comparison = comparison.With(Baseline.Unfinished);
-            plan = Planner.Plan(
+            comparison = comparison.WithUnfinished(Position.Unfinished);
+            plan = PublishPlanner.Plan(
                 comparison,
                 survey,
                 slots,
-                work.Limits with
+                work.Constraints with
                 {
-                    HoldReason = Backlog.HoldReason ?? work.HeldPeople?.HoldReason,
-                    Taken = Backlog.VacanciesOutside(slots),
+                    HoldReason = Unresolved.HoldReason ?? work.PlanIfPeopleAreGone?.HoldReason,
+                    AwaitedDns = Unresolved.AwaitedDnsOutside(slots),
                 }
             );
         }
 
-        Backlog = Backlog.With(work.HeldPeople);
+        Unresolved = Unresolved.With(work.PlanIfPeopleAreGone);
         var settled =
-            Backlog.HoldReason is not null ? null
+            Unresolved.HoldReason is not null ? null
             : run.Full ? fingerprint
-            : Baseline.SettledUnder;
-        var next = new Baseline(work.Snapshot, work.People, settled, unfinished) { HoldReason = Backlog.HoldReason };
-        if (wrote || run.Full || work.Moved.Count > 0)
+            : Position.MatchedFingerprint;
+        var next = new PublishedPosition(work.Snapshot, work.People, settled, unfinished)
         {
-            await next.SaveAsync(store.Memos, work.Moved);
+            HoldReason = Unresolved.HoldReason,
+        };
+        if (wrote || run.Full || work.MovedUsers.Count > 0)
+        {
+            await next.SaveAsync(store.Memos, work.MovedUsers);
         }
 
-        Baseline = next;
+        Position = next;
     }
 
     /// <summary>Whether all of an entry's differences are to be mended. Only then may a later run take them all as asked for.</summary>
-    private static bool IsWhole(Step step) => step.Held.Count == 0 && step.Left.Count == 0;
+    private static bool IsWhole(PlanStep step) => step.Held.Count == 0 && step.ReportedOnly.Count == 0;
 
-    private static Dictionary<Slot, Dn?> ToReadAgain(Survey survey, Plan plan, Executor done)
+    private static Dictionary<EntryKey, Dn?> ToReadAgain(FoundEntries survey, PublishPlan plan, PlanWriter done)
     {
         var late = plan
-            .Steps.Where(step => step.Takes && done.Refused.ContainsKey(step.Slot))
+            .Steps.Where(step => step.TakesDn && done.Refused.ContainsKey(step.Key))
             .Select(step => step.Wanted?.Dn)
             .OfType<LdapValue>()
             .ToHashSet();
         var slots = done
             .Refused.Keys.Concat(
-                done.Vacated.Count == 0
+                done.FreedDns.Count == 0
                     ? []
                     : survey
-                        .Listings.Where(listing => listing.Values.Any(done.Vacated.Contains))
-                        .Select(listing => listing.Slot)
+                        .Entries.Where(listing => listing.Values.Any(done.FreedDns.Contains))
+                        .Select(listing => listing.Key)
             )
             .Concat(
                 late.Count == 0
                     ? []
-                    : plan.Steps.Where(step => step.Wanted?.Values.Any(late.Contains) == true).Select(step => step.Slot)
+                    : plan.Steps.Where(step => step.Wanted?.Values.Any(late.Contains) == true).Select(step => step.Key)
             );
-        var found = plan.Steps.ToDictionary(step => step.Slot, step => step.Found);
+        var found = plan.Steps.ToDictionary(step => step.Key, step => step.Found);
         return slots
             .Distinct()
             .ToDictionary(
                 slot => slot,
                 slot =>
-                    done.Places.GetValueOrDefault(slot)
+                    done.NewDns.GetValueOrDefault(slot)
                     ?? (found.TryGetValue(slot, out var listing) ? listing : survey[slot][0])?.Dn
             );
     }
 
     /// <summary>Notes which entries are about to be written, so that after a crash a half-made change is not taken for drift.</summary>
-    private async Task<bool> BeginAsync(Plan plan)
+    private async Task<bool> BeginAsync(PublishPlan plan)
     {
-        var begun = Baseline.Unfinished.Union(
-            plan.Steps.Where(step => IsWhole(step) && (step.Due.Count > 0 || step.IsBlocked)).Select(step => step.Slot)
+        var begun = Position.Unfinished.Union(
+            plan.Steps.Where(step => IsWhole(step) && (step.Due.Count > 0 || step.IsBlocked)).Select(step => step.Key)
         );
-        if (begun.Count > Baseline.Unfinished.Count)
+        if (begun.Count > Position.Unfinished.Count)
         {
             await (
-                Baseline = Baseline with { Unfinished = begun, HoldReason = plan.HoldReason ?? Baseline.HoldReason }
+                Position = Position with { Unfinished = begun, HoldReason = plan.HoldReason ?? Position.HoldReason }
             ).SaveAsync(store.Memos, []);
         }
 
         return plan.Steps.Count > 0;
     }
 
-    private async Task ReportDriftAsync(Plan plan)
+    private async Task ReportDriftAsync(PublishPlan plan)
     {
         var remarks = plan.Steps.Select(RemarkOn).OfType<Remark>().ToList();
         Drift.Add(remarks.Count);
@@ -170,9 +173,9 @@ internal sealed class Reconciliation(
         }
     }
 
-    private Remark? RemarkOn(Step step)
+    private Remark? RemarkOn(PlanStep step)
     {
-        var reported = Backlog.Slots.GetValueOrDefault(step.Slot)?.Reported;
+        var reported = Unresolved.ByKey.GetValueOrDefault(step.Key)?.Reported;
         var drift = step
             .Drift.Select(difference => difference.ToString())
             .Where(line => reported?.Contains(line) != true)
@@ -181,12 +184,12 @@ internal sealed class Reconciliation(
             ? null
             : new Remark(
                 JournalEvent.DirectoryDrift,
-                new Party(step.Slot.Id.Value, EntryName.TryParse(step.Name)?.ToString()),
+                new Party(step.Key.Id.Value, EntryName.TryParse(step.Name)?.ToString()),
                 After: new
                 {
                     Dn = (step.Found ?? step.Wanted)?.Dn.Text,
                     Response = step.Held.Count > 0 ? "held"
-                    : step.Left.Count > 0 ? "left"
+                    : step.ReportedOnly.Count > 0 ? "left"
                     : "undone",
                     Edits = drift.Count,
                     Undo = drift.Take(MaxDriftLines),
