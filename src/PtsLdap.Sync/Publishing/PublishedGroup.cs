@@ -7,13 +7,8 @@ internal static class PublishedGroup
     public static Dn? DnOf(EntryId group, CellStore store, Dialect dialect, PublishSettings settings)
     {
         var layout = new DirectoryLayout(dialect, settings);
-        var publication = new WantedEntries(
-            store.Current.Cell,
-            store.Policy,
-            layout,
-            PersonDns.Empty.ByUser,
-            Disclosure.PublicOnly
-        );
-        return publication.DnOf(new EntryKey(PublishedKind.Group, group));
+        var noPeople = PersonDns.Empty.ByUser;
+        var wanted = new WantedEntries(store.Current.Cell, store.Policy, layout, noPeople, Disclosure.PublicOnly);
+        return wanted.DnOf(new EntryKey(PublishedKind.Group, group));
     }
 }

@@ -1,12 +1,16 @@
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>Gives each entry its cn. That is its name, unless a directory could not tell the name from another's.</summary>
+/// <summary>
+/// Gives each entry its cn. That is its AFS name, unless a directory could not tell the name from another entry's.
+/// A directory compares names in their folded form: see <see cref="Dn.Fold"/>.
+/// </summary>
 internal sealed class CommonNames(Cell cell)
 {
-    // Active Directory's limit.
+    // This is Active Directory's limit for a cn.
     private const int MaxLength = 64;
 
-    private ILookup<string, EntryId>? _unusual;
+    // This holds only the entries whose name is changed by folding. Few cells have any, so it is built on first use.
+    private ILookup<string, EntryId>? _idsByFoldedName;
 
     public string Of(Entry entry)
     {
@@ -16,35 +20,60 @@ internal sealed class CommonNames(Cell cell)
             return name;
         }
 
-        // No AFS name has two colons, so this is nobody's name.
+        // No AFS name has two colons, so the result is nobody's name.
         var suffix = $"::{Math.Abs(entry.Id.Value)}";
-        var kept = Math.Min(name.Length, MaxLength - suffix.Length);
-        return name[..(char.IsHighSurrogate(name[kept - 1]) ? kept - 1 : kept)] + suffix;
+        var keptLength = Math.Min(name.Length, MaxLength - suffix.Length);
+        if (char.IsHighSurrogate(name[keptLength - 1]))
+        {
+            keptLength--;
+        }
+
+        return name[..keptLength] + suffix;
     }
 
-    /// <summary>Whether the entry must yield its name: it differs from another only in case, spacing or Unicode form.</summary>
+    /// <summary>
+    /// Whether the entry cannot have its name as its cn, because the name differs from another only in case, spacing
+    /// or Unicode form. An entry whose name is not changed by folding always keeps it.
+    /// </summary>
     public bool Collides(Entry entry)
     {
-        if (FoldedIfUnusual(entry) is not { } folded)
+        if (FoldedNameIfDifferent(entry) is not { } folded)
         {
             return false;
         }
 
-        _unusual ??= cell
-            .Entries.Select(other => (Folded: FoldedIfUnusual(other), other.Id))
-            .Where(other => other.Folded is not null)
-            .ToLookup(other => other.Folded!, other => other.Id);
-        var usual = EntryName.TryParse(folded) is { } name ? cell.Find(name)?.Id : null;
-        return folded.Length == 0
-            || usual?.IsGroup == entry.Id.IsGroup
-            || _unusual[folded].Any(id => id != entry.Id && id.IsGroup == entry.Id.IsGroup);
+        _idsByFoldedName ??= IndexFoldedNames();
+        if (folded.Length == 0)
+        {
+            return true;
+        }
+
+        // Users and groups are in separate containers, so a user never collides with a group.
+        var entryWithFoldedName = EntryName.TryParse(folded) is { } name ? cell.Find(name) : null;
+        if (entryWithFoldedName?.Id.IsGroup == entry.Id.IsGroup)
+        {
+            return true;
+        }
+
+        return _idsByFoldedName[folded].Any(id => id != entry.Id && id.IsGroup == entry.Id.IsGroup);
     }
 
-    private static string? FoldedIfUnusual(Entry entry) =>
-        (entry.Name.Bytes.ContainsAnyExceptInRange((byte)'!', (byte)'~') || entry.Name != entry.Name.ToLower())
-        && entry.Name.ToString() is var name
-        && Dn.Fold(name) is var folded
-        && folded != name
-            ? folded
-            : null;
+    private static string? FoldedNameIfDifferent(Entry entry)
+    {
+        var isVisibleAscii = !entry.Name.Bytes.ContainsAnyExceptInRange((byte)'!', (byte)'~');
+        if (isVisibleAscii && entry.Name == entry.Name.ToLower())
+        {
+            return null;
+        }
+
+        var name = entry.Name.ToString();
+        var folded = Dn.Fold(name);
+        return folded == name ? null : folded;
+    }
+
+    private ILookup<string, EntryId> IndexFoldedNames() =>
+        cell
+            .Entries.Select(entry => (Folded: FoldedNameIfDifferent(entry), entry.Id))
+            .Where(entry => entry.Folded is not null)
+            .ToLookup(entry => entry.Folded!, entry => entry.Id);
 }

@@ -1,22 +1,12 @@
-using System.Globalization;
 using System.Text;
 
 namespace PtsLdap.Sync.Publishing;
 
-internal enum Disclosure
-{
-    /// <summary>Only what the privacy flags show to anyone.</summary>
-    PublicOnly,
-
-    /// <summary>Private members too, because the directory's access rules are known to guard them.</summary>
-    WithPrivateMembers,
-
-    /// <summary>Everything. Never written: it tells what is left out for privacy's sake.</summary>
-    Everything,
-}
-
-/// <summary>What the directory should hold for one state of the cell. It does no I/O, and one thread uses it at a time.</summary>
-/// <param name="people">The users who have an entry of their own, and where it is.</param>
+/// <summary>
+/// What the directory should hold for one state of the cell. Each entry is worked out when it is asked for. This class
+/// does no I/O, and only one thread may use an instance at a time.
+/// </summary>
+/// <param name="people">The DN of each user who has an entry of their own in the directory.</param>
 internal sealed class WantedEntries(
     Cell cell,
     Policy policy,
@@ -25,7 +15,8 @@ internal sealed class WantedEntries(
     Disclosure disclosure
 )
 {
-    private readonly Dictionary<EntryKey, Dn> _homes = [];
+    private readonly Dictionary<EntryKey, Dn> _dnCache = [];
+    private readonly FieldTexts _fieldTexts = new(cell, policy, layout);
 
     public Cell Cell => cell;
 
@@ -37,164 +28,211 @@ internal sealed class WantedEntries(
 
     public CommonNames Names { get; } = new(cell);
 
-    /// <summary>Every slot that may be wanted.</summary>
+    /// <summary>The keys of all wanted entries, and of some that are not wanted.</summary>
     public IEnumerable<EntryKey> PossibleKeys =>
         cell.Entries.Where(entry => !people.ContainsKey(entry.Id)).SelectMany(entry => KeysOf(entry.Id));
 
     public WantedEntries IgnoringPrivacy() => new(cell, policy, layout, people, Disclosure.Everything);
 
+    /// <summary>The keys under which a user or a group may be published.</summary>
     public IEnumerable<EntryKey> KeysOf(EntryId id) =>
         id.IsGroup
-            ? layout.GroupKinds.Select(shape => new EntryKey(shape, id))
+            ? layout.GroupKinds.Select(kind => new EntryKey(kind, id))
             : [new EntryKey(PublishedKind.StandIn, id)];
 
-    /// <summary>Null if the slot is not wanted.</summary>
-    public Dn? DnOf(EntryKey slot) =>
-        cell.Find(slot.Id) is { } entry && IsWanted(slot.Kind, entry) ? HomeOf(slot.Kind, entry) : null;
-
-    /// <summary>Null if the slot is not wanted.</summary>
-    public PublishedEntry? EntryOf(EntryKey slot) =>
-        DnOf(slot) is { } dn && cell.Find(slot.Id) is { } entry
-            ? new PublishedEntry(
-                slot,
-                dn,
-                [
-                    .. layout
-                        .FieldsOf(slot.Kind)
-                        .Select(field => ValueOf(field, entry) is { } value ? new[] { value } : []),
-                ],
-                MembersOf(slot)
-            )
-            : null;
-
-    public bool ShowsMembers(EntryKey slot) =>
-        cell.Find(slot.Id) is { } group
-        && (
-            IsOpen(group, Right.ListMembers)
-            || (disclosure == Disclosure.WithPrivateMembers && slot.Kind == PublishedKind.Group)
-        );
-
-    public HashSet<LdapValue> MembersOf(EntryKey slot) =>
-        [.. MemberIds(slot).Select(id => ReferenceTo(slot.Kind, id)).OfType<LdapValue>()];
-
-    /// <summary>The users and groups that a published group lists, directly or from the groups that are spelt out in it.</summary>
-    public IReadOnlyCollection<EntryId> MemberIds(EntryKey slot)
+    /// <summary>Gives null if no entry with this key is wanted.</summary>
+    public Dn? DnOf(EntryKey key)
     {
-        if (slot.Kind == PublishedKind.StandIn || !ShowsMembers(slot))
+        if (cell.Find(key.Id) is not { } entry)
+        {
+            return null;
+        }
+
+        return IsWanted(key.Kind, entry) ? DnInContainer(key.Kind, entry) : null;
+    }
+
+    /// <summary>Gives null if no entry with this key is wanted.</summary>
+    public PublishedEntry? EntryOf(EntryKey key)
+    {
+        if (DnOf(key) is not { } dn || cell.Find(key.Id) is not { } entry)
+        {
+            return null;
+        }
+
+        var fields = layout.FieldsOf(key.Kind).Select(field => ValuesOf(field, entry)).ToArray();
+        return new PublishedEntry(key, dn, fields, MembersOf(key));
+    }
+
+    /// <summary>Whether privacy allows the entry to list its members.</summary>
+    public bool ShowsMembers(EntryKey key)
+    {
+        if (cell.Find(key.Id) is not { } group)
+        {
+            return false;
+        }
+
+        // A posixGroup has no audience attribute, so the access rules cannot hide its members.
+        var isProtectedByAccessRules = disclosure == Disclosure.WithPrivateMembers && key.Kind == PublishedKind.Group;
+        return IsPublic(group, Right.ListMembers) || isProtectedByAccessRules;
+    }
+
+    /// <summary>The wanted values of the entry's member attribute.</summary>
+    public HashSet<LdapValue> MembersOf(EntryKey key) =>
+        [.. MemberIds(key).Select(id => ReferenceTo(key.Kind, id)).OfType<LdapValue>()];
+
+    /// <summary>The users and groups that a group lists: its own members, and those of expanded inner groups.</summary>
+    public IReadOnlyCollection<EntryId> MemberIds(EntryKey key)
+    {
+        if (key.Kind == PublishedKind.StandIn || !ShowsMembers(key))
         {
             return [];
         }
 
-        var direct = cell.MembersOf(slot.Id);
-        if (!direct.FirstOrDefault().IsGroup)
+        // Ids are in ascending order and those of groups are negative, so inner groups come first.
+        var directMembers = cell.MembersOf(key.Id);
+        var hasInnerGroups = directMembers.FirstOrDefault().IsGroup;
+        if (!hasInnerGroups)
         {
-            return direct;
+            return directMembers;
         }
 
-        var ids = Nesting.Reach([slot.Id], policy.CpsReach, id =>
-            id == slot.Id || IsSpeltOut(slot.Kind, id) ? cell.MembersOf(id) : []
-        );
-        ids.RemoveWhere(id => id.IsGroup && (id == slot.Id || IsFlat(slot.Kind) || !policy.NestedGroups));
+        var ids = Nesting.Reach([key.Id], policy.CpsReach, MembersToInclude);
+        var listsOnlyUsers = IsFlattened(key.Kind) || !policy.NestedGroups;
+        ids.RemoveWhere(id => id.IsGroup && (listsOnlyUsers || id == key.Id));
         return ids;
+
+        IEnumerable<EntryId> MembersToInclude(EntryId group) =>
+            group == key.Id || IsExpanded(key.Kind, group) ? cell.MembersOf(group) : [];
     }
 
-    /// <summary>The value by which a group of the given shape names a member; null if it cannot or may not.</summary>
-    public LdapValue? ReferenceTo(PublishedKind from, EntryId id)
+    /// <summary>
+    /// The value by which an entry of the given kind names a member or an owner. Gives null if the entry cannot name
+    /// it, or if privacy forbids that.
+    /// </summary>
+    public LdapValue? ReferenceTo(PublishedKind fromKind, EntryId id)
     {
-        if (from == PublishedKind.PosixGroup)
+        if (fromKind == PublishedKind.PosixGroup)
         {
-            return people.ContainsKey(id) && cell.Find(id) is { } user && Ascii.IsValid(user.Name.Bytes)
-                ? new LdapValue(user.Name.ToString())
-                : null;
+            return MemberUidOf(id);
         }
 
-        // A followed group is in the directory already.
-        return id.IsGroup
-            ? cell.Find(id) is { Link: { Departed: null } link } followed && IsOpen(followed, Right.Examine)
-                ? Dn.TryParse(link.Dn)
-                : DnOf(new EntryKey(PublishedKind.Group, id))
-            : people.TryGetValue(id, out var person)
-                ? person
-                : cell.Find(id) is { } other
-                    ? HomeOf(PublishedKind.StandIn, other)
-                    : null;
+        return id.IsGroup ? DnOfGroup(id) : DnOfUser(id);
     }
 
-    private bool IsWanted(PublishedKind shape, Entry entry) =>
-        shape switch
-        {
-            PublishedKind.StandIn => entry.Id.IsUser && !people.ContainsKey(entry.Id) && IsNamedByAGroup(entry.Id),
-            _ => entry is { Id: { IsGroup: true, IsImplicitGroup: false }, Link: null }
-                && (shape == PublishedKind.Group || layout.Settings.PosixGroups)
-                && IsOpen(entry, Right.Examine)
-                && layout.Settings.Selects(entry.Name),
-        };
-
-    private bool IsNamedByAGroup(EntryId user)
+    /// <summary>Only a person in the directory has a login name, and the syntax of memberUid is ASCII.</summary>
+    private LdapValue? MemberUidOf(EntryId id)
     {
-        var holders = Nesting
-            .Reach([user], policy.CpsReach, id =>
-                id == user || IsSpeltOut(PublishedKind.Group, id) ? cell.GroupsOf(id) : []
-            )
-            .Where(group => ShowsMembers(new EntryKey(PublishedKind.Group, group)));
-        return holders
-            .Concat(layout.Dialect.StandInCanOwn ? cell.OwnedBy(user) : [])
-            .Any(group => DnOf(new EntryKey(PublishedKind.Group, group)) is not null);
+        if (!people.ContainsKey(id) || cell.Find(id) is not { } user)
+        {
+            return null;
+        }
+
+        return Ascii.IsValid(user.Name.Bytes) ? new LdapValue(user.Name.ToString()) : null;
     }
 
-    private bool IsFlat(PublishedKind shape) => layout.Settings.Flatten || shape == PublishedKind.PosixGroup;
+    private Dn? DnOfGroup(EntryId id)
+    {
+        // A followed group is in the directory already, so it is named by its own DN.
+        var group = cell.Find(id);
+        if (group is { Link.Departed: null } && IsPublic(group, Right.Examine))
+        {
+            return Dn.TryParse(group.Link.Dn);
+        }
 
-    /// <summary>Whether an inner group's members appear in the groups that hold it. A private group's never do.</summary>
-    private bool IsSpeltOut(PublishedKind shape, EntryId id) =>
-        cell.Find(id) is { } inner
-        && (IsFlat(shape) || (inner.Link is null && !layout.Settings.Selects(inner.Name)))
-        && IsOpen(inner, Right.Examine)
-        && IsOpen(inner, Right.ListMembers);
+        return DnOf(new EntryKey(PublishedKind.Group, id));
+    }
 
-    private bool IsOpen(Entry group, Right right) =>
+    private Dn? DnOfUser(EntryId id)
+    {
+        if (people.TryGetValue(id, out var personDn))
+        {
+            return personDn;
+        }
+
+        return cell.Find(id) is { } user ? DnInContainer(PublishedKind.StandIn, user) : null;
+    }
+
+    private bool IsWanted(PublishedKind kind, Entry entry)
+    {
+        if (kind == PublishedKind.StandIn)
+        {
+            var isUserWithoutAccount = entry.Id.IsUser && !people.ContainsKey(entry.Id);
+            return isUserWithoutAccount && IsNamedByWantedGroup(entry.Id);
+        }
+
+        var isOrdinaryGroup = entry.Id.IsGroup && !entry.Id.IsImplicitGroup;
+        var isFollowed = entry.Link is not null;
+        var isKindEnabled = kind == PublishedKind.Group || layout.Settings.PosixGroups;
+        if (!isOrdinaryGroup || isFollowed || !isKindEnabled)
+        {
+            return false;
+        }
+
+        return IsPublic(entry, Right.Examine) && layout.Settings.Selects(entry.Name);
+    }
+
+    /// <summary>Whether any published group has the user as a member or as its owner.</summary>
+    private bool IsNamedByWantedGroup(EntryId user)
+    {
+        var containingGroups = Nesting.Reach([user], policy.CpsReach, GroupsToInclude);
+        var listingGroups = containingGroups.Where(group => ShowsMembers(new EntryKey(PublishedKind.Group, group)));
+        var ownedGroups = layout.Dialect.StandInCanOwn ? cell.OwnedBy(user) : IdSet.Empty;
+        var namingGroups = listingGroups.Concat(ownedGroups);
+        return namingGroups.Any(group => DnOf(new EntryKey(PublishedKind.Group, group)) is not null);
+
+        IEnumerable<EntryId> GroupsToInclude(EntryId member) =>
+            member == user || IsExpanded(PublishedKind.Group, member) ? cell.GroupsOf(member) : [];
+    }
+
+    private bool IsFlattened(PublishedKind kind) => layout.Settings.Flatten || kind == PublishedKind.PosixGroup;
+
+    /// <summary>
+    /// Whether an inner group is expanded, which means that its members are listed in the groups that contain it.
+    /// A private group is never expanded.
+    /// </summary>
+    private bool IsExpanded(PublishedKind outerKind, EntryId innerId)
+    {
+        if (cell.Find(innerId) is not { } inner)
+        {
+            return false;
+        }
+
+        var isReplacedByMembers = IsFlattened(outerKind) || IsFilteredOut(inner);
+        return isReplacedByMembers && IsPublic(inner, Right.Examine) && IsPublic(inner, Right.ListMembers);
+    }
+
+    /// <summary>Whether Include and Exclude leave a group out. They do not apply to a followed group.</summary>
+    private bool IsFilteredOut(Entry group) => group.Link is null && !layout.Settings.Selects(group.Name);
+
+    private bool IsPublic(Entry group, Right right) =>
         disclosure == Disclosure.Everything || policy.FlagsOf(group).AudienceOf(right) == Audience.Anyone;
 
-    private Dn HomeOf(PublishedKind shape, Entry entry)
+    /// <summary>The DN that the entry has if it is published.</summary>
+    private Dn DnInContainer(PublishedKind kind, Entry entry)
     {
-        var slot = new EntryKey(shape, entry.Id);
-        return _homes.TryGetValue(slot, out var dn)
-            ? dn
-            : _homes[slot] = layout.ContainerOf(shape).Child("cn", Names.Of(entry));
-    }
-
-    private LdapValue? ValueOf(string field, Entry entry)
-    {
-        if (field == layout.Dialect.OwnerAttribute)
+        var key = new EntryKey(kind, entry.Id);
+        if (!_dnCache.TryGetValue(key, out var dn))
         {
-            return !layout.Dialect.StandInCanOwn && entry.Owner.IsUser && !people.ContainsKey(entry.Owner)
-                ? null
-                : ReferenceTo(PublishedKind.Group, entry.Owner);
+            dn = layout.ContainerOf(kind).Child("cn", Names.Of(entry));
+            _dnCache[key] = dn;
         }
 
-        var number = Math.Abs((long)entry.Id.Value);
-        return new LdapValue(
-            field switch
-            {
-                DirectoryLayout.DescriptionAttribute when entry.Id.IsUser => PublishedMarker.DescriptionOf(
-                    entry.Id,
-                    "no account in this directory"
-                ),
-                DirectoryLayout.DescriptionAttribute => PublishedMarker.DescriptionOf(
-                    entry.Id,
-                    $"creator {cell.Find(entry.Creator)?.Name.ToString() ?? entry.Creator.ToString()}, flags {policy.FlagsOf(entry)}"
-                ),
-                DirectoryLayout.AudienceAttribute => policy
-                    .FlagsOf(entry)
-                    .AudienceOf(Right.ListMembers)
-                    .ToString()
-                    .ToLowerInvariant(),
-                DirectoryLayout.GidAttribute => (layout.Settings.GidBase + number).ToString(
-                    CultureInfo.InvariantCulture
-                ),
-                DirectoryLayout.AccountNameAttribute =>
-                    $"afs-{string.Concat(entry.Name.ToString().Take(48).Select(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' ? c : '_'))}-{number}",
-                _ => PublishedMarker.MarkerOf(entry.Id),
-            }
-        );
+        return dn;
+    }
+
+    private LdapValue[] ValuesOf(string field, Entry entry)
+    {
+        if (field != layout.Dialect.OwnerAttribute)
+        {
+            return [new LdapValue(_fieldTexts.Of(field, entry))];
+        }
+
+        var ownerIsStandIn = entry.Owner.IsUser && !people.ContainsKey(entry.Owner);
+        if (ownerIsStandIn && !layout.Dialect.StandInCanOwn)
+        {
+            return [];
+        }
+
+        return ReferenceTo(PublishedKind.Group, entry.Owner) is { } owner ? [owner] : [];
     }
 }

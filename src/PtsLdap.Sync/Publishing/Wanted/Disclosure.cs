@@ -1,0 +1,14 @@
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>How much of what the privacy flags hide may go into the directory.</summary>
+internal enum Disclosure
+{
+    /// <summary>Only what the privacy flags show to anyone.</summary>
+    PublicOnly,
+
+    /// <summary>Private members too, because the directory's access rules are known to hide them.</summary>
+    WithPrivateMembers,
+
+    /// <summary>Everything. This is never written. It is used to find out what is left out for privacy.</summary>
+    Everything,
+}

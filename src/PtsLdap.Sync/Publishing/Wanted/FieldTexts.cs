@@ -1,0 +1,50 @@
+using System.Globalization;
+
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>Gives the wanted value of each field that holds a text. That is every field except the owner.</summary>
+internal sealed class FieldTexts(Cell cell, Policy policy, DirectoryLayout layout)
+{
+    private const int MaxNameLengthInAccountName = 48;
+
+    public string Of(string field, Entry entry) =>
+        field switch
+        {
+            DirectoryLayout.DescriptionAttribute => DescriptionOf(entry),
+            DirectoryLayout.AudienceAttribute => AudienceOf(entry),
+            DirectoryLayout.GidAttribute => GidOf(entry),
+            DirectoryLayout.AccountNameAttribute => AccountNameOf(entry),
+
+            // The only other field is the marker, whose attribute depends on the kind of directory.
+            _ => PublishedMarker.MarkerOf(entry.Id),
+        };
+
+    private static long IdWithoutSign(Entry entry) => Math.Abs((long)entry.Id.Value);
+
+    /// <summary>Active Directory forbids many characters in an account name. The id keeps the result unique.</summary>
+    private static string AccountNameOf(Entry group)
+    {
+        var characters = group.Name.ToString().Take(MaxNameLengthInAccountName);
+        var safeName = string.Concat(characters.Select(c => IsSafeInAccountName(c) ? c : '_'));
+        return $"afs-{safeName}-{IdWithoutSign(group)}";
+    }
+
+    private static bool IsSafeInAccountName(char c) => char.IsAsciiLetterOrDigit(c) || c is '.' or '-';
+
+    private string DescriptionOf(Entry entry)
+    {
+        if (entry.Id.IsUser)
+        {
+            return PublishedMarker.DescriptionOf(entry.Id, "no account in this directory");
+        }
+
+        var creator = cell.Find(entry.Creator)?.Name.ToString() ?? entry.Creator.ToString();
+        return PublishedMarker.DescriptionOf(entry.Id, $"creator {creator}, flags {policy.FlagsOf(entry)}");
+    }
+
+    private string AudienceOf(Entry group) =>
+        policy.FlagsOf(group).AudienceOf(Right.ListMembers).ToString().ToLowerInvariant();
+
+    private string GidOf(Entry group) =>
+        (layout.Settings.GidBase + IdWithoutSign(group)).ToString(CultureInfo.InvariantCulture);
+}
