@@ -1,85 +1,120 @@
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>What was found under the published base: all of it, or what stands at some DNs.</summary>
+/// <summary>What a read found under the published base. The read covers the whole base, or only some DNs.</summary>
 internal sealed class FoundEntries
 {
-    private const int Batch = 500;
+    /// <summary>Beyond this many entries, one paged read of everything is quicker than a read for each.</summary>
+    public const int MaxSingleReads = 500;
 
-    private readonly Dictionary<EntryKey, List<PublishedEntry>> _ours = [];
+    private const int BatchSize = 500;
 
-    private FoundEntries(DirectoryLayout layout, IEnumerable<LdapEntry> entries, IEnumerable<Dn> known)
+    private readonly Dictionary<EntryKey, List<PublishedEntry>> _byKey = [];
+
+    private FoundEntries(DirectoryLayout layout, IEnumerable<LdapEntry> entries, DnCache dns)
     {
-        // The same people are named again and again, so each spelling is parsed and kept once.
-        var dns = new Dictionary<string, LdapValue>();
-        foreach (var dn in known)
+        // Each full batch is added on another thread while the next is read. The session stays on this thread, and
+        // only one batch is being added at any time.
+        var addingPreviousBatch = Task.CompletedTask;
+        foreach (var batch in entries.Chunk(BatchSize))
         {
-            dns[dn.Text] = dn;
-        }
-
-        // Each batch but the last is taken in while the next is read. The session stays on this thread.
-        var taking = Task.CompletedTask;
-        foreach (var batch in entries.Chunk(Batch))
-        {
-            taking.GetAwaiter().GetResult();
-            if (batch.Length < Batch)
+            addingPreviousBatch.GetAwaiter().GetResult();
+            if (batch.Length < BatchSize)
             {
-                Array.ForEach(batch, Take);
+                AddBatch(batch, layout, dns);
             }
             else
             {
-                taking = Task.Run(() => Array.ForEach(batch, Take));
+                addingPreviousBatch = Task.Run(() => AddBatch(batch, layout, dns));
             }
         }
 
-        taking.GetAwaiter().GetResult();
+        addingPreviousBatch.GetAwaiter().GetResult();
+    }
 
-        void Take(LdapEntry entry)
+    /// <summary>
+    /// The entries in the published containers that PtsLdap did not make. Entries elsewhere under the base are not
+    /// included, because they may be people.
+    /// </summary>
+    public HashSet<LdapValue> UnmanagedDns { get; } = [];
+
+    /// <summary>The entries that PtsLdap made.</summary>
+    public IEnumerable<PublishedEntry> Entries => _byKey.Values.SelectMany(entries => entries);
+
+    public GroupTotals Total =>
+        new(
+            Groups: Entries.Count(entry => entry.Key.Kind != PublishedKind.StandIn),
+            Members: Entries.Sum(entry => entry.Members.Count)
+        );
+
+    /// <summary>The entries with a key. There are several if someone has copied an entry with its marker.</summary>
+    public IReadOnlyList<PublishedEntry> this[EntryKey key] => _byKey.GetValueOrDefault(key) ?? [];
+
+    public static FoundEntries ReadAll(LdapSession session, DirectoryLayout layout, PersonDns people, RunRecord run)
+    {
+        var entries = session.Exists(layout.Base)
+            ? run.TrackProgress("reading groups", session.Search(layout.Base, Filter.Everything, layout.Attributes))
+            : [];
+        return new FoundEntries(layout, entries, new DnCache(people.ByUser.Values));
+    }
+
+    /// <summary>Reads the entries at some DNs. Nulls and repeated DNs are passed over.</summary>
+    public static FoundEntries ReadAt(LdapSession session, DirectoryLayout layout, IEnumerable<Dn?> dns)
+    {
+        var distinctDns = dns.OfType<Dn>().Distinct();
+        var entries = distinctDns.Select(dn => session.Read(dn, layout.Attributes)).OfType<LdapEntry>();
+        return new FoundEntries(layout, entries, new DnCache(known: []));
+    }
+
+    private void AddBatch(LdapEntry[] batch, DirectoryLayout layout, DnCache dns)
+    {
+        Func<string, LdapValue> parseDn = dns.Parse;
+        foreach (var entry in batch)
         {
-            if (layout.Recognise(entry, DnOf) is { } listing)
+            if (layout.Recognise(entry, parseDn) is { } published)
             {
-                (
-                    _ours.TryGetValue(listing.Key, out var same)
-                        ? same
-                        : _ours[listing.Key] = new List<PublishedEntry>(1)
-                ).Add(listing);
+                Add(published);
             }
             else if (layout.IsInContainer(entry.Dn))
             {
                 UnmanagedDns.Add(entry.Dn);
             }
         }
-
-        LdapValue DnOf(string text) =>
-            dns.TryGetValue(text, out var dn) ? dn : dns[text] = Dn.TryParse(text) ?? new LdapValue(text);
     }
 
-    /// <summary>Entries that stand among ours, and were not published from here. Elsewhere under the base there may be people, who are none.</summary>
-    public HashSet<LdapValue> UnmanagedDns { get; } = [];
+    private void Add(PublishedEntry entry)
+    {
+        if (!_byKey.TryGetValue(entry.Key, out var entriesWithKey))
+        {
+            entriesWithKey = new List<PublishedEntry>(capacity: 1);
+            _byKey[entry.Key] = entriesWithKey;
+        }
 
-    public IEnumerable<PublishedEntry> Entries => _ours.Values.SelectMany(same => same);
+        entriesWithKey.Add(entry);
+    }
 
-    public GroupTotals Total =>
-        new(
-            Entries.Count(listing => listing.Key.Kind != PublishedKind.StandIn),
-            Entries.Sum(listing => listing.Members.Count)
-        );
+    /// <summary>Parses and keeps each spelling of a DN only once, because many groups name the same people.</summary>
+    private sealed class DnCache
+    {
+        private readonly Dictionary<string, LdapValue> _byText = [];
 
-    /// <summary>More than one if someone has copied an entry, marker and all.</summary>
-    public IReadOnlyList<PublishedEntry> this[EntryKey slot] => _ours.GetValueOrDefault(slot) ?? [];
+        public DnCache(IEnumerable<Dn> known)
+        {
+            foreach (var dn in known)
+            {
+                _byText[dn.Text] = dn;
+            }
+        }
 
-    public static FoundEntries ReadAll(LdapSession session, DirectoryLayout layout, PersonDns people, RunRecord run) =>
-        new(
-            layout,
-            session.Exists(layout.Base)
-                ? run.TrackProgress("reading groups", session.Search(layout.Base, Filter.Everything, layout.Attributes))
-                : [],
-            people.ByUser.Values
-        );
+        /// <summary>A value that is not a valid DN is kept as a plain text.</summary>
+        public LdapValue Parse(string text)
+        {
+            if (!_byText.TryGetValue(text, out var value))
+            {
+                value = Dn.TryParse(text) ?? new LdapValue(text);
+                _byText[text] = value;
+            }
 
-    public static FoundEntries ReadAt(LdapSession session, DirectoryLayout layout, IEnumerable<Dn?> dns) =>
-        new(
-            layout,
-            dns.OfType<Dn>().Distinct().Select(dn => session.Read(dn, layout.Attributes)).OfType<LdapEntry>(),
-            []
-        );
+            return value;
+        }
+    }
 }

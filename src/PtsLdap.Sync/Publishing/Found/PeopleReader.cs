@@ -1,0 +1,122 @@
+using System.Net;
+
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>Searches under Directory.PeopleBase for the entries of AFS users, and matches them by name.</summary>
+internal sealed class PeopleReader(DirectorySettings settings)
+{
+    private const int NamesPerSearch = 50;
+    private const int DotsInIpAddress = 3;
+
+    private readonly Dn _base = Dn.Parse(settings.PeopleBase?.Trim() ?? "");
+    private readonly Func<Dn, bool> _isPublished = settings.PublishedDns;
+    private readonly Filter _peopleFilter = settings.PeopleFilter is { } text
+        ? Filter.Parse(text)
+        : settings.Dialect.PeopleFilter;
+    private readonly string _nameAttribute = settings.NameAttribute;
+
+    /// <summary>Every person who has the name attribute, whether or not the cell has a user of that name.</summary>
+    public IEnumerable<LdapEntry> All(LdapSession session) => Search(session, Filter.Has(_nameAttribute));
+
+    public PersonDns ReadAll(LdapSession session, Cell cell, RunRecord run)
+    {
+        var people = run.TrackProgress("reading people", All(session));
+        return AddMatches(PersonDns.Empty, people, cell, includesUser: _ => true);
+    }
+
+    /// <summary>Looks up some users again, and keeps what is known of all the others.</summary>
+    public PersonDns Refresh(LdapSession session, Cell cell, PersonDns known, IReadOnlySet<EntryId> users)
+    {
+        var others = new PersonDns(known.ByUser.RemoveRange(users), known.Ambiguous.RemoveRange(users));
+        var candidates = users.Select(cell.Find).OfType<Entry>().Where(CanBeAPerson);
+        var people = candidates.Chunk(NamesPerSearch).SelectMany(batch => Search(session, FilterByNames(batch)));
+        return AddMatches(others, people, cell, users.Contains);
+    }
+
+    private static bool CanBeAPerson(Entry entry)
+    {
+        var isLocalUser = entry.Id.IsUser && entry.Id != EntryId.Anonymous && !entry.Name.IsForeign;
+        return isLocalUser && !IsMachine(entry.Name);
+    }
+
+    /// <summary>In AFS, a machine is a user whose name is an IPv4 address.</summary>
+    private static bool IsMachine(EntryName name) =>
+        name.Bytes.Count((byte)'.') == DotsInIpAddress && IPAddress.IsValidUtf8(name.Bytes);
+
+    private Filter FilterByNames(IEnumerable<Entry> users) =>
+        Filter.Any(users.Select(user => Filter.Equal(_nameAttribute, user.Name.ToString())));
+
+    private IEnumerable<LdapEntry> Search(LdapSession session, Filter names) =>
+        session
+            .Search(_base, Filter.All(_peopleFilter, names), [_nameAttribute, settings.Dialect.UuidAttribute])
+            .Where(person => !_isPublished(person.Dn));
+
+    /// <param name="includesUser">
+    /// Says which users are being looked up. A person may have several names, so a search can also find other users.
+    /// </param>
+    private PersonDns AddMatches(
+        PersonDns known,
+        IEnumerable<LdapEntry> people,
+        Cell cell,
+        Func<EntryId, bool> includesUser
+    )
+    {
+        var dns = known.ByUser.ToBuilder();
+        var ambiguous = known.Ambiguous.ToBuilder();
+        foreach (var person in people)
+        {
+            foreach (var name in person[_nameAttribute])
+            {
+                var user = MatchingUser(person, name, cell);
+                if (user is null || !includesUser(user.Id) || ambiguous.ContainsKey(user.Id))
+                {
+                    continue;
+                }
+
+                if (!dns.TryGetValue(user.Id, out var earlierDn))
+                {
+                    dns.Add(user.Id, person.Dn);
+                }
+                else if (earlierDn != person.Dn)
+                {
+                    ambiguous[user.Id] = AmbiguousName(user, earlierDn, person.Dn);
+                    dns.Remove(user.Id);
+                }
+            }
+        }
+
+        return new PersonDns(dns.ToImmutable(), ambiguous.ToImmutable());
+    }
+
+    /// <summary>The AFS user that a person is under one of their names, or null if there is none.</summary>
+    private Entry? MatchingUser(LdapEntry person, string name, Cell cell)
+    {
+        if (EntryName.TryParse(name) is not { } afsName)
+        {
+            return null;
+        }
+
+        var user = cell.Find(afsName.ToLower());
+        if (user is null || !CanBeAPerson(user))
+        {
+            return null;
+        }
+
+        if (user.Link is not { } link)
+        {
+            return user;
+        }
+
+        // A new person with a linked user's name is not that user.
+        var uuids = person[settings.Dialect.UuidAttribute];
+        return uuids.Contains(link.Uuid, StringComparer.OrdinalIgnoreCase) ? user : null;
+    }
+
+    private Trouble AmbiguousName(Entry user, Dn firstDn, Dn secondDn)
+    {
+        var message =
+            $"{firstDn} has this {_nameAttribute} too, so a stand-in is published. "
+            + "Change one of them, or narrow Directory.PeopleFilter.";
+        return new Trouble(TroubleKind.Conflict, user.Name.ToString(), secondDn.Text, message);
+    }
+}
