@@ -1,93 +1,125 @@
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>Works out which published entries some changes can affect. It may name too many, and never too few.</summary>
+/// <summary>
+/// Works out which published entries some changes in the journal can affect. It may name too many, but it must never
+/// name too few.
+/// </summary>
 internal static class AffectedEntries
 {
-    /// <summary>The users whose place in the directory should be looked up anew.</summary>
+    /// <summary>The users whose own entry in the directory should be looked up again.</summary>
     public static IEnumerable<EntryId> UsersToLookUp(IEnumerable<Change> changes) =>
-        changes
-            .Where(Shows)
-            .SelectMany(change =>
-                change is MemberAdded(_, var member)
-                    ? [member.Id]
-                    : change.Entries.Select(entry => entry.Id.IsUser ? entry.Id : entry.Owner)
-            )
-            .Where(id => id.IsUser);
+        changes.Where(IsVisibleInDirectory).SelectMany(IdsNamedBy).Where(id => id.IsUser);
 
-    /// <param name="moved">Entries whose DN has changed or come about, other than by the changes.</param>
+    /// <param name="movedIds">The users and groups whose DN may have changed for a reason outside the changes.</param>
     public static HashSet<EntryKey> KeysOf(
         IReadOnlyList<Change> changes,
-        IEnumerable<EntryId> moved,
+        IEnumerable<EntryId> movedIds,
         WantedEntries before,
         WantedEntries now
     )
     {
-        var changed = changes
-            .Where(Shows)
-            .SelectMany(change => change.Entries)
-            .Select(entry => entry.Id)
-            .Concat(moved)
-            .ToHashSet();
-        var holders = changes
-            .OfType<MembershipChange>()
-            .Select(change => change.Group.Id)
-            .Concat(changed.SelectMany(now.Cell.GroupsOf))
-            .ToHashSet();
-        if (now.Layout.Settings is not { Flatten: false, PosixGroups: false, Include: [], Exclude: [] })
+        var changedEntries = changes.Where(IsVisibleInDirectory).SelectMany(change => change.Entries);
+        var changedIds = changedEntries.Select(entry => entry.Id).Concat(movedIds).ToHashSet();
+
+        var ids = new HashSet<EntryId>();
+        ids.UnionWith(changedIds);
+        ids.UnionWith(GroupsWithChangedMembers(changes, changedIds, now));
+        ids.UnionWith(changedIds.SelectMany(now.Cell.OwnedBy));
+        ids.UnionWith(GroupsWithRenamedCreator(changedIds, before.Cell, now.Cell));
+
+        var groups = ids.Where(id => id.IsGroup).ToList();
+        foreach (var group in groups)
         {
-            holders.UnionWith(Nesting.Reach(holders, now.Policy.CpsReach, now.Cell.GroupsOf));
+            ids.UnionWith(StandInsGainedOrLost(new EntryKey(PublishedKind.Group, group), before, now));
         }
 
-        var ids = new HashSet<EntryId>([
-            .. changed,
-            .. holders,
-            .. changed.SelectMany(now.Cell.OwnedBy),
-            .. CreatedByRenamed(changed, before.Cell, now.Cell),
-        ]);
-        ids.UnionWith([
-            .. ids.Where(id => id.IsGroup)
-                .SelectMany(group => StandInsOf(new EntryKey(PublishedKind.Group, group), before, now)),
-        ]);
-        return
-        [
-            .. ids.Where(id => !before.People.ContainsKey(id) || !now.People.ContainsKey(id)).SelectMany(now.KeysOf),
-        ];
+        return [.. ids.Where(MayBePublished).SelectMany(now.KeysOf)];
+
+        // Nothing is published for a user who has an entry of their own both before and now.
+        bool MayBePublished(EntryId id) => !before.People.ContainsKey(id) || !now.People.ContainsKey(id);
     }
 
-    /// <summary>Quotas are not published.</summary>
-    private static bool Shows(Change change) =>
-        change is not EntryUpdated(var old, var now)
-        || old with { GroupQuota = now.GroupQuota, ForeignCount = now.ForeignCount } != now;
+    /// <summary>Quotas are not published, so an update that changes only a quota or a count has no effect.</summary>
+    private static bool IsVisibleInDirectory(Change change)
+    {
+        if (change is not EntryUpdated(var before, var after))
+        {
+            return true;
+        }
+
+        var beforeWithNewQuotas = before with { GroupQuota = after.GroupQuota, ForeignCount = after.ForeignCount };
+        return beforeWithNewQuotas != after;
+    }
+
+    /// <summary>The member that a change adds, the user that it changes, or the owner of a changed group.</summary>
+    private static IEnumerable<EntryId> IdsNamedBy(Change change)
+    {
+        if (change is MemberAdded added)
+        {
+            return [added.Member.Id];
+        }
+
+        return change.Entries.Select(entry => entry.Id.IsUser ? entry.Id : entry.Owner);
+    }
+
+    /// <summary>The groups that gained or lost a member, or that have a member whose DN may have changed.</summary>
+    private static HashSet<EntryId> GroupsWithChangedMembers(
+        IReadOnlyList<Change> changes,
+        HashSet<EntryId> changedIds,
+        WantedEntries now
+    )
+    {
+        var groups = changes.OfType<MembershipChange>().Select(change => change.Group.Id).ToHashSet();
+        groups.UnionWith(changedIds.SelectMany(now.Cell.GroupsOf));
+
+        // Under these settings the members of an inner group can also be listed in the groups that contain it.
+        var settings = now.Layout.Settings;
+        var hasFilters = settings.Include.Count > 0 || settings.Exclude.Count > 0;
+        if (settings.Flatten || settings.PosixGroups || hasFilters)
+        {
+            groups.UnionWith(Nesting.Reach(groups, now.Policy.CpsReach, now.Cell.GroupsOf));
+        }
+
+        return groups;
+    }
 
     /// <summary>A group's description names its creator.</summary>
-    private static IEnumerable<EntryId> CreatedByRenamed(HashSet<EntryId> changed, Cell before, Cell now)
+    private static IEnumerable<EntryId> GroupsWithRenamedCreator(HashSet<EntryId> changedIds, Cell before, Cell now)
     {
-        var renamed = changed
-            .Where(id => id.IsUser && before.WasEverUsed(id) && before.Find(id)?.Name != now.Find(id)?.Name)
-            .ToHashSet();
-        return renamed.Count == 0
-            ? []
-            : now.Entries.Where(entry => entry.Id.IsGroup && renamed.Contains(entry.Creator)).Select(entry => entry.Id);
+        var renamedUsers = changedIds.Where(IsRenamedOrDeletedUser).ToHashSet();
+        if (renamedUsers.Count == 0)
+        {
+            return [];
+        }
+
+        var groups = now.Entries.Where(entry => entry.Id.IsGroup && renamedUsers.Contains(entry.Creator));
+        return groups.Select(group => group.Id);
+
+        bool IsRenamedOrDeletedUser(EntryId id) =>
+            id.IsUser && before.WasEverUsed(id) && before.Find(id)?.Name != now.Find(id)?.Name;
     }
 
-    private static HashSet<EntryId> StandInsOf(EntryKey group, WantedEntries before, WantedEntries now)
+    /// <summary>A stand-in exists only while a group names it, so these may have to be made or deleted.</summary>
+    private static HashSet<EntryId> StandInsGainedOrLost(EntryKey group, WantedEntries before, WantedEntries now)
     {
-        var users = Unplaced(before);
-        users.SymmetricExceptWith(Unplaced(now));
+        var users = StandInsNamedBy(group, before);
+        users.SymmetricExceptWith(StandInsNamedBy(group, now));
         return users;
+    }
 
-        HashSet<EntryId> Unplaced(WantedEntries publication) =>
-            publication.DnOf(group) is null
-                ? []
-                :
-                [
-                    .. publication
-                        .MemberIds(group)
-                        .Append(OwnerIn(publication))
-                        .Where(id => id.IsUser && !publication.People.ContainsKey(id)),
-                ];
+    private static HashSet<EntryId> StandInsNamedBy(EntryKey group, WantedEntries wanted)
+    {
+        if (wanted.DnOf(group) is null)
+        {
+            return [];
+        }
 
-        EntryId OwnerIn(WantedEntries publication) =>
-            publication.Layout.Dialect.StandInCanOwn ? publication.Cell.Find(group.Id)?.Owner ?? default : default;
+        IEnumerable<EntryId> named = wanted.MemberIds(group);
+        if (wanted.Layout.Dialect.StandInCanOwn && wanted.Cell.Find(group.Id) is { } entry)
+        {
+            named = named.Append(entry.Owner);
+        }
+
+        return [.. named.Where(id => id.IsUser && !wanted.People.ContainsKey(id))];
     }
 }

@@ -1,35 +1,9 @@
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>What would mend a difference.</summary>
-internal enum Correction
-{
-    Create,
-    Delete,
-    Move,
-    SetField,
-    AddMember,
-    RemoveMember,
-}
-
-/// <summary>Why the directory differs from what is wanted.</summary>
-internal enum Cause
-{
-    /// <summary>The cell changed, a person moved, or an earlier run did not finish.</summary>
-    Requested,
-
-    /// <summary>The privacy flags forbid what is there.</summary>
-    Privacy,
-
-    /// <summary>Someone edited the directory.</summary>
-    Drift,
-
-    /// <summary>A person's entry is gone, the settings have changed, or this store has never published here.</summary>
-    Unexplained,
-}
-
-/// <param name="Dn">The entry as it stands, or as it would be made.</param>
+/// <summary>One way in which a found entry differs from the wanted one.</summary>
+/// <param name="Dn">The DN at which the entry was found, or at which it would be made.</param>
 /// <param name="Values">The member, the field's new values, or the DN to move to.</param>
-/// <param name="Removed">What counts towards a hold.</param>
+/// <param name="Removed">How many groups and members the correction removes, as the safeguards count them.</param>
 internal sealed record Difference(
     Correction Correction,
     Cause Cause,
@@ -39,18 +13,28 @@ internal sealed record Difference(
     GroupTotals Removed = default
 )
 {
-    /// <summary>Whether this takes away something that nobody asked to be taken away.</summary>
-    public bool NeedsSafeguard =>
-        Correction is Correction.Delete or Correction.RemoveMember && Cause is Cause.Drift or Cause.Unexplained;
+    /// <summary>Whether the correction removes something that nobody asked to remove.</summary>
+    public bool NeedsSafeguard
+    {
+        get
+        {
+            var isRemoval = Correction is Correction.Delete or Correction.RemoveMember;
+            var isUnrequested = Cause is Cause.Drift or Cause.Unexplained;
+            return isRemoval && isUnrequested;
+        }
+    }
 
-    /// <summary>The line of a diff.</summary>
+    private string FirstValueOrNone => Values is [var first, ..] ? first.Text : "(none)";
+
+    /// <summary>The correction as a line of a diff. An approval names the held removals by these lines.</summary>
     public override string ToString() =>
         Correction switch
         {
             Correction.Create => $"+ {Dn}",
             Correction.Delete => $"- {Dn}",
             Correction.Move => $"> {Dn} becomes {Values?[0]}",
-            Correction.SetField => $"~ {Dn}  {Attribute}: {(Values is [var value, ..] ? value : "(none)")}",
-            _ => $"{(Correction == Correction.AddMember ? '+' : '-')} {Dn}  {Attribute}: {Values?[0]}",
+            Correction.SetField => $"~ {Dn}  {Attribute}: {FirstValueOrNone}",
+            Correction.AddMember => $"+ {Dn}  {Attribute}: {Values?[0]}",
+            _ => $"- {Dn}  {Attribute}: {Values?[0]}",
         };
 }

@@ -1,172 +1,168 @@
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>Lists how a found entry differs from the wanted one, and finds the cause by looking at what was wanted when it was last written.</summary>
-/// <param name="before">The publication at the stored place in the journal; null if there is none.</param>
-/// <param name="settled">Whether the directory matched <paramref name="before"/>, under today's settings.</param>
-/// <param name="unfinished">Slots that a run began to write, or could not.</param>
+/// <summary>
+/// Lists how a found entry differs from the wanted one, and gives each difference its <see cref="Cause"/>. If what is
+/// wanted has changed since the last run, the difference was requested. Otherwise it is drift or unexplained.
+/// </summary>
+/// <param name="now">What is wanted now.</param>
+/// <param name="before">What was wanted at the <see cref="PublishedPosition"/>, or null if that is not known.</param>
+/// <param name="matchedBefore">
+/// Whether the directory is known to have matched <paramref name="before"/> under the current settings. Only then can
+/// a difference be blamed on an edit in the directory.
+/// </param>
+/// <param name="unfinished">The entries that an earlier run began to write, or could not write.</param>
 internal sealed class EntryComparer(
     WantedEntries now,
     WantedEntries? before,
-    bool settled,
+    bool matchedBefore,
     IReadOnlySet<EntryKey> unfinished
 )
 {
-    private readonly WantedEntries _unlimited = now.IgnoringPrivacy();
-    private readonly Lazy<HashSet<LdapValue?>> _late = new(() => [.. unfinished.Select(now.DnOf)]);
+    private readonly WantedEntries _nowIgnoringPrivacy = now.IgnoringPrivacy();
+
+    // An earlier run may have had to leave out references to these DNs, so a missing reference is not drift.
+    private readonly Lazy<HashSet<LdapValue?>> _unfinishedDns = new(() => [.. unfinished.Select(now.DnOf)]);
 
     public WantedEntries Now => now;
 
     public WantedEntries? Before => before;
 
-    public EntryComparer WithUnfinished(IReadOnlySet<EntryKey> nowUnfinished) =>
-        new(now, before, settled, nowUnfinished);
+    public EntryComparer WithUnfinished(IReadOnlySet<EntryKey> keys) => new(now, before, matchedBefore, keys);
 
-    public List<Difference> Of(EntryKey slot, PublishedEntry? found, PublishedEntry? wanted)
+    /// <summary>A creation, a deletion or a move comes first in the result, then fields, and then members.</summary>
+    public List<Difference> Compare(EntryKey key, PublishedEntry? found, PublishedEntry? wanted)
     {
         if (found is null)
         {
-            return wanted is null
-                ? []
-                :
-                [
-                    new Difference(
-                        Correction.Create,
-                        CauseOf(slot, before is not null && before.DnOf(slot) is null),
-                        wanted.Dn
-                    ),
-                ];
+            return wanted is null ? [] : [Creation(wanted)];
         }
 
         if (wanted is null)
         {
-            return
-            [
-                new Difference(
-                    Correction.Delete,
-                    CauseOfDeletion(slot),
-                    found.Dn,
-                    Removed: slot.Kind == PublishedKind.StandIn ? default : new GroupTotals(1, found.Members.Count)
-                ),
-            ];
+            return [Deletion(found)];
         }
 
         var differences = new List<Difference>();
         if (found.Dn != wanted.Dn)
         {
-            differences.Add(
-                new Difference(
-                    Correction.Move,
-                    CauseOf(slot, before is not null && before.DnOf(slot) != wanted.Dn),
-                    found.Dn,
-                    Values: [wanted.Dn]
-                )
-            );
+            differences.Add(Move(found, wanted));
         }
 
-        var old = new Lazy<PublishedEntry?>(() => before?.EntryOf(slot), isThreadSafe: false);
-        for (var i = 0; i < wanted.Fields.Length; i++)
+        // Most entries do not differ, so the earlier entry is worked out only when it is needed.
+        var wantedBefore = new Lazy<PublishedEntry?>(() => before?.EntryOf(key), isThreadSafe: false);
+        for (var field = 0; field < wanted.Fields.Length; field++)
         {
-            var values = wanted.Fields[i];
-            if (found.Fields[i].SequenceEqual(values))
+            if (!found.Fields[field].SequenceEqual(wanted.Fields[field]))
             {
-                continue;
+                differences.Add(FieldChange(field, found, wanted, wantedBefore.Value));
             }
-
-            var asked =
-                (before is not null && old.Value?.Fields[i].SequenceEqual(values) != true)
-                || values.Any(_late.Value.Contains);
-            differences.Add(
-                new Difference(
-                    Correction.SetField,
-                    CauseOf(slot, asked),
-                    found.Dn,
-                    now.Layout.FieldsOf(slot.Kind)[i],
-                    values
-                )
-            );
         }
 
-        if (found.Members.Count != wanted.Members.Count || !found.Members.All(wanted.Members.Contains))
+        var hasSameMembers = found.Members.Count == wanted.Members.Count && found.Members.All(wanted.Members.Contains);
+        if (!hasSameMembers)
         {
-            differences.AddRange(OfMembers(found, wanted, old.Value));
+            differences.AddRange(MemberAdditions(found, wanted, wantedBefore.Value));
+            differences.AddRange(MemberRemovals(found, wanted, wantedBefore.Value));
         }
 
         return differences;
     }
 
-    private IEnumerable<Difference> OfMembers(PublishedEntry found, PublishedEntry wanted, PublishedEntry? old)
+    private Difference Creation(PublishedEntry wanted)
     {
-        var (slot, attribute) = (found.Key, DirectoryLayout.MemberAttribute(found.Key.Kind));
+        var isNewlyWanted = before is not null && before.DnOf(wanted.Key) is null;
+        return new Difference(Correction.Create, CauseOf(wanted.Key, isNewlyWanted), wanted.Dn);
+    }
+
+    private Difference Deletion(PublishedEntry found)
+    {
+        var isStandIn = found.Key.Kind == PublishedKind.StandIn;
+        var removed = isStandIn ? default : new GroupTotals(Groups: 1, Members: found.Members.Count);
+        return new Difference(Correction.Delete, CauseOfDeletion(found.Key), found.Dn, Removed: removed);
+    }
+
+    private Difference Move(PublishedEntry found, PublishedEntry wanted)
+    {
+        var wantedDnChanged = before is not null && before.DnOf(found.Key) != wanted.Dn;
+        return new Difference(Correction.Move, CauseOf(found.Key, wantedDnChanged), found.Dn, Values: [wanted.Dn]);
+    }
+
+    private Difference FieldChange(int field, PublishedEntry found, PublishedEntry wanted, PublishedEntry? wantedBefore)
+    {
+        var values = wanted.Fields[field];
+        var wereWantedBefore = wantedBefore is not null && wantedBefore.Fields[field].SequenceEqual(values);
+        var areNewlyWanted = before is not null && !wereWantedBefore;
+        var isRequested = areNewlyWanted || values.Any(_unfinishedDns.Value.Contains);
+        var attribute = now.Layout.FieldsOf(found.Key.Kind)[field];
+        return new Difference(Correction.SetField, CauseOf(found.Key, isRequested), found.Dn, attribute, values);
+    }
+
+    private IEnumerable<Difference> MemberAdditions(
+        PublishedEntry found,
+        PublishedEntry wanted,
+        PublishedEntry? wantedBefore
+    )
+    {
+        var attribute = DirectoryLayout.MemberAttribute(found.Key.Kind);
         foreach (var member in wanted.Members.Except(found.Members))
         {
-            var asked = (before is not null && old?.Members.Contains(member) != true) || _late.Value.Contains(member);
-            yield return new Difference(Correction.AddMember, CauseOf(slot, asked), found.Dn, attribute, [member]);
-        }
-
-        Func<LdapValue, Cause>? causeOf = null;
-        foreach (var member in found.Members.Where(member => !wanted.Members.Contains(member)))
-        {
-            yield return new Difference(
-                Correction.RemoveMember,
-                (causeOf ??= CausesOfRemoval(slot, old))(member),
-                found.Dn,
-                attribute,
-                [member],
-                new GroupTotals(0, 1)
-            );
+            var wasWantedBefore = wantedBefore is not null && wantedBefore.Members.Contains(member);
+            var isNewlyWanted = before is not null && !wasWantedBefore;
+            var isRequested = isNewlyWanted || _unfinishedDns.Value.Contains(member);
+            var cause = CauseOf(found.Key, isRequested);
+            yield return new Difference(Correction.AddMember, cause, found.Dn, attribute, [member]);
         }
     }
 
-    private Func<LdapValue, Cause> CausesOfRemoval(EntryKey slot, PublishedEntry? old)
+    private IEnumerable<Difference> MemberRemovals(
+        PublishedEntry found,
+        PublishedEntry wanted,
+        PublishedEntry? wantedBefore
+    )
     {
-        if (!now.ShowsMembers(slot))
-        {
-            return _ => Cause.Privacy;
-        }
+        var attribute = DirectoryLayout.MemberAttribute(found.Key.Kind);
+        var oneMember = new GroupTotals(Groups: 0, Members: 1);
 
-        var (staying, vanished, renamed) = (
-            now.MemberIds(slot).ToHashSet(),
-            new HashSet<LdapValue?>(),
-            new HashSet<LdapValue?>()
-        );
-        foreach (var id in old is null ? [] : before?.MemberIds(slot) ?? [])
+        // The causes take a pass over the whole group, so they are worked out only if a member is to be removed.
+        MemberRemovalCauses? causes = null;
+        foreach (var member in found.Members)
         {
-            // Some directories rewrite a value when the entry that it names is renamed.
-            if (!staying.Contains(id))
+            if (wanted.Members.Contains(member))
             {
-                renamed.Add(now.ReferenceTo(slot.Kind, id));
+                continue;
             }
-            else if (
-                before is not null
-                && before.People.ContainsKey(id)
-                && !now.People.ContainsKey(id)
-                && before.Cell.Find(id)?.Name == now.Cell.Find(id)?.Name
-            )
-            {
-                vanished.Add(before.ReferenceTo(slot.Kind, id));
-            }
-        }
 
-        var withheld = new Lazy<HashSet<LdapValue>>(() => _unlimited.MembersOf(slot), isThreadSafe: false);
-        return member =>
-            vanished.Contains(member) ? Cause.Unexplained
-            : old?.Members.Contains(member) == true || renamed.Contains(member) ? Cause.Requested
-            : withheld.Value.Contains(member) ? Cause.Privacy
-            : CauseOf(slot, asked: false);
+            causes ??= new MemberRemovalCauses(found.Key, now, _nowIgnoringPrivacy, before, wantedBefore);
+            var cause = causes.Find(member) ?? CauseOf(found.Key, isRequested: false);
+            yield return new Difference(Correction.RemoveMember, cause, found.Dn, attribute, [member], oneMember);
+        }
     }
 
-    private Cause CauseOfDeletion(EntryKey slot) =>
-        slot.Kind == PublishedKind.StandIn
-            ? now.Cell.WasEverUsed(slot.Id)
-                ? Cause.Requested
-                : Cause.Unexplained
-            : _unlimited.DnOf(slot) is not null
-                ? Cause.Privacy
-                : CauseOf(slot, before?.DnOf(slot) is not null);
+    private Cause CauseOfDeletion(EntryKey key)
+    {
+        if (key.Kind == PublishedKind.StandIn)
+        {
+            return now.Cell.WasEverUsed(key.Id) ? Cause.Requested : Cause.Unexplained;
+        }
 
-    // Stand-ins are bookkeeping: they are simply kept right.
-    private Cause CauseOf(EntryKey slot, bool asked) =>
-        asked || slot.Kind == PublishedKind.StandIn || unfinished.Contains(slot) ? Cause.Requested
-        : settled ? Cause.Drift
-        : Cause.Unexplained;
+        var isHiddenByPrivacy = _nowIgnoringPrivacy.DnOf(key) is not null;
+        if (isHiddenByPrivacy)
+        {
+            return Cause.Privacy;
+        }
+
+        var wasWantedBefore = before?.DnOf(key) is not null;
+        return CauseOf(key, isRequested: wasWantedBefore);
+    }
+
+    private Cause CauseOf(EntryKey key, bool isRequested)
+    {
+        // A stand-in exists only so that groups can name it. It is simply kept right, and has no drift to report.
+        if (isRequested || key.Kind == PublishedKind.StandIn || unfinished.Contains(key))
+        {
+            return Cause.Requested;
+        }
+
+        return matchedBefore ? Cause.Drift : Cause.Unexplained;
+    }
 }

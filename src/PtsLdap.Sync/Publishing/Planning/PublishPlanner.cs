@@ -1,143 +1,119 @@
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>Decides, from what is wanted and what was found, what to write, to hold and to leave. It does no I/O.</summary>
+/// <summary>Decides, from what is wanted and what was found, what to write, hold and leave. It does no I/O.</summary>
 internal static class PublishPlanner
 {
+    /// <param name="keys">The entries to compare. All others are left out of the plan.</param>
     public static PublishPlan Plan(
-        EntryComparer comparison,
-        FoundEntries survey,
-        IEnumerable<EntryKey> slots,
-        PlanConstraints limits
+        EntryComparer comparer,
+        FoundEntries found,
+        IEnumerable<EntryKey> keys,
+        PlanConstraints constraints
     )
     {
-        var layout = comparison.Now.Layout;
-        var steps = slots
-            .Select(slot => StepFor(slot, comparison, survey))
+        var steps = keys.Select(key => StepFor(key, comparer, found))
             .OfType<PlanStep>()
             .OrderBy(step => step.Key.Kind)
             .ToList();
+
+        var layout = comparer.Now.Layout;
         if (layout.Settings.Drift == DriftResponse.Report)
         {
-            steps.ForEach(step =>
-                step.Put(step.ReportedOnly, difference =>
-                    difference.Cause == Cause.Drift && !Guards(difference, step.Key, layout)
-                )
-            );
+            LeaveDrift(steps, layout);
         }
 
-        var objection = HoldRemovals(steps, limits);
-        BlockOccupied(steps, survey);
-        return new PublishPlan(
-            steps,
-            objection,
-            steps.Select(step => step.AwaitedDn).OfType<LdapValue>().Concat(limits.AwaitedDns).ToHashSet()
-        );
+        // Conflicts are found last, because an entry whose deletion is held or whose move is left keeps its DN.
+        var holdReason = RemovalHolds.Apply(steps, constraints);
+        DnConflicts.BlockSteps(steps, found);
+
+        var awaitedDns = steps.Select(step => step.AwaitedDn).OfType<LdapValue>().ToHashSet();
+        awaitedDns.UnionWith(constraints.AwaitedDns);
+        return new PublishPlan(steps, holdReason, awaitedDns);
     }
 
-    /// <summary>Without its marker an entry would be lost, and with a wrong audience it would leak: these are mended whatever the setting.</summary>
-    private static bool Guards(Difference difference, EntryKey slot, DirectoryLayout layout) =>
-        difference.Attribute == DirectoryLayout.AudienceAttribute
-        || difference.Attribute
-            == (
-                slot.Kind == PublishedKind.PosixGroup
-                    ? DirectoryLayout.DescriptionAttribute
-                    : layout.Dialect.MarkerAttribute
-            );
-
-    private static PlanStep? StepFor(EntryKey slot, EntryComparer comparison, FoundEntries survey)
+    /// <summary>Gives null if the entry is as wanted, and has no copies.</summary>
+    private static PlanStep? StepFor(EntryKey key, EntryComparer comparer, FoundEntries foundEntries)
     {
-        var (wanted, candidates) = (WithoutStrangers(comparison.Now.EntryOf(slot), survey.UnmanagedDns), survey[slot]);
-        var found =
-            candidates.Count < 2
-                ? candidates.SingleOrDefault()
-                : candidates
-                    .OrderByDescending(listing =>
-                        (listing.Dn == comparison.Before?.DnOf(slot), listing.Dn == wanted?.Dn)
-                    )
-                    .First();
-        var differences = comparison.Of(slot, found, wanted);
-        if (differences.Count == 0 && candidates.Count < 2)
+        var wanted = comparer.Now.EntryOf(key);
+        if (wanted is not null && wanted.Values.Any(foundEntries.UnmanagedDns.Contains))
+        {
+            wanted = WithoutReferencesTo(foundEntries.UnmanagedDns, wanted);
+        }
+
+        var candidates = foundEntries[key];
+        var hasCopies = candidates.Count > 1;
+        var found = hasCopies
+            ? ChooseOriginal(candidates, comparer.Before?.DnOf(key), wanted?.Dn)
+            : candidates.SingleOrDefault();
+        var differences = comparer.Compare(key, found, wanted);
+        if (differences.Count == 0 && !hasCopies)
         {
             return null;
         }
 
-        var name = (comparison.Now.Cell.Find(slot.Id) ?? comparison.Before?.Cell.Find(slot.Id))?.Name.ToString()
-            ?? found?.Dn.RdnValue
-            ?? "";
-        var step = new PlanStep(slot, name, found, wanted, differences);
-        step.Conflicts.AddRange(
-            candidates
-                .Where(copy => !ReferenceEquals(copy, found))
-                .Select(copy => new Trouble(
-                    TroubleKind.Conflict,
-                    name,
-                    copy.Dn.Text,
-                    $"This is a copy of {found?.Dn}, with the same AFS id. Delete it, or remove the id from it."
-                ))
-        );
+        var step = new PlanStep(key, NameOf(key, comparer, found), found, wanted, differences);
+        foreach (var candidate in candidates)
+        {
+            if (!ReferenceEquals(candidate, found))
+            {
+                var message =
+                    $"This is a copy of {found?.Dn}, with the same AFS id. Delete it, or remove the id from it.";
+                step.Conflicts.Add(new Trouble(TroubleKind.Conflict, step.Name, candidate.Dn.Text, message));
+            }
+        }
+
         return step;
     }
 
-    /// <summary>Where someone else's entry has a group's DN, naming that DN would hand the stranger the group's rights.</summary>
-    private static PublishedEntry? WithoutStrangers(PublishedEntry? wanted, HashSet<LdapValue> strangers) =>
-        wanted is null || !wanted.Values.Any(strangers.Contains)
-            ? wanted
-            : wanted with
-            {
-                Fields =
-                [
-                    .. wanted.Fields.Select(values => values.Where(value => !strangers.Contains(value)).ToArray()),
-                ],
-                Members = wanted.Members.Where(member => !strangers.Contains(member)).ToHashSet(),
-            };
-
-    private static string? HoldRemovals(List<PlanStep> steps, PlanConstraints limits)
+    /// <summary>
+    /// Where someone else's entry has the DN of a published one, a reference to that DN would give the group's rights
+    /// to the wrong entry.
+    /// </summary>
+    private static PublishedEntry WithoutReferencesTo(HashSet<LdapValue> unmanagedDns, PublishedEntry wanted)
     {
-        var removals = steps.SelectMany(step => step.Due).Where(IsDoubtful).ToList();
-        var weight = new GroupTotals(
-            removals.Sum(removal => removal.Removed.Groups),
-            removals.Sum(removal => removal.Removed.Members)
-        );
-        var objection =
-            removals.Count == 0 ? null : limits.Safeguards.HoldReason(weight, limits.Total) ?? limits.HoldReason;
-        if (objection is not null)
-        {
-            steps.ForEach(step => step.Put(step.Held, IsDoubtful));
-        }
+        var fields = wanted.Fields.Select(values => values.Where(IsAllowed).ToArray()).ToArray();
+        var members = wanted.Members.Where(IsAllowed).ToHashSet();
+        return wanted with { Fields = fields, Members = members };
 
-        return objection;
-
-        bool IsDoubtful(Difference difference) =>
-            difference.NeedsSafeguard
-            && (limits.Approved.Count == 0 || !limits.Approved.Contains(difference.ToString()));
+        bool IsAllowed(LdapValue value) => !unmanagedDns.Contains(value);
     }
 
-    /// <summary>An entry that cannot move may in turn block another, so this goes on until nothing changes.</summary>
-    private static void BlockOccupied(List<PlanStep> steps, FoundEntries survey)
-    {
-        for (var changed = steps.Any(step => step.TakesDn); changed; )
-        {
-            var staying = survey
-                .Entries.Select(listing => listing.Dn)
-                .Except(steps.Where(step => step.FreesDn).Select(step => step.Found?.Dn))
-                .ToHashSet();
-            changed = false;
-            foreach (var step in steps.Where(step => step.TakesDn))
-            {
-                var why =
-                    step.Wanted is null ? null
-                    : survey.UnmanagedDns.Contains(step.Wanted.Dn)
-                        ? "An entry that PtsLdap did not make has this DN. Rename or delete that entry, or rename the AFS one."
-                    : !staying.Add(step.Wanted.Dn)
-                        ? "Another published entry has this DN, and is not being moved. Settle that one first."
-                    : null;
-                if (why is not null)
-                {
-                    step.Block(why);
-                }
+    /// <summary>Of several entries with the same AFS id, chooses the one that the others are copies of.</summary>
+    private static PublishedEntry ChooseOriginal(
+        IReadOnlyList<PublishedEntry> candidates,
+        Dn? earlierDn,
+        Dn? wantedDn
+    ) =>
+        candidates
+            .OrderByDescending(entry => entry.Dn == earlierDn)
+            .ThenByDescending(entry => entry.Dn == wantedDn)
+            .First();
 
-                changed |= why is not null;
-            }
+    private static string NameOf(EntryKey key, EntryComparer comparer, PublishedEntry? found)
+    {
+        var afsEntry = comparer.Now.Cell.Find(key.Id) ?? comparer.Before?.Cell.Find(key.Id);
+        return afsEntry?.Name.ToString() ?? found?.Dn.RdnValue ?? "";
+    }
+
+    private static void LeaveDrift(List<PlanStep> steps, DirectoryLayout layout)
+    {
+        foreach (var step in steps)
+        {
+            step.OnlyReport(difference =>
+                difference.Cause == Cause.Drift && !IsAlwaysCorrected(difference.Attribute, step.Key.Kind, layout)
+            );
         }
+    }
+
+    /// <summary>
+    /// An entry without its marker would no longer be recognised, and one with a wrong audience would reveal private
+    /// members. So these two attributes are corrected whatever Directory.Publish.Drift says.
+    /// </summary>
+    private static bool IsAlwaysCorrected(string? attribute, PublishedKind kind, DirectoryLayout layout)
+    {
+        // A posixGroup carries its AFS id only in its description.
+        var markerAttribute =
+            kind == PublishedKind.PosixGroup ? DirectoryLayout.DescriptionAttribute : layout.Dialect.MarkerAttribute;
+        return attribute == markerAttribute || attribute == DirectoryLayout.AudienceAttribute;
     }
 }

@@ -1,0 +1,17 @@
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>Why the directory differs from what is wanted. The cause decides whether a removal may be held.</summary>
+internal enum Cause
+{
+    /// <summary>The cell changed, a person moved, or an earlier run did not finish.</summary>
+    Requested,
+
+    /// <summary>The privacy flags forbid what is there.</summary>
+    Privacy,
+
+    /// <summary>Someone edited the directory.</summary>
+    Drift,
+
+    /// <summary>A person's entry is gone, the settings have changed, or this store has never published here.</summary>
+    Unexplained,
+}

@@ -1,0 +1,12 @@
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>What must be done in the directory to correct a <see cref="Difference"/>.</summary>
+internal enum Correction
+{
+    Create,
+    Delete,
+    Move,
+    SetField,
+    AddMember,
+    RemoveMember,
+}
