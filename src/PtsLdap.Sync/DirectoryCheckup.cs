@@ -3,151 +3,99 @@ using PtsLdap.Sync.Publishing;
 
 namespace PtsLdap.Sync;
 
-/// <summary>The result of one check.</summary>
-/// <param name="Detail">What was found; on failure, also how to mend it.</param>
-public sealed record Finding(string Check, bool Passed, string Detail);
-
-/// <summary>Tries, on each server, everything that the sync will need. What it writes, it removes again.</summary>
+/// <summary>
+/// The checks of the directory that <c>ptsldap doctor</c> makes. On each server it tries everything that the sync will
+/// need. The group with which it tests writing is removed again.
+/// </summary>
 public static class DirectoryCheckup
 {
     public static IEnumerable<Finding> Run(DirectorySettings settings, CancellationToken cancellation) =>
-        settings.Servers.SelectMany(server => Check(settings, server, cancellation));
+        settings.Servers.SelectMany(server => CheckServer(settings, server, cancellation));
 
-    private static IEnumerable<Finding> Check(
+    private static IEnumerable<Finding> CheckServer(
         DirectorySettings settings,
         ServerUrl server,
         CancellationToken cancellation
     )
     {
-        (string Name, bool Vital, Func<string> Run)[] checks =
-        [
-            ("connection", true, Connect),
-            ("bind", true, () =>
-                Bound(_ => settings.Bind == BindMethod.Gssapi ? "GSSAPI works" : $"bound as {settings.BindDn}")
-            ),
-            ("people", false, () => Bound(session => CountPeople(session, settings))),
-            .. settings.Publish is { } publish ? PublishChecks(new DirectoryLayout(settings.Dialect, publish)) : [],
-            .. settings.Follow is { } follow
-                ? [("followed entries", false, () => Bound(session => FollowingCheck.Run(session, settings, follow)))]
-                : Array.Empty<(string, bool, Func<string>)>(),
-        ];
-        foreach (var (name, vital, run) in checks)
+        var sessionChecks = SessionChecks(settings, cancellation);
+
+        var connection = Attempt("connection", () => Connect(settings, server, cancellation));
+        yield return connection;
+        if (!connection.Passed)
         {
-            var finding = Attempt($"directory {name}", run);
-            yield return finding;
-            if (vital && !finding.Passed)
+            yield break;
+        }
+
+        var bind = AttemptInNewSession(new SessionCheck("bind", _ => DescribeBind(settings)));
+        yield return bind;
+        if (!bind.Passed)
+        {
+            yield break;
+        }
+
+        foreach (var check in sessionChecks)
+        {
+            yield return AttemptInNewSession(check);
+        }
+
+        Finding AttemptInNewSession(SessionCheck check) => Attempt(check.Name, () => RunInNewSession(check));
+
+        string RunInNewSession(SessionCheck check)
+        {
+            using var session = LdapSession.Open(settings, server, opened => opened.BindAsService(), cancellation);
+            return check.Run(session);
+        }
+    }
+
+    /// <summary>The checks that follow a successful bind. If one of them fails, the others are still made.</summary>
+    private static List<SessionCheck> SessionChecks(DirectorySettings settings, CancellationToken cancellation)
+    {
+        List<SessionCheck> checks = [new("people", session => PeopleCheck.Run(session, settings))];
+        if (settings.Publish is { } publish)
+        {
+            var publishing = new PublishingCheck(settings, publish);
+            checks.Add(new("published base", publishing.CheckBase));
+            checks.Add(new("write access", publishing.CheckWriteAccess));
+            if (publish.PrivateMembers)
             {
-                yield break;
+                checks.Add(new("access rules", session => publishing.CheckAccessRules(session, cancellation)));
             }
         }
 
-        string Connect()
+        if (settings.Follow is { } follow)
         {
-            using var connection = DirectoryConnection.Open(settings, server, cancellation);
-            return settings.UsesTls(server)
-                ? $"{server} answers over TLS, and its certificate is trusted"
-                : $"{server} answers, without TLS";
+            checks.Add(new("followed entries", session => FollowingCheck.Run(session, settings, follow)));
         }
 
-        string Bound(Func<LdapSession, string> check)
-        {
-            using var session = LdapSession.Open(
-                settings,
-                server,
-                connection => connection.BindAsService(),
-                cancellation
-            );
-            return check(session);
-        }
-
-        IEnumerable<(string, bool, Func<string>)> PublishChecks(DirectoryLayout layout)
-        {
-            yield return ("published base", false, () => Bound(session => CountPublished(session, layout)));
-            yield return ("write access", false, () => Bound(session => TryWriting(session, layout)));
-            if (layout.Settings.PrivateMembers)
-            {
-                yield return ("access rules", false, () => Bound(session =>
-                        !session.Exists(layout.Base) ? "they will be tested once the base is made"
-                        : new AccessRulesProbe(settings, layout).Doubt(session, cancellation) is { } doubt
-                            ? throw new DirectoryFaultException(doubt)
-                        : "an anonymous read shows no private member"
-                    ));
-            }
-        }
+        return checks;
     }
 
     private static Finding Attempt(string name, Func<string> check)
     {
+        var fullName = $"directory {name}";
         try
         {
-            return new Finding(name, true, check());
+            return new Finding(fullName, Passed: true, check());
         }
         catch (DirectoryFaultException fault)
         {
-            return new Finding(name, false, fault.Message);
+            return new Finding(fullName, Passed: false, fault.Message);
         }
     }
 
-    private static string CountPeople(LdapSession session, DirectorySettings settings) =>
-        new PeopleReader(settings).All(session).Count() is > 0 and var count
-            ? $"{count} under {settings.PeopleBase}, read with no size limit in the way"
-            : throw new DirectoryFaultException(
-                $"Nobody under {settings.PeopleBase} has the attribute {settings.NameAttribute}. Check Directory.PeopleBase, PeopleFilter and PersonAttribute, and the account's right to read."
-            );
-
-    private static string CountPublished(LdapSession session, DirectoryLayout layout) =>
-        session.Exists(layout.Base)
-            ? $"{session.Search(layout.Base, Filter.Everything, ["objectClass"]).Count()} entries under {layout.Base}, read with no size limit in the way"
-        : session.Exists(layout.Base.Parent) ? $"{layout.Base} will be made"
-        : throw new DirectoryFaultException(
-            $"Neither {layout.Base} nor its parent exists. Correct Directory.Publish.Base, or make the parent."
-        );
-
-    private static string TryWriting(LdapSession session, DirectoryLayout layout)
+    private static string Connect(DirectorySettings settings, ServerUrl server, CancellationToken cancellation)
     {
-        var parents = new[] { layout.Base, layout.ContainerOf(PublishedKind.Group) }
-            .Where(dn => !session.Exists(dn))
-            .ToList();
-        var (first, second) = (Probe(), Probe());
-        var group = new PublishedEntry(new EntryKey(PublishedKind.Group, EntryId.None), first, [], []);
-        LdapWrite[] writes =
-        [
-            .. parents.Select(layout.NewContainer),
-            new LdapAdd(
-                first,
-                [
-                    .. layout.FixedAttributesOf(group),
-                    layout.NeedsPlaceholder(PublishedKind.Group)
-                        ? ("member", [""])
-                        : (DirectoryLayout.DescriptionAttribute, ["A test."]),
-                ]
-            ),
-            new LdapModify(first, [new Modification(Operation.Replace, layout.Dialect.MarkerAttribute, ["test"])]),
-            new LdapRename(first, second),
-            new LdapDelete(second),
-        ];
-        try
-        {
-            foreach (var write in writes)
-            {
-                if (session.Write(write) is { } refusal)
-                {
-                    throw new DirectoryFaultException(
-                        $"{write.Dn} cannot be written: {refusal}. Let the account add, change, rename and delete entries under {layout.Base}."
-                    );
-                }
-            }
-
-            return $"a group was added, changed, renamed and deleted under {layout.Base}";
-        }
-        finally
-        {
-            foreach (var dn in parents.Append(first).Append(second).Reverse().Where(session.Exists))
-            {
-                session.Write(new LdapDelete(dn));
-            }
-        }
-
-        Dn Probe() => layout.ContainerOf(PublishedKind.Group).Child("cn", $"doctor-{Guid.NewGuid():N}");
+        using var connection = DirectoryConnection.Open(settings, server, cancellation);
+        return settings.UsesTls(server)
+            ? $"{server} answers over TLS, and its certificate is trusted"
+            : $"{server} answers, without TLS";
     }
+
+    private static string DescribeBind(DirectorySettings settings) =>
+        settings.Bind == BindMethod.Gssapi ? "GSSAPI works" : $"bound as {settings.BindDn}";
+
+    /// <summary>A check that needs a session of the service account.</summary>
+    /// <param name="Run">Says what it found, or throws <see cref="DirectoryFaultException"/>.</param>
+    private sealed record SessionCheck(string Name, Func<LdapSession, string> Run);
 }

@@ -370,7 +370,7 @@ internal sealed class Publisher : ISyncJob
     private bool IsGuarded(PublisherState state) => _layout.Settings.PrivateMembers && state.Doubt is null;
 
     private string? Doubt(LdapSession session, CancellationToken stopping) =>
-        _layout.Settings.PrivateMembers ? new AccessRulesProbe(_settings, _layout).Doubt(session, stopping) : null;
+        _layout.Settings.PrivateMembers ? new AccessRulesProbe(_settings, _layout).Run(session, stopping).Problem : null;
 
     private List<LdapAdd> MissingContainers(LdapSession session) =>
         [.. _layout.Containers.Where(dn => !session.Exists(dn)).Select(_layout.NewContainer)];

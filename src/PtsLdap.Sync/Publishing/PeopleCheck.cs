@@ -1,0 +1,21 @@
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>The doctor's check that the people under Directory.PeopleBase can be read.</summary>
+internal static class PeopleCheck
+{
+    /// <summary>Says how many people there are.</summary>
+    /// <exception cref="DirectoryFaultException">Nobody was found. The message says what to do.</exception>
+    public static string Run(LdapSession session, DirectorySettings settings)
+    {
+        var count = new PeopleReader(settings).All(session).Count();
+        if (count == 0)
+        {
+            throw new DirectoryFaultException(
+                $"Nobody under {settings.PeopleBase} has the attribute {settings.NameAttribute}. "
+                    + "Check Directory.PeopleBase, PeopleFilter and PersonAttribute, and the account's right to read."
+            );
+        }
+
+        return $"{count} under {settings.PeopleBase}, read with no size limit in the way";
+    }
+}
