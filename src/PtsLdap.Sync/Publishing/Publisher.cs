@@ -161,9 +161,8 @@ internal sealed class Publisher : ISyncJob
             new List<LdapWrite>(MissingContainers(session))
         );
         var work = ReadAll(session, state, _store.Current, ImmutableHashSet<string>.Empty, run);
-        var rehearsal = new PlanWriter(_layout, Record, run);
-        rehearsal.Execute(work.Plan);
-        var backlog = UnresolvedEntries.Empty.After([], work.Plan, rehearsal).With(work.PlanIfPeopleAreGone);
+        var rehearsal = PlanWriter.Write(work.Plan, _layout, Record, run);
+        var backlog = UnresolvedEntries.Empty.After([], work.Plan, rehearsal).WithHeldRemovalsOf(work.PlanIfPeopleAreGone);
         return new PlanReport(
             Direction,
             run.Counts,
@@ -298,7 +297,7 @@ internal sealed class Publisher : ISyncJob
                 (findings?.Suspects.GetValueOrDefault(slot) ?? []).Concat([
                     before.DnOf(slot),
                     now.DnOf(slot),
-                    backlog.ByKey.GetValueOrDefault(slot)?.Actual,
+                    backlog.ByKey.GetValueOrDefault(slot)?.CurrentDn,
                 ])
             )
         );

@@ -1,267 +1,100 @@
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>Turns a plan into requests, in an order that every kind of directory accepts. A refusal stops only its own entry.</summary>
-/// <param name="write">Sends a request, and returns the refusal if there is one.</param>
-internal sealed class PlanWriter(DirectoryLayout layout, Func<LdapWrite, string?> write, RunRecord run)
+/// <summary>
+/// Writes the steps of one plan, in an order that every kind of directory accepts. A refusal stops only the entry that
+/// was refused. <see cref="EntryWriter"/> makes the requests.
+/// </summary>
+internal sealed class PlanWriter
 {
-    // Under the 5,000 values that Windows takes in one write, and the 2 MiB that 389 DS takes.
-    private const int MaxValues = 4_000;
-    private const int MaxCharacters = 500_000;
+    private readonly IReadOnlyList<PlanStep> _steps;
+    private readonly RunRecord _run;
+    private readonly EntryWriter _entries;
 
-    private HashSet<LdapValue> _absent = [];
+    // These are the DNs at which the plan makes an entry, or to which it moves one.
+    private readonly HashSet<LdapValue> _targetDns;
 
-    public Dictionary<EntryKey, string> Refused { get; } = [];
-
-    /// <summary>Where the entries that were made or moved now stand.</summary>
-    public Dictionary<EntryKey, Dn> NewDns { get; } = [];
-
-    /// <summary>DNs that an entry left. Some directories then rewrite the values that name it, and others do not.</summary>
-    public HashSet<LdapValue> FreedDns { get; } = [];
-
-    public void Execute(PublishPlan plan)
+    private PlanWriter(PublishPlan plan, DirectoryLayout layout, SendWrite send, RunRecord run)
     {
-        var taken = plan
-            .Steps.Where(step => step.TakesDn)
-            .Select(step => step.Wanted?.Dn)
-            .OfType<LdapValue>()
-            .ToHashSet();
-        _absent = [.. plan.AwaitedDns, .. taken];
+        _steps = plan.Steps;
+        _run = run;
+        _targetDns = [.. _steps.Where(step => step.TakesDn).Select(step => step.Wanted?.Dn).OfType<LdapValue>()];
+        _entries = new EntryWriter(layout, send, run, awaitedDns: [.. plan.AwaitedDns, .. _targetDns]);
+    }
 
-        // Other deletions come last, once nothing refers to the entry any more.
-        var deletions = plan
-            .Steps.Where(step => step.Will(Correction.Delete))
-            .ToLookup(step => step.Due[0].Cause == Cause.Privacy || taken.Contains(step.Due[0].Dn));
-        foreach (var step in deletions[true])
+    public static WriteResults Write(PublishPlan plan, DirectoryLayout layout, SendWrite send, RunRecord run)
+    {
+        var writer = new PlanWriter(plan, layout, send, run);
+        writer.DeleteUrgentEntries();
+        writer.MoveEntries();
+        var partlyCreated = writer.CreateEntries();
+        writer.UpdateEntries(partlyCreated);
+        writer.DeleteOtherEntries();
+        return writer._entries.Results;
+    }
+
+    /// <summary>A deletion cannot wait if privacy demands it, or if another entry needs the DN.</summary>
+    private bool IsUrgent(PlanStep deletion) =>
+        deletion.EntryChange.Cause == Cause.Privacy || _targetDns.Contains(deletion.CurrentDn);
+
+    private IEnumerable<PlanStep> StepsThatWill(Correction correction) => _steps.Where(step => step.Will(correction));
+
+    private void DeleteUrgentEntries()
+    {
+        foreach (var step in StepsThatWill(Correction.Delete).Where(IsUrgent))
         {
-            Delete(step, isEarly: true);
+            _entries.Delete(step, mayStillBeNamed: true);
         }
+    }
 
+    private void MoveEntries()
+    {
         // Entries that swap names get out of each other's way first.
-        var moves = plan.Steps.Where(step => step.Will(Correction.Move)).ToList();
-        foreach (var step in moves.Where(step => taken.Contains(step.Due[0].Dn)))
+        var moves = StepsThatWill(Correction.Move).ToList();
+        foreach (var step in moves.Where(step => _targetDns.Contains(step.CurrentDn)))
         {
-            Move(step, step.Due[0].Dn.Parent.Child("cn", $"moving::{step.Key.Id}"));
+            _entries.MoveToTemporaryDn(step);
         }
 
         foreach (var step in moves)
         {
-            if (step.Wanted is { Dn: var to } && Move(step, to) && _absent.Remove(to))
+            _entries.MoveToWantedDn(step);
+        }
+    }
+
+    /// <returns>A further step for each new entry that could not be given all its values at once.</returns>
+    private List<PlanStep> CreateEntries()
+    {
+        var creations = StepsThatWill(Correction.Create).ToList();
+        var partlyCreated = new List<PlanStep>();
+        foreach (var step in _run.TrackProgress("making entries", creations, creations.Count))
+        {
+            var remainder = _entries.Create(step);
+            if (remainder is not null)
             {
-                run.Add(new RunCounts(Renamed: 1), [step.Due[0].ToString()]);
+                partlyCreated.Add(remainder);
             }
         }
 
-        var creations = plan.Steps.Where(step => step.Will(Correction.Create)).ToList();
-        var rests = run.TrackProgress("making entries", creations, creations.Count)
-            .Select(Create)
-            .OfType<PlanStep>()
-            .ToList();
-        rests.AddRange(plan.Steps.Where(step => step.Found is not null && !step.Will(Correction.Delete)));
-        foreach (var step in run.TrackProgress("changing entries", rests, rests.Count))
-        {
-            Fill(step);
-        }
+        return partlyCreated;
+    }
 
-        foreach (var step in run.TrackProgress("deleting entries", deletions[false], deletions[false].Count()))
+    private void UpdateEntries(List<PlanStep> partlyCreated)
+    {
+        var existing = _steps.Where(step => step.Found is not null && !step.Will(Correction.Delete));
+        List<PlanStep> updates = [.. partlyCreated, .. existing];
+        foreach (var step in _run.TrackProgress("changing entries", updates, updates.Count))
         {
-            Delete(step, isEarly: false);
+            _entries.Update(step);
         }
     }
 
-    private static IEnumerable<List<Difference>> Chunks(IEnumerable<Difference> differences)
+    /// <summary>These deletions come last, when nothing refers to the entries any more.</summary>
+    private void DeleteOtherEntries()
     {
-        var (chunk, size) = (new List<Difference>(), 0);
-        foreach (var difference in differences)
+        var deletions = StepsThatWill(Correction.Delete).Where(step => !IsUrgent(step)).ToList();
+        foreach (var step in _run.TrackProgress("deleting entries", deletions, deletions.Count))
         {
-            if (chunk.Count == MaxValues || size > MaxCharacters)
-            {
-                yield return chunk;
-                (chunk, size) = ([], 0);
-            }
-
-            chunk.Add(difference);
-            size += difference.Values?.Sum(value => value.Text.Length) ?? 0;
+            _entries.Delete(step, mayStillBeNamed: false);
         }
-
-        yield return chunk;
-    }
-
-    private static string[] Texts(IEnumerable<Difference> differences) =>
-        [.. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text)];
-
-    private static RunCounts CountsOf(List<Difference> chunk) =>
-        new(
-            MembersAdded: chunk.Count(part => part.Correction == Correction.AddMember),
-            MembersRemoved: chunk.Count(part => part.Correction == Correction.RemoveMember)
-        );
-
-    private bool Send(PlanStep step, LdapWrite request)
-    {
-        var refusal = write(request);
-        if (refusal is not null)
-        {
-            Refused.TryAdd(step.Key, refusal);
-        }
-
-        return refusal is null;
-    }
-
-    private bool IsReady(Difference difference) =>
-        difference.Correction == Correction.RemoveMember || difference.Values?.Any(_absent.Contains) != true;
-
-    private void Delete(PlanStep step, bool isEarly)
-    {
-        var dn = step.Due[0].Dn;
-        if (Send(step, new LdapDelete(dn)))
-        {
-            run.Add(new RunCounts(Deleted: 1), [step.Due[0].ToString()]);
-            if (isEarly)
-            {
-                FreedDns.Add(dn);
-            }
-        }
-        else if (step.Found is { Members.Count: > 0 })
-        {
-            // The entry must stay, perhaps because someone put others under it. Its members need not.
-            write(new LdapModify(dn, [Replacement(step.Key.Kind, [])]));
-        }
-    }
-
-    private Modification Replacement(PublishedKind shape, string[] members) =>
-        new(
-            Operation.Replace,
-            DirectoryLayout.MemberAttribute(shape),
-            members is [] && layout.NeedsPlaceholder(shape) ? [""] : members
-        );
-
-    private bool Move(PlanStep step, Dn to)
-    {
-        var from = NewDns.GetValueOrDefault(step.Key, step.Due[0].Dn);
-        if (!Send(step, new LdapRename(from, to)))
-        {
-            return false;
-        }
-
-        NewDns[step.Key] = to;
-        FreedDns.Add(from);
-        return true;
-    }
-
-    /// <summary>Makes the entry with what it can hold now. Returns the rest as a step of its own, if there is any.</summary>
-    private PlanStep? Create(PlanStep step)
-    {
-        if (step.Wanted is not { Dn: var dn, Key.Kind: var shape } wanted)
-        {
-            return null;
-        }
-
-        List<Difference> contents =
-        [
-            .. layout
-                .FieldsOf(shape)
-                .Zip(wanted.Fields)
-                .Where(field => field.Second.Length > 0)
-                .Select(field => new Difference(Correction.SetField, Cause.Requested, dn, field.First, field.Second)),
-            .. wanted.Members.Select(member => new Difference(
-                Correction.AddMember,
-                Cause.Requested,
-                dn,
-                DirectoryLayout.MemberAttribute(shape),
-                [member]
-            )),
-        ];
-        var first = Chunks(contents.Where(IsReady)).First();
-        var members = first
-            .Where(part => part.Correction == Correction.AddMember)
-            .SelectMany(part => part.Values ?? [])
-            .ToList();
-        var placeholder = members.Count == 0 && layout.NeedsPlaceholder(shape);
-        var attributes = layout
-            .FixedAttributesOf(wanted)
-            .Concat(
-                first
-                    .GroupBy(part => part.Attribute ?? "")
-                    .Select(same => (same.Key, (IReadOnlyList<string>)Texts(same)))
-            );
-        if (!Send(step, new LdapAdd(dn, [.. placeholder ? attributes.Append(("member", [""])) : attributes])))
-        {
-            return null;
-        }
-
-        NewDns[step.Key] = dn;
-        _absent.Remove(dn);
-        run.Add(CountsOf(first) with { Created = 1 }, first.Prepend(step.Due[0]).Select(part => part.ToString()));
-        return first.Count == contents.Count
-            ? null
-            : new PlanStep(
-                step.Key,
-                step.Name,
-                new PublishedEntry(step.Key, dn, [], members),
-                wanted,
-                [.. contents.Except(first, ReferenceEqualityComparer.Instance).Cast<Difference>()]
-            );
-    }
-
-    /// <summary>Sets fields first, so that a group is marked private before private members are added to it.</summary>
-    private void Fill(PlanStep step)
-    {
-        if (step.Found is not { Key.Kind: var shape } found)
-        {
-            return;
-        }
-
-        // An owner that cannot be named yet must not leave the former owner standing.
-        var hasOwner = found.Fields.Any(values => values is [Dn, ..]);
-        var due = step
-            .Due.Where(part => part.Correction != Correction.Move)
-            .Select(part =>
-                hasOwner && part.Correction == Correction.SetField && !IsReady(part) ? part with { Values = [] } : part
-            )
-            .Where(IsReady)
-            .ToList();
-        // Where no member stays, they are replaced. That also takes out the placeholder, which the LDAP client never shows.
-        var totals = CountsOf(due);
-        var replaces =
-            totals.MembersRemoved == found.Members.Count
-            && (totals.MembersAdded == 0 ? totals.MembersRemoved > 0 : layout.NeedsPlaceholder(shape));
-        var swept = due.FindAll(part => replaces && part.Correction == Correction.RemoveMember);
-        foreach (
-            var chunk in Chunks(swept.Count == 0 ? due : due.Where(part => part.Correction != Correction.RemoveMember))
-        )
-        {
-            var (added, removed) = (
-                Texts(chunk.Where(part => part.Correction == Correction.AddMember)),
-                Texts(chunk.Where(part => part.Correction == Correction.RemoveMember))
-            );
-            List<Modification> changes =
-            [
-                .. chunk
-                    .Where(part => part.Correction == Correction.SetField)
-                    .Select(part => new Modification(Operation.Replace, part.Attribute ?? "", Texts([part]))),
-                .. replaces ? [Replacement(shape, added)] : MemberChanges(shape, added, removed),
-            ];
-            if (
-                changes.Count == 0
-                || !Send(step, new LdapModify(NewDns.GetValueOrDefault(step.Key, found.Dn), changes))
-            )
-            {
-                return;
-            }
-
-            chunk.AddRange(swept);
-            var updated = found.Fields.Length > 0 && chunk.Any(part => part.Correction == Correction.SetField);
-            run.Add(CountsOf(chunk) with { Updated = updated ? 1 : 0 }, chunk.Select(part => part.ToString()));
-            (replaces, swept) = (false, []);
-        }
-    }
-
-    private static IEnumerable<Modification> MemberChanges(PublishedKind shape, string[] added, string[] removed)
-    {
-        Modification[] both =
-        [
-            new(Operation.Add, DirectoryLayout.MemberAttribute(shape), added),
-            new(Operation.Delete, DirectoryLayout.MemberAttribute(shape), removed),
-        ];
-        return both.Where(change => change.Values.Count > 0);
     }
 }

@@ -49,8 +49,7 @@ internal sealed class Reconciliation(
         {
             await ReportDriftAsync(plan);
             wrote |= await BeginAsync(plan);
-            var done = new PlanWriter(layout, session.Write, run);
-            done.Execute(plan);
+            var done = PlanWriter.Write(plan, layout, session.Write, run);
             Unresolved = Unresolved.After(slots, plan, done);
             unfinished = unfinished
                 .Except(slots)
@@ -87,7 +86,7 @@ internal sealed class Reconciliation(
             );
         }
 
-        Unresolved = Unresolved.With(work.PlanIfPeopleAreGone);
+        Unresolved = Unresolved.WithHeldRemovalsOf(work.PlanIfPeopleAreGone);
         var settled =
             Unresolved.HoldReason is not null ? null
             : run.Full ? fingerprint
@@ -107,7 +106,7 @@ internal sealed class Reconciliation(
     /// <summary>Whether all of an entry's differences are to be mended. Only then may a later run take them all as asked for.</summary>
     private static bool IsWhole(PlanStep step) => step.Held.Count == 0 && step.ReportedOnly.Count == 0;
 
-    private static Dictionary<EntryKey, Dn?> ToReadAgain(FoundEntries survey, PublishPlan plan, PlanWriter done)
+    private static Dictionary<EntryKey, Dn?> ToReadAgain(FoundEntries survey, PublishPlan plan, WriteResults done)
     {
         var late = plan
             .Steps.Where(step => step.TakesDn && done.Refused.ContainsKey(step.Key))
@@ -175,7 +174,7 @@ internal sealed class Reconciliation(
 
     private Remark? RemarkOn(PlanStep step)
     {
-        var reported = Unresolved.ByKey.GetValueOrDefault(step.Key)?.Reported;
+        var reported = Unresolved.ByKey.GetValueOrDefault(step.Key)?.AuditedDrift;
         var drift = step
             .Drift.Select(difference => difference.ToString())
             .Where(line => reported?.Contains(line) != true)

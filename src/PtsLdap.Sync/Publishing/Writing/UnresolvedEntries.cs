@@ -2,111 +2,80 @@ using System.Collections.Immutable;
 
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>What is known of a slot that the runs so far have left other than wanted.</summary>
-/// <param name="Actual">Where its entry stands, if anywhere.</param>
-/// <param name="AwaitedDn">Its wanted DN, if its entry is not there.</param>
-/// <param name="Reported">Drift that is in the audit log already.</param>
-internal sealed record UnresolvedEntry(
-    Dn? Actual,
-    Dn? AwaitedDn,
-    IReadOnlyList<Trouble> Troubles,
-    IReadOnlyList<string> Held,
-    IReadOnlySet<string> Reported
-)
-{
-    /// <summary>Null if the step leaves nothing.</summary>
-    public static UnresolvedEntry? Of(PlanStep step, Dn? actual, string? refusal)
-    {
-        var left = step.ReportedOnly is [var first, ..]
-            ? $"{step.ReportedOnly.Count} edits made in the directory are left as they are, since Directory.Publish.Drift is Report. The first would be undone by: {first}"
-            : null;
-        Trouble?[] troubles =
-        [
-            left is null ? null : new Trouble(TroubleKind.Drift, step.Name, (actual ?? step.Wanted?.Dn)?.Text, left),
-            refusal is null
-                ? null
-                : new Trouble(
-                    TroubleKind.SetAside,
-                    step.Name,
-                    (actual ?? step.Wanted?.Dn)?.Text,
-                    $"The directory refused it: {refusal}. It will be tried again."
-                ),
-            .. step.Conflicts,
-        ];
-        return troubles.All(trouble => trouble is null) && step.Held.Count == 0
-            ? null
-            : new UnresolvedEntry(
-                actual,
-                step.Wanted?.Dn == actual ? null : step.Wanted?.Dn,
-                [.. troubles.OfType<Trouble>()],
-                [.. step.Held.Select(removal => removal.ToString())],
-                step.Drift.Select(drift => drift.ToString()).ToHashSet()
-            );
-    }
-}
-
-/// <summary>Everything that is left other than wanted.</summary>
+/// <summary>
+/// All entries that the runs so far have left other than wanted. They are kept only in memory, because the full run
+/// after a restart finds them again.
+/// </summary>
+/// <param name="HoldReason">Why removals are held, or null if none is held.</param>
 internal sealed record UnresolvedEntries(ImmutableDictionary<EntryKey, UnresolvedEntry> ByKey, string? HoldReason)
 {
-    public static UnresolvedEntries Empty { get; } = new(ImmutableDictionary<EntryKey, UnresolvedEntry>.Empty, null);
+    public static UnresolvedEntries Empty { get; } =
+        new(ImmutableDictionary<EntryKey, UnresolvedEntry>.Empty, HoldReason: null);
 
-    public IEnumerable<Trouble> Troubles => ByKey.OrderBy(slot => slot.Key.Id).SelectMany(slot => slot.Value.Troubles);
+    public IEnumerable<Trouble> Troubles => ByKey.OrderBy(pair => pair.Key.Id).SelectMany(pair => pair.Value.Troubles);
 
-    public IEnumerable<EntryKey> SetAside =>
-        ByKey
-            .Where(slot => slot.Value.Troubles.Any(trouble => trouble.Kind == TroubleKind.SetAside))
-            .Select(slot => slot.Key);
+    /// <summary>The entries to which the directory refused a write.</summary>
+    public IEnumerable<EntryKey> SetAside => ByKey.Where(pair => pair.Value.IsSetAside).Select(pair => pair.Key);
 
-    public Hold? Hold =>
-        HoldReason is null
-            ? null
-            : new Hold(
-                HoldReason,
-                [.. ByKey.OrderByDescending(slot => slot.Key.Id).SelectMany(slot => slot.Value.Held)]
-            );
-
-    /// <summary>Replaces what was known of some slots with what a plan for them came to.</summary>
-    public UnresolvedEntries After(IEnumerable<EntryKey> planned, PublishPlan plan, PlanWriter done)
+    /// <summary>The removals that wait for approval, or null if there are none.</summary>
+    public Hold? Hold
     {
-        var slots = ByKey.RemoveRange(planned).ToBuilder();
+        get
+        {
+            if (HoldReason is null)
+            {
+                return null;
+            }
+
+            var removals = ByKey.OrderByDescending(pair => pair.Key.Id).SelectMany(pair => pair.Value.HeldRemovals);
+            return new Hold(HoldReason, [.. removals]);
+        }
+    }
+
+    /// <summary>Replaces what was known of the planned entries with what is left after the plan was written.</summary>
+    public UnresolvedEntries After(IEnumerable<EntryKey> plannedKeys, PublishPlan plan, WriteResults results)
+    {
+        var entries = ByKey.RemoveRange(plannedKeys).ToBuilder();
         foreach (var step in plan.Steps)
         {
-            if (
-                UnresolvedEntry.Of(
-                    step,
-                    done.NewDns.GetValueOrDefault(step.Key) ?? step.Found?.Dn,
-                    done.Refused.GetValueOrDefault(step.Key)
-                ) is
-                { } leftover
-            )
+            if (UnresolvedEntry.After(step, results) is { } unresolved)
             {
-                slots[step.Key] = leftover;
+                entries[step.Key] = unresolved;
             }
         }
 
-        return new UnresolvedEntries(
-            slots.ToImmutable(),
-            slots.Values.Any(leftover => leftover.Held.Count > 0) ? HoldReason ?? plan.HoldReason : null
-        );
+        // A hold keeps its first reason, and ends when nothing is held.
+        var holdsRemovals = entries.Values.Any(entry => entry.HeldRemovals.Count > 0);
+        var holdReason = HoldReason ?? plan.HoldReason;
+        return new UnresolvedEntries(entries.ToImmutable(), holdsRemovals ? holdReason : null);
     }
 
-    /// <summary>Adds the held removals of a plan that is not carried out at all.</summary>
-    public UnresolvedEntries With(PublishPlan? shelved)
+    /// <summary>Adds the held removals of a plan that is not written at all, if there is such a plan.</summary>
+    public UnresolvedEntries WithHeldRemovalsOf(PublishPlan? unwrittenPlan)
     {
-        var slots = ByKey.ToBuilder();
-        foreach (var step in shelved?.Steps.Where(step => step.Held.Count > 0) ?? [])
+        if (unwrittenPlan is null)
         {
-            var known = slots.GetValueOrDefault(step.Key)
-                ?? new UnresolvedEntry(step.Found?.Dn, null, [], [], ImmutableHashSet<string>.Empty);
-            slots[step.Key] = known with
-            {
-                Held = [.. known.Held.Union(step.Held.Select(removal => removal.ToString()))],
-            };
+            return this;
         }
 
-        return new UnresolvedEntries(slots.ToImmutable(), shelved?.HoldReason ?? HoldReason);
+        var entries = ByKey.ToBuilder();
+        foreach (var step in unwrittenPlan.Steps.Where(step => step.Held.Count > 0))
+        {
+            var entry = entries.GetValueOrDefault(step.Key) ?? EntryWithoutTroubles(step.Found?.Dn);
+            var removals = step.Held.Select(removal => removal.ToString());
+            entries[step.Key] = entry with { HeldRemovals = [.. entry.HeldRemovals.Union(removals)] };
+        }
+
+        return new UnresolvedEntries(entries.ToImmutable(), unwrittenPlan.HoldReason ?? HoldReason);
     }
 
-    public HashSet<LdapValue> AwaitedDnsOutside(IReadOnlySet<EntryKey> planned) =>
-        [.. ByKey.Where(slot => !planned.Contains(slot.Key)).Select(slot => slot.Value.AwaitedDn).OfType<LdapValue>()];
+    /// <summary>The DNs that are awaited by entries other than the planned ones.</summary>
+    public HashSet<LdapValue> AwaitedDnsOutside(IReadOnlySet<EntryKey> plannedKeys)
+    {
+        var others = ByKey.Where(pair => !plannedKeys.Contains(pair.Key));
+        return [.. others.Select(pair => pair.Value.AwaitedDn).OfType<LdapValue>()];
+    }
+
+    private static UnresolvedEntry EntryWithoutTroubles(Dn? currentDn) =>
+        new(currentDn, AwaitedDn: null, Troubles: [], HeldRemovals: [], AuditedDrift: ImmutableHashSet<string>.Empty);
 }

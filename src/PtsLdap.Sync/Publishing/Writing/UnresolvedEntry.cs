@@ -1,0 +1,59 @@
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>An entry that a run left other than wanted, because of a hold, a conflict, a refusal or drift.</summary>
+/// <param name="CurrentDn">Where the entry is, or null if it is not in the directory.</param>
+/// <param name="AwaitedDn">The wanted DN, if the entry is not there.</param>
+/// <param name="HeldRemovals">The removals that wait for approval, each as its line of the diff.</param>
+/// <param name="AuditedDrift">The drift that is in the audit log already, as lines of the diff.</param>
+internal sealed record UnresolvedEntry(
+    Dn? CurrentDn,
+    Dn? AwaitedDn,
+    IReadOnlyList<Trouble> Troubles,
+    IReadOnlyList<string> HeldRemovals,
+    IReadOnlySet<string> AuditedDrift
+)
+{
+    /// <summary>Whether the directory refused a write to the entry, which is then tried again later.</summary>
+    public bool IsSetAside => Troubles.Any(trouble => trouble.Kind == TroubleKind.SetAside);
+
+    /// <summary>What is left after a step has been written, or null if nothing is left.</summary>
+    public static UnresolvedEntry? After(PlanStep step, WriteResults results)
+    {
+        var currentDn = results.NewDns.GetValueOrDefault(step.Key) ?? step.Found?.Dn;
+        var wantedDn = step.Wanted?.Dn;
+        var troubles = TroublesOf(step, currentDn ?? wantedDn, results.Refused.GetValueOrDefault(step.Key));
+        if (troubles.Count == 0 && step.Held.Count == 0)
+        {
+            return null;
+        }
+
+        return new UnresolvedEntry(
+            currentDn,
+            AwaitedDn: wantedDn == currentDn ? null : wantedDn,
+            troubles,
+            HeldRemovals: [.. step.Held.Select(removal => removal.ToString())],
+            AuditedDrift: step.Drift.Select(drift => drift.ToString()).ToHashSet()
+        );
+    }
+
+    private static List<Trouble> TroublesOf(PlanStep step, Dn? dn, string? refusal)
+    {
+        var troubles = new List<Trouble>();
+        if (step.ReportedOnly.Count > 0)
+        {
+            var message =
+                $"{step.ReportedOnly.Count} edits made in the directory are left as they are, "
+                + $"since Directory.Publish.Drift is Report. The first would be undone by: {step.ReportedOnly[0]}";
+            troubles.Add(new Trouble(TroubleKind.Drift, step.Name, dn?.Text, message));
+        }
+
+        if (refusal is not null)
+        {
+            var message = $"The directory refused it: {refusal}. It will be tried again.";
+            troubles.Add(new Trouble(TroubleKind.SetAside, step.Name, dn?.Text, message));
+        }
+
+        troubles.AddRange(step.Conflicts);
+        return troubles;
+    }
+}

@@ -1,0 +1,17 @@
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>What happened when one plan was written.</summary>
+internal sealed class WriteResults
+{
+    /// <summary>For each entry to which the directory refused a write, the server's first reason.</summary>
+    public Dictionary<EntryKey, string> Refused { get; } = [];
+
+    /// <summary>Where each entry that was made or moved is.</summary>
+    public Dictionary<EntryKey, Dn> NewDns { get; } = [];
+
+    /// <summary>
+    /// The DNs that an entry left while other entries could still refer to it. Some directories then rewrite those
+    /// references, and others do not.
+    /// </summary>
+    public HashSet<LdapValue> FreedDns { get; } = [];
+}
