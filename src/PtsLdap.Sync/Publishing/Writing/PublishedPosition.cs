@@ -1,81 +1,106 @@
 using System.Collections.Immutable;
+using System.Globalization;
 using System.Text.Json;
 
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>What was last published. It is stored, so that after a restart a removal that someone asked for is still told from drift.</summary>
-/// <param name="Snapshot">The cell at the publisher's place in the journal; null before the first run.</param>
-/// <param name="MatchedFingerprint">A digest of the settings under which the directory matched the snapshot; null while removals are held.</param>
-/// <param name="Unfinished">Slots that a run began to write, or could not.</param>
+/// <summary>
+/// How far the journal has been published, and what was published then. It is kept in the store, so that a requested
+/// removal can still be told from drift after a restart.
+/// </summary>
+/// <param name="Snapshot">
+/// The cell as it was last published. It is null before the first run, and when the journal does not lead from there
+/// to the current cell.
+/// </param>
+/// <param name="People">The DNs of people that were used then.</param>
+/// <param name="MatchedFingerprint">
+/// The fingerprint of the settings under which the directory matched the snapshot. It is null while removals are held.
+/// </param>
+/// <param name="Unfinished">The entries that a run began to write, or could not write.</param>
+/// <param name="HoldReason">
+/// Why removals are held. They stay held until someone approves, even if the directory grows until they are a small
+/// share of it.
+/// </param>
 internal sealed record PublishedPosition(
     Snapshot? Snapshot,
     PersonDns People,
     string? MatchedFingerprint,
-    ImmutableHashSet<EntryKey> Unfinished
+    ImmutableHashSet<EntryKey> Unfinished,
+    string? HoldReason
 )
 {
-    private const string CursorTopic = "publish";
+    private const string PositionTopic = "publish";
     private const string PeopleTopic = "publish-people";
 
-    public static PublishedPosition None { get; } = new(null, PersonDns.Empty, null, []);
-
-    /// <summary>Why removals are held. They stay held until someone approves, even if the directory grows until they are a small share of it.</summary>
-    public string? HoldReason { get; init; }
+    // A memo is found by its topic and a number. This is the number in a topic that has only one memo.
+    private const int OnlyItem = 0;
 
     public static PublishedPosition Load(CellStore store)
     {
         var current = store.Current;
-        var places = store
-            .Memos.Read(PeopleTopic)
-            .ToImmutableDictionary(memo => new EntryId(memo.Key), memo => Dn.Parse(memo.Value));
-        var none = None with { People = PersonDns.Empty with { ByUser = places } };
-        if (
-            !store.Memos.Read(CursorTopic).TryGetValue(0, out var json)
-            || JsonSerializer.Deserialize<Stored>(json) is not { } stored
-        )
+        var people = LoadPeople(store.Memos);
+        if (LoadStored(store.Memos) is not { } stored)
         {
-            return none;
+            return new(Snapshot: null, people, MatchedFingerprint: null, Unfinished: [], HoldReason: null);
         }
 
-        var snapshot =
-            stored.Mark is { } mark && store.Journal.Changes(mark, current.Mark) is { } changes
-                ? new Snapshot(
-                    changes.Reverse().Aggregate(current.Cell, (cell, change) => cell.Apply(change.Undo())),
-                    mark
-                )
-                : null;
-        var unfinished = stored.Unfinished.SelectMany(shape =>
-            shape.Value.Select(id => new EntryKey(shape.Key, new EntryId(id)))
+        var snapshot = stored.Mark is { } mark ? Rewind(current, mark, store.Journal) : null;
+        var matchedFingerprint = snapshot is null ? null : stored.SettledUnder;
+        var unfinished = stored.Unfinished.SelectMany(idsOfKind =>
+            idsOfKind.Value.Select(id => new EntryKey(idsOfKind.Key, new EntryId(id)))
         );
-        return new PublishedPosition(
-            snapshot,
-            none.People,
-            snapshot is null ? null : stored.SettledUnder,
-            [.. unfinished]
-        )
-        {
-            HoldReason = stored.HoldReason,
-        };
+        return new(snapshot, people, matchedFingerprint, [.. unfinished], stored.HoldReason);
     }
 
-    /// <param name="moved">The users whose place has changed since the last save.</param>
-    public async Task SaveAsync(Memos memos, IEnumerable<EntryId> moved)
+    /// <param name="movedUsers">The users whose DN has changed since the last save.</param>
+    public async Task SaveAsync(Memos memos, IEnumerable<EntryId> movedUsers)
     {
         var unfinished = Unfinished
-            .GroupBy(slot => slot.Kind, slot => slot.Id.Value)
-            .ToDictionary(shape => shape.Key, shape => shape.ToArray());
+            .GroupBy(key => key.Kind, key => key.Id.Value)
+            .ToDictionary(ids => ids.Key, ids => ids.ToArray());
+        var stored = new StoredPosition(Snapshot?.Mark, MatchedFingerprint, HoldReason, unfinished);
+        var peopleMemos = movedUsers.Select(id => (PeopleTopic, id.Value, People.ByUser.GetValueOrDefault(id)?.Text));
+
+        // The last memo tells the store which rows of the journal it must keep for the publisher.
         await memos.WriteAsync([
-            .. moved.Select(id => (PeopleTopic, id.Value, People.ByUser.GetValueOrDefault(id)?.Text)),
-            (
-                CursorTopic,
-                0,
-                JsonSerializer.Serialize(new Stored(Snapshot?.Mark, MatchedFingerprint, HoldReason, unfinished))
-            ),
-            (Retention.PlaceTopic, 0, Snapshot?.Version.ToString(System.Globalization.CultureInfo.InvariantCulture)),
+            .. peopleMemos,
+            (PositionTopic, OnlyItem, JsonSerializer.Serialize(stored)),
+            (Retention.PlaceTopic, OnlyItem, Snapshot?.Version.ToString(CultureInfo.InvariantCulture)),
         ]);
     }
 
-    private sealed record Stored(
+    private static PersonDns LoadPeople(Memos memos)
+    {
+        var texts = memos.Read(PeopleTopic);
+        var dns = texts.ToImmutableDictionary(memo => new EntryId(memo.Key), memo => Dn.Parse(memo.Value));
+        return PersonDns.Empty with { ByUser = dns };
+    }
+
+    private static StoredPosition? LoadStored(Memos memos) =>
+        memos.Read(PositionTopic).TryGetValue(OnlyItem, out var json)
+            ? JsonSerializer.Deserialize<StoredPosition>(json)
+            : null;
+
+    /// <summary>Undoes the changes made since a mark. Gives null if the journal does not lead from that mark.</summary>
+    private static Snapshot? Rewind(Snapshot current, Mark mark, Journal journal)
+    {
+        if (journal.Changes(mark, current.Mark) is not { } changes)
+        {
+            return null;
+        }
+
+        var cell = current.Cell;
+        foreach (var change in changes.Reverse())
+        {
+            cell = cell.Apply(change.Undo());
+        }
+
+        return new Snapshot(cell, mark);
+    }
+
+    /// <summary>The JSON in the memo. Existing stores hold these property names, so they must not change.</summary>
+    /// <param name="SettledUnder">The stored name of <see cref="MatchedFingerprint"/>.</param>
+    private sealed record StoredPosition(
         Mark? Mark,
         string? SettledUnder,
         string? HoldReason,

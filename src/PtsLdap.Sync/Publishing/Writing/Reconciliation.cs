@@ -1,198 +1,161 @@
+using System.Collections.Immutable;
+
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>What one run has read, and its plan.</summary>
-/// <param name="MovedUsers">The users whose place is another than in the baseline.</param>
-internal sealed record PlannedRun(
-    Snapshot Snapshot,
-    PersonDns People,
-    IReadOnlyList<EntryId> MovedUsers,
-    EntryComparer Comparer,
-    FoundEntries Found,
-    HashSet<EntryKey> Keys,
-    PlanConstraints Constraints,
-    PublishPlan Plan
-)
-{
-    /// <summary>The plan that would follow if vanished people were believed gone, where that is held.</summary>
-    public PublishPlan? PlanIfPeopleAreGone { get; init; }
-}
-
-/// <summary>Carries out a run's plan. What the directory refuses, or may have rewritten, is read again and planned again.</summary>
+/// <summary>
+/// Carries out one planned run, and stores the new position. It works in rounds: the entries that the directory
+/// refused in one round, or may have rewritten, are read again and planned again for the next.
+/// </summary>
 internal sealed class Reconciliation(
     CellStore store,
     LdapSession session,
     RunRecord run,
-    PublishedPosition baseline,
-    UnresolvedEntries backlog
+    PublishedPosition position,
+    UnresolvedEntries unresolved
 )
 {
     private const int MaxRounds = 3;
-    private const int MaxDriftRows = 1_000;
-    private const int MaxDriftLines = 20;
 
-    private static readonly System.Diagnostics.Metrics.Counter<long> Drift = Instruments.Meter.CreateCounter<long>(
-        "ptsldap.sync.drift",
-        description: "Published entries that were found edited in the directory."
-    );
+    // These entries will still be unfinished when the run ends. Until then, Position also has all that were begun.
+    private ImmutableHashSet<EntryKey> _unfinishedAtEnd = position.Unfinished;
+    private bool _hadSteps;
 
-    public PublishedPosition Position { get; private set; } = baseline;
+    /// <summary>The position that has been reached. It is also valid after the run has thrown.</summary>
+    public PublishedPosition Position { get; private set; } = position;
 
-    public UnresolvedEntries Unresolved { get; private set; } = backlog;
+    /// <summary>What the completed rounds have left. It is also valid after the run has thrown.</summary>
+    public UnresolvedEntries Unresolved { get; private set; } = unresolved;
 
-    public async Task RunAsync(PlannedRun work, string fingerprint)
+    /// <param name="fingerprint">The fingerprint of the settings under which the run was planned.</param>
+    public async Task RunAsync(PlannedRun planned, string fingerprint)
     {
-        var (comparison, survey, slots, plan) = (work.Comparer, work.Found, work.Keys, work.Plan);
-        var layout = comparison.Now.Layout;
-        var (wrote, unfinished) = (false, Position.Unfinished);
-        Unresolved = run.Full ? Unresolved with { HoldReason = plan.HoldReason } : Unresolved;
-        for (var round = 1; ; round++)
+        // A full run has seen all removals, so its plan alone decides whether there is a hold.
+        if (run.Full)
         {
-            await ReportDriftAsync(plan);
-            wrote |= await BeginAsync(plan);
-            var done = PlanWriter.Write(plan, layout, session.Write, run);
-            Unresolved = Unresolved.After(slots, plan, done);
-            unfinished = unfinished
-                .Except(slots)
-                .Union(
-                    plan.Steps.Where(step => IsWhole(step) && (step.IsBlocked || done.Refused.ContainsKey(step.Key)))
-                        .Select(step => step.Key)
-                );
-
-            var places = ToReadAgain(survey, plan, done);
-            if (places.Count == 0 || round == MaxRounds || (round > 1 && done.Refused.Count == places.Count))
-            {
-                break;
-            }
-
-            slots = [.. places.Keys];
-            survey =
-                slots.Count > Publisher.MaxPartial
-                    ? FoundEntries.ReadAll(session, layout, work.People, run)
-                    : FoundEntries.ReadAt(
-                        session,
-                        layout,
-                        places.SelectMany(place => new[] { place.Value, comparison.Now.DnOf(place.Key) })
-                    );
-            comparison = comparison.WithUnfinished(Position.Unfinished);
-            plan = PublishPlanner.Plan(
-                comparison,
-                survey,
-                slots,
-                work.Constraints with
-                {
-                    HoldReason = Unresolved.HoldReason ?? work.PlanIfPeopleAreGone?.HoldReason,
-                    AwaitedDns = Unresolved.AwaitedDnsOutside(slots),
-                }
-            );
+            Unresolved = Unresolved with { HoldReason = planned.Plan.HoldReason };
         }
 
-        Unresolved = Unresolved.WithHeldRemovalsOf(work.PlanIfPeopleAreGone);
-        var settled =
-            Unresolved.HoldReason is not null ? null
-            : run.Full ? fingerprint
-            : Position.MatchedFingerprint;
-        var next = new PublishedPosition(work.Snapshot, work.People, settled, unfinished)
+        await WriteRoundsAsync(planned);
+        Unresolved = Unresolved.WithHeldRemovalsOf(planned.PlanIfPeopleAreGone);
+        await AdvancePositionAsync(planned, fingerprint);
+    }
+
+    /// <summary>
+    /// Whether a step is meant to correct every difference of its entry. Only such an entry may be marked as
+    /// unfinished, because a later run takes every difference of an unfinished entry as requested.
+    /// </summary>
+    private static bool CorrectsEverything(PlanStep step) => step.Held.Count == 0 && step.ReportedOnly.Count == 0;
+
+    private async Task WriteRoundsAsync(PlannedRun planned)
+    {
+        var round = planned;
+        for (var number = 1; ; number++)
         {
-            HoldReason = Unresolved.HoldReason,
+            var results = await WriteRoundAsync(round);
+            var toReadAgain = EntriesToReadAgain.Find(round.Found, round.Plan, results);
+            var onlyRepeatedRefusals = number > 1 && results.Refused.Count == toReadAgain.Count;
+            if (toReadAgain.Count == 0 || onlyRepeatedRefusals || number == MaxRounds)
+            {
+                return;
+            }
+
+            round = PlanNextRound(round, toReadAgain);
+        }
+    }
+
+    private async Task<WriteResults> WriteRoundAsync(PlannedRun round)
+    {
+        var plan = round.Plan;
+        await DriftAudit.RecordAsync(store, plan, Unresolved);
+        await MarkAsUnfinishedAsync(plan);
+        _hadSteps |= plan.Steps.Count > 0;
+
+        var results = PlanWriter.Write(plan, round.Comparer.Now.Layout, session.Write, run);
+
+        Unresolved = Unresolved.After(round.Keys, plan, results);
+        var failedSteps = plan.Steps.Where(step => step.IsBlocked || results.Refused.ContainsKey(step.Key));
+        var stillUnfinished = failedSteps.Where(CorrectsEverything).Select(step => step.Key);
+        _unfinishedAtEnd = _unfinishedAtEnd.Except(round.Keys).Union(stillUnfinished);
+        return results;
+    }
+
+    /// <summary>
+    /// Stores which entries are about to be written, so that after a crash a half-made change is not taken for drift.
+    /// </summary>
+    private async Task MarkAsUnfinishedAsync(PublishPlan plan)
+    {
+        var stepsWithWork = plan.Steps.Where(step => step.Due.Count > 0 || step.IsBlocked);
+        var unfinished = Position.Unfinished.Union(stepsWithWork.Where(CorrectsEverything).Select(step => step.Key));
+        if (unfinished.Count == Position.Unfinished.Count)
+        {
+            return;
+        }
+
+        Position = Position with { Unfinished = unfinished, HoldReason = plan.HoldReason ?? Position.HoldReason };
+        await Position.SaveAsync(store.Memos, movedUsers: []);
+    }
+
+    private PlannedRun PlanNextRound(PlannedRun previous, Dictionary<EntryKey, Dn?> lastSeenDns)
+    {
+        HashSet<EntryKey> keys = [.. lastSeenDns.Keys];
+        var found = ReadAgain(previous, lastSeenDns);
+        var comparer = previous.Comparer.WithUnfinished(Position.Unfinished);
+        var constraints = previous.Constraints with
+        {
+            HoldReason = Unresolved.HoldReason ?? previous.PlanIfPeopleAreGone?.HoldReason,
+            AwaitedDns = Unresolved.AwaitedDnsOutside(keys),
         };
-        if (wrote || run.Full || work.MovedUsers.Count > 0)
+        var plan = PublishPlanner.Plan(comparer, found, keys, constraints);
+        return previous with
         {
-            await next.SaveAsync(store.Memos, work.MovedUsers);
+            Comparer = comparer,
+            Found = found,
+            Keys = keys,
+            Constraints = constraints,
+            Plan = plan,
+        };
+    }
+
+    private FoundEntries ReadAgain(PlannedRun previous, Dictionary<EntryKey, Dn?> lastSeenDns)
+    {
+        var wanted = previous.Comparer.Now;
+        if (lastSeenDns.Count > FoundEntries.MaxSingleReads)
+        {
+            return FoundEntries.ReadAll(session, wanted.Layout, previous.People, run);
+        }
+
+        var dns = new List<Dn?>();
+        foreach (var (key, lastSeenDn) in lastSeenDns)
+        {
+            dns.Add(lastSeenDn);
+            dns.Add(wanted.DnOf(key));
+        }
+
+        return FoundEntries.ReadAt(session, wanted.Layout, dns);
+    }
+
+    private async Task AdvancePositionAsync(PlannedRun planned, string fingerprint)
+    {
+        // Only a full run can show that the whole directory matches, and it does not match while removals are held.
+        var matchedFingerprint = run.Full ? fingerprint : Position.MatchedFingerprint;
+        if (Unresolved.HoldReason is not null)
+        {
+            matchedFingerprint = null;
+        }
+
+        var next = new PublishedPosition(
+            planned.Snapshot,
+            planned.People,
+            matchedFingerprint,
+            _unfinishedAtEnd,
+            Unresolved.HoldReason
+        );
+        var needsSaving = _hadSteps || run.Full || planned.MovedUsers.Count > 0;
+        if (needsSaving)
+        {
+            await next.SaveAsync(store.Memos, planned.MovedUsers);
         }
 
         Position = next;
-    }
-
-    /// <summary>Whether all of an entry's differences are to be mended. Only then may a later run take them all as asked for.</summary>
-    private static bool IsWhole(PlanStep step) => step.Held.Count == 0 && step.ReportedOnly.Count == 0;
-
-    private static Dictionary<EntryKey, Dn?> ToReadAgain(FoundEntries survey, PublishPlan plan, WriteResults done)
-    {
-        var late = plan
-            .Steps.Where(step => step.TakesDn && done.Refused.ContainsKey(step.Key))
-            .Select(step => step.Wanted?.Dn)
-            .OfType<LdapValue>()
-            .ToHashSet();
-        var slots = done
-            .Refused.Keys.Concat(
-                done.FreedDns.Count == 0
-                    ? []
-                    : survey
-                        .Entries.Where(listing => listing.Values.Any(done.FreedDns.Contains))
-                        .Select(listing => listing.Key)
-            )
-            .Concat(
-                late.Count == 0
-                    ? []
-                    : plan.Steps.Where(step => step.Wanted?.Values.Any(late.Contains) == true).Select(step => step.Key)
-            );
-        var found = plan.Steps.ToDictionary(step => step.Key, step => step.Found);
-        return slots
-            .Distinct()
-            .ToDictionary(
-                slot => slot,
-                slot =>
-                    done.NewDns.GetValueOrDefault(slot)
-                    ?? (found.TryGetValue(slot, out var listing) ? listing : survey[slot][0])?.Dn
-            );
-    }
-
-    /// <summary>Notes which entries are about to be written, so that after a crash a half-made change is not taken for drift.</summary>
-    private async Task<bool> BeginAsync(PublishPlan plan)
-    {
-        var begun = Position.Unfinished.Union(
-            plan.Steps.Where(step => IsWhole(step) && (step.Due.Count > 0 || step.IsBlocked)).Select(step => step.Key)
-        );
-        if (begun.Count > Position.Unfinished.Count)
-        {
-            await (
-                Position = Position with { Unfinished = begun, HoldReason = plan.HoldReason ?? Position.HoldReason }
-            ).SaveAsync(store.Memos, []);
-        }
-
-        return plan.Steps.Count > 0;
-    }
-
-    private async Task ReportDriftAsync(PublishPlan plan)
-    {
-        var remarks = plan.Steps.Select(RemarkOn).OfType<Remark>().ToList();
-        Drift.Add(remarks.Count);
-        if (remarks.Count > MaxDriftRows)
-        {
-            remarks =
-            [
-                .. remarks.Take(MaxDriftRows),
-                new Remark(JournalEvent.DirectoryDrift, After: new { FurtherEntries = remarks.Count - MaxDriftRows }),
-            ];
-        }
-
-        if (remarks.Count > 0 && await store.NoteAsync(remarks, Origin.Sync) is { } refusal)
-        {
-            throw new StoreException(store.Fault ?? refusal.Reason);
-        }
-    }
-
-    private Remark? RemarkOn(PlanStep step)
-    {
-        var reported = Unresolved.ByKey.GetValueOrDefault(step.Key)?.AuditedDrift;
-        var drift = step
-            .Drift.Select(difference => difference.ToString())
-            .Where(line => reported?.Contains(line) != true)
-            .ToList();
-        return drift.Count == 0
-            ? null
-            : new Remark(
-                JournalEvent.DirectoryDrift,
-                new Party(step.Key.Id.Value, EntryName.TryParse(step.Name)?.ToString()),
-                After: new
-                {
-                    Dn = (step.Found ?? step.Wanted)?.Dn.Text,
-                    Response = step.Held.Count > 0 ? "held"
-                    : step.ReportedOnly.Count > 0 ? "left"
-                    : "undone",
-                    Edits = drift.Count,
-                    Undo = drift.Take(MaxDriftLines),
-                }
-            );
     }
 }

@@ -1,0 +1,74 @@
+using System.Diagnostics.Metrics;
+
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>Records in the journal, and so in the audit log, the edits made to published entries.</summary>
+internal static class DriftAudit
+{
+    private const int MaxRowsPerPlan = 1_000;
+    private const int MaxLinesPerRow = 20;
+
+    private static readonly Counter<long> DriftCounter = Instruments.Meter.CreateCounter<long>(
+        "ptsldap.sync.drift",
+        description: "Published entries that were found edited in the directory."
+    );
+
+    /// <summary>Writes one row for each entry that has drift which no earlier run has recorded.</summary>
+    /// <exception cref="StoreException">The rows were not written.</exception>
+    public static async Task RecordAsync(CellStore store, PublishPlan plan, UnresolvedEntries unresolved)
+    {
+        var rows = plan.Steps.Select(step => RowFor(step, unresolved)).OfType<Remark>().ToList();
+        DriftCounter.Add(rows.Count);
+        if (rows.Count == 0)
+        {
+            return;
+        }
+
+        if (rows.Count > MaxRowsPerPlan)
+        {
+            var summary = new { FurtherEntries = rows.Count - MaxRowsPerPlan };
+            rows = [.. rows.Take(MaxRowsPerPlan), new Remark(JournalEvent.DirectoryDrift, After: summary)];
+        }
+
+        var refusal = await store.NoteAsync(rows, Origin.Sync);
+        if (refusal is not null)
+        {
+            throw new StoreException(store.Fault ?? refusal.Reason);
+        }
+    }
+
+    /// <summary>Gives null if the step has no new drift.</summary>
+    private static Remark? RowFor(PlanStep step, UnresolvedEntries unresolved)
+    {
+        var lines = step.Drift.Select(difference => difference.ToString()).ToList();
+        if (unresolved.ByKey.TryGetValue(step.Key, out var earlier))
+        {
+            lines.RemoveAll(earlier.AuditedDrift.Contains);
+        }
+
+        if (lines.Count == 0)
+        {
+            return null;
+        }
+
+        var entry = new Party(step.Key.Id.Value, EntryName.TryParse(step.Name)?.ToString());
+        var details = new
+        {
+            Dn = (step.Found ?? step.Wanted)?.Dn.Text,
+            Response = ResponseTo(step),
+            Edits = lines.Count,
+            Undo = lines.Take(MaxLinesPerRow),
+        };
+        return new Remark(JournalEvent.DirectoryDrift, entry, After: details);
+    }
+
+    private static string ResponseTo(PlanStep step)
+    {
+        if (step.Held.Count > 0)
+        {
+            return "held";
+        }
+
+        return step.ReportedOnly.Count > 0 ? "left" : "undone";
+    }
+}
