@@ -1,0 +1,39 @@
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>Works out what <c>ptsldap sync status</c> shows about publishing.</summary>
+internal static class PublisherStatus
+{
+    /// <summary>Everything that needs an administrator, apart from held removals.</summary>
+    public static List<Trouble> Troubles(
+        PublishSettings settings,
+        AccessRulesResult accessRules,
+        UnresolvedEntries unresolved,
+        PersonDns people
+    )
+    {
+        var troubles = new List<Trouble>();
+        if (settings.PrivateMembers && accessRules.Problem is not null)
+        {
+            troubles.Add(new Trouble(TroubleKind.Withheld, "private members", Dn: null, accessRules.Problem));
+        }
+
+        troubles.AddRange(unresolved.Troubles);
+        troubles.AddRange(people.Ambiguous.Values);
+        return troubles;
+    }
+
+    /// <summary>How many rows of the journal have not been published, and how old the oldest of them is.</summary>
+    public static SyncLag Lag(PublishedPosition position, CellStore store, TimeProvider time)
+    {
+        var publishedVersion = position.Snapshot?.Version ?? 0;
+        var rowsBehind = store.Current.Version - publishedVersion;
+        if (rowsBehind <= 0)
+        {
+            return new SyncLag(rowsBehind, TimeSpan.Zero);
+        }
+
+        var rows = store.Journal.Search(new JournalQuery(After: publishedVersion, Limit: 1));
+        var age = rows is [var oldest] ? time.GetUtcNow() - oldest.Time : TimeSpan.Zero;
+        return new SyncLag(rowsBehind, age);
+    }
+}

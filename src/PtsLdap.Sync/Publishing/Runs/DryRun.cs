@@ -1,0 +1,31 @@
+using System.Collections.Immutable;
+
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>
+/// Answers <c>ptsldap sync plan</c>. It goes through a full run, but collects the requests and does not send them.
+/// </summary>
+internal sealed class DryRun(CellStore store, DirectoryLayout layout, FullRunPlanner planner)
+{
+    /// <param name="ldif">Whether the report shows the requests as LDIF, in place of a diff.</param>
+    public PlanReport Report(LdapSession session, PublisherState state, bool ldif)
+    {
+        var run = new RunRecord(full: true, maxLines: ldif ? 0 : int.MaxValue);
+        List<LdapWrite> requests = [.. MissingContainers.Find(session, layout)];
+        var planned = planner.Plan(session, state, store.Current, approved: ImmutableHashSet<string>.Empty, run);
+        var results = PlanWriter.Write(planned.Plan, layout, CollectAndAccept, run);
+
+        var unresolved = UnresolvedEntries
+            .Empty.After(plannedKeys: [], planned.Plan, results)
+            .WithHeldRemovalsOf(planned.PlanIfPeopleAreGone);
+        var lines = ldif ? [.. requests.SelectMany(Ldif.Lines)] : run.Lines;
+        var troubles = PublisherStatus.Troubles(layout.Settings, state.AccessRules, unresolved, planned.People);
+        return new PlanReport(Direction.Publish, run.Counts, lines, troubles, unresolved.Hold?.Summary);
+
+        string? CollectAndAccept(LdapWrite request)
+        {
+            requests.Add(request);
+            return null;
+        }
+    }
+}

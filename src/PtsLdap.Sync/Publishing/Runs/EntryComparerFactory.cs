@@ -1,0 +1,50 @@
+using System.Security.Cryptography;
+using System.Text.Json;
+
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>Makes the <see cref="EntryComparer"/> of a run from the publisher's state and the settings.</summary>
+internal sealed class EntryComparerFactory(DirectorySettings settings, DirectoryLayout layout, Policy policy)
+{
+    /// <param name="snapshot">The state of the cell to publish.</param>
+    /// <param name="people">The current DN of each user who has an entry of their own.</param>
+    public EntryComparer Create(PublisherState state, Snapshot snapshot, IReadOnlyDictionary<EntryId, Dn> people)
+    {
+        var position = state.Position;
+        var disclosure = state.PublishesPrivateMembers(layout.Settings)
+            ? Disclosure.WithPrivateMembers
+            : Disclosure.PublicOnly;
+        var now = new WantedEntries(snapshot.Cell, policy, layout, people, disclosure);
+        var before = position.Snapshot is { } published
+            ? new WantedEntries(published.Cell, policy, layout, position.People.ByUser, disclosure)
+            : null;
+        return new EntryComparer(now, before, MatchedUnderCurrentSettings(state), position.Unfinished);
+    }
+
+    /// <summary>Whether the directory matched the published position, and the settings are still the same.</summary>
+    public bool MatchedUnderCurrentSettings(PublisherState state) =>
+        state.Position.MatchedFingerprint == SettingsFingerprint(state);
+
+    /// <summary>
+    /// A digest of everything besides the cell and the people that decides what is wanted. It is stored with the
+    /// position, so a change to the parts or to their order looks like a change of the settings.
+    /// </summary>
+    public string SettingsFingerprint(PublisherState state)
+    {
+        var publish = layout.Settings;
+        object?[] parts =
+        [
+            settings.Kind,
+            layout.Base.Text,
+            publish.Include,
+            publish.Exclude,
+            publish.Flatten,
+            publish.PosixGroups,
+            publish.GidBase,
+            policy.CpsReach,
+            policy.DefaultGroupFlags.Bits,
+            state.PublishesPrivateMembers(publish),
+        ];
+        return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(parts)));
+    }
+}

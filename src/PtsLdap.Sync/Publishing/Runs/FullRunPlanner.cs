@@ -1,0 +1,89 @@
+using System.Collections.Immutable;
+
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>
+/// Plans a full run. It reads all people and everything under the published base, and compares every entry. It writes
+/// nothing, and several threads may use it at once.
+/// </summary>
+internal sealed class FullRunPlanner(
+    DirectorySettings settings,
+    DirectoryLayout layout,
+    PeopleReader peopleReader,
+    EntryComparerFactory comparers
+)
+{
+    /// <param name="approved">The held removals that may be carried out, each as its line of the diff.</param>
+    public PlannedRun Plan(
+        LdapSession session,
+        PublisherState state,
+        Snapshot snapshot,
+        IReadOnlySet<string> approved,
+        RunRecord run
+    )
+    {
+        var people = peopleReader.ReadAll(session, snapshot.Cell, run);
+        var found = FoundEntries.ReadAll(session, layout, people, run);
+        run.Progress = new Progress("comparing", Done: 0, Total: 0);
+
+        // An approval ends the hold that is in force. Removals that it does not cover face the safeguards afresh.
+        var holdReason = approved.Count > 0 ? null : state.Position.HoldReason;
+        var constraints = new PlanConstraints(
+            settings.Safeguards,
+            found.Total,
+            holdReason,
+            approved,
+            AwaitedDns: ImmutableHashSet<LdapValue>.Empty
+        );
+        var planned = CompareAll(state, snapshot, people, found, constraints);
+        if (planned.Plan.HoldReason is null)
+        {
+            return planned;
+        }
+
+        var vanishedPeople = VanishedPeople(state.Position, people, snapshot.Cell);
+        if (vanishedPeople.Count == 0)
+        {
+            return planned;
+        }
+
+        // When many people vanish at once, a wrong base or filter is the likely cause. So they keep their DNs until
+        // someone approves.
+        var peopleWithVanished = people with { ByUser = people.ByUser.SetItems(vanishedPeople) };
+        var constraintsWithHold = constraints with { HoldReason = planned.Plan.HoldReason };
+        var cautious = CompareAll(state, snapshot, peopleWithVanished, found, constraintsWithHold);
+        return cautious with { PlanIfPeopleAreGone = planned.Plan };
+    }
+
+    /// <summary>The published DNs of users whose entry is not found, although their AFS name is the same.</summary>
+    private static Dictionary<EntryId, Dn> VanishedPeople(PublishedPosition position, PersonDns people, Cell cell)
+    {
+        var notFound = position.People.ByUser.Where(person => !people.ByUser.ContainsKey(person.Key));
+        return notFound.Where(person => HasSameName(person.Key)).ToDictionary();
+
+        bool HasSameName(EntryId id) =>
+            cell.Find(id) is { } user && position.Snapshot?.Cell.Find(id)?.Name == user.Name;
+    }
+
+    private PlannedRun CompareAll(
+        PublisherState state,
+        Snapshot snapshot,
+        PersonDns people,
+        FoundEntries found,
+        PlanConstraints constraints
+    )
+    {
+        // Every membership looks its person up, which a Dictionary does several times faster than an immutable one.
+        var comparer = comparers.Create(state, snapshot, people.ByUser.ToDictionary());
+        HashSet<EntryKey> keys =
+        [
+            .. comparer.Now.PossibleKeys,
+            .. found.Entries.Select(entry => entry.Key),
+            .. state.Unresolved.ByKey.Keys,
+            .. state.Position.Unfinished,
+        ];
+        var movedUsers = people.UsersThatDifferFrom(state.Position.People).ToList();
+        var plan = PublishPlanner.Plan(comparer, found, keys, constraints);
+        return new PlannedRun(snapshot, people, movedUsers, comparer, found, keys, constraints, plan);
+    }
+}

@@ -1,0 +1,24 @@
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>Finds and makes the published base and the containers under it, where they do not exist yet.</summary>
+internal static class MissingContainers
+{
+    /// <summary>The requests that would make them, parents first.</summary>
+    public static List<LdapAdd> Find(LdapSession session, DirectoryLayout layout) =>
+        [.. layout.Containers.Where(dn => !session.Exists(dn)).Select(layout.NewContainer)];
+
+    /// <exception cref="DirectoryFaultException">The directory refused one of them.</exception>
+    public static void Create(LdapSession session, DirectoryLayout layout)
+    {
+        foreach (var container in Find(session, layout))
+        {
+            if (session.Write(container) is { } refusal)
+            {
+                throw new DirectoryFaultException(
+                    $"{container.Dn} cannot be made: {refusal}. "
+                        + "Its parent must exist, and the account must be allowed to add entries there."
+                );
+            }
+        }
+    }
+}
