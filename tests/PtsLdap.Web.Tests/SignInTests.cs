@@ -56,7 +56,7 @@ public sealed class SignInTests
                     )
                 )
         );
-        Assert.Equal(Attempts.Allowed, replies.Count(status => status == HttpStatusCode.Unauthorized));
+        Assert.Equal(SignInRateLimiter.MaxFailures, replies.Count(status => status == HttpStatusCode.Unauthorized));
         Assert.Equal(
             HttpStatusCode.TooManyRequests,
             site.Server.Api("POST /sessions", $$"""{ "user": "ana", "password": "{{Password}}" }""").Status
@@ -71,7 +71,7 @@ public sealed class SignInTests
         );
         Assert.Equal(HttpStatusCode.OK, site.Server.Api("GET /whoami", null, "ana").Status);
         Assert.Equal(
-            2 * Attempts.Allowed,
+            2 * SignInRateLimiter.MaxFailures,
             site.Server.Store.AllRows().Count(row => row.Event == JournalEvent.SignInFailed)
         );
     }

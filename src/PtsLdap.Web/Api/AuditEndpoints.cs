@@ -16,7 +16,7 @@ internal static class AuditEndpoints
             );
 
     /// <summary>A name stands for its entry under every name that it has had, and for every entry that has had the name.</summary>
-    public static Party? PartyOf(Call call, LocalRealms realms, string? text) =>
+    public static Party? PartyOf(CallContext call, LocalRealms realms, string? text) =>
         string.IsNullOrEmpty(text) ? null
         : ReadEndpoints.IdOf(call, realms, text) is { } id ? call.PartyOf(id)
         : Spelt(text);
@@ -38,7 +38,7 @@ internal static class AuditEndpoints
         );
 
     private static async Task<Results<Ok<AuditPage>, ProblemHttpResult>> SearchAsync(
-        Call call,
+        CallContext call,
         CellStore store,
         LocalRealms realms,
         IHostApplicationLifetime lifetime,

@@ -6,11 +6,11 @@ internal static class ChangeEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapPost("/users", (Call call, NewUser user) =>
+        api.MapPost("/users", (CallContext call, NewUser user) =>
                 CreateAsync(call, user.Name, name => new CreateUser(name, IdOf(user.Id)))
             )
             .WithSummary("Creates a user, a machine or a foreign user.");
-        api.MapPost("/groups", (Call call, NewGroup group) =>
+        api.MapPost("/groups", (CallContext call, NewGroup group) =>
                 CreateAsync(call, group.Name, name => new CreateGroup(
                     name,
                     IdOf(group.Owner) ?? default,
@@ -18,40 +18,40 @@ internal static class ChangeEndpoints
                 ))
             )
             .WithSummary("Creates a group.");
-        api.MapDelete("/entries/{id:int}", (Call call, int id) =>
+        api.MapDelete("/entries/{id:int}", (CallContext call, int id) =>
                 call.ExecuteAsync(new DeleteEntry(new EntryId(id))).ReplyEmpty()
             )
             .WithSummary("Deletes a user or a group.");
-        api.MapPut("/entries/{id:int}/name", async (Call call, int id, NewName to) =>
+        api.MapPut("/entries/{id:int}/name", async (CallContext call, int id, NewName to) =>
                 (await call.ExecuteAsync(to.Name, name => new ChangeEntry(new EntryId(id), name))).Reply(SubjectOf)
             )
             .WithSummary("Renames an entry.");
-        api.MapPut("/entries/{id:int}/owner", async (Call call, int id, NewOwner to) =>
+        api.MapPut("/entries/{id:int}/owner", async (CallContext call, int id, NewOwner to) =>
                 (await call.ExecuteAsync(new ChangeEntry(new EntryId(id), Owner: new EntryId(to.Owner)))).Reply(
                     SubjectOf
                 )
             )
             .WithSummary("Hands a group over. Its prefix follows the new owner.");
-        api.MapPatch("/entries/{id:int}", (Call call, int id, NewFields fields) =>
+        api.MapPatch("/entries/{id:int}", (CallContext call, int id, NewFields fields) =>
                 call.ExecuteAsync(new SetFields(new EntryId(id), FlagsOf(fields.Flags), fields.GroupQuota)).ReplyEmpty()
             )
             .WithSummary("Sets an entry's privacy flags or quota.");
-        api.MapPut("/groups/{id:int}/members/{member:int}", (Call call, int id, int member) =>
+        api.MapPut("/groups/{id:int}/members/{member:int}", (CallContext call, int id, int member) =>
                 call.ExecuteAsync(new AddMember(new EntryId(id), new EntryId(member))).ReplyEmpty()
             )
             .WithSummary("Adds a member to a group.");
-        api.MapDelete("/groups/{id:int}/members/{member:int}", (Call call, int id, int member) =>
+        api.MapDelete("/groups/{id:int}/members/{member:int}", (CallContext call, int id, int member) =>
                 call.ExecuteAsync(new RemoveMember(new EntryId(id), new EntryId(member))).ReplyEmpty()
             )
             .WithSummary("Removes a member from a group.");
-        api.MapPatch("/max-ids", (Call call, NewMaxIds ids) =>
+        api.MapPatch("/max-ids", (CallContext call, NewMaxIds ids) =>
                 call.ExecuteAsync(new SetMaxIds(ids.User, ids.Group)).ReplyEmpty()
             )
             .WithSummary("Moves the counters from which ids are allocated.");
     }
 
     private static async Task<Results<Created<Party>, ProblemHttpResult>> CreateAsync(
-        Call call,
+        CallContext call,
         string name,
         Func<EntryName, Command> command
     )

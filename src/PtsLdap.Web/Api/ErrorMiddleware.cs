@@ -44,7 +44,7 @@ internal sealed class ErrorMiddleware(RequestDelegate next)
         }
         catch (DirectoryFaultException fault)
         {
-            var reason = http.Features.Get<Call>() is { View.IsAdministrator: true }
+            var reason = http.Features.Get<CallContext>() is { View.IsAdministrator: true }
                 ? fault.Message
                 : "The directory cannot be reached just now.";
             await ReplyAsync(http, new Refusal(RefusalCode.Unavailable, reason), StatusCodes.Status502BadGateway);

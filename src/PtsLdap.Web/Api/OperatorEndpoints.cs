@@ -7,7 +7,7 @@ internal static class OperatorEndpoints
     {
         api.MapGet(
                 "/past-membership",
-                (Call call, CellStore store, LocalRealms realms, string entry, DateTimeOffset at) =>
+                (CallContext call, CellStore store, LocalRealms realms, string entry, DateTimeOffset at) =>
                     new Past(store)
                         .MembershipAt(
                             AuditEndpoints.PartyOf(call, realms, entry) ?? new Party(null, ""),
@@ -17,7 +17,7 @@ internal static class OperatorEndpoints
                         .Reply()
             )
             .WithSummary("Who was in a group, or which groups a user was in, at some time. For administrators.");
-        api.MapPost("/restorations", async (Call call, CellStore store, Restoration asked) =>
+        api.MapPost("/restorations", async (CallContext call, CellStore store, Restoration asked) =>
                 (await RestoreAsync(call, store, asked)).Reply(ChangeEndpoints.SubjectOf)
             )
             .WithSummary(
@@ -29,14 +29,14 @@ internal static class OperatorEndpoints
             .MapGet("", (CellStore store) => new Page<NodeInfo>(store.Cluster.Nodes(), null))
             .WithSummary("The servers that share the store.");
         nodes
-            .MapDelete("/{name}", (Call call, CellStore store, string name) =>
+            .MapDelete("/{name}", (CallContext call, CellStore store, string name) =>
                 store.Cluster.ForgetAsync(name, call.Origin).ReplyEmpty()
             )
             .WithSummary("Forgets a node that is gone for good, so that the journal is no longer kept for it.");
     }
 
     /// <summary>The name is not looked up: whatever has it now is not the group that was deleted.</summary>
-    public static Task<Answer<Decision>> RestoreAsync(Call call, CellStore store, Restoration asked) =>
+    public static Task<Answer<Decision>> RestoreAsync(CallContext call, CellStore store, Restoration asked) =>
         new Past(store).RestoreAsync(
             AuditEndpoints.Spelt(asked.Group),
             string.IsNullOrEmpty(asked.Name)

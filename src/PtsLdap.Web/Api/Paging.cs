@@ -18,6 +18,6 @@ internal readonly record struct Paging(int? After, int? Limit)
         return new Page<TItem>([.. some.Take(limit).Select(shape)], some.Count > limit ? keyOf(some[limit - 1]) : null);
     }
 
-    public Page<Party> Take(IdSet ids, Call call) =>
+    public Page<Party> Take(IdSet ids, CallContext call) =>
         Take(ids.After(After is { } id ? new EntryId(id) : null), id => id.Value, call.PartyOf);
 }

@@ -19,7 +19,8 @@ internal static class Problems
     public static RouteGroupBuilder ForAdministrators(this RouteGroupBuilder routes, string action) =>
         routes.AddEndpointFilter(
             async (context, next) =>
-                context.HttpContext.Features.GetRequiredFeature<Call>().View.AdministratorsOnly(action) is { } refusal
+                context.HttpContext.Features.GetRequiredFeature<CallContext>().View.AdministratorsOnly(action)
+                    is { } refusal
                     ? Of(refusal)
                     : await next(context)
         );

@@ -4,7 +4,7 @@ internal static class ReadEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapGet("/whoami", (Call call, LocalRealms realms, CredentialVerifier credentials) =>
+        api.MapGet("/whoami", (CallContext call, LocalRealms realms, CredentialVerifier credentials) =>
                 new Identity(
                     call.View.CallerId?.Value,
                     call.Origin.Caller.Name,
@@ -15,27 +15,29 @@ internal static class ReadEndpoints
                 )
             )
             .WithSummary("Who the caller is, and how one can sign in.");
-        api.MapGet("/ids", (Call call, LocalRealms realms, string[] name) =>
+        api.MapGet("/ids", (CallContext call, LocalRealms realms, string[] name) =>
                 new Page<Party>([.. name.Select(text => new Party(IdOf(call, realms, text)?.Value, text))], null)
             )
             .WithSummary("The id of each name; null where there is none.");
-        api.MapGet("/names", (Call call, int[] id) =>
+        api.MapGet("/names", (CallContext call, int[] id) =>
                 call
                     .View.Names()
                     .Reply(_ => new Page<Party>([.. id.Select(value => call.PartyOf(new EntryId(value)))], null))
             )
             .WithSummary("The name of each id; null where there is none.");
-        api.MapGet("/max-ids", (Call call) => call.View.MaxIds().Reply())
+        api.MapGet("/max-ids", (CallContext call) => call.View.MaxIds().Reply())
             .WithSummary("The counters from which ids are allocated.");
-        api.MapGet("/entries", (Call call, [AsParameters] Paging paging, bool users = true, bool groups = true) =>
-                call
-                    .View.Entries(users, groups, paging.After ?? 0)
-                    .Reply(entries =>
-                        paging.Take(entries, details => details.Entry.Serial, details => InfoOf(details, call))
-                    )
+        api.MapGet(
+                "/entries",
+                (CallContext call, [AsParameters] Paging paging, bool users = true, bool groups = true) =>
+                    call
+                        .View.Entries(users, groups, paging.After ?? 0)
+                        .Reply(entries =>
+                            paging.Take(entries, details => details.Entry.Serial, details => InfoOf(details, call))
+                        )
             )
             .WithSummary("All entries, oldest first. For administrators.");
-        api.MapGet("/entries/{id:int}", (Call call, int id) =>
+        api.MapGet("/entries/{id:int}", (CallContext call, int id) =>
                 call.View.Examine(new EntryId(id)).Reply(details => InfoOf(details, call))
             )
             .WithSummary("One user or group.");
@@ -52,7 +54,7 @@ internal static class ReadEndpoints
         );
     }
 
-    public static EntryId? IdOf(Call call, LocalRealms realms, string text) =>
+    public static EntryId? IdOf(CallContext call, LocalRealms realms, string text) =>
         EntryName.TryParse(text) is { } name
             ? call.View.IdOf(name, realms) ?? call.View.IdOf(name.ToLower(), realms)
             : null;
@@ -63,12 +65,12 @@ internal static class ReadEndpoints
         string summary,
         Func<CellView, EntryId, Answer<IdSet>> read
     ) =>
-        api.MapGet($"/entries/{{id:int}}/{name}", (Call call, int id, [AsParameters] Paging paging) =>
+        api.MapGet($"/entries/{{id:int}}/{name}", (CallContext call, int id, [AsParameters] Paging paging) =>
                 read(call.View, new EntryId(id)).Reply(ids => paging.Take(ids, call))
             )
             .WithSummary(summary);
 
-    public static EntryInfo InfoOf(EntryDetails details, Call call) =>
+    public static EntryInfo InfoOf(EntryDetails details, CallContext call) =>
         new(
             details.Entry.Id.Value,
             details.Entry.Name.ToString(),

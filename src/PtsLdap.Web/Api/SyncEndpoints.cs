@@ -13,13 +13,15 @@ internal static class SyncEndpoints
             .WithSummary("What a full run would do now. It changes nothing.");
         api.MapPost("/run", (DirectorySync sync, CancellationToken aborted) => sync.ReconcileAsync(aborted))
             .WithSummary("Runs a full reconciliation, and waits for it.");
-        api.MapPost("/approve", async (Call call, DirectorySync sync, Approval approval, CancellationToken aborted) =>
-                (await sync.ApproveAsync(approval.Plan, call.Origin, aborted)).Reply()
+        api.MapPost(
+                "/approve",
+                async (CallContext call, DirectorySync sync, Approval approval, CancellationToken aborted) =>
+                    (await sync.ApproveAsync(approval.Plan, call.Origin, aborted)).Reply()
             )
             .WithSummary("Carries out the held removals, and waits for that.");
         api.MapPost(
                 "/resolve",
-                async (Call call, DirectorySync sync, Resolution resolution, CancellationToken aborted) =>
+                async (CallContext call, DirectorySync sync, Resolution resolution, CancellationToken aborted) =>
                     (
                         await sync.ResolveAsync(
                             resolution.Verdict,

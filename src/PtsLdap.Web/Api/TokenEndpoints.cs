@@ -6,14 +6,14 @@ internal static class TokenEndpoints
 
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapPost("/tokens", async (Call call, CellStore store, NewToken token) =>
+        api.MapPost("/tokens", async (CallContext call, CellStore store, NewToken token) =>
                 (
                     await store.Tokens.IssueAsync(new EntryId(token.User), LifetimeOf(token), token.Link, call.Origin)
                 ).Reply()
             )
             .WithSummary("Issues a token for a user. For administrators. The token is shown only this once.")
             .WithDescription("With link, the token is good only for /signin/link?code=TOKEN in the console, once.");
-        api.MapGet("/tokens", (Call call, CellStore store, [AsParameters] Paging paging) =>
+        api.MapGet("/tokens", (CallContext call, CellStore store, [AsParameters] Paging paging) =>
                 paging.Take(
                     store.Tokens.List(call.Origin.Caller).Index().Skip(paging.After + 1 ?? 0),
                     token => token.Index,
@@ -21,7 +21,7 @@ internal static class TokenEndpoints
                 )
             )
             .WithSummary("The caller's live tokens; everyone's for an administrator.");
-        api.MapDelete("/tokens/{id}", (Call call, CellStore store, string id) =>
+        api.MapDelete("/tokens/{id}", (CallContext call, CellStore store, string id) =>
                 store.Tokens.RevokeAsync(id, call.Origin).ReplyEmpty()
             )
             .WithSummary("Revokes a token.");
@@ -33,15 +33,16 @@ internal static class TokenEndpoints
 
     /// <summary>A token is not traded for another, or it could renew itself for ever.</summary>
     private static Task<IssuedToken> StartSessionAsync(
-        Call call,
+        CallContext call,
         CredentialVerifier credentials,
         NewSession session,
         CancellationToken aborted
     )
     {
-        call.RequirePrivacy();
-        return session.User is { } user ? credentials.PasswordAsync(user, session.Password ?? "", call.Origin, aborted)
-            : call.ByTicket ? credentials.SessionAsync(call.Origin)
+        call.RequireConfidentialConnection();
+        return session.User is { } user
+                ? credentials.SignInWithPasswordAsync(user, session.Password ?? "", call.Origin, aborted)
+            : call.HasKerberosTicket ? credentials.StartSessionAsync(call.Origin)
             : throw new SignInException("Give a user and a password, or a Kerberos ticket.");
     }
 

@@ -16,13 +16,13 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
     public HttpContext Http { get; } =
         accessor.HttpContext ?? throw new InvalidOperationException("There is no request.");
 
-    public Call Call => Http.Features.GetRequiredFeature<Call>();
+    public CallContext Call => Http.Features.GetRequiredFeature<CallContext>();
 
     public CellView View => Call.View;
 
     public string? Cell => realms.CellName;
 
-    public bool IsSignedIn => Http.Features.Get<Call>() is { } call && call.Origin.Caller != Caller.Anonymous;
+    public bool IsSignedIn => Http.Features.Get<CallContext>() is { } call && call.Origin.Caller != Caller.Anonymous;
 
     public string Proof => field ??= Cookies.ProofFor(Http);
 

@@ -81,6 +81,6 @@ internal static class GroupRoutes
         (await change).IsRefused(out var refusal)
             ? await ConsoleRoutes.ShowEntryAsync<Group>(visit, refusal)
             : Results.Redirect(
-                $"{(visit.Call.As(visit.Call.Origin.Caller).View.Examine(visit.SubjectId).Refusal is null ? ConsoleRequest.PathOf(visit.SubjectId.Value) : "/me")}?done={done}"
+                $"{(visit.Call.LatestView().Examine(visit.SubjectId).Refusal is null ? ConsoleRequest.PathOf(visit.SubjectId.Value) : "/me")}?done={done}"
             );
 }

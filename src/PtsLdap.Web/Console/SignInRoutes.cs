@@ -10,7 +10,7 @@ internal static class SignInRoutes
         console.MapPost("/signin/password", (ConsoleRequest visit, CredentialVerifier credentials) =>
             EnterAsync(visit, async () =>
                 (
-                    await credentials.PasswordAsync(
+                    await credentials.SignInWithPasswordAsync(
                         visit.Field("user"),
                         visit.Field("password"),
                         visit.Call.Origin,
@@ -23,7 +23,9 @@ internal static class SignInRoutes
             EnterAsync(visit, () => TokenAsync(visit, credentials))
         );
         console.MapGet("/signin/link", (ConsoleRequest visit, CredentialVerifier credentials) =>
-            EnterAsync(visit, async () => (await credentials.LinkAsync(visit.Query("code"), visit.Call.Origin)).Token)
+            EnterAsync(visit, async () =>
+                (await credentials.SignInWithLinkAsync(visit.Query("code"), visit.Call.Origin)).Token
+            )
         );
         console.MapGet("/signin/kerberos", (ConsoleRequest visit, CredentialVerifier credentials) =>
             EnterAsync(visit, () => TicketAsync(visit, credentials))
@@ -32,7 +34,7 @@ internal static class SignInRoutes
         {
             if (
                 visit.Http.Request.Cookies[Cookies.Session] is { } token
-                && credentials.Recognise(token) is { IsSession: true }
+                && credentials.FindToken(token) is { IsSession: true }
             )
             {
                 await store.Tokens.RevokeAsync(Tokens.IdOf(token), visit.Call.Origin);
@@ -47,17 +49,17 @@ internal static class SignInRoutes
     private static async Task<string> TokenAsync(ConsoleRequest visit, CredentialVerifier credentials)
     {
         var token = visit.Field("token").Trim();
-        var caller = await credentials.TokenAsync(token, visit.Call.Origin);
-        return caller == Caller.Superuser && credentials.Recognise(token) is { IsSession: false }
-            ? (await credentials.SessionAsync(visit.Call.Origin with { Caller = caller })).Token
+        var caller = await credentials.VerifyTokenAsync(token, visit.Call.Origin);
+        return caller == Caller.Superuser && credentials.FindToken(token) is { IsSession: false }
+            ? (await credentials.StartSessionAsync(visit.Call.Origin with { Caller = caller })).Token
             : token;
     }
 
     private static async Task<string> TicketAsync(ConsoleRequest visit, CredentialVerifier credentials)
     {
-        if (visit.Call.ByTicket)
+        if (visit.Call.HasKerberosTicket)
         {
-            return (await credentials.SessionAsync(visit.Call.Origin)).Token;
+            return (await credentials.StartSessionAsync(visit.Call.Origin)).Token;
         }
 
         // A browser that has a ticket asks again with it. One that has none shows this page.
@@ -75,7 +77,7 @@ internal static class SignInRoutes
     {
         try
         {
-            visit.Call.RequirePrivacy();
+            visit.Call.RequireConfidentialConnection();
             Cookies.Set(visit.Http, Cookies.Session, await signIn());
             return Results.Redirect("/");
         }

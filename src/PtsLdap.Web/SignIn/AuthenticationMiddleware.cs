@@ -3,7 +3,10 @@ using System.Net.Http.Headers;
 
 namespace PtsLdap.Web;
 
-/// <summary>Finds out who is calling. Credentials in a header that do not hold are refused; they never fall back to anonymous.</summary>
+/// <summary>
+/// Finds out who is calling, and attaches a <see cref="CallContext"/> to the request. A request with bad credentials in
+/// its Authorization header is refused. It is never treated as anonymous.
+/// </summary>
 internal sealed class AuthenticationMiddleware(
     RequestDelegate next,
     CellStore store,
@@ -13,51 +16,74 @@ internal sealed class AuthenticationMiddleware(
 {
     public async Task InvokeAsync(HttpContext http)
     {
-        var address = http.Connection.RemoteIpAddress is { IsIPv4MappedToIPv6: true } mapped
-            ? mapped.MapToIPv4()
-            : http.Connection.RemoteIpAddress;
-        var isPrivate =
-            http.Request.IsHttps || settings.BehindTlsProxy || (address is not null && IPAddress.IsLoopback(address));
         var isApi = http.Request.Path.StartsWithSegments("/api");
-        var call = new Call(
-            store,
-            new Origin(Caller.Anonymous, isApi ? Door.Http : Door.Console, address?.ToString()),
-            isPrivate
-        );
+        var call = CreateAnonymousCall(http, isApi ? Door.Http : Door.Console);
+
         http.Response.Headers.CacheControl = "no-store";
         if (await store.PrepareReadAsync() is { } stale)
         {
             throw new StoreException(stale.Reason);
         }
 
-        // The cookie counts only in the console, where every form carries a proof that it came from there.
-        if (http.Request.Headers.Authorization is { Count: > 0 } header)
+        var authorization = http.Request.Headers.Authorization;
+
+        // Only the console accepts the cookie, because only its forms carry an anti-forgery token.
+        var acceptsCookie = !isApi && call.IsConfidential;
+        if (authorization.Count > 0)
         {
-            call = await ProveAsync(call, header.ToString());
+            call = await AuthenticateByHeaderAsync(call, authorization.ToString());
         }
-        else if (
-            !isApi
-            && isPrivate
-            && http.Request.Cookies[Cookies.Session] is { } token
-            && credentials.Recognise(token) is var (caller, _)
-        )
+        else if (acceptsCookie)
         {
-            call = call.As(caller);
+            call = AuthenticateByCookie(call, http.Request);
         }
 
         http.Features.Set(call);
         await next(http);
     }
 
-    private async Task<Call> ProveAsync(Call call, string header)
+    private CallContext CreateAnonymousCall(HttpContext http, Door door)
     {
-        call.RequirePrivacy();
-        var given = AuthenticationHeaderValue.TryParse(header, out var parsed) ? parsed : null;
-        return (given?.Scheme.ToLowerInvariant(), given?.Parameter) switch
+        var address = http.Connection.RemoteIpAddress;
+        if (address is { IsIPv4MappedToIPv6: true })
         {
-            ("bearer", { } token) => call.As(await credentials.TokenAsync(token, call.Origin)),
-            ("negotiate", { } ticket) => call.As(await credentials.TicketAsync(ticket, call.Origin), byTicket: true),
-            _ => throw new SignInException("The Authorization header must be 'Bearer TOKEN' or 'Negotiate TICKET'."),
-        };
+            address = address.MapToIPv4();
+        }
+
+        var isFromThisHost = address is not null && IPAddress.IsLoopback(address);
+        var isConfidential = http.Request.IsHttps || settings.BehindTlsProxy || isFromThisHost;
+        var origin = new Origin(Caller.Anonymous, door, address?.ToString());
+        return new CallContext(store, origin, isConfidential);
+    }
+
+    private async Task<CallContext> AuthenticateByHeaderAsync(CallContext call, string header)
+    {
+        call.RequireConfidentialConnection();
+        if (AuthenticationHeaderValue.TryParse(header, out var parsed) && parsed.Parameter is { } credential)
+        {
+            switch (parsed.Scheme.ToLowerInvariant())
+            {
+                case "bearer":
+                    var tokenHolder = await credentials.VerifyTokenAsync(credential, call.Origin);
+                    return call.WithCaller(tokenHolder);
+                case "negotiate":
+                    var ticketHolder = await credentials.VerifyTicketAsync(credential, call.Origin);
+                    return call.WithCaller(ticketHolder, hasKerberosTicket: true);
+            }
+        }
+
+        throw new SignInException("The Authorization header must be 'Bearer TOKEN' or 'Negotiate TICKET'.");
+    }
+
+    /// <summary>Without a valid cookie the caller stays anonymous, and can reach the sign-in page.</summary>
+    private CallContext AuthenticateByCookie(CallContext call, HttpRequest request)
+    {
+        if (request.Cookies[Cookies.Session] is not { } token)
+        {
+            return call;
+        }
+
+        var validToken = credentials.FindToken(token);
+        return validToken is null ? call : call.WithCaller(validToken.Value.Caller);
     }
 }

@@ -2,14 +2,10 @@ using System.Diagnostics.Metrics;
 
 namespace PtsLdap.Web;
 
-/// <summary>Someone is not let in. The message is all that they are told.</summary>
-internal sealed class SignInException(string message, int status = StatusCodes.Status401Unauthorized)
-    : Exception(message)
-{
-    public int Status => status;
-}
-
-/// <summary>Checks every kind of credential, for the API and the console alike. Each failure is counted, limited and audited.</summary>
+/// <summary>
+/// Checks every kind of credential, for both the API and the console. Each failure is counted, rate-limited and
+/// audited, and is thrown as a <see cref="SignInException"/>.
+/// </summary>
 internal sealed class CredentialVerifier(
     CellStore store,
     DirectorySync sync,
@@ -19,6 +15,16 @@ internal sealed class CredentialVerifier(
     TimeProvider time
 )
 {
+    // These names of the sign-in methods appear in the journal and in the metrics.
+    private const string TokenMethod = "token";
+    private const string KerberosMethod = "kerberos";
+    private const string LinkMethod = "link";
+    private const string PasswordMethod = "password";
+
+    private const string BadToken = "The token is unknown, expired or revoked. Get a new one, and run 'ptsldap login'.";
+    private const string BadTicket =
+        "The Kerberos ticket was not accepted. Check it with klist, and use the host name that the server's key has.";
+    private const string BadPassword = "The name or the password is wrong, or the user is not linked to the directory.";
     private const string PasswordNotEnough =
         "A directory password is not enough for an administrator here. Use Kerberos or a token.";
 
@@ -27,49 +33,72 @@ internal sealed class CredentialVerifier(
         description: "Sign-ins that failed, by method."
     );
 
-    private readonly Attempts _attempts = new(time);
+    private readonly SignInRateLimiter _rateLimiter = new(time);
 
     public bool OffersKerberos => kerberos.IsOffered;
 
     public bool OffersPasswords => settings.Passwords && sync.Follows;
 
-    /// <summary>Null if the token does not hold. That is no failed attempt: it is what every session comes to.</summary>
-    public (Caller Caller, bool IsSession)? Recognise(string token) =>
-        operatorToken.Is(token) ? (Caller.Superuser, false)
-        : store.Tokens.Authenticate(token) is var (caller, kind)
-        && (kind != TokenKind.Password || IsPasswordEnough(caller))
-            ? (caller, kind != TokenKind.Issued)
-        : null;
+    /// <summary>
+    /// Returns null if the token is not valid. This does not count as a failure, because every session expires.
+    /// </summary>
+    public ValidToken? FindToken(string token)
+    {
+        if (operatorToken.Matches(token))
+        {
+            return new ValidToken(Caller.Superuser, IsSession: false);
+        }
 
-    /// <summary>A good token is never held up by others' failures from the same address: it cannot be guessed.</summary>
-    public async Task<Caller> TokenAsync(string token, Origin origin) =>
-        Recognise(token)?.Caller
-        ?? throw await FailAsync(
-            "token",
-            "The token is unknown, expired or revoked. Get a new one, and run 'ptsldap login'.",
-            origin
-        );
+        if (store.Tokens.Authenticate(token) is not { } stored)
+        {
+            return null;
+        }
 
-    public async Task<Caller> TicketAsync(string ticket, Origin origin) =>
-        kerberos.Accept(ticket)
-        ?? throw await FailAsync(
-            "kerberos",
-            OffersKerberos
-                ? "The Kerberos ticket was not accepted. Check it with klist, and use the host name that the server's key has."
-                : "This server takes no Kerberos tickets.",
-            origin
-        );
+        // The user may have become an administrator after signing in with a password.
+        if (stored.Kind == TokenKind.Password && !IsPasswordEnough(stored.Caller))
+        {
+            return null;
+        }
 
-    public async Task<IssuedToken> LinkAsync(string code, Origin origin) =>
-        await SessionAsync(
-            origin with
-            {
-                Caller = await store.Tokens.RedeemAsync(code)
-                    ?? throw await FailAsync("link", "The link has been used, or has expired.", origin),
-            }
-        );
+        return new ValidToken(stored.Caller, IsSession: stored.Kind != TokenKind.Issued);
+    }
 
-    public async Task<IssuedToken> PasswordAsync(
+    /// <summary>
+    /// A valid token is accepted even from an address with too many failures, because a token cannot be guessed.
+    /// </summary>
+    public async Task<Caller> VerifyTokenAsync(string token, Origin origin)
+    {
+        if (FindToken(token) is not { } validToken)
+        {
+            throw await LimitOrAuditFailureAsync(TokenMethod, BadToken, origin);
+        }
+
+        return validToken.Caller;
+    }
+
+    public async Task<Caller> VerifyTicketAsync(string ticket, Origin origin)
+    {
+        if (kerberos.Accept(ticket) is not { } caller)
+        {
+            var reason = OffersKerberos ? BadTicket : "This server takes no Kerberos tickets.";
+            throw await LimitOrAuditFailureAsync(KerberosMethod, reason, origin);
+        }
+
+        return caller;
+    }
+
+    public async Task<IssuedToken> SignInWithLinkAsync(string code, Origin origin)
+    {
+        var caller = await store.Tokens.RedeemAsync(code);
+        if (caller is null)
+        {
+            throw await LimitOrAuditFailureAsync(LinkMethod, "The link has been used, or has expired.", origin);
+        }
+
+        return await StartSessionAsync(origin with { Caller = caller });
+    }
+
+    public async Task<IssuedToken> SignInWithPasswordAsync(
         string name,
         string password,
         Origin origin,
@@ -81,69 +110,111 @@ internal sealed class CredentialVerifier(
             throw new SignInException("This server takes no directory passwords.");
         }
 
-        var user = EntryName.TryParse(name.Trim()) is { } parsed ? store.Current.Cell.Find(parsed.ToLower()) : null;
-        var account = user?.Id.ToString() ?? EntryName.Lower(name[..Math.Min(name.Length, EntryName.MaxBytes)].Trim());
-        string[] keys = [$"password from {origin.Address}", $"password of {account}"];
-        if (!keys.All(_attempts.TryBegin))
+        var user = FindEntry(name);
+        var addressKey = AddressKey(PasswordMethod, origin);
+        var accountKey = AccountKey(user, name);
+        var isWithinLimits = _rateLimiter.TryCountAttempt(addressKey) && _rateLimiter.TryCountAttempt(accountKey);
+        if (!isWithinLimits)
         {
-            throw Limited("password");
+            throw CountRateLimitedFailure(PasswordMethod);
         }
 
-        // Every failure gets the same words, which do not tell whether the user exists. A name that is nobody's may be a password, and is not audited.
-        if (user is not { Id.IsUser: true, Link: { } link } || !sync.CheckPassword(link, password, cancellation))
+        // Every failure gets the same message, so that it does not tell whether the user exists.
+        // An unknown name is left out of the journal, because it may be a password typed into the wrong field.
+        if (user is null || !IsDirectoryPassword(user, password, cancellation))
         {
-            throw await AuditAsync(
-                "password",
-                "The name or the password is wrong, or the user is not linked to the directory.",
-                origin,
-                user
-            );
+            throw await AuditFailureAsync(PasswordMethod, BadPassword, origin, user);
         }
 
-        Array.ForEach(keys, _attempts.Forgive);
+        _rateLimiter.RefundAttempt(addressKey);
+        _rateLimiter.RefundAttempt(accountKey);
+
         var caller = new Caller.OfEntry(user);
-        return IsPasswordEnough(caller)
-            ? await SessionAsync(origin with { Caller = caller }, TokenKind.Password)
-            : throw await AuditAsync("password", PasswordNotEnough, origin, user);
+        if (!IsPasswordEnough(caller))
+        {
+            throw await AuditFailureAsync(PasswordMethod, PasswordNotEnough, origin, user);
+        }
+
+        return await StartSessionAsync(origin with { Caller = caller }, TokenKind.Password);
     }
 
-    public async Task<IssuedToken> SessionAsync(Origin proven, TokenKind kind = TokenKind.Session) =>
-        await store.Tokens.StartSessionAsync(kind, settings.SessionLifetime, proven) is var session
-        && session.IsRefused(out var refusal)
-            ? throw new SignInException(refusal.Reason, Problems.StatusOf(refusal.Code))
-            : session.Value;
+    /// <summary>This checks no credential. The origin's caller must have been verified already.</summary>
+    public async Task<IssuedToken> StartSessionAsync(Origin verifiedOrigin, TokenKind kind = TokenKind.Session)
+    {
+        var session = await store.Tokens.StartSessionAsync(kind, settings.SessionLifetime, verifiedOrigin);
+        if (session.IsRefused(out var refusal))
+        {
+            throw new SignInException(refusal.Reason, Problems.StatusOf(refusal.Code));
+        }
 
-    private static SignInException Limited(string method)
+        return session.Value;
+    }
+
+    private static string AddressKey(string method, Origin origin) => $"{method} from {origin.Address}";
+
+    /// <summary>An unknown name is limited too, so that the limit does not tell whether a user exists.</summary>
+    private static string AccountKey(Entry? user, string name)
+    {
+        if (user is not null)
+        {
+            return $"{PasswordMethod} of {user.Id}";
+        }
+
+        var shortenedName = name[..Math.Min(name.Length, EntryName.MaxBytes)];
+        return $"{PasswordMethod} of {EntryName.Lower(shortenedName.Trim())}";
+    }
+
+    private static SignInException CountRateLimitedFailure(string method)
     {
         Failures.Add(1, Instruments.Tag("method", method));
         return new SignInException(
-            $"Too many failed attempts. Wait {Attempts.Window.TotalMinutes} minutes.",
+            $"Too many failed attempts. Wait {SignInRateLimiter.Window.TotalMinutes} minutes.",
             StatusCodes.Status429TooManyRequests
         );
+    }
+
+    private Entry? FindEntry(string name)
+    {
+        if (EntryName.TryParse(name.Trim()) is not { } parsed)
+        {
+            return null;
+        }
+
+        return store.Current.Cell.Find(parsed.ToLower());
+    }
+
+    private bool IsDirectoryPassword(Entry entry, string password, CancellationToken cancellation)
+    {
+        if (!entry.Id.IsUser || entry.Link is null)
+        {
+            return false;
+        }
+
+        return sync.CheckPassword(entry.Link, password, cancellation);
     }
 
     private bool IsPasswordEnough(Caller caller) =>
         settings.PasswordsForAdministrators || !store.ViewFor(caller).IsAdministrator;
 
-    private async Task<SignInException> FailAsync(string method, string reason, Origin origin) =>
-        _attempts.TryBegin($"{method} from {origin.Address}")
-            ? await AuditAsync(method, reason, origin, null)
-            : Limited(method);
+    /// <summary>Failures beyond the rate limit are not audited, so that one address cannot fill the journal.</summary>
+    private async Task<SignInException> LimitOrAuditFailureAsync(string method, string reason, Origin origin)
+    {
+        if (!_rateLimiter.TryCountAttempt(AddressKey(method, origin)))
+        {
+            return CountRateLimitedFailure(method);
+        }
 
-    private async Task<SignInException> AuditAsync(string method, string reason, Origin origin, Entry? user)
+        return await AuditFailureAsync(method, reason, origin, user: null);
+    }
+
+    private async Task<SignInException> AuditFailureAsync(string method, string reason, Origin origin, Entry? user)
     {
         Failures.Add(1, Instruments.Tag("method", method));
-        await store.NoteRefusalAsync(
-            new Remark(
-                JournalEvent.SignInFailed,
-                user is null ? null : Party.Of(user.Ref),
-                After: new { Method = method, Reason = reason }
-            ),
-            origin with
-            {
-                Caller = Caller.Anonymous,
-            }
-        );
+
+        var subject = user is null ? null : Party.Of(user.Ref);
+        var failure = new Remark(JournalEvent.SignInFailed, subject, After: new { Method = method, Reason = reason });
+        var anonymousOrigin = origin with { Caller = Caller.Anonymous };
+        await store.NoteRefusalAsync(failure, anonymousOrigin);
         return new SignInException(reason);
     }
 }

@@ -4,32 +4,46 @@ using System.Runtime.InteropServices;
 namespace PtsLdap.Web;
 
 /// <summary>Checks the tickets of HTTP's Negotiate scheme (RFC 4559).</summary>
-/// <param name="callerOf">Maps a principal as Rx does; null if it has no AFS name.</param>
+/// <param name="callerOf">Maps a principal to a caller as Rx does. It returns null if there is no AFS name.</param>
 public sealed partial class Kerberos(string? keytab, Func<string, Caller?> callerOf)
 {
-    // The system's GSSAPI takes the keytab's name only from the C environment, which .NET does not write to.
-    internal bool IsOffered { get; } =
-        keytab is not null
-        && (OperatingSystem.IsWindows() || SetVariable("KRB5_KTNAME", $"FILE:{keytab}", overwrite: 1) == 0);
+    internal bool IsOffered { get; } = keytab is not null && TrySelectKeytab(keytab);
 
-    /// <summary>Null unless one Kerberos message proves a principal. NTLM takes several, and is not accepted.</summary>
-    internal Caller? Accept(string token)
+    /// <summary>
+    /// Returns null unless a single Kerberos message proves a principal. NTLM needs several messages, and is not
+    /// accepted.
+    /// </summary>
+    internal Caller? Accept(string base64Ticket)
     {
-        var bytes = new byte[token.Length];
-        if (!IsOffered || !Convert.TryFromBase64String(token, bytes, out var length))
+        var bytes = new byte[base64Ticket.Length];
+        if (!IsOffered || !Convert.TryFromBase64String(base64Ticket, bytes, out var length))
         {
             return null;
         }
 
         using var context = new NegotiateAuthentication(new NegotiateAuthenticationServerOptions());
         context.GetOutgoingBlob(bytes.AsSpan(0, length), out var status);
-        return
-            status == NegotiateAuthenticationStatusCode.Completed
-            && context is { Package: "Kerberos", RemoteIdentity.Name: { } name }
-            ? callerOf(name)
-            : null;
+        if (status != NegotiateAuthenticationStatusCode.Completed || context.Package != "Kerberos")
+        {
+            return null;
+        }
+
+        var principal = context.RemoteIdentity?.Name;
+        return principal is null ? null : callerOf(principal);
+    }
+
+    private static bool TrySelectKeytab(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return true;
+        }
+
+        // The system's GSSAPI takes the keytab's name only from the C environment, which .NET does not write to.
+        var result = SetEnvironmentVariable("KRB5_KTNAME", $"FILE:{path}", overwrite: 1);
+        return result == 0;
     }
 
     [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int SetVariable(string name, string value, int overwrite);
+    private static partial int SetEnvironmentVariable(string name, string value, int overwrite);
 }

@@ -1,14 +1,18 @@
 namespace PtsLdap.Web;
 
+/// <summary>The SignIn section of the settings: how users may sign in to the API and the console.</summary>
 public sealed class SignInSettings
 {
     /// <summary>A keytab with the key of HTTP/HOST. With it, Kerberos tickets are accepted.</summary>
     public string? KeytabFile { get; set; }
 
-    /// <summary>Whether followed users may sign in with their directory password.</summary>
+    /// <summary>Whether users who are linked to the directory may sign in with their directory password.</summary>
     public bool Passwords { get; set; } = true;
 
-    /// <summary>Whether a directory password is enough for an administrator too. Whoever can reset that password then has the cell.</summary>
+    /// <summary>
+    /// Whether an administrator may also sign in with a directory password. Whoever can reset that password then
+    /// controls the cell.
+    /// </summary>
     public bool PasswordsForAdministrators { get; set; }
 
     public TimeSpan SessionLifetime { get; set; } = TimeSpan.FromHours(10);

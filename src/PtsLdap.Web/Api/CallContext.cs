@@ -1,0 +1,72 @@
+namespace PtsLdap.Web;
+
+/// <summary>The caller of one HTTP request, and access to the cell with that caller's rights.</summary>
+internal sealed class CallContext(CellStore store, Origin origin, bool isConfidential, bool hasKerberosTicket = false)
+{
+    public Origin Origin => origin;
+
+    /// <summary>Whether this request came with a Kerberos ticket. An earlier sign-in with one does not count.</summary>
+    public bool HasKerberosTicket => hasKerberosTicket;
+
+    /// <summary>Whether nobody else can read the request, because it came over TLS or from this host.</summary>
+    public bool IsConfidential => isConfidential;
+
+    /// <summary>The cell as the caller may see it. All reads of one request use the same snapshot.</summary>
+    public CellView View => field ??= LatestView();
+
+    /// <summary>ASP.NET Core calls this to fill a handler's parameter.</summary>
+    public static ValueTask<CallContext?> BindAsync(HttpContext http) =>
+        ValueTask.FromResult(http.Features.Get<CallContext>());
+
+    /// <summary>Unlike <see cref="View"/>, this includes the changes made during the request.</summary>
+    public CellView LatestView() => store.ViewFor(origin.Caller);
+
+    public CallContext WithCaller(Caller caller, bool hasKerberosTicket = false) =>
+        new(store, origin with { Caller = caller }, isConfidential, hasKerberosTicket);
+
+    public void RequireConfidentialConnection()
+    {
+        if (!isConfidential)
+        {
+            throw new SignInException(
+                "Credentials are not taken over plain HTTP from another host. "
+                    + "Use https, or set Http.BehindTlsProxy if a proxy ends TLS."
+            );
+        }
+    }
+
+    /// <summary>An id, with its name if it has one that the caller may know.</summary>
+    public Party PartyOf(EntryId id)
+    {
+        var names = View.Names();
+        if (names.Refusal is not null)
+        {
+            return new Party(id.Value, Name: null);
+        }
+
+        var nameOf = names.Value;
+        return new Party(id.Value, nameOf(id)?.ToString());
+    }
+
+    public Task<Answer<Decision>> ExecuteAsync(Command command) => store.ExecuteAsync(command, origin);
+
+    /// <summary>Executes a command that takes a name. A text that cannot be a name gives an audited refusal.</summary>
+    public async Task<Answer<Decision>> ExecuteAsync(string nameText, Func<EntryName, Command> createCommand)
+    {
+        if (EntryName.TryParse(nameText) is { } name)
+        {
+            return await ExecuteAsync(createCommand(name));
+        }
+
+        var refusal = nameText.Contains('\0')
+            ? new Refusal(RefusalCode.BadName, "A name cannot hold a NUL.")
+            : new Refusal(RefusalCode.NameTooLong, $"A name has at most {EntryName.MaxBytes} bytes.");
+
+        // This command is never executed. The journal needs only its kind.
+        var commandName = createCommand(default).GetType().Name;
+        return await store.RefuseAsync(commandName, refusal, origin);
+    }
+
+    /// <summary>Decides what a command would do, and changes nothing.</summary>
+    public Answer<Decision> Preview(Command command) => command.Decide(store.Current.Cell, store.Policy, origin.Caller);
+}

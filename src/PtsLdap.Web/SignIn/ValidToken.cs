@@ -1,0 +1,5 @@
+namespace PtsLdap.Web;
+
+/// <summary>What is known about a token that is accepted.</summary>
+/// <param name="IsSession">Whether a sign-in made the token. Signing out revokes only such a token.</param>
+internal readonly record struct ValidToken(Caller Caller, bool IsSession);
