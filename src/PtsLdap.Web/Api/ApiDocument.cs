@@ -3,30 +3,38 @@ using Microsoft.OpenApi;
 
 namespace PtsLdap.Web;
 
-/// <summary>What the OpenAPI document says beyond the endpoints themselves.</summary>
+/// <summary>The parts of the OpenAPI document that do not come from the endpoints.</summary>
 internal static class ApiDocument
 {
-    public static void Configure(OpenApiOptions options) =>
-        options.AddDocumentTransformer(
-            (document, _, _) =>
-            {
-                document.Info = new OpenApiInfo
-                {
-                    Title = "PtsLdap",
-                    Version = "1",
-                    Description =
-                        "The users and groups of an AFS cell. A refusal is a problem (RFC 9457) whose member 'code' is the protection protocol's error code.",
-                };
-                document.Servers = [];
-                document.AddComponent(
-                    "token",
-                    (IOpenApiSecurityScheme)
-                        new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
-                );
+    private const string TokenSchemeName = "token";
 
-                // The empty requirement says that a caller may also be anonymous.
-                document.Security = [new() { [new OpenApiSecuritySchemeReference("token", document)] = [] }, []];
-                return Task.CompletedTask;
-            }
-        );
+    public static void Configure(OpenApiOptions options) => options.AddDocumentTransformer(TransformAsync);
+
+    private static Task TransformAsync(
+        OpenApiDocument document,
+        OpenApiDocumentTransformerContext context,
+        CancellationToken cancellation
+    )
+    {
+        document.Info = new OpenApiInfo
+        {
+            Title = "PtsLdap",
+            Version = "1",
+            Description =
+                "The users and groups of an AFS cell. "
+                + "A refusal is a problem (RFC 9457) whose member 'code' is the protection protocol's error code.",
+        };
+        document.Servers = [];
+
+        var tokenScheme = new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" };
+        document.AddComponent<IOpenApiSecurityScheme>(TokenSchemeName, tokenScheme);
+
+        var tokenReference = new OpenApiSecuritySchemeReference(TokenSchemeName, document);
+        var withToken = new OpenApiSecurityRequirement { [tokenReference] = [] };
+
+        // In OpenAPI, an empty requirement says that a caller may also be anonymous.
+        var anonymous = new OpenApiSecurityRequirement();
+        document.Security = [withToken, anonymous];
+        return Task.CompletedTask;
+    }
 }

@@ -1,9 +1,9 @@
-using System.Globalization;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.Extensions.Hosting;
 
 namespace PtsLdap.Web;
 
+/// <summary>The API's search of the journal, which is the audit trail.</summary>
 internal static class AuditEndpoints
 {
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(20);
@@ -12,76 +12,66 @@ internal static class AuditEndpoints
         api.MapGet("/audit", SearchAsync)
             .WithSummary("Searches the journal, oldest first. For administrators.")
             .WithDescription(
-                "entry and actor take a name, past or present, or an id; kind takes events apart by commas. With wait, the answer is put off for up to 20 seconds until the journal goes beyond after."
+                "entry and actor take a name, past or present, or an id; kind takes events apart by commas. "
+                    + "With wait, the answer is put off for up to 20 seconds until the journal goes beyond after."
             );
 
-    /// <summary>A name stands for its entry under every name that it has had, and for every entry that has had the name.</summary>
-    public static Party? PartyOf(CallContext call, LocalRealms realms, string? text) =>
-        string.IsNullOrEmpty(text) ? null
-        : ReadEndpoints.IdOf(call, realms, text) is { } id ? call.PartyOf(id)
-        : Spelt(text);
+    public static JournalEvent[] ParseEvents(string[] names) => Array.ConvertAll(names, ParseEvent);
 
-    /// <summary>The name or the id that a text spells, whether or not anything has it now.</summary>
-    public static Party Spelt(string text) =>
-        new(
-            int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : null,
-            EntryName.Lower(text.Trim().Replace('\0', '\uFFFD'))
-        );
+    private static JournalEvent ParseEvent(string name)
+    {
+        // Enum.Parse alone would also accept a number.
+        var knownNames = Enum.GetNames<JournalEvent>();
+        if (!knownNames.Contains(name, StringComparer.OrdinalIgnoreCase))
+        {
+            var list = string.Join(", ", knownNames);
+            throw new BadHttpRequestException($"That is no kind of event. The kinds are {list}.");
+        }
 
-    public static JournalEvent[] EventsOf(string[] names) =>
-        Array.ConvertAll(names, name =>
-            Enum.GetNames<JournalEvent>().Contains(name, StringComparer.OrdinalIgnoreCase)
-                ? Enum.Parse<JournalEvent>(name, ignoreCase: true)
-                : throw new BadHttpRequestException(
-                    $"That is no kind of event. The kinds are {string.Join(", ", Enum.GetNames<JournalEvent>())}."
-                )
-        );
+        return Enum.Parse<JournalEvent>(name, ignoreCase: true);
+    }
 
     private static async Task<Results<Ok<AuditPage>, ProblemHttpResult>> SearchAsync(
         CallContext call,
         CellStore store,
         LocalRealms realms,
         IHostApplicationLifetime lifetime,
-        [AsParameters] Search search,
+        [AsParameters] SearchParameters search,
         CancellationToken aborted
     )
     {
+        var after = search.After ?? 0;
         if (search.Wait == true && call.View.IsAdministrator)
         {
-            using var patience = CancellationTokenSource.CreateLinkedTokenSource(aborted, lifetime.ApplicationStopping);
-            await store
-                .NewerThan(search.After ?? 0)
-                .WaitAsync(LongestWait, patience.Token)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(aborted, lifetime.ApplicationStopping);
+            var newRowOrTimeout = store.NewerThan(after).WaitAsync(LongestWait, stop.Token);
+            await newRowOrTimeout.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        // Asked after the wait, in which the caller may have lost the right.
-        if (store.ViewFor(call.Origin.Caller).AdministratorsOnly("read the audit trail") is { } refusal)
+        // This check comes after the wait, because the caller may have lost the right during it.
+        if (call.LatestView().AdministratorsOnly("read the audit trail") is { } refusal)
         {
             return Problems.Of(refusal);
         }
 
-        var (limit, version) = (Paging.LimitOf(search.Limit), store.Current.Version);
-        var rows = store.Journal.Search(
-            new JournalQuery(
-                search.After ?? 0,
-                limit,
-                PartyOf(call, realms, search.Entry),
-                PartyOf(call, realms, search.Actor),
-                search.Since?.UtcDateTime,
-                version
-            )
-            {
-                Until = search.Until?.UtcDateTime,
-                Events = EventsOf(search.Kind?.Split(',') ?? []),
-            }
-        );
-        return TypedResults.Ok(
-            new AuditPage(rows, rows.Count == limit ? rows[^1].Seq : version, More: rows.Count == limit)
-        );
+        var limit = Paging.ValidateLimit(search.Limit);
+        var version = store.Current.Version;
+        var entry = EntryLookup.JournalFilterFor(call, realms, search.Entry);
+        var actor = EntryLookup.JournalFilterFor(call, realms, search.Actor);
+        var query = new JournalQuery(after, limit, entry, actor, search.Since?.UtcDateTime, Through: version)
+        {
+            Until = search.Until?.UtcDateTime,
+            Events = ParseEvents(search.Kind?.Split(',') ?? []),
+        };
+
+        var rows = store.Journal.Search(query);
+        var isPageFull = rows.Count == limit;
+        var next = isPageFull ? rows[^1].Seq : version;
+        return TypedResults.Ok(new AuditPage(rows, next, More: isPageFull));
     }
 
-    internal readonly record struct Search(
+    /// <summary>The query string of a search.</summary>
+    internal readonly record struct SearchParameters(
         string? Entry,
         string? Actor,
         string? Kind,

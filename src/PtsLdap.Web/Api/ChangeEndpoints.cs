@@ -2,76 +2,133 @@ using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace PtsLdap.Web;
 
+/// <summary>The API's calls that change users and groups. Each sends one command, which checks the rights.</summary>
 internal static class ChangeEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapPost("/users", (CallContext call, NewUser user) =>
-                CreateAsync(call, user.Name, name => new CreateUser(name, IdOf(user.Id)))
-            )
-            .WithSummary("Creates a user, a machine or a foreign user.");
-        api.MapPost("/groups", (CallContext call, NewGroup group) =>
-                CreateAsync(call, group.Name, name => new CreateGroup(
-                    name,
-                    IdOf(group.Owner) ?? default,
-                    IdOf(group.Id)
-                ))
-            )
-            .WithSummary("Creates a group.");
-        api.MapDelete("/entries/{id:int}", (CallContext call, int id) =>
-                call.ExecuteAsync(new DeleteEntry(new EntryId(id))).ReplyEmpty()
-            )
-            .WithSummary("Deletes a user or a group.");
-        api.MapPut("/entries/{id:int}/name", async (CallContext call, int id, NewName to) =>
-                (await call.ExecuteAsync(to.Name, name => new ChangeEntry(new EntryId(id), name))).Reply(SubjectOf)
-            )
-            .WithSummary("Renames an entry.");
-        api.MapPut("/entries/{id:int}/owner", async (CallContext call, int id, NewOwner to) =>
-                (await call.ExecuteAsync(new ChangeEntry(new EntryId(id), Owner: new EntryId(to.Owner)))).Reply(
-                    SubjectOf
-                )
-            )
+        api.MapPost("/users", CreateUserAsync).WithSummary("Creates a user, a machine or a foreign user.");
+        api.MapPost("/groups", CreateGroupAsync).WithSummary("Creates a group.");
+        api.MapDelete("/entries/{id:int}", DeleteEntryAsync).WithSummary("Deletes a user or a group.");
+        api.MapPut("/entries/{id:int}/name", RenameAsync).WithSummary("Renames an entry.");
+        api.MapPut("/entries/{id:int}/owner", ChangeOwnerAsync)
             .WithSummary("Hands a group over. Its prefix follows the new owner.");
-        api.MapPatch("/entries/{id:int}", (CallContext call, int id, NewFields fields) =>
-                call.ExecuteAsync(new SetFields(new EntryId(id), FlagsOf(fields.Flags), fields.GroupQuota)).ReplyEmpty()
-            )
-            .WithSummary("Sets an entry's privacy flags or quota.");
-        api.MapPut("/groups/{id:int}/members/{member:int}", (CallContext call, int id, int member) =>
-                call.ExecuteAsync(new AddMember(new EntryId(id), new EntryId(member))).ReplyEmpty()
-            )
-            .WithSummary("Adds a member to a group.");
-        api.MapDelete("/groups/{id:int}/members/{member:int}", (CallContext call, int id, int member) =>
-                call.ExecuteAsync(new RemoveMember(new EntryId(id), new EntryId(member))).ReplyEmpty()
-            )
+        api.MapPatch("/entries/{id:int}", SetFieldsAsync).WithSummary("Sets an entry's privacy flags or quota.");
+        api.MapPut("/groups/{id:int}/members/{member:int}", AddMemberAsync).WithSummary("Adds a member to a group.");
+        api.MapDelete("/groups/{id:int}/members/{member:int}", RemoveMemberAsync)
             .WithSummary("Removes a member from a group.");
-        api.MapPatch("/max-ids", (CallContext call, NewMaxIds ids) =>
-                call.ExecuteAsync(new SetMaxIds(ids.User, ids.Group)).ReplyEmpty()
-            )
-            .WithSummary("Moves the counters from which ids are allocated.");
+        api.MapPatch("/max-ids", SetMaxIdsAsync).WithSummary("Moves the counters from which ids are allocated.");
     }
 
-    private static async Task<Results<Created<Party>, ProblemHttpResult>> CreateAsync(
-        CallContext call,
-        string name,
-        Func<EntryName, Command> command
-    )
-    {
-        var decided = await call.ExecuteAsync(name, command);
-        return decided.IsRefused(out var refusal)
-            ? Problems.Of(refusal)
-            : TypedResults.Created($"/api/v1/entries/{decided.Value.Subject?.Id}", SubjectOf(decided.Value));
-    }
-
+    /// <summary>The id and the name of the entry that a command created or changed.</summary>
     public static Party SubjectOf(Decision decision) =>
         new(decision.Subject?.Id.Value, decision.Subject?.Name.ToString());
 
-    private static EntryId? IdOf(int? value) => value is { } id ? new EntryId(id) : null;
+    private static async Task<Results<Created<Party>, ProblemHttpResult>> CreateUserAsync(
+        CallContext call,
+        NewUser user
+    )
+    {
+        var answer = await call.ExecuteAsync(user.Name, name => new CreateUser(name, ToEntryId(user.Id)));
+        return ToCreatedOrProblem(answer);
+    }
 
-    private static PrivacyFlags? FlagsOf(string? text) =>
-        text is null
-            ? null
-            : PrivacyFlags.TryParse(text)
-                ?? throw new BadHttpRequestException(
-                    "flags must be five characters, such as S-M--: one each of Ss-, O-, Mm-, Aa- and r-."
-                );
+    private static async Task<Results<Created<Party>, ProblemHttpResult>> CreateGroupAsync(
+        CallContext call,
+        NewGroup group
+    )
+    {
+        var owner = ToEntryId(group.Owner) ?? default;
+        var answer = await call.ExecuteAsync(group.Name, name => new CreateGroup(name, owner, ToEntryId(group.Id)));
+        return ToCreatedOrProblem(answer);
+    }
+
+    private static async Task<Results<NoContent, ProblemHttpResult>> DeleteEntryAsync(CallContext call, int id)
+    {
+        var answer = await call.ExecuteAsync(new DeleteEntry(new EntryId(id)));
+        return answer.ToNoContentOrProblem();
+    }
+
+    private static async Task<Results<Ok<Party>, ProblemHttpResult>> RenameAsync(CallContext call, int id, NewName to)
+    {
+        var answer = await call.ExecuteAsync(to.Name, name => new ChangeEntry(new EntryId(id), name));
+        return answer.ToOkOrProblem(SubjectOf);
+    }
+
+    private static async Task<Results<Ok<Party>, ProblemHttpResult>> ChangeOwnerAsync(
+        CallContext call,
+        int id,
+        NewOwner to
+    )
+    {
+        var answer = await call.ExecuteAsync(new ChangeEntry(new EntryId(id), Owner: new EntryId(to.Owner)));
+        return answer.ToOkOrProblem(SubjectOf);
+    }
+
+    private static async Task<Results<NoContent, ProblemHttpResult>> SetFieldsAsync(
+        CallContext call,
+        int id,
+        NewFields fields
+    )
+    {
+        var flags = ParseFlags(fields.Flags);
+        var answer = await call.ExecuteAsync(new SetFields(new EntryId(id), flags, fields.GroupQuota));
+        return answer.ToNoContentOrProblem();
+    }
+
+    private static async Task<Results<NoContent, ProblemHttpResult>> AddMemberAsync(
+        CallContext call,
+        int id,
+        int member
+    )
+    {
+        var answer = await call.ExecuteAsync(new AddMember(new EntryId(id), new EntryId(member)));
+        return answer.ToNoContentOrProblem();
+    }
+
+    private static async Task<Results<NoContent, ProblemHttpResult>> RemoveMemberAsync(
+        CallContext call,
+        int id,
+        int member
+    )
+    {
+        var answer = await call.ExecuteAsync(new RemoveMember(new EntryId(id), new EntryId(member)));
+        return answer.ToNoContentOrProblem();
+    }
+
+    private static async Task<Results<NoContent, ProblemHttpResult>> SetMaxIdsAsync(CallContext call, NewMaxIds ids)
+    {
+        var answer = await call.ExecuteAsync(new SetMaxIds(ids.User, ids.Group));
+        return answer.ToNoContentOrProblem();
+    }
+
+    private static Results<Created<Party>, ProblemHttpResult> ToCreatedOrProblem(Answer<Decision> answer)
+    {
+        if (answer.IsRefused(out var refusal))
+        {
+            return Problems.Of(refusal);
+        }
+
+        var decision = answer.Value;
+        return TypedResults.Created($"/api/v1/entries/{decision.Subject?.Id}", SubjectOf(decision));
+    }
+
+    private static EntryId? ToEntryId(int? id) => id is null ? null : new EntryId(id.Value);
+
+    private static PrivacyFlags? ParseFlags(string? text)
+    {
+        if (text is null)
+        {
+            return null;
+        }
+
+        if (PrivacyFlags.TryParse(text) is not { } flags)
+        {
+            throw new BadHttpRequestException(
+                "flags must be five characters, such as S-M--: one each of Ss-, O-, Mm-, Aa- and r-."
+            );
+        }
+
+        return flags;
+    }
 }

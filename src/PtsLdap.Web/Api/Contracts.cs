@@ -1,15 +1,20 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
-
 namespace PtsLdap.Web;
+
+// These are the JSON bodies of the API. Their XML comments are copied into the OpenAPI document, which is a released
+// interface. Notes that are meant only for readers of the code are therefore ordinary comments.
 
 /// <summary>Part of a list.</summary>
 /// <param name="Next">The value of <c>after</c> that gives the next part; null at the end.</param>
 public sealed record Page<T>(IReadOnlyList<T> Items, long? Next);
 
+// One user or group.
 /// <param name="Membership">The number of a group's members, or of a user's groups.</param>
-/// <param name="Administrator">Whether the entry is an administrator, whom no quota binds, as far as the caller may know.</param>
-/// <param name="Link">The directory entry that it follows. A user's is shown only to that user and to administrators.</param>
+/// <param name="Administrator">
+/// Whether the entry is an administrator, whom no quota binds, as far as the caller may know.
+/// </param>
+/// <param name="Link">
+/// The directory entry that it follows. A user's is shown only to that user and to administrators.
+/// </param>
 public sealed record EntryInfo(
     int Id,
     string Name,
@@ -22,8 +27,10 @@ public sealed record EntryInfo(
     LinkInfo? Link
 );
 
+// The directory entry that a user or group follows.
 public sealed record LinkInfo(string Dn, DateTime? Departed, bool Contested);
 
+// Who the caller is, and which ways to sign in the server offers.
 public sealed record Identity(
     int? Id,
     string Name,
@@ -33,63 +40,48 @@ public sealed record Identity(
     bool OffersPasswords
 );
 
+// A request to create a user.
 public sealed record NewUser(string Name, int? Id = null);
 
+// A request to create a group.
 /// <param name="Owner">The owner's id; the caller if it is left out.</param>
 public sealed record NewGroup(string Name, int? Owner = null, int? Id = null);
 
+// A request to rename an entry.
 public sealed record NewName(string Name);
 
+// A request to change a group's owner.
 public sealed record NewOwner(int Owner);
 
+// A request to set an entry's privacy flags or group quota.
 public sealed record NewFields(string? Flags = null, int? GroupQuota = null);
 
+// A request to set the counters from which ids are allocated.
 public sealed record NewMaxIds(int? User = null, int? Group = null);
 
+// A request to issue a token, or the code of a sign-in link.
 public sealed record NewToken(int User, long? LifetimeSeconds = null, bool Link = false);
 
+// A request to sign in.
 /// <summary>Both are left out to sign in with Kerberos.</summary>
 public sealed record NewSession(string? User = null, string? Password = null);
 
+// A request to restore a deleted group.
 /// <param name="Group">The last name, or the id, of a deleted group.</param>
 /// <param name="Name">Another name for it.</param>
 public sealed record Restoration(string Group, string? Name = null);
 
+// A request to carry out the removals that the sync holds back.
 /// <param name="Plan">The id of the plan that was looked at. If it is left out, whatever is held is approved.</param>
 public sealed record Approval(string? Plan = null);
 
+// An administrator's decision about entries whose names a directory entry wants.
 public sealed record Resolution(Verdict Verdict, IReadOnlyList<int> Entries);
 
+// One page of journal rows.
 /// <param name="Next">The value of <c>after</c> that gives the rows that follow, now or later.</param>
 /// <param name="More">Whether there may be more rows now.</param>
 public sealed record AuditPage(IReadOnlyList<JournalRecord> Items, long Next, bool More);
 
 /// <summary>The parts of a problem that a client needs.</summary>
 public sealed record Problem(int? Code, string? Detail, string? Dn);
-
-/// <summary>Generated ahead of time, so that the command line starts without reflection.</summary>
-[JsonSourceGenerationOptions(JsonSerializerDefaults.Web)]
-[JsonSerializable(typeof(Page<Party>))]
-[JsonSerializable(typeof(Page<EntryInfo>))]
-[JsonSerializable(typeof(Identity))]
-[JsonSerializable(typeof(MaxIds))]
-[JsonSerializable(typeof(NewUser))]
-[JsonSerializable(typeof(NewGroup))]
-[JsonSerializable(typeof(NewName))]
-[JsonSerializable(typeof(NewOwner))]
-[JsonSerializable(typeof(NewFields))]
-[JsonSerializable(typeof(NewMaxIds))]
-[JsonSerializable(typeof(NewToken))]
-[JsonSerializable(typeof(NewSession))]
-[JsonSerializable(typeof(Restoration))]
-[JsonSerializable(typeof(PastMembership))]
-[JsonSerializable(typeof(IssuedToken))]
-[JsonSerializable(typeof(Page<TokenInfo>))]
-[JsonSerializable(typeof(Approval))]
-[JsonSerializable(typeof(Resolution))]
-[JsonSerializable(typeof(Page<NodeInfo>))]
-[JsonSerializable(typeof(AuditPage))]
-[JsonSerializable(typeof(SyncStatus))]
-[JsonSerializable(typeof(IReadOnlyList<PlanReport>))]
-[JsonSerializable(typeof(Problem))]
-public sealed partial class ApiJson : JsonSerializerContext;

@@ -1,9 +1,13 @@
 using System.Text.Json;
+using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace PtsLdap.Web;
 
-/// <summary>Answers a request that cannot be read, or a store or directory that cannot be reached, with a problem that names the cause.</summary>
+/// <summary>
+/// Turns an unreadable request, a failed sign-in, or an unreachable store or directory into a reply that names the
+/// cause. The API replies with problem details, and the console with a page.
+/// </summary>
 internal sealed class ErrorMiddleware(RequestDelegate next)
 {
     public async Task InvokeAsync(HttpContext http)
@@ -11,48 +15,54 @@ internal sealed class ErrorMiddleware(RequestDelegate next)
         try
         {
             await next(http);
-
-            // The framework refuses an unknown path, a wrong method and a body that is too large without a word.
-            if (http.Response is { HasStarted: false, StatusCode: >= 400 and var status })
-            {
-                await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, Explain(status)), status);
-            }
+            await ExplainEmptyErrorAsync(http);
         }
-        catch (BadHttpRequestException bad)
+        catch (BadHttpRequestException badRequest)
         {
-            var reason = bad.InnerException is JsonException json
+            var reason = badRequest.InnerException is JsonException json
                 ? $"The body is not the JSON that this call takes: {json.Message}"
-                : bad.Message;
-            await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, reason), bad.StatusCode);
+                : badRequest.Message;
+            await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, reason), badRequest.StatusCode);
         }
-        catch (SignInException refused)
+        catch (SignInException failure)
         {
-            if (refused.Status == StatusCodes.Status401Unauthorized)
+            if (failure.Status == StatusCodes.Status401Unauthorized)
             {
                 http.Response.Headers.WWWAuthenticate = "Bearer";
             }
 
-            await ReplyAsync(http, Refusal.Denied(refused.Message), refused.Status);
+            await ReplyAsync(http, Refusal.Denied(failure.Message), failure.Status);
         }
         catch (StoreException)
         {
-            // The cause may name hosts and logins, and the caller may be anyone.
-            await ReplyAsync(
-                http,
-                new Refusal(RefusalCode.Unavailable, "The store cannot be reached just now. The server's log says why.")
-            );
+            // The exception's message is not sent, because it may name hosts and logins, and the caller may be anyone.
+            const string Reason = "The store cannot be reached just now. The server's log says why.";
+            await ReplyAsync(http, new Refusal(RefusalCode.Unavailable, Reason));
         }
         catch (DirectoryFaultException fault)
         {
-            var reason = http.Features.Get<CallContext>() is { View.IsAdministrator: true }
-                ? fault.Message
-                : "The directory cannot be reached just now.";
+            var call = http.Features.Get<CallContext>();
+            var isAdministrator = call is not null && call.View.IsAdministrator;
+            var reason = isAdministrator ? fault.Message : "The directory cannot be reached just now.";
             await ReplyAsync(http, new Refusal(RefusalCode.Unavailable, reason), StatusCodes.Status502BadGateway);
         }
-        catch (OperationCanceledException)
-            when (!http.RequestAborted.IsCancellationRequested && !http.Response.HasStarted)
+        catch (OperationCanceledException) when (IsClientWaitingForReply(http))
         {
             await ReplyAsync(http, new Refusal(RefusalCode.Unavailable, "The server is stopping."));
+        }
+    }
+
+    private static bool IsClientWaitingForReply(HttpContext http) =>
+        !http.RequestAborted.IsCancellationRequested && !http.Response.HasStarted;
+
+    /// <summary>ASP.NET Core sends only a status for an unknown path, a wrong method or too large a body.</summary>
+    private static async Task ExplainEmptyErrorAsync(HttpContext http)
+    {
+        var status = http.Response.StatusCode;
+        var isEmptyError = !http.Response.HasStarted && status >= StatusCodes.Status400BadRequest;
+        if (isEmptyError)
+        {
+            await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, ReasonFor(status)), status);
         }
     }
 
@@ -60,24 +70,30 @@ internal sealed class ErrorMiddleware(RequestDelegate next)
     {
         if (http.Response.HasStarted)
         {
-            // Half an answer must not pass for a whole one.
+            // The connection is closed, so that the client cannot mistake part of a reply for the whole.
             http.Abort();
             return;
         }
 
-        var reply = http.Request.Path.StartsWithSegments("/api")
-            ? Problems.Of(refusal, status)
-            : await http
-                .RequestServices.GetRequiredService<ConsoleRequest>()
-                .ShowAsync<Pages.Refused>(refusal.Reason, status ?? Problems.StatusOf(refusal.Code));
+        IResult reply;
+        if (http.Request.Path.StartsWithSegments("/api"))
+        {
+            reply = Problems.Of(refusal, status);
+        }
+        else
+        {
+            var request = http.RequestServices.GetRequiredService<ConsoleRequest>();
+            reply = await request.ShowAsync<Pages.Refused>(refusal.Reason, status ?? Problems.StatusOf(refusal.Code));
+        }
+
         await reply.ExecuteAsync(http);
     }
 
-    private static string Explain(int status) =>
+    private static string ReasonFor(int status) =>
         status switch
         {
             StatusCodes.Status413PayloadTooLarge => $"A request's body has at most {HttpDoor.MaxRequestBytes} bytes.",
             StatusCodes.Status415UnsupportedMediaType => "The body must be sent as application/json.",
-            _ => $"{Microsoft.AspNetCore.WebUtilities.ReasonPhrases.GetReasonPhrase(status)}.",
+            _ => $"{ReasonPhrases.GetReasonPhrase(status)}.",
         };
 }

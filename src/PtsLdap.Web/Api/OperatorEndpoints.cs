@@ -1,48 +1,82 @@
+using Microsoft.AspNetCore.Http.HttpResults;
+
 namespace PtsLdap.Web;
 
-/// <summary>What administrators ask of the journal and of the nodes.</summary>
+/// <summary>The API's calls for administrators: past memberships, restoring a group, and the nodes.</summary>
 internal static class OperatorEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapGet(
-                "/past-membership",
-                (CallContext call, CellStore store, LocalRealms realms, string entry, DateTimeOffset at) =>
-                    new Past(store)
-                        .MembershipAt(
-                            AuditEndpoints.PartyOf(call, realms, entry) ?? new Party(null, ""),
-                            at.UtcDateTime,
-                            call.Origin.Caller
-                        )
-                        .Reply()
-            )
+        // The class Past checks that the caller of these two is an administrator.
+        api.MapGet("/past-membership", GetPastMembership)
             .WithSummary("Who was in a group, or which groups a user was in, at some time. For administrators.");
-        api.MapPost("/restorations", async (CallContext call, CellStore store, Restoration asked) =>
-                (await RestoreAsync(call, store, asked)).Reply(ChangeEndpoints.SubjectOf)
-            )
+        api.MapPost("/restorations", PostRestorationAsync)
             .WithSummary(
                 "Brings a deleted group back with its id, owner, flags and surviving members. For administrators."
             );
 
-        var nodes = api.MapGroup("/nodes").ForAdministrators("see the nodes");
+        var nodes = api.MapGroup("/nodes").RequireAdministrator("see the nodes");
+        nodes.MapGet("", ListNodes).WithSummary("The servers that share the store.");
         nodes
-            .MapGet("", (CellStore store) => new Page<NodeInfo>(store.Cluster.Nodes(), null))
-            .WithSummary("The servers that share the store.");
-        nodes
-            .MapDelete("/{name}", (CallContext call, CellStore store, string name) =>
-                store.Cluster.ForgetAsync(name, call.Origin).ReplyEmpty()
-            )
+            .MapDelete("/{name}", ForgetNodeAsync)
             .WithSummary("Forgets a node that is gone for good, so that the journal is no longer kept for it.");
     }
 
-    /// <summary>The name is not looked up: whatever has it now is not the group that was deleted.</summary>
-    public static Task<Answer<Decision>> RestoreAsync(CallContext call, CellStore store, Restoration asked) =>
-        new Past(store).RestoreAsync(
-            AuditEndpoints.Spelt(asked.Group),
-            string.IsNullOrEmpty(asked.Name)
-                ? null
-                : EntryName.TryParse(asked.Name)
-                    ?? throw new BadHttpRequestException($"A name has at most {EntryName.MaxBytes} bytes."),
-            call.Origin
-        );
+    public static Task<Answer<Decision>> RestoreGroupAsync(CallContext call, CellStore store, Restoration restoration)
+    {
+        // The name is not looked up, because an entry that has it today is not the group that was deleted.
+        var deletedGroup = EntryLookup.ParseNameOrId(restoration.Group);
+        var newName = ParseOptionalName(restoration.Name);
+        return new Past(store).RestoreAsync(deletedGroup, newName, call.Origin);
+    }
+
+    private static Results<Ok<PastMembership>, ProblemHttpResult> GetPastMembership(
+        CallContext call,
+        CellStore store,
+        LocalRealms realms,
+        string entry,
+        DateTimeOffset at
+    )
+    {
+        var subject = EntryLookup.JournalFilterFor(call, realms, entry) ?? new Party(Id: null, Name: "");
+        var answer = new Past(store).MembershipAt(subject, at.UtcDateTime, call.Origin.Caller);
+        return answer.ToOkOrProblem();
+    }
+
+    private static async Task<Results<Ok<Party>, ProblemHttpResult>> PostRestorationAsync(
+        CallContext call,
+        CellStore store,
+        Restoration asked
+    )
+    {
+        var answer = await RestoreGroupAsync(call, store, asked);
+        return answer.ToOkOrProblem(ChangeEndpoints.SubjectOf);
+    }
+
+    private static Page<NodeInfo> ListNodes(CellStore store) => new(store.Cluster.Nodes(), Next: null);
+
+    private static async Task<Results<NoContent, ProblemHttpResult>> ForgetNodeAsync(
+        CallContext call,
+        CellStore store,
+        string name
+    )
+    {
+        var answer = await store.Cluster.ForgetAsync(name, call.Origin);
+        return answer.ToNoContentOrProblem();
+    }
+
+    private static EntryName? ParseOptionalName(string? text)
+    {
+        if (string.IsNullOrEmpty(text))
+        {
+            return null;
+        }
+
+        if (EntryName.TryParse(text) is not { } name)
+        {
+            throw new BadHttpRequestException($"A name has at most {EntryName.MaxBytes} bytes.");
+        }
+
+        return name;
+    }
 }

@@ -3,37 +3,60 @@ using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace PtsLdap.Web;
 
-/// <summary>Refusals as problem details (RFC 9457), with the protection protocol's code.</summary>
+/// <summary>Turns refusals into problem details (RFC 9457) that carry the protection protocol's error code.</summary>
 internal static class Problems
 {
-    public static ProblemHttpResult Of(Refusal refusal, int? status = null) =>
-        TypedResults.Problem(
-            refusal.Reason,
+    public static ProblemHttpResult Of(Refusal refusal, int? status = null)
+    {
+        var extensions = new Dictionary<string, object?> { ["code"] = (int)refusal.Code };
+        if (refusal.Dn is not null)
+        {
+            extensions["dn"] = refusal.Dn;
+        }
+
+        return TypedResults.Problem(
+            detail: refusal.Reason,
             statusCode: status ?? StatusOf(refusal.Code),
             title: refusal.Code.ToString(),
-            extensions: new Dictionary<string, object?> { ["code"] = (int)refusal.Code, ["dn"] = refusal.Dn }.Where(
-                field => field.Value is not null
-            )
+            extensions: extensions
         );
+    }
 
-    public static RouteGroupBuilder ForAdministrators(this RouteGroupBuilder routes, string action) =>
-        routes.AddEndpointFilter(
-            async (context, next) =>
-                context.HttpContext.Features.GetRequiredFeature<CallContext>().View.AdministratorsOnly(action)
-                    is { } refusal
-                    ? Of(refusal)
-                    : await next(context)
-        );
+    /// <summary>Refuses all other callers, with the message "Only administrators may ACTION."</summary>
+    public static RouteGroupBuilder RequireAdministrator(this RouteGroupBuilder routes, string action)
+    {
+        return routes.AddEndpointFilter(FilterAsync);
 
-    public static Results<Ok<TResult>, ProblemHttpResult> Reply<T, TResult>(
+        async ValueTask<object?> FilterAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
+        {
+            var call = context.HttpContext.Features.GetRequiredFeature<CallContext>();
+            if (call.View.AdministratorsOnly(action) is { } refusal)
+            {
+                return Of(refusal);
+            }
+
+            return await next(context);
+        }
+    }
+
+    public static Results<Ok<TBody>, ProblemHttpResult> ToOkOrProblem<T, TBody>(
         this Answer<T> answer,
-        Func<T, TResult> shape
-    ) => answer.IsRefused(out var refusal) ? Of(refusal) : TypedResults.Ok(shape(answer.Value));
+        Func<T, TBody> toBody
+    )
+    {
+        if (answer.IsRefused(out var refusal))
+        {
+            return Of(refusal);
+        }
 
-    public static Results<Ok<T>, ProblemHttpResult> Reply<T>(this Answer<T> answer) => answer.Reply(value => value);
+        return TypedResults.Ok(toBody(answer.Value));
+    }
 
-    public static async Task<Results<NoContent, ProblemHttpResult>> ReplyEmpty<T>(this Task<Answer<T>> answer) =>
-        (await answer).IsRefused(out var refusal) ? Of(refusal) : TypedResults.NoContent();
+    public static Results<Ok<T>, ProblemHttpResult> ToOkOrProblem<T>(this Answer<T> answer) =>
+        answer.ToOkOrProblem(value => value);
+
+    public static Results<NoContent, ProblemHttpResult> ToNoContentOrProblem<T>(this Answer<T> answer) =>
+        answer.IsRefused(out var refusal) ? Of(refusal) : TypedResults.NoContent();
 
     public static int StatusOf(RefusalCode code) =>
         code switch

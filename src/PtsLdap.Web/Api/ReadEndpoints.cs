@@ -1,89 +1,145 @@
+using Microsoft.AspNetCore.Http.HttpResults;
+
 namespace PtsLdap.Web;
 
+/// <summary>The API's calls that read users and groups. <see cref="CellView"/> checks the rights.</summary>
 internal static class ReadEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapGet("/whoami", (CallContext call, LocalRealms realms, CredentialVerifier credentials) =>
-                new Identity(
-                    call.View.CallerId?.Value,
-                    call.Origin.Caller.Name,
-                    call.View.IsAdministrator,
-                    realms.CellName,
-                    credentials.OffersKerberos,
-                    credentials.OffersPasswords
-                )
-            )
-            .WithSummary("Who the caller is, and how one can sign in.");
-        api.MapGet("/ids", (CallContext call, LocalRealms realms, string[] name) =>
-                new Page<Party>([.. name.Select(text => new Party(IdOf(call, realms, text)?.Value, text))], null)
-            )
-            .WithSummary("The id of each name; null where there is none.");
-        api.MapGet("/names", (CallContext call, int[] id) =>
-                call
-                    .View.Names()
-                    .Reply(_ => new Page<Party>([.. id.Select(value => call.PartyOf(new EntryId(value)))], null))
-            )
-            .WithSummary("The name of each id; null where there is none.");
-        api.MapGet("/max-ids", (CallContext call) => call.View.MaxIds().Reply())
-            .WithSummary("The counters from which ids are allocated.");
-        api.MapGet(
-                "/entries",
-                (CallContext call, [AsParameters] Paging paging, bool users = true, bool groups = true) =>
-                    call
-                        .View.Entries(users, groups, paging.After ?? 0)
-                        .Reply(entries =>
-                            paging.Take(entries, details => details.Entry.Serial, details => InfoOf(details, call))
-                        )
-            )
-            .WithSummary("All entries, oldest first. For administrators.");
-        api.MapGet("/entries/{id:int}", (CallContext call, int id) =>
-                call.View.Examine(new EntryId(id)).Reply(details => InfoOf(details, call))
-            )
-            .WithSummary("One user or group.");
+        api.MapGet("/whoami", GetIdentity).WithSummary("Who the caller is, and how one can sign in.");
+        api.MapGet("/ids", GetIds).WithSummary("The id of each name; null where there is none.");
+        api.MapGet("/names", GetNames).WithSummary("The name of each id; null where there is none.");
+        api.MapGet("/max-ids", GetMaxIds).WithSummary("The counters from which ids are allocated.");
+        api.MapGet("/entries", ListEntries).WithSummary("All entries, oldest first. For administrators.");
+        api.MapGet("/entries/{id:int}", GetEntry).WithSummary("One user or group.");
 
-        MapList(api, "membership", "The members of a group, or the groups of a user.", (view, id) =>
-            view.Membership(id)
-        );
-        MapList(api, "groups", "The groups that hold an entry directly.", (view, id) => view.Groups(id));
-        MapList(api, "owned", "The groups that an entry owns. The id 0 gives the orphans.", (view, id) =>
-            view.Owned(id)
-        );
-        MapList(api, "cps", "The ids that a file server matches against an ACL for this entry.", (view, id) =>
-            view.CpsOf(id)
+        MapIdList(api, "/entries/{id:int}/membership", (view, id) => view.Membership(id))
+            .WithSummary("The members of a group, or the groups of a user.");
+        MapIdList(api, "/entries/{id:int}/groups", (view, id) => view.Groups(id))
+            .WithSummary("The groups that hold an entry directly.");
+        MapIdList(api, "/entries/{id:int}/owned", (view, id) => view.Owned(id))
+            .WithSummary("The groups that an entry owns. The id 0 gives the orphans.");
+        MapIdList(api, "/entries/{id:int}/cps", (view, id) => view.CpsOf(id))
+            .WithSummary("The ids that a file server matches against an ACL for this entry.");
+    }
+
+    /// <summary>Describes an entry, without the parts that the caller may not know.</summary>
+    public static EntryInfo ToEntryInfo(EntryDetails details, CallContext call)
+    {
+        var entry = details.Entry;
+        return new EntryInfo(
+            Id: entry.Id.Value,
+            Name: entry.Name.ToString(),
+            Owner: call.PartyOf(entry.Owner),
+            Creator: call.PartyOf(entry.Creator),
+            Membership: details.MembershipCount,
+            Flags: details.Flags.ToString(),
+            GroupQuota: entry.GroupQuota ?? 0,
+            Administrator: IsVisiblyAdministrator(entry.Id, call.View),
+            Link: VisibleLinkOf(entry, call.View)
         );
     }
 
-    public static EntryId? IdOf(CallContext call, LocalRealms realms, string text) =>
-        EntryName.TryParse(text) is { } name
-            ? call.View.IdOf(name, realms) ?? call.View.IdOf(name.ToLower(), realms)
-            : null;
-
-    private static void MapList(
-        IEndpointRouteBuilder api,
-        string name,
-        string summary,
-        Func<CellView, EntryId, Answer<IdSet>> read
-    ) =>
-        api.MapGet($"/entries/{{id:int}}/{name}", (CallContext call, int id, [AsParameters] Paging paging) =>
-                read(call.View, new EntryId(id)).Reply(ids => paging.Take(ids, call))
-            )
-            .WithSummary(summary);
-
-    public static EntryInfo InfoOf(EntryDetails details, CallContext call) =>
+    private static Identity GetIdentity(CallContext call, LocalRealms realms, CredentialVerifier credentials) =>
         new(
-            details.Entry.Id.Value,
-            details.Entry.Name.ToString(),
-            call.PartyOf(details.Entry.Owner),
-            call.PartyOf(details.Entry.Creator),
-            details.MembershipCount,
-            details.Flags.ToString(),
-            details.Entry.GroupQuota ?? 0,
-            details.Entry.Id == EntryId.Administrators
-                || call.View.IsMember(details.Entry.Id, EntryId.Administrators) is { Refusal: null, Value: true },
-            details.Entry.Link is { } link
-            && (details.Entry.Id.IsGroup || details.Entry.Id == call.View.CallerId || call.View.IsAdministrator)
-                ? new LinkInfo(link.Dn, link.Departed, link.Contested)
-                : null
+            call.View.CallerId?.Value,
+            call.Origin.Caller.Name,
+            call.View.IsAdministrator,
+            realms.CellName,
+            credentials.OffersKerberos,
+            credentials.OffersPasswords
         );
+
+    private static Page<Party> GetIds(CallContext call, LocalRealms realms, string[] name)
+    {
+        var parties = new List<Party>(name.Length);
+        foreach (var text in name)
+        {
+            var id = EntryLookup.FindId(call, realms, text);
+            parties.Add(new Party(id?.Value, text));
+        }
+
+        return new Page<Party>(parties, Next: null);
+    }
+
+    private static Results<Ok<Page<Party>>, ProblemHttpResult> GetNames(CallContext call, int[] id)
+    {
+        if (call.View.Names().IsRefused(out var refusal))
+        {
+            return Problems.Of(refusal);
+        }
+
+        var parties = id.Select(value => call.PartyOf(new EntryId(value))).ToList();
+        return TypedResults.Ok(new Page<Party>(parties, Next: null));
+    }
+
+    private static Results<Ok<MaxIds>, ProblemHttpResult> GetMaxIds(CallContext call) =>
+        call.View.MaxIds().ToOkOrProblem();
+
+    private static Results<Ok<Page<EntryInfo>>, ProblemHttpResult> ListEntries(
+        CallContext call,
+        [AsParameters] Paging paging,
+        bool users = true,
+        bool groups = true
+    )
+    {
+        var entries = call.View.Entries(users, groups, afterSerial: paging.After ?? 0);
+        if (entries.IsRefused(out var refusal))
+        {
+            return Problems.Of(refusal);
+        }
+
+        var page = paging.TakePage(
+            entries.Value,
+            keyOf: details => details.Entry.Serial,
+            toItem: details => ToEntryInfo(details, call)
+        );
+        return TypedResults.Ok(page);
+    }
+
+    private static Results<Ok<EntryInfo>, ProblemHttpResult> GetEntry(CallContext call, int id)
+    {
+        var answer = call.View.Examine(new EntryId(id));
+        return answer.ToOkOrProblem(details => ToEntryInfo(details, call));
+    }
+
+    private static RouteHandlerBuilder MapIdList(
+        IEndpointRouteBuilder api,
+        string pattern,
+        Func<CellView, EntryId, Answer<IdSet>> readIds
+    )
+    {
+        return api.MapGet(pattern, ListIds);
+
+        Results<Ok<Page<Party>>, ProblemHttpResult> ListIds(CallContext call, int id, [AsParameters] Paging paging)
+        {
+            var answer = readIds(call.View, new EntryId(id));
+            return answer.ToOkOrProblem(ids => paging.TakePage(ids, call));
+        }
+    }
+
+    /// <summary>This is also false when the caller may not know the answer.</summary>
+    private static bool IsVisiblyAdministrator(EntryId id, CellView view)
+    {
+        if (id == EntryId.Administrators)
+        {
+            return true;
+        }
+
+        var isMember = view.IsMember(id, EntryId.Administrators);
+        return isMember.Refusal is null && isMember.Value;
+    }
+
+    /// <summary>A user's directory entry is shown only to that user and to administrators.</summary>
+    private static LinkInfo? VisibleLinkOf(Entry entry, CellView view)
+    {
+        if (entry.Link is not { } link)
+        {
+            return null;
+        }
+
+        var maySeeLink = entry.Id.IsGroup || entry.Id == view.CallerId || view.IsAdministrator;
+        return maySeeLink ? new LinkInfo(link.Dn, link.Departed, link.Contested) : null;
+    }
 }

@@ -1,36 +1,53 @@
+using Microsoft.AspNetCore.Http.HttpResults;
+
 namespace PtsLdap.Web;
 
+/// <summary>The API's calls that show and operate the directory sync. All are for administrators only.</summary>
 internal static class SyncEndpoints
 {
     public static void Map(RouteGroupBuilder api)
     {
-        api.ForAdministrators("operate the sync");
-        api.MapGet("/status", (DirectorySync sync, CancellationToken aborted) => sync.StatusAsync(aborted))
-            .WithSummary("Lag, recent runs, and whatever needs a person.");
-        api.MapGet("/plan", (DirectorySync sync, CancellationToken aborted, bool ldif = false) =>
-                sync.Plan(ldif, aborted)
-            )
-            .WithSummary("What a full run would do now. It changes nothing.");
-        api.MapPost("/run", (DirectorySync sync, CancellationToken aborted) => sync.ReconcileAsync(aborted))
-            .WithSummary("Runs a full reconciliation, and waits for it.");
-        api.MapPost(
-                "/approve",
-                async (CallContext call, DirectorySync sync, Approval approval, CancellationToken aborted) =>
-                    (await sync.ApproveAsync(approval.Plan, call.Origin, aborted)).Reply()
-            )
-            .WithSummary("Carries out the held removals, and waits for that.");
-        api.MapPost(
-                "/resolve",
-                async (CallContext call, DirectorySync sync, Resolution resolution, CancellationToken aborted) =>
-                    (
-                        await sync.ResolveAsync(
-                            resolution.Verdict,
-                            [.. resolution.Entries.Select(id => new EntryId(id))],
-                            call.Origin,
-                            aborted
-                        )
-                    ).Reply()
-            )
+        api.RequireAdministrator("operate the sync");
+        api.MapGet("/status", GetStatusAsync).WithSummary("Lag, recent runs, and whatever needs a person.");
+        api.MapGet("/plan", GetPlan).WithSummary("What a full run would do now. It changes nothing.");
+        api.MapPost("/run", RunAsync).WithSummary("Runs a full reconciliation, and waits for it.");
+        api.MapPost("/approve", ApproveAsync).WithSummary("Carries out the held removals, and waits for that.");
+        api.MapPost("/resolve", ResolveAsync)
             .WithSummary("Settles who some entries are in the directory, and waits for a run.");
+    }
+
+    private static Task<SyncStatus> GetStatusAsync(DirectorySync sync, CancellationToken aborted) =>
+        sync.StatusAsync(aborted);
+
+    private static IReadOnlyList<PlanReport> GetPlan(
+        DirectorySync sync,
+        bool ldif = false,
+        CancellationToken aborted = default
+    ) => sync.Plan(ldif, aborted);
+
+    private static Task<SyncStatus> RunAsync(DirectorySync sync, CancellationToken aborted) =>
+        sync.ReconcileAsync(aborted);
+
+    private static async Task<Results<Ok<SyncStatus>, ProblemHttpResult>> ApproveAsync(
+        CallContext call,
+        DirectorySync sync,
+        Approval approval,
+        CancellationToken aborted
+    )
+    {
+        var answer = await sync.ApproveAsync(approval.Plan, call.Origin, aborted);
+        return answer.ToOkOrProblem();
+    }
+
+    private static async Task<Results<Ok<SyncStatus>, ProblemHttpResult>> ResolveAsync(
+        CallContext call,
+        DirectorySync sync,
+        Resolution resolution,
+        CancellationToken aborted
+    )
+    {
+        var ids = resolution.Entries.Select(id => new EntryId(id)).ToList();
+        var answer = await sync.ResolveAsync(resolution.Verdict, ids, call.Origin, aborted);
+        return answer.ToOkOrProblem();
     }
 }

@@ -1,37 +1,54 @@
+using Microsoft.AspNetCore.Http.HttpResults;
+
 namespace PtsLdap.Web;
 
+/// <summary>The API's calls that issue, list and revoke tokens, and that start a session.</summary>
 internal static class TokenEndpoints
 {
-    private static readonly TimeSpan LinkLifetime = TimeSpan.FromHours(1);
+    private static readonly TimeSpan DefaultLinkLifetime = TimeSpan.FromHours(1);
 
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapPost("/tokens", async (CallContext call, CellStore store, NewToken token) =>
-                (
-                    await store.Tokens.IssueAsync(new EntryId(token.User), LifetimeOf(token), token.Link, call.Origin)
-                ).Reply()
-            )
+        api.MapPost("/tokens", IssueTokenAsync)
             .WithSummary("Issues a token for a user. For administrators. The token is shown only this once.")
             .WithDescription("With link, the token is good only for /signin/link?code=TOKEN in the console, once.");
-        api.MapGet("/tokens", (CallContext call, CellStore store, [AsParameters] Paging paging) =>
-                paging.Take(
-                    store.Tokens.List(call.Origin.Caller).Index().Skip(paging.After + 1 ?? 0),
-                    token => token.Index,
-                    token => token.Item
-                )
-            )
-            .WithSummary("The caller's live tokens; everyone's for an administrator.");
-        api.MapDelete("/tokens/{id}", (CallContext call, CellStore store, string id) =>
-                store.Tokens.RevokeAsync(id, call.Origin).ReplyEmpty()
-            )
-            .WithSummary("Revokes a token.");
+        api.MapGet("/tokens", ListTokens).WithSummary("The caller's live tokens; everyone's for an administrator.");
+        api.MapDelete("/tokens/{id}", RevokeTokenAsync).WithSummary("Revokes a token.");
         api.MapPost("/sessions", StartSessionAsync)
             .WithSummary(
-                "Trades a directory password, or the Kerberos ticket in the Authorization header, for a short-lived token."
+                "Trades a directory password, or the Kerberos ticket in the Authorization header, "
+                    + "for a short-lived token."
             );
     }
 
-    /// <summary>A token is not traded for another, or it could renew itself for ever.</summary>
+    private static async Task<Results<Ok<IssuedToken>, ProblemHttpResult>> IssueTokenAsync(
+        CallContext call,
+        CellStore store,
+        NewToken token
+    )
+    {
+        var answer = await store.Tokens.IssueAsync(new EntryId(token.User), LifetimeOf(token), token.Link, call.Origin);
+        return answer.ToOkOrProblem();
+    }
+
+    private static Page<TokenInfo> ListTokens(CallContext call, CellStore store, [AsParameters] Paging paging)
+    {
+        // A token has no numeric key, so its position in the list is used as the key.
+        var firstIndex = paging.After is null ? 0 : paging.After.Value + 1;
+        var remaining = store.Tokens.List(call.Origin.Caller).Index().Skip(firstIndex);
+        return paging.TakePage(remaining, keyOf: token => token.Index, toItem: token => token.Item);
+    }
+
+    private static async Task<Results<NoContent, ProblemHttpResult>> RevokeTokenAsync(
+        CallContext call,
+        CellStore store,
+        string id
+    )
+    {
+        var answer = await store.Tokens.RevokeAsync(id, call.Origin);
+        return answer.ToNoContentOrProblem();
+    }
+
     private static Task<IssuedToken> StartSessionAsync(
         CallContext call,
         CredentialVerifier credentials,
@@ -40,14 +57,27 @@ internal static class TokenEndpoints
     )
     {
         call.RequireConfidentialConnection();
-        return session.User is { } user
-                ? credentials.SignInWithPasswordAsync(user, session.Password ?? "", call.Origin, aborted)
-            : call.HasKerberosTicket ? credentials.StartSessionAsync(call.Origin)
-            : throw new SignInException("Give a user and a password, or a Kerberos ticket.");
+        if (session.User is not null)
+        {
+            return credentials.SignInWithPasswordAsync(session.User, session.Password ?? "", call.Origin, aborted);
+        }
+
+        if (call.HasKerberosTicket)
+        {
+            return credentials.StartSessionAsync(call.Origin);
+        }
+
+        // A token cannot start a session, because it could then renew itself for ever.
+        throw new SignInException("Give a user and a password, or a Kerberos ticket.");
     }
 
-    private static TimeSpan LifetimeOf(NewToken token) =>
-        token.LifetimeSeconds is { } seconds ? TimeSpan.FromSeconds(Math.Clamp(seconds, 0, int.MaxValue))
-        : token.Link ? LinkLifetime
-        : Tokens.DefaultLifetime;
+    private static TimeSpan LifetimeOf(NewToken token)
+    {
+        if (token.LifetimeSeconds is { } seconds)
+        {
+            return TimeSpan.FromSeconds(Math.Clamp(seconds, min: 0, max: int.MaxValue));
+        }
+
+        return token.Link ? DefaultLinkLifetime : Tokens.DefaultLifetime;
+    }
 }

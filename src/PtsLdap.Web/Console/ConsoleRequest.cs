@@ -69,11 +69,11 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
         );
 
     public Answer<EntryId> IdOf(string name) =>
-        ReadEndpoints.IdOf(Call, realms, name)
-        ?? ReadEndpoints.IdOf(Call, realms, name.Trim())
+        EntryLookup.FindId(Call, realms, name)
+        ?? EntryLookup.FindId(Call, realms, name.Trim())
         ?? (Answer<EntryId>)new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.");
 
-    public Party? PartyOf(string text) => AuditEndpoints.PartyOf(Call, realms, text);
+    public Party? PartyOf(string text) => EntryLookup.JournalFilterFor(Call, realms, text);
 
     public Task<IResult> RefuseAsync<TPage>(Refusal refusal)
         where TPage : IComponent => ShowAsync<TPage>(refusal.Reason, Problems.StatusOf(refusal.Code));

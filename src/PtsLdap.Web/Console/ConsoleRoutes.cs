@@ -52,7 +52,7 @@ internal static class ConsoleRoutes
         operators.MapPost("/restore", async (ConsoleRequest visit, CellStore store) =>
             await DoneAsync<Restore, Decision>(
                 visit,
-                await OperatorEndpoints.RestoreAsync(
+                await OperatorEndpoints.RestoreGroupAsync(
                     visit.Call,
                     store,
                     new Restoration(visit.Field("group"), visit.Field("name").Trim())
@@ -82,7 +82,7 @@ internal static class ConsoleRoutes
         new(0, limit, visit.PartyOf(visit.Query("entry")), visit.PartyOf(visit.Query("actor")), visit.Time("since"))
         {
             Until = visit.Time("until"),
-            Events = AuditEndpoints.EventsOf(visit.Query("kind").Split(',', StringSplitOptions.RemoveEmptyEntries)),
+            Events = AuditEndpoints.ParseEvents(visit.Query("kind").Split(',', StringSplitOptions.RemoveEmptyEntries)),
         };
 
     private static IResult Asset(string name, string type) =>

@@ -1,0 +1,34 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace PtsLdap.Web;
+
+/// <summary>
+/// The JSON serializers of the API's bodies. They are generated at build time, so that the command line starts without
+/// reflection.
+/// </summary>
+[JsonSourceGenerationOptions(JsonSerializerDefaults.Web)]
+[JsonSerializable(typeof(Page<Party>))]
+[JsonSerializable(typeof(Page<EntryInfo>))]
+[JsonSerializable(typeof(Identity))]
+[JsonSerializable(typeof(MaxIds))]
+[JsonSerializable(typeof(NewUser))]
+[JsonSerializable(typeof(NewGroup))]
+[JsonSerializable(typeof(NewName))]
+[JsonSerializable(typeof(NewOwner))]
+[JsonSerializable(typeof(NewFields))]
+[JsonSerializable(typeof(NewMaxIds))]
+[JsonSerializable(typeof(NewToken))]
+[JsonSerializable(typeof(NewSession))]
+[JsonSerializable(typeof(Restoration))]
+[JsonSerializable(typeof(PastMembership))]
+[JsonSerializable(typeof(IssuedToken))]
+[JsonSerializable(typeof(Page<TokenInfo>))]
+[JsonSerializable(typeof(Approval))]
+[JsonSerializable(typeof(Resolution))]
+[JsonSerializable(typeof(Page<NodeInfo>))]
+[JsonSerializable(typeof(AuditPage))]
+[JsonSerializable(typeof(SyncStatus))]
+[JsonSerializable(typeof(IReadOnlyList<PlanReport>))]
+[JsonSerializable(typeof(Problem))]
+public sealed partial class ApiJson : JsonSerializerContext;

@@ -1,0 +1,47 @@
+using System.Globalization;
+
+namespace PtsLdap.Web;
+
+/// <summary>Finds the user or group that a caller means by a text.</summary>
+internal static class EntryLookup
+{
+    private const char ReplacementCharacter = '\uFFFD';
+
+    /// <summary>Tries the name as it is written, and then in lower case.</summary>
+    public static EntryId? FindId(CallContext call, LocalRealms realms, string text)
+    {
+        if (EntryName.TryParse(text) is not { } name)
+        {
+            return null;
+        }
+
+        return call.View.IdOf(name, realms) ?? call.View.IdOf(name.ToLower(), realms);
+    }
+
+    /// <summary>
+    /// Makes a filter for the journal, or null for an empty text. A name matches its present entry under all of that
+    /// entry's names, and also every entry that has ever had the name.
+    /// </summary>
+    public static Party? JournalFilterFor(CallContext call, LocalRealms realms, string? text)
+    {
+        if (string.IsNullOrEmpty(text))
+        {
+            return null;
+        }
+
+        if (FindId(call, realms, text) is { } id)
+        {
+            return call.PartyOf(id);
+        }
+
+        return ParseNameOrId(text);
+    }
+
+    /// <summary>Reads a text as a name, and also as an id if it is a number. No entry needs to have either.</summary>
+    public static Party ParseNameOrId(string text)
+    {
+        int? id = int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : null;
+        var withoutNul = text.Trim().Replace('\0', ReplacementCharacter);
+        return new Party(id, EntryName.Lower(withoutNul));
+    }
+}
