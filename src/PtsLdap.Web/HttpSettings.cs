@@ -2,20 +2,21 @@ using System.Net;
 
 namespace PtsLdap.Web;
 
+/// <summary>The Http section of the settings: where the API and the console listen, and how TLS is set up.</summary>
 public sealed class HttpSettings
 {
     public const string DefaultUrl = "http://127.0.0.1:7080";
 
-    /// <summary>Where to listen. One value may hold several, apart by semicolons.</summary>
+    /// <summary>Where to listen. One value may hold several URLs, separated by semicolons.</summary>
     public IReadOnlyList<string> Urls { get; set; } = [DefaultUrl];
 
     /// <summary>The server's certificate and its chain, in PEM form, for https.</summary>
     public string? CertificateFile { get; set; }
 
-    /// <summary>Its private key, unless that is in the same file.</summary>
+    /// <summary>The certificate's private key, if it is not in the certificate's file.</summary>
     public string? KeyFile { get; set; }
 
-    /// <summary>Says that a proxy ends TLS, so that credentials are taken over plain HTTP from other hosts.</summary>
+    /// <summary>Whether a proxy ends TLS. Credentials are then accepted over plain HTTP from other hosts.</summary>
     public bool BehindTlsProxy { get; set; }
 
     /// <summary>The proxies, besides loopback, whose X-Forwarded-For names the client.</summary>
@@ -31,16 +32,14 @@ public sealed class HttpSettings
             yield return $"Http.Urls needs an address, such as {DefaultUrl}.";
         }
 
-        // Kestrel would take any other host name to mean every interface.
         foreach (var url in Listeners.Where(url => !IsListenable(url)))
         {
-            yield return $"Http.Urls: '{url}' is not http(s)://ADDRESS:PORT, where ADDRESS is an IP address, localhost, or * for all.";
+            yield return $"Http.Urls: '{url}' is not http(s)://ADDRESS:PORT, "
+                + "where ADDRESS is an IP address, localhost, or * for all.";
         }
 
-        if (
-            CertificateFile is null
-            && Listeners.Any(url => url.StartsWith("https:", StringComparison.OrdinalIgnoreCase))
-        )
+        var usesHttps = Listeners.Any(url => url.StartsWith("https:", StringComparison.OrdinalIgnoreCase));
+        if (usesHttps && CertificateFile is null)
         {
             yield return "Http.CertificateFile is needed for an https address.";
         }
@@ -51,8 +50,24 @@ public sealed class HttpSettings
         }
     }
 
-    private static bool IsListenable(string url) =>
-        Uri.TryCreate(url.Replace("://*", "://0.0.0.0", StringComparison.Ordinal), UriKind.Absolute, out var uri)
-        && uri is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" }
-        && (uri.HostNameType != UriHostNameType.Dns || uri is { Host: "localhost", Port: > 0 });
+    private static bool IsListenable(string url)
+    {
+        var withoutWildcard = url.Replace("://*", "://0.0.0.0", StringComparison.Ordinal);
+        if (!Uri.TryCreate(withoutWildcard, UriKind.Absolute, out var uri))
+        {
+            return false;
+        }
+
+        var isHttp = uri.Scheme is "http" or "https";
+        var hasOnlyHostAndPort = uri.PathAndQuery == "/" && uri.UserInfo == "";
+        if (!isHttp || !hasOnlyHostAndPort)
+        {
+            return false;
+        }
+
+        // Kestrel would take any host name other than localhost to mean every interface.
+        var isHostName = uri.HostNameType == UriHostNameType.Dns;
+        var isLocalhostWithFixedPort = uri.Host == "localhost" && uri.Port > 0;
+        return !isHostName || isLocalhostWithFixedPort;
+    }
 }

@@ -7,36 +7,84 @@ using OpenTelemetry.Resources;
 
 namespace PtsLdap.Web;
 
-public sealed class MetricsSettings
-{
-    /// <summary>Where to push the metrics over OTLP/HTTP, such as http://collector:4318/v1/metrics.</summary>
-    public string? OtlpUrl { get; set; }
-
-    public TimeSpan OtlpInterval { get; set; } = TimeSpan.FromMinutes(1);
-
-    public IEnumerable<string> Problems()
-    {
-        if (
-            OtlpUrl is not null
-            && !(Uri.TryCreate(OtlpUrl, UriKind.Absolute, out var uri) && uri.Scheme is "http" or "https")
-        )
-        {
-            yield return "Metrics.OtlpUrl must be a URL such as http://collector:4318/v1/metrics.";
-        }
-
-        if (OtlpInterval is { TotalSeconds: < 1 } or { TotalDays: > 1 })
-        {
-            yield return "Metrics.OtlpInterval must be between 1s and 1d.";
-        }
-    }
-}
-
 /// <summary>The gauges of one server, the timing of its HTTP calls, and the exporters.</summary>
 internal sealed class Metrics : IDisposable
 {
     private readonly Meter _meter = new("PtsLdap.Server");
+    private readonly DirectorySync _sync;
 
     public Metrics(CellStore store, DirectorySync sync)
+    {
+        _sync = sync;
+        CreateStoreGauges(store);
+        CreateSyncGauges();
+    }
+
+    public static void AddTo(IServiceCollection services, MetricsSettings settings)
+    {
+        services.AddSingleton<Metrics>();
+        services
+            .AddOpenTelemetry()
+            .ConfigureResource(resource => resource.AddService("ptsldap"))
+            .WithMetrics(metrics => AddExporters(metrics, settings));
+    }
+
+    /// <summary>The middleware that records the duration and the result of each HTTP call.</summary>
+    public static async Task TimeAsync(HttpContext http, RequestDelegate next)
+    {
+        var started = Stopwatch.GetTimestamp();
+        await next(http);
+
+        var status = http.Response.StatusCode;
+        var result = status < StatusCodes.Status400BadRequest ? "ok" : $"{status}";
+        Instruments.RecordCall("http", OperationOf(http), result, started);
+    }
+
+    public void Dispose() => _meter.Dispose();
+
+    private static void AddExporters(MeterProviderBuilder metrics, MetricsSettings settings)
+    {
+        metrics.AddMeter("PtsLdap*");
+        metrics.AddPrometheusExporter(prometheus => prometheus.ScrapeResponseCacheDurationMilliseconds = 0);
+        if (settings.OtlpUrl is not { } url)
+        {
+            return;
+        }
+
+        metrics.AddOtlpExporter(
+            (exporter, reader) =>
+            {
+                exporter.Endpoint = new Uri(url);
+                exporter.Protocol = OtlpExportProtocol.HttpProtobuf;
+
+                var interval = (int)settings.OtlpInterval.TotalMilliseconds;
+                reader.PeriodicExportingMetricReaderOptions.ExportIntervalMilliseconds = interval;
+            }
+        );
+    }
+
+    /// <summary>This uses the route's pattern and never the path, because a path may contain a name.</summary>
+    private static string OperationOf(HttpContext http)
+    {
+        const string Unknown = "unknown";
+        if (http.GetEndpoint() is not RouteEndpoint route)
+        {
+            return Unknown;
+        }
+
+        var methods = route.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods;
+        if (methods is null || methods.Count == 0)
+        {
+            return Unknown;
+        }
+
+        return $"{methods[0]} {route.RoutePattern.RawText}";
+    }
+
+    private static KeyValuePair<string, object?> DirectionTag(DirectionStatus status) =>
+        Instruments.Tag("direction", $"{status.Direction}");
+
+    private void CreateStoreGauges(CellStore store)
     {
         _meter.CreateObservableGauge(
             "ptsldap.store.up",
@@ -53,84 +101,49 @@ internal sealed class Metrics : IDisposable
             () => Math.Max(0, store.Current.Version - store.Cluster.Audited),
             description: "Journal rows not yet in the audit log."
         );
-        Gauge("ptsldap.sync.lag", "s", "For how long the two sides may have differed.", direction =>
-            direction.LagSeconds
+    }
+
+    private void CreateSyncGauges()
+    {
+        _meter.CreateObservableGauge(
+            "ptsldap.sync.lag",
+            () => MeasureEachDirection(status => status.LagSeconds),
+            unit: "s",
+            description: "For how long the two sides may have differed."
         );
-        Gauge("ptsldap.sync.failing", null, "Whether the latest run failed.", direction =>
-            direction.Error is null ? 0 : 1
+        _meter.CreateObservableGauge(
+            "ptsldap.sync.failing",
+            () => MeasureEachDirection(status => status.Error is null ? 0 : 1),
+            description: "Whether the latest run failed."
         );
-        Gauge("ptsldap.sync.held", null, "Removals that wait for approval.", direction =>
-            direction.Held?.Removals ?? 0
+        _meter.CreateObservableGauge(
+            "ptsldap.sync.held",
+            () => MeasureEachDirection(status => status.Held?.Removals ?? 0),
+            description: "Removals that wait for approval."
         );
         _meter.CreateObservableGauge(
             "ptsldap.sync.troubles",
-            () =>
-                sync.LocalStatus.Directions.SelectMany(direction =>
-                    direction.TroubleCount.Select(kind => new Measurement<int>(
-                        kind.Value,
-                        TagOf(direction),
-                        Instruments.Tag("kind", $"{kind.Key}")
-                    ))
-                ),
+            MeasureTroubles,
             description: "Conflicts, entries set aside, drift that is left, and departed entries."
         );
-
-        void Gauge(string name, string? unit, string description, Func<DirectionStatus, double> read) =>
-            _meter.CreateObservableGauge(
-                name,
-                () =>
-                    sync.LocalStatus.Directions.Select(direction => new Measurement<double>(
-                        read(direction),
-                        TagOf(direction)
-                    )),
-                unit,
-                description
-            );
-
-        static KeyValuePair<string, object?> TagOf(DirectionStatus status) =>
-            Instruments.Tag("direction", $"{status.Direction}");
     }
 
-    public static void AddTo(IServiceCollection services, MetricsSettings settings) =>
-        services
-            .AddSingleton<Metrics>()
-            .AddOpenTelemetry()
-            .ConfigureResource(resource => resource.AddService("ptsldap"))
-            .WithMetrics(metrics =>
-            {
-                metrics
-                    .AddMeter("PtsLdap*")
-                    .AddPrometheusExporter(prometheus => prometheus.ScrapeResponseCacheDurationMilliseconds = 0);
-                if (settings.OtlpUrl is { } url)
-                {
-                    metrics.AddOtlpExporter(
-                        (otlp, reader) =>
-                        {
-                            (otlp.Endpoint, otlp.Protocol) = (new Uri(url), OtlpExportProtocol.HttpProtobuf);
-                            reader.PeriodicExportingMetricReaderOptions.ExportIntervalMilliseconds = (int)
-                                settings.OtlpInterval.TotalMilliseconds;
-                        }
-                    );
-                }
-            });
-
-    /// <summary>The operation is the route's pattern, never the path: a path may hold a name.</summary>
-    public static async Task TimeAsync(HttpContext http, RequestDelegate next)
+    private IEnumerable<Measurement<double>> MeasureEachDirection(Func<DirectionStatus, double> valueOf)
     {
-        var started = Stopwatch.GetTimestamp();
-        await next(http);
-        var operation =
-            http.GetEndpoint() is RouteEndpoint route
-            && route.Metadata.GetMetadata<HttpMethodMetadata>() is { HttpMethods: [var method, ..] }
-                ? $"{method} {route.RoutePattern.RawText}"
-                : "unknown";
-        Instruments.RecordCall(
-            "http",
-            operation,
-            http.Response.StatusCode is < 400 ? "ok" : $"{http.Response.StatusCode}",
-            started
-        );
+        foreach (var status in _sync.LocalStatus.Directions)
+        {
+            yield return new Measurement<double>(valueOf(status), DirectionTag(status));
+        }
     }
 
-    public void Dispose() => _meter.Dispose();
+    private IEnumerable<Measurement<int>> MeasureTroubles()
+    {
+        foreach (var status in _sync.LocalStatus.Directions)
+        {
+            foreach (var (kind, count) in status.TroubleCount)
+            {
+                yield return new Measurement<int>(count, DirectionTag(status), Instruments.Tag("kind", $"{kind}"));
+            }
+        }
+    }
 }
