@@ -3,15 +3,17 @@ using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Web;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Primitives;
 
 namespace PtsLdap.Web;
 
-/// <summary>One request to the console: what its page needs to know, and the rendering of that page.</summary>
+/// <summary>One request to the console. It gives a page the caller and the request's values, and renders it.</summary>
 internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms realms, ILoggerFactory logs)
 {
-    // No script runs at all, so markup in a name could do nothing even if it were not escaped.
-    private const string Policy =
-        "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+    // The policy allows no script, so markup in a name could do nothing even if it were not escaped.
+    private const string ContentSecurityPolicy =
+        "default-src 'none'; style-src 'self'; img-src 'self'; "
+        + "form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
     public HttpContext Http { get; } =
         accessor.HttpContext ?? throw new InvalidOperationException("There is no request.");
@@ -20,78 +22,104 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
 
     public CellView View => Call.View;
 
-    public string? Cell => realms.CellName;
+    public string? CellName => realms.CellName;
 
-    public bool IsSignedIn => Http.Features.Get<CallContext>() is { } call && call.Origin.Caller != Caller.Anonymous;
+    public bool IsSignedIn
+    {
+        get
+        {
+            // There is no CallContext on the error page of a request whose authentication failed.
+            var call = Http.Features.Get<CallContext>();
+            return call is not null && call.Origin.Caller != Caller.Anonymous;
+        }
+    }
 
-    public string Proof => field ??= Cookies.ProofFor(Http);
+    public string AntiForgeryToken => field ??= AntiForgery.TokenFor(Http);
 
-    /// <summary>Why what was asked for was not done.</summary>
-    public string? Problem { get; private set; }
+    /// <summary>Why the request was refused, or null if it was not. The page shows this at its top.</summary>
+    public string? ErrorMessage { get; private set; }
 
-    /// <summary>The entry in the path, which the route has found the caller may examine.</summary>
+    /// <summary>The entry whose id is in the path. The route must first check that the caller may examine it.</summary>
     public EntryDetails Subject => View.Examine(SubjectId).Value;
 
-    public EntryId SubjectId => new(int.Parse((string?)Http.GetRouteValue("id") ?? "0", CultureInfo.InvariantCulture));
+    public EntryId SubjectId
+    {
+        get
+        {
+            var id = (string?)Http.GetRouteValue("id") ?? "0";
+            return new EntryId(int.Parse(id, CultureInfo.InvariantCulture));
+        }
+    }
 
-    public static string PathOf(int id) =>
-        string.Create(CultureInfo.InvariantCulture, $"/{(id < 0 ? "groups" : "users")}/{id}");
+    public string FormField(string name) => Http.Request.HasFormContentType ? Http.Request.Form[name].ToString() : "";
 
-    public static string Show(DateTime utc) => utc.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
+    public string QueryText(string name) => Http.Request.Query[name].ToString().Trim();
 
-    public static string Show(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
+    public long? QueryNumber(string name) =>
+        long.TryParse(QueryText(name), CultureInfo.InvariantCulture, out var number) ? number : null;
 
-    public string Query(string name) => Http.Request.Query[name].ToString().Trim();
+    /// <summary>The console shows and reads every time in UTC.</summary>
+    public DateTime? QueryTime(string name)
+    {
+        const DateTimeStyles AsUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
+        if (!DateTime.TryParse(QueryText(name), CultureInfo.InvariantCulture, AsUtc, out var time))
+        {
+            return null;
+        }
 
-    public string Field(string name) => Http.Request.HasFormContentType ? Http.Request.Form[name].ToString() : "";
+        var isInRange = time.Year > DateTime.MinValue.Year && time.Year < DateTime.MaxValue.Year;
+        return isInRange ? time : null;
+    }
 
-    public long? Number(string name) =>
-        long.TryParse(Query(name), CultureInfo.InvariantCulture, out var number) ? number : null;
+    /// <summary>The URL of this page with one query parameter set, or removed if the value is null.</summary>
+    public string UrlWith(string name, object? value)
+    {
+        // "done" is dropped, so that the next page does not repeat the notice of success.
+        var parameters = Http
+            .Request.Query.Where(parameter => parameter.Key != name && parameter.Key != "done")
+            .ToList();
+        StringValues text = Convert.ToString(value, CultureInfo.InvariantCulture);
+        parameters.Add(KeyValuePair.Create(name, text));
 
-    /// <summary>A time from a form. The console shows and takes every time in UTC.</summary>
-    public DateTime? Time(string name) =>
-        DateTime.TryParse(
-            Query(name),
-            CultureInfo.InvariantCulture,
-            DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal,
-            out var time
-        ) && time.Year is > 1 and < 9999
-            ? time
-            : null;
+        var nonEmptyParameters = parameters.Where(parameter => parameter.Value != "");
+        return Http.Request.Path + QueryString.Create(nonEmptyParameters);
+    }
 
-    /// <summary>This page, with one value of its query changed.</summary>
-    public string With(string name, object? value) =>
-        Http.Request.Path
-        + QueryString.Create(
-            Http.Request.Query.Where(part => part.Key != name && part.Key != "done")
-                .Append(new(name, Convert.ToString(value, CultureInfo.InvariantCulture)))
-                .Where(part => part.Value != "")
-        );
+    public string UrlWithout(string name) => UrlWith(name, value: null);
 
-    public Answer<EntryId> IdOf(string name) =>
-        EntryLookup.FindId(Call, realms, name)
-        ?? EntryLookup.FindId(Call, realms, name.Trim())
-        ?? (Answer<EntryId>)new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.");
+    /// <summary>Tries the name as it was typed, and then without white space at its ends.</summary>
+    public Answer<EntryId> FindId(string name)
+    {
+        var id = EntryLookup.FindId(Call, realms, name) ?? EntryLookup.FindId(Call, realms, name.Trim());
+        if (id is null)
+        {
+            return new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.");
+        }
 
-    public Party? PartyOf(string text) => EntryLookup.JournalFilterFor(Call, realms, text);
+        return id.Value;
+    }
+
+    public Party? JournalFilterFor(string text) => EntryLookup.JournalFilterFor(Call, realms, text);
 
     public Task<IResult> RefuseAsync<TPage>(Refusal refusal)
         where TPage : IComponent => ShowAsync<TPage>(refusal.Reason, Problems.StatusOf(refusal.Code));
 
-    public async Task<IResult> ShowAsync<TPage>(string? problem = null, int status = StatusCodes.Status200OK)
+    public async Task<IResult> ShowAsync<TPage>(string? errorMessage = null, int status = StatusCodes.Status200OK)
         where TPage : IComponent
     {
-        Problem = problem;
+        ErrorMessage = errorMessage;
+
         var headers = Http.Response.Headers;
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers["Referrer-Policy"]) = (
-            Policy,
-            "nosniff",
-            "no-referrer"
-        );
+        headers.ContentSecurityPolicy = ContentSecurityPolicy;
+        headers.XContentTypeOptions = "nosniff";
+        headers["Referrer-Policy"] = "no-referrer";
+
         await using var renderer = new HtmlRenderer(Http.RequestServices, logs);
         var html = await renderer.Dispatcher.InvokeAsync(async () =>
-            (await renderer.RenderComponentAsync<TPage>()).ToHtmlString()
-        );
+        {
+            var page = await renderer.RenderComponentAsync<TPage>();
+            return page.ToHtmlString();
+        });
         return Results.Content(html, "text/html; charset=utf-8", statusCode: status);
     }
 }

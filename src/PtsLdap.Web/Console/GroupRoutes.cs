@@ -2,85 +2,132 @@ using PtsLdap.Web.Pages;
 
 namespace PtsLdap.Web;
 
+/// <summary>The console's routes that show and change a group. The commands check the caller's rights.</summary>
 internal static class GroupRoutes
 {
     public static void Map(IEndpointRouteBuilder console)
     {
-        console.MapPost("/groups", async (ConsoleRequest visit) =>
-            await ConsoleRoutes.DoneAsync<MyGroups, Decision>(
-                visit,
-                await visit.Call.ExecuteAsync(visit.Field("name").Trim(), name => new CreateGroup(name)),
-                made => $"{ConsoleRequest.PathOf(made.Subject?.Id.Value ?? 0)}?done=created"
-            )
-        );
+        console.MapPost("/groups", CreateAsync);
 
         var group = console.MapGroup("/groups/{id:int:max(-1)}");
-        group.MapGet("", (ConsoleRequest visit) => ConsoleRoutes.ShowEntryAsync<Group>(visit));
-        group.MapGet("/owner", (ConsoleRequest visit) =>
-            ConsoleRoutes.ShowEntryAsync<HandOver>(visit, HandingOver(visit).Refusal)
-        );
-        group.MapGet("/delete", (ConsoleRequest visit) =>
-            ConsoleRoutes.ShowEntryAsync<DeleteGroup>(
-                visit,
-                visit.Call.Preview(new DeleteEntry(visit.SubjectId)).Refusal
-            )
-        );
-        group.MapPost("/add", (ConsoleRequest visit) =>
-            ChangeAsync(visit, "added", ForNamed(visit, "member", member => new AddMember(visit.SubjectId, member)))
-        );
-        group.MapPost("/remove", (ConsoleRequest visit) =>
-            ChangeAsync(
-                visit,
-                "removed",
-                ForNamed(visit, "member", member => new RemoveMember(visit.SubjectId, member))
-            )
-        );
-        group.MapPost("/owner", (ConsoleRequest visit) =>
-            ChangeAsync(
-                visit,
-                "handed",
-                ForNamed(visit, "owner", owner => new ChangeEntry(visit.SubjectId, Owner: owner))
-            )
-        );
-        group.MapPost("/rename", (ConsoleRequest visit) =>
-            ChangeAsync(
-                visit,
-                "renamed",
-                visit.Call.ExecuteAsync(visit.Field("name").Trim(), name => new ChangeEntry(visit.SubjectId, name))
-            )
-        );
-        group.MapPost("/privacy", (ConsoleRequest visit) =>
-            ChangeAsync(visit, "flags", visit.Call.ExecuteAsync(new SetFields(visit.SubjectId, FlagsOf(visit))))
-        );
-        group.MapPost("/delete", (ConsoleRequest visit) =>
-            ChangeAsync(visit, "deleted", visit.Call.ExecuteAsync(new DeleteEntry(visit.SubjectId)))
-        );
+        group.MapGet("", (ConsoleRequest request) => ConsoleRoutes.ShowEntryAsync<Group>(request));
+        group.MapGet("/owner", ConfirmOwnerChangeAsync);
+        group.MapGet("/delete", ConfirmDeletionAsync);
+        group.MapPost("/add", AddMemberAsync);
+        group.MapPost("/remove", RemoveMemberAsync);
+        group.MapPost("/owner", ChangeOwnerAsync);
+        group.MapPost("/rename", RenameAsync);
+        group.MapPost("/privacy", SetPrivacyAsync);
+        group.MapPost("/delete", DeleteAsync);
     }
 
-    /// <summary>What handing the group to the owner in the query would do.</summary>
-    public static Answer<Decision> HandingOver(ConsoleRequest visit) =>
-        visit.IdOf(visit.Query("owner")) is var owner && owner.IsRefused(out var unknown)
-            ? unknown
-            : visit.Call.Preview(new ChangeEntry(visit.SubjectId, Owner: owner.Value));
+    /// <summary>Decides what giving the group to the owner in the query string would do, and changes nothing.</summary>
+    public static Answer<Decision> PreviewOwnerChange(ConsoleRequest request)
+    {
+        var owner = request.FindId(request.QueryText("owner"));
+        if (owner.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
 
-    private static PrivacyFlags FlagsOf(ConsoleRequest visit) =>
-        PrivacyFlags.TryParse(string.Concat(Enum.GetNames<Right>().Select(visit.Field)))
-        ?? throw new BadHttpRequestException("Choose an answer to each of the five questions.");
+        return request.Call.Preview(new ChangeEntry(request.SubjectId, Owner: owner.Value));
+    }
 
-    private static Task<Answer<Decision>> ForNamed(
-        ConsoleRequest visit,
-        string field,
-        Func<EntryId, Command> command
-    ) =>
-        visit.IdOf(visit.Field(field)) is var id && id.IsRefused(out var unknown)
-            ? Task.FromResult<Answer<Decision>>(unknown)
-            : visit.Call.ExecuteAsync(command(id.Value));
+    private static async Task<IResult> CreateAsync(ConsoleRequest request)
+    {
+        var nameText = request.FormField("name").Trim();
+        var answer = await request.Call.ExecuteAsync(nameText, name => new CreateGroup(name));
+        if (answer.IsRefused(out var refusal))
+        {
+            return await request.RefuseAsync<MyGroups>(refusal);
+        }
 
-    /// <summary>After the change the group may be gone, or hidden from the caller.</summary>
-    private static async Task<IResult> ChangeAsync(ConsoleRequest visit, string done, Task<Answer<Decision>> change) =>
-        (await change).IsRefused(out var refusal)
-            ? await ConsoleRoutes.ShowEntryAsync<Group>(visit, refusal)
-            : Results.Redirect(
-                $"{(visit.Call.LatestView().Examine(visit.SubjectId).Refusal is null ? ConsoleRequest.PathOf(visit.SubjectId.Value) : "/me")}?done={done}"
-            );
+        return ConsoleRoutes.RedirectToSubject(answer.Value, done: "created");
+    }
+
+    private static Task<IResult> ConfirmOwnerChangeAsync(ConsoleRequest request)
+    {
+        var preview = PreviewOwnerChange(request);
+        return ConsoleRoutes.ShowEntryAsync<HandOver>(request, preview.Refusal);
+    }
+
+    private static Task<IResult> ConfirmDeletionAsync(ConsoleRequest request)
+    {
+        var preview = request.Call.Preview(new DeleteEntry(request.SubjectId));
+        return ConsoleRoutes.ShowEntryAsync<DeleteGroup>(request, preview.Refusal);
+    }
+
+    private static async Task<IResult> AddMemberAsync(ConsoleRequest request)
+    {
+        var answer = await ExecuteForNamedEntryAsync(request, "member", id => new AddMember(request.SubjectId, id));
+        return await ReplyToChangeAsync(request, answer, done: "added");
+    }
+
+    private static async Task<IResult> RemoveMemberAsync(ConsoleRequest request)
+    {
+        var answer = await ExecuteForNamedEntryAsync(request, "member", id => new RemoveMember(request.SubjectId, id));
+        return await ReplyToChangeAsync(request, answer, done: "removed");
+    }
+
+    private static async Task<IResult> ChangeOwnerAsync(ConsoleRequest request)
+    {
+        var group = request.SubjectId;
+        var answer = await ExecuteForNamedEntryAsync(request, "owner", id => new ChangeEntry(group, Owner: id));
+        return await ReplyToChangeAsync(request, answer, done: "handed");
+    }
+
+    private static async Task<IResult> RenameAsync(ConsoleRequest request)
+    {
+        var nameText = request.FormField("name").Trim();
+        var answer = await request.Call.ExecuteAsync(nameText, name => new ChangeEntry(request.SubjectId, name));
+        return await ReplyToChangeAsync(request, answer, done: "renamed");
+    }
+
+    private static async Task<IResult> SetPrivacyAsync(ConsoleRequest request)
+    {
+        // The form has one field for each right. Each holds one letter of the flags, in the order of the enum.
+        var letters = Enum.GetNames<Right>().Select(request.FormField);
+        if (PrivacyFlags.TryParse(string.Concat(letters)) is not { } flags)
+        {
+            throw new BadHttpRequestException("Choose an answer to each of the five questions.");
+        }
+
+        var answer = await request.Call.ExecuteAsync(new SetFields(request.SubjectId, flags));
+        return await ReplyToChangeAsync(request, answer, done: "flags");
+    }
+
+    private static async Task<IResult> DeleteAsync(ConsoleRequest request)
+    {
+        var answer = await request.Call.ExecuteAsync(new DeleteEntry(request.SubjectId));
+        return await ReplyToChangeAsync(request, answer, done: "deleted");
+    }
+
+    /// <summary>Executes a command that takes the id of the entry whose name is in a field of the form.</summary>
+    private static async Task<Answer<Decision>> ExecuteForNamedEntryAsync(
+        ConsoleRequest request,
+        string fieldName,
+        Func<EntryId, Command> createCommand
+    )
+    {
+        var id = request.FindId(request.FormField(fieldName));
+        if (id.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        return await request.Call.ExecuteAsync(createCommand(id.Value));
+    }
+
+    private static async Task<IResult> ReplyToChangeAsync(ConsoleRequest request, Answer<Decision> answer, string done)
+    {
+        if (answer.IsRefused(out var refusal))
+        {
+            return await ConsoleRoutes.ShowEntryAsync<Group>(request, refusal);
+        }
+
+        // The change may have deleted the group, or hidden it from the caller.
+        var isStillVisible = request.Call.LatestView().Examine(request.SubjectId).Refusal is null;
+        var path = isStillVisible ? ConsoleRoutes.PathOf(request.SubjectId.Value) : "/me";
+        return Results.Redirect($"{path}?done={done}");
+    }
 }

@@ -2,88 +2,112 @@ using PtsLdap.Web.Pages;
 
 namespace PtsLdap.Web;
 
+/// <summary>The console's routes that sign in and out. Each way to sign in ends with a token in a cookie.</summary>
 internal static class SignInRoutes
 {
+    /// <summary>Checks one kind of credential, and returns the token for the session cookie.</summary>
+    /// <exception cref="SignInException">The credential was refused.</exception>
+    private delegate Task<string> SignInMethod(ConsoleRequest request, CredentialVerifier credentials);
+
     public static void Map(IEndpointRouteBuilder console)
     {
-        console.MapGet("/signin", (ConsoleRequest visit) => visit.ShowAsync<SignIn>());
-        console.MapPost("/signin/password", (ConsoleRequest visit, CredentialVerifier credentials) =>
-            EnterAsync(visit, async () =>
-                (
-                    await credentials.SignInWithPasswordAsync(
-                        visit.Field("user"),
-                        visit.Field("password"),
-                        visit.Call.Origin,
-                        visit.Http.RequestAborted
-                    )
-                ).Token
-            )
-        );
-        console.MapPost("/signin/token", (ConsoleRequest visit, CredentialVerifier credentials) =>
-            EnterAsync(visit, () => TokenAsync(visit, credentials))
-        );
-        console.MapGet("/signin/link", (ConsoleRequest visit, CredentialVerifier credentials) =>
-            EnterAsync(visit, async () =>
-                (await credentials.SignInWithLinkAsync(visit.Query("code"), visit.Call.Origin)).Token
-            )
-        );
-        console.MapGet("/signin/kerberos", (ConsoleRequest visit, CredentialVerifier credentials) =>
-            EnterAsync(visit, () => TicketAsync(visit, credentials))
-        );
-        console.MapPost("/signout", async (ConsoleRequest visit, CredentialVerifier credentials, CellStore store) =>
-        {
-            if (
-                visit.Http.Request.Cookies[Cookies.Session] is { } token
-                && credentials.FindToken(token) is { IsSession: true }
-            )
-            {
-                await store.Tokens.RevokeAsync(Tokens.IdOf(token), visit.Call.Origin);
-            }
-
-            Cookies.Delete(visit.Http, Cookies.Session);
-            return Results.Redirect("/signin?done=out");
-        });
+        console.MapGet("/signin", (ConsoleRequest request) => request.ShowAsync<SignIn>());
+        console.MapPost("/signin/password", HandlerFor(SignInWithPasswordAsync));
+        console.MapPost("/signin/token", HandlerFor(SignInWithTokenAsync));
+        console.MapGet("/signin/link", HandlerFor(SignInWithLinkAsync));
+        console.MapGet("/signin/kerberos", HandlerFor(SignInWithKerberosAsync));
+        console.MapPost("/signout", SignOutAsync);
     }
 
-    /// <summary>A user's token is its own session, and ends with it. The operator's is too precious for a cookie.</summary>
-    private static async Task<string> TokenAsync(ConsoleRequest visit, CredentialVerifier credentials)
-    {
-        var token = visit.Field("token").Trim();
-        var caller = await credentials.VerifyTokenAsync(token, visit.Call.Origin);
-        return caller == Caller.Superuser && credentials.FindToken(token) is { IsSession: false }
-            ? (await credentials.StartSessionAsync(visit.Call.Origin with { Caller = caller })).Token
-            : token;
-    }
+    private static Func<ConsoleRequest, CredentialVerifier, Task<IResult>> HandlerFor(SignInMethod method) =>
+        (request, credentials) => SignInAsync(request, credentials, method);
 
-    private static async Task<string> TicketAsync(ConsoleRequest visit, CredentialVerifier credentials)
-    {
-        if (visit.Call.HasKerberosTicket)
-        {
-            return (await credentials.StartSessionAsync(visit.Call.Origin)).Token;
-        }
-
-        // A browser that has a ticket asks again with it. One that has none shows this page.
-        if (credentials.OffersKerberos)
-        {
-            visit.Http.Response.Headers.WWWAuthenticate = "Negotiate";
-        }
-
-        throw new SignInException(
-            "Your browser sent no Kerberos ticket. Run kinit, and allow this site in the browser's settings for Negotiate."
-        );
-    }
-
-    private static async Task<IResult> EnterAsync(ConsoleRequest visit, Func<Task<string>> signIn)
+    private static async Task<IResult> SignInAsync(
+        ConsoleRequest request,
+        CredentialVerifier credentials,
+        SignInMethod method
+    )
     {
         try
         {
-            visit.Call.RequireConfidentialConnection();
-            Cookies.Set(visit.Http, Cookies.Session, await signIn());
+            request.Call.RequireConfidentialConnection();
+            var token = await method(request, credentials);
+            Cookies.Set(request.Http, Cookies.Session, token);
             return Results.Redirect("/");
         }
-        catch (SignInException refused)
+        catch (SignInException failure)
         {
-            return await visit.ShowAsync<SignIn>(refused.Message, refused.Status);
+            return await request.ShowAsync<SignIn>(failure.Message, failure.Status);
         }
+    }
+
+    private static async Task<string> SignInWithPasswordAsync(ConsoleRequest request, CredentialVerifier credentials)
+    {
+        var session = await credentials.SignInWithPasswordAsync(
+            request.FormField("user"),
+            request.FormField("password"),
+            request.Call.Origin,
+            request.Http.RequestAborted
+        );
+        return session.Token;
+    }
+
+    private static async Task<string> SignInWithTokenAsync(ConsoleRequest request, CredentialVerifier credentials)
+    {
+        var token = request.FormField("token").Trim();
+        var caller = await credentials.VerifyTokenAsync(token, request.Call.Origin);
+
+        // The operator token is too valuable to keep in a cookie, so it is exchanged for a session.
+        var isOperatorToken = caller == Caller.Superuser && credentials.FindToken(token) is { IsSession: false };
+        if (isOperatorToken)
+        {
+            var session = await credentials.StartSessionAsync(request.Call.Origin with { Caller = caller });
+            return session.Token;
+        }
+
+        // Any other token goes into the cookie itself, so that the sign-in ends when the token does.
+        return token;
+    }
+
+    private static async Task<string> SignInWithLinkAsync(ConsoleRequest request, CredentialVerifier credentials)
+    {
+        var session = await credentials.SignInWithLinkAsync(request.QueryText("code"), request.Call.Origin);
+        return session.Token;
+    }
+
+    private static async Task<string> SignInWithKerberosAsync(ConsoleRequest request, CredentialVerifier credentials)
+    {
+        if (request.Call.HasKerberosTicket)
+        {
+            var session = await credentials.StartSessionAsync(request.Call.Origin);
+            return session.Token;
+        }
+
+        // A browser that has a ticket repeats the request with it. Any other browser shows the message below.
+        if (credentials.OffersKerberos)
+        {
+            request.Http.Response.Headers.WWWAuthenticate = "Negotiate";
+        }
+
+        throw new SignInException(
+            "Your browser sent no Kerberos ticket. "
+                + "Run kinit, and allow this site in the browser's settings for Negotiate."
+        );
+    }
+
+    private static async Task<IResult> SignOutAsync(
+        ConsoleRequest request,
+        CredentialVerifier credentials,
+        CellStore store
+    )
+    {
+        var token = request.Http.Request.Cookies[Cookies.Session];
+        if (token is not null && credentials.FindToken(token) is { IsSession: true })
+        {
+            await store.Tokens.RevokeAsync(Tokens.IdOf(token), request.Call.Origin);
+        }
+
+        Cookies.Delete(request.Http, Cookies.Session);
+        return Results.Redirect("/signin?done=out");
     }
 }

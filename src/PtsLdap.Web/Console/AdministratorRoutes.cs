@@ -1,0 +1,110 @@
+using Microsoft.Extensions.DependencyInjection;
+using PtsLdap.Web.Pages;
+
+namespace PtsLdap.Web;
+
+/// <summary>The console's routes for administrators only: the audit trail, the sync, and restoring a group.</summary>
+internal static class AdministratorRoutes
+{
+    public static void Map(IEndpointRouteBuilder console)
+    {
+        var routes = console.MapGroup("").AddEndpointFilter(RequireAdministratorAsync);
+        routes.MapGet("/audit", (ConsoleRequest request) => request.ShowAsync<Audit>());
+        routes.MapGet("/audit.csv", DownloadAuditAsync);
+        routes.MapGet("/sync", (ConsoleRequest request) => request.ShowAsync<SyncPage>());
+        routes.MapPost("/sync/run", RunSyncAsync);
+        routes.MapPost("/sync/approve", ApprovePlanAsync);
+        routes.MapPost("/restore", RestoreGroupAsync);
+        routes.MapGet("/restore", (ConsoleRequest request) => request.ShowAsync<Restore>());
+    }
+
+    /// <summary>The query for the rows that the audit page's filters choose.</summary>
+    public static JournalQuery AuditQueryOf(ConsoleRequest request, int limit)
+    {
+        var entry = request.JournalFilterFor(request.QueryText("entry"));
+        var actor = request.JournalFilterFor(request.QueryText("actor"));
+        var eventNames = request.QueryText("kind").Split(',', StringSplitOptions.RemoveEmptyEntries);
+        return new JournalQuery(After: 0, limit, entry, actor, Since: request.QueryTime("since"))
+        {
+            Until = request.QueryTime("until"),
+            Events = AuditEndpoints.ParseEvents(eventNames),
+        };
+    }
+
+    private static async ValueTask<object?> RequireAdministratorAsync(
+        EndpointFilterInvocationContext context,
+        EndpointFilterDelegate next
+    )
+    {
+        var request = context.HttpContext.RequestServices.GetRequiredService<ConsoleRequest>();
+        if (request.View.AdministratorsOnly("see this page") is { } refusal)
+        {
+            return await request.RefuseAsync<Refused>(refusal);
+        }
+
+        return await next(context);
+    }
+
+    /// <summary>This sends one page of rows at a time, so that a journal of any length takes little memory.</summary>
+    private static async Task DownloadAuditAsync(ConsoleRequest request, CellStore store)
+    {
+        var query = AuditQueryOf(request, Paging.DefaultLimit) with { Through = store.Current.Version };
+        var response = request.Http.Response;
+        response.ContentType = "text/csv; charset=utf-8";
+        response.Headers.ContentDisposition = "attachment; filename=audit.csv";
+
+        using var buffer = new MemoryStream();
+        using var csv = Csv.OfJournal(buffer);
+        while (true)
+        {
+            var rows = store.Journal.Search(query);
+            foreach (var row in rows)
+            {
+                csv.Write(row);
+            }
+
+            csv.Flush();
+            var bytes = buffer.GetBuffer().AsMemory(0, (int)buffer.Length);
+            await response.Body.WriteAsync(bytes, request.Http.RequestAborted);
+            buffer.SetLength(0);
+
+            var isLastPage = rows.Count != query.Limit;
+            if (isLastPage)
+            {
+                return;
+            }
+
+            query = query with { After = rows[^1].Seq };
+        }
+    }
+
+    private static async Task<IResult> RunSyncAsync(ConsoleRequest request, DirectorySync sync)
+    {
+        await sync.ReconcileAsync(request.Http.RequestAborted);
+        return Results.Redirect("/sync?done=ran");
+    }
+
+    private static async Task<IResult> ApprovePlanAsync(ConsoleRequest request, DirectorySync sync)
+    {
+        var planId = request.FormField("plan");
+        var answer = await sync.ApproveAsync(planId, request.Call.Origin, request.Http.RequestAborted);
+        if (answer.IsRefused(out var refusal))
+        {
+            return await request.RefuseAsync<SyncPage>(refusal);
+        }
+
+        return Results.Redirect("/sync?done=approved");
+    }
+
+    private static async Task<IResult> RestoreGroupAsync(ConsoleRequest request, CellStore store)
+    {
+        var restoration = new Restoration(request.FormField("group"), request.FormField("name").Trim());
+        var answer = await OperatorEndpoints.RestoreGroupAsync(request.Call, store, restoration);
+        if (answer.IsRefused(out var refusal))
+        {
+            return await request.RefuseAsync<Restore>(refusal);
+        }
+
+        return ConsoleRoutes.RedirectToSubject(answer.Value, done: "restored");
+    }
+}

@@ -1,0 +1,80 @@
+using System.Buffers.Text;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace PtsLdap.Web;
+
+/// <summary>
+/// Protects the console against cross-site request forgery. Each form sends back a token that is derived from a cookie.
+/// Another site cannot read the cookie, so it cannot make the token. Every node can check it without stored state.
+/// </summary>
+internal static class AntiForgery
+{
+    public const string FieldName = "proof";
+
+    /// <summary>This sets the visitor's cookie if the request came with neither cookie.</summary>
+    public static string TokenFor(HttpContext http)
+    {
+        var secret = http.Request.Cookies[Cookies.Session] ?? http.Request.Cookies[Cookies.Visitor];
+        if (secret is null)
+        {
+            secret = Tokens.NewSecret();
+            Cookies.Set(http, Cookies.Visitor, secret);
+        }
+
+        var hash = HMACSHA256.HashData(key: Encoding.UTF8.GetBytes(secret), source: "form"u8);
+        return Base64Url.EncodeToString(hash);
+    }
+
+    /// <summary>The endpoint filter that refuses every POST without the right token.</summary>
+    public static async ValueTask<object?> RequireTokenAsync(
+        EndpointFilterInvocationContext context,
+        EndpointFilterDelegate next
+    )
+    {
+        var http = context.HttpContext;
+        if (HttpMethods.IsPost(http.Request.Method) && !await IsFormFromConsoleAsync(http))
+        {
+            throw new BadHttpRequestException(
+                "This form did not come from this console, or is from before you signed in or out. "
+                    + "Go back, reload the page and try again."
+            );
+        }
+
+        return await next(context);
+    }
+
+    private static async Task<bool> IsFormFromConsoleAsync(HttpContext http)
+    {
+        if (!http.Request.HasFormContentType)
+        {
+            return false;
+        }
+
+        var form = await ReadFormAsync(http);
+
+        // Some clients do not send this header. "none" means that the user started the request, and not a page.
+        var fetchSite = http.Request.Headers["Sec-Fetch-Site"].ToString();
+        var isFromOtherOrigin = fetchSite is not ("" or "same-origin" or "none");
+        if (isFromOtherOrigin)
+        {
+            return false;
+        }
+
+        var sentToken = Encoding.UTF8.GetBytes(form[FieldName].ToString());
+        var expectedToken = Encoding.UTF8.GetBytes(TokenFor(http));
+        return CryptographicOperations.FixedTimeEquals(sentToken, expectedToken);
+    }
+
+    private static async Task<IFormCollection> ReadFormAsync(HttpContext http)
+    {
+        try
+        {
+            return await http.Request.ReadFormAsync(http.RequestAborted);
+        }
+        catch (InvalidDataException)
+        {
+            throw new BadHttpRequestException("The form cannot be read.");
+        }
+    }
+}

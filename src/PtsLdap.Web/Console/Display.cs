@@ -1,0 +1,18 @@
+using System.Globalization;
+
+namespace PtsLdap.Web;
+
+/// <summary>Formats times and counts for the console's pages, in the same way under every locale.</summary>
+internal static class Display
+{
+    public static string Time(DateTime utc) => utc.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
+
+    public static string Count(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
+
+    /// <summary>A count with its noun, such as "1 member" or "1,200 members".</summary>
+    public static string Count(long count, string singularNoun)
+    {
+        var pluralEnding = count == 1 ? "" : "s";
+        return $"{Count(count)} {singularNoun}{pluralEnding}";
+    }
+}
