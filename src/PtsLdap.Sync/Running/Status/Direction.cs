@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Which way the sync copies.</summary>
+/// <remarks>Which way the sync copies.</remarks>
 [JsonConverter(typeof(JsonStringEnumConverter<Direction>))]
 public enum Direction
 {

@@ -1,7 +1,7 @@
 namespace PtsLdap.Sync;
 
-/// <summary>Removals that a safeguard has stopped, and that wait for an administrator's approval.</summary>
+/// <summary>Removals that wait for approval.</summary>
+/// <remarks>A safeguard has stopped them, and only an administrator can approve them.</remarks>
 /// <param name="Id">Changes whenever the removals do.</param>
-/// <param name="Removals">How many removals wait.</param>
-/// <param name="Lines">The first of the removals, as a diff.</param>
+/// <param name="Lines">The first of them, as a diff.</param>
 public sealed record HeldPlan(string Id, string Reason, int Removals, IReadOnlyList<string> Lines);

@@ -1,6 +1,6 @@
 namespace PtsLdap.Sync;
 
-/// <summary>What a full run would do if it started at this moment.</summary>
+/// <summary>What a full run would do now.</summary>
 /// <param name="Lines">A diff, or LDIF if that was asked for.</param>
 public sealed record PlanReport(
     Direction Direction,

@@ -1,6 +1,6 @@
 namespace PtsLdap.Sync;
 
-/// <summary>How many entries and memberships a run changed, or would change.</summary>
+/// <remarks>How many entries and memberships a run changed, or would change.</remarks>
 public sealed record RunCounts(
     int Created = 0,
     int Renamed = 0,

@@ -1,6 +1,6 @@
 namespace PtsLdap.Sync;
 
-/// <summary>The status of each direction that the settings turn on.</summary>
+/// <remarks>The status of each direction that the settings turn on.</remarks>
 /// <param name="Directions">Empty if no directory is set up.</param>
 public sealed record SyncStatus(IReadOnlyList<DirectionStatus> Directions)
 {

@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Why the sync reports a <see cref="Trouble"/>.</summary>
+/// <remarks>Why the sync reports a <see cref="Trouble"/>.</remarks>
 [JsonConverter(typeof(JsonStringEnumConverter<TroubleKind>))]
 public enum TroubleKind
 {
@@ -22,6 +22,6 @@ public enum TroubleKind
     Departed,
 }
 
-/// <summary>A problem with one user, group or setting, which the sync cannot solve by itself.</summary>
-/// <param name="Message">Tells the administrator what to do.</param>
+/// <summary>One thing that needs a person. The message says what to do.</summary>
+/// <remarks>A trouble is a problem with one user, group or setting, which the sync cannot solve by itself.</remarks>
 public sealed record Trouble(TroubleKind Kind, string Name, string? Dn, string Message);
