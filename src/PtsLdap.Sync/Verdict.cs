@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace PtsLdap.Sync;
 
-/// <summary>An administrator's decision about an AFS entry whose name a directory entry wants.</summary>
+/// <summary>An operator's word on an AFS entry whose name a directory entry wants.</summary>
 [JsonConverter(typeof(JsonStringEnumConverter<Verdict>))]
 public enum Verdict
 {

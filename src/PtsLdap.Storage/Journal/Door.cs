@@ -2,7 +2,8 @@ using System.Text.Json.Serialization;
 
 namespace PtsLdap.Storage;
 
-/// <summary>A door is the interface through which a change came in. The names are stored as text.</summary>
+/// <summary>The way by which a change came in.</summary>
+/// <remarks>A door is the interface through which a change came in. The names are stored as text.</remarks>
 [JsonConverter(typeof(JsonStringEnumConverter<Door>))]
 public enum Door
 {

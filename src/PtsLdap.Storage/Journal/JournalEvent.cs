@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace PtsLdap.Storage;
 
-/// <summary>The kinds of journal row. The names are stored as text, and never change.</summary>
+/// <summary>The names under which things are audited. They are stored as text, and never change.</summary>
 [JsonConverter(typeof(JsonStringEnumConverter<JournalEvent>))]
 public enum JournalEvent
 {

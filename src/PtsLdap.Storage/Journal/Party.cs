@@ -1,9 +1,6 @@
 namespace PtsLdap.Storage;
 
-/// <summary>
-/// A party is a user or a group that a journal row mentions, with the id and the name that it had at the time. Either
-/// is null where there was none.
-/// </summary>
+/// <summary>An id and a name as they were at the time. Either is null where there was none.</summary>
 public sealed record Party(int? Id, string? Name)
 {
     public static Party Of(EntryRef entry) => new(entry.Id.Value, entry.Name.ToString());

@@ -1,7 +1,4 @@
 namespace PtsLdap.Storage;
 
-/// <summary>
-/// The members of a group, or the groups of a user, at some earlier time. Entries that still exist have their current
-/// names.
-/// </summary>
+/// <summary>An entry's membership at some time. The names are today's where the entries still exist.</summary>
 public sealed record PastMembership(Party Entry, IReadOnlyList<Party> Membership);
