@@ -2,7 +2,9 @@ using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Storage;
 
-/// <summary>The cell as a running server holds it: read from memory, and changed only through the journal.</summary>
+/// <summary>
+/// The cell as a running server holds it. It is read from memory, and changed only through the journal.
+/// </summary>
 public sealed partial class CellStore : IDisposable
 {
     private static readonly Refusal NotLeader = new(
@@ -16,12 +18,14 @@ public sealed partial class CellStore : IDisposable
 
     private readonly RefusalAllowance _anonymousRefusals = new();
     private readonly Replica _replica;
-    private readonly FileStream? _claim;
+    private readonly FileStream? _fileLock;
     private readonly ILogger _log;
 
-    private CellStore(Database database, FileStream? claim, Policy policy, string node, TimeProvider time, ILogger log)
+    private CellStore(Database database, FileStream? fileLock, Policy policy, string node, TimeProvider time, ILogger log)
     {
-        (_claim, Policy, _log) = (claim, policy, log);
+        _fileLock = fileLock;
+        _log = log;
+        Policy = policy;
         database.Prepare();
         _replica = new Replica(database, database.Load(), time, log);
         Writer = new Writer(database, _replica, time, log);
@@ -52,31 +56,39 @@ public sealed partial class CellStore : IDisposable
     internal Writer Writer { get; }
 
     /// <summary>Brings the schema up to date and loads the cell.</summary>
-    /// <param name="node">This server's name among those that share the database. Null for a command that works beside the servers.</param>
+    /// <param name="node">
+    /// This server's name among those that share the database. Null for a command that works beside the servers.
+    /// </param>
     /// <exception cref="StoreException">The database cannot be used.</exception>
     public static CellStore Open(Database database, Policy policy, string? node, TimeProvider time, ILogger log)
     {
-        var claim = node is null ? null : database.Claim();
+        var fileLock = node is null ? null : database.Claim();
         try
         {
-            return new CellStore(database, claim, policy, node ?? "", time, log);
+            return new CellStore(database, fileLock, policy, node ?? "", time, log);
         }
         catch
         {
-            claim?.Dispose();
+            fileLock?.Dispose();
             throw;
         }
     }
 
     public CellView ViewFor(Caller caller) => new(Current.Cell, Policy, caller);
 
-    /// <summary>Completes once the current version is another than the given one, and perhaps before.</summary>
+    /// <summary>Completes when the current version differs from the given one. It may complete earlier.</summary>
     public Task NewerThan(long version) => _replica.NewerThan(version);
 
-    /// <summary>Waits until this node has everything that was committed before this call, or has found the database away.</summary>
+    /// <summary>
+    /// Waits until this node has everything that was committed before this call, or has found that the database
+    /// cannot be reached.
+    /// </summary>
     public Task RefreshAsync() => _replica.RefreshAsync();
 
-    /// <summary>What a door does before it reads, so that a change which any node has acknowledged is seen. Null if reading may go on.</summary>
+    /// <summary>
+    /// Rx and HTTP call this before each read, so that the read sees every change that any node has acknowledged.
+    /// </summary>
+    /// <returns>Null if the read may go on.</returns>
     public async ValueTask<Refusal?> PrepareReadAsync()
     {
         if (Cluster.IsShared && !IsAway)
@@ -87,54 +99,53 @@ public sealed partial class CellStore : IDisposable
         return _replica.IsTooOld ? TooOld : null;
     }
 
-    /// <summary>Decides a command and answers once it, or its refusal, is durable.</summary>
-    public Task<Answer<Decision>> ExecuteAsync(Command command, Origin origin) => SubmitAsync(origin, batch =>
-        {
-            var decided = command.Decide(batch.Cell, Policy, origin.Caller);
-            if (decided.IsRefused(out var refusal))
-            {
-                NoteRefusal(batch, ChangeFormat.Write(command, refusal, batch.Cell), origin);
-            }
-            else
-            {
-                batch.Accept(decided.Value, origin);
-            }
+    /// <summary>Decides a command, and answers once the change or its refusal is durable.</summary>
+    public Task<Answer<Decision>> ExecuteAsync(Command command, Origin origin) =>
+        DecideAndWriteAsync(origin, batch => Decide(command, origin, batch));
 
-            return decided;
-        });
+    /// <summary>
+    /// Audits a request that was refused because no command could express it, such as one with a name that is too long.
+    /// </summary>
+    /// <returns>The given refusal, or the store's own if the audit row could not be written.</returns>
+    public async Task<Refusal> RefuseAsync(string command, Refusal refusal, Origin origin)
+    {
+        var remark = ChangeFormat.Refused(command, refusal, null);
+        var writeFailure = await NoteRefusalAsync(remark, origin).ConfigureAwait(false);
+        return writeFailure ?? refusal;
+    }
 
-    /// <summary>Audits a change that a door refused because no command could express it, such as a name that is too long.</summary>
-    public async Task<Refusal> RefuseAsync(string command, Refusal refusal, Origin origin) =>
-        await NoteRefusalAsync(ChangeFormat.Refused(command, refusal, null), origin).ConfigureAwait(false) ?? refusal;
-
-    /// <summary>Audits something that was refused. Of what anonymous callers cause, only so much a minute is kept.</summary>
+    /// <summary>Audits a refusal. Only a limited number of anonymous callers' refusals is kept each minute.</summary>
     public Task<Refusal?> NoteRefusalAsync(Remark remark, Origin origin) =>
-        SubmitAsync(origin, batch => NoteRefusal(batch, remark, origin));
+        AddToBatchAsync(origin, batch => NoteRefusal(batch, remark, origin));
 
-    /// <summary>Audits things that change no entry. Returns null once they are durable.</summary>
-    public Task<Refusal?> NoteAsync(IReadOnlyList<Remark> remarks, Origin origin) => SubmitAsync(origin, batch =>
+    /// <summary>Audits events that change no entry. Returns null once they are durable.</summary>
+    public Task<Refusal?> NoteAsync(IReadOnlyList<Remark> remarks, Origin origin)
+    {
+        return AddToBatchAsync(origin, NoteAll);
+
+        void NoteAll(Batch batch)
         {
             foreach (var remark in remarks)
             {
                 batch.Note(remark, origin);
             }
-        });
+        }
+    }
 
     public void Dispose()
     {
         Writer.Dispose();
         _replica.Dispose();
-        _claim?.Dispose();
+        _fileLock?.Dispose();
     }
 
     /// <summary>Writes to a table other than the cell's own, in turn with the changes.</summary>
     /// <exception cref="StoreException">It was not written.</exception>
     internal async Task WriteAsync(Action<CellContext> write, bool needsLease)
     {
-        if (
-            await SubmitAsync(needsLease ? Origin.Sync : null, batch => batch.Alongside(write)).ConfigureAwait(false) is
-            { } refusal
-        )
+        var origin = needsLease ? Origin.Sync : null;
+        var refusal = await AddToBatchAsync(origin, batch => batch.Alongside(write)).ConfigureAwait(false);
+        if (refusal is not null)
         {
             throw new StoreException(Fault ?? refusal.Reason);
         }
@@ -142,37 +153,61 @@ public sealed partial class CellStore : IDisposable
 
     internal void NoteRefusal(Batch batch, Remark remark, Origin origin)
     {
-        var count = origin.Caller == Caller.Anonymous ? _anonymousRefusals.Count(batch.Time) : 0;
-        if (count <= RefusalAllowance.PerMinute)
+        var countThisMinute = origin.Caller == Caller.Anonymous ? _anonymousRefusals.CountOneMore(batch.Time) : 0;
+        if (countThisMinute <= RefusalAllowance.PerMinute)
         {
             batch.Note(remark, origin);
         }
-        else if (count == RefusalAllowance.PerMinute + 1)
+        else if (countThisMinute == RefusalAllowance.PerMinute + 1)
         {
             LogRefusalFlood(_log, RefusalAllowance.PerMinute, origin.Address);
         }
     }
 
-    private Task<Answer<T>> SubmitAsync<T>(Origin? origin, Func<Batch, Answer<T>> decide) =>
-        Writer.SubmitAsync(
-            origin?.Door == Door.Sync ? batch => Cluster.Leads(batch) ? decide(batch) : NotLeader : decide
-        );
-
-    private async Task<Refusal?> SubmitAsync(Origin? origin, Action<Batch> add)
+    private Answer<Decision> Decide(Command command, Origin origin, Batch batch)
     {
-        var added = await SubmitAsync<bool>(origin, batch =>
-            {
-                add(batch);
-                return true;
-            })
-            .ConfigureAwait(false);
+        var decided = command.Decide(batch.Cell, Policy, origin.Caller);
+        if (decided.IsRefused(out var refusal))
+        {
+            NoteRefusal(batch, ChangeFormat.Write(command, refusal, batch.Cell), origin);
+        }
+        else
+        {
+            batch.Accept(decided.Value, origin);
+        }
+
+        return decided;
+    }
+
+    /// <summary>Hands a request to the writer. The sync may write only while this node holds the lease.</summary>
+    private Task<Answer<T>> DecideAndWriteAsync<T>(Origin? origin, Func<Batch, Answer<T>> decide)
+    {
+        if (origin?.Door != Door.Sync)
+        {
+            return Writer.SubmitAsync(decide);
+        }
+
+        return Writer.SubmitAsync(batch => Cluster.HoldsLeaseFor(batch) ? decide(batch) : NotLeader);
+    }
+
+    /// <returns>Null once what was added is durable.</returns>
+    private async Task<Refusal?> AddToBatchAsync(Origin? origin, Action<Batch> add)
+    {
+        var added = await DecideAndWriteAsync(origin, Add).ConfigureAwait(false);
         return added.Refusal;
+
+        Answer<bool> Add(Batch batch)
+        {
+            add(batch);
+            return true;
+        }
     }
 
     [LoggerMessage(
         102,
         LogLevel.Warning,
-        "Over {Limit} anonymous calls were refused this minute, the last from {Address}. The rest of them are not audited."
+        "Over {Limit} anonymous calls were refused this minute, the last from {Address}. "
+            + "The rest of them are not audited."
     )]
     private static partial void LogRefusalFlood(ILogger log, int limit, string? address);
 }

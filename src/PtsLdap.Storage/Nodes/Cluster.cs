@@ -3,30 +3,45 @@ using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Storage;
 
-/// <param name="Seen">Its last heartbeat, by its own clock.</param>
-/// <param name="Audited">How far its audit log has come.</param>
-public sealed record NodeInfo(string Name, DateTime Seen, long Version, long Audited, bool IsLeader, bool IsAlive);
-
-/// <summary>The nodes that share a database, and the lease that lets one of them run the sync. On SQLite this node is alone, and always leads.</summary>
-/// <remarks>No clocks are compared: the holder counts up, and another node takes over when it has itself seen the count stand still for a whole term.</remarks>
+/// <summary>
+/// The nodes that share a database, and the lease that lets one of them, the leader, run the sync. On SQLite this node
+/// is alone, and is always the leader.
+/// </summary>
+/// <remarks>
+/// No clocks are compared. The leader raises a counter with each heartbeat. Another node takes the lease when it has
+/// itself seen that counter stand still for a whole term.
+/// </remarks>
 public sealed partial class Cluster
 {
+    private const long NotRenewed = 0;
+
     private static readonly TimeSpan BeatInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Term = TimeSpan.FromSeconds(8);
 
-    // The holder stops well before another may start.
+    // The leader stops well before another node may start.
     private static readonly TimeSpan SafeTerm = TimeSpan.FromSeconds(6);
 
     private readonly CellStore _store;
     private readonly Database _database;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
-    private (long Beat, long At) _watched = (-1, 0);
-    private long _renewed;
-    private volatile bool _wanted;
 
-    internal Cluster(CellStore store, Database database, string node, TimeProvider time, ILogger log) =>
-        (_store, _database, Node, _time, _log) = (store, database, node, time, log);
+    // The leader's counter as this node last read it, and the timestamp at which it first read that value.
+    private long _lastSeenCounter = -1;
+    private long _counterSeenSince;
+
+    // The timestamp at which the heartbeat that last renewed this node's lease began, or NotRenewed.
+    private long _renewedAt;
+    private volatile bool _wantsLease;
+
+    internal Cluster(CellStore store, Database database, string node, TimeProvider time, ILogger log)
+    {
+        _store = store;
+        _database = database;
+        _time = time;
+        _log = log;
+        Node = node;
+    }
 
     public string Node { get; }
 
@@ -35,32 +50,40 @@ public sealed partial class Cluster
     /// <summary>How far this node's audit log has come. The journal is kept from there on.</summary>
     public long Audited { get; set; }
 
-    public bool IsLeader =>
-        !IsShared
-        || (
-            Volatile.Read(ref _renewed) is not 0 and var at
-            && _time.GetElapsedTime(at) < SafeTerm
-            && _store.Current.Leader == Node
-        );
+    public bool IsLeader
+    {
+        get
+        {
+            if (!IsShared)
+            {
+                return true;
+            }
+
+            var renewedAt = Volatile.Read(ref _renewedAt);
+            var isLeaseFresh = renewedAt != NotRenewed && _time.GetElapsedTime(renewedAt) < SafeTerm;
+            return isLeaseFresh && _store.Current.Leader == Node;
+        }
+    }
 
     public IReadOnlyList<NodeInfo> Nodes()
     {
-        var (now, current) = (_time.GetUtcNow().UtcDateTime, _store.Current);
-        return !IsShared
-            ? [new NodeInfo(Node, now, current.Version, Audited, IsLeader: true, IsAlive: true)]
-            :
-            [
-                .. _database
-                    .Read(context => context.Nodes.OrderBy(row => row.Name).ToList())
-                    .Select(row => new NodeInfo(
-                        row.Name,
-                        row.Seen,
-                        row.Version,
-                        row.Audited,
-                        row.Name == current.Leader,
-                        now - row.Seen < 2 * Term
-                    )),
-            ];
+        var now = _time.GetUtcNow().UtcDateTime;
+        var current = _store.Current;
+        if (!IsShared)
+        {
+            return [new NodeInfo(Node, now, current.Version, Audited, IsLeader: true, IsAlive: true)];
+        }
+
+        var rows = _database.Read(context => context.Nodes.OrderBy(row => row.Name).ToList());
+        var nodes = new List<NodeInfo>();
+        foreach (var row in rows)
+        {
+            var isLeader = row.Name == current.Leader;
+            var isAlive = now - row.Seen < 2 * Term;
+            nodes.Add(new NodeInfo(row.Name, row.Seen, row.Version, row.Audited, isLeader, isAlive));
+        }
+
+        return nodes;
     }
 
     /// <summary>Stops keeping the journal for a node that is gone for good.</summary>
@@ -69,12 +92,14 @@ public sealed partial class Cluster
         var known = Nodes().FirstOrDefault(other => other.Name == node);
         return _store.Writer.SubmitAsync<bool>(batch =>
         {
-            if (known is not { IsAlive: false })
+            if (known is null)
             {
-                return new Refusal(
-                    known is null ? RefusalCode.NoEntry : RefusalCode.BadArgument,
-                    known is null ? "No node has this name." : "That node is running. Stop it first."
-                );
+                return new Refusal(RefusalCode.NoEntry, "No node has this name.");
+            }
+
+            if (known.IsAlive)
+            {
+                return new Refusal(RefusalCode.BadArgument, "That node is running. Stop it first.");
             }
 
             batch.Note(new Remark(JournalEvent.NodeForgotten, Before: new { Node = node, known.Audited }), origin);
@@ -83,118 +108,136 @@ public sealed partial class Cluster
         });
     }
 
-    /// <summary>Sends heartbeats, and renews or takes the lease, until stopped.</summary>
+    /// <summary>Sends heartbeats, and renews or takes the lease, until stopped. It then gives the lease up.</summary>
     public async Task RunAsync(CancellationToken stopping)
     {
+        if (!IsShared)
+        {
+            await PauseAsync(Timeout.InfiniteTimeSpan, stopping).ConfigureAwait(false);
+            return;
+        }
+
         while (!stopping.IsCancellationRequested)
         {
-            if (IsShared)
-            {
-                await BeatAsync(leaving: false).ConfigureAwait(false);
-            }
-
-            await Task.Delay(IsShared ? BeatInterval : Timeout.InfiniteTimeSpan, _time, stopping)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await SendHeartbeatAsync(isLeaving: false).ConfigureAwait(false);
+            await PauseAsync(BeatInterval, stopping).ConfigureAwait(false);
         }
 
-        if (IsShared)
-        {
-            await BeatAsync(leaving: true).ConfigureAwait(false);
-        }
+        await SendHeartbeatAsync(isLeaving: true).ConfigureAwait(false);
     }
 
     /// <summary>Runs some work whenever this node holds the lease, and cancels it when the lease is lost.</summary>
     public async Task LeadAsync(Func<CancellationToken, Task> work, CancellationToken stopping)
     {
-        _wanted = true;
-        while (await ChangeAsync(to: true, stopping).ConfigureAwait(false))
+        _wantsLease = true;
+        while (true)
         {
-            if (IsShared)
+            await WaitUntilAsync(isLeader: true, stopping).ConfigureAwait(false);
+            if (stopping.IsCancellationRequested)
             {
-                LogLeading(_log, Node);
+                return;
             }
 
-            using var term = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-            var working = work(term.Token);
-            await Task.WhenAny(working, ChangeAsync(to: false, term.Token)).ConfigureAwait(false);
-            await term.CancelAsync().ConfigureAwait(false);
-            await working.ConfigureAwait(false);
-            if (!stopping.IsCancellationRequested)
-            {
-                LogDeposed(_log, Node);
-            }
+            await WorkWhileLeaderAsync(work, stopping).ConfigureAwait(false);
         }
     }
 
-    /// <summary>Whether the sync's writes in this batch are allowed. The batch commits only if the lease has not moved since it began.</summary>
-    internal bool Leads(Batch batch) => !IsShared || batch.Start.Leader == Node;
+    /// <summary>
+    /// Whether the sync may write in this batch. The batch commits only if the lease has not moved since it began.
+    /// </summary>
+    internal bool HoldsLeaseFor(Batch batch) => !IsShared || batch.Start.Leader == Node;
 
-    private async Task<bool> ChangeAsync(bool to, CancellationToken cancellation)
+    private async Task WorkWhileLeaderAsync(Func<CancellationToken, Task> work, CancellationToken stopping)
     {
-        while (IsLeader != to && !cancellation.IsCancellationRequested)
+        if (IsShared)
         {
-            await Task.Delay(IsShared ? BeatInterval / 10 : Timeout.InfiniteTimeSpan, _time, cancellation)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            LogLeading(_log, Node);
         }
 
-        return !cancellation.IsCancellationRequested;
+        using var term = CancellationTokenSource.CreateLinkedTokenSource(stopping);
+        var working = work(term.Token);
+        var leaseLost = WaitUntilAsync(isLeader: false, term.Token);
+        await Task.WhenAny(working, leaseLost).ConfigureAwait(false);
+        await term.CancelAsync().ConfigureAwait(false);
+        await working.ConfigureAwait(false);
+        if (!stopping.IsCancellationRequested)
+        {
+            LogLeaseLost(_log, Node);
+        }
     }
 
-    private async Task BeatAsync(bool leaving)
+    /// <summary>Returns when <see cref="IsLeader"/> has the given value, or on cancellation.</summary>
+    private async Task WaitUntilAsync(bool isLeader, CancellationToken cancellation)
     {
-        var (started, holds) = (_time.GetTimestamp(), false);
-        var beaten = await _store
-            .Writer.SubmitAsync<bool>(batch =>
-            {
-                batch.Alongside(context =>
-                {
-                    context.Nodes.Where(row => row.Name == Node).ExecuteDelete();
-                    context.Rows.Insert([new NodeRow(Node, batch.Time, batch.Start.Version, Audited)]);
-                    holds = Contend(context, leaving);
-                });
-                return true;
-            })
-            .ConfigureAwait(false);
-        if (beaten.Refusal is not null)
+        var interval = IsShared ? BeatInterval / 10 : Timeout.InfiniteTimeSpan;
+        while (IsLeader != isLeader && !cancellation.IsCancellationRequested)
+        {
+            await PauseAsync(interval, cancellation).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Cancellation ends the pause, and throws nothing.</summary>
+    private async Task PauseAsync(TimeSpan length, CancellationToken cancellation) =>
+        await Task.Delay(length, _time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+    private async Task SendHeartbeatAsync(bool isLeaving)
+    {
+        var startedAt = _time.GetTimestamp();
+        var holdsLease = false;
+        var written = await _store.Writer.SubmitAsync(AddHeartbeat).ConfigureAwait(false);
+        if (written.Refusal is not null)
         {
             return;
         }
 
-        Volatile.Write(ref _renewed, holds ? started : 0);
-        if (holds && _store.Current.Leader != Node)
+        Volatile.Write(ref _renewedAt, holdsLease ? startedAt : NotRenewed);
+        if (holdsLease && _store.Current.Leader != Node)
         {
             await _store.RefreshAsync().ConfigureAwait(false);
         }
+
+        Answer<bool> AddHeartbeat(Batch batch)
+        {
+            batch.Alongside(context =>
+            {
+                context.Nodes.Where(row => row.Name == Node).ExecuteDelete();
+                context.Rows.Insert([new NodeRow(Node, batch.Time, batch.Start.Version, Audited)]);
+                holdsLease = UpdateLease(context, isLeaving);
+            });
+            return true;
+        }
     }
 
-    /// <summary>Runs with the cell's row locked.</summary>
-    private bool Contend(CellContext context, bool leaving)
+    /// <summary>Takes, renews or gives up the lease. It runs while the cell's row is locked.</summary>
+    /// <returns>Whether this node holds the lease once the transaction is committed.</returns>
+    private bool UpdateLease(CellContext context, bool isLeaving)
     {
         var row = context.ReadCellRow();
-        if (row.Beat != _watched.Beat)
+        if (row.Beat != _lastSeenCounter)
         {
-            _watched = (row.Beat, _time.GetTimestamp());
+            _lastSeenCounter = row.Beat;
+            _counterSeenSince = _time.GetTimestamp();
         }
 
-        var takes =
-            _wanted
-            && !leaving
-            && (row.Leader is null || row.Leader == Node || _time.GetElapsedTime(_watched.At) > Term);
-        var leader = takes ? Node : null;
-        if (takes || row.Leader == Node)
+        var isOurs = row.Leader == Node;
+        var hasExpired = _time.GetElapsedTime(_counterSeenSince) > Term;
+        var isAvailable = row.Leader is null || isOurs || hasExpired;
+        var takesLease = _wantsLease && !isLeaving && isAvailable;
+        if (takesLease || isOurs)
         {
+            var leader = takesLease ? Node : null;
             context.Cell.ExecuteUpdate(cell =>
                 cell.SetProperty(lease => lease.Leader, leader)
                     .SetProperty(lease => lease.Beat, lease => lease.Beat + 1)
             );
         }
 
-        return takes;
+        return takesLease;
     }
 
     [LoggerMessage(120, LogLevel.Information, "This node, {Node}, now runs the sync.")]
     private static partial void LogLeading(ILogger log, string node);
 
     [LoggerMessage(121, LogLevel.Warning, "This node, {Node}, could not renew its lease, and has stopped the sync.")]
-    private static partial void LogDeposed(ILogger log, string node);
+    private static partial void LogLeaseLost(ILogger log, string node);
 }

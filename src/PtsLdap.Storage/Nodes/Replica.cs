@@ -3,11 +3,13 @@ using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Storage;
 
-/// <summary>This node's copy of the cell, and the thread that keeps it up with what others write.</summary>
+/// <summary>This node's copy of the cell, and the thread that keeps it up to date with other writers.</summary>
 internal sealed partial class Replica : IDisposable
 {
     // Beyond this many journal rows, loading the cell anew is quicker than replaying them.
     private const int MaxReplay = 50_000;
+
+    private const long NotPolling = 0;
 
     private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(500);
 
@@ -15,24 +17,35 @@ internal sealed partial class Replica : IDisposable
     private readonly TimeProvider _time;
     private readonly ILogger _log;
     private readonly Thread _thread;
-    private readonly SemaphoreSlim _asked = new(0);
-    private readonly Lock _showing = new();
+    private readonly SemaphoreSlim _wakeUp = new(0);
+    private readonly Lock _replacing = new();
     private volatile State _state;
     private volatile string? _fault;
     private volatile bool _stopping;
-    private TaskCompletionSource? _nextLook;
-    private long _lookingSince;
-    private long _lastSeen;
+    private TaskCompletionSource? _nextPoll;
+
+    // Only the watcher's thread uses this connection.
+    private CellContext? _watcherContext;
+
+    // The tick count at which the oldest unanswered poll began, or NotPolling.
+    private long _pollingSince;
+
+    // The timestamp at which the copy was last known to be up to date.
+    private long _lastConfirmed;
 
     public Replica(Database database, Snapshot start, TimeProvider time, ILogger log)
     {
-        (_database, _time, _log, _state, _lastSeen) = (database, time, log, new State(start), time.GetTimestamp());
+        _database = database;
+        _time = time;
+        _log = log;
+        _state = new State(start);
+        _lastConfirmed = time.GetTimestamp();
         _thread = new Thread(Watch) { Name = "Store watcher", IsBackground = true };
         _thread.Start();
     }
 
     /// <summary>How long the database may take to tell its version before it counts as frozen.</summary>
-    public static TimeSpan Patience { get; } = TimeSpan.FromSeconds(2);
+    public static TimeSpan FrozenAfter { get; } = TimeSpan.FromSeconds(2);
 
     public Snapshot Current => _state.Snapshot;
 
@@ -40,16 +53,25 @@ internal sealed partial class Replica : IDisposable
 
     public bool IsAway => _database.IsShared && (_fault is not null || IsFrozen);
 
-    /// <summary>Whether the database has been away for so long that the copy must no longer decide who may read what.</summary>
-    public bool IsTooOld =>
-        IsAway && _time.GetElapsedTime(Volatile.Read(ref _lastSeen)) > _database.Settings.MaxStaleness;
+    /// <summary>Whether the database has been away for so long that the copy must not decide on access.</summary>
+    public bool IsTooOld => IsAway && Age > _database.Settings.MaxStaleness;
 
-    private bool IsFrozen =>
-        Volatile.Read(ref _lookingSince) is not 0 and var since
-        && Environment.TickCount64 - since > Patience.TotalMilliseconds;
+    private TimeSpan Age => _time.GetElapsedTime(Volatile.Read(ref _lastConfirmed));
 
-    public Task NewerThan(long version) =>
-        _state is var state && state.Snapshot.Version == version ? state.Replaced.Task : Task.CompletedTask;
+    private bool IsFrozen
+    {
+        get
+        {
+            var since = Volatile.Read(ref _pollingSince);
+            return since != NotPolling && Environment.TickCount64 - since > FrozenAfter.TotalMilliseconds;
+        }
+    }
+
+    public Task NewerThan(long version)
+    {
+        var state = _state;
+        return state.Snapshot.Version == version ? state.Replaced.Task : Task.CompletedTask;
+    }
 
     /// <summary>
     /// Waits until the copy holds everything that was committed before this call, unless the database is
@@ -57,32 +79,44 @@ internal sealed partial class Replica : IDisposable
     /// </summary>
     public async Task RefreshAsync()
     {
-        var mine = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        var look = Interlocked.CompareExchange(ref _nextLook, mine, null) ?? mine;
-        if (look == mine)
+        var newPoll = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var waitingPoll = Interlocked.CompareExchange(ref _nextPoll, newPoll, null);
+        if (waitingPoll is null)
         {
-            _asked.Release();
+            _wakeUp.Release();
         }
 
-        while (!look.Task.IsCompleted && !IsAway && !_stopping)
+        var polled = (waitingPoll ?? newPoll).Task;
+        while (!polled.IsCompleted && !IsAway && !_stopping)
         {
-            await look.Task.WaitAsync(Patience / 4).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await polled.WaitAsync(FrozenAfter / 4).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    /// <summary>Shows what this node has just committed, unless the watcher has seen it first.</summary>
-    public void Advance(Snapshot committed) => Show(committed, current => current.Version < committed.Version);
+    /// <summary>Makes this node's own commit current, unless the watcher's thread has read it first.</summary>
+    public void Advance(Snapshot committed)
+    {
+        lock (_replacing)
+        {
+            if (Current.Version < committed.Version)
+            {
+                Replace(committed);
+            }
+        }
+    }
 
     public void CatchUp(CellContext context)
     {
+        // The copy is read before the row, so that it is never newer than the row.
         var known = Current;
-        CatchUp(context, known, context.Cell.Single());
+        var stored = context.Cell.Single();
+        CatchUp(context, known, stored);
     }
 
     public void Dispose()
     {
         _stopping = true;
-        _asked.Release();
+        _wakeUp.Release();
         _thread.Join();
     }
 
@@ -90,16 +124,8 @@ internal sealed partial class Replica : IDisposable
     {
         while (stored.Mark != known.Mark || stored.Leader != known.Leader)
         {
-            var changes =
-                stored.Version - known.Version <= MaxReplay ? Journal.Changes(context, known.Mark, stored.Mark) : null;
-            var next = changes is null
-                ? Reload(stored.Version)
-                : new Snapshot(
-                    changes.Aggregate(known.Cell, (cell, change) => cell.Apply(change)),
-                    stored.Mark,
-                    stored.Leader
-                );
-            if (Show(next, current => ReferenceEquals(current, known)))
+            var next = ReplayOrReload(context, known, stored);
+            if (TryReplace(known, next))
             {
                 return;
             }
@@ -110,86 +136,117 @@ internal sealed partial class Replica : IDisposable
         }
     }
 
-    private Snapshot Reload(long version)
+    private Snapshot ReplayOrReload(CellContext context, Snapshot known, CellRow stored)
     {
-        LogReload(_log, Current.Version, version);
-        return _database.Load();
+        var isWorthReplaying = stored.Version - known.Version <= MaxReplay;
+        var changes = isWorthReplaying ? Journal.Changes(context, known.Mark, stored.Mark) : null;
+        if (changes is null)
+        {
+            LogReload(_log, Current.Version, stored.Version);
+            return _database.Load();
+        }
+
+        var cell = known.Cell;
+        foreach (var change in changes)
+        {
+            cell = cell.Apply(change);
+        }
+
+        return new Snapshot(cell, stored.Mark, stored.Leader);
     }
 
-    private bool Show(Snapshot snapshot, Func<Snapshot, bool> replaces)
+    private bool TryReplace(Snapshot expected, Snapshot next)
     {
-        lock (_showing)
+        lock (_replacing)
         {
-            var old = _state;
-            if (!replaces(old.Snapshot))
+            if (!ReferenceEquals(Current, expected))
             {
                 return false;
             }
 
-            _state = new State(snapshot);
-            old.Replaced.SetResult();
+            Replace(next);
             return true;
         }
+    }
+
+    /// <summary>The caller must hold <see cref="_replacing"/>.</summary>
+    private void Replace(Snapshot next)
+    {
+        var old = _state;
+        _state = new State(next);
+        old.Replaced.SetResult();
     }
 
     private void Watch()
     {
-        CellContext? context = null;
         while (!_stopping)
         {
-            _asked.Wait(IdlePoll);
-            var look = Interlocked.Exchange(ref _nextLook, null);
+            _wakeUp.Wait(IdlePoll);
+            var awaitedPoll = Interlocked.Exchange(ref _nextPoll, null);
 
-            // A connection that was open may merely have been closed, by a restart that is over.
-            if (!TryLook(ref context, isLastTry: context is null))
+            var usesOldConnection = _watcherContext is not null;
+            var fault = TryPoll();
+            if (fault is not null && usesOldConnection)
             {
-                TryLook(ref context, isLastTry: true);
+                // The database may only have closed the connection, in a restart that is over.
+                fault = TryPoll();
             }
 
-            look?.SetResult();
+            if (fault is not null)
+            {
+                NoteFault(fault);
+            }
+
+            awaitedPoll?.SetResult();
         }
 
-        context?.Dispose();
+        _watcherContext?.Dispose();
     }
 
-    /// <summary>False if it failed, and that has not been reported.</summary>
-    private bool TryLook(ref CellContext? context, bool isLastTry)
+    /// <summary>Reads the stored version, and catches up with it.</summary>
+    /// <returns>The fault, or null if the poll worked.</returns>
+    private Exception? TryPoll()
     {
         try
         {
-            Interlocked.CompareExchange(ref _lookingSince, Environment.TickCount64, 0);
-            if (context is null)
+            Interlocked.CompareExchange(ref _pollingSince, Environment.TickCount64, NotPolling);
+            if (_watcherContext is null)
             {
-                context = _database.Connect();
-                context.Database.OpenConnection();
+                _watcherContext = _database.Connect();
+                _watcherContext.Database.OpenConnection();
             }
 
-            var (known, asked) = (Current, _time.GetTimestamp());
-            var stored = context.ReadCellRow();
-            Volatile.Write(ref _lookingSince, 0);
-            CatchUp(context, known, stored);
-            Volatile.Write(ref _lastSeen, asked);
-            if (Interlocked.Exchange(ref _fault, null) is not null)
+            var known = Current;
+            var askedAt = _time.GetTimestamp();
+            var stored = _watcherContext.ReadCellRow();
+            Volatile.Write(ref _pollingSince, NotPolling);
+            CatchUp(_watcherContext, known, stored);
+            Volatile.Write(ref _lastConfirmed, askedAt);
+
+            var previousFault = Interlocked.Exchange(ref _fault, null);
+            if (previousFault is not null)
             {
                 LogBack(_log);
             }
 
-            return true;
+            return null;
         }
         catch (Exception fault)
         {
-            context?.Dispose();
-            context = null;
-            if (
-                isLastTry
-                && StoreException.From(fault).Message is var message
-                && Interlocked.Exchange(ref _fault, message) != message
-            )
-            {
-                LogAway(_log, message, StoreException.IsFault(fault) ? null : fault);
-            }
+            _watcherContext?.Dispose();
+            _watcherContext = null;
+            return fault;
+        }
+    }
 
-            return isLastTry;
+    /// <summary>Logs a fault unless it repeats the last one. Only an unexpected fault gets a stack trace.</summary>
+    private void NoteFault(Exception fault)
+    {
+        var message = StoreException.From(fault).Message;
+        var previousFault = Interlocked.Exchange(ref _fault, message);
+        if (previousFault != message)
+        {
+            LogAway(_log, message, StoreException.IsFault(fault) ? null : fault);
         }
     }
 
@@ -206,7 +263,8 @@ internal sealed partial class Replica : IDisposable
     [LoggerMessage(
         105,
         LogLevel.Warning,
-        "The cell is loaded anew: this node has version {Known} and the store {Stored}, after an import, a restore or a long gap."
+        "The cell is loaded anew: this node has version {Known} and the store {Stored}, "
+            + "after an import, a restore or a long gap."
     )]
     private static partial void LogReload(ILogger log, long known, long stored);
 

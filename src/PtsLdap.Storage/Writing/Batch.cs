@@ -4,8 +4,8 @@ namespace PtsLdap.Storage;
 internal sealed class Batch(Snapshot start, DateTimeOffset now)
 {
     private readonly List<Change> _changes = [];
-    private readonly List<JournalRow> _rows = [];
-    private readonly List<Action<CellContext>> _extras = [];
+    private readonly List<JournalRow> _journalRows = [];
+    private readonly List<Action<CellContext>> _otherWrites = [];
     private readonly long _stamp = NewStamp();
 
     public Snapshot Start => start;
@@ -14,17 +14,18 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
 
     public DateTime Time { get; } = Storable(now);
 
-    public bool HasRows => _rows.Count > 0;
+    public bool HasRows => _journalRows.Count > 0;
 
-    public Snapshot Result =>
-        HasRows ? start with { Cell = Cell, Mark = new Mark(start.Version + _rows.Count, _stamp) } : start;
+    /// <summary>The snapshot that the store holds once this batch is committed.</summary>
+    public Snapshot Result => HasRows ? start with { Cell = Cell, Mark = MarkOfRow(_journalRows.Count) } : start;
 
     /// <summary>Whether the commit was sent. If it then failed, the batch may have been written all the same.</summary>
     public bool WasSent { get; private set; }
 
+    /// <summary>Makes the random number that tells one commit from every other.</summary>
     public static long NewStamp() => Random.Shared.NextInt64(1, long.MaxValue);
 
-    /// <summary>In whole microseconds, which every engine keeps.</summary>
+    /// <summary>Rounds a time down to whole microseconds, which every database engine can store.</summary>
     public static DateTime Storable(DateTimeOffset time) =>
         time.UtcDateTime.AddTicks(-(time.UtcTicks % TimeSpan.TicksPerMicrosecond));
 
@@ -39,16 +40,21 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
         Cell = decision.After;
     }
 
-    public void Note(Remark remark, Origin origin) =>
-        _rows.Add(
-            remark.ToRow(new Mark(start.Version + _rows.Count + 1, _stamp), Time, origin, origin.Caller.IdIn(Cell))
-        );
+    /// <summary>Adds a journal row.</summary>
+    public void Note(Remark remark, Origin origin)
+    {
+        var mark = MarkOfRow(_journalRows.Count + 1);
+        var actor = origin.Caller.IdIn(Cell);
+        _journalRows.Add(remark.ToRow(mark, Time, origin, actor));
+    }
 
     /// <summary>Adds a write to a table other than the cell's own.</summary>
-    public void Alongside(Action<CellContext> write) => _extras.Add(write);
+    public void Alongside(Action<CellContext> write) => _otherWrites.Add(write);
 
-    /// <summary>False if another node wrote first: nothing is then written, and the requests must be decided again.</summary>
-    public bool Commit(CellContext context)
+    /// <returns>
+    /// False if another node wrote first. Nothing is then written, and the requests must be decided again.
+    /// </returns>
+    public bool TryCommit(CellContext context)
     {
         using var transaction = context.Database.BeginTransaction();
         if (!context.Rows.Advance(start, Result))
@@ -57,10 +63,17 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
         }
 
         context.Rows.Write(start.Cell, Cell, _changes);
-        context.Rows.Insert(_rows);
-        _extras.ForEach(write => write(context));
+        context.Rows.Insert(_journalRows);
+        foreach (var write in _otherWrites)
+        {
+            write(context);
+        }
+
         WasSent = true;
         transaction.Commit();
         return true;
     }
+
+    /// <param name="number">The row's number in this batch, counted from 1.</param>
+    private Mark MarkOfRow(int number) => new(start.Version + number, _stamp);
 }

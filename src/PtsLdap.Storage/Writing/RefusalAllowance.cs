@@ -1,6 +1,6 @@
 namespace PtsLdap.Storage;
 
-/// <summary>Limits the journal rows that callers without an identity can cause, so that they cannot fill the disk.</summary>
+/// <summary>Limits the journal rows that anonymous callers can cause, so that they cannot fill the disk.</summary>
 internal sealed class RefusalAllowance
 {
     public const int PerMinute = 600;
@@ -8,11 +8,18 @@ internal sealed class RefusalAllowance
     private long _minute;
     private int _used;
 
-    /// <summary>How many refusals have been made in the current minute. Only the writer's thread calls this.</summary>
-    public int Count(DateTime now)
+    /// <summary>Counts a refusal. Only the writer's thread calls this.</summary>
+    /// <returns>The number of refusals in the current minute, this one included.</returns>
+    public int CountOneMore(DateTime now)
     {
         var minute = now.Ticks / TimeSpan.TicksPerMinute;
-        (_minute, _used) = (minute, minute == _minute ? _used + 1 : 1);
+        if (minute != _minute)
+        {
+            _minute = minute;
+            _used = 0;
+        }
+
+        _used++;
         return _used;
     }
 }

@@ -6,27 +6,30 @@ using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Storage;
 
-/// <summary>The one thread that writes to the store. It commits whatever is waiting in one transaction, and only then answers.</summary>
+/// <summary>
+/// The one thread that writes to the store. It commits all waiting requests in one transaction, and only then
+/// answers them.
+/// </summary>
 internal sealed partial class Writer : IDisposable
 {
     private const int MaxWaiting = 10_000;
     private const int MaxBatch = 1_000;
 
-    private static readonly TimeSpan FindOutFor = TimeSpan.FromSeconds(30);
     private static readonly Refusal Unavailable = new(
         RefusalCode.Unavailable,
         "The store cannot take changes just now. The server's log says why."
     );
     private static readonly Refusal Unknown = new(
         RefusalCode.DatabaseFailed,
-        "The store went away during the commit, so the change may or may not have been made. Look before you repeat it."
+        "The store went away during the commit, so the change may or may not have been made. "
+            + "Look before you repeat it."
     );
     private static readonly Histogram<double> CommitTime = Instruments.Seconds(
         "ptsldap.store.commit.duration",
         "The time that a transaction takes to write and commit."
     );
 
-    private readonly BlockingCollection<Request> _waiting = new(MaxWaiting);
+    private readonly BlockingCollection<WriteRequest> _waiting = new(MaxWaiting);
     private readonly Database _database;
     private readonly Replica _replica;
     private readonly TimeProvider _time;
@@ -37,7 +40,10 @@ internal sealed partial class Writer : IDisposable
 
     public Writer(Database database, Replica replica, TimeProvider time, ILogger log)
     {
-        (_database, _replica, _time, _log) = (database, replica, time, log);
+        _database = database;
+        _replica = replica;
+        _time = time;
+        _log = log;
         _thread = new Thread(Run) { Name = "Store writer", IsBackground = true };
         _thread.Start();
     }
@@ -45,29 +51,31 @@ internal sealed partial class Writer : IDisposable
     /// <summary>Why the last transaction failed; null if it did not.</summary>
     public string? Fault => _fault;
 
-    /// <param name="decide">Runs on the writer's thread, and again if another node wrote first. It must change nothing but the batch.</param>
+    /// <param name="decide">
+    /// Runs on the writer's thread, and again if another node wrote first. It must change nothing but the batch.
+    /// </param>
     public async Task<Answer<T>> SubmitAsync<T>(Func<Batch, Answer<T>> decide)
     {
         Answer<T> answer = Unavailable;
-        var request = new Request(batch => answer = decide(batch));
+        var request = new WriteRequest(batch => answer = decide(batch));
         if (_replica.IsAway || !TryEnqueue(request))
         {
             return Unavailable;
         }
 
-        // A request that waits behind a frozen transaction has not been tried, and can go to another node.
-        while (_database.IsShared && !request.Outcome.Task.IsCompleted)
+        // A request that waits behind a frozen transaction has not been tried, so its caller can try another node.
+        Task finished = request.Outcome.Task;
+        while (_database.IsShared && !finished.IsCompleted)
         {
-            await ((Task)request.Outcome.Task)
-                .WaitAsync(Replica.Patience)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await finished.WaitAsync(Replica.FrozenAfter).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (_replica.IsAway && request.TryTake())
             {
                 return Unavailable;
             }
         }
 
-        return await request.Outcome.Task.ConfigureAwait(false) ?? answer;
+        var writeFailure = await request.Outcome.Task.ConfigureAwait(false);
+        return writeFailure ?? answer;
     }
 
     /// <summary>Finishes what is waiting, then stops.</summary>
@@ -78,7 +86,7 @@ internal sealed partial class Writer : IDisposable
         _context?.Dispose();
     }
 
-    private bool TryEnqueue(Request request)
+    private bool TryEnqueue(WriteRequest request)
     {
         try
         {
@@ -95,90 +103,130 @@ internal sealed partial class Writer : IDisposable
     {
         while (!_waiting.IsCompleted)
         {
-            var requests = new List<Request>();
-            while (
-                requests.Count < MaxBatch
-                && _waiting.TryTake(out var request, requests.Count == 0 ? Timeout.Infinite : 0)
-            )
+            var requests = TakeWaitingRequests();
+            if (requests.Count == 0)
             {
-                if (request.TryTake())
-                {
-                    requests.Add(request);
-                }
+                continue;
             }
 
-            var failure = requests.Count == 0 ? null : Write(requests, mayRetry: _context is not null);
-            requests.ForEach(request => request.Outcome.SetResult(failure));
+            var failure = Write(requests, mayRetry: _context is not null);
+            foreach (var request in requests)
+            {
+                request.Outcome.SetResult(failure);
+            }
         }
     }
 
-    /// <summary>Null once the requests are durable.</summary>
-    /// <param name="mayRetry">Whether the connection is an old one, which the database may have closed in the meantime.</param>
-    private Refusal? Write(List<Request> requests, bool mayRetry)
+    /// <summary>Waits for one request, and adds those that are waiting behind it.</summary>
+    private List<WriteRequest> TakeWaitingRequests()
+    {
+        var requests = new List<WriteRequest>();
+        while (requests.Count < MaxBatch)
+        {
+            var timeout = requests.Count == 0 ? Timeout.Infinite : 0;
+            if (!_waiting.TryTake(out var request, timeout))
+            {
+                break;
+            }
+
+            if (request.TryTake())
+            {
+                requests.Add(request);
+            }
+        }
+
+        return requests;
+    }
+
+    /// <param name="mayRetry">Whether the connection is an old one, which the database may have closed.</param>
+    /// <returns>Null once the requests are durable.</returns>
+    private Refusal? Write(List<WriteRequest> requests, bool mayRetry)
     {
         Batch? batch = null;
         try
         {
-            var context = _context ??= Open();
-            while (true)
+            _context ??= Open();
+            do
             {
                 batch = new Batch(_replica.Current, _time.GetUtcNow());
                 foreach (var request in requests)
                 {
                     request.Decide(batch);
                 }
+            } while (!CommitOrCatchUp(batch, _context));
 
-                var started = Stopwatch.GetTimestamp();
-                if (batch.Commit(context))
-                {
-                    CommitTime.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
-                    return Committed(batch);
-                }
-
-                _replica.CatchUp(context);
-                if (ReferenceEquals(_replica.Current, batch.Start))
-                {
-                    throw new StoreException(
-                        "The update of the table Cell changed no row, though no other node has written. Check for triggers on it."
-                    );
-                }
-            }
+            NoteCommitted(batch);
+            return null;
         }
         catch (Exception fault)
         {
-            // Whatever went wrong, the thread lives on, and the next attempt gets a new connection.
+            // Whatever went wrong, the thread goes on, and the next attempt gets a new connection.
             _context?.Dispose();
             _context = null;
-            var written = batch is { WasSent: true, HasRows: true } ? FindOut(batch) : false;
-            if (written == true)
+
+            var outcome = CommitOutcome.NotWritten;
+            if (batch is { WasSent: true, HasRows: true })
             {
-                return Committed(batch!);
+                outcome = UnansweredCommit.FindOutcome(_database, batch);
+                if (outcome == CommitOutcome.Written)
+                {
+                    NoteCommitted(batch);
+                    return null;
+                }
             }
 
-            if (written == false && mayRetry && !_replica.IsAway)
+            var shouldRetry = outcome == CommitOutcome.NotWritten && mayRetry && !_replica.IsAway;
+            if (shouldRetry)
             {
                 return Write(requests, mayRetry: false);
             }
 
-            var message = StoreException.From(fault).Message;
-            if (Interlocked.Exchange(ref _fault, message) != message)
-            {
-                LogFault(_log, message, StoreException.IsFault(fault) ? null : fault);
-            }
-
-            return written is null ? Unknown : Unavailable;
+            NoteFault(fault);
+            return outcome == CommitOutcome.Unknown ? Unknown : Unavailable;
         }
     }
 
-    private Refusal? Committed(Batch batch)
+    /// <returns>False if another node wrote first. The replica then has that node's changes.</returns>
+    private bool CommitOrCatchUp(Batch batch, CellContext context)
+    {
+        var started = Stopwatch.GetTimestamp();
+        if (batch.TryCommit(context))
+        {
+            CommitTime.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
+            return true;
+        }
+
+        _replica.CatchUp(context);
+        if (ReferenceEquals(_replica.Current, batch.Start))
+        {
+            throw new StoreException(
+                "The update of the table Cell changed no row, though no other node has written. "
+                    + "Check for triggers on it."
+            );
+        }
+
+        return false;
+    }
+
+    private void NoteCommitted(Batch batch)
     {
         _replica.Advance(batch.Result);
-        if (Interlocked.Exchange(ref _fault, null) is not null)
+        var previousFault = Interlocked.Exchange(ref _fault, null);
+        if (previousFault is not null)
         {
             LogRecovered(_log);
         }
+    }
 
-        return null;
+    /// <summary>Logs a fault unless it repeats the last one. Only an unexpected fault gets a stack trace.</summary>
+    private void NoteFault(Exception fault)
+    {
+        var message = StoreException.From(fault).Message;
+        var previousFault = Interlocked.Exchange(ref _fault, message);
+        if (previousFault != message)
+        {
+            LogFault(_log, message, StoreException.IsFault(fault) ? null : fault);
+        }
     }
 
     private CellContext Open()
@@ -197,47 +245,9 @@ internal sealed partial class Writer : IDisposable
         }
     }
 
-    /// <summary>Whether a commit that gave no answer was written; null if the database stays away for too long to tell.</summary>
-    private bool? FindOut(Batch batch)
-    {
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < FindOutFor; Thread.Sleep(200))
-        {
-            try
-            {
-                return _database.Read(context =>
-                {
-                    // Getting the lock shows that the lost transaction has ended, one way or the other.
-                    using var transaction = context.Database.BeginTransaction();
-                    context.LockCell();
-                    return Journal.Holds(context, batch.Result.Mark);
-                });
-            }
-            catch (StoreException)
-            {
-                // Not back yet.
-            }
-        }
-
-        return null;
-    }
-
     [LoggerMessage(100, LogLevel.Error, "A change could not be written. {Cause}")]
     private static partial void LogFault(ILogger log, string cause, Exception? exception);
 
     [LoggerMessage(101, LogLevel.Information, "The store takes changes again.")]
     private static partial void LogRecovered(ILogger log);
-
-    private sealed class Request(Action<Batch> decide)
-    {
-        private int _taken;
-
-        /// <summary>Null if the request's own answer stands.</summary>
-        public TaskCompletionSource<Refusal?> Outcome { get; } =
-            new(TaskCreationOptions.RunContinuationsAsynchronously);
-
-        public void Decide(Batch batch) => decide(batch);
-
-        /// <summary>True for whoever asks first: the writer, or a caller who gives up.</summary>
-        public bool TryTake() => Interlocked.Exchange(ref _taken, 1) == 0;
-    }
 }
