@@ -21,7 +21,14 @@ public sealed partial class CellStore : IDisposable
     private readonly FileStream? _fileLock;
     private readonly ILogger _log;
 
-    private CellStore(Database database, FileStream? fileLock, Policy policy, string node, TimeProvider time, ILogger log)
+    private CellStore(
+        Database database,
+        FileStream? fileLock,
+        Policy policy,
+        string node,
+        TimeProvider time,
+        ILogger log
+    )
     {
         _fileLock = fileLock;
         _log = log;

@@ -32,6 +32,7 @@ public sealed partial class Cluster
 
     // The timestamp at which the heartbeat that last renewed this node's lease began, or NotRenewed.
     private long _renewedAt;
+    private long _heartbeatCount;
     private volatile bool _wantsLease;
 
     internal Cluster(CellStore store, Database database, string node, TimeProvider time, ILogger log)
@@ -64,6 +65,9 @@ public sealed partial class Cluster
             return isLeaseFresh && _store.Current.Leader == Node;
         }
     }
+
+    /// <summary>How many heartbeats this process has written.</summary>
+    internal long HeartbeatCount => Volatile.Read(ref _heartbeatCount);
 
     public IReadOnlyList<NodeInfo> Nodes()
     {
@@ -138,7 +142,16 @@ public sealed partial class Cluster
                 return;
             }
 
-            await WorkWhileLeaderAsync(work, stopping).ConfigureAwait(false);
+            try
+            {
+                await WorkWhileLeaderAsync(work, stopping).ConfigureAwait(false);
+            }
+            catch
+            {
+                // The next heartbeat gives the lease up, so that another node can do the work.
+                _wantsLease = false;
+                throw;
+            }
         }
     }
 
@@ -190,6 +203,7 @@ public sealed partial class Cluster
             return;
         }
 
+        Interlocked.Increment(ref _heartbeatCount);
         Volatile.Write(ref _renewedAt, holdsLease ? startedAt : NotRenewed);
         if (holdsLease && _store.Current.Leader != Node)
         {

@@ -1,0 +1,64 @@
+using Microsoft.Extensions.Logging;
+
+namespace PtsLdap.Storage;
+
+/// <summary>Opens the store on a thread of its own, so that the host can be built in the meantime.</summary>
+/// <remarks>
+/// Loading cannot be interrupted: it may be waiting for a database that does not answer. A server that stops during
+/// the load therefore leaves it behind. That is safe, because the load writes only inside transactions, and its thread
+/// does not keep the process alive.
+/// </remarks>
+public sealed class CellStoreLoader : IDisposable
+{
+    private readonly Task<CellStore> _loading;
+
+    private CellStoreLoader(StoreSettings settings, Task<CellStore> loading)
+    {
+        Settings = settings;
+        _loading = loading;
+    }
+
+    public bool IsLoaded => _loading.IsCompletedSuccessfully;
+
+    /// <summary>The store. A hosted service may use it from its own start on, but not in its constructor.</summary>
+    public CellStore Store =>
+        IsLoaded ? _loading.Result : throw new InvalidOperationException("The store is not open.");
+
+    internal StoreSettings Settings { get; }
+
+    /// <summary>Begins <see cref="CellStore.Open"/>, and returns at once.</summary>
+    public static CellStoreLoader Start(Database database, Policy policy, string node, TimeProvider time, ILogger log)
+    {
+        var loading = Task.Factory.StartNew(
+            () => CellStore.Open(database, policy, node, time, log),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        return new CellStoreLoader(database.Settings, loading);
+    }
+
+    /// <summary>Closes the store. A store that is still loading is closed as soon as it has been loaded.</summary>
+    public void Dispose()
+    {
+        if (_loading.IsCompleted)
+        {
+            CloseIfLoaded();
+        }
+        else
+        {
+            _loading.ContinueWith(_ => CloseIfLoaded(), TaskScheduler.Default);
+        }
+    }
+
+    /// <exception cref="StoreException">The database cannot be used.</exception>
+    internal Task WaitAsync(CancellationToken cancellation) => _loading.WaitAsync(cancellation);
+
+    private void CloseIfLoaded()
+    {
+        if (IsLoaded)
+        {
+            Store.Dispose();
+        }
+    }
+}
