@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Afs;
 
+/// <summary>Opens the Rx listener: the "door" through which AFS clients and file servers reach the store.</summary>
 public static class AfsDoor
 {
     /// <summary>Starts answering AFS clients and file servers.</summary>
@@ -17,23 +18,19 @@ public static class AfsDoor
     )
     {
         var rxkad = new RxkadOptions(() => directory.Keys, settings.LowestLevel, settings.AllowDottedPrincipals);
+        var endPoint = settings.EndPoint ?? throw new AfsException(settings.Problems().First());
+        var service = new ProtectionService(store, () => directory.Realms);
         try
         {
-            var at = settings.EndPoint ?? throw new AfsException(settings.Problems().First());
-            return new RxServer(at, new ProtectionService(store, () => directory.Realms), rxkad, version, time, log);
+            return new RxServer(endPoint, service, rxkad, version, time, log);
         }
         catch (SocketException fault)
         {
-            var cure =
-                fault.SocketErrorCode == SocketError.AddressAlreadyInUse
-                    ? "Stop OpenAFS's ptserver or the other ptsldap"
-                    : "Give an address of this host";
+            var isPortTaken = fault.SocketErrorCode == SocketError.AddressAlreadyInUse;
+            var cure = isPortTaken ? "Stop OpenAFS's ptserver or the other ptsldap" : "Give an address of this host";
             throw new AfsException(
                 $"UDP {settings.Listen} cannot be opened: {fault.Message}. {cure}, or change Afs.Listen."
             );
         }
     }
 }
-
-/// <summary>One of OpenAFS's files, or the port, cannot be used. The message names the cause and the cure.</summary>
-public sealed class AfsException(string message) : Exception(message);

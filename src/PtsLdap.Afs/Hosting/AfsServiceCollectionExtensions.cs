@@ -1,0 +1,23 @@
+using Microsoft.Extensions.DependencyInjection;
+
+namespace PtsLdap.Afs;
+
+/// <summary>Puts the protection service on the Generic Host.</summary>
+public static class AfsServiceCollectionExtensions
+{
+    /// <summary>Adds the Rx listener. The store must have been added before.</summary>
+    /// <param name="version">What <c>rxdebug -version</c> shows.</param>
+    public static IServiceCollection AddRxListener(
+        this IServiceCollection services,
+        AfsSettings settings,
+        ServerDirectory directory,
+        string version
+    )
+    {
+        services.AddSettings(settings, afs => afs.Problems());
+        services.AddHostedService(provider =>
+            ActivatorUtilities.CreateInstance<RxService>(provider, directory, version)
+        );
+        return services;
+    }
+}
