@@ -26,10 +26,10 @@ public sealed class Daemon : IDisposable
 
     public void Signal(string signal) => Shell.Signal(Id, signal);
 
-    /// <summary>Sends SIGTERM, and returns the exit code.</summary>
-    public int Stop()
+    /// <summary>Sends SIGTERM or another signal, and returns the exit code.</summary>
+    public int Stop(string signal = "TERM")
     {
-        Signal("TERM");
+        Signal(signal);
         Assert.True(_process.WaitForExit(TimeSpan.FromSeconds(60)), Log);
         return _process.ExitCode;
     }

@@ -10,6 +10,9 @@ public sealed class LogBook : ILogger, ILoggerFactory
 
     public IReadOnlyList<string> Lines => [.. _lines];
 
+    /// <summary>Runs for each line, on the thread that logs it.</summary>
+    public Action<string>? OnLine { get; set; }
+
     public void Log<TState>(
         LogLevel logLevel,
         EventId eventId,
@@ -20,7 +23,9 @@ public sealed class LogBook : ILogger, ILoggerFactory
     {
         if (IsEnabled(logLevel))
         {
-            _lines.Enqueue($"{formatter(state, exception)}{exception}");
+            var line = $"{formatter(state, exception)}{exception}";
+            _lines.Enqueue(line);
+            OnLine?.Invoke(line);
         }
     }
 

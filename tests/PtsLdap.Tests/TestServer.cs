@@ -1,3 +1,6 @@
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+
 namespace PtsLdap.Tests;
 
 /// <summary>A whole server on a free port, and the command line against it, in this process.</summary>
@@ -10,26 +13,21 @@ internal sealed class TestServer : IAsyncDisposable
 
     public LogBook Log { get; } = new();
 
-    public CellStore Store => _server.Store;
+    public CellStore Store => _server.Services.GetRequiredService<CellStore>();
 
     public string Url => _server.Url;
 
-    public IEnumerable<Microsoft.AspNetCore.Http.Endpoint> Routes => _server.Routes;
+    public IEnumerable<Microsoft.AspNetCore.Http.Endpoint> Routes =>
+        _server.Services.GetRequiredService<EndpointDataSource>().Endpoints;
 
     public static async Task<TestServer> StartAsync(Action<Settings>? adjust = null)
     {
-        var (test, settings) = (
-            new TestServer(),
-            new Settings { Http = { Urls = ["http://127.0.0.1:0"] }, Cell = { Name = "example.com" } }
-        );
+        var test = new TestServer();
+        var settings = new Settings { Http = { Urls = ["http://127.0.0.1:0"] }, Cell = { Name = "example.com" } };
         adjust?.Invoke(settings);
         Assert.Empty(settings.Problems());
-        test._server = await Server.StartAsync(
-            settings,
-            new DataFolder(test.Folder["data"]),
-            TimeProvider.System,
-            test.Log
-        );
+        test._server = Server.Build(settings, new DataFolder(test.Folder["data"]), TimeProvider.System, test.Log);
+        Assert.Equal(StartOutcome.Serving, await test._server.StartAsync());
         return test;
     }
 

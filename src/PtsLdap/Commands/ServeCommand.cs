@@ -1,7 +1,9 @@
+using System.CommandLine;
 using Microsoft.Extensions.Hosting.Systemd;
 
 namespace PtsLdap;
 
+/// <summary>The command 'ptsldap serve'.</summary>
 internal static class ServeCommand
 {
     public static Verb Build(Terminal terminal)
@@ -15,27 +17,29 @@ internal static class ServeCommand
             Options.Config,
             Options.AfsConfig,
         };
-        command.SetAction(
-            async (parsed, stopping) =>
-            {
-                var settings = parsed.ReadSettings(terminal);
-                using var logs = ServerLog.Open(settings.Log);
-                await using var server = await Server.StartAsync(
-                    settings,
-                    parsed.DataFolderOf(terminal),
-                    TimeProvider.System,
-                    logs
-                );
-                // Gives back to the system what loading the cell left behind.
-                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
-
-                // Not AddSystemd: that looks for systemd in /proc, where a hardened unit sees no other process, and then stays silent.
-                var systemd = new SystemdNotifier();
-                systemd.Notify(ServiceState.Ready);
-                await server.WaitAsync(stopping);
-                systemd.Notify(ServiceState.Stopping);
-            }
-        );
+        command.SetAction(parsed => ServeAsync(parsed, terminal));
         return command;
+    }
+
+    private static async Task ServeAsync(ParseResult parsed, Terminal terminal)
+    {
+        using var signals = new StopSignals();
+        var settings = parsed.ReadSettings(terminal);
+        using var logs = ServerLog.Open(settings.Log);
+        await using var server = Server.Build(settings, parsed.DataFolderOf(terminal), TimeProvider.System, logs);
+        using var stopOnSignal = signals.Token.Register(server.RequestStop);
+
+        // AddSystemd is no use here. It looks for systemd in /proc, where a hardened unit sees no other process.
+        var systemd = new SystemdNotifier();
+        var outcome = await server.StartAsync();
+        if (outcome == StartOutcome.Serving)
+        {
+            // This gives back to the system the memory that only the loading of the cell needed.
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
+            systemd.Notify(ServiceState.Ready);
+            await server.WaitForStopRequestAsync();
+        }
+
+        systemd.Notify(ServiceState.Stopping);
     }
 }

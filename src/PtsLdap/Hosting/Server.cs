@@ -3,63 +3,71 @@ using System.Security.Cryptography;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Hosting.WindowsServices;
 using Microsoft.Extensions.Logging;
-using PtsLdap.Rx;
 
 namespace PtsLdap;
 
-/// <summary>A running server: the store, the front doors and the workers.</summary>
+/// <summary>How a start that did not fail has ended.</summary>
+internal enum StartOutcome
+{
+    Serving,
+
+    /// <summary>A stop was requested before the start was complete.</summary>
+    Interrupted,
+}
+
+/// <summary>A server: its data folder's lock, and the host that <see cref="ServerHost"/> puts together.</summary>
 internal sealed partial class Server : IAsyncDisposable
 {
-    private readonly CancellationTokenSource _stopSync = new();
-    private readonly CancellationTokenSource _stopRest = new();
-    private readonly IDisposable _folderClaim;
-    private readonly CellStore _store;
-    private WebApplication? _web;
-    private RxServer? _rx;
-    private Task _sync = Task.CompletedTask;
-    private Task[] _rest = [];
+    private readonly Settings _settings;
+    private readonly DataFolder _data;
+    private readonly IDisposable _folderLock;
+    private readonly CellStoreLoader _loader;
+    private readonly WebApplication _host;
 
-    private Server(IDisposable folderClaim, CellStore store) => (_folderClaim, _store) = (folderClaim, store);
-
-    public string Url { get; private set; } = "";
-
-    public CellStore Store => _store;
-
-    public IEnumerable<Microsoft.AspNetCore.Http.Endpoint> Routes =>
-        _web?.Services.GetRequiredService<Microsoft.AspNetCore.Routing.EndpointDataSource>().Endpoints ?? [];
-
-    public static async Task<Server> StartAsync(
+    private Server(
         Settings settings,
         DataFolder data,
-        TimeProvider time,
-        ILoggerFactory logs
+        IDisposable folderLock,
+        CellStoreLoader loader,
+        WebApplication host
     )
     {
-        var afs = settings.Afs.ConfigDirectory is { } folder
+        _settings = settings;
+        _data = data;
+        _folderLock = folderLock;
+        _loader = loader;
+        _host = host;
+    }
+
+    /// <summary>Where a client on this host reaches the server, once it has started.</summary>
+    public string Url { get; private set; } = "";
+
+    public IServiceProvider Services => _host.Services;
+
+    /// <summary>Locks the data folder, begins to load the store, and builds the host meanwhile.</summary>
+    public static Server Build(Settings settings, DataFolder data, TimeProvider time, ILoggerFactory logs)
+    {
+        var afsDirectory = settings.Afs.ConfigDirectory is { } folder
             ? new ServerDirectory(folder, settings.Afs.KeytabFile, time, logs.CreateLogger("Afs"))
             : null;
         CheckCertificate(settings.Http);
-        var (claim, server) = (data.Claim(), (Server?)null);
+
+        var folderLock = data.Claim();
+        CellStoreLoader? loader = null;
         try
         {
-            server = new Server(
-                claim,
-                CellStore.Open(
-                    new Database(settings.Store, data.Path),
-                    settings.Cell.ToPolicy(),
-                    data.EnsureNodeName(),
-                    time,
-                    logs.CreateLogger("Store")
-                )
-            );
-            await server.OpenDoorsAsync(settings, data, afs, time, logs);
-            return server;
+            var database = new Database(settings.Store, data.Path);
+            var node = data.EnsureNodeName();
+            loader = CellStoreLoader.Start(database, settings.Cell.ToPolicy(), node, time, logs.CreateLogger("Store"));
+            var host = ServerHost.Build(settings, data, afsDirectory, loader, time, logs);
+            return new Server(settings, data, folderLock, loader, host);
         }
         catch
         {
-            await (server?.DisposeAsync() ?? ValueTask.CompletedTask);
-            claim.Dispose();
+            loader?.Dispose();
+            folderLock.Dispose();
             throw;
         }
     }
@@ -79,113 +87,86 @@ internal sealed partial class Server : IAsyncDisposable
         }
     }
 
-    /// <summary>Completes on SIGTERM or Ctrl-C. A worker that dies ends it too, with its fault: a server that no longer audits must not seem well.</summary>
-    public async Task WaitAsync(CancellationToken stopping)
+    public async Task<StartOutcome> StartAsync()
     {
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(
-            stopping,
-            _web?.Lifetime.ApplicationStopping ?? default
-        );
-        await Task.WhenAny([.. _rest, _sync, Task.Delay(Timeout.Infinite, either.Token)]);
+        try
+        {
+            await _host.StartAsync();
+        }
+        catch (OperationCanceledException) when (_host.Lifetime.ApplicationStopping.IsCancellationRequested)
+        {
+            return StartOutcome.Interrupted;
+        }
+        catch (Exception fault)
+        {
+            ReportFailureToWindows();
+
+            // Once the store is loaded, only Kestrel throws these. Rx turns its own into an AfsException.
+            var isHttpPortFault = _loader.IsLoaded && fault is (IOException or SocketException);
+            if (isHttpPortFault)
+            {
+                throw new UserException(
+                    $"{string.Join(", ", _settings.Http.Urls)} cannot be opened: {fault.GetBaseException().Message}. "
+                        + "Stop what uses it, or change Http.Urls."
+                );
+            }
+
+            throw;
+        }
+
+        Announce();
+        return StartOutcome.Serving;
     }
 
-    /// <summary>
-    /// Closes the doors first and finishes the work in hand, so that every change that was
-    /// acknowledged has its audit line before the process ends.
-    /// </summary>
+    /// <summary>Interrupts the start, or ends <see cref="WaitForStopRequestAsync"/>.</summary>
+    public void RequestStop() => _host.Lifetime.StopApplication();
+
+    /// <summary>Completes on <see cref="RequestStop"/>, on a signal, or when Windows stops the service.</summary>
+    public async Task WaitForStopRequestAsync()
+    {
+        var requested = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        using var registration = _host.Lifetime.ApplicationStopping.Register(requested.SetResult);
+        await requested.Task;
+    }
+
+    /// <summary>Stops whatever has been started, and unlocks the data folder.</summary>
     public async ValueTask DisposeAsync()
     {
         try
         {
-            _rx?.Dispose();
-            await _stopSync.CancelAsync();
-            await (_web?.StopAsync() ?? Task.CompletedTask);
-            await _sync;
+            await _host.StopAsync();
         }
         finally
         {
-            await _stopRest.CancelAsync();
-            await Task.WhenAll(_rest);
-            _store.Dispose();
-            _folderClaim.Dispose();
-            await (_web?.DisposeAsync() ?? ValueTask.CompletedTask);
+            // The host has not closed the store if it was stopped before it started any service.
+            _loader.Dispose();
+            _folderLock.Dispose();
+            await _host.DisposeAsync();
         }
     }
 
-    private async Task OpenDoorsAsync(
-        Settings settings,
-        DataFolder data,
-        ServerDirectory? afs,
-        TimeProvider time,
-        ILoggerFactory logs
-    )
+    /// <summary>Writes the server's address for the clients on this host, and logs that it serves.</summary>
+    private void Announce()
     {
-        var (log, named) = (logs.CreateLogger("Server"), new LocalRealms(settings.Cell.Name, [], []));
-        // First, because file servers wait for it.
-        if (afs is not null)
-        {
-            _rx = AfsDoor.Open(settings.Afs, afs, _store, Product.Title, time, logs.CreateLogger("Rx"));
-            LogRx(log, afs.Realms.CellName, _rx.At);
-        }
-
-        var sync = new DirectorySync(_store, settings.Directory, time, logs.CreateLogger("Sync"));
-        var kerberos = new Kerberos(settings.SignIn.KeytabFile, name =>
-            Principal.TryParse(name, settings.Afs.AllowDottedPrincipals) is { } principal
-                ? Principals.CallerOf(principal, afs?.Realms ?? named)
-                : null
-        );
-
-        var builder = WebApplication.CreateEmptyBuilder(
-            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
-        );
-        builder.Services.AddWindowsService(service => service.ServiceName = "PtsLdap");
-        builder
-            .Services.AddSingleton(logs)
-            .AddSingleton(time)
-            .AddSingleton(_store)
-            .AddSingleton(sync)
-            .AddSingleton(kerberos)
-            .AddSingleton(new OperatorToken(data.EnsureOperatorToken()));
-        builder.Services.AddTransient(_ => afs?.Realms ?? named);
-        builder.AddHttpDoor(settings.Http, settings.SignIn, settings.Metrics);
-
-        _rest =
-        [
-            Task.Run(() =>
-                new AuditLog(_store, data.Audit, time, logs.CreateLogger("Audit")).RunAsync(_stopRest.Token)
-            ),
-            Task.Run(() => _store.Cluster.RunAsync(_stopRest.Token)),
-            Task.Run(() =>
-                new Retention(
-                    _store,
-                    settings.Store.JournalRetention,
-                    settings.Directory?.Publish is not null,
-                    time
-                ).RunAsync(_stopRest.Token)
-            ),
-        ];
-        _sync = sync.RunAsync(_stopSync.Token);
-        _web = builder.Build();
-        _web.UseHttpDoor();
-        try
-        {
-            await _web.StartAsync();
-        }
-        catch (Exception fault) when (fault is IOException or SocketException)
-        {
-            throw new UserException(
-                $"{string.Join(", ", settings.Http.Urls)} cannot be opened: {fault.GetBaseException().Message}. Stop what uses it, or change Http.Urls."
-            );
-        }
-
-        Url = _web
-            .Urls.OrderBy(url => url.StartsWith("https", StringComparison.Ordinal))
+        var plainHttpFirst = _host.Urls.OrderBy(url => url.StartsWith("https", StringComparison.Ordinal));
+        Url = plainHttpFirst
             .First()
             .Replace("://0.0.0.0", "://127.0.0.1", StringComparison.Ordinal)
             .Replace("://[::]", "://127.0.0.1", StringComparison.Ordinal);
-        data.WriteUrl(Url);
-        var urls = string.Join(", ", _web.Urls);
-        LogServing(log, Product.Title, _store.Current.Cell.Count, settings.Store.Provider, urls, data.Path);
+        _data.WriteUrl(Url);
+
+        var log = Services.GetRequiredService<ILoggerFactory>().CreateLogger("Server");
+        var urls = string.Join(", ", _host.Urls);
+        LogServing(log, Product.Title, _loader.Store.Current.Cell.Count, _settings.Store.Provider, urls, _data.Path);
+    }
+
+    /// <summary>Windows takes a service's exit code from its last status, and not from its process.</summary>
+    private void ReportFailureToWindows()
+    {
+        if (OperatingSystem.IsWindows() && Services.GetService<IHostLifetime>() is WindowsServiceLifetime service)
+        {
+            service.ExitCode = 1;
+        }
     }
 
     [LoggerMessage(
@@ -201,7 +182,4 @@ internal sealed partial class Server : IAsyncDisposable
         string urls,
         string folder
     );
-
-    [LoggerMessage(2, LogLevel.Information, "AFS clients of the cell {Cell} are answered on UDP {Address}.")]
-    private static partial void LogRx(ILogger log, string? cell, System.Net.IPEndPoint address);
 }

@@ -1,0 +1,194 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+
+namespace PtsLdap.Tests;
+
+public sealed class StartAndStopTests
+{
+    private const string FreeUrl = "http://127.0.0.1:0";
+
+    // One AES-128 key, of version 1.
+    private static readonly byte[] KeyFile =
+    [
+        0,
+        0,
+        0,
+        1,
+        0,
+        0,
+        0,
+        16,
+        0,
+        0,
+        0,
+        2,
+        0,
+        0,
+        0,
+        1,
+        0,
+        0,
+        0,
+        17,
+        0,
+        0,
+        0,
+        16,
+        .. new byte[16],
+    ];
+
+    [Theory]
+    [InlineData("TERM")]
+    [InlineData("INT")]
+    public async Task A_signal_ends_a_start_that_waits_for_a_silent_database(string signal)
+    {
+        using var database = new TcpListener(IPAddress.Loopback, 0);
+        database.Start();
+        var port = ((IPEndPoint)database.LocalEndpoint).Port;
+        using var node = new Node(
+            "Store__Provider=PostgreSql",
+            $"Store__ConnectionString=Host=127.0.0.1;Port={port};Timeout=600"
+        );
+
+        // A shell makes its background jobs ignore SIGINT, and their children inherit that.
+        using var server = new Daemon(["env", "--default-signal=INT", Repository.Ptsldap, "serve"], node.Environment);
+        using var connection = await database.AcceptSocketAsync().WaitAsync(TimeSpan.FromMinutes(1));
+        Assert.Equal(0, server.Stop(signal));
+        Assert.Equal("", server.Log.Trim());
+    }
+
+    [Fact]
+    public async Task Sigterm_is_a_clean_stop_at_any_moment_of_a_first_start()
+    {
+        using var node = new Node();
+        foreach (var milliseconds in new[] { 0, 100, 300, 600, 900, 1200 })
+        {
+            using var server = new Daemon([Repository.Ptsldap, "serve"], node.Environment);
+            await Wait.Until(() => Assert.True(File.Exists(node.Folder["data/lock"]), server.Log));
+
+            // The delay only chooses the moment. The stop must be clean whichever step it meets.
+            await Task.Delay(milliseconds);
+            Assert.True(server.Stop() == 0, server.Log);
+            Assert.DoesNotContain("Exception", server.Log);
+            File.Delete(node.Folder["data/lock"]);
+        }
+
+        await node.StartAsync();
+        node.Run("pts", "createuser", "ana", "-localauth").Ok();
+    }
+
+    [Fact]
+    public async Task A_change_made_between_the_starts_of_Rx_and_HTTP_has_its_audit_line_after_a_stop()
+    {
+        using var folder = new TempFolder();
+        folder.Write("ThisCell", "example.com");
+        folder.Write("KeyFileExt", KeyFile);
+        var settings = new Settings
+        {
+            Http = { Urls = [FreeUrl] },
+            Afs = { ConfigDirectory = folder.Path, Listen = "127.0.0.1:0" },
+        };
+        var data = new DataFolder(folder.Path);
+        using var log = new LogBook();
+
+        await using (var server = Server.Build(settings, data, TimeProvider.System, log))
+        {
+            log.OnLine = line =>
+            {
+                if (line.Contains("answered on UDP", StringComparison.Ordinal))
+                {
+                    server.Services.GetRequiredService<CellStore>().DoAsync("user ana").Wait();
+                    server.RequestStop();
+                }
+            };
+            Assert.Equal(StartOutcome.Interrupted, await server.StartAsync());
+        }
+
+        var auditFile = Assert.Single(Directory.GetFiles(data.Audit, "*.jsonl"));
+        Assert.Contains("UserCreated", File.ReadAllText(auditFile));
+        Assert.False(data.IsInUse);
+        Cells.OpenSqlite(folder).Dispose();
+    }
+
+    [Fact]
+    public async Task The_host_does_not_start_with_settings_that_have_problems()
+    {
+        using var folder = new TempFolder();
+        var settings = new Settings { Http = { Urls = [FreeUrl] }, SignIn = { SessionLifetime = TimeSpan.Zero } };
+        await using var server = Server.Build(
+            settings,
+            new DataFolder(folder.Path),
+            TimeProvider.System,
+            new LogBook()
+        );
+        var refused = await Assert.ThrowsAsync<OptionsValidationException>(server.StartAsync);
+        Assert.Equal(settings.Problems(), refused.Failures);
+
+        // The store must have finished loading before its folder is removed.
+        var loader = server.Services.GetRequiredService<CellStoreLoader>();
+        await Wait.Until(() => Assert.True(loader.IsLoaded));
+    }
+
+    [Fact]
+    public async Task A_failed_worker_shows_in_readyz_until_it_works_again_and_calls_go_on()
+    {
+        using var node = await StartWithBrokenAuditLogAsync();
+        using var client = new HttpClient();
+        using var response = await client.GetAsync($"{node.Url}/readyz");
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, response.StatusCode);
+        Assert.StartsWith("the audit log has failed", await response.Content.ReadAsStringAsync());
+        node.Run("pts", "createuser", "ana", "-localauth").Ok();
+        node.Run("pts", "examine", "ana", "-localauth").Ok();
+
+        File.Delete(node.Folder["data/audit/.position"]);
+        await Wait.Until(() => node.Run("ready").Ok());
+        Assert.Contains("UserCreated", Assert.Single(node.AuditLines));
+    }
+
+    [Fact]
+    public async Task A_stop_completes_an_audit_log_that_waits_for_its_restart()
+    {
+        using var node = await StartWithBrokenAuditLogAsync();
+        node.Run("pts", "createuser", "ana", "-localauth").Ok();
+        File.Delete(node.Folder["data/audit/.position"]);
+        Assert.Equal(0, node.Daemon.Stop());
+        Assert.Contains("UserCreated", Assert.Single(node.AuditLines));
+    }
+
+    [Fact]
+    public async Task Another_program_can_serve_HTTP_from_a_store_that_it_has_opened()
+    {
+        using var folder = new TempFolder();
+        using var store = Cells.OpenSqlite(folder);
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
+        builder.Services.AddSingleton(store);
+        builder.Services.AddSingleton(TimeProvider.System);
+        builder.Services.AddSingleton(new LocalRealms("example.com", [], []));
+        builder.Services.AddSingleton(new DirectorySync(store, settings: null, TimeProvider.System, new LogBook()));
+        builder.Services.AddSingleton(new OperatorToken("secret"));
+        builder.Services.AddSingleton(new Kerberos(keytab: null, _ => null));
+        builder.AddHttpDoor(new HttpSettings { Urls = [FreeUrl] }, new SignInSettings(), new MetricsSettings());
+        await using var app = builder.Build();
+        app.UseHttpDoor();
+        await app.StartAsync();
+
+        using var client = new HttpClient();
+        Assert.Equal("ready\n", await client.GetStringAsync($"{app.Urls.Single()}/readyz"));
+        Assert.Contains("ptsldap_store_up", await client.GetStringAsync($"{app.Urls.Single()}/metrics"));
+        await app.StopAsync();
+    }
+
+    /// <summary>The audit log's position is at the end of time, and looking for a later row makes it throw.</summary>
+    private static async Task<Node> StartWithBrokenAuditLogAsync()
+    {
+        var node = new Node();
+        Directory.CreateDirectory(node.Folder["data/audit"]);
+        node.Folder.Write("data/audit/.position", """{"seq":99,"time":"9999-12-31T23:59:59.9999999Z"}""");
+        await node.StartAsync();
+        await Wait.Until(() => Assert.Contains(nameof(ArgumentOutOfRangeException), node.Daemon.Log));
+        return node;
+    }
+}
