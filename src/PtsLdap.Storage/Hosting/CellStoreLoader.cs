@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Storage;
@@ -35,6 +36,7 @@ public sealed class CellStoreLoader : IDisposable
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
         );
+        _ = Task.Run(() => WarmUpQueries(database));
         return new CellStoreLoader(database.Settings, loading);
     }
 
@@ -53,6 +55,20 @@ public sealed class CellStoreLoader : IDisposable
 
     /// <exception cref="StoreException">The database cannot be used.</exception>
     internal Task WaitAsync(CancellationToken cancellation) => _loading.WaitAsync(cancellation);
+
+    /// <summary>
+    /// Has EF Core compile its first queries on another core, while the load checks the schema. File servers wait for
+    /// the load, and the first query is slow to compile. This touches no database, and nothing depends on its outcome.
+    /// </summary>
+    private static void WarmUpQueries(Database database)
+    {
+        using var context = database.Connect();
+        _ = context.Entries.ToQueryString();
+        _ = context
+            .Memberships.Select(row => new Membership(new EntryId(row.GroupId), new EntryId(row.MemberId)))
+            .ToQueryString();
+        _ = context.RetiredIds.Select(row => new EntryId(row.Id)).ToQueryString();
+    }
 
     private void CloseIfLoaded()
     {

@@ -6,6 +6,8 @@ namespace PtsLdap;
 /// <summary>The command 'ptsldap serve'.</summary>
 internal static class ServeCommand
 {
+    private static readonly TimeSpan MemoryReleaseDelay = TimeSpan.FromSeconds(1);
+
     public static Verb Build(Terminal terminal)
     {
         var command = new Verb(
@@ -34,12 +36,21 @@ internal static class ServeCommand
         var outcome = await server.StartAsync();
         if (outcome == StartOutcome.Serving)
         {
-            // This gives back to the system the memory that only the loading of the cell needed.
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
             systemd.Notify(ServiceState.Ready);
+            _ = ReleaseMemoryOfLoadAsync();
             await server.WaitForStopRequestAsync();
         }
 
         systemd.Notify(ServiceState.Stopping);
+    }
+
+    /// <summary>
+    /// Gives back to the system the memory that only the loading of the cell needed. The collection pauses every
+    /// thread, so it waits until the callers who were waiting for the start have been answered.
+    /// </summary>
+    private static async Task ReleaseMemoryOfLoadAsync()
+    {
+        await Task.Delay(MemoryReleaseDelay);
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
     }
 }
