@@ -159,6 +159,36 @@ public sealed class StartAndStopTests
     }
 
     [Fact]
+    public async Task A_failure_of_one_part_of_the_sync_shows_in_readyz_until_the_sync_runs_again()
+    {
+        const string RequestTopic = "sync-errand";
+        using var postgres = new Postgres();
+
+        // The port is held and not listened on, so the directory refuses every connection.
+        using var directory = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        directory.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        await using var server = await TestServer.StartAsync(settings =>
+        {
+            settings.Store = new() { Provider = StoreProvider.PostgreSql, ConnectionString = postgres.NewDatabase() };
+            settings.Directory = new()
+            {
+                Url = [$"ldap://{directory.LocalEndPoint}"],
+                BindDn = "cn=admin,dc=example,dc=com",
+                Password = "secret",
+                PeopleBase = "ou=people,dc=example,dc=com",
+                Publish = new() { Base = "ou=afs,dc=example,dc=com" },
+            };
+        });
+
+        await server.Store.Memos.WriteAsync([(RequestTopic, 1, "not JSON")], needsLease: false);
+        await Wait.Until(() => Assert.Contains("the directory sync has failed", server.Run("ready").ToString()));
+        Assert.Contains("JsonException", server.Log.ToString());
+
+        await server.Store.Memos.WriteAsync([(RequestTopic, 1, null)], needsLease: false);
+        await Wait.Until(() => server.Run("ready").Ok());
+    }
+
+    [Fact]
     public async Task Another_program_can_serve_HTTP_from_a_store_that_it_has_opened()
     {
         using var folder = new TempFolder();

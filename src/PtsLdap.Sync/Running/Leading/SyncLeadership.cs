@@ -42,14 +42,14 @@ internal sealed class SyncLeadership(CellStore store, DirectorySettings? setting
         var workers = CreateWorkers();
         _runningWorkers = workers;
 
-        var tasks = workers.Start(term);
-        if (store.Cluster.IsShared)
+        try
         {
-            tasks.Add(Task.Run(() => ServeOtherNodesAsync(workers, term), CancellationToken.None));
+            await RunTogetherAsync(workers, term);
         }
-
-        await Task.WhenAll(tasks);
-        _runningWorkers = null;
+        finally
+        {
+            _runningWorkers = null;
+        }
 
         // This node may have lost the lease because it was paused. One of its writes may then have reached the
         // directory late, so the next leader should compare everything.
@@ -58,6 +58,21 @@ internal sealed class SyncLeadership(CellStore store, DirectorySettings? setting
         {
             await _queue.PostAsync(LeaderRequest.FullRun).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
+    }
+
+    /// <summary>Ends all tasks when one ends, so that a fault does not stay hidden until the term is over.</summary>
+    private async Task RunTogetherAsync(WorkerSet workers, CancellationToken term)
+    {
+        using var together = CancellationTokenSource.CreateLinkedTokenSource(term);
+        var tasks = workers.Start(together.Token);
+        if (store.Cluster.IsShared)
+        {
+            tasks.Add(Task.Run(() => ServeOtherNodesAsync(workers, together.Token), CancellationToken.None));
+        }
+
+        await Task.WhenAny(tasks);
+        await together.CancelAsync();
+        await Task.WhenAll(tasks);
     }
 
     private Task ServeOtherNodesAsync(WorkerSet workers, CancellationToken term) =>
