@@ -95,7 +95,7 @@ internal sealed class ConflictResolver(Cell cell, Func<ILookup<EntryName, Mirror
             return null;
         }
 
-        return source.Kind() == entry.Kind() && source.Uuid != entry.Link?.Uuid ? source : null;
+        return source.Kind == entry.Kind() && source.Uuid != entry.Link?.Uuid ? source : null;
     }
 
     private Answer<Command> LinkTo(MirroredEntry source, Entry entry)

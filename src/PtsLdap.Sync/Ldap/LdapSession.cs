@@ -90,10 +90,10 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
     }
 
     /// <summary>Makes one change.</summary>
-    /// <returns>Null if the change was made, and otherwise the server's reason for refusing it.</returns>
+    /// <returns>Null if the change was made, and otherwise the server's refusal.</returns>
     /// <exception cref="DirectoryFaultException">The server cannot be reached, or takes no changes.</exception>
     /// <exception cref="StoreException">This node has lost the lease.</exception>
-    public string? Write(LdapWrite write)
+    public LdapRefusal? Write(LdapWrite write)
     {
         if (MayWrite is not null && !MayWrite())
         {
@@ -102,7 +102,7 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
 
         var response = connection.Send(WriteRequests.For(write), $"writing {write.Dn}");
         ResponseChecks.RequireWritableServer(response, Server);
-        return response.ResultCode == ResultCode.Success ? null : ResponseChecks.Describe(response);
+        return response.ResultCode == ResultCode.Success ? null : new LdapRefusal(ResponseChecks.Describe(response));
     }
 
     public void Dispose() => connection.Dispose();

@@ -91,7 +91,7 @@ internal sealed class PublishingCheck(DirectorySettings settings, PublishSetting
         if (session.Write(write) is { } refusal)
         {
             throw new DirectoryFaultException(
-                $"{write.Dn} cannot be written: {refusal}. "
+                $"{write.Dn} cannot be written: {refusal.Reason}. "
                     + $"Let the account add, change, rename and delete entries under {_layout.Base}."
             );
         }

@@ -47,10 +47,9 @@ public sealed class SafeguardSettings
     internal string? HoldReasonForMembers(int removed, int total) =>
         ExceededLimit("members", removed, total, MaxMembers, ignoreShareUpTo: FewMembers);
 
-    /// <summary>Why following must hold its removals of groups or of users, or null if they may go ahead.</summary>
-    /// <param name="groups">True if the entries are groups, and false if they are users.</param>
-    internal string? HoldReasonForEntries(bool groups, int removed, int total) =>
-        groups
+    /// <summary>Why following must hold its removals of users or of groups, or null if they may go ahead.</summary>
+    internal string? HoldReasonForEntries(EntryKind kind, int removed, int total) =>
+        kind == EntryKind.Group
             ? ExceededLimit("groups", removed, total, MaxGroups, ignoreShareUpTo: FewEntries)
             : ExceededLimit("users", removed, total, MaxUsers, ignoreShareUpTo: FewEntries);
 

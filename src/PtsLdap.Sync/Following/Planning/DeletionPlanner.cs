@@ -24,9 +24,8 @@ internal sealed class DeletionPlanner(PlanningRun run, EntryIndex index, Adminis
             }
         }
 
-        var isForGroups = kind == EntryKind.Group;
         var passed = run.Removals.Pass(deletable, LineOf, count =>
-            run.Safeguards.HoldReasonForEntries(isForGroups, count, linkedOfKind.Count)
+            run.Safeguards.HoldReasonForEntries(kind, count, linkedOfKind.Count)
         );
         return passed.Select(entry => PlannedCommand.Delete(entry, LineOf(entry)));
     }

@@ -26,11 +26,11 @@ internal sealed class DeparturePlanner(PlanningRun run, EntryIndex index)
 
     private string? HoldReasonFor(EntryKind kind, int departing, int total)
     {
-        if (!run.Mirror.Entries.Values.Any(source => source.Kind() == kind))
+        if (!run.Mirror.Entries.Values.Any(source => source.Kind == kind))
         {
             return $"the directory gave no {kind.Word()} at all";
         }
 
-        return run.Safeguards.HoldReasonForEntries(kind == EntryKind.Group, departing, total);
+        return run.Safeguards.HoldReasonForEntries(kind, departing, total);
     }
 }

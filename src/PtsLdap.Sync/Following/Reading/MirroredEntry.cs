@@ -17,6 +17,8 @@ internal sealed record MirroredEntry(
     LdapValue[] Members
 )
 {
+    public EntryKind Kind => IsGroup ? EntryKind.Group : EntryKind.User;
+
     /// <summary>The AFS id that the directory gives, or null if the value is missing or is no number.</summary>
     public EntryId? AfsId =>
         int.TryParse(MappedId, NumberStyles.Integer, CultureInfo.InvariantCulture, out var id) ? new EntryId(id) : null;

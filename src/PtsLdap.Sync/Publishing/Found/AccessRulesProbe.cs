@@ -26,7 +26,7 @@ internal sealed class AccessRulesProbe(DirectorySettings settings, DirectoryLayo
             if (session.Write(add) is { } refusal)
             {
                 return new AccessRulesResult(
-                    $"The entries that test the access rules cannot be made under {_container}: {refusal}."
+                    $"The entries that test the access rules cannot be made under {_container}: {refusal.Reason}."
                 );
             }
         }

@@ -22,7 +22,7 @@ internal sealed class DryRun(CellStore store, DirectoryLayout layout, FullRunPla
         var troubles = PublisherStatus.Troubles(layout.Settings, state.AccessRules, unresolved, planned.People);
         return new PlanReport(Direction.Publish, run.Counts, lines, troubles, unresolved.Hold?.Summary);
 
-        string? CollectAndAccept(LdapWrite request)
+        LdapRefusal? CollectAndAccept(LdapWrite request)
         {
             requests.Add(request);
             return null;

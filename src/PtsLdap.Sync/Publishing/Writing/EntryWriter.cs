@@ -1,8 +1,8 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Sends one request to the directory.</summary>
-/// <returns>The server's reason if it refused the request, and otherwise null.</returns>
-internal delegate string? SendWrite(LdapWrite request);
+/// <returns>The server's refusal, or null if it made the change.</returns>
+internal delegate LdapRefusal? SendWrite(LdapWrite request);
 
 /// <summary>Turns single steps of a plan into LDAP requests, sends them, and records what happened.</summary>
 /// <param name="awaitedDns">

@@ -15,7 +15,7 @@ internal static class MissingContainers
             if (session.Write(container) is { } refusal)
             {
                 throw new DirectoryFaultException(
-                    $"{container.Dn} cannot be made: {refusal}. "
+                    $"{container.Dn} cannot be made: {refusal.Reason}. "
                         + "Its parent must exist, and the account must be allowed to add entries there."
                 );
             }

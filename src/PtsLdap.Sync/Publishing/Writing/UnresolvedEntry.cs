@@ -36,7 +36,7 @@ internal sealed record UnresolvedEntry(
         );
     }
 
-    private static List<Trouble> TroublesOf(PlanStep step, Dn? dn, string? refusal)
+    private static List<Trouble> TroublesOf(PlanStep step, Dn? dn, LdapRefusal? refusal)
     {
         var troubles = new List<Trouble>();
         if (step.ReportedOnly.Count > 0)
@@ -49,7 +49,7 @@ internal sealed record UnresolvedEntry(
 
         if (refusal is not null)
         {
-            var message = $"The directory refused it: {refusal}. It will be tried again.";
+            var message = $"The directory refused it: {refusal.Reason}. It will be tried again.";
             troubles.Add(new Trouble(TroubleKind.SetAside, step.Name, dn?.Text, message));
         }
 

@@ -4,7 +4,7 @@ namespace PtsLdap.Sync.Publishing;
 internal sealed class WriteResults
 {
     /// <summary>For each entry to which the directory refused a write, the server's first reason.</summary>
-    public Dictionary<EntryKey, string> Refused { get; } = [];
+    public Dictionary<EntryKey, LdapRefusal> Refused { get; } = [];
 
     /// <summary>Where each entry that was made or moved is.</summary>
     public Dictionary<EntryKey, Dn> NewDns { get; } = [];
