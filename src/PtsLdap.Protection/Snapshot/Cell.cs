@@ -10,10 +10,13 @@ public sealed partial record Cell
         (a, b) => a.Serial.CompareTo(b.Serial)
     );
 
+    // Load waits for other threads, which a static initializer must never do.
+    private static readonly Lazy<Cell> LazyInitial = new(CreateInitial);
+
     private Cell() { }
 
     /// <summary>A new cell: the system entries and nothing else.</summary>
-    public static Cell Initial { get; } = CreateInitial();
+    public static Cell Initial => LazyInitial.Value;
 
     public MaxIds MaxIds { get; private init; }
 
@@ -46,6 +49,8 @@ public sealed partial record Cell
         int lastSerial
     )
     {
+        // File servers wait for the load, so what does not depend on the memberships is built while they are read.
+        var withoutNodes = Task.Run(() => IndexEntries(entries));
         var groupMemberPairs = new List<long>();
         var memberGroupPairs = new List<long>();
         foreach (var (group, member) in memberships)
@@ -54,20 +59,16 @@ public sealed partial record Cell
             memberGroupPairs.Add(IdSet.PairOf(member, group));
         }
 
+        var groupingByMember = Task.Run(() => IdSet.GroupByKey(memberGroupPairs));
         var membersOf = IdSet.GroupByKey(groupMemberPairs);
-        var groupsOf = IdSet.GroupByKey(memberGroupPairs);
-        return new Cell
+        var groupsOf = groupingByMember.GetAwaiter().GetResult();
+        var nodes = entries.ToImmutableDictionary(
+            entry => entry.Id,
+            entry => new Node(entry, SetOf(membersOf, entry), SetOf(groupsOf, entry))
+        );
+        return withoutNodes.GetAwaiter().GetResult() with
         {
-            Nodes = entries.ToImmutableDictionary(
-                entry => entry.Id,
-                entry => new Node(entry, SetOf(membersOf, entry), SetOf(groupsOf, entry))
-            ),
-            IdsByName = entries.ToImmutableDictionary(entry => entry.Name, entry => entry.Id),
-            GroupsByOwner = entries
-                .Where(entry => entry.Id.IsGroup)
-                .GroupBy(entry => entry.Owner, entry => entry.Id)
-                .ToImmutableDictionary(owned => owned.Key, IdSet.Of),
-            CreationOrder = [.. entries.Select(OrderKey.Of).Order(BySerial)],
+            Nodes = nodes,
             Retired = IdSet.Of(retired),
             MaxIds = maxIds,
             LastSerial = lastSerial,
@@ -103,6 +104,18 @@ public sealed partial record Cell
             yield return Nodes[CreationOrder[i].Id].Entry;
         }
     }
+
+    /// <summary>A cell that has only its indexes by name, by owner and by age.</summary>
+    private static Cell IndexEntries(IReadOnlyCollection<Entry> entries) =>
+        new()
+        {
+            IdsByName = entries.ToImmutableDictionary(entry => entry.Name, entry => entry.Id),
+            GroupsByOwner = entries
+                .Where(entry => entry.Id.IsGroup)
+                .GroupBy(entry => entry.Owner, entry => entry.Id)
+                .ToImmutableDictionary(owned => owned.Key, IdSet.Of),
+            CreationOrder = [.. entries.Select(OrderKey.Of).Order(BySerial)],
+        };
 
     private static Cell CreateInitial()
     {
