@@ -30,7 +30,7 @@ public sealed record RestoreGroup(Entry Group, IReadOnlyList<EntryId> Members, i
 
         var keepsOwner = Group.Owner == Group.Id || StillExists(Group.Owner);
         var owner = keepsOwner ? Group.Owner : EntryId.None;
-        draft.Apply(new EntryCreated(Group with { Owner = owner, Link = null }));
+        draft.Apply(new EntryCreated(Group with { Owner = owner, Link = null, Match = null }));
         foreach (var member in Members.Where(StillExists))
         {
             draft.Link(Group.Id, member);

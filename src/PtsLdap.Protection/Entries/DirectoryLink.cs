@@ -1,6 +1,8 @@
+using System.Text.Json.Serialization;
+
 namespace PtsLdap.Protection;
 
-/// <summary>Ties a user or a group to the directory entry that it follows.</summary>
+/// <summary>Ties a user or a group to a directory entry. The property names are stored in the journal.</summary>
 /// <param name="Uuid">The directory's own id for the entry, which outlasts renames and moves.</param>
 public sealed record DirectoryLink(string Uuid, string Dn)
 {
@@ -8,13 +10,31 @@ public sealed record DirectoryLink(string Uuid, string Dn)
     public DateTime? Departed { get; init; }
 
     /// <summary>
-    /// Whether another person now has this user's name in the directory, and so can get tickets for it.
-    /// Until an operator settles that, the user holds no rights.
+    /// Whether another entry in the directory holds this user's login, so that another person can get tickets for it.
+    /// Until that is settled, the user has no rights.
     /// </summary>
     public bool Contested { get; init; }
 
     /// <summary>
-    /// Former DNs and login names, one on each line, by which groups in the directory still list the entry.
+    /// Former DNs and login names, one a line, by which groups in the directory still list the entry.
     /// </summary>
     public string? Aliases { get; init; }
+
+    /// <summary>The names in the setting Directory.Follow.Trusted that are pinned to this entry, one a line.</summary>
+    public string? TrustedAs { get; init; }
+
+    /// <summary>
+    /// The UUID of the entry that looks like this one in a directory that was loaded again. It is only a proposal,
+    /// until an administrator links the two.
+    /// </summary>
+    public string? ReloadedUuid { get; init; }
+
+    /// <summary>The UUID of the same person's earlier entry, after an administrator has moved the link.</summary>
+    public string? FormerUuid { get; init; }
+
+    /// <summary>
+    /// In <see cref="Entry.Match"/>, whether an administrator has unlinked the entry. The sync then leaves it unlinked.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsUnlinked { get; init; }
 }

@@ -29,6 +29,15 @@ public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner
     /// <summary>Set if the entry follows the directory.</summary>
     public DirectoryLink? Link { get; init; }
 
+    /// <summary>
+    /// For an entry that does not follow the directory, the directory entry that has its name. It is remembered so that
+    /// a later holder of the login is not taken for the same person. An entry never has both a link and a match.
+    /// </summary>
+    public DirectoryLink? Match { get; init; }
+
+    /// <summary>The directory entry that this entry is known to stand for, whether it follows it or not.</summary>
+    public DirectoryLink? LinkOrMatch => Link ?? Match;
+
     public bool IsSystemGroup => Id.IsGroup && Name.Bytes.StartsWith("system:"u8);
 
     public EntryRef Ref => new(Id, Name);

@@ -8,6 +8,7 @@ public sealed partial record Cell
     public Cell Apply(Change change) =>
         change switch
         {
+            EntryCreated { LeavesCounter: true } created => Insert(created.Entry) with { MaxIds = MaxIds },
             EntryCreated(var entry) => Insert(entry),
             EntryDeleted(var entry) => Delete(entry),
             EntryUpdated(var before, var after) when before.Id != after.Id => Delete(before).Insert(after),

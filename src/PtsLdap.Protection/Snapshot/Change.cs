@@ -27,6 +27,12 @@ public abstract record Change
 /// <summary>An entry was created, without memberships.</summary>
 public sealed record EntryCreated(Entry Entry) : Change
 {
+    /// <summary>
+    /// Whether the id counter stays where it is. An id from the directory must not move it, or the next local user
+    /// would get the id that the directory gives to the next person.
+    /// </summary>
+    public bool LeavesCounter { get; init; }
+
     public override Change Undo() => new EntryDeleted(Entry);
 }
 
