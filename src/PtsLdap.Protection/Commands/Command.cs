@@ -29,7 +29,7 @@ public abstract record Command
     }
 
     /// <summary>The id whose rights the command is decided with, or null if the caller may not act at all.</summary>
-    internal virtual EntryId? ActingId(Cell cell, Policy policy, Caller caller) => caller.IdIn(cell);
+    internal virtual EntryId? ActingId(Cell cell, Policy policy, Caller caller) => caller.IdIn(cell, policy);
 
     /// <summary>Adds the command's changes to the draft. If it refuses, the draft is thrown away.</summary>
     internal abstract Refusal? WriteTo(Draft draft);

@@ -13,7 +13,7 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
 
     /// <summary>A foreign user who registers has no entry yet, and so is recorded as created by anonymous.</summary>
     internal override EntryId? ActingId(Cell cell, Policy policy, Caller caller) =>
-        IsSelfRegistration(policy, caller) ? EntryId.Anonymous : caller.IdIn(cell);
+        IsSelfRegistration(policy, caller) ? EntryId.Anonymous : caller.IdIn(cell, policy);
 
     internal override Refusal? WriteTo(Draft draft)
     {
@@ -67,7 +67,9 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
         }
 
         var user = NewEntry(draft, id.Value, name).WithQuotaStarted();
-        draft.Apply(new EntryCreated(user with { Link = draft.IsSync ? Link : null }));
+        var link = draft.IsSync ? Link : null;
+        var idIsFromDirectory = link is not null && Id is not null;
+        draft.Apply(new EntryCreated(user with { Link = link }) { LeavesCounter = idIsFromDirectory });
         return null;
     }
 

@@ -21,31 +21,35 @@ public abstract record Caller
     /// <summary>The name under which the caller is audited.</summary>
     public abstract string Name { get; }
 
-    /// <summary>The id that the caller acts as, or null if the caller may not act at all.</summary>
+    /// <summary>The id that the caller acts as under the default policy, or null if the caller may not act.</summary>
     public abstract EntryId? IdIn(Cell cell);
 
-    private static bool IsUncontestedUser(Entry entry) => entry.Id.IsUser && entry.Link is not { Contested: true };
+    /// <summary>The id that the caller acts as, or null if the caller may not act at all.</summary>
+    public virtual EntryId? IdIn(Cell cell, Policy policy) => IdIn(cell);
 
     /// <summary>A principal of a local realm.</summary>
     public sealed record Local(string Principal) : Caller
     {
+        private static readonly Policy DefaultPolicy = new();
+
         private readonly EntryName? _name = EntryName.TryParse(Principal)?.ToLower();
 
         public override string Name => Principal;
 
-        public override EntryId? IdIn(Cell cell)
+        public override EntryId? IdIn(Cell cell) => IdIn(cell, DefaultPolicy);
+
+        public override EntryId? IdIn(Cell cell, Policy policy) =>
+            UserIn(cell) is { } user && UserStates.MayActOnRx(user, policy) ? user.Id : null;
+
+        /// <summary>The user who has the principal's name, whatever that user's state.</summary>
+        public Entry? UserIn(Cell cell)
         {
             if (_name is not { } name || name.IsForeign)
             {
                 return null;
             }
 
-            if (cell.Find(name) is not { } entry)
-            {
-                return null;
-            }
-
-            return IsUncontestedUser(entry) ? entry.Id : null;
+            return cell.Find(name) is { Id.IsUser: true } user ? user : null;
         }
     }
 
@@ -57,9 +61,15 @@ public abstract record Caller
         public override EntryId? IdIn(Cell cell) => null;
     }
 
-    /// <summary>One particular entry, and not a later one with its id or its name.</summary>
+    /// <summary>A caller over HTTP. It is one particular entry, and not a later one with its id or its name.</summary>
     public sealed record OfEntry(Entry Entry) : Caller
     {
+        /// <summary>
+        /// If an administrator issued the caller's token: that administrator, then whoever issued the token that the
+        /// administrator used, and so on. Any of them may be the person who is calling.
+        /// </summary>
+        public IReadOnlyList<TokenIssuer> Issuers { get; init; } = [];
+
         public override string Name => Entry.Name.ToString();
 
         public override EntryId? IdIn(Cell cell)
@@ -69,7 +79,7 @@ public abstract record Caller
                 return null;
             }
 
-            var mayAct = IsUncontestedUser(current) && !current.Name.IsForeign;
+            var mayAct = current.Id.IsUser && !current.Name.IsForeign && UserStates.MayActOverHttp(current);
             return mayAct ? current.Id : null;
         }
     }

@@ -5,7 +5,7 @@ namespace PtsLdap.Protection;
 /// <summary>A cell as one caller may see it. Rx, the API and the console make every read through it.</summary>
 public sealed class CellView(Cell cell, Policy policy, Caller caller)
 {
-    private readonly EntryId? _id = caller.IdIn(cell);
+    private readonly EntryId? _id = caller.IdIn(cell, policy);
 
     public EntryId? CallerId => _id;
 
@@ -81,6 +81,12 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
         if (!mayAsk)
         {
             return DeniedByPrivacyFlags(Right.ListMembers);
+        }
+
+        // Applications grant access by this answer, so it agrees with the CPS.
+        if (member.IsUser && !UserStates.MayActOnRx(memberEntry, policy))
+        {
+            return group == EntryId.AnyUser;
         }
 
         return Nesting.IsMember(cell, policy, member, group);

@@ -7,9 +7,8 @@ internal static class Cps
 
     public static HashSet<EntryId> Of(Cell cell, Policy policy, Entry entry)
     {
-        // The name belongs to another person in the directory, who can get a ticket for it. That person must not get
-        // the rights of this id or of its groups.
-        if (entry.Link is { Contested: true })
+        // A file server knows the caller only by the name in the ticket, so this is where a user's rights are withheld.
+        if (entry.Id.IsUser && !UserStates.MayActOnRx(entry, policy))
         {
             return [EntryId.AnyUser];
         }

@@ -9,6 +9,14 @@ public sealed record Policy
     /// <summary>Callers who are not signed in may only turn names into ids.</summary>
     public bool RestrictAnonymous { get; init; }
 
+    /// <summary>Departed users have no rights on Rx and on file servers, beyond those of system:anyuser.</summary>
+    public bool SuspendDeparted { get; init; }
+
+    /// <summary>
+    /// The prefix of groups that follow the directory. Only administrators may give it to other groups.
+    /// </summary>
+    public string? FollowedPrefix { get; init; }
+
     public bool NestedGroups { get; init; } = true;
 
     public int GroupDepth { get; init; } = 5;

@@ -82,6 +82,13 @@ public sealed partial record Cell
 
     public Entry? Find(EntryName name) => IdsByName.TryGetValue(name, out var id) ? Nodes[id].Entry : null;
 
+    /// <summary>The entry with a serial, whatever its id and name have become.</summary>
+    public Entry? FindBySerial(int serial)
+    {
+        var index = CreationOrder.BinarySearch(new OrderKey(serial, EntryId.None), BySerial);
+        return index < 0 ? null : Nodes[CreationOrder[index].Id].Entry;
+    }
+
     public IdSet MembersOf(EntryId group) => Nodes.TryGetValue(group, out var node) ? node.Members : IdSet.Empty;
 
     public IdSet GroupsOf(EntryId member) => Nodes.TryGetValue(member, out var node) ? node.Groups : IdSet.Empty;
