@@ -78,11 +78,11 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
 
         if (newName is not null)
         {
-            return NameRules.CheckGroup(changed.Name, owner, rights) ?? Answer.Of(changed);
+            return NameRules.CheckGroup(changed.Name, group.Name, owner, rights) ?? Answer.Of(changed);
         }
 
         // A group that only gets a new owner also takes that owner's prefix.
-        var prefixed = NameRules.WithOwnerPrefix(group.Name, owner, rights);
+        var prefixed = NameRules.WithOwnerPrefix(group.Name, currentName: group.Name, owner, rights);
         return prefixed.Refusal ?? Answer.Of(changed with { Name = prefixed.Value });
     }
 

@@ -82,7 +82,7 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
         var rights = draft.Rights;
         if (!draft.IsSync && rights.Cell.Find(ownerId) is { } owner)
         {
-            return NameRules.CheckGroup(name, owner, rights);
+            return NameRules.CheckGroup(name, currentName: default, owner, rights);
         }
 
         // An administrator may name the new group's own id as its owner, so the owner need not exist yet.

@@ -28,7 +28,8 @@ internal static class NameRules
     public static EntryName? RealmGroupOf(EntryName name) => EntryName.TryCreate([.. RealmGroupPrefix, .. name.Realm]);
 
     /// <summary>The name that a group takes under an owner: the owner's prefix, then what follows the colon.</summary>
-    public static Answer<EntryName> WithOwnerPrefix(EntryName name, Entry owner, Rights rights)
+    /// <param name="currentName">The name that the group has; empty for a new group.</param>
+    public static Answer<EntryName> WithOwnerPrefix(EntryName name, EntryName currentName, Entry owner, Rights rights)
     {
         var prefix = owner.Id == EntryId.Administrators ? SystemPrefix : owner.Name.Prefix;
         if (!rights.IsAdministrator)
@@ -48,6 +49,12 @@ internal static class NameRules
             {
                 return Bad("Only administrators may name a group without the prefix owner:.");
             }
+
+            if (FollowedPrefix.ComesWith(owner, rights))
+            {
+                var refusal = FollowedPrefix.CheckName(name, currentName, owner, rights) ?? CheckGroupForm(name);
+                return refusal ?? Answer.Of(name);
+            }
         }
 
         if (name.Suffix.IsEmpty)
@@ -64,9 +71,9 @@ internal static class NameRules
     }
 
     /// <summary>Refuses a name unless it is the one that the group would take under this owner.</summary>
-    public static Refusal? CheckGroup(EntryName name, Entry owner, Rights rights)
+    public static Refusal? CheckGroup(EntryName name, EntryName currentName, Entry owner, Rights rights)
     {
-        var expected = WithOwnerPrefix(name, owner, rights);
+        var expected = WithOwnerPrefix(name, currentName, owner, rights);
         if (expected.IsRefused(out var refusal))
         {
             return refusal;
