@@ -97,3 +97,21 @@ INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
 VALUES ('20261221054909_Initial', '10.0.12');
 
 COMMIT;
+
+BEGIN TRANSACTION;
+ALTER TABLE "Tokens" ADD "Issuers" TEXT COLLATE BINARY NULL;
+
+ALTER TABLE "Entries" ADD "FormerUuid" TEXT COLLATE BINARY NULL;
+
+ALTER TABLE "Entries" ADD "MatchUuid" TEXT COLLATE BINARY NULL;
+
+ALTER TABLE "Entries" ADD "ReloadedUuid" TEXT COLLATE BINARY NULL;
+
+ALTER TABLE "Entries" ADD "TrustedAs" TEXT COLLATE BINARY NULL;
+
+ALTER TABLE "Entries" ADD "Unlinked" INTEGER NOT NULL DEFAULT 0;
+
+INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+VALUES ('20261222042459_MatchesAndIssuers', '10.0.12');
+
+COMMIT;

@@ -187,3 +187,64 @@ END;
 
 COMMIT;
 GO
+
+BEGIN TRANSACTION;
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+)
+BEGIN
+    ALTER TABLE [Tokens] ADD [Issuers] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [FormerUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [MatchUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [ReloadedUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [TrustedAs] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [Unlinked] bit NOT NULL DEFAULT CAST(0 AS bit);
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+)
+BEGIN
+    INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
+    VALUES (N'20261222042502_MatchesAndIssuers', N'10.0.12');
+END;
+
+COMMIT;
+GO

@@ -52,15 +52,26 @@ public sealed class SchemaTests
     {
         using var folder = new TempFolder();
         var database = new Database(new StoreSettings { Migrate = false }, folder.Path);
-        for (var time = 0; time < 2; time++)
-        {
-            database.Read(context =>
-                context.Database.ExecuteSqlRaw(File.ReadAllText(Repository.In("schema", "sqlite.sql")))
-            );
-        }
+        Assert.Equal("", ApplySqliteScript(folder).Error);
+
+        // SQLite cannot add a column only where it is missing. Its shell reports each such column, and goes on.
+        var complaints = ApplySqliteScript(folder).Error.TrimEnd().Split('\n');
+        Assert.All(complaints, complaint => Assert.Contains("duplicate column name", complaint));
 
         using var store = CellStore.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
         Assert.Equal(Cell.Initial.Dump(), store.Current.Cell.Dump());
+    }
+
+    [Fact]
+    public void The_SQLite_script_upgrades_a_store_of_format_1()
+    {
+        using var folder = new TempFolder();
+        File.Copy(Repository.In("tests", "fixtures", "1", "ptsldap.db"), folder["ptsldap.db"]);
+        Assert.Equal("", ApplySqliteScript(folder).Error);
+
+        var database = new Database(new StoreSettings { Migrate = false }, folder.Path);
+        using var store = CellStore.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
+        Assert.NotNull(store.Current.Cell.Get("ana").Link);
     }
 
     [Fact]
@@ -75,6 +86,13 @@ public sealed class SchemaTests
 
         model.AddObjects("CREATE INDEX [Wrong] ON [Entries] ([NoSuchColumn])");
         Assert.NotEmpty(model.Validate());
+    }
+
+    private static Ran ApplySqliteScript(TempFolder folder)
+    {
+        Lab.Require("sqlite3");
+        var script = File.ReadAllText(Repository.In("schema", "sqlite.sql"));
+        return Shell.RunWith(script, null, "sqlite3", folder["ptsldap.db"]);
     }
 
     private sealed class Definitions : TSqlFragmentVisitor

@@ -14,7 +14,7 @@ internal static class ChangeFormat
     public static Remark Write(Change change, Cell before, Cell after, int step) =>
         change switch
         {
-            EntryCreated created => WriteCreation(created.Entry, before, after),
+            EntryCreated created => WriteCreation(created, before, after),
             EntryDeleted deleted => WriteDeletion(deleted.Entry, before, step),
             EntryUpdated updated => WriteUpdate(updated, before, after),
             MembershipChange membership => WriteMembershipChange(membership),
@@ -25,6 +25,11 @@ internal static class ChangeFormat
     /// <summary>The row for a command that the rules refused.</summary>
     public static Remark Write(Command command, Refusal refusal, Cell cell)
     {
+        if (command is IfUnchanged conditional)
+        {
+            return Write(conditional.Command, refusal, cell);
+        }
+
         var arguments = CommandArguments.Of(command, cell);
         return Refused(command.GetType().Name, refusal, arguments.Entry, arguments.Other, arguments.RequestedValues);
     }
@@ -56,7 +61,7 @@ internal static class ChangeFormat
             case JournalEvent.UserCreated:
             case JournalEvent.GroupCreated:
             case JournalEvent.GroupRestored:
-                return new EntryCreated(ParseEntry(row.After));
+                return ReadCreation(row);
             case JournalEvent.UserDeleted:
             case JournalEvent.GroupDeleted:
                 return new EntryDeleted(ParseEntry(row.Before));
@@ -91,8 +96,18 @@ internal static class ChangeFormat
         return new DeletedGroup(group, deletion.Steps, deletion.LastSerial);
     }
 
-    private static Remark WriteCreation(Entry entry, Cell before, Cell after) =>
-        new(EventOfCreation(entry, before), Party.Of(entry.Ref), After: EntryValues.Of(entry, after));
+    private static Remark WriteCreation(EntryCreated creation, Cell before, Cell after)
+    {
+        var entry = creation.Entry;
+        var values = EntryValues.Of(entry, after) with { LeavesCounter = creation.LeavesCounter ? true : null };
+        return new Remark(EventOfCreation(entry, before), Party.Of(entry.Ref), After: values);
+    }
+
+    private static EntryCreated ReadCreation(JournalRow row)
+    {
+        var values = Parse<EntryValues>(row.After);
+        return new EntryCreated(values.ToEntry()) { LeavesCounter = values.LeavesCounter == true };
+    }
 
     private static Remark WriteDeletion(Entry entry, Cell before, int step)
     {
@@ -165,7 +180,7 @@ internal static class ChangeFormat
             return EventOfLinkChange(before.Link, after.Link);
         }
 
-        return JournalEvent.QuotaChanged;
+        return before.Match == after.Match ? JournalEvent.QuotaChanged : JournalEvent.LinkChanged;
     }
 
     private static JournalEvent EventOfLinkChange(DirectoryLink? before, DirectoryLink? after)

@@ -14,6 +14,11 @@ internal sealed record EntryValues(
     DirectoryLink? Link
 )
 {
+    public DirectoryLink? Match { get; init; }
+
+    /// <summary>In the row of a creation, this is true if the id counter stayed where it was.</summary>
+    public bool? LeavesCounter { get; init; }
+
     /// <param name="cell">Gives the names of the owner and the creator.</param>
     public static EntryValues Of(Entry entry, Cell cell) =>
         new(
@@ -27,7 +32,10 @@ internal sealed record EntryValues(
             entry.RealmGroup.Value,
             entry.Serial,
             entry.Link
-        );
+        )
+        {
+            Match = entry.Match,
+        };
 
     public Entry ToEntry() =>
         new(new EntryId(Id), EntryName.Parse(Name), Serial, Owner.ToRef().Id, Creator.ToRef().Id)
@@ -37,5 +45,6 @@ internal sealed record EntryValues(
             ForeignCount = ForeignCount,
             RealmGroup = new EntryId(RealmGroup),
             Link = Link,
+            Match = Match,
         };
 }

@@ -55,19 +55,40 @@ public static class Narrative
     {
         var token = record.After ?? record.Before;
         var kind = FieldText(token, "kind").ToLowerInvariant();
-        return $"{entry}: {kind} token {FieldText(token, "tokenId")}";
+        var summary = $"{entry}: {kind} token {FieldText(token, "tokenId")}";
+        return FindField(token, "reason") is { } reason ? $"{summary}, ended because {reason}" : summary;
     }
 
     private static string DescribeLink(JsonElement? values)
     {
-        if (FindField(values, "link") is not { } link)
+        var match = FindField(values, "match");
+        if ((FindField(values, "link") ?? match) is not { } link)
         {
             return "";
         }
 
-        var dn = FieldText(link, "dn");
-        var isContested = link.GetProperty("contested").GetBoolean();
-        return isContested ? $"{dn}, and another person has the name" : dn;
+        var parts = new List<string> { FieldText(link, "dn") };
+        if (match is not null)
+        {
+            parts.Add("which it does not follow");
+        }
+
+        if (FindField(link, "trustedAs") is { } names)
+        {
+            parts.Add($"trusted as {names.ToString().Replace('\n', ' ')}");
+        }
+
+        if (FindField(link, "reloadedUuid") is not null)
+        {
+            parts.Add("which has a new UUID");
+        }
+
+        if (link.GetProperty("contested").GetBoolean())
+        {
+            parts.Add("and another person has the name");
+        }
+
+        return string.Join(", ", parts);
     }
 
     private static string WithReason(JournalRecord record, string attempt) =>

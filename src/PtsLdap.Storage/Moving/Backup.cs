@@ -12,7 +12,8 @@ namespace PtsLdap.Storage;
 public static class Backup
 {
     internal const string Format = "ptsldap-backup";
-    internal const int Version = 1;
+    internal const int OldestVersion = 1;
+    internal const int Version = 2;
     internal const string LastLine = "\"end\"";
     internal const int BufferSize = 1 << 16;
 

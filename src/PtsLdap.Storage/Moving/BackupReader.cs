@@ -93,6 +93,10 @@ public sealed class BackupReader : IDisposable
         return start.SequenceEqual(Backup.GzipSignature);
     }
 
+    /// <summary>A later version only adds values to rows, so every earlier one is read in the same way.</summary>
+    private static bool IsKnown(JsonElement version) =>
+        int.TryParse(version.ToString(), out var number) && number is >= Backup.OldestVersion and <= Backup.Version;
+
     private long CountOf<TRow>() => _rowCounts.GetValueOrDefault(typeof(TRow));
 
     private void ReadHeader()
@@ -104,7 +108,7 @@ public sealed class BackupReader : IDisposable
         }
 
         var header = Parse<JsonElement>(line);
-        if (header.TryGetProperty("version", out var version) && version.ToString() != $"{Backup.Version}")
+        if (header.TryGetProperty("version", out var version) && !IsKnown(version))
         {
             throw Damaged(
                 $"the backup has the format version {version}, which this program does not know. Upgrade ptsldap"

@@ -36,6 +36,22 @@ internal sealed class EntryRow
 
     public bool Contested { get; init; }
 
+    /// <summary>
+    /// An entry has this or <see cref="LinkUuid"/>. The other columns of a link then describe the match.
+    /// </summary>
+    [MaxLength(64)]
+    public string? MatchUuid { get; init; }
+
+    public bool Unlinked { get; init; }
+
+    public string? TrustedAs { get; init; }
+
+    [MaxLength(64)]
+    public string? ReloadedUuid { get; init; }
+
+    [MaxLength(64)]
+    public string? FormerUuid { get; init; }
+
     public static EntryRow From(Entry entry) =>
         new()
         {
@@ -49,10 +65,15 @@ internal sealed class EntryRow
             ForeignCount = entry.ForeignCount,
             RealmGroupId = entry.RealmGroup.Value,
             LinkUuid = entry.Link?.Uuid,
-            LinkDn = entry.Link?.Dn,
+            LinkDn = entry.LinkOrMatch?.Dn,
             LinkAliases = entry.Link?.Aliases,
             Departed = entry.Link?.Departed,
-            Contested = entry.Link?.Contested ?? false,
+            Contested = entry.LinkOrMatch?.Contested ?? false,
+            MatchUuid = entry.Match?.Uuid,
+            Unlinked = entry.LinkOrMatch?.IsUnlinked ?? false,
+            TrustedAs = entry.LinkOrMatch?.TrustedAs,
+            ReloadedUuid = entry.LinkOrMatch?.ReloadedUuid,
+            FormerUuid = entry.LinkOrMatch?.FormerUuid,
         };
 
     public Entry ToEntry() =>
@@ -62,7 +83,8 @@ internal sealed class EntryRow
             GroupQuota = GroupQuota,
             ForeignCount = ForeignCount,
             RealmGroup = new EntryId(RealmGroupId),
-            Link = ToDirectoryLink(),
+            Link = ToDirectoryLink(LinkUuid),
+            Match = ToDirectoryLink(MatchUuid),
         };
 
     private PrivacyFlags? ParseFlags()
@@ -76,18 +98,22 @@ internal sealed class EntryRow
             ?? throw new FormatException($"The stored flags of entry {Id} are not valid.");
     }
 
-    private DirectoryLink? ToDirectoryLink()
+    private DirectoryLink? ToDirectoryLink(string? uuid)
     {
-        if (LinkUuid is null)
+        if (uuid is null)
         {
             return null;
         }
 
-        return new DirectoryLink(LinkUuid, LinkDn ?? "")
+        return new DirectoryLink(uuid, LinkDn ?? "")
         {
             Aliases = LinkAliases,
             Departed = Departed,
             Contested = Contested,
+            IsUnlinked = Unlinked,
+            TrustedAs = TrustedAs,
+            ReloadedUuid = ReloadedUuid,
+            FormerUuid = FormerUuid,
         };
     }
 }

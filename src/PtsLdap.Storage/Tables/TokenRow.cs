@@ -17,4 +17,10 @@ internal sealed class TokenRow
     public DateTime Issued { get; init; }
 
     public DateTime Expires { get; init; }
+
+    /// <summary>
+    /// The administrators who stand behind the token, as a JSON array: its issuer first, then the issuer of the token
+    /// that was used to issue it, and so on. It is null if the user signed in, or if the issuer was not recorded.
+    /// </summary>
+    public string? Issuers { get; set; }
 }

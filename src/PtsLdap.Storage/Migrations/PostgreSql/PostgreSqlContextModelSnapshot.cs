@@ -77,6 +77,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int>("ForeignCount")
                         .HasColumnType("integer");
 
+                    b.Property<string>("FormerUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("character varying(64)")
+                        .UseCollation("C");
+
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("integer");
 
@@ -93,6 +98,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                         .HasColumnType("character varying(64)")
                         .UseCollation("C");
 
+                    b.Property<string>("MatchUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("character varying(64)")
+                        .UseCollation("C");
+
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasMaxLength(63)
@@ -105,8 +115,20 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int>("RealmGroupId")
                         .HasColumnType("integer");
 
+                    b.Property<string>("ReloadedUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("character varying(64)")
+                        .UseCollation("C");
+
                     b.Property<int>("Serial")
                         .HasColumnType("integer");
+
+                    b.Property<string>("TrustedAs")
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.Property<bool>("Unlinked")
+                        .HasColumnType("boolean");
 
                     b.HasKey("Id");
 
@@ -264,6 +286,10 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
 
                     b.Property<DateTime>("Issued")
                         .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Issuers")
+                        .HasColumnType("text")
+                        .UseCollation("C");
 
                     b.Property<string>("Kind")
                         .IsRequired()

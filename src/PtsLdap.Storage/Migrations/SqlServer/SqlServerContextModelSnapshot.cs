@@ -77,6 +77,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int>("ForeignCount")
                         .HasColumnType("int");
 
+                    b.Property<string>("FormerUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("nvarchar(64)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("int");
 
@@ -93,6 +98,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                         .HasColumnType("nvarchar(64)")
                         .UseCollation("Latin1_General_100_BIN2");
 
+                    b.Property<string>("MatchUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("nvarchar(64)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasMaxLength(63)
@@ -105,8 +115,20 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int>("RealmGroupId")
                         .HasColumnType("int");
 
+                    b.Property<string>("ReloadedUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("nvarchar(64)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
                     b.Property<int>("Serial")
                         .HasColumnType("int");
+
+                    b.Property<string>("TrustedAs")
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<bool>("Unlinked")
+                        .HasColumnType("bit");
 
                     b.HasKey("Id");
 
@@ -264,6 +286,10 @@ namespace PtsLdap.Storage.Migrations.SqlServer
 
                     b.Property<DateTime>("Issued")
                         .HasColumnType("datetime2");
+
+                    b.Property<string>("Issuers")
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
 
                     b.Property<string>("Kind")
                         .IsRequired()

@@ -72,6 +72,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int>("ForeignCount")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("FormerUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("INTEGER");
 
@@ -88,6 +93,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .UseCollation("BINARY");
 
+                    b.Property<string>("MatchUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasMaxLength(63)
@@ -100,7 +110,19 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int>("RealmGroupId")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("ReloadedUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
                     b.Property<int>("Serial")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("TrustedAs")
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.Property<bool>("Unlinked")
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
@@ -259,6 +281,10 @@ namespace PtsLdap.Storage.Migrations.Sqlite
 
                     b.Property<DateTime>("Issued")
                         .HasColumnType("TEXT");
+
+                    b.Property<string>("Issuers")
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
 
                     b.Property<string>("Kind")
                         .IsRequired()
