@@ -180,6 +180,12 @@ public sealed partial class CellStore : IDisposable
         }
         else
         {
+            if (TokenRules.MayEndTokens(batch.Cell, decided.Value, Policy))
+            {
+                batch.TokenSweep ??= new TokenSweep(Policy, origin);
+                batch.TokenSweep.Consider(decided.Value);
+            }
+
             batch.Accept(decided.Value, origin);
         }
 

@@ -41,6 +41,9 @@ public sealed class Database
     /// <summary>Whether there is anything to read yet. Asking changes nothing.</summary>
     public bool Exists => !IsSqliteFileMissing && Read(HasSchemaAndCell);
 
+    /// <summary>Whether the store exists, and has the schema of this version. Asking changes nothing.</summary>
+    public bool IsUpToDate => Exists && Read(_migrator.CountPending) == 0;
+
     private string SqliteFile => Path.GetFullPath(new SqliteConnectionStringBuilder(_connectionString).DataSource);
 
     private bool IsSqliteFileMissing => !IsShared && !File.Exists(SqliteFile);

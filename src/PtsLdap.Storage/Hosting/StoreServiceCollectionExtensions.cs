@@ -17,7 +17,9 @@ public static class StoreServiceCollectionExtensions
         return services.AddStoreHealthCheck();
     }
 
-    /// <summary>Adds the audit log, and the heartbeat and journal retention where the settings call for them.</summary>
+    /// <summary>
+    /// Adds the audit log and the sweep of tokens, and the heartbeat and retention if they are needed.
+    /// </summary>
     /// <param name="publishes">Whether this node is set to publish, so that the journal is kept for that.</param>
     public static IServiceCollection AddStoreWorkers(
         this IServiceCollection services,
@@ -40,6 +42,7 @@ public static class StoreServiceCollectionExtensions
         }
 
         services.AddSupervisedWorker<AuditLogService>("audit");
+        services.AddHostedService<TokenSweepService>();
         if (settings.JournalRetention is not null)
         {
             services.AddSupervisedWorker<RetentionService>("retention");

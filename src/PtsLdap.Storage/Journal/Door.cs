@@ -12,4 +12,7 @@ public enum Door
     Sync,
     Import,
     Console,
+
+    /// <summary>The server did it by itself, and no caller asked for it.</summary>
+    Server,
 }

@@ -35,7 +35,7 @@ public sealed class Tokens
     public static string IdOf(string token) => HashOf(token)[..IdLength];
 
     /// <summary>
-    /// Whom a token stands for. Null if it is unknown, expired, revoked or only a link, or if its user is deleted.
+    /// Whom a token stands for. Null if it is unknown, expired, ended or only a link, or if its user may not act.
     /// </summary>
     public (Caller Caller, TokenKind Kind)? Authenticate(string token)
     {
@@ -45,12 +45,7 @@ public sealed class Tokens
             return null;
         }
 
-        if (FindValidHolder(row) is not { } holder)
-        {
-            return null;
-        }
-
-        return (CallerOf(holder), row.Kind);
+        return CallerOf(row) is { } caller ? (caller, row.Kind) : null;
     }
 
     /// <summary>Only administrators issue tokens: otherwise a stolen token could renew itself for ever.</summary>
@@ -66,7 +61,9 @@ public sealed class Tokens
             }
 
             var kind = asLink ? TokenKind.Link : TokenKind.Issued;
-            return Issue(batch, holder.Value, kind, lifetime, origin);
+            var administrator = FindEntryOf(origin.Caller, batch.Cell)!;
+            var issuers = TokenIssuers.ForIssuedToken(administrator, origin.Caller);
+            return Issue(batch, holder.Value, kind, lifetime, issuers, origin);
         });
 
     /// <summary>Gives a token to a caller who has just been authenticated in another way.</summary>
@@ -80,7 +77,12 @@ public sealed class Tokens
                 );
             }
 
-            return Issue(batch, user, kind, lifetime, origin);
+            if (CheckState(user) is { } refusal)
+            {
+                return refusal;
+            }
+
+            return Issue(batch, user, kind, lifetime, TokenIssuers.ForSession(origin.Caller), origin);
         });
 
     /// <summary>Uses a link up. Null if it is not a valid link, or if someone else has used it first.</summary>
@@ -92,14 +94,14 @@ public sealed class Tokens
             return null;
         }
 
-        if (FindValidHolder(row) is not { } holder)
+        if (CallerOf(row) is not { } caller)
         {
             return null;
         }
 
         var deletedRows = 0;
         await _store.WriteAsync(DeleteLink, needsLease: false).ConfigureAwait(false);
-        return deletedRows == 1 ? CallerOf(holder) : null;
+        return deletedRows == 1 ? caller : null;
 
         void DeleteLink(CellContext context)
         {
@@ -108,31 +110,12 @@ public sealed class Tokens
     }
 
     /// <summary>Lists valid tokens. An administrator sees everyone's, and other callers see their own.</summary>
-    public IReadOnlyList<TokenInfo> List(Caller caller)
-    {
-        var view = _store.ViewFor(caller);
-        var all = view.IsAdministrator;
-        var own = view.CallerId.GetValueOrDefault().Value;
-        var rows = _database.Read(context =>
-            context.Tokens.Where(row => all || row.UserId == own).OrderBy(row => row.Issued).ToList()
-        );
-
-        var tokens = new List<TokenInfo>();
-        foreach (var row in rows)
-        {
-            if (FindValidHolder(row) is { } holder)
-            {
-                tokens.Add(InfoOf(row, holder));
-            }
-        }
-
-        return tokens;
-    }
+    public IReadOnlyList<TokenInfo> List(Caller caller) => [.. ListWithRows(caller).Select(token => token.Info)];
 
     /// <summary>A caller may revoke exactly the tokens that <see cref="List"/> shows to that caller.</summary>
     public Task<Answer<TokenInfo>> RevokeAsync(string id, Origin origin)
     {
-        var token = List(origin.Caller).FirstOrDefault(listed => listed.Id == id);
+        var token = ListWithRows(origin.Caller).Find(listed => listed.Info.Id == id);
         return _store.Writer.SubmitAsync<TokenInfo>(batch =>
         {
             if (token is null)
@@ -142,17 +125,62 @@ public sealed class Tokens
                 return refusal;
             }
 
-            batch.Note(new Remark(JournalEvent.TokenRevoked, token.User, Before: JournalValuesOf(token)), origin);
-            batch.Alongside(context => context.Tokens.Where(row => row.Hash.StartsWith(id)).ExecuteDelete());
-            return token;
+            TokenSweep.End(batch, [token.Row], reason: null, origin);
+            return token.Info;
         });
+    }
+
+    /// <summary>Revokes every token in the caller's list that needs a review, and gives those tokens.</summary>
+    public Task<Answer<IReadOnlyList<TokenInfo>>> RevokeThoseToReviewAsync(Origin origin)
+    {
+        var tokens = ListWithRows(origin.Caller).FindAll(listed => listed.Info.NeedsReview);
+        return _store.Writer.SubmitAsync(batch =>
+        {
+            TokenSweep.End(
+                batch,
+                [.. tokens.Select(token => token.Row)],
+                TokenRules.Describe(TokenEnd.IssuerLeft),
+                origin
+            );
+            return Answer.Of<IReadOnlyList<TokenInfo>>([.. tokens.Select(token => token.Info)]);
+        });
+    }
+
+    internal static string IdOf(TokenRow row) => row.Hash[..IdLength];
+
+    /// <summary>
+    /// Ends the tokens that are no longer valid, though no command has swept them, as after an upgrade.
+    /// </summary>
+    /// <returns>Null once that is durable.</returns>
+    internal async Task<Refusal?> SweepAsync()
+    {
+        var origin = new Origin(Caller.Superuser, Door.Server);
+        var swept = await _store
+            .Writer.SubmitAsync<TokenSweep>(batch => batch.TokenSweep ??= new TokenSweep(_store.Policy, origin))
+            .ConfigureAwait(false);
+        return swept.Refusal;
     }
 
     private static string HashOf(string token) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token)));
 
-    private static TokenInfo InfoOf(TokenRow row, Entry holder) =>
-        new(row.Hash[..IdLength], Party.Of(holder.Ref), row.Kind, row.Issued, row.Expires);
+    private static TokenInfo InfoOf(TokenRow row, Entry holder, TokenRules rules) =>
+        new(IdOf(row), Party.Of(holder.Ref), row.Kind, row.Issued, row.Expires)
+        {
+            Issuer = rules.IssuerOf(row),
+            NeedsReview = rules.NeedsReview(row),
+        };
+
+    private static Refusal? CheckState(Entry user)
+    {
+        if (UserStates.MayActOverHttp(user))
+        {
+            return null;
+        }
+
+        var state = UserStates.Of(user).ToString().ToLowerInvariant();
+        return Refusal.Denied($"{user.Name} is {state}, and so can have no token. See 'ptsldap sync status'.");
+    }
 
     private static object JournalValuesOf(TokenInfo token) =>
         new
@@ -161,10 +189,6 @@ public sealed class Tokens
             token.Kind,
             token.Expires,
         };
-
-    /// <summary>The only token that is tied to the administrators' group is the superuser's own session.</summary>
-    private static Caller CallerOf(Entry holder) =>
-        holder.Id == EntryId.Administrators ? Caller.Superuser : new Caller.OfEntry(holder);
 
     private static Entry? FindEntryOf(Caller caller, Cell cell)
     {
@@ -176,7 +200,14 @@ public sealed class Tokens
         return cell.Find(id);
     }
 
-    private static IssuedToken Issue(Batch batch, Entry user, TokenKind kind, TimeSpan lifetime, Origin origin)
+    private IssuedToken Issue(
+        Batch batch,
+        Entry user,
+        TokenKind kind,
+        TimeSpan lifetime,
+        string? issuers,
+        Origin origin
+    )
     {
         var secret = NewSecret();
         var now = batch.Time;
@@ -188,8 +219,10 @@ public sealed class Tokens
             Kind = kind,
             Issued = now,
             Expires = now + lifetime,
+            Issuers = issuers,
         };
-        var info = InfoOf(row, user);
+        var info = InfoOf(row, user, new TokenRules(batch.Cell, _store.Policy));
+        batch.NewTokens.Add(row);
         batch.Note(new Remark(JournalEvent.TokenIssued, info.User, After: JournalValuesOf(info)), origin);
         batch.Alongside(context =>
         {
@@ -210,29 +243,54 @@ public sealed class Tokens
         return _database.Read(context => context.Tokens.SingleOrDefault(row => row.Hash == hash));
     }
 
-    /// <summary>The entry that holds a token, or null if the token is no longer valid.</summary>
-    private Entry? FindValidHolder(TokenRow row)
+    /// <summary>Gives null if the token is no longer valid, or if its user may not act just now.</summary>
+    private Caller? CallerOf(TokenRow row)
     {
-        if (row.Expires <= _time.GetUtcNow().UtcDateTime)
+        var rules = new TokenRules(_store.Current.Cell, _store.Policy);
+        if (FindValidHolder(row, rules) is not { } holder || !UserStates.MayActOverHttp(holder))
         {
             return null;
         }
 
-        // An administrator can give an id out again, but a serial never repeats.
-        var holder = _store.Current.Cell.Find(new EntryId(row.UserId));
-        if (holder is null || holder.Serial != row.UserSerial)
+        // The only token that is tied to the administrators' group is the superuser's own session.
+        var isSuperuser = holder.Id == EntryId.Administrators;
+        return isSuperuser ? Caller.Superuser : new Caller.OfEntry(holder) { Issuers = TokenIssuers.Of(row) };
+    }
+
+    /// <summary>The entry that holds a token, or null if the token is no longer valid.</summary>
+    private Entry? FindValidHolder(TokenRow row, TokenRules rules)
+    {
+        var hasExpired = row.Expires <= _time.GetUtcNow().UtcDateTime;
+        if (hasExpired || rules.EndOf(row) is not null)
         {
             return null;
         }
 
-        // A token that was obtained with a directory password ends when the directory entry does.
-        var isInDirectory = holder.Link is { Departed: null };
-        if (row.Kind == TokenKind.Password && !isInDirectory)
+        // A directory password counts only while its user follows the directory.
+        var holder = rules.HolderOf(row);
+        return row.Kind == TokenKind.Password && holder?.Link is null ? null : holder;
+    }
+
+    private List<ListedToken> ListWithRows(Caller caller)
+    {
+        var view = _store.ViewFor(caller);
+        var all = view.IsAdministrator;
+        var own = view.CallerId.GetValueOrDefault().Value;
+        var rows = _database.Read(context =>
+            context.Tokens.Where(row => all || row.UserId == own).OrderBy(row => row.Issued).ToList()
+        );
+
+        var rules = new TokenRules(_store.Current.Cell, _store.Policy);
+        var tokens = new List<ListedToken>();
+        foreach (var row in rows)
         {
-            return null;
+            if (FindValidHolder(row, rules) is { } holder)
+            {
+                tokens.Add(new ListedToken(row, InfoOf(row, holder, rules)));
+            }
         }
 
-        return holder;
+        return tokens;
     }
 
     /// <summary>The user who is to hold a new token, or the reason why the caller may not issue it.</summary>
@@ -263,6 +321,8 @@ public sealed class Tokens
             );
         }
 
-        return user;
+        return CheckState(user) ?? Answer.Of(user);
     }
+
+    private sealed record ListedToken(TokenRow Row, TokenInfo Info);
 }

@@ -14,6 +14,12 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
 
     public DateTime Time { get; } = Storable(now);
 
+    /// <summary>The tokens that this batch issues.</summary>
+    public List<TokenRow> NewTokens { get; } = [];
+
+    /// <summary>Set if a request of this batch may have ended tokens.</summary>
+    public TokenSweep? TokenSweep { get; set; }
+
     public bool HasRows => _journalRows.Count > 0;
 
     /// <summary>The snapshot that the store holds once this batch is committed.</summary>

@@ -153,6 +153,8 @@ internal sealed partial class Writer : IDisposable
                 {
                     request.Decide(batch);
                 }
+
+                batch.TokenSweep?.Run(batch, _context);
             } while (!CommitOrCatchUp(batch, _context));
 
             NoteCommitted(batch);

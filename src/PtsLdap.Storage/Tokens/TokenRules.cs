@@ -1,0 +1,108 @@
+namespace PtsLdap.Storage;
+
+/// <summary>Why a token that has not expired is ended for good.</summary>
+internal enum TokenEnd
+{
+    UserDeleted,
+    UserDeparted,
+
+    /// <summary>
+    /// A former administrator issued it in the name of someone who is an administrator, or can make one.
+    /// </summary>
+    IssuerLeft,
+}
+
+/// <summary>Decides which tokens are valid in one snapshot of the cell. It does no I/O.</summary>
+internal sealed class TokenRules(Cell cell, Policy policy)
+{
+    private GroupControl AdministratorMakers => field ??= GroupControl.OfAdministrators(cell, policy);
+
+    /// <summary>Whether some changes can have ended a token. It is quick, because every command is asked.</summary>
+    public static bool MayEndTokens(Cell before, Decision decision, Policy policy)
+    {
+        GroupControl? administratorMakers = null;
+        foreach (var change in decision.Changes)
+        {
+            var changedGroup = change switch
+            {
+                MembershipChange membership => membership.Group.Id,
+                EntryUpdated { After.Id.IsGroup: true } update => update.Before.Id,
+                _ => EntryId.None,
+            };
+            if (changedGroup == EntryId.None)
+            {
+                if (change is EntryDeleted { Entry.Id.IsUser: true } || change.Entries.Any(UserStates.HasDeparted))
+                {
+                    return true;
+                }
+
+                continue;
+            }
+
+            administratorMakers ??= GroupControl.OfAdministrators(before, policy);
+            if (administratorMakers.Includes(changedGroup))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public static string Describe(TokenEnd end) =>
+        end switch
+        {
+            TokenEnd.UserDeleted => "the user was deleted",
+            TokenEnd.UserDeparted => "the user has departed",
+            _ => "its issuer is no longer an administrator",
+        };
+
+    /// <summary>
+    /// The entry that a token was issued for. An id can be given out again, but a serial never repeats.
+    /// </summary>
+    public Entry? HolderOf(TokenRow row) =>
+        cell.Find(new EntryId(row.UserId)) is { } holder && holder.Serial == row.UserSerial ? holder : null;
+
+    /// <summary>Gives null if the token lives on.</summary>
+    public TokenEnd? EndOf(TokenRow row)
+    {
+        if (HolderOf(row) is not { } holder)
+        {
+            return TokenEnd.UserDeleted;
+        }
+
+        if (UserStates.HasDeparted(holder))
+        {
+            return TokenEnd.UserDeparted;
+        }
+
+        return NeedsReview(row) && AdministratorMakers.Names(holder.Id) ? TokenEnd.IssuerLeft : null;
+    }
+
+    /// <summary>
+    /// Whether someone other than the holder stands behind the token, and is no longer an administrator.
+    /// </summary>
+    public bool NeedsReview(TokenRow row) =>
+        TokenIssuers.Of(row).Any(issuer => issuer.Serial != row.UserSerial && !IsAdministrator(issuer));
+
+    /// <summary>The issuer with today's id and name, or with only the old name if the entry has been deleted.</summary>
+    public Party? IssuerOf(TokenRow row)
+    {
+        if (TokenIssuers.Of(row) is not [var issuer, ..])
+        {
+            return null;
+        }
+
+        return cell.FindBySerial(issuer.Serial) is { } entry ? Party.Of(entry.Ref) : new Party(Id: null, issuer.Name);
+    }
+
+    private bool IsAdministrator(TokenIssuer issuer)
+    {
+        if (cell.FindBySerial(issuer.Serial) is not { } entry || UserStates.HasDeparted(entry))
+        {
+            return false;
+        }
+
+        return Nesting.IsMember(cell, policy, entry.Id, EntryId.Administrators);
+    }
+}

@@ -1,0 +1,85 @@
+using Microsoft.EntityFrameworkCore;
+
+namespace PtsLdap.Storage;
+
+/// <summary>
+/// Deletes and audits the tokens that a batch of changes has ended, in the same transaction. So they stay ended,
+/// whatever becomes of the user or the issuer afterwards.
+/// </summary>
+/// <param name="origin">The caller whose change made the sweep necessary.</param>
+internal sealed class TokenSweep(Policy policy, Origin origin)
+{
+    private const int HashesPerStatement = 1_000;
+
+    // The serials of users who were departed at any moment of the batch, even if they have returned by its end.
+    private readonly HashSet<int> _departedSerials = [];
+
+    /// <summary>Deletes tokens with the batch, and audits each.</summary>
+    /// <param name="reason">Completes "ended because ...", or is null if the caller asked for it.</param>
+    public static void End(Batch batch, IReadOnlyList<TokenRow> tokens, string? reason, Origin origin)
+    {
+        foreach (var token in tokens)
+        {
+            var values = new
+            {
+                TokenId = Tokens.IdOf(token),
+                token.Kind,
+                token.Expires,
+                Reason = reason,
+            };
+            var user = batch.Cell.FindBySerial(token.UserSerial) ?? batch.Start.Cell.FindBySerial(token.UserSerial);
+            var party = user is null ? new Party(token.UserId, Name: null) : Party.Of(user.Ref);
+            batch.Note(new Remark(JournalEvent.TokenRevoked, party, Before: values), origin);
+        }
+
+        foreach (var chunk in tokens.Select(token => token.Hash).Chunk(HashesPerStatement))
+        {
+            var hashes = chunk.ToList();
+            batch.Alongside(context => context.Tokens.Where(row => hashes.Contains(row.Hash)).ExecuteDelete());
+        }
+    }
+
+    public void Consider(Decision decision)
+    {
+        var entries = decision.Changes.SelectMany(change => change.Entries);
+        _departedSerials.UnionWith(entries.Where(UserStates.HasDeparted).Select(user => user.Serial));
+    }
+
+    /// <summary>The writer calls this once every request of the batch is decided.</summary>
+    public void Run(Batch batch, CellContext context)
+    {
+        var now = batch.Time;
+        var stored = context.Tokens.Where(row => row.Expires > now).ToList();
+        RecordMissingIssuers(stored, batch, context);
+
+        var rules = new TokenRules(batch.Cell, policy);
+        foreach (var sameEnd in stored.Concat(batch.NewTokens).GroupBy(token => EndOf(token, rules)))
+        {
+            if (sameEnd.Key is { } end)
+            {
+                End(batch, [.. sameEnd], TokenRules.Describe(end), origin);
+            }
+        }
+    }
+
+    /// <summary>Stores and backups of format 1 name a token's issuer only in the journal.</summary>
+    private static void RecordMissingIssuers(List<TokenRow> tokens, Batch batch, CellContext context)
+    {
+        var withoutIssuer = tokens.Where(token => token is { Issuers: null, Kind: TokenKind.Issued or TokenKind.Link });
+        foreach (var token in withoutIssuer)
+        {
+            // The empty list records that the journal was asked.
+            var issuers = TokenIssuers.FromJournal(token, context, batch.Start.Cell) ?? "[]";
+            var hash = token.Hash;
+            token.Issuers = issuers;
+            batch.Alongside(writing =>
+                writing
+                    .Tokens.Where(row => row.Hash == hash)
+                    .ExecuteUpdate(update => update.SetProperty(row => row.Issuers, issuers))
+            );
+        }
+    }
+
+    private TokenEnd? EndOf(TokenRow token, TokenRules rules) =>
+        _departedSerials.Contains(token.UserSerial) ? TokenEnd.UserDeparted : rules.EndOf(token);
+}

@@ -1,0 +1,115 @@
+using Microsoft.EntityFrameworkCore;
+
+namespace PtsLdap.Storage.Tests;
+
+public abstract partial class StoreContract
+{
+    private const string ThreeAdministrators =
+        "user ana; user eli; user ida; user job; group ops; add system:administrators ops; "
+        + "add system:administrators ana; add system:administrators ida; add ops eli";
+
+    private static readonly DirectoryLink SomeLink = new("uuid", "uid=someone");
+
+    [Fact]
+    public async Task A_departure_ends_tokens_and_sessions_for_good_and_is_audited()
+    {
+        using var store = Open();
+        await store.DoAsync("user ana; user bo");
+        var ana = store.Current.Cell.Get("ana");
+        var issued = await IssueAsync(store, "ana", Caller.Superuser);
+        var ofBo = await IssueAsync(store, "bo", Caller.Superuser);
+        var session = await store.Tokens.StartSessionAsync(TokenKind.Session, TimeSpan.FromHours(1), As("ana"));
+
+        var departure = new SetLink(ana.Id, SomeLink with { Departed = DateTime.UnixEpoch });
+        await store.ExecuteAsync(departure, Cells.Root);
+        var whileDeparted = await store.Tokens.IssueAsync(ana.Id, TimeSpan.FromHours(1), asLink: false, Cells.Root);
+        await store.ExecuteAsync(new SetLink(ana.Id, SomeLink), Cells.Root);
+
+        Assert.Contains("is departed", whileDeparted.Refusal?.Reason);
+        Assert.Null(store.Tokens.Authenticate(issued));
+        Assert.Null(store.Tokens.Authenticate(session.Value.Token));
+        Assert.NotNull(store.Tokens.Authenticate(ofBo));
+        var endings = store.AllRows().Where(row => row.Event == JournalEvent.TokenRevoked).Select(Narrative.Of);
+        Assert.Equal(2, endings.Count(line => line.EndsWith("the user has departed", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public async Task A_token_does_not_work_while_its_user_is_contested()
+    {
+        using var store = Open();
+        await store.DoAsync("user ana");
+        var ana = store.Current.Cell.Get("ana").Id;
+        var token = await IssueAsync(store, "ana", Caller.Superuser);
+
+        await store.ExecuteAsync(new SetLink(ana, SomeLink with { Contested = true }), Cells.Root);
+        Assert.Null(store.Tokens.Authenticate(token));
+        await store.ExecuteAsync(new SetLink(ana, SomeLink), Cells.Root);
+        Assert.NotNull(store.Tokens.Authenticate(token));
+    }
+
+    [Theory]
+    [InlineData("delete eli")]
+    [InlineData("remove ops eli; add ops eli; remove ops eli")]
+    [InlineData("remove system:administrators ops")]
+    [InlineData("delete ops")]
+    public async Task A_former_administrators_tokens_for_administrators_end_and_the_others_are_listed(string script)
+    {
+        using var store = Open();
+        await store.DoAsync(ThreeAdministrators);
+        var forAna = await IssueAsync(store, "ana", new Caller.Local("eli"));
+        var forJob = await IssueAsync(store, "job", new Caller.Local("eli"));
+        var secondHand = await IssueAsync(store, "ida", store.Tokens.Authenticate(forAna)!.Value.Caller);
+        var byIda = await IssueAsync(store, "ana", new Caller.Local("ida"));
+
+        await store.DoAsync(script);
+
+        string[] tokens = [forAna, secondHand, forJob, byIda];
+        Assert.Equal([false, false, true, true], tokens.Select(token => store.Tokens.Authenticate(token) is not null));
+        var toReview = Assert.Single(store.Tokens.List(Caller.Superuser), token => token.NeedsReview);
+        Assert.Equal(("job", "eli"), (toReview.User.Name, toReview.Issuer?.Name));
+
+        Assert.Equal([toReview], (await store.Tokens.RevokeThoseToReviewAsync(Cells.Root)).Value);
+        Assert.Null(store.Tokens.Authenticate(forJob));
+        Assert.NotNull(store.Tokens.Authenticate(byIda));
+    }
+
+    [Fact]
+    public async Task A_token_under_review_ends_when_its_user_becomes_an_administrator()
+    {
+        using var store = Open();
+        await store.DoAsync(ThreeAdministrators);
+        var token = await IssueAsync(store, "job", new Caller.Local("eli"));
+        await store.DoAsync("remove ops eli; add ops job; remove ops job");
+        Assert.Null(store.Tokens.Authenticate(token));
+    }
+
+    [Fact]
+    public async Task The_issuer_of_a_token_from_format_1_is_found_in_the_journal()
+    {
+        using var store = Open();
+        await store.DoAsync(ThreeAdministrators);
+        var token = await IssueAsync(store, "ana", new Caller.Local("eli"));
+        Database.Read(context =>
+            context.Tokens.ExecuteUpdate(update => update.SetProperty(row => row.Issuers, (string?)null))
+        );
+
+        await store.Tokens.SweepAsync();
+        Assert.Equal("eli", Assert.Single(store.Tokens.List(Caller.Superuser)).Issuer?.Name);
+        await store.DoAsync("remove ops eli");
+        Assert.Null(store.Tokens.Authenticate(token));
+    }
+
+    private static Origin As(string user) => new(new Caller.Local(user), Door.Http);
+
+    private static async Task<string> IssueAsync(CellStore store, string user, Caller issuer)
+    {
+        var id = store.Current.Cell.Get(user).Id;
+        var issued = await store.Tokens.IssueAsync(
+            id,
+            TimeSpan.FromDays(1),
+            asLink: false,
+            new Origin(issuer, Door.Http)
+        );
+        return issued.Value.Token;
+    }
+}
