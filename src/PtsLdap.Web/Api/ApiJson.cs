@@ -24,6 +24,7 @@ namespace PtsLdap.Web;
 [JsonSerializable(typeof(PastMembership))]
 [JsonSerializable(typeof(IssuedToken))]
 [JsonSerializable(typeof(Page<TokenInfo>))]
+[JsonSerializable(typeof(IReadOnlyList<TokenInfo>))]
 [JsonSerializable(typeof(Approval))]
 [JsonSerializable(typeof(Resolution))]
 [JsonSerializable(typeof(Page<NodeInfo>))]

@@ -14,6 +14,8 @@ internal static class TokenEndpoints
             .WithDescription("With link, the token is good only for /signin/link?code=TOKEN in the console, once.");
         api.MapGet("/tokens", ListTokens).WithSummary("The caller's live tokens; everyone's for an administrator.");
         api.MapDelete("/tokens/{id}", RevokeTokenAsync).WithSummary("Revokes a token.");
+        api.MapPost("/tokens/revoke-review", RevokeTokensToReviewAsync)
+            .WithSummary("Revokes every listed token that a former administrator issued, and returns them.");
         api.MapPost("/sessions", StartSessionAsync)
             .WithSummary(
                 "Trades a directory password, or the Kerberos ticket in the Authorization header, "
@@ -47,6 +49,15 @@ internal static class TokenEndpoints
     {
         var answer = await store.Tokens.RevokeAsync(id, call.Origin);
         return answer.ToNoContentOrProblem();
+    }
+
+    private static async Task<Results<Ok<IReadOnlyList<TokenInfo>>, ProblemHttpResult>> RevokeTokensToReviewAsync(
+        CallContext call,
+        CellStore store
+    )
+    {
+        var answer = await store.Tokens.RevokeThoseToReviewAsync(call.Origin);
+        return answer.ToOkOrProblem();
     }
 
     private static Task<IssuedToken> StartSessionAsync(

@@ -11,6 +11,7 @@ internal static class TokenCommands
             BuildCreate(terminal),
             BuildList(terminal),
             BuildRevoke(terminal),
+            BuildReview(terminal),
         };
 
     private static Verb BuildCreate(Terminal terminal)
@@ -46,7 +47,7 @@ internal static class TokenCommands
     {
         var command = new Verb("list", "List your live tokens; everyone's for an administrator.") { Options.Json };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-            List(terminal, api, parsed.WantsJson())
+            Print(terminal, ReadAll(api), parsed.WantsJson())
         );
         return command;
     }
@@ -61,6 +62,24 @@ internal static class TokenCommands
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
             Revoke(api, parsed.GetRequiredValue(id).Trim())
         );
+        return command;
+    }
+
+    private static Verb BuildReview(Terminal terminal)
+    {
+        var revoke = new Option<bool>("--revoke") { Description = "End them all, and list those that were ended." };
+        var command = new Verb("review", "List the live tokens that former administrators issued, and may still have.")
+        {
+            revoke,
+            Options.Json,
+        };
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        {
+            var tokens = parsed.GetValue(revoke)
+                ? RevokeThoseToReview(api)
+                : ReadAll(api).FindAll(token => token.NeedsReview);
+            return Print(terminal, tokens, parsed.WantsJson());
+        });
         return command;
     }
 
@@ -105,23 +124,38 @@ internal static class TokenCommands
         return 0;
     }
 
-    private static int List(Terminal terminal, ApiClient api, bool wantsJson)
+    private static List<TokenInfo> ReadAll(ApiClient api) => [.. api.GetAll("tokens", ApiJson.Default.PageTokenInfo)];
+
+    private static List<TokenInfo> RevokeThoseToReview(ApiClient api) =>
+        [.. api.Send(HttpMethod.Post, "tokens/revoke-review", body: null, ApiJson.Default.IReadOnlyListTokenInfo)];
+
+    private static int Print(Terminal terminal, List<TokenInfo> tokens, bool wantsJson)
     {
-        var tokens = api.GetAll("tokens", ApiJson.Default.PageTokenInfo).ToList();
         if (wantsJson)
         {
             terminal.WriteJson(tokens, OutputJson.Default.ListTokenInfo);
         }
         else
         {
-            terminal.WriteTable(["ID", "USER", "KIND", "ISSUED", "EXPIRES"], tokens.Select(RowOf));
+            terminal.WriteTable(["ID", "USER", "KIND", "ISSUED", "EXPIRES", "ISSUER"], tokens.Select(RowOf));
         }
 
         return 0;
     }
 
-    private static string[] RowOf(TokenInfo token) =>
-        [token.Id, token.User.NameOrId(), $"{token.Kind}", Periods.Show(token.Issued), Periods.Show(token.Expires)];
+    private static string[] RowOf(TokenInfo token)
+    {
+        var issuer = token.Issuer?.NameOrId() ?? "-";
+        return
+        [
+            token.Id,
+            token.User.NameOrId(),
+            $"{token.Kind}",
+            Periods.Show(token.Issued),
+            Periods.Show(token.Expires),
+            token.NeedsReview ? $"{issuer} (review)" : issuer,
+        ];
+    }
 
     private static int Revoke(ApiClient api, string idOrToken)
     {
