@@ -30,6 +30,34 @@ public sealed class SignInTests
         Assert.DoesNotContain(Password, string.Concat(server.Store.AllRows().Select(row => row.ToJson())) + server.Log);
     }
 
+    [Theory]
+    [InlineData("group ana:ops; add system:administrators ana:ops")]
+    [InlineData("group ops; chown ops ldap:staff; add system:administrators ops")]
+    [InlineData("group ops; flags ops S-MA-; add system:administrators ops")]
+    public async Task A_directory_password_is_not_enough_for_a_user_who_can_make_an_administrator(string script)
+    {
+        await using var site = await Federation.StartAsync();
+        site.Server.Run("login ana", input: $"{Password}\n").Ok();
+        await site.Server.Store.DoAsync(script);
+        Assert.Equal(1, site.Server.Run("whoami").Exit);
+        Assert.Contains("who can make one", site.Server.Run("login ana", input: $"{Password}\n").Error);
+    }
+
+    [Fact]
+    public async Task A_user_who_has_left_the_directory_loses_the_API_and_the_console()
+    {
+        await using var site = await Federation.StartAsync();
+        var server = site.Server;
+        var cookie = $"Cookie: {Cookies.Session}={server.TokenOf("bo")}";
+        Assert.Equal(HttpStatusCode.OK, Http.Send($"GET {server.Url}/me", null, cookie).Status);
+
+        site.Slapd.Delete("cn=bo,ou=people,dc=example,dc=com").Ok();
+        server.Run("sync run").Ok();
+        Assert.Equal(HttpStatusCode.Unauthorized, server.Api("GET /whoami", null, "bo").Status);
+        Assert.Equal(HttpStatusCode.Found, Http.Send($"GET {server.Url}/me", null, cookie).Status);
+        Assert.Contains("ended because the user has departed", server.Run("audit --entry bo").Ok());
+    }
+
     [Fact]
     public async Task A_setting_lets_administrators_use_a_password_and_a_session_cannot_renew_itself()
     {

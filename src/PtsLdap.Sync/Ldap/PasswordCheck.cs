@@ -13,8 +13,7 @@ internal static class PasswordCheck
         CancellationToken cancellation
     )
     {
-        var linkIsInForce = link is { Departed: null, Contested: false };
-        if (!linkIsInForce)
+        if (UserStates.Of(link) != UserState.Active)
         {
             return false;
         }

@@ -26,7 +26,11 @@ internal sealed class CredentialVerifier(
         "The Kerberos ticket was not accepted. Check it with klist, and use the host name that the server's key has.";
     private const string BadPassword = "The name or the password is wrong, or the user is not linked to the directory.";
     private const string PasswordNotEnough =
-        "A directory password is not enough for an administrator here. Use Kerberos or a token.";
+        "A directory password is not enough for an administrator here, nor for a user who can make one. "
+        + "Use Kerberos or a token.";
+    private const string UserContested =
+        "Another entry in the directory has this login. An administrator must settle that.";
+    private const string UserDeparted = "This user has left the directory, or is disabled there.";
 
     private static readonly Counter<long> Failures = Instruments.Meter.CreateCounter<long>(
         "ptsldap.signin.failures",
@@ -82,6 +86,14 @@ internal sealed class CredentialVerifier(
         {
             var reason = OffersKerberos ? BadTicket : "This server takes no Kerberos tickets.";
             throw await LimitOrAuditFailureAsync(KerberosMethod, reason, origin);
+        }
+
+        // The KDC may go on giving tickets to someone whom the directory has disabled.
+        var user = (caller as Caller.Local)?.UserIn(store.Current.Cell);
+        if (user is not null && !UserStates.MayActOverHttp(user))
+        {
+            var reason = UserStates.Of(user) == UserState.Departed ? UserDeparted : UserContested;
+            throw await LimitOrAuditFailureAsync(KerberosMethod, reason, origin, user);
         }
 
         return caller;
@@ -193,18 +205,34 @@ internal sealed class CredentialVerifier(
         return sync.CheckPassword(entry.Link, password, cancellation);
     }
 
-    private bool IsPasswordEnough(Caller caller) =>
-        settings.PasswordsForAdministrators || !store.ViewFor(caller).IsAdministrator;
+    /// <summary>
+    /// Whoever can write to the directory can reset a password, and must gain no administrator by that.
+    /// </summary>
+    private bool IsPasswordEnough(Caller caller)
+    {
+        var cell = store.Current.Cell;
+        if (caller.IdIn(cell, store.Policy) is not { } id)
+        {
+            return false;
+        }
+
+        return settings.PasswordsForAdministrators || !GroupControl.OfAdministrators(cell, store.Policy).Includes(id);
+    }
 
     /// <summary>Failures beyond the rate limit are not audited, so that one address cannot fill the journal.</summary>
-    private async Task<SignInException> LimitOrAuditFailureAsync(string method, string reason, Origin origin)
+    private async Task<SignInException> LimitOrAuditFailureAsync(
+        string method,
+        string reason,
+        Origin origin,
+        Entry? user = null
+    )
     {
         if (!_rateLimiter.TryCountAttempt(AddressKey(method, origin)))
         {
             return CountRateLimitedFailure(method);
         }
 
-        return await AuditFailureAsync(method, reason, origin, user: null);
+        return await AuditFailureAsync(method, reason, origin, user);
     }
 
     private async Task<SignInException> AuditFailureAsync(string method, string reason, Origin origin, Entry? user)
