@@ -57,7 +57,10 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
             CountByKind(state.Troubles),
             [.. state.Troubles.Take(MaxShownTroubles)],
             state.Hold?.Summary
-        );
+        )
+        {
+            Notes = state.Notes,
+        };
     }
 
     private static double RoundedSeconds(TimeSpan duration) => Math.Round(duration.TotalSeconds, digits: 3);

@@ -19,7 +19,8 @@ internal static class SyncOutput
             terminal.WriteLine(line);
         }
 
-        foreach (var line in DescribeWhatNeedsAttention(plan.Troubles, plan.Held, maxHeldLines: int.MaxValue))
+        var needingAttention = DescribeWhatNeedsAttention(plan.Troubles, plan.Held, maxHeldLines: int.MaxValue);
+        foreach (var line in needingAttention.Concat(NotesOf(plan.Notes)))
         {
             terminal.WriteLine(commentMark + line);
         }
@@ -63,12 +64,21 @@ internal static class SyncOutput
             terminal.WriteLine(line);
         }
 
+        foreach (var line in NotesOf(direction.Notes))
+        {
+            terminal.WriteLine(line);
+        }
+
         var unlisted = direction.TroubleCount.Values.Sum() - direction.Troubles.Count;
         if (unlisted > 0)
         {
             terminal.WriteLine($"{unlisted} more are not listed; 'ptsldap sync plan' lists every conflict.");
         }
     }
+
+    /// <param name="notes">Null in the answer of a server that is older than this program.</param>
+    private static IEnumerable<string> NotesOf(IReadOnlyList<string>? notes) =>
+        (notes ?? []).Select(note => $"Note: {note}");
 
     private static string Summarize(DirectionStatus direction)
     {

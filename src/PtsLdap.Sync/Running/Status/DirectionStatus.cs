@@ -19,6 +19,9 @@ public sealed record DirectionStatus(
     HeldPlan? Held
 )
 {
+    /// <summary>What is worth knowing about the latest run as a whole, such as how many users it locks out.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
     public bool NeedsAttention => Error is not null || HasTroubleThatNeedsAction() || Held is not null;
 
     private bool HasTroubleThatNeedsAction() => Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed);

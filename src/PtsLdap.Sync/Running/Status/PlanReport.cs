@@ -8,4 +8,8 @@ public sealed record PlanReport(
     IReadOnlyList<string> Lines,
     IReadOnlyList<Trouble> Troubles,
     HeldPlan? Held
-);
+)
+{
+    /// <summary>What is worth knowing about the run as a whole, such as how many users it locks out.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}
