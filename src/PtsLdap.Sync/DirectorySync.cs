@@ -109,27 +109,18 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         CancellationToken cancellation
     )
     {
-        if (verdict != Verdict.Unlink && settings?.Follow is null)
-        {
-            return new Refusal(RefusalCode.BadArgument, "The directory is not followed. Set Directory.Follow.");
-        }
+        var command =
+            verdict == Verdict.Unlink
+                ? ConflictResolver.Unlink(store.Current.Cell, ids)
+                : WithResolver(resolver => resolver.CommandFor(verdict, ids), cancellation);
+        return await ExecuteAndRunAsync(command, origin, cancellation);
+    }
 
-        var resolver = new ConflictResolver(store.Current.Cell, () =>
-            ConflictResolver.ReadWantedNames(settings!, settings!.Follow!, time, cancellation)
-        );
-        var command = resolver.CommandFor(verdict, ids);
-        if (command.IsRefused(out var unresolvable))
-        {
-            return unresolvable;
-        }
-
-        var decision = await store.ExecuteAsync(command.Value, origin);
-        if (decision.IsRefused(out var refusal))
-        {
-            return refusal;
-        }
-
-        return await ReconcileAsync(cancellation);
+    /// <summary>Links every entry to its copy in a directory that was loaded again, and then runs.</summary>
+    public async Task<Answer<SyncStatus>> RelinkAsync(Origin origin, CancellationToken cancellation)
+    {
+        var command = WithResolver(resolver => resolver.Relink(), cancellation);
+        return await ExecuteAndRunAsync(command, origin, cancellation);
     }
 
     /// <summary>The DN at which a group is published, or null if the settings or its flags keep it back.</summary>
@@ -158,5 +149,41 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             plan.Reason,
         };
         return new Remark(JournalEvent.HeldPlanApproved, After: details);
+    }
+
+    /// <summary>A verdict is about the directory as it is now, so that is read anew.</summary>
+    private Answer<Command> WithResolver(
+        Func<ConflictResolver, Answer<Command>> resolve,
+        CancellationToken cancellation
+    )
+    {
+        if (settings?.Follow is not { } follow)
+        {
+            return new Refusal(RefusalCode.BadArgument, "The directory is not followed. Set Directory.Follow.");
+        }
+
+        using var session = new SessionFactory(settings).Open(cancellation);
+        var mirror = new MirrorReader(settings, follow, time).ReadAll(session, new RunRecord(full: true));
+        return resolve(new ConflictResolver(store.Current.Cell, mirror, follow));
+    }
+
+    private async Task<Answer<SyncStatus>> ExecuteAndRunAsync(
+        Answer<Command> command,
+        Origin origin,
+        CancellationToken cancellation
+    )
+    {
+        if (command.IsRefused(out var unresolvable))
+        {
+            return unresolvable;
+        }
+
+        var decision = await store.ExecuteAsync(command.Value, origin);
+        if (decision.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        return await ReconcileAsync(cancellation);
     }
 }

@@ -12,6 +12,9 @@ public enum Verdict
     /// <summary>They are not: the AFS entry keeps all that under another name, and a new one is made.</summary>
     New,
 
-    /// <summary>The AFS entry no longer follows the directory.</summary>
+    /// <summary>The AFS entry no longer follows the directory, until an administrator links it again.</summary>
     Unlink,
+
+    /// <summary>The AFS entry follows its directory entry again.</summary>
+    Link,
 }

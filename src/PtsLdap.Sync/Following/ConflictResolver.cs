@@ -1,41 +1,59 @@
 namespace PtsLdap.Sync.Following;
 
-/// <summary>Turns an administrator's verdict on some AFS entries into one command.</summary>
-/// <param name="readDirectory">Is called at most once, and only if the verdict needs the directory.</param>
-internal sealed class ConflictResolver(Cell cell, Func<ILookup<EntryName, MirroredEntry>> readDirectory)
+/// <summary>Turns an administrator's verdict on some AFS entries into one command. It does no I/O.</summary>
+internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, FollowSettings settings)
 {
-    private readonly Lazy<ILookup<EntryName, MirroredEntry>> _wantingName = new(readDirectory);
+    private readonly EntryIndex _index = new(cell, mirror, new LoginHolders(mirror), settings);
 
-    /// <summary>Reads the enabled directory entries, by the AFS name that each should have.</summary>
-    public static ILookup<EntryName, MirroredEntry> ReadWantedNames(
-        DirectorySettings settings,
-        FollowSettings follow,
-        TimeProvider time,
-        CancellationToken cancellation
-    )
-    {
-        using var session = new SessionFactory(settings).Open(cancellation);
-        var mirror = new MirrorReader(settings, follow, time).ReadAll(session, new RunRecord(full: true));
-        return mirror
-            .Entries.Values.Where(source => !source.IsDisabled)
-            .Select(source => new WantedEntry(source, AfsNames.Of(source, current: null, follow)))
-            .Where(wanted => wanted.HasUsableName)
-            .ToLookup(wanted => wanted.Name.Value, wanted => wanted.Source);
-    }
+    /// <summary>Unlinking needs no directory, so it also works after following has been turned off.</summary>
+    public static Answer<Command> Unlink(Cell cell, IReadOnlyList<EntryId> ids) => ForEach(cell, ids, Unlink);
 
     /// <summary>The command settles all the entries or none.</summary>
-    public Answer<Command> CommandFor(Verdict verdict, IReadOnlyList<EntryId> ids)
+    public Answer<Command> CommandFor(Verdict verdict, IReadOnlyList<EntryId> ids) =>
+        verdict switch
+        {
+            Verdict.Same => ForEach(cell, ids, DeclareSame),
+            Verdict.New => ForEach(cell, ids, DeclareNew),
+            Verdict.Link => ForEach(cell, ids, LinkAgain),
+            Verdict.Unlink => Unlink(cell, ids),
+            _ => Refuse("The verdict must be same, new, link or unlink."),
+        };
+
+    /// <summary>Links every entry to its copy in a directory that was loaded again.</summary>
+    public Answer<Command> Relink()
+    {
+        var reloaded = new ReloadedDirectory(mirror, _index, settings);
+        var commands = new List<Command>();
+        foreach (var linked in _index.LinkedOrMatched)
+        {
+            if (reloaded.CopyToRecord(linked) is { } copy)
+            {
+                commands.Add(new IfUnchanged(linked.Entry, linked.Entry.SetLinkOrMatch(MovedLink(linked.Entry, copy))));
+            }
+        }
+
+        return commands.Count == 0
+            ? Refuse("There is nothing to link again: the directory does not seem to have been loaded again.")
+            : new Together(commands);
+    }
+
+    private static Answer<Command> ForEach(Cell cell, IReadOnlyList<EntryId> ids, Func<Entry, Answer<Command>> resolve)
     {
         var commands = new List<Command>();
-        foreach (var id in ids)
+        foreach (var id in ids.Distinct())
         {
-            var command = cell.Find(id) is { } entry ? CommandFor(verdict, entry) : Refusal.NoEntry(id);
+            if (cell.Find(id) is not { } entry)
+            {
+                return Refusal.NoEntry(id);
+            }
+
+            var command = resolve(entry);
             if (command.IsRefused(out var refusal))
             {
                 return refusal;
             }
 
-            commands.Add(command.Value);
+            commands.Add(new IfUnchanged(entry, command.Value));
         }
 
         return new Together(commands);
@@ -43,68 +61,137 @@ internal sealed class ConflictResolver(Cell cell, Func<ILookup<EntryName, Mirror
 
     private static Answer<Command> Unlink(Entry entry)
     {
-        if (entry.Link is { Contested: true })
+        if (entry.LinkOrMatch is not { } link)
+        {
+            return new SetLink(entry.Id, Link: null);
+        }
+
+        if (link.Contested)
         {
             return Refuse(
                 $"Another person has the name {entry.Name}, and would adopt it. Resolve it as same or new first."
             );
         }
 
-        return new SetLink(entry.Id, Link: null);
+        return new SetMatch(entry.Id, link with { IsUnlinked = true, TrustedAs = null });
     }
 
-    /// <summary>Renames an entry, so that the next run can give its name to the directory's entry.</summary>
-    private static Together FreeName(Entry entry)
-    {
-        // A group's prefix must name its owner, so this name has none.
-        var formerName = EntryName.Parse($"former-{entry.Kind().Word()}-{Math.Abs(entry.Id.Value)}");
-        var uncontestedLink = entry.Link is null ? null : entry.Link with { Contested = false };
-
-        // A followed group cannot be renamed, so the link is lifted meanwhile.
-        return new Together([
-            new SetLink(entry.Id, Link: null),
-            new ChangeEntry(entry.Id, formerName),
-            new SetLink(entry.Id, uncontestedLink),
-        ]);
-    }
+    private static Refusal NothingToResolve(Entry entry) =>
+        Refuse(
+            "There is nothing to resolve: "
+                + $"it takes exactly one other entry in the directory that wants the name {entry.Name}."
+        );
 
     private static Refusal Refuse(string reason) => new(RefusalCode.BadArgument, reason);
 
-    private Answer<Command> CommandFor(Verdict verdict, Entry entry)
+    private Answer<Command> DeclareSame(Entry entry)
     {
-        if (verdict == Verdict.Unlink)
+        var claimants = OtherClaimantsOf(entry);
+        if (claimants.Count == 0 && entry.LinkOrMatch is { Contested: true } contested)
         {
-            return Unlink(entry);
+            return entry.SetLinkOrMatch(contested with { Contested = false });
         }
 
-        if (OtherEntryWantingNameOf(entry) is not { } source)
+        if (claimants is not [var source] || OwnEntryKeepsName(entry))
+        {
+            return NothingToResolve(entry);
+        }
+
+        var link = MovedLink(entry, source);
+        if (_index.LinkedTo(source) is { } other)
+        {
+            // A person may have a second login, for a second user that does not follow the directory.
+            var isSecondUser = entry is { Id.IsUser: true, Link: null };
+            return isSecondUser
+                ? new SetMatch(entry.Id, link)
+                : Refuse($"{source.Dn} is linked to {other.Name} already.");
+        }
+
+        var follows = source.IsFollowed || entry.Link is not null;
+        return follows ? new SetLink(entry.Id, link with { IsUnlinked = false }) : new SetMatch(entry.Id, link);
+    }
+
+    /// <summary>Renames an entry, so that the next run can give its name to the directory's entry.</summary>
+    private Answer<Command> DeclareNew(Entry entry)
+    {
+        if (OtherClaimantsOf(entry) is not [var source] || OwnEntryKeepsName(entry))
+        {
+            return NothingToResolve(entry);
+        }
+
+        // A group's prefix must name its owner, so this name has none.
+        var formerName = EntryName.Parse($"former-{entry.Kind().Word()}-{Math.Abs(entry.Id.Value)}");
+
+        // A followed group cannot be renamed, so the link is lifted meanwhile.
+        List<Command> commands = [new SetLink(entry.Id, Link: null), new ChangeEntry(entry.Id, formerName)];
+        if (entry.LinkOrMatch is { } link && link.Uuid != source.Uuid)
+        {
+            commands.Add(entry.SetLinkOrMatch(link with { Contested = false, ReloadedUuid = null }));
+        }
+
+        return new Together(commands);
+    }
+
+    private Answer<Command> LinkAgain(Entry entry)
+    {
+        if (entry.Link is not null)
+        {
+            return Refuse($"{entry.Name} follows the directory already.");
+        }
+
+        if (entry.Match is not { } match || mirror.Find(entry.Kind(), match.Uuid) is not { IsFollowed: true } source)
         {
             return Refuse(
-                "There is nothing to resolve: "
-                    + $"it takes exactly one other entry in the directory that wants the name {entry.Name}."
+                $"{entry.Name} has no entry among those that are followed. "
+                    + $"To link it to another entry that has its name: ptsldap sync resolve same {entry.Name}"
             );
         }
 
-        return verdict == Verdict.Same ? LinkTo(source, entry) : FreeName(entry);
-    }
-
-    private MirroredEntry? OtherEntryWantingNameOf(Entry entry)
-    {
-        if (_wantingName.Value[entry.Name].ToList() is not [var source])
+        if (_index.LinkedTo(source) is { } other)
         {
-            return null;
+            return Refuse($"{source.Dn} is linked to {other.Name} already.");
         }
 
-        return source.Kind == entry.Kind() && source.Uuid != entry.Link?.Uuid ? source : null;
+        return new SetLink(entry.Id, match with { IsUnlinked = false });
     }
 
-    private Answer<Command> LinkTo(MirroredEntry source, Entry entry)
+    /// <summary>The directory entries that have an entry's name, apart from the one that it follows.</summary>
+    private List<MirroredEntry> OtherClaimantsOf(Entry entry)
     {
-        if (cell.Entries.FirstOrDefault(other => other.Link?.Uuid == source.Uuid) is { } linked)
+        if (entry.Id.IsGroup)
         {
-            return Refuse($"{source.Dn} is linked to {linked.Name} already.");
+            var withName = mirror.Groups.Values.Where(group => _index.Wanted(group, current: null).HasName(entry.Name));
+            return [.. withName.Where(group => group.Uuid != entry.Link?.Uuid)];
         }
 
-        return new SetLink(entry.Id, new DirectoryLink(source.Uuid, source.Dn.Text));
+        var rivals = _index.RivalsFor(entry.Name, entry.LinkOrMatch ?? new DirectoryLink(Uuid: "", Dn: ""));
+        if (rivals.Count > 0 || entry.Link is not null)
+        {
+            return rivals.FindAll(rival => rival.Uuid.Length > 0);
+        }
+
+        // A match that could not be adopted, perhaps for its id, is what the verdict is about.
+        return [.. _index.HoldersOf(entry.Name).Where(holder => holder.Uuid == entry.Match?.Uuid)];
+    }
+
+    /// <summary>Two live entries with one name are a fault in the directory, which no verdict can mend.</summary>
+    private bool OwnEntryKeepsName(Entry entry) =>
+        entry.Link is { } link && _index.WantedFor(new LinkedEntry(entry, link))?.HasName(entry.Name) == true;
+
+    /// <summary>
+    /// The link of an entry that now stands for another directory entry. The next run ends its departure.
+    /// </summary>
+    private DirectoryLink MovedLink(Entry entry, MirroredEntry source)
+    {
+        var old = entry.LinkOrMatch ?? source.NewLink();
+        var link = old with
+        {
+            Uuid = source.Uuid,
+            Dn = source.Dn.Text,
+            ReloadedUuid = null,
+            FormerUuid = old.Uuid == source.Uuid ? old.FormerUuid : old.Uuid,
+        };
+        var hasRivals = entry.Id.IsUser && _index.RivalsFor(entry.Name, link).Count > 0;
+        return link with { Contested = hasRivals };
     }
 }

@@ -17,7 +17,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     private volatile DirectoryMirror? _mirror;
     private volatile DirectoryMirror? _mirrorReadAhead;
     private volatile JobState _state = new([], null);
-    private long _plannedAtVersion = -1;
+    private Mark? _plannedAt;
     private long _lastReadStarted = time.GetTimestamp();
 
     public Direction Direction => Direction.Follow;
@@ -44,7 +44,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     )
     {
         var started = time.GetTimestamp();
-        var mirror = ReadMirror(session, run);
+        var mirror = await ReadMirrorAsync(session, run, stopping);
         if (NeedsPlanning(mirror))
         {
             await ChangeCellAsync(mirror, run, approved, stopping);
@@ -61,24 +61,25 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
         var planning = StartPlanning(mirror, ReadAcceptedSearch(), approved: ImmutableHashSet<string>.Empty);
 
         // A dry run does no I/O, so this never blocks.
-        PlanAndRunAsync(planning, new DryRunner(store.Current.Cell, store.Policy, record)).GetAwaiter().GetResult();
+        var runner = new DryRunner(store.Current.Cell, store.Policy, record);
+        FollowSteps.RunAsync(planning, runner).GetAwaiter().GetResult();
 
         // These changes are to the cell, and have no LDIF, so they stand in it as comments.
         var lines = ldif ? [.. record.Lines.Select(line => $"# {line}")] : record.Lines;
-        return new PlanReport(Direction, record.Counts, lines, planning.Troubles, planning.Removals.Hold?.Summary);
+        var hold = planning.Removals.Hold?.Summary;
+        return new PlanReport(Direction, record.Counts, lines, MostUrgentFirst(planning), hold)
+        {
+            Notes = planning.Notes,
+        };
     }
 
-    /// <summary>Entries come first, because members can be planned only once everyone has an id.</summary>
-    private static async Task PlanAndRunAsync(PlanningRun planning, CommandRunner runner)
-    {
-        await runner.RunAsync(EntryPlanner.Plan(planning, runner.Cell), planning.Troubles);
-        await runner.RunAsync(MemberPlanner.Plan(planning, runner.Cell), planning.Troubles);
-    }
+    private static List<Trouble> MostUrgentFirst(PlanningRun planning) =>
+        [.. planning.Troubles.OrderBy(trouble => trouble.Kind)];
 
     /// <summary>
     /// Polls for changes where that is enough. Otherwise it reads everything, and marks the run as full.
     /// </summary>
-    private DirectoryMirror ReadMirror(LdapSession session, RunRecord run)
+    private async Task<DirectoryMirror> ReadMirrorAsync(LdapSession session, RunRecord run, CancellationToken stopping)
     {
         var known = Interlocked.Exchange(ref _mirrorReadAhead, null) ?? _mirror;
         if (!run.Full && known is not null && _reader.TryPoll(session, known, out var polled))
@@ -87,17 +88,43 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
         }
 
         run.Full = true;
-        return _reader.ReadAll(session, run);
+        var people = _reader.ReadPeople(session, run);
+        try
+        {
+            return _reader.WithGroups(people, session, run);
+        }
+        catch (DirectoryFaultException)
+        {
+            // A fault among the groups may last for days, and a login that has changed hands cannot wait for that.
+            await store.RefreshAsync();
+            var planning = StartPlanning(people, acceptedSearch: null, approved: ImmutableHashSet<string>.Empty);
+            await FollowSteps.ContestOnlyAsync(planning, new StoreRunner(store, run, stopping));
+            throw;
+        }
     }
 
     private bool NeedsPlanning(DirectoryMirror mirror)
     {
-        var directoryHasChanged = !ReferenceEquals(mirror.Entries, _mirror?.Entries);
+        if (!mirror.SharesEntriesWith(_mirror) || _plannedAt is not { } plannedAt)
+        {
+            return true;
+        }
 
-        // A change in the cell matters only if it may have settled a conflict.
-        var cellHasChanged = store.Current.Version != _plannedAtVersion;
-        var hasConflicts = _state.Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed);
-        return directoryHasChanged || (cellHasChanged && hasConflicts);
+        var now = store.Current;
+        if (now.Mark == plannedAt)
+        {
+            return false;
+        }
+
+        // The changes are not known after a restore or an import.
+        var changes = store.Journal.Changes(plannedAt, now.Mark);
+        if (changes is null || new CellChanges(now.Cell, store.Policy, _state).MatterToFollowing(changes))
+        {
+            return true;
+        }
+
+        _plannedAt = now.Mark;
+        return false;
     }
 
     private async Task ChangeCellAsync(
@@ -108,9 +135,10 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     )
     {
         await store.RefreshAsync();
+        var start = store.Current.Mark;
         var acceptedSearch = ReadAcceptedSearch();
         var planning = StartPlanning(mirror, acceptedSearch, approved);
-        await PlanAndRunAsync(planning, new StoreRunner(store, run, stopping));
+        await FollowSteps.RunAsync(planning, new StoreRunner(store, run, stopping));
 
         var hold = planning.Removals.Hold;
         if (hold is null && acceptedSearch != _reader.SearchFingerprint)
@@ -118,8 +146,8 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
             await store.Memos.WriteAsync([(AcceptedSearchTopic, AcceptedSearchKey, _reader.SearchFingerprint)]);
         }
 
-        _state = new JobState([.. planning.Troubles.OrderBy(trouble => trouble.Kind)], hold);
-        _plannedAtVersion = store.Current.Version;
+        _state = new JobState(MostUrgentFirst(planning), hold) { Notes = planning.Notes };
+        _plannedAt = start;
     }
 
     private string? ReadAcceptedSearch() => store.Memos.Read(AcceptedSearchTopic).GetValueOrDefault(AcceptedSearchKey);

@@ -9,16 +9,16 @@ internal static class FollowingCheck
     {
         var reader = new MirrorReader(settings, follow, TimeProvider.System);
         var mirror = reader.ReadAll(session, new RunRecord(full: true));
-        if (mirror.DnsWithoutUuid.Count > 0)
+        if (mirror.WithoutUuid.FirstOrDefault(entry => entry.IsFollowed) is { } withoutUuid)
         {
             throw new DirectoryFaultException(
-                $"The {settings.Dialect.UuidAttribute} of {mirror.DnsWithoutUuid[0]} cannot be read. "
+                $"The {settings.Dialect.UuidAttribute} of {withoutUuid.Dn} cannot be read. "
                     + "Let the account read it, and check Directory.Kind."
             );
         }
 
-        var groups = mirror.Entries.Values.Count(entry => entry.IsGroup);
-        var people = mirror.Entries.Count - groups;
+        var groups = mirror.Groups.Count;
+        var people = mirror.People.Values.Count(person => person.IsFollowed);
         if (people == 0)
         {
             throw new DirectoryFaultException(

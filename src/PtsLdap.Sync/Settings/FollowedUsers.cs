@@ -20,6 +20,9 @@ public sealed class FollowedUsers
     /// </summary>
     public bool AllowDottedNames { get; set; }
 
+    /// <summary>Whether a login may be a number other than the user's own id.</summary>
+    public bool AllowNumericNames { get; set; }
+
     internal IEnumerable<string> Problems()
     {
         string?[] results =

@@ -10,6 +10,27 @@ internal static partial class AfsNames
     /// <summary>The form in which a login is compared, in memberUid and elsewhere.</summary>
     public static LdapValue LoginValue(string login) => new(EntryName.Lower(login.Trim()));
 
+    /// <summary>
+    /// Refuses to create or rename a user if ACLs could not carry the name. Names that exist are left alone.
+    /// </summary>
+    /// <param name="id">The user's id, or null if it is yet to be allocated.</param>
+    public static Refusal? CheckFitForAcls(EntryName name, EntryId? id, FollowSettings settings) =>
+        AclNames.ProblemOf(name, id) switch
+        {
+            AclNameProblem.WhiteSpace => Unusable(
+                $"The login '{name}' has white space, which would break every ACL that holds it. "
+                    + "Change it in the directory."
+            ),
+            AclNameProblem.LooksLikeOption => Unusable(
+                $"The login '{name}' begins with a dash, so fs would take it for an option. Change it in the directory."
+            ),
+            AclNameProblem.LooksLikeId when !settings.Users.AllowNumericNames => Unusable(
+                $"The login '{name}' is a number, so it could get the rights that ACLs give to the id {name}. "
+                    + "Change it in the directory, or set Directory.Follow.Users.AllowNumericNames."
+            ),
+            _ => null,
+        };
+
     /// <summary>Gives the AFS name that a directory entry should have, or the reason why it can have none.</summary>
     /// <param name="current">The name of the AFS entry that is linked to it already.</param>
     public static Answer<EntryName> Of(MirroredEntry source, EntryName? current, FollowSettings settings)

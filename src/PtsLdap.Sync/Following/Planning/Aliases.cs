@@ -34,8 +34,8 @@ internal sealed class Aliases(DirectoryMirror mirror)
     /// <summary>Finds the values that groups list, and that name no followed entry.</summary>
     private static HashSet<LdapValue> DanglingMembersOf(DirectoryMirror mirror)
     {
-        var values = mirror.Entries.Values.SelectMany(entry => entry.Members).ToHashSet();
-        foreach (var entry in mirror.Entries.Values)
+        var values = mirror.Groups.Values.SelectMany(entry => entry.Members).ToHashSet();
+        foreach (var entry in mirror.Followed)
         {
             values.Remove(entry.Dn);
             if (!entry.IsGroup)

@@ -1,26 +1,32 @@
 namespace PtsLdap.Sync.Following;
 
 /// <summary>Plans the deletion of entries that have been departed for longer than the grace.</summary>
-internal sealed class DeletionPlanner(PlanningRun run, EntryIndex index, AdministratorGuard guard)
+internal sealed class DeletionPlanner(PlanningRun run, EntryIndex index)
 {
+    private readonly AdministratorGuard _guard = new(index.Cell, run.Policy, run.Settings);
+
     public List<PlannedCommand> Plan() =>
         run.Settings.DeleteDeparted ? [.. PlanKind(EntryKind.User), .. PlanKind(EntryKind.Group)] : [];
 
-    private static string LineOf(Entry entry) => $"- {entry.Kind().Word()} {entry.Name} is deleted";
+    private static string LineOf(Entry entry) => $"- {entry.Label()} is deleted";
 
     private IEnumerable<PlannedCommand> PlanKind(EntryKind kind)
     {
         var linkedOfKind = index.Linked.Where(linked => linked.Entry.Kind() == kind).ToList();
         var deletable = new List<Entry>();
-        foreach (var (entry, link) in linkedOfKind.Where(IsDue))
+        foreach (var linked in linkedOfKind.Where(IsDue))
         {
-            if (guard.CheckDeleting(entry) is { } refusal)
+            if (_guard.CheckDeleting(linked) is { } refusal)
             {
-                run.ReportConflict(entry.Name.ToString(), link.Dn, $"It is not deleted. {refusal.Reason}");
+                run.ReportConflict(
+                    linked.Entry.Name.ToString(),
+                    linked.Link.Dn,
+                    $"It is not deleted. {refusal.Reason}"
+                );
             }
             else
             {
-                deletable.Add(entry);
+                deletable.Add(linked.Entry);
             }
         }
 
@@ -33,7 +39,7 @@ internal sealed class DeletionPlanner(PlanningRun run, EntryIndex index, Adminis
     /// <summary>Only what departed in an earlier run is due, so the status has listed its orphans by then.</summary>
     private bool IsDue(LinkedEntry linked)
     {
-        var hasReturned = index.WantedFor(linked) is not null;
-        return !hasReturned && linked.Link.Departed is { } since && run.Now - since >= run.Settings.Grace;
+        var mayReturn = index.IsWanted(linked) || linked.Link.ReloadedUuid is not null;
+        return !mayReturn && linked.Link.Departed is { } since && run.Now - since >= run.Settings.Grace;
     }
 }

@@ -12,12 +12,12 @@ internal sealed class DirectoryMembers
         _cellHasNesting = policy.NestedGroups;
         foreach (var entry in cell.Entries)
         {
-            if (entry.Link is not { Departed: null, Contested: false } link)
+            if (entry.Link is not { } link || UserStates.Of(link) != UserState.Active)
             {
                 continue;
             }
 
-            if (mirror.Entries.GetValueOrDefault(link.Uuid) is { IsDisabled: false } source)
+            if (mirror.Find(entry.Kind(), link.Uuid) is { IsWanted: true } source)
             {
                 Add(entry, source);
             }
@@ -55,18 +55,20 @@ internal sealed class DirectoryMembers
 
     private void Add(Entry entry, MirroredEntry source)
     {
-        _idsByValue[source.Dn] = entry.Id;
         if (entry.Id.IsGroup)
         {
+            // The DN of an entry that is both a person and a group names the person.
+            _idsByValue.TryAdd(source.Dn, entry.Id);
             _valuesByGroup[entry.Id] = source.Members;
             return;
         }
 
+        _idsByValue[source.Dn] = entry.Id;
+
         // A login counts only for the user who has it as an AFS name, since anyone might write it into a second entry.
-        var login = AfsNames.LoginValue(entry.Name.ToString());
-        if (source.Names.Any(name => AfsNames.LoginValue(name) == login))
+        if (source.HasLogin(entry.Name))
         {
-            _idsByValue[login] = entry.Id;
+            _idsByValue[AfsNames.LoginValue(entry.Name.ToString())] = entry.Id;
         }
     }
 

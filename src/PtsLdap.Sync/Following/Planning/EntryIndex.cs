@@ -1,33 +1,32 @@
 namespace PtsLdap.Sync.Following;
 
-/// <summary>Pairs the cell's linked entries with the directory's entries, by UUID.</summary>
+/// <summary>Pairs one snapshot of the cell with the directory's entries: by UUID, and by name.</summary>
 internal sealed class EntryIndex
 {
-    private readonly Dictionary<string, LinkedEntry> _linked = [];
-    private readonly Dictionary<string, WantedEntry> _wanted = [];
-    private readonly ILookup<EntryName, MirroredEntry> _wantedByName;
+    private readonly DirectoryMirror _mirror;
+    private readonly FollowSettings _settings;
+    private readonly LoginHolders _logins;
+    private readonly Dictionary<DirectoryKey, LinkedEntry> _linked = [];
+    private readonly List<LinkedEntry> _matched = [];
 
-    public EntryIndex(Cell cell, DirectoryMirror mirror, FollowSettings settings)
+    public EntryIndex(Cell cell, DirectoryMirror mirror, LoginHolders logins, FollowSettings settings)
     {
         Cell = cell;
-        foreach (var entry in cell.Entries)
+        _mirror = mirror;
+        _logins = logins;
+        _settings = settings;
+        foreach (var entry in cell.Entries.Where(entry => entry.Id.IsUser || settings.Groups is not null))
         {
-            var kindIsFollowed = entry.Id.IsUser || settings.Groups is not null;
-            if (entry.Link is not null && kindIsFollowed)
+            if (entry.Link is not null)
             {
-                _linked.TryAdd(entry.Link.Uuid, new LinkedEntry(entry, entry.Link));
+                _linked.TryAdd(new DirectoryKey(entry.Kind(), entry.Link.Uuid), new LinkedEntry(entry, entry.Link));
+            }
+            else if (entry.Match is not null)
+            {
+                _matched.Add(new LinkedEntry(entry, entry.Match));
             }
         }
 
-        foreach (var source in mirror.Entries.Values.Where(source => !source.IsDisabled))
-        {
-            var currentName = _linked.GetValueOrDefault(source.Uuid)?.Entry.Name;
-            _wanted.Add(source.Uuid, new WantedEntry(source, AfsNames.Of(source, currentName, settings)));
-        }
-
-        _wantedByName = _wanted
-            .Values.Where(wanted => wanted.HasUsableName)
-            .ToLookup(wanted => wanted.Name.Value, wanted => wanted.Source);
         GroupOwner = EntryName.TryParse(settings.Groups?.Owner ?? "") is { } owner ? cell.Find(owner.ToLower()) : null;
     }
 
@@ -41,16 +40,56 @@ internal sealed class EntryIndex
     /// <summary>The cell's entries that follow the directory, oldest first.</summary>
     public IEnumerable<LinkedEntry> Linked => _linked.Values;
 
-    /// <summary>The directory's entries to which nothing in the cell is linked yet.</summary>
+    /// <summary>The cell's entries that have a link or a match.</summary>
+    public IEnumerable<LinkedEntry> LinkedOrMatched => Linked.Concat(_matched);
+
+    /// <summary>The followed and enabled directory entries to which nothing in the cell is linked.</summary>
     public IEnumerable<WantedEntry> Unlinked =>
-        _wanted.Values.Where(wanted => !_linked.ContainsKey(wanted.Source.Uuid));
+        _mirror
+            .Followed.Where(source => source.IsWanted && LinkedTo(source) is null)
+            .Select(source => Wanted(source, current: null));
+
+    /// <summary>The cell's entry that follows a directory entry, or null.</summary>
+    public Entry? LinkedTo(MirroredEntry source) =>
+        _linked.GetValueOrDefault(new DirectoryKey(source.Kind, source.Uuid))?.Entry;
+
+    /// <summary>
+    /// The directory entry of a link or a match, whatever its state. It is null if that entry is gone.
+    /// </summary>
+    public MirroredEntry? SourceOf(LinkedEntry linked) => _mirror.Find(linked.Entry.Kind(), linked.Link.Uuid);
+
+    public bool IsWanted(LinkedEntry linked) => SourceOf(linked) is { IsWanted: true };
 
     /// <summary>Gives null if the directory entry is gone, disabled or no longer matches the filter.</summary>
-    public WantedEntry? WantedFor(LinkedEntry linked) => _wanted.GetValueOrDefault(linked.Link.Uuid);
+    public WantedEntry? WantedFor(LinkedEntry linked) =>
+        SourceOf(linked) is { IsWanted: true } source ? Wanted(source, linked.Entry.Name) : null;
 
-    /// <summary>The directory's entries that should have an AFS name. More than one is a conflict.</summary>
-    public IEnumerable<MirroredEntry> Wanting(EntryName name) => _wantedByName[name];
+    /// <param name="current">The name of the AFS entry that stands for the directory entry, if there is one.</param>
+    public WantedEntry Wanted(MirroredEntry source, EntryName? current) =>
+        new(source, AfsNames.Of(source, current, _settings));
+
+    public IReadOnlyList<MirroredEntry> HoldersOf(EntryName login) => _logins.Of(login);
+
+    /// <summary>
+    /// The people other than a user's own who hold a login. A user whose name has a rival is contested.
+    /// </summary>
+    /// <param name="own">The user's link or match.</param>
+    public List<MirroredEntry> RivalsFor(EntryName login, DirectoryLink own) =>
+        [.. _logins.Of(login).Where(holder => !IsOwn(holder, own) && !IsSettled(holder, login, own))];
+
+    /// <summary>If the account may not read UUIDs, the DN must do, or that mistake would lock everyone out.</summary>
+    private static bool IsOwn(MirroredEntry holder, DirectoryLink own) =>
+        holder.Uuid.Length > 0 ? holder.Uuid == own.Uuid : Dn.TryParse(own.Dn) == holder.Dn;
+
+    /// <summary>
+    /// Sites keep the entries of leavers. Such an entry is no rival while it is disabled, if it is known whose it is:
+    /// an earlier entry of the same person, or that of a user who has another name in the cell.
+    /// </summary>
+    private bool IsSettled(MirroredEntry holder, EntryName login, DirectoryLink own)
+    {
+        var isOfUserWithOtherName = LinkedTo(holder) is { } user && user.Name != login;
+        return holder.IsDisabled && (holder.Uuid == own.FormerUuid || isOfUserWithOtherName);
+    }
+
+    private readonly record struct DirectoryKey(EntryKind Kind, string Uuid);
 }
-
-/// <summary>A user or group of the cell, with its link to the directory.</summary>
-internal sealed record LinkedEntry(Entry Entry, DirectoryLink Link);

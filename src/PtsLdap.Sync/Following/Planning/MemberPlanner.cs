@@ -20,7 +20,7 @@ internal sealed class MemberPlanner
     {
         _run = run;
         _cell = cell;
-        _guard = new AdministratorGuard(cell, run.Settings);
+        _guard = new AdministratorGuard(cell, run.Policy, run.Settings);
         _directory = new DirectoryMembers(cell, run.Policy, run.Mirror);
     }
 
@@ -53,7 +53,7 @@ internal sealed class MemberPlanner
         foreach (var member in unwanted.Select(_cell.Find).OfType<Entry>())
         {
             var groupIsDeparted = group.Link?.Departed is not null;
-            var memberIsInactive = member.Link is { Departed: not null } or { Contested: true };
+            var memberIsInactive = UserStates.Of(member) != UserState.Active;
             if (groupIsDeparted || memberIsInactive)
             {
                 _immediateRemovals.Add(new Membership(group.Id, member.Id));

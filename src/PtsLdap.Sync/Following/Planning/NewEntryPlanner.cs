@@ -1,35 +1,59 @@
 namespace PtsLdap.Sync.Following;
 
 /// <summary>
-/// Plans for each directory entry to which nothing is linked yet. It is created, or it adopts the unlinked user of
-/// its name, or it is reported as a conflict.
+/// Plans a new user or group for each directory entry to which nothing is linked, or reports why not.
 /// </summary>
-internal sealed class NewEntryPlanner(PlanningRun run, EntryIndex index, AdministratorGuard guard, RenameSet renames)
+internal sealed class NewEntryPlanner
 {
-    private readonly Dictionary<EntryId, int> _newPeopleById = index
-        .Unlinked.Select(wanted => wanted.Source.AfsId)
-        .OfType<EntryId>()
-        .CountBy(id => id)
-        .ToDictionary();
+    private readonly PlanningRun _run;
+    private readonly EntryIndex _index;
+    private readonly AdministratorGuard _guard;
+    private readonly List<WantedEntry> _newcomers;
+    private readonly Dictionary<EntryId, int> _peopleById;
+    private readonly ILookup<EntryName, MirroredEntry> _groupsByName;
+
+    public NewEntryPlanner(PlanningRun run, EntryIndex index)
+    {
+        _run = run;
+        _index = index;
+        _guard = new AdministratorGuard(index.Cell, run.Policy, run.Settings);
+        _newcomers =
+        [
+            .. index
+                .Unlinked.OrderBy(wanted => wanted.Source.IsGroup)
+                .ThenBy(wanted => wanted.Source.Dn.Text, StringComparer.Ordinal),
+        ];
+        _peopleById = _newcomers
+            .Select(wanted => wanted.Source.AfsId)
+            .OfType<EntryId>()
+            .CountBy(id => id)
+            .ToDictionary();
+        _groupsByName = _newcomers
+            .Where(wanted => wanted.Source.IsGroup && wanted.HasUsableName)
+            .ToLookup(wanted => wanted.Name.Value, wanted => wanted.Source);
+    }
 
     public List<PlannedCommand> Plan()
     {
         var commands = new List<PlannedCommand>();
-        var usersThenGroups = index
-            .Unlinked.OrderBy(wanted => wanted.Source.IsGroup)
-            .ThenBy(wanted => wanted.Source.Dn.Text, StringComparer.Ordinal);
-        foreach (var (source, name) in usersThenGroups)
+        foreach (var (source, name) in _newcomers)
         {
             if (name.IsRefused(out var unusableName))
             {
-                run.ReportConflict(source.Names[0], source.Dn.Text, unusableName.Reason);
+                _run.ReportConflict(source.Names[0], source.Dn.Text, unusableName.Reason);
                 continue;
             }
 
-            var planned = PlanEntry(source, name.Value);
+            var holder = _index.Cell.Find(name.Value);
+            if (holder is not null && IsDealtWithElsewhere(source, holder))
+            {
+                continue;
+            }
+
+            var planned = PlanEntry(source, name.Value, holder);
             if (planned.IsRefused(out var conflict))
             {
-                run.ReportConflict(name.Value.ToString(), source.Dn.Text, conflict.Reason);
+                _run.ReportConflict(name.Value.ToString(), source.Dn.Text, conflict.Reason);
                 continue;
             }
 
@@ -39,145 +63,92 @@ internal sealed class NewEntryPlanner(PlanningRun run, EntryIndex index, Adminis
         return commands;
     }
 
-    private static DirectoryLink LinkTo(MirroredEntry source) => new(source.Uuid, source.Dn.Text);
-
-    private static Refusal Conflict(string reason) => new(RefusalCode.Inconsistent, reason);
-
-    /// <summary>A conflict that an administrator settles by saying whether the two entries are the same.</summary>
-    private static Refusal IdentityConflict(MirroredEntry source, EntryName name, string reason) =>
-        Conflict(
-            $"{reason} If it is the same {(source.IsGroup ? "group" : "person")}: ptsldap sync resolve same {name}. "
-                + $"If not: ptsldap sync resolve new {name}"
-        );
-
-    private Answer<PlannedCommand> PlanEntry(MirroredEntry source, EntryName name)
+    /// <summary>
+    /// A user of the same name is adopted or contested. A group may be unlinked on purpose, or reloaded.
+    /// </summary>
+    private static bool IsDealtWithElsewhere(MirroredEntry source, Entry holder)
     {
-        if (index.Wanting(name).FirstOrDefault(other => other.Uuid != source.Uuid) is { } rival)
+        if (source.Kind != holder.Kind())
         {
-            return Conflict($"{rival.Dn} gives the same AFS name. Rename one of them in the directory.");
+            return false;
         }
 
-        if (renames.HolderOf(name) is { } holder)
-        {
-            return PlanAdoption(source, name, holder);
-        }
-
-        return source.IsGroup ? PlanNewGroup(source, name) : PlanNewUser(source, name);
+        return holder.Id.IsUser || source.Uuid == holder.Match?.Uuid || source.Uuid == holder.LinkOrMatch?.ReloadedUuid;
     }
 
-    private Answer<PlannedCommand> PlanAdoption(MirroredEntry source, EntryName name, Entry holder)
+    private Answer<PlannedCommand> PlanEntry(MirroredEntry source, EntryName name, Entry? holder)
     {
-        if (holder.Link is not null)
+        var link = _guard.Trusted.WithPins(source.NewLink(), name);
+        var rivals = source.IsGroup
+            ? _groupsByName[name].Where(other => other != source)
+            : _index.RivalsFor(name, link);
+        if (rivals.FirstOrDefault() is { } rival)
         {
-            return IdentityConflict(
-                source,
-                name,
-                $"The name belongs to the id {holder.Id}, which was linked to another entry ({holder.Link.Dn})."
-            );
+            return Conflicts.Of($"{rival.Dn} gives the same AFS name. Rename one of them in the directory.");
         }
 
-        if (source.IsGroup || holder.Id.IsGroup)
+        if (holder is null)
         {
-            return IdentityConflict(
-                source,
-                name,
-                "A group of this name exists already, and does not follow the directory."
-            );
+            return source.IsGroup ? PlanGroup(name, link) : PlanUser(source, name, link);
         }
 
-        if (CheckMappedId(source) is { } unusableId)
-        {
-            return unusableId;
-        }
-
-        if (source.AfsId is { } id && id != holder.Id)
-        {
-            return IdentityConflict(
-                source,
-                name,
-                $"The user of this name has the id {holder.Id}, and the directory says {id}."
-            );
-        }
-
-        if (guard.CheckChanging(holder) is { } untrusted)
-        {
-            return untrusted;
-        }
-
-        return PlannedCommand.Update(
-            new SetLink(holder.Id, LinkTo(source)),
-            name,
-            $"~ user {name} is adopted by {source.Dn}"
-        );
+        var obstacle = holder.Link is { } old
+            ? $"The name belongs to the id {holder.Id}, which was linked to another entry ({old.Dn})."
+            : $"A {holder.Kind().Word()} of this name exists already, and does not follow the directory.";
+        return Conflicts.Of($"{obstacle} {Conflicts.SameOrNew(source.Kind, name)}");
     }
 
-    private Answer<PlannedCommand> PlanNewUser(MirroredEntry source, EntryName name)
+    private Answer<PlannedCommand> PlanUser(MirroredEntry person, EntryName name, DirectoryLink link)
     {
-        var refusal = CheckMappedId(source) ?? guard.CheckNewUserName(name) ?? CheckIdIsFree(source, name);
+        var refusal = AfsNames.CheckFitForAcls(name, person.AfsId, _run.Settings)
+            ?? Conflicts.CheckMappedId(person, _run.Settings)
+            ?? _guard.CheckCreatingUser(name, link)
+            ?? CheckIdIsFree(person, name);
         if (refusal is not null)
         {
             return refusal;
         }
 
-        return PlannedCommand.Create(
-            new CreateUser(name, source.AfsId) { Link = LinkTo(source) },
-            name,
-            $"+ user {name}"
-        );
+        return PlannedCommand.Create(new CreateUser(name, person.AfsId) { Link = link }, name, $"+ user {name}");
     }
 
-    private Answer<PlannedCommand> PlanNewGroup(MirroredEntry source, EntryName name)
+    private Answer<PlannedCommand> PlanGroup(EntryName name, DirectoryLink link)
     {
-        var settings = run.Settings.Groups;
-        if (index.GroupOwner is not { } owner)
+        var settings = _run.Settings.Groups;
+        if (_index.GroupOwner is not { } owner)
         {
-            return Conflict(
+            return Conflicts.Of(
                 $"Its owner, {settings?.Owner}, does not exist. Create it, or correct Directory.Follow.Groups.Owner."
             );
         }
 
-        var command = new CreateGroup(name, owner.Id) { Link = LinkTo(source), Flags = settings?.Access };
+        var command = new CreateGroup(name, owner.Id) { Link = link, Flags = settings?.Access };
         return PlannedCommand.Create(command, name, $"+ group {name}");
     }
 
-    private Refusal? CheckMappedId(MirroredEntry source)
+    private Refusal? CheckIdIsFree(MirroredEntry person, EntryName name)
     {
-        var attribute = run.Settings.Users.IdAttribute;
-        var isUsable = source.AfsId is { IsUser: true } id && id != EntryId.Anonymous;
-        if (attribute is null || isUsable)
+        if (person.AfsId is not { } id)
         {
             return null;
         }
 
-        return Conflict(
-            $"Its {attribute}, '{source.MappedId}', is missing, reserved or no positive number. "
-                + "Correct it in the directory."
-        );
-    }
-
-    private Refusal? CheckIdIsFree(MirroredEntry source, EntryName name)
-    {
-        if (source.AfsId is not { } id)
+        if (_index.Cell.Find(id) is { } other)
         {
-            return null;
-        }
-
-        if (index.Cell.Find(id) is { } other)
-        {
-            return Conflict(
+            return Conflicts.Of(
                 $"The id {id} belongs to {other.Name}. "
                     + $"Give this person another, or if it is the same one, rename {other.Name} with pts."
             );
         }
 
-        if (_newPeopleById[id] > 1)
+        if (_peopleById[id] > 1)
         {
-            return Conflict($"Another person has the id {id} too. Give one of them another.");
+            return Conflicts.Of($"Another person has the id {id} too. Give one of them another.");
         }
 
-        if (index.Cell.WasEverUsed(id))
+        if (_index.Cell.WasEverUsed(id))
         {
-            return Conflict(
+            return Conflicts.Of(
                 $"The id {id} was used before, and may still stand on ACLs. Give this person another, "
                     + $"or hand it over on purpose: ptsldap pts createuser {name} -id {id}"
             );

@@ -5,6 +5,9 @@ namespace PtsLdap.Sync.Following;
 /// </summary>
 internal sealed class PlanningRun
 {
+    private EntryIndex? _index;
+    private LoginHolders? _logins;
+
     public required DirectoryMirror Mirror { get; init; }
 
     public required FollowSettings Settings { get; init; }
@@ -20,8 +23,25 @@ internal sealed class PlanningRun
 
     public List<Trouble> Troubles { get; } = [];
 
+    /// <summary>What the administrator should know about the run as a whole, in sentences.</summary>
+    public List<string> Notes { get; } = [];
+
     /// <summary>Entries that are gone from the directory, but are treated as before until someone approves.</summary>
     public HashSet<EntryId> HeldDepartures { get; } = [];
+
+    /// <summary>
+    /// Most steps of most runs change nothing, so the index is kept for as long as the cell is the same.
+    /// </summary>
+    public EntryIndex IndexOf(Cell cell)
+    {
+        _logins ??= new LoginHolders(Mirror);
+        if (_index is null || !ReferenceEquals(_index.Cell, cell))
+        {
+            _index = new EntryIndex(cell, Mirror, _logins, Settings);
+        }
+
+        return _index;
+    }
 
     public void ReportConflict(string name, string? dn, string message) =>
         Troubles.Add(new Trouble(TroubleKind.Conflict, name, dn, message));

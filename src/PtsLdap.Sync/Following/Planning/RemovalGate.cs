@@ -44,6 +44,19 @@ internal sealed class RemovalGate(Hold? earlier, IReadOnlySet<string> approved, 
         return passed;
     }
 
+    /// <summary>Holds removals however few they are, and gives those that have been approved.</summary>
+    public List<T> PassOnlyApproved<T>(IReadOnlyList<T> removals, Func<T, string> lineOf, string reason)
+    {
+        var waiting = removals.Select(lineOf).Where(line => !approved.Contains(line)).ToList();
+        if (waiting.Count > 0)
+        {
+            _held.AddRange(waiting);
+            _reason = reason;
+        }
+
+        return [.. removals.Where(removal => approved.Contains(lineOf(removal)))];
+    }
+
     private string? ReasonToHold(int count, Func<int, string?> holdReasonFor)
     {
         if (holdReasonFor(count) is { } reason)

@@ -1,9 +1,11 @@
 namespace PtsLdap.Sync.Following;
 
 /// <summary>Plans that linked entries take the names that they have in the directory.</summary>
-internal sealed class RenamePlanner(PlanningRun run, EntryIndex index, AdministratorGuard guard)
+internal sealed class RenamePlanner(PlanningRun run, EntryIndex index)
 {
-    public RenameSet Plan()
+    private readonly AdministratorGuard _guard = new(index.Cell, run.Policy, run.Settings);
+
+    public List<PlannedCommand> Plan()
     {
         var renames = new RenameSet(index.Cell);
         var wanted = WantedRenames();
@@ -23,7 +25,7 @@ internal sealed class RenamePlanner(PlanningRun run, EntryIndex index, Administr
             );
         }
 
-        return renames;
+        return renames.ToCommands();
     }
 
     private List<Rename> WantedRenames()
@@ -38,7 +40,7 @@ internal sealed class RenamePlanner(PlanningRun run, EntryIndex index, Administr
                 continue;
             }
 
-            if (CheckRename(entry, wanted) is { } refusal)
+            if (CheckRename(linked, wanted.Name) is { } refusal)
             {
                 run.ReportConflict(
                     entry.Name.ToString(),
@@ -55,15 +57,22 @@ internal sealed class RenamePlanner(PlanningRun run, EntryIndex index, Administr
         return renames;
     }
 
-    private Refusal? CheckRename(Entry entry, WantedEntry wanted)
+    private Refusal? CheckRename(LinkedEntry linked, Answer<EntryName> newName)
     {
-        var refusal = wanted.Name.Refusal ?? guard.CheckChanging(entry);
-        if (refusal is not null)
+        var refusal = newName.Refusal ?? _guard.CheckRenaming(linked, newName.Value);
+        if (refusal is not null || linked.Entry.Id.IsGroup)
         {
             return refusal;
         }
 
-        return entry.Id.IsUser ? guard.CheckNewUserName(wanted.Name.Value) : null;
+        if (index.RivalsFor(newName.Value, linked.Link) is [var rival, ..])
+        {
+            return Refusal.Denied(
+                $"{rival.Dn} has the login {newName.Value} too. Change one of them in the directory."
+            );
+        }
+
+        return AfsNames.CheckFitForAcls(newName.Value, linked.Entry.Id, run.Settings);
     }
 
     /// <summary>

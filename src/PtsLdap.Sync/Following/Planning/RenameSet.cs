@@ -3,26 +3,11 @@ namespace PtsLdap.Sync.Following;
 /// <summary>An entry, and the name that it should get.</summary>
 internal sealed record Rename(Entry Entry, EntryName NewName);
 
-/// <summary>Renames that are made in one command, so that entries may swap names.</summary>
+/// <summary>The renames of one run. Entries may swap names, or take the names that others give up.</summary>
 internal sealed class RenameSet(Cell cell)
 {
     private readonly Dictionary<EntryId, EntryName> _newNames = [];
     private readonly Dictionary<EntryName, EntryId> _newHolders = [];
-
-    /// <summary>The name that an entry has once the renames are done.</summary>
-    public EntryName NameOf(Entry entry) => _newNames.GetValueOrDefault(entry.Id, entry.Name);
-
-    /// <summary>The entry that has a name once the renames are done.</summary>
-    public Entry? HolderOf(EntryName name)
-    {
-        if (_newHolders.TryGetValue(name, out var id))
-        {
-            return cell.Find(id);
-        }
-
-        var holder = cell.Find(name);
-        return holder is null || _newNames.ContainsKey(holder.Id) ? null : holder;
-    }
 
     /// <summary>Takes the renames that can be made, and gives back those whose name is taken or wanted twice.</summary>
     public List<Rename> AddPossible(IReadOnlyList<Rename> renames)
@@ -41,22 +26,83 @@ internal sealed class RenameSet(Cell cell)
         return [.. renames.Where(rename => !possible.ContainsKey(rename.Entry.Id))];
     }
 
+    /// <summary>
+    /// Only renames that depend on each other share a command, so that a refusal stops no other rename.
+    /// </summary>
     public List<PlannedCommand> ToCommands()
     {
-        var entries = _newNames.Keys.Select(cell.Find).OfType<Entry>().ToList();
-        if (entries.Count == 0)
+        var commands = new List<PlannedCommand>();
+        var planned = new HashSet<EntryId>();
+        foreach (var id in _newNames.Keys.Where(id => !planned.Contains(id)))
         {
-            return [];
+            var chain = ChainOf(id);
+            planned.UnionWith(chain);
+            commands.Add(ToCommand([.. chain.Select(cell.Find).OfType<Entry>().OrderBy(entry => entry.Serial)]));
         }
 
-        // An entry whose name another one takes gets a temporary name first.
-        var toTemporaryNames = entries
-            .Where(entry => _newHolders.ContainsKey(entry.Name))
-            .Select(entry => new ChangeEntry(entry.Id, EntryName.Parse($"being renamed ({entry.Id})")));
-        var toNewNames = entries.Select(entry => new ChangeEntry(entry.Id, NameOf(entry)));
-        var command = new Together([.. toTemporaryNames, .. toNewNames]);
-        var lines = entries.Select(entry => $"> {entry.Name} becomes {NameOf(entry)}").ToList();
-        return [new PlannedCommand(command, entries[0].Name.ToString(), new RunCounts(Renamed: entries.Count), lines)];
+        return commands;
+    }
+
+    private PlannedCommand ToCommand(List<Entry> entries)
+    {
+        // Each entry is checked before any is renamed. One whose name another takes gets a temporary name first.
+        var commands = new List<Command>();
+        foreach (var entry in entries)
+        {
+            var isNameTaken = _newHolders.ContainsKey(entry.Name);
+            var interimName = isNameTaken ? EntryName.Parse($"being renamed ({entry.Id})") : entry.Name;
+            commands.Add(new IfUnchanged(entry, new ChangeEntry(entry.Id, interimName)));
+        }
+
+        commands.AddRange(entries.Select(entry => new ChangeEntry(entry.Id, _newNames[entry.Id])));
+        var lines = entries.Select(entry => $"> {entry.Name} becomes {_newNames[entry.Id]}").ToList();
+        return new PlannedCommand(
+            new Together(commands),
+            entries[0].Name.ToString(),
+            new RunCounts(Renamed: entries.Count),
+            lines
+        );
+    }
+
+    private HashSet<EntryId> ChainOf(EntryId first)
+    {
+        HashSet<EntryId> chain = [first];
+        var waiting = new Queue<EntryId>(chain);
+        while (waiting.TryDequeue(out var id))
+        {
+            foreach (var next in TradingNamesWith(id).Where(chain.Add))
+            {
+                waiting.Enqueue(next);
+            }
+        }
+
+        return chain;
+    }
+
+    /// <summary>The entry whose name this one takes, and the entry that takes this one's.</summary>
+    private IEnumerable<EntryId> TradingNamesWith(EntryId id)
+    {
+        if (cell.Find(_newNames[id]) is { } giver)
+        {
+            yield return giver.Id;
+        }
+
+        if (cell.Find(id) is { } entry && _newHolders.TryGetValue(entry.Name, out var taker))
+        {
+            yield return taker;
+        }
+    }
+
+    /// <summary>The entry that has a name once the renames are done.</summary>
+    private Entry? HolderOf(EntryName name)
+    {
+        if (_newHolders.TryGetValue(name, out var id))
+        {
+            return cell.Find(id);
+        }
+
+        var holder = cell.Find(name);
+        return holder is null || _newNames.ContainsKey(holder.Id) ? null : holder;
     }
 
     /// <summary>

@@ -20,6 +20,15 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
     /// <summary>The latest modifyTimestamp among the entries that were parsed.</summary>
     public DateTime NewestModified { get; private set; }
 
+    /// <summary>Lets the members of groups share the DNs of people who have been read.</summary>
+    public void ReuseDns(IEnumerable<MirroredEntry> people)
+    {
+        foreach (var person in people)
+        {
+            _parsedDns[person.Dn.Text] = person.Dn;
+        }
+    }
+
     /// <summary>Gives the UUID in small letters, or null if it is missing or all zeros.</summary>
     public string? UuidOf(LdapEntry entry)
     {
@@ -32,8 +41,7 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
         return isUsable ? uuid.ToLowerInvariant() : null;
     }
 
-    /// <summary>Gives null for an entry whose UUID cannot be read.</summary>
-    public MirroredEntry? Parse(LdapEntry entry, FollowedSearch search)
+    public MirroredEntry Parse(LdapEntry entry, FollowedSearch search)
     {
         var modified = Watermark.ModifiedTimeOf(entry);
         if (modified > NewestModified)
@@ -41,11 +49,7 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
             NewestModified = modified;
         }
 
-        if (UuidOf(entry) is not { } uuid)
-        {
-            return null;
-        }
-
+        var uuid = UuidOf(entry) ?? "";
         var names = entry[search.NameAttribute];
         if (search.IsForGroups)
         {
@@ -60,7 +64,6 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
             );
         }
 
-        _parsedDns[entry.Dn.Text] = entry.Dn;
         return new MirroredEntry(
             uuid,
             entry.Dn,

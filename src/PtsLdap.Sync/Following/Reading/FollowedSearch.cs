@@ -1,6 +1,6 @@
 namespace PtsLdap.Sync.Following;
 
-/// <summary>The LDAP search that finds the followed people, or the followed groups.</summary>
+/// <summary>One LDAP search for people or for groups.</summary>
 /// <param name="NameAttribute">The attribute that names an entry.</param>
 /// <param name="OtherAttributes">What else must be read of each entry.</param>
 internal sealed record FollowedSearch(
@@ -27,6 +27,25 @@ internal sealed record FollowedSearch(
         var searchBase = Dn.Parse(users.Base ?? settings.PeopleBase ?? "");
         var filter = Filter.All(settings.Dialect.PeopleFilter, Filter.Parse(users.Filter ?? ""));
         return new FollowedSearch(IsForGroups: false, searchBase, filter, settings.NameAttribute, [.. attributes]);
+    }
+
+    /// <summary>
+    /// The searches for everyone who has a login. They ignore the filters in the settings, because Kerberos gives
+    /// tickets to a person whatever those filters say.
+    /// </summary>
+    public static List<FollowedSearch> ForEveryLogin(DirectorySettings settings, FollowedUsers users)
+    {
+        var inUsersBase = ForPeople(settings, users) with
+        {
+            Filter = Filter.All(settings.Dialect.PeopleFilter, Filter.Has(settings.NameAttribute)),
+        };
+        var inPeopleBase = inUsersBase with { Base = Dn.Parse(settings.PeopleBase?.Trim() ?? "") };
+        if (inUsersBase.Base.IsWithin(inPeopleBase.Base))
+        {
+            return [inPeopleBase];
+        }
+
+        return inPeopleBase.Base.IsWithin(inUsersBase.Base) ? [inUsersBase] : [inUsersBase, inPeopleBase];
     }
 
     public static FollowedSearch ForGroups(Dialect dialect, FollowedGroups groups)

@@ -4,7 +4,7 @@ using System.Globalization;
 
 namespace PtsLdap.Sync.Following;
 
-/// <summary>Reads the followed people and groups: all of them, or those that have changed.</summary>
+/// <summary>Reads the people and the followed groups: all of them, or those that have changed.</summary>
 internal sealed class MirrorReader
 {
     private const string HighestUsnAttribute = "highestCommittedUSN";
@@ -13,7 +13,9 @@ internal sealed class MirrorReader
     private readonly Func<Dn, bool> _isPublished;
     private readonly string? _idAttribute;
     private readonly TimeProvider _time;
-    private readonly List<FollowedSearch> _searches = [];
+    private readonly FollowedSearch _followedPeople;
+    private readonly FollowedSearch? _followedGroups;
+    private readonly List<FollowedSearch> _everyLogin;
 
     public MirrorReader(DirectorySettings settings, FollowSettings follow, TimeProvider time)
     {
@@ -21,41 +23,52 @@ internal sealed class MirrorReader
         _isPublished = settings.PublishedDns;
         _idAttribute = follow.Users.IdAttribute;
         _time = time;
-        _searches.Add(FollowedSearch.ForPeople(settings, follow.Users));
-        if (follow.Groups is not null)
-        {
-            _searches.Add(FollowedSearch.ForGroups(_dialect, follow.Groups));
-        }
+        _followedPeople = FollowedSearch.ForPeople(settings, follow.Users);
+        _followedGroups = follow.Groups is null ? null : FollowedSearch.ForGroups(_dialect, follow.Groups);
+        _everyLogin = FollowedSearch.ForEveryLogin(settings, follow.Users);
     }
 
     /// <summary>A text that changes whenever the settings choose other entries. It is stored.</summary>
-    public string SearchFingerprint =>
-        string.Join('\n', _searches.Select(search => $"{search.Base} {search.Filter.Text} {search.NameAttribute}"));
+    public string SearchFingerprint
+    {
+        get
+        {
+            FollowedSearch[] searches = _followedGroups is null
+                ? [_followedPeople]
+                : [_followedPeople, _followedGroups];
+            return string.Join(
+                '\n',
+                searches.Select(search => $"{search.Base} {search.Filter.Text} {search.NameAttribute}")
+            );
+        }
+    }
 
-    public DirectoryMirror ReadAll(LdapSession session, RunRecord run)
+    public DirectoryMirror ReadAll(LdapSession session, RunRecord run) =>
+        WithGroups(ReadPeople(session, run), session, run);
+
+    /// <summary>The first half of a full read. The mirror has no groups yet.</summary>
+    public DirectoryMirror ReadPeople(LdapSession session, RunRecord run)
     {
         var watermark = StartRead(session);
         var parser = new EntryParser(_dialect, _idAttribute);
-        var entries = ImmutableDictionary.CreateBuilder<string, MirroredEntry>();
-        var dnsWithoutUuid = new List<Dn>();
-        foreach (var search in _searches)
-        {
-            var activity = search.IsForGroups ? "reading groups" : "reading people";
-            foreach (var found in run.TrackProgress(activity, Find(session, search, Filter.Everything)))
-            {
-                if (parser.Parse(found, search) is { } entry)
-                {
-                    entries[entry.Uuid] = entry;
-                }
-                else
-                {
-                    dnsWithoutUuid.Add(found.Dn);
-                }
-            }
-        }
-
+        var people = FindPeople(session, Filter.Everything, parser, run);
+        var withoutUuid = people.Where(person => person.Uuid.Length == 0).ToList();
         watermark = watermark.AdvancedTo(parser.NewestModified, _time);
-        return new DirectoryMirror(entries.ToImmutable(), dnsWithoutUuid, session.Server, watermark);
+        return new DirectoryMirror(ByUuid(people), ByUuid([]), withoutUuid, session.Server, watermark);
+    }
+
+    /// <summary>The second half of a full read.</summary>
+    public DirectoryMirror WithGroups(DirectoryMirror mirror, LdapSession session, RunRecord run)
+    {
+        var parser = new EntryParser(_dialect, _idAttribute);
+        parser.ReuseDns(mirror.People.Values);
+        var groups = run.TrackProgress("reading groups", FindGroups(session, Filter.Everything, parser)).ToList();
+        return mirror with
+        {
+            Groups = ByUuid(groups),
+            WithoutUuid = [.. mirror.WithoutUuid, .. groups.Where(group => group.Uuid.Length == 0)],
+            Watermark = mirror.Watermark.AdvancedTo(parser.NewestModified, _time),
+        };
     }
 
     /// <summary>Brings a mirror up to date with what has changed. It fails if only a full read can do that.</summary>
@@ -72,22 +85,33 @@ internal sealed class MirrorReader
         }
 
         var parser = new EntryParser(_dialect, _idAttribute);
-        var entries = mirror.Entries;
-        foreach (var search in _searches)
-        {
-            entries = WithChanges(entries, session, search, last.ChangedSince(_dialect), parser);
-        }
-
-        if (!ReferenceEquals(entries, mirror.Entries) && MayHideOtherChanges(mirror.Entries, entries))
+        var changed = last.ChangedSince(_dialect);
+        var changedPeople = ChangedUuids(session, _everyLogin, changed, parser);
+        var people = WithChanges(mirror.People, changedPeople, () =>
+            FindPeople(session, changed, parser, new RunRecord(full: false))
+        );
+        var changedGroups = ChangedUuids(session, _followedGroups is null ? [] : [_followedGroups], changed, parser);
+        var groups = WithChanges(mirror.Groups, changedGroups, () => FindGroups(session, changed, parser));
+        if (MayHideOtherChanges(mirror.People, people) || MayHideOtherChanges(mirror.Groups, groups))
         {
             return false;
         }
 
         var sinceLastRead = _time.GetElapsedTime(last.ReadStarted, watermark.ReadStarted);
         watermark = watermark with { DirectoryTime = last.DirectoryTime + sinceLastRead };
-        polled = mirror with { Entries = entries, Watermark = watermark.AdvancedTo(parser.NewestModified, _time) };
+        polled = mirror with
+        {
+            People = people,
+            Groups = groups,
+            Watermark = watermark.AdvancedTo(parser.NewestModified, _time),
+        };
         return true;
     }
+
+    private static ImmutableDictionary<string, MirroredEntry> ByUuid(IEnumerable<MirroredEntry> entries) =>
+        ImmutableDictionary<string, MirroredEntry>.Empty.SetItems(
+            entries.Where(entry => entry.Uuid.Length > 0).Select(entry => KeyValuePair.Create(entry.Uuid, entry))
+        );
 
     /// <summary>
     /// A move or a rename may have changed groups without marking them as changed. A second holder of a name or a DN
@@ -98,6 +122,11 @@ internal sealed class MirrorReader
         ImmutableDictionary<string, MirroredEntry> after
     )
     {
+        if (ReferenceEquals(before, after))
+        {
+            return false;
+        }
+
         var newDns = new HashSet<Dn>();
         var newNames = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         foreach (var entry in after.Values)
@@ -117,42 +146,74 @@ internal sealed class MirrorReader
             && before.Values.Any(old => newDns.Contains(old.Dn) || old.Names.Any(newNames.Contains));
     }
 
-    private ImmutableDictionary<string, MirroredEntry> WithChanges(
+    /// <param name="changedUuids">Every entry that has changed, whether it still matches or not.</param>
+    /// <param name="findChanged">Reads those of them that match.</param>
+    private static ImmutableDictionary<string, MirroredEntry> WithChanges(
         ImmutableDictionary<string, MirroredEntry> entries,
-        LdapSession session,
-        FollowedSearch search,
-        Filter changed,
-        EntryParser parser
+        HashSet<string> changedUuids,
+        Func<IEnumerable<MirroredEntry>> findChanged
     )
     {
-        // The first search has no filter, because an entry may have changed so that it no longer matches.
-        var changedEntries = session.Search(search.Base, changed, [_dialect.UuidAttribute]);
-        var unmatchedUuids = changedEntries.Select(parser.UuidOf).OfType<string>().ToHashSet();
-        if (unmatchedUuids.Count == 0)
+        if (changedUuids.Count == 0)
         {
             return entries;
         }
 
-        foreach (var found in Find(session, search, changed))
+        var found = ByUuid(findChanged());
+        foreach (var (uuid, entry) in found)
         {
-            if (parser.Parse(found, search) is not { } entry)
-            {
-                continue;
-            }
-
-            unmatchedUuids.Remove(entry.Uuid);
-            var isKnown = entries.TryGetValue(entry.Uuid, out var known) && known.HasSameContent(entry);
+            var isKnown = entries.TryGetValue(uuid, out var known) && known.HasSameContent(entry);
             if (!isKnown)
             {
-                entries = entries.SetItem(entry.Uuid, entry);
+                entries = entries.SetItem(uuid, entry);
             }
         }
 
-        var gone = unmatchedUuids
-            .Where(uuid => entries.GetValueOrDefault(uuid)?.IsGroup == search.IsForGroups)
-            .ToList();
+        var gone = changedUuids.Where(uuid => entries.ContainsKey(uuid) && !found.ContainsKey(uuid)).ToList();
         return gone.Count == 0 ? entries : entries.RemoveRange(gone);
     }
+
+    /// <summary>
+    /// It asks without a search's filter, because an entry may have changed so that it no longer matches.
+    /// </summary>
+    private HashSet<string> ChangedUuids(
+        LdapSession session,
+        List<FollowedSearch> searches,
+        Filter changed,
+        EntryParser parser
+    )
+    {
+        var entries = searches.SelectMany(search => session.Search(search.Base, changed, [_dialect.UuidAttribute]));
+        return [.. entries.Select(parser.UuidOf).OfType<string>()];
+    }
+
+    /// <summary>A followed person is found twice. The followed form comes later, and so replaces the other.</summary>
+    private List<MirroredEntry> FindPeople(LdapSession session, Filter narrowedBy, EntryParser parser, RunRecord run)
+    {
+        var people = new List<MirroredEntry>();
+        foreach (var search in _everyLogin)
+        {
+            var found = run.TrackProgress("reading logins", Find(session, search, narrowedBy));
+            people.AddRange(found.Select(entry => parser.Parse(entry, search) with { IsFollowed = false }));
+        }
+
+        var followed = run.TrackProgress("reading people", Find(session, _followedPeople, narrowedBy));
+        people.AddRange(followed.Where(IsUnmarked).Select(entry => parser.Parse(entry, _followedPeople)));
+        return people;
+    }
+
+    private IEnumerable<MirroredEntry> FindGroups(LdapSession session, Filter narrowedBy, EntryParser parser)
+    {
+        if (_followedGroups is not { } search)
+        {
+            return [];
+        }
+
+        return Find(session, search, narrowedBy).Where(IsUnmarked).Select(entry => parser.Parse(entry, search));
+    }
+
+    /// <summary>What PtsLdap has published, for this cell or another, is never followed.</summary>
+    private bool IsUnmarked(LdapEntry entry) => PublishedMarker.IdOn(entry, _dialect) is null;
 
     private Watermark StartRead(LdapSession session) =>
         new(DirectoryTime: default, _time.GetTimestamp(), HighestUsn(session));
@@ -187,15 +248,7 @@ internal sealed class MirrorReader
             search.NameAttribute,
             .. search.OtherAttributes,
         ];
-        foreach (var entry in session.Search(search.Base, Filter.All(narrowedBy, search.Filter), attributes))
-        {
-            // What PtsLdap has published, for this cell or another, is never followed.
-            var isPublished = _isPublished(entry.Dn) || PublishedMarker.IdOn(entry, _dialect) is not null;
-            var hasName = entry[search.NameAttribute].Length > 0;
-            if (hasName && !isPublished)
-            {
-                yield return entry;
-            }
-        }
+        var entries = session.Search(search.Base, Filter.All(narrowedBy, search.Filter), attributes);
+        return entries.Where(entry => entry[search.NameAttribute].Length > 0 && !_isPublished(entry.Dn));
     }
 }

@@ -102,7 +102,7 @@ internal sealed class PeopleReader(DirectorySettings settings)
             return null;
         }
 
-        if (user.Link is not { } link)
+        if (user.LinkOrMatch is not { } link)
         {
             return user;
         }

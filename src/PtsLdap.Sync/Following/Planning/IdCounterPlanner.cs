@@ -1,0 +1,54 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>Keeps the counter for local users and machines away from the ids that the directory gives out.</summary>
+/// <remarks>
+/// In a migrated cell the counter usually stands at the newest person's uidNumber, so a new machine would take the next
+/// person's. The counter is only ever moved up, because an id below it may be that of a user who was deleted before the
+/// migration, and may still stand on ACLs.
+/// </remarks>
+internal sealed class IdCounterPlanner(PlanningRun run, EntryIndex index)
+{
+    // The counter is too near if the directory has an id this far below it, or this far above it.
+    private const int NearBelow = 1_000;
+    private const int NearAbove = 100;
+
+    // The counter moves to a round number, with this much room for the directory's ids to grow below it.
+    private const int Step = 1_000_000;
+    private const int RoomBelow = Step / 2;
+    private const int RoomAbove = Step / 10;
+
+    public List<PlannedCommand> Plan()
+    {
+        var counter = index.Cell.MaxIds.User;
+        var mappedIds = run
+            .Mirror.People.Values.Select(person => person.AfsId)
+            .OfType<EntryId>()
+            .Where(id => id.IsUser)
+            .ToList();
+        if (!AnyWithin(mappedIds, counter - (long)NearBelow, counter + (long)NearAbove))
+        {
+            return [];
+        }
+
+        for (var target = (counter / Step + 1L) * Step; target <= int.MaxValue - RoomAbove; target += Step)
+        {
+            if (!AnyWithin(mappedIds, target - RoomBelow, target + RoomAbove))
+            {
+                var line = $"~ the counter for local users moves from {counter} to {target}, past the directory's ids";
+                var command = new SetMaxIds(User: (int)target);
+                return [new PlannedCommand(command, "the id counter", new RunCounts(Updated: 1), [line])];
+            }
+        }
+
+        run.ReportConflict(
+            "the id counter",
+            dn: null,
+            $"It stands at {counter}, among the directory's ids, so a local user may take a new person's id. "
+                + "Move it to a range that was never used: ptsldap pts setmax -user NUMBER"
+        );
+        return [];
+    }
+
+    private static bool AnyWithin(List<EntryId> ids, long lowest, long highest) =>
+        ids.Any(id => id.Value >= lowest && id.Value <= highest);
+}

@@ -1,0 +1,73 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>Lists the departed users and groups, with what each still holds. Administrators come first.</summary>
+internal sealed class DepartedReport(PlanningRun run, EntryIndex index)
+{
+    private const int MaxGroupsShown = 10;
+
+    private readonly GroupControl _administratorMakers = GroupControl.OfAdministrators(index.Cell, run.Policy);
+
+    public void Write()
+    {
+        var departed = index.Linked.Where(linked => linked.Link.Departed is not null);
+        foreach (var (entry, link) in departed.OrderByDescending(linked => IsAdministratorMaker(linked.Entry)))
+        {
+            var since = link.Departed.GetValueOrDefault();
+            var message = FormattableString.Invariant(
+                $"Gone or disabled since {since:yyyy-MM-dd}. {Holdings(entry)}{Future(entry, since)}"
+            );
+            run.Troubles.Add(new Trouble(TroubleKind.Departed, entry.Name.ToString(), link.Dn, message));
+        }
+
+        foreach (var linked in index.LinkedOrMatched.Where(IsLeaverInControl))
+        {
+            run.ReportConflict(
+                linked.Entry.Name.ToString(),
+                linked.Link.Dn,
+                "This user is gone or disabled in the directory, but on Rx is still an administrator, or can make one. "
+                    + "Take the user out of those groups."
+            );
+        }
+    }
+
+    private bool IsAdministratorMaker(Entry entry) => entry.Id.IsUser && _administratorMakers.Names(entry.Id);
+
+    /// <summary>
+    /// An administrator who does not follow the directory never departs, but may have left all the same.
+    /// </summary>
+    private bool IsLeaverInControl(LinkedEntry linked)
+    {
+        var isDisabledMatch =
+            linked.Entry.Link is null && !linked.Link.IsUnlinked && index.SourceOf(linked) is { IsDisabled: true };
+        var hasLeft = linked.Link.Departed is not null || isDisabledMatch;
+        return hasLeft && IsAdministratorMaker(linked.Entry) && UserStates.MayActOnRx(linked.Entry, run.Policy);
+    }
+
+    /// <summary>Gives whole sentences, each with a space after it.</summary>
+    private string Holdings(Entry entry)
+    {
+        if (entry.Id.IsGroup)
+        {
+            return "";
+        }
+
+        var power = IsAdministratorMaker(entry) ? "Is an administrator, or can make one. " : "";
+        var groups = NamesOf(index.Cell.GroupsOf(entry.Id));
+        var andGroups = groups.Count == 0 ? "" : $", and is in {NameList.Of(groups, MaxGroupsShown)}";
+        return UserStates.MayActOnRx(entry, run.Policy)
+            ? $"{power}On Rx and on ACLs, still holds the id {entry.Id}{andGroups}. "
+            : $"{power}Has no rights, but keeps the id {entry.Id}{andGroups}. ";
+    }
+
+    private string Future(Entry entry, DateTime since)
+    {
+        var future = run.Settings.DeleteDeparted
+            ? FormattableString.Invariant($"It will be deleted after {since + run.Settings.Grace:yyyy-MM-dd HH:mm} UTC")
+            : "It is kept until an administrator deletes it";
+        var owned = NamesOf(index.Cell.OwnedBy(entry.Id).Where(id => id != entry.Id));
+        return owned.Count == 0 ? $"{future}." : $"{future}, which orphans {string.Join(", ", owned)}.";
+    }
+
+    private List<EntryName> NamesOf(IEnumerable<EntryId> ids) =>
+        [.. ids.Select(index.Cell.Find).OfType<Entry>().Select(entry => entry.Name)];
+}
