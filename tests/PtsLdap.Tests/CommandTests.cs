@@ -24,6 +24,38 @@ public sealed class CommandTests
     }
 
     [Fact]
+    public async Task The_tokens_of_a_former_administrator_are_listed_for_review_and_ended_in_one_step()
+    {
+        await using var server = await TestServer.StartAsync();
+        await server.Store.DoAsync("user eli; user job; add system:administrators eli");
+        server.Run("token create job", "eli").Ok();
+        Assert.Equal("[]", server.Run("token review --json").Ok().Trim());
+
+        await server.Store.DoAsync("delete eli");
+        Assert.Matches("job .* eli .review.", server.Run("token list").Ok());
+        Assert.Matches("job .* eli", server.Run("token review --revoke").Ok());
+        Assert.Empty(server.Store.Tokens.List(Caller.Superuser));
+    }
+
+    [Theory]
+    [InlineData("user ana; group ana:ops; add system:administrators ana:ops", 0, "can make one: ana")]
+    [InlineData("group ops; flags ops S-MA-; add system:administrators ops", 1, "Every user can make an administrator")]
+    [InlineData("user bo_roe", 1, "'bo roe' (id 1)")]
+    [InlineData("user gone; user 1; delete gone", 1, "'1' (id 2)")]
+    public async Task The_doctor_names_who_can_make_administrators_and_names_that_ACLs_cannot_carry(
+        string script,
+        int exit,
+        string finding
+    )
+    {
+        await using var server = await TestServer.StartAsync();
+        await server.Store.DoAsync(script);
+        var doctor = server.Run("doctor");
+        Assert.Contains(finding, doctor.Output);
+        Assert.Equal(exit, doctor.Exit);
+    }
+
+    [Fact]
     public async Task Audit_follows_an_entry_through_its_names_and_is_for_administrators()
     {
         await using var server = await TestServer.StartAsync();

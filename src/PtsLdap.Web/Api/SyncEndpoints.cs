@@ -14,6 +14,8 @@ internal static class SyncEndpoints
         api.MapPost("/approve", ApproveAsync).WithSummary("Carries out the held removals, and waits for that.");
         api.MapPost("/resolve", ResolveAsync)
             .WithSummary("Settles who some entries are in the directory, and waits for a run.");
+        api.MapPost("/relink", RelinkAsync)
+            .WithSummary("Links every entry to its copy in a directory that was loaded again, and waits for a run.");
     }
 
     private static Task<SyncStatus> GetStatusAsync(DirectorySync sync, CancellationToken aborted) =>
@@ -48,6 +50,16 @@ internal static class SyncEndpoints
     {
         var ids = resolution.Entries.Select(id => new EntryId(id)).ToList();
         var answer = await sync.ResolveAsync(resolution.Verdict, ids, call.Origin, aborted);
+        return answer.ToOkOrProblem();
+    }
+
+    private static async Task<Results<Ok<SyncStatus>, ProblemHttpResult>> RelinkAsync(
+        CallContext call,
+        DirectorySync sync,
+        CancellationToken aborted
+    )
+    {
+        var answer = await sync.RelinkAsync(call.Origin, aborted);
         return answer.ToOkOrProblem();
     }
 }

@@ -61,7 +61,22 @@ internal static class DoctorCommand
             yield break;
         }
 
-        yield return Check("store", () => new Database(settings.Store, data.Path).Describe());
+        Cell? cell = null;
+        yield return Check("store", () =>
+        {
+            var database = new Database(settings.Store, data.Path);
+            var description = database.Describe();
+            cell = database.IsUpToDate ? database.Load().Cell : null;
+            return description;
+        });
+        if (cell is not null)
+        {
+            foreach (var finding in new CellChecks(cell, settings.ToPolicy()).Run())
+            {
+                yield return finding;
+            }
+        }
+
         if (settings.Afs.ConfigDirectory is { } folder)
         {
             yield return Check("keys", () => DescribeKeys(folder, settings.Afs.KeytabFile));

@@ -138,7 +138,7 @@ internal sealed class FileImport(
 
     private ImportReport AddMemberships(string text)
     {
-        var policy = settings.Cell.ToPolicy();
+        var policy = settings.ToPolicy();
         using var store = _database.Exists
             ? CellStore.Open(_database, policy, node: null, TimeProvider.System, NullLogger.Instance)
             : null;

@@ -20,6 +20,7 @@ internal static class SyncCommands
             BuildRun(terminal),
             BuildApprove(terminal),
             BuildResolve(terminal),
+            BuildRelink(terminal),
         };
 
     private static Verb BuildStatus(Terminal terminal)
@@ -90,7 +91,7 @@ internal static class SyncCommands
         {
             Description =
                 "same: the directory entry with this name gets the id, groups and ACLs. "
-                + "new: the AFS entry is renamed out of the way. unlink: it stops following.",
+                + "new: the AFS entry is renamed out of the way. unlink: it stops following. link: it follows again.",
         };
         var names = new Argument<string[]>("NAME")
         {
@@ -103,6 +104,23 @@ internal static class SyncCommands
             var ids = RequireIds(api, parsed.GetRequiredValue(names));
             var body = ApiClient.Body(new Resolution(parsed.GetValue(verdict), ids), ApiJson.Default.Resolution);
             var status = RunAndWait(terminal, api, "sync/resolve", body);
+            return ShowLastFullRun(terminal, status, parsed.WantsJson());
+        });
+        return command;
+    }
+
+    private static Verb BuildRelink(Terminal terminal)
+    {
+        var command = new Verb(
+            "relink",
+            "Link everyone again, after the directory was loaded from LDIF with new UUIDs."
+        )
+        {
+            Options.Json,
+        };
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        {
+            var status = RunAndWait(terminal, api, "sync/relink", body: null);
             return ShowLastFullRun(terminal, status, parsed.WantsJson());
         });
         return command;

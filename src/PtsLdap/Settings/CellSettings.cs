@@ -12,6 +12,8 @@ internal sealed class CellSettings
 
     public bool RestrictAnonymous { get; set; }
 
+    public bool SuspendDeparted { get; set; }
+
     public bool NestedGroups { get; set; } = true;
 
     public int GroupDepth { get; set; } = new Policy().GroupDepth;
@@ -25,6 +27,7 @@ internal sealed class CellSettings
         {
             Restricted = Restricted,
             RestrictAnonymous = RestrictAnonymous,
+            SuspendDeparted = SuspendDeparted,
             NestedGroups = NestedGroups,
             GroupDepth = GroupDepth,
             DefaultUserFlags = DefaultUserAccess,

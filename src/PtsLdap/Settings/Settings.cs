@@ -21,6 +21,8 @@ internal sealed class Settings
 
     public LogSettings Log { get; set; } = new();
 
+    public Policy ToPolicy() => Cell.ToPolicy() with { FollowedPrefix = Directory?.Follow?.Groups?.Prefix };
+
     public IEnumerable<string> Problems() =>
         [
             .. Store.Problems(),

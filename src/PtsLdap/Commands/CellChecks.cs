@@ -1,0 +1,120 @@
+namespace PtsLdap;
+
+/// <summary>The checks that <c>ptsldap doctor</c> makes of the cell's entries.</summary>
+internal sealed class CellChecks(Cell cell, Policy policy)
+{
+    public IEnumerable<Finding> Run()
+    {
+        yield return CheckAdministrators();
+        yield return CheckNames();
+        if (cell.Entries.Any(entry => entry.LinkOrMatch is not null))
+        {
+            yield return CheckContested();
+        }
+
+        if (policy.FollowedPrefix is { } prefix)
+        {
+            yield return DescribeFollowedPrefix(prefix);
+        }
+    }
+
+    /// <summary>The names are quoted, because they may hold spaces and commas.</summary>
+    private static string Quoted(IEnumerable<Entry> entries) =>
+        string.Join(", ", entries.Select(entry => $"'{entry.Name}' (id {entry.Id})"));
+
+    private static string Names(IEnumerable<Entry> entries) => string.Join(", ", entries.Select(entry => entry.Name));
+
+    private Finding CheckAdministrators()
+    {
+        const string Check = "administrators";
+        var control = GroupControl.OfAdministrators(cell, policy);
+        if (control.OpenGroup is { } open)
+        {
+            var cure = open.Id.IsImplicitGroup
+                ? "Take it out of the administrators' groups, and let it own none of them."
+                : $"Anyone may add members to it. Take the A out of its flags: "
+                    + $"ptsldap pts setfields {open.Name} -access S-M--";
+            return new Finding(
+                Check,
+                Passed: false,
+                $"Every user can make an administrator, through {open.Name}. {cure}"
+            );
+        }
+
+        var users = control.NamedUsers.Select(cell.Find).OfType<Entry>().OrderBy(user => user.Serial).ToList();
+        var leavers = users.FindAll(user => UserStates.HasDeparted(user) && UserStates.MayActOnRx(user, policy));
+        if (leavers.Count > 0)
+        {
+            return new Finding(
+                Check,
+                Passed: false,
+                $"These users have departed, but on Rx are still administrators, or can make one: {Names(leavers)}. "
+                    + "Take them out of those groups, and hand over the groups that they own."
+            );
+        }
+
+        var detail =
+            users.Count == 0 ? "no user is one, or can make one" : $"these users are, or can make one: {Names(users)}";
+        return new Finding(Check, Passed: true, detail);
+    }
+
+    private Finding CheckNames()
+    {
+        const string Check = "names";
+        var unfit = cell
+            .Entries.Where(entry => AclNames.ProblemOf(entry.Name, entry.Id) != AclNameProblem.None)
+            .ToList();
+        var harmful = unfit.FindAll(DoesHarmNow);
+        var risky = unfit.FindAll(entry => !DoesHarmNow(entry));
+        var aboutRisky = $"fs may take these for an option or for an id: {Quoted(risky)}";
+        if (harmful.Count == 0)
+        {
+            return new Finding(Check, Passed: true, risky.Count == 0 ? "ACLs can carry every name" : aboutRisky);
+        }
+
+        var detail =
+            "ACLs cannot carry these names, which have white space or spell the id of a deleted entry: "
+            + $"{Quoted(harmful)}. Rename them with 'ptsldap pts rename', or in the directory if they follow it.";
+        return new Finding(Check, Passed: false, risky.Count == 0 ? detail : $"{detail} Also, {aboutRisky}");
+    }
+
+    private bool DoesHarmNow(Entry entry)
+    {
+        if (AclNames.ProblemOf(entry.Name, entry.Id) == AclNameProblem.WhiteSpace)
+        {
+            return true;
+        }
+
+        return AclNames.IdSpelledBy(entry.Name) is { } id && cell.Retired.Contains(id) && cell.Find(id) is null;
+    }
+
+    /// <summary>A departed user may stay contested for good, and needs nobody's attention.</summary>
+    private Finding CheckContested()
+    {
+        const string Check = "logins";
+        var contested = cell
+            .Entries.Where(entry => UserStates.Of(entry) == UserState.Contested && !UserStates.HasDeparted(entry))
+            .ToList();
+        if (contested.Count == 0)
+        {
+            return new Finding(Check, Passed: true, "no user who is still in the directory is contested");
+        }
+
+        var detail = $"These users are contested, and have no rights: {Names(contested)}. See 'ptsldap sync status'.";
+        return new Finding(Check, Passed: false, detail);
+    }
+
+    /// <summary>
+    /// Administrators may give the prefix to ordinary groups, so such groups are listed, and are no fault.
+    /// </summary>
+    private Finding DescribeFollowedPrefix(string prefix)
+    {
+        var start = EntryName.Encode($"{prefix}:");
+        var ordinary = cell.Entries.Where(entry => entry.Link is null && entry.Name.Bytes.StartsWith(start)).ToList();
+        var detail =
+            ordinary.Count == 0
+                ? $"every group whose name begins with {prefix}: follows the directory"
+                : $"these groups look like the directory's, but do not follow it: {Names(ordinary)}";
+        return new Finding("followed prefix", Passed: true, detail);
+    }
+}
