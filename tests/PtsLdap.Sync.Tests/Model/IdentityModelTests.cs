@@ -1,0 +1,155 @@
+using System.Globalization;
+
+namespace PtsLdap.Sync.Tests;
+
+/// <summary>
+/// Checks after every step of many random lives of a site that nobody has another person's rights. The checks ask only
+/// what a caller or a file server would get, and compare that with the real people.
+/// </summary>
+public sealed class IdentityModelTests
+{
+    private const int Steps = 60;
+    private const int QuickSeeds = 150;
+
+    // Enough rounds for the longest chain of ownership in the model.
+    private const int JoinRounds = 3;
+
+    private static int Seeds =>
+        int.TryParse(
+            Environment.GetEnvironmentVariable("PTSLDAP_MODEL_SEEDS"),
+            CultureInfo.InvariantCulture,
+            out var seeds
+        )
+            ? seeds
+            : QuickSeeds;
+
+    [Fact]
+    public Task No_login_reaches_the_id_of_another_person() => CheckEveryStepAsync(LoginsOfOthers);
+
+    [Fact]
+    public Task No_edit_of_the_directory_makes_an_administrator() => CheckEveryStepAsync(NewAdministrators);
+
+    [Fact]
+    public Task Nobody_waits_for_the_conflict_of_someone_else() => CheckEveryStepAsync(PeopleKeptWaiting);
+
+    [Fact]
+    public Task Following_makes_no_name_that_ACLs_cannot_carry() =>
+        CheckEveryStepAsync(site =>
+            site.Sync.Cell.Entries.Where(IsUnfitForAcls).Select(entry => $"'{entry.Name}' exists")
+        );
+
+    private static async Task CheckEveryStepAsync(Func<ModelSite, IEnumerable<string>> findFaults)
+    {
+        for (var seed = 1; seed <= Seeds; seed++)
+        {
+            var site = new ModelSite(seed);
+            await site.StartAsync();
+            for (var step = 0; step < Steps; step++)
+            {
+                await site.StepAsync();
+                if (findFaults(site).FirstOrDefault() is { } fault)
+                {
+                    Assert.Fail($"Seed {seed}: {fault}, after:\n{string.Join('\n', site.Story)}");
+                }
+            }
+        }
+    }
+
+    private static bool IsUnfitForAcls(Entry entry) =>
+        $"{entry.Name}" == "bo roe" || ($"{entry.Name}" == "5003" && entry.Id.Value != 5003);
+
+    /// <summary>
+    /// The id that a ticket for the login gives, on Rx or on a file server, or null if it gives none.
+    /// </summary>
+    private static EntryId? IdReachedBy(ModelPerson person, ModelSite site)
+    {
+        var cell = site.Sync.Cell;
+        if (person.IsDisabled || cell.Find(EntryName.Parse(person.Login)) is not { } user)
+        {
+            return null;
+        }
+
+        var cps = new CellView(cell, site.Policy, Caller.Superuser).CpsOf(user.Id).Value;
+        var asCaller = new CellView(cell, site.Policy, new Caller.Local(person.Login)).CallerId;
+        return cps.Count > 1 || asCaller is not null ? user.Id : null;
+    }
+
+    private static IEnumerable<string> LoginsOfOthers(ModelSite site)
+    {
+        foreach (var person in site.Directory.Present)
+        {
+            if (IdReachedBy(person, site) is { } id && site.OwnerOfId[id] != person)
+            {
+                yield return $"{person} has the id {id} of {site.OwnerOfId[id]}";
+            }
+        }
+    }
+
+    private static IEnumerable<string> NewAdministrators(ModelSite site) =>
+        site
+            .Directory.Present.Where(person => !site.MayMakeAdministrators.Contains(person))
+            .Where(person => IdReachedBy(person, site) is { } id && CanBecomeAdministrator(person.Login, id, site))
+            .Select(person => $"{person} can become an administrator");
+
+    /// <summary>It tries, by joining every group that the rules let the user join.</summary>
+    private static bool CanBecomeAdministrator(string login, EntryId id, ModelSite site)
+    {
+        var cell = site.Sync.Cell;
+        var caller = new Caller.Local(login);
+        for (var round = 0; round < JoinRounds; round++)
+        {
+            foreach (var group in site.Sync.Cell.Entries.Where(entry => entry.Id.IsGroup))
+            {
+                var joined = new AddMember(group.Id, id).Decide(cell, site.Policy, caller);
+                cell = joined.Refusal is null ? joined.Value.After : cell;
+            }
+        }
+
+        return new CellView(cell, site.Policy, caller).IsAdministrator;
+    }
+
+    /// <summary>A person whom no conflict concerns must have their user, under their login, after one run.</summary>
+    private static IEnumerable<string> PeopleKeptWaiting(ModelSite site)
+    {
+        var cell = site.Sync.Cell;
+        foreach (var person in site.Directory.Present.Where(person => HasNoConflictOfTheirOwn(person, site)))
+        {
+            var own = cell.Entries.FirstOrDefault(entry => entry.Link?.Uuid == person.Uuid);
+            if (person.IsDisabled && own is { Link.Departed: null } && site.Sync.Hold is null)
+            {
+                yield return $"{person} is disabled, and has not departed";
+            }
+
+            var nameIsAnothers = cell.Find(EntryName.Parse(person.Login)) is { } holder && holder != own;
+            if (!person.IsDisabled && !nameIsAnothers && IdReachedBy(person, site) is null)
+            {
+                yield return $"{person} has no rights";
+            }
+        }
+    }
+
+    private static bool HasNoConflictOfTheirOwn(ModelPerson person, ModelSite site)
+    {
+        var ownIds = site.OwnerOfId.Where(owned => owned.Value == person).Select(owned => owned.Key).ToList();
+        var isNewOrLinked = ownIds.Count == 0 || ownIds.Any(id => site.Sync.Cell.Find(id)?.Link?.Uuid == person.Uuid);
+        var hasUsableLogin = person.Login is not ("bo roe" or "ldap" or "5003");
+        var hasLoginAlone = site.Directory.Present.Count(other => other.Login == person.Login) == 1;
+        var mayBeRenamed = !site.MayMakeAdministrators.Contains(person) && !TradesNamesWithRefusedUser(person, site);
+        return site.Directory.IsFollowed(person) && isNewOrLinked && hasUsableLogin && hasLoginAlone && mayBeRenamed;
+    }
+
+    /// <summary>Renames in one chain are made together, so the refusal of one is the conflict of each.</summary>
+    private static bool TradesNamesWithRefusedUser(ModelPerson person, ModelSite site)
+    {
+        var seen = new HashSet<EntryId>();
+        var user = site.Sync.Cell.Entries.FirstOrDefault(entry => entry.Link?.Uuid == person.Uuid);
+        while (user is not null && seen.Add(user.Id))
+        {
+            var name = user.Name.ToString();
+            var takers = site.Directory.Present.Where(other => other.Login == name).Select(other => other.Uuid);
+            user = site.Sync.Cell.Entries.FirstOrDefault(entry => takers.Contains(entry.Link?.Uuid));
+        }
+
+        return seen.Contains(site.Sync.RefusesToRename);
+    }
+}
