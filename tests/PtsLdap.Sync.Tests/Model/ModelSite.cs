@@ -242,10 +242,13 @@ internal sealed class ModelSite
         return "the server restarts";
     }
 
+    /// <summary>Two people get new logins at once, and the cell refuses the rename of the first.</summary>
     private string RefuseRename()
     {
-        Sync.RefusesToRename = _random.Next(2) == 0 ? Pick(OwnerOfId.Keys) : EntryId.None;
-        return $"the cell refuses to rename {Sync.RefusesToRename}";
+        var refused = Someone();
+        Sync.RefusesToRename = UserNamed(refused.Login)?.Id ?? EntryId.None;
+        Directory.Rename(refused, SomeLogin());
+        return $"{refused} has a new login, the cell refuses to rename {Sync.RefusesToRename}, and {Rename()}";
     }
 
     private string UnlinkOrLink()
