@@ -54,4 +54,18 @@ public readonly record struct EntryRef(EntryId Id, EntryName Name);
 public readonly record struct Membership(EntryId Group, EntryId Member);
 
 /// <summary>The counters from which ids are allocated: users upward, groups downward.</summary>
-public readonly record struct MaxIds(int User, int Group);
+public readonly record struct MaxIds(int User, int Group)
+{
+    internal MaxIds Including(MaxIds other) => new(Math.Max(User, other.User), Math.Min(Group, other.Group));
+
+    internal MaxIds Including(Entry entry)
+    {
+        // Foreign users are numbered within their realm, and leave the counters alone.
+        if (entry.RealmGroup != EntryId.None)
+        {
+            return this;
+        }
+
+        return Including(new MaxIds(User: entry.Id.Value, Group: entry.Id.Value));
+    }
+}

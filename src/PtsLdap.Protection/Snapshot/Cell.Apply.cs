@@ -10,8 +10,9 @@ public sealed partial record Cell
         {
             EntryCreated { LeavesCounter: true } created => Insert(created.Entry) with { MaxIds = MaxIds },
             EntryCreated(var entry) => Insert(entry),
-            EntryDeleted(var entry) => Delete(entry),
-            EntryUpdated(var before, var after) when before.Id != after.Id => Delete(before).Insert(after),
+            EntryDeleted(var entry) => Delete(entry, FormerHolder.OfDeleted(entry)),
+            EntryUpdated(var before, var after) when before.Id != after.Id => Delete(before, holder: null)
+                .Insert(after),
             EntryUpdated(var before, var after) => Update(before, after),
             MemberAdded(var group, var member) => EditMembership(group.Id, member.Id, static (set, id) => set.Add(id)),
             MemberRemoved(var group, var member) => EditMembership(group.Id, member.Id, static (set, id) =>
@@ -34,30 +35,11 @@ public sealed partial record Cell
             GroupsByOwner = AddOwned(GroupsByOwner, entry),
             CreationOrder = CreationOrder.Insert(index, key),
             LastSerial = Math.Max(LastSerial, entry.Serial),
-            MaxIds = MaxIdsIncluding(entry),
+            MaxIds = MaxIds.Including(entry),
         };
     }
 
-    private MaxIds MaxIdsIncluding(Entry entry)
-    {
-        // Foreign users are numbered within their realm, and leave the counters alone.
-        if (entry.RealmGroup != EntryId.None)
-        {
-            return MaxIds;
-        }
-
-        if (entry.Id.IsGroup)
-        {
-            return MaxIds with { Group = Math.Min(MaxIds.Group, entry.Id.Value) };
-        }
-
-        return MaxIds with
-        {
-            User = Math.Max(MaxIds.User, entry.Id.Value),
-        };
-    }
-
-    private Cell Delete(Entry entry) =>
+    private Cell Delete(Entry entry, FormerHolder? holder) =>
         this with
         {
             Nodes = Nodes.Remove(entry.Id),
@@ -65,6 +47,7 @@ public sealed partial record Cell
             GroupsByOwner = RemoveOwned(GroupsByOwner, entry),
             CreationOrder = CreationOrder.RemoveAt(CreationOrder.BinarySearch(OrderKey.Of(entry), BySerial)),
             Retired = Retired.Add(entry.Id),
+            FormerHolders = holder is null ? FormerHolders.Remove(entry.Id) : FormerHolders.SetItem(entry.Id, holder),
         };
 
     private Cell Update(Entry before, Entry after)

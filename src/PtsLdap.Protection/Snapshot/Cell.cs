@@ -25,6 +25,10 @@ public sealed partial record Cell
     /// <summary>The ids of deleted entries. They may still stand on ACLs, so they are never allocated again.</summary>
     public IdSet Retired { get; private init; } = IdSet.Empty;
 
+    /// <summary>Who had each retired id last, where that is known. The id may be in use again.</summary>
+    public ImmutableDictionary<EntryId, FormerHolder> FormerHolders { get; private init; } =
+        ImmutableDictionary<EntryId, FormerHolder>.Empty;
+
     public int Count => Nodes.Count;
 
     /// <summary>Every entry, oldest first.</summary>
@@ -78,6 +82,12 @@ public sealed partial record Cell
             sets.GetValueOrDefault(entry.Id.Value, IdSet.Empty);
     }
 
+    public Cell WithFormerHolders(IEnumerable<KeyValuePair<EntryId, FormerHolder>> holders) =>
+        this with
+        {
+            FormerHolders = FormerHolders.SetItems(holders),
+        };
+
     public Entry? Find(EntryId id) => Nodes.TryGetValue(id, out var node) ? node.Entry : null;
 
     public Entry? Find(EntryName name) => IdsByName.TryGetValue(name, out var id) ? Nodes[id].Entry : null;
@@ -111,6 +121,10 @@ public sealed partial record Cell
             yield return Nodes[CreationOrder[i].Id].Entry;
         }
     }
+
+    internal Cell WithRetired(IEnumerable<EntryId> ids) => this with { Retired = IdSet.Of(Retired.Union(ids)) };
+
+    internal Cell WithCounters(MaxIds maxIds, int lastSerial) => this with { MaxIds = maxIds, LastSerial = lastSerial };
 
     /// <summary>A cell that has only its indexes by name, by owner and by age.</summary>
     private static Cell IndexEntries(IReadOnlyCollection<Entry> entries) =>

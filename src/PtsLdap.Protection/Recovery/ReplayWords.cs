@@ -1,0 +1,58 @@
+namespace PtsLdap.Protection;
+
+/// <summary>Words the steps of a replay.</summary>
+internal static class ReplayWords
+{
+    public static string Of(MembershipEffect effect) =>
+        effect.IsMember
+            ? $"add {effect.Member.LastName} to {effect.Group.LastName}"
+            : $"remove {effect.Member.LastName} from {effect.Group.LastName}";
+
+    public static string Of(TrackedEntry effect)
+    {
+        if (effect.Before is not { } before)
+        {
+            return $"create {effect.After?.Name} with the id {effect.After?.Id}";
+        }
+
+        if (effect.After is not { } after)
+        {
+            return $"delete {before.Name}";
+        }
+
+        return $"set {string.Join(", ", ChangedFields(effect, before, after))} of {before.Name}";
+    }
+
+    private static IEnumerable<string> ChangedFields(TrackedEntry effect, Entry before, Entry after)
+    {
+        if (before.Name != after.Name)
+        {
+            yield return $"the name ({after.Name})";
+        }
+
+        if (before.Id != after.Id)
+        {
+            yield return $"the id ({after.Id})";
+        }
+
+        if (before.Owner != after.Owner || effect.OwnerBefore != effect.OwnerAfter)
+        {
+            yield return $"the owner (id {after.Owner})";
+        }
+
+        if (before.Flags != after.Flags)
+        {
+            yield return $"the flags ({after.Flags})";
+        }
+
+        if (before.GroupQuota != after.GroupQuota || before.ForeignCount != after.ForeignCount)
+        {
+            yield return $"the quota ({after.GroupQuota})";
+        }
+
+        if (before.Link != after.Link || before.Match != after.Match)
+        {
+            yield return "the link to the directory";
+        }
+    }
+}
