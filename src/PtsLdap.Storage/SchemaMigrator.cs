@@ -22,7 +22,7 @@ internal sealed class SchemaMigrator(Database database)
             catch (StoreException fault) when (attempt < MaxAttempts && IsCollision(fault.GetBaseException()))
             {
                 // EF Core lets one node migrate at a time. But nodes that start together can still collide when they
-                // create the database or its first table.
+                // create the database or its first table, and between two migrations, where it lets go of its lock.
                 Thread.Sleep(Random.Shared.Next(MinRetryMilliseconds, MaxRetryMilliseconds));
             }
         }

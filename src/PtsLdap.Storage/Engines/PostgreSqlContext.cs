@@ -27,6 +27,7 @@ internal sealed class PostgreSqlContext(string connectionString) : CellContext(b
             is PostgresErrorCodes.UniqueViolation
                 or PostgresErrorCodes.DuplicateDatabase
                 or PostgresErrorCodes.DuplicateTable
+                or PostgresErrorCodes.DuplicateColumn
                 or PostgresErrorCodes.DuplicateObject;
     }
 

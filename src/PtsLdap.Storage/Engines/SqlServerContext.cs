@@ -13,7 +13,9 @@ internal sealed class SqlServerContext(string connectionString)
     // These are SQL Server's error numbers.
     private const int DeadlockVictim = 1205;
     private const int DatabaseAlreadyExists = 1801;
+    private const int IndexAlreadyExists = 1913;
     private const int DuplicateKey = 2627;
+    private const int ColumnAlreadyExists = 2705;
     private const int ObjectAlreadyExists = 2714;
 
     private static readonly RowCountInterceptor RowCounts = new();
@@ -30,7 +32,15 @@ internal sealed class SqlServerContext(string connectionString)
     /// <summary>Whether a fault can mean that another node was creating the same store at the same time.</summary>
     public static bool IsCollision(Exception fault) =>
         fault
-            is SqlException { Number: DatabaseAlreadyExists or DuplicateKey or ObjectAlreadyExists or DeadlockVictim };
+            is SqlException
+            {
+                Number: DatabaseAlreadyExists
+                    or DuplicateKey
+                    or ObjectAlreadyExists
+                    or ColumnAlreadyExists
+                    or IndexAlreadyExists
+                    or DeadlockVictim
+            };
 
     /// <summary>If the database does not allow snapshot isolation, changes wait until the reader is done.</summary>
     public override IDisposable BeginReadOnly() =>
