@@ -191,7 +191,7 @@ GO
 BEGIN TRANSACTION;
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
 )
 BEGIN
     ALTER TABLE [Tokens] ADD [Issuers] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
@@ -199,7 +199,23 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+)
+BEGIN
+    ALTER TABLE [RetiredIds] ADD [HolderName] nvarchar(63) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+)
+BEGIN
+    ALTER TABLE [RetiredIds] ADD [HolderUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [FormerUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -207,7 +223,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [MatchUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -215,7 +231,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [ReloadedUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -223,7 +239,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [TrustedAs] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
@@ -231,7 +247,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [Unlinked] bit NOT NULL DEFAULT CAST(0 AS bit);
@@ -239,11 +255,40 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261222042502_MatchesAndIssuers'
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+)
+BEGIN
+    ALTER TABLE [Cell] ADD [CellId] nvarchar(32) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+)
+BEGIN
+    ALTER TABLE [Cell] ADD [WentBack] bit NOT NULL DEFAULT CAST(0 AS bit);
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+)
+BEGIN
+    CREATE TABLE [LostRows] (
+        [Seq] bigint NOT NULL,
+        [Time] datetime2 NOT NULL,
+        [Json] nvarchar(max) COLLATE Latin1_General_100_BIN2 NOT NULL,
+        CONSTRAINT [PK_LostRows] PRIMARY KEY ([Seq], [Time])
+    );
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
 )
 BEGIN
     INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
-    VALUES (N'20261222042502_MatchesAndIssuers', N'10.0.12');
+    VALUES (N'20261224093222_IdentityAndRecovery', N'10.0.12');
 END;
 
 COMMIT;

@@ -6,4 +6,12 @@ namespace PtsLdap.Storage;
 public sealed record Snapshot(Cell Cell, Mark Mark, string? Leader = null)
 {
     public long Version => Mark.Version;
+
+    /// <summary>Whether the store has gone back in time, and no administrator has acknowledged that.</summary>
+    public bool WentBack { get; init; }
+
+    internal string? CellId { get; init; }
+
+    internal static Snapshot Of(Cell cell, CellRow row) =>
+        new(cell, row.Mark, row.Leader) { WentBack = row.WentBack, CellId = row.CellId };
 }

@@ -88,6 +88,22 @@ internal static class ChangeFormat
         }
     }
 
+    /// <inheritdoc cref="Read(JournalRow)"/>
+    public static Change? Read(JournalRecord record) =>
+        Read(
+            new JournalRow
+            {
+                Event = record.Event,
+                ActorName = "",
+                EntryId = record.Entry?.Id,
+                EntryName = record.Entry?.Name,
+                OtherId = record.Other?.Id,
+                OtherName = record.Other?.Name,
+                Before = record.Before?.GetRawText(),
+                After = record.After?.GetRawText(),
+            }
+        );
+
     /// <param name="row">A row with the event <see cref="JournalEvent.GroupDeleted"/>.</param>
     public static DeletedGroup ReadDeletedGroup(JournalRecord row)
     {

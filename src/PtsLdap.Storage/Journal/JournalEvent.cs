@@ -34,4 +34,7 @@ public enum JournalEvent
     BackupRestored,
     NodeForgotten,
     SignInFailed,
+    StoreWentBack,
+    LostChangesReplayed,
+    LossAcknowledged,
 }

@@ -33,4 +33,18 @@ public sealed record JournalRecord(
         };
 
     public string ToJson() => JsonSerializer.Serialize(this, Json);
+
+    /// <summary>Gives null for a text that is no row of the journal.</summary>
+    internal static JournalRecord? TryParse(string json)
+    {
+        try
+        {
+            var record = JsonSerializer.Deserialize<JournalRecord>(json, Json);
+            return record is { Seq: > 0, Actor: not null } ? record : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
 }

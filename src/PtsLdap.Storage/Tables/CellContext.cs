@@ -30,6 +30,8 @@ internal abstract class CellContext(string binaryCollation) : DbContext
 
     public DbSet<JournalRow> Journal => Set<JournalRow>();
 
+    public DbSet<LostRow> LostRows => Set<LostRow>();
+
     public DbSet<TokenRow> Tokens => Set<TokenRow>();
 
     public DbSet<MemoRow> Memos => Set<MemoRow>();
@@ -89,6 +91,7 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         journal.HasIndex(row => row.EntryId);
         journal.HasIndex(row => row.Time);
 
+        modelBuilder.Entity<LostRow>().HasKey(row => new { row.Seq, row.Time });
         modelBuilder.Entity<NodeRow>().HasKey(node => node.Name);
         modelBuilder.Entity<TokenRow>().HasKey(token => token.Hash);
         modelBuilder.Entity<MemoRow>().HasKey(memo => new { memo.Topic, memo.Item });

@@ -29,5 +29,12 @@ internal sealed class CellRow
     /// <summary>A counter that rises each time that the lease is taken or renewed.</summary>
     public long Beat { get; init; }
 
+    /// <summary>A random name that tells this store from another cell's. The first server gives it.</summary>
+    [MaxLength(32)]
+    public string? CellId { get; init; }
+
+    /// <summary>Whether the store has gone back in time, and no administrator has acknowledged that.</summary>
+    public bool WentBack { get; init; }
+
     internal Mark Mark => new(Version, Stamp);
 }

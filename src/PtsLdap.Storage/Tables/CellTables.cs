@@ -8,16 +8,22 @@ internal static class CellTables
     public static Snapshot LoadSnapshot(this CellContext context)
     {
         using var read = ConsistentRead.Begin(context);
-        var cellRow = read.CellRow;
-        var entries = context.Entries.AsEnumerable().Select(row => row.ToEntry()).ToList();
-        var retiredIds = context.RetiredIds.Select(row => new EntryId(row.Id)).ToList();
         var memberships = context.Memberships.Select(row => new Membership(
             new EntryId(row.GroupId),
             new EntryId(row.MemberId)
         ));
-        var maxIds = new MaxIds(cellRow.MaxUserId, cellRow.MaxGroupId);
-        var cell = Cell.Load(entries, memberships, retiredIds, maxIds, cellRow.LastSerial);
-        return new Snapshot(cell, cellRow.Mark, cellRow.Leader);
+        return Snapshot.Of(ReadCell(context, read.CellRow, memberships), read.CellRow);
+    }
+
+    /// <summary>Reads the entries and the retired ids, within the open transaction.</summary>
+    public static Cell ReadCellWithoutMembers(this CellContext context, CellRow counters) =>
+        ReadCell(context, counters, memberships: []);
+
+    /// <summary>Writes the updated entries and the retired ids in which two cells differ.</summary>
+    public static void WriteKeptIds(this RowWriter rows, Cell before, Cell after)
+    {
+        rows.Update(after.Entries.Where(entry => before.Find(entry.Id) != entry).Select(EntryRow.From));
+        WriteRetired(rows, [.. after.Retired], before, after);
     }
 
     /// <summary>Writes the net effect of some changes, so that each row is written at most once.</summary>
@@ -26,7 +32,6 @@ internal static class CellTables
         var ids = changes.SelectMany(change => change.Entries).Select(entry => entry.Id).Distinct().ToList();
         var entries = CompareEntries(ids, before, after);
         var memberships = CompareMemberships(changes, before, after);
-        var newlyRetired = ids.Where(id => after.Retired.Contains(id) && !before.Retired.Contains(id));
 
         // Foreign keys tie memberships to entries, so memberships are deleted before entries and inserted after them.
         rows.Delete(memberships.Removed);
@@ -34,7 +39,7 @@ internal static class CellTables
         rows.Update(entries.Updated.Select(EntryRow.From));
         rows.Insert(entries.Created.Select(EntryRow.From));
         rows.Insert(memberships.Added);
-        rows.Insert(newlyRetired.Select(id => new RetiredRow(id.Value)));
+        WriteRetired(rows, ids, before, after);
     }
 
     /// <summary>Takes the lock that every writer takes first, and changes nothing.</summary>
@@ -54,6 +59,34 @@ internal static class CellTables
         context.Add(cellRow);
         context.AddRange(cell.Entries.Select(EntryRow.From));
         context.SaveChanges();
+    }
+
+    private static Cell ReadCell(CellContext context, CellRow counters, IEnumerable<Membership> memberships)
+    {
+        var entries = context.Entries.AsEnumerable().Select(row => row.ToEntry()).ToList();
+        var retired = context.RetiredIds.ToList();
+        var holders = new Dictionary<EntryId, FormerHolder>();
+        foreach (var row in retired)
+        {
+            if (row.HolderName is not null)
+            {
+                holders[new EntryId(row.Id)] = new FormerHolder(EntryName.Parse(row.HolderName), row.HolderUuid);
+            }
+        }
+
+        var maxIds = new MaxIds(counters.MaxUserId, counters.MaxGroupId);
+        var retiredIds = retired.Select(row => new EntryId(row.Id));
+        return Cell.Load(entries, memberships, retiredIds, maxIds, counters.LastSerial).WithFormerHolders(holders);
+    }
+
+    private static void WriteRetired(RowWriter rows, List<EntryId> ids, Cell before, Cell after)
+    {
+        var changed = ids.FindAll(id => after.Retired.Contains(id) && !IsAsBefore(id));
+        rows.DeleteRetired(changed.Where(before.Retired.Contains));
+        rows.Insert(changed.Select(id => RetiredRow.From(id, after)));
+
+        bool IsAsBefore(EntryId id) =>
+            before.Retired.Contains(id) && RetiredRow.From(id, before) == RetiredRow.From(id, after);
     }
 
     private static EntryDifferences CompareEntries(List<EntryId> ids, Cell before, Cell after)

@@ -1,8 +1,12 @@
+using Microsoft.EntityFrameworkCore;
+
 namespace PtsLdap.Storage;
 
 /// <summary>Writes rows within the context's transaction.</summary>
 internal abstract class RowWriter(CellContext context) : IDisposable
 {
+    private const int IdsPerStatement = 1_000;
+
     protected CellContext Context => context;
 
     /// <summary>
@@ -19,6 +23,15 @@ internal abstract class RowWriter(CellContext context) : IDisposable
     public abstract void Delete(IEnumerable<EntryRow> rows);
 
     public abstract void Delete(IEnumerable<MembershipRow> rows);
+
+    public void DeleteRetired(IEnumerable<EntryId> ids)
+    {
+        foreach (var chunk in ids.Select(id => id.Value).Chunk(IdsPerStatement))
+        {
+            var values = chunk.ToList();
+            context.RetiredIds.Where(row => values.Contains(row.Id)).ExecuteDelete();
+        }
+    }
 
     public virtual void Dispose() { }
 

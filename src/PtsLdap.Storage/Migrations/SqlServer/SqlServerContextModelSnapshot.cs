@@ -30,6 +30,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<long>("Beat")
                         .HasColumnType("bigint");
 
+                    b.Property<string>("CellId")
+                        .HasMaxLength(32)
+                        .HasColumnType("nvarchar(32)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
                     b.Property<int>("LastSerial")
                         .HasColumnType("int");
 
@@ -49,6 +54,9 @@ namespace PtsLdap.Storage.Migrations.SqlServer
 
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
+
+                    b.Property<bool>("WentBack")
+                        .HasColumnType("bit");
 
                     b.HasKey("Id");
 
@@ -208,6 +216,24 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Journal");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.LostRow", b =>
+                {
+                    b.Property<long>("Seq")
+                        .HasColumnType("bigint");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("datetime2");
+
+                    b.Property<string>("Json")
+                        .IsRequired()
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.HasKey("Seq", "Time");
+
+                    b.ToTable("LostRows");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.MembershipRow", b =>
                 {
                     b.Property<int>("GroupId")
@@ -268,6 +294,16 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                 {
                     b.Property<int>("Id")
                         .HasColumnType("int");
+
+                    b.Property<string>("HolderName")
+                        .HasMaxLength(63)
+                        .HasColumnType("nvarchar(63)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<string>("HolderUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("nvarchar(64)")
+                        .UseCollation("Latin1_General_100_BIN2");
 
                     b.HasKey("Id");
 

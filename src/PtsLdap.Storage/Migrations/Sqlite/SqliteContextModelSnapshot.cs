@@ -25,6 +25,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<long>("Beat")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("CellId")
+                        .HasMaxLength(32)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
                     b.Property<int>("LastSerial")
                         .HasColumnType("INTEGER");
 
@@ -43,6 +48,9 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER");
 
                     b.Property<long>("Version")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("WentBack")
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
@@ -203,6 +211,24 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Journal");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.LostRow", b =>
+                {
+                    b.Property<long>("Seq")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Json")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.HasKey("Seq", "Time");
+
+                    b.ToTable("LostRows");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.MembershipRow", b =>
                 {
                     b.Property<int>("GroupId")
@@ -263,6 +289,16 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("HolderName")
+                        .HasMaxLength(63)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.Property<string>("HolderUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
 
                     b.HasKey("Id");
 

@@ -12,8 +12,8 @@ using PtsLdap.Storage;
 namespace PtsLdap.Storage.Migrations.PostgreSql
 {
     [DbContext(typeof(PostgreSqlContext))]
-    [Migration("20261222042505_MatchesAndIssuers")]
-    partial class MatchesAndIssuers
+    [Migration("20261224093226_IdentityAndRecovery")]
+    partial class IdentityAndRecovery
     {
         /// <inheritdoc />
         protected override void BuildTargetModel(ModelBuilder modelBuilder)
@@ -32,6 +32,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
 
                     b.Property<long>("Beat")
                         .HasColumnType("bigint");
+
+                    b.Property<string>("CellId")
+                        .HasMaxLength(32)
+                        .HasColumnType("character varying(32)")
+                        .UseCollation("C");
 
                     b.Property<int>("LastSerial")
                         .HasColumnType("integer");
@@ -52,6 +57,9 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
 
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
+
+                    b.Property<bool>("WentBack")
+                        .HasColumnType("boolean");
 
                     b.HasKey("Id");
 
@@ -211,6 +219,24 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Journal");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.LostRow", b =>
+                {
+                    b.Property<long>("Seq")
+                        .HasColumnType("bigint");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Json")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.HasKey("Seq", "Time");
+
+                    b.ToTable("LostRows");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.MembershipRow", b =>
                 {
                     b.Property<int>("GroupId")
@@ -271,6 +297,16 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
+
+                    b.Property<string>("HolderName")
+                        .HasMaxLength(63)
+                        .HasColumnType("character varying(63)")
+                        .UseCollation("C");
+
+                    b.Property<string>("HolderUuid")
+                        .HasMaxLength(64)
+                        .HasColumnType("character varying(64)")
+                        .UseCollation("C");
 
                     b.HasKey("Id");
 

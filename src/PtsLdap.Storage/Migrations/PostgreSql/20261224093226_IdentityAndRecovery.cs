@@ -1,11 +1,12 @@
-﻿using Microsoft.EntityFrameworkCore.Migrations;
+﻿using System;
+using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
 
 namespace PtsLdap.Storage.Migrations.PostgreSql
 {
     /// <inheritdoc />
-    public partial class MatchesAndIssuers : Migration
+    public partial class IdentityAndRecovery : Migration
     {
         /// <inheritdoc />
         protected override void Up(MigrationBuilder migrationBuilder)
@@ -14,6 +15,22 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 name: "Issuers",
                 table: "Tokens",
                 type: "text",
+                nullable: true,
+                collation: "C");
+
+            migrationBuilder.AddColumn<string>(
+                name: "HolderName",
+                table: "RetiredIds",
+                type: "character varying(63)",
+                maxLength: 63,
+                nullable: true,
+                collation: "C");
+
+            migrationBuilder.AddColumn<string>(
+                name: "HolderUuid",
+                table: "RetiredIds",
+                type: "character varying(64)",
+                maxLength: 64,
                 nullable: true,
                 collation: "C");
 
@@ -54,14 +71,53 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 type: "boolean",
                 nullable: false,
                 defaultValue: false);
+
+            migrationBuilder.AddColumn<string>(
+                name: "CellId",
+                table: "Cell",
+                type: "character varying(32)",
+                maxLength: 32,
+                nullable: true,
+                collation: "C");
+
+            migrationBuilder.AddColumn<bool>(
+                name: "WentBack",
+                table: "Cell",
+                type: "boolean",
+                nullable: false,
+                defaultValue: false);
+
+            migrationBuilder.CreateTable(
+                name: "LostRows",
+                columns: table => new
+                {
+                    Seq = table.Column<long>(type: "bigint", nullable: false),
+                    Time = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
+                    Json = table.Column<string>(type: "text", nullable: false, collation: "C")
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LostRows", x => new { x.Seq, x.Time });
+                });
         }
 
         /// <inheritdoc />
         protected override void Down(MigrationBuilder migrationBuilder)
         {
+            migrationBuilder.DropTable(
+                name: "LostRows");
+
             migrationBuilder.DropColumn(
                 name: "Issuers",
                 table: "Tokens");
+
+            migrationBuilder.DropColumn(
+                name: "HolderName",
+                table: "RetiredIds");
+
+            migrationBuilder.DropColumn(
+                name: "HolderUuid",
+                table: "RetiredIds");
 
             migrationBuilder.DropColumn(
                 name: "FormerUuid",
@@ -82,6 +138,14 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
             migrationBuilder.DropColumn(
                 name: "Unlinked",
                 table: "Entries");
+
+            migrationBuilder.DropColumn(
+                name: "CellId",
+                table: "Cell");
+
+            migrationBuilder.DropColumn(
+                name: "WentBack",
+                table: "Cell");
         }
     }
 }
