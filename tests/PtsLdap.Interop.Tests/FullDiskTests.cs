@@ -19,7 +19,8 @@ public sealed class FullDiskTests
             pts createuser after -localauth
             cat $AFS_LAB/server.log; halt
             ours
-            diff <(ptsldap audit --json) <(cat $PTSLDAP_DATA/audit/*.jsonl)
+            diff <(ptsldap audit --json) <(sed 's/,"hash":"[0-9a-f]*"//' $PTSLDAP_DATA/audit/*.jsonl)
+            ptsldap audit verify
             python3 -c "import sqlite3; print('integrity', *sqlite3.connect('$PTSLDAP_DATA/ptsldap.db').execute('PRAGMA integrity_check').fetchone())"
             ! pts examine refused$n -localauth 2>/dev/null
             """

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace PtsLdap.Testing;
 
 public static class Cells
@@ -7,7 +9,7 @@ public static class Cells
     /// <summary>Everything that a cell holds, as lines that can be compared.</summary>
     public static List<string> Dump(this Cell cell) =>
         [
-            $"{cell.MaxIds} serial {cell.LastSerial} retired {string.Join(' ', cell.Retired)} orphans {string.Join(' ', cell.OwnedBy(EntryId.None))}",
+            $"{cell.MaxIds} serial {cell.LastSerial} retired {string.Join(' ', cell.Retired.Select(id => $"{id}{cell.FormerHolders.GetValueOrDefault(id)}"))} orphans {string.Join(' ', cell.OwnedBy(EntryId.None))}",
             .. cell.Entries.Select(entry =>
                 $"{entry} named {cell.Find(entry.Name)?.Id} holds {string.Join(' ', cell.MembersOf(entry.Id))} in {string.Join(' ', cell.GroupsOf(entry.Id))} owns {string.Join(' ', cell.OwnedBy(entry.Id))}"
             ),
@@ -16,7 +18,9 @@ public static class Cells
     public static Entry Get(this Cell cell, string name) =>
         cell.Find(EntryName.Parse(name)) ?? throw new Xunit.Sdk.XunitException($"No entry is named {name}.");
 
-    /// <summary>The command that a short line stands for, such as <c>add ana:team bo</c>. An underscore in a name is a space.</summary>
+    /// <summary>
+    /// The command that a short line stands for, such as <c>add ana:team bo</c>. An underscore in a name is a space.
+    /// </summary>
     public static Command CommandOf(this Cell cell, string line)
     {
         var words = line.Split(' ').Select(word => word.Replace('_', ' ')).ToArray();
@@ -91,6 +95,9 @@ public static class Cells
             time ?? TimeProvider.System,
             log ?? new LogBook()
         );
+
+    /// <summary>A line of the audit log as the journal has it.</summary>
+    public static string WithoutHash(string line) => Regex.Replace(line, ",\"hash\":\"[0-9a-f]{64}\"}$", "}");
 
     public static IReadOnlyList<JournalRecord> AllRows(this CellStore store) =>
         store.Journal.Search(new JournalQuery(0, int.MaxValue));

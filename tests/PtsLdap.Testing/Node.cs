@@ -29,8 +29,13 @@ public sealed class Node : IDisposable
 
     public string OperatorToken => File.ReadAllText(Folder["data/operator.token"]).Trim();
 
+    /// <summary>The lines of the audit log, without their hashes.</summary>
     public IEnumerable<string> AuditLines =>
-        Directory.GetFiles(Folder["data/audit"], "*.jsonl").Order(StringComparer.Ordinal).SelectMany(File.ReadLines);
+        Directory
+            .GetFiles(Folder["data/audit"], "*.jsonl")
+            .Order(StringComparer.Ordinal)
+            .SelectMany(File.ReadLines)
+            .Select(Cells.WithoutHash);
 
     public async Task<Node> StartAsync()
     {

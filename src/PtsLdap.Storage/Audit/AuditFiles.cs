@@ -1,57 +1,67 @@
-using System.Globalization;
-using System.Text.Json;
-using Serilog;
-using Serilog.Core;
+using System.Text;
 
 namespace PtsLdap.Storage;
 
 /// <summary>
-/// The audit log on disk: a file of JSON lines for each day, and a position file that says how far into the journal
-/// they reach.
+/// Appends to the audit log, and finds out where it really ends. It keeps no file open, so that logrotate may move or
+/// empty a file at any time.
 /// </summary>
-internal sealed class AuditFiles(string folder) : IDisposable
+internal sealed class AuditFiles(string path, TimeProvider time)
 {
     private const int TailBytes = 1 << 20;
     private const byte LineFeed = (byte)'\n';
 
-    private Logger? _logger;
-    private string _currentFile = "";
+    private readonly AuditFolder _folder = new(path);
 
-    private string PositionFile => Path.Combine(folder, ".position");
+    // The length that the live file of the position's day had when this class last looked; null if it must look again.
+    private long? _liveLength;
 
-    /// <summary>Finds the last row written. A line that a crash cut short is removed, to be written again.</summary>
+    public AuditPosition Position { get; private set; } = AuditPosition.Start;
+
+    /// <summary>Whether the live file is as this class has left it. If not, call <see cref="Recover"/>.</summary>
+    public bool IsUntouched => _liveLength is not null && _liveLength == LengthOfLiveFile();
+
+    /// <summary>Sets the position to the last row that the files hold. A line that was cut short is removed.</summary>
+    /// <returns>The position that had been reached before. It is the later one if lines have gone missing.</returns>
     public AuditPosition Recover()
     {
-        Directory.CreateDirectory(folder);
-
-        // The position file is needed when the newest log files have been moved to an archive.
-        var saved = ReadPositionFile().GetValueOrDefault();
-        var logged = RecoverLastLoggedPosition().GetValueOrDefault();
-        return saved.IsLaterThan(logged) ? saved : logged;
-    }
-
-    public void Append(IReadOnlyList<JournalRecord> records)
-    {
-        foreach (var recordsOfDay in records.GroupBy(record => record.Time.Date))
+        Directory.CreateDirectory(path);
+        var reached = Position;
+        if (reached.Seq == 0)
         {
-            // The lines of a day go out as one log event, because Serilog makes a separate write for each event.
-            var logger = LoggerFor(recordsOfDay.Key);
-            var lines = string.Join('\n', recordsOfDay.Select(record => record.ToJson()));
-            logger.Information("{Lines:l}", lines);
-
-            // The position must never be ahead of the lines, not even after a power cut.
-            using var file = new FileStream(_currentFile, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            file.Flush(flushToDisk: true);
+            reached = AuditPosition.Read(path) ?? reached;
         }
 
-        WritePositionFile(AuditPosition.Of(records[^1]));
+        Position = FindEnd(reached);
+        _liveLength = LengthOfLiveFile();
+        return reached;
     }
 
-    public void Dispose() => _logger?.Dispose();
+    /// <summary>It stops early if another program has touched the file. The position says how far it came.</summary>
+    public void Append(IReadOnlyList<JournalRecord> records)
+    {
+        var remaining = records.ToList();
+        while (remaining.Count > 0 && IsUntouched)
+        {
+            // A clock that is set back must not reopen an older file, because the newest file must end with the newest
+            // row.
+            var day = Later(AuditFolder.DayOf(remaining[0].Time), Position.Day);
+            var ofDay = remaining.TakeWhile(record => Later(AuditFolder.DayOf(record.Time), day) == day).ToList();
+            AppendToDay(day, ofDay);
+            remaining.RemoveRange(0, ofDay.Count);
+        }
+    }
+
+    private static string Later(string day, string? other) => string.CompareOrdinal(day, other) >= 0 ? day : other!;
 
     /// <summary>Cuts an unfinished last line off a file, and reads the position of the last whole line.</summary>
     private static AuditPosition? RecoverLastPositionIn(string file)
     {
+        if (!File.Exists(file))
+        {
+            return null;
+        }
+
         using var stream = new FileStream(file, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
         var tail = new byte[Math.Min(stream.Length, TailBytes)];
         var tailOffset = stream.Seek(-tail.Length, SeekOrigin.End);
@@ -64,67 +74,123 @@ internal sealed class AuditFiles(string folder) : IDisposable
             return null;
         }
 
-        var wholeLines = tail.AsSpan(0, wholeLinesLength);
-        var lastLineStart = wholeLines[..^1].LastIndexOf(LineFeed) + 1;
-        return ParsePosition(wholeLines[lastLineStart..]);
+        var wholeLines = tail.AsSpan(0, wholeLinesLength - 1);
+        var lastLine = wholeLines[(wholeLines.LastIndexOf(LineFeed) + 1)..];
+        return AuditPosition.Of(AuditLine.Parse(Encoding.UTF8.GetString(lastLine)));
     }
 
-    private static AuditPosition? ParsePosition(ReadOnlySpan<byte> line)
+    /// <summary>
+    /// Whether the byte before an offset is NUL, as it is if the file was emptied just before a write.
+    /// </summary>
+    private static bool HasHoleBefore(FileStream file, long offset)
     {
-        try
+        if (offset == 0)
         {
-            return JsonSerializer.Deserialize<AuditPosition>(line, JournalRecord.Json);
+            return false;
         }
-        catch (JsonException)
-        {
-            // Another program wrote this line. Going on from an earlier position repeats rows, and loses none.
-            return null;
-        }
+
+        file.Position = offset - 1;
+        return file.ReadByte() != LineFeed;
     }
 
-    private string[] ListLogFiles() => Directory.GetFiles(folder, "????-??-??.jsonl");
-
-    private AuditPosition? RecoverLastLoggedPosition()
+    private long LengthOfLiveFile()
     {
-        foreach (var file in ListLogFiles().OrderDescending(StringComparer.Ordinal))
+        var file = new FileInfo(_folder.LiveFileOf(Position.Day ?? ""));
+        return file.Exists ? file.Length : 0;
+    }
+
+    private AuditPosition FindEnd(AuditPosition reached)
+    {
+        var reachedDay = reached.Day ?? AuditFolder.DayOf(reached.Time);
+        var daysSince = _folder.Days().Where(day => Later(day, reachedDay) == day);
+        foreach (var day in daysSince.Reverse())
         {
-            if (RecoverLastPositionIn(file) is { } position)
+            if (FindLastPositionOf(day, reached) is { } last)
             {
-                return position;
+                return last with { Day = day, BeforeDay = day == reachedDay ? reached.BeforeDay : null };
             }
         }
 
-        return null;
-    }
-
-    private AuditPosition? ReadPositionFile() =>
-        File.Exists(PositionFile) ? ParsePosition(File.ReadAllBytes(PositionFile)) : null;
-
-    private void WritePositionFile(AuditPosition position)
-    {
-        var temporaryFile = $"{PositionFile}.new";
-        File.WriteAllText(temporaryFile, JsonSerializer.Serialize(position, JournalRecord.Json));
-        File.Move(temporaryFile, PositionFile, overwrite: true);
-    }
-
-    private Logger LoggerFor(DateTime day)
-    {
-        var fileOfDay = Path.Combine(folder, day.ToString("yyyy-MM-dd'.jsonl'", CultureInfo.InvariantCulture));
-        var isLaterDay = string.CompareOrdinal(fileOfDay, _currentFile) > 0;
-        if (_logger is not null && !isLaterDay && File.Exists(_currentFile))
+        // The files of a day that is over may have been moved to an archive.
+        var today = AuditFolder.DayOf(time.GetUtcNow().UtcDateTime);
+        var isArchived = Later(reachedDay, today) != reachedDay;
+        if (isArchived)
         {
-            return _logger;
+            return reached;
         }
 
-        _logger?.Dispose();
+        return reached.BeforeDay ?? FindEndBefore(reachedDay);
+    }
 
-        // A clock that is set back must not reopen an older file, because the newest file must end with the newest row.
-        _currentFile = ListLogFiles().Append(fileOfDay).Max(StringComparer.Ordinal) ?? fileOfDay;
+    private AuditPosition FindEndBefore(string day)
+    {
+        var earlierDay = _folder.Days().LastOrDefault(other => Later(other, day) != other);
+        if (earlierDay is null || FindLastPositionOf(earlierDay, AuditPosition.Start) is not { } last)
+        {
+            return AuditPosition.Start;
+        }
 
-        // An audit sink throws when it cannot write, where an ordinary sink would drop the line.
-        _logger = new LoggerConfiguration()
-            .AuditTo.File(_currentFile, outputTemplate: "{Message:l}\n", formatProvider: CultureInfo.InvariantCulture)
-            .CreateLogger();
-        return _logger;
+        return last with
+        {
+            Day = earlierDay,
+        };
+    }
+
+    private AuditPosition? FindLastPositionOf(string day, AuditPosition reached)
+    {
+        var inLiveFile = RecoverLastPositionIn(_folder.LiveFileOf(day));
+        if (inLiveFile?.Seq >= reached.Seq && reached.Seq > 0)
+        {
+            return inLiveFile;
+        }
+
+        var lastLines = _folder
+            .FilesOf(day)
+            .Select(file => AuditFolder.ReadLines(file).LastOrDefault(line => line.Record is not null));
+        return lastLines.Select(AuditPosition.Of).MaxBy(position => position?.Seq);
+    }
+
+    private void AppendToDay(string day, List<JournalRecord> records)
+    {
+        var text = new StringBuilder();
+        var hash = Position.Hash;
+        foreach (var record in records)
+        {
+            var line = AuditLine.Of(record, hash);
+            text.Append(line.Text).Append((char)LineFeed);
+            hash = line.Hash;
+        }
+
+        var isNewDay = day != Position.Day;
+        var expectedLength = _liveLength;
+
+        // If the write fails, a part of it may be in the file.
+        _liveLength = null;
+        using var file = new FileStream(
+            _folder.LiveFileOf(day),
+            FileMode.OpenOrCreate,
+            FileAccess.ReadWrite,
+            FileShare.ReadWrite | FileShare.Delete
+        );
+        var start = file.Seek(0, SeekOrigin.End);
+        if (!isNewDay && start != expectedLength)
+        {
+            return;
+        }
+
+        // The position must never be ahead of the lines, not even after a power cut.
+        file.Write(Encoding.UTF8.GetBytes(text.ToString()));
+        file.Flush(flushToDisk: true);
+        var end = file.Position;
+        if (!isNewDay && HasHoleBefore(file, start))
+        {
+            file.SetLength(0);
+            return;
+        }
+
+        var beforeDay = isNewDay ? Position with { BeforeDay = null } : Position.BeforeDay;
+        Position = new AuditPosition(records[^1].Seq, records[^1].Time, hash) { Day = day, BeforeDay = beforeDay };
+        Position.Save(path);
+        _liveLength = end;
     }
 }

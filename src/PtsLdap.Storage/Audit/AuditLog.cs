@@ -7,12 +7,15 @@ namespace PtsLdap.Storage;
 /// </summary>
 public sealed partial class AuditLog(CellStore store, string folder, TimeProvider time, ILogger log)
 {
-    private const int PageSize = 2_000;
-
     private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(2);
+
+    // The files are looked at this often even if nothing changes, in case another program has cut or deleted one.
+    private static readonly TimeSpan FileCheckInterval = TimeSpan.FromSeconds(2);
 
     // Rows gather during this pause, so that the log's disk flushes do not compete with every commit.
     private static readonly TimeSpan PauseBetweenRounds = TimeSpan.FromMilliseconds(100);
+
+    private readonly AuditFiles _files = new(folder, time);
 
     /// <summary>Runs until stopped, and then writes what is still missing.</summary>
     public async Task RunAsync(CancellationToken stopping)
@@ -27,8 +30,7 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
                 await CopyUntilStoppedAsync(stopping).ConfigureAwait(false);
                 return;
             }
-            catch (Exception fault)
-                when (fault is StoreException or IOException or UnauthorizedAccessException or AggregateException)
+            catch (Exception fault) when (fault is StoreException or IOException or UnauthorizedAccessException)
             {
                 var cause = fault.GetBaseException().Message;
                 if (cause != previousCause)
@@ -44,44 +46,57 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
 
     private async Task CopyUntilStoppedAsync(CancellationToken stopping)
     {
-        using var files = new AuditFiles(folder);
-        var position = files.Recover();
         while (true)
         {
             // The stop is read before the version, so that the last round has everything committed before the stop.
             var isLastRound = stopping.IsCancellationRequested;
             var version = store.Current.Version;
-            position = CopyRows(files, position, version);
+            CopyRows(version);
             if (isLastRound)
             {
                 return;
             }
 
-            await store.NewerThan(version).WaitAsync(stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var changeOrCheck = store.NewerThan(version).WaitAsync(FileCheckInterval, time, stopping);
+            await changeOrCheck.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await Task.Delay(PauseBetweenRounds, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    /// <summary>Appends the rows after a position, up to and including a version. Returns the new position.</summary>
-    private AuditPosition CopyRows(AuditFiles files, AuditPosition position, long version)
+    /// <summary>Appends the rows that the files lack, up to and including a version.</summary>
+    private void CopyRows(long version)
     {
-        store.Cluster.Audited = position.Seq;
-        var lastCopied = FindLastCopiedSeq(position);
-        while (lastCopied < version)
+        while (true)
         {
-            var records = store.Journal.Search(new JournalQuery(lastCopied, PageSize, Through: version));
-            if (records.Count == 0)
+            if (!_files.IsUntouched)
             {
-                break;
+                RecoverFiles();
             }
 
-            files.Append(records);
-            position = AuditPosition.Of(records[^1]);
-            lastCopied = position.Seq;
-            store.Cluster.Audited = position.Seq;
-        }
+            store.Cluster.Audited = _files.Position.Seq;
+            if (_files.Position.Seq == version)
+            {
+                return;
+            }
 
-        return position;
+            var lastCopied = FindLastCopiedSeq(_files.Position);
+            var records = store.Journal.Search(new JournalQuery(lastCopied, Journal.PageSize, Through: version));
+            if (records.Count == 0)
+            {
+                return;
+            }
+
+            _files.Append(records);
+        }
+    }
+
+    private void RecoverFiles()
+    {
+        var reached = _files.Recover();
+        if (_files.Position.Seq < reached.Seq)
+        {
+            LogMissing(log, folder, reached.Seq, _files.Position.Seq);
+        }
     }
 
     /// <summary>The number of the journal row after which copying goes on.</summary>
@@ -92,14 +107,14 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
             return position.Seq;
         }
 
-        // The store was restored or replaced. The numbers then mean other rows, and only the times tell what is new.
-        LogForked(log, position.Seq);
+        // A node that did not know of the loss may have used lower numbers again. Only the times then tell what is new.
         if (store.Journal.FirstSince(position.Time.AddMicroseconds(1)) is not { } firstNewRow)
         {
-            return long.MaxValue;
+            return position.Seq;
         }
 
-        return firstNewRow.Seq - 1;
+        LogForked(log, position.Seq);
+        return Math.Min(position.Seq, firstNewRow.Seq - 1);
     }
 
     private bool BelongsToThisJournal(AuditPosition position)
@@ -109,8 +124,13 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
             return false;
         }
 
-        var positionWasPruned = row.Seq > position.Seq;
-        return positionWasPruned || row.Time == position.Time;
+        if (row.Seq == position.Seq)
+        {
+            return row.Time == position.Time;
+        }
+
+        var positionWasPruned = store.Journal.Oldest()?.Seq == row.Seq;
+        return positionWasPruned;
     }
 
     [LoggerMessage(
@@ -119,6 +139,14 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
         "The audit log in {Folder} is falling behind, and will catch up from the journal: {Cause}"
     )]
     private static partial void LogFault(ILogger log, string folder, string cause);
+
+    [LoggerMessage(
+        112,
+        LogLevel.Warning,
+        "The audit log in {Folder} had reached row {Reached}, and now ends at row {Found}: a file was cut or deleted. "
+            + "The missing rows are written again from the journal."
+    )]
+    private static partial void LogMissing(ILogger log, string folder, long reached, long found);
 
     [LoggerMessage(
         111,

@@ -1,13 +1,45 @@
+using System.Text.Json;
+
 namespace PtsLdap.Storage;
 
-/// <summary>
-/// The number and the time of the last row in the audit log. The properties are named as in
-/// <see cref="JournalRecord"/>, so that a line of the log can be read as a position.
-/// </summary>
-internal readonly record struct AuditPosition(long Seq, DateTime Time)
+/// <summary>The last row in the audit log. It is kept in the file .position, whose JSON has these names.</summary>
+internal sealed record AuditPosition(long Seq, DateTime Time, string? Hash = null)
 {
-    public static AuditPosition Of(JournalRecord record) => new(record.Seq, record.Time);
+    public static AuditPosition Start { get; } = new(Seq: 0, Time: default);
 
-    /// <summary>The time decides first, because the numbers go back when the store is restored.</summary>
-    public bool IsLaterThan(AuditPosition other) => Time == other.Time ? Seq > other.Seq : Time > other.Time;
+    /// <summary>The day in whose file the row stands. Version 0.1.0 did not record it.</summary>
+    public string? Day { get; init; }
+
+    /// <summary>The last row before that day's file, from which the file can be written again.</summary>
+    public AuditPosition? BeforeDay { get; init; }
+
+    public static AuditPosition? Of(AuditLine? line) =>
+        line?.Record is { } record ? new AuditPosition(record.Seq, record.Time, line.Hash) : null;
+
+    /// <summary>Gives null if the file is missing or damaged. The log's own lines must then do.</summary>
+    public static AuditPosition? Read(string folder)
+    {
+        if (!File.Exists(FileIn(folder)))
+        {
+            return null;
+        }
+
+        try
+        {
+            return JsonSerializer.Deserialize(File.ReadAllBytes(FileIn(folder)), SightingJson.Default.AuditPosition);
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
+    public void Save(string folder)
+    {
+        var temporaryFile = $"{FileIn(folder)}.new";
+        File.WriteAllText(temporaryFile, JsonSerializer.Serialize(this, SightingJson.Default.AuditPosition));
+        File.Move(temporaryFile, FileIn(folder), overwrite: true);
+    }
+
+    private static string FileIn(string folder) => Path.Combine(folder, ".position");
 }
