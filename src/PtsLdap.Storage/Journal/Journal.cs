@@ -5,6 +5,9 @@ namespace PtsLdap.Storage;
 /// <summary>Reads the journal. It checks nobody's rights.</summary>
 public sealed class Journal(Database database)
 {
+    /// <summary>How many rows are read at once where all of them are needed.</summary>
+    internal const int PageSize = 2_000;
+
     public IReadOnlyList<JournalRecord> Search(JournalQuery query) =>
         database.Read(
             context => MatchingRows(context, query).AsEnumerable().Select(ToRecord).ToList(),
@@ -40,7 +43,8 @@ public sealed class Journal(Database database)
         context.Journal.Any(row => row.Seq == mark.Version && row.Stamp == mark.Stamp);
 
     /// <inheritdoc cref="Changes(Mark, Mark)"/>
-    internal static List<Change>? Changes(CellContext context, Mark from, Mark to)
+    /// <param name="onRow">Is shown each row that is read.</param>
+    internal static List<Change>? Changes(CellContext context, Mark from, Mark to, Action<JournalRow>? onRow = null)
     {
         if (from.Version >= to.Version)
         {
@@ -68,12 +72,14 @@ public sealed class Journal(Database database)
             }
 
             var followsGap = row.Seq != reached.Version + 1;
-            var replacesCell = row.Event is JournalEvent.Imported or JournalEvent.BackupRestored;
+            var replacesCell =
+                row.Event is JournalEvent.Imported or JournalEvent.BackupRestored or JournalEvent.StoreWentBack;
             if (followsGap || replacesCell)
             {
                 return null;
             }
 
+            onRow?.Invoke(row);
             if (ChangeFormat.Read(row) is { } change)
             {
                 changes.Add(change);
@@ -83,6 +89,26 @@ public sealed class Journal(Database database)
         }
 
         return reached == to ? changes : null;
+    }
+
+    /// <summary>Every matching row, read a page at a time, so that the memory does not grow with the journal.</summary>
+    internal IEnumerable<JournalRecord> SearchAll(JournalQuery query)
+    {
+        while (true)
+        {
+            var page = Search(query);
+            foreach (var record in page)
+            {
+                yield return record;
+            }
+
+            if (page.Count < query.Limit)
+            {
+                yield break;
+            }
+
+            query = query.NewestFirst ? query with { Through = page[^1].Seq - 1 } : query with { After = page[^1].Seq };
+        }
     }
 
     /// <summary>The oldest row that is still kept.</summary>
@@ -100,7 +126,11 @@ public sealed class Journal(Database database)
         context.Journal.Any(row =>
             row.Seq > from.Version
             && row.Seq <= to.Version
-            && (row.Event == JournalEvent.Imported || row.Event == JournalEvent.BackupRestored)
+            && (
+                row.Event == JournalEvent.Imported
+                || row.Event == JournalEvent.BackupRestored
+                || row.Event == JournalEvent.StoreWentBack
+            )
         );
 
     private static IQueryable<JournalRow> MatchingRows(CellContext context, JournalQuery query)
@@ -150,7 +180,7 @@ public sealed class Journal(Database database)
     private static IQueryable<JournalRow> WhereActorIs(IQueryable<JournalRow> rows, int? actorId, string? actorName) =>
         rows.Where(row => (actorId != null && row.ActorId == actorId) || row.ActorName == actorName);
 
-    private static JournalRecord ToRecord(JournalRow row) =>
+    internal static JournalRecord ToRecord(JournalRow row) =>
         new(
             row.Seq,
             row.Time,

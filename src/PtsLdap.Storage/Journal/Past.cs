@@ -8,6 +8,10 @@ public sealed class Past(CellStore store)
 {
     private const int MaxDeletionsRead = 100;
 
+    // The caller's clock may be a little ahead.
+    private static readonly TimeSpan ClockTolerance = TimeSpan.FromMinutes(1);
+
+    private static readonly JournalEvent[] RollbackEvents = [JournalEvent.BackupRestored, JournalEvent.StoreWentBack];
     private static readonly JournalEvent[] DeletionEvents = [JournalEvent.UserDeleted, JournalEvent.GroupDeleted];
 
     /// <param name="entry">An id, or a name that an entry has or had when it was deleted.</param>
@@ -19,9 +23,9 @@ public sealed class Past(CellStore store)
             return denied;
         }
 
-        if (CheckJournalReachesBackTo(time) is { } tooEarly)
+        if ((CheckIsPast(time) ?? CheckJournalReachesBackTo(time) ?? CheckWasNotLost(time)) is { } unknown)
         {
-            return tooEarly;
+            return unknown;
         }
 
         foreach (var candidate in FindCandidates(entry, current.Cell))
@@ -102,6 +106,33 @@ public sealed class Past(CellStore store)
             .Select(row => new EntryId(row.Other?.Id ?? 0));
         var restored = deleted.Group with { Name = newName?.ToLower() ?? deleted.Group.Name };
         return new RestoreGroup(restored, [.. members], deleted.LastSerial);
+    }
+
+    private Refusal? CheckIsPast(DateTime time) =>
+        time > store.Time.GetUtcNow() + ClockTolerance
+            ? new Refusal(RefusalCode.BadArgument, "That time has not come yet.")
+            : null;
+
+    /// <summary>Refuses a time between the last row that a rollback has kept and the rollback itself.</summary>
+    private Refusal? CheckWasNotLost(DateTime time)
+    {
+        var query = new JournalQuery(After: 0, Journal.PageSize, Since: time) { Events = RollbackEvents };
+        var rollbacks = store.Journal.SearchAll(query).Select(Rollback.Of).OfType<Rollback>();
+        foreach (var rollback in rollbacks.Where(rollback => !rollback.LostNothing && rollback.Record.Time > time))
+        {
+            var through = rollback.LostAfter > 0 ? rollback.LostAfter : rollback.Record.Seq - 1;
+            var lastKept = new JournalQuery(After: 0, Limit: 1, Through: through) { NewestFirst = true };
+            var keptUntil = store.Journal.Search(lastKept).SingleOrDefault()?.Time ?? DateTime.MinValue;
+            if (time > keptUntil)
+            {
+                var reason = FormattableString.Invariant(
+                    $"The store went back in time at {rollback.Record.Time:s}Z, and lost the changes of that time."
+                );
+                return new Refusal(RefusalCode.BadArgument, reason);
+            }
+        }
+
+        return null;
     }
 
     /// <summary>Refuses a time that lies before an import, or among the rows that have been pruned.</summary>
@@ -192,10 +223,10 @@ public sealed class Past(CellStore store)
     }
 
     /// <summary>The rows about an entry that are later than a time, newest first.</summary>
-    private IReadOnlyList<JournalRecord> FindRowsToUndo(EntryId id, DateTime time, long currentVersion)
+    private IEnumerable<JournalRecord> FindRowsToUndo(EntryId id, DateTime time, long currentVersion)
     {
         var justAfter = time.AddTicks(TimeSpan.TicksPerMicrosecond);
-        var laterRows = new JournalQuery(After: 0, Limit: int.MaxValue, Since: justAfter, Through: currentVersion)
+        var laterRows = new JournalQuery(After: 0, Journal.PageSize, Since: justAfter, Through: currentVersion)
         {
             NewestFirst = true,
         };
@@ -203,9 +234,9 @@ public sealed class Past(CellStore store)
         // A membership row has the group as its entry, and the member as its other party.
         if (id.IsGroup)
         {
-            return store.Journal.Search(laterRows with { Subject = id });
+            return store.Journal.SearchAll(laterRows with { Subject = id });
         }
 
-        return store.Journal.Search(laterRows with { Entry = new Party(id.Value, Name: null) });
+        return store.Journal.SearchAll(laterRows with { Entry = new Party(id.Value, Name: null) });
     }
 }
