@@ -29,9 +29,14 @@ public sealed class BackupReader : IDisposable
         + $"and {CountOf<JournalRow>()} journal rows";
 
     /// <summary>Reads everything, and writes nothing.</summary>
-    public void Check()
+    public void Check() => CheckAll();
+
+    public void Dispose() => _lines.Dispose();
+
+    /// <inheritdoc cref="Check"/>
+    internal CellRow CheckAll()
     {
-        CheckTable<CellRow>();
+        var cellRow = ReadCellRow();
         CheckTable<EntryRow>();
         CheckTable<MembershipRow>();
         CheckTable<RetiredRow>();
@@ -39,9 +44,12 @@ public sealed class BackupReader : IDisposable
         CheckTable<TokenRow>();
         CheckTable<MemoRow>();
         ReadEnd();
+        return cellRow;
     }
 
-    public void Dispose() => _lines.Dispose();
+    /// <summary>Reads the first table.</summary>
+    internal CellRow ReadCellRow() =>
+        ReadTable<CellRow>().ToList() is [var only] ? only : throw Damaged("the backup does not hold one cell");
 
     /// <summary>Reads the next table, which must hold rows of this type. The caller must read all of them.</summary>
     internal IEnumerable<TRow> ReadTable<TRow>()

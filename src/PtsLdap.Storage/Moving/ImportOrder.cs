@@ -4,4 +4,10 @@ namespace PtsLdap.Storage;
 /// <param name="Source">Where the entries came from, as the journal will say it.</param>
 /// <param name="Replace">Whether a store that is in use may be overwritten.</param>
 /// <param name="Report">Shows progress.</param>
-public sealed record ImportOrder(string Source, bool Replace, Origin Origin, Action<string> Report);
+public sealed record ImportOrder(string Source, bool Replace, Origin Origin, Action<string> Report)
+{
+    /// <summary>
+    /// With null, a backup is taken to be the whole truth, unless the store that it replaces knows better.
+    /// </summary>
+    public RestoreOptions? Options { get; init; }
+}

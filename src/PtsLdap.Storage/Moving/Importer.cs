@@ -13,13 +13,38 @@ public sealed class Importer(Database database, TimeProvider time)
     /// <summary>Whether the store holds anything but the system entries.</summary>
     public bool IsInUse => database.Exists && database.Read(HoldsMoreThanSystemEntries);
 
-    /// <summary>The journal is kept. Tokens are deleted, because the entries that held them are replaced.</summary>
-    public void Import(Cell cell, ImportOrder order) =>
-        ReplaceCell(JournalEvent.Imported, order, context => WriteCell(context, cell, order));
+    /// <summary>What the administrator must be told about the last restore, in sentences.</summary>
+    public IReadOnlyList<string> Notes { get; private set; } = [];
 
-    /// <summary>Replaces everything with what the backup holds, including the journal.</summary>
-    public void Restore(BackupReader backup, ImportOrder order) =>
-        ReplaceCell(JournalEvent.BackupRestored, order, context => WriteBackup(context, backup, order));
+    private DateTime Now => Batch.Storable(time.GetUtcNow());
+
+    /// <summary>The journal is kept. Tokens are deleted, because the entries that held them are replaced.</summary>
+    public void Import(Cell cell, ImportOrder order) => ReplaceCell(order, context =>
+        {
+            var replacement = new CellReplacement(context, order);
+            var counters = context.WriteInBulk(bulk => WriteCell(bulk, cell, order));
+            replacement.Finish(counters, SummaryOf(context, order), Now);
+        });
+
+    /// <summary>
+    /// Replaces everything with what the backup holds. Newer rows of the journal are kept aside, as lost.
+    /// </summary>
+    public void Restore(BackupReader backup, ImportOrder order) => ReplaceCell(order, context =>
+        {
+            var cellRow = backup.ReadCellRow();
+            var recovery = new BackupRecovery(context, order, cellRow);
+            context.WriteInBulk(bulk => WriteBackup(bulk, backup, cellRow, order));
+            Notes = recovery.Finish(SummaryOf(context, order), Now);
+        });
+
+    /// <summary>Reads a whole backup, and counts the rows of the journal that its restore would discard.</summary>
+    public int CountNewerRows(BackupReader backup)
+    {
+        var cellRow = backup.CheckAll();
+        return database.IsUpToDate
+            ? database.Read(context => BackupRecovery.CountNewerRows(context, cellRow), longTimeout: true)
+            : 0;
+    }
 
     private static CellRow WriteCell(CellContext context, Cell cell, ImportOrder order)
     {
@@ -34,7 +59,7 @@ public sealed class Importer(Database database, TimeProvider time)
             entries.Select(entry => EntryRow.From(entry with { Serial = entry.Serial + serialOffset }))
         );
         context.Rows.Insert(WithProgress(MembershipRowsOf(cell), "memberships", order));
-        context.Rows.Insert(cell.Retired.Select(id => new RetiredRow(id.Value)));
+        context.Rows.Insert(cell.Retired.Select(id => RetiredRow.From(id, cell)));
         return new CellRow
         {
             Version = oldCellRow.Version,
@@ -44,12 +69,11 @@ public sealed class Importer(Database database, TimeProvider time)
         };
     }
 
-    private static CellRow WriteBackup(CellContext context, BackupReader backup, ImportOrder order)
+    private static CellRow WriteBackup(CellContext context, BackupReader backup, CellRow cellRow, ImportOrder order)
     {
         ClearTables(context);
         context.Journal.ExecuteDelete();
 
-        var cellRows = backup.ReadTable<CellRow>().ToList();
         context.Rows.Insert(WithProgress(backup.ReadTable<EntryRow>(), "entries", order));
         context.Rows.Insert(WithProgress(backup.ReadTable<MembershipRow>(), "memberships", order));
         context.Rows.Insert(backup.ReadTable<RetiredRow>());
@@ -57,12 +81,7 @@ public sealed class Importer(Database database, TimeProvider time)
         context.Rows.Insert(backup.ReadTable<TokenRow>());
         context.Rows.Insert(backup.ReadTable<MemoRow>());
         backup.ReadEnd();
-        if (cellRows.Count != 1)
-        {
-            throw new InvalidDataException("The backup does not hold one cell.");
-        }
-
-        return cellRows[0];
+        return cellRow;
     }
 
     private static IEnumerable<MembershipRow> MembershipRowsOf(Cell cell)
@@ -79,7 +98,7 @@ public sealed class Importer(Database database, TimeProvider time)
     private static bool HoldsMoreThanSystemEntries(CellContext context) =>
         context.Entries.Count() != Cell.Initial.Count || context.Memberships.Any();
 
-    /// <summary>Empties every table except the journal, the nodes and the row of the cell.</summary>
+    /// <summary>Empties every table except the journal, its lost rows, the nodes and the row of the cell.</summary>
     private static void ClearTables(CellContext context)
     {
         context.Memberships.ExecuteDelete();
@@ -104,34 +123,15 @@ public sealed class Importer(Database database, TimeProvider time)
         }
     }
 
-    private static List<int> ReadUsedIds(CellContext context) =>
-        [.. context.Entries.Select(row => row.Id), .. context.RetiredIds.Select(row => row.Id)];
-
-    private static void UpdateCellRow(CellContext context, Mark mark, CellRow counters) =>
-        context.Cell.ExecuteUpdate(update =>
+    private static RollbackDetails SummaryOf(CellContext context, ImportOrder order) =>
+        new()
         {
-            update.SetProperty(row => row.Version, mark.Version);
-            update.SetProperty(row => row.Stamp, mark.Stamp);
-            update.SetProperty(row => row.MaxUserId, counters.MaxUserId);
-            update.SetProperty(row => row.MaxGroupId, counters.MaxGroupId);
-            update.SetProperty(row => row.LastSerial, counters.LastSerial);
-        });
+            Source = order.Source,
+            Entries = context.Entries.Count(),
+            Memberships = context.Memberships.Count(),
+        };
 
-    /// <param name="writeTables">
-    /// Fills the tables. It returns the new cell's counters, and the number of the last row in the journal.
-    /// </param>
-    private void ReplaceCell(JournalEvent journalEvent, ImportOrder order, Func<CellContext, CellRow> writeTables)
-    {
-        database.Prepare();
-        database.Run(context => ReplaceCellInTransaction(context, journalEvent, order, writeTables), longTimeout: true);
-    }
-
-    private void ReplaceCellInTransaction(
-        CellContext context,
-        JournalEvent journalEvent,
-        ImportOrder order,
-        Func<CellContext, CellRow> writeTables
-    )
+    private static void ReplaceCellInTransaction(CellContext context, ImportOrder order, Action<CellContext> write)
     {
         using var transaction = context.Database.BeginTransaction();
         context.LockCell();
@@ -143,30 +143,14 @@ public sealed class Importer(Database database, TimeProvider time)
             );
         }
 
-        var formerIds = ReadUsedIds(context);
-        var cellRow = context.WriteInBulk(writeTables);
-
-        // The ids of the overwritten entries may still be on ACLs, so they are retired.
-        var lostIds = formerIds.Except(ReadUsedIds(context));
-        context.Rows.Insert(lostIds.Select(id => new RetiredRow(id)));
-
-        var mark = new Mark(cellRow.Version + 1, Batch.NewStamp());
-        InsertJournalRow(context, journalEvent, order, mark);
-        UpdateCellRow(context, mark, cellRow);
+        write(context);
         order.Report("Committing");
         transaction.Commit();
     }
 
-    private void InsertJournalRow(CellContext context, JournalEvent journalEvent, ImportOrder order, Mark mark)
+    private void ReplaceCell(ImportOrder order, Action<CellContext> write)
     {
-        var summary = new
-        {
-            order.Source,
-            Entries = context.Entries.Count(),
-            Memberships = context.Memberships.Count(),
-        };
-        var remark = new Remark(journalEvent, After: summary);
-        var now = Batch.Storable(time.GetUtcNow());
-        context.Rows.Insert([remark.ToRow(mark, now, order.Origin, actorId: EntryId.Administrators)]);
+        database.Prepare();
+        database.Run(context => ReplaceCellInTransaction(context, order, write), longTimeout: true);
     }
 }

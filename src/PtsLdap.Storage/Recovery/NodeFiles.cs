@@ -1,0 +1,26 @@
+namespace PtsLdap.Storage;
+
+/// <summary>
+/// What a node keeps outside the database. With it, the node can tell when the store has gone back in time.
+/// </summary>
+public sealed class NodeFiles(string dataFolder)
+{
+    public string AuditFolder => Path.Combine(dataFolder, "audit");
+
+    /// <summary>Holds the node's last <see cref="Sighting"/>.</summary>
+    internal string SeenFile => Path.Combine(dataFolder, "seen");
+
+    /// <summary>The furthest that the node has seen the store come, or null if it has seen no change yet.</summary>
+    internal Sighting? LastSeen()
+    {
+        var seen = SeenFileWriter.Read(SeenFile) ?? Sighting.Nothing;
+
+        // The audit log is ahead after an upgrade from 0.1.0, and perhaps after a power cut.
+        if (AuditPosition.Read(AuditFolder) is { } audited && audited.Seq > seen.Version)
+        {
+            seen = seen with { Version = audited.Seq, AuditedTime = audited.Time };
+        }
+
+        return seen.Version == 0 ? null : seen;
+    }
+}
