@@ -26,6 +26,7 @@ public sealed partial class CellStore : IDisposable
         FileStream? fileLock,
         Policy policy,
         string node,
+        NodeFiles? files,
         TimeProvider time,
         ILogger log
     )
@@ -33,13 +34,16 @@ public sealed partial class CellStore : IDisposable
         _fileLock = fileLock;
         _log = log;
         Policy = policy;
+        Time = time;
         database.Prepare();
-        _replica = new Replica(database, database.Load(), time, log);
+        Cluster = new Cluster(this, database, node, time, log);
+        var guard = files is null ? null : new StoreGuard(database, files, () => Cluster.Audited, time, log);
+        _replica = new Replica(database, guard, time, log);
         Writer = new Writer(database, _replica, time, log);
         Journal = new Journal(database);
         Tokens = new Tokens(this, database, time);
         Memos = new Memos(this, database);
-        Cluster = new Cluster(this, database, node, time, log);
+        Recovery = new Recovery(this, database);
     }
 
     public Policy Policy { get; }
@@ -52,6 +56,8 @@ public sealed partial class CellStore : IDisposable
 
     public Cluster Cluster { get; }
 
+    public Recovery Recovery { get; }
+
     public Snapshot Current => _replica.Current;
 
     /// <summary>Why the database could not be read, or written, at the last attempt; null if it could.</summary>
@@ -62,17 +68,33 @@ public sealed partial class CellStore : IDisposable
 
     internal Writer Writer { get; }
 
+    internal TimeProvider Time { get; }
+
     /// <summary>Brings the schema up to date and loads the cell.</summary>
     /// <param name="node">
     /// This server's name among those that share the database. Null for a command that works beside the servers.
     /// </param>
     /// <exception cref="StoreException">The database cannot be used.</exception>
-    public static CellStore Open(Database database, Policy policy, string? node, TimeProvider time, ILogger log)
+    public static CellStore Open(Database database, Policy policy, string? node, TimeProvider time, ILogger log) =>
+        OpenNode(database, policy, node, files: null, time, log);
+
+    /// <summary>Like <see cref="Open"/>, and compares the store with what the node has seen of it.</summary>
+    /// <exception cref="StoreException">
+    /// The database cannot be used, or is not the one that the node has served.
+    /// </exception>
+    public static CellStore OpenNode(
+        Database database,
+        Policy policy,
+        string? node,
+        NodeFiles? files,
+        TimeProvider time,
+        ILogger log
+    )
     {
         var fileLock = node is null ? null : database.Claim();
         try
         {
-            return new CellStore(database, fileLock, policy, node ?? "", time, log);
+            return new CellStore(database, fileLock, policy, node ?? "", files, time, log);
         }
         catch
         {
@@ -171,6 +193,17 @@ public sealed partial class CellStore : IDisposable
         }
     }
 
+    internal void Accept(Decision decision, Origin origin, Batch batch)
+    {
+        if (TokenRules.MayEndTokens(batch.Cell, decision, Policy))
+        {
+            batch.TokenSweep ??= new TokenSweep(Policy, origin);
+            batch.TokenSweep.Consider(decision);
+        }
+
+        batch.Accept(decision, origin);
+    }
+
     private Answer<Decision> Decide(Command command, Origin origin, Batch batch)
     {
         var decided = command.Decide(batch.Cell, Policy, origin.Caller);
@@ -180,13 +213,7 @@ public sealed partial class CellStore : IDisposable
         }
         else
         {
-            if (TokenRules.MayEndTokens(batch.Cell, decided.Value, Policy))
-            {
-                batch.TokenSweep ??= new TokenSweep(Policy, origin);
-                batch.TokenSweep.Consider(decided.Value);
-            }
-
-            batch.Accept(decided.Value, origin);
+            Accept(decided.Value, origin, batch);
         }
 
         return decided;

@@ -83,6 +83,48 @@ public abstract class SharedStoreContract : StoreContract
         Assert.False(node.Journal.Leads(lost, node.Current.Mark));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Each_node_adds_what_only_it_knows_of_a_loss(bool secondHasSeenMore)
+    {
+        using TempFolder firstFolder = new(),
+            secondFolder = new();
+        byte[] backup;
+        using (
+            CellStore first = OpenIn(firstFolder),
+                second = OpenIn(secondFolder)
+        )
+        {
+            await first.DoAsync("user kept");
+            backup = BackupOf(Database);
+            await first.DoAsync("user lost");
+            await second.RefreshAsync();
+            await CopyAuditAsync(first, firstFolder);
+            await CopyAuditAsync(second, secondFolder);
+        }
+
+        if (secondHasSeenMore)
+        {
+            using var alone = OpenIn(secondFolder);
+            await alone.ExecuteAsync(new CreateUser(EntryName.Parse("chosen"), new EntryId(77_000)), Cells.Root);
+            await CopyAuditAsync(alone, secondFolder);
+        }
+
+        PutBackSnapshot(backup);
+        OpenIn(firstFolder).Dispose();
+        using var late = OpenIn(secondFolder);
+        var losses = late.AllRows().Count(row => row.Event == JournalEvent.StoreWentBack);
+        Assert.Equal(secondHasSeenMore ? (2, 2) : (1, 1), (losses, late.Recovery.Status().LostRows));
+        Assert.Equal(secondHasSeenMore, late.Current.Cell.WasEverUsed(new EntryId(77_000)));
+
+        CellStore OpenIn(TempFolder folder) =>
+            CellStore.OpenNode(Database, new Policy(), "node", new NodeFiles(folder.Path), Time, new LogBook());
+
+        Task CopyAuditAsync(CellStore store, TempFolder folder) =>
+            new AuditLog(store, folder["audit"], Time, new LogBook()).RunAsync(new CancellationToken(canceled: true));
+    }
+
     [Fact]
     public async Task One_node_leads_another_takes_over_and_the_deposed_one_can_write_no_more()
     {

@@ -27,11 +27,18 @@ public sealed class CellStoreLoader : IDisposable
 
     internal StoreSettings Settings { get; }
 
-    /// <summary>Begins <see cref="CellStore.Open"/>, and returns at once.</summary>
-    public static CellStoreLoader Start(Database database, Policy policy, string node, TimeProvider time, ILogger log)
+    /// <summary>Begins <see cref="CellStore.OpenNode"/>, and returns at once.</summary>
+    public static CellStoreLoader Start(
+        Database database,
+        Policy policy,
+        string node,
+        NodeFiles files,
+        TimeProvider time,
+        ILogger log
+    )
     {
         var loading = Task.Factory.StartNew(
-            () => CellStore.Open(database, policy, node, time, log),
+            () => CellStore.OpenNode(database, policy, node, files, time, log),
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
@@ -67,7 +74,7 @@ public sealed class CellStoreLoader : IDisposable
         _ = context
             .Memberships.Select(row => new Membership(new EntryId(row.GroupId), new EntryId(row.MemberId)))
             .ToQueryString();
-        _ = context.RetiredIds.Select(row => new EntryId(row.Id)).ToQueryString();
+        _ = context.RetiredIds.ToQueryString();
     }
 
     private void CloseIfLoaded()

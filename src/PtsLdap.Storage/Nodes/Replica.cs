@@ -14,6 +14,7 @@ internal sealed partial class Replica : IDisposable
     private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(500);
 
     private readonly Database _database;
+    private readonly StoreGuard? _guard;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
     private readonly Thread _thread;
@@ -33,12 +34,14 @@ internal sealed partial class Replica : IDisposable
     // The timestamp at which the copy was last known to be up to date.
     private long _lastConfirmed;
 
-    public Replica(Database database, Snapshot start, TimeProvider time, ILogger log)
+    /// <param name="guard">Null for a command that works beside the servers.</param>
+    public Replica(Database database, StoreGuard? guard, TimeProvider time, ILogger log)
     {
         _database = database;
+        _guard = guard;
         _time = time;
         _log = log;
-        _state = new State(start);
+        _state = new State(guard?.LoadAtStart() ?? database.Load());
         _lastConfirmed = time.GetTimestamp();
         _thread = new Thread(Watch) { Name = "Store watcher", IsBackground = true };
         _thread.Start();
@@ -51,7 +54,7 @@ internal sealed partial class Replica : IDisposable
 
     public string? Fault => _fault ?? (IsFrozen ? "The store does not answer." : null);
 
-    public bool IsAway => _database.IsShared && (_fault is not null || IsFrozen);
+    public bool IsAway => _guard?.RefusesStore == true || (_database.IsShared && (_fault is not null || IsFrozen));
 
     /// <summary>Whether the database has been away for so long that the copy must not decide on access.</summary>
     public bool IsTooOld => IsAway && Age > _database.Settings.MaxStaleness;
@@ -94,8 +97,14 @@ internal sealed partial class Replica : IDisposable
     }
 
     /// <summary>Makes this node's own commit current, unless the watcher's thread has read it first.</summary>
-    public void Advance(Snapshot committed)
+    public void Advance(Batch batch)
     {
+        foreach (var row in batch.JournalRows)
+        {
+            _guard?.Remember(row);
+        }
+
+        var committed = batch.Result;
         lock (_replacing)
         {
             if (Current.Version < committed.Version)
@@ -118,6 +127,7 @@ internal sealed partial class Replica : IDisposable
         _stopping = true;
         _wakeUp.Release();
         _thread.Join();
+        _guard?.Dispose();
     }
 
     private void CatchUp(CellContext context, Snapshot known, CellRow stored)
@@ -139,11 +149,14 @@ internal sealed partial class Replica : IDisposable
     private Snapshot ReplayOrReload(CellContext context, Snapshot known, CellRow stored)
     {
         var isWorthReplaying = stored.Version - known.Version <= MaxReplay;
-        var changes = isWorthReplaying ? Journal.Changes(context, known.Mark, stored.Mark) : null;
+        var changes = isWorthReplaying
+            ? Journal.Changes(context, known.Mark, stored.Mark, row => _guard?.Remember(row))
+            : null;
         if (changes is null)
         {
-            LogReload(_log, Current.Version, stored.Version);
-            return _database.Load();
+            var loaded = _guard?.Reload(known) ?? _database.Load();
+            LogReload(_log, known.Version, stored.Version);
+            return loaded;
         }
 
         var cell = known.Cell;
@@ -152,7 +165,7 @@ internal sealed partial class Replica : IDisposable
             cell = cell.Apply(change);
         }
 
-        return new Snapshot(cell, stored.Mark, stored.Leader);
+        return Snapshot.Of(cell, stored);
     }
 
     private bool TryReplace(Snapshot expected, Snapshot next)
@@ -173,6 +186,7 @@ internal sealed partial class Replica : IDisposable
     private void Replace(Snapshot next)
     {
         var old = _state;
+        _guard?.Remember(next);
         _state = new State(next);
         old.Replaced.SetResult();
     }
@@ -222,6 +236,7 @@ internal sealed partial class Replica : IDisposable
             Volatile.Write(ref _pollingSince, NotPolling);
             CatchUp(_watcherContext, known, stored);
             Volatile.Write(ref _lastConfirmed, askedAt);
+            _guard?.RefusesStore = false;
 
             var previousFault = Interlocked.Exchange(ref _fault, null);
             if (previousFault is not null)
@@ -242,11 +257,11 @@ internal sealed partial class Replica : IDisposable
     /// <summary>Logs a fault unless it repeats the last one. Only an unexpected fault gets a stack trace.</summary>
     private void NoteFault(Exception fault)
     {
-        var message = StoreException.From(fault).Message;
+        var message = (fault as StoreException ?? StoreException.From(fault)).Message;
         var previousFault = Interlocked.Exchange(ref _fault, message);
         if (previousFault != message)
         {
-            LogAway(_log, message, StoreException.IsFault(fault) ? null : fault);
+            LogAway(_log, message, fault is StoreException || StoreException.IsFault(fault) ? null : fault);
         }
     }
 

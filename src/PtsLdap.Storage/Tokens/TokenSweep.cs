@@ -32,10 +32,15 @@ internal sealed class TokenSweep(Policy policy, Origin origin)
             batch.Note(new Remark(JournalEvent.TokenRevoked, party, Before: values), origin);
         }
 
+        batch.Alongside(context => Delete(context, tokens));
+    }
+
+    public static void Delete(CellContext context, IEnumerable<TokenRow> tokens)
+    {
         foreach (var chunk in tokens.Select(token => token.Hash).Chunk(HashesPerStatement))
         {
             var hashes = chunk.ToList();
-            batch.Alongside(context => context.Tokens.Where(row => hashes.Contains(row.Hash)).ExecuteDelete());
+            context.Tokens.Where(row => hashes.Contains(row.Hash)).ExecuteDelete();
         }
     }
 

@@ -20,10 +20,16 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
     /// <summary>Set if a request of this batch may have ended tokens.</summary>
     public TokenSweep? TokenSweep { get; set; }
 
+    /// <inheritdoc cref="Snapshot.WentBack"/>
+    public bool WentBack { get; set; } = start.WentBack;
+
+    public IReadOnlyList<JournalRow> JournalRows => _journalRows;
+
     public bool HasRows => _journalRows.Count > 0;
 
     /// <summary>The snapshot that the store holds once this batch is committed.</summary>
-    public Snapshot Result => HasRows ? start with { Cell = Cell, Mark = MarkOfRow(_journalRows.Count) } : start;
+    public Snapshot Result =>
+        HasRows ? start with { Cell = Cell, Mark = MarkOfRow(_journalRows.Count), WentBack = WentBack } : start;
 
     /// <summary>Whether the commit was sent. If it then failed, the batch may have been written all the same.</summary>
     public bool WasSent { get; private set; }

@@ -15,6 +15,9 @@ internal sealed partial class Writer : IDisposable
     private const int MaxWaiting = 10_000;
     private const int MaxBatch = 1_000;
 
+    // This is three of the polls by which another node notices that the store has gone back.
+    private static readonly TimeSpan PauseAfterReconnecting = TimeSpan.FromSeconds(1.5);
+
     private static readonly Refusal Unavailable = new(
         RefusalCode.Unavailable,
         "The store cannot take changes just now. The server's log says why."
@@ -36,6 +39,7 @@ internal sealed partial class Writer : IDisposable
     private readonly ILogger _log;
     private readonly Thread _thread;
     private CellContext? _context;
+    private bool _hasConnectedBefore;
     private volatile string? _fault;
 
     public Writer(Database database, Replica replica, TimeProvider time, ILogger log)
@@ -212,7 +216,7 @@ internal sealed partial class Writer : IDisposable
 
     private void NoteCommitted(Batch batch)
     {
-        _replica.Advance(batch.Result);
+        _replica.Advance(batch);
         var previousFault = Interlocked.Exchange(ref _fault, null);
         if (previousFault is not null)
         {
@@ -238,6 +242,7 @@ internal sealed partial class Writer : IDisposable
         {
             context.Database.OpenConnection();
             context.LimitIdleTransactions();
+            LetOtherNodesLookFirst(context);
             return context;
         }
         catch
@@ -245,6 +250,20 @@ internal sealed partial class Writer : IDisposable
             context.Dispose();
             throw;
         }
+    }
+
+    /// <summary>
+    /// A lost connection may mean a failover to a standby that lacks the last commits. Only the node that made those
+    /// may know of them, and it must retire their ids before this one allocates any.
+    /// </summary>
+    private void LetOtherNodesLookFirst(CellContext context)
+    {
+        if (_hasConnectedBefore && _database.IsShared && context.Nodes.Count() > 1)
+        {
+            Thread.Sleep(PauseAfterReconnecting);
+        }
+
+        _hasConnectedBefore = true;
     }
 
     [LoggerMessage(100, LogLevel.Error, "A change could not be written. {Cause}")]

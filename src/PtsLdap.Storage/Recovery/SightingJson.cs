@@ -1,0 +1,10 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace PtsLdap.Storage;
+
+/// <summary>These serializers are generated, because they run while file servers wait for the start.</summary>
+[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+[JsonSerializable(typeof(Sighting))]
+[JsonSerializable(typeof(AuditPosition))]
+internal sealed partial class SightingJson : JsonSerializerContext;

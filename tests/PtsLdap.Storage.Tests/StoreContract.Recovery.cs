@@ -1,0 +1,248 @@
+using Microsoft.EntityFrameworkCore;
+
+namespace PtsLdap.Storage.Tests;
+
+public abstract partial class StoreContract
+{
+    private const string BeforeBackup = "user ana; user bo; group staff; add staff ana";
+    private const string AfterBackup = "user carl; group payroll; add payroll carl; remove staff ana";
+
+    private NodeFiles Files => new(Folder.Path);
+
+    [Theory]
+    [InlineData("a restore", true)]
+    [InlineData("a restore", false)]
+    [InlineData("a snapshot", true)]
+    [InlineData("a snapshot", false)]
+    public async Task A_store_that_goes_back_reuses_no_id_no_row_number_and_no_revoked_token(
+        string means,
+        bool isRunning
+    )
+    {
+        var store = OpenNode();
+        await store.DoAsync(BeforeBackup);
+        var kept = await IssueAsync(store, "ana", Caller.Superuser);
+        var revoked = await IssueAsync(store, "bo", Caller.Superuser);
+        var backup = BackupOf(Database);
+        await store.DoAsync(AfterBackup);
+        await store.Tokens.RevokeAsync(Tokens.IdOf(revoked), Cells.Root);
+        var lost = store.Current;
+        if (!isRunning)
+        {
+            await CopyAuditAsync(store);
+            store.Dispose();
+        }
+
+        GoBack(means, backup);
+        using var after = isRunning ? store : OpenNode();
+        await after.ExecuteAsync(new CreateUser(EntryName.Parse("dora")), Cells.Root);
+        await after.DoAsync("group guests");
+
+        Assert.All(["dora", "guests"], name => Assert.False(lost.Cell.WasEverUsed(after.Current.Cell.Get(name).Id)));
+        var news = after.Journal.Search(new JournalQuery(After: lost.Version, Limit: 9)).Select(row => row.Event);
+        var rollback = means == "a restore" ? JournalEvent.BackupRestored : JournalEvent.StoreWentBack;
+        Assert.Equal([rollback, JournalEvent.UserCreated, JournalEvent.GroupCreated], news);
+        Assert.NotNull(after.Tokens.Authenticate(kept));
+        Assert.Null(after.Tokens.Authenticate(revoked));
+        Assert.Equal((true, 5), (after.Recovery.Status().NeedsAttention, after.Recovery.Status().LostRows));
+        Assert.Equal(after.Current.Cell.Dump(), Database.Load().Cell.Dump());
+
+        await CopyAuditAsync(after);
+        Assert.Null(AuditVerifier.Verify(Database, Files.AuditFolder).Problem);
+    }
+
+    [Fact]
+    public async Task Lost_changes_are_replayed_for_administrators_and_the_alert_lasts_until_it_is_acknowledged()
+    {
+        using (var store = await LoseChangesAsync())
+        {
+            Assert.NotNull((await store.Recovery.ReplayAsync(new ReplayRequest(), As("ana"))).Refusal);
+            Assert.NotNull((await store.Recovery.AcknowledgeAsync(As("ana"))).Refusal);
+
+            var version = store.Current.Version;
+            var planned = await store.Recovery.ReplayAsync(new ReplayRequest(DryRun: true), Cells.Root);
+            Assert.Equal((4, version), (planned.Value.Count, store.Current.Version));
+
+            await store.Recovery.ReplayAsync(new ReplayRequest(RemovalsOnly: true), Cells.Root);
+            Assert.Empty(store.Current.Cell.MembersOf(new EntryId(-206)));
+            Assert.Null(store.Current.Cell.Find(EntryName.Parse("carl")));
+
+            await store.Recovery.ReplayAsync(new ReplayRequest(), Cells.Root);
+            Assert.Equal([new EntryId(3)], store.Current.Cell.MembersOf(new EntryId(-207)));
+        }
+
+        using var restarted = OpenNode();
+        Assert.True(restarted.Current.WentBack);
+        await restarted.Recovery.AcknowledgeAsync(Cells.Root);
+        Assert.Equal((false, false), (restarted.Current.WentBack, Database.Load().WentBack));
+        Assert.Single(restarted.AllRows(), row => row.Event == JournalEvent.StoreWentBack);
+    }
+
+    [Fact]
+    public async Task The_past_is_refused_for_the_time_that_was_lost_and_for_the_future()
+    {
+        var start = Time.GetUtcNow().UtcDateTime;
+        using var store = await LoseChangesAsync();
+        var staff = new Party(-206, null);
+        var answers = new[] { 0, 1, 2, 3 }.Select(hours =>
+            new Past(store).MembershipAt(staff, start.AddHours(hours), Caller.Superuser)
+        );
+        Assert.Equal([true, false, true, false], answers.Select(answer => answer.Refusal is null));
+    }
+
+    [Fact]
+    public async Task The_past_is_found_across_many_pages_of_the_journal()
+    {
+        using var store = Open();
+        await store.DoAsync("user ana; group big; add big ana");
+        var then = Time.GetUtcNow().UtcDateTime;
+        Time.Advance(TimeSpan.FromHours(1));
+        await store.FillAsync("big", Journal.PageSize + 1);
+        var past = new Past(store).MembershipAt(new Party(-206, null), then, Caller.Superuser);
+        Assert.Equal("ana", Assert.Single(past.Value.Membership).Name);
+    }
+
+    [Fact]
+    public async Task A_node_whose_audit_log_lacks_the_lost_rows_still_reuses_no_id_and_ends_every_token()
+    {
+        string token;
+        byte[] backup;
+        using (var store = OpenNode())
+        {
+            await store.DoAsync(BeforeBackup);
+            token = await IssueAsync(store, "ana", Caller.Superuser);
+            backup = BackupOf(Database);
+            await store.DoAsync(AfterBackup);
+        }
+
+        GoBack("a snapshot", backup);
+        using var again = OpenNode();
+        await again.DoAsync("user dora");
+        Assert.True(again.Current.Cell.Get("dora").Id.Value > 3);
+        Assert.Null(again.Tokens.Authenticate(token));
+        Assert.Contains(again.Recovery.Status().Summary, line =>
+            line.Contains("nothing here remembers", StringComparison.Ordinal)
+        );
+    }
+
+    [Fact]
+    public async Task A_node_refuses_an_empty_store_until_it_is_accepted_and_can_then_rebuild_the_cell_from_its_audit_log()
+    {
+        Open().Dispose();
+        var empty = BackupOf(Database);
+        using (var store = OpenNode())
+        {
+            await store.DoAsync(BeforeBackup);
+            await CopyAuditAsync(store);
+            GoBack("a snapshot", empty);
+            await store.RefreshAsync();
+            Assert.Contains("The store is empty", store.Fault);
+            Assert.Equal(
+                RefusalCode.Unavailable,
+                (await store.ExecuteAsync(new SetMaxIds(9), Cells.Root)).Refusal?.Code
+            );
+            Assert.Equal(1, store.Current.Cell.Get("ana").Id.Value);
+        }
+
+        Assert.Contains("recovery accept-store", Assert.Throws<StoreException>(OpenNode).Message);
+        new NodeRecovery(Database, Files, Time).AcceptStore();
+        using var accepted = OpenNode();
+        await accepted.Recovery.ReplayAsync(new ReplayRequest(), Cells.Root);
+        Assert.Equal([new EntryId(1)], accepted.Current.Cell.MembersOf(new EntryId(-206)));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_node_refuses_the_store_of_another_cell_and_accepting_it_changes_nothing_there(bool hasCellId)
+    {
+        using var elsewhere = new TempFolder();
+        var otherDatabase = new Database(new StoreSettings(), elsewhere.Path);
+        var otherFiles = hasCellId ? new NodeFiles(elsewhere.Path) : null;
+        using (
+            var other = CellStore.OpenNode(
+                otherDatabase,
+                new Policy(),
+                "other",
+                otherFiles,
+                TimeProvider.System,
+                new LogBook()
+            )
+        )
+        {
+            await other.DoAsync("user x; user y; user z; user zz; user zzz");
+        }
+
+        using (var store = OpenNode())
+        {
+            await store.DoAsync(BeforeBackup);
+            await CopyAuditAsync(store);
+        }
+
+        GoBack("a snapshot", BackupOf(otherDatabase));
+        Assert.Contains("another cell", Assert.Throws<StoreException>(OpenNode).Message);
+        new NodeRecovery(Database, Files, Time).AcceptStore();
+        using var accepted = OpenNode();
+        Assert.Equal(otherDatabase.Load().Cell.Dump(), accepted.Current.Cell.Dump());
+    }
+
+    /// <summary>
+    /// Puts a backup's rows into the tables, as the database's own tools would, unknown to the program.
+    /// </summary>
+    protected void PutBackSnapshot(byte[] backup)
+    {
+        using var reader = new BackupReader(new MemoryStream(backup));
+        using var context = Database.Connect();
+        using var transaction = context.Database.BeginTransaction();
+        context.LockCell();
+        context.Memberships.ExecuteDelete();
+        context.LostRows.ExecuteDelete();
+        Replace(context.Cell);
+        Replace(context.Entries);
+        Replace(context.Memberships);
+        Replace(context.RetiredIds);
+        Replace(context.Journal);
+        Replace(context.Tokens);
+        transaction.Commit();
+
+        void Replace<TRow>(DbSet<TRow> table)
+            where TRow : class
+        {
+            table.ExecuteDelete();
+            context.Rows.Insert(reader.ReadTable<TRow>());
+        }
+    }
+
+    private CellStore OpenNode() => CellStore.OpenNode(Database, new Policy(), "one", Files, Time, new LogBook());
+
+    private Task CopyAuditAsync(CellStore store) =>
+        new AuditLog(store, Files.AuditFolder, Time, new LogBook()).RunAsync(new CancellationToken(canceled: true));
+
+    private void GoBack(string means, byte[] backup)
+    {
+        if (means == "a snapshot")
+        {
+            PutBackSnapshot(backup);
+            return;
+        }
+
+        using var reader = new BackupReader(new MemoryStream(backup));
+        new Importer(Database, Time).Restore(reader, Order(replace: true) with { Options = new RestoreOptions(Files) });
+    }
+
+    /// <summary>
+    /// The backup is taken now, the lost changes are made an hour later, and are lost after another hour.
+    /// </summary>
+    private async Task<CellStore> LoseChangesAsync()
+    {
+        var store = OpenNode();
+        await store.DoAsync(BeforeBackup);
+        var backup = BackupOf(Database);
+        Time.Advance(TimeSpan.FromHours(1));
+        await store.DoAsync(AfterBackup);
+        Time.Advance(TimeSpan.FromHours(1));
+        PutBackSnapshot(backup);
+        await store.RefreshAsync();
+        return store;
+    }
+}
