@@ -169,6 +169,39 @@ public abstract partial class FollowContract
         Assert.Contains("still an administrator", ConflictOf(site, "bo"));
     }
 
+    [Theory]
+    [InlineData("a restore")]
+    [InlineData("the final import after a rehearsal")]
+    public async Task The_same_directory_entries_get_their_own_ids_back_after(string replacement)
+    {
+        await using var site = NewSite("ana");
+        Team(site, "staff", site.PersonDn("ana"));
+        await site.StartAsync();
+        using var backup = new MemoryStream();
+        Backup.Write(site.Database, backup);
+        site.Directory.Edit(site.Directory.Person(site.PersonDn("cy"), "cy", 5003));
+        Team(site, "payroll", site.PersonDn("cy"));
+        await site.RunAsync();
+        var payroll = site.Cell.Get("ldap:payroll").Id;
+        await site.StopAsync();
+
+        Team(site, "guests", site.PersonDn("ana"));
+        var importer = new Importer(site.Database, TimeProvider.System);
+        var order = new ImportOrder("test", Replace: true, Cells.Root, _ => { });
+        if (replacement == "a restore")
+        {
+            importer.Restore(new BackupReader(new MemoryStream(backup.ToArray())), order);
+        }
+        else
+        {
+            importer.Import(Cell.Initial, order);
+        }
+
+        await site.StartAsync();
+        Assert.Equal((5003, payroll), (IdReachedBy(site, "cy"), site.Cell.Get("ldap:payroll").Id));
+        Assert.False(site.Status.NeedsAttention);
+    }
+
     /// <summary>The id whose rights a ticket for the login gets on a file server, or null if it gets none.</summary>
     private static int? IdReachedBy(Site site, string login)
     {

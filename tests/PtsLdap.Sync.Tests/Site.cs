@@ -43,6 +43,8 @@ public sealed class Site : IAsyncDisposable
 
     public CellStore Store { get; private set; }
 
+    public Database Database => new(new StoreSettings(), _folders[0].Path);
+
     public Cell Cell => Store.Current.Cell;
 
     public DirectorySync Sync { get; private set; } = null!;
@@ -118,7 +120,9 @@ public sealed class Site : IAsyncDisposable
     public Found? Group(string cn) =>
         Directory.Search($"ou=groups,{Base}").SingleOrDefault(entry => entry["cn"].Contains(cn));
 
-    /// <summary>A published group's members by their first component, apart by spaces; null if it is not there.</summary>
+    /// <summary>
+    /// A published group's members by their first component, apart by spaces; null if it is not there.
+    /// </summary>
     public string? Members(string cn) => Group(cn) is { } group ? Leaves(group["member"]) : null;
 
     /// <summary>Compares the directory with the store, by the plainest reading of the rules.</summary>

@@ -33,6 +33,9 @@ public sealed class IdentityModelTests
     public Task Nobody_waits_for_the_conflict_of_someone_else() => CheckEveryStepAsync(PeopleKeptWaiting);
 
     [Fact]
+    public Task A_directory_entry_gets_its_own_id_again_after_a_restore() => CheckEveryStepAsync(IdsNotGivenBack);
+
+    [Fact]
     public Task Following_makes_no_name_that_ACLs_cannot_carry() =>
         CheckEveryStepAsync(site =>
             site.Sync.Cell.Entries.Where(IsUnfitForAcls).Select(entry => $"'{entry.Name}' exists")
@@ -85,6 +88,13 @@ public sealed class IdentityModelTests
         }
     }
 
+    private static IEnumerable<string> IdsNotGivenBack(ModelSite site) =>
+        site
+            .Sync.Cell.Entries.Where(entry =>
+                entry.Link is not null && site.IdsOwed.GetValueOrDefault(entry.Link.Uuid, entry.Id) != entry.Id
+            )
+            .Select(entry => $"{entry.Name} has the new id {entry.Id}");
+
     private static IEnumerable<string> NewAdministrators(ModelSite site) =>
         site
             .Directory.Present.Where(person => !site.MayMakeAdministrators.Contains(person))
@@ -132,10 +142,15 @@ public sealed class IdentityModelTests
     {
         var ownIds = site.OwnerOfId.Where(owned => owned.Value == person).Select(owned => owned.Key).ToList();
         var isNewOrLinked = ownIds.Count == 0 || ownIds.Any(id => site.Sync.Cell.Find(id)?.Link?.Uuid == person.Uuid);
+        var isOwedId = site.IdsOwed.TryGetValue(person.Uuid, out var owed) && site.Sync.Cell.Find(owed) is null;
         var hasUsableLogin = person.Login is not ("bo roe" or "ldap" or "5003");
         var hasLoginAlone = site.Directory.Present.Count(other => other.Login == person.Login) == 1;
         var mayBeRenamed = !site.MayMakeAdministrators.Contains(person) && !TradesNamesWithRefusedUser(person, site);
-        return site.Directory.IsFollowed(person) && isNewOrLinked && hasUsableLogin && hasLoginAlone && mayBeRenamed;
+        return site.Directory.IsFollowed(person)
+            && (isNewOrLinked || isOwedId)
+            && hasUsableLogin
+            && hasLoginAlone
+            && mayBeRenamed;
     }
 
     /// <summary>Renames in one chain are made together, so the refusal of one is the conflict of each.</summary>

@@ -28,6 +28,7 @@ internal sealed class ModelSite
     ];
 
     private readonly Random _random;
+    private readonly List<Cell> _backups = [];
     private readonly Dictionary<ModelGroup, EntryId> _idOfGroup = [];
 
     public ModelSite(int seed)
@@ -60,6 +61,11 @@ internal sealed class ModelSite
     /// The people whom an administrator has let make administrators, directly or by trusting their group.
     /// </summary>
     public HashSet<ModelPerson> MayMakeAdministrators { get; } = [];
+
+    /// <summary>
+    /// The ids that a restore has taken from directory entries, by UUID, for as long as that is remembered.
+    /// </summary>
+    public Dictionary<string, EntryId> IdsOwed { get; } = [];
 
     public List<string> Story { get; } = [];
 
@@ -97,6 +103,7 @@ internal sealed class ModelSite
     /// <summary>Lets one to three things happen while the sync does not look, and then runs it.</summary>
     public async Task StepAsync()
     {
+        _backups.Add(Sync.Cell);
         for (var edits = _random.Next(1, 4); edits > 0; edits--)
         {
             Story.Add(Draw()());
@@ -135,6 +142,7 @@ internal sealed class ModelSite
             < 79 => RefuseRename,
             < 82 => UnlinkOrLink,
             < 86 => Relink,
+            < 89 => GoBackInTime,
             _ => Resolve,
         };
 
@@ -234,6 +242,26 @@ internal sealed class ModelSite
     {
         Directory.Reload();
         return "the directory is loaded again";
+    }
+
+    private string GoBackInTime()
+    {
+        var step = _random.Next(_backups.Count);
+        var backup = _backups[step];
+        var remembers = _random.Next(3) > 0;
+        IdsOwed.Clear();
+        foreach (var entry in Sync.Cell.Entries.Where(entry => remembers && !backup.WasEverUsed(entry.Id)))
+        {
+            // A person who had two ids can get only one of them back.
+            var hadOneId = OwnerOfId.Count(owned => owned.Value == OwnerOfId.GetValueOrDefault(entry.Id)) == 1;
+            if (entry.Link is { } link && hadOneId)
+            {
+                IdsOwed[link.Uuid] = entry.Id;
+            }
+        }
+
+        Sync.GoBackTo(backup, remembers);
+        return $"the store goes back to before step {step}, and its ids are remembered: {remembers}";
     }
 
     private string Restart()

@@ -6,6 +6,7 @@ namespace PtsLdap.Sync.Tests;
 internal sealed class ModelSync(ModelDirectory directory, FollowSettings settings, Policy policy)
 {
     private bool? _acceptedFilter;
+    private int _margin = 10_000;
 
     public Cell Cell { get; private set; } = Cell.Initial;
 
@@ -19,6 +20,21 @@ internal sealed class ModelSync(ModelDirectory directory, FollowSettings setting
     private DirectoryMirror Mirror => directory.Read(withIds: settings.Users.IdAttribute is not null);
 
     public void Restart() => Hold = null;
+
+    /// <param name="remembers">False for a restore onto a new machine, where only a margin protects the ids.</param>
+    public void GoBackTo(Cell earlier, bool remembers)
+    {
+        var ids = new UsedIds();
+        if (remembers)
+        {
+            ids.Add(Cell);
+            ids.AddCounters(Cell.MaxIds, Cell.LastSerial);
+        }
+
+        // The real margin is random. This one grows, so that two restores never land on the same ids.
+        _margin *= remembers ? 1 : 3;
+        Cell = ids.KeepInEarlierState(earlier, IdMargins.Of(remembers ? 0 : _margin)).Cell;
+    }
 
     public async Task RunAsync(bool approves)
     {

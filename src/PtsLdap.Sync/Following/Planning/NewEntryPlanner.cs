@@ -8,6 +8,7 @@ internal sealed class NewEntryPlanner
     private readonly PlanningRun _run;
     private readonly EntryIndex _index;
     private readonly AdministratorGuard _guard;
+    private readonly FormerIds _formerIds;
     private readonly List<WantedEntry> _newcomers;
     private readonly Dictionary<EntryId, int> _peopleById;
     private readonly ILookup<EntryName, MirroredEntry> _groupsByName;
@@ -17,6 +18,7 @@ internal sealed class NewEntryPlanner
         _run = run;
         _index = index;
         _guard = new AdministratorGuard(index.Cell, run.Policy, run.Settings);
+        _formerIds = new FormerIds(index.Cell);
         _newcomers =
         [
             .. index
@@ -89,7 +91,7 @@ internal sealed class NewEntryPlanner
 
         if (holder is null)
         {
-            return source.IsGroup ? PlanGroup(name, link) : PlanUser(source, name, link);
+            return source.IsGroup ? PlanGroup(source, name, link) : PlanUser(source, name, link);
         }
 
         var obstacle = holder.Link is { } old
@@ -109,10 +111,11 @@ internal sealed class NewEntryPlanner
             return refusal;
         }
 
-        return PlannedCommand.Create(new CreateUser(name, person.AfsId) { Link = link }, name, $"+ user {name}");
+        var command = new CreateUser(name, person.AfsId ?? _formerIds.Of(person)) { Link = link };
+        return PlannedCommand.Create(command, name, $"+ user {name}");
     }
 
-    private Answer<PlannedCommand> PlanGroup(EntryName name, DirectoryLink link)
+    private Answer<PlannedCommand> PlanGroup(MirroredEntry group, EntryName name, DirectoryLink link)
     {
         var settings = _run.Settings.Groups;
         if (_index.GroupOwner is not { } owner)
@@ -122,7 +125,7 @@ internal sealed class NewEntryPlanner
             );
         }
 
-        var command = new CreateGroup(name, owner.Id) { Link = link, Flags = settings?.Access };
+        var command = new CreateGroup(name, owner.Id, _formerIds.Of(group)) { Link = link, Flags = settings?.Access };
         return PlannedCommand.Create(command, name, $"+ group {name}");
     }
 
@@ -146,7 +149,7 @@ internal sealed class NewEntryPlanner
             return Conflicts.Of($"Another person has the id {id} too. Give one of them another.");
         }
 
-        if (_index.Cell.WasEverUsed(id))
+        if (_index.Cell.WasEverUsed(id) && !_formerIds.WasOwn(id, person, name))
         {
             return Conflicts.Of(
                 $"The id {id} was used before, and may still stand on ACLs. Give this person another, "
