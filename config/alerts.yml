@@ -11,6 +11,10 @@ groups:
         for: 1m
         labels: { severity: page }
         annotations: { summary: "Changes are refused. Reads stop too after Store.MaxStaleness." }
+      - alert: PtsLdapStoreWentBack
+        expr: ptsldap_store_went_back == 1
+        labels: { severity: page }
+        annotations: { summary: "Changes were lost, so removed rights may be back. See: ptsldap recovery status" }
       - alert: PtsLdapAuditLogBehind
         expr: min_over_time(ptsldap_audit_backlog[10m]) > 1000
         labels: { severity: ticket }

@@ -134,6 +134,7 @@ public static class HttpDoor
         ChangeEndpoints.Map(api.MapGroup("").WithTags("Changing"));
         AuditEndpoints.Map(api.MapGroup("").WithTags("Audit"));
         OperatorEndpoints.Map(api.MapGroup("").WithTags("Operating"));
+        RecoveryEndpoints.Map(api.MapGroup("/recovery").WithTags("Recovery"));
         TokenEndpoints.Map(api.MapGroup("").WithTags("Tokens"));
         SyncEndpoints.Map(api.MapGroup("/sync").WithTags("Sync"));
     }

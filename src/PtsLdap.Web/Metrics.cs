@@ -92,6 +92,11 @@ internal sealed class Metrics : IDisposable
             description: "Whether the store can be read and written."
         );
         _meter.CreateObservableGauge(
+            "ptsldap.store.went_back",
+            () => store.Current.WentBack ? 1 : 0,
+            description: "Whether the store has gone back in time, and no administrator has acknowledged that."
+        );
+        _meter.CreateObservableGauge(
             "ptsldap.entries",
             () => store.Current.Cell.Count,
             description: "Users and groups."

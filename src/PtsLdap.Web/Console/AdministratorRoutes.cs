@@ -3,7 +3,9 @@ using PtsLdap.Web.Pages;
 
 namespace PtsLdap.Web;
 
-/// <summary>The console's routes for administrators only: the audit trail, the sync, and restoring a group.</summary>
+/// <summary>
+/// The console's routes for administrators only: the audit trail, the sync, recovery, and restoring a group.
+/// </summary>
 internal static class AdministratorRoutes
 {
     public static void Map(IEndpointRouteBuilder console)
@@ -14,6 +16,8 @@ internal static class AdministratorRoutes
         routes.MapGet("/sync", (ConsoleRequest request) => request.ShowAsync<SyncPage>());
         routes.MapPost("/sync/run", RunSyncAsync);
         routes.MapPost("/sync/approve", ApprovePlanAsync);
+        routes.MapGet("/recovery", (ConsoleRequest request) => request.ShowAsync<RecoveryPage>());
+        routes.MapPost("/recovery/acknowledge", AcknowledgeLossAsync);
         routes.MapPost("/restore", RestoreGroupAsync);
         routes.MapGet("/restore", (ConsoleRequest request) => request.ShowAsync<Restore>());
     }
@@ -94,6 +98,17 @@ internal static class AdministratorRoutes
         }
 
         return Results.Redirect("/sync?done=approved");
+    }
+
+    private static async Task<IResult> AcknowledgeLossAsync(ConsoleRequest request, CellStore store)
+    {
+        var answer = await store.Recovery.AcknowledgeAsync(request.Call.Origin);
+        if (answer.IsRefused(out var refusal))
+        {
+            return await request.RefuseAsync<RecoveryPage>(refusal);
+        }
+
+        return Results.Redirect("/recovery");
     }
 
     private static async Task<IResult> RestoreGroupAsync(ConsoleRequest request, CellStore store)
