@@ -142,7 +142,8 @@ public sealed class ImportTests
                     store.Current.Cell,
                     store.AllRows().Where(row => row.Event != JournalEvent.BackupRestored).ToList()
                 );
-                Assert.Equal(File.ReadAllLines(Path.Combine(release, "audit.jsonl")), rows.Select(row => row.ToJson()));
+                var logged = File.ReadAllLines(Path.Combine(release, "audit.jsonl")).Select(Cells.WithoutHash);
+                Assert.Equal(logged, rows.Select(row => row.ToJson()));
                 Assert.Equal(
                     ("S-m--", 2, "uid=ana,ou=people,dc=example,dc=com"),
                     (

@@ -107,7 +107,7 @@ public sealed class StartAndStopTests
             Assert.Equal(StartOutcome.Interrupted, await server.StartAsync());
         }
 
-        var auditFile = Assert.Single(Directory.GetFiles(data.Audit, "*.jsonl"));
+        var auditFile = Assert.Single(Directory.GetFiles(data.NodeFiles.AuditFolder, "*.jsonl"));
         Assert.Contains("UserCreated", File.ReadAllText(auditFile));
         Assert.False(data.IsInUse);
         Cells.OpenSqlite(folder).Dispose();
@@ -211,14 +211,14 @@ public sealed class StartAndStopTests
         await app.StopAsync();
     }
 
-    /// <summary>The audit log's position is at the end of time, and looking for a later row makes it throw.</summary>
+    /// <summary>The audit log's position has a day that no file can be named for, which makes it throw.</summary>
     private static async Task<Node> StartWithBrokenAuditLogAsync()
     {
         var node = new Node();
         Directory.CreateDirectory(node.Folder["data/audit"]);
-        node.Folder.Write("data/audit/.position", """{"seq":99,"time":"9999-12-31T23:59:59.9999999Z"}""");
+        node.Folder.Write("data/audit/.position", """{"seq":0,"time":"2020-01-01T00:00:00Z","day":"\u0000"}""");
         await node.StartAsync();
-        await Wait.Until(() => Assert.Contains(nameof(ArgumentOutOfRangeException), node.Daemon.Log));
+        await Wait.Until(() => Assert.Contains(nameof(ArgumentException), node.Daemon.Log));
         return node;
     }
 }

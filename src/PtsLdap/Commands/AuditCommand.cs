@@ -45,6 +45,7 @@ internal static class AuditCommand
             follow,
             csv,
             Options.Json,
+            AuditVerifyCommand.Build(terminal),
         };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
@@ -117,7 +118,7 @@ internal static class AuditCommand
         }
     }
 
-    private static string Describe(JournalRecord record)
+    public static string Describe(JournalRecord record)
     {
         var time = Periods.Show(record.Time);
         var origin = record.Address is null ? $"{record.Door}" : $"{record.Door} {record.Address}";

@@ -14,6 +14,7 @@ internal static class CommandLine
             SyncCommands.Build(terminal),
             AuditCommand.Build(terminal),
             RestoreCommand.Build(terminal),
+            RecoveryCommands.Build(terminal),
             TokenCommands.Build(terminal),
             LoginCommands.BuildLogin(terminal),
             LoginCommands.BuildLogout(terminal),

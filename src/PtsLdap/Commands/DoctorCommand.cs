@@ -62,13 +62,20 @@ internal static class DoctorCommand
         }
 
         Cell? cell = null;
-        yield return Check("store", () =>
+        Database? database = null;
+        var store = Check("store", () =>
         {
-            var database = new Database(settings.Store, data.Path);
+            database = new Database(settings.Store, data.Path);
             var description = database.Describe();
             cell = database.IsUpToDate ? database.Load().Cell : null;
             return description;
         });
+        yield return store;
+        if (store.Passed)
+        {
+            yield return Check("history", new NodeRecovery(database!, data.NodeFiles, TimeProvider.System).Check);
+        }
+
         if (cell is not null)
         {
             foreach (var finding in new CellChecks(cell, settings.ToPolicy()).Run())

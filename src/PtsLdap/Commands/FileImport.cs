@@ -9,6 +9,7 @@ internal sealed class FileImport(
     DataFolder data,
     bool dryRun,
     bool replace,
+    RestoreOptions options,
     Action<string> reportProgress
 )
 {
@@ -68,6 +69,11 @@ internal sealed class FileImport(
             return RestoreBackup(stream);
         }
 
+        if (options != new RestoreOptions(options.Node))
+        {
+            throw new UserException("--audit, --max-user-id, --max-group-id and --keep-tokens are only for a backup.");
+        }
+
         if (Prdb.Begins(header))
         {
             return ImportCell("an OpenAFS database", PrdbReader.Read(ReadAll(stream)));
@@ -113,15 +119,16 @@ internal sealed class FileImport(
     {
         using var backup = new BackupReader(stream);
         var warnings = ReplaceStore((importer, order) => importer.Restore(backup, order));
-        if (dryRun)
+        var newerRows = dryRun ? new Importer(_database, TimeProvider.System).CountNewerRows(backup) : 0;
+        if (newerRows > 0)
         {
-            backup.Check();
+            warnings = [.. warnings, $"Rows of the journal that would be lost, and kept for a replay: {newerRows}."];
         }
 
         return new ImportReport("a backup", backup.Summary, Imported: !dryRun, warnings);
     }
 
-    /// <summary>A dry run writes nothing, and returns its warnings about the store. A real run has none.</summary>
+    /// <summary>Returns what the administrator must be told. A dry run writes nothing.</summary>
     private string[] ReplaceStore(Action<Importer, ImportOrder> write)
     {
         var importer = new Importer(_database, TimeProvider.System);
@@ -132,8 +139,12 @@ internal sealed class FileImport(
         }
 
         data.Create();
-        write(importer, new ImportOrder(Path.GetFileName(file), replace, LocalOrigin(), reportProgress));
-        return [];
+        var order = new ImportOrder(Path.GetFileName(file), replace, LocalOrigin(), reportProgress)
+        {
+            Options = options,
+        };
+        write(importer, order);
+        return [.. importer.Notes];
     }
 
     private ImportReport AddMemberships(string text)

@@ -30,18 +30,39 @@ internal static class ImportCommand
             Options.Config,
             Options.Json,
         };
+        var restore = new RestoreArguments();
+        foreach (var option in restore.All)
+        {
+            command.Add(option);
+        }
+
         command.SetAction(parsed =>
-            Run(parsed, terminal, parsed.GetRequiredValue(file), parsed.GetValue(dryRun), parsed.GetValue(replace))
+            Run(
+                parsed,
+                terminal,
+                parsed.GetRequiredValue(file),
+                parsed.GetValue(dryRun),
+                parsed.GetValue(replace),
+                restore
+            )
         );
         return command;
     }
 
-    private static void Run(ParseResult parsed, Terminal terminal, string file, bool dryRun, bool replace)
+    private static void Run(
+        ParseResult parsed,
+        Terminal terminal,
+        string file,
+        bool dryRun,
+        bool replace,
+        RestoreArguments restore
+    )
     {
         var settings = parsed.ReadSettings(terminal);
         var data = parsed.DataFolderOf(terminal);
+        var options = restore.Read(parsed, data);
         var report = terminal.WithProgress("Reading", reportProgress =>
-            new FileImport(file, settings, data, dryRun, replace, reportProgress).Run()
+            new FileImport(file, settings, data, dryRun, replace, options, reportProgress).Run()
         );
         if (report.Imported)
         {

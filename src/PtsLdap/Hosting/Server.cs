@@ -60,7 +60,14 @@ internal sealed partial class Server : IAsyncDisposable
         {
             var database = new Database(settings.Store, data.Path);
             var node = data.EnsureNodeName();
-            loader = CellStoreLoader.Start(database, settings.ToPolicy(), node, time, logs.CreateLogger("Store"));
+            loader = CellStoreLoader.Start(
+                database,
+                settings.ToPolicy(),
+                node,
+                data.NodeFiles,
+                time,
+                logs.CreateLogger("Store")
+            );
             var host = ServerHost.Build(settings, data, afsDirectory, loader, time, logs);
             return new Server(settings, data, folderLock, loader, host);
         }

@@ -38,7 +38,11 @@ internal static class ServerHost
             services.AddRxListener(settings.Afs, afsDirectory, Product.Title);
         }
 
-        services.AddStoreWorkers(settings.Store, data.Audit, publishes: settings.Directory?.Publish is not null);
+        services.AddStoreWorkers(
+            settings.Store,
+            data.NodeFiles.AuditFolder,
+            publishes: settings.Directory?.Publish is not null
+        );
         services.AddDirectorySync(settings.Directory);
         builder.AddHttpListener(settings.Http, settings.SignIn, settings.Metrics);
 

@@ -10,7 +10,7 @@ internal sealed class DataFolder(string path)
 
     public string Path { get; } = System.IO.Path.GetFullPath(path);
 
-    public string Audit => In("audit");
+    public NodeFiles NodeFiles => new(Path);
 
     public bool HasOperatorToken => PrivateFile.TryRead(TokenFile) is not null;
 

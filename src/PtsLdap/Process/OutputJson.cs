@@ -12,4 +12,5 @@ namespace PtsLdap;
 [JsonSerializable(typeof(List<Finding>))]
 [JsonSerializable(typeof(List<NodeInfo>))]
 [JsonSerializable(typeof(ImportReport))]
+[JsonSerializable(typeof(AuditVerdict))]
 internal sealed partial class OutputJson : JsonSerializerContext;

@@ -1,0 +1,54 @@
+using System.CommandLine;
+
+namespace PtsLdap;
+
+/// <summary>The options of <c>ptsldap import</c> that say what happened after a backup was taken.</summary>
+internal sealed class RestoreArguments
+{
+    private readonly Option<string> _audit = new("--audit")
+    {
+        Description = "For a backup: a folder with the audit files that were written after it.",
+        HelpName = "DIR",
+    };
+
+    private readonly Option<int?> _maxUserId = new("--max-user-id")
+    {
+        Description = "For a backup: the last 'pts listmax' of users, so that the counter need not jump.",
+        HelpName = "ID",
+    };
+
+    private readonly Option<int?> _maxGroupId = new("--max-group-id")
+    {
+        Description = "For a backup: the same for groups. It is negative.",
+        HelpName = "ID",
+    };
+
+    private readonly Option<bool> _keepTokens = new("--keep-tokens")
+    {
+        Description = "For a backup: keep its tokens, even if nothing shows that none was revoked since.",
+    };
+
+    public IEnumerable<Option> All => [_audit, _maxUserId, _maxGroupId, _keepTokens];
+
+    public RestoreOptions Read(ParseResult parsed, DataFolder data)
+    {
+        var options = new RestoreOptions(data.NodeFiles)
+        {
+            AuditFolder = parsed.GetValue(_audit),
+            MaxUserId = parsed.GetValue(_maxUserId),
+            MaxGroupId = parsed.GetValue(_maxGroupId),
+            KeepTokens = parsed.GetValue(_keepTokens),
+        };
+        if (options.MaxUserId < 0 || options.MaxGroupId > 0)
+        {
+            throw new UserException("--max-user-id cannot be negative, nor --max-group-id positive.");
+        }
+
+        if (options.AuditFolder is { } folder && !Directory.Exists(folder))
+        {
+            throw new UserException($"{folder} is no folder. Give --audit the folder that holds the files.");
+        }
+
+        return options;
+    }
+}
