@@ -1,5 +1,3 @@
-using System.Text.RegularExpressions;
-
 namespace PtsLdap.Interop.Tests;
 
 /// <summary>Runs the manual's own examples.</summary>
@@ -9,7 +7,7 @@ public sealed class ManualTests
     public void The_guide_to_groups_shows_what_really_happens()
     {
         using var folder = new TempFolder();
-        folder.Write("guide.txt", string.Concat(Blocks("groups.md", "console")));
+        folder.Write("guide.txt", string.Concat(Manual.Blocks("groups.md", "console")));
         Assert.Matches(
             "[0-9]{2} passed, 0 failed",
             InCell.Run(
@@ -29,7 +27,7 @@ public sealed class ManualTests
     [Fact]
     public void The_steps_of_a_migration_take_a_cell_under_bosserver_over_and_back()
     {
-        var steps = Blocks("migration.md", "sh");
+        var steps = Manual.Blocks("migration.md", "sh");
         var output = InCell.Run(
             $"""
             bosserver -nofork >/dev/null 2>&1 &
@@ -49,11 +47,4 @@ public sealed class ManualTests
         );
         Assert.Matches("(?s)AFS version: PtsLdap.*Name: meanwhile", output);
     }
-
-    private static List<string> Blocks(string page, string language) =>
-        [
-            .. Regex
-                .Matches(File.ReadAllText(Repository.In("docs", page)), $"(?s)```{language}\n(.*?)```")
-                .Select(block => block.Groups[1].Value),
-        ];
 }

@@ -32,7 +32,8 @@ public sealed class NodeTests(ITestOutputHelper output)
         );
         try
         {
-            // Each run of pts picks its server at random. One that picks the dead node waits for it to time out, so those runs go side by side.
+            // Each run of pts picks its server at random. One that picks the dead node waits for it to time out, so
+            // those runs go side by side.
             Round("all", runs: 6);
             foreach (var (index, node) in nodes.Index())
             {
@@ -66,7 +67,7 @@ public sealed class NodeTests(ITestOutputHelper output)
 
     /// <summary>PTSLDAP_TEST_KILLS makes it longer.</summary>
     [Fact]
-    public async Task Under_kills_crashes_and_freezes_every_acknowledged_change_is_there_once()
+    public async Task Under_kills_crashes_freezes_and_failovers_every_acknowledged_change_is_there_once()
     {
         var kills = int.TryParse(Environment.GetEnvironmentVariable("PTSLDAP_TEST_KILLS"), out var wanted) ? wanted : 4;
         using var postgres = new Postgres();
@@ -78,6 +79,7 @@ public sealed class NodeTests(ITestOutputHelper output)
             new ConcurrentBag<string>(),
             $"ou=groups,ou=afs,{slapd.Writable}"
         );
+        var ids = new ConcurrentDictionary<string, int>();
         var nodes = await Task.WhenAll(
             Enumerable
                 .Range(0, 3)
@@ -98,11 +100,19 @@ public sealed class NodeTests(ITestOutputHelper output)
             nodes[0].Run("pts", "creategroup", "-name", "g0", "g1", "g2", "-localauth").Ok();
             var writers = Enumerable
                 .Range(0, 3)
-                .Select(writer => Task.Run(() => WriteAsync(writer, nodes, acknowledged, stop.Token)))
+                .Select(writer => Task.Run(() => WriteAsync(writer, nodes, acknowledged, ids, stop.Token)))
                 .ToList();
             for (var kill = 0; kill < kills; kill++)
             {
                 await ProgressAsync();
+                if (kill % 10 == 3)
+                {
+                    postgres.MakeStandby();
+                    await ProgressAsync();
+                    postgres.FailOver();
+                    await ProgressAsync();
+                }
+
                 var (victim, other) = (nodes[random.Next(3)], nodes[random.Next(3)]);
                 victim.Daemon.Kill();
                 await (
@@ -117,10 +127,12 @@ public sealed class NodeTests(ITestOutputHelper output)
             await ProgressAsync();
             await stop.CancelAsync();
             await Task.WhenAll(writers);
+            Assert.Equal(2, nodes[2].Run("recovery", "status").Exit);
+            Assert.DoesNotContain("Replayed 0", nodes[2].Run("recovery", "replay").Ok());
             await Wait.Until(() => nodes[1].Run("sync", "run").Ok());
             await VerifyAsync();
             output.WriteLine(
-                $"{kills} kills, {(kills + 8) / 10} crashes and {(kills + 7) / 10} freezes of the database, {acknowledged.Count} acknowledged changes"
+                $"{kills} kills, {(kills + 6) / 10} failovers, {(kills + 8) / 10} crashes and {(kills + 7) / 10} freezes of the database, {acknowledged.Count} acknowledged changes"
             );
         }
         finally
@@ -200,12 +212,15 @@ public sealed class NodeTests(ITestOutputHelper output)
             );
 
             var journal = nodes[0].Run("audit", "--json").Lines;
-            await Wait.Until(() =>
-                Assert.All(nodes, node => Assert.Equal(journal, node.AuditLines.Take(journal.Length)))
+            await Wait.Until(() => Assert.All(nodes, node => Assert.Empty(journal.Except(node.AuditLines))));
+            Assert.All(nodes, node => node.Run("audit", "verify").Ok());
+            var stateWithoutSpaces = string.Concat(states[0].Where(letter => !char.IsWhiteSpace(letter)));
+            Assert.DoesNotContain(ids, user =>
+                !stateWithoutSpaces.Contains($"\"id\":{user.Value},\"name\":\"{user.Key}\"")
             );
             var times = journal
                 .Select(line => JsonElement.Parse(line))
-                .Where(row => row.TryGetProperty("entry", out _))
+                .Where(row => row.TryGetProperty("entry", out _) && !IsAboutLostUser(row))
                 .CountBy(row =>
                     $"{row.GetProperty("event")} {row.GetProperty("entry").GetProperty("name")}{(row.TryGetProperty("other", out var other) ? $" {other.GetProperty("name")}" : "")}"
                 )
@@ -215,11 +230,18 @@ public sealed class NodeTests(ITestOutputHelper output)
         }
     }
 
-    /// <summary>Makes a user on one node and adds it to a group on another. Whatever fails is left, never tried again.</summary>
+    /// <summary>A writer may try to add a user whom a failover has just lost.</summary>
+    private static bool IsAboutLostUser(JsonElement row) =>
+        row.TryGetProperty("code", out var code) && code.GetInt32() == (int)RefusalCode.NoEntry;
+
+    /// <summary>
+    /// Makes a user on one node and adds it to a group on another. Whatever fails is left, never tried again.
+    /// </summary>
     private static async Task WriteAsync(
         int writer,
         Node[] nodes,
         ConcurrentBag<string> acknowledged,
+        ConcurrentDictionary<string, int> ids,
         CancellationToken stop
     )
     {
@@ -234,6 +256,7 @@ public sealed class NodeTests(ITestOutputHelper output)
                         await SendAsync(HttpMethod.Post, "users", JsonContent.Create(new { name = $"w{writer}n{n}" }))
                     )
                     .GetProperty("id");
+                ids[$"w{writer}n{n}"] = id.GetInt32();
                 acknowledged.Add($"UserCreated w{writer}n{n}");
                 await SendAsync(HttpMethod.Put, $"groups/{-206 - writer}/members/{id}", null);
                 acknowledged.Add($"MemberAdded g{writer} w{writer}n{n}");
@@ -243,11 +266,13 @@ public sealed class NodeTests(ITestOutputHelper output)
                         is TaskCanceledException
                             or HttpRequestException
                             {
-                                StatusCode: null or >= System.Net.HttpStatusCode.ServiceUnavailable
+                                StatusCode: null
+                                    or System.Net.HttpStatusCode.NotFound
+                                    or >= System.Net.HttpStatusCode.ServiceUnavailable
                             }
                 )
             {
-                // The node or the database is away.
+                // The node or the database is away, or a failover has lost the user.
             }
 
             await Task.Delay(40, CancellationToken.None);

@@ -71,6 +71,33 @@ public sealed class Postgres : IDisposable
     /// <summary>Ends it at once, so that it must recover from its log.</summary>
     public void Crash() => Run("pg_ctl", "stop", "-m", "immediate", "-D", _folder["data"]);
 
+    /// <summary>Copies the running server, as a standby does that then falls behind.</summary>
+    public void MakeStandby() =>
+        Run(
+                "pg_basebackup",
+                "-h",
+                "127.0.0.1",
+                "-p",
+                $"{_port}",
+                "-U",
+                "postgres",
+                "-D",
+                _folder["standby"],
+                "-c",
+                "fast",
+                "-N"
+            )
+            .Ok();
+
+    /// <summary>Crashes the server, and starts the copy in its place. Every commit since the copy is lost.</summary>
+    public void FailOver()
+    {
+        Crash();
+        Directory.Delete(_folder["data"], recursive: true);
+        Directory.Move(_folder["standby"], _folder["data"]);
+        Start();
+    }
+
     /// <summary>Sends a signal to the server and to each of its processes.</summary>
     public void Signal(string signal) =>
         Shell.Run(
