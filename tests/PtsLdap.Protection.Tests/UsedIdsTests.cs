@@ -2,7 +2,9 @@ namespace PtsLdap.Protection.Tests;
 
 public sealed class UsedIdsTests
 {
-    private static readonly Cell Earlier = Cell.Initial.After("user ana; user bo; group system:authuser@other.example");
+    private static readonly Cell Earlier = Cell.Initial.After(
+        "user ana; user bo; group system:authuser@other.example system:administrators"
+    );
 
     [Fact]
     public void No_id_that_was_used_later_is_allocated_again()

@@ -140,6 +140,10 @@ public sealed class PostgreSqlTests(SharedPostgres postgres) : SharedStoreContra
         Assert.Equal(store.Current.Cell.Dump(), database.Load().Cell.Dump());
     }
 
-    protected override StoreSettings NewDatabase() =>
-        new() { Provider = StoreProvider.PostgreSql, ConnectionString = postgres.Server.NewDatabase() };
+    protected override StoreSettings NewDatabase()
+    {
+        // Each earlier test has left idle connections in a pool of its own, and the server takes only 100.
+        Npgsql.NpgsqlConnection.ClearAllPools();
+        return new() { Provider = StoreProvider.PostgreSql, ConnectionString = postgres.Server.NewDatabase() };
+    }
 }
