@@ -88,12 +88,19 @@ public sealed class IdentityModelTests
         }
     }
 
-    private static IEnumerable<string> IdsNotGivenBack(ModelSite site) =>
-        site
-            .Sync.Cell.Entries.Where(entry =>
-                entry.Link is not null && site.IdsOwed.GetValueOrDefault(entry.Link.Uuid, entry.Id) != entry.Id
-            )
-            .Select(entry => $"{entry.Name} has the new id {entry.Id}");
+    /// <summary>A person who has had the id back may get a second user later, after an administrator's unlink.</summary>
+    private static IEnumerable<string> IdsNotGivenBack(ModelSite site)
+    {
+        var cell = site.Sync.Cell;
+        foreach (var entry in cell.Entries.Where(entry => entry.Link is not null))
+        {
+            var uuid = entry.Link!.Uuid;
+            if (site.IdsOwed.TryGetValue(uuid, out var owed) && cell.Find(owed)?.LinkOrMatch?.Uuid != uuid)
+            {
+                yield return $"{entry.Name} has the new id {entry.Id}";
+            }
+        }
+    }
 
     private static IEnumerable<string> NewAdministrators(ModelSite site) =>
         site
