@@ -9,7 +9,8 @@ namespace PtsLdap.Rx;
 
 /// <summary>
 /// Decrypts as Kerberos does: AES with SHA-1 (RFC 3962), AES with SHA-2 (RFC 8009), and RC4 (RFC 4757). Each plain
-/// text begins with a confounder, which is a run of random bytes that is not part of the result.
+/// text begins with a confounder, which is a run of random bytes that is not part of the result. It also encrypts, with
+/// the types that OpenAFS's servers can read.
 /// </summary>
 [SuppressMessage("Security", "CA5350", Justification = "The encryption types fix their hashes.")]
 [SuppressMessage("Security", "CA5351", Justification = "The encryption types fix their hashes.")]
@@ -17,6 +18,9 @@ internal static class KerberosCipher
 {
     private const int AesBlockSize = 16;
     private const int AesConfounderSize = AesBlockSize;
+    private const int AesSha1MacSize = 12;
+    private const int Rc4MacSize = 16;
+    private const int Rc4ConfounderSize = 8;
 
     // These bytes end the label from which a key is derived, and give the purpose of that key.
     private const byte ForEncryption = 0xAA;
@@ -42,29 +46,53 @@ internal static class KerberosCipher
             _ => null,
         };
 
-    /// <summary>Decrypts AES in CBC mode with ciphertext stealing. The initialization vector is zero.</summary>
-    public static byte[] DecryptStealing(byte[] key, byte[] cipherText)
+    /// <param name="type">AES with SHA-1, or RC4.</param>
+    public static byte[] Encrypt(EncryptionType type, byte[] key, int usage, byte[] content) =>
+        type switch
+        {
+            EncryptionType.Aes128Sha1 or EncryptionType.Aes256Sha1 => EncryptAesSha1(key, usage, content),
+            EncryptionType.Rc4 => EncryptRc4(key, usage, content),
+            _ => throw new ArgumentOutOfRangeException(nameof(type)),
+        };
+
+    public static byte[] DecryptStealing(byte[] key, byte[] cipherText) =>
+        ApplyAesWithStealing(key, cipherText, forEncryption: false);
+
+    /// <summary>AES in CBC mode with ciphertext stealing. The initialization vector is zero.</summary>
+    private static byte[] ApplyAesWithStealing(byte[] key, byte[] input, bool forEncryption)
     {
         var cipher = new CtsBlockCipher(new CbcBlockCipher(new AesEngine()));
-        cipher.Init(forEncryption: false, new ParametersWithIV(new KeyParameter(key), new byte[AesBlockSize]));
-        return cipher.DoFinal(cipherText);
+        cipher.Init(forEncryption, new ParametersWithIV(new KeyParameter(key), new byte[AesBlockSize]));
+        return cipher.DoFinal(input);
+    }
+
+    private static byte[] EncryptAesSha1(byte[] key, int usage, byte[] content)
+    {
+        byte[] plain = [.. RandomNumberGenerator.GetBytes(AesConfounderSize), .. content];
+        var encryptionKey = DeriveAesSha1Key(key, LabelOf(usage, ForEncryption));
+        var cipherText = ApplyAesWithStealing(encryptionKey, plain, forEncryption: true);
+        return [.. cipherText, .. AesSha1MacOf(key, usage, plain)];
     }
 
     private static byte[]? DecryptAesSha1(byte[] key, int usage, byte[] message)
     {
-        const int MacSize = 12;
-        if (message.Length <= AesConfounderSize + MacSize)
+        if (message.Length <= AesConfounderSize + AesSha1MacSize)
         {
             return null;
         }
 
         var encryptionKey = DeriveAesSha1Key(key, LabelOf(usage, ForEncryption));
-        var plain = DecryptStealing(encryptionKey, message[..^MacSize]);
+        var plain = DecryptStealing(encryptionKey, message[..^AesSha1MacSize]);
 
-        var integrityKey = DeriveAesSha1Key(key, LabelOf(usage, ForIntegrity));
-        var expectedMac = HMACSHA1.HashData(integrityKey, plain).AsSpan(0, MacSize);
-        var isAuthentic = CryptographicOperations.FixedTimeEquals(expectedMac, message.AsSpan(^MacSize));
+        var expectedMac = AesSha1MacOf(key, usage, plain);
+        var isAuthentic = CryptographicOperations.FixedTimeEquals(expectedMac, message.AsSpan(^AesSha1MacSize));
         return isAuthentic ? plain[AesConfounderSize..] : null;
+    }
+
+    private static byte[] AesSha1MacOf(byte[] key, int usage, byte[] plain)
+    {
+        var integrityKey = DeriveAesSha1Key(key, LabelOf(usage, ForIntegrity));
+        return HMACSHA1.HashData(integrityKey, plain)[..AesSha1MacSize];
     }
 
     /// <summary>
@@ -104,30 +132,45 @@ internal static class KerberosCipher
     private static byte[] DeriveAesSha2Key(byte[] key, HashAlgorithmName hash, byte[] label, int size) =>
         SP800108HmacCounterKdf.DeriveBytes(key, hash, label, context: Array.Empty<byte>(), size);
 
+    private static byte[] EncryptRc4(byte[] key, int usage, byte[] content)
+    {
+        byte[] plain = [.. RandomNumberGenerator.GetBytes(Rc4ConfounderSize), .. content];
+        var usageKey = DeriveRc4Key(key, usage);
+        var mac = HMACMD5.HashData(usageKey, plain);
+        return [.. mac, .. ApplyRc4(usageKey, mac, plain)];
+    }
+
     private static byte[]? DecryptRc4(byte[] key, int usage, byte[] message)
     {
-        const int MacSize = 16;
-        const int ConfounderSize = 8;
-        if (message.Length < MacSize + ConfounderSize)
+        if (message.Length < Rc4MacSize + Rc4ConfounderSize)
         {
             return null;
         }
 
-        var salt = new byte[sizeof(int)];
-        BinaryPrimitives.WriteInt32LittleEndian(salt, usage);
-        var usageKey = HMACMD5.HashData(key, salt);
-        var mac = message[..MacSize];
-        var encryptionKey = HMACMD5.HashData(usageKey, mac);
-
-        // This copy of the ciphertext is decrypted in place.
-        var plain = message[MacSize..];
-        var cipher = new RC4Engine();
-        cipher.Init(forEncryption: false, new KeyParameter(encryptionKey));
-        cipher.ProcessBytes(plain, plain);
+        var usageKey = DeriveRc4Key(key, usage);
+        var mac = message[..Rc4MacSize];
+        var plain = ApplyRc4(usageKey, mac, message[Rc4MacSize..]);
 
         var expectedMac = HMACMD5.HashData(usageKey, plain);
         var isAuthentic = CryptographicOperations.FixedTimeEquals(expectedMac, mac);
-        return isAuthentic ? plain[ConfounderSize..] : null;
+        return isAuthentic ? plain[Rc4ConfounderSize..] : null;
+    }
+
+    private static byte[] DeriveRc4Key(byte[] key, int usage)
+    {
+        var salt = new byte[sizeof(int)];
+        BinaryPrimitives.WriteInt32LittleEndian(salt, usage);
+        return HMACMD5.HashData(key, salt);
+    }
+
+    /// <summary>RC4 encrypts and decrypts by the same steps.</summary>
+    private static byte[] ApplyRc4(byte[] usageKey, byte[] mac, byte[] input)
+    {
+        var cipher = new RC4Engine();
+        cipher.Init(forEncryption: true, new KeyParameter(HMACMD5.HashData(usageKey, mac)));
+        var output = new byte[input.Length];
+        cipher.ProcessBytes(input, output);
+        return output;
     }
 
     /// <summary>The label is the key usage as a big-endian word, followed by the purpose.</summary>

@@ -1,19 +1,14 @@
 using System.Formats.Asn1;
 using System.Text;
+using static PtsLdap.Rx.TicketSyntax;
 
 namespace PtsLdap.Rx;
 
 /// <summary>Decrypts and parses Kerberos 5 tickets. Their ASN.1 structures are in RFC 4120, section 5.</summary>
 internal static class TicketReader
 {
-    private const int TicketKeyUsage = 2;
-
     /// <summary>The INVALID flag, in the first byte of the ticket's flags.</summary>
     private const int InvalidFlag = 0x01;
-
-    private static readonly Asn1Tag TicketTag = new(TagClass.Application, tagValue: 1);
-    private static readonly Asn1Tag EncTicketPartTag = new(TagClass.Application, tagValue: 3);
-    private static readonly Asn1Tag GeneralStringTag = new(UniversalTagNumber.GeneralString);
 
     /// <param name="kind">One of <see cref="TicketKind"/>. Any other number is refused.</param>
     /// <exception cref="RxkadException">The ticket cannot be read, or no key decrypts it.</exception>
@@ -184,43 +179,4 @@ internal static class TicketReader
     }
 
     private static RxkadException Unreadable() => new(RxkadCode.BadTicket, "Its ticket cannot be read.");
-
-    /// <summary>The field numbers in RFC 4120's Ticket.</summary>
-    private static class TicketField
-    {
-        public const int EncryptedPart = 3;
-    }
-
-    /// <summary>The field numbers in RFC 4120's EncryptedData.</summary>
-    private static class EncryptedDataField
-    {
-        public const int EncryptionType = 0;
-        public const int KeyVersion = 1;
-        public const int Cipher = 2;
-    }
-
-    /// <summary>The field numbers in RFC 4120's EncTicketPart.</summary>
-    private static class EncTicketPartField
-    {
-        public const int Flags = 0;
-        public const int Key = 1;
-        public const int ClientRealm = 2;
-        public const int ClientName = 3;
-        public const int AuthTime = 5;
-        public const int StartTime = 6;
-        public const int EndTime = 7;
-    }
-
-    /// <summary>The field numbers in RFC 4120's EncryptionKey.</summary>
-    private static class EncryptionKeyField
-    {
-        public const int Type = 0;
-        public const int Value = 1;
-    }
-
-    /// <summary>The field numbers in RFC 4120's PrincipalName.</summary>
-    private static class PrincipalNameField
-    {
-        public const int Parts = 1;
-    }
 }
