@@ -8,7 +8,7 @@ internal sealed class Channel(Connection connection, int index, uint lastFinishe
 {
     private static readonly TimeSpan DeadCallTimeout = TimeSpan.FromSeconds(60);
 
-    private readonly RequestAssembler _requestAssembler = new();
+    private readonly MessageAssembler _requestAssembler = new();
     private uint _call = lastFinishedCall;
     private Phase _phase = Phase.Finished;
     private ReplySender? _replySender;
@@ -221,7 +221,7 @@ internal sealed class Channel(Connection connection, int index, uint lastFinishe
 
         if (_requestAssembler.IsComplete)
         {
-            Execute(header, _requestAssembler.Request);
+            Execute(header, _requestAssembler.Message);
         }
         else if (ackReason != AckReason.None)
         {

@@ -1,12 +1,13 @@
 namespace PtsLdap.Rx;
 
-/// <summary>Puts the packets of a request in order, and tells the client which of them have arrived.</summary>
-internal sealed class RequestAssembler
+/// <summary>Puts the packets of a request or a reply in order, and tells the sender which have arrived.</summary>
+internal sealed class MessageAssembler
 {
-    private const int ReceiveWindow = 64;
+    public const int ReceiveWindow = 64;
+
     private const uint UnknownSeq = 0;
 
-    private PooledBytes _request;
+    private PooledBytes _message;
 
     // These packets arrived before one that precedes them. The key is the sequence number.
     private Dictionary<uint, byte[]>? _outOfOrder;
@@ -19,12 +20,12 @@ internal sealed class RequestAssembler
 
     public bool IsComplete => _lastSeq != UnknownSeq && _nextSeq > _lastSeq;
 
-    public int Length => _request.Length;
+    public int Length => _message.Length;
 
-    /// <summary>The bytes of memory that the request holds.</summary>
-    public int Footprint => _request.Capacity + _outOfOrderBytes;
+    /// <summary>The bytes of memory that the message holds.</summary>
+    public int Footprint => _message.Capacity + _outOfOrderBytes;
 
-    public ReadOnlySpan<byte> Request => _request.Span;
+    public ReadOnlySpan<byte> Message => _message.Span;
 
     /// <summary>Makes an acknowledgement that reports no packet as received.</summary>
     public static Ack EmptyAck(AckReason reason) =>
@@ -92,20 +93,31 @@ internal sealed class RequestAssembler
     /// <param name="serial">The serial number of the packet that causes this acknowledgement.</param>
     public void SendAck(Connection connection, int channel, uint call, AckReason reason, uint serial)
     {
-        Span<byte> arrived = stackalloc byte[CountPacketsToReport()];
+        Span<byte> arrived = stackalloc byte[ReceiveWindow];
+        connection.SendAck(channel, call, MakeAck(reason, serial, arrived));
+    }
+
+    /// <param name="room">At least <see cref="ReceiveWindow"/> bytes, to which the result refers.</param>
+    public Ack MakeAck(AckReason reason, uint serial, Span<byte> room)
+    {
+        var arrived = room[..CountPacketsToReport()];
         for (var i = 0; i < arrived.Length; i++)
         {
             arrived[i] = HoldsOutOfOrder(_nextSeq + (uint)i) ? (byte)1 : (byte)0;
         }
 
-        var ack = EmptyAck(reason) with { First = _nextSeq, Serial = serial, Arrived = arrived };
-        connection.SendAck(channel, call, ack);
+        return EmptyAck(reason) with
+        {
+            First = _nextSeq,
+            Serial = serial,
+            Arrived = arrived,
+        };
     }
 
     /// <summary>Frees the memory. The sequence numbers stay, because later acknowledgements need them.</summary>
     public void Release()
     {
-        _request.Release();
+        _message.Release();
         _outOfOrder = null;
         _outOfOrderBytes = 0;
     }
@@ -114,7 +126,7 @@ internal sealed class RequestAssembler
 
     private void Append(ReadOnlySpan<byte> data)
     {
-        var destination = _request.Extend(data.Length);
+        var destination = _message.Extend(data.Length);
         data.CopyTo(destination);
         _nextSeq++;
     }

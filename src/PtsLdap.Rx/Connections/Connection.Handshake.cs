@@ -80,7 +80,7 @@ internal sealed partial class Connection
         }
         else
         {
-            SendAck(header.Channel, header.Call, RequestAssembler.EmptyAck(AckReason.Ping));
+            SendAck(header.Channel, header.Call, MessageAssembler.EmptyAck(AckReason.Ping));
         }
     }
 

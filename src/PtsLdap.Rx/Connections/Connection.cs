@@ -202,12 +202,11 @@ internal sealed partial class Connection
             return;
         }
 
-        const int NextDataOffset = Header.JumboDataSize + Header.JumboHeaderSize;
-        while (header.Has(PacketFlags.JumboOrSlowStart) && body.Length >= NextDataOffset)
+        while (header.Has(PacketFlags.JumboOrSlowStart) && body.Length >= Header.JumboStride)
         {
             DeliverToChannel(header, body[..Header.JumboDataSize]);
-            header = header.NextInJumbogram(body[Header.JumboDataSize..NextDataOffset]);
-            body = body[NextDataOffset..];
+            header = header.NextInJumbogram(body[Header.JumboDataSize..Header.JumboStride]);
+            body = body[Header.JumboStride..];
         }
 
         DeliverToChannel(header, body);

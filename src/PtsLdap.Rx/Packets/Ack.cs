@@ -10,6 +10,9 @@ internal readonly ref struct Ack
 {
     public const int MaxSize = FixedSize + byte.MaxValue + Padding + TrailerSize;
 
+    /// <summary>The largest datagram that a peer is told it may send.</summary>
+    public const int MaxDatagramSize = Header.Size + (PacketsPerJumbogram * Header.JumboStride);
+
     /// <summary>The serial number in an acknowledgement that no packet caused.</summary>
     public const uint NoSerial = 0;
 
@@ -29,8 +32,6 @@ internal readonly ref struct Ack
     private const int TrailerSize = 16;
 
     private const int PacketsPerJumbogram = 4;
-    private const int MaxDatagramSize =
-        Header.Size + (PacketsPerJumbogram * (Header.JumboDataSize + Header.JumboHeaderSize));
 
     /// <summary>Every packet before this sequence number has been consumed.</summary>
     public uint First { get; init; }

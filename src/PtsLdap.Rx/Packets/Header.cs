@@ -43,6 +43,9 @@ internal record struct Header(
     /// <summary>In a jumbogram, each packet after the first has only a short header, with flags and checksum.</summary>
     public const int JumboHeaderSize = 4;
 
+    /// <summary>In a jumbogram, the distance from the data of one packet to that of the next.</summary>
+    public const int JumboStride = JumboDataSize + JumboHeaderSize;
+
     private const int CidOffset = 4;
     private const int CallOffset = 8;
     private const int SeqOffset = 12;

@@ -11,10 +11,10 @@ namespace PtsLdap.Rx;
 internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILogger log)
 {
     public const byte SecurityIndex = 2;
+    public const int Version = 2;
     public const int MaxTicketSize = 12_000;
 
     private const int MinTicketSize = 32;
-    private const int Version = 2;
     private const int SpareWord = 0;
 
     private readonly LogThrottle _refusalThrottle = new();

@@ -42,6 +42,8 @@ internal readonly ref struct RxkadResponse(Span<byte> body)
 
     public RxkadLevel Level => (RxkadLevel)IntAt(LevelOffset);
 
+    private Span<byte> EncryptedPart => _body[EncryptedOffset..TicketKindOffset];
+
     /// <summary>
     /// Writes an endpoint, which is how rxkad identifies a connection: the epoch, the connection's id, a checksum of
     /// zero, and the security index.
@@ -66,13 +68,13 @@ internal readonly ref struct RxkadResponse(Span<byte> body)
         return sum;
     }
 
-    /// <summary>Decrypts the encrypted part in place. The key is also the initialization vector.</summary>
-    public void Decrypt(byte[] sessionKey)
-    {
-        var cipher = new Fcrypt(sessionKey);
-        var initializationVector = BinaryPrimitives.ReadUInt64BigEndian(sessionKey);
-        cipher.Decrypt(_body[EncryptedOffset..TicketKindOffset], initializationVector);
-    }
+    /// <summary>Encrypts the encrypted part in place. The key is also the initialization vector.</summary>
+    public void Encrypt(byte[] sessionKey) =>
+        new Fcrypt(sessionKey).Encrypt(EncryptedPart, BinaryPrimitives.ReadUInt64BigEndian(sessionKey));
+
+    /// <summary>Undoes <see cref="Encrypt"/>.</summary>
+    public void Decrypt(byte[] sessionKey) =>
+        new Fcrypt(sessionKey).Decrypt(EncryptedPart, BinaryPrimitives.ReadUInt64BigEndian(sessionKey));
 
     /// <summary>Checks the checksum, and leaves its field zero, as <see cref="HasEndpointOf"/> needs it.</summary>
     public bool CheckAndClearChecksum()
