@@ -77,7 +77,7 @@ public sealed class ReplayTests
 
     private static (Cell Restored, Cell Latest, List<LostChange> Lost) LoseRandomChanges(int seed)
     {
-        var commands = new RandomCommands(seed);
+        var commands = new RandomCommands(seed) { GivesEnds = true };
         var backup = Run(commands, Cell.Initial, count: 300, lost: []);
         var lost = new List<LostChange>();
         var latest = Run(commands, backup, count: 300, lost);
@@ -113,6 +113,6 @@ public sealed class ReplayTests
 
     private static IEnumerable<string> RightsIn(Cell cell) =>
         cell.Entries.Select(entry =>
-            $"{entry.Name} {entry.Id} {entry.Owner} {entry.Flags} {string.Join(' ', cell.MembersOf(entry.Id))}"
+            $"{entry.Name} {entry.Id} {entry.Owner} {entry.Flags} {string.Join(' ', cell.MembersOf(entry.Id).Select(member => $"{member}{cell.Ends.Find(entry.Id, member)}"))}"
         );
 }

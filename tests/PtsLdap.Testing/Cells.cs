@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace PtsLdap.Testing;
@@ -13,6 +14,7 @@ public static class Cells
             .. cell.Entries.Select(entry =>
                 $"{entry} named {cell.Find(entry.Name)?.Id} holds {string.Join(' ', cell.MembersOf(entry.Id))} in {string.Join(' ', cell.GroupsOf(entry.Id))} owns {string.Join(' ', cell.OwnedBy(entry.Id))}"
             ),
+            .. cell.Ends.All.Select(end => $"{end.Member} in {end.Group} until {end.Until:O}"),
         ];
 
     public static Entry Get(this Cell cell, string name) =>
@@ -33,6 +35,7 @@ public static class Cells
             ),
             ["group", var name, var owner] => new CreateGroup(EntryName.Parse(name), Id(owner)),
             ["add", var group, var member] => new AddMember(Id(group), Id(member)),
+            ["until", var group, var member, var day] => new SetMembershipEnd(Id(group), Id(member), Day(day)),
             ["remove", var group, var member] => new RemoveMember(Id(group), Id(member)),
             ["delete", var name] => new DeleteEntry(Id(name)),
             ["rename", var name, var to] => new ChangeEntry(Id(name), EntryName.Parse(to)),
@@ -43,6 +46,12 @@ public static class Cells
 
         EntryId Id(string name) => cell.Get(name).Id;
     }
+
+    /// <summary>A day of January 2030, such as "9", or "never".</summary>
+    public static DateTime? Day(string day) =>
+        day == "never"
+            ? null
+            : DateTime.SpecifyKind(DateTime.Parse($"2030-01-{day}", CultureInfo.InvariantCulture), DateTimeKind.Utc);
 
     /// <summary>The cell after the superuser's commands, which stand apart by "; " and must all be accepted.</summary>
     public static Cell After(this Cell cell, string script, Policy? policy = null) =>

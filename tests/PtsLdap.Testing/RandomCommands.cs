@@ -13,6 +13,9 @@ public sealed class RandomCommands(int seed, params string[] suffixes)
     /// <summary>Whether to set quotas and renumber entries too, after which quotas no longer add up.</summary>
     public bool Meddles { get; init; } = true;
 
+    /// <summary>Whether some memberships get an end, in January 2030.</summary>
+    public bool GivesEnds { get; init; }
+
     public (Command Command, Caller Caller) Next(Cell cell)
     {
         var entries = cell.Entries.Where(entry => entry.Serial > Cell.Initial.LastSerial).ToList();
@@ -40,6 +43,11 @@ public sealed class RandomCommands(int seed, params string[] suffixes)
             24 => new ChangeEntry(any.Id, NewId: new EntryId(Math.Sign(any.Id.Value) * _random.Next(300, 330))),
             _ => new SetMaxIds(_random.Next(40), -_random.Next(206, 260)),
         };
+        if (GivesEnds && command is MembershipCommand membership && _random.Next(2) == 0)
+        {
+            command = new SetMembershipEnd(membership.Group, membership.Member, Cells.Day(One(["5", "9", "never"])));
+        }
+
         return (
             command,
             _random.Next(10) switch

@@ -3,6 +3,9 @@ namespace PtsLdap.Protection;
 /// <summary>Adds a user or a group to a group.</summary>
 public sealed record AddMember(EntryId Group, EntryId Member) : MembershipCommand(Group, Member)
 {
+    /// <summary>When the membership ends by itself. Null for never.</summary>
+    public DateTime? Until { get; init; }
+
     internal override Refusal? WriteTo(Draft draft)
     {
         if (Group.IsImplicitGroup || Member == EntryId.Anonymous)
@@ -20,7 +23,7 @@ public sealed record AddMember(EntryId Group, EntryId Member) : MembershipComman
             return new Refusal(RefusalCode.IdExists, $"{draft[Member].Name} is a member already.");
         }
 
-        draft.Link(Group, Member);
+        draft.Link(Group, Member, Until);
         return null;
     }
 }

@@ -131,18 +131,18 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
             return Refusal.Denied("A user's id stays positive, and a group's negative.");
         }
 
-        var memberships = draft.UnlinkAll(Id);
+        var removals = draft.UnlinkAll(Id);
         draft.Update(Id, entry => entry with { Id = NewId });
         foreach (var owned in draft.Cell.OwnedBy(Id))
         {
             draft.Update(owned, group => group with { Owner = NewId });
         }
 
-        foreach (var (group, member) in memberships)
+        foreach (var removal in removals)
         {
-            var newGroup = group == Id ? NewId : group;
-            var newMember = member == Id ? NewId : member;
-            draft.Link(newGroup, newMember);
+            var newGroup = removal.Group.Id == Id ? NewId : removal.Group.Id;
+            var newMember = removal.Member.Id == Id ? NewId : removal.Member.Id;
+            draft.Link(newGroup, newMember, removal.Until);
         }
 
         return null;

@@ -64,23 +64,24 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
         }
     }
 
-    public void Link(EntryId group, EntryId member) => Apply(new MemberAdded(this[group].Ref, this[member].Ref));
+    public void Link(EntryId group, EntryId member, DateTime? until = null) =>
+        Apply(new MemberAdded(this[group].Ref, this[member].Ref) { Until = until });
 
-    /// <summary>
-    /// Takes an entry out of its groups, and its members out of it. Returns the memberships that ended.
-    /// </summary>
-    public List<Membership> UnlinkAll(EntryId id)
+    public MemberRemoved Unlink(EntryId group, EntryId member)
+    {
+        var removal = new MemberRemoved(this[group].Ref, this[member].Ref) { Until = Cell.Ends.Find(group, member) };
+        Apply(removal);
+        return removal;
+    }
+
+    /// <summary>Takes an entry out of its groups, and its members out of it.</summary>
+    public List<MemberRemoved> UnlinkAll(EntryId id)
     {
         List<Membership> memberships =
         [
             .. Cell.MembersOf(id).Select(member => new Membership(id, member)),
             .. Cell.GroupsOf(id).Select(group => new Membership(group, id)),
         ];
-        foreach (var (group, member) in memberships)
-        {
-            Apply(new MemberRemoved(this[group].Ref, this[member].Ref));
-        }
-
-        return memberships;
+        return memberships.ConvertAll(membership => Unlink(membership.Group, membership.Member));
     }
 }

@@ -15,7 +15,7 @@ public sealed record RemoveMember(EntryId Group, EntryId Member) : MembershipCom
             return new Refusal(RefusalCode.NoEntry, $"{draft[Member].Name} is not a member.");
         }
 
-        draft.Apply(new MemberRemoved(draft[Group].Ref, draft[Member].Ref));
+        draft.Unlink(Group, Member);
         return null;
     }
 }

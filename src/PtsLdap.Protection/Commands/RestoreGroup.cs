@@ -10,6 +10,9 @@ namespace PtsLdap.Protection;
 /// </param>
 public sealed record RestoreGroup(Entry Group, IReadOnlyList<EntryId> Members, int LastSerial) : Command
 {
+    /// <summary>When each membership was to end. A member who is not listed has no end.</summary>
+    public IReadOnlyDictionary<EntryId, DateTime?> Ends { get; init; } = new Dictionary<EntryId, DateTime?>();
+
     public override EntryId Target => Group.Id;
 
     internal override Refusal? WriteTo(Draft draft)
@@ -33,7 +36,7 @@ public sealed record RestoreGroup(Entry Group, IReadOnlyList<EntryId> Members, i
         draft.Apply(new EntryCreated(Group with { Owner = owner, Link = null, Match = null }));
         foreach (var member in Members.Where(StillExists))
         {
-            draft.Link(Group.Id, member);
+            draft.Link(Group.Id, member, Ends.GetValueOrDefault(member));
         }
 
         // The creator is charged again, because the deletion gave a refund and the next deletion will give another.

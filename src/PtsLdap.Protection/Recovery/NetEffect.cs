@@ -7,7 +7,14 @@ internal sealed record MembershipEffect(
     TrackedEntry Member,
     bool WasMember,
     bool IsMember
-);
+)
+{
+    public DateTime? UntilBefore { get; init; }
+
+    public DateTime? Until { get; init; }
+
+    public bool OnlyChangesEnd => WasMember && IsMember;
+}
 
 /// <summary>
 /// Sums lost changes up. A replay aims at their result, and does not repeat each step, so a right that was given and
@@ -34,8 +41,26 @@ internal sealed class NetEffect
                 case EntryUpdated(var before, var after):
                     AddEntry(seq, before, after);
                     break;
-                case MembershipChange membership:
-                    AddMembership(seq, membership);
+                case MemberAdded added:
+                    AddMembership(
+                        EffectOn(seq, added.Group, added.Member) with
+                        {
+                            WasMember = false,
+                            Until = added.Until,
+                        }
+                    );
+                    break;
+                case MemberRemoved removed:
+                    AddMembership(
+                        EffectOn(seq, removed.Group, removed.Member) with
+                        {
+                            IsMember = false,
+                            UntilBefore = removed.Until,
+                        }
+                    );
+                    break;
+                case MembershipEndChanged(var group, var member, var before, var after):
+                    AddMembership(EffectOn(seq, group, member) with { UntilBefore = before, Until = after });
                     break;
             }
         }
@@ -46,7 +71,7 @@ internal sealed class NetEffect
 
     /// <summary>A change of id ends each membership and begins it again, which is no change.</summary>
     public IEnumerable<MembershipEffect> Memberships =>
-        _memberships.Values.Where(effect => !(effect.WasMember && effect.IsMember));
+        _memberships.Values.Where(effect => !effect.OnlyChangesEnd || effect.UntilBefore != effect.Until);
 
     private TrackedEntry HolderOf(EntryRef entry)
     {
@@ -89,12 +114,13 @@ internal sealed class NetEffect
         tracked.OwnerAfter = OwnerOf(after);
     }
 
-    private void AddMembership(long seq, MembershipChange change)
+    private MembershipEffect EffectOn(long seq, EntryRef group, EntryRef member) =>
+        new(seq, HolderOf(group), HolderOf(member), WasMember: true, IsMember: true);
+
+    private void AddMembership(MembershipEffect latest)
     {
-        var group = HolderOf(change.Group);
-        var member = HolderOf(change.Member);
-        var isMember = change is MemberAdded;
-        var wasMember = _memberships.GetValueOrDefault((group, member))?.WasMember ?? !isMember;
-        _memberships[(group, member)] = new MembershipEffect(seq, group, member, wasMember, isMember);
+        var key = (latest.Group, latest.Member);
+        var first = _memberships.GetValueOrDefault(key, latest);
+        _memberships[key] = latest with { WasMember = first.WasMember, UntilBefore = first.UntilBefore };
     }
 }

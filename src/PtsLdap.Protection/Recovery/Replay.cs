@@ -13,6 +13,7 @@ public sealed class Replay
     private readonly List<Decision> _decisions = [];
     private readonly List<ReplayStep> _steps = [];
     private readonly HashSet<Membership> _membershipsChangedSince = [];
+    private readonly HashSet<Membership> _expiredSince = [];
     private readonly HashSet<EntryId> _deletedSince = [];
     private Cell _cell;
 
@@ -38,9 +39,18 @@ public sealed class Replay
 
     private void NoteChangeSince(Change change)
     {
-        if (change is MembershipChange(var group, var member))
+        // An expiry is nobody's decision. The membership may have been extended by a change that was lost.
+        if (change is MemberRemoved { HasExpired: true } expiry)
+        {
+            _expiredSince.Add(new Membership(expiry.Group.Id, expiry.Member.Id));
+        }
+        else if (change is MembershipChange(var group, var member))
         {
             _membershipsChangedSince.Add(new Membership(group.Id, member.Id));
+        }
+        else if (change is MembershipEndChanged end)
+        {
+            _membershipsChangedSince.Add(new Membership(end.Group.Id, end.Member.Id));
         }
         else if (change is EntryDeleted(var entry))
         {
@@ -154,6 +164,11 @@ public sealed class Replay
         var group = effect.IsMember ? FindToGrant(effect.Group) : effect.Group.FindIn(_cell);
         var member = effect.IsMember ? FindToGrant(effect.Member) : effect.Member.FindIn(_cell);
         var isMember = group is not null && member is not null && _cell.MembersOf(group.Id).Contains(member.Id);
+        if (isMember && effect.IsMember)
+        {
+            return RedoEnd(step, new Membership(group!.Id, member!.Id), effect);
+        }
+
         if (isMember == effect.IsMember)
         {
             return step;
@@ -174,12 +189,37 @@ public sealed class Replay
             return Conflict(step, "The group or the member is gone, or its id is another's.");
         }
 
-        if (_membershipsChangedSince.Contains(new Membership(group.Id, member.Id)))
+        // A change of the end gives no membership, unless that has expired only because the change was lost.
+        var membership = new Membership(group.Id, member.Id);
+        var lacksMembership = effect.OnlyChangesEnd && !_expiredSince.Contains(membership);
+        if (_membershipsChangedSince.Contains(membership) || lacksMembership)
         {
             return Conflict(step, ChangedSince);
         }
 
-        return Try(step, effect.IsMember ? new AddMember(group.Id, member.Id) : new RemoveMember(group.Id, member.Id));
+        var addition = new AddMember(group.Id, member.Id) { Until = effect.Until };
+        return Try(step, effect.IsMember ? addition : new RemoveMember(group.Id, member.Id));
+    }
+
+    private ReplayStep RedoEnd(ReplayStep step, Membership membership, MembershipEffect effect)
+    {
+        var present = _cell.Ends.Find(membership.Group, membership.Member);
+        if (present == effect.Until)
+        {
+            return step;
+        }
+
+        if (!effect.OnlyChangesEnd || present != effect.UntilBefore || _membershipsChangedSince.Contains(membership))
+        {
+            return Conflict(step, ChangedSince);
+        }
+
+        if (_removalsOnly && !SetMembershipEnd.IsSooner(effect.Until, than: present))
+        {
+            return step with { Outcome = ReplayOutcome.NotARemoval };
+        }
+
+        return Try(step, new SetMembershipEnd(membership.Group, membership.Member, effect.Until));
     }
 
     private static ReplayStep Conflict(ReplayStep step, string reason) =>

@@ -3,10 +3,20 @@ namespace PtsLdap.Protection;
 /// <summary>Words the steps of a replay.</summary>
 internal static class ReplayWords
 {
-    public static string Of(MembershipEffect effect) =>
-        effect.IsMember
-            ? $"add {effect.Member.LastName} to {effect.Group.LastName}"
-            : $"remove {effect.Member.LastName} from {effect.Group.LastName}";
+    public static string Of(MembershipEffect effect)
+    {
+        var member = effect.Member.LastName;
+        var group = effect.Group.LastName;
+        if (!effect.IsMember)
+        {
+            return $"remove {member} from {group}";
+        }
+
+        var until = effect.Until is { } end ? FormattableString.Invariant($" until {end:s}Z") : null;
+        return effect.OnlyChangesEnd
+            ? $"keep {member} in {group}{until ?? " for good"}"
+            : $"add {member} to {group}{until}";
+    }
 
     public static string Of(TrackedEntry effect)
     {

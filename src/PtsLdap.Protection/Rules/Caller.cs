@@ -18,6 +18,9 @@ public abstract record Caller
     /// </summary>
     public static Caller Sync { get; } = new Fixed(EntryId.Administrators, "system:sync");
 
+    /// <summary>The server itself, when it removes a membership that has reached its end.</summary>
+    public static Caller Expiry { get; } = new Fixed(EntryId.Administrators, "system:expiry");
+
     /// <summary>The name under which the caller is audited.</summary>
     public abstract string Name { get; }
 

@@ -31,6 +31,32 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
     /// <summary>The groups that hold an entry directly.</summary>
     public Answer<IdSet> Groups(EntryId id) => Read(id, Right.ListMembers, _ => cell.GroupsOf(id));
 
+    /// <summary>The ends of an entry's <see cref="Membership"/>, the soonest first.</summary>
+    public Answer<IEnumerable<MembershipEnd>> Ends(EntryId id) =>
+        Read(id, Right.ListMembers, _ => cell.Ends.All.Where(end => (id.IsGroup ? end.Group : end.Member) == id));
+
+    /// <summary>The ends of the caller's own memberships, and of those in groups that the caller owns.</summary>
+    /// <remarks>The soonest comes first. An administrator gets all.</remarks>
+    public IEnumerable<MembershipEnd> EndsThatConcernCaller()
+    {
+        if (CheckCaller() is not null || _id == EntryId.Anonymous)
+        {
+            return [];
+        }
+
+        return IsAdministrator ? cell.Ends.All : cell.Ends.All.Where(end => end.Member == _id || Owns(end.Group));
+
+        bool Owns(EntryId group) => cell.Find(group) is { } entry && Rights.OwnsOrIs(entry);
+    }
+
+    /// <summary>When a membership ends. Null if it has no end, or if the caller may not see the membership.</summary>
+    public DateTime? EndOf(EntryId group, EntryId member) =>
+        cell.Ends.Find(group, member) is { } until && MaySeeMembership(group, member) ? until : null;
+
+    /// <summary>Whether the caller may list the group's members, or the member's groups.</summary>
+    public bool MaySeeMembership(EntryId group, EntryId member) =>
+        Membership(group).Refusal is null || Groups(member).Refusal is null;
+
     /// <summary>The groups that an entry owns; the orphans for <see cref="EntryId.None"/>.</summary>
     public Answer<IdSet> Owned(EntryId id)
     {

@@ -14,10 +14,9 @@ public sealed partial record Cell
             EntryUpdated(var before, var after) when before.Id != after.Id => Delete(before, holder: null)
                 .Insert(after),
             EntryUpdated(var before, var after) => Update(before, after),
-            MemberAdded(var group, var member) => EditMembership(group.Id, member.Id, static (set, id) => set.Add(id)),
-            MemberRemoved(var group, var member) => EditMembership(group.Id, member.Id, static (set, id) =>
-                set.Remove(id)
-            ),
+            MemberAdded added => Link(added),
+            MemberRemoved removed => Unlink(removed),
+            MembershipEndChanged changed => WithEnd(changed.Group, changed.Member, changed.After),
             MaxIdsChanged(_, var after) => this with { MaxIds = after },
             _ => throw new ArgumentOutOfRangeException(nameof(change)),
         };
@@ -73,6 +72,24 @@ public sealed partial record Cell
             IdsByName = idsByName,
             GroupsByOwner = groupsByOwner,
         };
+    }
+
+    private Cell Link(MemberAdded added)
+    {
+        var linked = EditMembership(added.Group.Id, added.Member.Id, static (set, id) => set.Add(id));
+        return linked.WithEnd(added.Group, added.Member, added.Until);
+    }
+
+    private Cell Unlink(MemberRemoved removed)
+    {
+        var unlinked = EditMembership(removed.Group.Id, removed.Member.Id, static (set, id) => set.Remove(id));
+        return unlinked.WithEnd(removed.Group, removed.Member, until: null);
+    }
+
+    private Cell WithEnd(EntryRef group, EntryRef member, DateTime? until)
+    {
+        var ends = Ends.With(new Membership(group.Id, member.Id), until);
+        return ends == Ends ? this : this with { Ends = ends };
     }
 
     /// <summary>Makes the same edit to the group's set of members and to the member's set of groups.</summary>

@@ -29,6 +29,9 @@ public sealed partial record Cell
     public ImmutableDictionary<EntryId, FormerHolder> FormerHolders { get; private init; } =
         ImmutableDictionary<EntryId, FormerHolder>.Empty;
 
+    /// <summary>When memberships end by themselves. Those that are due stay until a change removes them.</summary>
+    public MembershipEnds Ends { get; private init; } = MembershipEnds.None;
+
     public int Count => Nodes.Count;
 
     /// <summary>Every entry, oldest first.</summary>
@@ -87,6 +90,27 @@ public sealed partial record Cell
         {
             FormerHolders = FormerHolders.SetItems(holders),
         };
+
+    public Cell WithEnds(IEnumerable<MembershipEnd> ends) => this with { Ends = MembershipEnds.Of(ends) };
+
+    /// <summary>The removals of the memberships that have reached their end at a time.</summary>
+    public Decision ExpireAt(DateTime now)
+    {
+        var after = this;
+        var removals = new List<Change>();
+        foreach (var (group, member, until) in Ends.DueAt(now))
+        {
+            var removal = new MemberRemoved(Nodes[group].Entry.Ref, Nodes[member].Entry.Ref)
+            {
+                Until = until,
+                HasExpired = true,
+            };
+            after = after.Apply(removal);
+            removals.Add(removal);
+        }
+
+        return new Decision(after, removals, Subject: null);
+    }
 
     public Entry? Find(EntryId id) => Nodes.TryGetValue(id, out var node) ? node.Entry : null;
 

@@ -49,18 +49,31 @@ public sealed record EntryUpdated(Entry Before, Entry After) : Change
 }
 
 /// <summary>A direct membership began or ended.</summary>
-public abstract record MembershipChange(EntryRef Group, EntryRef Member) : Change;
+public abstract record MembershipChange(EntryRef Group, EntryRef Member) : Change
+{
+    /// <summary>When the membership ends by itself, or would have. Null if it has no end.</summary>
+    public DateTime? Until { get; init; }
+}
 
 /// <summary>A member was added to a group.</summary>
 public sealed record MemberAdded(EntryRef Group, EntryRef Member) : MembershipChange(Group, Member)
 {
-    public override Change Undo() => new MemberRemoved(Group, Member);
+    public override Change Undo() => new MemberRemoved(Group, Member) { Until = Until };
 }
 
 /// <summary>A member was removed from a group.</summary>
 public sealed record MemberRemoved(EntryRef Group, EntryRef Member) : MembershipChange(Group, Member)
 {
-    public override Change Undo() => new MemberAdded(Group, Member);
+    /// <summary>Whether the membership has reached its end, so that nobody asked for the removal.</summary>
+    public bool HasExpired { get; init; }
+
+    public override Change Undo() => new MemberAdded(Group, Member) { Until = Until };
+}
+
+/// <summary>The end of a membership was set, moved or cleared. Null stands for no end.</summary>
+public sealed record MembershipEndChanged(EntryRef Group, EntryRef Member, DateTime? Before, DateTime? After) : Change
+{
+    public override Change Undo() => new MembershipEndChanged(Group, Member, After, Before);
 }
 
 /// <summary>The counters from which ids are allocated were set.</summary>
