@@ -174,77 +174,84 @@ START TRANSACTION;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Tokens" ADD "Issuers" text COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "RetiredIds" ADD "HolderName" character varying(63) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "RetiredIds" ADD "HolderUuid" character varying(64) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
+    ALTER TABLE "Memberships" ADD "Until" timestamp with time zone;
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Entries" ADD "FormerUuid" character varying(64) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Entries" ADD "MatchUuid" character varying(64) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Entries" ADD "ReloadedUuid" character varying(64) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Entries" ADD "TrustedAs" text COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Entries" ADD "Unlinked" boolean NOT NULL DEFAULT FALSE;
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Cell" ADD "CellId" character varying(32) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Cell" ADD "WentBack" boolean NOT NULL DEFAULT FALSE;
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     CREATE TABLE "LostRows" (
         "Seq" bigint NOT NULL,
         "Time" timestamp with time zone NOT NULL,
@@ -256,9 +263,9 @@ END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224093226_IdentityAndRecovery') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
     INSERT INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
-    VALUES ('20261224093226_IdentityAndRecovery', '10.0.12');
+    VALUES ('20261224114503_IdentityRecoveryAndExpiry', '10.0.12');
     END IF;
 END $EF$;
 COMMIT;

@@ -105,6 +105,8 @@ ALTER TABLE "RetiredIds" ADD "HolderName" TEXT COLLATE BINARY NULL;
 
 ALTER TABLE "RetiredIds" ADD "HolderUuid" TEXT COLLATE BINARY NULL;
 
+ALTER TABLE "Memberships" ADD "Until" TEXT NULL;
+
 ALTER TABLE "Entries" ADD "FormerUuid" TEXT COLLATE BINARY NULL;
 
 ALTER TABLE "Entries" ADD "MatchUuid" TEXT COLLATE BINARY NULL;
@@ -127,6 +129,6 @@ CREATE TABLE IF NOT EXISTS "LostRows" (
 );
 
 INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
-VALUES ('20261224093217_IdentityAndRecovery', '10.0.12');
+VALUES ('20261224114454_IdentityRecoveryAndExpiry', '10.0.12');
 
 COMMIT;

@@ -191,7 +191,7 @@ GO
 BEGIN TRANSACTION;
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Tokens] ADD [Issuers] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
@@ -199,7 +199,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [RetiredIds] ADD [HolderName] nvarchar(63) COLLATE Latin1_General_100_BIN2 NULL;
@@ -207,7 +207,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [RetiredIds] ADD [HolderUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -215,7 +215,15 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+)
+BEGIN
+    ALTER TABLE [Memberships] ADD [Until] datetime2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [FormerUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -223,7 +231,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [MatchUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -231,7 +239,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [ReloadedUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -239,7 +247,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [TrustedAs] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
@@ -247,7 +255,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [Unlinked] bit NOT NULL DEFAULT CAST(0 AS bit);
@@ -255,7 +263,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Cell] ADD [CellId] nvarchar(32) COLLATE Latin1_General_100_BIN2 NULL;
@@ -263,7 +271,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Cell] ADD [WentBack] bit NOT NULL DEFAULT CAST(0 AS bit);
@@ -271,7 +279,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     CREATE TABLE [LostRows] (
@@ -284,11 +292,11 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224093222_IdentityAndRecovery'
+    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
 )
 BEGIN
     INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
-    VALUES (N'20261224093222_IdentityAndRecovery', N'10.0.12');
+    VALUES (N'20261224114458_IdentityRecoveryAndExpiry', N'10.0.12');
 END;
 
 COMMIT;

@@ -17,7 +17,8 @@ internal static class ChangeFormat
             EntryCreated created => WriteCreation(created, before, after),
             EntryDeleted deleted => WriteDeletion(deleted.Entry, before, step),
             EntryUpdated updated => WriteUpdate(updated, before, after),
-            MembershipChange membership => WriteMembershipChange(membership),
+            MembershipChange membership => MembershipFormat.Write(membership),
+            MembershipEndChanged end => MembershipFormat.Write(end),
             MaxIdsChanged maxIds => new Remark(JournalEvent.MaxIdsChanged, Before: maxIds.Before, After: maxIds.After),
             _ => throw new ArgumentOutOfRangeException(nameof(change)),
         };
@@ -78,9 +79,9 @@ internal static class ChangeFormat
             case JournalEvent.Returned:
                 return new EntryUpdated(ParseEntry(row.Before), ParseEntry(row.After));
             case JournalEvent.MemberAdded:
-                return new MemberAdded(GroupOf(row), MemberOf(row));
             case JournalEvent.MemberRemoved:
-                return new MemberRemoved(GroupOf(row), MemberOf(row));
+            case JournalEvent.MembershipEndChanged:
+                return MembershipFormat.Read(row);
             case JournalEvent.MaxIdsChanged:
                 return new MaxIdsChanged(Parse<MaxIds>(row.Before), Parse<MaxIds>(row.After));
             default:
@@ -151,12 +152,6 @@ internal static class ChangeFormat
         );
     }
 
-    private static Remark WriteMembershipChange(MembershipChange change)
-    {
-        var journalEvent = change is MemberAdded ? JournalEvent.MemberAdded : JournalEvent.MemberRemoved;
-        return new Remark(journalEvent, Entry: Party.Of(change.Group), Other: Party.Of(change.Member));
-    }
-
     private static JournalEvent EventOfCreation(Entry entry, Cell before)
     {
         if (entry.Id.IsUser)
@@ -218,10 +213,6 @@ internal static class ChangeFormat
 
         return after.Departed is null ? JournalEvent.Returned : JournalEvent.Departed;
     }
-
-    private static EntryRef GroupOf(JournalRow row) => new Party(row.EntryId, row.EntryName).ToRef();
-
-    private static EntryRef MemberOf(JournalRow row) => new Party(row.OtherId, row.OtherName).ToRef();
 
     private static Entry ParseEntry(string? json) => Parse<EntryValues>(json).ToEntry();
 

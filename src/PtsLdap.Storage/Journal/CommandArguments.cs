@@ -13,6 +13,7 @@ internal readonly record struct CommandArguments(Party? Entry, Party? Other = nu
         {
             CreateUser create => new(NewEntry(create.Id, create.Name)),
             CreateGroup create => new(NewEntry(create.Id, create.Name), PartyIfGiven(cell, create.Owner)),
+            SetMembershipEnd end => new(target, Party.Of(cell, end.Member), new { end.Until }),
             MembershipCommand membership => new(target, Party.Of(cell, membership.Member)),
             ChangeEntry change => new(target, PartyIfGiven(cell, change.Owner), ValuesOf(change)),
             SetFields set => new(target, RequestedValues: ValuesOf(set)),

@@ -37,4 +37,5 @@ public enum JournalEvent
     StoreWentBack,
     LostChangesReplayed,
     LossAcknowledged,
+    MembershipEndChanged,
 }

@@ -23,7 +23,13 @@ public static class Narrative
             JournalEvent.Linked or JournalEvent.LinkChanged or JournalEvent.Departed or JournalEvent.Returned =>
                 $"{entry}: {DescribeLink(record.After)}",
             JournalEvent.Unlinked => $"{entry}: {DescribeLink(record.Before)}",
+            JournalEvent.MemberAdded when record.After is not null =>
+                $"{other} into {entry}, until {EndText(record.After)}",
             JournalEvent.MemberAdded => $"{other} into {entry}",
+            JournalEvent.MembershipEndChanged =>
+                $"{other} in {entry}: ends {EndText(record.Before)} -> {EndText(record.After)}",
+            JournalEvent.MemberRemoved when record.After is not null =>
+                $"{other} out of {entry}: {FieldText(record.After, "reason")} at {EndText(record.Before)}",
             JournalEvent.MemberRemoved => $"{other} out of {entry}",
             JournalEvent.MaxIdsChanged =>
                 $"user {BeforeAndAfter(record, "user")}, group {BeforeAndAfter(record, "group")}",
@@ -90,6 +96,9 @@ public static class Narrative
 
         return string.Join(", ", parts);
     }
+
+    private static string EndText(JsonElement? values) =>
+        FindField(values, "until") is { } until ? TimeText.Show(until.GetDateTime()) : TimeText.Never;
 
     private static string WithReason(JournalRecord record, string attempt) =>
         $"{attempt.Trim()}: {FieldText(record.After, "reason")}";

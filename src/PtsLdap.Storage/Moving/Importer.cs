@@ -90,7 +90,7 @@ public sealed class Importer(Database database, TimeProvider time)
         {
             foreach (var member in cell.MembersOf(group))
             {
-                yield return new MembershipRow(group.Value, member.Value);
+                yield return MembershipRow.Of(cell, group, member);
             }
         }
     }

@@ -8,11 +8,9 @@ internal static class CellTables
     public static Snapshot LoadSnapshot(this CellContext context)
     {
         using var read = ConsistentRead.Begin(context);
-        var memberships = context.Memberships.Select(row => new Membership(
-            new EntryId(row.GroupId),
-            new EntryId(row.MemberId)
-        ));
-        return Snapshot.Of(ReadCell(context, read.CellRow, memberships), read.CellRow);
+        var ends = new List<MembershipEnd>();
+        var cell = ReadCell(context, read.CellRow, ReadMemberships(context, ends));
+        return Snapshot.Of(cell.WithEnds(ends), read.CellRow);
     }
 
     /// <summary>Reads the entries and the retired ids, within the open transaction.</summary>
@@ -59,6 +57,22 @@ internal static class CellTables
         context.Add(cellRow);
         context.AddRange(cell.Entries.Select(EntryRow.From));
         context.SaveChanges();
+    }
+
+    /// <summary>Collects the ends on the way, so that the table is read only once.</summary>
+    private static IEnumerable<Membership> ReadMemberships(CellContext context, List<MembershipEnd> ends)
+    {
+        foreach (var row in context.Memberships.Select(row => new MembershipRow(row.GroupId, row.MemberId, row.Until)))
+        {
+            var group = new EntryId(row.GroupId);
+            var member = new EntryId(row.MemberId);
+            if (row.Until is { } until)
+            {
+                ends.Add(new MembershipEnd(group, member, until));
+            }
+
+            yield return new Membership(group, member);
+        }
     }
 
     private static Cell ReadCell(CellContext context, CellRow counters, IEnumerable<Membership> memberships)
@@ -118,27 +132,38 @@ internal static class CellTables
 
     private static MembershipDifferences CompareMemberships(IReadOnlyList<Change> changes, Cell before, Cell after)
     {
-        var touched = changes
-            .OfType<MembershipChange>()
-            .Select(change => new Membership(change.Group.Id, change.Member.Id))
-            .Distinct();
         var differences = new MembershipDifferences(Added: [], Removed: []);
-        foreach (var (group, member) in touched)
+        foreach (var (group, member) in changes.Select(MembershipOf).OfType<Membership>().Distinct())
         {
-            var wasMember = before.MembersOf(group).Contains(member);
-            var isMember = after.MembersOf(group).Contains(member);
-            if (isMember && !wasMember)
+            var oldRow = before.MembersOf(group).Contains(member) ? MembershipRow.Of(before, group, member) : null;
+            var newRow = after.MembersOf(group).Contains(member) ? MembershipRow.Of(after, group, member) : null;
+            if (oldRow == newRow)
             {
-                differences.Added.Add(new MembershipRow(group.Value, member.Value));
+                continue;
             }
-            else if (wasMember && !isMember)
+
+            // A row whose end has changed is deleted, and inserted again.
+            if (oldRow is not null)
             {
-                differences.Removed.Add(new MembershipRow(group.Value, member.Value));
+                differences.Removed.Add(oldRow);
+            }
+
+            if (newRow is not null)
+            {
+                differences.Added.Add(newRow);
             }
         }
 
         return differences;
     }
+
+    private static Membership? MembershipOf(Change change) =>
+        change switch
+        {
+            MembershipChange(var group, var member) => new Membership(group.Id, member.Id),
+            MembershipEndChanged end => new Membership(end.Group.Id, end.Member.Id),
+            _ => null,
+        };
 
     /// <summary>The entries whose rows must be written.</summary>
     private sealed record EntryDifferences(List<Entry> Created, List<Entry> Updated, List<Entry> Deleted);

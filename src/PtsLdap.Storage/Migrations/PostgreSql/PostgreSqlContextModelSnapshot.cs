@@ -242,6 +242,9 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int>("MemberId")
                         .HasColumnType("integer");
 
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("timestamp with time zone");
+
                     b.HasKey("GroupId", "MemberId");
 
                     b.HasIndex("MemberId");

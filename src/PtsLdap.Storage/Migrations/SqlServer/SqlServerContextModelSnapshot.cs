@@ -242,6 +242,9 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int>("MemberId")
                         .HasColumnType("int");
 
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("datetime2");
+
                     b.HasKey("GroupId", "MemberId");
 
                     b.HasIndex("MemberId");

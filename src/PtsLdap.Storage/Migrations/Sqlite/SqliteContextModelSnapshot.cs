@@ -237,6 +237,9 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int>("MemberId")
                         .HasColumnType("INTEGER");
 
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("TEXT");
+
                     b.HasKey("GroupId", "MemberId");
 
                     b.HasIndex("MemberId");

@@ -6,7 +6,7 @@ using Microsoft.EntityFrameworkCore.Migrations;
 namespace PtsLdap.Storage.Migrations.Sqlite
 {
     /// <inheritdoc />
-    public partial class IdentityAndRecovery : Migration
+    public partial class IdentityRecoveryAndExpiry : Migration
     {
         /// <inheritdoc />
         protected override void Up(MigrationBuilder migrationBuilder)
@@ -33,6 +33,12 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                 maxLength: 64,
                 nullable: true,
                 collation: "BINARY");
+
+            migrationBuilder.AddColumn<DateTime>(
+                name: "Until",
+                table: "Memberships",
+                type: "TEXT",
+                nullable: true);
 
             migrationBuilder.AddColumn<string>(
                 name: "FormerUuid",
@@ -118,6 +124,10 @@ namespace PtsLdap.Storage.Migrations.Sqlite
             migrationBuilder.DropColumn(
                 name: "HolderUuid",
                 table: "RetiredIds");
+
+            migrationBuilder.DropColumn(
+                name: "Until",
+                table: "Memberships");
 
             migrationBuilder.DropColumn(
                 name: "FormerUuid",

@@ -3,10 +3,10 @@ using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
 
-namespace PtsLdap.Storage.Migrations.PostgreSql
+namespace PtsLdap.Storage.Migrations.SqlServer
 {
     /// <inheritdoc />
-    public partial class IdentityAndRecovery : Migration
+    public partial class IdentityRecoveryAndExpiry : Migration
     {
         /// <inheritdoc />
         protected override void Up(MigrationBuilder migrationBuilder)
@@ -14,76 +14,82 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
             migrationBuilder.AddColumn<string>(
                 name: "Issuers",
                 table: "Tokens",
-                type: "text",
+                type: "nvarchar(max)",
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<string>(
                 name: "HolderName",
                 table: "RetiredIds",
-                type: "character varying(63)",
+                type: "nvarchar(63)",
                 maxLength: 63,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<string>(
                 name: "HolderUuid",
                 table: "RetiredIds",
-                type: "character varying(64)",
+                type: "nvarchar(64)",
                 maxLength: 64,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
+
+            migrationBuilder.AddColumn<DateTime>(
+                name: "Until",
+                table: "Memberships",
+                type: "datetime2",
+                nullable: true);
 
             migrationBuilder.AddColumn<string>(
                 name: "FormerUuid",
                 table: "Entries",
-                type: "character varying(64)",
+                type: "nvarchar(64)",
                 maxLength: 64,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<string>(
                 name: "MatchUuid",
                 table: "Entries",
-                type: "character varying(64)",
+                type: "nvarchar(64)",
                 maxLength: 64,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<string>(
                 name: "ReloadedUuid",
                 table: "Entries",
-                type: "character varying(64)",
+                type: "nvarchar(64)",
                 maxLength: 64,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<string>(
                 name: "TrustedAs",
                 table: "Entries",
-                type: "text",
+                type: "nvarchar(max)",
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<bool>(
                 name: "Unlinked",
                 table: "Entries",
-                type: "boolean",
+                type: "bit",
                 nullable: false,
                 defaultValue: false);
 
             migrationBuilder.AddColumn<string>(
                 name: "CellId",
                 table: "Cell",
-                type: "character varying(32)",
+                type: "nvarchar(32)",
                 maxLength: 32,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<bool>(
                 name: "WentBack",
                 table: "Cell",
-                type: "boolean",
+                type: "bit",
                 nullable: false,
                 defaultValue: false);
 
@@ -92,8 +98,8 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 columns: table => new
                 {
                     Seq = table.Column<long>(type: "bigint", nullable: false),
-                    Time = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
-                    Json = table.Column<string>(type: "text", nullable: false, collation: "C")
+                    Time = table.Column<DateTime>(type: "datetime2", nullable: false),
+                    Json = table.Column<string>(type: "nvarchar(max)", nullable: false, collation: "Latin1_General_100_BIN2")
                 },
                 constraints: table =>
                 {
@@ -118,6 +124,10 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
             migrationBuilder.DropColumn(
                 name: "HolderUuid",
                 table: "RetiredIds");
+
+            migrationBuilder.DropColumn(
+                name: "Until",
+                table: "Memberships");
 
             migrationBuilder.DropColumn(
                 name: "FormerUuid",
