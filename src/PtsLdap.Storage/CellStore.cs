@@ -17,6 +17,7 @@ public sealed partial class CellStore : IDisposable
     );
 
     private readonly RefusalAllowance _anonymousRefusals = new();
+    private readonly ExpiredView _expiredView;
     private readonly Replica _replica;
     private readonly FileStream? _fileLock;
     private readonly ILogger _log;
@@ -35,15 +36,17 @@ public sealed partial class CellStore : IDisposable
         _log = log;
         Policy = policy;
         Time = time;
+        _expiredView = new ExpiredView(time);
         database.Prepare();
         Cluster = new Cluster(this, database, node, time, log);
         var guard = files is null ? null : new StoreGuard(database, files, () => Cluster.Audited, time, log);
         _replica = new Replica(database, guard, time, log);
-        Writer = new Writer(database, _replica, time, log);
+        Writer = new Writer(database, _replica, RemoveExpired, time, log);
         Journal = new Journal(database);
         Tokens = new Tokens(this, database, time);
         Memos = new Memos(this, database);
         Recovery = new Recovery(this, database);
+        FlushReports = new FlushReports(this);
     }
 
     public Policy Policy { get; }
@@ -58,7 +61,13 @@ public sealed partial class CellStore : IDisposable
 
     public Recovery Recovery { get; }
 
+    public FlushReports FlushReports { get; }
+
+    /// <summary>What has been committed. To decide on access, use <see cref="CellNow"/>.</summary>
     public Snapshot Current => _replica.Current;
+
+    /// <summary>The current cell, without the memberships that have reached their end and are yet to be removed.</summary>
+    public Cell CellNow => _expiredView.Of(Current.Cell);
 
     /// <summary>Why the database could not be read, or written, at the last attempt; null if it could.</summary>
     public string? Fault => _replica.Fault ?? Writer.Fault;
@@ -103,7 +112,7 @@ public sealed partial class CellStore : IDisposable
         }
     }
 
-    public CellView ViewFor(Caller caller) => new(Current.Cell, Policy, caller);
+    public CellView ViewFor(Caller caller) => new(CellNow, Policy, caller);
 
     /// <summary>Completes when the current version differs from the given one. It may complete earlier.</summary>
     public Task NewerThan(long version) => _replica.NewerThan(version);
@@ -180,6 +189,9 @@ public sealed partial class CellStore : IDisposable
         }
     }
 
+    /// <summary>Commits a batch, which removes the memberships that are due. Returns null once that is durable.</summary>
+    internal Task<Refusal?> ExpireAsync() => AddToBatchAsync(origin: null, RemoveExpired);
+
     internal void NoteRefusal(Batch batch, Remark remark, Origin origin)
     {
         var countThisMinute = origin.Caller == Caller.Anonymous ? _anonymousRefusals.CountOneMore(batch.Time) : 0;
@@ -202,6 +214,14 @@ public sealed partial class CellStore : IDisposable
         }
 
         batch.Accept(decision, origin);
+    }
+
+    private void RemoveExpired(Batch batch)
+    {
+        if (batch.Cell.Ends.Next <= batch.Time)
+        {
+            Accept(batch.Cell.ExpireAt(batch.Time), Origin.Expiry, batch);
+        }
     }
 
     private Answer<Decision> Decide(Command command, Origin origin, Batch batch)

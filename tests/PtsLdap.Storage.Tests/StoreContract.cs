@@ -37,7 +37,7 @@ public abstract partial class StoreContract : IDisposable
         Snapshot last;
         using (var store = Open())
         {
-            var commands = new RandomCommands(seed);
+            var commands = new RandomCommands(seed) { GivesEnds = true };
             for (var round = 0; round < 120; round++)
             {
                 var cell = store.Current.Cell;

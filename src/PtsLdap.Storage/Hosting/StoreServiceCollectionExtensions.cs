@@ -18,7 +18,7 @@ public static class StoreServiceCollectionExtensions
     }
 
     /// <summary>
-    /// Adds the audit log and the sweep of tokens, and the heartbeat and retention if they are needed.
+    /// Adds the audit log, the sweep of tokens and the expiry, and the heartbeat and retention if they are needed.
     /// </summary>
     /// <param name="publishes">Whether this node is set to publish, so that the journal is kept for that.</param>
     public static IServiceCollection AddStoreWorkers(
@@ -43,6 +43,7 @@ public static class StoreServiceCollectionExtensions
 
         services.AddSupervisedWorker<AuditLogService>("audit");
         services.AddHostedService<TokenSweepService>();
+        services.AddSupervisedWorker<ExpiryService>("expiry");
         if (settings.JournalRetention is not null)
         {
             services.AddSupervisedWorker<RetentionService>("retention");

@@ -4,4 +4,6 @@ namespace PtsLdap.Storage;
 public sealed record Origin(Caller Caller, Door Door, string? Address = null)
 {
     public static Origin Sync { get; } = new(Caller.Sync, Door.Sync);
+
+    internal static Origin Expiry { get; } = new(Caller.Expiry, Door.Server);
 }

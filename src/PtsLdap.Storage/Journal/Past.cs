@@ -54,7 +54,12 @@ public sealed class Past(CellStore store)
         return await store.ExecuteAsync(command.Value, origin).ConfigureAwait(false);
     }
 
-    private static void UndoMembershipChange(JournalRecord row, EntryId id, Dictionary<int, Party> membership)
+    private static void UndoMembershipChange(
+        JournalRecord row,
+        EntryId id,
+        DateTime time,
+        Dictionary<int, Party> membership
+    )
     {
         var counterpart = id.IsGroup ? row.Other : row.Entry;
         if (counterpart?.Id is not { } counterpartId)
@@ -62,7 +67,9 @@ public sealed class Past(CellStore store)
             return;
         }
 
-        if (row.Event == JournalEvent.MemberAdded)
+        // A membership ends at its time, though the row that removes it may be written later.
+        var hadExpired = ChangeFormat.Read(row) is MemberRemoved removal && removal.Until <= time;
+        if (row.Event == JournalEvent.MemberAdded || hadExpired)
         {
             membership.Remove(counterpartId);
         }
@@ -100,12 +107,13 @@ public sealed class Past(CellStore store)
         var deleted = ChangeFormat.ReadDeletedGroup(deletion);
         var firstSeq = deletion.Seq - deleted.PrecedingRows;
         var rowsOfCommand = new JournalQuery(After: firstSeq - 1, Limit: int.MaxValue, Through: deletion.Seq - 1);
-        var members = store
-            .Journal.Search(rowsOfCommand)
-            .Where(row => row.Event == JournalEvent.MemberRemoved && row.Entry?.Id == deleted.Group.Id.Value)
-            .Select(row => new EntryId(row.Other?.Id ?? 0));
+        var changes = store.Journal.Search(rowsOfCommand).Select(ChangeFormat.Read);
+        var removals = changes.OfType<MemberRemoved>().Where(removal => removal.Group.Id == deleted.Group.Id).ToList();
         var restored = deleted.Group with { Name = newName?.ToLower() ?? deleted.Group.Name };
-        return new RestoreGroup(restored, [.. members], deleted.LastSerial);
+        return new RestoreGroup(restored, removals.ConvertAll(removal => removal.Member.Id), deleted.LastSerial)
+        {
+            Ends = removals.ToDictionary(removal => removal.Member.Id, removal => removal.Until),
+        };
     }
 
     private Refusal? CheckIsPast(DateTime time) =>
@@ -199,14 +207,14 @@ public sealed class Past(CellStore store)
     private PastMembership? Rewind(Party entry, Snapshot current, DateTime time)
     {
         var id = new EntryId(entry.Id ?? 0);
-        var cell = current.Cell;
+        var cell = current.Cell.ExpireAt(time).After;
         var membership = cell.MembershipOf(id).ToDictionary(other => other.Value, other => Party.Of(cell, other));
         var existed = cell.Find(id) is not null;
         foreach (var row in FindRowsToUndo(id, time, current.Version))
         {
             if (row.Event is JournalEvent.MemberAdded or JournalEvent.MemberRemoved)
             {
-                UndoMembershipChange(row, id, membership);
+                UndoMembershipChange(row, id, time, membership);
             }
             else if (row.Entry?.Id == id.Value)
             {

@@ -21,7 +21,7 @@ public sealed record Remark(
             Stamp = mark.Stamp,
             Time = time,
             Event = Event,
-            ActorId = origin.Caller == Caller.Sync ? null : actorId?.Value,
+            ActorId = origin.Caller == Caller.Sync || origin.Caller == Caller.Expiry ? null : actorId?.Value,
             ActorName = ToStorableActorName(origin.Caller.Name),
             Door = origin.Door,
             Address = origin.Address,

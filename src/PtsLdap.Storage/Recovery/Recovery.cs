@@ -11,6 +11,7 @@ public sealed class Recovery
     [
         JournalEvent.MemberAdded,
         JournalEvent.MemberRemoved,
+        JournalEvent.MembershipEndChanged,
         JournalEvent.UserDeleted,
         JournalEvent.GroupDeleted,
     ];
@@ -49,7 +50,7 @@ public sealed class Recovery
     /// <summary>Makes lost changes again, in one transaction. A change that cannot be made stops no other.</summary>
     public async Task<Answer<IReadOnlyList<ReplayStep>>> ReplayAsync(ReplayRequest request, Origin origin)
     {
-        if (CheckCaller(_store.Current.Cell, origin) is { } denied)
+        if (CheckCaller(_store.CellNow, origin) is { } denied)
         {
             return await _store.RefuseAsync(nameof(Replay), denied, origin).ConfigureAwait(false);
         }

@@ -246,7 +246,7 @@ public sealed class Tokens
     /// <summary>Gives null if the token is no longer valid, or if its user may not act just now.</summary>
     private Caller? CallerOf(TokenRow row)
     {
-        var rules = new TokenRules(_store.Current.Cell, _store.Policy);
+        var rules = new TokenRules(_store.CellNow, _store.Policy);
         if (FindValidHolder(row, rules) is not { } holder || !UserStates.MayActOverHttp(holder))
         {
             return null;
@@ -280,7 +280,7 @@ public sealed class Tokens
             context.Tokens.Where(row => all || row.UserId == own).OrderBy(row => row.Issued).ToList()
         );
 
-        var rules = new TokenRules(_store.Current.Cell, _store.Policy);
+        var rules = new TokenRules(_store.CellNow, _store.Policy);
         var tokens = new List<ListedToken>();
         foreach (var row in rows)
         {

@@ -35,6 +35,7 @@ internal sealed partial class Writer : IDisposable
     private readonly BlockingCollection<WriteRequest> _waiting = new(MaxWaiting);
     private readonly Database _database;
     private readonly Replica _replica;
+    private readonly Action<Batch> _removeExpired;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
     private readonly Thread _thread;
@@ -42,10 +43,12 @@ internal sealed partial class Writer : IDisposable
     private bool _hasConnectedBefore;
     private volatile string? _fault;
 
-    public Writer(Database database, Replica replica, TimeProvider time, ILogger log)
+    /// <param name="removeExpired">Adds the removal of the memberships that are due to a batch.</param>
+    public Writer(Database database, Replica replica, Action<Batch> removeExpired, TimeProvider time, ILogger log)
     {
         _database = database;
         _replica = replica;
+        _removeExpired = removeExpired;
         _time = time;
         _log = log;
         _thread = new Thread(Run) { Name = "Store writer", IsBackground = true };
@@ -153,9 +156,13 @@ internal sealed partial class Writer : IDisposable
             do
             {
                 batch = new Batch(_replica.Current, _time.GetUtcNow());
+
+                // No request is decided with a membership that has ended, not even one that a restore has brought back.
+                _removeExpired(batch);
                 foreach (var request in requests)
                 {
                     request.Decide(batch);
+                    _removeExpired(batch);
                 }
 
                 batch.TokenSweep?.Run(batch, _context);

@@ -68,5 +68,5 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
     }
 
     /// <summary>Decides what a command would do, and changes nothing.</summary>
-    public Answer<Decision> Preview(Command command) => command.Decide(store.Current.Cell, store.Policy, origin.Caller);
+    public Answer<Decision> Preview(Command command) => command.Decide(store.CellNow, store.Policy, origin.Caller);
 }

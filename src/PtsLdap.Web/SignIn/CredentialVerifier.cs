@@ -210,7 +210,7 @@ internal sealed class CredentialVerifier(
     /// </summary>
     private bool IsPasswordEnough(Caller caller)
     {
-        var cell = store.Current.Cell;
+        var cell = store.CellNow;
         if (caller.IdIn(cell, store.Policy) is not { } id)
         {
             return false;
