@@ -38,6 +38,30 @@ public sealed class Journal(Database database)
         );
     }
 
+    /// <summary>The position of a row, or null if the journal does not have it.</summary>
+    public Mark? MarkOf(long seq) =>
+        database.Read(context =>
+            context
+                .Journal.Where(row => row.Seq == seq)
+                .Select(row => (Mark?)new Mark(row.Seq, row.Stamp))
+                .SingleOrDefault()
+        );
+
+    /// <summary>For each pair of a group and a member, the latest row that added or removed the member.</summary>
+    internal List<JournalRecord> LatestMembershipRows(List<int?> groups, List<int?> members) =>
+        database.Read(context =>
+        {
+            // The rows before an import describe another cell. Its row has no entry, so the index helps to find it.
+            var imports = context.Journal.Where(row => row.EntryId == null && row.Event == JournalEvent.Imported);
+            var after = imports.Max(row => (long?)row.Seq) ?? 0;
+            var latest = context
+                .Journal.Where(row => row.Seq > after && groups.Contains(row.EntryId) && members.Contains(row.OtherId))
+                .Where(row => row.Event == JournalEvent.MemberAdded || row.Event == JournalEvent.MemberRemoved)
+                .GroupBy(row => new { row.EntryId, row.OtherId })
+                .Select(rows => rows.Max(row => row.Seq));
+            return context.Journal.Where(row => latest.Contains(row.Seq)).AsEnumerable().Select(ToRecord).ToList();
+        });
+
     /// <summary>Whether the journal has the row at a position, written by the same commit.</summary>
     internal static bool Holds(CellContext context, Mark mark) =>
         context.Journal.Any(row => row.Seq == mark.Version && row.Stamp == mark.Stamp);
