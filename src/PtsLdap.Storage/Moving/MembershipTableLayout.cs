@@ -12,6 +12,10 @@ internal sealed record MembershipTableLayout(string Delimiter, int HeaderRow, in
     private static readonly string[] Delimiters = [",", ";", "\t", "|"];
     private static readonly string[] GroupHeadings = ["group", "groups", "groupname"];
     private static readonly string[] MemberHeadings = ["member", "members", "membername", "user", "users", "username"];
+    private static readonly string[] UntilHeadings = ["until", "validuntil", "expires", "expiry", "ends", "enddate"];
+
+    /// <summary>The index of the column with the ends of the memberships, if a heading names one.</summary>
+    public int? UntilColumn { get; init; }
 
     /// <summary>Finds the layout from the first rows. Null if the text is no table of groups and members.</summary>
     public static MembershipTableLayout? Detect(string text, Cell cell)
@@ -50,7 +54,11 @@ internal sealed record MembershipTableLayout(string Delimiter, int HeaderRow, in
             var memberColumn = headings.FindIndex(MemberHeadings.Contains);
             if (groupColumn >= 0 && memberColumn >= 0)
             {
-                return new MembershipTableLayout(sample.Delimiter, row.Number, groupColumn, memberColumn);
+                var untilColumn = headings.FindIndex(UntilHeadings.Contains);
+                return new MembershipTableLayout(sample.Delimiter, row.Number, groupColumn, memberColumn)
+                {
+                    UntilColumn = untilColumn >= 0 ? untilColumn : null,
+                };
             }
         }
 

@@ -89,7 +89,16 @@ internal static class ExportCommand
             return Backup.Write(database, output);
         }
 
-        var cell = database.Load().Cell;
+        // While no server runs, nobody removes the memberships that reach their end.
+        var cell = database.Load().Cell.ExpireAt(TimeProvider.System.GetUtcNow().UtcDateTime).After;
+        if (format != "csv" && cell.Ends.Next is { } firstEnd)
+        {
+            terminal.WriteError(
+                $"ptsldap: OpenAFS cannot keep the end of a membership. Memberships that will never end there: {cell.Ends.Count}. "
+                    + $"The first is due at {Periods.Show(firstEnd)}. --format csv lists them, and --format backup keeps them."
+            );
+        }
+
         switch (format)
         {
             case "prdb":

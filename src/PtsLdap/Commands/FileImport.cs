@@ -155,7 +155,7 @@ internal sealed class FileImport(
             : null;
 
         // The table is read even without a store, so that a file in an unknown format is reported as such.
-        var cell = store?.Current.Cell ?? Cell.Initial;
+        var cell = store?.CellNow ?? Cell.Initial;
         if (MembershipTable.Read(text, cell, policy) is not { } rows)
         {
             throw new InvalidDataException(
@@ -179,9 +179,10 @@ internal sealed class FileImport(
             throw new UserException(string.Join('\n', lines));
         }
 
-        if (!dryRun && rows.Additions.Count > 0)
+        List<Command> commands = [.. rows.Additions, .. rows.ChangedEnds];
+        if (!dryRun && commands.Count > 0)
         {
-            var answer = store.ExecuteAsync(new Together(rows.Additions), LocalOrigin()).GetAwaiter().GetResult();
+            var answer = store.ExecuteAsync(new Together(commands), LocalOrigin()).GetAwaiter().GetResult();
             if (answer.IsRefused(out var refusal))
             {
                 throw new UserException($"{store.Fault ?? refusal.Reason} Nothing was changed.");
@@ -189,6 +190,11 @@ internal sealed class FileImport(
         }
 
         var contents = $"{rows.Additions.Count} new memberships, beside {rows.Present} that are there already";
+        if (rows.ChangedEnds.Count > 0)
+        {
+            contents += $", of which {rows.ChangedEnds.Count} get another end";
+        }
+
         return new ImportReport("a table", contents, Imported: !dryRun, Oddities: []);
     }
 }
