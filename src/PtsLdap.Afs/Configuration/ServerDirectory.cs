@@ -41,6 +41,8 @@ public sealed partial class ServerDirectory
     /// <summary>The usable keys. Each use checks whether the files have changed.</summary>
     public IReadOnlyList<ServiceKey> Keys => Refresh().Keys;
 
+    public string Folder => _folder;
+
     public bool HasSingleDes => _contents.HasSingleDes;
 
     /// <summary>The local realms. Every call needs them, so this checks the files at most once a second.</summary>
