@@ -20,4 +20,20 @@ public static class AfsServiceCollectionExtensions
         );
         return services;
     }
+
+    /// <summary>Adds the worker that flushes the file servers, unless the settings turn it off. Add Rx before.</summary>
+    public static IServiceCollection AddFileServerFlushing(
+        this IServiceCollection services,
+        AfsSettings settings,
+        ServerDirectory directory
+    )
+    {
+        if (!settings.Flush.Enabled)
+        {
+            return services;
+        }
+
+        services.AddSingleton(directory);
+        return services.AddSupervisedWorker<FlushService>("flush");
+    }
 }

@@ -30,8 +30,8 @@ internal static class ServerHost
         // The services start in the order below. Rx comes straight after the store, because file servers wait for it.
         //
         // A stop first cancels the sync and closes Rx, and then stops the services in the reverse order: HTTP, the
-        // sync, the store's workers, the store. So everything that makes changes has ended before the audit log writes
-        // its last lines, and every acknowledged change has its line.
+        // sync, the flushing, the store's workers, the store. So everything that makes changes has ended before the
+        // audit log writes its last lines, and every acknowledged change has its line.
         services.AddCellStore(loader);
         if (afsDirectory is not null)
         {
@@ -43,6 +43,11 @@ internal static class ServerHost
             data.NodeFiles.AuditFolder,
             publishes: settings.Directory?.Publish is not null
         );
+        if (afsDirectory is not null)
+        {
+            services.AddFileServerFlushing(settings.Afs, afsDirectory);
+        }
+
         services.AddDirectorySync(settings.Directory);
         builder.AddHttpListener(settings.Http, settings.SignIn, settings.Metrics);
 

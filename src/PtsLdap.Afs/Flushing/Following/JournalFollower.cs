@@ -1,0 +1,124 @@
+using System.Collections.Immutable;
+using Microsoft.Extensions.Logging;
+
+namespace PtsLdap.Afs;
+
+/// <summary>Turns the journal's changes into flushes, and queues them for each file server.</summary>
+internal sealed partial class JournalFollower(CellStore store, TimeProvider time, ILogger log)
+{
+    // Beyond this many rows, it is cheaper to flush everyone than to read them.
+    private const int MaxRowsRead = 500_000;
+
+    // Changes gather during this pause, so that a busy cell is not read again after every commit.
+    private static readonly TimeSpan PauseBetweenRounds = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan IdleCheckInterval = TimeSpan.FromMilliseconds(500);
+
+    private volatile ImmutableSortedSet<string> _wideNetworks = [];
+    private volatile string? _fault;
+    private Cell? _previousCell;
+    private Cell? _withoutOverdue;
+
+    /// <summary>The wildcard entries whose changes could not be flushed.</summary>
+    public IReadOnlyCollection<string> WideNetworks => _wideNetworks;
+
+    /// <summary>Why the journal could not be read at the last attempt; null if it could.</summary>
+    public string? Fault => _fault;
+
+    /// <summary>Ends only by cancellation.</summary>
+    public async Task RunAsync(Func<IReadOnlyList<FileServerFlusher>> currentServers, CancellationToken stopping)
+    {
+        while (true)
+        {
+            var snapshot = store.Current;
+            var servers = currentServers();
+            QueueChanges(snapshot, servers);
+            QueueOverdue(snapshot, servers);
+            await Task.Delay(PauseBetweenRounds, time, stopping).ConfigureAwait(false);
+            var changeOrCheck = store.NewerThan(snapshot.Version).WaitAsync(IdleCheckInterval, time, stopping);
+            await changeOrCheck.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private void QueueChanges(Snapshot snapshot, IReadOnlyList<FileServerFlusher> servers)
+    {
+        if (store.IsAway)
+        {
+            return;
+        }
+
+        try
+        {
+            // A server that has much to catch up on comes last, and keeps no other waiting.
+            var byPosition = servers
+                .GroupBy(server => server.Queue.Reached)
+                .OrderByDescending(same => same.Key.Version);
+            foreach (var same in byPosition.Where(same => same.Key != snapshot.Mark))
+            {
+                Queue(FindStale(same.Key, snapshot), same, same.Key, snapshot.Mark);
+            }
+
+            _previousCell = snapshot.Cell;
+            _fault = null;
+        }
+        catch (StoreException fault)
+        {
+            _fault = fault.Message;
+        }
+    }
+
+    private StaleCps FindStale(Mark from, Snapshot snapshot)
+    {
+        var isWorthReading = from != JournalPlaces.Unknown && snapshot.Version - from.Version <= MaxRowsRead;
+        if (isWorthReading && store.Journal.Changes(from, snapshot.Mark) is { } changes)
+        {
+            return StaleCps.After(changes, snapshot.Cell, store.Policy);
+        }
+
+        LogFlushingEveryone(log, from.Version);
+        return StaleCps.Everyone(snapshot.Cell, _previousCell, store.Policy);
+    }
+
+    /// <summary>While the store takes no changes, a membership that expires gets no row. No node answers with it, though.</summary>
+    private void QueueOverdue(Snapshot snapshot, IReadOnlyList<FileServerFlusher> servers)
+    {
+        if (store.Fault is null)
+        {
+            _withoutOverdue = null;
+            return;
+        }
+
+        var expiry = (_withoutOverdue ?? snapshot.Cell).ExpireAt(time.GetUtcNow().UtcDateTime);
+        _withoutOverdue = expiry.After;
+        Queue(StaleCps.After(expiry.Changes, expiry.After, store.Policy), servers, snapshot.Mark, snapshot.Mark);
+    }
+
+    private void Queue(StaleCps stale, IEnumerable<FileServerFlusher> servers, Mark from, Mark to)
+    {
+        foreach (var server in servers)
+        {
+            server.Queue.Add(stale, from, to);
+            server.WakeUp();
+        }
+
+        foreach (var network in stale.WideNetworks.Select(name => $"{name}").Except(_wideNetworks))
+        {
+            LogWideNetwork(log, network);
+            _wideNetworks = _wideNetworks.Add(network);
+        }
+    }
+
+    [LoggerMessage(
+        412,
+        LogLevel.Information,
+        "Every user is flushed, because the journal does not tell what has changed since row {Row}. "
+            + "That follows an import, a restore, a long gap or a change of the Cell settings."
+    )]
+    private static partial void LogFlushingEveryone(ILogger log, long row);
+
+    [LoggerMessage(
+        413,
+        LogLevel.Warning,
+        "The entry {Network} covers too many machines to flush. File servers may keep their old groups for two hours or more."
+    )]
+    private static partial void LogWideNetwork(ILogger log, string network);
+}

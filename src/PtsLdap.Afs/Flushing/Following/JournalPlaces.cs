@@ -1,0 +1,64 @@
+using System.Text.Json;
+
+namespace PtsLdap.Afs;
+
+/// <summary>The position in the journal from which one file server has yet to be flushed.</summary>
+internal sealed record ServerPlace(IReadOnlyList<string> Addresses, Mark Place);
+
+/// <summary>What flushing keeps in the store, so that a restart or another node loses no flush. The names are stored.</summary>
+/// <param name="Rules">The settings that shape a CPS. If they change, so may any CPS.</param>
+/// <param name="ForNewServers">The place of a server that has none: a position from before it was registered.</param>
+/// <param name="Servers">A server that is no longer listed keeps its place, because it may come back.</param>
+/// <param name="Listed">The addresses of each server that the VLDB listed last.</param>
+internal sealed record JournalPlaces(
+    string Rules,
+    Mark ForNewServers,
+    IReadOnlyList<ServerPlace> Servers,
+    IReadOnlyList<IReadOnlyList<string>> Listed
+)
+{
+    private const string Topic = "flush-places";
+    private const int Item = 0;
+
+    /// <summary>A place from which the journal does not tell what has changed.</summary>
+    public static Mark Unknown { get; } = new(Version: 0, Stamp: -1);
+
+    public static Mark Earlier(Mark one, Mark other) => one == Unknown || one.Version < other.Version ? one : other;
+
+    /// <exception cref="StoreException">The store cannot be read.</exception>
+    public static JournalPlaces Read(CellStore store)
+    {
+        var rules = FormattableString.Invariant(
+            $"reach {store.Policy.CpsReach}, suspend {store.Policy.SuspendDeparted}"
+        );
+        var json = store.Memos.Read(Topic).GetValueOrDefault(Item);
+        if (
+            json is null
+            || JsonSerializer.Deserialize<JournalPlaces>(json, JsonSerializerOptions.Web) is not { } stored
+        )
+        {
+            return new JournalPlaces(rules, ForNewServers: default, Servers: [], Listed: []);
+        }
+
+        return stored.Rules == rules ? stored : new JournalPlaces(rules, Unknown, Servers: [], stored.Listed);
+    }
+
+    /// <summary>A server may have gained or lost addresses, so any common one identifies it.</summary>
+    public Mark PlaceOf(FileServer server)
+    {
+        var known = Servers.Where(other => other.Addresses.Intersect(server.Addresses).Any());
+        return known.Select(other => other.Place).DefaultIfEmpty(ForNewServers).Aggregate(Earlier);
+    }
+
+    public JournalPlaces With(IReadOnlyList<ServerPlace> places)
+    {
+        var addresses = places.SelectMany(place => place.Addresses).ToHashSet();
+        var others = Servers.Where(other => !other.Addresses.Any(addresses.Contains));
+        return this with { Servers = [.. others, .. places] };
+    }
+
+    public string ToJson() => JsonSerializer.Serialize(this, JsonSerializerOptions.Web);
+
+    /// <exception cref="StoreException">They were not written.</exception>
+    public Task WriteAsync(CellStore store) => store.Memos.WriteAsync([(Topic, Item, ToJson())], needsLease: false);
+}

@@ -1,0 +1,59 @@
+namespace PtsLdap.Afs;
+
+/// <summary>
+/// Watches for nodes that may give old answers. A node that reaches the database asks it before each answer. One whose
+/// heartbeats have stopped is either dead, or answers from memory, and nobody can tell which.
+/// </summary>
+/// <remarks>
+/// So a flush is not held back, or one dead node would stop every removal. But it counts only once every node would
+/// give the new answer: when a silent node is back, or its memory is too old to be used, its changes are flushed again.
+/// </remarks>
+internal sealed class SilentNodes(CellStore store, TimeSpan maxStaleness, TimeProvider time)
+{
+    // A node beats once a second. A shorter absence is covered by the repeat of each flush.
+    private static readonly TimeSpan SilentAfter = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan ClockMargin = TimeSpan.FromMinutes(1);
+
+    private readonly Dictionary<string, Heartbeat> _heartbeats = [];
+
+    /// <summary>For each silent node, the last position that it is known to have.</summary>
+    public IReadOnlyDictionary<string, Mark> Positions { get; private set; } = new Dictionary<string, Mark>();
+
+    /// <summary>Reads the heartbeats.</summary>
+    /// <returns>The positions of the nodes that were silent, and can no longer give an old answer.</returns>
+    /// <exception cref="StoreException">The store cannot be read.</exception>
+    public List<Mark> Update()
+    {
+        var positions = new Dictionary<string, Mark>();
+        foreach (var node in store.Cluster.Nodes().Where(node => node.Name != store.Cluster.Node))
+        {
+            if (IsSilent(node) && MayStillAnswer(node))
+            {
+                positions[node.Name] = Positions.TryGetValue(node.Name, out var known) ? known : PositionOf(node);
+            }
+        }
+
+        var ended = Positions.Where(node => !positions.ContainsKey(node.Key)).Select(node => node.Value).ToList();
+        Positions = positions;
+        return ended;
+    }
+
+    /// <summary>No clocks are compared: a node is silent if this one has seen its heartbeat stand still.</summary>
+    private bool IsSilent(NodeInfo node)
+    {
+        if (!_heartbeats.TryGetValue(node.Name, out var last) || last.Written != node.Seen)
+        {
+            last = new Heartbeat(node.Seen, FirstRead: time.GetTimestamp());
+            _heartbeats[node.Name] = last;
+        }
+
+        return time.GetElapsedTime(last.FirstRead) > SilentAfter;
+    }
+
+    private bool MayStillAnswer(NodeInfo node) => time.GetUtcNow().UtcDateTime - node.Seen - ClockMargin < maxStaleness;
+
+    private Mark PositionOf(NodeInfo node) =>
+        node.Version == 0 ? default : store.Journal.MarkOf(node.Version) ?? JournalPlaces.Unknown;
+
+    private readonly record struct Heartbeat(DateTime Written, long FirstRead);
+}
