@@ -15,6 +15,16 @@ groups:
         expr: ptsldap_store_went_back == 1
         labels: { severity: page }
         annotations: { summary: "Changes were lost, so removed rights may be back. See: ptsldap recovery status" }
+      - alert: PtsLdapFileServerBehind
+        expr: ptsldap_fileserver_up == 0 or ptsldap_fileserver_lag_seconds > 600
+        for: 5m
+        labels: { severity: page }
+        annotations: { summary: "Removed members keep their rights on {{ $labels.server }}. See: ptsldap fileservers" }
+      - alert: PtsLdapFlushingInDoubt
+        expr: max(ptsldap_flush_active) == 0 or max(ptsldap_flush_problems) > 0
+        for: 10m
+        labels: { severity: ticket }
+        annotations: { summary: "Some file server may not learn of removals. See: ptsldap fileservers" }
       - alert: PtsLdapAuditLogBehind
         expr: min_over_time(ptsldap_audit_backlog[10m]) > 1000
         labels: { severity: ticket }

@@ -132,6 +132,7 @@ public static class HttpDoor
             .ProducesProblem(StatusCodes.Status403Forbidden);
         ReadEndpoints.Map(api.MapGroup("").WithTags("Reading"));
         ChangeEndpoints.Map(api.MapGroup("").WithTags("Changing"));
+        MembershipEndpoints.Map(api);
         AuditEndpoints.Map(api.MapGroup("").WithTags("Audit"));
         OperatorEndpoints.Map(api.MapGroup("").WithTags("Operating"));
         RecoveryEndpoints.Map(api.MapGroup("/recovery").WithTags("Recovery"));

@@ -18,6 +18,7 @@ internal sealed class Metrics : IDisposable
         _sync = sync;
         CreateStoreGauges(store);
         CreateSyncGauges();
+        FlushGauges.Create(_meter, store.FlushReports);
     }
 
     public static void AddTo(IServiceCollection services, MetricsSettings settings)

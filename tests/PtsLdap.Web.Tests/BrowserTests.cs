@@ -115,6 +115,27 @@ public sealed class BrowserTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task An_owner_adds_a_guest_for_a_while_sees_the_end_coming_and_asks_why()
+    {
+        await Server.Store.DoAsync("group ana:team");
+        await SignInAsync("ana");
+        await _page.GotoAsync($"/groups/{Server.Store.CellNow.Get("ana:team").Id}");
+        await _page.GetByLabel("Until").FillAsync("soon");
+        await FillAsync("User or group", "bo", "Add");
+        await Expect(_page.GetByRole(AriaRole.Alert)).ToContainTextAsync("'soon' is not a time");
+
+        await _page.GetByLabel("Until").FillAsync("7d");
+        await FillAsync("User or group", "bo", "Add");
+        await FillAsync("User", "bo", "Explain");
+        await Expect(_page.GetByRole(AriaRole.Status)).ToHaveTextAsync("bo holds ana:team.");
+        await Expect(_page.Locator("ol")).ToContainTextAsync("added by ana");
+
+        await _page.GotoAsync("/me");
+        await Expect(_page.Locator("section", new() { HasText = "Ending within 30 days" }))
+            .ToContainTextAsync("bo in ana:team");
+    }
+
+    [Fact]
     public async Task A_refused_action_says_why_and_changes_nothing()
     {
         await Server.Store.DoAsync("group ana:team");
@@ -203,6 +224,9 @@ public sealed class BrowserTests : IAsyncLifetime
             ("delete", $"/groups/{team}/delete"),
             ("user", "/users/1"),
             ("sync", "/sync"),
+            ("fileservers", "/fileservers"),
+            ("recovery", "/recovery"),
+            ("why", "/why?user=root&group=system:administrators"),
             ("audit", "/audit"),
             ("restore", "/restore"),
         ];

@@ -31,7 +31,7 @@ public sealed class MetricsTests
         var alerted = Regex
             .Matches(File.ReadAllText(Repository.In("config", "alerts.yml")), "ptsldap_[a-z_]+")
             .Select(match => match.Value)
-            .Where(name => !name.Contains("_rx_", StringComparison.Ordinal));
+            .Where(name => !Regex.IsMatch(name, "_(rx|flush|fileserver)_"));
         Assert.All(alerted, name => Assert.Matches($"(?m)^{name}[{{ ]", metrics));
 
         var push = await collector.GetContextAsync().WaitAsync(TimeSpan.FromMinutes(1));

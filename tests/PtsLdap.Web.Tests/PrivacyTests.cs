@@ -19,7 +19,7 @@ public sealed class PrivacyTests
         await server.Store.DoAsync(
             "user secretowner; user secretmember; user secretformer; group hidden secretowner; group closed ana; group secretchild hidden; group secretparent; flags secretchild s----; flags secretparent s----; "
                 + "flags hidden -----; flags closed S----; flags secretowner -----; flags secretmember -----; flags secretformer -----; add secretparent closed; "
-                + "add hidden secretmember; add closed secretmember; add closed secretformer; remove closed secretformer"
+                + "until hidden secretmember 9; until closed secretmember 9; add closed secretformer; remove closed secretformer"
         );
         await server.Store.ExecuteAsync(
             new SetFields(server.Store.Current.Cell.Get("hidden").Id, GroupQuota: 77_177),
@@ -48,7 +48,7 @@ public sealed class PrivacyTests
                     "2"
                 );
                 var url =
-                    $"{server.Url}/{Regex.Replace(path, @"\{id[^}]*\}", $"{id}").TrimStart('/')}?q=s&entry={name}&name={name}&id={id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={name}";
+                    $"{server.Url}/{Regex.Replace(path, @"\{id[^}]*\}", $"{id}").TrimStart('/')}?q=s&entry={name}&name={name}&id={id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={name}&user=bo";
                 var body =
                     method is "GET" or "DELETE" ? null
                     : path.StartsWith("/api", StringComparison.Ordinal) ? BodyFor(path, name)
@@ -87,6 +87,7 @@ public sealed class PrivacyTests
         path.Split('/')[^1] switch
         {
             "users" or "groups" or "name" => """{ "name": "x" }""",
+            "until" => """{ "until": "1d" }""",
             "owner" => """{ "owner": 2 }""",
             "max-ids" or "tokens" => """{ "user": 2 }""",
             "restorations" => $$"""{ "group": "{{name}}" }""",

@@ -18,6 +18,17 @@ internal static class EntryLookup
         return call.View.IdOf(name, realms) ?? call.View.IdOf(name.ToLower(), realms);
     }
 
+    /// <summary>A number is taken for an id only if no entry has it as its name. That id may be nobody's.</summary>
+    public static Answer<EntryId> FindByNameOrId(CallContext call, LocalRealms realms, string text)
+    {
+        if ((FindId(call, realms, text)?.Value ?? ParseNameOrId(text).Id) is not { } id)
+        {
+            return new Refusal(RefusalCode.NoEntry, $"No user or group is named {text}.");
+        }
+
+        return new EntryId(id);
+    }
+
     /// <summary>
     /// Makes a filter for the journal, or null for an empty text. A name matches its present entry under all of that
     /// entry's names, and also every entry that has ever had the name.

@@ -2,7 +2,7 @@ using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace PtsLdap.Web;
 
-/// <summary>The API's calls for administrators: past memberships, restoring a group, and the nodes.</summary>
+/// <summary>The API's calls for administrators: past memberships, restoring a group, the nodes and the file servers.</summary>
 internal static class OperatorEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
@@ -14,6 +14,11 @@ internal static class OperatorEndpoints
             .WithSummary(
                 "Brings a deleted group back with its id, owner, flags and surviving members. For administrators."
             );
+
+        api.MapGroup("/fileservers")
+            .RequireAdministrator("see the file servers")
+            .MapGet("", (CellStore store) => store.FlushReports.Read())
+            .WithSummary("The file servers, and how far each has been told of the changes.");
 
         var nodes = api.MapGroup("/nodes").RequireAdministrator("see the nodes");
         nodes.MapGet("", ListNodes).WithSummary("The servers that share the store.");

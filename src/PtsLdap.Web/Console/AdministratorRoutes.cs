@@ -4,7 +4,8 @@ using PtsLdap.Web.Pages;
 namespace PtsLdap.Web;
 
 /// <summary>
-/// The console's routes for administrators only: the audit trail, the sync, recovery, and restoring a group.
+/// The console's routes for administrators only: the audit trail, the sync, the file servers, recovery, and
+/// restoring a group.
 /// </summary>
 internal static class AdministratorRoutes
 {
@@ -16,6 +17,7 @@ internal static class AdministratorRoutes
         routes.MapGet("/sync", (ConsoleRequest request) => request.ShowAsync<SyncPage>());
         routes.MapPost("/sync/run", RunSyncAsync);
         routes.MapPost("/sync/approve", ApprovePlanAsync);
+        routes.MapGet("/fileservers", (ConsoleRequest request) => request.ShowAsync<FileServers>());
         routes.MapGet("/recovery", (ConsoleRequest request) => request.ShowAsync<RecoveryPage>());
         routes.MapPost("/recovery/acknowledge", AcknowledgeLossAsync);
         routes.MapPost("/restore", RestoreGroupAsync);

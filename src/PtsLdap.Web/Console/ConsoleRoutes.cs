@@ -23,6 +23,7 @@ internal static class ConsoleRoutes
         console.MapGet("/me", ShowMyGroupsAsync);
         console.MapGet("/search", (ConsoleRequest request) => request.ShowAsync<Search>());
         console.MapGet("/users/{id:int:min(1)}", (ConsoleRequest request) => ShowEntryAsync<User>(request));
+        console.MapGet("/why", ShowWhyAsync);
         SignInRoutes.Map(console);
         GroupRoutes.Map(console);
         AdministratorRoutes.Map(console);
@@ -75,6 +76,25 @@ internal static class ConsoleRoutes
         }
 
         return await request.ShowAsync<MyGroups>();
+    }
+
+    private static Task<IResult> ShowWhyAsync(ConsoleRequest request, CellStore store, LocalRealms realms)
+    {
+        var user = request.QueryText("user");
+        var group = request.QueryText("group");
+        if (user.Length == 0 || group.Length == 0)
+        {
+            return request.ShowAsync<Why>();
+        }
+
+        var answer = MembershipEndpoints.Explain(request.Call, store, realms, user, group);
+        if (answer.IsRefused(out var refusal))
+        {
+            return request.RefuseAsync<Why>(refusal);
+        }
+
+        request.Http.Features.Set(answer.Value);
+        return request.ShowAsync<Why>();
     }
 
     private static IResult EmbeddedFile(string name, string contentType)

@@ -57,10 +57,20 @@ internal static class GroupRoutes
         return ConsoleRoutes.ShowEntryAsync<DeleteGroup>(request, preview.Refusal);
     }
 
-    private static async Task<IResult> AddMemberAsync(ConsoleRequest request)
+    private static async Task<IResult> AddMemberAsync(ConsoleRequest request, TimeProvider time)
     {
-        var answer = await ExecuteForNamedEntryAsync(request, "member", id => new AddMember(request.SubjectId, id));
-        return await ReplyToChangeAsync(request, answer, done: "added");
+        var group = request.SubjectId;
+        var untilText = request.FormField("until");
+        if (string.IsNullOrWhiteSpace(untilText))
+        {
+            var added = await ExecuteForNamedEntryAsync(request, "member", id => new AddMember(group, id));
+            return await ReplyToChangeAsync(request, added, done: "added");
+        }
+
+        var until = TimeText.ParseEnd(untilText, time.GetUtcNow(), DateTimeKind.Utc);
+        var answer = until.Refusal
+            ?? await ExecuteForNamedEntryAsync(request, "member", id => new SetMembershipEnd(group, id, until.Value));
+        return await ReplyToChangeAsync(request, answer, done: "until");
     }
 
     private static async Task<IResult> RemoveMemberAsync(ConsoleRequest request)
