@@ -11,6 +11,8 @@ internal static class CommandLine
         {
             ServeCommand.Build(terminal),
             new Verb("pts", "Manage users and groups with the subcommands of AFS's pts. See 'ptsldap pts help'."),
+            WhyCommand.Build(terminal),
+            ExpiringCommand.Build(terminal),
             SyncCommands.Build(terminal),
             AuditCommand.Build(terminal),
             RestoreCommand.Build(terminal),
@@ -23,6 +25,7 @@ internal static class CommandLine
             ExportCommand.Build(terminal),
             DoctorCommand.Build(terminal),
             NodesCommand.Build(terminal),
+            FileServersCommand.Build(terminal),
             ReadyCommand.Build(terminal),
             CompletionCommand.Build(terminal),
         };

@@ -10,8 +10,8 @@ internal static class DoctorCommand
     {
         var command = new Verb(
             "doctor",
-            "Check the settings, the store, the keys and the directory, and say how to mend what fails. "
-                + "No server need be running."
+            "Check the settings, the store, the keys, the file servers and the directory, "
+                + "and say how to mend what fails. No server need be running."
         )
         {
             Options.Data,
@@ -32,8 +32,7 @@ internal static class DoctorCommand
             findings.Add(finding);
             if (!parsed.WantsJson())
             {
-                var result = finding.Passed ? "ok  " : "FAIL";
-                terminal.WriteLine($"{result}  {finding.Check}: {finding.Detail}");
+                terminal.WriteLine($"{LabelOf(finding)}  {finding.Check}: {finding.Detail}");
             }
 
             // The next check may be slow, so each result is shown at once.
@@ -47,6 +46,14 @@ internal static class DoctorCommand
 
         return findings.TrueForAll(finding => finding.Passed) ? 0 : 1;
     }
+
+    private static string LabelOf(Finding finding) =>
+        finding switch
+        {
+            { Passed: false } => "FAIL",
+            { IsWarning: true } => "warn",
+            _ => "ok  ",
+        };
 
     private static IEnumerable<Finding> RunChecks(Func<Settings> readSettings, DataFolder data)
     {
@@ -67,7 +74,9 @@ internal static class DoctorCommand
         {
             database = new Database(settings.Store, data.Path);
             var description = database.Describe();
-            cell = database.IsUpToDate ? database.Load().Cell : null;
+            cell = database.IsUpToDate
+                ? database.Load().Cell.ExpireAt(TimeProvider.System.GetUtcNow().UtcDateTime).After
+                : null;
             return description;
         });
         yield return store;
@@ -86,7 +95,21 @@ internal static class DoctorCommand
 
         if (settings.Afs.ConfigDirectory is { } folder)
         {
-            yield return Check("keys", () => DescribeKeys(folder, settings.Afs.KeytabFile));
+            ServerDirectory? directory = null;
+            yield return Check("keys", () =>
+            {
+                directory = new ServerDirectory(
+                    folder,
+                    settings.Afs.KeytabFile,
+                    TimeProvider.System,
+                    NullLogger.Instance
+                );
+                return DescribeKeys(directory);
+            });
+            if (directory is not null)
+            {
+                yield return FileServersCommand.Check(settings.Afs.Flush, directory);
+            }
         }
 
         if (settings.Http.CertificateFile is not null)
@@ -103,9 +126,8 @@ internal static class DoctorCommand
         }
     }
 
-    private static string DescribeKeys(string folder, string? keytab)
+    private static string DescribeKeys(ServerDirectory directory)
     {
-        var directory = new ServerDirectory(folder, keytab, TimeProvider.System, NullLogger.Instance);
         var cellName = directory.Realms.CellName;
         var keys = string.Join(", ", directory.Keys.Select(key => $"{key.Type} version {key.Version}"));
         var description = $"afs/{cellName} has {keys}";

@@ -11,6 +11,7 @@ namespace PtsLdap;
 [JsonSerializable(typeof(List<TokenInfo>))]
 [JsonSerializable(typeof(List<Finding>))]
 [JsonSerializable(typeof(List<NodeInfo>))]
+[JsonSerializable(typeof(List<ExpiringMembership>))]
 [JsonSerializable(typeof(ImportReport))]
 [JsonSerializable(typeof(AuditVerdict))]
 internal sealed partial class OutputJson : JsonSerializerContext;

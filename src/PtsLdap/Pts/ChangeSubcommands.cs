@@ -5,11 +5,41 @@ internal static class ChangeSubcommands
 {
     private const int PrivacyFlagCount = 5;
 
-    public static bool AddUser(PtsSession pts, Arguments arguments) =>
-        ChangeMembers(pts, arguments, HttpMethod.Put, verb: "add", preposition: "to");
+    public static bool AddUser(PtsSession pts, Arguments arguments)
+    {
+        if (arguments.Optional("-until") is not { } text)
+        {
+            return ChangeMembers(
+                pts,
+                arguments,
+                path => pts.Api.Send(HttpMethod.Put, path),
+                verb: "add",
+                preposition: "to"
+            );
+        }
+
+        // The server counts a length from its own clock. Only this machine knows the zone of a local time.
+        if (TimeText.ParseEnd(text, TimeProvider.System.GetUtcNow(), DateTimeKind.Local).IsRefused(out var refusal))
+        {
+            return pts.Fail($"pts: -until: {refusal.Reason}");
+        }
+
+        var point = TimeText.TryParsePoint(text.Trim(), DateTimeKind.Local);
+        var end = new NewEnd(point is null ? text : TimeText.ShowExactly(point.Value.UtcDateTime));
+        return ChangeMembers(pts, arguments, SendEnd, verb: "add", preposition: "to");
+
+        void SendEnd(string path) =>
+            pts.Api.Send(HttpMethod.Put, $"{path}/until", ApiClient.Body(end, ApiJson.Default.NewEnd));
+    }
 
     public static bool RemoveUser(PtsSession pts, Arguments arguments) =>
-        ChangeMembers(pts, arguments, HttpMethod.Delete, verb: "remove", preposition: "from");
+        ChangeMembers(
+            pts,
+            arguments,
+            path => pts.Api.Send(HttpMethod.Delete, path),
+            verb: "remove",
+            preposition: "from"
+        );
 
     public static bool Delete(PtsSession pts, Arguments arguments)
     {
@@ -118,10 +148,11 @@ internal static class ChangeSubcommands
         return true;
     }
 
+    /// <param name="send">Calls the API, given the path of one membership.</param>
     private static bool ChangeMembers(
         PtsSession pts,
         Arguments arguments,
-        HttpMethod method,
+        Action<string> send,
         string verb,
         string preposition
     )
@@ -131,7 +162,7 @@ internal static class ChangeSubcommands
             foreach (var group in arguments.All("-group"))
             {
                 var changed = pts.Try(
-                    () => ChangeMember(pts, method, user, group),
+                    () => send(PathOfMembership(pts, user, group)),
                     () => $"; unable to {verb} user {user} {preposition} group {group} {arguments.IgnoredMark}"
                 );
                 if (!changed && !arguments.IsForced)
@@ -144,12 +175,12 @@ internal static class ChangeSubcommands
         return true;
     }
 
-    private static void ChangeMember(PtsSession pts, HttpMethod method, string user, string group)
+    private static string PathOfMembership(PtsSession pts, string user, string group)
     {
         var ids = pts.RequireIds(user, group);
         var userId = ids[0];
         var groupId = ids[1];
-        pts.Api.Send(method, $"groups/{groupId}/members/{userId}");
+        return $"groups/{groupId}/members/{userId}";
     }
 
     private static bool SetMaxId(PtsSession pts, string text, string kindName, Func<int, NewMaxIds> makeRequest)

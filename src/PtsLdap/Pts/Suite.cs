@@ -31,9 +31,17 @@ internal static class Suite
         new("-group", Arity.Many, "name", "the groups", Required: true),
     ];
 
+    private static readonly Switch Until = new(
+        "-until",
+        Arity.One,
+        "time",
+        "when the membership ends, such as 2030-01-31, 90d or never",
+        NeedsFullName: true
+    );
+
     public static IReadOnlyList<Subcommand> All { get; } =
     [
-        WithCommonSwitches("adduser", [], "put members into groups", ChangeSubcommands.AddUser, Members),
+        WithCommonSwitches("adduser", [], "put members into groups", ChangeSubcommands.AddUser, [.. Members, Until]),
         new Subcommand(
             "apropos",
             [],

@@ -1,0 +1,47 @@
+using System.CommandLine;
+
+namespace PtsLdap;
+
+/// <summary><c>ptsldap expiring</c>, which lists the memberships that have an end.</summary>
+internal static class ExpiringCommand
+{
+    public static Verb Build(Terminal terminal)
+    {
+        var name = new Argument<string?>("NAME")
+        {
+            Description =
+                "A group or a user. Without it: your own memberships and groups, or all for an administrator.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var within = new Option<string>("--within")
+        {
+            Description = "Only those that end within this length of time, such as 14d.",
+            HelpName = "LENGTH",
+        };
+        var command = new Verb("expiring", "List the memberships that end by themselves, the soonest first.")
+        {
+            name,
+            within,
+            Options.Json,
+        };
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        {
+            var query = ApiClient.Query(("entry", parsed.GetValue(name)), ("within", parsed.GetValue(within)));
+            var ends = api.GetAll($"expiring?{query}", ApiJson.Default.PageExpiringMembership).ToList();
+            if (parsed.WantsJson())
+            {
+                terminal.WriteJson(ends, OutputJson.Default.ListExpiringMembership);
+            }
+            else
+            {
+                terminal.WriteTable(["UNTIL", "GROUP", "MEMBER"], ends.Select(RowOf));
+            }
+
+            return 0;
+        });
+        return command;
+    }
+
+    private static string[] RowOf(ExpiringMembership end) =>
+        [Periods.Show(end.Until), end.Group.NameOrId(), end.Member.NameOrId()];
+}

@@ -1,0 +1,56 @@
+using System.CommandLine;
+
+namespace PtsLdap;
+
+/// <summary><c>ptsldap why</c>, which explains why a user holds a group, or does not.</summary>
+internal static class WhyCommand
+{
+    public static Verb Build(Terminal terminal)
+    {
+        var user = new Argument<string>("USER") { Description = "A user's name or id." };
+        var group = new Argument<string>("GROUP") { Description = "A group's name or id." };
+        var command = new Verb(
+            "why",
+            "Show the chains of groups by which a user holds a group, or why the user does not."
+        )
+        {
+            user,
+            group,
+            Options.Json,
+        };
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        {
+            var query = ApiClient.Query(
+                ("user", parsed.GetRequiredValue(user)),
+                ("group", parsed.GetRequiredValue(group))
+            );
+            var explanation = api.Get($"why?{query}", ApiJson.Default.Explanation);
+            if (parsed.WantsJson())
+            {
+                terminal.WriteJson(explanation, ApiJson.Default.Explanation);
+            }
+            else
+            {
+                Print(terminal, explanation);
+            }
+
+            return 0;
+        });
+        return command;
+    }
+
+    private static void Print(Terminal terminal, Explanation explanation)
+    {
+        terminal.WriteLine(explanation.Summary);
+        foreach (var chain in explanation.Chains)
+        {
+            var names = chain.Select(link => link.Group.NameOrId()).Prepend(explanation.User.NameOrId());
+            terminal.WriteLine();
+            terminal.WriteLine(string.Join(" -> ", names));
+            foreach (var link in chain)
+            {
+                terminal.WriteLine($"  {link.Member.NameOrId()} in {link.Group.NameOrId()}: {link.Describe()}");
+            }
+        }
+    }
+}
