@@ -2,12 +2,13 @@
 import sys
 
 import directory
+import flushing
 import scale
 import serving
 
 PARTS = {
     "calls": serving.calls, "lists": serving.lists, "process": serving.process, "import": serving.importing, "postgresql": serving.postgresql,
-    "publish": directory.publish, "follow": directory.follow, "large": scale.large, "soak": scale.soak,
+    "publish": directory.publish, "follow": directory.follow, "flush": flushing.flush, "large": scale.large, "soak": scale.soak,
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

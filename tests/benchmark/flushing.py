@@ -1,0 +1,63 @@
+"""Flushing OpenAFS's real file server, on the usual cell."""
+import json
+import statistics
+import subprocess
+import time
+
+from bench import USUAL, ours, row, sh
+
+REMOVALS = 300
+LARGEST_GROUP = -1000
+LOADS = [("GetCPS, 8 clients", "cps", 8), ("AddToGroup, 1 client", "write", 1), ("AddToGroup, 8 clients", "write", 8)]
+
+
+def await_flushed() -> None:
+    while True:
+        servers = json.loads(sh("ptsldap fileservers --json || true"))["servers"]
+        if servers and servers[0]["state"] == "flushed":
+            return
+        time.sleep(0.5)
+
+
+def removal_delays() -> list[float]:
+    """Milliseconds from the end of pts to the moment that a connection, which asks every 20 ms, has lost its rights."""
+    sh("pts creategroup team -localauth; pts adduser u000001 team -localauth; as-user admin fs setacl /afs team write system:anyuser l")
+    delays = []
+    with subprocess.Popen(["as-user", "u000001", "acl", "watch"], stdout=subprocess.PIPE, text=True) as watch:
+        assert watch.stdout
+        for _ in range(REMOVALS):
+            assert watch.stdout.readline() == "rlidwk\n"
+            sh("pts removeuser u000001 team -localauth")
+            start = time.perf_counter()
+            assert watch.stdout.readline() == "l\n"
+            delays.append(1000 * (time.perf_counter() - start))
+            sh("pts adduser u000001 team -localauth")
+        watch.terminate()
+    return delays
+
+
+def deletion() -> float:
+    start = time.perf_counter()
+    sh(f"pts delete {LARGEST_GROUP} -localauth")
+    await_flushed()
+    return time.perf_counter() - start
+
+
+def rates(is_enabled: bool) -> list[float]:
+    with ours(f"Afs__Flush__Enabled={is_enabled}") as server:
+        return [server.load(kind, clients, rounds=2)[0] for _, kind, clients in LOADS]
+
+
+def flush() -> None:
+    USUAL.load()
+    with ours():
+        sh("start-fileserver")
+        await_flushed()
+        delays = removal_delays()
+        row("`pts removeuser` to an open connection's refusal: median", "ms", statistics.median(delays))
+        row("the same: 99th percentile", "ms", statistics.quantiles(delays, n=100)[98])
+        row("a group of 11,600 deleted, to all flushed", "s", deletion())
+    turns = [(rates(is_enabled=False), rates(is_enabled=True)) for _ in range(5)]
+    for load, (work, *_) in enumerate(LOADS):
+        off, on = (statistics.median(turn[side][load] for turn in turns) for side in (0, 1))
+        row(f"{work}: flushing on, against off", "calls/s", on, off)
