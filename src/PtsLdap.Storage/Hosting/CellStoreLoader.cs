@@ -71,9 +71,7 @@ public sealed class CellStoreLoader : IDisposable
     {
         using var context = database.Connect();
         _ = context.Entries.ToQueryString();
-        _ = context
-            .Memberships.Select(row => new Membership(new EntryId(row.GroupId), new EntryId(row.MemberId)))
-            .ToQueryString();
+        _ = context.MembershipsToLoad().ToQueryString();
         _ = context.RetiredIds.ToQueryString();
     }
 

@@ -13,6 +13,10 @@ internal static class CellTables
         return Snapshot.Of(cell.WithEnds(ends), read.CellRow);
     }
 
+    /// <summary>EF Core makes the rows of a projection more quickly than those of a table.</summary>
+    public static IQueryable<MembershipRow> MembershipsToLoad(this CellContext context) =>
+        context.Memberships.Select(row => new MembershipRow(row.GroupId, row.MemberId, row.Until));
+
     /// <summary>Reads the entries and the retired ids, within the open transaction.</summary>
     public static Cell ReadCellWithoutMembers(this CellContext context, CellRow counters) =>
         ReadCell(context, counters, memberships: []);
@@ -62,7 +66,7 @@ internal static class CellTables
     /// <summary>Collects the ends on the way, so that the table is read only once.</summary>
     private static IEnumerable<Membership> ReadMemberships(CellContext context, List<MembershipEnd> ends)
     {
-        foreach (var row in context.Memberships.Select(row => new MembershipRow(row.GroupId, row.MemberId, row.Until)))
+        foreach (var row in context.MembershipsToLoad())
         {
             var group = new EntryId(row.GroupId);
             var member = new EntryId(row.MemberId);
