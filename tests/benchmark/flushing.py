@@ -43,9 +43,9 @@ def deletion() -> float:
     return time.perf_counter() - start
 
 
-def rates(is_enabled: bool) -> list[float]:
+def rate(kind: str, clients: int, is_enabled: bool) -> float:
     with ours(f"Afs__Flush__Enabled={is_enabled}") as server:
-        return [server.load(kind, clients, rounds=2)[0] for _, kind, clients in LOADS]
+        return server.load(kind, clients, rounds=1)[0]
 
 
 def flush() -> None:
@@ -57,7 +57,11 @@ def flush() -> None:
         row("`pts removeuser` to an open connection's refusal: median", "ms", statistics.median(delays))
         row("the same: 99th percentile", "ms", statistics.quantiles(delays, n=100)[98])
         row("a group of 11,600 deleted, to all flushed", "s", deletion())
-    turns = [(rates(is_enabled=False), rates(is_enabled=True)) for _ in range(5)]
-    for load, (work, *_) in enumerate(LOADS):
-        off, on = (statistics.median(turn[side][load] for turn in turns) for side in (0, 1))
+        sh(f"ptsldap restore -- {LARGEST_GROUP}")
+        await_flushed()
+        # Each flush is repeated after half a minute. The reads are measured with none waiting, and the writes make their own.
+        time.sleep(50)
+    for work, kind, clients in LOADS:
+        turns = [(rate(kind, clients, is_enabled=False), rate(kind, clients, is_enabled=True)) for _ in range(5)]
+        off, on = (statistics.median(side) for side in zip(*turns))
         row(f"{work}: flushing on, against off", "calls/s", on, off)
