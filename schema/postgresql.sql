@@ -174,84 +174,91 @@ START TRANSACTION;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Tokens" ADD "Issuers" text COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
-    ALTER TABLE "RetiredIds" ADD "HolderName" character varying(63) COLLATE "C";
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
+    ALTER TABLE "RetiredIds" ADD "LinkUuid" character varying(64) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
-    ALTER TABLE "RetiredIds" ADD "HolderUuid" character varying(64) COLLATE "C";
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
+    ALTER TABLE "RetiredIds" ADD "Name" character varying(63) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Memberships" ADD "Until" timestamp with time zone;
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Entries" ADD "FormerUuid" character varying(64) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Entries" ADD "MatchUuid" character varying(64) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Entries" ADD "ReloadedUuid" character varying(64) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
     ALTER TABLE "Entries" ADD "TrustedAs" text COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
-    ALTER TABLE "Entries" ADD "Unlinked" boolean NOT NULL DEFAULT FALSE;
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
+    ALTER TABLE "Entries" ADD "Unlinked" integer NOT NULL DEFAULT 0;
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
-    ALTER TABLE "Cell" ADD "CellId" character varying(32) COLLATE "C";
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
+    ALTER TABLE "Cell" ADD "Fence" integer NOT NULL DEFAULT 0;
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
-    ALTER TABLE "Cell" ADD "WentBack" boolean NOT NULL DEFAULT FALSE;
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
+    ALTER TABLE "Cell" ADD "Name" character varying(32) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
+    ALTER TABLE "Cell" ADD "WentBack" integer NOT NULL DEFAULT 0;
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
     CREATE TABLE "LostRows" (
         "Seq" bigint NOT NULL,
         "Time" timestamp with time zone NOT NULL,
@@ -263,9 +270,20 @@ END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224114503_IdentityRecoveryAndExpiry') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
+    CREATE TABLE "ReadLeases" (
+        "Stamp" bigint NOT NULL,
+        "Version" bigint NOT NULL,
+        CONSTRAINT "PK_ReadLeases" PRIMARY KEY ("Stamp", "Version")
+    );
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224122608_IdentityRecoveryAndExpiry') THEN
     INSERT INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
-    VALUES ('20261224114503_IdentityRecoveryAndExpiry', '10.0.12');
+    VALUES ('20261224122608_IdentityRecoveryAndExpiry', '10.0.12');
     END IF;
 END $EF$;
 COMMIT;

@@ -191,7 +191,7 @@ GO
 BEGIN TRANSACTION;
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Tokens] ADD [Issuers] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
@@ -199,23 +199,23 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
-    ALTER TABLE [RetiredIds] ADD [HolderName] nvarchar(63) COLLATE Latin1_General_100_BIN2 NULL;
+    ALTER TABLE [RetiredIds] ADD [LinkUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
 END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
-    ALTER TABLE [RetiredIds] ADD [HolderUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
+    ALTER TABLE [RetiredIds] ADD [Name] nvarchar(63) COLLATE Latin1_General_100_BIN2 NULL;
 END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Memberships] ADD [Until] datetime2 NULL;
@@ -223,7 +223,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [FormerUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -231,7 +231,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [MatchUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -239,7 +239,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [ReloadedUuid] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
@@ -247,7 +247,7 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [TrustedAs] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
@@ -255,31 +255,39 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
-    ALTER TABLE [Entries] ADD [Unlinked] bit NOT NULL DEFAULT CAST(0 AS bit);
+    ALTER TABLE [Entries] ADD [Unlinked] int NOT NULL DEFAULT 0;
 END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
-    ALTER TABLE [Cell] ADD [CellId] nvarchar(32) COLLATE Latin1_General_100_BIN2 NULL;
+    ALTER TABLE [Cell] ADD [Fence] int NOT NULL DEFAULT 0;
 END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
-    ALTER TABLE [Cell] ADD [WentBack] bit NOT NULL DEFAULT CAST(0 AS bit);
+    ALTER TABLE [Cell] ADD [Name] nvarchar(32) COLLATE Latin1_General_100_BIN2 NULL;
 END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
+)
+BEGIN
+    ALTER TABLE [Cell] ADD [WentBack] int NOT NULL DEFAULT 0;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
     CREATE TABLE [LostRows] (
@@ -292,11 +300,23 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20261224114458_IdentityRecoveryAndExpiry'
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
+)
+BEGIN
+    CREATE TABLE [ReadLeases] (
+        [Stamp] bigint NOT NULL,
+        [Version] bigint NOT NULL,
+        CONSTRAINT [PK_ReadLeases] PRIMARY KEY ([Stamp], [Version])
+    );
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224122604_IdentityRecoveryAndExpiry'
 )
 BEGIN
     INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
-    VALUES (N'20261224114458_IdentityRecoveryAndExpiry', N'10.0.12');
+    VALUES (N'20261224122604_IdentityRecoveryAndExpiry', N'10.0.12');
 END;
 
 COMMIT;

@@ -12,6 +12,16 @@ public sealed record Snapshot(Cell Cell, Mark Mark, string? Leader = null)
 
     internal string? CellId { get; init; }
 
+    /// <inheritdoc cref="CellRow.Fence"/>
+    internal int Fence { get; init; }
+
+    internal bool IsAt(CellRow row) => Mark == row.Mark && Leader == row.Leader && Fence == row.Fence;
+
     internal static Snapshot Of(Cell cell, CellRow row) =>
-        new(cell, row.Mark, row.Leader) { WentBack = row.WentBack, CellId = row.CellId };
+        new(cell, row.Mark, row.Leader)
+        {
+            WentBack = row.WentBack,
+            CellId = row.CellId,
+            Fence = row.Fence,
+        };
 }

@@ -15,6 +15,7 @@ internal abstract class CellContext(string binaryCollation) : DbContext
 
     private const int MaxEnumNameLength = 32;
 
+    private readonly Dictionary<Type, Table> _tables = [];
     private RowWriter? _rows;
     private Func<CellContext, CellRow>? _readCellRow;
 
@@ -38,7 +39,9 @@ internal abstract class CellContext(string binaryCollation) : DbContext
 
     public DbSet<NodeRow> Nodes => Set<NodeRow>();
 
-    /// <summary>The query is compiled, because on a shared database every read waits for it.</summary>
+    public DbSet<ReadLeaseRow> ReadLeases => Set<ReadLeaseRow>();
+
+    /// <summary>The query is compiled, because on a shared database a read may have to wait for it.</summary>
     public CellRow ReadCellRow()
     {
         _readCellRow ??= EF.CompileQuery((CellContext context) => context.Cell.Single());
@@ -48,14 +51,44 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     /// <summary>Begins a transaction, on the open connection, in which what has been read does not change.</summary>
     public virtual IDisposable BeginReadOnly() => Database.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
 
-    /// <summary>
-    /// Tells the database to end a transaction on this connection if the client stops in the middle of it. Not every
-    /// engine can do that.
-    /// </summary>
-    public virtual void LimitIdleTransactions() { }
+    /// <summary>Runs something that ends with a commit.</summary>
+    /// <exception cref="StoreException">It has returned, but the commit may not be as durable as the database promises.</exception>
+    public virtual void CommitDurably(Action commit) => commit();
+
+    /// <summary>Creates the database where EF Core's migration would give it the wrong options.</summary>
+    public virtual void CreateMissingDatabase() { }
+
+    /// <exception cref="StoreException">The database cannot hold every name.</exception>
+    public virtual void RequireFitForNames() { }
+
+    /// <summary>Closes a connection that may be broken. A driver may throw while it tries to end a transaction.</summary>
+    public void DisposeQuietly()
+    {
+        try
+        {
+            Dispose();
+        }
+        catch (Exception fault) when (StoreException.IsFault(fault))
+        {
+            // The database ends the transaction when it finds the connection gone.
+        }
+    }
 
     /// <summary>Writes a whole cell, within the open transaction, as quickly as the engine allows.</summary>
     public virtual CellRow WriteInBulk(Func<CellContext, CellRow> write) => write(this);
+
+    public Table TableOf<T>()
+    {
+        if (!_tables.TryGetValue(typeof(T), out var table))
+        {
+            table = new Table(
+                Model.FindEntityType(typeof(T)) ?? throw new ArgumentException($"{typeof(T)} has no table.")
+            );
+            _tables[typeof(T)] = table;
+        }
+
+        return table;
+    }
 
     public override void Dispose()
     {
@@ -92,9 +125,14 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         journal.HasIndex(row => row.Time);
 
         modelBuilder.Entity<LostRow>().HasKey(row => new { row.Seq, row.Time });
+        modelBuilder.Entity<ReadLeaseRow>().HasKey(lease => new { lease.Stamp, lease.Version });
         modelBuilder.Entity<NodeRow>().HasKey(node => node.Name);
         modelBuilder.Entity<TokenRow>().HasKey(token => token.Hash);
         modelBuilder.Entity<MemoRow>().HasKey(memo => new { memo.Topic, memo.Item });
+
+        // These are stored as 0 or 1, so that the statement which adds each to an old store is the same on every engine.
+        modelBuilder.Entity<CellRow>().Property(row => row.WentBack).HasConversion<int>();
+        modelBuilder.Entity<EntryRow>().Property(row => row.Unlinked).HasConversion<int>();
 
         foreach (var property in modelBuilder.Model.GetEntityTypes().SelectMany(type => type.GetProperties()))
         {

@@ -1,4 +1,6 @@
 using System.ComponentModel.DataAnnotations;
+using System.ComponentModel.DataAnnotations.Schema;
+using System.Text.Json.Serialization;
 
 namespace PtsLdap.Storage;
 
@@ -30,11 +32,19 @@ internal sealed class CellRow
     public long Beat { get; init; }
 
     /// <summary>A random name that tells this store from another cell's. The first server gives it.</summary>
+    [Column("Name")]
     [MaxLength(32)]
     public string? CellId { get; init; }
 
     /// <summary>Whether the store has gone back in time, and no administrator has acknowledged that.</summary>
     public bool WentBack { get; init; }
+
+    /// <summary>
+    /// Rises when a node gives up on a commit. Each commit expects the value that it has seen, so one that was held up
+    /// in the network cannot be made after its caller was told that it had failed.
+    /// </summary>
+    [JsonIgnore]
+    public int Fence { get; init; }
 
     internal Mark Mark => new(Version, Stamp);
 }

@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using System.ComponentModel.DataAnnotations.Schema;
 
 namespace PtsLdap.Storage;
 
@@ -6,9 +7,11 @@ namespace PtsLdap.Storage;
 internal sealed record RetiredRow(int Id)
 {
     /// <summary>With <see cref="HolderUuid"/>, this is the id's <see cref="FormerHolder"/>.</summary>
+    [Column("Name")]
     [MaxLength(EntryName.MaxBytes)]
     public string? HolderName { get; init; }
 
+    [Column("LinkUuid")]
     [MaxLength(64)]
     public string? HolderUuid { get; init; }
 

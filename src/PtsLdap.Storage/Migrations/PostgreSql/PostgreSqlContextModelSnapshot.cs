@@ -33,7 +33,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<string>("CellId")
                         .HasMaxLength(32)
                         .HasColumnType("character varying(32)")
+                        .HasColumnName("Name")
                         .UseCollation("C");
+
+                    b.Property<int>("Fence")
+                        .HasColumnType("integer");
 
                     b.Property<int>("LastSerial")
                         .HasColumnType("integer");
@@ -55,8 +59,8 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
 
-                    b.Property<bool>("WentBack")
-                        .HasColumnType("boolean");
+                    b.Property<int>("WentBack")
+                        .HasColumnType("integer");
 
                     b.HasKey("Id");
 
@@ -135,8 +139,8 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                         .HasColumnType("text")
                         .UseCollation("C");
 
-                    b.Property<bool>("Unlinked")
-                        .HasColumnType("boolean");
+                    b.Property<int>("Unlinked")
+                        .HasColumnType("integer");
 
                     b.HasKey("Id");
 
@@ -293,6 +297,19 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Nodes");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.ReadLeaseRow", b =>
+                {
+                    b.Property<long>("Stamp")
+                        .HasColumnType("bigint");
+
+                    b.Property<long>("Version")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Stamp", "Version");
+
+                    b.ToTable("ReadLeases");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
@@ -301,11 +318,13 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<string>("HolderName")
                         .HasMaxLength(63)
                         .HasColumnType("character varying(63)")
+                        .HasColumnName("Name")
                         .UseCollation("C");
 
                     b.Property<string>("HolderUuid")
                         .HasMaxLength(64)
                         .HasColumnType("character varying(64)")
+                        .HasColumnName("LinkUuid")
                         .UseCollation("C");
 
                     b.HasKey("Id");

@@ -33,7 +33,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<string>("CellId")
                         .HasMaxLength(32)
                         .HasColumnType("nvarchar(32)")
+                        .HasColumnName("Name")
                         .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<int>("Fence")
+                        .HasColumnType("int");
 
                     b.Property<int>("LastSerial")
                         .HasColumnType("int");
@@ -55,8 +59,8 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
 
-                    b.Property<bool>("WentBack")
-                        .HasColumnType("bit");
+                    b.Property<int>("WentBack")
+                        .HasColumnType("int");
 
                     b.HasKey("Id");
 
@@ -135,8 +139,8 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                         .HasColumnType("nvarchar(max)")
                         .UseCollation("Latin1_General_100_BIN2");
 
-                    b.Property<bool>("Unlinked")
-                        .HasColumnType("bit");
+                    b.Property<int>("Unlinked")
+                        .HasColumnType("int");
 
                     b.HasKey("Id");
 
@@ -293,6 +297,19 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Nodes");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.ReadLeaseRow", b =>
+                {
+                    b.Property<long>("Stamp")
+                        .HasColumnType("bigint");
+
+                    b.Property<long>("Version")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Stamp", "Version");
+
+                    b.ToTable("ReadLeases");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
@@ -301,11 +318,13 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<string>("HolderName")
                         .HasMaxLength(63)
                         .HasColumnType("nvarchar(63)")
+                        .HasColumnName("Name")
                         .UseCollation("Latin1_General_100_BIN2");
 
                     b.Property<string>("HolderUuid")
                         .HasMaxLength(64)
                         .HasColumnType("nvarchar(64)")
+                        .HasColumnName("LinkUuid")
                         .UseCollation("Latin1_General_100_BIN2");
 
                     b.HasKey("Id");

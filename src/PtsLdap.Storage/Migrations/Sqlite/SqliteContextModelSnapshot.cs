@@ -28,7 +28,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<string>("CellId")
                         .HasMaxLength(32)
                         .HasColumnType("TEXT")
+                        .HasColumnName("Name")
                         .UseCollation("BINARY");
+
+                    b.Property<int>("Fence")
+                        .HasColumnType("INTEGER");
 
                     b.Property<int>("LastSerial")
                         .HasColumnType("INTEGER");
@@ -50,7 +54,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<long>("Version")
                         .HasColumnType("INTEGER");
 
-                    b.Property<bool>("WentBack")
+                    b.Property<int>("WentBack")
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
@@ -130,7 +134,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .UseCollation("BINARY");
 
-                    b.Property<bool>("Unlinked")
+                    b.Property<int>("Unlinked")
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
@@ -288,6 +292,19 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Nodes");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.ReadLeaseRow", b =>
+                {
+                    b.Property<long>("Stamp")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("Version")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Stamp", "Version");
+
+                    b.ToTable("ReadLeases");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
@@ -296,11 +313,13 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<string>("HolderName")
                         .HasMaxLength(63)
                         .HasColumnType("TEXT")
+                        .HasColumnName("Name")
                         .UseCollation("BINARY");
 
                     b.Property<string>("HolderUuid")
                         .HasMaxLength(64)
                         .HasColumnType("TEXT")
+                        .HasColumnName("LinkUuid")
                         .UseCollation("BINARY");
 
                     b.HasKey("Id");

@@ -3,7 +3,7 @@ using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
 
-namespace PtsLdap.Storage.Migrations.PostgreSql
+namespace PtsLdap.Storage.Migrations.SqlServer
 {
     /// <inheritdoc />
     public partial class IdentityRecoveryAndExpiry : Migration
@@ -14,96 +14,115 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
             migrationBuilder.AddColumn<string>(
                 name: "Issuers",
                 table: "Tokens",
-                type: "text",
+                type: "nvarchar(max)",
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<string>(
-                name: "HolderName",
+                name: "LinkUuid",
                 table: "RetiredIds",
-                type: "character varying(63)",
-                maxLength: 63,
-                nullable: true,
-                collation: "C");
-
-            migrationBuilder.AddColumn<string>(
-                name: "HolderUuid",
-                table: "RetiredIds",
-                type: "character varying(64)",
+                type: "nvarchar(64)",
                 maxLength: 64,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
+
+            migrationBuilder.AddColumn<string>(
+                name: "Name",
+                table: "RetiredIds",
+                type: "nvarchar(63)",
+                maxLength: 63,
+                nullable: true,
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<DateTime>(
                 name: "Until",
                 table: "Memberships",
-                type: "timestamp with time zone",
+                type: "datetime2",
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
                 name: "FormerUuid",
                 table: "Entries",
-                type: "character varying(64)",
+                type: "nvarchar(64)",
                 maxLength: 64,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<string>(
                 name: "MatchUuid",
                 table: "Entries",
-                type: "character varying(64)",
+                type: "nvarchar(64)",
                 maxLength: 64,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<string>(
                 name: "ReloadedUuid",
                 table: "Entries",
-                type: "character varying(64)",
+                type: "nvarchar(64)",
                 maxLength: 64,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
             migrationBuilder.AddColumn<string>(
                 name: "TrustedAs",
                 table: "Entries",
-                type: "text",
+                type: "nvarchar(max)",
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
-            migrationBuilder.AddColumn<bool>(
+            migrationBuilder.AddColumn<int>(
                 name: "Unlinked",
                 table: "Entries",
-                type: "boolean",
+                type: "int",
                 nullable: false,
-                defaultValue: false);
+                defaultValue: 0);
+
+            migrationBuilder.AddColumn<int>(
+                name: "Fence",
+                table: "Cell",
+                type: "int",
+                nullable: false,
+                defaultValue: 0);
 
             migrationBuilder.AddColumn<string>(
-                name: "CellId",
+                name: "Name",
                 table: "Cell",
-                type: "character varying(32)",
+                type: "nvarchar(32)",
                 maxLength: 32,
                 nullable: true,
-                collation: "C");
+                collation: "Latin1_General_100_BIN2");
 
-            migrationBuilder.AddColumn<bool>(
+            migrationBuilder.AddColumn<int>(
                 name: "WentBack",
                 table: "Cell",
-                type: "boolean",
+                type: "int",
                 nullable: false,
-                defaultValue: false);
+                defaultValue: 0);
 
             migrationBuilder.CreateTable(
                 name: "LostRows",
                 columns: table => new
                 {
                     Seq = table.Column<long>(type: "bigint", nullable: false),
-                    Time = table.Column<DateTime>(type: "timestamp with time zone", nullable: false),
-                    Json = table.Column<string>(type: "text", nullable: false, collation: "C")
+                    Time = table.Column<DateTime>(type: "datetime2", nullable: false),
+                    Json = table.Column<string>(type: "nvarchar(max)", nullable: false, collation: "Latin1_General_100_BIN2")
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_LostRows", x => new { x.Seq, x.Time });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ReadLeases",
+                columns: table => new
+                {
+                    Stamp = table.Column<long>(type: "bigint", nullable: false),
+                    Version = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ReadLeases", x => new { x.Stamp, x.Version });
                 });
         }
 
@@ -113,16 +132,19 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
             migrationBuilder.DropTable(
                 name: "LostRows");
 
+            migrationBuilder.DropTable(
+                name: "ReadLeases");
+
             migrationBuilder.DropColumn(
                 name: "Issuers",
                 table: "Tokens");
 
             migrationBuilder.DropColumn(
-                name: "HolderName",
+                name: "LinkUuid",
                 table: "RetiredIds");
 
             migrationBuilder.DropColumn(
-                name: "HolderUuid",
+                name: "Name",
                 table: "RetiredIds");
 
             migrationBuilder.DropColumn(
@@ -150,7 +172,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 table: "Entries");
 
             migrationBuilder.DropColumn(
-                name: "CellId",
+                name: "Fence",
+                table: "Cell");
+
+            migrationBuilder.DropColumn(
+                name: "Name",
                 table: "Cell");
 
             migrationBuilder.DropColumn(

@@ -12,7 +12,7 @@ using PtsLdap.Storage;
 namespace PtsLdap.Storage.Migrations.PostgreSql
 {
     [DbContext(typeof(PostgreSqlContext))]
-    [Migration("20261224114503_IdentityRecoveryAndExpiry")]
+    [Migration("20261224122608_IdentityRecoveryAndExpiry")]
     partial class IdentityRecoveryAndExpiry
     {
         /// <inheritdoc />
@@ -36,7 +36,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<string>("CellId")
                         .HasMaxLength(32)
                         .HasColumnType("character varying(32)")
+                        .HasColumnName("Name")
                         .UseCollation("C");
+
+                    b.Property<int>("Fence")
+                        .HasColumnType("integer");
 
                     b.Property<int>("LastSerial")
                         .HasColumnType("integer");
@@ -58,8 +62,8 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
 
-                    b.Property<bool>("WentBack")
-                        .HasColumnType("boolean");
+                    b.Property<int>("WentBack")
+                        .HasColumnType("integer");
 
                     b.HasKey("Id");
 
@@ -138,8 +142,8 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                         .HasColumnType("text")
                         .UseCollation("C");
 
-                    b.Property<bool>("Unlinked")
-                        .HasColumnType("boolean");
+                    b.Property<int>("Unlinked")
+                        .HasColumnType("integer");
 
                     b.HasKey("Id");
 
@@ -296,6 +300,19 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Nodes");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.ReadLeaseRow", b =>
+                {
+                    b.Property<long>("Stamp")
+                        .HasColumnType("bigint");
+
+                    b.Property<long>("Version")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Stamp", "Version");
+
+                    b.ToTable("ReadLeases");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
@@ -304,11 +321,13 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<string>("HolderName")
                         .HasMaxLength(63)
                         .HasColumnType("character varying(63)")
+                        .HasColumnName("Name")
                         .UseCollation("C");
 
                     b.Property<string>("HolderUuid")
                         .HasMaxLength(64)
                         .HasColumnType("character varying(64)")
+                        .HasColumnName("LinkUuid")
                         .UseCollation("C");
 
                     b.HasKey("Id");

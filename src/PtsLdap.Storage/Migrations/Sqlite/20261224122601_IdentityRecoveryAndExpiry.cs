@@ -3,7 +3,7 @@ using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
 
-namespace PtsLdap.Storage.Migrations.SqlServer
+namespace PtsLdap.Storage.Migrations.Sqlite
 {
     /// <inheritdoc />
     public partial class IdentityRecoveryAndExpiry : Migration
@@ -14,96 +14,115 @@ namespace PtsLdap.Storage.Migrations.SqlServer
             migrationBuilder.AddColumn<string>(
                 name: "Issuers",
                 table: "Tokens",
-                type: "nvarchar(max)",
+                type: "TEXT",
                 nullable: true,
-                collation: "Latin1_General_100_BIN2");
+                collation: "BINARY");
 
             migrationBuilder.AddColumn<string>(
-                name: "HolderName",
+                name: "LinkUuid",
                 table: "RetiredIds",
-                type: "nvarchar(63)",
-                maxLength: 63,
-                nullable: true,
-                collation: "Latin1_General_100_BIN2");
-
-            migrationBuilder.AddColumn<string>(
-                name: "HolderUuid",
-                table: "RetiredIds",
-                type: "nvarchar(64)",
+                type: "TEXT",
                 maxLength: 64,
                 nullable: true,
-                collation: "Latin1_General_100_BIN2");
+                collation: "BINARY");
+
+            migrationBuilder.AddColumn<string>(
+                name: "Name",
+                table: "RetiredIds",
+                type: "TEXT",
+                maxLength: 63,
+                nullable: true,
+                collation: "BINARY");
 
             migrationBuilder.AddColumn<DateTime>(
                 name: "Until",
                 table: "Memberships",
-                type: "datetime2",
+                type: "TEXT",
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
                 name: "FormerUuid",
                 table: "Entries",
-                type: "nvarchar(64)",
+                type: "TEXT",
                 maxLength: 64,
                 nullable: true,
-                collation: "Latin1_General_100_BIN2");
+                collation: "BINARY");
 
             migrationBuilder.AddColumn<string>(
                 name: "MatchUuid",
                 table: "Entries",
-                type: "nvarchar(64)",
+                type: "TEXT",
                 maxLength: 64,
                 nullable: true,
-                collation: "Latin1_General_100_BIN2");
+                collation: "BINARY");
 
             migrationBuilder.AddColumn<string>(
                 name: "ReloadedUuid",
                 table: "Entries",
-                type: "nvarchar(64)",
+                type: "TEXT",
                 maxLength: 64,
                 nullable: true,
-                collation: "Latin1_General_100_BIN2");
+                collation: "BINARY");
 
             migrationBuilder.AddColumn<string>(
                 name: "TrustedAs",
                 table: "Entries",
-                type: "nvarchar(max)",
+                type: "TEXT",
                 nullable: true,
-                collation: "Latin1_General_100_BIN2");
+                collation: "BINARY");
 
-            migrationBuilder.AddColumn<bool>(
+            migrationBuilder.AddColumn<int>(
                 name: "Unlinked",
                 table: "Entries",
-                type: "bit",
+                type: "INTEGER",
                 nullable: false,
-                defaultValue: false);
+                defaultValue: 0);
+
+            migrationBuilder.AddColumn<int>(
+                name: "Fence",
+                table: "Cell",
+                type: "INTEGER",
+                nullable: false,
+                defaultValue: 0);
 
             migrationBuilder.AddColumn<string>(
-                name: "CellId",
+                name: "Name",
                 table: "Cell",
-                type: "nvarchar(32)",
+                type: "TEXT",
                 maxLength: 32,
                 nullable: true,
-                collation: "Latin1_General_100_BIN2");
+                collation: "BINARY");
 
-            migrationBuilder.AddColumn<bool>(
+            migrationBuilder.AddColumn<int>(
                 name: "WentBack",
                 table: "Cell",
-                type: "bit",
+                type: "INTEGER",
                 nullable: false,
-                defaultValue: false);
+                defaultValue: 0);
 
             migrationBuilder.CreateTable(
                 name: "LostRows",
                 columns: table => new
                 {
-                    Seq = table.Column<long>(type: "bigint", nullable: false),
-                    Time = table.Column<DateTime>(type: "datetime2", nullable: false),
-                    Json = table.Column<string>(type: "nvarchar(max)", nullable: false, collation: "Latin1_General_100_BIN2")
+                    Seq = table.Column<long>(type: "INTEGER", nullable: false),
+                    Time = table.Column<DateTime>(type: "TEXT", nullable: false),
+                    Json = table.Column<string>(type: "TEXT", nullable: false, collation: "BINARY")
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_LostRows", x => new { x.Seq, x.Time });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ReadLeases",
+                columns: table => new
+                {
+                    Stamp = table.Column<long>(type: "INTEGER", nullable: false),
+                    Version = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ReadLeases", x => new { x.Stamp, x.Version });
                 });
         }
 
@@ -113,16 +132,19 @@ namespace PtsLdap.Storage.Migrations.SqlServer
             migrationBuilder.DropTable(
                 name: "LostRows");
 
+            migrationBuilder.DropTable(
+                name: "ReadLeases");
+
             migrationBuilder.DropColumn(
                 name: "Issuers",
                 table: "Tokens");
 
             migrationBuilder.DropColumn(
-                name: "HolderName",
+                name: "LinkUuid",
                 table: "RetiredIds");
 
             migrationBuilder.DropColumn(
-                name: "HolderUuid",
+                name: "Name",
                 table: "RetiredIds");
 
             migrationBuilder.DropColumn(
@@ -150,7 +172,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                 table: "Entries");
 
             migrationBuilder.DropColumn(
-                name: "CellId",
+                name: "Fence",
+                table: "Cell");
+
+            migrationBuilder.DropColumn(
+                name: "Name",
                 table: "Cell");
 
             migrationBuilder.DropColumn(

@@ -12,7 +12,7 @@ using PtsLdap.Storage;
 namespace PtsLdap.Storage.Migrations.SqlServer
 {
     [DbContext(typeof(SqlServerContext))]
-    [Migration("20261224114458_IdentityRecoveryAndExpiry")]
+    [Migration("20261224122604_IdentityRecoveryAndExpiry")]
     partial class IdentityRecoveryAndExpiry
     {
         /// <inheritdoc />
@@ -36,7 +36,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<string>("CellId")
                         .HasMaxLength(32)
                         .HasColumnType("nvarchar(32)")
+                        .HasColumnName("Name")
                         .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<int>("Fence")
+                        .HasColumnType("int");
 
                     b.Property<int>("LastSerial")
                         .HasColumnType("int");
@@ -58,8 +62,8 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
 
-                    b.Property<bool>("WentBack")
-                        .HasColumnType("bit");
+                    b.Property<int>("WentBack")
+                        .HasColumnType("int");
 
                     b.HasKey("Id");
 
@@ -138,8 +142,8 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                         .HasColumnType("nvarchar(max)")
                         .UseCollation("Latin1_General_100_BIN2");
 
-                    b.Property<bool>("Unlinked")
-                        .HasColumnType("bit");
+                    b.Property<int>("Unlinked")
+                        .HasColumnType("int");
 
                     b.HasKey("Id");
 
@@ -296,6 +300,19 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Nodes");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.ReadLeaseRow", b =>
+                {
+                    b.Property<long>("Stamp")
+                        .HasColumnType("bigint");
+
+                    b.Property<long>("Version")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Stamp", "Version");
+
+                    b.ToTable("ReadLeases");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
@@ -304,11 +321,13 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<string>("HolderName")
                         .HasMaxLength(63)
                         .HasColumnType("nvarchar(63)")
+                        .HasColumnName("Name")
                         .UseCollation("Latin1_General_100_BIN2");
 
                     b.Property<string>("HolderUuid")
                         .HasMaxLength(64)
                         .HasColumnType("nvarchar(64)")
+                        .HasColumnName("LinkUuid")
                         .UseCollation("Latin1_General_100_BIN2");
 
                     b.HasKey("Id");

@@ -11,7 +11,7 @@ using PtsLdap.Storage;
 namespace PtsLdap.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteContext))]
-    [Migration("20261224114454_IdentityRecoveryAndExpiry")]
+    [Migration("20261224122601_IdentityRecoveryAndExpiry")]
     partial class IdentityRecoveryAndExpiry
     {
         /// <inheritdoc />
@@ -31,7 +31,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<string>("CellId")
                         .HasMaxLength(32)
                         .HasColumnType("TEXT")
+                        .HasColumnName("Name")
                         .UseCollation("BINARY");
+
+                    b.Property<int>("Fence")
+                        .HasColumnType("INTEGER");
 
                     b.Property<int>("LastSerial")
                         .HasColumnType("INTEGER");
@@ -53,7 +57,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<long>("Version")
                         .HasColumnType("INTEGER");
 
-                    b.Property<bool>("WentBack")
+                    b.Property<int>("WentBack")
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
@@ -133,7 +137,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .UseCollation("BINARY");
 
-                    b.Property<bool>("Unlinked")
+                    b.Property<int>("Unlinked")
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
@@ -291,6 +295,19 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Nodes");
                 });
 
+            modelBuilder.Entity("PtsLdap.Storage.ReadLeaseRow", b =>
+                {
+                    b.Property<long>("Stamp")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("Version")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Stamp", "Version");
+
+                    b.ToTable("ReadLeases");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
@@ -299,11 +316,13 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<string>("HolderName")
                         .HasMaxLength(63)
                         .HasColumnType("TEXT")
+                        .HasColumnName("Name")
                         .UseCollation("BINARY");
 
                     b.Property<string>("HolderUuid")
                         .HasMaxLength(64)
                         .HasColumnType("TEXT")
+                        .HasColumnName("LinkUuid")
                         .UseCollation("BINARY");
 
                     b.HasKey("Id");
