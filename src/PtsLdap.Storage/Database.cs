@@ -6,9 +6,14 @@ namespace PtsLdap.Storage;
 /// <summary>Knows where the store is and on which engine, and opens connections to it.</summary>
 public sealed class Database
 {
-    private const int LongTimeoutSeconds = 3_600;
+    internal const int LongTimeoutSeconds = 3_600;
 
-    private readonly string _connectionString;
+    private const int QuickTimeoutSeconds = 2;
+    private const int MaxAttemptsOfRead = 3;
+
+    private static readonly TimeSpan PauseBeforeRetry = TimeSpan.FromMilliseconds(100);
+
+    private readonly Dictionary<ConnectionUse, string> _connectionStrings;
     private readonly SchemaMigrator _migrator;
 
     /// <exception cref="StoreException">The connection string cannot be read.</exception>
@@ -18,7 +23,8 @@ public sealed class Database
         _migrator = new SchemaMigrator(this);
         try
         {
-            _connectionString = WithDefaults(settings.ConnectionString ?? "", dataFolder);
+            _connectionStrings = Enum.GetValues<ConnectionUse>()
+                .ToDictionary(use => use, use => ConnectionStringFor(use, dataFolder));
         }
         catch (Exception fault)
             when (fault is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
@@ -44,7 +50,8 @@ public sealed class Database
     /// <summary>Whether the store exists, and has the schema of this version. Asking changes nothing.</summary>
     public bool IsUpToDate => Exists && Read(_migrator.CountPending) == 0;
 
-    private string SqliteFile => Path.GetFullPath(new SqliteConnectionStringBuilder(_connectionString).DataSource);
+    private string SqliteFile =>
+        Path.GetFullPath(new SqliteConnectionStringBuilder(_connectionStrings[ConnectionUse.Usual]).DataSource);
 
     private bool IsSqliteFileMissing => !IsShared && !File.Exists(SqliteFile);
 
@@ -68,6 +75,32 @@ public sealed class Database
 
             return $"{Provider} answers, and holds {context.Entries.Count()} entries";
         });
+    }
+
+    /// <summary>Looks for settings of a database server that would do harm. It changes nothing.</summary>
+    public IReadOnlyList<StoreAdvice> Advise()
+    {
+        var advice = new List<StoreAdvice>();
+        try
+        {
+            var hasTables = IsShared && Read(context => _migrator.CountPending(context)) == 0;
+            Run(Collect, longTimeout: false);
+
+            void Collect(CellContext context)
+            {
+                advice.Clear();
+                foreach (var one in (context as ServerContext)?.Advise(hasTables) ?? [])
+                {
+                    advice.Add(one);
+                }
+            }
+        }
+        catch (StoreException fault)
+        {
+            advice.Add(StoreAdvice.Warning($"Not every setting could be checked. {fault.Message}"));
+        }
+
+        return advice;
     }
 
     /// <summary>
@@ -116,13 +149,14 @@ public sealed class Database
     /// <param name="longTimeout">
     /// For work on the whole store, whose commands take longer than any command of a running server.
     /// </param>
-    internal CellContext Connect(bool longTimeout = false)
+    internal CellContext Connect(bool longTimeout = false, ConnectionUse use = ConnectionUse.Usual)
     {
+        var connectionString = _connectionStrings[use];
         CellContext context = Provider switch
         {
-            StoreProvider.SqlServer => new SqlServerContext(_connectionString),
-            StoreProvider.PostgreSql => new PostgreSqlContext(_connectionString),
-            _ => new SqliteContext(_connectionString),
+            StoreProvider.SqlServer => new SqlServerContext(connectionString),
+            StoreProvider.PostgreSql => new PostgreSqlContext(connectionString),
+            _ => new SqliteContext(connectionString),
         };
         if (longTimeout)
         {
@@ -132,25 +166,64 @@ public sealed class Database
         return context;
     }
 
-    /// <summary>Runs a function on a connection of its own.</summary>
-    /// <exception cref="StoreException">The database failed.</exception>
-    internal T Read<T>(Func<CellContext, T> read, bool longTimeout = false)
+    /// <summary>Opens a connection for one thread to keep. It prepares its statements, unless a pooler is in the way.</summary>
+    internal CellContext OpenLasting()
     {
+        var context = Connect(use: ConnectionUse.Lasting);
         try
         {
-            using var context = Connect(longTimeout);
-            return read(context);
+            if (context is PostgreSqlContext { IsBehindPooler: false })
+            {
+                context.Dispose();
+                context = Connect(use: ConnectionUse.LastingAndDirect);
+            }
+
+            context.Database.OpenConnection();
+            return context;
         }
-        catch (Exception fault) when (StoreException.IsFault(fault))
+        catch
         {
-            throw StoreException.From(fault);
+            context.DisposeQuietly();
+            throw;
         }
     }
 
-    /// <inheritdoc cref="Read"/>
-    internal void Run(Action<CellContext> work, bool longTimeout)
+    /// <summary>Runs a function on a connection of its own.</summary>
+    /// <param name="longTimeout">If not set, the function must be safe to repeat: a transient fault is retried.</param>
+    /// <exception cref="StoreException">The database failed.</exception>
+    internal T Read<T>(Func<CellContext, T> read, bool longTimeout = false, ConnectionUse use = ConnectionUse.Usual)
     {
-        Read(RunAndReturn, longTimeout);
+        for (var attempt = 1; ; attempt++)
+        {
+            try
+            {
+                using var context = Connect(longTimeout, use);
+                return read(context);
+            }
+            catch (Exception fault) when (StoreException.IsFault(fault))
+            {
+                if (longTimeout || attempt == MaxAttemptsOfRead || !IsTransient(fault))
+                {
+                    throw StoreException.From(fault);
+                }
+            }
+
+            Thread.Sleep(PauseBeforeRetry);
+        }
+    }
+
+    /// <summary>Like <see cref="Read"/>, for a query for which a caller's read is waiting.</summary>
+    internal T ReadQuickly<T>(Func<CellContext, T> read) =>
+        Read(context =>
+        {
+            context.Database.SetCommandTimeout(QuickTimeoutSeconds);
+            return read(context);
+        });
+
+    /// <inheritdoc cref="Read"/>
+    internal void Run(Action<CellContext> work, bool longTimeout, ConnectionUse use = ConnectionUse.Usual)
+    {
+        Read(RunAndReturn, longTimeout, use);
 
         bool RunAndReturn(CellContext context)
         {
@@ -193,11 +266,22 @@ public sealed class Database
     private static bool HasSchemaAndCell(CellContext context) =>
         context.Database.GetAppliedMigrations().Any() && context.Cell.Any();
 
-    private string WithDefaults(string connectionString, string dataFolder) =>
-        Provider switch
+    private static bool IsTransient(Exception? fault) =>
+        fault is not null
+        && (
+            SqlServerContext.IsTransient(fault)
+            || PostgreSqlContext.IsTransient(fault)
+            || IsTransient(fault.InnerException)
+        );
+
+    private string ConnectionStringFor(ConnectionUse use, string dataFolder)
+    {
+        var given = Settings.ConnectionString ?? "";
+        return Provider switch
         {
-            StoreProvider.SqlServer => SqlServerContext.WithDefaults(connectionString),
-            StoreProvider.PostgreSql => PostgreSqlContext.WithDefaults(connectionString),
-            _ => SqliteContext.WithDefaults(connectionString, dataFolder),
+            StoreProvider.SqlServer => SqlServerContext.ConnectionStringFor(given, use),
+            StoreProvider.PostgreSql => PostgreSqlContext.ConnectionStringFor(given, use),
+            _ => SqliteContext.WithDefaults(given, dataFolder),
         };
+    }
 }

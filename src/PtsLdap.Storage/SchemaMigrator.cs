@@ -58,6 +58,12 @@ internal sealed class SchemaMigrator(Database database)
 
     private void MigrateAndSeed(CellContext context)
     {
+        if (database.Settings.Migrate)
+        {
+            context.CreateMissingDatabase();
+        }
+
+        context.RequireFitForNames();
         if (CountPending(context) > 0)
         {
             // On SQLite the migration lock is a row, which a killed process leaves behind for ever.

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 
 namespace PtsLdap.Storage;
@@ -6,21 +7,44 @@ namespace PtsLdap.Storage;
 /// <summary>The database cannot be used. The message is fit for an operator, and holds no secret.</summary>
 public sealed class StoreException(string message, Exception? cause = null) : Exception(message, cause)
 {
+    private static readonly string[] Drivers =
+    [
+        "Microsoft.Data.SqlClient",
+        "Microsoft.Data.Sqlite",
+        "Npgsql",
+        "Microsoft.EntityFrameworkCore",
+    ];
+
     /// <summary>Whether an exception comes from the database, or from the connection to it.</summary>
+    /// <remarks>
+    /// Its type does not tell. SqlClient's pool throws <see cref="InvalidOperationException"/>, for one. So whatever
+    /// has passed through a driver counts, and so does whatever wraps that.
+    /// </remarks>
     internal static bool IsFault(Exception exception)
     {
-        if (exception is DbException or DbUpdateException or TimeoutException)
+        if (exception is DbException or DbUpdateException or TimeoutException || HasPassedThroughDriver(exception))
         {
             return true;
         }
 
-        // EF Core wraps the faults that it considers transient in another exception.
         return exception.InnerException is not null && IsFault(exception.InnerException);
     }
 
     internal static StoreException From(Exception fault)
     {
+        if (fault is StoreException known)
+        {
+            return known;
+        }
+
         var cause = fault.GetBaseException().Message.ReplaceLineEndings(" ");
         return new StoreException($"The store failed: {cause}", fault);
+    }
+
+    private static bool HasPassedThroughDriver(Exception exception)
+    {
+        var frames = new StackTrace(exception).GetFrames();
+        var assemblies = frames.Select(frame => frame.GetMethod()?.DeclaringType?.Assembly.GetName().Name ?? "");
+        return assemblies.Any(name => Drivers.Any(driver => name.StartsWith(driver, StringComparison.Ordinal)));
     }
 }

@@ -1,18 +1,60 @@
+using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
 
 namespace PtsLdap.Storage;
 
 /// <summary>The tables on PostgreSQL.</summary>
-internal sealed class PostgreSqlContext(string connectionString) : CellContext(binaryCollation: "C")
+internal sealed class PostgreSqlContext(string connectionString) : ServerContext(binaryCollation: "C")
 {
+    private const string Encoding = "UTF8";
+
+    /// <summary>The level is named, because the conditions of a commit must see what others have just committed.</summary>
+    public override string BeginSql => "BEGIN ISOLATION LEVEL READ COMMITTED;";
+
+    /// <summary>
+    /// Without this limit, a node that is paused inside a transaction would keep the cell's row locked, and so stop the
+    /// changes of every other node. It is local, because behind a pooler the session is shared.
+    /// </summary>
+    public override string IdleLimitSql => "SET LOCAL idle_in_transaction_session_timeout = '8s';";
+
+    public override bool CanCommitByText => true;
+
+    /// <summary>A pooler such as pgbouncer makes up the process id that it announces.</summary>
+    public bool IsBehindPooler =>
+        Ask("SELECT pg_backend_pid()") != FormattableString.Invariant($"{Connection.ProcessID}");
+
+    public NpgsqlConnectionStringBuilder Settings => new(connectionString);
+
+    private NpgsqlConnection Connection => (NpgsqlConnection)Database.GetDbConnection();
+
     /// <summary>Puts the defaults first, so that the keywords of the given connection string override them.</summary>
-    public static string WithDefaults(string given)
+    public static string ConnectionStringFor(string given, ConnectionUse use)
     {
+        // Nothing here changes a session, and a pooler cannot pass the reset on. Keepalives end a long query whose
+        // server has vanished.
         var defaults =
-            $"Timeout={TimeoutSeconds};Command Timeout={TimeoutSeconds};"
-            + "Max Auto Prepare=32;Gss Encryption Mode=Disable";
-        return new NpgsqlConnectionStringBuilder($"{defaults};{given}").ToString();
+            $"Timeout={TimeoutSeconds};Command Timeout={TimeoutSeconds};Gss Encryption Mode=Disable;No Reset On Close=true;"
+            + "Tcp Keepalive Time=20;Tcp Keepalive Interval=2";
+        if (new NpgsqlConnectionStringBuilder(given).Host?.Contains(',') == true)
+        {
+            // Npgsql would take any host of the list, and would remember for ten seconds which is the primary.
+            defaults += ";Target Session Attributes=primary;Host Recheck Seconds=1";
+        }
+
+        if (use == ConnectionUse.LastingAndDirect)
+        {
+            defaults += ";Max Auto Prepare=64";
+        }
+
+        var builder = new NpgsqlConnectionStringBuilder($"{defaults};{given}");
+        if (use == ConnectionUse.Import)
+        {
+            builder.CommandTimeout = Storage.Database.LongTimeoutSeconds;
+        }
+
+        builder.Pooling &= use == ConnectionUse.Usual;
+        return builder.ToString();
     }
 
     /// <summary>Whether a fault can mean that another node was creating the same store at the same time.</summary>
@@ -31,12 +73,74 @@ internal sealed class PostgreSqlContext(string connectionString) : CellContext(b
                 or PostgresErrorCodes.DuplicateObject;
     }
 
+    /// <summary>After a restart or a failover, each connection in the pool fails once.</summary>
+    public static bool IsTransient(Exception fault) =>
+        fault
+            is PostgresException { SqlState: PostgresErrorCodes.AdminShutdown or PostgresErrorCodes.CrashShutdown }
+                or EndOfStreamException;
+
+    public override bool IsRejection(Exception fault) => fault is PostgresException { InvariantSeverity: "ERROR" };
+
     /// <summary>
-    /// Without this limit, a node that is paused inside a transaction would keep the cell's row locked, and so stop the
-    /// changes of every other node.
+    /// A commit that waits for a synchronous standby, and is cancelled, succeeds with a mere warning. Npgsql cancels it
+    /// when its time is up. The time is checked too, since client_min_messages can hide the warning.
     /// </summary>
-    public override void LimitIdleTransactions() =>
-        Database.ExecuteSqlRaw("SET idle_in_transaction_session_timeout = '8s'");
+    public override void CommitDurably(Action commit)
+    {
+        var wasCancelled = false;
+        var started = Stopwatch.GetTimestamp();
+        Connection.Notice += NoteCancellation;
+        try
+        {
+            commit();
+        }
+        finally
+        {
+            Connection.Notice -= NoteCancellation;
+        }
+
+        var limit = Connection.CommandTimeout;
+        if (wasCancelled || (limit > 0 && Stopwatch.GetElapsedTime(started).TotalSeconds >= limit))
+        {
+            throw new StoreException("The primary has the commit, but its synchronous standby has not confirmed it.");
+        }
+
+        void NoteCancellation(object sender, NpgsqlNoticeEventArgs notice) =>
+            wasCancelled |= notice.Notice.Routine == "SyncRepWaitForLSN";
+    }
+
+    public override void CreateMissingDatabase()
+    {
+        try
+        {
+            Database.OpenConnection();
+        }
+        catch (Exception fault) when (IsMissingDatabase(fault))
+        {
+            CreateDatabase();
+        }
+    }
+
+    public override void RequireFitForNames()
+    {
+        if (CheckEncoding() is { } advice)
+        {
+            throw new StoreException(advice.Detail);
+        }
+    }
+
+    public StoreAdvice? CheckEncoding()
+    {
+        var encoding = Ask("SHOW server_encoding");
+        return encoding == Encoding
+            ? null
+            : StoreAdvice.Failure(
+                $"The database has the encoding {encoding}, which cannot hold every name. "
+                    + $"Create one with ENCODING '{Encoding}', and move any data there with pg_dump."
+            );
+    }
+
+    public override IEnumerable<StoreAdvice> Advise(bool hasTables) => PostgreSqlCheckup.Run(this, hasTables);
 
     protected override RowWriter NewRowWriter() => new PostgreSqlRowWriter(this);
 
@@ -44,5 +148,29 @@ internal sealed class PostgreSqlContext(string connectionString) : CellContext(b
     {
         optionsBuilder.UseNpgsql(connectionString);
         base.OnConfiguring(optionsBuilder);
+    }
+
+    /// <summary>With a list of hosts, Npgsql gathers the fault of each.</summary>
+    private static bool IsMissingDatabase(Exception? fault) =>
+        fault switch
+        {
+            null => false,
+            PostgresException error => error.SqlState == PostgresErrorCodes.InvalidCatalogName,
+            AggregateException all => all.InnerExceptions.Any(IsMissingDatabase),
+            _ => IsMissingDatabase(fault.InnerException),
+        };
+
+    /// <summary>EF Core would take the server's default encoding. The locale C goes with any encoding.</summary>
+    private void CreateDatabase()
+    {
+        var settings = Settings;
+        var name = Quote(settings.Database ?? settings.Username ?? "");
+        settings.Database = "postgres";
+        settings.Pooling = false;
+        using var server = new PostgreSqlContext(settings.ToString());
+        var options = server.CheckEncoding() is null
+            ? ""
+            : $" TEMPLATE template0 ENCODING '{Encoding}' LC_COLLATE 'C' LC_CTYPE 'C'";
+        server.Ask($"CREATE DATABASE {name}{options}");
     }
 }
