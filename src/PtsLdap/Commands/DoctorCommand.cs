@@ -82,6 +82,11 @@ internal static class DoctorCommand
         yield return store;
         if (store.Passed)
         {
+            foreach (var finding in CheckDatabaseServer(database!))
+            {
+                yield return finding;
+            }
+
             yield return Check("history", new NodeRecovery(database!, data.NodeFiles, TimeProvider.System).Check);
         }
 
@@ -124,6 +129,25 @@ internal static class DoctorCommand
                 yield return finding;
             }
         }
+    }
+
+    private static IEnumerable<Finding> CheckDatabaseServer(Database database)
+    {
+        const string Name = "database";
+        if (!database.IsShared)
+        {
+            return [];
+        }
+
+        var findings = database
+            .Advise()
+            .Select(advice => new Finding(Name, Passed: !advice.IsFailure, advice.Detail)
+            {
+                IsWarning = !advice.IsFailure,
+            });
+        return findings.DefaultIfEmpty(
+            new Finding(Name, Passed: true, "it is writable, durable, and holds every name")
+        );
     }
 
     private static string DescribeKeys(ServerDirectory directory)

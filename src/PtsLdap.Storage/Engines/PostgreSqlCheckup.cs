@@ -1,0 +1,104 @@
+using Microsoft.EntityFrameworkCore;
+
+namespace PtsLdap.Storage;
+
+/// <summary>Looks for the settings of a PostgreSQL database that would do harm.</summary>
+internal static class PostgreSqlCheckup
+{
+    private static readonly string[] Privileges = ["SELECT", "INSERT", "UPDATE", "DELETE"];
+
+    public static IEnumerable<StoreAdvice> Run(PostgreSqlContext context, bool hasTables)
+    {
+        if (context.CheckEncoding() is { } encoding)
+        {
+            yield return encoding;
+        }
+
+        if (context.Ask("SHOW transaction_read_only") == "on")
+        {
+            yield return StoreAdvice.Failure(
+                "The database is a standby, or is read-only. Name the primary in Host, or list all hosts there."
+            );
+            yield break;
+        }
+
+        if (context.Ask("SHOW default_transaction_isolation") is "repeatable read" or "serializable")
+        {
+            yield return StoreAdvice.Warning(
+                "Heartbeats may fail while changes are made. Set default_transaction_isolation to 'read committed' for this role."
+            );
+        }
+
+        if (context.Settings.MaxAutoPrepare > 0 && context.IsBehindPooler)
+        {
+            yield return StoreAdvice.Warning(
+                "A pooler in transaction mode may not pass prepared statements on. Take Max Auto Prepare out of the connection string."
+            );
+        }
+
+        foreach (var advice in CheckDurability(context).Concat(hasTables ? CheckTables(context) : []))
+        {
+            yield return advice;
+        }
+    }
+
+    private static IEnumerable<StoreAdvice> CheckDurability(PostgreSqlContext context)
+    {
+        var synchronousCommit = context.Ask("SHOW synchronous_commit");
+        if (synchronousCommit == "off")
+        {
+            yield return StoreAdvice.Failure(
+                "With synchronous_commit = off, a crash loses acknowledged changes. Set it to on for this role."
+            );
+        }
+
+        if (context.Ask("SHOW fsync") == "off")
+        {
+            yield return StoreAdvice.Warning("With fsync = off, a power cut can destroy the database.");
+        }
+
+        if (context.Ask("SHOW synchronous_standby_names").Length == 0)
+        {
+            yield break;
+        }
+
+        if (synchronousCommit == "local")
+        {
+            yield return StoreAdvice.Failure(
+                "With synchronous_commit = local, commits do not wait for the synchronous standby. Set it to on for this role."
+            );
+        }
+        else if (context.Ask("SELECT count(*) FROM pg_stat_replication") == "0")
+        {
+            yield return StoreAdvice.Failure(
+                "synchronous_standby_names is set, and no standby is connected. No change can be confirmed."
+            );
+        }
+    }
+
+    private static IEnumerable<StoreAdvice> CheckTables(PostgreSqlContext context)
+    {
+        var tables = context.Model.GetEntityTypes().Select(type => context.Quote(type.GetTableName() ?? ""));
+        var lacking = tables.Where(table => Privileges.Any(privilege => !HasPrivilege(table, privilege))).ToList();
+        if (lacking.Count > 0)
+        {
+            yield return StoreAdvice.Failure(
+                $"The role needs {string.Join(", ", Privileges)} on {string.Join(", ", lacking)}."
+            );
+        }
+
+        var collation = context.Ask(
+            "SELECT collname FROM pg_attribute JOIN pg_collation ON pg_collation.oid = attcollation "
+                + "WHERE attrelid = '\"Entries\"'::regclass AND attname = 'Name'"
+        );
+        if (collation != "C")
+        {
+            yield return StoreAdvice.Failure(
+                $"Entries.Name has the collation {collation}. It needs C, as schema/postgresql.sql gives it."
+            );
+        }
+
+        bool HasPrivilege(string table, string privilege) =>
+            context.Ask($"SELECT has_table_privilege('{table}', '{privilege}')") == bool.TrueString;
+    }
+}
