@@ -1,5 +1,3 @@
-using Microsoft.EntityFrameworkCore;
-
 namespace PtsLdap.Storage;
 
 /// <summary>
@@ -32,17 +30,17 @@ public sealed class Memos
     {
         foreach (var chunk in memos.Chunk(ChunkSize))
         {
-            await _store.WriteAsync(context => Replace(context, chunk), needsLease).ConfigureAwait(false);
+            await _store
+                .WriteAsync(batch => batch.WriteRows(rows => Replace(rows, chunk)), needsLease)
+                .ConfigureAwait(false);
         }
     }
 
-    private static void Replace(CellContext context, (string Topic, int Item, string? Value)[] memos)
+    private static void Replace(RowWriter writer, (string Topic, int Item, string? Value)[] memos)
     {
         foreach (var itemsOfTopic in memos.GroupBy(memo => memo.Topic, memo => memo.Item))
         {
-            var topic = itemsOfTopic.Key;
-            var items = itemsOfTopic.ToList();
-            context.Memos.Where(memo => memo.Topic == topic && items.Contains(memo.Item)).ExecuteDelete();
+            writer.DeleteMemos(itemsOfTopic.Key, [.. itemsOfTopic]);
         }
 
         var rows = new List<MemoRow>();
@@ -54,6 +52,6 @@ public sealed class Memos
             }
         }
 
-        context.Rows.Insert(rows);
+        writer.Insert(rows);
     }
 }

@@ -18,8 +18,9 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
     {
         var was = before.Mark;
         var leader = before.Leader;
+        var fence = before.Fence;
         var unchangedRow = Context.Cell.Where(row =>
-            row.Version == was.Version && row.Stamp == was.Stamp && row.Leader == leader
+            row.Version == was.Version && row.Stamp == was.Stamp && row.Leader == leader && row.Fence == fence
         );
         var updatedRows = unchangedRow.ExecuteUpdate(update =>
         {

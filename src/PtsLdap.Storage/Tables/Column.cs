@@ -1,3 +1,4 @@
+using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
@@ -10,6 +11,8 @@ internal sealed class Column(IProperty property)
     private readonly Func<object?, object?>? _convert = property.GetTypeMapping().Converter?.ConvertToProvider;
 
     public string Name { get; } = property.GetColumnName();
+
+    public string PropertyName => property.Name;
 
     public bool IsKey { get; } = property.IsPrimaryKey();
 
@@ -32,5 +35,19 @@ internal sealed class Column(IProperty property)
         }
 
         return _convert?.Invoke(value) ?? value;
+    }
+
+    /// <summary>The value that a row has in this column, as its property has it.</summary>
+    public object? PropertyValueIn(object row) => _getter.GetClrValue(row);
+
+    /// <summary>Makes a parameter of this column's type, from a value as the property would have it.</summary>
+    public DbParameter CreateParameter(DbCommand command, string name, object? value) =>
+        property.GetRelationalTypeMapping().CreateParameter(command, name, value, property.IsNullable);
+
+    /// <summary>Sets the property from a value that the database driver has read.</summary>
+    public void SetIn(object row, object stored)
+    {
+        var convert = property.GetTypeMapping().Converter?.ConvertFromProvider ?? (same => same);
+        property.PropertyInfo?.SetValue(row, stored is DBNull ? null : convert(stored));
     }
 }

@@ -5,7 +5,7 @@ namespace PtsLdap.Storage;
 /// <summary>Writes rows within the context's transaction.</summary>
 internal abstract class RowWriter(CellContext context) : IDisposable
 {
-    private const int IdsPerStatement = 1_000;
+    private const int KeysPerStatement = 1_000;
 
     protected CellContext Context => context;
 
@@ -24,21 +24,31 @@ internal abstract class RowWriter(CellContext context) : IDisposable
 
     public abstract void Delete(IEnumerable<MembershipRow> rows);
 
-    public void DeleteRetired(IEnumerable<EntryId> ids)
+    public virtual void DeleteRetired(IEnumerable<EntryId> ids)
     {
-        foreach (var chunk in ids.Select(id => id.Value).Chunk(IdsPerStatement))
+        foreach (var chunk in ids.Select(id => id.Value).Chunk(KeysPerStatement))
         {
             var values = chunk.ToList();
             context.RetiredIds.Where(row => values.Contains(row.Id)).ExecuteDelete();
         }
     }
 
+    public virtual void Delete(IEnumerable<TokenRow> rows)
+    {
+        foreach (var chunk in rows.Select(token => token.Hash).Chunk(KeysPerStatement))
+        {
+            var hashes = chunk.ToList();
+            context.Tokens.Where(row => hashes.Contains(row.Hash)).ExecuteDelete();
+        }
+    }
+
+    public virtual void DeleteTokensExpiredAt(DateTime now) =>
+        context.Tokens.Where(row => row.Expires <= now).ExecuteDelete();
+
+    public virtual void DeleteMemos(string topic, List<int> items) =>
+        context.Memos.Where(memo => memo.Topic == topic && items.Contains(memo.Item)).ExecuteDelete();
+
     public virtual void Dispose() { }
 
-    protected Table TableOf<T>()
-    {
-        var entityType = context.Model.FindEntityType(typeof(T))
-            ?? throw new ArgumentException($"{typeof(T)} has no table.");
-        return new Table(entityType);
-    }
+    protected Table TableOf<T>() => context.TableOf<T>();
 }

@@ -9,8 +9,6 @@ namespace PtsLdap.Storage;
 /// <param name="origin">The caller whose change made the sweep necessary.</param>
 internal sealed class TokenSweep(Policy policy, Origin origin)
 {
-    private const int HashesPerStatement = 1_000;
-
     // The serials of users who were departed at any moment of the batch, even if they have returned by its end.
     private readonly HashSet<int> _departedSerials = [];
 
@@ -32,16 +30,7 @@ internal sealed class TokenSweep(Policy policy, Origin origin)
             batch.Note(new Remark(JournalEvent.TokenRevoked, party, Before: values), origin);
         }
 
-        batch.Alongside(context => Delete(context, tokens));
-    }
-
-    public static void Delete(CellContext context, IEnumerable<TokenRow> tokens)
-    {
-        foreach (var chunk in tokens.Select(token => token.Hash).Chunk(HashesPerStatement))
-        {
-            var hashes = chunk.ToList();
-            context.Tokens.Where(row => hashes.Contains(row.Hash)).ExecuteDelete();
-        }
+        batch.WriteRows(rows => rows.Delete(tokens));
     }
 
     public void Consider(Decision decision)

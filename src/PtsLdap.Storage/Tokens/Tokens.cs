@@ -100,7 +100,7 @@ public sealed class Tokens
         }
 
         var deletedRows = 0;
-        await _store.WriteAsync(DeleteLink, needsLease: false).ConfigureAwait(false);
+        await _store.WriteAsync(batch => batch.Alongside(DeleteLink), needsLease: false).ConfigureAwait(false);
         return deletedRows == 1 ? caller : null;
 
         void DeleteLink(CellContext context)
@@ -224,10 +224,10 @@ public sealed class Tokens
         var info = InfoOf(row, user, new TokenRules(batch.Cell, _store.Policy));
         batch.NewTokens.Add(row);
         batch.Note(new Remark(JournalEvent.TokenIssued, info.User, After: JournalValuesOf(info)), origin);
-        batch.Alongside(context =>
+        batch.WriteRows(rows =>
         {
-            context.Tokens.Where(stored => stored.Expires <= now).ExecuteDelete();
-            context.Rows.Insert([row]);
+            rows.DeleteTokensExpiredAt(now);
+            rows.Insert([row]);
         });
         return new IssuedToken(secret, info);
     }
@@ -240,7 +240,7 @@ public sealed class Tokens
         }
 
         var hash = HashOf(token);
-        return _database.Read(context => context.Tokens.SingleOrDefault(row => row.Hash == hash));
+        return _database.ReadQuickly(context => context.Tokens.SingleOrDefault(row => row.Hash == hash));
     }
 
     /// <summary>Gives null if the token is no longer valid, or if its user may not act just now.</summary>

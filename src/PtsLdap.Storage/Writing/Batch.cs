@@ -5,6 +5,7 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
 {
     private readonly List<Change> _changes = [];
     private readonly List<JournalRow> _journalRows = [];
+    private readonly List<Action<RowWriter>> _otherRows = [];
     private readonly List<Action<CellContext>> _otherWrites = [];
     private readonly long _stamp = NewStamp();
 
@@ -32,7 +33,10 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
         HasRows ? start with { Cell = Cell, Mark = MarkOfRow(_journalRows.Count), WentBack = WentBack } : start;
 
     /// <summary>Whether the commit was sent. If it then failed, the batch may have been written all the same.</summary>
-    public bool WasSent { get; private set; }
+    public bool WasSent { get; set; }
+
+    /// <summary>Whether <see cref="WriteTo"/> is all that the batch writes.</summary>
+    public bool HasOnlyRows => _otherWrites.Count == 0;
 
     /// <summary>Makes the random number that tells one commit from every other.</summary>
     public static long NewStamp() => Random.Shared.NextInt64(1, long.MaxValue);
@@ -60,29 +64,41 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
         _journalRows.Add(remark.ToRow(mark, Time, origin, actor));
     }
 
-    /// <summary>Adds a write to a table other than the cell's own.</summary>
+    /// <summary>Adds rows of a table other than the cell's own.</summary>
+    public void WriteRows(Action<RowWriter> write) => _otherRows.Add(write);
+
+    /// <summary>Adds any other write. On a database server, the commit then takes several round trips.</summary>
     public void Alongside(Action<CellContext> write) => _otherWrites.Add(write);
 
+    /// <returns>False if the writer has found that another node wrote first.</returns>
+    public bool WriteTo(RowWriter rows)
+    {
+        if (!rows.Advance(start, Result))
+        {
+            return false;
+        }
+
+        rows.Write(start.Cell, Cell, _changes);
+        rows.Insert(_journalRows);
+        _otherRows.ForEach(write => write(rows));
+        return true;
+    }
+
+    /// <summary>Writes statement by statement, in the context's transaction or else in a new one.</summary>
     /// <returns>
     /// False if another node wrote first. Nothing is then written, and the requests must be decided again.
     /// </returns>
     public bool TryCommit(CellContext context)
     {
-        using var transaction = context.Database.BeginTransaction();
-        if (!context.Rows.Advance(start, Result))
+        using var transaction = context.Database.CurrentTransaction ?? context.Database.BeginTransaction();
+        if (!WriteTo(context.Rows))
         {
             return false;
         }
 
-        context.Rows.Write(start.Cell, Cell, _changes);
-        context.Rows.Insert(_journalRows);
-        foreach (var write in _otherWrites)
-        {
-            write(context);
-        }
-
+        _otherWrites.ForEach(write => write(context));
         WasSent = true;
-        transaction.Commit();
+        context.CommitDurably(transaction.Commit);
         return true;
     }
 
