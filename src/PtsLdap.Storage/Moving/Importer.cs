@@ -131,9 +131,9 @@ public sealed class Importer(Database database, TimeProvider time)
             Memberships = context.Memberships.Count(),
         };
 
-    private static void ReplaceCellInTransaction(CellContext context, ImportOrder order, Action<CellContext> write)
+    private static Mark WriteInTransaction(CellContext context, ImportOrder order, Action<CellContext> write)
     {
-        using var transaction = context.Database.BeginTransaction();
+        context.Database.BeginTransaction();
         context.LockCell();
         if (!order.Replace && HoldsMoreThanSystemEntries(context))
         {
@@ -144,13 +144,45 @@ public sealed class Importer(Database database, TimeProvider time)
         }
 
         write(context);
-        order.Report("Committing");
-        transaction.Commit();
+        return context.ReadCellRow().Mark;
     }
 
     private void ReplaceCell(ImportOrder order, Action<CellContext> write)
     {
         database.Prepare();
-        database.Run(context => ReplaceCellInTransaction(context, order, write), longTimeout: true);
+        Mark? sent = null;
+        try
+        {
+            database.Run(WriteAndCommit, longTimeout: true, ConnectionUse.Import);
+        }
+        catch (StoreException fault) when (sent is not null)
+        {
+            RequireWritten(sent.Value, fault, order);
+        }
+
+        new ReadLease(database).WaitForOthers(sent!.Value.Version, known: null);
+
+        void WriteAndCommit(CellContext context)
+        {
+            sent = WriteInTransaction(context, order, write);
+            order.Report("Committing");
+            context.CommitDurably(context.Database.CommitTransaction);
+        }
+    }
+
+    private void RequireWritten(Mark mark, StoreException fault, ImportOrder order)
+    {
+        order.Report("Finding out whether the commit was made");
+        switch (UnansweredCommit.FindOutcome(database, mark))
+        {
+            case CommitOutcome.NotWritten:
+                throw new StoreException($"{fault.Message} Nothing was changed.", fault);
+            case CommitOutcome.Unknown:
+                throw new StoreException(
+                    $"{fault.Message} The import may or may not have been made. "
+                        + "Once the store answers, 'ptsldap audit --kind Imported,BackupRestored' tells.",
+                    fault
+                );
+        }
     }
 }

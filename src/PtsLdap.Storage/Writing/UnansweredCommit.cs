@@ -1,4 +1,6 @@
+using System.Data;
 using System.Diagnostics;
+using Microsoft.EntityFrameworkCore;
 
 namespace PtsLdap.Storage;
 
@@ -8,7 +10,7 @@ internal enum CommitOutcome
     Written,
     NotWritten,
 
-    /// <summary>The database stayed away for too long to tell.</summary>
+    /// <summary>The database stayed away for too long to tell, or its synchronous standby did.</summary>
     Unknown,
 }
 
@@ -18,19 +20,20 @@ internal static class UnansweredCommit
     private static readonly TimeSpan GiveUpAfter = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(200);
 
-    public static CommitOutcome FindOutcome(Database database, Batch batch)
+    /// <param name="mark">The last row of the journal that the commit writes.</param>
+    public static CommitOutcome FindOutcome(Database database, Mark mark)
     {
         var clock = Stopwatch.StartNew();
         while (clock.Elapsed < GiveUpAfter)
         {
             try
             {
-                var isWritten = database.Read(context => IsInJournal(context, batch));
+                var isWritten = database.Read(context => IsDurablyInJournal(context, mark));
                 return isWritten ? CommitOutcome.Written : CommitOutcome.NotWritten;
             }
-            catch (StoreException)
+            catch (Exception)
             {
-                // The database is not back yet.
+                // The database is not back yet. No fault may leave here, because it would end the writer's thread.
                 Thread.Sleep(RetryPause);
             }
         }
@@ -38,11 +41,23 @@ internal static class UnansweredCommit
         return CommitOutcome.Unknown;
     }
 
-    private static bool IsInJournal(CellContext context, Batch batch)
+    private static bool IsDurablyInJournal(CellContext context, Mark mark)
     {
-        // Getting the lock shows that the lost transaction has ended, one way or the other.
-        using var transaction = context.Database.BeginTransaction();
-        context.LockCell();
-        return Journal.Holds(context, batch.Result.Mark);
+        // Getting the lock shows that the lost transaction has ended, or has not begun. The fence keeps it from beginning.
+        var isServer = context is ServerContext;
+        using var transaction = context.Database.BeginTransaction(
+            isServer ? IsolationLevel.ReadCommitted : IsolationLevel.Unspecified
+        );
+        context.Cell.ExecuteUpdate(update => update.SetProperty(row => row.Fence, row => row.Fence + 1));
+        var isInJournal = Journal.Holds(context, mark);
+
+        // The primary's own rows prove nothing. But a standby that confirms this commit has every earlier one too.
+        // SQLite has no standby, and no commit on its way, and may have no room for another.
+        if (isServer)
+        {
+            context.CommitDurably(transaction.Commit);
+        }
+
+        return isInJournal;
     }
 }

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Storage;
@@ -14,9 +13,14 @@ internal sealed partial class Writer : IDisposable
 {
     private const int MaxWaiting = 10_000;
     private const int MaxBatch = 1_000;
+    private const string NoRowChanged =
+        "The update of the table Cell changed no row, though no other node has written. Check for triggers on it.";
 
     // This is three of the polls by which another node notices that the store has gone back.
     private static readonly TimeSpan PauseAfterReconnecting = TimeSpan.FromSeconds(1.5);
+
+    // A request that has not been tried for this long is refused, so that its caller can try another node.
+    private static readonly TimeSpan LongestWaitInQueue = TimeSpan.FromSeconds(20);
 
     private static readonly Refusal Unavailable = new(
         RefusalCode.Unavailable,
@@ -24,7 +28,7 @@ internal sealed partial class Writer : IDisposable
     );
     private static readonly Refusal Unknown = new(
         RefusalCode.DatabaseFailed,
-        "The store went away during the commit, so the change may or may not have been made. "
+        "The store has not confirmed the commit, so the change may or may not have been made. "
             + "Look before you repeat it."
     );
     private static readonly Histogram<double> CommitTime = Instruments.Seconds(
@@ -35,19 +39,29 @@ internal sealed partial class Writer : IDisposable
     private readonly BlockingCollection<WriteRequest> _waiting = new(MaxWaiting);
     private readonly Database _database;
     private readonly Replica _replica;
+    private readonly Watcher _watcher;
     private readonly Action<Batch> _removeExpired;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
     private readonly Thread _thread;
     private CellContext? _context;
+    private ServerCommitter? _serverCommitter;
     private bool _hasConnectedBefore;
     private volatile string? _fault;
 
     /// <param name="removeExpired">Adds the removal of the memberships that are due to a batch.</param>
-    public Writer(Database database, Replica replica, Action<Batch> removeExpired, TimeProvider time, ILogger log)
+    public Writer(
+        Database database,
+        Replica replica,
+        Watcher watcher,
+        Action<Batch> removeExpired,
+        TimeProvider time,
+        ILogger log
+    )
     {
         _database = database;
         _replica = replica;
+        _watcher = watcher;
         _removeExpired = removeExpired;
         _time = time;
         _log = log;
@@ -65,17 +79,19 @@ internal sealed partial class Writer : IDisposable
     {
         Answer<T> answer = Unavailable;
         var request = new WriteRequest(batch => answer = decide(batch));
-        if (_replica.IsAway || !TryEnqueue(request))
+        if (_watcher.IsAway || !TryEnqueue(request))
         {
             return Unavailable;
         }
 
         // A request that waits behind a frozen transaction has not been tried, so its caller can try another node.
         Task finished = request.Outcome.Task;
+        var queuedAt = Stopwatch.GetTimestamp();
         while (_database.IsShared && !finished.IsCompleted)
         {
-            await finished.WaitAsync(Replica.FrozenAfter).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (_replica.IsAway && request.TryTake())
+            await finished.WaitAsync(Watcher.FrozenAfter).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var givesUp = _watcher.IsAway || Stopwatch.GetElapsedTime(queuedAt) > LongestWaitInQueue;
+            if (givesUp && request.TryTake())
             {
                 return Unavailable;
             }
@@ -90,7 +106,7 @@ internal sealed partial class Writer : IDisposable
     {
         _waiting.CompleteAdding();
         _thread.Join();
-        _context?.Dispose();
+        _context?.DisposeQuietly();
     }
 
     private bool TryEnqueue(WriteRequest request)
@@ -152,43 +168,29 @@ internal sealed partial class Writer : IDisposable
         Batch? batch = null;
         try
         {
-            _context ??= Open();
+            var context = _context ?? Open();
             do
             {
-                batch = new Batch(_replica.Current, _time.GetUtcNow());
+                _serverCommitter?.TakeTurnIfContended();
+                batch = Decide(requests, context);
+            } while (!TryCommit(batch, context));
 
-                // No request is decided with a membership that has ended, not even one that a restore has brought back.
-                _removeExpired(batch);
-                foreach (var request in requests)
-                {
-                    request.Decide(batch);
-                    _removeExpired(batch);
-                }
-
-                batch.TokenSweep?.Run(batch, _context);
-            } while (!CommitOrCatchUp(batch, _context));
-
-            NoteCommitted(batch);
             return null;
         }
         catch (Exception fault)
         {
             // Whatever went wrong, the thread goes on, and the next attempt gets a new connection.
-            _context?.Dispose();
+            _context?.DisposeQuietly();
             _context = null;
-
-            var outcome = CommitOutcome.NotWritten;
-            if (batch is { WasSent: true, HasRows: true })
+            var outcome = batch is { WasSent: true, HasRows: true }
+                ? FindOutcome(batch, fault)
+                : CommitOutcome.NotWritten;
+            if (outcome == CommitOutcome.Written)
             {
-                outcome = UnansweredCommit.FindOutcome(_database, batch);
-                if (outcome == CommitOutcome.Written)
-                {
-                    NoteCommitted(batch);
-                    return null;
-                }
+                return null;
             }
 
-            var shouldRetry = outcome == CommitOutcome.NotWritten && mayRetry && !_replica.IsAway;
+            var shouldRetry = outcome == CommitOutcome.NotWritten && mayRetry && !_watcher.IsAway;
             if (shouldRetry)
             {
                 return Write(requests, mayRetry: false);
@@ -199,26 +201,69 @@ internal sealed partial class Writer : IDisposable
         }
     }
 
-    /// <returns>False if another node wrote first. The replica then has that node's changes.</returns>
-    private bool CommitOrCatchUp(Batch batch, CellContext context)
+    private Batch Decide(List<WriteRequest> requests, CellContext context)
+    {
+        var batch = new Batch(_replica.Current, _time.GetUtcNow());
+
+        // No request is decided with a membership that has ended, not even one that a restore has brought back.
+        _removeExpired(batch);
+        foreach (var request in requests)
+        {
+            request.Decide(batch);
+            _removeExpired(batch);
+        }
+
+        batch.TokenSweep?.Run(batch, context);
+        return batch;
+    }
+
+    /// <returns>False if another node wrote first. The requests must then be decided again.</returns>
+    private bool TryCommit(Batch batch, CellContext context)
     {
         var started = Stopwatch.GetTimestamp();
+        var heldLock = _serverCommitter?.HoldsLock == true;
+        _replica.Expect(batch);
+        var leases = _serverCommitter is null ? CommitToFile(batch, context) : _serverCommitter.TryCommit(batch);
+        if (leases is null)
+        {
+            var isUnexplained = _serverCommitter is null ? ReferenceEquals(_replica.Current, batch.Start) : heldLock;
+            return isUnexplained ? throw new StoreException(NoRowChanged) : false;
+        }
+
+        CommitTime.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
+        NoteCommitted(batch);
+        if (batch.HasRows)
+        {
+            _replica.ReadLease.WaitForOthers(batch.Result.Version, leases);
+        }
+
+        return true;
+    }
+
+    /// <summary>SQLite has one node, and so no read leases. But an import may write beside that node.</summary>
+    private List<ReadLeaseRow>? CommitToFile(Batch batch, CellContext context)
+    {
         if (batch.TryCommit(context))
         {
-            CommitTime.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
-            return true;
+            return [];
         }
 
         _replica.CatchUp(context);
-        if (ReferenceEquals(_replica.Current, batch.Start))
+        return null;
+    }
+
+    private CommitOutcome FindOutcome(Batch batch, Exception fault)
+    {
+        // Finding out can take long, and the health check must not say meanwhile that all is well.
+        NoteFault(fault);
+        var outcome = UnansweredCommit.FindOutcome(_database, batch.Result.Mark);
+        if (outcome == CommitOutcome.Written)
         {
-            throw new StoreException(
-                "The update of the table Cell changed no row, though no other node has written. "
-                    + "Check for triggers on it."
-            );
+            NoteCommitted(batch);
+            _replica.ReadLease.WaitForOthers(batch.Result.Version, known: null);
         }
 
-        return false;
+        return outcome;
     }
 
     private void NoteCommitted(Batch batch)
@@ -244,19 +289,10 @@ internal sealed partial class Writer : IDisposable
 
     private CellContext Open()
     {
-        var context = _database.Connect();
-        try
-        {
-            context.Database.OpenConnection();
-            context.LimitIdleTransactions();
-            LetOtherNodesLookFirst(context);
-            return context;
-        }
-        catch
-        {
-            context.Dispose();
-            throw;
-        }
+        _context = _database.OpenLasting();
+        _serverCommitter = _context is ServerContext server ? new ServerCommitter(server, _replica) : null;
+        LetOtherNodesLookFirst(_context);
+        return _context;
     }
 
     /// <summary>
