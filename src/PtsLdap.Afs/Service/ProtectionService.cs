@@ -37,7 +37,7 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
         }
 
         // Another node may have acknowledged a change that this one has not seen yet.
-        if (store.Cluster.IsShared)
+        if (!store.CanReadAtOnce)
         {
             return CatchUpAndReadAsync(request.ToArray(), identity, started);
         }

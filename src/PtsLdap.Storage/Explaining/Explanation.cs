@@ -49,7 +49,7 @@ public sealed record ChainLink(
     {
         var addition = Added is { } added
             ? $"added by {AddedBy?.Name} at {TimeText.Show(added)}"
-            : "the journal has no addition";
+            : "its addition is not known";
         if (Until is not { } until)
         {
             return $"{addition}, no end";

@@ -40,6 +40,13 @@ internal sealed class MembershipHistory(CellStore store, Cell cell)
             return [];
         }
 
-        return store.Journal.LatestMembershipRows(groupIds, ValuesOf(members));
+        try
+        {
+            return store.Journal.LatestMembershipRows(groupIds, ValuesOf(members));
+        }
+        catch (StoreException)
+        {
+            return [];
+        }
     }
 }

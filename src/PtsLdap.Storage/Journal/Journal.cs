@@ -49,7 +49,7 @@ public sealed class Journal(Database database)
 
     /// <summary>For each pair of a group and a member, the latest row that added or removed the member.</summary>
     internal List<JournalRecord> LatestMembershipRows(List<int?> groups, List<int?> members) =>
-        database.Read(context =>
+        database.ReadQuickly(context =>
         {
             // The rows before an import describe another cell. Its row has no entry, so the index helps to find it.
             var imports = context.Journal.Where(row => row.EntryId == null && row.Event == JournalEvent.Imported);
@@ -70,18 +70,25 @@ public sealed class Journal(Database database)
     /// <param name="onRow">Is shown each row that is read.</param>
     internal static List<Change>? Changes(CellContext context, Mark from, Mark to, Action<JournalRow>? onRow = null)
     {
+        var rows = context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version);
+        return ChangesIn(rows.OrderBy(row => row.Seq), from, to, onRow);
+    }
+
+    /// <param name="rows">The rows from the one at <paramref name="from"/> on, in order.</param>
+    /// <inheritdoc cref="Changes(CellContext, Mark, Mark, Action{JournalRow}?)"/>
+    internal static List<Change>? ChangesIn(IEnumerable<JournalRow> rows, Mark from, Mark to, Action<JournalRow>? onRow)
+    {
         if (from.Version >= to.Version)
         {
             return from == to ? [] : null;
         }
 
-        var rows = context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version);
         var changes = new List<Change>();
         var reached = from;
 
         // The row at the start is read only to check its stamp. Version 0 is before the first row, and has no row.
         var expectsStartRow = from.Version != 0;
-        foreach (var row in rows.OrderBy(row => row.Seq))
+        foreach (var row in rows)
         {
             var mark = new Mark(row.Seq, row.Stamp);
             if (expectsStartRow)

@@ -85,5 +85,8 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
     }
 
     private Task DeleteRowsAsync(long before) =>
-        store.WriteAsync(context => context.Journal.Where(row => row.Seq < before).ExecuteDelete(), needsLease: false);
+        store.WriteAsync(
+            batch => batch.Alongside(context => context.Journal.Where(row => row.Seq < before).ExecuteDelete()),
+            needsLease: false
+        );
 }

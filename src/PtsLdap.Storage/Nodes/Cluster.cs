@@ -34,6 +34,7 @@ public sealed partial class Cluster
     private long _renewedAt;
     private long _heartbeatCount;
     private volatile bool _wantsLease;
+    private volatile string? _fault;
 
     internal Cluster(CellStore store, Database database, string node, TimeProvider time, ILogger log)
     {
@@ -65,6 +66,9 @@ public sealed partial class Cluster
             return isLeaseFresh && _store.Current.Leader == Node;
         }
     }
+
+    /// <summary>Why the last heartbeat failed; null if it did not.</summary>
+    internal string? Fault => _fault;
 
     /// <summary>How many heartbeats this process has written.</summary>
     internal long HeartbeatCount => Volatile.Read(ref _heartbeatCount);
@@ -193,13 +197,29 @@ public sealed partial class Cluster
     private async Task PauseAsync(TimeSpan length, CancellationToken cancellation) =>
         await Task.Delay(length, _time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
+    /// <summary>A heartbeat does not depend on the cell's version, so no busy node can keep it out.</summary>
     private async Task SendHeartbeatAsync(bool isLeaving)
     {
-        var startedAt = _time.GetTimestamp();
-        var holdsLease = false;
-        var written = await _store.Writer.SubmitAsync(AddHeartbeat).ConfigureAwait(false);
-        if (written.Refusal is not null)
+        if (_store.IsAway)
         {
+            return;
+        }
+
+        var startedAt = _time.GetTimestamp();
+        bool holdsLease;
+        try
+        {
+            holdsLease = await Task.Run(() => _database.Read(context => Beat(context, isLeaving)))
+                .ConfigureAwait(false);
+            _fault = null;
+        }
+        catch (StoreException fault)
+        {
+            if (Interlocked.Exchange(ref _fault, fault.Message) != fault.Message)
+            {
+                LogHeartbeatFault(_log, fault.Message);
+            }
+
             return;
         }
 
@@ -210,20 +230,41 @@ public sealed partial class Cluster
             await _store.RefreshAsync().ConfigureAwait(false);
         }
 
-        Answer<bool> AddHeartbeat(Batch batch)
+        // Only a commit shows that the writer works again, and no caller may be sending any.
+        if (_store.Writer.Fault is not null)
         {
-            batch.Alongside(context =>
-            {
-                context.Nodes.Where(row => row.Name == Node).ExecuteDelete();
-                context.Rows.Insert([new NodeRow(Node, batch.Time, batch.Start.Version, Audited)]);
-                holdsLease = UpdateLease(context, isLeaving);
-            });
-            return true;
+            await _store.Writer.SubmitAsync<bool>(_ => true).ConfigureAwait(false);
         }
     }
 
-    /// <summary>Takes, renews or gives up the lease. It runs while the cell's row is locked.</summary>
-    /// <returns>Whether this node holds the lease once the transaction is committed.</returns>
+    /// <summary>Each statement commits by itself, so a node that is paused between two holds no lock.</summary>
+    /// <returns>Whether this node holds the lease.</returns>
+    private bool Beat(CellContext context, bool isLeaving)
+    {
+        context.Database.OpenConnection();
+        var beat = new NodeRow(Node, Batch.Storable(_time.GetUtcNow()), _store.Current.Version, Audited);
+        context.CommitDurably(() => WriteNodeRow(context, beat));
+        return UpdateLease(context, isLeaving);
+    }
+
+    private static void WriteNodeRow(CellContext context, NodeRow beat)
+    {
+        var updatedRows = context
+            .Nodes.Where(row => row.Name == beat.Name)
+            .ExecuteUpdate(update =>
+            {
+                update.SetProperty(row => row.Seen, beat.Seen);
+                update.SetProperty(row => row.Version, beat.Version);
+                update.SetProperty(row => row.Audited, beat.Audited);
+            });
+        if (updatedRows == 0)
+        {
+            context.Rows.Insert([beat]);
+        }
+    }
+
+    /// <summary>Takes, renews or gives up the lease, unless another node has just done so.</summary>
+    /// <returns>Whether this node holds the lease.</returns>
     private bool UpdateLease(CellContext context, bool isLeaving)
     {
         var row = context.ReadCellRow();
@@ -237,17 +278,24 @@ public sealed partial class Cluster
         var hasExpired = _time.GetElapsedTime(_counterSeenSince) > Term;
         var isAvailable = row.Leader is null || isOurs || hasExpired;
         var takesLease = _wantsLease && !isLeaving && isAvailable;
-        if (takesLease || isOurs)
+        if (!takesLease && !isOurs)
         {
-            var leader = takesLease ? Node : null;
-            context.Cell.ExecuteUpdate(cell =>
+            return false;
+        }
+
+        var leader = takesLease ? Node : null;
+        var counter = row.Beat;
+        var updatedRows = context
+            .Cell.Where(lease => lease.Beat == counter)
+            .ExecuteUpdate(cell =>
                 cell.SetProperty(lease => lease.Leader, leader)
                     .SetProperty(lease => lease.Beat, lease => lease.Beat + 1)
             );
-        }
-
-        return takesLease;
+        return takesLease && updatedRows == 1;
     }
+
+    [LoggerMessage(122, LogLevel.Error, "This node's heartbeat could not be written. {Cause}")]
+    private static partial void LogHeartbeatFault(ILogger log, string cause);
 
     [LoggerMessage(120, LogLevel.Information, "This node, {Node}, now runs the sync.")]
     private static partial void LogLeading(ILogger log, string node);

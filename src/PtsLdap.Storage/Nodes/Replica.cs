@@ -1,74 +1,23 @@
-using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Storage;
 
-/// <summary>This node's copy of the cell, and the thread that keeps it up to date with other writers.</summary>
-internal sealed partial class Replica : IDisposable
+/// <summary>This node's copy of the cell. The writer and the <see cref="Watcher"/> both move it on.</summary>
+/// <param name="guard">Null for a command that works beside the servers.</param>
+internal sealed partial class Replica(Snapshot start, Database database, StoreGuard? guard, ILogger log)
 {
     // Beyond this many journal rows, loading the cell anew is quicker than replaying them.
     private const int MaxReplay = 50_000;
 
-    private const long NotPolling = 0;
-
-    private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(500);
-
-    private readonly Database _database;
-    private readonly StoreGuard? _guard;
-    private readonly TimeProvider _time;
-    private readonly ILogger _log;
-    private readonly Thread _thread;
-    private readonly SemaphoreSlim _wakeUp = new(0);
     private readonly Lock _replacing = new();
-    private volatile State _state;
-    private volatile string? _fault;
-    private volatile bool _stopping;
-    private TaskCompletionSource? _nextPoll;
+    private volatile State _state = new(start);
 
-    // Only the watcher's thread uses this connection.
-    private CellContext? _watcherContext;
-
-    // The tick count at which the oldest unanswered poll began, or NotPolling.
-    private long _pollingSince;
-
-    // The timestamp at which the copy was last known to be up to date.
-    private long _lastConfirmed;
-
-    /// <param name="guard">Null for a command that works beside the servers.</param>
-    public Replica(Database database, StoreGuard? guard, TimeProvider time, ILogger log)
-    {
-        _database = database;
-        _guard = guard;
-        _time = time;
-        _log = log;
-        _state = new State(guard?.LoadAtStart() ?? database.Load());
-        _lastConfirmed = time.GetTimestamp();
-        _thread = new Thread(Watch) { Name = "Store watcher", IsBackground = true };
-        _thread.Start();
-    }
-
-    /// <summary>How long the database may take to tell its version before it counts as frozen.</summary>
-    public static TimeSpan FrozenAfter { get; } = TimeSpan.FromSeconds(2);
+    // The stamp of the commit that this process has sent last.
+    private long _ownStamp;
 
     public Snapshot Current => _state.Snapshot;
 
-    public string? Fault => _fault ?? (IsFrozen ? "The store does not answer." : null);
-
-    public bool IsAway => _guard?.RefusesStore == true || (_database.IsShared && (_fault is not null || IsFrozen));
-
-    /// <summary>Whether the database has been away for so long that the copy must not decide on access.</summary>
-    public bool IsTooOld => IsAway && Age > _database.Settings.MaxStaleness;
-
-    private TimeSpan Age => _time.GetElapsedTime(Volatile.Read(ref _lastConfirmed));
-
-    private bool IsFrozen
-    {
-        get
-        {
-            var since = Volatile.Read(ref _pollingSince);
-            return since != NotPolling && Environment.TickCount64 - since > FrozenAfter.TotalMilliseconds;
-        }
-    }
+    public ReadLease ReadLease { get; } = new(database);
 
     public Task NewerThan(long version)
     {
@@ -76,23 +25,12 @@ internal sealed partial class Replica : IDisposable
         return state.Snapshot.Version == version ? state.Replaced.Task : Task.CompletedTask;
     }
 
-    /// <summary>
-    /// Waits until the copy holds everything that was committed before this call, unless the database is
-    /// away. Callers who come together share one query.
-    /// </summary>
-    public async Task RefreshAsync()
+    /// <summary>The watcher may see this node's commit before the writer has its answer, and must know it as its own.</summary>
+    public void Expect(Batch batch)
     {
-        var newPoll = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        var waitingPoll = Interlocked.CompareExchange(ref _nextPoll, newPoll, null);
-        if (waitingPoll is null)
+        if (batch.HasRows)
         {
-            _wakeUp.Release();
-        }
-
-        var polled = (waitingPoll ?? newPoll).Task;
-        while (!polled.IsCompleted && !IsAway && !_stopping)
-        {
-            await polled.WaitAsync(FrozenAfter / 4).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            Volatile.Write(ref _ownStamp, batch.Result.Mark.Stamp);
         }
     }
 
@@ -101,7 +39,7 @@ internal sealed partial class Replica : IDisposable
     {
         foreach (var row in batch.JournalRows)
         {
-            _guard?.Remember(row);
+            guard?.Remember(row);
         }
 
         var committed = batch.Result;
@@ -116,56 +54,69 @@ internal sealed partial class Replica : IDisposable
 
     public void CatchUp(CellContext context)
     {
-        // The copy is read before the row, so that it is never newer than the row.
-        var known = Current;
-        var stored = context.Cell.Single();
-        CatchUp(context, known, stored);
-    }
-
-    public void Dispose()
-    {
-        _stopping = true;
-        _wakeUp.Release();
-        _thread.Join();
-        _guard?.Dispose();
-    }
-
-    private void CatchUp(CellContext context, Snapshot known, CellRow stored)
-    {
-        while (stored.Mark != known.Mark || stored.Leader != known.Leader)
+        while (true)
         {
-            var next = ReplayOrReload(context, known, stored);
-            if (TryReplace(known, next))
+            // The copy is read before the row, so that it is never newer than the row.
+            var known = Current;
+            var stored = context.ReadCellRow();
+            if (
+                known.IsAt(stored)
+                || HasReachedMeanwhile(known, stored)
+                || TryReplace(known, ReplayOrReload(context, known, stored))
+            )
             {
                 return;
             }
 
             // The other thread has moved the copy meanwhile, but perhaps not as far.
-            known = Current;
-            stored = context.Cell.Single();
         }
+    }
+
+    /// <summary>Catches up with rows that have been read under the lock on the cell's row.</summary>
+    /// <returns>False if they do not lead to the stored version.</returns>
+    public bool TryCatchUp(CellRow stored, List<JournalRow> rows)
+    {
+        while (true)
+        {
+            var known = Current;
+            var newRows = rows.Where(row => row.Seq >= known.Version);
+            if (Journal.ChangesIn(newRows, known.Mark, stored.Mark, row => guard?.Remember(row)) is not { } changes)
+            {
+                return false;
+            }
+
+            if (known.IsAt(stored) || TryReplace(known, Replay(known, changes, stored)))
+            {
+                return true;
+            }
+        }
+    }
+
+    private static Snapshot Replay(Snapshot known, List<Change> changes, CellRow stored) =>
+        Snapshot.Of(changes.Aggregate(known.Cell, (cell, change) => cell.Apply(change)), stored);
+
+    /// <summary>A busy writer moves the copy on faster than the watcher could read the same rows.</summary>
+    private bool HasReachedMeanwhile(Snapshot known, CellRow stored)
+    {
+        var current = Current;
+        var hasMoved = current.Version > known.Version && stored.Version > known.Version;
+        return current.IsAt(stored) || (hasMoved && current.Version > stored.Version);
     }
 
     private Snapshot ReplayOrReload(CellContext context, Snapshot known, CellRow stored)
     {
         var isWorthReplaying = stored.Version - known.Version <= MaxReplay;
         var changes = isWorthReplaying
-            ? Journal.Changes(context, known.Mark, stored.Mark, row => _guard?.Remember(row))
+            ? Journal.Changes(context, known.Mark, stored.Mark, row => guard?.Remember(row))
             : null;
-        if (changes is null)
+        if (changes is not null)
         {
-            var loaded = _guard?.Reload(known) ?? _database.Load();
-            LogReload(_log, known.Version, stored.Version);
-            return loaded;
+            return Replay(known, changes, stored);
         }
 
-        var cell = known.Cell;
-        foreach (var change in changes)
-        {
-            cell = cell.Apply(change);
-        }
-
-        return Snapshot.Of(cell, stored);
+        var loaded = guard?.Reload(known) ?? database.Load();
+        LogReload(log, known.Version, stored.Version);
+        return loaded;
     }
 
     private bool TryReplace(Snapshot expected, Snapshot next)
@@ -177,6 +128,12 @@ internal sealed partial class Replica : IDisposable
                 return false;
             }
 
+            var isOwnCommit = next.Mark.Stamp == Volatile.Read(ref _ownStamp) && next.Version > expected.Version;
+            if (next.Mark != expected.Mark && !isOwnCommit)
+            {
+                ReadLease.NoteCommitOfOther(next.Version);
+            }
+
             Replace(next);
             return true;
         }
@@ -186,94 +143,10 @@ internal sealed partial class Replica : IDisposable
     private void Replace(Snapshot next)
     {
         var old = _state;
-        _guard?.Remember(next);
+        guard?.Remember(next);
         _state = new State(next);
         old.Replaced.SetResult();
     }
-
-    private void Watch()
-    {
-        while (!_stopping)
-        {
-            _wakeUp.Wait(IdlePoll);
-            var awaitedPoll = Interlocked.Exchange(ref _nextPoll, null);
-
-            var usesOldConnection = _watcherContext is not null;
-            var fault = TryPoll();
-            if (fault is not null && usesOldConnection)
-            {
-                // The database may only have closed the connection, in a restart that is over.
-                fault = TryPoll();
-            }
-
-            if (fault is not null)
-            {
-                NoteFault(fault);
-            }
-
-            awaitedPoll?.SetResult();
-        }
-
-        _watcherContext?.Dispose();
-    }
-
-    /// <summary>Reads the stored version, and catches up with it.</summary>
-    /// <returns>The fault, or null if the poll worked.</returns>
-    private Exception? TryPoll()
-    {
-        try
-        {
-            Interlocked.CompareExchange(ref _pollingSince, Environment.TickCount64, NotPolling);
-            if (_watcherContext is null)
-            {
-                _watcherContext = _database.Connect();
-                _watcherContext.Database.OpenConnection();
-            }
-
-            var known = Current;
-            var askedAt = _time.GetTimestamp();
-            var stored = _watcherContext.ReadCellRow();
-            Volatile.Write(ref _pollingSince, NotPolling);
-            CatchUp(_watcherContext, known, stored);
-            Volatile.Write(ref _lastConfirmed, askedAt);
-            _guard?.RefusesStore = false;
-
-            var previousFault = Interlocked.Exchange(ref _fault, null);
-            if (previousFault is not null)
-            {
-                LogBack(_log);
-            }
-
-            return null;
-        }
-        catch (Exception fault)
-        {
-            _watcherContext?.Dispose();
-            _watcherContext = null;
-            return fault;
-        }
-    }
-
-    /// <summary>Logs a fault unless it repeats the last one. Only an unexpected fault gets a stack trace.</summary>
-    private void NoteFault(Exception fault)
-    {
-        var message = (fault as StoreException ?? StoreException.From(fault)).Message;
-        var previousFault = Interlocked.Exchange(ref _fault, message);
-        if (previousFault != message)
-        {
-            LogAway(_log, message, fault is StoreException || StoreException.IsFault(fault) ? null : fault);
-        }
-    }
-
-    [LoggerMessage(
-        103,
-        LogLevel.Error,
-        "Reads go on from memory, and changes are refused, until the store answers again. {Cause}"
-    )]
-    private static partial void LogAway(ILogger log, string cause, Exception? exception);
-
-    [LoggerMessage(104, LogLevel.Information, "The store answers again.")]
-    private static partial void LogBack(ILogger log);
 
     [LoggerMessage(
         105,
