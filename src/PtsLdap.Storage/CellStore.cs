@@ -18,7 +18,10 @@ public sealed partial class CellStore : IDisposable
 
     private readonly RefusalAllowance _anonymousRefusals = new();
     private readonly ExpiredView _expiredView;
+    private readonly StoreGuard? _guard;
     private readonly Replica _replica;
+    private readonly Watcher _watcher;
+    private readonly LocalCopyWriter? _copyWriter;
     private readonly FileStream? _fileLock;
     private readonly ILogger _log;
 
@@ -37,11 +40,22 @@ public sealed partial class CellStore : IDisposable
         Policy = policy;
         Time = time;
         _expiredView = new ExpiredView(time);
-        database.Prepare();
         Cluster = new Cluster(this, database, node, time, log);
-        var guard = files is null ? null : new StoreGuard(database, files, () => Cluster.Audited, time, log);
-        _replica = new Replica(database, guard, time, log);
-        Writer = new Writer(database, _replica, RemoveExpired, time, log);
+        _guard = files is null ? null : new StoreGuard(database, files, () => Cluster.Audited, time, log);
+
+        // SQLite is never away, and its own file is as quick to read.
+        var keepsCopy = files is not null && database.IsShared;
+        var copy = keepsCopy ? LocalCopy.TryRead(files!, time) : null;
+        var start = copy is null ? Load(database) : _guard!.WarnIfWentBack(copy.Snapshot);
+        _replica = new Replica(start, database, _guard, log);
+        _watcher = new Watcher(database, _replica, _guard, copy?.Age, time, log);
+        if (copy is not null)
+        {
+            AwaitFirstPoll();
+        }
+
+        _copyWriter = keepsCopy ? new LocalCopyWriter(files!, _replica, _watcher, time, log) : null;
+        Writer = new Writer(database, _replica, _watcher, RemoveExpired, time, log);
         Journal = new Journal(database);
         Tokens = new Tokens(this, database, time);
         Memos = new Memos(this, database);
@@ -70,10 +84,13 @@ public sealed partial class CellStore : IDisposable
     public Cell CellNow => _expiredView.Of(Current.Cell);
 
     /// <summary>Why the database could not be read, or written, at the last attempt; null if it could.</summary>
-    public string? Fault => _replica.Fault ?? Writer.Fault;
+    public string? Fault => _watcher.Fault ?? Writer.Fault ?? Cluster.Fault;
 
     /// <summary>Whether a shared database cannot be reached, so that reads come from what was last seen.</summary>
-    public bool IsAway => _replica.IsAway;
+    public bool IsAway => _watcher.IsAway;
+
+    /// <summary>Whether a read may skip <see cref="PrepareReadAsync"/>, because no other node can be ahead of this one.</summary>
+    public bool CanReadAtOnce => !Cluster.IsShared || _replica.ReadLease.AllowsRead();
 
     internal Writer Writer { get; }
 
@@ -121,7 +138,7 @@ public sealed partial class CellStore : IDisposable
     /// Waits until this node has everything that was committed before this call, or has found that the database
     /// cannot be reached.
     /// </summary>
-    public Task RefreshAsync() => _replica.RefreshAsync();
+    public Task RefreshAsync() => _watcher.RefreshAsync();
 
     /// <summary>
     /// Rx and HTTP call this before each read, so that the read sees every change that any node has acknowledged.
@@ -129,12 +146,12 @@ public sealed partial class CellStore : IDisposable
     /// <returns>Null if the read may go on.</returns>
     public async ValueTask<Refusal?> PrepareReadAsync()
     {
-        if (Cluster.IsShared && !IsAway)
+        if (!CanReadAtOnce && !IsAway)
         {
             await RefreshAsync().ConfigureAwait(false);
         }
 
-        return _replica.IsTooOld ? TooOld : null;
+        return _watcher.IsTooOld ? TooOld : null;
     }
 
     /// <summary>Decides a command, and answers once the change or its refusal is durable.</summary>
@@ -173,16 +190,18 @@ public sealed partial class CellStore : IDisposable
     public void Dispose()
     {
         Writer.Dispose();
-        _replica.Dispose();
+        _watcher.Dispose();
+        _copyWriter?.Dispose();
+        _guard?.Dispose();
         _fileLock?.Dispose();
     }
 
     /// <summary>Writes to a table other than the cell's own, in turn with the changes.</summary>
     /// <exception cref="StoreException">It was not written.</exception>
-    internal async Task WriteAsync(Action<CellContext> write, bool needsLease)
+    internal async Task WriteAsync(Action<Batch> write, bool needsLease)
     {
         var origin = needsLease ? Origin.Sync : null;
-        var refusal = await AddToBatchAsync(origin, batch => batch.Alongside(write)).ConfigureAwait(false);
+        var refusal = await AddToBatchAsync(origin, write).ConfigureAwait(false);
         if (refusal is not null)
         {
             throw new StoreException(Fault ?? refusal.Reason);
@@ -214,6 +233,26 @@ public sealed partial class CellStore : IDisposable
         }
 
         batch.Accept(decision, origin);
+    }
+
+    private Snapshot Load(Database database)
+    {
+        database.Prepare();
+        return _guard?.LoadAtStart() ?? database.Load();
+    }
+
+    private void AwaitFirstPoll()
+    {
+        try
+        {
+            _watcher.AwaitFirstPoll();
+        }
+        catch (StoreException)
+        {
+            _watcher.Dispose();
+            _guard?.Dispose();
+            throw;
+        }
     }
 
     private void RemoveExpired(Batch batch)

@@ -10,6 +10,11 @@ public sealed class NodeFiles(string dataFolder)
     /// <summary>Holds the node's last <see cref="Sighting"/>.</summary>
     internal string SeenFile => Path.Combine(dataFolder, "seen");
 
+    /// <summary>Holds the node's <see cref="LocalCopy"/>.</summary>
+    internal string CopyFile => Path.Combine(dataFolder, "copy");
+
+    internal string ConfirmationFile => Path.Combine(dataFolder, "copy.confirmed");
+
     /// <summary>The furthest that the node has seen the store come, or null if it has seen no change yet.</summary>
     internal Sighting? LastSeen()
     {

@@ -40,7 +40,7 @@ internal sealed class RollbackWriter(CellContext context, CellRow counters, Date
     {
         var time = now;
         var ended = context.Tokens.Where(row => row.Expires > time).AsEnumerable().Where(mustEnd).ToList();
-        TokenSweep.Delete(context, ended);
+        context.Rows.Delete(ended);
         return ended.Count;
     }
 

@@ -100,7 +100,7 @@ internal sealed partial class StoreGuard(
 
     public void Dispose() => _seenFile.Dispose();
 
-    private Snapshot WarnIfWentBack(Snapshot snapshot)
+    public Snapshot WarnIfWentBack(Snapshot snapshot)
     {
         if (snapshot.WentBack)
         {
