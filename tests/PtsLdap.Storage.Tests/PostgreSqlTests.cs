@@ -19,7 +19,9 @@ public sealed class SharedPostgres : IDisposable
     }
 }
 
-public sealed class PostgreSqlTests(SharedPostgres postgres) : SharedStoreContract, IClassFixture<SharedPostgres>
+public sealed partial class PostgreSqlTests(SharedPostgres postgres)
+    : SharedStoreContract,
+        IClassFixture<SharedPostgres>
 {
     [Theory]
     [InlineData("frozen")]
