@@ -87,7 +87,7 @@ need_lab() {
   install_packages gcc libc6-dev iproute2 nftables openssl python3 curl git procps \
     openafs-client openafs-dbserver openafs-fileserver openafs-krb5 libopenafs-dev krb5-kdc krb5-admin-server krb5-user \
     slapd ldap-utils libsasl2-modules-gssapi-mit 389-ds-base samba samba-ad-dc samba-ad-provision samba-dsdb-modules samba-vfs-modules \
-    postgresql sqlite3 logrotate chromium fonts-dejavu-core
+    postgresql pgbouncer sqlite3 logrotate chromium fonts-dejavu-core
 }
 
 can_run_lab() { ((EUID == 0)) && command -v apt-get >/dev/null && unshare --net --mount --pid --fork true 2>/dev/null; }

@@ -27,6 +27,8 @@ public sealed class Postgres : IDisposable
         Start();
     }
 
+    public int Port => _port;
+
     private string Pid => File.ReadLines(_folder["data/postmaster.pid"]).First();
 
     /// <summary>The connection string of a database that does not exist yet.</summary>
@@ -67,6 +69,30 @@ public sealed class Postgres : IDisposable
                 $"-p {_port} -k '' -h 127.0.0.1"
             )
             .Ok();
+
+    /// <summary>Starts a pgbouncer in transaction mode in front of it.</summary>
+    public Daemon StartPooler(int port)
+    {
+        _folder.Write("pooler-users", "\"postgres\" \"\"\n");
+        var settings = _folder.Write(
+            "pooler.ini",
+            $"""
+            [databases]
+            * = host=127.0.0.1 port={_port}
+            [pgbouncer]
+            listen_addr = 127.0.0.1
+            listen_port = {port}
+            unix_socket_dir =
+            auth_type = trust
+            auth_file = {_folder["pooler-users"]}
+            pool_mode = transaction
+            server_round_robin = 1
+            """
+        );
+        return new Daemon(
+            Environment.IsPrivilegedProcess ? ["pgbouncer", "-u", "postgres", settings] : ["pgbouncer", settings]
+        );
+    }
 
     /// <summary>Ends it at once, so that it must recover from its log.</summary>
     public void Crash() => Run("pg_ctl", "stop", "-m", "immediate", "-D", _folder["data"]);
