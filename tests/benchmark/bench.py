@@ -78,6 +78,7 @@ LARGE = Cell(500_000, 250_000, 5_000_000)
 class Server:
     pid: int
     start: float
+    nodes: int = 1
 
     def cpu(self) -> float:
         return sum(map(int, Path(f"/proc/{self.pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
@@ -89,7 +90,7 @@ class Server:
         """Calls a second, the server's microseconds of CPU for each, and the 99th percentile in milliseconds; after a round to warm up."""
         def once() -> tuple[float, float, float]:
             before = self.cpu()
-            said = dict(re.findall(r"(\w+)=(\S+)", sh(f"ptcall load {kind} {clients} {SECONDS} {cell.users} {cell.groups} -localauth {flags}")))
+            said = dict(re.findall(r"(\w+)=(\S+)", sh(f"ptcall load {kind} {clients} {SECONDS} {cell.users} {cell.groups} -localauth -nodes={self.nodes} {flags}")))
             rate = float(said["calls_per_s"])
             return rate, 1e6 * (self.cpu() - before) / (rate * SECONDS), float(said["p99_ms"])
 

@@ -3,11 +3,13 @@ import sys
 
 import directory
 import flushing
+import postgres
 import scale
 import serving
 
 PARTS = {
-    "calls": serving.calls, "lists": serving.lists, "process": serving.process, "import": serving.importing, "postgresql": serving.postgresql,
+    "calls": serving.calls, "lists": serving.lists, "process": serving.process, "import": serving.importing,
+    "postgresql": postgres.one_node, "distant": postgres.distant, "cluster": postgres.cluster,
     "publish": directory.publish, "follow": directory.follow, "flush": flushing.flush, "large": scale.large, "soak": scale.soak,
 }
 

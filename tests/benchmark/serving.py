@@ -3,43 +3,56 @@ import os
 import statistics
 import subprocess
 import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import NamedTuple
 
-from bench import LAB, USUAL, Server, median, ours, row, sh, stock, timed
+from bench import USUAL, Server, median, ours, row, sh, stock, timed
+
+
+class Load(NamedTuple):
+    work: str
+    kind: str
+    clients: int
+    flags: str = ""
+
 
 LOADS = [
-    ("GetCPS, 8 clients", "cps", 8, ""), ("GetCPS, 1 client", "cps", 1, ""), ("NameToID, 8 clients", "name", 8, ""),
-    ("GetCPS, 8 clients, `-encrypt`", "cps", 8, "-encrypt"), ("AddToGroup, 1 client", "write", 1, ""), ("AddToGroup, 8 clients", "write", 8, ""),
+    Load("GetCPS, 8 clients", "cps", 8),
+    Load("GetCPS, 1 client", "cps", 1),
+    Load("NameToID, 8 clients", "name", 8),
+    Load("GetCPS, 8 clients, `-encrypt`", "cps", 8, "-encrypt"),
+    Load("AddToGroup, 1 client", "write", 1),
+    Load("AddToGroup, 8 clients", "write", 8),
 ]
 FIGURES = [("", "calls/s"), (": server CPU a call", "µs"), (": p99", "ms")]
 
 
-def under_load(server: Server) -> list[tuple[float, float, float]]:
-    return [server.load(kind, clients, flags=flags, rounds=2) for _, kind, clients, flags in LOADS]
+def under_load(server: Server, loads: list[Load]) -> list[tuple[float, float, float]]:
+    return [server.load(load.kind, load.clients, flags=load.flags, rounds=2) for load in loads]
 
 
-def compare_loads(engine: str, *settings: str) -> None:
+def compare_loads(
+    engine: str, loads: list[Load], settings: tuple[str, ...] = (), start: Callable[[], AbstractContextManager[Server]] | None = None
+) -> None:
     """The servers take turns, since the machine's speed drifts."""
     theirs, own = [], []
     for _ in range(3):
         with stock() as server:
-            theirs.append(under_load(server))
+            theirs.append(under_load(server, loads))
         USUAL.load(*settings)
-        with ours(*settings) as server:
-            own.append(under_load(server))
-    for load, (work, *_) in enumerate(LOADS):
-        for figure, (what, unit) in enumerate(FIGURES if load == 0 else FIGURES[:1]):
-            row(f"{engine}: {work}{what}", unit, *(statistics.median(turn[load][figure] for turn in turns) for turns in (own, theirs)))
+        with start() if start else ours(*settings) as server:
+            own.append(under_load(server, loads))
+    for number, load in enumerate(loads):
+        # The CPU time is known of one node only.
+        figures = FIGURES if number == 0 and server.nodes == 1 else FIGURES[:1]
+        for figure, (what, unit) in enumerate(figures):
+            medians = [statistics.median(turn[number][figure] for turn in turns) for turns in (own, theirs)]
+            row(f"{engine}: {load.work}{what}", unit, *medians)
 
 
 def calls() -> None:
-    compare_loads("SQLite")
-
-
-def postgresql() -> None:
-    control = f"setpriv --reuid=postgres --regid=postgres --clear-groups env -C / $(ls /usr/lib/postgresql/*/bin/pg_ctl | tail -1) -D {LAB}/postgres"
-    sh(f"chmod o+x {LAB}; install -d -o postgres {LAB}/postgres; {control} initdb; {control} start -l {LAB}/postgres/log -o \"-k ''\"")
-    compare_loads("PostgreSQL", "Store__Provider=PostgreSql", "Store__ConnectionString=Host=127.0.0.1;Username=postgres;Database=ptsldap")
-    sh(f"{control} stop")
+    compare_loads("SQLite", LOADS)
 
 
 def lists() -> None:
