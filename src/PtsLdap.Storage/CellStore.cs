@@ -80,7 +80,9 @@ public sealed partial class CellStore : IDisposable
     /// <summary>What has been committed. To decide on access, use <see cref="CellNow"/>.</summary>
     public Snapshot Current => _replica.Current;
 
-    /// <summary>The current cell, without the memberships that have reached their end and are yet to be removed.</summary>
+    /// <summary>
+    /// The current cell, without the memberships that have reached their end and are yet to be removed.
+    /// </summary>
     public Cell CellNow => _expiredView.Of(Current.Cell);
 
     /// <summary>Why the database could not be read, or written, at the last attempt; null if it could.</summary>
@@ -89,7 +91,9 @@ public sealed partial class CellStore : IDisposable
     /// <summary>Whether a shared database cannot be reached, so that reads come from what was last seen.</summary>
     public bool IsAway => _watcher.IsAway;
 
-    /// <summary>Whether a read may skip <see cref="PrepareReadAsync"/>, because no other node can be ahead of this one.</summary>
+    /// <summary>
+    /// Whether a read may skip <see cref="PrepareReadAsync"/>, because no other node can be ahead of this one.
+    /// </summary>
     public bool CanReadAtOnce => !Cluster.IsShared || _replica.ReadLease.AllowsRead();
 
     internal Writer Writer { get; }
@@ -208,7 +212,9 @@ public sealed partial class CellStore : IDisposable
         }
     }
 
-    /// <summary>Commits a batch, which removes the memberships that are due. Returns null once that is durable.</summary>
+    /// <summary>
+    /// Commits a batch, which removes the memberships that are due. Returns null once that is durable.
+    /// </summary>
     internal Task<Refusal?> ExpireAsync() => AddToBatchAsync(origin: null, RemoveExpired);
 
     internal void NoteRefusal(Batch batch, Remark remark, Origin origin)

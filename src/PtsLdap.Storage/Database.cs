@@ -166,7 +166,9 @@ public sealed class Database
         return context;
     }
 
-    /// <summary>Opens a connection for one thread to keep. It prepares its statements, unless a pooler is in the way.</summary>
+    /// <summary>
+    /// Opens a connection for one thread to keep. It prepares its statements, unless a pooler is in the way.
+    /// </summary>
     internal CellContext OpenLasting()
     {
         var context = Connect(use: ConnectionUse.Lasting);

@@ -12,7 +12,9 @@ public static partial class TimeText
     /// <summary>A hundred years. A much greater length would lead to a date that cannot be stored.</summary>
     public const int MaxDays = 36_500;
 
-    /// <summary>Reads a number with a unit, such as 90d. A bare number is not accepted: nobody could tell its unit.</summary>
+    /// <summary>
+    /// Reads a number with a unit, such as 90d. A bare number is not accepted: nobody could tell its unit.
+    /// </summary>
     public static TimeSpan? TryParseLength(string text)
     {
         var match = WithUnit().Match(text);
@@ -47,7 +49,9 @@ public static partial class TimeText
         return DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, style, out var point) ? point : null;
     }
 
-    /// <summary>Reads the end of a membership: a date, a time, a length from now, or "never", which gives null.</summary>
+    /// <summary>
+    /// Reads the end of a membership: a date, a time, a length from now, or "never", which gives null.
+    /// </summary>
     /// <inheritdoc cref="TryParsePoint"/>
     public static Answer<DateTime?> ParseEnd(string text, DateTimeOffset now, DateTimeKind zone)
     {

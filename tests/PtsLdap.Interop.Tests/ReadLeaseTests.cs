@@ -19,7 +19,9 @@ public sealed class ReadLeaseTests(ITestOutputHelper output)
             ? rounds
             : 2 * Faults.Length;
 
-    /// <summary>Each partition ends before the node takes the database for away. From then on, no promise holds.</summary>
+    /// <summary>
+    /// Each partition ends before the node takes the database for away. From then on, no promise holds.
+    /// </summary>
     [Fact]
     public async Task What_one_node_has_acknowledged_the_next_call_sees_on_any_other_under_pauses_kills_and_partitions()
     {

@@ -3,7 +3,10 @@ using System.Net.Sockets;
 
 namespace PtsLdap.Storage.Tests;
 
-/// <summary>Started by the first test that needs it, so that a machine without PostgreSQL skips the tests rather than failing them.</summary>
+/// <summary>
+/// Started by the first test that needs it, so that a machine without PostgreSQL skips the tests rather than failing
+/// them.
+/// </summary>
 public sealed class SharedPostgres : IDisposable
 {
     private readonly Lazy<Postgres> _server = new(() => new Postgres());

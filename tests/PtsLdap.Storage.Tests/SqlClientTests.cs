@@ -3,7 +3,9 @@ using Microsoft.SqlServer.TransactSql.ScriptDom;
 
 namespace PtsLdap.Storage.Tests;
 
-/// <summary>The real SqlClient against a mock, which has no locks or rollback. These prove nothing about SQL Server itself.</summary>
+/// <summary>
+/// The real SqlClient against a mock, which has no locks or rollback. These prove nothing about SQL Server itself.
+/// </summary>
 public sealed class SqlClientTests : IAsyncLifetime
 {
     private readonly TempFolder _folder = new();
@@ -52,7 +54,9 @@ public sealed class SqlClientTests : IAsyncLifetime
         Assert.DoesNotContain("MOCK FAILED", _mock.Log);
     }
 
-    /// <summary>A small pool makes SqlClient throw the InvalidOperationException of a pool that has no connection to give.</summary>
+    /// <summary>
+    /// A small pool makes SqlClient throw the InvalidOperationException of a pool that has no connection to give.
+    /// </summary>
     [Theory]
     [InlineData(false)]
     [InlineData(true)]

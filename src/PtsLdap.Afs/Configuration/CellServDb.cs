@@ -2,7 +2,9 @@ using System.Net;
 
 namespace PtsLdap.Afs;
 
-/// <summary>Reads CellServDB, in which a line with "&gt;" names a cell, and the lines after it list its database servers.</summary>
+/// <summary>
+/// Reads CellServDB, in which a line with "&gt;" names a cell, and the lines after it list its database servers.
+/// </summary>
 internal static class CellServDb
 {
     private const int VolumeLocationPort = 7003;

@@ -1,6 +1,8 @@
 namespace PtsLdap.Afs;
 
-/// <summary>What <c>ptsldap doctor</c> learns by looking for the file servers, and making an empty flush on each.</summary>
+/// <summary>
+/// What <c>ptsldap doctor</c> learns by looking for the file servers, and making an empty flush on each.
+/// </summary>
 /// <param name="ListingProblem">Why the VLDB gave no file server; null if it did.</param>
 /// <param name="Answering">The servers that take flushes.</param>
 /// <param name="Failures">A sentence for each server that does not.</param>

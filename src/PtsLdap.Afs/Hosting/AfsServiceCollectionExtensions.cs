@@ -21,7 +21,9 @@ public static class AfsServiceCollectionExtensions
         return services;
     }
 
-    /// <summary>Adds the worker that flushes the file servers, unless the settings turn it off. Add Rx before.</summary>
+    /// <summary>
+    /// Adds the worker that flushes the file servers, unless the settings turn it off. Add Rx before.
+    /// </summary>
     public static IServiceCollection AddFileServerFlushing(
         this IServiceCollection services,
         AfsSettings settings,

@@ -31,7 +31,9 @@ internal sealed class ChangedMemberships(IReadOnlyList<MembershipChange> changes
         return below.Union(members).Where(id => id.IsUser);
     }
 
-    /// <summary>Null if the user's CPS was the same throughout. A change of the user's state is not looked at.</summary>
+    /// <summary>
+    /// Null if the user's CPS was the same throughout. A change of the user's state is not looked at.
+    /// </summary>
     public CpsEffect? EffectOn(EntryId user)
     {
         if (cell.Find(user) is not { } entry || !UserStates.MayActOnRx(entry, policy))

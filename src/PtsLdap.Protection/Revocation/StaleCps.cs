@@ -45,7 +45,9 @@ public sealed class StaleCps
     }
 
     /// <summary>Everyone who is or ever was a user, for when the changes are not known.</summary>
-    /// <param name="earlier">A cell that was served before, if one is at hand. Who has lost rights since goes first.</param>
+    /// <param name="earlier">
+    /// A cell that was served before, if one is at hand. Who has lost rights since goes first.
+    /// </param>
     public static StaleCps Everyone(Cell cell, Cell? earlier, Policy policy)
     {
         var stale = new StaleCps();

@@ -56,7 +56,9 @@ internal sealed class ClientConnection
         SendRequest(PacketFlags.Last);
     }
 
-    /// <summary>After a silence, sends the request again. If that has arrived, a ping asks whether the server lives.</summary>
+    /// <summary>
+    /// After a silence, sends the request again. If that has arrived, a ping asks whether the server lives.
+    /// </summary>
     public void Retransmit()
     {
         if (_serverHasRequest)
@@ -147,7 +149,9 @@ internal sealed class ClientConnection
         }
     }
 
-    /// <summary>A file server pings a caller whom it has not reached lately, and runs the call only after that.</summary>
+    /// <summary>
+    /// A file server pings a caller whom it has not reached lately, and runs the call only after that.
+    /// </summary>
     private void ReceiveAck(in Header header, in Ack ack)
     {
         _serverHasRequest |= ack.First > Header.FirstSeq;

@@ -41,7 +41,9 @@ public sealed class RxClient : IDisposable
         }
     }
 
-    /// <summary>A server that sends nothing for this long counts as dead. OpenAFS repeats a lost challenge after 2 s.</summary>
+    /// <summary>
+    /// A server that sends nothing for this long counts as dead. OpenAFS repeats a lost challenge after 2 s.
+    /// </summary>
     public TimeSpan DeadTime { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <param name="request">The opcode and the arguments, as XDR words.</param>

@@ -28,7 +28,9 @@ public sealed class PrintedTicket
     private static readonly byte[] TransitedPolicyCheckedFlag = [0x00, 0x08, 0x00, 0x00];
 
     /// <param name="key">One of <see cref="ChooseKeys"/>.</param>
-    /// <param name="end">Keep this near: whoever sees the ticket in use can find its 56-bit session key in a day.</param>
+    /// <param name="end">
+    /// Keep this near: whoever sees the ticket in use can find its 56-bit session key in a day.
+    /// </param>
     public PrintedTicket(ServiceKey key, DateTimeOffset end)
     {
         Content = new Ticket([ClientName], Realm: "", NewSessionKey(), DateTimeOffset.UnixEpoch, end, IsInvalid: false);
@@ -41,7 +43,9 @@ public sealed class PrintedTicket
     /// <summary>The ticket in the form <see cref="TicketKind.EncryptedPartOnly"/>.</summary>
     internal byte[] Encoded { get; }
 
-    /// <summary>The keys with which a ticket can be printed: the newest version first, and its strongest type.</summary>
+    /// <summary>
+    /// The keys with which a ticket can be printed: the newest version first, and its strongest type.
+    /// </summary>
     public static IReadOnlyList<ServiceKey> ChooseKeys(IEnumerable<ServiceKey> keys)
     {
         var fit = keys.Where(key => key.IsUsable && Types.Contains(key.Type));

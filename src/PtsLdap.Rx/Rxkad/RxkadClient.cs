@@ -16,7 +16,9 @@ internal sealed class RxkadClient(PrintedTicket ticket, ConnectionKey connection
             callNumbers: []
         );
 
-    /// <summary>Writes the response to a challenge, and returns its length: 0 if the challenge cannot be read.</summary>
+    /// <summary>
+    /// Writes the response to a challenge, and returns its length: 0 if the challenge cannot be read.
+    /// </summary>
     /// <param name="call">The call that is being made on the first channel. No other channel is used.</param>
     public int WriteResponse(ReadOnlySpan<byte> challenge, uint call, Span<byte> body)
     {

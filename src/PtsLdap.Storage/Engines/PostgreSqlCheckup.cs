@@ -25,14 +25,16 @@ internal static class PostgreSqlCheckup
         if (context.Ask("SHOW default_transaction_isolation") is "repeatable read" or "serializable")
         {
             yield return StoreAdvice.Warning(
-                "Heartbeats may fail while changes are made. Set default_transaction_isolation to 'read committed' for this role."
+                "Heartbeats may fail while changes are made. "
+                    + "Set default_transaction_isolation to 'read committed' for this role."
             );
         }
 
         if (context.Settings.MaxAutoPrepare > 0 && context.IsBehindPooler)
         {
             yield return StoreAdvice.Warning(
-                "A pooler in transaction mode may not pass prepared statements on. Take Max Auto Prepare out of the connection string."
+                "A pooler in transaction mode may not pass prepared statements on. "
+                    + "Take Max Auto Prepare out of the connection string."
             );
         }
 
@@ -65,7 +67,8 @@ internal static class PostgreSqlCheckup
         if (synchronousCommit == "local")
         {
             yield return StoreAdvice.Failure(
-                "With synchronous_commit = local, commits do not wait for the synchronous standby. Set it to on for this role."
+                "With synchronous_commit = local, commits do not wait for the synchronous standby. "
+                    + "Set it to on for this role."
             );
         }
         else if (context.Ask("SELECT count(*) FROM pg_stat_replication") == "0")

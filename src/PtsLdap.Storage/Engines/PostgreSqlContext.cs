@@ -9,7 +9,9 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
 {
     private const string Encoding = "UTF8";
 
-    /// <summary>The level is named, because the conditions of a commit must see what others have just committed.</summary>
+    /// <summary>
+    /// The level is named, because the conditions of a commit must see what others have just committed.
+    /// </summary>
     public override string BeginSql => "BEGIN ISOLATION LEVEL READ COMMITTED;";
 
     /// <summary>
@@ -34,8 +36,8 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
         // Nothing here changes a session, and a pooler cannot pass the reset on. Keepalives end a long query whose
         // server has vanished.
         var defaults =
-            $"Timeout={TimeoutSeconds};Command Timeout={TimeoutSeconds};Gss Encryption Mode=Disable;No Reset On Close=true;"
-            + "Tcp Keepalive Time=20;Tcp Keepalive Interval=2";
+            $"Timeout={TimeoutSeconds};Command Timeout={TimeoutSeconds};Gss Encryption Mode=Disable;"
+            + "No Reset On Close=true;Tcp Keepalive Time=20;Tcp Keepalive Interval=2";
         if (new NpgsqlConnectionStringBuilder(given).Host?.Contains(',') == true)
         {
             // Npgsql would take any host of the list, and would remember for ten seconds which is the primary.

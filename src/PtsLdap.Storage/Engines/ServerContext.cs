@@ -35,7 +35,9 @@ internal abstract class ServerContext(string binaryCollation) : CellContext(bina
         return columns;
     }
 
-    /// <summary>Whether a fault is the server's own word that a statement has failed, and its transaction with it.</summary>
+    /// <summary>
+    /// Whether a fault is the server's own word that a statement has failed, and its transaction with it.
+    /// </summary>
     public abstract bool IsRejection(Exception fault);
 
     /// <summary>What is wrong with the way that the database is set up.</summary>

@@ -38,7 +38,8 @@ internal static class SqlServerCheckup
         if (context.Ask("SELECT CAST(DATABASEPROPERTYEX(DB_NAME(), 'Updateability') AS nvarchar(20))") == "READ_ONLY")
         {
             yield return StoreAdvice.Failure(
-                "The database is a secondary replica, or is read-only. Name the listener in Server, without ApplicationIntent=ReadOnly."
+                "The database is a secondary replica, or is read-only. "
+                    + "Name the listener in Server, without ApplicationIntent=ReadOnly."
             );
         }
 
@@ -63,7 +64,8 @@ internal static class SqlServerCheckup
         }
 
         var column = context.Ask(
-            "SELECT CONCAT(DATA_TYPE, ' ', COLLATION_NAME) FROM INFORMATION_SCHEMA.COLUMNS WHERE TABLE_NAME = 'Entries' AND COLUMN_NAME = 'Name'"
+            "SELECT CONCAT(DATA_TYPE, ' ', COLLATION_NAME) FROM INFORMATION_SCHEMA.COLUMNS "
+                + "WHERE TABLE_NAME = 'Entries' AND COLUMN_NAME = 'Name'"
         );
         if (!column.Equals($"nvarchar {SqlServerContext.BinaryCollation}", StringComparison.OrdinalIgnoreCase))
         {

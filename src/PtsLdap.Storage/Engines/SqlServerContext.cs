@@ -61,7 +61,9 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
     /// <summary>Without XACT_ABORT, the statements after one that fails would still run, and be committed.</summary>
     public override string BeginSql => "SET XACT_ABORT ON; BEGIN TRANSACTION;";
 
-    /// <summary>A text with parameters runs as a procedure, which must not end a transaction that it has not begun.</summary>
+    /// <summary>
+    /// A text with parameters runs as a procedure, which must not end a transaction that it has not begun.
+    /// </summary>
     public override bool CanCommitByText => false;
 
     /// <summary>Puts the defaults first, so that the keywords of the given connection string override them.</summary>
@@ -114,7 +116,9 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
         return new IsolatedRead(this, transaction);
     }
 
-    /// <summary>EF Core turns READ_COMMITTED_SNAPSHOT on in a database that it creates, but not snapshot isolation.</summary>
+    /// <summary>
+    /// EF Core turns READ_COMMITTED_SNAPSHOT on in a database that it creates, but not snapshot isolation.
+    /// </summary>
     public override void CreateMissingDatabase()
     {
         var creator = this.GetService<IRelationalDatabaseCreator>();
@@ -138,7 +142,9 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
         base.OnConfiguring(optionsBuilder);
     }
 
-    /// <summary>SqlClient refuses MultiSubnetFailover with mirroring, a named instance, or any protocol but TCP.</summary>
+    /// <summary>
+    /// SqlClient refuses MultiSubnetFailover with mirroring, a named instance, or any protocol but TCP.
+    /// </summary>
     private static bool MayBeListener(SqlConnectionStringBuilder given)
     {
         string[] otherProtocols = ["np:", "lpc:", "admin:", "("];
@@ -149,7 +155,9 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
         return isTcp && !server.Contains('\\') && given.FailoverPartner.Length == 0;
     }
 
-    /// <summary>A session keeps the isolation level of its last transaction, even when it comes from the pool again.</summary>
+    /// <summary>
+    /// A session keeps the isolation level of its last transaction, even when it comes from the pool again.
+    /// </summary>
     private sealed class IsolatedRead(SqlServerContext context, IDisposable transaction) : IDisposable
     {
         public void Dispose()

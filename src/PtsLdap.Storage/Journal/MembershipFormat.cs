@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace PtsLdap.Storage;
 
-/// <summary>The part of <see cref="ChangeFormat"/> for memberships. Only one that has an end has values in its rows.</summary>
+/// <summary>
+/// The part of <see cref="ChangeFormat"/> for memberships. Only one that has an end has values in its rows.
+/// </summary>
 internal static class MembershipFormat
 {
     private const string ExpiredReason = "expired";

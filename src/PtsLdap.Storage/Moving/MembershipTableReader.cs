@@ -1,6 +1,8 @@
 namespace PtsLdap.Storage;
 
-/// <summary>Tries the rows of a <see cref="MembershipTable"/>, each against the cell that those before it leave.</summary>
+/// <summary>
+/// Tries the rows of a <see cref="MembershipTable"/>, each against the cell that those before it leave.
+/// </summary>
 /// <param name="now">The time from which a length such as 90d counts.</param>
 internal sealed class MembershipTableReader(MembershipTableLayout layout, Cell start, Policy policy, DateTimeOffset now)
 {

@@ -44,7 +44,9 @@ internal sealed class ReadLease(Database database)
     private long _lastReadAt;
     private long _quietSince;
 
-    /// <summary>Whether a row of this process may be in the table, so that writers may be waiting for its polls.</summary>
+    /// <summary>
+    /// Whether a row of this process may be in the table, so that writers may be waiting for its polls.
+    /// </summary>
     public bool IsClaimed => Volatile.Read(ref _claim) is not null;
 
     /// <summary>Whether a read may be answered from memory just now. Asking keeps the lease wanted.</summary>

@@ -25,7 +25,9 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
         return state.Snapshot.Version == version ? state.Replaced.Task : Task.CompletedTask;
     }
 
-    /// <summary>The watcher may see this node's commit before the writer has its answer, and must know it as its own.</summary>
+    /// <summary>
+    /// The watcher may see this node's commit before the writer has its answer, and must know it as its own.
+    /// </summary>
     public void Expect(Batch batch)
     {
         if (batch.HasRows)

@@ -2,7 +2,9 @@ using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Storage;
 
-/// <summary>The thread that keeps the replica up to date with other writers, and knows whether the database is away.</summary>
+/// <summary>
+/// The thread that keeps the replica up to date with other writers, and knows whether the database is away.
+/// </summary>
 internal sealed partial class Watcher : IDisposable
 {
     private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(500);
@@ -67,8 +69,12 @@ internal sealed partial class Watcher : IDisposable
     /// <summary>For how long the replica has not been known to be up to date.</summary>
     public TimeSpan Age => _time.GetElapsedTime(Volatile.Read(ref _lastConfirmed));
 
-    /// <summary>After a start from the local copy, waits until that is up to date, or the database has proved to be away.</summary>
-    /// <exception cref="StoreException">The store must not be served, or it is away and the copy is too old.</exception>
+    /// <summary>
+    /// After a start from the local copy, waits until that is up to date, or the database has proved to be away.
+    /// </summary>
+    /// <exception cref="StoreException">
+    /// The store must not be served, or it is away and the copy is too old.
+    /// </exception>
     public void AwaitFirstPoll()
     {
         _wakeUp.Release();

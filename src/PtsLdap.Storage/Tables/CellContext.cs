@@ -52,7 +52,9 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     public virtual IDisposable BeginReadOnly() => Database.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
 
     /// <summary>Runs something that ends with a commit.</summary>
-    /// <exception cref="StoreException">It has returned, but the commit may not be as durable as the database promises.</exception>
+    /// <exception cref="StoreException">
+    /// It has returned, but the commit may not be as durable as the database promises.
+    /// </exception>
     public virtual void CommitDurably(Action commit) => commit();
 
     /// <summary>Creates the database where EF Core's migration would give it the wrong options.</summary>
@@ -61,7 +63,9 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     /// <exception cref="StoreException">The database cannot hold every name.</exception>
     public virtual void RequireFitForNames() { }
 
-    /// <summary>Closes a connection that may be broken. A driver may throw while it tries to end a transaction.</summary>
+    /// <summary>
+    /// Closes a connection that may be broken. A driver may throw while it tries to end a transaction.
+    /// </summary>
     public void DisposeQuietly()
     {
         try
@@ -130,7 +134,8 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         modelBuilder.Entity<TokenRow>().HasKey(token => token.Hash);
         modelBuilder.Entity<MemoRow>().HasKey(memo => new { memo.Topic, memo.Item });
 
-        // These are stored as 0 or 1, so that the statement which adds each to an old store is the same on every engine.
+        // These are stored as 0 or 1, so that the statement which adds each to an old store is the same on every
+        // engine.
         modelBuilder.Entity<CellRow>().Property(row => row.WentBack).HasConversion<int>();
         modelBuilder.Entity<EntryRow>().Property(row => row.Unlinked).HasConversion<int>();
 

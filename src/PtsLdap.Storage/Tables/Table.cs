@@ -17,7 +17,9 @@ internal sealed class Table(IEntityType type)
 
     public Column this[string propertyName] => Columns.First(column => column.PropertyName == propertyName);
 
-    /// <summary>Reads the current result, which must have the columns in their order, and moves on to the next.</summary>
+    /// <summary>
+    /// Reads the current result, which must have the columns in their order, and moves on to the next.
+    /// </summary>
     public List<T> ReadRows<T>(DbDataReader reader)
     {
         var rows = new List<T>();

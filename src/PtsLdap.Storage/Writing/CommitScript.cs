@@ -31,8 +31,9 @@ internal sealed class CommitScript(ServerContext context) : RowWriter(context)
         var cell = TableOf<CellRow>();
         var name = _server.Quote(cell.Name);
         var leader = cell[nameof(CellRow.Leader)];
-        var sameTerm =
-            $"{Is(cell[nameof(CellRow.Fence)], before.Fence)} AND COALESCE({_server.Quote(leader.Name)}, '') = {Parameter(leader, before.Leader ?? "")}";
+        var sameFence = Is(cell[nameof(CellRow.Fence)], before.Fence);
+        var sameLeader = $"COALESCE({_server.Quote(leader.Name)}, '') = {Parameter(leader, before.Leader ?? "")}";
+        var sameTerm = $"{sameFence} AND {sameLeader}";
         string[] newMark =
         [
             Is(cell[nameof(CellRow.Version)], after.Version),
@@ -61,9 +62,8 @@ internal sealed class CommitScript(ServerContext context) : RowWriter(context)
         foreach (var row in WhileThereIsRoom(rows))
         {
             var values = table.Columns.Select(column => Parameter(column, column.PropertyValueIn(row)));
-            Add(
-                $"INSERT INTO {_server.Quote(table.Name)} ({_server.ColumnsOf(table)}) SELECT {string.Join(", ", values)} {_ifAdvanced}"
-            );
+            var insert = $"INSERT INTO {_server.Quote(table.Name)} ({_server.ColumnsOf(table)})";
+            Add($"{insert} SELECT {string.Join(", ", values)} {_ifAdvanced}");
         }
     }
 
@@ -75,9 +75,8 @@ internal sealed class CommitScript(ServerContext context) : RowWriter(context)
             var assignments = table
                 .Columns.Where(column => !column.IsKey)
                 .Select(column => Is(column, column.PropertyValueIn(row)));
-            Add(
-                $"UPDATE {_server.Quote(table.Name)} SET {string.Join(", ", assignments)} {WhereAdvancedAnd(KeyOf(table, row))}"
-            );
+            var update = $"UPDATE {_server.Quote(table.Name)} SET {string.Join(", ", assignments)}";
+            Add($"{update} {WhereAdvancedAnd(KeyOf(table, row))}");
         }
     }
 
@@ -97,9 +96,8 @@ internal sealed class CommitScript(ServerContext context) : RowWriter(context)
     {
         var table = TableOf<TokenRow>();
         var expires = table[nameof(TokenRow.Expires)];
-        Add(
-            $"DELETE FROM {_server.Quote(table.Name)} {WhereAdvancedAnd($"{_server.Quote(expires.Name)} <= {Parameter(expires, now)}")}"
-        );
+        var hasExpired = $"{_server.Quote(expires.Name)} <= {Parameter(expires, now)}";
+        Add($"DELETE FROM {_server.Quote(table.Name)} {WhereAdvancedAnd(hasExpired)}");
     }
 
     /// <summary>Runs the statements, and then a query that has a row if they have written.</summary>

@@ -43,7 +43,8 @@ internal static class UnansweredCommit
 
     private static bool IsDurablyInJournal(CellContext context, Mark mark)
     {
-        // Getting the lock shows that the lost transaction has ended, or has not begun. The fence keeps it from beginning.
+        // Getting the lock shows that the lost transaction has ended, or has not begun. The fence keeps it from
+        // beginning.
         var isServer = context is ServerContext;
         using var transaction = context.Database.BeginTransaction(
             isServer ? IsolationLevel.ReadCommitted : IsolationLevel.Unspecified

@@ -48,7 +48,9 @@ public sealed record NewUser(string Name, int? Id = null);
 public sealed record NewGroup(string Name, int? Owner = null, int? Id = null);
 
 // A request to make an entry a member until some time.
-/// <param name="Until">A date or a time in ISO 8601, which is UTC unless it has a zone; a length such as 90d; or "never".</param>
+/// <param name="Until">
+/// A date or a time in ISO 8601, which is UTC unless it has a zone; a length such as 90d; or "never".
+/// </param>
 public sealed record NewEnd(string Until);
 
 // A direct membership that ends by itself.

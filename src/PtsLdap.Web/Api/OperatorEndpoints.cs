@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace PtsLdap.Web;
 
-/// <summary>The API's calls for administrators: past memberships, restoring a group, the nodes and the file servers.</summary>
+/// <summary>
+/// The API's calls for administrators: past memberships, restoring a group, the nodes and the file servers.
+/// </summary>
 internal static class OperatorEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace PtsLdap;
 
-/// <summary><c>ptsldap fileservers</c>, which shows how far each file server has been flushed, and the doctor's check of them.</summary>
+/// <summary>
+/// <c>ptsldap fileservers</c>, which shows how far each file server has been flushed, and the doctor's check of them.
+/// </summary>
 internal static class FileServersCommand
 {
     private const int NeedsAttention = 2;

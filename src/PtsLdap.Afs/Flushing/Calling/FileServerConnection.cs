@@ -3,7 +3,9 @@ using System.Net;
 
 namespace PtsLdap.Afs;
 
-/// <summary>Makes the call RXAFS_FlushCPS on one file server, at whichever address and with whichever key works.</summary>
+/// <summary>
+/// Makes the call RXAFS_FlushCPS on one file server, at whichever address and with whichever key works.
+/// </summary>
 internal sealed class FileServerConnection(FileServer server, Func<IReadOnlyList<ServiceKey>> keys, TimeProvider time)
     : IDisposable
 {

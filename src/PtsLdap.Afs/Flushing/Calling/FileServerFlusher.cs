@@ -134,7 +134,9 @@ internal sealed partial class FileServerFlusher(
         }
     }
 
-    /// <summary>An urgent removal ends the rest after a slow call. Nothing gets past the limit of the settings.</summary>
+    /// <summary>
+    /// An urgent removal ends the rest after a slow call. Nothing gets past the limit of the settings.
+    /// </summary>
     private async Task RestAsync(TimeSpan callLength, CancellationToken stopping)
     {
         // The quickest call tells the time that the network takes, which is no burden to the server.

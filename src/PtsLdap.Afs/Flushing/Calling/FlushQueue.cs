@@ -126,7 +126,9 @@ internal sealed class FlushQueue(Mark start, TimeProvider time)
         }
     }
 
-    /// <summary>The position from which a successor must read the journal, to find every target that is queued here.</summary>
+    /// <summary>
+    /// The position from which a successor must read the journal, to find every target that is queued here.
+    /// </summary>
     public Mark Place()
     {
         lock (_lock)

@@ -78,7 +78,9 @@ internal sealed partial class JournalFollower(CellStore store, TimeProvider time
         return StaleCps.Everyone(snapshot.Cell, _previousCell, store.Policy);
     }
 
-    /// <summary>While the store takes no changes, a membership that expires gets no row. No node answers with it, though.</summary>
+    /// <summary>
+    /// While the store takes no changes, a membership that expires gets no row. No node answers with it, though.
+    /// </summary>
     private void QueueOverdue(Snapshot snapshot, IReadOnlyList<FileServerFlusher> servers)
     {
         if (store.Fault is null)

@@ -5,7 +5,9 @@ namespace PtsLdap.Afs;
 /// <summary>The position in the journal from which one file server has yet to be flushed.</summary>
 internal sealed record ServerPlace(IReadOnlyList<string> Addresses, Mark Place);
 
-/// <summary>What flushing keeps in the store, so that a restart or another node loses no flush. The names are stored.</summary>
+/// <summary>
+/// What flushing keeps in the store, so that a restart or another node loses no flush. The names are stored.
+/// </summary>
 /// <param name="Rules">The settings that shape a CPS. If they change, so may any CPS.</param>
 /// <param name="ForNewServers">The place of a server that has none: a position from before it was registered.</param>
 /// <param name="Servers">A server that is no longer listed keeps its place, because it may come back.</param>
