@@ -39,7 +39,7 @@ def further_node(number: int) -> Iterator[int]:
     command = [*ptsldap(settings_for(PORT) + own), "serve", "--afs-config", "/etc/openafs/server"]
     with open(f"{folder}.log", "w") as log, subprocess.Popen(command, stdout=log, stderr=log) as process:
         try:
-            sh(f"until ptsldap ready --data {folder}; do kill -0 {process.pid}; sleep 0.1; done")
+            sh(f"until grep -q ' serves ' {folder}.log; do kill -0 {process.pid}; sleep 0.1; done")
             yield process.pid
         finally:
             process.terminate()
@@ -49,7 +49,10 @@ def further_node(number: int) -> Iterator[int]:
 @contextlib.contextmanager
 def three_nodes() -> Iterator[Server]:
     with ours(*settings_for(PORT), "Afs__Listen=127.1.0.1") as server, further_node(2), further_node(3):
-        yield Server(server.pid, server.start, nodes=3)
+        nodes = Server(server.pid, server.start, nodes=3)
+        # Three processes on two cores take long to compile their hot code.
+        nodes.load("cps", 8, rounds=7)
+        yield nodes
 
 
 def one_node() -> None:

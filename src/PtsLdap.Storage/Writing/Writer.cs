@@ -126,7 +126,8 @@ internal sealed partial class Writer : IDisposable
     {
         while (!_waiting.IsCompleted)
         {
-            var requests = TakeWaitingRequests();
+            var requests = new List<WriteRequest>();
+            TakeWaitingRequests(requests);
             if (requests.Count == 0)
             {
                 continue;
@@ -140,10 +141,9 @@ internal sealed partial class Writer : IDisposable
         }
     }
 
-    /// <summary>Waits for one request, and adds those that are waiting behind it.</summary>
-    private List<WriteRequest> TakeWaitingRequests()
+    /// <summary>Adds the requests that are waiting. If the list is empty, this waits for one.</summary>
+    private void TakeWaitingRequests(List<WriteRequest> requests)
     {
-        var requests = new List<WriteRequest>();
         while (requests.Count < MaxBatch)
         {
             var timeout = requests.Count == 0 ? Timeout.Infinite : 0;
@@ -157,8 +157,6 @@ internal sealed partial class Writer : IDisposable
                 requests.Add(request);
             }
         }
-
-        return requests;
     }
 
     /// <param name="mayRetry">Whether the connection is an old one, which the database may have closed.</param>
@@ -172,6 +170,9 @@ internal sealed partial class Writer : IDisposable
             do
             {
                 _serverCommitter?.TakeTurnIfContended();
+
+                // Those that came during the wait for the turn need not wait for another.
+                TakeWaitingRequests(requests);
                 batch = Decide(requests, context);
             } while (!TryCommit(batch, context));
 
