@@ -3,6 +3,7 @@ import json
 import statistics
 import subprocess
 import time
+from collections.abc import Iterator
 
 from bench import USUAL, ours, row, sh
 
@@ -19,17 +20,24 @@ def await_flushed() -> None:
         time.sleep(0.5)
 
 
+def await_rights(rights: Iterator[str], wanted: str) -> None:
+    """Others may come first, since a call that meets a flush in the file server gets no rights at all."""
+    if wanted not in rights:
+        raise SystemExit(f"The connection ended before it had the rights {wanted}.")
+
+
 def removal_delays() -> list[float]:
     """Milliseconds from the end of pts to the moment that a connection, which asks every 20 ms, has lost its rights."""
     sh("pts creategroup team -localauth; pts adduser u000001 team -localauth; as-user admin fs setacl /afs team write system:anyuser l")
     delays = []
     with subprocess.Popen(["as-user", "u000001", "acl", "watch"], stdout=subprocess.PIPE, text=True) as watch:
         assert watch.stdout
+        rights = (line.strip() for line in watch.stdout)
         for _ in range(REMOVALS):
-            assert watch.stdout.readline() == "rlidwk\n"
+            await_rights(rights, "rlidwk")
             sh("pts removeuser u000001 team -localauth")
             start = time.perf_counter()
-            assert watch.stdout.readline() == "l\n"
+            await_rights(rights, "l")
             delays.append(1000 * (time.perf_counter() - start))
             sh("pts adduser u000001 team -localauth")
         watch.terminate()
