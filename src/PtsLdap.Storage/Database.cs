@@ -117,6 +117,12 @@ public sealed class Database
     /// <summary>Reads the cell without serving it, or changing anything.</summary>
     public Snapshot Load() => Read(context => context.LoadSnapshot(), longTimeout: true);
 
+    /// <summary>Reads the <see cref="Memos"/> of one topic.</summary>
+    public Dictionary<int, string> ReadMemos(string topic) =>
+        Read(context =>
+            context.Memos.Where(memo => memo.Topic == topic).ToDictionary(memo => memo.Item, memo => memo.Value)
+        );
+
     /// <exception cref="StoreException">There is no store, or its schema is not that of this version.</exception>
     public void RequireExisting()
     {

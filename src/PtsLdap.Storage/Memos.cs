@@ -18,10 +18,7 @@ public sealed class Memos
         _database = database;
     }
 
-    public Dictionary<int, string> Read(string topic) =>
-        _database.Read(context =>
-            context.Memos.Where(memo => memo.Topic == topic).ToDictionary(memo => memo.Item, memo => memo.Value)
-        );
+    public Dictionary<int, string> Read(string topic) => _database.ReadMemos(topic);
 
     /// <summary>Sets memos, and removes those whose value is null.</summary>
     /// <param name="needsLease">Whether only the node that runs the sync may write them.</param>

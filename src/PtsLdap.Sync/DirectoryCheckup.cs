@@ -1,6 +1,3 @@
-using PtsLdap.Sync.Following;
-using PtsLdap.Sync.Publishing;
-
 namespace PtsLdap.Sync;
 
 /// <summary>
@@ -10,92 +7,31 @@ namespace PtsLdap.Sync;
 public static class DirectoryCheckup
 {
     public static IEnumerable<Finding> Run(DirectorySettings settings, CancellationToken cancellation) =>
-        settings.Servers.SelectMany(server => CheckServer(settings, server, cancellation));
+        Run(settings, cell: null, cancellation);
 
-    private static IEnumerable<Finding> CheckServer(
-        DirectorySettings settings,
-        ServerUrl server,
-        CancellationToken cancellation
-    )
+    /// <param name="cell">Null if there is no store yet.</param>
+    public static IEnumerable<Finding> Run(DirectorySettings settings, Cell? cell, CancellationToken cancellation)
     {
-        var sessionChecks = SessionChecks(settings, cancellation);
-
-        var connection = Attempt("connection", () => Connect(settings, server, cancellation));
-        yield return connection;
-        if (!connection.Passed)
+        var account = new ServiceAccount(settings, TimeProvider.System, () => cell);
+        var checkups = settings.Servers.Select(server => new ServerCheckup(account, server, cancellation)).ToList();
+        foreach (var finding in checkups.SelectMany(checkup => checkup.Run()))
         {
-            yield break;
+            yield return finding;
         }
 
-        var bind = AttemptInNewSession(new SessionCheck("bind", _ => DescribeBind(settings)));
-        yield return bind;
-        if (!bind.Passed)
+        var working = checkups.FindAll(checkup => checkup.HasBound);
+        if (working.Count > 0 && working.TrueForAll(checkup => checkup.IsReadOnly))
         {
-            yield break;
+            yield return new Finding(
+                "directory write access",
+                Passed: false,
+                "No server that answers takes changes. Add one that does to Directory.Url."
+            );
         }
 
-        foreach (var check in sessionChecks)
+        if (working.Count > 1)
         {
-            yield return AttemptInNewSession(check);
-        }
-
-        Finding AttemptInNewSession(SessionCheck check) => Attempt(check.Name, () => RunInNewSession(check));
-
-        string RunInNewSession(SessionCheck check)
-        {
-            using var session = LdapSession.Open(settings, server, opened => opened.BindAsService(), cancellation);
-            return check.Run(session);
+            yield return ReplicationCheck.Run(account, [.. working.Select(checkup => checkup.Server)], cancellation);
         }
     }
-
-    /// <summary>The checks that follow a successful bind. If one of them fails, the others are still made.</summary>
-    private static List<SessionCheck> SessionChecks(DirectorySettings settings, CancellationToken cancellation)
-    {
-        List<SessionCheck> checks = [new("people", session => PeopleCheck.Run(session, settings))];
-        if (settings.Publish is { } publish)
-        {
-            var publishing = new PublishingCheck(settings, publish);
-            checks.Add(new("published base", publishing.CheckBase));
-            checks.Add(new("write access", publishing.CheckWriteAccess));
-            if (publish.PrivateMembers)
-            {
-                checks.Add(new("access rules", session => publishing.CheckAccessRules(session, cancellation)));
-            }
-        }
-
-        if (settings.Follow is { } follow)
-        {
-            checks.Add(new("followed entries", session => FollowingCheck.Run(session, settings, follow)));
-        }
-
-        return checks;
-    }
-
-    private static Finding Attempt(string name, Func<string> check)
-    {
-        var fullName = $"directory {name}";
-        try
-        {
-            return new Finding(fullName, Passed: true, check());
-        }
-        catch (DirectoryFaultException fault)
-        {
-            return new Finding(fullName, Passed: false, fault.Message);
-        }
-    }
-
-    private static string Connect(DirectorySettings settings, ServerUrl server, CancellationToken cancellation)
-    {
-        using var connection = DirectoryConnection.Open(settings, server, cancellation);
-        return settings.UsesTls(server)
-            ? $"{server} answers over TLS, and its certificate is trusted"
-            : $"{server} answers, without TLS";
-    }
-
-    private static string DescribeBind(DirectorySettings settings) =>
-        settings.Bind == BindMethod.Gssapi ? "GSSAPI works" : $"bound as {settings.BindDn}";
-
-    /// <summary>A check that needs a session of the service account.</summary>
-    /// <param name="Run">Says what it found, or throws <see cref="DirectoryFaultException"/>.</param>
-    private sealed record SessionCheck(string Name, Func<LdapSession, string> Run);
 }

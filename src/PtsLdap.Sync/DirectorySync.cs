@@ -8,18 +8,34 @@ namespace PtsLdap.Sync;
 /// The entry point of the sync between the directory and the store. The sync runs on whichever node holds the lease,
 /// and these methods work on any node. They check nobody's rights: the caller must do that.
 /// </summary>
-/// <param name="settings">Null if there is no directory.</param>
-public sealed class DirectorySync(CellStore store, DirectorySettings? settings, TimeProvider time, ILogger log)
+public sealed class DirectorySync
 {
     private const string NoLeaderError =
         "No node runs the sync just now. If one has died, another takes over within ten seconds.";
 
     private static readonly TimeSpan StatusTimeout = TimeSpan.FromSeconds(3);
 
-    private readonly SyncLeadership _leadership = new(store, settings, time, log);
+    private static readonly Refusal NotFollowed = new(
+        RefusalCode.BadArgument,
+        "The directory is not followed. Set Directory.Follow."
+    );
+
+    private readonly CellStore _store;
+    private readonly SyncLeadership _leadership;
+
+    // This is null if there is no directory.
+    private readonly ServiceAccount? _account;
+
+    /// <param name="settings">Null if there is no directory.</param>
+    public DirectorySync(CellStore store, DirectorySettings? settings, TimeProvider time, ILogger log)
+    {
+        _store = store;
+        _account = settings is null ? null : new ServiceAccount(settings, time, () => store.Current.Cell);
+        _leadership = new SyncLeadership(store, _account, time, log);
+    }
 
     /// <summary>Whether the cell takes users from the directory.</summary>
-    public bool Follows => settings?.Follow is not null;
+    public bool Follows => _account?.Settings.Follow is not null;
 
     /// <summary>The status of the sync that this node runs. It is empty if this node runs none.</summary>
     public SyncStatus LocalStatus => _leadership.LocalStatus;
@@ -27,7 +43,7 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
     /// <summary>Runs until it is stopped, even if there is no directory.</summary>
     public async Task RunAsync(CancellationToken stopping)
     {
-        if (settings is not null)
+        if (_account is not null)
         {
             await _leadership.RunAsync(stopping);
         }
@@ -92,13 +108,34 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             );
         }
 
-        if (await store.NoteAsync(journalNotes, origin) is { } refusal)
+        if (await _store.NoteAsync(journalNotes, origin) is { } refusal)
         {
             return refusal;
         }
 
         var request = new LeaderRequest(RunInFull: true, [.. approvedIds]);
         return await _leadership.SendToLeaderAsync(request, cancellation);
+    }
+
+    /// <summary>
+    /// Lets following take a server as it is, although it may lack changes that were followed before, and then runs.
+    /// </summary>
+    public async Task<Answer<SyncStatus>> AcceptServerAsync(Origin origin, CancellationToken cancellation)
+    {
+        if (!Follows)
+        {
+            return NotFollowed;
+        }
+
+        var forgotten = AppliedPosition.Load(StoreView.Of(_store)).Position;
+        var note = new Remark(JournalEvent.DirectoryServerAccepted, Before: forgotten);
+        if (await _store.NoteAsync([note], origin) is { } refusal)
+        {
+            return refusal;
+        }
+
+        await AppliedPosition.ForgetAsync(_store.Memos);
+        return await ReconcileAsync(cancellation);
     }
 
     /// <summary>Settles who an AFS entry is in the directory, for all the entries or none, and then runs.</summary>
@@ -111,7 +148,7 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
     {
         var command =
             verdict == Verdict.Unlink
-                ? ConflictResolver.Unlink(store.Current.Cell, ids)
+                ? ConflictResolver.Unlink(_store.Current.Cell, ids)
                 : WithResolver(resolver => resolver.CommandFor(verdict, ids), cancellation);
         return await ExecuteAndRunAsync(command, origin, cancellation);
     }
@@ -126,18 +163,18 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
     /// <summary>The DN at which a group is published, or null if the settings or its flags keep it back.</summary>
     public string? PublishedDnOf(EntryId group)
     {
-        if (settings?.Publish is not { } publish)
+        if (_account?.Settings.Publish is not { } publish)
         {
             return null;
         }
 
-        return PublishedGroup.DnOf(group, store, settings.Dialect, publish)?.Text;
+        return PublishedGroup.DnOf(group, _store, publish)?.Text;
     }
 
     /// <summary>Whether a password is that of the directory entry to which a user is linked.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be asked.</exception>
     public bool CheckPassword(DirectoryLink link, string password, CancellationToken cancellation) =>
-        settings is not null && PasswordCheck.Accepts(settings, link, password, cancellation);
+        _account is not null && PasswordCheck.Accepts(_account, link, password, cancellation);
 
     private static Remark ApprovalNote(Direction direction, HeldPlan plan)
     {
@@ -157,14 +194,13 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
         CancellationToken cancellation
     )
     {
-        if (settings?.Follow is not { } follow)
+        if (_account?.Settings.Follow is not { } follow)
         {
-            return new Refusal(RefusalCode.BadArgument, "The directory is not followed. Set Directory.Follow.");
+            return NotFollowed;
         }
 
-        using var session = new SessionFactory(settings).Open(cancellation);
-        var mirror = new MirrorReader(settings, follow, time).ReadAll(session, new RunRecord(full: true));
-        return resolve(new ConflictResolver(store.Current.Cell, mirror, follow));
+        var mirror = CurrentMirror.Read(_account, follow, StoreView.Of(_store), cancellation);
+        return mirror.Refusal ?? resolve(new ConflictResolver(_store.Current.Cell, mirror.Value, follow));
     }
 
     private async Task<Answer<SyncStatus>> ExecuteAndRunAsync(
@@ -178,7 +214,7 @@ public sealed class DirectorySync(CellStore store, DirectorySettings? settings, 
             return unresolvable;
         }
 
-        var decision = await store.ExecuteAsync(command.Value, origin);
+        var decision = await _store.ExecuteAsync(command.Value, origin);
         if (decision.IsRefused(out var refusal))
         {
             return refusal;

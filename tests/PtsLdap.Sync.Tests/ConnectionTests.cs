@@ -95,7 +95,7 @@ public sealed class ConnectionTests
     public async Task A_session_that_outlives_its_server_never_reads_as_anonymous()
     {
         await using var site = new Site(new Slapd());
-        using var session = new SessionFactory(site.Settings).Open(default);
+        using var session = site.OpenSession();
         site.Directory.Kill();
         site.Directory.Start();
         for (var attempt = 0; attempt < 3; attempt++)
@@ -109,7 +109,7 @@ public sealed class ConnectionTests
     public async Task A_signal_does_not_break_a_call_that_is_waiting()
     {
         await using var site = new Site(new Slapd());
-        using var session = new SessionFactory(site.Settings).Open(default);
+        using var session = site.OpenSession();
         var thread = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
         site.Directory.Signal("STOP");
         var reading = Task.Factory.StartNew(
@@ -130,41 +130,6 @@ public sealed class ConnectionTests
             .Ok();
         site.Directory.Signal("CONT");
         Assert.True(await reading);
-    }
-
-    [Fact]
-    public void Gssapi_binds_with_a_keytab_and_no_password()
-    {
-        Lab.Require();
-        using var slapd = new Slapd(
-            globals: "sasl-host localhost.example.com\nauthz-regexp uid=syncer,.* cn=ptsldap,dc=example,dc=com"
-        );
-        using var node = new Node(
-            $"Directory__Url={slapd.Url.Replace("127.0.0.1", "localhost")}",
-            "Directory__Bind=Gssapi",
-            $"Directory__PeopleBase={slapd.Suffix}",
-            "Directory__PersonAttribute=cn",
-            $"Directory__Publish__Base=ou=afs,{slapd.Writable}"
-        );
-        foreach (var (principal, keytab) in new[] { ("ldap/localhost.example.com", "server"), ("syncer", "client") })
-        {
-            Shell
-                .Run(
-                    "bash",
-                    "-c",
-                    $"kadmin.local addprinc -randkey {principal}; kadmin.local ktadd -k {node.Folder[keytab]} {principal}"
-                )
-                .Ok();
-        }
-
-        slapd.Kill();
-        slapd.Environment["KRB5_KTNAME"] = node.Folder["server"];
-        slapd.Start();
-
-        node.Environment["KRB5CCNAME"] = $"FILE:{node.Folder["tickets"]}";
-        Assert.Contains("It needs a Kerberos ticket", node.Run("doctor").Output);
-        node.Environment["KRB5_CLIENT_KTNAME"] = node.Folder["client"];
-        Assert.Contains("a group was added", node.Run("doctor").Ok());
     }
 
     [Fact]

@@ -14,7 +14,6 @@ public sealed class Site : IAsyncDisposable
         Store = Cells.OpenSqlite(_folders[0], policy, log: Log);
         Settings = new DirectorySettings
         {
-            Kind = directory.Kind == "389" ? DirectoryKind.Ds389 : Enum.Parse<DirectoryKind>(directory.Kind),
             Url = [directory.Url],
             CaFile = directory.CaFile,
             BindDn = directory.ServiceDn,
@@ -25,6 +24,9 @@ public sealed class Site : IAsyncDisposable
     }
 
     public TestDirectory Directory { get; }
+
+    /// <summary>False where someone else stops the directory.</summary>
+    public bool CleansUp { get; init; } = true;
 
     public string Root { get; }
 
@@ -63,6 +65,39 @@ public sealed class Site : IAsyncDisposable
         Directory.Edit(string.Concat(names.Select(name => Directory.Person(PersonDn(name), name))));
         return Store.DoAsync(string.Join("; ", names.Select(name => $"user {name}")));
     }
+
+    /// <summary>Turns following on, for the people and the teams.</summary>
+    public void Follow() =>
+        Settings.Follow = new FollowSettings
+        {
+            Users = { Filter = "(cn=*)" },
+            Groups = new FollowedGroups { Base = Teams },
+            Poll = TimeSpan.FromMilliseconds(200),
+        };
+
+    public string TeamDn(string cn) => $"cn={cn},{Teams}";
+
+    /// <summary>Gives each name an entry in the directory alone.</summary>
+    public void AddEntries(params string[] names) =>
+        Directory.Edit(string.Concat(names.Select(name => Directory.Person(PersonDn(name), name))));
+
+    public void AddTeam(string cn, params string[] memberDns) => Directory.Edit(Directory.Group(TeamDn(cn), memberDns));
+
+    /// <summary>The names of a group's members in the cell, apart by spaces.</summary>
+    public string AfsMembers(string group)
+    {
+        var cell = Cell;
+        var names = cell.MembersOf(cell.Get(group).Id).Select(id => $"{cell.Find(id)?.Name}");
+        return string.Join(' ', names.Order(StringComparer.Ordinal));
+    }
+
+    public List<Finding> Doctor() => [.. DirectoryCheckup.Run(Settings, Cell, default)];
+
+    internal LdapSession OpenSession(string? url = null) =>
+        new ServiceAccount(Settings, TimeProvider.System, () => Cell).SignIn(
+            ServerUrl.TryParse(url ?? Directory.Url)!,
+            default
+        );
 
     public void Start()
     {
@@ -197,11 +232,11 @@ public sealed class Site : IAsyncDisposable
         Store.Dispose();
         _folders.ForEach(folder => folder.Dispose());
         _stop?.Dispose();
-        if (Directory is Slapd own)
+        if (CleansUp && Directory is Slapd own)
         {
             own.Dispose();
         }
-        else
+        else if (CleansUp)
         {
             Directory.Delete(Root);
         }

@@ -38,4 +38,5 @@ public enum JournalEvent
     LostChangesReplayed,
     LossAcknowledged,
     MembershipEndChanged,
+    DirectoryServerAccepted,
 }

@@ -11,12 +11,19 @@ internal static class FollowSteps
     {
         var before = runner.Cell;
         await StepAsync(index => new LinkDetailsPlanner(run, index).Plan());
-        await StepAsync(index => new DeletionPlanner(run, index).Plan());
-        await StepAsync(index => new RenamePlanner(run, index).Plan());
+        if (run.MayGrant)
+        {
+            await StepAsync(index => new DeletionPlanner(run, index).Plan());
+            await StepAsync(index => new RenamePlanner(run, index).Plan());
+        }
+
         await StepAsync(index => new StatePlanner(run, index).Plan());
-        await StepAsync(index => new AdoptionPlanner(run, index).Plan());
-        await StepAsync(index => new IdCounterPlanner(run, index).Plan());
-        await StepAsync(index => new NewEntryPlanner(run, index).Plan());
+        if (run.MayGrant)
+        {
+            await StepAsync(index => new AdoptionPlanner(run, index).Plan());
+            await StepAsync(index => new IdCounterPlanner(run, index).Plan());
+            await StepAsync(index => new NewEntryPlanner(run, index).Plan());
+        }
 
         // Members can be planned only once everyone has an id.
         await runner.RunAsync(MemberPlanner.Plan(run, runner.Cell), run.Troubles);

@@ -9,14 +9,10 @@ namespace PtsLdap.Sync.Following;
 internal sealed class Follower(CellStore store, DirectorySettings settings, FollowSettings follow, TimeProvider time)
     : ISyncJob
 {
-    // This memo holds the fingerprint of the searches in the last run that held nothing.
-    private const string AcceptedSearchTopic = "follow";
-    private const int AcceptedSearchKey = 0;
-
-    private readonly MirrorReader _reader = new(settings, follow, time);
     private volatile DirectoryMirror? _mirror;
     private volatile DirectoryMirror? _mirrorReadAhead;
     private volatile JobState _state = new([], null);
+    private AppliedPosition _applied = new(Position: null);
     private Mark? _plannedAt;
     private long _lastReadStarted = time.GetTimestamp();
 
@@ -30,9 +26,11 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
 
     public SyncLag Lag() => new(Changes: 0, time.GetElapsedTime(Volatile.Read(ref _lastReadStarted)));
 
+    public ServerFitness Judge(LdapSession session, bool forRuns) => PlannerFor(session).Judge(StoreView.Of(store));
+
     public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping)
     {
-        _mirrorReadAhead = _reader.ReadAll(session, run);
+        _mirrorReadAhead = PlannerFor(session).Reader.ReadAll(AppliedPosition.Load(StoreView.Of(store)), run);
         return true;
     }
 
@@ -44,63 +42,67 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     )
     {
         var started = time.GetTimestamp();
-        var mirror = await ReadMirrorAsync(session, run, stopping);
+        var planner = PlannerFor(session);
+        var mirror = await ReadMirrorAsync(planner, run, stopping);
         if (NeedsPlanning(mirror))
         {
-            await ChangeCellAsync(mirror, run, approved, stopping);
+            await ChangeCellAsync(planner, mirror, run, approved, stopping);
         }
 
         _mirror = mirror;
         Volatile.Write(ref _lastReadStarted, started);
     }
 
-    public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping)
-    {
-        var record = new RunRecord(full: true, maxLines: int.MaxValue);
-        var mirror = _reader.ReadAll(session, record);
-        var planning = StartPlanning(mirror, ReadAcceptedSearch(), approved: ImmutableHashSet<string>.Empty);
+    public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping) =>
+        PlannerFor(session).Report(StoreView.Of(store), _state.Hold, ldif);
 
-        // A dry run does no I/O, so this never blocks.
-        var runner = new DryRunner(store.Current.Cell, store.Policy, record);
-        FollowSteps.RunAsync(planning, runner).GetAwaiter().GetResult();
-
-        // These changes are to the cell, and have no LDIF, so they stand in it as comments.
-        var lines = ldif ? [.. record.Lines.Select(line => $"# {line}")] : record.Lines;
-        var hold = planning.Removals.Hold?.Summary;
-        return new PlanReport(Direction, record.Counts, lines, MostUrgentFirst(planning), hold)
-        {
-            Notes = planning.Notes,
-        };
-    }
-
-    private static List<Trouble> MostUrgentFirst(PlanningRun planning) =>
-        [.. planning.Troubles.OrderBy(trouble => trouble.Kind)];
+    private FollowPlanner PlannerFor(LdapSession session) => new(session, settings, follow, time);
 
     /// <summary>
     /// Polls for changes where that is enough. Otherwise it reads everything, and marks the run as full.
     /// </summary>
-    private async Task<DirectoryMirror> ReadMirrorAsync(LdapSession session, RunRecord run, CancellationToken stopping)
+    private async Task<DirectoryMirror> ReadMirrorAsync(
+        FollowPlanner planner,
+        RunRecord run,
+        CancellationToken stopping
+    )
     {
-        var known = Interlocked.Exchange(ref _mirrorReadAhead, null) ?? _mirror;
-        if (!run.Full && known is not null && _reader.TryPoll(session, known, out var polled))
+        var known = TakeNewestMirror();
+
+        // An administrator may have accepted a server, which is always followed by a full read.
+        if (run.Full || known is null || !ReferenceEquals(known, _mirror))
+        {
+            _applied = AppliedPosition.Load(StoreView.Of(store));
+        }
+
+        if (!run.Full && known is not null && planner.Reader.TryPoll(known, _applied, out var polled))
         {
             return polled;
         }
 
         run.Full = true;
-        var people = _reader.ReadPeople(session, run);
+        var people = planner.Reader.ReadPeople(_applied, run);
         try
         {
-            return _reader.WithGroups(people, session, run);
+            return planner.Reader.WithGroups(people, run);
         }
         catch (DirectoryFaultException)
         {
             // A fault among the groups may last for days, and a login that has changed hands cannot wait for that.
             await store.RefreshAsync();
-            var planning = StartPlanning(people, acceptedSearch: null, approved: ImmutableHashSet<string>.Empty);
-            await FollowSteps.ContestOnlyAsync(planning, new StoreRunner(store, run, stopping));
+            var planning = planner.Start(people, StoreView.Of(store), _state.Hold, ImmutableHashSet<string>.Empty);
+            var runner = new StoreRunner(store, run, () => AdvanceAsync(people.Position, people.Freshness), stopping);
+            await FollowSteps.ContestOnlyAsync(planning, runner);
             throw;
         }
+    }
+
+    /// <summary>A read-ahead that began before the last full read may still have entries that were deleted.</summary>
+    private DirectoryMirror? TakeNewestMirror()
+    {
+        var readAhead = Interlocked.Exchange(ref _mirrorReadAhead, null);
+        var isOutdated = readAhead?.FullReadStarted < _mirror?.FullReadStarted;
+        return readAhead is null || isOutdated ? _mirror : readAhead;
     }
 
     private bool NeedsPlanning(DirectoryMirror mirror)
@@ -128,6 +130,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     }
 
     private async Task ChangeCellAsync(
+        FollowPlanner planner,
         DirectoryMirror mirror,
         RunRecord run,
         IReadOnlySet<string> approved,
@@ -135,34 +138,26 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
     )
     {
         await store.RefreshAsync();
-        var start = store.Current.Mark;
-        var acceptedSearch = ReadAcceptedSearch();
-        var planning = StartPlanning(mirror, acceptedSearch, approved);
-        await FollowSteps.RunAsync(planning, new StoreRunner(store, run, stopping));
-
-        var hold = planning.Removals.Hold;
-        if (hold is null && acceptedSearch != _reader.SearchFingerprint)
+        var start = StoreView.Of(store);
+        var planning = planner.Start(mirror, start, _state.Hold, approved);
+        if (_applied.Position is null)
         {
-            await store.Memos.WriteAsync([(AcceptedSearchTopic, AcceptedSearchKey, _reader.SearchFingerprint)]);
+            await AdvanceToEndOfReadAsync();
         }
 
-        _state = new JobState(MostUrgentFirst(planning), hold) { Notes = planning.Notes };
-        _plannedAt = start;
-    }
-
-    private string? ReadAcceptedSearch() => store.Memos.Read(AcceptedSearchTopic).GetValueOrDefault(AcceptedSearchKey);
-
-    private PlanningRun StartPlanning(DirectoryMirror mirror, string? acceptedSearch, IReadOnlySet<string> approved)
-    {
-        var searchHasChanged = acceptedSearch is not null && acceptedSearch != _reader.SearchFingerprint;
-        return new PlanningRun
+        await FollowSteps.RunAsync(planning, new StoreRunner(store, run, AdvanceToEndOfReadAsync, stopping));
+        if (planning.Removals.Hold is null)
         {
-            Mirror = mirror,
-            Settings = follow,
-            Safeguards = settings.Safeguards,
-            Policy = store.Policy,
-            Removals = new RemovalGate(_state.Hold, approved, searchHasChanged),
-            Now = DateTime.UnixEpoch.AddSeconds(time.GetUtcNow().ToUnixTimeSeconds()),
-        };
+            await planner.AcceptSearchAsync(store);
+        }
+
+        _state = FollowPlanner.StateAfter(planning);
+        _plannedAt = start.Current.Mark;
+
+        // The mirror may hold changes that were made while it was read, so the server is asked again.
+        Task AdvanceToEndOfReadAsync() => AdvanceAsync(planner.Reader.ReadPosition(), mirror.Freshness);
     }
+
+    private async Task AdvanceAsync(ServerPosition position, Freshness freshness) =>
+        _applied = await _applied.AdvanceAsync(position, freshness, store.Memos);
 }

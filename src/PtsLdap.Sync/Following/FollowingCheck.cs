@@ -7,12 +7,12 @@ internal static class FollowingCheck
     /// <exception cref="DirectoryFaultException">Following would not work. The message says what to do.</exception>
     public static string Run(LdapSession session, DirectorySettings settings, FollowSettings follow)
     {
-        var reader = new MirrorReader(settings, follow, TimeProvider.System);
-        var mirror = reader.ReadAll(session, new RunRecord(full: true));
+        var reader = new MirrorReader(session, settings, follow, TimeProvider.System);
+        var mirror = reader.ReadAll(new AppliedPosition(Position: null), new RunRecord(full: true));
         if (mirror.WithoutUuid.FirstOrDefault(entry => entry.IsFollowed) is { } withoutUuid)
         {
             throw new DirectoryFaultException(
-                $"The {settings.Dialect.UuidAttribute} of {withoutUuid.Dn} cannot be read. "
+                $"The {session.Dialect.UuidAttribute} of {withoutUuid.Dn} cannot be read. "
                     + "Let the account read it, and check Directory.Kind."
             );
         }

@@ -13,6 +13,7 @@ namespace PtsLdap.Sync;
 /// <param name="UuidAttribute">The attribute that identifies an entry for life, even when its DN changes.</param>
 /// <param name="NeedsMember">Whether a group must have a member. An empty group then lists the empty DN.</param>
 internal sealed record Dialect(
+    DirectoryKind Kind,
     string GroupClass,
     string StandInClass,
     string OwnerAttribute,
@@ -24,6 +25,7 @@ internal sealed record Dialect(
 )
 {
     private static readonly Dialect OpenLdap = new(
+        DirectoryKind.OpenLdap,
         GroupClass: "groupOfNames",
         StandInClass: "applicationProcess",
         OwnerAttribute: "owner",
@@ -34,9 +36,15 @@ internal sealed record Dialect(
         NeedsMember: true
     );
 
-    private static readonly Dialect Ds389 = OpenLdap with { UuidAttribute = "nsUniqueId", NeedsMember = false };
+    private static readonly Dialect Ds389 = OpenLdap with
+    {
+        Kind = DirectoryKind.Ds389,
+        UuidAttribute = "nsUniqueId",
+        NeedsMember = false,
+    };
 
     private static readonly Dialect ActiveDirectory = new(
+        DirectoryKind.ActiveDirectory,
         GroupClass: "group",
         StandInClass: "contact",
         OwnerAttribute: "managedBy",
@@ -47,7 +55,7 @@ internal sealed record Dialect(
         NeedsMember: false
     );
 
-    public bool IsActiveDirectory => ReferenceEquals(this, ActiveDirectory);
+    public bool IsActiveDirectory => Kind == DirectoryKind.ActiveDirectory;
 
     /// <summary>Whether a stand-in can own a group. Active Directory's managedBy cannot name a contact.</summary>
     public bool StandInCanOwn => !IsActiveDirectory;
@@ -62,8 +70,7 @@ internal sealed record Dialect(
                 return "container";
             }
 
-            var isOpenLdap = ReferenceEquals(this, OpenLdap);
-            return isOpenLdap ? "organizationalRole" : "nsContainer";
+            return Kind == DirectoryKind.OpenLdap ? "organizationalRole" : "nsContainer";
         }
     }
 
@@ -74,4 +81,23 @@ internal sealed record Dialect(
             DirectoryKind.Ds389 => Ds389,
             _ => OpenLdap,
         };
+
+    /// <summary>
+    /// 389 DS gives entries both an nsUniqueId and an entryUUID. A cell that has taken it for OpenLDAP is linked by
+    /// entryUUID, and must stay so, or every user would seem to be another person.
+    /// </summary>
+    public Dialect ForLinksOf(Cell cell)
+    {
+        if (Kind != DirectoryKind.Ds389)
+        {
+            return this;
+        }
+
+        // An entryUUID has the usual form of a UUID, and an nsUniqueId has four groups of eight digits.
+        var links = cell.Entries.Select(entry => entry.LinkOrMatch).OfType<DirectoryLink>();
+        var uuids = links.Where(link => link.Departed is null).Select(link => link.Uuid).ToList();
+        var entryUuids = uuids.Count(uuid => Guid.TryParseExact(uuid, "D", out _));
+        var mostAreEntryUuids = entryUuids > uuids.Count - entryUuids;
+        return mostAreEntryUuids ? this with { UuidAttribute = OpenLdap.UuidAttribute } : this;
+    }
 }

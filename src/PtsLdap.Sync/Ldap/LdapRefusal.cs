@@ -1,5 +1,7 @@
+using System.DirectoryServices.Protocols;
+
 namespace PtsLdap.Sync;
 
 /// <summary>A directory server's refusal of one write. Other writes may still succeed.</summary>
 /// <param name="Reason">The result code, and the server's own message.</param>
-internal sealed record LdapRefusal(string Reason);
+internal sealed record LdapRefusal(ResultCode Code, string Reason);

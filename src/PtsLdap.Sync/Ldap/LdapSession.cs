@@ -7,11 +7,10 @@ namespace PtsLdap.Sync;
 /// Reads and writes a directory over one connection. A read gives everything that was asked for, or throws
 /// <see cref="DirectoryFaultException"/>.
 /// </summary>
-internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind kind) : IDisposable
+internal sealed class LdapSession(DirectoryConnection connection, RootDse root, Dialect dialect) : IDisposable
 {
     // This is within the default limits of all three kinds of directory.
     private const int PageSize = 500;
-    private const int GuidLength = 16;
 
     // Active Directory sends a large attribute in ranges, with names such as "member;range=0-1499". The name of the
     // last range ends in "*".
@@ -19,31 +18,18 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
 
     public ServerUrl Server => connection.Server;
 
+    public RootDse Root => root;
+
+    public Dialect Dialect => dialect;
+
     public bool IsOpen => connection.IsOpen;
 
     /// <summary>If this is set, it is asked before each write whether this node still holds the lease.</summary>
     public Func<bool>? MayWrite { get; set; }
 
-    /// <param name="bind">Binds the new connection. For an anonymous session, it does nothing.</param>
-    public static LdapSession Open(
-        DirectorySettings settings,
-        ServerUrl server,
-        Action<DirectoryConnection> bind,
-        CancellationToken stopping
-    )
-    {
-        var connection = DirectoryConnection.Open(settings, server, stopping);
-        try
-        {
-            bind(connection);
-            return new LdapSession(connection, settings.Kind);
-        }
-        catch
-        {
-            connection.Dispose();
-            throw;
-        }
-    }
+    /// <summary>Reads over a connection as whoever it is bound as, and knows nothing of the server.</summary>
+    public static LdapSession Anonymous(DirectoryConnection connection) =>
+        new(connection, RootDse.From(entry: null), Dialect.Of(DirectoryKind.OpenLdap));
 
     /// <summary>Reads one entry. It gives null if there is no such entry, or if the filter does not match it.</summary>
     public LdapEntry? Read(Dn dn, IReadOnlyList<string> attributes, Filter? filter = null)
@@ -58,7 +44,15 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
     /// Gives the matching entries at and below a base, page by page. Any page may throw, so the result is known to be
     /// complete only when the enumeration has ended.
     /// </summary>
-    public IEnumerable<LdapEntry> Search(Dn baseDn, Filter filter, IReadOnlyList<string> attributes)
+    /// <param name="onReferral">
+    /// Is told of each part below the base that another server holds. Without it, such a part is a fault.
+    /// </param>
+    public IEnumerable<LdapEntry> Search(
+        Dn baseDn,
+        Filter filter,
+        IReadOnlyList<string> attributes,
+        Action<Uri[]>? onReferral = null
+    )
     {
         var paging = new PageResultRequestControl(PageSize);
         var request = new SearchRequest(baseDn.Text, filter.Text, SearchScope.Subtree, [.. attributes])
@@ -69,7 +63,7 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
         request.Controls.Add(paging);
 
         // Without this control, a search from a domain's root also refers to the forest's other partitions.
-        if (kind == DirectoryKind.ActiveDirectory)
+        if (dialect.IsActiveDirectory)
         {
             request.Controls.Add(new DomainScopeControl { IsCritical = false });
         }
@@ -77,7 +71,12 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
         do
         {
             var response = (SearchResponse)connection.Send(request, $"reading {baseDn}");
-            ResponseChecks.RequireComplete(response, baseDn, Server);
+            ResponseChecks.RequireComplete(response, baseDn, Server, allowsReferences: onReferral is not null);
+            foreach (SearchResultReference reference in response.References)
+            {
+                onReferral?.Invoke(reference.Reference);
+            }
+
             foreach (SearchResultEntry entry in response.Entries)
             {
                 yield return WithAllValues(entry);
@@ -95,32 +94,50 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
     /// <exception cref="StoreException">This node has lost the lease.</exception>
     public LdapRefusal? Write(LdapWrite write)
     {
+        var response = SendWrite(write);
+        if (response.ResultCode == ResultCode.Success)
+        {
+            return null;
+        }
+
+        // A read-only server gives this code for every change, and other servers give it for a change that they dislike.
+        if (response.ResultCode == ResultCode.UnwillingToPerform && WhyReadOnly(write.Dn.Parent) is { } reason)
+        {
+            throw new DirectoryFaultException(reason);
+        }
+
+        ResponseChecks.RequireWritableServer(response, Server);
+        return new LdapRefusal(response.ResultCode, ResponseChecks.Describe(response));
+    }
+
+    /// <summary>
+    /// Finds out whether the server takes changes, by asking it to remove a value that an entry does not have. Nothing
+    /// is changed. A server that takes changes says that the value or the entry is missing.
+    /// </summary>
+    /// <returns>Null if it takes changes, and otherwise a message for the operator.</returns>
+    public string? WhyReadOnly(Dn dn)
+    {
+        var removal = new Modification(
+            Operation.Delete,
+            "description",
+            ["PtsLdap asks whether this server is writable"]
+        );
+        return ResponseChecks.WhyReadOnly(SendWrite(new LdapModify(dn, [removal])), Server);
+    }
+
+    public void Dispose() => connection.Dispose();
+
+    private static bool IsLastRange(DirectoryAttribute range) => range.Name.EndsWith('*');
+
+    private DirectoryResponse SendWrite(LdapWrite write)
+    {
         if (MayWrite is not null && !MayWrite())
         {
             throw new StoreException("This node no longer holds the lease on the sync.");
         }
 
-        var response = connection.Send(WriteRequests.For(write), $"writing {write.Dn}");
-        ResponseChecks.RequireWritableServer(response, Server);
-        return response.ResultCode == ResultCode.Success ? null : new LdapRefusal(ResponseChecks.Describe(response));
+        return connection.Send(WriteRequests.For(write), $"writing {write.Dn}");
     }
-
-    public void Dispose() => connection.Dispose();
-
-    private static string[] ValuesOf(DirectoryAttribute attribute)
-    {
-        // Active Directory's objectGUID is the only binary attribute that the sync reads.
-        var isBinaryGuid = attribute.Name.Equals("objectGUID", StringComparison.OrdinalIgnoreCase);
-        if (!isBinaryGuid)
-        {
-            return (string[])attribute.GetValues(typeof(string));
-        }
-
-        var guids = attribute.GetValues(typeof(byte[])).Cast<byte[]>().Where(bytes => bytes.Length == GuidLength);
-        return [.. guids.Select(bytes => new Guid(bytes).ToString())];
-    }
-
-    private static bool IsLastRange(DirectoryAttribute range) => range.Name.EndsWith('*');
 
     private SearchResultEntry? SearchBase(Dn dn, IReadOnlyList<string> attributes, Filter filter)
     {
@@ -131,7 +148,7 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
             return null;
         }
 
-        ResponseChecks.RequireComplete(response, dn, Server);
+        ResponseChecks.RequireComplete(response, dn, Server, allowsReferences: false);
         return response.Entries.Cast<SearchResultEntry>().FirstOrDefault();
     }
 
@@ -156,7 +173,7 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
             }
             else
             {
-                attributes.TryAdd(attribute.Name, ValuesOf(attribute));
+                attributes.TryAdd(attribute.Name, AttributeValues.Of(attribute));
             }
         }
 
@@ -166,11 +183,11 @@ internal sealed class LdapSession(DirectoryConnection connection, DirectoryKind 
     private string[] ReadAllRanges(Dn dn, string plainName, DirectoryAttribute firstRange)
     {
         var range = firstRange;
-        var values = ValuesOf(range).ToList();
+        var values = AttributeValues.Of(range).ToList();
         while (!IsLastRange(range))
         {
             range = ReadRange(dn, plainName, start: values.Count);
-            values.AddRange(ValuesOf(range));
+            values.AddRange(AttributeValues.Of(range));
         }
 
         return [.. values];

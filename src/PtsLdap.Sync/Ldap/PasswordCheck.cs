@@ -7,7 +7,7 @@ internal static class PasswordCheck
 {
     /// <exception cref="DirectoryFaultException">The directory could not be asked.</exception>
     public static bool Accepts(
-        DirectorySettings settings,
+        ServiceAccount account,
         DirectoryLink link,
         string password,
         CancellationToken cancellation
@@ -23,17 +23,17 @@ internal static class PasswordCheck
             return false;
         }
 
-        using var serviceSession = new SessionFactory(settings).Open(cancellation);
+        using var serviceSession = new SessionFactory(account).Open(cancellation);
         try
         {
             // The DN may have passed to another person since the sync last read it.
-            if (!HasUuid(serviceSession, dn, settings.Dialect.UuidAttribute, link.Uuid))
+            if (!HasUuid(serviceSession, dn, serviceSession.Dialect.UuidAttribute, link.Uuid))
             {
                 return false;
             }
 
             // The bind goes to the server that has just confirmed the UUID.
-            using var userConnection = DirectoryConnection.Open(settings, serviceSession.Server, cancellation);
+            using var userConnection = DirectoryConnection.Open(account.Settings, serviceSession.Server, cancellation);
             userConnection.Bind(link.Dn, password);
             return true;
         }

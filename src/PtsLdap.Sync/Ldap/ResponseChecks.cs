@@ -6,9 +6,11 @@ namespace PtsLdap.Sync;
 internal static class ResponseChecks
 {
     /// <summary>Throws unless a search gave all that matches. An entry that is left out would seem deleted.</summary>
-    public static void RequireComplete(SearchResponse response, Dn baseDn, ServerUrl server)
+    /// <param name="allowsReferences">Whether the caller deals with the parts that other servers hold.</param>
+    public static void RequireComplete(SearchResponse response, Dn baseDn, ServerUrl server, bool allowsReferences)
     {
-        var isComplete = response.ResultCode == ResultCode.Success && response.References.Count == 0;
+        var lacksParts = response.References.Count > 0 && !allowsReferences;
+        var isComplete = response.ResultCode == ResultCode.Success && !lacksParts;
         if (!isComplete)
         {
             throw new DirectoryFaultException($"{baseDn} cannot be read from {server}: {WhyIncomplete(response)}.");
@@ -23,13 +25,23 @@ internal static class ResponseChecks
             throw new DirectoryFaultException($"{server} cannot take changes now: {Describe(response)}.");
         }
 
-        if (response.ResultCode == ResultCode.Referral)
+        if (response.ResultCode == ResultCode.Referral && WhyReadOnly(response, server) is { } reason)
         {
-            throw new DirectoryFaultException(
-                $"{server} answered a change with a referral to {response.Referral.FirstOrDefault()}. "
-                    + "Put a server that takes changes into Directory.Url."
-            );
+            throw new DirectoryFaultException(reason);
         }
+    }
+
+    /// <summary>Gives null unless the response to a write is one that a read-only server gives.</summary>
+    public static string? WhyReadOnly(DirectoryResponse response, ServerUrl server)
+    {
+        const string Advice = "Publishing needs a server in Directory.Url that takes changes.";
+        return response.ResultCode switch
+        {
+            ResultCode.Referral =>
+                $"{server} answered a change with a referral to {response.Referral.FirstOrDefault()}. {Advice}",
+            ResultCode.UnwillingToPerform => $"{server} is read-only: {Describe(response)}. {Advice}",
+            _ => null,
+        };
     }
 
     /// <summary>The result code by name and number, followed by the server's own text if it sent any.</summary>

@@ -7,11 +7,11 @@ internal static class PeopleCheck
     /// <exception cref="DirectoryFaultException">Nobody was found. The message says what to do.</exception>
     public static string Run(LdapSession session, DirectorySettings settings)
     {
-        var count = new PeopleReader(settings).All(session).Count();
+        var count = new PeopleReader(settings, session.Dialect).All(session).Count();
         if (count == 0)
         {
             throw new DirectoryFaultException(
-                $"Nobody under {settings.PeopleBase} has the attribute {settings.NameAttribute}. "
+                $"Nobody under {settings.PeopleBase} has the attribute {settings.NameAttributeIn(session.Dialect)}. "
                     + "Check Directory.PeopleBase, PeopleFilter and PersonAttribute, and the account's right to read."
             );
         }

@@ -4,9 +4,10 @@ namespace PtsLdap.Sync.Publishing;
 internal static class PublishedGroup
 {
     /// <summary>Gives null if the settings or the group's privacy flags keep it out of the directory.</summary>
-    public static Dn? DnOf(EntryId group, CellStore store, Dialect dialect, PublishSettings settings)
+    public static Dn? DnOf(EntryId group, CellStore store, PublishSettings settings)
     {
-        var layout = new DirectoryLayout(dialect, settings);
+        // The DN is the same in every kind of directory.
+        var layout = new DirectoryLayout(Dialect.Of(DirectoryKind.OpenLdap), settings);
         var noPeople = PersonDns.Empty.ByUser;
         var wanted = new WantedEntries(store.Current.Cell, store.Policy, layout, noPeople, Disclosure.PublicOnly);
         return wanted.DnOf(new EntryKey(PublishedKind.Group, group));

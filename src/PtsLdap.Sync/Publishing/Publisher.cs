@@ -26,19 +26,16 @@ namespace PtsLdap.Sync.Publishing;
 /// <see cref="RunAsync"/> is under way at a time.
 /// </para>
 /// </remarks>
-internal sealed class Publisher : ISyncJob
+internal sealed class Publisher(CellStore store, DirectorySettings settings, PublishSettings publish, TimeProvider time)
+    : ISyncJob
 {
     // No state of the store has this version, so a wait for a newer one ends at once.
     private const long NoVersion = -1;
 
-    private readonly CellStore _store;
-    private readonly DirectorySettings _settings;
-    private readonly TimeProvider _time;
-    private readonly DirectoryLayout _layout;
-    private readonly RetryTimer _retryTimer;
-    private readonly EntryComparerFactory _comparers;
-    private readonly PartialRunPlanner _partialRuns;
-    private readonly FullRunPlanner _fullRuns;
+    private readonly RetryTimer _retryTimer = new(time);
+
+    // These belong to the session of the last run.
+    private RunPlanners? _planners;
 
     // This is null until it has been loaded from the store.
     private volatile PublisherState? _state;
@@ -48,30 +45,16 @@ internal sealed class Publisher : ISyncJob
 
     private volatile JobState _status = new(Troubles: [], Hold: null);
 
-    public Publisher(CellStore store, DirectorySettings settings, PublishSettings publish, TimeProvider time)
-    {
-        _store = store;
-        _settings = settings;
-        _time = time;
-        _layout = new DirectoryLayout(settings.Dialect, publish);
-        _retryTimer = new RetryTimer(time);
-        _comparers = new EntryComparerFactory(settings, _layout, store.Policy);
-
-        var peopleReader = new PeopleReader(settings);
-        _partialRuns = new PartialRunPlanner(store, settings, _layout, peopleReader, _comparers, _retryTimer);
-        _fullRuns = new FullRunPlanner(settings, _layout, peopleReader, _comparers);
-    }
-
     public Direction Direction => Direction.Publish;
 
-    public TimeSpan Interval => _layout.Settings.Interval;
+    public TimeSpan Interval => publish.Interval;
 
     public JobState State => _status;
 
     public Task WaitForWorkAsync(CancellationToken cancellation)
     {
         var publishedVersion = _state?.Position.Snapshot?.Version ?? NoVersion;
-        var cellChanged = _store.NewerThan(publishedVersion).WaitAsync(cancellation);
+        var cellChanged = store.NewerThan(publishedVersion).WaitAsync(cancellation);
         return Task.WhenAny(cellChanged, _retryTimer.WaitAsync(cancellation));
     }
 
@@ -90,34 +73,66 @@ internal sealed class Publisher : ISyncJob
         }
 
         var state = GetOrLoadState();
-        var snapshot = _store.Current;
+        var planners = _planners;
+        if (planners?.Session != session)
+        {
+            // One URL may lead to several replicas, so each new session is checked.
+            planners = PlannersFor(session);
+            run.Full |= planners.FreshnessFor(state) != Freshness.Current;
+            _planners = planners;
+        }
+
+        var snapshot = store.Current;
         var readAhead = Interlocked.Exchange(ref _readAhead, null);
         if (!run.Full)
         {
-            var partialRun = _partialRuns.Plan(session, state, snapshot, readAhead);
-            if (partialRun is PartialRun.Planned planned)
+            var partialRuns = new PartialRunPlanner(store, settings, planners, _retryTimer);
+            if (partialRuns.Plan(state, snapshot, readAhead) is PartialRun.Planned planned)
             {
-                await CarryOutAsync(session, run, state, planned.Run);
+                await CarryOutAsync(planners, run, state, planned.Run);
                 return;
             }
         }
 
         run.Full = true;
-        MissingContainers.Create(session, _layout);
-        state = state with { AccessRules = TestAccessRules(session, stopping) };
-        var fullRun = _fullRuns.Plan(session, state, snapshot, approved, run);
-        await CarryOutAsync(session, run, state, fullRun);
+        state = planners.AllowingForLag(state);
+        MissingContainers.Create(session, planners.Layout);
+        state = state with { AccessRules = TestAccessRules(planners, stopping) };
+        var fullRun = planners.FullRuns.Plan(session, state, snapshot, approved, run);
+        await CarryOutAsync(planners, run, state, fullRun);
+    }
+
+    public ServerFitness Judge(LdapSession session, bool forRuns)
+    {
+        // With one server there is nothing to choose, and the first write says if it is read-only.
+        if (settings.Servers.Count == 1)
+        {
+            return ServerFitness.Good;
+        }
+
+        var planners = PlannersFor(session);
+        if (forRuns && session.WhyReadOnly(planners.Layout.Base) is { } reason)
+        {
+            return ServerFitness.Unusable(reason);
+        }
+
+        // Writing an entry that is still on its way to this server would leave the replicas with a conflict.
+        var lacksWrites = planners.FreshnessFor(GetOrLoadState()) is Freshness.Behind or Freshness.Diverged;
+        return lacksWrites
+            ? ServerFitness.LastResort($"{session.Server} has yet to receive what was last published.")
+            : ServerFitness.Good;
     }
 
     public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping)
     {
-        var state = GetOrLoadState();
-        if (!CanReadAhead(session, state, stopping))
+        var planners = PlannersFor(session);
+        var state = planners.AllowingForLag(GetOrLoadState());
+        if (!CanReadAhead(planners, state, stopping))
         {
             return false;
         }
 
-        var planned = _fullRuns.Plan(session, state, _store.Current, approved: ImmutableHashSet<string>.Empty, run);
+        var planned = planners.FullRuns.Plan(session, state, store.Current, ImmutableHashSet<string>.Empty, run);
         _readAhead = ReadAheadResult.From(planned);
 
         // Only a full run can start a hold.
@@ -125,13 +140,13 @@ internal sealed class Publisher : ISyncJob
     }
 
     public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping) =>
-        new DryRun(_store, _layout, _fullRuns).Report(session, GetOrLoadState(), ldif);
+        new DryRun(StoreView.Of(store), PlannersFor(session)).Report(GetOrLoadState(), ldif);
 
     public SyncLag Lag()
     {
         try
         {
-            return PublisherStatus.Lag(GetOrLoadState().Position, _store, _time);
+            return PublisherStatus.Lag(GetOrLoadState().Position, store, time);
         }
         catch (StoreException)
         {
@@ -140,38 +155,40 @@ internal sealed class Publisher : ISyncJob
         }
     }
 
-    private PublisherState GetOrLoadState() => _state ??= PublisherState.Load(_store);
+    private RunPlanners PlannersFor(LdapSession session) => new(session, settings, publish, store.Policy);
+
+    private PublisherState GetOrLoadState() => _state ??= PublisherState.Load(StoreView.Of(store));
 
     private bool WasCellReplaced() =>
-        _state?.Position.Snapshot is { } published && !_store.Journal.Leads(published.Mark, _store.Current.Mark);
+        _state?.Position.Snapshot is { } published && !store.Journal.Leads(published.Mark, store.Current.Mark);
 
     /// <summary>A partial run corrects single entries. Whatever affects all entries needs a full run.</summary>
-    private bool CanReadAhead(LdapSession session, PublisherState state, CancellationToken stopping)
+    private bool CanReadAhead(RunPlanners planners, PublisherState state, CancellationToken stopping)
     {
-        if (!_comparers.MatchedUnderCurrentSettings(state))
+        if (!planners.Comparers.MatchedUnderCurrentSettings(state))
         {
             return false;
         }
 
-        if (MissingContainers.Find(session, _layout).Count > 0)
+        if (MissingContainers.Find(planners.Session, planners.Layout).Count > 0)
         {
             return false;
         }
 
-        return TestAccessRules(session, stopping) == state.AccessRules;
+        return TestAccessRules(planners, stopping) == state.AccessRules;
     }
 
-    private AccessRulesResult TestAccessRules(LdapSession session, CancellationToken stopping) =>
-        _layout.Settings.PrivateMembers
-            ? new AccessRulesProbe(_settings, _layout).Run(session, stopping)
+    private AccessRulesResult TestAccessRules(RunPlanners planners, CancellationToken stopping) =>
+        publish.PrivateMembers
+            ? new AccessRulesProbe(settings, planners.Layout).Run(planners.Session, stopping)
             : AccessRulesResult.NoProblem;
 
-    private async Task CarryOutAsync(LdapSession session, RunRecord run, PublisherState state, PlannedRun planned)
+    private async Task CarryOutAsync(RunPlanners planners, RunRecord run, PublisherState state, PlannedRun planned)
     {
-        var reconciliation = new Reconciliation(_store, session, run, state.Position, state.Unresolved);
+        var reconciliation = new Reconciliation(store, planners.Session, run, state.Position, state.Unresolved);
         try
         {
-            await reconciliation.RunAsync(planned, _comparers.SettingsFingerprint(state));
+            await reconciliation.RunAsync(planned, planners.Comparers.SettingsFingerprint(state));
         }
         finally
         {
@@ -191,7 +208,7 @@ internal sealed class Publisher : ISyncJob
         _state = state;
 
         var unresolved = state.Unresolved;
-        var troubles = PublisherStatus.Troubles(_layout.Settings, state.AccessRules, unresolved, state.Position.People);
+        var troubles = PublisherStatus.Troubles(publish, state.AccessRules, unresolved, state.Position.People);
         _status = new JobState(troubles, unresolved.Hold);
         _retryTimer.Update(hasSetAsideEntries: unresolved.SetAside.Any());
     }

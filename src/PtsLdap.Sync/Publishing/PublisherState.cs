@@ -11,7 +11,7 @@ internal sealed record PublisherState(
     AccessRulesResult AccessRules
 )
 {
-    public static PublisherState Load(CellStore store) =>
+    public static PublisherState Load(StoreView store) =>
         new(PublishedPosition.Load(store), UnresolvedEntries.Empty, Total: default, AccessRulesResult.NotTested);
 
     /// <summary>Private members are published only if the settings ask for it and the access rules hide them.</summary>

@@ -4,9 +4,9 @@ namespace PtsLdap.Sync.Publishing;
 /// The doctor's checks that groups can be published. Each says what it found, or throws a
 /// <see cref="DirectoryFaultException"/> whose message says what to do.
 /// </summary>
-internal sealed class PublishingCheck(DirectorySettings settings, PublishSettings publish)
+internal sealed class PublishingCheck(DirectorySettings settings, PublishSettings publish, Dialect dialect)
 {
-    private readonly DirectoryLayout _layout = new(settings.Dialect, publish);
+    private readonly DirectoryLayout _layout = new(dialect, publish);
 
     /// <summary>Checks that the published base can be read in full, or that its parent exists.</summary>
     public string CheckBase(LdapSession session)
@@ -59,14 +59,20 @@ internal sealed class PublishingCheck(DirectorySettings settings, PublishSetting
     }
 
     /// <summary>Checks that the directory's access rules hide private members.</summary>
-    public string CheckAccessRules(LdapSession session, CancellationToken cancellation)
+    public string CheckAccessRules(LdapSession session, bool isReadOnly, CancellationToken cancellation)
     {
         if (!session.Exists(_layout.Base))
         {
             return "they will be tested once the base is made";
         }
 
-        var result = new AccessRulesProbe(settings, _layout).Run(session, cancellation);
+        var probe = new AccessRulesProbe(settings, _layout);
+        if (isReadOnly && !probe.HasEntries(session))
+        {
+            return "they will be tested once the test entries have reached this replica";
+        }
+
+        var result = probe.Run(session, cancellation);
         if (result.Problem is not null)
         {
             throw new DirectoryFaultException(result.Problem);

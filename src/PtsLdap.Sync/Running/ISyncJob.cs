@@ -16,6 +16,10 @@ internal interface ISyncJob
 
     JobState State { get; }
 
+    /// <summary>Says how well the server of a new session suits this job. It may run on any thread.</summary>
+    /// <param name="forRuns">False if the session is only for a read-ahead or a plan.</param>
+    ServerFitness Judge(LdapSession session, bool forRuns);
+
     /// <summary>Completes when there is reason for a partial run.</summary>
     Task WaitForWorkAsync(CancellationToken cancellation);
 

@@ -7,7 +7,13 @@ namespace PtsLdap.Sync;
 /// <param name="Completion">Gives the result of <see cref="ISyncJob.TryReadAhead"/>.</param>
 internal sealed record ReadAhead(DateTimeOffset Started, RunRecord Run, Task<bool> Completion)
 {
-    public static ReadAhead Start(ISyncJob job, SessionFactory sessions, TimeProvider time, CancellationToken stopping)
+    /// <param name="openSession">Is called on the new thread.</param>
+    public static ReadAhead Start(
+        ISyncJob job,
+        Func<LdapSession> openSession,
+        TimeProvider time,
+        CancellationToken stopping
+    )
     {
         var run = new RunRecord(full: true);
         var started = time.GetUtcNow();
@@ -16,7 +22,7 @@ internal sealed record ReadAhead(DateTimeOffset Started, RunRecord Run, Task<boo
 
         bool Read()
         {
-            using var session = sessions.Open(stopping);
+            using var session = openSession();
             return job.TryReadAhead(session, run, stopping);
         }
     }

@@ -42,10 +42,8 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
         return report;
     }
 
-    public DirectionStatus Status(ISyncJob job, ServerUrl? server, Progress? progress)
+    public DirectionStatus Status(JobState state, SyncLag lag, ServerUrl? server, Progress? progress)
     {
-        var state = job.State;
-        var lag = job.Lag();
         return new DirectionStatus(
             direction,
             server?.ToString(),

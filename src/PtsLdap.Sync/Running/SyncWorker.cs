@@ -24,10 +24,10 @@ namespace PtsLdap.Sync;
 /// FailedWhileReadingAhead  FinishReadAhead  always                  UpToDate      NeedsFullRun
 /// </code>
 /// </remarks>
-internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProvider time, ILogger log)
+internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProvider time, ILogger log) : IDisposable
 {
     private readonly FullRunRequests _requests = new();
-    private readonly CachedSession _session = new(sessions);
+    private readonly CachedSession _session = new(sessions, session => job.Judge(session, forRuns: true), time);
     private readonly RunHistory _history = new(job.Direction, time, log);
     private WorkerState _state = WorkerState.NeedsFullRun;
     private DateTimeOffset _nextFullRunAt;
@@ -44,7 +44,7 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
     public DirectionStatus Status()
     {
         var activeRun = _currentRun ?? _readAhead?.Run;
-        return _history.Status(job, _session.Server, activeRun?.Progress);
+        return _history.Status(_session.Describe(job.State), job.Lag(), _session.Server, activeRun?.Progress);
     }
 
     /// <summary>Waits for a full run that starts after this call.</summary>
@@ -53,7 +53,7 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
 
     public PlanReport Plan(bool ldif, CancellationToken cancellation)
     {
-        using var session = sessions.Open(cancellation);
+        using var session = OpenForReading(cancellation);
         return job.Plan(session, ldif, cancellation);
     }
 
@@ -75,6 +75,12 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
         }
     }
 
+    public void Dispose() => _session.Dispose();
+
+    /// <summary>It begins with the server that the runs use, so that both see the same.</summary>
+    private LdapSession OpenForReading(CancellationToken cancellation) =>
+        sessions.Open(session => job.Judge(session, forRuns: false), first: _session.Server, cancellation).Session;
+
     private async Task WaitForReasonToStepAsync(CancellationToken stopping)
     {
         stopping.ThrowIfCancellationRequested();
@@ -93,6 +99,11 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
         {
             reasons.Add(_requests.WaitForNewAsync(waiting.Token));
             reasons.Add(Task.Delay(TimeUntilFullRun(), time, waiting.Token));
+        }
+
+        if (_session.BetterServerFound is { } betterServerFound)
+        {
+            reasons.Add(betterServerFound);
         }
 
         reasons.Add(job.WaitForWorkAsync(waiting.Token));
@@ -148,7 +159,7 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
         var step = ChooseStep();
         if (step == WorkerStep.StartReadAhead)
         {
-            _readAhead = ReadAhead.Start(job, sessions, time, stopping);
+            _readAhead = ReadAhead.Start(job, () => OpenForReading(stopping), time, stopping);
             _state = WorkerState.ReadingAhead;
         }
         else
@@ -195,13 +206,14 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
         try
         {
             await RunJobAsync(step, run, stopping);
+            _session.NoteSuccess();
         }
         catch (Exception fault) when (!stopping.IsCancellationRequested)
         {
             failure = fault;
-            if (fault is DirectoryFaultException)
+            if (fault is DirectoryFaultException directoryFault)
             {
-                _session.AvoidServer();
+                _session.NoteFailure(directoryFault);
             }
 
             _session.Close();
@@ -244,7 +256,7 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
     private void RecordOutcome(WorkerStep step, DateTimeOffset started, RunRecord run, Exception? failure)
     {
         var endsFullRun = step is WorkerStep.FullRun or WorkerStep.FinishReadAhead;
-        var report = _history.Add(started, run, full: endsFullRun || run.Full, failure, job.State);
+        var report = _history.Add(started, run, full: endsFullRun || run.Full, failure, _session.Describe(job.State));
         if (endsFullRun)
         {
             _nextFullRunAt = time.GetUtcNow() + job.Interval;

@@ -11,4 +11,7 @@ public enum DirectoryKind
     [JsonStringEnumMemberName("389")]
     Ds389,
     ActiveDirectory,
+
+    /// <summary>Whichever the server says that it is. A server that does not say is taken for OpenLDAP.</summary>
+    Detect,
 }

@@ -5,7 +5,7 @@ namespace PtsLdap.Sync;
 /// </summary>
 public sealed class DirectorySettings
 {
-    public DirectoryKind Kind { get; set; }
+    public DirectoryKind Kind { get; set; } = DirectoryKind.Detect;
 
     /// <summary>
     /// The servers, in the order in which they are tried. One value may hold several URLs, separated by spaces, commas
@@ -51,11 +51,6 @@ public sealed class DirectorySettings
     /// <summary>The URLs that are valid. <see cref="Problems"/> reports it if any other is given.</summary>
     internal IReadOnlyList<ServerUrl> Servers => [.. UrlTexts.Select(ServerUrl.TryParse).OfType<ServerUrl>()];
 
-    internal Dialect Dialect => Dialect.Of(Kind);
-
-    /// <summary><see cref="PersonAttribute"/>, or else the usual attribute for this kind of directory.</summary>
-    internal string NameAttribute => PersonAttribute ?? Dialect.PersonAttribute;
-
     /// <summary>Tells whether a DN is in one of the containers that publishing fills.</summary>
     internal Func<Dn, bool> PublishedDns
     {
@@ -97,6 +92,9 @@ public sealed class DirectorySettings
             .Concat(Publish?.Problems(Kind) ?? [])
             .Concat(Follow?.Problems() ?? []);
     }
+
+    /// <summary><see cref="PersonAttribute"/>, or else the usual attribute for a kind of directory.</summary>
+    internal string NameAttributeIn(Dialect dialect) => PersonAttribute ?? dialect.PersonAttribute;
 
     internal bool UsesTls(ServerUrl server) => server.IsLdaps || StartTls;
 

@@ -41,7 +41,8 @@ public sealed class PublishSettings
     internal IEnumerable<string> Problems(DirectoryKind kind)
     {
         var posixGroupsAreUnsupported = PosixGroups && kind == DirectoryKind.ActiveDirectory;
-        var privateMembersAreUnsupported = PrivateMembers && kind != DirectoryKind.OpenLdap;
+        var privateMembersAreUnsupported =
+            PrivateMembers && kind is (DirectoryKind.Ds389 or DirectoryKind.ActiveDirectory);
         string?[] results =
         [
             SettingChecks.CheckDn("Directory.Publish.Base", Base),

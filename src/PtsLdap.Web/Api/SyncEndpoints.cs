@@ -16,6 +16,8 @@ internal static class SyncEndpoints
             .WithSummary("Settles who some entries are in the directory, and waits for a run.");
         api.MapPost("/relink", RelinkAsync)
             .WithSummary("Links every entry to its copy in a directory that was loaded again, and waits for a run.");
+        api.MapPost("/accept", AcceptServerAsync)
+            .WithSummary("Follows a server as it is, though it lacks changes that were followed, and waits for a run.");
     }
 
     private static Task<SyncStatus> GetStatusAsync(DirectorySync sync, CancellationToken aborted) =>
@@ -60,6 +62,16 @@ internal static class SyncEndpoints
     )
     {
         var answer = await sync.RelinkAsync(call.Origin, aborted);
+        return answer.ToOkOrProblem();
+    }
+
+    private static async Task<Results<Ok<SyncStatus>, ProblemHttpResult>> AcceptServerAsync(
+        CallContext call,
+        DirectorySync sync,
+        CancellationToken aborted
+    )
+    {
+        var answer = await sync.AcceptServerAsync(call.Origin, aborted);
         return answer.ToOkOrProblem();
     }
 }

@@ -124,7 +124,7 @@ internal static class DoctorCommand
 
         if (settings.Directory is not null)
         {
-            foreach (var finding in DirectoryCheckup.Run(settings.Directory, CancellationToken.None))
+            foreach (var finding in DirectoryCheckup.Run(settings.Directory, cell, CancellationToken.None))
             {
                 yield return finding;
             }

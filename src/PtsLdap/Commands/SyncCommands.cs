@@ -20,7 +20,17 @@ internal static class SyncCommands
             BuildRun(terminal),
             BuildApprove(terminal),
             BuildResolve(terminal),
-            BuildRelink(terminal),
+            BuildPlainCall(
+                terminal,
+                "relink",
+                "Link everyone again, after the directory was loaded from LDIF with new UUIDs."
+            ),
+            BuildPlainCall(
+                terminal,
+                "accept",
+                "Follow a directory server as it is, although it lacks changes that were followed before. "
+                    + "People who were removed by those changes get their rights back."
+            ),
         };
 
     private static Verb BuildStatus(Terminal terminal)
@@ -109,18 +119,13 @@ internal static class SyncCommands
         return command;
     }
 
-    private static Verb BuildRelink(Terminal terminal)
+    /// <summary>Builds a command that takes no arguments, calls the route of its own name, and waits for a run.</summary>
+    private static Verb BuildPlainCall(Terminal terminal, string name, string description)
     {
-        var command = new Verb(
-            "relink",
-            "Link everyone again, after the directory was loaded from LDIF with new UUIDs."
-        )
-        {
-            Options.Json,
-        };
+        var command = new Verb(name, description) { Options.Json };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
-            var status = RunAndWait(terminal, api, "sync/relink", body: null);
+            var status = RunAndWait(terminal, api, $"sync/{name}", body: null);
             return ShowLastFullRun(terminal, status, parsed.WantsJson());
         });
         return command;

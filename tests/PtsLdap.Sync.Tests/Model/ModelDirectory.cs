@@ -101,7 +101,13 @@ internal sealed class ModelDirectory
     {
         var people = Present.Select(person => EntryOf(person, withIds)).ToImmutableDictionary(entry => entry.Uuid);
         var groups = Groups.Select(EntryOf).ToImmutableDictionary(entry => entry.Uuid);
-        return new DirectoryMirror(people, groups, WithoutUuid: [], ServerUrl.TryParse("ldap://127.0.0.1")!, default);
+        return new DirectoryMirror(
+            people,
+            groups,
+            WithoutUuid: [],
+            new ServerPosition("ldap://model", new Dictionary<string, string>()),
+            default
+        );
     }
 
     private static MirroredEntry EntryOf(ModelGroup group)

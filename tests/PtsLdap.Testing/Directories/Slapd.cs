@@ -3,8 +3,10 @@ namespace PtsLdap.Testing;
 /// <summary>A private OpenLDAP on free ports of loopback. It needs neither root nor the lab.</summary>
 public sealed class Slapd : TestDirectory, IDisposable
 {
+    private const string NisSchema = "/etc/ldap/schema/nis.schema";
+
     private readonly TempFolder _folder = new();
-    private readonly int _port = Shell.FreePort();
+    private readonly int _port;
     private readonly int _tlsPort = Shell.FreePort();
     private readonly string[] _configuration;
     private Daemon? _daemon;
@@ -13,8 +15,19 @@ public sealed class Slapd : TestDirectory, IDisposable
     /// <param name="ldif">Entries to load before it starts.</param>
     /// <param name="limited">Leaves the stock limit of 500 entries on the service account.</param>
     /// <param name="online">Configures it through cn=config, which its root may then change.</param>
-    public Slapd(string rules = "", string ldif = "", bool limited = false, string globals = "", bool online = false)
+    /// <param name="replicaPort">Makes it a replica on this port, which starts empty and is filled by its provider.</param>
+    /// <param name="bis">Makes posixGroup an auxiliary class, as the schema rfc2307bis does.</param>
+    public Slapd(
+        string rules = "",
+        string ldif = "",
+        bool limited = false,
+        string globals = "",
+        bool online = false,
+        int? replicaPort = null,
+        bool bis = false
+    )
     {
+        _port = replicaPort ?? Shell.FreePort();
         Lab.Require("slapd");
         Directory.CreateDirectory(_folder["db"]);
         Shell
@@ -27,15 +40,15 @@ public sealed class Slapd : TestDirectory, IDisposable
         var file = _folder.Write(
             "slapd.conf",
             $"""
-            {string.Concat(
-                ((string[])["core", "cosine", "nis", "inetorgperson"]).Select(schema =>
-                    $"include /etc/ldap/schema/{schema}.schema\n"
-                )
-            )}
+            include /etc/ldap/schema/core.schema
+            include /etc/ldap/schema/cosine.schema
+            include {(bis ? WriteBisSchema() : NisSchema)}
+            include /etc/ldap/schema/inetorgperson.schema
             modulepath /usr/lib/ldap
             moduleload back_mdb
             moduleload memberof
             moduleload refint
+            moduleload syncprov
             TLSCertificateFile {_folder["tls/server.crt"]}
             TLSCertificateKeyFile {_folder["tls/server.key"]}
             sortvals member
@@ -59,7 +72,11 @@ public sealed class Slapd : TestDirectory, IDisposable
         );
         var entries =
             $"dn: {Suffix}\nobjectClass: domain\ndc: example\n\n{Unit(Writable)}dn: {ServiceDn}\nobjectClass: person\ncn: ptsldap\nsn: x\nuserPassword: {ServicePassword}\n\n";
-        Shell.RunWith(entries + ldif, null, "slapadd", "-q", "-f", file).Ok();
+        if (replicaPort is null)
+        {
+            Shell.RunWith(entries + ldif, null, "slapadd", "-q", "-f", file).Ok();
+        }
+
         _configuration = online
             ? ["-f", file, "-F", Directory.CreateDirectory(_folder["slapd.d"]).FullName]
             : ["-f", file];
@@ -69,6 +86,8 @@ public sealed class Slapd : TestDirectory, IDisposable
     public override string Kind => "OpenLdap";
 
     public override string Url => $"ldap://127.0.0.1:{_port}";
+
+    public int Port => _port;
 
     public string TlsUrl => $"ldaps://127.0.0.1:{_tlsPort}";
 
@@ -121,5 +140,16 @@ public sealed class Slapd : TestDirectory, IDisposable
     {
         Kill();
         _folder.Dispose();
+    }
+
+    private string WriteBisSchema()
+    {
+        var nis = File.ReadAllText(NisSchema);
+        var kindAt = nis.IndexOf(
+            "STRUCTURAL",
+            nis.IndexOf("NAME 'posixGroup'", StringComparison.Ordinal),
+            StringComparison.Ordinal
+        );
+        return _folder.Write("bis.schema", $"{nis[..kindAt]}AUXILIARY{nis[(kindAt + "STRUCTURAL".Length)..]}");
     }
 }

@@ -113,6 +113,10 @@ public abstract class TestDirectory
             )
         );
 
+    /// <summary>Reads one entry from a server that may not be ready.</summary>
+    public Ran TrySearch(string dn) =>
+        Tool("", "ldapsearch", "-LLL", "-o", "ldif_wrap=no", "-s", "base", "-b", dn, "dn");
+
     public abstract void Kill();
 
     public abstract void Start();

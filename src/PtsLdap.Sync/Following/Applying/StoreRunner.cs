@@ -1,15 +1,29 @@
 namespace PtsLdap.Sync.Following;
 
 /// <summary>Commits commands to the store. It sends them in batches, so that many share one transaction.</summary>
-internal sealed class StoreRunner(CellStore store, RunRecord record, CancellationToken stopping) : CommandRunner(record)
+/// <param name="beforeFirstCommand">Is called once, and only if there is any command.</param>
+internal sealed class StoreRunner(
+    CellStore store,
+    RunRecord record,
+    Func<Task> beforeFirstCommand,
+    CancellationToken stopping
+) : CommandRunner(record)
 {
     // About this many changes may wait for the writer at once, so that pts commands get their turn.
     private const int ChangesPerBatch = 1_000;
+
+    private bool _hasBegun;
 
     public override Cell Cell => store.Current.Cell;
 
     public override async Task RunAsync(List<PlannedCommand> commands, List<Trouble> troubles)
     {
+        if (commands.Count > 0 && !_hasBegun)
+        {
+            await beforeFirstCommand();
+            _hasBegun = true;
+        }
+
         var sent = new List<SentCommand>();
         var changesSent = 0;
         foreach (var planned in Record.TrackProgress("changing the cell", commands, commands.Count))

@@ -35,7 +35,10 @@ internal sealed class MemberPlanner
             var values = _directory.ValuesOf(group.Id);
             var wanted = _directory.MembersNamedBy(values, group.Id);
             PlanRemovals(group, wanted, values);
-            PlanAdditions(group, wanted);
+            if (_run.MayGrant)
+            {
+                PlanAdditions(group, wanted);
+            }
         }
 
         var total = groups.Sum(group => _cell.MembersOf(group.Id).Count);

@@ -21,6 +21,9 @@ internal sealed class PlanningRun
     /// <summary>The time of the run, in whole seconds, as the store keeps it.</summary>
     public required DateTime Now { get; init; }
 
+    /// <summary>False if the server may lack removals that the cell has made, so that a grant could undo one.</summary>
+    public bool MayGrant => Mirror.Freshness == Freshness.Current;
+
     public List<Trouble> Troubles { get; } = [];
 
     /// <summary>What the administrator should know about the run as a whole, in sentences.</summary>

@@ -66,7 +66,7 @@ internal sealed class StatePlanner(PlanningRun run, EntryIndex index)
             return linked.Link with { Departed = run.Now, Aliases = null };
         }
 
-        return index.IsWanted(linked) ? linked.Link with { Departed = null } : linked.Link;
+        return run.MayGrant && index.IsWanted(linked) ? linked.Link with { Departed = null } : linked.Link;
     }
 
     private bool IsContested(LinkedEntry linked)
@@ -86,6 +86,7 @@ internal sealed class StatePlanner(PlanningRun run, EntryIndex index)
 
         // A rival's tickets outlast the rival's entry. So a contest ends only once the user's own entry has the login.
         var holdsLoginAlone = index.SourceOf(linked) is { IsDisabled: false } own && own.HasLogin(user.Name);
-        return linked.Link.Contested && !holdsLoginAlone;
+        var mayEnd = holdsLoginAlone && run.MayGrant;
+        return linked.Link.Contested && !mayEnd;
     }
 }

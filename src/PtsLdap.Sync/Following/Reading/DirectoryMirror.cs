@@ -5,15 +5,22 @@ namespace PtsLdap.Sync.Following;
 /// <summary>A copy in memory of the directory's people and groups, as they were last read.</summary>
 /// <param name="People">Everyone who has a login, whether they are followed or not, by UUID.</param>
 /// <param name="Groups">The followed groups, by UUID. One directory entry may be both a person and a group.</param>
+/// <param name="Position">The server that was read, and the changes that it had when the read began.</param>
 /// <param name="WithoutUuid">Entries whose UUID cannot be read, and which therefore cannot be linked.</param>
 internal sealed record DirectoryMirror(
     ImmutableDictionary<string, MirroredEntry> People,
     ImmutableDictionary<string, MirroredEntry> Groups,
     IReadOnlyList<MirroredEntry> WithoutUuid,
-    ServerUrl Server,
+    ServerPosition Position,
     Watermark Watermark
 )
 {
+    /// <summary>Whether the server had all that the cell has followed before, at the last full read.</summary>
+    public Freshness Freshness { get; init; }
+
+    /// <summary>When the last full read began, as a timestamp of our own steady clock.</summary>
+    public long FullReadStarted { get; init; }
+
     public IEnumerable<MirroredEntry> Followed =>
         People.Values.Where(person => person.IsFollowed).Concat(Groups.Values);
 

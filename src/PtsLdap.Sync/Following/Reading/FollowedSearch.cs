@@ -16,28 +16,37 @@ internal sealed record FollowedSearch(
             + "(objectClass=posixGroup)(objectClass=groupOfMembers))"
     );
 
-    public static FollowedSearch ForPeople(DirectorySettings settings, FollowedUsers users)
+    // All are read from every kind of directory, so that a lock counts even where the kind is set wrongly.
+    private static readonly string[] LockAttributes = ["userAccountControl", "nsAccountLock", "pwdAccountLockedTime"];
+
+    public static FollowedSearch ForPeople(DirectorySettings settings, Dialect dialect, FollowedUsers users)
     {
-        List<string> attributes = [LockAttributeOf(settings.Dialect)];
+        List<string> attributes = [.. LockAttributes];
         if (users.IdAttribute is not null)
         {
             attributes.Add(users.IdAttribute);
         }
 
         var searchBase = Dn.Parse(users.Base ?? settings.PeopleBase ?? "");
-        var filter = Filter.All(settings.Dialect.PeopleFilter, Filter.Parse(users.Filter ?? ""));
-        return new FollowedSearch(IsForGroups: false, searchBase, filter, settings.NameAttribute, [.. attributes]);
+        var filter = Filter.All(dialect.PeopleFilter, Filter.Parse(users.Filter ?? ""));
+        return new FollowedSearch(
+            IsForGroups: false,
+            searchBase,
+            filter,
+            settings.NameAttributeIn(dialect),
+            [.. attributes]
+        );
     }
 
     /// <summary>
     /// The searches for everyone who has a login. They ignore the filters in the settings, because Kerberos gives
     /// tickets to a person whatever those filters say.
     /// </summary>
-    public static List<FollowedSearch> ForEveryLogin(DirectorySettings settings, FollowedUsers users)
+    public static List<FollowedSearch> ForEveryLogin(DirectorySettings settings, Dialect dialect, FollowedUsers users)
     {
-        var inUsersBase = ForPeople(settings, users) with
+        var inUsersBase = ForPeople(settings, dialect, users) with
         {
-            Filter = Filter.All(settings.Dialect.PeopleFilter, Filter.Has(settings.NameAttribute)),
+            Filter = Filter.All(dialect.PeopleFilter, Filter.Has(settings.NameAttributeIn(dialect))),
         };
         var inPeopleBase = inUsersBase with { Base = Dn.Parse(settings.PeopleBase?.Trim() ?? "") };
         if (inUsersBase.Base.IsWithin(inPeopleBase.Base))
@@ -67,16 +76,5 @@ internal sealed record FollowedSearch(
             groups.NameAttribute,
             attributes
         );
-    }
-
-    private static string LockAttributeOf(Dialect dialect)
-    {
-        if (dialect.IsActiveDirectory)
-        {
-            return "userAccountControl";
-        }
-
-        var isOpenLdap = dialect.NeedsMember;
-        return isOpenLdap ? "pwdAccountLockedTime" : "nsAccountLock";
     }
 }

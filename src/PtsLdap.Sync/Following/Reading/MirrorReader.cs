@@ -1,14 +1,13 @@
 using System.Collections.Immutable;
 using System.Diagnostics.CodeAnalysis;
-using System.Globalization;
 
 namespace PtsLdap.Sync.Following;
 
 /// <summary>Reads the people and the followed groups: all of them, or those that have changed.</summary>
 internal sealed class MirrorReader
 {
-    private const string HighestUsnAttribute = "highestCommittedUSN";
-
+    private readonly LdapSession _session;
+    private readonly DirectorySettings _settings;
     private readonly Dialect _dialect;
     private readonly Func<Dn, bool> _isPublished;
     private readonly string? _idAttribute;
@@ -17,15 +16,17 @@ internal sealed class MirrorReader
     private readonly FollowedSearch? _followedGroups;
     private readonly List<FollowedSearch> _everyLogin;
 
-    public MirrorReader(DirectorySettings settings, FollowSettings follow, TimeProvider time)
+    public MirrorReader(LdapSession session, DirectorySettings settings, FollowSettings follow, TimeProvider time)
     {
-        _dialect = settings.Dialect;
+        _session = session;
+        _settings = settings;
+        _dialect = session.Dialect;
         _isPublished = settings.PublishedDns;
         _idAttribute = follow.Users.IdAttribute;
         _time = time;
-        _followedPeople = FollowedSearch.ForPeople(settings, follow.Users);
+        _followedPeople = FollowedSearch.ForPeople(settings, _dialect, follow.Users);
         _followedGroups = follow.Groups is null ? null : FollowedSearch.ForGroups(_dialect, follow.Groups);
-        _everyLogin = FollowedSearch.ForEveryLogin(settings, follow.Users);
+        _everyLogin = FollowedSearch.ForEveryLogin(settings, _dialect, follow.Users);
     }
 
     /// <summary>A text that changes whenever the settings choose other entries. It is stored.</summary>
@@ -43,26 +44,43 @@ internal sealed class MirrorReader
         }
     }
 
-    public DirectoryMirror ReadAll(LdapSession session, RunRecord run) =>
-        WithGroups(ReadPeople(session, run), session, run);
+    public ServerPosition ReadPosition()
+    {
+        var bases = _everyLogin.Append(_followedGroups).OfType<FollowedSearch>().Select(search => search.Base);
+        return PositionReader.Read(_session, bases);
+    }
+
+    /// <exception cref="DirectoryFaultException">The read was not complete, or the server is behind.</exception>
+    public DirectoryMirror ReadAll(AppliedPosition applied, RunRecord run) => WithGroups(ReadPeople(applied, run), run);
 
     /// <summary>The first half of a full read. The mirror has no groups yet.</summary>
-    public DirectoryMirror ReadPeople(LdapSession session, RunRecord run)
+    public DirectoryMirror ReadPeople(AppliedPosition applied, RunRecord run)
     {
-        var watermark = StartRead(session);
+        var watermark = StartRead();
+        var position = ReadPosition();
+        var freshness = applied.FreshnessOf(position, _settings);
+        if (AppliedPosition.FitnessOf(freshness, _session) is { IsUsable: false, Reason: { } reason })
+        {
+            throw new DirectoryFaultException(reason);
+        }
+
         var parser = new EntryParser(_dialect, _idAttribute);
-        var people = FindPeople(session, Filter.Everything, parser, run);
+        var people = FindPeople(Filter.Everything, parser, run);
         var withoutUuid = people.Where(person => person.Uuid.Length == 0).ToList();
         watermark = watermark.AdvancedTo(parser.NewestModified, _time);
-        return new DirectoryMirror(ByUuid(people), ByUuid([]), withoutUuid, session.Server, watermark);
+        return new DirectoryMirror(ByUuid(people), ByUuid([]), withoutUuid, position, watermark)
+        {
+            Freshness = freshness,
+            FullReadStarted = watermark.ReadStarted,
+        };
     }
 
     /// <summary>The second half of a full read.</summary>
-    public DirectoryMirror WithGroups(DirectoryMirror mirror, LdapSession session, RunRecord run)
+    public DirectoryMirror WithGroups(DirectoryMirror mirror, RunRecord run)
     {
         var parser = new EntryParser(_dialect, _idAttribute);
         parser.ReuseDns(mirror.People.Values);
-        var groups = run.TrackProgress("reading groups", FindGroups(session, Filter.Everything, parser)).ToList();
+        var groups = run.TrackProgress("reading groups", FindGroups(Filter.Everything, parser)).ToList();
         return mirror with
         {
             Groups = ByUuid(groups),
@@ -73,25 +91,34 @@ internal sealed class MirrorReader
 
     /// <summary>Brings a mirror up to date with what has changed. It fails if only a full read can do that.</summary>
     /// <remarks>If nothing has changed, the new mirror shares its entries with the old one.</remarks>
-    public bool TryPoll(LdapSession session, DirectoryMirror mirror, [NotNullWhen(true)] out DirectoryMirror? polled)
+    public bool TryPoll(
+        DirectoryMirror mirror,
+        AppliedPosition applied,
+        [NotNullWhen(true)] out DirectoryMirror? polled
+    )
     {
         polled = null;
         var last = mirror.Watermark;
-        var watermark = StartRead(session);
-        var watermarkIsVoid = session.Server != mirror.Server || watermark.Usn < last.Usn;
-        if (watermarkIsVoid)
+        var watermark = StartRead();
+        var position = ReadPosition();
+        var isOtherServer = position.Server != mirror.Position.Server;
+        var isOtherCount = watermark.Usn is { } usn && !usn.Continues(last.Usn.GetValueOrDefault());
+
+        // A replica that has caught up may have deleted entries, which a poll cannot see.
+        var freshnessHasChanged = applied.FreshnessOf(position, _settings) != mirror.Freshness;
+        if (isOtherServer || isOtherCount || freshnessHasChanged)
         {
             return false;
         }
 
         var parser = new EntryParser(_dialect, _idAttribute);
-        var changed = last.ChangedSince(_dialect);
-        var changedPeople = ChangedUuids(session, _everyLogin, changed, parser);
+        var changed = last.ChangedSince(position.EarliestArrivalSince(mirror.Position));
+        var changedPeople = ChangedUuids(_everyLogin, changed, parser);
         var people = WithChanges(mirror.People, changedPeople, () =>
-            FindPeople(session, changed, parser, new RunRecord(full: false))
+            FindPeople(changed, parser, new RunRecord(full: false))
         );
-        var changedGroups = ChangedUuids(session, _followedGroups is null ? [] : [_followedGroups], changed, parser);
-        var groups = WithChanges(mirror.Groups, changedGroups, () => FindGroups(session, changed, parser));
+        var changedGroups = ChangedUuids(_followedGroups is null ? [] : [_followedGroups], changed, parser);
+        var groups = WithChanges(mirror.Groups, changedGroups, () => FindGroups(changed, parser));
         if (MayHideOtherChanges(mirror.People, people) || MayHideOtherChanges(mirror.Groups, groups))
         {
             return false;
@@ -103,6 +130,7 @@ internal sealed class MirrorReader
         {
             People = people,
             Groups = groups,
+            Position = position,
             Watermark = watermark.AdvancedTo(parser.NewestModified, _time),
         };
         return true;
@@ -176,70 +204,57 @@ internal sealed class MirrorReader
     /// <summary>
     /// It asks without a search's filter, because an entry may have changed so that it no longer matches.
     /// </summary>
-    private HashSet<string> ChangedUuids(
-        LdapSession session,
-        List<FollowedSearch> searches,
-        Filter changed,
-        EntryParser parser
-    )
+    private HashSet<string> ChangedUuids(List<FollowedSearch> searches, Filter changed, EntryParser parser)
     {
-        var entries = searches.SelectMany(search => session.Search(search.Base, changed, [_dialect.UuidAttribute]));
+        var entries = searches.SelectMany(search => _session.Search(search.Base, changed, [_dialect.UuidAttribute]));
         return [.. entries.Select(parser.UuidOf).OfType<string>()];
     }
 
     /// <summary>A followed person is found twice. The followed form comes later, and so replaces the other.</summary>
-    private List<MirroredEntry> FindPeople(LdapSession session, Filter narrowedBy, EntryParser parser, RunRecord run)
+    private List<MirroredEntry> FindPeople(Filter narrowedBy, EntryParser parser, RunRecord run)
     {
         var people = new List<MirroredEntry>();
         foreach (var search in _everyLogin)
         {
-            var found = run.TrackProgress("reading logins", Find(session, search, narrowedBy));
+            var found = run.TrackProgress("reading logins", Find(search, narrowedBy));
             people.AddRange(found.Select(entry => parser.Parse(entry, search) with { IsFollowed = false }));
         }
 
-        var followed = run.TrackProgress("reading people", Find(session, _followedPeople, narrowedBy));
+        var followed = run.TrackProgress("reading people", Find(_followedPeople, narrowedBy));
         people.AddRange(followed.Where(IsUnmarked).Select(entry => parser.Parse(entry, _followedPeople)));
         return people;
     }
 
-    private IEnumerable<MirroredEntry> FindGroups(LdapSession session, Filter narrowedBy, EntryParser parser)
+    private IEnumerable<MirroredEntry> FindGroups(Filter narrowedBy, EntryParser parser)
     {
         if (_followedGroups is not { } search)
         {
             return [];
         }
 
-        return Find(session, search, narrowedBy).Where(IsUnmarked).Select(entry => parser.Parse(entry, search));
+        return Find(search, narrowedBy).Where(IsUnmarked).Select(entry => parser.Parse(entry, search));
     }
 
     /// <summary>What PtsLdap has published, for this cell or another, is never followed.</summary>
     private bool IsUnmarked(LdapEntry entry) => PublishedMarker.IdOn(entry, _dialect) is null;
 
-    private Watermark StartRead(LdapSession session) =>
-        new(DirectoryTime: default, _time.GetTimestamp(), HighestUsn(session));
+    private Watermark StartRead() => new(DirectoryTime: default, _time.GetTimestamp(), ReadUsn());
 
-    private long HighestUsn(LdapSession session)
+    private ControllerUsn? ReadUsn()
     {
         if (!_dialect.IsActiveDirectory)
         {
-            return 0;
+            return null;
         }
 
-        var rootDse = session.Read(Dn.Root, [HighestUsnAttribute]);
-        if (
-            rootDse?[HighestUsnAttribute] is [var text]
-            && long.TryParse(text, CultureInfo.InvariantCulture, out var usn)
-        )
-        {
-            return usn;
-        }
-
-        throw new DirectoryFaultException(
-            $"{session.Server} has no {HighestUsnAttribute}, so it is not Active Directory. Check Directory.Kind."
-        );
+        return PositionReader.ReadUsn(_session)
+            ?? throw new DirectoryFaultException(
+                $"{_session.Server} has no {PositionReader.HighestUsnAttribute}, so it is not Active Directory. "
+                    + "Check Directory.Kind."
+            );
     }
 
-    private IEnumerable<LdapEntry> Find(LdapSession session, FollowedSearch search, Filter narrowedBy)
+    private IEnumerable<LdapEntry> Find(FollowedSearch search, Filter narrowedBy)
     {
         string[] attributes =
         [
@@ -248,7 +263,7 @@ internal sealed class MirrorReader
             search.NameAttribute,
             .. search.OtherAttributes,
         ];
-        var entries = session.Search(search.Base, Filter.All(narrowedBy, search.Filter), attributes);
+        var entries = _session.Search(search.Base, Filter.All(narrowedBy, search.Filter), attributes);
         return entries.Where(entry => entry[search.NameAttribute].Length > 0 && !_isPublished(entry.Dn));
     }
 }

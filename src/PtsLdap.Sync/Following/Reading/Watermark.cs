@@ -5,8 +5,8 @@ namespace PtsLdap.Sync.Following;
 /// <summary>How far the directory had come when a read began. The next poll asks for what has changed since.</summary>
 /// <param name="DirectoryTime">A time that the directory's clock is known to have reached.</param>
 /// <param name="ReadStarted">When the read began, as a timestamp of our own steady clock.</param>
-/// <param name="Usn">Active Directory's highest update sequence number, or 0 for other directories.</param>
-internal readonly record struct Watermark(DateTime DirectoryTime, long ReadStarted, long Usn)
+/// <param name="Usn">Null unless the directory is Active Directory.</param>
+internal readonly record struct Watermark(DateTime DirectoryTime, long ReadStarted, ControllerUsn? Usn)
 {
     public const string ModifiedAttribute = "modifyTimestamp";
 
@@ -16,7 +16,7 @@ internal readonly record struct Watermark(DateTime DirectoryTime, long ReadStart
     private static readonly TimeSpan Overlap = TimeSpan.FromSeconds(10);
 
     /// <summary>Whether the directory has shown neither a modifyTimestamp nor a USN, so that polls are blind.</summary>
-    public bool IsUnknown => Usn == 0 && DirectoryTime.Year == DateTime.UnixEpoch.Year;
+    public bool IsUnknown => Usn is null && DirectoryTime.Year == DateTime.UnixEpoch.Year;
 
     /// <summary>Gives an entry's modifyTimestamp, or the earliest time if it cannot be read.</summary>
     public static DateTime ModifiedTimeOf(LdapEntry entry)
@@ -38,14 +38,16 @@ internal readonly record struct Watermark(DateTime DirectoryTime, long ReadStart
     }
 
     /// <summary>A filter for the entries that may have changed since this watermark.</summary>
-    public Filter ChangedSince(Dialect dialect)
+    /// <param name="earliestArrival">How old a change may be that has reached this replica since, if that is known.</param>
+    public Filter ChangedSince(DateTime? earliestArrival)
     {
-        if (dialect.IsActiveDirectory)
+        if (Usn is { } usn)
         {
-            return Filter.AtLeast("uSNChanged", (Usn + 1).ToString(CultureInfo.InvariantCulture));
+            return Filter.AtLeast("uSNChanged", (usn.Highest + 1).ToString(CultureInfo.InvariantCulture));
         }
 
-        var since = (DirectoryTime - Overlap).ToString(TimeFormat, CultureInfo.InvariantCulture);
+        var earliest = earliestArrival < DirectoryTime ? earliestArrival.Value : DirectoryTime;
+        var since = (earliest - Overlap).ToString(TimeFormat, CultureInfo.InvariantCulture);
         return Filter.AtLeast(ModifiedAttribute, $"{since}Z");
     }
 

@@ -69,17 +69,31 @@ internal sealed class DirectoryConnection : IDisposable
         }
     }
 
-    /// <summary>Binds as PtsLdap's own account, by the method that the settings choose.</summary>
-    public void BindAsService()
+    /// <summary>Binds with the Kerberos ticket or keytab that the environment names.</summary>
+    public void BindWithGssapi()
     {
-        if (_settings.Bind == BindMethod.Simple)
+        // Kerberos encrypts only where TLS does not, because Active Directory refuses both at once.
+        var kerberosEncrypts = !_settings.UsesTls(Server);
+        _connection.Library?.ConfigureGssapi(kerberosEncrypts);
+
+        // Windows can demand that a bind inside TLS is tied to the server's certificate, so that it cannot be relayed.
+        if (_settings.UsesTls(Server) && IsActiveDirectory())
         {
-            Bind(_settings.BindDn ?? "", _settings.Password ?? "");
+            _connection.Library?.RequestChannelBinding();
         }
-        else
+
+        if (OperatingSystem.IsWindows())
         {
-            BindWithGssapi();
+            Client.SessionOptions.Sealing = kerberosEncrypts;
         }
+
+        Client.AuthType = AuthType.Negotiate;
+        SendBind(
+            "with GSSAPI",
+            credential: null,
+            advice: "It needs a Kerberos ticket (KRB5CCNAME or KRB5_CLIENT_KTNAME), the SASL module for GSSAPI, "
+                + "and a URL with the host name of the server's key."
+        );
     }
 
     /// <summary>Makes a simple bind.</summary>
@@ -166,23 +180,16 @@ internal sealed class DirectoryConnection : IDisposable
         }
     }
 
-    private void BindWithGssapi()
+    private bool IsActiveDirectory()
     {
-        // Kerberos encrypts only where TLS does not, because Active Directory refuses both at once.
-        var kerberosEncrypts = !_settings.UsesTls(Server);
-        _connection.Library?.ConfigureGssapi(kerberosEncrypts);
-        if (OperatingSystem.IsWindows())
+        if (_settings.Kind != DirectoryKind.Detect)
         {
-            Client.SessionOptions.Sealing = kerberosEncrypts;
+            return _settings.Kind == DirectoryKind.ActiveDirectory;
         }
 
-        Client.AuthType = AuthType.Negotiate;
-        SendBind(
-            "with GSSAPI",
-            credential: null,
-            advice: "It needs a Kerberos ticket (KRB5CCNAME or KRB5_CLIENT_KTNAME), the SASL module for GSSAPI, "
-                + "and a URL with the host name of the server's key."
-        );
+        // Active Directory shows its root DSE to anyone.
+        var root = LdapSession.Anonymous(this).Read(Dn.Root, RootDse.Attributes);
+        return RootDse.From(root).Kind == DirectoryKind.ActiveDirectory;
     }
 
     /// <param name="how">Follows the word "bind" in a message, such as "with GSSAPI".</param>

@@ -18,6 +18,7 @@ internal sealed partial class LibLdap(LdapConnection connection)
     private const int DemandCertificate = 2; // LDAP_OPT_X_TLS_DEMAND
     private const int Tls12 = 0x303; // LDAP_OPT_X_TLS_PROTOCOL_TLS1_2
     private const int ClientContext = 0;
+    private const int TlsServerEndPoint = 2; // LDAP_OPT_X_SASL_CBINDING_TLS_ENDPOINT
 
     // SASL's security strength factors: 0 is no protection, and 56 is the least that means encryption.
     private const int NoSaslProtection = 0;
@@ -60,6 +61,7 @@ internal sealed partial class LibLdap(LdapConnection connection)
         SaslMinStrength = 0x6107, // LDAP_OPT_X_SASL_SSF_MIN
         SaslMaxStrength = 0x6108, // LDAP_OPT_X_SASL_SSF_MAX
         SaslKeepHostName = 0x610B, // LDAP_OPT_X_SASL_NOCANON
+        SaslChannelBinding = 0x610E, // LDAP_OPT_X_SASL_CBINDING
     }
 
     /// <summary>Limits the wait for a connection, and keeps signals from ending any wait.</summary>
@@ -108,6 +110,12 @@ internal sealed partial class LibLdap(LdapConnection connection)
         // The server's principal is then named after the host in the URL, and not after a reverse lookup in DNS.
         Require(SetOption(_handle, Option.SaslKeepHostName, On), "the server's name");
     }
+
+    /// <summary>
+    /// Ties a SASL bind to the server's certificate (RFC 5929, section 4). A library older than 2.5 may lack the
+    /// option, and then binds without it, which a server that demands it refuses.
+    /// </summary>
+    public void RequestChannelBinding() => _ = SetOption(_handle, Option.SaslChannelBinding, TlsServerEndPoint);
 
     /// <summary>The connection's socket, or null if it has none. Disposing the result leaves the socket open.</summary>
     public Socket? BorrowSocket()

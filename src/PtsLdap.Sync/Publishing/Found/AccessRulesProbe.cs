@@ -14,6 +14,8 @@ internal sealed class AccessRulesProbe(DirectorySettings settings, DirectoryLayo
 
     private Dn ProbeMember => _container.Child("cn", "member");
 
+    public bool HasEntries(LdapSession session) => ProbeEntries().All(add => session.Exists(add.Dn));
+
     public AccessRulesResult Run(LdapSession session, CancellationToken stopping)
     {
         foreach (var add in ProbeEntries())
@@ -33,8 +35,8 @@ internal sealed class AccessRulesProbe(DirectorySettings settings, DirectoryLayo
 
         try
         {
-            using var anonymous = LdapSession.Open(settings, session.Server, bind: _ => { }, stopping);
-            return ReadProbes(anonymous);
+            using var connection = DirectoryConnection.Open(settings, session.Server, stopping);
+            return ReadProbes(LdapSession.Anonymous(connection));
         }
         // If the service account cannot read either, the fault is an outage, and says nothing about the rules.
         catch (DirectoryFaultException fault) when (session.Exists(_container))

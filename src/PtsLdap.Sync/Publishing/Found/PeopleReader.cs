@@ -3,7 +3,7 @@ using System.Net;
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Searches under Directory.PeopleBase for the entries of AFS users, and matches them by name.</summary>
-internal sealed class PeopleReader(DirectorySettings settings)
+internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
 {
     private const int NamesPerSearch = 50;
     private const int DotsInIpAddress = 3;
@@ -12,8 +12,8 @@ internal sealed class PeopleReader(DirectorySettings settings)
     private readonly Func<Dn, bool> _isPublished = settings.PublishedDns;
     private readonly Filter _peopleFilter = settings.PeopleFilter is { } text
         ? Filter.Parse(text)
-        : settings.Dialect.PeopleFilter;
-    private readonly string _nameAttribute = settings.NameAttribute;
+        : dialect.PeopleFilter;
+    private readonly string _nameAttribute = settings.NameAttributeIn(dialect);
 
     /// <summary>Every person who has the name attribute, whether or not the cell has a user of that name.</summary>
     public IEnumerable<LdapEntry> All(LdapSession session) => Search(session, Filter.Has(_nameAttribute));
@@ -48,7 +48,7 @@ internal sealed class PeopleReader(DirectorySettings settings)
 
     private IEnumerable<LdapEntry> Search(LdapSession session, Filter names) =>
         session
-            .Search(_base, Filter.All(_peopleFilter, names), [_nameAttribute, settings.Dialect.UuidAttribute])
+            .Search(_base, Filter.All(_peopleFilter, names), [_nameAttribute, dialect.UuidAttribute])
             .Where(person => !_isPublished(person.Dn));
 
     /// <param name="includesUser">
@@ -108,7 +108,7 @@ internal sealed class PeopleReader(DirectorySettings settings)
         }
 
         // A new person with a linked user's name is not that user.
-        var uuids = person[settings.Dialect.UuidAttribute];
+        var uuids = person[dialect.UuidAttribute];
         return uuids.Contains(link.Uuid, StringComparer.OrdinalIgnoreCase) ? user : null;
     }
 

@@ -5,14 +5,23 @@ namespace PtsLdap.Sync.Publishing;
 /// <summary>
 /// Answers <c>ptsldap sync plan</c>. It goes through a full run, but collects the requests and does not send them.
 /// </summary>
-internal sealed class DryRun(CellStore store, DirectoryLayout layout, FullRunPlanner planner)
+internal sealed class DryRun(StoreView store, RunPlanners planners)
 {
     /// <param name="ldif">Whether the report shows the requests as LDIF, in place of a diff.</param>
-    public PlanReport Report(LdapSession session, PublisherState state, bool ldif)
+    public PlanReport Report(PublisherState state, bool ldif)
     {
+        var session = planners.Session;
+        var layout = planners.Layout;
+        state = planners.AllowingForLag(state);
         var run = new RunRecord(full: true, maxLines: ldif ? 0 : int.MaxValue);
         List<LdapWrite> requests = [.. MissingContainers.Find(session, layout)];
-        var planned = planner.Plan(session, state, store.Current, approved: ImmutableHashSet<string>.Empty, run);
+        var planned = planners.FullRuns.Plan(
+            session,
+            state,
+            store.Current,
+            approved: ImmutableHashSet<string>.Empty,
+            run
+        );
         var results = PlanWriter.Write(planned.Plan, layout, CollectAndAccept, run);
 
         var unresolved = UnresolvedEntries

@@ -4,7 +4,7 @@ using System.Text.Json;
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Makes the <see cref="EntryComparer"/> of a run from the publisher's state and the settings.</summary>
-internal sealed class EntryComparerFactory(DirectorySettings settings, DirectoryLayout layout, Policy policy)
+internal sealed class EntryComparerFactory(DirectoryLayout layout, Policy policy)
 {
     /// <param name="snapshot">The state of the cell to publish.</param>
     /// <param name="people">The current DN of each user who has an entry of their own.</param>
@@ -34,7 +34,7 @@ internal sealed class EntryComparerFactory(DirectorySettings settings, Directory
         var publish = layout.Settings;
         object?[] parts =
         [
-            settings.Kind,
+            layout.Dialect.Kind,
             layout.Base.Text,
             publish.Include,
             publish.Exclude,

@@ -9,16 +9,14 @@ namespace PtsLdap.Sync.Publishing;
 internal sealed class PartialRunPlanner(
     CellStore store,
     DirectorySettings settings,
-    DirectoryLayout layout,
-    PeopleReader peopleReader,
-    EntryComparerFactory comparers,
+    RunPlanners planners,
     RetryTimer retryTimer
 )
 {
     private const int MaxJournalRows = 20_000;
 
     /// <param name="readAhead">The result of a read-ahead that has ended since the last run, if there is one.</param>
-    public PartialRun Plan(LdapSession session, PublisherState state, Snapshot snapshot, ReadAheadResult? readAhead)
+    public PartialRun Plan(PublisherState state, Snapshot snapshot, ReadAheadResult? readAhead)
     {
         if (ReadJournal(state.Position, snapshot) is not { } changes)
         {
@@ -32,9 +30,9 @@ internal sealed class PartialRunPlanner(
         }
 
         var publishedPeople = state.Position.People;
-        var people = peopleReader.Refresh(session, snapshot.Cell, publishedPeople, users);
+        var people = planners.People.Refresh(planners.Session, snapshot.Cell, publishedPeople, users);
         var movedUsers = UsersWithOtherDn(users, publishedPeople, people);
-        var comparer = comparers.Create(state, snapshot, people.ByUser);
+        var comparer = planners.Comparers.Create(state, snapshot, people.ByUser);
         if (comparer.Before is not { } before || ChangesCollidingName(changes, before, comparer.Now))
         {
             return PartialRun.NeedsFullRead;
@@ -56,7 +54,7 @@ internal sealed class PartialRunPlanner(
         }
 
         var dns = keys.SelectMany(key => PossibleDnsOf(key, before, comparer.Now, state.Unresolved, readAhead));
-        var found = FoundEntries.ReadAt(session, layout, dns);
+        var found = FoundEntries.ReadAt(planners.Session, planners.Layout, dns);
         if (IsUnexpected(found, keys, before, state.Unresolved))
         {
             return PartialRun.NeedsFullRead;

@@ -80,6 +80,9 @@ internal sealed class DirectoryLayout
     /// <summary>Whether an entry without members must hold <see cref="PlaceholderMember"/>.</summary>
     public bool NeedsPlaceholder(PublishedKind kind) => kind == PublishedKind.Group && Dialect.NeedsMember;
 
+    /// <summary>389 DS needs no placeholder, but has one where it was once taken for OpenLDAP.</summary>
+    public bool MayHavePlaceholder(PublishedKind kind) => kind == PublishedKind.Group && !Dialect.IsActiveDirectory;
+
     public LdapAdd NewContainer(Dn dn)
     {
         var objectClass = dn.RdnType switch

@@ -237,7 +237,7 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
             return false;
         }
 
-        return counts.MembersAdded == 0 ? counts.MembersRemoved > 0 : layout.NeedsPlaceholder(found.Key.Kind);
+        return counts.MembersAdded == 0 ? counts.MembersRemoved > 0 : layout.MayHavePlaceholder(found.Key.Kind);
     }
 
     private List<Modification> ModificationsFor(PublishedKind kind, List<Difference> batch, bool replacesMembers)

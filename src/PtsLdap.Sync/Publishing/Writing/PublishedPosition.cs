@@ -35,11 +35,14 @@ internal sealed record PublishedPosition(
     // A memo is found by its topic and a number. This is the number in a topic that has only one memo.
     private const int OnlyItem = 0;
 
-    public static PublishedPosition Load(CellStore store)
+    /// <summary>The server that was last written to, and the changes that it then had. Null if that is not known.</summary>
+    public ServerPosition? Written { get; init; }
+
+    public static PublishedPosition Load(StoreView store)
     {
         var current = store.Current;
-        var people = LoadPeople(store.Memos);
-        if (LoadStored(store.Memos) is not { } stored)
+        var people = LoadPeople(store);
+        if (LoadStored(store) is not { } stored)
         {
             return new(Snapshot: null, people, MatchedFingerprint: null, Unfinished: [], HoldReason: null);
         }
@@ -49,7 +52,10 @@ internal sealed record PublishedPosition(
         var unfinished = stored.Unfinished.SelectMany(idsOfKind =>
             idsOfKind.Value.Select(id => new EntryKey(idsOfKind.Key, new EntryId(id)))
         );
-        return new(snapshot, people, matchedFingerprint, [.. unfinished], stored.HoldReason);
+        return new(snapshot, people, matchedFingerprint, [.. unfinished], stored.HoldReason)
+        {
+            Written = stored.Written,
+        };
     }
 
     /// <param name="movedUsers">The users whose DN has changed since the last save.</param>
@@ -58,7 +64,7 @@ internal sealed record PublishedPosition(
         var unfinished = Unfinished
             .GroupBy(key => key.Kind, key => key.Id.Value)
             .ToDictionary(ids => ids.Key, ids => ids.ToArray());
-        var stored = new StoredPosition(Snapshot?.Mark, MatchedFingerprint, HoldReason, unfinished);
+        var stored = new StoredPosition(Snapshot?.Mark, MatchedFingerprint, HoldReason, unfinished, Written);
         var peopleMemos = movedUsers.Select(id => (PeopleTopic, id.Value, People.ByUser.GetValueOrDefault(id)?.Text));
 
         // The last memo tells the store which rows of the journal it must keep for the publisher.
@@ -69,15 +75,15 @@ internal sealed record PublishedPosition(
         ]);
     }
 
-    private static PersonDns LoadPeople(Memos memos)
+    private static PersonDns LoadPeople(StoreView store)
     {
-        var texts = memos.Read(PeopleTopic);
+        var texts = store.ReadMemos(PeopleTopic);
         var dns = texts.ToImmutableDictionary(memo => new EntryId(memo.Key), memo => Dn.Parse(memo.Value));
         return PersonDns.Empty with { ByUser = dns };
     }
 
-    private static StoredPosition? LoadStored(Memos memos) =>
-        memos.Read(PositionTopic).TryGetValue(OnlyItem, out var json)
+    private static StoredPosition? LoadStored(StoreView store) =>
+        store.ReadMemos(PositionTopic).TryGetValue(OnlyItem, out var json)
             ? JsonSerializer.Deserialize<StoredPosition>(json)
             : null;
 
@@ -104,6 +110,7 @@ internal sealed record PublishedPosition(
         Mark? Mark,
         string? SettledUnder,
         string? HoldReason,
-        Dictionary<PublishedKind, int[]> Unfinished
+        Dictionary<PublishedKind, int[]> Unfinished,
+        ServerPosition? Written
     );
 }

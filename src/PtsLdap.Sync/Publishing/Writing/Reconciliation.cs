@@ -143,16 +143,18 @@ internal sealed class Reconciliation(
             matchedFingerprint = null;
         }
 
-        var next = new PublishedPosition(
-            planned.Snapshot,
-            planned.People,
-            matchedFingerprint,
-            _unfinishedAtEnd,
-            Unresolved.HoldReason
-        );
+        var next = Position with
+        {
+            Snapshot = planned.Snapshot,
+            People = planned.People,
+            MatchedFingerprint = matchedFingerprint,
+            Unfinished = _unfinishedAtEnd,
+            HoldReason = Unresolved.HoldReason,
+        };
         var needsSaving = _hadSteps || run.Full || planned.MovedUsers.Count > 0;
         if (needsSaving)
         {
+            next = next with { Written = PositionReader.Read(session, [planned.Comparer.Now.Layout.Base]) };
             await next.SaveAsync(store.Memos, planned.MovedUsers);
         }
 

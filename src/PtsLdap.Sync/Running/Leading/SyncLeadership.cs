@@ -6,8 +6,8 @@ namespace PtsLdap.Sync;
 /// Runs the workers while this node is the leader, and takes each request to whichever node is the leader. The leader
 /// is the node that holds the store's lease, and its term lasts until it loses the lease or stops.
 /// </summary>
-/// <param name="settings">Null if there is no directory.</param>
-internal sealed class SyncLeadership(CellStore store, DirectorySettings? settings, TimeProvider time, ILogger log)
+/// <param name="account">Null if there is no directory.</param>
+internal sealed class SyncLeadership(CellStore store, ServiceAccount? account, TimeProvider time, ILogger log)
 {
     private readonly LeaderRequestQueue _queue = new(store, time);
     private volatile WorkerSet? _runningWorkers;
@@ -19,7 +19,7 @@ internal sealed class SyncLeadership(CellStore store, DirectorySettings? setting
     public SyncStatus LocalStatus => _runningWorkers?.Status() ?? new SyncStatus([]);
 
     /// <summary>Creates workers, and does not start them.</summary>
-    public WorkerSet CreateWorkers() => new(store, settings, time, log);
+    public WorkerSet CreateWorkers() => new(store, account, time, log);
 
     /// <summary>Leads whenever this node holds the lease, until it is stopped.</summary>
     public Task RunAsync(CancellationToken stopping) =>
@@ -32,7 +32,7 @@ internal sealed class SyncLeadership(CellStore store, DirectorySettings? setting
             return workers.CarryOutAsync(request, cancellation);
         }
 
-        var anotherNodeCanLead = settings is not null && store.Cluster.IsShared;
+        var anotherNodeCanLead = account is not null && store.Cluster.IsShared;
         return anotherNodeCanLead ? _queue.SendAsync(request, cancellation) : Task.FromResult(LocalStatus);
     }
 

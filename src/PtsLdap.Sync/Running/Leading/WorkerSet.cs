@@ -10,16 +10,17 @@ internal sealed class WorkerSet
     private readonly CellStore _store;
     private readonly List<SyncWorker> _workers = [];
 
-    /// <param name="settings">Null if there is no directory. The set is then empty.</param>
-    public WorkerSet(CellStore store, DirectorySettings? settings, TimeProvider time, ILogger log)
+    /// <param name="account">Null if there is no directory. The set is then empty.</param>
+    public WorkerSet(CellStore store, ServiceAccount? account, TimeProvider time, ILogger log)
     {
         _store = store;
-        if (settings is null)
+        if (account is null)
         {
             return;
         }
 
         // Following comes first, so that one request brings a new person all the way to the published groups.
+        var settings = account.Settings;
         var jobs = new List<ISyncJob>();
         if (settings.Follow is not null)
         {
@@ -33,7 +34,7 @@ internal sealed class WorkerSet
 
         foreach (var job in jobs)
         {
-            var sessions = new SessionFactory(settings, mayWrite: () => store.Cluster.IsLeader);
+            var sessions = new SessionFactory(account, mayWrite: () => store.Cluster.IsLeader);
             _workers.Add(new SyncWorker(job, sessions, time, log));
         }
     }
@@ -46,7 +47,7 @@ internal sealed class WorkerSet
 
     /// <summary>Starts the workers, and gives a task for each that completes when it has stopped.</summary>
     public List<Task> Start(CancellationToken stopping) =>
-        [.. _workers.Select(worker => Task.Run(() => worker.RunAsync(stopping), CancellationToken.None))];
+        [.. _workers.Select(worker => Task.Run(() => RunAsync(worker, stopping), CancellationToken.None))];
 
     public async Task<SyncStatus> CarryOutAsync(LeaderRequest request, CancellationToken cancellation)
     {
@@ -66,5 +67,14 @@ internal sealed class WorkerSet
         }
 
         return Status();
+    }
+
+    /// <summary>A worker that ends with a fault must still give up its connections.</summary>
+    private static async Task RunAsync(SyncWorker worker, CancellationToken stopping)
+    {
+        using (worker)
+        {
+            await worker.RunAsync(stopping);
+        }
     }
 }

@@ -1,0 +1,126 @@
+using PtsLdap.Sync.Following;
+using PtsLdap.Sync.Publishing;
+
+namespace PtsLdap.Sync;
+
+/// <summary>The doctor's checks of one server of the directory.</summary>
+internal sealed class ServerCheckup(ServiceAccount account, ServerUrl server, CancellationToken cancellation)
+{
+    private readonly DirectorySettings _settings = account.Settings;
+
+    public ServerUrl Server => server;
+
+    /// <summary>This and <see cref="IsReadOnly"/> are known once all findings have been taken.</summary>
+    public bool HasBound { get; private set; }
+
+    /// <summary>Whether groups are to be published, and this server takes no changes.</summary>
+    public bool IsReadOnly { get; private set; }
+
+    /// <summary>Once the bind has worked, a check that fails does not stop the others.</summary>
+    public IEnumerable<Finding> Run()
+    {
+        var connection = Attempt("connection", Connect);
+        yield return connection;
+        if (!connection.Passed)
+        {
+            yield break;
+        }
+
+        var bind = InNewSession("bind", _ => DescribeBind());
+        yield return bind;
+        HasBound = bind.Passed;
+        if (!HasBound)
+        {
+            yield break;
+        }
+
+        yield return InNewSession("kind", CheckKind);
+        yield return InNewSession("people", session => PeopleCheck.Run(session, _settings));
+        foreach (var finding in _settings.Publish is { } publish ? CheckPublishing(publish) : [])
+        {
+            yield return finding;
+        }
+
+        if (_settings.Follow is { } follow)
+        {
+            yield return InNewSession("followed entries", session => FollowingCheck.Run(session, _settings, follow));
+        }
+    }
+
+    private static Finding Attempt(string name, Func<CheckResult> check)
+    {
+        var fullName = $"directory {name}";
+        try
+        {
+            var result = check();
+            return new Finding(fullName, Passed: true, result.Detail) { IsWarning = result.IsWarning };
+        }
+        catch (DirectoryFaultException fault)
+        {
+            return new Finding(fullName, Passed: false, fault.Message);
+        }
+    }
+
+    private IEnumerable<Finding> CheckPublishing(PublishSettings publish)
+    {
+        yield return InNewSession("published base", session => CheckFor(session).CheckBase(session));
+        yield return InNewSession("write access", CheckWriteAccess);
+        if (publish.PrivateMembers)
+        {
+            yield return InNewSession("access rules", session =>
+                CheckFor(session).CheckAccessRules(session, IsReadOnly, cancellation)
+            );
+        }
+
+        PublishingCheck CheckFor(LdapSession session) => new(_settings, publish, session.Dialect);
+
+        CheckResult CheckWriteAccess(LdapSession session)
+        {
+            if (session.WhyReadOnly(new PublishedContainers(publish).Base) is not { } reason)
+            {
+                return CheckFor(session).CheckWriteAccess(session);
+            }
+
+            IsReadOnly = true;
+            return CheckResult.Warning($"nothing is published to this server. {reason}");
+        }
+    }
+
+    /// <param name="check">Says what it found, or throws <see cref="DirectoryFaultException"/>.</param>
+    private Finding InNewSession(string name, Func<LdapSession, CheckResult> check) => Attempt(name, () =>
+        {
+            using var session = account.SignIn(server, cancellation);
+            return check(session);
+        });
+
+    private CheckResult Connect()
+    {
+        using var connection = DirectoryConnection.Open(_settings, server, cancellation);
+        return _settings.UsesTls(server)
+            ? $"{server} answers over TLS, and its certificate is trusted"
+            : $"{server} answers, without TLS";
+    }
+
+    private string DescribeBind() =>
+        _settings.Bind == BindMethod.Gssapi ? "GSSAPI works" : $"bound as {_settings.BindDn}";
+
+    private CheckResult CheckKind(LdapSession session)
+    {
+        if (session.Root.ObjectionTo(_settings.Kind) is { } objection)
+        {
+            throw new DirectoryFaultException(objection);
+        }
+
+        var kind = RootDse.NameOf(session.Dialect.Kind);
+        if (session.Root.Kind is not null)
+        {
+            return $"the server says that it is {kind}";
+        }
+
+        return _settings.Kind == DirectoryKind.Detect
+            ? CheckResult.Warning(
+                $"the server does not say, and is taken for {kind}. If it is not, set Directory.Kind."
+            )
+            : $"the server does not say, and the settings say {kind}";
+    }
+}

@@ -1,0 +1,27 @@
+namespace PtsLdap.Sync.Following;
+
+/// <summary>Reads the directory for an administrator's decision, which must not rest on a replica that is behind.</summary>
+internal static class CurrentMirror
+{
+    /// <exception cref="DirectoryFaultException">The directory could not be read in full.</exception>
+    public static Answer<DirectoryMirror> Read(
+        ServiceAccount account,
+        FollowSettings follow,
+        StoreView store,
+        CancellationToken cancellation
+    )
+    {
+        var chosen = new SessionFactory(account).Open(
+            opened => PlannerFor(opened).Judge(store),
+            first: null,
+            cancellation
+        );
+        using var session = chosen.Session;
+        var mirror = PlannerFor(session).Reader.ReadAll(AppliedPosition.Load(store), new RunRecord(full: true));
+        return AppliedPosition.FitnessOf(mirror.Freshness, session).Reason is { } reason
+            ? new Refusal(RefusalCode.Inconsistent, reason)
+            : mirror;
+
+        FollowPlanner PlannerFor(LdapSession opened) => new(opened, account.Settings, follow, account.Time);
+    }
+}
