@@ -14,11 +14,7 @@ public abstract class LabDirectory(string script, string pidFile) : TestDirector
     {
         // The server must not hold the pipes through which the script is waited for.
         Shell
-            .Run(
-                "bash",
-                "-c",
-                $"{script} >$AFS_LAB/{script}.log 2>&1 </dev/null || {{ cat $AFS_LAB/{script}.log; exit 1; }}"
-            )
+            .Run("bash", "-c", $"log=$(mktemp -p $AFS_LAB); {script} >$log 2>&1 </dev/null || {{ cat $log; exit 1; }}")
             .Ok();
         AwaitAnswer();
     }
@@ -37,10 +33,27 @@ public sealed class Ds389 : LabDirectory
 {
     private static readonly Lazy<Ds389> Started = new(() => new Ds389());
 
+    private readonly int _port = 3389;
+
+    /// <summary>Starts a further server, with nothing under its suffix. The caller kills it.</summary>
+    public Ds389(string name, int port)
+        : base($"start-389 {name} {port}", $"389-{name}/run/dirsrv/slapd-{name}.pid")
+    {
+        Lab.Require();
+        _port = port;
+        Start();
+    }
+
     private Ds389()
         : base("start-389", "389/run/dirsrv/slapd-lab.pid")
     {
         Start();
+        AddServiceAccount();
+    }
+
+    /// <summary>The rights are those of docs/389.md.</summary>
+    public void AddServiceAccount()
+    {
         Edit(
             $"""
             dn: {ServiceDn}
@@ -69,7 +82,7 @@ public sealed class Ds389 : LabDirectory
 
     public override string Kind => "389";
 
-    public override string Url => "ldap://127.0.0.1:3389";
+    public override string Url => $"ldap://127.0.0.1:{_port}";
 
     public override string Uuid => "nsUniqueId";
 
