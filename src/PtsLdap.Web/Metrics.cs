@@ -129,8 +129,13 @@ internal sealed class Metrics : IDisposable
         );
         _meter.CreateObservableGauge(
             "ptsldap.sync.troubles",
-            MeasureTroubles,
+            () => MeasureEachKind(status => status.TroubleCount),
             description: "Conflicts, entries set aside, drift that is left, and departed entries."
+        );
+        _meter.CreateObservableGauge(
+            "ptsldap.sync.passed_over",
+            () => MeasureEachKind(status => status.PassedOverCount),
+            description: "Members, inner groups, referrals and entries that the sync does not use."
         );
     }
 
@@ -142,11 +147,13 @@ internal sealed class Metrics : IDisposable
         }
     }
 
-    private IEnumerable<Measurement<int>> MeasureTroubles()
+    private IEnumerable<Measurement<int>> MeasureEachKind<TKind>(
+        Func<DirectionStatus, IReadOnlyDictionary<TKind, int>> countsOf
+    )
     {
         foreach (var status in _sync.LocalStatus.Directions)
         {
-            foreach (var (kind, count) in status.TroubleCount)
+            foreach (var (kind, count) in countsOf(status))
             {
                 yield return new Measurement<int>(count, DirectionTag(status), Instruments.Tag("kind", $"{kind}"));
             }

@@ -63,10 +63,8 @@ public sealed class ConnectionTests
         site.AssertConverged();
     }
 
-    [Theory]
-    [InlineData("size limit")]
-    [InlineData("referral")]
-    public async Task A_read_that_is_cut_short_is_an_error_and_removes_nothing(string cause)
+    [Fact]
+    public async Task A_read_that_is_cut_short_is_an_error_and_removes_nothing()
     {
         await using var site = new Site(new Slapd(limited: true));
         site.Settings.Follow = new FollowSettings { Users = { Filter = "(uid=*)" } };
@@ -75,17 +73,11 @@ public sealed class ConnectionTests
         await site.StartAsync();
         await site.StopAsync();
         site.Directory.Delete(site.PersonDn("ana")).Ok();
-        site.Directory.Edit(
-            cause == "referral"
-                ? $"dn: ou=far,{site.People}\nobjectClass: referral\nobjectClass: extensibleObject\nou: far\nref: ldap://127.0.0.1:1/ou=far\n\n"
-                : string.Concat(
-                    Enumerable.Range(0, 501).Select(n => site.Directory.Person(site.PersonDn($"p{n}"), $"p{n}"))
-                )
-        );
+        site.AddEntries([.. Enumerable.Range(0, 501).Select(n => $"p{n}")]);
 
         site.Start();
         await Wait.Until(() =>
-            Assert.All(site.Sync.LocalStatus.Directions, direction => Assert.Contains(cause, direction.Error))
+            Assert.All(site.Sync.LocalStatus.Directions, direction => Assert.Contains("size limit", direction.Error))
         );
         Assert.Equal($"cn=ana,{site.People}", site.Group("team")!["member"].Single());
         Assert.Null(site.Cell.Get("ana").Link?.Departed);

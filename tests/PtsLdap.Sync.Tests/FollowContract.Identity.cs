@@ -90,7 +90,7 @@ public abstract partial class FollowContract
         await site.StartAsync();
         Assert.All(ids, id => Assert.Null(site.Cell.Find(id)!.Link));
         Assert.False(site.Status.NeedsAttention);
-        Assert.Contains("ana, ldap:staff", Assert.Single(site.Status.Notes));
+        Assert.Contains("ana, ldap:staff", site.Status.Notes[0]);
 
         await site.Sync.ResolveAsync(Verdict.Link, ids, Cells.Root, default);
         Assert.All(ids, id => Assert.NotNull(site.Cell.Find(id)!.Link));

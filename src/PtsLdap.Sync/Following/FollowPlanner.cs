@@ -32,7 +32,7 @@ internal sealed class FollowPlanner(
     public PlanningRun Start(DirectoryMirror mirror, StoreView store, Hold? hold, IReadOnlySet<string> approved)
     {
         var acceptedSearch = AcceptedSearchIn(store);
-        var searchHasChanged = acceptedSearch is not null && acceptedSearch != Reader.SearchFingerprint;
+        var searchHasChanged = acceptedSearch is not null && acceptedSearch != FingerprintOf(mirror);
         var planning = new PlanningRun
         {
             Mirror = mirror,
@@ -51,11 +51,11 @@ internal sealed class FollowPlanner(
     }
 
     /// <summary>Records that a run under these searches has held nothing.</summary>
-    public async Task AcceptSearchAsync(CellStore store)
+    public async Task AcceptSearchAsync(DirectoryMirror mirror, CellStore store)
     {
-        if (AcceptedSearchIn(StoreView.Of(store)) != Reader.SearchFingerprint)
+        if (AcceptedSearchIn(StoreView.Of(store)) != FingerprintOf(mirror))
         {
-            await store.Memos.WriteAsync([(AcceptedSearchTopic, AcceptedSearchKey, Reader.SearchFingerprint)]);
+            await store.Memos.WriteAsync([(AcceptedSearchTopic, AcceptedSearchKey, FingerprintOf(mirror))]);
         }
     }
 
@@ -72,13 +72,16 @@ internal sealed class FollowPlanner(
 
         // These changes are to the cell, and have no LDIF, so they stand in it as comments.
         var lines = ldif ? [.. record.Lines.Select(line => $"# {line}")] : record.Lines;
-        var state = StateAfter(planning);
-        return new PlanReport(Direction.Follow, record.Counts, lines, state.Troubles, state.Hold?.Summary)
-        {
-            Notes = state.Notes,
-        };
+        return StateAfter(planning).ToPlan(Direction.Follow, record.Counts, lines, planning.PassedOver);
     }
 
     private static string? AcceptedSearchIn(StoreView store) =>
         store.ReadMemos(AcceptedSearchTopic).GetValueOrDefault(AcceptedSearchKey);
+
+    /// <summary>The people of a part that has become a referral would seem deleted, so referrals count too.</summary>
+    private string FingerprintOf(DirectoryMirror mirror)
+    {
+        string[] innerGroups = follow.Groups is { IncludeInnerGroups: true } ? ["with inner groups"] : [];
+        return string.Join('\n', [Reader.SearchFingerprint, .. innerGroups, .. mirror.PassedOverReferrals]);
+    }
 }

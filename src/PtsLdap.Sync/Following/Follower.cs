@@ -75,7 +75,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
             _applied = AppliedPosition.Load(StoreView.Of(store));
         }
 
-        if (!run.Full && known is not null && planner.Reader.TryPoll(known, _applied, out var polled))
+        if (!run.Full && known is not null && planner.Reader.Poller.TryPoll(known, _applied, out var polled))
         {
             return polled;
         }
@@ -84,7 +84,7 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
         var people = planner.Reader.ReadPeople(_applied, run);
         try
         {
-            return planner.Reader.WithGroups(people, run);
+            return planner.Reader.Complete(people, _applied, run);
         }
         catch (DirectoryFaultException)
         {
@@ -148,10 +148,10 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
         await FollowSteps.RunAsync(planning, new StoreRunner(store, run, AdvanceToEndOfReadAsync, stopping));
         if (planning.Removals.Hold is null)
         {
-            await planner.AcceptSearchAsync(store);
+            await planner.AcceptSearchAsync(mirror, store);
         }
 
-        _state = FollowPlanner.StateAfter(planning);
+        _state = FollowPlanner.StateAfter(planning).With(planning.PassedOver);
         _plannedAt = start.Current.Mark;
 
         // The mirror may hold changes that were made while it was read, so the server is asked again.

@@ -5,7 +5,7 @@ internal static class FollowingCheck
 {
     /// <summary>Says how many entries are followed.</summary>
     /// <exception cref="DirectoryFaultException">Following would not work. The message says what to do.</exception>
-    public static string Run(LdapSession session, DirectorySettings settings, FollowSettings follow)
+    public static CheckResult Run(LdapSession session, DirectorySettings settings, FollowSettings follow)
     {
         var reader = new MirrorReader(session, settings, follow, TimeProvider.System);
         var mirror = reader.ReadAll(new AppliedPosition(Position: null), new RunRecord(full: true));
@@ -41,6 +41,27 @@ internal static class FollowingCheck
             );
         }
 
-        return $"{people} people and {groups} groups match";
+        return WithWhatIsPassedOver($"{people} people and {groups} groups match", mirror, follow);
+    }
+
+    private static CheckResult WithWhatIsPassedOver(string found, DirectoryMirror mirror, FollowSettings follow)
+    {
+        if (mirror.PassedOverReferrals is [var referral, ..])
+        {
+            return CheckResult.Warning(
+                $"{found}, but a referral to {referral} is passed over. {PassedOver.ReferralAdvice}"
+            );
+        }
+
+        var innerGroups = mirror.OtherMembers.Where(pair => pair.Value.Kind == ListedKind.Group).ToList();
+        if (innerGroups.Count == 0 || follow.Groups is { IncludeInnerGroups: true })
+        {
+            return found;
+        }
+
+        return CheckResult.Warning(
+            $"{found}, but they hold {innerGroups.Count} that are passed over, such as {innerGroups[0].Key}. "
+                + "To give their people too, set Directory.Follow.Groups.IncludeInnerGroups."
+        );
     }
 }

@@ -22,6 +22,9 @@ internal sealed class LdapSession(DirectoryConnection connection, RootDse root, 
 
     public Dialect Dialect => dialect;
 
+    /// <summary>The servers to which referrals may be followed. Null if none may.</summary>
+    public ReferredSessions? Referred { get; init; }
+
     public bool IsOpen => connection.IsOpen;
 
     /// <summary>If this is set, it is asked before each write whether this node still holds the lease.</summary>
@@ -36,6 +39,20 @@ internal sealed class LdapSession(DirectoryConnection connection, RootDse root, 
     {
         var found = SearchBase(dn, attributes, filter ?? Filter.Everything);
         return found is null ? null : WithAllValues(found);
+    }
+
+    /// <summary>Reads one entry at a DN that may lie anywhere, so that a referral or a denial is no fault.</summary>
+    public LookUpResult LookUp(Dn dn, IReadOnlyList<string> attributes)
+    {
+        var response = SendBaseSearch(dn, attributes, Filter.Everything);
+        if (response.ResultCode == ResultCode.Referral)
+        {
+            return new LookUpResult(Entry: null, this, response.Referral);
+        }
+
+        var isDenied = response.ResultCode is ResultCode.InsufficientAccessRights or ResultCode.UnwillingToPerform;
+        var found = isDenied ? null : EntryIn(response, dn);
+        return new LookUpResult(found is null ? null : WithAllValues(found), this);
     }
 
     public bool Exists(Dn dn) => Read(dn, ["objectClass"]) is not null;
@@ -125,7 +142,11 @@ internal sealed class LdapSession(DirectoryConnection connection, RootDse root, 
         return ResponseChecks.WhyReadOnly(SendWrite(new LdapModify(dn, [removal])), Server);
     }
 
-    public void Dispose() => connection.Dispose();
+    public void Dispose()
+    {
+        Referred?.Dispose();
+        connection.Dispose();
+    }
 
     private static bool IsLastRange(DirectoryAttribute range) => range.Name.EndsWith('*');
 
@@ -139,10 +160,17 @@ internal sealed class LdapSession(DirectoryConnection connection, RootDse root, 
         return connection.Send(WriteRequests.For(write), $"writing {write.Dn}");
     }
 
-    private SearchResultEntry? SearchBase(Dn dn, IReadOnlyList<string> attributes, Filter filter)
+    private SearchResultEntry? SearchBase(Dn dn, IReadOnlyList<string> attributes, Filter filter) =>
+        EntryIn(SendBaseSearch(dn, attributes, filter), dn);
+
+    private SearchResponse SendBaseSearch(Dn dn, IReadOnlyList<string> attributes, Filter filter)
     {
         var request = new SearchRequest(dn.Text, filter.Text, SearchScope.Base, [.. attributes]);
-        var response = (SearchResponse)connection.Send(request, $"reading {dn}");
+        return (SearchResponse)connection.Send(request, $"reading {dn}");
+    }
+
+    private SearchResultEntry? EntryIn(SearchResponse response, Dn dn)
+    {
         if (response.ResultCode is ResultCode.NoSuchObject or ResultCode.InvalidDNSyntax)
         {
             return null;

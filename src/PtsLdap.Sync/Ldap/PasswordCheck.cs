@@ -27,13 +27,18 @@ internal static class PasswordCheck
         try
         {
             // The DN may have passed to another person since the sync last read it.
-            if (!HasUuid(serviceSession, dn, serviceSession.Dialect.UuidAttribute, link.Uuid))
+            var uuidAttribute = serviceSession.Dialect.UuidAttribute;
+            var found = new TreeReader(serviceSession).LookUp(dn, [uuidAttribute]);
+            if (
+                found.Entry is null
+                || !found.Entry[uuidAttribute].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase)
+            )
             {
                 return false;
             }
 
             // The bind goes to the server that has just confirmed the UUID.
-            using var userConnection = DirectoryConnection.Open(account.Settings, serviceSession.Server, cancellation);
+            using var userConnection = DirectoryConnection.Open(account.Settings, found.Session.Server, cancellation);
             userConnection.Bind(link.Dn, password);
             return true;
         }
@@ -41,12 +46,6 @@ internal static class PasswordCheck
         {
             return false;
         }
-    }
-
-    private static bool HasUuid(LdapSession session, Dn dn, string uuidAttribute, string uuid)
-    {
-        var entry = session.Read(dn, [uuidAttribute]);
-        return entry is not null && entry[uuidAttribute].Contains(uuid, StringComparer.OrdinalIgnoreCase);
     }
 
     /// <summary>A server may refuse a bind with any result code, for example when the account is locked.</summary>

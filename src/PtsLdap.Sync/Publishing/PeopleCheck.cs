@@ -5,9 +5,10 @@ internal static class PeopleCheck
 {
     /// <summary>Says how many people there are.</summary>
     /// <exception cref="DirectoryFaultException">Nobody was found. The message says what to do.</exception>
-    public static string Run(LdapSession session, DirectorySettings settings)
+    public static CheckResult Run(LdapSession session, DirectorySettings settings)
     {
-        var count = new PeopleReader(settings, session.Dialect).All(session).Count();
+        var tree = new TreeReader(session);
+        var count = new PeopleReader(settings, session.Dialect).All(tree).Count();
         if (count == 0)
         {
             throw new DirectoryFaultException(
@@ -16,6 +17,9 @@ internal static class PeopleCheck
             );
         }
 
-        return $"{count} under {settings.PeopleBase}, read with no size limit in the way";
+        var found = $"{count} under {settings.PeopleBase}, read with no size limit in the way";
+        return tree.PassedOverReferrals is [var referral, ..]
+            ? CheckResult.Warning($"{found}, but a referral to {referral} is passed over. {PassedOver.ReferralAdvice}")
+            : found;
     }
 }

@@ -209,7 +209,7 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
 
         var unresolved = state.Unresolved;
         var troubles = PublisherStatus.Troubles(publish, state.AccessRules, unresolved, state.Position.People);
-        _status = new JobState(troubles, unresolved.Hold);
+        _status = new JobState(troubles, unresolved.Hold).With(PublisherStatus.PassedOverBy(state.Position.People));
         _retryTimer.Update(hasSetAsideEntries: unresolved.SetAside.Any());
     }
 }

@@ -22,6 +22,9 @@ internal static class PublisherStatus
         return troubles;
     }
 
+    public static List<PassedOver> PassedOverBy(PersonDns people) =>
+        [.. people.PassedOverReferrals.Select(PassedOver.OfReferral)];
+
     /// <summary>How many rows of the journal have not been published, and how old the oldest of them is.</summary>
     public static SyncLag Lag(PublishedPosition position, CellStore store, TimeProvider time)
     {

@@ -58,6 +58,8 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
         )
         {
             Notes = state.Notes,
+            PassedOverCount = Enum.GetValues<PassedOverKind>()
+                .ToDictionary(kind => kind, state.PassedOverCount.GetValueOrDefault),
         };
     }
 

@@ -11,4 +11,20 @@ internal sealed record StoreView(
 )
 {
     public static StoreView Of(CellStore store) => new(store.Current, store.Policy, store.Memos.Read, store.Journal);
+
+    /// <summary>Reads a store that no server need have open. One that does not exist reads as a new cell.</summary>
+    public static StoreView Of(Database database, Policy policy, TimeProvider time)
+    {
+        if (!database.Exists)
+        {
+            return new StoreView(new Snapshot(Cell.Initial, default), policy, _ => [], new Journal(database));
+        }
+
+        database.RequireExisting();
+
+        // While no server runs, nobody removes the memberships that reach their end.
+        var stored = database.Load();
+        var cell = stored.Cell.ExpireAt(time.GetUtcNow().UtcDateTime).After;
+        return new StoreView(new Snapshot(cell, stored.Mark), policy, database.ReadMemos, new Journal(database));
+    }
 }

@@ -13,6 +13,11 @@ public sealed class DirectorySettings
     /// </summary>
     public IReadOnlyList<string> Url { get; set; } = [];
 
+    /// <summary>
+    /// The servers to which a referral is followed, with the same account. Referrals to other servers are passed over.
+    /// </summary>
+    public IReadOnlyList<string> ReferralServers { get; set; } = [];
+
     /// <summary>Whether a connection to an ldap:// URL is upgraded to TLS.</summary>
     public bool StartTls { get; set; }
 
@@ -49,7 +54,9 @@ public sealed class DirectorySettings
     public FollowSettings? Follow { get; set; }
 
     /// <summary>The URLs that are valid. <see cref="Problems"/> reports it if any other is given.</summary>
-    internal IReadOnlyList<ServerUrl> Servers => [.. UrlTexts.Select(ServerUrl.TryParse).OfType<ServerUrl>()];
+    internal IReadOnlyList<ServerUrl> Servers => ServersIn(Url);
+
+    internal IReadOnlyList<ServerUrl> ReferredServers => ServersIn(ReferralServers);
 
     /// <summary>Tells whether a DN is in one of the containers that publishing fills.</summary>
     internal Func<Dn, bool> PublishedDns
@@ -65,18 +72,18 @@ public sealed class DirectorySettings
         }
     }
 
-    private IEnumerable<string> UrlTexts =>
-        Url.SelectMany(text => text.Split([' ', ',', ';'], StringSplitOptions.RemoveEmptyEntries));
-
     /// <summary>Gives a message for each mistake in this section and in the sections below it.</summary>
     public IEnumerable<string> Problems()
     {
         string?[] results =
         [
-            CheckUrls(),
+            TextsIn(Url).Any() ? null : "Directory.Url is needed, such as ldaps://ldap.example.com.",
+            CheckUrls("Directory.Url", Url),
+            CheckUrls("Directory.ReferralServers", ReferralServers),
             CheckCaFile(),
             CheckCredentials(),
-            CheckPasswordIsProtected(),
+            CheckPasswordIsProtected("Directory.Url", Servers),
+            CheckPasswordIsProtected("Directory.ReferralServers", ReferredServers),
             SettingChecks.CheckPeriod("Directory.Timeout", Timeout),
             SettingChecks.CheckDn("Directory.PeopleBase", PeopleBase),
             SettingChecks.CheckFilter("Directory.PeopleFilter", PeopleFilter),
@@ -101,17 +108,16 @@ public sealed class DirectorySettings
     internal bool MaySendPasswordTo(ServerUrl server) =>
         UsesTls(server) || server.IsLoopback || AllowUnencryptedPassword;
 
-    private string? CheckUrls()
-    {
-        if (!UrlTexts.Any())
-        {
-            return "Directory.Url is needed, such as ldaps://ldap.example.com.";
-        }
+    private static IEnumerable<string> TextsIn(IReadOnlyList<string> urls) =>
+        urls.SelectMany(text => text.Split([' ', ',', ';'], StringSplitOptions.RemoveEmptyEntries));
 
-        var allAreValid = UrlTexts.Count() == Servers.Count;
-        return allAreValid
-            ? null
-            : "Directory.Url takes ldap://HOST[:PORT] or ldaps://HOST[:PORT], with no login and no DN.";
+    private static List<ServerUrl> ServersIn(IReadOnlyList<string> urls) =>
+        [.. TextsIn(urls).Select(ServerUrl.TryParse).OfType<ServerUrl>()];
+
+    private static string? CheckUrls(string key, IReadOnlyList<string> urls)
+    {
+        var allAreValid = TextsIn(urls).Count() == ServersIn(urls).Count;
+        return allAreValid ? null : $"{key} takes ldap://HOST[:PORT] or ldaps://HOST[:PORT], with no login and no DN.";
     }
 
     private string? CheckCaFile()
@@ -131,19 +137,19 @@ public sealed class DirectorySettings
         return "Directory.BindDn and Directory.Password (or PasswordFile) are needed, unless Directory.Bind is Gssapi.";
     }
 
-    private string? CheckPasswordIsProtected()
+    private string? CheckPasswordIsProtected(string key, IReadOnlyList<ServerUrl> servers)
     {
         if (Bind != BindMethod.Simple)
         {
             return null;
         }
 
-        if (Servers.FirstOrDefault(server => !MaySendPasswordTo(server)) is not { } unprotectedServer)
+        if (servers.FirstOrDefault(server => !MaySendPasswordTo(server)) is not { } unprotectedServer)
         {
             return null;
         }
 
-        return $"Directory.Url: the password would go to {unprotectedServer} unencrypted. "
+        return $"{key}: the password would go to {unprotectedServer} unencrypted. "
             + "Use ldaps://, or set Directory.StartTls or Directory.AllowUnencryptedPassword.";
     }
 

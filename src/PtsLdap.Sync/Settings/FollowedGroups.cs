@@ -10,6 +10,9 @@ public sealed class FollowedGroups
     /// <summary>If this is not set, every kind of group is followed.</summary>
     public string? Filter { get; set; }
 
+    /// <summary>Whether a group that is not followed gives its people to the followed groups that list it.</summary>
+    public bool IncludeInnerGroups { get; set; }
+
     /// <summary>The part of each followed group's AFS name that stands before the colon.</summary>
     public string Prefix { get; set; } = "ldap";
 

@@ -243,7 +243,9 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         var advice = tlsFailed
             ? "If a private authority issued its certificate, name that authority's file in SSL_CERT_FILE."
             : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
-        return new UserException($"The server at {server} cannot be reached: {cause}. {advice}");
+        var message = $"The server at {server} cannot be reached: {cause}. {advice}";
+        var nothingListens = fault is HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError };
+        return nothingListens ? new NoServerException(message) : new UserException(message);
     }
 
     private UserException UnexpectedAnswerError(HttpResponseMessage response) =>

@@ -16,7 +16,8 @@ internal static class SyncCommands
         new("sync", "Watch and steer the sync with the directory. For administrators.")
         {
             BuildStatus(terminal),
-            BuildPlan(terminal),
+            SyncPlanCommands.BuildPlan(terminal),
+            SyncPlanCommands.BuildPassedOver(terminal),
             BuildRun(terminal),
             BuildApprove(terminal),
             BuildResolve(terminal),
@@ -45,19 +46,6 @@ internal static class SyncCommands
         };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
             ShowStatus(terminal, GetStatus(api), RunsShownByStatus, parsed.WantsJson())
-        );
-        return command;
-    }
-
-    private static Verb BuildPlan(Terminal terminal)
-    {
-        var ldif = new Option<bool>("--ldif")
-        {
-            Description = "Print the changes to the directory as LDIF, and the rest as comments.",
-        };
-        var command = new Verb("plan", "Show what a run would do. Changes nothing.") { ldif, Options.Json };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-            ShowPlans(terminal, api, parsed.GetValue(ldif), parsed.WantsJson())
         );
         return command;
     }
@@ -180,31 +168,6 @@ internal static class SyncCommands
         }
 
         return DefaultProgress;
-    }
-
-    private static int ShowPlans(Terminal terminal, ApiClient api, bool wantsLdif, bool wantsJson)
-    {
-        var path = $"sync/plan?ldif={wantsLdif}";
-        var plans = terminal.WithProgress("Comparing", _ =>
-            api.Send(HttpMethod.Get, path, body: null, ApiJson.Default.IReadOnlyListPlanReport, noTimeout: true)
-        );
-        if (wantsJson)
-        {
-            terminal.WriteJson(plans, ApiJson.Default.IReadOnlyListPlanReport);
-            return 0;
-        }
-
-        if (plans.Count == 0)
-        {
-            throw new UserException(SyncOutput.NoDirectoryMessage);
-        }
-
-        foreach (var plan in plans)
-        {
-            SyncOutput.PrintPlan(terminal, plan, wantsLdif);
-        }
-
-        return 0;
     }
 
     private static int ShowLastFullRun(Terminal terminal, SyncStatus status, bool wantsJson)

@@ -26,6 +26,21 @@ internal static class SyncOutput
         }
     }
 
+    public static void PrintPassedOver(Terminal terminal, IReadOnlyList<PassedOver> passedOver)
+    {
+        if (passedOver.Count == 0)
+        {
+            terminal.WriteLine("Nothing is passed over.");
+        }
+
+        foreach (var one in passedOver)
+        {
+            var others = one.Groups.Count > 1 ? $" and {one.Groups.Count - 1} more" : "";
+            var listedBy = one.Groups.Count == 0 ? "" : $" (in {one.Groups[0]}{others})";
+            terminal.WriteLine($"{one.Kind}: {one.Name}{listedBy}. {one.Reason}");
+        }
+    }
+
     public static void PrintStatus(Terminal terminal, SyncStatus status, int maxRuns)
     {
         if (status.Directions.Count == 0)

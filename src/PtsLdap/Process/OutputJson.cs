@@ -12,6 +12,7 @@ namespace PtsLdap;
 [JsonSerializable(typeof(List<Finding>))]
 [JsonSerializable(typeof(List<NodeInfo>))]
 [JsonSerializable(typeof(List<ExpiringMembership>))]
+[JsonSerializable(typeof(List<PassedOver>))]
 [JsonSerializable(typeof(ImportReport))]
 [JsonSerializable(typeof(AuditVerdict))]
 internal sealed partial class OutputJson : JsonSerializerContext;

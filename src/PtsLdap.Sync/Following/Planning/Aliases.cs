@@ -35,6 +35,7 @@ internal sealed class Aliases(DirectoryMirror mirror)
     private static HashSet<LdapValue> DanglingMembersOf(DirectoryMirror mirror)
     {
         var values = mirror.Groups.Values.SelectMany(entry => entry.Members).ToHashSet();
+        values.UnionWith(mirror.OtherMembers.Values.SelectMany(entry => entry.Members));
         foreach (var entry in mirror.Followed)
         {
             values.Remove(entry.Dn);

@@ -21,7 +21,7 @@ internal sealed class MemberPlanner
         _run = run;
         _cell = cell;
         _guard = new AdministratorGuard(cell, run.Policy, run.Settings);
-        _directory = new DirectoryMembers(cell, run.Policy, run.Mirror);
+        _directory = new DirectoryMembers(cell, run.Policy, run.Mirror, run.Settings);
     }
 
     public static List<PlannedCommand> Plan(PlanningRun run, Cell cell) =>
@@ -32,9 +32,8 @@ internal sealed class MemberPlanner
         var groups = _cell.Entries.Where(entry => entry.Id.IsGroup && entry.Link is not null).ToList();
         foreach (var group in groups.Where(group => !_run.HeldDepartures.Contains(group.Id)))
         {
-            var values = _directory.ValuesOf(group.Id);
-            var wanted = _directory.MembersNamedBy(values, group.Id);
-            PlanRemovals(group, wanted, values);
+            var wanted = _directory.MembersNamedBy(_directory.ValuesOf(group.Id), group.Id);
+            PlanRemovals(group, wanted);
             if (_run.MayGrant)
             {
                 PlanAdditions(group, wanted);
@@ -50,8 +49,13 @@ internal sealed class MemberPlanner
         return [.. removals, .. additions];
     }
 
-    private void PlanRemovals(Entry group, HashSet<EntryId> wanted, LdapValue[] values)
+    private void PlanRemovals(Entry group, HashSet<EntryId> wanted)
     {
+        // Most groups lose nobody, and never need this.
+        var listed = new Lazy<HashSet<LdapValue>>(
+            () => [.. _directory.ValuesWithAliasesOf(group.Id)],
+            isThreadSafe: false
+        );
         var unwanted = _cell.MembersOf(group.Id).Where(id => !wanted.Contains(id) && !_run.HeldDepartures.Contains(id));
         foreach (var member in unwanted.Select(_cell.Find).OfType<Entry>())
         {
@@ -61,12 +65,16 @@ internal sealed class MemberPlanner
             {
                 _immediateRemovals.Add(new Membership(group.Id, member.Id));
             }
-            else if (!Aliases.Of(member).Any(values.Contains))
+            else if (!IsStillListed(member, listed.Value))
             {
                 _safeguardedRemovals.Add(new Membership(group.Id, member.Id));
             }
         }
     }
+
+    /// <summary>Whether a group lists a member by a former DN or login, or through an inner group's former DN.</summary>
+    private bool IsStillListed(Entry member, HashSet<LdapValue> listed) =>
+        Aliases.Of(member).Any(listed.Contains) || _directory.IsUserAmong(member, listed);
 
     private void PlanAdditions(Entry group, HashSet<EntryId> wanted)
     {

@@ -26,6 +26,8 @@ internal sealed class PlanningRun
 
     public List<Trouble> Troubles { get; } = [];
 
+    public List<PassedOver> PassedOver { get; } = [];
+
     /// <summary>What the administrator should know about the run as a whole, in sentences.</summary>
     public List<string> Notes { get; } = [];
 

@@ -8,7 +8,8 @@ namespace PtsLdap.Sync.Following;
 /// <param name="searchHasChanged">Whether a base or a filter has changed since the last run that held nothing.</param>
 internal sealed class RemovalGate(Hold? earlier, IReadOnlySet<string> approved, bool searchHasChanged)
 {
-    private const string ChangedSearchReason = "a base or a filter has changed, and fewer entries now match";
+    private const string ChangedSearchReason =
+        "a base or a filter has changed, or a referral is passed over, and fewer entries now match";
 
     private readonly HashSet<string> _heldEarlier = [.. earlier?.Removals ?? []];
     private readonly List<string> _held = [];

@@ -75,6 +75,13 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
         );
     }
 
+    public LdapValue[] MembersOf(LdapEntry group)
+    {
+        var dnTexts = group["member"].Concat(group["uniqueMember"].Select(DnOfUniqueMember));
+        var logins = group["memberUid"].Select(AfsNames.LoginValue);
+        return [.. dnTexts.Select(ParseDn), .. logins];
+    }
+
     private static bool IsDisabled(LdapEntry person)
     {
         var inActiveDirectory = person["userAccountControl"].Any(HasDisabledBit);
@@ -100,13 +107,6 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
 
     private string? MappedIdOf(LdapEntry person) =>
         idAttribute is not null && person[idAttribute] is [var only] ? only : null;
-
-    private LdapValue[] MembersOf(LdapEntry group)
-    {
-        var dnTexts = group["member"].Concat(group["uniqueMember"].Select(DnOfUniqueMember));
-        var logins = group["memberUid"].Select(AfsNames.LoginValue);
-        return [.. dnTexts.Select(ParseDn), .. logins];
-    }
 
     /// <summary>A value that is no DN becomes the empty DN, which names nobody.</summary>
     private LdapValue ParseDn(string text)

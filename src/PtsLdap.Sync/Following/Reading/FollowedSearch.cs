@@ -11,11 +11,6 @@ internal sealed record FollowedSearch(
     string[] OtherAttributes
 )
 {
-    private static readonly Filter AnyGroup = Filter.Parse(
-        "(|(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)"
-            + "(objectClass=posixGroup)(objectClass=groupOfMembers))"
-    );
-
     // All are read from every kind of directory, so that a lock counts even where the kind is set wrongly.
     private static readonly string[] LockAttributes = ["userAccountControl", "nsAccountLock", "pwdAccountLockedTime"];
 
@@ -57,10 +52,17 @@ internal sealed record FollowedSearch(
         return inPeopleBase.Base.IsWithin(inUsersBase.Base) ? [inUsersBase] : [inUsersBase, inPeopleBase];
     }
 
+    public static Filter EveryGroup(Dialect dialect) =>
+        GroupClasses(dialect) is [var only]
+            ? Filter.Equal("objectClass", only)
+            : Filter.Any(GroupClasses(dialect).Select(name => Filter.Equal("objectClass", name)));
+
+    public static string[] GroupClasses(Dialect dialect) =>
+        dialect.IsActiveDirectory ? ["group"] : ["groupOfNames", "groupOfUniqueNames", "posixGroup", "groupOfMembers"];
+
     public static FollowedSearch ForGroups(Dialect dialect, FollowedGroups groups)
     {
-        var everyGroup = dialect.IsActiveDirectory ? Filter.Equal("objectClass", "group") : AnyGroup;
-        var filter = groups.Filter is null ? everyGroup : Filter.Parse(groups.Filter);
+        var filter = groups.Filter is null ? EveryGroup(dialect) : Filter.Parse(groups.Filter);
         string[] attributes =
         [
             "member",

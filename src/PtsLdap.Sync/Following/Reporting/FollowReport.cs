@@ -22,6 +22,7 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
         new DepartedReport(run, index).Write();
         NoteLockouts();
         NoteUnlinked();
+        new PassedOverReport(run, index).Write();
     }
 
     private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";

@@ -23,7 +23,10 @@ internal sealed class ServiceAccount(DirectorySettings settings, TimeProvider ti
 
             // Some servers show their root DSE only to those who have bound.
             var root = RootDse.From(LdapSession.Anonymous(connection).Read(Dn.Root, RootDse.Attributes));
-            return new LdapSession(connection, root, DialectOf(root));
+            return new LdapSession(connection, root, DialectOf(root))
+            {
+                Referred = new ReferredSessions(this, stopping),
+            };
         }
         catch
         {

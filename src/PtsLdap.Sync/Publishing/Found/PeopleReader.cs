@@ -16,20 +16,28 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
     private readonly string _nameAttribute = settings.NameAttributeIn(dialect);
 
     /// <summary>Every person who has the name attribute, whether or not the cell has a user of that name.</summary>
-    public IEnumerable<LdapEntry> All(LdapSession session) => Search(session, Filter.Has(_nameAttribute));
+    public IEnumerable<LdapEntry> All(TreeReader tree) => Search(tree, Filter.Has(_nameAttribute));
 
     public PersonDns ReadAll(LdapSession session, Cell cell, RunRecord run)
     {
-        var people = run.TrackProgress("reading people", All(session));
-        return AddMatches(PersonDns.Empty, people, cell, includesUser: _ => true);
+        var tree = new TreeReader(session);
+        var people = run.TrackProgress("reading people", All(tree));
+        var matches = AddMatches(PersonDns.Empty, people, cell, includesUser: _ => true);
+        return matches with { PassedOverReferrals = tree.PassedOverReferrals };
     }
 
     /// <summary>Looks up some users again, and keeps what is known of all the others.</summary>
     public PersonDns Refresh(LdapSession session, Cell cell, PersonDns known, IReadOnlySet<EntryId> users)
     {
-        var others = new PersonDns(known.ByUser.RemoveRange(users), known.Ambiguous.RemoveRange(users));
+        var others = known with
+        {
+            ByUser = known.ByUser.RemoveRange(users),
+            Ambiguous = known.Ambiguous.RemoveRange(users),
+        };
         var candidates = users.Select(cell.Find).OfType<Entry>().Where(CanBeAPerson);
-        var people = candidates.Chunk(NamesPerSearch).SelectMany(batch => Search(session, FilterByNames(batch)));
+        var people = candidates
+            .Chunk(NamesPerSearch)
+            .SelectMany(batch => Search(new TreeReader(session), FilterByNames(batch)));
         return AddMatches(others, people, cell, users.Contains);
     }
 
@@ -46,9 +54,8 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
     private Filter FilterByNames(IEnumerable<Entry> users) =>
         Filter.Any(users.Select(user => Filter.Equal(_nameAttribute, user.Name.ToString())));
 
-    private IEnumerable<LdapEntry> Search(LdapSession session, Filter names) =>
-        session
-            .Search(_base, Filter.All(_peopleFilter, names), [_nameAttribute, dialect.UuidAttribute])
+    private IEnumerable<LdapEntry> Search(TreeReader tree, Filter names) =>
+        tree.Search(_base, Filter.All(_peopleFilter, names), [_nameAttribute, dialect.UuidAttribute])
             .Where(person => !_isPublished(person.Dn));
 
     /// <param name="includesUser">
@@ -85,7 +92,11 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
             }
         }
 
-        return new PersonDns(dns.ToImmutable(), ambiguous.ToImmutable());
+        return known with
+        {
+            ByUser = dns.ToImmutable(),
+            Ambiguous = ambiguous.ToImmutable(),
+        };
     }
 
     /// <summary>The AFS user that a person is under one of their names, or null if there is none.</summary>

@@ -16,6 +16,9 @@ internal sealed record PersonDns(
     public static PersonDns Empty { get; } =
         new(ImmutableDictionary<EntryId, Dn>.Empty, ImmutableDictionary<EntryId, Trouble>.Empty);
 
+    /// <summary>The parts under the people's base that the last full read left out.</summary>
+    public IReadOnlyList<string> PassedOverReferrals { get; init; } = [];
+
     /// <summary>The users who have gained, lost or changed their DN, or whose ambiguity has changed.</summary>
     public IEnumerable<EntryId> UsersThatDifferFrom(PersonDns earlier)
     {

@@ -29,7 +29,8 @@ internal sealed class DryRun(StoreView store, RunPlanners planners)
             .WithHeldRemovalsOf(planned.PlanIfPeopleAreGone);
         var lines = ldif ? [.. requests.SelectMany(Ldif.Lines)] : run.Lines;
         var troubles = PublisherStatus.Troubles(layout.Settings, state.AccessRules, unresolved, planned.People);
-        return new PlanReport(Direction.Publish, run.Counts, lines, troubles, unresolved.Hold?.Summary);
+        var passedOver = PublisherStatus.PassedOverBy(planned.People);
+        return new JobState(troubles, unresolved.Hold).ToPlan(Direction.Publish, run.Counts, lines, passedOver);
 
         LdapRefusal? CollectAndAccept(LdapWrite request)
         {

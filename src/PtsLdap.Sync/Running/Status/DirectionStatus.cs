@@ -22,6 +22,10 @@ public sealed record DirectionStatus(
     /// <summary>What is worth knowing about the latest run as a whole, such as how many users it locks out.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>How much the latest run has passed over. The plan lists it.</summary>
+    public IReadOnlyDictionary<PassedOverKind, int> PassedOverCount { get; init; } =
+        new Dictionary<PassedOverKind, int>();
+
     public bool NeedsAttention => Error is not null || HasTroubleThatNeedsAction() || Held is not null;
 
     private bool HasTroubleThatNeedsAction() => Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed);

@@ -12,4 +12,7 @@ public sealed record PlanReport(
 {
     /// <summary>What is worth knowing about the run as a whole, such as how many users it locks out.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>Everything that the run would pass over, with the reasons.</summary>
+    public IReadOnlyList<PassedOver> PassedOver { get; init; } = [];
 }

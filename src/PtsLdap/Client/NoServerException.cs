@@ -1,0 +1,4 @@
+namespace PtsLdap;
+
+/// <summary>Nothing listens where the server was looked for.</summary>
+internal sealed class NoServerException(string message) : UserException(message);
