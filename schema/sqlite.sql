@@ -140,3 +140,11 @@ INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
 VALUES ('20261224122601_IdentityRecoveryAndExpiry', '10.0.12');
 
 COMMIT;
+
+BEGIN TRANSACTION;
+ALTER TABLE "Entries" ADD "KeepsName" INTEGER NOT NULL DEFAULT 0;
+
+INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+VALUES ('20261224174011_GroupsKeepNames', '10.0.12');
+
+COMMIT;

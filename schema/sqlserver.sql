@@ -321,3 +321,24 @@ END;
 
 COMMIT;
 GO
+
+BEGIN TRANSACTION;
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224174142_GroupsKeepNames'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [KeepsName] int NOT NULL DEFAULT 0;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224174142_GroupsKeepNames'
+)
+BEGIN
+    INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
+    VALUES (N'20261224174142_GroupsKeepNames', N'10.0.12');
+END;
+
+COMMIT;
+GO

@@ -160,6 +160,34 @@ public sealed class DirectorySync
         return await ExecuteAndRunAsync(command, origin, cancellation);
     }
 
+    /// <summary>Lets existing groups follow groups of the directory, all or none, and then runs. Or it only previews.</summary>
+    public async Task<Answer<IReadOnlyList<GroupLinkPreview>>> LinkGroupsAsync(
+        GroupLinkRequest request,
+        Origin origin,
+        CancellationToken cancellation
+    )
+    {
+        if (_account?.Settings.Follow is not { Groups: not null } follow)
+        {
+            return new Refusal(RefusalCode.BadArgument, "No groups are followed. Set Directory.Follow.Groups.Base.");
+        }
+
+        var run = CurrentMirror.Read(_account, follow, StoreView.Of(_store), cancellation);
+        var plan = run.Refusal ?? new GroupLinkPlanner(run.Value, _store.Current.Cell).Plan(request);
+        if (plan.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        if (!request.Apply)
+        {
+            return Answer.Of(plan.Value.Previews);
+        }
+
+        var status = await ExecuteAndRunAsync(Answer.Of(plan.Value.Command), origin, cancellation);
+        return status.Refusal ?? Answer.Of(plan.Value.Previews);
+    }
+
     /// <summary>The DN at which a group is published, or null if the settings or its flags keep it back.</summary>
     public string? PublishedDnOf(EntryId group)
     {
@@ -199,8 +227,8 @@ public sealed class DirectorySync
             return NotFollowed;
         }
 
-        var mirror = CurrentMirror.Read(_account, follow, StoreView.Of(_store), cancellation);
-        return mirror.Refusal ?? resolve(new ConflictResolver(_store.Current.Cell, mirror.Value, follow));
+        var run = CurrentMirror.Read(_account, follow, StoreView.Of(_store), cancellation);
+        return run.Refusal ?? resolve(new ConflictResolver(_store.Current.Cell, run.Value.Mirror, follow));
     }
 
     private async Task<Answer<SyncStatus>> ExecuteAndRunAsync(

@@ -25,6 +25,34 @@ public sealed class SyncCommandTests
         Assert.StartsWith("Follow: 1 created\n+ user bo\n", node.Run("sync", "plan").Ok());
     }
 
+    [Fact]
+    public async Task Groups_follow_from_a_file_of_pairs_or_after_a_rename()
+    {
+        await using var site = new Site(new Slapd());
+        site.AddEntries("ana");
+        site.AddTeam("Web Admins", site.PersonDn("ana"));
+        using var node = NodeFor(site);
+        await node.StartAsync();
+        node.Run("pts", "creategroup", "-name", "web", "www", "physics", "-localauth").Ok();
+        var file = node.Folder.Write(
+            "pairs",
+            $"\uFEFFgroup;source\r\n# old scripts\r\nweb,{site.TeamDn("Web Admins")}\r\n\"www\";\"web admins\";;\r\n"
+        );
+
+        Assert.Contains("Nothing was changed", node.Run("sync", "follow", "--file", file, "--keep-name").Ok());
+        node.Run("sync", "follow", "--file", file, "--keep-name", "--apply").Ok();
+        Assert.Contains("  ana", node.Run("pts", "membership", "www", "-localauth").Ok());
+        Assert.Contains(
+            "line 2",
+            node.Run("sync", "follow", "--file", node.Folder.Write("bad", "web x\nwww,\n")).Error
+        );
+
+        node.Run("pts", "rename", "physics", "ldap:physics", "-localauth").Ok();
+        site.AddTeam("physics", site.PersonDn("ana"));
+        node.Run("sync", "resolve", "same", "ldap:physics").Ok();
+        Assert.Contains("  ana", node.Run("pts", "membership", "ldap:physics", "-localauth").Ok());
+    }
+
     private static Node NodeFor(Site site) =>
         new(
             $"Directory__Url={site.Directory.Url}",

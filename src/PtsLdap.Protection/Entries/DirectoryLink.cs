@@ -37,4 +37,8 @@ public sealed record DirectoryLink(string Uuid, string Dn)
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsUnlinked { get; init; }
+
+    /// <summary>Whether a group takes only its members from the directory, and keeps its own name, owner and flags.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool KeepsName { get; init; }
 }

@@ -22,7 +22,7 @@ internal static class FollowedPrefix
         var group = owner;
         while (group is { Id.IsGroup: true } && seen.Add(group.Id))
         {
-            if (group.Link is not null && group.Name.Prefix.SequenceEqual(owner.Name.Prefix))
+            if (group.Link is { KeepsName: false } && group.Name.Prefix.SequenceEqual(owner.Name.Prefix))
             {
                 return true;
             }
@@ -57,6 +57,6 @@ internal static class FollowedPrefix
         );
     }
 
-    private static bool IsInSettings(EntryName name, Policy policy) =>
+    public static bool IsInSettings(EntryName name, Policy policy) =>
         policy.FollowedPrefix is { } prefix && name.Prefix.SequenceEqual(EntryName.Encode(prefix));
 }

@@ -73,6 +73,12 @@ internal static class NameRules
     /// <summary>Refuses a name unless it is the one that the group would take under this owner.</summary>
     public static Refusal? CheckGroup(EntryName name, EntryName currentName, Entry owner, Rights rights)
     {
+        // An administrator may name a group after one in the directory, so that it can be linked to that one.
+        if (rights.IsAdministrator && !name.Suffix.IsEmpty && FollowedPrefix.IsInSettings(name, rights.Policy))
+        {
+            return CheckGroupForm(name);
+        }
+
         var expected = WithOwnerPrefix(name, currentName, owner, rights);
         if (expected.IsRefused(out var refusal))
         {

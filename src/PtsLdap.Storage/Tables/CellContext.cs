@@ -138,6 +138,7 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         // engine.
         modelBuilder.Entity<CellRow>().Property(row => row.WentBack).HasConversion<int>();
         modelBuilder.Entity<EntryRow>().Property(row => row.Unlinked).HasConversion<int>();
+        modelBuilder.Entity<EntryRow>().Property(row => row.KeepsName).HasConversion<int>();
 
         foreach (var property in modelBuilder.Model.GetEntityTypes().SelectMany(type => type.GetProperties()))
         {

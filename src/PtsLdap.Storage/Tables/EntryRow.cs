@@ -44,6 +44,8 @@ internal sealed class EntryRow
 
     public bool Unlinked { get; init; }
 
+    public bool KeepsName { get; init; }
+
     public string? TrustedAs { get; init; }
 
     [MaxLength(64)]
@@ -71,6 +73,7 @@ internal sealed class EntryRow
             Contested = entry.LinkOrMatch?.Contested ?? false,
             MatchUuid = entry.Match?.Uuid,
             Unlinked = entry.LinkOrMatch?.IsUnlinked ?? false,
+            KeepsName = entry.LinkOrMatch?.KeepsName ?? false,
             TrustedAs = entry.LinkOrMatch?.TrustedAs,
             ReloadedUuid = entry.LinkOrMatch?.ReloadedUuid,
             FormerUuid = entry.LinkOrMatch?.FormerUuid,
@@ -111,6 +114,7 @@ internal sealed class EntryRow
             Departed = Departed,
             Contested = Contested,
             IsUnlinked = Unlinked,
+            KeepsName = KeepsName,
             TrustedAs = TrustedAs,
             ReloadedUuid = ReloadedUuid,
             FormerUuid = FormerUuid,

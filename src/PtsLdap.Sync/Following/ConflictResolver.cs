@@ -8,6 +8,10 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
     /// <summary>Unlinking needs no directory, so it also works after following has been turned off.</summary>
     public static Answer<Command> Unlink(Cell cell, IReadOnlyList<EntryId> ids) => ForEach(cell, ids, Unlink);
 
+    /// <summary>The name of an entry that has made way. A group's prefix must name its owner, so this has none.</summary>
+    public static EntryName FormerNameOf(Entry entry) =>
+        EntryName.Parse($"former-{entry.Kind().Word()}-{Math.Abs(entry.Id.Value)}");
+
     /// <summary>The command settles all the entries or none.</summary>
     public Answer<Command> CommandFor(Verdict verdict, IReadOnlyList<EntryId> ids) =>
         verdict switch
@@ -119,11 +123,8 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
             return NothingToResolve(entry);
         }
 
-        // A group's prefix must name its owner, so this name has none.
-        var formerName = EntryName.Parse($"former-{entry.Kind().Word()}-{Math.Abs(entry.Id.Value)}");
-
         // A followed group cannot be renamed, so the link is lifted meanwhile.
-        List<Command> commands = [new SetLink(entry.Id, Link: null), new ChangeEntry(entry.Id, formerName)];
+        List<Command> commands = [new SetLink(entry.Id, Link: null), new ChangeEntry(entry.Id, FormerNameOf(entry))];
         if (entry.LinkOrMatch is { } link && link.Uuid != source.Uuid)
         {
             commands.Add(entry.SetLinkOrMatch(link with { Contested = false, ReloadedUuid = null }));
@@ -147,7 +148,7 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
             );
         }
 
-        if (_index.LinkedTo(source) is { } other)
+        if (_index.LinkedTo(source) is { } other && !match.KeepsName)
         {
             return Refuse($"{source.Dn} is linked to {other.Name} already.");
         }

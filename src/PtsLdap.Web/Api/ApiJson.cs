@@ -39,5 +39,7 @@ namespace PtsLdap.Web;
 [JsonSerializable(typeof(AuditPage))]
 [JsonSerializable(typeof(SyncStatus))]
 [JsonSerializable(typeof(IReadOnlyList<PlanReport>))]
+[JsonSerializable(typeof(GroupLinkRequest))]
+[JsonSerializable(typeof(IReadOnlyList<GroupLinkPreview>))]
 [JsonSerializable(typeof(Problem))]
 public sealed partial class ApiJson : JsonSerializerContext;

@@ -16,6 +16,8 @@ internal static class SyncEndpoints
             .WithSummary("Settles who some entries are in the directory, and waits for a run.");
         api.MapPost("/relink", RelinkAsync)
             .WithSummary("Links every entry to its copy in a directory that was loaded again, and waits for a run.");
+        api.MapPost("/follow", LinkGroupsAsync)
+            .WithSummary("Lets existing groups follow groups of the directory, or shows what that would do.");
         api.MapPost("/accept", AcceptServerAsync)
             .WithSummary("Follows a server as it is, though it lacks changes that were followed, and waits for a run.");
     }
@@ -72,6 +74,17 @@ internal static class SyncEndpoints
     )
     {
         var answer = await sync.AcceptServerAsync(call.Origin, aborted);
+        return answer.ToOkOrProblem();
+    }
+
+    private static async Task<Results<Ok<IReadOnlyList<GroupLinkPreview>>, ProblemHttpResult>> LinkGroupsAsync(
+        CallContext call,
+        DirectorySync sync,
+        GroupLinkRequest request,
+        CancellationToken aborted
+    )
+    {
+        var answer = await sync.LinkGroupsAsync(request, call.Origin, aborted);
         return answer.ToOkOrProblem();
     }
 }

@@ -27,6 +27,9 @@ internal static class Options
 
     public static Option<bool> Json { get; } = new("--json") { Description = "Print JSON." };
 
+    public static Option<bool> Apply { get; } =
+        new("--apply") { Description = "Make the changes. Without this, they are only shown." };
+
     public static Settings ReadSettings(this ParseResult parsed, Terminal terminal)
     {
         var settings = SettingsReader.Read(parsed.GetValue(Config), terminal);

@@ -21,6 +21,7 @@ internal static class SyncCommands
             BuildRun(terminal),
             BuildApprove(terminal),
             BuildResolve(terminal),
+            SyncFollowCommand.Build(terminal),
             BuildPlainCall(
                 terminal,
                 "relink",
@@ -33,6 +34,18 @@ internal static class SyncCommands
                     + "People who were removed by those changes get their rights back."
             ),
         };
+
+    /// <summary>For a command whose work the next run finishes, which may have failed. Returns the exit code.</summary>
+    public static int WarnIfNotWell(Terminal terminal, ApiClient api)
+    {
+        if (!GetStatus(api).NeedsAttention)
+        {
+            return 0;
+        }
+
+        terminal.WriteError("ptsldap: The sync needs attention. See: ptsldap sync status");
+        return NeedsAttentionExitCode;
+    }
 
     private static Verb BuildStatus(Terminal terminal)
     {

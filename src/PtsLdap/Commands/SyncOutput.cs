@@ -8,6 +8,8 @@ internal static class SyncOutput
     public const string NoDirectoryMessage =
         "No directory is set up. Add a Directory section to the server's settings.";
 
+    public const string PreviewMessage = "Nothing was changed. To do this, run the command again with --apply.";
+
     private const int HeldLinesShownByStatus = 10;
 
     public static void PrintPlan(Terminal terminal, PlanReport plan, bool isLdif)

@@ -97,6 +97,9 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("integer");
 
+                    b.Property<int>("KeepsName")
+                        .HasColumnType("integer");
+
                     b.Property<string>("LinkAliases")
                         .HasColumnType("text")
                         .UseCollation("C");

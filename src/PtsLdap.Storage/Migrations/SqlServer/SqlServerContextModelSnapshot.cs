@@ -97,6 +97,9 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("int");
 
+                    b.Property<int>("KeepsName")
+                        .HasColumnType("int");
+
                     b.Property<string>("LinkAliases")
                         .HasColumnType("nvarchar(max)")
                         .UseCollation("Latin1_General_100_BIN2");

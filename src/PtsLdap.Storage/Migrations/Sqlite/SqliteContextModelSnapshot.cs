@@ -92,6 +92,9 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("INTEGER");
 
+                    b.Property<int>("KeepsName")
+                        .HasColumnType("INTEGER");
+
                     b.Property<string>("LinkAliases")
                         .HasColumnType("TEXT")
                         .UseCollation("BINARY");

@@ -16,7 +16,10 @@ internal sealed class DirectoryMembers
     public DirectoryMembers(Cell cell, Policy policy, DirectoryMirror mirror, FollowSettings settings)
     {
         _cellHasNesting = policy.NestedGroups;
-        foreach (var entry in cell.Entries)
+
+        // Of several groups that follow the same one, the one with its name stands for it inside other groups.
+        var linked = cell.Entries.Where(entry => entry.Link is not null);
+        foreach (var entry in linked.OrderBy(entry => entry.Link is { KeepsName: true }))
         {
             if (entry.Link is not { } link || UserStates.Of(link) != UserState.Active)
             {

@@ -9,6 +9,9 @@ internal sealed class EntryIndex
     private readonly Dictionary<DirectoryKey, LinkedEntry> _linked = [];
     private readonly List<LinkedEntry> _matched = [];
 
+    // Several groups of the cell may follow one group of the directory. These are all but the first.
+    private readonly List<LinkedEntry> _furtherGroups = [];
+
     public EntryIndex(Cell cell, DirectoryMirror mirror, LoginHolders logins, FollowSettings settings)
     {
         Cell = cell;
@@ -19,7 +22,7 @@ internal sealed class EntryIndex
         {
             if (entry.Link is not null)
             {
-                _linked.TryAdd(new DirectoryKey(entry.Kind(), entry.Link.Uuid), new LinkedEntry(entry, entry.Link));
+                AddLinked(new LinkedEntry(entry, entry.Link));
             }
             else if (entry.Match is not null)
             {
@@ -38,7 +41,7 @@ internal sealed class EntryIndex
     public Entry? GroupOwner { get; }
 
     /// <summary>The cell's entries that follow the directory, oldest first.</summary>
-    public IEnumerable<LinkedEntry> Linked => _linked.Values;
+    public IEnumerable<LinkedEntry> Linked => _linked.Values.Concat(_furtherGroups);
 
     /// <summary>The cell's entries that have a link or a match.</summary>
     public IEnumerable<LinkedEntry> LinkedOrMatched => Linked.Concat(_matched);
@@ -89,6 +92,15 @@ internal sealed class EntryIndex
     {
         var isOfUserWithOtherName = LinkedTo(holder) is { } user && user.Name != login;
         return holder.IsDisabled && (holder.Uuid == own.FormerUuid || isOfUserWithOtherName);
+    }
+
+    private void AddLinked(LinkedEntry linked)
+    {
+        var isFirst = _linked.TryAdd(new DirectoryKey(linked.Entry.Kind(), linked.Link.Uuid), linked);
+        if (!isFirst && linked.Entry.Id.IsGroup)
+        {
+            _furtherGroups.Add(linked);
+        }
     }
 
     private readonly record struct DirectoryKey(EntryKind Kind, string Uuid);

@@ -21,7 +21,7 @@ internal sealed class LinkDetailsPlanner(PlanningRun run, EntryIndex index)
                 commands.Add(PlannedCommand.UpdateLinkOrMatch(linked.Entry, link, Describe(linked, link)));
             }
 
-            if (linked.Entry is { Id.IsGroup: true, Link: not null } && index.IsWanted(linked))
+            if (linked.Entry is { Id.IsGroup: true, Link.KeepsName: false } && index.IsWanted(linked))
             {
                 commands.AddRange(PlanOwnerAndFlags(linked.Entry));
             }

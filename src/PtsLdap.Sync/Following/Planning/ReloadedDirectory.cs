@@ -79,7 +79,7 @@ internal sealed class ReloadedDirectory
     {
         var entry = linked.Entry;
         var hasSameName = source.IsGroup
-            ? _index.Wanted(source, entry.Name).HasName(entry.Name)
+            ? linked.Link.KeepsName || _index.Wanted(source, entry.Name).HasName(entry.Name)
             : source.HasLogin(entry.Name);
         var hasSameId = source.IsGroup || !_idsAreMapped || source.AfsId == entry.Id || entry.Link is null;
         return source.Kind == entry.Kind() && hasSameName && hasSameId && WasInOrder(linked, source);

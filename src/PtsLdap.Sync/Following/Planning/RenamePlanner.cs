@@ -31,7 +31,7 @@ internal sealed class RenamePlanner(PlanningRun run, EntryIndex index)
     private List<Rename> WantedRenames()
     {
         var renames = new List<Rename>();
-        foreach (var linked in index.Linked)
+        foreach (var linked in index.Linked.Where(linked => !linked.Link.KeepsName))
         {
             var entry = linked.Entry;
             var wanted = index.WantedFor(linked);

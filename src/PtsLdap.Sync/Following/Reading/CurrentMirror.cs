@@ -1,10 +1,12 @@
+using System.Collections.Immutable;
+
 namespace PtsLdap.Sync.Following;
 
 /// <summary>Reads the directory for an administrator's decision, which must not rest on a replica that is behind.</summary>
 internal static class CurrentMirror
 {
     /// <exception cref="DirectoryFaultException">The directory could not be read in full.</exception>
-    public static Answer<DirectoryMirror> Read(
+    public static Answer<PlanningRun> Read(
         ServiceAccount account,
         FollowSettings follow,
         StoreView store,
@@ -20,7 +22,7 @@ internal static class CurrentMirror
         var mirror = PlannerFor(session).Reader.ReadAll(AppliedPosition.Load(store), new RunRecord(full: true));
         return AppliedPosition.FitnessOf(mirror.Freshness, session).Reason is { } reason
             ? new Refusal(RefusalCode.Inconsistent, reason)
-            : mirror;
+            : PlannerFor(session).Start(mirror, store, hold: null, approved: ImmutableHashSet<string>.Empty);
 
         FollowPlanner PlannerFor(LdapSession opened) => new(opened, account.Settings, follow, account.Time);
     }

@@ -1,0 +1,103 @@
+using System.CommandLine;
+
+namespace PtsLdap;
+
+/// <summary><c>ptsldap sync follow</c>, which lets existing groups follow the directory.</summary>
+internal static class SyncFollowCommand
+{
+    public static Verb Build(Terminal terminal)
+    {
+        var group = new Argument<string>("GROUP") { Description = "The AFS group.", Arity = ArgumentArity.ZeroOrOne };
+        var source = new Argument<string>("SOURCE")
+        {
+            Description = "The directory's group: its DN, or its name there.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var file = new Option<string>("--file")
+        {
+            Description =
+                "Many pairs: on each line a GROUP, then a comma, a semicolon, a tab or spaces, then a SOURCE.",
+            HelpName = "FILE",
+        };
+        var keepName = new Option<bool>("--keep-name")
+        {
+            Description = "Keep the group's name, owner and flags. Without this, it gets those of a followed group.",
+        };
+        var command = new Verb("follow", "Let an existing group follow a group of the directory, and keep its id.")
+        {
+            group,
+            source,
+            file,
+            keepName,
+            Options.Apply,
+            Options.Json,
+        };
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        {
+            var pairs = PairsOf(parsed.GetValue(group), parsed.GetValue(source), parsed.GetValue(file));
+            var request = new GroupLinkRequest(pairs, parsed.GetValue(keepName), parsed.GetValue(Options.Apply));
+            return Run(terminal, api, request, parsed.WantsJson());
+        });
+        return command;
+    }
+
+    private static List<GroupPair> PairsOf(string? group, string? source, string? file)
+    {
+        if (file is not null && group is null)
+        {
+            return GroupPairsFile.Read(file);
+        }
+
+        if (file is null && group is not null && source is not null)
+        {
+            return [new GroupPair(group, source)];
+        }
+
+        throw new UserException("Give a GROUP and a SOURCE, or else --file.");
+    }
+
+    /// <summary>Returns the exit code.</summary>
+    private static int Run(Terminal terminal, ApiClient api, GroupLinkRequest request, bool wantsJson)
+    {
+        var body = ApiClient.Body(request, ApiJson.Default.GroupLinkRequest);
+        var previews = terminal.WithProgress("Comparing", _ =>
+            api.Send(
+                HttpMethod.Post,
+                "sync/follow",
+                body,
+                ApiJson.Default.IReadOnlyListGroupLinkPreview,
+                noTimeout: true
+            )
+        );
+        if (wantsJson)
+        {
+            terminal.WriteJson(previews, ApiJson.Default.IReadOnlyListGroupLinkPreview);
+        }
+        else
+        {
+            Print(terminal, previews, request.Apply);
+        }
+
+        return request.Apply ? SyncCommands.WarnIfNotWell(terminal, api) : 0;
+    }
+
+    private static void Print(Terminal terminal, IReadOnlyList<GroupLinkPreview> previews, bool isApplied)
+    {
+        foreach (var preview in previews)
+        {
+            var asName = preview.NewName == preview.Name ? "" : $", as {preview.NewName}";
+            terminal.WriteLine(
+                $"{preview.Name} (id {preview.Id}) follows {preview.Dn}{asName}: "
+                    + $"{preview.Joining.Count} join, {preview.Leaving.Count} leave"
+            );
+            var joining = preview.Joining.Select(name => $"  + {name}");
+            var leaving = preview.Leaving.Select(name => $"  - {name}");
+            foreach (var line in joining.Concat(leaving).Concat(preview.Notes.Select(note => $"  Note: {note}")))
+            {
+                terminal.WriteLine(line);
+            }
+        }
+
+        terminal.WriteLine(isApplied ? "Done." : SyncOutput.PreviewMessage);
+    }
+}
