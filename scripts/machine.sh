@@ -82,12 +82,14 @@ compile() {
   return $status
 }
 
-# Everything that the tests start: a cell, a KDC, three directories, PostgreSQL and a browser.
+# Everything that the tests start: a cell, a KDC, three directories with two Unix clients, PostgreSQL and a browser.
 need_lab() {
   install_packages gcc libc6-dev iproute2 nftables openssl python3 curl git procps \
     openafs-client openafs-dbserver openafs-fileserver openafs-krb5 libopenafs-dev krb5-kdc krb5-admin-server krb5-user \
     slapd ldap-utils libsasl2-modules-gssapi-mit 389-ds-base samba samba-ad-dc samba-ad-provision samba-dsdb-modules samba-vfs-modules \
     postgresql pgbouncer sqlite3 logrotate chromium fonts-dejavu-core
+  # Installing these would edit the machine's nsswitch.conf and PAM settings.
+  [[ -x $tools/root/usr/sbin/nslcd ]] || unpack_packages sssd-common sssd-ldap libnss-sss nslcd libnss-ldapd
 }
 
 can_run_lab() { ((EUID == 0)) && command -v apt-get >/dev/null && unshare --net --mount --pid --fork true 2>/dev/null; }

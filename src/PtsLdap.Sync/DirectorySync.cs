@@ -188,6 +188,42 @@ public sealed class DirectorySync
         return status.Refusal ?? Answer.Of(plan.Value.Previews);
     }
 
+    /// <summary>Takes over the entries that are in the way of published groups, and then runs. Or it only previews.</summary>
+    public async Task<Answer<IReadOnlyList<AdoptionPreview>>> AdoptEntriesAsync(
+        AdoptionRequest request,
+        Origin origin,
+        CancellationToken cancellation
+    )
+    {
+        if (_account?.Settings is not { Publish: { } publish } settings)
+        {
+            return new Refusal(RefusalCode.BadArgument, "No groups are published. Set Directory.Publish.Base.");
+        }
+
+        // This run marks the blocked groups as unfinished, so that their corrections are neither drift nor held.
+        if (request.Apply)
+        {
+            await ReconcileAsync(cancellation);
+        }
+
+        var state = PublisherState.Load(StoreView.Of(_store));
+        var chosen = new SessionFactory(_account).Open(
+            opened => PlannersFor(opened).Judge(state, request.Apply),
+            first: null,
+            cancellation
+        );
+        using var session = chosen.Session;
+        var previews = await new EntryAdopter(_store, PlannersFor(session)).AdoptAsync(request, origin);
+        if (request.Apply)
+        {
+            await ReconcileAsync(cancellation);
+        }
+
+        return previews;
+
+        RunPlanners PlannersFor(LdapSession opened) => new(opened, settings, publish, _store.Policy);
+    }
+
     /// <summary>The DN at which a group is published, or null if the settings or its flags keep it back.</summary>
     public string? PublishedDnOf(EntryId group)
     {

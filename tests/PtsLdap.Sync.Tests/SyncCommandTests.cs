@@ -53,6 +53,27 @@ public sealed class SyncCommandTests
         Assert.Contains("  ana", node.Run("pts", "membership", "ldap:physics", "-localauth").Ok());
     }
 
+    [Fact]
+    public async Task Adopting_shows_what_it_would_do_and_names_an_entry_that_it_cannot_take()
+    {
+        await using var site = new Site(new Slapd());
+        site.AddEntries("ana");
+        site.Directory.Edit(
+            Unit(site.Base)
+                + Unit($"ou=groups,{site.Base}")
+                + site.Directory.Group(site.GroupDn("one"), site.PersonDn("ana"))
+        );
+        site.Directory.Edit($"dn: {site.GroupDn("two")}\nobjectClass: device\ncn: two\n\n");
+        using var node = NodeFor(site);
+        await node.StartAsync();
+        node.Run("pts", "creategroup", "-name", "one", "two", "-localauth").Ok();
+
+        Assert.Contains("or else give --all", node.Run("sync", "adopt").Error);
+        Assert.Contains("It is no groupOfNames", node.Run("sync", "adopt", "--all").Ok());
+        var applied = node.Run("sync", "adopt", "--all", "--apply");
+        Assert.Equal((2, "Taken over: 1 of 2.", ""), (applied.Exit, applied.Lines[^1], site.Members("one")));
+    }
+
     private static Node NodeFor(Site site) =>
         new(
             $"Directory__Url={site.Directory.Url}",

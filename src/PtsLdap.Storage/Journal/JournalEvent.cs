@@ -39,4 +39,5 @@ public enum JournalEvent
     LossAcknowledged,
     MembershipEndChanged,
     DirectoryServerAccepted,
+    DirectoryEntryAdopted,
 }

@@ -63,22 +63,27 @@ internal sealed class ServerCheckup(ServiceAccount account, ServerUrl server, Ca
 
     private IEnumerable<Finding> CheckPublishing(PublishSettings publish)
     {
-        yield return InNewSession("published base", session => CheckFor(session).CheckBase(session));
+        yield return InNewSession("published base", session => CheckFor(session).CheckBase());
         yield return InNewSession("write access", CheckWriteAccess);
+        if (publish.PosixGroups && !IsReadOnly)
+        {
+            yield return InNewSession("posix groups", session => CheckFor(session).CheckPosixGroups());
+        }
+
         if (publish.PrivateMembers)
         {
             yield return InNewSession("access rules", session =>
-                CheckFor(session).CheckAccessRules(session, IsReadOnly, cancellation)
+                CheckFor(session).CheckAccessRules(IsReadOnly, cancellation)
             );
         }
 
-        PublishingCheck CheckFor(LdapSession session) => new(_settings, publish, session.Dialect);
+        PublishingCheck CheckFor(LdapSession session) => new(_settings, publish, session);
 
         CheckResult CheckWriteAccess(LdapSession session)
         {
             if (session.WhyReadOnly(new PublishedContainers(publish).Base) is not { } reason)
             {
-                return CheckFor(session).CheckWriteAccess(session);
+                return CheckFor(session).CheckWriteAccess();
             }
 
             IsReadOnly = true;

@@ -7,9 +7,10 @@ internal static class PublishedGroup
     public static Dn? DnOf(EntryId group, CellStore store, PublishSettings settings)
     {
         // The DN is the same in every kind of directory.
-        var layout = new DirectoryLayout(Dialect.Of(DirectoryKind.OpenLdap), settings);
-        var noPeople = PersonDns.Empty.ByUser;
-        var wanted = new WantedEntries(store.Current.Cell, store.Policy, layout, noPeople, Disclosure.PublicOnly);
+        var layout = new DirectoryLayout(Dialect.Of(DirectoryKind.OpenLdap), settings, isRfc2307bis: false);
+        var takenNames = PublishedPosition.LoadTakenNames(StoreView.Of(store));
+        var naming = new Naming(PersonDns.Empty.ByUser, PersonDns.Empty.Logins, takenNames);
+        var wanted = new WantedEntries(store.Current.Cell, store.Policy, layout, naming, Disclosure.PublicOnly);
         return wanted.DnOf(new EntryKey(PublishedKind.Group, group));
     }
 }

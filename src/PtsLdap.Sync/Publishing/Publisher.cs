@@ -82,46 +82,35 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
             _planners = planners;
         }
 
-        var snapshot = store.Current;
         var readAhead = Interlocked.Exchange(ref _readAhead, null);
-        if (!run.Full)
+        var partialRuns = new PartialRunPlanner(store, settings, planners, _retryTimer);
+        if (!run.Full && partialRuns.Plan(state, store.Current, readAhead) is PartialRun.Planned planned)
         {
-            var partialRuns = new PartialRunPlanner(store, settings, planners, _retryTimer);
-            if (partialRuns.Plan(state, snapshot, readAhead) is PartialRun.Planned planned)
+            var outcome = await CarryOutAsync(planners, run, state, planned.Run);
+            if (!outcome.HasLearntNames)
             {
-                await CarryOutAsync(planners, run, state, planned.Run);
                 return;
             }
         }
 
+        // A run that learns of taken names is repeated with the names that replace them.
         run.Full = true;
-        state = planners.AllowingForLag(state);
-        MissingContainers.Create(session, planners.Layout);
-        state = state with { AccessRules = TestAccessRules(planners, stopping) };
-        var fullRun = planners.FullRuns.Plan(session, state, snapshot, approved, run);
-        await CarryOutAsync(planners, run, state, fullRun);
+        Reconciliation full;
+        do
+        {
+            state = planners.AllowingForLag(GetOrLoadState());
+            MissingContainers.Create(session, planners.Layout);
+            state = state with { AccessRules = TestAccessRules(planners, stopping) };
+            var fullRun = planners.FullRuns.Plan(session, state, store.Current, approved, run);
+            full = await CarryOutAsync(planners, run, state, fullRun);
+        } while (full.HasLearntNames);
     }
 
-    public ServerFitness Judge(LdapSession session, bool forRuns)
-    {
-        // With one server there is nothing to choose, and the first write says if it is read-only.
-        if (settings.Servers.Count == 1)
-        {
-            return ServerFitness.Good;
-        }
-
-        var planners = PlannersFor(session);
-        if (forRuns && session.WhyReadOnly(planners.Layout.Base) is { } reason)
-        {
-            return ServerFitness.Unusable(reason);
-        }
-
-        // Writing an entry that is still on its way to this server would leave the replicas with a conflict.
-        var lacksWrites = planners.FreshnessFor(GetOrLoadState()) is Freshness.Behind or Freshness.Diverged;
-        return lacksWrites
-            ? ServerFitness.LastResort($"{session.Server} has yet to receive what was last published.")
-            : ServerFitness.Good;
-    }
+    /// <summary>With one server there is nothing to choose, and the first write says if it is read-only.</summary>
+    public ServerFitness Judge(LdapSession session, bool forRuns) =>
+        settings.Servers.Count == 1
+            ? ServerFitness.Good
+            : PlannersFor(session).Judge(GetOrLoadState(), willWrite: forRuns);
 
     public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping)
     {
@@ -183,12 +172,18 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
             ? new AccessRulesProbe(settings, planners.Layout).Run(planners.Session, stopping)
             : AccessRulesResult.NoProblem;
 
-    private async Task CarryOutAsync(RunPlanners planners, RunRecord run, PublisherState state, PlannedRun planned)
+    private async Task<Reconciliation> CarryOutAsync(
+        RunPlanners planners,
+        RunRecord run,
+        PublisherState state,
+        PlannedRun planned
+    )
     {
         var reconciliation = new Reconciliation(store, planners.Session, run, state.Position, state.Unresolved);
         try
         {
             await reconciliation.RunAsync(planned, planners.Comparers.SettingsFingerprint(state));
+            return reconciliation;
         }
         finally
         {
@@ -209,7 +204,9 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
 
         var unresolved = state.Unresolved;
         var troubles = PublisherStatus.Troubles(publish, state.AccessRules, unresolved, state.Position.People);
-        _status = new JobState(troubles, unresolved.Hold).With(PublisherStatus.PassedOverBy(state.Position.People));
+        _status = new JobState(troubles, unresolved.Hold).With(
+            PublisherStatus.PassedOverBy(state.Position.People, publish)
+        );
         _retryTimer.Update(hasSetAsideEntries: unresolved.SetAside.Any());
     }
 }

@@ -22,8 +22,18 @@ internal static class PublisherStatus
         return troubles;
     }
 
-    public static List<PassedOver> PassedOverBy(PersonDns people) =>
-        [.. people.PassedOverReferrals.Select(PassedOver.OfReferral)];
+    public static List<PassedOver> PassedOverBy(PersonDns people, PublishSettings settings)
+    {
+        var reason = $"Its {settings.LoginAttribute} is missing or not ASCII, so no posixGroup can list this person.";
+        var withoutLogin = people.Logins.Where(pair => settings.PosixGroups && !PersonDns.IsUsableLogin(pair.Value));
+        var dns = withoutLogin.Select(pair => people.ByUser.GetValueOrDefault(pair.Key)?.Text).OfType<string>();
+        return
+        [
+            .. people.PassedOverReferrals.Select(PassedOver.OfReferral),
+            .. dns.Order(StringComparer.Ordinal)
+                .Select(dn => new PassedOver(PassedOverKind.NoName, dn, reason, Groups: [])),
+        ];
+    }
 
     /// <summary>How many rows of the journal have not been published, and how old the oldest of them is.</summary>
     public static SyncLag Lag(PublishedPosition position, CellStore store, TimeProvider time)

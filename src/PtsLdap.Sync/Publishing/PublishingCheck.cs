@@ -1,15 +1,21 @@
+using System.Globalization;
+
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>
 /// The doctor's checks that groups can be published. Each says what it found, or throws a
 /// <see cref="DirectoryFaultException"/> whose message says what to do.
 /// </summary>
-internal sealed class PublishingCheck(DirectorySettings settings, PublishSettings publish, Dialect dialect)
+internal sealed class PublishingCheck(DirectorySettings settings, PublishSettings publish, LdapSession session)
 {
-    private readonly DirectoryLayout _layout = new(dialect, publish);
+    private readonly DirectoryLayout _layout = new(
+        session.Dialect,
+        publish,
+        PosixSchemaReader.IsRfc2307bis(session, publish)
+    );
 
     /// <summary>Checks that the published base can be read in full, or that its parent exists.</summary>
-    public string CheckBase(LdapSession session)
+    public string CheckBase()
     {
         if (session.Exists(_layout.Base))
         {
@@ -28,38 +34,30 @@ internal sealed class PublishingCheck(DirectorySettings settings, PublishSetting
     }
 
     /// <summary>Tries each kind of write on a test group, and then removes everything that it made.</summary>
-    public string CheckWriteAccess(LdapSession session)
+    public string CheckWriteAccess()
     {
-        Dn[] parents = [_layout.Base, _layout.ContainerOf(PublishedKind.Group)];
-        var missingParents = parents.Where(dn => !session.Exists(dn)).ToList();
-        var firstDn = NewTestDn();
-        var renamedDn = NewTestDn();
-        LdapWrite[] writes =
-        [
-            .. missingParents.Select(_layout.NewContainer),
-            NewTestGroup(firstDn),
-            new LdapModify(firstDn, [new Modification(Operation.Replace, _layout.Dialect.MarkerAttribute, ["test"])]),
-            new LdapRename(firstDn, renamedDn),
-            new LdapDelete(renamedDn),
-        ];
-        try
-        {
-            foreach (var write in writes)
-            {
-                WriteOrThrow(session, write);
-            }
+        TryWrites(PublishedKind.Group, $"Let the account add, change, rename and delete entries under {_layout.Base}.");
+        return $"a group was added, changed, renamed and deleted under {_layout.Base}";
+    }
 
-            return $"a group was added, changed, renamed and deleted under {_layout.Base}";
-        }
-        finally
-        {
-            // An entry can be deleted only after the entries below it.
-            DeleteExisting(session, [renamedDn, firstDn, .. Enumerable.Reverse(missingParents)]);
-        }
+    /// <summary>Tries the same with a posixGroup, and warns of names that Unix cannot use.</summary>
+    public CheckResult CheckPosixGroups()
+    {
+        TryWrites(
+            PublishedKind.PosixGroup,
+            "Load the schema nis or rfc2307bis, and check Directory.Publish.PosixSchema."
+        );
+        var found = $"a posixGroup of the schema {(_layout.IsRfc2307bis ? "rfc2307bis" : "nis")} can be written";
+        return publish.UnixNames
+            ? found
+            : CheckResult.Warning(
+                $"{found}, but sssd and nslcd cannot use a name with a colon, such as terry:team. "
+                    + "Set Directory.Publish.UnixNames to publish it as terry.team."
+            );
     }
 
     /// <summary>Checks that the directory's access rules hide private members.</summary>
-    public string CheckAccessRules(LdapSession session, bool isReadOnly, CancellationToken cancellation)
+    public string CheckAccessRules(bool isReadOnly, CancellationToken cancellation)
     {
         if (!session.Exists(_layout.Base))
         {
@@ -81,7 +79,7 @@ internal sealed class PublishingCheck(DirectorySettings settings, PublishSetting
         return "an anonymous read shows no private member";
     }
 
-    private static void DeleteExisting(LdapSession session, IEnumerable<Dn> dns)
+    private void DeleteExisting(IEnumerable<Dn> dns)
     {
         foreach (var dn in dns)
         {
@@ -92,24 +90,49 @@ internal sealed class PublishingCheck(DirectorySettings settings, PublishSetting
         }
     }
 
-    private void WriteOrThrow(LdapSession session, LdapWrite write)
+    private void TryWrites(PublishedKind kind, string advice)
     {
-        if (session.Write(write) is { } refusal)
+        var container = _layout.ContainerOf(kind);
+        var missingParents = new[] { _layout.Base, container }.Where(dn => !session.Exists(dn)).ToList();
+        var firstDn = container.Child("cn", $"doctor-{Guid.NewGuid():N}");
+        var renamedDn = container.Child("cn", $"doctor-{Guid.NewGuid():N}");
+        var field =
+            kind == PublishedKind.Group ? _layout.Dialect.MarkerAttribute : DirectoryLayout.DescriptionAttribute;
+        LdapWrite[] writes =
+        [
+            .. missingParents.Select(_layout.NewContainer),
+            NewTestGroup(kind, firstDn),
+            new LdapModify(firstDn, [new Modification(Operation.Replace, field, ["test"])]),
+            new LdapRename(firstDn, renamedDn),
+            new LdapDelete(renamedDn),
+        ];
+        try
         {
-            throw new DirectoryFaultException(
-                $"{write.Dn} cannot be written: {refusal.Reason}. "
-                    + $"Let the account add, change, rename and delete entries under {_layout.Base}."
-            );
+            foreach (var write in writes)
+            {
+                if (session.Write(write) is { } refusal)
+                {
+                    throw new DirectoryFaultException($"{write.Dn} cannot be written: {refusal.Reason}. {advice}");
+                }
+            }
+        }
+        finally
+        {
+            // An entry can be deleted only after the entries below it.
+            DeleteExisting([renamedDn, firstDn, .. Enumerable.Reverse(missingParents)]);
         }
     }
 
-    private Dn NewTestDn() => _layout.ContainerOf(PublishedKind.Group).Child("cn", $"doctor-{Guid.NewGuid():N}");
-
-    private LdapAdd NewTestGroup(Dn dn)
+    private LdapAdd NewTestGroup(PublishedKind kind, Dn dn)
     {
-        var group = new PublishedEntry(new EntryKey(PublishedKind.Group, EntryId.None), dn, Fields: [], Members: []);
+        var group = new PublishedEntry(new EntryKey(kind, EntryId.None), dn, Fields: [], Members: []);
         var attributes = _layout.FixedAttributesOf(group).ToList();
-        if (_layout.NeedsPlaceholder(PublishedKind.Group))
+        if (kind == PublishedKind.PosixGroup)
+        {
+            attributes.Add((DirectoryLayout.GidAttribute, [publish.GidBase.ToString(CultureInfo.InvariantCulture)]));
+        }
+
+        if (_layout.NeedsPlaceholder(kind))
         {
             attributes.Add(("member", [DirectoryLayout.PlaceholderMember]));
         }

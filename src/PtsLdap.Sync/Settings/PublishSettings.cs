@@ -25,6 +25,14 @@ public sealed class PublishSettings
     /// <summary>Whether each group is also published as a posixGroup.</summary>
     public bool PosixGroups { get; set; }
 
+    public PosixSchema PosixSchema { get; set; }
+
+    /// <summary>Whether a posixGroup gets a name that Unix can use, in place of its AFS name with the colon.</summary>
+    public bool UnixNames { get; set; }
+
+    /// <summary>The attribute that holds a person's Unix login.</summary>
+    public string LoginAttribute { get; set; } = "uid";
+
     /// <summary>A group's gidNumber is this, plus its id without the sign.</summary>
     public int GidBase { get; set; } = 2_000_000;
 
@@ -38,6 +46,9 @@ public sealed class PublishSettings
     /// <summary>Whether new groups in Active Directory are security groups rather than distribution groups.</summary>
     public bool SecurityGroups { get; set; } = true;
 
+    /// <summary>Whether the members of an inner group can also be listed in the groups that contain it.</summary>
+    internal bool MayExpandGroups => Flatten || PosixGroups || Include.Count > 0 || Exclude.Count > 0;
+
     internal IEnumerable<string> Problems(DirectoryKind kind)
     {
         var posixGroupsAreUnsupported = PosixGroups && kind == DirectoryKind.ActiveDirectory;
@@ -47,6 +58,7 @@ public sealed class PublishSettings
         [
             SettingChecks.CheckDn("Directory.Publish.Base", Base),
             SettingChecks.CheckPeriod("Directory.Publish.Interval", Interval),
+            SettingChecks.CheckAttribute("Directory.Publish.LoginAttribute", LoginAttribute),
             GidBase < 0 ? "Directory.Publish.GidBase cannot be negative." : null,
             posixGroupsAreUnsupported ? "Directory.Publish.PosixGroups is for OpenLDAP and 389 DS only." : null,
             privateMembersAreUnsupported ? "Directory.Publish.PrivateMembers is for OpenLDAP only." : null,

@@ -41,5 +41,7 @@ namespace PtsLdap.Web;
 [JsonSerializable(typeof(IReadOnlyList<PlanReport>))]
 [JsonSerializable(typeof(GroupLinkRequest))]
 [JsonSerializable(typeof(IReadOnlyList<GroupLinkPreview>))]
+[JsonSerializable(typeof(AdoptionRequest))]
+[JsonSerializable(typeof(IReadOnlyList<AdoptionPreview>))]
 [JsonSerializable(typeof(Problem))]
 public sealed partial class ApiJson : JsonSerializerContext;

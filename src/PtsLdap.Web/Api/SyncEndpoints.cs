@@ -18,6 +18,8 @@ internal static class SyncEndpoints
             .WithSummary("Links every entry to its copy in a directory that was loaded again, and waits for a run.");
         api.MapPost("/follow", LinkGroupsAsync)
             .WithSummary("Lets existing groups follow groups of the directory, or shows what that would do.");
+        api.MapPost("/adopt", AdoptEntriesAsync)
+            .WithSummary("Takes over entries that are in the way of published groups, or shows what that would do.");
         api.MapPost("/accept", AcceptServerAsync)
             .WithSummary("Follows a server as it is, though it lacks changes that were followed, and waits for a run.");
     }
@@ -85,6 +87,17 @@ internal static class SyncEndpoints
     )
     {
         var answer = await sync.LinkGroupsAsync(request, call.Origin, aborted);
+        return answer.ToOkOrProblem();
+    }
+
+    private static async Task<Results<Ok<IReadOnlyList<AdoptionPreview>>, ProblemHttpResult>> AdoptEntriesAsync(
+        CallContext call,
+        DirectorySync sync,
+        AdoptionRequest request,
+        CancellationToken aborted
+    )
+    {
+        var answer = await sync.AdoptEntriesAsync(request, call.Origin, aborted);
         return answer.ToOkOrProblem();
     }
 }

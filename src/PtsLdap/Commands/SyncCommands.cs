@@ -22,6 +22,7 @@ internal static class SyncCommands
             BuildApprove(terminal),
             BuildResolve(terminal),
             SyncFollowCommand.Build(terminal),
+            SyncAdoptCommand.Build(terminal),
             BuildPlainCall(
                 terminal,
                 "relink",

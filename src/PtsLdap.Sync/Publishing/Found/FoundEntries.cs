@@ -37,6 +37,9 @@ internal sealed class FoundEntries
     /// </summary>
     public HashSet<LdapValue> UnmanagedDns { get; } = [];
 
+    /// <summary>The DNs at which followed groups were last seen, and are no more.</summary>
+    public HashSet<LdapValue> VacatedDns { get; } = [];
+
     /// <summary>The entries that PtsLdap made.</summary>
     public IEnumerable<PublishedEntry> Entries => _byKey.Values.SelectMany(entries => entries);
 
@@ -49,6 +52,20 @@ internal sealed class FoundEntries
     /// <summary>The entries with a key. There are several if someone has copied an entry with its marker.</summary>
     public IReadOnlyList<PublishedEntry> this[EntryKey key] => _byKey.GetValueOrDefault(key) ?? [];
 
+    /// <summary>Whether a reference to a DN would name the wrong entry, or none.</summary>
+    public bool MustNotName(LdapValue value) => UnmanagedDns.Contains(value) || VacatedDns.Contains(value);
+
+    /// <summary>Asks whether some followed groups are still at their DNs, and says whether any is not.</summary>
+    public bool NoteVacatedDns(LdapSession session, WantedEntries wanted, IEnumerable<EntryId> followedGroups)
+    {
+        var tree = new TreeReader(session);
+        var dns = followedGroups.Select(wanted.DnNaming).OfType<Dn>();
+        var vacated = dns.Where(dn => tree.LookUp(dn, ["objectClass"]) is { Entry: null, PassedOverReferral: null })
+            .ToList();
+        VacatedDns.UnionWith(vacated);
+        return vacated.Count > 0;
+    }
+
     public static FoundEntries ReadAll(LdapSession session, DirectoryLayout layout, PersonDns people, RunRecord run)
     {
         var entries = session.Exists(layout.Base)
@@ -58,11 +75,33 @@ internal sealed class FoundEntries
     }
 
     /// <summary>Reads the entries at some DNs. Nulls and repeated DNs are passed over.</summary>
-    public static FoundEntries ReadAt(LdapSession session, DirectoryLayout layout, IEnumerable<Dn?> dns)
+    /// <param name="withoutMembers">Further DNs, at which all but the members is read.</param>
+    public static FoundEntries ReadAt(
+        LdapSession session,
+        DirectoryLayout layout,
+        IEnumerable<Dn?> dns,
+        IEnumerable<Dn?> withoutMembers
+    )
     {
-        var distinctDns = dns.OfType<Dn>().Distinct();
-        var entries = distinctDns.Select(dn => session.Read(dn, layout.Attributes)).OfType<LdapEntry>();
+        var wholeDns = dns.OfType<Dn>().Distinct().ToList();
+        var whole = wholeDns.Select(dn => session.Read(dn, layout.Attributes));
+        var others = withoutMembers
+            .OfType<Dn>()
+            .Except(wholeDns)
+            .Select(dn => session.Read(dn, layout.AttributesWithoutMembers));
+
+        // Two DNs that differ for us may lead to the same entry.
+        var entries = whole.Concat(others).OfType<LdapEntry>().DistinctBy(entry => entry.Dn);
         return new FoundEntries(layout, entries, new DnCache(known: []));
+    }
+
+    /// <summary>Takes an entry to have some members among others, in place of those that were read.</summary>
+    public void AssumeMembers(EntryKey key, IReadOnlyCollection<LdapValue> members)
+    {
+        if (_byKey.TryGetValue(key, out var entries))
+        {
+            _byKey[key] = entries.ConvertAll(entry => entry with { Members = members, HasUnlistedMembers = true });
+        }
     }
 
     private void AddBatch(LdapEntry[] batch, DirectoryLayout layout, DnCache dns)

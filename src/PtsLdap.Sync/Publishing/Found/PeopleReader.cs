@@ -15,6 +15,14 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
         : dialect.PeopleFilter;
     private readonly string _nameAttribute = settings.NameAttributeIn(dialect);
 
+    // This is null unless posixGroups are published.
+    private readonly string? _loginAttribute = settings.Publish is { PosixGroups: true } publish
+        ? publish.LoginAttribute
+        : null;
+
+    private string[] Attributes =>
+        [_nameAttribute, dialect.UuidAttribute, .. _loginAttribute is null ? [] : new[] { _loginAttribute }];
+
     /// <summary>Every person who has the name attribute, whether or not the cell has a user of that name.</summary>
     public IEnumerable<LdapEntry> All(TreeReader tree) => Search(tree, Filter.Has(_nameAttribute));
 
@@ -33,6 +41,7 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
         {
             ByUser = known.ByUser.RemoveRange(users),
             Ambiguous = known.Ambiguous.RemoveRange(users),
+            Logins = known.Logins.RemoveRange(users),
         };
         var candidates = users.Select(cell.Find).OfType<Entry>().Where(CanBeAPerson);
         var people = candidates
@@ -55,8 +64,7 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
         Filter.Any(users.Select(user => Filter.Equal(_nameAttribute, user.Name.ToString())));
 
     private IEnumerable<LdapEntry> Search(TreeReader tree, Filter names) =>
-        tree.Search(_base, Filter.All(_peopleFilter, names), [_nameAttribute, dialect.UuidAttribute])
-            .Where(person => !_isPublished(person.Dn));
+        tree.Search(_base, Filter.All(_peopleFilter, names), Attributes).Where(person => !_isPublished(person.Dn));
 
     /// <param name="includesUser">
     /// Says which users are being looked up. A person may have several names, so a search can also find other users.
@@ -69,6 +77,7 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
     )
     {
         var dns = known.ByUser.ToBuilder();
+        var logins = known.Logins.ToBuilder();
         var ambiguous = known.Ambiguous.ToBuilder();
         foreach (var person in people)
         {
@@ -83,11 +92,16 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
                 if (!dns.TryGetValue(user.Id, out var earlierDn))
                 {
                     dns.Add(user.Id, person.Dn);
+                    if (LoginOf(person, user) is { } login && login != user.Name.ToString())
+                    {
+                        logins[user.Id] = login;
+                    }
                 }
                 else if (earlierDn != person.Dn)
                 {
                     ambiguous[user.Id] = AmbiguousName(user, earlierDn, person.Dn);
                     dns.Remove(user.Id);
+                    logins.Remove(user.Id);
                 }
             }
         }
@@ -96,6 +110,7 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
         {
             ByUser = dns.ToImmutable(),
             Ambiguous = ambiguous.ToImmutable(),
+            Logins = logins.ToImmutable(),
         };
     }
 
@@ -121,6 +136,24 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
         // A new person with a linked user's name is not that user.
         var uuids = person[dialect.UuidAttribute];
         return uuids.Contains(link.Uuid, StringComparer.OrdinalIgnoreCase) ? user : null;
+    }
+
+    /// <summary>
+    /// Of several logins, Unix clients go by the one in the DN. Failing that, this takes the one that is the AFS name.
+    /// It gives null if logins are not read, and the empty text if the person has none.
+    /// </summary>
+    private string? LoginOf(LdapEntry person, Entry user)
+    {
+        if (_loginAttribute is null)
+        {
+            return null;
+        }
+
+        return person[_loginAttribute]
+            .OrderByDescending(login => login.Equals(person.Dn.RdnValue, StringComparison.OrdinalIgnoreCase))
+            .ThenByDescending(login => login.Equals(user.Name.ToString(), StringComparison.OrdinalIgnoreCase))
+            .ThenBy(login => login, StringComparer.Ordinal)
+            .FirstOrDefault("");
     }
 
     private Trouble AmbiguousName(Entry user, Dn firstDn, Dn secondDn)

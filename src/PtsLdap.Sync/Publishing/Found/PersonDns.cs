@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Text;
 
 namespace PtsLdap.Sync.Publishing;
 
@@ -16,20 +17,27 @@ internal sealed record PersonDns(
     public static PersonDns Empty { get; } =
         new(ImmutableDictionary<EntryId, Dn>.Empty, ImmutableDictionary<EntryId, Trouble>.Empty);
 
+    /// <summary>
+    /// The Unix login of each person for whom it is not the AFS name. It is the empty text for one who has no login.
+    /// Logins are read only for posixGroups.
+    /// </summary>
+    public ImmutableDictionary<EntryId, string> Logins { get; init; } = ImmutableDictionary<EntryId, string>.Empty;
+
     /// <summary>The parts under the people's base that the last full read left out.</summary>
     public IReadOnlyList<string> PassedOverReferrals { get; init; } = [];
 
-    /// <summary>The users who have gained, lost or changed their DN, or whose ambiguity has changed.</summary>
+    /// <summary>The syntax of memberUid is ASCII.</summary>
+    public static bool IsUsableLogin(string login) => login.Length > 0 && Ascii.IsValid(login);
+
+    /// <summary>Whether a user has another DN or login here than earlier.</summary>
+    public bool HasChanged(EntryId user, PersonDns earlier) =>
+        ByUser.GetValueOrDefault(user) != earlier.ByUser.GetValueOrDefault(user)
+        || Logins.GetValueOrDefault(user) != earlier.Logins.GetValueOrDefault(user);
+
+    /// <summary>The users who have gained, lost or changed their DN or login, or whose ambiguity has changed.</summary>
     public IEnumerable<EntryId> UsersThatDifferFrom(PersonDns earlier)
     {
-        if (ReferenceEquals(ByUser, earlier.ByUser) && ReferenceEquals(Ambiguous, earlier.Ambiguous))
-        {
-            return [];
-        }
-
-        var newOrMoved = ByUser
-            .Where(person => earlier.ByUser.GetValueOrDefault(person.Key) != person.Value)
-            .Select(person => person.Key);
+        var newOrMoved = ByUser.Keys.Where(user => HasChanged(user, earlier));
         var gone = earlier.ByUser.Keys.Where(user => !ByUser.ContainsKey(user));
         var withChangedAmbiguity = Ambiguous
             .Keys.Concat(earlier.Ambiguous.Keys)

@@ -10,6 +10,10 @@ internal static class AffectedEntries
     public static IEnumerable<EntryId> UsersToLookUp(IEnumerable<Change> changes) =>
         changes.Where(IsVisibleInDirectory).SelectMany(IdsNamedBy).Where(id => id.IsUser);
 
+    /// <summary>The users and groups that the changes make, delete, or change in a way that is published.</summary>
+    public static IEnumerable<EntryId> ChangedIds(IEnumerable<Change> changes) =>
+        changes.Where(IsVisibleInDirectory).SelectMany(change => change.Entries).Select(entry => entry.Id);
+
     /// <param name="movedIds">The users and groups whose DN may have changed for a reason outside the changes.</param>
     public static HashSet<EntryKey> KeysOf(
         IReadOnlyList<Change> changes,
@@ -18,8 +22,7 @@ internal static class AffectedEntries
         WantedEntries now
     )
     {
-        var changedEntries = changes.Where(IsVisibleInDirectory).SelectMany(change => change.Entries);
-        var changedIds = changedEntries.Select(entry => entry.Id).Concat(movedIds).ToHashSet();
+        var changedIds = ChangedIds(changes).Concat(movedIds).ToHashSet();
 
         var ids = new HashSet<EntryId>();
         ids.UnionWith(changedIds);
@@ -51,12 +54,12 @@ internal static class AffectedEntries
         return beforeWithNewQuotas != after;
     }
 
-    /// <summary>The member that a change adds, the user that it changes, or the owner of a changed group.</summary>
+    /// <summary>The member that a change adds or removes, the user that it changes, or the owner of a changed group.</summary>
     private static IEnumerable<EntryId> IdsNamedBy(Change change)
     {
-        if (change is MemberAdded added)
+        if (change is MembershipChange membership)
         {
-            return [added.Member.Id];
+            return [membership.Member.Id];
         }
 
         return change.Entries.Select(entry => entry.Id.IsUser ? entry.Id : entry.Owner);
@@ -72,10 +75,7 @@ internal static class AffectedEntries
         var groups = changes.OfType<MembershipChange>().Select(change => change.Group.Id).ToHashSet();
         groups.UnionWith(changedIds.SelectMany(now.Cell.GroupsOf));
 
-        // Under these settings the members of an inner group can also be listed in the groups that contain it.
-        var settings = now.Layout.Settings;
-        var hasFilters = settings.Include.Count > 0 || settings.Exclude.Count > 0;
-        if (settings.Flatten || settings.PosixGroups || hasFilters)
+        if (now.Layout.Settings.MayExpandGroups)
         {
             groups.UnionWith(Nesting.Reach(groups, now.Policy.CpsReach, now.Cell.GroupsOf));
         }

@@ -26,6 +26,9 @@ internal sealed record Difference(
 
     private string FirstValueOrNone => Values is [var first, ..] ? first.Text : "(none)";
 
+    public static string[] TextsOf(IEnumerable<Difference> differences) =>
+        [.. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text)];
+
     /// <summary>The correction as a line of a diff. An approval names the held removals by these lines.</summary>
     public override string ToString() =>
         Correction switch

@@ -4,7 +4,8 @@ namespace PtsLdap.Sync.Publishing;
 internal static class DnConflicts
 {
     private const string UnmanagedEntryMessage =
-        "An entry that PtsLdap did not make has this DN. Rename or delete that entry, or rename the AFS one.";
+        "An entry that PtsLdap did not make has this DN. Rename or delete that entry, or rename the AFS one. "
+        + "If it is the same group, see what taking it over would do: ptsldap sync adopt GROUP";
 
     private const string PublishedEntryMessage =
         "Another published entry has this DN, and is not being moved. Settle that one first.";

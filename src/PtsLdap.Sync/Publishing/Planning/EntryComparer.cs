@@ -27,6 +27,9 @@ internal sealed class EntryComparer(
 
     public WantedEntries? Before => before;
 
+    public EntryComparer Within(MemberScope? scope) =>
+        new(now.Within(scope), before?.Within(scope), matchedBefore, unfinished);
+
     public EntryComparer WithUnfinished(IReadOnlySet<EntryKey> keys) => new(now, before, matchedBefore, keys);
 
     /// <summary>A creation, a deletion or a move comes first in the result, then fields, and then members.</summary>
@@ -103,13 +106,13 @@ internal sealed class EntryComparer(
         PublishedEntry? wantedBefore
     )
     {
-        var attribute = DirectoryLayout.MemberAttribute(found.Key.Kind);
         foreach (var member in wanted.Members.Except(found.Members))
         {
             var wasWantedBefore = wantedBefore is not null && wantedBefore.Members.Contains(member);
             var isNewlyWanted = before is not null && !wasWantedBefore;
             var isRequested = isNewlyWanted || _unfinishedDns.Value.Contains(member);
             var cause = CauseOf(found.Key, isRequested);
+            var attribute = DirectoryLayout.MemberAttribute(found.Key.Kind, member);
             yield return new Difference(Correction.AddMember, cause, found.Dn, attribute, [member]);
         }
     }
@@ -120,7 +123,6 @@ internal sealed class EntryComparer(
         PublishedEntry? wantedBefore
     )
     {
-        var attribute = DirectoryLayout.MemberAttribute(found.Key.Kind);
         var oneMember = new GroupTotals(Groups: 0, Members: 1);
 
         // The causes take a pass over the whole group, so they are worked out only if a member is to be removed.
@@ -132,8 +134,9 @@ internal sealed class EntryComparer(
                 continue;
             }
 
-            causes ??= new MemberRemovalCauses(found.Key, now, _nowIgnoringPrivacy, before, wantedBefore);
+            causes ??= new MemberRemovalCauses(found, wanted, now, _nowIgnoringPrivacy, before, wantedBefore);
             var cause = causes.Find(member) ?? CauseOf(found.Key, isRequested: false);
+            var attribute = DirectoryLayout.MemberAttribute(found.Key.Kind, member);
             yield return new Difference(Correction.RemoveMember, cause, found.Dn, attribute, [member], oneMember);
         }
     }

@@ -9,20 +9,26 @@ internal sealed class MemberRemovalCauses
 
     // These are the current values for the members who have left the group. They may differ from the values that were
     // written, because some directories rewrite a value when the entry that it names is renamed.
-    private readonly HashSet<LdapValue?> _formerMembers = [];
+    private readonly HashSet<LdapValue> _formerMembers = [];
 
     // These are the earlier values for users who are still members, but whose own entry is no longer found.
-    private readonly HashSet<LdapValue?> _vanishedPeople = [];
+    private readonly HashSet<LdapValue> _vanishedPeople = [];
+
+    // Some DNs are no longer wanted, and are out of the group already. These are their first components.
+    private readonly HashSet<string> _rdnsOfGone = [];
+    private readonly bool _isOnlyMember;
 
     /// <param name="wantedBefore">The group as <paramref name="before"/> has it, or null if it was not wanted.</param>
     public MemberRemovalCauses(
-        EntryKey group,
+        PublishedEntry found,
+        PublishedEntry wanted,
         WantedEntries now,
         WantedEntries nowIgnoringPrivacy,
         WantedEntries? before,
         PublishedEntry? wantedBefore
     )
     {
+        var group = found.Key;
         _hidesAllMembers = !now.ShowsMembers(group);
         _wantedBefore = wantedBefore;
         _membersIgnoringPrivacy = new(() => nowIgnoringPrivacy.MembersOf(group), isThreadSafe: false);
@@ -31,16 +37,20 @@ internal sealed class MemberRemovalCauses
             return;
         }
 
+        var goneAlready = wantedBefore.Members.Where(member => !wanted.Members.Contains(member)).Except(found.Members);
+        _rdnsOfGone = [.. goneAlready.OfType<Dn>().Select(dn => dn.Rdn)];
+        _isOnlyMember = found.Members.Count == 1;
+
         var currentMembers = now.MemberIds(group).ToHashSet();
         foreach (var id in before.MemberIds(group))
         {
             if (!currentMembers.Contains(id))
             {
-                _formerMembers.Add(now.ReferenceTo(group.Kind, id));
+                now.AddReferences(group.Kind, id, _formerMembers);
             }
             else if (HasVanished(id, before, now))
             {
-                _vanishedPeople.Add(before.ReferenceTo(group.Kind, id));
+                before.AddReferences(group.Kind, id, _vanishedPeople);
             }
         }
     }
@@ -59,7 +69,7 @@ internal sealed class MemberRemovalCauses
         }
 
         var wasWantedBefore = _wantedBefore is not null && _wantedBefore.Members.Contains(member);
-        if (wasWantedBefore || _formerMembers.Contains(member))
+        if (wasWantedBefore || _formerMembers.Contains(member) || IsWorkOfReferentialIntegrity(member))
         {
             return Cause.Requested;
         }
@@ -73,4 +83,11 @@ internal sealed class MemberRemovalCauses
         var lostEntry = before.People.ContainsKey(user) && !now.People.ContainsKey(user);
         return lostEntry && before.Cell.Find(user)?.Name == now.Cell.Find(user)?.Name;
     }
+
+    /// <summary>
+    /// When a member's entry moves, some directories rewrite the value, and it keeps its RDN. When the last member's
+    /// entry is deleted, OpenLDAP can put a DN of its own choice in its place.
+    /// </summary>
+    private bool IsWorkOfReferentialIntegrity(LdapValue member) =>
+        member is Dn dn && (_rdnsOfGone.Contains(dn.Rdn) || (_isOnlyMember && _rdnsOfGone.Count > 0));
 }

@@ -35,9 +35,9 @@ internal static class PublishPlanner
     private static PlanStep? StepFor(EntryKey key, EntryComparer comparer, FoundEntries foundEntries)
     {
         var wanted = comparer.Now.EntryOf(key);
-        if (wanted is not null && wanted.Values.Any(foundEntries.UnmanagedDns.Contains))
+        if (wanted is not null && wanted.Values.Any(foundEntries.MustNotName))
         {
-            wanted = WithoutReferencesTo(foundEntries.UnmanagedDns, wanted);
+            wanted = WithoutWrongReferences(wanted, foundEntries);
         }
 
         var candidates = foundEntries[key];
@@ -69,13 +69,13 @@ internal static class PublishPlanner
     /// Where someone else's entry has the DN of a published one, a reference to that DN would give the group's rights
     /// to the wrong entry.
     /// </summary>
-    private static PublishedEntry WithoutReferencesTo(HashSet<LdapValue> unmanagedDns, PublishedEntry wanted)
+    private static PublishedEntry WithoutWrongReferences(PublishedEntry wanted, FoundEntries found)
     {
         var fields = wanted.Fields.Select(values => values.Where(IsAllowed).ToArray()).ToArray();
         var members = wanted.Members.Where(IsAllowed).ToHashSet();
         return wanted with { Fields = fields, Members = members };
 
-        bool IsAllowed(LdapValue value) => !unmanagedDns.Contains(value);
+        bool IsAllowed(LdapValue value) => !found.MustNotName(value);
     }
 
     /// <summary>Of several entries with the same AFS id, chooses the one that the others are copies of.</summary>

@@ -29,7 +29,7 @@ internal sealed class DryRun(StoreView store, RunPlanners planners)
             .WithHeldRemovalsOf(planned.PlanIfPeopleAreGone);
         var lines = ldif ? [.. requests.SelectMany(Ldif.Lines)] : run.Lines;
         var troubles = PublisherStatus.Troubles(layout.Settings, state.AccessRules, unresolved, planned.People);
-        var passedOver = PublisherStatus.PassedOverBy(planned.People);
+        var passedOver = PublisherStatus.PassedOverBy(planned.People, layout.Settings);
         return new JobState(troubles, unresolved.Hold).ToPlan(Direction.Publish, run.Counts, lines, passedOver);
 
         LdapRefusal? CollectAndAccept(LdapWrite request)

@@ -7,16 +7,22 @@ namespace PtsLdap.Sync.Publishing;
 internal sealed class EntryComparerFactory(DirectoryLayout layout, Policy policy)
 {
     /// <param name="snapshot">The state of the cell to publish.</param>
-    /// <param name="people">The current DN of each user who has an entry of their own.</param>
-    public EntryComparer Create(PublisherState state, Snapshot snapshot, IReadOnlyDictionary<EntryId, Dn> people)
+    /// <param name="people">The users who now have an entry of their own.</param>
+    /// <param name="isForAll">Whether all entries will be compared.</param>
+    public EntryComparer Create(PublisherState state, Snapshot snapshot, PersonDns people, bool isForAll)
     {
         var position = state.Position;
         var disclosure = state.PublishesPrivateMembers(layout.Settings)
             ? Disclosure.WithPrivateMembers
             : Disclosure.PublicOnly;
-        var now = new WantedEntries(snapshot.Cell, policy, layout, people, disclosure);
+
+        // Every membership looks its person up, which a Dictionary does several times faster than an immutable one.
+        IReadOnlyDictionary<EntryId, Dn> dns = isForAll ? people.ByUser.ToDictionary() : people.ByUser;
+        var naming = new Naming(dns, people.Logins, position.TakenNames);
+        var namingBefore = new Naming(position.People.ByUser, position.People.Logins, position.TakenNames);
+        var now = new WantedEntries(snapshot.Cell, policy, layout, naming, disclosure);
         var before = position.Snapshot is { } published
-            ? new WantedEntries(published.Cell, policy, layout, position.People.ByUser, disclosure)
+            ? new WantedEntries(published.Cell, policy, layout, namingBefore, disclosure)
             : null;
         return new EntryComparer(now, before, MatchedUnderCurrentSettings(state), position.Unfinished);
     }
@@ -45,6 +51,13 @@ internal sealed class EntryComparerFactory(DirectoryLayout layout, Policy policy
             policy.DefaultGroupFlags.Bits,
             state.PublishesPrivateMembers(publish),
         ];
+
+        // These count only if they are in use, so that a stored fingerprint stays valid without them.
+        if (publish.PosixGroups && (publish.UnixNames || layout.IsRfc2307bis))
+        {
+            parts = [.. parts, publish.UnixNames, layout.IsRfc2307bis];
+        }
+
         return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(parts)));
     }
 }

@@ -36,6 +36,22 @@ internal sealed class FullRunPlanner(
             AwaitedDns: ImmutableHashSet<LdapValue>.Empty
         );
         var planned = CompareAll(state, snapshot, people, found, constraints);
+
+        // Someone who has moved since the people were read looks like drift, because the directory rewrites the groups.
+        var drifted = OutsideReferences.In(planned.Plan, planned.Comparer.Now, difference =>
+            difference.Cause == Cause.Drift
+        );
+        if (drifted.Count <= FoundEntries.MaxSingleReads)
+        {
+            var users = drifted.Where(id => id.IsUser).ToHashSet();
+            people = peopleReader.Refresh(session, snapshot.Cell, people, users);
+            var groupIsGone = found.NoteVacatedDns(session, planned.Comparer.Now, drifted.Except(users));
+            if (groupIsGone || users.Any(user => people.HasChanged(user, planned.People)))
+            {
+                planned = CompareAll(state, snapshot, people, found, constraints);
+            }
+        }
+
         if (planned.Plan.HoldReason is null)
         {
             return planned;
@@ -49,7 +65,12 @@ internal sealed class FullRunPlanner(
 
         // When many people vanish at once, a wrong base or filter is the likely cause. So they keep their DNs until
         // someone approves.
-        var peopleWithVanished = people with { ByUser = people.ByUser.SetItems(vanishedPeople) };
+        var earlierLogins = state.Position.People.Logins.Where(login => vanishedPeople.ContainsKey(login.Key));
+        var peopleWithVanished = people with
+        {
+            ByUser = people.ByUser.SetItems(vanishedPeople),
+            Logins = people.Logins.SetItems(earlierLogins),
+        };
         var constraintsWithHold = constraints with { HoldReason = planned.Plan.HoldReason };
         var cautious = CompareAll(state, snapshot, peopleWithVanished, found, constraintsWithHold);
         return cautious with { PlanIfPeopleAreGone = planned.Plan };
@@ -73,8 +94,7 @@ internal sealed class FullRunPlanner(
         PlanConstraints constraints
     )
     {
-        // Every membership looks its person up, which a Dictionary does several times faster than an immutable one.
-        var comparer = comparers.Create(state, snapshot, people.ByUser.ToDictionary());
+        var comparer = comparers.Create(state, snapshot, people, isForAll: true);
         HashSet<EntryKey> keys =
         [
             .. comparer.Now.PossibleKeys,

@@ -23,60 +23,38 @@ internal sealed class PartialRunPlanner(
             return PartialRun.NeedsFullRead;
         }
 
-        HashSet<EntryId> users = [.. AffectedEntries.UsersToLookUp(changes), .. readAhead?.MovedUsers ?? []];
-        if (users.Count > FoundEntries.MaxSingleReads)
+        var inputs = new Inputs(state, snapshot, changes, readAhead, KeysToRetry(state, readAhead));
+        HashSet<EntryId> lookedUp = [.. AffectedEntries.UsersToLookUp(changes), .. readAhead?.MovedUsers ?? []];
+        if (lookedUp.Count > FoundEntries.MaxSingleReads)
         {
             return PartialRun.NeedsFullRead;
         }
 
-        var publishedPeople = state.Position.People;
-        var people = planners.People.Refresh(planners.Session, snapshot.Cell, publishedPeople, users);
-        var movedUsers = UsersWithOtherDn(users, publishedPeople, people);
-        var comparer = planners.Comparers.Create(state, snapshot, people.ByUser);
-        if (comparer.Before is not { } before || ChangesCollidingName(changes, before, comparer.Now))
+        // No person's DN is written before it has been looked up in this run. Where one has changed, so does the plan.
+        var people = planners.People.Refresh(planners.Session, snapshot.Cell, state.Position.People, lookedUp);
+        while (true)
         {
-            return PartialRun.NeedsFullRead;
+            var movedUsers = lookedUp.Where(user => people.HasChanged(user, state.Position.People)).ToList();
+            if (PlanWith(inputs, people, movedUsers) is not PartialRun.Planned { Run: var run })
+            {
+                return PartialRun.NeedsFullRead;
+            }
+
+            var named = OutsideReferences.In(run.Plan, run.Comparer.Now, isOfInterest: _ => true);
+            var users = named.Where(id => id.IsUser && !lookedUp.Contains(id)).ToHashSet();
+            lookedUp.UnionWith(users);
+            if (lookedUp.Count > FoundEntries.MaxSingleReads)
+            {
+                return PartialRun.NeedsFullRead;
+            }
+
+            people = planners.People.Refresh(planners.Session, snapshot.Cell, people, users);
+            if (!users.Any(user => people.HasChanged(user, run.People)))
+            {
+                return Finish(run, state, followedGroups: named.Where(id => id.IsGroup));
+            }
         }
-
-        // An entry that is tried again may reach its DN this time, which affects the groups that should name it.
-        var retriedKeys = KeysToRetry(state, readAhead);
-        var movedIds = movedUsers.Concat(retriedKeys.Select(key => key.Id));
-        var keys = AffectedEntries.KeysOf(changes, movedIds, before, comparer.Now);
-        keys.UnionWith(retriedKeys);
-        if (readAhead is not null)
-        {
-            keys.UnionWith(readAhead.DifferingEntries.Keys);
-        }
-
-        if (keys.Count > FoundEntries.MaxSingleReads)
-        {
-            return PartialRun.NeedsFullRead;
-        }
-
-        var dns = keys.SelectMany(key => PossibleDnsOf(key, before, comparer.Now, state.Unresolved, readAhead));
-        var found = FoundEntries.ReadAt(planners.Session, planners.Layout, dns);
-        if (IsUnexpected(found, keys, before, state.Unresolved))
-        {
-            return PartialRun.NeedsFullRead;
-        }
-
-        var constraints = ConstraintsFor(keys, state, readAhead);
-        var plan = PublishPlanner.Plan(comparer, found, keys, constraints);
-
-        // A hold begins only after a full read, and so does the freeing of a DN that another group waits for.
-        var startsHold = plan.HoldReason is not null && state.Unresolved.HoldReason is null;
-        var freesAwaitedDn = plan.Steps.Any(step => step.FreesDn && constraints.AwaitedDns.Contains(step.CurrentDn));
-        if (startsHold || freesAwaitedDn)
-        {
-            return PartialRun.NeedsFullRead;
-        }
-
-        var planned = new PlannedRun(snapshot, people, movedUsers, comparer, found, keys, constraints, plan);
-        return new PartialRun.Planned(planned);
     }
-
-    private static List<EntryId> UsersWithOtherDn(HashSet<EntryId> users, PersonDns before, PersonDns now) =>
-        [.. users.Where(user => now.ByUser.GetValueOrDefault(user) != before.ByUser.GetValueOrDefault(user))];
 
     /// <summary>A change to a name that collides can also change the cn of an entry that no change mentions.</summary>
     private static bool ChangesCollidingName(IReadOnlyList<Change> changes, WantedEntries before, WantedEntries now)
@@ -116,6 +94,88 @@ internal sealed class PartialRunPlanner(
         bool WasPublished(EntryKey key) => before.DnOf(key) is not null && !unresolved.ByKey.ContainsKey(key);
     }
 
+    private PartialRun PlanWith(Inputs inputs, PersonDns people, List<EntryId> movedUsers)
+    {
+        var (state, snapshot, changes, readAhead, retriedKeys) = inputs;
+        var comparer = planners.Comparers.Create(state, snapshot, people, isForAll: false);
+        if (comparer.Before is not { } before || ChangesCollidingName(changes, before, comparer.Now))
+        {
+            return PartialRun.NeedsFullRead;
+        }
+
+        var scope = movedUsers.Count == 0 ? ScopeOf(inputs, before, comparer.Now) : null;
+        comparer = comparer.Within(scope);
+        before = before.Within(scope);
+
+        // An entry that is tried again may reach its DN this time, which affects the groups that should name it.
+        var movedIds = movedUsers.Concat(retriedKeys.Select(key => key.Id));
+        var keys = AffectedEntries.KeysOf(changes, movedIds, before, comparer.Now);
+        keys.UnionWith(retriedKeys);
+        if (readAhead is not null)
+        {
+            keys.UnionWith(readAhead.DifferingEntries.Keys);
+        }
+
+        if (keys.Count > FoundEntries.MaxSingleReads)
+        {
+            return PartialRun.NeedsFullRead;
+        }
+
+        var limitedKeys = keys.Where(key => scope is not null && scope.Limits(key)).ToList();
+        var found = FoundEntries.ReadAt(
+            planners.Session,
+            planners.Layout,
+            DnsOf(keys.Except(limitedKeys)),
+            DnsOf(limitedKeys)
+        );
+        if (IsUnexpected(found, keys, before, state.Unresolved))
+        {
+            return PartialRun.NeedsFullRead;
+        }
+
+        limitedKeys.ForEach(key => found.AssumeMembers(key, before.MembersOf(key)));
+        var constraints = ConstraintsFor(keys, state, readAhead);
+        var plan = PublishPlanner.Plan(comparer, found, keys, constraints);
+        return new PartialRun.Planned(
+            new PlannedRun(snapshot, people, movedUsers, comparer, found, keys, constraints, plan)
+        );
+
+        IEnumerable<Dn?> DnsOf(IEnumerable<EntryKey> some) =>
+            some.SelectMany(key => PossibleDnsOf(key, before, comparer.Now, state.Unresolved, readAhead));
+    }
+
+    /// <summary>Gives null unless the journal's changes are all that this run deals with.</summary>
+    private MemberScope? ScopeOf(Inputs inputs, WantedEntries before, WantedEntries now)
+    {
+        var state = inputs.State;
+        var hasOtherWork = inputs.ReadAhead is not null || inputs.RetriedKeys.Count > 0;
+        if (hasOtherWork || !planners.Comparers.MatchedUnderCurrentSettings(state))
+        {
+            return null;
+        }
+
+        return MemberScope.Of(inputs.Changes, before, now, IsAsPublished);
+
+        bool IsAsPublished(EntryKey key) =>
+            !state.Unresolved.ByKey.ContainsKey(key) && !state.Position.Unfinished.Contains(key);
+    }
+
+    /// <param name="followedGroups">Those that the plan is about to name.</param>
+    private PartialRun Finish(PlannedRun run, PublisherState state, IEnumerable<EntryId> followedGroups)
+    {
+        if (run.Found.NoteVacatedDns(planners.Session, run.Comparer.Now, followedGroups))
+        {
+            run = run with { Plan = PublishPlanner.Plan(run.Comparer, run.Found, run.Keys, run.Constraints) };
+        }
+
+        // A hold begins only after a full read, and so does the freeing of a DN that another group waits for.
+        var startsHold = run.Plan.HoldReason is not null && state.Unresolved.HoldReason is null;
+        var freesAwaitedDn = run.Plan.Steps.Any(step =>
+            step.FreesDn && run.Constraints.AwaitedDns.Contains(step.CurrentDn)
+        );
+        return startsHold || freesAwaitedDn ? PartialRun.NeedsFullRead : new PartialRun.Planned(run);
+    }
+
     /// <summary>The changes since the published position. Gives null if they are unknown, or too many.</summary>
     private IReadOnlyList<Change>? ReadJournal(PublishedPosition position, Snapshot snapshot)
     {
@@ -147,4 +207,13 @@ internal sealed class PartialRunPlanner(
             Approved: ImmutableHashSet<string>.Empty,
             state.Unresolved.AwaitedDnsOutside(keys)
         );
+
+    /// <summary>What stays the same however often a run is planned.</summary>
+    private sealed record Inputs(
+        PublisherState State,
+        Snapshot Snapshot,
+        IReadOnlyList<Change> Changes,
+        ReadAheadResult? ReadAhead,
+        List<EntryKey> RetriedKeys
+    );
 }

@@ -6,7 +6,7 @@ internal sealed class RunPlanners
     public RunPlanners(LdapSession session, DirectorySettings settings, PublishSettings publish, Policy policy)
     {
         Session = session;
-        Layout = new DirectoryLayout(session.Dialect, publish);
+        Layout = new DirectoryLayout(session.Dialect, publish, PosixSchemaReader.IsRfc2307bis(session, publish));
         Comparers = new EntryComparerFactory(Layout, policy);
         People = new PeopleReader(settings, session.Dialect);
         FullRuns = new FullRunPlanner(settings, Layout, People, Comparers);
@@ -21,6 +21,20 @@ internal sealed class RunPlanners
     public PeopleReader People { get; }
 
     public FullRunPlanner FullRuns { get; }
+
+    /// <param name="willWrite">Whether the server must take changes.</param>
+    public ServerFitness Judge(PublisherState state, bool willWrite)
+    {
+        if (willWrite && Session.WhyReadOnly(Layout.Base) is { } reason)
+        {
+            return ServerFitness.Unusable(reason);
+        }
+
+        // Writing an entry that is still on its way to this server would leave the replicas with a conflict.
+        return FreshnessFor(state) is Freshness.Behind or Freshness.Diverged
+            ? ServerFitness.LastResort($"{Session.Server} has yet to receive what was last published.")
+            : ServerFitness.Good;
+    }
 
     /// <summary>Whether the server has everything that was written before, perhaps to another server.</summary>
     public Freshness FreshnessFor(PublisherState state) =>

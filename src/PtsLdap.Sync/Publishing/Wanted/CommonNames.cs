@@ -4,7 +4,8 @@ namespace PtsLdap.Sync.Publishing;
 /// Gives each entry its cn. That is its AFS name, unless a directory could not tell the name from another entry's.
 /// A directory compares names in their folded form: see <see cref="Dn.Fold"/>.
 /// </summary>
-internal sealed class CommonNames(Cell cell)
+/// <param name="takenNames">The names that the directory takes for another entry's, although folding does not.</param>
+internal sealed class CommonNames(Cell cell, IReadOnlyDictionary<EntryId, string> takenNames)
 {
     // This is Active Directory's limit for a cn.
     private const int MaxLength = 64;
@@ -15,7 +16,7 @@ internal sealed class CommonNames(Cell cell)
     public string Of(Entry entry)
     {
         var name = entry.Name.ToString();
-        if (!Collides(entry))
+        if (!Collides(entry) && takenNames.GetValueOrDefault(entry.Id) != name)
         {
             return name;
         }

@@ -10,6 +10,8 @@ internal sealed class DirectoryLayout
 
     public const string AccountNameAttribute = "sAMAccountName";
     public const string GidAttribute = "gidNumber";
+    public const string MemberDnAttribute = "member";
+    public const string MemberLoginAttribute = "memberUid";
 
     /// <summary>The empty DN. It is the only member of an empty group where the schema demands a member.</summary>
     public const string PlaceholderMember = "";
@@ -23,29 +25,43 @@ internal sealed class DirectoryLayout
     private readonly string[] _groupFields;
     private readonly string[] _posixGroupFields;
 
-    public DirectoryLayout(Dialect dialect, PublishSettings settings)
+    public DirectoryLayout(Dialect dialect, PublishSettings settings, bool isRfc2307bis)
     {
         Dialect = dialect;
         Settings = settings;
+        IsRfc2307bis = isRfc2307bis;
         _containers = new PublishedContainers(settings);
 
         var accountNameOrAudience = dialect.IsActiveDirectory ? AccountNameAttribute : AudienceAttribute;
         _standInFields = [DescriptionAttribute, dialect.MarkerAttribute];
         _groupFields = [DescriptionAttribute, dialect.MarkerAttribute, accountNameOrAudience, dialect.OwnerAttribute];
-        _posixGroupFields = [DescriptionAttribute, GidAttribute];
+
+        // The access rules for private members show the attribute member only where the audience is anyone.
+        _posixGroupFields = isRfc2307bis
+            ? [DescriptionAttribute, GidAttribute, AudienceAttribute]
+            : [DescriptionAttribute, GidAttribute];
 
         var allFields = _standInFields.Union(_groupFields).Union(_posixGroupFields);
-        Attributes = ["objectClass", "member", "memberUid", .. allFields];
+        AttributesWithoutMembers = ["objectClass", .. allFields];
+        Attributes = [MemberDnAttribute, MemberLoginAttribute, .. AttributesWithoutMembers];
     }
 
     public Dialect Dialect { get; }
 
     public PublishSettings Settings { get; }
 
+    /// <summary>Whether a posixGroup is also a groupOfNames, and names each member by DN as well as by login.</summary>
+    public bool IsRfc2307bis { get; }
+
+    /// <summary>389 DS needs no placeholder, but has one where it was once taken for OpenLDAP.</summary>
+    public bool MayHavePlaceholder => !Dialect.IsActiveDirectory;
+
     public Dn Base => _containers.Base;
 
     /// <summary>The attributes that must be read to recognise an entry and to compare it.</summary>
     public IReadOnlyList<string> Attributes { get; }
+
+    public IReadOnlyList<string> AttributesWithoutMembers { get; }
 
     /// <summary>The kinds of entry that each group is published as.</summary>
     public IEnumerable<PublishedKind> GroupKinds =>
@@ -54,8 +70,8 @@ internal sealed class DirectoryLayout
     /// <summary>The entries that hold the others, parents first.</summary>
     public IEnumerable<Dn> Containers => [Base, .. GroupKinds.Append(PublishedKind.StandIn).Select(ContainerOf)];
 
-    public static string MemberAttribute(PublishedKind kind) =>
-        kind == PublishedKind.PosixGroup ? "memberUid" : "member";
+    public static string MemberAttribute(PublishedKind kind, LdapValue member) =>
+        kind == PublishedKind.PosixGroup && member is not Dn ? MemberLoginAttribute : MemberDnAttribute;
 
     public Dn ContainerOf(PublishedKind kind) =>
         kind switch
@@ -78,10 +94,7 @@ internal sealed class DirectoryLayout
         };
 
     /// <summary>Whether an entry without members must hold <see cref="PlaceholderMember"/>.</summary>
-    public bool NeedsPlaceholder(PublishedKind kind) => kind == PublishedKind.Group && Dialect.NeedsMember;
-
-    /// <summary>389 DS needs no placeholder, but has one where it was once taken for OpenLDAP.</summary>
-    public bool MayHavePlaceholder(PublishedKind kind) => kind == PublishedKind.Group && !Dialect.IsActiveDirectory;
+    public bool NeedsPlaceholder(PublishedKind kind) => HasGroupClass(kind) && Dialect.NeedsMember;
 
     public LdapAdd NewContainer(Dn dn)
     {
@@ -97,7 +110,8 @@ internal sealed class DirectoryLayout
     /// <summary>The attributes that an entry gets when it is made, and that are never compared.</summary>
     public IEnumerable<(string Attribute, IReadOnlyList<string> Values)> FixedAttributesOf(PublishedEntry entry)
     {
-        yield return ("objectClass", ["top", ObjectClassOf(entry.Key.Kind)]);
+        string[] groupClass = HasGroupClass(entry.Key.Kind) ? [Dialect.GroupClass] : [];
+        yield return ("objectClass", ["top", .. groupClass.Union([ObjectClassOf(entry.Key.Kind)])]);
         yield return ("cn", [entry.Dn.RdnValue]);
         if (Dialect.IsActiveDirectory && entry.Key.Kind == PublishedKind.Group)
         {
@@ -120,6 +134,17 @@ internal sealed class DirectoryLayout
             return null;
         }
 
+        return ReadAs(new EntryKey(kind, id), entry, parseDn);
+    }
+
+    /// <summary>Whether an entry has the object class of a kind, so that it could be published as one.</summary>
+    public bool Fits(LdapEntry entry, PublishedKind kind) =>
+        entry["objectClass"].Contains(ObjectClassOf(kind), StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>Reads an entry of the directory as the published one with a key, whatever id it carries.</summary>
+    public PublishedEntry ReadAs(EntryKey key, LdapEntry entry, Func<string, LdapValue> parseDn)
+    {
+        var kind = key.Kind;
         var attributes = FieldsOf(kind);
         var fields = new LdapValue[attributes.Count][];
         for (var i = 0; i < fields.Length; i++)
@@ -128,33 +153,43 @@ internal sealed class DirectoryLayout
             fields[i] = entry[attributes[i]].Select(parseValue).ToArray();
         }
 
-        var parseMember = kind == PublishedKind.Group ? parseDn : AsText;
-        var members = entry[MemberAttribute(kind)].Where(value => value != PlaceholderMember).Select(parseMember);
-        return new PublishedEntry(new EntryKey(kind, id), entry.Dn, fields, members.ToArray());
-    }
-
-    private static LdapValue AsText(string value) => new(value);
-
-    /// <summary>Gives null if the entry's object classes do not fit the AFS id that it carries.</summary>
-    private PublishedKind? KindOf(LdapEntry entry, EntryId id)
-    {
-        PublishedKind[] kinds = id.IsUser ? [PublishedKind.StandIn] : [PublishedKind.Group, PublishedKind.PosixGroup];
-        foreach (var kind in kinds)
+        var dns = entry[MemberDnAttribute].Where(value => value != PlaceholderMember).Select(parseDn);
+        var logins = kind == PublishedKind.PosixGroup ? entry[MemberLoginAttribute].Select(AsText) : [];
+        return new PublishedEntry(key, entry.Dn, fields, dns.Concat(logins).ToArray())
         {
-            if (entry["objectClass"].Contains(ObjectClassOf(kind), StringComparer.OrdinalIgnoreCase))
-            {
-                return kind;
-            }
-        }
-
-        return null;
+            LacksGroupClass = HasGroupClass(kind) && !Fits(entry, PublishedKind.Group),
+        };
     }
 
-    private string ObjectClassOf(PublishedKind kind) =>
+    public string ObjectClassOf(PublishedKind kind) =>
         kind switch
         {
             PublishedKind.StandIn => Dialect.StandInClass,
             PublishedKind.Group => Dialect.GroupClass,
             _ => "posixGroup",
         };
+
+    private static LdapValue AsText(string value) => new(value);
+
+    private bool HasGroupClass(PublishedKind kind) =>
+        kind == PublishedKind.Group || (kind == PublishedKind.PosixGroup && IsRfc2307bis);
+
+    /// <summary>Gives null if the entry's object classes do not fit the AFS id that it carries.</summary>
+    private PublishedKind? KindOf(LdapEntry entry, EntryId id)
+    {
+        if (id.IsUser)
+        {
+            return Fits(entry, PublishedKind.StandIn) ? PublishedKind.StandIn : null;
+        }
+
+        // An entry may have the classes of both kinds. It is then a group if it is marked as one, or lies among them.
+        var isGroup = Fits(entry, PublishedKind.Group);
+        var isMarkedAsGroup = entry[Dialect.MarkerAttribute].Length > 0 || entry.Dn.IsWithin(_containers.Groups);
+        if (Fits(entry, PublishedKind.PosixGroup) && !(isGroup && isMarkedAsGroup))
+        {
+            return PublishedKind.PosixGroup;
+        }
+
+        return isGroup ? PublishedKind.Group : null;
+    }
 }

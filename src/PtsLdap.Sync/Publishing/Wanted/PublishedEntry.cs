@@ -5,6 +5,12 @@ namespace PtsLdap.Sync.Publishing;
 /// <param name="Members">The members, without <see cref="DirectoryLayout.PlaceholderMember"/>.</param>
 internal sealed record PublishedEntry(EntryKey Key, Dn Dn, LdapValue[][] Fields, IReadOnlyCollection<LdapValue> Members)
 {
+    /// <summary>Whether <see cref="Members"/> holds only those in a <see cref="MemberScope"/>, and there are more.</summary>
+    public bool HasUnlistedMembers { get; init; }
+
+    /// <summary>Whether this is a posixGroup that must be given the class which lets it name members by DN.</summary>
+    public bool LacksGroupClass { get; init; }
+
     /// <summary>The values of all fields, and the members. They include every DN that the entry refers to.</summary>
     public IEnumerable<LdapValue> Values => Fields.SelectMany(values => values).Concat(Members);
 }

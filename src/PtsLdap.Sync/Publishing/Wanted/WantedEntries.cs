@@ -1,18 +1,17 @@
-using System.Text;
-
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>
 /// What the directory should hold for one state of the cell. Each entry is worked out when it is asked for. This class
 /// does no I/O, and only one thread may use an instance at a time.
 /// </summary>
-/// <param name="people">The DN of each user who has an entry of their own in the directory.</param>
+/// <param name="scope">Limits the members that large groups list. Null if all groups list all their members.</param>
 internal sealed class WantedEntries(
     Cell cell,
     Policy policy,
     DirectoryLayout layout,
-    IReadOnlyDictionary<EntryId, Dn> people,
-    Disclosure disclosure
+    Naming naming,
+    Disclosure disclosure,
+    MemberScope? scope = null
 )
 {
     private readonly Dictionary<EntryKey, Dn> _dnCache = [];
@@ -24,15 +23,17 @@ internal sealed class WantedEntries(
 
     public DirectoryLayout Layout => layout;
 
-    public IReadOnlyDictionary<EntryId, Dn> People => people;
+    public IReadOnlyDictionary<EntryId, Dn> People => naming.People;
 
-    public CommonNames Names { get; } = new(cell);
+    public CommonNames Names { get; } = new(cell, naming.TakenNames);
 
     /// <summary>The keys of all wanted entries, and of some that are not wanted.</summary>
     public IEnumerable<EntryKey> PossibleKeys =>
-        cell.Entries.Where(entry => !people.ContainsKey(entry.Id)).SelectMany(entry => KeysOf(entry.Id));
+        cell.Entries.Where(entry => !People.ContainsKey(entry.Id)).SelectMany(entry => KeysOf(entry.Id));
 
-    public WantedEntries IgnoringPrivacy() => new(cell, policy, layout, people, Disclosure.Everything);
+    public WantedEntries IgnoringPrivacy() => new(cell, policy, layout, naming, Disclosure.Everything, scope);
+
+    public WantedEntries Within(MemberScope? other) => new(cell, policy, layout, naming, disclosure, other);
 
     /// <summary>The keys under which a user or a group may be published.</summary>
     public IEnumerable<EntryKey> KeysOf(EntryId id) =>
@@ -77,8 +78,33 @@ internal sealed class WantedEntries(
     }
 
     /// <summary>The wanted values of the entry's member attribute.</summary>
-    public HashSet<LdapValue> MembersOf(EntryKey key) =>
-        [.. MemberIds(key).Select(id => ReferenceTo(key.Kind, id)).OfType<LdapValue>()];
+    public HashSet<LdapValue> MembersOf(EntryKey key)
+    {
+        var ids = MemberIds(key);
+        var members = new HashSet<LdapValue>(ids.Count);
+        foreach (var id in ids)
+        {
+            AddReferences(key.Kind, id, members);
+        }
+
+        return members;
+    }
+
+    /// <summary>Adds the values by which an entry of the given kind names a member. There may be none.</summary>
+    public void AddReferences(PublishedKind fromKind, EntryId id, HashSet<LdapValue> values)
+    {
+        var isPosix = fromKind == PublishedKind.PosixGroup;
+        if ((isPosix ? MemberUidOf(id) : DnNaming(id)) is not { } value)
+        {
+            return;
+        }
+
+        values.Add(value);
+        if (isPosix && layout.IsRfc2307bis)
+        {
+            values.Add(People[id]);
+        }
+    }
 
     /// <summary>The users and groups that a group lists: its own members, and those of expanded inner groups.</summary>
     public IReadOnlyCollection<EntryId> MemberIds(EntryKey key)
@@ -86,6 +112,11 @@ internal sealed class WantedEntries(
         if (key.Kind == PublishedKind.StandIn || !ShowsMembers(key))
         {
             return [];
+        }
+
+        if (scope is not null && scope.Limits(key))
+        {
+            return [.. scope.Members.Where(id => Lists(key, id))];
         }
 
         // Ids are in ascending order and those of groups are negative, so inner groups come first.
@@ -97,37 +128,41 @@ internal sealed class WantedEntries(
         }
 
         var ids = Nesting.Reach([key.Id], policy.CpsReach, MembersToInclude);
-        var listsOnlyUsers = IsFlattened(key.Kind) || !policy.NestedGroups;
-        ids.RemoveWhere(id => id.IsGroup && (listsOnlyUsers || id == key.Id));
+        ids.RemoveWhere(id => !MayList(key, id));
         return ids;
 
         IEnumerable<EntryId> MembersToInclude(EntryId group) =>
             group == key.Id || IsExpanded(key.Kind, group) ? cell.MembersOf(group) : [];
     }
 
-    /// <summary>
-    /// The value by which an entry of the given kind names a member or an owner. Gives null if the entry cannot name
-    /// it, or if privacy forbids that.
-    /// </summary>
-    public LdapValue? ReferenceTo(PublishedKind fromKind, EntryId id)
+    /// <summary>Only a person in the directory has a login, and the syntax of memberUid is ASCII.</summary>
+    public LdapValue? MemberUidOf(EntryId id)
     {
-        if (fromKind == PublishedKind.PosixGroup)
-        {
-            return MemberUidOf(id);
-        }
-
-        return id.IsGroup ? DnOfGroup(id) : DnOfUser(id);
-    }
-
-    /// <summary>Only a person in the directory has a login name, and the syntax of memberUid is ASCII.</summary>
-    private LdapValue? MemberUidOf(EntryId id)
-    {
-        if (!people.ContainsKey(id) || cell.Find(id) is not { } user)
+        if (!People.ContainsKey(id) || cell.Find(id) is not { } user)
         {
             return null;
         }
 
-        return Ascii.IsValid(user.Name.Bytes) ? new LdapValue(user.Name.ToString()) : null;
+        var login = naming.Logins.GetValueOrDefault(id) ?? user.Name.ToString();
+        return PersonDns.IsUsableLogin(login) ? new LdapValue(login) : null;
+    }
+
+    /// <summary>The DN by which a group names a member or an owner. It is null if there is none, or privacy forbids it.</summary>
+    public Dn? DnNaming(EntryId id) => id.IsGroup ? DnOfGroup(id) : DnOfUser(id);
+
+    /// <summary>
+    /// Whether an inner group is expanded, which means that its members are listed in the groups that contain it.
+    /// A private group is never expanded.
+    /// </summary>
+    public bool IsExpanded(PublishedKind outerKind, EntryId innerId)
+    {
+        if (cell.Find(innerId) is not { } inner)
+        {
+            return false;
+        }
+
+        var isReplacedByMembers = IsFlattened(outerKind) || IsFilteredOut(inner);
+        return isReplacedByMembers && IsPublic(inner, Right.Examine) && IsPublic(inner, Right.ListMembers);
     }
 
     private Dn? DnOfGroup(EntryId id)
@@ -144,7 +179,7 @@ internal sealed class WantedEntries(
 
     private Dn? DnOfUser(EntryId id)
     {
-        if (people.TryGetValue(id, out var personDn))
+        if (People.TryGetValue(id, out var personDn))
         {
             return personDn;
         }
@@ -156,7 +191,7 @@ internal sealed class WantedEntries(
     {
         if (kind == PublishedKind.StandIn)
         {
-            var isUserWithoutAccount = entry.Id.IsUser && !people.ContainsKey(entry.Id);
+            var isUserWithoutAccount = entry.Id.IsUser && !People.ContainsKey(entry.Id);
             return isUserWithoutAccount && IsNamedByWantedGroup(entry.Id);
         }
 
@@ -174,32 +209,28 @@ internal sealed class WantedEntries(
     /// <summary>Whether any published group has the user as a member or as its owner.</summary>
     private bool IsNamedByWantedGroup(EntryId user)
     {
-        var containingGroups = Nesting.Reach([user], policy.CpsReach, GroupsToInclude);
+        var containingGroups = GroupsReachedFrom(user, PublishedKind.Group);
         var listingGroups = containingGroups.Where(group => ShowsMembers(new EntryKey(PublishedKind.Group, group)));
         var ownedGroups = layout.Dialect.StandInCanOwn ? cell.OwnedBy(user) : IdSet.Empty;
         var namingGroups = listingGroups.Concat(ownedGroups);
         return namingGroups.Any(group => DnOf(new EntryKey(PublishedKind.Group, group)) is not null);
-
-        IEnumerable<EntryId> GroupsToInclude(EntryId member) =>
-            member == user || IsExpanded(PublishedKind.Group, member) ? cell.GroupsOf(member) : [];
     }
+
+    /// <summary>The same test as in <see cref="MemberIds"/>, made from the member's side, where it costs far less.</summary>
+    private bool Lists(EntryKey key, EntryId member) =>
+        MayList(key, member) && GroupsReachedFrom(member, key.Kind).Contains(key.Id);
+
+    private bool MayList(EntryKey key, EntryId member)
+    {
+        var listsOnlyUsers = IsFlattened(key.Kind) || !policy.NestedGroups;
+        return member.IsUser || (!listsOnlyUsers && member != key.Id);
+    }
+
+    /// <summary>The groups that hold a member, directly or through expanded groups.</summary>
+    private HashSet<EntryId> GroupsReachedFrom(EntryId member, PublishedKind kind) =>
+        Nesting.Reach([member], policy.CpsReach, id => id == member || IsExpanded(kind, id) ? cell.GroupsOf(id) : []);
 
     private bool IsFlattened(PublishedKind kind) => layout.Settings.Flatten || kind == PublishedKind.PosixGroup;
-
-    /// <summary>
-    /// Whether an inner group is expanded, which means that its members are listed in the groups that contain it.
-    /// A private group is never expanded.
-    /// </summary>
-    private bool IsExpanded(PublishedKind outerKind, EntryId innerId)
-    {
-        if (cell.Find(innerId) is not { } inner)
-        {
-            return false;
-        }
-
-        var isReplacedByMembers = IsFlattened(outerKind) || IsFilteredOut(inner);
-        return isReplacedByMembers && IsPublic(inner, Right.Examine) && IsPublic(inner, Right.ListMembers);
-    }
 
     /// <summary>Whether Include and Exclude leave a group out. They do not apply to a followed group.</summary>
     private bool IsFilteredOut(Entry group) => group.Link is null && !layout.Settings.Selects(group.Name);
@@ -213,7 +244,8 @@ internal sealed class WantedEntries(
         var key = new EntryKey(kind, entry.Id);
         if (!_dnCache.TryGetValue(key, out var dn))
         {
-            dn = layout.ContainerOf(kind).Child("cn", Names.Of(entry));
+            var hasUnixName = kind == PublishedKind.PosixGroup && layout.Settings.UnixNames;
+            dn = layout.ContainerOf(kind).Child("cn", hasUnixName ? UnixNames.Of(entry) : Names.Of(entry));
             _dnCache[key] = dn;
         }
 
@@ -227,12 +259,12 @@ internal sealed class WantedEntries(
             return [new LdapValue(_fieldTexts.Of(field, entry))];
         }
 
-        var ownerIsStandIn = entry.Owner.IsUser && !people.ContainsKey(entry.Owner);
+        var ownerIsStandIn = entry.Owner.IsUser && !People.ContainsKey(entry.Owner);
         if (ownerIsStandIn && !layout.Dialect.StandInCanOwn)
         {
             return [];
         }
 
-        return ReferenceTo(PublishedKind.Group, entry.Owner) is { } owner ? [owner] : [];
+        return DnNaming(entry.Owner) is { } owner ? [owner] : [];
     }
 }

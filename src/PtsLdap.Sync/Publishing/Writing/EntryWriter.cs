@@ -1,3 +1,5 @@
+using System.DirectoryServices.Protocols;
+
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Sends one request to the directory.</summary>
@@ -24,10 +26,17 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
                 Results.FreedDns.Add(step.CurrentDn);
             }
         }
-        else if (step.Found is { Members.Count: > 0 })
+        else if (step.Found is { Members.Count: > 0 } found)
         {
             // The entry must stay, perhaps because someone put others under it. Its members can still be removed.
-            send(new LdapModify(step.CurrentDn, [ReplaceMembers(step.Key.Kind, members: [])]));
+            var emptied = found.Members.Select(member => new Difference(
+                Correction.RemoveMember,
+                step.EntryChange.Cause,
+                found.Dn,
+                DirectoryLayout.MemberAttribute(step.Key.Kind, member),
+                [member]
+            ));
+            new EntryUpdater(found, layout, send, run, Results).Write([.. emptied]);
         }
     }
 
@@ -59,76 +68,52 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
 
         var contents = ContentsOf(wanted);
         var batch = DifferenceBatch.Split(contents.Where(CanWriteNow)).First();
-        if (!TrySend(step, AddRequest(wanted, batch)))
+        var refusal = send(AddRequest(wanted, batch));
+
+        // One member or the owner may be all that the directory dislikes. They are then added afterwards.
+        var withoutReferences = batch.FindAll(IsTextField);
+        if (refusal is { Code: not ResultCode.EntryAlreadyExists } && withoutReferences.Count < batch.Count)
         {
+            batch = withoutReferences;
+            refusal = send(AddRequest(wanted, batch));
+        }
+
+        if (refusal is not null)
+        {
+            Results.Refused.TryAdd(step.Key, refusal);
             return null;
         }
 
         Results.NewDns[step.Key] = wanted.Dn;
         awaitedDns.Remove(wanted.Dn);
+        var members = batch
+            .Where(difference => difference.Correction == Correction.AddMember)
+            .SelectMany(addition => addition.Values ?? [])
+            .ToList();
         var lines = batch.Prepend(step.EntryChange).Select(difference => difference.ToString());
-        run.Add(MemberCounts(batch) with { Created = 1 }, lines);
+        run.Add(new RunCounts(Created: 1, MembersAdded: members.Count), lines);
         if (batch.Count == contents.Count)
         {
             return null;
         }
 
-        var members = Having(Correction.AddMember, batch).SelectMany(addition => addition.Values ?? []).ToList();
         var created = new PublishedEntry(step.Key, wanted.Dn, Fields: [], members);
         var remaining = contents.Except<Difference>(batch, ReferenceEqualityComparer.Instance).ToList();
         return new PlanStep(step.Key, step.Name, created, wanted, remaining);
     }
 
-    /// <summary>
-    /// Corrects the fields and the members of an entry that exists. Fields come first, so that a group is marked as
-    /// private before private members are added to it.
-    /// </summary>
+    /// <summary>Corrects the fields and the members of an entry that exists.</summary>
     public void Update(PlanStep step)
     {
-        if (step.Found is not { } found)
+        if (step.Found is { } found)
         {
-            return;
-        }
-
-        // If the members are replaced, the first request makes all removals without naming them.
-        var due = WritableDifferences(step, found);
-        var replacesMembers = ShouldReplaceMembers(found, due);
-        var impliedRemovals = replacesMembers ? Having(Correction.RemoveMember, due).ToList() : [];
-        if (replacesMembers)
-        {
-            due.RemoveAll(difference => difference.Correction == Correction.RemoveMember);
-        }
-
-        var dn = Results.NewDns.GetValueOrDefault(step.Key, found.Dn);
-        foreach (var batch in DifferenceBatch.Split(due))
-        {
-            var modifications = ModificationsFor(found.Key.Kind, batch, replacesMembers);
-            if (modifications.Count == 0 || !TrySend(step, new LdapModify(dn, modifications)))
-            {
-                return;
-            }
-
-            if (replacesMembers)
-            {
-                batch.AddRange(impliedRemovals);
-                replacesMembers = false;
-            }
-
-            RecordUpdate(found, batch);
+            var moved = found with { Dn = Results.NewDns.GetValueOrDefault(step.Key, found.Dn) };
+            new EntryUpdater(moved, layout, send, run, Results).Write(WritableDifferences(step, found));
         }
     }
 
-    private static IEnumerable<Difference> Having(Correction correction, List<Difference> differences) =>
-        differences.Where(difference => difference.Correction == correction);
-
-    private static string[] TextsOf(IEnumerable<Difference> differences) =>
-        [.. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text)];
-
-    private static RunCounts MemberCounts(List<Difference> differences) =>
-        new(
-            MembersAdded: differences.Count(difference => difference.Correction == Correction.AddMember),
-            MembersRemoved: differences.Count(difference => difference.Correction == Correction.RemoveMember)
-        );
+    private static bool IsTextField(Difference difference) =>
+        difference is { Correction: Correction.SetField, Values: not [Dn, ..] };
 
     private bool TrySend(PlanStep step, LdapWrite request)
     {
@@ -176,9 +161,9 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
             }
         }
 
-        var memberAttribute = DirectoryLayout.MemberAttribute(wanted.Key.Kind);
         foreach (var member in wanted.Members)
         {
+            var memberAttribute = DirectoryLayout.MemberAttribute(wanted.Key.Kind, member);
             contents.Add(new Difference(Correction.AddMember, Cause.Requested, wanted.Dn, memberAttribute, [member]));
         }
 
@@ -190,13 +175,13 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
         var attributes = layout.FixedAttributesOf(wanted).ToList();
         foreach (var valuesOfAttribute in contents.GroupBy(difference => difference.Attribute ?? ""))
         {
-            attributes.Add((valuesOfAttribute.Key, TextsOf(valuesOfAttribute)));
+            attributes.Add((valuesOfAttribute.Key, Difference.TextsOf(valuesOfAttribute)));
         }
 
-        var hasMembers = Having(Correction.AddMember, contents).Any();
+        var hasMembers = contents.Exists(difference => difference.Attribute == DirectoryLayout.MemberDnAttribute);
         if (!hasMembers && layout.NeedsPlaceholder(wanted.Key.Kind))
         {
-            attributes.Add(("member", [DirectoryLayout.PlaceholderMember]));
+            attributes.Add((DirectoryLayout.MemberDnAttribute, [DirectoryLayout.PlaceholderMember]));
         }
 
         return new LdapAdd(wanted.Dn, attributes);
@@ -222,66 +207,5 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
         }
 
         return writable;
-    }
-
-    /// <summary>
-    /// Where no member stays, the member attribute is replaced as a whole. That also takes out the placeholder, which
-    /// the LDAP client never shows, or puts it in.
-    /// </summary>
-    private bool ShouldReplaceMembers(PublishedEntry found, List<Difference> due)
-    {
-        var counts = MemberCounts(due);
-        var someMemberStays = counts.MembersRemoved != found.Members.Count;
-        if (someMemberStays)
-        {
-            return false;
-        }
-
-        return counts.MembersAdded == 0 ? counts.MembersRemoved > 0 : layout.MayHavePlaceholder(found.Key.Kind);
-    }
-
-    private List<Modification> ModificationsFor(PublishedKind kind, List<Difference> batch, bool replacesMembers)
-    {
-        var modifications = new List<Modification>();
-        foreach (var field in Having(Correction.SetField, batch))
-        {
-            modifications.Add(new Modification(Operation.Replace, field.Attribute ?? "", TextsOf([field])));
-        }
-
-        var added = TextsOf(Having(Correction.AddMember, batch));
-        if (replacesMembers)
-        {
-            modifications.Add(ReplaceMembers(kind, added));
-            return modifications;
-        }
-
-        if (added.Length > 0)
-        {
-            modifications.Add(new Modification(Operation.Add, DirectoryLayout.MemberAttribute(kind), added));
-        }
-
-        var removed = TextsOf(Having(Correction.RemoveMember, batch));
-        if (removed.Length > 0)
-        {
-            modifications.Add(new Modification(Operation.Delete, DirectoryLayout.MemberAttribute(kind), removed));
-        }
-
-        return modifications;
-    }
-
-    private Modification ReplaceMembers(PublishedKind kind, string[] members)
-    {
-        var needsPlaceholder = members.Length == 0 && layout.NeedsPlaceholder(kind);
-        var values = needsPlaceholder ? [DirectoryLayout.PlaceholderMember] : members;
-        return new Modification(Operation.Replace, DirectoryLayout.MemberAttribute(kind), values);
-    }
-
-    private void RecordUpdate(PublishedEntry found, List<Difference> written)
-    {
-        // The step that Create returns has no found fields. Its entry is counted as created, and not also as updated.
-        var wasJustCreated = found.Fields.Length == 0;
-        var isUpdated = !wasJustCreated && Having(Correction.SetField, written).Any();
-        var counts = MemberCounts(written) with { Updated = isUpdated ? 1 : 0 };
-        run.Add(counts, written.Select(difference => difference.ToString()));
     }
 }

@@ -31,6 +31,8 @@ internal sealed record PublishedPosition(
 {
     private const string PositionTopic = "publish";
     private const string PeopleTopic = "publish-people";
+    private const string LoginsTopic = "publish-logins";
+    private const string TakenNamesTopic = "publish-taken-names";
 
     // A memo is found by its topic and a number. This is the number in a topic that has only one memo.
     private const int OnlyItem = 0;
@@ -38,7 +40,48 @@ internal sealed record PublishedPosition(
     /// <summary>The server that was last written to, and the changes that it then had. Null if that is not known.</summary>
     public ServerPosition? Written { get; init; }
 
-    public static PublishedPosition Load(StoreView store)
+    /// <summary>
+    /// The AFS names that the directory has refused, because it takes each for the name of another entry. Such an entry
+    /// gets its id added to its cn, for as long as it has that name.
+    /// </summary>
+    public ImmutableDictionary<EntryId, string> TakenNames { get; init; } = ImmutableDictionary<EntryId, string>.Empty;
+
+    public static PublishedPosition Load(StoreView store) =>
+        LoadProgress(store) with
+        {
+            TakenNames = LoadTakenNames(store),
+        };
+
+    public static ImmutableDictionary<EntryId, string> LoadTakenNames(StoreView store) =>
+        LoadById(store, TakenNamesTopic);
+
+    /// <param name="movedUsers">The users whose DN has changed since the last save.</param>
+    public async Task SaveAsync(Memos memos, IReadOnlyList<EntryId> movedUsers)
+    {
+        var unfinished = Unfinished
+            .GroupBy(key => key.Kind, key => key.Id.Value)
+            .ToDictionary(ids => ids.Key, ids => ids.ToArray());
+        var stored = new StoredPosition(Snapshot?.Mark, MatchedFingerprint, HoldReason, unfinished, Written);
+        var peopleMemos = movedUsers.Select(id => (PeopleTopic, id.Value, People.ByUser.GetValueOrDefault(id)?.Text));
+
+        var loginMemos = movedUsers.Select(id => (LoginsTopic, id.Value, People.Logins.GetValueOrDefault(id)));
+
+        // The last memo tells the store which rows of the journal it must keep for the publisher.
+        await memos.WriteAsync([
+            .. peopleMemos,
+            .. loginMemos,
+            (PositionTopic, OnlyItem, JsonSerializer.Serialize(stored)),
+            (Retention.PlaceTopic, OnlyItem, Snapshot?.Version.ToString(CultureInfo.InvariantCulture)),
+        ]);
+    }
+
+    public async Task<PublishedPosition> AddTakenNamesAsync(Dictionary<EntryId, string> names, Memos memos)
+    {
+        await memos.WriteAsync(names.Select(pair => (TakenNamesTopic, pair.Key.Value, (string?)pair.Value)));
+        return this with { TakenNames = TakenNames.SetItems(names) };
+    }
+
+    private static PublishedPosition LoadProgress(StoreView store)
     {
         var current = store.Current;
         var people = LoadPeople(store);
@@ -58,29 +101,15 @@ internal sealed record PublishedPosition(
         };
     }
 
-    /// <param name="movedUsers">The users whose DN has changed since the last save.</param>
-    public async Task SaveAsync(Memos memos, IEnumerable<EntryId> movedUsers)
-    {
-        var unfinished = Unfinished
-            .GroupBy(key => key.Kind, key => key.Id.Value)
-            .ToDictionary(ids => ids.Key, ids => ids.ToArray());
-        var stored = new StoredPosition(Snapshot?.Mark, MatchedFingerprint, HoldReason, unfinished, Written);
-        var peopleMemos = movedUsers.Select(id => (PeopleTopic, id.Value, People.ByUser.GetValueOrDefault(id)?.Text));
-
-        // The last memo tells the store which rows of the journal it must keep for the publisher.
-        await memos.WriteAsync([
-            .. peopleMemos,
-            (PositionTopic, OnlyItem, JsonSerializer.Serialize(stored)),
-            (Retention.PlaceTopic, OnlyItem, Snapshot?.Version.ToString(CultureInfo.InvariantCulture)),
-        ]);
-    }
-
     private static PersonDns LoadPeople(StoreView store)
     {
         var texts = store.ReadMemos(PeopleTopic);
         var dns = texts.ToImmutableDictionary(memo => new EntryId(memo.Key), memo => Dn.Parse(memo.Value));
-        return PersonDns.Empty with { ByUser = dns };
+        return PersonDns.Empty with { ByUser = dns, Logins = LoadById(store, LoginsTopic) };
     }
+
+    private static ImmutableDictionary<EntryId, string> LoadById(StoreView store, string topic) =>
+        store.ReadMemos(topic).ToImmutableDictionary(memo => new EntryId(memo.Key), memo => memo.Value);
 
     private static StoredPosition? LoadStored(StoreView store) =>
         store.ReadMemos(PositionTopic).TryGetValue(OnlyItem, out var json)

@@ -26,6 +26,9 @@ internal sealed class Reconciliation(
     /// <summary>What the completed rounds have left. It is also valid after the run has thrown.</summary>
     public UnresolvedEntries Unresolved { get; private set; } = unresolved;
 
+    /// <summary>Whether entries are now wanted under other names than the run has planned with.</summary>
+    public bool HasLearntNames { get; private set; }
+
     /// <param name="fingerprint">The fingerprint of the settings under which the run was planned.</param>
     public async Task RunAsync(PlannedRun planned, string fingerprint)
     {
@@ -73,10 +76,21 @@ internal sealed class Reconciliation(
         var results = PlanWriter.Write(plan, round.Comparer.Now.Layout, session.Write, run);
 
         Unresolved = Unresolved.After(round.Keys, plan, results);
+        await LearnTakenNamesAsync(plan, results);
         var failedSteps = plan.Steps.Where(step => step.IsBlocked || results.Refused.ContainsKey(step.Key));
         var stillUnfinished = failedSteps.Where(CorrectsEverything).Select(step => step.Key);
         _unfinishedAtEnd = _unfinishedAtEnd.Except(round.Keys).Union(stillUnfinished);
         return results;
+    }
+
+    private async Task LearnTakenNamesAsync(PublishPlan plan, WriteResults results)
+    {
+        var names = TakenNames.Find(session, plan, results).Except(Position.TakenNames).ToDictionary();
+        if (names.Count > 0)
+        {
+            Position = await Position.AddTakenNamesAsync(names, store.Memos);
+            HasLearntNames = true;
+        }
     }
 
     /// <summary>
@@ -99,7 +113,8 @@ internal sealed class Reconciliation(
     {
         HashSet<EntryKey> keys = [.. lastSeenDns.Keys];
         var found = ReadAgain(previous, lastSeenDns);
-        var comparer = previous.Comparer.WithUnfinished(Position.Unfinished);
+        found.VacatedDns.UnionWith(previous.Found.VacatedDns);
+        var comparer = previous.Comparer.Within(scope: null).WithUnfinished(Position.Unfinished);
         var constraints = previous.Constraints with
         {
             HoldReason = Unresolved.HoldReason ?? previous.PlanIfPeopleAreGone?.HoldReason,
@@ -131,7 +146,7 @@ internal sealed class Reconciliation(
             dns.Add(wanted.DnOf(key));
         }
 
-        return FoundEntries.ReadAt(session, wanted.Layout, dns);
+        return FoundEntries.ReadAt(session, wanted.Layout, dns, withoutMembers: []);
     }
 
     private async Task AdvancePositionAsync(PlannedRun planned, string fingerprint)

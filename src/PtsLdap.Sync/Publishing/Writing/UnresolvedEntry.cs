@@ -21,7 +21,7 @@ internal sealed record UnresolvedEntry(
     {
         var currentDn = results.NewDns.GetValueOrDefault(step.Key) ?? step.Found?.Dn;
         var wantedDn = step.Wanted?.Dn;
-        var troubles = TroublesOf(step, currentDn ?? wantedDn, results.Refused.GetValueOrDefault(step.Key));
+        var troubles = TroublesOf(step, currentDn ?? wantedDn, results);
         if (troubles.Count == 0 && step.Held.Count == 0)
         {
             return null;
@@ -36,7 +36,7 @@ internal sealed record UnresolvedEntry(
         );
     }
 
-    private static List<Trouble> TroublesOf(PlanStep step, Dn? dn, LdapRefusal? refusal)
+    private static List<Trouble> TroublesOf(PlanStep step, Dn? dn, WriteResults results)
     {
         var troubles = new List<Trouble>();
         if (step.ReportedOnly.Count > 0)
@@ -47,7 +47,18 @@ internal sealed record UnresolvedEntry(
             troubles.Add(new Trouble(TroubleKind.Drift, step.Name, dn?.Text, message));
         }
 
-        if (refusal is not null)
+        var refusedMembers = results.RefusedMembers.GetValueOrDefault(step.Key) ?? [];
+        foreach (var (difference, memberRefusal) in refusedMembers)
+        {
+            var verb = difference.Correction == Correction.AddMember ? "add" : "remove";
+            var message =
+                $"The directory refused to {verb} the member {difference.Values?[0]}: {memberRefusal.Reason}. "
+                + "It will be tried again.";
+            troubles.Add(new Trouble(TroubleKind.SetAside, step.Name, dn?.Text, message));
+        }
+
+        var refusal = results.Refused.GetValueOrDefault(step.Key);
+        if (refusal is not null && !refusedMembers.Exists(member => ReferenceEquals(member.Refusal, refusal)))
         {
             var message = $"The directory refused it: {refusal.Reason}. It will be tried again.";
             troubles.Add(new Trouble(TroubleKind.SetAside, step.Name, dn?.Text, message));

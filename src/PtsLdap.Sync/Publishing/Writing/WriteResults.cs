@@ -14,4 +14,17 @@ internal sealed class WriteResults
     /// references, and others do not.
     /// </summary>
     public HashSet<LdapValue> FreedDns { get; } = [];
+
+    /// <summary>The single members that the directory would not add or remove. Their entries are in <see cref="Refused"/>.</summary>
+    public Dictionary<EntryKey, List<RefusedMember>> RefusedMembers { get; } = [];
+
+    public void AddRefusedMember(EntryKey key, Difference difference, LdapRefusal refusal)
+    {
+        Refused.TryAdd(key, refusal);
+        RefusedMembers.TryAdd(key, []);
+        RefusedMembers[key].Add(new RefusedMember(difference, refusal));
+    }
 }
+
+/// <summary>The addition or removal of one member, and why the directory refused it.</summary>
+internal sealed record RefusedMember(Difference Difference, LdapRefusal Refusal);

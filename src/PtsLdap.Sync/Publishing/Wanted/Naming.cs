@@ -1,0 +1,11 @@
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>What the directory itself contributes to the names in the published entries.</summary>
+/// <param name="People">The DN of each user who has an entry of their own.</param>
+/// <param name="Logins">As <see cref="PersonDns.Logins"/>.</param>
+/// <param name="TakenNames">As <see cref="PublishedPosition.TakenNames"/>.</param>
+internal sealed record Naming(
+    IReadOnlyDictionary<EntryId, Dn> People,
+    IReadOnlyDictionary<EntryId, string> Logins,
+    IReadOnlyDictionary<EntryId, string> TakenNames
+);

@@ -1,0 +1,32 @@
+using System.DirectoryServices.Protocols;
+
+namespace PtsLdap.Sync.Publishing;
+
+/// <summary>
+/// Learns from a directory's answers which names it takes for equal. Each kind has rules of its own: Windows ignores
+/// accents, and OpenLDAP takes a dotted capital I for an i.
+/// </summary>
+internal static class TakenNames
+{
+    /// <summary>Finds the entries that were refused because their DN leads to an entry with another name.</summary>
+    /// <returns>The AFS name of each.</returns>
+    public static Dictionary<EntryId, string> Find(LdapSession session, PublishPlan plan, WriteResults results)
+    {
+        var names = new Dictionary<EntryId, string>();
+        foreach (var step in plan.Steps.Where(step => step.TakesDn))
+        {
+            var alreadyExists = results.Refused.GetValueOrDefault(step.Key)?.Code == ResultCode.EntryAlreadyExists;
+            if (
+                alreadyExists
+                && step.Wanted is { } wanted
+                && session.Read(wanted.Dn, ["objectClass"]) is { } holder
+                && holder.Dn != wanted.Dn
+            )
+            {
+                names[step.Key.Id] = step.Name;
+            }
+        }
+
+        return names;
+    }
+}

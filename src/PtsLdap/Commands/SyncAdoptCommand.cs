@@ -1,0 +1,85 @@
+using System.CommandLine;
+
+namespace PtsLdap;
+
+/// <summary><c>ptsldap sync adopt</c>, which takes over the entries that an older tool has published.</summary>
+internal static class SyncAdoptCommand
+{
+    public static Verb Build(Terminal terminal)
+    {
+        var groups = new Argument<string[]>("GROUP")
+        {
+            Description = "The AFS groups.",
+            Arity = ArgumentArity.ZeroOrMore,
+        };
+        var all = new Option<bool>("--all") { Description = "Every group that an entry is in the way of." };
+        var command = new Verb(
+            "adopt",
+            "Take over the directory entry that has a published group's DN. It keeps its DN and its SID."
+        )
+        {
+            groups,
+            all,
+            Options.Apply,
+            Options.Json,
+        };
+        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        {
+            var names = parsed.GetValue(groups) ?? [];
+            var namesGroups = names.Length > 0;
+            if (namesGroups == parsed.GetValue(all))
+            {
+                throw new UserException("Name the groups, or else give --all.");
+            }
+
+            return Run(terminal, api, new AdoptionRequest(names, parsed.GetValue(Options.Apply)), parsed.WantsJson());
+        });
+        return command;
+    }
+
+    /// <summary>Returns the exit code.</summary>
+    private static int Run(Terminal terminal, ApiClient api, AdoptionRequest request, bool wantsJson)
+    {
+        var body = ApiClient.Body(request, ApiJson.Default.AdoptionRequest);
+        var previews = terminal.WithProgress("Comparing", _ =>
+            api.Send(HttpMethod.Post, "sync/adopt", body, ApiJson.Default.IReadOnlyListAdoptionPreview, noTimeout: true)
+        );
+        if (wantsJson)
+        {
+            terminal.WriteJson(previews, ApiJson.Default.IReadOnlyListAdoptionPreview);
+        }
+        else
+        {
+            Print(terminal, previews, request.Apply);
+        }
+
+        return request.Apply ? SyncCommands.WarnIfNotWell(terminal, api) : 0;
+    }
+
+    private static void Print(Terminal terminal, IReadOnlyList<AdoptionPreview> previews, bool isApplied)
+    {
+        if (previews.Count == 0)
+        {
+            terminal.WriteLine("No entry is in the way of a published group.");
+            return;
+        }
+
+        foreach (var preview in previews)
+        {
+            if (preview.Obstacle is { } obstacle)
+            {
+                terminal.WriteLine($"{preview.Group} cannot take over {preview.Dn}. {obstacle}");
+                continue;
+            }
+
+            terminal.WriteLine($"{preview.Group} takes over {preview.Dn}");
+            foreach (var line in preview.Lines)
+            {
+                terminal.WriteLine($"  {line}");
+            }
+        }
+
+        var adopted = previews.Count(preview => preview.Obstacle is null);
+        terminal.WriteLine(isApplied ? $"Taken over: {adopted} of {previews.Count}." : SyncOutput.PreviewMessage);
+    }
+}
