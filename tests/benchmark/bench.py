@@ -86,6 +86,9 @@ class Server:
     def megabytes(self) -> float:
         return int(Path(f"/proc/{self.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
+    def peak_megabytes(self) -> float:
+        return int(Path(f"/proc/{self.pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
     def load(self, kind: str, clients: int, cell: Cell = USUAL, flags: str = "", rounds: int = ROUNDS) -> tuple[float, float, float]:
         """Calls a second, the server's microseconds of CPU for each, and the 99th percentile in milliseconds; after a round to warm up."""
         def once() -> tuple[float, float, float]:

@@ -112,6 +112,55 @@ def publish() -> None:
         row("the same, during two full reconciliations: longest", "ms", delays(20, seed=2)[-1])
         reconciling.join()
         row("resident memory, publishing", "MB", server.megabytes())
+        row("the most that it reached", "MB", server.peak_megabytes())
+
+
+def own_modify(ldap: socket.socket, group: str, user: str) -> float:
+    """The directory's own milliseconds for adding one member, who is then taken out again."""
+    times = []
+    for operation in (b"\0", b"\1"):
+        change = ber(0x30, ber(0x0A, operation), ber(0x30, ber(4, b"member"), ber(0x31, ber(4, f"uid={user},{PEOPLE}".encode()))))
+        start = time.perf_counter()
+        ldap.sendall(ber(0x30, ber(2, b"\2"), ber(0x66, ber(4, f"cn={group},ou=groups,{BASE}".encode()), ber(0x30, change))))
+        if b"\x0a\x01\x00" not in ldap.recv(1000):
+            raise SystemExit(f"The directory refused a change to {group}.")
+        times.append(1000 * (time.perf_counter() - start))
+    return times[0]
+
+
+def published_change(group: str, user: str) -> float:
+    """The milliseconds that the run for one added member takes by its own account. The member is then taken out again."""
+    def run(verb: str) -> float:
+        log = LAB / "server.log"
+        earlier = log.read_text().count("a partial run took")
+        sh(f"pts {verb} {user} {group} -localauth")
+        time.sleep(0.3)
+        while len(runs := log.read_text().split("a partial run took ")[1:]) == earlier:
+            time.sleep(0.3)
+        return 1000 * float(runs[-1].split()[0])
+
+    return [run("adduser"), run("removeuser")][0]
+
+
+def big_group() -> None:
+    cell = Cell(100_100, 10, 100)
+    with cell.text.open("a") as text:
+        for number, (name, size) in enumerate((("big", 100_000), ("small", 10))):
+            text.write(f"{name} 2/0 {-900 - number} -204 -204\n" + "".join(f" u{n:06d} {100_000 + n}\n" for n in range(size)))
+    cell.load()
+    with slapd(cell), ours(*PUBLISHING), socket.create_connection(("127.0.0.1", 1389)) as ldap:
+        full_run("status")
+        ldap.sendall(ber(0x30, ber(2, b"\1"), ber(0x60, ber(2, b"\3"), ber(4, f"cn=admin,{SUFFIX}".encode()), ber(0x80, b"lab"))))
+        ldap.recv(1000)
+        whole: dict[str, list[float]] = {"big": [], "small": []}
+        own: dict[str, list[float]] = {"big": [], "small": []}
+        for user in (f"u{n:06d}" for n in range(100_000, 100_031)):
+            for group in whole:
+                whole[group].append(published_change(group, user))
+                own[group].append(own_modify(ldap, group, user))
+        big, small = (statistics.median(whole[group]) - statistics.median(own[group]) for group in whole)
+        row("the directory's own modify: a group of 100,000, against one of 10", "ms", *map(statistics.median, own.values()))
+        row("publishing one change, beyond that", "ms", big, small)
 
 
 def follow() -> None:

@@ -10,7 +10,7 @@ import serving
 PARTS = {
     "calls": serving.calls, "lists": serving.lists, "process": serving.process, "import": serving.importing,
     "postgresql": postgres.one_node, "distant": postgres.distant, "cluster": postgres.cluster,
-    "publish": directory.publish, "follow": directory.follow, "flush": flushing.flush, "large": scale.large, "soak": scale.soak,
+    "publish": directory.publish, "group": directory.big_group, "follow": directory.follow, "flush": flushing.flush, "large": scale.large, "soak": scale.soak,
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -12,9 +12,10 @@ def figures(cell: Cell) -> list[tuple[str, str, float]]:
     found = [("import", "s", cell.load())]
     with ours() as server:
         found += [("start to first answer", "s", server.start), ("GetCPS, 8 clients", "calls/s", server.load("cps", 8, cell)[0]), ("resident memory", "MB", server.megabytes())]
-    with directory.slapd(cell, durable=False), ours(*directory.PUBLISHING):
+    with directory.slapd(cell, durable=False), ours(*directory.PUBLISHING) as server:
         directory.full_run("status")
-        return [*found, ("reconciling with no change", "s", median(directory.reconcile, 3))]
+        found.append(("reconciling with no change", "s", median(directory.reconcile, 3)))
+        return [*found, ("resident memory while publishing", "MB", server.megabytes()), ("the most that it reached", "MB", server.peak_megabytes())]
 
 
 def adding(group: str, first: int) -> float:
