@@ -261,6 +261,7 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
         {
             _nextFullRunAt = time.GetUtcNow() + job.Interval;
             _requests.AnswerAccepted(report);
+            GarbageOfFullRuns.Release();
         }
     }
 

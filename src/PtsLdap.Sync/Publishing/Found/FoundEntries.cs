@@ -6,12 +6,20 @@ internal sealed class FoundEntries
     /// <summary>Beyond this many entries, one paged read of everything is quicker than a read for each.</summary>
     public const int MaxSingleReads = 500;
 
-    private const int BatchSize = 500;
+    // A larger batch would outlive a collection of the young objects, and then stay in memory long after its use.
+    private const int BatchSize = 100;
 
     private readonly Dictionary<EntryKey, List<PublishedEntry>> _byKey = [];
 
-    private FoundEntries(DirectoryLayout layout, IEnumerable<LdapEntry> entries, DnCache dns)
+    // Nearly all entries of a full read are as wanted. They would fill the memory, so only their keys are kept, and
+    // their contents are worked out again from what was wanted.
+    private readonly HashSet<EntryKey> _asExpected = [];
+    private readonly WantedEntries? _expected;
+
+    private FoundEntries(DirectoryLayout layout, IEnumerable<LdapEntry> entries, DnCache dns, WantedEntries? expected)
     {
+        _expected = expected;
+
         // Each full batch is added on another thread while the next is read. The session stays on this thread, and
         // only one batch is being added at any time.
         var addingPreviousBatch = Task.CompletedTask;
@@ -40,17 +48,38 @@ internal sealed class FoundEntries
     /// <summary>The DNs at which followed groups were last seen, and are no more.</summary>
     public HashSet<LdapValue> VacatedDns { get; } = [];
 
-    /// <summary>The entries that PtsLdap made.</summary>
-    public IEnumerable<PublishedEntry> Entries => _byKey.Values.SelectMany(entries => entries);
+    /// <summary>The keys of the entries that PtsLdap made.</summary>
+    public IEnumerable<EntryKey> Keys => _byKey.Keys.Concat(_asExpected);
 
-    public GroupTotals Total =>
-        new(
-            Groups: Entries.Count(entry => entry.Key.Kind != PublishedKind.StandIn),
-            Members: Entries.Sum(entry => entry.Members.Count)
-        );
+    /// <summary>The DNs of those entries.</summary>
+    public IEnumerable<Dn> Dns
+    {
+        get
+        {
+            var ofOthers = _byKey.Values.SelectMany(entries => entries).Select(entry => entry.Dn);
+            return ofOthers.Concat(_asExpected.Select(key => _expected?.DnOf(key)).OfType<Dn>());
+        }
+    }
+
+    public GroupTotals Total { get; private set; }
 
     /// <summary>The entries with a key. There are several if someone has copied an entry with its marker.</summary>
-    public IReadOnlyList<PublishedEntry> this[EntryKey key] => _byKey.GetValueOrDefault(key) ?? [];
+    public IReadOnlyList<PublishedEntry> this[EntryKey key]
+    {
+        get
+        {
+            if (_asExpected.Contains(key) && _expected?.EntryOf(key) is { } entry)
+            {
+                return [entry];
+            }
+
+            return _byKey.GetValueOrDefault(key) ?? [];
+        }
+    }
+
+    /// <summary>Whether the read has already shown that an entry needs nothing. False says nothing.</summary>
+    public bool IsKnownToMatch(EntryKey key, WantedEntries wanted) =>
+        ReferenceEquals(wanted, _expected) && _asExpected.Contains(key) && UnmanagedDns.Count + VacatedDns.Count == 0;
 
     /// <summary>Whether a reference to a DN would name the wrong entry, or none.</summary>
     public bool MustNotName(LdapValue value) => UnmanagedDns.Contains(value) || VacatedDns.Contains(value);
@@ -66,12 +95,14 @@ internal sealed class FoundEntries
         return vacated.Count > 0;
     }
 
-    public static FoundEntries ReadAll(LdapSession session, DirectoryLayout layout, PersonDns people, RunRecord run)
+    /// <param name="expected">No other thread may use it during the read.</param>
+    public static FoundEntries ReadAll(LdapSession session, WantedEntries expected, RunRecord run)
     {
+        var layout = expected.Layout;
         var entries = session.Exists(layout.Base)
             ? run.TrackProgress("reading groups", session.Search(layout.Base, Filter.Everything, layout.Attributes))
             : [];
-        return new FoundEntries(layout, entries, new DnCache(people.ByUser.Values));
+        return new FoundEntries(layout, entries, new DnCache(expected.People), expected);
     }
 
     /// <summary>Reads the entries at some DNs. Nulls and repeated DNs are passed over.</summary>
@@ -92,7 +123,7 @@ internal sealed class FoundEntries
 
         // Two DNs that differ for us may lead to the same entry.
         var entries = whole.Concat(others).OfType<LdapEntry>().DistinctBy(entry => entry.Dn);
-        return new FoundEntries(layout, entries, new DnCache(known: []));
+        return new FoundEntries(layout, entries, new DnCache(PersonDns.Empty.ByUser), expected: null);
     }
 
     /// <summary>Takes an entry to have some members among others, in place of those that were read.</summary>
@@ -122,9 +153,20 @@ internal sealed class FoundEntries
 
     private void Add(PublishedEntry entry)
     {
+        var groups = entry.Key.Kind == PublishedKind.StandIn ? 0 : 1;
+        Total = new GroupTotals(Total.Groups + groups, Total.Members + entry.Members.Count);
+
+        var isFirst = !_byKey.ContainsKey(entry.Key) && !_asExpected.Contains(entry.Key);
+        if (isFirst && _expected?.EntryOf(entry.Key) is { } expected && entry.Matches(expected))
+        {
+            _asExpected.Add(entry.Key);
+            return;
+        }
+
         if (!_byKey.TryGetValue(entry.Key, out var entriesWithKey))
         {
-            entriesWithKey = new List<PublishedEntry>(capacity: 1);
+            entriesWithKey = [.. this[entry.Key]];
+            _asExpected.Remove(entry.Key);
             _byKey[entry.Key] = entriesWithKey;
         }
 
@@ -134,11 +176,13 @@ internal sealed class FoundEntries
     /// <summary>Parses and keeps each spelling of a DN only once, because many groups name the same people.</summary>
     private sealed class DnCache
     {
-        private readonly Dictionary<string, LdapValue> _byText = [];
+        private readonly Dictionary<string, LdapValue> _byText;
 
-        public DnCache(IEnumerable<Dn> known)
+        public DnCache(IReadOnlyDictionary<EntryId, Dn> people)
         {
-            foreach (var dn in known)
+            // Growing would leave large arrays behind, so there is room for inner groups and stand-ins too.
+            _byText = new Dictionary<string, LdapValue>(people.Count + (people.Count / 4));
+            foreach (var dn in people.Values)
             {
                 _byText[dn.Text] = dn;
             }

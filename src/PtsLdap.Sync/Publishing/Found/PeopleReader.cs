@@ -26,28 +26,24 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
     /// <summary>Every person who has the name attribute, whether or not the cell has a user of that name.</summary>
     public IEnumerable<LdapEntry> All(TreeReader tree) => Search(tree, Filter.Has(_nameAttribute));
 
-    public PersonDns ReadAll(LdapSession session, Cell cell, RunRecord run)
+    /// <param name="known">The result shares with it whatever has not changed, which spares the memory.</param>
+    public PersonDns ReadAll(LdapSession session, Cell cell, PersonDns known, RunRecord run)
     {
         var tree = new TreeReader(session);
         var people = run.TrackProgress("reading people", All(tree));
-        var matches = AddMatches(PersonDns.Empty, people, cell, includesUser: _ => true);
-        return matches with { PassedOverReferrals = tree.PassedOverReferrals };
+        return WithMatches(known, people, cell, [.. known.ByUser.Keys], includesUser: _ => true) with
+        {
+            PassedOverReferrals = tree.PassedOverReferrals,
+        };
     }
 
     /// <summary>Looks up some users again, and keeps what is known of all the others.</summary>
     public PersonDns Refresh(LdapSession session, Cell cell, PersonDns known, IReadOnlySet<EntryId> users)
     {
-        var others = known with
-        {
-            ByUser = known.ByUser.RemoveRange(users),
-            Ambiguous = known.Ambiguous.RemoveRange(users),
-            Logins = known.Logins.RemoveRange(users),
-        };
+        var tree = new TreeReader(session);
         var candidates = users.Select(cell.Find).OfType<Entry>().Where(CanBeAPerson);
-        var people = candidates
-            .Chunk(NamesPerSearch)
-            .SelectMany(batch => Search(new TreeReader(session), FilterByNames(batch)));
-        return AddMatches(others, people, cell, users.Contains);
+        var people = candidates.Chunk(NamesPerSearch).SelectMany(batch => Search(tree, FilterByNames(batch)));
+        return WithMatches(known, people, cell, [.. users], users.Contains);
     }
 
     private static bool CanBeAPerson(Entry entry)
@@ -66,44 +62,43 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
     private IEnumerable<LdapEntry> Search(TreeReader tree, Filter names) =>
         tree.Search(_base, Filter.All(_peopleFilter, names), Attributes).Where(person => !_isPublished(person.Dn));
 
+    /// <param name="lookedUp">The known users who lose their DN unless they are among the people.</param>
     /// <param name="includesUser">
     /// Says which users are being looked up. A person may have several names, so a search can also find other users.
     /// </param>
-    private PersonDns AddMatches(
+    private PersonDns WithMatches(
         PersonDns known,
         IEnumerable<LdapEntry> people,
         Cell cell,
+        List<EntryId> lookedUp,
         Func<EntryId, bool> includesUser
     )
     {
         var dns = known.ByUser.ToBuilder();
         var logins = known.Logins.ToBuilder();
-        var ambiguous = known.Ambiguous.ToBuilder();
+        var ambiguous = known.Ambiguous.RemoveRange(known.Ambiguous.Keys.Where(includesUser)).ToBuilder();
+        var matched = new HashSet<EntryId>(lookedUp.Count);
         foreach (var person in people)
         {
-            foreach (var name in person[_nameAttribute])
+            var users = person[_nameAttribute].Select(name => MatchingUser(person, name, cell)).OfType<Entry>();
+            foreach (var user in users.Where(user => includesUser(user.Id) && !ambiguous.ContainsKey(user.Id)))
             {
-                var user = MatchingUser(person, name, cell);
-                if (user is null || !includesUser(user.Id) || ambiguous.ContainsKey(user.Id))
+                if (matched.Add(user.Id))
                 {
-                    continue;
+                    Record(user, person);
                 }
-
-                if (!dns.TryGetValue(user.Id, out var earlierDn))
+                else if (dns[user.Id] != person.Dn)
                 {
-                    dns.Add(user.Id, person.Dn);
-                    if (LoginOf(person, user) is { } login && login != user.Name.ToString())
-                    {
-                        logins[user.Id] = login;
-                    }
-                }
-                else if (earlierDn != person.Dn)
-                {
-                    ambiguous[user.Id] = AmbiguousName(user, earlierDn, person.Dn);
-                    dns.Remove(user.Id);
-                    logins.Remove(user.Id);
+                    ambiguous[user.Id] = AmbiguousName(user, dns[user.Id], person.Dn);
+                    matched.Remove(user.Id);
+                    Forget(user.Id);
                 }
             }
+        }
+
+        foreach (var id in lookedUp.Where(id => !matched.Contains(id)))
+        {
+            Forget(id);
         }
 
         return known with
@@ -112,6 +107,29 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
             Ambiguous = ambiguous.ToImmutable(),
             Logins = logins.ToImmutable(),
         };
+
+        void Record(Entry user, LdapEntry person)
+        {
+            if (dns.GetValueOrDefault(user.Id) != person.Dn)
+            {
+                dns[user.Id] = person.Dn;
+            }
+
+            if (LoginOf(person, user) is { } login && login != user.Name.ToString())
+            {
+                logins[user.Id] = login;
+            }
+            else
+            {
+                logins.Remove(user.Id);
+            }
+        }
+
+        void Forget(EntryId id)
+        {
+            dns.Remove(id);
+            logins.Remove(id);
+        }
     }
 
     /// <summary>The AFS user that a person is under one of their names, or null if there is none.</summary>

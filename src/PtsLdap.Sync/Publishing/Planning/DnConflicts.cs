@@ -24,7 +24,7 @@ internal static class DnConflicts
     private static bool BlockOnce(List<PlanStep> steps, FoundEntries found)
     {
         var freedDns = steps.Where(step => step.FreesDn).Select(step => step.CurrentDn);
-        var occupiedDns = found.Entries.Select(entry => entry.Dn).ToHashSet();
+        var occupiedDns = found.Dns.ToHashSet();
         occupiedDns.ExceptWith(freedDns);
 
         var blockedAny = false;

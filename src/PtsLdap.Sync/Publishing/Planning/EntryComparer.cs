@@ -61,8 +61,7 @@ internal sealed class EntryComparer(
             }
         }
 
-        var hasSameMembers = found.Members.Count == wanted.Members.Count && found.Members.All(wanted.Members.Contains);
-        if (!hasSameMembers)
+        if (!found.HasMembersOf(wanted))
         {
             differences.AddRange(MemberAdditions(found, wanted, wantedBefore.Value));
             differences.AddRange(MemberRemovals(found, wanted, wantedBefore.Value));

@@ -34,6 +34,11 @@ internal static class PublishPlanner
     /// <summary>Gives null if the entry is as wanted, and has no copies.</summary>
     private static PlanStep? StepFor(EntryKey key, EntryComparer comparer, FoundEntries foundEntries)
     {
+        if (foundEntries.IsKnownToMatch(key, comparer.Now))
+        {
+            return null;
+        }
+
         var wanted = comparer.Now.EntryOf(key);
         if (wanted is not null && wanted.Values.Any(foundEntries.MustNotName))
         {
@@ -49,6 +54,12 @@ internal static class PublishPlanner
         if (differences.Count == 0 && !hasCopies)
         {
             return null;
+        }
+
+        // The first run holds a step for every group, and an array is a fraction of the size of a set.
+        if (found is null && wanted is not null)
+        {
+            wanted = wanted with { Members = wanted.Members.ToArray() };
         }
 
         var step = new PlanStep(key, NameOf(key, comparer, found), found, wanted, differences);

@@ -8,7 +8,6 @@ namespace PtsLdap.Sync.Publishing;
 /// </summary>
 internal sealed class FullRunPlanner(
     DirectorySettings settings,
-    DirectoryLayout layout,
     PeopleReader peopleReader,
     EntryComparerFactory comparers
 )
@@ -22,8 +21,9 @@ internal sealed class FullRunPlanner(
         RunRecord run
     )
     {
-        var people = peopleReader.ReadAll(session, snapshot.Cell, run);
-        var found = FoundEntries.ReadAll(session, layout, people, run);
+        var people = peopleReader.ReadAll(session, snapshot.Cell, state.Position.People, run);
+        var comparer = comparers.Create(state, snapshot, people, isForAll: true);
+        var found = FoundEntries.ReadAll(session, comparer.Now, run);
         run.Progress = new Progress("comparing", Done: 0, Total: 0);
 
         // An approval ends the hold that is in force. Removals that it does not cover face the safeguards afresh.
@@ -35,7 +35,7 @@ internal sealed class FullRunPlanner(
             approved,
             AwaitedDns: ImmutableHashSet<LdapValue>.Empty
         );
-        var planned = CompareAll(state, snapshot, people, found, constraints);
+        var planned = CompareAll(state, snapshot, people, found, constraints, comparer);
 
         // Someone who has moved since the people were read looks like drift, because the directory rewrites the groups.
         var drifted = OutsideReferences.In(planned.Plan, planned.Comparer.Now, difference =>
@@ -86,19 +86,21 @@ internal sealed class FullRunPlanner(
             cell.Find(id) is { } user && position.Snapshot?.Cell.Find(id)?.Name == user.Name;
     }
 
+    /// <param name="comparer">The one for these people, if there is one already.</param>
     private PlannedRun CompareAll(
         PublisherState state,
         Snapshot snapshot,
         PersonDns people,
         FoundEntries found,
-        PlanConstraints constraints
+        PlanConstraints constraints,
+        EntryComparer? comparer = null
     )
     {
-        var comparer = comparers.Create(state, snapshot, people, isForAll: true);
+        comparer ??= comparers.Create(state, snapshot, people, isForAll: true);
         HashSet<EntryKey> keys =
         [
             .. comparer.Now.PossibleKeys,
-            .. found.Entries.Select(entry => entry.Key),
+            .. found.Keys,
             .. state.Unresolved.ByKey.Keys,
             .. state.Position.Unfinished,
         ];

@@ -88,7 +88,7 @@ internal sealed class PartialRunPlanner(
         UnresolvedEntries unresolved
     )
     {
-        var foundOtherEntry = found.Entries.Any(entry => !keys.Contains(entry.Key));
+        var foundOtherEntry = found.Keys.Any(key => !keys.Contains(key));
         return foundOtherEntry || keys.Any(key => found[key].Count == 0 && WasPublished(key));
 
         bool WasPublished(EntryKey key) => before.DnOf(key) is not null && !unresolved.ByKey.ContainsKey(key);

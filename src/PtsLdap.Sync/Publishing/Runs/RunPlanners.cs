@@ -9,7 +9,7 @@ internal sealed class RunPlanners
         Layout = new DirectoryLayout(session.Dialect, publish, PosixSchemaReader.IsRfc2307bis(session, publish));
         Comparers = new EntryComparerFactory(Layout, policy);
         People = new PeopleReader(settings, session.Dialect);
-        FullRuns = new FullRunPlanner(settings, Layout, People, Comparers);
+        FullRuns = new FullRunPlanner(settings, People, Comparers);
     }
 
     public LdapSession Session { get; }

@@ -13,4 +13,15 @@ internal sealed record PublishedEntry(EntryKey Key, Dn Dn, LdapValue[][] Fields,
 
     /// <summary>The values of all fields, and the members. They include every DN that the entry refers to.</summary>
     public IEnumerable<LdapValue> Values => Fields.SelectMany(values => values).Concat(Members);
+
+    /// <param name="wanted">Its members should be a set.</param>
+    public bool HasMembersOf(PublishedEntry wanted) =>
+        Members.Count == wanted.Members.Count && Members.All(wanted.Members.Contains);
+
+    /// <summary>Whether this entry, as it was found, differs in nothing from the wanted one.</summary>
+    public bool Matches(PublishedEntry wanted)
+    {
+        var hasSameFields = Fields.Zip(wanted.Fields).All(pair => pair.First.SequenceEqual(pair.Second));
+        return Dn == wanted.Dn && hasSameFields && HasMembersOf(wanted);
+    }
 }

@@ -14,7 +14,8 @@ internal sealed class WantedEntries(
     MemberScope? scope = null
 )
 {
-    private readonly Dictionary<EntryKey, Dn> _dnCache = [];
+    // Many groups may name the same inner group or stand-in, and then share its DN.
+    private readonly Dictionary<EntryId, Dn?> _namedDns = [];
     private readonly FieldTexts _fieldTexts = new(cell, policy, layout);
 
     public Cell Cell => cell;
@@ -148,7 +149,17 @@ internal sealed class WantedEntries(
     }
 
     /// <summary>The DN by which a group names a member or an owner. It is null if there is none, or privacy forbids it.</summary>
-    public Dn? DnNaming(EntryId id) => id.IsGroup ? DnOfGroup(id) : DnOfUser(id);
+    public Dn? DnNaming(EntryId id)
+    {
+        if (People.TryGetValue(id, out var dn) || _namedDns.TryGetValue(id, out dn))
+        {
+            return dn;
+        }
+
+        dn = id.IsGroup ? DnOfGroup(id) : DnOfStandIn(id);
+        _namedDns[id] = dn;
+        return dn;
+    }
 
     /// <summary>
     /// Whether an inner group is expanded, which means that its members are listed in the groups that contain it.
@@ -177,15 +188,8 @@ internal sealed class WantedEntries(
         return DnOf(new EntryKey(PublishedKind.Group, id));
     }
 
-    private Dn? DnOfUser(EntryId id)
-    {
-        if (People.TryGetValue(id, out var personDn))
-        {
-            return personDn;
-        }
-
-        return cell.Find(id) is { } user ? DnInContainer(PublishedKind.StandIn, user) : null;
-    }
+    private Dn? DnOfStandIn(EntryId id) =>
+        cell.Find(id) is { } user ? DnInContainer(PublishedKind.StandIn, user) : null;
 
     private bool IsWanted(PublishedKind kind, Entry entry)
     {
@@ -241,15 +245,8 @@ internal sealed class WantedEntries(
     /// <summary>The DN that the entry has if it is published.</summary>
     private Dn DnInContainer(PublishedKind kind, Entry entry)
     {
-        var key = new EntryKey(kind, entry.Id);
-        if (!_dnCache.TryGetValue(key, out var dn))
-        {
-            var hasUnixName = kind == PublishedKind.PosixGroup && layout.Settings.UnixNames;
-            dn = layout.ContainerOf(kind).Child("cn", hasUnixName ? UnixNames.Of(entry) : Names.Of(entry));
-            _dnCache[key] = dn;
-        }
-
-        return dn;
+        var hasUnixName = kind == PublishedKind.PosixGroup && layout.Settings.UnixNames;
+        return layout.ContainerOf(kind).Child("cn", hasUnixName ? UnixNames.Of(entry) : Names.Of(entry));
     }
 
     private LdapValue[] ValuesOf(string field, Entry entry)

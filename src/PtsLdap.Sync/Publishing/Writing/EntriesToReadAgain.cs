@@ -31,7 +31,7 @@ internal static class EntriesToReadAgain
             return [];
         }
 
-        return found.Entries.Where(entry => entry.Values.Any(results.FreedDns.Contains)).Select(entry => entry.Key);
+        return found.Keys.Where(key => found[key].Any(entry => entry.Values.Any(results.FreedDns.Contains)));
     }
 
     /// <summary>The entries that should refer to one whose creation or move may have been refused.</summary>

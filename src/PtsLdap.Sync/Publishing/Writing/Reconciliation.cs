@@ -112,9 +112,9 @@ internal sealed class Reconciliation(
     private PlannedRun PlanNextRound(PlannedRun previous, Dictionary<EntryKey, Dn?> lastSeenDns)
     {
         HashSet<EntryKey> keys = [.. lastSeenDns.Keys];
-        var found = ReadAgain(previous, lastSeenDns);
-        found.VacatedDns.UnionWith(previous.Found.VacatedDns);
         var comparer = previous.Comparer.Within(scope: null).WithUnfinished(Position.Unfinished);
+        var found = ReadAgain(comparer.Now, lastSeenDns);
+        found.VacatedDns.UnionWith(previous.Found.VacatedDns);
         var constraints = previous.Constraints with
         {
             HoldReason = Unresolved.HoldReason ?? previous.PlanIfPeopleAreGone?.HoldReason,
@@ -131,12 +131,11 @@ internal sealed class Reconciliation(
         };
     }
 
-    private FoundEntries ReadAgain(PlannedRun previous, Dictionary<EntryKey, Dn?> lastSeenDns)
+    private FoundEntries ReadAgain(WantedEntries wanted, Dictionary<EntryKey, Dn?> lastSeenDns)
     {
-        var wanted = previous.Comparer.Now;
         if (lastSeenDns.Count > FoundEntries.MaxSingleReads)
         {
-            return FoundEntries.ReadAll(session, wanted.Layout, previous.People, run);
+            return FoundEntries.ReadAll(session, wanted, run);
         }
 
         var dns = new List<Dn?>();

@@ -1,0 +1,23 @@
+namespace PtsLdap.Sync;
+
+/// <summary>
+/// A full run leaves much garbage, and the server then allocates so little that it could lie there until the next one.
+/// </summary>
+internal static class GarbageOfFullRuns
+{
+    // A small directory leaves too little to be worth a collection.
+    private const long MinAllocatedBytes = 200_000_000;
+
+    private static long s_allocatedAtLastRelease;
+
+    /// <summary>Starts a collection in the background. It does not compact, because that would stop every answer.</summary>
+    public static void Release()
+    {
+        var allocated = GC.GetTotalAllocatedBytes();
+        if (allocated - Interlocked.Read(ref s_allocatedAtLastRelease) >= MinAllocatedBytes)
+        {
+            Interlocked.Exchange(ref s_allocatedAtLastRelease, allocated);
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: false);
+        }
+    }
+}
