@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Following;
+
 namespace PtsLdap.Sync;
 
 /// <summary>
@@ -7,13 +9,28 @@ namespace PtsLdap.Sync;
 public static class DirectoryCheckup
 {
     public static IEnumerable<Finding> Run(DirectorySettings settings, CancellationToken cancellation) =>
-        Run(settings, cell: null, cancellation);
+        Run(settings, cell: null, new AppliedPosition(Position: null), cancellation);
 
-    /// <param name="cell">Null if there is no store yet.</param>
-    public static IEnumerable<Finding> Run(DirectorySettings settings, Cell? cell, CancellationToken cancellation)
+    /// <summary>Also compares the servers with what a store has followed.</summary>
+    /// <param name="cell">The cell that the store holds.</param>
+    public static IEnumerable<Finding> Run(
+        DirectorySettings settings,
+        Database database,
+        Cell cell,
+        CancellationToken cancellation
+    ) => Run(settings, cell, AppliedPosition.Load(database.ReadMemos), cancellation);
+
+    private static IEnumerable<Finding> Run(
+        DirectorySettings settings,
+        Cell? cell,
+        AppliedPosition applied,
+        CancellationToken cancellation
+    )
     {
         var account = new ServiceAccount(settings, TimeProvider.System, () => cell);
-        var checkups = settings.Servers.Select(server => new ServerCheckup(account, server, cancellation)).ToList();
+        var checkups = settings
+            .Servers.Select(server => new ServerCheckup(account, server, applied, cancellation))
+            .ToList();
         foreach (var finding in checkups.SelectMany(checkup => checkup.Run()))
         {
             yield return finding;
@@ -26,6 +43,15 @@ public static class DirectoryCheckup
                 "directory write access",
                 Passed: false,
                 "No server that answers takes changes. Add one that does to Directory.Url."
+            );
+        }
+
+        if (working.Count > 0 && working.TrueForAll(checkup => checkup.LacksFollowedChanges))
+        {
+            yield return new Finding(
+                "directory followed changes",
+                Passed: false,
+                "No server that answers is known to have what the cell has followed, so following grants nothing."
             );
         }
 

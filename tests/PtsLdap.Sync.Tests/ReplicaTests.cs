@@ -27,6 +27,7 @@ public sealed class ReplicaTests
         site.Start();
         await Wait.Until(() => Assert.Contains($"{pair.Second.Url} is behind", site.Status.Error));
         Assert.Equal("ana cy", site.AfsMembers("ldap:staff"));
+        Assert.Contains(site.Doctor(), finding => finding is { Check: "directory followed changes", Passed: false });
 
         pair.First.Start();
         pair.SetReplicating(true);

@@ -91,7 +91,7 @@ public sealed class Site : IAsyncDisposable
         return string.Join(' ', names.Order(StringComparer.Ordinal));
     }
 
-    public List<Finding> Doctor() => [.. DirectoryCheckup.Run(Settings, Cell, default)];
+    public List<Finding> Doctor() => [.. DirectoryCheckup.Run(Settings, Database, Cell, default)];
 
     internal LdapSession OpenSession(string? url = null) =>
         new ServiceAccount(Settings, TimeProvider.System, () => Cell).SignIn(

@@ -47,6 +47,14 @@ public sealed class SyncCommandTests
             node.Run("sync", "follow", "--file", node.Folder.Write("bad", "web x\nwww,\n")).Error
         );
 
+        var wide = node.Folder.Write("wide", "note,source,group\nx,Web Admins,web\n");
+        Assert.StartsWith("web (id", node.Run("sync", "follow", "--file", wide, "--keep-name").Ok());
+        var many = node.Folder.Write(
+            "many",
+            string.Concat(Enumerable.Repeat($"web {site.TeamDn("Web Admins")}\n", 2_000))
+        );
+        node.Run("sync", "follow", "--file", many, "--keep-name").Ok();
+
         node.Run("pts", "rename", "physics", "ldap:physics", "-localauth").Ok();
         site.AddTeam("physics", site.PersonDn("ana"));
         node.Run("sync", "resolve", "same", "ldap:physics").Ok();

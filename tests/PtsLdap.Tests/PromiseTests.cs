@@ -127,7 +127,7 @@ public sealed class PromiseTests
     [Fact]
     public void Bash_completes_commands_and_options() =>
         Assert.Equal(
-            "sync\nplan\n--ldif\ncreategroup createuser\n-owner\n--actor\n",
+            "sync\nplan passed-over\n--ldif\ncreategroup createuser\n-owner\n--actor\n",
             Shell
                 .RunWith(
                     TestServer.Run([], "", "completion").Ok()

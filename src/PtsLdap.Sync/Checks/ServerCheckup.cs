@@ -4,17 +4,24 @@ using PtsLdap.Sync.Publishing;
 namespace PtsLdap.Sync;
 
 /// <summary>The doctor's checks of one server of the directory.</summary>
-internal sealed class ServerCheckup(ServiceAccount account, ServerUrl server, CancellationToken cancellation)
+internal sealed class ServerCheckup(
+    ServiceAccount account,
+    ServerUrl server,
+    AppliedPosition applied,
+    CancellationToken cancellation
+)
 {
     private readonly DirectorySettings _settings = account.Settings;
 
     public ServerUrl Server => server;
 
-    /// <summary>This and <see cref="IsReadOnly"/> are known once all findings have been taken.</summary>
+    /// <summary>This and the next two are known once all findings have been taken.</summary>
     public bool HasBound { get; private set; }
 
     /// <summary>Whether groups are to be published, and this server takes no changes.</summary>
     public bool IsReadOnly { get; private set; }
+
+    public bool LacksFollowedChanges { get; private set; }
 
     /// <summary>Once the bind has worked, a check that fails does not stop the others.</summary>
     public IEnumerable<Finding> Run()
@@ -43,7 +50,7 @@ internal sealed class ServerCheckup(ServiceAccount account, ServerUrl server, Ca
 
         if (_settings.Follow is { } follow)
         {
-            yield return InNewSession("followed entries", session => FollowingCheck.Run(session, _settings, follow));
+            yield return InNewSession("followed entries", session => CheckFollowing(session, follow));
         }
     }
 
@@ -59,6 +66,19 @@ internal sealed class ServerCheckup(ServiceAccount account, ServerUrl server, Ca
         {
             return new Finding(fullName, Passed: false, fault.Message);
         }
+    }
+
+    private CheckResult CheckFollowing(LdapSession session, FollowSettings follow)
+    {
+        var position = new MirrorReader(session, _settings, follow, account.Time).ReadPosition();
+        var freshness = applied.FreshnessOf(position, _settings);
+        LacksFollowedChanges = freshness != Freshness.Current;
+
+        // The check of the replication says it if the servers cannot be compared.
+        var result = FollowingCheck.Run(session, _settings, follow);
+        return freshness is Freshness.Behind or Freshness.Diverged
+            ? CheckResult.Warning($"{result.Detail}. {AppliedPosition.FitnessOf(freshness, session).Reason}")
+            : result;
     }
 
     private IEnumerable<Finding> CheckPublishing(PublishSettings publish)

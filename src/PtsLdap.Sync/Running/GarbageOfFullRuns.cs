@@ -8,15 +8,27 @@ internal static class GarbageOfFullRuns
     // A small directory leaves too little to be worth a collection.
     private const long MinAllocatedBytes = 200_000_000;
 
+    // Compacting a heap of this size stops every thread for about a tenth of a second.
+    private const long MaxBytesToCompact = 160_000_000;
+
     private static long s_allocatedAtLastRelease;
 
-    /// <summary>Starts a collection in the background. It does not compact, because that would stop every answer.</summary>
+    /// <summary>A large heap is only swept, in the background, because compacting it would delay answers too long.</summary>
     public static void Release()
     {
         var allocated = GC.GetTotalAllocatedBytes();
-        if (allocated - Interlocked.Read(ref s_allocatedAtLastRelease) >= MinAllocatedBytes)
+        if (allocated - Interlocked.Read(ref s_allocatedAtLastRelease) < MinAllocatedBytes)
         {
-            Interlocked.Exchange(ref s_allocatedAtLastRelease, allocated);
+            return;
+        }
+
+        Interlocked.Exchange(ref s_allocatedAtLastRelease, allocated);
+        if (GC.GetTotalMemory(forceFullCollection: false) <= MaxBytesToCompact)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
+        }
+        else
+        {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: false);
         }
     }

@@ -1,10 +1,14 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Mvc;
 
 namespace PtsLdap.Web;
 
 /// <summary>The API's calls that show and operate the directory sync. All are for administrators only.</summary>
 internal static class SyncEndpoints
 {
+    // This is room for some 20,000 groups.
+    private const int MaxListBytes = 2 * 1024 * 1024;
+
     public static void Map(RouteGroupBuilder api)
     {
         api.RequireAdministrator("operate the sync");
@@ -17,9 +21,11 @@ internal static class SyncEndpoints
         api.MapPost("/relink", RelinkAsync)
             .WithSummary("Links every entry to its copy in a directory that was loaded again, and waits for a run.");
         api.MapPost("/follow", LinkGroupsAsync)
-            .WithSummary("Lets existing groups follow groups of the directory, or shows what that would do.");
+            .WithSummary("Lets existing groups follow groups of the directory, or shows what that would do.")
+            .WithMetadata(new RequestSizeLimitAttribute(MaxListBytes));
         api.MapPost("/adopt", AdoptEntriesAsync)
-            .WithSummary("Takes over entries that are in the way of published groups, or shows what that would do.");
+            .WithSummary("Takes over entries that are in the way of published groups, or shows what that would do.")
+            .WithMetadata(new RequestSizeLimitAttribute(MaxListBytes));
         api.MapPost("/accept", AcceptServerAsync)
             .WithSummary("Follows a server as it is, though it lacks changes that were followed, and waits for a run.");
     }

@@ -124,7 +124,10 @@ internal static class DoctorCommand
 
         if (settings.Directory is not null)
         {
-            foreach (var finding in DirectoryCheckup.Run(settings.Directory, cell, CancellationToken.None))
+            var findings = cell is null
+                ? DirectoryCheckup.Run(settings.Directory, CancellationToken.None)
+                : DirectoryCheckup.Run(settings.Directory, database!, cell, CancellationToken.None);
+            foreach (var finding in findings)
             {
                 yield return finding;
             }

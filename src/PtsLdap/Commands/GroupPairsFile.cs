@@ -1,10 +1,13 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
+using CsvHelper;
+using CsvHelper.Configuration;
 
 namespace PtsLdap;
 
 /// <summary>
-/// Reads the file of <c>ptsldap sync follow --file</c>. A DN holds commas and is seldom quoted, so this is not read as
-/// CSV: the first field is the AFS group, and the rest of the line is the directory's.
+/// Reads the file of <c>ptsldap sync follow --file</c>. A DN holds commas and is seldom quoted, so the first field
+/// is the AFS group, and the rest of the line is the directory's. Only a table with other columns is read as CSV.
 /// </summary>
 internal static partial class GroupPairsFile
 {
@@ -19,6 +22,55 @@ internal static partial class GroupPairsFile
             );
         }
 
+        var pairs = ReadWideTable(text) ?? ReadLines(text, path);
+        return pairs.Count > 0 ? pairs : throw new UserException($"{path} names no group.");
+    }
+
+    /// <summary>Gives null unless the first line has the headings group and source, and not just those in that order.</summary>
+    private static List<GroupPair>? ReadWideTable(string text)
+    {
+        var firstLine = text.Split('\n', count: 2)[0];
+        var delimiter = firstLine.FirstOrDefault(character => character is ',' or ';' or '\t', defaultValue: ',');
+        var headings = firstLine
+            .Split(delimiter)
+            .Select(heading => Unquoted(heading.Trim()).ToLowerInvariant())
+            .ToList();
+        var groupColumn = headings.IndexOf("group");
+        var sourceColumn = headings.IndexOf("source");
+        var isPlain = groupColumn == 0 && sourceColumn == 1 && headings.Skip(2).All(heading => heading.Length == 0);
+        if (groupColumn < 0 || sourceColumn < 0 || isPlain)
+        {
+            return null;
+        }
+
+        var settings = new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = $"{delimiter}",
+            BadDataFound = null,
+            TrimOptions = TrimOptions.Trim,
+        };
+        using var parser = new CsvParser(new StringReader(text), settings);
+        var pairs = new List<GroupPair>();
+        parser.Read();
+        while (parser.Read())
+        {
+            var fields = parser.Record ?? [];
+            if (fields.Any(field => field.Length > 0))
+            {
+                pairs.Add(
+                    new GroupPair(
+                        fields.ElementAtOrDefault(groupColumn) ?? "",
+                        fields.ElementAtOrDefault(sourceColumn) ?? ""
+                    )
+                );
+            }
+        }
+
+        return pairs;
+    }
+
+    private static List<GroupPair> ReadLines(string text, string path)
+    {
         var pairs = new List<GroupPair>();
         var isFirst = true;
         foreach (var (index, line) in text.Split('\n').Index())
@@ -40,7 +92,7 @@ internal static partial class GroupPairsFile
             }
         }
 
-        return pairs.Count > 0 ? pairs : throw new UserException($"{path} names no group.");
+        return pairs;
     }
 
     private static GroupPair? PairIn(string line)

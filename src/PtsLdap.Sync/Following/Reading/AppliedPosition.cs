@@ -15,8 +15,10 @@ internal sealed record AppliedPosition(ServerPosition? Position)
     private const string HowToAccept =
         "If those changes are lost for good, as after a restore of the directory: ptsldap sync accept";
 
-    public static AppliedPosition Load(StoreView store) =>
-        store.ReadMemos(Topic).TryGetValue(OnlyItem, out var json)
+    public static AppliedPosition Load(StoreView store) => Load(store.ReadMemos);
+
+    public static AppliedPosition Load(Func<string, Dictionary<int, string>> readMemos) =>
+        readMemos(Topic).TryGetValue(OnlyItem, out var json)
             ? new AppliedPosition(JsonSerializer.Deserialize<ServerPosition>(json))
             : new AppliedPosition(Position: null);
 
