@@ -39,7 +39,7 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
         {
             if (chunk.Length <= MaxRowsWithoutBulkCopy)
             {
-                Save(chunk, EntityState.Added);
+                Save(chunk, EntityState.Added, RowsPerInsert(TableOf<T>()));
             }
             else
             {
@@ -69,9 +69,11 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
 
     protected abstract void BulkCopy(Table table, IEnumerable<object> rows);
 
-    private void Save(IEnumerable<object> rows, EntityState state)
+    protected virtual int RowsPerInsert(Table table) => RowsPerCommand;
+
+    private void Save(IEnumerable<object> rows, EntityState state, int rowsPerCommand = RowsPerCommand)
     {
-        foreach (var chunk in rows.Chunk(RowsPerCommand))
+        foreach (var chunk in rows.Chunk(rowsPerCommand))
         {
             foreach (var row in chunk)
             {

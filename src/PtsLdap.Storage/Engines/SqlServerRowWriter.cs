@@ -13,6 +13,11 @@ internal sealed class SqlServerRowWriter(CellContext context) : ServerRowWriter(
     // keys marked as not trusted.
     private const SqlBulkCopyOptions Options = SqlBulkCopyOptions.CheckConstraints | SqlBulkCopyOptions.KeepNulls;
 
+    // With many more, their declaration passes 4,000 characters, and SqlClient sends it as the deprecated type ntext.
+    private const int ParametersPerInsert = 200;
+
+    protected override int RowsPerInsert(Table table) => ParametersPerInsert / table.Columns.Count;
+
     protected override void BulkCopy(Table table, IEnumerable<object> rows)
     {
         var transaction = (SqlTransaction?)Context.Database.CurrentTransaction?.GetDbTransaction();
