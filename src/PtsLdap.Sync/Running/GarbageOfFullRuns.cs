@@ -8,12 +8,12 @@ internal static class GarbageOfFullRuns
     // A small directory leaves too little to be worth a collection.
     private const long MinAllocatedBytes = 200_000_000;
 
-    // Compacting a heap of this size stops every thread for about a tenth of a second.
-    private const long MaxBytesToCompact = 160_000_000;
-
     private static long s_allocatedAtLastRelease;
 
-    /// <summary>A large heap is only swept, in the background, because compacting it would delay answers too long.</summary>
+    /// <summary>
+    /// This stops every thread, for a time that grows with the cell. A sweep in the background would not, but it gives
+    /// hardly any memory back to the system.
+    /// </summary>
     public static void Release()
     {
         var allocated = GC.GetTotalAllocatedBytes();
@@ -23,13 +23,6 @@ internal static class GarbageOfFullRuns
         }
 
         Interlocked.Exchange(ref s_allocatedAtLastRelease, allocated);
-        if (GC.GetTotalMemory(forceFullCollection: false) <= MaxBytesToCompact)
-        {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
-        }
-        else
-        {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: false);
-        }
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
     }
 }
