@@ -160,7 +160,9 @@ public sealed class DirectorySync
         return await ExecuteAndRunAsync(command, origin, cancellation);
     }
 
-    /// <summary>Lets existing groups follow groups of the directory, all or none, and then runs. Or it only previews.</summary>
+    /// <summary>
+    /// Lets existing groups follow groups of the directory, all or none, and then runs. Or it only previews.
+    /// </summary>
     public async Task<Answer<IReadOnlyList<GroupLinkPreview>>> LinkGroupsAsync(
         GroupLinkRequest request,
         Origin origin,
@@ -188,7 +190,9 @@ public sealed class DirectorySync
         return status.Refusal ?? Answer.Of(plan.Value.Previews);
     }
 
-    /// <summary>Takes over the entries that are in the way of published groups, and then runs. Or it only previews.</summary>
+    /// <summary>
+    /// Takes over the entries that are in the way of published groups, and then runs. Or it only previews.
+    /// </summary>
     public async Task<Answer<IReadOnlyList<AdoptionPreview>>> AdoptEntriesAsync(
         AdoptionRequest request,
         Origin origin,

@@ -3,7 +3,9 @@ using PtsLdap.Sync.Publishing;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Says what the sync would do, with no server running. It changes neither the store nor the directory.</summary>
+/// <summary>
+/// Says what the sync would do, with no server running. It changes neither the store nor the directory.
+/// </summary>
 public static class OfflinePlan
 {
     /// <param name="database">If there is no store yet, the plan is that for a new cell.</param>

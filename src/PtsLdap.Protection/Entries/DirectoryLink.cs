@@ -38,7 +38,9 @@ public sealed record DirectoryLink(string Uuid, string Dn)
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsUnlinked { get; init; }
 
-    /// <summary>Whether a group takes only its members from the directory, and keeps its own name, owner and flags.</summary>
+    /// <summary>
+    /// Whether a group takes only its members from the directory, and keeps its own name, owner and flags.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool KeepsName { get; init; }
 }

@@ -8,7 +8,9 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
     /// <summary>Unlinking needs no directory, so it also works after following has been turned off.</summary>
     public static Answer<Command> Unlink(Cell cell, IReadOnlyList<EntryId> ids) => ForEach(cell, ids, Unlink);
 
-    /// <summary>The name of an entry that has made way. A group's prefix must name its owner, so this has none.</summary>
+    /// <summary>
+    /// The name of an entry that has made way. A group's prefix must name its owner, so this has none.
+    /// </summary>
     public static EntryName FormerNameOf(Entry entry) =>
         EntryName.Parse($"former-{entry.Kind().Word()}-{Math.Abs(entry.Id.Value)}");
 

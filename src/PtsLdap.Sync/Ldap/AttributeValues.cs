@@ -2,7 +2,9 @@ using System.DirectoryServices.Protocols;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Gives the values of an attribute as texts. Only Active Directory has binary ones that the sync reads.</summary>
+/// <summary>
+/// Gives the values of an attribute as texts. Only Active Directory has binary ones that the sync reads.
+/// </summary>
 internal static class AttributeValues
 {
     private const int GuidLength = 16;

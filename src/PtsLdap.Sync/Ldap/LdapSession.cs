@@ -117,7 +117,8 @@ internal sealed class LdapSession(DirectoryConnection connection, RootDse root, 
             return null;
         }
 
-        // A read-only server gives this code for every change, and other servers give it for a change that they dislike.
+        // A read-only server gives this code for every change, and other servers give it for a change that they
+        // dislike.
         if (response.ResultCode == ResultCode.UnwillingToPerform && WhyReadOnly(write.Dn.Parent) is { } reason)
         {
             throw new DirectoryFaultException(reason);

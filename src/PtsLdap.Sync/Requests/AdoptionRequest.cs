@@ -1,7 +1,9 @@
 namespace PtsLdap.Sync;
 
 /// <summary>Asks that publishing takes over entries that someone else has made at the DNs of some groups.</summary>
-/// <param name="Groups">The AFS names. If there are none, it is every group that such an entry is in the way of.</param>
+/// <param name="Groups">
+/// The AFS names. If there are none, it is every group that such an entry is in the way of.
+/// </param>
 /// <param name="Apply">False only shows what would happen.</param>
 public sealed record AdoptionRequest(IReadOnlyList<string> Groups, bool Apply = false);
 

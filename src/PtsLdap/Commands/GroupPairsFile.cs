@@ -26,7 +26,9 @@ internal static partial class GroupPairsFile
         return pairs.Count > 0 ? pairs : throw new UserException($"{path} names no group.");
     }
 
-    /// <summary>Gives null unless the first line has the headings group and source, and not just those in that order.</summary>
+    /// <summary>
+    /// Gives null unless the first line has the headings group and source, and not just those in that order.
+    /// </summary>
     private static List<GroupPair>? ReadWideTable(string text)
     {
         var firstLine = text.Split('\n', count: 2)[0];

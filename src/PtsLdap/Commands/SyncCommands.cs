@@ -121,7 +121,9 @@ internal static class SyncCommands
         return command;
     }
 
-    /// <summary>Builds a command that takes no arguments, calls the route of its own name, and waits for a run.</summary>
+    /// <summary>
+    /// Builds a command that takes no arguments, calls the route of its own name, and waits for a run.
+    /// </summary>
     private static Verb BuildPlainCall(Terminal terminal, string name, string description)
     {
         var command = new Verb(name, description) { Options.Json };

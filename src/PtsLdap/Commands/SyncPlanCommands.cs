@@ -3,7 +3,8 @@ using System.CommandLine;
 namespace PtsLdap;
 
 /// <summary>
-/// <c>ptsldap sync plan</c> and <c>ptsldap sync passed-over</c>. They ask the server, or work by themselves if none runs.
+/// <c>ptsldap sync plan</c> and <c>ptsldap sync passed-over</c>. They ask the server, or work by themselves if none
+/// runs.
 /// </summary>
 internal static class SyncPlanCommands
 {

@@ -94,7 +94,9 @@ public sealed class Ds389 : LabDirectory
         return Started.Value;
     }
 
-    /// <summary>Replaces everything under the suffix with what is there now and the given entries, far quicker than adding them.</summary>
+    /// <summary>
+    /// Replaces everything under the suffix with what is there now and the given entries, far quicker than adding them.
+    /// </summary>
     public void Import(string ldif)
     {
         var file = Path.Combine(Lab.Folder ?? "", "389/var/lib/dirsrv/slapd-lab/ldif/import.ldif");

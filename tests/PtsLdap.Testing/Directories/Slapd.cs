@@ -15,7 +15,9 @@ public sealed class Slapd : TestDirectory, IDisposable
     /// <param name="ldif">Entries to load before it starts.</param>
     /// <param name="limited">Leaves the stock limit of 500 entries on the service account.</param>
     /// <param name="online">Configures it through cn=config, which its root may then change.</param>
-    /// <param name="replicaPort">Makes it a replica on this port, which starts empty and is filled by its provider.</param>
+    /// <param name="replicaPort">
+    /// Makes it a replica on this port, which starts empty and is filled by its provider.
+    /// </param>
     /// <param name="bis">Makes posixGroup an auxiliary class, as the schema rfc2307bis does.</param>
     public Slapd(
         string rules = "",

@@ -8,7 +8,9 @@ public sealed record Found(string Dn, ILookup<string, string> Attributes)
     public string[] this[string attribute] => [.. Attributes[attribute]];
 }
 
-/// <summary>A real directory, read and edited as its root with OpenLDAP's own tools, which share no code with the product.</summary>
+/// <summary>
+/// A real directory, read and edited as its root with OpenLDAP's own tools, which share no code with the product.
+/// </summary>
 public abstract class TestDirectory
 {
     public const string ServicePassword = "Service-pass1";

@@ -39,7 +39,9 @@ internal sealed class DirectoryMembers
     /// <summary>The DNs and logins that a group lists, with those of its expanded inner groups.</summary>
     public LdapValue[] ValuesOf(EntryId group) => Expand(group, _expandedByDn.GetValueOrDefault);
 
-    /// <summary>The same, and also through inner groups that are listed by a former DN. These only keep members.</summary>
+    /// <summary>
+    /// The same, and also through inner groups that are listed by a former DN. These only keep members.
+    /// </summary>
     public LdapValue[] ValuesWithAliasesOf(EntryId group) =>
         Expand(group, value => _expandedByDn.GetValueOrDefault(value) ?? _expandedByAlias.GetValueOrDefault(value));
 
@@ -88,7 +90,9 @@ internal sealed class DirectoryMembers
         }
     }
 
-    /// <summary>The server has said which entry each of these DNs names, although we would take them for others.</summary>
+    /// <summary>
+    /// The server has said which entry each of these DNs names, although we would take them for others.
+    /// </summary>
     private void AddOtherSpellings(DirectoryMirror mirror)
     {
         foreach (var (dn, listed) in mirror.OtherMembers)

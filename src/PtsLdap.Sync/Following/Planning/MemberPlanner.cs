@@ -72,7 +72,9 @@ internal sealed class MemberPlanner
         }
     }
 
-    /// <summary>Whether a group lists a member by a former DN or login, or through an inner group's former DN.</summary>
+    /// <summary>
+    /// Whether a group lists a member by a former DN or login, or through an inner group's former DN.
+    /// </summary>
     private bool IsStillListed(Entry member, HashSet<LdapValue> listed) =>
         Aliases.Of(member).Any(listed.Contains) || _directory.IsUserAmong(member, listed);
 

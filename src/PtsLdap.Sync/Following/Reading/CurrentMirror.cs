@@ -2,7 +2,9 @@ using System.Collections.Immutable;
 
 namespace PtsLdap.Sync.Following;
 
-/// <summary>Reads the directory for an administrator's decision, which must not rest on a replica that is behind.</summary>
+/// <summary>
+/// Reads the directory for an administrator's decision, which must not rest on a replica that is behind.
+/// </summary>
 internal static class CurrentMirror
 {
     /// <exception cref="DirectoryFaultException">The directory could not be read in full.</exception>

@@ -43,7 +43,9 @@ internal sealed class ListedEntryReader(LdapSession session, DirectorySettings s
             [.. memberLists.SelectMany(members => members).OfType<Dn>().Where(seen.Add)];
     }
 
-    /// <summary>Leaves out the inner groups that give their people and may have changed, so that they are read again.</summary>
+    /// <summary>
+    /// Leaves out the inner groups that give their people and may have changed, so that they are read again.
+    /// </summary>
     public IReadOnlyDictionary<Dn, ListedEntry> WithoutChanged(
         IReadOnlyDictionary<Dn, ListedEntry> known,
         Filter changed

@@ -174,7 +174,9 @@ internal sealed class MirrorPoller(
         return !differing.Exists(pair => old.FindAny(pair.Value.Uuid) is not null);
     }
 
-    /// <summary>It asks without a search's filter, because an entry may have changed so that it no longer matches.</summary>
+    /// <summary>
+    /// It asks without a search's filter, because an entry may have changed so that it no longer matches.
+    /// </summary>
     private List<LdapEntry> ChangedEntries(IEnumerable<Dn> bases, Filter changed) =>
         [.. bases.SelectMany(baseDn => _searches.Tree.Search(baseDn, changed, [_uuidAttribute, "objectClass"]))];
 

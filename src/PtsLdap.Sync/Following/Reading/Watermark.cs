@@ -38,7 +38,9 @@ internal readonly record struct Watermark(DateTime DirectoryTime, long ReadStart
     }
 
     /// <summary>A filter for the entries that may have changed since this watermark.</summary>
-    /// <param name="earliestArrival">How old a change may be that has reached this replica since, if that is known.</param>
+    /// <param name="earliestArrival">
+    /// How old a change may be that has reached this replica since, if that is known.
+    /// </param>
     public Filter ChangedSince(DateTime? earliestArrival)
     {
         if (Usn is { } usn)

@@ -3,8 +3,8 @@ using System.Globalization;
 namespace PtsLdap.Sync;
 
 /// <summary>
-/// Binds with the password of PtsLdap's own account. Directories lock an account after a few wrong passwords, so one that was
-/// refused is seldom tried again. Meanwhile Directory.PasswordFile is watched for a new one.
+/// Binds with the password of PtsLdap's own account. Directories lock an account after a few wrong passwords, so one
+/// that was refused is seldom tried again. Meanwhile Directory.PasswordFile is watched for a new one.
 /// </summary>
 /// <remarks>Binds take turns, so that several threads cannot each spend a try on the same wrong password.</remarks>
 internal sealed class PasswordBinder(DirectorySettings settings, TimeProvider time)

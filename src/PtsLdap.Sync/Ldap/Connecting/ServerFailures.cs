@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace PtsLdap.Sync;
 
-/// <summary>Remembers why each server was last given up, and for how long others come first. It is thread-safe.</summary>
+/// <summary>
+/// Remembers why each server was last given up, and for how long others come first. It is thread-safe.
+/// </summary>
 internal sealed class ServerFailures(TimeProvider time)
 {
     private static readonly TimeSpan FirstAvoidance = TimeSpan.FromSeconds(5);
@@ -18,7 +20,9 @@ internal sealed class ServerFailures(TimeProvider time)
     public void NoteUnreachable(ServerUrl server, string reason) =>
         _byServer[server] = new Failure(reason, Avoidance: TimeSpan.Zero, time.GetUtcNow() + FirstAvoidance);
 
-    /// <summary>A server that answers and then fails may do so for ever, so it is avoided for longer each time.</summary>
+    /// <summary>
+    /// A server that answers and then fails may do so for ever, so it is avoided for longer each time.
+    /// </summary>
     public void NoteFailed(ServerUrl server, string reason)
     {
         var earlier = _byServer.GetValueOrDefault(server);

@@ -63,7 +63,9 @@ internal sealed class SessionFactory(ServiceAccount account, Func<bool>? mayWrit
     /// <summary>Whether another server could serve better than the chosen one.</summary>
     public bool MayImprove(ChosenServer current) => RivalsOf(current).Any();
 
-    /// <summary>Opens a good server that is preferred to the chosen one. It gives null if there is none just now.</summary>
+    /// <summary>
+    /// Opens a good server that is preferred to the chosen one. It gives null if there is none just now.
+    /// </summary>
     public ChosenServer? TryOpenBetter(ChosenServer current, JudgeServer judge, CancellationToken stopping)
     {
         foreach (var server in RivalsOf(current).Where(server => !Failures.IsAvoided(server)))

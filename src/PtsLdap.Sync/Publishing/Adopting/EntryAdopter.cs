@@ -87,7 +87,9 @@ internal sealed class EntryAdopter(CellStore store, RunPlanners planners)
         return preview with { Lines = [.. differences.Select(difference => LineOf(difference, entry))] };
     }
 
-    /// <summary>The description carries the id. The journal is written first, so that no adoption goes unaudited.</summary>
+    /// <summary>
+    /// The description carries the id. The journal is written first, so that no adoption goes unaudited.
+    /// </summary>
     private async Task<AdoptionPreview> MarkAsync(PublishedEntry wanted, AdoptionPreview preview, Origin origin)
     {
         const int MaxAuditedLines = 100;

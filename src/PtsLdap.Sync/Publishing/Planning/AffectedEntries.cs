@@ -54,7 +54,9 @@ internal static class AffectedEntries
         return beforeWithNewQuotas != after;
     }
 
-    /// <summary>The member that a change adds or removes, the user that it changes, or the owner of a changed group.</summary>
+    /// <summary>
+    /// The member that a change adds or removes, the user that it changes, or the owner of a changed group.
+    /// </summary>
     private static IEnumerable<EntryId> IdsNamedBy(Change change)
     {
         if (change is MembershipChange membership)

@@ -1,8 +1,8 @@
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>
-/// Finds the people and the followed groups that a plan is about to name. They may have moved or been deleted since they
-/// were read, so a run asks for them again before it writes.
+/// Finds the people and the followed groups that a plan is about to name. They may have moved or been deleted since
+/// they were read, so a run asks for them again before it writes.
 /// </summary>
 internal static class OutsideReferences
 {

@@ -1,6 +1,8 @@
 namespace PtsLdap.Sync.Publishing;
 
-/// <summary>The parts of publishing that depend on the kind of directory, which is known only once a server answers.</summary>
+/// <summary>
+/// The parts of publishing that depend on the kind of directory, which is known only once a server answers.
+/// </summary>
 internal sealed class RunPlanners
 {
     public RunPlanners(LdapSession session, DirectorySettings settings, PublishSettings publish, Policy policy)

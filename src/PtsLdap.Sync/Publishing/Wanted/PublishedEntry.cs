@@ -5,7 +5,9 @@ namespace PtsLdap.Sync.Publishing;
 /// <param name="Members">The members, without <see cref="DirectoryLayout.PlaceholderMember"/>.</param>
 internal sealed record PublishedEntry(EntryKey Key, Dn Dn, LdapValue[][] Fields, IReadOnlyCollection<LdapValue> Members)
 {
-    /// <summary>Whether <see cref="Members"/> holds only those in a <see cref="MemberScope"/>, and there are more.</summary>
+    /// <summary>
+    /// Whether <see cref="Members"/> holds only those in a <see cref="MemberScope"/>, and there are more.
+    /// </summary>
     public bool HasUnlistedMembers { get; init; }
 
     /// <summary>Whether this is a posixGroup that must be given the class which lets it name members by DN.</summary>

@@ -8,7 +8,9 @@ namespace PtsLdap.Sync.Publishing;
 /// </summary>
 internal static partial class UnixNames
 {
-    /// <summary>terry:team becomes terry.team. Any name that this would make ambiguous also gets "~" and its id.</summary>
+    /// <summary>
+    /// terry:team becomes terry.team. Any name that this would make ambiguous also gets "~" and its id.
+    /// </summary>
     public static string Of(Entry group)
     {
         var name = group.Name.ToString();

@@ -148,7 +148,9 @@ internal sealed class WantedEntries(
         return PersonDns.IsUsableLogin(login) ? new LdapValue(login) : null;
     }
 
-    /// <summary>The DN by which a group names a member or an owner. It is null if there is none, or privacy forbids it.</summary>
+    /// <summary>
+    /// The DN by which a group names a member or an owner. It is null if there is none, or privacy forbids it.
+    /// </summary>
     public Dn? DnNaming(EntryId id)
     {
         if (People.TryGetValue(id, out var dn) || _namedDns.TryGetValue(id, out dn))
@@ -220,7 +222,9 @@ internal sealed class WantedEntries(
         return namingGroups.Any(group => DnOf(new EntryKey(PublishedKind.Group, group)) is not null);
     }
 
-    /// <summary>The same test as in <see cref="MemberIds"/>, made from the member's side, where it costs far less.</summary>
+    /// <summary>
+    /// The same test as in <see cref="MemberIds"/>, made from the member's side, where it costs far less.
+    /// </summary>
     private bool Lists(EntryKey key, EntryId member) =>
         MayList(key, member) && GroupsReachedFrom(member, key.Kind).Contains(key.Id);
 

@@ -37,7 +37,9 @@ internal sealed record PublishedPosition(
     // A memo is found by its topic and a number. This is the number in a topic that has only one memo.
     private const int OnlyItem = 0;
 
-    /// <summary>The server that was last written to, and the changes that it then had. Null if that is not known.</summary>
+    /// <summary>
+    /// The server that was last written to, and the changes that it then had. Null if that is not known.
+    /// </summary>
     public ServerPosition? Written { get; init; }
 
     /// <summary>

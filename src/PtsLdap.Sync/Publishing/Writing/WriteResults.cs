@@ -15,7 +15,9 @@ internal sealed class WriteResults
     /// </summary>
     public HashSet<LdapValue> FreedDns { get; } = [];
 
-    /// <summary>The single members that the directory would not add or remove. Their entries are in <see cref="Refused"/>.</summary>
+    /// <summary>
+    /// The single members that the directory would not add or remove. Their entries are in <see cref="Refused"/>.
+    /// </summary>
     public Dictionary<EntryKey, List<RefusedMember>> RefusedMembers { get; } = [];
 
     public void AddRefusedMember(EntryKey key, Difference difference, LdapRefusal refusal)
