@@ -79,6 +79,21 @@ public sealed class ClientTests
     }
 
     [Fact]
+    public void A_busy_channel_is_tried_again_but_not_for_ever()
+    {
+        var sent = new List<byte[]>();
+        var client = new ClientConnection(service: 1, ticket: null, packet => sent.Add(packet.ToArray()));
+        client.BeginCall([1, 2, 3, 4]);
+        var busy = new byte[Header.Size];
+        (Header.Read(sent[0]) with { Type = PacketType.Busy, Flags = PacketFlags.None }).Write(busy);
+
+        Assert.True(client.Receive(busy));
+        client.Retransmit();
+        Assert.Equal(PacketType.Data, Header.Read(sent[1]).Type);
+        Assert.Throws<RxException>(() => Enumerable.Range(0, 20).Count(_ => client.Receive(busy)));
+    }
+
+    [Fact]
     public async Task A_silent_server_is_given_up()
     {
         using var silent = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));

@@ -12,7 +12,9 @@ internal sealed class ClientConnection
     /// <summary>This fits a packet on any network, with room for rxkad.</summary>
     public const int MaxRequestSize = 480;
 
-    private const int MaxReplySize = 1 << 20;
+    // The longest reply is a list of 500,000 ids.
+    private const int MaxReplySize = 1 << 21;
+    private const int MaxBusyAnswers = 8;
 
     private readonly ushort _service;
     private readonly ConnectionKey _key;
@@ -23,6 +25,7 @@ internal sealed class ClientConnection
     private byte[] _request = [];
     private uint _call;
     private uint _serial;
+    private int _busyAnswers;
     private bool _serverHasRequest;
 
     /// <param name="ticket">Null for a connection without authentication.</param>
@@ -49,6 +52,7 @@ internal sealed class ClientConnection
         ArgumentOutOfRangeException.ThrowIfGreaterThan(request.Length, MaxRequestSize);
         _request = request;
         _call++;
+        _busyAnswers = 0;
         _serverHasRequest = false;
         _reply.Release();
         _reply.Reset();
@@ -103,6 +107,10 @@ internal sealed class ClientConnection
                 return true;
             case PacketType.Abort when body.Length >= sizeof(int):
                 Answer = new RxAnswer(Results: default, BinaryPrimitives.ReadInt32BigEndian(body));
+                return true;
+            case PacketType.Busy when ++_busyAnswers <= MaxBusyAnswers:
+                // OpenAFS can send a reply before it has ended that call. It takes the next request when that is
+                // repeated.
                 return true;
             case PacketType.Busy:
                 throw new RxException("it is too busy to take the call");

@@ -9,4 +9,7 @@ public sealed record RxAnswer(ReadOnlyMemory<byte> Results, int? AbortCode)
 
     /// <summary>Whether the ticket had ended by the server's clock.</summary>
     public bool RefusesTime => AbortCode is (int)RxkadCode.Expired or (int)RxkadCode.NoAuth;
+
+    /// <summary>Whether the server refused the connection's ticket or handshake, for whatever reason.</summary>
+    public bool RefusesConnection => AbortCode is { } code && Enum.IsDefined((RxkadCode)code);
 }

@@ -32,8 +32,13 @@ public sealed class PrintedTicket
     /// Keep this near: whoever sees the ticket in use can find its 56-bit session key in a day.
     /// </param>
     public PrintedTicket(ServiceKey key, DateTimeOffset end)
+        : this(key, end, ClientName) { }
+
+    /// <summary>A ticket whose bearer is taken for a user of the local realm.</summary>
+    /// <param name="user">A name of one part, in ASCII.</param>
+    public PrintedTicket(ServiceKey key, DateTimeOffset end, string user)
     {
-        Content = new Ticket([ClientName], Realm: "", NewSessionKey(), DateTimeOffset.UnixEpoch, end, IsInvalid: false);
+        Content = new Ticket([user], Realm: "", NewSessionKey(), DateTimeOffset.UnixEpoch, end, IsInvalid: false);
         var cipherText = KerberosCipher.Encrypt(key.Type, key.Secret, TicketKeyUsage, EncodeContent(Content));
         Encoded = EncodeEncryptedData(key, cipherText);
     }
