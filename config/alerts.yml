@@ -25,6 +25,10 @@ groups:
         for: 10m
         labels: { severity: ticket }
         annotations: { summary: "Some file server may not learn of removals. See: ptsldap fileservers" }
+      - alert: PtsLdapTicketsRefused
+        expr: increase(ptsldap_rx_refused_tickets_total{reason=~"UnknownKey|BadTicket"}[10m]) > 10
+        labels: { severity: page }
+        annotations: { summary: "The server may lack the cell's newest key. Its log names the key version." }
       - alert: PtsLdapAuditLogBehind
         expr: min_over_time(ptsldap_audit_backlog[10m]) > 1000
         labels: { severity: ticket }

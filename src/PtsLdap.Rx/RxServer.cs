@@ -24,10 +24,22 @@ public sealed class RxServer : IDisposable
         TimeProvider time,
         ILogger log
     )
+        : this(at, service, rxkad, new RxServerOptions(), version, time, log) { }
+
+    /// <inheritdoc cref="RxServer(IPEndPoint, IRxService, RxkadOptions, string, TimeProvider, ILogger)"/>
+    public RxServer(
+        IPEndPoint at,
+        IRxService service,
+        RxkadOptions rxkad,
+        RxServerOptions options,
+        string version,
+        TimeProvider time,
+        ILogger log
+    )
     {
         _port = UdpPort.Open(at);
         var security = new Rxkad(rxkad, time, log);
-        _engine = new Engine(_port, service, security, version, RxLimits.Default, time, log);
+        _engine = new Engine(_port, service, security, version, RxLimits.Default, time, log) { Options = options };
         _tickTimer = time.CreateTimer(_ => _engine.Tick(), state: null, TickInterval, TickInterval);
         _receiverThread = new Thread(ReceiveUntilStopped) { Name = "Rx receiver", IsBackground = true };
         _receiverThread.Start();

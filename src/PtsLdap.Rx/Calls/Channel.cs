@@ -233,7 +233,7 @@ internal sealed class Channel(Connection connection, int index, uint lastFinishe
     {
         // A connection has channels only after its handshake, so the caller is known.
         _phase = Phase.Executing;
-        Engine.Execute(this, request, connection.Caller!);
+        Engine.Execute(this, connection.Service, request, connection.Caller!);
         _requestAssembler.Release();
 
         var wasAnsweredAtOnce = _phase != Phase.Executing;

@@ -22,8 +22,6 @@ internal sealed class ReplySender
     private readonly int _channel;
     private readonly uint _call;
     private readonly Reply _reply;
-    private readonly int _dataPerPacket;
-    private readonly uint _packetCount;
 
     // This ring buffer holds the packets from _firstSeq up to, but not including, _nextSeq.
     private readonly SentPacket[] _sentPackets;
@@ -33,6 +31,12 @@ internal sealed class ReplySender
 
     // This is the first packet that has never been sent.
     private uint _nextSeq = Header.FirstSeq;
+
+    // This many bytes of the reply have been put into packets.
+    private int _packedBytes;
+
+    // This is null until the last packet has been sent. The client may announce another packet size at any time.
+    private uint? _lastSeq;
 
     private uint _clientWindow = InitialClientWindow;
     private double _congestionWindow = InitialCongestionWindow;
@@ -49,14 +53,9 @@ internal sealed class ReplySender
         _reply = reply;
         _timerStart = connection.Engine.Now;
 
-        // A body is a whole number of cipher blocks, so that padding never makes a packet too long.
-        var maxBodySize = Math.Min(connection.PacketSize - Header.Size, Header.JumboDataSize);
-        _dataPerPacket = Fcrypt.RoundDownToBlocks(maxBodySize) - SecurityPrefixSize;
-
         // An empty reply still needs one packet.
-        var packetsWithData = (reply.Length + _dataPerPacket - 1) / _dataPerPacket;
-        _packetCount = (uint)Math.Max(1, packetsWithData);
-        _sentPackets = new SentPacket[Math.Min(_packetCount, MaxWindow)];
+        var mostPackets = (reply.Length / DataIn(Connection.MinPacketSize)) + 1;
+        _sentPackets = new SentPacket[Math.Min(mostPackets, MaxWindow)];
     }
 
     /// <summary>What <see cref="Tick"/> found.</summary>
@@ -71,6 +70,8 @@ internal sealed class ReplySender
 
     private int SecurityPrefixSize => _connection.Session?.PrefixSize ?? 0;
 
+    private bool IsOnePacket => _lastSeq == Header.FirstSeq;
+
     private TimeSpan Now => _connection.Engine.Now;
 
     /// <summary>Sends the new packets for which both windows have room.</summary>
@@ -78,18 +79,26 @@ internal sealed class ReplySender
     {
         var clientWindowEnd = _firstSeq + _clientWindow;
         var congestionWindowEnd = FirstMissingSeq() + (uint)_congestionWindow;
-        var end = Math.Min(_packetCount + 1, Math.Min(clientWindowEnd, congestionWindowEnd));
-        while (_nextSeq < end)
+        var end = Math.Min(clientWindowEnd, congestionWindowEnd);
+        while (_nextSeq < end && _lastSeq is null)
         {
-            var endsBurst = _nextSeq + 1 == end;
+            var length = Math.Min(DataIn(_connection.PacketSize), _reply.Length - _packedBytes);
+            PacketAt(_nextSeq) = new SentPacket { Offset = _packedBytes, Length = length };
+            _packedBytes += length;
+            if (_packedBytes == _reply.Length)
+            {
+                _lastSeq = _nextSeq;
+            }
+
+            var endsBurst = _nextSeq + 1 == end || _lastSeq is not null;
             var isAckDue = endsBurst || _nextSeq % PacketsPerAckRequest == 0;
-            Transmit(_nextSeq, requestAck: _packetCount > 1 && isAckDue);
+            Transmit(_nextSeq, requestAck: !IsOnePacket && isAckDue);
             _nextSeq++;
         }
     }
 
     /// <summary>Whether the acknowledgement says that the client has the whole reply.</summary>
-    public bool IsCompletedBy(in Ack ack) => IsWithinSentRange(ack) && ack.First > _packetCount;
+    public bool IsCompletedBy(in Ack ack) => IsWithinSentRange(ack) && ack.First > _lastSeq;
 
     /// <summary>Handles an acknowledgement for which <see cref="IsCompletedBy"/> is false.</summary>
     public void ReceivePartialAck(in Ack ack)
@@ -166,6 +175,13 @@ internal sealed class ReplySender
         return index < ack.Arrived.Length ? ack.Arrived[(int)index] != 0 : reportedEarlier;
     }
 
+    /// <summary>A body is a whole number of cipher blocks, so that padding never makes a packet too long.</summary>
+    private int DataIn(int packetSize)
+    {
+        var maxBodySize = Math.Min(packetSize - Header.Size, Header.JumboDataSize);
+        return Fcrypt.RoundDownToBlocks(maxBodySize) - SecurityPrefixSize;
+    }
+
     private ref SentPacket PacketAt(uint seq) => ref _sentPackets[seq % _sentPackets.Length];
 
     /// <summary>An acknowledgement outside this range is out of date, or claims packets that were never sent.</summary>
@@ -189,7 +205,7 @@ internal sealed class ReplySender
         var timeout = _connection.RoundTrip.Timeout * backoff;
 
         // A reply of one packet is first sent without a request for an acknowledgement.
-        if (_packetCount == 1)
+        if (IsOnePacket)
         {
             timeout += ClientAckDelay;
         }
@@ -253,23 +269,24 @@ internal sealed class ReplySender
 
     private void Transmit(uint seq, bool requestAck)
     {
-        var offset = (int)(seq - Header.FirstSeq) * _dataPerPacket;
-        var length = Math.Min(_dataPerPacket, _reply.Length - offset);
-        _reply.CopyTo(offset, _connection.Engine.SendBody.Slice(SecurityPrefixSize, length));
+        var packet = PacketAt(seq);
+        _reply.CopyTo(packet.Offset, _connection.Engine.SendBody.Slice(SecurityPrefixSize, packet.Length));
 
         var flags = requestAck ? PacketFlags.RequestAck : PacketFlags.None;
-        if (seq == _packetCount)
+        if (seq == _lastSeq)
         {
             flags |= PacketFlags.Last;
         }
 
-        var serial = _connection.Send(PacketType.Data, _channel, _call, length, flags, seq);
-        PacketAt(seq) = new SentPacket { Serial = serial, SentAt = Now };
+        var serial = _connection.Send(PacketType.Data, _channel, _call, packet.Length, flags, seq);
+        PacketAt(seq) = packet with { Serial = serial, SentAt = Now, Arrived = false };
     }
 
     /// <summary>The latest transmission of one packet.</summary>
     private struct SentPacket
     {
+        public int Offset;
+        public int Length;
         public uint Serial;
         public TimeSpan SentAt;
         public bool Arrived;

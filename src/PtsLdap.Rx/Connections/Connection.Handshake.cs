@@ -19,8 +19,9 @@ internal sealed partial class Connection
         {
             ReceiveRxkadResponse(body);
         }
-        else if (!UsesRxkad && AnswersOurPing(header, body))
+        else if (!UsesRxkad && AnswersOurPing(header, body, out var ack))
         {
+            TakePacketSizeOf(ack);
             Establish(Engine.Anonymous, session: null);
         }
         else if (header.Type == PacketType.Data && header.Call != Header.NoCall)
@@ -42,9 +43,9 @@ internal sealed partial class Connection
         Establish(Engine.Authenticated, result.Session);
     }
 
-    private bool AnswersOurPing(in Header header, ReadOnlySpan<byte> body)
+    private bool AnswersOurPing(Header header, ReadOnlySpan<byte> body, out Ack ack)
     {
-        if (header.Type != PacketType.Ack || !Ack.TryRead(body, out var ack))
+        if (!Ack.TryRead(body, out ack) || header.Type != PacketType.Ack)
         {
             return false;
         }

@@ -10,7 +10,8 @@ namespace PtsLdap.Rx;
 /// </summary>
 internal sealed partial class Connection
 {
-    private const int MinPacketSize = 512;
+    public const int MinPacketSize = 512;
+
     private const int FirstSerialLimit = 1 << 30;
 
     private readonly ConnectionKey _key;
@@ -19,15 +20,18 @@ internal sealed partial class Connection
     private uint _nextSerial;
     private bool _isClosed;
 
-    private Connection(Engine engine, ConnectionKey key, Route route)
+    private Connection(Engine engine, IRxService service, ConnectionKey key, Route route)
     {
         Engine = engine;
+        Service = service;
         Route = route;
         _key = key;
         _nextSerial = _firstSerial;
     }
 
     public Engine Engine { get; }
+
+    public IRxService Service { get; }
 
     public Route Route { get; }
 
@@ -44,15 +48,17 @@ internal sealed partial class Connection
 
     public TimeSpan LastHeard { get; private set; }
 
-    /// <summary>The largest packet to send to this client.</summary>
-    public int PacketSize { get; private set; } = Header.UsualPacketSize;
+    /// <summary>
+    /// The largest packet to send to this client. Until an acknowledgement says more, it is one that any link carries.
+    /// </summary>
+    public int PacketSize { get; private set; } = RxServerOptions.SmallestPacketSize;
 
     public bool IsIdle => _channels.All(channel => channel is null || !channel.IsActive);
 
     /// <summary>Returns null if there is no room for another unproven connection.</summary>
-    public static Connection? TryOpen(Engine engine, ConnectionKey key, Route route)
+    public static Connection? TryOpen(Engine engine, IRxService service, ConnectionKey key, Route route)
     {
-        var connection = new Connection(engine, key, route);
+        var connection = new Connection(engine, service, key, route);
         var wasAdmitted = connection.TryMoveTo(engine.Unproven);
         return wasAdmitted ? connection : null;
     }
@@ -99,7 +105,7 @@ internal sealed partial class Connection
             Flags: flags,
             Security: _key.Security,
             Checksum: 0,
-            Service: Engine.Service.Id
+            Service: Service.Id
         );
         _nextSerial++;
         if (type == PacketType.Data && Session is not null)
@@ -119,7 +125,7 @@ internal sealed partial class Connection
             flags |= PacketFlags.RequestAck;
         }
 
-        var length = ack.Write(Engine.SendBody);
+        var length = (ack with { PacketSize = (uint)Engine.Options.MaxPacketSize }).Write(Engine.SendBody);
         Send(PacketType.Ack, channel, call, length, flags);
     }
 
@@ -244,6 +250,13 @@ internal sealed partial class Connection
         channel.ReceiveData(header, data);
     }
 
+    /// <summary>A peer that announces no size gets the usual one.</summary>
+    private void TakePacketSizeOf(in Ack ack)
+    {
+        var announced = ack.PacketSize > 0 ? ack.PacketSize : Header.UsualPacketSize;
+        PacketSize = (int)Math.Clamp(announced, MinPacketSize, Engine.Options.MaxPacketSize);
+    }
+
     private void ReceiveAck(in Header header, ReadOnlySpan<byte> body)
     {
         if (!Ack.TryRead(body, out var ack))
@@ -252,11 +265,7 @@ internal sealed partial class Connection
             return;
         }
 
-        if (ack.PacketSize > 0)
-        {
-            PacketSize = (int)Math.Clamp(ack.PacketSize, MinPacketSize, Header.UsualPacketSize);
-        }
-
+        TakePacketSizeOf(ack);
         _channels[header.Channel]?.ReceiveAck(header, ack);
     }
 }

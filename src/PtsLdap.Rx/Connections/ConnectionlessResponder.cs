@@ -12,6 +12,20 @@ internal sealed class ConnectionlessResponder
     // The body of a debug packet is a type and an index.
     private const int DebugBodySize = 8;
     private const int UnknownDebugType = -8;
+    private const int GetStatistics = 1;
+    private const int GetBusyConnection = 2;
+    private const int GetAnyConnection = 3;
+
+    // The layout of OpenAFS's rx_debugStats. Its version says which of the fields count.
+    private const int StatisticsSize = 56;
+    private const int ExecutedCallsOffset = 8;
+    private const int SocketCountOffset = 13;
+    private const int DebugVersionOffset = 14;
+    private const byte DebugVersionWithWaitingCalls = (byte)'N';
+
+    // A list of connections ends with one that has this id.
+    private const int ConnectionIdOffset = 4;
+    private const int NoMoreConnections = -1;
 
     private readonly Engine _engine;
     private readonly byte[] _versionBody = new byte[VersionBodySize];
@@ -25,11 +39,32 @@ internal sealed class ConnectionlessResponder
 
     public void SendVersion(Route route, in Header request) => Send(route, request, _versionBody);
 
-    /// <summary>The server supports no debug request, so it answers that the type is unknown.</summary>
-    public void RefuseDebug(Route route, in Header request)
+    /// <summary>
+    /// Answers rxdebug. It gets the number of calls, and an empty list of connections, since anyone may ask. There is
+    /// no pool of packets, and no call waits for a thread, so those figures are zero.
+    /// </summary>
+    public void AnswerDebug(Route route, in Header request, ReadOnlySpan<byte> question)
     {
-        Span<byte> body = stackalloc byte[DebugBodySize];
-        BinaryPrimitives.WriteInt32BigEndian(body, UnknownDebugType);
+        var type = new XdrReader(question).ReadInt();
+        Span<byte> body = stackalloc byte[type == GetStatistics ? StatisticsSize : DebugBodySize];
+        if (type == GetStatistics)
+        {
+            BinaryPrimitives.WriteInt32BigEndian(
+                body[ExecutedCallsOffset..],
+                (int)(_engine.ExecutedCalls & int.MaxValue)
+            );
+            body[SocketCountOffset] = 1;
+            body[DebugVersionOffset] = DebugVersionWithWaitingCalls;
+        }
+        else if (type is GetBusyConnection or GetAnyConnection)
+        {
+            BinaryPrimitives.WriteInt32BigEndian(body[ConnectionIdOffset..], NoMoreConnections);
+        }
+        else
+        {
+            BinaryPrimitives.WriteInt32BigEndian(body, UnknownDebugType);
+        }
+
         Send(route, request, body);
     }
 

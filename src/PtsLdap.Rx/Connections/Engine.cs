@@ -10,8 +10,9 @@ namespace PtsLdap.Rx;
 /// </summary>
 internal sealed partial class Engine
 {
+    public static readonly Meter Meter = new("PtsLdap.Rx");
+
     private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(10);
-    private static readonly Meter Meter = new("PtsLdap.Rx");
     private static readonly Counter<long> DropCounter = Meter.CreateCounter<long>(
         "ptsldap.rx.dropped",
         description: "Packets that were dropped, by reason."
@@ -54,7 +55,12 @@ internal sealed partial class Engine
 
     public IRxService Service { get; }
 
+    public RxServerOptions Options { get; init; } = new();
+
     public Rxkad Rxkad { get; }
+
+    /// <summary>How many calls have been executed since the start.</summary>
+    public long ExecutedCalls { get; private set; }
 
     /// <summary>Every connection starts in this pool, and its handshake moves it to one of the other two.</summary>
     public ConnectionPool Unproven { get; }
@@ -152,12 +158,13 @@ internal sealed partial class Engine
     public void StopTicking(Channel channel) => _tickingChannels.Remove(channel);
 
     /// <summary>Executes a call, and gives the outcome to its channel, either at once or later.</summary>
-    public void Execute(Channel channel, ReadOnlySpan<byte> request, RxCaller caller)
+    public void Execute(Channel channel, IRxService service, ReadOnlySpan<byte> request, RxCaller caller)
     {
+        ExecutedCalls++;
         ValueTask<Outcome> outcome;
         try
         {
-            outcome = Service.CallAsync(request, caller);
+            outcome = service.CallAsync(request, caller);
         }
         catch (Exception fault)
         {
@@ -230,7 +237,7 @@ internal sealed partial class Engine
         }
         else if (header.Type == PacketType.Debug)
         {
-            _connectionless.RefuseDebug(route, header);
+            _connectionless.AnswerDebug(route, header, body);
         }
         else if (_connections.TryGetValue(key, out var connection))
         {
@@ -253,13 +260,13 @@ internal sealed partial class Engine
         }
 
         var isKnownSecurity = header.Security is Header.NoSecurity or Rxkad.SecurityIndex;
-        if (header.Service != Service.Id || !isKnownSecurity)
+        if (ServiceWithId(header.Service) is not { } service || !isKnownSecurity)
         {
             _connectionless.SendAbort(route, header, RxCode.InvalidOperation);
             return;
         }
 
-        if (Connection.TryOpen(this, key, route) is not { } connection)
+        if (Connection.TryOpen(this, service, key, route) is not { } connection)
         {
             Drop(DropReason.Limit);
             return;
@@ -268,6 +275,9 @@ internal sealed partial class Engine
         _connections[key] = connection;
         connection.Receive(header, body);
     }
+
+    private IRxService? ServiceWithId(ushort id) =>
+        id == Service.Id ? Service : Options.OtherServices.FirstOrDefault(service => service.Id == id);
 
     private void ReportFault(Exception fault)
     {

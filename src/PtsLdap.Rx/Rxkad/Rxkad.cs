@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Diagnostics.Metrics;
 using System.Net;
 using Microsoft.Extensions.Logging;
 
@@ -16,6 +17,11 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
 
     private const int MinTicketSize = 32;
     private const int SpareWord = 0;
+
+    private static readonly Counter<long> RefusalCounter = Engine.Meter.CreateCounter<long>(
+        "ptsldap.rx.refused_tickets",
+        description: "Clients whose ticket or handshake was refused, by reason."
+    );
 
     private readonly LogThrottle _refusalThrottle = new();
 
@@ -43,6 +49,7 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
         }
         catch (RxkadException refusal)
         {
+            RefusalCounter.Add(delta: 1, new KeyValuePair<string, object?>("reason", $"{refusal.Code}"));
             if (_refusalThrottle.Allows((int)refusal.Code, time))
             {
                 LogRefusal(log, route.PeerAddress, refusal.Message);
@@ -52,11 +59,17 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
         }
     }
 
+    /// <summary>
+    /// The file servers and -localauth of OpenAFS 1.6 write the empty realm of their own tickets as one NUL byte. No
+    /// KDC has such a realm, and any other name in it is refused.
+    /// </summary>
+    private static string RealmOf(Ticket ticket) => ticket is { Client: ["afs"], Realm: "\0" } ? "" : ticket.Realm;
+
     private RxkadSession Authenticate(RxkadResponse response, ConnectionKey connection, int nonce)
     {
         var ticket = OpenTicket(response);
         ticket.CheckTimes(time.GetUtcNow());
-        var principal = Principal.Of(ticket.Client, ticket.Realm, options.AllowDottedPrincipals);
+        var principal = Principal.Of(ticket.Client, RealmOf(ticket), options.AllowDottedPrincipals);
 
         response.Decrypt(ticket.SessionKey);
         var checksumMatches = response.CheckAndClearChecksum();
