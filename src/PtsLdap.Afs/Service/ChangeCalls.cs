@@ -85,7 +85,7 @@ internal static class ChangeCalls
             return Refusal.Denied("Anonymous owns nothing.");
         }
 
-        return new CreateUser(name.Value, id);
+        return new CreateUser(name.Value, id) { NamesOwner = owner != EntryId.None };
     }
 
     private static AddMember ReadAddToGroup(ref XdrReader xdr)

@@ -24,6 +24,6 @@ public sealed record AddMember(EntryId Group, EntryId Member) : MembershipComman
         }
 
         draft.Link(Group, Member, Until);
-        return null;
+        return CpsLength.CheckAfterAdding(draft.Cell, draft.Policy, Group, Member);
     }
 }

@@ -11,6 +11,9 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
     /// <summary>The directory entry that the user follows. It is ignored unless the sync is the caller.</summary>
     public DirectoryLink? Link { get; init; }
 
+    /// <summary>Whether the call names an owner. That owner is ignored, but nobody may register with one.</summary>
+    public bool NamesOwner { get; init; }
+
     /// <summary>A foreign user who registers has no entry yet, and so is recorded as created by anonymous.</summary>
     internal override EntryId? ActingId(Cell cell, Policy policy, Caller caller) =>
         IsSelfRegistration(policy, caller) ? EntryId.Anonymous : caller.IdIn(cell, policy);
@@ -55,7 +58,7 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
         }
 
         var isCallersName = Name.IsForeign && EntryName.TryParse(foreign.Principal)?.ToLower() == Name.ToLower();
-        return isCallersName && Id is null;
+        return isCallersName && Id is null && !NamesOwner;
     }
 
     private Refusal? CreateLocal(Draft draft, EntryName name)

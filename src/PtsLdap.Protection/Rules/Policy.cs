@@ -17,6 +17,12 @@ public sealed record Policy
     /// </summary>
     public string? FollowedPrefix { get; init; }
 
+    /// <summary>The most ids that a CPS may hold. It is what a list on the wire can carry.</summary>
+    public int MaxCpsLength { get; init; } = 500_000;
+
+    /// <summary>The cell mirrors another server's, and takes no change of its own.</summary>
+    public bool IsShadow { get; init; }
+
     public bool NestedGroups { get; init; } = true;
 
     public int GroupDepth { get; init; } = 5;

@@ -34,6 +34,9 @@ public sealed partial record Cell
 
     public int Count => Nodes.Count;
 
+    /// <summary>This takes a step for each owner.</summary>
+    internal int GroupCount => GroupsByOwner.Values.Sum(groups => groups.Count);
+
     /// <summary>Every entry, oldest first.</summary>
     public IEnumerable<Entry> Entries => CreationOrder.Select(key => Nodes[key.Id].Entry);
 
