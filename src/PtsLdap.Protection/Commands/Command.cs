@@ -18,6 +18,12 @@ public abstract record Command
             return Rights.UnknownCaller;
         }
 
+        // The sync follows no directory in a shadow. It only notes which of the directory's people has each name.
+        if (policy.IsShadow && this is not MirrorCommand && caller != Caller.Sync)
+        {
+            return Refusal.Denied("This server is a shadow of ptserver. Make the change there, with OpenAFS's pts.");
+        }
+
         var draft = new Draft(cell, policy, caller, id);
         if (WriteTo(draft) is { } refusal)
         {
