@@ -17,6 +17,24 @@ internal sealed record MembershipTableLayout(string Delimiter, int HeaderRow, in
     /// <summary>The index of the column with the ends of the memberships, if a heading names one.</summary>
     public int? UntilColumn { get; init; }
 
+    /// <summary>The fields of the header, or none if there is no header.</summary>
+    public IReadOnlyList<string> Headings { get; init; } = [];
+
+    /// <summary>Says which headings compete for the same meaning, or gives null if each is clear.</summary>
+    public string? Ambiguity
+    {
+        get
+        {
+            var rivals = new[] { GroupHeadings, MemberHeadings, UntilHeadings }
+                .Select(known => Headings.Where(heading => known.Contains(LowercaseLettersOf(heading))).ToList())
+                .FirstOrDefault(matching => matching.Count > 1);
+            return rivals is null
+                ? null
+                : $"row {HeaderRow}: the columns {string.Join(" and ", rivals)} could each be meant. "
+                    + "Keep one, with one membership in each row, and give any other another heading.";
+        }
+    }
+
     /// <summary>Finds the layout from the first rows. Null if the text is no table of groups and members.</summary>
     public static MembershipTableLayout? Detect(string text, Cell cell)
     {
@@ -57,6 +75,7 @@ internal sealed record MembershipTableLayout(string Delimiter, int HeaderRow, in
                 var untilColumn = headings.FindIndex(UntilHeadings.Contains);
                 return new MembershipTableLayout(sample.Delimiter, row.Number, groupColumn, memberColumn)
                 {
+                    Headings = row.Fields,
                     UntilColumn = untilColumn >= 0 ? untilColumn : null,
                 };
             }

@@ -15,8 +15,19 @@ internal sealed class MembershipTableReader(MembershipTableLayout layout, Cell s
 
     public MembershipRows Read(string text)
     {
+        if (layout.Ambiguity is { } ambiguity)
+        {
+            return new MembershipRows([], Present: 0, [ambiguity]);
+        }
+
         foreach (var row in layout.ReadDataRows(text))
         {
+            if (FindUnreadPart(row) is { } problem)
+            {
+                _problems.Add($"row {row.Number}: {problem}");
+                continue;
+            }
+
             var group = FindEntry(row, layout.GroupColumn, column: "group", expected: "group");
             var member = FindEntry(row, layout.MemberColumn, column: "member", expected: "user or group");
             if (group is not null && member is not null && TryRow(row, group.Id, member.Id) is { } refusal)
@@ -39,6 +50,42 @@ internal sealed class MembershipTableReader(MembershipTableLayout layout, Cell s
         var problem = $"row {row.Number}: no {expected} is named {trimmedName}.";
         var isUtf8 = TextFile.FirstUndecodedLine(name) is null;
         return isUtf8 ? problem : $"{problem} The file is not UTF-8; save it as CSV UTF-8.";
+    }
+
+    /// <summary>Looks for memberships in a row that reading its two columns would miss.</summary>
+    private string? FindUnreadPart(CsvRow row)
+    {
+        foreach (var (column, field) in row.Fields.Index())
+        {
+            if (HoldsFurtherRows(field))
+            {
+                return "a quote is not closed, so the rows after it would be lost.";
+            }
+
+            var text = SpreadsheetNames.Trim(field);
+            var hasHeading = SpreadsheetNames.Trim(layout.Headings.ElementAtOrDefault(column) ?? "").Length > 0;
+            if (hasHeading || text.Length == 0 || column == layout.GroupColumn || column == layout.MemberColumn)
+            {
+                continue;
+            }
+
+            var isBeyondHeadings = layout.HeaderRow > 0 && column >= layout.Headings.Count;
+            if (isBeyondHeadings || SpreadsheetNames.FindEntry(_cell, field) is not null)
+            {
+                return $"{text} stands in a column without a heading. Put each member into a row of its own.";
+            }
+        }
+
+        return null;
+    }
+
+    private bool HoldsFurtherRows(string field)
+    {
+        var laterLines = field.Split('\n').Skip(1).Select(line => line.Split(layout.Delimiter));
+        var groupNames = laterLines
+            .Where(cells => cells.Length > Math.Max(layout.GroupColumn, layout.MemberColumn))
+            .Select(cells => cells[layout.GroupColumn]);
+        return groupNames.Any(name => SpreadsheetNames.FindEntry(_cell, name.Trim('"')) is { Id.IsGroup: true });
     }
 
     private Entry? FindEntry(CsvRow row, int index, string column, string expected)
