@@ -50,6 +50,22 @@ public sealed class Database
     /// <summary>Whether the store exists, and has the schema of this version. Asking changes nothing.</summary>
     public bool IsUpToDate => Exists && Read(_migrator.CountPending) == 0;
 
+    /// <summary>Says which store this is, without any secret of the connection.</summary>
+    public string Place
+    {
+        get
+        {
+            if (!IsShared)
+            {
+                return SqliteFile;
+            }
+
+            using var context = Connect();
+            var connection = context.Database.GetDbConnection();
+            return $"the {Provider} database {connection.Database} on {connection.DataSource}";
+        }
+    }
+
     private string SqliteFile =>
         Path.GetFullPath(new SqliteConnectionStringBuilder(_connectionStrings[ConnectionUse.Usual]).DataSource);
 
@@ -73,6 +89,7 @@ public sealed class Database
                 return $"{Provider} answers; {pending} migrations will be applied at the next start";
             }
 
+            TryWrite(context);
             return $"{Provider} answers, and holds {context.Entries.Count()} entries";
         });
     }
@@ -292,4 +309,7 @@ public sealed class Database
             _ => SqliteContext.WithDefaults(given, dataFolder),
         };
     }
+
+    /// <summary>The statement matches no row, but needs the same rights as one that does.</summary>
+    private static void TryWrite(CellContext context) => context.Memos.Where(memo => memo.Topic == "").ExecuteDelete();
 }

@@ -6,7 +6,7 @@ namespace PtsLdap.Storage;
 /// Checks the store's writer and replica. It asks the database each time, so when it says healthy, this node has
 /// everything that was written before the check.
 /// </summary>
-internal sealed class StoreHealthCheck(CellStore store) : IHealthCheck
+internal sealed class StoreHealthCheck(CellStore store, WriteProbe probe) : IHealthCheck
 {
     public async Task<HealthCheckResult> CheckHealthAsync(
         HealthCheckContext context,
@@ -14,6 +14,13 @@ internal sealed class StoreHealthCheck(CellStore store) : IHealthCheck
     )
     {
         await store.RefreshAsync().ConfigureAwait(false);
+        if (!store.IsAway && !await probe.EndsInTimeAsync().ConfigureAwait(false))
+        {
+            return HealthCheckResult.Unhealthy(
+                "the store does not finish a write: reads are answered, and changes wait"
+            );
+        }
+
         if (store.Fault is null)
         {
             return HealthCheckResult.Healthy();

@@ -59,6 +59,7 @@ public static class StoreServiceCollectionExtensions
         if (!isAdded)
         {
             services.AddSingleton<StoreHealthCheck>();
+            services.AddSingleton<WriteProbe>();
             services.AddHealthChecks().AddCheck<StoreHealthCheck>("store", tags: [HostingExtensions.ReadinessTag]);
         }
 

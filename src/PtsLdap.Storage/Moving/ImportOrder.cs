@@ -10,4 +10,7 @@ public sealed record ImportOrder(string Source, bool Replace, Origin Origin, Act
     /// With null, a backup is taken to be the whole truth, unless the store that it replaces knows better.
     /// </summary>
     public RestoreOptions? Options { get; init; }
+
+    /// <summary>Set if the import is the first copy that this node makes as a shadow.</summary>
+    public string? ShadowNode { get; init; }
 }

@@ -60,6 +60,11 @@ public sealed class Importer(Database database, TimeProvider time)
         );
         context.Rows.Insert(WithProgress(MembershipRowsOf(cell), "memberships", order));
         context.Rows.Insert(cell.Retired.Select(id => RetiredRow.From(id, cell)));
+        if (order.ShadowNode is { } node)
+        {
+            context.Rows.Insert([ShadowMark.RowFor(node)]);
+        }
+
         return new CellRow
         {
             Version = oldCellRow.Version,
