@@ -29,6 +29,19 @@ public sealed class PrdbWriter
         _file = new byte[UbikSize + _end + (continuations * BlockSize)];
     }
 
+    /// <summary>
+    /// The counters that the file gets. ptserver skips an id that is in use, but knows nothing of one that was, so the
+    /// counters are moved past those.
+    /// </summary>
+    public static MaxIds CountersOf(Cell cell)
+    {
+        var formerIds = cell
+            .Retired.Where(id => cell.Find(id) is null && !IsForeignUserId(id, cell))
+            .Select(id => id.Value)
+            .ToList();
+        return new MaxIds(formerIds.Append(cell.MaxIds.User).Max(), formerIds.Append(cell.MaxIds.Group).Min());
+    }
+
     /// <param name="epoch">Ubik takes the database with the latest epoch for the newest.</param>
     public static byte[] Write(Cell cell, DateTimeOffset epoch) => new PrdbWriter(cell).WriteFile(epoch);
 
@@ -71,25 +84,15 @@ public sealed class PrdbWriter
         BinaryPrimitives.WriteInt32BigEndian(_file.AsSpan(UbikHeader.Counter), value: 1);
     }
 
-    /// <summary>OpenAFS keeps no list of retired ids, so its counters must be past every id ever used.</summary>
     private void WriteIdCounters()
     {
-        var presentIds = _cell.Entries.Where(IsCoveredByCounters).Select(entry => entry.Id);
-        var retiredIds = _cell.Retired.Where(id => !IsForeignUserId(id));
-        var maxUser = _cell.MaxIds.User;
-        var maxGroup = _cell.MaxIds.Group;
-        foreach (var id in presentIds.Concat(retiredIds))
-        {
-            maxUser = Math.Max(maxUser, id.Value);
-            maxGroup = Math.Min(maxGroup, id.Value);
-        }
-
-        SetWord(Header.MaxUser, maxUser);
-        SetWord(Header.MaxGroup, maxGroup);
+        var counters = CountersOf(_cell);
+        SetWord(Header.MaxUser, counters.User);
+        SetWord(Header.MaxGroup, counters.Group);
     }
 
     /// <summary>A foreign user's id has a number in its upper half, and its realm's group in its lower half.</summary>
-    private bool IsForeignUserId(EntryId id)
+    private static bool IsForeignUserId(EntryId id, Cell cell)
     {
         if (id.Value <= ushort.MaxValue)
         {
@@ -97,7 +100,7 @@ public sealed class PrdbWriter
         }
 
         var lowerHalf = new EntryId((short)id.Value);
-        return _cell.Find(lowerHalf) is { Id.IsGroup: true, Name.IsForeign: true };
+        return cell.Find(lowerHalf) is { Id.IsGroup: true, Name.IsForeign: true };
     }
 
     private void WriteEntry(Entry entry, int address)
