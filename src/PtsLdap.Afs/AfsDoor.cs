@@ -20,9 +20,14 @@ public static class AfsDoor
         var rxkad = new RxkadOptions(() => directory.Keys, settings.LowestLevel, settings.AllowDottedPrincipals);
         var endPoint = settings.EndPoint ?? throw new AfsException(settings.Problems().First());
         var service = new ProtectionService(store, () => directory.Realms);
+        var options = new RxServerOptions
+        {
+            OtherServices = [new VoteDebugService(store, time)],
+            MaxPacketSize = settings.MaxMtu,
+        };
         try
         {
-            return new RxServer(endPoint, service, rxkad, version, time, log);
+            return new RxServer(endPoint, service, rxkad, options, version, time, log);
         }
         catch (SocketException fault)
         {

@@ -5,10 +5,18 @@ namespace PtsLdap.Afs;
 /// <summary>The settings under <c>Afs</c>: where OpenAFS's files are, and how Rx is served.</summary>
 public sealed class AfsSettings
 {
-    private const int DefaultPort = 7002;
+    internal const int DefaultPort = 7002;
 
     /// <summary>OpenAFS's server directory, with ThisCell and the keys. Without it, Rx is not served.</summary>
     public string? ConfigDirectory { get; set; }
+
+    /// <summary>Whether Rx is served from the server directory that is found on this host, if none is named.</summary>
+    public bool FindConfigDirectory { get; set; }
+
+    /// <summary>
+    /// A running ptserver's prdb.DB0. With it, the server mirrors that file, and answers no AFS client.
+    /// </summary>
+    public string? ShadowFile { get; set; }
 
     public string Listen { get; set; } = $"0.0.0.0:{DefaultPort}";
 
@@ -18,6 +26,9 @@ public sealed class AfsSettings
     public RxkadLevel LowestLevel { get; set; }
 
     public bool AllowDottedPrincipals { get; set; }
+
+    /// <summary>The largest Rx packet, without the 28 bytes of IP and UDP. It is ptserver's -rxmaxmtu.</summary>
+    public int MaxMtu { get; set; } = RxServerOptions.UsualPacketSize;
 
     public FlushSettings Flush { get; set; } = new();
 
@@ -29,6 +40,11 @@ public sealed class AfsSettings
         if (EndPoint is null)
         {
             yield return $"Afs.Listen: '{Listen}' is not an IPv4 address and port such as 0.0.0.0:7002.";
+        }
+
+        if (MaxMtu < RxServerOptions.SmallestPacketSize)
+        {
+            yield return $"Afs.MaxMtu must be at least {RxServerOptions.SmallestPacketSize}.";
         }
 
         foreach (var problem in Flush.Problems())

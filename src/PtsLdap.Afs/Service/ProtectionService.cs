@@ -6,7 +6,7 @@ namespace PtsLdap.Afs;
 /// <remarks>A read is answered from the snapshot. A change is answered when the store has committed it.</remarks>
 internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realms) : IRxService
 {
-    private const ushort ProtectionServiceId = 73;
+    public const ushort ProtectionServiceId = 73;
 
     private static readonly Dictionary<Opcode, string> CallNames = Enum.GetValues<Opcode>()
         .ToDictionary(opcode => opcode, opcode => $"{opcode}");
