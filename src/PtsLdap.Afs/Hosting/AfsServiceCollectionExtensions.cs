@@ -38,4 +38,19 @@ public static class AfsServiceCollectionExtensions
         services.AddSingleton(directory);
         return services.AddSupervisedWorker<FlushService>("flush");
     }
+
+    /// <summary>
+    /// Adds the worker that mirrors ptserver's file, or for an ordinary server, the check that its store is no
+    /// shadow's. Add it straight after the store.
+    /// </summary>
+    public static IServiceCollection AddShadowOrItsGuard(this IServiceCollection services, AfsSettings settings)
+    {
+        if (settings.ShadowFile is null)
+        {
+            return services.AddHostedService<ShadowGuard>();
+        }
+
+        services.AddSettings(settings, afs => afs.Problems());
+        return services.AddSupervisedWorker<ShadowService>("shadow");
+    }
 }

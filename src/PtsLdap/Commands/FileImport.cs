@@ -28,11 +28,15 @@ internal sealed class FileImport(
             // The format is told from the first bytes. A pipe cannot go back to them, so it is read into memory.
             using var opened = File.OpenRead(file);
             using Stream stream = opened.CanSeek ? opened : new MemoryStream(ReadAll(opened));
-            return ImportStream(stream);
+            return ImportStream(stream) with { Store = _database.Place };
         }
         catch (InvalidDataException fault)
         {
             throw new UserException($"{file}, {fault.Message} Nothing was changed.");
+        }
+        catch (OutOfMemoryException)
+        {
+            throw new UserException($"{file} is too large to be read into memory. Nothing was changed.");
         }
     }
 
@@ -76,10 +80,52 @@ internal sealed class FileImport(
 
         if (Prdb.Begins(header))
         {
-            return ImportCell("an OpenAFS database", PrdbReader.Read(ReadAll(stream)));
+            return ImportCell("an OpenAFS database", ReadPrdb(stream));
         }
 
         return ImportText(TextFile.Decode(ReadAll(stream)));
+    }
+
+    /// <summary>A file may be a running ptserver's, and have ubik's log beside it. A pipe has only its label.</summary>
+    private Salvaged ReadPrdb(Stream stream)
+    {
+        if (stream is FileStream)
+        {
+            return PrdbCopy.Read(file).Contents;
+        }
+
+        var bytes = ReadAll(stream);
+        UbikLabel.Read(bytes);
+        return PrdbReader.Read(bytes);
+    }
+
+    /// <summary>Journals only the differences, so that the history that the shadow has gathered goes on.</summary>
+    private string[] EndShadow(Cell final)
+    {
+        if (dryRun)
+        {
+            return ["The store is a shadow's. The import will end the mirroring, and keep the history."];
+        }
+
+        if (data.IsInUse)
+        {
+            throw new UserException(
+                "The shadow is still running. For a cut-over, stop every ptserver, and then the shadow."
+            );
+        }
+
+        using var store = CellStore.Open(
+            _database,
+            settings.ToPolicy(),
+            node: null,
+            TimeProvider.System,
+            NullLogger.Instance
+        );
+        Shadow.EndAsync(store, final, LocalOrigin()).GetAwaiter().GetResult();
+        return
+        [
+            "The store is no longer a shadow's, and has kept its history. Start the server without --shadow and Afs.ShadowFile.",
+        ];
     }
 
     private ImportReport ImportText(string text)
@@ -109,7 +155,9 @@ internal sealed class FileImport(
     {
         var cell = read.Cell;
         var groups = cell.Entries.Count(entry => entry.Id.IsGroup);
-        var warnings = ReplaceStore((importer, order) => importer.Import(cell, order));
+        var warnings = ShadowMark.NodeOf(_database) is null
+            ? ReplaceStore((importer, order) => importer.Import(cell, order))
+            : EndShadow(cell);
         var memberships = cell.Entries.Sum(entry => cell.MembersOf(entry.Id).Count);
         var contents = $"{cell.Count - groups} users, {groups} groups and {memberships} memberships";
         return new ImportReport(format, contents, Imported: !dryRun, [.. read.Oddities, .. warnings]);
@@ -149,7 +197,7 @@ internal sealed class FileImport(
 
     private ImportReport AddMemberships(string text)
     {
-        var policy = settings.ToPolicy();
+        var policy = settings.ToPolicy() with { IsShadow = ShadowMark.NodeOf(_database) is not null };
         using var store = _database.Exists
             ? CellStore.Open(_database, policy, node: null, TimeProvider.System, NullLogger.Instance)
             : null;

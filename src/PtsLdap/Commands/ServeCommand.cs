@@ -18,6 +18,12 @@ internal static class ServeCommand
             Options.Data,
             Options.Config,
             Options.AfsConfig,
+            Options.Shadow,
+            new Option<string>(LogFile.OptionName)
+            {
+                Description = "Add the log to this file, in place of standard error. Under bosserver it is PtLog.",
+                HelpName = "FILE",
+            },
         };
         command.SetAction(parsed => ServeAsync(parsed, terminal));
         return command;

@@ -60,6 +60,11 @@ internal sealed partial class Server : IAsyncDisposable
         {
             var database = new Database(settings.Store, data.Path);
             var node = data.EnsureNodeName();
+            if (settings.Afs.ShadowFile is { } shadowFile)
+            {
+                Shadow.Begin(database, shadowFile, node, time);
+            }
+
             loader = CellStoreLoader.Start(
                 database,
                 settings.ToPolicy(),

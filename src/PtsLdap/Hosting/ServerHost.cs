@@ -33,9 +33,13 @@ internal static class ServerHost
         // sync, the flushing, the store's workers, the store. So everything that makes changes has ended before the
         // audit log writes its last lines, and every acknowledged change has its line.
         services.AddCellStore(loader);
-        if (afsDirectory is not null)
+        services.AddShadowOrItsGuard(settings.Afs);
+
+        // Beside a shadow, ptserver has the port and answers the file servers.
+        var servedDirectory = settings.Afs.ShadowFile is null ? afsDirectory : null;
+        if (servedDirectory is not null)
         {
-            services.AddRxListener(settings.Afs, afsDirectory, Product.Title);
+            services.AddRxListener(settings.Afs, servedDirectory, Product.Title);
         }
 
         services.AddStoreWorkers(
@@ -43,9 +47,9 @@ internal static class ServerHost
             data.NodeFiles.AuditFolder,
             publishes: settings.Directory?.Publish is not null
         );
-        if (afsDirectory is not null)
+        if (servedDirectory is not null)
         {
-            services.AddFileServerFlushing(settings.Afs, afsDirectory);
+            services.AddFileServerFlushing(settings.Afs, servedDirectory);
         }
 
         services.AddDirectorySync(settings.Directory);

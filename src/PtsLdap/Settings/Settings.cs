@@ -21,7 +21,22 @@ internal sealed class Settings
 
     public LogSettings Log { get; set; } = new();
 
-    public Policy ToPolicy() => Cell.ToPolicy() with { FollowedPrefix = Directory?.Follow?.Groups?.Prefix };
+    public Policy ToPolicy() =>
+        Cell.ToPolicy() with
+        {
+            FollowedPrefix = Directory?.Follow?.Groups?.Prefix,
+            IsShadow = Afs.ShadowFile is not null,
+        };
+
+    /// <summary>A shadow follows no directory, because ptserver alone decides who is in the cell.</summary>
+    public void LeaveOutFollowing()
+    {
+        Directory?.Follow = null;
+        if (Directory?.Publish is null)
+        {
+            Directory = null;
+        }
+    }
 
     public IEnumerable<string> Problems() =>
         [
