@@ -10,7 +10,14 @@ internal static class CellServDb
     private const int VolumeLocationPort = 7003;
 
     /// <exception cref="AfsException">The file cannot be read, or lists no server for the cell.</exception>
-    public static List<IPEndPoint> ReadVolumeLocationServers(string folder, string cell)
+    public static List<IPEndPoint> ReadVolumeLocationServers(string folder, string cell) =>
+        ReadServers(folder, cell, VolumeLocationPort);
+
+    /// <inheritdoc cref="ReadVolumeLocationServers"/>
+    public static List<IPEndPoint> ReadProtectionServers(ServerDirectory directory) =>
+        ReadServers(directory.Folder, directory.Realms.CellName ?? "", AfsSettings.DefaultPort);
+
+    private static List<IPEndPoint> ReadServers(string folder, string cell, int port)
     {
         var file = Path.Combine(folder, "CellServDB");
         var servers = new List<IPEndPoint>();
@@ -26,7 +33,7 @@ internal static class CellServDb
             else if (isInCell && content.Length > 0)
             {
                 // Brackets mark a server that does not vote. It answers like any other.
-                var server = IPv4Text.TryParse(content.Trim('[', ']'), VolumeLocationPort);
+                var server = IPv4Text.TryParse(content.Trim('[', ']'), port);
                 servers.Add(
                     server ?? throw new AfsException($"{file}, line {index + 1}: '{content}' is not an IPv4 address.")
                 );
