@@ -5,6 +5,7 @@ namespace PtsLdap;
 
 /// <summary>The types that --json prints, other than the answers of the API.</summary>
 [JsonSourceGenerationOptions(JsonSerializerDefaults.Web, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+[JsonSerializable(typeof(ComparisonReport))]
 [JsonSerializable(typeof(List<Party>))]
 [JsonSerializable(typeof(List<EntryInfo>))]
 [JsonSerializable(typeof(List<EntryLists>))]

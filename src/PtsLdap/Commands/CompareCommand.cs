@@ -1,0 +1,121 @@
+using System.CommandLine;
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace PtsLdap;
+
+/// <summary><c>ptsldap compare</c>, which checks the store against a running ptserver.</summary>
+internal static class CompareCommand
+{
+    private const int PtServerPort = 7002;
+
+    public static Verb Build(Terminal terminal)
+    {
+        var server = new Option<string>("--server")
+        {
+            Description = "The database server to ask. Without this, the first in CellServDB that runs ptserver.",
+            HelpName = "HOST",
+        };
+        var command = new Verb(
+            "compare",
+            "Ask a running ptserver about every entry, and exit with 0 only if the store gives the same answers. No server of ours need be running."
+        )
+        {
+            server,
+            Options.Data,
+            Options.Config,
+            Options.AfsConfig,
+            Options.Json,
+        };
+        command.SetAction(parsed => Run(parsed, terminal, parsed.GetValue(server)));
+        return command;
+    }
+
+    private static int Run(ParseResult parsed, Terminal terminal, string? host)
+    {
+        var time = TimeProvider.System;
+        var settings = parsed.ReadSettings(terminal);
+        var folder = settings.Afs.ConfigDirectory
+            ?? OpenAfsPaths.FindServerDirectory()
+            ?? throw new UserException("Give --afs-config with OpenAFS's server directory.");
+        var directory = new ServerDirectory(folder, settings.Afs.KeytabFile, time, NullLogger.Instance);
+        var database = new Database(settings.Store, parsed.DataFolderOf(terminal).Path);
+        database.RequireExisting();
+
+        var server = FindPtServerAsync(host, directory).GetAwaiter().GetResult();
+        var policy = settings.ToPolicy();
+        var bosConfig = OpenAfsPaths.FindBosConfig() is { } file ? PrivateFile.TryRead(file) : null;
+        var options = PtServerOptions.FindUnmatched(bosConfig ?? "", policy, settings.Afs);
+        var report = terminal.WithProgress("Comparing", reportProgress =>
+            new Comparison(directory, LoadCell, policy, time, reportProgress)
+                .RunAsync(server, options)
+                .GetAwaiter()
+                .GetResult()
+        );
+        if (parsed.WantsJson())
+        {
+            terminal.WriteJson(report, OutputJson.Default.ComparisonReport);
+        }
+        else
+        {
+            Show(report, terminal);
+        }
+
+        return report.IsSame ? 0 : 1;
+
+        Cell LoadCell() => database.Load().Cell.ExpireAt(time.GetUtcNow().UtcDateTime).After;
+    }
+
+    /// <summary>A PtsLdap is never chosen, since comparing the store with itself would prove nothing.</summary>
+    private static async Task<IPEndPoint> FindPtServerAsync(string? host, ServerDirectory directory)
+    {
+        if (host is null)
+        {
+            return await PtServerFinder.FindAsync(directory, TimeProvider.System) is [var first, ..]
+                ? first
+                : throw new UserException($"OpenAFS's ptserver answers on no host of {directory.Folder}/CellServDB.");
+        }
+
+        var server = new IPEndPoint(await ResolveAsync(host), PtServerPort);
+        return await PtServerFinder.AnswersAtAsync(server, TimeProvider.System)
+            ? server
+            : throw new UserException($"OpenAFS's ptserver does not answer at {server}.");
+    }
+
+    private static async Task<IPAddress> ResolveAsync(string host)
+    {
+        try
+        {
+            return await Dns.GetHostAddressesAsync(host, AddressFamily.InterNetwork) is [var address, ..]
+                ? address
+                : throw new UserException($"--server: {host} has no IPv4 address.");
+        }
+        catch (Exception fault) when (fault is SocketException or ArgumentException)
+        {
+            throw new UserException($"--server: {host} cannot be looked up: {fault.Message}");
+        }
+    }
+
+    private static void Show(ComparisonReport report, Terminal terminal)
+    {
+        foreach (var line in report.Differences.Concat(report.Options))
+        {
+            terminal.WriteLine(line);
+        }
+
+        terminal.WriteLine(
+            $"Asked the ptserver at {report.Server}, with the label {report.Label}, {report.Questions} questions about "
+                + $"{report.Entries} entries, as {string.Join(", ", report.Callers)}."
+        );
+        terminal.WriteLine(
+            $"Answers that differ: {report.Differences.Count}. Options that differ: {report.Options.Count}."
+        );
+        if (!report.WasSteady)
+        {
+            terminal.WriteLine(
+                "ptserver kept changing, so some of these may be changes on their way. Compare at a quieter time."
+            );
+        }
+    }
+}
