@@ -109,11 +109,14 @@ internal static class DoctorCommand
                     TimeProvider.System,
                     NullLogger.Instance
                 );
+                OpenAfsChecks.RequireCurrentKeys(directory);
                 return DescribeKeys(directory);
             });
             if (directory is not null)
             {
                 yield return FileServersCommand.Check(settings.Afs.Flush, directory);
+                var hasCutOver = cell?.Count > Cell.Initial.Count && ShadowMark.NodeOf(database!) is null;
+                yield return OpenAfsChecks.FindForgottenPtServer(directory, hasCutOver);
             }
         }
 
