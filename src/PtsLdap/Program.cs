@@ -1,9 +1,29 @@
 using PtsLdap;
 
+var invocation = Invocation.Read(args);
+
+// This comes before standard error is opened, so that every message and even a crash reach the file.
+var logFileProblem = LogFile.TakeOverStandardError(invocation.Words);
 var terminal = Terminal.OfProcess();
 try
 {
-    var invocation = Invocation.Read(args);
+    if (logFileProblem is not null)
+    {
+        throw new UserException(logFileProblem);
+    }
+
+    var exitCode = Run(invocation, terminal);
+    terminal.Flush();
+    return exitCode;
+}
+catch (Exception fault)
+{
+    terminal.ReportFailure(fault);
+    return 1;
+}
+
+static int Run(Invocation invocation, Terminal terminal)
+{
     if (invocation.FindPtsWords() is not { } ptsWords)
     {
         return CommandLine.RunAsync(invocation.Words, terminal).GetAwaiter().GetResult();
@@ -15,8 +35,4 @@ try
     AppContext.SetSwitch("System.Diagnostics.Metrics.Meter.IsSupported", isEnabled: false);
     AppContext.SetSwitch("System.Net.Http.EnableActivityPropagation", isEnabled: false);
     return Pts.Run(ptsWords, terminal);
-}
-finally
-{
-    terminal.Flush();
 }

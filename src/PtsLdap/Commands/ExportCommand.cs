@@ -54,6 +54,7 @@ internal static class ExportCommand
             entryCount = terminal.WithProgress("Writing", _ => Write(format, database, stream, terminal));
         });
         terminal.WriteLine($"Wrote {entryCount} entries to {path}.");
+        terminal.WriteError($"ptsldap: The store is {Terminal.Printable(database.Place)}.");
     }
 
     /// <summary>The file is put in place by a rename, which would destroy a device or a pipe of that name.</summary>
@@ -103,6 +104,7 @@ internal static class ExportCommand
         {
             case "prdb":
                 output.Write(PrdbWriter.Write(cell, TimeProvider.System.GetUtcNow()));
+                WarnOfMovedCounters(cell, terminal);
                 break;
 
             case "csv":
@@ -120,5 +122,18 @@ internal static class ExportCommand
         }
 
         return cell.Count;
+    }
+
+    private static void WarnOfMovedCounters(Cell cell, Terminal terminal)
+    {
+        var written = PrdbWriter.CountersOf(cell);
+        if (written != cell.MaxIds)
+        {
+            terminal.WriteError(
+                $"ptsldap: The id counters are {written.User} and {written.Group} in the file, and {cell.MaxIds.User} and "
+                    + $"{cell.MaxIds.Group} in the store. Deleted entries had ids beyond them, which may still be on ACLs, "
+                    + "and ptserver would give those out again."
+            );
+        }
     }
 }

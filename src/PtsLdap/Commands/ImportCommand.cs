@@ -61,9 +61,18 @@ internal static class ImportCommand
         var settings = parsed.ReadSettings(terminal);
         var data = parsed.DataFolderOf(terminal);
         var options = restore.Read(parsed, data);
-        var report = terminal.WithProgress("Reading", reportProgress =>
-            new FileImport(file, settings, data, dryRun, replace, options, reportProgress).Run()
-        );
+        ImportReport report;
+        try
+        {
+            report = terminal.WithProgress("Reading", reportProgress =>
+                new FileImport(file, settings, data, dryRun, replace, options, reportProgress).Run()
+            );
+        }
+        finally
+        {
+            data.GiveFilesToOwner();
+        }
+
         if (report.Imported)
         {
             WaitForRunningServer(data);
@@ -110,5 +119,6 @@ internal static class ImportCommand
 
         var verb = report.Imported ? "Imported" : "Would import";
         terminal.WriteLine($"{verb} {report.Contents}, from {report.Format}.");
+        terminal.WriteError($"ptsldap: The store is {Terminal.Printable(report.Store)}.");
     }
 }

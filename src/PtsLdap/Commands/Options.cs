@@ -8,7 +8,7 @@ internal static class Options
     public static Option<string> Data { get; } =
         new("--data")
         {
-            Description = "The server's data folder. [PTSLDAP_DATA; ~/.local/share/ptsldap]",
+            Description = "The server's data folder. [PTSLDAP_DATA; the installed service's; ~/.local/share/ptsldap]",
             HelpName = "DIR",
         };
 
@@ -22,6 +22,14 @@ internal static class Options
             HelpName = "DIR",
         };
 
+    public static Option<string> Shadow { get; } =
+        new("--shadow")
+        {
+            Description =
+                "Mirror a running ptserver's prdb.DB0, and take no changes. AFS clients are left to ptserver.",
+            HelpName = "PRDB",
+        };
+
     public static Option<string> Url { get; } =
         new("--url") { Description = $"The server. [PTSLDAP_URL; {HttpSettings.DefaultUrl}]", HelpName = "URL" };
 
@@ -32,8 +40,29 @@ internal static class Options
 
     public static Settings ReadSettings(this ParseResult parsed, Terminal terminal)
     {
-        var settings = SettingsReader.Read(parsed.GetValue(Config), terminal);
-        settings.Afs.ConfigDirectory = parsed.GetValue(AfsConfig) ?? settings.Afs.ConfigDirectory;
+        var file = parsed.GetValue(Config) ?? terminal.Variable("PTSLDAP_CONFIG");
+        if (file is null && parsed.GetValue(Data) is null && InstalledService.IsMeant(terminal))
+        {
+            file = InstalledService.FindSettingsFile();
+        }
+
+        var settings = SettingsReader.Read(file, terminal);
+        var afs = settings.Afs;
+        afs.ConfigDirectory = parsed.GetValue(AfsConfig) ?? afs.ConfigDirectory;
+        if (afs.ConfigDirectory is null && afs.FindConfigDirectory)
+        {
+            afs.ConfigDirectory = OpenAfsPaths.FindServerDirectory()
+                ?? throw new UserException(
+                    "Neither /etc/openafs/server nor /usr/afs/etc exists. Set Afs.ConfigDirectory."
+                );
+        }
+
+        afs.ShadowFile = parsed.GetValue(Shadow) ?? afs.ShadowFile;
+        if (afs.ShadowFile is not null)
+        {
+            settings.LeaveOutFollowing();
+        }
+
         return settings;
     }
 

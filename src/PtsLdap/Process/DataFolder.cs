@@ -40,11 +40,48 @@ internal sealed class DataFolder(string path)
 
     private string UrlFile => In("url");
 
-    /// <summary>The given folder, or else PTSLDAP_DATA, or else the user's own.</summary>
+    /// <summary>
+    /// The given folder, or else PTSLDAP_DATA, or else the installed service's, or else the user's own.
+    /// </summary>
     public static DataFolder Find(string? given, Terminal terminal)
     {
         var chosen = given ?? terminal.Variable("PTSLDAP_DATA");
-        return new DataFolder(chosen ?? PrivateFile.UserFolder(terminal, "XDG_DATA_HOME", ".local/share"));
+        return new DataFolder(
+            chosen ?? (InstalledService.IsMeant(terminal) ? InstalledService.DataPath : OwnPath(terminal))
+        );
+    }
+
+    public static string OwnPath(Terminal terminal) =>
+        PrivateFile.UserFolder(terminal, "XDG_DATA_HOME", ".local/share");
+
+    /// <summary>
+    /// Gives the files that root has just made here to the folder's owner, who could not write them otherwise. It looks
+    /// at this one folder only, and follows no link, because its owner may have put anything into it.
+    /// </summary>
+    public void GiveFilesToOwner()
+    {
+        if (
+            !OperatingSystem.IsLinux()
+            || !Environment.IsPrivilegedProcess
+            || LibC.OwnerOf(Path, followsLink: true) is not { User: not 0 } owner
+        )
+        {
+            return;
+        }
+
+        foreach (
+            var file in Directory
+                .EnumerateFileSystemEntries(Path)
+                .Where(file => LibC.OwnerOf(file, followsLink: false)?.User == 0)
+        )
+        {
+            if (!LibC.TryChangeOwner(file, owner) && File.Exists(file))
+            {
+                throw new UserException(
+                    $"{file} belongs to root, so the service cannot write it. Give it to the owner of {Path}."
+                );
+            }
+        }
     }
 
     public string In(string name) => System.IO.Path.Combine(Path, name);

@@ -18,6 +18,8 @@ internal sealed class Terminal(
 
     private readonly Lazy<StreamReader> _input = new(() => new StreamReader(input));
 
+    private string? _lastFailure;
+
     public IReadOnlyDictionary<string, string> Environment => environment;
 
     public Stream Output => output;
@@ -99,14 +101,51 @@ internal sealed class Terminal(
         output.WriteByte((byte)'\n');
     }
 
+    /// <summary>This never throws for a full disk. Output that could not be written is reported at the end.</summary>
     public void WriteError(string text, bool endLine = true)
     {
-        Flush();
-        error.Write(EntryName.Encode(endLine ? $"{text}\n" : text));
-        error.Flush();
+        IgnoringFullDisk(Flush);
+        IgnoringFullDisk(() =>
+        {
+            error.Write(EntryName.Encode(endLine ? $"{text}\n" : text));
+            error.Flush();
+        });
+    }
+
+    /// <summary>
+    /// Says why a command has failed, with no stack trace unless PTSLDAP_DEBUG is set. The same cause is said only
+    /// once.
+    /// </summary>
+    public void ReportFailure(Exception fault)
+    {
+        var message = UserException.IsExpected(fault)
+            ? fault.Message
+            : $"{fault.Message} Set PTSLDAP_DEBUG=1 to see where.";
+        if (message == _lastFailure)
+        {
+            return;
+        }
+
+        _lastFailure = message;
+        foreach (var line in (Variable("PTSLDAP_DEBUG") is null ? message : fault.ToString()).Split('\n'))
+        {
+            WriteError($"ptsldap: {Printable(line)}");
+        }
     }
 
     public void Flush() => output.Flush();
+
+    private static void IgnoringFullDisk(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            // A closed stream gives the second of these.
+        }
+    }
 
     private static string EscapeIfControl(char character)
     {

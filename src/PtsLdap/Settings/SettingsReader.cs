@@ -71,7 +71,7 @@ internal static class SettingsReader
         {
             // A file that holds only comments is not valid JSON, so it is read as an empty object.
             var json = Encoding.UTF8.GetBytes(HasOnlyComments(text) ? "{}" : text);
-            return new ConfigurationBuilder().AddJsonStream(new MemoryStream(json)).Build();
+            return WithDotsAsSections(new ConfigurationBuilder().AddJsonStream(new MemoryStream(json)).Build());
         }
         catch (JsonException fault)
         {
@@ -84,6 +84,24 @@ internal static class SettingsReader
         {
             throw new UserException($"{path}: {fault.Message}");
         }
+    }
+
+    /// <summary>The manual prints a key as Cell.Restricted, so a file may write it so in place of nesting it.</summary>
+    private static IConfiguration WithDotsAsSections(IConfiguration asWritten)
+    {
+        var values = new Dictionary<string, string?>(StringComparer.OrdinalIgnoreCase);
+        foreach (var (path, value) in asWritten.AsEnumerable())
+        {
+            var key = path.Replace('.', ':');
+            if (value is not null && values.GetValueOrDefault(key) is not null)
+            {
+                throw new FormatException($"{key.Replace(':', '.')} is set twice. Keep one.");
+            }
+
+            values[key] = value ?? values.GetValueOrDefault(key);
+        }
+
+        return new ConfigurationBuilder().AddInMemoryCollection(values).Build();
     }
 
     private static string HintFor(string badLine)
