@@ -58,6 +58,13 @@ need_openldap() {
   { command -v slapd && command -v ldapsearch; } >/dev/null || unpack_packages slapd ldap-utils
 }
 
+need_rpm() {
+  command -v rpmbuild >/dev/null || unpack_packages rpm
+  if [[ $(command -v rpmbuild) == "$tools"/* ]]; then
+    export RPM_CONFIGDIR=$tools/root/usr/lib/rpm MAGIC=$tools/root/usr/lib/file/magic:/usr/lib/file/magic
+  fi
+}
+
 need_dotnet() {
   if command -v apt-get >/dev/null && ! compgen -G "/usr/lib/*/libicuuc.so.*" >/dev/null && ! compgen -G "$tools/root/usr/lib/*/libicuuc.so.*" >/dev/null; then
     unpack_packages '^libicu[0-9]+$'

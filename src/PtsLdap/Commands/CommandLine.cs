@@ -23,11 +23,13 @@ internal static class CommandLine
             LoginCommands.BuildWhoAmI(terminal),
             ImportCommand.Build(terminal),
             ExportCommand.Build(terminal),
+            CompareCommand.Build(terminal),
             DoctorCommand.Build(terminal),
             NodesCommand.Build(terminal),
             FileServersCommand.Build(terminal),
             ReadyCommand.Build(terminal),
             CompletionCommand.Build(terminal),
+            ManualCommand.Build(terminal),
         };
 
     public static async Task<int> RunAsync(string[] words, Terminal terminal)
@@ -48,11 +50,7 @@ internal static class CommandLine
         }
         catch (Exception fault) when (UserException.IsExpected(fault))
         {
-            foreach (var line in fault.Message.Split('\n'))
-            {
-                terminal.WriteError($"ptsldap: {Terminal.Printable(line)}");
-            }
-
+            terminal.ReportFailure(fault);
             return 1;
         }
         finally
