@@ -61,7 +61,8 @@ need_openldap() {
 need_rpm() {
   command -v rpmbuild >/dev/null || unpack_packages rpm
   if [[ $(command -v rpmbuild) == "$tools"/* ]]; then
-    export RPM_CONFIGDIR=$tools/root/usr/lib/rpm MAGIC=$tools/root/usr/lib/file/magic:/usr/lib/file/magic
+    export RPM_CONFIGDIR=$tools/root/usr/lib/rpm
+    [[ ! -e $tools/root/usr/lib/file/magic.mgc ]] || export MAGIC=$tools/root/usr/lib/file/magic
   fi
 }
 
