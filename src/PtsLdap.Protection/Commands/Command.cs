@@ -18,8 +18,7 @@ public abstract record Command
             return Rights.UnknownCaller;
         }
 
-        // The sync follows no directory in a shadow. It only notes which of the directory's people has each name.
-        if (policy.IsShadow && this is not MirrorCommand && caller != Caller.Sync)
+        if (policy.IsShadow && this is not MirrorCommand)
         {
             return Refusal.Denied("This server is a shadow of ptserver. Make the change there, with OpenAFS's pts.");
         }

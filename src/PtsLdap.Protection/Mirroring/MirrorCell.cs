@@ -20,7 +20,7 @@ internal sealed record MirrorCell(Cell Source) : MirrorCommand(Source)
 
         foreach (var wanted in Source.Entries.Where(entry => before.Find(entry.Id) is not null))
         {
-            draft.Update(wanted.Id, present => wanted with { Serial = present.Serial, Match = present.Match });
+            draft.Update(wanted.Id, present => wanted with { Serial = present.Serial });
         }
 
         foreach (var wanted in Source.Entries.Where(entry => before.Find(entry.Id) is null))
