@@ -78,7 +78,8 @@ public sealed class Comparison(
     private static string Describe(Difference difference)
     {
         var (question, theirs, ours) = difference;
-        return $"{question}: only ptserver gives {Show(theirs.Except(ours))}; only the store gives {Show(ours.Except(theirs))}.";
+        return $"{question}: only ptserver gives {Show(theirs.Except(ours))}; "
+            + $"only the store gives {Show(ours.Except(theirs))}.";
 
         static string Show(IEnumerable<string> facts)
         {

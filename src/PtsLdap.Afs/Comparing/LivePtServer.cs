@@ -90,7 +90,8 @@ internal sealed class LivePtServer(IPEndPoint server, ServerDirectory directory,
             var answer = await client.CallAsync(request, CancellationToken.None).ConfigureAwait(false);
             return answer.RefusesConnection
                 ? throw new AfsException(
-                    $"The ptserver at {server} refuses the newest key in {directory.Folder}, with the code {answer.AbortCode}. Compare their KeyFileExt, and the clocks."
+                    $"The ptserver at {server} refuses the newest key in {directory.Folder}, "
+                        + $"with the code {answer.AbortCode}. Compare their KeyFileExt, and the clocks."
                 )
                 : new WordAnswer(WordAnswer.WordsOf(answer.Results.Span), answer.AbortCode);
         }

@@ -30,7 +30,8 @@ public sealed record PrdbCopy(UbikLabel Label, Salvaged Contents)
         }
 
         throw new InvalidDataException(
-            $"offset {Prdb.UbikHeader.Epoch}: ptserver keeps changing the file, or {log} holds a commit that is not finished. "
+            $"offset {Prdb.UbikHeader.Epoch}: ptserver keeps changing the file, "
+                + $"or {log} holds a commit that is not finished. "
                 + "If ptserver is stopped, start it once, so that it finishes the commit."
         );
     }

@@ -24,7 +24,8 @@ public readonly record struct UbikLabel(int Epoch, int Counter)
         if ((uint)epoch < FirstValidEpoch)
         {
             throw new InvalidDataException(
-                $"offset {Prdb.UbikHeader.Epoch}: the label has the epoch {epoch}, so the file is new or being replaced. "
+                $"offset {Prdb.UbikHeader.Epoch}: the label has the epoch {epoch}, "
+                    + "so the file is new or being replaced. "
                     + "Take the file of the sync site."
             );
         }

@@ -43,7 +43,8 @@ internal static class CpsLength
             ? null
             : new Refusal(
                 RefusalCode.TooMany,
-                $"{tooLong.Name} would have more than {policy.MaxCpsLength} ids in its CPS, which no file server can fetch."
+                $"{tooLong.Name} would have more than {policy.MaxCpsLength} ids in its CPS, "
+                    + "which no file server can fetch."
             );
     }
 }

@@ -19,7 +19,8 @@ internal static class CompareCommand
         };
         var command = new Verb(
             "compare",
-            "Ask a running ptserver about every entry, and exit with 0 only if the store gives the same answers. No server of ours need be running."
+            "Ask a running ptserver about every entry, and exit with 0 only if the store gives the same answers. "
+                + "No server of ours need be running."
         )
         {
             server,

@@ -95,8 +95,10 @@ internal static class ExportCommand
         if (format != "csv" && cell.Ends.Next is { } firstEnd)
         {
             terminal.WriteError(
-                $"ptsldap: OpenAFS cannot keep the end of a membership. Memberships that will never end there: {cell.Ends.Count}. "
-                    + $"The first is due at {Periods.Show(firstEnd)}. --format csv lists them, and --format backup keeps them."
+                $"ptsldap: OpenAFS cannot keep the end of a membership. "
+                    + $"Memberships that will never end there: {cell.Ends.Count}. "
+                    + $"The first is due at {Periods.Show(firstEnd)}. "
+                    + "--format csv lists them, and --format backup keeps them."
             );
         }
 
@@ -130,8 +132,10 @@ internal static class ExportCommand
         if (written != cell.MaxIds)
         {
             terminal.WriteError(
-                $"ptsldap: The id counters are {written.User} and {written.Group} in the file, and {cell.MaxIds.User} and "
-                    + $"{cell.MaxIds.Group} in the store. Deleted entries had ids beyond them, which may still be on ACLs, "
+                $"ptsldap: The id counters are {written.User} and {written.Group} in the file, "
+                    + $"and {cell.MaxIds.User} and "
+                    + $"{cell.MaxIds.Group} in the store. "
+                    + "Deleted entries had ids beyond them, which may still be on ACLs, "
                     + "and ptserver would give those out again."
             );
         }

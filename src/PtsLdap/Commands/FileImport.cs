@@ -124,7 +124,8 @@ internal sealed class FileImport(
         Shadow.EndAsync(store, final, LocalOrigin()).GetAwaiter().GetResult();
         return
         [
-            "The store is no longer a shadow's, and has kept its history. Start the server without --shadow and Afs.ShadowFile.",
+            "The store is no longer a shadow's, and has kept its history. "
+                + "Start the server without --shadow and Afs.ShadowFile.",
         ];
     }
 

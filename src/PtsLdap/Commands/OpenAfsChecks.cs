@@ -25,7 +25,8 @@ internal static class OpenAfsChecks
                 ? new Finding(
                     Name,
                     Passed: false,
-                    $"OpenAFS's ptserver still answers on {hosts}, from its old file. File servers believe it. Run 'bos stop HOST ptserver'."
+                    $"OpenAFS's ptserver still answers on {hosts}, from its old file. "
+                        + "File servers believe it. Run 'bos stop HOST ptserver'."
                 )
                 : new Finding(
                     Name,
@@ -57,7 +58,8 @@ internal static class OpenAfsChecks
         if (missing.Count > 0)
         {
             throw new UserException(
-                $"{used.Folder} lacks the key versions {string.Join(", ", missing)}, which {original.Folder} has, so their tickets are refused. "
+                $"{used.Folder} lacks the key versions {string.Join(", ", missing)}, "
+                    + $"which {original.Folder} has, so their tickets are refused. "
                     + "Let the server read that folder, or copy KeyFileExt again."
             );
         }
