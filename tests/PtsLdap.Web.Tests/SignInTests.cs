@@ -105,6 +105,22 @@ public sealed class SignInTests
     }
 
     [Fact]
+    public async Task Passwords_that_are_tried_while_the_directory_is_away_are_no_failures()
+    {
+        await using var site = await Federation.StartAsync();
+        var signIn = $$"""{ "user": "ana", "password": "{{Password}}" }""";
+        site.Slapd.Kill();
+        for (var attempt = 0; attempt <= SignInRateLimiter.MaxFailures; attempt++)
+        {
+            Assert.Equal(HttpStatusCode.BadGateway, site.Server.Api("POST /sessions", signIn).Status);
+        }
+
+        site.Slapd.Start();
+        Assert.Equal(HttpStatusCode.OK, site.Server.Api("POST /sessions", signIn).Status);
+        Assert.DoesNotContain(site.Server.Store.AllRows(), row => row.Event == JournalEvent.SignInFailed);
+    }
+
+    [Fact]
     public async Task A_form_from_elsewhere_is_refused_the_cookie_is_no_key_to_the_API_and_is_secure_off_loopback()
     {
         await using var server = await TestServer.StartAsync(settings => settings.Http.BehindTlsProxy = true);
@@ -169,6 +185,14 @@ public sealed class SignInTests
             "My groups",
             As("web", "curl", "-sSL", "--negotiate", "-u", ":", "-c", keys["cookies"], $"{node.Url}/signin/kerberos")
                 .Ok()
+        );
+
+        // With --anyauth, curl sends a ticket only when it is challenged for one.
+        var exchange = As("web", "curl", "-si", "--anyauth", "-u", ":", "-X", "POST", $"{node.Url}/api/v1/sessions")
+            .Ok();
+        Assert.Matches(
+            @"(?s) 401 .*: Negotiate\r.*: Bearer\r.* 200 .*: Negotiate [\w+/=]{100,}\r.*""token""",
+            exchange
         );
         Assert.Contains("as web.", As("web", Repository.Ptsldap, "login").Ok());
         Assert.StartsWith("web (id 2)", node.Run("whoami").Ok());

@@ -24,21 +24,19 @@ internal static class PasswordCheck
         }
 
         using var serviceSession = new SessionFactory(account).Open(cancellation);
+
+        // The DN may have passed to another person since the sync last read it.
+        var uuidAttribute = serviceSession.Dialect.UuidAttribute;
+        var found = new TreeReader(serviceSession).LookUp(dn, [uuidAttribute]);
+        if (found.Entry is null || !found.Entry[uuidAttribute].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase))
+        {
+            return false;
+        }
+
+        // The bind goes to the server that has just confirmed the UUID.
+        using var userConnection = DirectoryConnection.Open(account.Settings, found.Session.Server, cancellation);
         try
         {
-            // The DN may have passed to another person since the sync last read it.
-            var uuidAttribute = serviceSession.Dialect.UuidAttribute;
-            var found = new TreeReader(serviceSession).LookUp(dn, [uuidAttribute]);
-            if (
-                found.Entry is null
-                || !found.Entry[uuidAttribute].Contains(link.Uuid, StringComparer.OrdinalIgnoreCase)
-            )
-            {
-                return false;
-            }
-
-            // The bind goes to the server that has just confirmed the UUID.
-            using var userConnection = DirectoryConnection.Open(account.Settings, found.Session.Server, cancellation);
             userConnection.Bind(link.Dn, password);
             return true;
         }
@@ -48,7 +46,17 @@ internal static class PasswordCheck
         }
     }
 
-    /// <summary>A server may refuse a bind with any result code, for example when the account is locked.</summary>
-    private static bool IsRefusal(DirectoryFaultException fault) =>
-        fault.IsBadLogin || fault.InnerException is DirectoryOperationException;
+    /// <summary>
+    /// A server may refuse a bind with nearly any result code, for example when the account is locked. Two codes say
+    /// that it has not looked at the password.
+    /// </summary>
+    private static bool IsRefusal(DirectoryFaultException fault)
+    {
+        if (fault.InnerException is DirectoryOperationException refusal)
+        {
+            return refusal.Response?.ResultCode is not (ResultCode.Busy or ResultCode.Unavailable);
+        }
+
+        return fault.IsBadLogin;
+    }
 }

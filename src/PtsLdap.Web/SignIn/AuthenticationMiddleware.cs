@@ -31,7 +31,7 @@ internal sealed class AuthenticationMiddleware(
         var acceptsCookie = !isApi && call.IsConfidential;
         if (authorization.Count > 0)
         {
-            call = await AuthenticateByHeaderAsync(call, authorization.ToString());
+            call = await AuthenticateByHeaderAsync(call, authorization.ToString(), http.Response);
         }
         else if (acceptsCookie)
         {
@@ -56,7 +56,7 @@ internal sealed class AuthenticationMiddleware(
         return new CallContext(store, origin, isConfidential);
     }
 
-    private async Task<CallContext> AuthenticateByHeaderAsync(CallContext call, string header)
+    private async Task<CallContext> AuthenticateByHeaderAsync(CallContext call, string header, HttpResponse response)
     {
         call.RequireConfidentialConnection();
         if (AuthenticationHeaderValue.TryParse(header, out var parsed) && parsed.Parameter is { } credential)
@@ -67,8 +67,13 @@ internal sealed class AuthenticationMiddleware(
                     var tokenHolder = await credentials.VerifyTokenAsync(credential, call.Origin);
                     return call.WithCaller(tokenHolder);
                 case "negotiate":
-                    var ticketHolder = await credentials.VerifyTicketAsync(credential, call.Origin);
-                    return call.WithCaller(ticketHolder, hasKerberosTicket: true);
+                    var ticket = await credentials.VerifyTicketAsync(credential, call.Origin);
+                    if (ticket.Reply is not null)
+                    {
+                        response.Headers.WWWAuthenticate = $"Negotiate {ticket.Reply}";
+                    }
+
+                    return call.WithCaller(ticket.Caller, hasKerberosTicket: true);
             }
         }
 

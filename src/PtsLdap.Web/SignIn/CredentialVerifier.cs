@@ -80,23 +80,23 @@ internal sealed class CredentialVerifier(
         return validToken.Caller;
     }
 
-    public async Task<Caller> VerifyTicketAsync(string ticket, Origin origin)
+    public async Task<AcceptedTicket> VerifyTicketAsync(string ticket, Origin origin)
     {
-        if (kerberos.Accept(ticket) is not { } caller)
+        if (kerberos.Accept(ticket) is not { } accepted)
         {
             var reason = OffersKerberos ? BadTicket : "This server takes no Kerberos tickets.";
             throw await LimitOrAuditFailureAsync(KerberosMethod, reason, origin);
         }
 
         // The KDC may go on giving tickets to someone whom the directory has disabled.
-        var user = (caller as Caller.Local)?.UserIn(store.Current.Cell);
+        var user = (accepted.Caller as Caller.Local)?.UserIn(store.Current.Cell);
         if (user is not null && !UserStates.MayActOverHttp(user))
         {
             var reason = UserStates.Of(user) == UserState.Departed ? UserDeparted : UserContested;
             throw await LimitOrAuditFailureAsync(KerberosMethod, reason, origin, user);
         }
 
-        return caller;
+        return accepted;
     }
 
     public async Task<IssuedToken> SignInWithLinkAsync(string code, Origin origin)
@@ -133,13 +133,21 @@ internal sealed class CredentialVerifier(
 
         // Every failure gets the same message, so that it does not tell whether the user exists.
         // An unknown name is left out of the journal, because it may be a password typed into the wrong field.
-        if (user is null || !IsDirectoryPassword(user, password, cancellation))
+        try
         {
-            throw await AuditFailureAsync(PasswordMethod, BadPassword, origin, user);
+            if (user is null || !IsDirectoryPassword(user, password, cancellation))
+            {
+                throw await AuditFailureAsync(PasswordMethod, BadPassword, origin, user);
+            }
+        }
+        catch (DirectoryFaultException)
+        {
+            // Nobody has judged the password, so the attempt has not failed.
+            _rateLimiter.RefundAttempt(addressKey, accountKey);
+            throw;
         }
 
-        _rateLimiter.RefundAttempt(addressKey);
-        _rateLimiter.RefundAttempt(accountKey);
+        _rateLimiter.RefundAttempt(addressKey, accountKey);
 
         var caller = new Caller.OfEntry(user);
         if (!IsPasswordEnough(caller))

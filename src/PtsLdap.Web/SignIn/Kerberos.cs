@@ -13,7 +13,7 @@ public sealed partial class Kerberos(string? keytab, Func<string, Caller?> calle
     /// Returns null unless a single Kerberos message proves a principal. NTLM needs several messages, and is not
     /// accepted.
     /// </summary>
-    internal Caller? Accept(string base64Ticket)
+    internal AcceptedTicket? Accept(string base64Ticket)
     {
         var bytes = new byte[base64Ticket.Length];
         if (!IsOffered || !Convert.TryFromBase64String(base64Ticket, bytes, out var length))
@@ -22,14 +22,19 @@ public sealed partial class Kerberos(string? keytab, Func<string, Caller?> calle
         }
 
         using var context = new NegotiateAuthentication(new NegotiateAuthenticationServerOptions());
-        context.GetOutgoingBlob(bytes.AsSpan(0, length), out var status);
+        var reply = context.GetOutgoingBlob(bytes.AsSpan(0, length), out var status);
         if (status != NegotiateAuthenticationStatusCode.Completed || context.Package != "Kerberos")
         {
             return null;
         }
 
         var principal = context.RemoteIdentity?.Name;
-        return principal is null ? null : callerOf(principal);
+        if (principal is null || callerOf(principal) is not { } caller)
+        {
+            return null;
+        }
+
+        return new AcceptedTicket(caller, reply is null or [] ? null : Convert.ToBase64String(reply));
     }
 
     private static bool TrySelectKeytab(string path)

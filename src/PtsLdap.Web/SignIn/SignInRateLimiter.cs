@@ -44,14 +44,17 @@ internal sealed class SignInRateLimiter(TimeProvider time)
     }
 
     /// <summary>Takes back an attempt that did not fail.</summary>
-    public void RefundAttempt(string key)
+    public void RefundAttempt(params string[] keys)
     {
         lock (_failures)
         {
-            var isKnownKey = _failures.Remove(key, out var failures);
-            if (isKnownKey && failures.Count > 1)
+            foreach (var key in keys)
             {
-                _failures[key] = failures with { Count = failures.Count - 1 };
+                var isKnownKey = _failures.Remove(key, out var failures);
+                if (isKnownKey && failures.Count > 1)
+                {
+                    _failures[key] = failures with { Count = failures.Count - 1 };
+                }
             }
         }
     }
