@@ -61,10 +61,12 @@ public static class HttpDoor
         app.UseMiddleware<ErrorMiddleware>();
         app.UseRouting();
         app.UseMiddleware<AuthenticationMiddleware>();
+        app.UseMiddleware<RequestBodyMiddleware>();
 
         // These two must answer even when the store cannot, so they skip authentication, which reads the store.
-        app.MapGet("/healthz", () => "ok\n").ExcludeFromDescription().ShortCircuit();
-        app.MapGet("/readyz", ReadinessEndpoint.AnswerAsync).ExcludeFromDescription().ShortCircuit();
+        string[] getAndHead = [HttpMethods.Get, HttpMethods.Head];
+        app.MapMethods("/healthz", getAndHead, () => "ok\n").ExcludeFromDescription().ShortCircuit();
+        app.MapMethods("/readyz", getAndHead, ReadinessEndpoint.AnswerAsync).ExcludeFromDescription().ShortCircuit();
         ConsoleRoutes.Map(app);
         app.MapOpenApi("/api/{documentName}/openapi.json");
         MapApi(app);
@@ -106,6 +108,8 @@ public static class HttpDoor
     {
         // A misspelt field must not be taken for one that was left out.
         json.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
+        json.AllowDuplicateProperties = false;
+        json.Converters.Add(new EnumNames.Converter<Verdict>("verdict"));
         json.NumberHandling = JsonNumberHandling.Strict;
         json.RespectNullableAnnotations = true;
         json.RespectRequiredConstructorParameters = true;
@@ -127,9 +131,8 @@ public static class HttpDoor
 
     private static void MapApi(WebApplication app)
     {
-        var api = app.MapGroup("/api/v1")
-            .ProducesProblem(StatusCodes.Status400BadRequest)
-            .ProducesProblem(StatusCodes.Status403Forbidden);
+        var api = app.MapGroup("/api/v1").AddEndpointFilter(QueryCheck.FilterAsync);
+        ApiDocument.DescribeProblems(api);
         ReadEndpoints.Map(api.MapGroup("").WithTags("Reading"));
         ChangeEndpoints.Map(api.MapGroup("").WithTags("Changing"));
         MembershipEndpoints.Map(api);

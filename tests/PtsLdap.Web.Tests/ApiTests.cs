@@ -28,6 +28,13 @@ public sealed class ApiTests
     [InlineData("GET /entries/-204/membership?limit=10001", null, 400)]
     [InlineData("GET /entries/-204/membership?after=x", null, 400)]
     [InlineData("POST /groups", "huge", 413)]
+    [InlineData("POST /groups", """{ "name": "ana:x", "name": "ana:y" }""", 400)]
+    [InlineData("POST /groups?dryRun=true", """{ "name": "ana:x" }""", 400)]
+    [InlineData("GET /entries/-204/membership?limti=1", null, 400)]
+    [InlineData("GET /why?user=ana&user=bo&group=x", null, 400)]
+    [InlineData("POST /sync/resolve", """{ "verdict": 99, "entries": [1] }""", 400)]
+    [InlineData("POST /sync/resolve", """{ "verdict": "1", "entries": [1] }""", 400)]
+    [InlineData("POST /sync/resolve", """{ "verdict": "Same, New", "entries": [1] }""", 400)]
     public async Task Bad_input_gets_a_problem_and_changes_nothing(string request, string? body, int status)
     {
         await using var server = await TestServer.StartAsync();
@@ -41,6 +48,29 @@ public sealed class ApiTests
         Assert.Equal((status, "application/problem+json"), ((int)reply.Status, reply.ContentType));
         Assert.NotEmpty(reply.Json.GetProperty("detail").GetString()!);
         Assert.Same(before, server.Store.Current.Cell);
+    }
+
+    [Theory]
+    [InlineData("\"utf-8\"", 201)]
+    [InlineData("UTF8", 201)]
+    [InlineData("iso-8859-1", 201)]
+    [InlineData("utf-7", 415)]
+    [InlineData("klingon", 415)]
+    public async Task A_charset_is_understood_or_refused(string charset, int status)
+    {
+        await using var server = await TestServer.StartAsync();
+        await server.Store.DoAsync("user ana");
+        var contentType = $"Content-Type: application/json; charset={charset}";
+        Assert.Equal(status, (int)server.Api("POST /groups", """{ "name": "ana:x" }""", "ana", contentType).Status);
+    }
+
+    [Theory]
+    [InlineData("/healthz")]
+    [InlineData("/readyz")]
+    public async Task The_health_routes_answer_HEAD(string path)
+    {
+        await using var server = await TestServer.StartAsync();
+        Assert.Equal(HttpStatusCode.OK, Http.Send($"HEAD {server.Url}{path}").Status);
     }
 
     [Fact]

@@ -7,6 +7,9 @@ namespace PtsLdap.Web.Tests;
 internal sealed record Reply(HttpStatusCode Status, string Body, string? ContentType, string? Cookie)
 {
     public JsonElement Json => JsonElement.Parse(Body);
+
+    /// <summary>The values of each header, joined by commas.</summary>
+    public required Dictionary<string, string> Headers { get; init; }
 }
 
 internal static class Http
@@ -35,7 +38,11 @@ internal static class Http
             );
         foreach (var header in headers.Select(header => header.Split(": ", 2)))
         {
-            message.Headers.TryAddWithoutValidation(header[0], header[1]);
+            if (!message.Headers.TryAddWithoutValidation(header[0], header[1]))
+            {
+                message.Content?.Headers.Remove(header[0]);
+                message.Content?.Headers.TryAddWithoutValidation(header[0], header[1]);
+            }
         }
 
         using var response = Client.Send(message);
@@ -45,14 +52,23 @@ internal static class Http
             response.Content.ReadAsStringAsync().Result,
             response.Content.Headers.ContentType?.MediaType,
             cookie
-        );
+        )
+        {
+            Headers = response.Headers.NonValidated.ToDictionary(header => header.Key, header => $"{header.Value}"),
+        };
     }
 
     /// <param name="request">The method and the path under /api/v1, apart by a space.</param>
-    public static Reply Api(this TestServer server, string request, string? json = null, string? user = null) =>
+    public static Reply Api(
+        this TestServer server,
+        string request,
+        string? json = null,
+        string? user = null,
+        params string[] headers
+    ) =>
         Send(
             request.Replace(" ", $" {server.Url}/api/v1"),
             json,
-            user is null ? [] : [$"Authorization: Bearer {server.TokenOf(user)}"]
+            user is null ? headers : [$"Authorization: Bearer {server.TokenOf(user)}", .. headers]
         );
 }

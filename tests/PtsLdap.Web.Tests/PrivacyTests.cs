@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Microsoft.AspNetCore.Http.Metadata;
 using Microsoft.AspNetCore.Routing;
 
 namespace PtsLdap.Web.Tests;
@@ -47,8 +48,11 @@ public sealed class PrivacyTests
                     @"\{member[^}]*\}|\{name\}",
                     "2"
                 );
-                var url =
-                    $"{server.Url}/{Regex.Replace(path, @"\{id[^}]*\}", $"{id}").TrimStart('/')}?q=s&entry={name}&name={name}&id={id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={name}&user=bo";
+                var query = QueryFor(
+                    route,
+                    $"q=s&entry={name}&name={name}&id={id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={name}&user=bo"
+                );
+                var url = $"{server.Url}/{Regex.Replace(path, @"\{id[^}]*\}", $"{id}").TrimStart('/')}?{query}";
                 var body =
                     method is "GET" or "DELETE" ? null
                     : path.StartsWith("/api", StringComparison.Ordinal) ? BodyFor(path, name)
@@ -81,6 +85,27 @@ public sealed class PrivacyTests
                 $"Authorization: Bearer {server.TokenOf("ana")}"
             ).Body
         );
+    }
+
+    /// <summary>The API refuses a parameter that a route does not take, and would then show nothing anyway.</summary>
+    private static string QueryFor(RouteEndpoint route, string query)
+    {
+        if (!route.RoutePattern.RawText!.StartsWith("/api/v1", StringComparison.Ordinal))
+        {
+            return query;
+        }
+
+        var taken = route
+            .Metadata.GetOrderedMetadata<IParameterBindingMetadata>()
+            .Where(parameter =>
+                parameter.HasTryParse
+                || parameter.ParameterInfo.ParameterType == typeof(string)
+                || parameter.ParameterInfo.ParameterType.IsArray
+            )
+            .Select(parameter => parameter.Name)
+            .Except(route.RoutePattern.Parameters.Select(parameter => parameter.Name))
+            .ToHashSet(StringComparer.OrdinalIgnoreCase);
+        return string.Join('&', query.Split('&').Where(pair => taken.Contains(pair.Split('=')[0])));
     }
 
     private static string BodyFor(string path, string name) =>

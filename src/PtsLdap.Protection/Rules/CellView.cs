@@ -9,6 +9,9 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     public EntryId? CallerId => _id;
 
+    /// <summary>Whether the caller has proved to be a user of this cell who may act, or the superuser.</summary>
+    public bool IsSignedIn => _id is not null && _id != EntryId.Anonymous;
+
     public bool IsAdministrator => _id is not null && Rights.IsAdministrator;
 
     private Rights Rights => new(cell, policy, _id.GetValueOrDefault());
@@ -144,8 +147,7 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
         var isNumber = int.TryParse(text, CultureInfo.InvariantCulture, out var id);
         Entry?[] exactMatches = [cell.Find(part), isNumber ? cell.Find(new EntryId(id)) : null];
-        var isSignedIn = _id is not null && _id != EntryId.Anonymous;
-        var partialMatches = isSignedIn ? cell.Entries.Where(entry => entry.Name.Bytes.IndexOf(part.Bytes) >= 0) : [];
+        var partialMatches = IsSignedIn ? cell.Entries.Where(entry => entry.Name.Bytes.IndexOf(part.Bytes) >= 0) : [];
         var matches = exactMatches.OfType<Entry>().Concat(partialMatches).DistinctBy(entry => entry.Id);
         return matches
             .Select(entry => Examine(entry.Id))

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 
@@ -8,7 +10,88 @@ internal static class ApiDocument
 {
     private const string TokenSchemeName = "token";
 
-    public static void Configure(OpenApiOptions options) => options.AddDocumentTransformer(TransformAsync);
+    // What a route refuses with depends on the rules and on the store, so each route lists them all.
+    private static readonly Dictionary<int, string> ProblemMeanings = new()
+    {
+        [StatusCodes.Status400BadRequest] = "The request is not valid.",
+        [StatusCodes.Status401Unauthorized] = "The credentials were refused.",
+        [StatusCodes.Status403Forbidden] = "The caller may not do this.",
+        [StatusCodes.Status404NotFound] = "Something that the request names does not exist.",
+        [StatusCodes.Status409Conflict] = "The name, id or membership exists already, or a quota is used up.",
+        [StatusCodes.Status429TooManyRequests] = "Too many credentials were refused.",
+        [StatusCodes.Status503ServiceUnavailable] = "The store cannot be reached. Nothing was changed.",
+    };
+
+    public static void Configure(OpenApiOptions options)
+    {
+        options.AddDocumentTransformer(TransformAsync);
+        options.AddOperationTransformer(TransformAsync);
+        options.AddSchemaTransformer(TransformAsync);
+    }
+
+    public static void DescribeProblems(RouteGroupBuilder api)
+    {
+        foreach (var status in ProblemMeanings.Keys)
+        {
+            api.ProducesProblem(status);
+        }
+    }
+
+    private static Task TransformAsync(
+        OpenApiOperation operation,
+        OpenApiOperationTransformerContext context,
+        CancellationToken cancellation
+    )
+    {
+        var responses = operation.Responses ??= [];
+        foreach (var (status, meaning) in ProblemMeanings)
+        {
+            responses[$"{status}"].Description = meaning;
+        }
+
+        responses["default"] = new OpenApiResponse
+        {
+            Description =
+                "Any other problem. 412: If-Match does not match. 413: the body is too large. 415: the body is not "
+                + "JSON. 502: the directory cannot be reached. 504: the change may or may not have been made.",
+            Content = responses[$"{StatusCodes.Status400BadRequest}"].Content,
+        };
+
+        return Task.CompletedTask;
+    }
+
+    private static Task TransformAsync(
+        OpenApiSchema schema,
+        OpenApiSchemaTransformerContext context,
+        CancellationToken cancellation
+    )
+    {
+        var type = context.JsonTypeInfo.Type;
+        if (type.IsEnum)
+        {
+            // ASP.NET Core leaves the type out, and generators then make no enum of it.
+            schema.Type = JsonSchemaType.String;
+            schema.Enum = [.. Enum.GetNames(type).Select(name => JsonValue.Create(name))];
+        }
+
+        if (type == typeof(ProblemDetails) && schema.Properties is { } properties)
+        {
+            properties["code"] = new OpenApiSchema
+            {
+                Type = JsonSchemaType.Integer,
+                Format = "int32",
+                Description = "The protection protocol's error code, such as 267269 for 'permission denied'.",
+            };
+            properties["dn"] = new OpenApiSchema
+            {
+                Type = JsonSchemaType.String,
+                Description = "The directory entry at which the change must be made instead.",
+            };
+            schema.Required = new HashSet<string> { "code" };
+        }
+
+        return Task.CompletedTask;
+    }
 
     private static Task TransformAsync(
         OpenApiDocument document,

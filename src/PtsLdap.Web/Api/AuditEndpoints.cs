@@ -10,26 +10,15 @@ internal static class AuditEndpoints
 
     public static void Map(IEndpointRouteBuilder api) =>
         api.MapGet("/audit", SearchAsync)
+            .WithName("searchAudit")
             .WithSummary("Searches the journal, oldest first. For administrators.")
             .WithDescription(
                 "entry and actor take a name, past or present, or an id; kind takes events apart by commas. "
                     + "With wait, the answer is put off for up to 20 seconds until the journal goes beyond after."
             );
 
-    public static JournalEvent[] ParseEvents(string[] names) => Array.ConvertAll(names, ParseEvent);
-
-    private static JournalEvent ParseEvent(string name)
-    {
-        // Enum.Parse alone would also accept a number.
-        var knownNames = Enum.GetNames<JournalEvent>();
-        if (!knownNames.Contains(name, StringComparer.OrdinalIgnoreCase))
-        {
-            var list = string.Join(", ", knownNames);
-            throw new BadHttpRequestException($"That is no kind of event. The kinds are {list}.");
-        }
-
-        return Enum.Parse<JournalEvent>(name, ignoreCase: true);
-    }
+    public static JournalEvent[] ParseEvents(string[] names) =>
+        Array.ConvertAll(names, name => EnumNames.Parse<JournalEvent>(name, "kind of event"));
 
     private static async Task<Results<Ok<AuditPage>, ProblemHttpResult>> SearchAsync(
         CallContext call,

@@ -7,17 +7,29 @@ internal static class ChangeEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapPost("/users", CreateUserAsync).WithSummary("Creates a user, a machine or a foreign user.");
-        api.MapPost("/groups", CreateGroupAsync).WithSummary("Creates a group.");
-        api.MapDelete("/entries/{id:int}", DeleteEntryAsync).WithSummary("Deletes a user or a group.");
-        api.MapPut("/entries/{id:int}/name", RenameAsync).WithSummary("Renames an entry.");
+        api.MapPost("/users", CreateUserAsync)
+            .WithName("createUser")
+            .WithSummary("Creates a user, a machine or a foreign user.");
+        api.MapPost("/groups", CreateGroupAsync).WithName("createGroup").WithSummary("Creates a group.");
+        api.MapDelete("/entries/{id:int}", DeleteEntryAsync)
+            .WithName("deleteEntry")
+            .WithSummary("Deletes a user or a group.");
+        api.MapPut("/entries/{id:int}/name", RenameAsync).WithName("renameEntry").WithSummary("Renames an entry.");
         api.MapPut("/entries/{id:int}/owner", ChangeOwnerAsync)
+            .WithName("changeOwner")
             .WithSummary("Hands a group over. Its prefix follows the new owner.");
-        api.MapPatch("/entries/{id:int}", SetFieldsAsync).WithSummary("Sets an entry's privacy flags or quota.");
-        api.MapPut("/groups/{id:int}/members/{member:int}", AddMemberAsync).WithSummary("Adds a member to a group.");
+        api.MapPatch("/entries/{id:int}", SetFieldsAsync)
+            .WithName("setFields")
+            .WithSummary("Sets an entry's privacy flags or quota.");
+        api.MapPut("/groups/{id:int}/members/{member:int}", AddMemberAsync)
+            .WithName("addMember")
+            .WithSummary("Adds a member to a group.");
         api.MapDelete("/groups/{id:int}/members/{member:int}", RemoveMemberAsync)
+            .WithName("removeMember")
             .WithSummary("Removes a member from a group.");
-        api.MapPatch("/max-ids", SetMaxIdsAsync).WithSummary("Moves the counters from which ids are allocated.");
+        api.MapPatch("/max-ids", SetMaxIdsAsync)
+            .WithName("setMaxIds")
+            .WithSummary("Moves the counters from which ids are allocated.");
     }
 
     /// <summary>The id and the name of the entry that a command created or changed.</summary>

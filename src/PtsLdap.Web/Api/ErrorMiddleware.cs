@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Web;
 
@@ -8,7 +10,7 @@ namespace PtsLdap.Web;
 /// Turns an unreadable request, a failed sign-in, or an unreachable store or directory into a reply that names the
 /// cause. The API replies with problem details, and the console with a page.
 /// </summary>
-internal sealed class ErrorMiddleware(RequestDelegate next)
+internal sealed partial class ErrorMiddleware(RequestDelegate next, Kerberos kerberos, ILogger<ErrorMiddleware> log)
 {
     public async Task InvokeAsync(HttpContext http)
     {
@@ -28,7 +30,7 @@ internal sealed class ErrorMiddleware(RequestDelegate next)
         {
             if (failure.Status == StatusCodes.Status401Unauthorized)
             {
-                http.Response.Headers.WWWAuthenticate = "Bearer";
+                http.Response.Headers.WWWAuthenticate = Challenges();
             }
 
             await ReplyAsync(http, Refusal.Denied(failure.Message), failure.Status);
@@ -50,6 +52,13 @@ internal sealed class ErrorMiddleware(RequestDelegate next)
         {
             await ReplyAsync(http, new Refusal(RefusalCode.Unavailable, "The server is stopping."));
         }
+        catch (Exception fault) when (IsClientWaitingForReply(http))
+        {
+            // The route's pattern is logged, and not the path, which is the caller's text.
+            LogFault(log, http.GetEndpoint()?.DisplayName, fault);
+            var refusal = new Refusal(RefusalCode.DatabaseFailed, "The server has a fault. Its log says more.");
+            await ReplyAsync(http, refusal, StatusCodes.Status500InternalServerError);
+        }
     }
 
     private static bool IsClientWaitingForReply(HttpContext http) =>
@@ -62,7 +71,7 @@ internal sealed class ErrorMiddleware(RequestDelegate next)
         var isEmptyError = !http.Response.HasStarted && status >= StatusCodes.Status400BadRequest;
         if (isEmptyError)
         {
-            await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, ReasonFor(status)), status);
+            await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, ReasonFor(http)), status);
         }
     }
 
@@ -89,11 +98,20 @@ internal sealed class ErrorMiddleware(RequestDelegate next)
         await reply.ExecuteAsync(http);
     }
 
-    private static string ReasonFor(int status) =>
-        status switch
+    private static string ReasonFor(HttpContext http) =>
+        http.Response.StatusCode switch
         {
-            StatusCodes.Status413PayloadTooLarge => $"A request's body has at most {HttpDoor.MaxRequestBytes} bytes.",
+            StatusCodes.Status413PayloadTooLarge => $"This request's body has at most {BodyLimitOf(http)} bytes.",
             StatusCodes.Status415UnsupportedMediaType => "The body must be sent as application/json.",
-            _ => $"{ReasonPhrases.GetReasonPhrase(status)}.",
+            var status => $"{ReasonPhrases.GetReasonPhrase(status)}.",
         };
+
+    private static long? BodyLimitOf(HttpContext http) =>
+        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize;
+
+    [LoggerMessage(500, LogLevel.Error, "An unexpected fault in {Route}.")]
+    private static partial void LogFault(ILogger log, string? route, Exception exception);
+
+    /// <summary>Many clients send a Kerberos ticket only after this challenge (RFC 4559).</summary>
+    private string[] Challenges() => kerberos.IsOffered ? ["Negotiate", "Bearer"] : ["Bearer"];
 }

@@ -8,15 +8,18 @@ internal static class MembershipEndpoints
     public static void Map(IEndpointRouteBuilder api)
     {
         api.MapPut("/groups/{id:int}/members/{member:int}/until", SetEndAsync)
+            .WithName("setMembershipEnd")
             .WithTags("Changing")
             .WithSummary("Adds a member until some time, or changes or clears the end of a membership.");
         api.MapGet("/expiring", ListExpiring)
+            .WithName("listExpiring")
             .WithTags("Reading")
             .WithSummary(
                 "The memberships that have an end, the soonest first: those of one entry, "
                     + "or else the caller's own and those in the caller's groups. An administrator gets all."
             );
         api.MapGet("/why", GetExplanation)
+            .WithName("explainAccess")
             .WithTags("Reading")
             .WithSummary(
                 "The chains of groups by which a user holds a group, or why not. Each is given by name or id."

@@ -11,8 +11,10 @@ internal static class OperatorEndpoints
     {
         // The class Past checks that the caller of these two is an administrator.
         api.MapGet("/past-membership", GetPastMembership)
+            .WithName("getPastMembership")
             .WithSummary("Who was in a group, or which groups a user was in, at some time. For administrators.");
         api.MapPost("/restorations", PostRestorationAsync)
+            .WithName("restoreGroup")
             .WithSummary(
                 "Brings a deleted group back with its id, owner, flags and surviving members. For administrators."
             );
@@ -20,12 +22,14 @@ internal static class OperatorEndpoints
         api.MapGroup("/fileservers")
             .RequireAdministrator("see the file servers")
             .MapGet("", (CellStore store) => store.FlushReports.Read())
+            .WithName("getFileServers")
             .WithSummary("The file servers, and how far each has been told of the changes.");
 
         var nodes = api.MapGroup("/nodes").RequireAdministrator("see the nodes");
-        nodes.MapGet("", ListNodes).WithSummary("The servers that share the store.");
+        nodes.MapGet("", ListNodes).WithName("listNodes").WithSummary("The servers that share the store.");
         nodes
             .MapDelete("/{name}", ForgetNodeAsync)
+            .WithName("forgetNode")
             .WithSummary("Forgets a node that is gone for good, so that the journal is no longer kept for it.");
     }
 

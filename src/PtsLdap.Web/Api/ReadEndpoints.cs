@@ -7,20 +7,32 @@ internal static class ReadEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapGet("/whoami", GetIdentity).WithSummary("Who the caller is, and how one can sign in.");
-        api.MapGet("/ids", GetIds).WithSummary("The id of each name; null where there is none.");
-        api.MapGet("/names", GetNames).WithSummary("The name of each id; null where there is none.");
-        api.MapGet("/max-ids", GetMaxIds).WithSummary("The counters from which ids are allocated.");
-        api.MapGet("/entries", ListEntries).WithSummary("All entries, oldest first. For administrators.");
-        api.MapGet("/entries/{id:int}", GetEntry).WithSummary("One user or group.");
+        api.MapGet("/whoami", GetIdentity)
+            .WithName("whoAmI")
+            .WithSummary("Who the caller is, and how one can sign in.");
+        api.MapGet("/ids", GetIds).WithName("getIds").WithSummary("The id of each name; null where there is none.");
+        api.MapGet("/names", GetNames)
+            .WithName("getNames")
+            .WithSummary("The name of each id; null where there is none.");
+        api.MapGet("/max-ids", GetMaxIds)
+            .WithName("getMaxIds")
+            .WithSummary("The counters from which ids are allocated.");
+        api.MapGet("/entries", ListEntries)
+            .WithName("listEntries")
+            .WithSummary("All entries, oldest first. For administrators.");
+        api.MapGet("/entries/{id:int}", GetEntry).WithName("getEntry").WithSummary("One user or group.");
 
         MapIdList(api, "/entries/{id:int}/membership", (view, id) => view.Membership(id))
+            .WithName("listMembership")
             .WithSummary("The members of a group, or the groups of a user.");
         MapIdList(api, "/entries/{id:int}/groups", (view, id) => view.Groups(id))
+            .WithName("listGroups")
             .WithSummary("The groups that hold an entry directly.");
         MapIdList(api, "/entries/{id:int}/owned", (view, id) => view.Owned(id))
+            .WithName("listOwned")
             .WithSummary("The groups that an entry owns. The id 0 gives the orphans.");
         MapIdList(api, "/entries/{id:int}/cps", (view, id) => view.CpsOf(id))
+            .WithName("getCps")
             .WithSummary("The ids that a file server matches against an ACL for this entry.");
     }
 

@@ -9,10 +9,17 @@ internal static class RecoveryEndpoints
     {
         api.RequireAdministrator("recover lost changes");
         api.MapGet("/status", GetStatus)
+            .WithName("getRecoveryStatus")
             .WithSummary("Whether the store has gone back in time, and what is known of it.");
-        api.MapGet("/lost", ListLostRows).WithSummary("The rows that the journal has lost, oldest first.");
-        api.MapPost("/replay", ReplayAsync).WithSummary("Makes lost changes again, and says what became of each.");
-        api.MapPost("/acknowledge", AcknowledgeAsync).WithSummary("Ends the alert that the store has gone back.");
+        api.MapGet("/lost", ListLostRows)
+            .WithName("listLostRows")
+            .WithSummary("The rows that the journal has lost, oldest first.");
+        api.MapPost("/replay", ReplayAsync)
+            .WithName("replayLostChanges")
+            .WithSummary("Makes lost changes again, and says what became of each.");
+        api.MapPost("/acknowledge", AcknowledgeAsync)
+            .WithName("acknowledgeLoss")
+            .WithSummary("Ends the alert that the store has gone back.");
     }
 
     private static RecoveryStatus GetStatus(CellStore store) => store.Recovery.Status();

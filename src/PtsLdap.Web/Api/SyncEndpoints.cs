@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using Microsoft.AspNetCore.Mvc;
 
 namespace PtsLdap.Web;
 
@@ -12,21 +11,32 @@ internal static class SyncEndpoints
     public static void Map(RouteGroupBuilder api)
     {
         api.RequireAdministrator("operate the sync");
-        api.MapGet("/status", GetStatusAsync).WithSummary("Lag, recent runs, and whatever needs a person.");
-        api.MapGet("/plan", GetPlan).WithSummary("What a full run would do now. It changes nothing.");
-        api.MapPost("/run", RunAsync).WithSummary("Runs a full reconciliation, and waits for it.");
-        api.MapPost("/approve", ApproveAsync).WithSummary("Carries out the held removals, and waits for that.");
+        api.MapGet("/status", GetStatusAsync)
+            .WithName("getSyncStatus")
+            .WithSummary("Lag, recent runs, and whatever needs a person.");
+        api.MapGet("/plan", GetPlan)
+            .WithName("getSyncPlan")
+            .WithSummary("What a full run would do now. It changes nothing.");
+        api.MapPost("/run", RunAsync).WithName("runSync").WithSummary("Runs a full reconciliation, and waits for it.");
+        api.MapPost("/approve", ApproveAsync)
+            .WithName("approveHeldPlan")
+            .WithSummary("Carries out the held removals, and waits for that.");
         api.MapPost("/resolve", ResolveAsync)
+            .WithName("resolveConflict")
             .WithSummary("Settles who some entries are in the directory, and waits for a run.");
         api.MapPost("/relink", RelinkAsync)
+            .WithName("relinkEntries")
             .WithSummary("Links every entry to its copy in a directory that was loaded again, and waits for a run.");
         api.MapPost("/follow", LinkGroupsAsync)
+            .WithName("followGroups")
             .WithSummary("Lets existing groups follow groups of the directory, or shows what that would do.")
-            .WithMetadata(new RequestSizeLimitAttribute(MaxListBytes));
+            .WithMetadata(new LargeBody(MaxListBytes));
         api.MapPost("/adopt", AdoptEntriesAsync)
+            .WithName("adoptEntries")
             .WithSummary("Takes over entries that are in the way of published groups, or shows what that would do.")
-            .WithMetadata(new RequestSizeLimitAttribute(MaxListBytes));
+            .WithMetadata(new LargeBody(MaxListBytes));
         api.MapPost("/accept", AcceptServerAsync)
+            .WithName("acceptDirectoryServer")
             .WithSummary("Follows a server as it is, though it lacks changes that were followed, and waits for a run.");
     }
 

@@ -10,13 +10,18 @@ internal static class TokenEndpoints
     public static void Map(IEndpointRouteBuilder api)
     {
         api.MapPost("/tokens", IssueTokenAsync)
+            .WithName("issueToken")
             .WithSummary("Issues a token for a user. For administrators. The token is shown only this once.")
             .WithDescription("With link, the token is good only for /signin/link?code=TOKEN in the console, once.");
-        api.MapGet("/tokens", ListTokens).WithSummary("The caller's live tokens; everyone's for an administrator.");
-        api.MapDelete("/tokens/{id}", RevokeTokenAsync).WithSummary("Revokes a token.");
+        api.MapGet("/tokens", ListTokens)
+            .WithName("listTokens")
+            .WithSummary("The caller's live tokens; everyone's for an administrator.");
+        api.MapDelete("/tokens/{id}", RevokeTokenAsync).WithName("revokeToken").WithSummary("Revokes a token.");
         api.MapPost("/tokens/revoke-review", RevokeTokensToReviewAsync)
+            .WithName("revokeTokensToReview")
             .WithSummary("Revokes every listed token that a former administrator issued, and returns them.");
         api.MapPost("/sessions", StartSessionAsync)
+            .WithName("startSession")
             .WithSummary(
                 "Trades a directory password, or the Kerberos ticket in the Authorization header, "
                     + "for a short-lived token."
@@ -63,12 +68,12 @@ internal static class TokenEndpoints
     private static Task<IssuedToken> StartSessionAsync(
         CallContext call,
         CredentialVerifier credentials,
-        NewSession session,
+        NewSession? session,
         CancellationToken aborted
     )
     {
         call.RequireConfidentialConnection();
-        if (session.User is not null)
+        if (session?.User is not null)
         {
             return credentials.SignInWithPasswordAsync(session.User, session.Password ?? "", call.Origin, aborted);
         }

@@ -27,6 +27,7 @@ internal static class AdministratorRoutes
     /// <summary>The query for the rows that the audit page's filters choose.</summary>
     public static JournalQuery AuditQueryOf(ConsoleRequest request, int limit)
     {
+        QueryCheck.Require(request.Http.Request.Query, ["entry", "actor", "kind", "since", "until", "through"]);
         var entry = request.JournalFilterFor(request.QueryText("entry"));
         var actor = request.JournalFilterFor(request.QueryText("actor"));
         var eventNames = request.QueryText("kind").Split(',', StringSplitOptions.RemoveEmptyEntries);

@@ -72,9 +72,13 @@ internal static class AntiForgery
         {
             return await http.Request.ReadFormAsync(http.RequestAborted);
         }
-        catch (InvalidDataException)
+        catch (Exception fault) when (IsBadForm(fault))
         {
             throw new BadHttpRequestException("The form cannot be read.");
         }
     }
+
+    /// <summary>A BadHttpRequestException is an IOException too, and already says what is wrong.</summary>
+    private static bool IsBadForm(Exception fault) =>
+        fault is InvalidDataException or NotSupportedException or (IOException and not BadHttpRequestException);
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Web;
 using Microsoft.AspNetCore.Http.Features;
@@ -55,20 +56,25 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
 
     public string QueryText(string name) => Http.Request.Query[name].ToString().Trim();
 
-    public long? QueryNumber(string name) =>
-        long.TryParse(QueryText(name), CultureInfo.InvariantCulture, out var number) ? number : null;
+    /// <summary>This gives null if the parameter is empty.</summary>
+    public T? QueryNumber<T>(string name)
+        where T : struct, IBinaryInteger<T> => ParseNumber<T>(name, QueryText(name));
 
-    /// <summary>The console shows and reads every time in UTC.</summary>
+    /// <summary>The console shows and reads every time in UTC. This gives null if the parameter is empty.</summary>
     public DateTime? QueryTime(string name)
     {
-        const DateTimeStyles AsUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
-        if (!DateTime.TryParse(QueryText(name), CultureInfo.InvariantCulture, AsUtc, out var time))
+        var text = QueryText(name);
+        if (text.Length == 0)
         {
             return null;
         }
 
+        const DateTimeStyles AsUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
+        var isTime = DateTime.TryParse(text, CultureInfo.InvariantCulture, AsUtc, out var time);
         var isInRange = time.Year > DateTime.MinValue.Year && time.Year < DateTime.MaxValue.Year;
-        return isInRange ? time : null;
+        return isTime && isInRange
+            ? time
+            : throw new BadHttpRequestException($"'{name}' must be a time, such as 2030-01-31 14:00.");
     }
 
     /// <summary>The URL of this page with one query parameter set, or removed if the value is null.</summary>
@@ -121,5 +127,18 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
             return page.ToHtmlString();
         });
         return Results.Content(html, "text/html; charset=utf-8", statusCode: status);
+    }
+
+    private static T? ParseNumber<T>(string name, string text)
+        where T : struct, IBinaryInteger<T>
+    {
+        if (text.Length == 0)
+        {
+            return null;
+        }
+
+        return T.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number)
+            ? number
+            : throw new BadHttpRequestException($"'{name}' must be a whole number.");
     }
 }
