@@ -31,6 +31,24 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
     }
 
     [Fact]
+    public async Task A_followed_group_has_the_description_that_the_directory_gives()
+    {
+        await using var site = NewSite("ana");
+        Team(site, "web", site.PersonDn("ana"));
+        site.Directory.Modify(TeamDn(site, "web"), "replace", "description", "The web\n  team");
+        await site.StartAsync();
+        Assert.Equal("The web team", site.Cell.Get("ldap:web").Description);
+
+        var refused = await site.Store.ExecuteAsync(site.Cell.CommandOf("describe ldap:web mine"), Cells.Root);
+        Assert.Equal(TeamDn(site, "web"), refused.Refusal?.Dn, ignoreCase: true);
+
+        site.Directory.Modify(TeamDn(site, "web"), "replace", "description", new string('x', 900));
+        await Wait.Until(() => Assert.Equal($"{new string('x', 499)}…", site.Cell.Get("ldap:web").Description));
+        site.Directory.Modify(TeamDn(site, "web"), "replace", "description");
+        await Wait.Until(() => Assert.Null(site.Cell.Get("ldap:web").Description));
+    }
+
+    [Fact]
     public async Task Without_an_id_attribute_ids_are_allocated_and_a_user_of_the_name_is_adopted()
     {
         await using var site = NewSite("ana", "bo");

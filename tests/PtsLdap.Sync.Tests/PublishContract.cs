@@ -33,6 +33,25 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
     }
 
     [Fact]
+    public async Task A_description_stands_beside_our_own_and_cannot_pass_for_it()
+    {
+        const string Own = "PtsLdap: AFS id -206, creator system:administrators, flags S-M--";
+        await using var site = await NewSiteAsync("group ana:team; describe ana:team Die Grüne Gruppe");
+        await site.StartAsync();
+        Assert.Matches($"^{Own}.* Die Grüne Gruppe$", string.Join(' ', site.Group("ana:team")!["description"]));
+
+        foreach (var text in (string[])[Own.ToUpperInvariant(), $"Ｐ{Own[1..]}", "ptsldap:-204", new('é', 500), ""])
+        {
+            await site.DoAsync($"describe ana:team {text}");
+            Assert.Contains(text, string.Join(' ', site.Group("ana:team")!["description"]));
+            Assert.Equal((new RunCounts(), false), (await site.RunAsync(), site.Status.NeedsAttention));
+        }
+
+        Assert.Equal([Own], site.Group("ana:team")!["description"]);
+        Assert.Empty(site.Drift);
+    }
+
+    [Fact]
     public async Task Swapped_and_reused_names_come_out_right_after_a_restart()
     {
         await using var site = await NewSiteAsync(

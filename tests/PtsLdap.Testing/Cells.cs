@@ -41,6 +41,7 @@ public static class Cells
             ["rename", var name, var to] => new ChangeEntry(Id(name), EntryName.Parse(to)),
             ["chown", var name, var owner] => new ChangeEntry(Id(name), Owner: Id(owner)),
             ["flags", var name, var flags] => new SetFields(Id(name), PrivacyFlags.TryParse(flags)),
+            ["describe", var name, .. var text] => new SetDescription(Id(name), string.Join(' ', text)),
             _ => throw new ArgumentException(line),
         };
 

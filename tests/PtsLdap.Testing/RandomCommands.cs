@@ -10,7 +10,7 @@ public sealed class RandomCommands(int seed, params string[] suffixes)
     private readonly Random _random = new(seed);
     private readonly string[] _suffixes = suffixes.Length > 0 ? suffixes : ["a", "b", "c", "d"];
 
-    /// <summary>Whether to set quotas and renumber entries too, after which quotas no longer add up.</summary>
+    /// <summary>Whether to set quotas and descriptions, and renumber entries too, after which quotas no longer add up.</summary>
     public bool Meddles { get; init; } = true;
 
     /// <summary>Whether some memberships get an end, in January 2030.</summary>
@@ -38,6 +38,7 @@ public sealed class RandomCommands(int seed, params string[] suffixes)
             18 => new ChangeEntry(group.Id, Name($"{ownerPrefix}:{One(_suffixes)}")),
             19 => new ChangeEntry(user.Id, Name(One(Users))),
             20 => new CreateGroup(Name("system:authuser@partner.example"), EntryId.Administrators),
+            21 when Meddles => new SetDescription(group.Id, One(["", "Équipe \"web\"\n\0", "ptsldap:-206"])),
             < 23 => new SetFields(group.Id, PrivacyFlags.TryParse(One(Flags))),
             23 => new SetFields(any.Id, GroupQuota: _random.Next(5)),
             24 => new ChangeEntry(any.Id, NewId: new EntryId(Math.Sign(any.Id.Value) * _random.Next(300, 330))),

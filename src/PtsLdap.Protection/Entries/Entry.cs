@@ -26,6 +26,9 @@ public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner
     /// <summary>For a foreign user, the group whose quota paid for the entry.</summary>
     public EntryId RealmGroup { get; init; }
 
+    /// <summary>What a group is for, in the form that <see cref="Descriptions"/> gives. A user has none.</summary>
+    public string? Description { get; init; }
+
     /// <summary>Set if the entry follows the directory.</summary>
     public DirectoryLink? Link { get; init; }
 

@@ -25,6 +25,7 @@ internal sealed record RedoUpdate(EntryId Id, Entry Before, Entry After) : Comma
             Name = Redo(now, entry => entry.Name),
             Owner = Redo(now, entry => entry.Owner),
             Flags = Redo(now, entry => entry.Flags),
+            Description = Redo(now, entry => entry.Description),
             GroupQuota = Redo(now, entry => entry.GroupQuota),
             ForeignCount = Redo(now, entry => entry.ForeignCount),
             Link = hasSameLink ? After.Link : now.Link,

@@ -55,6 +55,11 @@ internal static class ReplayWords
             yield return $"the flags ({after.Flags})";
         }
 
+        if (before.Description != after.Description)
+        {
+            yield return "the description";
+        }
+
         if (before.GroupQuota != after.GroupQuota || before.ForeignCount != after.ForeignCount)
         {
             yield return $"the quota ({after.GroupQuota})";

@@ -70,6 +70,7 @@ internal static class ChangeFormat
             case JournalEvent.OwnerChanged:
             case JournalEvent.Orphaned:
             case JournalEvent.FlagsChanged:
+            case JournalEvent.DescriptionChanged:
             case JournalEvent.QuotaChanged:
             case JournalEvent.IdChanged:
             case JournalEvent.Linked:
@@ -184,6 +185,11 @@ internal static class ChangeFormat
         if (before.Flags != after.Flags)
         {
             return JournalEvent.FlagsChanged;
+        }
+
+        if (before.Description != after.Description)
+        {
+            return JournalEvent.DescriptionChanged;
         }
 
         if (before.Link != after.Link)

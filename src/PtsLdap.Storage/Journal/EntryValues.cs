@@ -16,6 +16,8 @@ internal sealed record EntryValues(
 {
     public DirectoryLink? Match { get; init; }
 
+    public string? Description { get; init; }
+
     /// <summary>In the row of a creation, this is true if the id counter stayed where it was.</summary>
     public bool? LeavesCounter { get; init; }
 
@@ -35,6 +37,7 @@ internal sealed record EntryValues(
         )
         {
             Match = entry.Match,
+            Description = entry.Description,
         };
 
     public Entry ToEntry() =>
@@ -46,5 +49,6 @@ internal sealed record EntryValues(
             RealmGroup = new EntryId(RealmGroup),
             Link = Link,
             Match = Match,
+            Description = Description,
         };
 }

@@ -40,4 +40,5 @@ public enum JournalEvent
     MembershipEndChanged,
     DirectoryServerAccepted,
     DirectoryEntryAdopted,
+    DescriptionChanged,
 }

@@ -18,6 +18,9 @@ public static class Narrative
             JournalEvent.OwnerChanged => DescribeOwnerChange(record, entry),
             JournalEvent.Orphaned => $"{entry}: its owner {FieldText(record.Before, "owner")} was deleted",
             JournalEvent.FlagsChanged => $"{entry}: flags {BeforeAndAfter(record, "flags")}",
+            JournalEvent.DescriptionChanged => FindField(record.After, "description") is { } description
+                ? $"{entry}: described as \"{description}\""
+                : $"{entry}: description removed",
             JournalEvent.QuotaChanged => $"{entry}: quota {BeforeAndAfter(record, "groupQuota")}",
             JournalEvent.IdChanged => $"{entry}: id {BeforeAndAfter(record, "id")}",
             JournalEvent.Linked or JournalEvent.LinkChanged or JournalEvent.Departed or JournalEvent.Returned =>

@@ -11,7 +11,7 @@ namespace PtsLdap.Storage;
 internal static class CopyFormat
 {
     // Raise the number with any change of what is written.
-    private const string Signature = "ptsldap-copy 1";
+    private const string Signature = "ptsldap-copy 2";
     private const int BufferBytes = 1 << 16;
 
     public static void Write(Snapshot snapshot, Stream to)
@@ -107,6 +107,7 @@ internal static class CopyFormat
 
         writer.Write(entry.ForeignCount);
         writer.Write(entry.RealmGroup.Value);
+        writer.Write(entry.Description ?? "");
         WriteLink(writer, entry.Link);
         WriteLink(writer, entry.Match);
     }
@@ -124,6 +125,7 @@ internal static class CopyFormat
             GroupQuota = reader.ReadBoolean() ? reader.ReadInt32() : null,
             ForeignCount = reader.ReadInt32(),
             RealmGroup = ReadId(reader),
+            Description = NullIfEmpty(reader.ReadString()),
             Link = ReadLink(reader),
             Match = ReadLink(reader),
         };

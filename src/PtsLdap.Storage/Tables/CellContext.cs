@@ -126,6 +126,7 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         var journal = modelBuilder.Entity<JournalRow>();
         journal.HasKey(row => row.Seq);
         journal.HasIndex(row => row.EntryId);
+        journal.HasIndex(row => new { row.OtherId, row.Seq });
         journal.HasIndex(row => row.Time);
 
         modelBuilder.Entity<LostRow>().HasKey(row => new { row.Seq, row.Time });

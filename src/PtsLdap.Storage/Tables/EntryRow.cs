@@ -54,6 +54,9 @@ internal sealed class EntryRow
     [MaxLength(64)]
     public string? FormerUuid { get; init; }
 
+    [MaxLength(Descriptions.MaxLength)]
+    public string? Description { get; init; }
+
     public static EntryRow From(Entry entry) =>
         new()
         {
@@ -77,6 +80,7 @@ internal sealed class EntryRow
             TrustedAs = entry.LinkOrMatch?.TrustedAs,
             ReloadedUuid = entry.LinkOrMatch?.ReloadedUuid,
             FormerUuid = entry.LinkOrMatch?.FormerUuid,
+            Description = entry.Description,
         };
 
     public Entry ToEntry() =>
@@ -86,6 +90,7 @@ internal sealed class EntryRow
             GroupQuota = GroupQuota,
             ForeignCount = ForeignCount,
             RealmGroup = new EntryId(RealmGroupId),
+            Description = Description,
             Link = ToDirectoryLink(LinkUuid),
             Match = ToDirectoryLink(MatchUuid),
         };

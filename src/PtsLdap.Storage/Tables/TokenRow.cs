@@ -23,4 +23,7 @@ internal sealed class TokenRow
     /// that was used to issue it, and so on. It is null if the user signed in, or if the issuer was not recorded.
     /// </summary>
     public string? Issuers { get; set; }
+
+    /// <summary>A <see cref="TokenScope"/> as JSON. It is null for a token that has all of its user's rights.</summary>
+    public string? Scope { get; init; }
 }

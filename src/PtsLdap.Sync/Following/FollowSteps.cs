@@ -27,6 +27,11 @@ internal static class FollowSteps
 
         // Members can be planned only once everyone has an id.
         await runner.RunAsync(MemberPlanner.Plan(run, runner.Cell), run.Troubles);
+        if (run.MayGrant)
+        {
+            await StepAsync(DescriptionPlanner.Plan);
+        }
+
         new FollowReport(run, run.IndexOf(runner.Cell), before).Write();
 
         Task StepAsync(Func<EntryIndex, List<PlannedCommand>> plan) =>

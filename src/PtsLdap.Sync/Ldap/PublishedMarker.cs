@@ -16,6 +16,19 @@ internal static partial class PublishedMarker
     /// <summary>The text begins with the id, so that the entry is still known if someone removes its marker.</summary>
     public static string DescriptionOf(EntryId id, string rest) => $"PtsLdap: AFS id {id}, {rest}";
 
+    /// <summary>Whether a value has the form of a marker, or of PtsLdap's own description.</summary>
+    public static bool IsMarker(string value) => MarkerPattern().IsMatch(value);
+
+    /// <summary>
+    /// Puts a user's text in quotes if it begins like a marker. It could otherwise claim another id, or be the same
+    /// value as PtsLdap's own description, which a directory would refuse.
+    /// </summary>
+    public static string Disarm(string text)
+    {
+        var letters = string.Concat(Dn.Fold(text).Where(char.IsAsciiLetter));
+        return letters.StartsWith("ptsldap", StringComparison.Ordinal) ? $"\"{text}\"" : text;
+    }
+
     /// <summary>Gives the AFS id that an entry carries, or null if PtsLdap did not publish the entry.</summary>
     public static int? IdOn(LdapEntry entry, Dialect dialect)
     {

@@ -18,6 +18,9 @@ internal static class ChangeEndpoints
         api.MapPut("/entries/{id:int}/owner", ChangeOwnerAsync)
             .WithName("changeOwner")
             .WithSummary("Hands a group over. Its prefix follows the new owner.");
+        api.MapPut("/entries/{id:int}/description", DescribeAsync)
+            .WithName("setDescription")
+            .WithSummary("Says what a group is for.");
         api.MapPatch("/entries/{id:int}", SetFieldsAsync)
             .WithName("setFields")
             .WithSummary("Sets an entry's privacy flags or quota.");
@@ -75,6 +78,16 @@ internal static class ChangeEndpoints
     {
         var answer = await call.ExecuteAsync(new ChangeEntry(new EntryId(id), Owner: new EntryId(to.Owner)));
         return answer.ToOkOrProblem(SubjectOf);
+    }
+
+    private static async Task<Results<NoContent, ProblemHttpResult>> DescribeAsync(
+        CallContext call,
+        int id,
+        NewDescription to
+    )
+    {
+        var answer = await call.ExecuteAsync(new SetDescription(new EntryId(id), to.Description));
+        return answer.ToNoContentOrProblem();
     }
 
     private static async Task<Results<NoContent, ProblemHttpResult>> SetFieldsAsync(

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace PtsLdap.Web;
 
 // These are the JSON bodies of the API. Their XML comments are copied into the OpenAPI document, which is a released
@@ -25,7 +27,12 @@ public sealed record EntryInfo(
     int GroupQuota,
     bool Administrator,
     LinkInfo? Link
-);
+)
+{
+    /// <summary>What a group is for. It is left out if there is none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Description { get; init; }
+}
 
 // The directory entry that a user or group follows.
 public sealed record LinkInfo(string Dn, DateTime? Departed, bool Contested);
@@ -58,6 +65,10 @@ public sealed record ExpiringMembership(Party Group, Party Member, DateTime Unti
 
 // A request to rename an entry.
 public sealed record NewName(string Name);
+
+// A request to describe a group.
+/// <param name="Description">One line of text. An empty one removes the description.</param>
+public sealed record NewDescription(string Description);
 
 // A request to change a group's owner.
 public sealed record NewOwner(int Owner);

@@ -50,7 +50,10 @@ internal static class ReadEndpoints
             GroupQuota: entry.GroupQuota ?? 0,
             Administrator: IsVisiblyAdministrator(entry.Id, call.View),
             Link: VisibleLinkOf(entry, call.View)
-        );
+        )
+        {
+            Description = entry.Description,
+        };
     }
 
     private static Identity GetIdentity(CallContext call, LocalRealms realms, CredentialVerifier credentials) =>

@@ -81,6 +81,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<DateTime?>("Departed")
                         .HasColumnType("timestamp with time zone");
 
+                    b.Property<string>("Description")
+                        .HasMaxLength(500)
+                        .HasColumnType("character varying(500)")
+                        .UseCollation("C");
+
                     b.Property<string>("Flags")
                         .HasMaxLength(5)
                         .HasColumnType("character varying(5)")
@@ -220,6 +225,8 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
 
                     b.HasIndex("Time");
 
+                    b.HasIndex("OtherId", "Seq");
+
                     b.ToTable("Journal");
                 });
 
@@ -356,6 +363,10 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                         .IsRequired()
                         .HasMaxLength(32)
                         .HasColumnType("character varying(32)");
+
+                    b.Property<string>("Scope")
+                        .HasColumnType("text")
+                        .UseCollation("C");
 
                     b.Property<int>("UserId")
                         .HasColumnType("integer");

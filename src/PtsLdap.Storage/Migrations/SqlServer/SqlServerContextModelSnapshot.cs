@@ -81,6 +81,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<DateTime?>("Departed")
                         .HasColumnType("datetime2");
 
+                    b.Property<string>("Description")
+                        .HasMaxLength(500)
+                        .HasColumnType("nvarchar(500)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
                     b.Property<string>("Flags")
                         .HasMaxLength(5)
                         .HasColumnType("nvarchar(5)")
@@ -220,6 +225,8 @@ namespace PtsLdap.Storage.Migrations.SqlServer
 
                     b.HasIndex("Time");
 
+                    b.HasIndex("OtherId", "Seq");
+
                     b.ToTable("Journal");
                 });
 
@@ -356,6 +363,10 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                         .IsRequired()
                         .HasMaxLength(32)
                         .HasColumnType("nvarchar(32)");
+
+                    b.Property<string>("Scope")
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
 
                     b.Property<int>("UserId")
                         .HasColumnType("int");

@@ -76,6 +76,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<DateTime?>("Departed")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Description")
+                        .HasMaxLength(500)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
                     b.Property<string>("Flags")
                         .HasMaxLength(5)
                         .HasColumnType("TEXT")
@@ -215,6 +220,8 @@ namespace PtsLdap.Storage.Migrations.Sqlite
 
                     b.HasIndex("Time");
 
+                    b.HasIndex("OtherId", "Seq");
+
                     b.ToTable("Journal");
                 });
 
@@ -351,6 +358,10 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .IsRequired()
                         .HasMaxLength(32)
                         .HasColumnType("TEXT");
+
+                    b.Property<string>("Scope")
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
 
                     b.Property<int>("UserId")
                         .HasColumnType("INTEGER");

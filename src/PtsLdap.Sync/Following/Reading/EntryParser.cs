@@ -61,7 +61,10 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
                 MappedId: null,
                 IsDisabled: false,
                 MembersOf(entry)
-            );
+            )
+            {
+                Description = DescriptionOf(entry),
+            };
         }
 
         return new MirroredEntry(
@@ -80,6 +83,13 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
         var dnTexts = group["member"].Concat(group["uniqueMember"].Select(DnOfUniqueMember));
         var logins = group["memberUid"].Select(AfsNames.LoginValue);
         return [.. dnTexts.Select(ParseDn), .. logins];
+    }
+
+    /// <summary>Several values are sorted, because replicas may give them in different orders.</summary>
+    private static string? DescriptionOf(LdapEntry group)
+    {
+        var values = group[PublishedMarker.DescriptionAttribute].Order(StringComparer.Ordinal);
+        return Descriptions.CleanAndShorten(string.Join("; ", values));
     }
 
     private static bool IsDisabled(LdapEntry person)

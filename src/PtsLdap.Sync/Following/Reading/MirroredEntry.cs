@@ -24,6 +24,9 @@ internal sealed record MirroredEntry(
     /// </summary>
     public bool IsFollowed { get; init; } = true;
 
+    /// <summary>A group's description, in the form that the cell keeps.</summary>
+    public string? Description { get; init; }
+
     /// <summary>Whether the entry should be in the cell, and active.</summary>
     public bool IsWanted => IsFollowed && !IsDisabled;
 
@@ -38,6 +41,7 @@ internal sealed record MirroredEntry(
     public bool HasSameContent(MirroredEntry other) =>
         Dn == other.Dn
         && MappedId == other.MappedId
+        && Description == other.Description
         && IsDisabled == other.IsDisabled
         && IsFollowed == other.IsFollowed
         && Names.SequenceEqual(other.Names)

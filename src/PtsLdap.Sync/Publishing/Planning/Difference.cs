@@ -24,7 +24,7 @@ internal sealed record Difference(
         }
     }
 
-    private string FirstValueOrNone => Values is [var first, ..] ? first.Text : "(none)";
+    private string ValuesOrNone => Values is null or [] ? "(none)" : string.Join(" | ", Values);
 
     public static string[] TextsOf(IEnumerable<Difference> differences) =>
         [.. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text)];
@@ -36,7 +36,7 @@ internal sealed record Difference(
             Correction.Create => $"+ {Dn}",
             Correction.Delete => $"- {Dn}",
             Correction.Move => $"> {Dn} becomes {Values?[0]}",
-            Correction.SetField => $"~ {Dn}  {Attribute}: {FirstValueOrNone}",
+            Correction.SetField => $"~ {Dn}  {Attribute}: {ValuesOrNone}",
             Correction.AddMember => $"+ {Dn}  {Attribute}: {Values?[0]}",
             _ => $"- {Dn}  {Attribute}: {Values?[0]}",
         };

@@ -150,7 +150,7 @@ internal sealed class DirectoryLayout
         for (var i = 0; i < fields.Length; i++)
         {
             var parseValue = attributes[i] == Dialect.OwnerAttribute ? parseDn : AsText;
-            fields[i] = entry[attributes[i]].Select(parseValue).ToArray();
+            fields[i] = MarkerFirst(entry[attributes[i]]).Select(parseValue).ToArray();
         }
 
         var dns = entry[MemberDnAttribute].Where(value => value != PlaceholderMember).Select(parseDn);
@@ -168,6 +168,10 @@ internal sealed class DirectoryLayout
             PublishedKind.Group => Dialect.GroupClass,
             _ => "posixGroup",
         };
+
+    /// <summary>A server may give the values of an attribute in any order.</summary>
+    private static string[] MarkerFirst(string[] values) =>
+        values.Length < 2 ? values : [.. values.OrderByDescending(PublishedMarker.IsMarker)];
 
     private static LdapValue AsText(string value) => new(value);
 

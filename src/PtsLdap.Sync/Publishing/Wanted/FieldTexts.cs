@@ -7,10 +7,23 @@ internal sealed class FieldTexts(Cell cell, Policy policy, DirectoryLayout layou
 {
     private const int MaxNameLengthInAccountName = 48;
 
+    /// <summary>PtsLdap's own description comes first, and then the one that the group's owner has written.</summary>
+    public string[] DescriptionsOf(Entry entry)
+    {
+        var own = OwnDescriptionOf(entry);
+        if (entry.Description is not { } written)
+        {
+            return [own];
+        }
+
+        // Active Directory allows a group only one description.
+        return layout.Dialect.IsActiveDirectory ? [$"{own}. {written}"] : [own, PublishedMarker.Disarm(written)];
+    }
+
+    /// <summary>The value of any other field, which has only one.</summary>
     public string Of(string field, Entry entry) =>
         field switch
         {
-            DirectoryLayout.DescriptionAttribute => DescriptionOf(entry),
             DirectoryLayout.AudienceAttribute => AudienceOf(entry),
             DirectoryLayout.GidAttribute => GidOf(entry),
             DirectoryLayout.AccountNameAttribute => AccountNameOf(entry),
@@ -31,7 +44,7 @@ internal sealed class FieldTexts(Cell cell, Policy policy, DirectoryLayout layou
 
     private static bool IsSafeInAccountName(char c) => char.IsAsciiLetterOrDigit(c) || c is '.' or '-';
 
-    private string DescriptionOf(Entry entry)
+    private string OwnDescriptionOf(Entry entry)
     {
         if (entry.Id.IsUser)
         {

@@ -255,6 +255,11 @@ internal sealed class WantedEntries(
 
     private LdapValue[] ValuesOf(string field, Entry entry)
     {
+        if (field == DirectoryLayout.DescriptionAttribute)
+        {
+            return Array.ConvertAll(_fieldTexts.DescriptionsOf(entry), text => new LdapValue(text));
+        }
+
         if (field != layout.Dialect.OwnerAttribute)
         {
             return [new LdapValue(_fieldTexts.Of(field, entry))];

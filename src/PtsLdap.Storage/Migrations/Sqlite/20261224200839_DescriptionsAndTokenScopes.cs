@@ -1,0 +1,50 @@
+﻿using Microsoft.EntityFrameworkCore.Migrations;
+
+#nullable disable
+
+namespace PtsLdap.Storage.Migrations.Sqlite
+{
+    /// <inheritdoc />
+    internal partial class DescriptionsAndTokenScopes : Migration
+    {
+        /// <inheritdoc />
+        protected override void Up(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.AddColumn<string>(
+                name: "Scope",
+                table: "Tokens",
+                type: "TEXT",
+                nullable: true,
+                collation: "BINARY");
+
+            migrationBuilder.AddColumn<string>(
+                name: "Description",
+                table: "Entries",
+                type: "TEXT",
+                maxLength: 500,
+                nullable: true,
+                collation: "BINARY");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Journal_OtherId_Seq",
+                table: "Journal",
+                columns: new[] { "OtherId", "Seq" });
+        }
+
+        /// <inheritdoc />
+        protected override void Down(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.DropIndex(
+                name: "IX_Journal_OtherId_Seq",
+                table: "Journal");
+
+            migrationBuilder.DropColumn(
+                name: "Scope",
+                table: "Tokens");
+
+            migrationBuilder.DropColumn(
+                name: "Description",
+                table: "Entries");
+        }
+    }
+}
