@@ -305,3 +305,35 @@ BEGIN
     END IF;
 END $EF$;
 COMMIT;
+
+START TRANSACTION;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224200847_DescriptionsAndTokenScopes') THEN
+    ALTER TABLE "Tokens" ADD "Scope" text COLLATE "C";
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224200847_DescriptionsAndTokenScopes') THEN
+    ALTER TABLE "Entries" ADD "Description" character varying(500) COLLATE "C";
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224200847_DescriptionsAndTokenScopes') THEN
+    CREATE INDEX "IX_Journal_OtherId_Seq" ON "Journal" ("OtherId", "Seq");
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261224200847_DescriptionsAndTokenScopes') THEN
+    INSERT INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+    VALUES ('20261224200847_DescriptionsAndTokenScopes', '10.0.12');
+    END IF;
+END $EF$;
+COMMIT;

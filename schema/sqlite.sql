@@ -148,3 +148,15 @@ INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
 VALUES ('20261224174011_GroupsKeepNames', '10.0.12');
 
 COMMIT;
+
+BEGIN TRANSACTION;
+ALTER TABLE "Tokens" ADD "Scope" TEXT COLLATE BINARY NULL;
+
+ALTER TABLE "Entries" ADD "Description" TEXT COLLATE BINARY NULL;
+
+CREATE INDEX IF NOT EXISTS "IX_Journal_OtherId_Seq" ON "Journal" ("OtherId", "Seq");
+
+INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+VALUES ('20261224200839_DescriptionsAndTokenScopes', '10.0.12');
+
+COMMIT;

@@ -342,3 +342,40 @@ END;
 
 COMMIT;
 GO
+
+BEGIN TRANSACTION;
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224200843_DescriptionsAndTokenScopes'
+)
+BEGIN
+    ALTER TABLE [Tokens] ADD [Scope] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224200843_DescriptionsAndTokenScopes'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [Description] nvarchar(500) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224200843_DescriptionsAndTokenScopes'
+)
+BEGIN
+    CREATE INDEX [IX_Journal_OtherId_Seq] ON [Journal] ([OtherId], [Seq]);
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261224200843_DescriptionsAndTokenScopes'
+)
+BEGIN
+    INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
+    VALUES (N'20261224200843_DescriptionsAndTokenScopes', N'10.0.12');
+END;
+
+COMMIT;
+GO

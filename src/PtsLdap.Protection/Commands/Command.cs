@@ -24,7 +24,10 @@ public abstract record Command
         }
 
         var draft = new Draft(cell, policy, caller, id);
-        if (WriteTo(draft) is { } refusal)
+        var refusal = caller.Scope?.CheckTarget(Target, cell, policy)
+            ?? WriteTo(draft)
+            ?? caller.Scope?.CheckChanges(Target, draft.Changes);
+        if (refusal is not null)
         {
             return refusal;
         }

@@ -24,6 +24,9 @@ public abstract record Caller
     /// <summary>The name under which the caller is audited.</summary>
     public abstract string Name { get; }
 
+    /// <summary>How the caller's token narrows the caller's rights. Null if nothing does.</summary>
+    public TokenScope? Scope { get; init; }
+
     /// <summary>The id that the caller acts as under the default policy, or null if the caller may not act.</summary>
     public abstract EntryId? IdIn(Cell cell);
 
@@ -72,6 +75,9 @@ public abstract record Caller
         /// administrator used, and so on. Any of them may be the person who is calling.
         /// </summary>
         public IReadOnlyList<TokenIssuer> Issuers { get; init; } = [];
+
+        /// <summary>The id of the token that the caller has shown, if any.</summary>
+        public string? TokenId { get; init; }
 
         public override string Name => Entry.Name.ToString();
 

@@ -12,9 +12,26 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
     /// <summary>Whether the caller has proved to be a user of this cell who may act, or the superuser.</summary>
     public bool IsSignedIn => _id is not null && _id != EntryId.Anonymous;
 
-    public bool IsAdministrator => _id is not null && Rights.IsAdministrator;
+    /// <summary>Whether the caller may do all that an administrator may. A limited token never does.</summary>
+    public bool IsAdministrator => ReadsAsAdministrator && caller.Scope is null;
 
-    private Rights Rights => new(cell, policy, _id.GetValueOrDefault());
+    /// <summary>Whether the caller is an administrator, perhaps with a read-only token.</summary>
+    public bool ReadsAsAdministrator => ReadsWholeCell && Rights.IsAdministrator;
+
+    /// <summary>Whether the caller may read the audit trail and the state of the server. Administrators may.</summary>
+    public bool IsAuditor
+    {
+        get
+        {
+            var auditors = policy.Auditors is { } name ? cell.Find(name) : null;
+            var isInGroup = ReadsWholeCell && auditors is { Id.IsGroup: true } && Rights.IsIn(auditors.Id);
+            return isInGroup || ReadsAsAdministrator;
+        }
+    }
+
+    private bool ReadsWholeCell => IsSignedIn && caller.Scope is not { IsLimitedToGroups: true };
+
+    private Rights Rights => new(cell, policy, _id.GetValueOrDefault()) { Scope = caller.Scope };
 
     /// <summary>
     /// Turns a name into an id. Everyone may ask, as in OpenAFS, because aklog asks before its user has an entry.
@@ -47,9 +64,12 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
             return [];
         }
 
-        return IsAdministrator ? cell.Ends.All : cell.Ends.All.Where(end => end.Member == _id || Owns(end.Group));
+        return ReadsAsAdministrator ? cell.Ends.All : cell.Ends.All.Where(ConcernsCaller);
 
-        bool Owns(EntryId group) => cell.Find(group) is { } entry && Rights.OwnsOrIs(entry);
+        bool ConcernsCaller(MembershipEnd end) =>
+            cell.Find(end.Group) is { } group
+            && Rights.IsInScope(group)
+            && (end.Member == _id || Rights.OwnsOrIs(group));
     }
 
     /// <summary>When a membership ends. Null if it has no end, or if the caller may not see the membership.</summary>
@@ -65,7 +85,7 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
     {
         if (id == EntryId.None)
         {
-            return AdministratorsOnly("list orphans") ?? Answer.Of(cell.OwnedBy(id));
+            return AdministratorsOnlyToRead("list orphans") ?? Answer.Of(cell.OwnedBy(id));
         }
 
         return Read(id, Right.ListOwned, _ => cell.OwnedBy(id));
@@ -124,7 +144,7 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
     /// <summary>The entries after a serial, oldest first. As in OpenAFS, foreign users count as users.</summary>
     public Answer<IEnumerable<EntryDetails>> Entries(bool users, bool groups, int afterSerial)
     {
-        if (AdministratorsOnly("list all entries") is { } refusal)
+        if (AdministratorsOnlyToRead("list all entries") is { } refusal)
         {
             return refusal;
         }
@@ -191,21 +211,29 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     public Powers PowersOver(Entry group)
     {
-        var mayAct = _id is not null;
+        var mayAct = _id is not null && caller.Scope?.CheckTarget(group.Id, cell, policy) is null;
         var isEditable = mayAct && group.Link is null && !group.Id.IsImplicitGroup;
-        var controls = mayAct && !group.Id.IsPermanent && Rights.Controls(group);
+        var isUnlimited = mayAct && caller.Scope is null;
+        var controls = isUnlimited && !group.Id.IsPermanent && Rights.Controls(group);
         var isStillInDirectory = group.Link is { Departed: null };
         return new Powers(
             Add: isEditable && Rights.Has(Right.Add, group),
             Remove: isEditable && Rights.Has(Right.Remove, group),
-            SetFlags: isEditable && Rights.MaySetFlags(group),
+            SetFlags: isEditable && isUnlimited && Rights.MaySetFlags(group),
             Control: isEditable && controls,
             Delete: controls && !isStillInDirectory
-        );
+        )
+        {
+            Describe = isEditable && Rights.Controls(group),
+        };
     }
 
-    public Refusal? AdministratorsOnly(string action) =>
-        IsAdministrator ? null : Refusal.Denied($"Only administrators may {action}.");
+    public Refusal? AdministratorsOnly(string action) => AdministratorsOnlyToRead(action) ?? caller.Scope?.Refusal;
+
+    public Refusal? AuditorsOnly(string action) => IsAuditor ? null : AdministratorsOnlyToRead(action);
+
+    /// <summary>Whether the caller may know a user's entry in the directory, the user's state, and tokens.</summary>
+    public bool MaySeeStateOf(EntryId user) => IsAuditor || (ReadsWholeCell && _id == user);
 
     private static Refusal DeniedByPrivacyFlags(Right right) =>
         Refusal.Denied(
@@ -216,6 +244,20 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
                 _ => "The entry's privacy flags do not let you list its membership.",
             }
         );
+
+    private Refusal? AdministratorsOnlyToRead(string action)
+    {
+        if (ReadsAsAdministrator)
+        {
+            return null;
+        }
+
+        return Refusal.Denied(
+            caller.Scope is { IsLimitedToGroups: true }
+                ? $"A token that is limited to some groups may not {action}."
+                : $"Only administrators may {action}."
+        );
+    }
 
     private EntryDetails Details(Entry entry) => new(entry, policy.FlagsOf(entry), cell.MembershipOf(entry.Id).Count);
 

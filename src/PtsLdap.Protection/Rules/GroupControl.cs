@@ -58,6 +58,9 @@ public sealed class GroupControl
     public static GroupControl OfAdministrators(Cell cell, Policy policy) =>
         new(cell, policy, [EntryId.Administrators]);
 
+    /// <summary>Who is in one group, or can put others there.</summary>
+    public static GroupControl Of(EntryId group, Cell cell, Policy policy) => new(cell, policy, [group]);
+
     /// <summary>Who is in control of any group whose name begins with system:.</summary>
     public static GroupControl OfSystemGroups(Cell cell, Policy policy) =>
         new(cell, policy, cell.Entries.Where(entry => entry.IsSystemGroup).Select(entry => entry.Id));

@@ -23,6 +23,9 @@ public sealed record Policy
     /// <summary>The cell mirrors another server's, and takes no change of its own.</summary>
     public bool IsShadow { get; init; }
 
+    /// <summary>The group whose members may read the audit trail and the state of the server.</summary>
+    public EntryName? Auditors { get; init; }
+
     public bool NestedGroups { get; init; } = true;
 
     public int GroupDepth { get; init; } = 5;

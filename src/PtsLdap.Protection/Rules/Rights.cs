@@ -6,6 +6,9 @@ internal readonly record struct Rights(Cell Cell, Policy Policy, EntryId Caller)
     public static Refusal UnknownCaller { get; } =
         Refusal.Denied("The caller has no entry as a local user of this cell.");
 
+    /// <summary>It takes away the caller's rights over other entries. Each command checks the rest of it.</summary>
+    public TokenScope? Scope { get; init; }
+
     public bool IsAdministrator => IsIn(EntryId.Administrators);
 
     /// <summary>Whether the caller may rename, hand over or delete the entry.</summary>
@@ -13,7 +16,7 @@ internal readonly record struct Rights(Cell Cell, Policy Policy, EntryId Caller)
 
     public bool MaySetFlags(Entry entry) => IsAdministrator || (!Policy.Restricted && OwnsOrIs(entry));
 
-    public bool OwnsOrIs(Entry entry) => entry.Id == Caller || Owns(entry);
+    public bool OwnsOrIs(Entry entry) => IsInScope(entry) && (entry.Id == Caller || Owns(entry));
 
     public bool Has(Right right, Entry entry)
     {
@@ -24,6 +27,11 @@ internal readonly record struct Rights(Cell Cell, Policy Policy, EntryId Caller)
         }
 
         var audience = Policy.FlagsOf(entry).AudienceOf(right);
+        if (!IsInScope(entry))
+        {
+            return reads && audience == Audience.Anyone;
+        }
+
         return audience == Audience.Anyone
             || IsAdministrator
             || OwnsOrIs(entry)
@@ -31,7 +39,9 @@ internal readonly record struct Rights(Cell Cell, Policy Policy, EntryId Caller)
             || (reads && IsIn(EntryId.Viewers));
     }
 
-    private bool Owns(Entry entry) => entry.Owner == Caller || IsIn(entry.Owner);
+    public bool IsInScope(Entry entry) => Scope is null || Scope.Covers(entry);
 
-    private bool IsIn(EntryId group) => Nesting.IsMember(Cell, Policy, Caller, group);
+    public bool IsIn(EntryId group) => Nesting.IsMember(Cell, Policy, Caller, group);
+
+    private bool Owns(Entry entry) => entry.Owner == Caller || IsIn(entry.Owner);
 }

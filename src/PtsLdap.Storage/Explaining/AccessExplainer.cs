@@ -88,9 +88,8 @@ public sealed class AccessExplainer
         return ExplainExpiry(lacks) ?? ExplainDepth(lacks) ?? ExplainNoMembership(lacks);
     }
 
-    /// <summary>A user's state is shown only to administrators, like the user's directory entry.</summary>
-    private UserState? VisibleStateOfUser() =>
-        _view.IsAdministrator || _view.CallerId == _user ? UserStates.Of(_cell.Find(_user)!) : null;
+    /// <summary>A user's state is shown only to auditors, like the user's directory entry.</summary>
+    private UserState? VisibleStateOfUser() => _view.MaySeeStateOf(_user) ? UserStates.Of(_cell.Find(_user)!) : null;
 
     private bool LeadsThroughFollowedGroup() => _chains.InsideGroup.Any(id => _cell.Find(id)?.Link is not null);
 

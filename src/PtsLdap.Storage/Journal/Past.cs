@@ -18,7 +18,7 @@ public sealed class Past(CellStore store)
     public Answer<PastMembership> MembershipAt(Party entry, DateTime time, Caller caller)
     {
         var current = store.Current;
-        if (store.ViewFor(caller).AdministratorsOnly("look into the past") is { } denied)
+        if (store.ViewFor(caller).AuditorsOnly("look into the past") is { } denied)
         {
             return denied;
         }

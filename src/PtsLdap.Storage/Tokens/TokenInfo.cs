@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace PtsLdap.Storage;
 
 /// <summary>A token, without its secret.</summary>
@@ -13,4 +15,20 @@ public sealed record TokenInfo(string Id, Party User, TokenKind Kind, DateTime I
     /// Whether someone who is no longer an administrator had a hand in issuing it, and may still have it.
     /// </summary>
     public bool NeedsReview { get; init; }
+
+    /// <summary>Whether the token may change nothing.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool ReadOnly { get; init; }
+
+    /// <summary>The only groups in which the token has its user's rights. It is left out if there is no limit.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<Party>? Groups { get; init; }
+
+    /// <summary>The limits in words, such as "read-only; only ana:team". It is empty if there are none.</summary>
+    public string DescribeLimits()
+    {
+        var names = Groups is [] ? "deleted groups" : string.Join(", ", Groups?.Select(group => group.Name) ?? []);
+        string?[] limits = [ReadOnly ? "read-only" : null, Groups is null ? null : $"only {names}"];
+        return string.Join("; ", limits.OfType<string>());
+    }
 }

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace PtsLdap.Storage;
 
 /// <summary>Why a token that has not expired is ended for good.</summary>
@@ -49,6 +51,20 @@ internal sealed class TokenRules(Cell cell, Policy policy)
         return false;
     }
 
+    public static Refusal? CheckState(Entry user)
+    {
+        if (UserStates.MayActOverHttp(user))
+        {
+            return null;
+        }
+
+        var state = UserStates.Of(user).ToString().ToLowerInvariant();
+        return Refusal.Denied($"{user.Name} is {state}, and so can have no token. See 'ptsldap sync status'.");
+    }
+
+    public static TokenScope? ScopeOf(TokenRow row) =>
+        row.Scope is null ? null : JsonSerializer.Deserialize<TokenScope>(row.Scope, JournalRecord.Json);
+
     public static string Describe(TokenEnd end) =>
         end switch
         {
@@ -85,8 +101,20 @@ internal sealed class TokenRules(Cell cell, Policy policy)
     public bool NeedsReview(TokenRow row) =>
         TokenIssuers.Of(row).Any(issuer => issuer.Serial != row.UserSerial && !IsAdministrator(issuer));
 
+    public TokenInfo InfoOf(TokenRow row, Entry holder)
+    {
+        var scope = ScopeOf(row);
+        return new TokenInfo(Tokens.IdOf(row), Party.Of(holder.Ref), row.Kind, row.Issued, row.Expires)
+        {
+            Issuer = IssuerOf(row),
+            NeedsReview = NeedsReview(row),
+            ReadOnly = scope is { ReadOnly: true },
+            Groups = GroupsOf(scope),
+        };
+    }
+
     /// <summary>The issuer with today's id and name, or with only the old name if the entry has been deleted.</summary>
-    public Party? IssuerOf(TokenRow row)
+    private Party? IssuerOf(TokenRow row)
     {
         if (TokenIssuers.Of(row) is not [var issuer, ..])
         {
@@ -95,6 +123,10 @@ internal sealed class TokenRules(Cell cell, Policy policy)
 
         return cell.FindBySerial(issuer.Serial) is { } entry ? Party.Of(entry.Ref) : new Party(Id: null, issuer.Name);
     }
+
+    /// <summary>The groups of a token's scope that exist today. Null if the token is not limited to groups.</summary>
+    private List<Party>? GroupsOf(TokenScope? scope) =>
+        scope?.GroupSerials?.Select(cell.FindBySerial).OfType<Entry>().Select(group => Party.Of(group.Ref)).ToList();
 
     private bool IsAdministrator(TokenIssuer issuer)
     {

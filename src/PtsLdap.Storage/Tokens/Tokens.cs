@@ -1,6 +1,7 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 
 namespace PtsLdap.Storage;
@@ -48,22 +49,32 @@ public sealed class Tokens
         return CallerOf(row) is { } caller ? (caller, row.Kind) : null;
     }
 
-    /// <summary>Only administrators issue tokens: otherwise a stolen token could renew itself for ever.</summary>
     public Task<Answer<IssuedToken>> IssueAsync(EntryId userId, TimeSpan lifetime, bool asLink, Origin origin) =>
+        IssueAsync(new TokenRequest(userId, lifetime, asLink), origin);
+
+    /// <summary>
+    /// Only administrators issue tokens, and not with a limited token. Otherwise a stolen token could renew itself for
+    /// ever, or make a wider one.
+    /// </summary>
+    public Task<Answer<IssuedToken>> IssueAsync(TokenRequest request, Origin origin) =>
         _store.Writer.SubmitAsync<IssuedToken>(batch =>
         {
-            var holder = CheckIssue(batch.Cell, userId, lifetime, origin.Caller);
+            var holder = request.FindHolder(batch.Cell, _store.Policy, origin.Caller);
             if (holder.IsRefused(out var refusal))
             {
-                var refused = ChangeFormat.Refused("IssueToken", refusal, Party.Of(batch.Cell, userId));
+                var refused = ChangeFormat.Refused("IssueToken", refusal, Party.Of(batch.Cell, request.User));
                 _store.NoteRefusal(batch, refused, origin);
                 return refusal;
             }
 
-            var kind = asLink ? TokenKind.Link : TokenKind.Issued;
+            var kind = request.AsLink ? TokenKind.Link : TokenKind.Issued;
             var administrator = FindEntryOf(origin.Caller, batch.Cell)!;
             var issuers = TokenIssuers.ForIssuedToken(administrator, origin.Caller);
-            return Issue(batch, holder.Value, kind, lifetime, issuers, origin);
+            return Issue(
+                batch,
+                new Terms(holder.Value, kind, request.Lifetime, issuers, request.ScopeIn(batch.Cell)),
+                origin
+            );
         });
 
     /// <summary>Gives a token to a caller who has just been authenticated in another way.</summary>
@@ -77,12 +88,13 @@ public sealed class Tokens
                 );
             }
 
-            if (CheckState(user) is { } refusal)
+            if (TokenRules.CheckState(user) is { } refusal)
             {
                 return refusal;
             }
 
-            return Issue(batch, user, kind, lifetime, TokenIssuers.ForSession(origin.Caller), origin);
+            var issuers = TokenIssuers.ForSession(origin.Caller);
+            return Issue(batch, new Terms(user, kind, lifetime, issuers, origin.Caller.Scope), origin);
         });
 
     /// <summary>Uses a link up. Null if it is not a valid link, or if someone else has used it first.</summary>
@@ -109,13 +121,32 @@ public sealed class Tokens
         }
     }
 
-    /// <summary>Lists valid tokens. An administrator sees everyone's, and other callers see their own.</summary>
-    public IReadOnlyList<TokenInfo> List(Caller caller) => [.. ListWithRows(caller).Select(token => token.Info)];
+    /// <summary>
+    /// Lists valid tokens. An auditor sees everyone's, and other callers see their own. A token that is limited to
+    /// groups sees only itself.
+    /// </summary>
+    public IReadOnlyList<TokenInfo> List(Caller caller)
+    {
+        var view = _store.ViewFor(caller);
+        var tokens = ListValid(view.IsAuditor ? null : view.CallerId.GetValueOrDefault());
+        var visible = tokens.Where(token => view.MaySeeStateOf(token.User) || token.IsShownBy(caller));
+        return [.. visible.Select(token => token.Info)];
+    }
 
-    /// <summary>A caller may revoke exactly the tokens that <see cref="List"/> shows to that caller.</summary>
+    /// <summary>Lists the valid tokens of one user, for that user or for an auditor.</summary>
+    public Answer<IReadOnlyList<TokenInfo>> ListOf(EntryId user, Caller caller)
+    {
+        if (!_store.ViewFor(caller).MaySeeStateOf(user))
+        {
+            return Refusal.Denied("You may not list this user's tokens.");
+        }
+
+        return ListValid(user).ConvertAll(token => token.Info);
+    }
+
     public Task<Answer<TokenInfo>> RevokeAsync(string id, Origin origin)
     {
-        var token = ListWithRows(origin.Caller).Find(listed => listed.Info.Id == id);
+        var token = ListRevocable(origin.Caller).Find(listed => listed.Info.Id == id);
         return _store.Writer.SubmitAsync<TokenInfo>(batch =>
         {
             if (token is null)
@@ -133,18 +164,13 @@ public sealed class Tokens
     /// <summary>Revokes every token in the caller's list that needs a review, and gives those tokens.</summary>
     public Task<Answer<IReadOnlyList<TokenInfo>>> RevokeThoseToReviewAsync(Origin origin)
     {
-        var tokens = ListWithRows(origin.Caller).FindAll(listed => listed.Info.NeedsReview);
-        return _store.Writer.SubmitAsync(batch =>
-        {
-            TokenSweep.End(
-                batch,
-                [.. tokens.Select(token => token.Row)],
-                TokenRules.Describe(TokenEnd.IssuerLeft),
-                origin
-            );
-            return Answer.Of<IReadOnlyList<TokenInfo>>([.. tokens.Select(token => token.Info)]);
-        });
+        var tokens = ListRevocable(origin.Caller).FindAll(listed => listed.Info.NeedsReview);
+        return RevokeAllAsync(tokens, TokenRules.Describe(TokenEnd.IssuerLeft), origin);
     }
+
+    /// <summary>Revokes those tokens of one user that the caller may revoke, and gives them.</summary>
+    public Task<Answer<IReadOnlyList<TokenInfo>>> RevokeAllOfAsync(EntryId user, Origin origin) =>
+        RevokeAllAsync(ListRevocable(origin.Caller).FindAll(listed => listed.User == user), reason: null, origin);
 
     internal static string IdOf(TokenRow row) => row.Hash[..IdLength];
 
@@ -164,30 +190,14 @@ public sealed class Tokens
     private static string HashOf(string token) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token)));
 
-    private static TokenInfo InfoOf(TokenRow row, Entry holder, TokenRules rules) =>
-        new(IdOf(row), Party.Of(holder.Ref), row.Kind, row.Issued, row.Expires)
-        {
-            Issuer = rules.IssuerOf(row),
-            NeedsReview = rules.NeedsReview(row),
-        };
-
-    private static Refusal? CheckState(Entry user)
-    {
-        if (UserStates.MayActOverHttp(user))
-        {
-            return null;
-        }
-
-        var state = UserStates.Of(user).ToString().ToLowerInvariant();
-        return Refusal.Denied($"{user.Name} is {state}, and so can have no token. See 'ptsldap sync status'.");
-    }
-
     private static object JournalValuesOf(TokenInfo token) =>
         new
         {
             TokenId = token.Id,
             token.Kind,
             token.Expires,
+            ReadOnly = token.ReadOnly ? true : (bool?)null,
+            token.Groups,
         };
 
     private static Entry? FindEntryOf(Caller caller, Cell cell)
@@ -200,15 +210,9 @@ public sealed class Tokens
         return cell.Find(id);
     }
 
-    private IssuedToken Issue(
-        Batch batch,
-        Entry user,
-        TokenKind kind,
-        TimeSpan lifetime,
-        string? issuers,
-        Origin origin
-    )
+    private IssuedToken Issue(Batch batch, Terms terms, Origin origin)
     {
+        var user = terms.User;
         var secret = NewSecret();
         var now = batch.Time;
         var row = new TokenRow
@@ -216,12 +220,13 @@ public sealed class Tokens
             Hash = HashOf(secret),
             UserId = user.Id.Value,
             UserSerial = user.Serial,
-            Kind = kind,
+            Kind = terms.Kind,
             Issued = now,
-            Expires = now + lifetime,
-            Issuers = issuers,
+            Expires = now + terms.Lifetime,
+            Issuers = terms.Issuers,
+            Scope = terms.Scope is null ? null : JsonSerializer.Serialize(terms.Scope, JournalRecord.Json),
         };
-        var info = InfoOf(row, user, new TokenRules(batch.Cell, _store.Policy));
+        var info = new TokenRules(batch.Cell, _store.Policy).InfoOf(row, user);
         batch.NewTokens.Add(row);
         batch.Note(new Remark(JournalEvent.TokenIssued, info.User, After: JournalValuesOf(info)), origin);
         batch.WriteRows(rows =>
@@ -254,7 +259,17 @@ public sealed class Tokens
 
         // The only token that is tied to the administrators' group is the superuser's own session.
         var isSuperuser = holder.Id == EntryId.Administrators;
-        return isSuperuser ? Caller.Superuser : new Caller.OfEntry(holder) { Issuers = TokenIssuers.Of(row) };
+        if (isSuperuser)
+        {
+            return Caller.Superuser;
+        }
+
+        return new Caller.OfEntry(holder)
+        {
+            Issuers = TokenIssuers.Of(row),
+            Scope = TokenRules.ScopeOf(row),
+            TokenId = IdOf(row),
+        };
     }
 
     /// <summary>The entry that holds a token, or null if the token is no longer valid.</summary>
@@ -271,13 +286,31 @@ public sealed class Tokens
         return row.Kind == TokenKind.Password && holder?.Link is null ? null : holder;
     }
 
-    private List<ListedToken> ListWithRows(Caller caller)
+    private Task<Answer<IReadOnlyList<TokenInfo>>> RevokeAllAsync(
+        List<ListedToken> tokens,
+        string? reason,
+        Origin origin
+    ) =>
+        _store.Writer.SubmitAsync(batch =>
+        {
+            TokenSweep.End(batch, tokens.ConvertAll(token => token.Row), reason, origin);
+            return Answer.Of<IReadOnlyList<TokenInfo>>(tokens.ConvertAll(token => token.Info));
+        });
+
+    /// <summary>An administrator may revoke any token, a user their own, and a limited token only itself.</summary>
+    private List<ListedToken> ListRevocable(Caller caller)
     {
         var view = _store.ViewFor(caller);
-        var all = view.IsAdministrator;
-        var own = view.CallerId.GetValueOrDefault().Value;
+        var tokens = ListValid(view.IsAdministrator ? null : view.CallerId.GetValueOrDefault());
+        return caller.Scope is null ? tokens : tokens.FindAll(token => token.IsShownBy(caller));
+    }
+
+    /// <param name="user">Null for everyone.</param>
+    private List<ListedToken> ListValid(EntryId? user)
+    {
+        var userId = user?.Value;
         var rows = _database.Read(context =>
-            context.Tokens.Where(row => all || row.UserId == own).OrderBy(row => row.Issued).ToList()
+            context.Tokens.Where(row => userId == null || row.UserId == userId).OrderBy(row => row.Issued).ToList()
         );
 
         var rules = new TokenRules(_store.CellNow, _store.Policy);
@@ -286,43 +319,20 @@ public sealed class Tokens
         {
             if (FindValidHolder(row, rules) is { } holder)
             {
-                tokens.Add(new ListedToken(row, InfoOf(row, holder, rules)));
+                tokens.Add(new ListedToken(row, rules.InfoOf(row, holder)));
             }
         }
 
         return tokens;
     }
 
-    /// <summary>The user who is to hold a new token, or the reason why the caller may not issue it.</summary>
-    private Answer<Entry> CheckIssue(Cell cell, EntryId userId, TimeSpan lifetime, Caller caller)
+    /// <summary>What a new token is to be.</summary>
+    private sealed record Terms(Entry User, TokenKind Kind, TimeSpan Lifetime, string? Issuers, TokenScope? Scope);
+
+    private sealed record ListedToken(TokenRow Row, TokenInfo Info)
     {
-        var view = new CellView(cell, _store.Policy, caller);
-        if (view.AdministratorsOnly("issue tokens") is { } denied)
-        {
-            return denied;
-        }
+        public EntryId User => new(Row.UserId);
 
-        if (cell.Find(userId) is not { } user)
-        {
-            return Refusal.NoEntry(userId);
-        }
-
-        var isLocalUser = userId.IsUser && userId != EntryId.Anonymous && !user.Name.IsForeign;
-        if (!isLocalUser)
-        {
-            return new Refusal(RefusalCode.NotUser, $"{user.Name} is not a local user, so it cannot have a token.");
-        }
-
-        if (lifetime <= TimeSpan.Zero || lifetime > MaxLifetime)
-        {
-            return new Refusal(
-                RefusalCode.BadArgument,
-                $"A token lives for between a second and {MaxLifetime.Days} days."
-            );
-        }
-
-        return CheckState(user) ?? Answer.Of(user);
+        public bool IsShownBy(Caller caller) => caller is Caller.OfEntry { TokenId: { } id } && id == Info.Id;
     }
-
-    private sealed record ListedToken(TokenRow Row, TokenInfo Info);
 }

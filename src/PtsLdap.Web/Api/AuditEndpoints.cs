@@ -11,7 +11,7 @@ internal static class AuditEndpoints
     public static void Map(IEndpointRouteBuilder api) =>
         api.MapGet("/audit", SearchAsync)
             .WithName("searchAudit")
-            .WithSummary("Searches the journal, oldest first. For administrators.")
+            .WithSummary("Searches the journal, oldest first. For auditors and administrators.")
             .WithDescription(
                 "entry and actor take a name, past or present, or an id; kind takes events apart by commas. "
                     + "With wait, the answer is put off for up to 20 seconds until the journal goes beyond after."
@@ -30,7 +30,7 @@ internal static class AuditEndpoints
     )
     {
         var after = search.After ?? 0;
-        if (search.Wait == true && call.View.IsAdministrator)
+        if (search.Wait == true && call.View.IsAuditor)
         {
             using var stop = CancellationTokenSource.CreateLinkedTokenSource(aborted, lifetime.ApplicationStopping);
             var newRowOrTimeout = store.NewerThan(after).WaitAsync(LongestWait, stop.Token);
@@ -38,7 +38,7 @@ internal static class AuditEndpoints
         }
 
         // This check comes after the wait, because the caller may have lost the right during it.
-        if (call.LatestView().AdministratorsOnly("read the audit trail") is { } refusal)
+        if (call.LatestView().AuditorsOnly("read the audit trail") is { } refusal)
         {
             return Problems.Of(refusal);
         }

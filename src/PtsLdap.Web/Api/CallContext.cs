@@ -35,6 +35,10 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
         }
     }
 
+    /// <summary>On the operators' routes, a GET needs an auditor, and anything else an administrator.</summary>
+    public Refusal? CheckOperator(HttpRequest request, string action) =>
+        HttpMethods.IsGet(request.Method) ? View.AuditorsOnly(action) : View.AdministratorsOnly(action);
+
     /// <summary>An id, with its name if it has one that the caller may know.</summary>
     public Party PartyOf(EntryId id)
     {

@@ -15,7 +15,7 @@ public sealed record Page<T>(IReadOnlyList<T> Items, long? Next);
 /// Whether the entry is an administrator, whom no quota binds, as far as the caller may know.
 /// </param>
 /// <param name="Link">
-/// The directory entry that it follows. A user's is shown only to that user and to administrators.
+/// The directory entry that it follows. A user's is shown only to that user, to auditors and to administrators.
 /// </param>
 public sealed record EntryInfo(
     int Id,
@@ -45,7 +45,14 @@ public sealed record Identity(
     string? Cell,
     bool OffersKerberos,
     bool OffersPasswords
-);
+)
+{
+    /// <summary>
+    /// Whether the caller, though no administrator, may read the audit trail and the state of the server.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Auditor { get; init; }
+}
 
 // A request to create a user.
 public sealed record NewUser(string Name, int? Id = null);
@@ -80,7 +87,16 @@ public sealed record NewFields(string? Flags = null, int? GroupQuota = null);
 public sealed record NewMaxIds(int? User = null, int? Group = null);
 
 // A request to issue a token, or the code of a sign-in link.
-public sealed record NewToken(int User, long? LifetimeSeconds = null, bool Link = false);
+public sealed record NewToken(int User, long? LifetimeSeconds = null, bool Link = false)
+{
+    /// <summary>Whether the token may change nothing.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool ReadOnly { get; init; }
+
+    /// <summary>The ids of the only groups in which the token has its user's rights.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<int>? Groups { get; init; }
+}
 
 // A request to sign in.
 /// <summary>Both are left out to sign in with Kerberos.</summary>

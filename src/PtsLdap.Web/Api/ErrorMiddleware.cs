@@ -44,8 +44,8 @@ internal sealed partial class ErrorMiddleware(RequestDelegate next, Kerberos ker
         catch (DirectoryFaultException fault)
         {
             var call = http.Features.Get<CallContext>();
-            var isAdministrator = call is not null && call.View.IsAdministrator;
-            var reason = isAdministrator ? fault.Message : "The directory cannot be reached just now.";
+            var isAuditor = call is not null && call.View.IsAuditor;
+            var reason = isAuditor ? fault.Message : "The directory cannot be reached just now.";
             await ReplyAsync(http, new Refusal(RefusalCode.Unavailable, reason), StatusCodes.Status502BadGateway);
         }
         catch (OperationCanceledException) when (IsClientWaitingForReply(http))

@@ -9,10 +9,12 @@ internal static class OperatorEndpoints
 {
     public static void Map(IEndpointRouteBuilder api)
     {
-        // The class Past checks that the caller of these two is an administrator.
+        // The class Past checks the rights for these two.
         api.MapGet("/past-membership", GetPastMembership)
             .WithName("getPastMembership")
-            .WithSummary("Who was in a group, or which groups a user was in, at some time. For administrators.");
+            .WithSummary(
+                "Who was in a group, or which groups a user was in, at some time. For auditors and administrators."
+            );
         api.MapPost("/restorations", PostRestorationAsync)
             .WithName("restoreGroup")
             .WithSummary(
@@ -20,12 +22,12 @@ internal static class OperatorEndpoints
             );
 
         api.MapGroup("/fileservers")
-            .RequireAdministrator("see the file servers")
+            .RequireOperator("see the file servers")
             .MapGet("", (CellStore store) => store.FlushReports.Read())
             .WithName("getFileServers")
             .WithSummary("The file servers, and how far each has been told of the changes.");
 
-        var nodes = api.MapGroup("/nodes").RequireAdministrator("see the nodes");
+        var nodes = api.MapGroup("/nodes").RequireOperator("see the nodes");
         nodes.MapGet("", ListNodes).WithName("listNodes").WithSummary("The servers that share the store.");
         nodes
             .MapDelete("/{name}", ForgetNodeAsync)

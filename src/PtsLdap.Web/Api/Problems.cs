@@ -22,15 +22,17 @@ internal static class Problems
         );
     }
 
-    /// <summary>Refuses all other callers, with the message "Only administrators may ACTION."</summary>
-    public static RouteGroupBuilder RequireAdministrator(this RouteGroupBuilder routes, string action)
+    /// <summary>
+    /// Lets auditors read, and administrators do all. Others get the message "Only administrators may ACTION."
+    /// </summary>
+    public static RouteGroupBuilder RequireOperator(this RouteGroupBuilder routes, string action)
     {
         return routes.AddEndpointFilter(FilterAsync);
 
         async ValueTask<object?> FilterAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
         {
-            var call = context.HttpContext.Features.GetRequiredFeature<CallContext>();
-            if (call.View.AdministratorsOnly(action) is { } refusal)
+            var http = context.HttpContext;
+            if (http.Features.GetRequiredFeature<CallContext>().CheckOperator(http.Request, action) is { } refusal)
             {
                 return Of(refusal);
             }

@@ -64,7 +64,10 @@ internal static class ReadEndpoints
             realms.CellName,
             credentials.OffersKerberos,
             credentials.OffersPasswords
-        );
+        )
+        {
+            Auditor = call.View.IsAuditor && !call.View.IsAdministrator,
+        };
 
     private static Page<Party> GetIds(CallContext call, LocalRealms realms, string[] name)
     {
@@ -146,7 +149,7 @@ internal static class ReadEndpoints
         return isMember.Refusal is null && isMember.Value;
     }
 
-    /// <summary>A user's directory entry is shown only to that user and to administrators.</summary>
+    /// <summary>A user's directory entry is shown only to that user and to auditors.</summary>
     private static LinkInfo? VisibleLinkOf(Entry entry, CellView view)
     {
         if (entry.Link is not { } link)
@@ -154,7 +157,7 @@ internal static class ReadEndpoints
             return null;
         }
 
-        var maySeeLink = entry.Id.IsGroup || entry.Id == view.CallerId || view.IsAdministrator;
+        var maySeeLink = entry.Id.IsGroup || view.MaySeeStateOf(entry.Id);
         return maySeeLink ? new LinkInfo(link.Dn, link.Departed, link.Contested) : null;
     }
 }

@@ -2,12 +2,12 @@ using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace PtsLdap.Web;
 
-/// <summary>The API's calls for a store that has gone back in time. All are for administrators only.</summary>
+/// <summary>The API's calls for a store that has gone back in time. Auditors may use those that only show.</summary>
 internal static class RecoveryEndpoints
 {
     public static void Map(RouteGroupBuilder api)
     {
-        api.RequireAdministrator("recover lost changes");
+        api.RequireOperator("recover lost changes");
         api.MapGet("/status", GetStatus)
             .WithName("getRecoveryStatus")
             .WithSummary("Whether the store has gone back in time, and what is known of it.");

@@ -2,7 +2,7 @@ using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace PtsLdap.Web;
 
-/// <summary>The API's calls that show and operate the directory sync. All are for administrators only.</summary>
+/// <summary>The API's calls that show and operate the directory sync. Auditors may use those that only show.</summary>
 internal static class SyncEndpoints
 {
     // This is room for some 20,000 groups.
@@ -10,7 +10,7 @@ internal static class SyncEndpoints
 
     public static void Map(RouteGroupBuilder api)
     {
-        api.RequireAdministrator("operate the sync");
+        api.RequireOperator("operate the sync");
         api.MapGet("/status", GetStatusAsync)
             .WithName("getSyncStatus")
             .WithSummary("Lag, recent runs, and whatever needs a person.");

@@ -15,7 +15,7 @@ internal static class TokenEndpoints
             .WithDescription("With link, the token is good only for /signin/link?code=TOKEN in the console, once.");
         api.MapGet("/tokens", ListTokens)
             .WithName("listTokens")
-            .WithSummary("The caller's live tokens; everyone's for an administrator.");
+            .WithSummary("The caller's live tokens; everyone's for an auditor or an administrator.");
         api.MapDelete("/tokens/{id}", RevokeTokenAsync).WithName("revokeToken").WithSummary("Revokes a token.");
         api.MapPost("/tokens/revoke-review", RevokeTokensToReviewAsync)
             .WithName("revokeTokensToReview")
@@ -34,7 +34,12 @@ internal static class TokenEndpoints
         NewToken token
     )
     {
-        var answer = await store.Tokens.IssueAsync(new EntryId(token.User), LifetimeOf(token), token.Link, call.Origin);
+        var request = new TokenRequest(new EntryId(token.User), LifetimeOf(token), token.Link)
+        {
+            ReadOnly = token.ReadOnly,
+            Groups = token.Groups?.Select(id => new EntryId(id)).ToList(),
+        };
+        var answer = await store.Tokens.IssueAsync(request, call.Origin);
         return answer.ToOkOrProblem();
     }
 

@@ -4,14 +4,14 @@ using PtsLdap.Web.Pages;
 namespace PtsLdap.Web;
 
 /// <summary>
-/// The console's routes for administrators only: the audit trail, the sync, the file servers, recovery, and
-/// restoring a group.
+/// The console's routes for the audit trail, the sync, the file servers, recovery, and restoring a group. Auditors may
+/// see the pages, and only administrators may send the forms.
 /// </summary>
 internal static class AdministratorRoutes
 {
     public static void Map(IEndpointRouteBuilder console)
     {
-        var routes = console.MapGroup("").AddEndpointFilter(RequireAdministratorAsync);
+        var routes = console.MapGroup("").AddEndpointFilter(RequireOperatorAsync);
         routes.MapGet("/audit", (ConsoleRequest request) => request.ShowAsync<Audit>());
         routes.MapGet("/audit.csv", DownloadAuditAsync);
         routes.MapGet("/sync", (ConsoleRequest request) => request.ShowAsync<SyncPage>());
@@ -38,13 +38,13 @@ internal static class AdministratorRoutes
         };
     }
 
-    private static async ValueTask<object?> RequireAdministratorAsync(
+    private static async ValueTask<object?> RequireOperatorAsync(
         EndpointFilterInvocationContext context,
         EndpointFilterDelegate next
     )
     {
         var request = context.HttpContext.RequestServices.GetRequiredService<ConsoleRequest>();
-        if (request.View.AdministratorsOnly("see this page") is { } refusal)
+        if (request.Call.CheckOperator(request.Http.Request, "use this page") is { } refusal)
         {
             return await request.RefuseAsync<Refused>(refusal);
         }

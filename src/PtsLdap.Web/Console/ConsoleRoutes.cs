@@ -60,7 +60,7 @@ internal static class ConsoleRoutes
 
     private static async Task<IResult> ShowStartPageAsync(ConsoleRequest request)
     {
-        if (request.View.IsAdministrator)
+        if (request.View.IsAuditor)
         {
             return await request.ShowAsync<Overview>();
         }

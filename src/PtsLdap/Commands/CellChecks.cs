@@ -12,6 +12,11 @@ internal sealed class CellChecks(Cell cell, Policy policy)
             yield return CheckContested();
         }
 
+        if (policy.Auditors is { IsEmpty: false } auditors)
+        {
+            yield return CheckAuditors(auditors);
+        }
+
         if (policy.FollowedPrefix is { } prefix)
         {
             yield return DescribeFollowedPrefix(prefix);
@@ -56,6 +61,19 @@ internal sealed class CellChecks(Cell cell, Policy policy)
         var detail =
             users.Count == 0 ? "no user is one, or can make one" : $"these users are, or can make one: {Names(users)}";
         return new Finding(Check, Passed: true, detail);
+    }
+
+    private Finding CheckAuditors(EntryName name)
+    {
+        const string Check = "auditors";
+        if (cell.Find(name) is not { Id.IsGroup: true } group)
+        {
+            return new Finding(Check, Passed: false, $"Cell.Auditors is {name}, but no group has that name.");
+        }
+
+        return GroupControl.Of(group.Id, cell, policy).OpenGroup is { } open
+            ? new Finding(Check, Passed: false, $"Every user can get to read the audit trail, through {open.Name}.")
+            : new Finding(Check, Passed: true, $"the members of {name} may read the audit trail");
     }
 
     private Finding CheckNames()

@@ -5,6 +5,8 @@ namespace PtsLdap;
 /// <summary>The subcommands of <c>ptsldap token</c>.</summary>
 internal static class TokenCommands
 {
+    private static readonly string[] Headings = ["ID", "USER", "KIND", "ISSUED", "EXPIRES", "ISSUER"];
+
     public static Verb Build(Terminal terminal) =>
         new("token", "Issue, list and revoke the tokens with which users sign in.")
         {
@@ -26,18 +28,32 @@ internal static class TokenCommands
         {
             Description = "Print a link that signs in to the console once, within an hour, instead.",
         };
+        var readOnly = new Option<bool>("--read-only") { Description = "The token changes nothing." };
+        var groups = new Option<string[]>("--group")
+        {
+            Description = "The token has its user's rights only in this group. Repeat it for more groups.",
+            HelpName = "GROUP",
+        };
         var command = new Verb("create", "Issue a token, and print it alone. For administrators.")
         {
             name,
             lifetime,
             link,
+            readOnly,
+            groups,
             Options.Json,
         };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
             var lifetimeSeconds = ParseLifetimeSeconds(parsed.GetValue(lifetime));
             var userId = RequireUserId(api, parsed.GetRequiredValue(name));
-            var request = new NewToken(userId, lifetimeSeconds, parsed.GetValue(link));
+            var request = new NewToken(userId, lifetimeSeconds, parsed.GetValue(link))
+            {
+                ReadOnly = parsed.GetValue(readOnly),
+                Groups = parsed.GetResult(groups) is null
+                    ? null
+                    : RequireGroupIds(api, parsed.GetRequiredValue(groups)),
+            };
             return Create(terminal, api, request, parsed.WantsJson());
         });
         return command;
@@ -104,6 +120,9 @@ internal static class TokenCommands
         return id;
     }
 
+    private static List<int> RequireGroupIds(ApiClient api, string[] names) =>
+        [.. api.IdsOf(names).Zip(names, (id, name) => id ?? throw new UserException($"No group is named {name}."))];
+
     private static int Create(Terminal terminal, ApiClient api, NewToken request, bool wantsJson)
     {
         var body = ApiClient.Body(request, ApiJson.Default.NewToken);
@@ -135,9 +154,14 @@ internal static class TokenCommands
         {
             terminal.WriteJson(tokens, OutputJson.Default.ListTokenInfo);
         }
+        else if (tokens.TrueForAll(token => token.DescribeLimits().Length == 0))
+        {
+            terminal.WriteTable(Headings, tokens.Select(RowOf));
+        }
         else
         {
-            terminal.WriteTable(["ID", "USER", "KIND", "ISSUED", "EXPIRES", "ISSUER"], tokens.Select(RowOf));
+            var rows = tokens.Select(token => RowOf(token).Append(token.DescribeLimits()).ToArray());
+            terminal.WriteTable([.. Headings, "LIMITS"], rows);
         }
 
         return 0;

@@ -14,6 +14,9 @@ internal sealed class CellSettings
 
     public bool SuspendDeparted { get; set; }
 
+    /// <summary>The group whose members may read the audit trail, the sync and the overview.</summary>
+    public string? Auditors { get; set; }
+
     public bool NestedGroups { get; set; } = true;
 
     public int GroupDepth { get; set; } = new Policy().GroupDepth;
@@ -28,6 +31,7 @@ internal sealed class CellSettings
             Restricted = Restricted,
             RestrictAnonymous = RestrictAnonymous,
             SuspendDeparted = SuspendDeparted,
+            Auditors = Auditors is null ? null : EntryName.TryParse(Auditors.Trim())?.ToLower(),
             NestedGroups = NestedGroups,
             GroupDepth = GroupDepth,
             DefaultUserFlags = DefaultUserAccess,
@@ -36,6 +40,11 @@ internal sealed class CellSettings
 
     public IEnumerable<string> Problems()
     {
+        if (Auditors is not null && EntryName.TryParse(Auditors.Trim()) is null)
+        {
+            yield return $"Cell.Auditors must be the name of a group, which has at most {EntryName.MaxBytes} bytes.";
+        }
+
         if (GroupDepth is < 1 or > MaxGroupDepth)
         {
             yield return $"Cell.GroupDepth must be from 1 to {MaxGroupDepth}.";
