@@ -136,6 +136,7 @@ public static class HttpDoor
         ReadEndpoints.Map(api.MapGroup("").WithTags("Reading"));
         ChangeEndpoints.Map(api.MapGroup("").WithTags("Changing"));
         MembershipEndpoints.Map(api);
+        GroupMemberEndpoints.Map(api);
         AuditEndpoints.Map(api.MapGroup("").WithTags("Audit"));
         OperatorEndpoints.Map(api.MapGroup("").WithTags("Operating"));
         RecoveryEndpoints.Map(api.MapGroup("/recovery").WithTags("Recovery"));

@@ -1,9 +1,7 @@
-using System.Globalization;
-
 namespace PtsLdap.Protection;
 
 /// <summary>A cell as one caller may see it. Rx, the API and the console make every read through it.</summary>
-public sealed class CellView(Cell cell, Policy policy, Caller caller)
+public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
 {
     private readonly EntryId? _id = caller.IdIn(cell, policy);
 
@@ -47,6 +45,13 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
     /// <summary>The members of a group, or the groups of a user.</summary>
     public Answer<IdSet> Membership(EntryId id) => Read(id, Right.ListMembers, _ => cell.MembershipOf(id));
+
+    /// <summary>A text that changes with an entry's name, owner, flags, quota or description.</summary>
+    public Answer<string> FieldsVersion(EntryId id) => Read(id, Right.Examine, Versions.OfFields);
+
+    /// <summary>A text that changes with a group's direct members and their ends.</summary>
+    public Answer<string> MembersVersion(EntryId id) =>
+        Read(id, Right.ListMembers, group => Versions.OfMembers(group, cell));
 
     /// <summary>The groups that hold an entry directly.</summary>
     public Answer<IdSet> Groups(EntryId id) => Read(id, Right.ListMembers, _ => cell.GroupsOf(id));
@@ -151,62 +156,6 @@ public sealed class CellView(Cell cell, Policy policy, Caller caller)
 
         var wanted = cell.EntriesAfter(afterSerial).Where(entry => entry.Id.IsGroup ? groups : users);
         return Answer.Of(wanted.Select(Details));
-    }
-
-    /// <summary>
-    /// Finds the entries whose name contains the text, or whose id is the text. Exact matches come first.
-    /// It gives only entries that the caller may examine, which any user could also find by trying ids with pts.
-    /// Callers who have not signed in get only exact matches.
-    /// </summary>
-    public IEnumerable<EntryDetails> Search(string text)
-    {
-        if (EntryName.TryParse(text)?.ToLower() is not { } part)
-        {
-            return [];
-        }
-
-        var isNumber = int.TryParse(text, CultureInfo.InvariantCulture, out var id);
-        Entry?[] exactMatches = [cell.Find(part), isNumber ? cell.Find(new EntryId(id)) : null];
-        var partialMatches = IsSignedIn ? cell.Entries.Where(entry => entry.Name.Bytes.IndexOf(part.Bytes) >= 0) : [];
-        var matches = exactMatches.OfType<Entry>().Concat(partialMatches).DistinctBy(entry => entry.Id);
-        return matches
-            .Select(entry => Examine(entry.Id))
-            .Where(answer => answer.Refusal is null)
-            .Select(answer => answer.Value);
-    }
-
-    /// <summary>The shortest chain of groups to each group that holds a user only through other groups.</summary>
-    /// <remarks>A chain goes on only from an entry whose groups the caller may list.</remarks>
-    public IEnumerable<EntryId[]> NestedPaths(EntryId user)
-    {
-        var seen = new HashSet<EntryId>();
-        var paths = new Queue<EntryId[]>();
-        paths.Enqueue([]);
-
-        // The search is breadth first, so no later path is shorter than the one in hand.
-        while (paths.TryDequeue(out var path) && path.Length < policy.CpsReach)
-        {
-            var isDirect = path.Length == 0;
-            var groups = Groups(isDirect ? user : path[^1]);
-            if (groups.Refusal is not null)
-            {
-                continue;
-            }
-
-            foreach (var group in groups.Value)
-            {
-                if (!seen.Add(group))
-                {
-                    continue;
-                }
-
-                paths.Enqueue([.. path, group]);
-                if (!isDirect)
-                {
-                    yield return [.. path, group];
-                }
-            }
-        }
     }
 
     public Powers PowersOver(Entry group)

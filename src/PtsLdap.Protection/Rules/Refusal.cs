@@ -30,6 +30,9 @@ public sealed record Refusal(RefusalCode Code, string Reason)
     /// <summary>The directory entry at which the change must be made instead.</summary>
     public string? Dn { get; init; }
 
+    /// <summary>Whether the request was made for a version that is no longer the current one.</summary>
+    public bool IsOutdated { get; init; }
+
     public static Refusal Denied(string reason) => new(RefusalCode.PermissionDenied, reason);
 
     public static Refusal NoEntry(EntryId id) => new(RefusalCode.NoEntry, $"No user or group has the id {id}.");

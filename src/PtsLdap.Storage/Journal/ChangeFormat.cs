@@ -31,6 +31,11 @@ internal static class ChangeFormat
             return Write(conditional.Command, refusal, cell);
         }
 
+        if (command is IfVersion versioned)
+        {
+            return Write(versioned.Command, refusal, cell);
+        }
+
         var arguments = CommandArguments.Of(command, cell);
         return Refused(command.GetType().Name, refusal, arguments.Entry, arguments.Other, arguments.RequestedValues);
     }

@@ -11,6 +11,9 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
     /// <summary>Whether nobody else can read the request, because it came over TLS or from this host.</summary>
     public bool IsConfidential => isConfidential;
 
+    /// <summary>The versions in If-Match, on which every command of the request depends. Null if it has none.</summary>
+    public IReadOnlyList<string>? AcceptedVersions { get; set; }
+
     /// <summary>The cell as the caller may see it. All reads of one request use the same snapshot.</summary>
     public CellView View => field ??= LatestView();
 
@@ -20,6 +23,9 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
 
     /// <summary>Unlike <see cref="View"/>, this includes the changes made during the request.</summary>
     public CellView LatestView() => store.ViewFor(origin.Caller);
+
+    /// <summary>The cell as the caller may see it just after a command, whatever others have changed since.</summary>
+    public CellView ViewAfter(Decision decision) => new(decision.After, store.Policy, origin.Caller);
 
     public CallContext WithCaller(Caller caller, bool hasKerberosTicket = false) =>
         new(store, origin with { Caller = caller }, isConfidential, hasKerberosTicket);
@@ -52,7 +58,7 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
         return new Party(id.Value, nameOf(id)?.ToString());
     }
 
-    public Task<Answer<Decision>> ExecuteAsync(Command command) => store.ExecuteAsync(command, origin);
+    public Task<Answer<Decision>> ExecuteAsync(Command command) => store.ExecuteAsync(WithCondition(command), origin);
 
     /// <summary>Executes a command that takes a name. A text that cannot be a name gives an audited refusal.</summary>
     public async Task<Answer<Decision>> ExecuteAsync(string nameText, Func<EntryName, Command> createCommand)
@@ -72,5 +78,9 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
     }
 
     /// <summary>Decides what a command would do, and changes nothing.</summary>
-    public Answer<Decision> Preview(Command command) => command.Decide(store.CellNow, store.Policy, origin.Caller);
+    public Answer<Decision> Preview(Command command) =>
+        WithCondition(command).Decide(store.CellNow, store.Policy, origin.Caller);
+
+    private Command WithCondition(Command command) =>
+        AcceptedVersions is null ? command : new IfVersion(AcceptedVersions, command);
 }

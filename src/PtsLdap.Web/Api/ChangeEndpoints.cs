@@ -13,22 +13,31 @@ internal static class ChangeEndpoints
         api.MapPost("/groups", CreateGroupAsync).WithName("createGroup").WithSummary("Creates a group.");
         api.MapDelete("/entries/{id:int}", DeleteEntryAsync)
             .WithName("deleteEntry")
+            .TakesIfMatch("getEntry")
             .WithSummary("Deletes a user or a group.");
-        api.MapPut("/entries/{id:int}/name", RenameAsync).WithName("renameEntry").WithSummary("Renames an entry.");
+        api.MapPut("/entries/{id:int}/name", RenameAsync)
+            .WithName("renameEntry")
+            .TakesIfMatch("getEntry")
+            .WithSummary("Renames an entry.");
         api.MapPut("/entries/{id:int}/owner", ChangeOwnerAsync)
             .WithName("changeOwner")
+            .TakesIfMatch("getEntry")
             .WithSummary("Hands a group over. Its prefix follows the new owner.");
         api.MapPut("/entries/{id:int}/description", DescribeAsync)
             .WithName("setDescription")
+            .TakesIfMatch("getEntry")
             .WithSummary("Says what a group is for.");
         api.MapPatch("/entries/{id:int}", SetFieldsAsync)
             .WithName("setFields")
+            .TakesIfMatch("getEntry")
             .WithSummary("Sets an entry's privacy flags or quota.");
         api.MapPut("/groups/{id:int}/members/{member:int}", AddMemberAsync)
             .WithName("addMember")
+            .TakesIfMatch("listMembers")
             .WithSummary("Adds a member to a group.");
         api.MapDelete("/groups/{id:int}/members/{member:int}", RemoveMemberAsync)
             .WithName("removeMember")
+            .TakesIfMatch("listMembers")
             .WithSummary("Removes a member from a group.");
         api.MapPatch("/max-ids", SetMaxIdsAsync)
             .WithName("setMaxIds")
@@ -41,21 +50,23 @@ internal static class ChangeEndpoints
 
     private static async Task<Results<Created<Party>, ProblemHttpResult>> CreateUserAsync(
         CallContext call,
+        HttpRequest request,
         NewUser user
     )
     {
         var answer = await call.ExecuteAsync(user.Name, name => new CreateUser(name, ToEntryId(user.Id)));
-        return ToCreatedOrProblem(answer);
+        return ToCreatedOrProblem(answer, request);
     }
 
     private static async Task<Results<Created<Party>, ProblemHttpResult>> CreateGroupAsync(
         CallContext call,
+        HttpRequest request,
         NewGroup group
     )
     {
         var owner = ToEntryId(group.Owner) ?? default;
         var answer = await call.ExecuteAsync(group.Name, name => new CreateGroup(name, owner, ToEntryId(group.Id)));
-        return ToCreatedOrProblem(answer);
+        return ToCreatedOrProblem(answer, request);
     }
 
     private static async Task<Results<NoContent, ProblemHttpResult>> DeleteEntryAsync(CallContext call, int id)
@@ -127,7 +138,10 @@ internal static class ChangeEndpoints
         return answer.ToNoContentOrProblem();
     }
 
-    private static Results<Created<Party>, ProblemHttpResult> ToCreatedOrProblem(Answer<Decision> answer)
+    private static Results<Created<Party>, ProblemHttpResult> ToCreatedOrProblem(
+        Answer<Decision> answer,
+        HttpRequest request
+    )
     {
         if (answer.IsRefused(out var refusal))
         {
@@ -135,7 +149,7 @@ internal static class ChangeEndpoints
         }
 
         var decision = answer.Value;
-        return TypedResults.Created($"/api/v1/entries/{decision.Subject?.Id}", SubjectOf(decision));
+        return TypedResults.Created($"{request.PathBase}/api/v1/entries/{decision.Subject?.Id}", SubjectOf(decision));
     }
 
     private static EntryId? ToEntryId(int? id) => id is null ? null : new EntryId(id.Value);

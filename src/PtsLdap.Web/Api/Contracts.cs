@@ -67,6 +67,30 @@ public sealed record NewGroup(string Name, int? Owner = null, int? Id = null);
 /// </param>
 public sealed record NewEnd(string Until);
 
+// One page of a group's direct members.
+/// <param name="Next">The value of <c>after</c> that gives the next part; null at the end.</param>
+/// <param name="Etag">The ETag of all the members. If it differs between two pages, the group has changed.</param>
+public sealed record MemberPage(IReadOnlyList<Party> Items, long? Next, string Etag);
+
+// A request to set all members of a group.
+/// <summary>The members are those in either list. At least one list must be given.</summary>
+/// <param name="SkipUnknown">Whether a name that nobody has is passed over. Otherwise it stops the whole call.</param>
+public sealed record NewMembers(
+    IReadOnlyList<string>? Names = null,
+    IReadOnlyList<int>? Ids = null,
+    bool SkipUnknown = false
+);
+
+// What setting all members of a group has done, or would do.
+/// <param name="Unknown">The names that were passed over.</param>
+/// <param name="Etag">The ETag of the members as they are now. A dry run leaves it as it was.</param>
+public sealed record MemberChanges(
+    IReadOnlyList<Party> Added,
+    IReadOnlyList<Party> Removed,
+    IReadOnlyList<string> Unknown,
+    string? Etag
+);
+
 // A direct membership that ends by itself.
 public sealed record ExpiringMembership(Party Group, Party Member, DateTime Until);
 

@@ -7,8 +7,17 @@ internal static class EntryLookup
 {
     private const char ReplacementCharacter = '\uFFFD';
 
-    /// <summary>Tries the name as it is written, and then in lower case.</summary>
-    public static EntryId? FindId(CallContext call, LocalRealms realms, string text)
+    private static readonly LocalRealms NoLocalRealm = new(cellName: null, realms: [], excluded: []);
+
+    /// <summary>
+    /// Prefers the entry that has exactly this name. A group's name may end in the cell's own realm, and must not be
+    /// taken for the group whose name lacks that ending.
+    /// </summary>
+    public static EntryId? FindId(CallContext call, LocalRealms realms, string text) =>
+        FindIdAsOnRx(call, NoLocalRealm, text) ?? FindIdAsOnRx(call, realms, text);
+
+    /// <summary>Drops a local realm from the name. It tries the rest as it is written, and then in lower case.</summary>
+    public static EntryId? FindIdAsOnRx(CallContext call, LocalRealms realms, string text)
     {
         if (EntryName.TryParse(text) is not { } name)
         {

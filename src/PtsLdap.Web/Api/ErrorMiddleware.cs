@@ -92,7 +92,7 @@ internal sealed partial class ErrorMiddleware(RequestDelegate next, Kerberos ker
         else
         {
             var request = http.RequestServices.GetRequiredService<ConsoleRequest>();
-            reply = await request.ShowAsync<Pages.Refused>(refusal.Reason, status ?? Problems.StatusOf(refusal.Code));
+            reply = await request.ShowAsync<Pages.Refused>(refusal.Reason, status ?? Problems.StatusOf(refusal));
         }
 
         await reply.ExecuteAsync(http);

@@ -9,6 +9,7 @@ internal static class MembershipEndpoints
     {
         api.MapPut("/groups/{id:int}/members/{member:int}/until", SetEndAsync)
             .WithName("setMembershipEnd")
+            .TakesIfMatch("listMembers")
             .WithTags("Changing")
             .WithSummary("Adds a member until some time, or changes or clears the end of a membership.");
         api.MapGet("/expiring", ListExpiring)

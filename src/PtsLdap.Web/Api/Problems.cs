@@ -16,7 +16,7 @@ internal static class Problems
 
         return TypedResults.Problem(
             detail: refusal.Reason,
-            statusCode: status ?? StatusOf(refusal.Code),
+            statusCode: status ?? StatusOf(refusal),
             title: refusal.Code.ToString(),
             extensions: extensions
         );
@@ -60,9 +60,10 @@ internal static class Problems
     public static Results<NoContent, ProblemHttpResult> ToNoContentOrProblem<T>(this Answer<T> answer) =>
         answer.IsRefused(out var refusal) ? Of(refusal) : TypedResults.NoContent();
 
-    public static int StatusOf(RefusalCode code) =>
-        code switch
+    public static int StatusOf(Refusal refusal) =>
+        refusal.Code switch
         {
+            RefusalCode.Inconsistent when refusal.IsOutdated => StatusCodes.Status412PreconditionFailed,
             RefusalCode.PermissionDenied => StatusCodes.Status403Forbidden,
             RefusalCode.NoEntry => StatusCodes.Status404NotFound,
             RefusalCode.NameExists

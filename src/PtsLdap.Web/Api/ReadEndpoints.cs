@@ -74,7 +74,7 @@ internal static class ReadEndpoints
         var parties = new List<Party>(name.Length);
         foreach (var text in name)
         {
-            var id = EntryLookup.FindId(call, realms, text);
+            var id = EntryLookup.FindIdAsOnRx(call, realms, text);
             parties.Add(new Party(id?.Value, text));
         }
 
@@ -116,8 +116,9 @@ internal static class ReadEndpoints
         return TypedResults.Ok(page);
     }
 
-    private static Results<Ok<EntryInfo>, ProblemHttpResult> GetEntry(CallContext call, int id)
+    private static Results<Ok<EntryInfo>, ProblemHttpResult> GetEntry(CallContext call, HttpResponse response, int id)
     {
+        ETags.Send(response, call.View.FieldsVersion(new EntryId(id)));
         var answer = call.View.Examine(new EntryId(id));
         return answer.ToOkOrProblem(details => ToEntryInfo(details, call));
     }

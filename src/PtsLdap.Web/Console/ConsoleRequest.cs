@@ -108,7 +108,7 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
     public Party? JournalFilterFor(string text) => EntryLookup.JournalFilterFor(Call, realms, text);
 
     public Task<IResult> RefuseAsync<TPage>(Refusal refusal)
-        where TPage : IComponent => ShowAsync<TPage>(refusal.Reason, Problems.StatusOf(refusal.Code));
+        where TPage : IComponent => ShowAsync<TPage>(refusal.Reason, Problems.StatusOf(refusal));
 
     public async Task<IResult> ShowAsync<TPage>(string? errorMessage = null, int status = StatusCodes.Status200OK)
         where TPage : IComponent

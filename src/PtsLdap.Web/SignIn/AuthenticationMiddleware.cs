@@ -38,6 +38,7 @@ internal sealed class AuthenticationMiddleware(
             call = AuthenticateByCookie(call, http.Request);
         }
 
+        call.AcceptedVersions = isApi ? ETags.AcceptedBy(http.Request) : null;
         http.Features.Set(call);
         await next(http);
     }

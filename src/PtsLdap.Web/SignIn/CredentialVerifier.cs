@@ -164,7 +164,7 @@ internal sealed class CredentialVerifier(
         var session = await store.Tokens.StartSessionAsync(kind, settings.SessionLifetime, verifiedOrigin);
         if (session.IsRefused(out var refusal))
         {
-            throw new SignInException(refusal.Reason, Problems.StatusOf(refusal.Code));
+            throw new SignInException(refusal.Reason, Problems.StatusOf(refusal));
         }
 
         return session.Value;

@@ -7,38 +7,12 @@ internal static class KeySuggestion
 
     public static string For(string typed, IEnumerable<string> keys)
     {
-        var nearest = keys.MinBy(key => EditDistance(key, typed));
-        if (nearest is not null && EditDistance(nearest, typed) <= MaxTypingMistakes)
+        var nearest = keys.MinBy(key => Spelling.Distance(key, typed));
+        if (nearest is not null && Spelling.Distance(nearest, typed) <= MaxTypingMistakes)
         {
             return $"Did you mean {nearest}?";
         }
 
         return $"The keys here are {string.Join(", ", keys)}.";
-    }
-
-    /// <summary>
-    /// The Levenshtein distance, ignoring case: how many characters must be inserted, deleted or replaced to turn
-    /// one word into the other.
-    /// </summary>
-    private static int EditDistance(string from, string to)
-    {
-        // row[n] is the distance from the letters that have been read so far to the first n letters of the other word.
-        var row = Enumerable.Range(0, to.Length + 1).ToArray();
-        foreach (var letter in from.ToUpperInvariant())
-        {
-            var diagonal = row[0];
-            row[0]++;
-            for (var column = 1; column <= to.Length; column++)
-            {
-                var isSameLetter = letter == char.ToUpperInvariant(to[column - 1]);
-                var byReplacing = isSameLetter ? diagonal : diagonal + 1;
-                var byDeleting = row[column] + 1;
-                var byInserting = row[column - 1] + 1;
-                diagonal = row[column];
-                row[column] = Math.Min(byReplacing, Math.Min(byDeleting, byInserting));
-            }
-        }
-
-        return row[^1];
     }
 }
