@@ -32,7 +32,11 @@ public sealed class DirectorySync
         _store = store;
         _account = settings is null ? null : new ServiceAccount(settings, time, () => store.Current.Cell);
         _leadership = new SyncLeadership(store, _account, time, log);
+        People = _account is { Settings.ShowRealNames: true } ? new PeopleDirectory(_account, store, log) : null;
     }
+
+    /// <summary>Null if there is no directory, or if the settings say not to show real names.</summary>
+    public PeopleDirectory? People { get; }
 
     /// <summary>Whether the cell takes users from the directory.</summary>
     public bool Follows => _account?.Settings.Follow is not null;
@@ -52,13 +56,16 @@ public sealed class DirectorySync
     }
 
     /// <summary>Asks the node that runs the sync. If none answers in time, each direction shows an error.</summary>
-    public async Task<SyncStatus> StatusAsync(CancellationToken cancellation)
+    public Task<SyncStatus> StatusAsync(CancellationToken cancellation) => StatusAsync(filter: null, cancellation);
+
+    /// <inheritdoc cref="StatusAsync(CancellationToken)"/>
+    public async Task<SyncStatus> StatusAsync(StatusFilter? filter, CancellationToken cancellation)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         timeout.CancelAfter(StatusTimeout);
         try
         {
-            return await _leadership.SendToLeaderAsync(LeaderRequest.StatusOnly, timeout.Token);
+            return await _leadership.SendToLeaderAsync(new LeaderRequest { Filter = filter }, timeout.Token);
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
@@ -139,19 +146,23 @@ public sealed class DirectorySync
     }
 
     /// <summary>Settles who an AFS entry is in the directory, for all the entries or none, and then runs.</summary>
-    public async Task<Answer<SyncStatus>> ResolveAsync(
+    public Task<Answer<SyncStatus>> ResolveAsync(
         Verdict verdict,
         IReadOnlyList<EntryId> ids,
         Origin origin,
         CancellationToken cancellation
-    )
-    {
-        var command =
-            verdict == Verdict.Unlink
-                ? ConflictResolver.Unlink(_store.Current.Cell, ids)
-                : WithResolver(resolver => resolver.CommandFor(verdict, ids), cancellation);
-        return await ExecuteAndRunAsync(command, origin, cancellation);
-    }
+    ) => ExecuteAndRunAsync(PlanResolution(verdict, ids, cancellation), origin, cancellation);
+
+    /// <summary>The command that <see cref="ResolveAsync"/> would execute just now.</summary>
+    /// <exception cref="DirectoryFaultException">The directory could not be read in full.</exception>
+    public Answer<Command> PlanResolution(
+        Verdict verdict,
+        IReadOnlyList<EntryId> ids,
+        CancellationToken cancellation
+    ) =>
+        verdict == Verdict.Unlink
+            ? ConflictResolver.Unlink(_store.Current.Cell, ids)
+            : WithResolver(resolver => resolver.CommandFor(verdict, ids), cancellation);
 
     /// <summary>Links every entry to its copy in a directory that was loaded again, and then runs.</summary>
     public async Task<Answer<SyncStatus>> RelinkAsync(Origin origin, CancellationToken cancellation)

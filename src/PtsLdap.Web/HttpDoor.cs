@@ -134,6 +134,7 @@ public static class HttpDoor
         var api = app.MapGroup("/api/v1").AddEndpointFilter(QueryCheck.FilterAsync);
         ApiDocument.DescribeProblems(api);
         ReadEndpoints.Map(api.MapGroup("").WithTags("Reading"));
+        SearchEndpoints.Map(api.MapGroup("").WithTags("Reading"));
         ChangeEndpoints.Map(api.MapGroup("").WithTags("Changing"));
         MembershipEndpoints.Map(api);
         GroupMemberEndpoints.Map(api);

@@ -49,6 +49,26 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
     }
 
     [Fact]
+    public async Task Real_names_are_found_by_any_part_and_never_given_to_an_earlier_holder_of_the_login()
+    {
+        await using var site = NewSite("ana", "bo");
+        site.Directory.Modify(site.PersonDn("ana"), "replace", "displayName", "Ana (Zoë) Roe");
+        site.Directory.Modify(site.PersonDn("ana"), "replace", "mail", "roe@example.com");
+        await site.StartAsync();
+        var people = site.Sync.People!;
+        var ana = site.Cell.Get("ana");
+        var expected = new Dictionary<EntryId, Person> { [ana.Id] = new("Ana (Zoë) Roe", "roe@example.com") };
+        Assert.Equal(expected, people.Of([ana]).Value.ByUser);
+        Assert.Equal(expected, people.Containing("ROE (zoë").Value.ByUser);
+        Assert.Equal(expected, people.Named(["Roe@example.com", "*"]).Value.ByUser);
+        Assert.Empty(people.Containing("*").Value.ByUser);
+
+        site.Directory.Delete(site.PersonDn("ana")).Ok();
+        site.Directory.Edit(site.Directory.Person(site.PersonDn("Another Ana"), "ana", 5009));
+        Assert.Empty(people.Of([ana]).Value.ByUser);
+    }
+
+    [Fact]
     public async Task Without_an_id_attribute_ids_are_allocated_and_a_user_of_the_name_is_adopted()
     {
         await using var site = NewSite("ana", "bo");

@@ -2,7 +2,7 @@ namespace PtsLdap.Web.Tests;
 
 /// <summary>
 /// A server that follows and publishes to a real OpenLDAP, in which ana, bo and root have the
-/// password of the tests. Root is an administrator.
+/// password of the tests. Root is an administrator, and ana has a real name and a mail address.
 /// </summary>
 internal sealed class Federation : IAsyncDisposable
 {
@@ -26,6 +26,8 @@ internal sealed class Federation : IAsyncDisposable
                 )
         );
         slapd.Edit(slapd.Group($"cn=Staff,{People}", $"cn=ana,{People}", $"cn=bo,{People}"));
+        slapd.Modify($"cn=ana,{People}", "add", "displayName", "Ana Roe");
+        slapd.Modify($"cn=ana,{People}", "add", "mail", "roe@example.com");
         var server = await TestServer.StartAsync(settings =>
         {
             settings.Directory = new DirectorySettings
@@ -50,12 +52,12 @@ internal sealed class Federation : IAsyncDisposable
     }
 
     /// <summary>Puts groups into the directory that look published, and that the store knows nothing of.</summary>
-    public void HoldAPlan()
+    public void HoldAPlan(int groups = 5)
     {
         Slapd.Edit(
             string.Concat(
                 Enumerable
-                    .Range(900, 5)
+                    .Range(900, groups)
                     .Select(n =>
                         $"dn: cn=old{n},ou=groups,ou=afs,{Slapd.Writable}\nobjectClass: groupOfNames\ncn: old{n}\nmember:\nou: ptsldap:-{n}\n\n"
                     )

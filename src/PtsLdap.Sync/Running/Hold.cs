@@ -8,14 +8,24 @@ namespace PtsLdap.Sync;
 /// removals, and no later ones.
 /// </summary>
 /// <param name="Reason">A clause that completes "Held because ...".</param>
-/// <param name="Removals">Each removal, as its line of the diff.</param>
-internal sealed record Hold(string Reason, IReadOnlyList<string> Removals)
+internal sealed record Hold(string Reason, IReadOnlyList<HeldRemoval> Steps)
 {
     private const int MaxShownRemovals = 1_000;
     private const int IdLength = 12;
 
-    public HeldPlan Summary { get; } =
-        new(IdOf(Removals), $"Held because {Reason}.", Removals.Count, [.. Removals.Take(MaxShownRemovals)]);
+    /// <summary>Each removal, as its line of the diff.</summary>
+    public IEnumerable<string> Removals => Steps.Select(step => step.Line);
+
+    public HeldPlan Summary =>
+        field ??= new HeldPlan(
+            IdOf(Removals),
+            $"Held because {Reason}.",
+            Steps.Count,
+            [.. Removals.Take(MaxShownRemovals)]
+        )
+        {
+            RemovalCount = Steps.CountBy(step => step.Kind).ToDictionary(),
+        };
 
     /// <summary>The same removals give the same id, in whatever order they were found.</summary>
     private static string IdOf(IEnumerable<string> removals)

@@ -41,10 +41,12 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
 
     private bool MustRunInFull => _state is WorkerState.NeedsFullRun or WorkerState.FailedWhileReadingAhead;
 
-    public DirectionStatus Status()
+    public DirectionStatus Status(StatusFilter? filter)
     {
         var activeRun = _currentRun ?? _readAhead?.Run;
-        return _history.Status(_session.Describe(job.State), job.Lag(), _session.Server, activeRun?.Progress);
+        var state = _session.Describe(job.State);
+        var status = _history.Status(state, job.Lag(), _session.Server, activeRun?.Progress);
+        return filter?.Apply(status, state) ?? status;
     }
 
     /// <summary>Waits for a full run that starts after this call.</summary>

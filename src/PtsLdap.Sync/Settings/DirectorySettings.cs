@@ -45,6 +45,9 @@ public sealed class DirectorySettings
     /// <summary>The attribute that holds a person's AFS name.</summary>
     public string? PersonAttribute { get; set; }
 
+    /// <summary>Whether callers who have signed in see people's names and mail addresses, and can search by them.</summary>
+    public bool ShowRealNames { get; set; } = true;
+
     public SafeguardSettings Safeguards { get; set; } = new();
 
     /// <summary>Null if the cell's groups are not published.</summary>

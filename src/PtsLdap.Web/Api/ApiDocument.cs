@@ -19,7 +19,8 @@ internal static class ApiDocument
         [StatusCodes.Status404NotFound] = "Something that the request names does not exist.",
         [StatusCodes.Status409Conflict] = "The name, id or membership exists already, or a quota is used up.",
         [StatusCodes.Status429TooManyRequests] = "Too many credentials were refused.",
-        [StatusCodes.Status503ServiceUnavailable] = "The store cannot be reached. Nothing was changed.",
+        [StatusCodes.Status503ServiceUnavailable] =
+            "The store or the directory cannot be reached. Nothing was changed.",
     };
 
     public static void Configure(OpenApiOptions options)

@@ -37,6 +37,9 @@ public sealed record EntryInfo(
 // The directory entry that a user or group follows.
 public sealed record LinkInfo(string Dn, DateTime? Departed, bool Contested);
 
+// What the directory says of the person behind a user.
+public sealed record PersonInfo(int Id, string? RealName, string? Mail);
+
 // Who the caller is, and which ways to sign in the server offers.
 public sealed record Identity(
     int? Id,

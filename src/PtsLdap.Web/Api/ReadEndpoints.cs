@@ -17,9 +17,6 @@ internal static class ReadEndpoints
         api.MapGet("/max-ids", GetMaxIds)
             .WithName("getMaxIds")
             .WithSummary("The counters from which ids are allocated.");
-        api.MapGet("/entries", ListEntries)
-            .WithName("listEntries")
-            .WithSummary("All entries, oldest first. For administrators.");
         api.MapGet("/entries/{id:int}", GetEntry).WithName("getEntry").WithSummary("One user or group.");
 
         MapIdList(api, "/entries/{id:int}/membership", (view, id) => view.Membership(id))
@@ -94,27 +91,6 @@ internal static class ReadEndpoints
 
     private static Results<Ok<MaxIds>, ProblemHttpResult> GetMaxIds(CallContext call) =>
         call.View.MaxIds().ToOkOrProblem();
-
-    private static Results<Ok<Page<EntryInfo>>, ProblemHttpResult> ListEntries(
-        CallContext call,
-        [AsParameters] Paging paging,
-        bool users = true,
-        bool groups = true
-    )
-    {
-        var entries = call.View.Entries(users, groups, afterSerial: paging.After ?? 0);
-        if (entries.IsRefused(out var refusal))
-        {
-            return Problems.Of(refusal);
-        }
-
-        var page = paging.TakePage(
-            entries.Value,
-            keyOf: details => details.Entry.Serial,
-            toItem: details => ToEntryInfo(details, call)
-        );
-        return TypedResults.Ok(page);
-    }
 
     private static Results<Ok<EntryInfo>, ProblemHttpResult> GetEntry(CallContext call, HttpResponse response, int id)
     {

@@ -14,6 +14,14 @@ internal static class SyncEndpoints
         api.MapGet("/status", GetStatusAsync)
             .WithName("getSyncStatus")
             .WithSummary("Lag, recent runs, and whatever needs a person.");
+        api.MapGet("/troubles", ListTroublesAsync)
+            .WithName("listSyncTroubles")
+            .WithSummary("All that needs a person in one direction, Follow or Publish. The status has only the first.")
+            .WithDescription("kind is one of the kinds of a trouble, and q a text that the trouble must contain.");
+        api.MapGet("/held", ListHeldRemovalsAsync)
+            .WithName("listHeldRemovals")
+            .WithSummary("All removals that wait for approval in one direction, as lines of a diff.")
+            .WithDescription("kind is Member, Departure or Deletion, and q a text that the line must contain.");
         api.MapGet("/plan", GetPlan)
             .WithName("getSyncPlan")
             .WithSummary("What a full run would do now. It changes nothing.");
@@ -42,6 +50,26 @@ internal static class SyncEndpoints
 
     private static Task<SyncStatus> GetStatusAsync(DirectorySync sync, CancellationToken aborted) =>
         sync.StatusAsync(aborted);
+
+    private static async Task<Results<Ok<Page<Trouble>>, ProblemHttpResult>> ListTroublesAsync(
+        DirectorySync sync,
+        [AsParameters] SyncListQuery query,
+        CancellationToken aborted
+    )
+    {
+        var answer = await query.ReadTroublesAsync(sync, aborted);
+        return answer.ToOkOrProblem(list => query.PageOf(list.Troubles, list.Matches?.Troubles));
+    }
+
+    private static async Task<Results<Ok<Page<string>>, ProblemHttpResult>> ListHeldRemovalsAsync(
+        DirectorySync sync,
+        [AsParameters] SyncListQuery query,
+        CancellationToken aborted
+    )
+    {
+        var answer = await query.ReadHeldRemovalsAsync(sync, aborted);
+        return answer.ToOkOrProblem(list => query.PageOf(list.Held?.Lines ?? [], list.Matches?.Removals));
+    }
 
     private static IReadOnlyList<PlanReport> GetPlan(
         DirectorySync sync,

@@ -74,7 +74,7 @@ public sealed class Ds389 : LabDirectory
             dn: {Suffix}
             changetype: modify
             add: aci
-            aci: (targetattr="objectClass || uid || cn || uidNumber || member || uniqueMember || memberUid || nsUniqueId || nsAccountLock || modifyTimestamp")(version 3.0; acl "PtsLdap reads"; allow (read, search) userdn="ldap:///{ServiceDn}";)
+            aci: (targetattr="objectClass || uid || cn || displayName || mail || description || uidNumber || member || uniqueMember || memberUid || nsUniqueId || nsAccountLock || modifyTimestamp")(version 3.0; acl "PtsLdap reads"; allow (read, search) userdn="ldap:///{ServiceDn}";)
 
             """
         );

@@ -30,7 +30,7 @@ internal sealed class DeletionPlanner(PlanningRun run, EntryIndex index)
             }
         }
 
-        var passed = run.Removals.Pass(deletable, LineOf, count =>
+        var passed = run.Removals.Pass(RemovalKind.Deletion, deletable, LineOf, count =>
             run.Safeguards.HoldReasonForEntries(kind, count, linkedOfKind.Count)
         );
         return passed.Select(entry => PlannedCommand.Delete(entry, LineOf(entry)));

@@ -25,8 +25,10 @@ internal sealed class DeparturePlanner(PlanningRun run, EntryIndex index, Reload
         var others = gone.Where(linked => !HasWantedCopy(linked)).ToList();
         List<LinkedEntry> departing =
         [
-            .. run.Removals.PassOnlyApproved(copied, LineOf, ReloadReason),
-            .. run.Removals.Pass(others, LineOf, count => HoldReasonFor(kind, count, present.Count)),
+            .. run.Removals.PassOnlyApproved(RemovalKind.Departure, copied, LineOf, ReloadReason),
+            .. run.Removals.Pass(RemovalKind.Departure, others, LineOf, count =>
+                HoldReasonFor(kind, count, present.Count)
+            ),
         ];
         var ids = departing.Select(linked => linked.Entry.Id).ToList();
         run.HeldDepartures.UnionWith(gone.Select(linked => linked.Entry.Id).Except(ids));

@@ -41,7 +41,7 @@ internal sealed class MemberPlanner
         }
 
         var total = groups.Sum(group => _cell.MembersOf(group.Id).Count);
-        var passed = _run.Removals.Pass(_safeguardedRemovals, RemovalLine, count =>
+        var passed = _run.Removals.Pass(RemovalKind.Member, _safeguardedRemovals, RemovalLine, count =>
             _run.Safeguards.HoldReasonForMembers(count, total)
         );
         var removals = InBatches([.. _immediateRemovals, .. passed]).Select(RemovalCommand);

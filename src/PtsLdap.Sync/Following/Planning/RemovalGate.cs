@@ -12,7 +12,7 @@ internal sealed class RemovalGate(Hold? earlier, IReadOnlySet<string> approved, 
         "a base or a filter has changed, or a referral is passed over, and fewer entries now match";
 
     private readonly HashSet<string> _heldEarlier = [.. earlier?.Removals ?? []];
-    private readonly List<string> _held = [];
+    private readonly List<HeldRemoval> _held = [];
     private string? _reason;
 
     /// <summary>What this run holds, or null if it holds nothing.</summary>
@@ -21,7 +21,12 @@ internal sealed class RemovalGate(Hold? earlier, IReadOnlySet<string> approved, 
     /// <summary>Gives the removals that may go ahead, and holds the others.</summary>
     /// <param name="lineOf">The line of the diff by which a removal is known from run to run.</param>
     /// <param name="holdReasonFor">Says why so many new removals must wait, or gives null if they need not.</param>
-    public List<T> Pass<T>(IReadOnlyList<T> removals, Func<T, string> lineOf, Func<int, string?> holdReasonFor)
+    public List<T> Pass<T>(
+        RemovalKind kind,
+        IReadOnlyList<T> removals,
+        Func<T, string> lineOf,
+        Func<int, string?> holdReasonFor
+    )
     {
         var lines = removals.Select(lineOf).ToList();
         var newCount = lines.Count(line => !approved.Contains(line) && !_heldEarlier.Contains(line));
@@ -34,7 +39,7 @@ internal sealed class RemovalGate(Hold? earlier, IReadOnlySet<string> approved, 
             var mustWait = reason is not null || _heldEarlier.Contains(line);
             if (mustWait && !approved.Contains(line))
             {
-                _held.Add(line);
+                _held.Add(new HeldRemoval(kind, line));
             }
             else
             {
@@ -46,12 +51,17 @@ internal sealed class RemovalGate(Hold? earlier, IReadOnlySet<string> approved, 
     }
 
     /// <summary>Holds removals however few they are, and gives those that have been approved.</summary>
-    public List<T> PassOnlyApproved<T>(IReadOnlyList<T> removals, Func<T, string> lineOf, string reason)
+    public List<T> PassOnlyApproved<T>(
+        RemovalKind kind,
+        IReadOnlyList<T> removals,
+        Func<T, string> lineOf,
+        string reason
+    )
     {
         var waiting = removals.Select(lineOf).Where(line => !approved.Contains(line)).ToList();
         if (waiting.Count > 0)
         {
-            _held.AddRange(waiting);
+            _held.AddRange(waiting.Select(line => new HeldRemoval(kind, line)));
             _reason = reason;
         }
 

@@ -31,6 +31,8 @@ internal sealed record Filter
 
     public static Filter Equal(string attribute, string value) => new($"({attribute}={Escape(value)})");
 
+    public static Filter Contains(string attribute, string part) => new($"({attribute}=*{Escape(part)}*)");
+
     public static Filter AtLeast(string attribute, string value) => new($"({attribute}>={Escape(value)})");
 
     public static Filter All(params IEnumerable<Filter> filters) => new($"(&{Concatenate(filters)})");

@@ -1,12 +1,9 @@
-using System.Net;
-
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Searches under Directory.PeopleBase for the entries of AFS users, and matches them by name.</summary>
 internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
 {
     private const int NamesPerSearch = 50;
-    private const int DotsInIpAddress = 3;
 
     private readonly Dn _base = Dn.Parse(settings.PeopleBase?.Trim() ?? "");
     private readonly Func<Dn, bool> _isPublished = settings.PublishedDns;
@@ -41,20 +38,10 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
     public PersonDns Refresh(LdapSession session, Cell cell, PersonDns known, IReadOnlySet<EntryId> users)
     {
         var tree = new TreeReader(session);
-        var candidates = users.Select(cell.Find).OfType<Entry>().Where(CanBeAPerson);
+        var candidates = users.Select(cell.Find).OfType<Entry>().Where(PersonMatch.CanBeAPerson);
         var people = candidates.Chunk(NamesPerSearch).SelectMany(batch => Search(tree, FilterByNames(batch)));
         return WithMatches(known, people, cell, [.. users], users.Contains);
     }
-
-    private static bool CanBeAPerson(Entry entry)
-    {
-        var isLocalUser = entry.Id.IsUser && entry.Id != EntryId.Anonymous && !entry.Name.IsForeign;
-        return isLocalUser && !IsMachine(entry.Name);
-    }
-
-    /// <summary>In AFS, a machine is a user whose name is an IPv4 address.</summary>
-    private static bool IsMachine(EntryName name) =>
-        name.Bytes.Count((byte)'.') == DotsInIpAddress && IPAddress.IsValidUtf8(name.Bytes);
 
     private Filter FilterByNames(IEnumerable<Entry> users) =>
         Filter.Any(users.Select(user => Filter.Equal(_nameAttribute, user.Name.ToString())));
@@ -80,7 +67,9 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
         var matched = new HashSet<EntryId>(lookedUp.Count);
         foreach (var person in people)
         {
-            var users = person[_nameAttribute].Select(name => MatchingUser(person, name, cell)).OfType<Entry>();
+            var users = person[_nameAttribute]
+                .Select(name => PersonMatch.UserOf(person, name, cell, dialect))
+                .OfType<Entry>();
             foreach (var user in users.Where(user => includesUser(user.Id) && !ambiguous.ContainsKey(user.Id)))
             {
                 if (matched.Add(user.Id))
@@ -130,30 +119,6 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
             dns.Remove(id);
             logins.Remove(id);
         }
-    }
-
-    /// <summary>The AFS user that a person is under one of their names, or null if there is none.</summary>
-    private Entry? MatchingUser(LdapEntry person, string name, Cell cell)
-    {
-        if (EntryName.TryParse(name) is not { } afsName)
-        {
-            return null;
-        }
-
-        var user = cell.Find(afsName.ToLower());
-        if (user is null || !CanBeAPerson(user))
-        {
-            return null;
-        }
-
-        if (user.LinkOrMatch is not { } link)
-        {
-            return user;
-        }
-
-        // A new person with a linked user's name is not that user.
-        var uuids = person[dialect.UuidAttribute];
-        return uuids.Contains(link.Uuid, StringComparer.OrdinalIgnoreCase) ? user : null;
     }
 
     /// <summary>

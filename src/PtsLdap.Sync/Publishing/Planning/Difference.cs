@@ -29,6 +29,9 @@ internal sealed record Difference(
     public static string[] TextsOf(IEnumerable<Difference> differences) =>
         [.. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text)];
 
+    public HeldRemoval AsHeld() =>
+        new(Correction == Correction.Delete ? RemovalKind.Deletion : RemovalKind.Member, ToString());
+
     /// <summary>The correction as a line of a diff. An approval names the held removals by these lines.</summary>
     public override string ToString() =>
         Correction switch

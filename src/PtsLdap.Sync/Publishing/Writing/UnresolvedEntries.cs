@@ -62,7 +62,7 @@ internal sealed record UnresolvedEntries(ImmutableDictionary<EntryKey, Unresolve
         foreach (var step in unwrittenPlan.Steps.Where(step => step.Held.Count > 0))
         {
             var entry = entries.GetValueOrDefault(step.Key) ?? EntryWithoutTroubles(step.Found?.Dn);
-            var removals = step.Held.Select(removal => removal.ToString());
+            var removals = step.Held.Select(removal => removal.AsHeld());
             entries[step.Key] = entry with { HeldRemovals = [.. entry.HeldRemovals.Union(removals)] };
         }
 

@@ -3,13 +3,13 @@ namespace PtsLdap.Sync.Publishing;
 /// <summary>An entry that a run left other than wanted, because of a hold, a conflict, a refusal or drift.</summary>
 /// <param name="CurrentDn">Where the entry is, or null if it is not in the directory.</param>
 /// <param name="AwaitedDn">The wanted DN, if the entry is not there.</param>
-/// <param name="HeldRemovals">The removals that wait for approval, each as its line of the diff.</param>
+/// <param name="HeldRemovals">The removals that wait for approval.</param>
 /// <param name="AuditedDrift">The drift that is in the audit log already, as lines of the diff.</param>
 internal sealed record UnresolvedEntry(
     Dn? CurrentDn,
     Dn? AwaitedDn,
     IReadOnlyList<Trouble> Troubles,
-    IReadOnlyList<string> HeldRemovals,
+    IReadOnlyList<HeldRemoval> HeldRemovals,
     IReadOnlySet<string> AuditedDrift
 )
 {
@@ -31,7 +31,7 @@ internal sealed record UnresolvedEntry(
             currentDn,
             AwaitedDn: wantedDn == currentDn ? null : wantedDn,
             troubles,
-            HeldRemovals: [.. step.Held.Select(removal => removal.ToString())],
+            HeldRemovals: [.. step.Held.Select(removal => removal.AsHeld())],
             AuditedDrift: step.Drift.Select(drift => drift.ToString()).ToHashSet()
         );
     }

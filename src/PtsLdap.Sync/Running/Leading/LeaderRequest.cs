@@ -17,5 +17,7 @@ internal sealed record LeaderRequest(
 
     public static LeaderRequest FullRun { get; } = new(RunInFull: true);
 
+    public StatusFilter? Filter { get; init; }
+
     public bool Approves(Hold hold) => ApprovedPlanIds is not null && ApprovedPlanIds.Contains(hold.Summary.Id);
 }

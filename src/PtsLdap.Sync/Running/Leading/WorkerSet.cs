@@ -39,7 +39,7 @@ internal sealed class WorkerSet
         }
     }
 
-    public SyncStatus Status() => new([.. _workers.Select(worker => worker.Status())]);
+    public SyncStatus Status(StatusFilter? filter = null) => new([.. _workers.Select(worker => worker.Status(filter))]);
 
     /// <summary>Says what a full run would do in each direction. The workers need not have been started.</summary>
     public IReadOnlyList<PlanReport> Plan(bool ldif, CancellationToken cancellation) =>
@@ -53,7 +53,7 @@ internal sealed class WorkerSet
     {
         if (!request.RunInFull)
         {
-            return Status();
+            return Status(request.Filter);
         }
 
         foreach (var worker in _workers)

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace PtsLdap.Sync;
 
 /// <remarks>The status of publishing, or of following. <c>Server</c> is null while there is no connection.</remarks>
@@ -26,7 +28,12 @@ public sealed record DirectionStatus(
     public IReadOnlyDictionary<PassedOverKind, int> PassedOverCount { get; init; } =
         new Dictionary<PassedOverKind, int>();
 
+    /// <summary>It is set only if the status was asked for with a filter.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public StatusMatches? Matches { get; init; }
+
     public bool NeedsAttention => Error is not null || HasTroubleThatNeedsAction() || Held is not null;
 
-    private bool HasTroubleThatNeedsAction() => Troubles.Any(trouble => trouble.Kind != TroubleKind.Departed);
+    private bool HasTroubleThatNeedsAction() =>
+        TroubleCount.Any(count => count.Key != TroubleKind.Departed && count.Value > 0);
 }

@@ -1,0 +1,11 @@
+namespace PtsLdap.Sync;
+
+/// <summary>What the directory says of the person behind a user. Either is null if the directory has none.</summary>
+public sealed record Person(string? Name, string? Mail);
+
+/// <summary>The users that a question to the directory has found.</summary>
+/// <param name="IsCut">Whether more people match than were read.</param>
+public sealed record FoundPeople(IReadOnlyDictionary<EntryId, Person> ByUser, bool IsCut = false)
+{
+    public static FoundPeople None { get; } = new(new Dictionary<EntryId, Person>());
+}

@@ -1,0 +1,53 @@
+namespace PtsLdap.Web;
+
+/// <summary>Asks for one page of the troubles, or of the held removals, of one direction of the sync.</summary>
+/// <param name="After">How many items to pass over. These lists have no keys, and are made anew by each run.</param>
+internal readonly record struct SyncListQuery(string Direction, string? Kind, string? Q, int? After, int? Limit)
+{
+    private StatusFilter Filter => new(After ?? 0, Paging.ValidateLimit(Limit)) { Text = Q };
+
+    public Task<Answer<DirectionStatus>> ReadTroublesAsync(DirectorySync sync, CancellationToken aborted)
+    {
+        var kind = EnumNames.ParseOptional<TroubleKind>(Kind, "kind of trouble");
+        return ReadAsync(sync, Filter with { TroubleKind = kind }, aborted);
+    }
+
+    public Task<Answer<DirectionStatus>> ReadHeldRemovalsAsync(DirectorySync sync, CancellationToken aborted)
+    {
+        var kind = EnumNames.ParseOptional<RemovalKind>(Kind, "kind of removal");
+        return ReadAsync(sync, Filter with { RemovalKind = kind }, aborted);
+    }
+
+    public Page<T> PageOf<T>(IReadOnlyList<T> items, int? matchCount)
+    {
+        var seen = (long)(After ?? 0) + items.Count;
+        return new Page<T>(items, Next: seen < matchCount ? seen : null);
+    }
+
+    private async Task<Answer<DirectionStatus>> ReadAsync(
+        DirectorySync sync,
+        StatusFilter filter,
+        CancellationToken aborted
+    )
+    {
+        var wanted = EnumNames.Parse<Direction>(Direction, "direction");
+        if (filter.Skip < 0)
+        {
+            throw new BadHttpRequestException("after cannot be negative.");
+        }
+
+        var status = await sync.StatusAsync(filter, aborted);
+        if (status.Directions.FirstOrDefault(candidate => candidate.Direction == wanted) is not { } direction)
+        {
+            return new Refusal(RefusalCode.NoEntry, $"The settings have no section Directory.{wanted}.");
+        }
+
+        // An empty list would say that nothing needs a person, when nobody knows.
+        if (direction.Matches is null)
+        {
+            return new Refusal(RefusalCode.Unavailable, direction.Error ?? "The node that runs the sync is too old.");
+        }
+
+        return direction;
+    }
+}

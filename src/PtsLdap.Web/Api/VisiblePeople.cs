@@ -1,0 +1,36 @@
+namespace PtsLdap.Web;
+
+/// <summary>
+/// The real names that one caller may see: none without signing in, and otherwise those of the users whom the caller
+/// may examine.
+/// </summary>
+internal sealed class VisiblePeople(CellView view, PeopleDirectory? directory)
+{
+    private readonly PeopleDirectory? _directory = view.IsSignedIn ? directory : null;
+
+    public bool AreShown => _directory is not null;
+
+    public Answer<FoundPeople> Of(IEnumerable<EntryId> ids)
+    {
+        var users = ids.Where(id => id.IsUser).Select(view.Examine).Where(answer => answer.Refusal is null);
+        return Ask(people => people.Of(users.Select(answer => answer.Value.Entry)));
+    }
+
+    /// <inheritdoc cref="PeopleDirectory.Named"/>
+    public Answer<FoundPeople> Named(IReadOnlyCollection<string> texts) => Ask(people => people.Named(texts));
+
+    /// <inheritdoc cref="PeopleDirectory.Containing"/>
+    public Answer<FoundPeople> Containing(string text) => Ask(people => people.Containing(text));
+
+    private Answer<FoundPeople> Ask(Func<PeopleDirectory, Answer<FoundPeople>> question)
+    {
+        var answer = _directory is null ? FoundPeople.None : question(_directory);
+        if (answer.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        var visible = answer.Value.ByUser.Where(pair => view.Examine(pair.Key).Refusal is null);
+        return answer.Value with { ByUser = visible.ToDictionary() };
+    }
+}
