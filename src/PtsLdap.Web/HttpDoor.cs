@@ -56,6 +56,13 @@ public static class HttpDoor
             app.UseForwardedHeaders(ForwardingOptionsFor(settings));
         }
 
+        app.Use(
+            (http, next) =>
+            {
+                PathPrefix.Apply(http.Request, settings.PathPrefix);
+                return next(http);
+            }
+        );
         app.UseOpenTelemetryPrometheusScrapingEndpoint("/metrics");
         app.Use(Metrics.TimeAsync);
         app.UseMiddleware<ErrorMiddleware>();
@@ -119,7 +126,8 @@ public static class HttpDoor
     {
         var forwarding = new ForwardedHeadersOptions
         {
-            ForwardedHeaders = ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedProto,
+            ForwardedHeaders =
+                ForwardedHeaders.XForwardedFor | ForwardedHeaders.XForwardedProto | ForwardedHeaders.XForwardedPrefix,
         };
         foreach (var address in settings.ProxyAddresses)
         {

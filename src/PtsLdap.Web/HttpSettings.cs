@@ -22,6 +22,9 @@ public sealed class HttpSettings
     /// <summary>The proxies, besides loopback, whose X-Forwarded-For names the client.</summary>
     public IReadOnlyList<string> ProxyAddresses { get; set; } = [];
 
+    /// <summary>The path under which a proxy offers the server, such as /afs.</summary>
+    public string? PathPrefix { get; set; }
+
     internal IEnumerable<string> Listeners =>
         Urls.SelectMany(urls => urls.Split([';', ' '], StringSplitOptions.RemoveEmptyEntries));
 
@@ -42,6 +45,11 @@ public sealed class HttpSettings
         if (usesHttps && CertificateFile is null)
         {
             yield return "Http.CertificateFile is needed for an https address.";
+        }
+
+        if (PathPrefix is not null && Web.PathPrefix.ProblemOf(PathPrefix) is { } prefixProblem)
+        {
+            yield return prefixProblem;
         }
 
         foreach (var address in ProxyAddresses.Where(address => !IPAddress.TryParse(address, out _)))

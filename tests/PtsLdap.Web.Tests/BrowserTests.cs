@@ -156,6 +156,22 @@ public sealed class BrowserTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task An_ended_session_is_called_that_and_signing_in_leads_back_to_the_page()
+    {
+        await Server.Store.DoAsync("group ana:team");
+        await SignInAsync("ana");
+        await _page.GetByRole(AriaRole.Link, new() { Name = "ana:team" }).ClickAsync();
+        await Server.Store.Tokens.RevokeAllOfAsync(Server.Store.CellNow.Get("ana").Id, Cells.Root);
+        await FillAsync("User or group", "bo", "Add");
+        await Expect(_page.GetByRole(AriaRole.Status)).ToContainTextAsync("session has ended, so nothing was changed");
+
+        await _page.GetByLabel("User name").FillAsync("ana");
+        await FillAsync("Password", "wrong", "Sign in with password");
+        await FillAsync("Password", TestDirectory.ServicePassword, "Sign in with password");
+        await Expect(_page.Locator("h1")).ToContainTextAsync("ana:team");
+    }
+
+    [Fact]
     public async Task A_held_plan_is_shown_as_a_diff_and_approved()
     {
         _site!.HoldAPlan();

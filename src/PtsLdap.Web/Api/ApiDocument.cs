@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.OpenApi;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.OpenApi;
 
 namespace PtsLdap.Web;
@@ -108,7 +109,12 @@ internal static class ApiDocument
                 "The users and groups of an AFS cell. "
                 + "A refusal is a problem (RFC 9457) whose member 'code' is the protection protocol's error code.",
         };
-        document.Servers = [];
+
+        // A relative URL is right under whatever host name the document was fetched.
+        var prefix = context
+            .ApplicationServices.GetRequiredService<IHttpContextAccessor>()
+            .HttpContext?.Request.PathBase;
+        document.Servers = prefix is { HasValue: true } ? [new OpenApiServer { Url = prefix }] : [];
 
         var tokenScheme = new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" };
         document.AddComponent<IOpenApiSecurityScheme>(TokenSchemeName, tokenScheme);

@@ -69,7 +69,18 @@ internal sealed partial class ErrorMiddleware(RequestDelegate next, Kerberos ker
     {
         var status = http.Response.StatusCode;
         var isEmptyError = !http.Response.HasStarted && status >= StatusCodes.Status400BadRequest;
-        if (isEmptyError)
+        if (!isEmptyError)
+        {
+            return;
+        }
+
+        // After a refused form, the browser's address bar has the form's path, which only takes a POST.
+        var opensFormsPath = status == StatusCodes.Status405MethodNotAllowed && HttpMethods.IsGet(http.Request.Method);
+        if (opensFormsPath && !http.Request.Path.StartsWithSegments("/api"))
+        {
+            http.Response.Redirect($"{http.Request.PathBase}{PagePaths.StartOf(http.Request.Path)}");
+        }
+        else
         {
             await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, ReasonFor(http)), status);
         }

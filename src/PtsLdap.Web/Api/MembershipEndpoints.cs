@@ -27,7 +27,7 @@ internal static class MembershipEndpoints
             );
     }
 
-    public static Answer<Explanation> Explain(
+    private static Results<Ok<Explanation>, ProblemHttpResult> GetExplanation(
         CallContext call,
         CellStore store,
         LocalRealms realms,
@@ -37,18 +37,11 @@ internal static class MembershipEndpoints
     {
         var userId = EntryLookup.FindByNameOrId(call, realms, user);
         var groupId = EntryLookup.FindByNameOrId(call, realms, group);
-        return userId.Refusal
+        var answer = userId.Refusal
             ?? groupId.Refusal
             ?? AccessExplainer.Explain(store, call.Origin.Caller, userId.Value, groupId.Value);
+        return answer.ToOkOrProblem();
     }
-
-    private static Results<Ok<Explanation>, ProblemHttpResult> GetExplanation(
-        CallContext call,
-        CellStore store,
-        LocalRealms realms,
-        string user,
-        string group
-    ) => Explain(call, store, realms, user, group).ToOkOrProblem();
 
     private static async Task<Results<NoContent, ProblemHttpResult>> SetEndAsync(
         CallContext call,

@@ -27,8 +27,10 @@ internal static class AdministratorRoutes
     /// <summary>The query for the rows that the audit page's filters choose.</summary>
     public static JournalQuery AuditQueryOf(ConsoleRequest request, int limit)
     {
-        QueryCheck.Require(request.Http.Request.Query, ["entry", "actor", "kind", "since", "until", "through"]);
-        var entry = request.JournalFilterFor(request.QueryText("entry"));
+        QueryCheck.Require(request.Http.Request.Query, ["entry", "id", "actor", "kind", "since", "until", "through"]);
+        var entry = request.QueryNumber<int>("id") is { } id
+            ? new Party(id, Name: null)
+            : request.JournalFilterFor(request.QueryText("entry"));
         var actor = request.JournalFilterFor(request.QueryText("actor"));
         var eventNames = request.QueryText("kind").Split(',', StringSplitOptions.RemoveEmptyEntries);
         return new JournalQuery(After: 0, limit, entry, actor, Since: request.QueryTime("since"))
@@ -88,7 +90,7 @@ internal static class AdministratorRoutes
     private static async Task<IResult> RunSyncAsync(ConsoleRequest request, DirectorySync sync)
     {
         await sync.ReconcileAsync(request.Http.RequestAborted);
-        return Results.Redirect("/sync?done=ran");
+        return request.Redirect("/sync?done=ran");
     }
 
     private static async Task<IResult> ApprovePlanAsync(ConsoleRequest request, DirectorySync sync)
@@ -100,7 +102,7 @@ internal static class AdministratorRoutes
             return await request.RefuseAsync<SyncPage>(refusal);
         }
 
-        return Results.Redirect("/sync?done=approved");
+        return request.Redirect("/sync?done=approved");
     }
 
     private static async Task<IResult> AcknowledgeLossAsync(ConsoleRequest request, CellStore store)
@@ -111,7 +113,7 @@ internal static class AdministratorRoutes
             return await request.RefuseAsync<RecoveryPage>(refusal);
         }
 
-        return Results.Redirect("/recovery");
+        return request.Redirect("/recovery");
     }
 
     private static async Task<IResult> RestoreGroupAsync(ConsoleRequest request, CellStore store)
@@ -123,6 +125,6 @@ internal static class AdministratorRoutes
             return await request.RefuseAsync<Restore>(refusal);
         }
 
-        return ConsoleRoutes.RedirectToSubject(answer.Value, done: "restored");
+        return ConsoleRoutes.RedirectToSubject(request, answer.Value, done: "restored");
     }
 }

@@ -36,8 +36,8 @@ internal static class AntiForgery
         if (HttpMethods.IsPost(http.Request.Method) && !await IsFormFromConsoleAsync(http))
         {
             throw new BadHttpRequestException(
-                "This form did not come from this console, or is from before you signed in or out. "
-                    + "Go back, reload the page and try again."
+                "Nothing was changed. This form is from a session that has ended, or did not come from this console. "
+                    + "Open the page again, and then try once more."
             );
         }
 

@@ -35,6 +35,22 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
         }
     }
 
+    public bool IsForm => HttpMethods.IsPost(Http.Request.Method);
+
+    /// <summary>The path that shows this page again. After a form, that is not the path of the request.</summary>
+    public string PagePath => IsForm ? PagePaths.StartOf(Http.Request.Path) : Http.Request.Path.ToUriComponent();
+
+    /// <summary><see cref="PagePath"/>, with the query that says which part of each list is shown.</summary>
+    public string Page => $"{PagePath}{KeptQuery()}";
+
+    /// <summary>The sign-in page, which then leads back to this one.</summary>
+    public string SignInUrl =>
+        Url(
+            PagePaths.SignIn(
+                next: Http.Request.Path.StartsWithSegments("/signin") ? SignInRoutes.NextPageOf(this) : Page
+            )
+        );
+
     public string AntiForgeryToken => field ??= AntiForgery.TokenFor(Http);
 
     /// <summary>Why the request was refused, or null if it was not. The page shows this at its top.</summary>
@@ -52,7 +68,13 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
         }
     }
 
-    public string FormField(string name) => Http.Request.HasFormContentType ? Http.Request.Form[name].ToString() : "";
+    public string FormField(string name) => FormFields(name).ToString();
+
+    /// <summary>A form that could not be read has no fields, and the page that says so may still ask for them.</summary>
+    public StringValues FormFields(string name) => Http.Features.Get<IFormFeature>()?.Form?[name] ?? default;
+
+    /// <summary>What was typed into a form that has been refused, or else the field's usual value.</summary>
+    public string TypedOr(string name, string? usual) => FormFields(name) is [var typed] ? typed ?? "" : usual ?? "";
 
     public string QueryText(string name) => Http.Request.Query[name].ToString().Trim();
 
@@ -77,32 +99,47 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
             : throw new BadHttpRequestException($"'{name}' must be a time, such as 2030-01-31 14:00.");
     }
 
+    /// <summary>The id in a field of the form. Buttons send ids, because two entries' names can read alike.</summary>
+    public EntryId? FormId(string name) => ParseNumber<int>(name, FormField(name)) is { } id ? new EntryId(id) : null;
+
+    /// <summary>The URL that a browser needs for a path of the console.</summary>
+    public string Url(string path) => $"{Http.Request.PathBase}{path}";
+
+    public string UrlOf(EntryId id, string subpath = "") => Url($"{PagePaths.Of(id)}{subpath}");
+
     /// <summary>The URL of this page with one query parameter set, or removed if the value is null.</summary>
     public string UrlWith(string name, object? value)
     {
-        // "done" is dropped, so that the next page does not repeat the notice of success.
-        var parameters = Http
-            .Request.Query.Where(parameter => parameter.Key != name && parameter.Key != "done")
-            .ToList();
-        StringValues text = Convert.ToString(value, CultureInfo.InvariantCulture);
-        parameters.Add(KeyValuePair.Create(name, text));
-
-        var nonEmptyParameters = parameters.Where(parameter => parameter.Value != "");
-        return Http.Request.Path + QueryString.Create(nonEmptyParameters);
+        var query = KeptQuery(except: name);
+        var text = Convert.ToString(value, CultureInfo.InvariantCulture);
+        return Url($"{PagePath}{(string.IsNullOrEmpty(text) ? query : query.Add(name, text))}");
     }
 
     public string UrlWithout(string name) => UrlWith(name, value: null);
 
+    /// <summary>The query, without "done", so that the next page does not repeat the notice of success.</summary>
+    public QueryString KeptQuery(string? except = null) =>
+        QueryString.Create(
+            Http.Request.Query.Where(pair => pair.Key != except && pair.Key != "done" && pair.Value != "")
+        );
+
+    public IResult Redirect(string path) => Results.Redirect(Url(path));
+
     /// <summary>Tries the name as it was typed, and then without white space at its ends.</summary>
+    public EntryId? TryFindId(string name) =>
+        EntryLookup.FindId(Call, realms, name) ?? EntryLookup.FindId(Call, realms, name.Trim());
+
+    /// <summary>Like <see cref="TryFindId"/>. The refusal suggests near names.</summary>
     public Answer<EntryId> FindId(string name)
     {
-        var id = EntryLookup.FindId(Call, realms, name) ?? EntryLookup.FindId(Call, realms, name.Trim());
-        if (id is null)
+        if (TryFindId(name) is { } id)
         {
-            return new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.");
+            return id;
         }
 
-        return id.Value;
+        var nearNames = View.NearNames([name.Trim()])[name.Trim()].Select(entry => entry.Name).ToList();
+        var suggestion = nearNames.Count == 0 ? "" : $" Did you mean {string.Join(" or ", nearNames)}?";
+        return new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.{suggestion}");
     }
 
     public Party? JournalFilterFor(string text) => EntryLookup.JournalFilterFor(Call, realms, text);

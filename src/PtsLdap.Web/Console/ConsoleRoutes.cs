@@ -16,32 +16,24 @@ internal static class ConsoleRoutes
 {
     public static void Map(IEndpointRouteBuilder app)
     {
-        var console = app.MapGroup("").ExcludeFromDescription().AddEndpointFilter(AntiForgery.RequireTokenAsync);
-        console.MapGet("/console.css", () => EmbeddedFile("console.css", "text/css"));
-        console.MapGet("/icon.svg", () => EmbeddedFile("icon.svg", "image/svg+xml"));
+        var open = app.MapGroup("").ExcludeFromDescription().AddEndpointFilter(AntiForgery.RequireTokenAsync);
+        open.MapGet("/console.css", () => EmbeddedFile("console.css", "text/css"));
+        open.MapGet("/icon.svg", () => EmbeddedFile("icon.svg", "image/svg+xml"));
+        SignInRoutes.Map(open);
+
+        var console = open.MapGroup("").AddEndpointFilter(EndedSession.FilterAsync);
         console.MapGet("/", ShowStartPageAsync);
         console.MapGet("/me", ShowMyGroupsAsync);
         console.MapGet("/search", (ConsoleRequest request) => request.ShowAsync<Search>());
         console.MapGet("/users/{id:int:min(1)}", (ConsoleRequest request) => ShowEntryAsync<User>(request));
         console.MapGet("/why", ShowWhyAsync);
-        SignInRoutes.Map(console);
         GroupRoutes.Map(console);
         AdministratorRoutes.Map(console);
     }
 
-    /// <summary>The path of an entry's page. Groups have negative ids.</summary>
-    public static string PathOf(int id)
-    {
-        var kind = id < 0 ? "groups" : "users";
-        return string.Create(CultureInfo.InvariantCulture, $"/{kind}/{id}");
-    }
-
     /// <summary>Redirects to the page of the entry that a command created.</summary>
-    public static IResult RedirectToSubject(Decision decision, string done)
-    {
-        var path = PathOf(decision.Subject?.Id.Value ?? 0);
-        return Results.Redirect($"{path}?done={done}");
-    }
+    public static IResult RedirectToSubject(ConsoleRequest request, Decision decision, string done) =>
+        request.Redirect($"{PagePaths.Of(decision.Subject?.Id ?? EntryId.None)}?done={done}");
 
     /// <summary>
     /// Shows a page about the entry in the path, with the refusal if there is one. A caller who may not examine the
@@ -65,29 +57,29 @@ internal static class ConsoleRoutes
             return await request.ShowAsync<Overview>();
         }
 
-        return Results.Redirect(request.IsSignedIn ? "/me" : "/signin");
+        return request.Redirect(request.IsSignedIn ? "/me" : "/signin");
     }
 
     private static async Task<IResult> ShowMyGroupsAsync(ConsoleRequest request)
     {
         if (!request.IsSignedIn)
         {
-            return Results.Redirect("/signin");
+            return request.Redirect("/signin");
         }
 
         return await request.ShowAsync<MyGroups>();
     }
 
-    private static Task<IResult> ShowWhyAsync(ConsoleRequest request, CellStore store, LocalRealms realms)
+    private static Task<IResult> ShowWhyAsync(ConsoleRequest request, CellStore store)
     {
-        var user = request.QueryText("user");
-        var group = request.QueryText("group");
-        if (user.Length == 0 || group.Length == 0)
+        if (FindNamedInQuery(request, "user") is not { } user || FindNamedInQuery(request, "group") is not { } group)
         {
             return request.ShowAsync<Why>();
         }
 
-        var answer = MembershipEndpoints.Explain(request.Call, store, realms, user, group);
+        var answer = user.Refusal
+            ?? group.Refusal
+            ?? AccessExplainer.Explain(store, request.Call.Origin.Caller, user.Value, group.Value);
         if (answer.IsRefused(out var refusal))
         {
             return request.RefuseAsync<Why>(refusal);
@@ -95,6 +87,24 @@ internal static class ConsoleRoutes
 
         request.Http.Features.Set(answer.Value);
         return request.ShowAsync<Why>();
+    }
+
+    /// <summary>A person types a name or an id, and an entry's own page sends its id. Null if there is neither.</summary>
+    private static Answer<EntryId>? FindNamedInQuery(ConsoleRequest request, string parameter)
+    {
+        if (request.QueryNumber<int>($"{parameter}Id") is { } id)
+        {
+            return Answer.Of(new EntryId(id));
+        }
+
+        var text = request.QueryText(parameter);
+        if (text.Length == 0)
+        {
+            return null;
+        }
+
+        var isOnlyAnId = request.TryFindId(text) is null && EntryLookup.ParseNameOrId(text).Id is not null;
+        return isOnlyAnId ? new EntryId(int.Parse(text, CultureInfo.InvariantCulture)) : request.FindId(text);
     }
 
     private static IResult EmbeddedFile(string name, string contentType)

@@ -21,6 +21,7 @@ internal static class Cookies
         var isLoopback = http.Request.Host.Host is "127.0.0.1" or "localhost" or "[::1]";
         return new CookieOptions
         {
+            Path = http.Request.PathBase.HasValue ? http.Request.PathBase.Value : "/",
             HttpOnly = true,
             SameSite = SameSiteMode.Lax,
             Secure = http.Request.IsHttps || !isLoopback,

@@ -42,7 +42,7 @@ internal static class GroupRoutes
             return await request.RefuseAsync<MyGroups>(refusal);
         }
 
-        return ConsoleRoutes.RedirectToSubject(answer.Value, done: "created");
+        return ConsoleRoutes.RedirectToSubject(request, answer.Value, done: "created");
     }
 
     private static Task<IResult> ConfirmOwnerChangeAsync(ConsoleRequest request)
@@ -112,14 +112,14 @@ internal static class GroupRoutes
         return await ReplyToChangeAsync(request, answer, done: "deleted");
     }
 
-    /// <summary>Executes a command that takes the id of the entry whose name is in a field of the form.</summary>
+    /// <summary>Executes a command that takes an entry: by its typed name, or by the id that a button sends.</summary>
     private static async Task<Answer<Decision>> ExecuteForNamedEntryAsync(
         ConsoleRequest request,
         string fieldName,
         Func<EntryId, Command> createCommand
     )
     {
-        var id = request.FindId(request.FormField(fieldName));
+        var id = request.FormId($"{fieldName}Id") ?? request.FindId(request.FormField(fieldName));
         if (id.IsRefused(out var refusal))
         {
             return refusal;
@@ -137,7 +137,6 @@ internal static class GroupRoutes
 
         // The change may have deleted the group, or hidden it from the caller.
         var isStillVisible = request.Call.LatestView().Examine(request.SubjectId).Refusal is null;
-        var path = isStillVisible ? ConsoleRoutes.PathOf(request.SubjectId.Value) : "/me";
-        return Results.Redirect($"{path}?done={done}");
+        return isStillVisible ? Results.Redirect(request.UrlWith("done", done)) : request.Redirect($"/me?done={done}");
     }
 }

@@ -19,6 +19,13 @@ internal static class SignInRoutes
         console.MapPost("/signout", SignOutAsync);
     }
 
+    /// <summary>The page to which signing in leads.</summary>
+    public static string NextPageOf(ConsoleRequest request)
+    {
+        var next = request.QueryText("next");
+        return PagePaths.IsLocal(next) ? next : "/";
+    }
+
     private static Func<ConsoleRequest, CredentialVerifier, Task<IResult>> HandlerFor(SignInMethod method) =>
         (request, credentials) => SignInAsync(request, credentials, method);
 
@@ -33,7 +40,7 @@ internal static class SignInRoutes
             request.Call.RequireConfidentialConnection();
             var token = await method(request, credentials);
             Cookies.Set(request.Http, Cookies.Session, token);
-            return Results.Redirect("/");
+            return request.Redirect(NextPageOf(request));
         }
         catch (SignInException failure)
         {
@@ -108,6 +115,6 @@ internal static class SignInRoutes
         }
 
         Cookies.Delete(request.Http, Cookies.Session);
-        return Results.Redirect("/signin?done=out");
+        return request.Redirect("/signin?done=out");
     }
 }
