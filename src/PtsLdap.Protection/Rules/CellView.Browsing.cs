@@ -168,6 +168,16 @@ public sealed partial class CellView
         }
     }
 
+    /// <summary>
+    /// <see cref="EndsThatConcernCaller"/>, and the ends that the caller may see in some other groups. The soonest comes
+    /// first.
+    /// </summary>
+    public IEnumerable<MembershipEnd> EndsThatConcernCallerOrAreIn(IdSet groups)
+    {
+        var inGroups = cell.Ends.All.Where(end => groups.Contains(end.Group) && Membership(end.Group).Refusal is null);
+        return EndsThatConcernCaller().Union(inGroups).OrderBy(end => end.Until);
+    }
+
     /// <summary>Gives null if the two are too far apart.</summary>
     private static int? MistakesIn(string typed, string meant)
     {

@@ -3,7 +3,7 @@ using System.Text;
 namespace PtsLdap.Storage;
 
 /// <summary>Matches names that have been through a spreadsheet with the entries of the cell.</summary>
-internal static class SpreadsheetNames
+public static class SpreadsheetNames
 {
     private const char ByteOrderMark = '\uFEFF';
     private const char ZeroWidthSpace = '\u200B';
@@ -15,7 +15,7 @@ internal static class SpreadsheetNames
     /// The entry whose name a field holds: exactly, or else without what spreadsheets and typists add. Only a name that
     /// exists is ever chosen.
     /// </summary>
-    public static Entry? FindEntry(Cell cell, string field)
+    internal static Entry? FindEntry(Cell cell, string field)
     {
         foreach (var spelling in Spellings(field))
         {
@@ -37,7 +37,7 @@ internal static class SpreadsheetNames
     public static string Trim(string field) => field.Trim().Trim(ByteOrderMark, ZeroWidthSpace).Trim();
 
     /// <summary>The names that a field may stand for, in the order in which they are tried.</summary>
-    private static IEnumerable<string> Spellings(string field)
+    public static IEnumerable<string> Spellings(string field)
     {
         var hasApostropheFromExport = field.StartsWith('\'') && Csv.NeedsApostrophe(field[1..]);
         if (hasApostropheFromExport)

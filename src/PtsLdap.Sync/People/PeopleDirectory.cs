@@ -10,6 +10,7 @@ namespace PtsLdap.Sync;
 public sealed partial class PeopleDirectory
 {
     private const int MaxRunningSearches = 16;
+    private const int MaxTexts = 2_000;
     private const int MaxWords = 8;
 
     private static readonly TimeSpan WaitForLookUp = TimeSpan.FromSeconds(2);
@@ -45,8 +46,18 @@ public sealed partial class PeopleDirectory
     }
 
     /// <summary>The users whose whole name or mail address is one of some texts.</summary>
-    public Answer<FoundPeople> Named(IReadOnlyCollection<string> texts) =>
-        texts.Count == 0 ? FoundPeople.None : Ask(search => search.WithNameOrMail(texts), WaitForSearch);
+    public Answer<FoundPeople> Named(IReadOnlyCollection<string> texts)
+    {
+        if (texts.Count > MaxTexts)
+        {
+            return new Refusal(
+                RefusalCode.TooMany,
+                $"At most {MaxTexts} real names and mail addresses are looked up at once."
+            );
+        }
+
+        return texts.Count == 0 ? FoundPeople.None : Ask(search => search.WithNameOrMail(texts), WaitForSearch);
+    }
 
     /// <summary>The users whose name or mail address contains each word of a text.</summary>
     public Answer<FoundPeople> Containing(string text)

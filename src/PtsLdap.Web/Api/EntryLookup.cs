@@ -14,7 +14,10 @@ internal static class EntryLookup
     /// taken for the group whose name lacks that ending.
     /// </summary>
     public static EntryId? FindId(CallContext call, LocalRealms realms, string text) =>
-        FindIdAsOnRx(call, NoLocalRealm, text) ?? FindIdAsOnRx(call, realms, text);
+        FindExactId(call, text) ?? FindIdAsOnRx(call, realms, text);
+
+    /// <summary>Drops no realm from the name.</summary>
+    public static EntryId? FindExactId(CallContext call, string text) => FindIdAsOnRx(call, NoLocalRealm, text);
 
     /// <summary>Drops a local realm from the name. It tries the rest as it is written, and then in lower case.</summary>
     public static EntryId? FindIdAsOnRx(CallContext call, LocalRealms realms, string text)

@@ -12,6 +12,7 @@ internal static class AdministratorRoutes
     public static void Map(IEndpointRouteBuilder console)
     {
         var routes = console.MapGroup("").AddEndpointFilter(RequireOperatorAsync);
+        routes.MapGet("/all-groups", (ConsoleRequest request) => request.ShowAsync<AllGroups>());
         routes.MapGet("/audit", (ConsoleRequest request) => request.ShowAsync<Audit>());
         routes.MapGet("/audit.csv", DownloadAuditAsync);
         routes.MapGet("/sync", (ConsoleRequest request) => request.ShowAsync<SyncPage>());
@@ -54,29 +55,19 @@ internal static class AdministratorRoutes
         return await next(context);
     }
 
-    /// <summary>This sends one page of rows at a time, so that a journal of any length takes little memory.</summary>
     private static async Task DownloadAuditAsync(ConsoleRequest request, CellStore store)
     {
         var query = AuditQueryOf(request, Paging.DefaultLimit) with { Through = store.Current.Version };
-        var response = request.Http.Response;
-        response.ContentType = "text/csv; charset=utf-8";
-        response.Headers.ContentDisposition = "attachment; filename=audit.csv";
-
-        using var buffer = new MemoryStream();
-        using var csv = Csv.OfJournal(buffer);
+        using var download = new CsvDownload(request.Http, "audit.csv", Csv.OfJournal);
         while (true)
         {
             var rows = store.Journal.Search(query);
             foreach (var row in rows)
             {
-                csv.Write(row);
+                download.Csv.Write(row);
             }
 
-            csv.Flush();
-            var bytes = buffer.GetBuffer().AsMemory(0, (int)buffer.Length);
-            await response.Body.WriteAsync(bytes, request.Http.RequestAborted);
-            buffer.SetLength(0);
-
+            await download.SendAsync();
             var isLastPage = rows.Count != query.Limit;
             if (isLastPage)
             {

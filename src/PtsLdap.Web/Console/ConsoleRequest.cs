@@ -9,7 +9,12 @@ using Microsoft.Extensions.Primitives;
 namespace PtsLdap.Web;
 
 /// <summary>One request to the console. It gives a page the caller and the request's values, and renders it.</summary>
-internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms realms, ILoggerFactory logs)
+internal sealed class ConsoleRequest(
+    IHttpContextAccessor accessor,
+    LocalRealms realms,
+    DirectorySync sync,
+    ILoggerFactory logs
+)
 {
     // The policy allows no script, so markup in a name could do nothing even if it were not escaped.
     private const string ContentSecurityPolicy =
@@ -22,6 +27,8 @@ internal sealed class ConsoleRequest(IHttpContextAccessor accessor, LocalRealms 
     public CallContext Call => Http.Features.GetRequiredFeature<CallContext>();
 
     public CellView View => Call.View;
+
+    public PagePeople People => field ??= new PagePeople(new VisiblePeople(View, sync.People));
 
     public string? CellName => realms.CellName;
 

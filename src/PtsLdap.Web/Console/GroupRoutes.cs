@@ -13,12 +13,12 @@ internal static class GroupRoutes
         group.MapGet("", (ConsoleRequest request) => ConsoleRoutes.ShowEntryAsync<Group>(request));
         group.MapGet("/owner", ConfirmOwnerChangeAsync);
         group.MapGet("/delete", ConfirmDeletionAsync);
-        group.MapPost("/add", AddMemberAsync);
-        group.MapPost("/remove", RemoveMemberAsync);
+        group.MapPost("/describe", DescribeAsync);
         group.MapPost("/owner", ChangeOwnerAsync);
         group.MapPost("/rename", RenameAsync);
         group.MapPost("/privacy", SetPrivacyAsync);
         group.MapPost("/delete", DeleteAsync);
+        MemberRoutes.Map(group);
     }
 
     /// <summary>Decides what giving the group to the owner in the query string would do, and changes nothing.</summary>
@@ -31,6 +31,18 @@ internal static class GroupRoutes
         }
 
         return request.Call.Preview(new ChangeEntry(request.SubjectId, Owner: owner.Value));
+    }
+
+    public static async Task<IResult> ReplyToChangeAsync(ConsoleRequest request, Answer<Decision> answer, string done)
+    {
+        if (answer.IsRefused(out var refusal))
+        {
+            return await ConsoleRoutes.ShowEntryAsync<Group>(request, refusal);
+        }
+
+        // The change may have deleted the group, or hidden it from the caller.
+        var isStillVisible = request.Call.LatestView().Examine(request.SubjectId).Refusal is null;
+        return isStillVisible ? Results.Redirect(request.UrlWith("done", done)) : request.Redirect($"/me?done={done}");
     }
 
     private static async Task<IResult> CreateAsync(ConsoleRequest request)
@@ -57,33 +69,20 @@ internal static class GroupRoutes
         return ConsoleRoutes.ShowEntryAsync<DeleteGroup>(request, preview.Refusal);
     }
 
-    private static async Task<IResult> AddMemberAsync(ConsoleRequest request, TimeProvider time)
-    {
-        var group = request.SubjectId;
-        var untilText = request.FormField("until");
-        if (string.IsNullOrWhiteSpace(untilText))
-        {
-            var added = await ExecuteForNamedEntryAsync(request, "member", id => new AddMember(group, id));
-            return await ReplyToChangeAsync(request, added, done: "added");
-        }
-
-        var until = TimeText.ParseEnd(untilText, time.GetUtcNow(), DateTimeKind.Utc);
-        var answer = until.Refusal
-            ?? await ExecuteForNamedEntryAsync(request, "member", id => new SetMembershipEnd(group, id, until.Value));
-        return await ReplyToChangeAsync(request, answer, done: "until");
-    }
-
-    private static async Task<IResult> RemoveMemberAsync(ConsoleRequest request)
-    {
-        var answer = await ExecuteForNamedEntryAsync(request, "member", id => new RemoveMember(request.SubjectId, id));
-        return await ReplyToChangeAsync(request, answer, done: "removed");
-    }
-
     private static async Task<IResult> ChangeOwnerAsync(ConsoleRequest request)
     {
-        var group = request.SubjectId;
-        var answer = await ExecuteForNamedEntryAsync(request, "owner", id => new ChangeEntry(group, Owner: id));
+        var owner = request.FormId("ownerId") ?? request.FindId(request.FormField("owner"));
+        var answer = owner.Refusal
+            ?? await request.Call.ExecuteAsync(new ChangeEntry(request.SubjectId, Owner: owner.Value));
         return await ReplyToChangeAsync(request, answer, done: "handed");
+    }
+
+    private static async Task<IResult> DescribeAsync(ConsoleRequest request)
+    {
+        var answer = await request.Call.ExecuteAsync(
+            new SetDescription(request.SubjectId, request.FormField("description"))
+        );
+        return await ReplyToChangeAsync(request, answer, done: "described");
     }
 
     private static async Task<IResult> RenameAsync(ConsoleRequest request)
@@ -110,33 +109,5 @@ internal static class GroupRoutes
     {
         var answer = await request.Call.ExecuteAsync(new DeleteEntry(request.SubjectId));
         return await ReplyToChangeAsync(request, answer, done: "deleted");
-    }
-
-    /// <summary>Executes a command that takes an entry: by its typed name, or by the id that a button sends.</summary>
-    private static async Task<Answer<Decision>> ExecuteForNamedEntryAsync(
-        ConsoleRequest request,
-        string fieldName,
-        Func<EntryId, Command> createCommand
-    )
-    {
-        var id = request.FormId($"{fieldName}Id") ?? request.FindId(request.FormField(fieldName));
-        if (id.IsRefused(out var refusal))
-        {
-            return refusal;
-        }
-
-        return await request.Call.ExecuteAsync(createCommand(id.Value));
-    }
-
-    private static async Task<IResult> ReplyToChangeAsync(ConsoleRequest request, Answer<Decision> answer, string done)
-    {
-        if (answer.IsRefused(out var refusal))
-        {
-            return await ConsoleRoutes.ShowEntryAsync<Group>(request, refusal);
-        }
-
-        // The change may have deleted the group, or hidden it from the caller.
-        var isStillVisible = request.Call.LatestView().Examine(request.SubjectId).Refusal is null;
-        return isStillVisible ? Results.Redirect(request.UrlWith("done", done)) : request.Redirect($"/me?done={done}");
     }
 }

@@ -1,0 +1,45 @@
+namespace PtsLdap.Web;
+
+/// <summary>A change of one membership that the rules refuse, and that is therefore left out.</summary>
+internal sealed record SkippedChange(MembershipCommand Command, Refusal Refusal);
+
+/// <summary>Many changes of membership, sorted into those that can be made and those that cannot.</summary>
+internal sealed record MemberPlan(IReadOnlyList<MembershipCommand> Accepted, IReadOnlyList<SkippedChange> Skipped)
+{
+    /// <summary>
+    /// The plan as it may be shown. A refusal would tell who is a member, and leave no trace, so a change of a
+    /// membership that the caller may not see counts as accepted.
+    /// </summary>
+    public static MemberPlan Preview(CallContext call, IEnumerable<MembershipCommand> commands) =>
+        Of(commands, command =>
+            call.View.MaySeeMembership(command.Group, command.Member) ? call.Preview(command).Refusal : null
+        );
+
+    /// <summary>Makes the changes that can be made, in one commit. If none can, it gives the first refusal.</summary>
+    public static Task<Answer<Decision>> ExecuteAsync(CallContext call, IEnumerable<MembershipCommand> commands)
+    {
+        var plan = Of(commands, command => call.Preview(command).Refusal);
+        return call.ExecuteAsync(
+            plan is { Accepted: [], Skipped: [var first, ..] } ? first.Command : new Together(plan.Accepted)
+        );
+    }
+
+    private static MemberPlan Of(IEnumerable<MembershipCommand> commands, Func<MembershipCommand, Refusal?> check)
+    {
+        var accepted = new List<MembershipCommand>();
+        var skipped = new List<SkippedChange>();
+        foreach (var command in commands)
+        {
+            if (check(command) is { } refusal)
+            {
+                skipped.Add(new SkippedChange(command, refusal));
+            }
+            else
+            {
+                accepted.Add(command);
+            }
+        }
+
+        return new MemberPlan(accepted, skipped);
+    }
+}
