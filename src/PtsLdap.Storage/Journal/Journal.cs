@@ -14,6 +14,21 @@ public sealed class Journal(Database database)
             longTimeout: query.MayScanJournal
         );
 
+    /// <summary>
+    /// The latest rows about an entry, newest first: those that change it, and those that name it as a member or as the
+    /// new owner. Each of the two has an index.
+    /// </summary>
+    public IReadOnlyList<JournalRecord> LatestAbout(EntryId entry, int limit)
+    {
+        var id = entry.Value;
+        var asSubject = Search(new JournalQuery(After: 0, limit) { Subject = entry, NewestFirst = true });
+        var asOther = database.Read(context =>
+            context.Journal.Where(row => row.OtherId == id).OrderByDescending(row => row.Seq).Take(limit).ToList()
+        );
+        var both = asSubject.Concat(asOther.Select(ToRecord)).DistinctBy(row => row.Seq);
+        return [.. both.OrderByDescending(row => row.Seq).Take(limit)];
+    }
+
     public int Count(DateTime since, DateTime until) =>
         database.Read(context => context.Journal.Count(row => row.Time >= since && row.Time < until));
 

@@ -81,6 +81,10 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
     public Answer<Decision> Preview(Command command) =>
         WithCondition(command).Decide(store.CellNow, store.Policy, origin.Caller);
 
+    /// <summary>Decides what a command would do after another one, and changes nothing.</summary>
+    public Answer<Decision> PreviewAfter(Decision? earlier, Command command) =>
+        command.Decide(earlier?.After ?? store.CellNow, store.Policy, origin.Caller);
+
     private Command WithCondition(Command command) =>
         AcceptedVersions is null ? command : new IfVersion(AcceptedVersions, command);
 }

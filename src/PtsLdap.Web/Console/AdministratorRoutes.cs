@@ -15,9 +15,7 @@ internal static class AdministratorRoutes
         routes.MapGet("/all-groups", (ConsoleRequest request) => request.ShowAsync<AllGroups>());
         routes.MapGet("/audit", (ConsoleRequest request) => request.ShowAsync<Audit>());
         routes.MapGet("/audit.csv", DownloadAuditAsync);
-        routes.MapGet("/sync", (ConsoleRequest request) => request.ShowAsync<SyncPage>());
-        routes.MapPost("/sync/run", RunSyncAsync);
-        routes.MapPost("/sync/approve", ApprovePlanAsync);
+        SyncRoutes.Map(routes);
         routes.MapGet("/fileservers", (ConsoleRequest request) => request.ShowAsync<FileServers>());
         routes.MapGet("/recovery", (ConsoleRequest request) => request.ShowAsync<RecoveryPage>());
         routes.MapPost("/recovery/acknowledge", AcknowledgeLossAsync);
@@ -76,24 +74,6 @@ internal static class AdministratorRoutes
 
             query = query with { After = rows[^1].Seq };
         }
-    }
-
-    private static async Task<IResult> RunSyncAsync(ConsoleRequest request, DirectorySync sync)
-    {
-        await sync.ReconcileAsync(request.Http.RequestAborted);
-        return request.Redirect("/sync?done=ran");
-    }
-
-    private static async Task<IResult> ApprovePlanAsync(ConsoleRequest request, DirectorySync sync)
-    {
-        var planId = request.FormField("plan");
-        var answer = await sync.ApproveAsync(planId, request.Call.Origin, request.Http.RequestAborted);
-        if (answer.IsRefused(out var refusal))
-        {
-            return await request.RefuseAsync<SyncPage>(refusal);
-        }
-
-        return request.Redirect("/sync?done=approved");
     }
 
     private static async Task<IResult> AcknowledgeLossAsync(ConsoleRequest request, CellStore store)

@@ -25,9 +25,14 @@ internal static class ConsoleRoutes
         console.MapGet("/", ShowStartPageAsync);
         console.MapGet("/me", ShowMyGroupsAsync);
         console.MapGet("/search", (ConsoleRequest request) => request.ShowAsync<Search>());
-        console.MapGet("/users/{id:int:min(1)}", (ConsoleRequest request) => ShowEntryAsync<User>(request));
         console.MapGet("/why", ShowWhyAsync);
-        GroupRoutes.Map(console);
+
+        var user = console.MapGroup("/users/{id:int:min(1)}");
+        var group = console.MapGroup("/groups/{id:int:max(-1)}");
+        user.MapGet("", (ConsoleRequest request) => ShowEntryAsync<User>(request));
+        GroupRoutes.Map(console, group);
+        MemberRoutes.Map(group);
+        JobRoutes.Map(user, group);
         AdministratorRoutes.Map(console);
     }
 

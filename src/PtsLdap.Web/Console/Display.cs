@@ -15,4 +15,6 @@ internal static class Display
         var pluralEnding = count == 1 ? "" : "s";
         return $"{Count(count)} {singularNoun}{pluralEnding}";
     }
+
+    public static string Kind(TroubleKind kind) => kind == TroubleKind.SetAside ? "Set aside" : kind.ToString();
 }

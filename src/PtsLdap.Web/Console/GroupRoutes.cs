@@ -5,11 +5,9 @@ namespace PtsLdap.Web;
 /// <summary>The console's routes that show and change a group. The commands check the caller's rights.</summary>
 internal static class GroupRoutes
 {
-    public static void Map(IEndpointRouteBuilder console)
+    public static void Map(IEndpointRouteBuilder console, IEndpointRouteBuilder group)
     {
         console.MapPost("/groups", CreateAsync);
-
-        var group = console.MapGroup("/groups/{id:int:max(-1)}");
         group.MapGet("", (ConsoleRequest request) => ConsoleRoutes.ShowEntryAsync<Group>(request));
         group.MapGet("/owner", ConfirmOwnerChangeAsync);
         group.MapGet("/delete", ConfirmDeletionAsync);
@@ -18,7 +16,6 @@ internal static class GroupRoutes
         group.MapPost("/rename", RenameAsync);
         group.MapPost("/privacy", SetPrivacyAsync);
         group.MapPost("/delete", DeleteAsync);
-        MemberRoutes.Map(group);
     }
 
     /// <summary>Decides what giving the group to the owner in the query string would do, and changes nothing.</summary>

@@ -1,0 +1,28 @@
+using System.Security.Cryptography;
+using System.Text;
+
+namespace PtsLdap.Web;
+
+/// <summary>A job of an administrator on one entry. It is planned, shown, and only then carried out.</summary>
+/// <param name="Title">What the job does, such as "Rename ana".</param>
+/// <param name="Effects">One line for each thing that changes.</param>
+/// <param name="RunAsync">Carries the job out. It gives null if that has succeeded.</param>
+/// <param name="Done">The notice of success that <see cref="Pages.Frame"/> then shows.</param>
+internal sealed record Job(string Title, IReadOnlyList<string> Effects, Func<Task<Refusal?>> RunAsync, string Done)
+{
+    /// <summary>What the administrator should know before confirming.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>One line for each part that cannot be done, with the reason.</summary>
+    public IReadOnlyList<string> Skipped { get; init; } = [];
+
+    /// <summary>
+    /// Whether the job only takes rights away. It then also takes those that were given since it was shown, so that
+    /// nobody can delay it by joining groups or by signing in.
+    /// </summary>
+    public bool OnlyTakesAway { get; init; }
+
+    /// <summary>The confirmation sends this back, so that no other effects come about than those that were shown.</summary>
+    public string Fingerprint =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\0', Effects))));
+}

@@ -1,0 +1,180 @@
+namespace PtsLdap.Web;
+
+/// <summary>Plans the help desk's jobs on the entry in the request's path. The query holds their arguments.</summary>
+internal sealed class JobPlanner(ConsoleRequest request, CellStore store, DirectorySync sync)
+{
+    private const string AboutAfsTokens =
+        "AFS tokens and Kerberos tickets cannot be ended from here. Disable the account in Kerberos too.";
+
+    private readonly CallContext _call = request.Call;
+
+    private Entry Subject => request.Subject.Entry;
+
+    public Answer<Job> Rename()
+    {
+        if (EntryName.TryParse(request.QueryText("name")) is not { IsEmpty: false } name)
+        {
+            return new Refusal(RefusalCode.BadName, $"A name has between 1 and {EntryName.MaxBytes} bytes.");
+        }
+
+        List<string> notes =
+        [
+            "The id, the groups and the ACLs stay. Whoever has the Kerberos principal of the new name gets all these "
+                + "rights, so rename the principal too. The user's own groups keep their old prefix.",
+        ];
+        if (Subject.Link is { Departed: null } link)
+        {
+            notes.Add($"This user follows the directory, so the sync will undo this. Rename {link.Dn} instead.");
+        }
+
+        return JobOf($"Rename {Subject.Name}", new ChangeEntry(Subject.Id, name), done: "renamed-user", notes);
+    }
+
+    /// <summary>Each group takes the new owner's prefix, so one may take the name that the next would need.</summary>
+    public Answer<Job> HandOverGroups()
+    {
+        var owner = request.FindId(request.QueryText("owner"));
+        if (owner.IsRefused(out var unknownOwner))
+        {
+            return unknownOwner;
+        }
+
+        var commands = new List<Command>();
+        var skipped = new List<string>();
+        Decision? last = null;
+        foreach (var group in request.View.Owned(Subject.Id).Value)
+        {
+            var command = new ChangeEntry(group, Owner: owner.Value);
+            var preview = _call.PreviewAfter(last, command);
+            if (preview.IsRefused(out var refusal))
+            {
+                skipped.Add($"{_call.PartyOf(group).Name}: {refusal.Reason}");
+                continue;
+            }
+
+            commands.Add(command);
+            last = preview.Value;
+        }
+
+        string[] notes = ["Their ids, their members and the ACLs that name them stay as they are."];
+        return JobOf(
+            $"Hand over the groups of {Subject.Name}",
+            new Together(commands),
+            done: "handed-all",
+            notes,
+            skipped
+        );
+    }
+
+    public Answer<Job> LeaveGroups()
+    {
+        var removals = request.View.Groups(Subject.Id).Value.Select(group => new RemoveMember(group, Subject.Id));
+        var plan = MemberPlan.Preview(_call, removals);
+        var skipped = plan.Skipped.Select(one => $"{_call.PartyOf(one.Command.Group).Name}: {one.Refusal.Reason}");
+        string[] notes =
+        [
+            "The user keeps the rights of ACLs that name the user, system:authuser or system:anyuser.",
+            "A user who owns a group can join it again. Hand those groups over too.",
+        ];
+        var done = plan.Skipped.Count == 0 ? "left-all" : "left-some";
+        var job = JobOf(
+            $"Take {Subject.Name} out of all groups",
+            new Together(plan.Accepted),
+            done,
+            notes,
+            [.. skipped]
+        );
+        return job.Refusal ?? Answer.Of(job.Value with { OnlyTakesAway = true });
+    }
+
+    public Answer<Job> EndTokens()
+    {
+        var user = Subject.Id;
+        var tokens = store.Tokens.ListOf(user, _call.Origin.Caller);
+        if (tokens.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        var effects = tokens.Value.Select(token =>
+            $"The {token.Kind.ToString().ToLowerInvariant()} token {token.Id}, of {Display.Time(token.Issued)} UTC, ends."
+        );
+        return new Job($"End the tokens of {Subject.Name}", [.. effects], RunAsync, Done: "tokens-ended")
+        {
+            Notes = ["These are the tokens and sessions of this console and of the API.", AboutAfsTokens],
+            OnlyTakesAway = true,
+        };
+
+        async Task<Refusal?> RunAsync() => (await store.Tokens.RevokeAllOfAsync(user, _call.Origin)).Refusal;
+    }
+
+    public Answer<Job> SettleConflict()
+    {
+        var verdict = EnumNames.Parse<Verdict>(request.QueryText("verdict"), "verdict");
+        var command = sync.PlanResolution(verdict, [Subject.Id], request.Http.RequestAborted);
+        var job = command.Refusal ?? JobOf(TitleOf(verdict), command.Value, done: "settled", [NoteOf(verdict)]);
+        if (job.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        return job.Value with
+        {
+            RunAsync = ExecuteAndSyncAsync,
+        };
+
+        async Task<Refusal?> ExecuteAndSyncAsync()
+        {
+            var refused = await job.Value.RunAsync();
+            if (refused is null)
+            {
+                await sync.ReconcileAsync(request.Http.RequestAborted);
+            }
+
+            return refused;
+        }
+    }
+
+    private static string NoteOf(Verdict verdict) =>
+        verdict switch
+        {
+            Verdict.Same => "The directory's entry gets this id, its groups, and every right that ACLs give to it. "
+                + "If it is another person, that person can read this one's files.",
+            Verdict.New => "This entry keeps its id, its groups and its rights under another name. "
+                + "The directory's entry gets the name, with a new id and no rights.",
+            Verdict.Unlink => "The directory then has no say over this entry, even if its account there is disabled.",
+            _ => "The directory then decides about this entry again.",
+        };
+
+    private string TitleOf(Verdict verdict) =>
+        verdict switch
+        {
+            Verdict.Same => $"Give {Subject.Name} to the directory's entry",
+            Verdict.New => $"Free the name {Subject.Name}",
+            Verdict.Unlink => $"Unlink {Subject.Name}",
+            _ => $"Link {Subject.Name}",
+        };
+
+    private Answer<Job> JobOf(
+        string title,
+        Command command,
+        string done,
+        IReadOnlyList<string> notes,
+        IReadOnlyList<string>? skipped = null
+    )
+    {
+        var preview = _call.Preview(command);
+        if (preview.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        return new Job(title, EffectWords.Of(preview.Value.Changes, _call), RunAsync, done)
+        {
+            Notes = notes,
+            Skipped = skipped ?? [],
+        };
+
+        async Task<Refusal?> RunAsync() => (await _call.ExecuteAsync(command)).Refusal;
+    }
+}

@@ -1,0 +1,72 @@
+using System.Globalization;
+using PtsLdap.Web.Pages;
+
+namespace PtsLdap.Web;
+
+/// <summary>The console's routes for the help desk's jobs. A GET shows a job's effect, and a POST carries it out.</summary>
+internal static class JobRoutes
+{
+    public static void Map(IEndpointRouteBuilder user, IEndpointRouteBuilder group)
+    {
+        user.MapPost("/quota", SetQuotaAsync);
+        MapJob(user, "/rename", planner => planner.Rename());
+        MapJob(user, "/hand-over", planner => planner.HandOverGroups());
+        MapJob(user, "/leave-groups", planner => planner.LeaveGroups());
+        MapJob(user, "/end-tokens", planner => planner.EndTokens());
+        MapJob(user, "/settle", planner => planner.SettleConflict());
+        MapJob(group, "/settle", planner => planner.SettleConflict());
+    }
+
+    private static void MapJob(IEndpointRouteBuilder entry, string path, Func<JobPlanner, Answer<Job>> plan)
+    {
+        entry.MapGet(path, HandleAsync);
+        entry.MapPost(path, HandleAsync);
+
+        Task<IResult> HandleAsync(ConsoleRequest request, CellStore store, DirectorySync sync)
+        {
+            var job = request.View.AdministratorsOnly("do this")
+                ?? request.View.Examine(request.SubjectId).Refusal
+                ?? plan(new JobPlanner(request, store, sync));
+            return job.IsRefused(out var refusal) ? RefuseAsync(request, refusal) : ShowOrRunAsync(request, job.Value);
+        }
+    }
+
+    private static async Task<IResult> ShowOrRunAsync(ConsoleRequest request, Job job)
+    {
+        request.Http.Features.Set(job);
+        if (!request.IsForm)
+        {
+            return await request.ShowAsync<ConfirmJob>();
+        }
+
+        if (!job.OnlyTakesAway && request.FormField("effects") != job.Fingerprint)
+        {
+            const string Reason =
+                "Nothing was changed, because the effect is no longer the one that you saw. Look again.";
+            return await request.ShowAsync<ConfirmJob>(Reason, StatusCodes.Status409Conflict);
+        }
+
+        return await ReplyAsync(request, await job.RunAsync(), job.Done);
+    }
+
+    private static async Task<IResult> SetQuotaAsync(ConsoleRequest request)
+    {
+        if (!int.TryParse(request.FormField("quota"), CultureInfo.InvariantCulture, out var quota))
+        {
+            return await RefuseAsync(request, new Refusal(RefusalCode.BadArgument, "A quota is a whole number."));
+        }
+
+        var answer = await request.Call.ExecuteAsync(new SetFields(request.SubjectId, GroupQuota: quota));
+        return await ReplyAsync(request, answer.Refusal, done: "quota");
+    }
+
+    private static async Task<IResult> ReplyAsync(ConsoleRequest request, Refusal? refusal, string done) =>
+        refusal is null
+            ? request.Redirect($"{PagePaths.Of(request.SubjectId)}?done={done}")
+            : await RefuseAsync(request, refusal);
+
+    private static Task<IResult> RefuseAsync(ConsoleRequest request, Refusal refusal) =>
+        request.SubjectId.IsGroup
+            ? ConsoleRoutes.ShowEntryAsync<Group>(request, refusal)
+            : ConsoleRoutes.ShowEntryAsync<User>(request, refusal);
+}
