@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using Microsoft.AspNetCore.Http.Metadata;
-using Microsoft.AspNetCore.Routing;
 
 namespace PtsLdap.Web.Tests;
 
@@ -13,6 +11,7 @@ public sealed class PrivacyTests
     [Theory]
     [InlineData(null)]
     [InlineData("bo")]
+    [InlineData("root --group elsewhere")]
     public async Task No_route_shows_an_outsider_what_the_flags_forbid(string? outsider)
     {
         await using var site = await Federation.StartAsync();
@@ -26,53 +25,25 @@ public sealed class PrivacyTests
             new SetFields(server.Store.Current.Cell.Get("hidden").Id, GroupQuota: 77_177),
             Cells.Root
         );
-        string[] headers = outsider is null
-            ? [$"Cookie: {Cookies.Visitor}=x"]
-            : [$"Authorization: Bearer {server.TokenOf(outsider)}", $"Cookie: {Cookies.Visitor}=x"];
-        var proof = Regex
-            .Match(Http.Send($"GET {server.Url}/signin", null, headers).Body, "name=\"proof\" value=\"([^\"]+)")
-            .Groups[1]
-            .Value;
-        var (before, asked) = (server.Store.Current.Cell, 0);
-
-        foreach (var route in server.Routes.OfType<RouteEndpoint>())
+        await server.Store.DoAsync("describe hidden secretpurpose; group elsewhere");
+        var token = outsider is null ? null : server.Run($"token create {outsider}").Ok().TrimEnd();
+        var before = server.Store.Current.Cell;
+        foreach (var name in (string[])["hidden", "closed", "ana"])
         {
-            foreach (var name in (string[])["hidden", "closed", "ana"])
+            var answers = EveryRoute.Ask(server, token, before.Get(name));
+            Assert.InRange(answers.Count, 100, 200);
+            Assert.All(answers.Where(answer => !answer.Request.Contains("openapi.json")), answer =>
             {
-                var (id, method) = (
-                    before.Get(name).Id,
-                    route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0]
+                var body = answer.Reply.Body;
+                Assert.True((int)answer.Reply.Status < 500 && !Regex.IsMatch(body, "secret[a-z]|77,?177"), $"{answer}");
+                Assert.False(
+                    name == "hidden" && Regex.IsMatch(body, "\"membership\"|<h2>Members|cn=hidden"),
+                    $"{answer}"
                 );
-                var path = Regex.Replace(
-                    route.RoutePattern.RawText!.Replace("{documentName}", "v1"),
-                    @"\{member[^}]*\}|\{name\}",
-                    "2"
-                );
-                var query = QueryFor(
-                    route,
-                    $"q=s&entry={name}&name={name}&id={id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={name}&user=bo"
-                );
-                var url = $"{server.Url}/{Regex.Replace(path, @"\{id[^}]*\}", $"{id}").TrimStart('/')}?{query}";
-                var body =
-                    method is "GET" or "DELETE" ? null
-                    : path.StartsWith("/api", StringComparison.Ordinal) ? BodyFor(path, name)
-                    : $"proof={proof}&member=bo&owner=bo&name=x&group={name}&user=x&password=x&token=x";
-                var reply = Http.Send($"{method} {url}", body, headers);
-                Assert.True(
-                    (int)reply.Status < 500 && !Regex.IsMatch(reply.Body, "secret[a-z]|77,?177"),
-                    $"{method} {url} gave {reply.Status}: {reply.Body}"
-                );
-                Assert.True(
-                    name != "hidden"
-                        || path.EndsWith("openapi.json", StringComparison.Ordinal)
-                        || !Regex.IsMatch(reply.Body, "\"membership\"|<h2>Members|cn=hidden"),
-                    $"{method} {url} gave {reply.Body}"
-                );
-                asked++;
-            }
+                Assert.False(token is null && Regex.IsMatch(body, "Ana Roe|roe@"), $"{answer}");
+            });
         }
 
-        Assert.InRange(asked, 150, 400);
         Assert.Equal(before.Dump(), server.Store.Current.Cell.Dump());
         Assert.DoesNotMatch("hidden|closed|secret|\\bana\\b", Http.Send($"GET {server.Url}/metrics").Body);
 
@@ -87,37 +58,29 @@ public sealed class PrivacyTests
         );
     }
 
-    /// <summary>The API refuses a parameter that a route does not take, and would then show nothing anyway.</summary>
-    private static string QueryFor(RouteEndpoint route, string query)
+    [Theory]
+    [InlineData("bo")]
+    [InlineData("root --read-only")]
+    public async Task No_route_lets_an_auditor_or_a_read_only_token_change_anything(string reader)
     {
-        if (!route.RoutePattern.RawText!.StartsWith("/api/v1", StringComparison.Ordinal))
-        {
-            return query;
-        }
+        await using var site = await Federation.StartAsync(settings => settings.Cell.Auditors = "helpdesk");
+        var server = site.Server;
+        await server.Store.DoAsync("group helpdesk; add helpdesk bo; group ana:team; add ana:team ana");
+        server.TokenOf("ana");
+        site.HoldAPlan();
+        var token = server.Run($"token create {reader}").Ok().TrimEnd();
+        var before = server.Store.Current;
 
-        var taken = route
-            .Metadata.GetOrderedMetadata<IParameterBindingMetadata>()
-            .Where(parameter =>
-                parameter.HasTryParse
-                || parameter.ParameterInfo.ParameterType == typeof(string)
-                || parameter.ParameterInfo.ParameterType.IsArray
-            )
-            .Select(parameter => parameter.Name)
-            .Except(route.RoutePattern.Parameters.Select(parameter => parameter.Name))
-            .ToHashSet(StringComparer.OrdinalIgnoreCase);
-        return string.Join('&', query.Split('&').Where(pair => taken.Contains(pair.Split('=')[0])));
+        var answers = ((string[])["ana:team", "ana"])
+            .SelectMany(name => EveryRoute.Ask(server, token, before.Cell.Get(name)))
+            .ToList();
+        Assert.All(answers, answer => Assert.True((int)answer.Reply.Status < 500, $"{answer}"));
+        Assert.Contains(answers, answer => answer.Reply.Body.Contains("cn=old900"));
+        Assert.All(
+            answers.Where(answer => Regex.IsMatch(answer.Request, "^POST .*/(sync|recovery)/(?!follow|adopt)")),
+            answer => Assert.True((int)answer.Reply.Status == 403, $"{answer}")
+        );
+        var events = server.Store.AllRows().Where(row => row.Seq > before.Version).Select(row => row.Event);
+        Assert.Empty(events.Except([JournalEvent.ChangeRefused, JournalEvent.SignInFailed]));
     }
-
-    private static string BodyFor(string path, string name) =>
-        path.Split('/')[^1] switch
-        {
-            "users" or "groups" or "name" => """{ "name": "x" }""",
-            "until" => """{ "until": "1d" }""",
-            "owner" => """{ "owner": 2 }""",
-            "max-ids" or "tokens" => """{ "user": 2 }""",
-            "restorations" => $$"""{ "group": "{{name}}" }""",
-            "resolve" => """{ "verdict": "Unlink", "entries": [1] }""",
-            "{id:int}" => """{ "flags": "SOMA-" }""",
-            _ => "{}",
-        };
 }
