@@ -32,6 +32,25 @@ public abstract class SharedStoreContract : StoreContract
     }
 
     [Fact]
+    public async Task A_node_does_not_load_the_cell_anew_for_a_long_commit_of_its_own()
+    {
+        var log = new LogBook();
+        using var node = CellStore.Open(Database, new Policy(), "one", Time, log);
+        var failure = new Remark(JournalEvent.SignInFailed);
+        var commit = node.NoteAsync([.. Enumerable.Repeat(failure, 50_001)], Cells.Root);
+
+        // The watcher then sees the commit at about the time that the writer has its answer.
+        while (!commit.IsCompleted)
+        {
+            await node.RefreshAsync();
+        }
+
+        await node.RefreshAsync();
+        Assert.Null(await commit);
+        Assert.DoesNotContain("loaded anew", log.ToString());
+    }
+
+    [Fact]
     public async Task Quotas_names_and_ids_hold_under_races()
     {
         using CellStore one = Open(),

@@ -112,4 +112,33 @@ public abstract partial class StoreContract
         );
         return issued.Value.Token;
     }
+
+    [Fact]
+    public async Task A_tokens_limits_a_description_and_a_users_history_are_there_after_a_restart()
+    {
+        string token;
+        using (var first = Open())
+        {
+            await first.DoAsync(
+                "user ana; user bo; group club; describe club Zoë’s 😀; add club ana; add club bo; remove club ana"
+            );
+            var request = new TokenRequest(new EntryId(1), Tokens.DefaultLifetime)
+            {
+                ReadOnly = true,
+                Groups = [new(-206)],
+            };
+            token = (await first.Tokens.IssueAsync(request, Cells.Root)).Value.Token;
+        }
+
+        using var store = Open();
+        Assert.Equal("Zoë’s 😀", store.Current.Cell.Get("club").Description);
+        Assert.Equal(
+            "read-only; only club",
+            store.Tokens.List(store.Tokens.Authenticate(token)!.Value.Caller).Single().DescribeLimits()
+        );
+        Assert.Equal(
+            [JournalEvent.TokenIssued, JournalEvent.MemberRemoved, JournalEvent.MemberAdded],
+            store.Journal.LatestAbout(new EntryId(1), limit: 3).Select(row => row.Event)
+        );
+    }
 }

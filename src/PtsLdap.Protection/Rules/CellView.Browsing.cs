@@ -182,13 +182,7 @@ public sealed partial class CellView
     private static int? MistakesIn(string typed, string meant)
     {
         var allowed = typed.Length < ShortestNameWithTwoMistakes ? 1 : 2;
-        if (Math.Abs(typed.Length - meant.Length) > allowed)
-        {
-            return null;
-        }
-
-        var mistakes = Spelling.Distance(typed, meant);
-        return mistakes <= allowed ? mistakes : null;
+        return Spelling.Distance(typed, meant, allowed);
     }
 
     private bool LetsMembersEdit(Entry group)

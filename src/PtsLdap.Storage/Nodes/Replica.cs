@@ -12,8 +12,8 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
     private readonly Lock _replacing = new();
     private volatile State _state = new(start);
 
-    // The stamp of the commit that this process has sent last.
-    private long _ownStamp;
+    // What the store holds after the commit that this process has sent last.
+    private volatile Snapshot? _ownCommit;
 
     public Snapshot Current => _state.Snapshot;
 
@@ -32,7 +32,7 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
     {
         if (batch.HasRows)
         {
-            Volatile.Write(ref _ownStamp, batch.Result.Mark.Stamp);
+            _ownCommit = batch.Result;
         }
     }
 
@@ -116,6 +116,12 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
             return Replay(known, changes, stored);
         }
 
+        // A load would take seconds, during which the node would count the store as away.
+        if (_ownCommit is { } own && own.IsAt(stored) && own.Version > known.Version)
+        {
+            return own;
+        }
+
         var loaded = guard?.Reload(known) ?? database.Load();
         LogReload(log, known.Version, stored.Version);
         return loaded;
@@ -130,7 +136,7 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
                 return false;
             }
 
-            var isOwnCommit = next.Mark.Stamp == Volatile.Read(ref _ownStamp) && next.Version > expected.Version;
+            var isOwnCommit = next.Mark.Stamp == _ownCommit?.Mark.Stamp && next.Version > expected.Version;
             if (next.Mark != expected.Mark && !isOwnCommit)
             {
                 ReadLease.NoteCommitOfOther(next.Version);

@@ -7,8 +7,8 @@ internal static class KeySuggestion
 
     public static string For(string typed, IEnumerable<string> keys)
     {
-        var nearest = keys.MinBy(key => Spelling.Distance(key, typed));
-        if (nearest is not null && Spelling.Distance(nearest, typed) <= MaxTypingMistakes)
+        var nearest = keys.MinBy(key => Spelling.Distance(key, typed, MaxTypingMistakes) ?? int.MaxValue);
+        if (nearest is not null && Spelling.Distance(nearest, typed, MaxTypingMistakes) is not null)
         {
             return $"Did you mean {nearest}?";
         }
