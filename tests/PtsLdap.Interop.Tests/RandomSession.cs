@@ -2,7 +2,7 @@ namespace PtsLdap.Interop.Tests;
 
 /// <summary>
 /// Makes up pts command lines from a few names, so that they often meet. It keeps off the differences that docs/compatibility.md lists,
-/// but for two that a seed may still meet: the rename of an orphan, and a rename to a name that is too long by a caller with no right to it.
+/// but for those in <see cref="ListedDifferences"/>.
 /// </summary>
 internal sealed class RandomSession(int seed)
 {
