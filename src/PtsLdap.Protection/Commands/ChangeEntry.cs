@@ -43,7 +43,7 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
     {
         if (newOwner is not null || newName is not { } name)
         {
-            return Refusal.Denied("A user cannot be handed over.");
+            return Refusal.Denied("The owner of a user cannot be changed. Only a group can be handed over.");
         }
 
         if (!name.Realm.SequenceEqual(user.Name.Realm))
@@ -128,7 +128,7 @@ public sealed record ChangeEntry(EntryId Id, EntryName Name = default, EntryId O
 
         if (NewId.IsGroup != Id.IsGroup || NewId.IsUser != Id.IsUser)
         {
-            return Refusal.Denied("A user's id stays positive, and a group's negative.");
+            return Refusal.Denied("A user's id must be positive, and a group's id must be negative.");
         }
 
         var removals = draft.UnlinkAll(Id);

@@ -108,7 +108,7 @@ public sealed record CreateGroup(EntryName Name, EntryId Owner = default, EntryI
 
         if (!id.IsGroup)
         {
-            return new Refusal(RefusalCode.BadArgument, "A group's id is negative.");
+            return new Refusal(RefusalCode.BadArgument, "A group's id must be negative.");
         }
 
         // Anyone may ask for the id that would be allocated next in any case.

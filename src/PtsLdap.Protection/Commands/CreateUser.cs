@@ -24,7 +24,7 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
         var name = Name.ToLower();
         if (Id is { IsUser: false })
         {
-            return new Refusal(RefusalCode.BadArgument, "A user's id is positive.");
+            return new Refusal(RefusalCode.BadArgument, "A user's id must be positive.");
         }
 
         if (Id is { } wanted && IdAllocation.CheckFree(cell, wanted) is { } taken)
@@ -104,7 +104,7 @@ public sealed record CreateUser(EntryName Name, EntryId? Id = null) : Command
         {
             return new Refusal(
                 RefusalCode.QuotaExhausted,
-                $"{realm.Name} admits no more users until its quota is raised."
+                $"{realm.Name} admits no more users until its quota is raised with 'pts setfields -groupquota'."
             );
         }
 

@@ -20,7 +20,10 @@ public abstract record MembershipCommand(EntryId Group, EntryId Member) : Comman
             var removesPresentMember = right == Right.Remove && draft.Cell.MembersOf(Group).Contains(Member);
             if (!removesPresentMember)
             {
-                return new Refusal(RefusalCode.NotUser, "A group cannot be a member in this cell.");
+                return new Refusal(
+                    RefusalCode.NotUser,
+                    "A group cannot be a member in this cell, because Cell.NestedGroups is off."
+                );
             }
         }
 

@@ -111,7 +111,7 @@ public sealed class Replay
         var newOwner = lost.OwnerAfter is null ? null : FindToGrant(lost.OwnerAfter);
         if (newOwner is null && lost.OwnerAfter is not null && lost.OwnerAfter != lost.OwnerBefore)
         {
-            return Conflict(step, "Its owner is gone, or the owner's id is another's.");
+            return Conflict(step, "Its owner is gone, or another entry now has the owner's id.");
         }
 
         var oldOwner = lost.OwnerBefore?.FindIn(_cell)?.Id ?? EntryId.None;
@@ -186,7 +186,7 @@ public sealed class Replay
 
         if (group is null || member is null)
         {
-            return Conflict(step, "The group or the member is gone, or its id is another's.");
+            return Conflict(step, "The group or the member is gone, or another entry now has its id.");
         }
 
         // A change of the end gives no membership, unless that has expired only because the change was lost.

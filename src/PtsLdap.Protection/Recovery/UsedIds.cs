@@ -79,7 +79,10 @@ public sealed class UsedIds
 
             if (!IsSame(entry, later))
             {
-                warnings.Add($"The id {entry.Id} is {entry.Name}'s, but ACLs may mean {later.Name} by it.");
+                warnings.Add(
+                    $"The id {entry.Id} belongs to {entry.Name} again, but {later.Name} had it in the meantime. "
+                        + $"Check the ACLs: {entry.Name} has any rights that were meant for {later.Name}."
+                );
             }
             else if (entry.Id.IsUser)
             {

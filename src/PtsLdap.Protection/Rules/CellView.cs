@@ -126,7 +126,10 @@ public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
         var canBeMember = !member.IsGroup || policy.NestedGroups;
         if (!group.IsGroup || !canBeMember)
         {
-            return new Refusal(RefusalCode.BadArgument, "Membership is asked of a member and a group.");
+            return new Refusal(
+                RefusalCode.BadArgument,
+                "To check a membership, name a member first, and then a group."
+            );
         }
 
         var membersGroupsArePublic = policy.FlagsOf(memberEntry).AudienceOf(Right.ListMembers) == Audience.Anyone;

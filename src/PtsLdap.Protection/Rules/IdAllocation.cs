@@ -42,7 +42,7 @@ internal static class IdAllocation
 
         return new Refusal(
             RefusalCode.NoIds,
-            "No id is left beyond the counter; an administrator can move it with setmax."
+            "No id is left beyond the id counter. An administrator can move the counter with 'pts setmax'."
         );
     }
 }

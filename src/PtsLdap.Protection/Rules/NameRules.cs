@@ -15,13 +15,15 @@ internal static class NameRules
     public static Refusal? CheckUser(EntryName name)
     {
         var isMalformed = name.IsEmpty || name.Bytes.ContainsAny(":\n"u8);
-        return isMalformed ? Bad("A user's name is not empty, and has no colon or line break.") : null;
+        return isMalformed ? Bad("A user's name must not be empty, or contain a colon or a line break.") : null;
     }
 
     public static Refusal? CheckGroupForm(EntryName name)
     {
         var isMalformed = name.IsEmpty || name.Bytes.Contains((byte)'\n') || name.Bytes.Count((byte)':') > 1;
-        return isMalformed ? Bad("A group's name is not empty, and has at most one colon and no line break.") : null;
+        return isMalformed
+            ? Bad("A group's name must not be empty, or contain a line break or more than one colon.")
+            : null;
     }
 
     /// <summary>The name of the group that admits the users of a foreign name's realm.</summary>
@@ -42,12 +44,12 @@ internal static class NameRules
 
             if (prefix.SequenceEqual(SystemPrefix))
             {
-                return Refusal.Denied("Only administrators may give a group the prefix system.");
+                return Refusal.Denied("Only administrators may give a group the prefix 'system:'.");
             }
 
             if (name.Suffix.IsEmpty)
             {
-                return Bad("Only administrators may name a group without the prefix owner:.");
+                return Bad("Only administrators may name a group without a prefix. Use a name of the form OWNER:NAME.");
             }
 
             if (FollowedPrefix.ComesWith(owner, rights))

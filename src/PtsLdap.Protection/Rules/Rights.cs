@@ -4,7 +4,7 @@ namespace PtsLdap.Protection;
 internal readonly record struct Rights(Cell Cell, Policy Policy, EntryId Caller)
 {
     public static Refusal UnknownCaller { get; } =
-        Refusal.Denied("The caller has no entry as a local user of this cell.");
+        Refusal.Denied("The caller has no entry as a local user of this cell, or that user is suspended or contested.");
 
     /// <summary>It takes away the caller's rights over other entries. Each command checks the rest of it.</summary>
     public TokenScope? Scope { get; init; }
