@@ -13,7 +13,7 @@ public sealed partial class CellStore : IDisposable
     );
     private static readonly Refusal TooOld = new(
         RefusalCode.Unavailable,
-        "The store has been away for longer than Store.MaxStaleness."
+        "The store has been unavailable for longer than Store.MaxStaleness, so this node has stopped answering reads."
     );
 
     private readonly RefusalAllowance _anonymousRefusals = new();

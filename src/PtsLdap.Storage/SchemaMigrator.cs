@@ -49,7 +49,8 @@ internal sealed class SchemaMigrator(Database database)
         {
             var script = $"schema/{database.Provider.ToString().ToLowerInvariant()}.sql";
             throw new StoreException(
-                $"The store lacks {pending} migrations, and Store.Migrate is off. Have {script} applied."
+                $"The store lacks {pending} migrations, and Store.Migrate is off. "
+                    + $"Ask the database administrator to run {script}."
             );
         }
 

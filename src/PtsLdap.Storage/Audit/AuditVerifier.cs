@@ -187,7 +187,8 @@ public sealed class AuditVerifier
 
         if (_lost + _pruned > 0)
         {
-            yield return $"Only the hashes vouch for {_lost} lost rows, and for {_pruned} pruned rows.";
+            yield return $"The journal no longer has {_lost} lost rows and {_pruned} pruned rows, "
+                + "so only their hashes were checked.";
         }
 
         if (_withoutHash > 0)

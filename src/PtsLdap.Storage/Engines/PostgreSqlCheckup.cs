@@ -17,7 +17,8 @@ internal static class PostgreSqlCheckup
         if (context.Ask("SHOW transaction_read_only") == "on")
         {
             yield return StoreAdvice.Failure(
-                "The database is a standby, or is read-only. Name the primary in Host, or list all hosts there."
+                "The database is a standby, or is read-only. "
+                    + "In Store.ConnectionString, set Host to the primary, or to a list of all hosts."
             );
             yield break;
         }
@@ -56,7 +57,7 @@ internal static class PostgreSqlCheckup
 
         if (context.Ask("SHOW fsync") == "off")
         {
-            yield return StoreAdvice.Warning("With fsync = off, a power cut can destroy the database.");
+            yield return StoreAdvice.Warning("With fsync = off, a power cut can destroy the database. Set it to on.");
         }
 
         if (context.Ask("SHOW synchronous_standby_names").Length == 0)
@@ -74,7 +75,8 @@ internal static class PostgreSqlCheckup
         else if (context.Ask("SELECT count(*) FROM pg_stat_replication") == "0")
         {
             yield return StoreAdvice.Failure(
-                "synchronous_standby_names is set, and no standby is connected. No change can be confirmed."
+                "synchronous_standby_names is set, and no standby is connected. No change can be confirmed. "
+                    + "Start the standby, or clear that setting."
             );
         }
     }

@@ -23,7 +23,8 @@ internal static class SqlServerCheckup
         if (OptionOf(context, "is_read_committed_snapshot_on") == "0")
         {
             yield return StoreAdvice.Warning(
-                "Reads wait for changes. Run: ALTER DATABASE CURRENT SET READ_COMMITTED_SNAPSHOT ON"
+                "Reads have to wait while a change is written. "
+                    + "Run: ALTER DATABASE CURRENT SET READ_COMMITTED_SNAPSHOT ON"
             );
         }
 
@@ -39,7 +40,7 @@ internal static class SqlServerCheckup
         {
             yield return StoreAdvice.Failure(
                 "The database is a secondary replica, or is read-only. "
-                    + "Name the listener in Server, without ApplicationIntent=ReadOnly."
+                    + "In Store.ConnectionString, set Server to the listener, and leave out ApplicationIntent=ReadOnly."
             );
         }
 

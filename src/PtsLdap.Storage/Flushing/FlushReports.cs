@@ -35,7 +35,7 @@ public sealed class FlushReports
                 Node: null,
                 now,
                 Servers: [],
-                ["No report can be read while the store is away."],
+                ["The status of flushing cannot be read while the store is unavailable."],
                 Notes: []
             );
         }
@@ -48,7 +48,7 @@ public sealed class FlushReports
 
         var problem = IsEnabledHere
             ? "No node flushes the file servers just now."
-            : "No node flushes the file servers. It takes Rx, and Afs.Flush.Enabled.";
+            : "No node flushes the file servers. A node flushes only if it serves Rx and Afs.Flush.Enabled is true.";
         return new FlushStatus(Node: null, now, Servers: [], [problem], Notes: []);
     }
 

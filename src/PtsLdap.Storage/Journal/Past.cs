@@ -133,9 +133,9 @@ public sealed class Past(CellStore store)
             var keptUntil = store.Journal.Search(lastKept).SingleOrDefault()?.Time ?? DateTime.MinValue;
             if (time > keptUntil)
             {
-                var reason = FormattableString.Invariant(
-                    $"The store went back in time at {rollback.Record.Time:s}Z, and lost the changes of that time."
-                );
+                var reason =
+                    $"The store went back in time at {TimeText.Show(rollback.Record.Time)}, "
+                    + "and lost the changes around the time that you asked for.";
                 return new Refusal(RefusalCode.BadArgument, reason);
             }
         }
@@ -154,9 +154,7 @@ public sealed class Past(CellStore store)
             return null;
         }
 
-        var reason = FormattableString.Invariant(
-            $"The journal tells the cell's past only from {start.Time:yyyy-MM-dd'T'HH:mm:ss}Z on."
-        );
+        var reason = $"The journal has the cell's history only from {TimeText.Show(start.Time)} on. Give a later time.";
         return new Refusal(RefusalCode.BadArgument, reason);
     }
 

@@ -185,7 +185,7 @@ public sealed class Importer(Database database, TimeProvider time)
             case CommitOutcome.Unknown:
                 throw new StoreException(
                     $"{fault.Message} The import may or may not have been made. "
-                        + "Once the store answers, 'ptsldap audit --kind Imported,BackupRestored' tells.",
+                        + "Once the store answers, check with 'ptsldap audit --kind Imported,BackupRestored'.",
                     fault
                 );
         }

@@ -30,8 +30,8 @@ internal sealed record MembershipTableLayout(string Delimiter, int HeaderRow, in
                 .FirstOrDefault(matching => matching.Count > 1);
             return rivals is null
                 ? null
-                : $"row {HeaderRow}: the columns {string.Join(" and ", rivals)} could each be meant. "
-                    + "Keep one, with one membership in each row, and give any other another heading.";
+                : $"row {HeaderRow}: the columns {string.Join(" and ", rivals)} have the same meaning. "
+                    + "Keep one, with one membership in each row, and rename the others.";
         }
     }
 

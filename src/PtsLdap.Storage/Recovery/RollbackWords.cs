@@ -34,7 +34,8 @@ internal static class RollbackWords
 
         if (details.IsComplete != true)
         {
-            yield return "Changes may have been lost that nothing here remembers. Rights that they took away are back.";
+            yield return "Changes may have been lost that nothing here remembers. "
+                + "Any rights that those changes took away are in force again.";
         }
 
         if (details.TokensEnded > 0)

@@ -14,7 +14,7 @@ internal static class StoreComparison
 {
     private const string WaysOn =
         "Check the Store settings, or restore a backup with 'ptsldap import'. "
-        + "If this store is meant, stop the server and run 'ptsldap recovery accept-store'.";
+        + "If this is the right store, stop the server and run 'ptsldap recovery accept-store'.";
 
     public static StoreState Of(CellContext context, Sighting seen, NodeFiles files)
     {

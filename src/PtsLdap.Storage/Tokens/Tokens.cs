@@ -241,7 +241,7 @@ public sealed class Tokens
     {
         if (_store.IsAway)
         {
-            throw new StoreException("Tokens cannot be checked while the store is away.");
+            throw new StoreException("Tokens cannot be checked while the store is unavailable.");
         }
 
         var hash = HashOf(token);

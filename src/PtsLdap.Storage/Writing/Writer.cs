@@ -29,7 +29,7 @@ internal sealed partial class Writer : IDisposable
     private static readonly Refusal Unknown = new(
         RefusalCode.DatabaseFailed,
         "The store has not confirmed the commit, so the change may or may not have been made. "
-            + "Look before you repeat it."
+            + "Check whether it was made before you repeat it."
     );
     private static readonly Histogram<double> CommitTime = Instruments.Seconds(
         "ptsldap.store.commit.duration",
