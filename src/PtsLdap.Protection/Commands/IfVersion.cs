@@ -14,7 +14,8 @@ public sealed record IfVersion(IReadOnlyList<string> Accepted, Command Command) 
         var view = new CellView(draft.Cell, draft.Policy, draft.Caller);
         var isAboutMembers = Command is MembershipCommand or SetMembers;
         var version = isAboutMembers ? view.MembersVersion(Target) : view.FieldsVersion(Target);
-        if ((Command.WriteTo(draft) ?? version.Refusal) is { } refusal)
+        var refusal = Command.WriteTo(draft) ?? version.Refusal;
+        if (refusal is not null)
         {
             return refusal;
         }

@@ -27,7 +27,8 @@ public sealed record SetMembershipEnd(EntryId Group, EntryId Member, DateTime? U
         }
 
         var endsSooner = IsSooner(Until, than: before);
-        if ((endsSooner ? CheckShortening(draft) : CheckExtension(draft)) is { } denied)
+        var denied = endsSooner ? CheckShortening(draft) : CheckExtension(draft);
+        if (denied is not null)
         {
             return denied;
         }

@@ -10,7 +10,8 @@ internal sealed record RecreateEntry(Entry Entry) : Command
     internal override Refusal? WriteTo(Draft draft)
     {
         var cell = draft.Cell;
-        if ((IdAllocation.CheckFree(cell, Entry.Id) ?? NameRules.CheckFree(cell, Entry.Name)) is { } taken)
+        var taken = IdAllocation.CheckFree(cell, Entry.Id) ?? NameRules.CheckFree(cell, Entry.Name);
+        if (taken is not null)
         {
             return taken;
         }

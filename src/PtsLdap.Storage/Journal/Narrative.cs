@@ -11,9 +11,9 @@ public static class Narrative
         var other = NameOf(record.Other);
         return record.Event switch
         {
-            JournalEvent.UserCreated => $"{entry}, id {record.Entry?.Id}",
+            JournalEvent.UserCreated or JournalEvent.UserDeleted or JournalEvent.GroupDeleted =>
+                $"{entry}, id {record.Entry?.Id}",
             JournalEvent.GroupCreated or JournalEvent.GroupRestored => DescribeNewGroup(record, entry),
-            JournalEvent.UserDeleted or JournalEvent.GroupDeleted => $"{entry}, id {record.Entry?.Id}",
             JournalEvent.Renamed => BeforeAndAfter(record, "name"),
             JournalEvent.OwnerChanged => DescribeOwnerChange(record, entry),
             JournalEvent.Orphaned => $"{entry}: its owner {FieldText(record.Before, "owner")} was deleted",

@@ -53,8 +53,7 @@ internal sealed record LocalCopy(Snapshot Snapshot, TimeSpan Age)
         var snapshot = saved;
         foreach (var record in records.TakeWhile(record => record.Seq <= seen.Version))
         {
-            var changesMoreThanCell =
-                Rollback.IsOne(record.Event) || record.Event is JournalEvent.Imported or JournalEvent.LossAcknowledged;
+            var changesMoreThanCell = Rollback.IsOne(record.Event) || record.Event == JournalEvent.LossAcknowledged;
             if (record.Seq != snapshot.Version + 1 || changesMoreThanCell)
             {
                 return null;

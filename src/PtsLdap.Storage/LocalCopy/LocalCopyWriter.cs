@@ -99,7 +99,8 @@ internal sealed partial class LocalCopyWriter : IDisposable
             _written = snapshot.Mark;
         }
 
-        if ((confirmed - _confirmed).Duration() >= (isUrgent ? CheckInterval / 10 : ConfirmationInterval))
+        var confirmationInterval = isUrgent ? CheckInterval / 10 : ConfirmationInterval;
+        if ((confirmed - _confirmed).Duration() >= confirmationInterval)
         {
             Replace(_files.ConfirmationFile, stream =>
                 JsonSerializer.Serialize(stream, new Confirmation(snapshot.Version, confirmed))

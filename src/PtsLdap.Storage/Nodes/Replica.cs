@@ -61,11 +61,13 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
             // The copy is read before the row, so that it is never newer than the row.
             var known = Current;
             var stored = context.ReadCellRow();
-            if (
-                known.IsAt(stored)
-                || HasReachedMeanwhile(known, stored)
-                || TryReplace(known, ReplayOrReload(context, known, stored))
-            )
+            if (known.IsAt(stored) || HasReachedMeanwhile(known, stored))
+            {
+                return;
+            }
+
+            var caughtUp = ReplayOrReload(context, known, stored);
+            if (TryReplace(known, caughtUp))
             {
                 return;
             }

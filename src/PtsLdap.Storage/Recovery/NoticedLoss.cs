@@ -54,12 +54,13 @@ internal sealed class NoticedLoss
         var earlier = Rollback.ReadAll(_context, after: _seen.Version).FirstOrDefault();
         var lostRows = _evidence.RowsToReplay();
         var countersAreAhead = stored.MaxUserId >= _seen.MaxIds.User && stored.MaxGroupId <= _seen.MaxIds.Group;
-        if (earlier is not null && countersAreAhead && writer.Unsaved(lostRows).Count == 0)
+        var idsAreKeptAlready = earlier is not null && countersAreAhead;
+        if (idsAreKeptAlready && writer.Unsaved(lostRows).Count == 0)
         {
             return;
         }
 
-        var margins = earlier is not null && countersAreAhead ? default : IdMargins.Of(RollbackWriter.MarginBeyondNode);
+        var margins = idsAreKeptAlready ? default : IdMargins.Of(RollbackWriter.MarginBeyondNode);
         var lostAfter = FindLastKeptSeq();
         var knownThrough = _evidence.UnbrokenThrough(lostAfter);
         var isComplete = knownThrough >= _evidence.Version;
