@@ -51,7 +51,8 @@ public static class DirectoryCheckup
             yield return new Finding(
                 "directory followed changes",
                 Passed: false,
-                "No server that answers is known to have what the cell has followed, so following grants nothing."
+                "No server that answers is known to have every change that the cell has already followed. "
+                    + "So following adds no users, groups or members. Check the replication between the servers."
             );
         }
 

@@ -144,8 +144,8 @@ internal sealed class ServerCheckup(
 
         return _settings.Kind == DirectoryKind.Detect
             ? CheckResult.Warning(
-                $"the server does not say, and is taken for {kind}. If it is not, set Directory.Kind."
+                $"the server does not say what kind it is, and is taken for {kind}. If it is not, set Directory.Kind."
             )
-            : $"the server does not say, and the settings say {kind}";
+            : $"the server does not say what kind it is, and the settings say {kind}";
     }
 }

@@ -75,7 +75,8 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
         if (link.Contested)
         {
             return Refuse(
-                $"Another person has the name {entry.Name}, and would adopt it. Resolve it as same or new first."
+                $"Another person has the name {entry.Name} in the directory, and would get this user's id and rights. "
+                    + "First use 'ptsldap sync resolve same' or 'ptsldap sync resolve new'."
             );
         }
 
@@ -85,7 +86,7 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
     private static Refusal NothingToResolve(Entry entry) =>
         Refuse(
             "There is nothing to resolve: "
-                + $"it takes exactly one other entry in the directory that wants the name {entry.Name}."
+                + $"this command works only if exactly one other entry in the directory has the name {entry.Name}."
         );
 
     private static Refusal Refuse(string reason) => new(RefusalCode.BadArgument, reason);

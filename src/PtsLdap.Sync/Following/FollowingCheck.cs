@@ -60,8 +60,9 @@ internal static class FollowingCheck
         }
 
         return CheckResult.Warning(
-            $"{found}, but they hold {innerGroups.Count} that are passed over, such as {innerGroups[0].Key}. "
-                + "To give their people too, set Directory.Follow.Groups.IncludeInnerGroups."
+            $"{found}, but they contain inner groups that are passed over: {innerGroups.Count}, "
+                + $"such as {innerGroups[0].Key}. "
+                + "To count the people in those groups as members, set Directory.Follow.Groups.IncludeInnerGroups."
         );
     }
 }

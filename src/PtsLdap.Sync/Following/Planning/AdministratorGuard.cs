@@ -76,7 +76,7 @@ internal sealed class AdministratorGuard(Cell cell, Policy policy, FollowSetting
     }
 
     private static Refusal NeedsTrust(string reason) =>
-        Refusal.Denied($"{reason} If the directory is to decide it, name it in Directory.Follow.Trusted.");
+        Refusal.Denied($"{reason} To let the directory control it anyway, add its name to Directory.Follow.Trusted.");
 
     /// <summary>Kerberos's ana/admin is ana.admin in AFS, and a machine's name is its address.</summary>
     private static Refusal? CheckDots(EntryName name, bool dotsAreAllowed)

@@ -46,7 +46,9 @@ internal static partial class AfsNames
         if (source.IsGroup)
         {
             var endsAtColon = name.Suffix.Length <= 1;
-            return endsAtColon ? Unusable("Nothing is left of its name. Rename it in the directory.") : name;
+            return endsAtColon
+                ? Unusable("Its name has no character that an AFS group's name can use. Rename it in the directory.")
+                : name;
         }
 
         if (text.Length == 0 || text.Any(c => c is ':' or '@' || char.IsControl(c)))

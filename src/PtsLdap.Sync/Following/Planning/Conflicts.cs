@@ -21,7 +21,7 @@ internal static class Conflicts
         }
 
         return Of(
-            $"Its {attribute}, '{person.MappedId}', is missing, reserved or no positive number. "
+            $"Its {attribute}, '{person.MappedId}', is missing, reserved or not a positive number. "
                 + "Correct it in the directory."
         );
     }

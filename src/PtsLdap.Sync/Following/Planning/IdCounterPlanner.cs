@@ -43,7 +43,8 @@ internal sealed class IdCounterPlanner(PlanningRun run, EntryIndex index)
         run.ReportConflict(
             "the id counter",
             dn: null,
-            $"It stands at {counter}, among the directory's ids, so a local user may take a new person's id. "
+            $"The counter for new user ids is at {counter}, among the ids that the directory gives out. "
+                + "So a user made with pts may take a new person's id. "
                 + "Move it to a range that was never used: ptsldap pts setmax -user NUMBER"
         );
         return [];

@@ -140,20 +140,22 @@ internal sealed class NewEntryPlanner
         {
             return Conflicts.Of(
                 $"The id {id} belongs to {other.Name}. "
-                    + $"Give this person another, or if it is the same one, rename {other.Name} with pts."
+                    + "Give this person another id in the directory. "
+                    + $"Or, if both are the same person, rename {other.Name} to {name} with pts."
             );
         }
 
         if (_peopleById[id] > 1)
         {
-            return Conflicts.Of($"Another person has the id {id} too. Give one of them another.");
+            return Conflicts.Of($"Another person has the id {id} too. Give one of them another id in the directory.");
         }
 
         if (_index.Cell.WasEverUsed(id) && !_formerIds.WasOwn(id, person, name))
         {
             return Conflicts.Of(
-                $"The id {id} was used before, and may still stand on ACLs. Give this person another, "
-                    + $"or hand it over on purpose: ptsldap pts createuser {name} -id {id}"
+                $"The id {id} was used before, and may still stand on ACLs. "
+                    + "Give this person another id in the directory. "
+                    + $"Or, to give this person the old id and its rights: ptsldap pts createuser {name} -id {id}"
             );
         }
 

@@ -24,8 +24,9 @@ internal sealed class DepartedReport(PlanningRun run, EntryIndex index)
             run.ReportConflict(
                 linked.Entry.Name.ToString(),
                 linked.Link.Dn,
-                "This user is gone or disabled in the directory, but on Rx is still an administrator, or can make one. "
-                    + "Take the user out of those groups."
+                "This user is gone or disabled in the directory, but on Rx (with pts and an AFS token) "
+                    + "is still an administrator, or can make one. "
+                    + "Take the user out of the groups that give this power, such as system:administrators."
             );
         }
     }

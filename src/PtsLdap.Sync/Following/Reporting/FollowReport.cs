@@ -81,7 +81,7 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
                 name.ToString(),
                 linked.Link.Dn,
                 $"{contested} Another entry had this login. "
-                    + $"Once its tickets have expired: ptsldap sync resolve same {name}"
+                    + $"Once that entry's Kerberos tickets have expired: ptsldap sync resolve same {name}"
             );
             return;
         }
@@ -89,7 +89,7 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
         var ownEntryHasLogin = index.SourceOf(linked) is { IsWanted: true } own && own.HasLogin(name);
         var advice =
             ownEntryHasLogin || rivals.Count > 1
-                ? "More than one entry has this login. Give the others another in the directory."
+                ? "More than one entry has this login. In the directory, change the login of all but one of them."
                 : $"Another entry has this login now. {Conflicts.SameOrNew(EntryKind.User, name)}";
         run.ReportConflict(name.ToString(), rivals[0].Dn.Text, $"{contested} {advice}");
     }

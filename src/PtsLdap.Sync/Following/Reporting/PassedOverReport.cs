@@ -122,7 +122,7 @@ internal sealed class PassedOverReport(PlanningRun run, EntryIndex index)
     {
         if (IsGroup(value))
         {
-            return "This group is not followed. To give its people to the groups that list it, "
+            return "This group is not followed. To count its people as members of the groups that list it, "
                 + "set Directory.Follow.Groups.IncludeInnerGroups.";
         }
 
@@ -133,7 +133,8 @@ internal sealed class PassedOverReport(PlanningRun run, EntryIndex index)
 
         if (NamesByAlias.Contains(value))
         {
-            return $"It is a former DN or login of {NamesByAlias[value].First()}, who keeps groups by it, and gains none.";
+            return $"It is a former DN or login of {NamesByAlias[value].First()}, who stays in groups that list it, "
+                + "but is not added to any. Put the current DN or login into the group in the directory.";
         }
 
         return (value is Dn dn ? _mirror.OtherMembers.GetValueOrDefault(dn)?.Kind : null) switch

@@ -78,8 +78,7 @@ internal sealed class EntryAdopter(CellStore store, RunPlanners planners)
         {
             return preview with
             {
-                Obstacle =
-                    $"It also has members in {unkept}, which publishing would not keep right. Remove those first.",
+                Obstacle = $"It also has members in {unkept}, which publishing would not update. Remove those first.",
             };
         }
 

@@ -7,5 +7,6 @@ internal sealed record AccessRulesResult(string? Problem)
     /// <summary>The rules passed the test, or the settings do not ask for private members.</summary>
     public static AccessRulesResult NoProblem { get; } = new(Problem: null);
 
-    public static AccessRulesResult NotTested { get; } = new("It has not been tested yet.");
+    public static AccessRulesResult NotTested { get; } =
+        new("The directory's access rules have not been tested yet. A running server tests them in each full run.");
 }

@@ -8,7 +8,8 @@ internal static class DnConflicts
         + "If it is the same group, see what taking it over would do: ptsldap sync adopt GROUP";
 
     private const string PublishedEntryMessage =
-        "Another published entry has this DN, and is not being moved. Settle that one first.";
+        "Another published entry has this DN, and is not being moved. "
+        + "Solve that entry's problem first: see 'ptsldap sync status'.";
 
     public static void BlockSteps(List<PlanStep> steps, FoundEntries found)
     {
