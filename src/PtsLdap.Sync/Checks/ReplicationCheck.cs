@@ -37,7 +37,7 @@ internal static class ReplicationCheck
         CancellationToken cancellation
     )
     {
-        Dn[] bases = [Dn.Parse(account.Settings.PeopleBase?.Trim() ?? "")];
+        Dn[] bases = [account.Settings.PeopleBaseDn];
         var dialect = sessions[0].Dialect;
         var positions = sessions.ConvertAll(session => PositionReader.Read(session, bases));
         var isComparable = positions.TrueForAll(position =>

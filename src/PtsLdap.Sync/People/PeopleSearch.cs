@@ -57,8 +57,7 @@ internal sealed class PeopleSearch(LdapSession session, DirectorySettings settin
             return searches.Select(search => new Scope(search.Base, search.Filter));
         }
 
-        var filter = settings.PeopleFilter is { } text ? Filter.Parse(text) : session.Dialect.PeopleFilter;
-        return [new Scope(Dn.Parse(settings.PeopleBase?.Trim() ?? ""), filter)];
+        return [new Scope(settings.PeopleBaseDn, settings.PeopleFilterIn(session.Dialect))];
     }
 
     /// <summary>A user who could be either of two people gets no name.</summary>

@@ -61,6 +61,8 @@ public sealed class DirectorySettings
 
     internal IReadOnlyList<ServerUrl> ReferredServers => ServersIn(ReferralServers);
 
+    internal Dn PeopleBaseDn => Dn.Parse(PeopleBase?.Trim() ?? "");
+
     /// <summary>Tells whether a DN is in one of the containers that publishing fills.</summary>
     internal Func<Dn, bool> PublishedDns
     {
@@ -105,6 +107,10 @@ public sealed class DirectorySettings
 
     /// <summary><see cref="PersonAttribute"/>, or else the usual attribute for a kind of directory.</summary>
     internal string NameAttributeIn(Dialect dialect) => PersonAttribute ?? dialect.PersonAttribute;
+
+    /// <summary><see cref="PeopleFilter"/>, or else the usual filter for a kind of directory.</summary>
+    internal Filter PeopleFilterIn(Dialect dialect) =>
+        PeopleFilter is null ? dialect.PeopleFilter : Filter.Parse(PeopleFilter);
 
     internal bool UsesTls(ServerUrl server) => server.IsLdaps || StartTls;
 

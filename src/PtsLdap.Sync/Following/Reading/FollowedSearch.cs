@@ -43,7 +43,7 @@ internal sealed record FollowedSearch(
         {
             Filter = Filter.All(dialect.PeopleFilter, Filter.Has(settings.NameAttributeIn(dialect))),
         };
-        var inPeopleBase = inUsersBase with { Base = Dn.Parse(settings.PeopleBase?.Trim() ?? "") };
+        var inPeopleBase = inUsersBase with { Base = settings.PeopleBaseDn };
         if (inUsersBase.Base.IsWithin(inPeopleBase.Base))
         {
             return [inPeopleBase];

@@ -5,11 +5,9 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
 {
     private const int NamesPerSearch = 50;
 
-    private readonly Dn _base = Dn.Parse(settings.PeopleBase?.Trim() ?? "");
+    private readonly Dn _base = settings.PeopleBaseDn;
     private readonly Func<Dn, bool> _isPublished = settings.PublishedDns;
-    private readonly Filter _peopleFilter = settings.PeopleFilter is { } text
-        ? Filter.Parse(text)
-        : dialect.PeopleFilter;
+    private readonly Filter _peopleFilter = settings.PeopleFilterIn(dialect);
     private readonly string _nameAttribute = settings.NameAttributeIn(dialect);
 
     // This is null unless posixGroups are published.
