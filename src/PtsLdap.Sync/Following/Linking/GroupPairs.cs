@@ -67,9 +67,8 @@ internal sealed class GroupPairs(EntryIndex index, DirectoryMirror mirror)
         }
 
         var ids = links.Select(link => link.Group.Id).ToHashSet();
-        foreach (
-            var holder in links.Select(link => link.NameHolder).OfType<Entry>().Where(holder => ids.Contains(holder.Id))
-        )
+        var nameHolders = links.Select(link => link.NameHolder).OfType<Entry>();
+        foreach (var holder in nameHolders.Where(holder => ids.Contains(holder.Id)))
         {
             yield return $"{holder.Name} must give up its name, and is to be linked itself. Do that in two steps.";
         }

@@ -121,20 +121,14 @@ internal sealed class DirectoryMembers
         }
 
         // Such a group is in a conflict, or was unlinked. One that is also a person stands for the person.
-        foreach (
-            var group in mirror.Groups.Values.Where(group =>
-                PassesOver(group.Dn) && !mirror.People.ContainsKey(group.Uuid)
-            )
-        )
+        var onlyGroups = mirror.Groups.Values.Where(group => !mirror.People.ContainsKey(group.Uuid));
+        foreach (var group in onlyGroups.Where(group => PassesOver(group.Dn)))
         {
             _expandedByDn[group.Dn] = group.Members;
         }
 
-        foreach (
-            var (dn, listed) in mirror.OtherMembers.Where(pair =>
-                pair.Value.Kind == ListedKind.Group && PassesOver(pair.Key)
-            )
-        )
+        var innerGroups = mirror.OtherMembers.Where(pair => pair.Value.Kind == ListedKind.Group);
+        foreach (var (dn, listed) in innerGroups.Where(pair => PassesOver(pair.Key)))
         {
             _expandedByDn[dn] = listed.Members;
         }

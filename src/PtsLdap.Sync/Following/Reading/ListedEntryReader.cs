@@ -57,9 +57,8 @@ internal sealed class ListedEntryReader(LdapSession session, DirectorySettings s
         }
 
         var outdated = new HashSet<Dn>();
-        foreach (
-            var siblings in known.Where(pair => pair.Value.Kind == ListedKind.Group).GroupBy(pair => pair.Key.Parent)
-        )
+        var innerGroups = known.Where(pair => pair.Value.Kind == ListedKind.Group);
+        foreach (var siblings in innerGroups.GroupBy(pair => pair.Key.Parent))
         {
             var parent = LookUpParent(siblings.Key);
             var changedUuids = GroupsBelow(parent, changed).Select(_parser.UuidOf).ToHashSet();

@@ -202,9 +202,8 @@ internal sealed class MirrorPoller(
             return true;
         }
 
-        foreach (
-            var entry in container.Session.Search(changed.Dn, Filter.Everything, [_uuidAttribute], onReferral: _ => { })
-        )
+        var below = container.Session.Search(changed.Dn, Filter.Everything, [_uuidAttribute], onReferral: _ => { });
+        foreach (var entry in below)
         {
             if (mirror.FindAny(_searches.Parser.UuidOf(entry)) is { } known)
             {

@@ -11,9 +11,14 @@ internal static partial class PosixSchemaReader
     /// </summary>
     public static bool IsRfc2307bis(LdapSession session, PublishSettings settings)
     {
-        if (!settings.PosixGroups || settings.PosixSchema != PosixSchema.Detect)
+        if (!settings.PosixGroups)
         {
-            return settings.PosixGroups && settings.PosixSchema == PosixSchema.Rfc2307bis;
+            return false;
+        }
+
+        if (settings.PosixSchema != PosixSchema.Detect)
+        {
+            return settings.PosixSchema == PosixSchema.Rfc2307bis;
         }
 
         if (session.Dialect.Kind != DirectoryKind.OpenLdap || session.Root.SchemaDn is not { } schemaDn)

@@ -16,12 +16,7 @@ internal static class TakenNames
         foreach (var step in plan.Steps.Where(step => step.TakesDn))
         {
             var alreadyExists = results.Refused.GetValueOrDefault(step.Key)?.Code == ResultCode.EntryAlreadyExists;
-            if (
-                alreadyExists
-                && step.Wanted is { } wanted
-                && session.Read(wanted.Dn, ["objectClass"]) is { } holder
-                && holder.Dn != wanted.Dn
-            )
+            if (alreadyExists && step.Wanted is { } wanted && LeadsToOtherDn(session, wanted.Dn))
             {
                 names[step.Key.Id] = step.Name;
             }
@@ -29,4 +24,7 @@ internal static class TakenNames
 
         return names;
     }
+
+    private static bool LeadsToOtherDn(LdapSession session, Dn dn) =>
+        session.Read(dn, ["objectClass"]) is { } holder && holder.Dn != dn;
 }
