@@ -49,7 +49,7 @@ internal static class CompareCommand
         var bosConfig = OpenAfsPaths.FindBosConfig() is { } file ? PrivateFile.TryRead(file) : null;
         var options = PtServerOptions.FindUnmatched(bosConfig ?? "", policy, settings.Afs);
         var report = terminal.WithProgress("Comparing", reportProgress =>
-            new Comparison(directory, LoadCell, policy, time, reportProgress)
+            new Comparison(directory, database.LoadCellAsOfNow, policy, time, reportProgress)
                 .RunAsync(server, options)
                 .GetAwaiter()
                 .GetResult()
@@ -64,8 +64,6 @@ internal static class CompareCommand
         }
 
         return report.IsSame ? 0 : 1;
-
-        Cell LoadCell() => database.Load().Cell.ExpireAt(time.GetUtcNow().UtcDateTime).After;
     }
 
     /// <summary>A PtsLdap is never chosen, since comparing the store with itself would prove nothing.</summary>

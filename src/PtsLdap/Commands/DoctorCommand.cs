@@ -74,9 +74,7 @@ internal static class DoctorCommand
         {
             database = new Database(settings.Store, data.Path);
             var description = database.Describe();
-            cell = database.IsUpToDate
-                ? database.Load().Cell.ExpireAt(TimeProvider.System.GetUtcNow().UtcDateTime).After
-                : null;
+            cell = database.IsUpToDate ? database.LoadCellAsOfNow() : null;
             return description;
         });
         yield return store;

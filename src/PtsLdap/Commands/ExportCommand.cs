@@ -90,8 +90,7 @@ internal static class ExportCommand
             return Backup.Write(database, output);
         }
 
-        // While no server runs, nobody removes the memberships that reach their end.
-        var cell = database.Load().Cell.ExpireAt(TimeProvider.System.GetUtcNow().UtcDateTime).After;
+        var cell = database.LoadCellAsOfNow();
         if (format != "csv" && cell.Ends.Next is { } firstEnd)
         {
             terminal.WriteError(
