@@ -5,10 +5,7 @@ namespace PtsLdap.Afs;
 /// <summary>Asks one running ptserver, as several callers.</summary>
 internal sealed class LivePtServer(IPEndPoint server, ServerDirectory directory, TimeProvider time) : IDisposable
 {
-    private const int UsersAndGroups = 3;
-    private const int NoMoreEntries = -1;
-    private const int WordsBeforeName = 12;
-    private const int WordsInEntry = WordsBeforeName + Protocol.NameSize;
+    private const int UsersAndGroups = Protocol.ListUsersBit | Protocol.ListGroupsBit;
 
     // A large cell takes this long on a slow link.
     private static readonly TimeSpan TicketLife = TimeSpan.FromHours(6);
@@ -27,14 +24,15 @@ internal sealed class LivePtServer(IPEndPoint server, ServerDirectory directory,
     {
         var entries = new List<EntryRef>();
         var next = 0;
-        while (next != NoMoreEntries)
+        while (next != Protocol.NoMoreEntries)
         {
             var page = await AskAs(Caller.Superuser)([(int)Opcode.ListEntries, UsersAndGroups, next])
                 .ConfigureAwait(false);
             var words = Require(page, "list its entries");
-            foreach (var entry in words[1..^1].Chunk(WordsInEntry))
+            foreach (var entry in words[1..^1].Chunk(Protocol.WordsInEntry))
             {
-                entries.Add(new EntryRef(new EntryId(entry[1]), Question.NameIn(entry.AsSpan(WordsBeforeName))));
+                var name = Question.NameIn(entry.AsSpan(Protocol.WordsBeforeEntryName));
+                entries.Add(new EntryRef(new EntryId(entry[1]), name));
             }
 
             next = words[^1];

@@ -6,8 +6,6 @@ namespace PtsLdap.Afs;
 /// <param name="Subject">The entry that it is about. A question about the whole cell has the entry anonymous.</param>
 internal sealed record Question(Caller Caller, Opcode Call, EntryRef Subject)
 {
-    private const int WordsBeforeEntryName = 12;
-
     private static readonly Opcode[] AboutEveryEntry =
     [
         Opcode.NameToID,
@@ -71,8 +69,8 @@ internal sealed record Question(Caller Caller, Opcode Call, EntryRef Subject)
             }
 
             facts.UnionWith(FactsIn(answer.Words, policy));
-            lastOwned = Call == Opcode.ListOwned ? answer.Words[^1] : 0;
-        } while (lastOwned != 0);
+            lastOwned = Call == Opcode.ListOwned ? answer.Words[^1] : Protocol.NoMoreOwned;
+        } while (lastOwned != Protocol.NoMoreOwned);
 
         return facts;
     }
@@ -125,6 +123,6 @@ internal sealed record Question(Caller Caller, Opcode Call, EntryRef Subject)
         var usual = Subject.Id.IsGroup ? policy.DefaultGroupFlags : policy.DefaultUserFlags;
         var flags = words[0] == 0 ? usual : new PrivacyFlags((byte)words[0]);
         var numbers = EntryFields.Zip(words, (field, word) => $"{field} {word}").Skip(1);
-        return [$"flags {flags}", .. numbers, $"name {NameIn(words.AsSpan(WordsBeforeEntryName))}"];
+        return [$"flags {flags}", .. numbers, $"name {NameIn(words.AsSpan(Protocol.WordsBeforeEntryName))}"];
     }
 }

@@ -19,6 +19,20 @@ internal static class Protocol
     public const int GroupBit = 0x02;
     public const int ForeignBit = 0x10;
 
+    // On the wire an entry has seven words of data, five reserved words, and its name.
+    public const int EntryDataWords = 7;
+    public const int EntryReservedWords = 5;
+    public const int WordsBeforeEntryName = EntryDataWords + EntryReservedWords;
+    public const int WordsInEntry = WordsBeforeEntryName + NameSize;
+
+    // These bits choose what ListEntries lists.
+    public const int ListUsersBit = 1;
+    public const int ListGroupsBit = 2;
+
+    // Each of these is the last word of a reply, and says that no page follows.
+    public const int NoMoreOwned = 0;
+    public const int NoMoreEntries = -1;
+
     /// <summary>Reads a name up to its NUL. Null if it fills the whole field, and so is too long.</summary>
     public static EntryName? NameIn(ReadOnlySpan<byte> field)
     {

@@ -5,20 +5,10 @@ internal static class ReadCalls
 {
     private const int EntriesPerPage = 500;
     private const int OwnedPerPage = 5_000;
+    private const int EntrySize = Protocol.WordSize * Protocol.WordsInEntry;
 
-    // These bits choose what ListEntries lists.
-    private const int ListUsersBit = 1;
-    private const int ListGroupsBit = 2;
-
-    // Each of these is the last word of a reply, and says that the reply is complete.
+    // This is the last word of a list of ids, and says that the list is complete.
     private const int ListNotCutShort = 0;
-    private const int NoMoreOwned = 0;
-    private const int NoMoreEntries = -1;
-
-    // On the wire an entry has seven words of data, five reserved words, and its name.
-    private const int EntryDataWords = 7;
-    private const int EntryReservedWords = 5;
-    private const int EntrySize = (Protocol.WordSize * (EntryDataWords + EntryReservedWords)) + Protocol.NameSizeOnWire;
 
     public static Outcome Answer(Opcode opcode, ref XdrReader xdr, CellView view, LocalRealms realms, Policy policy) =>
         opcode switch
@@ -145,7 +135,7 @@ internal static class ReadCalls
         var ids = owned.Value.After(after).Take(OwnedPerPage + 1).ToList();
         if (ids.Count <= OwnedPerPage)
         {
-            return IdListReply(ids, lastWord: NoMoreOwned);
+            return IdListReply(ids, lastWord: Protocol.NoMoreOwned);
         }
 
         var page = ids[..OwnedPerPage];
@@ -159,8 +149,8 @@ internal static class ReadCalls
     {
         var kinds = xdr.ReadInt();
         var afterSerial = xdr.ReadInt();
-        var wantsUsers = (kinds & ListUsersBit) != 0;
-        var wantsGroups = (kinds & ListGroupsBit) != 0;
+        var wantsUsers = (kinds & Protocol.ListUsersBit) != 0;
+        var wantsGroups = (kinds & Protocol.ListGroupsBit) != 0;
         var answer = view.Entries(wantsUsers, wantsGroups, afterSerial);
         if (answer.IsRefused(out var refusal))
         {
@@ -177,7 +167,7 @@ internal static class ReadCalls
             WriteEntry(reply, entries[i]);
         }
 
-        return reply.Write(hasMore ? entries[count - 1].Entry.Serial : NoMoreEntries);
+        return reply.Write(hasMore ? entries[count - 1].Entry.Serial : Protocol.NoMoreEntries);
     }
 
     /// <summary>A list of ids, and then the word that says whether it is cut short.</summary>
@@ -228,7 +218,7 @@ internal static class ReadCalls
         reply.Write(entry.GroupQuota ?? 0);
         reply.Write(entry.ForeignCount);
         reply.Write(details.MembershipCount);
-        for (var i = 0; i < EntryReservedWords; i++)
+        for (var i = 0; i < Protocol.EntryReservedWords; i++)
         {
             reply.Write(0);
         }

@@ -8,7 +8,8 @@ namespace PtsLdap;
 /// <summary><c>ptsldap compare</c>, which checks the store against a running ptserver.</summary>
 internal static class CompareCommand
 {
-    private const int PtServerPort = 7002;
+    // Unless it is set, Afs.Listen has the port on which every protection server answers.
+    private static readonly int PtServerPort = IPEndPoint.Parse(new AfsSettings().Listen).Port;
 
     public static Verb Build(Terminal terminal)
     {
