@@ -154,26 +154,41 @@ public sealed class Comparison(
         var advice = new List<string>();
         foreach (var candidates in PtServerOptions.Alternatives(policy))
         {
-            (string? Advice, int Explained) best = (null, 0);
+            string? bestAdvice = null;
+            var mostExplained = 0;
             foreach (var (sentence, rules) in candidates)
             {
-                var explained = 0;
-                foreach (var difference in sample)
+                var explained = await CountExplainedAsync(sample, cell, rules).ConfigureAwait(false);
+                if (explained > mostExplained)
                 {
-                    var ours = await AskStoreAsync(difference.Question, cell, rules).ConfigureAwait(false);
-                    explained += ours.SetEquals(difference.Theirs) ? 1 : 0;
+                    bestAdvice = sentence;
+                    mostExplained = explained;
                 }
-
-                best = explained > best.Explained ? (sentence, explained) : best;
             }
 
-            if (best.Advice is not null)
+            if (bestAdvice is not null)
             {
-                advice.Add($"The answers suggest this: {best.Advice}");
+                advice.Add($"The answers suggest this: {bestAdvice}");
             }
         }
 
         return advice;
+    }
+
+    /// <summary>How many of the differences would vanish if the store answered by these rules.</summary>
+    private async Task<int> CountExplainedAsync(List<Difference> differences, Cell cell, Policy rules)
+    {
+        var explained = 0;
+        foreach (var difference in differences)
+        {
+            var ours = await AskStoreAsync(difference.Question, cell, rules).ConfigureAwait(false);
+            if (ours.SetEquals(difference.Theirs))
+            {
+                explained++;
+            }
+        }
+
+        return explained;
     }
 
     private sealed record Difference(Question Question, IReadOnlySet<string> Theirs, IReadOnlySet<string> Ours);
