@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Net;
+using System.Net.NetworkInformation;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -47,8 +48,17 @@ internal static class CompareCommand
 
         var server = FindPtServerAsync(host, directory).GetAwaiter().GetResult();
         var policy = settings.ToPolicy();
-        var bosConfig = OpenAfsPaths.FindBosConfig() is { } file ? PrivateFile.TryRead(file) : null;
-        var options = PtServerOptions.FindUnmatched(bosConfig ?? "", policy, settings.Afs);
+        var namesAnotherHost = host is not null && !IsThisHost(server.Address);
+        if (namesAnotherHost)
+        {
+            terminal.WriteError(
+                $"ptsldap: {server.Address} is another host, so its BosConfig cannot be read. "
+                    + "Check ptserver's -restricted, -allow-dotted-principals and -rxmaxmtu yourself."
+            );
+        }
+
+        var bosConfig = namesAnotherHost ? "" : ReadBosConfig();
+        var options = PtServerOptions.FindUnmatched(bosConfig, policy, settings.Afs);
         var report = terminal.WithProgress("Comparing", reportProgress =>
             new Comparison(directory, database.LoadCellAsOfNow, policy, time, reportProgress)
                 .RunAsync(server, options)
@@ -65,6 +75,26 @@ internal static class CompareCommand
         }
 
         return report.IsSame ? 0 : 1;
+    }
+
+    /// <summary>Gives an empty text if this host has no BosConfig, or this user may not read it.</summary>
+    private static string ReadBosConfig()
+    {
+        var text = OpenAfsPaths.FindBosConfig() is { } file ? PrivateFile.TryRead(file) : null;
+        return text ?? "";
+    }
+
+    private static bool IsThisHost(IPAddress address)
+    {
+        if (IPAddress.IsLoopback(address))
+        {
+            return true;
+        }
+
+        return NetworkInterface
+            .GetAllNetworkInterfaces()
+            .SelectMany(adapter => adapter.GetIPProperties().UnicastAddresses)
+            .Any(own => own.Address.Equals(address));
     }
 
     /// <summary>A PtsLdap is never chosen, since comparing the store with itself would prove nothing.</summary>
