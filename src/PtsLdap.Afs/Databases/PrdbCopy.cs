@@ -45,6 +45,17 @@ public sealed record PrdbCopy(UbikLabel Label, Salvaged Contents)
         return UbikLabel.Read(header[..length]);
     }
 
+    /// <summary>Also refuses ubik's other databases, such as vldb.DB0. It reads no entry.</summary>
+    internal static UbikLabel ReadCheckedLabel(string path)
+    {
+        using var file = Open(path);
+        var start = new byte[Prdb.UbikSize + Prdb.HeaderSize];
+        var length = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        var label = UbikLabel.Read(start.AsSpan(0, length));
+        PrdbFile.CheckIsProtectionDatabase(start.AsSpan(0, length));
+        return label;
+    }
+
     private static FileStream Open(string path) =>
         new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 

@@ -13,7 +13,7 @@ internal sealed class PrdbFile
     public PrdbFile(byte[] bytes)
     {
         _bytes = bytes;
-        CheckIsProtectionDatabase();
+        CheckIsProtectionDatabase(bytes);
         _end = WordAt(Header.End);
         CheckEnd();
         CheckCount(Header.Users, BlockCount);
@@ -27,6 +27,32 @@ internal sealed class PrdbFile
     {
         var fullStop = problem.EndsWith('?') ? "" : ".";
         return new InvalidDataException($"offset {address + UbikSize}: {problem}{fullStop}");
+    }
+
+    /// <param name="start">The file, or at least its two headers.</param>
+    public static void CheckIsProtectionDatabase(ReadOnlySpan<byte> start)
+    {
+        if (!Begins(start))
+        {
+            throw new InvalidDataException("offset 0: the magic number is not ubik's, so this is not a prdb.DB0.");
+        }
+
+        if (start.Length < UbikSize + HeaderSize)
+        {
+            throw new InvalidDataException(
+                $"offset {start.Length}: the file ends within its header. It is cut short."
+            );
+        }
+
+        var version = BinaryPrimitives.ReadInt32BigEndian(start[(UbikSize + Header.Version)..]);
+        var headerSize = BinaryPrimitives.ReadInt32BigEndian(start[(UbikSize + Header.Size)..]);
+        if (version != 0 || headerSize != HeaderSize)
+        {
+            throw Damaged(
+                Header.Version,
+                "the version or the header's size is not that of a protection database. Is this vldb.DB0?"
+            );
+        }
     }
 
     public int WordAt(int address) => BinaryPrimitives.ReadInt32BigEndian(BytesAt(address, WordSize));
@@ -79,29 +105,6 @@ internal sealed class PrdbFile
 
     private static bool IsBlockBoundary(int address) =>
         address >= HeaderSize && (address - HeaderSize) % BlockSize == 0;
-
-    private void CheckIsProtectionDatabase()
-    {
-        if (!Begins(_bytes))
-        {
-            throw new InvalidDataException("offset 0: the magic number is not ubik's, so this is not a prdb.DB0.");
-        }
-
-        if (_bytes.Length < UbikSize + HeaderSize)
-        {
-            throw new InvalidDataException(
-                $"offset {_bytes.Length}: the file ends within its header. It is cut short."
-            );
-        }
-
-        if (WordAt(Header.Version) != 0 || WordAt(Header.Size) != HeaderSize)
-        {
-            throw Damaged(
-                Header.Version,
-                "the version or the header's size is not that of a protection database. Is this vldb.DB0?"
-            );
-        }
-    }
 
     private void CheckEnd()
     {

@@ -26,16 +26,19 @@ public static class Shadow
             );
         }
 
-        // The file is read at every start, so that a wrong path stops the server at once.
-        var copy = Read(file);
-        if (owner is null)
+        if (owner is not null)
         {
-            var order = new ImportOrder(Path.GetFileName(file), Replace: false, OriginOf(copy), Report: _ => { })
-            {
-                ShadowNode = node,
-            };
-            importer.Import(copy.Contents.Cell, order);
+            // A wrong path must stop the server at once. The entries are left to the worker, which reads them next.
+            ReadOrExplain(file, PrdbCopy.ReadCheckedLabel);
+            return;
         }
+
+        var copy = Read(file);
+        var order = new ImportOrder(Path.GetFileName(file), Replace: false, OriginOf(copy), Report: _ => { })
+        {
+            ShadowNode = node,
+        };
+        importer.Import(copy.Contents.Cell, order);
     }
 
     /// <summary>Journals the last differences, and makes the store one that may serve the cell.</summary>
@@ -62,11 +65,17 @@ public static class Shadow
     internal static Origin OriginOf(PrdbCopy copy) => new(Caller.Superuser, Door.Import, $"ptserver at {copy.Label}");
 
     /// <exception cref="AfsException">The file cannot be used.</exception>
-    internal static PrdbCopy Read(string file)
+    internal static PrdbCopy Read(string file) => ReadOrExplain(file, PrdbCopy.Read);
+
+    /// <exception cref="AfsException">The file cannot be read, or has no valid label.</exception>
+    internal static UbikLabel ReadLabel(string file) => ReadOrExplain(file, PrdbCopy.ReadLabel);
+
+    /// <summary>Turns a failure to read into a message that names the file.</summary>
+    private static T ReadOrExplain<T>(string file, Func<string, T> read)
     {
         try
         {
-            return PrdbCopy.Read(file);
+            return read(file);
         }
         catch (InvalidDataException fault)
         {

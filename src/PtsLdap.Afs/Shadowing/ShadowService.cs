@@ -29,7 +29,7 @@ internal sealed partial class ShadowService(
         {
             // The time shows a file that was edited by a tool which keeps the label, such as pt_util.
             var written = File.GetLastWriteTimeUtc(file);
-            if (mirrored != (PrdbCopy.ReadLabel(file), written))
+            if (mirrored != (Shadow.ReadLabel(file), written))
             {
                 var copy = Shadow.Read(file);
                 await MirrorAsync(copy).ConfigureAwait(false);
