@@ -57,7 +57,15 @@ internal static class Options
                 );
         }
 
-        afs.ShadowFile = parsed.GetValue(Shadow) ?? afs.ShadowFile;
+        var shadowFile = parsed.GetValue(Shadow);
+        if (shadowFile is not null && string.IsNullOrWhiteSpace(shadowFile))
+        {
+            throw new UserException(
+                "--shadow is empty. Give it the path of ptserver's file, such as /var/lib/openafs/db/prdb.DB0."
+            );
+        }
+
+        afs.ShadowFile = shadowFile ?? afs.ShadowFile;
         if (afs.ShadowFile is not null)
         {
             settings.LeaveOutFollowing();
