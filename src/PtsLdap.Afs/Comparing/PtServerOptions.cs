@@ -92,7 +92,7 @@ public static class PtServerOptions
         yield return
         [
             (
-                Advice("build with or without supergroups", "Cell.NestedGroups", Show(!policy.NestedGroups)),
+                Advice("build option --enable-supergroups", "Cell.NestedGroups", Show(!policy.NestedGroups)),
                 policy with
                 {
                     NestedGroups = !policy.NestedGroups,

@@ -92,7 +92,8 @@ internal sealed class MembershipMerger(ImportedEntries entries, ImportWarnings w
         var suspectId = entries.Contains(membership.Group) ? membership.Member : membership.Group;
         warnings.AddAndRetire(
             suspectId,
-            $"{member} is listed as a member of {group}, which cannot be. That is left out."
+            $"{member} is listed as a member of {group}, which is impossible: one of them does not exist, "
+                + "or the second is a user or the member itself. The membership is left out."
         );
     }
 
@@ -102,7 +103,7 @@ internal sealed class MembershipMerger(ImportedEntries entries, ImportWarnings w
         var member = entries.Describe(membership.Member);
         warnings.Add(
             $"Only {entries.Describe(recordedBy)} records that {member} is in {group}. "
-                + "It is carried over as a whole membership, with the group's rights."
+                + "The import completes the membership, so the member gains the group's rights."
         );
     }
 }

@@ -39,9 +39,7 @@ internal sealed class PrdbFile
 
         if (start.Length < UbikSize + HeaderSize)
         {
-            throw new InvalidDataException(
-                $"offset {start.Length}: the file ends within its header. It is cut short."
-            );
+            throw new InvalidDataException($"offset {start.Length}: the file ends within its header. It is cut short.");
         }
 
         var version = BinaryPrimitives.ReadInt32BigEndian(start[(UbikSize + Header.Version)..]);

@@ -26,7 +26,7 @@ public readonly record struct UbikLabel(int Epoch, int Counter)
             throw new InvalidDataException(
                 $"offset {Prdb.UbikHeader.Epoch}: the label has the epoch {epoch}, "
                     + "so the file is new or being replaced. "
-                    + "Take the file of the sync site."
+                    + "Use the file of the sync site, which 'udebug HOST 7002' names."
             );
         }
 

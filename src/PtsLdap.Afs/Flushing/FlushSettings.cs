@@ -29,7 +29,8 @@ public sealed class FlushSettings
 
         foreach (var text in ExcludeAddresses.Where(text => TryParseNetwork(text) is null))
         {
-            yield return $"Afs.Flush.ExcludeAddresses: '{text}' is not an IPv4 address or a network such as 10.0.0.0/8.";
+            yield return $"Afs.Flush.ExcludeAddresses: '{text}' is not an IPv4 address "
+                + "or a network such as 10.0.0.0/8.";
         }
 
         if (MaxCallsPerSecond is < 1 or > HighestCallsPerSecond)

@@ -14,7 +14,7 @@ public static class Shadow
         if (owner is null && importer.IsInUse)
         {
             throw new AfsException(
-                $"The store, {database.Place}, holds a cell that is no shadow, and mirroring would overwrite it. "
+                $"The store, {database.Place}, already holds a cell of its own, and mirroring would overwrite it. "
                     + "After a cut-over, take out --shadow and Afs.ShadowFile. For a new shadow, use an empty store."
             );
         }
@@ -22,7 +22,8 @@ public static class Shadow
         if (owner is not null && owner != node)
         {
             throw new AfsException(
-                $"The node {owner} mirrors into this store. Two shadows would undo each other's work."
+                $"The node {owner} already mirrors ptserver into this store, and a store can have only one shadow. "
+                    + "Start the shadow with that node's data folder, or use an empty store."
             );
         }
 

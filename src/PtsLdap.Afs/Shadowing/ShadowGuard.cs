@@ -13,7 +13,8 @@ internal sealed class ShadowGuard(CellStoreLoader loader) : IHostedService
         if (!loader.Store.IsAway && ShadowMark.NodeOf(loader.Store) is not null)
         {
             throw new AfsException(
-                "The store is a shadow's, and may lack ptserver's last changes. To go on mirroring, give --shadow. "
+                "The store is a mirror that 'serve --shadow' made, and may lack ptserver's last changes. "
+                    + "To go on mirroring, give --shadow. "
                     + "To cut over, stop every ptserver, and run 'ptsldap import' on the newest prdb.DB0."
             );
         }

@@ -82,7 +82,7 @@ internal static class TicketReader
             throw new RxkadException(
                 RxkadCode.UnknownKey,
                 $"Its ticket needs version {version} of the {type} key, which this server lacks. "
-                    + "Install it, or get a new token."
+                    + "Add that key to KeyFileExt, or let the user run kinit and aklog again."
             );
         }
 

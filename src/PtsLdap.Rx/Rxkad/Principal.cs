@@ -90,7 +90,8 @@ public sealed record Principal(string Name, string Realm)
         {
             throw new RxkadException(
                 RxkadCode.BadTicket,
-                "Its principal has a dot in its first part, and could pass for another. See Afs.AllowDottedPrincipals."
+                "Its principal has a dot in its first part, and AFS cannot tell ana.admin from ana/admin. "
+                    + "See Afs.AllowDottedPrincipals."
             );
         }
 

@@ -95,7 +95,7 @@ internal sealed partial class Rxkad(RxkadOptions options, TimeProvider time, ILo
         {
             throw new RxkadException(
                 RxkadCode.LevelFail,
-                $"It offers the level {level}, and the lowest allowed is {options.LowestLevel}."
+                $"It offers the rxkad security level {level}, but Afs.LowestLevel is {options.LowestLevel}."
             );
         }
 

@@ -36,7 +36,7 @@ internal static class AuditVerifyCommand
         database.RequireExisting();
         if (givenFolder is not null && !Directory.Exists(givenFolder))
         {
-            throw new UserException($"{givenFolder} is no folder. Give --audit the folder that holds the files.");
+            throw new UserException($"{givenFolder} is not a folder. Give --audit the folder that holds the files.");
         }
 
         var verdict = AuditVerifier.Verify(database, givenFolder ?? data.NodeFiles.AuditFolder);

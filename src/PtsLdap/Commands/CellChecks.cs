@@ -53,13 +53,16 @@ internal sealed class CellChecks(Cell cell, Policy policy)
             return new Finding(
                 Check,
                 Passed: false,
-                $"These users have departed, but on Rx are still administrators, or can make one: {Names(leavers)}. "
+                "These users have departed from the directory, but for AFS clients (on Rx) they "
+                    + $"are still administrators, or can make one: {Names(leavers)}. "
                     + "Take them out of those groups, and hand over the groups that they own."
             );
         }
 
         var detail =
-            users.Count == 0 ? "no user is one, or can make one" : $"these users are, or can make one: {Names(users)}";
+            users.Count == 0
+                ? "no user is an administrator, or can make one"
+                : $"these users are administrators, or can make one: {Names(users)}";
         return new Finding(Check, Passed: true, detail);
     }
 
@@ -72,7 +75,7 @@ internal sealed class CellChecks(Cell cell, Policy policy)
         }
 
         return GroupControl.Of(group.Id, cell, policy).OpenGroup is { } open
-            ? new Finding(Check, Passed: false, $"Every user can get to read the audit trail, through {open.Name}.")
+            ? new Finding(Check, Passed: false, $"Every user can make themselves an auditor, through {open.Name}.")
             : new Finding(Check, Passed: true, $"the members of {name} may read the audit trail");
     }
 
@@ -84,7 +87,7 @@ internal sealed class CellChecks(Cell cell, Policy policy)
             .ToList();
         var harmful = unfit.FindAll(DoesHarmNow);
         var risky = unfit.FindAll(entry => !DoesHarmNow(entry));
-        var aboutRisky = $"fs may take these for an option or for an id: {Quoted(risky)}";
+        var aboutRisky = $"'fs setacl' may mistake these names for an option or an id: {Quoted(risky)}";
         if (harmful.Count == 0)
         {
             return new Finding(Check, Passed: true, risky.Count == 0 ? "ACLs can carry every name" : aboutRisky);

@@ -22,7 +22,7 @@ internal static class CompareCommand
         var command = new Verb(
             "compare",
             "Ask a running ptserver about every entry, and exit with 0 only if the store gives the same answers. "
-                + "No server of ours need be running."
+                + "No PtsLdap server needs to run."
         )
         {
             server,
@@ -144,7 +144,8 @@ internal static class CompareCommand
         if (!report.WasSteady)
         {
             terminal.WriteLine(
-                "ptserver kept changing, so some of these may be changes on their way. Compare at a quieter time."
+                "ptserver's database kept changing, so some differences may be only recent changes. "
+                    + "Compare again at a quieter time."
             );
         }
     }

@@ -208,7 +208,8 @@ internal sealed class FileImport(
         if (MembershipTable.Read(text, cell, policy) is not { } rows)
         {
             throw new InvalidDataException(
-                "line 1: this is no prdb.DB0, pt_util dump or backup, and no table with the headings group and member."
+                "line 1: the format is unknown. The file must be a prdb.DB0, a pt_util dump, a backup, "
+                    + "or a table with the headings group and member."
             );
         }
 

@@ -13,7 +13,8 @@ internal static class FileServersCommand
     {
         var command = new Verb(
             "fileservers",
-            "List the file servers, and how far each has been told of the changes. Exits with 2 if one may be missed. For administrators."
+            "List the file servers, and how far each has been told of the changes. "
+                + "Exits with 2 if one may be missed. For administrators."
         )
         {
             Options.Json,

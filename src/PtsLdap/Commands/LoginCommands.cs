@@ -46,7 +46,7 @@ internal static class LoginCommands
 
     public static Verb BuildWhoAmI(Terminal terminal)
     {
-        var command = new Verb("whoami", "Show whom the server takes you for.") { Options.Json };
+        var command = new Verb("whoami", "Show which user you are signed in as.") { Options.Json };
         command.SetApiAction(terminal, Authority.User, (parsed, api) => WhoAmI(terminal, api, parsed.WantsJson()));
         return command;
     }

@@ -36,7 +36,7 @@ internal static class OpenAfsChecks
         }
         catch (AfsException fault)
         {
-            return new Finding(Name, Passed: true, $"a forgotten one cannot be looked for: {fault.Message}")
+            return new Finding(Name, Passed: true, $"cannot check whether one still runs: {fault.Message}")
             {
                 IsWarning = true,
             };

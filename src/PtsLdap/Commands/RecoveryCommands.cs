@@ -147,7 +147,7 @@ internal static class RecoveryCommands
     private static void Print(RecoveryStatus status, Terminal terminal)
     {
         terminal.WriteLine(
-            status.NeedsAttention ? "The store has gone back in time." : "No loss waits for an administrator."
+            status.NeedsAttention ? "The store has gone back in time." : "There is no loss of changes to acknowledge."
         );
         foreach (var sentence in status.Summary)
         {
@@ -190,7 +190,7 @@ internal static class RecoveryCommands
         step.Outcome switch
         {
             ReplayOutcome.Replayed => isDryRun ? "would be done" : "done",
-            ReplayOutcome.AlreadyDone => "it is so already",
+            ReplayOutcome.AlreadyDone => "already done",
             ReplayOutcome.LeftToSync => "left to the directory",
             ReplayOutcome.NotARemoval => "left out, as it may give rights",
             _ => $"not possible. {step.Reason}",

@@ -25,7 +25,7 @@ internal sealed class RestoreArguments
 
     private readonly Option<bool> _keepTokens = new("--keep-tokens")
     {
-        Description = "For a backup: keep its tokens, even if nothing shows that none was revoked since.",
+        Description = "For a backup: keep its tokens, even though some may have been revoked after it was taken.",
     };
 
     public IEnumerable<Option> All => [_audit, _maxUserId, _maxGroupId, _keepTokens];
@@ -46,7 +46,7 @@ internal sealed class RestoreArguments
 
         if (options.AuditFolder is { } folder && !Directory.Exists(folder))
         {
-            throw new UserException($"{folder} is no folder. Give --audit the folder that holds the files.");
+            throw new UserException($"{folder} is not a folder. Give --audit the folder that holds the files.");
         }
 
         return options;

@@ -28,13 +28,13 @@ internal static class TokenCommands
         {
             Description = "Print a link that signs in to the console once, within an hour, instead.",
         };
-        var readOnly = new Option<bool>("--read-only") { Description = "The token changes nothing." };
+        var readOnly = new Option<bool>("--read-only") { Description = "The token can read, but not change." };
         var groups = new Option<string[]>("--group")
         {
             Description = "The token has its user's rights only in this group. Repeat it for more groups.",
             HelpName = "GROUP",
         };
-        var command = new Verb("create", "Issue a token, and print it alone. For administrators.")
+        var command = new Verb("create", "Issue a token, and print only the token. For administrators.")
         {
             name,
             lifetime,
@@ -61,7 +61,10 @@ internal static class TokenCommands
 
     private static Verb BuildList(Terminal terminal)
     {
-        var command = new Verb("list", "List your live tokens; everyone's for an administrator.") { Options.Json };
+        var command = new Verb("list", "List your live tokens. Administrators and auditors see everyone's tokens.")
+        {
+            Options.Json,
+        };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
             Print(terminal, ReadAll(api), parsed.WantsJson())
         );

@@ -85,12 +85,12 @@ internal sealed class FileServerConnection(FileServer server, Func<IReadOnlyList
 
         if (answer.RefusesTime)
         {
-            return new AfsException("it takes the ticket for expired. Check the clocks");
+            return new AfsException("it says that a new ticket has expired. Check the clocks of both hosts");
         }
 
         return new AfsException(
             answer.AbortCode == NotPermitted
-                ? "it does not take the holder of the cell's key for a superuser"
+                ? "it denies permission, although the call is made with the cell's key, as with -localauth"
                 : $"it refuses with the code {answer.AbortCode}"
         );
     }

@@ -158,7 +158,8 @@ internal sealed partial class FileServerFlusher(
     [LoggerMessage(
         411,
         LogLevel.Warning,
-        "The file server {Server} is not being flushed: {Cause}. Its connected users keep their rights until it catches up."
+        "The file server {Server} is not being flushed: {Cause}. "
+            + "Its connected users keep their rights until it catches up."
     )]
     private static partial void LogFails(ILogger log, string server, string cause);
 

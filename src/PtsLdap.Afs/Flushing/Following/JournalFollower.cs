@@ -120,7 +120,8 @@ internal sealed partial class JournalFollower(CellStore store, TimeProvider time
     [LoggerMessage(
         413,
         LogLevel.Warning,
-        "The entry {Network} covers too many machines to flush. File servers may keep their old groups for two hours or more."
+        "The entry {Network} covers too many machines to flush. "
+            + "File servers may keep their old groups for two hours or more."
     )]
     private static partial void LogWideNetwork(ILogger log, string network);
 }
