@@ -153,6 +153,21 @@ public abstract partial class FollowContract
     }
 
     [Fact]
+    public async Task An_approval_is_carried_out_even_if_the_directory_is_empty()
+    {
+        await using var site = NewSite("ana", "bo");
+        site.Settings.Follow!.Groups = null;
+        await site.StartAsync();
+        await site.StopAsync();
+        site.Directory.Delete(site.PersonDn("ana")).Ok();
+        site.Directory.Delete(site.PersonDn("bo")).Ok();
+        Assert.Equal(2, (await site.StartAsync()).Held?.Removals);
+
+        await site.Sync.ApproveAsync(null, Cells.Root, default);
+        Assert.Equal((null, UserState.Departed), (site.Status.Held, UserStates.Of(site.Cell.Get("ana"))));
+    }
+
+    [Fact]
     public async Task An_outage_removes_nobody_and_a_plan_changes_nothing()
     {
         await using var site = NewSite("ana");

@@ -44,7 +44,9 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
         var started = time.GetTimestamp();
         var planner = PlannerFor(session);
         var mirror = await ReadMirrorAsync(planner, run, stopping);
-        if (NeedsPlanning(mirror))
+
+        // Two reads of an empty directory give the same mirror, and an approval must be carried out even then.
+        if (approved.Count > 0 || NeedsPlanning(mirror))
         {
             await ChangeCellAsync(planner, mirror, run, approved, stopping);
         }
