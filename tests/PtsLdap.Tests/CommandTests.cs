@@ -4,6 +4,19 @@ namespace PtsLdap.Tests;
 
 public sealed class CommandTests
 {
+    [Theory]
+    [InlineData("import", "")]
+    [InlineData("export", "--format", "backup", "")]
+    [InlineData("doctor", "--config", "")]
+    [InlineData("doctor", "--data", "")]
+    public void An_empty_argument_is_refused_in_plain_words(params string[] words)
+    {
+        using var folder = new TempFolder();
+        var ran = TestServer.Run(new() { ["PTSLDAP_DATA"] = folder.Path }, input: "", words);
+        Assert.Equal(1, ran.Exit);
+        Assert.Contains("empty argument", ran.Error);
+    }
+
     [Fact]
     public async Task A_token_signs_in_until_it_is_revoked()
     {

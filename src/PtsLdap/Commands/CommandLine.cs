@@ -53,6 +53,13 @@ internal static class CommandLine
             terminal.ReportFailure(fault);
             return 1;
         }
+        catch (ArgumentException) when (words.Contains(""))
+        {
+            terminal.ReportFailure(
+                new UserException("A file or a folder is named by an empty argument. Is a variable not set?")
+            );
+            return 1;
+        }
         finally
         {
             var errorText = parserErrors.ToString().TrimEnd();
