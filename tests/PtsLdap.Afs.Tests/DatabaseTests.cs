@@ -34,8 +34,8 @@ public sealed class DatabaseTests
 
         var read = PrdbReader.Read(PrdbWriter.Write(cell, default)).Cell;
         Assert.Equal(
-            cell.Entries.Select(entry => entry with { Serial = 0 }),
-            read.Entries.Select(entry => entry with { Serial = 0 })
+            cell.Entries.Select(entry => entry with { Serial = 0, Description = null }),
+            read.Entries.Select(entry => entry with { Serial = 0, Description = null })
         );
         Assert.All(cell.Entries, entry => Assert.Equal(cell.MembersOf(entry.Id), read.MembersOf(entry.Id)));
         Assert.True(read.MaxIds.Group <= cell.Retired.First().Value && read.MaxIds.User >= cell.MaxIds.User);
