@@ -1,6 +1,6 @@
 using System.Net;
-using System.Net.Http.Headers;
 using System.Net.Sockets;
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 
@@ -13,15 +13,14 @@ namespace PtsLdap;
 internal sealed class ApiClient(Uri server, Credential? credential = null) : IDisposable
 {
     // This keeps a query well under the 8 KiB that a request line may have.
-    private const int NamesPerCall = 20;
+    private const int ValuesPerCall = 20;
     private const string ItemsPerPage = "10000";
 
-    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan AnswerTimeout = TimeSpan.FromMinutes(2);
 
     // The name is resolved once, so that it cannot be loopback when it is checked and another address when it is used.
     private readonly Uri _target = PinToLoopbackAddress(server);
-    private readonly HttpClient _http = CreateHttpClient(server);
+    private IHttpTransport? _transport;
 
     public Uri Server => server;
 
@@ -39,78 +38,59 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         {
             if (value is not null)
             {
-                pairs.Add($"{name}={Uri.EscapeDataString(value)}");
+                pairs.Add(QueryPair(name, value));
             }
         }
 
         return string.Join('&', pairs);
     }
 
-    public static HttpContent Body<T>(T value, JsonTypeInfo<T> type)
-    {
-        var content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(value, type));
-        content.Headers.ContentType = new MediaTypeHeaderValue("application/json");
-        return content;
-    }
+    public static byte[] Body<T>(T value, JsonTypeInfo<T> type) => JsonSerializer.SerializeToUtf8Bytes(value, type);
 
-    public T Get<T>(string path, JsonTypeInfo<T> type) => Send(HttpMethod.Get, path, body: null, type);
+    public T Get<T>(string path, JsonTypeInfo<T> type) =>
+        Read(CallApi("GET", path, body: null, noTimeout: false), type);
 
-    /// <summary>Every item of a paged list. Each page is fetched when the caller reaches it.</summary>
-    public IEnumerable<T> GetAll<T>(string path, JsonTypeInfo<Page<T>> type)
+    /// <param name="read">A method of <see cref="EntryJson"/>.</param>
+    public T Get<T>(string path, Func<JsonElement, T> read)
     {
-        var separator = path.Contains('?') ? "&" : "?";
-        var firstPagePath = $"{path}{separator}limit={ItemsPerPage}";
-        var pagePath = firstPagePath;
-        while (true)
+        var answer = CallApi("GET", path, body: null, noTimeout: false);
+        try
         {
-            var page = Get(pagePath, type);
-            foreach (var item in page.Items)
-            {
-                yield return item;
-            }
-
-            if (page.Next is not { } next)
-            {
-                yield break;
-            }
-
-            pagePath = FormattableString.Invariant($"{firstPagePath}&after={next}");
+            using var json = JsonDocument.Parse(answer.Body);
+            return read(json.RootElement);
+        }
+        catch (Exception fault)
+            when (fault is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        {
+            throw UnexpectedAnswerError(answer);
         }
     }
 
-    /// <summary>The id of each name, in the same order. It is null where no entry has the name.</summary>
-    public List<int?> IdsOf(params IEnumerable<string> names)
-    {
-        var ids = new List<int?>();
-        foreach (var batch in names.Chunk(NamesPerCall))
-        {
-            var query = Query(batch.Select(name => ("name", (string?)name)));
-            foreach (var entry in Get($"ids?{query}", ApiJson.Default.PageParty).Items)
-            {
-                ids.Add(entry.Id);
-            }
-        }
+    public IEnumerable<T> GetAll<T>(string path, JsonTypeInfo<Page<T>> type) =>
+        GetPages(path, pagePath => Get(pagePath, type));
 
-        return ids;
-    }
+    public IEnumerable<T> GetAll<T>(string path, Func<JsonElement, Page<T>> read) =>
+        GetPages(path, pagePath => Get(pagePath, read));
+
+    /// <summary>The entry of each name, in the same order. Its id is null where no entry has the name.</summary>
+    public List<Party> FindByName(params IEnumerable<string> names) => Translate("ids", "name", names);
+
+    /// <summary>The entry of each id, in the same order. Its name is null where no entry has the id.</summary>
+    public List<Party> FindById(IEnumerable<string> ids) => Translate("names", "id", ids);
 
     public Identity WhoAmI() => Get("whoami", ApiJson.Default.Identity);
 
     /// <param name="noTimeout">Whether to wait for as long as the call takes, as a full sync run needs.</param>
-    public T Send<T>(HttpMethod method, string path, HttpContent? body, JsonTypeInfo<T> type, bool noTimeout = false)
-    {
-        using var response = CallApi(method, path, body, noTimeout);
-        return TryReadJson(response, type) ?? throw UnexpectedAnswerError(response);
-    }
+    public T Send<T>(HttpMethod method, string path, byte[]? body, JsonTypeInfo<T> type, bool noTimeout = false) =>
+        Read(CallApi(method.Method, path, body, noTimeout), type);
 
-    public void Send(HttpMethod method, string path, HttpContent? body = null) =>
-        CallApi(method, path, body, noTimeout: false).Dispose();
+    public void Send(HttpMethod method, string path, byte[]? body = null) =>
+        CallApi(method.Method, path, body, noTimeout: false);
 
     public Readiness GetReadiness()
     {
-        using var response = SendRequest(HttpMethod.Get, "readyz", body: null, noTimeout: false);
-        using var text = new StreamReader(response.Content.ReadAsStream());
-        return new Readiness(response.IsSuccessStatusCode, text.ReadLine() ?? "");
+        var answer = SendRequest("GET", "readyz", body: null, noTimeout: false);
+        return new Readiness(answer.IsSuccess, Encoding.UTF8.GetString(answer.Body).Split('\n')[0]);
     }
 
     /// <exception cref="UserException">Others could read a credential on its way to the server.</exception>
@@ -122,7 +102,9 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         }
     }
 
-    public void Dispose() => _http.Dispose();
+    public void Dispose() => _transport?.Dispose();
+
+    private static string QueryPair(string name, string value) => $"{name}={Uri.EscapeDataString(value)}";
 
     /// <summary>
     /// If the name of a plain-HTTP server has only loopback addresses, puts the first of them in place of the name.
@@ -149,27 +131,34 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         return isOnlyLoopback ? new UriBuilder(server) { Host = addresses[0].ToString() }.Uri : server;
     }
 
-    private static HttpClient CreateHttpClient(Uri server)
+    /// <summary>Every item of a paged list. Each page is fetched when the caller reaches it.</summary>
+    private static IEnumerable<T> GetPages<T>(string path, Func<string, Page<T>> getPage)
     {
-        // A proxy would see a token that is meant for loopback, and a redirect could lead anywhere.
-        var handler = new SocketsHttpHandler
+        var separator = path.Contains('?') ? "&" : "?";
+        var firstPagePath = $"{path}{separator}limit={ItemsPerPage}";
+        var pagePath = firstPagePath;
+        while (true)
         {
-            UseProxy = server.Scheme == "https" && !server.IsLoopback,
-            AllowAutoRedirect = false,
-            UseCookies = false,
-            ConnectTimeout = ConnectTimeout,
-            ActivityHeadersPropagator = null,
-        };
+            var page = getPage(pagePath);
+            foreach (var item in page.Items)
+            {
+                yield return item;
+            }
 
-        // Each request has its own deadline.
-        return new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan };
+            if (page.Next is not { } next)
+            {
+                yield break;
+            }
+
+            pagePath = FormattableString.Invariant($"{firstPagePath}&after={next}");
+        }
     }
 
-    private static T? TryReadJson<T>(HttpResponseMessage response, JsonTypeInfo<T> type)
+    private static T? TryReadJson<T>(HttpAnswer answer, JsonTypeInfo<T> type)
     {
         try
         {
-            return JsonSerializer.Deserialize(response.Content.ReadAsStream(), type);
+            return JsonSerializer.Deserialize(answer.Body, type);
         }
         catch (JsonException)
         {
@@ -177,52 +166,59 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         }
     }
 
-    /// <summary>Returns only a successful response.</summary>
-    private HttpResponseMessage CallApi(HttpMethod method, string path, HttpContent? body, bool noTimeout)
+    private List<Party> Translate(string path, string parameter, IEnumerable<string> values)
     {
-        var response = SendRequest(method, $"api/v1/{path}", body, noTimeout);
-        if (response.IsSuccessStatusCode)
+        var entries = new List<Party>();
+        foreach (var batch in values.Chunk(ValuesPerCall))
         {
-            return response;
+            var query = string.Join('&', batch.Select(value => QueryPair(parameter, value)));
+            entries.AddRange(Get($"{path}?{query}", EntryJson.ReadParties).Items);
         }
 
-        using (response)
-        {
-            throw ErrorOf(response);
-        }
+        return entries;
     }
 
-    private HttpResponseMessage SendRequest(HttpMethod method, string path, HttpContent? body, bool noTimeout)
+    /// <summary>Returns only a successful answer.</summary>
+    private HttpAnswer CallApi(string method, string path, byte[]? body, bool noTimeout)
     {
-        using var request = new HttpRequestMessage(method, new Uri(_target, path)) { Content = body };
-        if (Credential is { } makeAuthorization)
+        var answer = SendRequest(method, $"api/v1/{path}", body, noTimeout);
+        return answer.IsSuccess ? answer : throw ErrorOf(answer);
+    }
+
+    private T Read<T>(HttpAnswer answer, JsonTypeInfo<T> type) =>
+        TryReadJson(answer, type) ?? throw UnexpectedAnswerError(answer);
+
+    private HttpAnswer SendRequest(string method, string path, byte[]? body, bool noTimeout)
+    {
+        if (Credential is not null)
         {
             RequirePrivate();
-            request.Headers.TryAddWithoutValidation("Authorization", makeAuthorization());
         }
 
+        var timeout = noTimeout ? Timeout.InfiniteTimeSpan : AnswerTimeout;
+        var call = new HttpCall(method, new Uri(_target, path), Credential?.Invoke(), body, timeout);
+        _transport ??= LoopbackTransport.TryCreate(_target) ?? (IHttpTransport)new HttpClientTransport(server);
         try
         {
-            using var deadline = new CancellationTokenSource(noTimeout ? Timeout.InfiniteTimeSpan : AnswerTimeout);
-            return _http.Send(request, deadline.Token);
+            return _transport.Send(call);
         }
-        catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
+        catch (TransportException fault)
         {
             throw UnreachableError(fault);
         }
     }
 
-    private UserException ErrorOf(HttpResponseMessage response)
+    private UserException ErrorOf(HttpAnswer answer)
     {
-        var problem = TryReadJson(response, ApiJson.Default.Problem);
+        var problem = TryReadJson(answer, ApiJson.Default.Problem);
         if (problem is not { Code: { } code, Detail: { } reason })
         {
-            return UnexpectedAnswerError(response);
+            return UnexpectedAnswerError(answer);
         }
 
         // These are no refusal of the one call: the next call would fail in the same way.
         var isServerUnusable =
-            response.StatusCode
+            (HttpStatusCode)answer.Status
             is HttpStatusCode.Unauthorized
                 or HttpStatusCode.TooManyRequests
                 or >= HttpStatusCode.InternalServerError;
@@ -234,23 +230,23 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         return new RefusedException((RefusalCode)code, reason, problem.Dn);
     }
 
-    private UserException UnreachableError(Exception fault)
+    private UserException UnreachableError(TransportException fault)
     {
-        var timedOut = fault is OperationCanceledException;
-        var cause = timedOut ? "it does not answer in time" : fault.GetBaseException().Message.TrimEnd('.');
-
-        var tlsFailed = fault is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError };
-        var advice = tlsFailed
-            ? "If a private authority issued its certificate, name that authority's file in SSL_CERT_FILE."
-            : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
+        var cause =
+            fault.Failure == TransportFailure.TimedOut ? "it does not answer in time" : fault.Message.TrimEnd('.');
+        var advice =
+            fault.Failure == TransportFailure.TlsFailed
+                ? "If a private authority issued its certificate, name that authority's file in SSL_CERT_FILE."
+                : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
         var message = $"The server at {server} cannot be reached: {cause}. {advice}";
-        var nothingListens = fault is HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError };
-        return nothingListens ? new NoServerException(message) : new UserException(message);
+        return fault.Failure == TransportFailure.NotConnected
+            ? new NoServerException(message)
+            : new UserException(message);
     }
 
-    private UserException UnexpectedAnswerError(HttpResponseMessage response) =>
+    private UserException UnexpectedAnswerError(HttpAnswer answer) =>
         new(
-            $"{server} gave an answer that is not PtsLdap's (HTTP {(int)response.StatusCode}). "
+            $"{server} gave an answer that is not PtsLdap's (HTTP {answer.Status}). "
                 + "Check PTSLDAP_URL, and the server's log."
         );
 }

@@ -138,14 +138,14 @@ internal static class SyncCommands
     private static List<int> RequireIds(ApiClient api, string[] names)
     {
         var ids = new List<int>();
-        foreach (var (id, name) in api.IdsOf(names).Zip(names))
+        foreach (var (entry, name) in api.FindByName(names).Zip(names))
         {
-            if (id is null)
+            if (entry.Id is not { } id)
             {
                 throw new UserException($"No user or group is named {name}.");
             }
 
-            ids.Add(id.Value);
+            ids.Add(id);
         }
 
         return ids;
@@ -154,7 +154,7 @@ internal static class SyncCommands
     private static SyncStatus GetStatus(ApiClient api) => api.Get("sync/status", ApiJson.Default.SyncStatus);
 
     /// <summary>Makes a call that starts a full run, and shows the progress of that run until it ends.</summary>
-    private static SyncStatus RunAndWait(Terminal terminal, ApiClient api, string path, HttpContent? body)
+    private static SyncStatus RunAndWait(Terminal terminal, ApiClient api, string path, byte[]? body)
     {
         return terminal.WithProgress(DefaultProgress, reportProgress =>
         {

@@ -115,7 +115,7 @@ internal static class TokenCommands
 
     private static int RequireUserId(ApiClient api, string name)
     {
-        if (api.IdsOf(name)[0] is not { } id)
+        if (api.FindByName(name)[0].Id is not { } id)
         {
             throw new UserException($"No user is named {name}. Create it first with 'ptsldap pts createuser'.");
         }
@@ -124,7 +124,10 @@ internal static class TokenCommands
     }
 
     private static List<int> RequireGroupIds(ApiClient api, string[] names) =>
-        [.. api.IdsOf(names).Zip(names, (id, name) => id ?? throw new UserException($"No group is named {name}."))];
+        [
+            .. api.FindByName(names)
+                .Zip(names, (group, name) => group.Id ?? throw new UserException($"No group is named {name}.")),
+        ];
 
     private static int Create(Terminal terminal, ApiClient api, NewToken request, bool wantsJson)
     {

@@ -3,8 +3,6 @@ namespace PtsLdap;
 /// <summary>Turns the words of a command line into names and ids, as OpenAFS's pts does.</summary>
 internal static class Lookup
 {
-    private const int IdsPerCall = 100;
-
     /// <summary>pts turns a name into lower case before it sends it.</summary>
     /// <exception cref="RefusedException">The name is too long.</exception>
     public static string NameToSend(string name)
@@ -47,23 +45,23 @@ internal static class Lookup
     public static List<NamedEntry>? FindEntries(this PtsSession pts, Arguments arguments)
     {
         var words = arguments.All("-nameorid");
-        if (pts.TryGet(() => LookUpNames(pts, words), () => "so couldn't look up names") is not { } ids)
+        if (pts.TryGet(() => LookUpNames(pts, words), () => "so couldn't look up names") is not { } found)
         {
             return null;
         }
 
         var entries = new List<NamedEntry>();
-        var numbers = new List<int>();
+        var numbers = new List<string>();
         for (var index = 0; index < words.Count; index++)
         {
             var word = words[index];
-            if (KnownId(ids[index]) is { } id)
+            if (KnownId(found[index]) is { } id)
             {
                 entries.Add(new NamedEntry(id, EntryName.Lower(word)));
             }
             else if (Grammar.TryParseNumber(word) is { } number)
             {
-                numbers.Add(number);
+                numbers.Add(new EntryId(number).ToString());
             }
             else
             {
@@ -75,31 +73,27 @@ internal static class Lookup
         return translated ? entries : null;
     }
 
-    private static List<int?> LookUpNames(PtsSession pts, IEnumerable<string> names) =>
-        pts.Api.IdsOf(names.Select(NameToSend).ToList());
+    private static List<Party> LookUpNames(PtsSession pts, IEnumerable<string> names) =>
+        pts.Api.FindByName(names.Select(NameToSend).ToList());
 
     /// <summary>As in OpenAFS, the name anonymous counts as unknown.</summary>
-    private static EntryId? KnownId(int? id)
+    private static EntryId? KnownId(Party entry)
     {
-        if (id is null || id == EntryId.Anonymous.Value)
+        if (entry.Id is not { } id || id == EntryId.Anonymous.Value)
         {
             return null;
         }
 
-        return new EntryId(id.Value);
+        return new EntryId(id);
     }
 
-    private static void AddEntriesById(PtsSession pts, List<int> ids, List<NamedEntry> entries)
+    private static void AddEntriesById(PtsSession pts, List<string> ids, List<NamedEntry> entries)
     {
-        foreach (var batch in ids.Chunk(IdsPerCall))
+        foreach (var entry in pts.Api.FindById(ids))
         {
-            var query = ApiClient.Query(batch.Select(id => ("id", (string?)new EntryId(id).ToString())));
-            foreach (var entry in pts.Api.Get($"names?{query}", ApiJson.Default.PageParty).Items)
+            if (KnownId(entry) is { } id)
             {
-                if (entry.Id != EntryId.Anonymous.Value)
-                {
-                    entries.Add(new NamedEntry(new EntryId(entry.Id ?? 0), entry.NameOrId()));
-                }
+                entries.Add(new NamedEntry(id, entry.NameOrId()));
             }
         }
     }

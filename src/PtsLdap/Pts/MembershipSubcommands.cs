@@ -199,7 +199,7 @@ internal static class MembershipSubcommands
     }
 
     private static List<Party> FetchList(PtsSession pts, EntryId id, string listName) =>
-        [.. pts.Api.GetAll($"entries/{id}/{listName}", ApiJson.Default.PageParty)];
+        [.. pts.Api.GetAll($"entries/{id}/{listName}", EntryJson.ReadParties)];
 
     private static string MembersHeading(NamedEntry group) => $"Members of {group.Name} (id: {group.Id}) are:";
 

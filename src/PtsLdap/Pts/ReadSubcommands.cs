@@ -13,7 +13,7 @@ internal static class ReadSubcommands
         foreach (var entry in pts.FindEntries(arguments) ?? [])
         {
             var info = pts.TryGet(
-                () => pts.Api.Get($"entries/{entry.Id}", ApiJson.Default.EntryInfo),
+                () => pts.Api.Get($"entries/{entry.Id}", EntryJson.ReadEntry),
                 () => $"; unable to find entry for (id: {entry.Id})"
             );
             lastWasFound = info is not null;
@@ -43,7 +43,7 @@ internal static class ReadSubcommands
         var wantsUsers = arguments.Has("-users") || !wantsGroups;
 
         // The pages are fetched while they are printed, so that is where a refusal is thrown.
-        var entries = pts.Api.GetAll($"entries?users={wantsUsers}&groups={wantsGroups}", ApiJson.Default.PageEntryInfo);
+        var entries = pts.Api.GetAll($"entries?users={wantsUsers}&groups={wantsGroups}", EntryJson.ReadEntries);
         return pts.Try(Print, () => "; unable to list entries");
 
         void Print()
