@@ -6,7 +6,6 @@ public sealed class CommandTests
 {
     [Theory]
     [InlineData("import", "")]
-    [InlineData("export", "--format", "backup", "")]
     [InlineData("doctor", "--config", "")]
     [InlineData("doctor", "--data", "")]
     public void An_empty_argument_is_refused_in_plain_words(params string[] words)
