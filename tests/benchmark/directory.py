@@ -5,13 +5,13 @@ import json
 import random
 import shutil
 import socket
-import statistics
 import subprocess
 import threading
 import time
 from collections.abc import Iterator
 
-from bench import DATA, LAB, USUAL, Cell, median, ours, row, sh, timed
+from bench import DATA, LAB, USUAL, Cell, log_of, ours, sh, timed
+from report import in_turns, repeated, row
 
 SUFFIX = "dc=example,dc=com"
 PEOPLE, BASE = f"ou=people,{SUFFIX}", f"ou=afs,{SUFFIX}"
@@ -21,24 +21,27 @@ PUBLISHING = [*CONNECTION, f"Directory__Publish__Base={BASE}", "Directory__Publi
 STOP = f"pid=$(<{LAB}/slapd/pid); kill $pid; while kill -0 $pid 2>/dev/null; do sleep 0.05; done"
 
 
+def start_command(durable: bool) -> str:
+    rules = ["sortvals member", "index modifyTimestamp eq", "" if durable else "dbnosync"]
+    return "SLAPD_EXTRA='" + "\n".join(rules) + "' start-slapd"
+
+
 @contextlib.contextmanager
 def slapd(cell: Cell, more: str = "", durable: bool = True) -> Iterator[None]:
     """A new directory with the cell's people. Where only reads are timed, it need not be durable."""
-    shutil.rmtree(LAB / "slapd", ignore_errors=True)
-    rules = ["sortvals member", "index modifyTimestamp eq", "" if durable else "dbnosync"]
-    start = "SLAPD_EXTRA='" + "\n".join(rules) + "' start-slapd"
+    start = start_command(durable)
     people = "".join(f"dn: uid=u{n:06d},{PEOPLE}\nobjectClass: account\nuid: u{n:06d}\n\n" for n in range(cell.users))
     sh(f"{start}; {STOP}; slapadd -q -f {LAB}/slapd/slapd.conf; sync; {start}", people + more)
     try:
         yield
     finally:
-        sh(STOP)
+        sh(f"{STOP}; rm -r {LAB}/slapd")
 
 
 def full_run(command: str) -> tuple[float, int]:
     """The seconds that the latest full run took by its own account, and its changes. It waits for the first."""
     # Asking again and again would take a core from what is being timed.
-    while "a full run took" not in (LAB / "server.log").read_text():
+    while "a full run took" not in log_of(1).read_text():
         time.sleep(0.5)
     runs = [run for run in json.loads(sh(f"ptsldap sync {command} --json"))["directions"][0]["runs"] if run["full"]]
     return runs[0]["seconds"], sum(runs[0]["counts"].values())
@@ -88,31 +91,37 @@ def delays(seconds: int, seed: int) -> list[float]:
     return sorted(found)
 
 
-def first_publication() -> tuple[float, float]:
-    """Ours and ldapadd's, one after the other, since the disk's speed drifts."""
+def report_delays(seconds: int) -> None:
+    found = delays(seconds, seed=1)
+    row("`pts adduser` to visible in LDAP, 100 a second", "ms", found)
+    row("the same: 99th percentile", "ms", [found[len(found) * 99 // 100]])
+
+
+def delay_only() -> None:
+    """The first publication is only the preparation here, so the directory becomes durable after it."""
     USUAL.load()
-    with slapd(USUAL), ours(*PUBLISHING):
-        seconds, _ = full_run("status")
-        sh(f"ldapsearch -LLL {LOGIN} -b {BASE} >{LAB}/published.ldif")
-    with slapd(USUAL):
-        return seconds, timed(f"ldapadd {LOGIN} -f {LAB}/published.ldif")
+    with slapd(USUAL, durable=False), ours(*PUBLISHING):
+        full_run("status")
+        sh(f"{STOP}; sync; {start_command(durable=True)}; ptsldap sync run")
+        report_delays(15)
 
 
 def publish() -> None:
-    row("first publication, against `ldapadd`", "s", *map(statistics.median, zip(*[first_publication() for _ in range(3)])))
+    """The first publication and ldapadd each run once, since each takes most of a minute."""
     USUAL.load()
     with slapd(USUAL), ours(*PUBLISHING) as server:
-        full_run("status")
-        row("reconciling with no change, against paged `ldapsearch`", "s", median(reconcile), median(search))
-        quiet = delays(30, seed=1)
-        row("`pts adduser` to visible in LDAP, 100 a second: median", "ms", quiet[len(quiet) // 2])
-        row("the same: p99", "ms", quiet[len(quiet) * 99 // 100])
+        seconds, _ = full_run("status")
+        sh(f"ldapsearch -LLL {LOGIN} -b {BASE} >{LAB}/published.ldif")
+        row("reconciling with no change, against paged `ldapsearch`", "s", *in_turns(reconcile, search, 5))
+        report_delays(20)
         reconciling = threading.Timer(2, sh, ["ptsldap sync run; ptsldap sync run"])
         reconciling.start()
-        row("the same, during two full reconciliations: longest", "ms", delays(20, seed=2)[-1])
+        row("the same, during two full reconciliations: longest", "ms", [delays(12, seed=2)[-1]])
         reconciling.join()
-        row("resident memory, publishing", "MB", server.megabytes())
-        row("the most that it reached", "MB", server.peak_megabytes())
+        row("resident memory, publishing", "MB", [server.megabytes()])
+        row("the most that it reached", "MB", [server.peak_megabytes()])
+    with slapd(USUAL):
+        row("first publication, against `ldapadd`", "s", [seconds], [timed(f"ldapadd {LOGIN} -f {LAB}/published.ldif")])
 
 
 def own_modify(ldap: socket.socket, group: str, user: str) -> float:
@@ -131,7 +140,7 @@ def own_modify(ldap: socket.socket, group: str, user: str) -> float:
 def published_change(group: str, user: str) -> float:
     """The milliseconds that the run for one added member takes by its own account. The member is then taken out again."""
     def run(verb: str) -> float:
-        log = LAB / "server.log"
+        log = log_of(1)
         earlier = log.read_text().count("a partial run took")
         sh(f"pts {verb} {user} {group} -localauth")
         time.sleep(0.3)
@@ -154,13 +163,12 @@ def big_group() -> None:
         ldap.recv(1000)
         whole: dict[str, list[float]] = {"big": [], "small": []}
         own: dict[str, list[float]] = {"big": [], "small": []}
-        for user in (f"u{n:06d}" for n in range(100_000, 100_031)):
+        for user in (f"u{n:06d}" for n in range(100_000, 100_021)):
             for group in whole:
                 whole[group].append(published_change(group, user))
                 own[group].append(own_modify(ldap, group, user))
-        big, small = (statistics.median(whole[group]) - statistics.median(own[group]) for group in whole)
-        row("the directory's own modify: a group of 100,000, against one of 10", "ms", *map(statistics.median, own.values()))
-        row("publishing one change, beyond that", "ms", big, small)
+        row("publishing one change: a group of 100,000, against one of 10", "ms", *whole.values())
+        row("the directory's own share of that", "ms", *own.values())
 
 
 def follow() -> None:
@@ -170,5 +178,5 @@ def follow() -> None:
     with (slapd(USUAL, "".join(f"dn: cn=g{n},ou=groups,{SUFFIX}\nobjectClass: groupOfNames\ncn: g{n}\n{lines}\n" for n, lines in enumerate(members))),
           ours(*CONNECTION, "Directory__Follow__Users__Filter=(uid=*)", f"Directory__Follow__Groups__Base=ou=groups,{SUFFIX}")):
         seconds, changes = full_run("status")
-        row(f"following 50,000 people and 5,000 groups of 100 from nothing ({changes:,} changes)", "s", seconds)
-        row("following again, with no change", "s", median(reconcile))
+        row(f"following 50,000 people and 5,000 groups of 100 from nothing ({changes:,} changes)", "s", [seconds])
+        row("following again, with no change", "s", repeated(reconcile, 3))

@@ -1,15 +1,17 @@
 """Flushing OpenAFS's real file server, on the usual cell."""
 import json
+import shutil
 import statistics
 import subprocess
 import time
 from collections.abc import Iterator
 
-from bench import USUAL, ours, row, sh
+from bench import DATA, USUAL, folder_of, further_node, ours, sh
+from report import row
+from serving import HEADLINE_LOADS, compare
 
-REMOVALS = 300
+REMOVALS = 200
 LARGEST_GROUP = -1000
-LOADS = [("GetCPS, 8 clients", "cps", 8), ("AddToGroup, 1 client", "write", 1), ("AddToGroup, 8 clients", "write", 8)]
 
 
 def await_flushed() -> None:
@@ -51,25 +53,22 @@ def deletion() -> float:
     return time.perf_counter() - start
 
 
-def rate(kind: str, clients: int, is_enabled: bool) -> float:
-    with ours(f"Afs__Flush__Enabled={is_enabled}") as server:
-        return server.load(kind, clients, rounds=1)[0]
-
-
 def flush() -> None:
     USUAL.load()
-    with ours():
+    shutil.copytree(DATA, folder_of(2))
+    with ours() as flushing:
         sh("start-fileserver")
         await_flushed()
         delays = removal_delays()
-        row("`pts removeuser` to an open connection's refusal: median", "ms", statistics.median(delays))
-        row("the same: 99th percentile", "ms", statistics.quantiles(delays, n=100)[98])
-        row("a group of 11,600 deleted, to all flushed", "s", deletion())
+        row("`pts removeuser` to an open connection's refusal", "ms", delays)
+        row("the same: 99th percentile", "ms", [statistics.quantiles(delays, n=100)[98]])
+        row("a group of 11,600 deleted, to all flushed", "s", [deletion()])
         sh(f"ptsldap restore -- {LARGEST_GROUP}")
         await_flushed()
         # Each flush is repeated after half a minute. The reads are measured with none waiting, and the writes make their own.
-        time.sleep(50)
-    for work, kind, clients in LOADS:
-        turns = [(rate(kind, clients, is_enabled=False), rate(kind, clients, is_enabled=True)) for _ in range(5)]
-        off, on = (statistics.median(side) for side in zip(*turns))
-        row(f"{work}: flushing on, against off", "calls/s", on, off)
+        time.sleep(45)
+        with further_node(2, "Afs__Flush__Enabled=false") as quiet:
+            for load in HEADLINE_LOADS:
+                quiet.run(load, seconds=3)
+                compare(f"{load.work}: flushing on, against off", load, flushing, quiet)
+    shutil.rmtree(folder_of(2))

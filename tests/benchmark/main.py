@@ -1,20 +1,37 @@
-"""Runs the parts that are named. Each prints rows of a Markdown table."""
+"""Runs the parts that are named, or else measures the headline figures. Each part prints rows of a Markdown table."""
 import sys
+import time
 
 import directory
 import flushing
 import postgres
+import report
 import scale
 import serving
+from budget import Budget
 
 PARTS = {
     "calls": serving.calls, "lists": serving.lists, "process": serving.process, "import": serving.importing,
     "postgresql": postgres.one_node, "distant": postgres.distant, "cluster": postgres.cluster,
-    "publish": directory.publish, "group": directory.big_group, "follow": directory.follow, "flush": flushing.flush, "large": scale.large, "soak": scale.soak,
+    "publish": directory.publish, "group": directory.big_group, "follow": directory.follow,
+    "flush": flushing.flush, "large": scale.large, "soak": scale.soak,
 }
 
-if unknown := set(sys.argv[1:]) - set(PARTS):
+
+def headline() -> None:
+    serving.compare_loads("SQLite", serving.HEADLINE_LOADS)
+    postgres.one_node(serving.HEADLINE_LOADS)
+    serving.process()
+    directory.delay_only()
+
+
+names = list(PARTS) if sys.argv[1:] == ["all"] else sys.argv[1:]
+if unknown := set(names) - set(PARTS):
     sys.exit(f"There is no part {unknown.pop()}. The parts are: {' '.join(PARTS)}")
-print("| work | baseline | PtsLdap | ratio |\n|---|---|---|---|")
-for name in sys.argv[1:] or PARTS:
-    PARTS[name]()
+
+budget = Budget(memory_gb=6, disk_gb=12) if "large" in names else Budget(memory_gb=2, disk_gb=4)
+start = time.monotonic()
+print(report.HEADING)
+for part in [PARTS[name] for name in names] or [headline]:
+    part()
+print(f"\nThe run took {(time.monotonic() - start) / 60:.1f} minutes. {budget}")
