@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace PtsLdap.Tests;
 
-/// <summary>Keeps docs/architecture.md true.</summary>
+/// <summary>Keeps docs/architecture.md, and the links between the pages, true.</summary>
 public sealed class ArchitectureTests
 {
     [Fact]
@@ -26,5 +26,52 @@ public sealed class ArchitectureTests
         Assert.NotEmpty(sources);
         Assert.All(sources, source => Assert.Contains($"namespace PtsLdap.Sync.{direction};", source));
         Assert.All(sources, source => Assert.DoesNotMatch($@"Sync\.{other}|\b{other}\.[A-Z]", source));
+    }
+
+    [Fact]
+    public void Every_link_in_the_manual_leads_to_a_file_and_a_heading()
+    {
+        var pages = Directory
+            .GetFiles(Repository.In("docs"), "*.md")
+            .Concat(Directory.GetFiles(Repository.In(), "*.md"));
+        var links = pages
+            .SelectMany(
+                page => Regex.Matches(File.ReadAllText(page), @"\]\(([^)#:]*)(?:#([^)]+))?\)"),
+                (page, link) => (page, link)
+            )
+            .ToList();
+        Assert.NotEmpty(links);
+        Assert.All(links, one =>
+        {
+            var path = one.link.Groups[1].Value;
+            var target = path.Length == 0 ? one.page : Path.Combine(Path.GetDirectoryName(one.page)!, path);
+            Assert.True(Path.Exists(target), $"{one.page} links to {path}");
+            if (one.link.Groups[2].Success)
+            {
+                var headings = File.ReadLines(target).Where(line => line.StartsWith('#'));
+                var anchors = headings.Select(line =>
+                    Regex.Replace(line.TrimStart('#', ' ').ToLowerInvariant(), "[^a-z0-9_ -]", "").Replace(' ', '-')
+                );
+                Assert.Contains(one.link.Groups[2].Value, anchors);
+            }
+        });
+    }
+
+    /// <summary>Words in capitals stand for values, and a message may be split over lines of the source.</summary>
+    [Fact]
+    public void Every_message_on_the_troubleshooting_page_is_in_the_source()
+    {
+        var files = Directory.GetFiles(Repository.In("src"), "*.cs", SearchOption.AllDirectories);
+        var source = Regex.Replace(string.Concat(files.Select(File.ReadAllText)), "\"\\s+\\+ \\$?\"", "");
+        var rows = File.ReadLines(Repository.In("docs", "troubleshooting.md"))
+            .Where(line => line.StartsWith("| `", StringComparison.Ordinal));
+        var messages = rows.SelectMany(row => Regex.Matches(row.Split(" | ")[0], "`([^`]+)`"))
+            .Select(match => match.Groups[1].Value);
+        var pieces = messages
+            .Except(["no quorum elected"])
+            .SelectMany(message => Regex.Split(message, "\\b[A-Z]{2,}\\b"))
+            .ToList();
+        Assert.InRange(pieces.Count, 40, 200);
+        Assert.All(pieces, piece => Assert.True(source.Contains(piece.Trim(), StringComparison.Ordinal), piece));
     }
 }
