@@ -31,6 +31,7 @@ public sealed class RxkadTests
     [Theory]
     [InlineData("expired", (int)RxkadCode.Expired, "expired")]
     [InlineData("early", (int)RxkadCode.NoAuth, "not valid yet")]
+    [InlineData("backwards", (int)RxkadCode.BadTicket, "ends before it starts")]
     [InlineData("wrong key", (int)RxkadCode.BadTicket, "does not open")]
     [InlineData("unknown version", (int)RxkadCode.UnknownKey, "version 9")]
     [InlineData("single DES", (int)RxkadCode.UnknownKey, "new AES key")]
@@ -42,6 +43,7 @@ public sealed class RxkadTests
         {
             "expired" => new TestTicket { Start = TestTicket.Now.AddHours(-1), End = TestTicket.Now },
             "early" => new TestTicket { Start = TestTicket.Now.AddHours(1) },
+            "backwards" => new TestTicket { Start = TestTicket.Now.AddMinutes(2), End = TestTicket.Now.AddMinutes(1) },
             "wrong key" => new TestTicket { SealedWith = new byte[16] },
             "unknown version" => new TestTicket(KeyVersion: 9),
             "single DES" => new TestTicket { Type = EncryptionType.DesCrc },

@@ -33,11 +33,16 @@ internal sealed record Ticket(
             throw new RxkadException(RxkadCode.Expired, "Its ticket has expired.");
         }
 
+        if (Start >= End)
+        {
+            throw new RxkadException(RxkadCode.BadTicket, "Its ticket ends before it starts.");
+        }
+
         // A ticket that is made with -localauth starts at the epoch, and its lifetime has no limit.
         var isLocalAuth = Start == DateTimeOffset.UnixEpoch;
         var neverExpires = End.ToUnixTimeSeconds() == NeverExpiresUnixTime;
         var lastsTooLong = End - Start > MaxLifetime && !isLocalAuth && !neverExpires;
-        if (Start >= End || lastsTooLong)
+        if (lastsTooLong)
         {
             throw new RxkadException(RxkadCode.BadTicket, $"Its ticket lasts longer than {MaxLifetime.Days} days.");
         }
