@@ -17,6 +17,17 @@ public sealed class CommandTests
     }
 
     [Fact]
+    public async Task A_damaged_saved_login_counts_as_none()
+    {
+        await using var server = await TestServer.StartAsync();
+        var folder = Directory.CreateDirectory(Path.Combine(server.Folder.Path, ".config", "ptsldap"));
+        File.WriteAllText(Path.Combine(folder.FullName, "login"), "no url\ntoken\n");
+
+        Assert.StartsWith("anonymous", server.Run("whoami").Ok());
+        Assert.Contains("not signed in", server.Run("logout").Ok());
+    }
+
+    [Fact]
     public async Task A_token_signs_in_until_it_is_revoked()
     {
         await using var server = await TestServer.StartAsync();

@@ -72,16 +72,16 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
         return ParseUrl(Data.ReadUrl() ?? HttpSettings.DefaultUrl);
     }
 
-    /// <summary>The saved login, or null if there is none.</summary>
+    /// <summary>The saved login, or null if there is none or its file is damaged.</summary>
     public SavedLogin? ReadLogin()
     {
         var lines = PrivateFile.TryRead(LoginFile)?.Split('\n', StringSplitOptions.TrimEntries);
-        if (lines is not [var url, var token, .. var marks])
+        if (lines is not [var url, var token, .. var marks] || TryParseUrl(url) is not { } server)
         {
             return null;
         }
 
-        return new SavedLogin(ParseUrl(url), token, IsSession: marks.Contains(SessionMark));
+        return new SavedLogin(server, token, IsSession: marks.Contains(SessionMark));
     }
 
     public void SaveLogin(SavedLogin login)
@@ -93,19 +93,17 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
 
     public void ForgetLogin() => File.Delete(LoginFile);
 
-    private static Uri ParseUrl(string text)
+    private static Uri ParseUrl(string text) =>
+        TryParseUrl(text)
+        ?? throw new UserException(
+            "The server's URL (--url or PTSLDAP_URL) must be like https://afs1.example.com:7080, with no login in it."
+        );
+
+    private static Uri? TryParseUrl(string text)
     {
         var withOneFinalSlash = $"{text.Trim().TrimEnd('/')}/";
         var isUrl = Uri.TryCreate(withOneFinalSlash, UriKind.Absolute, out var url);
-        if (!isUrl || url is not { Scheme: "http" or "https", UserInfo: "" })
-        {
-            throw new UserException(
-                "The server's URL (--url or PTSLDAP_URL) must be like https://afs1.example.com:7080, "
-                    + "with no login in it."
-            );
-        }
-
-        return url;
+        return isUrl && url is { Scheme: "http" or "https", UserInfo: "" } ? url : null;
     }
 
     /// <summary>The URL from --url, or else from the folder that --data names, or else from PTSLDAP_URL.</summary>
