@@ -76,6 +76,13 @@ public sealed class CompareTests
         );
 
     [Fact]
+    public void Without_a_BosConfig_it_says_which_options_it_could_not_check() =>
+        Assert.Matches(
+            "no BosConfig .* Check ptserver's -restricted",
+            InCell.Run($"{Comparing}rm -f /etc/openafs/BosConfig; stock; ptsldap import $prdb; compare 2>&1")
+        );
+
+    [Fact]
     public void After_the_cut_over_the_doctor_finds_a_forgotten_ptserver_and_the_store_is_not_compared_with_itself()
     {
         var said = InCell.Run(

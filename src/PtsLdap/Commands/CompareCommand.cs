@@ -49,16 +49,18 @@ internal static class CompareCommand
         var server = FindPtServerAsync(host, directory).GetAwaiter().GetResult();
         var policy = settings.ToPolicy();
         var namesAnotherHost = host is not null && !IsThisHost(server.Address);
-        if (namesAnotherHost)
+        var bosConfig = namesAnotherHost ? null : ReadBosConfig();
+        if (bosConfig is null)
         {
+            var cause = namesAnotherHost
+                ? $"{server.Address} is another host, so its BosConfig cannot be read."
+                : $"This host has no BosConfig that the user {Environment.UserName} may read.";
             terminal.WriteError(
-                $"ptsldap: {server.Address} is another host, so its BosConfig cannot be read. "
-                    + "Check ptserver's -restricted, -allow-dotted-principals and -rxmaxmtu yourself."
+                $"ptsldap: {cause} Check ptserver's -restricted, -allow-dotted-principals and -rxmaxmtu yourself."
             );
         }
 
-        var bosConfig = namesAnotherHost ? "" : ReadBosConfig();
-        var options = PtServerOptions.FindUnmatched(bosConfig, policy, settings.Afs);
+        var options = PtServerOptions.FindUnmatched(bosConfig ?? "", policy, settings.Afs);
         var report = terminal.WithProgress("Comparing", reportProgress =>
             new Comparison(directory, database.LoadCellAsOfNow, policy, time, reportProgress)
                 .RunAsync(server, options)
@@ -77,12 +79,9 @@ internal static class CompareCommand
         return report.IsSame ? 0 : 1;
     }
 
-    /// <summary>Gives an empty text if this host has no BosConfig, or this user may not read it.</summary>
-    private static string ReadBosConfig()
-    {
-        var text = OpenAfsPaths.FindBosConfig() is { } file ? PrivateFile.TryRead(file) : null;
-        return text ?? "";
-    }
+    /// <summary>Gives null if this host has no BosConfig, or this user may not read it.</summary>
+    private static string? ReadBosConfig() =>
+        OpenAfsPaths.FindBosConfig() is { } file ? PrivateFile.TryRead(file) : null;
 
     private static bool IsThisHost(IPAddress address)
     {
