@@ -87,6 +87,17 @@ public sealed partial class DifferentialTests
         Assert.Equal($"{stock[^1]}  admin:team\n", ours[^1]);
     }
 
+    [Fact]
+    public void Only_stock_pts_shows_a_wrong_quota_after_an_administrator()
+    {
+        using var folder = new TempFolder();
+        var (stock, ours) = Record(folder, ["root$ pts examine ana admin bo", "root$ pts examine bo"], WithOurPts);
+        Assert.EndsWith("group quota: unlimited.\n", stock[^2]);
+        Assert.EndsWith("group quota: 20.\n", stock[^1]);
+        Assert.EndsWith("group quota: 20.\n", ours[^2]);
+        Assert.Equal(stock[^2], ListedDifferences.AsStockPtsShows(ours[^2]));
+    }
+
     private static string StepOf(string caller, string line) =>
         $"{caller}$ {(ListedDifferences.IsRename(line) ? Rename : "pts")} {line}";
 
@@ -95,12 +106,15 @@ public sealed partial class DifferentialTests
         var (stock, ours) = Record(folder, steps, startOurs);
         Assert.True(stock.Exists(step => step.Contains("group ") && step.Contains(" has id ")));
         Assert.Equal(stock.Count, ours.Count);
-        foreach (var (expected, actual) in stock.Zip(ours))
+        foreach (var (expected, answered) in stock.Zip(ours))
         {
+            var actual = startOurs == WithOurPts ? ListedDifferences.AsStockPtsShows(answered) : answered;
             if (actual != expected && actual != ListedDifferences.InOurWords(expected))
             {
                 var source = folder[expected.Split('\n')[0].Split(' ')[^1]];
-                Assert.Fail($"{(File.Exists(source) ? File.ReadAllText(source) : "")}\nOpenAFS:\n{expected}\nPtsLdap:\n{actual}");
+                Assert.Fail(
+                    $"{(File.Exists(source) ? File.ReadAllText(source) : "")}\nOpenAFS:\n{expected}\nPtsLdap:\n{actual}"
+                );
             }
         }
     }
@@ -118,7 +132,8 @@ public sealed partial class DifferentialTests
         );
         return new Answers(StepsIn("stock.txt"), StepsIn("ours.txt"));
 
-        List<string> StepsIn(string file) => [.. StepStart().Split(ListedDifferences.WithSortedEntries(File.ReadAllText(folder[file])))];
+        List<string> StepsIn(string file) =>
+            [.. StepStart().Split(ListedDifferences.WithSortedEntries(File.ReadAllText(folder[file])))];
     }
 
     [GeneratedRegex(@"^(?=\S+\$ )", RegexOptions.Multiline)]

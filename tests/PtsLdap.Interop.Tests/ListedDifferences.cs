@@ -32,12 +32,25 @@ internal static partial class ListedDifferences
     public static string InOurWords(string line) =>
         DeniedLongName().Replace(line, "! pts: Badly formed name (group prefix doesn't match owner?)");
 
+    /// <summary>
+    /// Changes the output of one <c>ptsldap pts</c> into that of OpenAFS's pts. Once that has examined an administrator,
+    /// it shows the quota of each later entry of the same command as unlimited.
+    /// </summary>
+    public static string AsStockPtsShows(string output) => QuotaAfterUnlimited().Replace(output, "unlimited");
+
     /// <summary>OpenAFS lists all entries in the order of their blocks, which it uses again.</summary>
     public static string WithSortedEntries(string answers) =>
-        EntryRows().Replace(answers, rows => string.Join('\n', rows.Value.Split('\n').Order(StringComparer.Ordinal)) + "\n");
+        EntryRows()
+            .Replace(answers, rows => string.Join('\n', rows.Value.Split('\n').Order(StringComparer.Ordinal)) + "\n");
 
-    [GeneratedRegex(@"^! pts: Permission denied(?= ; unable to change name of \S+ to [ -~]{64}$)", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^! pts: Permission denied(?= ; unable to change name of \S+ to [ -~]{64}$)",
+        RegexOptions.Multiline
+    )]
     private static partial Regex DeniedLongName();
+
+    [GeneratedRegex(@"(?<=group quota: unlimited\..*group quota: )\d+", RegexOptions.Singleline)]
+    private static partial Regex QuotaAfterUnlimited();
 
     [GeneratedRegex(@"(^\S+ +-?\d+ +-?\d+ +-?\d+ \n)+", RegexOptions.Multiline)]
     private static partial Regex EntryRows();
