@@ -30,6 +30,9 @@ public sealed class Relay : IDisposable
     /// <summary>While this is set, requests are held back, as in a partition that TCP outlasts.</summary>
     public bool IsHolding { get; set; }
 
+    /// <summary>Sees each request. If it gives an answer, the client gets that, and the server gets nothing.</summary>
+    public Func<byte[], byte[]?>? Intercept { get; set; }
+
     /// <summary>For each connection, how often the client has spoken after the server.</summary>
     public List<int> RoundTrips => [.. _links.Select(link => link.RoundTrips)];
 
@@ -97,6 +100,12 @@ public sealed class Relay : IDisposable
             if (request.IsEmpty)
             {
                 return;
+            }
+
+            if (Intercept?.Invoke(request.ToArray()) is { } answer)
+            {
+                await client.WriteAsync(answer, stopping);
+                continue;
             }
 
             link.RoundTrips += link.HasServerSpoken ? 1 : 0;

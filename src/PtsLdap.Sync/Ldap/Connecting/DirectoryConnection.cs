@@ -16,6 +16,10 @@ internal sealed class DirectoryConnection : IDisposable
     private const int ServerDown = 81;
     private const int LibLdapServerDown = -1;
 
+    // Each pause is longer than the one before it. Together they take less than half a second.
+    private const int MaxStartTlsAttempts = 10;
+    private static readonly TimeSpan StartTlsPause = TimeSpan.FromMilliseconds(10);
+
     private readonly DirectorySettings _settings;
     private readonly TimedConnection _connection;
 
@@ -140,6 +144,27 @@ internal sealed class DirectoryConnection : IDisposable
     private static bool IsServerDown(Exception fault) =>
         fault is LdapException { ErrorCode: ServerDown or LibLdapServerDown };
 
+    /// <summary>
+    /// A server refuses StartTLS while another request is open (RFC 4513, section 3.1.1), and OpenLDAP counts a request
+    /// as open for a moment after it has answered it. The connection stays usable, so the request is sent again.
+    /// </summary>
+    private static void StartTls(LdapSessionOptions options)
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            try
+            {
+                options.StartTransportLayerSecurity(controls: null);
+                return;
+            }
+            catch (TlsOperationException refusal)
+                when (refusal.Response?.ResultCode == ResultCode.OperationsError && attempt < MaxStartTlsAttempts)
+            {
+                Thread.Sleep(StartTlsPause * attempt);
+            }
+        }
+    }
+
     private void Connect()
     {
         var options = Client.SessionOptions;
@@ -162,7 +187,7 @@ internal sealed class DirectoryConnection : IDisposable
         Send(readRootDse, "connecting");
         if (_settings.StartTls && !Server.IsLdaps)
         {
-            _connection.Call("starting TLS", () => options.StartTransportLayerSecurity(controls: null));
+            _connection.Call("starting TLS", () => StartTls(options));
         }
     }
 
