@@ -121,7 +121,7 @@ public sealed class SignInTests
     }
 
     [Fact]
-    public async Task A_form_from_elsewhere_is_refused_the_cookie_is_no_key_to_the_API_and_is_secure_off_loopback()
+    public async Task A_form_from_elsewhere_is_refused_and_the_cookie_is_no_key_to_the_API()
     {
         await using var server = await TestServer.StartAsync(settings => settings.Http.BehindTlsProxy = true);
         await server.Store.DoAsync("user ana");
@@ -138,17 +138,27 @@ public sealed class SignInTests
             new[] { Post(""), Post("x"), Post(proof, "Sec-Fetch-Site: same-site"), Post(proof) }
         );
         Assert.Contains("anonymous", Http.Send($"GET {server.Url}/api/v1/whoami", null, cookie).Body);
-        Assert.Contains(
-            "secure",
-            Http.Send(
-                $"GET {server.Run("token create ana --link").Ok().TrimEnd()}",
-                null,
-                "Host: afs.example.com"
-            ).Cookie
-        );
 
         int Post(string sent, params string[] headers) =>
             (int)Http.Send($"POST {server.Url}/groups", $"name=ana:x&proof={sent}", [cookie, .. headers]).Status;
+    }
+
+    [Theory]
+    [InlineData(false, "127.0.0.1", false)]
+    [InlineData(false, "afs.example.com", true)]
+    [InlineData(true, "127.0.0.1", true)]
+    [InlineData(true, "afs.example.com", true)]
+    public async Task The_cookie_is_secure_unless_the_browser_is_on_loopback(bool behindProxy, string host, bool secure)
+    {
+        await using var server = await TestServer.StartAsync(settings => settings.Http.BehindTlsProxy = behindProxy);
+        await server.Store.DoAsync("user ana");
+        var link = server.Run("token create ana --link").Ok().TrimEnd();
+
+        var cookie = Http.Send($"GET {link}", null, $"Host: {host}").Cookie;
+
+        Assert.NotNull(cookie);
+        Assert.StartsWith(Cookies.Session, cookie);
+        Assert.Equal(secure, cookie.Contains("; secure", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -1,3 +1,5 @@
+using Microsoft.Extensions.DependencyInjection;
+
 namespace PtsLdap.Web;
 
 /// <summary>The console's two cookies. No node keeps any state for them, so every node can check them.</summary>
@@ -19,12 +21,15 @@ internal static class Cookies
         // Some browsers drop a secure cookie that comes over plain HTTP, even on loopback.
         // Loopback is the only place where it is safe to leave the flag out.
         var isLoopback = http.Request.Host.Host is "127.0.0.1" or "localhost" or "[::1]";
+
+        // A proxy may put the server's own address in place of the host that the browser named. By default, nginx does.
+        var isBehindProxy = http.RequestServices.GetRequiredService<HttpSettings>().BehindTlsProxy;
         return new CookieOptions
         {
             Path = http.Request.PathBase.HasValue ? http.Request.PathBase.Value : "/",
             HttpOnly = true,
             SameSite = SameSiteMode.Lax,
-            Secure = http.Request.IsHttps || !isLoopback,
+            Secure = http.Request.IsHttps || isBehindProxy || !isLoopback,
         };
     }
 }
