@@ -182,7 +182,7 @@ public sealed class StartAndStopTests
 
         await server.Store.Memos.WriteAsync([(RequestTopic, 1, "not JSON")], needsLease: false);
         await Wait.Until(() => Assert.Contains("the directory sync has failed", server.Run("ready").ToString()));
-        Assert.Contains("JsonException", server.Log.ToString());
+        await Wait.Until(() => Assert.Contains("JsonException", server.Log.ToString()));
 
         await server.Store.Memos.WriteAsync([(RequestTopic, 1, null)], needsLease: false);
         await Wait.Until(() => server.Run("ready").Ok());
