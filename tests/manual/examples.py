@@ -22,6 +22,11 @@ PROMPT = re.compile(r"(\w*)\$ (.*)")
 # Times, durations and the ids of tokens and plans differ from run to run.
 VARYING = re.compile(r"\d{4}-\d\d-\d\d(?:[T ][\d:.]+Z?)?|(?<![\d.])\d+\.\d+(?![\d.])|\b[0-9a-f]{12,}\b")
 ANY_VARYING = r"[\w:.-]+(?: [\d:]+)?"
+# A command tells its progress only if it takes more than a few seconds, as it may on a busy machine.
+PROGRESS = re.compile(
+    r"^(?:Writing (?:entries|memberships|journal rows): \d+|Committing|Compared \d+ of \d+ entries|Asking again about \d+ answers)\n",
+    re.MULTILINE,
+)
 
 
 @dataclass
@@ -81,6 +86,7 @@ def check(page: str, number: str, status: str, output_file: str) -> None:
     lines = path_of(page).read_text().splitlines()
     example = examples_in(lines)[int(number)]
     printed = Path(output_file).read_text().replace(f"{os.environ['AFS_LAB']}/data", "/var/lib/ptsldap")
+    printed = PROGRESS.sub("", printed)
     shown = "\n".join(lines[example.output]) if example.output else None
     # 2 means that something needs a person. Any other failure must be one that the page shows in full.
     has_failed = status not in ("0", "2") and (not shown or "…" in shown)

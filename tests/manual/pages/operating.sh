@@ -19,8 +19,8 @@ PTSLDAP_TOKEN=$(ptsldap token create old-admin) ptsldap token create terry >/dev
 pts removeuser old-admin system:administrators -localauth
 section security.md "When an administrator leaves"
 
-# The example looks five seconds back.
-until ((SECONDS > made + 7)); do sleep 0.2; done
+# The example looks 20 seconds back.
+until ((SECONDS > made + 22)); do sleep 0.2; done
 section operating.md "The past"
 
 halt
