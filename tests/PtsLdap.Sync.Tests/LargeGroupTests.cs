@@ -6,22 +6,22 @@ public sealed class LargeGroupTests
     [Theory]
     [InlineData("OpenLdap")]
     [InlineData("389")]
-    public async Task A_group_of_100000_is_published_and_one_more_member_is_one_value(string kind)
+    public async Task A_large_group_is_published_and_one_more_member_is_one_value(string kind)
     {
-        const int Members = 100_000;
-        await using var site = new Site(kind == "389" ? Ds389.Get() : new Slapd(ldif: PeopleLdif(Members + 1)));
-        (site.Directory as Ds389)?.Import(PeopleLdif(Members + 1));
+        var members = MembersToPublishTo(kind);
+        await using var site = new Site(kind == "389" ? Ds389.Get() : new Slapd(ldif: PeopleLdif(members + 1)));
+        (site.Directory as Ds389)?.Import(PeopleLdif(members + 1));
         using var proxy = new LdapProxy(site.Directory.Url, asWindows: false);
         (site.Settings.Url, site.Settings.PeopleBase) = ([proxy.Url], "ou=crowd,dc=example,dc=com");
-        await site.Store.DoAsync($"group big; user u{Members}");
-        await site.Store.FillAsync("big", Members);
+        await site.Store.DoAsync($"group big; user u{members}");
+        await site.Store.FillAsync("big", members);
         Assert.Empty((await site.StartAsync()).Troubles);
-        Assert.Equal(Members, site.Group("big")!["member"].Length);
+        Assert.Equal(members, site.Group("big")!["member"].Length);
 
         proxy.Writes.Clear();
-        await site.DoAsync($"add big u{Members}");
+        await site.DoAsync($"add big u{members}");
         Assert.Equal([1], proxy.Writes);
-        Assert.Equal(Members + 1, site.Group("big")!["member"].Length);
+        Assert.Equal(members + 1, site.Group("big")!["member"].Length);
     }
 
     [Fact]
@@ -56,6 +56,17 @@ public sealed class LargeGroupTests
         await site.RunAsync();
         Assert.Empty(proxy.Writes);
         Assert.True(proxy.RangesAsked >= 8);
+    }
+
+    /// <summary>389 DS takes minutes for 100,000, so it gets fewer unless PTSLDAP_TEST_MEMBERS says otherwise.</summary>
+    private static int MembersToPublishTo(string kind)
+    {
+        if (int.TryParse(Environment.GetEnvironmentVariable("PTSLDAP_TEST_MEMBERS"), out var members))
+        {
+            return members;
+        }
+
+        return kind == "389" ? 20_000 : 100_000;
     }
 
     private static string PeopleLdif(int count) =>
