@@ -16,7 +16,11 @@ public sealed class TruthfulCommandTests
                 SmallCell
                     + """
                     chmod 755 $AFS_LAB $AFS_LAB/.. .; install -d -m700 -o nobody -g nogroup $PTSLDAP_DATA
-                    service() { setpriv --reuid nobody --regid nogroup --clear-groups ptsldap "$@"; }
+                    # The clone, and .NET with it, may lie in a folder that only root can enter.
+                    show() { mkdir "$2"; mount --bind -o ro "$(dirname "$(realpath "$(command -v $1)")")" "$2"; }
+                    show ptsldap $AFS_LAB/program; show dotnet $AFS_LAB/dotnet
+                    as_nobody=(setpriv --reuid nobody --regid nogroup --clear-groups)
+                    service() { DOTNET_ROOT=$AFS_LAB/dotnet "${as_nobody[@]}" $AFS_LAB/program/ptsldap "$@"; }
                     ptsldap import cell.txt 2>&1; ptsldap export --format csv out.csv
                     test -z "$(find $PTSLDAP_DATA -user root)"; service doctor
 
