@@ -18,6 +18,8 @@ public sealed class MemberListTests
     [InlineData("zoe\u0308 kim@partner.example cy@example.com", "zoë|kim@partner.example|cy")]
     [InlineData("\"Roe, Ana\" <Roe@example.com>; Bo Doe <bo@example.com>", "ana|bo")]
     [InlineData("Cy Roe\nBo Twin", "ana|?Bo Twin")]
+    [InlineData("Cy\u00A0Roe\nCy  Roe", "ana")]
+    [InlineData("Bo M\u00FCller\nBo Mu\u0308ller", "zoë")]
     public void A_pasted_list_is_read_however_it_is_separated(string text, string expected)
     {
         // Ana is called Cy Roe, which must not be taken for the login cy. Two people are called Bo Twin.
@@ -26,6 +28,7 @@ public sealed class MemberListTests
             [IdOf("ana")!.Value] = new("Cy Roe", "roe@example.com"),
             [IdOf("bo")!.Value] = new("Bo Twin", null),
             [IdOf("cy")!.Value] = new("Bo Twin", null),
+            [IdOf("zoë")!.Value] = new("Bo  Mu\u0308ller", null),
         };
         var reader = new PastedList(IdOf, name => IdOf(name.Replace("@example.com", "")));
         var names = reader.Read(text, _ => new FoundPeople(people)).Names;
@@ -35,6 +38,22 @@ public sealed class MemberListTests
         );
 
         static EntryId? IdOf(string name) => Names.Contains(name) ? new EntryId(Array.IndexOf(Names, name)) : null;
+    }
+
+    [Fact]
+    public async Task A_real_name_is_found_in_the_directory_however_its_spaces_and_accents_are_written()
+    {
+        await using var site = await Federation.StartAsync();
+        await site.Server.Store.DoAsync("group bo:team");
+        site.Slapd.Modify("cn=ana,ou=people,dc=example,dc=com", "replace", "displayName", "Bo M\u00FCller");
+        var cell = site.Server.Store.CellNow;
+        var pasted = Uri.EscapeDataString("Bo\u00A0Mu\u0308ller");
+
+        var preview = ConsoleClient
+            .Of(site.Server, "bo")
+            .Post($"/groups/{cell.Get("bo:team").Id}/add", $"list={pasted}");
+
+        Assert.Contains($"name=\"confirmed\" value=\"{cell.Get("ana").Id}\"", preview.Body);
     }
 
     [Fact]

@@ -27,7 +27,7 @@ internal sealed partial class PastedList(Func<string, EntryId?> findName, Func<s
     public PastedNames Read(string text, Func<IReadOnlyCollection<string>, Answer<FoundPeople>> findPeople)
     {
         var fields = text.ReplaceLineEndings("\n").Split('\n').SelectMany(FieldsOf).ToList();
-        var forDirectory = fields.SelectMany(TextsForDirectory).Distinct().ToList();
+        var forDirectory = fields.SelectMany(TextsForDirectory).Select(Comparable).Distinct().ToList();
         var people = findPeople(forDirectory);
         var byNameOrMail = IndexOf(people.Refusal is null ? people.Value : FoundPeople.None);
         var names = fields.SelectMany(field => NamesIn(field, byNameOrMail));
@@ -38,7 +38,7 @@ internal sealed partial class PastedList(Func<string, EntryId?> findName, Func<s
     private static ILookup<string, EntryId> IndexOf(FoundPeople people) =>
         people
             .ByUser.SelectMany(
-                pair => new[] { pair.Value.Name, pair.Value.Mail }.OfType<string>().Distinct(),
+                pair => new[] { pair.Value.Name, pair.Value.Mail }.OfType<string>().Select(Comparable).Distinct(),
                 (pair, text) => KeyValuePair.Create(text, pair.Key)
             )
             .ToLookup(pair => pair.Key, pair => pair.Value, StringComparer.OrdinalIgnoreCase);
@@ -52,6 +52,9 @@ internal sealed partial class PastedList(Func<string, EntryId?> findName, Func<s
         ];
 
     private static string Bare(string text) => SpreadsheetNames.Trim(SpreadsheetNames.Trim(text).Trim(Decorations));
+
+    /// <summary>A real name is the same with any kind of space in it, and however its accents are encoded.</summary>
+    private static string Comparable(string text) => (Descriptions.Clean(text) ?? "").Normalize();
 
     /// <summary>A recipient as mail programs write it, such as <c>"Roe, Ana" &lt;ana@example.com&gt;</c>.</summary>
     [GeneratedRegex("""(?:"[^"]*"\s*|[^,;<>\t"]*)<([^<>\s]+@[^<>\s]+)>""", RegexOptions.NonBacktracking)]
@@ -91,14 +94,14 @@ internal sealed partial class PastedList(Func<string, EntryId?> findName, Func<s
 
     private IEnumerable<PastedName> NamesIn(string field, ILookup<string, EntryId> byNameOrMail)
     {
-        var isOneName = Find(field) is not null || byNameOrMail.Contains(Bare(field));
+        var isOneName = Find(field) is not null || byNameOrMail.Contains(Comparable(Bare(field)));
         var texts = isOneName ? [field] : WordsOf(field);
         return texts.Select(text => new PastedName(Bare(text), Find(text) ?? FindPerson(Bare(text), byNameOrMail)));
     }
 
     /// <summary>A real name or a mail address that two people have names nobody.</summary>
     private EntryId? FindPerson(string text, ILookup<string, EntryId> byNameOrMail) =>
-        byNameOrMail[text].ToList() switch
+        byNameOrMail[Comparable(text)].ToList() switch
         {
             [] => findWithRealm(text),
             [var only] => only,
