@@ -62,7 +62,8 @@ public sealed partial class DifferentialTests
         using var folder = new TempFolder();
         var session = new RandomSession(seed + 1_000);
         var callers = Enumerable.Range(0, 60).Select(_ => session.Caller(kerberos: false));
-        AssertAgree(folder, [.. callers.Select(caller => StepOf(caller, session.Line(caller)))], WithOurPts);
+        var randomSteps = callers.Select(caller => StepOf(caller, session.Line(caller)));
+        AssertAgree(folder, [.. RandomSession.FirstGroups, .. randomSteps], WithOurPts);
     }
 
     /// <summary>If either server changes, the model of that difference must change too.</summary>
@@ -104,7 +105,8 @@ public sealed partial class DifferentialTests
     private static void AssertAgree(TempFolder folder, List<string> steps, string startOurs)
     {
         var (stock, ours) = Record(folder, steps, startOurs);
-        Assert.True(stock.Exists(step => step.Contains("group ") && step.Contains(" has id ")));
+        var madeAGroup = stock.Exists(step => step.Contains("group ") && step.Contains(" has id "));
+        Assert.True(madeAGroup, "OpenAFS made no group, so the two servers may only agree in failing.");
         Assert.Equal(stock.Count, ours.Count);
         foreach (var (expected, answered) in stock.Zip(ours))
         {

@@ -66,6 +66,9 @@ internal sealed class RandomSession(int seed)
     public static string Setup =>
         "root$ pts createuser -name admin ana bo cy dee\nroot$ pts adduser admin system:administrators\nroot$ pts adduser dee system:ptsviewers\n";
 
+    /// <summary>Steps that give each person a group. A short session may by chance create none.</summary>
+    public static IEnumerable<string> FirstGroups => People.Select(person => $"{person}$ pts creategroup {person}:a");
+
     /// <param name="kerberos">Whether principals without an entry may be among them.</param>
     public string Caller(bool kerberos) =>
         One([
