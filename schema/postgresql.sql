@@ -337,3 +337,49 @@ BEGIN
     END IF;
 END $EF$;
 COMMIT;
+
+START TRANSACTION;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261231053607_DeparturesAndEndedTokens') THEN
+    ALTER TABLE "Tokens" ADD "Ended" timestamp with time zone;
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261231053607_DeparturesAndEndedTokens') THEN
+    ALTER TABLE "Entries" ADD "DepartureCause" character varying(32);
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261231053607_DeparturesAndEndedTokens') THEN
+    ALTER TABLE "Entries" ADD "IsInstance" integer NOT NULL DEFAULT 0;
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261231053607_DeparturesAndEndedTokens') THEN
+    ALTER TABLE "Entries" ADD "LinkFilter" text COLLATE "C";
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261231053607_DeparturesAndEndedTokens') THEN
+    ALTER TABLE "Entries" ADD "WasInFilter" integer NOT NULL DEFAULT 0;
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261231053607_DeparturesAndEndedTokens') THEN
+    INSERT INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+    VALUES ('20261231053607_DeparturesAndEndedTokens', '10.0.12');
+    END IF;
+END $EF$;
+COMMIT;

@@ -160,3 +160,19 @@ INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
 VALUES ('20261224200839_DescriptionsAndTokenScopes', '10.0.12');
 
 COMMIT;
+
+BEGIN TRANSACTION;
+ALTER TABLE "Tokens" ADD "Ended" TEXT NULL;
+
+ALTER TABLE "Entries" ADD "DepartureCause" TEXT NULL;
+
+ALTER TABLE "Entries" ADD "IsInstance" INTEGER NOT NULL DEFAULT 0;
+
+ALTER TABLE "Entries" ADD "LinkFilter" TEXT COLLATE BINARY NULL;
+
+ALTER TABLE "Entries" ADD "WasInFilter" INTEGER NOT NULL DEFAULT 0;
+
+INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+VALUES ('20261231053600_DeparturesAndEndedTokens', '10.0.12');
+
+COMMIT;

@@ -379,3 +379,56 @@ END;
 
 COMMIT;
 GO
+
+BEGIN TRANSACTION;
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261231053603_DeparturesAndEndedTokens'
+)
+BEGIN
+    ALTER TABLE [Tokens] ADD [Ended] datetime2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261231053603_DeparturesAndEndedTokens'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [DepartureCause] nvarchar(32) NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261231053603_DeparturesAndEndedTokens'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [IsInstance] int NOT NULL DEFAULT 0;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261231053603_DeparturesAndEndedTokens'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [LinkFilter] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261231053603_DeparturesAndEndedTokens'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [WasInFilter] int NOT NULL DEFAULT 0;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261231053603_DeparturesAndEndedTokens'
+)
+BEGIN
+    INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
+    VALUES (N'20261231053603_DeparturesAndEndedTokens', N'10.0.12');
+END;
+
+COMMIT;
+GO

@@ -92,7 +92,7 @@ compile() {
 
 # Everything that the tests start: a cell, a KDC, three directories with two Unix clients, PostgreSQL and a browser.
 need_lab() {
-  install_packages gcc libc6-dev iproute2 nftables openssl python3 curl jq git procps \
+  install_packages acl gcc libc6-dev iproute2 nftables openssl python3 curl jq git procps \
     openafs-client openafs-dbserver openafs-fileserver openafs-krb5 libopenafs-dev krb5-kdc krb5-admin-server krb5-user \
     slapd ldap-utils libsasl2-modules-gssapi-mit 389-ds-base samba samba-ad-dc samba-ad-provision samba-dsdb-modules samba-vfs-modules \
     postgresql pgbouncer sqlite3 logrotate chromium fonts-dejavu-core

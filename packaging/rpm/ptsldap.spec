@@ -11,7 +11,7 @@ Release: 1
 Summary: AFS protection server on SQL, in step with LDAP
 License: MIT
 AutoReqProv: no
-Requires: ca-certificates, glibc, libgcc, libstdc++, krb5-libs, openssl-libs, libicu, openldap
+Requires: acl, ca-certificates, glibc, libgcc, libstdc++, krb5-libs, openssl-libs, libicu, openldap
 Requires(pre): shadow-utils
 Recommends: logrotate
 Suggests: cyrus-sasl-gssapi
@@ -54,6 +54,7 @@ fi
 /usr/bin/ptsldap
 /usr/lib/ptsldap
 /usr/lib/systemd/system/ptsldap.service
+/usr/lib/systemd/system/ptsldap-openafs.service
 /usr/share/bash-completion/completions/ptsldap
 /usr/share/ptsldap
 %doc /usr/share/doc/ptsldap

@@ -4,9 +4,9 @@ namespace PtsLdap.Rx;
 
 /// <summary>The client at the other end of one connection.</summary>
 /// <param name="principal">Null if the connection is not authenticated.</param>
-public sealed class RxCaller(IPAddress address, Principal? principal)
+public sealed class RxCaller(IPEndPoint endPoint, Principal? principal)
 {
-    public IPAddress Address => address;
+    public IPEndPoint EndPoint => endPoint;
 
     public Principal? Principal => principal;
 

@@ -55,7 +55,7 @@ public sealed partial class CellStore : IDisposable
         }
 
         _copyWriter = keepsCopy ? new LocalCopyWriter(files!, _replica, _watcher, time, log) : null;
-        Writer = new Writer(database, _replica, _watcher, RemoveExpired, time, log);
+        Writer = new Writer(database, _replica, _watcher, policy, RemoveExpired, time, log);
         Journal = new Journal(database);
         Tokens = new Tokens(this, database, time);
         Memos = new Memos(this, database);

@@ -134,6 +134,18 @@ public sealed class Database
     /// <summary>Reads the cell without serving it, or changing anything.</summary>
     public Snapshot Load() => Read(context => context.LoadSnapshot(), longTimeout: true);
 
+    /// <summary>Like <see cref="Load"/>, also for a store of an earlier version, which it does not migrate.</summary>
+    /// <exception cref="StoreException">The store is from a later version.</exception>
+    public Snapshot LoadOfAnyVersion() =>
+        Read(
+            context =>
+            {
+                SchemaMigrator.RequireKnownMigrations(context);
+                return context.LoadSnapshotOfAnyVersion();
+            },
+            longTimeout: true
+        );
+
     /// <summary>Reads the <see cref="Memos"/> of one topic.</summary>
     public Dictionary<int, string> ReadMemos(string topic) =>
         Read(context =>

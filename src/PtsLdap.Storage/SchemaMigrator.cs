@@ -28,23 +28,26 @@ internal sealed class SchemaMigrator(Database database)
         }
     }
 
-    /// <summary>The number of migrations that the store lacks.</summary>
-    /// <exception cref="StoreException">
-    /// The store is from a later version, or it lacks migrations that the settings do not allow this program to apply.
-    /// </exception>
-    public int CountPending(CellContext context)
+    /// <exception cref="StoreException">The store is from a later version.</exception>
+    public static void RequireKnownMigrations(CellContext context)
     {
-        var applied = context.Database.GetAppliedMigrations().ToList();
-        var known = context.Database.GetMigrations().ToList();
-        var unknown = applied.Except(known).FirstOrDefault();
+        var unknown = context.Database.GetAppliedMigrations().Except(context.Database.GetMigrations()).FirstOrDefault();
         if (unknown is not null)
         {
             throw new StoreException(
                 $"The store has the migration {unknown}, which this version does not know. Upgrade ptsldap."
             );
         }
+    }
 
-        var pending = known.Count - applied.Count;
+    /// <summary>The number of migrations that the store lacks.</summary>
+    /// <exception cref="StoreException">
+    /// The store is from a later version, or it lacks migrations that the settings do not allow this program to apply.
+    /// </exception>
+    public int CountPending(CellContext context)
+    {
+        RequireKnownMigrations(context);
+        var pending = context.Database.GetPendingMigrations().Count();
         if (pending != 0 && !database.Settings.Migrate)
         {
             var script = $"schema/{database.Provider.ToString().ToLowerInvariant()}.sql";

@@ -29,7 +29,7 @@ public static class DirectoryCheckup
     {
         var account = new ServiceAccount(settings, TimeProvider.System, () => cell);
         var checkups = settings
-            .Servers.Select(server => new ServerCheckup(account, server, applied, cancellation))
+            .Servers.Select(server => new ServerCheckup(account, server, applied, cell ?? Cell.Initial, cancellation))
             .ToList();
         foreach (var finding in checkups.SelectMany(checkup => checkup.Run()))
         {

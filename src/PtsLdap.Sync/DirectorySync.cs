@@ -32,10 +32,10 @@ public sealed class DirectorySync
         _store = store;
         _account = settings is null ? null : new ServiceAccount(settings, time, () => store.Current.Cell);
         _leadership = new SyncLeadership(store, _account, time, log);
-        People = _account is { Settings.ShowRealNames: true } ? new PeopleDirectory(_account, store, log) : null;
+        People = _account is null ? null : new PeopleDirectory(_account, store, log);
     }
 
-    /// <summary>Null if there is no directory, or if the settings say not to show real names.</summary>
+    /// <summary>Null if there is no directory.</summary>
     public PeopleDirectory? People { get; }
 
     /// <summary>Whether the cell takes users from the directory.</summary>
@@ -161,7 +161,7 @@ public sealed class DirectorySync
         CancellationToken cancellation
     ) =>
         verdict == Verdict.Unlink
-            ? ConflictResolver.Unlink(_store.Current.Cell, ids)
+            ? ConflictResolver.Unlink(_store.Current.Cell, ids, Follows)
             : WithResolver(resolver => resolver.CommandFor(verdict, ids), cancellation);
 
     /// <summary>Links every entry to its copy in a directory that was loaded again, and then runs.</summary>
@@ -180,12 +180,13 @@ public sealed class DirectorySync
         CancellationToken cancellation
     )
     {
-        if (_account?.Settings.Follow is not { Groups: not null } follow)
+        if (_account?.Settings.Follow is not { } follow)
         {
-            return new Refusal(RefusalCode.BadArgument, "No groups are followed. Set Directory.Follow.Groups.Base.");
+            return NotFollowed;
         }
 
-        var run = CurrentMirror.Read(_account, follow, StoreView.Of(_store), cancellation);
+        var filters = GroupFilter.Of(request.Pairs.OfType<GroupPair>().Select(pair => pair.Filter));
+        var run = CurrentMirror.Read(_account, follow, StoreView.Of(_store), filters, cancellation);
         var plan = run.Refusal ?? new GroupLinkPlanner(run.Value, _store.Current.Cell).Plan(request);
         if (plan.IsRefused(out var refusal))
         {
@@ -278,7 +279,7 @@ public sealed class DirectorySync
             return NotFollowed;
         }
 
-        var run = CurrentMirror.Read(_account, follow, StoreView.Of(_store), cancellation);
+        var run = CurrentMirror.Read(_account, follow, StoreView.Of(_store), newFilters: [], cancellation);
         return run.Refusal ?? resolve(new ConflictResolver(_store.Current.Cell, run.Value.Mirror, follow));
     }
 

@@ -55,7 +55,7 @@ public sealed class DatabaseTests
         Assert.Contains(says, Assert.Throws<InvalidDataException>(() => PrdbReader.Read(With(address, value))).Message);
 
     [Theory]
-    [InlineData(Team + Field.Ids + 4, 1, "Only ana:team records that ana is in ana:team", "1 2")]
+    [InlineData(Team + Field.Ids + 4, 1, "Only ana:team records that ana is in ana:team", "2")]
     [InlineData(Team + Field.Ids, Hole, "Only bo records that bo is in ana:team", "2")]
     [InlineData(Team + Field.Ids + 4, 777, "the id 777 is listed as a member", "2")]
     [InlineData(Team + Field.Creator, 777, "created by the id 777, which is deleted", "2")]
@@ -92,6 +92,19 @@ public sealed class DatabaseTests
     [InlineData("ana 128/20 2 -204 1", "line 5: ana (id 2) has the name")]
     public void A_bad_line_is_named(string line, string says) =>
         Assert.StartsWith(says, Assert.Throws<InvalidDataException>(() => PtUtilText.Read(Dump + line)).Message);
+
+    [Fact]
+    public void A_user_whom_ptserver_cannot_find_by_name_does_not_get_the_login()
+    {
+        var bucket = Header.ByName + (WordSize * BucketOf(EntryName.Parse("ana")));
+
+        var read = PrdbReader.Read(With(bucket, 0));
+
+        Assert.Equal("former-user-1", read.Cell.Find(new EntryId(1))?.Name.ToString());
+        Assert.Contains(read.Oddities, oddity =>
+            oddity.EndsWith("pts rename former-user-1 ana", StringComparison.Ordinal)
+        );
+    }
 
     [Fact]
     public void Mutated_files_are_read_or_refused_and_what_is_read_is_sound()

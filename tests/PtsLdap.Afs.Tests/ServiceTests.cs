@@ -150,7 +150,10 @@ public sealed class ServiceTests : IDisposable
             var before = GC.GetAllocatedBytesForCurrentThread();
             var pending = _service.CallAsync(
                 request,
-                new RxCaller(IPAddress.Loopback, round % 2 == 0 ? null : new Principal("ana", "EXAMPLE.COM"))
+                new RxCaller(
+                    new IPEndPoint(IPAddress.Loopback, 1),
+                    round % 2 == 0 ? null : new Principal("ana", "EXAMPLE.COM")
+                )
             );
             Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200_000);
             answered += (await pending).Reply is null ? 0 : 1;
@@ -165,7 +168,10 @@ public sealed class ServiceTests : IDisposable
 
     private async Task<(int Code, int[] Words)> CallAsync(Principal? principal, params int[] words)
     {
-        var outcome = await _service.CallAsync(BytesOf(words), new RxCaller(IPAddress.Parse("192.0.2.9"), principal));
+        var outcome = await _service.CallAsync(
+            BytesOf(words),
+            new RxCaller(IPEndPoint.Parse("192.0.2.9:1"), principal)
+        );
         var reply = new byte[outcome.Reply?.Length ?? 0];
         for (var at = 0; at < reply.Length; at += 100)
         {

@@ -5,7 +5,7 @@ namespace PtsLdap.Interop.Tests;
 /// <summary>Each user holds one connection to OpenAFS's real file server, with one token, across the changes.</summary>
 public sealed class FlushTests
 {
-    private const string Functions = """
+    internal const string Functions = """
         eventually() {
           local end=$((SECONDS + 60))
           until "$@"; do ((SECONDS < end)) || { echo "Never true: $*" >&2; tail *.rights >&2; ptsldap fileservers >&2; return 1; }; sleep 0.05; done

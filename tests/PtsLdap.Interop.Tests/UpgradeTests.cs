@@ -16,6 +16,7 @@ public sealed class UpgradeTests
             cp "$old/settings.json" . && echo lab >ldap.secret
             export PTSLDAP_CONFIG=$PWD/settings.json PTSLDAP_Directory__Url=ldap://127.0.0.1:1389
             export PTSLDAP_Directory__BindDn=cn=admin,dc=example,dc=com
+            export PTSLDAP_Directory__Follow__Groups__Access=S-M--
             ours
             token=$(<"$old/token")
             answers ptsldap

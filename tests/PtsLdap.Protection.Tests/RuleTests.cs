@@ -113,15 +113,16 @@ public sealed class RuleTests
     [InlineData("afs")]
     [InlineData("ana:team")]
     [InlineData("")]
-    public void No_principal_is_a_group_or_the_superuser(string name) => Assert.Null(new Caller.Local(name).IdIn(Base));
+    public void No_principal_is_a_group_or_the_superuser(string name) =>
+        Assert.Null(new Caller.Local(name).IdIn(Base, new Policy()));
 
     [Fact]
     public void A_caller_tied_to_an_entry_is_not_its_successor()
     {
         var bo = Base.Get("bo");
         var again = new CreateUser(bo.Name, bo.Id).Decide(Base.After("delete bo"), Usual, Caller.Superuser).Value.After;
-        Assert.Equal(bo.Id, new Caller.OfEntry(bo).IdIn(Base.After("rename bo robert")));
-        Assert.Null(new Caller.OfEntry(bo).IdIn(again));
+        Assert.Equal(bo.Id, new Caller.OfEntry(bo).IdIn(Base.After("rename bo robert"), new Policy()));
+        Assert.Null(new Caller.OfEntry(bo).IdIn(again, new Policy()));
     }
 
     [Fact]

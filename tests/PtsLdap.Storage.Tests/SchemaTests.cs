@@ -74,6 +74,22 @@ public sealed class SchemaTests
         Assert.NotNull(store.Current.Cell.Get("ana").Link);
     }
 
+    [Theory]
+    [InlineData("1")]
+    [InlineData("4")]
+    public void A_store_of_an_earlier_version_can_be_read_without_being_migrated(string format)
+    {
+        using var folder = new TempFolder();
+        File.Copy(Repository.In("tests", "fixtures", format, "ptsldap.db"), folder["ptsldap.db"]);
+        var database = new Database(new StoreSettings(), folder.Path);
+
+        var before = database.LoadOfAnyVersion().Cell;
+
+        Assert.False(database.IsUpToDate);
+        using var migrated = Cells.OpenSqlite(folder);
+        Assert.Equal(migrated.Current.Cell.Dump(), before.Dump());
+    }
+
     [Fact]
     public void The_TSQL_script_parses_and_DacFx_finds_it_valid()
     {

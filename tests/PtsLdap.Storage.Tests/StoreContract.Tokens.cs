@@ -52,7 +52,7 @@ public abstract partial class StoreContract
     [InlineData("remove ops eli; add ops eli; remove ops eli")]
     [InlineData("remove system:administrators ops")]
     [InlineData("delete ops")]
-    public async Task A_former_administrators_tokens_for_administrators_end_and_the_others_are_listed(string script)
+    public async Task Every_token_that_a_former_administrator_issued_ends_and_is_listed(string script)
     {
         using var store = Open();
         await store.DoAsync(ThreeAdministrators);
@@ -64,22 +64,34 @@ public abstract partial class StoreContract
         await store.DoAsync(script);
 
         string[] tokens = [forAna, secondHand, forJob, byIda];
-        Assert.Equal([false, false, true, true], tokens.Select(token => store.Tokens.Authenticate(token) is not null));
-        var toReview = Assert.Single(store.Tokens.List(Caller.Superuser), token => token.NeedsReview);
-        Assert.Equal(("job", "eli"), (toReview.User.Name, toReview.Issuer?.Name));
-
-        Assert.Equal([toReview], (await store.Tokens.RevokeThoseToReviewAsync(Cells.Root)).Value);
-        Assert.Null(store.Tokens.Authenticate(forJob));
+        Assert.Equal([false, false, false, true], tokens.Select(token => store.Tokens.Authenticate(token) is not null));
+        var toReview = store.Tokens.Review.List(Caller.Superuser);
+        Assert.Equal(
+            ["ana eli", "job eli", "ida ana"],
+            toReview.Select(token => $"{token.User.Name} {token.Issuer?.Name}")
+        );
+        Assert.Equal(3, store.AllRows().Count(row => row.Event == JournalEvent.TokenRevoked));
+        Assert.Equal(toReview, (await store.Tokens.Review.ClearAsync(Caller.Superuser)).Value);
+        Assert.Empty(store.Tokens.Review.List(Caller.Superuser));
         Assert.NotNull(store.Tokens.Authenticate(byIda));
     }
 
     [Fact]
-    public async Task A_token_under_review_ends_when_its_user_becomes_an_administrator()
+    public async Task An_issuers_contest_stops_their_tokens_and_a_departure_ends_them_for_good()
     {
         using var store = Open();
         await store.DoAsync(ThreeAdministrators);
+        var eli = store.Current.Cell.Get("eli").Id;
         var token = await IssueAsync(store, "job", new Caller.Local("eli"));
-        await store.DoAsync("remove ops eli; add ops job; remove ops job");
+
+        await store.ExecuteAsync(new SetMatch(eli, SomeLink with { Contested = true }), Cells.Root);
+        Assert.Null(store.Tokens.Authenticate(token));
+
+        await store.ExecuteAsync(new SetMatch(eli, SomeLink), Cells.Root);
+        Assert.NotNull(store.Tokens.Authenticate(token));
+
+        await store.ExecuteAsync(new SetMatch(eli, SomeLink with { Departed = DateTime.UnixEpoch }), Cells.Root);
+        await store.ExecuteAsync(new SetMatch(eli, SomeLink), Cells.Root);
         Assert.Null(store.Tokens.Authenticate(token));
     }
 

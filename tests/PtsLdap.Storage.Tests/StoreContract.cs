@@ -191,7 +191,7 @@ public abstract partial class StoreContract : IDisposable
         }
 
         Assert.All(tokens, token =>
-            Assert.Equal(ana.Id, store.Tokens.Authenticate(token.Token)?.Caller.IdIn(store.Current.Cell))
+            Assert.Equal(ana.Id, store.Tokens.Authenticate(token.Token)?.Caller.IdIn(store.Current.Cell, new Policy()))
         );
         Assert.DoesNotContain(store.AllRows(), row =>
             row.ToJson().Contains(tokens[0].Token[8..], StringComparison.Ordinal)

@@ -165,8 +165,8 @@ public abstract partial class FollowContract
 
         var departed = site.Status.Troubles.Where(trouble => trouble.Kind == TroubleKind.Departed).ToList();
         Assert.Equal(["bo", "ana"], departed.Select(trouble => trouble.Name));
-        Assert.Contains("still holds the id 5001, and is in team.", departed[1].Message);
-        Assert.Contains("still an administrator", ConflictOf(site, "bo"));
+        Assert.Contains("Is an administrator, or can make one. Has no rights", departed[0].Message);
+        Assert.Contains("Has no rights, but keeps the id 5001, and is in team.", departed[1].Message);
     }
 
     [Theory]
@@ -205,8 +205,8 @@ public abstract partial class FollowContract
     /// <summary>The id whose rights a ticket for the login gets on a file server, or null if it gets none.</summary>
     private static int? IdReachedBy(Site site, string login)
     {
-        var id = site.Cell.Get(login).Id;
-        return site.Store.ViewFor(Caller.Superuser).CpsOf(id).Value.Contains(id) ? id.Value : null;
+        var fileServer = site.Store.ViewFor(Caller.FileServer);
+        return fileServer.IdOf(EntryName.Parse(login), new LocalRealms("example.com", [], []))?.Value;
     }
 
     private static string ConflictOf(Site site, string name) =>

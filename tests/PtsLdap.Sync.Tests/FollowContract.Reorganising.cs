@@ -29,9 +29,10 @@ public abstract partial class FollowContract
     }
 
     [Fact]
-    public async Task An_inner_group_outside_the_base_is_passed_over_or_by_a_setting_gives_its_people()
+    public async Task An_inner_group_outside_the_base_gives_its_people_unless_a_setting_passes_it_over()
     {
         await using var site = NewSite("ana", "bo", "cy");
+        site.Settings.Follow!.Groups!.IncludeInnerGroups = false;
         var outside = $"cn=outside,{site.Root}";
         var deeper = $"cn=deeper,{site.Root}";
         Team(site, "staff", site.PersonDn("cy"));
@@ -45,7 +46,7 @@ public abstract partial class FollowContract
         Assert.Contains("IncludeInnerGroups", site.Doctor().Single(finding => finding.IsWarning).Detail);
 
         await site.StopAsync();
-        site.Settings.Follow!.Groups!.IncludeInnerGroups = true;
+        site.Settings.Follow.Groups = new FollowedGroups { Base = site.Teams };
         await site.StartAsync();
         Assert.Equal("ana bo ldap:staff", Members(site, "ldap:share"));
         Assert.Empty(site.Status.Notes);

@@ -3,7 +3,7 @@ namespace PtsLdap.Sync.Tests;
 public abstract partial class FollowContract
 {
     [Theory]
-    [InlineData(Verdict.New, 5009, "")]
+    [InlineData(Verdict.New, 5009, "former-user-5001")]
     [InlineData(Verdict.Same, 5001, "ana")]
     public async Task A_new_person_with_an_old_login_inherits_nothing_until_an_operator_says_so(
         Verdict verdict,
@@ -26,19 +26,15 @@ public abstract partial class FollowContract
                 .Message
         );
         Assert.Equal([EntryId.AnyUser], site.Store.ViewFor(Caller.Superuser).CpsOf(new EntryId(5001)).Value);
-        Assert.Null(new Caller.Local("ana").IdIn(site.Cell));
-        Assert.Contains(
-            ",ou=members,",
-            Assert.Single(site.Group("secret")!["member"]),
-            StringComparison.OrdinalIgnoreCase
-        );
+        Assert.Null(new Caller.Local("ana").IdIn(site.Cell, new Policy()));
+        Assert.Equal("", site.Members("secret"));
 
         Assert.False(
             (await site.Sync.ResolveAsync(verdict, [new EntryId(5001)], Cells.Root, default)).Value.NeedsAttention
         );
         Assert.Equal(
             (id, members),
-            (new Caller.Local("ana").IdIn(site.Cell)?.Value, Members(site, "secret").Replace("former-user-5001", ""))
+            (new Caller.Local("ana").IdIn(site.Cell, new Policy())?.Value, Members(site, "secret"))
         );
     }
 

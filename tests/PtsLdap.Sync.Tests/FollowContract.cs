@@ -140,8 +140,8 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         Assert.NotNull(site.Cell.Get("ana").Link?.Departed);
 
         Disable(site, "ana", false);
-        await Wait.Until(() => Assert.Equal("ana bo", Members(site, "ldap:staff")));
-        Assert.Null(site.Cell.Get("ana").Link?.Departed);
+        await Wait.Until(() => Assert.Null(site.Cell.Get("ana").Link?.Departed));
+        Assert.Equal("ana bo", Members(site, "ldap:staff"));
     }
 
     [Theory]
@@ -163,8 +163,9 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         site.Directory.Delete(TeamDn(site, "old")).Ok();
 
         await site.RunAsync();
-        Assert.Equal("", Members(site, "ldap:old"));
         await site.RunAsync();
+
+        Assert.Empty(site.Cell.GroupsOf(site.Cell.Get("bo").Id));
         Assert.All(["ana", "ldap:old"], name => Assert.Equal(stays, site.Cell.Find(EntryName.Parse(name)) is not null));
     }
 
@@ -269,6 +270,20 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         await site.StartAsync();
         var published = site.Directory.Search($"ou=groups,{site.Root}", "(cn=all)").Single();
         Assert.Equal(["bo", "staff"], published["member"].Select(Leaf).Order());
+    }
+
+    [Fact]
+    public async Task A_flattened_group_keeps_the_people_of_a_followed_group_whose_members_are_hidden()
+    {
+        await using var site = NewSite("ana");
+        site.Settings.Publish = new PublishSettings { Base = site.Base, Flatten = true };
+        Team(site, "staff", site.PersonDn("ana"));
+        await site.StartAsync();
+
+        await site.DoAsync("group all; add all ldap:staff");
+
+        Assert.NotNull(site.Store.ViewFor(Caller.Anonymous).Membership(site.Cell.Get("ldap:staff").Id).Refusal);
+        Assert.Equal("ana", site.Members("all"));
     }
 
     [Fact]

@@ -108,11 +108,12 @@ public sealed class PassedOverTests
         using var session = site.OpenSession();
         var reader = new Following.MirrorReader(session, site.Settings, site.Settings.Follow!, TimeProvider.System);
         var applied = new Following.AppliedPosition(Position: null);
-        var people = reader.ReadPeople(applied, new RunRecord(full: true));
+        var mirror = reader.NewMirror(applied, filters: []);
+        reader.ReadPeople(mirror, new RunRecord(full: true));
 
         site.Directory.Rename($"ou=a,{site.People}", "ou=b");
         site.AddTeam("staff", $"cn=ana,ou=b,{site.People}");
-        var mirror = reader.Complete(people, applied, new RunRecord(full: true));
+        reader.ReadGroups(mirror, new RunRecord(full: true));
         Assert.Equal([mirror.People.Single().Value.Dn], mirror.Groups.Single().Value.Members);
     }
 }

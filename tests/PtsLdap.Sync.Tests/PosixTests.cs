@@ -28,11 +28,9 @@ public sealed class PosixTests
             "user jo; user pat; user pdoe; group jo:team; group jo:inner; add jo:team jo; add jo:team jo:inner; add jo:inner pat"
         );
         await site.StartAsync();
-        Assert.Contains("colon", site.Doctor().Single(finding => finding.IsWarning || !finding.Passed).Detail);
-        Assert.Single(site.Directory.Search($"cn=jo:team,ou=posix,{site.Base}"));
+        Assert.DoesNotContain(site.Doctor(), finding => finding.IsWarning || !finding.Passed);
 
         await site.StopAsync();
-        site.Publish.UnixNames = true;
         if (kind == "389")
         {
             site.Publish.PosixSchema = PosixSchema.Rfc2307bis;

@@ -36,6 +36,37 @@ public abstract partial class PublishContract
     }
 
     [Fact]
+    public async Task A_suspended_user_is_neither_member_nor_owner_until_they_return()
+    {
+        await using var site = new Site(directory());
+        await site.AddPeopleAsync("ana", "bo");
+        await site.Store.DoAsync(
+            "user ana.admin; group ana:team; add ana:team ana; add ana:team ana.admin; add ana:team bo"
+        );
+        await site.StartAsync();
+
+        await SetContestedAsync(true);
+        Assert.Equal("bo", site.Members("ana:team"));
+        Assert.Empty(site.Group("ana:team")![site.Directory.OwnerAttribute]);
+        Assert.Empty(site.Directory.Search($"ou=members,{site.Base}", "(cn=ana.admin)"));
+
+        await SetContestedAsync(false);
+        site.AssertConverged();
+        Assert.Empty(site.Drift);
+
+        async Task SetContestedAsync(bool isContested)
+        {
+            foreach (var user in new[] { site.Cell.Get("ana"), site.Cell.Get("ana.admin") })
+            {
+                Command contest = new SetMatch(user.Id, DirectoryLink.ToNobody with { Contested = true });
+                await site.Store.ExecuteAsync(isContested ? contest : new SetLink(user.Id, Link: null), Cells.Root);
+            }
+
+            await Wait.Until(() => Assert.Equal(0, site.Status.LagChanges));
+        }
+    }
+
+    [Fact]
     public async Task An_entry_of_an_older_tool_is_adopted_after_a_preview_and_keeps_its_identity()
     {
         await using var site = new Site(directory());

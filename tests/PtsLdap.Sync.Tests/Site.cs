@@ -91,6 +91,9 @@ public sealed class Site : IAsyncDisposable
         return string.Join(' ', names.Order(StringComparer.Ordinal));
     }
 
+    /// <summary>What a file server is told of a user.</summary>
+    public IEnumerable<EntryId> CpsOf(string user) => Store.ViewFor(Caller.Superuser).CpsOf(Cell.Get(user).Id).Value;
+
     public List<Finding> Doctor() => [.. DirectoryCheckup.Run(Settings, Database, Cell, default)];
 
     internal LdapSession OpenSession(string? url = null) =>

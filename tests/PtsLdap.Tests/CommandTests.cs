@@ -46,8 +46,47 @@ public sealed class CommandTests
         Assert.DoesNotContain(token, server.Log.ToString());
     }
 
+    [Theory]
+    [InlineData("pts listmax -localauth")]
+    [InlineData("sync status")]
+    public async Task The_operators_token_goes_only_to_the_server_of_its_data_folder(string line)
+    {
+        await using var own = await TestServer.StartAsync();
+        await using var other = await TestServer.StartAsync();
+
+        Assert.Contains("is not sent to", RunAt(other.Url).Error);
+        Assert.DoesNotContain(other.Store.AllRows(), row => row.Event == JournalEvent.SignInFailed);
+        RunAt(own.Url.Replace("127.0.0.1", "localhost")).Ok();
+
+        Ran RunAt(string url) =>
+            TestServer.Run(
+                new()
+                {
+                    ["HOME"] = own.Folder.Path,
+                    ["PTSLDAP_DATA"] = own.Folder["data"],
+                    ["PTSLDAP_URL"] = url,
+                },
+                "",
+                line.Split(' ')
+            );
+    }
+
     [Fact]
-    public async Task The_tokens_of_a_former_administrator_are_listed_for_review_and_ended_in_one_step()
+    public async Task The_operators_token_does_not_go_to_whoever_has_the_port_of_a_stopped_server()
+    {
+        await using var squatter = await TestServer.StartAsync();
+        using var stopped = new TempFolder();
+        stopped.Write("operator.token", Tokens.NewSecret());
+        stopped.Write("url", squatter.Url);
+
+        var ran = TestServer.Run([], "", "sync", "status", "--data", stopped.Path);
+
+        Assert.Contains("cannot be reached", ran.Error);
+        Assert.Empty(squatter.Store.AllRows());
+    }
+
+    [Fact]
+    public async Task The_tokens_of_a_former_administrator_end_and_are_listed_until_the_list_is_cleared()
     {
         await using var server = await TestServer.StartAsync();
         await server.Store.DoAsync("user eli; user job; add system:administrators eli");
@@ -55,9 +94,10 @@ public sealed class CommandTests
         Assert.Equal("[]", server.Run("token review --json").Ok().Trim());
 
         await server.Store.DoAsync("delete eli");
-        Assert.Matches("job .* eli .review.", server.Run("token list").Ok());
+        Assert.Equal("[]", server.Run("token list --json").Ok().Trim());
+        Assert.Matches("job .* eli", server.Run("token review").Ok());
         Assert.Matches("job .* eli", server.Run("token review --revoke").Ok());
-        Assert.Empty(server.Store.Tokens.List(Caller.Superuser));
+        Assert.Equal("[]", server.Run("token review --json").Ok().Trim());
     }
 
     [Theory]

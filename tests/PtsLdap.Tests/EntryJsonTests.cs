@@ -15,7 +15,12 @@ public sealed class EntryJsonTests
         Flags: "S-M--",
         GroupQuota: 20,
         Administrator: true,
-        Link: new LinkInfo(@"cn=a\,b,dc=example", new DateTime(2031, 2, 3, 4, 5, 6, DateTimeKind.Utc), Contested: true)
+        Link: new LinkInfo(
+            @"cn=a\,b,dc=example",
+            new DateTime(2031, 2, 3, 4, 5, 6, DateTimeKind.Utc),
+            Contested: true,
+            Filter: "(ou=a)"
+        )
     )
     {
         Description = "The team's <files>",

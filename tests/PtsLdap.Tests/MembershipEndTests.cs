@@ -54,7 +54,7 @@ public sealed class MembershipEndTests
     }
 
     [Fact]
-    public async Task A_table_carries_the_ends_both_ways_and_an_export_to_OpenAFS_warns()
+    public async Task A_table_carries_the_ends_both_ways_and_an_export_to_OpenAFS_must_be_told_what_to_do_with_them()
     {
         await using var server = await TestServer.StartAsync();
         await server.Store.DoAsync(
@@ -82,10 +82,19 @@ public sealed class MembershipEndTests
             "0 new memberships, beside 4 that are there already, from",
             server.Run(["import", exported]).Ok()
         );
-        Assert.Contains(
-            "will never end there: 3",
-            server.Run(["export", "--format", "prdb", server.Folder["prdb"]]).Error
-        );
+        string[] export = ["export", "--format", "prdb", server.Folder["prdb"]];
+        Assert.Contains("Memberships that have one: 3", server.Run(export).Error);
+        Assert.False(File.Exists(server.Folder["prdb"]));
+        Assert.Equal([4, 1], [MembersInExport("keep"), MembersInExport("drop")]);
+
+        int MembersInExport(string ending)
+        {
+            server.Run([.. export, "--ending", ending]).Ok();
+            return Afs
+                .PrdbReader.Read(File.ReadAllBytes(server.Folder["prdb"]))
+                .Cell.MembersOf(new EntryId(-206))
+                .Count;
+        }
 
         var bad = server.Folder.Write("bad.csv", "group,member,until\nteam,ana,1/2/2090\nteam,bo,5d\nteam,bo,6d\n");
         Assert.Matches("row 2: '1/2/2090' is not a time.*\n.*row 4: An earlier row", server.Run(["import", bad]).Error);

@@ -94,6 +94,22 @@ public sealed class SettingsTests : IDisposable
         Assert.DoesNotContain("hunter2", message);
     }
 
+    [Fact]
+    public void One_setting_is_enough_for_logins_with_dots_and_a_retired_key_still_loads()
+    {
+        var file = _folder.Write("settings.json", $$"""{ "Directory": { "Password": "x", {{Directory}} } }""");
+
+        var settings = Read(
+            file,
+            ("PTSLDAP_Directory__Follow__Users__Filter", "(uid=*)"),
+            ("PTSLDAP_Directory__Follow__Users__AllowDottedNames", "true"),
+            ("PTSLDAP_Directory__Publish__UnixNames", "true")
+        );
+
+        Assert.True(settings.Afs.AllowDottedPrincipals);
+        Assert.False(Read(file).Afs.AllowDottedPrincipals);
+    }
+
     private static Settings Read(string file, params (string Name, string Value)[] variables) =>
         SettingsReader.Read(
             file,

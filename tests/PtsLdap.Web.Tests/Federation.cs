@@ -36,6 +36,7 @@ internal sealed class Federation : IAsyncDisposable
                 BindDn = slapd.ServiceDn,
                 Password = TestDirectory.ServicePassword,
                 PeopleBase = People,
+                ShowRealNames = true,
                 Publish = new() { Base = $"ou=afs,{slapd.Writable}" },
                 Follow = new()
                 {

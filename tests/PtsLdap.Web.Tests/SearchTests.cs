@@ -43,6 +43,22 @@ public sealed class SearchTests
     }
 
     [Fact]
+    public async Task By_default_an_ordinary_user_learns_no_real_name_and_no_member_of_a_followed_group()
+    {
+        await using var site = await Federation.StartAsync(settings => settings.Directory!.ShowRealNames = null);
+        var server = site.Server;
+        var person = $"GET /people?id={server.Store.CellNow.Get("ana").Id}";
+        var members = $"GET /groups/{server.Store.CellNow.Get("ldap:staff").Id}/members";
+
+        Assert.DoesNotContain("Roe", server.Api(person, null, "bo").Body);
+        Assert.DoesNotContain("\"ana\"", server.Api("GET /entries?q=roe", null, "bo").Body);
+        Assert.Equal(HttpStatusCode.Forbidden, server.Api(members).Status);
+        Assert.Equal(HttpStatusCode.Forbidden, server.Api(members, null, "bo").Status);
+        Assert.Contains("Ana Roe", server.Api(person, null, "root").Body);
+        Assert.Contains("\"ana\"", server.Api(members, null, "root").Body);
+    }
+
+    [Fact]
     public async Task A_setting_turns_real_names_off()
     {
         await using var site = await Federation.StartAsync(settings => settings.Directory!.ShowRealNames = false);

@@ -162,6 +162,16 @@ public sealed class SignInTests
     }
 
     [Fact]
+    public async Task The_cookie_is_secure_if_a_proxy_says_that_it_has_ended_TLS()
+    {
+        await using var server = await TestServer.StartAsync();
+        await server.Store.DoAsync("user ana");
+        var link = server.Run("token create ana --link").Ok().TrimEnd();
+
+        Assert.Contains("; secure", Http.Send($"GET {link}", null, "X-Forwarded-Proto: https").Cookie);
+    }
+
+    [Fact]
     public async Task Kerberos_signs_in_to_pts_login_and_the_console_with_names_mapped_as_on_Rx()
     {
         Lab.Require();

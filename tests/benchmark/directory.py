@@ -1,17 +1,16 @@
-"""The sync, against OpenLDAP."""
+"""Publishing, against OpenLDAP."""
 import collections
 import contextlib
 import json
 import random
-import shutil
 import socket
 import subprocess
 import threading
 import time
 from collections.abc import Iterator
 
-from bench import DATA, LAB, USUAL, Cell, log_of, ours, sh, timed
-from report import in_turns, repeated, row
+from bench import LAB, USUAL, Cell, log_of, ours, sh, timed
+from report import in_turns, row
 
 SUFFIX = "dc=example,dc=com"
 PEOPLE, BASE = f"ou=people,{SUFFIX}", f"ou=afs,{SUFFIX}"
@@ -21,8 +20,8 @@ PUBLISHING = [*CONNECTION, f"Directory__Publish__Base={BASE}", "Directory__Publi
 STOP = f"pid=$(<{LAB}/slapd/pid); kill $pid; while kill -0 $pid 2>/dev/null; do sleep 0.05; done"
 
 
-def start_command(durable: bool) -> str:
-    rules = ["sortvals member", "index modifyTimestamp eq", "" if durable else "dbnosync"]
+def start_command(durable: bool, *more_rules: str) -> str:
+    rules = ["sortvals member", "index modifyTimestamp eq", "" if durable else "dbnosync", *more_rules]
     return "SLAPD_EXTRA='" + "\n".join(rules) + "' start-slapd"
 
 
@@ -169,14 +168,3 @@ def big_group() -> None:
                 own[group].append(own_modify(ldap, group, user))
         row("publishing one change: a group of 100,000, against one of 10", "ms", *whole.values())
         row("the directory's own share of that", "ms", *own.values())
-
-
-def follow() -> None:
-    rng = random.Random(1)
-    members = (("".join(f"member: uid=u{user:06d},{PEOPLE}\n" for user in rng.sample(range(USUAL.users), 100))) for _ in range(5_000))
-    shutil.rmtree(DATA, ignore_errors=True)
-    with (slapd(USUAL, "".join(f"dn: cn=g{n},ou=groups,{SUFFIX}\nobjectClass: groupOfNames\ncn: g{n}\n{lines}\n" for n, lines in enumerate(members))),
-          ours(*CONNECTION, "Directory__Follow__Users__Filter=(uid=*)", f"Directory__Follow__Groups__Base=ou=groups,{SUFFIX}")):
-        seconds, changes = full_run("status")
-        row(f"following 50,000 people and 5,000 groups of 100 from nothing ({changes:,} changes)", "s", [seconds])
-        row("following again, with no change", "s", repeated(reconcile, 3))

@@ -4,6 +4,7 @@ import time
 
 import directory
 import flushing
+import following
 import postgres
 import report
 import scale
@@ -13,7 +14,7 @@ from budget import Budget
 PARTS = {
     "calls": serving.calls, "lists": serving.lists, "process": serving.process, "import": serving.importing,
     "postgresql": postgres.one_node, "distant": postgres.distant, "cluster": postgres.cluster,
-    "publish": directory.publish, "group": directory.big_group, "follow": directory.follow,
+    "publish": directory.publish, "group": directory.big_group, "follow": following.follow, "polls": following.polls, "leavers": following.leavers,
     "flush": flushing.flush, "large": scale.large, "soak": scale.soak,
 }
 

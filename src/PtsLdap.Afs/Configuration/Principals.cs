@@ -17,14 +17,15 @@ public static class Principals
 
     /// <summary>
     /// The caller of an Rx connection. The superuser is afs without a realm. No KDC issues such a ticket, so only the
-    /// holder of the cell's key can make one.
+    /// holder of the cell's key can make one. A file server has such a ticket too, and only its port tells it from pts.
     /// </summary>
-    internal static Caller CallerOnRx(Principal? principal, LocalRealms realms) =>
-        principal switch
+    internal static Caller CallerOnRx(RxCaller connection, LocalRealms realms) =>
+        connection.Principal switch
         {
             null => Caller.Anonymous,
+            { Name: "afs", Realm: "" } when connection.EndPoint.Port == FileServer.Port => Caller.FileServer,
             { Name: "afs", Realm: "" } => Caller.Superuser,
-            _ => CallerOf(principal, realms),
+            var principal => CallerOf(principal, realms),
         };
 
     /// <summary>A principal holds one character for each byte. This gives the text form of an entry's name.</summary>

@@ -2,8 +2,9 @@ namespace PtsLdap.Afs;
 
 /// <summary>Makes one list of memberships, without repeats, from those that a file records.</summary>
 /// <remarks>
-/// OpenAFS records a membership on two sides, at the group and at the member, and the sides can disagree. A large cell
-/// has millions of memberships, so each is packed into one number, and the two sides are sorted and merged.
+/// OpenAFS records a membership on two sides, at the group and at the member, and the sides can disagree. ptserver
+/// makes a CPS from the member's side, so that side decides. A large cell has millions of memberships, so each is
+/// packed into one number, and the two sides are sorted and merged.
 /// </remarks>
 internal sealed class MembershipMerger(ImportedEntries entries, ImportWarnings warnings)
 {
@@ -65,14 +66,14 @@ internal sealed class MembershipMerger(ImportedEntries entries, ImportWarnings w
                 continue;
             }
 
-            merged.Add(membership);
-            if (timesAtMember == 0)
+            if (timesAtMember > 0)
             {
-                WarnOneSided(membership, recordedBy: membership.Group);
+                merged.Add(membership);
             }
-            else if (timesAtGroup == 0)
+
+            if (timesAtMember == 0 || timesAtGroup == 0)
             {
-                WarnOneSided(membership, recordedBy: membership.Member);
+                WarnOneSided(membership, isKept: timesAtMember > 0);
             }
         }
 
@@ -97,13 +98,15 @@ internal sealed class MembershipMerger(ImportedEntries entries, ImportWarnings w
         );
     }
 
-    private void WarnOneSided(Membership membership, EntryId recordedBy)
+    private void WarnOneSided(Membership membership, bool isKept)
     {
         var group = entries.Describe(membership.Group);
         var member = entries.Describe(membership.Member);
         warnings.Add(
-            $"Only {entries.Describe(recordedBy)} records that {member} is in {group}. "
-                + "The import completes the membership, so the member gains the group's rights."
+            isKept
+                ? $"Only {member} records that {member} is in {group}. File servers count that, so it is kept."
+                : $"Only {group} records that {member} is in {group}. File servers do not count that, so it is left out. "
+                    + $"If it is meant: pts adduser {member} {group}"
         );
     }
 }

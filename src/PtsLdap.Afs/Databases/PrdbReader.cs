@@ -80,15 +80,33 @@ public sealed class PrdbReader
         }
 
         var entry = ReadEntry(address);
-        _builder.Entries.Add(entry, $"offset {address + UbikSize}");
         if (_inNameIndex[block] != _inIdIndex[block])
         {
-            var index = _inIdIndex[block] ? "names" : "ids";
-            _builder.Warnings.Add($"{entry.Name} is missing from the index of {index}. It is carried over.");
+            entry = WithOneIndexOnly(entry, missingIndex: _inIdIndex[block] ? "names" : "ids");
         }
+
+        _builder.Entries.Add(entry, $"offset {address + UbikSize}");
 
         _file.MarkChain(address + Field.Owned, Field.NextOwned, _inOwnerChain);
         ReadMemberships(entry, address);
+    }
+
+    /// <summary>A file server needs both indexes to get from a ticket's name to a CPS.</summary>
+    private Entry WithOneIndexOnly(Entry entry, string missingIndex)
+    {
+        var problem = $"{entry.Name} is missing from the index of {missingIndex}";
+        if (entry.Id.IsGroup || entry.Id.IsPermanent)
+        {
+            _builder.Warnings.Add($"{problem}. It is carried over.");
+            return entry;
+        }
+
+        var name = FormerHolder.NameFor(entry.Id);
+        _builder.Warnings.Add(
+            $"{problem}, so file servers gave that user no rights. It is carried over as {name}. "
+                + $"If it should have them: pts rename {name} {entry.Name}"
+        );
+        return entry with { Name = name };
     }
 
     private Entry ReadEntry(int address)

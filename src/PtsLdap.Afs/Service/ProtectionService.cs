@@ -110,8 +110,8 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
             return known;
         }
 
-        var caller = Principals.CallerOnRx(connection.Principal, currentRealms);
-        var origin = new Origin(caller, Door.Rx, connection.Address.ToString());
+        var caller = Principals.CallerOnRx(connection, currentRealms);
+        var origin = new Origin(caller, Door.Rx, connection.EndPoint.Address.ToString());
         var identity = new Identity(origin, currentRealms);
         connection.State = identity;
         return identity;

@@ -70,7 +70,7 @@ internal sealed class VoteDebugService(CellStore store, TimeProvider time) : IRx
     {
         var words = new int[Words];
         var now = (int)time.GetUtcNow().ToUnixTimeSeconds();
-        var address = AddressTowards(caller.Address);
+        var address = AddressTowards(caller.EndPoint.Address);
         Array.ForEach(TimeWords, word => words[word] = now);
         Array.ForEach(HostWords, word => words[word] = address);
         words[FirstAddressWord] = address;

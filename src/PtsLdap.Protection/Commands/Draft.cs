@@ -38,7 +38,8 @@ internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId act
             return Refusal.Denied("You may not change this group.");
         }
 
-        var refusal = Refusal.Denied($"{entry.Name} follows the directory. Change {link.Dn} there instead.");
+        var decidedBy = link.Filter is null ? link.Dn : $"who matches {link.Filter}";
+        var refusal = Refusal.Denied($"{entry.Name} follows the directory. Change {decidedBy} there instead.");
         return refusal with { Dn = link.Dn };
     }
 

@@ -14,8 +14,8 @@ public sealed record SetMatch(EntryId Id, DirectoryLink Match) : Command
             return refusal;
         }
 
-        // Only an entry that follows the directory can depart from it.
-        var match = Match with { Departed = null, Aliases = null };
+        // Only an entry that follows the directory is in its groups, and so has a use for aliases.
+        var match = Match with { Aliases = null };
         draft.Update(Id, old => old with { Link = null, Match = match });
         return null;
     }

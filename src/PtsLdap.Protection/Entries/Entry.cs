@@ -41,6 +41,11 @@ public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner
     /// <summary>The directory entry that this entry is known to stand for, whether it follows it or not.</summary>
     public DirectoryLink? LinkOrMatch => Link ?? Match;
 
+    /// <summary>The UUID of the entry's own directory entry. An instance has only that of its person.</summary>
+    public string? OwnUuid => LinkOrMatch is { IsInstance: false, IsToNobody: false } link ? link.Uuid : null;
+
+    public bool IsFollowedGroup => Id.IsGroup && Link is not null;
+
     public bool IsSystemGroup => Id.IsGroup && Name.Bytes.StartsWith("system:"u8);
 
     public EntryRef Ref => new(Id, Name);

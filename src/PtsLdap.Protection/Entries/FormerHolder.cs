@@ -9,7 +9,11 @@ namespace PtsLdap.Protection;
 /// </param>
 public sealed record FormerHolder(EntryName Name, string? Uuid)
 {
+    /// <summary>The name of an entry that has given up its own. A group's prefix must name its owner, so this has none.</summary>
+    public static EntryName NameFor(EntryId id) =>
+        EntryName.Parse($"former-{(id.IsGroup ? "group" : "user")}-{Math.Abs(id.Value)}");
+
     /// <summary>Gives null for an entry of which the directory knew nothing.</summary>
     internal static FormerHolder? OfDeleted(Entry entry) =>
-        entry.LinkOrMatch is { } link ? new FormerHolder(entry.Name, link.Uuid) : null;
+        entry.OwnUuid is { } uuid ? new FormerHolder(entry.Name, uuid) : null;
 }

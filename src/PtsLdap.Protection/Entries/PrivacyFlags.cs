@@ -10,7 +10,7 @@ public enum Right
     Remove,
 }
 
-/// <summary>Who holds a right besides the owner and the administrators.</summary>
+/// <summary>Who holds a right besides the owner and the administrators. The narrowest comes first.</summary>
 public enum Audience
 {
     Owner,
@@ -28,6 +28,8 @@ public readonly record struct PrivacyFlags(byte Bits)
 
     /// <summary>How pts shows a flag that has both of its bits, which only a numeric mask can set.</summary>
     private const char BothLetter = 'X';
+
+    public static PrivacyFlags OwnerOnly => default;
 
     public static PrivacyFlags UserDefault => new(0x80);
 
@@ -70,6 +72,18 @@ public readonly record struct PrivacyFlags(byte Bits)
         // The members of a group may always list what it owns: that flag has no letter for them.
         var membersHaveRight = HasMemberBit((int)right) || right == Right.ListOwned;
         return membersHaveRight ? Audience.Members : Audience.Owner;
+    }
+
+    /// <summary>These flags, but with a right given to no more people than other flags give it to.</summary>
+    public PrivacyFlags NarrowedTo(PrivacyFlags limit, Right right)
+    {
+        if (AudienceOf(right) <= limit.AudienceOf(right))
+        {
+            return this;
+        }
+
+        var bitsOfRight = AnyoneBits[(int)right] | MemberBits[(int)right];
+        return new PrivacyFlags((byte)((Bits & ~bitsOfRight) | (limit.Bits & bitsOfRight)));
     }
 
     public override string ToString()

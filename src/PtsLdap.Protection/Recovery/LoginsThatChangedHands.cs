@@ -23,7 +23,7 @@ internal static class LoginsThatChangedHands
             )
             {
                 displaced.Add(old);
-                cell = RenameIfFree(cell, old.Id, FormerName(old.Id));
+                cell = RenameIfFree(cell, old.Id, FormerHolder.NameFor(old.Id));
             }
         }
 
@@ -41,8 +41,6 @@ internal static class LoginsThatChangedHands
 
         return cell;
     }
-
-    public static EntryName FormerName(EntryId id) => EntryName.Parse($"former-user-{id}");
 
     private static bool IsSamePerson(Entry old, Entry holder) => old.Id == holder.Id || old.Serial == holder.Serial;
 

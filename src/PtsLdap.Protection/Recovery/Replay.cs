@@ -118,7 +118,7 @@ public sealed class Replay
         var before = (lost.Before ?? lost.After!) with { Owner = oldOwner };
         var changedOwner = newOwner?.Id ?? EntryId.None;
         var after = lost.After! with { Owner = lost.OwnerAfter == lost.OwnerBefore ? oldOwner : changedOwner };
-        if (now.Name == LoginsThatChangedHands.FormerName(now.Id))
+        if (now.Name == FormerHolder.NameFor(now.Id))
         {
             before = before with { Name = now.Name };
         }

@@ -46,7 +46,7 @@ internal sealed class TrackedEntry(EntryId firstId)
             return null;
         }
 
-        var hasSameUuid = After.LinkOrMatch is { } link && holder.LinkOrMatch?.Uuid == link.Uuid;
+        var hasSameUuid = After.OwnUuid is { } uuid && holder.OwnUuid == uuid;
         var isRecreated = holder.Name == After.Name && holder.Serial >= After.Serial;
         return hasSameUuid || isRecreated ? holder : null;
     }

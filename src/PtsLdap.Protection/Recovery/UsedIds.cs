@@ -105,12 +105,10 @@ public sealed class UsedIds
             isAbsent: id => !other.WasEverUsed(id),
             isUuidCertain: id => id.Value > counters.User || id.Value < counters.Group
         );
+        var links = new ImportedLinks(_entries, other);
         foreach (var entry in other.Entries.Where(entry => entry.LinkOrMatch is null))
         {
-            if (_entries.GetValueOrDefault(entry.Id) is { } known && known.Name == entry.Name)
-            {
-                cell = Update(cell, entry.Id, same => same with { Link = known.Link, Match = known.Match });
-            }
+            cell = Update(cell, entry.Id, links.CarryTo);
         }
 
         return cell;
@@ -126,21 +124,27 @@ public sealed class UsedIds
         return after == before ? cell : cell.Apply(new EntryUpdated(before, after));
     }
 
-    /// <summary>The sync must not link a user anew, nor trust a login, where it had learnt better.</summary>
+    /// <summary>The sync must not link a user anew, trust a login, or revive a leaver, where it had learnt better.</summary>
     private static Entry WithLaterLink(Entry user, Entry later)
     {
+        var hasLostRightsSince = UserStates.Of(later) != UserState.Active;
         if (user.LinkOrMatch is not { } link)
         {
             return user with { Link = later.Link, Match = later.Match };
         }
 
-        if (later.LinkOrMatch is not { Contested: true })
+        if (later.LinkOrMatch is not { } laterLink || !hasLostRightsSince)
         {
             return user;
         }
 
-        var contested = link with { Contested = true };
-        return user.Link is null ? user with { Match = contested } : user with { Link = contested };
+        var withLaterState = link with
+        {
+            Contested = link.Contested || laterLink.Contested,
+            Departed = laterLink.Departed ?? link.Departed,
+            DepartureCause = laterLink.DepartureCause ?? link.DepartureCause,
+        };
+        return user.Link is null ? user with { Match = withLaterState } : user with { Link = withLaterState };
     }
 
     /// <summary>
@@ -182,7 +186,7 @@ public sealed class UsedIds
         var absent = _retired.Where(retired => isAbsent(retired.Key)).ToDictionary();
         foreach (var entry in _entries.Values.Where(entry => isAbsent(entry.Id)))
         {
-            absent[entry.Id] = new FormerHolder(entry.Name, entry.LinkOrMatch?.Uuid);
+            absent[entry.Id] = new FormerHolder(entry.Name, entry.OwnUuid);
         }
 
         var holders = new Dictionary<EntryId, FormerHolder>();

@@ -36,7 +36,7 @@ internal sealed class ChangedMemberships(IReadOnlyList<MembershipChange> changes
     /// </summary>
     public CpsEffect? EffectOn(EntryId user)
     {
-        if (cell.Find(user) is not { } entry || !UserStates.MayActOnRx(entry, policy))
+        if (cell.Find(user) is not { } entry || !UserStates.HasRights(entry, policy))
         {
             return null;
         }

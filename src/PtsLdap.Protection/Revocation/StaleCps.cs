@@ -115,13 +115,25 @@ public sealed class StaleCps
                 break;
 
             case EntryUpdated(var before, var after) when before.Id.IsUser:
-                var mayAct = UserStates.MayActOnRx(after, policy);
-                if (mayAct != UserStates.MayActOnRx(before, policy))
-                {
-                    Raise(_users, after.Id, mayAct ? FlushPriority.Grant : FlushPriority.Removal);
-                }
+                AddChangeOfState(before, after, policy);
 
                 break;
+        }
+    }
+
+    /// <summary>A file server takes a suspended user for anonymous, and files the connection under that id.</summary>
+    private void AddChangeOfState(Entry before, Entry after, Policy policy)
+    {
+        var hadRights = UserStates.HasRights(before, policy);
+        var hasRights = UserStates.HasRights(after, policy);
+        if (hadRights && !hasRights)
+        {
+            Raise(_users, after.Id, FlushPriority.Removal);
+        }
+        else if (hasRights && !hadRights)
+        {
+            Raise(_users, after.Id, FlushPriority.Grant);
+            Raise(_users, EntryId.Anonymous, FlushPriority.Grant);
         }
     }
 

@@ -13,6 +13,9 @@ public abstract record Caller
     /// <summary>The holder of the cell's key or of the operator's token. No user's name maps to it.</summary>
     public static Caller Superuser { get; } = new Fixed(EntryId.Administrators, "system:administrators");
 
+    /// <summary>A superuser who is told the <see cref="SuspendedName"/> of each user without rights.</summary>
+    public static Caller FileServer { get; } = new Fixed(EntryId.Administrators, "system:fileserver");
+
     /// <summary>
     /// The sync with the directory. It has an administrator's rights, and only it may change a followed group.
     /// </summary>
@@ -27,25 +30,18 @@ public abstract record Caller
     /// <summary>How the caller's token narrows the caller's rights. Null if nothing does.</summary>
     public TokenScope? Scope { get; init; }
 
-    /// <summary>The id that the caller acts as under the default policy, or null if the caller may not act.</summary>
-    public abstract EntryId? IdIn(Cell cell);
-
     /// <summary>The id that the caller acts as, or null if the caller may not act at all.</summary>
-    public virtual EntryId? IdIn(Cell cell, Policy policy) => IdIn(cell);
+    public abstract EntryId? IdIn(Cell cell, Policy policy);
 
     /// <summary>A principal of a local realm.</summary>
     public sealed record Local(string Principal) : Caller
     {
-        private static readonly Policy DefaultPolicy = new();
-
         private readonly EntryName? _name = EntryName.TryParse(Principal)?.ToLower();
 
         public override string Name => Principal;
 
-        public override EntryId? IdIn(Cell cell) => IdIn(cell, DefaultPolicy);
-
         public override EntryId? IdIn(Cell cell, Policy policy) =>
-            UserIn(cell) is { } user && UserStates.MayActOnRx(user, policy) ? user.Id : null;
+            UserIn(cell) is { } user && UserStates.HasRights(user, policy) ? user.Id : null;
 
         /// <summary>The user who has the principal's name, whatever that user's state.</summary>
         public Entry? UserIn(Cell cell)
@@ -64,7 +60,7 @@ public abstract record Caller
     {
         public override string Name => Principal;
 
-        public override EntryId? IdIn(Cell cell) => null;
+        public override EntryId? IdIn(Cell cell, Policy policy) => null;
     }
 
     /// <summary>A caller over HTTP. It is one particular entry, and not a later one with its id or its name.</summary>
@@ -81,14 +77,14 @@ public abstract record Caller
 
         public override string Name => Entry.Name.ToString();
 
-        public override EntryId? IdIn(Cell cell)
+        public override EntryId? IdIn(Cell cell, Policy policy)
         {
             if (cell.Find(Entry.Id) is not { } current || current.Serial != Entry.Serial)
             {
                 return null;
             }
 
-            var mayAct = current.Id.IsUser && !current.Name.IsForeign && UserStates.MayActOverHttp(current);
+            var mayAct = current.Id.IsUser && !current.Name.IsForeign && UserStates.MaySignIn(current);
             return mayAct ? current.Id : null;
         }
     }
@@ -98,6 +94,6 @@ public abstract record Caller
     {
         public override string Name => Label;
 
-        public override EntryId? IdIn(Cell cell) => Id;
+        public override EntryId? IdIn(Cell cell, Policy policy) => Id;
     }
 }

@@ -4,6 +4,7 @@ namespace PtsLdap.Protection;
 public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
 {
     private readonly EntryId? _id = caller.IdIn(cell, policy);
+    private readonly bool _isFileServer = caller == Caller.FileServer;
 
     public EntryId? CallerId => _id;
 
@@ -34,10 +35,19 @@ public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
     /// <summary>
     /// Turns a name into an id. Everyone may ask, as in OpenAFS, because aklog asks before its user has an entry.
     /// </summary>
-    public EntryId? IdOf(EntryName name, LocalRealms realms) => cell.Find(realms.Shorten(name))?.Id;
+    public EntryId? IdOf(EntryName name, LocalRealms realms)
+    {
+        if (cell.Find(realms.Shorten(name)) is { } entry)
+        {
+            return GoesBySuspendedName(entry) ? null : entry.Id;
+        }
+
+        var user = SuspendedName.UserNamed(name, cell);
+        return user is not null && GoesBySuspendedName(user) ? user.Id : null;
+    }
 
     /// <summary>Turns ids into names. Names are not private: they stand on ACLs.</summary>
-    public Answer<Func<EntryId, EntryName?>> Names() => CheckCaller() ?? Answer.Of((EntryId id) => cell.Find(id)?.Name);
+    public Answer<Func<EntryId, EntryName?>> Names() => CheckCaller() ?? Answer.Of<Func<EntryId, EntryName?>>(NameOf);
 
     public Answer<MaxIds> MaxIds() => CheckCaller() ?? Answer.Of(cell.MaxIds);
 
@@ -141,7 +151,7 @@ public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
         }
 
         // Applications grant access by this answer, so it agrees with the CPS.
-        if (member.IsUser && !UserStates.MayActOnRx(memberEntry, policy))
+        if (UserStates.IsSuspended(memberEntry, policy))
         {
             return group == EntryId.AnyUser;
         }
@@ -211,7 +221,24 @@ public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
         );
     }
 
-    private EntryDetails Details(Entry entry) => new(entry, policy.FlagsOf(entry), cell.MembershipOf(entry.Id).Count);
+    private bool GoesBySuspendedName(Entry entry) => _isFileServer && UserStates.IsSuspended(entry, policy);
+
+    private EntryName? NameOf(EntryId id)
+    {
+        if (cell.Find(id) is not { } entry)
+        {
+            return null;
+        }
+
+        return GoesBySuspendedName(entry) ? SuspendedName.Of(entry) : entry.Name;
+    }
+
+    private EntryDetails Details(Entry entry)
+    {
+        // A followed group's description comes from the directory, which may hide it from anonymous readers.
+        var shown = entry.IsFollowedGroup && !IsSignedIn ? entry with { Description = null } : entry;
+        return new EntryDetails(shown, policy.FlagsOf(entry), cell.MembershipOf(entry.Id).Count);
+    }
 
     /// <summary>Refuses a caller who may do nothing but turn names into ids.</summary>
     private Refusal? CheckCaller()

@@ -8,7 +8,7 @@ internal static class Cps
     public static HashSet<EntryId> Of(Cell cell, Policy policy, Entry entry)
     {
         // A file server knows the caller only by the name in the ticket, so this is where a user's rights are withheld.
-        if (entry.Id.IsUser && !UserStates.MayActOnRx(entry, policy))
+        if (UserStates.IsSuspended(entry, policy))
         {
             return [EntryId.AnyUser];
         }

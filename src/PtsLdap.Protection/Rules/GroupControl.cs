@@ -62,8 +62,7 @@ public sealed class GroupControl
     public static GroupControl Of(EntryId group, Cell cell, Policy policy) => new(cell, policy, [group]);
 
     /// <summary>Who is in control of any group whose name begins with system:.</summary>
-    public static GroupControl OfSystemGroups(Cell cell, Policy policy) =>
-        new(cell, policy, cell.Entries.Where(entry => entry.IsSystemGroup).Select(entry => entry.Id));
+    public static GroupControl OfSystemGroups(Cell cell, Policy policy) => new(cell, policy, cell.SystemGroups);
 
     /// <summary>Whether a user is in control, or whether a group gives its members control.</summary>
     public bool Includes(EntryId id) => (id.IsUser && OpenGroup is not null) || Names(id);

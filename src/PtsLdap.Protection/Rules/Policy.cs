@@ -9,8 +9,8 @@ public sealed record Policy
     /// <summary>Callers who are not signed in may only turn names into ids.</summary>
     public bool RestrictAnonymous { get; init; }
 
-    /// <summary>Departed users have no rights on Rx and on file servers, beyond those of system:anyuser.</summary>
-    public bool SuspendDeparted { get; init; }
+    /// <summary>Whether a user who has merely left the filter is suspended. Every other departed user is.</summary>
+    public bool SuspendDeparted { get; init; } = true;
 
     /// <summary>
     /// The prefix of groups that follow the directory. Only administrators may give it to other groups.
@@ -34,6 +34,12 @@ public sealed record Policy
 
     public PrivacyFlags DefaultGroupFlags { get; init; } = PrivacyFlags.GroupDefault;
 
+    /// <summary>
+    /// Limits who may list the members of followed groups. The directory's own access rules cannot be known here, so
+    /// by default only the owner may.
+    /// </summary>
+    public PrivacyFlags FollowedGroupLimit { get; init; } = PrivacyFlags.OwnerOnly;
+
     /// <summary>The longest chain of memberships that gives a right over entries.</summary>
     public int MembershipReach => NestedGroups ? GroupDepth : 1;
 
@@ -43,6 +49,11 @@ public sealed record Policy
     /// </summary>
     public int CpsReach => NestedGroups ? GroupDepth + 1 : 1;
 
+    /// <summary>The flags that apply.</summary>
     public PrivacyFlags FlagsOf(Entry entry) =>
+        entry.IsFollowedGroup ? OwnFlagsOf(entry).NarrowedTo(FollowedGroupLimit, Right.ListMembers) : OwnFlagsOf(entry);
+
+    /// <summary>The flags that would apply if the entry did not follow the directory.</summary>
+    public PrivacyFlags OwnFlagsOf(Entry entry) =>
         entry.Flags ?? (entry.Id.IsGroup ? DefaultGroupFlags : DefaultUserFlags);
 }

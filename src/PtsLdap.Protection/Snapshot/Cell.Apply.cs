@@ -1,5 +1,3 @@
-using System.Collections.Immutable;
-
 namespace PtsLdap.Protection;
 
 public sealed partial record Cell
@@ -31,7 +29,7 @@ public sealed partial record Cell
         {
             Nodes = Nodes.Add(entry.Id, new Node(entry, IdSet.Empty, IdSet.Empty)),
             IdsByName = IdsByName.Add(entry.Name, entry.Id),
-            GroupsByOwner = AddOwned(GroupsByOwner, entry),
+            Indexes = Indexes.Replace(before: null, entry),
             CreationOrder = CreationOrder.Insert(index, key),
             LastSerial = Math.Max(LastSerial, entry.Serial),
             MaxIds = MaxIds.Including(entry),
@@ -43,7 +41,7 @@ public sealed partial record Cell
         {
             Nodes = Nodes.Remove(entry.Id),
             IdsByName = IdsByName.Remove(entry.Name),
-            GroupsByOwner = RemoveOwned(GroupsByOwner, entry),
+            Indexes = Indexes.Replace(Nodes[entry.Id].Entry, after: null),
             CreationOrder = CreationOrder.RemoveAt(CreationOrder.BinarySearch(OrderKey.Of(entry), BySerial)),
             Retired = Retired.Add(entry.Id),
             FormerHolders = holder is null ? FormerHolders.Remove(entry.Id) : FormerHolders.SetItem(entry.Id, holder),
@@ -59,18 +57,11 @@ public sealed partial record Cell
             idsByName = idsByName.Remove(before.Name).Add(after.Name, after.Id);
         }
 
-        var groupsByOwner = GroupsByOwner;
-        if (before.Owner != after.Owner)
-        {
-            groupsByOwner = RemoveOwned(groupsByOwner, before);
-            groupsByOwner = AddOwned(groupsByOwner, after);
-        }
-
         return this with
         {
             Nodes = nodes,
             IdsByName = idsByName,
-            GroupsByOwner = groupsByOwner,
+            Indexes = Indexes.Replace(Nodes[after.Id].Entry, after),
         };
     }
 
@@ -103,33 +94,5 @@ public sealed partial record Cell
                 .SetItem(group, groupNode with { Members = edit(groupNode.Members, member) })
                 .SetItem(member, memberNode with { Groups = edit(memberNode.Groups, group) }),
         };
-    }
-
-    private static ImmutableDictionary<EntryId, IdSet> AddOwned(
-        ImmutableDictionary<EntryId, IdSet> groupsByOwner,
-        Entry entry
-    )
-    {
-        if (!entry.Id.IsGroup)
-        {
-            return groupsByOwner;
-        }
-
-        var owned = groupsByOwner.GetValueOrDefault(entry.Owner, IdSet.Empty);
-        return groupsByOwner.SetItem(entry.Owner, owned.Add(entry.Id));
-    }
-
-    private static ImmutableDictionary<EntryId, IdSet> RemoveOwned(
-        ImmutableDictionary<EntryId, IdSet> groupsByOwner,
-        Entry entry
-    )
-    {
-        if (!entry.Id.IsGroup)
-        {
-            return groupsByOwner;
-        }
-
-        var remaining = groupsByOwner[entry.Owner].Remove(entry.Id);
-        return remaining.Count > 0 ? groupsByOwner.SetItem(entry.Owner, remaining) : groupsByOwner.Remove(entry.Owner);
     }
 }

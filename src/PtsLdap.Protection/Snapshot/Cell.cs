@@ -35,7 +35,10 @@ public sealed partial record Cell
     public int Count => Nodes.Count;
 
     /// <summary>This takes a step for each owner.</summary>
-    internal int GroupCount => GroupsByOwner.Values.Sum(groups => groups.Count);
+    internal int GroupCount => Indexes.GroupsByOwner.IdCount;
+
+    /// <summary>The groups whose name begins with system:.</summary>
+    public IdSet SystemGroups => Indexes.SystemGroups[true];
 
     /// <summary>Every entry, oldest first.</summary>
     public IEnumerable<Entry> Entries => CreationOrder.Select(key => Nodes[key.Id].Entry);
@@ -45,8 +48,7 @@ public sealed partial record Cell
     private ImmutableDictionary<EntryName, EntryId> IdsByName { get; init; } =
         ImmutableDictionary<EntryName, EntryId>.Empty;
 
-    private ImmutableDictionary<EntryId, IdSet> GroupsByOwner { get; init; } =
-        ImmutableDictionary<EntryId, IdSet>.Empty;
+    private CellIndexes Indexes { get; init; } = CellIndexes.Empty;
 
     private ImmutableList<OrderKey> CreationOrder { get; init; } = [];
 
@@ -131,7 +133,13 @@ public sealed partial record Cell
     public IdSet GroupsOf(EntryId member) => Nodes.TryGetValue(member, out var node) ? node.Groups : IdSet.Empty;
 
     /// <summary>The groups that an entry owns; the orphans for <see cref="EntryId.None"/>.</summary>
-    public IdSet OwnedBy(EntryId owner) => GroupsByOwner.GetValueOrDefault(owner, IdSet.Empty);
+    public IdSet OwnedBy(EntryId owner) => Indexes.GroupsByOwner[owner];
+
+    /// <summary>The entries whose link or match has a directory entry's UUID.</summary>
+    public IdSet TiedTo(string uuid) => Indexes.ByDirectoryUuid[uuid];
+
+    /// <summary>The users whose names would be Kerberos instances of a login, such as ana.admin for ana.</summary>
+    public IdSet InstancesOf(EntryName login) => Indexes.InstancesByLogin[login];
 
     /// <summary>What AFS calls an entry's membership: the members of a group, or the groups of a user.</summary>
     public IdSet MembershipOf(EntryId id) => id.IsGroup ? MembersOf(id) : GroupsOf(id);
@@ -153,15 +161,12 @@ public sealed partial record Cell
 
     internal Cell WithCounters(MaxIds maxIds, int lastSerial) => this with { MaxIds = maxIds, LastSerial = lastSerial };
 
-    /// <summary>A cell that has only its indexes by name, by owner and by age.</summary>
+    /// <summary>A cell that has only its indexes.</summary>
     private static Cell IndexEntries(IReadOnlyCollection<Entry> entries) =>
         new()
         {
             IdsByName = entries.ToImmutableDictionary(entry => entry.Name, entry => entry.Id),
-            GroupsByOwner = entries
-                .Where(entry => entry.Id.IsGroup)
-                .GroupBy(entry => entry.Owner, entry => entry.Id)
-                .ToImmutableDictionary(owned => owned.Key, IdSet.Of),
+            Indexes = CellIndexes.Of(entries),
             CreationOrder = [.. entries.Select(OrderKey.Of).Order(BySerial)],
         };
 

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Security.Cryptography;
 
 namespace PtsLdap.Rx;
@@ -93,7 +94,7 @@ internal sealed partial class Connection
             return;
         }
 
-        Caller = new RxCaller(Route.PeerAddress, session?.Principal);
+        Caller = new RxCaller(new IPEndPoint(Route.PeerAddress, Route.Port), session?.Principal);
         Session = session;
         if (session is not null)
         {

@@ -73,7 +73,7 @@ public sealed class AccessExplainer
             return Result(AccessReason.Contested, $"{lacks}: {cause}.", chains);
         }
 
-        var takesGroup = _store.Policy.SuspendDeparted || LeadsThroughFollowedGroup();
+        var takesGroup = UserStates.IsSuspended(_cell.Find(_user)!, _store.Policy) || LeadsThroughFollowedGroup();
         if (state == UserState.Departed && takesGroup)
         {
             var cause = "the user has departed, because the directory entry is gone or disabled";

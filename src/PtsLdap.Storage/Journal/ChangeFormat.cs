@@ -202,7 +202,7 @@ internal static class ChangeFormat
             return EventOfLinkChange(before.Link, after.Link);
         }
 
-        return before.Match == after.Match ? JournalEvent.QuotaChanged : JournalEvent.LinkChanged;
+        return before.Match == after.Match ? JournalEvent.QuotaChanged : EventOfStateChange(before.Match, after.Match);
     }
 
     private static JournalEvent EventOfLinkChange(DirectoryLink? before, DirectoryLink? after)
@@ -217,12 +217,17 @@ internal static class ChangeFormat
             return JournalEvent.Linked;
         }
 
-        if (before.Departed == after.Departed)
+        return EventOfStateChange(before, after);
+    }
+
+    private static JournalEvent EventOfStateChange(DirectoryLink? before, DirectoryLink? after)
+    {
+        if (before?.Departed == after?.Departed)
         {
             return JournalEvent.LinkChanged;
         }
 
-        return after.Departed is null ? JournalEvent.Returned : JournalEvent.Departed;
+        return after?.Departed is null ? JournalEvent.Returned : JournalEvent.Departed;
     }
 
     private static Entry ParseEntry(string? json) => Parse<EntryValues>(json).ToEntry();

@@ -47,7 +47,7 @@ internal sealed class BackupRecovery
         _evidence.Add(Sighting.Of(Snapshot.Of(cell, _replaced)));
         _evidence.AddLostRows(NewerRows(context, backup).AsEnumerable().Select(Journal.ToRecord));
         _evidence.Ids.Add(cell);
-        _liveTokens = [.. context.Tokens.Select(token => token.Hash)];
+        _liveTokens = [.. context.Tokens.Where(token => token.Ended == null).Select(token => token.Hash)];
         _storeKnowsAll = _replaced.Version >= backup.Version && _replaced.Version >= (_seen?.Version ?? 0);
     }
 

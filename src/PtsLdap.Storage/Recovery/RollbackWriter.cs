@@ -39,7 +39,8 @@ internal sealed class RollbackWriter(CellContext context, CellRow counters, Date
     public int EndTokens(Func<TokenRow, bool> mustEnd)
     {
         var time = now;
-        var ended = context.Tokens.Where(row => row.Expires > time).AsEnumerable().Where(mustEnd).ToList();
+        var live = context.Tokens.Where(row => row.Expires > time && row.Ended == null);
+        var ended = live.AsEnumerable().Where(mustEnd).ToList();
         context.Rows.Delete(ended);
         return ended.Count;
     }

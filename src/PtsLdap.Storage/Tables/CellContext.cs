@@ -140,6 +140,8 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         modelBuilder.Entity<CellRow>().Property(row => row.WentBack).HasConversion<int>();
         modelBuilder.Entity<EntryRow>().Property(row => row.Unlinked).HasConversion<int>();
         modelBuilder.Entity<EntryRow>().Property(row => row.KeepsName).HasConversion<int>();
+        modelBuilder.Entity<EntryRow>().Property(row => row.IsInstance).HasConversion<int>();
+        modelBuilder.Entity<EntryRow>().Property(row => row.WasInFilter).HasConversion<int>();
 
         foreach (var property in modelBuilder.Model.GetEntityTypes().SelectMany(type => type.GetProperties()))
         {

@@ -9,8 +9,25 @@ internal static class CellTables
     {
         using var read = ConsistentRead.Begin(context);
         var ends = new List<MembershipEnd>();
-        var cell = ReadCell(context, read.CellRow, ReadMemberships(context, ends));
+        var memberships = ReadMemberships(context.MembershipsToLoad(), ends);
+        var cell = ReadCell(context.Entries, context.RetiredIds, read.CellRow, memberships);
         return Snapshot.Of(cell.WithEnds(ends), read.CellRow);
+    }
+
+    /// <summary>Like <see cref="LoadSnapshot"/>, for a store that may lack the columns of later migrations.</summary>
+    public static Snapshot LoadSnapshotOfAnyVersion(this CellContext context)
+    {
+        context.Database.OpenConnection();
+        var cellRows = EarlierSchema.Read<CellRow>(context);
+        var entryRows = EarlierSchema.Read<EntryRow>(context);
+        var retiredRows = EarlierSchema.Read<RetiredRow>(context);
+        var membershipRows = EarlierSchema.Read<MembershipRow>(context);
+
+        using var transaction = context.BeginReadOnly();
+        var cellRow = cellRows.Single();
+        var ends = new List<MembershipEnd>();
+        var cell = ReadCell(entryRows, retiredRows, cellRow, ReadMemberships(membershipRows, ends));
+        return Snapshot.Of(cell.WithEnds(ends), cellRow);
     }
 
     /// <summary>EF Core makes the rows of a projection more quickly than those of a table.</summary>
@@ -19,7 +36,7 @@ internal static class CellTables
 
     /// <summary>Reads the entries and the retired ids, within the open transaction.</summary>
     public static Cell ReadCellWithoutMembers(this CellContext context, CellRow counters) =>
-        ReadCell(context, counters, memberships: []);
+        ReadCell(context.Entries, context.RetiredIds, counters, memberships: []);
 
     /// <summary>Writes the updated entries and the retired ids in which two cells differ.</summary>
     public static void WriteKeptIds(this RowWriter rows, Cell before, Cell after)
@@ -64,9 +81,9 @@ internal static class CellTables
     }
 
     /// <summary>Collects the ends on the way, so that the table is read only once.</summary>
-    private static IEnumerable<Membership> ReadMemberships(CellContext context, List<MembershipEnd> ends)
+    private static IEnumerable<Membership> ReadMemberships(IEnumerable<MembershipRow> rows, List<MembershipEnd> ends)
     {
-        foreach (var row in context.MembershipsToLoad())
+        foreach (var row in rows)
         {
             var group = new EntryId(row.GroupId);
             var member = new EntryId(row.MemberId);
@@ -79,10 +96,15 @@ internal static class CellTables
         }
     }
 
-    private static Cell ReadCell(CellContext context, CellRow counters, IEnumerable<Membership> memberships)
+    private static Cell ReadCell(
+        IEnumerable<EntryRow> entryRows,
+        IEnumerable<RetiredRow> retiredRows,
+        CellRow counters,
+        IEnumerable<Membership> memberships
+    )
     {
-        var entries = context.Entries.AsEnumerable().Select(row => row.ToEntry()).ToList();
-        var retired = context.RetiredIds.ToList();
+        var entries = entryRows.Select(row => row.ToEntry()).ToList();
+        var retired = retiredRows.ToList();
         var holders = new Dictionary<EntryId, FormerHolder>();
         foreach (var row in retired)
         {

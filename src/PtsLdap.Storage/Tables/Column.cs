@@ -16,6 +16,8 @@ internal sealed class Column(IProperty property)
 
     public bool IsKey { get; } = property.IsPrimaryKey();
 
+    public bool IsNullable => property.IsNullable;
+
     /// <summary>The .NET type of the values that <see cref="ValueIn"/> returns.</summary>
     public Type ValueType { get; } =
         property.GetTypeMapping().Converter?.ProviderClrType

@@ -32,7 +32,11 @@ internal sealed class EntryRow
 
     public string? LinkAliases { get; init; }
 
+    public string? LinkFilter { get; init; }
+
     public DateTime? Departed { get; init; }
+
+    public DepartureCause? DepartureCause { get; init; }
 
     public bool Contested { get; init; }
 
@@ -45,6 +49,10 @@ internal sealed class EntryRow
     public bool Unlinked { get; init; }
 
     public bool KeepsName { get; init; }
+
+    public bool IsInstance { get; init; }
+
+    public bool WasInFilter { get; init; }
 
     public string? TrustedAs { get; init; }
 
@@ -72,7 +80,11 @@ internal sealed class EntryRow
             LinkUuid = entry.Link?.Uuid,
             LinkDn = entry.LinkOrMatch?.Dn,
             LinkAliases = entry.Link?.Aliases,
-            Departed = entry.Link?.Departed,
+            LinkFilter = entry.LinkOrMatch?.Filter,
+            Departed = entry.LinkOrMatch?.Departed,
+            DepartureCause = entry.LinkOrMatch?.DepartureCause,
+            IsInstance = entry.LinkOrMatch?.IsInstance ?? false,
+            WasInFilter = entry.LinkOrMatch?.WasInFilter ?? false,
             Contested = entry.LinkOrMatch?.Contested ?? false,
             MatchUuid = entry.Match?.Uuid,
             Unlinked = entry.LinkOrMatch?.IsUnlinked ?? false,
@@ -116,7 +128,11 @@ internal sealed class EntryRow
         return new DirectoryLink(uuid, LinkDn ?? "")
         {
             Aliases = LinkAliases,
+            Filter = LinkFilter,
             Departed = Departed,
+            DepartureCause = DepartureCause,
+            IsInstance = IsInstance,
+            WasInFilter = WasInFilter,
             Contested = Contested,
             IsUnlinked = Unlinked,
             KeepsName = KeepsName,

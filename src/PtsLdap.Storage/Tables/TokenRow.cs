@@ -3,7 +3,7 @@ using System.ComponentModel.DataAnnotations;
 namespace PtsLdap.Storage;
 
 /// <summary>A bearer token. The row holds the hash of the secret, never the secret.</summary>
-internal sealed class TokenRow
+internal sealed record TokenRow
 {
     [MaxLength(64)]
     public required string Hash { get; init; }
@@ -26,4 +26,10 @@ internal sealed class TokenRow
 
     /// <summary>A <see cref="TokenScope"/> as JSON. It is null for a token that has all of its user's rights.</summary>
     public string? Scope { get; init; }
+
+    /// <summary>
+    /// When the token ended because its issuer stopped being an administrator. The row is kept only to tell the
+    /// operator which scripts need a new token.
+    /// </summary>
+    public DateTime? Ended { get; init; }
 }

@@ -12,7 +12,7 @@ public sealed record TokenInfo(string Id, Party User, TokenKind Kind, DateTime I
     public Party? Issuer { get; init; }
 
     /// <summary>
-    /// Whether someone who is no longer an administrator had a hand in issuing it, and may still have it.
+    /// Whether the token has ended because its issuer is no longer an administrator. Whatever used it needs a new one.
     /// </summary>
     public bool NeedsReview { get; init; }
 

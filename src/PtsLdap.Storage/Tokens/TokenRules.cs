@@ -8,17 +8,13 @@ internal enum TokenEnd
     UserDeleted,
     UserDeparted,
 
-    /// <summary>
-    /// A former administrator issued it in the name of someone who is an administrator, or can make one.
-    /// </summary>
+    /// <summary>A former administrator had a hand in issuing it, and may still have it.</summary>
     IssuerLeft,
 }
 
 /// <summary>Decides which tokens are valid in one snapshot of the cell. It does no I/O.</summary>
 internal sealed class TokenRules(Cell cell, Policy policy)
 {
-    private GroupControl AdministratorMakers => field ??= GroupControl.OfAdministrators(cell, policy);
-
     /// <summary>Whether some changes can have ended a token. It is quick, because every command is asked.</summary>
     public static bool MayEndTokens(Cell before, Decision decision, Policy policy)
     {
@@ -53,7 +49,7 @@ internal sealed class TokenRules(Cell cell, Policy policy)
 
     public static Refusal? CheckState(Entry user)
     {
-        if (UserStates.MayActOverHttp(user))
+        if (UserStates.MaySignIn(user))
         {
             return null;
         }
@@ -92,14 +88,16 @@ internal sealed class TokenRules(Cell cell, Policy policy)
             return TokenEnd.UserDeparted;
         }
 
-        return NeedsReview(row) && AdministratorMakers.Names(holder.Id) ? TokenEnd.IssuerLeft : null;
+        var issuerHasLeft = row.Ended is not null || !TokenIssuers.Of(row).All(IsAdministrator);
+        return issuerHasLeft ? TokenEnd.IssuerLeft : null;
     }
 
-    /// <summary>
-    /// Whether someone other than the holder stands behind the token, and is no longer an administrator.
-    /// </summary>
-    public bool NeedsReview(TokenRow row) =>
-        TokenIssuers.Of(row).Any(issuer => issuer.Serial != row.UserSerial && !IsAdministrator(issuer));
+    /// <summary>A contest may be settled either way, so it stops the issuer's tokens without ending them.</summary>
+    public bool HasContestedIssuer(TokenRow row) =>
+        TokenIssuers
+            .Of(row)
+            .Select(issuer => cell.FindBySerial(issuer.Serial))
+            .Any(issuer => issuer is not null && UserStates.Of(issuer) == UserState.Contested);
 
     public TokenInfo InfoOf(TokenRow row, Entry holder)
     {
@@ -107,7 +105,7 @@ internal sealed class TokenRules(Cell cell, Policy policy)
         return new TokenInfo(Tokens.IdOf(row), Party.Of(holder.Ref), row.Kind, row.Issued, row.Expires)
         {
             Issuer = IssuerOf(row),
-            NeedsReview = NeedsReview(row),
+            NeedsReview = row.Ended is not null,
             ReadOnly = scope is { ReadOnly: true },
             Groups = GroupsOf(scope),
         };

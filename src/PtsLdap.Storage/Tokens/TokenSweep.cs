@@ -3,7 +3,7 @@ using Microsoft.EntityFrameworkCore;
 namespace PtsLdap.Storage;
 
 /// <summary>
-/// Deletes and audits the tokens that a batch of changes has ended, in the same transaction. So they stay ended,
+/// Ends and audits the tokens that a batch of changes has ended, in the same transaction. So they stay ended,
 /// whatever becomes of the user or the issuer afterwards.
 /// </summary>
 /// <param name="origin">The caller whose change made the sweep necessary.</param>
@@ -43,7 +43,7 @@ internal sealed class TokenSweep(Policy policy, Origin origin)
     public void Run(Batch batch, CellContext context)
     {
         var now = batch.Time;
-        var stored = context.Tokens.Where(row => row.Expires > now).ToList();
+        var stored = context.Tokens.Where(row => row.Expires > now && row.Ended == null).ToList();
         RecordMissingIssuers(stored, batch, context);
 
         var rules = new TokenRules(batch.Cell, policy);
@@ -53,7 +53,20 @@ internal sealed class TokenSweep(Policy policy, Origin origin)
             {
                 End(batch, [.. sameEnd], TokenRules.Describe(end), origin);
             }
+
+            if (sameEnd.Key == TokenEnd.IssuerLeft)
+            {
+                KeepForReview(sameEnd, batch);
+            }
         }
+    }
+
+    /// <summary>A user can sign in again by themselves. A script cannot, so its token is stored again, as ended.</summary>
+    private static void KeepForReview(IEnumerable<TokenRow> tokens, Batch batch)
+    {
+        var ofScripts = tokens.Where(token => token.Kind == TokenKind.Issued);
+        var ended = ofScripts.Select(token => token with { Ended = batch.Time }).ToList();
+        batch.WriteRows(rows => rows.Insert(ended));
     }
 
     /// <summary>Stores and backups of format 1 name a token's issuer only in the journal.</summary>

@@ -24,7 +24,10 @@ public sealed class Tokens
         _store = store;
         _database = database;
         _time = time;
+        Review = new TokenReview(store, database, time);
     }
+
+    public TokenReview Review { get; }
 
     public static TimeSpan DefaultLifetime { get; } = TimeSpan.FromDays(30);
 
@@ -161,16 +164,16 @@ public sealed class Tokens
         });
     }
 
-    /// <summary>Revokes every token in the caller's list that needs a review, and gives those tokens.</summary>
-    public Task<Answer<IReadOnlyList<TokenInfo>>> RevokeThoseToReviewAsync(Origin origin)
-    {
-        var tokens = ListRevocable(origin.Caller).FindAll(listed => listed.Info.NeedsReview);
-        return RevokeAllAsync(tokens, TokenRules.Describe(TokenEnd.IssuerLeft), origin);
-    }
-
     /// <summary>Revokes those tokens of one user that the caller may revoke, and gives them.</summary>
-    public Task<Answer<IReadOnlyList<TokenInfo>>> RevokeAllOfAsync(EntryId user, Origin origin) =>
-        RevokeAllAsync(ListRevocable(origin.Caller).FindAll(listed => listed.User == user), reason: null, origin);
+    public Task<Answer<IReadOnlyList<TokenInfo>>> RevokeAllOfAsync(EntryId user, Origin origin)
+    {
+        var tokens = ListRevocable(origin.Caller).FindAll(listed => listed.User == user);
+        return _store.Writer.SubmitAsync(batch =>
+        {
+            TokenSweep.End(batch, tokens.ConvertAll(token => token.Row), reason: null, origin);
+            return Answer.Of<IReadOnlyList<TokenInfo>>(tokens.ConvertAll(token => token.Info));
+        });
+    }
 
     internal static string IdOf(TokenRow row) => row.Hash[..IdLength];
 
@@ -200,9 +203,9 @@ public sealed class Tokens
             token.Groups,
         };
 
-    private static Entry? FindEntryOf(Caller caller, Cell cell)
+    private Entry? FindEntryOf(Caller caller, Cell cell)
     {
-        if (caller.IdIn(cell) is not { } id || id == EntryId.Anonymous)
+        if (caller.IdIn(cell, _store.Policy) is not { } id || id == EntryId.Anonymous)
         {
             return null;
         }
@@ -252,7 +255,11 @@ public sealed class Tokens
     private Caller? CallerOf(TokenRow row)
     {
         var rules = new TokenRules(_store.CellNow, _store.Policy);
-        if (FindValidHolder(row, rules) is not { } holder || !UserStates.MayActOverHttp(holder))
+        if (
+            FindValidHolder(row, rules) is not { } holder
+            || !UserStates.MaySignIn(holder)
+            || rules.HasContestedIssuer(row)
+        )
         {
             return null;
         }
@@ -285,17 +292,6 @@ public sealed class Tokens
         var holder = rules.HolderOf(row);
         return row.Kind == TokenKind.Password && holder?.Link is null ? null : holder;
     }
-
-    private Task<Answer<IReadOnlyList<TokenInfo>>> RevokeAllAsync(
-        List<ListedToken> tokens,
-        string? reason,
-        Origin origin
-    ) =>
-        _store.Writer.SubmitAsync(batch =>
-        {
-            TokenSweep.End(batch, tokens.ConvertAll(token => token.Row), reason, origin);
-            return Answer.Of<IReadOnlyList<TokenInfo>>(tokens.ConvertAll(token => token.Info));
-        });
 
     /// <summary>An administrator may revoke any token, a user their own, and a limited token only itself.</summary>
     private List<ListedToken> ListRevocable(Caller caller)

@@ -1,7 +1,7 @@
 namespace PtsLdap.Storage;
 
 /// <summary>What the requests that share one transaction have decided so far.</summary>
-internal sealed class Batch(Snapshot start, DateTimeOffset now)
+internal sealed class Batch(Snapshot start, Policy policy, DateTimeOffset now)
 {
     private readonly List<Change> _changes = [];
     private readonly List<JournalRow> _journalRows = [];
@@ -60,7 +60,7 @@ internal sealed class Batch(Snapshot start, DateTimeOffset now)
     public void Note(Remark remark, Origin origin)
     {
         var mark = MarkOfRow(_journalRows.Count + 1);
-        var actor = origin.Caller.IdIn(Cell);
+        var actor = origin.Caller.IdIn(Cell, policy);
         _journalRows.Add(remark.ToRow(mark, Time, origin, actor));
     }
 

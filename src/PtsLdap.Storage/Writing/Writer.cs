@@ -40,6 +40,7 @@ internal sealed partial class Writer : IDisposable
     private readonly Database _database;
     private readonly Replica _replica;
     private readonly Watcher _watcher;
+    private readonly Policy _policy;
     private readonly Action<Batch> _removeExpired;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
@@ -54,6 +55,7 @@ internal sealed partial class Writer : IDisposable
         Database database,
         Replica replica,
         Watcher watcher,
+        Policy policy,
         Action<Batch> removeExpired,
         TimeProvider time,
         ILogger log
@@ -62,6 +64,7 @@ internal sealed partial class Writer : IDisposable
         _database = database;
         _replica = replica;
         _watcher = watcher;
+        _policy = policy;
         _removeExpired = removeExpired;
         _time = time;
         _log = log;
@@ -204,7 +207,7 @@ internal sealed partial class Writer : IDisposable
 
     private Batch Decide(List<WriteRequest> requests, CellContext context)
     {
-        var batch = new Batch(_replica.Current, _time.GetUtcNow());
+        var batch = new Batch(_replica.Current, _policy, _time.GetUtcNow());
 
         // No request is decided with a membership that has ended, not even one that a restore has brought back.
         _removeExpired(batch);

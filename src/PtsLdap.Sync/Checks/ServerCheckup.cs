@@ -8,6 +8,7 @@ internal sealed class ServerCheckup(
     ServiceAccount account,
     ServerUrl server,
     AppliedPosition applied,
+    Cell cell,
     CancellationToken cancellation
 )
 {
@@ -75,7 +76,7 @@ internal sealed class ServerCheckup(
         LacksFollowedChanges = freshness != Freshness.Current;
 
         // The check of the replication says it if the servers cannot be compared.
-        var result = FollowingCheck.Run(session, _settings, follow);
+        var result = FollowingCheck.Run(session, _settings, follow, cell);
         return freshness is Freshness.Behind or Freshness.Diverged
             ? CheckResult.Warning($"{result.Detail}. {AppliedPosition.FitnessOf(freshness, session).Reason}")
             : result;

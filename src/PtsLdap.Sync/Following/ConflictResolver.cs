@@ -3,16 +3,12 @@ namespace PtsLdap.Sync.Following;
 /// <summary>Turns an administrator's verdict on some AFS entries into one command. It does no I/O.</summary>
 internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, FollowSettings settings)
 {
-    private readonly EntryIndex _index = new(cell, mirror, new LoginHolders(mirror), settings);
+    private readonly EntryIndex _index = new(cell, mirror, settings, PlanScope.Whole);
 
     /// <summary>Unlinking needs no directory, so it also works after following has been turned off.</summary>
-    public static Answer<Command> Unlink(Cell cell, IReadOnlyList<EntryId> ids) => ForEach(cell, ids, Unlink);
-
-    /// <summary>
-    /// The name of an entry that has made way. A group's prefix must name its owner, so this has none.
-    /// </summary>
-    public static EntryName FormerNameOf(Entry entry) =>
-        EntryName.Parse($"former-{entry.Kind().Word()}-{Math.Abs(entry.Id.Value)}");
+    /// <param name="isFollowing">Whether the directory still has a say.</param>
+    public static Answer<Command> Unlink(Cell cell, IReadOnlyList<EntryId> ids, bool isFollowing) =>
+        ForEach(cell, ids, entry => Unlink(entry, isFollowing));
 
     /// <summary>The command settles all the entries or none.</summary>
     public Answer<Command> CommandFor(Verdict verdict, IReadOnlyList<EntryId> ids) =>
@@ -21,7 +17,7 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
             Verdict.Same => ForEach(cell, ids, DeclareSame),
             Verdict.New => ForEach(cell, ids, DeclareNew),
             Verdict.Link => ForEach(cell, ids, LinkAgain),
-            Verdict.Unlink => Unlink(cell, ids),
+            Verdict.Unlink => Unlink(cell, ids, isFollowing: true),
             _ => Refuse("The verdict must be same, new, link or unlink."),
         };
 
@@ -65,9 +61,9 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
         return new Together(commands);
     }
 
-    private static Answer<Command> Unlink(Entry entry)
+    private static Answer<Command> Unlink(Entry entry, bool isFollowing)
     {
-        if (entry.LinkOrMatch is not { } link)
+        if (entry.LinkOrMatch is not { Filter: null } link)
         {
             return new SetLink(entry.Id, Link: null);
         }
@@ -80,7 +76,16 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
             );
         }
 
-        return new SetMatch(entry.Id, link with { IsUnlinked = true, TrustedAs = null });
+        // A user who keeps the match of a deleted entry would depart again.
+        var hasNoEntry = entry.Id.IsUser && (link.IsInstance || link.DepartureCause == DepartureCause.Gone);
+        var match = hasNoEntry ? DirectoryLink.ToNobody : link;
+        var staysSuspended = isFollowing && match.DepartureCause == DepartureCause.Disabled;
+        if (!staysSuspended)
+        {
+            match = match with { Departed = null, DepartureCause = null };
+        }
+
+        return new SetMatch(entry.Id, match with { IsUnlinked = true, TrustedAs = null, WasInFilter = false });
     }
 
     private static Refusal NothingToResolve(Entry entry) =>
@@ -114,7 +119,7 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
                 : Refuse($"{source.Dn} is linked to {other.Name} already.");
         }
 
-        var follows = source.IsFollowed || entry.Link is not null;
+        var follows = (source.IsFollowed && !link.IsInstance) || entry.Link is not null;
         return follows ? new SetLink(entry.Id, link with { IsUnlinked = false }) : new SetMatch(entry.Id, link);
     }
 
@@ -127,7 +132,11 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
         }
 
         // A followed group cannot be renamed, so the link is lifted meanwhile.
-        List<Command> commands = [new SetLink(entry.Id, Link: null), new ChangeEntry(entry.Id, FormerNameOf(entry))];
+        List<Command> commands =
+        [
+            new SetLink(entry.Id, Link: null),
+            new ChangeEntry(entry.Id, FormerHolder.NameFor(entry.Id)),
+        ];
         if (entry.LinkOrMatch is { } link && link.Uuid != source.Uuid)
         {
             commands.Add(entry.SetLinkOrMatch(link with { Contested = false, ReloadedUuid = null }));
@@ -143,7 +152,10 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
             return Refuse($"{entry.Name} follows the directory already.");
         }
 
-        if (entry.Match is not { } match || mirror.Find(entry.Kind(), match.Uuid) is not { IsFollowed: true } source)
+        if (
+            entry.Match is not { IsInstance: false } match
+            || mirror.Find(entry.Kind(), match.Uuid) is not { IsFollowed: true } source
+        )
         {
             return Refuse(
                 $"{entry.Name} has no entry among those that are followed. "
@@ -168,7 +180,7 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
             return [.. withName.Where(group => group.Uuid != entry.Link?.Uuid)];
         }
 
-        var rivals = _index.RivalsFor(entry.Name, entry.LinkOrMatch ?? new DirectoryLink(Uuid: "", Dn: ""));
+        var rivals = _index.RivalsOf(new LinkedEntry(entry, entry.LinkOrMatch ?? DirectoryLink.ToNobody));
         if (rivals.Count > 0 || entry.Link is not null)
         {
             return rivals.FindAll(rival => rival.Uuid.Length > 0);
@@ -187,15 +199,16 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
     /// </summary>
     private DirectoryLink MovedLink(Entry entry, MirroredEntry source)
     {
-        var old = entry.LinkOrMatch ?? source.NewLink();
+        var old = entry.LinkOrMatch ?? DirectoryLink.ToNobody;
         var link = old with
         {
             Uuid = source.Uuid,
             Dn = source.Dn.Text,
             ReloadedUuid = null,
             FormerUuid = old.Uuid == source.Uuid ? old.FormerUuid : old.Uuid,
+            IsInstance = old.IsInstance && !source.HasLogin(entry.Name),
         };
-        var hasRivals = entry.Id.IsUser && _index.RivalsFor(entry.Name, link).Count > 0;
+        var hasRivals = entry.Id.IsUser && _index.RivalsOf(new LinkedEntry(entry, link)).Count > 0;
         return link with { Contested = hasRivals };
     }
 }

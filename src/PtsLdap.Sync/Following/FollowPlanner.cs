@@ -16,12 +16,6 @@ internal sealed class FollowPlanner(
 
     public MirrorReader Reader { get; } = new(session, settings, follow, time);
 
-    public static JobState StateAfter(PlanningRun planning)
-    {
-        var mostUrgentFirst = planning.Troubles.OrderBy(trouble => trouble.Kind);
-        return new JobState([.. mostUrgentFirst], planning.Removals.Hold) { Notes = planning.Notes };
-    }
-
     public ServerFitness Judge(StoreView store)
     {
         var freshness = AppliedPosition.Load(store).FreshnessOf(Reader.ReadPosition(), settings);
@@ -32,7 +26,7 @@ internal sealed class FollowPlanner(
     public PlanningRun Start(DirectoryMirror mirror, StoreView store, Hold? hold, IReadOnlySet<string> approved)
     {
         var acceptedSearch = AcceptedSearchIn(store);
-        var searchHasChanged = acceptedSearch is not null && acceptedSearch != FingerprintOf(mirror);
+        var searchHasChanged = acceptedSearch is not null && !IsAsWideAs(acceptedSearch, mirror);
         var planning = new PlanningRun
         {
             Mirror = mirror,
@@ -40,6 +34,7 @@ internal sealed class FollowPlanner(
             Safeguards = settings.Safeguards,
             Policy = store.Policy,
             Removals = new RemovalGate(hold, approved, searchHasChanged),
+            Sought = SoughtUsers.Load(store),
             Now = DateTime.UnixEpoch.AddSeconds(time.GetUtcNow().ToUnixTimeSeconds()),
         };
         if (AppliedPosition.FitnessOf(mirror.Freshness, session).Reason is { } reason)
@@ -47,6 +42,7 @@ internal sealed class FollowPlanner(
             planning.ReportConflict("the directory", dn: null, reason);
         }
 
+        planning.Troubles.AddRange(UnreadableReport.Of(mirror, store.Current.Cell, session.Dialect));
         return planning;
     }
 
@@ -63,7 +59,7 @@ internal sealed class FollowPlanner(
     public PlanReport Report(StoreView store, Hold? hold, bool ldif)
     {
         var record = new RunRecord(full: true, maxLines: int.MaxValue);
-        var mirror = Reader.ReadAll(AppliedPosition.Load(store), record);
+        var mirror = Reader.ReadAll(AppliedPosition.Load(store), GroupFilter.In(store.Current.Cell), record);
         var planning = Start(mirror, store, hold, approved: ImmutableHashSet<string>.Empty);
 
         // A dry run does no I/O, so this never blocks.
@@ -72,16 +68,30 @@ internal sealed class FollowPlanner(
 
         // These changes are to the cell, and have no LDIF, so they stand in it as comments.
         var lines = ldif ? [.. record.Lines.Select(line => $"# {line}")] : record.Lines;
-        return StateAfter(planning).ToPlan(Direction.Follow, record.Counts, lines, planning.PassedOver);
+        return LastPlan.StateOf(planning).ToPlan(Direction.Follow, record.Counts, lines, planning.PassedOver);
     }
 
     private static string? AcceptedSearchIn(StoreView store) =>
         store.ReadMemos(AcceptedSearchTopic).GetValueOrDefault(AcceptedSearchKey);
 
+    /// <summary>Taking inner groups in can only add members.</summary>
+    private bool IsAsWideAs(string acceptedSearch, DirectoryMirror mirror) =>
+        acceptedSearch == FingerprintOf(mirror) || acceptedSearch == FingerprintOf(mirror, withInnerGroups: false);
+
+    private string FingerprintOf(DirectoryMirror mirror) =>
+        FingerprintOf(mirror, withInnerGroups: follow.Groups is { IncludeInnerGroups: true });
+
     /// <summary>The people of a part that has become a referral would seem deleted, so referrals count too.</summary>
-    private string FingerprintOf(DirectoryMirror mirror)
+    private string FingerprintOf(DirectoryMirror mirror, bool withInnerGroups)
     {
-        string[] innerGroups = follow.Groups is { IncludeInnerGroups: true } ? ["with inner groups"] : [];
-        return string.Join('\n', [Reader.SearchFingerprint, .. innerGroups, .. mirror.PassedOverReferrals]);
+        string[] innerGroups = withInnerGroups ? ["with inner groups"] : [];
+        return string.Join(
+            '\n',
+            [
+                FollowedSearch.FingerprintOf(settings, session.Dialect, follow),
+                .. innerGroups,
+                .. mirror.PassedOverReferrals,
+            ]
+        );
     }
 }

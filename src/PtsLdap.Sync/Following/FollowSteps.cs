@@ -17,7 +17,7 @@ internal static class FollowSteps
             await StepAsync(index => new RenamePlanner(run, index).Plan());
         }
 
-        await StepAsync(index => new StatePlanner(run, index).Plan());
+        await TakeAwayAsync(run, runner);
         if (run.MayGrant)
         {
             await StepAsync(index => new AdoptionPlanner(run, index).Plan());
@@ -26,9 +26,11 @@ internal static class FollowSteps
         }
 
         // Members can be planned only once everyone has an id.
-        await runner.RunAsync(MemberPlanner.Plan(run, runner.Cell), run.Troubles);
+        run.WidenScope(runner.Cell);
+        await StepAsync(index => new MemberPlanner(run, index).Plan());
         if (run.MayGrant)
         {
+            await StepAsync(index => new StatePlanner(run, index).PlanReturns());
             await StepAsync(DescriptionPlanner.Plan);
         }
 
@@ -38,7 +40,18 @@ internal static class FollowSteps
             runner.RunAsync(plan(run.IndexOf(runner.Cell)), run.Troubles);
     }
 
-    /// <summary>Takes the rights from logins that have changed hands, and does nothing else.</summary>
-    public static Task ContestOnlyAsync(PlanningRun run, CommandRunner runner) =>
-        runner.RunAsync(new StatePlanner(run, run.IndexOf(runner.Cell)).PlanNewContests(), run.Troubles);
+    /// <summary>Takes the rights from leavers and from logins that have changed hands. It needs no groups.</summary>
+    public static async Task RunWithoutGroupsAsync(PlanningRun run, CommandRunner runner)
+    {
+        run.HasGroups = false;
+        await runner.RunAsync(new LinkDetailsPlanner(run, run.IndexOf(runner.Cell)).PlanCopiesOfUsers(), run.Troubles);
+        await TakeAwayAsync(run, runner);
+    }
+
+    private static async Task TakeAwayAsync(PlanningRun run, CommandRunner runner)
+    {
+        await runner.RunAsync(new MatchPlanner(run, run.IndexOf(runner.Cell)).PlanPeople(), run.Troubles);
+        await runner.RunAsync(new MatchPlanner(run, run.IndexOf(runner.Cell)).PlanInstances(), run.Troubles);
+        await runner.RunAsync(new StatePlanner(run, run.IndexOf(runner.Cell)).PlanLosses(), run.Troubles);
+    }
 }

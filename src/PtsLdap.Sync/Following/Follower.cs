@@ -1,36 +1,52 @@
 using System.Collections.Immutable;
+using Microsoft.Extensions.Logging;
 
 namespace PtsLdap.Sync.Following;
 
 /// <summary>
-/// Makes the directory's people and groups into the cell's. It keeps a mirror of them in memory, and plans from the
-/// whole mirror whenever that changes.
+/// Makes the directory's people and groups into the cell's. It keeps a mirror of them in memory, and plans for the
+/// entries that a change of the mirror or of the cell can affect.
 /// </summary>
-internal sealed class Follower(CellStore store, DirectorySettings settings, FollowSettings follow, TimeProvider time)
-    : ISyncJob
+internal sealed class Follower(
+    CellStore store,
+    DirectorySettings settings,
+    FollowSettings follow,
+    EndedAccounts endedAccounts,
+    TimeProvider time,
+    ILogger log
+) : ISyncJob
 {
-    private volatile DirectoryMirror? _mirror;
+    // Past this many changes, it is quicker to plan for the whole cell than to trace them.
+    private const int MaxChangesToTrace = 10_000;
+
+    private readonly MissedChanges _missed = new(log);
+    private readonly RecentDepartures _recentDepartures = new();
     private volatile DirectoryMirror? _mirrorReadAhead;
-    private volatile JobState _state = new([], null);
+    private volatile LastPlan? _lastPlan;
+    private Mark _plannedAt;
+    private LiveMirror? _live;
+    private FollowPlanner? _planner;
     private AppliedPosition _applied = new(Position: null);
-    private Mark? _plannedAt;
-    private long _lastReadStarted = time.GetTimestamp();
+    private long _completeUpTo = time.GetTimestamp();
 
     public Direction Direction => Direction.Follow;
 
     public TimeSpan Interval => follow.Interval;
 
-    public JobState State => _state;
+    public JobState State => _lastPlan?.State ?? new JobState(Troubles: [], Hold: null);
 
     public Task WaitForWorkAsync(CancellationToken cancellation) => Task.Delay(follow.Poll, time, cancellation);
 
-    public SyncLag Lag() => new(Changes: 0, time.GetElapsedTime(Volatile.Read(ref _lastReadStarted)));
+    /// <summary>The lag is the age of the oldest change that could have been missed so far.</summary>
+    public SyncLag Lag() => new(Changes: 0, time.GetElapsedTime(Volatile.Read(ref _completeUpTo)));
 
     public ServerFitness Judge(LdapSession session, bool forRuns) => PlannerFor(session).Judge(StoreView.Of(store));
 
     public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping)
     {
-        _mirrorReadAhead = PlannerFor(session).Reader.ReadAll(AppliedPosition.Load(StoreView.Of(store)), run);
+        var view = StoreView.Of(store);
+        _mirrorReadAhead = PlannerFor(session)
+            .Reader.ReadAll(AppliedPosition.Load(view), GroupFilter.In(view.Current.Cell), run);
         return true;
     }
 
@@ -41,107 +57,128 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
         CancellationToken stopping
     )
     {
-        var started = time.GetTimestamp();
-        var planner = PlannerFor(session);
-        var mirror = await ReadMirrorAsync(planner, run, stopping);
+        // The planner remembers what the server shows of its trees and its schema, so that a poll need not ask.
+        var isFullRun = run.Full || _mirrorReadAhead is not null;
+        var planner = _planner?.Reader.Session == session && !isFullRun ? _planner : PlannerFor(session);
+        _planner = planner;
 
-        // Two reads of an empty directory give the same mirror, and an approval must be carried out even then.
-        if (approved.Count > 0 || NeedsPlanning(mirror))
+        var lastSerial = store.Current.Cell.LastSerial;
+        var earlier = _live?.Mirror;
+        var live = await UpdateMirrorAsync(planner, run, stopping);
+        var mirror = live.Mirror;
+        var isReadInFull = mirror != earlier;
+        endedAccounts.Watch(mirror.Calendar);
+        if (isReadInFull || mirror.Changes.Count > 0 || store.Current.Mark != _plannedAt)
         {
-            await ChangeCellAsync(planner, mirror, run, approved, stopping);
+            await ChangeCellAsync(planner, mirror, isReadInFull, run, approved, stopping);
         }
 
-        _mirror = mirror;
-        Volatile.Write(ref _lastReadStarted, started);
+        if (isReadInFull)
+        {
+            await NoteSoughtAsync(mirror, lastSerial);
+        }
+
+        _live = live;
+        Volatile.Write(ref _completeUpTo, live.CompleteUpTo);
     }
 
     public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping) =>
-        PlannerFor(session).Report(StoreView.Of(store), _state.Hold, ldif);
+        PlannerFor(session).Report(StoreView.Of(store), State.Hold, ldif);
 
     private FollowPlanner PlannerFor(LdapSession session) => new(session, settings, follow, time);
 
-    /// <summary>
-    /// Polls for changes where that is enough. Otherwise it reads everything, and marks the run as full.
-    /// </summary>
-    private async Task<DirectoryMirror> ReadMirrorAsync(
+    /// <summary>Polls for changes where that is enough. Otherwise it reads everything, and marks the run as full.</summary>
+    private async Task<LiveMirror> UpdateMirrorAsync(FollowPlanner planner, RunRecord run, CancellationToken stopping)
+    {
+        var readAhead = Interlocked.Exchange(ref _mirrorReadAhead, null);
+
+        // An administrator may have accepted a server, which is always followed by a full read.
+        if (run.Full || _live is null || readAhead is not null)
+        {
+            _applied = AppliedPosition.Load(StoreView.Of(store));
+        }
+
+        if (!run.Full && _live is { } live && _lastPlan is { LacksFilter: false })
+        {
+            if (readAhead is null && await live.TryPollAsync(planner.Reader, _applied, stopping))
+            {
+                return live;
+            }
+
+            if (readAhead is not null && live.TryTakeOver(readAhead, planner.Reader, _applied))
+            {
+                _missed.Count(live.Missed);
+                return live;
+            }
+        }
+
+        run.Full = true;
+        return await ReadInFullAsync(planner, run, stopping);
+    }
+
+    private async Task<LiveMirror> ReadInFullAsync(FollowPlanner planner, RunRecord run, CancellationToken stopping)
+    {
+        var mirror = planner.Reader.NewMirror(_applied, GroupFilter.In(store.Current.Cell));
+        MirrorPoller poller;
+        try
+        {
+            poller = new MirrorPoller(planner.Reader, mirror.Position, time);
+        }
+        catch (DirectoryFaultException)
+        {
+            // A size limit may stop the listing of the whole tree, and nothing else. Each retry then follows once.
+            await FillAsync(mirror, planner, run, stopping);
+            await ChangeCellAsync(planner, mirror, isReadInFull: true, run, ImmutableHashSet<string>.Empty, stopping);
+            throw;
+        }
+
+        await FillAsync(mirror, planner, run, stopping);
+        return new LiveMirror(mirror, poller, time);
+    }
+
+    private async Task FillAsync(
+        DirectoryMirror mirror,
         FollowPlanner planner,
         RunRecord run,
         CancellationToken stopping
     )
     {
-        var known = TakeNewestMirror();
-
-        // An administrator may have accepted a server, which is always followed by a full read.
-        if (run.Full || known is null || !ReferenceEquals(known, _mirror))
-        {
-            _applied = AppliedPosition.Load(StoreView.Of(store));
-        }
-
-        if (!run.Full && known is not null && planner.Reader.Poller.TryPoll(known, _applied, out var polled))
-        {
-            return polled;
-        }
-
-        run.Full = true;
-        var people = planner.Reader.ReadPeople(_applied, run);
+        planner.Reader.ReadPeople(mirror, run);
+        endedAccounts.Watch(mirror.Calendar);
         try
         {
-            return planner.Reader.Complete(people, _applied, run);
+            planner.Reader.ReadGroups(mirror, run);
         }
         catch (DirectoryFaultException)
         {
-            // A fault among the groups may last for days, and a login that has changed hands cannot wait for that.
+            // A fault among the groups may last for days, and a leaver or a reused login cannot wait for that.
             await store.RefreshAsync();
-            var planning = planner.Start(people, StoreView.Of(store), _state.Hold, ImmutableHashSet<string>.Empty);
-            var runner = new StoreRunner(store, run, () => AdvanceAsync(people.Position, people.Freshness), stopping);
-            await FollowSteps.ContestOnlyAsync(planning, runner);
+            var planning = await StartPlanningAsync(
+                planner,
+                mirror,
+                StoreView.Of(store),
+                ImmutableHashSet<string>.Empty
+            );
+            var runner = new StoreRunner(store, run, () => AdvanceAsync(mirror.Position, mirror.Freshness), stopping);
+            await FollowSteps.RunWithoutGroupsAsync(planning, runner);
             throw;
         }
-    }
-
-    /// <summary>A read-ahead that began before the last full read may still have entries that were deleted.</summary>
-    private DirectoryMirror? TakeNewestMirror()
-    {
-        var readAhead = Interlocked.Exchange(ref _mirrorReadAhead, null);
-        var isOutdated = readAhead?.FullReadStarted < _mirror?.FullReadStarted;
-        return readAhead is null || isOutdated ? _mirror : readAhead;
-    }
-
-    private bool NeedsPlanning(DirectoryMirror mirror)
-    {
-        if (!mirror.SharesEntriesWith(_mirror) || _plannedAt is not { } plannedAt)
-        {
-            return true;
-        }
-
-        var now = store.Current;
-        if (now.Mark == plannedAt)
-        {
-            return false;
-        }
-
-        // The changes are not known after a restore or an import.
-        var changes = store.Journal.Changes(plannedAt, now.Mark);
-        if (changes is null || new CellChanges(now.Cell, store.Policy, _state).MatterToFollowing(changes))
-        {
-            return true;
-        }
-
-        _plannedAt = now.Mark;
-        return false;
     }
 
     private async Task ChangeCellAsync(
         FollowPlanner planner,
         DirectoryMirror mirror,
+        bool isReadInFull,
         RunRecord run,
         IReadOnlySet<string> approved,
         CancellationToken stopping
     )
     {
         await store.RefreshAsync();
-        var start = StoreView.Of(store);
-        var planning = planner.Start(mirror, start, _state.Hold, approved);
+        var view = StoreView.Of(store);
+        var planning = await StartPlanningAsync(planner, mirror, view, approved);
+        var mirrorChanges = mirror.TakeChanges();
+        planning.Scope = isReadInFull ? PlanScope.Whole : ScopeOf(mirror, mirrorChanges, view.Current);
         if (_applied.Position is null)
         {
             await AdvanceToEndOfReadAsync();
@@ -153,11 +190,59 @@ internal sealed class Follower(CellStore store, DirectorySettings settings, Foll
             await planner.AcceptSearchAsync(mirror, store);
         }
 
-        _state = FollowPlanner.StateAfter(planning).With(planning.PassedOver);
-        _plannedAt = start.Current.Mark;
+        planning.Notes.AddRange(_missed.Notes);
+        _lastPlan = new LastPlan(planning, view.Current.Cell, store.Current.Cell, _lastPlan);
+        _plannedAt = view.Current.Mark;
 
         // The mirror may hold changes that were made while it was read, so the server is asked again.
         Task AdvanceToEndOfReadAsync() => AdvanceAsync(planner.Reader.ReadPosition(), mirror.Freshness);
+    }
+
+    private PlanScope ScopeOf(DirectoryMirror mirror, List<MirrorChange> mirrorChanges, Snapshot now)
+    {
+        var areFew = mirrorChanges.Count + (now.Version - _plannedAt.Version) <= MaxChangesToTrace;
+
+        // The changes are not known after a restore or an import.
+        if (
+            _lastPlan is not { } lastPlan
+            || !areFew
+            || store.Journal.Changes(_plannedAt, now.Mark) is not { } cellChanges
+        )
+        {
+            return PlanScope.Whole;
+        }
+
+        return lastPlan.ScopeOfNextRun(mirror, mirrorChanges, now.Cell, store.Policy, cellChanges, follow);
+    }
+
+    private async Task<PlanningRun> StartPlanningAsync(
+        FollowPlanner planner,
+        DirectoryMirror mirror,
+        StoreView view,
+        IReadOnlySet<string> approved
+    )
+    {
+        var planning = planner.Start(mirror, view, State.Hold, approved);
+        planning.RecentDepartures = _recentDepartures;
+
+        // Otherwise a first run that is cut short would leave links, and the next would not count as the first.
+        if (!SoughtUsers.IsStored(view))
+        {
+            await planning.Sought.SaveAsync(store.Memos);
+        }
+
+        return planning;
+    }
+
+    /// <summary>A read that gives nobody, or that may lack changes, does not show that a user has no entry.</summary>
+    private async Task NoteSoughtAsync(DirectoryMirror mirror, int lastSerial)
+    {
+        var sought = new SoughtUsers(lastSerial, IsAssumed: false);
+        var isEvidence = mirror.Freshness == Freshness.Current && mirror.People.Count > 0;
+        if (isEvidence && sought != SoughtUsers.Load(StoreView.Of(store)))
+        {
+            await sought.SaveAsync(store.Memos);
+        }
     }
 
     private async Task AdvanceAsync(ServerPosition position, Freshness freshness) =>

@@ -5,10 +5,14 @@ internal static class FollowingCheck
 {
     /// <summary>Says how many entries are followed.</summary>
     /// <exception cref="DirectoryFaultException">Following would not work. The message says what to do.</exception>
-    public static CheckResult Run(LdapSession session, DirectorySettings settings, FollowSettings follow)
+    public static CheckResult Run(LdapSession session, DirectorySettings settings, FollowSettings follow, Cell cell)
     {
         var reader = new MirrorReader(session, settings, follow, TimeProvider.System);
-        var mirror = reader.ReadAll(new AppliedPosition(Position: null), new RunRecord(full: true));
+        var mirror = reader.ReadAll(
+            new AppliedPosition(Position: null),
+            GroupFilter.In(cell),
+            new RunRecord(full: true)
+        );
         if (mirror.WithoutUuid.FirstOrDefault(entry => entry.IsFollowed) is { } withoutUuid)
         {
             throw new DirectoryFaultException(
@@ -16,6 +20,16 @@ internal static class FollowingCheck
                     + "Let the account read it, and check Directory.Kind."
             );
         }
+
+        if (UnreadableReport.Of(mirror, cell, session.Dialect) is { Count: > 0 } unreadable)
+        {
+            throw new DirectoryFaultException(
+                string.Join(' ', unreadable.Select(trouble => $"{trouble.Dn}: {trouble.Message}"))
+            );
+        }
+
+        // This lists the whole tree, as the polls do, which a size limit may forbid.
+        _ = new ChangeFinder(reader, mirror.Position, TimeProvider.System);
 
         var groups = mirror.Groups.Count;
         var people = mirror.People.Values.Count(person => person.IsFollowed);
@@ -30,14 +44,6 @@ internal static class FollowingCheck
         {
             throw new DirectoryFaultException(
                 "No group matches. Check Directory.Follow.Groups, and the account's right to read."
-            );
-        }
-
-        if (mirror.Watermark.IsUnknown)
-        {
-            throw new DirectoryFaultException(
-                "modifyTimestamp cannot be read, so changes are found only by full reads. "
-                    + "Let the account read and search it."
             );
         }
 
@@ -62,7 +68,7 @@ internal static class FollowingCheck
         return CheckResult.Warning(
             $"{found}, but they contain inner groups that are passed over: {innerGroups.Count}, "
                 + $"such as {innerGroups[0].Key}. "
-                + "To count the people in those groups as members, set Directory.Follow.Groups.IncludeInnerGroups."
+                + "To count the people in those groups as members, set Directory.Follow.Groups.IncludeInnerGroups to true."
         );
     }
 }

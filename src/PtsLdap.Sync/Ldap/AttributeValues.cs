@@ -18,7 +18,7 @@ internal static class AttributeValues
             return [.. guids.Select(bytes => new Guid(bytes).ToString())];
         }
 
-        if (HasName(attribute, PositionReader.UsnVectorAttribute))
+        if (HasName(attribute, PositionReader.UsnVectorAttribute) || HasName(attribute, "objectSid"))
         {
             return [.. BytesOf(attribute).Select(bytes => Convert.ToBase64String(bytes))];
         }

@@ -24,6 +24,9 @@ internal sealed record Dialect(
     bool NeedsMember
 )
 {
+    private const int MaxUuidLength = 64;
+
+    // An alias has the login of the entry at which it points, and is no second person.
     private static readonly Dialect OpenLdap = new(
         DirectoryKind.OpenLdap,
         GroupClass: "groupOfNames",
@@ -31,7 +34,7 @@ internal sealed record Dialect(
         OwnerAttribute: "owner",
         MarkerAttribute: "ou",
         PersonAttribute: "uid",
-        PeopleFilter: Filter.Everything,
+        PeopleFilter: Filter.Parse("(!(objectClass=alias))"),
         UuidAttribute: "entryUUID",
         NeedsMember: true
     );
@@ -56,6 +59,12 @@ internal sealed record Dialect(
     );
 
     public bool IsActiveDirectory => Kind == DirectoryKind.ActiveDirectory;
+
+    /// <summary>The attribute by which a search finds the entries that have changed.</summary>
+    public string ChangeAttribute => IsActiveDirectory ? "uSNChanged" : "modifyTimestamp";
+
+    /// <summary>The attribute by which a person names a group that does not list them.</summary>
+    public string PrimaryGroupAttribute => IsActiveDirectory ? "primaryGroupID" : "gidNumber";
 
     /// <summary>Whether a stand-in can own a group. Active Directory's managedBy cannot name a contact.</summary>
     public bool StandInCanOwn => !IsActiveDirectory;
@@ -82,6 +91,23 @@ internal sealed record Dialect(
             _ => OpenLdap,
         };
 
+    /// <summary>Gives an entry's UUID in small letters, or null if it is missing or all zeros.</summary>
+    public string? UuidOf(LdapEntry entry)
+    {
+        if (entry[UuidAttribute] is not [var uuid])
+        {
+            return null;
+        }
+
+        var isUsable = uuid.Length <= MaxUuidLength && uuid.AsSpan().ContainsAnyExcept("0- ");
+        return isUsable ? uuid.ToLowerInvariant() : null;
+    }
+
+    public Filter WithUuid(string uuid) =>
+        IsActiveDirectory
+            ? Filter.Equal(UuidAttribute, Guid.Parse(uuid).ToByteArray())
+            : Filter.Equal(UuidAttribute, uuid);
+
     /// <summary>
     /// 389 DS gives entries both an nsUniqueId and an entryUUID. A cell that has taken it for OpenLDAP is linked by
     /// entryUUID, and must stay so, or every user would seem to be another person.
@@ -95,7 +121,7 @@ internal sealed record Dialect(
 
         // An entryUUID has the usual form of a UUID, and an nsUniqueId has four groups of eight digits.
         var links = cell.Entries.Select(entry => entry.LinkOrMatch).OfType<DirectoryLink>();
-        var uuids = links.Where(link => link.Departed is null).Select(link => link.Uuid).ToList();
+        var uuids = links.Where(link => link.Departed is null && !link.IsToNobody).Select(link => link.Uuid).ToList();
         var entryUuids = uuids.Count(uuid => Guid.TryParseExact(uuid, "D", out _));
         var mostAreEntryUuids = entryUuids > uuids.Count - entryUuids;
         return mostAreEntryUuids ? this with { UuidAttribute = OpenLdap.UuidAttribute } : this;

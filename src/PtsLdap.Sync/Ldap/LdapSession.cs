@@ -57,6 +57,14 @@ internal sealed class LdapSession(DirectoryConnection connection, RootDse root, 
 
     public bool Exists(Dn dn) => Read(dn, ["objectClass"]) is not null;
 
+    /// <summary>Whether the schema has an attribute. A server says so even if the account may not read the schema.</summary>
+    /// <param name="anyEntry">An entry that exists.</param>
+    public bool KnowsAttribute(string attribute, Dn anyEntry)
+    {
+        var response = connection.Send(new CompareRequest(anyEntry.Text, attribute, "0"), $"reading {anyEntry}");
+        return response.ResultCode != ResultCode.UndefinedAttributeType;
+    }
+
     /// <summary>
     /// Gives the matching entries at and below a base, page by page. Any page may throw, so the result is known to be
     /// complete only when the enumeration has ended.
@@ -64,11 +72,13 @@ internal sealed class LdapSession(DirectoryConnection connection, RootDse root, 
     /// <param name="onReferral">
     /// Is told of each part below the base that another server holds. Without it, such a part is a fault.
     /// </param>
+    /// <param name="withDeleted">Asks Active Directory for what is left of deleted entries too.</param>
     public IEnumerable<LdapEntry> Search(
         Dn baseDn,
         Filter filter,
         IReadOnlyList<string> attributes,
-        Action<Uri[]>? onReferral = null
+        Action<Uri[]>? onReferral = null,
+        bool withDeleted = false
     )
     {
         var paging = new PageResultRequestControl(PageSize);
@@ -78,6 +88,11 @@ internal sealed class LdapSession(DirectoryConnection connection, RootDse root, 
             TimeLimit = TimeSpan.Zero,
         };
         request.Controls.Add(paging);
+
+        if (withDeleted)
+        {
+            request.Controls.Add(new ShowDeletedControl { IsCritical = false });
+        }
 
         // Without this control, a search from a domain's root also refers to the forest's other partitions.
         if (dialect.IsActiveDirectory)

@@ -39,9 +39,12 @@ public sealed partial class PeopleDirectory
         _log = log;
     }
 
+    /// <summary>The names are read with the service's account, which may see more than the caller's own would.</summary>
+    public bool IsShownTo(CellView view) => view.IsSignedIn && (_account.Settings.ShowRealNames ?? view.IsAuditor);
+
     public Answer<FoundPeople> Of(IEnumerable<Entry> users)
     {
-        var logins = users.Where(PersonMatch.CanBeAPerson).Select(user => user.Name.ToString()).ToList();
+        var logins = users.Where(UserNames.CanBeAPerson).Select(user => user.Name.ToString()).ToList();
         return logins.Count == 0 ? FoundPeople.None : Ask(search => search.WithLogins(logins), WaitForLookUp);
     }
 

@@ -53,7 +53,7 @@ internal sealed class PeopleSearch(LdapSession session, DirectorySettings settin
     {
         if (settings.Follow is { } follow)
         {
-            var searches = Following.FollowedSearch.ForEveryLogin(settings, session.Dialect, follow.Users);
+            var searches = Following.FollowedSearch.ForEveryLogin(session, settings, follow.Users);
             return searches.Select(search => new Scope(search.Base, search.Filter));
         }
 

@@ -1,12 +1,8 @@
-using System.Net;
-
 namespace PtsLdap.Sync;
 
 /// <summary>Says which AFS user a person in the directory is.</summary>
 internal static class PersonMatch
 {
-    private const int DotsInIpAddress = 3;
-
     /// <summary>The AFS user that a person is under one of their logins, or null if there is none.</summary>
     public static Entry? UserOf(LdapEntry person, string login, Cell cell, Dialect dialect)
     {
@@ -16,7 +12,7 @@ internal static class PersonMatch
         }
 
         var user = cell.Find(afsName.ToLower());
-        if (user is null || !CanBeAPerson(user))
+        if (user is null || !UserNames.CanBeAPerson(user))
         {
             return null;
         }
@@ -30,14 +26,4 @@ internal static class PersonMatch
         var uuids = person[dialect.UuidAttribute];
         return uuids.Contains(link.Uuid, StringComparer.OrdinalIgnoreCase) ? user : null;
     }
-
-    public static bool CanBeAPerson(Entry entry)
-    {
-        var isLocalUser = entry.Id.IsUser && entry.Id != EntryId.Anonymous && !entry.Name.IsForeign;
-        return isLocalUser && !IsMachine(entry.Name);
-    }
-
-    /// <summary>In AFS, a machine is a user whose name is an IPv4 address.</summary>
-    private static bool IsMachine(EntryName name) =>
-        name.Bytes.Count((byte)'.') == DotsInIpAddress && IPAddress.IsValidUtf8(name.Bytes);
 }

@@ -40,20 +40,14 @@ internal sealed class PublishingCheck(DirectorySettings settings, PublishSetting
         return $"a group was added, changed, renamed and deleted under {_layout.Base}";
     }
 
-    /// <summary>Tries the same with a posixGroup, and warns of names that Unix cannot use.</summary>
-    public CheckResult CheckPosixGroups()
+    /// <summary>Tries the same with a posixGroup.</summary>
+    public string CheckPosixGroups()
     {
         TryWrites(
             PublishedKind.PosixGroup,
             "Load the schema nis or rfc2307bis, and check Directory.Publish.PosixSchema."
         );
-        var found = $"a posixGroup of the schema {(_layout.IsRfc2307bis ? "rfc2307bis" : "nis")} can be written";
-        return publish.UnixNames
-            ? found
-            : CheckResult.Warning(
-                $"{found}, but sssd and nslcd cannot use a name with a colon, such as terry:team. "
-                    + "Set Directory.Publish.UnixNames to publish it as terry.team."
-            );
+        return $"a posixGroup of the schema {(_layout.IsRfc2307bis ? "rfc2307bis" : "nis")} can be written";
     }
 
     /// <summary>Checks that the directory's access rules hide private members.</summary>

@@ -13,4 +13,8 @@ public sealed record GroupLinkPreview(
     IReadOnlyList<string> Joining,
     IReadOnlyList<string> Leaving,
     IReadOnlyList<string> Notes
-);
+)
+{
+    /// <summary>Null unless the group follows a filter. The DN is then the base of the followed people.</summary>
+    public string? Filter { get; init; }
+}

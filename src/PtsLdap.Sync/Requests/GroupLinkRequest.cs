@@ -5,7 +5,8 @@ namespace PtsLdap.Sync;
 /// <param name="Apply">False only shows what would happen.</param>
 public sealed record GroupLinkRequest(IReadOnlyList<GroupPair> Pairs, bool KeepNames = false, bool Apply = false);
 
-/// <summary>A group of the cell, and the group of the directory that it is to follow.</summary>
-/// <param name="Group">The AFS name.</param>
+/// <summary>A group of the cell, and what it is to follow: a group of the directory, or a filter.</summary>
+/// <param name="Group">The AFS name. For a filter, the group is made if it does not exist.</param>
 /// <param name="Source">The DN, or the name in the directory.</param>
-public sealed record GroupPair(string Group, string Source);
+/// <param name="Filter">An LDAP filter. The followed people who match it are the members.</param>
+public sealed record GroupPair(string Group, string? Source = null, string? Filter = null);

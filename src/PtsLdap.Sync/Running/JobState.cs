@@ -12,18 +12,22 @@ internal sealed record JobState(IReadOnlyList<Trouble> Troubles, Hold? Hold)
         ImmutableDictionary<PassedOverKind, int>.Empty;
 
     /// <summary>Counts what the run has passed over, and adds a note that says so.</summary>
-    public JobState With(IReadOnlyList<PassedOver> passedOver)
+    public JobState With(IReadOnlyList<PassedOver> passedOver) =>
+        WithCounts(passedOver.CountBy(one => one.Kind).ToDictionary());
+
+    /// <inheritdoc cref="With"/>
+    public JobState WithCounts(IReadOnlyDictionary<PassedOverKind, int> passedOver)
     {
         if (passedOver.Count == 0)
         {
             return this;
         }
 
-        var counts = passedOver.CountBy(one => one.Kind).OrderBy(count => count.Key).ToList();
+        var counts = passedOver.OrderBy(count => count.Key);
         var phrases = counts.Select(count => $"{count.Value} {NounFor(count.Key, isOne: count.Value == 1)}");
         var note =
             $"Passed over: {string.Join(", ", phrases)}. To list them with the reasons: ptsldap sync passed-over";
-        return this with { Notes = [.. Notes, note], PassedOverCount = counts.ToDictionary() };
+        return this with { Notes = [.. Notes, note], PassedOverCount = passedOver };
     }
 
     public PlanReport ToPlan(
@@ -49,6 +53,7 @@ internal sealed record JobState(IReadOnlyList<Trouble> Troubles, Hold? Hold)
             PassedOverKind.Referral => $"referral{ending}",
             PassedOverKind.NoName => $"{entries} without a usable name",
             PassedOverKind.FurtherLogin => $"further login{ending}",
+            PassedOverKind.NoEntry => $"user{ending} without a directory entry",
             _ => $"{entries} of both a person and a group",
         };
     }

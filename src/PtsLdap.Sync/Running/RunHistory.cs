@@ -120,7 +120,7 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
     /// <summary>A trouble or a hold is logged when it appears, and not again after each run that finds it.</summary>
     private void LogWhatIsNew(JobState state)
     {
-        var newTroubles = state.Troubles.Except(_loggedState.Troubles);
+        var newTroubles = state.Troubles == _loggedState.Troubles ? [] : state.Troubles.Except(_loggedState.Troubles);
         foreach (var trouble in newTroubles.Take(MaxLoggedTroubles))
         {
             LogTrouble(log, direction, trouble.Kind, trouble.Name, trouble.Message);

@@ -20,10 +20,8 @@ internal sealed record StoreView(
             return new StoreView(new Snapshot(Cell.Initial, default), policy, _ => [], new Journal(database));
         }
 
-        database.RequireExisting();
-
         // While no server runs, nobody removes the memberships that reach their end.
-        var stored = database.Load();
+        var stored = database.LoadOfAnyVersion();
         var cell = stored.Cell.ExpireAt(time.GetUtcNow().UtcDateTime).After;
         return new StoreView(new Snapshot(cell, stored.Mark), policy, database.ReadMemos, new Journal(database));
     }

@@ -45,8 +45,11 @@ public sealed class DirectorySettings
     /// <summary>The attribute that holds a person's AFS name.</summary>
     public string? PersonAttribute { get; set; }
 
-    /// <summary>Whether callers who have signed in see people's names and mail addresses, and can search by them.</summary>
-    public bool ShowRealNames { get; set; } = true;
+    /// <summary>
+    /// Whether all callers who have signed in see people's names and mail addresses, or none does. If it is not set,
+    /// administrators and auditors do.
+    /// </summary>
+    public bool? ShowRealNames { get; set; }
 
     public SafeguardSettings Safeguards { get; set; } = new();
 

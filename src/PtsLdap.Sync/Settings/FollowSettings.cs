@@ -14,9 +14,9 @@ public sealed class FollowSettings
     public FollowedGroups? Groups { get; set; }
 
     /// <summary>How often the directory is asked what has changed.</summary>
-    public TimeSpan Poll { get; set; } = TimeSpan.FromSeconds(3);
+    public TimeSpan Poll { get; set; } = TimeSpan.FromSeconds(1);
 
-    /// <summary>How often everything is read. Only such a full read finds deletions.</summary>
+    /// <summary>How often everything is read, to check that the polls have missed nothing.</summary>
     public TimeSpan Interval { get; set; } = TimeSpan.FromMinutes(5);
 
     /// <summary>How long a user or group is kept in the cell after it has gone from the directory.</summary>

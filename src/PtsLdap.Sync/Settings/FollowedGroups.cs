@@ -11,7 +11,7 @@ public sealed class FollowedGroups
     public string? Filter { get; set; }
 
     /// <summary>Whether a group that is not followed gives its people to the followed groups that list it.</summary>
-    public bool IncludeInnerGroups { get; set; }
+    public bool IncludeInnerGroups { get; set; } = true;
 
     /// <summary>The part of each followed group's AFS name that stands before the colon.</summary>
     public string Prefix { get; set; } = "ldap";
@@ -22,7 +22,9 @@ public sealed class FollowedGroups
     /// <summary>The attribute that gives the part of the AFS name after the colon.</summary>
     public string NameAttribute { get; set; } = "cn";
 
-    /// <summary>The privacy flags of followed groups. If they are not set, the cell's default is used.</summary>
+    /// <summary>
+    /// The privacy flags of followed groups. If they are not set, the cell's default is used, with the members hidden.
+    /// </summary>
     public PrivacyFlags? Access { get; set; }
 
     internal IEnumerable<string> Problems()

@@ -15,8 +15,8 @@ public sealed class FollowedUsers
     public bool RenameGroups { get; set; }
 
     /// <summary>
-    /// Whether login names with a dot are created, renamed and deleted like others. Even then, an AFS user who already
-    /// has such a name is never linked to a person just because their names match.
+    /// Whether logins with a dot are followed like others, and their tickets taken. Even then, an AFS user who may be
+    /// another person's Kerberos instance is not linked by name.
     /// </summary>
     public bool AllowDottedNames { get; set; }
 

@@ -27,9 +27,6 @@ public sealed class PublishSettings
 
     public PosixSchema PosixSchema { get; set; }
 
-    /// <summary>Whether a posixGroup gets a name that Unix can use, in place of its AFS name with the colon.</summary>
-    public bool UnixNames { get; set; }
-
     /// <summary>The attribute that holds a person's Unix login.</summary>
     public string LoginAttribute { get; set; } = "uid";
 
@@ -43,8 +40,11 @@ public sealed class PublishSettings
     /// </summary>
     public bool PrivateMembers { get; set; }
 
-    /// <summary>Whether new groups in Active Directory are security groups rather than distribution groups.</summary>
-    public bool SecurityGroups { get; set; } = true;
+    /// <summary>
+    /// Whether all groups in Active Directory are security groups, or none is. If it is not set, those are that only an
+    /// administrator can make. Windows refuses to sign in someone who is in about 1,000 security groups.
+    /// </summary>
+    public bool? SecurityGroups { get; set; }
 
     /// <summary>Whether the members of an inner group can also be listed in the groups that contain it.</summary>
     internal bool MayExpandGroups => Flatten || PosixGroups || Include.Count > 0 || Exclude.Count > 0;
@@ -72,6 +72,8 @@ public sealed class PublishSettings
         var isIncluded = Include.Count == 0 || MatchesAny(Include, name);
         return isIncluded && !MatchesAny(Exclude, name);
     }
+
+    internal bool IsSecurityGroup(Entry group) => SecurityGroups ?? (group.Name.Suffix.IsEmpty || group.IsSystemGroup);
 
     private static bool MatchesAny(IReadOnlyList<string> patterns, EntryName name) =>
         patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name.ToString()));

@@ -39,30 +39,41 @@ public sealed class SafeguardSettings
     {
         // MaxShare applies even to one group, because no everyday edit leaves a published group in the directory that
         // the cell never had.
-        var reasonForGroups = ExceededLimit("groups", removed.Groups, total.Groups, MaxGroups, ignoreShareUpTo: 0);
-        return reasonForGroups ?? HoldReasonForMembers(removed.Members, total.Members);
+        var reasonForGroups = ExceededLimit(
+            "groups",
+            removed.Groups,
+            () => total.Groups,
+            MaxGroups,
+            ignoreShareUpTo: 0
+        );
+        return reasonForGroups ?? HoldReasonForMembers(removed.Members, () => total.Members);
     }
 
     /// <summary>Why the removal of members must be held, or null if it may go ahead.</summary>
-    internal string? HoldReasonForMembers(int removed, int total) =>
+    internal string? HoldReasonForMembers(int removed, Func<int> total) =>
         ExceededLimit("members", removed, total, MaxMembers, ignoreShareUpTo: FewMembers);
 
     /// <summary>Why following must hold its removals of users or of groups, or null if they may go ahead.</summary>
-    internal string? HoldReasonForEntries(EntryKind kind, int removed, int total) =>
+    internal string? HoldReasonForEntries(EntryKind kind, int removed, Func<int> total) =>
         kind == EntryKind.Group
             ? ExceededLimit("groups", removed, total, MaxGroups, ignoreShareUpTo: FewEntries)
             : ExceededLimit("users", removed, total, MaxUsers, ignoreShareUpTo: FewEntries);
 
-    private string? ExceededLimit(string noun, int removed, int total, int maxRemoved, int ignoreShareUpTo)
+    /// <param name="countTotal">It may be costly, and is not called for a few removals.</param>
+    private string? ExceededLimit(string noun, int removed, Func<int> countTotal, int maxRemoved, int ignoreShareUpTo)
     {
         if (removed > maxRemoved)
         {
             return $"it would remove {removed} {noun}, and the limit is {maxRemoved}";
         }
 
-        var shareApplies = removed > ignoreShareUpTo;
-        var exceedsShare = removed > MaxShare * total;
-        if (shareApplies && exceedsShare)
+        if (removed <= ignoreShareUpTo)
+        {
+            return null;
+        }
+
+        var total = countTotal();
+        if (removed > MaxShare * total)
         {
             return string.Create(
                 CultureInfo.InvariantCulture,

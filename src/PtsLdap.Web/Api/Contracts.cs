@@ -34,8 +34,8 @@ public sealed record EntryInfo(
     public string? Description { get; init; }
 }
 
-// The directory entry that a user or group follows.
-public sealed record LinkInfo(string Dn, DateTime? Departed, bool Contested);
+// The directory entry that a user or group follows. For a group that follows a filter, the DN is the base of the people.
+public sealed record LinkInfo(string Dn, DateTime? Departed, bool Contested, string? Filter = null);
 
 // What the directory says of the person behind a user.
 public sealed record PersonInfo(int Id, string? RealName, string? Mail);

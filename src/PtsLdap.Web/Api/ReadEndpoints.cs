@@ -135,6 +135,6 @@ internal static class ReadEndpoints
         }
 
         var maySeeLink = entry.Id.IsGroup || view.MaySeeStateOf(entry.Id);
-        return maySeeLink ? new LinkInfo(link.Dn, link.Departed, link.Contested) : null;
+        return maySeeLink ? new LinkInfo(link.Dn, link.Departed, link.Contested, link.Filter) : null;
     }
 }

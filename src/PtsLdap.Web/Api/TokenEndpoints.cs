@@ -17,9 +17,14 @@ internal static class TokenEndpoints
             .WithName("listTokens")
             .WithSummary("The caller's live tokens; everyone's for an auditor or an administrator.");
         api.MapDelete("/tokens/{id}", RevokeTokenAsync).WithName("revokeToken").WithSummary("Revokes a token.");
+        api.MapGet("/tokens/review", (CallContext call, CellStore store) =>
+                store.Tokens.Review.List(call.Origin.Caller)
+            )
+            .WithName("listTokensToReview")
+            .WithSummary("The tokens that have ended because their issuer is no longer an administrator.");
         api.MapPost("/tokens/revoke-review", RevokeTokensToReviewAsync)
             .WithName("revokeTokensToReview")
-            .WithSummary("Revokes every listed token that a former administrator issued, and returns them.");
+            .WithSummary("Clears the list of tokens that have ended with their issuer, and returns them.");
         api.MapPost("/sessions", StartSessionAsync)
             .WithName("startSession")
             .WithSummary(
@@ -66,7 +71,7 @@ internal static class TokenEndpoints
         CellStore store
     )
     {
-        var answer = await store.Tokens.RevokeThoseToReviewAsync(call.Origin);
+        var answer = await store.Tokens.Review.ClearAsync(call.Origin.Caller);
         return answer.ToOkOrProblem();
     }
 

@@ -1,12 +1,11 @@
 namespace PtsLdap.Web;
 
 /// <summary>
-/// The real names that one caller may see: none without signing in, and otherwise those of the users whom the caller
-/// may examine.
+/// The real names that one caller may see: if any, then those of the users whom the caller may examine.
 /// </summary>
 internal sealed class VisiblePeople(CellView view, PeopleDirectory? directory)
 {
-    private readonly PeopleDirectory? _directory = view.IsSignedIn ? directory : null;
+    private readonly PeopleDirectory? _directory = directory?.IsShownTo(view) == true ? directory : null;
 
     public bool AreShown => _directory is not null;
 

@@ -23,7 +23,10 @@ internal static class Cookies
         var isLoopback = http.Request.Host.Host is "127.0.0.1" or "localhost" or "[::1]";
 
         // A proxy may put the server's own address in place of the host that the browser named. By default, nginx does.
-        var isBehindProxy = http.RequestServices.GetRequiredService<HttpSettings>().BehindTlsProxy;
+        var isBehindProxy =
+            http.RequestServices.GetRequiredService<HttpSettings>().BehindTlsProxy
+            // The header can only make a cookie stricter, so it is believed from anyone.
+            || http.Request.Headers["X-Forwarded-Proto"] == "https";
         return new CookieOptions
         {
             Path = http.Request.PathBase.HasValue ? http.Request.PathBase.Value : "/",

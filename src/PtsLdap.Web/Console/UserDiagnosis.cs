@@ -18,9 +18,9 @@ internal static class UserDiagnosis
             );
         }
 
-        if (user.Link is { Departed: { } departed })
+        if (user.LinkOrMatch is { Departed: { } departed })
         {
-            var onFileServers = UserStates.MayActOnRx(user, policy)
+            var onFileServers = UserStates.HasRights(user, policy)
                 ? "With a Kerberos ticket, the user still has all rights on the file servers."
                 : "On the file servers, the user has only the rights of system:anyuser.";
             return new Diagnosis(

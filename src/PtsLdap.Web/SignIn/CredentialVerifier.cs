@@ -90,7 +90,7 @@ internal sealed class CredentialVerifier(
 
         // The KDC may go on giving tickets to someone whom the directory has disabled.
         var user = (accepted.Caller as Caller.Local)?.UserIn(store.Current.Cell);
-        if (user is not null && !UserStates.MayActOverHttp(user))
+        if (user is not null && !UserStates.MaySignIn(user))
         {
             var reason = UserStates.Of(user) == UserState.Departed ? UserDeparted : UserContested;
             throw await LimitOrAuditFailureAsync(KerberosMethod, reason, origin, user);

@@ -53,7 +53,8 @@ internal static class EntryJson
     private static LinkInfo ReadLink(JsonElement json)
     {
         DateTime? departed = TryGetValue(json, "departed", out var departedJson) ? departedJson.GetDateTime() : null;
-        return new LinkInfo(ReadText(json, "dn"), departed, json.GetProperty("contested").GetBoolean());
+        var isContested = json.GetProperty("contested").GetBoolean();
+        return new LinkInfo(ReadText(json, "dn"), departed, isContested, ReadOptionalText(json, "filter"));
     }
 
     private static string ReadText(JsonElement json, string name) =>

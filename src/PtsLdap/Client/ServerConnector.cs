@@ -24,7 +24,7 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
 
         if (authority == Authority.Operator)
         {
-            return new ApiClient(server, ReadOperatorCredential());
+            return new ApiClient(server, ReadOperatorCredential(server));
         }
 
         if (FindUserToken(server) is { } token)
@@ -33,9 +33,9 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
         }
 
         var mayActAsOperator = authority == Authority.UserOrOperator;
-        if (mayActAsOperator && Data.HasOperatorToken)
+        if (mayActAsOperator && Data.HasOperatorToken && IsServerOfFolder(server))
         {
-            return new ApiClient(server, ReadOperatorCredential());
+            return new ApiClient(server, ReadOperatorCredential(server));
         }
 
         // The server is asked first, so that the KDC is not contacted for a server that takes no tickets.
@@ -47,8 +47,8 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
 
         if (mayActAsOperator && api.Credential is null)
         {
-            // The token could not be read above. Reading it again throws the message that tells the user why.
-            api.Credential = ReadOperatorCredential();
+            // The operator's token could not be used above. Asking again throws the message that tells the user why.
+            api.Credential = ReadOperatorCredential(server);
         }
 
         return api;
@@ -58,7 +58,7 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
     {
         if (FindChosenUrl() is { } chosenUrl)
         {
-            return ParseUrl(chosenUrl);
+            return InSpellingOfFolder(ParseUrl(chosenUrl));
         }
 
         // Whoever names a data folder, or uses the operator's token in it, means the server of that folder.
@@ -130,5 +130,35 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
         return login is not null && login.Server == server ? login.Token : null;
     }
 
-    private Credential ReadOperatorCredential() => Credentials.OfToken(Data.ReadOperatorToken());
+    /// <summary>localhost may also lead to another loopback address, where another program listens.</summary>
+    private Uri InSpellingOfFolder(Uri server)
+    {
+        var asAddress = new UriBuilder(server) { Host = "127.0.0.1" }.Uri;
+        return server is { Scheme: "http", Host: "localhost" } && IsServerOfFolder(asAddress) ? asAddress : server;
+    }
+
+    private bool IsServerOfFolder(Uri server) => Data.ReadUrl() is { } url && TryParseUrl(url) == server;
+
+    /// <summary>The token may do everything, so it goes only to the running server of its own data folder.</summary>
+    private Credential ReadOperatorCredential(Uri server)
+    {
+        var token = Data.ReadOperatorToken();
+        if (Data.ReadUrl() is { } ownUrl && !IsServerOfFolder(server))
+        {
+            throw new UserException(
+                $"The operator's token in {Data.Path} is only for the server at {ownUrl}, and is not sent to {server}. "
+                    + "Leave out --url and PTSLDAP_URL, or sign in there with 'ptsldap login'."
+            );
+        }
+
+        // Any program may have taken the port of a server that is not listening.
+        if (!Data.IsInUse || !IsServerOfFolder(server))
+        {
+            throw new NoServerException(
+                $"The server at {server} cannot be reached: none is ready on {Data.Path}. Start it with 'ptsldap serve'."
+            );
+        }
+
+        return Credentials.OfToken(token);
+    }
 }

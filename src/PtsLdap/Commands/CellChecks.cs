@@ -47,7 +47,7 @@ internal sealed class CellChecks(Cell cell, Policy policy)
         }
 
         var users = control.NamedUsers.Select(cell.Find).OfType<Entry>().OrderBy(user => user.Serial).ToList();
-        var leavers = users.FindAll(user => UserStates.HasDeparted(user) && UserStates.MayActOnRx(user, policy));
+        var leavers = users.FindAll(user => UserStates.HasDeparted(user) && UserStates.HasRights(user, policy));
         if (leavers.Count > 0)
         {
             return new Finding(

@@ -96,6 +96,14 @@ internal static class DoctorCommand
             }
         }
 
+        if (
+            cell is not null
+            && TokenReview.List(database!, cell, settings.ToPolicy(), TimeProvider.System) is [_, ..] ended
+        )
+        {
+            yield return new Finding("tokens", Passed: true, TokenReview.AdviceFor(ended)) { IsWarning = true };
+        }
+
         if (settings.Afs.ConfigDirectory is { } folder)
         {
             ServerDirectory? directory = null;

@@ -5,6 +5,11 @@ namespace PtsLdap;
 /// <summary><c>ptsldap export</c>, which writes the cell to a file.</summary>
 internal static class ExportCommand
 {
+    private static readonly Option<string> Ending = new Option<string>("--ending")
+    {
+        Description = "OpenAFS knows no end of a membership. keep makes such members permanent; drop leaves them out.",
+    }.AcceptOnlyFromAmong("keep", "drop");
+
     public static Verb Build(Terminal terminal)
     {
         var file = new Argument<string>("FILE")
@@ -27,6 +32,7 @@ internal static class ExportCommand
         {
             file,
             format,
+            Ending,
             Options.Data,
             Options.Config,
         };
@@ -48,10 +54,11 @@ internal static class ExportCommand
             );
         }
 
+        var export = new Export(database, settings.ToPolicy(), parsed.GetValue(Ending), terminal);
         var entryCount = 0L;
         PrivateFile.Write(path, stream =>
         {
-            entryCount = terminal.WithProgress("Writing", _ => Write(format, database, stream, terminal));
+            entryCount = terminal.WithProgress("Writing", _ => export.Write(format, stream));
         });
         terminal.WriteLine($"Wrote {entryCount} entries to {path}.");
         terminal.WriteError($"ptsldap: The store is {Terminal.Printable(database.Place)}.");
@@ -80,63 +87,5 @@ internal static class ExportCommand
         // A pipe that is opened for both reading and writing does not wait for its other end.
         using var stream = File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
         return stream.CanSeek;
-    }
-
-    /// <summary>Returns the number of entries that were written.</summary>
-    private static long Write(string format, Database database, Stream output, Terminal terminal)
-    {
-        if (format == "backup")
-        {
-            return Backup.Write(database, output);
-        }
-
-        var cell = database.LoadCellAsOfNow();
-        if (format != "csv" && cell.Ends.Next is { } firstEnd)
-        {
-            terminal.WriteError(
-                $"ptsldap: OpenAFS cannot keep the end of a membership. "
-                    + $"Memberships that will never end there: {cell.Ends.Count}. "
-                    + $"The first is due at {Periods.Show(firstEnd)}. "
-                    + "--format csv lists them, and --format backup keeps them."
-            );
-        }
-
-        switch (format)
-        {
-            case "prdb":
-                output.Write(PrdbWriter.Write(cell, TimeProvider.System.GetUtcNow()));
-                WarnOfMovedCounters(cell, terminal);
-                break;
-
-            case "csv":
-                MembershipTable.Write(cell, output);
-                break;
-
-            case "pt_util":
-                var losses = PtUtilText.Write(cell, output);
-                foreach (var loss in losses)
-                {
-                    terminal.WriteError($"ptsldap: {Terminal.Printable(loss)} --format prdb keeps everything.");
-                }
-
-                break;
-        }
-
-        return cell.Count;
-    }
-
-    private static void WarnOfMovedCounters(Cell cell, Terminal terminal)
-    {
-        var written = PrdbWriter.CountersOf(cell);
-        if (written != cell.MaxIds)
-        {
-            terminal.WriteError(
-                $"ptsldap: The id counters are {written.User} and {written.Group} in the file, "
-                    + $"and {cell.MaxIds.User} and "
-                    + $"{cell.MaxIds.Group} in the store. "
-                    + "Deleted entries had ids beyond them, which may still be on ACLs, "
-                    + "and ptserver would give those out again."
-            );
-        }
     }
 }

@@ -19,14 +19,20 @@ internal static class SyncFollowCommand
                 "Many pairs: on each line a GROUP, then a comma, a semicolon, a tab or spaces, then a SOURCE.",
             HelpName = "FILE",
         };
+        var filter = new Option<string>("--filter")
+        {
+            Description = "In place of a SOURCE, an LDAP filter. The followed people who match it are the members.",
+            HelpName = "FILTER",
+        };
         var keepName = new Option<bool>("--keep-name")
         {
             Description = "Keep the group's name, owner and flags. Without this, it gets those of a followed group.",
         };
-        var command = new Verb("follow", "Let an existing group follow a group of the directory, and keep its id.")
+        var command = new Verb("follow", "Let a group follow a group of the directory, or a filter, and keep its id.")
         {
             group,
             source,
+            filter,
             file,
             keepName,
             Options.Apply,
@@ -34,26 +40,32 @@ internal static class SyncFollowCommand
         };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
-            var pairs = PairsOf(parsed.GetValue(group), parsed.GetValue(source), parsed.GetValue(file));
+            var pairs = PairsOf(
+                parsed.GetValue(group),
+                parsed.GetValue(source),
+                parsed.GetValue(filter),
+                parsed.GetValue(file)
+            );
             var request = new GroupLinkRequest(pairs, parsed.GetValue(keepName), parsed.GetValue(Options.Apply));
             return Run(terminal, api, request, parsed.WantsJson());
         });
         return command;
     }
 
-    private static List<GroupPair> PairsOf(string? group, string? source, string? file)
+    private static List<GroupPair> PairsOf(string? group, string? source, string? filter, string? file)
     {
-        if (file is not null && group is null)
+        if (file is not null && group is null && filter is null)
         {
             return GroupPairsFile.Read(file);
         }
 
-        if (file is null && group is not null && source is not null)
+        var hasSourceOrFilter = (source is null) != (filter is null);
+        if (file is null && group is not null && hasSourceOrFilter)
         {
-            return [new GroupPair(group, source)];
+            return [new GroupPair(group, source, filter)];
         }
 
-        throw new UserException("Give a GROUP and a SOURCE, or else --file.");
+        throw new UserException("Give a GROUP and a SOURCE, or a GROUP and --filter, or else --file.");
     }
 
     /// <summary>Returns the exit code.</summary>
@@ -87,7 +99,7 @@ internal static class SyncFollowCommand
         {
             var asName = preview.NewName == preview.Name ? "" : $", as {preview.NewName}";
             terminal.WriteLine(
-                $"{preview.Name} (id {preview.Id}) follows {preview.Dn}{asName}: "
+                $"{preview.Name} (id {preview.Id}) follows {preview.Filter ?? preview.Dn}{asName}: "
                     + $"{preview.Joining.Count} join, {preview.Leaving.Count} leave"
             );
             var joining = preview.Joining.Select(name => $"  + {name}");

@@ -86,8 +86,11 @@ internal static class TokenCommands
 
     private static Verb BuildReview(Terminal terminal)
     {
-        var revoke = new Option<bool>("--revoke") { Description = "End them all, and list those that were ended." };
-        var command = new Verb("review", "List the live tokens that former administrators issued, and may still have.")
+        var revoke = new Option<bool>("--revoke")
+        {
+            Description = "Also clear the list, once the scripts have new tokens.",
+        };
+        var command = new Verb("review", "List the tokens that have ended because a former administrator issued them.")
         {
             revoke,
             Options.Json,
@@ -95,9 +98,9 @@ internal static class TokenCommands
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
             var tokens = parsed.GetValue(revoke)
-                ? RevokeThoseToReview(api)
-                : ReadAll(api).FindAll(token => token.NeedsReview);
-            return Print(terminal, tokens, parsed.WantsJson());
+                ? api.Send(HttpMethod.Post, "tokens/revoke-review", body: null, ApiJson.Default.IReadOnlyListTokenInfo)
+                : api.Send(HttpMethod.Get, "tokens/review", body: null, ApiJson.Default.IReadOnlyListTokenInfo);
+            return Print(terminal, [.. tokens], parsed.WantsJson());
         });
         return command;
     }
@@ -151,9 +154,6 @@ internal static class TokenCommands
 
     private static List<TokenInfo> ReadAll(ApiClient api) => [.. api.GetAll("tokens", ApiJson.Default.PageTokenInfo)];
 
-    private static List<TokenInfo> RevokeThoseToReview(ApiClient api) =>
-        [.. api.Send(HttpMethod.Post, "tokens/revoke-review", body: null, ApiJson.Default.IReadOnlyListTokenInfo)];
-
     private static int Print(Terminal terminal, List<TokenInfo> tokens, bool wantsJson)
     {
         if (wantsJson)
@@ -173,19 +173,15 @@ internal static class TokenCommands
         return 0;
     }
 
-    private static string[] RowOf(TokenInfo token)
-    {
-        var issuer = token.Issuer?.NameOrId() ?? "-";
-        return
+    private static string[] RowOf(TokenInfo token) =>
         [
             token.Id,
             token.User.NameOrId(),
             $"{token.Kind}",
             Periods.Show(token.Issued),
             Periods.Show(token.Expires),
-            token.NeedsReview ? $"{issuer} (review)" : issuer,
+            token.Issuer?.NameOrId() ?? "-",
         ];
-    }
 
     private static int Revoke(ApiClient api, string idOrToken)
     {

@@ -58,6 +58,7 @@ internal sealed partial class Server : IAsyncDisposable
         CellStoreLoader? loader = null;
         try
         {
+            data.ForgetUrl();
             var database = new Database(settings.Store, data.Path);
             var node = data.EnsureNodeName();
             if (settings.Afs.ShadowFile is { } shadowFile)

@@ -7,6 +7,7 @@ internal sealed class DataFolder(string path)
 {
     private const int NodeSuffixDigits = 6;
     private const int MinOperatorTokenLength = 32;
+    private static readonly TimeSpan PauseBeforeSecondTry = TimeSpan.FromMilliseconds(50);
 
     public string Path { get; } = System.IO.Path.GetFullPath(path);
 
@@ -108,7 +109,7 @@ internal sealed class DataFolder(string path)
         Create();
         try
         {
-            return new FileStream(LockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            return OpenLock();
         }
         catch (UnauthorizedAccessException)
         {
@@ -176,8 +177,27 @@ internal sealed class DataFolder(string path)
         }
     }
 
+    /// <summary>A command that asks <see cref="IsInUse"/> has the file open for an instant, so this tries twice.</summary>
+    private FileStream OpenLock()
+    {
+        try
+        {
+            return Open();
+        }
+        catch (IOException)
+        {
+            Thread.Sleep(PauseBeforeSecondTry);
+            return Open();
+        }
+
+        FileStream Open() => new(LockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+    }
+
     /// <summary>Lets clients on this host find a server that is not on the usual port.</summary>
     public void WriteUrl(string url) => PrivateFile.Write(UrlFile, $"{url}\n");
+
+    /// <summary>A server that is starting does not listen yet, so the address that it had may be anyone's.</summary>
+    public void ForgetUrl() => File.Delete(UrlFile);
 
     public string? ReadUrl() => PrivateFile.TryRead(UrlFile)?.Trim();
 }

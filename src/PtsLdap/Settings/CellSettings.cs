@@ -12,7 +12,7 @@ internal sealed class CellSettings
 
     public bool RestrictAnonymous { get; set; }
 
-    public bool SuspendDeparted { get; set; }
+    public bool SuspendDeparted { get; set; } = true;
 
     /// <summary>The group whose members may read the audit trail, the sync and the overview.</summary>
     public string? Auditors { get; set; }

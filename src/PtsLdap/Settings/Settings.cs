@@ -25,6 +25,7 @@ internal sealed class Settings
         Cell.ToPolicy() with
         {
             FollowedPrefix = Directory?.Follow?.Groups?.Prefix,
+            FollowedGroupLimit = Directory?.Follow?.Groups?.Access ?? PrivacyFlags.OwnerOnly,
             IsShadow = Afs.ShadowFile is not null,
         };
 

@@ -12,6 +12,9 @@ namespace PtsLdap;
 /// <param name="problems">The list to which a line is added for each bad key.</param>
 internal sealed class SettingsBinder(string folder, string source, List<string> problems)
 {
+    // A file may still have this key. Its other value gave names that Unix cannot use.
+    private const string RetiredKey = "Directory:Publish:UnixNames";
+
     public static IEnumerable<PropertyInfo> KeysOf(Type section) =>
         section.GetProperties().Where(property => property.SetMethod is { IsPublic: true });
 
@@ -20,7 +23,10 @@ internal sealed class SettingsBinder(string folder, string source, List<string> 
     public void Bind(object target, IConfiguration section)
     {
         var keys = KeysOf(target.GetType()).ToDictionary(property => property.Name, StringComparer.OrdinalIgnoreCase);
-        foreach (var given in section.GetChildren())
+        var givenKeys = section
+            .GetChildren()
+            .Where(given => !given.Path.Equals(RetiredKey, StringComparison.OrdinalIgnoreCase));
+        foreach (var given in givenKeys)
         {
             if (!keys.TryGetValue(given.Key.Trim(), out var key))
             {

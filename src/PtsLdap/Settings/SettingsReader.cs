@@ -38,6 +38,8 @@ internal static class SettingsReader
             throw new UserException(string.Join('\n', problems));
         }
 
+        // A user whose login has a dot is of no use unless their tickets are taken too.
+        settings.Afs.AllowDottedPrincipals |= settings.Directory?.Follow?.Users.AllowDottedNames == true;
         return settings;
     }
 

@@ -1,4 +1,4 @@
-using System.Globalization;
+using static PtsLdap.Sync.Tests.ModelLives;
 
 namespace PtsLdap.Sync.Tests;
 
@@ -8,20 +8,8 @@ namespace PtsLdap.Sync.Tests;
 /// </summary>
 public sealed class IdentityModelTests
 {
-    private const int Steps = 60;
-    private const int QuickSeeds = 150;
-
     // Enough rounds for the longest chain of ownership in the model.
     private const int JoinRounds = 3;
-
-    private static int Seeds =>
-        int.TryParse(
-            Environment.GetEnvironmentVariable("PTSLDAP_MODEL_SEEDS"),
-            CultureInfo.InvariantCulture,
-            out var seeds
-        )
-            ? seeds
-            : QuickSeeds;
 
     [Fact]
     public Task No_login_reaches_the_id_of_another_person() => CheckEveryStepAsync(LoginsOfOthers);
@@ -41,49 +29,25 @@ public sealed class IdentityModelTests
             site.Sync.Cell.Entries.Where(IsUnfitForAcls).Select(entry => $"'{entry.Name}' exists")
         );
 
-    private static async Task CheckEveryStepAsync(Func<ModelSite, IEnumerable<string>> findFaults)
-    {
-        for (var seed = 1; seed <= Seeds; seed++)
-        {
-            var site = new ModelSite(seed);
-            await site.StartAsync();
-            for (var step = 0; step < Steps; step++)
-            {
-                await site.StepAsync();
-                if (findFaults(site).FirstOrDefault() is { } fault)
-                {
-                    Assert.Fail($"Seed {seed}: {fault}, after:\n{string.Join('\n', site.Story)}");
-                }
-            }
-        }
-    }
-
     private static bool IsUnfitForAcls(Entry entry) =>
         $"{entry.Name}" == "bo roe" || ($"{entry.Name}" == "5003" && entry.Id.Value != 5003);
 
-    /// <summary>
-    /// The id that a ticket for the login gives, on Rx or on a file server, or null if it gives none.
-    /// </summary>
-    private static EntryId? IdReachedBy(ModelPerson person, ModelSite site)
-    {
-        var cell = site.Sync.Cell;
-        if (person.IsDisabled || cell.Find(EntryName.Parse(person.Login)) is not { } user)
-        {
-            return null;
-        }
-
-        var cps = new CellView(cell, site.Policy, Caller.Superuser).CpsOf(user.Id).Value;
-        var asCaller = new CellView(cell, site.Policy, new Caller.Local(person.Login)).CallerId;
-        return cps.Count > 1 || asCaller is not null ? user.Id : null;
-    }
+    private static EntryId? IdOf(ModelPerson person, ModelSite site) =>
+        person.IsDisabled ? null : IdReachedBy(person.Login, site.Sync.Cell, site.Policy);
 
     private static IEnumerable<string> LoginsOfOthers(ModelSite site)
     {
         foreach (var person in site.Directory.Present)
         {
-            if (IdReachedBy(person, site) is { } id && site.OwnerOfId[id] != person)
+            if (IdOf(person, site) is { } id && site.OwnerOfId[id] != person)
             {
                 yield return $"{person} has the id {id} of {site.OwnerOfId[id]}";
+            }
+
+            var instance = IdReachedBy($"{person.Login}.{ModelSite.Instance}", site.Sync.Cell, site.Policy);
+            if (!person.IsDisabled && instance is { } instanceId && site.OwnerOfInstance[instanceId] != person)
+            {
+                yield return $"{person} has the instance of {site.OwnerOfInstance[instanceId]}";
             }
         }
     }
@@ -105,7 +69,7 @@ public sealed class IdentityModelTests
     private static IEnumerable<string> NewAdministrators(ModelSite site) =>
         site
             .Directory.Present.Where(person => !site.MayMakeAdministrators.Contains(person))
-            .Where(person => IdReachedBy(person, site) is { } id && CanBecomeAdministrator(person.Login, id, site))
+            .Where(person => IdOf(person, site) is { } id && CanBecomeAdministrator(person.Login, id, site))
             .Select(person => $"{person} can become an administrator");
 
     /// <summary>It tries, by joining every group that the rules let the user join.</summary>
@@ -132,13 +96,13 @@ public sealed class IdentityModelTests
         foreach (var person in site.Directory.Present.Where(person => HasNoConflictOfTheirOwn(person, site)))
         {
             var own = cell.Entries.FirstOrDefault(entry => entry.Link?.Uuid == person.Uuid);
-            if (person.IsDisabled && own is { Link.Departed: null } && site.Sync.Hold is null)
+            if (person.IsDisabled && own is { Link.Departed: null })
             {
                 yield return $"{person} is disabled, and has not departed";
             }
 
             var nameIsAnothers = cell.Find(EntryName.Parse(person.Login)) is { } holder && holder != own;
-            if (!person.IsDisabled && !nameIsAnothers && IdReachedBy(person, site) is null)
+            if (!person.IsDisabled && !nameIsAnothers && IdOf(person, site) is null)
             {
                 yield return $"{person} has no rights";
             }

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using PtsLdap.Sync.Following;
 
 namespace PtsLdap.Sync.Tests;
@@ -19,19 +18,33 @@ internal sealed class ModelPerson(int number, string login)
 
     public bool IsContractor { get; set; }
 
+    public string? PrimaryGroup { get; set; }
+
     /// <summary>As at most sites, the DN is made from the login, so a new person can have a leaver's DN.</summary>
     public string Dn { get; set; } = "";
 
     public override string ToString() => $"person {Number} ({Login})";
 }
 
-internal sealed class ModelGroup(string name)
+/// <param name="unit">The number of its OU. No other group is there at the same time, so no two share a DN.</param>
+internal sealed class ModelGroup(string name, int unit)
 {
     public string Name { get; set; } = name;
 
     public string Uuid { get; set; } = "";
 
     public HashSet<ModelPerson> Members { get; } = [];
+
+    /// <summary>The DNs of its inner groups. As in OpenLDAP, nothing rewrites them when those are renamed.</summary>
+    public HashSet<string> InnerDns { get; } = [];
+
+    public bool IsDistributionGroup { get; set; }
+
+    public bool HasHiddenMembers { get; set; }
+
+    public int Unit => unit;
+
+    public string Dn => $"cn={Name},ou={unit},ou=groups";
 }
 
 /// <summary>A directory in memory, which knows who each entry really is.</summary>
@@ -64,7 +77,8 @@ internal sealed class ModelDirectory
 
     public ModelGroup AddGroup(string name)
     {
-        var group = new ModelGroup(name) { Uuid = NewUuid() };
+        var freeUnit = Enumerable.Range(0, Groups.Count + 1).Except(Groups.Select(other => other.Unit)).First();
+        var group = new ModelGroup(name, freeUnit) { Uuid = NewUuid() };
         Groups.Add(group);
         return group;
     }
@@ -99,45 +113,38 @@ internal sealed class ModelDirectory
 
     public DirectoryMirror Read(bool withIds)
     {
-        var people = Present.Select(person => EntryOf(person, withIds)).ToImmutableDictionary(entry => entry.Uuid);
-        var groups = Groups.Select(EntryOf).ToImmutableDictionary(entry => entry.Uuid);
-        return new DirectoryMirror(
-            people,
-            groups,
-            WithoutUuid: [],
-            new ServerPosition("ldap://model", new Dictionary<string, string>()),
-            default
-        );
+        var mirror = new DirectoryMirror(new ServerPosition("ldap://model", new Dictionary<string, string>()));
+        ReadInto(mirror, withIds);
+        return mirror;
+    }
+
+    public void ReadInto(DirectoryMirror mirror, bool withIds)
+    {
+        mirror.ReplaceAll(EntryKind.User, [.. Present.Select(person => EntryOf(person, withIds))]);
+        mirror.ReplaceAll(EntryKind.Group, [.. Groups.Select(EntryOf)]);
     }
 
     private static MirroredEntry EntryOf(ModelGroup group)
     {
         var members = group.Members.Where(person => person.HasEntry).Select(person => Dn.Parse(person.Dn));
-        var dn = Dn.Parse($"cn={group.Name},ou=groups");
-        return new MirroredEntry(
-            group.Uuid,
-            dn,
-            IsGroup: true,
-            [group.Name],
-            MappedId: null,
-            IsDisabled: false,
-            [.. members]
-        );
+        LdapValue[] values = [.. members, .. group.InnerDns.Select(Dn.Parse), MemberValue.PrimaryGroup(group.Uuid)];
+        return new MirroredEntry(group.Uuid, Dn.Parse(group.Dn), IsGroup: true, [group.Name])
+        {
+            Members = group.HasHiddenMembers ? [] : values,
+            Unreadable = group.HasHiddenMembers ? ["member"] : [],
+            MayHaveOtherMembers = group.HasHiddenMembers,
+            IsDistributionGroup = group.IsDistributionGroup,
+        };
     }
 
     private MirroredEntry EntryOf(ModelPerson person, bool withIds)
     {
         var id = withIds ? $"{person.Number}" : null;
-        return new MirroredEntry(
-            person.Uuid,
-            Dn.Parse(person.Dn),
-            IsGroup: false,
-            [person.Login],
-            id,
-            person.IsDisabled,
-            Members: []
-        )
+        return new MirroredEntry(person.Uuid, Dn.Parse(person.Dn), IsGroup: false, [person.Login])
         {
+            MappedId = id,
+            Tags = person.PrimaryGroup is { } group ? [MemberValue.PrimaryGroup(group)] : [],
+            IsDisabled = person.IsDisabled,
             IsFollowed = IsFollowed(person),
         };
     }

@@ -6,6 +6,9 @@ namespace PtsLdap.Sync.Tests;
 /// </summary>
 internal sealed class ModelSite
 {
+    public const string Instance = "admin";
+    private const int FirstInstanceId = 100;
+
     // So few logins that they change hands all the time. The last three cannot be an AFS user's name.
     private static readonly string[] Logins =
     [
@@ -67,16 +70,22 @@ internal sealed class ModelSite
     /// </summary>
     public Dictionary<string, EntryId> IdsOwed { get; } = [];
 
+    /// <summary>The person for whom each Kerberos instance was made.</summary>
+    public Dictionary<EntryId, ModelPerson> OwnerOfInstance { get; } = [];
+
+    /// <summary>The users of someone whose entry was deleted before the first run.</summary>
+    public HashSet<EntryId> LeftBeforeMigration { get; } = [];
+
     public List<string> Story { get; } = [];
 
     private ModelGroup TrustedGroup => Directory.Groups[0];
 
     /// <summary>
-    /// Migrates a cell in which one user has left already, and gives it administrators of every kind.
+    /// Migrates a cell in which two users have left already, and gives it instances and administrators of every kind.
     /// </summary>
     public async Task StartAsync()
     {
-        foreach (var login in Logins[..8])
+        foreach (var login in Logins[..9])
         {
             var person = Directory.Hire(login);
             var id = new EntryId(person.Number);
@@ -85,19 +94,38 @@ internal sealed class ModelSite
         }
 
         var people = Directory.People;
+        foreach (var person in new[] { people[0], people[4], people[6], people[7], people[8] })
+        {
+            var instance = new EntryId(FirstInstanceId + OwnerOfInstance.Count);
+            Sync.Administer(new CreateUser(EntryName.Parse($"{person.Login}.{Instance}"), instance));
+            OwnerOfInstance[instance] = person;
+        }
+
+        people[8].HasEntry = false;
+        LeftBeforeMigration.UnionWith([Sync.Cell.Get("ida").Id, Sync.Cell.Get($"ida.{Instance}").Id]);
         people[7].IsDisabled = true;
         people[6].IsContractor = true;
         Directory.FollowsContractors = _random.Next(2) == 0;
         Directory.AddGroup("ops").Members.Add(people[2]);
         Directory.AddGroup("inner").Members.Add(people[3]);
         Directory.AddGroup("staff").Members.UnionWith(people);
-        Sync.Administer("add system:administrators ana");
+        Sync.Administer($"add system:administrators ana; add system:administrators ana.{Instance}");
         await RunAsync(approves: false);
         Directory.Groups.ForEach(group => _idOfGroup[group] = Sync.Cell.Get($"ldap:{group.Name}").Id);
 
         Sync.Administer("group bo:ops; add system:administrators bo:ops; group ed:team");
         Sync.Administer("add system:administrators ldap:ops; add bo:ops ldap:inner");
+        Sync.Administer($"add ed:team ana; add ed:team ed.{Instance}; add ed:team fay; add ed:team ldap:staff");
         MayMakeAdministrators.UnionWith(people[..4]);
+    }
+
+    /// <summary>Takes something away from people in the directory, and runs the sync.</summary>
+    /// <param name="afterEachCommand">Is shown every cell that a file server could see on the way.</param>
+    public async Task TakeAwayAsync(Action<Cell> afterEachCommand)
+    {
+        Func<string>[] edits = [Leave, LeaveInCrowds, Disable, LeaveFilter];
+        Story.Add($"{Pick(edits)()}, and the sync runs");
+        await Sync.RunAsync(approves: false, afterEachCommand);
     }
 
     /// <summary>Lets one to three things happen while the sync does not look, and then runs it.</summary>
@@ -115,7 +143,7 @@ internal sealed class ModelSite
         await RunAsync(approves);
     }
 
-    private async Task RunAsync(bool approves)
+    public async Task RunAsync(bool approves)
     {
         await Sync.RunAsync(approves);
         foreach (var user in Sync.Cell.Entries.Where(entry => entry.Id.IsUser && entry.Link is not null))
@@ -143,6 +171,7 @@ internal sealed class ModelSite
             < 82 => UnlinkOrLink,
             < 86 => Relink,
             < 89 => GoBackInTime,
+            < 90 => ImportAgain,
             _ => Resolve,
         };
 
@@ -212,6 +241,29 @@ internal sealed class ModelSite
         var person = Someone();
         person.IsDisabled = !person.IsDisabled;
         return $"{person} is {(person.IsDisabled ? "disabled" : "enabled")}";
+    }
+
+    private string Disable()
+    {
+        var person = Someone();
+        person.IsDisabled = true;
+        return $"{person} is disabled";
+    }
+
+    private string LeaveFilter()
+    {
+        var person = Someone();
+        person.IsContractor = true;
+        return $"{person} becomes a contractor";
+    }
+
+    /// <summary>ptserver has gone on from an earlier state, and knows nothing of the directory.</summary>
+    private string ImportAgain()
+    {
+        var step = _random.Next(_backups.Count);
+        IdsOwed.Clear();
+        Sync.Import(_backups[step]);
+        return $"the cell from before step {step} is imported without its links";
     }
 
     private string ChangeFilter()
@@ -294,7 +346,7 @@ internal sealed class ModelSite
             UserNamed(person.Login) is not { } user || OwnerOfId[user.Id] == person
         );
         var groupsAreTheSame = Directory.Groups.All(group =>
-            Sync.Cell.Find(EntryName.Parse($"ldap:{group.Name}"))?.Id == _idOfGroup[group]
+            Sync.Cell.Find(EntryName.Parse($"ldap:{group.Name}"))?.Id == _idOfGroup.GetValueOrDefault(group)
         );
         if (!usersAreTheSame || !groupsAreTheSame)
         {

@@ -5,7 +5,7 @@ namespace PtsLdap.Testing;
 /// <summary>A directory that a script of the lab starts. There is one of each, and it ends with the lab.</summary>
 public abstract class LabDirectory(string script, string pidFile) : TestDirectory
 {
-    protected override string RootPassword => "Lab-pass1";
+    public override string RootPassword => "Lab-pass1";
 
     private int Pid =>
         int.Parse(File.ReadAllText(Path.Combine(Lab.Folder ?? "", pidFile)), CultureInfo.InvariantCulture);
@@ -34,6 +34,7 @@ public sealed class Ds389 : LabDirectory
     private static readonly Lazy<Ds389> Started = new(() => new Ds389());
 
     private readonly int _port = 3389;
+    private readonly string _name = "lab";
 
     /// <summary>Starts a further server, with nothing under its suffix. The caller kills it.</summary>
     public Ds389(string name, int port)
@@ -41,6 +42,7 @@ public sealed class Ds389 : LabDirectory
     {
         Lab.Require();
         _port = port;
+        _name = name;
         Start();
     }
 
@@ -51,9 +53,17 @@ public sealed class Ds389 : LabDirectory
         AddServiceAccount();
     }
 
+    /// <summary>The attributes that the account may read, as the manual lists them.</summary>
+    public static string ReadableAttributes =>
+        File.ReadAllLines(Repository.In("docs", "389.md"))
+            .Single(line => line.StartsWith("aci: (targetattr=\"objectClass || uid", StringComparison.Ordinal))
+            .Split('"')[1];
+
     /// <summary>The rights are those of docs/389.md.</summary>
-    public void AddServiceAccount()
+    public void AddServiceAccount(bool mayPublish = true)
     {
+        var writes =
+            $"aci: (targetattr=\"*\")(version 3.0; acl \"PtsLdap writes\"; allow (all) userdn=\"ldap:///{ServiceDn}\";)";
         Edit(
             $"""
             dn: {ServiceDn}
@@ -69,12 +79,12 @@ public sealed class Ds389 : LabDirectory
             dn: {Writable}
             objectClass: organizationalUnit
             ou: apps
-            aci: (targetattr="*")(version 3.0; acl "PtsLdap writes"; allow (all) userdn="ldap:///{ServiceDn}";)
+            {(mayPublish ? writes : "description: read only")}
 
             dn: {Suffix}
             changetype: modify
             add: aci
-            aci: (targetattr="objectClass || uid || cn || displayName || mail || description || uidNumber || member || uniqueMember || memberUid || nsUniqueId || nsAccountLock || modifyTimestamp")(version 3.0; acl "PtsLdap reads"; allow (read, search) userdn="ldap:///{ServiceDn}";)
+            aci: (targetattr="{ReadableAttributes}")(version 3.0; acl "PtsLdap reads"; allow (read, search) userdn="ldap:///{ServiceDn}";)
 
             """
         );
@@ -86,12 +96,22 @@ public sealed class Ds389 : LabDirectory
 
     public override string Uuid => "nsUniqueId";
 
-    protected override string RootDn => "cn=Directory Manager";
+    public override string RootDn => "cn=Directory Manager";
 
     public static Ds389 Get()
     {
         Lab.Require();
         return Started.Value;
+    }
+
+    /// <summary>It restarts a further server.</summary>
+    public void EnablePlugins(params string[] plugins)
+    {
+        Array.ForEach(plugins, plugin =>
+            Modify($"cn={plugin},cn=plugins,cn=config", "replace", "nsslapd-pluginEnabled", "on")
+        );
+        Shell.Run("bash", "-c", $"PREFIX=$AFS_LAB/389-{_name} dsctl {_name} stop").Ok();
+        Start();
     }
 
     /// <summary>
@@ -120,17 +140,36 @@ public sealed class SambaAd : LabDirectory
         Edit(
             $"{Unit(Writable)}dn: {ServiceDn}\nobjectClass: user\nsAMAccountName: ptsldap\nuserAccountControl: 512\n{Password}\n"
         );
-        var database = $"-H $AFS_LAB/samba/private/sam.ldb -s $AFS_LAB/samba/etc/smb.conf";
-        Shell
-            .Run(
-                "bash",
-                "-c",
-                $"""
-                sid=$(samba-tool user show ptsldap {database} --attributes=objectSid | sed -n 's/^objectSid: //p')
-                samba-tool dsacl set {database} --objectdn={Writable} --sddl="(A;CI;RPWPCCDCLCRCSD;;;$sid)"
-                """
-            )
-            .Ok();
+        AddToAcl(Writable, "(A;CI;RPWPCCDCLCRCSD;;;$sid)");
+    }
+
+    /// <summary>Lets the service's account list and read deleted entries, as docs/active-directory.md advises.</summary>
+    public static void ShowDeletedObjects()
+    {
+        const string Script = """
+            sid=$(samba-tool user show ptsldap -H $AFS_LAB/samba/private/sam.ldb -s $AFS_LAB/samba/etc/smb.conf --attributes=objectSid | sed -n 's/^objectSid: //p')
+            /usr/bin/python3 - "$sid" <<'END'
+            import os, sys
+            from samba import auth, param, samdb, sd_utils
+            settings = param.LoadParm()
+            settings.load(os.path.expandvars("$AFS_LAB/samba/etc/smb.conf"))
+            database = samdb.SamDB(settings.samdb_url(), session_info=auth.system_session(), lp=settings)
+            rights = f"O:SYG:SYD:P(A;;RPWPCCDCLCRCWOWDSDSW;;;SY)(A;;LCRP;;;BA)(A;;LCRP;;;{sys.argv[1]})"
+            sd_utils.SDUtils(database).modify_sd_on_dn(f"CN=Deleted Objects,{database.domain_dn()}", rights, controls=["show_deleted:1"])
+            END
+            """;
+        Shell.Run("bash", "-c", Script).Ok();
+    }
+
+    /// <param name="sddl">An entry of an ACL, in which $sid stands for the service's account.</param>
+    public static void AddToAcl(string dn, string sddl)
+    {
+        const string Database = "-H $AFS_LAB/samba/private/sam.ldb -s $AFS_LAB/samba/etc/smb.conf";
+        var script = $"""
+            sid=$(samba-tool user show ptsldap {Database} --attributes=objectSid | sed -n 's/^objectSid: //p')
+            samba-tool dsacl set {Database} --objectdn="{dn}" --sddl="{sddl}"
+            """;
+        Shell.Run("bash", "-c", script).Ok();
     }
 
     public override string Kind => "ActiveDirectory";
@@ -149,7 +188,7 @@ public sealed class SambaAd : LabDirectory
 
     public override string PasswordChange => $"replace: unicodePwd\n{Password}";
 
-    protected override string RootDn => "Administrator@ad.test";
+    public override string RootDn => "Administrator@ad.test";
 
     private static string Password =>
         $"unicodePwd:: {Convert.ToBase64String(System.Text.Encoding.Unicode.GetBytes($"\"{ServicePassword}\""))}\n";

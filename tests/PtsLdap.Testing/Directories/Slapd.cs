@@ -19,6 +19,7 @@ public sealed class Slapd : TestDirectory, IDisposable
     /// Makes it a replica on this port, which starts empty and is filled by its provider.
     /// </param>
     /// <param name="bis">Makes posixGroup an auxiliary class, as the schema rfc2307bis does.</param>
+    /// <param name="mayPublish">Gives the service's account all rights under <see cref="TestDirectory.Writable"/>.</param>
     public Slapd(
         string rules = "",
         string ldif = "",
@@ -26,7 +27,8 @@ public sealed class Slapd : TestDirectory, IDisposable
         string globals = "",
         bool online = false,
         int? replicaPort = null,
-        bool bis = false
+        bool bis = false,
+        bool mayPublish = true
     )
     {
         _port = replicaPort ?? Shell.FreePort();
@@ -66,7 +68,7 @@ public sealed class Slapd : TestDirectory, IDisposable
             dbnosync
             index objectClass,uid,entryUUID,modifyTimestamp eq
             {(limited ? "" : $"limits dn.exact={ServiceDn} size=unlimited")}
-            access to dn.subtree={Writable} by dn.exact={ServiceDn} write by * break
+            {(mayPublish ? $"access to dn.subtree={Writable} by dn.exact={ServiceDn} write by * break" : "")}
             {rules}
             access to * by * read
 
@@ -98,9 +100,9 @@ public sealed class Slapd : TestDirectory, IDisposable
     /// <summary>Added to the server's environment at its next start.</summary>
     public Dictionary<string, string> Environment { get; } = [];
 
-    protected override string RootDn => $"cn=admin,{Suffix}";
+    public override string RootDn => $"cn=admin,{Suffix}";
 
-    protected override string RootPassword => "lab";
+    public override string RootPassword => "lab";
 
     /// <summary>Searches as someone else: anonymously if no DN is given.</summary>
     public List<Found> SearchAs(string? dn, string @base, string filter, params string[] attributes) =>

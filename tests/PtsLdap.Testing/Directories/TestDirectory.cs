@@ -37,9 +37,11 @@ public abstract class TestDirectory
     /// <summary>The part of a modification that sets an entry's password to <see cref="ServicePassword"/>.</summary>
     public virtual string PasswordChange => $"replace: userPassword\nuserPassword: {ServicePassword}\n";
 
-    protected abstract string RootDn { get; }
+    public abstract string RootDn { get; }
 
-    protected abstract string RootPassword { get; }
+    public abstract string RootPassword { get; }
+
+    private Dictionary<string, string>? Trust => CaFile is null ? null : new() { ["LDAPTLS_CACERT"] = CaFile };
 
     /// <summary>A line of LDIF that is safe for any value.</summary>
     public static string Line(string attribute, string value) =>
@@ -115,9 +117,35 @@ public abstract class TestDirectory
             )
         );
 
+    /// <summary>Some attributes, such as tokenGroups, are given only to a search for one entry.</summary>
+    public Found Read(string dn, params string[] attributes) =>
+        Parse(Tool("", ["ldapsearch", "-LLL", "-o", "ldif_wrap=no", "-s", "base", "-b", dn, .. attributes])).Single();
+
     /// <summary>Reads one entry from a server that may not be ready.</summary>
     public Ran TrySearch(string dn) =>
         Tool("", "ldapsearch", "-LLL", "-o", "ldif_wrap=no", "-s", "base", "-b", dn, "dn");
+
+    /// <summary>Whether the server lets an entry sign in with <see cref="ServicePassword"/>.</summary>
+    public bool AcceptsBindOf(string dn) =>
+        Shell
+            .RunWith(
+                "",
+                Trust,
+                "ldapsearch",
+                "-x",
+                "-H",
+                Url,
+                "-D",
+                dn,
+                "-w",
+                ServicePassword,
+                "-s",
+                "base",
+                "-b",
+                "",
+                "1.1"
+            )
+            .Exit == 0;
 
     public abstract void Kill();
 
@@ -155,9 +183,5 @@ public abstract class TestDirectory
         Wait.Until(() => Tool("", "ldapsearch", "-s", "base", "-b", Suffix).Ok()).GetAwaiter().GetResult();
 
     private Ran Tool(string input, params string[] command) =>
-        Shell.RunWith(
-            input,
-            CaFile is null ? null : new Dictionary<string, string> { ["LDAPTLS_CACERT"] = CaFile },
-            [command[0], "-x", "-H", Url, "-D", RootDn, "-w", RootPassword, .. command[1..]]
-        );
+        Shell.RunWith(input, Trust, [command[0], "-x", "-H", Url, "-D", RootDn, "-w", RootPassword, .. command[1..]]);
 }

@@ -10,6 +10,7 @@ export PTSLDAP_CONFIG=$PWD/settings.json
 pts creategroup physics -localauth; pts adduser cy physics -localauth
 group physics ou=groups ana
 section following.md "Letting an existing group follow"
+section following.md "A group from a filter"
 section following.md "What is passed over"
 
 pts adduser ana physics -localauth

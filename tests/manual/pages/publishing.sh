@@ -1,7 +1,7 @@
 source "$manual/directory.sh"
 person terry 1001; person pat 1002; person bo 1003
 settings_of publishing.md >settings.json
-export PTSLDAP_CONFIG=$PWD/settings.json PTSLDAP_Directory__Publish__PosixGroups=true PTSLDAP_Directory__Publish__UnixNames=true
+export PTSLDAP_CONFIG=$PWD/settings.json PTSLDAP_Directory__Publish__PosixGroups=true
 ours
 pts createuser -name terry pat 192.0.2.7 -localauth
 as-user terry pts creategroup terry:team

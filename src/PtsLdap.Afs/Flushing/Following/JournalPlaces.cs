@@ -31,7 +31,7 @@ internal sealed record JournalPlaces(
     public static JournalPlaces Read(CellStore store)
     {
         var rules = FormattableString.Invariant(
-            $"reach {store.Policy.CpsReach}, suspend {store.Policy.SuspendDeparted}"
+            $"reach {store.Policy.CpsReach}, suspend those who leave the filter {store.Policy.SuspendDeparted}"
         );
         var json = store.Memos.Read(Topic).GetValueOrDefault(Item);
         if (

@@ -81,6 +81,10 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<DateTime?>("Departed")
                         .HasColumnType("timestamp with time zone");
 
+                    b.Property<string>("DepartureCause")
+                        .HasMaxLength(32)
+                        .HasColumnType("character varying(32)");
+
                     b.Property<string>("Description")
                         .HasMaxLength(500)
                         .HasColumnType("character varying(500)")
@@ -102,6 +106,9 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("integer");
 
+                    b.Property<int>("IsInstance")
+                        .HasColumnType("integer");
+
                     b.Property<int>("KeepsName")
                         .HasColumnType("integer");
 
@@ -110,6 +117,10 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                         .UseCollation("C");
 
                     b.Property<string>("LinkDn")
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.Property<string>("LinkFilter")
                         .HasColumnType("text")
                         .UseCollation("C");
 
@@ -148,6 +159,9 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                         .UseCollation("C");
 
                     b.Property<int>("Unlinked")
+                        .HasColumnType("integer");
+
+                    b.Property<int>("WasInFilter")
                         .HasColumnType("integer");
 
                     b.HasKey("Id");
@@ -348,6 +362,9 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                         .HasMaxLength(64)
                         .HasColumnType("character varying(64)")
                         .UseCollation("C");
+
+                    b.Property<DateTime?>("Ended")
+                        .HasColumnType("timestamp with time zone");
 
                     b.Property<DateTime>("Expires")
                         .HasColumnType("timestamp with time zone");

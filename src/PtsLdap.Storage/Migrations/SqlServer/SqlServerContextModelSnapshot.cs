@@ -81,6 +81,10 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<DateTime?>("Departed")
                         .HasColumnType("datetime2");
 
+                    b.Property<string>("DepartureCause")
+                        .HasMaxLength(32)
+                        .HasColumnType("nvarchar(32)");
+
                     b.Property<string>("Description")
                         .HasMaxLength(500)
                         .HasColumnType("nvarchar(500)")
@@ -102,6 +106,9 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("int");
 
+                    b.Property<int>("IsInstance")
+                        .HasColumnType("int");
+
                     b.Property<int>("KeepsName")
                         .HasColumnType("int");
 
@@ -110,6 +117,10 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                         .UseCollation("Latin1_General_100_BIN2");
 
                     b.Property<string>("LinkDn")
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<string>("LinkFilter")
                         .HasColumnType("nvarchar(max)")
                         .UseCollation("Latin1_General_100_BIN2");
 
@@ -148,6 +159,9 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                         .UseCollation("Latin1_General_100_BIN2");
 
                     b.Property<int>("Unlinked")
+                        .HasColumnType("int");
+
+                    b.Property<int>("WasInFilter")
                         .HasColumnType("int");
 
                     b.HasKey("Id");
@@ -348,6 +362,9 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                         .HasMaxLength(64)
                         .HasColumnType("nvarchar(64)")
                         .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<DateTime?>("Ended")
+                        .HasColumnType("datetime2");
 
                     b.Property<DateTime>("Expires")
                         .HasColumnType("datetime2");

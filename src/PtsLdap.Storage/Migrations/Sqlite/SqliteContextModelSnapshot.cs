@@ -76,6 +76,10 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<DateTime?>("Departed")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("DepartureCause")
+                        .HasMaxLength(32)
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Description")
                         .HasMaxLength(500)
                         .HasColumnType("TEXT")
@@ -97,6 +101,9 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int?>("GroupQuota")
                         .HasColumnType("INTEGER");
 
+                    b.Property<int>("IsInstance")
+                        .HasColumnType("INTEGER");
+
                     b.Property<int>("KeepsName")
                         .HasColumnType("INTEGER");
 
@@ -105,6 +112,10 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .UseCollation("BINARY");
 
                     b.Property<string>("LinkDn")
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.Property<string>("LinkFilter")
                         .HasColumnType("TEXT")
                         .UseCollation("BINARY");
 
@@ -143,6 +154,9 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .UseCollation("BINARY");
 
                     b.Property<int>("Unlinked")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("WasInFilter")
                         .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
@@ -343,6 +357,9 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .HasMaxLength(64)
                         .HasColumnType("TEXT")
                         .UseCollation("BINARY");
+
+                    b.Property<DateTime?>("Ended")
+                        .HasColumnType("TEXT");
 
                     b.Property<DateTime>("Expires")
                         .HasColumnType("TEXT");

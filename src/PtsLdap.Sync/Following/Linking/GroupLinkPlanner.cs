@@ -10,11 +10,39 @@ internal sealed record GroupLinkPlan(Command Command, IReadOnlyList<GroupLinkPre
 /// </remarks>
 internal sealed class GroupLinkPlanner(PlanningRun run, Cell cell)
 {
-    private readonly EntryIndex _index = run.IndexOf(cell);
-
+    /// <summary>A group that is to follow a filter is made first, if it does not exist.</summary>
     public Answer<GroupLinkPlan> Plan(GroupLinkRequest request)
     {
-        var chosen = new GroupPairs(_index, run.Mirror).Resolve(request);
+        var names = request
+            .Pairs.OfType<GroupPair>()
+            .Where(pair => pair.Filter is not null)
+            .Select(pair => EntryName.TryParse(pair.Group)?.ToLower());
+        var owner = run.IndexOf(cell).GroupOwner?.Id ?? EntryId.Administrators;
+        var creations = new List<CreateGroup>();
+        var withNewGroups = cell;
+        foreach (var name in names.OfType<EntryName>().Where(name => withNewGroups.Find(name) is null))
+        {
+            var creation = new CreateGroup(name, owner) { Flags = run.Settings.Groups?.Access };
+            var created = creation.Decide(withNewGroups, run.Policy, Caller.Superuser);
+            if (created.IsRefused(out var refusal))
+            {
+                return refusal with
+                {
+                    Reason =
+                        $"Make {name} with pts first. For {cell.Find(owner)?.Name} it cannot be made: {refusal.Reason}",
+                };
+            }
+
+            withNewGroups = created.Value.After;
+            creations.Add(creation with { Id = withNewGroups.Find(name)?.Id });
+        }
+
+        return new GroupLinkPlanner(run, withNewGroups).PlanLinks(request, creations);
+    }
+
+    private Answer<GroupLinkPlan> PlanLinks(GroupLinkRequest request, List<CreateGroup> creations)
+    {
+        var chosen = new GroupPairs(run.IndexOf(cell), run.Mirror).Resolve(request);
         if (chosen.IsRefused(out var badPair))
         {
             return badPair;
@@ -31,21 +59,29 @@ internal sealed class GroupLinkPlanner(PlanningRun run, Cell cell)
         var runner = new DryRunner(linked.Value.After, run.Policy, new RunRecord(full: true, maxLines: 0));
         FollowSteps.RunAsync(run, runner).GetAwaiter().GetResult();
 
-        var directory = new DirectoryMembers(runner.Cell, run.Policy, run.Mirror, run.Settings);
-        var commands = new List<Command>();
+        var directory = new DirectoryMembers(run, runner.Cell);
+        List<Command> commands = [.. creations];
         var previews = new List<GroupLinkPreview>();
         foreach (var link in chosen.Value)
         {
             var group = link.Group;
-            var wanted = directory.MembersNamedBy(directory.ValuesOf(group.Id), group.Id);
+            var members = cell.MembersOf(group.Id).Select(runner.Cell.Find).OfType<Entry>();
+            var wanted = members
+                .Where(member => directory.GroupsOf(member).Contains(group.Id))
+                .Select(member => member.Id)
+                .ToHashSet();
             var leaving = cell.MembersOf(group.Id).Where(id => !wanted.Contains(id)).ToList();
             var ending = cell.MembersOf(group.Id)
                 .Where(id => wanted.Contains(id) && cell.Ends.Find(group.Id, id) is not null)
                 .ToList();
-            commands.Add(new IfUnchanged(group, new SetLink(group.Id, Link: null)));
+            var isNew = creations.Exists(creation => creation.Id == group.Id);
+            commands.AddRange(isNew ? [] : [new IfUnchanged(group, new SetLink(group.Id, Link: null))]);
             commands.AddRange(leaving.Select(id => new RemoveMember(group.Id, id)));
             commands.AddRange(ending.Select(id => new SetMembershipEnd(group.Id, id, Until: null)));
-            previews.Add(PreviewOf(link, leaving, ending, runner.Cell));
+            var preview = PreviewOf(link, leaving, ending, runner.Cell);
+            previews.Add(
+                isNew ? preview with { Notes = ["It does not exist yet, and is made.", .. preview.Notes] } : preview
+            );
         }
 
         return new GroupLinkPlan(new Together([.. commands, linking]), previews);
@@ -57,7 +93,7 @@ internal sealed class GroupLinkPlanner(PlanningRun run, Cell cell)
         {
             // A followed group cannot be renamed, so the link is lifted meanwhile.
             yield return new IfUnchanged(holder, new SetLink(holder.Id, Link: null));
-            yield return new ChangeEntry(holder.Id, ConflictResolver.FormerNameOf(holder));
+            yield return new ChangeEntry(holder.Id, FormerHolder.NameFor(holder.Id));
             yield return new SetLink(holder.Id, holderLink with { KeepsName = true });
         }
 
@@ -82,14 +118,17 @@ internal sealed class GroupLinkPlanner(PlanningRun run, Cell cell)
             NamesOf(joining, after),
             NamesOf(leaving, cell),
             [.. NotesOn(link, groupAfter, ending, after)]
-        );
+        )
+        {
+            Filter = link.Source.Filter?.Text,
+        };
     }
 
     private IEnumerable<string> NotesOn(ChosenLink link, Entry groupAfter, List<EntryId> ending, Cell after)
     {
         if (link.NameHolder is { } holder)
         {
-            yield return $"{holder.Name} (id {holder.Id}) is renamed to {ConflictResolver.FormerNameOf(holder)}. "
+            yield return $"{holder.Name} (id {holder.Id}) is renamed to {FormerHolder.NameFor(holder.Id)}. "
                 + "It goes on following, so ACLs that hold it keep working.";
         }
 
@@ -109,7 +148,11 @@ internal sealed class GroupLinkPlanner(PlanningRun run, Cell cell)
         }
 
         string[] names = [link.Group.Name.ToString(), groupAfter.Name.ToString()];
-        foreach (var trouble in run.Troubles.Where(trouble => names.Contains(trouble.Name)))
+        foreach (
+            var trouble in run.Troubles.Where(trouble =>
+                trouble.Kind == TroubleKind.Unreadable || names.Contains(trouble.Name)
+            )
+        )
         {
             yield return trouble.Message;
         }

@@ -57,7 +57,7 @@ internal sealed class GroupPairs(EntryIndex index, DirectoryMirror mirror)
     {
         foreach (var ofGroup in links.GroupBy(link => link.Group.Name).Where(ofGroup => ofGroup.Count() > 1))
         {
-            yield return $"{ofGroup.Key} can follow only one group, and {ofGroup.Count()} are named for it.";
+            yield return $"{ofGroup.Key} can follow only one group or filter, and {ofGroup.Count()} are named for it.";
         }
 
         var renamed = links.Where(link => !link.KeepsName);
@@ -87,19 +87,46 @@ internal sealed class GroupPairs(EntryIndex index, DirectoryMirror mirror)
             return Refuse($"{group.Name} is a system group, and those never follow the directory.");
         }
 
-        var source = FindSource(pair.Source);
+        var source = pair switch
+        {
+            { Source: { } text, Filter: null } => FindSource(text),
+            { Source: null, Filter: { } text } => FindFilter(text),
+            _ => Refuse($"Give {group.Name} either a source or a filter."),
+        };
         if (source.IsRefused(out var noSource))
         {
             return noSource;
         }
 
-        return keepsName
+        return keepsName || pair.Filter is not null
             ? new ChosenLink(group, source.Value, KeepsName: true, NameHolder: null)
             : WithNewName(group, source.Value);
     }
 
+    private Answer<MirroredEntry> FindFilter(string text)
+    {
+        if (GroupFilter.TryParse(text) is not { } filter || mirror.Find(EntryKind.Group, filter.Uuid) is not { } source)
+        {
+            return Refuse(
+                $"The filter must be an LDAP filter of at most {GroupFilter.MaxLength} characters, such as (departmentNumber=42)."
+            );
+        }
+
+        var people = mirror.People.Values.Where(person => person.IsFollowed).ToList();
+        var unusable = filter.Filter.Attributes.Where(name =>
+            people.Count > 0 && people.TrueForAll(person => person.HidesAnyOf([name]))
+        );
+        return unusable.FirstOrDefault() is { } attribute
+            ? Refuse($"The directory has no attribute {attribute}, or the account may not search it.")
+            : source;
+    }
+
     private Answer<MirroredEntry> FindSource(string text)
     {
+        if (!index.FollowsGroups)
+        {
+            return Refuse("No groups are followed. Set Directory.Follow.Groups.Base.");
+        }
         var atDn = Dn.TryParse(text) is { } dn ? _byDn[dn] : [];
         return atDn.Concat(_byName[Dn.Fold(text)]).Distinct().ToList() switch
         {

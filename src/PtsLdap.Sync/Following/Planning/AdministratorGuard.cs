@@ -2,13 +2,14 @@ namespace PtsLdap.Sync.Following;
 
 /// <summary>Keeps whoever can write to the directory from becoming an administrator of the cell.</summary>
 /// <remarks>Each check gives null if following may go ahead.</remarks>
-internal sealed class AdministratorGuard(Cell cell, Policy policy, FollowSettings settings)
+internal sealed class AdministratorGuard(EntryIndex index, Policy policy, FollowSettings settings)
 {
-    private readonly GroupControl _administratorMakers = GroupControl.OfAdministrators(cell, policy);
+    private readonly Cell _cell = index.Cell;
+    private readonly GroupControl _administratorMakers = GroupControl.OfAdministrators(index.Cell, policy);
 
-    public TrustedEntries Trusted { get; } = new(cell, settings);
+    public TrustedEntries Trusted { get; } = new(index.Entries, settings);
 
-    private GroupControl SystemGroupControl => field ??= GroupControl.OfSystemGroups(cell, policy);
+    private GroupControl SystemGroupControl => field ??= GroupControl.OfSystemGroups(_cell, policy);
 
     /// <param name="link">The link that the user would get.</param>
     public Refusal? CheckCreatingUser(EntryName name, DirectoryLink link)
@@ -22,15 +23,21 @@ internal sealed class AdministratorGuard(Cell cell, Policy policy, FollowSetting
     }
 
     /// <param name="link">The link that the user would get.</param>
-    public Refusal? CheckAdopting(Entry user, DirectoryLink link)
+    /// <param name="mayBeInstance">Whether the name before the user's dot is someone's login.</param>
+    public Refusal? CheckAdopting(Entry user, DirectoryLink link, bool mayBeInstance)
     {
         if (Trusted.Includes(link))
         {
             return null;
         }
 
-        return CheckMakesNoAdministrator(user) ?? CheckDots(user.Name, dotsAreAllowed: false);
+        var isPlainLogin = settings.Users.AllowDottedNames && !mayBeInstance && !UserNames.IsService(user.Name);
+        return CheckMakesNoAdministrator(user) ?? CheckDots(user.Name, dotsAreAllowed: isPlainLogin);
     }
+
+    /// <summary>Whoever can write to the directory can give an entry any id, so that proves no administrator.</summary>
+    public bool BelievesIdOf(Entry user, DirectoryLink link) =>
+        Trusted.Includes(Trusted.WithPins(link, user.Name)) || CheckMakesNoAdministrator(user) is null;
 
     public Refusal? CheckRenaming(LinkedEntry linked, EntryName newName)
     {
@@ -60,17 +67,20 @@ internal sealed class AdministratorGuard(Cell cell, Policy policy, FollowSetting
             return refusal;
         }
 
-        var groupsAndOwned = cell.GroupsOf(entry.Id).Concat(cell.OwnedBy(entry.Id));
-        var changesSystemGroup = groupsAndOwned.Any(group => cell.Find(group)?.IsSystemGroup == true);
+        var groupsAndOwned = _cell.GroupsOf(entry.Id).Concat(_cell.OwnedBy(entry.Id));
+        var changesSystemGroup = groupsAndOwned.Any(group => _cell.Find(group)?.IsSystemGroup == true);
         return changesSystemGroup && !Trusted.Includes(linked.Link)
             ? NeedsTrust($"Deleting {entry.Name} would change a system: group.")
             : null;
     }
 
+    /// <summary>Whether a group is inside a system: group, or owns one.</summary>
+    public bool ControlsSystemGroup(Entry group) => SystemGroupControl.Includes(group.Id);
+
     public Refusal? CheckAddingMembers(Entry group)
     {
         var isTrusted = group.Link is { } link && Trusted.Includes(link);
-        return SystemGroupControl.Includes(group.Id) && !isTrusted
+        return ControlsSystemGroup(group) && !isTrusted
             ? NeedsTrust($"{group.Name} is inside a system: group, or owns one, so it gains no members.")
             : null;
     }

@@ -1,136 +1,68 @@
 namespace PtsLdap.Sync.Following;
 
-/// <summary>
-/// Plans for each unlinked user whose name someone in the directory holds. That is how a migrated cell starts.
-/// </summary>
-/// <remarks>
-/// The user is linked to that person where possible. Otherwise the person is recorded as the user's match, so that no
-/// later holder of the login adopts the id.
-/// </remarks>
+/// <summary>Plans that a user who is only matched starts to follow their directory entry, where nothing forbids it.</summary>
 internal sealed class AdoptionPlanner(PlanningRun run, EntryIndex index)
 {
-    // No directory entry has this UUID, so every holder of the login is a rival until an administrator decides.
-    private const string UnknownUuid = "unknown";
-
-    private readonly AdministratorGuard _guard = new(index.Cell, run.Policy, run.Settings);
+    private readonly AdministratorGuard _guard = new(index, run.Policy, run.Settings);
 
     public List<PlannedCommand> Plan()
     {
         var commands = new List<PlannedCommand>();
-        foreach (var user in index.Cell.Entries.Where(MayBeAdopted))
+        foreach (var matched in index.LinkedOrMatched.Where(MayBeAdopted))
         {
-            var command = user.Match is null ? PlanFirstSight(user) : PlanMatched(new LinkedEntry(user, user.Match));
-            if (command is not null)
+            if (index.SourceOf(matched) is not { IsFollowed: true } own)
             {
-                commands.Add(command);
+                continue;
+            }
+
+            if (CheckAdoption(matched.Entry, own, matched.Link) is { } conflict && own.IsWanted)
+            {
+                run.ReportConflict(matched.Entry.Name.ToString(), own.Dn.Text, conflict.Reason);
+            }
+            else if (PlanAdoption(matched.Entry, own, matched.Link) is { } adoption)
+            {
+                commands.Add(adoption);
             }
         }
 
         return commands;
     }
 
-    private static bool MayBeAdopted(Entry entry) =>
-        entry is { Id.IsUser: true, Id.IsPermanent: false, Name.IsForeign: false, Link: null };
-
-    private static PlannedCommand RecordMatch(Entry user, DirectoryLink match)
+    /// <summary>Gives null if the user must stay unlinked.</summary>
+    public PlannedCommand? PlanAdoption(Entry user, MirroredEntry person, DirectoryLink match)
     {
-        var line = match.Contested ? $"~ {user.Label()} is contested" : $"~ {user.Label()} has the login of {match.Dn}";
-        return PlannedCommand.Update(user, new SetMatch(user.Id, match), line);
-    }
-
-    private PlannedCommand? PlanFirstSight(Entry user)
-    {
-        var holders = index
-            .RivalsFor(user.Name, new DirectoryLink(UnknownUuid, Dn: ""))
-            .FindAll(holder => holder.Uuid.Length > 0);
-        if (holders.Count == 0)
+        if (!IsOwnLogin(user, person) || person.MayBeDisabled || CheckAdoption(user, person, match) is not null)
         {
             return null;
         }
 
-        if (OwnEntryAmong(holders, user) is not { } own)
-        {
-            return RecordMatch(user, new DirectoryLink(UnknownUuid, holders[0].Dn.Text) { Contested = true });
-        }
-
-        // Filters often leave disabled people out, so a leaver is linked whatever the filter says.
-        var link = own.NewLink() with { Contested = holders.Count > 1 };
-        var adoption = own.IsDisabled || own.IsFollowed ? PlanAdoption(user, own, link) : null;
-        return adoption ?? RecordMatch(user, link);
+        var link = _guard.Trusted.WithPins(match, user.Name) with { WasInFilter = false };
+        return PlannedCommand.Update(user, new SetLink(user.Id, link), $"~ {user.Label()} is adopted by {person.Dn}");
     }
 
-    private PlannedCommand? PlanMatched(LinkedEntry matched)
+    private bool MayBeAdopted(LinkedEntry linked)
     {
-        var mustWait = matched.Link.IsUnlinked || matched.Link.Contested;
-        if (mustWait || index.SourceOf(matched) is not { IsFollowed: true } own)
-        {
-            return null;
-        }
-
-        return PlanAdoption(matched.Entry, own, matched.Link);
+        var isContested = linked.Link.Contested && !run.Returning.Contains(linked.Entry.Id);
+        return linked.Entry is { Id.IsUser: true, Match: { IsUnlinked: false, IsInstance: false } } && !isContested;
     }
 
-    /// <summary>Of several holders, the user is the one with the user's id, or else the one who has left.</summary>
-    private MirroredEntry? OwnEntryAmong(List<MirroredEntry> holders, Entry user)
+    /// <summary>A person with several logins follows under one of them only.</summary>
+    private bool IsOwnLogin(Entry user, MirroredEntry person) =>
+        index.LinkedTo(person) is null && index.Wanted(person, current: null).HasName(user.Name);
+
+    /// <summary>Gives what an administrator must mend before the user can follow, if anything.</summary>
+    private Refusal? CheckAdoption(Entry user, MirroredEntry person, DirectoryLink match)
     {
-        // An entry that another user follows is known to be another person.
-        var candidates = holders.FindAll(holder => index.LinkedTo(holder) is null);
-        if (holders.Count == 1)
-        {
-            return candidates.SingleOrDefault();
-        }
-
-        if (candidates.FindAll(holder => holder.AfsId == user.Id) is [var withSameId])
-        {
-            return withSameId;
-        }
-
-        return candidates.FindAll(holder => holder.IsDisabled) is [var leaver] ? leaver : null;
-    }
-
-    /// <summary>Gives null if the user is not linked, and reports why where an administrator must act.</summary>
-    private PlannedCommand? PlanAdoption(Entry user, MirroredEntry person, DirectoryLink match)
-    {
-        // A person with several logins follows under one of them only.
-        if (index.LinkedTo(person) is not null || !index.Wanted(person, current: null).HasName(user.Name))
+        if (!IsOwnLogin(user, person))
         {
             return null;
         }
 
         var link = _guard.Trusted.WithPins(match, user.Name);
-        if ((CheckSameId(user, person) ?? _guard.CheckAdopting(user, link)) is { } conflict)
-        {
-            if (person.IsWanted && !match.Contested)
-            {
-                run.ReportConflict(user.Name.ToString(), person.Dn.Text, conflict.Reason);
-            }
-
-            return null;
-        }
-
-        var line = $"~ {user.Label()} is adopted by {person.Dn}";
-        if (person.IsDisabled)
-        {
-            link = link with { Departed = run.Now };
-            line = $"{line}, which is disabled";
-        }
-
-        return PlannedCommand.Update(user, new SetLink(user.Id, link), line);
+        return Conflicts.CheckMappedId(person, run.Settings) ?? _guard.CheckAdopting(user, link, MayBeInstance(user));
     }
 
-    private Refusal? CheckSameId(Entry user, MirroredEntry person)
-    {
-        if (Conflicts.CheckMappedId(person, run.Settings) is { } unusable)
-        {
-            return unusable;
-        }
-
-        if (person.AfsId is not { } id || id == user.Id)
-        {
-            return null;
-        }
-
-        var advice = Conflicts.SameOrNew(EntryKind.User, user.Name);
-        return Conflicts.Of($"The user of this name has the id {user.Id}, and the directory says {id}. {advice}");
-    }
+    private bool MayBeInstance(Entry user) =>
+        UserNames.LoginBeforeInstance(user.Name) is { } login
+        && (index.Cell.Find(login) is not null || index.HoldersOf(login).Count > 0);
 }

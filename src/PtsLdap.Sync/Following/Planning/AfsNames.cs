@@ -8,7 +8,7 @@ internal static partial class AfsNames
     private static readonly string[] ReservedLogins = ["anonymous", "system", "afs"];
 
     /// <summary>The form in which a login is compared, in memberUid and elsewhere.</summary>
-    public static LdapValue LoginValue(string login) => new(EntryName.Lower(login.Trim()));
+    public static string OfLogin(string login) => EntryName.Lower(login.Trim());
 
     /// <summary>
     /// Refuses to create or rename a user if ACLs could not carry the name. Names that exist are left alone.
@@ -68,8 +68,12 @@ internal static partial class AfsNames
         return name;
     }
 
+    /// <summary>Every AFS name that one of an entry's names would give.</summary>
+    public static IEnumerable<EntryName> AllOf(MirroredEntry source, FollowSettings settings) =>
+        source.Names.Select(value => EntryName.TryParse(Map(value, source, settings))).OfType<EntryName>();
+
     /// <summary>
-    /// Of several names, it takes the one in use, or else the one in the DN, or else the first in order.
+    /// Of several names, it takes the one in the DN, or else the one in use, or else the first in order.
     /// </summary>
     private static string ChooseName(MirroredEntry source, EntryName? current, FollowSettings settings)
     {
@@ -81,8 +85,8 @@ internal static partial class AfsNames
         var nameInDn = Map(source.Dn.RdnValue, source, settings);
         return source
             .Names.Select(value => Map(value, source, settings))
-            .OrderByDescending(name => name == current?.ToString())
-            .ThenByDescending(name => name == nameInDn)
+            .OrderByDescending(name => name == nameInDn)
+            .ThenByDescending(name => name == current?.ToString())
             .ThenBy(name => name, StringComparer.Ordinal)
             .First();
     }
@@ -91,7 +95,7 @@ internal static partial class AfsNames
     {
         if (!source.IsGroup)
         {
-            return LoginValue(value).Text;
+            return OfLogin(value);
         }
 
         var suffix = Separators().Replace(value, "-").Trim('-').ToLowerInvariant();

@@ -11,9 +11,6 @@ internal sealed class Aliases(DirectoryMirror mirror)
     private const string DnPrefix = "dn:";
     private const string LoginPrefix = "login:";
 
-    // Most runs rename nobody, and never need this.
-    private readonly Lazy<HashSet<LdapValue>> _danglingMembers = new(() => DanglingMembersOf(mirror));
-
     public static IEnumerable<LdapValue> Of(Entry entry) => LinesOf(entry).Select(ValueOf);
 
     /// <summary>Gives the aliases to store once an entry has its new DN and name, or null if it needs none.</summary>
@@ -31,23 +28,6 @@ internal sealed class Aliases(DirectoryMirror mirror)
         return kept.Count == 0 ? null : string.Join('\n', kept);
     }
 
-    /// <summary>Finds the values that groups list, and that name no followed entry.</summary>
-    private static HashSet<LdapValue> DanglingMembersOf(DirectoryMirror mirror)
-    {
-        var values = mirror.Groups.Values.SelectMany(entry => entry.Members).ToHashSet();
-        values.UnionWith(mirror.OtherMembers.Values.SelectMany(entry => entry.Members));
-        foreach (var entry in mirror.Followed)
-        {
-            values.Remove(entry.Dn);
-            if (!entry.IsGroup)
-            {
-                values.ExceptWith(entry.Names.Select(AfsNames.LoginValue));
-            }
-        }
-
-        return values;
-    }
-
     private static string[] LinesOf(Entry entry) => entry.Link?.Aliases?.Split('\n') ?? [];
 
     private static LdapValue ValueOf(string line)
@@ -57,8 +37,14 @@ internal sealed class Aliases(DirectoryMirror mirror)
             return Dn.TryParse(line[DnPrefix.Length..]) ?? new LdapValue(line);
         }
 
-        return AfsNames.LoginValue(line[LoginPrefix.Length..]);
+        return MemberValue.Login(line[LoginPrefix.Length..]);
     }
 
-    private bool IsStillListed(string line) => !line.Contains('\n') && _danglingMembers.Value.Contains(ValueOf(line));
+    /// <summary>Whether some group lists a value that names no followed entry.</summary>
+    private bool IsStillListed(string line)
+    {
+        var value = ValueOf(line);
+        var isDangling = mirror.GroupsListing(value).Count > 0 && !mirror.Having(value).Any(entry => entry.IsFollowed);
+        return isDangling && !line.Contains('\n');
+    }
 }

@@ -3,7 +3,7 @@ namespace PtsLdap.Sync.Following;
 /// <summary>Plans the deletion of entries that have been departed for longer than the grace.</summary>
 internal sealed class DeletionPlanner(PlanningRun run, EntryIndex index)
 {
-    private readonly AdministratorGuard _guard = new(index.Cell, run.Policy, run.Settings);
+    private readonly AdministratorGuard _guard = new(index, run.Policy, run.Settings);
 
     public List<PlannedCommand> Plan() =>
         run.Settings.DeleteDeparted ? [.. PlanKind(EntryKind.User), .. PlanKind(EntryKind.Group)] : [];
@@ -31,7 +31,9 @@ internal sealed class DeletionPlanner(PlanningRun run, EntryIndex index)
         }
 
         var passed = run.Removals.Pass(RemovalKind.Deletion, deletable, LineOf, count =>
-            run.Safeguards.HoldReasonForEntries(kind, count, linkedOfKind.Count)
+            run.Safeguards.HoldReasonForEntries(kind, count, () =>
+                index.Cell.Entries.Count(entry => entry.Kind() == kind && entry.Link is not null)
+            )
         );
         return passed.Select(entry => PlannedCommand.Delete(entry, LineOf(entry)));
     }

@@ -6,7 +6,7 @@ internal static class DescriptionPlanner
     public static List<PlannedCommand> Plan(EntryIndex index)
     {
         var commands = new List<PlannedCommand>();
-        foreach (var linked in index.Linked.Where(linked => linked.Entry.Id.IsGroup))
+        foreach (var linked in index.Linked.Where(linked => linked.Entry.Id.IsGroup && linked.Link.Filter is null))
         {
             var group = linked.Entry;
             if (index.SourceOf(linked) is not { IsWanted: true } source || source.Description == group.Description)

@@ -1,159 +1,196 @@
 namespace PtsLdap.Sync.Following;
 
-/// <summary>Tells which AFS entries the directory lists as the members of a followed group.</summary>
+/// <summary>Tells of which followed groups the directory counts a user or a group as a member.</summary>
 /// <remarks>
-/// An inner group is <i>expanded</i> if its members count as those of the groups that list it. A followed one is
+/// <para>
+/// An inner group is <i>expanded</i> if its people count as members of the groups that list it. A followed one is
 /// expanded in a cell without nesting. Any other is expanded if Directory.Follow.Groups.IncludeInnerGroups is set.
+/// </para>
+/// <para>
+/// AFS follows only a few levels of nesting. So a followed group is a direct member of every followed group that it is
+/// inside, however deep.
+/// </para>
 /// </remarks>
-internal sealed class DirectoryMembers
+internal sealed class DirectoryMembers(PlanningRun run, Cell cell)
 {
-    private readonly bool _cellHasNesting;
-    private readonly Dictionary<EntryId, LdapValue[]> _valuesByGroup = [];
-    private readonly Dictionary<LdapValue, EntryId> _idsByValue = [];
-    private readonly Dictionary<LdapValue, LdapValue[]> _expandedByDn = [];
-    private readonly Dictionary<LdapValue, LdapValue[]> _expandedByAlias = [];
+    private readonly DirectoryMirror _mirror = run.Mirror;
+    private readonly bool _cellHasNesting = run.Policy.CpsReach > 1;
+    private readonly bool _expandsOtherGroups = run.Settings.Groups is { IncludeInnerGroups: true };
 
-    public DirectoryMembers(Cell cell, Policy policy, DirectoryMirror mirror, FollowSettings settings)
+    // Thousands of people may be in one group.
+    private readonly Dictionary<MirroredEntry, HashSet<EntryId>> _groupsOfPeopleIn = new(
+        ReferenceEqualityComparer.Instance
+    );
+
+    /// <summary>A group of unknown type may or may not pass its members on.</summary>
+    private List<MirroredEntry> GroupsWithUnknownMembers =>
+        field ??= [
+            .. _mirror.Incomplete.Where(group => group.MayHaveOtherMembers),
+            .. _mirror
+                .Incomplete.Where(group => group.HasUnknownType)
+                .SelectMany(group => _mirror.GroupsListing(group.Dn)),
+        ];
+
+    /// <summary>The groups that an entry should be in. There are none unless it follows the directory and is active.</summary>
+    public HashSet<EntryId> GroupsOf(Entry member)
     {
-        _cellHasNesting = policy.NestedGroups;
-
-        // Of several groups that follow the same one, the one with its name stands for it inside other groups.
-        var linked = cell.Entries.Where(entry => entry.Link is not null);
-        foreach (var entry in linked.OrderBy(entry => entry.Link is { KeepsName: true }))
+        if (ActiveSourceOf(member) is not { } source)
         {
-            if (entry.Link is not { } link || UserStates.Of(link) != UserState.Active)
+            return [];
+        }
+
+        if (source.IsGroup)
+        {
+            var groups = StandsForSource(member, source) ? Climb(OuterGroupsOf(source), forGroup: true) : [];
+            groups.Remove(member.Id);
+            return groups;
+        }
+
+        var wanted = new HashSet<EntryId>();
+        foreach (var group in ValuesNaming(member, source).SelectMany(_mirror.GroupsListing))
+        {
+            wanted.UnionWith(GroupsOfPeopleIn(group));
+        }
+
+        return wanted;
+    }
+
+    /// <summary>The groups that hold a group with no other followed group between them.</summary>
+    public HashSet<EntryId> NearestGroupsOf(Entry group) =>
+        ActiveSourceOf(group) is { } source ? Climb(OuterGroupsOf(source), forGroup: false) : [];
+
+    /// <summary>
+    /// The groups in which an entry stays, though it is not added to them: those that list it, or an inner group that it
+    /// is in, by a former DN or login, and those that may hold it by something that the account cannot read.
+    /// </summary>
+    public HashSet<EntryId> GroupsKeeping(Entry member)
+    {
+        var listing = Aliases.Of(member).SelectMany(_mirror.GroupsListing).Concat(GroupsWithUnknownMembers);
+        if (member.Link is { } link && _mirror.Find(EntryKind.User, link.Uuid) is { } person)
+        {
+            listing = listing.Concat(person.PossibleTags.SelectMany(_mirror.GroupsListing));
+        }
+        if (ActiveSourceOf(member) is { } source)
+        {
+            var byPresentValues = source.IsGroup
+                ? OuterGroupsOf(source)
+                : ValuesNaming(member, source).SelectMany(_mirror.GroupsListing);
+            listing = listing.Concat(byPresentValues);
+        }
+
+        var canBeMember = member.Id.IsUser || _cellHasNesting;
+        return canBeMember ? Climb(listing, forGroup: member.Id.IsGroup, withAliases: true) : [];
+    }
+
+    /// <summary>The groups that list a user, whether the user is active or not.</summary>
+    public HashSet<EntryId> GroupsListing(Entry user)
+    {
+        var source = user.Link is { } link ? _mirror.Find(EntryKind.User, link.Uuid) : null;
+        List<LdapValue> values = [MemberValue.Login(user.Name.ToString()), .. source?.Tags ?? []];
+        if (user.Link is { Dn: var text } && Dn.TryParse(text) is { } dn)
+        {
+            values.Add(dn);
+        }
+
+        return Climb(values.SelectMany(_mirror.GroupsListing), forGroup: false, withAliases: true);
+    }
+
+    /// <summary>Whether a value names neither an active entry of the cell nor an expanded group.</summary>
+    public bool PassesOver(LdapValue value) => !_mirror.NamedBy(value).Any(source => IsUsed(source, value));
+
+    private bool IsUsed(MirroredEntry source, LdapValue value)
+    {
+        if (source.IsGroup)
+        {
+            return !IsPerson(source) && (_expandsOtherGroups || FollowersOf(source).Count > 0);
+        }
+
+        return FollowersOf(source).Exists(user => value is Dn || value.Text == user.Name.ToString());
+    }
+
+    private MirroredEntry? ActiveSourceOf(Entry entry)
+    {
+        if (entry.Link is not { } link || !run.IsActiveOrReturning(entry))
+        {
+            return null;
+        }
+
+        return _mirror.Find(entry.Kind(), link.Uuid) is { IsWanted: true } source ? source : null;
+    }
+
+    /// <summary>The active entries of the cell that follow a directory entry.</summary>
+    private List<Entry> FollowersOf(MirroredEntry source)
+    {
+        var tied = cell.TiedTo(source.Uuid).Select(cell.Find).OfType<Entry>();
+        return [.. tied.Where(entry => ReferenceEquals(ActiveSourceOf(entry), source))];
+    }
+
+    /// <summary>Of several groups that follow the same one, the one with its name stands for it inside other groups.</summary>
+    private bool StandsForSource(Entry group, MirroredEntry source)
+    {
+        var first = FollowersOf(source).MinBy(other => (other.Link is { KeepsName: true }, other.Serial));
+        return _cellHasNesting && first?.Id == group.Id;
+    }
+
+    /// <summary>The DN of an entry that is both a person and a group names the person.</summary>
+    private bool IsPerson(MirroredEntry group) => _mirror.Find(EntryKind.User, group.Uuid) is { IsFollowed: true };
+
+    /// <summary>A login counts only for the user who has it as an AFS name, since anyone might write it into a second entry.</summary>
+    private List<LdapValue> ValuesNaming(Entry user, MirroredEntry person)
+    {
+        List<LdapValue> values = [.. _mirror.DnsOf(person), .. person.Tags];
+        if (person.HasLogin(user.Name))
+        {
+            values.Add(MemberValue.Login(user.Name.ToString()));
+        }
+
+        return values;
+    }
+
+    private IEnumerable<MirroredEntry> OuterGroupsOf(MirroredEntry group) =>
+        IsPerson(group) ? [] : _mirror.DnsOf(group).SelectMany(_mirror.GroupsListing).Where(group.PassesMembersTo);
+
+    private HashSet<EntryId> GroupsOfPeopleIn(MirroredEntry group)
+    {
+        if (!_groupsOfPeopleIn.TryGetValue(group, out var ids))
+        {
+            ids = Climb([group], forGroup: false);
+            _groupsOfPeopleIn[group] = ids;
+        }
+
+        return ids;
+    }
+
+    /// <summary>The cell's groups that get a member of some of the directory's. Groups may contain each other.</summary>
+    /// <param name="forGroup">Whether the member is a group.</param>
+    /// <param name="withAliases">Whether a group also counts as inside those that list its former DN.</param>
+    private HashSet<EntryId> Climb(IEnumerable<MirroredEntry> listing, bool forGroup, bool withAliases = false)
+    {
+        var ids = new HashSet<EntryId>();
+        var seen = new HashSet<MirroredEntry>(ReferenceEqualityComparer.Instance);
+        var waiting = new Queue<MirroredEntry>(listing);
+        while (waiting.TryDequeue(out var group))
+        {
+            if (!seen.Add(group))
             {
                 continue;
             }
 
-            if (mirror.Find(entry.Kind(), link.Uuid) is { IsWanted: true } source)
+            var followers = FollowersOf(group);
+            ids.UnionWith(followers.Select(follower => follower.Id));
+
+            var passesOn = followers.Count > 0 ? forGroup || !_cellHasNesting : _expandsOtherGroups;
+            if (!passesOn)
             {
-                Add(entry, source);
+                continue;
+            }
+            var aliases = withAliases ? followers.SelectMany(Aliases.Of) : [];
+            foreach (var outer in OuterGroupsOf(group).Concat(aliases.SelectMany(_mirror.GroupsListing)))
+            {
+                waiting.Enqueue(outer);
             }
         }
 
-        AddOtherSpellings(mirror);
-        AddExpandedGroups(cell, mirror, settings);
-    }
-
-    /// <summary>The DNs and logins that a group lists, with those of its expanded inner groups.</summary>
-    public LdapValue[] ValuesOf(EntryId group) => Expand(group, _expandedByDn.GetValueOrDefault);
-
-    /// <summary>
-    /// The same, and also through inner groups that are listed by a former DN. These only keep members.
-    /// </summary>
-    public LdapValue[] ValuesWithAliasesOf(EntryId group) =>
-        Expand(group, value => _expandedByDn.GetValueOrDefault(value) ?? _expandedByAlias.GetValueOrDefault(value));
-
-    /// <summary>The entries that a group's values name. A value that names nothing followed is passed over.</summary>
-    public HashSet<EntryId> MembersNamedBy(LdapValue[] values, EntryId group)
-    {
-        var members = new HashSet<EntryId>();
-        foreach (var value in values)
-        {
-            if (_idsByValue.TryGetValue(value, out var id) && id != group && (id.IsUser || _cellHasNesting))
-            {
-                members.Add(id);
-            }
-        }
-
-        return members;
-    }
-
-    /// <summary>Whether one of some values is a user's present DN or login.</summary>
-    public bool IsUserAmong(Entry user, HashSet<LdapValue> values)
-    {
-        LdapValue[] own = [Dn.TryParse(user.Link?.Dn ?? "") ?? Dn.Root, AfsNames.LoginValue(user.Name.ToString())];
-        return user.Id.IsUser
-            && own.Any(value => values.Contains(value) && _idsByValue.GetValueOrDefault(value) == user.Id);
-    }
-
-    /// <summary>Whether a value names neither an active entry of the cell nor an expanded group.</summary>
-    public bool PassesOver(LdapValue value) => !_idsByValue.ContainsKey(value) && !_expandedByDn.ContainsKey(value);
-
-    private void Add(Entry entry, MirroredEntry source)
-    {
-        if (entry.Id.IsGroup)
-        {
-            // The DN of an entry that is both a person and a group names the person.
-            _idsByValue.TryAdd(source.Dn, entry.Id);
-            _valuesByGroup[entry.Id] = source.Members;
-            return;
-        }
-
-        _idsByValue[source.Dn] = entry.Id;
-
-        // A login counts only for the user who has it as an AFS name, since anyone might write it into a second entry.
-        if (source.HasLogin(entry.Name))
-        {
-            _idsByValue[AfsNames.LoginValue(entry.Name.ToString())] = entry.Id;
-        }
-    }
-
-    /// <summary>
-    /// The server has said which entry each of these DNs names, although we would take them for others.
-    /// </summary>
-    private void AddOtherSpellings(DirectoryMirror mirror)
-    {
-        foreach (var (dn, listed) in mirror.OtherMembers)
-        {
-            if (mirror.FindAny(listed.Uuid) is { } source && _idsByValue.TryGetValue(source.Dn, out var id))
-            {
-                _idsByValue.TryAdd(dn, id);
-            }
-        }
-    }
-
-    private void AddExpandedGroups(Cell cell, DirectoryMirror mirror, FollowSettings settings)
-    {
-        foreach (var (dn, id) in _idsByValue.Where(pair => pair.Value.IsGroup && !_cellHasNesting))
-        {
-            _expandedByDn[dn] = _valuesByGroup[id];
-            foreach (var alias in cell.Find(id) is { } group ? Aliases.Of(group) : [])
-            {
-                _expandedByAlias[alias] = _valuesByGroup[id];
-            }
-        }
-
-        if (settings.Groups is not { IncludeInnerGroups: true })
-        {
-            return;
-        }
-
-        // Such a group is in a conflict, or was unlinked. One that is also a person stands for the person.
-        var onlyGroups = mirror.Groups.Values.Where(group => !mirror.People.ContainsKey(group.Uuid));
-        foreach (var group in onlyGroups.Where(group => PassesOver(group.Dn)))
-        {
-            _expandedByDn[group.Dn] = group.Members;
-        }
-
-        var innerGroups = mirror.OtherMembers.Where(pair => pair.Value.Kind == ListedKind.Group);
-        foreach (var (dn, listed) in innerGroups.Where(pair => PassesOver(pair.Key)))
-        {
-            _expandedByDn[dn] = listed.Members;
-        }
-    }
-
-    /// <param name="membersOf">Gives null for a value that is not expanded.</param>
-    private LdapValue[] Expand(EntryId group, Func<LdapValue, LdapValue[]?> membersOf)
-    {
-        var own = _valuesByGroup.GetValueOrDefault(group, []);
-        if (_expandedByDn.Count == 0)
-        {
-            return own;
-        }
-
-        // Groups may contain each other, so each is expanded once.
-        var values = own.ToList();
-        var expanded = new HashSet<LdapValue>();
-        for (var next = 0; next < values.Count; next++)
-        {
-            if (membersOf(values[next]) is { } members && expanded.Add(values[next]))
-            {
-                values.AddRange(members);
-            }
-        }
-
-        return [.. values];
+        return ids;
     }
 }

@@ -8,6 +8,9 @@ namespace PtsLdap.Sync.Following;
 /// </remarks>
 internal sealed class IdCounterPlanner(PlanningRun run, EntryIndex index)
 {
+    /// <summary>How the status names the counter.</summary>
+    public const string Subject = "the id counter";
+
     // The counter is too near if the directory has an id this far below it, or this far above it.
     private const int NearBelow = 1_000;
     private const int NearAbove = 100;
@@ -20,28 +23,28 @@ internal sealed class IdCounterPlanner(PlanningRun run, EntryIndex index)
     public List<PlannedCommand> Plan()
     {
         var counter = index.Cell.MaxIds.User;
-        var mappedIds = run
-            .Mirror.People.Values.Select(person => person.AfsId)
-            .OfType<EntryId>()
-            .Where(id => id.IsUser)
-            .ToList();
-        if (!AnyWithin(mappedIds, counter - (long)NearBelow, counter + (long)NearAbove))
+        var toCheck = run.Scope.HasNewIdCounter ? run.Mirror.People.Values : index.Sources;
+        if (
+            run.Settings.Users.IdAttribute is null
+            || !AnyWithin(IdsOf(toCheck), counter - (long)NearBelow, counter + (long)NearAbove)
+        )
         {
             return [];
         }
 
+        var mappedIds = IdsOf(run.Mirror.People.Values);
         for (var target = (counter / Step + 1L) * Step; target <= int.MaxValue - RoomAbove; target += Step)
         {
             if (!AnyWithin(mappedIds, target - RoomBelow, target + RoomAbove))
             {
                 var line = $"~ the counter for local users moves from {counter} to {target}, past the directory's ids";
                 var command = new SetMaxIds(User: (int)target);
-                return [new PlannedCommand(command, "the id counter", new RunCounts(Updated: 1), [line])];
+                return [new PlannedCommand(command, Subject, new RunCounts(Updated: 1), [line])];
             }
         }
 
         run.ReportConflict(
-            "the id counter",
+            Subject,
             dn: null,
             $"The counter for new user ids is at {counter}, among the ids that the directory gives out. "
                 + "So a user made with pts may take a new person's id. "
@@ -49,6 +52,9 @@ internal sealed class IdCounterPlanner(PlanningRun run, EntryIndex index)
         );
         return [];
     }
+
+    private static List<EntryId> IdsOf(IEnumerable<MirroredEntry> people) =>
+        [.. people.Select(person => person.AfsId).OfType<EntryId>().Where(id => id.IsUser)];
 
     private static bool AnyWithin(List<EntryId> ids, long lowest, long highest) =>
         ids.Any(id => id.Value >= lowest && id.Value <= highest);

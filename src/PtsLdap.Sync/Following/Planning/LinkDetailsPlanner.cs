@@ -7,13 +7,13 @@ namespace PtsLdap.Sync.Following;
 internal sealed class LinkDetailsPlanner(PlanningRun run, EntryIndex index)
 {
     private readonly Aliases _aliases = new(run.Mirror);
-    private readonly TrustedEntries _trusted = new(index.Cell, run.Settings);
+    private readonly TrustedEntries _trusted = new(index.Entries, run.Settings);
     private readonly ReloadedDirectory _reloaded = new(run.Mirror, index, run.Settings);
 
     public List<PlannedCommand> Plan()
     {
         var commands = new List<PlannedCommand>();
-        foreach (var linked in index.LinkedOrMatched)
+        foreach (var linked in WithOwnDetails())
         {
             var link = WithDetails(linked);
             if (link != linked.Link)
@@ -24,6 +24,22 @@ internal sealed class LinkDetailsPlanner(PlanningRun run, EntryIndex index)
             if (linked.Entry is { Id.IsGroup: true, Link.KeepsName: false } && index.IsWanted(linked))
             {
                 commands.AddRange(PlanOwnerAndFlags(linked.Entry));
+            }
+        }
+
+        return commands;
+    }
+
+    /// <summary>Plans only the copies, which can be told without the directory's groups.</summary>
+    public List<PlannedCommand> PlanCopiesOfUsers()
+    {
+        var commands = new List<PlannedCommand>();
+        foreach (var linked in WithOwnDetails().Where(linked => linked.Entry.Id.IsUser))
+        {
+            var link = linked.Link with { ReloadedUuid = _reloaded.CopyToRecord(linked)?.Uuid };
+            if (link != linked.Link)
+            {
+                commands.Add(PlannedCommand.UpdateLinkOrMatch(linked.Entry, link, Describe(linked, link)));
             }
         }
 
@@ -46,6 +62,10 @@ internal sealed class LinkDetailsPlanner(PlanningRun run, EntryIndex index)
         return $"~ {label} is at {after.Dn}";
     }
 
+    /// <summary>An instance copies its details from its person's user, if there is one.</summary>
+    private IEnumerable<LinkedEntry> WithOwnDetails() =>
+        index.LinkedOrMatched.Where(linked => index.PersonOf(linked) is null);
+
     private DirectoryLink WithDetails(LinkedEntry linked)
     {
         var link = linked.Link with { ReloadedUuid = _reloaded.CopyToRecord(linked)?.Uuid };
@@ -58,7 +78,8 @@ internal sealed class LinkDetailsPlanner(PlanningRun run, EntryIndex index)
 
         if (linked.Entry.Link is null)
         {
-            return link;
+            var isInFilter = !link.IsUnlinked && index.SourceOf(linked) is { IsGroup: false, IsFollowed: true };
+            return link with { WasInFilter = link.WasInFilter || isInFilter };
         }
 
         if (index.WantedFor(linked) is { } wanted)

@@ -7,98 +7,145 @@ internal sealed class MemberPlanner
     private const int MembersPerCommand = 250;
 
     private readonly PlanningRun _run;
+    private readonly EntryIndex _index;
     private readonly Cell _cell;
     private readonly AdministratorGuard _guard;
     private readonly DirectoryMembers _directory;
     private readonly List<Membership> _additions = [];
+    private readonly HashSet<EntryId> _refusedGroups = [];
 
     // These follow from a departure, which has passed the safeguards already, or from a contest, which never waits.
     private readonly List<Membership> _immediateRemovals = [];
     private readonly List<Membership> _safeguardedRemovals = [];
 
-    private MemberPlanner(PlanningRun run, Cell cell)
+    public MemberPlanner(PlanningRun run, EntryIndex index)
     {
         _run = run;
-        _cell = cell;
-        _guard = new AdministratorGuard(cell, run.Policy, run.Settings);
-        _directory = new DirectoryMembers(cell, run.Policy, run.Mirror, run.Settings);
+        _index = index;
+        _cell = index.Cell;
+        _guard = new AdministratorGuard(index, run.Policy, run.Settings);
+        _directory = new DirectoryMembers(run, _cell);
     }
 
-    public static List<PlannedCommand> Plan(PlanningRun run, Cell cell) =>
-        run.Settings.Groups is null ? [] : new MemberPlanner(run, cell).Plan();
-
-    private List<PlannedCommand> Plan()
+    public List<PlannedCommand> Plan()
     {
-        var groups = _cell.Entries.Where(entry => entry.Id.IsGroup && entry.Link is not null).ToList();
-        foreach (var group in groups.Where(group => !_run.HeldDepartures.Contains(group.Id)))
+        foreach (var member in _index.Entries.Where(entry => !AwaitsDeparture(entry)))
         {
-            var wanted = _directory.MembersNamedBy(_directory.ValuesOf(group.Id), group.Id);
-            PlanRemovals(group, wanted);
+            var wanted = _directory.GroupsOf(member);
+            PlanRemovals(member, wanted);
             if (_run.MayGrant)
             {
-                PlanAdditions(group, wanted);
+                PlanAdditions(member, wanted);
             }
         }
 
-        var total = groups.Sum(group => _cell.MembersOf(group.Id).Count);
-        var passed = _run.Removals.Pass(RemovalKind.Member, _safeguardedRemovals, RemovalLine, count =>
-            _run.Safeguards.HoldReasonForMembers(count, total)
+        var passed = _run.Removals.Pass(RemovalKind.Member, InOrder(_safeguardedRemovals), RemovalLine, count =>
+            _run.Safeguards.HoldReasonForMembers(count, CountFollowedMemberships)
         );
+
         var removals = InBatches([.. _immediateRemovals, .. passed]).Select(RemovalCommand);
         var additions = InBatches(_additions).Select(AdditionCommand);
         return [.. removals, .. additions];
     }
 
-    private void PlanRemovals(Entry group, HashSet<EntryId> wanted)
+    private int CountFollowedMemberships() =>
+        _cell.Entries.Where(entry => entry.IsFollowedGroup).Sum(group => _cell.MembersOf(group.Id).Count);
+
+    private void PlanRemovals(Entry member, HashSet<EntryId> wanted)
     {
-        // Most groups lose nobody, and never need this.
-        var listed = new Lazy<HashSet<LdapValue>>(
-            () => [.. _directory.ValuesWithAliasesOf(group.Id)],
-            isThreadSafe: false
-        );
-        var unwanted = _cell.MembersOf(group.Id).Where(id => !wanted.Contains(id) && !_run.HeldDepartures.Contains(id));
-        foreach (var member in unwanted.Select(_cell.Find).OfType<Entry>())
+        // Most entries leave no group, and never need this.
+        HashSet<EntryId>? keeping = null;
+        var unwanted = _cell.GroupsOf(member.Id).Where(id => !wanted.Contains(id)).Select(_cell.Find).OfType<Entry>();
+        foreach (var group in unwanted.Where(IsDecidedByDirectory))
         {
-            var groupIsDeparted = group.Link?.Departed is not null;
-            var memberIsInactive = UserStates.Of(member) != UserState.Active;
-            if (groupIsDeparted || memberIsInactive)
+            var membership = new Membership(group.Id, member.Id);
+            keeping ??= _directory.GroupsKeeping(member);
+            if (!_run.IsActiveOrReturning(group))
             {
-                _immediateRemovals.Add(new Membership(group.Id, member.Id));
+                _immediateRemovals.Add(membership);
             }
-            else if (!IsStillListed(member, listed.Value))
+            else if (_run.IsActiveOrReturning(member))
             {
-                _safeguardedRemovals.Add(new Membership(group.Id, member.Id));
+                if (!keeping.Contains(group.Id))
+                {
+                    var removals = IsAlsoInsideByOtherGroup(member, group) ? _immediateRemovals : _safeguardedRemovals;
+                    removals.Add(membership);
+                }
+            }
+            else if (!IsKeptForReturn(member, group, keeping))
+            {
+                _immediateRemovals.Add(membership);
             }
         }
     }
 
+    private bool IsDecidedByDirectory(Entry group) =>
+        group.IsFollowedGroup && _index.IsOfFollowedKind(group) && !AwaitsDeparture(group);
+
+    /// <summary>One edit of deep nesting ends many such memberships, so a safeguard does not count them.</summary>
+    private bool IsAlsoInsideByOtherGroup(Entry member, Entry group) =>
+        member.Id.IsGroup && _cell.GroupsOf(member.Id).Any(_cell.MembersOf(group.Id).Contains);
+
     /// <summary>
-    /// Whether a group lists a member by a former DN or login, or through an inner group's former DN.
+    /// Whether an entry is still active only because its departure was held or refused. It keeps its memberships, since
+    /// leaving a group that has negative rights would give it access.
     /// </summary>
-    private bool IsStillListed(Entry member, HashSet<LdapValue> listed) =>
-        Aliases.Of(member).Any(listed.Contains) || _directory.IsUserAmong(member, listed);
+    private bool AwaitsDeparture(Entry entry) =>
+        entry.Link is { } link
+        && UserStates.Of(link) == UserState.Active
+        && _run.Mirror.Find(entry.Kind(), link.Uuid) is not { IsWanted: true };
 
-    private void PlanAdditions(Entry group, HashSet<EntryId> wanted)
+    /// <summary>
+    /// A suspended user gets nothing from a group. So they stay where a return could not put them back: in a group that
+    /// lists them by an alias, or that may gain no members.
+    /// </summary>
+    private bool IsKeptForReturn(Entry member, Entry group, HashSet<EntryId> keeping)
     {
-        var members = _cell.MembersOf(group.Id);
-        var missing = wanted.Where(id => !members.Contains(id)).Order().ToList();
-        if (missing.Count == 0)
+        if (!UserStates.IsSuspended(member, _run.Policy))
         {
-            return;
+            return false;
         }
 
-        if (_guard.CheckAddingMembers(group) is { } refusal)
-        {
-            _run.ReportConflict(group.Name.ToString(), group.Link?.Dn, refusal.Reason);
-            return;
-        }
+        var isClosed = _guard.CheckAddingMembers(group) is not null;
+        return keeping.Contains(group.Id) || (isClosed && _directory.GroupsListing(member).Contains(group.Id));
+    }
 
-        _additions.AddRange(missing.Select(id => new Membership(group.Id, id)));
+    private void PlanAdditions(Entry member, HashSet<EntryId> wanted)
+    {
+        var current = _cell.GroupsOf(member.Id);
+        foreach (var group in wanted.Where(id => !current.Contains(id)).Select(_cell.Find).OfType<Entry>())
+        {
+            // This would carry a group past an inner one that may gain no members.
+            var isShortcut = member.Id.IsGroup && !_directory.NearestGroupsOf(member).Contains(group.Id);
+            if (isShortcut && _guard.ControlsSystemGroup(group))
+            {
+                continue;
+            }
+
+            if (_guard.CheckAddingMembers(group) is not { } refusal)
+            {
+                _additions.Add(new Membership(group.Id, member.Id));
+            }
+            else if (_refusedGroups.Add(group.Id))
+            {
+                _run.ReportConflict(group.Name.ToString(), group.Link?.Dn, refusal.Reason);
+            }
+        }
+    }
+
+    private List<Membership> InOrder(List<Membership> memberships)
+    {
+        var byGroup = memberships
+            .GroupBy(membership => membership.Group)
+            .OrderBy(ofGroup => _cell.Find(ofGroup.Key)?.Serial);
+        return [.. byGroup.SelectMany(ofGroup => ofGroup.OrderBy(membership => membership.Member))];
     }
 
     /// <summary>Each batch is about one group.</summary>
-    private static IEnumerable<Membership[]> InBatches(List<Membership> memberships) =>
-        memberships.GroupBy(membership => membership.Group).SelectMany(ofGroup => ofGroup.Chunk(MembersPerCommand));
+    private IEnumerable<Membership[]> InBatches(List<Membership> memberships) =>
+        InOrder(memberships)
+            .GroupBy(membership => membership.Group)
+            .SelectMany(ofGroup => ofGroup.Chunk(MembersPerCommand));
 
     private PlannedCommand RemovalCommand(Membership[] batch)
     {

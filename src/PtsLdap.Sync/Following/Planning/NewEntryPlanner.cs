@@ -17,7 +17,7 @@ internal sealed class NewEntryPlanner
     {
         _run = run;
         _index = index;
-        _guard = new AdministratorGuard(index.Cell, run.Policy, run.Settings);
+        _guard = new AdministratorGuard(index, run.Policy, run.Settings);
         _formerIds = new FormerIds(index.Cell);
         _newcomers =
         [
@@ -38,7 +38,7 @@ internal sealed class NewEntryPlanner
     public List<PlannedCommand> Plan()
     {
         var commands = new List<PlannedCommand>();
-        foreach (var (source, name) in _newcomers)
+        foreach (var (source, name) in _newcomers.Where(wanted => !wanted.Source.MayBeDisabled))
         {
             if (name.IsRefused(out var unusableName))
             {

@@ -6,7 +6,6 @@ namespace PtsLdap.Sync.Following;
 internal sealed class PlanningRun
 {
     private EntryIndex? _index;
-    private LoginHolders? _logins;
 
     public required DirectoryMirror Mirror { get; init; }
 
@@ -18,11 +17,20 @@ internal sealed class PlanningRun
 
     public required RemovalGate Removals { get; init; }
 
+    public required SoughtUsers Sought { get; init; }
+
+    public PlanScope Scope { get; set; } = PlanScope.Whole;
+
+    public RecentDepartures RecentDepartures { get; set; } = new();
+
+    /// <summary>False if only the people could be read.</summary>
+    public bool HasGroups { get; set; } = true;
+
     /// <summary>The time of the run, in whole seconds, as the store keeps it.</summary>
     public required DateTime Now { get; init; }
 
     /// <summary>False if the server may lack removals that the cell has made, so that a grant could undo one.</summary>
-    public bool MayGrant => Mirror.Freshness == Freshness.Current;
+    public bool MayGrant => Mirror.Freshness == Freshness.Current && HasGroups;
 
     public List<Trouble> Troubles { get; } = [];
 
@@ -34,19 +42,31 @@ internal sealed class PlanningRun
     /// <summary>Entries that are gone from the directory, but are treated as before until someone approves.</summary>
     public HashSet<EntryId> HeldDepartures { get; } = [];
 
+    /// <summary>Entries that become active at the end of the run, once they are back in their groups.</summary>
+    public HashSet<EntryId> Returning { get; } = [];
+
     /// <summary>
     /// Most steps of most runs change nothing, so the index is kept for as long as the cell is the same.
     /// </summary>
     public EntryIndex IndexOf(Cell cell)
     {
-        _logins ??= new LoginHolders(Mirror);
         if (_index is null || !ReferenceEquals(_index.Cell, cell))
         {
-            _index = new EntryIndex(cell, Mirror, _logins, Settings);
+            _index = new EntryIndex(cell, Mirror, Settings, Scope);
         }
 
         return _index;
     }
+
+    /// <inheritdoc cref="PlanScope.WidenAfter"/>
+    public void WidenScope(Cell cell)
+    {
+        Scope.WidenAfter(cell, Returning);
+        _index = Scope.IsWhole ? _index : null;
+    }
+
+    public bool IsActiveOrReturning(Entry entry) =>
+        UserStates.Of(entry) == UserState.Active || Returning.Contains(entry.Id);
 
     public void ReportConflict(string name, string? dn, string message) =>
         Troubles.Add(new Trouble(TroubleKind.Conflict, name, dn, message));

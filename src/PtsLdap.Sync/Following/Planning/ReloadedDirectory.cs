@@ -17,42 +17,36 @@ internal sealed class ReloadedDirectory
     private readonly EntryIndex _index;
     private readonly bool _idsAreMapped;
     private readonly int _copiedUsers;
-    private readonly int _survivingUsers;
 
     public ReloadedDirectory(DirectoryMirror mirror, EntryIndex index, FollowSettings settings)
     {
         _index = index;
         _idsAreMapped = settings.Users.IdAttribute is not null;
-        var gone = index.LinkedOrMatched.Where(linked => index.SourceOf(linked) is null).ToList();
-        if (gone.Count == 0)
-        {
-            return;
-        }
-
-        var newByDn = mirror
-            .People.Values.Concat(mirror.Groups.Values)
-            .Where(source => index.LinkedTo(source) is null)
-            .ToLookup(source => source.Dn);
+        var gone = index.LinkedOrMatched.Where(linked =>
+            linked.Entry.OwnUuid is not null && index.SourceOf(linked) is null
+        );
         foreach (var linked in gone)
         {
-            var atSameDn = Dn.TryParse(linked.Link.Dn) is { } dn ? newByDn[dn] : [];
-            if (atSameDn.FirstOrDefault(source => IsCopy(source, linked)) is { } copy)
+            var atSameDn = Dn.TryParse(linked.Link.Dn) is { } dn ? mirror.Having(dn) : [];
+            var candidates = atSameDn.Where(source => source.Uuid.Length > 0 && index.LinkedTo(source) is null);
+            if (candidates.FirstOrDefault(source => IsCopy(source, linked)) is { } copy)
             {
                 _copies[linked.Entry.Id] = copy;
             }
         }
 
         _copiedUsers = _copies.Keys.Count(id => id.IsUser);
-        _survivingUsers = index.LinkedOrMatched.Count(linked =>
-            linked.Entry.Id.IsUser && index.SourceOf(linked) is not null
+        var survivors = index.Cell.Entries.Where(entry =>
+            entry is { Id.IsUser: true, OwnUuid: { } uuid } && mirror.People.ContainsKey(uuid)
         );
+        IsRecognised = survivors.Take(_copiedUsers).Count() < _copiedUsers;
     }
 
     /// <summary>The entries whose links record a copy that is still there.</summary>
     public IEnumerable<LinkedEntry> Recorded =>
         _copies.Count == 0 ? [] : _index.LinkedOrMatched.Where(linked => RecordedCopyOf(linked) is not null);
 
-    private bool IsRecognised => _copiedUsers > _survivingUsers;
+    private bool IsRecognised { get; }
 
     public MirroredEntry? RecordedCopyOf(LinkedEntry linked)
     {

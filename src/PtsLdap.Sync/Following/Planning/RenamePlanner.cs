@@ -3,7 +3,7 @@ namespace PtsLdap.Sync.Following;
 /// <summary>Plans that linked entries take the names that they have in the directory.</summary>
 internal sealed class RenamePlanner(PlanningRun run, EntryIndex index)
 {
-    private readonly AdministratorGuard _guard = new(index.Cell, run.Policy, run.Settings);
+    private readonly AdministratorGuard _guard = new(index, run.Policy, run.Settings);
 
     public List<PlannedCommand> Plan()
     {

@@ -2,91 +2,94 @@ namespace PtsLdap.Sync.Following;
 
 /// <summary>Plans which entries are active, departed or contested.</summary>
 /// <remarks>
-/// It looks at the names that users really have, after the renames have been made or refused. A departure may be held,
-/// but a contest never is.
+/// It looks at the names that users really have, after the renames have been made or refused. A return is planned
+/// apart, and made last: until a user is back in the groups that have negative rights, they would have too many rights.
 /// </remarks>
 internal sealed class StatePlanner(PlanningRun run, EntryIndex index)
 {
     private readonly ReloadedDirectory _reloaded = new(run.Mirror, index, run.Settings);
 
-    public List<PlannedCommand> Plan()
+    /// <summary>Plans every change of state but the returns, which it notes in the run.</summary>
+    public List<PlannedCommand> PlanLosses()
     {
-        var departing = new DeparturePlanner(run, index, _reloaded).Plan();
-        var contests = new List<PlannedCommand>();
-        var others = new List<PlannedCommand>();
-        foreach (var linked in index.LinkedOrMatched)
+        var entries = index.LinkedOrMatched.Where(HasState).ToLookup(linked => index.PersonOf(linked) is null);
+        var departures = new DeparturePlanner(run, index, _reloaded);
+        departures.HoldVanished([.. entries[true]]);
+
+        var changes = new List<StateChange>();
+        foreach (var linked in entries[true])
         {
-            var link = WithDeparture(linked, departing.Contains(linked.Entry.Id));
+            var link = departures.WithDeparture(linked);
             link = link with { Contested = IsContested(linked with { Link = link }) };
             if (link != linked.Link)
             {
-                var commands = link.Contested ? contests : others;
-                commands.Add(PlannedCommand.UpdateLinkOrMatch(linked.Entry, link, Describe(linked, link)));
+                changes.Add(new StateChange(linked, link));
             }
         }
 
-        return [.. contests, .. others];
+        changes.AddRange(ChangesOfInstances(entries[false], changes));
+        run.Returning.UnionWith(changes.Where(change => change.IsReturn).Select(change => change.Before.Entry.Id));
+        var losses = changes.Where(change => !change.IsReturn).OrderByDescending(change => change.After.Contested);
+        return [.. losses.Select(CommandFor)];
     }
 
-    /// <summary>
-    /// Plans only new contests. It needs the people alone, and so works when the groups cannot be read.
-    /// </summary>
-    public List<PlannedCommand> PlanNewContests()
+    public List<PlannedCommand> PlanReturns()
     {
-        var commands = new List<PlannedCommand>();
-        foreach (var linked in index.LinkedOrMatched.Where(linked => linked.Entry.Id.IsUser && !linked.Link.Contested))
+        var returning = index.LinkedOrMatched.Where(linked => run.Returning.Contains(linked.Entry.Id));
+        return [.. returning.Select(linked => CommandFor(new StateChange(linked, ActiveLinkOf(linked))))];
+    }
+
+    private DirectoryLink ActiveLinkOf(LinkedEntry linked)
+    {
+        var link = index.PersonOf(linked)?.MatchOfInstance() ?? linked.Link;
+        return link with { Departed = null, DepartureCause = null, Contested = false };
+    }
+
+    /// <summary>A group that was unlinked is an ordinary one again.</summary>
+    private bool HasState(LinkedEntry linked) =>
+        linked.Entry.Id.IsUser || (linked.Entry.Link is not null && run.HasGroups);
+
+    private List<StateChange> ChangesOfInstances(IEnumerable<LinkedEntry> instances, List<StateChange> ofPeople)
+    {
+        var newLinks = ofPeople.ToDictionary(change => change.Before.Entry.Id, change => change.After);
+        var changes = new List<StateChange>();
+        foreach (var instance in instances)
         {
-            var link = linked.Link with { ReloadedUuid = _reloaded.CopyToRecord(linked)?.Uuid };
-            if (IsContested(linked with { Link = link }))
+            var person = index.PersonOf(instance)!;
+            var match = person
+                .WithLinkOrMatch(newLinks.GetValueOrDefault(person.Id) ?? person.LinkOrMatch!)
+                .MatchOfInstance();
+            var hasOwnRival = index.RivalsFor(instance.Entry.Name, match).Count > 0;
+            match = match with { Contested = match.Contested || hasOwnRival };
+            if (match != instance.Link)
             {
-                link = link with { Contested = true };
-                commands.Add(PlannedCommand.UpdateLinkOrMatch(linked.Entry, link, Describe(linked, link)));
+                changes.Add(new StateChange(instance, match));
             }
         }
 
-        return commands;
-    }
-
-    private static string Describe(LinkedEntry before, DirectoryLink after)
-    {
-        var label = before.Entry.Label();
-        var andContested = after.Contested ? ", and is contested" : "";
-        if (before.Link.Departed != after.Departed)
-        {
-            return after.Departed is null ? $"~ {label} returns{andContested}" : $"- {label} departs{andContested}";
-        }
-
-        return after.Contested ? $"~ {label} is contested" : $"~ {label} is no longer contested";
-    }
-
-    private DirectoryLink WithDeparture(LinkedEntry linked, bool departs)
-    {
-        if (departs)
-        {
-            return linked.Link with { Departed = run.Now, Aliases = null };
-        }
-
-        return run.MayGrant && index.IsWanted(linked) ? linked.Link with { Departed = null } : linked.Link;
+        return changes;
     }
 
     private bool IsContested(LinkedEntry linked)
     {
-        var user = linked.Entry;
-        if (!user.Id.IsUser)
+        if (!linked.Entry.Id.IsUser)
         {
             return false;
         }
 
-        var rivals = index.RivalsFor(user.Name, linked.Link);
         var hasDeparted = linked.Link.Departed is not null;
-        if (rivals.Any(rival => hasDeparted || !_reloaded.Excuses(rival, linked)))
+        if (index.RivalsOf(linked).Any(rival => hasDeparted || !_reloaded.Excuses(rival, linked)))
         {
             return true;
         }
 
         // A rival's tickets outlast the rival's entry. So a contest ends only once the user's own entry has the login.
-        var holdsLoginAlone = index.SourceOf(linked) is { IsDisabled: false } own && own.HasLogin(user.Name);
+        var holdsLoginAlone =
+            index.SourceOf(linked) is { IsDisabled: false, MayBeDisabled: false } own && own.HasLogin(linked.Login);
         var mayEnd = holdsLoginAlone && run.MayGrant;
         return linked.Link.Contested && !mayEnd;
     }
+
+    private PlannedCommand CommandFor(StateChange change) =>
+        PlannedCommand.UpdateLinkOrMatch(change.Before.Entry, change.After, change.Describe(run.Policy));
 }

@@ -10,10 +10,11 @@ internal sealed class TrustedEntries
     private readonly HashSet<string> _values;
     private readonly HashSet<string> _pinnedNames;
 
-    public TrustedEntries(Cell cell, FollowSettings settings)
+    /// <param name="entries">They must include every entry that has a pin.</param>
+    public TrustedEntries(IEnumerable<Entry> entries, FollowSettings settings)
     {
         _values = [.. settings.Trusted.Select(EntryName.Lower)];
-        _pinnedNames = _values.Count == 0 ? [] : [.. cell.Entries.SelectMany(entry => PinsOf(entry.LinkOrMatch))];
+        _pinnedNames = _values.Count == 0 ? [] : [.. entries.SelectMany(entry => PinsOf(entry.LinkOrMatch))];
     }
 
     /// <summary>

@@ -12,6 +12,7 @@ internal static class CurrentMirror
         ServiceAccount account,
         FollowSettings follow,
         StoreView store,
+        IEnumerable<GroupFilter> newFilters,
         CancellationToken cancellation
     )
     {
@@ -21,7 +22,9 @@ internal static class CurrentMirror
             cancellation
         );
         using var session = chosen.Session;
-        var mirror = PlannerFor(session).Reader.ReadAll(AppliedPosition.Load(store), new RunRecord(full: true));
+        var filters = GroupFilter.In(store.Current.Cell).Union(newFilters);
+        var mirror = PlannerFor(session)
+            .Reader.ReadAll(AppliedPosition.Load(store), filters, new RunRecord(full: true));
         return AppliedPosition.FitnessOf(mirror.Freshness, session).Reason is { } reason
             ? new Refusal(RefusalCode.Inconsistent, reason)
             : PlannerFor(session).Start(mirror, store, hold: null, approved: ImmutableHashSet<string>.Empty);

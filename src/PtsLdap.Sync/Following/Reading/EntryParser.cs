@@ -1,24 +1,40 @@
+using System.Buffers.Binary;
 using System.Globalization;
 
 namespace PtsLdap.Sync.Following;
 
 /// <summary>Turns the search results of one read into mirrored entries.</summary>
-/// <param name="idAttribute">The attribute that gives a person's AFS id, if the settings name one.</param>
-internal sealed class EntryParser(Dialect dialect, string? idAttribute)
+internal sealed class EntryParser(Dialect dialect)
 {
-    private const int MaxUuidLength = 64;
-
-    // This is the bit ACCOUNTDISABLE of Active Directory's userAccountControl.
-    private const int AccountDisabled = 2;
-
-    // OpenLDAP's password policy gives this time to an account that only an administrator can unlock.
-    private const string LockedForEver = "000001010000Z";
+    // OpenLDAP's dynlist overlay makes members from a URL, which only an entry of these classes can hold.
+    private static readonly string[] ClassesWithUrls = ["groupOfURLs", "labeledURIObject", "extensibleObject"];
 
     // Groups name the same people again and again, so each spelling of a DN is parsed and kept once.
     private readonly Dictionary<string, LdapValue> _parsedDns = [];
 
-    /// <summary>The latest modifyTimestamp among the entries that were parsed.</summary>
-    public DateTime NewestModified { get; private set; }
+    /// <summary>What must be read of a group, apart from its name.</summary>
+    public string[] GroupAttributes =>
+        [
+            dialect.UuidAttribute,
+            dialect.ChangeAttribute,
+            "objectClass",
+            "member",
+            "uniqueMember",
+            "memberUid",
+            dialect.MarkerAttribute,
+            PublishedMarker.DescriptionAttribute,
+            .. dialect.IsActiveDirectory ? ["objectSid", MirroredEntry.GroupTypeAttribute] : new[] { "gidNumber" },
+        ];
+
+    /// <summary>What must be read of a person, apart from the login and the id.</summary>
+    public string[] PersonAttributes =>
+        [
+            dialect.UuidAttribute,
+            dialect.ChangeAttribute,
+            "objectClass",
+            dialect.PrimaryGroupAttribute,
+            .. AccountTerm.Attributes,
+        ];
 
     /// <summary>Lets the members of groups share the DNs of people who have been read.</summary>
     public void ReuseDns(IEnumerable<MirroredEntry> people)
@@ -29,61 +45,38 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
         }
     }
 
-    /// <summary>Gives the UUID in small letters, or null if it is missing or all zeros.</summary>
-    public string? UuidOf(LdapEntry entry)
+    /// <param name="idAttribute">The attribute that gives a person's AFS id, if the settings name one.</param>
+    public MirroredEntry PersonOf(LdapEntry entry, string[] logins, string? idAttribute, DateTime now)
     {
-        if (entry[dialect.UuidAttribute] is not [var uuid])
+        var term = AccountTerm.Of(entry);
+        return new MirroredEntry(dialect.UuidOf(entry) ?? "", entry.Dn, IsGroup: false, logins)
         {
-            return null;
-        }
-
-        var isUsable = uuid.Length <= MaxUuidLength && uuid.AsSpan().ContainsAnyExcept("0- ");
-        return isUsable ? uuid.ToLowerInvariant() : null;
+            MappedId = idAttribute is not null && entry[idAttribute] is [var only] ? only : null,
+            Tags = [.. entry[dialect.PrimaryGroupAttribute].Select(MemberValue.PrimaryGroup)],
+            Term = term,
+            IsDisabled = term.TurnsAwayAt(now),
+        };
     }
 
-    public MirroredEntry Parse(LdapEntry entry, FollowedSearch search)
-    {
-        var modified = Watermark.ModifiedTimeOf(entry);
-        if (modified > NewestModified)
+    public MirroredEntry GroupOf(LdapEntry entry, string[] names) =>
+        new(dialect.UuidOf(entry) ?? "", entry.Dn, IsGroup: true, names)
         {
-            NewestModified = modified;
-        }
+            Members = MembersOf(entry),
+            // The sign bit of groupType marks a security group.
+            IsDistributionGroup = entry[MirroredEntry.GroupTypeAttribute] is [var type] && !type.StartsWith('-'),
+            IsDynamic = ClassesWithUrls.Any(entry.HasClass),
+            Description = DescriptionOf(entry),
+        };
 
-        var uuid = UuidOf(entry) ?? "";
-        var names = entry[search.NameAttribute];
-        if (search.IsForGroups)
-        {
-            return new MirroredEntry(
-                uuid,
-                entry.Dn,
-                IsGroup: true,
-                names,
-                MappedId: null,
-                IsDisabled: false,
-                MembersOf(entry)
-            )
+    /// <param name="hidden">The group's attributes that the account may not read, or null.</param>
+    public MirroredEntry WithHidden(MirroredEntry group, string[]? hidden) =>
+        hidden is null
+            ? group
+            : group with
             {
-                Description = DescriptionOf(entry),
+                Unreadable = hidden,
+                MayHaveOtherMembers = hidden.Except([dialect.ChangeAttribute, dialect.UuidAttribute]).Any(),
             };
-        }
-
-        return new MirroredEntry(
-            uuid,
-            entry.Dn,
-            IsGroup: false,
-            names,
-            MappedIdOf(entry),
-            IsDisabled(entry),
-            Members: []
-        );
-    }
-
-    public LdapValue[] MembersOf(LdapEntry group)
-    {
-        var dnTexts = group["member"].Concat(group["uniqueMember"].Select(DnOfUniqueMember));
-        var logins = group["memberUid"].Select(AfsNames.LoginValue);
-        return [.. dnTexts.Select(ParseDn), .. logins];
-    }
 
     /// <summary>Several values are sorted, because replicas may give them in different orders.</summary>
     private static string? DescriptionOf(LdapEntry group)
@@ -91,17 +84,6 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
         var values = group[PublishedMarker.DescriptionAttribute].Order(StringComparer.Ordinal);
         return Descriptions.CleanAndShorten(string.Join("; ", values));
     }
-
-    private static bool IsDisabled(LdapEntry person)
-    {
-        var inActiveDirectory = person["userAccountControl"].Any(HasDisabledBit);
-        var in389 = person["nsAccountLock"].Contains("true", StringComparer.OrdinalIgnoreCase);
-        var inOpenLdap = person["pwdAccountLockedTime"].Contains(LockedForEver);
-        return inActiveDirectory || in389 || inOpenLdap;
-    }
-
-    private static bool HasDisabledBit(string flags) =>
-        long.TryParse(flags, CultureInfo.InvariantCulture, out var bits) && (bits & AccountDisabled) != 0;
 
     /// <summary>A uniqueMember may end in a bit string such as #'0101'B, which is no part of the DN.</summary>
     private static string DnOfUniqueMember(string value)
@@ -115,8 +97,27 @@ internal sealed class EntryParser(Dialect dialect, string? idAttribute)
         return endOfDn > 0 ? value[..endOfDn] : value;
     }
 
-    private string? MappedIdOf(LdapEntry person) =>
-        idAttribute is not null && person[idAttribute] is [var only] ? only : null;
+    private LdapValue[] MembersOf(LdapEntry group)
+    {
+        var dnTexts = group["member"].Concat(group["uniqueMember"].Select(DnOfUniqueMember));
+        var logins = group["memberUid"].Select(MemberValue.Login);
+        var tags = NumbersOf(group)
+            .SelectMany(number => new[] { MemberValue.PrimaryGroup(number), MemberValue.UnknownPrimaryGroup });
+        return [.. dnTexts.Select(ParseDn), .. logins, .. tags];
+    }
+
+    /// <summary>The number by which people name a group as their primary one, if it can be that.</summary>
+    private IEnumerable<string> NumbersOf(LdapEntry group)
+    {
+        if (!dialect.IsActiveDirectory)
+        {
+            return group.HasClass("posixGroup") ? group["gidNumber"] : [];
+        }
+
+        var sids = group["objectSid"].Select(Convert.FromBase64String);
+        var relativeIds = sids.Select(sid => BinaryPrimitives.ReadUInt32LittleEndian(sid.AsSpan(^sizeof(uint))));
+        return relativeIds.Select(id => id.ToString(CultureInfo.InvariantCulture));
+    }
 
     /// <summary>A value that is no DN becomes the empty DN, which names nobody.</summary>
     private LdapValue ParseDn(string text)

@@ -4,7 +4,7 @@ namespace PtsLdap.Sync.Following;
 /// Finds out what the members of followed groups are that the searches did not find. An inner group among them may
 /// give its people, and its own members are then looked at in the same way.
 /// </summary>
-internal sealed class ListedEntryReader(LdapSession session, DirectorySettings settings, FollowedGroups groups)
+internal sealed class ListedEntryReader(LdapSession session, FollowedSearches searches, DirectoryMirror mirror)
 {
     // Groups may list a great many people who are not followed. Beyond this many under one parent, a search tells
     // which of them are groups, and only those are read.
@@ -12,109 +12,99 @@ internal sealed class ListedEntryReader(LdapSession session, DirectorySettings s
 
     private readonly TreeReader _tree = new(session);
     private readonly Dialect _dialect = session.Dialect;
-    private readonly EntryParser _parser = new(session.Dialect, idAttribute: null);
-    private readonly Func<Dn, bool> _isPublished = settings.PublishedDns;
+    private readonly EntryParser _parser = new(session.Dialect);
 
-    /// <param name="known">What need not be read again.</param>
-    public Dictionary<Dn, ListedEntry> Read(DirectoryMirror mirror, IReadOnlyDictionary<Dn, ListedEntry> known)
+    /// <summary>Brings the mirror's other members up to date at some DNs, and at those that they lead to.</summary>
+    /// <param name="outdated">These are read again. Other DNs are read only if the mirror does not know them.</param>
+    /// <returns>The UUIDs of the people and followed groups that were found under another DN than the mirror's.</returns>
+    public List<string> Read(IEnumerable<LdapValue> values, IReadOnlyCollection<Dn> outdated)
     {
-        var found = mirror.People.Values.Concat(mirror.Groups.Values).Concat(mirror.WithoutUuid);
-        HashSet<Dn> seen = [Dn.Root, .. found.Select(entry => entry.Dn)];
-        var entries = new Dictionary<Dn, ListedEntry>();
-        var waiting = NewDnsIn(mirror.Groups.Values.Select(group => group.Members));
+        var foundElsewhere = new List<string>();
+        var toReadAgain = outdated.ToHashSet();
+        var waiting = values.OfType<Dn>().Union(outdated).ToList();
         while (waiting.Count > 0)
         {
-            foreach (var dn in waiting.Where(known.ContainsKey))
+            var firstChange = mirror.Changes.Count;
+            var byNeed = waiting.ToLookup(IsOtherMember);
+            foreach (var dn in byNeed[false])
             {
-                entries[dn] = known[dn];
+                mirror.SetOtherMember(dn, listed: null);
             }
 
-            foreach (var siblings in waiting.Where(dn => !known.ContainsKey(dn)).GroupBy(dn => dn.Parent))
+            var unknown = byNeed[true].Where(dn => toReadAgain.Remove(dn) || !mirror.OtherMembers.ContainsKey(dn));
+            foreach (var siblings in unknown.GroupBy(dn => dn.Parent))
             {
-                ReadSiblings(siblings.Key, [.. siblings], entries);
+                foreach (var (dn, listed) in ReadSiblings(siblings.Key, [.. siblings]))
+                {
+                    var isNew = !listed.HasSameContent(mirror.OtherMembers.GetValueOrDefault(dn));
+                    foundElsewhere.AddRange(isNew && mirror.FindAny(listed.Uuid) is { } known ? [known.Uuid] : []);
+                    mirror.SetOtherMember(dn, listed);
+                }
             }
 
-            waiting = NewDnsIn(waiting.Select(dn => entries[dn].Members));
+            var changes = mirror.Changes.Skip(firstChange);
+            waiting =
+            [
+                .. changes
+                    .SelectMany(change => change.GainedMembers.Concat(change.LostMembers))
+                    .OfType<Dn>()
+                    .Distinct(),
+            ];
         }
 
-        return entries;
-
-        List<Dn> NewDnsIn(IEnumerable<LdapValue[]> memberLists) =>
-            [.. memberLists.SelectMany(members => members).OfType<Dn>().Where(seen.Add)];
-    }
-
-    /// <summary>
-    /// Leaves out the inner groups that give their people and may have changed, so that they are read again.
-    /// </summary>
-    public IReadOnlyDictionary<Dn, ListedEntry> WithoutChanged(
-        IReadOnlyDictionary<Dn, ListedEntry> known,
-        Filter changed
-    )
-    {
-        if (!groups.IncludeInnerGroups)
-        {
-            return known;
-        }
-
-        var outdated = new HashSet<Dn>();
-        var innerGroups = known.Where(pair => pair.Value.Kind == ListedKind.Group);
-        foreach (var siblings in innerGroups.GroupBy(pair => pair.Key.Parent))
-        {
-            var parent = LookUpParent(siblings.Key);
-            var changedUuids = GroupsBelow(parent, changed).Select(_parser.UuidOf).ToHashSet();
-            var changedSiblings = siblings.Where(pair =>
-                parent.Entry is null || changedUuids.Contains(pair.Value.Uuid)
-            );
-            outdated.UnionWith(changedSiblings.Select(pair => pair.Key));
-        }
-
-        return outdated.Count == 0 ? known : known.Where(pair => !outdated.Contains(pair.Key)).ToDictionary();
+        return foundElsewhere;
     }
 
     private static ListedEntry NotFound(LookUpResult result) =>
-        ListedEntry.Of(result.PassedOverReferral is null ? ListedKind.Missing : ListedKind.Referred);
+        new(result.PassedOverReferral is null ? ListedKind.Missing : ListedKind.Referred);
 
-    private void ReadSiblings(Dn parentDn, List<Dn> dns, Dictionary<Dn, ListedEntry> entries)
+    /// <summary>The empty DN is the placeholder of an empty group.</summary>
+    private bool IsOtherMember(Dn dn) =>
+        mirror.Having(dn).Count == 0 && mirror.GroupsListing(dn).Count > 0 && dn != Dn.Root;
+
+    private Dictionary<Dn, ListedEntry> ReadSiblings(Dn parentDn, List<Dn> dns)
     {
         if (dns.Count <= MaxSingleReads)
         {
-            dns.ForEach(dn => entries[dn] = ReadOne(dn));
-            return;
+            return dns.ToDictionary(dn => dn, ReadOne);
         }
 
-        var parent = LookUpParent(parentDn);
-        var groupDns = GroupsBelow(parent, Filter.Everything).Select(group => group.Dn).ToHashSet();
-        var others = parent.Entry is null ? NotFound(parent) : ListedEntry.Of(ListedKind.NoGroup);
+        var parent =
+            parentDn == Dn.Root ? new LookUpResult(Entry: null, session) : _tree.LookUp(parentDn, ["objectClass"]);
+        var groupDns = GroupsBelow(parent).Select(group => group.Dn).ToHashSet();
+        var others = parent.Entry is null ? NotFound(parent) : new ListedEntry(ListedKind.NoGroup);
 
         // One is read in any case. If its parent has moved, that shows in its UUID.
         groupDns.Add(dns[0]);
-        dns.ForEach(dn => entries[dn] = groupDns.Contains(dn) ? ReadOne(dn) : others);
+        return dns.ToDictionary(dn => dn, dn => groupDns.Contains(dn) ? ReadOne(dn) : others);
     }
 
-    private LookUpResult LookUpParent(Dn dn) =>
-        dn == Dn.Root ? new LookUpResult(Entry: null, session) : _tree.LookUp(dn, ["objectClass"]);
-
-    private IEnumerable<LdapEntry> GroupsBelow(LookUpResult parent, Filter narrowedBy)
+    private IEnumerable<LdapEntry> GroupsBelow(LookUpResult parent)
     {
         if (parent.Entry is null)
         {
             return [];
         }
 
-        var filter = Filter.All(narrowedBy, FollowedSearch.EveryGroup(_dialect));
+        var filter = FollowedSearch.EveryGroup(_dialect);
         return parent.Session.Search(parent.Entry.Dn, filter, [_dialect.UuidAttribute], onReferral: _ => { });
     }
 
     private ListedEntry ReadOne(Dn dn)
     {
-        if (_isPublished(dn))
+        if (searches.IsPublished(dn))
         {
-            return ListedEntry.Of(ListedKind.Published);
+            return new ListedEntry(ListedKind.Published);
         }
 
-        string[] marks = [_dialect.MarkerAttribute, PublishedMarker.DescriptionAttribute];
-        var wanted = groups.IncludeInnerGroups ? FollowedSearch.ForGroups(_dialect, groups).OtherAttributes : marks;
-        var result = _tree.LookUp(dn, ["objectClass", _dialect.UuidAttribute, .. wanted]);
+        string[] marks =
+        [
+            "objectClass",
+            _dialect.UuidAttribute,
+            _dialect.MarkerAttribute,
+            PublishedMarker.DescriptionAttribute,
+        ];
+        var result = _tree.LookUp(dn, searches.IncludesInnerGroups ? _parser.GroupAttributes : marks);
         if (result.Entry is not { } entry)
         {
             return NotFound(result);
@@ -122,14 +112,24 @@ internal sealed class ListedEntryReader(LdapSession session, DirectorySettings s
 
         if (PublishedMarker.IdOn(entry, _dialect) is not null)
         {
-            return ListedEntry.Of(ListedKind.Published);
+            return new ListedEntry(ListedKind.Published);
         }
 
-        var isGroup = entry["objectClass"]
-            .Intersect(FollowedSearch.GroupClasses(_dialect), StringComparer.OrdinalIgnoreCase)
-            .Any();
-        return isGroup
-            ? new ListedEntry(ListedKind.Group, _parser.UuidOf(entry), _parser.MembersOf(entry))
-            : new ListedEntry(ListedKind.NoGroup, _parser.UuidOf(entry), Members: []);
+        var uuid = _dialect.UuidOf(entry);
+        if (!FollowedSearch.GroupClasses(_dialect).Any(entry.HasClass))
+        {
+            return new ListedEntry(ListedKind.NoGroup, uuid);
+        }
+
+        if (!searches.IncludesInnerGroups || mirror.FindAny(uuid) is not null)
+        {
+            return new ListedEntry(ListedKind.Group, uuid);
+        }
+
+        var hiddenAttributes = new HiddenAttributes(result.Session, searches);
+        hiddenAttributes.NoteGroup(entry);
+        var hidden = hiddenAttributes.Find(entry.Dn, Filter.Everything, inFilters: []).GetValueOrDefault(entry.Dn);
+        var inner = _parser.GroupOf(entry, names: []) with { Dn = dn, IsFollowed = false };
+        return new ListedEntry(ListedKind.Group, uuid, _parser.WithHidden(inner, hidden));
     }
 }

@@ -9,12 +9,12 @@ internal sealed class DepartedReport(PlanningRun run, EntryIndex index)
 
     public void Write()
     {
-        var departed = index.Linked.Where(linked => linked.Link.Departed is not null);
+        var departed = index.LinkedOrMatched.Where(linked => linked.Link.Departed is not null);
         foreach (var (entry, link) in departed.OrderByDescending(linked => IsAdministratorMaker(linked.Entry)))
         {
             var since = link.Departed.GetValueOrDefault();
             var message = FormattableString.Invariant(
-                $"Gone or disabled since {since:yyyy-MM-dd}. {Holdings(entry)}{Future(entry, since)}"
+                $"{WordsFor(link.DepartureCause)} since {since:yyyy-MM-dd}. {Holdings(entry)}{Future(entry, since)}"
             );
             run.Troubles.Add(new Trouble(TroubleKind.Departed, entry.Name.ToString(), link.Dn, message));
         }
@@ -24,7 +24,7 @@ internal sealed class DepartedReport(PlanningRun run, EntryIndex index)
             run.ReportConflict(
                 linked.Entry.Name.ToString(),
                 linked.Link.Dn,
-                "This user is gone or disabled in the directory, but on Rx (with pts and an AFS token) "
+                "This user has left the filter, but with pts and on file servers "
                     + "is still an administrator, or can make one. "
                     + "Take the user out of the groups that give this power, such as system:administrators."
             );
@@ -33,16 +33,18 @@ internal sealed class DepartedReport(PlanningRun run, EntryIndex index)
 
     private bool IsAdministratorMaker(Entry entry) => entry.Id.IsUser && _administratorMakers.Names(entry.Id);
 
-    /// <summary>
-    /// An administrator who does not follow the directory never departs, but may have left all the same.
-    /// </summary>
-    private bool IsLeaverInControl(LinkedEntry linked)
-    {
-        var isDisabledMatch =
-            linked.Entry.Link is null && !linked.Link.IsUnlinked && index.SourceOf(linked) is { IsDisabled: true };
-        var hasLeft = linked.Link.Departed is not null || isDisabledMatch;
-        return hasLeft && IsAdministratorMaker(linked.Entry) && UserStates.MayActOnRx(linked.Entry, run.Policy);
-    }
+    private bool IsLeaverInControl(LinkedEntry linked) =>
+        linked.Link.Departed is not null
+        && IsAdministratorMaker(linked.Entry)
+        && UserStates.HasRights(linked.Entry, run.Policy);
+
+    private static string WordsFor(DepartureCause? cause) =>
+        cause switch
+        {
+            DepartureCause.Disabled => "Disabled or ended",
+            DepartureCause.LeftFilter => "Outside the filter",
+            _ => "Gone",
+        };
 
     /// <summary>Gives whole sentences, each with a space after it.</summary>
     private string Holdings(Entry entry)
@@ -55,16 +57,19 @@ internal sealed class DepartedReport(PlanningRun run, EntryIndex index)
         var power = IsAdministratorMaker(entry) ? "Is an administrator, or can make one. " : "";
         var groups = NamesOf(index.Cell.GroupsOf(entry.Id));
         var andGroups = groups.Count == 0 ? "" : $", and is in {NameList.Of(groups, MaxGroupsShown)}";
-        return UserStates.MayActOnRx(entry, run.Policy)
-            ? $"{power}On Rx and on ACLs, still holds the id {entry.Id}{andGroups}. "
+        return UserStates.HasRights(entry, run.Policy)
+            ? $"{power}Still has the rights of the id {entry.Id}{andGroups}. "
             : $"{power}Has no rights, but keeps the id {entry.Id}{andGroups}. ";
     }
 
     private string Future(Entry entry, DateTime since)
     {
-        var future = run.Settings.DeleteDeparted
-            ? FormattableString.Invariant($"It will be deleted after {since + run.Settings.Grace:yyyy-MM-dd HH:mm} UTC")
-            : "It is kept until an administrator deletes it";
+        var future =
+            run.Settings.DeleteDeparted && entry.Link is not null
+                ? FormattableString.Invariant(
+                    $"It will be deleted after {since + run.Settings.Grace:yyyy-MM-dd HH:mm} UTC"
+                )
+                : "It is kept until an administrator deletes it";
         var owned = NamesOf(index.Cell.OwnedBy(entry.Id).Where(id => id != entry.Id));
         return owned.Count == 0 ? $"{future}." : $"{future}, which orphans {string.Join(", ", owned)}.";
     }

@@ -14,7 +14,8 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
     {
         ReportEntriesWithoutUuid();
         ReportReload();
-        foreach (var linked in index.LinkedOrMatched.Where(linked => linked.Link.Contested))
+        // The conflict of an instance is that of its person.
+        foreach (var linked in index.LinkedOrMatched.Where(linked => linked.Link.Contested && !SharesContest(linked)))
         {
             ReportContested(linked);
         }
@@ -22,10 +23,15 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
         new DepartedReport(run, index).Write();
         NoteLockouts();
         NoteUnlinked();
-        new PassedOverReport(run, index).Write();
+        if (run.Scope.IsWhole)
+        {
+            new PassedOverReport(run, index).Write();
+        }
     }
 
     private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
+
+    private bool SharesContest(LinkedEntry instance) => index.PersonOf(instance) is { LinkOrMatch.Contested: true };
 
     private void ReportEntriesWithoutUuid()
     {
@@ -64,7 +70,7 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
     private void ReportContested(LinkedEntry linked)
     {
         var name = linked.Entry.Name;
-        var rivals = index.RivalsFor(name, linked.Link);
+        var rivals = index.RivalsOf(linked);
         var isOnlyReloaded = rivals is [var only] && only == _reloaded.RecordedCopyOf(linked);
         var isSimplyGone = rivals.Count == 0 && linked.Link.Departed is not null;
         if (isOnlyReloaded || isSimplyGone)
@@ -86,7 +92,7 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
             return;
         }
 
-        var ownEntryHasLogin = index.SourceOf(linked) is { IsWanted: true } own && own.HasLogin(name);
+        var ownEntryHasLogin = index.SourceOf(linked) is { IsWanted: true } own && own.HasLogin(linked.Login);
         var advice =
             ownEntryHasLogin || rivals.Count > 1
                 ? "More than one entry has this login. In the directory, change the login of all but one of them."
@@ -112,12 +118,10 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
             run.Notes.Add($"Contested, and not departed: {Count(contested, "user")}.");
         }
 
-        var heldUsers = index.Linked.Where(linked =>
+        var heldUsers = index.LinkedOrMatched.Where(linked =>
             run.HeldDepartures.Contains(linked.Entry.Id) && MayAct(index.Cell, linked.Entry)
         );
-        var atRisk = heldUsers.Count(linked =>
-            run.Policy.SuspendDeparted || index.RivalsFor(linked.Entry.Name, linked.Link).Count > 0
-        );
+        var atRisk = heldUsers.Count(linked => run.Policy.SuspendDeparted || index.SourceOf(linked) is null);
         if (atRisk > 0)
         {
             run.Notes.Add(
@@ -128,7 +132,7 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
     }
 
     private bool MayAct(Cell cell, Entry user) =>
-        cell.Find(user.Id) is { Id.IsUser: true } entry && UserStates.MayActOnRx(entry, run.Policy);
+        cell.Find(user.Id) is { Id.IsUser: true } entry && UserStates.HasRights(entry, run.Policy);
 
     private void NoteUnlinked()
     {

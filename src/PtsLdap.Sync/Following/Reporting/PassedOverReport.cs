@@ -5,9 +5,7 @@ internal sealed class PassedOverReport(PlanningRun run, EntryIndex index)
 {
     private readonly DirectoryMirror _mirror = run.Mirror;
 
-    // Most runs pass over no member, and never need these.
-    private ILookup<Dn, MirroredEntry> EntriesByDn =>
-        field ??= _mirror.People.Values.Concat(_mirror.Groups.Values).ToLookup(entry => entry.Dn);
+    // Most runs pass over no member, and never need this.
 
     private ILookup<LdapValue, EntryName> NamesByAlias =>
         field ??= index
@@ -32,11 +30,30 @@ internal sealed class PassedOverReport(PlanningRun run, EntryIndex index)
         }
 
         ReportMembers();
+        ReportUsersWithoutEntry();
         run.PassedOver.Sort((a, b) => a.Kind == b.Kind ? string.CompareOrdinal(a.Name, b.Name) : a.Kind - b.Kind);
     }
 
     private void Add(PassedOverKind kind, Dn dn, string reason) =>
         run.PassedOver.Add(new PassedOver(kind, dn.Text, reason, Groups: []));
+
+    /// <summary>A user who has made way for a new holder of the login is dealt with already.</summary>
+    private void ReportUsersWithoutEntry()
+    {
+        const string Reason =
+            "No entry in the directory has this user's login, so nothing there can take the rights away. "
+            + "If the person has left, delete the user before a new hire gets the login.";
+        var unknown = index.Cell.Entries.Where(user =>
+            user.LinkOrMatch is null or { IsToNobody: true, Contested: false }
+        );
+        foreach (var user in unknown.Where(UserNames.CanBeAPerson))
+        {
+            if (!UserNames.IsService(user.Name) && user.Name != FormerHolder.NameFor(user.Id))
+            {
+                run.PassedOver.Add(new PassedOver(PassedOverKind.NoEntry, user.Name.ToString(), Reason, Groups: []));
+            }
+        }
+    }
 
     private void ReportEntry(MirroredEntry source)
     {
@@ -53,7 +70,7 @@ internal sealed class PassedOverReport(PlanningRun run, EntryIndex index)
         }
         else if (!source.IsGroup && source.Names.Length > 1)
         {
-            foreach (var login in source.Names.Where(login => AfsNames.LoginValue(login).Text != entry.Name.ToString()))
+            foreach (var login in source.Names.Where(login => AfsNames.OfLogin(login) != entry.Name.ToString()))
             {
                 Add(
                     PassedOverKind.FurtherLogin,
@@ -81,23 +98,16 @@ internal sealed class PassedOverReport(PlanningRun run, EntryIndex index)
 
     private void ReportMembers()
     {
-        var members = new DirectoryMembers(index.Cell, run.Policy, _mirror, run.Settings);
-        var groupsByValue = new Dictionary<LdapValue, List<string>>();
-        var followed = _mirror.Groups.Values.Select(group => (group.Dn, group.Members));
-        var inner = _mirror.OtherMembers.Select(pair => (Dn: pair.Key, pair.Value.Members));
-        foreach (var (group, values) in followed.Concat(inner))
+        var members = new DirectoryMembers(run, index.Cell);
+        // The empty DN is the placeholder of an empty group.
+        var written = _mirror.ListedValues.Where(value => value != Dn.Root && value is not MemberValue { IsTag: true });
+        foreach (var value in written.Where(members.PassesOver))
         {
-            // The empty DN is the placeholder of an empty group.
-            foreach (var value in values.Where(value => members.PassesOver(value) && value != Dn.Root))
-            {
-                groupsByValue.TryAdd(value, []);
-                groupsByValue[value].Add(group.Text);
-            }
-        }
-
-        foreach (var (value, groups) in groupsByValue)
-        {
-            groups.Sort(StringComparer.Ordinal);
+            var groups = _mirror
+                .GroupsListing(value)
+                .Select(group => group.Dn.Text)
+                .Order(StringComparer.Ordinal)
+                .ToList();
             var kind = IsGroup(value) ? PassedOverKind.InnerGroup : PassedOverKind.Member;
             run.PassedOver.Add(new PassedOver(kind, value.Text, ReasonFor(value), groups));
         }
@@ -107,16 +117,12 @@ internal sealed class PassedOverReport(PlanningRun run, EntryIndex index)
         value is Dn dn
         && (SourceOf(dn)?.IsGroup ?? _mirror.OtherMembers.GetValueOrDefault(dn)?.Kind == ListedKind.Group);
 
-    private MirroredEntry? SourceOf(LdapValue value)
-    {
-        if (value is Dn dn)
-        {
-            return EntriesByDn[dn].FirstOrDefault()
-                ?? _mirror.FindAny(_mirror.OtherMembers.GetValueOrDefault(dn)?.Uuid);
-        }
-
-        return EntryName.TryParse(value.Text) is { } login && index.HoldersOf(login) is [var first, ..] ? first : null;
-    }
+    private MirroredEntry? SourceOf(LdapValue value) =>
+        _mirror
+            .NamedBy(value)
+            .OrderBy(entry => entry.IsGroup)
+            .ThenBy(entry => entry.Dn.Text, StringComparer.Ordinal)
+            .FirstOrDefault();
 
     private string ReasonFor(LdapValue value)
     {

@@ -17,7 +17,12 @@ internal sealed class TreeReader(LdapSession session)
         referral is [var first, ..] ? Uri.UnescapeDataString(first.OriginalString.Split('?')[0]) : "another server";
 
     /// <inheritdoc cref="LdapSession.Search"/>
-    public IEnumerable<LdapEntry> Search(Dn baseDn, Filter filter, IReadOnlyList<string> attributes)
+    public IEnumerable<LdapEntry> Search(
+        Dn baseDn,
+        Filter filter,
+        IReadOnlyList<string> attributes,
+        bool withDeleted = false
+    )
     {
         var first = new Part(session, baseDn);
         var waiting = new Queue<Part>([first]);
@@ -27,7 +32,7 @@ internal sealed class TreeReader(LdapSession session)
         while (waiting.TryDequeue(out var part))
         {
             var referrals = new List<Uri[]>();
-            foreach (var entry in part.Session.Search(part.Dn, filter, attributes, referrals.Add))
+            foreach (var entry in part.Session.Search(part.Dn, filter, attributes, referrals.Add, withDeleted))
             {
                 yield return entry;
             }

@@ -40,13 +40,6 @@ internal sealed record ServerPosition(string Server, IReadOnlyDictionary<string,
         return OriginsAheadOf(earlier).Any() ? Freshness.Diverged : Freshness.Behind;
     }
 
-    /// <summary>
-    /// The earliest time at which a change can have been made that has arrived since another position. A change keeps
-    /// its time however late it reaches a replica. It is null if none has arrived, or if the server does not say.
-    /// </summary>
-    public DateTime? EarliestArrivalSince(ServerPosition earlier) =>
-        OriginsAheadOf(earlier).Select(origin => TimeOf(earlier.Newest.GetValueOrDefault(origin, ""))).Min();
-
     /// <summary>The changes of both positions. No one server need have them all, so the result names none.</summary>
     public ServerPosition Union(ServerPosition other)
     {
@@ -59,7 +52,8 @@ internal sealed record ServerPosition(string Server, IReadOnlyDictionary<string,
         return new ServerPosition(Server: "", newest);
     }
 
-    private static DateTime? TimeOf(string change)
+    /// <summary>The time with which a text begins, or null if it begins with none.</summary>
+    public static DateTime? TimeOf(string change)
     {
         var text = change[..Math.Min(change.Length, TimeFormat.Length)];
         var isTime = DateTime.TryParseExact(text, TimeFormat, CultureInfo.InvariantCulture, default, out var time);

@@ -13,6 +13,9 @@ internal sealed record Filter
 
     public string Text { get; }
 
+    /// <summary>The names of the attributes that it compares.</summary>
+    public IEnumerable<string> Attributes => FilterSyntax.AttributesIn(Text);
+
     /// <summary>
     /// Reads a filter from the settings, and gives null if it is not valid. As with ldapsearch, the outer parentheses
     /// may be left out.
@@ -31,9 +34,14 @@ internal sealed record Filter
 
     public static Filter Equal(string attribute, string value) => new($"({attribute}={Escape(value)})");
 
+    public static Filter Equal(string attribute, byte[] value) =>
+        new($"({attribute}={string.Concat(value.Select(octet => $"\\{octet:x2}"))})");
+
     public static Filter Contains(string attribute, string part) => new($"({attribute}=*{Escape(part)}*)");
 
     public static Filter AtLeast(string attribute, string value) => new($"({attribute}>={Escape(value)})");
+
+    public static Filter Not(Filter filter) => new($"(!{filter.Text})");
 
     public static Filter All(params IEnumerable<Filter> filters) => new($"(&{Concatenate(filters)})");
 

@@ -11,6 +11,10 @@ internal static partial class FilterSyntax
         return TrySkipFilter(text, ref position) && position == text.Length;
     }
 
+    /// <param name="text">A valid filter. A parenthesis in one of its values is escaped.</param>
+    public static IEnumerable<string> AttributesIn(string text) =>
+        AttributeName().Matches(text).Select(match => match.Value).Distinct(StringComparer.OrdinalIgnoreCase);
+
     /// <summary>Moves the position past the filter that begins there, if that filter is valid.</summary>
     private static bool TrySkipFilter(string text, ref int position)
     {
@@ -72,4 +76,7 @@ internal static partial class FilterSyntax
     /// </summary>
     [GeneratedRegex(@"\G *\([A-Za-z0-9:][A-Za-z0-9.;:-]*[~<>]?=([^()\\\0]|\\[0-9A-Fa-f]{2})*\)")]
     private static partial Regex Comparison();
+
+    [GeneratedRegex(@"(?<=\()[A-Za-z0-9][A-Za-z0-9.-]*")]
+    private static partial Regex AttributeName();
 }

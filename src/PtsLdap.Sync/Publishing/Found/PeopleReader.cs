@@ -36,7 +36,7 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
     public PersonDns Refresh(LdapSession session, Cell cell, PersonDns known, IReadOnlySet<EntryId> users)
     {
         var tree = new TreeReader(session);
-        var candidates = users.Select(cell.Find).OfType<Entry>().Where(PersonMatch.CanBeAPerson);
+        var candidates = users.Select(cell.Find).OfType<Entry>().Where(UserNames.CanBeAPerson);
         var people = candidates.Chunk(NamesPerSearch).SelectMany(batch => Search(tree, FilterByNames(batch)));
         return WithMatches(known, people, cell, [.. users], users.Contains);
     }

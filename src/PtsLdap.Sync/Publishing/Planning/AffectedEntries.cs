@@ -77,7 +77,7 @@ internal static class AffectedEntries
         var groups = changes.OfType<MembershipChange>().Select(change => change.Group.Id).ToHashSet();
         groups.UnionWith(changedIds.SelectMany(now.Cell.GroupsOf));
 
-        if (now.Layout.Settings.MayExpandGroups)
+        if (now.Layout.Settings.MayExpandGroups || groups.Any(now.FollowsFilter))
         {
             groups.UnionWith(Nesting.Reach(groups, now.Policy.CpsReach, now.Cell.GroupsOf));
         }
@@ -119,7 +119,7 @@ internal static class AffectedEntries
         IEnumerable<EntryId> named = wanted.MemberIds(group);
         if (wanted.Layout.Dialect.StandInCanOwn && wanted.Cell.Find(group.Id) is { } entry)
         {
-            named = named.Append(entry.Owner);
+            named = named.Append(entry.Owner).Where(id => !wanted.IsWithheld(id));
         }
 
         return [.. named.Where(id => id.IsUser && !wanted.People.ContainsKey(id))];

@@ -6,7 +6,7 @@ internal enum Cause
     /// <summary>The cell changed, a person moved, or an earlier run did not finish.</summary>
     Requested,
 
-    /// <summary>The privacy flags forbid what is there.</summary>
+    /// <summary>The privacy flags forbid what is there, or it names a suspended user.</summary>
     Privacy,
 
     /// <summary>Someone edited the directory.</summary>

@@ -49,14 +49,11 @@ internal sealed class EntryComparerFactory(DirectoryLayout layout, Policy policy
             publish.GidBase,
             policy.CpsReach,
             policy.DefaultGroupFlags.Bits,
+            policy.SuspendDeparted,
             state.PublishesPrivateMembers(publish),
+            layout.IsRfc2307bis,
+            publish.SecurityGroups,
         ];
-
-        // These count only if they are in use, so that a stored fingerprint stays valid without them.
-        if (publish.PosixGroups && (publish.UnixNames || layout.IsRfc2307bis))
-        {
-            parts = [.. parts, publish.UnixNames, layout.IsRfc2307bis];
-        }
 
         return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(parts)));
     }

@@ -9,6 +9,7 @@ internal sealed class DirectoryLayout
     public const string AudienceAttribute = "businessCategory";
 
     public const string AccountNameAttribute = "sAMAccountName";
+    public const string GroupTypeAttribute = "groupType";
     public const string GidAttribute = "gidNumber";
     public const string MemberDnAttribute = "member";
     public const string MemberLoginAttribute = "memberUid";
@@ -32,9 +33,11 @@ internal sealed class DirectoryLayout
         IsRfc2307bis = isRfc2307bis;
         _containers = new PublishedContainers(settings);
 
-        var accountNameOrAudience = dialect.IsActiveDirectory ? AccountNameAttribute : AudienceAttribute;
+        string[] ofDialect = dialect.IsActiveDirectory
+            ? [AccountNameAttribute, GroupTypeAttribute]
+            : [AudienceAttribute];
         _standInFields = [DescriptionAttribute, dialect.MarkerAttribute];
-        _groupFields = [DescriptionAttribute, dialect.MarkerAttribute, accountNameOrAudience, dialect.OwnerAttribute];
+        _groupFields = [DescriptionAttribute, dialect.MarkerAttribute, .. ofDialect, dialect.OwnerAttribute];
 
         // The access rules for private members show the attribute member only where the audience is anyone.
         _posixGroupFields = isRfc2307bis
@@ -72,6 +75,9 @@ internal sealed class DirectoryLayout
 
     public static string MemberAttribute(PublishedKind kind, LdapValue member) =>
         kind == PublishedKind.PosixGroup && member is not Dn ? MemberLoginAttribute : MemberDnAttribute;
+
+    public static string GroupType(bool isSecurityGroup) =>
+        isSecurityGroup ? UniversalSecurityGroup : UniversalDistributionGroup;
 
     public Dn ContainerOf(PublishedKind kind) =>
         kind switch
@@ -113,10 +119,6 @@ internal sealed class DirectoryLayout
         string[] groupClass = HasGroupClass(entry.Key.Kind) ? [Dialect.GroupClass] : [];
         yield return ("objectClass", ["top", .. groupClass.Union([ObjectClassOf(entry.Key.Kind)])]);
         yield return ("cn", [entry.Dn.RdnValue]);
-        if (Dialect.IsActiveDirectory && entry.Key.Kind == PublishedKind.Group)
-        {
-            yield return ("groupType", [Settings.SecurityGroups ? UniversalSecurityGroup : UniversalDistributionGroup]);
-        }
     }
 
     /// <summary>Reads an entry of the directory as a published one. Gives null if PtsLdap did not publish it.</summary>
@@ -150,7 +152,7 @@ internal sealed class DirectoryLayout
         for (var i = 0; i < fields.Length; i++)
         {
             var parseValue = attributes[i] == Dialect.OwnerAttribute ? parseDn : AsText;
-            fields[i] = MarkerFirst(entry[attributes[i]]).Select(parseValue).ToArray();
+            fields[i] = ValuesToCompare(entry, attributes[i]).Select(parseValue).ToArray();
         }
 
         var dns = entry[MemberDnAttribute].Where(value => value != PlaceholderMember).Select(parseDn);
@@ -168,6 +170,12 @@ internal sealed class DirectoryLayout
             PublishedKind.Group => Dialect.GroupClass,
             _ => "posixGroup",
         };
+
+    /// <summary>An adopted group may keep its scope, so only the highest bit of groupType counts: the sign.</summary>
+    private static string[] ValuesToCompare(LdapEntry entry, string attribute) =>
+        attribute == GroupTypeAttribute
+            ? Array.ConvertAll(entry[attribute], type => GroupType(isSecurityGroup: type.StartsWith('-')))
+            : MarkerFirst(entry[attribute]);
 
     /// <summary>A server may give the values of an attribute in any order.</summary>
     private static string[] MarkerFirst(string[] values) =>

@@ -9,6 +9,8 @@ internal enum Disclosure
     /// <summary>Private members too, because the directory's access rules are known to hide them.</summary>
     WithPrivateMembers,
 
-    /// <summary>Everything. This is never written. It is used to find out what is left out for privacy.</summary>
+    /// <summary>
+    /// Everything, with suspended users too. This is never written. It is used to find out what is left out on purpose.
+    /// </summary>
     Everything,
 }

@@ -27,6 +27,7 @@ internal sealed class FieldTexts(Cell cell, Policy policy, DirectoryLayout layou
             DirectoryLayout.AudienceAttribute => AudienceOf(entry),
             DirectoryLayout.GidAttribute => GidOf(entry),
             DirectoryLayout.AccountNameAttribute => AccountNameOf(entry),
+            DirectoryLayout.GroupTypeAttribute => DirectoryLayout.GroupType(layout.Settings.IsSecurityGroup(entry)),
 
             // The only other field is the marker, whose attribute depends on the kind of directory.
             _ => PublishedMarker.MarkerOf(entry.Id),

@@ -43,7 +43,7 @@ internal sealed class MemberScope
     {
         var members = changes.OfType<MembershipChange>().Select(change => change.Member.Id).ToHashSet();
         members.UnionWith(AffectedEntries.ChangedIds(changes));
-        if (now.Layout.Settings.MayExpandGroups)
+        if (now.Layout.Settings.MayExpandGroups || members.Any(id => before.FollowsFilter(id) || now.FollowsFilter(id)))
         {
             var innerGroups = members
                 .Where(id => id.IsGroup && (before.Cell.GroupsOf(id).Count > 0 || now.Cell.GroupsOf(id).Count > 0))
@@ -87,6 +87,7 @@ internal sealed class MemberScope
         bool Stays(EntryId id) =>
             id.IsUser
             && !Members.Contains(id)
+            && !wanted.IsWithheld(id)
             && (key.Kind == PublishedKind.Group || wanted.MemberUidOf(id) is not null);
     }
 }

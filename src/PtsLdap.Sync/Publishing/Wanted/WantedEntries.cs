@@ -125,7 +125,7 @@ internal sealed class WantedEntries(
         var hasInnerGroups = directMembers.FirstOrDefault().IsGroup;
         if (!hasInnerGroups)
         {
-            return directMembers;
+            return directMembers.Any(IsWithheld) ? [.. directMembers.Where(id => !IsWithheld(id))] : directMembers;
         }
 
         var ids = Nesting.Reach([key.Id], policy.CpsReach, MembersToInclude);
@@ -174,15 +174,22 @@ internal sealed class WantedEntries(
             return false;
         }
 
-        var isReplacedByMembers = IsFlattened(outerKind) || IsFilteredOut(inner);
+        var isReplacedByMembers = IsFlattened(outerKind) || IsFilteredOut(inner) || FollowsFilter(innerId);
         return isReplacedByMembers && IsPublic(inner, Right.Examine) && IsPublic(inner, Right.ListMembers);
     }
+
+    /// <summary>Such a group has no entry in the directory, so it is expanded whatever the settings say.</summary>
+    public bool FollowsFilter(EntryId group) => cell.Find(group)?.Link?.Filter is not null;
+
+    /// <summary>Applications trust published groups, so none names a suspended user as a member or an owner.</summary>
+    public bool IsWithheld(EntryId id) =>
+        disclosure != Disclosure.Everything && cell.Find(id) is { } entry && UserStates.IsSuspended(entry, policy);
 
     private Dn? DnOfGroup(EntryId id)
     {
         // A followed group is in the directory already, so it is named by its own DN.
         var group = cell.Find(id);
-        if (group is { Link.Departed: null } && IsPublic(group, Right.Examine))
+        if (group is { Link: { Departed: null, Filter: null } } && IsPublic(group, Right.Examine))
         {
             return Dn.TryParse(group.Link.Dn);
         }
@@ -198,7 +205,7 @@ internal sealed class WantedEntries(
         if (kind == PublishedKind.StandIn)
         {
             var isUserWithoutAccount = entry.Id.IsUser && !People.ContainsKey(entry.Id);
-            return isUserWithoutAccount && IsNamedByWantedGroup(entry.Id);
+            return isUserWithoutAccount && !IsWithheld(entry.Id) && IsNamedByWantedGroup(entry.Id);
         }
 
         var isOrdinaryGroup = entry.Id.IsGroup && !entry.Id.IsImplicitGroup;
@@ -231,7 +238,7 @@ internal sealed class WantedEntries(
     private bool MayList(EntryKey key, EntryId member)
     {
         var listsOnlyUsers = IsFlattened(key.Kind) || !policy.NestedGroups;
-        return member.IsUser || (!listsOnlyUsers && member != key.Id);
+        return member.IsUser ? !IsWithheld(member) : !listsOnlyUsers && member != key.Id;
     }
 
     /// <summary>The groups that hold a member, directly or through expanded groups.</summary>
@@ -243,14 +250,21 @@ internal sealed class WantedEntries(
     /// <summary>Whether Include and Exclude leave a group out. They do not apply to a followed group.</summary>
     private bool IsFilteredOut(Entry group) => group.Link is null && !layout.Settings.Selects(group.Name);
 
-    private bool IsPublic(Entry group, Right right) =>
-        disclosure == Disclosure.Everything || policy.FlagsOf(group).AudienceOf(right) == Audience.Anyone;
+    /// <summary>
+    /// The members of a directory's group are in the directory already, so their limit in the cell does not apply. Who
+    /// matches a filter may be a secret there.
+    /// </summary>
+    private bool IsPublic(Entry group, Right right)
+    {
+        var flags = group.Link?.Filter is null ? policy.OwnFlagsOf(group) : policy.FlagsOf(group);
+        return disclosure == Disclosure.Everything || flags.AudienceOf(right) == Audience.Anyone;
+    }
 
     /// <summary>The DN that the entry has if it is published.</summary>
     private Dn DnInContainer(PublishedKind kind, Entry entry)
     {
-        var hasUnixName = kind == PublishedKind.PosixGroup && layout.Settings.UnixNames;
-        return layout.ContainerOf(kind).Child("cn", hasUnixName ? UnixNames.Of(entry) : Names.Of(entry));
+        var commonName = kind == PublishedKind.PosixGroup ? UnixNames.Of(entry) : Names.Of(entry);
+        return layout.ContainerOf(kind).Child("cn", commonName);
     }
 
     private LdapValue[] ValuesOf(string field, Entry entry)
@@ -266,7 +280,7 @@ internal sealed class WantedEntries(
         }
 
         var ownerIsStandIn = entry.Owner.IsUser && !People.ContainsKey(entry.Owner);
-        if (ownerIsStandIn && !layout.Dialect.StandInCanOwn)
+        if (IsWithheld(entry.Owner) || (ownerIsStandIn && !layout.Dialect.StandInCanOwn))
         {
             return [];
         }

@@ -9,6 +9,7 @@ internal sealed class WorkerSet
 {
     private readonly CellStore _store;
     private readonly List<SyncWorker> _workers = [];
+    private readonly EndedAccounts? _endedAccounts;
 
     /// <param name="account">Null if there is no directory. The set is then empty.</param>
     public WorkerSet(CellStore store, ServiceAccount? account, TimeProvider time, ILogger log)
@@ -24,7 +25,8 @@ internal sealed class WorkerSet
         var jobs = new List<ISyncJob>();
         if (settings.Follow is not null)
         {
-            jobs.Add(new Follower(store, settings, settings.Follow, time));
+            _endedAccounts = new EndedAccounts(store, time);
+            jobs.Add(new Follower(store, settings, settings.Follow, _endedAccounts, time, log));
         }
 
         if (settings.Publish is not null)
@@ -46,8 +48,11 @@ internal sealed class WorkerSet
         [.. _workers.Select(worker => worker.Plan(ldif, cancellation))];
 
     /// <summary>Starts the workers, and gives a task for each that completes when it has stopped.</summary>
-    public List<Task> Start(CancellationToken stopping) =>
-        [.. _workers.Select(worker => Task.Run(() => RunAsync(worker, stopping), CancellationToken.None))];
+    public List<Task> Start(CancellationToken stopping)
+    {
+        var tasks = _workers.ConvertAll(worker => Task.Run(() => RunAsync(worker, stopping), CancellationToken.None));
+        return _endedAccounts is null ? tasks : [.. tasks, _endedAccounts.RunAsync(stopping)];
+    }
 
     public async Task<SyncStatus> CarryOutAsync(LeaderRequest request, CancellationToken cancellation)
     {

@@ -23,9 +23,12 @@ public enum PassedOverKind
 
     /// <summary>An entry that is both a person and a group. A group that lists it gets the person.</summary>
     PersonAndGroup,
+
+    /// <summary>A user of the cell who has no entry in the directory.</summary>
+    NoEntry,
 }
 
-/// <summary>Something in the directory that the sync does not use. It need not be a mistake.</summary>
+/// <summary>Something that the sync does not use. It need not be a mistake.</summary>
 /// <param name="Name">Its DN, its login, or the URL of a referral.</param>
 /// <param name="Groups">The DNs of the followed groups that list it.</param>
 public sealed record PassedOver(PassedOverKind Kind, string Name, string Reason, IReadOnlyList<string> Groups)

@@ -20,6 +20,9 @@ public enum TroubleKind
 
     /// <summary>A followed user or group is gone from the directory. Only this kind needs no action.</summary>
     Departed,
+
+    /// <summary>The account may not read an attribute that decides who is disabled or who is a member.</summary>
+    Unreadable,
 }
 
 /// <summary>One thing that needs a person. The message says what to do.</summary>

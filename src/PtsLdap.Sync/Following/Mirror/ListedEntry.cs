@@ -22,11 +22,16 @@ internal enum ListedKind
 /// <param name="Uuid">
 /// It may be that of an entry that the searches did find, under another spelling of the DN or before it moved.
 /// </param>
-/// <param name="Members">Only an inner group that gives its people has any.</param>
-internal sealed record ListedEntry(ListedKind Kind, string? Uuid, LdapValue[] Members)
+/// <param name="InnerGroup">Null unless it is a group that gives its people.</param>
+internal sealed record ListedEntry(ListedKind Kind, string? Uuid = null, MirroredEntry? InnerGroup = null)
 {
-    public static ListedEntry Of(ListedKind kind) => new(kind, Uuid: null, Members: []);
+    public bool HasSameContent(ListedEntry? other)
+    {
+        if (other is null || Kind != other.Kind || Uuid != other.Uuid)
+        {
+            return false;
+        }
 
-    public bool HasSameContent(ListedEntry other) =>
-        Kind == other.Kind && Uuid == other.Uuid && Members.SequenceEqual(other.Members);
+        return InnerGroup is null || (other.InnerGroup is { } otherGroup && InnerGroup.HasSameContent(otherGroup));
+    }
 }

@@ -1,0 +1,39 @@
+using System.Diagnostics.Metrics;
+using Microsoft.Extensions.Logging;
+
+namespace PtsLdap.Sync.Following;
+
+/// <summary>Makes it known if a full read finds a change that the polls have missed.</summary>
+internal sealed partial class MissedChanges(ILogger log)
+{
+    private static readonly Counter<long> Metric = Instruments.Meter.CreateCounter<long>(
+        "ptsldap.sync.missed_changes",
+        description: "Entries whose change only a full read has found."
+    );
+
+    private long _total;
+
+    /// <summary>What the status says of it.</summary>
+    public IReadOnlyList<string> Notes { get; private set; } = [];
+
+    public void Count(IReadOnlyList<Dn> missed)
+    {
+        // Adding 0 makes the counter appear in the metrics.
+        Metric.Add(missed.Count);
+        if (missed is not [var example, ..])
+        {
+            return;
+        }
+
+        _total += missed.Count;
+        Notes = [$"Changes that the polls missed, and a full read found: {_total}. The latest was in {example}."];
+        LogMissed(log, missed.Count, example);
+    }
+
+    [LoggerMessage(
+        204,
+        LogLevel.Warning,
+        "Follow: the polls missed changes in {Count} entries, such as {Dn}. A full read found them."
+    )]
+    private static partial void LogMissed(ILogger log, int count, Dn dn);
+}
