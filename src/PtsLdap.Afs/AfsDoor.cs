@@ -1,5 +1,9 @@
 using System.Net.Sockets;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Service;
+using PtsLdap.Rx;
+using PtsLdap.Rx.Rxkad;
+using PtsLdap.Storage;
 
 namespace PtsLdap.Afs;
 

@@ -1,4 +1,7 @@
-using System.Net;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Flushing;
+using PtsLdap.Rx;
+using PtsLdap.Rx.Rxkad;
 
 namespace PtsLdap.Afs;
 

@@ -1,4 +1,4 @@
-using System.Net;
+using PtsLdap.Rx.Rxkad;
 
 namespace PtsLdap.Rx;
 

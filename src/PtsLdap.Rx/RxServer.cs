@@ -1,5 +1,6 @@
-using System.Net;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Network;
+using PtsLdap.Rx.Rxkad;
 
 namespace PtsLdap.Rx;
 
@@ -38,7 +39,7 @@ public sealed class RxServer : IDisposable
     )
     {
         _port = UdpPort.Open(at);
-        var security = new Rxkad(rxkad, time, log);
+        var security = new RxkadServer(rxkad, time, log);
         _engine = new Engine(_port, service, security, version, RxLimits.Default, time, log) { Options = options };
         _tickTimer = time.CreateTimer(_ => _engine.Tick(), state: null, TickInterval, TickInterval);
         _receiverThread = new Thread(ReceiveUntilStopped) { Name = "Rx receiver", IsBackground = true };

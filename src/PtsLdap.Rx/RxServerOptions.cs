@@ -1,3 +1,5 @@
+using PtsLdap.Rx.Packets;
+
 namespace PtsLdap.Rx;
 
 /// <summary>What an <see cref="RxServer"/> does beyond its one service.</summary>

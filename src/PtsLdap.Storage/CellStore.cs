@@ -1,4 +1,11 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage.Copying;
+using PtsLdap.Storage.Expiry;
+using PtsLdap.Storage.Flushing;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Storage.Writing;
 
 namespace PtsLdap.Storage;
 
@@ -57,9 +64,9 @@ public sealed partial class CellStore : IDisposable
         _copyWriter = keepsCopy ? new LocalCopyWriter(files!, _replica, _watcher, time, log) : null;
         Writer = new Writer(database, _replica, _watcher, policy, RemoveExpired, time, log);
         Journal = new Journal(database);
-        Tokens = new Tokens(this, database, time);
+        Tokens = new TokenStore(this, database, time);
         Memos = new Memos(this, database);
-        Recovery = new Recovery(this, database);
+        Recovery = new LossRecovery(this, database);
         FlushReports = new FlushReports(this);
     }
 
@@ -67,13 +74,13 @@ public sealed partial class CellStore : IDisposable
 
     public Journal Journal { get; }
 
-    public Tokens Tokens { get; }
+    public TokenStore Tokens { get; }
 
     public Memos Memos { get; }
 
     public Cluster Cluster { get; }
 
-    public Recovery Recovery { get; }
+    public LossRecovery Recovery { get; }
 
     public FlushReports FlushReports { get; }
 

@@ -1,5 +1,6 @@
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage;
 

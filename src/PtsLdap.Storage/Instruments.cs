@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
+using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage;
 

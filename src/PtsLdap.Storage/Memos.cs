@@ -1,3 +1,5 @@
+using PtsLdap.Storage.Tables;
+
 namespace PtsLdap.Storage;
 
 /// <summary>

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage;
 

@@ -1,3 +1,6 @@
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+
 namespace PtsLdap.Storage;
 
 /// <summary>A committed state of the cell.</summary>

@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace PtsLdap.Storage;
 
 /// <summary>Reads text in the encodings and with the line endings that editors and spreadsheets use.</summary>

@@ -1,4 +1,8 @@
-using PtsLdap.Sync.Following;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Checks;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync;
 

@@ -1,6 +1,20 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Linking;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.People;
 using PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Publishing.Adopting;
+using PtsLdap.Sync.Publishing.Runs;
+using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Leading;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync;
 

@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace PtsLdap.Sync;
 
 /// <summary>The result of one of the checks that <c>ptsldap doctor</c> makes.</summary>

@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace PtsLdap.Sync;
 
 /// <summary>An operator's word on an AFS entry whose name a directory entry wants.</summary>

@@ -1,4 +1,6 @@
 using System.Diagnostics.Metrics;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Flushing;
 
 namespace PtsLdap.Web;
 

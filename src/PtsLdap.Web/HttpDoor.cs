@@ -1,11 +1,15 @@
-using System.Net;
 using System.Security.Cryptography.X509Certificates;
-using System.Text.Json;
-using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.HttpOverrides;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Hosting;
+using PtsLdap.Sync;
+using PtsLdap.Web.Api;
+using PtsLdap.Web.Console;
+using PtsLdap.Web.Hosting;
+using PtsLdap.Web.SignIn;
 
 namespace PtsLdap.Web;
 

@@ -1,5 +1,3 @@
-using System.Net;
-
 namespace PtsLdap.Web;
 
 /// <summary>The Http section of the settings: where the API and the console listen, and how TLS is set up.</summary>

@@ -4,6 +4,9 @@ using Microsoft.Extensions.DependencyInjection;
 using OpenTelemetry.Exporter;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
+using PtsLdap.Storage;
+using PtsLdap.Sync;
+using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Web;
 

@@ -1,4 +1,6 @@
-using PtsLdap;
+using PtsLdap.Commands;
+using PtsLdap.Platform;
+using PtsLdap.Pts;
 
 var invocation = Invocation.Read(args);
 
@@ -34,5 +36,5 @@ static int Run(Invocation invocation, Terminal terminal)
     AppContext.SetSwitch("System.Globalization.Invariant", isEnabled: true);
     AppContext.SetSwitch("System.Diagnostics.Metrics.Meter.IsSupported", isEnabled: false);
     AppContext.SetSwitch("System.Net.Http.EnableActivityPropagation", isEnabled: false);
-    return Pts.Run(ptsWords, terminal);
+    return PtsCommand.Run(ptsWords, terminal);
 }

@@ -1,3 +1,5 @@
+using PtsLdap.Afs.Databases;
+
 namespace PtsLdap.Afs.Tests;
 
 public sealed class CellForOpenAfsTests

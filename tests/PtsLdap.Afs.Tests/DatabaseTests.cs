@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
 using System.Text;
-using static PtsLdap.Afs.Prdb;
+using PtsLdap.Afs.Databases;
+using PtsLdap.Storage;
+using static PtsLdap.Afs.Databases.Prdb;
 
 namespace PtsLdap.Afs.Tests;
 

@@ -1,3 +1,7 @@
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Flushing;
+using PtsLdap.Afs.Flushing.Finding;
+
 namespace PtsLdap.Afs.Tests;
 
 public sealed class FindingTests

@@ -1,4 +1,7 @@
 using Microsoft.Extensions.Time.Testing;
+using PtsLdap.Afs.Flushing.Calling;
+using PtsLdap.Protection.Revocation;
+using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Tests;
 

@@ -1,3 +1,5 @@
+using PtsLdap.Afs.Configuration;
+
 namespace PtsLdap.Afs.Tests;
 
 public sealed class ServerDirectoryTests

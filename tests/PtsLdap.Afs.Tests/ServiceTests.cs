@@ -1,5 +1,11 @@
 using System.Buffers.Binary;
 using System.Net;
+using PtsLdap.Afs.Service;
+using PtsLdap.Rx;
+using PtsLdap.Rx.Rxkad;
+using PtsLdap.Rx.Xdr;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Tests;
 

@@ -1,3 +1,5 @@
+using PtsLdap.Protection.Mirroring;
+
 namespace PtsLdap.Protection.Tests;
 
 public sealed class MirrorTests

@@ -1,3 +1,5 @@
+using PtsLdap.Protection.Revocation;
+
 namespace PtsLdap.Protection.Tests;
 
 public sealed class StaleCpsTests

@@ -1,3 +1,5 @@
+using PtsLdap.Protection.Recovery;
+
 namespace PtsLdap.Protection.Tests;
 
 public sealed class UsedIdsTests

@@ -1,5 +1,10 @@
 using System.Buffers.Binary;
 using Microsoft.Extensions.Time.Testing;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Network;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
 
 namespace PtsLdap.Rx.Tests;
 
@@ -27,7 +32,7 @@ internal sealed class Bench : IDatagramSender, IRxService
         Engine = new Engine(
             this,
             service ?? this,
-            new Rxkad(new RxkadOptions(() => keys, lowest), Time, Log),
+            new RxkadServer(new RxkadOptions(() => keys, lowest), Time, Log),
             "PtsLdap test",
             limits ?? RxLimits.Default,
             Time,

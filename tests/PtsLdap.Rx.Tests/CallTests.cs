@@ -1,3 +1,7 @@
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
+
 namespace PtsLdap.Rx.Tests;
 
 public sealed class CallTests

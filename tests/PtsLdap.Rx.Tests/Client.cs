@@ -1,4 +1,8 @@
 using System.Buffers.Binary;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
 
 namespace PtsLdap.Rx.Tests;
 
@@ -20,7 +24,7 @@ internal sealed class Client(
             new Ticket([], "", ticket.SessionKey, default, default, false),
             new Principal("", ""),
             level,
-            new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0),
+            new ConnectionKey(Epoch, cid, RxkadServer.SecurityIndex, 0, 0),
             []
         );
 
@@ -83,7 +87,7 @@ internal sealed class Client(
         byte[] body = [.. new byte[RxkadResponse.TicketOffset], .. encoded];
         RxkadResponse.WriteEndpoint(
             body.AsSpan(RxkadResponse.EncryptedOffset),
-            new ConnectionKey(Epoch, cid, Rxkad.SecurityIndex, 0, 0)
+            new ConnectionKey(Epoch, cid, RxkadServer.SecurityIndex, 0, 0)
         );
         var nonce = BinaryPrimitives.ReadInt32BigEndian(asked.Body.AsSpan(4));
         foreach (
@@ -131,7 +135,7 @@ internal sealed class Client(
             ++_serial,
             type,
             PacketFlags.FromClient,
-            ticket is null ? (byte)0 : Rxkad.SecurityIndex,
+            ticket is null ? (byte)0 : RxkadServer.SecurityIndex,
             0,
             73
         );

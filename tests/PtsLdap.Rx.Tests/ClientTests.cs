@@ -1,5 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
+using PtsLdap.Rx.Client;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Packets;
 
 namespace PtsLdap.Rx.Tests;
 

@@ -1,4 +1,8 @@
 using System.Formats.Asn1;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
 
 namespace PtsLdap.Rx.Tests;
 

@@ -1,3 +1,7 @@
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
+
 namespace PtsLdap.Rx.Tests;
 
 public sealed class RxkadTests
@@ -23,8 +27,8 @@ public sealed class RxkadTests
         Assert.True(reply.Body.AsSpan().IndexOf("secret"u8) < 0);
         Assert.InRange(
             proof.Body.Length - RxkadResponse.TicketOffset,
-            padding == 0 ? 0 : Rxkad.MaxTicketSize - 60,
-            Rxkad.MaxTicketSize
+            padding == 0 ? 0 : RxkadServer.MaxTicketSize - 60,
+            RxkadServer.MaxTicketSize
         );
     }
 

@@ -5,6 +5,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Org.BouncyCastle.Crypto.Engines;
 using Org.BouncyCastle.Crypto.Parameters;
+using PtsLdap.Rx.Kerberos;
 
 namespace PtsLdap.Rx.Tests;
 

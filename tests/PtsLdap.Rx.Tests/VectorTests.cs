@@ -1,5 +1,7 @@
 using System.Buffers.Binary;
 using System.Text;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Rxkad;
 
 namespace PtsLdap.Rx.Tests;
 

@@ -1,4 +1,9 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Copying;
+using PtsLdap.Storage.Engines;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Storage.Tests;
 

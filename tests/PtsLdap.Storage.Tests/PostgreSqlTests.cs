@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Tests;
 

@@ -1,3 +1,7 @@
+using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Recovery;
+
 namespace PtsLdap.Storage.Tests;
 
 /// <summary>What the store does besides, on an engine that several nodes share.</summary>

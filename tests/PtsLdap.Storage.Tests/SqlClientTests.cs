@@ -1,5 +1,7 @@
 using Microsoft.Data.SqlClient;
 using Microsoft.SqlServer.TransactSql.ScriptDom;
+using PtsLdap.Storage.Engines;
+using PtsLdap.Storage.Moving;
 
 namespace PtsLdap.Storage.Tests;
 

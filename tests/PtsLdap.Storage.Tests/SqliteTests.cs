@@ -1,4 +1,7 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Storage.Writing;
 
 namespace PtsLdap.Storage.Tests;
 

@@ -1,3 +1,7 @@
+using PtsLdap.Storage.Explaining;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Recovery;
+
 namespace PtsLdap.Storage.Tests;
 
 /// <summary>The clock begins on 1 January 2030.</summary>

@@ -1,3 +1,7 @@
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Storage.Tokens;
+
 namespace PtsLdap.Storage.Tests;
 
 public abstract partial class StoreContract
@@ -58,7 +62,7 @@ public abstract partial class StoreContract
             Cells.Root
         );
         await source.Memos.WriteAsync([("topic", 1, "text")]);
-        var token = (await source.Tokens.IssueAsync(new EntryId(2), Tokens.MaxLifetime, asLink: false, Cells.Root))
+        var token = (await source.Tokens.IssueAsync(new EntryId(2), TokenStore.MaxLifetime, asLink: false, Cells.Root))
             .Value
             .Token;
 

@@ -1,4 +1,10 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -25,7 +31,7 @@ public abstract partial class StoreContract
         var revoked = await IssueAsync(store, "bo", Caller.Superuser);
         var backup = BackupOf(Database);
         await store.DoAsync(AfterBackup);
-        await store.Tokens.RevokeAsync(Tokens.IdOf(revoked), Cells.Root);
+        await store.Tokens.RevokeAsync(TokenStore.IdOf(revoked), Cells.Root);
         var lost = store.Current;
         if (!isRunning)
         {

@@ -1,4 +1,6 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -134,7 +136,7 @@ public abstract partial class StoreContract
             await first.DoAsync(
                 "user ana; user bo; group club; describe club Zoë’s 😀; add club ana; add club bo; remove club ana"
             );
-            var request = new TokenRequest(new EntryId(1), Tokens.DefaultLifetime)
+            var request = new TokenRequest(new EntryId(1), TokenStore.DefaultLifetime)
             {
                 ReadOnly = true,
                 Groups = [new(-206)],

@@ -1,5 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Time.Testing;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Storage.Tests;
 

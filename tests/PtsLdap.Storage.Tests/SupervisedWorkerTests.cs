@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Time.Testing;
+using PtsLdap.Storage.Hosting;
 
 namespace PtsLdap.Storage.Tests;
 

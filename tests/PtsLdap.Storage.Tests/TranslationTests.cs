@@ -6,6 +6,8 @@ using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Query;
 using Microsoft.EntityFrameworkCore.Storage;
+using PtsLdap.Storage.Engines;
+using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage.Tests;
 

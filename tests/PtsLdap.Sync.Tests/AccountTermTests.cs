@@ -1,4 +1,6 @@
-using PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Tests;
 

@@ -1,3 +1,7 @@
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 public sealed class ConnectionTests

@@ -1,3 +1,6 @@
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Syntax;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>The position of an Active Directory controller. The lab has only one, so the other is written in.</summary>

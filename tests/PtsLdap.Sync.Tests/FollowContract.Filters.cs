@@ -1,3 +1,6 @@
+using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>Groups of the people who match a filter.</summary>

@@ -1,3 +1,6 @@
+using PtsLdap.Storage.Moving;
+using PtsLdap.Sync.Running.Status;
+
 namespace PtsLdap.Sync.Tests;
 
 public abstract partial class FollowContract

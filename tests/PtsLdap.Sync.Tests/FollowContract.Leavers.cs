@@ -1,3 +1,6 @@
+using PtsLdap.Storage.Moving;
+using PtsLdap.Sync.Running.Status;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>Every user whom the directory knows can leave, and no login reaches an old id.</summary>

@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Requests;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>Existing groups that start to follow the directory.</summary>

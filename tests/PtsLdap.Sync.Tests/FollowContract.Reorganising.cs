@@ -1,3 +1,7 @@
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>Moved OUs, inner groups, and what is passed over.</summary>

@@ -1,3 +1,6 @@
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 public abstract partial class FollowContract

@@ -1,3 +1,7 @@
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.People;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>What following does on every kind of directory, bound as an ordinary account.</summary>

@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>The other tests leave Directory.Kind unset, and so show that each kind is detected.</summary>

@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 [Collection(nameof(Ds389))]

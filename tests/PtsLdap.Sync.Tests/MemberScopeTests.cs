@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Running.Status;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>Changes to groups that are too large to be read for each one.</summary>

@@ -1,3 +1,7 @@
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+
 namespace PtsLdap.Sync.Tests;
 
 public sealed class PassedOverTests
@@ -106,8 +110,8 @@ public sealed class PassedOverTests
         site.Follow();
         site.Directory.Edit(Unit($"ou=a,{site.People}") + site.Directory.Person($"cn=ana,ou=a,{site.People}", "ana"));
         using var session = site.OpenSession();
-        var reader = new Following.MirrorReader(session, site.Settings, site.Settings.Follow!, TimeProvider.System);
-        var applied = new Following.AppliedPosition(Position: null);
+        var reader = new MirrorReader(session, site.Settings, site.Settings.Follow!, TimeProvider.System);
+        var applied = new AppliedPosition(Position: null);
         var mirror = reader.NewMirror(applied, filters: []);
         reader.ReadPeople(mirror, new RunRecord(full: true));
 

@@ -1,5 +1,8 @@
 using System.Globalization;
 using Microsoft.Extensions.Time.Testing;
+using PtsLdap.Sync.Following.Polling;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Tests;
 
@@ -88,7 +91,7 @@ public sealed class PollingTests
     {
         var time = new FakeTimeProvider();
         var start = time.GetTimestamp();
-        var check = new Following.PacedCheck(time);
+        var check = new PacedCheck(time);
         var runsAtSeconds = new List<double>();
         var longestLag = 0.0;
         while (SecondsSince(start) < 40)
@@ -132,9 +135,9 @@ public sealed class DeletedObjectsTests
         var bo = site.PersonDn("bo");
         SambaAd.ShowDeletedObjects();
         using var session = site.OpenSession();
-        var reader = new Following.MirrorReader(session, site.Settings, site.Settings.Follow!, TimeProvider.System);
+        var reader = new MirrorReader(session, site.Settings, site.Settings.Follow!, TimeProvider.System);
         var uuid = session.Dialect.UuidOf(session.Read(Dn.Parse(bo), ["objectGUID"])!);
-        var finder = new Following.ChangeFinder(reader, reader.ReadPosition(), TimeProvider.System);
+        var finder = new ChangeFinder(reader, reader.ReadPosition(), TimeProvider.System);
 
         site.Directory.Delete(bo).Ok();
         var changed = finder.Find(session, reader.ReadPosition(), isLeaf: _ => true, atOnce: true);

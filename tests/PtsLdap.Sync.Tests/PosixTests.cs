@@ -1,4 +1,6 @@
-using PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Tests;
 

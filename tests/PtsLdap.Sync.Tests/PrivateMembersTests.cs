@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Running.Status;
+
 namespace PtsLdap.Sync.Tests;
 
 public sealed class PrivateMembersTests

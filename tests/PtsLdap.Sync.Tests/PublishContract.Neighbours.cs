@@ -1,3 +1,6 @@
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Requests;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>Publishing beside people who move, and entries that others have made.</summary>

@@ -1,3 +1,7 @@
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 public abstract partial class PublishContract

@@ -1,3 +1,6 @@
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>What publishing does on every kind of directory, bound as an ordinary account.</summary>

@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Running.Status;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>Values and names that a directory will never take.</summary>

@@ -1,3 +1,6 @@
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>Several servers, with real replication between them.</summary>

@@ -1,4 +1,6 @@
 using Microsoft.Extensions.Time.Testing;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
 
 namespace PtsLdap.Sync.Tests;
 

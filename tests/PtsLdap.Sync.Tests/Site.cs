@@ -1,3 +1,10 @@
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>A store and its sync, against a branch of a real directory that is the test's own.</summary>

@@ -1,5 +1,8 @@
 using System.Formats.Asn1;
 using System.Text;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Tests;
 

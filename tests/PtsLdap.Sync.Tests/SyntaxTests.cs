@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Ldap.Syntax;
+
 namespace PtsLdap.Sync.Tests;
 
 public sealed class SyntaxTests

@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Running.Status;
+
 namespace PtsLdap.Sync.Tests;
 
 /// <summary>What the account cannot read is unknown: it gives no right, takes none, and is named as a fault.</summary>

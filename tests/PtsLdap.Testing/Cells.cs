@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Testing;
 

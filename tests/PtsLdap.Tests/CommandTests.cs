@@ -1,4 +1,7 @@
 using System.Text.Json;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Tests;
 
@@ -76,7 +79,7 @@ public sealed class CommandTests
     {
         await using var squatter = await TestServer.StartAsync();
         using var stopped = new TempFolder();
-        stopped.Write("operator.token", Tokens.NewSecret());
+        stopped.Write("operator.token", TokenStore.NewSecret());
         stopped.Write("url", squatter.Url);
 
         var ran = TestServer.Run([], "", "sync", "status", "--data", stopped.Path);

@@ -1,4 +1,7 @@
 using System.Text.Json;
+using PtsLdap.Client;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.Api;
 
 namespace PtsLdap.Tests;
 

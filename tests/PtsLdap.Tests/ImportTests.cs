@@ -1,4 +1,6 @@
 using System.Text;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Tests;
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Tests;
 
@@ -91,7 +92,7 @@ public sealed class MembershipEndTests
         {
             server.Run([.. export, "--ending", ending]).Ok();
             return Afs
-                .PrdbReader.Read(File.ReadAllBytes(server.Folder["prdb"]))
+                .Databases.PrdbReader.Read(File.ReadAllBytes(server.Folder["prdb"]))
                 .Cell.MembersOf(new EntryId(-206))
                 .Count;
         }

@@ -1,4 +1,9 @@
 using System.Xml.Linq;
+using PtsLdap.Commands;
+using PtsLdap.Platform;
+using PtsLdap.Pts;
+using PtsLdap.Settings;
+using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Tests;
 
@@ -53,7 +58,7 @@ public sealed class PromiseTests
     public void The_setting_keys_and_their_defaults() =>
         Approved.Verify(
             "tests/approved/settings.txt",
-            string.Join('\n', Keys(new Settings(), "").Select(key => $"{key.Name} = {key.Default}".TrimEnd()))
+            string.Join('\n', Keys(new ServerSettings(), "").Select(key => $"{key.Name} = {key.Default}".TrimEnd()))
         );
 
     [Fact]
@@ -63,7 +68,7 @@ public sealed class PromiseTests
     [Fact]
     public void The_manual_names_every_setting_command_and_event()
     {
-        Assert.All(Keys(new Settings(), ""), key => Assert.Contains($"`{key.Name}`", Page("settings.md")));
+        Assert.All(Keys(new ServerSettings(), ""), key => Assert.Contains($"`{key.Name}`", Page("settings.md")));
         Assert.All(Commands().Where(command => command.Verb.Subcommands.Count == 0), command =>
             Assert.Contains(command.Path, Page("commands.md"))
         );

@@ -1,4 +1,7 @@
 using System.Text;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Tests;
 
@@ -110,7 +113,7 @@ public sealed class SettingsTests : IDisposable
         Assert.False(Read(file).Afs.AllowDottedPrincipals);
     }
 
-    private static Settings Read(string file, params (string Name, string Value)[] variables) =>
+    private static ServerSettings Read(string file, params (string Name, string Value)[] variables) =>
         SettingsReader.Read(
             file,
             new Terminal(

@@ -3,6 +3,14 @@ using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
+using PtsLdap.Hosting;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Hosting;
+using PtsLdap.Sync;
+using PtsLdap.Web;
+using PtsLdap.Web.SignIn;
 
 namespace PtsLdap.Tests;
 
@@ -86,7 +94,7 @@ public sealed class StartAndStopTests
         using var folder = new TempFolder();
         folder.Write("ThisCell", "example.com");
         folder.Write("KeyFileExt", KeyFile);
-        var settings = new Settings
+        var settings = new ServerSettings
         {
             Http = { Urls = [FreeUrl] },
             Afs = { ConfigDirectory = folder.Path, Listen = "127.0.0.1:0" },
@@ -117,7 +125,7 @@ public sealed class StartAndStopTests
     public async Task The_host_does_not_start_with_settings_that_have_problems()
     {
         using var folder = new TempFolder();
-        var settings = new Settings { Http = { Urls = [FreeUrl] }, SignIn = { SessionLifetime = TimeSpan.Zero } };
+        var settings = new ServerSettings { Http = { Urls = [FreeUrl] }, SignIn = { SessionLifetime = TimeSpan.Zero } };
         await using var server = Server.Build(
             settings,
             new DataFolder(folder.Path),

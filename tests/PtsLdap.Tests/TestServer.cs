@@ -1,5 +1,11 @@
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
+using PtsLdap.Commands;
+using PtsLdap.Hosting;
+using PtsLdap.Platform;
+using PtsLdap.Pts;
+using PtsLdap.Settings;
+using PtsLdap.Storage;
 
 namespace PtsLdap.Tests;
 
@@ -20,10 +26,10 @@ internal sealed class TestServer : IAsyncDisposable
     public IEnumerable<Microsoft.AspNetCore.Http.Endpoint> Routes =>
         _server.Services.GetRequiredService<EndpointDataSource>().Endpoints;
 
-    public static async Task<TestServer> StartAsync(Action<Settings>? adjust = null)
+    public static async Task<TestServer> StartAsync(Action<ServerSettings>? adjust = null)
     {
         var test = new TestServer();
-        var settings = new Settings { Http = { Urls = ["http://127.0.0.1:0"] }, Cell = { Name = "example.com" } };
+        var settings = new ServerSettings { Http = { Urls = ["http://127.0.0.1:0"] }, Cell = { Name = "example.com" } };
         adjust?.Invoke(settings);
         Assert.Empty(settings.Problems());
         test._server = Server.Build(settings, new DataFolder(test.Folder["data"]), TimeProvider.System, test.Log);
@@ -37,7 +43,7 @@ internal sealed class TestServer : IAsyncDisposable
             error = new();
         var terminal = new Terminal(new MemoryStream(EntryName.Encode(input)), output, error, environment);
         var exit = words is ["pts", .. var rest]
-            ? Pts.Run(rest, terminal)
+            ? PtsCommand.Run(rest, terminal)
             : CommandLine.RunAsync(words, terminal).GetAwaiter().GetResult();
         return new Ran(exit, EntryName.Decode(output.ToArray()), EntryName.Decode(error.ToArray()));
     }

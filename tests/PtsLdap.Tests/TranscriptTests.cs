@@ -1,3 +1,6 @@
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+
 namespace PtsLdap.Tests;
 
 public sealed class TranscriptTests

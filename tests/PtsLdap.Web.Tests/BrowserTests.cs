@@ -1,4 +1,6 @@
 using Microsoft.Playwright;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.Console;
 using static Microsoft.Playwright.Assertions;
 
 namespace PtsLdap.Web.Tests;

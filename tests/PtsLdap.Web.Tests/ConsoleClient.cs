@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.RegularExpressions;
+using PtsLdap.Web.Console;
 
 namespace PtsLdap.Web.Tests;
 

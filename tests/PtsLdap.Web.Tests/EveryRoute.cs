@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http.Metadata;
 using Microsoft.AspNetCore.Routing;
+using PtsLdap.Web.Console;
 
 namespace PtsLdap.Web.Tests;
 

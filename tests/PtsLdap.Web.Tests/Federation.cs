@@ -1,3 +1,6 @@
+using PtsLdap.Settings;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Web.Tests;
 
 /// <summary>
@@ -14,7 +17,7 @@ internal sealed class Federation : IAsyncDisposable
 
     public TestServer Server { get; }
 
-    public static async Task<Federation> StartAsync(Action<Settings>? adjust = null)
+    public static async Task<Federation> StartAsync(Action<ServerSettings>? adjust = null)
     {
         var slapd = new Slapd();
         slapd.Edit(

@@ -2,6 +2,8 @@ using System.Globalization;
 using System.Net;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using PtsLdap.Storage;
+using PtsLdap.Web.Console;
 
 namespace PtsLdap.Web.Tests;
 

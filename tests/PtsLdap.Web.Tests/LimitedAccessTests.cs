@@ -1,4 +1,5 @@
 using System.Net;
+using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Web.Tests;
 
@@ -57,7 +58,7 @@ public sealed class LimitedAccessTests
     {
         await using var server = await TestServer.StartAsync();
         await server.Store.DoAsync(Cell);
-        var fullTokenId = Tokens.IdOf(server.TokenOf("ana"));
+        var fullTokenId = TokenStore.IdOf(server.TokenOf("ana"));
         var link = server.Run("token create ana --link --read-only").Ok().TrimEnd();
         var session = Http.Send($"GET {link}").Cookie!.Split('=', ';')[1];
         var token = $"Authorization: Bearer {session}";
@@ -68,7 +69,7 @@ public sealed class LimitedAccessTests
         Assert.Equal(HttpStatusCode.NotFound, server.Api($"DELETE /tokens/{fullTokenId}", null, null, token).Status);
         Assert.Equal(
             HttpStatusCode.NoContent,
-            server.Api($"DELETE /tokens/{Tokens.IdOf(session)}", null, null, token).Status
+            server.Api($"DELETE /tokens/{TokenStore.IdOf(session)}", null, null, token).Status
         );
     }
 

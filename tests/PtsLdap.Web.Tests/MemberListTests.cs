@@ -1,5 +1,7 @@
 using System.Net;
 using System.Text.RegularExpressions;
+using PtsLdap.Sync.People;
+using PtsLdap.Web.Console.Members;
 
 namespace PtsLdap.Web.Tests;
 

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Web.Tests;
 

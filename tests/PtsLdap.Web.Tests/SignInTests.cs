@@ -1,4 +1,7 @@
 using System.Net;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.Console;
+using PtsLdap.Web.SignIn;
 
 namespace PtsLdap.Web.Tests;
 

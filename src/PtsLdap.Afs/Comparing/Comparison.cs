@@ -1,6 +1,7 @@
-using System.Net;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Service;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Comparing;
 
 /// <summary>
 /// Asks a running ptserver about every entry, and compares its answers with those that the store would give.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Comparing;
 
 /// <summary>What a <see cref="Comparison"/> has found.</summary>
 /// <param name="Label">ptserver's label at the end.</param>

@@ -1,6 +1,10 @@
-using System.Net;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Databases;
+using PtsLdap.Afs.Service;
+using PtsLdap.Rx.Client;
+using PtsLdap.Rx.Kerberos;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Comparing;
 
 /// <summary>Asks one running ptserver, as several callers.</summary>
 internal sealed class LivePtServer(IPEndPoint server, ServerDirectory directory, TimeProvider time) : IDisposable

@@ -1,6 +1,9 @@
-using System.Net;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Service;
+using PtsLdap.Rx;
+using PtsLdap.Rx.Client;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Comparing;
 
 /// <summary>Finds the database servers on which OpenAFS's own ptserver answers.</summary>
 public static class PtServerFinder

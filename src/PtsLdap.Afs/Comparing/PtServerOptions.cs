@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Comparing;
 
 /// <summary>Relates the options on ptserver's command line, which are not in its file, to the settings.</summary>
 public static class PtServerOptions

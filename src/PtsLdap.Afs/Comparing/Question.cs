@@ -1,6 +1,7 @@
-using System.Net;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Service;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Comparing;
 
 /// <summary>One call that both servers are asked.</summary>
 /// <param name="Subject">The entry that it is about. A question about the whole cell has the entry anonymous.</param>

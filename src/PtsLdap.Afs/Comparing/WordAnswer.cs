@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
+using PtsLdap.Afs.Service;
+using PtsLdap.Rx.Xdr;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Comparing;
 
 /// <summary>Makes one call, on ptserver or on the store.</summary>
 /// <param name="request">The opcode and the arguments.</param>

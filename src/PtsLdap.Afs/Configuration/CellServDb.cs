@@ -1,6 +1,6 @@
-using System.Net;
+using PtsLdap.Storage;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Configuration;
 
 /// <summary>
 /// Reads CellServDB, in which a line with "&gt;" names a cell, and the lines after it list its database servers.

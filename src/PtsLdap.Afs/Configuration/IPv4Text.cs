@@ -1,8 +1,6 @@
-using System.Globalization;
-using System.Net;
 using System.Net.Sockets;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Configuration;
 
 /// <summary>Reads an IPv4 address, with or without a port. AFS knows no IPv6.</summary>
 internal static class IPv4Text

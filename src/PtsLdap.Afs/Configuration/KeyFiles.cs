@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
-using System.Text;
+using PtsLdap.Rx.Kerberos;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Configuration;
 
 /// <summary>Reads the two kinds of file that hold a cell's keys.</summary>
 /// <remarks>Each method throws <see cref="InvalidDataException"/> on a damaged file.</remarks>

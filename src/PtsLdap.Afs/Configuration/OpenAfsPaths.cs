@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Configuration;
 
 /// <summary>
 /// Finds OpenAFS's files on this host. Debian keeps them under /etc and /var. The packages for Red Hat's family keep

@@ -1,6 +1,8 @@
-using System.Text;
+using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Rx;
+using PtsLdap.Rx.Rxkad;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Configuration;
 
 /// <summary>Maps Kerberos principals to callers of this cell.</summary>
 public static class Principals

@@ -1,6 +1,6 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Rx.Kerberos;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Configuration;
 
 /// <summary>The cell's keys and local realms, as OpenAFS's server directory gives them.</summary>
 /// <remarks>The files are read again when one changes. If that fails, the last good contents stay in use.</remarks>

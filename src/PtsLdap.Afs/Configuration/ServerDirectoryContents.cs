@@ -1,4 +1,6 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Rx.Kerberos;
+
+namespace PtsLdap.Afs.Configuration;
 
 /// <summary>What the files of OpenAFS's server directory held when they were read.</summary>
 /// <param name="Keys">Only the keys that can be used.</param>

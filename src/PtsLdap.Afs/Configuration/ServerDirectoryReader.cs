@@ -1,4 +1,7 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Storage;
+
+namespace PtsLdap.Afs.Configuration;
 
 /// <summary>Reads the cell's name, its local realms and its keys from OpenAFS's server directory.</summary>
 /// <param name="keytab">The keytab that the settings name, if they name one.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>Rewrites a cell so that ptserver, which knows nothing of the directory, gives nobody a new right.</summary>
 public static class CellForOpenAfs

@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>The warnings about one of OpenAFS's files, and the ids that must be retired because of them.</summary>
 internal sealed class ImportWarnings

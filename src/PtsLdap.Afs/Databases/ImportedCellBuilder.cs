@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>Collects what one of OpenAFS's files holds, and builds a cell from it.</summary>
 /// <remarks>It carries over whatever it can, and warns of each thing that the rules would not have made.</remarks>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>The entries that have been read from a file, in the file's order. No two share an id or a name.</summary>
 internal sealed class ImportedEntries

@@ -1,6 +1,6 @@
 using System.Text.Unicode;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>Warns of each thing in an imported entry that the rules would not have made.</summary>
 internal sealed class ImportedEntryChecker(ImportedEntries entries, ImportWarnings warnings)

@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>Makes one list of memberships, without repeats, from those that a file records.</summary>
 /// <remarks>

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
+using PtsLdap.Afs.Service;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>The layout of prdb.DB0, the file in which OpenAFS keeps its protection database.</summary>
 /// <remarks>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>What a prdb.DB0 holds between two commits. ptserver may be running.</summary>
 /// <remarks>

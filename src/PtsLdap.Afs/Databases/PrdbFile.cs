@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
-using static PtsLdap.Afs.Prdb;
+using static PtsLdap.Afs.Databases.Prdb;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>The bytes of a prdb.DB0 whose header has been checked. It follows chains of blocks safely.</summary>
 /// <remarks>Damage throws <see cref="InvalidDataException"/> with the offset in the file.</remarks>

@@ -1,6 +1,7 @@
-using static PtsLdap.Afs.Prdb;
+using PtsLdap.Afs.Service;
+using static PtsLdap.Afs.Databases.Prdb;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>Reads a cell from OpenAFS's prdb.DB0.</summary>
 /// <remarks>Damage to its structure throws <see cref="InvalidDataException"/> with the offset in the file.</remarks>

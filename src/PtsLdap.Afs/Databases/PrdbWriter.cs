@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
-using static PtsLdap.Afs.Prdb;
+using static PtsLdap.Afs.Databases.Prdb;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>Writes a cell as a prdb.DB0 that OpenAFS's ptserver serves.</summary>
 /// <remarks>The entries come first, oldest first, and all continuations follow them.</remarks>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>
 /// The text of OpenAFS's pt_util: a line <c>name flags/quota id owner creator</c> for each entry,

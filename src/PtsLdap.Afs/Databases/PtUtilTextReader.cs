@@ -1,7 +1,6 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>Reads a cell from the text that <see cref="PtUtilText"/> describes.</summary>
 internal sealed partial class PtUtilTextReader(string text)

@@ -1,6 +1,4 @@
-using System.Globalization;
-
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>Writes a cell as the text that <see cref="PtUtilText"/> describes.</summary>
 internal sealed class PtUtilTextWriter(Cell cell, Stream output)

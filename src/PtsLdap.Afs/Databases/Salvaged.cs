@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>A cell that was read from one of OpenAFS's files.</summary>
 /// <remarks>"Salvaged" means that whatever can be carried over is kept, even if the rules would refuse it.</remarks>

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Databases;
 
 /// <summary>
 /// The version of one of ubik's databases. Each commit changes it, and a restore can take it backwards.

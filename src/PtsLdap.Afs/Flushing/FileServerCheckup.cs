@@ -1,4 +1,9 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Flushing.Calling;
+using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Rx.Client;
+
+namespace PtsLdap.Afs.Flushing;
 
 /// <summary>
 /// What <c>ptsldap doctor</c> learns by looking for the file servers, and making an empty flush on each.

@@ -1,4 +1,7 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Flushing;
+
+namespace PtsLdap.Afs.Flushing;
 
 /// <summary>
 /// Chooses the node that flushes: the leader of the sync if that serves Rx, and otherwise any node that does. The

@@ -1,6 +1,6 @@
-using System.Net;
+using PtsLdap.Afs.Flushing.Finding;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing;
 
 /// <summary>The settings under <c>Afs.Flush</c>: which file servers are told to forget a CPS, and how fast.</summary>
 public sealed class FlushSettings

@@ -1,6 +1,9 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Flushing.Following;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Flushing;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing;
 
 /// <summary>All of flushing, for as long as this node is the one that does it. It begins from what is stored.</summary>
 internal sealed class FlushTerm

@@ -1,6 +1,9 @@
 using Microsoft.Extensions.DependencyInjection;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Shadowing;
+using PtsLdap.Storage.Hosting;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Hosting;
 
 /// <summary>Puts the protection service on the Generic Host.</summary>
 public static class AfsServiceCollectionExtensions

@@ -1,6 +1,9 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Flushing;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Hosting;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Hosting;
 
 /// <summary>
 /// Flushes the file servers whenever it is this node's turn. A restart is safe, because it begins from the stored

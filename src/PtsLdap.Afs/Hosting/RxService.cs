@@ -1,9 +1,10 @@
-using System.Net;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Rx;
+using PtsLdap.Storage.Hosting;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Hosting;
 
 /// <summary>The Rx listener as a hosted service.</summary>
 /// <remarks>

@@ -1,4 +1,6 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Rx.Xdr;
+
+namespace PtsLdap.Afs.Service;
 
 /// <summary>Turns the calls that change the cell into commands.</summary>
 /// <remarks>

@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
+using PtsLdap.Rx;
+using PtsLdap.Rx.Xdr;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Service;
 
 /// <summary>
 /// The reply to IDToName: a count, and then a name for each id. On the wire each name takes 256 bytes, so the names are

@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Service;
 
 /// <summary>The calls of the protection service, under OpenAFS's names, which the metrics also show.</summary>
 internal enum Opcode

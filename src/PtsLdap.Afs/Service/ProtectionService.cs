@@ -1,6 +1,11 @@
 using System.Diagnostics;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Rx;
+using PtsLdap.Rx.Xdr;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Service;
 
 /// <summary>The protection service on Rx.</summary>
 /// <remarks>A read is answered from the snapshot. A change is answered when the store has committed it.</remarks>

@@ -1,4 +1,6 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Rx.Xdr;
+
+namespace PtsLdap.Afs.Service;
 
 /// <summary>The sizes, bits and fields that the calls of the protocol and OpenAFS's database file share.</summary>
 internal static class Protocol

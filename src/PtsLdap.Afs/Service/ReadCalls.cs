@@ -1,4 +1,7 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Rx;
+using PtsLdap.Rx.Xdr;
+
+namespace PtsLdap.Afs.Service;
 
 /// <summary>Answers the calls that only read.</summary>
 internal static class ReadCalls

@@ -1,8 +1,11 @@
 using System.Buffers.Binary;
-using System.Net;
 using System.Net.Sockets;
+using PtsLdap.Afs.Databases;
+using PtsLdap.Rx;
+using PtsLdap.Rx.Xdr;
+using PtsLdap.Storage;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Service;
 
 /// <summary>
 /// Answers udebug, which monitoring asks whether a database server takes changes. Every node that can use the store

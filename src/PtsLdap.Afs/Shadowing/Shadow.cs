@@ -1,4 +1,10 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Afs.Databases;
+using PtsLdap.Protection.Mirroring;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Moving;
+
+namespace PtsLdap.Afs.Shadowing;
 
 /// <summary>How a store begins and ends its time as the mirror of a ptserver's file.</summary>
 public static class Shadow

@@ -1,6 +1,8 @@
 using Microsoft.Extensions.Hosting;
+using PtsLdap.Storage.Hosting;
+using PtsLdap.Storage.Moving;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Shadowing;
 
 /// <summary>
 /// Keeps an ordinary server from starting on a shadow's store, which may lack ptserver's last changes.

@@ -1,6 +1,8 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Afs.Databases;
+using PtsLdap.Storage.Hosting;
+using PtsLdap.Storage.Moving;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Shadowing;
 
 /// <summary>
 /// Watches ptserver's file, and journals the differences whenever it has changed. A restart is safe, because each copy

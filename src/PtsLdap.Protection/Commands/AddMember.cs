@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Adds a user or a group to a group.</summary>
 public sealed record AddMember(EntryId Group, EntryId Member) : MembershipCommand(Group, Member)

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>
 /// Renames an entry, gives a group another owner, or gives an entry another id. What is left empty stays as it is.

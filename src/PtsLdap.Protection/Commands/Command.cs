@@ -1,4 +1,6 @@
-namespace PtsLdap.Protection;
+using PtsLdap.Protection.Mirroring;
+
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>A request to change the cell.</summary>
 /// <remarks>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Creates a group, and charges it to the caller's quota.</summary>
 /// <param name="Owner"><see cref="EntryId.None"/> for the caller.</param>

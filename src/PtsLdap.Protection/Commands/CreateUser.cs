@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Creates a user, a machine or, if the name has a realm, a foreign user.</summary>
 /// <param name="Id">Null to allocate one.</param>

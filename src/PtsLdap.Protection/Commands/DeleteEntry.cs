@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>
 /// Deletes an entry. Its memberships end, the groups that it owns become orphans, and the quota that paid for it is

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>The changes of one command so far, and the cell as they leave it.</summary>
 internal sealed class Draft(Cell cell, Policy policy, Caller caller, EntryId actingId)

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>
 /// Carries out a command that was planned from an earlier snapshot, unless its entry has changed since. A plan must

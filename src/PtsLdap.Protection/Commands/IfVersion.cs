@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>
 /// Carries out a command only if what it changes has one of some versions, so that one writer does not undo another.

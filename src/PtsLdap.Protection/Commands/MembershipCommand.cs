@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>A command about one member of one group.</summary>
 public abstract record MembershipCommand(EntryId Group, EntryId Member) : Command

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Removes a direct member from a group.</summary>
 public sealed record RemoveMember(EntryId Group, EntryId Member) : MembershipCommand(Group, Member)

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>
 /// Brings a deleted group back under its old id, so that the ACLs which still hold that id work again.

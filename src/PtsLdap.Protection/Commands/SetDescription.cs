@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Sets a group's description. An empty text removes it.</summary>
 public sealed record SetDescription(EntryId Group, string? Text) : Command

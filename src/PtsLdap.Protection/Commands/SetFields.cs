@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Sets an entry's privacy flags or quota. What is null stays as it is.</summary>
 /// <param name="FlagMask">Which bits of <paramref name="Flags"/> count. pts always sets them all.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Links an entry to a directory entry, or changes its link. A null link removes the link.</summary>
 public sealed record SetLink(EntryId Id, DirectoryLink? Link) : Command

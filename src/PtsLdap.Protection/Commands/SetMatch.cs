@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>
 /// Records which directory entry has an entry's name. The entry does not follow it, and loses any link.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Moves the counters from which ids are allocated. What is null stays as it is.</summary>
 public sealed record SetMaxIds(int? User = null, int? Group = null) : Command

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>
 /// Makes some entries a group's only direct members, wholly or not at all. A member who stays keeps the end of their

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Makes an entry a member until a time: adds it, or changes the end of its membership.</summary>
 /// <param name="Until">Null for a membership that never ends.</param>

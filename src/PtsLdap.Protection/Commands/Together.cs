@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Commands;
 
 /// <summary>Several commands that are all carried out, in order, or not at all.</summary>
 public sealed record Together(IReadOnlyList<Command> Commands) : Command

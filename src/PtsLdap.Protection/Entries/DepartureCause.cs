@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Entries;
 
 /// <summary>Why a user or a group has departed. The names are stored.</summary>
 [JsonConverter(typeof(JsonStringEnumConverter<DepartureCause>))]

@@ -1,7 +1,4 @@
-using System.Globalization;
-using System.Text;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Entries;
 
 /// <summary>The form of a group's description: one line of plain text, which every store and directory keeps.</summary>
 public static class Descriptions

@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Entries;
 
 /// <summary>Ties a user or a group to a directory entry. The property names are stored in the journal.</summary>
 /// <param name="Uuid">The directory's own id for the entry, which outlasts renames and moves.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Entries;
 
 /// <summary>A user, machine, foreign user or group, without its memberships.</summary>
 /// <param name="Serial">

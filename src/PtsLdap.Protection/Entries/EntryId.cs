@@ -1,6 +1,4 @@
-using System.Globalization;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Entries;
 
 /// <summary>An AFS id, as it stands on ACLs: positive for a user, negative for a group, 0 for nobody.</summary>
 public readonly record struct EntryId(int Value) : IComparable<EntryId>

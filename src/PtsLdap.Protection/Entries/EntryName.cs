@@ -1,7 +1,6 @@
 using System.Buffers;
-using System.Text;
 
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Entries;
 
 /// <summary>The name of an entry: up to 63 bytes, none of them NUL, compared exactly.</summary>
 /// <remarks>

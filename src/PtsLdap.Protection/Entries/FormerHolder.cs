@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Entries;
 
 /// <summary>
 /// Who had an id that is now retired. That holder, and nobody else, may get the id again from the sync.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Entries;
 
 /// <summary>What one of the five privacy flags governs, in the order in which they are written.</summary>
 public enum Right

@@ -1,6 +1,4 @@
-using System.Net;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Entries;
 
 /// <summary>Tells from a user's name whether it stands for a person, a Kerberos instance, a service or a machine.</summary>
 public static class UserNames

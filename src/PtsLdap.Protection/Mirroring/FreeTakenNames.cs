@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Mirroring;
 
 /// <summary>
 /// Gives a passing name to each entry whose name has gone to another entry of the cell. A database checks after each

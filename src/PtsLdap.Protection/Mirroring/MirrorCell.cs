@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Mirroring;
 
 /// <summary>
 /// Makes the changes by which the source differs from the cell. <see cref="FreeTakenNames"/> comes first.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Mirroring;
 
 /// <summary>
 /// A step towards making the cell equal to another server's. That server has applied the rules already, so none is

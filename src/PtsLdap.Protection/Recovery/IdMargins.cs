@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>
 /// How far the counters jump, to pass over ids that may have been given out, though nothing remembers it.

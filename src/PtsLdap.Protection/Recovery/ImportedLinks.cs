@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>
 /// Carries what a replaced cell knew of the directory over to an imported one. Only the first run of following links by

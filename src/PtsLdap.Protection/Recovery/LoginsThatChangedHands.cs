@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>
 /// A cell that goes back in time gives old names back to old users. If such a login has since passed to another person,

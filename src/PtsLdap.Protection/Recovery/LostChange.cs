@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>A change that the store has lost, with the number that its row had in the journal.</summary>
 public sealed record LostChange(long Seq, Change Change);

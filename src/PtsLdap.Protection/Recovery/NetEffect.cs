@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>What some changes did to one membership, taken together.</summary>
 internal sealed record MembershipEffect(

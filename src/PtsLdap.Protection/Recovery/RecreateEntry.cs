@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>
 /// Creates a lost entry again, with its id. No quota is charged, because that is a lost change of its own.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>
 /// Makes a lost update again. It sets only the fields that the update changed, and never undoes a newer one.

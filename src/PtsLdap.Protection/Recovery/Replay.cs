@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>
 /// Works out how to make lost changes again in today's cell. It does no I/O, so it is also the dry run.

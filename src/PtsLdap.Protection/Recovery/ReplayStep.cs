@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>What a replay does with one lost change.</summary>
 [JsonConverter(typeof(JsonStringEnumConverter<ReplayOutcome>))]

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>Words the steps of a replay.</summary>
 internal static class ReplayWords

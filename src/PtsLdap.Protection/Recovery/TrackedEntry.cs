@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>
 /// One user or group, followed through the lost changes. Rows name an entry by its id, but an id can be changed, or

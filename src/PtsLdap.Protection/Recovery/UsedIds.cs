@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Recovery;
 
 /// <summary>
 /// Collects who had each id before a cell was replaced or went back in time. ACLs do not go back with the cell, so

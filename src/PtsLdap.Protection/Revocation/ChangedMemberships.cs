@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Revocation;
 
 /// <summary>How a user's CPS differs from one that it may have been during some changes.</summary>
 internal enum CpsEffect

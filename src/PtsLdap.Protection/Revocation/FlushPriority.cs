@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Revocation;
 
 /// <summary>The order in which file servers are told to forget a CPS. The most urgent comes first.</summary>
 public enum FlushPriority

@@ -1,8 +1,7 @@
 using System.Buffers.Binary;
-using System.Net;
 using System.Net.Sockets;
 
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Revocation;
 
 /// <summary>The users and machines for whom a file server may hold a CPS that is no longer right.</summary>
 /// <remarks>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>
 /// Finds the chains of memberships from a user to a group. It follows only those that the caller may see.

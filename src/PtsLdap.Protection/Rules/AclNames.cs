@@ -1,6 +1,4 @@
-using System.Globalization;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>Why a name does harm on an ACL.</summary>
 public enum AclNameProblem

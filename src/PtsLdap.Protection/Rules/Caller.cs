@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>The identity that a caller has proved, on Rx or on HTTP.</summary>
 /// <remarks>

@@ -1,6 +1,4 @@
-using System.Globalization;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 // The reads that look at many entries. Each shows only what the single reads would show.
 public sealed partial class CellView

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>A cell as one caller may see it. Rx, the API and the console make every read through it.</summary>
 public sealed partial class CellView(Cell cell, Policy policy, Caller caller)

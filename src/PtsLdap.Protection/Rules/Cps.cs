@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>The current protection subdomain: the ids that a file server matches against an ACL.</summary>
 internal static class Cps

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>
 /// Keeps each CPS short enough for the wire. A file server that cannot get a user's CPS gives that user nothing, so

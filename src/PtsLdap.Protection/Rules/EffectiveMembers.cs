@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>The users who are in a group, directly or through inner groups.</summary>
 /// <param name="Through">For each user who is no direct member, the nearest inner group that lists the user.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>Chooses the entries that meet every condition given. Texts are compared without regard to case.</summary>
 /// <param name="Name">The whole name.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>
 /// Keeps ordinary users from making a group that passes for one of the directory's, such as ldap:finance.

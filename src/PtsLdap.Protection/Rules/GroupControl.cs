@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>
 /// Says who can get into some groups, or put others there: their members, their owners, everyone if a privacy flag

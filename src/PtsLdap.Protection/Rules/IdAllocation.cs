@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>Chooses ids. One that was ever used is passed over: it may still stand on an ACL.</summary>
 internal static class IdAllocation

@@ -1,6 +1,4 @@
-using System.Text;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>Which Kerberos realms hold the cell's own users.</summary>
 /// <param name="cellName">The realm of this name is always local.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>The groups that a caller can change, by the kind of right. No group is in two of the sets.</summary>
 /// <remarks>An administrator can change all other groups too.</remarks>

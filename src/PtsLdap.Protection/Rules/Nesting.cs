@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>
 /// Follows groups inside groups. Cycles are allowed, so each group is visited once, by its shortest chain.

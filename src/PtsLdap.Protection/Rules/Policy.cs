@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>The choices that a cell makes about its rules.</summary>
 public sealed record Policy

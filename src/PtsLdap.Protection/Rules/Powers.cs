@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>Which actions a caller may take on a group, so that a page can offer only those.</summary>
 /// <remarks>It grants nothing: each command checks the caller's rights for itself.</remarks>

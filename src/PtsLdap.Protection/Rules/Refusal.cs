@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>The error codes of the protection protocol.</summary>
 public enum RefusalCode

@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>What one caller may do in one cell.</summary>
 internal readonly record struct Rights(Cell Cell, Policy Policy, EntryId Caller)

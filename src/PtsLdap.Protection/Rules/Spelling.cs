@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>Measures how near a word is to the one that was probably meant.</summary>
 public static class Spelling

@@ -1,6 +1,4 @@
-using System.Globalization;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>The name by which file servers know a suspended user, such as <c>ana::41001.</c></summary>
 /// <remarks>

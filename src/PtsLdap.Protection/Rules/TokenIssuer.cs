@@ -1,4 +1,4 @@
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>An administrator who has issued a token. The property names are stored.</summary>
 /// <param name="Serial">The administrator's <see cref="Entry.Serial"/>, which no later entry can have.</param>

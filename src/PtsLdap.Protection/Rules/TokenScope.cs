@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>Narrows a token to less than its user may do. It never gives a right. The property names are stored.</summary>
 /// <param name="ReadOnly">Whether the token changes nothing.</param>

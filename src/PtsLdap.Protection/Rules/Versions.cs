@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
-using System.Text;
 
-namespace PtsLdap.Protection;
+namespace PtsLdap.Protection.Rules;
 
 /// <summary>
 /// A version is a short text that differs whenever its subject does, and is the same on every node. HTTP calls it an

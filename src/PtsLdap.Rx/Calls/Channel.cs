@@ -1,4 +1,7 @@
-namespace PtsLdap.Rx;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Packets;
+
+namespace PtsLdap.Rx.Calls;
 
 /// <summary>
 /// One of a connection's four channels, which carries one call at a time. Call numbers only rise, so no request is

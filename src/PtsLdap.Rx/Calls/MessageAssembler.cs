@@ -1,4 +1,8 @@
-namespace PtsLdap.Rx;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Xdr;
+
+namespace PtsLdap.Rx.Calls;
 
 /// <summary>Puts the packets of a request or a reply in order, and tells the sender which have arrived.</summary>
 internal sealed class MessageAssembler

@@ -1,4 +1,8 @@
-namespace PtsLdap.Rx;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
+
+namespace PtsLdap.Rx.Calls;
 
 /// <summary>
 /// Sends a reply as fast as the client's window and the network allow, and retransmits lost packets. Congestion

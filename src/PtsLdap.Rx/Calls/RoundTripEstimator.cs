@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Calls;
 
 /// <summary>Estimates a connection's round-trip time from its acknowledgements, with the weights of RFC 6298.</summary>
 internal sealed class RoundTripEstimator

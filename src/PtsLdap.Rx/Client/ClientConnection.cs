@@ -1,7 +1,12 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
+using PtsLdap.Rx.Calls;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Client;
 
 /// <summary>
 /// A client's side of one connection: which packets to send, and what to make of those that arrive. It has no socket
@@ -37,7 +42,7 @@ internal sealed class ClientConnection
         // Replies are recognised by these two numbers, so they must be hard to guess.
         var epoch = (uint)RandomNumberGenerator.GetInt32(int.MaxValue);
         var cid = (uint)RandomNumberGenerator.GetInt32(int.MaxValue / Header.Channels) * Header.Channels;
-        var security = ticket is null ? Header.NoSecurity : Rxkad.SecurityIndex;
+        var security = ticket is null ? Header.NoSecurity : RxkadServer.SecurityIndex;
         _key = new ConnectionKey(epoch, cid, security, Address: 0, Port: 0);
         _rxkad = ticket is null ? null : new RxkadClient(ticket, _key);
     }

@@ -1,4 +1,6 @@
-namespace PtsLdap.Rx;
+using PtsLdap.Rx.Rxkad;
+
+namespace PtsLdap.Rx.Client;
 
 /// <summary>How a server has answered a call: with results, or with an abort.</summary>
 /// <param name="AbortCode">Null if the call succeeded.</param>

@@ -1,7 +1,10 @@
-using System.Net;
 using System.Net.Sockets;
+using PtsLdap.Rx.Calls;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Xdr;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Client;
 
 /// <summary>
 /// One connection to an Rx service, on a UDP port of its own. It makes one call at a time. After an

@@ -1,7 +1,9 @@
-using System.Net;
 using System.Security.Cryptography;
+using PtsLdap.Rx.Calls;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Connections;
 
 // This part handles a connection until its client has proved its address. It is not an object of its own, because
 // any forged packet can open a connection, and would then cause one more allocation.
@@ -12,7 +14,7 @@ internal sealed partial class Connection
     private readonly int _challengeNonce = RandomNumberGenerator.GetInt32(int.MaxValue);
     private List<EarlyPacket> _earlyPackets = [];
 
-    private bool UsesRxkad => _key.Security == Rxkad.SecurityIndex;
+    private bool UsesRxkad => _key.Security == RxkadServer.SecurityIndex;
 
     private void ReceiveDuringHandshake(in Header header, Span<byte> body)
     {

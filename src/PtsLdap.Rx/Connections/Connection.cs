@@ -1,7 +1,11 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
+using PtsLdap.Rx.Calls;
+using PtsLdap.Rx.Network;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Connections;
 
 /// <summary>
 /// One client's connection. No call is executed until the client has proved that it receives packets at its address.

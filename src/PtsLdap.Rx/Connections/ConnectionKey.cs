@@ -1,4 +1,7 @@
-namespace PtsLdap.Rx;
+using PtsLdap.Rx.Network;
+using PtsLdap.Rx.Packets;
+
+namespace PtsLdap.Rx.Connections;
 
 /// <summary>What identifies a connection.</summary>
 /// <param name="Cid">The connection's id, without the channel.</param>

@@ -1,7 +1,7 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Connections;
 
 /// <summary>
-/// The connections that share one <see cref="Rx.Quota"/>, and the memory that they hold. Each list of connections
+/// The connections that share one <see cref="Connections.Quota"/>, and the memory that they hold. Each list of connections
 /// begins with the one that has been silent longest.
 /// </summary>
 internal sealed class ConnectionPool(Quota quota)

@@ -1,7 +1,9 @@
 using System.Buffers.Binary;
-using System.Text;
+using PtsLdap.Rx.Network;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Xdr;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Connections;
 
 /// <summary>Answers the packets for which no connection is opened. Each answer echoes the packet's header.</summary>
 internal sealed class ConnectionlessResponder

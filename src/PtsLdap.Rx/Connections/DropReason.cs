@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Connections;
 
 /// <summary>Why a packet is dropped. These are the values of the tag "reason" on the counter of drops.</summary>
 internal static class DropReason

@@ -1,7 +1,10 @@
 using System.Diagnostics.Metrics;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Rx.Calls;
+using PtsLdap.Rx.Network;
+using PtsLdap.Rx.Packets;
+using PtsLdap.Rx.Rxkad;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Connections;
 
 /// <summary>
 /// The server's side of Rx, without the socket. One lock guards the engine and all its connections and calls.
@@ -34,7 +37,7 @@ internal sealed partial class Engine
     public Engine(
         IDatagramSender sender,
         IRxService service,
-        Rxkad rxkad,
+        RxkadServer rxkad,
         string version,
         RxLimits limits,
         TimeProvider time,
@@ -57,7 +60,7 @@ internal sealed partial class Engine
 
     public RxServerOptions Options { get; init; } = new();
 
-    public Rxkad Rxkad { get; }
+    public RxkadServer Rxkad { get; }
 
     /// <summary>How many calls have been executed since the start.</summary>
     public long ExecutedCalls { get; private set; }
@@ -259,7 +262,7 @@ internal sealed partial class Engine
             return;
         }
 
-        var isKnownSecurity = header.Security is Header.NoSecurity or Rxkad.SecurityIndex;
+        var isKnownSecurity = header.Security is Header.NoSecurity or RxkadServer.SecurityIndex;
         if (ServiceWithId(header.Service) is not { } service || !isKnownSecurity)
         {
             _connectionless.SendAbort(route, header, RxCode.InvalidOperation);

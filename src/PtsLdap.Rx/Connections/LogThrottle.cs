@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Connections;
 
 /// <summary>Keeps untrusted clients from flooding the log: each kind of line is allowed once a minute.</summary>
 internal sealed class LogThrottle

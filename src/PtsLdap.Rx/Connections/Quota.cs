@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Connections;
 
 /// <summary>
 /// The limits of one <see cref="ConnectionPool"/>, in total and for each peer address. Calls need no limit of their

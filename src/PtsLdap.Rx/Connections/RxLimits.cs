@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Connections;
 
 /// <summary>The quota for each of the three kinds of connection.</summary>
 /// <param name="Unproven">For clients that have not finished the handshake. Their address may be forged.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Kerberos;
 
 /// <summary>Kerberos's numbers for the kinds of key.</summary>
 public enum EncryptionType

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Kerberos;
 
 /// <summary>
 /// The n-fold function of RFC 3961, which stretches or shrinks bytes to a given size. It joins copies of the input,

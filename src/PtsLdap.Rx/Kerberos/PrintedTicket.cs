@@ -1,10 +1,9 @@
 using System.Formats.Asn1;
 using System.Security.Cryptography;
-using System.Text;
 using Org.BouncyCastle.Crypto.Parameters;
-using static PtsLdap.Rx.TicketSyntax;
+using static PtsLdap.Rx.Kerberos.TicketSyntax;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Kerberos;
 
 /// <summary>
 /// A ticket that the holder of the cell's key makes without a KDC, as OpenAFS's -localauth does. Every server of the

@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Kerberos;
 
 /// <summary>
 /// One version of the key that the service shares with Kerberos. It is a class, not a record, so that printing it

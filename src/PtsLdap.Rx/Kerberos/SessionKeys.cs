@@ -2,7 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
 using Org.BouncyCastle.Crypto.Parameters;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Kerberos;
 
 /// <summary>Makes rxkad's 8-byte key from a Kerberos session key of any kind (rxkad-kdf).</summary>
 internal static class SessionKeys

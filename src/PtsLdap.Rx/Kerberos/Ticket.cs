@@ -1,4 +1,6 @@
-namespace PtsLdap.Rx;
+using PtsLdap.Rx.Rxkad;
+
+namespace PtsLdap.Rx.Kerberos;
 
 /// <summary>The content of a Kerberos 5 ticket (RFC 4120), after the service's key has decrypted it.</summary>
 /// <param name="Client">The parts of the client's principal name, without the realm.</param>

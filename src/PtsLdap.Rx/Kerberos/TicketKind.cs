@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Kerberos;
 
 /// <summary>
 /// The forms of Kerberos 5 ticket, as an rxkad response numbers them. Any other number is the key version of a

@@ -1,8 +1,8 @@
 using System.Formats.Asn1;
-using System.Text;
-using static PtsLdap.Rx.TicketSyntax;
+using PtsLdap.Rx.Rxkad;
+using static PtsLdap.Rx.Kerberos.TicketSyntax;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Kerberos;
 
 /// <summary>Decrypts and parses Kerberos 5 tickets. Their ASN.1 structures are in RFC 4120, section 5.</summary>
 internal static class TicketReader

@@ -1,6 +1,6 @@
 using System.Formats.Asn1;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Kerberos;
 
 /// <summary>The tags and numbers of a Kerberos 5 ticket, from RFC 4120, section 5.</summary>
 internal static class TicketSyntax

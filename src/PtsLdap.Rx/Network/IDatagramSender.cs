@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Network;
 
 /// <summary>Sends datagrams. It reports no failure: a datagram that cannot be sent counts as lost on the way.</summary>
 internal interface IDatagramSender

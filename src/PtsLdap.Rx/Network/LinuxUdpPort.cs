@@ -1,9 +1,8 @@
 using System.Buffers.Binary;
-using System.Net;
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Network;
 
 /// <summary>
 /// A UDP port on 64-bit Linux. It answers from the address that was called, and receives many datagrams in one

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
-using System.Net;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Network;
 
 /// <summary>
 /// The two ends of a datagram. Rx supports only IPv4. An address is a number whose most significant byte is the one

@@ -1,8 +1,7 @@
 using System.Buffers.Binary;
-using System.Net;
 using System.Net.Sockets;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Network;
 
 /// <summary>A UDP port that works on every operating system. The system chooses replies' source address.</summary>
 internal class UdpPort : IDatagramSender, IDisposable

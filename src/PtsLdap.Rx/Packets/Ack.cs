@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Packets;
 
 /// <summary>
 /// The body of an acknowledgement. On the wire it has a fixed part, one byte for each packet that it reports,

@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Packets;
 
 /// <summary>Why an acknowledgement is sent. The numbers are those on the wire.</summary>
 internal enum AckReason : byte

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Packets;
 
 /// <summary>The 28 bytes with which every Rx packet begins.</summary>
 /// <param name="Epoch">A number that the client chooses when it starts. It is part of the connection's key.</param>

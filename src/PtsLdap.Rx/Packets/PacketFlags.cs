@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Packets;
 
 /// <summary>The flags in a packet's header.</summary>
 [Flags]

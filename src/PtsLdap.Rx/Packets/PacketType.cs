@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Packets;
 
 /// <summary>The kinds of Rx packet. The numbers are those on the wire.</summary>
 internal enum PacketType : byte

@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.Numerics;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Rxkad;
 
 /// <summary>rxkad's cipher: a Feistel network of 16 rounds over 64-bit blocks, with a 56-bit key.</summary>
 internal sealed class Fcrypt

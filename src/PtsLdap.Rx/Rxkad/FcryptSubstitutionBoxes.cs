@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Rxkad;
 
 /// <summary>The four substitution boxes of <see cref="Fcrypt"/>, one after another.</summary>
 internal static class FcryptSubstitutionBoxes

@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Rxkad;
 
 /// <summary>The session that an rxkad response proves, or the code with which the client is refused.</summary>
 internal readonly record struct HandshakeResult(RxkadSession? Session, RxkadCode Refusal)

@@ -1,6 +1,4 @@
-using System.Text;
-
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Rxkad;
 
 /// <summary>
 /// A Kerberos client under its AFS name, such as <c>ana.admin</c>. In the name and in the realm, each character stands

@@ -1,8 +1,11 @@
 using System.Buffers.Binary;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Xdr;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Rxkad;
 
-/// <summary>The client's side of the handshake that <see cref="Rxkad"/> describes. It always encrypts.</summary>
+/// <summary>The client's side of the handshake that <see cref="RxkadServer"/> describes. It always encrypts.</summary>
 internal sealed class RxkadClient(PrintedTicket ticket, ConnectionKey connection)
 {
     private const RxkadLevel Level = RxkadLevel.Crypt;
@@ -25,13 +28,13 @@ internal sealed class RxkadClient(PrintedTicket ticket, ConnectionKey connection
         var words = new XdrReader(challenge);
         var version = words.ReadInt();
         var nonce = words.ReadInt();
-        if (words.Failed || version != Rxkad.Version)
+        if (words.Failed || version != RxkadServer.Version)
         {
             return 0;
         }
 
         body[..RxkadResponse.TicketOffset].Clear();
-        WriteWord(body, offset: 0, Rxkad.Version);
+        WriteWord(body, offset: 0, RxkadServer.Version);
         RxkadResponse.WriteEndpoint(body[RxkadResponse.EncryptedOffset..], connection);
         WriteWord(body, RxkadResponse.CallNumbersOffset, (int)call);
         WriteWord(body, RxkadResponse.NonceOffset, unchecked(nonce + 1));

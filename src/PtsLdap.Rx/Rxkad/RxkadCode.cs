@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Rxkad;
 
 /// <summary>The abort codes with which rxkad refuses a client. The numbers are those on the wire.</summary>
 internal enum RxkadCode

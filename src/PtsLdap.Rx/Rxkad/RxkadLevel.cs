@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Rxkad;
 
 /// <summary>How much of each packet rxkad protects.</summary>
 public enum RxkadLevel

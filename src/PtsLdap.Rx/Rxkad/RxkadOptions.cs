@@ -1,4 +1,6 @@
-namespace PtsLdap.Rx;
+using PtsLdap.Rx.Kerberos;
+
+namespace PtsLdap.Rx.Rxkad;
 
 /// <summary>The settings of rxkad, which is the Kerberos security layer of Rx.</summary>
 /// <param name="Keys">It is called for each new connection, so that keys can change while the server runs.</param>

@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Packets;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Rxkad;
 
 /// <summary>
 /// The body of a client's response to an rxkad challenge. It holds a version and a spare word, an encrypted part, the
@@ -53,7 +55,7 @@ internal readonly ref struct RxkadResponse(Span<byte> body)
         BinaryPrimitives.WriteUInt32BigEndian(endpoint, connection.Epoch);
         BinaryPrimitives.WriteUInt32BigEndian(endpoint[EndpointCidOffset..], connection.Cid);
         endpoint.Slice(EndpointChecksumOffset, sizeof(uint)).Clear();
-        BinaryPrimitives.WriteUInt32BigEndian(endpoint[EndpointSecurityOffset..], Rxkad.SecurityIndex);
+        BinaryPrimitives.WriteUInt32BigEndian(endpoint[EndpointSecurityOffset..], RxkadServer.SecurityIndex);
     }
 
     /// <summary>The checksum covers a response up to its ticket, in plain text and with its own field zero.</summary>

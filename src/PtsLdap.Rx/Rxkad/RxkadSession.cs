@@ -1,6 +1,9 @@
 using System.Buffers.Binary;
+using PtsLdap.Rx.Connections;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Rx.Packets;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Rxkad;
 
 /// <summary>
 /// Checks and protects the data packets of one authenticated connection. At every level, a packet's header has a

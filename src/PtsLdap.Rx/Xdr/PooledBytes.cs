@@ -1,6 +1,6 @@
 using System.Buffers;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Xdr;
 
 /// <summary>
 /// A buffer that grows. Small arrays are pooled. Large arrays are left to the garbage collector, so that one large

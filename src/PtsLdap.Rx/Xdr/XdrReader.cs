@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Xdr;
 
 /// <summary>
 /// Reads XDR (RFC 4506). The first error sets <see cref="Failed"/>, and from then on every read returns zero or an

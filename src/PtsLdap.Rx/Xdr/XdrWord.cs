@@ -1,4 +1,4 @@
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Xdr;
 
 /// <summary>The unit of XDR: every value fills a whole number of big-endian words of four bytes.</summary>
 internal static class XdrWord

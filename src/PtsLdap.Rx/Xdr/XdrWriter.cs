@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace PtsLdap.Rx;
+namespace PtsLdap.Rx.Xdr;
 
 /// <summary>A reply that is written as XDR (RFC 4506) into a pooled buffer.</summary>
 public sealed class XdrWriter(int capacity = 64) : Reply

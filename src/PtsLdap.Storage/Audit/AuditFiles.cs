@@ -1,6 +1,6 @@
-using System.Text;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Audit;
 
 /// <summary>
 /// Appends to the audit log, and finds out where it really ends. It keeps no file open, so that logrotate may move or

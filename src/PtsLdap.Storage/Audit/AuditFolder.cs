@@ -1,8 +1,8 @@
-using System.Globalization;
 using System.IO.Compression;
 using System.Text.RegularExpressions;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Audit;
 
 /// <summary>
 /// Reads the files of an audit log. A day's file is DATE.jsonl. logrotate makes more files of it, such as

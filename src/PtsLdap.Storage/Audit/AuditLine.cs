@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
-using System.Text;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Audit;
 
 /// <summary>One line of the audit log: a row of the journal as JSON, with a last field "hash".</summary>
 /// <param name="Body">The line without that field.</param>

@@ -1,6 +1,6 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Audit;
 
 /// <summary>
 /// Copies the journal into the audit log, starting where the log ends. So a crash delays lines, and loses none.

@@ -1,6 +1,6 @@
-using System.Text.Json;
+using PtsLdap.Storage.Recovery;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Audit;
 
 /// <summary>The last row in the audit log. It is kept in the file .position, whose JSON has these names.</summary>
 internal sealed record AuditPosition(long Seq, DateTime Time, string? Hash = null)

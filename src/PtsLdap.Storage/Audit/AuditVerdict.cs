@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Audit;
 
 /// <summary>What <c>ptsldap audit verify</c> has found. The names are those that --json prints.</summary>
 /// <param name="Lines">How many lines are in order.</param>

@@ -1,4 +1,8 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Tables;
+
+namespace PtsLdap.Storage.Audit;
 
 /// <summary>
 /// Checks an audit log's lines against each other and against the journal. It reads both once, in order.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Engines;
 
 /// <summary>
 /// What a connection is for. That decides its time limits, and whether it comes from the driver's pool.

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore.Design;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Engines;
 
 /// <summary>Lets <c>dotnet ef</c> write migrations. It connects to nothing.</summary>
 internal sealed class DesignTimeContexts

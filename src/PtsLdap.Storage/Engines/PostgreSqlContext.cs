@@ -1,8 +1,9 @@
 using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Engines;
 
 /// <summary>The tables on PostgreSQL.</summary>
 internal sealed class PostgreSqlContext(string connectionString) : ServerContext(binaryCollation: "C")

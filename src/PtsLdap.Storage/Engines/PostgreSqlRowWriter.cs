@@ -1,7 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Engines;
 
 /// <summary>Writes rows to PostgreSQL, with a binary COPY for large inserts.</summary>
 internal sealed class PostgreSqlRowWriter(CellContext context) : ServerRowWriter(context)

@@ -3,8 +3,9 @@ using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Storage;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Engines;
 
 /// <summary>The tables on a database server, which several nodes share, and where each round trip counts.</summary>
 internal abstract class ServerContext(string binaryCollation) : CellContext(binaryCollation)

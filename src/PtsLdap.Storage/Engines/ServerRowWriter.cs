@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Engines;
 
 /// <summary>
 /// Writes rows to a database server. EF Core writes the SQL, except that large inserts use the engine's own bulk copy.

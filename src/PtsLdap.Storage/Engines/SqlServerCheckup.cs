@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Engines;
 
 /// <summary>Looks for the settings of a SQL Server database that would do harm.</summary>
 internal static class SqlServerCheckup

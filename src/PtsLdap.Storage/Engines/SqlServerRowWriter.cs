@@ -1,10 +1,10 @@
 using System.Data;
-using System.Globalization;
 using Microsoft.Data.SqlClient;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Engines;
 
 /// <summary>Writes rows to SQL Server, with <see cref="SqlBulkCopy"/> for large inserts.</summary>
 internal sealed class SqlServerRowWriter(CellContext context) : ServerRowWriter(context)

@@ -1,9 +1,9 @@
-using System.Globalization;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Tables;
 using SQLitePCL;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Engines;
 
 /// <summary>
 /// Writes rows to SQLite. It prepares each statement once, and binds values by position. With no network in between,

@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Expiry;
 
 /// <summary>
 /// Leaves out of a cell the memberships that have reached their end. So no answer has one, though its removal is not

@@ -1,4 +1,6 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Storage.Explaining;
 
 /// <summary>Explains to one caller why a user holds a group, or does not.</summary>
 public sealed class AccessExplainer

@@ -1,6 +1,6 @@
-using System.Text.Json.Serialization;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Explaining;
 
 /// <summary>Why a user holds a group, or does not.</summary>
 [JsonConverter(typeof(JsonStringEnumConverter<AccessReason>))]

@@ -1,4 +1,6 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Storage.Explaining;
 
 /// <summary>What the journal says of some memberships. While the database is away, it says nothing.</summary>
 /// <param name="cell">The cell as it is now.</param>

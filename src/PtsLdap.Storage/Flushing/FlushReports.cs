@@ -1,6 +1,6 @@
-using System.Text.Json;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Flushing;
 
 /// <summary>Brings the status of flushing from the node that does it to whoever asks, on any node.</summary>
 public sealed class FlushReports

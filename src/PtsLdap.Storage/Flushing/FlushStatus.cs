@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Flushing;
 
 /// <summary>How far the file servers have been told of the changes.</summary>
 /// <param name="Node">The node that flushes, or null if none does.</param>

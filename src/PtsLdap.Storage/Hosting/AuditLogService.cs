@@ -1,7 +1,7 @@
-using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
+using PtsLdap.Storage.Audit;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>Runs <see cref="AuditLog"/>. A restart is safe, because it goes on from where the files end.</summary>
 internal sealed class AuditLogService(

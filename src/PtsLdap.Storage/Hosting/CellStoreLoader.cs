@@ -1,7 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>Opens the store on a thread of its own, so that the host can be built in the meantime.</summary>
 /// <remarks>

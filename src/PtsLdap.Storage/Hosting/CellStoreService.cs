@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Hosting;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>
 /// The store's writer and replica as a hosted service. Its start waits until the cell is loaded, so every later service

@@ -1,6 +1,4 @@
-using Microsoft.Extensions.Logging;
-
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>
 /// Has the memberships removed when they reach their end. It runs on every node: whichever commits first removes them.

@@ -1,6 +1,4 @@
-using Microsoft.Extensions.Logging;
-
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>
 /// Sends this node's heartbeats, which also take and renew the lease. A restart is safe, because a lease that is not

@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>What the audit log and journal retention need to know, besides <see cref="StoreSettings"/>.</summary>
 internal sealed class JournalWorkerOptions

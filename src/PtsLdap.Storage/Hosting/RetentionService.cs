@@ -1,7 +1,7 @@
-using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>Runs <see cref="Retention"/>. A restart is safe, because each pruning reads every position anew.</summary>
 internal sealed class RetentionService(

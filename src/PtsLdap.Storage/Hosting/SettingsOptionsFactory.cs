@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Options;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>Makes options from a section of the settings that has already been read, in place of a blank one.</summary>
 internal sealed class SettingsOptionsFactory<TSettings>(

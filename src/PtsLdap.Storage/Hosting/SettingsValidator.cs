@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Options;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>Validates options with the section's own list of problems.</summary>
 internal sealed class SettingsValidator<TSettings>(Func<TSettings, IEnumerable<string>> problemsOf)

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>
 /// Puts the store and its workers on the Generic Host. The host supplies a <see cref="TimeProvider"/> and logging.

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Hosting;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>
 /// Sweeps the tokens once, before HTTP opens. An earlier version may have left some that are now ended.

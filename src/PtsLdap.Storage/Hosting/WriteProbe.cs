@@ -1,6 +1,4 @@
-using System.Globalization;
-
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Hosting;
 
 /// <summary>
 /// Writes a memo, so that a store which can only be read is noticed before the first change. Anyone may ask whether the

@@ -1,8 +1,7 @@
 using System.IO.Compression;
-using System.Text.Json;
-using System.Text.Json.Serialization;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>
 /// Defines the backup format, and writes it. A backup is lines of JSON, compressed with gzip. The first line is a

@@ -1,8 +1,7 @@
 using System.IO.Compression;
-using System.Text;
-using System.Text.Json;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>
 /// Reads a <see cref="Backup"/> from start to end. If anything in it is wrong, the reader throws an

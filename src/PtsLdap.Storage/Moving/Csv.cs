@@ -1,8 +1,7 @@
-using System.Globalization;
-using System.Text;
 using CsvHelper;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>Writes CSV that a spreadsheet can open safely.</summary>
 public sealed class Csv : IDisposable

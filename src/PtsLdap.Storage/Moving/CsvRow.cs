@@ -1,8 +1,7 @@
-using System.Globalization;
 using CsvHelper;
 using CsvHelper.Configuration;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>One row of a CSV text.</summary>
 /// <param name="Number">Counts from 1 and includes blank rows, so that it is the number a spreadsheet shows.</param>

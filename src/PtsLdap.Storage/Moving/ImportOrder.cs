@@ -1,4 +1,7 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Recovery;
+
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>The options of one import or restore, and who asked for it.</summary>
 /// <param name="Source">Where the entries came from, as the journal will say it.</param>

@@ -1,6 +1,11 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Writing;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>
 /// Replaces the whole cell in one transaction. A running server sees the journal row that records this, and loads the

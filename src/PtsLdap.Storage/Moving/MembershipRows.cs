@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>The result of comparing the rows of a <see cref="MembershipTable"/> with the cell.</summary>
 /// <param name="Additions">The memberships that the cell lacks.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>Reads and writes a table with a group and a member in each row, as a spreadsheet saves it.</summary>
 public static class MembershipTable

@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>Where the groups and the members are in the text of a <see cref="MembershipTable"/>.</summary>
 /// <param name="HeaderRow">The number of the row with the headings, or 0 if there is none.</param>

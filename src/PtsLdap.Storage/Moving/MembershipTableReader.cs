@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>
 /// Tries the rows of a <see cref="MembershipTable"/>, each against the cell that those before it leave.

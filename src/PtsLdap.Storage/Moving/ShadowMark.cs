@@ -1,4 +1,6 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Tables;
+
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>
 /// Says that a store only mirrors a ptserver. Without it, a shadow that is started by mistake would undo every change

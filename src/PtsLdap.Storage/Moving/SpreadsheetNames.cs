@@ -1,6 +1,4 @@
-using System.Text;
-
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Moving;
 
 /// <summary>Matches names that have been through a spreadsheet with the entries of the cell.</summary>
 public static class SpreadsheetNames

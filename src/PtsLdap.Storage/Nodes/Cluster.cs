@@ -1,7 +1,9 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Writing;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Nodes;
 
 /// <summary>
 /// The nodes that share a database, and the lease that lets one of them, the leader, run the sync. On SQLite this node

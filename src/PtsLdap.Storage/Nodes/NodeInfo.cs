@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Nodes;
 
 // One of the servers that share a database, as its last heartbeat describes it.
 // A summary here would become part of the released OpenAPI document.

@@ -1,6 +1,9 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Writing;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Nodes;
 
 /// <summary>This node's copy of the cell. The writer and the <see cref="Watcher"/> both move it on.</summary>
 /// <param name="guard">Null for a command that works beside the servers.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Nodes;
 
 /// <summary>Tells whether a query has been waiting for too long.</summary>
 /// <remarks>

@@ -1,6 +1,7 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Nodes;
 
 /// <summary>
 /// The thread that keeps the replica up to date with other writers, and knows whether the database is away.

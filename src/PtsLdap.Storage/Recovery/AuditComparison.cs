@@ -1,4 +1,8 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>How an audit log compares with the journal.</summary>
 /// <param name="LostRows">The log's rows after the last one that the journal has too.</param>

@@ -1,4 +1,11 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Protection.Recovery;
+using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Tokens;
+
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>
 /// Carries over what the restore of a backup must not forget. It asks the store that is replaced, the node's own files,
@@ -181,7 +188,7 @@ internal sealed class BackupRecovery
         var revoked = _evidence.RevokedTokenIds();
         var endsAll = !isComplete && _order.Options?.KeepTokens != true;
         return writer.EndTokens(token =>
-            endsAll || token.Kind == TokenKind.Link || revoked.Contains(Tokens.IdOf(token))
+            endsAll || token.Kind == TokenKind.Link || revoked.Contains(TokenStore.IdOf(token))
         );
     }
 

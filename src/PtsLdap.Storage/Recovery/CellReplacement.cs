@@ -1,6 +1,10 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Protection.Recovery;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>
 /// Carries over what an import of a whole cell must not forget. Create it before the tables are cleared.

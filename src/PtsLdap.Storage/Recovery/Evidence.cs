@@ -1,4 +1,7 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Protection.Recovery;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>What is known of a cell as it was before it went back in time, from whatever remembers it.</summary>
 internal sealed class Evidence

@@ -1,4 +1,7 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Copying;
+
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>
 /// What a node keeps outside the database. With it, the node can tell when the store has gone back in time.

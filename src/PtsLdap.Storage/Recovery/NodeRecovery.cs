@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>Compares a store with a node's files, without a server.</summary>
 public sealed class NodeRecovery(Database database, NodeFiles files, TimeProvider time)

@@ -1,4 +1,10 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Protection.Recovery;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Storage.Writing;
+
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>Records that a node has found the store earlier than it had seen it.</summary>
 internal sealed class NoticedLoss
@@ -95,7 +101,7 @@ internal sealed class NoticedLoss
         return writer.EndTokens(token =>
         {
             var mayBeRevoked = !isComplete || token.Kind == TokenKind.Link;
-            return revoked.Contains(Tokens.IdOf(token)) || (mayBeRevoked && token.Issued < issuedBefore);
+            return revoked.Contains(TokenStore.IdOf(token)) || (mayBeRevoked && token.Issued < issuedBefore);
         });
     }
 }

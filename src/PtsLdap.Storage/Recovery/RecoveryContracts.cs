@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>Whether the store has gone back in time, and what is known of it.</summary>
 /// <param name="NeedsAttention">Whether it has, and no administrator has acknowledged that.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>What an import or a restore may know besides the store that it replaces.</summary>
 /// <param name="Node">The files of the node on which it runs.</param>

@@ -1,6 +1,7 @@
-using System.Text.Json;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>A row of the journal that says that earlier rows were discarded: by a restore, or by a loss.</summary>
 internal sealed record Rollback(JournalRecord Record, RollbackDetails Details)

@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>What the journal's row about an import, a restore or a loss holds. The names are stored.</summary>
 internal sealed record RollbackDetails

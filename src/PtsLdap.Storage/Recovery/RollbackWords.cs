@@ -1,4 +1,6 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Protection.Recovery;
+
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>Tells an administrator what a restore or a loss has done, in sentences.</summary>
 internal static class RollbackWords

@@ -1,6 +1,10 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Protection.Recovery;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Writing;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>
 /// The writes that make an earlier state of a store safe to use. They run under the lock on the cell's row.

@@ -1,7 +1,6 @@
-using System.Text.Json;
 using Microsoft.Win32.SafeHandles;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>
 /// Keeps a node's last <see cref="Sighting"/> in a file. It is written before a change is acknowledged, so it is right

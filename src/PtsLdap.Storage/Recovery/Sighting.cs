@@ -1,4 +1,7 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>
 /// The store as a node last saw it: its place in the journal, and its counters. The names are stored.

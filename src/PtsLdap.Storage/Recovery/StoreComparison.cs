@@ -1,4 +1,7 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>How a store stands to what a node has seen of it.</summary>
 internal enum StoreState

@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Recovery;
 
 /// <summary>
 /// Stands between a node and each load of the cell. It remembers what the node has seen, records it if the store has

@@ -2,7 +2,7 @@ using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>A column of a <see cref="Table"/>.</summary>
 internal sealed class Column(IProperty property)

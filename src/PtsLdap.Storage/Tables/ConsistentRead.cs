@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>A transaction in which a context reads the whole store as it is at one moment.</summary>
 internal sealed class ConsistentRead : IDisposable

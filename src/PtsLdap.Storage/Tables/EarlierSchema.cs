@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>
 /// Reads a store that has not been migrated yet, so that an operator can see a plan before the upgrade. Migrations only

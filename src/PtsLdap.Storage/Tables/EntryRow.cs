@@ -1,6 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>A user or a group, without its memberships.</summary>
 internal sealed class EntryRow

@@ -1,6 +1,7 @@
 using System.ComponentModel.DataAnnotations;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>One row of the journal, as it is stored. <see cref="JournalRecord"/> is its public form.</summary>
 internal sealed class JournalRow
@@ -28,12 +29,12 @@ internal sealed class JournalRow
 
     public int? EntryId { get; init; }
 
-    [MaxLength(Protection.EntryName.MaxBytes)]
+    [MaxLength(Protection.Entries.EntryName.MaxBytes)]
     public string? EntryName { get; init; }
 
     public int? OtherId { get; init; }
 
-    [MaxLength(Protection.EntryName.MaxBytes)]
+    [MaxLength(Protection.Entries.EntryName.MaxBytes)]
     public string? OtherName { get; init; }
 
     public string? Before { get; init; }

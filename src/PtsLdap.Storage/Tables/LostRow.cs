@@ -1,4 +1,6 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>
 /// A row that the journal had before the store went back in time. It is kept so that it can be replayed.

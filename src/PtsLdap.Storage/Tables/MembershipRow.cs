@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>One direct membership.</summary>
 /// <param name="Until">When it ends by itself, if it does.</param>

@@ -1,6 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>The last heartbeat of a node, with how far its copy of the cell and its audit log have come.</summary>
 internal sealed record NodeRow(

@@ -1,4 +1,6 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Nodes;
+
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>A process that may be answering reads without asking the database. See <see cref="ReadLease"/>.</summary>
 /// <param name="Stamp">A random number that stands for the process.</param>

@@ -1,7 +1,7 @@
 using System.ComponentModel.DataAnnotations;
 using System.ComponentModel.DataAnnotations.Schema;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>An id that no entry has any longer. It may still be on ACLs, so it is not allocated again.</summary>
 internal sealed record RetiredRow(int Id)

@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>Writes rows within the context's transaction.</summary>
 internal abstract class RowWriter(CellContext context) : IDisposable

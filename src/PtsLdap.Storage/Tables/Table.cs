@@ -2,7 +2,7 @@ using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>A table as EF Core's model describes it, for the row writers that do not write through EF Core.</summary>
 internal sealed class Table(IEntityType type)

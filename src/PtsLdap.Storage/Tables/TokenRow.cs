@@ -1,6 +1,7 @@
 using System.ComponentModel.DataAnnotations;
+using PtsLdap.Storage.Tokens;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tables;
 
 /// <summary>A bearer token. The row holds the hash of the secret, never the secret.</summary>
 internal sealed record TokenRow

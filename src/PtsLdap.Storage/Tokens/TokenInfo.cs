@@ -1,6 +1,6 @@
-using System.Text.Json.Serialization;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tokens;
 
 /// <summary>A token, without its secret.</summary>
 /// <param name="Id">The start of the token's hash, by which it is listed and revoked.</param>

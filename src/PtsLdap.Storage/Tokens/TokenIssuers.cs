@@ -1,6 +1,7 @@
-using System.Text.Json;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tokens;
 
 /// <summary>Reads and writes <see cref="TokenRow.Issuers"/>.</summary>
 internal static class TokenIssuers
@@ -32,7 +33,7 @@ internal static class TokenIssuers
         var rows = context
             .Journal.Where(row => row.Event == JournalEvent.TokenIssued && row.EntryId == userId && row.Time == issued)
             .ToList();
-        var issuing = rows.Find(row => row.After?.Contains(Tokens.IdOf(token), StringComparison.Ordinal) == true);
+        var issuing = rows.Find(row => row.After?.Contains(TokenStore.IdOf(token), StringComparison.Ordinal) == true);
         if (issuing?.ActorId is not { } actorId)
         {
             return null;

@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tokens;
 
 /// <summary>How a token came about. The names are stored as text.</summary>
 [JsonConverter(typeof(JsonStringEnumConverter<TokenKind>))]

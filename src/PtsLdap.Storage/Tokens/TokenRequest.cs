@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tokens;
 
 /// <summary>A token that an administrator asks for.</summary>
 /// <param name="AsLink">Whether the token can only be traded for a session, once. The session has the same limits.</param>
@@ -30,11 +30,11 @@ public sealed record TokenRequest(EntryId User, TimeSpan Lifetime, bool AsLink =
             return new Refusal(RefusalCode.NotUser, $"{user.Name} is not a local user, so it cannot have a token.");
         }
 
-        if (Lifetime <= TimeSpan.Zero || Lifetime > Tokens.MaxLifetime)
+        if (Lifetime <= TimeSpan.Zero || Lifetime > TokenStore.MaxLifetime)
         {
             return new Refusal(
                 RefusalCode.BadArgument,
-                $"A token lives for between a second and {Tokens.MaxLifetime.Days} days."
+                $"A token lives for between a second and {TokenStore.MaxLifetime.Days} days."
             );
         }
 

@@ -1,4 +1,6 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Tables;
+
+namespace PtsLdap.Storage.Tokens;
 
 /// <summary>
 /// Lists the tokens that have ended with their issuer, so that the operator knows which scripts need a new one. A token

@@ -1,6 +1,7 @@
-using System.Text.Json;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tokens;
 
 /// <summary>Why a token that has not expired is ended for good.</summary>
 internal enum TokenEnd
@@ -102,7 +103,7 @@ internal sealed class TokenRules(Cell cell, Policy policy)
     public TokenInfo InfoOf(TokenRow row, Entry holder)
     {
         var scope = ScopeOf(row);
-        return new TokenInfo(Tokens.IdOf(row), Party.Of(holder.Ref), row.Kind, row.Issued, row.Expires)
+        return new TokenInfo(TokenStore.IdOf(row), Party.Of(holder.Ref), row.Kind, row.Issued, row.Expires)
         {
             Issuer = IssuerOf(row),
             NeedsReview = row.Ended is not null,

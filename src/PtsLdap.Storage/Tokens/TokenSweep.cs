@@ -1,6 +1,9 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Writing;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Tokens;
 
 /// <summary>
 /// Ends and audits the tokens that a batch of changes has ended, in the same transaction. So they stay ended,
@@ -20,7 +23,7 @@ internal sealed class TokenSweep(Policy policy, Origin origin)
         {
             var values = new
             {
-                TokenId = Tokens.IdOf(token),
+                TokenId = TokenStore.IdOf(token),
                 token.Kind,
                 token.Expires,
                 Reason = reason,

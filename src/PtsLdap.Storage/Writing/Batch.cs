@@ -1,4 +1,8 @@
-namespace PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Tokens;
+
+namespace PtsLdap.Storage.Writing;
 
 /// <summary>What the requests that share one transaction have decided so far.</summary>
 internal sealed class Batch(Snapshot start, Policy policy, DateTimeOffset now)

@@ -1,7 +1,7 @@
 using System.Data.Common;
-using System.Text;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Writing;
 
 /// <summary>
 /// Collects the rows of a commit as one text of plain SQL, which a database server runs in one round trip. Every value

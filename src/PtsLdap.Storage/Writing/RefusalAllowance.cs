@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Writing;
 
 /// <summary>Limits the journal rows that anonymous callers can cause, so that they cannot fill the disk.</summary>
 internal sealed class RefusalAllowance

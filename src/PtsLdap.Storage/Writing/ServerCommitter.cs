@@ -2,8 +2,10 @@ using System.Data;
 using System.Data.Common;
 using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Writing;
 
 /// <summary>
 /// Commits batches to a database server, on one connection. A node that writes alone needs one round trip for each.

@@ -1,8 +1,10 @@
 using System.Data;
 using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Writing;
 
 /// <summary>What became of a batch whose transaction ended with a fault.</summary>
 internal enum CommitOutcome

@@ -1,4 +1,4 @@
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Writing;
 
 /// <summary>One caller's request, from the time it enters the writer's queue until it is answered.</summary>
 internal sealed class WriteRequest(Action<Batch> decide)

@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Storage.Tables;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Storage.Writing;
 
 /// <summary>
 /// The one thread that writes to the store. It commits all waiting requests in one transaction, and only then

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Checks;
 
 /// <summary>
 /// What a check of the directory has found, if it has not failed. A plain text means that all is well.

@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Checks;
 
 /// <summary>The doctor's check that the servers can be compared, and that each receives the others' changes.</summary>
 internal static class ReplicationCheck

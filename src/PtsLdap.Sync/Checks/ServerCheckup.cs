@@ -1,7 +1,12 @@
 using PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Replication;
 using PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Checks;
 
 /// <summary>The doctor's checks of one server of the directory.</summary>
 internal sealed class ServerCheckup(
@@ -121,7 +126,7 @@ internal sealed class ServerCheckup(
 
     private CheckResult Connect()
     {
-        using var connection = DirectoryConnection.Open(_settings, server, cancellation);
+        using var connection = ServerConnection.Open(_settings, server, cancellation);
         return _settings.UsesTls(server)
             ? $"{server} answers over TLS, and its certificate is trusted"
             : $"{server} answers, without TLS";

@@ -1,3 +1,8 @@
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Following.Scoping;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Following;
 
 /// <summary>Turns an administrator's verdict on some AFS entries into one command. It does no I/O.</summary>

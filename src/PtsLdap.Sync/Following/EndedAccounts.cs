@@ -1,3 +1,8 @@
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
+
 namespace PtsLdap.Sync.Following;
 
 /// <summary>

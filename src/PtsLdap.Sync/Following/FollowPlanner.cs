@@ -1,4 +1,15 @@
-using System.Collections.Immutable;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Following.Applying;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Following.Reporting;
+using PtsLdap.Sync.Following.Scoping;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following;
 

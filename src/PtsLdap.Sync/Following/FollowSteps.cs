@@ -1,3 +1,7 @@
+using PtsLdap.Sync.Following.Applying;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Following.Reporting;
+
 namespace PtsLdap.Sync.Following;
 
 /// <summary>The steps of one run of following, in order. Planning does no I/O.</summary>

@@ -1,3 +1,13 @@
+using PtsLdap.Sync.Checks;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Polling;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Following.Reporting;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Following;
 
 /// <summary>The doctor's check that the followed people and groups can be read.</summary>

@@ -1,8 +1,10 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Hosting;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Hosting;
 
 /// <summary>
 /// Runs <see cref="DirectorySync"/>. A restart is safe, because it begins from what is stored, as a new leader does.

@@ -1,8 +1,10 @@
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Hosting;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Hosting;
 
 /// <summary>Puts the sync on the Generic Host.</summary>
 public static class SyncServiceCollectionExtensions

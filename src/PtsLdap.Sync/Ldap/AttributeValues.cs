@@ -1,6 +1,7 @@
 using System.DirectoryServices.Protocols;
+using PtsLdap.Sync.Ldap.Replication;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>
 /// Gives the values of an attribute as texts. Only Active Directory has binary ones that the sync reads.

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>The schema and behaviour in which OpenLDAP, 389 Directory Server and Active Directory differ.</summary>
 /// <param name="GroupClass">The object class of a published group.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>
 /// The directory could not be reached, or did not answer in full. The message names the cause, and holds no secret.

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>An entry as a search returned it.</summary>
 internal sealed record LdapEntry(Dn Dn, IReadOnlyDictionary<string, string[]> Attributes)

@@ -1,13 +1,17 @@
 using System.DirectoryServices.Protocols;
-using System.Globalization;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Referrals;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>
 /// Reads and writes a directory over one connection. A read gives everything that was asked for, or throws
 /// <see cref="DirectoryFaultException"/>.
 /// </summary>
-internal sealed class LdapSession(DirectoryConnection connection, RootDse root, Dialect dialect) : IDisposable
+internal sealed class LdapSession(ServerConnection connection, RootDse root, Dialect dialect) : IDisposable
 {
     // This is within the default limits of all three kinds of directory.
     private const int PageSize = 500;
@@ -31,7 +35,7 @@ internal sealed class LdapSession(DirectoryConnection connection, RootDse root, 
     public Func<bool>? MayWrite { get; set; }
 
     /// <summary>Reads over a connection as whoever it is bound as, and knows nothing of the server.</summary>
-    public static LdapSession Anonymous(DirectoryConnection connection) =>
+    public static LdapSession Anonymous(ServerConnection connection) =>
         new(connection, RootDse.From(entry: null), Dialect.Of(DirectoryKind.OpenLdap));
 
     /// <summary>Reads one entry. It gives null if there is no such entry, or if the filter does not match it.</summary>

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>One request that changes the directory. The four kinds below are all that there are.</summary>
 internal abstract record LdapWrite(Dn Dn);

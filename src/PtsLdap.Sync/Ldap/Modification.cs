@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>What a <see cref="Modification"/> does. In small letters, these names are LDIF's keywords.</summary>
 internal enum Operation

@@ -1,6 +1,9 @@
 using System.DirectoryServices.Protocols;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Referrals;
+using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>Checks a user's password by binding as the directory entry to which the user is linked.</summary>
 internal static class PasswordCheck
@@ -34,7 +37,7 @@ internal static class PasswordCheck
         }
 
         // The bind goes to the server that has just confirmed the UUID.
-        using var userConnection = DirectoryConnection.Open(account.Settings, found.Session.Server, cancellation);
+        using var userConnection = ServerConnection.Open(account.Settings, found.Session.Server, cancellation);
         try
         {
             userConnection.Bind(link.Dn, password);

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>The containers that publishing fills. Nothing inside them is ever read as a person, or followed.</summary>
 internal sealed class PublishedContainers

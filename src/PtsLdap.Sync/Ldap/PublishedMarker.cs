@@ -1,7 +1,7 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
+using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>
 /// The AFS id that every published entry carries. Publishing recognises its own entries by it, and following uses it

@@ -1,6 +1,8 @@
 using System.DirectoryServices.Protocols;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>Decides what a server's response means, and puts it into words for the operator.</summary>
 internal static class ResponseChecks

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>What a server says of itself in its root DSE, which is the entry with the empty DN (RFC 4512).</summary>
 /// <param name="Kind">Null if the server is of no kind that is known, or hides its root DSE.</param>

@@ -1,6 +1,6 @@
 using System.DirectoryServices.Protocols;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap;
 
 /// <summary>Turns an <see cref="LdapWrite"/> into the request that System.DirectoryServices.Protocols sends.</summary>
 internal static class WriteRequests

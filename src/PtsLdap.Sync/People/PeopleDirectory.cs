@@ -1,6 +1,8 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.People;
 
 /// <summary>
 /// Asks the directory for people's real names and mail addresses. They are never stored, so they are in no backup or

@@ -1,4 +1,10 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Referrals;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.People;
 
 /// <summary>Searches for people over one session, and gives the real names of those who are users of the cell.</summary>
 internal sealed class PeopleSearch(LdapSession session, DirectorySettings settings, Cell cell)
@@ -53,7 +59,7 @@ internal sealed class PeopleSearch(LdapSession session, DirectorySettings settin
     {
         if (settings.Follow is { } follow)
         {
-            var searches = Following.FollowedSearch.ForEveryLogin(session, settings, follow.Users);
+            var searches = FollowedSearch.ForEveryLogin(session, settings, follow.Users);
             return searches.Select(search => new Scope(search.Base, search.Filter));
         }
 

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.People;
 
 /// <summary>What the directory says of the person behind a user. Either is null if the directory has none.</summary>
 public sealed record Person(string? Name, string? Mail);

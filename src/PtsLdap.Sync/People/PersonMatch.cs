@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap;
+
+namespace PtsLdap.Sync.People;
 
 /// <summary>Says which AFS user a person in the directory is.</summary>
 internal static class PersonMatch

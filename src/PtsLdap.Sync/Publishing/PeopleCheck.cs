@@ -1,3 +1,10 @@
+using PtsLdap.Sync.Checks;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Referrals;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>The doctor's check that the people under Directory.PeopleBase can be read.</summary>

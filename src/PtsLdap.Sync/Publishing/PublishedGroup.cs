@@ -1,3 +1,12 @@
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Publishing.Writing;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Tells where a group is published without asking the directory.</summary>

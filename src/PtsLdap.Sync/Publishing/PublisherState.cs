@@ -1,3 +1,8 @@
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Writing;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>What the publisher knows between runs. It is replaced as a whole, so that any thread may read it.</summary>

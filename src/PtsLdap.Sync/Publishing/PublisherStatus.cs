@@ -1,3 +1,11 @@
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Writing;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
 namespace PtsLdap.Sync.Publishing;
 
 /// <summary>Works out what <c>ptsldap sync status</c> shows about publishing.</summary>

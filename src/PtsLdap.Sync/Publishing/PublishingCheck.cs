@@ -1,4 +1,8 @@
-using System.Globalization;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing;
 

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Requests;
 
 /// <summary>Asks that publishing takes over entries that someone else has made at the DNs of some groups.</summary>
 /// <param name="Groups">

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Requests;
 
 /// <summary>What happens to one group when it starts to follow the directory.</summary>
 /// <param name="Name">Its name before.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Requests;
 
 /// <summary>Asks that existing groups follow groups of the directory, and keep their ids.</summary>
 /// <param name="KeepNames">Whether the groups keep their names, owners and flags too.</param>

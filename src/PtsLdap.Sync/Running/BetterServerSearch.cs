@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap.Connecting;
+
+namespace PtsLdap.Sync.Running;
 
 /// <summary>Tries again and again, on another thread, to open a better server than the one in use.</summary>
 internal sealed class BetterServerSearch : IDisposable

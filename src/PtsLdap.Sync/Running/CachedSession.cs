@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Running;
 
 /// <summary>
 /// Keeps one LDAP session open from run to run, and opens another when that one has been closed. While the session is

@@ -1,7 +1,7 @@
-using System.Collections.Immutable;
 using System.Threading.Channels;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>
 /// The callers who wait for a full run of one <see cref="SyncWorker"/>. Any thread may call <see cref="AddAsync"/>.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>
 /// A full run leaves much garbage, and the server then allocates so little that it could lie there until the next one.

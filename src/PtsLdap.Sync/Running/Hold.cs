@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
-using System.Text;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>
 /// Removals that a safeguard has stopped until an administrator approves them. An approval covers exactly these

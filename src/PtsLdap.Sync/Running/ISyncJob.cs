@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Running;
 
 /// <summary>
 /// One direction of the sync: publishing or following. <see cref="SyncWorker"/> decides when it runs, and deals with

@@ -1,6 +1,6 @@
-using System.Collections.Immutable;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>What a job's latest run left unsolved. It is replaced whole, so that any thread may read it.</summary>
 internal sealed record JobState(IReadOnlyList<Trouble> Troubles, Hold? Hold)

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap;
+
+namespace PtsLdap.Sync.Running;
 
 /// <summary>
 /// The long read of a full run. It has a thread and a session of its own, so that partial runs can go on beside it.

@@ -2,7 +2,7 @@ using Polly;
 using Polly.CircuitBreaker;
 using Polly.Retry;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>
 /// How a failed run is retried: without end, and with growing delays. After many failures in a row, a circuit breaker

@@ -1,8 +1,10 @@
-using System.Collections.Immutable;
 using System.Diagnostics.Metrics;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>
 /// Records the runs of one direction in the status, the log and the metrics. One thread adds runs, and any thread may

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Running;
 
 /// <summary>What a run has done so far. Other threads read only <see cref="Progress"/>.</summary>
 /// <param name="maxLines">How many lines of the diff are kept. The counts cover all changes.</param>

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Sync.Running;
 
 /// <summary>What planning reads of the store. It can be had without opening the store as a server does.</summary>
 /// <param name="ReadMemos">Gives the memos of one topic.</param>

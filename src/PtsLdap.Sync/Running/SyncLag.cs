@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>How far one direction of the sync is behind.</summary>
 /// <param name="Changes">How many journal rows have not been published.</param>

@@ -1,10 +1,11 @@
-using System.Collections.Immutable;
 using System.Diagnostics;
-using Microsoft.Extensions.Logging;
 using Polly;
 using Polly.CircuitBreaker;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>
 /// Runs one job: in full at the start, on a timer and on request, and in part whenever the job has work. Only one run

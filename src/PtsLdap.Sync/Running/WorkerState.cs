@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>Where a <see cref="SyncWorker"/> stands between two steps.</summary>
 internal enum WorkerState

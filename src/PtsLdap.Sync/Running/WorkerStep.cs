@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running;
 
 /// <summary>What a <see cref="SyncWorker"/> does next.</summary>
 internal enum WorkerStep

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>How PtsLdap signs in to the directory.</summary>
 public enum BindMethod

@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>The product that the directory's servers run.</summary>
 public enum DirectoryKind

@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>
 /// The settings section <c>Directory</c>: how to reach the LDAP directory, where its people are, and what to sync.

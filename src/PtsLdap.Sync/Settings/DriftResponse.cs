@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>What publishing does about drift, which is an edit that someone else made to a published entry.</summary>
 public enum DriftResponse

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>
 /// The settings section <c>Directory.Follow</c>. To follow the directory is to make its people and groups into users

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>The settings section <c>Directory.Follow.Groups</c>: which LDAP groups become groups of the cell.</summary>
 public sealed class FollowedGroups

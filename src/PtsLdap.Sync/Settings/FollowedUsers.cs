@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>The settings section <c>Directory.Follow.Users</c>: which people become users of the cell.</summary>
 public sealed class FollowedUsers

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>The form in which a posixGroup is published.</summary>
 public enum PosixSchema

@@ -1,6 +1,6 @@
 using System.IO.Enumeration;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>
 /// The settings section <c>Directory.Publish</c>. To publish is to write the cell's groups to the directory.

@@ -1,6 +1,4 @@
-using System.Globalization;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>
 /// The settings section <c>Directory.Safeguards</c>. It limits the removals that nobody asked for in one run. A run

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
+using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Settings;
 
 /// <summary>Checks of single settings. Each returns a message for the operator, or null if the value is good.</summary>
 internal static partial class SettingChecks

@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.OpenApi;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.OpenApi;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The parts of the OpenAPI document that do not come from the endpoints.</summary>
 internal static class ApiDocument

@@ -1,7 +1,14 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
+using PtsLdap.Protection.Recovery;
+using PtsLdap.Storage.Explaining;
+using PtsLdap.Storage.Flushing;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>
 /// The JSON serializers of the API's bodies. They are generated at build time, so that the command line starts without

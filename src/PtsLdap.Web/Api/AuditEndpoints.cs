@@ -1,7 +1,9 @@
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.Extensions.Hosting;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The API's search of the journal, which is the audit trail.</summary>
 internal static class AuditEndpoints

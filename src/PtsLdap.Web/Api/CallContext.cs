@@ -1,4 +1,8 @@
-namespace PtsLdap.Web;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.SignIn;
+
+namespace PtsLdap.Web.Api;
 
 /// <summary>The caller of one HTTP request, and access to the cell with that caller's rights.</summary>
 internal sealed class CallContext(CellStore store, Origin origin, bool isConfidential, bool hasKerberosTicket = false)

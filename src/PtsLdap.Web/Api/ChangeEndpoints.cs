@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The API's calls that change users and groups. Each sends one command, which checks the rights.</summary>
 internal static class ChangeEndpoints

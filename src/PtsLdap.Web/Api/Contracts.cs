@@ -1,6 +1,7 @@
-using System.Text.Json.Serialization;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 // These are the JSON bodies of the API. Their XML comments are copied into the OpenAPI document, which is a released
 // interface. Notes that are meant only for readers of the code are therefore ordinary comments.

@@ -1,7 +1,7 @@
 using Microsoft.Net.Http.Headers;
 using Microsoft.OpenApi;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>Carries versions in the headers ETag and If-Match (RFC 9110).</summary>
 internal static class ETags

@@ -1,6 +1,6 @@
-using System.Globalization;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>Finds the user or group that a caller means by a text.</summary>
 internal static class EntryLookup

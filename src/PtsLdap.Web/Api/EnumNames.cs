@@ -1,7 +1,4 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>
 /// Reads the values of enums by their names alone. .NET's own parsers also take any number, and several names with

@@ -1,10 +1,13 @@
-using System.Text.Json;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Web.Console;
+using PtsLdap.Web.Console.Pages;
+using PtsLdap.Web.SignIn;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>
 /// Turns an unreadable request, a failed sign-in, or an unreachable store or directory into a reply that names the
@@ -103,7 +106,7 @@ internal sealed partial class ErrorMiddleware(RequestDelegate next, Kerberos ker
         else
         {
             var request = http.RequestServices.GetRequiredService<ConsoleRequest>();
-            reply = await request.ShowAsync<Pages.Refused>(refusal.Reason, status ?? Problems.StatusOf(refusal));
+            reply = await request.ShowAsync<Refused>(refusal.Reason, status ?? Problems.StatusOf(refusal));
         }
 
         await reply.ExecuteAsync(http);

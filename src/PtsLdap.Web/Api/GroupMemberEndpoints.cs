@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The API's calls that read and set all members of a group.</summary>
 internal static class GroupMemberEndpoints

@@ -1,6 +1,8 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Explaining;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The API's calls about when memberships end, and why a user holds a group.</summary>
 internal static class MembershipEndpoints

@@ -1,6 +1,9 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>
 /// The API's calls for administrators: past memberships, restoring a group, the nodes and the file servers.

@@ -1,4 +1,6 @@
-namespace PtsLdap.Web;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Web.Api;
 
 /// <summary>
 /// The query parameters that choose one page of a list. <c>After</c> is the key of the last item seen and not an

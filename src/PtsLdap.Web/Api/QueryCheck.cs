@@ -1,7 +1,6 @@
-using System.Text.Json;
 using Microsoft.AspNetCore.Http.Metadata;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>
 /// Refuses a query string that the route would read only in part. A misspelt filter or dry run must not be taken for

@@ -1,6 +1,8 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.SignIn;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The API's calls that read users and groups. <see cref="CellView"/> checks the rights.</summary>
 internal static class ReadEndpoints

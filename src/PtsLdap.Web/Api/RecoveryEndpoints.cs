@@ -1,6 +1,10 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using PtsLdap.Protection.Recovery;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Recovery;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The API's calls for a store that has gone back in time. Auditors may use those that only show.</summary>
 internal static class RecoveryEndpoints

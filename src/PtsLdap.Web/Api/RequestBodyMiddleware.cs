@@ -1,8 +1,7 @@
-using System.Text;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Net.Http.Headers;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>Marks a route whose body may be larger than <see cref="HttpDoor.MaxRequestBytes"/>.</summary>
 internal sealed record LargeBody(int MaxBytes);

@@ -1,6 +1,8 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using PtsLdap.Sync;
+using PtsLdap.Sync.People;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The API's calls that find entries, and the people behind users.</summary>
 internal static class SearchEndpoints

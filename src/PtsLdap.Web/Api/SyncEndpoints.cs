@@ -1,6 +1,9 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using PtsLdap.Sync;
+using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The API's calls that show and operate the directory sync. Auditors may use those that only show.</summary>
 internal static class SyncEndpoints

@@ -1,4 +1,7 @@
-namespace PtsLdap.Web;
+using PtsLdap.Sync;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Web.Api;
 
 /// <summary>Asks for one page of the troubles, or of the held removals, of one direction of the sync.</summary>
 /// <param name="After">How many items to pass over. These lists have no keys, and are made anew by each run.</param>

@@ -1,6 +1,9 @@
 using Microsoft.AspNetCore.Http.HttpResults;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Web.SignIn;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Api;
 
 /// <summary>The API's calls that issue, list and revoke tokens, and that start a session.</summary>
 internal static class TokenEndpoints
@@ -104,6 +107,6 @@ internal static class TokenEndpoints
             return TimeSpan.FromSeconds(Math.Clamp(seconds, min: 0, max: int.MaxValue));
         }
 
-        return token.Link ? DefaultLinkLifetime : Tokens.DefaultLifetime;
+        return token.Link ? DefaultLinkLifetime : TokenStore.DefaultLifetime;
     }
 }

@@ -1,4 +1,6 @@
-namespace PtsLdap.Web;
+using PtsLdap.Sync.People;
+
+namespace PtsLdap.Web.Api;
 
 /// <summary>
 /// The real names that one caller may see: if any, then those of the users whom the caller may examine.

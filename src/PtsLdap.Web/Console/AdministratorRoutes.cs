@@ -1,7 +1,11 @@
 using Microsoft.Extensions.DependencyInjection;
-using PtsLdap.Web.Pages;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Web.Api;
+using PtsLdap.Web.Console.Pages;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>
 /// The console's routes for the audit trail, the sync, the file servers, recovery, and restoring a group. Auditors may

@@ -1,8 +1,8 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
-using System.Text;
+using PtsLdap.Storage.Tokens;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>
 /// Protects the console against cross-site request forgery. Each form sends back a token that is derived from a cookie.
@@ -18,7 +18,7 @@ internal static class AntiForgery
         var secret = http.Request.Cookies[Cookies.Session] ?? http.Request.Cookies[Cookies.Visitor];
         if (secret is null)
         {
-            secret = Tokens.NewSecret();
+            secret = TokenStore.NewSecret();
             Cookies.Set(http, Cookies.Visitor, secret);
         }
 

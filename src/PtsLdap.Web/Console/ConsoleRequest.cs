@@ -1,12 +1,13 @@
-using System.Globalization;
 using System.Numerics;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Web;
 using Microsoft.AspNetCore.Http.Features;
-using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Primitives;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>One request to the console. It gives a page the caller and the request's values, and renders it.</summary>
 internal sealed class ConsoleRequest(

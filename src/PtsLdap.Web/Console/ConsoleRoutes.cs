@@ -1,8 +1,13 @@
-using System.Globalization;
 using Microsoft.AspNetCore.Components;
-using PtsLdap.Web.Pages;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Explaining;
+using PtsLdap.Web.Api;
+using PtsLdap.Web.Console.Jobs;
+using PtsLdap.Web.Console.Members;
+using PtsLdap.Web.Console.Pages;
+using PtsLdap.Web.Console.Parts;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>
 /// The routes of the web console. Its pages read through the caller's view of the cell, and its forms send the same

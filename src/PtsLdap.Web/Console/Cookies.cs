@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>The console's two cookies. No node keeps any state for them, so every node can check them.</summary>
 internal static class Cookies

@@ -1,4 +1,6 @@
-namespace PtsLdap.Web;
+using PtsLdap.Storage.Moving;
+
+namespace PtsLdap.Web.Console;
 
 /// <summary>Sends a CSV file one part at a time, so that a list of any length takes little memory.</summary>
 internal sealed class CsvDownload : IDisposable

@@ -1,6 +1,6 @@
-using System.Globalization;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>Formats times and counts for the console's pages, in the same way under every locale.</summary>
 internal static class Display

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>
 /// Sends a caller whose session has ended to the sign-in page, and from there back. The request is not carried out

@@ -1,6 +1,6 @@
-using PtsLdap.Web.Pages;
+using PtsLdap.Web.Console.Pages;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>The console's routes that show and change a group. The commands check the caller's rights.</summary>
 internal static class GroupRoutes

@@ -1,4 +1,4 @@
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>The orders in which a list of users and groups can be shown. The names are in URLs.</summary>
 internal enum ListOrder

@@ -1,4 +1,6 @@
-namespace PtsLdap.Web;
+using PtsLdap.Web.Api;
+
+namespace PtsLdap.Web.Console;
 
 /// <summary>The part of a list of users and groups that the query asks for: filtered, sorted, and cut to one page.</summary>
 /// <param name="Skip">How many matching entries are on earlier pages.</param>

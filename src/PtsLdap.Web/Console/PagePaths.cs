@@ -1,6 +1,4 @@
-using System.Globalization;
-
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>The paths of the console's pages. None of them has the <see cref="PathPrefix"/>.</summary>
 internal static class PagePaths

@@ -1,4 +1,7 @@
-namespace PtsLdap.Web;
+using PtsLdap.Sync.People;
+using PtsLdap.Web.Api;
+
+namespace PtsLdap.Web.Console;
 
 /// <summary>The real names on one page. A page loads those of a whole list at once, and then shows them one by one.</summary>
 internal sealed class PagePeople(VisiblePeople visible)

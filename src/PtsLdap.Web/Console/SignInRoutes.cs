@@ -1,6 +1,9 @@
-using PtsLdap.Web.Pages;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Web.Console.Pages;
+using PtsLdap.Web.SignIn;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>The console's routes that sign in and out. Each way to sign in ends with a token in a cookie.</summary>
 internal static class SignInRoutes
@@ -11,7 +14,7 @@ internal static class SignInRoutes
 
     public static void Map(IEndpointRouteBuilder console)
     {
-        console.MapGet("/signin", (ConsoleRequest request) => request.ShowAsync<SignIn>());
+        console.MapGet("/signin", (ConsoleRequest request) => request.ShowAsync<SignInPage>());
         console.MapPost("/signin/password", HandlerFor(SignInWithPasswordAsync));
         console.MapPost("/signin/token", HandlerFor(SignInWithTokenAsync));
         console.MapGet("/signin/link", HandlerFor(SignInWithLinkAsync));
@@ -44,7 +47,7 @@ internal static class SignInRoutes
         }
         catch (SignInException failure)
         {
-            return await request.ShowAsync<SignIn>(failure.Message, failure.Status);
+            return await request.ShowAsync<SignInPage>(failure.Message, failure.Status);
         }
     }
 
@@ -111,7 +114,7 @@ internal static class SignInRoutes
         var token = request.Http.Request.Cookies[Cookies.Session];
         if (token is not null && credentials.FindToken(token) is { IsSession: true })
         {
-            await store.Tokens.RevokeAsync(Tokens.IdOf(token), request.Call.Origin);
+            await store.Tokens.RevokeAsync(TokenStore.IdOf(token), request.Call.Origin);
         }
 
         Cookies.Delete(request.Http, Cookies.Session);

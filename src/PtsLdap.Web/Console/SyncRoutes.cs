@@ -1,6 +1,9 @@
-using PtsLdap.Web.Pages;
+using PtsLdap.Sync;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Web.Api;
+using PtsLdap.Web.Console.Pages;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console;
 
 /// <summary>The console's routes for the sync. <see cref="AdministratorRoutes"/> checks the caller's rights.</summary>
 internal static class SyncRoutes

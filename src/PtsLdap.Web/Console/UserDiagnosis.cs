@@ -1,4 +1,7 @@
-namespace PtsLdap.Web;
+using PtsLdap.Storage.Flushing;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Web.Console;
 
 /// <summary>One answer to the question why a user cannot get in.</summary>
 /// <param name="CssClass">good, warn, bad, or null for a plain fact.</param>

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Hosting;
 
 /// <summary>
 /// Creates the gauges just before HTTP begins to listen. They need the store, which may still be loading while the

@@ -1,4 +1,7 @@
-namespace PtsLdap.Web;
+using PtsLdap.Storage.Hosting;
+using PtsLdap.Web.SignIn;
+
+namespace PtsLdap.Web.Hosting;
 
 /// <summary>Puts HTTP on the Generic Host.</summary>
 public static class HttpHostingExtensions

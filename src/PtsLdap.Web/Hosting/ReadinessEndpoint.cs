@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Diagnostics.HealthChecks;
+using PtsLdap.Storage.Hosting;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Hosting;
 
 /// <summary>Answers /readyz: "ready", or 503 and a line for each health check that fails.</summary>
 internal static class ReadinessEndpoint

@@ -1,4 +1,4 @@
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.SignIn;
 
 /// <summary>A Kerberos ticket that has proved who is calling.</summary>
 /// <param name="Reply">

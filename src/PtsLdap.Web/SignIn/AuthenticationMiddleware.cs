@@ -1,7 +1,10 @@
-using System.Net;
 using System.Net.Http.Headers;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.Api;
+using PtsLdap.Web.Console;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.SignIn;
 
 /// <summary>
 /// Finds out who is calling, and attaches a <see cref="CallContext"/> to the request. A request with bad credentials in

@@ -1,6 +1,12 @@
 using System.Diagnostics.Metrics;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Sync;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.SignIn;
 
 /// <summary>
 /// Checks every kind of credential, for both the API and the console. Each failure is counted, rate-limited and

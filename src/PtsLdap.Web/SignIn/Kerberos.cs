@@ -1,7 +1,7 @@
 using System.Net.Security;
 using System.Runtime.InteropServices;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.SignIn;
 
 /// <summary>Checks the tickets of HTTP's Negotiate scheme (RFC 4559).</summary>
 /// <param name="callerOf">Maps a principal to a caller as Rx does. It returns null if there is no AFS name.</param>

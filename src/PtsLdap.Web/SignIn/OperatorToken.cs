@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
-using System.Text;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.SignIn;
 
 /// <summary>
 /// The secret token in the server's data folder. Its holder is the superuser, because whoever can read that folder

@@ -1,4 +1,4 @@
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.SignIn;
 
 /// <summary>
 /// Limits the failed sign-ins for each key, which names an address or an account. An attempt counts as a failure from

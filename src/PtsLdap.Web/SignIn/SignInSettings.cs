@@ -1,4 +1,4 @@
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.SignIn;
 
 /// <summary>The SignIn section of the settings: how users may sign in to the API and the console.</summary>
 public sealed class SignInSettings

@@ -1,10 +1,10 @@
-using System.Net;
 using System.Net.Sockets;
-using System.Text;
-using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using PtsLdap.Platform;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <summary>
 /// Calls a server's API. A refusal is thrown as <see cref="RefusedException"/>, and any other failure as

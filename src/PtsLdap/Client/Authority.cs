@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <summary>Whom a command acts as, and so which credentials it tries, in which order.</summary>
 internal enum Authority

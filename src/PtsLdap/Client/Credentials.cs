@@ -1,6 +1,7 @@
 using System.Net.Security;
+using PtsLdap.Platform;
 
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <summary>Makes the value of the Authorization header. It is called again for each request.</summary>
 internal delegate string Credential();

@@ -1,6 +1,7 @@
-using System.Text.Json;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <summary>Reads the API's answers about entries, as <see cref="ApiJson"/> does.</summary>
 /// <remarks>

@@ -1,8 +1,6 @@
-using System.Globalization;
 using System.Net.Sockets;
-using System.Text;
 
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <summary>Reads one answer of HTTP/1.1 (RFC 9112) from a socket.</summary>
 internal sealed class HttpAnswerReader(Socket socket)

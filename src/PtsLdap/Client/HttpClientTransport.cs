@@ -1,6 +1,6 @@
 using System.Net.Http.Headers;
 
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <summary>Calls any server, with .NET's own HTTP client.</summary>
 internal sealed class HttpClientTransport : IHttpTransport

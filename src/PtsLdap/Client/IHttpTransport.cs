@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <param name="Json">The body, or null if there is none.</param>
 /// <param name="Timeout">How long to wait for the answer. It may be infinite.</param>

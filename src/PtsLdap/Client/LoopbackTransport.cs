@@ -1,8 +1,6 @@
-using System.Net;
 using System.Net.Sockets;
-using System.Text;
 
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <summary>Calls a server on this host, with plain HTTP/1.1 over one blocking socket.</summary>
 /// <remarks>

@@ -1,4 +1,6 @@
-namespace PtsLdap;
+using PtsLdap.Platform;
+
+namespace PtsLdap.Client;
 
 /// <summary>Nothing listens where the server was looked for.</summary>
 internal sealed class NoServerException(string message) : UserException(message);

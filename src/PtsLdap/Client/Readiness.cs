@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <summary>A server's answer to <c>/readyz</c>.</summary>
 /// <param name="Message">The first line of the answer.</param>

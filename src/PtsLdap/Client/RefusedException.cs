@@ -1,4 +1,6 @@
-namespace PtsLdap;
+using PtsLdap.Platform;
+
+namespace PtsLdap.Client;
 
 /// <summary>The server refused a call. The message is its reason.</summary>
 internal sealed class RefusedException(RefusalCode code, string reason, string? dn = null) : UserException(reason)

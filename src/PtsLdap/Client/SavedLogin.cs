@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 /// <summary>What <c>ptsldap login</c> saves for later commands.</summary>
 /// <param name="IsSession">Whether signing in made the token, so that signing out should end it.</param>

@@ -1,4 +1,7 @@
-namespace PtsLdap;
+using PtsLdap.Platform;
+using PtsLdap.Web;
+
+namespace PtsLdap.Client;
 
 /// <summary>
 /// Finds the server and the credential for a command, from its options, the environment, the saved login and the

@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Client;
 
 internal enum TransportFailure
 {

@@ -1,7 +1,12 @@
 using System.CommandLine;
-using System.Globalization;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap audit</c>, which searches the journal.</summary>
 internal static class AuditCommand

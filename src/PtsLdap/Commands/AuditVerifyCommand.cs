@@ -1,6 +1,9 @@
 using System.CommandLine;
+using PtsLdap.Platform;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Audit;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>
 /// <c>ptsldap audit verify</c>, which checks the audit files against each other and against the journal.

@@ -1,4 +1,6 @@
-namespace PtsLdap;
+using PtsLdap.Sync;
+
+namespace PtsLdap.Commands;
 
 /// <summary>The checks that <c>ptsldap doctor</c> makes of the cell's entries.</summary>
 internal sealed class CellChecks(Cell cell, Policy policy)

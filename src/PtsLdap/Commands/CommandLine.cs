@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using PtsLdap.Platform;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>Parses and runs every command except pts, which has its own grammar.</summary>
 internal static class CommandLine

@@ -1,10 +1,14 @@
 using System.CommandLine;
-using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging.Abstractions;
+using PtsLdap.Afs;
+using PtsLdap.Afs.Comparing;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Platform;
+using PtsLdap.Storage;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap compare</c>, which checks the store against a running ptserver.</summary>
 internal static class CompareCommand

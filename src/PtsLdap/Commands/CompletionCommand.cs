@@ -1,4 +1,7 @@
-namespace PtsLdap;
+using PtsLdap.Platform;
+using PtsLdap.Pts;
+
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap completion</c>, which prints a completion script for bash.</summary>
 internal static class CompletionCommand

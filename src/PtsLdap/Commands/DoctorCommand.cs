@@ -1,7 +1,18 @@
 using System.CommandLine;
 using Microsoft.Extensions.Logging.Abstractions;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Hosting;
+using PtsLdap.Platform;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Settings;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Sync;
+using PtsLdap.Web;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap doctor</c>, which tries everything that a server will need.</summary>
 internal static class DoctorCommand
@@ -55,9 +66,9 @@ internal static class DoctorCommand
             _ => "ok  ",
         };
 
-    private static IEnumerable<Finding> RunChecks(Func<Settings> readSettings, DataFolder data)
+    private static IEnumerable<Finding> RunChecks(Func<ServerSettings> readSettings, DataFolder data)
     {
-        Settings? settings = null;
+        ServerSettings? settings = null;
         yield return Check("settings", () =>
         {
             settings = readSettings();
@@ -169,9 +180,7 @@ internal static class DoctorCommand
         var description = $"afs/{cellName} has {keys}";
         if (directory.HasSingleDes)
         {
-            throw new UserException(
-                $"{description}, and single-DES keys, which are refused. {Rx.ServiceKey.RekeyAdvice}"
-            );
+            throw new UserException($"{description}, and single-DES keys, which are refused. {ServiceKey.RekeyAdvice}");
         }
 
         return description;

@@ -1,6 +1,10 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap expiring</c>, which lists the memberships that have an end.</summary>
 internal static class ExpiringCommand

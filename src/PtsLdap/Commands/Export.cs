@@ -1,4 +1,10 @@
-namespace PtsLdap;
+using PtsLdap.Afs.Databases;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Moving;
+
+namespace PtsLdap.Commands;
 
 /// <summary>Writes the cell in one of the formats of <c>ptsldap export</c>, and says what had to be changed.</summary>
 /// <param name="ending">The value of --ending, or null.</param>

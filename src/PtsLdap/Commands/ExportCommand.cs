@@ -1,6 +1,8 @@
 using System.CommandLine;
+using PtsLdap.Platform;
+using PtsLdap.Storage;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap export</c>, which writes the cell to a file.</summary>
 internal static class ExportCommand

@@ -1,11 +1,19 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using PtsLdap.Afs.Databases;
+using PtsLdap.Afs.Shadowing;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Storage.Recovery;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>The import of one file: finds out its format, reads it, and writes it to the store.</summary>
 internal sealed class FileImport(
     string file,
-    Settings settings,
+    ServerSettings settings,
     DataFolder data,
     bool dryRun,
     bool replace,

@@ -1,6 +1,13 @@
-using System.Globalization;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Flushing;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage.Flushing;
+using PtsLdap.Sync;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>
 /// <c>ptsldap fileservers</c>, which shows how far each file server has been flushed, and the doctor's check of them.

@@ -1,9 +1,11 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 using CsvHelper;
 using CsvHelper.Configuration;
+using PtsLdap.Platform;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Requests;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>
 /// Reads the file of <c>ptsldap sync follow --file</c>. A DN holds commas and is seldom quoted, so the first field

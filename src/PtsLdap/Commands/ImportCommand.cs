@@ -1,6 +1,8 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap import</c>. <see cref="FileImport"/> does the work.</summary>
 internal static class ImportCommand

@@ -1,6 +1,10 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap login</c>, <c>logout</c> and <c>whoami</c>.</summary>
 internal static class LoginCommands
@@ -107,7 +111,7 @@ internal static class LoginCommands
             using var api = new ApiClient(login.Server, Credentials.OfToken(login.Token));
             if (login.IsSession)
             {
-                api.Send(HttpMethod.Delete, $"tokens/{Tokens.IdOf(login.Token)}");
+                api.Send(HttpMethod.Delete, $"tokens/{TokenStore.IdOf(login.Token)}");
             }
         }
         catch (UserException fault)

@@ -1,6 +1,8 @@
 using System.CommandLine;
+using PtsLdap.Platform;
+using PtsLdap.Pts;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap manual</c>, which prints the help of every command as a man page.</summary>
 internal static class ManualCommand

@@ -1,6 +1,11 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap nodes</c>, which lists the servers that share the store.</summary>
 internal static class NodesCommand

@@ -1,6 +1,11 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using PtsLdap.Afs;
+using PtsLdap.Afs.Comparing;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Platform;
+using PtsLdap.Sync;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>The doctor's checks of what OpenAFS has on this host, and on the other database servers.</summary>
 internal static class OpenAfsChecks

@@ -1,6 +1,11 @@
 using System.CommandLine;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Web;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>The options that several commands share, and the reading of their values.</summary>
 internal static class Options
@@ -38,7 +43,7 @@ internal static class Options
     public static Option<bool> Apply { get; } =
         new("--apply") { Description = "Make the changes. Without this, they are only shown." };
 
-    public static Settings ReadSettings(this ParseResult parsed, Terminal terminal)
+    public static ServerSettings ReadSettings(this ParseResult parsed, Terminal terminal)
     {
         var file = parsed.GetValue(Config) ?? terminal.Variable("PTSLDAP_CONFIG");
         if (file is null && parsed.GetValue(Data) is null && InstalledService.IsMeant(terminal))

@@ -1,4 +1,7 @@
-namespace PtsLdap;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap ready</c>, for health checks in container images that have no curl.</summary>
 internal static class ReadyCommand

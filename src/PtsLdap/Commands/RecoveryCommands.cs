@@ -1,7 +1,12 @@
 using System.CommandLine;
-using System.Globalization;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Protection.Recovery;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Recovery;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>The subcommands of <c>ptsldap recovery</c>, for a store that has gone back in time.</summary>
 internal static class RecoveryCommands

@@ -1,6 +1,8 @@
 using System.CommandLine;
+using PtsLdap.Platform;
+using PtsLdap.Storage.Recovery;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>The options of <c>ptsldap import</c> that say what happened after a backup was taken.</summary>
 internal sealed class RestoreArguments

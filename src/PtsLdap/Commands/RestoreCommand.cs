@@ -1,6 +1,9 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap restore</c>, which brings a deleted group back.</summary>
 internal static class RestoreCommand

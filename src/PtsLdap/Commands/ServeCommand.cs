@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Microsoft.Extensions.Hosting.Systemd;
+using PtsLdap.Hosting;
+using PtsLdap.Platform;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>The command 'ptsldap serve'.</summary>
 internal static class ServeCommand

@@ -1,4 +1,6 @@
-namespace PtsLdap;
+using PtsLdap.Storage;
+
+namespace PtsLdap.Commands;
 
 /// <summary>Reads the cell for the commands that work on the store itself, and not through a server.</summary>
 internal static class StoredCell

@@ -1,6 +1,10 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Sync.Requests;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap sync adopt</c>, which takes over the entries that an older tool has published.</summary>
 internal static class SyncAdoptCommand

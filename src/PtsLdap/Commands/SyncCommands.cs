@@ -1,6 +1,11 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Sync;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>The subcommands of <c>ptsldap sync</c>. <see cref="SyncOutput"/> prints their answers as text.</summary>
 internal static class SyncCommands

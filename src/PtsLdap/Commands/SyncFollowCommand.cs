@@ -1,6 +1,10 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Sync.Requests;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap sync follow</c>, which lets existing groups follow the directory.</summary>
 internal static class SyncFollowCommand

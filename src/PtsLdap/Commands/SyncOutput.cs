@@ -1,6 +1,8 @@
-using System.Globalization;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>Prints the status and the plans of the sync as text.</summary>
 internal static class SyncOutput

@@ -1,6 +1,13 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage;
+using PtsLdap.Sync;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>
 /// <c>ptsldap sync plan</c> and <c>ptsldap sync passed-over</c>. They ask the server, or work by themselves if none
@@ -104,7 +111,7 @@ internal static class SyncPlanCommands
     private static IReadOnlyList<PlanReport> PlanHere(
         ParseResult parsed,
         Terminal terminal,
-        Settings settings,
+        ServerSettings settings,
         bool wantsLdif
     )
     {

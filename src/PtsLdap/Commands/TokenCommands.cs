@@ -1,6 +1,11 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary>The subcommands of <c>ptsldap token</c>.</summary>
 internal static class TokenCommands
@@ -21,7 +26,7 @@ internal static class TokenCommands
         var name = new Argument<string>("NAME") { Description = "The user." };
         var lifetime = new Option<string>("--lifetime")
         {
-            Description = $"How long it lasts, such as 12h or 90d. [{Tokens.DefaultLifetime.Days}d]",
+            Description = $"How long it lasts, such as 12h or 90d. [{TokenStore.DefaultLifetime.Days}d]",
             HelpName = "TIME",
         };
         var link = new Option<bool>("--link")
@@ -186,7 +191,7 @@ internal static class TokenCommands
     private static int Revoke(ApiClient api, string idOrToken)
     {
         var isId = idOrToken.Length > 0 && idOrToken.All(char.IsAsciiHexDigitLower);
-        var id = isId ? idOrToken : Tokens.IdOf(idOrToken);
+        var id = isId ? idOrToken : TokenStore.IdOf(idOrToken);
         api.Send(HttpMethod.Delete, $"tokens/{id}");
         return 0;
     }

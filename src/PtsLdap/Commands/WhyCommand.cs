@@ -1,6 +1,10 @@
 using System.CommandLine;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Storage.Explaining;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap why</c>, which explains why a user holds a group, or does not.</summary>
 internal static class WhyCommand

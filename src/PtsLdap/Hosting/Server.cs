@@ -4,9 +4,15 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Hosting.WindowsServices;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Shadowing;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Hosting;
+using PtsLdap.Web;
 
-namespace PtsLdap;
+namespace PtsLdap.Hosting;
 
 /// <summary>How a start that did not fail has ended.</summary>
 internal enum StartOutcome
@@ -20,14 +26,14 @@ internal enum StartOutcome
 /// <summary>A server: its data folder's lock, and the host that <see cref="ServerHost"/> puts together.</summary>
 internal sealed partial class Server : IAsyncDisposable
 {
-    private readonly Settings _settings;
+    private readonly ServerSettings _settings;
     private readonly DataFolder _data;
     private readonly IDisposable _folderLock;
     private readonly CellStoreLoader _loader;
     private readonly WebApplication _host;
 
     private Server(
-        Settings settings,
+        ServerSettings settings,
         DataFolder data,
         IDisposable folderLock,
         CellStoreLoader loader,
@@ -47,7 +53,7 @@ internal sealed partial class Server : IAsyncDisposable
     public IServiceProvider Services => _host.Services;
 
     /// <summary>Locks the data folder, begins to load the store, and builds the host meanwhile.</summary>
-    public static Server Build(Settings settings, DataFolder data, TimeProvider time, ILoggerFactory logs)
+    public static Server Build(ServerSettings settings, DataFolder data, TimeProvider time, ILoggerFactory logs)
     {
         var afsDirectory = settings.Afs.ConfigDirectory is { } folder
             ? new ServerDirectory(folder, settings.Afs.KeytabFile, time, logs.CreateLogger("Afs"))

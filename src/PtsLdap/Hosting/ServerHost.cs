@@ -1,17 +1,25 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
-using PtsLdap.Rx;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Hosting;
+using PtsLdap.Platform;
+using PtsLdap.Rx.Rxkad;
+using PtsLdap.Settings;
+using PtsLdap.Storage.Hosting;
+using PtsLdap.Sync.Hosting;
+using PtsLdap.Web;
+using PtsLdap.Web.Hosting;
+using PtsLdap.Web.SignIn;
 
-namespace PtsLdap;
+namespace PtsLdap.Hosting;
 
 /// <summary>The composition root: it puts each project's services on one Generic Host, in the order of start.</summary>
 internal static class ServerHost
 {
     /// <param name="afsDirectory">Null if Rx is not served.</param>
     public static WebApplication Build(
-        Settings settings,
+        ServerSettings settings,
         DataFolder data,
         ServerDirectory? afsDirectory,
         CellStoreLoader loader,
@@ -63,7 +71,7 @@ internal static class ServerHost
     /// <summary>Adds what HTTP needs to tell who is calling. It maps Kerberos principals just as Rx does.</summary>
     private static void AddSignIn(
         IServiceCollection services,
-        Settings settings,
+        ServerSettings settings,
         DataFolder data,
         ServerDirectory? afsDirectory
     )

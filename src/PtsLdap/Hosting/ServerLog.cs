@@ -1,12 +1,12 @@
-using System.Globalization;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
 using Serilog;
 using Serilog.Events;
 using Serilog.Extensions.Logging;
 using Serilog.Formatting;
 using Serilog.Formatting.Display;
 
-namespace PtsLdap;
+namespace PtsLdap.Hosting;
 
 /// <summary>The server's own log, on standard error. One event is one line, whatever the names in it hold.</summary>
 internal sealed class ServerLog : ITextFormatter

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace PtsLdap;
+namespace PtsLdap.Hosting;
 
 /// <summary>
 /// Turns SIGTERM and SIGINT into a cancellation. The host listens for them too, but only once it has been built, and

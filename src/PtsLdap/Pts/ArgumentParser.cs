@@ -1,4 +1,6 @@
-namespace PtsLdap;
+using PtsLdap.Platform;
+
+namespace PtsLdap.Pts;
 
 /// <summary>
 /// Reads the words after a subcommand as AFS commands do. A switch has a single dash and may be abbreviated.

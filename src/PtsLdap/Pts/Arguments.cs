@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Pts;
 
 /// <summary>The values that a command line gave to each switch.</summary>
 internal sealed class Arguments(Dictionary<string, List<string>> values)

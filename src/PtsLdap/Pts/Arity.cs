@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Pts;
 
 /// <summary>How many values a switch of pts takes.</summary>
 internal enum Arity

@@ -1,4 +1,8 @@
-namespace PtsLdap;
+using PtsLdap.Client;
+using PtsLdap.Storage;
+using PtsLdap.Web.Api;
+
+namespace PtsLdap.Pts;
 
 /// <summary>The subcommands of pts that change or delete entries, or move the id counters.</summary>
 internal static class ChangeSubcommands

@@ -1,4 +1,9 @@
-namespace PtsLdap;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.Api;
+
+namespace PtsLdap.Pts;
 
 /// <summary>The subcommands of pts that create users and groups.</summary>
 internal static class CreateSubcommands

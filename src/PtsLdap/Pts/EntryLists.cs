@@ -1,4 +1,6 @@
-namespace PtsLdap;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Pts;
 
 /// <summary>An entry with the lists that were asked for, as <c>pts -json</c> prints it.</summary>
 internal sealed record EntryLists(

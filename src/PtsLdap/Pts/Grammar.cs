@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Pts;
 
 /// <summary>How AFS commands read words and numbers. <see cref="ArgumentParser"/> reads their switches.</summary>
 internal static class Grammar

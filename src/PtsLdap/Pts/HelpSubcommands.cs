@@ -1,4 +1,6 @@
-namespace PtsLdap;
+using PtsLdap.Platform;
+
+namespace PtsLdap.Pts;
 
 /// <summary>The subcommands of pts that explain it. They need no server.</summary>
 internal static class HelpSubcommands

@@ -1,4 +1,7 @@
-namespace PtsLdap;
+using PtsLdap.Client;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Pts;
 
 /// <summary>Turns the words of a command line into names and ids, as OpenAFS's pts does.</summary>
 internal static class Lookup
@@ -17,8 +20,6 @@ internal static class Lookup
 
     /// <summary>pts shows a name as it was sent, or as it was typed if it is too long to send.</summary>
     public static string NameToShow(string name) => EntryName.TryParse(name) is null ? name : EntryName.Lower(name);
-
-    public static string NameOrId(this Party entry) => entry.Name ?? new EntryId(entry.Id ?? 0).ToString();
 
     /// <exception cref="RefusedException">The name is too long, or no entry has it.</exception>
     public static EntryId RequireId(this PtsSession pts, string name) => pts.RequireIds(name)[0];

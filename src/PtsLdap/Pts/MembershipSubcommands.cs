@@ -1,6 +1,10 @@
-using System.Globalization;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Settings;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Web.Api;
 
-namespace PtsLdap;
+namespace PtsLdap.Pts;
 
 /// <summary>The subcommands of pts that list an entry's members, its groups, or the groups that it owns.</summary>
 internal static class MembershipSubcommands

@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Pts;
 
 /// <summary>The text that OpenAFS prints for each error code. Scripts look for these exact words.</summary>
 internal static class OpenAfsErrorText

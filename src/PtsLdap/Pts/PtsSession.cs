@@ -1,6 +1,7 @@
-using System.Globalization;
+using PtsLdap.Client;
+using PtsLdap.Platform;
 
-namespace PtsLdap;
+namespace PtsLdap.Pts;
 
 /// <summary>
 /// One run of pts, which may carry out many subcommands. The authority that one chooses stays in force for the next.

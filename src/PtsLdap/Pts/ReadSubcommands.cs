@@ -1,4 +1,8 @@
-namespace PtsLdap;
+using PtsLdap.Client;
+using PtsLdap.Platform;
+using PtsLdap.Web.Api;
+
+namespace PtsLdap.Pts;
 
 /// <summary>The subcommands of pts that show entries and the id counters.</summary>
 internal static class ReadSubcommands

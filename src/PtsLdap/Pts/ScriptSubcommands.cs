@@ -1,4 +1,7 @@
-namespace PtsLdap;
+using PtsLdap.Platform;
+using PtsLdap.Storage;
+
+namespace PtsLdap.Pts;
 
 /// <summary>The subcommands of pts that run other subcommands from a file or the input, or control that.</summary>
 internal static class ScriptSubcommands

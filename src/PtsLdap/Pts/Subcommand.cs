@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Pts;
 
 /// <summary>A subcommand of pts, such as <c>adduser</c>.</summary>
 /// <param name="Run">Carries it out, and returns whether it succeeded.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Pts;
 
 /// <summary>The subcommands of pts and their switches. AFS calls such a set a command suite.</summary>
 internal static class Suite

@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Pts;
 
 /// <summary>An option of a pts subcommand, such as <c>-name</c>.</summary>
 /// <param name="ValueName">What the help calls its values.</param>

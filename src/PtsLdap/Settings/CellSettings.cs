@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Settings;
 
 /// <summary>The section <c>Cell</c> of the settings: the name of the cell, and the options of its rules.</summary>
 internal sealed class CellSettings

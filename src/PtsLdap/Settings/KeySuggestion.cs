@@ -1,4 +1,4 @@
-namespace PtsLdap;
+namespace PtsLdap.Settings;
 
 /// <summary>Tells the user which key was probably meant by one that is unknown.</summary>
 internal static class KeySuggestion

@@ -1,6 +1,6 @@
 using Serilog.Events;
 
-namespace PtsLdap;
+namespace PtsLdap.Settings;
 
 /// <summary>The section <c>Log</c> of the settings, for the server's own log.</summary>
 internal sealed class LogSettings

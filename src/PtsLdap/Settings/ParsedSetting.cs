@@ -1,8 +1,6 @@
-using System.Globalization;
 using System.Reflection;
-using System.Text.Json.Serialization;
 
-namespace PtsLdap;
+namespace PtsLdap.Settings;
 
 /// <summary>The result of reading the text of one setting as a value of its type.</summary>
 /// <param name="Value">The value, or null if the text is not valid.</param>

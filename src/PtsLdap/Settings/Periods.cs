@@ -1,6 +1,7 @@
-using System.Globalization;
+using PtsLdap.Platform;
+using PtsLdap.Storage;
 
-namespace PtsLdap;
+namespace PtsLdap.Settings;
 
 /// <summary>Lengths and points of time, as people write them in settings and on the command line.</summary>
 internal static class Periods

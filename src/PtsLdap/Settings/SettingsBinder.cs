@@ -1,7 +1,8 @@
 using System.Reflection;
 using Microsoft.Extensions.Configuration;
+using PtsLdap.Storage;
 
-namespace PtsLdap;
+namespace PtsLdap.Settings;
 
 /// <summary>
 /// Applies one source of settings on top of what is set so far. Unlike the framework's binder, it reports every bad

@@ -1,8 +1,8 @@
-using System.Text;
-using System.Text.Json;
 using Microsoft.Extensions.Configuration;
+using PtsLdap.Platform;
+using PtsLdap.Storage;
 
-namespace PtsLdap;
+namespace PtsLdap.Settings;
 
 /// <summary>Reads the settings from a JSON file with comments, and then from the environment.</summary>
 internal static class SettingsReader
@@ -12,9 +12,9 @@ internal static class SettingsReader
     private const char NoBreakSpace = '\u00A0';
 
     /// <exception cref="UserException">With a line for each key that is unknown or not valid.</exception>
-    public static Settings Read(string? file, Terminal terminal)
+    public static ServerSettings Read(string? file, Terminal terminal)
     {
-        var settings = new Settings();
+        var settings = new ServerSettings();
         var problems = new List<string>();
         var path = file ?? terminal.Variable("PTSLDAP_CONFIG");
         if (path is not null)

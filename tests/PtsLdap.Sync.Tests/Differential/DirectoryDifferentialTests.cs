@@ -1,4 +1,6 @@
 using System.Globalization;
+using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Tests;
 

@@ -1,5 +1,8 @@
-using PtsLdap.Afs;
-using PtsLdap.Sync.Publishing;
+using PtsLdap.Afs.Databases;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Settings;
 using static PtsLdap.Sync.Tests.ModelLives;
 
 namespace PtsLdap.Sync.Tests;

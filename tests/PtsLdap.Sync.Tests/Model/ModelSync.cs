@@ -1,4 +1,12 @@
+using PtsLdap.Protection.Recovery;
 using PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Applying;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Following.Scoping;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Tests;
 

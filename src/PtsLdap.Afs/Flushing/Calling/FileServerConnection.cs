@@ -1,7 +1,9 @@
 using System.Buffers.Binary;
-using System.Net;
+using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Rx.Client;
+using PtsLdap.Rx.Kerberos;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing.Calling;
 
 /// <summary>
 /// Makes the call RXAFS_FlushCPS on one file server, at whichever address and with whichever key works.

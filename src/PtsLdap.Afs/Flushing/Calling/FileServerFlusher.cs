@@ -1,8 +1,12 @@
-using Microsoft.Extensions.Logging;
 using Polly;
 using Polly.Retry;
+using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Rx.Client;
+using PtsLdap.Rx.Kerberos;
+using PtsLdap.Storage.Flushing;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing.Calling;
 
 /// <summary>Works off the queue of one file server, at a pace that the server can bear.</summary>
 internal sealed partial class FileServerFlusher(

@@ -1,4 +1,8 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Afs.Flushing.Following;
+using PtsLdap.Protection.Revocation;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Afs.Flushing.Calling;
 
 /// <summary>How much one file server has yet to flush. Repeats do not count.</summary>
 /// <param name="FlushedThrough">The last row of the journal for which nothing waits.</param>

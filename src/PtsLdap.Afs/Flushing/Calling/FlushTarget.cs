@@ -1,4 +1,4 @@
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing.Calling;
 
 /// <summary>A user by id, or a machine by its IPv4 address with the first byte highest.</summary>
 internal readonly record struct FlushTarget(bool IsHost, int Value)

@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
-using System.Net;
+using PtsLdap.Afs.Configuration;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing.Finding;
 
 /// <summary>One file server, known by its addresses. A call to any one of them is enough.</summary>
 internal sealed class FileServer

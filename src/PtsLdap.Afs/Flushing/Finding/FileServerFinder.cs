@@ -1,6 +1,7 @@
-using System.Net;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Rx.Client;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing.Finding;
 
 /// <summary>Finds the file servers: those that the VLDB lists, as the settings amend them.</summary>
 internal sealed class FileServerFinder(FlushSettings settings, ServerDirectory directory, TimeProvider time)

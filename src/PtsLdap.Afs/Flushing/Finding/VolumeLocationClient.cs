@@ -1,7 +1,8 @@
 using System.Buffers.Binary;
-using System.Net;
+using PtsLdap.Rx.Client;
+using PtsLdap.Rx.Xdr;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing.Finding;
 
 /// <summary>Asks one vlserver for the cell's file servers. That takes no ticket.</summary>
 internal sealed class VolumeLocationClient(IPEndPoint server, TimeProvider time) : IDisposable

@@ -1,6 +1,10 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Flushing.Calling;
+using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing.Following;
 
 /// <summary>Keeps one running flusher for each file server that can be found, and knows each server's place.</summary>
 internal sealed partial class FileServerSet(

@@ -1,7 +1,9 @@
-using System.Collections.Immutable;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Afs.Flushing.Calling;
+using PtsLdap.Protection.Revocation;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing.Following;
 
 /// <summary>Turns the journal's changes into flushes, and queues them for each file server.</summary>
 internal sealed partial class JournalFollower(CellStore store, TimeProvider time, ILogger log)

@@ -1,6 +1,8 @@
-using System.Text.Json;
+using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Afs;
+namespace PtsLdap.Afs.Flushing.Following;
 
 /// <summary>The position in the journal from which one file server has yet to be flushed.</summary>
 internal sealed record ServerPlace(IReadOnlyList<string> Addresses, Mark Place);

@@ -1,4 +1,8 @@
-namespace PtsLdap.Afs;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
+
+namespace PtsLdap.Afs.Flushing.Following;
 
 /// <summary>
 /// Watches for nodes that may give old answers. A node that reaches the database asks it before each answer. One whose

@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Applying;
 
 /// <summary>Carries out planned commands, and records what came of each.</summary>
 internal abstract class CommandRunner(RunRecord record)

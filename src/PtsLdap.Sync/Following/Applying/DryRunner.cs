@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Applying;
 
 /// <summary>Applies commands to a copy of the cell in memory, to show what a run would do.</summary>
 internal sealed class DryRunner(Cell cell, Policy policy, RunRecord record) : CommandRunner(record)

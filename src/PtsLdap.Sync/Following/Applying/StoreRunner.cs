@@ -1,4 +1,10 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Applying;
 
 /// <summary>Commits commands to the store. It sends them in batches, so that many share one transaction.</summary>
 /// <param name="beforeFirstCommand">Is called once, and only if there is any command.</param>

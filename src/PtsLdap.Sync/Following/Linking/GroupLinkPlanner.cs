@@ -1,4 +1,10 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Applying;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Linking;
 
 /// <summary>The command that links some groups, and what it and the next run will do to each.</summary>
 internal sealed record GroupLinkPlan(Command Command, IReadOnlyList<GroupLinkPreview> Previews);

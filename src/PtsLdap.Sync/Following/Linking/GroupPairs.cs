@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Requests;
+
+namespace PtsLdap.Sync.Following.Linking;
 
 /// <summary>A group of the cell, and the directory's group that it is to follow.</summary>
 /// <param name="NameHolder">The group that follows the same one already, and must give up its name.</param>

@@ -1,6 +1,4 @@
-using System.Collections.Immutable;
-
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>The times at which accounts start or end by themselves. One thread changes it, and any may read it.</summary>
 internal sealed class AccountCalendar

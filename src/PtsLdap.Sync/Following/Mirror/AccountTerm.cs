@@ -1,8 +1,7 @@
 using System.Formats.Asn1;
-using System.Globalization;
-using System.Text;
+using PtsLdap.Sync.Ldap;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>When the directory lets a person in. A lockout after wrong passwords does not count.</summary>
 /// <param name="IsLocked">Whether the account is disabled until an administrator enables it.</param>

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>
 /// A copy in memory of the directory's people and groups, as they were last read. It records its own changes. Only one

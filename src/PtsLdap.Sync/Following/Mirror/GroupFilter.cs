@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
-using System.Text;
+using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>An LDAP filter that chooses, among the followed people, the members of a group.</summary>
 internal sealed record GroupFilter(Filter Filter)

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>An index with a short list for each key. Items are told apart by reference.</summary>
 internal sealed class ListIndex<TKey, TItem>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>What a <see cref="ListedEntry"/> has turned out to be.</summary>
 internal enum ListedKind

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>A value other than a DN by which a group takes in people. No two kinds of value are ever equal.</summary>
 internal sealed class MemberValue : LdapValue

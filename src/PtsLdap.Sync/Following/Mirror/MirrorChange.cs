@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>A person or a group that has changed in the mirror.</summary>
 /// <param name="Before">Null if the entry is new.</param>

@@ -1,6 +1,7 @@
-using System.Globalization;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>A person or a group, as the directory has it.</summary>
 /// <param name="Uuid">

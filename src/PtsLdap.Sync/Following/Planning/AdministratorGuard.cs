@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Keeps whoever can write to the directory from becoming an administrator of the cell.</summary>
 /// <remarks>Each check gives null if following may go ahead.</remarks>

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Plans that a user who is only matched starts to follow their directory entry, where nothing forbids it.</summary>
 internal sealed class AdoptionPlanner(PlanningRun run, EntryIndex index)

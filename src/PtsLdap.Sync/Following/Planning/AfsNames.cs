@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>The one rule by which the directory's names become AFS names.</summary>
 internal static partial class AfsNames

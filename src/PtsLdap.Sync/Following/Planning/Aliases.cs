@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>An alias is a former DN or login of an entry, by which the directory's groups still list it.</summary>
 /// <remarks>

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Plans the deletion of entries that have been departed for longer than the grace.</summary>
 internal sealed class DeletionPlanner(PlanningRun run, EntryIndex index)

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Gives each followed group the description that the directory has for it.</summary>
 internal static class DescriptionPlanner

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Tells of which followed groups the directory counts a user or a group as a member.</summary>
 /// <remarks>

@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Scoping;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Pairs one snapshot of the cell with the directory's entries: by UUID, and by name.</summary>
 /// <remarks>Its lists hold only what is in the scope. Its lookups find anything.</remarks>

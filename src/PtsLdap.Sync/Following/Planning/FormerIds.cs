@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Finds the retired id that a directory entry had before a deletion, a restore or an import.</summary>
 internal sealed class FormerIds(Cell cell)

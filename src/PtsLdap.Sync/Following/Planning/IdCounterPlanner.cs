@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Keeps the counter for local users and machines away from the ids that the directory gives out.</summary>
 /// <remarks>

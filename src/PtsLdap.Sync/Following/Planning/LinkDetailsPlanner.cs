@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>
 /// Plans what a link or a match records about its directory entry: the DN, the aliases, the pins of trust, and the copy

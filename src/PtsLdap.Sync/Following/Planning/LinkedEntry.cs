@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>A user or group of the cell, with its link or its match.</summary>
 internal sealed record LinkedEntry(Entry Entry, DirectoryLink Link)

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Decides who a user is in the directory, when someone there is first seen to have the user's login.</summary>
 /// <remarks>

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Plans the members of the followed groups, once their entries are right. It does no I/O.</summary>
 internal sealed class MemberPlanner

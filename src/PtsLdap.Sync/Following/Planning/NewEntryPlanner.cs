@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>
 /// Plans a new user or group for each directory entry to which nothing is linked, or reports why not.

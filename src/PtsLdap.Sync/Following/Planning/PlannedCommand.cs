@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>A command of the sync, and how it is reported.</summary>
 /// <param name="Name">The entry that is named if the command is refused.</param>

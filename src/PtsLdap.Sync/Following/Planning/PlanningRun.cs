@@ -1,4 +1,10 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Scoping;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>
 /// What all planners of one run share: the directory, the settings, and what they have held or reported.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>
 /// Counts the entries that have vanished in the last seconds. A script that deletes people one by one is seen by many

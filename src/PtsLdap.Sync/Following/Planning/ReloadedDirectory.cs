@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>
 /// Recognises a directory that was loaded again from LDIF, so that every entry has a new UUID. An entry's <i>copy</i>

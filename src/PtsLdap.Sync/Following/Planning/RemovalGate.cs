@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Decides which removals of one run go ahead, and holds the others until someone approves them.</summary>
 /// <param name="earlier">

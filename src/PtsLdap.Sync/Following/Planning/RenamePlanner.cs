@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Plans that linked entries take the names that they have in the directory.</summary>
 internal sealed class RenamePlanner(PlanningRun run, EntryIndex index)

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>An entry, and the name that it should get.</summary>
 internal sealed record Rename(Entry Entry, EntryName NewName);

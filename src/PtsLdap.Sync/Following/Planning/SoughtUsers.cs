@@ -1,6 +1,8 @@
-using System.Globalization;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Running;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>
 /// The users whom a full read has looked for. If such a user has neither link nor match, they had no directory entry.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>A new link or match for an entry, which records another state.</summary>
 internal sealed record StateChange(LinkedEntry Before, DirectoryLink After)

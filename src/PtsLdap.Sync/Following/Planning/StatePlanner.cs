@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Plans which entries are active, departed or contested.</summary>
 /// <remarks>

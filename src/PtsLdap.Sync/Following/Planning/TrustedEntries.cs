@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Tells which entries the setting Directory.Follow.Trusted stands for.</summary>
 /// <remarks>

@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>What a server counts of its own changes, deletions included.</summary>
 /// <param name="Value">It differs after any change. It is empty if the server counts nothing.</param>

@@ -1,4 +1,10 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Referrals;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>Finds out which entries in the watched trees are new, changed, moved or gone.</summary>
 /// <remarks>

@@ -1,6 +1,11 @@
 using System.Text.RegularExpressions;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>
 /// Finds the changes that one entry causes in others, which the server does not mark as changed: who matches a filter on

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>An entry of any kind, with just enough to tell that it has changed.</summary>
 /// <param name="Uuid">Null if it cannot be read.</param>

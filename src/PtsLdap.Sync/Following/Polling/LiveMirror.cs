@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>A mirror together with the poller that keeps it up to date. After a fault it must not be used again.</summary>
 internal sealed class LiveMirror(DirectoryMirror mirror, MirrorPoller poller, TimeProvider time)

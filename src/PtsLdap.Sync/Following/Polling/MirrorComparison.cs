@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>Where two mirrors of one directory differ.</summary>
 /// <param name="Uuids">The people and followed groups that differ.</param>

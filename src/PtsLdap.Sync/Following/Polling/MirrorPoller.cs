@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap.Replication;
+
+namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>Keeps a mirror up to date, from one full read to the next. After a fault it must not be used again.</summary>
 internal sealed class MirrorPoller(MirrorReader firstReader, ServerPosition firstPosition, TimeProvider time)

@@ -1,7 +1,8 @@
 using System.Diagnostics.Metrics;
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>Makes it known if a full read finds a change that the polls have missed.</summary>
 internal sealed partial class MissedChanges(ILogger log)

@@ -1,6 +1,8 @@
-using System.Globalization;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>How far the directory had come when a search began. The next one asks for what has changed since.</summary>
 /// <param name="DirectoryTime">A time that the directory's clock is known to have reached.</param>

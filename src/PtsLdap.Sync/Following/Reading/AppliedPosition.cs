@@ -1,6 +1,11 @@
-using System.Text.Json;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Reading;
 
 /// <summary>
 /// How far the directory had come when following last changed the cell. A server that lacks some of those changes would

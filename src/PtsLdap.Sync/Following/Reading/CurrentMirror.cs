@@ -1,6 +1,11 @@
-using System.Collections.Immutable;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Reading;
 
 /// <summary>
 /// Reads the directory for an administrator's decision, which must not rest on a replica that is behind.

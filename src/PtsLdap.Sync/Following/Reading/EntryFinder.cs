@@ -1,4 +1,10 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Referrals;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Running;
+
+namespace PtsLdap.Sync.Following.Reading;
 
 /// <summary>Makes the searches of one read of the directory, and notes what they have left out.</summary>
 internal sealed class EntryFinder(

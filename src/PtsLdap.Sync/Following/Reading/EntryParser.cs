@@ -1,7 +1,9 @@
 using System.Buffers.Binary;
-using System.Globalization;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync.Following;
+namespace PtsLdap.Sync.Following.Reading;
 
 /// <summary>Turns the search results of one read into mirrored entries.</summary>
 internal sealed class EntryParser(Dialect dialect)

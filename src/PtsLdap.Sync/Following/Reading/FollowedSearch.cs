@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Reading;
 
 /// <summary>One LDAP search for people or for groups.</summary>
 /// <param name="NameAttribute">The attribute that names an entry.</param>

@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Reading;
 
 /// <summary>What following asks one server for.</summary>
 internal sealed class FollowedSearches(LdapSession session, DirectorySettings settings, FollowSettings follow)

@@ -1,4 +1,11 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Reading;
 
 /// <summary>Reads people and groups into a mirror: all of them, or some again.</summary>
 internal sealed class MirrorReader(

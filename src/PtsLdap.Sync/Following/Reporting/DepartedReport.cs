@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Reporting;
 
 /// <summary>Lists the departed users and groups, with what each still holds. Administrators come first.</summary>
 internal sealed class DepartedReport(PlanningRun run, EntryIndex index)

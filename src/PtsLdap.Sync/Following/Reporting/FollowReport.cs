@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Planning;
+
+namespace PtsLdap.Sync.Following.Reporting;
 
 /// <summary>
 /// Adds to a run's troubles and notes what the cell looks like after it: who is contested, gone or unlinked.

@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Following.Reporting;
 
 /// <summary>Lists what the directory holds and following does not use, each with its reason.</summary>
 internal sealed class PassedOverReport(PlanningRun run, EntryIndex index)

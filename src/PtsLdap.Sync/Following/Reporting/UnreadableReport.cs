@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Reporting;
 
 /// <summary>Names each attribute that the account may not read, with what follows from that and the right to grant.</summary>
 internal static class UnreadableReport

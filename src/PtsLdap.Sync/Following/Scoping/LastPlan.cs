@@ -1,4 +1,10 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Scoping;
 
 /// <summary>What a run has left unsettled. With what has changed since, that gives the scope of the next run.</summary>
 internal sealed class LastPlan

@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Following.Scoping;
 
 /// <summary>The entries that some changes can affect. Whatever is added brings with it those that depend on it.</summary>
 /// <param name="start">The cell at the start of the run.</param>

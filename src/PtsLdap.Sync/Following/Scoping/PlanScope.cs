@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Following;
+using PtsLdap.Sync.Following.Mirror;
+
+namespace PtsLdap.Sync.Following.Scoping;
 
 /// <summary>Which entries of the cell and of the directory a run looks at. This class looks at all of them.</summary>
 /// <remarks>

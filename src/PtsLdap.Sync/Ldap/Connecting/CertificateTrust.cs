@@ -1,7 +1,7 @@
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Connecting;
 
 /// <summary>Checks a server's TLS certificate with .NET's own classes, outside the LDAP client.</summary>
 internal static class CertificateTrust

@@ -3,7 +3,7 @@ using System.Net.Sockets;
 using System.Reflection;
 using System.Runtime.InteropServices;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Connecting;
 
 /// <summary>
 /// Sets the options of one connection that System.DirectoryServices.Protocols does not offer. Outside Windows that

@@ -1,6 +1,7 @@
-using System.Globalization;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Connecting;
 
 /// <summary>
 /// Binds with the password of PtsLdap's own account. Directories lock an account after a few wrong passwords, so one
@@ -25,7 +26,7 @@ internal sealed class PasswordBinder(DirectorySettings settings, TimeProvider ti
     private ServerUrl? _acceptedBy;
 
     /// <exception cref="DirectoryFaultException">The bind failed, or was not tried.</exception>
-    public void Bind(DirectoryConnection connection)
+    public void Bind(ServerConnection connection)
     {
         lock (_lock)
         {
@@ -53,7 +54,7 @@ internal sealed class PasswordBinder(DirectorySettings settings, TimeProvider ti
         server != _acceptedBy && time.GetUtcNow() < refused.NextTry;
 
     /// <returns>Null if the server took the password.</returns>
-    private Refused? TryBind(DirectoryConnection connection)
+    private Refused? TryBind(ServerConnection connection)
     {
         var server = connection.Server;
         try

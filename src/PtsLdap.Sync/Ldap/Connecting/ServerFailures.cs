@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Connecting;
 
 /// <summary>
 /// Remembers why each server was last given up, and for how long others come first. It is thread-safe.

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Connecting;
 
 /// <summary>How well a server that answers suits one direction of the sync.</summary>
 /// <param name="Reason">What is wrong with it, in words for the operator. Null if nothing is.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Connecting;
 
 /// <summary>The address of one directory server.</summary>
 /// <param name="IsLdaps">Whether the scheme is ldaps, so that TLS starts before any LDAP message.</param>

@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap.Referrals;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Ldap.Connecting;
 
 /// <summary>
 /// Signs in to the directory as PtsLdap's own account. A process has one, so that all its parts know of a refused
@@ -16,7 +20,7 @@ internal sealed class ServiceAccount(DirectorySettings settings, TimeProvider ti
     /// <exception cref="DirectoryFaultException">The server cannot be reached, or refuses the account.</exception>
     public LdapSession SignIn(ServerUrl server, CancellationToken stopping)
     {
-        var connection = DirectoryConnection.Open(settings, server, stopping);
+        var connection = ServerConnection.Open(settings, server, stopping);
         try
         {
             Bind(connection);
@@ -35,7 +39,7 @@ internal sealed class ServiceAccount(DirectorySettings settings, TimeProvider ti
         }
     }
 
-    private void Bind(DirectoryConnection connection)
+    private void Bind(ServerConnection connection)
     {
         if (settings.Bind == BindMethod.Simple)
         {

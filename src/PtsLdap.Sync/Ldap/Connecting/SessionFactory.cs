@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Ldap.Connecting;
 
 /// <summary>Says how well the server of a new session suits its use.</summary>
 internal delegate ServerFitness JudgeServer(LdapSession session);

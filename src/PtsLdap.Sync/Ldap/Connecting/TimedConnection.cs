@@ -1,8 +1,7 @@
 using System.DirectoryServices.Protocols;
-using System.Net;
 using System.Net.Sockets;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Connecting;
 
 /// <summary>An <see cref="LdapConnection"/> whose calls end at the time-out, or when the caller stops.</summary>
 /// <remarks>

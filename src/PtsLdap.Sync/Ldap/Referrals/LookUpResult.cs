@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Referrals;
 
 /// <summary>What is at one DN.</summary>
 /// <param name="Entry">Null if there is none that the account may read, or if a referral was passed over.</param>

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap.Connecting;
+
+namespace PtsLdap.Sync.Ldap.Referrals;
 
 /// <summary>
 /// The sessions on the servers to which one session's referrals lead. Whoever can write an entry can make a referral,

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Ldap.Referrals;
 
 /// <summary>
 /// Reads a tree of which other servers may hold parts. It follows a referral where the settings allow that, and notes

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Replication;
 
 /// <summary>An Active Directory controller's highest update sequence number (USN).</summary>
 /// <param name="InvocationId">

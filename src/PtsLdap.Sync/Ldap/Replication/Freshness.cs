@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Replication;
 
 /// <summary>How a server's data compares with what the sync has read or written before, perhaps on another.</summary>
 internal enum Freshness

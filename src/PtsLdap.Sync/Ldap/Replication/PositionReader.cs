@@ -1,8 +1,9 @@
 using System.Buffers.Binary;
-using System.Globalization;
 using System.Text.RegularExpressions;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Replication;
 
 /// <summary>Reads a <see cref="ServerPosition"/> from what each kind of directory offers.</summary>
 internal static partial class PositionReader

@@ -1,6 +1,4 @@
-using System.Globalization;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Replication;
 
 /// <summary>
 /// Which changes a server has. Each change was first made on one server, its origin, and replicas take the changes of

@@ -1,6 +1,4 @@
-using System.Text;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Syntax;
 
 /// <summary>
 /// A distinguished name (RFC 4514). Two are equal if a directory would take them for the same, because their keys are

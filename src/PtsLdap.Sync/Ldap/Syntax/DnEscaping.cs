@@ -1,8 +1,6 @@
 using System.Buffers;
-using System.Globalization;
-using System.Text;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Syntax;
 
 /// <summary>
 /// The escapes in the values of a DN (RFC 4514, section 2.4). A backslash is followed either by the character itself,

@@ -1,7 +1,6 @@
 using System.Buffers;
-using System.Text;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Syntax;
 
 /// <summary>
 /// Parses a DN into one spelling that all its equal spellings share. Types are in small letters, values are folded and

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Syntax;
 
 /// <summary>A search filter (RFC 4515). Values enter only through methods that escape them.</summary>
 internal sealed record Filter

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Syntax;
 
 /// <summary>Checks that a text is one whole search filter (RFC 4515). Spaces may stand between filters.</summary>
 internal static partial class FilterSyntax

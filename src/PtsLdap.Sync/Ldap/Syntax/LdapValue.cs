@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Syntax;
 
 /// <summary>
 /// A value of an attribute. A plain value is compared by its exact text, and a <see cref="Dn"/> by its normal form.

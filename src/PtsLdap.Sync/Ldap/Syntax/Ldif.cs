@@ -1,6 +1,4 @@
-using System.Text;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Ldap.Syntax;
 
 /// <summary>Writes changes as LDIF (RFC 2849), which ldapmodify reads.</summary>
 internal static class Ldif

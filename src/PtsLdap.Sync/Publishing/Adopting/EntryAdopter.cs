@@ -1,6 +1,14 @@
-using System.Collections.Immutable;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Runs;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Running;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Adopting;
 
 /// <summary>
 /// Takes over entries that are in the way of published groups. It only writes the AFS id into each, so the entry keeps

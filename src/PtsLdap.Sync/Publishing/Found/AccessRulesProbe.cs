@@ -1,4 +1,10 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Found;
 
 /// <summary>
 /// Tests whether the directory's access rules hide private members. It keeps one probe group for each audience under
@@ -35,7 +41,7 @@ internal sealed class AccessRulesProbe(DirectorySettings settings, DirectoryLayo
 
         try
         {
-            using var connection = DirectoryConnection.Open(settings, session.Server, stopping);
+            using var connection = ServerConnection.Open(settings, session.Server, stopping);
             return ReadProbes(LdapSession.Anonymous(connection));
         }
         // If the service account cannot read either, the fault is an outage, and says nothing about the rules.

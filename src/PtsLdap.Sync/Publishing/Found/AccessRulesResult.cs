@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Found;
 
 /// <summary>Says whether the directory's access rules are known to hide private members.</summary>
 /// <param name="Problem">Why they are not known to hide them, in words for the operator.</param>

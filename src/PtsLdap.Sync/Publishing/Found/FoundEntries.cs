@@ -1,4 +1,11 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Referrals;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Found;
 
 /// <summary>What a read found under the published base. The read covers the whole base, or only some DNs.</summary>
 internal sealed class FoundEntries

@@ -1,4 +1,12 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Referrals;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.People;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Found;
 
 /// <summary>Searches under Directory.PeopleBase for the entries of AFS users, and matches them by name.</summary>
 internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)

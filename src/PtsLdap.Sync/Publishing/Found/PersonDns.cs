@@ -1,7 +1,7 @@
-using System.Collections.Immutable;
-using System.Text;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Found;
 
 /// <summary>Says which AFS users have an entry of their own in the directory, and where that entry is.</summary>
 /// <param name="ByUser">The DN of each such user. Every other user is published as a stand-in.</param>

@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Found;
 
 /// <summary>Finds out which form of posixGroup a server needs.</summary>
 internal static partial class PosixSchemaReader

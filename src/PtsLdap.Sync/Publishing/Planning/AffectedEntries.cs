@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Publishing.Wanted;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>
 /// Works out which published entries some changes in the journal can affect. It may name too many, but it must never

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>Why the directory differs from what is wanted. The cause decides whether a removal may be held.</summary>
 internal enum Cause

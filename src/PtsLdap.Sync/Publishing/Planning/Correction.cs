@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>What must be done in the directory to correct a <see cref="Difference"/>.</summary>
 internal enum Correction

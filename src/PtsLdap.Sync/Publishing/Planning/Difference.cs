@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>One way in which a found entry differs from the wanted one.</summary>
 /// <param name="Dn">The DN at which the entry was found, or at which it would be made.</param>

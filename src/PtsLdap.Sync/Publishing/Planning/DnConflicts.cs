@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Publishing.Found;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>Blocks the steps of a plan that would make or move an entry at a DN that another entry keeps.</summary>
 internal static class DnConflicts

@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Publishing.Writing;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>
 /// Lists how a found entry differs from the wanted one, and gives each difference its <see cref="Cause"/>. If what is

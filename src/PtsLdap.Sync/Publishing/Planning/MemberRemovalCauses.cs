@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Wanted;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>Explains why one published group has members in the directory that are not wanted.</summary>
 internal sealed class MemberRemovalCauses

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Wanted;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>
 /// Finds the people and the followed groups that a plan is about to name. They may have moved or been deleted since

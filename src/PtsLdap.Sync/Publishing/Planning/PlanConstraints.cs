@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>What a plan must respect besides the wanted and the found entries.</summary>
 /// <param name="Total">How much the directory holds. The safeguards limit removals to a share of this.</param>

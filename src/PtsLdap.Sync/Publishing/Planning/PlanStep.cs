@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>What a plan does about one entry that is not as wanted.</summary>
 /// <param name="differences">They all start as due. A creation, a deletion or a move must be the first.</param>

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>What a run writes, holds and leaves. It has one step for each entry that is not as wanted.</summary>
 /// <param name="HoldReason">Why removals are held, or null if none is held.</param>

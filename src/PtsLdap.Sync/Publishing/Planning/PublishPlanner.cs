@@ -1,4 +1,10 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>Decides, from what is wanted and what was found, what to write, hold and leave. It does no I/O.</summary>
 internal static class PublishPlanner

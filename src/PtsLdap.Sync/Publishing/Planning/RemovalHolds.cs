@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>
 /// Applies the safeguards to the steps of a plan. Removals that nobody requested are held if there are too many of

@@ -1,6 +1,10 @@
-using System.Collections.Immutable;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Writing;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Runs;
 
 /// <summary>
 /// Answers <c>ptsldap sync plan</c>. It goes through a full run, but collects the requests and does not send them.

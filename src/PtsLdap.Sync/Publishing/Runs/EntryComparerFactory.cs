@@ -1,7 +1,11 @@
 using System.Security.Cryptography;
-using System.Text.Json;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Wanted;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Runs;
 
 /// <summary>Makes the <see cref="EntryComparer"/> of a run from the publisher's state and the settings.</summary>
 internal sealed class EntryComparerFactory(DirectoryLayout layout, Policy policy)

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Runs;
 
 /// <summary>The result of planning a partial run. It is <see cref="Planned"/> or <see cref="NeedsFullRead"/>.</summary>
 internal record PartialRun

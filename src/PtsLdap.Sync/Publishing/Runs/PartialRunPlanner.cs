@@ -1,6 +1,12 @@
-using System.Collections.Immutable;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Publishing.Writing;
+using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Runs;
 
 /// <summary>
 /// Plans a partial run. It reads the journal from the published position, and then reads from the directory only the

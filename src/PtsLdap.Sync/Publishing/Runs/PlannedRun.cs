@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Wanted;
+
+namespace PtsLdap.Sync.Publishing.Runs;
 
 /// <summary>A run that has read and planned, and has not written yet.</summary>
 /// <param name="Snapshot">The state of the cell that the run publishes.</param>

@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Runs;
 
 /// <summary>
 /// What a read-ahead found wrong. A read-ahead is a full comparison that runs beside the partial runs and writes no

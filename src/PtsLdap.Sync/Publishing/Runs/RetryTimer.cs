@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Runs;
 
 /// <summary>Says when the entries that the directory refused are to be tried again.</summary>
 internal sealed class RetryTimer(TimeProvider time)

@@ -1,4 +1,11 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync.Publishing.Runs;
 
 /// <summary>
 /// The parts of publishing that depend on the kind of directory, which is known only once a server answers.

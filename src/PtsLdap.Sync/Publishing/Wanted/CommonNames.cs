@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>
 /// Gives each entry its cn. That is its AFS name, unless a directory could not tell the name from another entry's.

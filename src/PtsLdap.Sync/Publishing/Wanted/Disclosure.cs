@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>How much of what the privacy flags hide may go into the directory.</summary>
 internal enum Disclosure

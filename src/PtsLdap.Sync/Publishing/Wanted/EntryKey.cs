@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>
 /// Identifies one published entry. A wanted entry and a found entry are matched by their key, because a rename changes

@@ -1,6 +1,6 @@
-using System.Globalization;
+using PtsLdap.Sync.Ldap;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>Gives the wanted value of each field that holds a text. That is every field except the owner.</summary>
 internal sealed class FieldTexts(Cell cell, Policy policy, DirectoryLayout layout)

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Publishing.Planning;
+
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>
 /// Lets a run change a large group without reading it. The run compares only the members that the journal's changes

@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Writing;
+
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>What the directory itself contributes to the names in the published entries.</summary>
 /// <param name="People">The DN of each user who has an entry of their own.</param>

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>A published entry, as it is wanted or as it was found in the directory.</summary>
 /// <param name="Fields">The values of each attribute in <see cref="DirectoryLayout.FieldsOf"/>, in that order.</param>

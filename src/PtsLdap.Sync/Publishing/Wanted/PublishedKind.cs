@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Publishing.Writing;
+
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>The kinds of entry that are published, in the order in which they are made.</summary>
 /// <remarks>These names are stored in the JSON of <see cref="PublishedPosition"/>, so they must not change.</remarks>

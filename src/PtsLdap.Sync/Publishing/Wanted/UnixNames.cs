@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>
 /// Gives a group a name that glibc, sssd and nslcd all accept. No two groups get the same name, so nobody can take the

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+
+namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>
 /// What the directory should hold for one state of the cell. Each entry is worked out when it is asked for. This class

@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Publishing.Planning;
+
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>Splits the differences of one entry into batches that each fit into one LDAP request.</summary>
 internal static class DifferenceBatch

@@ -1,6 +1,9 @@
 using System.Diagnostics.Metrics;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Publishing.Planning;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>Records in the journal, and so in the audit log, the edits made to published entries.</summary>
 internal static class DriftAudit

@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Wanted;
+
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>Finds the entries that may still differ from what is wanted after a plan has been written.</summary>
 internal static class EntriesToReadAgain

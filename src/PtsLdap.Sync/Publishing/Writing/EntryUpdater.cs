@@ -1,6 +1,11 @@
 using System.DirectoryServices.Protocols;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>
 /// Corrects the fields and the members of one entry. A directory refuses a whole request for one bad value, so a

@@ -1,6 +1,12 @@
 using System.DirectoryServices.Protocols;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>Sends one request to the directory.</summary>
 /// <returns>The server's refusal, or null if it made the change.</returns>

@@ -1,4 +1,7 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Publishing.Wanted;
+
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>Finds and makes the published base and the containers under it, where they do not exist yet.</summary>
 internal static class MissingContainers

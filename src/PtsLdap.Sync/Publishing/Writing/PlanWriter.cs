@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running;
+
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>
 /// Writes the steps of one plan, in an order that every kind of directory accepts. A refusal stops only the entry that

@@ -1,8 +1,12 @@
-using System.Collections.Immutable;
-using System.Globalization;
-using System.Text.Json;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>
 /// How far the journal has been published, and what was published then. It is kept in the store, so that a requested

@@ -1,6 +1,14 @@
-using System.Collections.Immutable;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Runs;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>
 /// Carries out one planned run, and stores the new position. It works in rounds: the entries that the directory

@@ -1,6 +1,9 @@
 using System.DirectoryServices.Protocols;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Planning;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>
 /// Learns from a directory's answers which names it takes for equal. Each kind has rules of its own: Windows ignores

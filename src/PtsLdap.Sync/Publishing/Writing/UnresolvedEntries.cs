@@ -1,6 +1,10 @@
-using System.Collections.Immutable;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync.Publishing;
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>
 /// All entries that the runs so far have left other than wanted. They are kept only in memory, because the full run

@@ -1,4 +1,8 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Running.Status;
+
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>An entry that a run left other than wanted, because of a hold, a conflict, a refusal or drift.</summary>
 /// <param name="CurrentDn">Where the entry is, or null if it is not in the directory.</param>

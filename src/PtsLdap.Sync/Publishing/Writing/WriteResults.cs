@@ -1,4 +1,9 @@
-namespace PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Ldap;
+using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Publishing.Wanted;
+
+namespace PtsLdap.Sync.Publishing.Writing;
 
 /// <summary>What happened when one plan was written.</summary>
 internal sealed class WriteResults

@@ -1,6 +1,6 @@
-using System.Text.Json.Serialization;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Leading;
 
 /// <summary>
 /// A request to the leader, which is the node that runs the sync. The reply is always a <see cref="SyncStatus"/>.

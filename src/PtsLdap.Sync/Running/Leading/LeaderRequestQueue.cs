@@ -1,6 +1,7 @@
-using System.Text.Json;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Leading;
 
 /// <summary>
 /// Carries requests from other nodes to the leader, and its replies back. Nodes share nothing but the store, so each

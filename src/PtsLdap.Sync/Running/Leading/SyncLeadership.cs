@@ -1,6 +1,8 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage;
+using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Leading;
 
 /// <summary>
 /// Runs the workers while this node is the leader, and takes each request to whichever node is the leader. The leader

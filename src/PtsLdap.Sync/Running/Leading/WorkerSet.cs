@@ -1,8 +1,10 @@
-using Microsoft.Extensions.Logging;
+using PtsLdap.Storage;
 using PtsLdap.Sync.Following;
+using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Running.Status;
 
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Leading;
 
 /// <summary>One <see cref="SyncWorker"/> for each direction that the settings turn on.</summary>
 internal sealed class WorkerSet

@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <remarks>Which way the sync copies.</remarks>
 [JsonConverter(typeof(JsonStringEnumConverter<Direction>))]

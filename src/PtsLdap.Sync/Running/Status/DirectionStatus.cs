@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <remarks>The status of publishing, or of following. <c>Server</c> is null while there is no connection.</remarks>
 /// <param name="Error">Why the latest run failed; null if it did not.</param>

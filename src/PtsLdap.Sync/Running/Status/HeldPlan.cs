@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <summary>Removals that wait for approval.</summary>
 /// <remarks>A safeguard has stopped them, and only an administrator can approve them.</remarks>

@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <summary>What a held removal would take away.</summary>
 [JsonConverter(typeof(JsonStringEnumConverter<RemovalKind>))]

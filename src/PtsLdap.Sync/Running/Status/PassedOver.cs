@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <remarks>What sort of thing the sync has passed over.</remarks>
 [JsonConverter(typeof(JsonStringEnumConverter<PassedOverKind>))]

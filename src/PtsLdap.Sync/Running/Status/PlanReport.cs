@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <summary>What a full run would do now.</summary>
 /// <param name="Lines">A diff, or LDIF if that was asked for.</param>

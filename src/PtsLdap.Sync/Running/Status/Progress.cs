@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <remarks>How far a run has come in its current phase, which <c>Doing</c> names, such as "reading groups".</remarks>
 /// <param name="Total">0 where it is not known beforehand.</param>

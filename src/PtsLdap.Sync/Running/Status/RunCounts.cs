@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <remarks>How many entries and memberships a run changed, or would change.</remarks>
 public sealed record RunCounts(

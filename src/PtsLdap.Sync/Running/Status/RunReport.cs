@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <remarks>The result of one run that has ended. <c>Error</c> says why it failed, or is null.</remarks>
 /// <param name="Full">Whether it compared everything, rather than only what had changed.</param>

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <summary>Chooses which troubles, and which held removals, a status lists. Its counts are always of all.</summary>
 /// <remarks>Nodes exchange this as JSON, so the names must not change.</remarks>

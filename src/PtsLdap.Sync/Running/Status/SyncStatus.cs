@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <remarks>The status of each direction that the settings turn on.</remarks>
 /// <param name="Directions">Empty if no directory is set up.</param>

@@ -1,6 +1,4 @@
-using System.Text.Json.Serialization;
-
-namespace PtsLdap.Sync;
+namespace PtsLdap.Sync.Running.Status;
 
 /// <remarks>Why the sync reports a <see cref="Trouble"/>.</remarks>
 [JsonConverter(typeof(JsonStringEnumConverter<TroubleKind>))]

@@ -1,4 +1,6 @@
-namespace PtsLdap.Web;
+using PtsLdap.Web.Api;
+
+namespace PtsLdap.Web.Console.Jobs;
 
 /// <summary>Says in sentences what some planned changes would do.</summary>
 internal static class EffectWords

@@ -1,13 +1,12 @@
 using System.Security.Cryptography;
-using System.Text;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console.Jobs;
 
 /// <summary>A job of an administrator on one entry. It is planned, shown, and only then carried out.</summary>
 /// <param name="Title">What the job does, such as "Rename ana".</param>
 /// <param name="Effects">One line for each thing that changes.</param>
 /// <param name="RunAsync">Carries the job out. It gives null if that has succeeded.</param>
-/// <param name="Done">The notice of success that <see cref="Pages.Frame"/> then shows.</param>
+/// <param name="Done">The notice of success that <see cref="Parts.Frame"/> then shows.</param>
 internal sealed record Job(string Title, IReadOnlyList<string> Effects, Func<Task<Refusal?>> RunAsync, string Done)
 {
     /// <summary>What the administrator should know before confirming.</summary>

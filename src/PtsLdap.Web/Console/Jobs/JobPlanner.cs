@@ -1,4 +1,9 @@
-namespace PtsLdap.Web;
+using PtsLdap.Storage;
+using PtsLdap.Sync;
+using PtsLdap.Web.Api;
+using PtsLdap.Web.Console.Members;
+
+namespace PtsLdap.Web.Console.Jobs;
 
 /// <summary>Plans the help desk's jobs on the entry in the request's path. The query holds their arguments.</summary>
 internal sealed class JobPlanner(ConsoleRequest request, CellStore store, DirectorySync sync)

@@ -1,7 +1,8 @@
-using System.Globalization;
-using PtsLdap.Web.Pages;
+using PtsLdap.Storage;
+using PtsLdap.Sync;
+using PtsLdap.Web.Console.Pages;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console.Jobs;
 
 /// <summary>The console's routes for the help desk's jobs. A GET shows a job's effect, and a POST carries it out.</summary>
 internal static class JobRoutes

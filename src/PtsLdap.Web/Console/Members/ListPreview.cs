@@ -1,4 +1,4 @@
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console.Members;
 
 /// <summary>What adding or removing a list of members would do.</summary>
 /// <param name="Unknown">The pasted names that no entry has.</param>

@@ -1,6 +1,9 @@
-using PtsLdap.Web.Pages;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Sync.People;
+using PtsLdap.Web.Console.Pages;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console.Members;
 
 /// <summary>Sends a group's members as a CSV file.</summary>
 internal static class MemberDownload

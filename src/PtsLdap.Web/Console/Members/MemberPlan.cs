@@ -1,4 +1,6 @@
-namespace PtsLdap.Web;
+using PtsLdap.Web.Api;
+
+namespace PtsLdap.Web.Console.Members;
 
 /// <summary>A change of one membership that the rules refuse, and that is therefore left out.</summary>
 internal sealed record SkippedChange(MembershipCommand Command, Refusal Refusal);

@@ -1,7 +1,8 @@
-using System.Globalization;
-using PtsLdap.Web.Pages;
+using PtsLdap.Storage;
+using PtsLdap.Web.Api;
+using PtsLdap.Web.Console.Pages;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console.Members;
 
 /// <summary>The console's routes that add and remove a group's members: one at once, or many after a preview.</summary>
 internal static class MemberRoutes

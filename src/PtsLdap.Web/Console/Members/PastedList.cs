@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
+using PtsLdap.Storage.Moving;
+using PtsLdap.Sync.People;
 
-namespace PtsLdap.Web;
+namespace PtsLdap.Web.Console.Members;
 
 /// <summary>One name in a list that someone has pasted.</summary>
 /// <param name="Id">Null if no entry has the name.</param>

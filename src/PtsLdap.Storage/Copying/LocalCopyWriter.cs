@@ -1,0 +1,119 @@
+using System.Diagnostics;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Storage.Recovery;
+
+namespace PtsLdap.Storage.Copying;
+
+/// <summary>Keeps a node's <see cref="LocalCopy"/> up to date, on a thread of its own.</summary>
+internal sealed partial class LocalCopyWriter : IDisposable
+{
+    // After a write, the next waits this many times as long. So a large and busy cell spends little time on it.
+    private const int RestFactor = 100;
+
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ConfirmationInterval = TimeSpan.FromSeconds(5);
+
+    private readonly NodeFiles _files;
+    private readonly Replica _replica;
+    private readonly Watcher _watcher;
+    private readonly TimeProvider _time;
+    private readonly ILogger _log;
+    private readonly ManualResetEventSlim _stopping = new();
+    private readonly Thread _thread;
+    private readonly Stopwatch _sinceWrite = Stopwatch.StartNew();
+    private TimeSpan _rest;
+    private Mark _written;
+    private DateTime _confirmed;
+    private bool _fails;
+
+    public LocalCopyWriter(NodeFiles files, Replica replica, Watcher watcher, TimeProvider time, ILogger log)
+    {
+        _files = files;
+        _replica = replica;
+        _watcher = watcher;
+        _time = time;
+        _log = log;
+        _thread = new Thread(Run) { Name = "Local copy", IsBackground = true };
+        _thread.Start();
+    }
+
+    /// <summary>Writes the last state. Stop the writer and the watcher first.</summary>
+    public void Dispose()
+    {
+        _stopping.Set();
+        _thread.Join();
+    }
+
+    private static void Replace(string path, Action<Stream> write)
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        if (!OperatingSystem.IsWindows())
+        {
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        var temporaryPath = $"{path}.new";
+        File.Delete(temporaryPath);
+        using (var stream = new FileStream(temporaryPath, options))
+        {
+            write(stream);
+            stream.Flush(flushToDisk: true);
+        }
+
+        File.Move(temporaryPath, path, overwrite: true);
+    }
+
+    private void Run()
+    {
+        bool isLast;
+        do
+        {
+            isLast = _stopping.Wait(CheckInterval);
+            try
+            {
+                WriteIfDue(isUrgent: isLast || _watcher.IsAway);
+                _fails = false;
+            }
+            catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+            {
+                if (!_fails)
+                {
+                    LogFault(_log, _files.CopyFile, fault.Message);
+                }
+
+                _fails = true;
+            }
+        } while (!isLast);
+    }
+
+    private void WriteIfDue(bool isUrgent)
+    {
+        // The time is taken first, so that the snapshot has at least what was confirmed then.
+        var confirmed = _time.GetUtcNow().UtcDateTime - _watcher.Age;
+        var snapshot = _replica.Current;
+        if (snapshot.Mark != _written && (isUrgent || _sinceWrite.Elapsed >= _rest))
+        {
+            _sinceWrite.Restart();
+            Replace(_files.CopyFile, stream => CopyFormat.Write(snapshot, stream));
+            _rest = _sinceWrite.Elapsed * RestFactor;
+            _written = snapshot.Mark;
+        }
+
+        var confirmationInterval = isUrgent ? CheckInterval / 10 : ConfirmationInterval;
+        if ((confirmed - _confirmed).Duration() >= confirmationInterval)
+        {
+            Replace(_files.ConfirmationFile, stream =>
+                JsonSerializer.Serialize(stream, new Confirmation(snapshot.Version, confirmed))
+            );
+            _confirmed = confirmed;
+        }
+    }
+
+    [LoggerMessage(
+        142,
+        LogLevel.Error,
+        "{File} cannot be written, so this node cannot start while the database is away: {Cause}"
+    )]
+    private static partial void LogFault(ILogger log, string file, string cause);
+}

@@ -1,4 +1,0 @@
-namespace PtsLdap.Storage;
-
-/// <summary>An entry's membership at some time. The names are today's where the entries still exist.</summary>
-public sealed record PastMembership(Party Entry, IReadOnlyList<Party> Membership);

@@ -1,0 +1,54 @@
+namespace PtsLdap.Storage.Journaling;
+
+/// <summary>An entry as the JSON of a journal row holds it. The property names are stored, and never change.</summary>
+internal sealed record EntryValues(
+    int Id,
+    string Name,
+    Party Owner,
+    Party Creator,
+    string? Flags,
+    int? GroupQuota,
+    int ForeignCount,
+    int RealmGroup,
+    int Serial,
+    DirectoryLink? Link
+)
+{
+    public DirectoryLink? Match { get; init; }
+
+    public string? Description { get; init; }
+
+    /// <summary>In the row of a creation, this is true if the id counter stayed where it was.</summary>
+    public bool? LeavesCounter { get; init; }
+
+    /// <param name="cell">Gives the names of the owner and the creator.</param>
+    public static EntryValues Of(Entry entry, Cell cell) =>
+        new(
+            entry.Id.Value,
+            entry.Name.ToString(),
+            Party.Of(cell, entry.Owner),
+            Party.Of(cell, entry.Creator),
+            entry.Flags?.ToString(),
+            entry.GroupQuota,
+            entry.ForeignCount,
+            entry.RealmGroup.Value,
+            entry.Serial,
+            entry.Link
+        )
+        {
+            Match = entry.Match,
+            Description = entry.Description,
+        };
+
+    public Entry ToEntry() =>
+        new(new EntryId(Id), EntryName.Parse(Name), Serial, Owner.ToRef().Id, Creator.ToRef().Id)
+        {
+            Flags = Flags is null ? null : PrivacyFlags.TryParse(Flags),
+            GroupQuota = GroupQuota,
+            ForeignCount = ForeignCount,
+            RealmGroup = new EntryId(RealmGroup),
+            Link = Link,
+            Match = Match,
+            Description = Description,
+        };
+}

@@ -1,0 +1,70 @@
+using System.Runtime.InteropServices;
+
+namespace PtsLdap.Platform;
+
+/// <summary>The user and the group that own a file.</summary>
+internal readonly record struct FileOwner(uint User, uint Group);
+
+/// <summary>The few calls of Linux that .NET does not offer.</summary>
+internal static partial class LibC
+{
+    private const string Library = "libc";
+    private const int StandardError = 2;
+    private const int CurrentFolder = -100; // AT_FDCWD
+    private const int DoNotFollowLink = 0x100; // AT_SYMLINK_NOFOLLOW
+    private const uint WantOwner = 0x18; // STATX_UID | STATX_GID
+    private const int AppendOrCreate = 0x441; // O_WRONLY | O_CREAT | O_APPEND
+    private const int OwnerReadWrite = 0x180;
+
+    // The layout of struct statx, which is the same on every processor.
+    private const int StatusSize = 256;
+    private const int UserOffset = 20;
+    private const int GroupOffset = 24;
+
+    public static uint UserId => GetEffectiveUserId();
+
+    public static int ParentProcessId => GetParentProcessId();
+
+    /// <summary>Gives null if the file cannot be looked at.</summary>
+    public static FileOwner? OwnerOf(string path, bool followsLink)
+    {
+        Span<byte> status = stackalloc byte[StatusSize];
+        if (Status(CurrentFolder, path, followsLink ? 0 : DoNotFollowLink, WantOwner, status) != 0)
+        {
+            return null;
+        }
+
+        return new FileOwner(
+            MemoryMarshal.Read<uint>(status[UserOffset..]),
+            MemoryMarshal.Read<uint>(status[GroupOffset..])
+        );
+    }
+
+    /// <summary>Changes a link itself, and never what it leads to.</summary>
+    public static bool TryChangeOwner(string path, FileOwner owner) => ChangeOwner(path, owner.User, owner.Group) == 0;
+
+    /// <returns>Null if it has worked, and otherwise the system's reason.</returns>
+    public static string? AppendStandardErrorTo(string path)
+    {
+        var file = Open(path, AppendOrCreate, OwnerReadWrite);
+        return file < 0 || Duplicate(file, StandardError) < 0 ? Marshal.GetLastPInvokeErrorMessage() : null;
+    }
+
+    [LibraryImport(Library, EntryPoint = "geteuid")]
+    private static partial uint GetEffectiveUserId();
+
+    [LibraryImport(Library, EntryPoint = "getppid")]
+    private static partial int GetParentProcessId();
+
+    [LibraryImport(Library, EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Status(int folder, string path, int flags, uint wanted, Span<byte> status);
+
+    [LibraryImport(Library, EntryPoint = "lchown", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int ChangeOwner(string path, uint user, uint group);
+
+    [LibraryImport(Library, EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
+    private static partial int Open(string path, int flags, int mode);
+
+    [LibraryImport(Library, EntryPoint = "dup2", SetLastError = true)]
+    private static partial int Duplicate(int file, int target);
+}

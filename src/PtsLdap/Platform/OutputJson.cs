@@ -1,0 +1,27 @@
+using PtsLdap.Afs.Comparing;
+using PtsLdap.Commands;
+using PtsLdap.Pts;
+using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Sync;
+using PtsLdap.Sync.Running.Status;
+using PtsLdap.Web.Api;
+
+namespace PtsLdap.Platform;
+
+/// <summary>The types that --json prints, other than the answers of the API.</summary>
+[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+[JsonSerializable(typeof(ComparisonReport))]
+[JsonSerializable(typeof(List<Party>))]
+[JsonSerializable(typeof(List<EntryInfo>))]
+[JsonSerializable(typeof(List<EntryLists>))]
+[JsonSerializable(typeof(List<TokenInfo>))]
+[JsonSerializable(typeof(List<Finding>))]
+[JsonSerializable(typeof(List<NodeInfo>))]
+[JsonSerializable(typeof(List<ExpiringMembership>))]
+[JsonSerializable(typeof(List<PassedOver>))]
+[JsonSerializable(typeof(ImportReport))]
+[JsonSerializable(typeof(AuditVerdict))]
+internal sealed partial class OutputJson : JsonSerializerContext;
