@@ -65,7 +65,7 @@ public sealed partial class CellStore : IDisposable
         Writer = new Writer(database, _replica, _watcher, policy, RemoveExpired, time, log);
         Journal = new Journal(database);
         Tokens = new TokenStore(this, database, time);
-        Memos = new Memos(this, database);
+        KeyValues = new KeyValueStore(this, database);
         Recovery = new LossRecovery(this, database);
         FlushReports = new FlushReports(this);
     }
@@ -76,7 +76,7 @@ public sealed partial class CellStore : IDisposable
 
     public TokenStore Tokens { get; }
 
-    public Memos Memos { get; }
+    public KeyValueStore KeyValues { get; }
 
     public Cluster Cluster { get; }
 
@@ -175,25 +175,25 @@ public sealed partial class CellStore : IDisposable
     /// <returns>The given refusal, or the store's own if the audit row could not be written.</returns>
     public async Task<Refusal> RefuseAsync(string command, Refusal refusal, Origin origin)
     {
-        var remark = ChangeFormat.Refused(command, refusal, null);
-        var writeFailure = await NoteRefusalAsync(remark, origin).ConfigureAwait(false);
+        var auditEvent = ChangeFormat.Refused(command, refusal, null);
+        var writeFailure = await NoteRefusalAsync(auditEvent, origin).ConfigureAwait(false);
         return writeFailure ?? refusal;
     }
 
     /// <summary>Audits a refusal. Only a limited number of anonymous callers' refusals is kept each minute.</summary>
-    public Task<Refusal?> NoteRefusalAsync(Remark remark, Origin origin) =>
-        AddToBatchAsync(origin, batch => NoteRefusal(batch, remark, origin));
+    public Task<Refusal?> NoteRefusalAsync(AuditEvent auditEvent, Origin origin) =>
+        AddToBatchAsync(origin, batch => NoteRefusal(batch, auditEvent, origin));
 
     /// <summary>Audits events that change no entry. Returns null once they are durable.</summary>
-    public Task<Refusal?> NoteAsync(IReadOnlyList<Remark> remarks, Origin origin)
+    public Task<Refusal?> NoteAsync(IReadOnlyList<AuditEvent> auditEvents, Origin origin)
     {
         return AddToBatchAsync(origin, NoteAll);
 
         void NoteAll(Batch batch)
         {
-            foreach (var remark in remarks)
+            foreach (var auditEvent in auditEvents)
             {
-                batch.Note(remark, origin);
+                batch.Note(auditEvent, origin);
             }
         }
     }
@@ -224,12 +224,12 @@ public sealed partial class CellStore : IDisposable
     /// </summary>
     internal Task<Refusal?> ExpireAsync() => AddToBatchAsync(origin: null, RemoveExpired);
 
-    internal void NoteRefusal(Batch batch, Remark remark, Origin origin)
+    internal void NoteRefusal(Batch batch, AuditEvent auditEvent, Origin origin)
     {
         var countThisMinute = origin.Caller == Caller.Anonymous ? _anonymousRefusals.CountOneMore(batch.Time) : 0;
         if (countThisMinute <= RefusalAllowance.PerMinute)
         {
-            batch.Note(remark, origin);
+            batch.Note(auditEvent, origin);
         }
         else if (countThisMinute == RefusalAllowance.PerMinute + 1)
         {
@@ -294,7 +294,7 @@ public sealed partial class CellStore : IDisposable
     /// <summary>Hands a request to the writer. The sync may write only while this node holds the lease.</summary>
     private Task<Answer<T>> DecideAndWriteAsync<T>(Origin? origin, Func<Batch, Answer<T>> decide)
     {
-        if (origin?.Door != Door.Sync)
+        if (origin?.Source != ChangeSource.Sync)
         {
             return Writer.SubmitAsync(decide);
         }

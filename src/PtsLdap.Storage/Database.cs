@@ -147,10 +147,10 @@ public sealed class Database
             longTimeout: true
         );
 
-    /// <summary>Reads the <see cref="Memos"/> of one topic.</summary>
-    public Dictionary<int, string> ReadMemos(string topic) =>
+    /// <summary>Reads the <see cref="KeyValueStore"/> of one topic.</summary>
+    public Dictionary<int, string> ReadValues(string topic) =>
         Read(context =>
-            context.Memos.Where(memo => memo.Topic == topic).ToDictionary(memo => memo.Item, memo => memo.Value)
+            context.KeyValues.Where(row => row.Topic == topic).ToDictionary(row => row.Item, row => row.Value)
         );
 
     /// <exception cref="StoreException">There is no store, or its schema is not that of this version.</exception>
@@ -324,5 +324,6 @@ public sealed class Database
     }
 
     /// <summary>The statement matches no row, but needs the same rights as one that does.</summary>
-    private static void TryWrite(CellContext context) => context.Memos.Where(memo => memo.Topic == "").ExecuteDelete();
+    private static void TryWrite(CellContext context) =>
+        context.KeyValues.Where(row => row.Topic == "").ExecuteDelete();
 }

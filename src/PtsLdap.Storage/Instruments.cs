@@ -9,7 +9,7 @@ public static class Instruments
 {
     public static Meter Meter { get; } = new("PtsLdap");
 
-    /// <summary>The duration of calls, by interface (see <see cref="Door"/>), operation and result.</summary>
+    /// <summary>The duration of calls, by interface (see <see cref="ChangeSource"/>), operation and result.</summary>
     public static Histogram<double> Calls { get; } =
         Seconds("ptsldap.call.duration", "The time that a call takes to answer.");
 
@@ -27,10 +27,10 @@ public static class Instruments
 
     /// <param name="result">"ok", or the kind of refusal.</param>
     /// <param name="started">A timestamp of <see cref="Stopwatch"/>.</param>
-    public static void RecordCall(string door, string operation, string result, long started) =>
+    public static void RecordCall(string source, string operation, string result, long started) =>
         Calls.Record(
             Stopwatch.GetElapsedTime(started).TotalSeconds,
-            Tag("door", door),
+            Tag("door", source),
             Tag("operation", operation),
             Tag("result", result)
         );

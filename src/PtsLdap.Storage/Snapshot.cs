@@ -4,11 +4,11 @@ using PtsLdap.Storage.Tables;
 namespace PtsLdap.Storage;
 
 /// <summary>A committed state of the cell.</summary>
-/// <param name="Mark">The last journal row that it includes.</param>
+/// <param name="Position">The last journal row that it includes.</param>
 /// <param name="Leader">The node that holds the lease on the sync.</param>
-public sealed record Snapshot(Cell Cell, Mark Mark, string? Leader = null)
+public sealed record Snapshot(Cell Cell, JournalPosition Position, string? Leader = null)
 {
-    public long Version => Mark.Version;
+    public long Version => Position.Version;
 
     /// <summary>Whether the store has gone back in time, and no administrator has acknowledged that.</summary>
     public bool WentBack { get; init; }
@@ -18,10 +18,10 @@ public sealed record Snapshot(Cell Cell, Mark Mark, string? Leader = null)
     /// <inheritdoc cref="CellRow.Fence"/>
     internal int Fence { get; init; }
 
-    internal bool IsAt(CellRow row) => Mark == row.Mark && Leader == row.Leader && Fence == row.Fence;
+    internal bool IsAt(CellRow row) => Position == row.Position && Leader == row.Leader && Fence == row.Fence;
 
     internal static Snapshot Of(Cell cell, CellRow row) =>
-        new(cell, row.Mark, row.Leader)
+        new(cell, row.Position, row.Leader)
         {
             WentBack = row.WentBack,
             CellId = row.CellId,

@@ -22,7 +22,7 @@ public static class DirectoryCheckup
         Database database,
         Cell cell,
         CancellationToken cancellation
-    ) => Run(settings, cell, AppliedPosition.Load(database.ReadMemos), cancellation);
+    ) => Run(settings, cell, AppliedPosition.Load(database.ReadValues), cancellation);
 
     private static IEnumerable<Finding> Run(
         DirectorySettings settings,

@@ -106,7 +106,7 @@ public sealed class DirectorySync
     {
         var status = await StatusAsync(cancellation);
         var approvedIds = new List<string>();
-        var journalNotes = new List<Remark>();
+        var journalNotes = new List<AuditEvent>();
         foreach (var direction in status.Directions)
         {
             if (direction.Held is not { } plan)
@@ -149,13 +149,13 @@ public sealed class DirectorySync
         }
 
         var forgotten = AppliedPosition.Load(StoreView.Of(_store)).Position;
-        var note = new Remark(JournalEvent.DirectoryServerAccepted, Before: forgotten);
+        var note = new AuditEvent(JournalEvent.DirectoryServerAccepted, Before: forgotten);
         if (await _store.NoteAsync([note], origin) is { } refusal)
         {
             return refusal;
         }
 
-        await AppliedPosition.ForgetAsync(_store.Memos);
+        await AppliedPosition.ForgetAsync(_store.KeyValues);
         return await ReconcileAsync(cancellation);
     }
 
@@ -270,7 +270,7 @@ public sealed class DirectorySync
     public bool CheckPassword(DirectoryLink link, string password, CancellationToken cancellation) =>
         _account is not null && PasswordCheck.Accepts(_account, link, password, cancellation);
 
-    private static Remark ApprovalNote(Direction direction, HeldPlan plan)
+    private static AuditEvent ApprovalNote(Direction direction, HeldPlan plan)
     {
         var details = new
         {
@@ -279,7 +279,7 @@ public sealed class DirectorySync
             plan.Removals,
             plan.Reason,
         };
-        return new Remark(JournalEvent.HeldPlanApproved, After: details);
+        return new AuditEvent(JournalEvent.HeldPlanApproved, After: details);
     }
 
     /// <summary>A verdict is about the directory as it is now, so that is read anew.</summary>

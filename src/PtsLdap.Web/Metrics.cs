@@ -132,7 +132,7 @@ internal sealed class Metrics : IDisposable
         );
         _meter.CreateObservableGauge(
             "ptsldap.sync.troubles",
-            () => MeasureEachKind(status => status.TroubleCount),
+            () => MeasureEachKind(status => status.ProblemCount),
             description: "Conflicts, entries set aside, drift that is left, and departed entries."
         );
         _meter.CreateObservableGauge(

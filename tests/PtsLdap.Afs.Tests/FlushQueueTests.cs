@@ -75,7 +75,7 @@ public sealed class FlushQueueTests
         _queue.Add(
             StaleCps.After(decision.Changes, decision.After, new Policy()),
             from,
-            new Mark(from.Version + 1, Stamp: 7)
+            new JournalPosition(from.Version + 1, Stamp: 7)
         );
     }
 

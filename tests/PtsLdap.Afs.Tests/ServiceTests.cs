@@ -44,7 +44,7 @@ public sealed class ServiceTests : IDisposable
     {
         await _store.DoAsync("user admin; user boss; add system:administrators admin; add system:administrators boss");
         Assert.Equal(code, (await CallAsync(new Principal(name, realm), (int)Opcode.SetMax, 50, 0)).Code);
-        Assert.Equal((Door.Rx, "192.0.2.9"), (_store.AllRows()[^1].Door, _store.AllRows()[^1].Address));
+        Assert.Equal((ChangeSource.Rx, "192.0.2.9"), (_store.AllRows()[^1].Source, _store.AllRows()[^1].Address));
     }
 
     [Theory]

@@ -40,7 +40,7 @@ public abstract class SharedStoreContract : StoreContract
     {
         var log = new LogBook();
         using var node = CellStore.Open(Database, new Policy(), "one", Time, log);
-        var failure = new Remark(JournalEvent.SignInFailed);
+        var failure = new AuditEvent(JournalEvent.SignInFailed);
         var commit = node.NoteAsync([.. Enumerable.Repeat(failure, 50_001)], Cells.Root);
 
         // The watcher then sees the commit at about the time that the writer has its answer.
@@ -71,7 +71,7 @@ public abstract class SharedStoreContract : StoreContract
                         mine.Add(
                             await node.ExecuteAsync(
                                 new CreateGroup(EntryName.Parse($"ana:g{n}")),
-                                new Origin(new Caller.Local("ana"), Door.Rx)
+                                new Origin(new Caller.Local("ana"), ChangeSource.Rx)
                             )
                         );
                     }
@@ -96,14 +96,14 @@ public abstract class SharedStoreContract : StoreContract
         await node.DoAsync("user kept");
         var earlier = BackupOf(Database);
         await node.DoAsync("user lost1; user lost2");
-        var lost = node.Current.Mark;
+        var lost = node.Current.Position;
 
         Restore(earlier, Database);
         using var other = Open("two");
         await other.DoAsync("user new1; user new2");
         await node.PrepareReadAsync();
         Assert.Equal(other.Current.Cell.Dump(), node.Current.Cell.Dump());
-        Assert.False(node.Journal.Leads(lost, node.Current.Mark));
+        Assert.False(node.Journal.Leads(lost, node.Current.Position));
     }
 
     [Theory]
@@ -171,7 +171,7 @@ public abstract class SharedStoreContract : StoreContract
             RefusalCode.Unavailable,
             (await paused.ExecuteAsync(new CreateUser(EntryName.Parse("late")), Origin.Sync)).Refusal?.Code
         );
-        await Assert.ThrowsAsync<StoreException>(() => paused.Memos.WriteAsync([("topic", 0, "late")]));
+        await Assert.ThrowsAsync<StoreException>(() => paused.KeyValues.WriteAsync([("topic", 0, "late")]));
         Assert.False(paused.Cluster.IsLeader);
         Assert.Equal(
             [("next", true), ("paused", false)],

@@ -38,7 +38,7 @@ public sealed class SqlClientTests : IAsyncLifetime
         await store.DoAsync(
             "user ana; group ana:team; add ana:team ana; remove ana:team ana; rename ana anna; delete ana:team"
         );
-        await store.Memos.WriteAsync([("topic", 1, "last")], needsLease: false);
+        await store.KeyValues.WriteAsync([("topic", 1, "last")], needsLease: false);
         await Wait.Until(() => Assert.Contains("INSERT INTO [Memos]", _mock.Log));
 
         // A line is a time, the word "session", its number, its isolation level, and the request.
@@ -76,7 +76,7 @@ public sealed class SqlClientTests : IAsyncLifetime
         await Wait.Until(() => Assert.True(store.IsAway));
         var queries = Enumerable
             .Range(0, 3)
-            .Select(_ => Task.Factory.StartNew(() => store.Memos.Read("topic"), TaskCreationOptions.LongRunning))
+            .Select(_ => Task.Factory.StartNew(() => store.KeyValues.Read("topic"), TaskCreationOptions.LongRunning))
             .ToList();
         foreach (var query in queries)
         {
@@ -98,7 +98,7 @@ public sealed class SqlClientTests : IAsyncLifetime
     {
         using var store = Open();
         _folder.Write("transient", "");
-        Assert.Empty(store.Memos.Read("topic"));
+        Assert.Empty(store.KeyValues.Read("topic"));
         Assert.False(File.Exists(_folder["transient"]));
     }
 

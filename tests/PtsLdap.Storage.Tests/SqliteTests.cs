@@ -57,7 +57,7 @@ public sealed class SqliteTests : StoreContract
         await Task.WhenAll(
             Enumerable
                 .Range(0, 2 * RefusalAllowance.PerMinute)
-                .Select(_ => store.ExecuteAsync(new SetMaxIds(1), new Origin(Caller.Anonymous, Door.Rx)))
+                .Select(_ => store.ExecuteAsync(new SetMaxIds(1), new Origin(Caller.Anonymous, ChangeSource.Rx)))
         );
         Assert.Equal(RefusalAllowance.PerMinute, store.Current.Version);
     }

@@ -27,7 +27,7 @@ public abstract partial class StoreContract
         Assert.Equal(RefusalCode.PermissionDenied, answer.Refusal?.Code);
         var removal = store.AllRows().First(row => row.Event == JournalEvent.MemberRemoved);
         Assert.Equal("bo out of team: expired at 2030-01-09T00:00:00Z", Narrative.Of(removal));
-        Assert.Equal(new Party(null, "system:expiry"), removal.Actor);
+        Assert.Equal(new NamedId(null, "system:expiry"), removal.Actor);
         Assert.Empty(Database.Load().Cell.GroupsOf(bo));
     }
 
@@ -43,7 +43,7 @@ public abstract partial class StoreContract
 
         IEnumerable<int> CountMembersOn(params string[] days)
         {
-            var team = Party.Of(store.Current.Cell.Get("team").Ref);
+            var team = NamedId.Of(store.Current.Cell.Get("team").Ref);
             return days.Select(day =>
                 new Past(store).MembershipAt(team, Cells.Day(day)!.Value, Caller.Superuser).Value.Membership.Count
             );
@@ -61,7 +61,7 @@ public abstract partial class StoreContract
         await store.DoAsync("delete team");
         Time.Advance(TimeSpan.FromDays(daysLater));
 
-        await new Past(store).RestoreAsync(new Party(null, "team"), name: null, Cells.Root);
+        await new Past(store).RestoreAsync(new NamedId(null, "team"), name: null, Cells.Root);
         AssertMembers(store.Current.Cell);
         GoBack("a restore", backup);
         await store.RefreshAsync();

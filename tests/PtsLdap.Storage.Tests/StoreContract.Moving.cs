@@ -61,7 +61,7 @@ public abstract partial class StoreContract
             ),
             Cells.Root
         );
-        await source.Memos.WriteAsync([("topic", 1, "text")]);
+        await source.KeyValues.WriteAsync([("topic", 1, "text")]);
         var token = (await source.Tokens.IssueAsync(new EntryId(2), TokenStore.MaxLifetime, asLink: false, Cells.Root))
             .Value
             .Token;
@@ -77,7 +77,10 @@ public abstract partial class StoreContract
                 source.AllRows().Select(row => row.ToJson()),
                 copy.AllRows().Where(row => row.Event != JournalEvent.BackupRestored).Select(row => row.ToJson())
             );
-            Assert.Equal(("text", "u0"), (copy.Memos.Read("topic")[1], copy.Tokens.Authenticate(token)?.Caller.Name));
+            Assert.Equal(
+                ("text", "u0"),
+                (copy.KeyValues.Read("topic")[1], copy.Tokens.Authenticate(token)?.Caller.Name)
+            );
         });
     }
 
@@ -148,7 +151,7 @@ public abstract partial class StoreContract
         )
         {
             store.Cluster.Audited = audited;
-            await store.Memos.WriteAsync([(Retention.PlaceTopic, 0, published)], needsLease: false);
+            await store.KeyValues.WriteAsync([(Retention.PlaceTopic, 0, published)], needsLease: false);
             await new Retention(
                 store,
                 keep is { } days ? TimeSpan.FromDays(days) : null,
@@ -161,7 +164,7 @@ public abstract partial class StoreContract
         Assert.Contains(
             "only from",
             new Past(store)
-                .MembershipAt(new Party(1, null), Time.GetUtcNow().AddDays(-1).UtcDateTime, Caller.Superuser)
+                .MembershipAt(new NamedId(1, null), Time.GetUtcNow().AddDays(-1).UtcDateTime, Caller.Superuser)
                 .Refusal?.Reason
         );
     }
@@ -173,7 +176,7 @@ public abstract partial class StoreContract
         await store.DoAsync("user ana; user bo; user cy; user dee");
         await store.DoAsync(
             "group ana:team; add ana:team bo; add ana:team cy; add ana:team dee; flags ana:team S-m--",
-            new Origin(new Caller.Local("ana"), Door.Http)
+            new Origin(new Caller.Local("ana"), ChangeSource.Http)
         );
         var (past, then, team) = (new Past(store), Time.GetUtcNow().UtcDateTime, store.Current.Cell.Get("ana:team"));
         Time.Advance(TimeSpan.FromHours(1));
@@ -189,25 +192,25 @@ public abstract partial class StoreContract
         await store.ExecuteAsync(new CreateUser(EntryName.Parse("cy"), new EntryId(3)), Cells.Root);
         Assert.Equal(
             ["bo", "cy", "dee"],
-            past.MembershipAt(new Party(null, "ana:team"), then, Caller.Superuser)
+            past.MembershipAt(new NamedId(null, "ana:team"), then, Caller.Superuser)
                 .Value.Membership.Select(member => member.Name)
         );
         Assert.Equal(
             "ana:team",
-            Assert.Single(past.MembershipAt(new Party(2, null), then, Caller.Superuser).Value.Membership).Name
+            Assert.Single(past.MembershipAt(new NamedId(2, null), then, Caller.Superuser).Value.Membership).Name
         );
-        Assert.NotNull(past.MembershipAt(new Party(null, "ana:team"), then.AddSeconds(-1), Caller.Superuser).Refusal);
+        Assert.NotNull(past.MembershipAt(new NamedId(null, "ana:team"), then.AddSeconds(-1), Caller.Superuser).Refusal);
         Assert.NotNull(
             (
                 await past.RestoreAsync(
-                    new Party(null, "ana:team"),
+                    new NamedId(null, "ana:team"),
                     null,
-                    new Origin(new Caller.Local("ana"), Door.Http)
+                    new Origin(new Caller.Local("ana"), ChangeSource.Http)
                 )
             ).Refusal
         );
 
-        Assert.Equal(team, (await past.RestoreAsync(new Party(null, "ana:team"), null, Cells.Root)).Value.Subject);
+        Assert.Equal(team, (await past.RestoreAsync(new NamedId(null, "ana:team"), null, Cells.Root)).Value.Subject);
         Assert.Equal([new EntryId(4)], store.Current.Cell.MembersOf(team.Id));
         Assert.Equal(19, store.Current.Cell.Get("ana").GroupQuota);
         Assert.Contains(store.AllRows(), row => row.Event == JournalEvent.GroupRestored);

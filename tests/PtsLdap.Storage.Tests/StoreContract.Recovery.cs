@@ -89,7 +89,7 @@ public abstract partial class StoreContract
     {
         var start = Time.GetUtcNow().UtcDateTime;
         using var store = await LoseChangesAsync();
-        var staff = new Party(-206, null);
+        var staff = new NamedId(-206, null);
         var answers = new[] { 0, 1, 2, 3 }.Select(hours =>
             new Past(store).MembershipAt(staff, start.AddHours(hours), Caller.Superuser)
         );
@@ -104,7 +104,7 @@ public abstract partial class StoreContract
         var then = Time.GetUtcNow().UtcDateTime;
         Time.Advance(TimeSpan.FromHours(1));
         await store.FillAsync("big", Journal.PageSize + 1);
-        var past = new Past(store).MembershipAt(new Party(-206, null), then, Caller.Superuser);
+        var past = new Past(store).MembershipAt(new NamedId(-206, null), then, Caller.Superuser);
         Assert.Equal("ana", Assert.Single(past.Value.Membership).Name);
     }
 

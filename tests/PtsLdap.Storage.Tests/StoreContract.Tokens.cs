@@ -113,7 +113,7 @@ public abstract partial class StoreContract
         Assert.Null(store.Tokens.Authenticate(token));
     }
 
-    private static Origin As(string user) => new(new Caller.Local(user), Door.Http);
+    private static Origin As(string user) => new(new Caller.Local(user), ChangeSource.Http);
 
     private static async Task<string> IssueAsync(CellStore store, string user, Caller issuer)
     {
@@ -122,7 +122,7 @@ public abstract partial class StoreContract
             id,
             TimeSpan.FromDays(1),
             asLink: false,
-            new Origin(issuer, Door.Http)
+            new Origin(issuer, ChangeSource.Http)
         );
         return issued.Value.Token;
     }

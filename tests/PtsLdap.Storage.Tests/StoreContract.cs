@@ -48,7 +48,7 @@ public abstract partial class StoreContract : IDisposable
                     Enumerable
                         .Range(0, 1 + (round % 12))
                         .Select(_ => commands.Next(cell))
-                        .Select(next => store.ExecuteAsync(next.Command, new Origin(next.Caller, Door.Rx)))
+                        .Select(next => store.ExecuteAsync(next.Command, new Origin(next.Caller, ChangeSource.Rx)))
                 );
                 Assert.DoesNotContain(answers, answer => answer.Refusal?.Code == RefusalCode.Unavailable);
             }
@@ -63,7 +63,7 @@ public abstract partial class StoreContract : IDisposable
         Assert.Equal(
             last.Cell.Dump(),
             again
-                .Journal.Changes(default, last.Mark)!
+                .Journal.Changes(default, last.Position)!
                 .Aggregate(Cell.Initial, (cell, change) => cell.Apply(change))
                 .Dump()
         );
@@ -93,7 +93,7 @@ public abstract partial class StoreContract : IDisposable
                     (
                         await store.ExecuteAsync(
                             new CreateUser(EntryName.Parse(name)),
-                            new Origin(Caller.Superuser, Door.Rx)
+                            new Origin(Caller.Superuser, ChangeSource.Rx)
                         )
                     ).Refusal
                 );
@@ -104,7 +104,7 @@ public abstract partial class StoreContract : IDisposable
                 (
                     await store.ExecuteAsync(
                         new SetMaxIds(1),
-                        new Origin(new Caller.Local($"\0{new string('x', 999)}"), Door.Rx)
+                        new Origin(new Caller.Local($"\0{new string('x', 999)}"), ChangeSource.Rx)
                     )
                 )
                     .Refusal
@@ -117,7 +117,7 @@ public abstract partial class StoreContract : IDisposable
             names,
             again.Current.Cell.EntriesAfter(Cell.Initial.LastSerial).Select(entry => entry.Name.ToString())
         );
-        Assert.Single(again.Journal.Search(new JournalQuery(0, 9, Entry: new Party(null, "é"))));
+        Assert.Single(again.Journal.Search(new JournalQuery(0, 9, Entry: new NamedId(null, "é"))));
     }
 
     [Fact]
@@ -126,26 +126,26 @@ public abstract partial class StoreContract : IDisposable
         using var store = Open();
         await store.DoAsync("user ana; user bo");
         Time.Advance(TimeSpan.FromHours(1));
-        var ana = new Origin(new Caller.Local("ana"), Door.Rx, "192.0.2.1");
+        var ana = new Origin(new Caller.Local("ana"), ChangeSource.Rx, "192.0.2.1");
         await store.DoAsync("group ana:team; chown ana:team bo", ana);
         await store.ExecuteAsync(store.Current.Cell.CommandOf("delete bo:team"), ana);
         await store.DoAsync("delete bo");
 
-        var rows = store.Journal.Search(new JournalQuery(0, 99, Entry: new Party(-206, null)));
+        var rows = store.Journal.Search(new JournalQuery(0, 99, Entry: new NamedId(-206, null)));
         Assert.Equal(
             [JournalEvent.GroupCreated, JournalEvent.OwnerChanged, JournalEvent.ChangeRefused, JournalEvent.Orphaned],
             rows.Select(row => row.Event)
         );
         Assert.Equal(
-            (new Party(1, "ana"), Door.Rx, "192.0.2.1", Time.GetUtcNow().UtcDateTime),
-            (rows[1].Actor, rows[1].Door, rows[1].Address, rows[1].Time)
+            (new NamedId(1, "ana"), ChangeSource.Rx, "192.0.2.1", Time.GetUtcNow().UtcDateTime),
+            (rows[1].Actor, rows[1].Source, rows[1].Address, rows[1].Time)
         );
         Assert.Equal(
             ["ana:team, id -206, owner ana, creator ana", "bo:team: owner ana -> bo, was ana:team"],
             rows.Take(2).Select(Narrative.Of)
         );
         Assert.Equal((int)RefusalCode.PermissionDenied, rows[2].Code);
-        Assert.Equal(4, store.Journal.Search(new JournalQuery(0, 99, Actor: new Party(null, "ana"))).Count);
+        Assert.Equal(4, store.Journal.Search(new JournalQuery(0, 99, Actor: new NamedId(null, "ana"))).Count);
         Assert.Equal(3, store.Journal.Search(new JournalQuery(0, 99, Since: Time.GetUtcNow().UtcDateTime))[0].Seq);
     }
 
@@ -227,17 +227,17 @@ public abstract partial class StoreContract : IDisposable
     }
 
     [Fact]
-    public async Task Memos_are_set_replaced_and_removed_by_topic()
+    public async Task Values_are_set_replaced_and_removed_by_topic()
     {
         using var store = Open();
-        await store.Memos.WriteAsync(
+        await store.KeyValues.WriteAsync(
             Enumerable.Range(0, 1_200).Select(item => ("one", item, (string?)"old")),
             needsLease: false
         );
-        await store.Memos.WriteAsync([("two", 1, "other"), ("one", 1, "new"), ("one", 2, null)], needsLease: false);
+        await store.KeyValues.WriteAsync([("two", 1, "other"), ("one", 1, "new"), ("one", 2, null)], needsLease: false);
         Assert.Equal(
             (1_199, "new", "other"),
-            (store.Memos.Read("one").Count, store.Memos.Read("one")[1], store.Memos.Read("two")[1])
+            (store.KeyValues.Read("one").Count, store.KeyValues.Read("one")[1], store.KeyValues.Read("two")[1])
         );
     }
 

@@ -166,8 +166,8 @@ public abstract partial class FollowContract
         Disable(site, "bo", true);
         await site.RunAsync();
 
-        var departed = site.Status.Troubles.Where(trouble => trouble.Kind == TroubleKind.Departed).ToList();
-        Assert.Equal(["bo", "ana"], departed.Select(trouble => trouble.Name));
+        var departed = site.Status.Problems.Where(problem => problem.Kind == SyncProblemKind.Departed).ToList();
+        Assert.Equal(["bo", "ana"], departed.Select(problem => problem.Name));
         Assert.Contains("Is an administrator, or can make one. Has no rights", departed[0].Message);
         Assert.Contains("Has no rights, but keeps the id 5001, and is in team.", departed[1].Message);
     }
@@ -214,6 +214,6 @@ public abstract partial class FollowContract
 
     private static string ConflictOf(Site site, string name) =>
         Assert
-            .Single(site.Status.Troubles, trouble => trouble.Kind == TroubleKind.Conflict && trouble.Name == name)
+            .Single(site.Status.Problems, problem => problem.Kind == SyncProblemKind.Conflict && problem.Name == name)
             .Message;
 }

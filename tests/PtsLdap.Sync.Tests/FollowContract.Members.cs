@@ -50,7 +50,7 @@ public abstract partial class FollowContract
 
         site.Directory.Modify(TeamDn(site, "inner"), "add", "member", TeamDn(site, "intruders"));
 
-        await Wait.Until(() => Assert.Equal("ldap:inner", Assert.Single(site.Status.Troubles).Name));
+        await Wait.Until(() => Assert.Equal("ldap:inner", Assert.Single(site.Status.Problems).Name));
         Assert.DoesNotContain(EntryId.Administrators, site.CpsOf("eve"));
     }
 }

@@ -25,7 +25,7 @@ public abstract partial class FollowContract
         Assert.Contains(
             "sync resolve",
             Assert
-                .Single(site.Status.Troubles, trouble => trouble is { Kind: TroubleKind.Conflict, Name: "ana" })
+                .Single(site.Status.Problems, problem => problem is { Kind: SyncProblemKind.Conflict, Name: "ana" })
                 .Message
         );
         Assert.Equal([EntryId.AnyUser], site.Store.ViewFor(Caller.Superuser).CpsOf(new EntryId(5001)).Value);
@@ -83,8 +83,8 @@ public abstract partial class FollowContract
         ];
         Assert.Equal(
             expected.Order(),
-            site.Status.Troubles.Where(trouble => trouble.Kind == TroubleKind.Conflict)
-                .Select(trouble => trouble.Name)
+            site.Status.Problems.Where(problem => problem.Kind == SyncProblemKind.Conflict)
+                .Select(problem => problem.Name)
                 .Order()
         );
         Assert.Equal(

@@ -17,7 +17,9 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
             (5001, 5002, "ana"),
             (site.Cell.Get("ana").Id.Value, site.Cell.Get("bo").Id.Value, Members(site, "ldap:web-admins"))
         );
-        Assert.All(site.Store.AllRows(), row => Assert.Equal((Door.Sync, "system:sync"), (row.Door, row.Actor.Name)));
+        Assert.All(site.Store.AllRows(), row =>
+            Assert.Equal((ChangeSource.Sync, "system:sync"), (row.Source, row.Actor.Name))
+        );
 
         site.Directory.Edit(site.Directory.Person(site.PersonDn("Cy"), "Cy", 5003));
         site.Directory.Modify(
@@ -136,7 +138,7 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         await site.Store.DoAsync("group ana:team; add ana:team ana");
 
         Disable(site, "ana", true);
-        await Wait.Until(() => Assert.Contains("which orphans ana:team", Assert.Single(site.Status.Troubles).Message));
+        await Wait.Until(() => Assert.Contains("which orphans ana:team", Assert.Single(site.Status.Problems).Message));
         Assert.Equal(
             ("bo", "ana", false),
             (Members(site, "ldap:staff"), Members(site, "ana:team"), site.Status.NeedsAttention)
@@ -246,7 +248,7 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         );
 
         await site.DoAsync("group ldap:mine ldap:staff; add ldap:mine ldap:staff");
-        await site.Store.DoAsync("add ldap:mine bo", new Origin(new Caller.Local("ana"), Door.Rx));
+        await site.Store.DoAsync("add ldap:mine bo", new Origin(new Caller.Local("ana"), ChangeSource.Rx));
         await site.RunAsync();
         await site.RunAsync();
         Assert.Equal(("bo staff", null), (site.Members("ldap:mine"), site.Members("ldap:staff")));

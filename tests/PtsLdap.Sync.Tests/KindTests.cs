@@ -21,7 +21,7 @@ public sealed class KindTests
         site.AddEntries("ana", "bo");
         site.AddTeam("staff", site.PersonDn("ana"), site.PersonDn("bo"));
         await site.Store.DoAsync("group team");
-        Assert.Contains("says that it is 389", (await site.StartAsync()).Troubles.Single().Message);
+        Assert.Contains("says that it is 389", (await site.StartAsync()).Problems.Single().Message);
         Assert.Equal("directory kind", site.Doctor().Single(finding => !finding.Passed).Check);
 
         site.Directory.Modify(site.PersonDn("bo"), "add", "nsAccountLock", "TRUE");

@@ -17,7 +17,7 @@ public sealed class LargeGroupTests
         (site.Settings.Url, site.Settings.PeopleBase) = ([proxy.Url], "ou=crowd,dc=example,dc=com");
         await site.Store.DoAsync($"group big; user u{members}");
         await site.Store.FillAsync("big", members);
-        Assert.Empty((await site.StartAsync()).Troubles);
+        Assert.Empty((await site.StartAsync()).Problems);
         Assert.Equal(members, site.Group("big")!["member"].Length);
 
         proxy.Writes.Clear();

@@ -23,7 +23,7 @@ public sealed class PrivateMembersTests
             slapd.Edit(rules);
         }
 
-        Assert.Empty((await site.StartAsync()).Troubles);
+        Assert.Empty((await site.StartAsync()).Problems);
 
         (string? Reader, string Sees)[] expected =
         [
@@ -70,7 +70,7 @@ public sealed class PrivateMembersTests
         slapd.Modify("olcDatabase={1}mdb,cn=config", "delete", "olcAccess", "{1}");
         await site.RunAsync();
         Assert.Equal(("", "", "bo"), (site.Members("ana:secret"), site.Members("ana:club"), site.Members("ana:open")));
-        Assert.Equal(TroubleKind.Withheld, Assert.Single(site.Status.Troubles).Kind);
+        Assert.Equal(SyncProblemKind.Withheld, Assert.Single(site.Status.Problems).Kind);
     }
 
     private static async Task<Site> NewSiteAsync(Slapd slapd)

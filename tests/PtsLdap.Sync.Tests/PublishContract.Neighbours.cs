@@ -82,7 +82,7 @@ public abstract partial class PublishContract
         );
         var before = site.Group("legacy")!;
         await site.Store.DoAsync("group legacy; add legacy ana; group outer; add outer legacy");
-        Assert.Contains("sync adopt", (await site.StartAsync()).Troubles.Single().Message);
+        Assert.Contains("sync adopt", (await site.StartAsync()).Problems.Single().Message);
 
         var preview = (await site.Sync.AdoptEntriesAsync(new AdoptionRequest([]), Cells.Root, default)).Value.Single();
         Assert.Contains(preview.Lines, line =>

@@ -33,7 +33,7 @@ public abstract partial class PublishContract
         await site.RunAsync();
 
         Assert.Equal("bo cy", site.Members("a"));
-        Assert.Equal(TroubleKind.Drift, Assert.Single(site.Status.Troubles).Kind);
+        Assert.Equal(SyncProblemKind.Drift, Assert.Single(site.Status.Problems).Kind);
         Assert.Single(site.Drift);
     }
 
@@ -49,7 +49,7 @@ public abstract partial class PublishContract
         await site.DoAsync("group theirs; add theirs ana; add outer theirs; add outer bo");
         await site.RunAsync();
         Assert.Equal(("cy", "bo", ""), (site.Members("theirs"), site.Members("outer"), site.Members("other")));
-        Assert.True(site.Status.Troubles is [{ Kind: TroubleKind.Conflict, Name: "theirs" }]);
+        Assert.True(site.Status.Problems is [{ Kind: SyncProblemKind.Conflict, Name: "theirs" }]);
 
         site.Directory.Delete(site.GroupDn("theirs")).Ok();
         site.Directory.Delete(site.GroupDn("other")).Ok();
@@ -121,7 +121,7 @@ public abstract partial class PublishContract
         Assert.Equal(("", "bo"), (site.Members("a"), site.Members("b")));
         Assert.Contains(
             "NotAllowedOnNonLeaf",
-            Assert.Single(site.Status.Troubles, trouble => trouble.Kind == TroubleKind.SetAside).Message
+            Assert.Single(site.Status.Problems, problem => problem.Kind == SyncProblemKind.SetAside).Message
         );
 
         site.Directory.Delete($"cn=child,{site.GroupDn("a")}").Ok();
@@ -188,7 +188,7 @@ public abstract partial class PublishContract
         {
             for (var i = 0; i < count && commands.Next(site.Cell) is var (command, caller); i++)
             {
-                await site.Store.ExecuteAsync(command, new Origin(caller, Door.Rx));
+                await site.Store.ExecuteAsync(command, new Origin(caller, ChangeSource.Rx));
             }
         }
 

@@ -89,7 +89,7 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
 
         await site.DoAsync("group outer; add outer a,b+c:a,b+c; rename #hash:#hash #hash:ou=groups,x");
 
-        Assert.True(site.Status.Troubles.Count == 0, site.Log.ToString());
+        Assert.True(site.Status.Problems.Count == 0, site.Log.ToString());
         site.AssertConverged();
         Assert.Equal(new RunCounts(), await site.RunAsync());
     }
@@ -116,7 +116,7 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
         await site.StartAsync();
         await site.DoAsync("group ana:É; add ana:É bo; group ana:x__y");
         Assert.Equal(("ana", "bo", ""), (site.Members("ana:é"), site.Members("ana:É::208"), site.Members("ana:x y")));
-        Assert.Empty(site.Status.Troubles);
+        Assert.Empty(site.Status.Problems);
     }
 
     [Fact]
@@ -139,7 +139,7 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
         site.Directory.Delete(site.PersonDn("Jo Roe")).Ok();
         await site.RunAsync();
         site.AssertConverged();
-        Assert.Empty(site.Status.Troubles);
+        Assert.Empty(site.Status.Problems);
     }
 
     [Theory]

@@ -14,11 +14,11 @@ public sealed class RefusalTests
         await site.Store.DoAsync(
             "user 192.0.2.7; user 192.0.2.8; group team; add team 192.0.2.7; add team ana; add team bo"
         );
-        Assert.Contains("cn=192.0.2.7", (await site.StartAsync()).Troubles.Single().Message);
+        Assert.Contains("cn=192.0.2.7", (await site.StartAsync()).Problems.Single().Message);
         Assert.Equal("ana bo", site.Members("team"));
 
         await site.DoAsync("add team 192.0.2.8; remove team bo; add team cy");
-        Assert.Equal(("ana cy", 2), (site.Members("team"), site.Status.TroubleCount[TroubleKind.SetAside]));
+        Assert.Equal(("ana cy", 2), (site.Members("team"), site.Status.ProblemCount[SyncProblemKind.SetAside]));
 
         await site.DoAsync("remove team ana; remove team cy");
         Assert.Equal([""], site.Group("team")!["member"]);

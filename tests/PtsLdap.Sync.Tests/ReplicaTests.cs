@@ -58,14 +58,14 @@ public sealed class ReplicaTests
         pair.Second.Modify(site.TeamDn("staff"), "delete", "member", site.PersonDn("ana"));
         pair.First.Kill();
         await Wait.Until(() =>
-            Assert.Contains("only takes rights away", site.Status.Troubles.SingleOrDefault()?.Message)
+            Assert.Contains("only takes rights away", site.Status.Problems.SingleOrDefault()?.Message)
         );
         Assert.Equal("", site.AfsMembers("ldap:staff"));
 
         // The first server now lacks the removal of ana in its turn.
         pair.Second.Kill();
         pair.First.Start();
-        await Wait.Until(() => Assert.Contains($"{pair.First.Url} lacks changes", string.Concat(site.Status.Troubles)));
+        await Wait.Until(() => Assert.Contains($"{pair.First.Url} lacks changes", string.Concat(site.Status.Problems)));
         Assert.Equal("", site.AfsMembers("ldap:staff"));
 
         var accepted = await site.Sync.AcceptServerAsync(Cells.Root, default);
@@ -89,7 +89,7 @@ public sealed class ReplicaTests
         Assert.Contains("no contextCSN", site.Doctor().Single(finding => finding.IsWarning).Detail);
 
         site.Directory.Kill();
-        await Wait.Until(() => Assert.Contains("may be behind", string.Concat(site.Status.Troubles)));
+        await Wait.Until(() => Assert.Contains("may be behind", string.Concat(site.Status.Problems)));
         Assert.Null(site.Cell.Find(EntryName.Parse("bo")));
     }
 

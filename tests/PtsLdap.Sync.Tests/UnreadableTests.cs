@@ -60,8 +60,8 @@ public abstract class UnreadableContract(Func<TestDirectory> directory)
     private static void AssertNamedAsFault(Site site, string attribute)
     {
         Assert.True(site.Status.NeedsAttention);
-        Assert.Contains(site.Status.Troubles, trouble =>
-            trouble.Kind == TroubleKind.Unreadable && trouble.Name == attribute
+        Assert.Contains(site.Status.Problems, problem =>
+            problem.Kind == SyncProblemKind.Unreadable && problem.Name == attribute
         );
         Assert.Contains($"may not read {attribute}", Assert.Single(site.Doctor(), finding => !finding.Passed).Detail);
     }

@@ -7,7 +7,7 @@ namespace PtsLdap.Testing;
 
 public static class Cells
 {
-    public static Origin Root { get; } = new(Caller.Superuser, Door.Http, "127.0.0.1");
+    public static Origin Root { get; } = new(Caller.Superuser, ChangeSource.Http, "127.0.0.1");
 
     /// <summary>Everything that a cell holds, as lines that can be compared.</summary>
     public static List<string> Dump(this Cell cell) =>

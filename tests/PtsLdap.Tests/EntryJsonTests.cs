@@ -7,13 +7,23 @@ namespace PtsLdap.Tests;
 
 public sealed class EntryJsonTests
 {
-    private static readonly EntryInfo Bare = new(0, "", new Party(null, null), new Party(0, ""), 0, "", 0, false, null);
+    private static readonly EntryInfo Bare = new(
+        0,
+        "",
+        new NamedId(null, null),
+        new NamedId(0, ""),
+        0,
+        "",
+        0,
+        false,
+        null
+    );
 
     private static readonly EntryInfo Full = new(
         Id: int.MinValue + 1,
         Name: "zoë:\"team\" 😀",
-        Owner: new Party(7, "zoë"),
-        Creator: new Party(-204, "system:administrators"),
+        Owner: new NamedId(7, "zoë"),
+        Creator: new NamedId(-204, "system:administrators"),
         Membership: 3,
         Flags: "S-M--",
         GroupQuota: 20,

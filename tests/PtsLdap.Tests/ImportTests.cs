@@ -32,7 +32,7 @@ public sealed class ImportTests
         Assert.StartsWith("Would import 2 new memberships", server.Run($"import {file} --dry-run").Ok());
         Assert.StartsWith("Imported 2 new memberships", server.Run($"import {file}").Ok());
         Assert.Equal(["  zoë", "  bo"], server.Run("pts membership bo:team -noauth").Lines[1..]);
-        Assert.Equal(Door.Import, server.Store.AllRows()[^1].Door);
+        Assert.Equal(ChangeSource.Import, server.Store.AllRows()[^1].Source);
     }
 
     [Fact]
@@ -157,7 +157,7 @@ public sealed class ImportTests
                 Assert.Equal(
                     3,
                     new Past(store)
-                        .RestoreAsync(new Party(null, "ana:gone"), null, Cells.Root)
+                        .RestoreAsync(new NamedId(null, "ana:gone"), null, Cells.Root)
                         .Result.Value.Changes.Count
                 );
             });

@@ -188,11 +188,11 @@ public sealed class StartAndStopTests
             };
         });
 
-        await server.Store.Memos.WriteAsync([(RequestTopic, 1, "not JSON")], needsLease: false);
+        await server.Store.KeyValues.WriteAsync([(RequestTopic, 1, "not JSON")], needsLease: false);
         await Wait.Until(() => Assert.Contains("the directory sync has failed", server.Run("ready").ToString()));
         await Wait.Until(() => Assert.Contains("JsonException", server.Log.ToString()));
 
-        await server.Store.Memos.WriteAsync([(RequestTopic, 1, null)], needsLease: false);
+        await server.Store.KeyValues.WriteAsync([(RequestTopic, 1, null)], needsLease: false);
         await Wait.Until(() => server.Run("ready").Ok());
     }
 
@@ -208,9 +208,9 @@ public sealed class StartAndStopTests
         builder.Services.AddSingleton(new DirectorySync(store, settings: null, TimeProvider.System, new LogBook()));
         builder.Services.AddSingleton(new OperatorToken("secret"));
         builder.Services.AddSingleton(new Kerberos(keytab: null, _ => null));
-        builder.AddHttpDoor(new HttpSettings { Urls = [FreeUrl] }, new SignInSettings(), new MetricsSettings());
+        builder.AddWebServer(new HttpSettings { Urls = [FreeUrl] }, new SignInSettings(), new MetricsSettings());
         await using var app = builder.Build();
-        app.UseHttpDoor();
+        app.UseWebServer();
         await app.StartAsync();
 
         using var client = new HttpClient();

@@ -36,7 +36,7 @@ public sealed class TranscriptTests
     /// <summary>These callers can have no token. Their calls are made on the core; the tests in the lab make them with Kerberos.</summary>
     private static async Task<List<string>> OnTheCoreAsync(CellStore store, Caller caller, Step step)
     {
-        var (view, origin, name) = (store.ViewFor(caller), new Origin(caller, Door.Rx), step.Words[^1]);
+        var (view, origin, name) = (store.ViewFor(caller), new Origin(caller, ChangeSource.Rx), step.Words[^1]);
         if (step.Words[0] == "aklog")
         {
             var entry = (await store.ExecuteAsync(new CreateUser(EntryName.Parse(caller.Name)), origin)).Value.Subject;

@@ -42,7 +42,7 @@ public sealed class ApiTests
         var before = server.Store.Current.Cell;
         var reply = server.Api(
             request,
-            body == "huge" ? $"\"{new string('x', HttpDoor.MaxRequestBytes)}\"" : body,
+            body == "huge" ? $"\"{new string('x', WebServer.MaxRequestBytes)}\"" : body,
             "ana"
         );
         Assert.Equal((status, "application/problem+json"), ((int)reply.Status, reply.ContentType));

@@ -120,8 +120,8 @@ public sealed class BrowserTests : InBrowser
         await FillAsync("User or group", "ana", "Add");
         await Expect(Page.GetByRole(AriaRole.Alert)).ToContainTextAsync("You may not add members to bo:team");
         Assert.Equal(
-            (JournalEvent.ChangeRefused, Door.Console),
-            (Server.Store.AllRows()[^1].Event, Server.Store.AllRows()[^1].Door)
+            (JournalEvent.ChangeRefused, ChangeSource.Console),
+            (Server.Store.AllRows()[^1].Event, Server.Store.AllRows()[^1].Source)
         );
         Assert.Equal(403, (await Page.GotoAsync("/audit"))?.Status);
     }
@@ -191,7 +191,7 @@ public sealed class BrowserTests : InBrowser
         );
         await Server.Store.DoAsync(
             "add ana:team ana; add ana:team cy; add ana:team 192.0.2.7; add ana:team ldap:staff; flags ana:team S-Ma-",
-            new Origin(new Caller.Local("ana"), Door.Rx, "192.0.2.15")
+            new Origin(new Caller.Local("ana"), ChangeSource.Rx, "192.0.2.15")
         );
         Site.Slapd.Edit(Site.Slapd.Group($"cn=theirs,ou=groups,ou=afs,{Site.Slapd.Writable}"));
         await Server.Store.DoAsync("group theirs");

@@ -82,7 +82,7 @@ public sealed class SetMembersTests
         await server.Store.DoAsync("group all");
         await server.Store.FillAsync("all", 10_000);
         var body = JsonSerializer.Serialize(new { names = Enumerable.Range(0, 10_000).Select(n => $"u{n}") });
-        Assert.True(body.Length > HttpDoor.MaxRequestBytes);
+        Assert.True(body.Length > WebServer.MaxRequestBytes);
         Assert.Equal(10_000, server.Api(Put, body, "ana").Json.GetProperty("added").GetArrayLength());
         Assert.Equal(HttpStatusCode.RequestEntityTooLarge, server.Api(Put, body).Status);
     }
@@ -102,5 +102,5 @@ public sealed class SetMembersTests
         );
 
     private static IEnumerable<string?> Names(Reply reply, string list) =>
-        reply.Json.GetProperty(list).EnumerateArray().Select(party => party.GetProperty("name").GetString());
+        reply.Json.GetProperty(list).EnumerateArray().Select(namedId => namedId.GetProperty("name").GetString());
 }

@@ -18,7 +18,7 @@ internal sealed class ImportedCellBuilder
     public bool OnlyGroupsListMemberships { get; init; }
 
     /// <param name="maxIds">Null if the file has no counters: they are then put at the highest ids in use.</param>
-    public Salvaged Build(MaxIds? maxIds)
+    public ImportedCell Build(MaxIds? maxIds)
     {
         // Only the binary database has counters. A text may hold just a part of a cell.
         AddMissingSystemEntries(isWholeDatabase: maxIds is not null);
@@ -33,7 +33,7 @@ internal sealed class ImportedCellBuilder
 
         var retired = Warnings.IdsToRetire.Where(CanBeRetired);
         var cell = Cell.Load(entries, memberships, retired, maxIds ?? HighestIdsOf(entries), lastSerial: entries.Count);
-        return new Salvaged(cell, Warnings.Messages);
+        return new ImportedCell(cell, Warnings.Messages);
     }
 
     private static MaxIds HighestIdsOf(List<Entry> entries)

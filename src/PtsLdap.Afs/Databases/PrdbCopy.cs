@@ -5,7 +5,7 @@ namespace PtsLdap.Afs.Databases;
 /// A commit writes its log, then the pages in place, then the label, and then cuts the log. So a copy is whole if,
 /// after it was read, the log is empty, and after that the label is still the same.
 /// </remarks>
-public sealed record PrdbCopy(UbikLabel Label, Salvaged Contents)
+public sealed record PrdbCopy(UbikLabel Label, ImportedCell Contents)
 {
     private const int Attempts = 100;
 

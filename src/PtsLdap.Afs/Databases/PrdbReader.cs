@@ -25,9 +25,9 @@ public sealed class PrdbReader
         _inOwnerChain = new bool[file.BlockCount];
     }
 
-    public static Salvaged Read(byte[] file) => new PrdbReader(new PrdbFile(file)).ReadCell();
+    public static ImportedCell Read(byte[] file) => new PrdbReader(new PrdbFile(file)).ReadCell();
 
-    private Salvaged ReadCell()
+    private ImportedCell ReadCell()
     {
         MarkIndex(Header.ByName, Field.NextByName, _inNameIndex);
         MarkIndex(Header.ById, Field.NextById, _inIdIndex);

@@ -18,7 +18,7 @@ public static class PtUtilText
     }
 
     /// <exception cref="InvalidDataException">A line is wrong. The message gives its number.</exception>
-    public static Salvaged Read(string text) => new PtUtilTextReader(text).Read();
+    public static ImportedCell Read(string text) => new PtUtilTextReader(text).Read();
 
     /// <summary>Writes the cell in an order that <c>pt_util -w</c> can load.</summary>
     /// <returns>A message for each thing that the format or that program cannot keep.</returns>

@@ -18,7 +18,7 @@ internal sealed partial class PtUtilTextReader(string text)
     public static bool IsEntryLine(string line) =>
         line.Length <= MaxEntryLineLength && EntryLinePattern().IsMatch(line.TrimEnd());
 
-    public Salvaged Read()
+    public ImportedCell Read()
     {
         foreach (var range in text.AsSpan().Split('\n'))
         {

@@ -25,7 +25,7 @@ internal sealed partial class RxService(
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
-        _server = AfsDoor.Open(settings.Value, directory, loader.Store, version, time, logs.CreateLogger("Rx"));
+        _server = RxListener.Open(settings.Value, directory, loader.Store, version, time, logs.CreateLogger("Rx"));
         LogListening(_log, directory.Realms.CellName, _server.At);
         return Task.CompletedTask;
     }

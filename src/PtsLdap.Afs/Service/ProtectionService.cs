@@ -116,7 +116,7 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
         }
 
         var caller = Principals.CallerOnRx(connection, currentRealms);
-        var origin = new Origin(caller, Door.Rx, connection.EndPoint.Address.ToString());
+        var origin = new Origin(caller, ChangeSource.Rx, connection.EndPoint.Address.ToString());
         var identity = new Identity(origin, currentRealms);
         connection.State = identity;
         return identity;

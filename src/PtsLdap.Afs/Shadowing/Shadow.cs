@@ -15,7 +15,7 @@ public static class Shadow
     /// <exception cref="AfsException">The file cannot be used, or the store is used for something else.</exception>
     public static void Begin(Database database, string file, string node, TimeProvider time)
     {
-        var owner = ShadowMark.NodeOf(database);
+        var owner = ShadowOwner.NodeOf(database);
         var importer = new Importer(database, time);
         if (owner is null && importer.IsInUse)
         {
@@ -53,7 +53,7 @@ public static class Shadow
     public static async Task EndAsync(CellStore store, Cell final, Origin origin)
     {
         await MirrorAsync(store, final, origin).ConfigureAwait(false);
-        await ShadowMark.RemoveAsync(store).ConfigureAwait(false);
+        await ShadowOwner.RemoveAsync(store).ConfigureAwait(false);
     }
 
     internal static async Task MirrorAsync(CellStore store, Cell source, Origin origin)
@@ -69,7 +69,8 @@ public static class Shadow
     }
 
     /// <summary>The file does not say who made a change, so the journal gives the label at which it was seen.</summary>
-    internal static Origin OriginOf(PrdbCopy copy) => new(Caller.Superuser, Door.Import, $"ptserver at {copy.Label}");
+    internal static Origin OriginOf(PrdbCopy copy) =>
+        new(Caller.Superuser, ChangeSource.Import, $"ptserver at {copy.Label}");
 
     /// <exception cref="AfsException">The file cannot be used.</exception>
     internal static PrdbCopy Read(string file) => ReadOrExplain(file, PrdbCopy.Read);

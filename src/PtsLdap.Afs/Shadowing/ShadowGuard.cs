@@ -12,7 +12,7 @@ internal sealed class ShadowGuard(CellStoreLoader loader) : IHostedService
     public Task StartAsync(CancellationToken cancellationToken)
     {
         // A node that starts from its local copy, while the database is away, cannot ask.
-        if (!loader.Store.IsAway && ShadowMark.NodeOf(loader.Store) is not null)
+        if (!loader.Store.IsAway && ShadowOwner.NodeOf(loader.Store) is not null)
         {
             throw new AfsException(
                 "The store is a mirror that 'serve --shadow' made, and may lack ptserver's last changes. "

@@ -47,7 +47,7 @@ internal sealed partial class ShadowService(
 
     private async Task MirrorAsync(PrdbCopy copy)
     {
-        if (ShadowMark.NodeOf(loader.Store) is null)
+        if (ShadowOwner.NodeOf(loader.Store) is null)
         {
             throw new AfsException(
                 "The store is no longer a shadow's. Start the server without --shadow and Afs.ShadowFile."

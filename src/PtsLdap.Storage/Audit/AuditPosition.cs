@@ -26,7 +26,7 @@ internal sealed record AuditPosition(long Seq, DateTime Time, string? Hash = nul
 
         try
         {
-            return JsonSerializer.Deserialize(File.ReadAllBytes(FileIn(folder)), SightingJson.Default.AuditPosition);
+            return JsonSerializer.Deserialize(File.ReadAllBytes(FileIn(folder)), NodeFilesJson.Default.AuditPosition);
         }
         catch (JsonException)
         {
@@ -37,7 +37,7 @@ internal sealed record AuditPosition(long Seq, DateTime Time, string? Hash = nul
     public void Save(string folder)
     {
         var temporaryFile = $"{FileIn(folder)}.new";
-        File.WriteAllText(temporaryFile, JsonSerializer.Serialize(this, SightingJson.Default.AuditPosition));
+        File.WriteAllText(temporaryFile, JsonSerializer.Serialize(this, NodeFilesJson.Default.AuditPosition));
         File.Move(temporaryFile, FileIn(folder), overwrite: true);
     }
 

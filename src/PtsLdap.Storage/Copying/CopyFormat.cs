@@ -21,7 +21,7 @@ internal static class CopyFormat
         {
             writer.Write(Signature);
             writer.Write(snapshot.Version);
-            writer.Write(snapshot.Mark.Stamp);
+            writer.Write(snapshot.Position.Stamp);
             writer.Write(snapshot.CellId ?? "");
             writer.Write(snapshot.WentBack);
             WriteCell(writer, snapshot.Cell);
@@ -45,10 +45,10 @@ internal static class CopyFormat
             return null;
         }
 
-        var mark = new Mark(reader.ReadInt64(), reader.ReadInt64());
+        var position = new JournalPosition(reader.ReadInt64(), reader.ReadInt64());
         var cellId = NullIfEmpty(reader.ReadString());
         var wentBack = reader.ReadBoolean();
-        return new Snapshot(ReadCell(reader), mark) { CellId = cellId, WentBack = wentBack };
+        return new Snapshot(ReadCell(reader), position) { CellId = cellId, WentBack = wentBack };
     }
 
     private static void WriteCell(BinaryWriter writer, Cell cell)

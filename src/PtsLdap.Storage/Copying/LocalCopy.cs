@@ -42,12 +42,12 @@ internal sealed record LocalCopy(Snapshot Snapshot, TimeSpan Age)
     }
 
     /// <summary>After a crash the file is some seconds behind, and the audit log has the rest.</summary>
-    private static Snapshot? BringUpTo(Sighting seen, Snapshot saved, NodeFiles files)
+    private static Snapshot? BringUpTo(SeenState seen, Snapshot saved, NodeFiles files)
     {
-        var seenMark = new Mark(seen.Version, seen.Stamp);
+        var seenPosition = new JournalPosition(seen.Version, seen.Stamp);
         if (seen.AuditedTime is not null || saved.Version >= seen.Version)
         {
-            return saved.Mark == seenMark ? saved : null;
+            return saved.Position == seenPosition ? saved : null;
         }
 
         var audit = new AuditFolder(files.AuditFolder);
@@ -62,10 +62,10 @@ internal sealed record LocalCopy(Snapshot Snapshot, TimeSpan Age)
             }
 
             var cell = ChangeFormat.Read(record) is { } change ? snapshot.Cell.Apply(change) : snapshot.Cell;
-            snapshot = snapshot with { Cell = cell, Mark = new Mark(record.Seq, seen.Stamp) };
+            snapshot = snapshot with { Cell = cell, Position = new JournalPosition(record.Seq, seen.Stamp) };
         }
 
-        return snapshot.Mark == seenMark ? snapshot : null;
+        return snapshot.Position == seenPosition ? snapshot : null;
     }
 
     private static TimeSpan AgeOf(Snapshot snapshot, NodeFiles files, TimeProvider time)

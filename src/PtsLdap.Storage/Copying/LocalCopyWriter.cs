@@ -23,7 +23,7 @@ internal sealed partial class LocalCopyWriter : IDisposable
     private readonly Thread _thread;
     private readonly Stopwatch _sinceWrite = Stopwatch.StartNew();
     private TimeSpan _rest;
-    private Mark _written;
+    private JournalPosition _written;
     private DateTime _confirmed;
     private bool _fails;
 
@@ -92,12 +92,12 @@ internal sealed partial class LocalCopyWriter : IDisposable
         // The time is taken first, so that the snapshot has at least what was confirmed then.
         var confirmed = _time.GetUtcNow().UtcDateTime - _watcher.Age;
         var snapshot = _replica.Current;
-        if (snapshot.Mark != _written && (isUrgent || _sinceWrite.Elapsed >= _rest))
+        if (snapshot.Position != _written && (isUrgent || _sinceWrite.Elapsed >= _rest))
         {
             _sinceWrite.Restart();
             Replace(_files.CopyFile, stream => CopyFormat.Write(snapshot, stream));
             _rest = _sinceWrite.Elapsed * RestFactor;
-            _written = snapshot.Mark;
+            _written = snapshot.Position;
         }
 
         var confirmationInterval = isUrgent ? CheckInterval / 10 : ConfirmationInterval;

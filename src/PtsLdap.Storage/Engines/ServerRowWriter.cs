@@ -17,7 +17,7 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
 
     public override bool Advance(Snapshot before, Snapshot after)
     {
-        var was = before.Mark;
+        var was = before.Position;
         var leader = before.Leader;
         var fence = before.Fence;
         var unchangedRow = Context.Cell.Where(row =>
@@ -25,8 +25,8 @@ internal abstract class ServerRowWriter(CellContext context) : RowWriter(context
         );
         var updatedRows = unchangedRow.ExecuteUpdate(update =>
         {
-            update.SetProperty(row => row.Version, after.Mark.Version);
-            update.SetProperty(row => row.Stamp, after.Mark.Stamp);
+            update.SetProperty(row => row.Version, after.Position.Version);
+            update.SetProperty(row => row.Stamp, after.Position.Stamp);
             update.SetProperty(row => row.MaxUserId, after.Cell.MaxIds.User);
             update.SetProperty(row => row.MaxGroupId, after.Cell.MaxIds.Group);
             update.SetProperty(row => row.LastSerial, after.Cell.LastSerial);

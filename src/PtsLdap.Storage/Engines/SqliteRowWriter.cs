@@ -29,12 +29,12 @@ internal sealed class SqliteRowWriter(CellContext context) : RowWriter(context)
         ReadOnlySpan<long> values =
         [
             after.Version,
-            after.Mark.Stamp,
+            after.Position.Stamp,
             after.Cell.MaxIds.User,
             after.Cell.MaxIds.Group,
             after.Cell.LastSerial,
             before.Version,
-            before.Mark.Stamp,
+            before.Position.Stamp,
         ];
         for (var i = 0; i < values.Length; i++)
         {

@@ -28,9 +28,9 @@ public sealed class AccessExplainer
         _history = new MembershipHistory(store, _cell);
     }
 
-    private Party User => Party.Of(_cell, _user);
+    private NamedId User => NamedId.Of(_cell, _user);
 
-    private Party Group => Party.Of(_cell, _group);
+    private NamedId Group => NamedId.Of(_cell, _group);
 
     public static Answer<Explanation> Explain(CellStore store, Caller caller, EntryId user, EntryId group)
     {
@@ -162,8 +162,8 @@ public sealed class AccessExplainer
             var hasExpired = expiry?.Group.Id == link.Group && expiry.Member.Id == link.Member;
             var until = hasExpired ? expiry!.Until : _cell.Ends.Find(link.Group, link.Member);
             return new ChainLink(
-                Party.Of(_cell, link.Member),
-                Party.Of(_cell, link.Group),
+                NamedId.Of(_cell, link.Member),
+                NamedId.Of(_cell, link.Group),
                 addition?.Actor,
                 addition?.Time,
                 until,

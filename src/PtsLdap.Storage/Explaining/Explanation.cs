@@ -24,8 +24,8 @@ public enum AccessReason
 /// the group, they are the chains that do not count.
 /// </param>
 public sealed record Explanation(
-    Party User,
-    Party Group,
+    NamedId User,
+    NamedId Group,
     bool Holds,
     AccessReason Reason,
     string Summary,
@@ -36,9 +36,9 @@ public sealed record Explanation(
 /// <param name="AddedBy">Null, as is the time, if the journal does not have the addition.</param>
 /// <param name="Until">When the membership ends or ended by itself. Null for never.</param>
 public sealed record ChainLink(
-    Party Member,
-    Party Group,
-    Party? AddedBy,
+    NamedId Member,
+    NamedId Group,
+    NamedId? AddedBy,
     DateTime? Added,
     DateTime? Until,
     bool HasExpired

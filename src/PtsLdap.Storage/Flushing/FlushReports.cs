@@ -56,13 +56,13 @@ public sealed class FlushReports
     /// <exception cref="StoreException">It cannot be read.</exception>
     public FlushStatus? ReadStored()
     {
-        var json = _store.Memos.Read(Topic).GetValueOrDefault(Item);
+        var json = _store.KeyValues.Read(Topic).GetValueOrDefault(Item);
         return json is null ? null : JsonSerializer.Deserialize<FlushStatus>(json, JournalRecord.Json);
     }
 
     /// <exception cref="StoreException">It was not written.</exception>
     public Task WriteAsync(FlushStatus status) =>
-        _store.Memos.WriteAsync(
+        _store.KeyValues.WriteAsync(
             [(Topic, Item, JsonSerializer.Serialize(status, JournalRecord.Json))],
             needsLease: false
         );

@@ -1,7 +1,7 @@
 namespace PtsLdap.Storage.Hosting;
 
 /// <summary>
-/// Writes a memo, so that a store which can only be read is noticed before the first change. Anyone may ask whether the
+/// Writes a stored value, so that a store which can only be read is noticed before the first change. Anyone may ask whether the
 /// server is ready, so one write serves all who ask for a while.
 /// </summary>
 internal sealed class WriteProbe(CellStore store)
@@ -31,7 +31,7 @@ internal sealed class WriteProbe(CellStore store)
             {
                 var now = store.Time.GetUtcNow().ToString("s", CultureInfo.InvariantCulture);
                 _latestStarted = store.Time.GetTimestamp();
-                _latest = store.Memos.WriteAsync([(Topic, 0, now)], needsLease: false);
+                _latest = store.KeyValues.WriteAsync([(Topic, 0, now)], needsLease: false);
             }
 
             return _latest;

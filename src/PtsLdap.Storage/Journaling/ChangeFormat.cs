@@ -11,7 +11,7 @@ internal static class ChangeFormat
     /// <param name="before">The cell before the command, for the names of owners and creators.</param>
     /// <param name="after">The cell after it.</param>
     /// <param name="step">How many changes of the same command come before this one.</param>
-    public static Remark Write(Change change, Cell before, Cell after, int step) =>
+    public static AuditEvent Write(Change change, Cell before, Cell after, int step) =>
         change switch
         {
             EntryCreated created => WriteCreation(created, before, after),
@@ -19,12 +19,16 @@ internal static class ChangeFormat
             EntryUpdated updated => WriteUpdate(updated, before, after),
             MembershipChange membership => MembershipFormat.Write(membership),
             MembershipEndChanged end => MembershipFormat.Write(end),
-            MaxIdsChanged maxIds => new Remark(JournalEvent.MaxIdsChanged, Before: maxIds.Before, After: maxIds.After),
+            MaxIdsChanged maxIds => new AuditEvent(
+                JournalEvent.MaxIdsChanged,
+                Before: maxIds.Before,
+                After: maxIds.After
+            ),
             _ => throw new ArgumentOutOfRangeException(nameof(change)),
         };
 
     /// <summary>The row for a command that the rules refused.</summary>
-    public static Remark Write(Command command, Refusal refusal, Cell cell)
+    public static AuditEvent Write(Command command, Refusal refusal, Cell cell)
     {
         if (command is IfUnchanged conditional)
         {
@@ -42,11 +46,11 @@ internal static class ChangeFormat
 
     /// <summary>The row for any refused request.</summary>
     /// <param name="asked">The values that the caller asked for. They are stored as JSON.</param>
-    public static Remark Refused(
+    public static AuditEvent Refused(
         string command,
         Refusal refusal,
-        Party? entry,
-        Party? other = null,
+        NamedId? entry,
+        NamedId? other = null,
         object? asked = null
     )
     {
@@ -56,7 +60,7 @@ internal static class ChangeFormat
             refusal.Reason,
             Asked = asked,
         };
-        return new Remark(JournalEvent.ChangeRefused, entry, other, After: details, Code: refusal.Code);
+        return new AuditEvent(JournalEvent.ChangeRefused, entry, other, After: details, Code: refusal.Code);
     }
 
     /// <summary>The change that a row records, or null for a row that did not change the cell.</summary>
@@ -119,11 +123,11 @@ internal static class ChangeFormat
         return new DeletedGroup(group, deletion.Steps, deletion.LastSerial);
     }
 
-    private static Remark WriteCreation(EntryCreated creation, Cell before, Cell after)
+    private static AuditEvent WriteCreation(EntryCreated creation, Cell before, Cell after)
     {
         var entry = creation.Entry;
         var values = EntryValues.Of(entry, after) with { LeavesCounter = creation.LeavesCounter ? true : null };
-        return new Remark(EventOfCreation(entry, before), Party.Of(entry.Ref), After: values);
+        return new AuditEvent(EventOfCreation(entry, before), NamedId.Of(entry.Ref), After: values);
     }
 
     private static EntryCreated ReadCreation(JournalRow row)
@@ -132,27 +136,27 @@ internal static class ChangeFormat
         return new EntryCreated(values.ToEntry()) { LeavesCounter = values.LeavesCounter == true };
     }
 
-    private static Remark WriteDeletion(Entry entry, Cell before, int step)
+    private static AuditEvent WriteDeletion(Entry entry, Cell before, int step)
     {
-        var party = Party.Of(entry.Ref);
+        var namedId = NamedId.Of(entry.Ref);
         var values = EntryValues.Of(entry, before);
         if (entry.Id.IsUser)
         {
-            return new Remark(JournalEvent.UserDeleted, party, Before: values);
+            return new AuditEvent(JournalEvent.UserDeleted, namedId, Before: values);
         }
 
         var deletion = new GroupDeletionValues(step, before.LastSerial);
-        return new Remark(JournalEvent.GroupDeleted, party, Before: values, After: deletion);
+        return new AuditEvent(JournalEvent.GroupDeleted, namedId, Before: values, After: deletion);
     }
 
-    private static Remark WriteUpdate(EntryUpdated update, Cell before, Cell after)
+    private static AuditEvent WriteUpdate(EntryUpdated update, Cell before, Cell after)
     {
         var owner = update.After.Owner;
         var hasNewOwner = owner != update.Before.Owner && owner != EntryId.None;
-        return new Remark(
+        return new AuditEvent(
             EventOfUpdate(update.Before, update.After),
-            Entry: Party.Of(update.After.Ref),
-            Other: hasNewOwner ? Party.Of(after, owner) : null,
+            Entry: NamedId.Of(update.After.Ref),
+            Other: hasNewOwner ? NamedId.Of(after, owner) : null,
             Before: EntryValues.Of(update.Before, before),
             After: EntryValues.Of(update.After, after)
         );

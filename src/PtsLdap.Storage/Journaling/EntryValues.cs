@@ -4,8 +4,8 @@ namespace PtsLdap.Storage.Journaling;
 internal sealed record EntryValues(
     int Id,
     string Name,
-    Party Owner,
-    Party Creator,
+    NamedId Owner,
+    NamedId Creator,
     string? Flags,
     int? GroupQuota,
     int ForeignCount,
@@ -26,8 +26,8 @@ internal sealed record EntryValues(
         new(
             entry.Id.Value,
             entry.Name.ToString(),
-            Party.Of(cell, entry.Owner),
-            Party.Of(cell, entry.Creator),
+            NamedId.Of(cell, entry.Owner),
+            NamedId.Of(cell, entry.Creator),
             entry.Flags?.ToString(),
             entry.GroupQuota,
             entry.ForeignCount,

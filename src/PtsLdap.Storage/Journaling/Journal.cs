@@ -36,11 +36,11 @@ public sealed class Journal(Database database)
     /// The changes that lead from one position to a later one. Null if none do: the store was restored or replaced, or
     /// the rows are no longer kept.
     /// </summary>
-    public IReadOnlyList<Change>? Changes(Mark from, Mark to) =>
+    public IReadOnlyList<Change>? Changes(JournalPosition from, JournalPosition to) =>
         database.Read(context => Changes(context, from, to), longTimeout: true);
 
-    /// <summary>Whether <see cref="Changes(Mark, Mark)"/> would find the changes. This does not read them.</summary>
-    public bool Leads(Mark from, Mark to)
+    /// <summary>Whether <see cref="Changes(JournalPosition, JournalPosition)"/> would find the changes. This does not read them.</summary>
+    public bool Leads(JournalPosition from, JournalPosition to)
     {
         if (from.Version >= to.Version)
         {
@@ -54,11 +54,11 @@ public sealed class Journal(Database database)
     }
 
     /// <summary>The position of a row, or null if the journal does not have it.</summary>
-    public Mark? MarkOf(long seq) =>
+    public JournalPosition? PositionOf(long seq) =>
         database.Read(context =>
             context
                 .Journal.Where(row => row.Seq == seq)
-                .Select(row => (Mark?)new Mark(row.Seq, row.Stamp))
+                .Select(row => (JournalPosition?)new JournalPosition(row.Seq, row.Stamp))
                 .SingleOrDefault()
         );
 
@@ -78,20 +78,30 @@ public sealed class Journal(Database database)
         });
 
     /// <summary>Whether the journal has the row at a position, written by the same commit.</summary>
-    internal static bool Holds(CellContext context, Mark mark) =>
-        context.Journal.Any(row => row.Seq == mark.Version && row.Stamp == mark.Stamp);
+    internal static bool Holds(CellContext context, JournalPosition position) =>
+        context.Journal.Any(row => row.Seq == position.Version && row.Stamp == position.Stamp);
 
-    /// <inheritdoc cref="Changes(Mark, Mark)"/>
+    /// <inheritdoc cref="Changes(JournalPosition, JournalPosition)"/>
     /// <param name="onRow">Is shown each row that is read.</param>
-    internal static List<Change>? Changes(CellContext context, Mark from, Mark to, Action<JournalRow>? onRow = null)
+    internal static List<Change>? Changes(
+        CellContext context,
+        JournalPosition from,
+        JournalPosition to,
+        Action<JournalRow>? onRow = null
+    )
     {
         var rows = context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version);
         return ChangesIn(rows.OrderBy(row => row.Seq), from, to, onRow);
     }
 
     /// <param name="rows">The rows from the one at <paramref name="from"/> on, in order.</param>
-    /// <inheritdoc cref="Changes(CellContext, Mark, Mark, Action{JournalRow}?)"/>
-    internal static List<Change>? ChangesIn(IEnumerable<JournalRow> rows, Mark from, Mark to, Action<JournalRow>? onRow)
+    /// <inheritdoc cref="Changes(CellContext, JournalPosition, JournalPosition, Action{JournalRow}?)"/>
+    internal static List<Change>? ChangesIn(
+        IEnumerable<JournalRow> rows,
+        JournalPosition from,
+        JournalPosition to,
+        Action<JournalRow>? onRow
+    )
     {
         if (from.Version >= to.Version)
         {
@@ -105,10 +115,10 @@ public sealed class Journal(Database database)
         var expectsStartRow = from.Version != 0;
         foreach (var row in rows)
         {
-            var mark = new Mark(row.Seq, row.Stamp);
+            var position = new JournalPosition(row.Seq, row.Stamp);
             if (expectsStartRow)
             {
-                if (mark != from)
+                if (position != from)
                 {
                     return null;
                 }
@@ -131,7 +141,7 @@ public sealed class Journal(Database database)
                 changes.Add(change);
             }
 
-            reached = mark;
+            reached = position;
         }
 
         return reached == to ? changes : null;
@@ -165,10 +175,10 @@ public sealed class Journal(Database database)
     internal JournalRecord? FirstSince(DateTime time) =>
         Search(new JournalQuery(After: 0, Limit: 1, Since: time)).SingleOrDefault();
 
-    private static bool CanReplayFrom(CellContext context, Mark from) =>
+    private static bool CanReplayFrom(CellContext context, JournalPosition from) =>
         from.Version == 0 ? context.Journal.Any(row => row.Seq == 1) : Holds(context, from);
 
-    private static bool WasCellReplacedBetween(CellContext context, Mark from, Mark to) =>
+    private static bool WasCellReplacedBetween(CellContext context, JournalPosition from, JournalPosition to) =>
         context.Journal.Any(row =>
             row.Seq > from.Version
             && row.Seq <= to.Version
@@ -231,17 +241,18 @@ public sealed class Journal(Database database)
             row.Seq,
             row.Time,
             row.Event,
-            Actor: new Party(row.ActorId, row.ActorName),
-            row.Door,
+            Actor: new NamedId(row.ActorId, row.ActorName),
+            row.Source,
             row.Address,
-            Entry: PartyOrNull(row.EntryId, row.EntryName),
-            Other: PartyOrNull(row.OtherId, row.OtherName),
+            Entry: NamedIdOrNull(row.EntryId, row.EntryName),
+            Other: NamedIdOrNull(row.OtherId, row.OtherName),
             Before: ParseOrNull(row.Before),
             After: ParseOrNull(row.After),
             row.Code
         );
 
-    private static Party? PartyOrNull(int? id, string? name) => id is null && name is null ? null : new Party(id, name);
+    private static NamedId? NamedIdOrNull(int? id, string? name) =>
+        id is null && name is null ? null : new NamedId(id, name);
 
     private static JsonElement? ParseOrNull(string? json) => json is null ? null : JsonElement.Parse(json);
 }

@@ -3,12 +3,12 @@ namespace PtsLdap.Storage.Journaling;
 /// <summary>
 /// Which rows of the journal to read: those after <paramref name="After"/> that meet every condition given.
 /// </summary>
-/// <param name="Entry">Matches the entry or the other party of a row, by id or by the name that it had.</param>
+/// <param name="Entry">Matches the entry or the other entry of a row, by id or by the name that it had.</param>
 public sealed record JournalQuery(
     long After,
     int Limit,
-    Party? Entry = null,
-    Party? Actor = null,
+    NamedId? Entry = null,
+    NamedId? Actor = null,
     DateTime? Since = null,
     long Through = long.MaxValue
 )

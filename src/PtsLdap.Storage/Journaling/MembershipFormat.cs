@@ -9,32 +9,32 @@ internal static class MembershipFormat
 {
     private const string ExpiredReason = "expired";
 
-    public static Remark Write(MembershipChange change)
+    public static AuditEvent Write(MembershipChange change)
     {
-        var group = Party.Of(change.Group);
-        var member = Party.Of(change.Member);
+        var group = NamedId.Of(change.Group);
+        var member = NamedId.Of(change.Member);
         if (change is not MemberRemoved removal)
         {
-            return new Remark(JournalEvent.MemberAdded, group, member, After: ValuesOf(change.Until));
+            return new AuditEvent(JournalEvent.MemberAdded, group, member, After: ValuesOf(change.Until));
         }
 
         var reason = removal.HasExpired ? new Values(Until: null, ExpiredReason) : null;
-        return new Remark(JournalEvent.MemberRemoved, group, member, Before: ValuesOf(change.Until), After: reason);
+        return new AuditEvent(JournalEvent.MemberRemoved, group, member, Before: ValuesOf(change.Until), After: reason);
     }
 
-    public static Remark Write(MembershipEndChanged change) =>
+    public static AuditEvent Write(MembershipEndChanged change) =>
         new(
             JournalEvent.MembershipEndChanged,
-            Party.Of(change.Group),
-            Party.Of(change.Member),
+            NamedId.Of(change.Group),
+            NamedId.Of(change.Member),
             ValuesOf(change.Before),
             ValuesOf(change.After)
         );
 
     public static Change Read(JournalRow row)
     {
-        var group = new Party(row.EntryId, row.EntryName).ToRef();
-        var member = new Party(row.OtherId, row.OtherName).ToRef();
+        var group = new NamedId(row.EntryId, row.EntryName).ToRef();
+        var member = new NamedId(row.OtherId, row.OtherName).ToRef();
         var before = Parse(row.Before);
         var after = Parse(row.After);
         return row.Event switch

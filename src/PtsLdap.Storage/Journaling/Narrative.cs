@@ -107,7 +107,7 @@ public static class Narrative
     private static string BeforeAndAfter(JournalRecord record, string field) =>
         $"{FieldText(record.Before, field)} -> {FieldText(record.After, field)}";
 
-    private static string NameOf(Party? party) => party?.Name ?? $"{party?.Id}";
+    private static string NameOf(NamedId? namedId) => namedId?.Name ?? $"{namedId?.Id}";
 
     private static JsonElement? FindField(JsonElement? values, string field)
     {

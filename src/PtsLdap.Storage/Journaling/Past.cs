@@ -17,7 +17,7 @@ public sealed class Past(CellStore store)
     private static readonly JournalEvent[] DeletionEvents = [JournalEvent.UserDeleted, JournalEvent.GroupDeleted];
 
     /// <param name="entry">An id, or a name that an entry has or had when it was deleted.</param>
-    public Answer<PastMembership> MembershipAt(Party entry, DateTime time, Caller caller)
+    public Answer<PastMembership> MembershipAt(NamedId entry, DateTime time, Caller caller)
     {
         var current = store.Current;
         if (store.ViewFor(caller).AuditorsOnly("look into the past") is { } denied)
@@ -45,7 +45,7 @@ public sealed class Past(CellStore store)
     /// The id or the last name of a deleted group. If several had that name, the one deleted last is restored.
     /// </param>
     /// <param name="name">Another name for the group, if its own has been taken.</param>
-    public async Task<Answer<Decision>> RestoreAsync(Party group, EntryName? name, Origin origin)
+    public async Task<Answer<Decision>> RestoreAsync(NamedId group, EntryName? name, Origin origin)
     {
         var command = BuildRestoreCommand(group, name, origin.Caller);
         if (command.IsRefused(out var refusal))
@@ -60,7 +60,7 @@ public sealed class Past(CellStore store)
         JournalRecord row,
         EntryId id,
         DateTime time,
-        Dictionary<int, Party> membership
+        Dictionary<int, NamedId> membership
     )
     {
         var counterpart = id.IsGroup ? row.Other : row.Entry;
@@ -91,7 +91,7 @@ public sealed class Past(CellStore store)
             _ => existedAfter,
         };
 
-    private Answer<RestoreGroup> BuildRestoreCommand(Party group, EntryName? newName, Caller caller)
+    private Answer<RestoreGroup> BuildRestoreCommand(NamedId group, EntryName? newName, Caller caller)
     {
         if (store.ViewFor(caller).AdministratorsOnly("restore a group") is { } denied)
         {
@@ -178,12 +178,12 @@ public sealed class Past(CellStore store)
     /// The entries that an id or a name may mean: first the one that exists, then the deleted ones. Finding those takes
     /// a pass over the journal, so it is done only if the caller reads that far.
     /// </summary>
-    private IEnumerable<Party> FindCandidates(Party entry, Cell cell)
+    private IEnumerable<NamedId> FindCandidates(NamedId entry, Cell cell)
     {
         var existing = entry.Id is null ? null : cell.Find(new EntryId(entry.Id.Value));
         if (existing is not null)
         {
-            yield return Party.Of(existing.Ref);
+            yield return NamedId.Of(existing.Ref);
         }
 
         foreach (var deletion in FindDeletions(entry))
@@ -195,7 +195,7 @@ public sealed class Past(CellStore store)
         }
     }
 
-    private IReadOnlyList<JournalRecord> FindDeletions(Party entry)
+    private IReadOnlyList<JournalRecord> FindDeletions(NamedId entry)
     {
         var query = new JournalQuery(After: 0, MaxDeletionsRead, entry) { Events = DeletionEvents, NewestFirst = true };
         return store.Journal.Search(query);
@@ -204,11 +204,11 @@ public sealed class Past(CellStore store)
     /// <summary>
     /// Starts from the current membership, and undoes each change back to a time. Null if the entry did not exist then.
     /// </summary>
-    private PastMembership? Rewind(Party entry, Snapshot current, DateTime time)
+    private PastMembership? Rewind(NamedId entry, Snapshot current, DateTime time)
     {
         var id = new EntryId(entry.Id ?? 0);
         var cell = current.Cell.ExpireAt(time).After;
-        var membership = cell.MembershipOf(id).ToDictionary(other => other.Value, other => Party.Of(cell, other));
+        var membership = cell.MembershipOf(id).ToDictionary(other => other.Value, other => NamedId.Of(cell, other));
         var existed = cell.Find(id) is not null;
         foreach (var row in FindRowsToUndo(id, time, current.Version))
         {
@@ -227,7 +227,7 @@ public sealed class Past(CellStore store)
             return null;
         }
 
-        return new PastMembership(entry, [.. membership.Values.OrderBy(party => party.Id)]);
+        return new PastMembership(entry, [.. membership.Values.OrderBy(namedId => namedId.Id)]);
     }
 
     /// <summary>The rows about an entry that are later than a time, newest first.</summary>
@@ -239,12 +239,12 @@ public sealed class Past(CellStore store)
             NewestFirst = true,
         };
 
-        // A membership row has the group as its entry, and the member as its other party.
+        // A membership row has the group as its entry, and the member as its other entry.
         if (id.IsGroup)
         {
             return store.Journal.SearchAll(laterRows with { Subject = id });
         }
 
-        return store.Journal.SearchAll(laterRows with { Entry = new Party(id.Value, Name: null) });
+        return store.Journal.SearchAll(laterRows with { Entry = new NamedId(id.Value, Name: null) });
     }
 }

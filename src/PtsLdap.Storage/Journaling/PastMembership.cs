@@ -1,4 +1,4 @@
 namespace PtsLdap.Storage.Journaling;
 
 /// <summary>An entry's membership at some time. The names are today's where the entries still exist.</summary>
-public sealed record PastMembership(Party Entry, IReadOnlyList<Party> Membership);
+public sealed record PastMembership(NamedId Entry, IReadOnlyList<NamedId> Membership);

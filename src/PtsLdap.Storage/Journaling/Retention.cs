@@ -9,7 +9,7 @@ namespace PtsLdap.Storage.Journaling;
 /// </param>
 public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, TimeProvider time)
 {
-    /// <summary>The topic of the memo in which the publisher keeps the number of the row that it has reached.</summary>
+    /// <summary>The topic of the stored value in which the publisher keeps the number of the row that it has reached.</summary>
     public const string PlaceTopic = "publish-place";
 
     private const int PlaceItem = 0;
@@ -79,8 +79,8 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
             return NoRowNeeded;
         }
 
-        var memos = store.Memos.Read(PlaceTopic);
-        return memos.TryGetValue(PlaceItem, out var seq) ? long.Parse(seq, CultureInfo.InvariantCulture) : 0;
+        var values = store.KeyValues.Read(PlaceTopic);
+        return values.TryGetValue(PlaceItem, out var seq) ? long.Parse(seq, CultureInfo.InvariantCulture) : 0;
     }
 
     private Task DeleteRowsAsync(long before) =>

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Reflection;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage.Moving;
@@ -39,7 +40,8 @@ public static class Backup
     /// <summary>The line that begins a table. For <see cref="EntryRow"/> it is "entry", with the quotes.</summary>
     internal static string TableNameLine<TRow>()
     {
-        var name = typeof(TRow).Name[..^"Row".Length];
+        var storedName = typeof(TRow).GetCustomAttribute<SchemaNameAttribute>()?.Name;
+        var name = storedName ?? typeof(TRow).Name[..^"Row".Length];
         return $"\"{name.ToLowerInvariant()}\"";
     }
 
@@ -55,7 +57,7 @@ public static class Backup
         WriteTable(lines, context.RetiredIds);
         WriteTable(lines, context.Journal.OrderBy(row => row.Seq));
         WriteTable(lines, context.Tokens);
-        WriteTable(lines, context.Memos);
+        WriteTable(lines, context.KeyValues);
         lines.WriteLine(LastLine);
         return entryCount;
     }

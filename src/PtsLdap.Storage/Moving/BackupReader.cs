@@ -41,7 +41,7 @@ public sealed class BackupReader : IDisposable
         CheckTable<RetiredRow>();
         CheckTable<JournalRow>();
         CheckTable<TokenRow>();
-        CheckTable<MemoRow>();
+        CheckTable<KeyValueRow>();
         ReadEnd();
         return cellRow;
     }

@@ -53,7 +53,7 @@ public sealed class Csv : IDisposable
             row.Time.ToString("O", CultureInfo.InvariantCulture),
             $"{row.Event}",
             row.Actor.Name,
-            $"{row.Door}",
+            $"{row.Source}",
             row.Address,
             row.Entry?.Name,
             row.Entry?.Id,

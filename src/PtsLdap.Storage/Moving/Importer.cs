@@ -67,7 +67,7 @@ public sealed class Importer(Database database, TimeProvider time)
         context.Rows.Insert(cell.Retired.Select(id => RetiredRow.From(id, cell)));
         if (order.ShadowNode is { } node)
         {
-            context.Rows.Insert([ShadowMark.RowFor(node)]);
+            context.Rows.Insert([ShadowOwner.RowFor(node)]);
         }
 
         return new CellRow
@@ -89,7 +89,7 @@ public sealed class Importer(Database database, TimeProvider time)
         context.Rows.Insert(backup.ReadTable<RetiredRow>());
         context.Rows.Insert(WithProgress(backup.ReadTable<JournalRow>(), "journal rows", order));
         context.Rows.Insert(backup.ReadTable<TokenRow>());
-        context.Rows.Insert(backup.ReadTable<MemoRow>());
+        context.Rows.Insert(backup.ReadTable<KeyValueRow>());
         backup.ReadEnd();
         return cellRow;
     }
@@ -115,7 +115,7 @@ public sealed class Importer(Database database, TimeProvider time)
         context.Entries.ExecuteDelete();
         context.RetiredIds.ExecuteDelete();
         context.Tokens.ExecuteDelete();
-        context.Memos.ExecuteDelete();
+        context.KeyValues.ExecuteDelete();
     }
 
     private static IEnumerable<T> WithProgress<T>(IEnumerable<T> rows, string description, ImportOrder order)
@@ -141,7 +141,7 @@ public sealed class Importer(Database database, TimeProvider time)
             Memberships = context.Memberships.Count(),
         };
 
-    private static Mark WriteInTransaction(CellContext context, ImportOrder order, Action<CellContext> write)
+    private static JournalPosition WriteInTransaction(CellContext context, ImportOrder order, Action<CellContext> write)
     {
         context.Database.BeginTransaction();
         context.LockCell();
@@ -154,13 +154,13 @@ public sealed class Importer(Database database, TimeProvider time)
         }
 
         write(context);
-        return context.ReadCellRow().Mark;
+        return context.ReadCellRow().Position;
     }
 
     private void ReplaceCell(ImportOrder order, Action<CellContext> write)
     {
         database.Prepare();
-        Mark? sent = null;
+        JournalPosition? sent = null;
         try
         {
             database.Run(WriteAndCommit, longTimeout: true, ConnectionUse.Import);
@@ -180,10 +180,10 @@ public sealed class Importer(Database database, TimeProvider time)
         }
     }
 
-    private void RequireWritten(Mark mark, StoreException fault, ImportOrder order)
+    private void RequireWritten(JournalPosition position, StoreException fault, ImportOrder order)
     {
         order.Report("Finding out whether the commit was made");
-        switch (UnansweredCommit.FindOutcome(database, mark))
+        switch (UnansweredCommit.FindOutcome(database, position))
         {
             case CommitOutcome.NotWritten:
                 throw new StoreException($"{fault.Message} Nothing was changed.", fault);

@@ -112,7 +112,7 @@ public sealed partial class Cluster
                 return new Refusal(RefusalCode.BadArgument, "That node is running. Stop it first.");
             }
 
-            batch.Note(new Remark(JournalEvent.NodeForgotten, Before: new { Node = node, known.Audited }), origin);
+            batch.Note(new AuditEvent(JournalEvent.NodeForgotten, Before: new { Node = node, known.Audited }), origin);
             batch.Alongside(context => context.Nodes.Where(row => row.Name == node).ExecuteDelete());
             return true;
         });

@@ -87,7 +87,10 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
         {
             var known = Current;
             var newRows = rows.Where(row => row.Seq >= known.Version);
-            if (Journal.ChangesIn(newRows, known.Mark, stored.Mark, row => guard?.Remember(row)) is not { } changes)
+            if (
+                Journal.ChangesIn(newRows, known.Position, stored.Position, row => guard?.Remember(row))
+                is not { } changes
+            )
             {
                 return false;
             }
@@ -114,7 +117,7 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
     {
         var isWorthReplaying = stored.Version - known.Version <= MaxReplay;
         var changes = isWorthReplaying
-            ? Journal.Changes(context, known.Mark, stored.Mark, row => guard?.Remember(row))
+            ? Journal.Changes(context, known.Position, stored.Position, row => guard?.Remember(row))
             : null;
         if (changes is not null)
         {
@@ -141,8 +144,8 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
                 return false;
             }
 
-            var isOwnCommit = next.Mark.Stamp == _ownCommit?.Mark.Stamp && next.Version > expected.Version;
-            if (next.Mark != expected.Mark && !isOwnCommit)
+            var isOwnCommit = next.Position.Stamp == _ownCommit?.Position.Stamp && next.Version > expected.Version;
+            if (next.Position != expected.Position && !isOwnCommit)
             {
                 ReadLease.NoteCommitOfOther(next.Version);
             }

@@ -23,7 +23,7 @@ internal sealed class BackupRecovery
     private readonly ImportOrder _order;
     private readonly CellRow _backup;
     private readonly CellRow _replaced;
-    private readonly Sighting? _seen;
+    private readonly SeenState? _seen;
     private readonly Evidence _evidence = new();
     private readonly UsedIds _idsOfOtherCell = new();
     private readonly HashSet<string> _liveTokens = [];
@@ -51,7 +51,7 @@ internal sealed class BackupRecovery
             return;
         }
 
-        _evidence.Add(Sighting.Of(Snapshot.Of(cell, _replaced)));
+        _evidence.Add(SeenState.Of(Snapshot.Of(cell, _replaced)));
         _evidence.AddLostRows(NewerRows(context, backup).AsEnumerable().Select(Journal.ToRecord));
         _evidence.Ids.Add(cell);
         _liveTokens = [.. context.Tokens.Where(token => token.Ended == null).Select(token => token.Hash)];
@@ -92,15 +92,15 @@ internal sealed class BackupRecovery
         var earlierLossWaits = _replacesSameCell && _replaced.WentBack;
         writer.SaveLostRows(lostRows, keepsEarlier: earlierLossWaits);
         var wentBack = earlierLossWaits || lostRows.Count > 0 || !isComplete;
-        var remark = new Remark(JournalEvent.BackupRestored, After: details);
-        writer.Finish(RollbackWriter.NextSeq(highestSeq, margins), remark, _order.Origin, ChooseCellId(), wentBack);
+        var auditEvent = new AuditEvent(JournalEvent.BackupRestored, After: details);
+        writer.Finish(RollbackWriter.NextSeq(highestSeq, margins), auditEvent, _order.Origin, ChooseCellId(), wentBack);
         return RollbackWords.OfRestore(details, margins, writer.MaxIds, wentBack);
     }
 
     private static bool IsOfSameCell(CellContext context, CellRow stored, CellRow backup)
     {
         var hasSameId = stored.CellId is not null && stored.CellId == backup.CellId;
-        return hasSameId || Journal.Holds(context, backup.Mark);
+        return hasSameId || Journal.Holds(context, backup.Position);
     }
 
     private static IQueryable<JournalRow> NewerRows(CellContext context, CellRow backup)
@@ -122,7 +122,7 @@ internal sealed class BackupRecovery
         _nodeHasServedCell = hasSameId || audit.SharesRow || _seen?.IsInJournal(_context) == true;
         if (_nodeHasServedCell)
         {
-            _evidence.Add(_seen ?? Sighting.Nothing);
+            _evidence.Add(_seen ?? SeenState.Nothing);
             _evidence.AddLostRows(audit.LostRows);
         }
     }

@@ -48,6 +48,12 @@ internal sealed class CellReplacement
         // Changes that an earlier restore has lost mean nothing to the new cell.
         _context.LostRows.ExecuteDelete();
         var seq = Math.Max(_replaced.Version, _evidence.Version) + 1;
-        writer.Finish(seq, new Remark(JournalEvent.Imported, After: details), _order.Origin, cellId, wentBack: false);
+        writer.Finish(
+            seq,
+            new AuditEvent(JournalEvent.Imported, After: details),
+            _order.Origin,
+            cellId,
+            wentBack: false
+        );
     }
 }

@@ -24,7 +24,7 @@ internal sealed class Evidence
 
     public void AddVersion(long version) => Version = Math.Max(Version, version);
 
-    public void Add(Sighting seen)
+    public void Add(SeenState seen)
     {
         AddVersion(seen.Version);
         Ids.AddCounters(seen.MaxIds, seen.LastSerial);

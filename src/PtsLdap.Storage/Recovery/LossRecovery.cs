@@ -83,7 +83,7 @@ public sealed class LossRecovery
                 request.RemovalsOnly,
                 Replayed = steps.Count(step => step.Outcome == ReplayOutcome.Replayed),
             };
-            batch.Note(new Remark(JournalEvent.LostChangesReplayed, After: summary), origin);
+            batch.Note(new AuditEvent(JournalEvent.LostChangesReplayed, After: summary), origin);
             foreach (var decision in replay.Decisions)
             {
                 _store.Accept(decision, origin, batch);
@@ -105,7 +105,7 @@ public sealed class LossRecovery
             if (batch.WentBack)
             {
                 batch.WentBack = false;
-                batch.Note(new Remark(JournalEvent.LossAcknowledged), origin);
+                batch.Note(new AuditEvent(JournalEvent.LossAcknowledged), origin);
                 batch.Alongside(context =>
                     context.Cell.ExecuteUpdate(cell => cell.SetProperty(row => row.WentBack, false))
                 );

@@ -10,7 +10,7 @@ public sealed class NodeFiles(string dataFolder)
 {
     public string AuditFolder => Path.Combine(dataFolder, "audit");
 
-    /// <summary>Holds the node's last <see cref="Sighting"/>.</summary>
+    /// <summary>Holds the node's last <see cref="SeenState"/>.</summary>
     internal string SeenFile => Path.Combine(dataFolder, "seen");
 
     /// <summary>Holds the node's <see cref="LocalCopy"/>.</summary>
@@ -19,9 +19,9 @@ public sealed class NodeFiles(string dataFolder)
     internal string ConfirmationFile => Path.Combine(dataFolder, "copy.confirmed");
 
     /// <summary>The furthest that the node has seen the store come, or null if it has seen no change yet.</summary>
-    internal Sighting? LastSeen()
+    internal SeenState? LastSeen()
     {
-        var seen = SeenFileWriter.Read(SeenFile) ?? Sighting.Nothing;
+        var seen = SeenFileWriter.Read(SeenFile) ?? SeenState.Nothing;
 
         // The audit log is ahead after an upgrade from 0.1.0, and perhaps after a power cut.
         if (AuditPosition.Read(AuditFolder) is { } audited && audited.Seq > seen.Version)

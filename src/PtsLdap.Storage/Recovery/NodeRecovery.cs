@@ -56,10 +56,10 @@ public sealed class NodeRecovery(Database database, NodeFiles files, TimeProvide
         };
     }
 
-    private StoreState Compare(Sighting seen) =>
+    private StoreState Compare(SeenState seen) =>
         database.Read(context => StoreComparison.Of(context, seen, files), longTimeout: true);
 
-    private string GoOnWithEmptyStore(Sighting seen)
+    private string GoOnWithEmptyStore(SeenState seen)
     {
         database.Run(
             context => NoticedLoss.Record(context, seen, files, recentRows: [], cellInMemory: null, time),

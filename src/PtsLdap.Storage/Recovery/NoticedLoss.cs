@@ -9,15 +9,15 @@ namespace PtsLdap.Storage.Recovery;
 /// <summary>Records that a node has found the store earlier than it had seen it.</summary>
 internal sealed class NoticedLoss
 {
-    private static readonly Origin Server = new(Caller.Superuser, Door.Server);
+    private static readonly Origin Server = new(Caller.Superuser, ChangeSource.Server);
 
     private readonly CellContext _context;
-    private readonly Sighting _seen;
+    private readonly SeenState _seen;
     private readonly Evidence _evidence = new();
 
     private NoticedLoss(
         CellContext context,
-        Sighting seen,
+        SeenState seen,
         NodeFiles files,
         IEnumerable<JournalRecord> recentRows,
         Cell? cellInMemory
@@ -39,7 +39,7 @@ internal sealed class NoticedLoss
     /// <param name="cellInMemory">Null if the store went back while the node was stopped.</param>
     public static void Record(
         CellContext context,
-        Sighting seen,
+        SeenState seen,
         NodeFiles files,
         IEnumerable<JournalRecord> recentRows,
         Cell? cellInMemory,
@@ -82,8 +82,8 @@ internal sealed class NoticedLoss
         writer.SaveLostRows(lostRows, keepsEarlier: stored.WentBack);
 
         var seq = RollbackWriter.NextSeq(Math.Max(stored.Version, _evidence.Version), margins);
-        var remark = new Remark(JournalEvent.StoreWentBack, After: details);
-        writer.Finish(seq, remark, Server, _seen.CellId ?? stored.CellId, wentBack: true);
+        var auditEvent = new AuditEvent(JournalEvent.StoreWentBack, After: details);
+        writer.Finish(seq, auditEvent, Server, _seen.CellId ?? stored.CellId, wentBack: true);
     }
 
     private long FindLastKeptSeq()

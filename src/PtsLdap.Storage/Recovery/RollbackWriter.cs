@@ -67,17 +67,17 @@ internal sealed class RollbackWriter(CellContext context, CellRow counters, Date
     }
 
     /// <summary>Writes the row that tells of it, and moves the cell's row on to that.</summary>
-    public void Finish(long seq, Remark remark, Origin origin, string? cellId, bool wentBack)
+    public void Finish(long seq, AuditEvent auditEvent, Origin origin, string? cellId, bool wentBack)
     {
-        var mark = new Mark(seq, Batch.NewStamp());
-        context.Rows.Insert([remark.ToRow(mark, now, origin, actorId: EntryId.Administrators)]);
+        var position = new JournalPosition(seq, Batch.NewStamp());
+        context.Rows.Insert([auditEvent.ToRow(position, now, origin, actorId: EntryId.Administrators)]);
 
         var maxIds = _maxIds;
         var lastSerial = _lastSerial;
         context.Cell.ExecuteUpdate(update =>
         {
-            update.SetProperty(row => row.Version, mark.Version);
-            update.SetProperty(row => row.Stamp, mark.Stamp);
+            update.SetProperty(row => row.Version, position.Version);
+            update.SetProperty(row => row.Stamp, position.Stamp);
             update.SetProperty(row => row.MaxUserId, maxIds.User);
             update.SetProperty(row => row.MaxGroupId, maxIds.Group);
             update.SetProperty(row => row.LastSerial, lastSerial);

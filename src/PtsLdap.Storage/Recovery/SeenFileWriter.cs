@@ -3,7 +3,7 @@ using Microsoft.Win32.SafeHandles;
 namespace PtsLdap.Storage.Recovery;
 
 /// <summary>
-/// Keeps a node's last <see cref="Sighting"/> in a file. It is written before a change is acknowledged, so it is right
+/// Keeps a node's last <see cref="SeenState"/> in a file. It is written before a change is acknowledged, so it is right
 /// even if the process is killed.
 /// </summary>
 /// <remarks>
@@ -17,7 +17,7 @@ internal sealed class SeenFileWriter(string path) : IDisposable
     private SafeFileHandle? _file;
 
     /// <summary>Gives null if the file is missing or damaged.</summary>
-    public static Sighting? Read(string path)
+    public static SeenState? Read(string path)
     {
         if (!File.Exists(path))
         {
@@ -27,7 +27,7 @@ internal sealed class SeenFileWriter(string path) : IDisposable
         try
         {
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-            return JsonSerializer.Deserialize(file, SightingJson.Default.Sighting);
+            return JsonSerializer.Deserialize(file, NodeFilesJson.Default.SeenState);
         }
         catch (JsonException)
         {
@@ -35,11 +35,11 @@ internal sealed class SeenFileWriter(string path) : IDisposable
         }
     }
 
-    public void Write(Sighting seen)
+    public void Write(SeenState seen)
     {
         Span<byte> record = stackalloc byte[RecordBytes];
         record.Fill((byte)' ');
-        JsonSerializer.SerializeToUtf8Bytes(seen, SightingJson.Default.Sighting).CopyTo(record);
+        JsonSerializer.SerializeToUtf8Bytes(seen, NodeFilesJson.Default.SeenState).CopyTo(record);
         record[^1] = (byte)'\n';
 
         _file ??= File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite);

@@ -19,7 +19,7 @@ internal static class StoreComparison
         "Check the Store settings, or restore a backup with 'ptsldap import'. "
         + "If this is the right store, stop the server and run 'ptsldap recovery accept-store'.";
 
-    public static StoreState Of(CellContext context, Sighting seen, NodeFiles files)
+    public static StoreState Of(CellContext context, SeenState seen, NodeFiles files)
     {
         var stored = context.ReadCellRow();
         if (stored.Version == 0)
@@ -44,7 +44,7 @@ internal static class StoreComparison
     }
 
     /// <summary>Says what was found, and how to go on.</summary>
-    public static string Describe(StoreState state, Sighting seen) =>
+    public static string Describe(StoreState state, SeenState seen) =>
         state switch
         {
             StoreState.Empty =>
@@ -55,7 +55,7 @@ internal static class StoreComparison
         };
 
     /// <summary>Whether the row that was seen has been pruned, or was discarded by someone who knew of it.</summary>
-    private static bool IsAccountedFor(CellContext context, Sighting seen)
+    private static bool IsAccountedFor(CellContext context, SeenState seen)
     {
         var oldest = new JournalCursor(context).FirstFrom(0);
         var wasPruned = oldest?.Seq > seen.Version && !Rollback.IsOne(oldest.Event);

@@ -42,7 +42,7 @@ internal sealed partial class StoreGuard(
         var seen = files.LastSeen();
 
         // File servers wait for the start, so the usual case asks the database nothing more.
-        var isAsSeen = seen is null || seen == Sighting.Of(snapshot);
+        var isAsSeen = seen is null || seen == SeenState.Of(snapshot);
         if (!isAsSeen && Check(seen!, cellInMemory: null))
         {
             snapshot = database.Load();
@@ -63,7 +63,7 @@ internal sealed partial class StoreGuard(
     {
         if (known.Version > 0)
         {
-            Check(Sighting.Of(known), known.Cell);
+            Check(SeenState.Of(known), known.Cell);
         }
 
         return WarnIfWentBack(database.Load());
@@ -74,7 +74,7 @@ internal sealed partial class StoreGuard(
     {
         try
         {
-            _seenFile.Write(Sighting.Of(snapshot));
+            _seenFile.Write(SeenState.Of(snapshot));
             _seenFileFails = false;
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
@@ -112,7 +112,7 @@ internal sealed partial class StoreGuard(
     }
 
     /// <returns>Whether the store had gone back, so that it must be loaded again.</returns>
-    private bool Check(Sighting seen, Cell? cellInMemory)
+    private bool Check(SeenState seen, Cell? cellInMemory)
     {
         var state = database.Read(context => StoreComparison.Of(context, seen, files), longTimeout: true);
         _refusesStore = state is StoreState.Empty or StoreState.OtherCell;
@@ -129,7 +129,7 @@ internal sealed partial class StoreGuard(
         return state == StoreState.WentBack;
     }
 
-    private void RecordLoss(CellContext context, Sighting seen, Cell? cellInMemory)
+    private void RecordLoss(CellContext context, SeenState seen, Cell? cellInMemory)
     {
         // The rows in memory are taken before the files are read, so that none slips from one to the other unseen.
         var recentRows = _recentRows.Select(Journal.ToRecord).OrderBy(record => record.Seq).ToList();

@@ -35,7 +35,7 @@ internal abstract class CellContext(string binaryCollation) : DbContext
 
     public DbSet<TokenRow> Tokens => Set<TokenRow>();
 
-    public DbSet<MemoRow> Memos => Set<MemoRow>();
+    public DbSet<KeyValueRow> KeyValues => Set<KeyValueRow>();
 
     public DbSet<NodeRow> Nodes => Set<NodeRow>();
 
@@ -133,7 +133,7 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         modelBuilder.Entity<ReadLeaseRow>().HasKey(lease => new { lease.Stamp, lease.Version });
         modelBuilder.Entity<NodeRow>().HasKey(node => node.Name);
         modelBuilder.Entity<TokenRow>().HasKey(token => token.Hash);
-        modelBuilder.Entity<MemoRow>().HasKey(memo => new { memo.Topic, memo.Item });
+        modelBuilder.Entity<KeyValueRow>().HasKey(row => new { row.Topic, row.Item });
 
         // These are stored as 0 or 1, so that the statement which adds each to an old store is the same on every
         // engine.

@@ -46,5 +46,5 @@ internal sealed class CellRow
     [JsonIgnore]
     public int Fence { get; init; }
 
-    internal Mark Mark => new(Version, Stamp);
+    internal JournalPosition Position => new(Version, Stamp);
 }

@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using System.ComponentModel.DataAnnotations.Schema;
 using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Tables;
@@ -22,7 +23,9 @@ internal sealed class JournalRow
     [MaxLength(MaxActorLength)]
     public required string ActorName { get; init; }
 
-    public Door Door { get; init; }
+    [Column("Door")]
+    [JsonPropertyName("door")]
+    public ChangeSource Source { get; init; }
 
     [MaxLength(64)]
     public string? Address { get; init; }

@@ -45,8 +45,8 @@ internal abstract class RowWriter(CellContext context) : IDisposable
     public virtual void DeleteTokensExpiredAt(DateTime now) =>
         context.Tokens.Where(row => row.Expires <= now).ExecuteDelete();
 
-    public virtual void DeleteMemos(string topic, List<int> items) =>
-        context.Memos.Where(memo => memo.Topic == topic && items.Contains(memo.Item)).ExecuteDelete();
+    public virtual void DeleteValues(string topic, List<int> items) =>
+        context.KeyValues.Where(row => row.Topic == topic && items.Contains(row.Item)).ExecuteDelete();
 
     public virtual void Dispose() { }
 

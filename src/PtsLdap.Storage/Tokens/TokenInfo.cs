@@ -4,12 +4,12 @@ namespace PtsLdap.Storage.Tokens;
 
 /// <summary>A token, without its secret.</summary>
 /// <param name="Id">The start of the token's hash, by which it is listed and revoked.</param>
-public sealed record TokenInfo(string Id, Party User, TokenKind Kind, DateTime Issued, DateTime Expires)
+public sealed record TokenInfo(string Id, NamedId User, TokenKind Kind, DateTime Issued, DateTime Expires)
 {
     /// <summary>
     /// The administrator who issued it. Null if its user signed in, or if the issuer was not recorded.
     /// </summary>
-    public Party? Issuer { get; init; }
+    public NamedId? Issuer { get; init; }
 
     /// <summary>
     /// Whether the token has ended because its issuer is no longer an administrator. Whatever used it needs a new one.
@@ -22,7 +22,7 @@ public sealed record TokenInfo(string Id, Party User, TokenKind Kind, DateTime I
 
     /// <summary>The only groups in which the token has its user's rights. It is left out if there is no limit.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public IReadOnlyList<Party>? Groups { get; init; }
+    public IReadOnlyList<NamedId>? Groups { get; init; }
 
     /// <summary>The limits in words, such as "read-only; only ana:team". It is empty if there are none.</summary>
     public string DescribeLimits()

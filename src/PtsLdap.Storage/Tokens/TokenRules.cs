@@ -103,7 +103,7 @@ internal sealed class TokenRules(Cell cell, Policy policy)
     public TokenInfo InfoOf(TokenRow row, Entry holder)
     {
         var scope = ScopeOf(row);
-        return new TokenInfo(TokenStore.IdOf(row), Party.Of(holder.Ref), row.Kind, row.Issued, row.Expires)
+        return new TokenInfo(TokenStore.IdOf(row), NamedId.Of(holder.Ref), row.Kind, row.Issued, row.Expires)
         {
             Issuer = IssuerOf(row),
             NeedsReview = row.Ended is not null,
@@ -113,19 +113,21 @@ internal sealed class TokenRules(Cell cell, Policy policy)
     }
 
     /// <summary>The issuer with today's id and name, or with only the old name if the entry has been deleted.</summary>
-    private Party? IssuerOf(TokenRow row)
+    private NamedId? IssuerOf(TokenRow row)
     {
         if (TokenIssuers.Of(row) is not [var issuer, ..])
         {
             return null;
         }
 
-        return cell.FindBySerial(issuer.Serial) is { } entry ? Party.Of(entry.Ref) : new Party(Id: null, issuer.Name);
+        return cell.FindBySerial(issuer.Serial) is { } entry
+            ? NamedId.Of(entry.Ref)
+            : new NamedId(Id: null, issuer.Name);
     }
 
     /// <summary>The groups of a token's scope that exist today. Null if the token is not limited to groups.</summary>
-    private List<Party>? GroupsOf(TokenScope? scope) =>
-        scope?.GroupSerials?.Select(cell.FindBySerial).OfType<Entry>().Select(group => Party.Of(group.Ref)).ToList();
+    private List<NamedId>? GroupsOf(TokenScope? scope) =>
+        scope?.GroupSerials?.Select(cell.FindBySerial).OfType<Entry>().Select(group => NamedId.Of(group.Ref)).ToList();
 
     private bool IsAdministrator(TokenIssuer issuer)
     {

@@ -66,7 +66,7 @@ public sealed class TokenStore
             var holder = request.FindHolder(batch.Cell, _store.Policy, origin.Caller);
             if (holder.IsRefused(out var refusal))
             {
-                var refused = ChangeFormat.Refused("IssueToken", refusal, Party.Of(batch.Cell, request.User));
+                var refused = ChangeFormat.Refused("IssueToken", refusal, NamedId.Of(batch.Cell, request.User));
                 _store.NoteRefusal(batch, refused, origin);
                 return refusal;
             }
@@ -184,7 +184,7 @@ public sealed class TokenStore
     /// <returns>Null once that is durable.</returns>
     internal async Task<Refusal?> SweepAsync()
     {
-        var origin = new Origin(Caller.Superuser, Door.Server);
+        var origin = new Origin(Caller.Superuser, ChangeSource.Server);
         var swept = await _store
             .Writer.SubmitAsync<TokenSweep>(batch => batch.TokenSweep ??= new TokenSweep(_store.Policy, origin))
             .ConfigureAwait(false);
@@ -232,7 +232,7 @@ public sealed class TokenStore
         };
         var info = new TokenRules(batch.Cell, _store.Policy).InfoOf(row, user);
         batch.NewTokens.Add(row);
-        batch.Note(new Remark(JournalEvent.TokenIssued, info.User, After: JournalValuesOf(info)), origin);
+        batch.Note(new AuditEvent(JournalEvent.TokenIssued, info.User, After: JournalValuesOf(info)), origin);
         batch.WriteRows(rows =>
         {
             rows.DeleteTokensExpiredAt(now);

@@ -29,8 +29,8 @@ internal sealed class TokenSweep(Policy policy, Origin origin)
                 Reason = reason,
             };
             var user = batch.Cell.FindBySerial(token.UserSerial) ?? batch.Start.Cell.FindBySerial(token.UserSerial);
-            var party = user is null ? new Party(token.UserId, Name: null) : Party.Of(user.Ref);
-            batch.Note(new Remark(JournalEvent.TokenRevoked, party, Before: values), origin);
+            var namedId = user is null ? new NamedId(token.UserId, Name: null) : NamedId.Of(user.Ref);
+            batch.Note(new AuditEvent(JournalEvent.TokenRevoked, namedId, Before: values), origin);
         }
 
         batch.WriteRows(rows => rows.Delete(tokens));

@@ -34,7 +34,7 @@ internal sealed class Batch(Snapshot start, Policy policy, DateTimeOffset now)
 
     /// <summary>The snapshot that the store holds once this batch is committed.</summary>
     public Snapshot Result =>
-        HasRows ? start with { Cell = Cell, Mark = MarkOfRow(_journalRows.Count), WentBack = WentBack } : start;
+        HasRows ? start with { Cell = Cell, Position = PositionOfRow(_journalRows.Count), WentBack = WentBack } : start;
 
     /// <summary>Whether the commit was sent. If it then failed, the batch may have been written all the same.</summary>
     public bool WasSent { get; set; }
@@ -61,11 +61,11 @@ internal sealed class Batch(Snapshot start, Policy policy, DateTimeOffset now)
     }
 
     /// <summary>Adds a journal row.</summary>
-    public void Note(Remark remark, Origin origin)
+    public void Note(AuditEvent auditEvent, Origin origin)
     {
-        var mark = MarkOfRow(_journalRows.Count + 1);
+        var position = PositionOfRow(_journalRows.Count + 1);
         var actor = origin.Caller.IdIn(Cell, policy);
-        _journalRows.Add(remark.ToRow(mark, Time, origin, actor));
+        _journalRows.Add(auditEvent.ToRow(position, Time, origin, actor));
     }
 
     /// <summary>Adds rows of a table other than the cell's own.</summary>
@@ -107,5 +107,5 @@ internal sealed class Batch(Snapshot start, Policy policy, DateTimeOffset now)
     }
 
     /// <param name="number">The row's number in this batch, counted from 1.</param>
-    private Mark MarkOfRow(int number) => new(start.Version + number, _stamp);
+    private JournalPosition PositionOfRow(int number) => new(start.Version + number, _stamp);
 }

@@ -34,25 +34,27 @@ internal sealed class CommitScript(ServerContext context) : RowWriter(context)
         var sameFence = Is(cell[nameof(CellRow.Fence)], before.Fence);
         var sameLeader = $"COALESCE({_server.Quote(leader.Name)}, '') = {Parameter(leader, before.Leader ?? "")}";
         var sameTerm = $"{sameFence} AND {sameLeader}";
-        string[] newMark =
+        string[] newPosition =
         [
             Is(cell[nameof(CellRow.Version)], after.Version),
-            Is(cell[nameof(CellRow.Stamp)], after.Mark.Stamp),
+            Is(cell[nameof(CellRow.Stamp)], after.Position.Stamp),
         ];
-        string[] oldMark =
+        string[] oldPosition =
         [
             Is(cell[nameof(CellRow.Version)], before.Version),
-            Is(cell[nameof(CellRow.Stamp)], before.Mark.Stamp),
+            Is(cell[nameof(CellRow.Stamp)], before.Position.Stamp),
         ];
         string[] assignments =
         [
-            .. newMark,
+            .. newPosition,
             Is(cell[nameof(CellRow.MaxUserId)], after.Cell.MaxIds.User),
             Is(cell[nameof(CellRow.MaxGroupId)], after.Cell.MaxIds.Group),
             Is(cell[nameof(CellRow.LastSerial)], after.Cell.LastSerial),
         ];
-        Add($"UPDATE {name} SET {string.Join(", ", assignments)} WHERE {string.Join(" AND ", oldMark)} AND {sameTerm}");
-        _ifAdvanced = $"FROM {name} WHERE {string.Join(" AND ", newMark)} AND {sameTerm}";
+        Add(
+            $"UPDATE {name} SET {string.Join(", ", assignments)} WHERE {string.Join(" AND ", oldPosition)} AND {sameTerm}"
+        );
+        _ifAdvanced = $"FROM {name} WHERE {string.Join(" AND ", newPosition)} AND {sameTerm}";
         return true;
     }
 
@@ -89,8 +91,8 @@ internal sealed class CommitScript(ServerContext context) : RowWriter(context)
     public override void DeleteRetired(IEnumerable<EntryId> ids) =>
         DeleteByKey(ids.Select(id => new RetiredRow(id.Value)));
 
-    public override void DeleteMemos(string topic, List<int> items) =>
-        DeleteByKey(items.Select(item => new MemoRow(topic, item, Value: "")));
+    public override void DeleteValues(string topic, List<int> items) =>
+        DeleteByKey(items.Select(item => new KeyValueRow(topic, item, Value: "")));
 
     public override void DeleteTokensExpiredAt(DateTime now)
     {

@@ -160,7 +160,7 @@ internal sealed class ServerCommitter(ServerContext context, Replica replica)
         using var reader = command.ExecuteReader();
         var stored = context.TableOf<CellRow>().ReadRows<CellRow>(reader).Single();
         var rows = context.TableOf<JournalRow>().ReadRows<JournalRow>(reader);
-        if (stored.Mark != known.Mark)
+        if (stored.Position != known.Position)
         {
             _lastContention = Stopwatch.GetTimestamp();
         }

@@ -22,15 +22,15 @@ internal static class UnansweredCommit
     private static readonly TimeSpan GiveUpAfter = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(200);
 
-    /// <param name="mark">The last row of the journal that the commit writes.</param>
-    public static CommitOutcome FindOutcome(Database database, Mark mark)
+    /// <param name="position">The last row of the journal that the commit writes.</param>
+    public static CommitOutcome FindOutcome(Database database, JournalPosition position)
     {
         var clock = Stopwatch.StartNew();
         while (clock.Elapsed < GiveUpAfter)
         {
             try
             {
-                var isWritten = database.Read(context => IsDurablyInJournal(context, mark));
+                var isWritten = database.Read(context => IsDurablyInJournal(context, position));
                 return isWritten ? CommitOutcome.Written : CommitOutcome.NotWritten;
             }
             catch (Exception)
@@ -43,7 +43,7 @@ internal static class UnansweredCommit
         return CommitOutcome.Unknown;
     }
 
-    private static bool IsDurablyInJournal(CellContext context, Mark mark)
+    private static bool IsDurablyInJournal(CellContext context, JournalPosition position)
     {
         // Getting the lock shows that the lost transaction has ended, or has not begun. The fence keeps it from
         // beginning.
@@ -52,7 +52,7 @@ internal static class UnansweredCommit
             isServer ? IsolationLevel.ReadCommitted : IsolationLevel.Unspecified
         );
         context.Cell.ExecuteUpdate(update => update.SetProperty(row => row.Fence, row => row.Fence + 1));
-        var isInJournal = Journal.Holds(context, mark);
+        var isInJournal = Journal.Holds(context, position);
 
         // The primary's own rows prove nothing. But a standby that confirms this commit has every earlier one too.
         // SQLite has no standby, and no commit on its way, and may have no room for another.

@@ -261,7 +261,7 @@ internal sealed partial class Writer : IDisposable
     {
         // Finding out can take long, and the health check must not say meanwhile that all is well.
         NoteFault(fault);
-        var outcome = UnansweredCommit.FindOutcome(_database, batch.Result.Mark);
+        var outcome = UnansweredCommit.FindOutcome(_database, batch.Result.Position);
         if (outcome == CommitOutcome.Written)
         {
             NoteCommitted(batch);

@@ -21,7 +21,7 @@ internal sealed class FollowPlanner(
     TimeProvider time
 )
 {
-    // This memo holds the fingerprint of the searches in the last run that held nothing.
+    // This stored value holds the fingerprint of the searches in the last run that held nothing.
     private const string AcceptedSearchTopic = "follow";
     private const int AcceptedSearchKey = 0;
 
@@ -53,7 +53,7 @@ internal sealed class FollowPlanner(
             planning.ReportConflict("the directory", dn: null, reason);
         }
 
-        planning.Troubles.AddRange(UnreadableReport.Of(mirror, store.Current.Cell, session.Dialect));
+        planning.Problems.AddRange(UnreadableReport.Of(mirror, store.Current.Cell, session.Dialect));
         return planning;
     }
 
@@ -62,7 +62,7 @@ internal sealed class FollowPlanner(
     {
         if (AcceptedSearchIn(StoreView.Of(store)) != FingerprintOf(mirror))
         {
-            await store.Memos.WriteAsync([(AcceptedSearchTopic, AcceptedSearchKey, FingerprintOf(mirror))]);
+            await store.KeyValues.WriteAsync([(AcceptedSearchTopic, AcceptedSearchKey, FingerprintOf(mirror))]);
         }
     }
 
@@ -83,7 +83,7 @@ internal sealed class FollowPlanner(
     }
 
     private static string? AcceptedSearchIn(StoreView store) =>
-        store.ReadMemos(AcceptedSearchTopic).GetValueOrDefault(AcceptedSearchKey);
+        store.ReadValues(AcceptedSearchTopic).GetValueOrDefault(AcceptedSearchKey);
 
     /// <summary>Taking inner groups in can only add members.</summary>
     private bool IsAsWideAs(string acceptedSearch, DirectoryMirror mirror) =>

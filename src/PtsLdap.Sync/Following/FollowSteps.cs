@@ -41,21 +41,21 @@ internal static class FollowSteps
         new FollowReport(run, run.IndexOf(runner.Cell), before).Write();
 
         Task StepAsync(Func<EntryIndex, List<PlannedCommand>> plan) =>
-            runner.RunAsync(plan(run.IndexOf(runner.Cell)), run.Troubles);
+            runner.RunAsync(plan(run.IndexOf(runner.Cell)), run.Problems);
     }
 
     /// <summary>Takes the rights from leavers and from logins that have changed hands. It needs no groups.</summary>
     public static async Task RunWithoutGroupsAsync(PlanningRun run, CommandRunner runner)
     {
         run.HasGroups = false;
-        await runner.RunAsync(new LinkDetailsPlanner(run, run.IndexOf(runner.Cell)).PlanCopiesOfUsers(), run.Troubles);
+        await runner.RunAsync(new LinkDetailsPlanner(run, run.IndexOf(runner.Cell)).PlanCopiesOfUsers(), run.Problems);
         await TakeAwayAsync(run, runner);
     }
 
     private static async Task TakeAwayAsync(PlanningRun run, CommandRunner runner)
     {
-        await runner.RunAsync(new MatchPlanner(run, run.IndexOf(runner.Cell)).PlanPeople(), run.Troubles);
-        await runner.RunAsync(new MatchPlanner(run, run.IndexOf(runner.Cell)).PlanInstances(), run.Troubles);
-        await runner.RunAsync(new StatePlanner(run, run.IndexOf(runner.Cell)).PlanLosses(), run.Troubles);
+        await runner.RunAsync(new MatchPlanner(run, run.IndexOf(runner.Cell)).PlanPeople(), run.Problems);
+        await runner.RunAsync(new MatchPlanner(run, run.IndexOf(runner.Cell)).PlanInstances(), run.Problems);
+        await runner.RunAsync(new StatePlanner(run, run.IndexOf(runner.Cell)).PlanLosses(), run.Problems);
     }
 }

@@ -35,7 +35,7 @@ internal sealed class Follower(
     private readonly RecentDepartures _recentDepartures = new();
     private volatile DirectoryMirror? _mirrorReadAhead;
     private volatile LastPlan? _lastPlan;
-    private Mark _plannedAt;
+    private JournalPosition _plannedAt;
     private LiveMirror? _live;
     private FollowPlanner? _planner;
     private AppliedPosition _applied = new(Position: null);
@@ -45,7 +45,7 @@ internal sealed class Follower(
 
     public TimeSpan Interval => follow.Interval;
 
-    public JobState State => _lastPlan?.State ?? new JobState(Troubles: [], Hold: null);
+    public JobState State => _lastPlan?.State ?? new JobState(Problems: [], Hold: null);
 
     public Task WaitForWorkAsync(CancellationToken cancellation) => Task.Delay(follow.Poll, time, cancellation);
 
@@ -80,7 +80,7 @@ internal sealed class Follower(
         var mirror = live.Mirror;
         var isReadInFull = mirror != earlier;
         endedAccounts.Watch(mirror.Calendar);
-        if (isReadInFull || mirror.Changes.Count > 0 || store.Current.Mark != _plannedAt)
+        if (isReadInFull || mirror.Changes.Count > 0 || store.Current.Position != _plannedAt)
         {
             await ChangeCellAsync(planner, mirror, isReadInFull, run, approved, stopping);
         }
@@ -204,7 +204,7 @@ internal sealed class Follower(
 
         planning.Notes.AddRange(_missed.Notes);
         _lastPlan = new LastPlan(planning, view.Current.Cell, store.Current.Cell, _lastPlan);
-        _plannedAt = view.Current.Mark;
+        _plannedAt = view.Current.Position;
 
         // The mirror may hold changes that were made while it was read, so the server is asked again.
         Task AdvanceToEndOfReadAsync() => AdvanceAsync(planner.Reader.ReadPosition(), mirror.Freshness);
@@ -218,7 +218,7 @@ internal sealed class Follower(
         if (
             _lastPlan is not { } lastPlan
             || !areFew
-            || store.Journal.Changes(_plannedAt, now.Mark) is not { } cellChanges
+            || store.Journal.Changes(_plannedAt, now.Position) is not { } cellChanges
         )
         {
             return PlanScope.Whole;
@@ -240,7 +240,7 @@ internal sealed class Follower(
         // Otherwise a first run that is cut short would leave links, and the next would not count as the first.
         if (!SoughtUsers.IsStored(view))
         {
-            await planning.Sought.SaveAsync(store.Memos);
+            await planning.Sought.SaveAsync(store.KeyValues);
         }
 
         return planning;
@@ -253,10 +253,10 @@ internal sealed class Follower(
         var isEvidence = mirror.Freshness == Freshness.Current && mirror.People.Count > 0;
         if (isEvidence && sought != SoughtUsers.Load(StoreView.Of(store)))
         {
-            await sought.SaveAsync(store.Memos);
+            await sought.SaveAsync(store.KeyValues);
         }
     }
 
     private async Task AdvanceAsync(ServerPosition position, Freshness freshness) =>
-        _applied = await _applied.AdvanceAsync(position, freshness, store.Memos);
+        _applied = await _applied.AdvanceAsync(position, freshness, store.KeyValues);
 }

@@ -34,7 +34,7 @@ internal static class FollowingCheck
         if (UnreadableReport.Of(mirror, cell, session.Dialect) is { Count: > 0 } unreadable)
         {
             throw new DirectoryFaultException(
-                string.Join(' ', unreadable.Select(trouble => $"{trouble.Dn}: {trouble.Message}"))
+                string.Join(' ', unreadable.Select(problem => $"{problem.Dn}: {problem.Message}"))
             );
         }
 

@@ -52,7 +52,7 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
     // A read-ahead sets this on its own thread, and the next run takes it.
     private volatile ReadAheadResult? _readAhead;
 
-    private volatile JobState _status = new(Troubles: [], Hold: null);
+    private volatile JobState _status = new(Problems: [], Hold: null);
 
     public Direction Direction => Direction.Publish;
 
@@ -158,7 +158,7 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
     private PublisherState GetOrLoadState() => _state ??= PublisherState.Load(StoreView.Of(store));
 
     private bool WasCellReplaced() =>
-        _state?.Position.Snapshot is { } published && !store.Journal.Leads(published.Mark, store.Current.Mark);
+        _state?.Position.Snapshot is { } published && !store.Journal.Leads(published.Position, store.Current.Position);
 
     /// <summary>A partial run corrects single entries. Whatever affects all entries needs a full run.</summary>
     private bool CanReadAhead(RunPlanners planners, PublisherState state, CancellationToken stopping)
@@ -212,8 +212,8 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
         _state = state;
 
         var unresolved = state.Unresolved;
-        var troubles = PublisherStatus.Troubles(publish, state.AccessRules, unresolved, state.Position.People);
-        _status = new JobState(troubles, unresolved.Hold).With(
+        var problems = PublisherStatus.Problems(publish, state.AccessRules, unresolved, state.Position.People);
+        _status = new JobState(problems, unresolved.Hold).With(
             PublisherStatus.PassedOverBy(state.Position.People, publish)
         );
         _retryTimer.Update(hasSetAsideEntries: unresolved.SetAside.Any());

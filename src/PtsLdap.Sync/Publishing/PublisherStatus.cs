@@ -12,22 +12,22 @@ namespace PtsLdap.Sync.Publishing;
 internal static class PublisherStatus
 {
     /// <summary>Everything that needs an administrator, apart from held removals.</summary>
-    public static List<Trouble> Troubles(
+    public static List<SyncProblem> Problems(
         PublishSettings settings,
         AccessRulesResult accessRules,
         UnresolvedEntries unresolved,
         PersonDns people
     )
     {
-        var troubles = new List<Trouble>();
+        var problems = new List<SyncProblem>();
         if (settings.PrivateMembers && accessRules.Problem is not null)
         {
-            troubles.Add(new Trouble(TroubleKind.Withheld, "private members", Dn: null, accessRules.Problem));
+            problems.Add(new SyncProblem(SyncProblemKind.Withheld, "private members", Dn: null, accessRules.Problem));
         }
 
-        troubles.AddRange(unresolved.Troubles);
-        troubles.AddRange(people.Ambiguous.Values);
-        return troubles;
+        problems.AddRange(unresolved.Problems);
+        problems.AddRange(people.Ambiguous.Values);
+        return problems;
     }
 
     public static List<PassedOver> PassedOverBy(PersonDns people, PublishSettings settings)

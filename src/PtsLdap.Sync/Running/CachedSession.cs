@@ -32,8 +32,8 @@ internal sealed class CachedSession(SessionFactory sessions, JudgeServer judge, 
 
         if (session.Root.ObjectionTo(sessions.Settings.Kind) is { } objection)
         {
-            var trouble = new Trouble(TroubleKind.Conflict, "the settings", Dn: null, objection);
-            state = state with { Troubles = [trouble, .. state.Troubles] };
+            var problem = new SyncProblem(SyncProblemKind.Conflict, "the settings", Dn: null, objection);
+            state = state with { Problems = [problem, .. state.Problems] };
         }
 
         if (session.Server == sessions.Preferred)

@@ -3,7 +3,7 @@ using PtsLdap.Sync.Running.Status;
 namespace PtsLdap.Sync.Running;
 
 /// <summary>What a job's latest run left unsolved. It is replaced whole, so that any thread may read it.</summary>
-internal sealed record JobState(IReadOnlyList<Trouble> Troubles, Hold? Hold)
+internal sealed record JobState(IReadOnlyList<SyncProblem> Problems, Hold? Hold)
 {
     public IReadOnlyList<string> Notes { get; init; } = [];
 
@@ -36,7 +36,7 @@ internal sealed record JobState(IReadOnlyList<Trouble> Troubles, Hold? Hold)
         IReadOnlyList<string> lines,
         IReadOnlyList<PassedOver> passedOver
     ) =>
-        new(direction, counts, lines, Troubles, Hold?.Summary)
+        new(direction, counts, lines, Problems, Hold?.Summary)
         {
             Notes = With(passedOver).Notes,
             PassedOver = passedOver,

@@ -13,8 +13,8 @@ namespace PtsLdap.Sync.Running;
 internal sealed partial class RunHistory(Direction direction, TimeProvider time, ILogger log)
 {
     private const int MaxKeptRuns = 50;
-    private const int MaxShownTroubles = 200;
-    private const int MaxLoggedTroubles = 20;
+    private const int MaxShownProblems = 200;
+    private const int MaxLoggedProblems = 20;
 
     private static readonly Histogram<double> RunDuration = Instruments.Seconds(
         "ptsldap.sync.run.duration",
@@ -27,7 +27,7 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
 
     private volatile ImmutableList<RunReport> _runs = [];
     private volatile string? _latestError;
-    private JobState _loggedState = new(Troubles: [], Hold: null);
+    private JobState _loggedState = new(Problems: [], Hold: null);
 
     /// <param name="failure">What ended the run, or null if it succeeded.</param>
     /// <param name="state">The job's state after the run.</param>
@@ -54,8 +54,8 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
             RoundedSeconds(lag.Time),
             progress,
             _runs,
-            CountByKind(state.Troubles),
-            [.. state.Troubles.Take(MaxShownTroubles)],
+            CountByKind(state.Problems),
+            [.. state.Problems.Take(MaxShownProblems)],
             state.Hold?.Summary
         )
         {
@@ -67,9 +67,9 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
 
     private static double RoundedSeconds(TimeSpan duration) => Math.Round(duration.TotalSeconds, digits: 3);
 
-    private static Dictionary<TroubleKind, int> CountByKind(IReadOnlyList<Trouble> troubles) =>
-        Enum.GetValues<TroubleKind>()
-            .ToDictionary(kind => kind, kind => troubles.Count(trouble => trouble.Kind == kind));
+    private static Dictionary<SyncProblemKind, int> CountByKind(IReadOnlyList<SyncProblem> problems) =>
+        Enum.GetValues<SyncProblemKind>()
+            .ToDictionary(kind => kind, kind => problems.Count(problem => problem.Kind == kind));
 
     /// <summary>The messages of these faults are written for the operator, who needs no stack trace for them.</summary>
     private static bool IsExpected(Exception? failure) => failure is DirectoryFaultException or StoreException;
@@ -119,13 +119,13 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
         Retries.Add(isRetry ? 1 : 0, directionTag);
     }
 
-    /// <summary>A trouble or a hold is logged when it appears, and not again after each run that finds it.</summary>
+    /// <summary>A problem or a hold is logged when it appears, and not again after each run that finds it.</summary>
     private void LogWhatIsNew(JobState state)
     {
-        var newTroubles = state.Troubles == _loggedState.Troubles ? [] : state.Troubles.Except(_loggedState.Troubles);
-        foreach (var trouble in newTroubles.Take(MaxLoggedTroubles))
+        var newProblems = state.Problems == _loggedState.Problems ? [] : state.Problems.Except(_loggedState.Problems);
+        foreach (var problem in newProblems.Take(MaxLoggedProblems))
         {
-            LogTrouble(log, direction, trouble.Kind, trouble.Name, trouble.Message);
+            LogProblem(log, direction, problem.Kind, problem.Name, problem.Message);
         }
 
         var heldPlan = state.Hold?.Summary;
@@ -144,10 +144,10 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
     private static partial void LogFailure(ILogger log, Direction direction, string cause, Exception? exception);
 
     [LoggerMessage(202, LogLevel.Warning, "{Direction}: {Kind} for {Name}. {Advice}")]
-    private static partial void LogTrouble(
+    private static partial void LogProblem(
         ILogger log,
         Direction direction,
-        TroubleKind kind,
+        SyncProblemKind kind,
         string name,
         string advice
     );

@@ -8,6 +8,6 @@ public enum DriftResponse
     /// <summary>It changes the entry back.</summary>
     Undo,
 
-    /// <summary>It leaves the edit, and reports it as a <see cref="Trouble"/>.</summary>
+    /// <summary>It leaves the edit, and reports it as a <see cref="SyncProblem"/>.</summary>
     Report,
 }

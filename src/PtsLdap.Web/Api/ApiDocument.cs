@@ -1,8 +1,11 @@
+using System.Reflection;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization.Metadata;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.OpenApi;
+using PtsLdap.Storage;
 
 namespace PtsLdap.Web.Api;
 
@@ -26,6 +29,7 @@ internal static class ApiDocument
 
     public static void Configure(OpenApiOptions options)
     {
+        options.CreateSchemaReferenceId = SchemaNameOf;
         options.AddDocumentTransformer(TransformAsync);
         options.AddOperationTransformer(TransformAsync);
         options.AddSchemaTransformer(TransformAsync);
@@ -37,6 +41,15 @@ internal static class ApiDocument
         {
             api.ProducesProblem(status);
         }
+    }
+
+    /// <summary>Generated clients use these names. A type's <see cref="SchemaNameAttribute"/> keeps its own.</summary>
+    private static string? SchemaNameOf(JsonTypeInfo info)
+    {
+        var name = OpenApiOptions.CreateDefaultSchemaReferenceId(info);
+        var named = info.Type.GenericTypeArguments.FirstOrDefault() ?? info.Type;
+        var released = named.GetCustomAttribute<SchemaNameAttribute>();
+        return released is null ? name : name?.Replace(named.Name, released.Name, StringComparison.Ordinal);
     }
 
     private static Task TransformAsync(

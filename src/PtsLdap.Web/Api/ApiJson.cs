@@ -15,7 +15,7 @@ namespace PtsLdap.Web.Api;
 /// reflection.
 /// </summary>
 [JsonSourceGenerationOptions(JsonSerializerDefaults.Web)]
-[JsonSerializable(typeof(Page<Party>))]
+[JsonSerializable(typeof(Page<NamedId>))]
 [JsonSerializable(typeof(Page<EntryInfo>))]
 [JsonSerializable(typeof(Identity))]
 [JsonSerializable(typeof(MaxIds))]

@@ -50,16 +50,16 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
         HttpMethods.IsGet(request.Method) ? View.AuditorsOnly(action) : View.AdministratorsOnly(action);
 
     /// <summary>An id, with its name if it has one that the caller may know.</summary>
-    public Party PartyOf(EntryId id)
+    public NamedId NamedIdOf(EntryId id)
     {
         var names = View.Names();
         if (names.Refusal is not null)
         {
-            return new Party(id.Value, Name: null);
+            return new NamedId(id.Value, Name: null);
         }
 
         var nameOf = names.Value;
-        return new Party(id.Value, nameOf(id)?.ToString());
+        return new NamedId(id.Value, nameOf(id)?.ToString());
     }
 
     public Task<Answer<Decision>> ExecuteAsync(Command command) => store.ExecuteAsync(WithCondition(command), origin);

@@ -46,10 +46,10 @@ internal static class ChangeEndpoints
     }
 
     /// <summary>The id and the name of the entry that a command created or changed.</summary>
-    public static Party SubjectOf(Decision decision) =>
+    public static NamedId SubjectOf(Decision decision) =>
         new(decision.Subject?.Id.Value, decision.Subject?.Name.ToString());
 
-    private static async Task<Results<Created<Party>, ProblemHttpResult>> CreateUserAsync(
+    private static async Task<Results<Created<NamedId>, ProblemHttpResult>> CreateUserAsync(
         CallContext call,
         HttpRequest request,
         NewUser user
@@ -59,7 +59,7 @@ internal static class ChangeEndpoints
         return ToCreatedOrProblem(answer, request);
     }
 
-    private static async Task<Results<Created<Party>, ProblemHttpResult>> CreateGroupAsync(
+    private static async Task<Results<Created<NamedId>, ProblemHttpResult>> CreateGroupAsync(
         CallContext call,
         HttpRequest request,
         NewGroup group
@@ -76,13 +76,13 @@ internal static class ChangeEndpoints
         return answer.ToNoContentOrProblem();
     }
 
-    private static async Task<Results<Ok<Party>, ProblemHttpResult>> RenameAsync(CallContext call, int id, NewName to)
+    private static async Task<Results<Ok<NamedId>, ProblemHttpResult>> RenameAsync(CallContext call, int id, NewName to)
     {
         var answer = await call.ExecuteAsync(to.Name, name => new ChangeEntry(new EntryId(id), name));
         return answer.ToOkOrProblem(SubjectOf);
     }
 
-    private static async Task<Results<Ok<Party>, ProblemHttpResult>> ChangeOwnerAsync(
+    private static async Task<Results<Ok<NamedId>, ProblemHttpResult>> ChangeOwnerAsync(
         CallContext call,
         int id,
         NewOwner to
@@ -139,7 +139,7 @@ internal static class ChangeEndpoints
         return answer.ToNoContentOrProblem();
     }
 
-    private static Results<Created<Party>, ProblemHttpResult> ToCreatedOrProblem(
+    private static Results<Created<NamedId>, ProblemHttpResult> ToCreatedOrProblem(
         Answer<Decision> answer,
         HttpRequest request
     )

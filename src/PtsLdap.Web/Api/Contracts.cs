@@ -21,8 +21,8 @@ public sealed record Page<T>(IReadOnlyList<T> Items, long? Next);
 public sealed record EntryInfo(
     int Id,
     string Name,
-    Party Owner,
-    Party Creator,
+    NamedId Owner,
+    NamedId Creator,
     int Membership,
     string Flags,
     int GroupQuota,
@@ -74,7 +74,7 @@ public sealed record NewEnd(string Until);
 // One page of a group's direct members.
 /// <param name="Next">The value of <c>after</c> that gives the next part; null at the end.</param>
 /// <param name="Etag">The ETag of all the members. If it differs between two pages, the group has changed.</param>
-public sealed record MemberPage(IReadOnlyList<Party> Items, long? Next, string Etag);
+public sealed record MemberPage(IReadOnlyList<NamedId> Items, long? Next, string Etag);
 
 // A request to set all members of a group.
 /// <summary>The members are those in either list. At least one list must be given.</summary>
@@ -89,14 +89,14 @@ public sealed record NewMembers(
 /// <param name="Unknown">The names that were passed over.</param>
 /// <param name="Etag">The ETag of the members as they are now. A dry run leaves it as it was.</param>
 public sealed record MemberChanges(
-    IReadOnlyList<Party> Added,
-    IReadOnlyList<Party> Removed,
+    IReadOnlyList<NamedId> Added,
+    IReadOnlyList<NamedId> Removed,
     IReadOnlyList<string> Unknown,
     string? Etag
 );
 
 // A direct membership that ends by itself.
-public sealed record ExpiringMembership(Party Group, Party Member, DateTime Until);
+public sealed record ExpiringMembership(NamedId Group, NamedId Member, DateTime Until);
 
 // A request to rename an entry.
 public sealed record NewName(string Name);

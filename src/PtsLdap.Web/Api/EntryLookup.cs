@@ -45,7 +45,7 @@ internal static class EntryLookup
     /// Makes a filter for the journal, or null for an empty text. A name matches its present entry under all of that
     /// entry's names, and also every entry that has ever had the name.
     /// </summary>
-    public static Party? JournalFilterFor(CallContext call, LocalRealms realms, string? text)
+    public static NamedId? JournalFilterFor(CallContext call, LocalRealms realms, string? text)
     {
         if (string.IsNullOrEmpty(text))
         {
@@ -54,17 +54,17 @@ internal static class EntryLookup
 
         if (FindId(call, realms, text) is { } id)
         {
-            return call.PartyOf(id);
+            return call.NamedIdOf(id);
         }
 
         return ParseNameOrId(text);
     }
 
     /// <summary>Reads a text as a name, and also as an id if it is a number. No entry needs to have either.</summary>
-    public static Party ParseNameOrId(string text)
+    public static NamedId ParseNameOrId(string text)
     {
         int? id = int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : null;
         var withoutNul = text.Trim().Replace('\0', ReplacementCharacter);
-        return new Party(id, EntryName.Lower(withoutNul));
+        return new NamedId(id, EntryName.Lower(withoutNul));
     }
 }

@@ -57,7 +57,7 @@ internal static class GroupMemberEndpoints
         return TypedResults.Ok(new MemberPage(page.Items, page.Next, ETags.Of(version.Value)));
     }
 
-    private static Results<Ok<Page<Party>>, ProblemHttpResult> ListEffectiveMembers(
+    private static Results<Ok<Page<NamedId>>, ProblemHttpResult> ListEffectiveMembers(
         CallContext call,
         int id,
         [AsParameters] Paging paging
@@ -70,7 +70,7 @@ internal static class GroupMemberEndpoints
         );
     }
 
-    private static Page<Party> ListManagedGroups(CallContext call, [AsParameters] Paging paging) =>
+    private static Page<NamedId> ListManagedGroups(CallContext call, [AsParameters] Paging paging) =>
         paging.TakePage(call.View.GroupsThatCallerManages().All, call);
 
     private static async Task<Results<Ok<MemberChanges>, ProblemHttpResult>> SetMembersAsync(
@@ -102,8 +102,8 @@ internal static class GroupMemberEndpoints
         var changes = answer.Value.Changes;
         return TypedResults.Ok(
             new MemberChanges(
-                Added: [.. changes.OfType<MemberAdded>().Select(change => Party.Of(change.Member))],
-                Removed: [.. changes.OfType<MemberRemoved>().Select(change => Party.Of(change.Member))],
+                Added: [.. changes.OfType<MemberAdded>().Select(change => NamedId.Of(change.Member))],
+                Removed: [.. changes.OfType<MemberRemoved>().Select(change => NamedId.Of(change.Member))],
                 unknownNames,
                 Etag: version.Refusal is null ? ETags.Of(version.Value) : null
             )

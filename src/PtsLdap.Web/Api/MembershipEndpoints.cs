@@ -95,7 +95,7 @@ internal static class MembershipEndpoints
     }
 
     private static ExpiringMembership Describe(MembershipEnd end, CallContext call) =>
-        new(call.PartyOf(end.Group), call.PartyOf(end.Member), end.Until);
+        new(call.NamedIdOf(end.Group), call.NamedIdOf(end.Member), end.Until);
 
     private static TimeSpan ParseLength(string text) =>
         TimeText.TryParseLength(text) is { Days: < TimeText.MaxDays } length

@@ -54,12 +54,12 @@ internal static class OperatorEndpoints
         DateTimeOffset at
     )
     {
-        var subject = EntryLookup.JournalFilterFor(call, realms, entry) ?? new Party(Id: null, Name: "");
+        var subject = EntryLookup.JournalFilterFor(call, realms, entry) ?? new NamedId(Id: null, Name: "");
         var answer = new Past(store).MembershipAt(subject, at.UtcDateTime, call.Origin.Caller);
         return answer.ToOkOrProblem();
     }
 
-    private static async Task<Results<Ok<Party>, ProblemHttpResult>> PostRestorationAsync(
+    private static async Task<Results<Ok<NamedId>, ProblemHttpResult>> PostRestorationAsync(
         CallContext call,
         CellStore store,
         Restoration asked

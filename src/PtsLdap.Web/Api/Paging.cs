@@ -34,9 +34,9 @@ internal readonly record struct Paging(int? After, int? Limit)
     }
 
     /// <summary>Makes a page from a whole set of ids, and adds their names.</summary>
-    public Page<Party> TakePage(IdSet ids, CallContext call)
+    public Page<NamedId> TakePage(IdSet ids, CallContext call)
     {
         EntryId? lastSeen = After is null ? null : new EntryId(After.Value);
-        return TakePage(ids.After(lastSeen), keyOf: id => id.Value, toItem: call.PartyOf);
+        return TakePage(ids.After(lastSeen), keyOf: id => id.Value, toItem: call.NamedIdOf);
     }
 }

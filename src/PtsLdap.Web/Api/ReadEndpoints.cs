@@ -42,8 +42,8 @@ internal static class ReadEndpoints
         return new EntryInfo(
             Id: entry.Id.Value,
             Name: entry.Name.ToString(),
-            Owner: call.PartyOf(entry.Owner),
-            Creator: call.PartyOf(entry.Creator),
+            Owner: call.NamedIdOf(entry.Owner),
+            Creator: call.NamedIdOf(entry.Creator),
             Membership: details.MembershipCount,
             Flags: details.Flags.ToString(),
             GroupQuota: entry.GroupQuota ?? 0,
@@ -68,27 +68,27 @@ internal static class ReadEndpoints
             Auditor = call.View.IsAuditor && !call.View.IsAdministrator,
         };
 
-    private static Page<Party> GetIds(CallContext call, LocalRealms realms, string[] name)
+    private static Page<NamedId> GetIds(CallContext call, LocalRealms realms, string[] name)
     {
-        var parties = new List<Party>(name.Length);
+        var namedIds = new List<NamedId>(name.Length);
         foreach (var text in name)
         {
             var id = EntryLookup.FindIdAsOnRx(call, realms, text);
-            parties.Add(new Party(id?.Value, text));
+            namedIds.Add(new NamedId(id?.Value, text));
         }
 
-        return new Page<Party>(parties, Next: null);
+        return new Page<NamedId>(namedIds, Next: null);
     }
 
-    private static Results<Ok<Page<Party>>, ProblemHttpResult> GetNames(CallContext call, int[] id)
+    private static Results<Ok<Page<NamedId>>, ProblemHttpResult> GetNames(CallContext call, int[] id)
     {
         if (call.View.Names().IsRefused(out var refusal))
         {
             return Problems.Of(refusal);
         }
 
-        var parties = id.Select(value => call.PartyOf(new EntryId(value))).ToList();
-        return TypedResults.Ok(new Page<Party>(parties, Next: null));
+        var namedIds = id.Select(value => call.NamedIdOf(new EntryId(value))).ToList();
+        return TypedResults.Ok(new Page<NamedId>(namedIds, Next: null));
     }
 
     private static Results<Ok<MaxIds>, ProblemHttpResult> GetMaxIds(CallContext call) =>
@@ -109,7 +109,7 @@ internal static class ReadEndpoints
     {
         return api.MapGet(pattern, ListIds);
 
-        Results<Ok<Page<Party>>, ProblemHttpResult> ListIds(CallContext call, int id, [AsParameters] Paging paging)
+        Results<Ok<Page<NamedId>>, ProblemHttpResult> ListIds(CallContext call, int id, [AsParameters] Paging paging)
         {
             var answer = readIds(call.View, new EntryId(id));
             return answer.ToOkOrProblem(ids => paging.TakePage(ids, call));

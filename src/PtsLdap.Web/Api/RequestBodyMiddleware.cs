@@ -3,7 +3,7 @@ using Microsoft.Net.Http.Headers;
 
 namespace PtsLdap.Web.Api;
 
-/// <summary>Marks a route whose body may be larger than <see cref="HttpDoor.MaxRequestBytes"/>.</summary>
+/// <summary>Marks a route whose body may be larger than <see cref="WebServer.MaxRequestBytes"/>.</summary>
 internal sealed record LargeBody(int MaxBytes);
 
 /// <summary>Settles how large a request's body may be, and how its text is encoded, before it is read.</summary>

@@ -17,7 +17,7 @@ internal static class SyncEndpoints
         api.MapGet("/status", GetStatusAsync)
             .WithName("getSyncStatus")
             .WithSummary("Lag, recent runs, and whatever needs a person.");
-        api.MapGet("/troubles", ListTroublesAsync)
+        api.MapGet("/troubles", ListProblemsAsync)
             .WithName("listSyncTroubles")
             .WithSummary("All that needs a person in one direction, Follow or Publish. The status has only the first.")
             .WithDescription("kind is one of the kinds of a trouble, and q a text that the trouble must contain.");
@@ -54,14 +54,14 @@ internal static class SyncEndpoints
     private static Task<SyncStatus> GetStatusAsync(DirectorySync sync, CancellationToken aborted) =>
         sync.StatusAsync(aborted);
 
-    private static async Task<Results<Ok<Page<Trouble>>, ProblemHttpResult>> ListTroublesAsync(
+    private static async Task<Results<Ok<Page<SyncProblem>>, ProblemHttpResult>> ListProblemsAsync(
         DirectorySync sync,
         [AsParameters] SyncListQuery query,
         CancellationToken aborted
     )
     {
-        var answer = await query.ReadTroublesAsync(sync, aborted);
-        return answer.ToOkOrProblem(list => query.PageOf(list.Troubles, list.Matches?.Troubles));
+        var answer = await query.ReadProblemsAsync(sync, aborted);
+        return answer.ToOkOrProblem(list => query.PageOf(list.Problems, list.Matches?.Problems));
     }
 
     private static async Task<Results<Ok<Page<string>>, ProblemHttpResult>> ListHeldRemovalsAsync(

@@ -3,16 +3,16 @@ using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Web.Api;
 
-/// <summary>Asks for one page of the troubles, or of the held removals, of one direction of the sync.</summary>
+/// <summary>Asks for one page of the problems, or of the held removals, of one direction of the sync.</summary>
 /// <param name="After">How many items to pass over. These lists have no keys, and are made anew by each run.</param>
 internal readonly record struct SyncListQuery(string Direction, string? Kind, string? Q, int? After, int? Limit)
 {
     private StatusFilter Filter => new(After ?? 0, Paging.ValidateLimit(Limit)) { Text = Q };
 
-    public Task<Answer<DirectionStatus>> ReadTroublesAsync(DirectorySync sync, CancellationToken aborted)
+    public Task<Answer<DirectionStatus>> ReadProblemsAsync(DirectorySync sync, CancellationToken aborted)
     {
-        var kind = EnumNames.ParseOptional<TroubleKind>(Kind, "kind of trouble");
-        return ReadAsync(sync, Filter with { TroubleKind = kind }, aborted);
+        var kind = EnumNames.ParseOptional<SyncProblemKind>(Kind, "kind of trouble");
+        return ReadAsync(sync, Filter with { SyncProblemKind = kind }, aborted);
     }
 
     public Task<Answer<DirectionStatus>> ReadHeldRemovalsAsync(DirectorySync sync, CancellationToken aborted)

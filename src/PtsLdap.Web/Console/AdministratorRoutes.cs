@@ -32,7 +32,7 @@ internal static class AdministratorRoutes
     {
         QueryCheck.Require(request.Http.Request.Query, ["entry", "id", "actor", "kind", "since", "until", "through"]);
         var entry = request.QueryNumber<int>("id") is { } id
-            ? new Party(id, Name: null)
+            ? new NamedId(id, Name: null)
             : request.JournalFilterFor(request.QueryText("entry"));
         var actor = request.JournalFilterFor(request.QueryText("actor"));
         var eventNames = request.QueryText("kind").Split(',', StringSplitOptions.RemoveEmptyEntries);

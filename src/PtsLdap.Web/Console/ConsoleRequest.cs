@@ -150,7 +150,7 @@ internal sealed class ConsoleRequest(
         return new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.{suggestion}");
     }
 
-    public Party? JournalFilterFor(string text) => EntryLookup.JournalFilterFor(Call, realms, text);
+    public NamedId? JournalFilterFor(string text) => EntryLookup.JournalFilterFor(Call, realms, text);
 
     public Task<IResult> RefuseAsync<TPage>(Refusal refusal)
         where TPage : IComponent => ShowAsync<TPage>(refusal.Reason, Problems.StatusOf(refusal));

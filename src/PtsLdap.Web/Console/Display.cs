@@ -16,5 +16,5 @@ internal static class Display
         return $"{Count(count)} {singularNoun}{pluralEnding}";
     }
 
-    public static string Kind(TroubleKind kind) => kind == TroubleKind.SetAside ? "Set aside" : kind.ToString();
+    public static string Kind(SyncProblemKind kind) => kind == SyncProblemKind.SetAside ? "Set aside" : kind.ToString();
 }

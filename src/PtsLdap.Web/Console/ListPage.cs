@@ -13,7 +13,7 @@ internal sealed record ListPage(IReadOnlyList<EntryId> Ids, int Skip, int MatchC
     /// <param name="endOf">Gives the end of each membership, if the list is one of memberships.</param>
     public static ListPage Of(IdSet ids, string key, ConsoleRequest request, Func<EntryId, DateTime?>? endOf)
     {
-        var rows = ids.Select(id => new Row(id, request.Call.PartyOf(id).Name ?? ""));
+        var rows = ids.Select(id => new Row(id, request.Call.NamedIdOf(id).Name ?? ""));
         var text = request.QueryText($"{key}-filter");
         string? warning = null;
         if (text.Length > 0)

@@ -36,7 +36,7 @@ internal static class SyncRoutes
         );
         var aborted = request.Http.RequestAborted;
         var status = await (
-            areHeld ? query.ReadHeldRemovalsAsync(sync, aborted) : query.ReadTroublesAsync(sync, aborted)
+            areHeld ? query.ReadHeldRemovalsAsync(sync, aborted) : query.ReadProblemsAsync(sync, aborted)
         );
         if (status.IsRefused(out var refusal))
         {

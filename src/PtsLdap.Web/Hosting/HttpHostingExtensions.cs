@@ -7,7 +7,7 @@ namespace PtsLdap.Web.Hosting;
 public static class HttpHostingExtensions
 {
     /// <summary>
-    /// Does what <see cref="HttpDoor.AddHttpDoor"/> does, and has the settings validated at the host's start. It takes
+    /// Does what <see cref="WebServer.AddWebServer"/> does, and has the settings validated at the host's start. It takes
     /// the builder, since Kestrel is set up there. ASP.NET Core starts the listener after every other hosted service.
     /// </summary>
     public static void AddHttpListener(
@@ -17,7 +17,7 @@ public static class HttpHostingExtensions
         MetricsSettings metrics
     )
     {
-        builder.AddHttpDoor(http, signIn, metrics);
+        builder.AddWebServer(http, signIn, metrics);
         builder.Services.AddSettings(http, settings => settings.Problems());
         builder.Services.AddSettings(signIn, settings => settings.Problems());
         builder.Services.AddSettings(metrics, settings => settings.Problems());

@@ -20,7 +20,7 @@ internal sealed class AuthenticationMiddleware(
     public async Task InvokeAsync(HttpContext http)
     {
         var isApi = http.Request.Path.StartsWithSegments("/api");
-        var call = CreateAnonymousCall(http, isApi ? Door.Http : Door.Console);
+        var call = CreateAnonymousCall(http, isApi ? ChangeSource.Http : ChangeSource.Console);
 
         http.Response.Headers.CacheControl = "no-store";
         if (await store.PrepareReadAsync() is { } stale)
@@ -46,7 +46,7 @@ internal sealed class AuthenticationMiddleware(
         await next(http);
     }
 
-    private CallContext CreateAnonymousCall(HttpContext http, Door door)
+    private CallContext CreateAnonymousCall(HttpContext http, ChangeSource source)
     {
         var address = http.Connection.RemoteIpAddress;
         if (address is { IsIPv4MappedToIPv6: true })
@@ -56,7 +56,7 @@ internal sealed class AuthenticationMiddleware(
 
         var isFromThisHost = address is not null && IPAddress.IsLoopback(address);
         var isConfidential = http.Request.IsHttps || settings.BehindTlsProxy || isFromThisHost;
-        var origin = new Origin(Caller.Anonymous, door, address?.ToString());
+        var origin = new Origin(Caller.Anonymous, source, address?.ToString());
         return new CallContext(store, origin, isConfidential);
     }
 

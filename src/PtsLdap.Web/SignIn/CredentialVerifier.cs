@@ -253,8 +253,12 @@ internal sealed class CredentialVerifier(
     {
         Failures.Add(1, Instruments.Tag("method", method));
 
-        var subject = user is null ? null : Party.Of(user.Ref);
-        var failure = new Remark(JournalEvent.SignInFailed, subject, After: new { Method = method, Reason = reason });
+        var subject = user is null ? null : NamedId.Of(user.Ref);
+        var failure = new AuditEvent(
+            JournalEvent.SignInFailed,
+            subject,
+            After: new { Method = method, Reason = reason }
+        );
         var anonymousOrigin = origin with { Caller = Caller.Anonymous };
         await store.NoteRefusalAsync(failure, anonymousOrigin);
         return new SignInException(reason);

@@ -73,10 +73,10 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         GetPages(path, pagePath => Get(pagePath, read));
 
     /// <summary>The entry of each name, in the same order. Its id is null where no entry has the name.</summary>
-    public List<Party> FindByName(params IEnumerable<string> names) => Translate("ids", "name", names);
+    public List<NamedId> FindByName(params IEnumerable<string> names) => Translate("ids", "name", names);
 
     /// <summary>The entry of each id, in the same order. Its name is null where no entry has the id.</summary>
-    public List<Party> FindById(IEnumerable<string> ids) => Translate("names", "id", ids);
+    public List<NamedId> FindById(IEnumerable<string> ids) => Translate("names", "id", ids);
 
     public Identity WhoAmI() => Get("whoami", ApiJson.Default.Identity);
 
@@ -166,9 +166,9 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         }
     }
 
-    private List<Party> Translate(string path, string parameter, IEnumerable<string> values)
+    private List<NamedId> Translate(string path, string parameter, IEnumerable<string> values)
     {
-        var entries = new List<Party>();
+        var entries = new List<NamedId>();
         foreach (var batch in values.Chunk(ValuesPerCall))
         {
             var query = string.Join('&', batch.Select(value => QueryPair(parameter, value)));

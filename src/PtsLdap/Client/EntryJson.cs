@@ -10,7 +10,7 @@ namespace PtsLdap.Client;
 /// </remarks>
 internal static class EntryJson
 {
-    public static Page<Party> ReadParties(JsonElement json) => ReadPage(json, ReadParty);
+    public static Page<NamedId> ReadParties(JsonElement json) => ReadPage(json, ReadParty);
 
     public static Page<EntryInfo> ReadEntries(JsonElement json) => ReadPage(json, ReadEntry);
 
@@ -45,10 +45,10 @@ internal static class EntryJson
         return new Page<T>(items, next);
     }
 
-    private static Party ReadParty(JsonElement json)
+    private static NamedId ReadParty(JsonElement json)
     {
         int? id = TryGetValue(json, "id", out var idJson) ? idJson.GetInt32() : null;
-        return new Party(id, ReadOptionalText(json, "name"));
+        return new NamedId(id, ReadOptionalText(json, "name"));
     }
 
     private static LinkInfo ReadLink(JsonElement json)

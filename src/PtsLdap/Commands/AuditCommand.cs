@@ -126,7 +126,7 @@ internal static class AuditCommand
     public static string Describe(JournalRecord record)
     {
         var time = Periods.Show(record.Time);
-        var origin = record.Address is null ? $"{record.Door}" : $"{record.Door} {record.Address}";
+        var origin = record.Address is null ? $"{record.Source}" : $"{record.Source} {record.Address}";
         return $"{time}  {record.Event, -16}  {record.Actor.Name} ({origin})  {Narrative.Of(record)}";
     }
 }

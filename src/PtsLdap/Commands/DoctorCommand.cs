@@ -132,7 +132,7 @@ internal static class DoctorCommand
             if (directory is not null)
             {
                 yield return FileServersCommand.Check(settings.Afs.Flush, directory);
-                var hasCutOver = cell?.Count > Cell.Initial.Count && ShadowMark.NodeOf(database!) is null;
+                var hasCutOver = cell?.Count > Cell.Initial.Count && ShadowOwner.NodeOf(database!) is null;
                 yield return OpenAfsChecks.FindForgottenPtServer(directory, hasCutOver);
             }
         }
@@ -189,7 +189,7 @@ internal static class DoctorCommand
     private static string DescribeCertificate(HttpSettings settings)
     {
         Server.CheckCertificate(settings);
-        using var certificate = HttpDoor.LoadCertificate(settings).Certificate;
+        using var certificate = WebServer.LoadCertificate(settings).Certificate;
         var end = certificate?.NotAfter.ToUniversalTime() ?? default;
         if (end <= TimeProvider.System.GetUtcNow())
         {

@@ -53,7 +53,7 @@ internal sealed class FileImport(
     {
         var userAtHost = $"{Environment.UserName}@{Environment.MachineName}";
         var address = userAtHost.Length > MaxAddressLength ? userAtHost[..MaxAddressLength] : userAtHost;
-        return new Origin(Caller.Superuser, Door.Import, address);
+        return new Origin(Caller.Superuser, ChangeSource.Import, address);
     }
 
     private static byte[] ReadAll(Stream stream)
@@ -95,7 +95,7 @@ internal sealed class FileImport(
     }
 
     /// <summary>A file may be a running ptserver's, and have ubik's log beside it. A pipe has only its label.</summary>
-    private Salvaged ReadPrdb(Stream stream)
+    private ImportedCell ReadPrdb(Stream stream)
     {
         if (stream is FileStream)
         {
@@ -160,11 +160,11 @@ internal sealed class FileImport(
         return AddMemberships(text);
     }
 
-    private ImportReport ImportCell(string format, Salvaged read)
+    private ImportReport ImportCell(string format, ImportedCell read)
     {
         var cell = read.Cell;
         var groups = cell.Entries.Count(entry => entry.Id.IsGroup);
-        var warnings = ShadowMark.NodeOf(_database) is null
+        var warnings = ShadowOwner.NodeOf(_database) is null
             ? ReplaceStore((importer, order) => importer.Import(cell, order))
             : EndShadow(cell);
         var memberships = cell.Entries.Sum(entry => cell.MembersOf(entry.Id).Count);
@@ -206,7 +206,7 @@ internal sealed class FileImport(
 
     private ImportReport AddMemberships(string text)
     {
-        var policy = settings.ToPolicy() with { IsShadow = ShadowMark.NodeOf(_database) is not null };
+        var policy = settings.ToPolicy() with { IsShadow = ShadowOwner.NodeOf(_database) is not null };
         using var store = _database.Exists
             ? CellStore.Open(_database, policy, node: null, TimeProvider.System, NullLogger.Instance)
             : null;

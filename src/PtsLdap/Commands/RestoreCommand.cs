@@ -37,7 +37,7 @@ internal static class RestoreCommand
     private static int Restore(Terminal terminal, ApiClient api, Restoration request, bool wantsJson)
     {
         var body = ApiClient.Body(request, ApiJson.Default.Restoration);
-        var restored = api.Send(HttpMethod.Post, "restorations", body, ApiJson.Default.Party);
+        var restored = api.Send(HttpMethod.Post, "restorations", body, ApiJson.Default.NamedId);
         var id = new EntryId(restored.Id ?? 0);
         var entry = api.Get($"entries/{id}", ApiJson.Default.EntryInfo);
         if (wantsJson)

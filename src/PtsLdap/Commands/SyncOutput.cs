@@ -23,7 +23,7 @@ internal static class SyncOutput
             terminal.WriteLine(line);
         }
 
-        var needingAttention = DescribeWhatNeedsAttention(plan.Troubles, plan.Held, maxHeldLines: int.MaxValue);
+        var needingAttention = DescribeWhatNeedsAttention(plan.Problems, plan.Held, maxHeldLines: int.MaxValue);
         foreach (var line in needingAttention.Concat(NotesOf(plan.Notes)))
         {
             terminal.WriteLine(commentMark + line);
@@ -78,7 +78,7 @@ internal static class SyncOutput
             terminal.WriteTable(["STARTED", "RUN", "SECONDS", "RESULT"], direction.Runs.Take(maxRuns).Select(RowOf));
         }
 
-        foreach (var line in DescribeWhatNeedsAttention(direction.Troubles, direction.Held, HeldLinesShownByStatus))
+        foreach (var line in DescribeWhatNeedsAttention(direction.Problems, direction.Held, HeldLinesShownByStatus))
         {
             terminal.WriteLine(line);
         }
@@ -88,7 +88,7 @@ internal static class SyncOutput
             terminal.WriteLine(line);
         }
 
-        var unlisted = direction.TroubleCount.Values.Sum() - direction.Troubles.Count;
+        var unlisted = direction.ProblemCount.Values.Sum() - direction.Problems.Count;
         if (unlisted > 0)
         {
             terminal.WriteLine($"{unlisted} more are not listed; 'ptsldap sync plan' lists every conflict.");
@@ -131,16 +131,16 @@ internal static class SyncOutput
         ];
 
     private static IEnumerable<string> DescribeWhatNeedsAttention(
-        IEnumerable<Trouble> troubles,
+        IEnumerable<SyncProblem> problems,
         HeldPlan? held,
         int maxHeldLines
     )
     {
-        foreach (var trouble in troubles)
+        foreach (var problem in problems)
         {
-            var kind = trouble.Kind == TroubleKind.SetAside ? "Set aside" : trouble.Kind.ToString();
-            var dn = trouble.Dn is null ? "" : $" ({trouble.Dn})";
-            yield return $"{kind}: {trouble.Name}{dn}. {trouble.Message}";
+            var kind = problem.Kind == SyncProblemKind.SetAside ? "Set aside" : problem.Kind.ToString();
+            var dn = problem.Dn is null ? "" : $" ({problem.Dn})";
+            yield return $"{kind}: {problem.Name}{dn}. {problem.Message}";
         }
 
         if (held is null)

@@ -95,7 +95,7 @@ internal sealed partial class Server : IAsyncDisposable
     {
         try
         {
-            HttpDoor.LoadCertificate(settings).Certificate?.Dispose();
+            WebServer.LoadCertificate(settings).Certificate?.Dispose();
         }
         catch (Exception fault)
             when (fault is CryptographicException or ArgumentException or IOException or UnauthorizedAccessException)

@@ -64,7 +64,7 @@ internal static class ServerHost
         builder.AddHttpListener(settings.Http, settings.SignIn, settings.Metrics);
 
         var host = builder.Build();
-        host.UseHttpDoor();
+        host.UseWebServer();
         return host;
     }
 

@@ -14,7 +14,7 @@ namespace PtsLdap.Platform;
 /// <summary>The types that --json prints, other than the answers of the API.</summary>
 [JsonSourceGenerationOptions(JsonSerializerDefaults.Web, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
 [JsonSerializable(typeof(ComparisonReport))]
-[JsonSerializable(typeof(List<Party>))]
+[JsonSerializable(typeof(List<NamedId>))]
 [JsonSerializable(typeof(List<EntryInfo>))]
 [JsonSerializable(typeof(List<EntryLists>))]
 [JsonSerializable(typeof(List<TokenInfo>))]

@@ -20,18 +20,18 @@ internal static class CreateSubcommands
 
     private static bool Create(PtsSession pts, Arguments arguments, EntryKind kind)
     {
-        var created = new List<Party>();
+        var created = new List<NamedId>();
         var succeeded = CreateEach(pts, arguments, kind, created);
         if (arguments.WantsJson)
         {
-            pts.Terminal.WriteJson(created, OutputJson.Default.ListParty);
+            pts.Terminal.WriteJson(created, OutputJson.Default.ListNamedId);
         }
 
         return succeeded;
     }
 
     /// <summary>Stops at the first bad id, and without -force also at the first refusal.</summary>
-    private static bool CreateEach(PtsSession pts, Arguments arguments, EntryKind kind, List<Party> created)
+    private static bool CreateEach(PtsSession pts, Arguments arguments, EntryKind kind, List<NamedId> created)
     {
         var names = arguments.All("-name");
         var idTexts = arguments.All("-id");
@@ -102,15 +102,15 @@ internal static class CreateSubcommands
         return id;
     }
 
-    private static Party? TryCreateUser(PtsSession pts, Arguments arguments, string name, EntryId? id)
+    private static NamedId? TryCreateUser(PtsSession pts, Arguments arguments, string name, EntryId? id)
     {
         return pts.TryGet(Send, DescribeFailure);
 
-        Party Send()
+        NamedId Send()
         {
             var user = new NewUser(Lookup.NameToSend(name), id?.Value);
             var body = ApiClient.Body(user, ApiJson.Default.NewUser);
-            return pts.Api.Send(HttpMethod.Post, "users", body, ApiJson.Default.Party);
+            return pts.Api.Send(HttpMethod.Post, "users", body, ApiJson.Default.NamedId);
         }
 
         string DescribeFailure()
@@ -120,17 +120,17 @@ internal static class CreateSubcommands
         }
     }
 
-    private static Party? TryCreateGroup(PtsSession pts, Arguments arguments, string name, EntryId? id)
+    private static NamedId? TryCreateGroup(PtsSession pts, Arguments arguments, string name, EntryId? id)
     {
         var owner = arguments.Optional("-owner");
         return pts.TryGet(Send, DescribeFailure);
 
-        Party Send()
+        NamedId Send()
         {
             var sentName = Lookup.NameToSend(name);
             int? ownerId = owner is null ? null : pts.RequireId(owner).Value;
             var body = ApiClient.Body(new NewGroup(sentName, ownerId, id?.Value), ApiJson.Default.NewGroup);
-            return pts.Api.Send(HttpMethod.Post, "groups", body, ApiJson.Default.Party);
+            return pts.Api.Send(HttpMethod.Post, "groups", body, ApiJson.Default.NamedId);
         }
 
         // The two forms differ in their spaces, as they do in OpenAFS.

@@ -6,7 +6,7 @@ namespace PtsLdap.Pts;
 internal sealed record EntryLists(
     int Id,
     string Name,
-    List<Party>? Members = null,
-    List<Party>? Groups = null,
-    List<Party>? Owned = null
+    List<NamedId>? Members = null,
+    List<NamedId>? Groups = null,
+    List<NamedId>? Owned = null
 );

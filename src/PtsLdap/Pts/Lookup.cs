@@ -74,11 +74,11 @@ internal static class Lookup
         return translated ? entries : null;
     }
 
-    private static List<Party> LookUpNames(PtsSession pts, IEnumerable<string> names) =>
+    private static List<NamedId> LookUpNames(PtsSession pts, IEnumerable<string> names) =>
         pts.Api.FindByName(names.Select(NameToSend).ToList());
 
     /// <summary>As in OpenAFS, the name anonymous counts as unknown.</summary>
-    private static EntryId? KnownId(Party entry)
+    private static EntryId? KnownId(NamedId entry)
     {
         if (entry.Id is not { } id || id == EntryId.Anonymous.Value)
         {

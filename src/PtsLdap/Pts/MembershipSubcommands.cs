@@ -80,7 +80,7 @@ internal static class MembershipSubcommands
         return new EntryLists(entry.Id.Value, entry.Name, Members: membership, Groups: supergroups);
     }
 
-    private static List<Party>? ListSupergroups(PtsSession pts, Arguments arguments, NamedEntry group)
+    private static List<NamedId>? ListSupergroups(PtsSession pts, Arguments arguments, NamedEntry group)
     {
         var supergroups = pts.TryGet(
             () => FetchList(pts, group.Id, "groups"),
@@ -167,10 +167,10 @@ internal static class MembershipSubcommands
     /// A group's users, or a user's groups, through any depth of nesting.
     /// The caller must be allowed to list each group on the way.
     /// </summary>
-    private static List<Party> FetchExpanded(PtsSession pts, EntryId start)
+    private static List<NamedId> FetchExpanded(PtsSession pts, EntryId start)
     {
         var wantsGroups = !start.IsGroup;
-        var found = new List<Party>();
+        var found = new List<NamedId>();
         var seenIds = new HashSet<int?>();
         var pending = new Stack<EntryId>([start]);
         while (pending.TryPop(out var id))
@@ -202,14 +202,14 @@ internal static class MembershipSubcommands
         return [.. found.OrderBy(entry => Math.Abs(entry.Id ?? 0) % OpenAfsHashBuckets)];
     }
 
-    private static List<Party> FetchList(PtsSession pts, EntryId id, string listName) =>
+    private static List<NamedId> FetchList(PtsSession pts, EntryId id, string listName) =>
         [.. pts.Api.GetAll($"entries/{id}/{listName}", EntryJson.ReadParties)];
 
     private static string MembersHeading(NamedEntry group) => $"Members of {group.Name} (id: {group.Id}) are:";
 
     private static string GroupsHeading(NamedEntry member) => $"Groups {member.Name} (id: {member.Id}) is a member of:";
 
-    private static void PrintNames(PtsSession pts, List<Party> entries)
+    private static void PrintNames(PtsSession pts, List<NamedId> entries)
     {
         foreach (var entry in entries)
         {

@@ -122,8 +122,8 @@ internal sealed class ModelSync(ModelDirectory directory, FollowSettings setting
     private static List<string> OutcomeOf(RunRecord record, JobState state) =>
         [
             .. record.Lines,
-            .. state.Troubles.Select(trouble =>
-                trouble.Kind == TroubleKind.Departed ? $"{trouble.Name} has departed" : $"{trouble}"
+            .. state.Problems.Select(problem =>
+                problem.Kind == SyncProblemKind.Departed ? $"{problem.Name} has departed" : $"{problem}"
             ),
             .. state.Hold?.Removals.Select(line => $"held: {line}") ?? [],
             .. state.Notes.Where(note => !note.StartsWith("Passed over", StringComparison.Ordinal)),
@@ -197,15 +197,20 @@ internal sealed class ModelSync(ModelDirectory directory, FollowSettings setting
     {
         public override Cell Cell => inner.Cell;
 
-        public override async Task RunAsync(List<PlannedCommand> commands, List<Trouble> troubles)
+        public override async Task RunAsync(List<PlannedCommand> commands, List<SyncProblem> problems)
         {
             var refusals = commands.Where(planned => Renames(planned.Command));
-            troubles.AddRange(
-                refusals.Select(planned => new Trouble(TroubleKind.SetAside, planned.Name, Dn: null, "Refused."))
+            problems.AddRange(
+                refusals.Select(planned => new SyncProblem(
+                    SyncProblemKind.SetAside,
+                    planned.Name,
+                    Dn: null,
+                    "Refused."
+                ))
             );
             foreach (var planned in commands.Where(planned => !Renames(planned.Command)))
             {
-                await inner.RunAsync([planned], troubles);
+                await inner.RunAsync([planned], problems);
                 afterEachCommand?.Invoke(Cell);
             }
         }

@@ -11,7 +11,7 @@ namespace PtsLdap.Afs.Flushing.Calling;
 /// <summary>Works off the queue of one file server, at a pace that the server can bear.</summary>
 internal sealed partial class FileServerFlusher(
     FileServer server,
-    Mark start,
+    JournalPosition start,
     FlushSettings settings,
     Func<IReadOnlyList<ServiceKey>> keys,
     TimeProvider time,

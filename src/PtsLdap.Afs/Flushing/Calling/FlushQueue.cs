@@ -18,7 +18,7 @@ internal readonly record struct Backlog(int Count, long FlushedThrough, DateTime
 /// first flush misses a connection that has just fetched the old one.
 /// </remarks>
 /// <param name="start">The position in the journal after which the changes have yet to be queued.</param>
-internal sealed class FlushQueue(Mark start, TimeProvider time)
+internal sealed class FlushQueue(JournalPosition start, TimeProvider time)
 {
     public static readonly TimeSpan RepeatAfter = TimeSpan.FromSeconds(30);
 
@@ -29,10 +29,10 @@ internal sealed class FlushQueue(Mark start, TimeProvider time)
     private readonly Queue<Item>[] _lines = [.. Enum.GetValues<FlushPriority>().Select(_ => new Queue<Item>())];
     private readonly Queue<Item> _repeats = new();
     private List<Item> _taken = [];
-    private Mark _reached = start;
+    private JournalPosition _reached = start;
 
     /// <summary>The position in the journal up to which the changes have been queued.</summary>
-    public Mark Reached
+    public JournalPosition Reached
     {
         get
         {
@@ -55,7 +55,7 @@ internal sealed class FlushQueue(Mark start, TimeProvider time)
     }
 
     /// <summary>Queues the flushes for the changes between two positions.</summary>
-    public void Add(StaleCps stale, Mark from, Mark to)
+    public void Add(StaleCps stale, JournalPosition from, JournalPosition to)
     {
         var now = time.GetUtcNow();
         lock (_lock)
@@ -79,7 +79,7 @@ internal sealed class FlushQueue(Mark start, TimeProvider time)
     }
 
     /// <summary>Has the changes after a position queued once more.</summary>
-    public void Rewind(Mark to)
+    public void Rewind(JournalPosition to)
     {
         lock (_lock)
         {
@@ -133,7 +133,7 @@ internal sealed class FlushQueue(Mark start, TimeProvider time)
     /// <summary>
     /// The position from which a successor must read the journal, to find every target that is queued here.
     /// </summary>
-    public Mark Place()
+    public JournalPosition Place()
     {
         lock (_lock)
         {
@@ -182,7 +182,7 @@ internal sealed class FlushQueue(Mark start, TimeProvider time)
     private sealed record Item(FlushTarget Target, FlushPriority? Priority, DateTimeOffset Since, long After)
     {
         /// <summary>The position before the latest change for which the target waits.</summary>
-        public Mark Place { get; set; }
+        public JournalPosition Place { get; set; }
 
         public bool IsRepeat => Priority is null;
     }

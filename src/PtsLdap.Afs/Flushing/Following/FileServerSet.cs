@@ -24,7 +24,7 @@ internal sealed partial class FileServerSet(
     private JournalPlaces _places = stored;
     private volatile IReadOnlyList<Running> _running = [];
     private volatile string? _problem = "The VLDB has not been asked yet.";
-    private Mark? _beforeLastListing;
+    private JournalPosition? _beforeLastListing;
 
     public IReadOnlyList<FileServerFlusher> Flushers => [.. _running.Select(running => running.Flusher)];
 
@@ -32,7 +32,7 @@ internal sealed partial class FileServerSet(
     public string? Problem => _problem;
 
     /// <param name="limits">No place may be later than one of these.</param>
-    public JournalPlaces Places(IReadOnlyList<Mark> limits)
+    public JournalPlaces Places(IReadOnlyList<JournalPosition> limits)
     {
         lock (_placesLock)
         {
@@ -44,7 +44,7 @@ internal sealed partial class FileServerSet(
             return _places;
         }
 
-        Mark Limited(Mark place) => limits.Aggregate(place, JournalPlaces.Earlier);
+        JournalPosition Limited(JournalPosition place) => limits.Aggregate(place, JournalPlaces.Earlier);
     }
 
     /// <summary>Ends only by cancellation, or with the fault of a flusher.</summary>
@@ -72,7 +72,7 @@ internal sealed partial class FileServerSet(
 
     private async Task AskVldbAsync(CancellationToken stopping)
     {
-        var before = store.Current.Mark;
+        var before = store.Current.Position;
         try
         {
             var listed = await _finder.AskVldbAsync(stopping).ConfigureAwait(false);
@@ -125,7 +125,7 @@ internal sealed partial class FileServerSet(
     private Running? FindRunning(FileServer server) =>
         _running.FirstOrDefault(running => running.Flusher.Server.HasSameAddresses(server));
 
-    private Running Start(FileServer server, Mark place, CancellationToken stopping)
+    private Running Start(FileServer server, JournalPosition place, CancellationToken stopping)
     {
         var flusher = new FileServerFlusher(server, place, settings, () => directory.Keys, time, log);
         var cancellation = CancellationTokenSource.CreateLinkedTokenSource(stopping);

@@ -54,9 +54,9 @@ internal sealed partial class JournalFollower(CellStore store, TimeProvider time
             var byPosition = servers
                 .GroupBy(server => server.Queue.Reached)
                 .OrderByDescending(same => same.Key.Version);
-            foreach (var same in byPosition.Where(same => same.Key != snapshot.Mark))
+            foreach (var same in byPosition.Where(same => same.Key != snapshot.Position))
             {
-                Queue(FindStale(same.Key, snapshot), same, same.Key, snapshot.Mark);
+                Queue(FindStale(same.Key, snapshot), same, same.Key, snapshot.Position);
             }
 
             _previousCell = snapshot.Cell;
@@ -68,10 +68,10 @@ internal sealed partial class JournalFollower(CellStore store, TimeProvider time
         }
     }
 
-    private StaleCps FindStale(Mark from, Snapshot snapshot)
+    private StaleCps FindStale(JournalPosition from, Snapshot snapshot)
     {
         var isWorthReading = from != JournalPlaces.Unknown && snapshot.Version - from.Version <= MaxRowsRead;
-        if (isWorthReading && store.Journal.Changes(from, snapshot.Mark) is { } changes)
+        if (isWorthReading && store.Journal.Changes(from, snapshot.Position) is { } changes)
         {
             return StaleCps.After(changes, snapshot.Cell, store.Policy);
         }
@@ -93,10 +93,15 @@ internal sealed partial class JournalFollower(CellStore store, TimeProvider time
 
         var expiry = (_withoutOverdue ?? snapshot.Cell).ExpireAt(time.GetUtcNow().UtcDateTime);
         _withoutOverdue = expiry.After;
-        Queue(StaleCps.After(expiry.Changes, expiry.After, store.Policy), servers, snapshot.Mark, snapshot.Mark);
+        Queue(
+            StaleCps.After(expiry.Changes, expiry.After, store.Policy),
+            servers,
+            snapshot.Position,
+            snapshot.Position
+        );
     }
 
-    private void Queue(StaleCps stale, IEnumerable<FileServerFlusher> servers, Mark from, Mark to)
+    private void Queue(StaleCps stale, IEnumerable<FileServerFlusher> servers, JournalPosition from, JournalPosition to)
     {
         foreach (var server in servers)
         {

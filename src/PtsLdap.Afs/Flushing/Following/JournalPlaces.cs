@@ -5,7 +5,7 @@ using PtsLdap.Storage.Journaling;
 namespace PtsLdap.Afs.Flushing.Following;
 
 /// <summary>The position in the journal from which one file server has yet to be flushed.</summary>
-internal sealed record ServerPlace(IReadOnlyList<string> Addresses, Mark Place);
+internal sealed record ServerPlace(IReadOnlyList<string> Addresses, JournalPosition Place);
 
 /// <summary>
 /// What flushing keeps in the store, so that a restart or another node loses no flush. The names are stored.
@@ -16,7 +16,7 @@ internal sealed record ServerPlace(IReadOnlyList<string> Addresses, Mark Place);
 /// <param name="Listed">The addresses of each server that the VLDB listed last.</param>
 internal sealed record JournalPlaces(
     string Rules,
-    Mark ForNewServers,
+    JournalPosition ForNewServers,
     IReadOnlyList<ServerPlace> Servers,
     IReadOnlyList<IReadOnlyList<string>> Listed
 )
@@ -25,9 +25,10 @@ internal sealed record JournalPlaces(
     private const int Item = 0;
 
     /// <summary>A place from which the journal does not tell what has changed.</summary>
-    public static Mark Unknown { get; } = new(Version: 0, Stamp: -1);
+    public static JournalPosition Unknown { get; } = new(Version: 0, Stamp: -1);
 
-    public static Mark Earlier(Mark one, Mark other) => one == Unknown || one.Version < other.Version ? one : other;
+    public static JournalPosition Earlier(JournalPosition one, JournalPosition other) =>
+        one == Unknown || one.Version < other.Version ? one : other;
 
     /// <exception cref="StoreException">The store cannot be read.</exception>
     public static JournalPlaces Read(CellStore store)
@@ -35,7 +36,7 @@ internal sealed record JournalPlaces(
         var rules = FormattableString.Invariant(
             $"reach {store.Policy.CpsReach}, suspend those who leave the filter {store.Policy.SuspendDeparted}"
         );
-        var json = store.Memos.Read(Topic).GetValueOrDefault(Item);
+        var json = store.KeyValues.Read(Topic).GetValueOrDefault(Item);
         if (
             json is null
             || JsonSerializer.Deserialize<JournalPlaces>(json, JsonSerializerOptions.Web) is not { } stored
@@ -48,7 +49,7 @@ internal sealed record JournalPlaces(
     }
 
     /// <summary>A server may have gained or lost addresses, so any common one identifies it.</summary>
-    public Mark PlaceOf(FileServer server)
+    public JournalPosition PlaceOf(FileServer server)
     {
         var known = Servers.Where(other => other.Addresses.Intersect(server.Addresses).Any());
         return known.Select(other => other.Place).DefaultIfEmpty(ForNewServers).Aggregate(Earlier);
@@ -64,5 +65,5 @@ internal sealed record JournalPlaces(
     public string ToJson() => JsonSerializer.Serialize(this, JsonSerializerOptions.Web);
 
     /// <exception cref="StoreException">They were not written.</exception>
-    public Task WriteAsync(CellStore store) => store.Memos.WriteAsync([(Topic, Item, ToJson())], needsLease: false);
+    public Task WriteAsync(CellStore store) => store.KeyValues.WriteAsync([(Topic, Item, ToJson())], needsLease: false);
 }

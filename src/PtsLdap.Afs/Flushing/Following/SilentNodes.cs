@@ -21,14 +21,15 @@ internal sealed class SilentNodes(CellStore store, TimeSpan maxStaleness, TimePr
     private readonly Dictionary<string, Heartbeat> _heartbeats = [];
 
     /// <summary>For each silent node, the last position that it is known to have.</summary>
-    public IReadOnlyDictionary<string, Mark> Positions { get; private set; } = new Dictionary<string, Mark>();
+    public IReadOnlyDictionary<string, JournalPosition> Positions { get; private set; } =
+        new Dictionary<string, JournalPosition>();
 
     /// <summary>Reads the heartbeats.</summary>
     /// <returns>The positions of the nodes that were silent, and can no longer give an old answer.</returns>
     /// <exception cref="StoreException">The store cannot be read.</exception>
-    public List<Mark> Update()
+    public List<JournalPosition> Update()
     {
-        var positions = new Dictionary<string, Mark>();
+        var positions = new Dictionary<string, JournalPosition>();
         foreach (var node in store.Cluster.Nodes().Where(node => node.Name != store.Cluster.Node))
         {
             if (IsSilent(node) && MayStillAnswer(node))
@@ -56,8 +57,8 @@ internal sealed class SilentNodes(CellStore store, TimeSpan maxStaleness, TimePr
 
     private bool MayStillAnswer(NodeInfo node) => time.GetUtcNow().UtcDateTime - node.Seen - ClockMargin < maxStaleness;
 
-    private Mark PositionOf(NodeInfo node) =>
-        node.Version == 0 ? default : store.Journal.MarkOf(node.Version) ?? JournalPlaces.Unknown;
+    private JournalPosition PositionOf(NodeInfo node) =>
+        node.Version == 0 ? default : store.Journal.PositionOf(node.Version) ?? JournalPlaces.Unknown;
 
     private readonly record struct Heartbeat(DateTime Written, long FirstRead);
 }

@@ -13,11 +13,11 @@ internal abstract class CommandRunner(RunRecord record)
 
     protected RunRecord Record => record;
 
-    /// <param name="troubles">Takes a line for each command that the rules refuse.</param>
+    /// <param name="problems">Takes a line for each command that the rules refuse.</param>
     /// <exception cref="StoreException">The store failed.</exception>
-    public abstract Task RunAsync(List<PlannedCommand> commands, List<Trouble> troubles);
+    public abstract Task RunAsync(List<PlannedCommand> commands, List<SyncProblem> problems);
 
-    protected void RecordOutcome(PlannedCommand planned, Refusal? refusal, List<Trouble> troubles)
+    protected void RecordOutcome(PlannedCommand planned, Refusal? refusal, List<SyncProblem> problems)
     {
         if (refusal is null)
         {
@@ -30,8 +30,13 @@ internal abstract class CommandRunner(RunRecord record)
             throw new StoreException(refusal.Reason);
         }
 
-        troubles.Add(
-            new Trouble(TroubleKind.SetAside, planned.Name, Dn: null, $"{refusal.Reason} It will be tried again.")
+        problems.Add(
+            new SyncProblem(
+                SyncProblemKind.SetAside,
+                planned.Name,
+                Dn: null,
+                $"{refusal.Reason} It will be tried again."
+            )
         );
     }
 }

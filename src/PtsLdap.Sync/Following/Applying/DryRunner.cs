@@ -11,12 +11,12 @@ internal sealed class DryRunner(Cell cell, Policy policy, RunRecord record) : Co
 
     public override Cell Cell => _cell;
 
-    public override Task RunAsync(List<PlannedCommand> commands, List<Trouble> troubles)
+    public override Task RunAsync(List<PlannedCommand> commands, List<SyncProblem> problems)
     {
         foreach (var planned in commands)
         {
             var decision = planned.Command.Decide(_cell, policy, Caller.Sync);
-            RecordOutcome(planned, decision.Refusal, troubles);
+            RecordOutcome(planned, decision.Refusal, problems);
             if (decision.Refusal is null)
             {
                 _cell = decision.Value.After;

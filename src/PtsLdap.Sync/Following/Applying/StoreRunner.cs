@@ -22,7 +22,7 @@ internal sealed class StoreRunner(
 
     public override Cell Cell => store.Current.Cell;
 
-    public override async Task RunAsync(List<PlannedCommand> commands, List<Trouble> troubles)
+    public override async Task RunAsync(List<PlannedCommand> commands, List<SyncProblem> problems)
     {
         if (commands.Count > 0 && !_hasBegun)
         {
@@ -38,23 +38,23 @@ internal sealed class StoreRunner(
             changesSent += planned.Command is Together together ? together.Commands.Count : 1;
             if (changesSent >= ChangesPerBatch)
             {
-                await FinishBatchAsync(sent, troubles);
+                await FinishBatchAsync(sent, problems);
                 changesSent = 0;
             }
         }
 
         if (sent.Count > 0)
         {
-            await FinishBatchAsync(sent, troubles);
+            await FinishBatchAsync(sent, problems);
         }
     }
 
-    private async Task FinishBatchAsync(List<SentCommand> sent, List<Trouble> troubles)
+    private async Task FinishBatchAsync(List<SentCommand> sent, List<SyncProblem> problems)
     {
         foreach (var command in sent)
         {
             var answer = await command.Answer;
-            RecordOutcome(command.Planned, answer.Refusal, troubles);
+            RecordOutcome(command.Planned, answer.Refusal, problems);
         }
 
         sent.Clear();

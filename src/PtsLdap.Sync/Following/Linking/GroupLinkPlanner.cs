@@ -155,12 +155,12 @@ internal sealed class GroupLinkPlanner(PlanningRun run, Cell cell)
 
         string[] names = [link.Group.Name.ToString(), groupAfter.Name.ToString()];
         foreach (
-            var trouble in run.Troubles.Where(trouble =>
-                trouble.Kind == TroubleKind.Unreadable || names.Contains(trouble.Name)
+            var problem in run.Problems.Where(problem =>
+                problem.Kind == SyncProblemKind.Unreadable || names.Contains(problem.Name)
             )
         )
         {
-            yield return trouble.Message;
+            yield return problem.Message;
         }
     }
 }

@@ -38,7 +38,7 @@ internal sealed class PlanningRun
     /// <summary>False if the server may lack removals that the cell has made, so that a grant could undo one.</summary>
     public bool MayGrant => Mirror.Freshness == Freshness.Current && HasGroups;
 
-    public List<Trouble> Troubles { get; } = [];
+    public List<SyncProblem> Problems { get; } = [];
 
     public List<PassedOver> PassedOver { get; } = [];
 
@@ -75,5 +75,5 @@ internal sealed class PlanningRun
         UserStates.Of(entry) == UserState.Active || Returning.Contains(entry.Id);
 
     public void ReportConflict(string name, string? dn, string message) =>
-        Troubles.Add(new Trouble(TroubleKind.Conflict, name, dn, message));
+        Problems.Add(new SyncProblem(SyncProblemKind.Conflict, name, dn, message));
 }

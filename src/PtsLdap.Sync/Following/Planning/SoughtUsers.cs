@@ -20,10 +20,10 @@ internal sealed record SoughtUsers(int LastSerial, bool IsAssumed)
 
     public static SoughtUsers Load(StoreView store)
     {
-        var memos = store.ReadMemos(Topic);
-        if (memos.TryGetValue(SerialItem, out var serial))
+        var values = store.ReadValues(Topic);
+        if (values.TryGetValue(SerialItem, out var serial))
         {
-            return new SoughtUsers(int.Parse(serial, CultureInfo.InvariantCulture), memos.ContainsKey(AssumedItem));
+            return new SoughtUsers(int.Parse(serial, CultureInfo.InvariantCulture), values.ContainsKey(AssumedItem));
         }
 
         var cell = store.Current.Cell;
@@ -31,10 +31,10 @@ internal sealed record SoughtUsers(int LastSerial, bool IsAssumed)
         return new SoughtUsers(hasFollowed ? cell.LastSerial : 0, IsAssumed: hasFollowed);
     }
 
-    public static bool IsStored(StoreView store) => store.ReadMemos(Topic).Count > 0;
+    public static bool IsStored(StoreView store) => store.ReadValues(Topic).Count > 0;
 
-    public Task SaveAsync(Memos memos) =>
-        memos.WriteAsync([
+    public Task SaveAsync(KeyValueStore values) =>
+        values.WriteAsync([
             (Topic, SerialItem, LastSerial.ToString(CultureInfo.InvariantCulture)),
             (Topic, AssumedItem, IsAssumed ? "assumed" : null),
         ]);

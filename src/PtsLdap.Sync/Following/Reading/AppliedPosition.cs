@@ -20,15 +20,16 @@ internal sealed record AppliedPosition(ServerPosition? Position)
     private const string HowToAccept =
         "If those changes are lost for good, as after a restore of the directory: ptsldap sync accept";
 
-    public static AppliedPosition Load(StoreView store) => Load(store.ReadMemos);
+    public static AppliedPosition Load(StoreView store) => Load(store.ReadValues);
 
-    public static AppliedPosition Load(Func<string, Dictionary<int, string>> readMemos) =>
-        readMemos(Topic).TryGetValue(OnlyItem, out var json)
+    public static AppliedPosition Load(Func<string, Dictionary<int, string>> readValues) =>
+        readValues(Topic).TryGetValue(OnlyItem, out var json)
             ? new AppliedPosition(JsonSerializer.Deserialize<ServerPosition>(json))
             : new AppliedPosition(Position: null);
 
     /// <summary>Makes following take the next server that it reads as it is. Any node may call it.</summary>
-    public static Task ForgetAsync(Memos memos) => memos.WriteAsync([(Topic, OnlyItem, null)], needsLease: false);
+    public static Task ForgetAsync(KeyValueStore values) =>
+        values.WriteAsync([(Topic, OnlyItem, null)], needsLease: false);
 
     /// <summary>Says what a freshness means for following. It is good only if the server is current.</summary>
     public static ServerFitness FitnessOf(Freshness freshness, LdapSession session) =>
@@ -61,7 +62,7 @@ internal sealed record AppliedPosition(ServerPosition? Position)
     }
 
     /// <summary>Stores the position of a server from which the cell is about to be changed.</summary>
-    public async Task<AppliedPosition> AdvanceAsync(ServerPosition server, Freshness freshness, Memos memos)
+    public async Task<AppliedPosition> AdvanceAsync(ServerPosition server, Freshness freshness, KeyValueStore values)
     {
         if (freshness == Freshness.Unknown)
         {
@@ -73,7 +74,7 @@ internal sealed record AppliedPosition(ServerPosition? Position)
         var json = JsonSerializer.Serialize(next);
         if (json != JsonSerializer.Serialize(Position))
         {
-            await memos.WriteAsync([(Topic, OnlyItem, json)]);
+            await values.WriteAsync([(Topic, OnlyItem, json)]);
         }
 
         return new AppliedPosition(next);

@@ -19,7 +19,7 @@ internal sealed class DepartedReport(PlanningRun run, EntryIndex index)
             var message = FormattableString.Invariant(
                 $"{WordsFor(link.DepartureCause)} since {since:yyyy-MM-dd}. {Holdings(entry)}{Future(entry, since)}"
             );
-            run.Troubles.Add(new Trouble(TroubleKind.Departed, entry.Name.ToString(), link.Dn, message));
+            run.Problems.Add(new SyncProblem(SyncProblemKind.Departed, entry.Name.ToString(), link.Dn, message));
         }
 
         foreach (var linked in index.LinkedOrMatched.Where(IsLeaverInControl))

@@ -3,7 +3,7 @@ using PtsLdap.Sync.Following.Planning;
 namespace PtsLdap.Sync.Following.Reporting;
 
 /// <summary>
-/// Adds to a run's troubles and notes what the cell looks like after it: who is contested, gone or unlinked.
+/// Adds to a run's problems and notes what the cell looks like after it: who is contested, gone or unlinked.
 /// </summary>
 /// <param name="before">The cell before the run.</param>
 internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell before)

@@ -9,7 +9,7 @@ namespace PtsLdap.Sync.Following.Reporting;
 internal static class UnreadableReport
 {
     /// <summary>It leaves out people who are neither followed nor users of the cell.</summary>
-    public static List<Trouble> Of(DirectoryMirror mirror, Cell cell, Dialect dialect)
+    public static List<SyncProblem> Of(DirectoryMirror mirror, Cell cell, Dialect dialect)
     {
         var relevant = mirror.Incomplete.Where(entry =>
             entry.IsGroup || entry.IsFollowed || entry.MayBeFollowed || cell.TiedTo(entry.Uuid).Count > 0
@@ -18,12 +18,12 @@ internal static class UnreadableReport
             .SelectMany(entry => entry.Unreadable.Select(attribute => (Attribute: attribute, entry.Dn.Text)))
             .GroupBy(pair => pair.Attribute, pair => pair.Text)
             .OrderBy(dns => dns.Key, StringComparer.Ordinal);
-        return [.. byAttribute.Select(dns => TroubleOf(dns.Key, dns.Min(StringComparer.Ordinal), dialect))];
+        return [.. byAttribute.Select(dns => ProblemOf(dns.Key, dns.Min(StringComparer.Ordinal), dialect))];
     }
 
-    private static Trouble TroubleOf(string attribute, string? exampleDn, Dialect dialect) =>
+    private static SyncProblem ProblemOf(string attribute, string? exampleDn, Dialect dialect) =>
         new(
-            TroubleKind.Unreadable,
+            SyncProblemKind.Unreadable,
             attribute,
             exampleDn,
             $"The account may not read {attribute}, in this entry and perhaps in others. "

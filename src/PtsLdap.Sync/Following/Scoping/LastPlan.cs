@@ -25,7 +25,7 @@ internal sealed class LastPlan
         _idCounter = cellAtStart.MaxIds.User;
 
         // A hold is known by all its removals, and a refused command by no more than a name.
-        _needsWholePlan = run.Removals.Hold is not null || run.Troubles.Exists(IsAboutWholeCell);
+        _needsWholePlan = run.Removals.Hold is not null || run.Problems.Exists(IsAboutWholeCell);
         State =
             run.Scope is PartialScope scope && earlier is not null
                 ? earlier.StateWith(run, scope)
@@ -37,7 +37,7 @@ internal sealed class LastPlan
     /// <summary>Whether a group follows a filter that the mirror was not read with.</summary>
     public bool LacksFilter { get; }
 
-    public static JobState StateOf(PlanningRun run) => StateOf(run, run.Troubles);
+    public static JobState StateOf(PlanningRun run) => StateOf(run, run.Problems);
 
     /// <param name="cellChanges">All changes to the cell since this plan's run began, its own included.</param>
     public PlanScope ScopeOfNextRun(
@@ -69,16 +69,16 @@ internal sealed class LastPlan
         return scope.NeedsWholePlan ? PlanScope.Whole : scope;
     }
 
-    private static JobState StateOf(PlanningRun run, IEnumerable<Trouble> troubles)
+    private static JobState StateOf(PlanningRun run, IEnumerable<SyncProblem> problems)
     {
-        var mostUrgentFirst = troubles
-            .OrderBy(trouble => trouble.Kind != TroubleKind.Unreadable)
-            .ThenBy(trouble => trouble.Kind);
+        var mostUrgentFirst = problems
+            .OrderBy(problem => problem.Kind != SyncProblemKind.Unreadable)
+            .ThenBy(problem => problem.Kind);
         return new JobState([.. mostUrgentFirst], run.Removals.Hold) { Notes = run.Notes };
     }
 
-    private static bool IsAboutWholeCell(Trouble trouble) =>
-        trouble.Kind == TroubleKind.SetAside || trouble.Name == IdCounterPlanner.Subject;
+    private static bool IsAboutWholeCell(SyncProblem problem) =>
+        problem.Kind == SyncProblemKind.SetAside || problem.Name == IdCounterPlanner.Subject;
 
     /// <summary>Such an entry can be affected by a change that does not name it, or the status counts it.</summary>
     private static bool IsUnsettled(LinkedEntry linked) =>
@@ -114,7 +114,7 @@ internal sealed class LastPlan
 
     private void AddUnsettled(PartialScope scope, Cell cell, FollowSettings settings)
     {
-        var conflicts = State.Troubles.Where(trouble => trouble.Kind == TroubleKind.Conflict);
+        var conflicts = State.Problems.Where(problem => problem.Kind == SyncProblemKind.Conflict);
         var names = conflicts.Select(conflict => conflict.Name).Concat(settings.Trusted.Select(EntryName.Lower));
         var named = names.Select(EntryName.TryParse).OfType<EntryName>().Select(cell.Find);
         foreach (var entry in named.Concat(_unsettled.Select(cell.Find)).OfType<Entry>())
@@ -132,9 +132,9 @@ internal sealed class LastPlan
     /// <summary>Every conflict is in every scope. Departures are kept, and so are the counts of what is passed over.</summary>
     private JobState StateWith(PlanningRun run, PartialScope scope)
     {
-        var departures = State.Troubles.Where(trouble =>
-            trouble.Kind == TroubleKind.Departed && !scope.HasName(trouble.Name)
+        var departures = State.Problems.Where(problem =>
+            problem.Kind == SyncProblemKind.Departed && !scope.HasName(problem.Name)
         );
-        return StateOf(run, run.Troubles.Concat(departures)).WithCounts(State.PassedOverCount);
+        return StateOf(run, run.Problems.Concat(departures)).WithCounts(State.PassedOverCount);
     }
 }

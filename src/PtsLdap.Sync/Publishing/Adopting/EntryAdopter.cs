@@ -106,9 +106,9 @@ internal sealed class EntryAdopter(CellStore store, RunPlanners planners)
             Edits = preview.Lines.Count,
             Changes = preview.Lines.Take(MaxAuditedLines),
         };
-        var note = new Remark(
+        var note = new AuditEvent(
             JournalEvent.DirectoryEntryAdopted,
-            new Party(wanted.Key.Id.Value, preview.Group),
+            new NamedId(wanted.Key.Id.Value, preview.Group),
             After: details
         );
         if (await store.NoteAsync([note], origin) is { } unaudited)

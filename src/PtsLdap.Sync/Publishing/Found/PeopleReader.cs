@@ -145,12 +145,12 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
             .FirstOrDefault("");
     }
 
-    private Trouble AmbiguousName(Entry user, Dn firstDn, Dn secondDn)
+    private SyncProblem AmbiguousName(Entry user, Dn firstDn, Dn secondDn)
     {
         var message =
             $"{firstDn} has this {_nameAttribute} too, so a stand-in is published: "
             + "groups list a substitute entry, and neither of the two people. "
             + "Change one of them, or narrow Directory.PeopleFilter.";
-        return new Trouble(TroubleKind.Conflict, user.Name.ToString(), secondDn.Text, message);
+        return new SyncProblem(SyncProblemKind.Conflict, user.Name.ToString(), secondDn.Text, message);
     }
 }

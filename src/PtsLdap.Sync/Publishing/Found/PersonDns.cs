@@ -11,11 +11,11 @@ namespace PtsLdap.Sync.Publishing.Found;
 /// </param>
 internal sealed record PersonDns(
     ImmutableDictionary<EntryId, Dn> ByUser,
-    ImmutableDictionary<EntryId, Trouble> Ambiguous
+    ImmutableDictionary<EntryId, SyncProblem> Ambiguous
 )
 {
     public static PersonDns Empty { get; } =
-        new(ImmutableDictionary<EntryId, Dn>.Empty, ImmutableDictionary<EntryId, Trouble>.Empty);
+        new(ImmutableDictionary<EntryId, Dn>.Empty, ImmutableDictionary<EntryId, SyncProblem>.Empty);
 
     /// <summary>
     /// The Unix login of each person for whom it is not the AFS name. It is the empty text for one who has no login.

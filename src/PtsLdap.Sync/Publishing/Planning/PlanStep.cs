@@ -34,7 +34,7 @@ internal sealed class PlanStep(
     /// <summary>The drift that is left as it is, because Directory.Publish.Drift is Report.</summary>
     public List<Difference> ReportedOnly { get; } = [];
 
-    public List<Trouble> Conflicts { get; } = [];
+    public List<SyncProblem> Conflicts { get; } = [];
 
     /// <summary>Whether the entry cannot be made or moved, because another entry has the wanted DN.</summary>
     public bool IsBlocked { get; private set; }
@@ -74,7 +74,7 @@ internal sealed class PlanStep(
     public void Block(string message)
     {
         Due.RemoveAt(0);
-        Conflicts.Add(new Trouble(TroubleKind.Conflict, name, wanted?.Dn.Text, message));
+        Conflicts.Add(new SyncProblem(SyncProblemKind.Conflict, name, wanted?.Dn.Text, message));
         IsBlocked = true;
     }
 

@@ -75,7 +75,7 @@ internal static class PublishPlanner
             {
                 var message =
                     $"This is a copy of {found?.Dn}, with the same AFS id. Delete it, or remove the id from it.";
-                step.Conflicts.Add(new Trouble(TroubleKind.Conflict, step.Name, candidate.Dn.Text, message));
+                step.Conflicts.Add(new SyncProblem(SyncProblemKind.Conflict, step.Name, candidate.Dn.Text, message));
             }
         }
 

@@ -32,9 +32,9 @@ internal sealed class DryRun(StoreView store, RunPlanners planners)
             .Empty.After(plannedKeys: [], planned.Plan, results)
             .WithHeldRemovalsOf(planned.PlanIfPeopleAreGone);
         var lines = ldif ? [.. requests.SelectMany(Ldif.Lines)] : run.Lines;
-        var troubles = PublisherStatus.Troubles(layout.Settings, state.AccessRules, unresolved, planned.People);
+        var problems = PublisherStatus.Problems(layout.Settings, state.AccessRules, unresolved, planned.People);
         var passedOver = PublisherStatus.PassedOverBy(planned.People, layout.Settings);
-        return new JobState(troubles, unresolved.Hold).ToPlan(Direction.Publish, run.Counts, lines, passedOver);
+        return new JobState(problems, unresolved.Hold).ToPlan(Direction.Publish, run.Counts, lines, passedOver);
 
         LdapRefusal? CollectAndAccept(LdapWrite request)
         {

@@ -191,7 +191,7 @@ internal sealed class PartialRunPlanner(
         }
 
         var rowsBehind = snapshot.Version - published.Version;
-        return rowsBehind > MaxJournalRows ? null : store.Journal.Changes(published.Mark, snapshot.Mark);
+        return rowsBehind > MaxJournalRows ? null : store.Journal.Changes(published.Position, snapshot.Position);
     }
 
     private List<EntryKey> KeysToRetry(PublisherState state, ReadAheadResult? readAhead)

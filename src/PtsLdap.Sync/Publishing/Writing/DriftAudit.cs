@@ -20,7 +20,7 @@ internal static class DriftAudit
     /// <exception cref="StoreException">The rows were not written.</exception>
     public static async Task RecordAsync(CellStore store, PublishPlan plan, UnresolvedEntries unresolved)
     {
-        var rows = plan.Steps.Select(step => RowFor(step, unresolved)).OfType<Remark>().ToList();
+        var rows = plan.Steps.Select(step => RowFor(step, unresolved)).OfType<AuditEvent>().ToList();
         DriftCounter.Add(rows.Count);
         if (rows.Count == 0)
         {
@@ -30,7 +30,7 @@ internal static class DriftAudit
         if (rows.Count > MaxRowsPerPlan)
         {
             var summary = new { FurtherEntries = rows.Count - MaxRowsPerPlan };
-            rows = [.. rows.Take(MaxRowsPerPlan), new Remark(JournalEvent.DirectoryDrift, After: summary)];
+            rows = [.. rows.Take(MaxRowsPerPlan), new AuditEvent(JournalEvent.DirectoryDrift, After: summary)];
         }
 
         var refusal = await store.NoteAsync(rows, Origin.Sync);
@@ -41,7 +41,7 @@ internal static class DriftAudit
     }
 
     /// <summary>Gives null if the step has no new drift.</summary>
-    private static Remark? RowFor(PlanStep step, UnresolvedEntries unresolved)
+    private static AuditEvent? RowFor(PlanStep step, UnresolvedEntries unresolved)
     {
         var lines = step.Drift.Select(difference => difference.ToString()).ToList();
         if (unresolved.ByKey.TryGetValue(step.Key, out var earlier))
@@ -54,7 +54,7 @@ internal static class DriftAudit
             return null;
         }
 
-        var entry = new Party(step.Key.Id.Value, EntryName.TryParse(step.Name)?.ToString());
+        var entry = new NamedId(step.Key.Id.Value, EntryName.TryParse(step.Name)?.ToString());
         var details = new
         {
             Dn = (step.Found ?? step.Wanted)?.Dn.Text,
@@ -62,7 +62,7 @@ internal static class DriftAudit
             Edits = lines.Count,
             Undo = lines.Take(MaxLinesPerRow),
         };
-        return new Remark(JournalEvent.DirectoryDrift, entry, After: details);
+        return new AuditEvent(JournalEvent.DirectoryDrift, entry, After: details);
     }
 
     private static string ResponseTo(PlanStep step)

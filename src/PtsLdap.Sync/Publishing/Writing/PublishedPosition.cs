@@ -38,7 +38,7 @@ internal sealed record PublishedPosition(
     private const string LoginsTopic = "publish-logins";
     private const string TakenNamesTopic = "publish-taken-names";
 
-    // A memo is found by its topic and a number. This is the number in a topic that has only one memo.
+    // A stored value is found by its topic and a number. This is the number in a topic that has only one stored value.
     private const int OnlyItem = 0;
 
     /// <summary>
@@ -62,28 +62,28 @@ internal sealed record PublishedPosition(
         LoadById(store, TakenNamesTopic);
 
     /// <param name="movedUsers">The users whose DN has changed since the last save.</param>
-    public async Task SaveAsync(Memos memos, IReadOnlyList<EntryId> movedUsers)
+    public async Task SaveAsync(KeyValueStore values, IReadOnlyList<EntryId> movedUsers)
     {
         var unfinished = Unfinished
             .GroupBy(key => key.Kind, key => key.Id.Value)
             .ToDictionary(ids => ids.Key, ids => ids.ToArray());
-        var stored = new StoredPosition(Snapshot?.Mark, MatchedFingerprint, HoldReason, unfinished, Written);
-        var peopleMemos = movedUsers.Select(id => (PeopleTopic, id.Value, People.ByUser.GetValueOrDefault(id)?.Text));
+        var stored = new StoredPosition(Snapshot?.Position, MatchedFingerprint, HoldReason, unfinished, Written);
+        var dns = movedUsers.Select(id => (PeopleTopic, id.Value, People.ByUser.GetValueOrDefault(id)?.Text));
 
-        var loginMemos = movedUsers.Select(id => (LoginsTopic, id.Value, People.Logins.GetValueOrDefault(id)));
+        var logins = movedUsers.Select(id => (LoginsTopic, id.Value, People.Logins.GetValueOrDefault(id)));
 
-        // The last memo tells the store which rows of the journal it must keep for the publisher.
-        await memos.WriteAsync([
-            .. peopleMemos,
-            .. loginMemos,
+        // The last stored value tells the store which rows of the journal it must keep for the publisher.
+        await values.WriteAsync([
+            .. dns,
+            .. logins,
             (PositionTopic, OnlyItem, JsonSerializer.Serialize(stored)),
             (Retention.PlaceTopic, OnlyItem, Snapshot?.Version.ToString(CultureInfo.InvariantCulture)),
         ]);
     }
 
-    public async Task<PublishedPosition> AddTakenNamesAsync(Dictionary<EntryId, string> names, Memos memos)
+    public async Task<PublishedPosition> AddTakenNamesAsync(Dictionary<EntryId, string> names, KeyValueStore values)
     {
-        await memos.WriteAsync(names.Select(pair => (TakenNamesTopic, pair.Key.Value, (string?)pair.Value)));
+        await values.WriteAsync(names.Select(pair => (TakenNamesTopic, pair.Key.Value, (string?)pair.Value)));
         return this with { TakenNames = TakenNames.SetItems(names) };
     }
 
@@ -96,7 +96,7 @@ internal sealed record PublishedPosition(
             return new(Snapshot: null, people, MatchedFingerprint: null, Unfinished: [], HoldReason: null);
         }
 
-        var snapshot = stored.Mark is { } mark ? Rewind(current, mark, store.Journal) : null;
+        var snapshot = stored.Position is { } position ? Rewind(current, position, store.Journal) : null;
         var matchedFingerprint = snapshot is null ? null : stored.SettledUnder;
         var unfinished = stored.Unfinished.SelectMany(idsOfKind =>
             idsOfKind.Value.Select(id => new EntryKey(idsOfKind.Key, new EntryId(id)))
@@ -109,23 +109,23 @@ internal sealed record PublishedPosition(
 
     private static PersonDns LoadPeople(StoreView store)
     {
-        var texts = store.ReadMemos(PeopleTopic);
-        var dns = texts.ToImmutableDictionary(memo => new EntryId(memo.Key), memo => Dn.Parse(memo.Value));
+        var texts = store.ReadValues(PeopleTopic);
+        var dns = texts.ToImmutableDictionary(row => new EntryId(row.Key), row => Dn.Parse(row.Value));
         return PersonDns.Empty with { ByUser = dns, Logins = LoadById(store, LoginsTopic) };
     }
 
     private static ImmutableDictionary<EntryId, string> LoadById(StoreView store, string topic) =>
-        store.ReadMemos(topic).ToImmutableDictionary(memo => new EntryId(memo.Key), memo => memo.Value);
+        store.ReadValues(topic).ToImmutableDictionary(row => new EntryId(row.Key), row => row.Value);
 
     private static StoredPosition? LoadStored(StoreView store) =>
-        store.ReadMemos(PositionTopic).TryGetValue(OnlyItem, out var json)
+        store.ReadValues(PositionTopic).TryGetValue(OnlyItem, out var json)
             ? JsonSerializer.Deserialize<StoredPosition>(json)
             : null;
 
-    /// <summary>Undoes the changes made since a mark. Gives null if the journal does not lead from that mark.</summary>
-    private static Snapshot? Rewind(Snapshot current, Mark mark, Journal journal)
+    /// <summary>Undoes the changes made since a position. Gives null if the journal does not lead from there.</summary>
+    private static Snapshot? Rewind(Snapshot current, JournalPosition position, Journal journal)
     {
-        if (journal.Changes(mark, current.Mark) is not { } changes)
+        if (journal.Changes(position, current.Position) is not { } changes)
         {
             return null;
         }
@@ -136,13 +136,13 @@ internal sealed record PublishedPosition(
             cell = cell.Apply(change.Undo());
         }
 
-        return new Snapshot(cell, mark);
+        return new Snapshot(cell, position);
     }
 
-    /// <summary>The JSON in the memo. Existing stores hold these property names, so they must not change.</summary>
+    /// <summary>The JSON in the stored value. Existing stores hold these property names, so they must not change.</summary>
     /// <param name="SettledUnder">The stored name of <see cref="MatchedFingerprint"/>.</param>
     private sealed record StoredPosition(
-        Mark? Mark,
+        [property: JsonPropertyName("Mark")] JournalPosition? Position,
         string? SettledUnder,
         string? HoldReason,
         Dictionary<PublishedKind, int[]> Unfinished,

@@ -96,7 +96,7 @@ internal sealed class Reconciliation(
         var names = TakenNames.Find(session, plan, results).Except(Position.TakenNames).ToDictionary();
         if (names.Count > 0)
         {
-            Position = await Position.AddTakenNamesAsync(names, store.Memos);
+            Position = await Position.AddTakenNamesAsync(names, store.KeyValues);
             HasLearntNames = true;
         }
     }
@@ -114,7 +114,7 @@ internal sealed class Reconciliation(
         }
 
         Position = Position with { Unfinished = unfinished, HoldReason = plan.HoldReason ?? Position.HoldReason };
-        await Position.SaveAsync(store.Memos, movedUsers: []);
+        await Position.SaveAsync(store.KeyValues, movedUsers: []);
     }
 
     private PlannedRun PlanNextRound(PlannedRun previous, Dictionary<EntryKey, Dn?> lastSeenDns)
@@ -177,7 +177,7 @@ internal sealed class Reconciliation(
         if (needsSaving)
         {
             next = next with { Written = PositionReader.Read(session, [planned.Comparer.Now.Layout.Base]) };
-            await next.SaveAsync(store.Memos, planned.MovedUsers);
+            await next.SaveAsync(store.KeyValues, planned.MovedUsers);
         }
 
         Position = next;

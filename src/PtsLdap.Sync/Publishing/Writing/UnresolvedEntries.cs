@@ -16,7 +16,8 @@ internal sealed record UnresolvedEntries(ImmutableDictionary<EntryKey, Unresolve
     public static UnresolvedEntries Empty { get; } =
         new(ImmutableDictionary<EntryKey, UnresolvedEntry>.Empty, HoldReason: null);
 
-    public IEnumerable<Trouble> Troubles => ByKey.OrderBy(pair => pair.Key.Id).SelectMany(pair => pair.Value.Troubles);
+    public IEnumerable<SyncProblem> Problems =>
+        ByKey.OrderBy(pair => pair.Key.Id).SelectMany(pair => pair.Value.Problems);
 
     /// <summary>The entries to which the directory refused a write.</summary>
     public IEnumerable<EntryKey> SetAside => ByKey.Where(pair => pair.Value.IsSetAside).Select(pair => pair.Key);
@@ -65,7 +66,7 @@ internal sealed record UnresolvedEntries(ImmutableDictionary<EntryKey, Unresolve
         var entries = ByKey.ToBuilder();
         foreach (var step in unwrittenPlan.Steps.Where(step => step.Held.Count > 0))
         {
-            var entry = entries.GetValueOrDefault(step.Key) ?? EntryWithoutTroubles(step.Found?.Dn);
+            var entry = entries.GetValueOrDefault(step.Key) ?? EntryWithoutProblems(step.Found?.Dn);
             var removals = step.Held.Select(removal => removal.AsHeld());
             entries[step.Key] = entry with { HeldRemovals = [.. entry.HeldRemovals.Union(removals)] };
         }
@@ -80,6 +81,6 @@ internal sealed record UnresolvedEntries(ImmutableDictionary<EntryKey, Unresolve
         return [.. others.Select(pair => pair.Value.AwaitedDn).OfType<LdapValue>()];
     }
 
-    private static UnresolvedEntry EntryWithoutTroubles(Dn? currentDn) =>
-        new(currentDn, AwaitedDn: null, Troubles: [], HeldRemovals: [], AuditedDrift: ImmutableHashSet<string>.Empty);
+    private static UnresolvedEntry EntryWithoutProblems(Dn? currentDn) =>
+        new(currentDn, AwaitedDn: null, Problems: [], HeldRemovals: [], AuditedDrift: ImmutableHashSet<string>.Empty);
 }

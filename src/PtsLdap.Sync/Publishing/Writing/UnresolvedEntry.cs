@@ -12,21 +12,21 @@ namespace PtsLdap.Sync.Publishing.Writing;
 internal sealed record UnresolvedEntry(
     Dn? CurrentDn,
     Dn? AwaitedDn,
-    IReadOnlyList<Trouble> Troubles,
+    IReadOnlyList<SyncProblem> Problems,
     IReadOnlyList<HeldRemoval> HeldRemovals,
     IReadOnlySet<string> AuditedDrift
 )
 {
     /// <summary>Whether the directory refused a write to the entry, which is then tried again later.</summary>
-    public bool IsSetAside => Troubles.Any(trouble => trouble.Kind == TroubleKind.SetAside);
+    public bool IsSetAside => Problems.Any(problem => problem.Kind == SyncProblemKind.SetAside);
 
     /// <summary>What is left after a step has been written, or null if nothing is left.</summary>
     public static UnresolvedEntry? After(PlanStep step, WriteResults results)
     {
         var currentDn = results.NewDns.GetValueOrDefault(step.Key) ?? step.Found?.Dn;
         var wantedDn = step.Wanted?.Dn;
-        var troubles = TroublesOf(step, currentDn ?? wantedDn, results);
-        if (troubles.Count == 0 && step.Held.Count == 0)
+        var problems = ProblemsOf(step, currentDn ?? wantedDn, results);
+        if (problems.Count == 0 && step.Held.Count == 0)
         {
             return null;
         }
@@ -34,21 +34,21 @@ internal sealed record UnresolvedEntry(
         return new UnresolvedEntry(
             currentDn,
             AwaitedDn: wantedDn == currentDn ? null : wantedDn,
-            troubles,
+            problems,
             HeldRemovals: [.. step.Held.Select(removal => removal.AsHeld())],
             AuditedDrift: step.Drift.Select(drift => drift.ToString()).ToHashSet()
         );
     }
 
-    private static List<Trouble> TroublesOf(PlanStep step, Dn? dn, WriteResults results)
+    private static List<SyncProblem> ProblemsOf(PlanStep step, Dn? dn, WriteResults results)
     {
-        var troubles = new List<Trouble>();
+        var problems = new List<SyncProblem>();
         if (step.ReportedOnly.Count > 0)
         {
             var message =
                 $"{step.ReportedOnly.Count} edits made in the directory are left as they are, "
                 + $"since Directory.Publish.Drift is Report. The first would be undone by: {step.ReportedOnly[0]}";
-            troubles.Add(new Trouble(TroubleKind.Drift, step.Name, dn?.Text, message));
+            problems.Add(new SyncProblem(SyncProblemKind.Drift, step.Name, dn?.Text, message));
         }
 
         var refusedMembers = results.RefusedMembers.GetValueOrDefault(step.Key) ?? [];
@@ -58,17 +58,17 @@ internal sealed record UnresolvedEntry(
             var message =
                 $"The directory refused to {verb} the member {difference.Values?[0]}: {memberRefusal.Reason}. "
                 + "It will be tried again.";
-            troubles.Add(new Trouble(TroubleKind.SetAside, step.Name, dn?.Text, message));
+            problems.Add(new SyncProblem(SyncProblemKind.SetAside, step.Name, dn?.Text, message));
         }
 
         var refusal = results.Refused.GetValueOrDefault(step.Key);
         if (refusal is not null && !refusedMembers.Exists(member => ReferenceEquals(member.Refusal, refusal)))
         {
             var message = $"The directory refused it: {refusal.Reason}. It will be tried again.";
-            troubles.Add(new Trouble(TroubleKind.SetAside, step.Name, dn?.Text, message));
+            problems.Add(new SyncProblem(SyncProblemKind.SetAside, step.Name, dn?.Text, message));
         }
 
-        troubles.AddRange(step.Conflicts);
-        return troubles;
+        problems.AddRange(step.Conflicts);
+        return problems;
     }
 }

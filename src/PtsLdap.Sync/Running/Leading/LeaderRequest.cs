@@ -5,13 +5,9 @@ namespace PtsLdap.Sync.Running.Leading;
 /// <summary>
 /// A request to the leader, which is the node that runs the sync. The reply is always a <see cref="SyncStatus"/>.
 /// </summary>
-/// <remarks>Nodes of different versions exchange this as JSON, so the JSON names must not change.</remarks>
 /// <param name="RunInFull">Whether the leader does a full run in each direction before it replies.</param>
 /// <param name="ApprovedPlanIds">The ids of the held plans that those runs may carry out.</param>
-internal sealed record LeaderRequest(
-    [property: JsonPropertyName("Run")] bool RunInFull = false,
-    [property: JsonPropertyName("Approved")] string[]? ApprovedPlanIds = null
-)
+internal sealed record LeaderRequest(bool RunInFull = false, string[]? ApprovedPlanIds = null)
 {
     public static LeaderRequest StatusOnly { get; } = new();
 

@@ -5,7 +5,7 @@ namespace PtsLdap.Sync.Running.Leading;
 
 /// <summary>
 /// Carries requests from other nodes to the leader, and its replies back. Nodes share nothing but the store, so each
-/// request and each reply is a memo there, and both sides poll. A reply has the same number as its request.
+/// request and each reply is a stored value there, and both sides poll. A reply has the same number as its request.
 /// </summary>
 internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
 {
@@ -39,8 +39,11 @@ internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
         }
         finally
         {
-            // A memo whose value is null is removed.
-            await store.Memos.WriteAsync([(RequestTopic, number, null), (ReplyTopic, number, null)], needsLease: false);
+            // A stored value whose value is null is removed.
+            await store.KeyValues.WriteAsync(
+                [(RequestTopic, number, null), (ReplyTopic, number, null)],
+                needsLease: false
+            );
         }
     }
 
@@ -52,7 +55,7 @@ internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
         {
             try
             {
-                var requests = store.Memos.Read(RequestTopic);
+                var requests = store.KeyValues.Read(RequestTopic);
                 StartNew(requests, started, carryOut);
                 await ReplyToCompletedAsync(requests, started);
             }
@@ -95,7 +98,7 @@ internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
                 // A sender that gives up removes its request. Nobody would remove a reply to that request.
                 var senderIsWaiting = number != NoReplyNumber && requests.ContainsKey(number);
                 var reply = senderIsWaiting ? JsonSerializer.Serialize(await work) : null;
-                await store.Memos.WriteAsync([(RequestTopic, number, null), (ReplyTopic, number, reply)]);
+                await store.KeyValues.WriteAsync([(RequestTopic, number, null), (ReplyTopic, number, reply)]);
             }
 
             started.Remove(number);
@@ -103,11 +106,11 @@ internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
     }
 
     private Task WriteRequestAsync(int number, LeaderRequest request) =>
-        store.Memos.WriteAsync([(RequestTopic, number, JsonSerializer.Serialize(request))], needsLease: false);
+        store.KeyValues.WriteAsync([(RequestTopic, number, JsonSerializer.Serialize(request))], needsLease: false);
 
     private SyncStatus? ReadReply(int number)
     {
-        var replies = store.Memos.Read(ReplyTopic);
+        var replies = store.KeyValues.Read(ReplyTopic);
         return replies.TryGetValue(number, out var json) ? JsonSerializer.Deserialize<SyncStatus>(json) : null;
     }
 }

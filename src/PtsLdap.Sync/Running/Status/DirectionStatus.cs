@@ -5,7 +5,7 @@ namespace PtsLdap.Sync.Running.Status;
 /// <param name="LagChanges">How many journal rows have not been published. Always 0 for following.</param>
 /// <param name="LagSeconds">For how long the two sides may have differed.</param>
 /// <param name="Runs">Newest first.</param>
-/// <param name="Troubles">The first of <paramref name="TroubleCount"/>.</param>
+/// <param name="Problems">The first of <paramref name="ProblemCount"/>.</param>
 public sealed record DirectionStatus(
     Direction Direction,
     string? Server,
@@ -14,8 +14,8 @@ public sealed record DirectionStatus(
     double LagSeconds,
     Progress? Progress,
     IReadOnlyList<RunReport> Runs,
-    IReadOnlyDictionary<TroubleKind, int> TroubleCount,
-    IReadOnlyList<Trouble> Troubles,
+    [property: JsonPropertyName("troubleCount")] IReadOnlyDictionary<SyncProblemKind, int> ProblemCount,
+    [property: JsonPropertyName("troubles")] IReadOnlyList<SyncProblem> Problems,
     HeldPlan? Held
 )
 {
@@ -30,8 +30,8 @@ public sealed record DirectionStatus(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public StatusMatches? Matches { get; init; }
 
-    public bool NeedsAttention => Error is not null || HasTroubleThatNeedsAction() || Held is not null;
+    public bool NeedsAttention => Error is not null || HasProblemThatNeedsAction() || Held is not null;
 
-    private bool HasTroubleThatNeedsAction() =>
-        TroubleCount.Any(count => count.Key != TroubleKind.Departed && count.Value > 0);
+    private bool HasProblemThatNeedsAction() =>
+        ProblemCount.Any(count => count.Key != SyncProblemKind.Departed && count.Value > 0);
 }

@@ -6,7 +6,7 @@ public sealed record PlanReport(
     Direction Direction,
     RunCounts Counts,
     IReadOnlyList<string> Lines,
-    IReadOnlyList<Trouble> Troubles,
+    [property: JsonPropertyName("troubles")] IReadOnlyList<SyncProblem> Problems,
     HeldPlan? Held
 )
 {

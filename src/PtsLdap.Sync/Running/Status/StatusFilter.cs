@@ -1,38 +1,37 @@
 namespace PtsLdap.Sync.Running.Status;
 
-/// <summary>Chooses which troubles, and which held removals, a status lists. Its counts are always of all.</summary>
-/// <remarks>Nodes exchange this as JSON, so the names must not change.</remarks>
-/// <param name="Skip">How many of the matching troubles, and of the matching removals, are left out at first.</param>
+/// <summary>Chooses which problems, and which held removals, a status lists. Its counts are always of all.</summary>
+/// <param name="Skip">How many of the matching problems, and of the matching removals, are left out at first.</param>
 public sealed record StatusFilter(int Skip, int Take)
 {
-    public TroubleKind? TroubleKind { get; init; }
+    public SyncProblemKind? SyncProblemKind { get; init; }
 
     public RemovalKind? RemovalKind { get; init; }
 
-    /// <summary>A text that a trouble or a removal must contain, in any case.</summary>
+    /// <summary>A text that a problem or a removal must contain, in any case.</summary>
     public string? Text { get; init; }
 
-    /// <summary>The whole name of the entry that a trouble must be about.</summary>
+    /// <summary>The whole name of the entry that a problem must be about.</summary>
     public string? Name { get; init; }
 
     internal DirectionStatus Apply(DirectionStatus status, JobState state)
     {
-        var troubles = state.Troubles.Where(Matches).ToList();
+        var problems = state.Problems.Where(Matches).ToList();
         var removals = state.Hold?.Steps.Where(Matches).ToList() ?? [];
         List<string> lines = [.. removals.Skip(Skip).Take(Take).Select(removal => removal.Line)];
         return status with
         {
-            Troubles = [.. troubles.Skip(Skip).Take(Take)],
+            Problems = [.. problems.Skip(Skip).Take(Take)],
             Held = status.Held is null ? null : status.Held with { Lines = lines },
-            Matches = new StatusMatches(troubles.Count, removals.Count),
+            Matches = new StatusMatches(problems.Count, removals.Count),
         };
     }
 
-    private bool Matches(Trouble trouble)
+    private bool Matches(SyncProblem problem)
     {
-        var hasKind = TroubleKind is null || trouble.Kind == TroubleKind;
-        var hasName = Name is null || trouble.Name == Name;
-        return hasKind && hasName && (HasText(trouble.Name) || HasText(trouble.Dn) || HasText(trouble.Message));
+        var hasKind = SyncProblemKind is null || problem.Kind == SyncProblemKind;
+        var hasName = Name is null || problem.Name == Name;
+        return hasKind && hasName && (HasText(problem.Name) || HasText(problem.Dn) || HasText(problem.Message));
     }
 
     private bool Matches(HeldRemoval removal) =>
@@ -42,5 +41,5 @@ public sealed record StatusFilter(int Skip, int Take)
         string.IsNullOrEmpty(Text) || value?.Contains(Text, StringComparison.OrdinalIgnoreCase) == true;
 }
 
-/// <summary>How many troubles and held removals match a filter, on all pages together.</summary>
-public sealed record StatusMatches(int Troubles, int Removals);
+/// <summary>How many problems and held removals match a filter, on all pages together.</summary>
+public sealed record StatusMatches([property: JsonPropertyName("troubles")] int Problems, int Removals);

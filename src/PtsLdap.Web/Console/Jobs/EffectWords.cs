@@ -30,7 +30,7 @@ internal static class EffectWords
     {
         if (before.Owner != after.Owner)
         {
-            yield return $"goes to {call.PartyOf(after.Owner).Name} (id {after.Owner})";
+            yield return $"goes to {call.NamedIdOf(after.Owner).Name} (id {after.Owner})";
         }
 
         if (before.Name != after.Name)

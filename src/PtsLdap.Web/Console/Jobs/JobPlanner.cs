@@ -53,7 +53,7 @@ internal sealed class JobPlanner(ConsoleRequest request, CellStore store, Direct
             var preview = _call.PreviewAfter(last, command);
             if (preview.IsRefused(out var refusal))
             {
-                skipped.Add($"{_call.PartyOf(group).Name}: {refusal.Reason}");
+                skipped.Add($"{_call.NamedIdOf(group).Name}: {refusal.Reason}");
                 continue;
             }
 
@@ -75,7 +75,7 @@ internal sealed class JobPlanner(ConsoleRequest request, CellStore store, Direct
     {
         var removals = request.View.Groups(Subject.Id).Value.Select(group => new RemoveMember(group, Subject.Id));
         var plan = MemberPlan.Preview(_call, removals);
-        var skipped = plan.Skipped.Select(one => $"{_call.PartyOf(one.Command.Group).Name}: {one.Refusal.Reason}");
+        var skipped = plan.Skipped.Select(one => $"{_call.NamedIdOf(one.Command.Group).Name}: {one.Refusal.Reason}");
         string[] notes =
         [
             "The user keeps the rights of ACLs that name the user, system:authuser or system:anyuser.",

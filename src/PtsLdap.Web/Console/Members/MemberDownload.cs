@@ -29,7 +29,7 @@ internal static class MemberDownload
         return SendAsync(request, ids, "through", InnerGroupOf);
 
         string? InnerGroupOf(EntryId user) =>
-            members.Value.Through.TryGetValue(user, out var inner) ? request.Call.PartyOf(inner).Name : null;
+            members.Value.Through.TryGetValue(user, out var inner) ? request.Call.NamedIdOf(inner).Name : null;
     }
 
     private static async Task<IResult> SendAsync(
@@ -62,7 +62,7 @@ internal static class MemberDownload
                 var person = PersonIn(people, id);
                 var kind = id.IsGroup ? "group" : "user";
                 download.Csv.Write(
-                    request.Call.PartyOf(id).Name,
+                    request.Call.NamedIdOf(id).Name,
                     id.Value,
                     kind,
                     person?.Name,

@@ -4,6 +4,6 @@ namespace PtsLdap.Storage.Recovery;
 
 /// <summary>These serializers are generated, because they run while file servers wait for the start.</summary>
 [JsonSourceGenerationOptions(JsonSerializerDefaults.Web, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
-[JsonSerializable(typeof(Sighting))]
+[JsonSerializable(typeof(SeenState))]
 [JsonSerializable(typeof(AuditPosition))]
-internal sealed partial class SightingJson : JsonSerializerContext;
+internal sealed partial class NodeFilesJson : JsonSerializerContext;

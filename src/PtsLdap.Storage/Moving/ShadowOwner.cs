@@ -6,19 +6,20 @@ namespace PtsLdap.Storage.Moving;
 /// Says that a store only mirrors a ptserver. Without it, a shadow that is started by mistake would undo every change
 /// since the cut-over, and a server that is started too early would answer from a stale copy.
 /// </summary>
-public static class ShadowMark
+public static class ShadowOwner
 {
     private const string Topic = "shadow";
     private const int Item = 0;
 
     /// <summary>The node that mirrors into the store, or null if the store is no shadow's.</summary>
     public static string? NodeOf(Database database) =>
-        database.Exists ? database.ReadMemos(Topic).GetValueOrDefault(Item) : null;
+        database.Exists ? database.ReadValues(Topic).GetValueOrDefault(Item) : null;
 
     /// <inheritdoc cref="NodeOf(Database)"/>
-    public static string? NodeOf(CellStore store) => store.Memos.Read(Topic).GetValueOrDefault(Item);
+    public static string? NodeOf(CellStore store) => store.KeyValues.Read(Topic).GetValueOrDefault(Item);
 
-    public static Task RemoveAsync(CellStore store) => store.Memos.WriteAsync([(Topic, Item, null)], needsLease: false);
+    public static Task RemoveAsync(CellStore store) =>
+        store.KeyValues.WriteAsync([(Topic, Item, null)], needsLease: false);
 
-    internal static MemoRow RowFor(string node) => new(Topic, Item, node);
+    internal static KeyValueRow RowFor(string node) => new(Topic, Item, node);
 }

@@ -14,17 +14,17 @@ using PtsLdap.Web.SignIn;
 namespace PtsLdap.Web;
 
 /// <summary>
-/// Sets up the HTTP listener: the "door" through which the API and the console reach the store. The host supplies
+/// Sets up the HTTP listener, through which the API and the console reach the store. The host supplies
 /// <see cref="CellStore"/>, <see cref="LocalRealms"/>, <see cref="DirectorySync"/>, <see cref="OperatorToken"/>,
 /// <see cref="Kerberos"/> and a <see cref="TimeProvider"/>.
 /// </summary>
-public static class HttpDoor
+public static class WebServer
 {
     public const int MaxRequestBytes = 64 * 1024;
 
     private const int MaxConnections = 5_000;
 
-    public static void AddHttpDoor(
+    public static void AddWebServer(
         this WebApplicationBuilder builder,
         HttpSettings settings,
         SignInSettings signIn,
@@ -52,7 +52,7 @@ public static class HttpDoor
         services.ConfigureHttpJsonOptions(json => MakeStrict(json.SerializerOptions));
     }
 
-    public static void UseHttpDoor(this WebApplication app)
+    public static void UseWebServer(this WebApplication app)
     {
         var settings = app.Services.GetRequiredService<HttpSettings>();
         if (settings.BehindTlsProxy)

@@ -7,8 +7,8 @@ using PtsLdap.Storage;
 
 namespace PtsLdap.Afs;
 
-/// <summary>Opens the Rx listener: the "door" through which AFS clients and file servers reach the store.</summary>
-public static class AfsDoor
+/// <summary>Opens the Rx listener, through which AFS clients and file servers reach the store.</summary>
+public static class RxListener
 {
     /// <summary>Starts answering AFS clients and file servers.</summary>
     /// <exception cref="AfsException">The port cannot be had.</exception>

@@ -2,28 +2,28 @@ using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage.Journaling;
 
-/// <summary>A remark is the content of a journal row, apart from its number, its time and who caused it.</summary>
+/// <summary>The content of a journal row, apart from its number, its time and who caused it.</summary>
 /// <param name="Before">Any value; it is stored as JSON.</param>
 /// <param name="After">Any value; it is stored as JSON.</param>
-public sealed record Remark(
+public sealed record AuditEvent(
     JournalEvent Event,
-    Party? Entry = null,
-    Party? Other = null,
+    NamedId? Entry = null,
+    NamedId? Other = null,
     object? Before = null,
     object? After = null,
     RefusalCode? Code = null
 )
 {
-    internal JournalRow ToRow(Mark mark, DateTime time, Origin origin, EntryId? actorId) =>
+    internal JournalRow ToRow(JournalPosition position, DateTime time, Origin origin, EntryId? actorId) =>
         new()
         {
-            Seq = mark.Version,
-            Stamp = mark.Stamp,
+            Seq = position.Version,
+            Stamp = position.Stamp,
             Time = time,
             Event = Event,
             ActorId = origin.Caller == Caller.Sync || origin.Caller == Caller.Expiry ? null : actorId?.Value,
             ActorName = ToStorableActorName(origin.Caller.Name),
-            Door = origin.Door,
+            Source = origin.Source,
             Address = origin.Address,
             EntryId = Entry?.Id,
             EntryName = Entry?.Name,

@@ -1,9 +1,10 @@
 namespace PtsLdap.Storage.Journaling;
 
 /// <summary>The way by which a change came in.</summary>
-/// <remarks>A door is the interface through which a change came in. The names are stored as text.</remarks>
-[JsonConverter(typeof(JsonStringEnumConverter<Door>))]
-public enum Door
+/// <remarks>The names are stored as text.</remarks>
+[SchemaName("Door")]
+[JsonConverter(typeof(JsonStringEnumConverter<ChangeSource>))]
+public enum ChangeSource
 {
     Http,
     Rx,

@@ -1,11 +1,12 @@
 namespace PtsLdap.Storage.Journaling;
 
 /// <summary>An id and a name as they were at the time. Either is null where there was none.</summary>
-public sealed record Party(int? Id, string? Name)
+[SchemaName("Party")]
+public sealed record NamedId(int? Id, string? Name)
 {
-    public static Party Of(EntryRef entry) => new(entry.Id.Value, entry.Name.ToString());
+    public static NamedId Of(EntryRef entry) => new(entry.Id.Value, entry.Name.ToString());
 
-    public static Party Of(Cell cell, EntryId id) => new(id.Value, cell.Find(id)?.Name.ToString());
+    public static NamedId Of(Cell cell, EntryId id) => new(id.Value, cell.Find(id)?.Name.ToString());
 
     public string NameOrId() => Name ?? new EntryId(Id ?? 0).ToString();
 

@@ -1,8 +1,12 @@
+using System.ComponentModel;
+using PtsLdap.Storage;
+
 namespace PtsLdap.Sync.Running.Status;
 
-/// <remarks>Why the sync reports a <see cref="Trouble"/>.</remarks>
-[JsonConverter(typeof(JsonStringEnumConverter<TroubleKind>))]
-public enum TroubleKind
+/// <remarks>Why the sync reports a <see cref="SyncProblem"/>.</remarks>
+[JsonConverter(typeof(JsonStringEnumConverter<SyncProblemKind>))]
+[SchemaName("TroubleKind")]
+public enum SyncProblemKind
 {
     /// <summary>Another entry or name is in the way, and an administrator must decide what happens.</summary>
     Conflict,
@@ -24,5 +28,5 @@ public enum TroubleKind
 }
 
 /// <summary>One thing that needs a person. The message says what to do.</summary>
-/// <remarks>A trouble is a problem with one user, group or setting, which the sync cannot solve by itself.</remarks>
-public sealed record Trouble(TroubleKind Kind, string Name, string? Dn, string Message);
+[DisplayName("Trouble")]
+public sealed record SyncProblem(SyncProblemKind Kind, string Name, string? Dn, string Message);

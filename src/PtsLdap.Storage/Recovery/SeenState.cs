@@ -6,22 +6,22 @@ namespace PtsLdap.Storage.Recovery;
 /// <summary>
 /// The store as a node last saw it: its place in the journal, and its counters. The names are stored.
 /// </summary>
-internal sealed record Sighting(string? CellId, long Version, long Stamp, MaxIds MaxIds, int LastSerial)
+internal sealed record SeenState(string? CellId, long Version, long Stamp, MaxIds MaxIds, int LastSerial)
 {
-    public static Sighting Nothing { get; } = new(CellId: null, Version: 0, Stamp: 0, MaxIds: default, LastSerial: 0);
+    public static SeenState Nothing { get; } = new(CellId: null, Version: 0, Stamp: 0, MaxIds: default, LastSerial: 0);
 
     /// <summary>Set if the place comes from the audit log, which has each row's time, but not its stamp.</summary>
     public DateTime? AuditedTime { get; init; }
 
-    public static Sighting Of(Snapshot snapshot) =>
-        new(snapshot.CellId, snapshot.Version, snapshot.Mark.Stamp, snapshot.Cell.MaxIds, snapshot.Cell.LastSerial);
+    public static SeenState Of(Snapshot snapshot) =>
+        new(snapshot.CellId, snapshot.Version, snapshot.Position.Stamp, snapshot.Cell.MaxIds, snapshot.Cell.LastSerial);
 
     /// <summary>Whether the journal has the row that was seen.</summary>
     public bool IsInJournal(CellContext context)
     {
         if (AuditedTime is not { } time)
         {
-            return Journal.Holds(context, new Mark(Version, Stamp));
+            return Journal.Holds(context, new JournalPosition(Version, Stamp));
         }
 
         var seq = Version;

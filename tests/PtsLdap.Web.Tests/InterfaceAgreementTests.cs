@@ -3,7 +3,7 @@ using System.Net;
 namespace PtsLdap.Web.Tests;
 
 /// <summary>The API and the console allow exactly what the rules allow to the same user on Rx.</summary>
-public sealed class DoorAgreementTests
+public sealed class InterfaceAgreementTests
 {
     private const string Group = "/groups/-206";
 

@@ -1,0 +1,56 @@
+using PtsLdap.Storage.Tables;
+
+namespace PtsLdap.Storage;
+
+/// <summary>
+/// A small key-value table. A stored value is a text that the sync keeps between runs, or that one node leaves for another.
+/// Its key is a topic and a number. They are not audited.
+/// </summary>
+public sealed class KeyValueStore
+{
+    // A chunk is small, so that the commands which share its transaction are not delayed.
+    private const int ChunkSize = 1_000;
+
+    private readonly CellStore _store;
+    private readonly Database _database;
+
+    internal KeyValueStore(CellStore store, Database database)
+    {
+        _store = store;
+        _database = database;
+    }
+
+    public Dictionary<int, string> Read(string topic) => _database.ReadValues(topic);
+
+    /// <summary>Sets stored values, and removes those whose value is null.</summary>
+    /// <param name="needsLease">Whether only the node that runs the sync may write them.</param>
+    /// <exception cref="StoreException">Some were not written.</exception>
+    public async Task WriteAsync(IEnumerable<(string Topic, int Item, string? Value)> values, bool needsLease = true)
+    {
+        foreach (var chunk in values.Chunk(ChunkSize))
+        {
+            await _store
+                .WriteAsync(batch => batch.WriteRows(rows => Replace(rows, chunk)), needsLease)
+                .ConfigureAwait(false);
+        }
+    }
+
+    private static void Replace(RowWriter writer, (string Topic, int Item, string? Value)[] values)
+    {
+        foreach (var itemsOfTopic in values.GroupBy(row => row.Topic, row => row.Item))
+        {
+            writer.DeleteValues(itemsOfTopic.Key, [.. itemsOfTopic]);
+        }
+
+        var rows = new List<KeyValueRow>();
+        foreach (var (topic, item, value) in values)
+        {
+            if (value is not null)
+            {
+                rows.Add(new KeyValueRow(topic, item, value));
+            }
+        }
+
+        writer.Insert(rows);
+    }
+}
