@@ -1,5 +1,5 @@
+using System.Net.Http.Headers;
 using System.Net.Sockets;
-using System.Text.Json.Serialization.Metadata;
 using PtsLdap.Platform;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
@@ -7,8 +7,8 @@ using PtsLdap.Web.Api;
 namespace PtsLdap.Client;
 
 /// <summary>
-/// Calls a server's API. A refusal is thrown as <see cref="RefusedException"/>, and any other failure as
-/// <see cref="UserException"/>.
+/// Calls a server's API, whose bodies are the types of <see cref="ApiJson"/>. A refusal is thrown as
+/// <see cref="RefusedException"/>, and any other failure as <see cref="UserException"/>.
 /// </summary>
 internal sealed class ApiClient(Uri server, Credential? credential = null) : IDisposable
 {
@@ -16,11 +16,12 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
     private const int ValuesPerCall = 20;
     private const string ItemsPerPage = "10000";
 
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan AnswerTimeout = TimeSpan.FromMinutes(2);
 
     // The name is resolved once, so that it cannot be loopback when it is checked and another address when it is used.
     private readonly Uri _target = PinToLoopbackAddress(server);
-    private IHttpTransport? _transport;
+    private readonly HttpClient _http = CreateHttpClient(server);
 
     public Uri Server => server;
 
@@ -33,113 +34,24 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
     /// <summary>Makes a query string. Parameters without a value are left out.</summary>
     public static string Query(params IEnumerable<(string Name, string? Value)> parameters)
     {
-        var pairs = new List<string>();
-        foreach (var (name, value) in parameters)
-        {
-            if (value is not null)
-            {
-                pairs.Add(QueryPair(name, value));
-            }
-        }
-
-        return string.Join('&', pairs);
+        var given = parameters.Where(parameter => parameter.Value is not null);
+        return string.Join(
+            '&',
+            given.Select(parameter => $"{parameter.Name}={Uri.EscapeDataString(parameter.Value!)}")
+        );
     }
 
-    public static byte[] Body<T>(T value, JsonTypeInfo<T> type) => JsonSerializer.SerializeToUtf8Bytes(value, type);
-
-    public T Get<T>(string path, JsonTypeInfo<T> type) =>
-        Read(CallApi("GET", path, body: null, noTimeout: false), type);
-
-    /// <param name="read">A method of <see cref="EntryJson"/>.</param>
-    public T Get<T>(string path, Func<JsonElement, T> read)
-    {
-        var answer = CallApi("GET", path, body: null, noTimeout: false);
-        try
-        {
-            using var json = JsonDocument.Parse(answer.Body);
-            return read(json.RootElement);
-        }
-        catch (Exception fault)
-            when (fault is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
-        {
-            throw UnexpectedAnswerError(answer);
-        }
-    }
-
-    public IEnumerable<T> GetAll<T>(string path, JsonTypeInfo<Page<T>> type) =>
-        GetPages(path, pagePath => Get(pagePath, type));
-
-    public IEnumerable<T> GetAll<T>(string path, Func<JsonElement, Page<T>> read) =>
-        GetPages(path, pagePath => Get(pagePath, read));
-
-    /// <summary>The entry of each name, in the same order. Its id is null where no entry has the name.</summary>
-    public List<NamedId> FindByName(params IEnumerable<string> names) => Translate("ids", "name", names);
-
-    /// <summary>The entry of each id, in the same order. Its name is null where no entry has the id.</summary>
-    public List<NamedId> FindById(IEnumerable<string> ids) => Translate("names", "id", ids);
-
-    public Identity WhoAmI() => Get("whoami", ApiJson.Default.Identity);
-
-    /// <param name="noTimeout">Whether to wait for as long as the call takes, as a full sync run needs.</param>
-    public T Send<T>(HttpMethod method, string path, byte[]? body, JsonTypeInfo<T> type, bool noTimeout = false) =>
-        Read(CallApi(method.Method, path, body, noTimeout), type);
-
-    public void Send(HttpMethod method, string path, byte[]? body = null) =>
-        CallApi(method.Method, path, body, noTimeout: false);
-
-    public Readiness GetReadiness()
-    {
-        var answer = SendRequest("GET", "readyz", body: null, noTimeout: false);
-        return new Readiness(answer.IsSuccess, Encoding.UTF8.GetString(answer.Body).Split('\n')[0]);
-    }
-
-    /// <exception cref="UserException">Others could read a credential on its way to the server.</exception>
-    public void RequirePrivate()
-    {
-        if (!IsPrivate)
-        {
-            throw new UserException($"Credentials are not sent to {server} unencrypted. Use an https:// URL.");
-        }
-    }
-
-    public void Dispose() => _transport?.Dispose();
-
-    private static string QueryPair(string name, string value) => $"{name}={Uri.EscapeDataString(value)}";
-
-    /// <summary>
-    /// If the name of a plain-HTTP server has only loopback addresses, puts the first of them in place of the name.
-    /// Users give such a name in place of localhost because Kerberos needs the host's real name.
-    /// </summary>
-    private static Uri PinToLoopbackAddress(Uri server)
-    {
-        if (server is not { Scheme: "http", HostNameType: UriHostNameType.Dns, IsLoopback: false })
-        {
-            return server;
-        }
-
-        IPAddress[] addresses;
-        try
-        {
-            addresses = Dns.GetHostAddresses(server.IdnHost);
-        }
-        catch (SocketException)
-        {
-            return server;
-        }
-
-        var isOnlyLoopback = addresses.Length > 0 && addresses.All(IPAddress.IsLoopback);
-        return isOnlyLoopback ? new UriBuilder(server) { Host = addresses[0].ToString() }.Uri : server;
-    }
+    public T Get<T>(string path) => Send<T>(HttpMethod.Get, path);
 
     /// <summary>Every item of a paged list. Each page is fetched when the caller reaches it.</summary>
-    private static IEnumerable<T> GetPages<T>(string path, Func<string, Page<T>> getPage)
+    public IEnumerable<T> GetAll<T>(string path)
     {
         var separator = path.Contains('?') ? "&" : "?";
         var firstPagePath = $"{path}{separator}limit={ItemsPerPage}";
         var pagePath = firstPagePath;
         while (true)
         {
-            var page = getPage(pagePath);
+            var page = Get<Page<T>>(pagePath);
             foreach (var item in page.Items)
             {
                 yield return item;
@@ -154,11 +66,86 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         }
     }
 
-    private static T? TryReadJson<T>(HttpAnswer answer, JsonTypeInfo<T> type)
+    /// <summary>The entry of each name, in the same order. Its id is null where no entry has the name.</summary>
+    public List<NamedId> FindByName(params IEnumerable<string> names) => Translate("ids", "name", names);
+
+    /// <summary>The entry of each id, in the same order. Its name is null where no entry has the id.</summary>
+    public List<NamedId> FindById(IEnumerable<string> ids) => Translate("names", "id", ids);
+
+    public Identity WhoAmI() => Get<Identity>("whoami");
+
+    public void Send(HttpMethod method, string path, object? body = null) =>
+        Call(method, path, body, AnswerTimeout).Dispose();
+
+    public T Send<T>(HttpMethod method, string path, object? body = null) =>
+        Read<T>(Call(method, path, body, AnswerTimeout));
+
+    /// <summary>Waits for as long as the call takes, as a full run of the sync needs.</summary>
+    public T SendAndWait<T>(HttpMethod method, string path, object? body = null) =>
+        Read<T>(Call(method, path, body, Timeout.InfiniteTimeSpan));
+
+    public Readiness GetReadiness()
+    {
+        using var response = Request(HttpMethod.Get, "readyz", body: null, AnswerTimeout);
+        using var text = new StreamReader(response.Content.ReadAsStream());
+        return new Readiness(response.IsSuccessStatusCode, text.ReadLine() ?? "");
+    }
+
+    /// <exception cref="UserException">Others could read a credential on its way to the server.</exception>
+    public void RequirePrivate()
+    {
+        if (!IsPrivate)
+        {
+            throw new UserException($"Credentials are not sent to {server} unencrypted. Use an https:// URL.");
+        }
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private static HttpClient CreateHttpClient(Uri server)
+    {
+        // A proxy would see a token that is meant for loopback, and a redirect could lead anywhere.
+        var handler = new SocketsHttpHandler
+        {
+            UseProxy = server.Scheme == "https" && !server.IsLoopback,
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            ConnectTimeout = ConnectTimeout,
+            ActivityHeadersPropagator = null,
+        };
+
+        // Each call has its own deadline.
+        return new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan };
+    }
+
+    /// <summary>
+    /// If the name of a plain-HTTP server has only loopback addresses, puts the first of them in place of the name.
+    /// Users give such a name in place of localhost because Kerberos needs the host's real name.
+    /// </summary>
+    private static Uri PinToLoopbackAddress(Uri server)
+    {
+        if (server is not { Scheme: "http", HostNameType: UriHostNameType.Dns, IsLoopback: false })
+        {
+            return server;
+        }
+
+        try
+        {
+            var addresses = Dns.GetHostAddresses(server.IdnHost);
+            var isOnlyLoopback = addresses.Length > 0 && addresses.All(IPAddress.IsLoopback);
+            return isOnlyLoopback ? new UriBuilder(server) { Host = addresses[0].ToString() }.Uri : server;
+        }
+        catch (SocketException)
+        {
+            return server;
+        }
+    }
+
+    private static T? TryRead<T>(HttpResponseMessage response)
     {
         try
         {
-            return JsonSerializer.Deserialize(answer.Body, type);
+            return JsonSerializer.Deserialize<T>(response.Content.ReadAsStream(), ApiJson.Default.Options);
         }
         catch (JsonException)
         {
@@ -168,85 +155,88 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
 
     private List<NamedId> Translate(string path, string parameter, IEnumerable<string> values)
     {
-        var entries = new List<NamedId>();
-        foreach (var batch in values.Chunk(ValuesPerCall))
-        {
-            var query = string.Join('&', batch.Select(value => QueryPair(parameter, value)));
-            entries.AddRange(Get($"{path}?{query}", EntryJson.ReadParties).Items);
-        }
+        var queries = values
+            .Chunk(ValuesPerCall)
+            .Select(batch => Query(batch.Select(value => (parameter, (string?)value))));
+        return [.. queries.SelectMany(query => Get<Page<NamedId>>($"{path}?{query}").Items)];
+    }
 
-        return entries;
+    private T Read<T>(HttpResponseMessage response)
+    {
+        using (response)
+        {
+            return TryRead<T>(response) ?? throw UnexpectedAnswerError(response);
+        }
     }
 
     /// <summary>Returns only a successful answer.</summary>
-    private HttpAnswer CallApi(string method, string path, byte[]? body, bool noTimeout)
+    private HttpResponseMessage Call(HttpMethod method, string path, object? body, TimeSpan timeout)
     {
-        var answer = SendRequest(method, $"api/v1/{path}", body, noTimeout);
-        return answer.IsSuccess ? answer : throw ErrorOf(answer);
+        var response = Request(method, $"api/v1/{path}", body, timeout);
+        return response.IsSuccessStatusCode ? response : throw ErrorOf(response);
     }
 
-    private T Read<T>(HttpAnswer answer, JsonTypeInfo<T> type) =>
-        TryReadJson(answer, type) ?? throw UnexpectedAnswerError(answer);
-
-    private HttpAnswer SendRequest(string method, string path, byte[]? body, bool noTimeout)
+    private HttpResponseMessage Request(HttpMethod method, string path, object? body, TimeSpan timeout)
     {
+        using var request = new HttpRequestMessage(method, new Uri(_target, path));
+        if (body is not null)
+        {
+            var json = JsonSerializer.SerializeToUtf8Bytes(body, body.GetType(), ApiJson.Default);
+            request.Content = new ByteArrayContent(json);
+            request.Content.Headers.ContentType = new MediaTypeHeaderValue("application/json");
+        }
+
         if (Credential is not null)
         {
             RequirePrivate();
+            request.Headers.TryAddWithoutValidation("Authorization", Credential());
         }
 
-        var timeout = noTimeout ? Timeout.InfiniteTimeSpan : AnswerTimeout;
-        var call = new HttpCall(method, new Uri(_target, path), Credential?.Invoke(), body, timeout);
-        _transport ??= LoopbackTransport.TryCreate(_target) ?? (IHttpTransport)new HttpClientTransport(server);
         try
         {
-            return _transport.Send(call);
+            using var deadline = new CancellationTokenSource(timeout, TimeProvider.System);
+            return _http.Send(request, deadline.Token);
         }
-        catch (TransportException fault)
+        catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
         {
             throw UnreachableError(fault);
         }
     }
 
-    private UserException ErrorOf(HttpAnswer answer)
+    private UserException ErrorOf(HttpResponseMessage response)
     {
-        var problem = TryReadJson(answer, ApiJson.Default.Problem);
+        var problem = TryRead<Problem>(response);
         if (problem is not { Code: { } code, Detail: { } reason })
         {
-            return UnexpectedAnswerError(answer);
+            return UnexpectedAnswerError(response);
         }
 
         // These are no refusal of the one call: the next call would fail in the same way.
         var isServerUnusable =
-            (HttpStatusCode)answer.Status
+            response.StatusCode
             is HttpStatusCode.Unauthorized
                 or HttpStatusCode.TooManyRequests
                 or >= HttpStatusCode.InternalServerError;
-        if (isServerUnusable)
-        {
-            return new UserException(reason);
-        }
-
-        return new RefusedException((RefusalCode)code, reason, problem.Dn);
+        return isServerUnusable
+            ? new UserException(reason)
+            : new RefusedException((RefusalCode)code, reason, problem.Dn);
     }
 
-    private UserException UnreachableError(TransportException fault)
+    private UserException UnreachableError(Exception fault)
     {
-        var cause =
-            fault.Failure == TransportFailure.TimedOut ? "it does not answer in time" : fault.Message.TrimEnd('.');
+        var error = (fault as HttpRequestException)?.HttpRequestError;
+        var cause = error is null ? "it does not answer in time" : fault.GetBaseException().Message.TrimEnd('.');
         var advice =
-            fault.Failure == TransportFailure.TlsFailed
+            error == HttpRequestError.SecureConnectionError
                 ? "If a private authority issued its certificate, name that authority's file in SSL_CERT_FILE."
                 : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
         var message = $"The server at {server} cannot be reached: {cause}. {advice}";
-        return fault.Failure == TransportFailure.NotConnected
-            ? new NoServerException(message)
-            : new UserException(message);
+        return error == HttpRequestError.ConnectionError ? new NoServerException(message) : new UserException(message);
     }
 
-    private UserException UnexpectedAnswerError(HttpAnswer answer) =>
+    private UserException UnexpectedAnswerError(HttpResponseMessage response) =>
         new(
-            $"{server} gave an answer that is not PtsLdap's (HTTP {answer.Status}). "
+            $"{server} gave an answer that is not PtsLdap's (HTTP {(int)response.StatusCode}). "
                 + "Check PTSLDAP_URL, and the server's log."
         );
 }

@@ -88,7 +88,7 @@ internal static class AuditCommand
         while (follow || !isAtEnd)
         {
             var path = string.Create(CultureInfo.InvariantCulture, $"audit?after={after}&wait={isAtEnd}&{query}");
-            var page = api.Get(path, ApiJson.Default.AuditPage);
+            var page = api.Get<AuditPage>(path);
             yield return page;
             after = page.Next;
             isAtEnd = !page.More;

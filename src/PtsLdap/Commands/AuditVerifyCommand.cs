@@ -45,7 +45,7 @@ internal static class AuditVerifyCommand
         var verdict = AuditVerifier.Verify(database, givenFolder ?? data.NodeFiles.AuditFolder);
         if (parsed.WantsJson())
         {
-            terminal.WriteJson(verdict, OutputJson.Default.AuditVerdict);
+            terminal.WriteJson(verdict);
         }
         else
         {

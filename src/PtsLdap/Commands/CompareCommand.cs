@@ -73,7 +73,7 @@ internal static class CompareCommand
         );
         if (parsed.WantsJson())
         {
-            terminal.WriteJson(report, OutputJson.Default.ComparisonReport);
+            terminal.WriteJson(report);
         }
         else
         {

@@ -52,7 +52,7 @@ internal static class DoctorCommand
 
         if (parsed.WantsJson())
         {
-            terminal.WriteJson(findings, OutputJson.Default.ListFinding);
+            terminal.WriteJson(findings);
         }
 
         return findings.TrueForAll(finding => finding.Passed) ? 0 : 1;

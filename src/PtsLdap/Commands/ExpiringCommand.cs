@@ -31,10 +31,10 @@ internal static class ExpiringCommand
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
             var query = ApiClient.Query(("entry", parsed.GetValue(name)), ("within", parsed.GetValue(within)));
-            var ends = api.GetAll($"expiring?{query}", ApiJson.Default.PageExpiringMembership).ToList();
+            var ends = api.GetAll<ExpiringMembership>($"expiring?{query}").ToList();
             if (parsed.WantsJson())
             {
-                terminal.WriteJson(ends, OutputJson.Default.ListExpiringMembership);
+                terminal.WriteJson(ends);
             }
             else
             {

@@ -5,7 +5,6 @@ using PtsLdap.Platform;
 using PtsLdap.Settings;
 using PtsLdap.Storage.Flushing;
 using PtsLdap.Sync;
-using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;
 
@@ -68,10 +67,10 @@ internal static class FileServersCommand
 
     private static int Run(Terminal terminal, ApiClient api, bool wantsJson)
     {
-        var status = api.Get("fileservers", ApiJson.Default.FlushStatus);
+        var status = api.Get<FlushStatus>("fileservers");
         if (wantsJson)
         {
-            terminal.WriteJson(status, ApiJson.Default.FlushStatus);
+            terminal.WriteJson(status);
         }
         else
         {

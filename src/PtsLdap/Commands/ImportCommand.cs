@@ -82,7 +82,7 @@ internal static class ImportCommand
 
         if (parsed.WantsJson())
         {
-            terminal.WriteJson(report, OutputJson.Default.ImportReport);
+            terminal.WriteJson(report);
         }
         else
         {

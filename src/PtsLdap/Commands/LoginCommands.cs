@@ -91,8 +91,7 @@ internal static class LoginCommands
 
     private static SavedLogin StartSession(ApiClient api, NewSession request)
     {
-        var body = ApiClient.Body(request, ApiJson.Default.NewSession);
-        var issued = api.Send(HttpMethod.Post, "sessions", body, ApiJson.Default.IssuedToken);
+        var issued = api.Send<IssuedToken>(HttpMethod.Post, "sessions", request);
         return new SavedLogin(api.Server, issued.Token, IsSession: true);
     }
 
@@ -129,7 +128,7 @@ internal static class LoginCommands
         var identity = api.WhoAmI();
         if (wantsJson)
         {
-            terminal.WriteJson(identity, ApiJson.Default.Identity);
+            terminal.WriteJson(identity);
             return 0;
         }
 

@@ -35,10 +35,10 @@ internal static class NodesCommand
             api.Send(HttpMethod.Delete, $"nodes/{Uri.EscapeDataString(nodeToForget)}");
         }
 
-        var nodes = api.Get("nodes", ApiJson.Default.PageNodeInfo).Items.ToList();
+        var nodes = api.Get<Page<NodeInfo>>("nodes").Items.ToList();
         if (wantsJson)
         {
-            terminal.WriteJson(nodes, OutputJson.Default.ListNodeInfo);
+            terminal.WriteJson(nodes);
         }
         else
         {

@@ -3,8 +3,8 @@ using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Protection.Recovery;
 using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Recovery;
-using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;
 
@@ -34,10 +34,10 @@ internal static class RecoveryCommands
         };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
-            var status = api.Get("recovery/status", ApiJson.Default.RecoveryStatus);
+            var status = api.Get<RecoveryStatus>("recovery/status");
             if (parsed.WantsJson())
             {
-                terminal.WriteJson(status, ApiJson.Default.RecoveryStatus);
+                terminal.WriteJson(status);
             }
             else
             {
@@ -57,7 +57,7 @@ internal static class RecoveryCommands
         };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
-            foreach (var record in api.GetAll("recovery/lost", ApiJson.Default.PageJournalRecord))
+            foreach (var record in api.GetAll<JournalRecord>("recovery/lost"))
             {
                 terminal.WriteLine(
                     parsed.WantsJson() ? record.ToJson() : $"{record.Seq}  {AuditCommand.Describe(record)}"
@@ -167,13 +167,11 @@ internal static class RecoveryCommands
 
     private static int Replay(Terminal terminal, ApiClient api, ReplayRequest request, bool wantsJson)
     {
-        var body = ApiClient.Body(request, ApiJson.Default.ReplayRequest);
-        var type = ApiJson.Default.IReadOnlyListReplayStep;
-        var steps = api.Send(HttpMethod.Post, "recovery/replay", body, type, noTimeout: true);
+        var steps = api.SendAndWait<IReadOnlyList<ReplayStep>>(HttpMethod.Post, "recovery/replay", request);
         var conflicts = steps.Count(step => step.Outcome == ReplayOutcome.Conflict);
         if (wantsJson)
         {
-            terminal.WriteJson(steps, type);
+            terminal.WriteJson(steps);
         }
         else
         {

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Platform;
+using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;
@@ -36,13 +37,12 @@ internal static class RestoreCommand
 
     private static int Restore(Terminal terminal, ApiClient api, Restoration request, bool wantsJson)
     {
-        var body = ApiClient.Body(request, ApiJson.Default.Restoration);
-        var restored = api.Send(HttpMethod.Post, "restorations", body, ApiJson.Default.NamedId);
+        var restored = api.Send<NamedId>(HttpMethod.Post, "restorations", request);
         var id = new EntryId(restored.Id ?? 0);
-        var entry = api.Get($"entries/{id}", ApiJson.Default.EntryInfo);
+        var entry = api.Get<EntryInfo>($"entries/{id}");
         if (wantsJson)
         {
-            terminal.WriteJson(entry, ApiJson.Default.EntryInfo);
+            terminal.WriteJson(entry);
             return 0;
         }
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Sync.Requests;
-using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;
 
@@ -44,13 +43,12 @@ internal static class SyncAdoptCommand
     /// <summary>Returns the exit code.</summary>
     private static int Run(Terminal terminal, ApiClient api, AdoptionRequest request, bool wantsJson)
     {
-        var body = ApiClient.Body(request, ApiJson.Default.AdoptionRequest);
         var previews = terminal.WithProgress("Comparing", _ =>
-            api.Send(HttpMethod.Post, "sync/adopt", body, ApiJson.Default.IReadOnlyListAdoptionPreview, noTimeout: true)
+            api.SendAndWait<IReadOnlyList<AdoptionPreview>>(HttpMethod.Post, "sync/adopt", request)
         );
         if (wantsJson)
         {
-            terminal.WriteJson(previews, ApiJson.Default.IReadOnlyListAdoptionPreview);
+            terminal.WriteJson(previews);
         }
         else
         {

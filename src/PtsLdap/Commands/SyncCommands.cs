@@ -95,7 +95,7 @@ internal static class SyncCommands
         var command = new Verb("approve", "Carry out the removals that are held.") { plan, Options.Json };
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
-            var body = ApiClient.Body(new Approval(parsed.GetValue(plan)), ApiJson.Default.Approval);
+            var body = new Approval(parsed.GetValue(plan));
             var status = RunAndWait(terminal, api, "sync/approve", body);
             return ShowLastFullRun(terminal, status, parsed.WantsJson());
         });
@@ -119,7 +119,7 @@ internal static class SyncCommands
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
             var ids = RequireIds(api, parsed.GetRequiredValue(names));
-            var body = ApiClient.Body(new Resolution(parsed.GetValue(verdict), ids), ApiJson.Default.Resolution);
+            var body = new Resolution(parsed.GetValue(verdict), ids);
             var status = RunAndWait(terminal, api, "sync/resolve", body);
             return ShowLastFullRun(terminal, status, parsed.WantsJson());
         });
@@ -156,10 +156,10 @@ internal static class SyncCommands
         return ids;
     }
 
-    private static SyncStatus GetStatus(ApiClient api) => api.Get("sync/status", ApiJson.Default.SyncStatus);
+    private static SyncStatus GetStatus(ApiClient api) => api.Get<SyncStatus>("sync/status");
 
     /// <summary>Makes a call that starts a full run, and shows the progress of that run until it ends.</summary>
-    private static SyncStatus RunAndWait(Terminal terminal, ApiClient api, string path, byte[]? body)
+    private static SyncStatus RunAndWait(Terminal terminal, ApiClient api, string path, object? body)
     {
         return terminal.WithProgress(DefaultProgress, reportProgress =>
         {
@@ -172,7 +172,7 @@ internal static class SyncCommands
             return call.GetAwaiter().GetResult();
         });
 
-        SyncStatus Send() => api.Send(HttpMethod.Post, path, body, ApiJson.Default.SyncStatus, noTimeout: true);
+        SyncStatus Send() => api.SendAndWait<SyncStatus>(HttpMethod.Post, path, body);
     }
 
     /// <summary>Unlike <see cref="Task.Wait(TimeSpan)"/>, this does not throw if the task has failed.</summary>
@@ -208,7 +208,7 @@ internal static class SyncCommands
     {
         if (wantsJson)
         {
-            terminal.WriteJson(status, ApiJson.Default.SyncStatus);
+            terminal.WriteJson(status);
         }
         else
         {

@@ -2,7 +2,6 @@ using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Sync.Requests;
-using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;
 
@@ -75,19 +74,12 @@ internal static class SyncFollowCommand
     /// <summary>Returns the exit code.</summary>
     private static int Run(Terminal terminal, ApiClient api, GroupLinkRequest request, bool wantsJson)
     {
-        var body = ApiClient.Body(request, ApiJson.Default.GroupLinkRequest);
         var previews = terminal.WithProgress("Comparing", _ =>
-            api.Send(
-                HttpMethod.Post,
-                "sync/follow",
-                body,
-                ApiJson.Default.IReadOnlyListGroupLinkPreview,
-                noTimeout: true
-            )
+            api.SendAndWait<IReadOnlyList<GroupLinkPreview>>(HttpMethod.Post, "sync/follow", request)
         );
         if (wantsJson)
         {
-            terminal.WriteJson(previews, ApiJson.Default.IReadOnlyListGroupLinkPreview);
+            terminal.WriteJson(previews);
         }
         else
         {

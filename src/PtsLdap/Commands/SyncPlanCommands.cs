@@ -5,7 +5,6 @@ using PtsLdap.Settings;
 using PtsLdap.Storage;
 using PtsLdap.Sync;
 using PtsLdap.Sync.Running.Status;
-using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;
 
@@ -48,7 +47,7 @@ internal static class SyncPlanCommands
         var plans = GetPlans(parsed, terminal, wantsLdif);
         if (parsed.WantsJson())
         {
-            terminal.WriteJson(plans, ApiJson.Default.IReadOnlyListPlanReport);
+            terminal.WriteJson(plans);
             return;
         }
 
@@ -68,7 +67,7 @@ internal static class SyncPlanCommands
             .ToList();
         if (parsed.WantsJson())
         {
-            terminal.WriteJson(passedOver, OutputJson.Default.ListPassedOver);
+            terminal.WriteJson(passedOver);
         }
         else
         {
@@ -91,7 +90,7 @@ internal static class SyncPlanCommands
             using var api = parsed.ConnectorOf(terminal).Connect(Authority.UserOrOperator);
             var path = $"sync/plan?ldif={wantsLdif}";
             return terminal.WithProgress("Comparing", _ =>
-                api.Send(HttpMethod.Get, path, body: null, ApiJson.Default.IReadOnlyListPlanReport, noTimeout: true)
+                api.SendAndWait<IReadOnlyList<PlanReport>>(HttpMethod.Get, path)
             );
         }
         catch (NoServerException unreachable) when (parsed.GetValue(Options.Url) is null)

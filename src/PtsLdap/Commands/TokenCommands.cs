@@ -103,8 +103,8 @@ internal static class TokenCommands
         command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
         {
             var tokens = parsed.GetValue(revoke)
-                ? api.Send(HttpMethod.Post, "tokens/revoke-review", body: null, ApiJson.Default.IReadOnlyListTokenInfo)
-                : api.Send(HttpMethod.Get, "tokens/review", body: null, ApiJson.Default.IReadOnlyListTokenInfo);
+                ? api.Send<IReadOnlyList<TokenInfo>>(HttpMethod.Post, "tokens/revoke-review")
+                : api.Send<IReadOnlyList<TokenInfo>>(HttpMethod.Get, "tokens/review");
             return Print(terminal, [.. tokens], parsed.WantsJson());
         });
         return command;
@@ -139,11 +139,10 @@ internal static class TokenCommands
 
     private static int Create(Terminal terminal, ApiClient api, NewToken request, bool wantsJson)
     {
-        var body = ApiClient.Body(request, ApiJson.Default.NewToken);
-        var issued = api.Send(HttpMethod.Post, "tokens", body, ApiJson.Default.IssuedToken);
+        var issued = api.Send<IssuedToken>(HttpMethod.Post, "tokens", request);
         if (wantsJson)
         {
-            terminal.WriteJson(issued, ApiJson.Default.IssuedToken);
+            terminal.WriteJson(issued);
         }
         else if (request.Link)
         {
@@ -157,13 +156,13 @@ internal static class TokenCommands
         return 0;
     }
 
-    private static List<TokenInfo> ReadAll(ApiClient api) => [.. api.GetAll("tokens", ApiJson.Default.PageTokenInfo)];
+    private static List<TokenInfo> ReadAll(ApiClient api) => [.. api.GetAll<TokenInfo>("tokens")];
 
     private static int Print(Terminal terminal, List<TokenInfo> tokens, bool wantsJson)
     {
         if (wantsJson)
         {
-            terminal.WriteJson(tokens, OutputJson.Default.ListTokenInfo);
+            terminal.WriteJson(tokens);
         }
         else if (tokens.TrueForAll(token => token.DescribeLimits().Length == 0))
         {

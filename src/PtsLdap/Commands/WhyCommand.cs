@@ -2,7 +2,6 @@ using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Storage.Explaining;
-using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;
 
@@ -28,10 +27,10 @@ internal static class WhyCommand
                 ("user", parsed.GetRequiredValue(user)),
                 ("group", parsed.GetRequiredValue(group))
             );
-            var explanation = api.Get($"why?{query}", ApiJson.Default.Explanation);
+            var explanation = api.Get<Explanation>($"why?{query}");
             if (parsed.WantsJson())
             {
-                terminal.WriteJson(explanation, ApiJson.Default.Explanation);
+                terminal.WriteJson(explanation);
             }
             else
             {

@@ -1,6 +1,6 @@
 using System.Collections;
 using System.Text.Encodings.Web;
-using System.Text.Json.Serialization.Metadata;
+using PtsLdap.Web.Api;
 
 namespace PtsLdap.Platform;
 
@@ -88,8 +88,9 @@ internal sealed class Terminal(
 
     public void WriteLine(string line = "") => WriteRaw(Printable(line));
 
-    public void WriteJson<T>(T value, JsonTypeInfo<T> type)
+    public void WriteJson<T>(T value)
     {
+        var type = ApiJson.Default.GetTypeInfo(typeof(T)) ?? OutputJson.Default.Options.GetTypeInfo(typeof(T));
         var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         using (var writer = new Utf8JsonWriter(output, options))
         {

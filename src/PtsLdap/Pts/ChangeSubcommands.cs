@@ -1,4 +1,3 @@
-using PtsLdap.Client;
 using PtsLdap.Storage;
 using PtsLdap.Web.Api;
 
@@ -32,8 +31,7 @@ internal static class ChangeSubcommands
         var end = new NewEnd(point is null ? text : TimeText.ShowExactly(point.Value.UtcDateTime));
         return ChangeMembers(pts, arguments, SendEnd, verb: "add", preposition: "to");
 
-        void SendEnd(string path) =>
-            pts.Api.Send(HttpMethod.Put, $"{path}/until", ApiClient.Body(end, ApiJson.Default.NewEnd));
+        void SendEnd(string path) => pts.Api.Send(HttpMethod.Put, $"{path}/until", end);
     }
 
     public static bool RemoveUser(PtsSession pts, Arguments arguments) =>
@@ -81,7 +79,7 @@ internal static class ChangeSubcommands
             // A message shows the owner in lower case only if the call got as far as looking the owner up.
             shownOwner = Lookup.NameToShow(owner);
             var ownerId = owner == "" ? EntryId.None : pts.RequireId(shownOwner);
-            var body = ApiClient.Body(new NewOwner(ownerId.Value), ApiJson.Default.NewOwner);
+            var body = new NewOwner(ownerId.Value);
             pts.Api.Send(HttpMethod.Put, $"entries/{groupId}/owner", body);
         }
     }
@@ -95,7 +93,7 @@ internal static class ChangeSubcommands
         void Send()
         {
             var id = pts.RequireId(oldName);
-            var body = ApiClient.Body(new NewName(newName), ApiJson.Default.NewName);
+            var body = new NewName(newName);
             pts.Api.Send(HttpMethod.Put, $"entries/{id}/name", body);
         }
     }
@@ -138,9 +136,8 @@ internal static class ChangeSubcommands
 
         foreach (var entry in entries)
         {
-            var body = ApiClient.Body(fields, ApiJson.Default.NewFields);
             var changed = pts.Try(
-                () => pts.Api.Send(HttpMethod.Patch, $"entries/{entry.Id}", body),
+                () => pts.Api.Send(HttpMethod.Patch, $"entries/{entry.Id}", fields),
                 () => $"; unable to set fields for {entry.Name} (id: {entry.Id})"
             );
             if (!changed)
@@ -194,7 +191,7 @@ internal static class ChangeSubcommands
             return pts.FailWithCode(RefusalCode.BadArgument, $"because id was: '{text}'");
         }
 
-        var body = ApiClient.Body(makeRequest(id), ApiJson.Default.NewMaxIds);
+        var body = makeRequest(id);
         return pts.Try(
             () => pts.Api.Send(HttpMethod.Patch, "max-ids", body),
             () => $"so couldn't set Max {kindName} Id to {new EntryId(id)}"

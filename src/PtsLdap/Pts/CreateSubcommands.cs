@@ -1,5 +1,3 @@
-using PtsLdap.Client;
-using PtsLdap.Platform;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
 
@@ -24,7 +22,7 @@ internal static class CreateSubcommands
         var succeeded = CreateEach(pts, arguments, kind, created);
         if (arguments.WantsJson)
         {
-            pts.Terminal.WriteJson(created, OutputJson.Default.ListNamedId);
+            pts.Terminal.WriteJson(created);
         }
 
         return succeeded;
@@ -109,8 +107,7 @@ internal static class CreateSubcommands
         NamedId Send()
         {
             var user = new NewUser(Lookup.NameToSend(name), id?.Value);
-            var body = ApiClient.Body(user, ApiJson.Default.NewUser);
-            return pts.Api.Send(HttpMethod.Post, "users", body, ApiJson.Default.NamedId);
+            return pts.Api.Send<NamedId>(HttpMethod.Post, "users", user);
         }
 
         string DescribeFailure()
@@ -129,8 +126,8 @@ internal static class CreateSubcommands
         {
             var sentName = Lookup.NameToSend(name);
             int? ownerId = owner is null ? null : pts.RequireId(owner).Value;
-            var body = ApiClient.Body(new NewGroup(sentName, ownerId, id?.Value), ApiJson.Default.NewGroup);
-            return pts.Api.Send(HttpMethod.Post, "groups", body, ApiJson.Default.NamedId);
+            var body = new NewGroup(sentName, ownerId, id?.Value);
+            return pts.Api.Send<NamedId>(HttpMethod.Post, "groups", body);
         }
 
         // The two forms differ in their spaces, as they do in OpenAFS.

@@ -1,8 +1,6 @@
 using PtsLdap.Client;
-using PtsLdap.Platform;
 using PtsLdap.Settings;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Web.Api;
 
 namespace PtsLdap.Pts;
 
@@ -48,7 +46,7 @@ internal static class MembershipSubcommands
             return true;
         }
 
-        pts.Terminal.WriteJson(results, OutputJson.Default.ListEntryLists);
+        pts.Terminal.WriteJson(results);
         return results.Count == arguments.All("-nameorid").Count;
     }
 
@@ -134,7 +132,7 @@ internal static class MembershipSubcommands
         var results = arguments.All("-nameorid").Select(name => FetchPastMembership(pts, name, isoTime)).ToList();
         if (arguments.WantsJson)
         {
-            pts.Terminal.WriteJson(results, OutputJson.Default.ListEntryLists);
+            pts.Terminal.WriteJson(results);
             return true;
         }
 
@@ -155,7 +153,7 @@ internal static class MembershipSubcommands
     private static EntryLists FetchPastMembership(PtsSession pts, string nameOrId, string isoTime)
     {
         var query = ApiClient.Query(("entry", nameOrId), ("at", isoTime));
-        var past = pts.Api.Get($"past-membership?{query}", ApiJson.Default.PastMembership);
+        var past = pts.Api.Get<PastMembership>($"past-membership?{query}");
         var id = past.Entry.Id ?? 0;
         var isGroup = id < 0;
         return isGroup
@@ -203,7 +201,7 @@ internal static class MembershipSubcommands
     }
 
     private static List<NamedId> FetchList(PtsSession pts, EntryId id, string listName) =>
-        [.. pts.Api.GetAll($"entries/{id}/{listName}", EntryJson.ReadParties)];
+        [.. pts.Api.GetAll<NamedId>($"entries/{id}/{listName}")];
 
     private static string MembersHeading(NamedEntry group) => $"Members of {group.Name} (id: {group.Id}) are:";
 

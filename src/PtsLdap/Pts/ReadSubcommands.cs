@@ -1,5 +1,3 @@
-using PtsLdap.Client;
-using PtsLdap.Platform;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Pts;
@@ -17,7 +15,7 @@ internal static class ReadSubcommands
         foreach (var entry in pts.FindEntries(arguments) ?? [])
         {
             var info = pts.TryGet(
-                () => pts.Api.Get($"entries/{entry.Id}", EntryJson.ReadEntry),
+                () => pts.Api.Get<EntryInfo>($"entries/{entry.Id}"),
                 () => $"; unable to find entry for (id: {entry.Id})"
             );
             lastWasFound = info is not null;
@@ -35,7 +33,7 @@ internal static class ReadSubcommands
 
         if (arguments.WantsJson)
         {
-            pts.Terminal.WriteJson(found, OutputJson.Default.ListEntryInfo);
+            pts.Terminal.WriteJson(found);
         }
 
         return lastWasFound;
@@ -47,14 +45,14 @@ internal static class ReadSubcommands
         var wantsUsers = arguments.Has("-users") || !wantsGroups;
 
         // The pages are fetched while they are printed, so that is where a refusal is thrown.
-        var entries = pts.Api.GetAll($"entries?users={wantsUsers}&groups={wantsGroups}", EntryJson.ReadEntries);
+        var entries = pts.Api.GetAll<EntryInfo>($"entries?users={wantsUsers}&groups={wantsGroups}");
         return pts.Try(Print, () => "; unable to list entries");
 
         void Print()
         {
             if (arguments.WantsJson)
             {
-                pts.Terminal.WriteJson([.. entries], OutputJson.Default.ListEntryInfo);
+                pts.Terminal.WriteJson(entries.ToList());
             }
             else
             {
@@ -69,10 +67,10 @@ internal static class ReadSubcommands
 
         void Print()
         {
-            var max = pts.Api.Get("max-ids", ApiJson.Default.MaxIds);
+            var max = pts.Api.Get<MaxIds>("max-ids");
             if (arguments.WantsJson)
             {
-                pts.Terminal.WriteJson(max, ApiJson.Default.MaxIds);
+                pts.Terminal.WriteJson(max);
             }
             else
             {
