@@ -150,7 +150,7 @@ public sealed class PromiseTests
         System.CommandLine.Command? verb = null,
         string path = "ptsldap"
     ) =>
-        (verb ??= CommandLine.Build(Silent))
+        (verb ??= CommandLine.Build())
             .Subcommands.SelectMany(sub => Commands(sub, $"{path} {sub.Name}"))
             .Prepend((path, verb));
 

@@ -48,7 +48,7 @@ internal readonly record struct SyncListQuery(string Direction, string? Kind, st
         // An empty list would say that nothing needs a person, when nobody knows.
         if (direction.Matches is null)
         {
-            return new Refusal(RefusalCode.Unavailable, direction.Error ?? "The node that runs the sync is too old.");
+            return new Refusal(RefusalCode.Unavailable, $"{direction.Error}");
         }
 
         return direction;

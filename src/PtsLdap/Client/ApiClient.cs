@@ -72,6 +72,13 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
     /// <summary>The entry of each id, in the same order. Its name is null where no entry has the id.</summary>
     public List<NamedId> FindById(IEnumerable<string> ids) => Translate("names", "id", ids);
 
+    /// <param name="kind">What the names should stand for, such as "group".</param>
+    public List<int> RequireIds(string[] names, string kind) =>
+        [
+            .. FindByName(names)
+                .Zip(names, (entry, name) => entry.Id ?? throw new UserException($"No {kind} is named {name}.")),
+        ];
+
     public Identity WhoAmI() => Get<Identity>("whoami");
 
     public void Send(HttpMethod method, string path, object? body = null) =>

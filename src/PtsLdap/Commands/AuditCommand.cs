@@ -18,7 +18,7 @@ internal static class AuditCommand
         Csv,
     }
 
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var entry = new Option<string>("--entry")
         {
@@ -50,21 +50,19 @@ internal static class AuditCommand
             follow,
             csv,
             Options.Json,
-            AuditVerifyCommand.Build(terminal),
+            AuditVerifyCommand.Build(),
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
             var query = ApiClient.Query(
-                ("entry", parsed.GetValue(entry)),
-                ("actor", parsed.GetValue(actor)),
-                ("kind", parsed.GetValue(kind)),
-                ("since", ToIsoTime(parsed.GetValue(since)))
+                ("entry", call.ValueOf(entry)),
+                ("actor", call.ValueOf(actor)),
+                ("kind", call.ValueOf(kind)),
+                ("since", ToIsoTime(call.ValueOf(since)))
             );
-            var format = ChooseFormat(parsed.GetValue(csv), parsed.WantsJson());
-            PrintRecords(terminal, FetchPages(api, query, parsed.GetValue(follow)), format);
-            return 0;
+            var format = ChooseFormat(call.ValueOf(csv), call.WantsJson);
+            PrintRecords(call.Terminal, FetchPages(call.Api, query, call.ValueOf(follow)), format);
         });
-        return command;
     }
 
     private static string? ToIsoTime(string? text) =>

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using PtsLdap.Platform;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Audit;
 
 namespace PtsLdap.Commands;
@@ -10,7 +9,7 @@ namespace PtsLdap.Commands;
 /// </summary>
 internal static class AuditVerifyCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var folder = new Option<string>("--audit")
         {
@@ -28,40 +27,26 @@ internal static class AuditVerifyCommand
             Options.Config,
             Options.Json,
         };
-        command.SetAction(parsed => Run(parsed, terminal, parsed.GetValue(folder)));
-        return command;
+        return command.Runs(call => Run(call, call.ValueOf(folder)));
     }
 
-    private static int Run(ParseResult parsed, Terminal terminal, string? givenFolder)
+    private static void Run(CommandCall call, string? givenFolder)
     {
-        var data = parsed.DataFolderOf(terminal);
-        var database = new Database(parsed.ReadSettings(terminal).Store, data.Path);
-        database.RequireExisting();
+        var database = call.ExistingDatabase(call.ReadSettings());
         if (givenFolder is not null && !Directory.Exists(givenFolder))
         {
             throw new UserException($"{givenFolder} is not a folder. Give --audit the folder that holds the files.");
         }
 
-        var verdict = AuditVerifier.Verify(database, givenFolder ?? data.NodeFiles.AuditFolder);
-        if (parsed.WantsJson())
-        {
-            terminal.WriteJson(verdict);
-        }
-        else
-        {
-            Print(verdict, terminal);
-        }
-
-        return verdict.Problem is null ? 0 : 1;
+        var verdict = AuditVerifier.Verify(database, givenFolder ?? call.Data.NodeFiles.AuditFolder);
+        call.Show(verdict, Print);
+        call.ExitCode = verdict.Problem is null ? 0 : 1;
     }
 
-    private static void Print(AuditVerdict verdict, Terminal terminal)
+    private static void Print(Terminal terminal, AuditVerdict verdict)
     {
         var rows = verdict.Lines == 0 ? "" : $", from row {verdict.FirstSeq} to row {verdict.LastSeq}";
         terminal.WriteLine(verdict.Problem ?? $"The audit log is in order: {verdict.Lines} lines{rows}.");
-        foreach (var note in verdict.Notes)
-        {
-            terminal.WriteLine(note);
-        }
+        terminal.WriteLines(verdict.Notes);
     }
 }

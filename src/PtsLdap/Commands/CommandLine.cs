@@ -7,30 +7,30 @@ namespace PtsLdap.Commands;
 /// <summary>Parses and runs every command except pts, which has its own grammar.</summary>
 internal static class CommandLine
 {
-    public static RootCommand Build(Terminal terminal) =>
+    public static RootCommand Build() =>
         new("An AFS protection server that keeps its entries in SQL, and an LDAP directory in step.")
         {
-            ServeCommand.Build(terminal),
+            ServeCommand.Build(),
             new Verb("pts", "Manage users and groups with the subcommands of AFS's pts. See 'ptsldap pts help'."),
-            WhyCommand.Build(terminal),
-            ExpiringCommand.Build(terminal),
-            SyncCommands.Build(terminal),
-            AuditCommand.Build(terminal),
-            RestoreCommand.Build(terminal),
-            RecoveryCommands.Build(terminal),
-            TokenCommands.Build(terminal),
-            LoginCommands.BuildLogin(terminal),
-            LoginCommands.BuildLogout(terminal),
-            LoginCommands.BuildWhoAmI(terminal),
-            ImportCommand.Build(terminal),
-            ExportCommand.Build(terminal),
-            CompareCommand.Build(terminal),
-            DoctorCommand.Build(terminal),
-            NodesCommand.Build(terminal),
-            FileServersCommand.Build(terminal),
-            ReadyCommand.Build(terminal),
-            CompletionCommand.Build(terminal),
-            ManualCommand.Build(terminal),
+            WhyCommand.Build(),
+            ExpiringCommand.Build(),
+            SyncCommands.Build(),
+            AuditCommand.Build(),
+            RestoreCommand.Build(),
+            RecoveryCommands.Build(),
+            TokenCommands.Build(),
+            LoginCommands.BuildLogin(),
+            LoginCommands.BuildLogout(),
+            LoginCommands.BuildWhoAmI(),
+            ImportCommand.Build(),
+            ExportCommand.Build(),
+            CompareCommand.Build(),
+            DoctorCommand.Build(),
+            NodesCommand.Build(),
+            FileServersCommand.Build(),
+            ReadyCommand.Build(),
+            CompletionCommand.Build(),
+            ManualCommand.Build(),
         };
 
     public static async Task<int> RunAsync(string[] words, Terminal terminal)
@@ -39,8 +39,8 @@ internal static class CommandLine
         using var parserErrors = new StringWriter();
         try
         {
-            var parsed = Parse(words, terminal);
-            var configuration = new InvocationConfiguration
+            var parsed = Parse(words);
+            var configuration = new Invocation(terminal)
             {
                 Output = parserOutput,
                 Error = parserErrors,
@@ -77,11 +77,11 @@ internal static class CommandLine
         }
     }
 
-    private static ParseResult Parse(string[] words, Terminal terminal)
+    private static ParseResult Parse(string[] words)
     {
         // A name may begin with @, which the parser would otherwise take for a file of arguments.
         var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null };
-        var parsed = Build(terminal).Parse(words, configuration);
+        var parsed = Build().Parse(words, configuration);
 
         // A mistake in a command's arguments gets one line. If no command was chosen, the parser prints the help.
         var hasMistake = parsed.Action is ParseErrorAction;
@@ -92,5 +92,11 @@ internal static class CommandLine
         }
 
         return parsed;
+    }
+
+    /// <summary>Carries the terminal through the parser to the command.</summary>
+    internal sealed class Invocation(Terminal terminal) : InvocationConfiguration
+    {
+        public Terminal Terminal => terminal;
     }
 }

@@ -6,7 +6,6 @@ using PtsLdap.Afs;
 using PtsLdap.Afs.Comparing;
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Platform;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Commands;
 
@@ -16,7 +15,7 @@ internal static class CompareCommand
     // Unless it is set, Afs.Listen has the port on which every protection server answers.
     private static readonly int PtServerPort = IPEndPoint.Parse(new AfsSettings().Listen).Port;
 
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var server = new Option<string>("--server")
         {
@@ -35,20 +34,19 @@ internal static class CompareCommand
             Options.AfsConfig,
             Options.Json,
         };
-        command.SetAction(parsed => Run(parsed, terminal, parsed.GetValue(server)));
-        return command;
+        return command.Runs(call => Run(call, call.ValueOf(server)));
     }
 
-    private static int Run(ParseResult parsed, Terminal terminal, string? host)
+    private static void Run(CommandCall call, string? host)
     {
+        var terminal = call.Terminal;
         var time = TimeProvider.System;
-        var settings = parsed.ReadSettings(terminal);
+        var settings = call.ReadSettings();
         var folder = settings.Afs.ConfigDirectory
             ?? OpenAfsPaths.FindServerDirectory()
             ?? throw new UserException("Give --afs-config with OpenAFS's server directory.");
         var directory = new ServerDirectory(folder, settings.Afs.KeytabFile, time, NullLogger.Instance);
-        var database = new Database(settings.Store, parsed.DataFolderOf(terminal).Path);
-        database.RequireExisting();
+        var database = call.ExistingDatabase(settings);
 
         var server = FindPtServerAsync(host, directory).GetAwaiter().GetResult();
         var policy = settings.ToPolicy();
@@ -71,16 +69,8 @@ internal static class CompareCommand
                 .GetAwaiter()
                 .GetResult()
         );
-        if (parsed.WantsJson())
-        {
-            terminal.WriteJson(report);
-        }
-        else
-        {
-            Show(report, terminal);
-        }
-
-        return report.IsSame ? 0 : 1;
+        call.Show(report, Print);
+        call.ExitCode = report.IsSame ? 0 : 1;
     }
 
     /// <summary>Gives null if this host has no BosConfig, or this user may not read it.</summary>
@@ -130,12 +120,9 @@ internal static class CompareCommand
         }
     }
 
-    private static void Show(ComparisonReport report, Terminal terminal)
+    private static void Print(Terminal terminal, ComparisonReport report)
     {
-        foreach (var line in report.Differences.Concat(report.Options))
-        {
-            terminal.WriteLine(line);
-        }
+        terminal.WriteLines(report.Differences.Concat(report.Options));
 
         terminal.WriteLine(
             $"Asked the ptserver at {report.Server}, with the label {report.Label}, {report.Questions} questions about "

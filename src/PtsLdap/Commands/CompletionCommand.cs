@@ -1,4 +1,3 @@
-using PtsLdap.Platform;
 using PtsLdap.Pts;
 
 namespace PtsLdap.Commands;
@@ -6,14 +5,13 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap completion</c>, which prints a completion script for bash.</summary>
 internal static class CompletionCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var command = new Verb(
             "completion",
             "Print a script that makes bash complete ptsldap's commands: source <(ptsldap completion)"
         );
-        command.SetAction(parsed => terminal.WriteRaw(MakeScript(parsed.RootCommandResult.Command)));
-        return command;
+        return command.Runs(call => call.Terminal.WriteRaw(MakeScript(call.RootCommand)));
     }
 
     private static string MakeScript(Verb root)

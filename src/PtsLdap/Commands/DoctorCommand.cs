@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Microsoft.Extensions.Logging.Abstractions;
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Hosting;
@@ -17,7 +16,7 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap doctor</c>, which tries everything that a server will need.</summary>
 internal static class DoctorCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var command = new Verb(
             "doctor",
@@ -30,18 +29,17 @@ internal static class DoctorCommand
             Options.AfsConfig,
             Options.Json,
         };
-        command.SetAction(parsed => Run(parsed, terminal));
-        return command;
+        return command.Runs(Run);
     }
 
-    private static int Run(ParseResult parsed, Terminal terminal)
+    private static void Run(CommandCall call)
     {
-        var data = parsed.DataFolderOf(terminal);
+        var terminal = call.Terminal;
         var findings = new List<Finding>();
-        foreach (var finding in RunChecks(() => parsed.ReadSettings(terminal), data))
+        foreach (var finding in RunChecks(call.ReadSettings, call.Data))
         {
             findings.Add(finding);
-            if (!parsed.WantsJson())
+            if (!call.WantsJson)
             {
                 terminal.WriteLine($"{LabelOf(finding)}  {finding.Check}: {finding.Detail}");
             }
@@ -50,12 +48,12 @@ internal static class DoctorCommand
             terminal.Flush();
         }
 
-        if (parsed.WantsJson())
+        if (call.WantsJson)
         {
             terminal.WriteJson(findings);
         }
 
-        return findings.TrueForAll(finding => finding.Passed) ? 0 : 1;
+        call.ExitCode = findings.TrueForAll(finding => finding.Passed) ? 0 : 1;
     }
 
     private static string LabelOf(Finding finding) =>

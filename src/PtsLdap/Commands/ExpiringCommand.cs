@@ -9,7 +9,7 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap expiring</c>, which lists the memberships that have an end.</summary>
 internal static class ExpiringCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var name = new Argument<string?>("NAME")
         {
@@ -28,22 +28,12 @@ internal static class ExpiringCommand
             within,
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            var query = ApiClient.Query(("entry", parsed.GetValue(name)), ("within", parsed.GetValue(within)));
-            var ends = api.GetAll<ExpiringMembership>($"expiring?{query}").ToList();
-            if (parsed.WantsJson())
-            {
-                terminal.WriteJson(ends);
-            }
-            else
-            {
-                terminal.WriteTable(["UNTIL", "GROUP", "MEMBER"], ends.Select(RowOf));
-            }
-
-            return 0;
+            var query = ApiClient.Query(("entry", call.ValueOf(name)), ("within", call.ValueOf(within)));
+            var ends = call.Api.GetAll<ExpiringMembership>($"expiring?{query}").ToList();
+            call.Show(ends, (terminal, _) => terminal.WriteTable(["UNTIL", "GROUP", "MEMBER"], ends.Select(RowOf)));
         });
-        return command;
     }
 
     private static string[] RowOf(ExpiringMembership end) =>

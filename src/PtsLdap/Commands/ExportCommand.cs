@@ -1,6 +1,5 @@
 using System.CommandLine;
 using PtsLdap.Platform;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Commands;
 
@@ -12,7 +11,7 @@ internal static class ExportCommand
         Description = "OpenAFS knows no end of a membership. keep makes such members permanent; drop leaves them out.",
     }.AcceptOnlyFromAmong("keep", "drop");
 
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var file = new Argument<string>("FILE")
         {
@@ -38,17 +37,14 @@ internal static class ExportCommand
             Options.Data,
             Options.Config,
         };
-        command.SetAction(parsed =>
-            Run(parsed, terminal, parsed.GetRequiredValue(file), parsed.GetRequiredValue(format))
-        );
-        return command;
+        return command.Runs(call => Run(call, call.Required(file), call.ValueOf(format)!));
     }
 
-    private static void Run(ParseResult parsed, Terminal terminal, string path, string format)
+    private static void Run(CommandCall call, string path, string format)
     {
-        var settings = parsed.ReadSettings(terminal);
-        var database = new Database(settings.Store, parsed.DataFolderOf(terminal).Path);
-        database.RequireExisting();
+        var terminal = call.Terminal;
+        var settings = call.ReadSettings();
+        var database = call.ExistingDatabase(settings);
         if (database.IsAt(path) || !IsPlaceForOrdinaryFile(Path.GetFullPath(path)))
         {
             throw new UserException(
@@ -56,7 +52,7 @@ internal static class ExportCommand
             );
         }
 
-        var export = new Export(database, settings.ToPolicy(), parsed.GetValue(Ending), terminal);
+        var export = new Export(database, settings.ToPolicy(), call.ValueOf(Ending), terminal);
         var entryCount = 0L;
         PrivateFile.Write(path, stream =>
         {

@@ -1,6 +1,5 @@
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Flushing;
-using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Settings;
 using PtsLdap.Storage.Flushing;
@@ -13,9 +12,7 @@ namespace PtsLdap.Commands;
 /// </summary>
 internal static class FileServersCommand
 {
-    private const int NeedsAttention = 2;
-
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var command = new Verb(
             "fileservers",
@@ -25,10 +22,12 @@ internal static class FileServersCommand
         {
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-            Run(terminal, api, parsed.WantsJson())
-        );
-        return command;
+        return command.CallsServer(call =>
+        {
+            var status = call.Api.Get<FlushStatus>("fileservers");
+            call.Show(status, Print);
+            call.ExitCode = status.IsWell ? 0 : CommandCall.NeedsAttention;
+        });
     }
 
     /// <summary>A server runs without flushing, so a missing VLDB is only a warning.</summary>
@@ -65,21 +64,6 @@ internal static class FileServersCommand
         };
     }
 
-    private static int Run(Terminal terminal, ApiClient api, bool wantsJson)
-    {
-        var status = api.Get<FlushStatus>("fileservers");
-        if (wantsJson)
-        {
-            terminal.WriteJson(status);
-        }
-        else
-        {
-            Print(terminal, status);
-        }
-
-        return status.IsWell ? 0 : NeedsAttention;
-    }
-
     private static void Print(Terminal terminal, FlushStatus status)
     {
         if (status.Servers.Count > 0)
@@ -100,10 +84,7 @@ internal static class FileServersCommand
             }
         }
 
-        foreach (var sentence in status.Problems.Concat(status.Notes))
-        {
-            terminal.WriteLine(sentence);
-        }
+        terminal.WriteLines(status.Problems.Concat(status.Notes));
     }
 
     private static string[] RowOf(FileServerStatus server) =>

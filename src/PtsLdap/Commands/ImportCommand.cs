@@ -1,13 +1,14 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Platform;
+using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Commands;
 
 /// <summary><c>ptsldap import</c>. <see cref="FileImport"/> does the work.</summary>
 internal static class ImportCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var file = new Argument<string>("FILE")
         {
@@ -38,35 +39,19 @@ internal static class ImportCommand
             command.Add(option);
         }
 
-        command.SetAction(parsed =>
-            Run(
-                parsed,
-                terminal,
-                parsed.GetRequiredValue(file),
-                parsed.GetValue(dryRun),
-                parsed.GetValue(replace),
-                restore
-            )
+        return command.Runs(call =>
+            Run(call, call.Required(file), call.ValueOf(dryRun), call.ValueOf(replace), restore.Read(call))
         );
-        return command;
     }
 
-    private static void Run(
-        ParseResult parsed,
-        Terminal terminal,
-        string file,
-        bool dryRun,
-        bool replace,
-        RestoreArguments restore
-    )
+    private static void Run(CommandCall call, string file, bool dryRun, bool replace, RestoreOptions options)
     {
-        var settings = parsed.ReadSettings(terminal);
-        var data = parsed.DataFolderOf(terminal);
-        var options = restore.Read(parsed, data);
+        var settings = call.ReadSettings();
+        var data = call.Data;
         ImportReport report;
         try
         {
-            report = terminal.WithProgress("Reading", reportProgress =>
+            report = call.Terminal.WithProgress("Reading", reportProgress =>
                 new FileImport(file, settings, data, dryRun, replace, options, reportProgress).Run()
             );
         }
@@ -80,14 +65,7 @@ internal static class ImportCommand
             WaitForRunningServer(data);
         }
 
-        if (parsed.WantsJson())
-        {
-            terminal.WriteJson(report);
-        }
-        else
-        {
-            Print(report, terminal);
-        }
+        call.Show(report, Print);
     }
 
     /// <summary>
@@ -112,12 +90,9 @@ internal static class ImportCommand
         }
     }
 
-    private static void Print(ImportReport report, Terminal terminal)
+    private static void Print(Terminal terminal, ImportReport report)
     {
-        foreach (var oddity in report.Oddities)
-        {
-            terminal.WriteLine(oddity);
-        }
+        terminal.WriteLines(report.Oddities);
 
         var verb = report.Imported ? "Imported" : "Would import";
         terminal.WriteLine($"{verb} {report.Contents}, from {report.Format}.");

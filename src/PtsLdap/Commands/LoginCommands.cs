@@ -9,7 +9,7 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap login</c>, <c>logout</c> and <c>whoami</c>.</summary>
 internal static class LoginCommands
 {
-    public static Verb BuildLogin(Terminal terminal)
+    public static Verb BuildLogin()
     {
         var user = new Argument<string>("USER")
         {
@@ -31,28 +31,23 @@ internal static class LoginCommands
             Options.Url,
             Options.Data,
         };
-        command.SetAction(parsed =>
-            Login(terminal, parsed.ConnectorOf(terminal), parsed.GetValue(user), parsed.GetValue(byToken))
-        );
-        return command;
+        return command.Runs(call => Login(call.Terminal, call.Connector, call.ValueOf(user), call.ValueOf(byToken)));
     }
 
-    public static Verb BuildLogout(Terminal terminal)
+    public static Verb BuildLogout()
     {
         var command = new Verb(
             "logout",
             "Sign out. A session from a ticket or a password ends; "
                 + "a token that an administrator issued is only forgotten."
         );
-        command.SetAction(_ => Logout(terminal));
-        return command;
+        return command.Runs(call => Logout(call.Terminal));
     }
 
-    public static Verb BuildWhoAmI(Terminal terminal)
+    public static Verb BuildWhoAmI()
     {
         var command = new Verb("whoami", "Show which user you are signed in as.") { Options.Json };
-        command.SetApiAction(terminal, Authority.User, (parsed, api) => WhoAmI(terminal, api, parsed.WantsJson()));
-        return command;
+        return command.CallsServer(WhoAmI);
     }
 
     private static void Login(Terminal terminal, ServerConnector connector, string? user, bool byToken)
@@ -123,18 +118,12 @@ internal static class LoginCommands
         terminal.WriteLine($"Signed out of {login.Server}.");
     }
 
-    private static int WhoAmI(Terminal terminal, ApiClient api, bool wantsJson)
+    private static void WhoAmI(CommandCall call)
     {
+        using var api = call.Connector.Connect(Authority.User);
         var identity = api.WhoAmI();
-        if (wantsJson)
-        {
-            terminal.WriteJson(identity);
-            return 0;
-        }
-
         var entry = identity.Id is { } id ? $"id {new EntryId(id)}" : "no entry";
         var role = identity.Administrator ? ", administrator" : "";
-        terminal.WriteLine($"{identity.Name} ({entry}{role}) at {api.Server}");
-        return 0;
+        call.Show(identity, (terminal, _) => terminal.WriteLine($"{identity.Name} ({entry}{role}) at {api.Server}"));
     }
 }

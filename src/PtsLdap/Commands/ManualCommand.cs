@@ -7,13 +7,10 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap manual</c>, which prints the help of every command as a man page.</summary>
 internal static class ManualCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var command = new Verb("manual", "Print the help of every command as a man page: ptsldap manual | man -l -");
-        command.SetAction(parsed =>
-            terminal.WriteRaw(string.Join('\n', LinesOfPage(parsed.RootCommandResult.Command)))
-        );
-        return command;
+        return command.Runs(call => call.Terminal.WriteRaw(string.Join('\n', LinesOfPage(call.RootCommand))));
     }
 
     private static IEnumerable<string> LinesOfPage(Verb root) =>

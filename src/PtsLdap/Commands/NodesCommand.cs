@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Settings;
 using PtsLdap.Storage.Nodes;
@@ -10,7 +9,7 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap nodes</c>, which lists the servers that share the store.</summary>
 internal static class NodesCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var forget = new Option<string>("--forget")
         {
@@ -22,31 +21,19 @@ internal static class NodesCommand
             forget,
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-            Run(terminal, api, parsed.GetValue(forget), parsed.WantsJson())
-        );
-        return command;
+        return command.CallsServer(call =>
+        {
+            if (call.ValueOf(forget) is { } node)
+            {
+                call.Api.Send(HttpMethod.Delete, $"nodes/{Uri.EscapeDataString(node)}");
+            }
+
+            call.Show(call.Api.Get<Page<NodeInfo>>("nodes").Items.ToList(), Print);
+        });
     }
 
-    private static int Run(Terminal terminal, ApiClient api, string? nodeToForget, bool wantsJson)
-    {
-        if (nodeToForget is not null)
-        {
-            api.Send(HttpMethod.Delete, $"nodes/{Uri.EscapeDataString(nodeToForget)}");
-        }
-
-        var nodes = api.Get<Page<NodeInfo>>("nodes").Items.ToList();
-        if (wantsJson)
-        {
-            terminal.WriteJson(nodes);
-        }
-        else
-        {
-            terminal.WriteTable(["NODE", "STATE", "SEEN", "VERSION", "AUDITED"], nodes.Select(RowOf));
-        }
-
-        return 0;
-    }
+    private static void Print(Terminal terminal, List<NodeInfo> nodes) =>
+        terminal.WriteTable(["NODE", "STATE", "SEEN", "VERSION", "AUDITED"], nodes.Select(RowOf));
 
     private static string[] RowOf(NodeInfo node) =>
         [node.Name, StateOf(node), Periods.Show(node.Seen), $"{node.Version}", $"{node.Audited}"];

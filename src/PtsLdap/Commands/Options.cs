@@ -1,13 +1,9 @@
 using System.CommandLine;
-using PtsLdap.Afs.Configuration;
-using PtsLdap.Client;
-using PtsLdap.Platform;
-using PtsLdap.Settings;
 using PtsLdap.Web;
 
 namespace PtsLdap.Commands;
 
-/// <summary>The options that several commands share, and the reading of their values.</summary>
+/// <summary>The options that several commands share.</summary>
 internal static class Options
 {
     public static Option<string> Data { get; } =
@@ -43,65 +39,23 @@ internal static class Options
     public static Option<bool> Apply { get; } =
         new("--apply") { Description = "Make the changes. Without this, they are only shown." };
 
-    public static ServerSettings ReadSettings(this ParseResult parsed, Terminal terminal)
+    /// <summary>Sets what a command does.</summary>
+    public static Verb Runs(this Verb command, Action<CommandCall> run)
     {
-        var file = parsed.GetValue(Config) ?? terminal.Variable("PTSLDAP_CONFIG");
-        if (file is null && parsed.GetValue(Data) is null && InstalledService.IsMeant(terminal))
+        command.SetAction(parsed =>
         {
-            file = InstalledService.FindSettingsFile();
-        }
-
-        var settings = SettingsReader.Read(file, terminal);
-        var afs = settings.Afs;
-        afs.ConfigDirectory = parsed.GetValue(AfsConfig) ?? afs.ConfigDirectory;
-        if (afs.ConfigDirectory is null && afs.FindConfigDirectory)
-        {
-            afs.ConfigDirectory = OpenAfsPaths.FindServerDirectory()
-                ?? throw new UserException(
-                    "Neither /etc/openafs/server nor /usr/afs/etc exists. Set Afs.ConfigDirectory."
-                );
-        }
-
-        var shadowFile = parsed.GetValue(Shadow);
-        if (shadowFile is not null && string.IsNullOrWhiteSpace(shadowFile))
-        {
-            throw new UserException(
-                "--shadow is empty. Give it the path of ptserver's file, such as /var/lib/openafs/db/prdb.DB0."
-            );
-        }
-
-        afs.ShadowFile = shadowFile ?? afs.ShadowFile;
-        if (afs.ShadowFile is not null)
-        {
-            settings.LeaveOutFollowing();
-        }
-
-        return settings;
+            using var call = new CommandCall(parsed, ((CommandLine.Invocation)parsed.InvocationConfiguration).Terminal);
+            run(call);
+            return call.ExitCode;
+        });
+        return command;
     }
 
-    public static DataFolder DataFolderOf(this ParseResult parsed, Terminal terminal) =>
-        DataFolder.Find(parsed.GetValue(Data), terminal);
-
-    public static ServerConnector ConnectorOf(this ParseResult parsed, Terminal terminal) =>
-        new(terminal, parsed.GetValue(Url), parsed.GetValue(Data));
-
-    public static bool WantsJson(this ParseResult parsed) => parsed.GetValue(Json);
-
-    /// <summary>Sets the action of a command that calls the server, and adds the options that find it.</summary>
-    /// <param name="run">Returns the exit code.</param>
-    public static void SetApiAction(
-        this Verb command,
-        Terminal terminal,
-        Authority authority,
-        Func<ParseResult, ApiClient, int> run
-    )
+    /// <summary>Like <see cref="Runs"/>, and adds the options that find the server.</summary>
+    public static Verb CallsServer(this Verb command, Action<CommandCall> run)
     {
         command.Add(Url);
         command.Add(Data);
-        command.SetAction(parsed =>
-        {
-            using var api = parsed.ConnectorOf(terminal).Connect(authority);
-            return run(parsed, api);
-        });
+        return command.Runs(run);
     }
 }

@@ -6,26 +6,21 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap ready</c>, for health checks in container images that have no curl.</summary>
 internal static class ReadyCommand
 {
-    public static Verb Build(Terminal terminal)
-    {
-        var command = new Verb("ready", "Exit with 0 if the server answers and can use its store.");
-        command.SetApiAction(terminal, Authority.Anonymous, (parsed, api) =>
-        {
-            // Otherwise the usual port would be asked, where another server may answer.
-            var data = parsed.DataFolderOf(terminal);
-            var isNamedByFolder =
-                parsed.GetValue(Options.Data) is not null
-                && parsed.GetValue(Options.Url) is null
-                && terminal.Variable("PTSLDAP_URL") is null;
-            if (isNamedByFolder && data.ReadUrl() is null)
-            {
-                throw new UserException($"No server has started on {data.Path} yet, or that folder may not be read.");
-            }
+    public static Verb Build() =>
+        new Verb("ready", "Exit with 0 if the server answers and can use its store.").CallsServer(Run);
 
-            var readiness = api.GetReadiness();
-            terminal.WriteLine(readiness.Message);
-            return readiness.IsReady ? 0 : 1;
-        });
-        return command;
+    private static void Run(CommandCall call)
+    {
+        // Otherwise the usual port would be asked, where another server may answer.
+        var namesUrl = call.ValueOf(Options.Url) is not null || call.Terminal.Variable("PTSLDAP_URL") is not null;
+        if (!namesUrl && call.ValueOf(Options.Data) is not null && call.Data.ReadUrl() is null)
+        {
+            throw new UserException($"No server has started on {call.Data.Path} yet, or that folder may not be read.");
+        }
+
+        using var api = call.Connector.Connect(Authority.Anonymous);
+        var readiness = api.GetReadiness();
+        call.Terminal.WriteLine(readiness.Message);
+        call.ExitCode = readiness.IsReady ? 0 : 1;
     }
 }

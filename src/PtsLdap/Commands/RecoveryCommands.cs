@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Protection.Recovery;
 using PtsLdap.Storage;
@@ -11,19 +10,17 @@ namespace PtsLdap.Commands;
 /// <summary>The subcommands of <c>ptsldap recovery</c>, for a store that has gone back in time.</summary>
 internal static class RecoveryCommands
 {
-    private const int ExitNeedsAttention = 2;
-
-    public static Verb Build(Terminal terminal) =>
+    public static Verb Build() =>
         new("recovery", "See and replay what a restore or a failover has lost. For administrators.")
         {
-            BuildStatus(terminal),
-            BuildLost(terminal),
-            BuildReplay(terminal),
-            BuildAcknowledge(terminal),
-            BuildAcceptStore(terminal),
+            BuildStatus(),
+            BuildLost(),
+            BuildReplay(),
+            BuildAcknowledge(),
+            BuildAcceptStore(),
         };
 
-    private static Verb BuildStatus(Terminal terminal)
+    private static Verb BuildStatus()
     {
         var command = new Verb(
             "status",
@@ -32,44 +29,30 @@ internal static class RecoveryCommands
         {
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            var status = api.Get<RecoveryStatus>("recovery/status");
-            if (parsed.WantsJson())
-            {
-                terminal.WriteJson(status);
-            }
-            else
-            {
-                Print(status, terminal);
-            }
-
-            return status.NeedsAttention ? ExitNeedsAttention : 0;
+            var status = call.Api.Get<RecoveryStatus>("recovery/status");
+            call.Show(status, Print);
+            call.ExitCode = status.NeedsAttention ? CommandCall.NeedsAttention : 0;
         });
-        return command;
     }
 
-    private static Verb BuildLost(Terminal terminal)
+    private static Verb BuildLost()
     {
         var command = new Verb("lost", "List the rows that the journal has lost. JSON is one object a line.")
         {
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            foreach (var record in api.GetAll<JournalRecord>("recovery/lost"))
+            foreach (var row in call.Api.GetAll<JournalRecord>("recovery/lost"))
             {
-                terminal.WriteLine(
-                    parsed.WantsJson() ? record.ToJson() : $"{record.Seq}  {AuditCommand.Describe(record)}"
-                );
+                call.Terminal.WriteLine(call.WantsJson ? row.ToJson() : $"{row.Seq}  {AuditCommand.Describe(row)}");
             }
-
-            return 0;
         });
-        return command;
     }
 
-    private static Verb BuildReplay(Terminal terminal)
+    private static Verb BuildReplay()
     {
         var removals = new Option<bool>("--removals") { Description = "Only the changes that take rights away." };
         var dryRun = new Option<bool>("--dry-run") { Description = "Say what would be done, and change nothing." };
@@ -85,30 +68,26 @@ internal static class RecoveryCommands
             dryRun,
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
             var request = new ReplayRequest(
-                parsed.GetValue(removals),
-                parsed.GetValue(dryRun),
-                ParseRanges(parsed.GetValue(except))
+                call.ValueOf(removals),
+                call.ValueOf(dryRun),
+                ParseRanges(call.ValueOf(except))
             );
-            return Replay(terminal, api, request, parsed.WantsJson());
+            var steps = call.Api.SendAndWait<IReadOnlyList<ReplayStep>>(HttpMethod.Post, "recovery/replay", request);
+            call.Show(steps, (terminal, _) => Print(terminal, steps, request.DryRun));
+            call.ExitCode = steps.Any(step => step.Outcome == ReplayOutcome.Conflict) ? CommandCall.NeedsAttention : 0;
         });
-        return command;
     }
 
-    private static Verb BuildAcknowledge(Terminal terminal)
+    private static Verb BuildAcknowledge()
     {
         var command = new Verb("acknowledge", "Record that you have looked at the loss, and end the alert.");
-        command.SetApiAction(terminal, Authority.UserOrOperator, (_, api) =>
-        {
-            api.Send(HttpMethod.Post, "recovery/acknowledge");
-            return 0;
-        });
-        return command;
+        return command.CallsServer(call => call.Api.Send(HttpMethod.Post, "recovery/acknowledge"));
     }
 
-    private static Verb BuildAcceptStore(Terminal terminal)
+    private static Verb BuildAcceptStore()
     {
         var command = new Verb(
             "accept-store",
@@ -118,14 +97,13 @@ internal static class RecoveryCommands
             Options.Data,
             Options.Config,
         };
-        command.SetAction(parsed =>
+        return command.Runs(call =>
         {
-            var data = parsed.DataFolderOf(terminal);
-            var database = new Database(parsed.ReadSettings(terminal).Store, data.Path);
+            var data = call.Data;
+            var database = new Database(call.ReadSettings().Store, data.Path);
             using var folderLock = data.Claim();
-            terminal.WriteLine(new NodeRecovery(database, data.NodeFiles, TimeProvider.System).AcceptStore());
+            call.Terminal.WriteLine(new NodeRecovery(database, data.NodeFiles, TimeProvider.System).AcceptStore());
         });
-        return command;
     }
 
     private static List<SeqRange> ParseRanges(string? text)
@@ -149,15 +127,12 @@ internal static class RecoveryCommands
         return new SeqRange(first, last);
     }
 
-    private static void Print(RecoveryStatus status, Terminal terminal)
+    private static void Print(Terminal terminal, RecoveryStatus status)
     {
         terminal.WriteLine(
             status.NeedsAttention ? "The store has gone back in time." : "There is no loss of changes to acknowledge."
         );
-        foreach (var sentence in status.Summary)
-        {
-            terminal.WriteLine(sentence);
-        }
+        terminal.WriteLines(status.Summary);
 
         if (status.NeedsAttention)
         {
@@ -165,28 +140,15 @@ internal static class RecoveryCommands
         }
     }
 
-    private static int Replay(Terminal terminal, ApiClient api, ReplayRequest request, bool wantsJson)
+    private static void Print(Terminal terminal, IReadOnlyList<ReplayStep> steps, bool isDryRun)
     {
-        var steps = api.SendAndWait<IReadOnlyList<ReplayStep>>(HttpMethod.Post, "recovery/replay", request);
-        var conflicts = steps.Count(step => step.Outcome == ReplayOutcome.Conflict);
-        if (wantsJson)
+        foreach (var step in steps)
         {
-            terminal.WriteJson(steps);
-        }
-        else
-        {
-            foreach (var step in steps)
-            {
-                terminal.WriteLine($"{step.Seq}  {step.Change}: {Describe(step, request.DryRun)}");
-            }
-
-            var replayed = steps.Count(step => step.Outcome == ReplayOutcome.Replayed);
-            terminal.WriteLine(
-                $"{(request.DryRun ? "Would replay" : "Replayed")} {replayed} of {steps.Count} changes."
-            );
+            terminal.WriteLine($"{step.Seq}  {step.Change}: {Describe(step, isDryRun)}");
         }
 
-        return conflicts == 0 ? 0 : ExitNeedsAttention;
+        var replayed = steps.Count(step => step.Outcome == ReplayOutcome.Replayed);
+        terminal.WriteLine($"{(isDryRun ? "Would replay" : "Replayed")} {replayed} of {steps.Count} changes.");
     }
 
     private static string Describe(ReplayStep step, bool isDryRun) =>

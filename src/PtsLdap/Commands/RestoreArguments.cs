@@ -32,14 +32,14 @@ internal sealed class RestoreArguments
 
     public IEnumerable<Option> All => [_audit, _maxUserId, _maxGroupId, _keepTokens];
 
-    public RestoreOptions Read(ParseResult parsed, DataFolder data)
+    public RestoreOptions Read(CommandCall call)
     {
-        var options = new RestoreOptions(data.NodeFiles)
+        var options = new RestoreOptions(call.Data.NodeFiles)
         {
-            AuditFolder = parsed.GetValue(_audit),
-            MaxUserId = parsed.GetValue(_maxUserId),
-            MaxGroupId = parsed.GetValue(_maxGroupId),
-            KeepTokens = parsed.GetValue(_keepTokens),
+            AuditFolder = call.ValueOf(_audit),
+            MaxUserId = call.ValueOf(_maxUserId),
+            MaxGroupId = call.ValueOf(_maxGroupId),
+            KeepTokens = call.ValueOf(_keepTokens),
         };
         if (options.MaxUserId < 0 || options.MaxGroupId > 0)
         {

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
@@ -9,7 +8,7 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap restore</c>, which brings a deleted group back.</summary>
 internal static class RestoreCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var group = new Argument<string>("GROUP") { Description = "Its last name, or its id." };
         var newName = new Option<string>("--as")
@@ -27,27 +26,18 @@ internal static class RestoreCommand
             newName,
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            var request = new Restoration(parsed.GetRequiredValue(group), parsed.GetValue(newName));
-            return Restore(terminal, api, request, parsed.WantsJson());
+            var request = new Restoration(call.Required(group), call.ValueOf(newName));
+            var restored = call.Api.Send<NamedId>(HttpMethod.Post, "restorations", request);
+            call.Show(call.Api.Get<EntryInfo>($"entries/{new EntryId(restored.Id ?? 0)}"), Print);
         });
-        return command;
     }
 
-    private static int Restore(Terminal terminal, ApiClient api, Restoration request, bool wantsJson)
+    private static void Print(Terminal terminal, EntryInfo entry)
     {
-        var restored = api.Send<NamedId>(HttpMethod.Post, "restorations", request);
-        var id = new EntryId(restored.Id ?? 0);
-        var entry = api.Get<EntryInfo>($"entries/{id}");
-        if (wantsJson)
-        {
-            terminal.WriteJson(entry);
-            return 0;
-        }
-
+        var id = new EntryId(entry.Id);
         var ownership = entry.Owner.Name is null ? "as an orphan" : $"owned by {entry.Owner.Name}";
         terminal.WriteLine($"{entry.Name} is back with the id {id} and {entry.Membership} members, {ownership}.");
-        return 0;
     }
 }

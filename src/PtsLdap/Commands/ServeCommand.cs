@@ -10,7 +10,7 @@ internal static class ServeCommand
 {
     private static readonly TimeSpan MemoryReleaseDelay = TimeSpan.FromSeconds(1);
 
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var command = new Verb(
             "serve",
@@ -27,16 +27,15 @@ internal static class ServeCommand
                 HelpName = "FILE",
             },
         };
-        command.SetAction(parsed => ServeAsync(parsed, terminal));
-        return command;
+        return command.Runs(call => ServeAsync(call).GetAwaiter().GetResult());
     }
 
-    private static async Task ServeAsync(ParseResult parsed, Terminal terminal)
+    private static async Task ServeAsync(CommandCall call)
     {
         using var signals = new StopSignals();
-        var settings = parsed.ReadSettings(terminal);
+        var settings = call.ReadSettings();
         using var logs = ServerLog.Open(settings.Log);
-        await using var server = Server.Build(settings, parsed.DataFolderOf(terminal), TimeProvider.System, logs);
+        await using var server = Server.Build(settings, call.Data, TimeProvider.System, logs);
         using var stopOnSignal = signals.Token.Register(server.RequestStop);
 
         // AddSystemd is no use here. It looks for systemd in /proc, where a hardened unit sees no other process.

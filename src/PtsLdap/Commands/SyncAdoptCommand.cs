@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Sync.Requests;
 
@@ -8,7 +7,7 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap sync adopt</c>, which takes over the entries that an older tool has published.</summary>
 internal static class SyncAdoptCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var groups = new Argument<string[]>("GROUP")
         {
@@ -26,36 +25,19 @@ internal static class SyncAdoptCommand
             Options.Apply,
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-        {
-            var names = parsed.GetValue(groups) ?? [];
-            var namesGroups = names.Length > 0;
-            if (namesGroups == parsed.GetValue(all))
-            {
-                throw new UserException("Name the groups, or else give --all.");
-            }
-
-            return Run(terminal, api, new AdoptionRequest(names, parsed.GetValue(Options.Apply)), parsed.WantsJson());
-        });
-        return command;
+        return command.CallsServer(call => Run(call, call.ValueOf(groups) ?? [], call.ValueOf(all)));
     }
 
-    /// <summary>Returns the exit code.</summary>
-    private static int Run(Terminal terminal, ApiClient api, AdoptionRequest request, bool wantsJson)
+    private static void Run(CommandCall call, string[] names, bool wantsAll)
     {
-        var previews = terminal.WithProgress("Comparing", _ =>
-            api.SendAndWait<IReadOnlyList<AdoptionPreview>>(HttpMethod.Post, "sync/adopt", request)
-        );
-        if (wantsJson)
+        var namesGroups = names.Length > 0;
+        if (namesGroups == wantsAll)
         {
-            terminal.WriteJson(previews);
-        }
-        else
-        {
-            Print(terminal, previews, request.Apply);
+            throw new UserException("Name the groups, or else give --all.");
         }
 
-        return request.Apply ? SyncCommands.WarnIfNotWell(terminal, api) : 0;
+        var request = new AdoptionRequest(names, call.ValueOf(Options.Apply));
+        SyncCommands.PreviewOrApply<AdoptionPreview>(call, "sync/adopt", request, Print);
     }
 
     private static void Print(Terminal terminal, IReadOnlyList<AdoptionPreview> previews, bool isApplied)

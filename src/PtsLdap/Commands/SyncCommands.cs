@@ -10,82 +10,80 @@ namespace PtsLdap.Commands;
 /// <summary>The subcommands of <c>ptsldap sync</c>. <see cref="SyncOutput"/> prints their answers as text.</summary>
 internal static class SyncCommands
 {
-    /// <summary>This is not 1, because 1 says that the command itself failed.</summary>
-    private const int NeedsAttentionExitCode = 2;
     private const int RunsShownByStatus = 10;
     private const string DefaultProgress = "Reconciling";
 
     private static readonly TimeSpan ProgressInterval = TimeSpan.FromMilliseconds(300);
 
-    public static Verb Build(Terminal terminal) =>
+    public static Verb Build() =>
         new("sync", "Watch and steer the sync with the directory. For administrators.")
         {
-            BuildStatus(terminal),
-            SyncPlanCommands.BuildPlan(terminal),
-            SyncPlanCommands.BuildPassedOver(terminal),
-            BuildRun(terminal),
-            BuildApprove(terminal),
-            BuildResolve(terminal),
-            SyncFollowCommand.Build(terminal),
-            SyncAdoptCommand.Build(terminal),
+            BuildStatus(),
+            SyncPlanCommands.BuildPlan(),
+            SyncPlanCommands.BuildPassedOver(),
+            BuildRun(),
+            BuildApprove(),
+            BuildResolve(),
+            SyncFollowCommand.Build(),
+            SyncAdoptCommand.Build(),
+            BuildPlainCall("relink", "Link everyone again, after the directory was loaded from LDIF with new UUIDs."),
             BuildPlainCall(
-                terminal,
-                "relink",
-                "Link everyone again, after the directory was loaded from LDIF with new UUIDs."
-            ),
-            BuildPlainCall(
-                terminal,
                 "accept",
                 "Follow a directory server as it is, although it lacks changes that were followed before. "
                     + "People who were removed by those changes get their rights back."
             ),
         };
 
-    /// <summary>For a command whose work the next run finishes, which may have failed. Returns the exit code.</summary>
-    public static int WarnIfNotWell(Terminal terminal, ApiClient api)
+    /// <summary>Makes a call that shows its changes, and with --apply makes them.</summary>
+    public static void PreviewOrApply<TPreview>(
+        CommandCall call,
+        string path,
+        object request,
+        Action<Terminal, IReadOnlyList<TPreview>, bool> print
+    )
     {
-        if (!GetStatus(api).NeedsAttention)
-        {
-            return 0;
-        }
+        var isApplied = call.ValueOf(Options.Apply);
+        var previews = call.Terminal.WithProgress("Comparing", _ =>
+            call.Api.SendAndWait<IReadOnlyList<TPreview>>(HttpMethod.Post, path, request)
+        );
+        call.Show(previews, (terminal, _) => print(terminal, previews, isApplied));
 
-        terminal.WriteError("ptsldap: The sync needs attention. See: ptsldap sync status");
-        return NeedsAttentionExitCode;
+        // A run has finished the work, and it may have failed.
+        if (isApplied && GetStatus(call.Api).NeedsAttention)
+        {
+            call.Terminal.WriteError("ptsldap: The sync needs attention. See: ptsldap sync status");
+            call.ExitCode = CommandCall.NeedsAttention;
+        }
     }
 
-    private static Verb BuildStatus(Terminal terminal)
+    private static Verb BuildStatus()
     {
         var command = new Verb(
             "status",
-            "Show the lag, the last runs, and what needs a person. "
-                + $"Exits with {NeedsAttentionExitCode} if anything does."
+            "Show the lag, the last runs, and what needs a person. Exits with 2 if anything does."
         )
         {
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-            ShowStatus(terminal, GetStatus(api), RunsShownByStatus, parsed.WantsJson())
-        );
-        return command;
+        return command.CallsServer(call => ShowStatus(call, GetStatus(call.Api), RunsShownByStatus));
     }
 
-    private static Verb BuildRun(Terminal terminal)
+    private static Verb BuildRun()
     {
         var command = new Verb("run", "Compare everything now, mend what differs, and wait for that.") { Options.Json };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            var status = RunAndWait(terminal, api, "sync/run", body: null);
+            var status = RunAndWait(call, "sync/run", body: null);
             if (status.Directions.Count == 0)
             {
                 throw new UserException(SyncOutput.NoDirectoryMessage);
             }
 
-            return ShowLastFullRun(terminal, status, parsed.WantsJson());
+            ShowLastFullRun(call, status);
         });
-        return command;
     }
 
-    private static Verb BuildApprove(Terminal terminal)
+    private static Verb BuildApprove()
     {
         var plan = new Argument<string>("PLAN")
         {
@@ -93,16 +91,12 @@ internal static class SyncCommands
             Arity = ArgumentArity.ZeroOrOne,
         };
         var command = new Verb("approve", "Carry out the removals that are held.") { plan, Options.Json };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-        {
-            var body = new Approval(parsed.GetValue(plan));
-            var status = RunAndWait(terminal, api, "sync/approve", body);
-            return ShowLastFullRun(terminal, status, parsed.WantsJson());
-        });
-        return command;
+        return command.CallsServer(call =>
+            ShowLastFullRun(call, RunAndWait(call, "sync/approve", new Approval(call.ValueOf(plan))))
+        );
     }
 
-    private static Verb BuildResolve(Terminal terminal)
+    private static Verb BuildResolve()
     {
         var verdict = new Argument<Verdict>("VERDICT")
         {
@@ -116,67 +110,40 @@ internal static class SyncCommands
             Arity = ArgumentArity.OneOrMore,
         };
         var command = new Verb("resolve", "Settle a conflict over a followed name.") { verdict, names, Options.Json };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            var ids = RequireIds(api, parsed.GetRequiredValue(names));
-            var body = new Resolution(parsed.GetValue(verdict), ids);
-            var status = RunAndWait(terminal, api, "sync/resolve", body);
-            return ShowLastFullRun(terminal, status, parsed.WantsJson());
+            var ids = call.Api.RequireIds(call.Required(names), kind: "user or group");
+            ShowLastFullRun(call, RunAndWait(call, "sync/resolve", new Resolution(call.ValueOf(verdict), ids)));
         });
-        return command;
     }
 
     /// <summary>
     /// Builds a command that takes no arguments, calls the route of its own name, and waits for a run.
     /// </summary>
-    private static Verb BuildPlainCall(Terminal terminal, string name, string description)
+    private static Verb BuildPlainCall(string name, string description)
     {
         var command = new Verb(name, description) { Options.Json };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-        {
-            var status = RunAndWait(terminal, api, $"sync/{name}", body: null);
-            return ShowLastFullRun(terminal, status, parsed.WantsJson());
-        });
-        return command;
-    }
-
-    private static List<int> RequireIds(ApiClient api, string[] names)
-    {
-        var ids = new List<int>();
-        foreach (var (entry, name) in api.FindByName(names).Zip(names))
-        {
-            if (entry.Id is not { } id)
-            {
-                throw new UserException($"No user or group is named {name}.");
-            }
-
-            ids.Add(id);
-        }
-
-        return ids;
+        return command.CallsServer(call => ShowLastFullRun(call, RunAndWait(call, $"sync/{name}", body: null)));
     }
 
     private static SyncStatus GetStatus(ApiClient api) => api.Get<SyncStatus>("sync/status");
 
     /// <summary>Makes a call that starts a full run, and shows the progress of that run until it ends.</summary>
-    private static SyncStatus RunAndWait(Terminal terminal, ApiClient api, string path, object? body)
+    private static SyncStatus RunAndWait(CommandCall call, string path, object? body)
     {
+        var terminal = call.Terminal;
+        var api = call.Api;
         return terminal.WithProgress(DefaultProgress, reportProgress =>
         {
-            var call = Task.Run(Send);
-            while (terminal.IsErrorInteractive() && !EndsWithin(call, ProgressInterval))
+            var running = Task.Run(() => api.SendAndWait<SyncStatus>(HttpMethod.Post, path, body));
+            while (terminal.IsErrorInteractive() && Task.WaitAny([running], ProgressInterval) < 0)
             {
                 reportProgress(DescribeProgress(GetStatus(api)));
             }
 
-            return call.GetAwaiter().GetResult();
+            return running.GetAwaiter().GetResult();
         });
-
-        SyncStatus Send() => api.SendAndWait<SyncStatus>(HttpMethod.Post, path, body);
     }
-
-    /// <summary>Unlike <see cref="Task.Wait(TimeSpan)"/>, this does not throw if the task has failed.</summary>
-    private static bool EndsWithin(Task task, TimeSpan time) => Task.WaitAny([task], time) >= 0;
 
     private static string DescribeProgress(SyncStatus status)
     {
@@ -191,11 +158,8 @@ internal static class SyncCommands
         return DefaultProgress;
     }
 
-    private static int ShowLastFullRun(Terminal terminal, SyncStatus status, bool wantsJson)
-    {
-        var directions = status.Directions.Select(WithLastFullRunOnly).ToList();
-        return ShowStatus(terminal, new SyncStatus(directions), maxRuns: 1, wantsJson);
-    }
+    private static void ShowLastFullRun(CommandCall call, SyncStatus status) =>
+        ShowStatus(call, new SyncStatus([.. status.Directions.Select(WithLastFullRunOnly)]), maxRuns: 1);
 
     private static DirectionStatus WithLastFullRunOnly(DirectionStatus direction)
     {
@@ -203,18 +167,9 @@ internal static class SyncCommands
         return direction with { Runs = [.. fullRunsNewestFirst.Take(1)] };
     }
 
-    /// <summary>Returns the exit code.</summary>
-    private static int ShowStatus(Terminal terminal, SyncStatus status, int maxRuns, bool wantsJson)
+    private static void ShowStatus(CommandCall call, SyncStatus status, int maxRuns)
     {
-        if (wantsJson)
-        {
-            terminal.WriteJson(status);
-        }
-        else
-        {
-            SyncOutput.PrintStatus(terminal, status, maxRuns);
-        }
-
-        return status.NeedsAttention ? NeedsAttentionExitCode : 0;
+        call.Show(status, (terminal, _) => SyncOutput.PrintStatus(terminal, status, maxRuns));
+        call.ExitCode = status.NeedsAttention ? CommandCall.NeedsAttention : 0;
     }
 }

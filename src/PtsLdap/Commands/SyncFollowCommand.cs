@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Client;
 using PtsLdap.Platform;
 using PtsLdap.Sync.Requests;
 
@@ -8,7 +7,7 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap sync follow</c>, which lets existing groups follow the directory.</summary>
 internal static class SyncFollowCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var group = new Argument<string>("GROUP") { Description = "The AFS group.", Arity = ArgumentArity.ZeroOrOne };
         var source = new Argument<string>("SOURCE")
@@ -41,18 +40,12 @@ internal static class SyncFollowCommand
             Options.Apply,
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            var pairs = PairsOf(
-                parsed.GetValue(group),
-                parsed.GetValue(source),
-                parsed.GetValue(filter),
-                parsed.GetValue(file)
-            );
-            var request = new GroupLinkRequest(pairs, parsed.GetValue(keepName), parsed.GetValue(Options.Apply));
-            return Run(terminal, api, request, parsed.WantsJson());
+            var pairs = PairsOf(call.ValueOf(group), call.ValueOf(source), call.ValueOf(filter), call.ValueOf(file));
+            var request = new GroupLinkRequest(pairs, call.ValueOf(keepName), call.ValueOf(Options.Apply));
+            SyncCommands.PreviewOrApply<GroupLinkPreview>(call, "sync/follow", request, Print);
         });
-        return command;
     }
 
     private static List<GroupPair> PairsOf(string? group, string? source, string? filter, string? file)
@@ -71,24 +64,6 @@ internal static class SyncFollowCommand
         throw new UserException("Give a GROUP and a SOURCE, or a GROUP and --filter, or else --file.");
     }
 
-    /// <summary>Returns the exit code.</summary>
-    private static int Run(Terminal terminal, ApiClient api, GroupLinkRequest request, bool wantsJson)
-    {
-        var previews = terminal.WithProgress("Comparing", _ =>
-            api.SendAndWait<IReadOnlyList<GroupLinkPreview>>(HttpMethod.Post, "sync/follow", request)
-        );
-        if (wantsJson)
-        {
-            terminal.WriteJson(previews);
-        }
-        else
-        {
-            Print(terminal, previews, request.Apply);
-        }
-
-        return request.Apply ? SyncCommands.WarnIfNotWell(terminal, api) : 0;
-    }
-
     private static void Print(Terminal terminal, IReadOnlyList<GroupLinkPreview> previews, bool isApplied)
     {
         foreach (var preview in previews)
@@ -100,10 +75,7 @@ internal static class SyncFollowCommand
             );
             var joining = preview.Joining.Select(name => $"  + {name}");
             var leaving = preview.Leaving.Select(name => $"  - {name}");
-            foreach (var line in joining.Concat(leaving).Concat(preview.Notes.Select(note => $"  Note: {note}")))
-            {
-                terminal.WriteLine(line);
-            }
+            terminal.WriteLines(joining.Concat(leaving).Concat(preview.Notes.Select(note => $"  Note: {note}")));
         }
 
         terminal.WriteLine(isApplied ? "Done." : SyncOutput.PreviewMessage);

@@ -14,19 +14,15 @@ internal static class SyncOutput
 
     private const int HeldLinesShownByStatus = 10;
 
-    public static void PrintPlan(Terminal terminal, PlanReport plan, bool isLdif)
+    public static void PrintPlans(Terminal terminal, IReadOnlyList<PlanReport> plans, bool isLdif)
     {
         var commentMark = isLdif ? "# " : "";
-        terminal.WriteLine($"{commentMark}{plan.Direction}: {plan.Counts}");
-        foreach (var line in plan.Lines)
+        foreach (var plan in plans)
         {
-            terminal.WriteLine(line);
-        }
-
-        var needingAttention = DescribeWhatNeedsAttention(plan.Problems, plan.Held, maxHeldLines: int.MaxValue);
-        foreach (var line in needingAttention.Concat(NotesOf(plan.Notes)))
-        {
-            terminal.WriteLine(commentMark + line);
+            var needingAttention = DescribeWhatNeedsAttention(plan.Problems, plan.Held, maxHeldLines: int.MaxValue);
+            terminal.WriteLine($"{commentMark}{plan.Direction}: {plan.Counts}");
+            terminal.WriteLines(plan.Lines);
+            terminal.WriteLines(needingAttention.Concat(NotesOf(plan.Notes)).Select(line => commentMark + line));
         }
     }
 
@@ -78,15 +74,9 @@ internal static class SyncOutput
             terminal.WriteTable(["STARTED", "RUN", "SECONDS", "RESULT"], direction.Runs.Take(maxRuns).Select(RowOf));
         }
 
-        foreach (var line in DescribeWhatNeedsAttention(direction.Problems, direction.Held, HeldLinesShownByStatus))
-        {
-            terminal.WriteLine(line);
-        }
+        terminal.WriteLines(DescribeWhatNeedsAttention(direction.Problems, direction.Held, HeldLinesShownByStatus));
 
-        foreach (var line in NotesOf(direction.Notes))
-        {
-            terminal.WriteLine(line);
-        }
+        terminal.WriteLines(NotesOf(direction.Notes));
 
         var unlisted = direction.ProblemCount.Values.Sum() - direction.Problems.Count;
         if (unlisted > 0)
@@ -95,9 +85,7 @@ internal static class SyncOutput
         }
     }
 
-    /// <param name="notes">Null in the answer of a server that is older than this program.</param>
-    private static IEnumerable<string> NotesOf(IReadOnlyList<string>? notes) =>
-        (notes ?? []).Select(note => $"Note: {note}");
+    private static IEnumerable<string> NotesOf(IReadOnlyList<string> notes) => notes.Select(note => $"Note: {note}");
 
     private static string Summarize(DirectionStatus direction)
     {

@@ -17,7 +17,7 @@ internal static class SyncPlanCommands
     private const string WithoutServer =
         "With --config, or if no server runs, it reads the store and the directory itself.";
 
-    public static Verb BuildPlan(Terminal terminal)
+    public static Verb BuildPlan()
     {
         var ldif = new Option<bool>("--ldif")
         {
@@ -25,77 +25,55 @@ internal static class SyncPlanCommands
         };
         var command = NewCommand("plan", $"Show what a run would do. Changes nothing. {WithoutServer}");
         command.Add(ldif);
-        command.SetAction(parsed => ShowPlans(parsed, terminal, parsed.GetValue(ldif)));
-        return command;
+        return command.Runs(call => ShowPlans(call, call.ValueOf(ldif)));
     }
 
-    public static Verb BuildPassedOver(Terminal terminal)
+    public static Verb BuildPassedOver()
     {
         var command = NewCommand(
             "passed-over",
             $"List what the sync does not use of the directory, and why. {WithoutServer}"
         );
-        command.SetAction(parsed => ShowPassedOver(parsed, terminal));
-        return command;
+        return command.Runs(ShowPassedOver);
     }
 
     private static Verb NewCommand(string name, string description) =>
         new(name, description) { Options.Json, Options.Url, Options.Data, Options.Config };
 
-    private static void ShowPlans(ParseResult parsed, Terminal terminal, bool wantsLdif)
-    {
-        var plans = GetPlans(parsed, terminal, wantsLdif);
-        if (parsed.WantsJson())
-        {
-            terminal.WriteJson(plans);
-            return;
-        }
+    private static void ShowPlans(CommandCall call, bool wantsLdif) =>
+        call.Show(GetPlans(call, wantsLdif), (terminal, plans) =>
+            SyncOutput.PrintPlans(terminal, RequireAny(plans), wantsLdif)
+        );
 
-        foreach (var plan in RequireAny(plans))
-        {
-            SyncOutput.PrintPlan(terminal, plan, wantsLdif);
-        }
-    }
-
-    private static void ShowPassedOver(ParseResult parsed, Terminal terminal)
+    private static void ShowPassedOver(CommandCall call)
     {
-        // An older server sends no list. Both directions may pass over the same referral.
-        var plans = RequireAny(GetPlans(parsed, terminal, wantsLdif: false));
-        var passedOver = plans
-            .SelectMany(plan => plan.PassedOver ?? [])
-            .DistinctBy(one => (one.Name, one.Reason))
-            .ToList();
-        if (parsed.WantsJson())
-        {
-            terminal.WriteJson(passedOver);
-        }
-        else
-        {
-            SyncOutput.PrintPassedOver(terminal, passedOver);
-        }
+        // Both directions may pass over the same referral.
+        var plans = RequireAny(GetPlans(call, wantsLdif: false));
+        var passedOver = plans.SelectMany(plan => plan.PassedOver).DistinctBy(one => (one.Name, one.Reason));
+        call.Show(passedOver.ToList(), SyncOutput.PrintPassedOver);
     }
 
     private static IReadOnlyList<PlanReport> RequireAny(IReadOnlyList<PlanReport> plans) =>
         plans.Count > 0 ? plans : throw new UserException(SyncOutput.NoDirectoryMessage);
 
-    private static IReadOnlyList<PlanReport> GetPlans(ParseResult parsed, Terminal terminal, bool wantsLdif)
+    private static IReadOnlyList<PlanReport> GetPlans(CommandCall call, bool wantsLdif)
     {
-        if (parsed.GetValue(Options.Config) is not null)
+        if (call.ValueOf(Options.Config) is not null)
         {
-            return PlanHere(parsed, terminal, parsed.ReadSettings(terminal), wantsLdif);
+            return PlanHere(call, call.ReadSettings(), wantsLdif);
         }
 
         try
         {
-            using var api = parsed.ConnectorOf(terminal).Connect(Authority.UserOrOperator);
+            var api = call.Api;
             var path = $"sync/plan?ldif={wantsLdif}";
-            return terminal.WithProgress("Comparing", _ =>
+            return call.Terminal.WithProgress("Comparing", _ =>
                 api.SendAndWait<IReadOnlyList<PlanReport>>(HttpMethod.Get, path)
             );
         }
-        catch (NoServerException unreachable) when (parsed.GetValue(Options.Url) is null)
+        catch (NoServerException unreachable) when (call.ValueOf(Options.Url) is null)
         {
-            var settings = parsed.ReadSettings(terminal);
+            var settings = call.ReadSettings();
             if (settings.Directory is null)
             {
                 throw new UserException(
@@ -103,31 +81,26 @@ internal static class SyncPlanCommands
                 );
             }
 
-            return PlanHere(parsed, terminal, settings, wantsLdif);
+            return PlanHere(call, settings, wantsLdif);
         }
     }
 
-    private static IReadOnlyList<PlanReport> PlanHere(
-        ParseResult parsed,
-        Terminal terminal,
-        ServerSettings settings,
-        bool wantsLdif
-    )
+    private static IReadOnlyList<PlanReport> PlanHere(CommandCall call, ServerSettings settings, bool wantsLdif)
     {
         if (settings.Directory is not { } directory)
         {
             return [];
         }
 
-        var data = parsed.DataFolderOf(terminal).Path;
+        var data = call.Data.Path;
         var database = new Database(settings.Store, data);
         var place = database.IsShared ? $"in {database.Provider}" : $"in {data}";
-        terminal.WriteError(
+        call.Terminal.WriteError(
             database.Exists
                 ? $"ptsldap: Planned without a server, from the store {place}."
                 : $"ptsldap: There is no store {place} yet, so this is the plan for a new cell."
         );
-        return terminal.WithProgress("Comparing", _ =>
+        return call.Terminal.WithProgress("Comparing", _ =>
             OfflinePlan.Make(database, settings.ToPolicy(), directory, wantsLdif, CancellationToken.None)
         );
     }

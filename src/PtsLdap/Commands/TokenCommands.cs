@@ -12,16 +12,16 @@ internal static class TokenCommands
 {
     private static readonly string[] Headings = ["ID", "USER", "KIND", "ISSUED", "EXPIRES", "ISSUER"];
 
-    public static Verb Build(Terminal terminal) =>
+    public static Verb Build() =>
         new("token", "Issue, list and revoke the tokens with which users sign in.")
         {
-            BuildCreate(terminal),
-            BuildList(terminal),
-            BuildRevoke(terminal),
-            BuildReview(terminal),
+            BuildCreate(),
+            BuildList(),
+            BuildRevoke(),
+            BuildReview(),
         };
 
-    private static Verb BuildCreate(Terminal terminal)
+    private static Verb BuildCreate()
     {
         var name = new Argument<string>("NAME") { Description = "The user." };
         var lifetime = new Option<string>("--lifetime")
@@ -48,48 +48,41 @@ internal static class TokenCommands
             groups,
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            var lifetimeSeconds = ParseLifetimeSeconds(parsed.GetValue(lifetime));
-            var userId = RequireUserId(api, parsed.GetRequiredValue(name));
-            var request = new NewToken(userId, lifetimeSeconds, parsed.GetValue(link))
+            var api = call.Api;
+            var lifetimeSeconds = ParseLifetimeSeconds(call.ValueOf(lifetime));
+            var request = new NewToken(RequireUserId(api, call.Required(name)), lifetimeSeconds, call.ValueOf(link))
             {
-                ReadOnly = parsed.GetValue(readOnly),
-                Groups = parsed.GetResult(groups) is null
-                    ? null
-                    : RequireGroupIds(api, parsed.GetRequiredValue(groups)),
+                ReadOnly = call.ValueOf(readOnly),
+                Groups = call.ValueOf(groups) is [_, ..] names ? api.RequireIds(names, kind: "group") : null,
             };
-            return Create(terminal, api, request, parsed.WantsJson());
+            var issued = api.Send<IssuedToken>(HttpMethod.Post, "tokens", request);
+            var text = request.Link ? $"{api.Server}signin/link?code={issued.Token}" : issued.Token;
+            call.Show(issued, (terminal, _) => terminal.WriteLine(text));
         });
-        return command;
     }
 
-    private static Verb BuildList(Terminal terminal)
+    private static Verb BuildList()
     {
         var command = new Verb("list", "List your live tokens. Administrators and auditors see everyone's tokens.")
         {
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-            Print(terminal, ReadAll(api), parsed.WantsJson())
-        );
-        return command;
+        return command.CallsServer(call => call.Show(call.Api.GetAll<TokenInfo>("tokens").ToList(), Print));
     }
 
-    private static Verb BuildRevoke(Terminal terminal)
+    private static Verb BuildRevoke()
     {
         var id = new Argument<string>("ID")
         {
             Description = "The token's id, as 'token list' shows it, or the token itself.",
         };
         var command = new Verb("revoke", "End a token now.") { id };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
-            Revoke(api, parsed.GetRequiredValue(id).Trim())
-        );
-        return command;
+        return command.CallsServer(call => Revoke(call.Api, call.Required(id).Trim()));
     }
 
-    private static Verb BuildReview(Terminal terminal)
+    private static Verb BuildReview()
     {
         var revoke = new Option<bool>("--revoke")
         {
@@ -100,14 +93,13 @@ internal static class TokenCommands
             revoke,
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            var tokens = parsed.GetValue(revoke)
-                ? api.Send<IReadOnlyList<TokenInfo>>(HttpMethod.Post, "tokens/revoke-review")
-                : api.Send<IReadOnlyList<TokenInfo>>(HttpMethod.Get, "tokens/review");
-            return Print(terminal, [.. tokens], parsed.WantsJson());
+            var tokens = call.ValueOf(revoke)
+                ? call.Api.Send<IReadOnlyList<TokenInfo>>(HttpMethod.Post, "tokens/revoke-review")
+                : call.Api.Get<IReadOnlyList<TokenInfo>>("tokens/review");
+            call.Show(tokens.ToList(), Print);
         });
-        return command;
     }
 
     private static long? ParseLifetimeSeconds(string? text)
@@ -131,40 +123,9 @@ internal static class TokenCommands
         return id;
     }
 
-    private static List<int> RequireGroupIds(ApiClient api, string[] names) =>
-        [
-            .. api.FindByName(names)
-                .Zip(names, (group, name) => group.Id ?? throw new UserException($"No group is named {name}.")),
-        ];
-
-    private static int Create(Terminal terminal, ApiClient api, NewToken request, bool wantsJson)
+    private static void Print(Terminal terminal, List<TokenInfo> tokens)
     {
-        var issued = api.Send<IssuedToken>(HttpMethod.Post, "tokens", request);
-        if (wantsJson)
-        {
-            terminal.WriteJson(issued);
-        }
-        else if (request.Link)
-        {
-            terminal.WriteLine($"{api.Server}signin/link?code={issued.Token}");
-        }
-        else
-        {
-            terminal.WriteLine(issued.Token);
-        }
-
-        return 0;
-    }
-
-    private static List<TokenInfo> ReadAll(ApiClient api) => [.. api.GetAll<TokenInfo>("tokens")];
-
-    private static int Print(Terminal terminal, List<TokenInfo> tokens, bool wantsJson)
-    {
-        if (wantsJson)
-        {
-            terminal.WriteJson(tokens);
-        }
-        else if (tokens.TrueForAll(token => token.DescribeLimits().Length == 0))
+        if (tokens.TrueForAll(token => token.DescribeLimits().Length == 0))
         {
             terminal.WriteTable(Headings, tokens.Select(RowOf));
         }
@@ -173,8 +134,6 @@ internal static class TokenCommands
             var rows = tokens.Select(token => RowOf(token).Append(token.DescribeLimits()).ToArray());
             terminal.WriteTable([.. Headings, "LIMITS"], rows);
         }
-
-        return 0;
     }
 
     private static string[] RowOf(TokenInfo token) =>
@@ -187,11 +146,10 @@ internal static class TokenCommands
             token.Issuer?.NameOrId() ?? "-",
         ];
 
-    private static int Revoke(ApiClient api, string idOrToken)
+    private static void Revoke(ApiClient api, string idOrToken)
     {
         var isId = idOrToken.Length > 0 && idOrToken.All(char.IsAsciiHexDigitLower);
         var id = isId ? idOrToken : TokenStore.IdOf(idOrToken);
         api.Send(HttpMethod.Delete, $"tokens/{id}");
-        return 0;
     }
 }

@@ -8,7 +8,7 @@ namespace PtsLdap.Commands;
 /// <summary><c>ptsldap why</c>, which explains why a user holds a group, or does not.</summary>
 internal static class WhyCommand
 {
-    public static Verb Build(Terminal terminal)
+    public static Verb Build()
     {
         var user = new Argument<string>("USER") { Description = "A user's name or id." };
         var group = new Argument<string>("GROUP") { Description = "A group's name or id." };
@@ -21,25 +21,11 @@ internal static class WhyCommand
             group,
             Options.Json,
         };
-        command.SetApiAction(terminal, Authority.UserOrOperator, (parsed, api) =>
+        return command.CallsServer(call =>
         {
-            var query = ApiClient.Query(
-                ("user", parsed.GetRequiredValue(user)),
-                ("group", parsed.GetRequiredValue(group))
-            );
-            var explanation = api.Get<Explanation>($"why?{query}");
-            if (parsed.WantsJson())
-            {
-                terminal.WriteJson(explanation);
-            }
-            else
-            {
-                Print(terminal, explanation);
-            }
-
-            return 0;
+            var query = ApiClient.Query(("user", call.Required(user)), ("group", call.Required(group)));
+            call.Show(call.Api.Get<Explanation>($"why?{query}"), Print);
         });
-        return command;
     }
 
     private static void Print(Terminal terminal, Explanation explanation)

@@ -88,6 +88,14 @@ internal sealed class Terminal(
 
     public void WriteLine(string line = "") => WriteRaw(Printable(line));
 
+    public void WriteLines(IEnumerable<string> lines)
+    {
+        foreach (var line in lines)
+        {
+            WriteLine(line);
+        }
+    }
+
     public void WriteJson<T>(T value)
     {
         var type = ApiJson.Default.GetTypeInfo(typeof(T)) ?? OutputJson.Default.Options.GetTypeInfo(typeof(T));
