@@ -159,7 +159,7 @@ public sealed partial class CellStore : IDisposable
     {
         if (!CanReadAtOnce && !IsAway)
         {
-            await RefreshAsync().ConfigureAwait(false);
+            await RefreshAsync();
         }
 
         return _watcher.IsTooOld ? TooOld : null;
@@ -176,7 +176,7 @@ public sealed partial class CellStore : IDisposable
     public async Task<Refusal> RefuseAsync(string command, Refusal refusal, Origin origin)
     {
         var auditEvent = ChangeFormat.Refused(command, refusal, null);
-        var writeFailure = await NoteRefusalAsync(auditEvent, origin).ConfigureAwait(false);
+        var writeFailure = await NoteRefusalAsync(auditEvent, origin);
         return writeFailure ?? refusal;
     }
 
@@ -212,7 +212,7 @@ public sealed partial class CellStore : IDisposable
     internal async Task WriteAsync(Action<Batch> write, bool needsLease)
     {
         var origin = needsLease ? Origin.Sync : null;
-        var refusal = await AddToBatchAsync(origin, write).ConfigureAwait(false);
+        var refusal = await AddToBatchAsync(origin, write);
         if (refusal is not null)
         {
             throw new StoreException(Fault ?? refusal.Reason);
@@ -305,7 +305,7 @@ public sealed partial class CellStore : IDisposable
     /// <returns>Null once what was added is durable.</returns>
     private async Task<Refusal?> AddToBatchAsync(Origin? origin, Action<Batch> add)
     {
-        var added = await DecideAndWriteAsync(origin, Add).ConfigureAwait(false);
+        var added = await DecideAndWriteAsync(origin, Add);
         return added.Refusal;
 
         Answer<bool> Add(Batch batch)

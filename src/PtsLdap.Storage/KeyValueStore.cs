@@ -29,9 +29,7 @@ public sealed class KeyValueStore
     {
         foreach (var chunk in values.Chunk(ChunkSize))
         {
-            await _store
-                .WriteAsync(batch => batch.WriteRows(rows => Replace(rows, chunk)), needsLease)
-                .ConfigureAwait(false);
+            await _store.WriteAsync(batch => batch.WriteRows(rows => Replace(rows, chunk)), needsLease);
         }
     }
 

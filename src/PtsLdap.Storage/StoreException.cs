@@ -5,7 +5,7 @@ using Microsoft.EntityFrameworkCore;
 namespace PtsLdap.Storage;
 
 /// <summary>The database cannot be used. The message is fit for an operator, and holds no secret.</summary>
-public sealed class StoreException(string message, Exception? cause = null) : Exception(message, cause)
+public sealed class StoreException(string message, Exception? cause = null) : ExplainedException(message, cause)
 {
     private static readonly string[] Drivers =
     [

@@ -1,5 +1,4 @@
 using System.Diagnostics.Metrics;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Flushing;
 
 namespace PtsLdap.Web;

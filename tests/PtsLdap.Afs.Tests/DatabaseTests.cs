@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.Text;
 using PtsLdap.Afs.Databases;
-using PtsLdap.Storage;
 using static PtsLdap.Afs.Databases.Prdb;
 
 namespace PtsLdap.Afs.Tests;
@@ -80,7 +79,10 @@ public sealed class DatabaseTests
     public void Text_reads_the_same_however_it_was_saved(string encodingName, string title, string lineEnd)
     {
         var encoding = Encoding.GetEncoding(encodingName);
-        var text = TextFile.Decode([.. encoding.Preamble, .. encoding.GetBytes(title + Dump.Replace("\n", lineEnd))]);
+        var text = TextFile.DecodeNames([
+            .. encoding.Preamble,
+            .. encoding.GetBytes(title + Dump.Replace("\n", lineEnd)),
+        ]);
         Assert.True(PtUtilText.Begins(text));
         Assert.Equal(PtUtilText.Read(Dump).Cell.Dump(), PtUtilText.Read(text).Cell.Dump());
         Assert.Equal([new EntryId(10)], PtUtilText.Read(text).Cell.MembersOf(new EntryId(-206)));
@@ -120,7 +122,7 @@ public sealed class DatabaseTests
             {
                 var cell =
                     round % 2 == 0
-                        ? PtUtilText.Read(TextFile.Decode(random.Mutate(text.ToArray()))).Cell
+                        ? PtUtilText.Read(TextFile.DecodeNames(random.Mutate(text.ToArray()))).Cell
                         : PrdbReader
                             .Read(
                                 random.Mutate(prdb, () =>

@@ -30,7 +30,7 @@ public sealed class Comparison(
     {
         using var live = new LivePtServer(server, directory, time);
         var cell = loadCell();
-        var listed = await live.ListEntriesAsync().ConfigureAwait(false);
+        var listed = await live.ListEntriesAsync();
         var subjects = listed.Union(cell.Entries.Select(entry => entry.Ref)).ToList();
         List<Caller> callers = [Caller.Superuser, Caller.Anonymous, .. PlainUsersIn(cell).Take(1)];
 
@@ -43,27 +43,25 @@ public sealed class Comparison(
                 .SelectMany(caller => some.SelectMany(subject => Question.About(subject, caller)))
                 .Where(IsComparable)
                 .ToList();
-            differences.AddRange(await FindDifferencesAsync(questions, live, cell).ConfigureAwait(false));
+            differences.AddRange(await FindDifferencesAsync(questions, live, cell));
             questionCount += questions.Count;
         }
 
         // A difference counts only if it is still there while ptserver stands still.
-        var label = await live.ReadLabelAsync().ConfigureAwait(false);
+        var label = await live.ReadLabelAsync();
         var isSteady = false;
         for (var round = 0; round < MaxRechecks && differences.Count > 0 && !isSteady; round++)
         {
             report($"Asking again about {differences.Count} answers");
-            await Task.Delay(PauseBeforeRecheck, time).ConfigureAwait(false);
+            await Task.Delay(PauseBeforeRecheck, time);
             cell = loadCell();
-            differences = await FindDifferencesAsync(differences.Select(difference => difference.Question), live, cell)
-                .ConfigureAwait(false);
-            var labelAfter = await live.ReadLabelAsync().ConfigureAwait(false);
+            differences = await FindDifferencesAsync(differences.Select(difference => difference.Question), live, cell);
+            var labelAfter = await live.ReadLabelAsync();
             isSteady = labelAfter == label;
             label = labelAfter;
         }
 
-        var options =
-            knownOptions.Count > 0 ? knownOptions : await InferOptionsAsync(differences, cell).ConfigureAwait(false);
+        var options = knownOptions.Count > 0 ? knownOptions : await InferOptionsAsync(differences, cell);
         return new ComparisonReport(
             $"{server}",
             $"{label}",
@@ -120,8 +118,8 @@ public sealed class Comparison(
         var differences = new List<Difference>();
         foreach (var question in questions)
         {
-            var theirs = await question.AskAsync(live.AskAs(question.Caller), policy).ConfigureAwait(false);
-            var ours = await AskStoreAsync(question, cell, policy).ConfigureAwait(false);
+            var theirs = await question.AskAsync(live.AskAs(question.Caller), policy);
+            var ours = await AskStoreAsync(question, cell, policy);
             if (!theirs.SetEquals(ours))
             {
                 differences.Add(new Difference(question, theirs, ours));
@@ -159,7 +157,7 @@ public sealed class Comparison(
             var mostExplained = 0;
             foreach (var (sentence, rules) in candidates)
             {
-                var explained = await CountExplainedAsync(sample, cell, rules).ConfigureAwait(false);
+                var explained = await CountExplainedAsync(sample, cell, rules);
                 if (explained > mostExplained)
                 {
                     bestAdvice = sentence;
@@ -182,7 +180,7 @@ public sealed class Comparison(
         var explained = 0;
         foreach (var difference in differences)
         {
-            var ours = await AskStoreAsync(difference.Question, cell, rules).ConfigureAwait(false);
+            var ours = await AskStoreAsync(difference.Question, cell, rules);
             if (ours.SetEquals(difference.Theirs))
             {
                 explained++;

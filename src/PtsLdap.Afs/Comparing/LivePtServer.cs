@@ -20,7 +20,7 @@ internal sealed class LivePtServer(IPEndPoint server, ServerDirectory directory,
     public async Task<UbikLabel> ReadLabelAsync()
     {
         using var client = new RxClient(server, VoteDebugService.ServiceId, ticket: null, time);
-        var words = Require(await CallAsync(client, [VoteDebugService.Debug]).ConfigureAwait(false), "give its label");
+        var words = Require(await CallAsync(client, [VoteDebugService.Debug]), "give its label");
         return new UbikLabel(words[VoteDebugService.LocalEpochWord], words[VoteDebugService.LocalCounterWord]);
     }
 
@@ -30,8 +30,7 @@ internal sealed class LivePtServer(IPEndPoint server, ServerDirectory directory,
         var next = 0;
         while (next != Protocol.NoMoreEntries)
         {
-            var page = await AskAs(Caller.Superuser)([(int)Opcode.ListEntries, UsersAndGroups, next])
-                .ConfigureAwait(false);
+            var page = await AskAs(Caller.Superuser)([(int)Opcode.ListEntries, UsersAndGroups, next]);
             var words = Require(page, "list its entries");
             foreach (var entry in words[1..^1].Chunk(Protocol.WordsInEntry))
             {
@@ -89,7 +88,7 @@ internal sealed class LivePtServer(IPEndPoint server, ServerDirectory directory,
     {
         try
         {
-            var answer = await client.CallAsync(request, CancellationToken.None).ConfigureAwait(false);
+            var answer = await client.CallAsync(request, CancellationToken.None);
             return answer.RefusesConnection
                 ? throw new AfsException(
                     $"The ptserver at {server} refuses the newest key in {directory.Folder}, "

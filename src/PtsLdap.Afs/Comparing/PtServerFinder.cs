@@ -15,7 +15,7 @@ public static class PtServerFinder
     public static async Task<IReadOnlyList<IPEndPoint>> FindAsync(ServerDirectory directory, TimeProvider time)
     {
         var hosts = CellServDb.ReadProtectionServers(directory);
-        var runsPtServer = await Task.WhenAll(hosts.Select(host => AnswersAtAsync(host, time))).ConfigureAwait(false);
+        var runsPtServer = await Task.WhenAll(hosts.Select(host => AnswersAtAsync(host, time)));
         return [.. hosts.Where((_, index) => runsPtServer[index])];
     }
 
@@ -31,7 +31,7 @@ public static class PtServerFinder
         try
         {
             int[] request = [(int)Opcode.WhereIsIt, EntryId.Anonymous.Value];
-            var answer = await client.CallAsync(request, CancellationToken.None).ConfigureAwait(false);
+            var answer = await client.CallAsync(request, CancellationToken.None);
             return answer.AbortCode != RxCode.UnknownOpcode;
         }
         catch (RxException)

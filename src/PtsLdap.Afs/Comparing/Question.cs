@@ -63,7 +63,7 @@ internal sealed record Question(Caller Caller, Opcode Call, EntryRef Subject)
         var lastOwned = 0;
         do
         {
-            var answer = await ask(Request(lastOwned)).ConfigureAwait(false);
+            var answer = await ask(Request(lastOwned));
             if (answer.AbortCode is { } code)
             {
                 return new HashSet<string> { $"the refusal {(RefusalCode)code}" };

@@ -1,5 +1,3 @@
-using PtsLdap.Storage;
-
 namespace PtsLdap.Afs.Configuration;
 
 /// <summary>

@@ -1,5 +1,4 @@
 using PtsLdap.Rx.Kerberos;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Afs.Configuration;
 
@@ -72,7 +71,7 @@ internal sealed class ServerDirectoryReader(string folder, string? keytab)
 
     private static List<string[]> ReadWordsByLine(string file)
     {
-        var lines = TextFile.Read(file).Split('\n');
+        var lines = TextFile.DecodeNames(File.ReadAllBytes(file)).Split('\n');
         return [.. lines.Select(SplitAtWhiteSpace)];
     }
 

@@ -28,7 +28,7 @@ public sealed record FileServerCheckup(
         string? problem;
         try
         {
-            listed = await finder.AskVldbAsync(CancellationToken.None).ConfigureAwait(false);
+            listed = await finder.AskVldbAsync(CancellationToken.None);
             problem = listed.Count == 0 ? FileServerFinder.NoneListed : null;
         }
         catch (AfsException fault)
@@ -37,8 +37,7 @@ public sealed record FileServerCheckup(
         }
 
         var servers = finder.Amend(listed);
-        var failures = await Task.WhenAll(servers.Select(server => FindFailureAsync(server, directory, time)))
-            .ConfigureAwait(false);
+        var failures = await Task.WhenAll(servers.Select(server => FindFailureAsync(server, directory, time)));
         var answering = servers.Where((_, index) => failures[index] is null).Select(server => server.Name);
         return new FileServerCheckup(problem, [.. answering], [.. failures.OfType<string>()]);
     }
@@ -48,7 +47,7 @@ public sealed record FileServerCheckup(
         using var connection = new FileServerConnection(server, () => directory.Keys, time);
         try
         {
-            await connection.FlushAsync(targets: [], CancellationToken.None).ConfigureAwait(false);
+            await connection.FlushAsync(targets: [], CancellationToken.None);
             return null;
         }
         catch (Exception fault) when (fault is RxException or AfsException)

@@ -51,7 +51,7 @@ internal sealed class FlushLease(CellStore store, TimeProvider time)
                 lastReport = null;
             }
 
-            await Task.Delay(CheckInterval, time, stopping).ConfigureAwait(false);
+            await Task.Delay(CheckInterval, time, stopping);
         }
     }
 
@@ -70,7 +70,7 @@ internal sealed class FlushLease(CellStore store, TimeProvider time)
             return false;
         }
 
-        await store.FlushReports.WriteAsync(status()).ConfigureAwait(false);
+        await store.FlushReports.WriteAsync(status());
         _hasClaimed = true;
         return true;
     }

@@ -64,10 +64,10 @@ internal sealed class FlushTerm
             Task.Run(() => _follower.RunAsync(() => _servers.Flushers, term.Token), CancellationToken.None),
             Task.Run(() => KeepUpAsync(term.Token), CancellationToken.None),
         ];
-        var firstToEnd = await Task.WhenAny(parts).ConfigureAwait(false);
-        await term.CancelAsync().ConfigureAwait(false);
+        var firstToEnd = await Task.WhenAny(parts);
+        await term.CancelAsync();
         await Task.WhenAll(parts).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await firstToEnd.ConfigureAwait(false);
+        await firstToEnd;
     }
 
     private IEnumerable<string> Problems(long version)
@@ -95,7 +95,7 @@ internal sealed class FlushTerm
         {
             try
             {
-                if (!_store.IsAway && !await KeepUpOnceAsync().ConfigureAwait(false))
+                if (!_store.IsAway && !await KeepUpOnceAsync())
                 {
                     return;
                 }
@@ -105,14 +105,14 @@ internal sealed class FlushTerm
                 // The store logs its own faults. An old place only makes a successor flush more.
             }
 
-            await Task.Delay(UpkeepInterval, _time, stopping).ConfigureAwait(false);
+            await Task.Delay(UpkeepInterval, _time, stopping);
         }
     }
 
     /// <returns>False if another node has taken over.</returns>
     private async Task<bool> KeepUpOnceAsync()
     {
-        if (!await _lease.RenewAsync(Status).ConfigureAwait(false))
+        if (!await _lease.RenewAsync(Status))
         {
             return false;
         }
@@ -129,7 +129,7 @@ internal sealed class FlushTerm
         var json = places.ToJson();
         if (json != _storedPlaces)
         {
-            await places.WriteAsync(_store).ConfigureAwait(false);
+            await places.WriteAsync(_store);
             _storedPlaces = json;
         }
 

@@ -30,7 +30,7 @@ internal sealed class FlushService(
         store.FlushReports.IsEnabledHere = true;
         while (!stopping.IsCancellationRequested)
         {
-            await lease.AcquireAsync(stopping).ConfigureAwait(false);
+            await lease.AcquireAsync(stopping);
             try
             {
                 var term = new FlushTerm(
@@ -43,17 +43,17 @@ internal sealed class FlushService(
                     _log
                 );
                 store.FlushReports.Local = term.Status;
-                await term.RunAsync(stopping).ConfigureAwait(false);
+                await term.RunAsync(stopping);
             }
             catch (StoreException)
             {
                 // The store logs its own faults.
-                await Task.Delay(PauseAfterStoreFault, _time, stopping).ConfigureAwait(false);
+                await Task.Delay(PauseAfterStoreFault, _time, stopping);
             }
             finally
             {
                 store.FlushReports.Local = null;
-                await lease.ReleaseAsync().ConfigureAwait(false);
+                await lease.ReleaseAsync();
             }
         }
     }

@@ -79,7 +79,7 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
 
     private async ValueTask<Outcome> CatchUpAndReadAsync(byte[] request, Identity identity, long started)
     {
-        var refusal = await store.PrepareReadAsync().ConfigureAwait(false);
+        var refusal = await store.PrepareReadAsync();
         if (refusal is not null)
         {
             return Outcome.Abort((int)refusal.Code);
@@ -126,8 +126,8 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
     {
         // A call that gives no command still goes to the store, so that its refusal is audited.
         var decision = command.IsRefused(out var refusal)
-            ? await store.RefuseAsync(CallNames[opcode], refusal, origin).ConfigureAwait(false)
-            : await store.ExecuteAsync(command.Value, origin).ConfigureAwait(false);
+            ? await store.RefuseAsync(CallNames[opcode], refusal, origin)
+            : await store.ExecuteAsync(command.Value, origin);
         var outcome = OutcomeOfChange(opcode, decision);
         RecordMetrics(opcode, started, outcome);
         return outcome;

@@ -52,15 +52,15 @@ public static class Shadow
     /// <exception cref="StoreException">The store is still a shadow's. This may be done again.</exception>
     public static async Task EndAsync(CellStore store, Cell final, Origin origin)
     {
-        await MirrorAsync(store, final, origin).ConfigureAwait(false);
-        await ShadowOwner.RemoveAsync(store).ConfigureAwait(false);
+        await MirrorAsync(store, final, origin);
+        await ShadowOwner.RemoveAsync(store);
     }
 
     internal static async Task MirrorAsync(CellStore store, Cell source, Origin origin)
     {
         foreach (var step in MirrorCommand.StepsTo(source))
         {
-            var answer = await store.ExecuteAsync(step, origin).ConfigureAwait(false);
+            var answer = await store.ExecuteAsync(step, origin);
             if (answer.IsRefused(out var refusal))
             {
                 throw new StoreException(store.Fault ?? refusal.Reason);

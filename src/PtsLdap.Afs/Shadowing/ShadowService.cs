@@ -34,12 +34,12 @@ internal sealed partial class ShadowService(
             if (mirrored != (Shadow.ReadLabel(file), written))
             {
                 var copy = Shadow.Read(file);
-                await MirrorAsync(copy).ConfigureAwait(false);
+                await MirrorAsync(copy);
                 mirrored = (copy.Label, written);
                 _hasMirrored = true;
             }
 
-            await Task.Delay(Interval, _time, stopping).ConfigureAwait(false);
+            await Task.Delay(Interval, _time, stopping);
         }
     }
 
@@ -54,7 +54,7 @@ internal sealed partial class ShadowService(
             );
         }
 
-        await Shadow.MirrorAsync(loader.Store, copy.Contents.Cell, Shadow.OriginOf(copy)).ConfigureAwait(false);
+        await Shadow.MirrorAsync(loader.Store, copy.Contents.Cell, Shadow.OriginOf(copy));
         foreach (var oddity in copy.Contents.Oddities.Where(_loggedOddities.Add))
         {
             LogOddity(_log, oddity);

@@ -180,7 +180,13 @@ public sealed partial class CellView
     private static int? MistakesIn(string typed, string meant)
     {
         var allowed = typed.Length < ShortestNameWithTwoMistakes ? 1 : 2;
-        return Spelling.Distance(typed, meant, allowed);
+        if (Math.Abs(typed.Length - meant.Length) > allowed)
+        {
+            return null;
+        }
+
+        var mistakes = Fastenshtein.Levenshtein.Distance(typed.ToUpperInvariant(), meant.ToUpperInvariant());
+        return mistakes <= allowed ? mistakes : null;
     }
 
     private bool LetsMembersEdit(Entry group)

@@ -56,7 +56,7 @@ public sealed class RxClient : IDisposable
         try
         {
             _connection.BeginCall(Encode(request));
-            return await AwaitAnswerAsync(cancellation).ConfigureAwait(false);
+            return await AwaitAnswerAsync(cancellation);
         }
         catch (SocketException fault)
         {
@@ -91,7 +91,7 @@ public sealed class RxClient : IDisposable
         var wasRetransmitted = false;
         while (true)
         {
-            if (await ReceiveForAsync(pause, cancellation).ConfigureAwait(false))
+            if (await ReceiveForAsync(pause, cancellation))
             {
                 lastHeard = _time.GetTimestamp();
             }
@@ -134,9 +134,7 @@ public sealed class RxClient : IDisposable
         {
             while (_connection.Answer is null)
             {
-                var size = await _socket
-                    .ReceiveFromAsync(_datagram, SocketFlags.None, _sender, either.Token)
-                    .ConfigureAwait(false);
+                var size = await _socket.ReceiveFromAsync(_datagram, SocketFlags.None, _sender, either.Token);
                 hasHeard |= _connection.Receive(_datagram.AsSpan(0, size));
             }
         }

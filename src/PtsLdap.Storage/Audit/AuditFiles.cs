@@ -26,6 +26,7 @@ internal sealed class AuditFiles(string path, TimeProvider time)
     public AuditPosition Recover()
     {
         Directory.CreateDirectory(path);
+        PrivateFile.DeleteLeftovers(AuditPosition.FileIn(path));
         var reached = Position;
         if (reached.Seq == 0)
         {

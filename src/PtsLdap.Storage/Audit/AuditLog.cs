@@ -27,7 +27,7 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
             isLastAttempt = stopping.IsCancellationRequested;
             try
             {
-                await CopyUntilStoppedAsync(stopping).ConfigureAwait(false);
+                await CopyUntilStoppedAsync(stopping);
                 return;
             }
             catch (Exception fault) when (fault is StoreException or IOException or UnauthorizedAccessException)

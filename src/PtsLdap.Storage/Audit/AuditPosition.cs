@@ -34,12 +34,8 @@ internal sealed record AuditPosition(long Seq, DateTime Time, string? Hash = nul
         }
     }
 
-    public void Save(string folder)
-    {
-        var temporaryFile = $"{FileIn(folder)}.new";
-        File.WriteAllText(temporaryFile, JsonSerializer.Serialize(this, NodeFilesJson.Default.AuditPosition));
-        File.Move(temporaryFile, FileIn(folder), overwrite: true);
-    }
+    public void Save(string folder) =>
+        PrivateFile.Write(FileIn(folder), JsonSerializer.Serialize(this, NodeFilesJson.Default.AuditPosition));
 
-    private static string FileIn(string folder) => Path.Combine(folder, ".position");
+    public static string FileIn(string folder) => Path.Combine(folder, ".position");
 }

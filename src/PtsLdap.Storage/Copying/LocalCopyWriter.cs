@@ -45,25 +45,6 @@ internal sealed partial class LocalCopyWriter : IDisposable
         _thread.Join();
     }
 
-    private static void Replace(string path, Action<Stream> write)
-    {
-        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
-        if (!OperatingSystem.IsWindows())
-        {
-            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        }
-
-        var temporaryPath = $"{path}.new";
-        File.Delete(temporaryPath);
-        using (var stream = new FileStream(temporaryPath, options))
-        {
-            write(stream);
-            stream.Flush(flushToDisk: true);
-        }
-
-        File.Move(temporaryPath, path, overwrite: true);
-    }
-
     private void Run()
     {
         bool isLast;
@@ -95,7 +76,8 @@ internal sealed partial class LocalCopyWriter : IDisposable
         if (snapshot.Position != _written && (isUrgent || _sinceWrite.Elapsed >= _rest))
         {
             _sinceWrite.Restart();
-            Replace(_files.CopyFile, stream => CopyFormat.Write(snapshot, stream));
+            PrivateFile.DeleteLeftovers(_files.CopyFile);
+            PrivateFile.Write(_files.CopyFile, stream => CopyFormat.Write(snapshot, stream));
             _rest = _sinceWrite.Elapsed * RestFactor;
             _written = snapshot.Position;
         }
@@ -103,7 +85,7 @@ internal sealed partial class LocalCopyWriter : IDisposable
         var confirmationInterval = isUrgent ? CheckInterval / 10 : ConfirmationInterval;
         if ((confirmed - _confirmed).Duration() >= confirmationInterval)
         {
-            Replace(_files.ConfirmationFile, stream =>
+            PrivateFile.Write(_files.ConfirmationFile, stream =>
                 JsonSerializer.Serialize(stream, new Confirmation(snapshot.Version, confirmed))
             );
             _confirmed = confirmed;

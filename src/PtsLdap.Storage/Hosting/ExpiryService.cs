@@ -22,11 +22,11 @@ internal sealed class ExpiryService(CellStoreLoader loader, TimeProvider time, I
             if (pause <= TimeSpan.Zero)
             {
                 // The store logs its own faults.
-                var refusal = await store.ExpireAsync().ConfigureAwait(false);
+                var refusal = await store.ExpireAsync();
                 pause = refusal is null ? TimeSpan.Zero : PauseAfterFailure;
             }
 
-            await Task.Delay(pause + TimeSpan.FromMilliseconds(1), _time, stopping).ConfigureAwait(false);
+            await Task.Delay(pause + TimeSpan.FromMilliseconds(1), _time, stopping);
         }
     }
 

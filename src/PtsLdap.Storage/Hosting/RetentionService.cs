@@ -22,11 +22,11 @@ internal sealed class RetentionService(
         if (isRestart)
         {
             // The next regular pruning is minutes away, and only a pruning can show that the fault is gone.
-            await retention.PruneAsync(stopping).ConfigureAwait(false);
+            await retention.PruneAsync(stopping);
             _hasPruned = true;
         }
 
-        await retention.RunAsync(stopping).ConfigureAwait(false);
+        await retention.RunAsync(stopping);
     }
 
     protected override bool HasRecovered() => _hasPruned;

@@ -13,8 +13,8 @@ internal sealed class StoreHealthCheck(CellStore store, WriteProbe probe) : IHea
         CancellationToken cancellationToken = default
     )
     {
-        await store.RefreshAsync().ConfigureAwait(false);
-        if (!store.IsAway && !await probe.EndsInTimeAsync().ConfigureAwait(false))
+        await store.RefreshAsync();
+        if (!store.IsAway && !await probe.EndsInTimeAsync())
         {
             return HealthCheckResult.Unhealthy(
                 "the store does not finish a write: reads are answered, and changes wait"
@@ -26,7 +26,7 @@ internal sealed class StoreHealthCheck(CellStore store, WriteProbe probe) : IHea
             return HealthCheckResult.Healthy();
         }
 
-        var readRefusal = await store.PrepareReadAsync().ConfigureAwait(false);
+        var readRefusal = await store.PrepareReadAsync();
         return HealthCheckResult.Unhealthy(
             readRefusal is null
                 ? "the store fails: reads are answered from memory, and changes are refused"

@@ -40,8 +40,8 @@ public abstract partial class SupervisedWorker(string name, TimeProvider time, I
     /// <summary>Waits for the work to end, for as long as that takes.</summary>
     public async Task StopAsync(CancellationToken cancellationToken)
     {
-        await CancelWorkAsync().ConfigureAwait(false);
-        await _supervising.ConfigureAwait(false);
+        await CancelWorkAsync();
+        await _supervising;
     }
 
     /// <summary>The exception is left out, because anyone may read /readyz.</summary>
@@ -81,7 +81,7 @@ public abstract partial class SupervisedWorker(string name, TimeProvider time, I
             var isLastAttempt = stopping.IsCancellationRequested;
             try
             {
-                await RunUntilStoppedAsync(stopping).ConfigureAwait(false);
+                await RunUntilStoppedAsync(stopping);
                 return;
             }
             catch (OperationCanceledException) when (stopping.IsCancellationRequested)
@@ -107,7 +107,7 @@ public abstract partial class SupervisedWorker(string name, TimeProvider time, I
     private async Task RunUntilStoppedAsync(CancellationToken stopping)
     {
         var running = RunAsync(isRestart: _hasFailed, stopping);
-        await Task.WhenAll(running, WatchForRecoveryAsync(running)).ConfigureAwait(false);
+        await Task.WhenAll(running, WatchForRecoveryAsync(running));
         if (!stopping.IsCancellationRequested)
         {
             throw new InvalidOperationException($"The {name} ended, though the server is not stopping.");

@@ -50,10 +50,10 @@ public sealed class Past(CellStore store)
         var command = BuildRestoreCommand(group, name, origin.Caller);
         if (command.IsRefused(out var refusal))
         {
-            return await store.RefuseAsync(nameof(RestoreGroup), refusal, origin).ConfigureAwait(false);
+            return await store.RefuseAsync(nameof(RestoreGroup), refusal, origin);
         }
 
-        return await store.ExecuteAsync(command.Value, origin).ConfigureAwait(false);
+        return await store.ExecuteAsync(command.Value, origin);
     }
 
     private static void UndoMembershipChange(

@@ -28,7 +28,7 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
             await Task.Delay(delay, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             try
             {
-                await PruneAsync(stopping).ConfigureAwait(false);
+                await PruneAsync(stopping);
             }
             catch (StoreException)
             {
@@ -57,7 +57,7 @@ public sealed class Retention(CellStore store, TimeSpan? keep, bool publishes, T
                 return;
             }
 
-            await DeleteRowsAsync(before: Math.Min(firstKept, oldest.Seq + RowsPerDelete)).ConfigureAwait(false);
+            await DeleteRowsAsync(before: Math.Min(firstKept, oldest.Seq + RowsPerDelete));
         }
     }
 

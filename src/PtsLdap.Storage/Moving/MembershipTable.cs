@@ -37,6 +37,6 @@ public static class MembershipTable
         }
 
         var reader = new MembershipTableReader(layout, cell, policy, TimeProvider.System.GetUtcNow());
-        return reader.Read(text);
+        return reader.Read();
     }
 }

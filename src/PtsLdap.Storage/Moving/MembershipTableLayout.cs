@@ -4,12 +4,8 @@ namespace PtsLdap.Storage.Moving;
 /// <param name="HeaderRow">The number of the row with the headings, or 0 if there is none.</param>
 /// <param name="GroupColumn">The index of the column with the groups, counted from 0.</param>
 /// <param name="MemberColumn">The index of the column with the members.</param>
-internal sealed record MembershipTableLayout(string Delimiter, int HeaderRow, int GroupColumn, int MemberColumn)
+internal sealed record MembershipTableLayout(CsvTable Table, int HeaderRow, int GroupColumn, int MemberColumn)
 {
-    // Titles and notes may come before the header, so the search goes through this many rows.
-    private const int RowsSearched = 50;
-
-    private static readonly string[] Delimiters = [",", ";", "\t", "|"];
     private static readonly string[] GroupHeadings = ["group", "groups", "groupname"];
     private static readonly string[] MemberHeadings = ["member", "members", "membername", "user", "users", "username"];
     private static readonly string[] UntilHeadings = ["until", "validuntil", "expires", "expiry", "ends", "enddate"];
@@ -38,64 +34,38 @@ internal sealed record MembershipTableLayout(string Delimiter, int HeaderRow, in
     /// <summary>Finds the layout from the first rows. Null if the text is no table of groups and members.</summary>
     public static MembershipTableLayout? Detect(string text, Cell cell)
     {
-        var samples = Delimiters.Select(delimiter => Sample.Read(text, delimiter)).ToList();
-        foreach (var sample in samples)
+        if (CsvTable.Find(text, IsHeader) is { } table)
         {
-            if (FindHeader(sample) is { } layout)
+            var headings = table.FirstRow.Fields;
+            var untilColumn = ColumnOf(UntilHeadings, headings);
+            return new MembershipTableLayout(
+                table,
+                table.FirstRow.Number,
+                ColumnOf(GroupHeadings, headings),
+                ColumnOf(MemberHeadings, headings)
+            )
             {
-                return layout;
-            }
+                Headings = headings,
+                UntilColumn = untilColumn >= 0 ? untilColumn : null,
+            };
         }
 
         // In a table without a header, the group comes first.
-        foreach (var sample in samples)
-        {
-            if (sample.Rows.Any(row => BeginsWithGroup(row, cell)))
-            {
-                return new MembershipTableLayout(sample.Delimiter, HeaderRow: 0, GroupColumn: 0, MemberColumn: 1);
-            }
-        }
-
-        return null;
+        var withoutHeader = CsvTable.Find(text, fields => BeginsWithGroup(fields, cell));
+        return withoutHeader is null
+            ? null
+            : new MembershipTableLayout(withoutHeader, HeaderRow: 0, GroupColumn: 0, MemberColumn: 1);
     }
 
-    /// <summary>The rows below the header that are not blank.</summary>
-    public IEnumerable<CsvRow> ReadDataRows(string text) =>
-        CsvRow.ReadAll(text, Delimiter).Where(row => row.Number > HeaderRow && !IsBlank(row));
+    private static bool IsHeader(string[] fields) =>
+        ColumnOf(GroupHeadings, fields) >= 0 && ColumnOf(MemberHeadings, fields) >= 0;
 
-    private static MembershipTableLayout? FindHeader(Sample sample)
-    {
-        foreach (var row in sample.Rows)
-        {
-            var headings = row.Fields.Select(LowercaseLettersOf).ToList();
-            var groupColumn = headings.FindIndex(GroupHeadings.Contains);
-            var memberColumn = headings.FindIndex(MemberHeadings.Contains);
-            if (groupColumn >= 0 && memberColumn >= 0)
-            {
-                var untilColumn = headings.FindIndex(UntilHeadings.Contains);
-                return new MembershipTableLayout(sample.Delimiter, row.Number, groupColumn, memberColumn)
-                {
-                    Headings = row.Fields,
-                    UntilColumn = untilColumn >= 0 ? untilColumn : null,
-                };
-            }
-        }
-
-        return null;
-    }
+    private static int ColumnOf(string[] known, string[] headings) =>
+        Array.FindIndex(headings, heading => known.Contains(LowercaseLettersOf(heading)));
 
     private static string LowercaseLettersOf(string field) =>
         string.Concat(field.Where(char.IsLetter)).ToLowerInvariant();
 
-    private static bool BeginsWithGroup(CsvRow row, Cell cell) =>
-        row.Fields.Length >= 2 && SpreadsheetNames.FindEntry(cell, row.Fields[0]) is { Id.IsGroup: true };
-
-    private static bool IsBlank(CsvRow row) => row.Fields.All(field => SpreadsheetNames.Trim(field).Length == 0);
-
-    /// <summary>The first rows of a text, split at one of the possible delimiters.</summary>
-    private sealed record Sample(string Delimiter, List<CsvRow> Rows)
-    {
-        public static Sample Read(string text, string delimiter) =>
-            new(delimiter, [.. CsvRow.ReadAll(text, delimiter).Take(RowsSearched)]);
-    }
+    private static bool BeginsWithGroup(string[] fields, Cell cell) =>
+        fields.Length >= 2 && SpreadsheetNames.FindEntry(cell, fields[0]) is { Id.IsGroup: true };
 }

@@ -13,14 +13,14 @@ internal sealed class MembershipTableReader(MembershipTableLayout layout, Cell s
     private Cell _cell = start;
     private int _presentCount;
 
-    public MembershipRows Read(string text)
+    public MembershipRows Read()
     {
         if (layout.Ambiguity is { } ambiguity)
         {
             return new MembershipRows([], Present: 0, [ambiguity]);
         }
 
-        foreach (var row in layout.ReadDataRows(text))
+        foreach (var row in layout.Table.Rows.Where(row => row.Number > layout.HeaderRow))
         {
             if (FindUnreadPart(row) is { } problem)
             {
@@ -48,8 +48,7 @@ internal sealed class MembershipTableReader(MembershipTableLayout layout, Cell s
         }
 
         var problem = $"row {row.Number}: no {expected} is named {trimmedName}.";
-        var isUtf8 = TextFile.FirstUndecodedLine(name) is null;
-        return isUtf8 ? problem : $"{problem} The file is not UTF-8; save it as CSV UTF-8.";
+        return SpreadsheetNames.IsUtf8(name) ? problem : $"{problem} The file is not UTF-8; save it as CSV UTF-8.";
     }
 
     /// <summary>Looks for memberships in a row that reading its two columns would miss.</summary>
@@ -81,7 +80,7 @@ internal sealed class MembershipTableReader(MembershipTableLayout layout, Cell s
 
     private bool HoldsFurtherRows(string field)
     {
-        var laterLines = field.Split('\n').Skip(1).Select(line => line.Split(layout.Delimiter));
+        var laterLines = field.Split('\n').Skip(1).Select(line => line.Split(layout.Table.Delimiter));
         var groupNames = laterLines
             .Where(cells => cells.Length > Math.Max(layout.GroupColumn, layout.MemberColumn))
             .Select(cells => cells[layout.GroupColumn]);

@@ -31,6 +31,8 @@ public static class SpreadsheetNames
         return null;
     }
 
+    internal static bool IsUtf8(string field) => System.Text.Unicode.Utf8.IsValid(EntryName.Encode(field));
+
     /// <summary>Removes white space and invisible characters from both ends.</summary>
     public static string Trim(string field) => field.Trim().Trim(ByteOrderMark, ZeroWidthSpace).Trim();
 
@@ -57,7 +59,7 @@ public static class SpreadsheetNames
     /// <summary>Spreadsheets for Western languages save "CSV" in Windows-1252.</summary>
     private static string DecodeAsWindows1252IfNotUtf8(string field)
     {
-        if (TextFile.FirstUndecodedLine(field) is null)
+        if (IsUtf8(field))
         {
             return field;
         }

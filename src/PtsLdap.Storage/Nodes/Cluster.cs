@@ -123,17 +123,17 @@ public sealed partial class Cluster
     {
         if (!IsShared)
         {
-            await PauseAsync(Timeout.InfiniteTimeSpan, stopping).ConfigureAwait(false);
+            await PauseAsync(Timeout.InfiniteTimeSpan, stopping);
             return;
         }
 
         while (!stopping.IsCancellationRequested)
         {
-            await SendHeartbeatAsync(isLeaving: false).ConfigureAwait(false);
-            await PauseAsync(BeatInterval, stopping).ConfigureAwait(false);
+            await SendHeartbeatAsync(isLeaving: false);
+            await PauseAsync(BeatInterval, stopping);
         }
 
-        await SendHeartbeatAsync(isLeaving: true).ConfigureAwait(false);
+        await SendHeartbeatAsync(isLeaving: true);
     }
 
     /// <summary>Runs some work whenever this node holds the lease, and cancels it when the lease is lost.</summary>
@@ -142,7 +142,7 @@ public sealed partial class Cluster
         _wantsLease = true;
         while (true)
         {
-            await WaitUntilAsync(isLeader: true, stopping).ConfigureAwait(false);
+            await WaitUntilAsync(isLeader: true, stopping);
             if (stopping.IsCancellationRequested)
             {
                 return;
@@ -150,7 +150,7 @@ public sealed partial class Cluster
 
             try
             {
-                await WorkWhileLeaderAsync(work, stopping).ConfigureAwait(false);
+                await WorkWhileLeaderAsync(work, stopping);
             }
             catch
             {
@@ -176,9 +176,9 @@ public sealed partial class Cluster
         using var term = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         var working = work(term.Token);
         var leaseLost = WaitUntilAsync(isLeader: false, term.Token);
-        await Task.WhenAny(working, leaseLost).ConfigureAwait(false);
-        await term.CancelAsync().ConfigureAwait(false);
-        await working.ConfigureAwait(false);
+        await Task.WhenAny(working, leaseLost);
+        await term.CancelAsync();
+        await working;
         if (!stopping.IsCancellationRequested)
         {
             LogLeaseLost(_log, Node);
@@ -191,7 +191,7 @@ public sealed partial class Cluster
         var interval = IsShared ? BeatInterval / 10 : Timeout.InfiniteTimeSpan;
         while (IsLeader != isLeader && !cancellation.IsCancellationRequested)
         {
-            await PauseAsync(interval, cancellation).ConfigureAwait(false);
+            await PauseAsync(interval, cancellation);
         }
     }
 
@@ -211,8 +211,7 @@ public sealed partial class Cluster
         bool holdsLease;
         try
         {
-            holdsLease = await Task.Run(() => _database.Read(context => Beat(context, isLeaving)))
-                .ConfigureAwait(false);
+            holdsLease = await Task.Run(() => _database.Read(context => Beat(context, isLeaving)));
             _fault = null;
         }
         catch (StoreException fault)
@@ -229,13 +228,13 @@ public sealed partial class Cluster
         Volatile.Write(ref _renewedAt, holdsLease ? startedAt : NotRenewed);
         if (holdsLease && _store.Current.Leader != Node)
         {
-            await _store.RefreshAsync().ConfigureAwait(false);
+            await _store.RefreshAsync();
         }
 
         // Only a commit shows that the writer works again, and no caller may be sending any.
         if (_store.Writer.Fault is not null)
         {
-            await _store.Writer.SubmitAsync<bool>(_ => true).ConfigureAwait(false);
+            await _store.Writer.SubmitAsync<bool>(_ => true);
         }
     }
 

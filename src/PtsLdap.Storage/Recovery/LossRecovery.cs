@@ -55,7 +55,7 @@ public sealed class LossRecovery
     {
         if (CheckCaller(_store.CellNow, origin) is { } denied)
         {
-            return await _store.RefuseAsync(nameof(Replay), denied, origin).ConfigureAwait(false);
+            return await _store.RefuseAsync(nameof(Replay), denied, origin);
         }
 
         var lost = ReadLostChanges(request.Except ?? []);
@@ -65,7 +65,7 @@ public sealed class LossRecovery
             return Answer.Of(PlanFor(_store.Current.Cell).Steps);
         }
 
-        return await _store.Writer.SubmitAsync(CarryOut).ConfigureAwait(false);
+        return await _store.Writer.SubmitAsync(CarryOut);
 
         Replay PlanFor(Cell cell) => new(cell, _store.Policy, lost, since, request.RemovalsOnly);
 

@@ -47,12 +47,10 @@ public sealed class TokenReview
         }
 
         var tokens = Read();
-        await _store
-            .WriteAsync(
-                batch => batch.WriteRows(rows => rows.Delete(tokens.Select(token => token.Row))),
-                needsLease: false
-            )
-            .ConfigureAwait(false);
+        await _store.WriteAsync(
+            batch => batch.WriteRows(rows => rows.Delete(tokens.Select(token => token.Row))),
+            needsLease: false
+        );
         return tokens.ConvertAll(token => token.Info);
     }
 

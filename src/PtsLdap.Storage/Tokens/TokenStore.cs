@@ -116,7 +116,7 @@ public sealed class TokenStore
         }
 
         var deletedRows = 0;
-        await _store.WriteAsync(batch => batch.Alongside(DeleteLink), needsLease: false).ConfigureAwait(false);
+        await _store.WriteAsync(batch => batch.Alongside(DeleteLink), needsLease: false);
         return deletedRows == 1 ? caller : null;
 
         void DeleteLink(CellContext context)
@@ -185,9 +185,9 @@ public sealed class TokenStore
     internal async Task<Refusal?> SweepAsync()
     {
         var origin = new Origin(Caller.Superuser, ChangeSource.Server);
-        var swept = await _store
-            .Writer.SubmitAsync<TokenSweep>(batch => batch.TokenSweep ??= new TokenSweep(_store.Policy, origin))
-            .ConfigureAwait(false);
+        var swept = await _store.Writer.SubmitAsync<TokenSweep>(batch =>
+            batch.TokenSweep ??= new TokenSweep(_store.Policy, origin)
+        );
         return swept.Refusal;
     }
 

@@ -101,7 +101,7 @@ internal sealed partial class Writer : IDisposable
             }
         }
 
-        var writeFailure = await request.Outcome.Task.ConfigureAwait(false);
+        var writeFailure = await request.Outcome.Task;
         return writeFailure ?? answer;
     }
 

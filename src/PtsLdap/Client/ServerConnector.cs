@@ -13,7 +13,7 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
 {
     private const string SessionMark = "session";
 
-    private string LoginFile => Path.Combine(PrivateFile.UserFolder(terminal, "XDG_CONFIG_HOME", ".config"), "login");
+    private string LoginFile => Path.Combine(terminal.UserFolder("XDG_CONFIG_HOME", ".config"), "login");
 
     private DataFolder Data => DataFolder.Find(dataOption, terminal);
 

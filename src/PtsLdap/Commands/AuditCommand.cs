@@ -1,7 +1,6 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Platform;
-using PtsLdap.Settings;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Moving;
 using PtsLdap.Web.Api;
@@ -66,7 +65,9 @@ internal static class AuditCommand
     }
 
     private static string? ToIsoTime(string? text) =>
-        text is null ? null : Periods.ParsePoint(text).ToString("O", CultureInfo.InvariantCulture);
+        text is null
+            ? null
+            : TimeText.ParsePast(text, TimeProvider.System.GetUtcNow()).ToString("O", CultureInfo.InvariantCulture);
 
     private static OutputFormat ChooseFormat(bool wantsCsv, bool wantsJson)
     {
@@ -123,7 +124,7 @@ internal static class AuditCommand
 
     public static string Describe(JournalRecord record)
     {
-        var time = Periods.Show(record.Time);
+        var time = TimeText.Show(record.Time);
         var origin = record.Address is null ? $"{record.Source}" : $"{record.Source} {record.Address}";
         return $"{time}  {record.Event, -16}  {record.Actor.Name} ({origin})  {Narrative.Of(record)}";
     }

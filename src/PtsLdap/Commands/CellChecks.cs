@@ -1,5 +1,3 @@
-using PtsLdap.Sync;
-
 namespace PtsLdap.Commands;
 
 /// <summary>The checks that <c>ptsldap doctor</c> makes of the cell's entries.</summary>

@@ -49,7 +49,7 @@ internal static class CommandLine
             };
             return await parsed.InvokeAsync(configuration);
         }
-        catch (Exception fault) when (UserException.IsExpected(fault))
+        catch (Exception fault) when (ExplainedException.IsExplained(fault))
         {
             terminal.ReportFailure(fault);
             return 1;

@@ -192,11 +192,11 @@ internal static class DoctorCommand
         if (end <= TimeProvider.System.GetUtcNow())
         {
             throw new UserException(
-                $"The certificate in Http.CertificateFile expired at {Periods.Show(end)}. Renew it."
+                $"The certificate in Http.CertificateFile expired at {TimeText.Show(end)}. Renew it."
             );
         }
 
-        return $"{certificate?.Subject} is valid until {Periods.Show(end)}";
+        return $"{certificate?.Subject} is valid until {TimeText.Show(end)}";
     }
 
     /// <param name="check">Describes what it found, or throws if the check fails.</param>
@@ -206,7 +206,7 @@ internal static class DoctorCommand
         {
             return new Finding(name, Passed: true, check());
         }
-        catch (Exception fault) when (UserException.IsExpected(fault))
+        catch (Exception fault) when (ExplainedException.IsExplained(fault))
         {
             return new Finding(name, Passed: false, fault.Message.ReplaceLineEndings(" "));
         }

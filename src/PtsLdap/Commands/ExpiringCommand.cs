@@ -1,7 +1,6 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Platform;
-using PtsLdap.Settings;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;
@@ -37,5 +36,5 @@ internal static class ExpiringCommand
     }
 
     private static string[] RowOf(ExpiringMembership end) =>
-        [Periods.Show(end.Until), end.Group.NameOrId(), end.Member.NameOrId()];
+        [TimeText.Show(end.Until), end.Group.NameOrId(), end.Member.NameOrId()];
 }

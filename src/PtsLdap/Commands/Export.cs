@@ -1,6 +1,5 @@
 using PtsLdap.Afs.Databases;
 using PtsLdap.Platform;
-using PtsLdap.Settings;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Moving;
 
@@ -47,7 +46,7 @@ internal sealed class Export(Database database, Policy policy, string? ending, T
         {
             throw new UserException(
                 $"OpenAFS cannot keep the end of a membership. Memberships that have one: {cell.Ends.Count}. "
-                    + $"The first is due at {Periods.Show(firstEnd)}, and --format csv lists them all. "
+                    + $"The first is due at {TimeText.Show(firstEnd)}, and --format csv lists them all. "
                     + "Give --ending keep to make them permanent, or --ending drop to leave them out."
             );
         }

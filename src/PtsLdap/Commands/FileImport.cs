@@ -91,7 +91,7 @@ internal sealed class FileImport(
             return ImportCell("an OpenAFS database", ReadPrdb(stream));
         }
 
-        return ImportText(TextFile.Decode(ReadAll(stream)));
+        return ImportText(TextFile.DecodeNames(ReadAll(stream)));
     }
 
     /// <summary>A file may be a running ptserver's, and have ubik's log beside it. A pipe has only its label.</summary>

@@ -1,9 +1,7 @@
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Flushing;
 using PtsLdap.Platform;
-using PtsLdap.Settings;
 using PtsLdap.Storage.Flushing;
-using PtsLdap.Sync;
 
 namespace PtsLdap.Commands;
 
@@ -79,7 +77,7 @@ internal static class FileServersCommand
             if (server.LastErrorTime is { } time)
             {
                 terminal.WriteLine(
-                    $"The last error of {server.Addresses[0]}, at {Periods.Show(time)}: {server.LastError}."
+                    $"The last error of {server.Addresses[0]}, at {TimeText.Show(time)}: {server.LastError}."
                 );
             }
         }

@@ -1,8 +1,6 @@
 using System.Text.RegularExpressions;
-using CsvHelper;
-using CsvHelper.Configuration;
 using PtsLdap.Platform;
-using PtsLdap.Storage;
+using PtsLdap.Storage.Moving;
 using PtsLdap.Sync.Requests;
 
 namespace PtsLdap.Commands;
@@ -16,62 +14,36 @@ internal static partial class GroupPairsFile
     /// <exception cref="UserException">The message names the line that cannot be read.</exception>
     public static List<GroupPair> Read(string path)
     {
-        var text = TextFile.Read(path);
-        if (TextFile.FirstUndecodedLine(text) is { } badLine)
-        {
-            throw new UserException(
-                $"{path}, line {badLine}: the text is not UTF-8 or UTF-16. Save the file as UTF-8."
-            );
-        }
-
+        var text = TextFile.ReadStrictly(path);
         var pairs = ReadWideTable(text) ?? ReadLines(text, path);
         return pairs.Count > 0 ? pairs : throw new UserException($"{path} names no group.");
     }
 
-    /// <summary>
-    /// Gives null unless the first line has the headings group and source, and not just those in that order.
-    /// </summary>
+    /// <summary>Gives null unless there are the headings group and source, and not just those in that order.</summary>
     private static List<GroupPair>? ReadWideTable(string text)
     {
-        var firstLine = text.Split('\n', count: 2)[0];
-        var delimiter = firstLine.FirstOrDefault(character => character is ',' or ';' or '\t', defaultValue: ',');
-        var headings = firstLine
-            .Split(delimiter)
-            .Select(heading => Unquoted(heading.Trim()).ToLowerInvariant())
-            .ToList();
-        var groupColumn = headings.IndexOf("group");
-        var sourceColumn = headings.IndexOf("source");
-        var isPlain = groupColumn == 0 && sourceColumn == 1 && headings.Skip(2).All(heading => heading.Length == 0);
-        if (groupColumn < 0 || sourceColumn < 0 || isPlain)
+        if (
+            CsvTable.Find(text, fields => ColumnOf("group", fields) >= 0 && ColumnOf("source", fields) >= 0)
+            is not { } table
+        )
         {
             return null;
         }
 
-        var settings = new CsvConfiguration(CultureInfo.InvariantCulture)
+        var header = table.FirstRow;
+        var groupColumn = ColumnOf("group", header.Fields);
+        var sourceColumn = ColumnOf("source", header.Fields);
+        if (groupColumn == 0 && sourceColumn == 1 && header.Fields.Skip(2).All(heading => heading.Length == 0))
         {
-            Delimiter = $"{delimiter}",
-            BadDataFound = null,
-            TrimOptions = TrimOptions.Trim,
-        };
-        using var parser = new CsvParser(new StringReader(text), settings);
-        var pairs = new List<GroupPair>();
-        parser.Read();
-        while (parser.Read())
-        {
-            var fields = parser.Record ?? [];
-            if (fields.Any(field => field.Length > 0))
-            {
-                pairs.Add(
-                    new GroupPair(
-                        fields.ElementAtOrDefault(groupColumn) ?? "",
-                        fields.ElementAtOrDefault(sourceColumn) ?? ""
-                    )
-                );
-            }
+            return null;
         }
 
-        return pairs;
+        var rows = table.Rows.Where(row => row.Number > header.Number);
+        return [.. rows.Select(row => new GroupPair(row.FieldOrEmpty(groupColumn), row.FieldOrEmpty(sourceColumn)))];
     }
+
+    private static int ColumnOf(string name, string[] headings) =>
+        Array.FindIndex(headings, heading => heading.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     private static List<GroupPair> ReadLines(string text, string path)
     {

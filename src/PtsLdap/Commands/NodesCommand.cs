@@ -1,6 +1,5 @@
 using System.CommandLine;
 using PtsLdap.Platform;
-using PtsLdap.Settings;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Web.Api;
 
@@ -36,7 +35,7 @@ internal static class NodesCommand
         terminal.WriteTable(["NODE", "STATE", "SEEN", "VERSION", "AUDITED"], nodes.Select(RowOf));
 
     private static string[] RowOf(NodeInfo node) =>
-        [node.Name, StateOf(node), Periods.Show(node.Seen), $"{node.Version}", $"{node.Audited}"];
+        [node.Name, StateOf(node), TimeText.Show(node.Seen), $"{node.Version}", $"{node.Audited}"];
 
     private static string StateOf(NodeInfo node)
     {

@@ -3,7 +3,6 @@ using PtsLdap.Afs;
 using PtsLdap.Afs.Comparing;
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Platform;
-using PtsLdap.Sync;
 
 namespace PtsLdap.Commands;
 

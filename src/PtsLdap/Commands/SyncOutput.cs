@@ -1,5 +1,4 @@
 using PtsLdap.Platform;
-using PtsLdap.Settings;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Commands;
@@ -112,7 +111,7 @@ internal static class SyncOutput
 
     private static string[] RowOf(RunReport run) =>
         [
-            Periods.Show(run.Started),
+            TimeText.Show(run.Started),
             run.Full ? "full" : "partial",
             run.Seconds.ToString("0.000", CultureInfo.InvariantCulture),
             run.Error ?? run.Counts.ToString(),

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Platform;
-using PtsLdap.Settings;
 using PtsLdap.Storage.Tokens;
 using PtsLdap.Web.Api;
 
@@ -109,7 +108,8 @@ internal static class TokenCommands
             return null;
         }
 
-        var lifetime = Periods.TryParse(text) ?? throw new UserException($"--lifetime must be {Periods.Form}.");
+        var lifetime = TimeText.TryParseLengthOrClock(text)
+            ?? throw new UserException($"--lifetime must be {TimeText.LengthForm}.");
         return (long)lifetime.TotalSeconds;
     }
 
@@ -141,8 +141,8 @@ internal static class TokenCommands
             token.Id,
             token.User.NameOrId(),
             $"{token.Kind}",
-            Periods.Show(token.Issued),
-            Periods.Show(token.Expires),
+            TimeText.Show(token.Issued),
+            TimeText.Show(token.Expires),
             token.Issuer?.NameOrId() ?? "-",
         ];
 

@@ -34,7 +34,7 @@ internal sealed class ServerLog : ITextFormatter
     {
         using var message = new StringWriter(CultureInfo.InvariantCulture);
         LevelAndMessage.Format(logEvent, message);
-        output.WriteLine($"{Periods.Show(logEvent.Timestamp.UtcDateTime)} {Terminal.Printable(message.ToString())}");
+        output.WriteLine($"{TimeText.Show(logEvent.Timestamp.UtcDateTime)} {Terminal.Printable(message.ToString())}");
         if (logEvent.Exception is { } fault)
         {
             var indentedLines = fault.ToString().Split('\n').Select(line => $"    {Terminal.Printable(line)}");

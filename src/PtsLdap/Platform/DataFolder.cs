@@ -54,8 +54,7 @@ internal sealed class DataFolder(string path)
         );
     }
 
-    public static string OwnPath(Terminal terminal) =>
-        PrivateFile.UserFolder(terminal, "XDG_DATA_HOME", ".local/share");
+    public static string OwnPath(Terminal terminal) => terminal.UserFolder("XDG_DATA_HOME", ".local/share");
 
     /// <summary>
     /// Gives the files that root has just made here to the folder's owner, who could not write them otherwise. It looks

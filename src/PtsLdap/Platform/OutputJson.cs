@@ -5,7 +5,6 @@ using PtsLdap.Storage.Audit;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Storage.Tokens;
-using PtsLdap.Sync;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Web.Api;
 

@@ -55,6 +55,18 @@ internal sealed class Terminal(
     public static string Printable(string text) =>
         text.Any(char.IsControl) ? string.Concat(text.Select(EscapeIfControl)) : text;
 
+    /// <summary>The program's folder among the user's own, by the XDG Base Directory rules.</summary>
+    /// <param name="variable">The environment variable that names the base folder.</param>
+    /// <param name="underHome">The base folder if that variable is not set, relative to the home folder.</param>
+    public string UserFolder(string variable, string underHome)
+    {
+        var home = Variable("HOME") ?? System.Environment.GetFolderPath(System.Environment.SpecialFolder.UserProfile);
+        var usualFolder = OperatingSystem.IsWindows()
+            ? System.Environment.GetFolderPath(System.Environment.SpecialFolder.LocalApplicationData)
+            : Path.Combine(home, underHome);
+        return Path.Combine(Variable(variable) ?? usualFolder, "ptsldap");
+    }
+
     /// <summary>The value of an environment variable, or null if it is unset or empty.</summary>
     public string? Variable(string name)
     {
@@ -125,7 +137,7 @@ internal sealed class Terminal(
     /// </summary>
     public void ReportFailure(Exception fault)
     {
-        var message = UserException.IsExpected(fault)
+        var message = ExplainedException.IsExplained(fault)
             ? fault.Message
             : $"{fault.Message} Set PTSLDAP_DEBUG=1 to see where.";
         if (message == _lastFailure)

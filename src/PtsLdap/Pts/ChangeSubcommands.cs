@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Pts;

@@ -1,5 +1,4 @@
 using PtsLdap.Client;
-using PtsLdap.Settings;
 using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Pts;
@@ -127,7 +126,7 @@ internal static class MembershipSubcommands
             return pts.Fail("pts: -at lists direct membership only, without -expandgroups and -supergroups.");
         }
 
-        var time = Periods.ParsePoint(timeText);
+        var time = TimeText.ParsePast(timeText, TimeProvider.System.GetUtcNow());
         var isoTime = time.ToString("O", CultureInfo.InvariantCulture);
         var results = arguments.All("-nameorid").Select(name => FetchPastMembership(pts, name, isoTime)).ToList();
         if (arguments.WantsJson)
@@ -136,7 +135,7 @@ internal static class MembershipSubcommands
             return true;
         }
 
-        var shownTime = Periods.Show(time.UtcDateTime);
+        var shownTime = TimeText.Show(time.UtcDateTime);
         foreach (var entry in results)
         {
             var heading = entry.Members is null

@@ -1,5 +1,4 @@
 using PtsLdap.Platform;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Pts;
 
@@ -20,7 +19,7 @@ internal static class ScriptSubcommands
         Queue<string> lines;
         try
         {
-            lines = new Queue<string>(TextFile.Read(path).Split('\n'));
+            lines = new Queue<string>(TextFile.DecodeNames(File.ReadAllBytes(path)).Split('\n'));
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -7,12 +7,10 @@ internal static class KeySuggestion
 
     public static string For(string typed, IEnumerable<string> keys)
     {
-        var nearest = keys.MinBy(key => Spelling.Distance(key, typed, MaxTypingMistakes) ?? int.MaxValue);
-        if (nearest is not null && Spelling.Distance(nearest, typed, MaxTypingMistakes) is not null)
-        {
-            return $"Did you mean {nearest}?";
-        }
+        var spelling = new Fastenshtein.Levenshtein(typed.ToUpperInvariant());
+        var nearest = keys.Where(key => MistakesIn(key) <= MaxTypingMistakes).MinBy(MistakesIn);
+        return nearest is null ? $"The keys here are {string.Join(", ", keys)}." : $"Did you mean {nearest}?";
 
-        return $"The keys here are {string.Join(", ", keys)}.";
+        int MistakesIn(string key) => spelling.DistanceFrom(key.ToUpperInvariant());
     }
 }

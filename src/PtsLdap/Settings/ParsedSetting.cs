@@ -34,7 +34,7 @@ internal sealed record ParsedSetting(object? Value, string Expected)
 
         if (type == typeof(TimeSpan))
         {
-            return new ParsedSetting(Periods.TryParse(text), Periods.Form);
+            return new ParsedSetting(TimeText.TryParseLengthOrClock(text), TimeText.LengthForm);
         }
 
         if (type == typeof(PrivacyFlags))

@@ -1,6 +1,5 @@
 using System.Reflection;
 using Microsoft.Extensions.Configuration;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Settings;
 

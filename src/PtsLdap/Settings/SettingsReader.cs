@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Configuration;
 using PtsLdap.Platform;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Settings;
 
@@ -64,10 +63,6 @@ internal static class SettingsReader
     private static IConfiguration FromFile(string path)
     {
         var text = ReadText(path);
-        if (TextFile.FirstUndecodedLine(text) is { } line)
-        {
-            throw new UserException($"{path}, line {line}: the text is not UTF-8 or UTF-16. Save the file as UTF-8.");
-        }
 
         try
         {
@@ -129,7 +124,7 @@ internal static class SettingsReader
     {
         try
         {
-            return TextFile.Read(path);
+            return TextFile.ReadStrictly(path);
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {

@@ -41,11 +41,11 @@ internal sealed class FileServerConnection(FileServer server, Func<IReadOnlyList
             {
                 Dispose();
                 _connectedAt = time.GetTimestamp();
-                _client = await ConnectAsync(cancellation).ConfigureAwait(false);
+                _client = await ConnectAsync(cancellation);
             }
 
             var started = time.GetTimestamp();
-            var answer = await _client.CallAsync(RequestFor(targets), cancellation).ConfigureAwait(false);
+            var answer = await _client.CallAsync(RequestFor(targets), cancellation);
             return answer.AbortCode is null ? time.GetElapsedTime(started) : throw RefusalOf(answer);
         }
         catch
@@ -103,12 +103,12 @@ internal sealed class FileServerConnection(FileServer server, Func<IReadOnlyList
         using var race = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var attempts = server.EndPoints.Select(endPoint => ConnectAtAsync(endPoint, race.Token)).ToList();
         RxClient? winner = null;
-        await foreach (var attempt in Task.WhenEach(attempts).ConfigureAwait(false))
+        await foreach (var attempt in Task.WhenEach(attempts))
         {
             if (attempt.IsCompletedSuccessfully && winner is null)
             {
                 winner = attempt.Result;
-                await race.CancelAsync().ConfigureAwait(false);
+                await race.CancelAsync();
             }
             else if (attempt.IsCompletedSuccessfully)
             {
@@ -118,7 +118,7 @@ internal sealed class FileServerConnection(FileServer server, Func<IReadOnlyList
 
         // If all have failed, a refusal says more than a silence.
         var mostTelling = attempts.Find(attempt => attempt.Exception?.InnerException is AfsException) ?? attempts[0];
-        return winner ?? await mostTelling.ConfigureAwait(false);
+        return winner ?? await mostTelling;
     }
 
     /// <summary>A new key may not have reached every file server yet, so older ones are tried after it.</summary>
@@ -129,7 +129,7 @@ internal sealed class FileServerConnection(FileServer server, Func<IReadOnlyList
         {
             var ticket = new PrintedTicket(key, time.GetUtcNow() + TicketLife);
             var client = new RxClient(endPoint, Service, ticket, time);
-            var answer = await ProbeOrDisposeAsync(client, cancellation).ConfigureAwait(false);
+            var answer = await ProbeOrDisposeAsync(client, cancellation);
             if (answer.AbortCode is null)
             {
                 return client;
@@ -150,7 +150,7 @@ internal sealed class FileServerConnection(FileServer server, Func<IReadOnlyList
         RxAnswer? answer = null;
         try
         {
-            answer = await client.CallAsync(RequestFor(targets: []), cancellation).ConfigureAwait(false);
+            answer = await client.CallAsync(RequestFor(targets: []), cancellation);
             return answer;
         }
         finally

@@ -78,13 +78,13 @@ internal sealed partial class FileServerFlusher(
             var isProbeDue = _health.LastAnswer is not { } lastAnswer || (Now - lastAnswer).Duration() >= ProbeInterval;
             if (targets.Count == 0 && !isProbeDue)
             {
-                await _wakeUp.WaitAsync(IdleCheckInterval, stopping).ConfigureAwait(false);
+                await _wakeUp.WaitAsync(IdleCheckInterval, stopping);
                 continue;
             }
 
-            var length = await retry.ExecuteAsync(token => CallAsync(targets, token), stopping).ConfigureAwait(false);
+            var length = await retry.ExecuteAsync(token => CallAsync(targets, token), stopping);
             Queue.CompleteTaken();
-            await RestAsync(length, stopping).ConfigureAwait(false);
+            await RestAsync(length, stopping);
         }
     }
 
@@ -117,7 +117,7 @@ internal sealed partial class FileServerFlusher(
     {
         try
         {
-            var length = await _connection.FlushAsync(targets, cancellation).ConfigureAwait(false);
+            var length = await _connection.FlushAsync(targets, cancellation);
             if (!_health.IsUp)
             {
                 LogAnswers(log, server.Name);
@@ -151,7 +151,7 @@ internal sealed partial class FileServerFlusher(
         TimeSpan rested;
         do
         {
-            await Task.Delay(interval, time, stopping).ConfigureAwait(false);
+            await Task.Delay(interval, time, stopping);
             rested = time.GetElapsedTime(started);
         } while (rested < rest && rested < LongestRest && !Queue.HasUrgentRemoval);
     }

@@ -21,7 +21,7 @@ internal sealed class FileServerFinder(FlushSettings settings, ServerDirectory d
             try
             {
                 using var client = new VolumeLocationClient(vlserver, time);
-                var servers = await client.ListAsync(cancellation).ConfigureAwait(false);
+                var servers = await client.ListAsync(cancellation);
                 _lastToAnswer = vlserver;
                 return servers;
             }

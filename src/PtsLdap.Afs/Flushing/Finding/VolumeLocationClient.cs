@@ -26,7 +26,7 @@ internal sealed class VolumeLocationClient(IPEndPoint server, TimeProvider time)
     /// <exception cref="RxException">The vlserver does not answer, or refuses.</exception>
     public async Task<List<FileServer>> ListAsync(CancellationToken cancellation)
     {
-        var listing = await _client.CallAsync([GetAddrs, 0, 0], cancellation).ConfigureAwait(false);
+        var listing = await _client.CallAsync([GetAddrs, 0, 0], cancellation);
         var words = ReadList(listing, WordsBeforeServers);
         var oldStyleAddresses = words.Where(word => !StandsForServerWithUuid(word));
         var servers = oldStyleAddresses.Select(address => ServerAt([address])).ToList();
@@ -36,7 +36,7 @@ internal sealed class VolumeLocationClient(IPEndPoint server, TimeProvider time)
         for (var index = 1; index <= LastIndex && left > 0; index++)
         {
             int[] request = [GetAddrsU, ByIndex, 0, index, 0, .. new int[WordsInUuid]];
-            var answer = await _client.CallAsync(request, cancellation).ConfigureAwait(false);
+            var answer = await _client.CallAsync(request, cancellation);
             if (answer.AbortCode == IndexOutOfRange)
             {
                 break;

@@ -53,20 +53,19 @@ internal sealed partial class FileServerSet(
         try
         {
             // The servers that were listed last are flushed even if no vlserver answers.
-            await ReplaceServersAsync(stopping).ConfigureAwait(false);
+            await ReplaceServersAsync(stopping);
             while (true)
             {
-                await AskVldbAsync(stopping).ConfigureAwait(false);
-                await ReplaceServersAsync(stopping).ConfigureAwait(false);
+                await AskVldbAsync(stopping);
+                await ReplaceServersAsync(stopping);
                 var pause = Task.Delay(_problem is null ? ListingInterval : IntervalWhileNoneListed, time, stopping);
-                var ended = await Task.WhenAny(_running.Select(running => running.Task).Append(pause))
-                    .ConfigureAwait(false);
-                await ended.ConfigureAwait(false);
+                var ended = await Task.WhenAny(_running.Select(running => running.Task).Append(pause));
+                await ended;
             }
         }
         finally
         {
-            await Task.WhenAll(_running.Select(running => running.StopAsync())).ConfigureAwait(false);
+            await Task.WhenAll(_running.Select(running => running.StopAsync()));
         }
     }
 
@@ -75,7 +74,7 @@ internal sealed partial class FileServerSet(
         var before = store.Current.Position;
         try
         {
-            var listed = await _finder.AskVldbAsync(stopping).ConfigureAwait(false);
+            var listed = await _finder.AskVldbAsync(stopping);
             lock (_placesLock)
             {
                 // A server that is new in this listing was registered after the last one had begun.
@@ -119,7 +118,7 @@ internal sealed partial class FileServerSet(
             _running = running;
         }
 
-        await Task.WhenAll(gone.Select(running => running.StopAsync())).ConfigureAwait(false);
+        await Task.WhenAll(gone.Select(running => running.StopAsync()));
     }
 
     private Running? FindRunning(FileServer server) =>
@@ -144,7 +143,7 @@ internal sealed partial class FileServerSet(
     {
         public async Task StopAsync()
         {
-            await Cancellation.CancelAsync().ConfigureAwait(false);
+            await Cancellation.CancelAsync();
             await Task.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             Cancellation.Dispose();
             Flusher.Dispose();

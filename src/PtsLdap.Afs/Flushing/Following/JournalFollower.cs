@@ -35,7 +35,7 @@ internal sealed partial class JournalFollower(CellStore store, TimeProvider time
             var servers = currentServers();
             QueueChanges(snapshot, servers);
             QueueOverdue(snapshot, servers);
-            await Task.Delay(PauseBetweenRounds, time, stopping).ConfigureAwait(false);
+            await Task.Delay(PauseBetweenRounds, time, stopping);
             var changeOrCheck = store.NewerThan(snapshot.Version).WaitAsync(IdleCheckInterval, time, stopping);
             await changeOrCheck.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }

@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Ldap.Connecting;

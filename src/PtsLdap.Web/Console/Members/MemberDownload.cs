@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Moving;
 using PtsLdap.Sync.People;
 using PtsLdap.Web.Console.Pages;

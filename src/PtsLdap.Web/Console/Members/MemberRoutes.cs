@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Pages;
 

@@ -1,19 +1,11 @@
-namespace PtsLdap.Platform;
+namespace PtsLdap.Runtime;
 
 /// <summary>Files and folders that only their owner may read.</summary>
-internal static class PrivateFile
+public static class PrivateFile
 {
     private const UnixFileMode OwnerReadWrite = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+    private const string TemporarySuffix = ".new";
     private const int BufferBytes = 64 * 1024;
-
-    /// <summary>The program's folder among the user's own, by the XDG Base Directory rules.</summary>
-    /// <param name="variable">The environment variable that names the base folder.</param>
-    /// <param name="underHome">The base folder if that variable is not set, relative to the home folder.</param>
-    public static string UserFolder(Terminal terminal, string variable, string underHome)
-    {
-        var baseFolder = terminal.Variable(variable) ?? DefaultBaseFolder(terminal, underHome);
-        return Path.Combine(baseFolder, "ptsldap");
-    }
 
     public static void CreateFolder(string path)
     {
@@ -44,7 +36,7 @@ internal static class PrivateFile
             options.UnixCreateMode = OwnerReadWrite;
         }
 
-        var temporaryPath = $"{path}.{Path.GetRandomFileName()}";
+        var temporaryPath = $"{path}.{Path.GetRandomFileName()}{TemporarySuffix}";
         try
         {
             using (var stream = new FileStream(temporaryPath, options))
@@ -77,14 +69,10 @@ internal static class PrivateFile
         }
     }
 
-    private static string DefaultBaseFolder(Terminal terminal, string underHome)
+    /// <summary>Deletes what a process has left that was killed while it wrote. No other may be writing.</summary>
+    public static void DeleteLeftovers(string path)
     {
-        if (OperatingSystem.IsWindows())
-        {
-            return Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData);
-        }
-
-        var home = terminal.Variable("HOME") ?? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
-        return Path.Combine(home, underHome);
+        var folder = Path.GetDirectoryName(path) ?? "";
+        Array.ForEach(Directory.GetFiles(folder, $"{Path.GetFileName(path)}.*{TemporarySuffix}"), File.Delete);
     }
 }

@@ -1,15 +1,14 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
-using PtsLdap.Storage.Journaling;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Runtime;
 
 /// <summary>The metrics that the projects share. No label ever holds the name of a user or a group.</summary>
 public static class Instruments
 {
     public static Meter Meter { get; } = new("PtsLdap");
 
-    /// <summary>The duration of calls, by interface (see <see cref="ChangeSource"/>), operation and result.</summary>
+    /// <summary>The duration of calls, by interface, operation and result.</summary>
     public static Histogram<double> Calls { get; } =
         Seconds("ptsldap.call.duration", "The time that a call takes to answer.");
 

@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync;
+namespace PtsLdap.Runtime;
 
 /// <summary>The result of one of the checks that <c>ptsldap doctor</c> makes.</summary>
 /// <param name="Detail">What was found. If the check failed, it also says what to do.</param>

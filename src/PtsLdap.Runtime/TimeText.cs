@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PtsLdap.Storage;
+namespace PtsLdap.Runtime;
 
 /// <summary>Lengths and points of time, as people write them.</summary>
 public static partial class TimeText
@@ -10,6 +10,8 @@ public static partial class TimeText
 
     /// <summary>A hundred years. A much greater length would lead to a date that cannot be stored.</summary>
     public const int MaxDays = 36_500;
+
+    public const string LengthForm = "a length of time such as 500ms, 30s, 5m, 12h, 30d or 00:05:00";
 
     /// <summary>
     /// Reads a number with a unit, such as 90d. A bare number is not accepted: nobody could tell its unit.
@@ -32,6 +34,33 @@ public static partial class TimeText
         };
         var count = double.Parse(match.Groups["count"].Value, CultureInfo.InvariantCulture);
         return TimeSpan.FromSeconds(count * secondsPerUnit);
+    }
+
+    /// <summary>Reads what <see cref="LengthForm"/> describes.</summary>
+    public static TimeSpan? TryParseLengthOrClock(string text)
+    {
+        if (text.Count(':'.Equals) != 2)
+        {
+            return TryParseLength(text);
+        }
+
+        return TimeSpan.TryParseExact(text, "c", CultureInfo.InvariantCulture, out var length) ? length : null;
+    }
+
+    /// <summary>Reads a date or a time, which is local unless it has a zone, or a length that says how long ago.</summary>
+    /// <exception cref="ExplainedException">The text is neither.</exception>
+    public static DateTimeOffset ParsePast(string text, DateTimeOffset now)
+    {
+        if (TryParseLength(text) is { Days: < MaxDays } ago)
+        {
+            return now - ago;
+        }
+
+        return TryParsePoint(text, DateTimeKind.Local)
+            ?? throw new ExplainedException(
+                $"'{text}' is not a time. "
+                    + "Write 2030-01-31, 2030-01-31T14:00, 2030-01-31T14:00Z, or how long ago, such as 2h or 7d."
+            );
     }
 
     /// <summary>Reads a date or a time in ISO 8601. A date stands for the start of that day.</summary>
