@@ -7,23 +7,27 @@ using PtsLdap.Storage;
 
 namespace PtsLdap.Afs;
 
-/// <summary>Opens the Rx listener, through which AFS clients and file servers reach the store.</summary>
-public static class RxListener
+/// <summary>The Rx listener, through which AFS clients and file servers reach the store.</summary>
+/// <remarks>
+/// It has no failed state: a port that cannot be opened fails the start, and a fault in a packet or a call ends only that
+/// call.
+/// </remarks>
+public sealed partial class RxListener(
+    AfsSettings settings,
+    ServerDirectory directory,
+    StoreReader store,
+    StoreWriter writer,
+    TimeProvider time,
+    ILogger log
+)
 {
-    /// <summary>Starts answering AFS clients and file servers.</summary>
+    /// <param name="version">What <c>rxdebug -version</c> shows.</param>
     /// <exception cref="AfsException">The port cannot be had.</exception>
-    public static RxServer Open(
-        AfsSettings settings,
-        ServerDirectory directory,
-        CellStore store,
-        string version,
-        TimeProvider time,
-        ILogger log
-    )
+    public RxServer Open(string version)
     {
         var rxkad = new RxkadOptions(() => directory.Keys, settings.LowestLevel, settings.AllowDottedPrincipals);
         var endPoint = settings.EndPoint ?? throw new AfsException(settings.Problems().First());
-        var service = new ProtectionService(store, () => directory.Realms);
+        var service = new ProtectionService(store, writer, () => directory.Realms, time);
         var options = new RxServerOptions
         {
             OtherServices = [new VoteDebugService(store, time)],
@@ -31,7 +35,9 @@ public static class RxListener
         };
         try
         {
-            return new RxServer(endPoint, service, rxkad, options, version, time, log);
+            var server = new RxServer(endPoint, service, rxkad, options, version, time, log);
+            LogListening(log, directory.Realms.CellName, server.At);
+            return server;
         }
         catch (SocketException fault)
         {
@@ -42,4 +48,7 @@ public static class RxListener
             );
         }
     }
+
+    [LoggerMessage(2, LogLevel.Information, "AFS clients of the cell {Cell} are answered on UDP {Address}.")]
+    private static partial void LogListening(ILogger log, string? cell, IPEndPoint address);
 }

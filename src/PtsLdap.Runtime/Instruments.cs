@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Diagnostics.Metrics;
 
 namespace PtsLdap.Runtime;
@@ -25,14 +24,8 @@ public static class Instruments
         );
 
     /// <param name="result">"ok", or the kind of refusal.</param>
-    /// <param name="started">A timestamp of <see cref="Stopwatch"/>.</param>
-    public static void RecordCall(string source, string operation, string result, long started) =>
-        Calls.Record(
-            Stopwatch.GetElapsedTime(started).TotalSeconds,
-            Tag("door", source),
-            Tag("operation", operation),
-            Tag("result", result)
-        );
+    public static void RecordCall(string source, string operation, string result, TimeSpan duration) =>
+        Calls.Record(duration.TotalSeconds, Tag("door", source), Tag("operation", operation), Tag("result", result));
 
     public static KeyValuePair<string, object?> Tag(string name, object value) => new(name, value);
 }

@@ -1,5 +1,7 @@
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
+using Polly;
+using Polly.Retry;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage;
@@ -7,20 +9,31 @@ namespace PtsLdap.Storage;
 /// <summary>Knows where the store is and on which engine, and opens connections to it.</summary>
 public sealed class Database
 {
+    /// <summary>The name of the findings of <see cref="Advise"/>.</summary>
+    public const string Check = "database";
+
     internal const int LongTimeoutSeconds = 3_600;
 
     private const int QuickTimeoutSeconds = 2;
-    private const int MaxAttemptsOfRead = 3;
-
-    private static readonly TimeSpan PauseBeforeRetry = TimeSpan.FromMilliseconds(100);
 
     private readonly Dictionary<ConnectionUse, string> _connectionStrings;
     private readonly SchemaMigrator _migrator;
+    private readonly ResiliencePipeline _transientRetries;
 
     /// <exception cref="StoreException">The connection string cannot be read.</exception>
-    public Database(StoreSettings settings, string dataFolder)
+    public Database(StoreSettings settings, string dataFolder, TimeProvider time)
     {
         Settings = settings;
+        Time = time;
+        var retry = new RetryStrategyOptions
+        {
+            ShouldHandle = new PredicateBuilder().Handle<Exception>(IsTransient),
+            MaxRetryAttempts = 2,
+            Delay = TimeSpan.FromMilliseconds(100),
+        };
+        _transientRetries = new ResiliencePipelineBuilder { TimeProvider = time }
+            .AddRetry(retry)
+            .Build();
         _migrator = new SchemaMigrator(this);
         try
         {
@@ -39,6 +52,9 @@ public sealed class Database
     }
 
     public StoreSettings Settings { get; }
+
+    /// <summary>The clock of every wait for the database, and for the other nodes that use it.</summary>
+    public TimeProvider Time { get; }
 
     public StoreProvider Provider => Settings.Provider;
 
@@ -96,29 +112,30 @@ public sealed class Database
     }
 
     /// <summary>Looks for settings of a database server that would do harm. It changes nothing.</summary>
-    public IReadOnlyList<StoreAdvice> Advise()
+    public IReadOnlyList<Finding> Advise()
     {
-        var advice = new List<StoreAdvice>();
+        var findings = new List<Finding>();
         try
         {
             var hasTables = IsShared && Read(context => _migrator.CountPending(context)) == 0;
             Run(Collect, longTimeout: false);
 
+            // What was found before a fault is kept.
             void Collect(CellContext context)
             {
-                advice.Clear();
-                foreach (var one in (context as ServerContext)?.Advise(hasTables) ?? [])
+                findings.Clear();
+                foreach (var finding in (context as ServerContext)?.Advise(hasTables) ?? [])
                 {
-                    advice.Add(one);
+                    findings.Add(finding);
                 }
             }
         }
         catch (StoreException fault)
         {
-            advice.Add(StoreAdvice.Warning($"Not every setting could be checked. {fault.Message}"));
+            findings.Add(Finding.Warning(Check, $"Not every setting could be checked. {fault.Message}"));
         }
 
-        return advice;
+        return findings;
     }
 
     /// <summary>
@@ -191,7 +208,7 @@ public sealed class Database
         CellContext context = Provider switch
         {
             StoreProvider.SqlServer => new SqlServerContext(connectionString),
-            StoreProvider.PostgreSql => new PostgreSqlContext(connectionString),
+            StoreProvider.PostgreSql => new PostgreSqlContext(connectionString) { Time = Time },
             _ => new SqliteContext(connectionString),
         };
         if (longTimeout)
@@ -231,22 +248,19 @@ public sealed class Database
     /// <exception cref="StoreException">The database failed.</exception>
     internal T Read<T>(Func<CellContext, T> read, bool longTimeout = false, ConnectionUse use = ConnectionUse.Usual)
     {
-        for (var attempt = 1; ; attempt++)
+        try
         {
-            try
-            {
-                using var context = Connect(longTimeout, use);
-                return read(context);
-            }
-            catch (Exception fault) when (StoreException.IsFault(fault))
-            {
-                if (longTimeout || attempt == MaxAttemptsOfRead || !IsTransient(fault))
-                {
-                    throw StoreException.From(fault);
-                }
-            }
+            return longTimeout ? ReadOnce() : _transientRetries.Execute(ReadOnce);
+        }
+        catch (Exception fault) when (StoreException.IsFault(fault))
+        {
+            throw StoreException.From(fault);
+        }
 
-            Thread.Sleep(PauseBeforeRetry);
+        T ReadOnce()
+        {
+            using var context = Connect(longTimeout, use);
+            return read(context);
         }
     }
 

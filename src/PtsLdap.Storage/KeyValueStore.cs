@@ -2,25 +2,13 @@ using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage;
 
-/// <summary>
-/// A small key-value table. A stored value is a text that the sync keeps between runs, or that one node leaves for another.
-/// Its key is a topic and a number. They are not audited.
-/// </summary>
-public sealed class KeyValueStore
+/// <summary>Small texts that a worker keeps between runs, or that one node leaves for another. Each has a topic and a number. They are not audited.</summary>
+public sealed class KeyValueStore(Database database, StoreWriter writer)
 {
     // A chunk is small, so that the commands which share its transaction are not delayed.
     private const int ChunkSize = 1_000;
 
-    private readonly CellStore _store;
-    private readonly Database _database;
-
-    internal KeyValueStore(CellStore store, Database database)
-    {
-        _store = store;
-        _database = database;
-    }
-
-    public Dictionary<int, string> Read(string topic) => _database.ReadValues(topic);
+    public Dictionary<int, string> Read(string topic) => database.ReadValues(topic);
 
     /// <summary>Sets stored values, and removes those whose value is null.</summary>
     /// <param name="needsLease">Whether only the node that runs the sync may write them.</param>
@@ -29,7 +17,7 @@ public sealed class KeyValueStore
     {
         foreach (var chunk in values.Chunk(ChunkSize))
         {
-            await _store.WriteAsync(batch => batch.WriteRows(rows => Replace(rows, chunk)), needsLease);
+            await writer.WriteAsync(batch => batch.WriteRows(rows => Replace(rows, chunk)), needsLease);
         }
     }
 

@@ -1,4 +1,6 @@
 using Microsoft.EntityFrameworkCore;
+using Polly;
+using Polly.Retry;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage;
@@ -6,27 +8,24 @@ namespace PtsLdap.Storage;
 /// <summary>Compares a store's schema with the migrations of this version, and applies the missing ones.</summary>
 internal sealed class SchemaMigrator(Database database)
 {
-    private const int MaxAttempts = 5;
-    private const int MinRetryMilliseconds = 100;
-    private const int MaxRetryMilliseconds = 500;
-
     /// <summary>Brings the schema up to date, and puts the system entries into a new store.</summary>
     public void MigrateAndSeed()
     {
-        for (var attempt = 1; ; attempt++)
+        // EF Core lets one node migrate at a time. But nodes that start together can still collide when they create the
+        // database or its first table, and between two migrations, where it lets go of its lock.
+        var retry = new RetryStrategyOptions
         {
-            try
-            {
-                database.Run(MigrateAndSeed, longTimeout: true);
-                return;
-            }
-            catch (StoreException fault) when (attempt < MaxAttempts && IsCollision(fault.GetBaseException()))
-            {
-                // EF Core lets one node migrate at a time. But nodes that start together can still collide when they
-                // create the database or its first table, and between two migrations, where it lets go of its lock.
-                Thread.Sleep(Random.Shared.Next(MinRetryMilliseconds, MaxRetryMilliseconds));
-            }
-        }
+            ShouldHandle = new PredicateBuilder().Handle<StoreException>(fault =>
+                IsCollision(fault.GetBaseException())
+            ),
+            MaxRetryAttempts = 4,
+            Delay = TimeSpan.FromMilliseconds(300),
+            UseJitter = true,
+        };
+        var retries = new ResiliencePipelineBuilder { TimeProvider = database.Time }
+            .AddRetry(retry)
+            .Build();
+        retries.Execute(() => database.Run(MigrateAndSeed, longTimeout: true));
     }
 
     /// <exception cref="StoreException">The store is from a later version.</exception>

@@ -41,6 +41,10 @@ public sealed class StoreException(string message, Exception? cause = null) : Ex
         return new StoreException($"The store failed: {cause}", fault);
     }
 
+    /// <summary>A fault of the database explains itself. Any other is logged with its stack trace.</summary>
+    internal static void NoteIn(FaultLog faults, Exception fault) =>
+        faults.Note(From(fault).Message, fault is StoreException || IsFault(fault) ? null : fault);
+
     private static bool HasPassedThroughDriver(Exception exception)
     {
         var frames = new StackTrace(exception).GetFrames();

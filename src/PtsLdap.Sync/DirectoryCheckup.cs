@@ -43,18 +43,16 @@ public static class DirectoryCheckup
         var working = checkups.FindAll(checkup => checkup.HasBound);
         if (working.Count > 0 && working.TrueForAll(checkup => checkup.IsReadOnly))
         {
-            yield return new Finding(
+            yield return Finding.Failure(
                 "directory write access",
-                Passed: false,
                 "No server that answers takes changes. Add one that does to Directory.Url."
             );
         }
 
         if (working.Count > 0 && working.TrueForAll(checkup => checkup.LacksFollowedChanges))
         {
-            yield return new Finding(
+            yield return Finding.Failure(
                 "directory followed changes",
-                Passed: false,
                 "No server that answers is known to have every change that the cell has already followed. "
                     + "So following adds no users, groups or members. Check the replication between the servers."
             );

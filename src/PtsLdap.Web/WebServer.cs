@@ -4,20 +4,14 @@ using Microsoft.AspNetCore.HttpOverrides;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Hosting;
-using PtsLdap.Sync;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console;
-using PtsLdap.Web.Hosting;
 using PtsLdap.Web.SignIn;
 
 namespace PtsLdap.Web;
 
-/// <summary>
-/// Sets up the HTTP listener, through which the API and the console reach the store. The host supplies
-/// <see cref="CellStore"/>, <see cref="LocalRealms"/>, <see cref="DirectorySync"/>, <see cref="OperatorToken"/>,
-/// <see cref="Kerberos"/> and a <see cref="TimeProvider"/>.
-/// </summary>
+/// <summary>Sets up the HTTP listener, through which the API and the console reach the store.</summary>
 public static class WebServer
 {
     public const int MaxRequestBytes = 64 * 1024;
@@ -45,9 +39,9 @@ public static class WebServer
         services.AddHttpContextAccessor();
         services.AddRouting();
         services.AddOpenApi("v1", ApiDocument.Configure);
-        services.AddStoreHealthCheck();
+        services.AddSingleton<CellHealth>();
         Metrics.AddTo(services, metrics);
-        services.AddSingleton<IStartupFilter, GaugeStartupFilter>();
+
         services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(json => MakeStrict(json.SerializerOptions));
     }
@@ -77,7 +71,7 @@ public static class WebServer
         // These two must answer even when the store cannot, so they skip authentication, which reads the store.
         string[] getAndHead = [HttpMethods.Get, HttpMethods.Head];
         app.MapMethods("/healthz", getAndHead, () => "ok\n").ExcludeFromDescription().ShortCircuit();
-        app.MapMethods("/readyz", getAndHead, ReadinessEndpoint.AnswerAsync).ExcludeFromDescription().ShortCircuit();
+        app.MapMethods("/readyz", getAndHead, AnswerReadinessAsync).ExcludeFromDescription().ShortCircuit();
         ConsoleRoutes.Map(app);
         app.MapOpenApi("/api/{documentName}/openapi.json");
         MapApi(app);
@@ -100,6 +94,15 @@ public static class WebServer
         using var withKey = X509Certificate2.CreateFromPemFile(file, settings.KeyFile);
         var certificate = X509CertificateLoader.LoadPkcs12(withKey.Export(X509ContentType.Pkcs12), password: null);
         return (certificate, chain);
+    }
+
+    private static async Task<IResult> AnswerReadinessAsync(StoreHealth store, HealthState health)
+    {
+        await store.ProbeAsync();
+        var reasons = health.Findings().Select(finding => finding.NotReady).OfType<string>().ToList();
+        return reasons.Count == 0
+            ? Results.Text("ready\n")
+            : Results.Text($"{string.Join('\n', reasons)}\n", statusCode: StatusCodes.Status503ServiceUnavailable);
     }
 
     private static void ConfigureKestrel(KestrelServerOptions kestrel, HttpSettings settings)

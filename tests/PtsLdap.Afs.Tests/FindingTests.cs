@@ -1,6 +1,6 @@
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Flushing;
-using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Afs.Flushing.Locating;
 
 namespace PtsLdap.Afs.Tests;
 

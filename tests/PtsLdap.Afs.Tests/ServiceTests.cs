@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Net;
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Afs.Service;
 using PtsLdap.Rx;
 using PtsLdap.Rx.Rxkad;
@@ -22,7 +23,7 @@ public sealed class ServiceTests : IDisposable
     {
         var realms = new LocalRealms("example.com", ["CORP.EXAMPLE"], ["admin@CORP.EXAMPLE"]);
         _store = Cells.OpenSqlite(_folder);
-        _service = new ProtectionService(_store, () => realms);
+        _service = new ProtectionService(_store.Reader, _store.Writer, () => realms, TimeProvider.System);
     }
 
     public void Dispose()

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Microsoft.Extensions.Time.Testing;
 using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -82,11 +83,13 @@ public sealed class AuditLogTests : IDisposable
         using var stop = new CancellationTokenSource();
         await _store.DoAsync("user yesterday");
         _time.Advance(TimeSpan.FromDays(1));
-        var copying = new AuditLog(_store, _folder["audit"], new ClockOnly(_time), _log).RunAsync(stop.Token);
+        var copying = _store
+            .Create<AuditLog>(new NodeFiles(_folder.Path), new ClockOnly(_time), _log)
+            .RunAsync(stop.Token);
         for (var round = 0; round < 2; round++)
         {
             await _store.DoAsync($"user a{round}; user b{round}");
-            await Wait.Until(() => Assert.Equal(_store.Current.Version, _store.Cluster.Audited));
+            await Wait.Until(() => Assert.Equal(_store.Current.Version, _store.Subscriptions.Audited));
             Shell.Run("bash", "-ec", $"cd {_folder.Path}; PATH=$PATH:/usr/sbin; {command}").Ok();
         }
 
@@ -135,7 +138,7 @@ public sealed class AuditLogTests : IDisposable
     }
 
     private AuditVerdict Verify() =>
-        AuditVerifier.Verify(new Database(new StoreSettings(), _folder.Path), _folder["audit"]);
+        AuditVerifier.Verify(new Database(new StoreSettings(), _folder.Path, TimeProvider.System), _folder["audit"]);
 
     /// <summary>The files hold each row of the journal once, and their hashes are right.</summary>
     private void AssertWhole()
@@ -146,8 +149,7 @@ public sealed class AuditLogTests : IDisposable
         Assert.Null(Verify().Problem);
     }
 
-    private Task CopyAsync() =>
-        new AuditLog(_store, _folder["audit"], _time, _log).RunAsync(new CancellationToken(canceled: true));
+    private Task CopyAsync() => _store.AuditAsync(new NodeFiles(_folder.Path), _log);
 
     /// <summary>It tells the test's time, but its timers run by themselves.</summary>
     private sealed class ClockOnly(TimeProvider clock) : TimeProvider

@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage.Audit;
 using PtsLdap.Storage.Copying;
 using PtsLdap.Storage.Engines;
 using PtsLdap.Storage.Journaling;
@@ -74,7 +73,7 @@ public sealed partial class PostgreSqlTests
             blocker.Database.ExecuteSqlRaw("LOCK \"Memberships\"");
             relay.IsHolding = false;
             await Wait.Until(() => Assert.Equal("1\n", Sql("SELECT count(*) FROM pg_locks WHERE NOT granted")));
-            Assert.Null(await store.PrepareReadAsync().AsTask().WaitAsync(TimeSpan.FromSeconds(30)));
+            Assert.Null(await store.Reader.PrepareReadAsync().AsTask().WaitAsync(TimeSpan.FromSeconds(30)));
             Assert.NotNull(store.Fault);
         }
 
@@ -139,7 +138,7 @@ public sealed partial class PostgreSqlTests
         Assert.Empty(Database.Advise());
         Sql(harm.Replace("{0}", DatabaseName));
         var advice = Assert.Single(DatabaseWith("Pooling=false").Advise());
-        Assert.Equal(isFailure, advice.IsFailure);
+        Assert.Equal(isFailure, !advice.Passed);
         Assert.Contains(cause, advice.Detail);
     }
 
@@ -153,7 +152,7 @@ public sealed partial class PostgreSqlTests
             $"CREATE DATABASE {DatabaseName} TEMPLATE template0 ENCODING '{encoding}' LOCALE 'C'"
         );
         Assert.Contains($"encoding {encoding}", Assert.Throws<StoreException>(() => Open()).Message);
-        Assert.True(Assert.Single(Database.Advise()).IsFailure);
+        Assert.False(Assert.Single(Database.Advise()).Passed);
     }
 
     [Fact]
@@ -182,9 +181,9 @@ public sealed partial class PostgreSqlTests
         {
             Assert.Equal(dump, store.Current.Cell.Dump());
             Assert.True(store.IsAway);
-            Assert.Null(await store.PrepareReadAsync());
+            Assert.Null(await store.Reader.PrepareReadAsync());
             Time.Advance(TimeSpan.FromMinutes(11));
-            Assert.Equal(RefusalCode.Unavailable, (await store.PrepareReadAsync())?.Code);
+            Assert.Equal(RefusalCode.Unavailable, (await store.Reader.PrepareReadAsync())?.Code);
         }
 
         // A start without the database has not made the copy any younger.
@@ -215,9 +214,7 @@ public sealed partial class PostgreSqlTests
             await store.DoAsync("remove team ana");
             if (isUsed)
             {
-                await new AuditLog(store, OwnFiles.AuditFolder, Time, new LogBook()).RunAsync(
-                    new CancellationToken(canceled: true)
-                );
+                await store.AuditAsync(OwnFiles);
             }
         }
 

@@ -1,3 +1,5 @@
+using PtsLdap.Storage.Nodes;
+
 namespace PtsLdap.Storage.Tests;
 
 /// <summary>Round trips, read leases and turns. These count, and time nothing.</summary>
@@ -45,9 +47,9 @@ public sealed partial class PostgreSqlTests
         using var writer = Open("writer");
         for (var n = 0; n < 3; n++)
         {
-            await Wait.Until(() => Assert.True(reader.PrepareReadAsync().AsTask().IsCompleted));
+            await Wait.Until(() => Assert.True(reader.Reader.PrepareReadAsync().AsTask().IsCompleted));
             await writer.DoAsync($"user u{n}");
-            Assert.Null(await reader.PrepareReadAsync());
+            Assert.Null(await reader.Reader.PrepareReadAsync());
             Assert.NotNull(reader.Current.Cell.Get($"u{n}"));
         }
     }
@@ -59,15 +61,15 @@ public sealed partial class PostgreSqlTests
         using var reader = OpenThrough(relay);
         using var writer = Open("writer");
         await writer.DoAsync("user first");
-        await Wait.Until(() => Assert.True(reader.CanReadAtOnce));
+        await Wait.Until(() => Assert.True(reader.Reader.CanReadAtOnce));
 
         relay.IsHolding = true;
         await writer.DoAsync("user second");
-        Assert.False(reader.CanReadAtOnce);
+        Assert.False(reader.Reader.CanReadAtOnce);
         Assert.Equal(0, Database.Read(context => context.ReadLeases.Count()));
 
         relay.IsHolding = false;
-        await Wait.Until(() => Assert.True(reader.CanReadAtOnce));
+        await Wait.Until(() => Assert.True(reader.Reader.CanReadAtOnce));
         Assert.NotNull(reader.Current.Cell.Get("second"));
     }
 
@@ -75,9 +77,11 @@ public sealed partial class PostgreSqlTests
     public async Task A_lease_whose_row_a_failover_has_lost_is_asked_for_again()
     {
         using var store = Open();
-        await Wait.Until(() => Assert.True(store.CanReadAtOnce));
+        await Wait.Until(() => Assert.True(store.Reader.CanReadAtOnce));
         Sql("DELETE FROM \"ReadLeases\"");
-        await Wait.Until(() => Assert.True(store.CanReadAtOnce && Database.Read(context => context.ReadLeases.Any())));
+        await Wait.Until(() =>
+            Assert.True(store.Reader.CanReadAtOnce && Database.Read(context => context.ReadLeases.Any()))
+        );
     }
 
     [Fact]
@@ -94,18 +98,14 @@ public sealed partial class PostgreSqlTests
                 await busy.DoAsync($"user busy{n}");
             }
         });
-        var leading = distant.Cluster.LeadAsync(term => Task.Delay(Timeout.Infinite, term), stop.Token);
-        var beating = distant.Cluster.RunAsync(stop.Token);
+        var leading = distant.LeadAsync(stop.Token);
 
         // The second change is too large for one script.
         await distant.DoAsync("group big").WaitAsync(TimeSpan.FromMinutes(1));
         await distant.FillAsync("big", users: 300).WaitAsync(TimeSpan.FromMinutes(1));
-        await Wait.Until(() => Assert.True(distant.Cluster.IsLeader));
+        await Wait.Until(() => Assert.True(distant.Part<SyncLease>().IsHeld));
         await stop.CancelAsync();
-        await Task.WhenAll(load, beating);
-        await leading.ConfigureAwait(
-            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
-        );
+        await Task.WhenAll(load, leading);
     }
 
     private CellStore OpenThrough(Relay relay) => OpenWith($"Port={relay.Port}");
@@ -120,7 +120,8 @@ public sealed partial class PostgreSqlTests
                 Provider = StoreProvider.PostgreSql,
                 ConnectionString = $"{Database.Settings.ConnectionString};{keywords}",
             },
-            Folder.Path
+            Folder.Path,
+            TimeProvider.System
         );
 
     private string Sql(string sql) => postgres.Server.Sql(DatabaseName, sql);

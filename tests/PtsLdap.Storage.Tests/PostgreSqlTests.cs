@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Tests;
@@ -37,14 +38,14 @@ public sealed partial class PostgreSqlTests(SharedPostgres postgres)
         (fault == "down" ? postgres.Server.Crash : (Action)(() => postgres.Server.Signal("STOP")))();
         try
         {
-            Assert.Null(await store.PrepareReadAsync());
+            Assert.Null(await store.Reader.PrepareReadAsync());
             Assert.True(store.IsAway && store.Fault is not null);
             var refused = store.ExecuteAsync(new CreateUser(EntryName.Parse("never")), Cells.Root);
             Assert.True(refused.IsCompleted);
             Assert.Equal(RefusalCode.Unavailable, (await refused).Refusal?.Code);
 
             Time.Advance(TimeSpan.FromMinutes(61));
-            Assert.Equal(RefusalCode.Unavailable, (await store.PrepareReadAsync())?.Code);
+            Assert.Equal(RefusalCode.Unavailable, (await store.Reader.PrepareReadAsync())?.Code);
         }
         finally
         {
@@ -77,7 +78,13 @@ public sealed partial class PostgreSqlTests(SharedPostgres postgres)
             Provider = StoreProvider.PostgreSql,
             ConnectionString = $"{direct};Port={((IPEndPoint)relay.LocalEndpoint).Port}",
         };
-        using var store = CellStore.Open(new Database(relayed, Folder.Path), new Policy(), "one", Time, new LogBook());
+        using var store = CellStore.Open(
+            new Database(relayed, Folder.Path, TimeProvider.System),
+            new Policy(),
+            "one",
+            Time,
+            new LogBook()
+        );
         await store.DoAsync("user ana");
         cuts = 1;
         await store.DoAsync("user bo");
@@ -126,7 +133,8 @@ public sealed partial class PostgreSqlTests(SharedPostgres postgres)
                 ConnectionString = postgres.Server.ConnectionStringFor("managed", "service"),
                 Migrate = false,
             },
-            Folder.Path
+            Folder.Path,
+            TimeProvider.System
         );
         Assert.Contains(
             "schema/postgresql.sql",

@@ -30,7 +30,7 @@ public sealed class SchemaTests
     [MemberData(nameof(Providers))]
     public void The_model_has_its_migrations_and_the_script_for_DBAs_is_current(StoreProvider provider)
     {
-        using var context = new Database(new StoreSettings { Provider = provider }, ".").Connect();
+        using var context = new Database(new StoreSettings { Provider = provider }, ".", TimeProvider.System).Connect();
         Assert.False(context.Database.HasPendingModelChanges());
 
         // SQLite has no conditional statement, so there each one is made harmless to repeat.
@@ -51,7 +51,7 @@ public sealed class SchemaTests
     public void The_SQLite_script_can_be_applied_twice()
     {
         using var folder = new TempFolder();
-        var database = new Database(new StoreSettings { Migrate = false }, folder.Path);
+        var database = new Database(new StoreSettings { Migrate = false }, folder.Path, TimeProvider.System);
         Assert.Equal("", ApplySqliteScript(folder).Error);
 
         // SQLite cannot add a column only where it is missing. Its shell reports each such column, and goes on.
@@ -69,7 +69,7 @@ public sealed class SchemaTests
         File.Copy(Repository.In("tests", "fixtures", "1", "ptsldap.db"), folder["ptsldap.db"]);
         Assert.Equal("", ApplySqliteScript(folder).Error);
 
-        var database = new Database(new StoreSettings { Migrate = false }, folder.Path);
+        var database = new Database(new StoreSettings { Migrate = false }, folder.Path, TimeProvider.System);
         using var store = CellStore.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
         Assert.NotNull(store.Current.Cell.Get("ana").Link);
     }
@@ -81,7 +81,7 @@ public sealed class SchemaTests
     {
         using var folder = new TempFolder();
         File.Copy(Repository.In("tests", "fixtures", format, "ptsldap.db"), folder["ptsldap.db"]);
-        var database = new Database(new StoreSettings(), folder.Path);
+        var database = new Database(new StoreSettings(), folder.Path, TimeProvider.System);
 
         var before = database.LoadOfAnyVersion().Cell;
 

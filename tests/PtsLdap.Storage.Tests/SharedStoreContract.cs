@@ -1,5 +1,6 @@
-using PtsLdap.Storage.Audit;
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
 using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Storage.Tests;
@@ -30,7 +31,7 @@ public abstract class SharedStoreContract : StoreContract
         {
             var (writer, reader) = n % 2 == 0 ? (one, two) : (two, one);
             await writer.ExecuteAsync(new CreateUser(EntryName.Parse($"u{n}")), Cells.Root);
-            Assert.Null(await reader.PrepareReadAsync());
+            Assert.Null(await reader.Reader.PrepareReadAsync());
             Assert.Equal(n + 1, reader.Current.Cell.Get($"u{n}").Id.Value);
         }
     }
@@ -41,15 +42,15 @@ public abstract class SharedStoreContract : StoreContract
         var log = new LogBook();
         using var node = CellStore.Open(Database, new Policy(), "one", Time, log);
         var failure = new AuditEvent(JournalEvent.SignInFailed);
-        var commit = node.NoteAsync([.. Enumerable.Repeat(failure, 50_001)], Cells.Root);
+        var commit = node.Writer.NoteAsync([.. Enumerable.Repeat(failure, 50_001)], Cells.Root);
 
         // The watcher then sees the commit at about the time that the writer has its answer.
         while (!commit.IsCompleted)
         {
-            await node.RefreshAsync();
+            await node.Reader.RefreshAsync();
         }
 
-        await node.RefreshAsync();
+        await node.Reader.RefreshAsync();
         Assert.Null(await commit);
         Assert.DoesNotContain("loaded anew", log.ToString());
     }
@@ -101,7 +102,7 @@ public abstract class SharedStoreContract : StoreContract
         Restore(earlier, Database);
         using var other = Open("two");
         await other.DoAsync("user new1; user new2");
-        await node.PrepareReadAsync();
+        await node.Reader.PrepareReadAsync();
         Assert.Equal(other.Current.Cell.Dump(), node.Current.Cell.Dump());
         Assert.False(node.Journal.Leads(lost, node.Current.Position));
     }
@@ -122,7 +123,7 @@ public abstract class SharedStoreContract : StoreContract
             await first.DoAsync("user kept");
             backup = BackupOf(Database);
             await first.DoAsync("user lost");
-            await second.RefreshAsync();
+            await second.Reader.RefreshAsync();
             await CopyAuditAsync(first, firstFolder);
             await CopyAuditAsync(second, secondFolder);
         }
@@ -138,14 +139,16 @@ public abstract class SharedStoreContract : StoreContract
         OpenIn(firstFolder).Dispose();
         using var late = OpenIn(secondFolder);
         var losses = late.AllRows().Count(row => row.Event == JournalEvent.StoreWentBack);
-        Assert.Equal(secondHasSeenMore ? (2, 2) : (1, 1), (losses, late.Recovery.Status().LostRows));
+        Assert.Equal(
+            secondHasSeenMore ? (2, 2) : (1, 1),
+            (losses, late.Recovery.Status(Caller.Superuser).Value.LostRows)
+        );
         Assert.Equal(secondHasSeenMore, late.Current.Cell.WasEverUsed(new EntryId(77_000)));
 
         CellStore OpenIn(TempFolder folder) =>
             CellStore.OpenNode(Database, new Policy(), "node", new NodeFiles(folder.Path), Time, new LogBook());
 
-        Task CopyAuditAsync(CellStore store, TempFolder folder) =>
-            new AuditLog(store, folder["audit"], Time, new LogBook()).RunAsync(new CancellationToken(canceled: true));
+        Task CopyAuditAsync(CellStore store, TempFolder folder) => store.AuditAsync(new NodeFiles(folder.Path));
     }
 
     [Fact]
@@ -157,7 +160,7 @@ public abstract class SharedStoreContract : StoreContract
         using var stop = new CancellationTokenSource();
         var running = new List<Task>();
         Lead(paused);
-        await Wait.Until(() => Assert.True(paused.Cluster.IsLeader));
+        await Wait.Until(() => Assert.True(paused.Part<SyncLease>().IsHeld));
         await paused.DoAsync("user before", Origin.Sync);
 
         // Only the other node's clock runs, so the first never learns that its term is over.
@@ -165,14 +168,14 @@ public abstract class SharedStoreContract : StoreContract
         await Wait.Until(() =>
         {
             Time.Advance(TimeSpan.FromSeconds(1));
-            Assert.True(next.Cluster.IsLeader);
+            Assert.True(next.Part<SyncLease>().IsHeld);
         });
         Assert.Equal(
             RefusalCode.Unavailable,
             (await paused.ExecuteAsync(new CreateUser(EntryName.Parse("late")), Origin.Sync)).Refusal?.Code
         );
         await Assert.ThrowsAsync<StoreException>(() => paused.KeyValues.WriteAsync([("topic", 0, "late")]));
-        Assert.False(paused.Cluster.IsLeader);
+        Assert.False(paused.Part<SyncLease>().IsHeld);
         Assert.Equal(
             [("next", true), ("paused", false)],
             next.Cluster.Nodes().Select(node => (node.Name, node.IsLeader))
@@ -182,13 +185,25 @@ public abstract class SharedStoreContract : StoreContract
         await Task.WhenAll(running);
         Assert.Null(Database.Load().Leader);
 
-        void Lead(CellStore node) =>
-            running.AddRange(
-                node.Cluster.LeadAsync(
-                    _ => Task.Delay(Timeout.Infinite, _).ContinueWith(_ => { }, TaskScheduler.Default),
-                    stop.Token
-                ),
-                node.Cluster.RunAsync(stop.Token)
-            );
+        void Lead(CellStore node) => running.Add(node.LeadAsync(stop.Token));
+    }
+
+    [Fact]
+    public async Task The_journal_is_kept_for_a_subscription_that_only_another_node_has()
+    {
+        var settings = new StoreSettings { JournalRetention = TimeSpan.FromHours(1) };
+        using CellStore pruning = Open("pruning"),
+            publishing = Open("publishing");
+        await pruning.DoAsync("user a; user b; user c");
+        Time.Advance(TimeSpan.FromDays(1));
+        var subscription = publishing.Subscriptions.Open(Subscription.Publish);
+
+        foreach (var (reached, oldestKept) in new (long?, long)[] { (null, 1), (2, 2) })
+        {
+            subscription.Reached = reached;
+            await publishing.Create<Heartbeat>().RunAsync(new CancellationToken(canceled: true));
+            await pruning.Create<Retention>(settings).PruneAsync(CancellationToken.None);
+            Assert.Equal(oldestKept, pruning.AllRows()[0].Seq);
+        }
     }
 }

@@ -1,4 +1,5 @@
 using Microsoft.Data.SqlClient;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.SqlServer.TransactSql.ScriptDom;
 using PtsLdap.Storage.Engines;
 using PtsLdap.Storage.Moving;
@@ -83,7 +84,7 @@ public sealed class SqlClientTests : IAsyncLifetime
             await Assert.ThrowsAsync<StoreException>(() => query);
         }
 
-        Assert.Null(await store.PrepareReadAsync());
+        Assert.Null(await store.Reader.PrepareReadAsync());
         File.Delete(_folder["silent"]);
 
         // If the driver's time-outs have used up the half minute, the caller is told that the outcome is unknown.
@@ -151,7 +152,8 @@ public sealed class SqlClientTests : IAsyncLifetime
             $"Server=127.0.0.1,{_port};Database=cell;User Id=lab;Password=lab;Encrypt=false;{keywords}";
         return new Database(
             new StoreSettings { Provider = StoreProvider.SqlServer, ConnectionString = connectionString },
-            _folder.Path
+            _folder.Path,
+            TimeProvider.System
         );
     }
 }

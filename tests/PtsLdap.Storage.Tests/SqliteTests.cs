@@ -72,7 +72,8 @@ public sealed class SqliteTests : StoreContract
             .Throws<StoreException>(() =>
                 new Database(
                     new StoreSettings { Provider = provider, ConnectionString = "Password=half;secret=x" },
-                    Folder.Path
+                    Folder.Path,
+                    TimeProvider.System
                 )
             )
             .Message;

@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Explaining;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Recovery;
@@ -38,14 +39,14 @@ public abstract partial class StoreContract
         await store.DoAsync(WithGuest);
         Time.Advance(TimeSpan.FromDays(20));
         Assert.Equal([2, 1], CountMembersOn("8", "10"));
-        await store.ExpireAsync();
+        await store.Writer.CommitAsync();
         Assert.Equal([2, 1], CountMembersOn("8", "10"));
 
         IEnumerable<int> CountMembersOn(params string[] days)
         {
             var team = NamedId.Of(store.Current.Cell.Get("team").Ref);
             return days.Select(day =>
-                new Past(store).MembershipAt(team, Cells.Day(day)!.Value, Caller.Superuser).Value.Membership.Count
+                store.Past.MembershipAt(team, Cells.Day(day)!.Value, Caller.Superuser).Value.Membership.Count
             );
         }
     }
@@ -61,10 +62,10 @@ public abstract partial class StoreContract
         await store.DoAsync("delete team");
         Time.Advance(TimeSpan.FromDays(daysLater));
 
-        await new Past(store).RestoreAsync(new NamedId(null, "team"), name: null, Cells.Root);
+        await store.Past.RestoreAsync(new NamedId(null, "team"), name: null, Cells.Root);
         AssertMembers(store.Current.Cell);
         GoBack("a restore", backup);
-        await store.RefreshAsync();
+        await store.Reader.RefreshAsync();
         AssertMembers(store.CellNow);
 
         void AssertMembers(Cell cell)
@@ -86,8 +87,8 @@ public abstract partial class StoreContract
         await store.DoAsync("until team bo 20");
         Time.Advance(TimeSpan.FromDays(10));
         GoBack("a restore", backup);
-        await store.RefreshAsync();
-        await store.ExpireAsync();
+        await store.Reader.RefreshAsync();
+        await store.Writer.CommitAsync();
         Assert.Null(store.CellNow.Ends.Next);
 
         await store.Recovery.ReplayAsync(new ReplayRequest(), Cells.Root);
@@ -111,7 +112,7 @@ public abstract partial class StoreContract
 
         Time.Advance(TimeSpan.FromDays(9));
         Assert.Equal(AccessReason.Expired, Explain().Reason);
-        await store.ExpireAsync();
+        await store.Writer.CommitAsync();
         Assert.Equal(
             "bo does not hold outer: the membership of bo in ana:inner expired at 2030-01-09T00:00:00Z.",
             Explain().Summary
@@ -120,8 +121,9 @@ public abstract partial class StoreContract
         Assert.Equal(AccessReason.NoMembership, Explain().Reason);
 
         Explanation Explain() =>
-            AccessExplainer
-                .Explain(store, Caller.Superuser, store.CellNow.Get("bo").Id, store.CellNow.Get("outer").Id)
+            store
+                .Part<AccessExplainer>()
+                .Explain(Caller.Superuser, store.CellNow.Get("bo").Id, store.CellNow.Get("outer").Id)
                 .Value;
     }
 }

@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Moving;
 using PtsLdap.Storage.Tokens;
@@ -19,9 +20,7 @@ public abstract partial class StoreContract
         await store.DoAsync("user ana; group a; group b");
         var token = (
             await store.Tokens.IssueAsync(
-                store.Current.Cell.Get("ana").Id,
-                TimeSpan.FromDays(1),
-                asLink: false,
+                new TokenRequest(store.Current.Cell.Get("ana").Id, TimeSpan.FromDays(1), AsLink: false),
                 Cells.Root
             )
         )
@@ -62,12 +61,17 @@ public abstract partial class StoreContract
             Cells.Root
         );
         await source.KeyValues.WriteAsync([("topic", 1, "text")]);
-        var token = (await source.Tokens.IssueAsync(new EntryId(2), TokenStore.MaxLifetime, asLink: false, Cells.Root))
+        var token = (
+            await source.Tokens.IssueAsync(
+                new TokenRequest(new EntryId(2), TokenStore.MaxLifetime, AsLink: false),
+                Cells.Root
+            )
+        )
             .Value
             .Token;
 
-        Restore(BackupOf(new Database(new StoreSettings(), first.Path)), Database);
-        Restore(BackupOf(Database), new Database(new StoreSettings(), last.Path));
+        Restore(BackupOf(new Database(new StoreSettings(), first.Path, TimeProvider.System)), Database);
+        Restore(BackupOf(Database), new Database(new StoreSettings(), last.Path, TimeProvider.System));
         using CellStore here = Open(),
             back = Cells.OpenSqlite(last);
         Assert.All([here, back], copy =>
@@ -114,7 +118,7 @@ public abstract partial class StoreContract
         do
         {
             using var folder = new TempFolder();
-            Restore(BackupOf(Database), new Database(new StoreSettings(), folder.Path));
+            Restore(BackupOf(Database), new Database(new StoreSettings(), folder.Path, TimeProvider.System));
             using var copy = Cells.OpenSqlite(folder);
             var rows = copy.AllRows();
             Assert.Equal(
@@ -141,30 +145,27 @@ public abstract partial class StoreContract
         Time.Advance(TimeSpan.FromDays(2));
         await store.DoAsync("user e; user f");
         foreach (
-            var (keep, audited, published, oldest) in new (int?, long, string, long)[]
+            var (keep, audited, published, oldest) in new (int?, long, long?, long)[]
             {
-                (null, 6, "6", 1),
-                (1, 2, "6", 2),
-                (1, 6, "3", 3),
-                (1, 6, "6", 5),
+                (null, 6, 6, 1),
+                (1, 6, null, 1),
+                (1, 2, 6, 2),
+                (1, 6, 3, 3),
+                (1, 6, 6, 5),
             }
         )
         {
-            store.Cluster.Audited = audited;
-            await store.KeyValues.WriteAsync([(Retention.PlaceTopic, 0, published)], needsLease: false);
-            await new Retention(
-                store,
-                keep is { } days ? TimeSpan.FromDays(days) : null,
-                publishes: true,
-                Time
-            ).PruneAsync(default);
+            store.Subscriptions.Open(Subscription.Audit).Reached = audited;
+            store.Subscriptions.Open(Subscription.Publish).Reached = published;
+            var settings = new StoreSettings { JournalRetention = keep * TimeSpan.FromDays(1) };
+            await store.Create<Retention>(settings).PruneAsync(default);
             Assert.Equal(oldest, store.AllRows()[0].Seq);
         }
 
         Assert.Contains(
             "only from",
-            new Past(store)
-                .MembershipAt(new NamedId(1, null), Time.GetUtcNow().AddDays(-1).UtcDateTime, Caller.Superuser)
+            store
+                .Past.MembershipAt(new NamedId(1, null), Time.GetUtcNow().AddDays(-1).UtcDateTime, Caller.Superuser)
                 .Refusal?.Reason
         );
     }
@@ -178,7 +179,7 @@ public abstract partial class StoreContract
             "group ana:team; add ana:team bo; add ana:team cy; add ana:team dee; flags ana:team S-m--",
             new Origin(new Caller.Local("ana"), ChangeSource.Http)
         );
-        var (past, then, team) = (new Past(store), Time.GetUtcNow().UtcDateTime, store.Current.Cell.Get("ana:team"));
+        var (past, then, team) = (store.Past, Time.GetUtcNow().UtcDateTime, store.Current.Cell.Get("ana:team"));
         Time.Advance(TimeSpan.FromHours(1));
 
         // Bo's removal shares the commit of the deletion, and another Cy takes the old one's id.

@@ -50,7 +50,13 @@ public abstract partial class StoreContract
         Assert.Equal([rollback, JournalEvent.UserCreated, JournalEvent.GroupCreated], news);
         Assert.NotNull(after.Tokens.Authenticate(kept));
         Assert.Null(after.Tokens.Authenticate(revoked));
-        Assert.Equal((true, 5), (after.Recovery.Status().NeedsAttention, after.Recovery.Status().LostRows));
+        Assert.Equal(
+            (true, 5),
+            (
+                after.Recovery.Status(Caller.Superuser).Value.NeedsAttention,
+                after.Recovery.Status(Caller.Superuser).Value.LostRows
+            )
+        );
         Assert.Equal(after.Current.Cell.Dump(), Database.Load().Cell.Dump());
 
         await CopyAuditAsync(after);
@@ -91,7 +97,7 @@ public abstract partial class StoreContract
         using var store = await LoseChangesAsync();
         var staff = new NamedId(-206, null);
         var answers = new[] { 0, 1, 2, 3 }.Select(hours =>
-            new Past(store).MembershipAt(staff, start.AddHours(hours), Caller.Superuser)
+            store.Past.MembershipAt(staff, start.AddHours(hours), Caller.Superuser)
         );
         Assert.Equal([true, false, true, false], answers.Select(answer => answer.Refusal is null));
     }
@@ -104,7 +110,7 @@ public abstract partial class StoreContract
         var then = Time.GetUtcNow().UtcDateTime;
         Time.Advance(TimeSpan.FromHours(1));
         await store.FillAsync("big", Journal.PageSize + 1);
-        var past = new Past(store).MembershipAt(new NamedId(-206, null), then, Caller.Superuser);
+        var past = store.Past.MembershipAt(new NamedId(-206, null), then, Caller.Superuser);
         Assert.Equal("ana", Assert.Single(past.Value.Membership).Name);
     }
 
@@ -126,7 +132,7 @@ public abstract partial class StoreContract
         await again.DoAsync("user dora");
         Assert.True(again.Current.Cell.Get("dora").Id.Value > 3);
         Assert.Null(again.Tokens.Authenticate(token));
-        Assert.Contains(again.Recovery.Status().Summary, line =>
+        Assert.Contains(again.Recovery.Status(Caller.Superuser).Value.Summary, line =>
             line.Contains("nothing here remembers", StringComparison.Ordinal)
         );
     }
@@ -141,7 +147,7 @@ public abstract partial class StoreContract
             await store.DoAsync(BeforeBackup);
             await CopyAuditAsync(store);
             GoBack("a snapshot", empty);
-            await store.RefreshAsync();
+            await store.Reader.RefreshAsync();
             Assert.Contains("The store is empty", store.Fault);
             Assert.Equal(
                 RefusalCode.Unavailable,
@@ -163,7 +169,7 @@ public abstract partial class StoreContract
     public async Task A_node_refuses_the_store_of_another_cell_and_accepting_it_changes_nothing_there(bool hasCellId)
     {
         using var elsewhere = new TempFolder();
-        var otherDatabase = new Database(new StoreSettings(), elsewhere.Path);
+        var otherDatabase = new Database(new StoreSettings(), elsewhere.Path, TimeProvider.System);
         var otherFiles = hasCellId ? new NodeFiles(elsewhere.Path) : null;
         using (
             var other = CellStore.OpenNode(
@@ -221,8 +227,7 @@ public abstract partial class StoreContract
 
     private CellStore OpenNode() => CellStore.OpenNode(Database, new Policy(), "one", Files, Time, new LogBook());
 
-    private Task CopyAuditAsync(CellStore store) =>
-        new AuditLog(store, Files.AuditFolder, Time, new LogBook()).RunAsync(new CancellationToken(canceled: true));
+    private Task CopyAuditAsync(CellStore store) => store.AuditAsync(Files);
 
     private void GoBack(string means, byte[] backup)
     {
@@ -248,7 +253,7 @@ public abstract partial class StoreContract
         await store.DoAsync(AfterBackup);
         Time.Advance(TimeSpan.FromHours(1));
         PutBackSnapshot(backup);
-        await store.RefreshAsync();
+        await store.Reader.RefreshAsync();
         return store;
     }
 }

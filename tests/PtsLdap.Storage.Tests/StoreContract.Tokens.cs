@@ -24,7 +24,10 @@ public abstract partial class StoreContract
 
         var departure = new SetLink(ana.Id, SomeLink with { Departed = DateTime.UnixEpoch });
         await store.ExecuteAsync(departure, Cells.Root);
-        var whileDeparted = await store.Tokens.IssueAsync(ana.Id, TimeSpan.FromHours(1), asLink: false, Cells.Root);
+        var whileDeparted = await store.Tokens.IssueAsync(
+            new TokenRequest(ana.Id, TimeSpan.FromHours(1), AsLink: false),
+            Cells.Root
+        );
         await store.ExecuteAsync(new SetLink(ana.Id, SomeLink), Cells.Root);
 
         Assert.Contains("is departed", whileDeparted.Refusal?.Reason);
@@ -67,14 +70,14 @@ public abstract partial class StoreContract
 
         string[] tokens = [forAna, secondHand, forJob, byIda];
         Assert.Equal([false, false, false, true], tokens.Select(token => store.Tokens.Authenticate(token) is not null));
-        var toReview = store.Tokens.Review.List(Caller.Superuser);
+        var toReview = store.Part<TokenReview>().List(Caller.Superuser);
         Assert.Equal(
             ["ana eli", "job eli", "ida ana"],
             toReview.Select(token => $"{token.User.Name} {token.Issuer?.Name}")
         );
         Assert.Equal(3, store.AllRows().Count(row => row.Event == JournalEvent.TokenRevoked));
-        Assert.Equal(toReview, (await store.Tokens.Review.ClearAsync(Caller.Superuser)).Value);
-        Assert.Empty(store.Tokens.Review.List(Caller.Superuser));
+        Assert.Equal(toReview, (await store.Part<TokenReview>().ClearAsync(Caller.Superuser)).Value);
+        Assert.Empty(store.Part<TokenReview>().List(Caller.Superuser));
         Assert.NotNull(store.Tokens.Authenticate(byIda));
     }
 
@@ -119,9 +122,7 @@ public abstract partial class StoreContract
     {
         var id = store.Current.Cell.Get(user).Id;
         var issued = await store.Tokens.IssueAsync(
-            id,
-            TimeSpan.FromDays(1),
-            asLink: false,
+            new TokenRequest(id, TimeSpan.FromDays(1), AsLink: false),
             new Origin(issuer, ChangeSource.Http)
         );
         return issued.Value.Token;

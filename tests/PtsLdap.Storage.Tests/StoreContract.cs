@@ -11,7 +11,7 @@ public abstract partial class StoreContract : IDisposable
 {
     private readonly Lazy<Database> _database;
 
-    protected StoreContract() => _database = new(() => new Database(NewDatabase(), Folder.Path));
+    protected StoreContract() => _database = new(() => new Database(NewDatabase(), Folder.Path, TimeProvider.System));
 
     protected TempFolder Folder { get; } = new();
 
@@ -189,7 +189,12 @@ public abstract partial class StoreContract : IDisposable
         foreach (var hours in new[] { 1, 9, 9 })
         {
             tokens.Add(
-                (await store.Tokens.IssueAsync(ana.Id, TimeSpan.FromHours(hours), asLink: false, Cells.Root)).Value
+                (
+                    await store.Tokens.IssueAsync(
+                        new TokenRequest(ana.Id, TimeSpan.FromHours(hours), AsLink: false),
+                        Cells.Root
+                    )
+                ).Value
             );
         }
 
@@ -218,7 +223,12 @@ public abstract partial class StoreContract : IDisposable
     {
         using var store = Open();
         await store.DoAsync("user ana");
-        var link = (await store.Tokens.IssueAsync(new EntryId(1), TimeSpan.FromHours(1), asLink: true, Cells.Root))
+        var link = (
+            await store.Tokens.IssueAsync(
+                new TokenRequest(new EntryId(1), TimeSpan.FromHours(1), AsLink: true),
+                Cells.Root
+            )
+        )
             .Value
             .Token;
         Assert.Single(

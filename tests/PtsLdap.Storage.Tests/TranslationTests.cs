@@ -21,7 +21,11 @@ public sealed class QueryLog : IObserver<DiagnosticListener>, IObserver<KeyValue
     /// <exception cref="InvalidOperationException">The query cannot be translated.</exception>
     public static void Translate(Expression query)
     {
-        using var context = new Database(new StoreSettings { Provider = StoreProvider.SqlServer }, ".").Connect();
+        using var context = new Database(
+            new StoreSettings { Provider = StoreProvider.SqlServer },
+            ".",
+            TimeProvider.System
+        ).Connect();
         var compile = typeof(IDatabase)
             .GetMethod(nameof(IDatabase.CompileQuery))!
             .MakeGenericMethod(
@@ -83,7 +87,11 @@ public sealed class TranslationTests
     [Fact]
     public void The_check_tells_a_query_that_translates_from_one_that_does_not()
     {
-        using var context = new Database(new StoreSettings { Provider = StoreProvider.PostgreSql }, ".").Connect();
+        using var context = new Database(
+            new StoreSettings { Provider = StoreProvider.PostgreSql },
+            ".",
+            TimeProvider.System
+        ).Connect();
         QueryLog.Translate(context.Entries.Where(entry => entry.Id > 0).Expression);
         Assert.Throws<InvalidOperationException>(() =>
             QueryLog.Translate(

@@ -1,4 +1,4 @@
-using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Tests;
@@ -29,7 +29,7 @@ public abstract partial class FollowContract
         SetDepartment(site, "ana", "law");
         await Wait.Until(() => Assert.Equal("bo", Members(site, "physics")));
 
-        await site.Sync.ResolveAsync(Verdict.Unlink, [site.Cell.Get("physics").Id], Cells.Root, default);
+        await site.Sync.Links.ResolveAsync(Verdict.Unlink, [site.Cell.Get("physics").Id], Cells.Root, default);
         await site.Store.DoAsync("add physics cy");
         await site.RunAsync();
         Assert.Equal("bo cy", Members(site, "physics"));
@@ -89,7 +89,7 @@ public abstract partial class FollowContract
         string filter,
         bool apply
     ) =>
-        site.Sync.LinkGroupsAsync(
+        site.Sync.Links.LinkGroupsAsync(
             new GroupLinkRequest([new GroupPair(group, Filter: filter)], Apply: apply),
             Cells.Root,
             default

@@ -1,4 +1,6 @@
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Moving;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Tests;
@@ -74,10 +76,10 @@ public abstract partial class FollowContract
             note.StartsWith("Approving the held plan locks out 4 users", StringComparison.Ordinal)
         );
 
-        Assert.Null((await site.Sync.RelinkAsync(Cells.Root, default)).Refusal);
+        Assert.Null((await site.Sync.Links.RelinkAsync(Cells.Root, default)).Refusal);
         Assert.Equal([5001, 5002, 5003, 5004, null], people.Select(name => IdReachedBy(site, name)));
         Assert.Equal((staff, "p1"), (site.Cell.Get("ldap:staff").Id, Members(site, "ldap:staff")));
-        Assert.NotNull((await site.Sync.RelinkAsync(Cells.Root, default)).Refusal);
+        Assert.NotNull((await site.Sync.Links.RelinkAsync(Cells.Root, default)).Refusal);
     }
 
     [Fact]
@@ -88,14 +90,14 @@ public abstract partial class FollowContract
         await site.StartAsync();
         EntryId[] ids = [site.Cell.Get("ana").Id, site.Cell.Get("ldap:staff").Id];
 
-        await site.Sync.ResolveAsync(Verdict.Unlink, ids, Cells.Root, default);
+        await site.Sync.Links.ResolveAsync(Verdict.Unlink, ids, Cells.Root, default);
         await site.ReopenAsync();
         await site.StartAsync();
         Assert.All(ids, id => Assert.Null(site.Cell.Find(id)!.Link));
         Assert.False(site.Status.NeedsAttention);
         Assert.Contains("ana, ldap:staff", site.Status.Notes[0]);
 
-        await site.Sync.ResolveAsync(Verdict.Link, ids, Cells.Root, default);
+        await site.Sync.Links.ResolveAsync(Verdict.Link, ids, Cells.Root, default);
         Assert.All(ids, id => Assert.NotNull(site.Cell.Find(id)!.Link));
     }
 

@@ -1,4 +1,6 @@
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Moving;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Tests;
@@ -44,7 +46,7 @@ public abstract partial class FollowContract
         await site.RunAsync();
         Assert.Equal("", WithRights(site, "ana", "ana.admin"));
 
-        await site.Sync.ResolveAsync(verdict, [new EntryId(5001)], Cells.Root, default);
+        await site.Sync.Links.ResolveAsync(verdict, [new EntryId(5001)], Cells.Root, default);
 
         Assert.Equal(withRights, WithRights(site, "ana", "ana.admin"));
     }
@@ -149,7 +151,7 @@ public abstract partial class FollowContract
         await site.StartAsync();
         Assert.Contains("is contested", ConflictOf(site, "ana"));
 
-        await site.Sync.ResolveAsync(Verdict.Same, [new EntryId(1)], Cells.Root, default);
+        await site.Sync.Links.ResolveAsync(Verdict.Same, [new EntryId(1)], Cells.Root, default);
         Assert.Equal(1, IdReachedBy(site, "ana"));
     }
 
@@ -169,7 +171,7 @@ public abstract partial class FollowContract
         await site.RunAsync();
         Assert.Equal("", WithRights(site, "visitor"));
 
-        await site.Sync.ResolveAsync(Verdict.Unlink, [site.Cell.Get("visitor").Id], Cells.Root, default);
+        await site.Sync.Links.ResolveAsync(Verdict.Unlink, [site.Cell.Get("visitor").Id], Cells.Root, default);
         Assert.Equal("visitor", WithRights(site, "visitor"));
     }
 

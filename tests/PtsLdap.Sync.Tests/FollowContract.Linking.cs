@@ -1,4 +1,4 @@
-using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Sync.Tests;
 
@@ -17,14 +17,16 @@ public abstract partial class FollowContract
         var request = new GroupLinkRequest([new GroupPair("physics", TeamDn(site, "physics"))]);
 
         var version = site.Store.Current.Version;
-        var preview = (await site.Sync.LinkGroupsAsync(request, Cells.Root, default)).Value.Single();
+        var preview = (await site.Sync.Links.LinkGroupsAsync(request, Cells.Root, default)).Value.Single();
         Assert.Equal(
             ("ldap:physics", "ana", "cy"),
             (preview.NewName, preview.Joining.Single(), preview.Leaving.Single())
         );
         Assert.Equal(version, site.Store.Current.Version);
 
-        Assert.Null((await site.Sync.LinkGroupsAsync(request with { Apply = true }, Cells.Root, default)).Refusal);
+        Assert.Null(
+            (await site.Sync.Links.LinkGroupsAsync(request with { Apply = true }, Cells.Root, default)).Refusal
+        );
         Assert.Equal((old, "ana bo"), (site.Cell.Get("ldap:physics").Id, Members(site, "ldap:physics")));
         Assert.False(site.Status.NeedsAttention);
 
@@ -45,8 +47,8 @@ public abstract partial class FollowContract
         await site.Store.DoAsync("group ana:lab; add ana:lab bo; group second");
         var owner = site.Cell.Get("ana:lab").Owner;
         var request = new GroupLinkRequest([new("ana:lab", "LAB"), new("second", "lab")], KeepNames: true, Apply: true);
-        Assert.Null((await site.Sync.LinkGroupsAsync(request, Cells.Root, default)).Refusal);
-        Assert.Null((await site.Sync.LinkGroupsAsync(request, Cells.Root, default)).Refusal);
+        Assert.Null((await site.Sync.Links.LinkGroupsAsync(request, Cells.Root, default)).Refusal);
+        Assert.Null((await site.Sync.Links.LinkGroupsAsync(request, Cells.Root, default)).Refusal);
 
         site.Directory.Rename(TeamDn(site, "lab"), "cn=studio");
         await site.ReopenAsync();
@@ -78,7 +80,11 @@ public abstract partial class FollowContract
             new("system:backup", "lab"),
         ];
 
-        var answer = await site.Sync.LinkGroupsAsync(new GroupLinkRequest(pairs, Apply: true), Cells.Root, default);
+        var answer = await site.Sync.Links.LinkGroupsAsync(
+            new GroupLinkRequest(pairs, Apply: true),
+            Cells.Root,
+            default
+        );
         Assert.Equal(4, answer.Refusal?.Reason.Split('\n').Length);
         Assert.Null(site.Cell.Get("one").Link);
     }

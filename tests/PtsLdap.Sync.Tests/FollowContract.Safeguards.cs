@@ -1,3 +1,5 @@
+using Microsoft.EntityFrameworkCore;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Sync.Settings;
 
@@ -33,7 +35,7 @@ public abstract partial class FollowContract
         Assert.Equal("", site.Members("secret"));
 
         Assert.False(
-            (await site.Sync.ResolveAsync(verdict, [new EntryId(5001)], Cells.Root, default)).Value.NeedsAttention
+            (await site.Sync.Links.ResolveAsync(verdict, [new EntryId(5001)], Cells.Root, default)).Value.NeedsAttention
         );
         Assert.Equal(
             (id, members),
@@ -147,7 +149,7 @@ public abstract partial class FollowContract
 
         site.Directory.Modify(TeamDn(site, "staff"), "delete", "member", site.PersonDn("bo"));
         await Wait.Until(() => Assert.Equal("ana p1 p2 p3 p4", Members(site, "ldap:staff")));
-        await site.Sync.ApproveAsync(null, Cells.Root, default);
+        await site.Sync.Control.ApproveAsync(null, Cells.Root, default);
         Assert.Equal("ana", Members(site, "ldap:staff"));
     }
 
@@ -162,7 +164,7 @@ public abstract partial class FollowContract
         site.Directory.Delete(site.PersonDn("bo")).Ok();
         Assert.Equal(2, (await site.StartAsync()).Held?.Removals);
 
-        await site.Sync.ApproveAsync(null, Cells.Root, default);
+        await site.Sync.Control.ApproveAsync(null, Cells.Root, default);
         Assert.Equal((null, UserState.Departed), (site.Status.Held, UserStates.Of(site.Cell.Get("ana"))));
     }
 
@@ -171,10 +173,7 @@ public abstract partial class FollowContract
     {
         await using var site = NewSite("ana");
         Team(site, "staff", site.PersonDn("ana"));
-        var plan = new DirectorySync(site.Store, site.Settings, TimeProvider.System, site.Log).Plan(
-            ldif: false,
-            default
-        )[0];
+        var plan = new SiteSync(site.Store, site.Settings, site.Log).Plan(ldif: false, default)[0];
         Assert.Equal(["+ user ana", "+ group ldap:staff", "+ group ldap:staff  member: ana"], plan.Lines);
         Assert.Equal(0, site.Store.Current.Version);
 

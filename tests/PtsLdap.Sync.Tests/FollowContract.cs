@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.People;
 using PtsLdap.Sync.Settings;
@@ -61,7 +62,7 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         site.Directory.Modify(site.PersonDn("ana"), "replace", "displayName", "Ana (Zoë) Roe");
         site.Directory.Modify(site.PersonDn("ana"), "replace", "mail", "roe@example.com");
         await site.StartAsync();
-        var people = site.Sync.People!;
+        var people = site.Sync.Directory.People!;
         var ana = site.Cell.Get("ana");
         var expected = new Dictionary<EntryId, Person> { [ana.Id] = new("Ana (Zoë) Roe", "roe@example.com") };
         Assert.Equal(expected, people.Of([ana]).Value.ByUser);
@@ -301,9 +302,11 @@ public abstract partial class FollowContract(Func<TestDirectory> directory)
         var link = site.Cell.Get("ana").Link!;
         Assert.Equal(
             [true, false, false],
-            new[] { ServicePassword, "wrong", "" }.Select(password => site.Sync.CheckPassword(link, password, default))
+            new[] { ServicePassword, "wrong", "" }.Select(password =>
+                site.Sync.Directory.CheckPassword(link, password, default)
+            )
         );
-        Assert.False(site.Sync.CheckPassword(link with { Uuid = "someone else" }, ServicePassword, default));
+        Assert.False(site.Sync.Directory.CheckPassword(link with { Uuid = "someone else" }, ServicePassword, default));
     }
 
     private static string TeamDn(Site site, string cn) => $"cn={cn},{site.Teams}";

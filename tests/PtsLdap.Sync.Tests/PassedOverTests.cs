@@ -93,7 +93,7 @@ public sealed class PassedOverTests
         site.Settings.ReferralServers = [far.Url];
         await site.StartAsync();
         Assert.Equal("ana bo", site.AfsMembers("ldap:staff"));
-        Assert.True(site.Sync.CheckPassword(site.Cell.Get("bo").Link!, "bo's own", default));
+        Assert.True(site.Sync.Directory.CheckPassword(site.Cell.Get("bo").Link!, "bo's own", default));
 
         far.Kill();
         await Wait.Until(() => Assert.Contains(far.Url, site.Status.Error));

@@ -1,5 +1,6 @@
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Sync.Tests;
 
@@ -84,16 +85,18 @@ public abstract partial class PublishContract
         await site.Store.DoAsync("group legacy; add legacy ana; group outer; add outer legacy");
         Assert.Contains("sync adopt", (await site.StartAsync()).Problems.Single().Message);
 
-        var preview = (await site.Sync.AdoptEntriesAsync(new AdoptionRequest([]), Cells.Root, default)).Value.Single();
+        var preview = (
+            await site.Sync.Adoption.AdoptAsync(new AdoptionRequest([]), Cells.Root, default)
+        ).Value.Single();
         Assert.Contains(preview.Lines, line =>
             line.StartsWith('-') && line.Contains("cn=bo", StringComparison.OrdinalIgnoreCase)
         );
         Assert.Equal("bo", site.Members("legacy"));
         Assert.NotNull(
-            (await site.Sync.AdoptEntriesAsync(new AdoptionRequest(["outer"]), Cells.Root, default)).Refusal
+            (await site.Sync.Adoption.AdoptAsync(new AdoptionRequest(["outer"]), Cells.Root, default)).Refusal
         );
 
-        await site.Sync.AdoptEntriesAsync(new AdoptionRequest(["legacy"], Apply: true), Cells.Root, default);
+        await site.Sync.Adoption.AdoptAsync(new AdoptionRequest(["legacy"], Apply: true), Cells.Root, default);
         site.AssertConverged();
         Assert.False(site.Status.NeedsAttention);
         Assert.Equal(

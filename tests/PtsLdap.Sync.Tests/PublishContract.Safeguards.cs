@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Sync.Settings;
@@ -75,7 +76,9 @@ public abstract partial class PublishContract
         await site.StartAsync();
         Assert.Equal(("ana", null, ""), (site.Members("a"), site.Members("new0"), site.Members("new1")));
 
-        Assert.False((await site.Sync.ApproveAsync(site.Status.Held!.Id, Cells.Root, default)).Value.NeedsAttention);
+        Assert.False(
+            (await site.Sync.Control.ApproveAsync(site.Status.Held!.Id, Cells.Root, default)).Value.NeedsAttention
+        );
         site.AssertConverged();
     }
 
@@ -136,7 +139,7 @@ public abstract partial class PublishContract
         await using var site = await NewSiteAsync(
             "user 192.0.2.7; group ana:zoë; group outer; add outer ana:zoë; add ana:zoë 192.0.2.7; add ana:zoë outer"
         );
-        var idle = new DirectorySync(site.Store, site.Settings, TimeProvider.System, site.Log);
+        var idle = new SiteSync(site.Store, site.Settings, site.Log);
         Assert.Contains($"+ {site.GroupDn("outer")}", idle.Plan(ldif: false, default)[0].Lines);
         Assert.Empty(site.Directory.Search(site.Base));
 

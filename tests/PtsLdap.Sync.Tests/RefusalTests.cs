@@ -42,7 +42,7 @@ public sealed class RefusalTests
         var second = site.Cell.Get("İzmir").Id;
         var cn = $"İzmir::{-second.Value}";
         Assert.Equal(("ana", "bo", $"izmir {cn}"), (site.Members("izmir"), site.Members(cn), site.Members("outer")));
-        Assert.Equal(site.GroupDn(cn), site.Sync.PublishedDnOf(second));
+        Assert.Equal(site.GroupDn(cn), site.Sync.Directory.PublishedDnOf(second));
 
         await site.ReopenAsync();
         var status = await site.StartAsync();

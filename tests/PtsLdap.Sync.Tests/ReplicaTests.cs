@@ -68,7 +68,7 @@ public sealed class ReplicaTests
         await Wait.Until(() => Assert.Contains($"{pair.First.Url} lacks changes", string.Concat(site.Status.Problems)));
         Assert.Equal("", site.AfsMembers("ldap:staff"));
 
-        var accepted = await site.Sync.AcceptServerAsync(Cells.Root, default);
+        var accepted = await site.Sync.Links.AcceptServerAsync(Cells.Root, default);
         Assert.False(accepted.Value.NeedsAttention);
         Assert.Equal("ana", site.AfsMembers("ldap:staff"));
         Assert.Contains(site.Store.AllRows(), row => row.Event == JournalEvent.DirectoryServerAccepted);

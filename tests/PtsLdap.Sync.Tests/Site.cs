@@ -52,11 +52,11 @@ public sealed class Site : IAsyncDisposable
 
     public CellStore Store { get; private set; }
 
-    public Database Database => new(new StoreSettings(), _folders[0].Path);
+    public Database Database => new(new StoreSettings(), _folders[0].Path, TimeProvider.System);
 
     public Cell Cell => Store.Current.Cell;
 
-    public DirectorySync Sync { get; private set; } = null!;
+    public SiteSync Sync { get; private set; } = null!;
 
     public DirectionStatus Status => Sync.LocalStatus.Directions[0];
 
@@ -112,8 +112,9 @@ public sealed class Site : IAsyncDisposable
     public void Start()
     {
         Assert.Empty(Settings.Problems());
-        (_stop, Sync) = (new CancellationTokenSource(), new DirectorySync(Store, Settings, TimeProvider.System, Log));
-        _running = Sync.RunAsync(_stop.Token);
+        _stop = new CancellationTokenSource();
+        Sync = new SiteSync(Store, Settings, Log);
+        _running = Sync.Worker.RunAsync(_stop.Token);
     }
 
     /// <summary>Starts, and waits until the first run has ended well.</summary>
@@ -253,6 +254,7 @@ public sealed class Site : IAsyncDisposable
 
         Assert.DoesNotContain(ServicePassword, Log.ToString());
         Assert.DoesNotContain("unexpected fault", Log.ToString());
+        Assert.DoesNotContain("The directory sync has failed", Log.ToString());
     }
 
     private static string Leaves(string[] dns) =>

@@ -101,7 +101,7 @@ public static class Cells
         LogBook? log = null
     ) =>
         CellStore.Open(
-            new Database(new StoreSettings(), folder.Path),
+            new Database(new StoreSettings(), folder.Path, TimeProvider.System),
             policy ?? new Policy(),
             "test",
             time ?? TimeProvider.System,

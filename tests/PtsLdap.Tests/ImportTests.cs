@@ -53,7 +53,11 @@ public sealed class ImportTests
             ],
             ran.Error.TrimEnd().Split('\n').Select(line => line.Split("t.csv, ")[^1])
         );
-        Assert.Empty(new Database(new StoreSettings(), server.Folder["data"]).Load().Cell.MembersOf(new EntryId(-206)));
+        Assert.Empty(
+            new Database(new StoreSettings(), server.Folder["data"], TimeProvider.System)
+                .Load()
+                .Cell.MembersOf(new EntryId(-206))
+        );
     }
 
     [Fact]
@@ -156,9 +160,7 @@ public sealed class ImportTests
                 );
                 Assert.Equal(
                     3,
-                    new Past(store)
-                        .RestoreAsync(new NamedId(null, "ana:gone"), null, Cells.Root)
-                        .Result.Value.Changes.Count
+                    store.Past.RestoreAsync(new NamedId(null, "ana:gone"), null, Cells.Root).Result.Value.Changes.Count
                 );
             });
         }

@@ -45,7 +45,7 @@ public sealed class RecoveryTests
         await using var other = await TestServer.StartAsync();
         var backup = await BackUpAsync(server);
         await other.Store.DoAsync("user x");
-        await Wait.Until(() => Assert.Equal(1, other.Store.Cluster.Audited));
+        await Wait.Until(() => Assert.Equal(1, other.Store.Subscriptions.Audited));
 
         using var machine = new TempFolder();
         Assert.Contains(

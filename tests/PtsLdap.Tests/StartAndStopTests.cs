@@ -1,16 +1,10 @@
 using System.Net;
 using System.Net.Sockets;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Options;
 using PtsLdap.Hosting;
 using PtsLdap.Platform;
 using PtsLdap.Settings;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Hosting;
-using PtsLdap.Sync;
-using PtsLdap.Web;
-using PtsLdap.Web.SignIn;
 
 namespace PtsLdap.Tests;
 
@@ -122,25 +116,6 @@ public sealed class StartAndStopTests
     }
 
     [Fact]
-    public async Task The_host_does_not_start_with_settings_that_have_problems()
-    {
-        using var folder = new TempFolder();
-        var settings = new ServerSettings { Http = { Urls = [FreeUrl] }, SignIn = { SessionLifetime = TimeSpan.Zero } };
-        await using var server = Server.Build(
-            settings,
-            new DataFolder(folder.Path),
-            TimeProvider.System,
-            new LogBook()
-        );
-        var refused = await Assert.ThrowsAsync<OptionsValidationException>(server.StartAsync);
-        Assert.Equal(settings.Problems(), refused.Failures);
-
-        // The store must have finished loading before its folder is removed.
-        var loader = server.Services.GetRequiredService<CellStoreLoader>();
-        await Wait.Until(() => Assert.True(loader.IsLoaded));
-    }
-
-    [Fact]
     public async Task A_failed_worker_shows_in_readyz_until_it_works_again_and_calls_go_on()
     {
         using var node = await StartWithBrokenAuditLogAsync();
@@ -191,32 +166,33 @@ public sealed class StartAndStopTests
         await server.Store.KeyValues.WriteAsync([(RequestTopic, 1, "not JSON")], needsLease: false);
         await Wait.Until(() => Assert.Contains("the directory sync has failed", server.Run("ready").ToString()));
         await Wait.Until(() => Assert.Contains("JsonException", server.Log.ToString()));
+        var status = server.Run("sync status");
+        Assert.Equal(2, status.Exit);
+        Assert.Contains("The directory sync has failed", status.ToString());
 
         await server.Store.KeyValues.WriteAsync([(RequestTopic, 1, null)], needsLease: false);
         await Wait.Until(() => server.Run("ready").Ok());
     }
 
     [Fact]
-    public async Task Another_program_can_serve_HTTP_from_a_store_that_it_has_opened()
+    public async Task An_audit_folder_that_takes_no_file_fails_the_doctor_the_health_and_the_metric_alike()
     {
-        using var folder = new TempFolder();
-        using var store = Cells.OpenSqlite(folder);
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.Services.AddSingleton(store);
-        builder.Services.AddSingleton(TimeProvider.System);
-        builder.Services.AddSingleton(new LocalRealms("example.com", [], []));
-        builder.Services.AddSingleton(new DirectorySync(store, settings: null, TimeProvider.System, new LogBook()));
-        builder.Services.AddSingleton(new OperatorToken("secret"));
-        builder.Services.AddSingleton(new Kerberos(keytab: null, _ => null));
-        builder.AddWebServer(new HttpSettings { Urls = [FreeUrl] }, new SignInSettings(), new MetricsSettings());
-        await using var app = builder.Build();
-        app.UseWebServer();
-        await app.StartAsync();
-
+        using var node = new Node();
+        await node.StartAsync();
         using var client = new HttpClient();
-        Assert.Equal("ready\n", await client.GetStringAsync($"{app.Urls.Single()}/readyz"));
-        Assert.Contains("ptsldap_store_up", await client.GetStringAsync($"{app.Urls.Single()}/metrics"));
-        await app.StopAsync();
+        Assert.Contains("ok    server", node.Run("doctor").Ok());
+
+        await Wait.Until(() => Assert.True(Directory.Exists(node.Folder["data/audit"])));
+        Directory.Delete(node.Folder["data/audit"], recursive: true);
+        node.Folder.Write("data/audit", "A file stands in the folder's place.");
+        node.Run("pts", "createuser", "ana", "-localauth").Ok();
+
+        await Wait.Until(() => Assert.Contains("FAIL  audit log: ", node.Run("doctor").ToString()));
+        Assert.Matches("ptsldap_health{.*check=\"audit log\"} 0", await client.GetStringAsync($"{node.Url}/metrics"));
+
+        File.Delete(node.Folder["data/audit"]);
+        await Wait.Until(() => node.Run("doctor").Ok());
+        Assert.Contains("UserCreated", Assert.Single(node.AuditLines));
     }
 
     /// <summary>The audit log's position has a day that no file can be named for, which makes it throw.</summary>

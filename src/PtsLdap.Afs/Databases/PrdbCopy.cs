@@ -26,7 +26,7 @@ public sealed record PrdbCopy(UbikLabel Label, ImportedCell Contents)
                 return new PrdbCopy(label, PrdbReader.Read(bytes));
             }
 
-            Thread.Sleep(PauseBetweenAttempts);
+            TimeProvider.System.Sleep(PauseBetweenAttempts);
         }
 
         throw new InvalidDataException(

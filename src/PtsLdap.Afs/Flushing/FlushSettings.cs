@@ -1,4 +1,4 @@
-using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Afs.Flushing.Locating;
 
 namespace PtsLdap.Afs.Flushing;
 

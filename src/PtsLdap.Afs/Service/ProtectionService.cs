@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Rx;
 using PtsLdap.Rx.Xdr;
@@ -9,7 +8,12 @@ namespace PtsLdap.Afs.Service;
 
 /// <summary>The protection service on Rx.</summary>
 /// <remarks>A read is answered from the snapshot. A change is answered when the store has committed it.</remarks>
-internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realms) : IRxService
+internal sealed class ProtectionService(
+    StoreReader store,
+    StoreWriter writer,
+    Func<LocalRealms> realms,
+    TimeProvider time
+) : IRxService
 {
     public const ushort ProtectionServiceId = 73;
 
@@ -30,7 +34,7 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
         }
 
         var identity = Identify(caller);
-        var started = Stopwatch.GetTimestamp();
+        var started = time.GetTimestamp();
         if (ChangeCalls.TryReadCommand(opcode, ref arguments) is { } command)
         {
             if (arguments.Failed)
@@ -50,13 +54,13 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
         return ValueTask.FromResult(Read(request, identity, started));
     }
 
-    private static void RecordMetrics(Opcode opcode, long started, Outcome outcome)
+    private void RecordMetrics(Opcode opcode, long started, Outcome outcome)
     {
         if (Instruments.Calls.Enabled)
         {
             var call = CallNames.GetValueOrDefault(opcode, "unknown");
             var result = outcome.AbortCode == 0 ? "ok" : RefusalNames.GetValueOrDefault(outcome.AbortCode, "BadCall");
-            Instruments.RecordCall("rx", call, result, started);
+            Instruments.RecordCall("rx", call, result, time.GetElapsedTime(started));
         }
     }
 
@@ -126,8 +130,8 @@ internal sealed class ProtectionService(CellStore store, Func<LocalRealms> realm
     {
         // A call that gives no command still goes to the store, so that its refusal is audited.
         var decision = command.IsRefused(out var refusal)
-            ? await store.RefuseAsync(CallNames[opcode], refusal, origin)
-            : await store.ExecuteAsync(command.Value, origin);
+            ? await writer.RefuseAsync(CallNames[opcode], refusal, origin)
+            : await writer.ExecuteAsync(command.Value, origin);
         var outcome = OutcomeOfChange(opcode, decision);
         RecordMetrics(opcode, started, outcome);
         return outcome;

@@ -11,7 +11,7 @@ namespace PtsLdap.Afs.Service;
 /// Answers udebug, which monitoring asks whether a database server takes changes. Every node that can use the store
 /// takes them, so each calls itself the sync site. It takes no part in ubik's elections.
 /// </summary>
-internal sealed class VoteDebugService(CellStore store, TimeProvider time) : IRxService
+internal sealed class VoteDebugService(StoreReader store, TimeProvider time) : IRxService
 {
     public const ushort ServiceId = 50;
     public const int Debug = 10_004;

@@ -15,7 +15,7 @@ public static class Shadow
     /// <exception cref="AfsException">The file cannot be used, or the store is used for something else.</exception>
     public static void Begin(Database database, string file, string node, TimeProvider time)
     {
-        var owner = ShadowOwner.NodeOf(database);
+        var owner = database.Exists ? ShadowOwner.NodeOf(database) : null;
         var importer = new Importer(database, time);
         if (owner is null && importer.IsInUse)
         {
@@ -48,23 +48,33 @@ public static class Shadow
         importer.Import(copy.Contents.Cell, order);
     }
 
-    /// <summary>Journals the last differences, and makes the store one that may serve the cell.</summary>
-    /// <exception cref="StoreException">The store is still a shadow's. This may be done again.</exception>
-    public static async Task EndAsync(CellStore store, Cell final, Origin origin)
+    /// <summary>Keeps an ordinary server from starting on a shadow's store, which may lack ptserver's last changes.</summary>
+    public static void RequireNone(Database database)
     {
-        await MirrorAsync(store, final, origin);
-        await ShadowOwner.RemoveAsync(store);
+        if (ShadowOwner.NodeOf(database) is not null)
+        {
+            throw new AfsException(
+                "The store is a mirror that 'serve --shadow' made, and may lack ptserver's last changes. "
+                    + "To go on mirroring, give --shadow. "
+                    + "To cut over, stop every ptserver, and run 'ptsldap import' on the newest prdb.DB0."
+            );
+        }
     }
 
-    internal static async Task MirrorAsync(CellStore store, Cell source, Origin origin)
+    /// <summary>Journals the last differences, and makes the store one that may serve the cell.</summary>
+    /// <exception cref="StoreException">The store is still a shadow's. This may be done again.</exception>
+    public static async Task EndAsync(StoreWriter writer, Cell final, Origin origin)
+    {
+        await MirrorAsync(writer, final, origin);
+        await ShadowOwner.RemoveAsync(writer);
+    }
+
+    internal static async Task MirrorAsync(StoreWriter writer, Cell source, Origin origin)
     {
         foreach (var step in MirrorCommand.StepsTo(source))
         {
-            var answer = await store.ExecuteAsync(step, origin);
-            if (answer.IsRefused(out var refusal))
-            {
-                throw new StoreException(store.Fault ?? refusal.Reason);
-            }
+            var answer = await writer.ExecuteAsync(step, origin);
+            writer.ThrowIfRefused(answer.Refusal);
         }
     }
 

@@ -1,13 +1,21 @@
 using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Storage.Audit;
 
 /// <summary>
 /// Copies the journal into the audit log, starting where the log ends. So a crash delays lines, and loses none.
 /// </summary>
-public sealed partial class AuditLog(CellStore store, string folder, TimeProvider time, ILogger log)
+public sealed partial class AuditLog(
+    StoreReader store,
+    Journal journal,
+    Subscriptions subscriptions,
+    NodeFiles node,
+    TimeProvider time,
+    ILogger log
+) : Worker(Name, PauseBetweenRounds, time, log)
 {
-    private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(2);
+    public const string Name = "audit log";
 
     // The files are looked at this often even if nothing changes, in case another program has cut or deleted one.
     private static readonly TimeSpan FileCheckInterval = TimeSpan.FromSeconds(2);
@@ -15,53 +23,43 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
     // Rows gather during this pause, so that the log's disk flushes do not compete with every commit.
     private static readonly TimeSpan PauseBetweenRounds = TimeSpan.FromMilliseconds(100);
 
-    private readonly AuditFiles _files = new(folder, time);
+    private readonly AuditFiles _files = new(node.AuditFolder, time);
+    private readonly Subscription _subscription = subscriptions.Open(Subscription.Audit);
 
-    /// <summary>Runs until stopped, and then writes what is still missing.</summary>
-    public async Task RunAsync(CancellationToken stopping)
+    /// <summary>For when no server runs. It leaves no file behind.</summary>
+    /// <exception cref="IOException">The folder takes no file.</exception>
+    public static string TryWriting(NodeFiles node)
     {
-        string? previousCause = null;
-        var isLastAttempt = false;
-        while (!isLastAttempt)
-        {
-            isLastAttempt = stopping.IsCancellationRequested;
-            try
-            {
-                await CopyUntilStoppedAsync(stopping);
-                return;
-            }
-            catch (Exception fault) when (fault is StoreException or IOException or UnauthorizedAccessException)
-            {
-                var cause = fault.GetBaseException().Message;
-                if (cause != previousCause)
-                {
-                    LogFault(log, folder, cause);
-                }
+        var probe = Path.Combine(node.AuditFolder, ".probe");
+        PrivateFile.Write(probe, "A file system may have room for an empty file, and for no more.");
+        File.Delete(probe);
+        return $"{node.AuditFolder} can be written";
+    }
 
-                previousCause = cause;
-                await Task.Delay(RetryDelay, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
+    protected override Task WorkAsync(CancellationToken stopping)
+    {
+        try
+        {
+            CopyRows(store.Current.Version);
+            return Task.CompletedTask;
+        }
+        catch (Exception fault) when (ExplainedException.IsExplained(fault))
+        {
+            throw new ExplainedException(
+                $"The audit log in {node.AuditFolder} is falling behind, and will catch up from the journal: "
+                    + fault.GetBaseException().Message
+            );
         }
     }
 
-    private async Task CopyUntilStoppedAsync(CancellationToken stopping)
+    protected override async Task WaitForWorkAsync(CancellationToken stopping)
     {
-        while (true)
-        {
-            // The stop is read before the version, so that the last round has everything committed before the stop.
-            var isLastRound = stopping.IsCancellationRequested;
-            var version = store.Current.Version;
-            CopyRows(version);
-            if (isLastRound)
-            {
-                return;
-            }
-
-            var changeOrCheck = store.NewerThan(version).WaitAsync(FileCheckInterval, time, stopping);
-            await changeOrCheck.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await Task.Delay(PauseBetweenRounds, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
+        await _subscription.WaitForRowsAsync(FileCheckInterval, stopping);
+        await base.WaitForWorkAsync(stopping);
     }
+
+    /// <summary>Everything that makes changes has stopped by now, so every acknowledged change gets its line.</summary>
+    protected override Task FinishAsync() => WorkAsync(CancellationToken.None);
 
     /// <summary>Appends the rows that the files lack, up to and including a version.</summary>
     private void CopyRows(long version)
@@ -73,14 +71,14 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
                 RecoverFiles();
             }
 
-            store.Cluster.Audited = _files.Position.Seq;
+            _subscription.Reached = _files.Position.Seq;
             if (_files.Position.Seq == version)
             {
                 return;
             }
 
             var lastCopied = FindLastCopiedSeq(_files.Position);
-            var records = store.Journal.Search(new JournalQuery(lastCopied, Journal.PageSize, Through: version));
+            var records = journal.Search(new JournalQuery(lastCopied, Journal.PageSize, Through: version));
             if (records.Count == 0)
             {
                 return;
@@ -95,7 +93,7 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
         var reached = _files.Recover();
         if (_files.Position.Seq < reached.Seq)
         {
-            LogMissing(log, folder, reached.Seq, _files.Position.Seq);
+            LogMissing(Log, node.AuditFolder, reached.Seq, _files.Position.Seq);
         }
     }
 
@@ -108,18 +106,18 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
         }
 
         // A node that did not know of the loss may have used lower numbers again. Only the times then tell what is new.
-        if (store.Journal.FirstSince(position.Time.AddMicroseconds(1)) is not { } firstNewRow)
+        if (journal.FirstSince(position.Time.AddMicroseconds(1)) is not { } firstNewRow)
         {
             return position.Seq;
         }
 
-        LogForked(log, position.Seq);
+        LogForked(Log, position.Seq);
         return Math.Min(position.Seq, firstNewRow.Seq - 1);
     }
 
     private bool BelongsToThisJournal(AuditPosition position)
     {
-        if (store.Journal.FirstAfter(position.Seq - 1) is not { } row)
+        if (journal.FirstAfter(position.Seq - 1) is not { } row)
         {
             return false;
         }
@@ -129,16 +127,9 @@ public sealed partial class AuditLog(CellStore store, string folder, TimeProvide
             return row.Time == position.Time;
         }
 
-        var positionWasPruned = store.Journal.Oldest()?.Seq == row.Seq;
+        var positionWasPruned = journal.Oldest()?.Seq == row.Seq;
         return positionWasPruned;
     }
-
-    [LoggerMessage(
-        110,
-        LogLevel.Error,
-        "The audit log in {Folder} is falling behind, and will catch up from the journal: {Cause}"
-    )]
-    private static partial void LogFault(ILogger log, string folder, string cause);
 
     [LoggerMessage(
         112,

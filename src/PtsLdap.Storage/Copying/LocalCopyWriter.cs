@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Storage.Recovery;
@@ -6,7 +5,7 @@ using PtsLdap.Storage.Recovery;
 namespace PtsLdap.Storage.Copying;
 
 /// <summary>Keeps a node's <see cref="LocalCopy"/> up to date, on a thread of its own.</summary>
-internal sealed partial class LocalCopyWriter : IDisposable
+internal sealed class LocalCopyWriter : IDisposable
 {
     // After a write, the next waits this many times as long. So a large and busy cell spends little time on it.
     private const int RestFactor = 100;
@@ -18,14 +17,13 @@ internal sealed partial class LocalCopyWriter : IDisposable
     private readonly Replica _replica;
     private readonly Watcher _watcher;
     private readonly TimeProvider _time;
-    private readonly ILogger _log;
-    private readonly ManualResetEventSlim _stopping = new();
+    private readonly Signal _stopped;
     private readonly Thread _thread;
-    private readonly Stopwatch _sinceWrite = Stopwatch.StartNew();
+    private volatile bool _isStopping;
+    private long _writtenAt;
     private TimeSpan _rest;
     private JournalPosition _written;
     private DateTime _confirmed;
-    private bool _fails;
 
     public LocalCopyWriter(NodeFiles files, Replica replica, Watcher watcher, TimeProvider time, ILogger log)
     {
@@ -33,15 +31,23 @@ internal sealed partial class LocalCopyWriter : IDisposable
         _replica = replica;
         _watcher = watcher;
         _time = time;
-        _log = log;
+        _stopped = new Signal(time);
+        Faults = new FaultLog(
+            log,
+            $"{files.CopyFile} cannot be written, so this node cannot start while the database is away.",
+            $"{files.CopyFile} is written again."
+        );
         _thread = new Thread(Run) { Name = "Local copy", IsBackground = true };
         _thread.Start();
     }
 
+    public FaultLog Faults { get; }
+
     /// <summary>Writes the last state. Stop the writer and the watcher first.</summary>
     public void Dispose()
     {
-        _stopping.Set();
+        _isStopping = true;
+        _stopped.Raise();
         _thread.Join();
     }
 
@@ -50,20 +56,16 @@ internal sealed partial class LocalCopyWriter : IDisposable
         bool isLast;
         do
         {
-            isLast = _stopping.Wait(CheckInterval);
+            _stopped.Wait(CheckInterval);
+            isLast = _isStopping;
             try
             {
                 WriteIfDue(isUrgent: isLast || _watcher.IsAway);
-                _fails = false;
+                Faults.Clear();
             }
             catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
             {
-                if (!_fails)
-                {
-                    LogFault(_log, _files.CopyFile, fault.Message);
-                }
-
-                _fails = true;
+                Faults.Note(fault);
             }
         } while (!isLast);
     }
@@ -73,12 +75,12 @@ internal sealed partial class LocalCopyWriter : IDisposable
         // The time is taken first, so that the snapshot has at least what was confirmed then.
         var confirmed = _time.GetUtcNow().UtcDateTime - _watcher.Age;
         var snapshot = _replica.Current;
-        if (snapshot.Position != _written && (isUrgent || _sinceWrite.Elapsed >= _rest))
+        if (snapshot.Position != _written && (isUrgent || _time.GetElapsedTime(_writtenAt) >= _rest))
         {
-            _sinceWrite.Restart();
+            _writtenAt = _time.GetTimestamp();
             PrivateFile.DeleteLeftovers(_files.CopyFile);
             PrivateFile.Write(_files.CopyFile, stream => CopyFormat.Write(snapshot, stream));
-            _rest = _sinceWrite.Elapsed * RestFactor;
+            _rest = _time.GetElapsedTime(_writtenAt) * RestFactor;
             _written = snapshot.Position;
         }
 
@@ -91,11 +93,4 @@ internal sealed partial class LocalCopyWriter : IDisposable
             _confirmed = confirmed;
         }
     }
-
-    [LoggerMessage(
-        142,
-        LogLevel.Error,
-        "{File} cannot be written, so this node cannot start while the database is away: {Cause}"
-    )]
-    private static partial void LogFault(ILogger log, string file, string cause);
 }

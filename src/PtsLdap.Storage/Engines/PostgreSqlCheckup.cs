@@ -7,7 +7,7 @@ internal static class PostgreSqlCheckup
 {
     private static readonly string[] Privileges = ["SELECT", "INSERT", "UPDATE", "DELETE"];
 
-    public static IEnumerable<StoreAdvice> Run(PostgreSqlContext context, bool hasTables)
+    public static IEnumerable<Finding> Run(PostgreSqlContext context, bool hasTables)
     {
         if (context.CheckEncoding() is { } encoding)
         {
@@ -16,7 +16,8 @@ internal static class PostgreSqlCheckup
 
         if (context.Ask("SHOW transaction_read_only") == "on")
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 "The database is a standby, or is read-only. "
                     + "In Store.ConnectionString, set Host to the primary, or to a list of all hosts."
             );
@@ -25,7 +26,8 @@ internal static class PostgreSqlCheckup
 
         if (context.Ask("SHOW default_transaction_isolation") is "repeatable read" or "serializable")
         {
-            yield return StoreAdvice.Warning(
+            yield return Finding.Warning(
+                Database.Check,
                 "Heartbeats may fail while changes are made. "
                     + "Set default_transaction_isolation to 'read committed' for this role."
             );
@@ -33,7 +35,8 @@ internal static class PostgreSqlCheckup
 
         if (context.Settings.MaxAutoPrepare > 0 && context.IsBehindPooler)
         {
-            yield return StoreAdvice.Warning(
+            yield return Finding.Warning(
+                Database.Check,
                 "A pooler in transaction mode may not pass prepared statements on. "
                     + "Take Max Auto Prepare out of the connection string."
             );
@@ -45,19 +48,23 @@ internal static class PostgreSqlCheckup
         }
     }
 
-    private static IEnumerable<StoreAdvice> CheckDurability(PostgreSqlContext context)
+    private static IEnumerable<Finding> CheckDurability(PostgreSqlContext context)
     {
         var synchronousCommit = context.Ask("SHOW synchronous_commit");
         if (synchronousCommit == "off")
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 "With synchronous_commit = off, a crash loses acknowledged changes. Set it to on for this role."
             );
         }
 
         if (context.Ask("SHOW fsync") == "off")
         {
-            yield return StoreAdvice.Warning("With fsync = off, a power cut can destroy the database. Set it to on.");
+            yield return Finding.Warning(
+                Database.Check,
+                "With fsync = off, a power cut can destroy the database. Set it to on."
+            );
         }
 
         if (context.Ask("SHOW synchronous_standby_names").Length == 0)
@@ -67,27 +74,30 @@ internal static class PostgreSqlCheckup
 
         if (synchronousCommit == "local")
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 "With synchronous_commit = local, commits do not wait for the synchronous standby. "
                     + "Set it to on for this role."
             );
         }
         else if (context.Ask("SELECT count(*) FROM pg_stat_replication") == "0")
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 "synchronous_standby_names is set, and no standby is connected. No change can be confirmed. "
                     + "Start the standby, or clear that setting."
             );
         }
     }
 
-    private static IEnumerable<StoreAdvice> CheckTables(PostgreSqlContext context)
+    private static IEnumerable<Finding> CheckTables(PostgreSqlContext context)
     {
         var tables = context.Model.GetEntityTypes().Select(type => context.Quote(type.GetTableName() ?? ""));
         var lacking = tables.Where(table => Privileges.Any(privilege => !HasPrivilege(table, privilege))).ToList();
         if (lacking.Count > 0)
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 $"The role needs {string.Join(", ", Privileges)} on {string.Join(", ", lacking)}."
             );
         }
@@ -98,7 +108,8 @@ internal static class PostgreSqlCheckup
         );
         if (collation != "C")
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 $"Entries.Name has the collation {collation}. It needs C, as schema/postgresql.sql gives it."
             );
         }

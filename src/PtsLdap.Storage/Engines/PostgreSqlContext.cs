@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
 using PtsLdap.Storage.Tables;
@@ -91,7 +90,7 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
     public override void CommitDurably(Action commit)
     {
         var wasCancelled = false;
-        var started = Stopwatch.GetTimestamp();
+        var started = Time.GetTimestamp();
         Connection.Notice += NoteCancellation;
         try
         {
@@ -103,7 +102,7 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
         }
 
         var limit = Connection.CommandTimeout;
-        if (wasCancelled || (limit > 0 && Stopwatch.GetElapsedTime(started).TotalSeconds >= limit))
+        if (wasCancelled || (limit > 0 && Time.GetElapsedTime(started).TotalSeconds >= limit))
         {
             throw new StoreException("The primary has the commit, but its synchronous standby has not confirmed it.");
         }
@@ -132,18 +131,21 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
         }
     }
 
-    public StoreAdvice? CheckEncoding()
+    public Finding? CheckEncoding()
     {
         var encoding = Ask("SHOW server_encoding");
         return encoding == Encoding
             ? null
-            : StoreAdvice.Failure(
+            : Finding.Failure(
+                Storage.Database.Check,
                 $"The database has the encoding {encoding}, which cannot hold every name. "
                     + $"Create one with ENCODING '{Encoding}', and move any data there with pg_dump."
             );
     }
 
-    public override IEnumerable<StoreAdvice> Advise(bool hasTables) => PostgreSqlCheckup.Run(this, hasTables);
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    public override IEnumerable<Finding> Advise(bool hasTables) => PostgreSqlCheckup.Run(this, hasTables);
 
     protected override RowWriter NewRowWriter() => new PostgreSqlRowWriter(this);
 

@@ -43,7 +43,7 @@ internal abstract class ServerContext(string binaryCollation) : CellContext(bina
 
     /// <summary>What is wrong with the way that the database is set up.</summary>
     /// <param name="hasTables">Whether the store's tables are all there.</param>
-    public abstract IEnumerable<StoreAdvice> Advise(bool hasTables);
+    public abstract IEnumerable<Finding> Advise(bool hasTables);
 
     /// <summary>Makes a command on the open connection, in the current transaction if there is one.</summary>
     public DbCommand CreateCommand(string sql = "")

@@ -10,11 +10,12 @@ internal static class SqlServerCheckup
 
     private static readonly string[] Permissions = ["SELECT", "INSERT", "UPDATE", "DELETE"];
 
-    public static IEnumerable<StoreAdvice> Run(SqlServerContext context, bool hasTables)
+    public static IEnumerable<Finding> Run(SqlServerContext context, bool hasTables)
     {
         if (!context.AllowsSnapshotIsolation())
         {
-            yield return StoreAdvice.Warning(
+            yield return Finding.Warning(
+                Database.Check,
                 "Without snapshot isolation, changes wait while a node loads the cell or a backup is taken. "
                     + "Run: ALTER DATABASE CURRENT SET ALLOW_SNAPSHOT_ISOLATION ON"
             );
@@ -22,7 +23,8 @@ internal static class SqlServerCheckup
 
         if (OptionOf(context, "is_read_committed_snapshot_on") == "0")
         {
-            yield return StoreAdvice.Warning(
+            yield return Finding.Warning(
+                Database.Check,
                 "Reads have to wait while a change is written. "
                     + "Run: ALTER DATABASE CURRENT SET READ_COMMITTED_SNAPSHOT ON"
             );
@@ -30,7 +32,8 @@ internal static class SqlServerCheckup
 
         if (OptionOf(context, "delayed_durability") == DelayedDurabilityIsForced)
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 "Delayed durability is forced, so a crash loses acknowledged changes. "
                     + "Run: ALTER DATABASE CURRENT SET DELAYED_DURABILITY = DISABLED"
             );
@@ -38,7 +41,8 @@ internal static class SqlServerCheckup
 
         if (context.Ask("SELECT CAST(DATABASEPROPERTYEX(DB_NAME(), 'Updateability') AS nvarchar(20))") == "READ_ONLY")
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 "The database is a secondary replica, or is read-only. "
                     + "In Store.ConnectionString, set Server to the listener, and leave out ApplicationIntent=ReadOnly."
             );
@@ -53,13 +57,14 @@ internal static class SqlServerCheckup
     private static string OptionOf(SqlServerContext context, string column) =>
         context.Ask($"SELECT CAST({column} AS int) FROM sys.databases WHERE name = DB_NAME()");
 
-    private static IEnumerable<StoreAdvice> CheckTables(SqlServerContext context)
+    private static IEnumerable<Finding> CheckTables(SqlServerContext context)
     {
         var tables = context.Model.GetEntityTypes().Select(type => type.GetTableName() ?? "");
         var lacking = tables.Where(table => Permissions.Any(permission => !HasPermission(table, permission))).ToList();
         if (lacking.Count > 0)
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 $"The login needs db_datareader and db_datawriter. It lacks rights on {string.Join(", ", lacking)}."
             );
         }
@@ -70,7 +75,8 @@ internal static class SqlServerCheckup
         );
         if (!column.Equals($"nvarchar {SqlServerContext.BinaryCollation}", StringComparison.OrdinalIgnoreCase))
         {
-            yield return StoreAdvice.Failure(
+            yield return Finding.Failure(
+                Database.Check,
                 $"Entries.Name is {column}. It must be as schema/sqlserver.sql gives it, to hold every name."
             );
         }

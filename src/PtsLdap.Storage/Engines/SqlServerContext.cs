@@ -130,7 +130,7 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
         }
     }
 
-    public override IEnumerable<StoreAdvice> Advise(bool hasTables) => SqlServerCheckup.Run(this, hasTables);
+    public override IEnumerable<Finding> Advise(bool hasTables) => SqlServerCheckup.Run(this, hasTables);
 
     public bool AllowsSnapshotIsolation() =>
         Ask("SELECT COUNT(*) FROM sys.databases WHERE name = DB_NAME() AND snapshot_isolation_state = 1") == "1";

@@ -3,53 +3,48 @@ using PtsLdap.Storage.Journaling;
 namespace PtsLdap.Storage.Explaining;
 
 /// <summary>Explains to one caller why a user holds a group, or does not.</summary>
-public sealed class AccessExplainer
+public sealed class AccessExplainer(StoreReader store, MembershipHistory history)
+{
+    public Answer<Explanation> Explain(Caller caller, EntryId user, EntryId group) =>
+        new AccessQuestion(store.CellNow, store.Policy, history, caller, user, group).Answer();
+}
+
+/// <summary>One caller's question about one user and one group, in one snapshot.</summary>
+internal sealed class AccessQuestion(
+    Cell cell,
+    Policy policy,
+    MembershipHistory history,
+    Caller caller,
+    EntryId user,
+    EntryId group
+)
 {
     private const int MaxChains = 100;
 
-    private readonly CellStore _store;
-    private readonly Cell _cell;
-    private readonly CellView _view;
-    private readonly Caller _caller;
-    private readonly EntryId _user;
-    private readonly EntryId _group;
-    private readonly AccessChains _chains;
-    private readonly MembershipHistory _history;
+    private readonly CellView _view = new(cell, policy, caller);
+    private readonly AccessChains _chains = new(cell, policy, caller, user, group);
 
-    private AccessExplainer(CellStore store, Caller caller, EntryId user, EntryId group)
+    private NamedId User => NamedId.Of(cell, user);
+
+    private NamedId Group => NamedId.Of(cell, group);
+
+    public Answer<Explanation> Answer()
     {
-        _store = store;
-        _caller = caller;
-        _user = user;
-        _group = group;
-        _cell = store.CellNow;
-        _view = new CellView(_cell, store.Policy, caller);
-        _chains = new AccessChains(_cell, store.Policy, caller, user, group);
-        _history = new MembershipHistory(store, _cell);
-    }
-
-    private NamedId User => NamedId.Of(_cell, _user);
-
-    private NamedId Group => NamedId.Of(_cell, _group);
-
-    public static Answer<Explanation> Explain(CellStore store, Caller caller, EntryId user, EntryId group)
-    {
-        var explainer = new AccessExplainer(store, caller, user, group);
-        if (explainer._chains.CheckCaller() is { } refusal)
+        if (_chains.CheckCaller() is { } refusal)
         {
             return refusal;
         }
 
-        return explainer._chains.HoldsGroup ? explainer.ExplainHolding() : explainer.ExplainLack();
+        return _chains.HoldsGroup ? ExplainHolding() : ExplainLack();
     }
 
     private static IEnumerable<Membership> LinksOf(EntryId[] chain) =>
-        chain.Zip(chain.Skip(1), (member, group) => new Membership(group, member));
+        chain.Zip(chain.Skip(1), (inner, outer) => new Membership(outer, inner));
 
     private Explanation ExplainHolding()
     {
         var holds = $"{User.Name} holds {Group.Name}";
-        if (_group.IsImplicitGroup)
+        if (group.IsImplicitGroup)
         {
             return Result(AccessReason.Implied, $"{holds}, whose members are implied.", chains: []);
         }
@@ -75,7 +70,7 @@ public sealed class AccessExplainer
             return Result(AccessReason.Contested, $"{lacks}: {cause}.", chains);
         }
 
-        var takesGroup = UserStates.IsSuspended(_cell.Find(_user)!, _store.Policy) || LeadsThroughFollowedGroup();
+        var takesGroup = UserStates.IsSuspended(cell.Find(user)!, policy) || LeadsThroughFollowedGroup();
         if (state == UserState.Departed && takesGroup)
         {
             var cause = "the user has departed, because the directory entry is gone or disabled";
@@ -91,22 +86,22 @@ public sealed class AccessExplainer
     }
 
     /// <summary>A user's state is shown only to auditors, like the user's directory entry.</summary>
-    private UserState? VisibleStateOfUser() => _view.MaySeeStateOf(_user) ? UserStates.Of(_cell.Find(_user)!) : null;
+    private UserState? VisibleStateOfUser() => _view.MaySeeStateOf(user) ? UserStates.Of(cell.Find(user)!) : null;
 
-    private bool LeadsThroughFollowedGroup() => _chains.InsideGroup.Any(id => _cell.Find(id)?.Link is not null);
+    private bool LeadsThroughFollowedGroup() => _chains.InsideGroup.Any(id => cell.Find(id)?.Link is not null);
 
     /// <summary>Looks for the chains that the user would have if no membership had expired.</summary>
     private Explanation? ExplainExpiry(string lacks)
     {
-        var expiries = _history.FindExpiries(_chains.InsideGroup, _chains.AboveUser);
+        var expiries = history.FindExpiries(cell, _chains.InsideGroup, _chains.AboveUser);
         var visible = expiries.Where(expiry => _view.MaySeeMembership(expiry.Group.Id, expiry.Member.Id));
         foreach (var expiry in visible.OrderByDescending(expiry => expiry.Until))
         {
             // The search runs with the caller's present rights, which the old membership must not widen.
-            var toMember = ShortestChain(_user, expiry.Member.Id);
-            var fromGroup = ShortestChain(expiry.Group.Id, _group);
+            var toMember = ShortestChain(user, expiry.Member.Id);
+            var fromGroup = ShortestChain(expiry.Group.Id, group);
             EntryId[] chain = [.. toMember, .. fromGroup];
-            if (chain.Length - 1 <= _store.Policy.CpsReach)
+            if (chain.Length - 1 <= policy.CpsReach)
             {
                 var cause =
                     $"the membership of {expiry.Member.Name} in {expiry.Group.Name} expired at {TimeText.Show(expiry.Until!.Value)}";
@@ -118,7 +113,7 @@ public sealed class AccessExplainer
     }
 
     private EntryId[] ShortestChain(EntryId from, EntryId to) =>
-        new AccessChains(_cell, _store.Policy, _caller, from, to).Shortest()
+        new AccessChains(cell, policy, caller, from, to).Shortest()
         ?? throw new InvalidOperationException("A visible chain has vanished.");
 
     private Explanation? ExplainDepth(string lacks)
@@ -129,14 +124,14 @@ public sealed class AccessExplainer
         }
 
         var cause =
-            $"the shortest chain is too deep. It has {chain.Length - 1} links, and only {_store.Policy.CpsReach} count";
+            $"the shortest chain is too deep. It has {chain.Length - 1} links, and only {policy.CpsReach} count";
         return Result(AccessReason.TooDeep, $"{lacks}: {cause}.", [chain]);
     }
 
     private Explanation ExplainNoMembership(string lacks)
     {
         var summary = $"{lacks}: no membership leads to it.";
-        if (_chains.InsideGroup.Any(id => id.IsImplicitGroup && id != _group))
+        if (_chains.InsideGroup.Any(id => id.IsImplicitGroup && id != group))
         {
             summary +=
                 " It holds system:anyuser or system:authuser, but file servers do not follow those into other groups.";
@@ -152,7 +147,7 @@ public sealed class AccessExplainer
         MemberRemoved? expiry = null
     )
     {
-        var additions = _history.FindAdditions([.. chains.SelectMany(LinksOf)]);
+        var additions = history.FindAdditions([.. chains.SelectMany(LinksOf)]);
         var described = chains.ConvertAll(chain => LinksOf(chain).Select(Describe).ToList());
         return new Explanation(User, Group, _chains.HoldsGroup, reason, summary, described);
 
@@ -160,10 +155,10 @@ public sealed class AccessExplainer
         {
             var addition = additions.GetValueOrDefault(link);
             var hasExpired = expiry?.Group.Id == link.Group && expiry.Member.Id == link.Member;
-            var until = hasExpired ? expiry!.Until : _cell.Ends.Find(link.Group, link.Member);
+            var until = hasExpired ? expiry!.Until : cell.Ends.Find(link.Group, link.Member);
             return new ChainLink(
-                NamedId.Of(_cell, link.Member),
-                NamedId.Of(_cell, link.Group),
+                NamedId.Of(cell, link.Member),
+                NamedId.Of(cell, link.Group),
                 addition?.Actor,
                 addition?.Time,
                 until,

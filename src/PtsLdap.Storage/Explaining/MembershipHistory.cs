@@ -3,14 +3,13 @@ using PtsLdap.Storage.Journaling;
 namespace PtsLdap.Storage.Explaining;
 
 /// <summary>What the journal says of some memberships. While the database is away, it says nothing.</summary>
-/// <param name="cell">The cell as it is now.</param>
-internal sealed class MembershipHistory(CellStore store, Cell cell)
+public sealed class MembershipHistory(StoreReader store, Journal journal, TimeProvider time)
 {
     // SQL Server takes 2,100 parameters in a query.
     private const int MaxIds = 900;
 
     /// <summary>The row that added each membership, where the journal has it.</summary>
-    public Dictionary<Membership, JournalRecord> FindAdditions(IReadOnlyList<Membership> links)
+    internal Dictionary<Membership, JournalRecord> FindAdditions(IReadOnlyList<Membership> links)
     {
         var rows = LatestRows(links.Select(link => link.Group), links.Select(link => link.Member));
         var additions = rows.Where(row => row.Event == JournalEvent.MemberAdded);
@@ -18,9 +17,13 @@ internal sealed class MembershipHistory(CellStore store, Cell cell)
     }
 
     /// <summary>The memberships of any of the members in any of the groups that have ended by expiring.</summary>
-    public IEnumerable<MemberRemoved> FindExpiries(IReadOnlySet<EntryId> groups, IReadOnlySet<EntryId> members)
+    internal IEnumerable<MemberRemoved> FindExpiries(
+        Cell cell,
+        IReadOnlySet<EntryId> groups,
+        IReadOnlySet<EntryId> members
+    )
     {
-        var uncommitted = store.Current.Cell.ExpireAt(store.Time.GetUtcNow().UtcDateTime).Changes;
+        var uncommitted = store.Current.Cell.ExpireAt(time.GetUtcNow().UtcDateTime).Changes;
         var committed = LatestRows(groups, members).Select(ChangeFormat.Read);
         var expiries = uncommitted.Concat(committed).OfType<MemberRemoved>().Where(removal => removal.HasExpired);
 
@@ -44,7 +47,7 @@ internal sealed class MembershipHistory(CellStore store, Cell cell)
 
         try
         {
-            return store.Journal.LatestMembershipRows(groupIds, ValuesOf(members));
+            return journal.LatestMembershipRows(groupIds, ValuesOf(members));
         }
         catch (StoreException)
         {

@@ -1,25 +1,28 @@
 using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
 
 namespace PtsLdap.Storage.Flushing;
 
 /// <summary>Brings the status of flushing from the node that does it to whoever asks, on any node.</summary>
-public sealed class FlushReports
+public sealed class FlushReports(StoreReader store, Cluster cluster, KeyValueStore values, TimeProvider time)
 {
     private const string Topic = "flush-status";
     private const int Item = 0;
 
-    // A report is written every two seconds. This allows for clocks that differ.
+    // This is many reports, to allow for clocks that differ.
     private static readonly TimeSpan MaxAge = TimeSpan.FromSeconds(30);
 
-    private readonly CellStore _store;
-
-    internal FlushReports(CellStore store) => _store = store;
+    /// <summary>How often the node that flushes writes its report.</summary>
+    public static TimeSpan Interval { get; } = TimeSpan.FromSeconds(2);
 
     /// <summary>The worker sets this while it flushes on this node.</summary>
     public Func<FlushStatus>? Local { get; set; }
 
     /// <summary>Whether this node is set to flush, if no other does.</summary>
     public bool IsEnabledHere { get; set; }
+
+    public Answer<FlushStatus> ReadFor(Caller caller) =>
+        store.ViewFor(caller).AuditorsOnly("see the file servers") ?? Answer.Of(Read());
 
     public FlushStatus Read()
     {
@@ -28,8 +31,8 @@ public sealed class FlushReports
             return local();
         }
 
-        var now = _store.Time.GetUtcNow().UtcDateTime;
-        if (_store.IsAway)
+        var now = time.GetUtcNow().UtcDateTime;
+        if (store.IsAway)
         {
             return new FlushStatus(
                 Node: null,
@@ -40,7 +43,7 @@ public sealed class FlushReports
             );
         }
 
-        var stored = _store.Cluster.IsShared ? ReadStored() : null;
+        var stored = cluster.IsShared ? ReadStored() : null;
         if (stored?.Node is not null && now - stored.Time < MaxAge)
         {
             return stored;
@@ -52,18 +55,20 @@ public sealed class FlushReports
         return new FlushStatus(Node: null, now, Servers: [], [problem], Notes: []);
     }
 
-    /// <summary>The latest report of any node, however old.</summary>
-    /// <exception cref="StoreException">It cannot be read.</exception>
-    public FlushStatus? ReadStored()
+    /// <exception cref="StoreException">It was not written.</exception>
+    public Task WriteAsync(FlushStatus status) => StoreAsync(JsonSerializer.Serialize(status, JournalRecord.Json));
+
+    /// <inheritdoc cref="WriteAsync"/>
+    public Task WithdrawAsync() => StoreAsync(json: null);
+
+    private Task StoreAsync(string? json) =>
+        cluster.IsShared && !store.IsAway
+            ? values.WriteAsync([(Topic, Item, json)], needsLease: false)
+            : Task.CompletedTask;
+
+    private FlushStatus? ReadStored()
     {
-        var json = _store.KeyValues.Read(Topic).GetValueOrDefault(Item);
+        var json = values.Read(Topic).GetValueOrDefault(Item);
         return json is null ? null : JsonSerializer.Deserialize<FlushStatus>(json, JournalRecord.Json);
     }
-
-    /// <exception cref="StoreException">It was not written.</exception>
-    public Task WriteAsync(FlushStatus status) =>
-        _store.KeyValues.WriteAsync(
-            [(Topic, Item, JsonSerializer.Serialize(status, JournalRecord.Json))],
-            needsLease: false
-        );
 }

@@ -36,10 +36,13 @@ public sealed class Journal(Database database)
     /// The changes that lead from one position to a later one. Null if none do: the store was restored or replaced, or
     /// the rows are no longer kept.
     /// </summary>
-    public IReadOnlyList<Change>? Changes(JournalPosition from, JournalPosition to) =>
-        database.Read(context => Changes(context, from, to), longTimeout: true);
+    /// <param name="maxRows">If there are more rows, they are not worth reading, and the result is null too.</param>
+    public IReadOnlyList<Change>? Changes(JournalPosition from, JournalPosition to, long maxRows = long.MaxValue) =>
+        to.Version - from.Version > maxRows
+            ? null
+            : database.Read(context => Changes(context, from, to), longTimeout: true);
 
-    /// <summary>Whether <see cref="Changes(JournalPosition, JournalPosition)"/> would find the changes. This does not read them.</summary>
+    /// <summary>Whether <see cref="Changes(JournalPosition, JournalPosition, long)"/> would find the changes. This does not read them.</summary>
     public bool Leads(JournalPosition from, JournalPosition to)
     {
         if (from.Version >= to.Version)
@@ -81,7 +84,7 @@ public sealed class Journal(Database database)
     internal static bool Holds(CellContext context, JournalPosition position) =>
         context.Journal.Any(row => row.Seq == position.Version && row.Stamp == position.Stamp);
 
-    /// <inheritdoc cref="Changes(JournalPosition, JournalPosition)"/>
+    /// <inheritdoc cref="Changes(JournalPosition, JournalPosition, long)"/>
     /// <param name="onRow">Is shown each row that is read.</param>
     internal static List<Change>? Changes(
         CellContext context,

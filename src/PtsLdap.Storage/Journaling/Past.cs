@@ -6,7 +6,7 @@ namespace PtsLdap.Storage.Journaling;
 /// The history of the cell, as the journal records it: earlier memberships, and deleted groups that can be restored.
 /// Only administrators may use it.
 /// </summary>
-public sealed class Past(CellStore store)
+public sealed class Past(StoreReader store, StoreWriter writer, Journal journal, TimeProvider clock)
 {
     private const int MaxDeletionsRead = 100;
 
@@ -50,10 +50,10 @@ public sealed class Past(CellStore store)
         var command = BuildRestoreCommand(group, name, origin.Caller);
         if (command.IsRefused(out var refusal))
         {
-            return await store.RefuseAsync(nameof(RestoreGroup), refusal, origin);
+            return await writer.RefuseAsync(nameof(RestoreGroup), refusal, origin);
         }
 
-        return await store.ExecuteAsync(command.Value, origin);
+        return await writer.ExecuteAsync(command.Value, origin);
     }
 
     private static void UndoMembershipChange(
@@ -109,7 +109,7 @@ public sealed class Past(CellStore store)
         var deleted = ChangeFormat.ReadDeletedGroup(deletion);
         var firstSeq = deletion.Seq - deleted.PrecedingRows;
         var rowsOfCommand = new JournalQuery(After: firstSeq - 1, Limit: int.MaxValue, Through: deletion.Seq - 1);
-        var changes = store.Journal.Search(rowsOfCommand).Select(ChangeFormat.Read);
+        var changes = journal.Search(rowsOfCommand).Select(ChangeFormat.Read);
         var removals = changes.OfType<MemberRemoved>().Where(removal => removal.Group.Id == deleted.Group.Id).ToList();
         var restored = deleted.Group with { Name = newName?.ToLower() ?? deleted.Group.Name };
         return new RestoreGroup(restored, removals.ConvertAll(removal => removal.Member.Id), deleted.LastSerial)
@@ -119,7 +119,7 @@ public sealed class Past(CellStore store)
     }
 
     private Refusal? CheckIsPast(DateTime time) =>
-        time > store.Time.GetUtcNow() + ClockTolerance
+        time > clock.GetUtcNow() + ClockTolerance
             ? new Refusal(RefusalCode.BadArgument, "That time has not come yet.")
             : null;
 
@@ -127,12 +127,12 @@ public sealed class Past(CellStore store)
     private Refusal? CheckWasNotLost(DateTime time)
     {
         var query = new JournalQuery(After: 0, Journal.PageSize, Since: time) { Events = RollbackEvents };
-        var rollbacks = store.Journal.SearchAll(query).Select(Rollback.Of).OfType<Rollback>();
+        var rollbacks = journal.SearchAll(query).Select(Rollback.Of).OfType<Rollback>();
         foreach (var rollback in rollbacks.Where(rollback => !rollback.LostNothing && rollback.Record.Time > time))
         {
             var through = rollback.LostAfter > 0 ? rollback.LostAfter : rollback.Record.Seq - 1;
             var lastKept = new JournalQuery(After: 0, Limit: 1, Through: through) { NewestFirst = true };
-            var keptUntil = store.Journal.Search(lastKept).SingleOrDefault()?.Time ?? DateTime.MinValue;
+            var keptUntil = journal.Search(lastKept).SingleOrDefault()?.Time ?? DateTime.MinValue;
             if (time > keptUntil)
             {
                 var reason =
@@ -148,7 +148,7 @@ public sealed class Past(CellStore store)
     /// <summary>Refuses a time that lies before an import, or among the rows that have been pruned.</summary>
     private Refusal? CheckJournalReachesBackTo(DateTime time)
     {
-        var oldest = store.Journal.Oldest();
+        var oldest = journal.Oldest();
         var firstAfterPruning = oldest is { Seq: > 1 } ? oldest : null;
         var start = FindLastImport(since: time) ?? firstAfterPruning;
         if (start is null || start.Time <= time)
@@ -171,7 +171,7 @@ public sealed class Past(CellStore store)
             Events = [JournalEvent.Imported],
             NewestFirst = true,
         };
-        return store.Journal.Search(query).SingleOrDefault();
+        return journal.Search(query).SingleOrDefault();
     }
 
     /// <summary>
@@ -198,7 +198,7 @@ public sealed class Past(CellStore store)
     private IReadOnlyList<JournalRecord> FindDeletions(NamedId entry)
     {
         var query = new JournalQuery(After: 0, MaxDeletionsRead, entry) { Events = DeletionEvents, NewestFirst = true };
-        return store.Journal.Search(query);
+        return journal.Search(query);
     }
 
     /// <summary>
@@ -242,9 +242,9 @@ public sealed class Past(CellStore store)
         // A membership row has the group as its entry, and the member as its other entry.
         if (id.IsGroup)
         {
-            return store.Journal.SearchAll(laterRows with { Subject = id });
+            return journal.SearchAll(laterRows with { Subject = id });
         }
 
-        return store.Journal.SearchAll(laterRows with { Entry = new NamedId(id.Value, Name: null) });
+        return journal.SearchAll(laterRows with { Entry = new NamedId(id.Value, Name: null) });
     }
 }

@@ -12,14 +12,10 @@ public static class ShadowOwner
     private const int Item = 0;
 
     /// <summary>The node that mirrors into the store, or null if the store is no shadow's.</summary>
-    public static string? NodeOf(Database database) =>
-        database.Exists ? database.ReadValues(Topic).GetValueOrDefault(Item) : null;
+    public static string? NodeOf(Database database) => database.ReadValues(Topic).GetValueOrDefault(Item);
 
-    /// <inheritdoc cref="NodeOf(Database)"/>
-    public static string? NodeOf(CellStore store) => store.KeyValues.Read(Topic).GetValueOrDefault(Item);
-
-    public static Task RemoveAsync(CellStore store) =>
-        store.KeyValues.WriteAsync([(Topic, Item, null)], needsLease: false);
+    public static Task RemoveAsync(StoreWriter writer) =>
+        writer.WriteAsync(batch => batch.WriteRows(rows => rows.DeleteValues(Topic, [Item])));
 
     internal static KeyValueRow RowFor(string node) => new(Topic, Item, node);
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Tables;
 using PtsLdap.Storage.Writing;
@@ -41,7 +40,7 @@ internal sealed class ReadLease(Database database)
     private Task _writing = Task.CompletedTask;
     private long _othersVersion;
 
-    // These are timestamps of Stopwatch, and 0 stands for never.
+    // These are timestamps, and 0 stands for never.
     private long _confirmedAt;
     private long _lastReadAt;
     private long _quietSince;
@@ -54,10 +53,14 @@ internal sealed class ReadLease(Database database)
     /// <summary>Whether a read may be answered from memory just now. Asking keeps the lease wanted.</summary>
     public bool AllowsRead()
     {
-        var now = Stopwatch.GetTimestamp();
+        if (!database.IsShared)
+        {
+            return true;
+        }
+        var now = database.Time.GetTimestamp();
         Volatile.Write(ref _lastReadAt, now);
         var confirmedAt = Volatile.Read(ref _confirmedAt);
-        return confirmedAt != 0 && Stopwatch.GetElapsedTime(confirmedAt, now) < Term;
+        return confirmedAt != 0 && database.Time.GetElapsedTime(confirmedAt, now) < Term;
     }
 
     /// <summary>The replica calls this before it shows a commit of another process.</summary>
@@ -66,7 +69,7 @@ internal sealed class ReadLease(Database database)
         lock (_lock)
         {
             _othersVersion = version;
-            _quietSince = Stopwatch.GetTimestamp();
+            _quietSince = database.Time.GetTimestamp();
             End();
         }
     }
@@ -75,7 +78,7 @@ internal sealed class ReadLease(Database database)
     /// <param name="catchUp">Brings the replica up to date, and gives its version.</param>
     public void Poll(CellContext context, Func<long> catchUp)
     {
-        var startedAt = Stopwatch.GetTimestamp();
+        var startedAt = database.Time.GetTimestamp();
         var claim = _writing.IsCompleted ? _claim : null;
 
         // A failover may have lost the row, and writers would then not wait.
@@ -83,7 +86,7 @@ internal sealed class ReadLease(Database database)
         var version = catchUp();
         lock (_lock)
         {
-            var isWanted = database.IsShared && IsWithin(IdleBeforeReturning, Volatile.Read(ref _lastReadAt));
+            var isWanted = IsWithin(IdleBeforeReturning, Volatile.Read(ref _lastReadAt));
             if (claim is { HasEnded: false } && isListed && isWanted)
             {
                 Volatile.Write(ref _confirmedAt, startedAt);
@@ -124,10 +127,10 @@ internal sealed class ReadLease(Database database)
             return;
         }
 
-        var started = Stopwatch.GetTimestamp();
-        while (Stopwatch.GetElapsedTime(started) < LongestWait)
+        var started = database.Time.GetTimestamp();
+        while (database.Time.GetElapsedTime(started) < LongestWait)
         {
-            Thread.Sleep(WaitInterval);
+            database.Time.Sleep(WaitInterval);
             if (Try(context => !OlderThan(context, version).Any()))
             {
                 return;
@@ -138,7 +141,7 @@ internal sealed class ReadLease(Database database)
         Try(context => OlderThan(context, version).ExecuteDelete() > 0);
     }
 
-    private static bool IsWithin(TimeSpan length, long since) => since != 0 && Stopwatch.GetElapsedTime(since) < length;
+    private bool IsWithin(TimeSpan length, long since) => since != 0 && database.Time.GetElapsedTime(since) < length;
 
     private IQueryable<ReadLeaseRow> OlderThan(CellContext context, long version)
     {
@@ -168,7 +171,7 @@ internal sealed class ReadLease(Database database)
             });
             if (!isWritten)
             {
-                Volatile.Write(ref _quietSince, Stopwatch.GetTimestamp());
+                Volatile.Write(ref _quietSince, database.Time.GetTimestamp());
             }
         });
     }

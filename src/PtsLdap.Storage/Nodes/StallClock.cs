@@ -16,10 +16,10 @@ internal sealed class StallClock : IDisposable
     private volatile bool _stopping;
     private int _ticksWaited = NotWaiting;
 
-    public StallClock(TimeSpan limit)
+    public StallClock(TimeSpan limit, TimeProvider time)
     {
         _ticksToStall = (int)(limit / Tick);
-        new Thread(Count) { Name = "Stall clock", IsBackground = true }.Start();
+        new Thread(() => Count(time)) { Name = "Stall clock", IsBackground = true }.Start();
     }
 
     public bool HasStalled => Volatile.Read(ref _ticksWaited) >= _ticksToStall;
@@ -31,11 +31,11 @@ internal sealed class StallClock : IDisposable
 
     public void Dispose() => _stopping = true;
 
-    private void Count()
+    private void Count(TimeProvider time)
     {
         while (!_stopping)
         {
-            Thread.Sleep(Tick);
+            time.Sleep(Tick);
             var ticks = Volatile.Read(ref _ticksWaited);
             if (ticks != NotWaiting && ticks < _ticksToStall)
             {

@@ -6,7 +6,7 @@ namespace PtsLdap.Storage.Nodes;
 /// <summary>
 /// The thread that keeps the replica up to date with other writers, and knows whether the database is away.
 /// </summary>
-internal sealed partial class Watcher : IDisposable
+internal sealed class Watcher : IDisposable
 {
     private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan StallCheckInterval = TimeSpan.FromMilliseconds(100);
@@ -18,12 +18,12 @@ internal sealed partial class Watcher : IDisposable
     private readonly Replica _replica;
     private readonly StoreGuard? _guard;
     private readonly TimeProvider _time;
-    private readonly ILogger _log;
+    private readonly FaultLog _faults;
     private readonly Thread _thread;
-    private readonly SemaphoreSlim _wakeUp = new(0);
-    private readonly StallClock _stall = new(FrozenAfter);
+    private readonly Signal _wakeUp;
+    private readonly StallClock _stall;
     private readonly TaskCompletionSource<StoreException?> _firstPoll = new();
-    private volatile string? _fault;
+
     private volatile bool _stopping;
     private TaskCompletionSource? _nextPoll;
 
@@ -48,7 +48,13 @@ internal sealed partial class Watcher : IDisposable
         _replica = replica;
         _guard = guard;
         _time = time;
-        _log = log;
+        _wakeUp = new Signal(database.Time);
+        _stall = new StallClock(FrozenAfter, database.Time);
+        _faults = new FaultLog(
+            log,
+            "Reads go on from memory, and changes are refused, until the store answers again.",
+            "The store answers again."
+        );
         _isSchemaChecked = ageOfLocalCopy is null;
         _lastConfirmed =
             time.GetTimestamp() - (long)(ageOfLocalCopy.GetValueOrDefault().TotalSeconds * time.TimestampFrequency);
@@ -60,7 +66,8 @@ internal sealed partial class Watcher : IDisposable
     public static TimeSpan FrozenAfter { get; } = TimeSpan.FromSeconds(2);
 
     public string? Fault =>
-        _fault ?? (_stall.HasStalled ? "The store does not answer, or the cell is still being loaded anew." : null);
+        _faults.Cause
+        ?? (_stall.HasStalled ? "The store does not answer, or the cell is still being loaded anew." : null);
 
     public bool IsAway => _guard?.RefusesStore == true || (_database.IsShared && Fault is not null);
 
@@ -78,11 +85,14 @@ internal sealed partial class Watcher : IDisposable
     /// </exception>
     public void AwaitFirstPoll()
     {
-        _wakeUp.Release();
+        _wakeUp.Raise();
         var isCopyUsable = Age + LongestWaitAtStart < _database.Settings.MaxStaleness;
-        if (!_firstPoll.Task.Wait(isCopyUsable ? LongestWaitAtStart : Timeout.InfiniteTimeSpan))
+        _firstPoll
+            .Task.WaitAtMostAsync(isCopyUsable ? LongestWaitAtStart : Timeout.InfiniteTimeSpan, _database.Time)
+            .Wait();
+        if (!_firstPoll.Task.IsCompleted)
         {
-            LogAway(_log, Fault ?? "", exception: null);
+            _faults.Note(Fault ?? "The store does not answer.");
             return;
         }
 
@@ -103,13 +113,13 @@ internal sealed partial class Watcher : IDisposable
         var waitingPoll = Interlocked.CompareExchange(ref _nextPoll, newPoll, null);
         if (waitingPoll is null)
         {
-            _wakeUp.Release();
+            _wakeUp.Raise();
         }
 
         var polled = (waitingPoll ?? newPoll).Task;
         while (!polled.IsCompleted && !IsAway && !_stopping)
         {
-            await polled.WaitAsync(StallCheckInterval).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await polled.WaitAtMostAsync(StallCheckInterval, _database.Time);
         }
     }
 
@@ -117,7 +127,7 @@ internal sealed partial class Watcher : IDisposable
     public void Dispose()
     {
         _stopping = true;
-        _wakeUp.Release();
+        _wakeUp.Raise();
         _thread.Join(_database.IsShared ? FrozenAfter : Timeout.InfiniteTimeSpan);
         _replica.ReadLease.Close();
         _stall.Dispose();
@@ -127,7 +137,7 @@ internal sealed partial class Watcher : IDisposable
     {
         while (true)
         {
-            _wakeUp.Wait(_replica.ReadLease.IsClaimed && _fault is null ? ReadLease.PollInterval : IdlePoll);
+            _wakeUp.Wait(_replica.ReadLease.IsClaimed && _faults.Cause is null ? ReadLease.PollInterval : IdlePoll);
             if (_stopping)
             {
                 break;
@@ -144,7 +154,7 @@ internal sealed partial class Watcher : IDisposable
 
             if (fault is not null)
             {
-                NoteFault(fault);
+                StoreException.NoteIn(_faults, fault);
             }
 
             _firstPoll.TrySetResult(fault is null ? null : StoreException.From(fault));
@@ -174,11 +184,7 @@ internal sealed partial class Watcher : IDisposable
             _guard?.RefusesStore = false;
             _stall.Stop();
 
-            var previousFault = Interlocked.Exchange(ref _fault, null);
-            if (previousFault is not null)
-            {
-                LogBack(_log);
-            }
+            _faults.Clear();
 
             return null;
         }
@@ -195,25 +201,4 @@ internal sealed partial class Watcher : IDisposable
         _replica.CatchUp(_context!);
         return _replica.Current.Version;
     }
-
-    /// <summary>Logs a fault unless it repeats the last one. Only an unexpected fault gets a stack trace.</summary>
-    private void NoteFault(Exception fault)
-    {
-        var message = StoreException.From(fault).Message;
-        var previousFault = Interlocked.Exchange(ref _fault, message);
-        if (previousFault != message)
-        {
-            LogAway(_log, message, fault is StoreException || StoreException.IsFault(fault) ? null : fault);
-        }
-    }
-
-    [LoggerMessage(
-        103,
-        LogLevel.Error,
-        "Reads go on from memory, and changes are refused, until the store answers again. {Cause}"
-    )]
-    private static partial void LogAway(ILogger log, string cause, Exception? exception);
-
-    [LoggerMessage(104, LogLevel.Information, "The store answers again.")]
-    private static partial void LogBack(ILogger log);
 }

@@ -6,10 +6,12 @@ using PtsLdap.Storage.Writing;
 namespace PtsLdap.Storage.Recovery;
 
 /// <summary>
-/// What an administrator does after the store has gone back in time. The reads check nobody's rights.
+/// What an administrator does after the store has gone back in time. Auditors may see what was lost.
 /// </summary>
-public sealed class LossRecovery
+public sealed class LossRecovery(StoreReader store, StoreWriter writer, Journal journal, Database database)
 {
+    private const string Action = "recover lost changes";
+
     private static readonly JournalEvent[] EventsThatReplayHeeds =
     [
         JournalEvent.MemberAdded,
@@ -19,25 +21,23 @@ public sealed class LossRecovery
         JournalEvent.GroupDeleted,
     ];
 
-    private readonly CellStore _store;
-    private readonly Database _database;
-
-    internal LossRecovery(CellStore store, Database database)
+    public Answer<RecoveryStatus> Status(Caller caller)
     {
-        _store = store;
-        _database = database;
-    }
-
-    public RecoveryStatus Status()
-    {
-        var lostRows = _database.Read(context => context.LostRows.Count());
-        var last = _database.Read(context => Rollback.ReadAll(context), longTimeout: true).LastOrDefault();
-        return new RecoveryStatus(_store.Current.WentBack, lostRows, last is null ? [] : Summarize(last));
+        if (store.ViewFor(caller).AuditorsOnly(Action) is { } denied)
+        {
+            return denied;
+        }
+        var lostRows = database.Read(context => context.LostRows.Count());
+        var last = database.Read(context => Rollback.ReadAll(context), longTimeout: true).LastOrDefault();
+        return new RecoveryStatus(store.Current.WentBack, lostRows, last is null ? [] : Summarize(last));
     }
 
     /// <summary>The lost rows after a number, oldest first.</summary>
-    public IReadOnlyList<JournalRecord> LostRows(long after, int limit) =>
-        _database.Read(
+    public Answer<IReadOnlyList<JournalRecord>> LostRows(Caller caller, long after, int limit) =>
+        store.ViewFor(caller).AuditorsOnly(Action) ?? Answer.Of(ReadLostRows(after, limit));
+
+    private IReadOnlyList<JournalRecord> ReadLostRows(long after, int limit) =>
+        database.Read(
             context =>
             {
                 var rows = context.LostRows.Where(row => row.Seq > after).OrderBy(row => row.Seq).Take(limit);
@@ -53,21 +53,21 @@ public sealed class LossRecovery
     /// <summary>Makes lost changes again, in one transaction. A change that cannot be made stops no other.</summary>
     public async Task<Answer<IReadOnlyList<ReplayStep>>> ReplayAsync(ReplayRequest request, Origin origin)
     {
-        if (CheckCaller(_store.CellNow, origin) is { } denied)
+        if (CheckCaller(store.CellNow, origin) is { } denied)
         {
-            return await _store.RefuseAsync(nameof(Replay), denied, origin);
+            return await writer.RefuseAsync(nameof(Replay), denied, origin);
         }
 
         var lost = ReadLostChanges(request.Except ?? []);
         var since = ReadChangesAfter(lost.Count == 0 ? long.MaxValue : lost[0].Seq - 1);
         if (request.DryRun)
         {
-            return Answer.Of(PlanFor(_store.Current.Cell).Steps);
+            return Answer.Of(PlanFor(store.Current.Cell).Steps);
         }
 
-        return await _store.Writer.SubmitAsync(CarryOut);
+        return await writer.SubmitAsync(origin, CarryOut);
 
-        Replay PlanFor(Cell cell) => new(cell, _store.Policy, lost, since, request.RemovalsOnly);
+        Replay PlanFor(Cell cell) => new(cell, store.Policy, lost, since, request.RemovalsOnly);
 
         Answer<IReadOnlyList<ReplayStep>> CarryOut(Batch batch)
         {
@@ -86,7 +86,7 @@ public sealed class LossRecovery
             batch.Note(new AuditEvent(JournalEvent.LostChangesReplayed, After: summary), origin);
             foreach (var decision in replay.Decisions)
             {
-                _store.Accept(decision, origin, batch);
+                batch.Accept(decision, origin);
             }
 
             return Answer.Of(steps);
@@ -94,8 +94,7 @@ public sealed class LossRecovery
     }
 
     /// <summary>Ends the alert. The lost rows are kept until the store next goes back.</summary>
-    public Task<Answer<bool>> AcknowledgeAsync(Origin origin) =>
-        _store.Writer.SubmitAsync<bool>(batch =>
+    public Task<Answer<bool>> AcknowledgeAsync(Origin origin) => writer.SubmitAsync<bool>(origin, batch =>
         {
             if (CheckCaller(batch.Cell, origin) is { } refusal)
             {
@@ -125,12 +124,12 @@ public sealed class LossRecovery
     }
 
     private Refusal? CheckCaller(Cell cell, Origin origin) =>
-        new CellView(cell, _store.Policy, origin.Caller).AdministratorsOnly("recover lost changes");
+        new CellView(cell, store.Policy, origin.Caller).AdministratorsOnly(Action);
 
     private List<LostChange> ReadLostChanges(IReadOnlyList<SeqRange> except)
     {
         var changes = new List<LostChange>();
-        foreach (var record in LostRows(after: 0, limit: int.MaxValue))
+        foreach (var record in ReadLostRows(after: 0, limit: int.MaxValue))
         {
             var isLeftOut = except.Any(range => record.Seq >= range.First && record.Seq <= range.Last);
             if (!isLeftOut && ChangeFormat.Read(record) is { } change)
@@ -145,6 +144,6 @@ public sealed class LossRecovery
     private List<Change> ReadChangesAfter(long seq)
     {
         var query = new JournalQuery(seq, Journal.PageSize) { Events = EventsThatReplayHeeds };
-        return [.. _store.Journal.SearchAll(query).Select(ChangeFormat.Read).OfType<Change>()];
+        return [.. journal.SearchAll(query).Select(ChangeFormat.Read).OfType<Change>()];
     }
 }

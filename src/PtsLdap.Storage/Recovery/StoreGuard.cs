@@ -26,7 +26,12 @@ internal sealed partial class StoreGuard(
     private readonly SeenFileWriter _seenFile = new(files.SeenFile);
     private readonly ConcurrentQueue<JournalRow> _recentRows = new();
     private volatile bool _refusesStore;
-    private bool _seenFileFails;
+    public FaultLog Faults { get; } =
+        new(
+            log,
+            $"{files.SeenFile} cannot be written, so this node may not notice a restore.",
+            $"{files.SeenFile} is written again."
+        );
 
     /// <summary>Whether the latest check has found a store that must not be served.</summary>
     public bool RefusesStore
@@ -75,16 +80,11 @@ internal sealed partial class StoreGuard(
         try
         {
             _seenFile.Write(SeenState.Of(snapshot));
-            _seenFileFails = false;
+            Faults.Clear();
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            if (!_seenFileFails)
-            {
-                LogSeenFileFault(log, files.SeenFile, fault.Message);
-            }
-
-            _seenFileFails = true;
+            Faults.Note(fault);
         }
     }
 
@@ -156,7 +156,4 @@ internal sealed partial class StoreGuard(
             + "See 'ptsldap recovery status'."
     )]
     private static partial void LogWentBack(ILogger log);
-
-    [LoggerMessage(141, LogLevel.Error, "{File} cannot be written, so this node may not notice a restore: {Cause}")]
-    private static partial void LogSeenFileFault(ILogger log, string file, string cause);
 }

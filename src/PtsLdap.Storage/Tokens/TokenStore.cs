@@ -11,24 +11,10 @@ namespace PtsLdap.Storage.Tokens;
 /// Issues, checks and revokes bearer tokens. Only their hashes are stored. A secret has 256 random bits, so it needs
 /// no slow hash.
 /// </summary>
-public sealed class TokenStore
+public sealed class TokenStore(StoreReader store, StoreWriter writer, Database database, TimeProvider time)
 {
     private const int IdLength = 16;
     private const int SecretBytes = 32;
-
-    private readonly CellStore _store;
-    private readonly Database _database;
-    private readonly TimeProvider _time;
-
-    internal TokenStore(CellStore store, Database database, TimeProvider time)
-    {
-        _store = store;
-        _database = database;
-        _time = time;
-        Review = new TokenReview(store, database, time);
-    }
-
-    public TokenReview Review { get; }
 
     public static TimeSpan DefaultLifetime { get; } = TimeSpan.FromDays(30);
 
@@ -53,21 +39,18 @@ public sealed class TokenStore
         return CallerOf(row) is { } caller ? (caller, row.Kind) : null;
     }
 
-    public Task<Answer<IssuedToken>> IssueAsync(EntryId userId, TimeSpan lifetime, bool asLink, Origin origin) =>
-        IssueAsync(new TokenRequest(userId, lifetime, asLink), origin);
-
     /// <summary>
     /// Only administrators issue tokens, and not with a limited token. Otherwise a stolen token could renew itself for
     /// ever, or make a wider one.
     /// </summary>
     public Task<Answer<IssuedToken>> IssueAsync(TokenRequest request, Origin origin) =>
-        _store.Writer.SubmitAsync<IssuedToken>(batch =>
+        writer.SubmitAsync<IssuedToken>(origin, batch =>
         {
-            var holder = request.FindHolder(batch.Cell, _store.Policy, origin.Caller);
+            var holder = request.FindHolder(batch.Cell, store.Policy, origin.Caller);
             if (holder.IsRefused(out var refusal))
             {
                 var refused = ChangeFormat.Refused("IssueToken", refusal, NamedId.Of(batch.Cell, request.User));
-                _store.NoteRefusal(batch, refused, origin);
+                writer.NoteRefusal(batch, refused, origin);
                 return refusal;
             }
 
@@ -83,7 +66,7 @@ public sealed class TokenStore
 
     /// <summary>Gives a token to a caller who has just been authenticated in another way.</summary>
     public Task<Answer<IssuedToken>> StartSessionAsync(TokenKind kind, TimeSpan lifetime, Origin origin) =>
-        _store.Writer.SubmitAsync<IssuedToken>(batch =>
+        writer.SubmitAsync<IssuedToken>(origin, batch =>
         {
             if (FindEntryOf(origin.Caller, batch.Cell) is not { } user)
             {
@@ -116,7 +99,7 @@ public sealed class TokenStore
         }
 
         var deletedRows = 0;
-        await _store.WriteAsync(batch => batch.Alongside(DeleteLink), needsLease: false);
+        await writer.WriteAsync(batch => batch.Alongside(DeleteLink));
         return deletedRows == 1 ? caller : null;
 
         void DeleteLink(CellContext context)
@@ -131,7 +114,7 @@ public sealed class TokenStore
     /// </summary>
     public IReadOnlyList<TokenInfo> List(Caller caller)
     {
-        var view = _store.ViewFor(caller);
+        var view = store.ViewFor(caller);
         var tokens = ListValid(view.IsAuditor ? null : view.CallerId.GetValueOrDefault());
         var visible = tokens.Where(token => view.MaySeeStateOf(token.User) || token.IsShownBy(caller));
         return [.. visible.Select(token => token.Info)];
@@ -140,7 +123,7 @@ public sealed class TokenStore
     /// <summary>Lists the valid tokens of one user, for that user or for an auditor.</summary>
     public Answer<IReadOnlyList<TokenInfo>> ListOf(EntryId user, Caller caller)
     {
-        if (!_store.ViewFor(caller).MaySeeStateOf(user))
+        if (!store.ViewFor(caller).MaySeeStateOf(user))
         {
             return Refusal.Denied("You may not list this user's tokens.");
         }
@@ -151,12 +134,12 @@ public sealed class TokenStore
     public Task<Answer<TokenInfo>> RevokeAsync(string id, Origin origin)
     {
         var token = ListRevocable(origin.Caller).Find(listed => listed.Info.Id == id);
-        return _store.Writer.SubmitAsync<TokenInfo>(batch =>
+        return writer.SubmitAsync<TokenInfo>(origin, batch =>
         {
             if (token is null)
             {
                 var refusal = new Refusal(RefusalCode.NoEntry, "No live token that you may revoke has this id.");
-                _store.NoteRefusal(batch, ChangeFormat.Refused("RevokeToken", refusal, entry: null), origin);
+                writer.NoteRefusal(batch, ChangeFormat.Refused("RevokeToken", refusal, entry: null), origin);
                 return refusal;
             }
 
@@ -169,7 +152,7 @@ public sealed class TokenStore
     public Task<Answer<IReadOnlyList<TokenInfo>>> RevokeAllOfAsync(EntryId user, Origin origin)
     {
         var tokens = ListRevocable(origin.Caller).FindAll(listed => listed.User == user);
-        return _store.Writer.SubmitAsync(batch =>
+        return writer.SubmitAsync(origin, batch =>
         {
             TokenSweep.End(batch, tokens.ConvertAll(token => token.Row), reason: null, origin);
             return Answer.Of<IReadOnlyList<TokenInfo>>(tokens.ConvertAll(token => token.Info));
@@ -181,14 +164,10 @@ public sealed class TokenStore
     /// <summary>
     /// Ends the tokens that are no longer valid, though no command has swept them, as after an upgrade.
     /// </summary>
-    /// <returns>Null once that is durable.</returns>
-    internal async Task<Refusal?> SweepAsync()
+    public Task SweepAsync()
     {
         var origin = new Origin(Caller.Superuser, ChangeSource.Server);
-        var swept = await _store.Writer.SubmitAsync<TokenSweep>(batch =>
-            batch.TokenSweep ??= new TokenSweep(_store.Policy, origin)
-        );
-        return swept.Refusal;
+        return writer.SubmitAsync<Origin>(origin, batch => batch.ChecksTokens = origin);
     }
 
     private static string HashOf(string token) =>
@@ -206,7 +185,7 @@ public sealed class TokenStore
 
     private Entry? FindEntryOf(Caller caller, Cell cell)
     {
-        if (caller.IdIn(cell, _store.Policy) is not { } id || id == EntryId.Anonymous)
+        if (caller.IdIn(cell, store.Policy) is not { } id || id == EntryId.Anonymous)
         {
             return null;
         }
@@ -230,7 +209,7 @@ public sealed class TokenStore
             Issuers = terms.Issuers,
             Scope = terms.Scope is null ? null : JsonSerializer.Serialize(terms.Scope, JournalRecord.Json),
         };
-        var info = new TokenRules(batch.Cell, _store.Policy).InfoOf(row, user);
+        var info = new TokenRules(batch.Cell, store.Policy).InfoOf(row, user);
         batch.NewTokens.Add(row);
         batch.Note(new AuditEvent(JournalEvent.TokenIssued, info.User, After: JournalValuesOf(info)), origin);
         batch.WriteRows(rows =>
@@ -243,19 +222,19 @@ public sealed class TokenStore
 
     private TokenRow? FindRow(string token)
     {
-        if (_store.IsAway)
+        if (store.IsAway)
         {
             throw new StoreException("Tokens cannot be checked while the store is unavailable.");
         }
 
         var hash = HashOf(token);
-        return _database.ReadQuickly(context => context.Tokens.SingleOrDefault(row => row.Hash == hash));
+        return database.ReadQuickly(context => context.Tokens.SingleOrDefault(row => row.Hash == hash));
     }
 
     /// <summary>Gives null if the token is no longer valid, or if its user may not act just now.</summary>
     private Caller? CallerOf(TokenRow row)
     {
-        var rules = new TokenRules(_store.CellNow, _store.Policy);
+        var rules = new TokenRules(store.CellNow, store.Policy);
         if (
             FindValidHolder(row, rules) is not { } holder
             || !UserStates.MaySignIn(holder)
@@ -283,7 +262,7 @@ public sealed class TokenStore
     /// <summary>The entry that holds a token, or null if the token is no longer valid.</summary>
     private Entry? FindValidHolder(TokenRow row, TokenRules rules)
     {
-        var hasExpired = row.Expires <= _time.GetUtcNow().UtcDateTime;
+        var hasExpired = row.Expires <= time.GetUtcNow().UtcDateTime;
         if (hasExpired || rules.EndOf(row) is not null)
         {
             return null;
@@ -297,7 +276,7 @@ public sealed class TokenStore
     /// <summary>An administrator may revoke any token, a user their own, and a limited token only itself.</summary>
     private List<ListedToken> ListRevocable(Caller caller)
     {
-        var view = _store.ViewFor(caller);
+        var view = store.ViewFor(caller);
         var tokens = ListValid(view.IsAdministrator ? null : view.CallerId.GetValueOrDefault());
         return caller.Scope is null ? tokens : tokens.FindAll(token => token.IsShownBy(caller));
     }
@@ -306,11 +285,11 @@ public sealed class TokenStore
     private List<ListedToken> ListValid(EntryId? user)
     {
         var userId = user?.Value;
-        var rows = _database.Read(context =>
+        var rows = database.Read(context =>
             context.Tokens.Where(row => userId == null || row.UserId == userId).OrderBy(row => row.Issued).ToList()
         );
 
-        var rules = new TokenRules(_store.CellNow, _store.Policy);
+        var rules = new TokenRules(store.CellNow, store.Policy);
         var tokens = new List<ListedToken>();
         foreach (var row in rows)
         {

@@ -9,12 +9,8 @@ namespace PtsLdap.Storage.Tokens;
 /// Ends and audits the tokens that a batch of changes has ended, in the same transaction. So they stay ended,
 /// whatever becomes of the user or the issuer afterwards.
 /// </summary>
-/// <param name="origin">The caller whose change made the sweep necessary.</param>
-internal sealed class TokenSweep(Policy policy, Origin origin)
+internal static class TokenSweep
 {
-    // The serials of users who were departed at any moment of the batch, even if they have returned by its end.
-    private readonly HashSet<int> _departedSerials = [];
-
     /// <summary>Deletes tokens with the batch, and audits each.</summary>
     /// <param name="reason">Completes "ended because ...", or is null if the caller asked for it.</param>
     public static void End(Batch batch, IReadOnlyList<TokenRow> tokens, string? reason, Origin origin)
@@ -36,21 +32,27 @@ internal sealed class TokenSweep(Policy policy, Origin origin)
         batch.WriteRows(rows => rows.Delete(tokens));
     }
 
-    public void Consider(Decision decision)
+    /// <inheritdoc cref="CommitStep"/>
+    public static void Run(Batch batch, CellContext context)
     {
-        var entries = decision.Changes.SelectMany(change => change.Entries);
-        _departedSerials.UnionWith(entries.Where(UserStates.HasDeparted).Select(user => user.Serial));
-    }
+        var causes = batch.Decisions.FindAll(accepted =>
+            TokenRules.MayEndTokens(accepted.Before, accepted.Decision, batch.Policy)
+        );
+        var origin = causes.Count > 0 ? causes[0].Origin : batch.ChecksTokens;
+        if (origin is null)
+        {
+            return;
+        }
 
-    /// <summary>The writer calls this once every request of the batch is decided.</summary>
-    public void Run(Batch batch, CellContext context)
-    {
+        // A user who was departed at any moment of the batch counts, even if they have returned by its end.
+        var entries = causes.SelectMany(cause => cause.Decision.Changes).SelectMany(change => change.Entries);
+        var departedSerials = entries.Where(UserStates.HasDeparted).Select(user => user.Serial).ToHashSet();
         var now = batch.Time;
         var stored = context.Tokens.Where(row => row.Expires > now && row.Ended == null).ToList();
         RecordMissingIssuers(stored, batch, context);
 
-        var rules = new TokenRules(batch.Cell, policy);
-        foreach (var sameEnd in stored.Concat(batch.NewTokens).GroupBy(token => EndOf(token, rules)))
+        var rules = new TokenRules(batch.Cell, batch.Policy);
+        foreach (var sameEnd in stored.Concat(batch.NewTokens).GroupBy(EndOf))
         {
             if (sameEnd.Key is { } end)
             {
@@ -62,6 +64,9 @@ internal sealed class TokenSweep(Policy policy, Origin origin)
                 KeepForReview(sameEnd, batch);
             }
         }
+
+        TokenEnd? EndOf(TokenRow token) =>
+            departedSerials.Contains(token.UserSerial) ? TokenEnd.UserDeparted : rules.EndOf(token);
     }
 
     /// <summary>A user can sign in again by themselves. A script cannot, so its token is stored again, as ended.</summary>
@@ -89,7 +94,4 @@ internal sealed class TokenSweep(Policy policy, Origin origin)
             );
         }
     }
-
-    private TokenEnd? EndOf(TokenRow token, TokenRules rules) =>
-        _departedSerials.Contains(token.UserSerial) ? TokenEnd.UserDeparted : rules.EndOf(token);
 }

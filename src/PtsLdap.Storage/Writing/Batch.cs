@@ -1,10 +1,15 @@
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
-using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Storage.Writing;
 
-/// <summary>What the requests that share one transaction have decided so far.</summary>
+internal readonly record struct AcceptedDecision(Cell Before, Decision Decision, Origin Origin);
+
+/// <summary>Adds what must be committed along with a batch's decisions, once all of them are made.</summary>
+internal delegate void CommitStep(Batch batch, CellContext context);
+
+/// <summary>
+/// What the requests that share one transaction have decided so far.</summary>
 internal sealed class Batch(Snapshot start, Policy policy, DateTimeOffset now)
 {
     private readonly List<Change> _changes = [];
@@ -19,11 +24,16 @@ internal sealed class Batch(Snapshot start, Policy policy, DateTimeOffset now)
 
     public DateTime Time { get; } = Storable(now);
 
+    /// <summary>Set if the tokens must be checked although no decision can have ended any.</summary>
+    public Origin? ChecksTokens { get; set; }
+
     /// <summary>The tokens that this batch issues.</summary>
     public List<TokenRow> NewTokens { get; } = [];
 
-    /// <summary>Set if a request of this batch may have ended tokens.</summary>
-    public TokenSweep? TokenSweep { get; set; }
+    /// <summary>The decisions that have been accepted, in order.</summary>
+    public List<AcceptedDecision> Decisions { get; } = [];
+
+    public Policy Policy => policy;
 
     /// <inheritdoc cref="Snapshot.WentBack"/>
     public bool WentBack { get; set; } = start.WentBack;
@@ -56,8 +66,18 @@ internal sealed class Batch(Snapshot start, Policy policy, DateTimeOffset now)
             Note(ChangeFormat.Write(change, Cell, decision.After, step), origin);
         }
 
+        Decisions.Add(new AcceptedDecision(Cell, decision, origin));
         _changes.AddRange(decision.Changes);
         Cell = decision.After;
+    }
+
+    /// <summary>Removes the memberships that have reached their end.</summary>
+    public void RemoveExpired()
+    {
+        if (Cell.Ends.Next <= Time)
+        {
+            Accept(Cell.ExpireAt(Time), Origin.Expiry);
+        }
     }
 
     /// <summary>Adds a journal row.</summary>

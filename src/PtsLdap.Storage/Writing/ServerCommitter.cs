@@ -1,6 +1,5 @@
 using System.Data;
 using System.Data.Common;
-using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Storage.Tables;
@@ -14,7 +13,7 @@ namespace PtsLdap.Storage.Writing;
 /// A node that has lost a race could lose every later one too, if it is further from the database. So it takes turns:
 /// it locks the cell's row before it decides, and the database serves those who wait for a lock in order.
 /// </remarks>
-internal sealed class ServerCommitter(ServerContext context, Replica replica)
+internal sealed class ServerCommitter(ServerContext context, Replica replica, TimeProvider time)
 {
     // A node that is further behind catches up without holding the lock.
     private const int MaxRowsUnderLock = 10_000;
@@ -31,7 +30,7 @@ internal sealed class ServerCommitter(ServerContext context, Replica replica)
     /// <summary>Call this before deciding a batch.</summary>
     public void TakeTurnIfContended()
     {
-        if (_lastContention is not { } last || Stopwatch.GetElapsedTime(last) > TurnsLastFor)
+        if (_lastContention is not { } last || time.GetElapsedTime(last) > TurnsLastFor)
         {
             return;
         }
@@ -56,7 +55,7 @@ internal sealed class ServerCommitter(ServerContext context, Replica replica)
         if (leases is null)
         {
             batch.WasSent = false;
-            _lastContention = Stopwatch.GetTimestamp();
+            _lastContention = time.GetTimestamp();
         }
 
         return leases;
@@ -162,7 +161,7 @@ internal sealed class ServerCommitter(ServerContext context, Replica replica)
         var rows = context.TableOf<JournalRow>().ReadRows<JournalRow>(reader);
         if (stored.Position != known.Position)
         {
-            _lastContention = Stopwatch.GetTimestamp();
+            _lastContention = time.GetTimestamp();
         }
 
         return replica.TryCatchUp(stored, rows);

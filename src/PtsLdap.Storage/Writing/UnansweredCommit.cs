@@ -1,5 +1,4 @@
 using System.Data;
-using System.Diagnostics;
 using Microsoft.EntityFrameworkCore;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
@@ -25,8 +24,8 @@ internal static class UnansweredCommit
     /// <param name="position">The last row of the journal that the commit writes.</param>
     public static CommitOutcome FindOutcome(Database database, JournalPosition position)
     {
-        var clock = Stopwatch.StartNew();
-        while (clock.Elapsed < GiveUpAfter)
+        var started = database.Time.GetTimestamp();
+        while (database.Time.GetElapsedTime(started) < GiveUpAfter)
         {
             try
             {
@@ -36,7 +35,7 @@ internal static class UnansweredCommit
             catch (Exception)
             {
                 // The database is not back yet. No fault may leave here, because it would end the writer's thread.
-                Thread.Sleep(RetryPause);
+                database.Time.Sleep(RetryPause);
             }
         }
 

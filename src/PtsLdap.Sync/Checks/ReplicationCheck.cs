@@ -23,12 +23,11 @@ internal static class ReplicationCheck
                 sessions.Add(account.SignIn(server, cancellation));
             }
 
-            var result = Compare(sessions, account, cancellation);
-            return new Finding(Name, Passed: true, result.Detail) { IsWarning = result.IsWarning };
+            return Compare(sessions, account);
         }
         catch (DirectoryFaultException fault)
         {
-            return new Finding(Name, Passed: false, fault.Message);
+            return Finding.Failure(Name, fault.Message);
         }
         finally
         {
@@ -36,11 +35,7 @@ internal static class ReplicationCheck
         }
     }
 
-    private static CheckResult Compare(
-        List<LdapSession> sessions,
-        ServiceAccount account,
-        CancellationToken cancellation
-    )
+    private static Finding Compare(List<LdapSession> sessions, ServiceAccount account)
     {
         Dn[] bases = [account.Settings.PeopleBaseDn];
         var dialect = sessions[0].Dialect;
@@ -50,7 +45,8 @@ internal static class ReplicationCheck
         );
         if (!isComparable)
         {
-            return CheckResult.Warning(
+            return Finding.Warning(
+                Name,
                 $"the servers show no {PositionReader.AttributeIn(dialect)} by which to compare them. Let the account "
                     + "read it. Until then, following only takes rights away while the first server is down."
             );
@@ -59,7 +55,7 @@ internal static class ReplicationCheck
         // A controller also counts changes that it never sends, so the others always seem a little behind it.
         if (dialect.IsActiveDirectory)
         {
-            return "the controllers can be compared; whether they keep up was not tried";
+            return Finding.Well(Name, "the controllers can be compared; whether they keep up was not tried");
         }
 
         var everything = positions.Aggregate((all, position) => all.Union(position));
@@ -68,16 +64,17 @@ internal static class ReplicationCheck
         {
             if (account.Time.GetElapsedTime(started) > TimeToCatchUp)
             {
-                return CheckResult.Warning(
+                return Finding.Warning(
+                    Name,
                     $"{behind.Server} is behind: it has not received another server's changes within "
                         + $"{TimeToCatchUp.TotalSeconds} s. Check its replication."
                 );
             }
 
-            Task.Delay(PollInterval, account.Time, cancellation).GetAwaiter().GetResult();
+            account.Time.Sleep(PollInterval);
         }
 
-        return "every server has the changes of the others";
+        return Finding.Well(Name, "every server has the changes of the others");
 
         bool LacksChanges(LdapSession session) =>
             PositionReader.Read(session, bases).ComparedWith(everything) != Freshness.Current;

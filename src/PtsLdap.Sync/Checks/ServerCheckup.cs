@@ -32,7 +32,7 @@ internal sealed class ServerCheckup(
     /// <summary>Once the bind has worked, a check that fails does not stop the others.</summary>
     public IEnumerable<Finding> Run()
     {
-        var connection = Attempt("connection", Connect);
+        var connection = Finding.Of("directory connection", Connect);
         yield return connection;
         if (!connection.Passed)
         {
@@ -48,7 +48,7 @@ internal sealed class ServerCheckup(
         }
 
         yield return InNewSession("kind", CheckKind);
-        yield return InNewSession("people", session => PeopleCheck.Run(session, _settings));
+        yield return InNewSession(PeopleCheck.Name, session => PeopleCheck.Run(session, _settings));
         foreach (var finding in _settings.Publish is { } publish ? CheckPublishing(publish) : [])
         {
             yield return finding;
@@ -56,25 +56,11 @@ internal sealed class ServerCheckup(
 
         if (_settings.Follow is { } follow)
         {
-            yield return InNewSession("followed entries", session => CheckFollowing(session, follow));
+            yield return InNewSession(FollowingCheck.Name, session => CheckFollowing(session, follow));
         }
     }
 
-    private static Finding Attempt(string name, Func<CheckResult> check)
-    {
-        var fullName = $"directory {name}";
-        try
-        {
-            var result = check();
-            return new Finding(fullName, Passed: true, result.Detail) { IsWarning = result.IsWarning };
-        }
-        catch (DirectoryFaultException fault)
-        {
-            return new Finding(fullName, Passed: false, fault.Message);
-        }
-    }
-
-    private CheckResult CheckFollowing(LdapSession session, FollowSettings follow)
+    private Finding CheckFollowing(LdapSession session, FollowSettings follow)
     {
         var position = new MirrorReader(session, _settings, follow, account.Time).ReadPosition();
         var freshness = applied.FreshnessOf(position, _settings);
@@ -83,7 +69,7 @@ internal sealed class ServerCheckup(
         // The check of the replication says it if the servers cannot be compared.
         var result = FollowingCheck.Run(session, _settings, follow, cell);
         return freshness is Freshness.Behind or Freshness.Diverged
-            ? CheckResult.Warning($"{result.Detail}. {AppliedPosition.FitnessOf(freshness, session).Reason}")
+            ? Finding.Warning(result.Check, $"{result.Detail}. {AppliedPosition.FitnessOf(freshness, session).Reason}")
             : result;
     }
 
@@ -105,26 +91,34 @@ internal sealed class ServerCheckup(
 
         PublishingCheck CheckFor(LdapSession session) => new(_settings, publish, session);
 
-        CheckResult CheckWriteAccess(LdapSession session)
+        Finding CheckWriteAccess(LdapSession session)
         {
             if (session.WhyReadOnly(new PublishedContainers(publish).Base) is not { } reason)
             {
-                return CheckFor(session).CheckWriteAccess();
+                return Finding.Well("write access", CheckFor(session).CheckWriteAccess());
             }
 
             IsReadOnly = true;
-            return CheckResult.Warning($"nothing is published to this server. {reason}");
+            return Finding.Warning("write access", $"nothing is published to this server. {reason}");
         }
     }
 
     /// <param name="check">Says what it found, or throws <see cref="DirectoryFaultException"/>.</param>
-    private Finding InNewSession(string name, Func<LdapSession, CheckResult> check) => Attempt(name, () =>
+    private Finding InNewSession(string name, Func<LdapSession, string> check) =>
+        InNewSession(name, session => Finding.Well(name, check(session)));
+
+    /// <param name="check">Its finding is given the name.</param>
+    private Finding InNewSession(string name, Func<LdapSession, Finding> check)
+    {
+        var finding = Finding.Of(name, () =>
         {
             using var session = account.SignIn(server, cancellation);
             return check(session);
         });
+        return finding with { Check = $"directory {name}" };
+    }
 
-    private CheckResult Connect()
+    private string Connect()
     {
         using var connection = ServerConnection.Open(_settings, server, cancellation);
         return _settings.UsesTls(server)
@@ -135,7 +129,7 @@ internal sealed class ServerCheckup(
     private string DescribeBind() =>
         _settings.Bind == BindMethod.Gssapi ? "GSSAPI works" : $"bound as {_settings.BindDn}";
 
-    private CheckResult CheckKind(LdapSession session)
+    private Finding CheckKind(LdapSession session)
     {
         if (session.Root.ObjectionTo(_settings.Kind) is { } objection)
         {
@@ -145,13 +139,14 @@ internal sealed class ServerCheckup(
         var kind = RootDse.NameOf(session.Dialect.Kind);
         if (session.Root.Kind is not null)
         {
-            return $"the server says that it is {kind}";
+            return Finding.Well("kind", $"the server says that it is {kind}");
         }
 
         return _settings.Kind == DirectoryKind.Detect
-            ? CheckResult.Warning(
+            ? Finding.Warning(
+                "kind",
                 $"the server does not say what kind it is, and is taken for {kind}. If it is not, set Directory.Kind."
             )
-            : $"the server does not say what kind it is, and the settings say {kind}";
+            : Finding.Well("kind", $"the server does not say what kind it is, and the settings say {kind}");
     }
 }

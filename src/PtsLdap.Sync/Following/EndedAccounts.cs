@@ -1,14 +1,14 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Planning;
+using PtsLdap.Sync.Running;
 
 namespace PtsLdap.Sync.Following;
 
 /// <summary>
 /// Suspends the users whose accounts reach their end while the directory cannot be asked. Otherwise a poll does that.
 /// </summary>
-internal sealed class EndedAccounts(CellStore store, TimeProvider time)
+internal sealed class EndedAccounts(SyncStore store, TimeProvider time)
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
 
@@ -28,7 +28,7 @@ internal sealed class EndedAccounts(CellStore store, TimeProvider time)
 
             // A command that is refused, as when the store is away, is made again in the next round.
             var commands = ends.SelectMany(end => SuspensionsFor(end, cell));
-            await Task.WhenAll(commands.Select(command => store.ExecuteAsync(command, Origin.Sync)));
+            await Task.WhenAll(commands.Select(command => store.Writer.ExecuteAsync(command, Origin.Sync)));
             await Task.Delay(Period, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }

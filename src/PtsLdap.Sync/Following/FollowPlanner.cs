@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Sync.Following.Applying;
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Planning;
@@ -58,9 +57,9 @@ internal sealed class FollowPlanner(
     }
 
     /// <summary>Records that a run under these searches has held nothing.</summary>
-    public async Task AcceptSearchAsync(DirectoryMirror mirror, CellStore store)
+    public async Task AcceptSearchAsync(DirectoryMirror mirror, SyncStore store)
     {
-        if (AcceptedSearchIn(StoreView.Of(store)) != FingerprintOf(mirror))
+        if (AcceptedSearchIn(store.View()) != FingerprintOf(mirror))
         {
             await store.KeyValues.WriteAsync([(AcceptedSearchTopic, AcceptedSearchKey, FingerprintOf(mirror))]);
         }

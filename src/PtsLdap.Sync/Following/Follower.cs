@@ -20,7 +20,7 @@ namespace PtsLdap.Sync.Following;
 /// entries that a change of the mirror or of the cell can affect.
 /// </summary>
 internal sealed class Follower(
-    CellStore store,
+    SyncStore store,
     DirectorySettings settings,
     FollowSettings follow,
     EndedAccounts endedAccounts,
@@ -52,11 +52,11 @@ internal sealed class Follower(
     /// <summary>The lag is the age of the oldest change that could have been missed so far.</summary>
     public SyncLag Lag() => new(Changes: 0, time.GetElapsedTime(Volatile.Read(ref _completeUpTo)));
 
-    public ServerFitness Judge(LdapSession session, bool forRuns) => PlannerFor(session).Judge(StoreView.Of(store));
+    public ServerFitness Judge(LdapSession session, bool forRuns) => PlannerFor(session).Judge(store.View());
 
     public bool TryReadAhead(LdapSession session, RunRecord run, CancellationToken stopping)
     {
-        var view = StoreView.Of(store);
+        var view = store.View();
         _mirrorReadAhead = PlannerFor(session)
             .Reader.ReadAll(AppliedPosition.Load(view), GroupFilter.In(view.Current.Cell), run);
         return true;
@@ -95,7 +95,7 @@ internal sealed class Follower(
     }
 
     public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping) =>
-        PlannerFor(session).Report(StoreView.Of(store), State.Hold, ldif);
+        PlannerFor(session).Report(store.View(), State.Hold, ldif);
 
     private FollowPlanner PlannerFor(LdapSession session) => new(session, settings, follow, time);
 
@@ -107,7 +107,7 @@ internal sealed class Follower(
         // An administrator may have accepted a server, which is always followed by a full read.
         if (run.Full || _live is null || readAhead is not null)
         {
-            _applied = AppliedPosition.Load(StoreView.Of(store));
+            _applied = AppliedPosition.Load(store.View());
         }
 
         if (!run.Full && _live is { } live && _lastPlan is { LacksFilter: false })
@@ -164,13 +164,8 @@ internal sealed class Follower(
         catch (DirectoryFaultException)
         {
             // A fault among the groups may last for days, and a leaver or a reused login cannot wait for that.
-            await store.RefreshAsync();
-            var planning = await StartPlanningAsync(
-                planner,
-                mirror,
-                StoreView.Of(store),
-                ImmutableHashSet<string>.Empty
-            );
+            await store.Reader.RefreshAsync();
+            var planning = await StartPlanningAsync(planner, mirror, store.View(), ImmutableHashSet<string>.Empty);
             var runner = new StoreRunner(store, run, () => AdvanceAsync(mirror.Position, mirror.Freshness), stopping);
             await FollowSteps.RunWithoutGroupsAsync(planning, runner);
             throw;
@@ -186,8 +181,8 @@ internal sealed class Follower(
         CancellationToken stopping
     )
     {
-        await store.RefreshAsync();
-        var view = StoreView.Of(store);
+        await store.Reader.RefreshAsync();
+        var view = store.View();
         var planning = await StartPlanningAsync(planner, mirror, view, approved);
         var mirrorChanges = mirror.TakeChanges();
         planning.Scope = isReadInFull ? PlanScope.Whole : ScopeOf(mirror, mirrorChanges, view.Current);
@@ -212,19 +207,18 @@ internal sealed class Follower(
 
     private PlanScope ScopeOf(DirectoryMirror mirror, List<MirrorChange> mirrorChanges, Snapshot now)
     {
-        var areFew = mirrorChanges.Count + (now.Version - _plannedAt.Version) <= MaxChangesToTrace;
+        var maxRows = MaxChangesToTrace - mirrorChanges.Count;
 
         // The changes are not known after a restore or an import.
         if (
             _lastPlan is not { } lastPlan
-            || !areFew
-            || store.Journal.Changes(_plannedAt, now.Position) is not { } cellChanges
+            || store.Journal.Changes(_plannedAt, now.Position, maxRows) is not { } cellChanges
         )
         {
             return PlanScope.Whole;
         }
 
-        return lastPlan.ScopeOfNextRun(mirror, mirrorChanges, now.Cell, store.Policy, cellChanges, follow);
+        return lastPlan.ScopeOfNextRun(mirror, mirrorChanges, now.Cell, store.Reader.Policy, cellChanges, follow);
     }
 
     private async Task<PlanningRun> StartPlanningAsync(
@@ -251,7 +245,7 @@ internal sealed class Follower(
     {
         var sought = new SoughtUsers(lastSerial, IsAssumed: false);
         var isEvidence = mirror.Freshness == Freshness.Current && mirror.People.Count > 0;
-        if (isEvidence && sought != SoughtUsers.Load(StoreView.Of(store)))
+        if (isEvidence && sought != SoughtUsers.Load(store.View()))
         {
             await sought.SaveAsync(store.KeyValues);
         }

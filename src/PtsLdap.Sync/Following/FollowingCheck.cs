@@ -1,4 +1,3 @@
-using PtsLdap.Sync.Checks;
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Polling;
 using PtsLdap.Sync.Following.Reading;
@@ -13,9 +12,11 @@ namespace PtsLdap.Sync.Following;
 /// <summary>The doctor's check that the followed people and groups can be read.</summary>
 internal static class FollowingCheck
 {
+    public const string Name = "followed entries";
+
     /// <summary>Says how many entries are followed.</summary>
     /// <exception cref="DirectoryFaultException">Following would not work. The message says what to do.</exception>
-    public static CheckResult Run(LdapSession session, DirectorySettings settings, FollowSettings follow, Cell cell)
+    public static Finding Run(LdapSession session, DirectorySettings settings, FollowSettings follow, Cell cell)
     {
         var reader = new MirrorReader(session, settings, follow, TimeProvider.System);
         var mirror = reader.ReadAll(
@@ -60,11 +61,12 @@ internal static class FollowingCheck
         return WithWhatIsPassedOver($"{people} people and {groups} groups match", mirror, follow);
     }
 
-    private static CheckResult WithWhatIsPassedOver(string found, DirectoryMirror mirror, FollowSettings follow)
+    private static Finding WithWhatIsPassedOver(string found, DirectoryMirror mirror, FollowSettings follow)
     {
         if (mirror.PassedOverReferrals is [var referral, ..])
         {
-            return CheckResult.Warning(
+            return Finding.Warning(
+                Name,
                 $"{found}, but a referral to {referral} is passed over. {PassedOver.ReferralAdvice}"
             );
         }
@@ -72,10 +74,11 @@ internal static class FollowingCheck
         var innerGroups = mirror.OtherMembers.Where(pair => pair.Value.Kind == ListedKind.Group).ToList();
         if (innerGroups.Count == 0 || follow.Groups is { IncludeInnerGroups: true })
         {
-            return found;
+            return Finding.Well(Name, found);
         }
 
-        return CheckResult.Warning(
+        return Finding.Warning(
+            Name,
             $"{found}, but they contain inner groups that are passed over: {innerGroups.Count}, "
                 + $"such as {innerGroups[0].Key}. "
                 + "To count the people in those groups as members, set Directory.Follow.Groups.IncludeInnerGroups to true."

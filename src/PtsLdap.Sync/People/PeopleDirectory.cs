@@ -28,12 +28,12 @@ public sealed partial class PeopleDirectory
 
     private readonly ServiceAccount _account;
     private readonly SessionFactory _sessions;
-    private readonly CellStore _store;
+    private readonly StoreReader _store;
     private readonly ILogger _log;
     private int _runningSearches;
     private volatile Failure? _lastFailure;
 
-    internal PeopleDirectory(ServiceAccount account, CellStore store, ILogger log)
+    internal PeopleDirectory(ServiceAccount account, StoreReader store, ILogger log)
     {
         _account = account;
         _sessions = new SessionFactory(account);

@@ -1,4 +1,3 @@
-using PtsLdap.Sync.Checks;
 using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Referrals;
 using PtsLdap.Sync.Publishing.Found;
@@ -10,9 +9,11 @@ namespace PtsLdap.Sync.Publishing;
 /// <summary>The doctor's check that the people under Directory.PeopleBase can be read.</summary>
 internal static class PeopleCheck
 {
+    public const string Name = "people";
+
     /// <summary>Says how many people there are.</summary>
     /// <exception cref="DirectoryFaultException">Nobody was found. The message says what to do.</exception>
-    public static CheckResult Run(LdapSession session, DirectorySettings settings)
+    public static Finding Run(LdapSession session, DirectorySettings settings)
     {
         var tree = new TreeReader(session);
         var count = new PeopleReader(settings, session.Dialect).All(tree).Count();
@@ -26,7 +27,10 @@ internal static class PeopleCheck
 
         var found = $"{count} under {settings.PeopleBase}, read with no size limit in the way";
         return tree.PassedOverReferrals is [var referral, ..]
-            ? CheckResult.Warning($"{found}, but a referral to {referral} is passed over. {PassedOver.ReferralAdvice}")
-            : found;
+            ? Finding.Warning(
+                Name,
+                $"{found}, but a referral to {referral} is passed over. {PassedOver.ReferralAdvice}"
+            )
+            : Finding.Well(Name, found);
     }
 }

@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Found;
@@ -13,11 +12,11 @@ namespace PtsLdap.Sync.Publishing;
 internal static class PublishedGroup
 {
     /// <summary>Gives null if the settings or the group's privacy flags keep it out of the directory.</summary>
-    public static Dn? DnOf(EntryId group, CellStore store, PublishSettings settings)
+    public static Dn? DnOf(EntryId group, StoreView store, PublishSettings settings)
     {
         // The DN is the same in every kind of directory.
         var layout = new DirectoryLayout(Dialect.Of(DirectoryKind.OpenLdap), settings, isRfc2307bis: false);
-        var takenNames = PublishedPosition.LoadTakenNames(StoreView.Of(store));
+        var takenNames = PublishedPosition.LoadTakenNames(store);
         var naming = new Naming(PersonDns.Empty.ByUser, PersonDns.Empty.Logins, takenNames);
         var wanted = new WantedEntries(store.Current.Cell, store.Policy, layout, naming, Disclosure.PublicOnly);
         return wanted.DnOf(new EntryKey(PublishedKind.Group, group));

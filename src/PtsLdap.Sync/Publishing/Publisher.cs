@@ -1,4 +1,5 @@
 using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Ldap.Replication;
@@ -35,13 +36,23 @@ namespace PtsLdap.Sync.Publishing;
 /// <see cref="RunAsync"/> is under way at a time.
 /// </para>
 /// </remarks>
-internal sealed class Publisher(CellStore store, DirectorySettings settings, PublishSettings publish, TimeProvider time)
-    : ISyncJob
+internal sealed class Publisher(
+    SyncStore store,
+    Subscription subscription,
+    DirectorySettings settings,
+    PublishSettings publish,
+    TimeProvider time
+) : ISyncJob
 {
     // No state of the store has this version, so a wait for a newer one ends at once.
     private const long NoVersion = -1;
 
+    // While nothing changes, the directory is asked this often, so that the status tells of an outage.
+    private static readonly TimeSpan ProbeInterval = TimeSpan.FromSeconds(5);
+
     private readonly RetryTimer _retryTimer = new(time);
+
+    private long _probedAt;
 
     // These belong to the session of the last run.
     private RunPlanners? _planners;
@@ -63,8 +74,8 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
     public Task WaitForWorkAsync(CancellationToken cancellation)
     {
         var publishedVersion = _state?.Position.Snapshot?.Version ?? NoVersion;
-        var cellChanged = store.NewerThan(publishedVersion).WaitAsync(cancellation);
-        return Task.WhenAny(cellChanged, _retryTimer.WaitAsync(cancellation));
+        var changeOrProbe = store.Reader.NewerThan(publishedVersion).WaitAtMostAsync(ProbeInterval, time, cancellation);
+        return Task.WhenAny(changeOrProbe, _retryTimer.WaitAsync(cancellation));
     }
 
     public async Task RunAsync(
@@ -91,8 +102,14 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
             _planners = planners;
         }
 
+        if (!run.Full && time.GetElapsedTime(_probedAt) >= ProbeInterval / 2)
+        {
+            run.Full = !session.Exists(new PublishedContainers(publish).Base);
+            _probedAt = time.GetTimestamp();
+        }
+
         var readAhead = Interlocked.Exchange(ref _readAhead, null);
-        var partialRuns = new PartialRunPlanner(store, settings, planners, _retryTimer);
+        var partialRuns = new PartialRunPlanner(store.Journal, settings, planners, _retryTimer);
         if (!run.Full && partialRuns.Plan(state, store.Current, readAhead) is PartialRun.Planned planned)
         {
             var outcome = await CarryOutAsync(planners, run, state, planned.Run);
@@ -138,7 +155,7 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
     }
 
     public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping) =>
-        new DryRun(StoreView.Of(store), PlannersFor(session)).Report(GetOrLoadState(), ldif);
+        new DryRun(store.View(), PlannersFor(session)).Report(GetOrLoadState(), ldif);
 
     public SyncLag Lag()
     {
@@ -153,9 +170,9 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
         }
     }
 
-    private RunPlanners PlannersFor(LdapSession session) => new(session, settings, publish, store.Policy);
+    private RunPlanners PlannersFor(LdapSession session) => new(session, settings, publish, store.Reader.Policy);
 
-    private PublisherState GetOrLoadState() => _state ??= PublisherState.Load(StoreView.Of(store));
+    private PublisherState GetOrLoadState() => _state ??= PublisherState.Load(store.View());
 
     private bool WasCellReplaced() =>
         _state?.Position.Snapshot is { } published && !store.Journal.Leads(published.Position, store.Current.Position);
@@ -188,7 +205,14 @@ internal sealed class Publisher(CellStore store, DirectorySettings settings, Pub
         PlannedRun planned
     )
     {
-        var reconciliation = new Reconciliation(store, planners.Session, run, state.Position, state.Unresolved);
+        var reconciliation = new Reconciliation(
+            store,
+            subscription,
+            planners.Session,
+            run,
+            state.Position,
+            state.Unresolved
+        );
         try
         {
             await reconciliation.RunAsync(planned, planners.Comparers.SettingsFingerprint(state));

@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Writing;
@@ -44,7 +43,7 @@ internal static class PublisherStatus
     }
 
     /// <summary>How many rows of the journal have not been published, and how old the oldest of them is.</summary>
-    public static SyncLag Lag(PublishedPosition position, CellStore store, TimeProvider time)
+    public static SyncLag Lag(PublishedPosition position, SyncStore store, TimeProvider time)
     {
         var publishedVersion = position.Snapshot?.Version ?? 0;
         var rowsBehind = store.Current.Version - publishedVersion;

@@ -13,9 +13,6 @@ internal sealed record StoreView(
     Journal Journal
 )
 {
-    public static StoreView Of(CellStore store) =>
-        new(store.Current, store.Policy, store.KeyValues.Read, store.Journal);
-
     /// <summary>Reads a store that no server need have open. One that does not exist reads as a new cell.</summary>
     public static StoreView Of(Database database, Policy policy, TimeProvider time)
     {

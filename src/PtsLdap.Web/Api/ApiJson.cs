@@ -5,7 +5,7 @@ using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Storage.Recovery;
 using PtsLdap.Storage.Tokens;
-using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Web.Api;

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.Extensions.Hosting;
 using PtsLdap.Storage;
+using PtsLdap.Storage.Audit;
 using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Web.Api;
@@ -8,8 +9,6 @@ namespace PtsLdap.Web.Api;
 /// <summary>The API's search of the journal, which is the audit trail.</summary>
 internal static class AuditEndpoints
 {
-    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(20);
-
     public static void Map(IEndpointRouteBuilder api) =>
         api.MapGet("/audit", SearchAsync)
             .WithName("searchAudit")
@@ -24,7 +23,8 @@ internal static class AuditEndpoints
 
     private static async Task<Results<Ok<AuditPage>, ProblemHttpResult>> SearchAsync(
         CallContext call,
-        CellStore store,
+        StoreReader store,
+        AuditTrail trail,
         LocalRealms realms,
         IHostApplicationLifetime lifetime,
         [AsParameters] SearchParameters search,
@@ -32,15 +32,15 @@ internal static class AuditEndpoints
     )
     {
         var after = search.After ?? 0;
-        if (search.Wait == true && call.View.IsAuditor)
+        if (search.Wait == true)
         {
             using var stop = CancellationTokenSource.CreateLinkedTokenSource(aborted, lifetime.ApplicationStopping);
-            var newRowOrTimeout = store.NewerThan(after).WaitAsync(LongestWait, stop.Token);
-            await newRowOrTimeout.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await trail.WaitForRowsAsync(call.Caller, after, stop.Token);
         }
 
-        // This check comes after the wait, because the caller may have lost the right during it.
-        if (call.LatestView().AuditorsOnly("read the audit trail") is { } refusal)
+        // It is opened after the wait, because the caller may have lost the right during it.
+        var journal = trail.OpenFor(call.Caller);
+        if (journal.IsRefused(out var refusal))
         {
             return Problems.Of(refusal);
         }
@@ -55,7 +55,7 @@ internal static class AuditEndpoints
             Events = ParseEvents(search.Kind?.Split(',') ?? []),
         };
 
-        var rows = store.Journal.Search(query);
+        var rows = journal.Value.Search(query);
         var isPageFull = rows.Count == limit;
         var next = isPageFull ? rows[^1].Seq : version;
         return TypedResults.Ok(new AuditPage(rows, next, More: isPageFull));

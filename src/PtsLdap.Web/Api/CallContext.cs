@@ -5,9 +5,20 @@ using PtsLdap.Web.SignIn;
 namespace PtsLdap.Web.Api;
 
 /// <summary>The caller of one HTTP request, and access to the cell with that caller's rights.</summary>
-internal sealed class CallContext(CellStore store, Origin origin, bool isConfidential, bool hasKerberosTicket = false)
+internal sealed class CallContext(
+    StoreReader store,
+    StoreWriter writer,
+    Origin origin,
+    bool isConfidential,
+    bool hasKerberosTicket = false
+)
 {
     public Origin Origin => origin;
+
+    public Caller Caller => origin.Caller;
+
+    /// <summary>It is cancelled when the client has gone.</summary>
+    public CancellationToken Aborted { get; init; }
 
     /// <summary>Whether this request came with a Kerberos ticket. An earlier sign-in with one does not count.</summary>
     public bool HasKerberosTicket => hasKerberosTicket;
@@ -32,7 +43,7 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
     public CellView ViewAfter(Decision decision) => new(decision.After, store.Policy, origin.Caller);
 
     public CallContext WithCaller(Caller caller, bool hasKerberosTicket = false) =>
-        new(store, origin with { Caller = caller }, isConfidential, hasKerberosTicket);
+        new(store, writer, origin with { Caller = caller }, isConfidential, hasKerberosTicket) { Aborted = Aborted };
 
     public void RequireConfidentialConnection()
     {
@@ -44,10 +55,6 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
             );
         }
     }
-
-    /// <summary>On the operators' routes, a GET needs an auditor, and anything else an administrator.</summary>
-    public Refusal? CheckOperator(HttpRequest request, string action) =>
-        HttpMethods.IsGet(request.Method) ? View.AuditorsOnly(action) : View.AdministratorsOnly(action);
 
     /// <summary>An id, with its name if it has one that the caller may know.</summary>
     public NamedId NamedIdOf(EntryId id)
@@ -62,7 +69,7 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
         return new NamedId(id.Value, nameOf(id)?.ToString());
     }
 
-    public Task<Answer<Decision>> ExecuteAsync(Command command) => store.ExecuteAsync(WithCondition(command), origin);
+    public Task<Answer<Decision>> ExecuteAsync(Command command) => writer.ExecuteAsync(WithCondition(command), origin);
 
     /// <summary>Executes a command that takes a name. A text that cannot be a name gives an audited refusal.</summary>
     public async Task<Answer<Decision>> ExecuteAsync(string nameText, Func<EntryName, Command> createCommand)
@@ -78,7 +85,7 @@ internal sealed class CallContext(CellStore store, Origin origin, bool isConfide
 
         // This command is never executed. The journal needs only its kind.
         var commandName = createCommand(default).GetType().Name;
-        return await store.RefuseAsync(commandName, refusal, origin);
+        return await writer.RefuseAsync(commandName, refusal, origin);
     }
 
     /// <summary>Decides what a command would do, and changes nothing.</summary>

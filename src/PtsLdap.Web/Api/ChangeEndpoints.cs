@@ -12,19 +12,28 @@ internal static class ChangeEndpoints
             .WithName("createUser")
             .WithSummary("Creates a user, a machine or a foreign user.");
         api.MapPost("/groups", CreateGroupAsync).WithName("createGroup").WithSummary("Creates a group.");
-        api.MapDelete("/entries/{id:int}", DeleteEntryAsync)
+        api.MapDelete("/entries/{id:int}", (CallContext call, int id) =>
+                call.ExecuteAsync(new DeleteEntry(new EntryId(id))).ToNoContentOrProblem()
+            )
             .WithName("deleteEntry")
             .TakesIfMatch("getEntry")
             .WithSummary("Deletes a user or a group.");
-        api.MapPut("/entries/{id:int}/name", RenameAsync)
+        api.MapPut("/entries/{id:int}/name", (CallContext call, int id, NewName to) =>
+                call.ExecuteAsync(to.Name, name => new ChangeEntry(new EntryId(id), name)).ToOkOrProblem(SubjectOf)
+            )
             .WithName("renameEntry")
             .TakesIfMatch("getEntry")
             .WithSummary("Renames an entry.");
-        api.MapPut("/entries/{id:int}/owner", ChangeOwnerAsync)
+        api.MapPut("/entries/{id:int}/owner", (CallContext call, int id, NewOwner to) =>
+                call.ExecuteAsync(new ChangeEntry(new EntryId(id), Owner: new EntryId(to.Owner)))
+                    .ToOkOrProblem(SubjectOf)
+            )
             .WithName("changeOwner")
             .TakesIfMatch("getEntry")
             .WithSummary("Hands a group over. Its prefix follows the new owner.");
-        api.MapPut("/entries/{id:int}/description", DescribeAsync)
+        api.MapPut("/entries/{id:int}/description", (CallContext call, int id, NewDescription to) =>
+                call.ExecuteAsync(new SetDescription(new EntryId(id), to.Description)).ToNoContentOrProblem()
+            )
             .WithName("setDescription")
             .TakesIfMatch("getEntry")
             .WithSummary("Says what a group is for.");
@@ -32,15 +41,21 @@ internal static class ChangeEndpoints
             .WithName("setFields")
             .TakesIfMatch("getEntry")
             .WithSummary("Sets an entry's privacy flags or quota.");
-        api.MapPut("/groups/{id:int}/members/{member:int}", AddMemberAsync)
+        api.MapPut("/groups/{id:int}/members/{member:int}", (CallContext call, int id, int member) =>
+                call.ExecuteAsync(new AddMember(new EntryId(id), new EntryId(member))).ToNoContentOrProblem()
+            )
             .WithName("addMember")
             .TakesIfMatch("listMembers")
             .WithSummary("Adds a member to a group.");
-        api.MapDelete("/groups/{id:int}/members/{member:int}", RemoveMemberAsync)
+        api.MapDelete("/groups/{id:int}/members/{member:int}", (CallContext call, int id, int member) =>
+                call.ExecuteAsync(new RemoveMember(new EntryId(id), new EntryId(member))).ToNoContentOrProblem()
+            )
             .WithName("removeMember")
             .TakesIfMatch("listMembers")
             .WithSummary("Removes a member from a group.");
-        api.MapPatch("/max-ids", SetMaxIdsAsync)
+        api.MapPatch("/max-ids", (CallContext call, NewMaxIds ids) =>
+                call.ExecuteAsync(new SetMaxIds(ids.User, ids.Group)).ToNoContentOrProblem()
+            )
             .WithName("setMaxIds")
             .WithSummary("Moves the counters from which ids are allocated.");
     }
@@ -70,38 +85,6 @@ internal static class ChangeEndpoints
         return ToCreatedOrProblem(answer, request);
     }
 
-    private static async Task<Results<NoContent, ProblemHttpResult>> DeleteEntryAsync(CallContext call, int id)
-    {
-        var answer = await call.ExecuteAsync(new DeleteEntry(new EntryId(id)));
-        return answer.ToNoContentOrProblem();
-    }
-
-    private static async Task<Results<Ok<NamedId>, ProblemHttpResult>> RenameAsync(CallContext call, int id, NewName to)
-    {
-        var answer = await call.ExecuteAsync(to.Name, name => new ChangeEntry(new EntryId(id), name));
-        return answer.ToOkOrProblem(SubjectOf);
-    }
-
-    private static async Task<Results<Ok<NamedId>, ProblemHttpResult>> ChangeOwnerAsync(
-        CallContext call,
-        int id,
-        NewOwner to
-    )
-    {
-        var answer = await call.ExecuteAsync(new ChangeEntry(new EntryId(id), Owner: new EntryId(to.Owner)));
-        return answer.ToOkOrProblem(SubjectOf);
-    }
-
-    private static async Task<Results<NoContent, ProblemHttpResult>> DescribeAsync(
-        CallContext call,
-        int id,
-        NewDescription to
-    )
-    {
-        var answer = await call.ExecuteAsync(new SetDescription(new EntryId(id), to.Description));
-        return answer.ToNoContentOrProblem();
-    }
-
     private static async Task<Results<NoContent, ProblemHttpResult>> SetFieldsAsync(
         CallContext call,
         int id,
@@ -110,32 +93,6 @@ internal static class ChangeEndpoints
     {
         var flags = ParseFlags(fields.Flags);
         var answer = await call.ExecuteAsync(new SetFields(new EntryId(id), flags, fields.GroupQuota));
-        return answer.ToNoContentOrProblem();
-    }
-
-    private static async Task<Results<NoContent, ProblemHttpResult>> AddMemberAsync(
-        CallContext call,
-        int id,
-        int member
-    )
-    {
-        var answer = await call.ExecuteAsync(new AddMember(new EntryId(id), new EntryId(member)));
-        return answer.ToNoContentOrProblem();
-    }
-
-    private static async Task<Results<NoContent, ProblemHttpResult>> RemoveMemberAsync(
-        CallContext call,
-        int id,
-        int member
-    )
-    {
-        var answer = await call.ExecuteAsync(new RemoveMember(new EntryId(id), new EntryId(member)));
-        return answer.ToNoContentOrProblem();
-    }
-
-    private static async Task<Results<NoContent, ProblemHttpResult>> SetMaxIdsAsync(CallContext call, NewMaxIds ids)
-    {
-        var answer = await call.ExecuteAsync(new SetMaxIds(ids.User, ids.Group));
         return answer.ToNoContentOrProblem();
     }
 

@@ -1,5 +1,5 @@
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Sync;
+using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Web.Api;
 

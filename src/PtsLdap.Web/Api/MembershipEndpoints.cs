@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Explaining;
 
 namespace PtsLdap.Web.Api;
@@ -31,7 +30,7 @@ internal static class MembershipEndpoints
 
     private static Results<Ok<Explanation>, ProblemHttpResult> GetExplanation(
         CallContext call,
-        CellStore store,
+        AccessExplainer explainer,
         LocalRealms realms,
         string user,
         string group
@@ -39,9 +38,7 @@ internal static class MembershipEndpoints
     {
         var userId = EntryLookup.FindByNameOrId(call, realms, user);
         var groupId = EntryLookup.FindByNameOrId(call, realms, group);
-        var answer = userId.Refusal
-            ?? groupId.Refusal
-            ?? AccessExplainer.Explain(store, call.Origin.Caller, userId.Value, groupId.Value);
+        var answer = userId.Refusal ?? groupId.Refusal ?? explainer.Explain(call.Caller, userId.Value, groupId.Value);
         return answer.ToOkOrProblem();
     }
 

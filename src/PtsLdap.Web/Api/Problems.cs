@@ -1,4 +1,3 @@
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace PtsLdap.Web.Api;
@@ -22,25 +21,6 @@ internal static class Problems
         );
     }
 
-    /// <summary>
-    /// Lets auditors read, and administrators do all. Others get the message "Only administrators may ACTION."
-    /// </summary>
-    public static RouteGroupBuilder RequireOperator(this RouteGroupBuilder routes, string action)
-    {
-        return routes.AddEndpointFilter(FilterAsync);
-
-        async ValueTask<object?> FilterAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
-        {
-            var http = context.HttpContext;
-            if (http.Features.GetRequiredFeature<CallContext>().CheckOperator(http.Request, action) is { } refusal)
-            {
-                return Of(refusal);
-            }
-
-            return await next(context);
-        }
-    }
-
     public static Results<Ok<TBody>, ProblemHttpResult> ToOkOrProblem<T, TBody>(
         this Answer<T> answer,
         Func<T, TBody> toBody
@@ -56,6 +36,18 @@ internal static class Problems
 
     public static Results<Ok<T>, ProblemHttpResult> ToOkOrProblem<T>(this Answer<T> answer) =>
         answer.ToOkOrProblem(value => value);
+
+    public static async Task<Results<Ok<TBody>, ProblemHttpResult>> ToOkOrProblem<T, TBody>(
+        this Task<Answer<T>> answer,
+        Func<T, TBody> toBody
+    ) => (await answer).ToOkOrProblem(toBody);
+
+    public static async Task<Results<Ok<T>, ProblemHttpResult>> ToOkOrProblem<T>(this Task<Answer<T>> answer) =>
+        (await answer).ToOkOrProblem();
+
+    public static async Task<Results<NoContent, ProblemHttpResult>> ToNoContentOrProblem<T>(
+        this Task<Answer<T>> answer
+    ) => (await answer).ToNoContentOrProblem();
 
     public static Results<NoContent, ProblemHttpResult> ToNoContentOrProblem<T>(this Answer<T> answer) =>
         answer.IsRefused(out var refusal) ? Of(refusal) : TypedResults.NoContent();

@@ -58,7 +58,7 @@ internal static class ReadEndpoints
     private static Identity GetIdentity(CallContext call, LocalRealms realms, CredentialVerifier credentials) =>
         new(
             call.View.CallerId?.Value,
-            call.Origin.Caller.Name,
+            call.Caller.Name,
             call.View.IsAdministrator,
             realms.CellName,
             credentials.OffersKerberos,

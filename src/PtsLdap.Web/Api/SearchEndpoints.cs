@@ -23,7 +23,7 @@ internal static class SearchEndpoints
 
     private static Results<Ok<Page<EntryInfo>>, ProblemHttpResult> ListEntries(
         CallContext call,
-        DirectorySync sync,
+        ConfiguredDirectory directory,
         [AsParameters] Paging paging,
         string? name,
         string? prefix,
@@ -36,7 +36,7 @@ internal static class SearchEndpoints
         var filter = new EntryFilter(name, prefix, q);
         var hasFilter = (name ?? prefix ?? q) is not null;
         var entries = hasFilter
-            ? Search(call.View, sync, filter, afterSerial)
+            ? Search(call.View, directory, filter, afterSerial)
             : call.View.Entries(users, groups, afterSerial);
         return entries.ToOkOrProblem(found =>
             paging.TakePage(
@@ -50,7 +50,7 @@ internal static class SearchEndpoints
     /// <summary>A script would take part of the answer for the whole, so it gets all or a refusal.</summary>
     private static Answer<IEnumerable<EntryDetails>> Search(
         CellView view,
-        DirectorySync sync,
+        ConfiguredDirectory directory,
         EntryFilter filter,
         int afterSerial
     )
@@ -60,7 +60,7 @@ internal static class SearchEndpoints
             return new Refusal(RefusalCode.BadArgument, "name, prefix and q cannot be empty.");
         }
 
-        var people = new VisiblePeople(view, sync.People).Containing(filter.Part ?? "");
+        var people = new VisiblePeople(view, directory.People).Containing(filter.Part ?? "");
         if (people.IsRefused(out var refusal))
         {
             return refusal;
@@ -76,11 +76,11 @@ internal static class SearchEndpoints
 
     private static Results<Ok<Page<PersonInfo>>, ProblemHttpResult> ListPeople(
         CallContext call,
-        DirectorySync sync,
+        ConfiguredDirectory directory,
         int[] id
     )
     {
-        var people = new VisiblePeople(call.View, sync.People).Of(id.Select(number => new EntryId(number)));
+        var people = new VisiblePeople(call.View, directory.People).Of(id.Select(number => new EntryId(number)));
         return people.ToOkOrProblem(found => new Page<PersonInfo>(
             [.. id.Select(one => Describe(one, found))],
             Next: null

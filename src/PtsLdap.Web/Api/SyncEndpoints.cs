@@ -1,11 +1,8 @@
-using Microsoft.AspNetCore.Http.HttpResults;
-using PtsLdap.Sync;
-using PtsLdap.Sync.Requests;
-using PtsLdap.Sync.Running.Status;
+using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Web.Api;
 
-/// <summary>The API's calls that show and operate the directory sync. Auditors may use those that only show.</summary>
+/// <summary>The API's calls that show and operate the directory sync.</summary>
 internal static class SyncEndpoints
 {
     // This is room for some 20,000 groups.
@@ -13,138 +10,80 @@ internal static class SyncEndpoints
 
     public static void Map(RouteGroupBuilder api)
     {
-        api.RequireOperator("operate the sync");
-        api.MapGet("/status", GetStatusAsync)
+        api.MapGet("/status", (CallContext call, SyncControl sync) =>
+                sync.StatusAsync(call.Caller, filter: null, call.Aborted).ToOkOrProblem()
+            )
             .WithName("getSyncStatus")
             .WithSummary("Lag, recent runs, and whatever needs a person.");
-        api.MapGet("/troubles", ListProblemsAsync)
+
+        api.MapGet("/troubles", (CallContext call, SyncControl sync, [AsParameters] SyncListQuery query) =>
+                query
+                    .ReadProblemsAsync(sync, call)
+                    .ToOkOrProblem(list => query.PageOf(list.Problems, list.Matches?.Problems))
+            )
             .WithName("listSyncTroubles")
             .WithSummary("All that needs a person in one direction, Follow or Publish. The status has only the first.")
             .WithDescription("kind is one of the kinds of a trouble, and q a text that the trouble must contain.");
-        api.MapGet("/held", ListHeldRemovalsAsync)
+
+        api.MapGet("/held", (CallContext call, SyncControl sync, [AsParameters] SyncListQuery query) =>
+                query
+                    .ReadHeldRemovalsAsync(sync, call)
+                    .ToOkOrProblem(list => query.PageOf(list.Held?.Lines ?? [], list.Matches?.Removals))
+            )
             .WithName("listHeldRemovals")
             .WithSummary("All removals that wait for approval in one direction, as lines of a diff.")
             .WithDescription("kind is Member, Departure or Deletion, and q a text that the line must contain.");
-        api.MapGet("/plan", GetPlan)
+
+        api.MapGet("/plan", (CallContext call, SyncControl sync, bool ldif = false) =>
+                sync.Plan(call.Caller, ldif, call.Aborted).ToOkOrProblem()
+            )
             .WithName("getSyncPlan")
             .WithSummary("What a full run would do now. It changes nothing.");
-        api.MapPost("/run", RunAsync).WithName("runSync").WithSummary("Runs a full reconciliation, and waits for it.");
-        api.MapPost("/approve", ApproveAsync)
+
+        api.MapPost("/run", (CallContext call, SyncControl sync) =>
+                sync.RunAsync(call.Caller, call.Aborted).ToOkOrProblem()
+            )
+            .WithName("runSync")
+            .WithSummary("Runs a full reconciliation, and waits for it.");
+
+        api.MapPost("/approve", (CallContext call, SyncControl sync, Approval approval) =>
+                sync.ApproveAsync(approval.Plan, call.Origin, call.Aborted).ToOkOrProblem()
+            )
             .WithName("approveHeldPlan")
             .WithSummary("Carries out the held removals, and waits for that.");
-        api.MapPost("/resolve", ResolveAsync)
+
+        api.MapPost("/resolve", (CallContext call, DirectoryLinks links, Resolution resolution) =>
+            {
+                var ids = resolution.Entries.Select(id => new EntryId(id)).ToList();
+                return links.ResolveAsync(resolution.Verdict, ids, call.Origin, call.Aborted).ToOkOrProblem();
+            })
             .WithName("resolveConflict")
             .WithSummary("Settles who some entries are in the directory, and waits for a run.");
-        api.MapPost("/relink", RelinkAsync)
+
+        api.MapPost("/relink", (CallContext call, DirectoryLinks links) =>
+                links.RelinkAsync(call.Origin, call.Aborted).ToOkOrProblem()
+            )
             .WithName("relinkEntries")
             .WithSummary("Links every entry to its copy in a directory that was loaded again, and waits for a run.");
-        api.MapPost("/follow", LinkGroupsAsync)
+
+        api.MapPost("/follow", (CallContext call, DirectoryLinks links, GroupLinkRequest request) =>
+                links.LinkGroupsAsync(request, call.Origin, call.Aborted).ToOkOrProblem()
+            )
             .WithName("followGroups")
             .WithSummary("Lets existing groups follow groups of the directory, or shows what that would do.")
             .WithMetadata(new LargeBody(MaxListBytes));
-        api.MapPost("/adopt", AdoptEntriesAsync)
+
+        api.MapPost("/adopt", (CallContext call, Adoption adoption, AdoptionRequest request) =>
+                adoption.AdoptAsync(request, call.Origin, call.Aborted).ToOkOrProblem()
+            )
             .WithName("adoptEntries")
             .WithSummary("Takes over entries that are in the way of published groups, or shows what that would do.")
             .WithMetadata(new LargeBody(MaxListBytes));
-        api.MapPost("/accept", AcceptServerAsync)
+
+        api.MapPost("/accept", (CallContext call, DirectoryLinks links) =>
+                links.AcceptServerAsync(call.Origin, call.Aborted).ToOkOrProblem()
+            )
             .WithName("acceptDirectoryServer")
             .WithSummary("Follows a server as it is, though it lacks changes that were followed, and waits for a run.");
-    }
-
-    private static Task<SyncStatus> GetStatusAsync(DirectorySync sync, CancellationToken aborted) =>
-        sync.StatusAsync(aborted);
-
-    private static async Task<Results<Ok<Page<SyncProblem>>, ProblemHttpResult>> ListProblemsAsync(
-        DirectorySync sync,
-        [AsParameters] SyncListQuery query,
-        CancellationToken aborted
-    )
-    {
-        var answer = await query.ReadProblemsAsync(sync, aborted);
-        return answer.ToOkOrProblem(list => query.PageOf(list.Problems, list.Matches?.Problems));
-    }
-
-    private static async Task<Results<Ok<Page<string>>, ProblemHttpResult>> ListHeldRemovalsAsync(
-        DirectorySync sync,
-        [AsParameters] SyncListQuery query,
-        CancellationToken aborted
-    )
-    {
-        var answer = await query.ReadHeldRemovalsAsync(sync, aborted);
-        return answer.ToOkOrProblem(list => query.PageOf(list.Held?.Lines ?? [], list.Matches?.Removals));
-    }
-
-    private static IReadOnlyList<PlanReport> GetPlan(
-        DirectorySync sync,
-        bool ldif = false,
-        CancellationToken aborted = default
-    ) => sync.Plan(ldif, aborted);
-
-    private static Task<SyncStatus> RunAsync(DirectorySync sync, CancellationToken aborted) =>
-        sync.ReconcileAsync(aborted);
-
-    private static async Task<Results<Ok<SyncStatus>, ProblemHttpResult>> ApproveAsync(
-        CallContext call,
-        DirectorySync sync,
-        Approval approval,
-        CancellationToken aborted
-    )
-    {
-        var answer = await sync.ApproveAsync(approval.Plan, call.Origin, aborted);
-        return answer.ToOkOrProblem();
-    }
-
-    private static async Task<Results<Ok<SyncStatus>, ProblemHttpResult>> ResolveAsync(
-        CallContext call,
-        DirectorySync sync,
-        Resolution resolution,
-        CancellationToken aborted
-    )
-    {
-        var ids = resolution.Entries.Select(id => new EntryId(id)).ToList();
-        var answer = await sync.ResolveAsync(resolution.Verdict, ids, call.Origin, aborted);
-        return answer.ToOkOrProblem();
-    }
-
-    private static async Task<Results<Ok<SyncStatus>, ProblemHttpResult>> RelinkAsync(
-        CallContext call,
-        DirectorySync sync,
-        CancellationToken aborted
-    )
-    {
-        var answer = await sync.RelinkAsync(call.Origin, aborted);
-        return answer.ToOkOrProblem();
-    }
-
-    private static async Task<Results<Ok<SyncStatus>, ProblemHttpResult>> AcceptServerAsync(
-        CallContext call,
-        DirectorySync sync,
-        CancellationToken aborted
-    )
-    {
-        var answer = await sync.AcceptServerAsync(call.Origin, aborted);
-        return answer.ToOkOrProblem();
-    }
-
-    private static async Task<Results<Ok<IReadOnlyList<GroupLinkPreview>>, ProblemHttpResult>> LinkGroupsAsync(
-        CallContext call,
-        DirectorySync sync,
-        GroupLinkRequest request,
-        CancellationToken aborted
-    )
-    {
-        var answer = await sync.LinkGroupsAsync(request, call.Origin, aborted);
-        return answer.ToOkOrProblem();
-    }
-
-    private static async Task<Results<Ok<IReadOnlyList<AdoptionPreview>>, ProblemHttpResult>> AdoptEntriesAsync(
-        CallContext call,
-        DirectorySync sync,
-        AdoptionRequest request,
-        CancellationToken aborted
-    )
-    {
-        var answer = await sync.AdoptEntriesAsync(request, call.Origin, aborted);
-        return answer.ToOkOrProblem();
     }
 }

@@ -1,4 +1,4 @@
-using PtsLdap.Sync;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Web.Api;
@@ -9,16 +9,16 @@ internal readonly record struct SyncListQuery(string Direction, string? Kind, st
 {
     private StatusFilter Filter => new(After ?? 0, Paging.ValidateLimit(Limit)) { Text = Q };
 
-    public Task<Answer<DirectionStatus>> ReadProblemsAsync(DirectorySync sync, CancellationToken aborted)
+    public Task<Answer<DirectionStatus>> ReadProblemsAsync(SyncControl sync, CallContext call)
     {
         var kind = EnumNames.ParseOptional<SyncProblemKind>(Kind, "kind of trouble");
-        return ReadAsync(sync, Filter with { SyncProblemKind = kind }, aborted);
+        return ReadAsync(sync, Filter with { SyncProblemKind = kind }, call);
     }
 
-    public Task<Answer<DirectionStatus>> ReadHeldRemovalsAsync(DirectorySync sync, CancellationToken aborted)
+    public Task<Answer<DirectionStatus>> ReadHeldRemovalsAsync(SyncControl sync, CallContext call)
     {
         var kind = EnumNames.ParseOptional<RemovalKind>(Kind, "kind of removal");
-        return ReadAsync(sync, Filter with { RemovalKind = kind }, aborted);
+        return ReadAsync(sync, Filter with { RemovalKind = kind }, call);
     }
 
     public Page<T> PageOf<T>(IReadOnlyList<T> items, int? matchCount)
@@ -27,11 +27,7 @@ internal readonly record struct SyncListQuery(string Direction, string? Kind, st
         return new Page<T>(items, Next: seen < matchCount ? seen : null);
     }
 
-    private async Task<Answer<DirectionStatus>> ReadAsync(
-        DirectorySync sync,
-        StatusFilter filter,
-        CancellationToken aborted
-    )
+    private async Task<Answer<DirectionStatus>> ReadAsync(SyncControl sync, StatusFilter filter, CallContext call)
     {
         var wanted = EnumNames.Parse<Direction>(Direction, "direction");
         if (filter.Skip < 0)
@@ -39,8 +35,13 @@ internal readonly record struct SyncListQuery(string Direction, string? Kind, st
             throw new BadHttpRequestException("after cannot be negative.");
         }
 
-        var status = await sync.StatusAsync(filter, aborted);
-        if (status.Directions.FirstOrDefault(candidate => candidate.Direction == wanted) is not { } direction)
+        var status = await sync.StatusAsync(call.Caller, filter, call.Aborted);
+        if (status.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        if (status.Value.Directions.FirstOrDefault(candidate => candidate.Direction == wanted) is not { } direction)
         {
             return new Refusal(RefusalCode.NoEntry, $"The settings have no section Directory.{wanted}.");
         }

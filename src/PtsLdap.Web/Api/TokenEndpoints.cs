@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Tokens;
 using PtsLdap.Web.SignIn;
 
@@ -19,13 +18,17 @@ internal static class TokenEndpoints
         api.MapGet("/tokens", ListTokens)
             .WithName("listTokens")
             .WithSummary("The caller's live tokens; everyone's for an auditor or an administrator.");
-        api.MapDelete("/tokens/{id}", RevokeTokenAsync).WithName("revokeToken").WithSummary("Revokes a token.");
-        api.MapGet("/tokens/review", (CallContext call, CellStore store) =>
-                store.Tokens.Review.List(call.Origin.Caller)
+        api.MapDelete("/tokens/{id}", (CallContext call, TokenStore tokens, string id) =>
+                tokens.RevokeAsync(id, call.Origin).ToNoContentOrProblem()
             )
+            .WithName("revokeToken")
+            .WithSummary("Revokes a token.");
+        api.MapGet("/tokens/review", (CallContext call, TokenReview review) => review.List(call.Caller))
             .WithName("listTokensToReview")
             .WithSummary("The tokens that have ended because their issuer is no longer an administrator.");
-        api.MapPost("/tokens/revoke-review", RevokeTokensToReviewAsync)
+        api.MapPost("/tokens/revoke-review", (CallContext call, TokenReview review) =>
+                review.ClearAsync(call.Caller).ToOkOrProblem()
+            )
             .WithName("revokeTokensToReview")
             .WithSummary("Clears the list of tokens that have ended with their issuer, and returns them.");
         api.MapPost("/sessions", StartSessionAsync)
@@ -38,7 +41,7 @@ internal static class TokenEndpoints
 
     private static async Task<Results<Ok<IssuedToken>, ProblemHttpResult>> IssueTokenAsync(
         CallContext call,
-        CellStore store,
+        TokenStore tokens,
         NewToken token
     )
     {
@@ -47,35 +50,16 @@ internal static class TokenEndpoints
             ReadOnly = token.ReadOnly,
             Groups = token.Groups?.Select(id => new EntryId(id)).ToList(),
         };
-        var answer = await store.Tokens.IssueAsync(request, call.Origin);
+        var answer = await tokens.IssueAsync(request, call.Origin);
         return answer.ToOkOrProblem();
     }
 
-    private static Page<TokenInfo> ListTokens(CallContext call, CellStore store, [AsParameters] Paging paging)
+    private static Page<TokenInfo> ListTokens(CallContext call, TokenStore tokens, [AsParameters] Paging paging)
     {
         // A token has no numeric key, so its position in the list is used as the key.
         var firstIndex = paging.After is null ? 0 : paging.After.Value + 1;
-        var remaining = store.Tokens.List(call.Origin.Caller).Index().Skip(firstIndex);
+        var remaining = tokens.List(call.Caller).Index().Skip(firstIndex);
         return paging.TakePage(remaining, keyOf: token => token.Index, toItem: token => token.Item);
-    }
-
-    private static async Task<Results<NoContent, ProblemHttpResult>> RevokeTokenAsync(
-        CallContext call,
-        CellStore store,
-        string id
-    )
-    {
-        var answer = await store.Tokens.RevokeAsync(id, call.Origin);
-        return answer.ToNoContentOrProblem();
-    }
-
-    private static async Task<Results<Ok<IReadOnlyList<TokenInfo>>, ProblemHttpResult>> RevokeTokensToReviewAsync(
-        CallContext call,
-        CellStore store
-    )
-    {
-        var answer = await store.Tokens.Review.ClearAsync(call.Origin.Caller);
-        return answer.ToOkOrProblem();
     }
 
     private static Task<IssuedToken> StartSessionAsync(

@@ -1,21 +1,23 @@
 using Microsoft.Extensions.DependencyInjection;
 using PtsLdap.Storage;
+using PtsLdap.Storage.Audit;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Moving;
+using PtsLdap.Storage.Recovery;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Pages;
 
 namespace PtsLdap.Web.Console;
 
 /// <summary>
-/// The console's routes for the audit trail, the sync, the file servers, recovery, and restoring a group. Auditors may
-/// see the pages, and only administrators may send the forms.
+/// The console's routes for the audit trail, the sync, the file servers, recovery, and restoring a group. Only auditors
+/// see these pages. Who may send a form is up to its operation.
 /// </summary>
 internal static class AdministratorRoutes
 {
     public static void Map(IEndpointRouteBuilder console)
     {
-        var routes = console.MapGroup("").AddEndpointFilter(RequireOperatorAsync);
+        var routes = console.MapGroup("").AddEndpointFilter(RequireAuditorAsync);
         routes.MapGet("/all-groups", (ConsoleRequest request) => request.ShowAsync<AllGroups>());
         routes.MapGet("/audit", (ConsoleRequest request) => request.ShowAsync<Audit>());
         routes.MapGet("/audit.csv", DownloadAuditAsync);
@@ -43,13 +45,13 @@ internal static class AdministratorRoutes
         };
     }
 
-    private static async ValueTask<object?> RequireOperatorAsync(
+    private static async ValueTask<object?> RequireAuditorAsync(
         EndpointFilterInvocationContext context,
         EndpointFilterDelegate next
     )
     {
         var request = context.HttpContext.RequestServices.GetRequiredService<ConsoleRequest>();
-        if (request.Call.CheckOperator(request.Http.Request, "use this page") is { } refusal)
+        if (request.View.AuditorsOnly("use this page") is { } refusal)
         {
             return await request.RefuseAsync<Refused>(refusal);
         }
@@ -57,13 +59,14 @@ internal static class AdministratorRoutes
         return await next(context);
     }
 
-    private static async Task DownloadAuditAsync(ConsoleRequest request, CellStore store)
+    private static async Task DownloadAuditAsync(ConsoleRequest request, StoreReader store, AuditTrail trail)
     {
+        var journal = trail.OpenFor(request.Call.Caller).Value;
         var query = AuditQueryOf(request, Paging.DefaultLimit) with { Through = store.Current.Version };
         using var download = new CsvDownload(request.Http, "audit.csv", Csv.OfJournal);
         while (true)
         {
-            var rows = store.Journal.Search(query);
+            var rows = journal.Search(query);
             foreach (var row in rows)
             {
                 download.Csv.Write(row);
@@ -80,21 +83,16 @@ internal static class AdministratorRoutes
         }
     }
 
-    private static async Task<IResult> AcknowledgeLossAsync(ConsoleRequest request, CellStore store)
+    private static async Task<IResult> AcknowledgeLossAsync(ConsoleRequest request, LossRecovery recovery)
     {
-        var answer = await store.Recovery.AcknowledgeAsync(request.Call.Origin);
-        if (answer.IsRefused(out var refusal))
-        {
-            return await request.RefuseAsync<RecoveryPage>(refusal);
-        }
-
-        return request.Redirect("/recovery");
+        var answer = await recovery.AcknowledgeAsync(request.Call.Origin);
+        return await request.RedirectOrRefuseAsync<RecoveryPage>(answer.Refusal, "/recovery");
     }
 
-    private static async Task<IResult> RestoreGroupAsync(ConsoleRequest request, CellStore store)
+    private static async Task<IResult> RestoreGroupAsync(ConsoleRequest request, Past past)
     {
         var restoration = new Restoration(request.FormField("group"), request.FormField("name").Trim());
-        var answer = await OperatorEndpoints.RestoreGroupAsync(request.Call, store, restoration);
+        var answer = await OperatorEndpoints.RestoreGroupAsync(request.Call, past, restoration);
         if (answer.IsRefused(out var refusal))
         {
             return await request.RefuseAsync<Restore>(refusal);

@@ -13,7 +13,7 @@ namespace PtsLdap.Web.Console;
 internal sealed class ConsoleRequest(
     IHttpContextAccessor accessor,
     LocalRealms realms,
-    DirectorySync sync,
+    ConfiguredDirectory directory,
     ILoggerFactory logs
 )
 {
@@ -29,7 +29,7 @@ internal sealed class ConsoleRequest(
 
     public CellView View => Call.View;
 
-    public PagePeople People => field ??= new PagePeople(new VisiblePeople(View, sync.People));
+    public PagePeople People => field ??= new PagePeople(new VisiblePeople(View, directory.People));
 
     public string? CellName => realms.CellName;
 
@@ -39,7 +39,7 @@ internal sealed class ConsoleRequest(
         {
             // There is no CallContext on the error page of a request whose authentication failed.
             var call = Http.Features.Get<CallContext>();
-            return call is not null && call.Origin.Caller != Caller.Anonymous;
+            return call is not null && call.Caller != Caller.Anonymous;
         }
     }
 
@@ -154,6 +154,9 @@ internal sealed class ConsoleRequest(
 
     public Task<IResult> RefuseAsync<TPage>(Refusal refusal)
         where TPage : IComponent => ShowAsync<TPage>(refusal.Reason, Problems.StatusOf(refusal));
+
+    public async Task<IResult> RedirectOrRefuseAsync<TPage>(Refusal? refusal, string path)
+        where TPage : IComponent => refusal is null ? Redirect(path) : await RefuseAsync<TPage>(refusal);
 
     public async Task<IResult> ShowAsync<TPage>(string? errorMessage = null, int status = StatusCodes.Status200OK)
         where TPage : IComponent

@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Components;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Explaining;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Jobs;
@@ -80,16 +79,14 @@ internal static class ConsoleRoutes
         return await request.ShowAsync<MyGroups>();
     }
 
-    private static Task<IResult> ShowWhyAsync(ConsoleRequest request, CellStore store)
+    private static Task<IResult> ShowWhyAsync(ConsoleRequest request, AccessExplainer explainer)
     {
         if (FindNamedInQuery(request, "user") is not { } user || FindNamedInQuery(request, "group") is not { } group)
         {
             return request.ShowAsync<Why>();
         }
 
-        var answer = user.Refusal
-            ?? group.Refusal
-            ?? AccessExplainer.Explain(store, request.Call.Origin.Caller, user.Value, group.Value);
+        var answer = user.Refusal ?? group.Refusal ?? explainer.Explain(request.Call.Caller, user.Value, group.Value);
         if (answer.IsRefused(out var refusal))
         {
             return request.RefuseAsync<Why>(refusal);

@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Tokens;
 using PtsLdap.Web.Console.Pages;
 using PtsLdap.Web.SignIn;
@@ -108,13 +107,13 @@ internal static class SignInRoutes
     private static async Task<IResult> SignOutAsync(
         ConsoleRequest request,
         CredentialVerifier credentials,
-        CellStore store
+        TokenStore tokens
     )
     {
         var token = request.Http.Request.Cookies[Cookies.Session];
         if (token is not null && credentials.FindToken(token) is { IsSession: true })
         {
-            await store.Tokens.RevokeAsync(TokenStore.IdOf(token), request.Call.Origin);
+            await tokens.RevokeAsync(TokenStore.IdOf(token), request.Call.Origin);
         }
 
         Cookies.Delete(request.Http, Cookies.Session);

@@ -1,11 +1,11 @@
-using PtsLdap.Sync;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Pages;
 
 namespace PtsLdap.Web.Console;
 
-/// <summary>The console's routes for the sync. <see cref="AdministratorRoutes"/> checks the caller's rights.</summary>
+/// <summary>The console's routes for the sync. </summary>
 internal static class SyncRoutes
 {
     private const int MaxPageNumber = int.MaxValue / ListPage.Size;
@@ -13,17 +13,17 @@ internal static class SyncRoutes
     public static void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/sync", (ConsoleRequest request) => request.ShowAsync<SyncPage>());
-        routes.MapGet("/sync/troubles", (ConsoleRequest request, DirectorySync sync) =>
+        routes.MapGet("/sync/troubles", (ConsoleRequest request, SyncControl sync) =>
             ShowListAsync(request, sync, areHeld: false)
         );
-        routes.MapGet("/sync/held", (ConsoleRequest request, DirectorySync sync) =>
+        routes.MapGet("/sync/held", (ConsoleRequest request, SyncControl sync) =>
             ShowListAsync(request, sync, areHeld: true)
         );
         routes.MapPost("/sync/run", RunSyncAsync);
         routes.MapPost("/sync/approve", ApprovePlanAsync);
     }
 
-    private static async Task<IResult> ShowListAsync(ConsoleRequest request, DirectorySync sync, bool areHeld)
+    private static async Task<IResult> ShowListAsync(ConsoleRequest request, SyncControl sync, bool areHeld)
     {
         QueryCheck.Require(request.Http.Request.Query, ["direction", "kind", "q", "page"]);
         var skip = (Math.Clamp(request.QueryNumber<int>("page") ?? 1, 1, MaxPageNumber) - 1) * ListPage.Size;
@@ -34,9 +34,9 @@ internal static class SyncRoutes
             skip,
             ListPage.Size
         );
-        var aborted = request.Http.RequestAborted;
+
         var status = await (
-            areHeld ? query.ReadHeldRemovalsAsync(sync, aborted) : query.ReadProblemsAsync(sync, aborted)
+            areHeld ? query.ReadHeldRemovalsAsync(sync, request.Call) : query.ReadProblemsAsync(sync, request.Call)
         );
         if (status.IsRefused(out var refusal))
         {
@@ -47,22 +47,17 @@ internal static class SyncRoutes
         return await request.ShowAsync<SyncList>();
     }
 
-    private static async Task<IResult> RunSyncAsync(ConsoleRequest request, DirectorySync sync)
+    private static async Task<IResult> RunSyncAsync(ConsoleRequest request, SyncControl sync)
     {
-        await sync.ReconcileAsync(request.Http.RequestAborted);
-        return request.Redirect("/sync?done=ran");
+        var answer = await sync.RunAsync(request.Call.Caller, request.Call.Aborted);
+        return await request.RedirectOrRefuseAsync<SyncPage>(answer.Refusal, "/sync?done=ran");
     }
 
-    private static async Task<IResult> ApprovePlanAsync(ConsoleRequest request, DirectorySync sync)
+    private static async Task<IResult> ApprovePlanAsync(ConsoleRequest request, SyncControl sync)
     {
         var planId = request.FormField("plan");
         var answer = await sync.ApproveAsync(planId, request.Call.Origin, request.Http.RequestAborted);
-        if (answer.IsRefused(out var refusal))
-        {
-            return await request.RefuseAsync<SyncPage>(refusal);
-        }
-
-        return request.Redirect("/sync?done=approved");
+        return await request.RedirectOrRefuseAsync<SyncPage>(answer.Refusal, "/sync?done=approved");
     }
 
     /// <param name="Skip">How many matching items are on earlier pages.</param>

@@ -12,7 +12,8 @@ namespace PtsLdap.Web.SignIn;
 /// </summary>
 internal sealed class AuthenticationMiddleware(
     RequestDelegate next,
-    CellStore store,
+    StoreReader store,
+    StoreWriter writer,
     CredentialVerifier credentials,
     HttpSettings settings
 )
@@ -57,7 +58,7 @@ internal sealed class AuthenticationMiddleware(
         var isFromThisHost = address is not null && IPAddress.IsLoopback(address);
         var isConfidential = http.Request.IsHttps || settings.BehindTlsProxy || isFromThisHost;
         var origin = new Origin(Caller.Anonymous, source, address?.ToString());
-        return new CallContext(store, origin, isConfidential);
+        return new CallContext(store, writer, origin, isConfidential) { Aborted = http.RequestAborted };
     }
 
     private async Task<CallContext> AuthenticateByHeaderAsync(CallContext call, string header, HttpResponse response)

@@ -13,8 +13,10 @@ namespace PtsLdap.Web.SignIn;
 /// audited, and is thrown as a <see cref="SignInException"/>.
 /// </summary>
 internal sealed class CredentialVerifier(
-    CellStore store,
-    DirectorySync sync,
+    StoreReader store,
+    StoreWriter writer,
+    TokenStore tokens,
+    ConfiguredDirectory directory,
     OperatorToken operatorToken,
     Kerberos kerberos,
     SignInSettings settings,
@@ -47,7 +49,7 @@ internal sealed class CredentialVerifier(
 
     public bool OffersKerberos => kerberos.IsOffered;
 
-    public bool OffersPasswords => settings.Passwords && sync.Follows;
+    public bool OffersPasswords => settings.Passwords && directory.IsFollowed;
 
     /// <summary>
     /// Returns null if the token is not valid. This does not count as a failure, because every session expires.
@@ -59,7 +61,7 @@ internal sealed class CredentialVerifier(
             return new ValidToken(Caller.Superuser, IsSession: false);
         }
 
-        if (store.Tokens.Authenticate(token) is not { } stored)
+        if (tokens.Authenticate(token) is not { } stored)
         {
             return null;
         }
@@ -107,7 +109,7 @@ internal sealed class CredentialVerifier(
 
     public async Task<IssuedToken> SignInWithLinkAsync(string code, Origin origin)
     {
-        var caller = await store.Tokens.RedeemAsync(code);
+        var caller = await tokens.RedeemAsync(code);
         if (caller is null)
         {
             throw await LimitOrAuditFailureAsync(LinkMethod, "The link has been used, or has expired.", origin);
@@ -167,7 +169,7 @@ internal sealed class CredentialVerifier(
     /// <summary>This checks no credential. The origin's caller must have been verified already.</summary>
     public async Task<IssuedToken> StartSessionAsync(Origin verifiedOrigin, TokenKind kind = TokenKind.Session)
     {
-        var session = await store.Tokens.StartSessionAsync(kind, settings.SessionLifetime, verifiedOrigin);
+        var session = await tokens.StartSessionAsync(kind, settings.SessionLifetime, verifiedOrigin);
         if (session.IsRefused(out var refusal))
         {
             throw new SignInException(refusal.Reason, Problems.StatusOf(refusal));
@@ -216,7 +218,7 @@ internal sealed class CredentialVerifier(
             return false;
         }
 
-        return sync.CheckPassword(entry.Link, password, cancellation);
+        return directory.CheckPassword(entry.Link, password, cancellation);
     }
 
     /// <summary>
@@ -260,7 +262,7 @@ internal sealed class CredentialVerifier(
             After: new { Method = method, Reason = reason }
         );
         var anonymousOrigin = origin with { Caller = Caller.Anonymous };
-        await store.NoteRefusalAsync(failure, anonymousOrigin);
+        await writer.NoteRefusalAsync(failure, anonymousOrigin);
         return new SignInException(reason);
     }
 }

@@ -39,20 +39,15 @@ internal sealed class CellChecks(Cell cell, Policy policy)
                 ? "Take it out of the administrators' groups, and let it own none of them."
                 : $"Anyone may add members to it. Take the A out of its flags: "
                     + $"ptsldap pts setfields {open.Name} -access S-M--";
-            return new Finding(
-                Check,
-                Passed: false,
-                $"Every user can make an administrator, through {open.Name}. {cure}"
-            );
+            return Finding.Failure(Check, $"Every user can make an administrator, through {open.Name}. {cure}");
         }
 
         var users = control.NamedUsers.Select(cell.Find).OfType<Entry>().OrderBy(user => user.Serial).ToList();
         var leavers = users.FindAll(user => UserStates.HasDeparted(user) && UserStates.HasRights(user, policy));
         if (leavers.Count > 0)
         {
-            return new Finding(
+            return Finding.Failure(
                 Check,
-                Passed: false,
                 "These users have departed from the directory, but for AFS clients (on Rx) they "
                     + $"are still administrators, or can make one: {Names(leavers)}. "
                     + "Take them out of those groups, and hand over the groups that they own."
@@ -63,7 +58,7 @@ internal sealed class CellChecks(Cell cell, Policy policy)
             users.Count == 0
                 ? "no user is an administrator, or can make one"
                 : $"these users are administrators, or can make one: {Names(users)}";
-        return new Finding(Check, Passed: true, detail);
+        return Finding.Well(Check, detail);
     }
 
     private Finding CheckAuditors(EntryName name)
@@ -71,12 +66,12 @@ internal sealed class CellChecks(Cell cell, Policy policy)
         const string Check = "auditors";
         if (cell.Find(name) is not { Id.IsGroup: true } group)
         {
-            return new Finding(Check, Passed: false, $"Cell.Auditors is {name}, but no group has that name.");
+            return Finding.Failure(Check, $"Cell.Auditors is {name}, but no group has that name.");
         }
 
         return GroupControl.Of(group.Id, cell, policy).OpenGroup is { } open
-            ? new Finding(Check, Passed: false, $"Every user can make themselves an auditor, through {open.Name}.")
-            : new Finding(Check, Passed: true, $"the members of {name} may read the audit trail");
+            ? Finding.Failure(Check, $"Every user can make themselves an auditor, through {open.Name}.")
+            : Finding.Well(Check, $"the members of {name} may read the audit trail");
     }
 
     private Finding CheckNames()
@@ -90,13 +85,13 @@ internal sealed class CellChecks(Cell cell, Policy policy)
         var aboutRisky = $"'fs setacl' may mistake these names for an option or an id: {Quoted(risky)}";
         if (harmful.Count == 0)
         {
-            return new Finding(Check, Passed: true, risky.Count == 0 ? "ACLs can carry every name" : aboutRisky);
+            return Finding.Well(Check, risky.Count == 0 ? "ACLs can carry every name" : aboutRisky);
         }
 
         var detail =
             "ACLs cannot carry these names, which have white space or spell the id of a deleted entry: "
             + $"{Quoted(harmful)}. Rename them with 'ptsldap pts rename', or in the directory if they follow it.";
-        return new Finding(Check, Passed: false, risky.Count == 0 ? detail : $"{detail} Also, {aboutRisky}");
+        return Finding.Failure(Check, risky.Count == 0 ? detail : $"{detail} Also, {aboutRisky}");
     }
 
     private bool DoesHarmNow(Entry entry)
@@ -118,11 +113,11 @@ internal sealed class CellChecks(Cell cell, Policy policy)
             .ToList();
         if (contested.Count == 0)
         {
-            return new Finding(Check, Passed: true, "no user who is still in the directory is contested");
+            return Finding.Well(Check, "no user who is still in the directory is contested");
         }
 
         var detail = $"These users are contested, and have no rights: {Names(contested)}. See 'ptsldap sync status'.";
-        return new Finding(Check, Passed: false, detail);
+        return Finding.Failure(Check, detail);
     }
 
     /// <summary>
@@ -136,6 +131,6 @@ internal sealed class CellChecks(Cell cell, Policy policy)
             ordinary.Count == 0
                 ? $"every group whose name begins with {prefix}: follows the directory"
                 : $"these groups look like the directory's, but do not follow it: {Names(ordinary)}";
-        return new Finding("followed prefix", Passed: true, detail);
+        return Finding.Well("followed prefix", detail);
     }
 }

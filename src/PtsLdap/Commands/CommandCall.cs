@@ -88,7 +88,7 @@ internal sealed class CommandCall(ParseResult parsed, Terminal terminal) : IDisp
     /// <exception cref="StoreException">There is no store, or its schema is not that of this version.</exception>
     public Database ExistingDatabase(ServerSettings settings)
     {
-        var database = new Database(settings.Store, Data.Path);
+        var database = new Database(settings.Store, Data.Path, TimeProvider.System);
         database.RequireExisting();
         return database;
     }

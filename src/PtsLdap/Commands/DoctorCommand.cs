@@ -1,10 +1,13 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using PtsLdap.Afs.Configuration;
+using PtsLdap.Afs.Flushing;
+using PtsLdap.Client;
 using PtsLdap.Hosting;
 using PtsLdap.Platform;
 using PtsLdap.Rx.Kerberos;
 using PtsLdap.Settings;
 using PtsLdap.Storage;
+using PtsLdap.Storage.Audit;
 using PtsLdap.Storage.Moving;
 using PtsLdap.Storage.Recovery;
 using PtsLdap.Storage.Tokens;
@@ -36,7 +39,7 @@ internal static class DoctorCommand
     {
         var terminal = call.Terminal;
         var findings = new List<Finding>();
-        foreach (var finding in RunChecks(call.ReadSettings, call.Data))
+        foreach (var finding in RunChecks(call.ReadSettings, call.Data).Concat(AskServer(call, findings)))
         {
             findings.Add(finding);
             if (!call.WantsJson)
@@ -67,7 +70,7 @@ internal static class DoctorCommand
     private static IEnumerable<Finding> RunChecks(Func<ServerSettings> readSettings, DataFolder data)
     {
         ServerSettings? settings = null;
-        yield return Check("settings", () =>
+        yield return Finding.Of("settings", () =>
         {
             settings = readSettings();
             return settings.Directory is null ? "valid; no directory is set up" : "valid";
@@ -79,9 +82,9 @@ internal static class DoctorCommand
 
         Cell? cell = null;
         Database? database = null;
-        var store = Check("store", () =>
+        var store = Finding.Of("store", () =>
         {
-            database = new Database(settings.Store, data.Path);
+            database = new Database(settings.Store, data.Path, TimeProvider.System);
             var description = database.Describe();
             cell = database.IsUpToDate ? database.LoadCellAsOfNow() : null;
             return description;
@@ -94,7 +97,12 @@ internal static class DoctorCommand
                 yield return finding;
             }
 
-            yield return Check("history", new NodeRecovery(database!, data.NodeFiles, TimeProvider.System).Check);
+            yield return Finding.Of("history", new NodeRecovery(database!, data.NodeFiles, TimeProvider.System).Check);
+        }
+
+        if (Directory.Exists(data.NodeFiles.AuditFolder) && !data.IsInUse)
+        {
+            yield return Finding.Of(AuditLog.Name, () => AuditLog.TryWriting(data.NodeFiles));
         }
 
         if (cell is not null)
@@ -110,13 +118,13 @@ internal static class DoctorCommand
             && TokenReview.List(database!, cell, settings.ToPolicy(), TimeProvider.System) is [_, ..] ended
         )
         {
-            yield return new Finding("tokens", Passed: true, TokenReview.AdviceFor(ended)) { IsWarning = true };
+            yield return TokenReview.FindingOf(ended);
         }
 
         if (settings.Afs.ConfigDirectory is { } folder)
         {
             ServerDirectory? directory = null;
-            yield return Check("keys", () =>
+            yield return Finding.Of("keys", () =>
             {
                 directory = new ServerDirectory(
                     folder,
@@ -129,7 +137,10 @@ internal static class DoctorCommand
             });
             if (directory is not null)
             {
-                yield return FileServersCommand.Check(settings.Afs.Flush, directory);
+                yield return FileServerCheck
+                    .RunAsync(settings.Afs.Flush, directory, TimeProvider.System)
+                    .GetAwaiter()
+                    .GetResult();
                 var hasCutOver = cell?.Count > Cell.Initial.Count && ShadowOwner.NodeOf(database!) is null;
                 yield return OpenAfsChecks.FindForgottenPtServer(directory, hasCutOver);
             }
@@ -137,7 +148,7 @@ internal static class DoctorCommand
 
         if (settings.Http.CertificateFile is not null)
         {
-            yield return Check("https", () => DescribeCertificate(settings.Http));
+            yield return Finding.Of("https", () => DescribeCertificate(settings.Http));
         }
 
         if (settings.Directory is not null)
@@ -152,23 +163,38 @@ internal static class DoctorCommand
         }
     }
 
-    private static IEnumerable<Finding> CheckDatabaseServer(Database database)
+    /// <summary>If a server runs in the data folder, this adds what is wrong with it, and has not been reported yet.</summary>
+    private static IEnumerable<Finding> AskServer(CommandCall call, List<Finding> reported)
     {
-        const string Name = "database";
-        if (!database.IsShared)
+        if (!call.Data.IsInUse || call.Data.ReadUrl() is null)
         {
-            return [];
+            yield break;
         }
 
-        var findings = database
-            .Advise()
-            .Select(advice => new Finding(Name, Passed: !advice.IsFailure, advice.Detail)
+        var found = new List<Finding>();
+        var asking = Finding.Of("server", () =>
+        {
+            using var api = new ServerConnector(call.Terminal, dataOption: call.Data.Path).Connect(Authority.Operator);
+            found.AddRange(api.Get<IReadOnlyList<Finding>>("health"));
+            return "it runs, and has been asked for its health";
+        });
+        yield return asking.Passed
+            ? asking
+            : Finding.Warning(asking.Check, $"It runs, but cannot be asked. {asking.Detail}");
+
+        foreach (var finding in found.Where(finding => !finding.IsWell))
+        {
+            if (!reported.Exists(earlier => earlier.Check == finding.Check && !earlier.IsWell))
             {
-                IsWarning = !advice.IsFailure,
-            });
-        return findings.DefaultIfEmpty(
-            new Finding(Name, Passed: true, "it is writable, durable, and holds every name")
-        );
+                yield return finding;
+            }
+        }
+    }
+
+    private static IEnumerable<Finding> CheckDatabaseServer(Database database)
+    {
+        var well = Finding.Well(Database.Check, "it is writable, durable, and holds every name");
+        return database.IsShared ? database.Advise().DefaultIfEmpty(well) : [];
     }
 
     private static string DescribeKeys(ServerDirectory directory)
@@ -197,18 +223,5 @@ internal static class DoctorCommand
         }
 
         return $"{certificate?.Subject} is valid until {TimeText.Show(end)}";
-    }
-
-    /// <param name="check">Describes what it found, or throws if the check fails.</param>
-    private static Finding Check(string name, Func<string> check)
-    {
-        try
-        {
-            return new Finding(name, Passed: true, check());
-        }
-        catch (Exception fault) when (ExplainedException.IsExplained(fault))
-        {
-            return new Finding(name, Passed: false, fault.Message.ReplaceLineEndings(" "));
-        }
     }
 }

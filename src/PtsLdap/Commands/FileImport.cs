@@ -26,7 +26,7 @@ internal sealed class FileImport(
     private const int MaxAddressLength = 64;
     private const string ZipMagicNumber = "PK\u0003\u0004";
 
-    private readonly Database _database = new(settings.Store, data.Path);
+    private readonly Database _database = new(settings.Store, data.Path, TimeProvider.System);
 
     public ImportReport Run()
     {
@@ -129,7 +129,7 @@ internal sealed class FileImport(
             TimeProvider.System,
             NullLogger.Instance
         );
-        Shadow.EndAsync(store, final, LocalOrigin()).GetAwaiter().GetResult();
+        Shadow.EndAsync(store.Writer, final, LocalOrigin()).GetAwaiter().GetResult();
         return
         [
             "The store is no longer a shadow's, and has kept its history. "
@@ -212,7 +212,7 @@ internal sealed class FileImport(
             : null;
 
         // The table is read even without a store, so that a file in an unknown format is reported as such.
-        var cell = store?.CellNow ?? Cell.Initial;
+        var cell = store?.Reader.CellNow ?? Cell.Initial;
         if (MembershipTable.Read(text, cell, policy) is not { } rows)
         {
             throw new InvalidDataException(
@@ -240,10 +240,10 @@ internal sealed class FileImport(
         List<Command> commands = [.. rows.Additions, .. rows.ChangedEnds];
         if (!dryRun && commands.Count > 0)
         {
-            var answer = store.ExecuteAsync(new Together(commands), LocalOrigin()).GetAwaiter().GetResult();
+            var answer = store.Writer.ExecuteAsync(new Together(commands), LocalOrigin()).GetAwaiter().GetResult();
             if (answer.IsRefused(out var refusal))
             {
-                throw new UserException($"{store.Fault ?? refusal.Reason} Nothing was changed.");
+                throw new UserException($"{store.Reader.Fault ?? refusal.Reason} Nothing was changed.");
             }
         }
 

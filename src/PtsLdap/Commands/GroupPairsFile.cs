@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using PtsLdap.Platform;
 using PtsLdap.Storage.Moving;
-using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Commands;
 

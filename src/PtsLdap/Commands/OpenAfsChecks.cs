@@ -22,28 +22,20 @@ internal static class OpenAfsChecks
             var hosts = string.Join(", ", found.Select(server => server.Address));
             if (found.Count == 0)
             {
-                return new Finding(Name, Passed: true, "OpenAFS's ptserver answers on no host of CellServDB");
+                return Finding.Well(Name, "OpenAFS's ptserver answers on no host of CellServDB");
             }
 
             return hasCutOver
-                ? new Finding(
+                ? Finding.Failure(
                     Name,
-                    Passed: false,
                     $"OpenAFS's ptserver still answers on {hosts}, from its old file. "
                         + "File servers believe it. Run 'bos stop HOST ptserver'."
                 )
-                : new Finding(
-                    Name,
-                    Passed: true,
-                    $"OpenAFS's ptserver answers on {hosts}, as it should before the cut-over"
-                );
+                : Finding.Well(Name, $"OpenAFS's ptserver answers on {hosts}, as it should before the cut-over");
         }
         catch (AfsException fault)
         {
-            return new Finding(Name, Passed: true, $"cannot check whether one still runs: {fault.Message}")
-            {
-                IsWarning = true,
-            };
+            return Finding.Warning(Name, $"cannot check whether one still runs: {fault.Message}");
         }
     }
 

@@ -100,7 +100,7 @@ internal static class RecoveryCommands
         return command.Runs(call =>
         {
             var data = call.Data;
-            var database = new Database(call.ReadSettings().Store, data.Path);
+            var database = new Database(call.ReadSettings().Store, data.Path, TimeProvider.System);
             using var folderLock = data.Claim();
             call.Terminal.WriteLine(new NodeRecovery(database, data.NodeFiles, TimeProvider.System).AcceptStore());
         });

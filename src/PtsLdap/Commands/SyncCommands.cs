@@ -1,7 +1,7 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Platform;
-using PtsLdap.Sync;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Web.Api;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using PtsLdap.Platform;
-using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Commands;
 

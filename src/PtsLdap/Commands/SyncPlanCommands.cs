@@ -93,7 +93,7 @@ internal static class SyncPlanCommands
         }
 
         var data = call.Data.Path;
-        var database = new Database(settings.Store, data);
+        var database = new Database(settings.Store, data, TimeProvider.System);
         var place = database.IsShared ? $"in {database.Provider}" : $"in {data}";
         call.Terminal.WriteError(
             database.Exists

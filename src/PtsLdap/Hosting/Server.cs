@@ -9,7 +9,6 @@ using PtsLdap.Afs.Shadowing;
 using PtsLdap.Platform;
 using PtsLdap.Settings;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Hosting;
 using PtsLdap.Web;
 
 namespace PtsLdap.Hosting;
@@ -65,7 +64,7 @@ internal sealed partial class Server : IAsyncDisposable
         try
         {
             data.ForgetUrl();
-            var database = new Database(settings.Store, data.Path);
+            var database = new Database(settings.Store, data.Path, time);
             var node = data.EnsureNodeName();
             if (settings.Afs.ShadowFile is { } shadowFile)
             {
@@ -176,7 +175,14 @@ internal sealed partial class Server : IAsyncDisposable
 
         var log = Services.GetRequiredService<ILoggerFactory>().CreateLogger("Server");
         var urls = string.Join(", ", _host.Urls);
-        LogServing(log, Product.Title, _loader.Store.Current.Cell.Count, _settings.Store.Provider, urls, _data.Path);
+        LogServing(
+            log,
+            Product.Title,
+            _loader.Store.Reader.Current.Cell.Count,
+            _settings.Store.Provider,
+            urls,
+            _data.Path
+        );
     }
 
     /// <summary>Windows takes a service's exit code from its last status, and not from its process.</summary>

@@ -1,20 +1,25 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using PtsLdap.Afs;
 using PtsLdap.Afs.Configuration;
-using PtsLdap.Afs.Hosting;
+using PtsLdap.Afs.Flushing;
+using PtsLdap.Afs.Shadowing;
 using PtsLdap.Platform;
 using PtsLdap.Rx.Rxkad;
 using PtsLdap.Settings;
-using PtsLdap.Storage.Hosting;
-using PtsLdap.Sync.Hosting;
+using PtsLdap.Storage;
+using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Storage.Writing;
+using PtsLdap.Sync;
 using PtsLdap.Web;
-using PtsLdap.Web.Hosting;
 using PtsLdap.Web.SignIn;
 
 namespace PtsLdap.Hosting;
 
-/// <summary>The composition root: it puts each project's services on one Generic Host, in the order of start.</summary>
+/// <summary>The composition root: it says which parts a server has, under its settings.</summary>
 internal static class ServerHost
 {
     /// <param name="afsDirectory">Null if Rx is not served.</param>
@@ -35,37 +40,67 @@ internal static class ServerHost
         services.AddSingleton(time);
         AddSignIn(services, settings, data, afsDirectory);
 
-        // The services start in the order below. Rx comes straight after the store, because file servers wait for it.
-        //
-        // A stop first cancels the sync and closes Rx, and then stops the services in the reverse order: HTTP, the
-        // sync, the flushing, the store's workers, the store. So everything that makes changes has ended before the
-        // audit log writes its last lines, and every acknowledged change has its line.
-        services.AddCellStore(loader);
-        services.AddShadowOrItsGuard(settings.Afs);
+        services.AddSingleton(logs.CreateLogger("PtsLdap"));
+        services.AddSingleton(settings);
+        services.AddSingleton(settings.Afs);
+        services.AddSingleton(data.NodeFiles);
+        services.AddSingleton(loader);
+        services.AddSingleton(_ => loader.Store);
+        services.AddStore();
+        services.AddSingleton<HealthState>();
+        services.AddHostedService<ServerParts>();
 
-        // Beside a shadow, ptserver has the port and answers the file servers.
-        var servedDirectory = settings.Afs.ShadowFile is null ? afsDirectory : null;
-        if (servedDirectory is not null)
-        {
-            services.AddRxListener(settings.Afs, servedDirectory, Product.Title);
-        }
-
-        services.AddStoreWorkers(
-            settings.Store,
-            data.NodeFiles.AuditFolder,
-            publishes: settings.Directory?.Publish is not null
-        );
-        if (servedDirectory is not null)
-        {
-            services.AddFileServerFlushing(settings.Afs, servedDirectory);
-        }
-
+        // The workers start in the order in which they are added, and stop in the reverse order.
+        AddStoreWorkers(services, settings.Store);
+        AddAfs(services, settings.Afs, afsDirectory);
         services.AddDirectorySync(settings.Directory);
-        builder.AddHttpListener(settings.Http, settings.SignIn, settings.Metrics);
+        builder.AddWebServer(settings.Http, settings.SignIn, settings.Metrics);
 
         var host = builder.Build();
         host.UseWebServer();
         return host;
+    }
+
+    private static void AddStoreWorkers(IServiceCollection services, StoreSettings settings)
+    {
+        // The heartbeat stops after the audit log, so that its last beat tells how far the finished log has come.
+        if (settings.Provider != StoreProvider.Sqlite)
+        {
+            services.AddSingleton<Worker, Heartbeat>();
+        }
+
+        services.AddSingleton<Worker, AuditLog>();
+        services.AddSingleton<Worker, ExpiryWorker>();
+        if (settings.JournalRetention is not null)
+        {
+            services.AddSingleton<Worker, Retention>();
+        }
+    }
+
+    private static void AddAfs(IServiceCollection services, AfsSettings settings, ServerDirectory? directory)
+    {
+        // Beside a shadow, ptserver has the port and answers the file servers.
+        if (settings.ShadowFile is not null)
+        {
+            services.AddSingleton<Worker, ShadowWorker>();
+            services.AddSingleton<Worker, PtServerWatch>();
+            return;
+        }
+
+        if (directory is null)
+        {
+            return;
+        }
+
+        services.AddSingleton(directory);
+        services.AddSingleton<RxListener>();
+        if (settings.Flush.Enabled)
+        {
+            services.AddSingleton(settings.Flush);
+            services.AddSingleton<FlushLease>();
+            services.AddSingleton<Lease>(provider => provider.GetRequiredService<FlushLease>());
+            services.AddSingleton<Worker, FlushWorker>();
+        }
     }
 
     /// <summary>Adds what HTTP needs to tell who is calling. It maps Kerberos principals just as Rx does.</summary>

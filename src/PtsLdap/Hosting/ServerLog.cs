@@ -24,7 +24,6 @@ internal sealed class ServerLog : ITextFormatter
         // The framework's own lines would repeat ours, and at lower levels they hold URLs with their queries.
         configuration.MinimumLevel.Override("Microsoft", LogEventLevel.Error);
         configuration.MinimumLevel.Override("Microsoft.Extensions.Hosting", LogEventLevel.Fatal);
-        configuration.MinimumLevel.Override("Microsoft.Extensions.Diagnostics.HealthChecks", LogEventLevel.Fatal);
 
         configuration.WriteTo.Console(new ServerLog(), standardErrorFromLevel: LogEventLevel.Verbose);
         return new SerilogLoggerFactory(configuration.CreateLogger(), dispose: true);

@@ -187,7 +187,7 @@ internal sealed class DataFolder(string path)
         }
         catch (IOException)
         {
-            Thread.Sleep(PauseBeforeSecondTry);
+            TimeProvider.System.Sleep(PauseBeforeSecondTry);
             return Open();
         }
 

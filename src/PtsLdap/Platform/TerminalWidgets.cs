@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Spectre.Console;
 using Spectre.Console.Rendering;
 
@@ -73,15 +72,15 @@ internal static class TerminalWidgets
     /// <summary>Drops most reports, so that they do not fill a log file.</summary>
     private static Action<string> ReportEveryFewSeconds(Terminal terminal)
     {
-        var sinceLastLine = Stopwatch.StartNew();
+        var lastLineAt = TimeProvider.System.GetTimestamp();
         return text =>
         {
-            if (sinceLastLine.Elapsed < TimeSpan.FromSeconds(SecondsBetweenProgressLines))
+            if (TimeProvider.System.GetElapsedTime(lastLineAt) < TimeSpan.FromSeconds(SecondsBetweenProgressLines))
             {
                 return;
             }
 
-            sinceLastLine.Restart();
+            lastLineAt = TimeProvider.System.GetTimestamp();
             terminal.WriteError(Terminal.Printable(text));
         };
     }

@@ -36,7 +36,7 @@ internal static class ScriptSubcommands
     {
         var seconds = Grammar.TryParseNumber(arguments.Required("-delay")) ?? 0;
         pts.Terminal.Flush();
-        Thread.Sleep(TimeSpan.FromSeconds(Math.Clamp(seconds, min: 0, MaxSleepSeconds)));
+        TimeProvider.System.Sleep(TimeSpan.FromSeconds(Math.Clamp(seconds, min: 0, MaxSleepSeconds)));
         return true;
     }
 

@@ -1,8 +1,8 @@
 using System.Globalization;
-using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync.Tests;
+namespace PtsLdap.Sync.Tests.Differential;
 
 /// <summary>
 /// Makes random edits in a real directory, and after each compares every CPS with the directory's own answer. It uses
@@ -46,7 +46,7 @@ public abstract class DirectoryDifferential
         };
         await site.StartAsync();
         var link = new GroupLinkRequest([new GroupPair("physics", Filter: RandomOrganisation.InPhysics)], Apply: true);
-        Assert.Null((await site.Sync.LinkGroupsAsync(link, Cells.Root, default)).Refusal);
+        Assert.Null((await site.Sync.Links.LinkGroupsAsync(link, Cells.Root, default)).Refusal);
         var lastFullRun = site.Status.Runs.First(run => run.Full);
 
         List<string> story = [$"Seed {seed}:"];

@@ -1,6 +1,6 @@
-using static PtsLdap.Sync.Tests.ModelLives;
+using static PtsLdap.Sync.Tests.Model.ModelLives;
 
-namespace PtsLdap.Sync.Tests;
+namespace PtsLdap.Sync.Tests.Model;
 
 /// <summary>
 /// Checks after every step of many random lives of a site that nobody has another person's rights. The checks ask only

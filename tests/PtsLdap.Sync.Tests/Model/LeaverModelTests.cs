@@ -3,9 +3,9 @@ using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Settings;
-using static PtsLdap.Sync.Tests.ModelLives;
+using static PtsLdap.Sync.Tests.Model.ModelLives;
 
-namespace PtsLdap.Sync.Tests;
+namespace PtsLdap.Sync.Tests.Model;
 
 /// <summary>Checks after every step of many random lives of a site that a leaver has no rights anywhere.</summary>
 public sealed class LeaverModelTests

@@ -2,7 +2,7 @@ using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Ldap.Replication;
 using PtsLdap.Sync.Ldap.Syntax;
 
-namespace PtsLdap.Sync.Tests;
+namespace PtsLdap.Sync.Tests.Model;
 
 /// <summary>A real person, and their entry in the directory.</summary>
 internal sealed class ModelPerson(int number, string login)

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace PtsLdap.Sync.Tests;
+namespace PtsLdap.Sync.Tests.Model;
 
 /// <summary>Lives through many random histories of a site, and asks for faults after every step.</summary>
 internal static class ModelLives

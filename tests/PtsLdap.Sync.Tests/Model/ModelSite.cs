@@ -1,6 +1,7 @@
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync.Tests;
+namespace PtsLdap.Sync.Tests.Model;
 
 /// <summary>
 /// A site over the life of its directory. It draws what happens from a seed, and knows whom each AFS id really stands

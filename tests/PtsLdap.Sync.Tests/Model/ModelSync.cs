@@ -4,11 +4,12 @@ using PtsLdap.Sync.Following.Applying;
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Following.Scoping;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Sync.Settings;
 
-namespace PtsLdap.Sync.Tests;
+namespace PtsLdap.Sync.Tests.Model;
 
 /// <summary>The real planners and rules, on a cell in memory. It keeps between runs what the follower keeps.</summary>
 internal sealed class ModelSync(ModelDirectory directory, FollowSettings settings, Policy policy)

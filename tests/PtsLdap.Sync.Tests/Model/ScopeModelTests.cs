@@ -1,4 +1,6 @@
-namespace PtsLdap.Sync.Tests;
+using PtsLdap.Sync.Operations;
+
+namespace PtsLdap.Sync.Tests.Model;
 
 /// <summary>A run that looks only at what has changed must plan exactly what a run over everything plans.</summary>
 public sealed class ScopeModelTests

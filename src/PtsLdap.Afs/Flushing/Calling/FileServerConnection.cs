@@ -1,5 +1,5 @@
 using System.Buffers.Binary;
-using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Afs.Flushing.Locating;
 using PtsLdap.Rx.Client;
 using PtsLdap.Rx.Kerberos;
 

@@ -1,6 +1,6 @@
 using Polly;
 using Polly.Retry;
-using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Afs.Flushing.Locating;
 using PtsLdap.Rx.Client;
 using PtsLdap.Rx.Kerberos;
 using PtsLdap.Storage.Flushing;
@@ -30,7 +30,7 @@ internal sealed partial class FileServerFlusher(
     private static readonly TimeSpan PauseAfterRefusal = TimeSpan.FromSeconds(15);
 
     private readonly FileServerConnection _connection = new(server, keys, time);
-    private readonly SemaphoreSlim _wakeUp = new(0);
+    private readonly Signal _wakeUp = new(time);
     private volatile Health _health = new(IsUp: false, LastAnswer: null, LastError: null, LastErrorTime: null);
     private TimeSpan _quickestCall = TimeSpan.MaxValue;
 
@@ -40,14 +40,8 @@ internal sealed partial class FileServerFlusher(
 
     private DateTime Now => time.GetUtcNow().UtcDateTime;
 
-    /// <summary>Call this after adding to the queue. Only one thread may do so.</summary>
-    public void WakeUp()
-    {
-        if (_wakeUp.CurrentCount == 0)
-        {
-            _wakeUp.Release();
-        }
-    }
+    /// <summary>Call this after adding to the queue. </summary>
+    public void WakeUp() => _wakeUp.Raise();
 
     /// <param name="version">The journal's last row.</param>
     public FileServerStatus Status(long version)
@@ -88,7 +82,6 @@ internal sealed partial class FileServerFlusher(
         }
     }
 
-    /// <summary>The semaphore needs no disposing, and the journal's follower may still wake it.</summary>
     public void Dispose() => _connection.Dispose();
 
     private ResiliencePipeline BuildRetry()

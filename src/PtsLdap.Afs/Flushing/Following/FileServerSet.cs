@@ -1,6 +1,7 @@
+using Microsoft.EntityFrameworkCore;
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Flushing.Calling;
-using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Afs.Flushing.Locating;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
 
@@ -8,7 +9,7 @@ namespace PtsLdap.Afs.Flushing.Following;
 
 /// <summary>Keeps one running flusher for each file server that can be found, and knows each server's place.</summary>
 internal sealed partial class FileServerSet(
-    CellStore store,
+    StoreReader store,
     JournalPlaces stored,
     FlushSettings settings,
     ServerDirectory directory,

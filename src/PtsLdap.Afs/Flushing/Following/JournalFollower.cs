@@ -6,7 +6,13 @@ using PtsLdap.Storage.Journaling;
 namespace PtsLdap.Afs.Flushing.Following;
 
 /// <summary>Turns the journal's changes into flushes, and queues them for each file server.</summary>
-internal sealed partial class JournalFollower(CellStore store, TimeProvider time, ILogger log)
+internal sealed partial class JournalFollower(
+    StoreReader store,
+    Journal journal,
+    Subscription subscription,
+    TimeProvider time,
+    ILogger log
+)
 {
     // Beyond this many rows, it is cheaper to flush everyone than to read them.
     private const int MaxRowsRead = 500_000;
@@ -35,9 +41,8 @@ internal sealed partial class JournalFollower(CellStore store, TimeProvider time
             var servers = currentServers();
             QueueChanges(snapshot, servers);
             QueueOverdue(snapshot, servers);
-            await Task.Delay(PauseBetweenRounds, time, stopping);
-            var changeOrCheck = store.NewerThan(snapshot.Version).WaitAsync(IdleCheckInterval, time, stopping);
-            await changeOrCheck.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(_fault is null ? PauseBetweenRounds : IdleCheckInterval, time, stopping);
+            await subscription.WaitForRowsAsync(IdleCheckInterval, stopping);
         }
     }
 
@@ -59,6 +64,7 @@ internal sealed partial class JournalFollower(CellStore store, TimeProvider time
                 Queue(FindStale(same.Key, snapshot), same, same.Key, snapshot.Position);
             }
 
+            subscription.Reached = snapshot.Version;
             _previousCell = snapshot.Cell;
             _fault = null;
         }
@@ -70,8 +76,7 @@ internal sealed partial class JournalFollower(CellStore store, TimeProvider time
 
     private StaleCps FindStale(JournalPosition from, Snapshot snapshot)
     {
-        var isWorthReading = from != JournalPlaces.Unknown && snapshot.Version - from.Version <= MaxRowsRead;
-        if (isWorthReading && store.Journal.Changes(from, snapshot.Position) is { } changes)
+        if (from != JournalPlaces.Unknown && journal.Changes(from, snapshot.Position, MaxRowsRead) is { } changes)
         {
             return StaleCps.After(changes, snapshot.Cell, store.Policy);
         }

@@ -1,4 +1,4 @@
-using PtsLdap.Afs.Flushing.Finding;
+using PtsLdap.Afs.Flushing.Locating;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
 
@@ -31,12 +31,12 @@ internal sealed record JournalPlaces(
         one == Unknown || one.Version < other.Version ? one : other;
 
     /// <exception cref="StoreException">The store cannot be read.</exception>
-    public static JournalPlaces Read(CellStore store)
+    public static JournalPlaces Read(KeyValueStore values, Policy policy)
     {
         var rules = FormattableString.Invariant(
-            $"reach {store.Policy.CpsReach}, suspend those who leave the filter {store.Policy.SuspendDeparted}"
+            $"reach {policy.CpsReach}, suspend those who leave the filter {policy.SuspendDeparted}"
         );
-        var json = store.KeyValues.Read(Topic).GetValueOrDefault(Item);
+        var json = values.Read(Topic).GetValueOrDefault(Item);
         if (
             json is null
             || JsonSerializer.Deserialize<JournalPlaces>(json, JsonSerializerOptions.Web) is not { } stored
@@ -65,5 +65,5 @@ internal sealed record JournalPlaces(
     public string ToJson() => JsonSerializer.Serialize(this, JsonSerializerOptions.Web);
 
     /// <exception cref="StoreException">They were not written.</exception>
-    public Task WriteAsync(CellStore store) => store.KeyValues.WriteAsync([(Topic, Item, ToJson())], needsLease: false);
+    public Task WriteAsync(KeyValueStore values) => values.WriteAsync([(Topic, Item, ToJson())], needsLease: false);
 }

@@ -12,13 +12,13 @@ namespace PtsLdap.Afs.Flushing.Following;
 /// So a flush is not held back, or one dead node would stop every removal. But it counts only once every node would
 /// give the new answer: when a silent node is back, or its memory is too old to be used, its changes are flushed again.
 /// </remarks>
-internal sealed class SilentNodes(CellStore store, TimeSpan maxStaleness, TimeProvider time)
+internal sealed class SilentNodes(Cluster cluster, Journal journal, TimeSpan maxStaleness, TimeProvider time)
 {
     // A node beats once a second. A shorter absence is covered by the repeat of each flush.
     private static readonly TimeSpan SilentAfter = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan ClockMargin = TimeSpan.FromMinutes(1);
 
-    private readonly Dictionary<string, Heartbeat> _heartbeats = [];
+    private readonly Dictionary<string, SeenBeat> _heartbeats = [];
 
     /// <summary>For each silent node, the last position that it is known to have.</summary>
     public IReadOnlyDictionary<string, JournalPosition> Positions { get; private set; } =
@@ -30,7 +30,7 @@ internal sealed class SilentNodes(CellStore store, TimeSpan maxStaleness, TimePr
     public List<JournalPosition> Update()
     {
         var positions = new Dictionary<string, JournalPosition>();
-        foreach (var node in store.Cluster.Nodes().Where(node => node.Name != store.Cluster.Node))
+        foreach (var node in cluster.Nodes().Where(node => node.Name != cluster.Node))
         {
             if (IsSilent(node) && MayStillAnswer(node))
             {
@@ -48,7 +48,7 @@ internal sealed class SilentNodes(CellStore store, TimeSpan maxStaleness, TimePr
     {
         if (!_heartbeats.TryGetValue(node.Name, out var last) || last.Written != node.Seen)
         {
-            last = new Heartbeat(node.Seen, FirstRead: time.GetTimestamp());
+            last = new SeenBeat(node.Seen, FirstRead: time.GetTimestamp());
             _heartbeats[node.Name] = last;
         }
 
@@ -58,7 +58,7 @@ internal sealed class SilentNodes(CellStore store, TimeSpan maxStaleness, TimePr
     private bool MayStillAnswer(NodeInfo node) => time.GetUtcNow().UtcDateTime - node.Seen - ClockMargin < maxStaleness;
 
     private JournalPosition PositionOf(NodeInfo node) =>
-        node.Version == 0 ? default : store.Journal.PositionOf(node.Version) ?? JournalPlaces.Unknown;
+        node.Version == 0 ? default : journal.PositionOf(node.Version) ?? JournalPlaces.Unknown;
 
-    private readonly record struct Heartbeat(DateTime Written, long FirstRead);
+    private readonly record struct SeenBeat(DateTime Written, long FirstRead);
 }

@@ -316,6 +316,10 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<DateTime>("Seen")
                         .HasColumnType("timestamp with time zone");
 
+                    b.Property<string>("Subscriptions")
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
 

@@ -18,6 +18,13 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
+                name: "Subscriptions",
+                table: "Nodes",
+                type: "text",
+                nullable: true,
+                collation: "C");
+
+            migrationBuilder.AddColumn<string>(
                 name: "DepartureCause",
                 table: "Entries",
                 type: "character varying(32)",
@@ -52,6 +59,10 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
             migrationBuilder.DropColumn(
                 name: "Ended",
                 table: "Tokens");
+
+            migrationBuilder.DropColumn(
+                name: "Subscriptions",
+                table: "Nodes");
 
             migrationBuilder.DropColumn(
                 name: "DepartureCause",

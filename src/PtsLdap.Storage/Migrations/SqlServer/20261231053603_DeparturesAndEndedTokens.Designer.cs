@@ -316,6 +316,10 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<DateTime>("Seen")
                         .HasColumnType("datetime2");
 
+                    b.Property<string>("Subscriptions")
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
                     b.Property<long>("Version")
                         .HasColumnType("bigint");
 

@@ -18,6 +18,13 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
+                name: "Subscriptions",
+                table: "Nodes",
+                type: "nvarchar(max)",
+                nullable: true,
+                collation: "Latin1_General_100_BIN2");
+
+            migrationBuilder.AddColumn<string>(
                 name: "DepartureCause",
                 table: "Entries",
                 type: "nvarchar(32)",
@@ -52,6 +59,10 @@ namespace PtsLdap.Storage.Migrations.SqlServer
             migrationBuilder.DropColumn(
                 name: "Ended",
                 table: "Tokens");
+
+            migrationBuilder.DropColumn(
+                name: "Subscriptions",
+                table: "Nodes");
 
             migrationBuilder.DropColumn(
                 name: "DepartureCause",

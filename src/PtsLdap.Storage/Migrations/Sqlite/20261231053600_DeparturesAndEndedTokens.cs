@@ -18,6 +18,13 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                 nullable: true);
 
             migrationBuilder.AddColumn<string>(
+                name: "Subscriptions",
+                table: "Nodes",
+                type: "TEXT",
+                nullable: true,
+                collation: "BINARY");
+
+            migrationBuilder.AddColumn<string>(
                 name: "DepartureCause",
                 table: "Entries",
                 type: "TEXT",
@@ -52,6 +59,10 @@ namespace PtsLdap.Storage.Migrations.Sqlite
             migrationBuilder.DropColumn(
                 name: "Ended",
                 table: "Tokens");
+
+            migrationBuilder.DropColumn(
+                name: "Subscriptions",
+                table: "Nodes");
 
             migrationBuilder.DropColumn(
                 name: "DepartureCause",

@@ -308,6 +308,10 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<DateTime>("Seen")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Subscriptions")
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
                     b.Property<long>("Version")
                         .HasColumnType("INTEGER");
 

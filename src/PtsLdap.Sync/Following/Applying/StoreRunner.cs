@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Running;
@@ -9,7 +8,7 @@ namespace PtsLdap.Sync.Following.Applying;
 /// <summary>Commits commands to the store. It sends them in batches, so that many share one transaction.</summary>
 /// <param name="beforeFirstCommand">Is called once, and only if there is any command.</param>
 internal sealed class StoreRunner(
-    CellStore store,
+    SyncStore store,
     RunRecord record,
     Func<Task> beforeFirstCommand,
     CancellationToken stopping
@@ -34,7 +33,7 @@ internal sealed class StoreRunner(
         var changesSent = 0;
         foreach (var planned in Record.TrackProgress("changing the cell", commands, commands.Count))
         {
-            sent.Add(new SentCommand(planned, store.ExecuteAsync(planned.Command, Origin.Sync)));
+            sent.Add(new SentCommand(planned, store.Writer.ExecuteAsync(planned.Command, Origin.Sync)));
             changesSent += planned.Command is Together together ? together.Commands.Count : 1;
             if (changesSent >= ChangesPerBatch)
             {

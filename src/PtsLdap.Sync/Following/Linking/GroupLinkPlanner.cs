@@ -1,6 +1,6 @@
 using PtsLdap.Sync.Following.Applying;
 using PtsLdap.Sync.Following.Planning;
-using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running;
 using PtsLdap.Sync.Running.Status;
 

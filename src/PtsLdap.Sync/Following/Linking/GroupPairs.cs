@@ -1,7 +1,7 @@
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Requests;
+using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Sync.Following.Linking;
 

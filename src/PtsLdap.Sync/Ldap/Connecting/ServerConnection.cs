@@ -161,7 +161,7 @@ internal sealed class ServerConnection : IDisposable
             catch (TlsOperationException refusal)
                 when (refusal.Response?.ResultCode == ResultCode.OperationsError && attempt < MaxStartTlsAttempts)
             {
-                Thread.Sleep(StartTlsPause * attempt);
+                TimeProvider.System.Sleep(StartTlsPause * attempt);
             }
         }
     }

@@ -1,11 +1,10 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Runs;
 using PtsLdap.Sync.Publishing.Wanted;
-using PtsLdap.Sync.Requests;
 using PtsLdap.Sync.Running;
 
 namespace PtsLdap.Sync.Publishing.Adopting;
@@ -14,11 +13,11 @@ namespace PtsLdap.Sync.Publishing.Adopting;
 /// Takes over entries that are in the way of published groups. It only writes the AFS id into each, so the entry keeps
 /// its DN, its UUID and its SID. The next run then corrects it like any other.
 /// </summary>
-internal sealed class EntryAdopter(CellStore store, RunPlanners planners)
+internal sealed class EntryAdopter(SyncStore store, RunPlanners planners)
 {
     public async Task<Answer<IReadOnlyList<AdoptionPreview>>> AdoptAsync(AdoptionRequest request, Origin origin)
     {
-        var state = PublisherState.Load(StoreView.Of(store));
+        var state = PublisherState.Load(store.View());
         var planned = planners.FullRuns.Plan(
             planners.Session,
             state,
@@ -111,7 +110,7 @@ internal sealed class EntryAdopter(CellStore store, RunPlanners planners)
             new NamedId(wanted.Key.Id.Value, preview.Group),
             After: details
         );
-        if (await store.NoteAsync([note], origin) is { } unaudited)
+        if (await store.Writer.NoteAsync([note], origin) is { } unaudited)
         {
             return preview with { Obstacle = unaudited.Reason };
         }

@@ -1,4 +1,5 @@
 using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Planning;
@@ -13,7 +14,7 @@ namespace PtsLdap.Sync.Publishing.Runs;
 /// entries that those changes can affect, that a read-ahead found wrong, or that are due to be tried again.
 /// </summary>
 internal sealed class PartialRunPlanner(
-    CellStore store,
+    Journal journal,
     DirectorySettings settings,
     RunPlanners planners,
     RetryTimer retryTimer
@@ -190,8 +191,7 @@ internal sealed class PartialRunPlanner(
             return null;
         }
 
-        var rowsBehind = snapshot.Version - published.Version;
-        return rowsBehind > MaxJournalRows ? null : store.Journal.Changes(published.Position, snapshot.Position);
+        return journal.Changes(published.Position, snapshot.Position, MaxJournalRows);
     }
 
     private List<EntryKey> KeysToRetry(PublisherState state, ReadAheadResult? readAhead)

@@ -18,7 +18,7 @@ internal static class DriftAudit
 
     /// <summary>Writes one row for each entry that has drift which no earlier run has recorded.</summary>
     /// <exception cref="StoreException">The rows were not written.</exception>
-    public static async Task RecordAsync(CellStore store, PublishPlan plan, UnresolvedEntries unresolved)
+    public static async Task RecordAsync(StoreWriter writer, PublishPlan plan, UnresolvedEntries unresolved)
     {
         var rows = plan.Steps.Select(step => RowFor(step, unresolved)).OfType<AuditEvent>().ToList();
         DriftCounter.Add(rows.Count);
@@ -33,11 +33,7 @@ internal static class DriftAudit
             rows = [.. rows.Take(MaxRowsPerPlan), new AuditEvent(JournalEvent.DirectoryDrift, After: summary)];
         }
 
-        var refusal = await store.NoteAsync(rows, Origin.Sync);
-        if (refusal is not null)
-        {
-            throw new StoreException(store.Fault ?? refusal.Reason);
-        }
+        writer.ThrowIfRefused(await writer.NoteAsync(rows, Origin.Sync));
     }
 
     /// <summary>Gives null if the step has no new drift.</summary>

@@ -72,13 +72,7 @@ internal sealed record PublishedPosition(
 
         var logins = movedUsers.Select(id => (LoginsTopic, id.Value, People.Logins.GetValueOrDefault(id)));
 
-        // The last stored value tells the store which rows of the journal it must keep for the publisher.
-        await values.WriteAsync([
-            .. dns,
-            .. logins,
-            (PositionTopic, OnlyItem, JsonSerializer.Serialize(stored)),
-            (Retention.PlaceTopic, OnlyItem, Snapshot?.Version.ToString(CultureInfo.InvariantCulture)),
-        ]);
+        await values.WriteAsync([.. dns, .. logins, (PositionTopic, OnlyItem, JsonSerializer.Serialize(stored))]);
     }
 
     public async Task<PublishedPosition> AddTakenNamesAsync(Dictionary<EntryId, string> names, KeyValueStore values)

@@ -1,4 +1,4 @@
-using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Replication;
 using PtsLdap.Sync.Ldap.Syntax;
@@ -15,7 +15,8 @@ namespace PtsLdap.Sync.Publishing.Writing;
 /// refused in one round, or may have rewritten, are read again and planned again for the next.
 /// </summary>
 internal sealed class Reconciliation(
-    CellStore store,
+    SyncStore store,
+    Subscription subscription,
     LdapSession session,
     RunRecord run,
     PublishedPosition position,
@@ -77,7 +78,7 @@ internal sealed class Reconciliation(
     private async Task<WriteResults> WriteRoundAsync(PlannedRun round)
     {
         var plan = round.Plan;
-        await DriftAudit.RecordAsync(store, plan, Unresolved);
+        await DriftAudit.RecordAsync(store.Writer, plan, Unresolved);
         await MarkAsUnfinishedAsync(plan);
         _hadSteps |= plan.Steps.Count > 0;
 
@@ -178,6 +179,7 @@ internal sealed class Reconciliation(
         {
             next = next with { Written = PositionReader.Read(session, [planned.Comparer.Now.Layout.Base]) };
             await next.SaveAsync(store.KeyValues, planned.MovedUsers);
+            subscription.Reached = planned.Snapshot.Version;
         }
 
         Position = next;

@@ -7,7 +7,7 @@ namespace PtsLdap.Sync.Running.Leading;
 /// Carries requests from other nodes to the leader, and its replies back. Nodes share nothing but the store, so each
 /// request and each reply is a stored value there, and both sides poll. A reply has the same number as its request.
 /// </summary>
-internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
+internal sealed class LeaderRequestQueue(KeyValueStore values, TimeProvider time)
 {
     private const string RequestTopic = "sync-errand";
     private const string ReplyTopic = "sync-reply";
@@ -40,10 +40,7 @@ internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
         finally
         {
             // A stored value whose value is null is removed.
-            await store.KeyValues.WriteAsync(
-                [(RequestTopic, number, null), (ReplyTopic, number, null)],
-                needsLease: false
-            );
+            await values.WriteAsync([(RequestTopic, number, null), (ReplyTopic, number, null)], needsLease: false);
         }
     }
 
@@ -55,7 +52,7 @@ internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
         {
             try
             {
-                var requests = store.KeyValues.Read(RequestTopic);
+                var requests = values.Read(RequestTopic);
                 StartNew(requests, started, carryOut);
                 await ReplyToCompletedAsync(requests, started);
             }
@@ -98,7 +95,7 @@ internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
                 // A sender that gives up removes its request. Nobody would remove a reply to that request.
                 var senderIsWaiting = number != NoReplyNumber && requests.ContainsKey(number);
                 var reply = senderIsWaiting ? JsonSerializer.Serialize(await work) : null;
-                await store.KeyValues.WriteAsync([(RequestTopic, number, null), (ReplyTopic, number, reply)]);
+                await values.WriteAsync([(RequestTopic, number, null), (ReplyTopic, number, reply)]);
             }
 
             started.Remove(number);
@@ -106,11 +103,11 @@ internal sealed class LeaderRequestQueue(CellStore store, TimeProvider time)
     }
 
     private Task WriteRequestAsync(int number, LeaderRequest request) =>
-        store.KeyValues.WriteAsync([(RequestTopic, number, JsonSerializer.Serialize(request))], needsLease: false);
+        values.WriteAsync([(RequestTopic, number, JsonSerializer.Serialize(request))], needsLease: false);
 
     private SyncStatus? ReadReply(int number)
     {
-        var replies = store.KeyValues.Read(ReplyTopic);
+        var replies = values.Read(ReplyTopic);
         return replies.TryGetValue(number, out var json) ? JsonSerializer.Deserialize<SyncStatus>(json) : null;
     }
 }

@@ -1,82 +1,154 @@
-using PtsLdap.Storage;
-using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Running.Leading;
 
 /// <summary>
-/// Runs the workers while this node is the leader, and takes each request to whichever node is the leader. The leader
-/// is the node that holds the store's lease, and its term lasts until it loses the lease or stops.
+/// Runs the sync while this node is the leader, and takes each request to whichever node is the leader. A directory that
+/// fails is no failure of this worker: the status of the sync reports that.
 /// </summary>
-/// <param name="account">Null if there is no directory.</param>
-internal sealed class SyncLeadership(CellStore store, ServiceAccount? account, TimeProvider time, ILogger log)
+public sealed partial class SyncLeadership(
+    ConfiguredDirectory directory,
+    SyncStore store,
+    Cluster cluster,
+    SyncLease lease,
+    Subscriptions subscriptions,
+    TimeProvider time,
+    ILogger log
+) : Worker("directory sync", CheckInterval, time, log)
 {
-    private readonly LeaderRequestQueue _queue = new(store, time);
-    private volatile WorkerSet? _runningWorkers;
+    private const string NoLeaderError =
+        "No node runs the sync just now. If one has died, another takes over within ten seconds.";
 
-    /// <summary>The workers of the current term, or null if this node is not the leader.</summary>
-    public WorkerSet? RunningWorkers => _runningWorkers;
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan StatusTimeout = TimeSpan.FromSeconds(3);
 
-    /// <summary>The status of the workers on this node. It has no directions if this node is not the leader.</summary>
-    public SyncStatus LocalStatus => _runningWorkers?.Status() ?? new SyncStatus([]);
+    private readonly LeaderRequestQueue _queue = new(store.KeyValues, time);
+    private readonly TaskCompletionSource _firstTerm = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly Subscription? _published = directory.Account?.Settings.Publish is null
+        ? null
+        : subscriptions.Open(Subscription.Publish);
+    private volatile WorkerSet? _running;
 
-    /// <summary>Creates workers, and does not start them.</summary>
-    public WorkerSet CreateWorkers() => new(store, account, time, log);
-
-    /// <summary>Leads whenever this node holds the lease, until it is stopped.</summary>
-    public Task RunAsync(CancellationToken stopping) =>
-        store.Cluster.LeadAsync(term => LeadForOneTermAsync(term, stopping), stopping);
-
-    public Task<SyncStatus> SendToLeaderAsync(LeaderRequest request, CancellationToken cancellation)
+    /// <summary>The status of the sync on this node. It has no directions if it is another node's turn.</summary>
+    public SyncStatus LocalStatus
     {
-        if (_runningWorkers is { } workers)
+        get
         {
-            return workers.CarryOutAsync(request, cancellation);
+            var status = _running?.Status() ?? (Fault is null ? new SyncStatus([]) : CreateWorkers().Status());
+            return WithError(status, Fault);
         }
-
-        var anotherNodeCanLead = account is not null && store.Cluster.IsShared;
-        return anotherNodeCanLead ? _queue.SendAsync(request, cancellation) : Task.FromResult(LocalStatus);
     }
 
-    private async Task LeadForOneTermAsync(CancellationToken term, CancellationToken stopping)
+    /// <summary>Asks the leader. If none answers in time, each direction shows an error.</summary>
+    internal async Task<SyncStatus> StatusAsync(StatusFilter? filter, CancellationToken cancellation)
     {
-        // Another node may have led since this node's last term, so new workers begin from what is stored.
-        var workers = CreateWorkers();
-        _runningWorkers = workers;
-
+        using var deadline = new CancellationTokenSource(StatusTimeout, Time);
+        using var waiting = CancellationTokenSource.CreateLinkedTokenSource(cancellation, deadline.Token);
         try
         {
-            await RunTogetherAsync(workers, term);
+            return await SendAsync(new LeaderRequest { Filter = filter }, waiting.Token);
         }
-        finally
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            _runningWorkers = null;
+            return StatusWithoutLeader();
+        }
+    }
+
+    internal IReadOnlyList<PlanReport> Plan(bool ldif, CancellationToken cancellation) =>
+        (_running ?? CreateWorkers()).Plan(ldif, cancellation);
+
+    internal Task<SyncStatus> RunInFullAsync(CancellationToken cancellation) =>
+        SendAsync(LeaderRequest.FullRun, cancellation);
+
+    internal async Task<SyncStatus> SendAsync(LeaderRequest request, CancellationToken cancellation)
+    {
+        if (directory.Account is null)
+        {
+            return new SyncStatus([]);
         }
 
-        // This node may have lost the lease because it was paused. One of its writes may then have reached the
-        // directory late, so the next leader should compare everything.
-        var lostLease = !stopping.IsCancellationRequested;
-        if (lostLease)
+        if (!cluster.IsShared)
         {
+            await _firstTerm.Task.WaitAsync(cancellation);
+        }
+
+        if (_running is { } workers)
+        {
+            return await CarryOutAsync(workers, request, cancellation);
+        }
+
+        return cluster.IsShared ? await _queue.SendAsync(request, cancellation) : StatusWithoutLeader();
+    }
+
+    protected override async Task WorkAsync(CancellationToken stopping)
+    {
+        if (await lease.WorkIfHeldAsync(LeadAsync, stopping))
+        {
+            // This node may have lost the lease because it was paused. One of its writes may then have reached the
+            // directory late, so the next leader should compare everything.
+            LogLeaseLost(Log, cluster.Node);
             await _queue.PostAsync(LeaderRequest.FullRun).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    /// <summary>Ends all tasks when one ends, so that a fault does not stay hidden until the term is over.</summary>
-    private async Task RunTogetherAsync(WorkerSet workers, CancellationToken term)
+    private static SyncStatus WithError(SyncStatus status, string? error) =>
+        new([.. status.Directions.Select(direction => direction with { Error = error ?? direction.Error })]);
+
+    private SyncStatus StatusWithoutLeader() => WithError(CreateWorkers().Status(), Fault ?? NoLeaderError);
+
+    private WorkerSet CreateWorkers() => new(store, directory.Account, lease, _published, Time, Log);
+
+    private async Task<SyncStatus> CarryOutAsync(
+        WorkerSet workers,
+        LeaderRequest request,
+        CancellationToken cancellation
+    ) => WithError(await workers.CarryOutAsync(request, cancellation), Fault);
+
+    private async Task LeadAsync(CancellationToken term)
     {
-        using var together = CancellationTokenSource.CreateLinkedTokenSource(term);
-        var tasks = workers.Start(together.Token);
-        if (store.Cluster.IsShared)
+        // Another node may have led since this node's last term, so new workers begin from what is stored.
+        var workers = CreateWorkers();
+        var parts = workers.Parts();
+        parts.Add(running => AwaitRecoveryAsync(workers, running));
+        if (cluster.IsShared)
         {
-            tasks.Add(Task.Run(() => ServeOtherNodesAsync(workers, together.Token), CancellationToken.None));
+            LogLeading(Log, cluster.Node);
+            parts.Add(running => _queue.ServeAsync(request => CarryOutAsync(workers, request, running), running));
         }
 
-        await Task.WhenAny(tasks);
-        await together.CancelAsync();
-        await Task.WhenAll(tasks);
+        _running = workers;
+        _firstTerm.TrySetResult();
+        try
+        {
+            await Waiting.TogetherAsync(parts, term);
+        }
+        finally
+        {
+            _running = null;
+            _published?.Reached = null;
+        }
     }
 
-    private Task ServeOtherNodesAsync(WorkerSet workers, CancellationToken term) =>
-        _queue.ServeAsync(request => workers.CarryOutAsync(request, term), term);
+    /// <summary>After a failure, the sync works again once each direction has ended a run.</summary>
+    private async Task AwaitRecoveryAsync(WorkerSet workers, CancellationToken running)
+    {
+        while (Fault is not null)
+        {
+            await Task.Delay(TimeSpan.FromSeconds(1), Time, running);
+            if (workers.Status().Directions.All(direction => direction.Runs.Count > 0))
+            {
+                NoteWell();
+            }
+        }
+
+        await Task.Delay(Timeout.InfiniteTimeSpan, Time, running);
+    }
+
+    [LoggerMessage(120, LogLevel.Information, "This node, {Node}, now runs the sync.")]
+    private static partial void LogLeading(ILogger log, string node);
+
+    [LoggerMessage(121, LogLevel.Warning, "This node, {Node}, could not renew its lease, and has stopped the sync.")]
+    private static partial void LogLeaseLost(ILogger log, string node);
 }

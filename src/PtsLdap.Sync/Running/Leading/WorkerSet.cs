@@ -1,4 +1,5 @@
-using PtsLdap.Storage;
+using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Nodes;
 using PtsLdap.Sync.Following;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Publishing;
@@ -9,12 +10,20 @@ namespace PtsLdap.Sync.Running.Leading;
 /// <summary>One <see cref="SyncWorker"/> for each direction that the settings turn on.</summary>
 internal sealed class WorkerSet
 {
-    private readonly CellStore _store;
+    private readonly SyncStore _store;
     private readonly List<SyncWorker> _workers = [];
     private readonly EndedAccounts? _endedAccounts;
 
     /// <param name="account">Null if there is no directory. The set is then empty.</param>
-    public WorkerSet(CellStore store, ServiceAccount? account, TimeProvider time, ILogger log)
+    /// <param name="published">Null if nothing is published.</param>
+    public WorkerSet(
+        SyncStore store,
+        ServiceAccount? account,
+        SyncLease lease,
+        Subscription? published,
+        TimeProvider time,
+        ILogger log
+    )
     {
         _store = store;
         if (account is null)
@@ -33,12 +42,12 @@ internal sealed class WorkerSet
 
         if (settings.Publish is not null)
         {
-            jobs.Add(new Publisher(store, settings, settings.Publish, time));
+            jobs.Add(new Publisher(store, published!, settings, settings.Publish, time));
         }
 
         foreach (var job in jobs)
         {
-            var sessions = new SessionFactory(account, mayWrite: () => store.Cluster.IsLeader);
+            var sessions = new SessionFactory(account, mayWrite: () => lease.IsHeld);
             _workers.Add(new SyncWorker(job, sessions, time, log));
         }
     }
@@ -49,11 +58,13 @@ internal sealed class WorkerSet
     public IReadOnlyList<PlanReport> Plan(bool ldif, CancellationToken cancellation) =>
         [.. _workers.Select(worker => worker.Plan(ldif, cancellation))];
 
-    /// <summary>Starts the workers, and gives a task for each that completes when it has stopped.</summary>
-    public List<Task> Start(CancellationToken stopping)
+    /// <summary>What must run side by side, until it is cancelled.</summary>
+    public List<Func<CancellationToken, Task>> Parts()
     {
-        var tasks = _workers.ConvertAll(worker => Task.Run(() => RunAsync(worker, stopping), CancellationToken.None));
-        return _endedAccounts is null ? tasks : [.. tasks, _endedAccounts.RunAsync(stopping)];
+        var parts = _workers.ConvertAll<Func<CancellationToken, Task>>(worker =>
+            stopping => RunAsync(worker, stopping)
+        );
+        return _endedAccounts is null ? parts : [.. parts, _endedAccounts.RunAsync];
     }
 
     public async Task<SyncStatus> CarryOutAsync(LeaderRequest request, CancellationToken cancellation)
@@ -66,7 +77,7 @@ internal sealed class WorkerSet
         foreach (var worker in _workers)
         {
             // The run must see what other nodes have committed before the request.
-            await _store.RefreshAsync();
+            await _store.Reader.RefreshAsync();
 
             var hold = worker.Hold;
             var isApproved = hold is not null && request.Approves(hold);

@@ -32,6 +32,39 @@ public sealed record DirectionStatus(
 
     public bool NeedsAttention => Error is not null || HasProblemThatNeedsAction() || Held is not null;
 
+    /// <summary>The same judgement as <see cref="NeedsAttention"/>, in words.</summary>
+    public Finding ToFinding()
+    {
+        const int MaxNames = 5;
+        var name = Direction == Direction.Publish ? "Publishing" : "Following";
+        var check = name.ToLowerInvariant();
+        var sentences = new List<string>();
+        if (Error is not null)
+        {
+            sentences.Add($"{name} fails. {Error}");
+        }
+
+        if (Held is not null)
+        {
+            sentences.Add($"{name} waits for approval. {Held.Reason}");
+        }
+
+        if (HasProblemThatNeedsAction())
+        {
+            var names = Problems
+                .Where(problem => problem.Kind != SyncProblemKind.Departed)
+                .Select(problem => problem.Name)
+                .Distinct()
+                .ToList();
+            var others = names.Count > MaxNames ? " and others" : "";
+            sentences.Add($"{name} has entries to look at: {string.Join(", ", names.Take(MaxNames))}{others}.");
+        }
+
+        return sentences.Count == 0
+            ? Finding.Well(check, "its latest run has worked")
+            : new Finding(check, Passed: Error is null, string.Join(' ', sentences)) { IsWarning = Error is null };
+    }
+
     private bool HasProblemThatNeedsAction() =>
         ProblemCount.Any(count => count.Key != SyncProblemKind.Departed && count.Value > 0);
 }

@@ -1,12 +1,12 @@
-using PtsLdap.Storage;
-using PtsLdap.Sync;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Members;
 
 namespace PtsLdap.Web.Console.Jobs;
 
 /// <summary>Plans the help desk's jobs on the entry in the request's path. The query holds their arguments.</summary>
-internal sealed class JobPlanner(ConsoleRequest request, CellStore store, DirectorySync sync)
+internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, DirectoryLinks links, SyncControl sync)
 {
     private const string AboutAfsTokens =
         "AFS tokens and Kerberos tickets cannot be ended from here. Disable the account in Kerberos too.";
@@ -95,7 +95,7 @@ internal sealed class JobPlanner(ConsoleRequest request, CellStore store, Direct
     public Answer<Job> EndTokens()
     {
         var user = Subject.Id;
-        var tokens = store.Tokens.ListOf(user, _call.Origin.Caller);
+        var tokens = tokenStore.ListOf(user, _call.Caller);
         if (tokens.IsRefused(out var refusal))
         {
             return refusal;
@@ -110,13 +110,13 @@ internal sealed class JobPlanner(ConsoleRequest request, CellStore store, Direct
             OnlyTakesAway = true,
         };
 
-        async Task<Refusal?> RunAsync() => (await store.Tokens.RevokeAllOfAsync(user, _call.Origin)).Refusal;
+        async Task<Refusal?> RunAsync() => (await tokenStore.RevokeAllOfAsync(user, _call.Origin)).Refusal;
     }
 
     public Answer<Job> SettleConflict()
     {
         var verdict = EnumNames.Parse<Verdict>(request.QueryText("verdict"), "verdict");
-        var command = sync.PlanResolution(verdict, [Subject.Id], request.Http.RequestAborted);
+        var command = links.PlanResolution(verdict, [Subject.Id], _call.Caller, _call.Aborted);
         var job = command.Refusal ?? JobOf(TitleOf(verdict), command.Value, done: "settled", [NoteOf(verdict)]);
         if (job.IsRefused(out var refusal))
         {
@@ -133,7 +133,7 @@ internal sealed class JobPlanner(ConsoleRequest request, CellStore store, Direct
             var refused = await job.Value.RunAsync();
             if (refused is null)
             {
-                await sync.ReconcileAsync(request.Http.RequestAborted);
+                await sync.RunAsync(_call.Caller, _call.Aborted);
             }
 
             return refused;

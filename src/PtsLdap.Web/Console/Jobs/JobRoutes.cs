@@ -1,5 +1,5 @@
-using PtsLdap.Storage;
-using PtsLdap.Sync;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Web.Console.Pages;
 
 namespace PtsLdap.Web.Console.Jobs;
@@ -23,11 +23,11 @@ internal static class JobRoutes
         entry.MapGet(path, HandleAsync);
         entry.MapPost(path, HandleAsync);
 
-        Task<IResult> HandleAsync(ConsoleRequest request, CellStore store, DirectorySync sync)
+        Task<IResult> HandleAsync(ConsoleRequest request, TokenStore tokens, DirectoryLinks links, SyncControl sync)
         {
             var job = request.View.AdministratorsOnly("do this")
                 ?? request.View.Examine(request.SubjectId).Refusal
-                ?? plan(new JobPlanner(request, store, sync));
+                ?? plan(new JobPlanner(request, tokens, links, sync));
             return job.IsRefused(out var refusal) ? RefuseAsync(request, refusal) : ShowOrRunAsync(request, job.Value);
         }
     }

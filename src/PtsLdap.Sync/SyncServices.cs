@@ -1,0 +1,33 @@
+using Microsoft.Extensions.DependencyInjection;
+using PtsLdap.Sync.Operations;
+using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Leading;
+using PtsLdap.Sync.Settings;
+
+namespace PtsLdap.Sync;
+
+public static class SyncServices
+{
+    /// <summary>Adds the operations of the sync, and its worker.</summary>
+    /// <param name="settings">Null if there is no directory. There is then no worker.</param>
+    public static IServiceCollection AddDirectorySync(this IServiceCollection services, DirectorySettings? settings)
+    {
+        services.AddSingleton<SyncStore>();
+        services.AddSingleton(provider => new ConfiguredDirectory(
+            settings,
+            provider.GetRequiredService<SyncStore>(),
+            provider.GetRequiredService<TimeProvider>(),
+            provider.GetRequiredService<ILogger>()
+        ));
+        services.AddSingleton<SyncLeadership>();
+        services.AddSingleton<SyncControl>();
+        services.AddSingleton<DirectoryLinks>();
+        services.AddSingleton<Adoption>();
+        if (settings is not null)
+        {
+            services.AddSingleton<Worker>(provider => provider.GetRequiredService<SyncLeadership>());
+        }
+
+        return services;
+    }
+}

@@ -1,0 +1,67 @@
+using PtsLdap.Storage;
+using PtsLdap.Storage.Flushing;
+using PtsLdap.Storage.Nodes;
+using PtsLdap.Storage.Tokens;
+using PtsLdap.Sync.Operations;
+
+namespace PtsLdap.Web;
+
+/// <summary>The health of this node, with that of the work which any node may do. It is for auditors.</summary>
+internal sealed class CellHealth(
+    HealthState node,
+    StoreHealth storeHealth,
+    SyncControl sync,
+    FlushReports flushing,
+    Cluster cluster,
+    TokenReview tokens
+)
+{
+    public const string FlushCheck = "flushing";
+
+    public async Task<Answer<IReadOnlyList<Finding>>> CheckAsync(Caller caller, CancellationToken cancellation)
+    {
+        var status = await sync.StatusAsync(caller, filter: null, cancellation);
+        if (status.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        await storeHealth.ProbeAsync();
+        List<Finding> findings =
+        [
+            .. node.Findings(),
+            .. status.Value.Directions.Select(direction => direction.ToFinding()),
+        ];
+
+        // A site that has turned flushing off needs no alert about it.
+        var flushStatus = flushing.Read();
+        if (flushStatus.Node is not null || flushing.IsEnabledHere)
+        {
+            findings.Add(CheckFlushing(flushStatus));
+        }
+
+        findings.Add(Finding.Of("nodes", CheckNodes));
+        findings.Add(Finding.Of(TokenReview.Check, () => TokenReview.FindingOf(tokens.List(caller))));
+        return findings;
+    }
+
+    private static Finding CheckFlushing(FlushStatus status)
+    {
+        var failing = status
+            .Servers.Where(server => !server.IsUp)
+            .Select(server => $"The file server {server.Addresses[0]} is not being flushed.");
+        return status.IsWell
+            ? Finding.Well(FlushCheck, "every file server takes flushes")
+            : Finding.Warning(FlushCheck, string.Join(' ', status.Problems.Concat(failing)));
+    }
+
+    private Finding CheckNodes()
+    {
+        var silent = cluster.Nodes().Where(other => !other.IsAlive);
+        var sentences = string.Join(
+            ' ',
+            silent.Select(other => $"The node {other.Name} has been silent since {TimeText.Show(other.Seen)}.")
+        );
+        return sentences.Length == 0 ? Finding.Well("nodes", "none is silent") : Finding.Warning("nodes", sentences);
+    }
+}
