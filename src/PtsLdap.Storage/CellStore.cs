@@ -1,8 +1,7 @@
 using PtsLdap.Storage.Copying;
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
-using PtsLdap.Storage.Recovery;
-using PtsLdap.Storage.Tokens;
 using PtsLdap.Storage.Writing;
 
 namespace PtsLdap.Storage;
@@ -16,12 +15,14 @@ public sealed class CellStore : IDisposable
     private readonly LocalCopyWriter? _copyWriter;
     private readonly FileStream? _fileLock;
 
-    private CellStore(
+    /// <param name="fileLock">It is released when the store is closed.</param>
+    internal CellStore(
         Database database,
         FileStream? fileLock,
         Policy policy,
         string node,
         NodeFiles? files,
+        CommitStep lastStep,
         TimeProvider time,
         ILogger log
     )
@@ -43,7 +44,7 @@ public sealed class CellStore : IDisposable
         }
 
         _copyWriter = keepsCopy ? new LocalCopyWriter(files!, replica, _watcher, time, log) : null;
-        _writerThread = new WriterThread(database, replica, _watcher, policy, TokenSweep.Run, time, log);
+        _writerThread = new WriterThread(database, replica, _watcher, policy, lastStep, time, log);
         Database = database;
         Time = time;
         Reader = new StoreReader(replica, _watcher, _writerThread, policy, time);
@@ -67,39 +68,6 @@ public sealed class CellStore : IDisposable
     public Subscriptions Subscriptions { get; }
 
     public StoreHealth Health { get; }
-
-    /// <summary>Brings the schema up to date and loads the cell.</summary>
-    /// <param name="node">
-    /// This server's name among those that share the database. Null for a command that works beside the servers.
-    /// </param>
-    /// <exception cref="StoreException">The database cannot be used.</exception>
-    public static CellStore Open(Database database, Policy policy, string? node, TimeProvider time, ILogger log) =>
-        OpenNode(database, policy, node, files: null, time, log);
-
-    /// <summary>Like <see cref="Open"/>, and compares the store with what the node has seen of it.</summary>
-    /// <exception cref="StoreException">
-    /// The database cannot be used, or is not the one that the node has served.
-    /// </exception>
-    public static CellStore OpenNode(
-        Database database,
-        Policy policy,
-        string? node,
-        NodeFiles? files,
-        TimeProvider time,
-        ILogger log
-    )
-    {
-        var fileLock = node is null ? null : database.Claim();
-        try
-        {
-            return new CellStore(database, fileLock, policy, node ?? "", files, time, log);
-        }
-        catch
-        {
-            fileLock?.Dispose();
-            throw;
-        }
-    }
 
     public void Dispose()
     {

@@ -1,7 +1,7 @@
+using PtsLdap.Features.Flushing;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Flushing;
 using PtsLdap.Storage.Nodes;
-using PtsLdap.Storage.Tokens;
 using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Web;

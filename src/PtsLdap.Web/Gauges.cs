@@ -1,6 +1,6 @@
 using System.Diagnostics.Metrics;
+using PtsLdap.Features.Flushing;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Flushing;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Running.Leading;
 using PtsLdap.Sync.Running.Status;

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Microsoft.Extensions.Time.Testing;
-using PtsLdap.Storage.Audit;
-using PtsLdap.Storage.Recovery;
+using PtsLdap.Features.Audit;
+using PtsLdap.Storage.Guarding;
 
 namespace PtsLdap.Storage.Tests;
 

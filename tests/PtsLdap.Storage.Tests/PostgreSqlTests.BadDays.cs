@@ -1,8 +1,9 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Features;
 using PtsLdap.Storage.Copying;
 using PtsLdap.Storage.Engines;
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -231,5 +232,5 @@ public sealed partial class PostgreSqlTests
     }
 
     private CellStore OpenAsNode(string keywords) =>
-        CellStore.OpenNode(DatabaseWith(keywords), new Policy(), "one", OwnFiles, Time, new LogBook());
+        StoreOpener.Open(DatabaseWith(keywords), new Policy(), "one", Time, new LogBook(), OwnFiles);
 }

@@ -1,3 +1,4 @@
+using PtsLdap.Features;
 using PtsLdap.Storage.Nodes;
 
 namespace PtsLdap.Storage.Tests;
@@ -111,7 +112,7 @@ public sealed partial class PostgreSqlTests
     private CellStore OpenThrough(Relay relay) => OpenWith($"Port={relay.Port}");
 
     private CellStore OpenWith(string keywords) =>
-        CellStore.Open(DatabaseWith(keywords), new Policy(), "one", Time, new LogBook());
+        StoreOpener.Open(DatabaseWith(keywords), new Policy(), "one", Time, new LogBook());
 
     private Database DatabaseWith(string keywords) =>
         new(

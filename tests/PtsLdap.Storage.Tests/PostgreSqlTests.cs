@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Features;
 using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Tests;
@@ -78,7 +79,7 @@ public sealed partial class PostgreSqlTests(SharedPostgres postgres)
             Provider = StoreProvider.PostgreSql,
             ConnectionString = $"{direct};Port={((IPEndPoint)relay.LocalEndpoint).Port}",
         };
-        using var store = CellStore.Open(
+        using var store = StoreOpener.Open(
             new Database(relayed, Folder.Path, TimeProvider.System),
             new Policy(),
             "one",
@@ -139,7 +140,7 @@ public sealed partial class PostgreSqlTests(SharedPostgres postgres)
         Assert.Contains(
             "schema/postgresql.sql",
             Assert
-                .Throws<StoreException>(() => CellStore.Open(database, new Policy(), "one", Time, new LogBook()))
+                .Throws<StoreException>(() => StoreOpener.Open(database, new Policy(), "one", Time, new LogBook()))
                 .Message
         );
 
@@ -148,7 +149,7 @@ public sealed partial class PostgreSqlTests(SharedPostgres postgres)
             "managed",
             $"{script}\n{script}\nGRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA public TO service;"
         );
-        using var store = CellStore.Open(database, new Policy(), "one", Time, new LogBook());
+        using var store = StoreOpener.Open(database, new Policy(), "one", Time, new LogBook());
         await store.DoAsync("group big");
         await store.FillAsync("big", 200);
         Assert.Equal(store.Current.Cell.Dump(), database.Load().Cell.Dump());

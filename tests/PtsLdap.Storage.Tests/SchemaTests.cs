@@ -3,6 +3,7 @@ using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Migrations;
 using Microsoft.SqlServer.Dac.Model;
 using Microsoft.SqlServer.TransactSql.ScriptDom;
+using PtsLdap.Features;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -58,7 +59,7 @@ public sealed class SchemaTests
         var complaints = ApplySqliteScript(folder).Error.TrimEnd().Split('\n');
         Assert.All(complaints, complaint => Assert.Contains("duplicate column name", complaint));
 
-        using var store = CellStore.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
+        using var store = StoreOpener.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
         Assert.Equal(Cell.Initial.Dump(), store.Current.Cell.Dump());
     }
 
@@ -70,7 +71,7 @@ public sealed class SchemaTests
         Assert.Equal("", ApplySqliteScript(folder).Error);
 
         var database = new Database(new StoreSettings { Migrate = false }, folder.Path, TimeProvider.System);
-        using var store = CellStore.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
+        using var store = StoreOpener.Open(database, new Policy(), "one", TimeProvider.System, new LogBook());
         Assert.NotNull(store.Current.Cell.Get("ana").Link);
     }
 

@@ -1,7 +1,9 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Features;
+using PtsLdap.Features.Upkeep;
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -40,7 +42,7 @@ public abstract class SharedStoreContract : StoreContract
     public async Task A_node_does_not_load_the_cell_anew_for_a_long_commit_of_its_own()
     {
         var log = new LogBook();
-        using var node = CellStore.Open(Database, new Policy(), "one", Time, log);
+        using var node = StoreOpener.Open(Database, new Policy(), "one", Time, log);
         var failure = new AuditEvent(JournalEvent.SignInFailed);
         var commit = node.Writer.NoteAsync([.. Enumerable.Repeat(failure, 50_001)], Cells.Root);
 
@@ -146,7 +148,7 @@ public abstract class SharedStoreContract : StoreContract
         Assert.Equal(secondHasSeenMore, late.Current.Cell.WasEverUsed(new EntryId(77_000)));
 
         CellStore OpenIn(TempFolder folder) =>
-            CellStore.OpenNode(Database, new Policy(), "node", new NodeFiles(folder.Path), Time, new LogBook());
+            StoreOpener.Open(Database, new Policy(), "node", Time, new LogBook(), new NodeFiles(folder.Path));
 
         Task CopyAuditAsync(CellStore store, TempFolder folder) => store.AuditAsync(new NodeFiles(folder.Path));
     }
@@ -155,7 +157,7 @@ public abstract class SharedStoreContract : StoreContract
     public async Task One_node_leads_another_takes_over_and_the_deposed_one_can_write_no_more()
     {
         var pausedClock = new Microsoft.Extensions.Time.Testing.FakeTimeProvider(Time.GetUtcNow());
-        using CellStore paused = CellStore.Open(Database, new Policy(), "paused", pausedClock, new LogBook()),
+        using CellStore paused = StoreOpener.Open(Database, new Policy(), "paused", pausedClock, new LogBook()),
             next = Open("next");
         using var stop = new CancellationTokenSource();
         var running = new List<Task>();

@@ -1,8 +1,9 @@
 using Microsoft.Data.SqlClient;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.SqlServer.TransactSql.ScriptDom;
+using PtsLdap.Features;
+using PtsLdap.Features.Moving;
 using PtsLdap.Storage.Engines;
-using PtsLdap.Storage.Moving;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -144,7 +145,7 @@ public sealed class SqlClientTests : IAsyncLifetime
         );
 
     private CellStore Open(string keywords = "") =>
-        CellStore.Open(DatabaseWith(keywords), new Policy(), "one", TimeProvider.System, new LogBook());
+        StoreOpener.Open(DatabaseWith(keywords), new Policy(), "one", TimeProvider.System, new LogBook());
 
     private Database DatabaseWith(string keywords)
     {

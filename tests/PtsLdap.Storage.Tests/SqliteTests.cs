@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Features.Moving;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Moving;
 using PtsLdap.Storage.Writing;
 
 namespace PtsLdap.Storage.Tests;

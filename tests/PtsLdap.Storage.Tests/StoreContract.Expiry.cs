@@ -1,7 +1,7 @@
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage.Explaining;
+using PtsLdap.Features.Explaining;
+using PtsLdap.Features.Recovery;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Storage.Tests;
 

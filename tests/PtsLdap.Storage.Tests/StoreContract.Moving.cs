@@ -1,7 +1,8 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Features.Moving;
+using PtsLdap.Features.Tokens;
+using PtsLdap.Features.Upkeep;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Moving;
-using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Storage.Tests;
 

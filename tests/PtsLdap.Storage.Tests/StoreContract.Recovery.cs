@@ -1,10 +1,12 @@
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage.Audit;
+using PtsLdap.Features;
+using PtsLdap.Features.Audit;
+using PtsLdap.Features.Moving;
+using PtsLdap.Features.Recovery;
+using PtsLdap.Features.Tokens;
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Moving;
-using PtsLdap.Storage.Recovery;
 using PtsLdap.Storage.Tables;
-using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -172,13 +174,13 @@ public abstract partial class StoreContract
         var otherDatabase = new Database(new StoreSettings(), elsewhere.Path, TimeProvider.System);
         var otherFiles = hasCellId ? new NodeFiles(elsewhere.Path) : null;
         using (
-            var other = CellStore.OpenNode(
+            var other = StoreOpener.Open(
                 otherDatabase,
                 new Policy(),
                 "other",
-                otherFiles,
                 TimeProvider.System,
-                new LogBook()
+                new LogBook(),
+                otherFiles
             )
         )
         {
@@ -225,7 +227,7 @@ public abstract partial class StoreContract
         }
     }
 
-    private CellStore OpenNode() => CellStore.OpenNode(Database, new Policy(), "one", Files, Time, new LogBook());
+    private CellStore OpenNode() => StoreOpener.Open(Database, new Policy(), "one", Time, new LogBook(), Files);
 
     private Task CopyAuditAsync(CellStore store) => store.AuditAsync(Files);
 

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Tokens;
+using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage.Tests;
 

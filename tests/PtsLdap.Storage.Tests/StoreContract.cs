@@ -1,8 +1,9 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Time.Testing;
+using PtsLdap.Features;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
-using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -267,5 +268,6 @@ public abstract partial class StoreContract : IDisposable
 
     protected abstract StoreSettings NewDatabase();
 
-    protected CellStore Open(string node = "one") => CellStore.Open(Database, new Policy(), node, Time, new LogBook());
+    protected CellStore Open(string node = "one") =>
+        StoreOpener.Open(Database, new Policy(), node, Time, new LogBook());
 }

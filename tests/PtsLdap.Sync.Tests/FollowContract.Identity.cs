@@ -1,5 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage.Moving;
+using PtsLdap.Features.Moving;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 

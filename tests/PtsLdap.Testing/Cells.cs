@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using PtsLdap.Features;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
 
@@ -100,7 +101,7 @@ public static class Cells
         TimeProvider? time = null,
         LogBook? log = null
     ) =>
-        CellStore.Open(
+        StoreOpener.Open(
             new Database(new StoreSettings(), folder.Path, TimeProvider.System),
             policy ?? new Policy(),
             "test",

@@ -2,12 +2,15 @@ using System.Runtime.CompilerServices;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using PtsLdap.Features;
+using PtsLdap.Features.Audit;
+using PtsLdap.Features.History;
+using PtsLdap.Features.Recovery;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
-using PtsLdap.Storage.Recovery;
-using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Testing;
 

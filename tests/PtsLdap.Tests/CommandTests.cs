@@ -1,6 +1,6 @@
 using System.Text.Json;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Tokens;
 using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Tests;

@@ -1,5 +1,5 @@
 using System.Net;
-using PtsLdap.Storage.Tokens;
+using PtsLdap.Features.Tokens;
 
 namespace PtsLdap.Web.Tests;
 

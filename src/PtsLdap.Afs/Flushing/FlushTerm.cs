@@ -1,6 +1,6 @@
 using PtsLdap.Afs.Flushing.Following;
+using PtsLdap.Features.Flushing;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Flushing;
 
 namespace PtsLdap.Afs.Flushing;
 

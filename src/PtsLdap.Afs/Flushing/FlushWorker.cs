@@ -1,7 +1,7 @@
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Flushing.Following;
+using PtsLdap.Features.Flushing;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Flushing;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 

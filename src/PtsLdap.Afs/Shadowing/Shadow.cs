@@ -1,8 +1,8 @@
 using PtsLdap.Afs.Databases;
+using PtsLdap.Features.Moving;
 using PtsLdap.Protection.Mirroring;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Moving;
 
 namespace PtsLdap.Afs.Shadowing;
 

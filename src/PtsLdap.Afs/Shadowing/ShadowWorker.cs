@@ -1,6 +1,6 @@
 using PtsLdap.Afs.Databases;
+using PtsLdap.Features.Moving;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Moving;
 
 namespace PtsLdap.Afs.Shadowing;
 

@@ -1,6 +1,5 @@
-using PtsLdap.Storage.Audit;
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Storage.Copying;
 

@@ -1,6 +1,6 @@
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Storage.Copying;
 

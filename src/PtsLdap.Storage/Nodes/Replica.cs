@@ -1,5 +1,5 @@
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Recovery;
 using PtsLdap.Storage.Tables;
 using PtsLdap.Storage.Writing;
 

@@ -1,4 +1,4 @@
-using PtsLdap.Storage.Recovery;
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage.Nodes;

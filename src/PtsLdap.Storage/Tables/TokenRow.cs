@@ -1,11 +1,12 @@
 using System.ComponentModel.DataAnnotations;
-using PtsLdap.Storage.Tokens;
 
 namespace PtsLdap.Storage.Tables;
 
 /// <summary>A bearer token. The row holds the hash of the secret, never the secret.</summary>
 internal sealed record TokenRow
 {
+    public const int IdLength = 16;
+
     [MaxLength(64)]
     public required string Hash { get; init; }
 
@@ -33,4 +34,7 @@ internal sealed record TokenRow
     /// operator which scripts need a new token.
     /// </summary>
     public DateTime? Ended { get; init; }
+
+    /// <summary>The start of the hash, by which the token is listed and revoked.</summary>
+    public string ShortId() => Hash[..IdLength];
 }

@@ -1,10 +1,11 @@
+using PtsLdap.Features.Explaining;
+using PtsLdap.Features.Flushing;
+using PtsLdap.Features.History;
+using PtsLdap.Features.Recovery;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Protection.Recovery;
-using PtsLdap.Storage.Explaining;
-using PtsLdap.Storage.Flushing;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
-using PtsLdap.Storage.Recovery;
-using PtsLdap.Storage.Tokens;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 

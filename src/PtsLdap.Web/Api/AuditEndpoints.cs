@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.Extensions.Hosting;
+using PtsLdap.Features.Audit;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Audit;
 using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Web.Api;

@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using PtsLdap.Storage.Explaining;
+using PtsLdap.Features.Explaining;
 
 namespace PtsLdap.Web.Api;
 

@@ -1,4 +1,5 @@
-using PtsLdap.Storage.Flushing;
+using PtsLdap.Features.Flushing;
+using PtsLdap.Features.History;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 

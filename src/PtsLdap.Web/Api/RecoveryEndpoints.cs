@@ -1,5 +1,5 @@
+using PtsLdap.Features.Recovery;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Web.Api;
 

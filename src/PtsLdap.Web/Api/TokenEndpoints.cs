@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using PtsLdap.Storage.Tokens;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Web.SignIn;
 
 namespace PtsLdap.Web.Api;

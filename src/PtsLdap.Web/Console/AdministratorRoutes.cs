@@ -1,9 +1,10 @@
 using Microsoft.Extensions.DependencyInjection;
+using PtsLdap.Features.Audit;
+using PtsLdap.Features.History;
+using PtsLdap.Features.Moving;
+using PtsLdap.Features.Recovery;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Audit;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Moving;
-using PtsLdap.Storage.Recovery;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Pages;
 

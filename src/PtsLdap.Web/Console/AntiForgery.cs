@@ -1,6 +1,6 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
-using PtsLdap.Storage.Tokens;
+using PtsLdap.Features.Tokens;
 
 namespace PtsLdap.Web.Console;
 

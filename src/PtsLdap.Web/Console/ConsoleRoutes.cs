@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Components;
-using PtsLdap.Storage.Explaining;
+using PtsLdap.Features.Explaining;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Jobs;
 using PtsLdap.Web.Console.Members;

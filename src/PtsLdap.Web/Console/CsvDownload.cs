@@ -1,4 +1,4 @@
-using PtsLdap.Storage.Moving;
+using PtsLdap.Features.Moving;
 
 namespace PtsLdap.Web.Console;
 

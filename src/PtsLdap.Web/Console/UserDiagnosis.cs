@@ -1,4 +1,4 @@
-using PtsLdap.Storage.Flushing;
+using PtsLdap.Features.Flushing;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Web.Console;

@@ -1,7 +1,8 @@
 using System.Diagnostics.Metrics;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Tokens;
+using PtsLdap.Storage.Tables;
 using PtsLdap.Sync;
 using PtsLdap.Sync.Ldap;
 using PtsLdap.Web.Api;

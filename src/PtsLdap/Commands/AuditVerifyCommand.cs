@@ -1,6 +1,6 @@
 using System.CommandLine;
+using PtsLdap.Features.Audit;
 using PtsLdap.Platform;
-using PtsLdap.Storage.Audit;
 
 namespace PtsLdap.Commands;
 

@@ -1,7 +1,7 @@
 using PtsLdap.Afs.Databases;
+using PtsLdap.Features.Moving;
 using PtsLdap.Platform;
 using PtsLdap.Storage;
-using PtsLdap.Storage.Moving;
 
 namespace PtsLdap.Commands;
 

@@ -1,12 +1,13 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using PtsLdap.Afs.Databases;
 using PtsLdap.Afs.Shadowing;
+using PtsLdap.Features;
+using PtsLdap.Features.Moving;
+using PtsLdap.Features.Recovery;
 using PtsLdap.Platform;
 using PtsLdap.Settings;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Moving;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Commands;
 
@@ -122,7 +123,7 @@ internal sealed class FileImport(
             );
         }
 
-        using var store = CellStore.Open(
+        using var store = StoreOpener.Open(
             _database,
             settings.ToPolicy(),
             node: null,
@@ -208,7 +209,7 @@ internal sealed class FileImport(
     {
         var policy = settings.ToPolicy() with { IsShadow = ShadowOwner.NodeOf(_database) is not null };
         using var store = _database.Exists
-            ? CellStore.Open(_database, policy, node: null, TimeProvider.System, NullLogger.Instance)
+            ? StoreOpener.Open(_database, policy, node: null, TimeProvider.System, NullLogger.Instance)
             : null;
 
         // The table is read even without a store, so that a file in an unknown format is reported as such.

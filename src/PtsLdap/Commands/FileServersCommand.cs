@@ -1,5 +1,5 @@
+using PtsLdap.Features.Flushing;
 using PtsLdap.Platform;
-using PtsLdap.Storage.Flushing;
 
 namespace PtsLdap.Commands;
 

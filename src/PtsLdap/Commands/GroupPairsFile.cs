@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
+using PtsLdap.Features.Moving;
 using PtsLdap.Platform;
-using PtsLdap.Storage.Moving;
 using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Commands;

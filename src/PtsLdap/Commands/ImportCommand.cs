@@ -1,7 +1,7 @@
 using System.CommandLine;
 using PtsLdap.Client;
+using PtsLdap.Features.Recovery;
 using PtsLdap.Platform;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Commands;
 

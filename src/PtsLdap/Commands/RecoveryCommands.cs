@@ -1,9 +1,9 @@
 using System.CommandLine;
+using PtsLdap.Features.Recovery;
 using PtsLdap.Platform;
 using PtsLdap.Protection.Recovery;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Commands;
 

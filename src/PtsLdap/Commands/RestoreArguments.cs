@@ -1,6 +1,6 @@
 using System.CommandLine;
+using PtsLdap.Features.Recovery;
 using PtsLdap.Platform;
-using PtsLdap.Storage.Recovery;
 
 namespace PtsLdap.Commands;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using PtsLdap.Client;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Platform;
-using PtsLdap.Storage.Tokens;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using PtsLdap.Client;
+using PtsLdap.Features.Explaining;
 using PtsLdap.Platform;
-using PtsLdap.Storage.Explaining;
 
 namespace PtsLdap.Commands;
 

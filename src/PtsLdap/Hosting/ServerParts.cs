@@ -2,11 +2,11 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using PtsLdap.Afs;
 using PtsLdap.Afs.Shadowing;
+using PtsLdap.Features;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Platform;
 using PtsLdap.Rx;
 using PtsLdap.Settings;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Tokens;
 using PtsLdap.Sync.Running.Leading;
 using PtsLdap.Web;
 

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
-using PtsLdap.Storage.Recovery;
-using PtsLdap.Storage.Tokens;
+using PtsLdap.Features.Tokens;
+using PtsLdap.Storage.Guarding;
 
 namespace PtsLdap.Platform;
 

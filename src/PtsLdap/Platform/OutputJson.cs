@@ -1,10 +1,10 @@
 using PtsLdap.Afs.Comparing;
 using PtsLdap.Commands;
+using PtsLdap.Features.Audit;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Pts;
-using PtsLdap.Storage.Audit;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
-using PtsLdap.Storage.Tokens;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Web.Api;
 

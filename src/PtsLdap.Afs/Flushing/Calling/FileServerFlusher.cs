@@ -1,9 +1,9 @@
 using Polly;
 using Polly.Retry;
 using PtsLdap.Afs.Flushing.Locating;
+using PtsLdap.Features.Flushing;
 using PtsLdap.Rx.Client;
 using PtsLdap.Rx.Kerberos;
-using PtsLdap.Storage.Flushing;
 using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Flushing.Calling;

@@ -1,4 +1,4 @@
-using PtsLdap.Storage.Tokens;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Web.Console.Pages;
 

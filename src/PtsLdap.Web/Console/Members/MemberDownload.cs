@@ -1,4 +1,4 @@
-using PtsLdap.Storage.Moving;
+using PtsLdap.Features.Moving;
 using PtsLdap.Sync.People;
 using PtsLdap.Web.Console.Pages;
 

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using PtsLdap.Storage.Moving;
+using PtsLdap.Features.Moving;
 using PtsLdap.Sync.People;
 
 namespace PtsLdap.Web.Console.Members;

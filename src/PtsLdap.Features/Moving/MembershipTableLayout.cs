@@ -1,0 +1,71 @@
+namespace PtsLdap.Features.Moving;
+
+/// <summary>Where the groups and the members are in the text of a <see cref="MembershipTable"/>.</summary>
+/// <param name="HeaderRow">The number of the row with the headings, or 0 if there is none.</param>
+/// <param name="GroupColumn">The index of the column with the groups, counted from 0.</param>
+/// <param name="MemberColumn">The index of the column with the members.</param>
+internal sealed record MembershipTableLayout(CsvTable Table, int HeaderRow, int GroupColumn, int MemberColumn)
+{
+    private static readonly string[] GroupHeadings = ["group", "groups", "groupname"];
+    private static readonly string[] MemberHeadings = ["member", "members", "membername", "user", "users", "username"];
+    private static readonly string[] UntilHeadings = ["until", "validuntil", "expires", "expiry", "ends", "enddate"];
+
+    /// <summary>The index of the column with the ends of the memberships, if a heading names one.</summary>
+    public int? UntilColumn { get; init; }
+
+    /// <summary>The fields of the header, or none if there is no header.</summary>
+    public IReadOnlyList<string> Headings { get; init; } = [];
+
+    /// <summary>Says which headings compete for the same meaning, or gives null if each is clear.</summary>
+    public string? Ambiguity
+    {
+        get
+        {
+            var rivals = new[] { GroupHeadings, MemberHeadings, UntilHeadings }
+                .Select(known => Headings.Where(heading => known.Contains(LowercaseLettersOf(heading))).ToList())
+                .FirstOrDefault(matching => matching.Count > 1);
+            return rivals is null
+                ? null
+                : $"row {HeaderRow}: the columns {string.Join(" and ", rivals)} have the same meaning. "
+                    + "Keep one, with one membership in each row, and rename the others.";
+        }
+    }
+
+    /// <summary>Finds the layout from the first rows. Null if the text is no table of groups and members.</summary>
+    public static MembershipTableLayout? Detect(string text, Cell cell)
+    {
+        if (CsvTable.Find(text, IsHeader) is { } table)
+        {
+            var headings = table.FirstRow.Fields;
+            var untilColumn = ColumnOf(UntilHeadings, headings);
+            return new MembershipTableLayout(
+                table,
+                table.FirstRow.Number,
+                ColumnOf(GroupHeadings, headings),
+                ColumnOf(MemberHeadings, headings)
+            )
+            {
+                Headings = headings,
+                UntilColumn = untilColumn >= 0 ? untilColumn : null,
+            };
+        }
+
+        // In a table without a header, the group comes first.
+        var withoutHeader = CsvTable.Find(text, fields => BeginsWithGroup(fields, cell));
+        return withoutHeader is null
+            ? null
+            : new MembershipTableLayout(withoutHeader, HeaderRow: 0, GroupColumn: 0, MemberColumn: 1);
+    }
+
+    private static bool IsHeader(string[] fields) =>
+        ColumnOf(GroupHeadings, fields) >= 0 && ColumnOf(MemberHeadings, fields) >= 0;
+
+    private static int ColumnOf(string[] known, string[] headings) =>
+        Array.FindIndex(headings, heading => known.Contains(LowercaseLettersOf(heading)));
+
+    private static string LowercaseLettersOf(string field) =>
+        string.Concat(field.Where(char.IsLetter)).ToLowerInvariant();
+
+    private static bool BeginsWithGroup(string[] fields, Cell cell) =>
+        fields.Length >= 2 && SpreadsheetNames.FindEntry(cell, fields[0]) is { Id.IsGroup: true };
+}

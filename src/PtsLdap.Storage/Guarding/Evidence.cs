@@ -1,0 +1,64 @@
+using PtsLdap.Protection.Recovery;
+using PtsLdap.Storage.Journaling;
+
+namespace PtsLdap.Storage.Guarding;
+
+/// <summary>What is known of a cell as it was before it went back in time, from whatever remembers it.</summary>
+internal sealed class Evidence
+{
+    private readonly Dictionary<(long Seq, DateTime Time), JournalRecord> _lostRows = [];
+
+    public UsedIds Ids { get; } = new();
+
+    /// <summary>The highest number that a row of the journal is known to have had.</summary>
+    public long Version { get; private set; }
+
+    public IEnumerable<JournalRecord> LostRows => _lostRows.Values.OrderBy(record => record.Seq);
+
+    /// <summary>The lost rows, without those that an earlier restore had discarded already.</summary>
+    public List<JournalRecord> RowsToReplay()
+    {
+        var earlier = LostRows.Select(Rollback.Of).OfType<Rollback>().ToList();
+        return [.. LostRows.Where(record => !earlier.Exists(rollback => rollback.Discards(record)))];
+    }
+
+    public void AddVersion(long version) => Version = Math.Max(Version, version);
+
+    public void Add(SeenState seen)
+    {
+        AddVersion(seen.Version);
+        Ids.AddCounters(seen.MaxIds, seen.LastSerial);
+    }
+
+    /// <param name="records">Oldest first.</param>
+    public void AddLostRows(IEnumerable<JournalRecord> records)
+    {
+        foreach (var record in records.Where(record => _lostRows.TryAdd((record.Seq, record.Time), record)))
+        {
+            AddVersion(record.Seq);
+            if (ChangeFormat.Read(record) is { } change)
+            {
+                Ids.Add(change);
+            }
+        }
+    }
+
+    /// <summary>How far the lost rows go on from a row of the journal without a gap.</summary>
+    public long UnbrokenThrough(long lostAfter)
+    {
+        var reached = lostAfter;
+        foreach (var record in LostRows.TakeWhile(record => record.Seq <= reached + 1))
+        {
+            reached = Math.Max(reached, record.Seq);
+        }
+
+        return reached;
+    }
+
+    public HashSet<string> RevokedTokenIds() =>
+        [
+            .. LostRows
+                .Where(record => record.Event == JournalEvent.TokenRevoked)
+                .Select(record => record.Before?.GetProperty("tokenId").GetString() ?? ""),
+        ];
+}

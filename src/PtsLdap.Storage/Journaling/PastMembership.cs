@@ -1,4 +1,0 @@
-namespace PtsLdap.Storage.Journaling;
-
-/// <summary>An entry's membership at some time. The names are today's where the entries still exist.</summary>
-public sealed record PastMembership(NamedId Entry, IReadOnlyList<NamedId> Membership);

@@ -1,4 +1,0 @@
-namespace PtsLdap.Storage.Tokens;
-
-/// <remarks>A new token with its secret. The secret is not stored, so it can be shown only this once.</remarks>
-public sealed record IssuedToken(string Token, TokenInfo Info);
