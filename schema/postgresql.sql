@@ -350,6 +350,13 @@ END $EF$;
 DO $EF$
 BEGIN
     IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261231053607_DeparturesAndEndedTokens') THEN
+    ALTER TABLE "Nodes" ADD "Subscriptions" text COLLATE "C";
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20261231053607_DeparturesAndEndedTokens') THEN
     ALTER TABLE "Entries" ADD "DepartureCause" character varying(32);
     END IF;
 END $EF$;

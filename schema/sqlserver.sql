@@ -394,6 +394,14 @@ IF NOT EXISTS (
     WHERE [MigrationId] = N'20261231053603_DeparturesAndEndedTokens'
 )
 BEGIN
+    ALTER TABLE [Nodes] ADD [Subscriptions] nvarchar(max) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20261231053603_DeparturesAndEndedTokens'
+)
+BEGIN
     ALTER TABLE [Entries] ADD [DepartureCause] nvarchar(32) NULL;
 END;
 

@@ -14,7 +14,7 @@ public static class Waiting
 
         // The system's timers need a free thread of the pool, and stalled queries may hold them all.
 #pragma warning disable RS0030
-        TimeProvider.System.Sleep(length);
+        Thread.Sleep(length);
 #pragma warning restore RS0030
     }
 

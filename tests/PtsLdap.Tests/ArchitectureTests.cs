@@ -1,10 +1,23 @@
 using System.Text.RegularExpressions;
+using NetArchTest.Rules;
 
 namespace PtsLdap.Tests;
 
 /// <summary>Keeps docs/architecture.md, and the links between the pages, true.</summary>
 public sealed class ArchitectureTests
 {
+    private static readonly string[] Layers =
+    [
+        "Afs",
+        "Features",
+        "Protection",
+        "Runtime",
+        "Rx",
+        "Storage",
+        "Sync",
+        "Web",
+    ];
+
     [Fact]
     public void Every_file_that_the_walks_name_exists()
     {
@@ -16,17 +29,32 @@ public sealed class ArchitectureTests
     }
 
     [Theory]
-    [InlineData("Publishing", "Following")]
-    [InlineData("Following", "Publishing")]
-    public void One_direction_of_the_sync_never_refers_to_the_other(string direction, string other)
-    {
-        var folder = Repository.In("src", "PtsLdap.Sync", direction);
-        var sources = Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories).Select(File.ReadAllText).ToList();
+    [InlineData("Protection", "")]
+    [InlineData("Rx", "")]
+    [InlineData("Runtime", "Protection")]
+    [InlineData("Storage", "Protection Runtime")]
+    [InlineData("Features", "Protection Runtime Storage")]
+    [InlineData("Sync", "Protection Runtime Storage")]
+    [InlineData("Afs", "Features Protection Runtime Rx Storage")]
+    [InlineData("Web", "Features Protection Runtime Storage Sync")]
+    public void A_layer_uses_only_those_below_it(string layer, string below) =>
+        Assert.Equal(
+            below,
+            string.Join(' ', Layers.Where(other => other != layer && UsersOf($"PtsLdap.{other}", layer).Count > 0))
+        );
 
-        Assert.NotEmpty(sources);
-        Assert.All(sources, source => Assert.Contains($"namespace PtsLdap.Sync.{direction};", source));
-        Assert.All(sources, source => Assert.DoesNotMatch($@"Sync\.{other}|\b{other}\.[A-Z]", source));
-    }
+    [Theory]
+    [InlineData("Sync.Publishing", "PtsLdap.Sync.Following")]
+    [InlineData("Sync.Following", "PtsLdap.Sync.Publishing")]
+    [InlineData("Protection", "System.IO.File")]
+    [InlineData("Protection", "System.Net.Sockets")]
+    [InlineData("Afs", "Microsoft.EntityFrameworkCore")]
+    [InlineData("Sync", "Microsoft.EntityFrameworkCore")]
+    [InlineData("Web", "Microsoft.EntityFrameworkCore")]
+    [InlineData("Afs", "PtsLdap.Storage.CellStore")]
+    [InlineData("Sync", "PtsLdap.Storage.CellStore")]
+    [InlineData("Web", "PtsLdap.Storage.CellStore")]
+    public void A_part_never_uses(string part, string forbidden) => Assert.Empty(UsersOf(forbidden, part));
 
     [Fact]
     public void Every_link_in_the_manual_leads_to_a_file_and_a_heading()
@@ -73,5 +101,14 @@ public sealed class ArchitectureTests
             .ToList();
         Assert.InRange(pieces.Count, 40, 200);
         Assert.All(pieces, piece => Assert.True(source.Contains(piece.Trim(), StringComparison.Ordinal), piece));
+    }
+
+    /// <summary>The types in a part of the source, such as Sync.Following, that use a type or a namespace.</summary>
+    private static List<string> UsersOf(string used, string part)
+    {
+        var assembly = System.Reflection.Assembly.Load($"PtsLdap.{part.Split('.')[0]}");
+        var inPart = Types.InAssembly(assembly).That().ResideInNamespace($"PtsLdap.{part}");
+        Assert.NotEmpty(inPart.GetTypes());
+        return [.. inPart.And().HaveDependencyOnAny(used).GetTypes().Select(type => type.FullName)];
     }
 }

@@ -1,4 +1,3 @@
-using System.Xml.Linq;
 using PtsLdap.Commands;
 using PtsLdap.Platform;
 using PtsLdap.Pts;
@@ -92,29 +91,6 @@ public sealed class PromiseTests
             );
         });
 
-    [Theory]
-    [InlineData("PtsLdap.Protection", "")]
-    [InlineData("PtsLdap.Rx", "")]
-    [InlineData("PtsLdap.Storage", "Protection")]
-    [InlineData("PtsLdap.Sync", "Storage")]
-    [InlineData("PtsLdap.Afs", "Rx Storage")]
-    [InlineData("PtsLdap.Web", "Sync")]
-    [InlineData("PtsLdap", "Afs Web")]
-    public void Dependencies_point_at_the_rules(string project, string references)
-    {
-        var file = XDocument.Load(Repository.In("src", project, $"{project}.csproj"));
-        Assert.Equal(
-            references,
-            string.Join(
-                ' ',
-                file.Descendants("ProjectReference")
-                    .Select(reference => ((string?)reference.Attribute("Include"))?.Split('.')[^2])
-                    .Order()
-            )
-        );
-        Assert.True(project != "PtsLdap.Protection" || !file.Descendants("PackageReference").Any());
-    }
-
     [Fact]
     public void The_example_settings_are_valid() =>
         Assert.All(Directory.GetFiles(Repository.In("config"), "*.json"), example =>
@@ -155,10 +131,10 @@ public sealed class PromiseTests
             .Prepend((path, verb));
 
     private static IEnumerable<(string Name, object? Default)> Keys(object section, string prefix) =>
-        SettingsBinder
+        SettingsAdapter
             .KeysOf(section.GetType())
             .SelectMany(key =>
-                SettingsBinder.IsSection(key.PropertyType)
+                SettingsAdapter.IsSection(key.PropertyType)
                     ? Keys(Activator.CreateInstance(key.PropertyType)!, $"{prefix}{key.Name}.")
                     :
                     [

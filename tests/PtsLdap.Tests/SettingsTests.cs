@@ -18,7 +18,7 @@ public sealed class SettingsTests : IDisposable
     [InlineData("utf-8", false, "\n")]
     [InlineData("utf-8", true, "\r\n")]
     [InlineData("utf-16", true, "\r\n")]
-    [InlineData("utf-16BE", false, "\r")]
+    [InlineData("utf-16BE", true, "\r")]
     public void A_file_reads_the_same_however_it_was_saved(string encodingName, bool mark, string lineEnd)
     {
         var encoding = Encoding.GetEncoding(encodingName);
@@ -95,6 +95,38 @@ public sealed class SettingsTests : IDisposable
         Assert.Contains(cause, message);
         Assert.Contains(cure, message);
         Assert.DoesNotContain("hunter2", message);
+    }
+
+    [Theory]
+    [InlineData("utf-16")]
+    [InlineData("iso-8859-1")]
+    public void An_encoding_that_no_mark_names_is_refused_and_not_guessed(string encodingName)
+    {
+        var file = _folder.Write(
+            "settings.json",
+            Encoding.GetEncoding(encodingName).GetBytes("""{ "Cell.Name": "zürich" }""")
+        );
+
+        Assert.EndsWith(
+            "line 1: the text is not UTF-8. Save the file as UTF-8.",
+            Assert.Throws<ExplainedException>(() => Read(file)).Message
+        );
+    }
+
+    [Fact]
+    public void A_list_replaces_the_earlier_one_and_an_empty_value_brings_the_default_back()
+    {
+        var file = _folder.Write(
+            "settings.json",
+            """{ "Http.Urls": ["http://*:1", "http://*:2"], "Cell": { "GroupDepth": 3, "DefaultGroupAccess": "SOM--" } }"""
+        );
+
+        var overridden = Read(file, ("PTSLDAP_Http__Urls", "http://*:3"), ("PTSLDAP_Cell__GroupDepth", ""));
+
+        Assert.Equal(["http://*:1", "http://*:2"], Read(file).Http.Urls);
+        Assert.Equal(["http://*:3"], overridden.Http.Urls);
+        Assert.Equal(new Policy().GroupDepth, overridden.Cell.GroupDepth);
+        Assert.Equal("SOM--", overridden.Cell.DefaultGroupAccess.ToString());
     }
 
     [Fact]

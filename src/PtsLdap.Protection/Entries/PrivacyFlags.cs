@@ -19,6 +19,7 @@ public enum Audience
 }
 
 /// <summary>The five privacy flags, such as <c>S-M--</c>, in the eight bits that the protocol gives them.</summary>
+[System.ComponentModel.TypeConverter(typeof(PrivacyFlagsConverter))]
 public readonly record struct PrivacyFlags(byte Bits)
 {
     // The letters and the bits are indexed by Right. A question mark and a zero stand where a flag has no such setting.

@@ -13,33 +13,33 @@ internal static class SettingsReader
     /// <exception cref="UserException">With a line for each key that is unknown or not valid.</exception>
     public static ServerSettings Read(string? file, Terminal terminal)
     {
-        var settings = new ServerSettings();
-        var problems = new List<string>();
+        var adapter = new SettingsAdapter();
         var path = file ?? terminal.Variable("PTSLDAP_CONFIG");
         if (path is not null)
         {
             var folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
-            var fileBinder = new SettingsBinder(folder, $" (in {path})", problems);
-            fileBinder.Bind(settings, FromFile(path));
+            adapter.Add(FromFile(path), new SettingsSource(folder, $"(in {path})"));
         }
 
-        var environmentBinder = new SettingsBinder(Environment.CurrentDirectory, " (in the environment)", problems);
-        environmentBinder.Bind(settings, FromEnvironment(terminal));
-
-        // A key that could not be read keeps its default, so checking the values would report false problems.
-        if (problems.Count == 0)
-        {
-            problems.AddRange(settings.Problems());
-        }
-
-        if (problems.Count > 0)
-        {
-            throw new UserException(string.Join('\n', problems));
-        }
+        adapter.Add(
+            FromEnvironment(terminal),
+            new SettingsSource(Environment.CurrentDirectory, "(in the environment)")
+        );
+        RequireNone(adapter.Problems);
+        var settings = adapter.Bind();
+        RequireNone([.. settings.Problems()]);
 
         // A user whose login has a dot is of no use unless their tickets are taken too.
         settings.Afs.AllowDottedPrincipals |= settings.Directory?.Follow?.Users.AllowDottedNames == true;
         return settings;
+    }
+
+    private static void RequireNone(List<string> problems)
+    {
+        if (problems.Count > 0)
+        {
+            throw new UserException(string.Join('\n', problems));
+        }
     }
 
     private static IConfiguration FromEnvironment(Terminal terminal)
@@ -89,7 +89,7 @@ internal static class SettingsReader
         var values = new Dictionary<string, string?>(StringComparer.OrdinalIgnoreCase);
         foreach (var (path, value) in asWritten.AsEnumerable())
         {
-            var key = path.Replace('.', ':');
+            var key = string.Join(':', path.Split(['.', ':'], StringSplitOptions.TrimEntries));
             if (value is not null && values.GetValueOrDefault(key) is not null)
             {
                 throw new FormatException($"{key.Replace(':', '.')} is set twice. Keep one.");
