@@ -3,7 +3,6 @@ using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Service;
 using PtsLdap.Rx;
 using PtsLdap.Rx.Rxkad;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Afs;
 

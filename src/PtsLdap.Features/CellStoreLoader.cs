@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Tables;
 

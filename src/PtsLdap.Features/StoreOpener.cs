@@ -1,5 +1,4 @@
 using PtsLdap.Features.Tokens;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Guarding;
 
 namespace PtsLdap.Features;

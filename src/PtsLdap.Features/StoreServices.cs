@@ -5,8 +5,6 @@ using PtsLdap.Features.Flushing;
 using PtsLdap.Features.History;
 using PtsLdap.Features.Recovery;
 using PtsLdap.Features.Tokens;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 
 namespace PtsLdap.Features;

@@ -1,6 +1,5 @@
 using PtsLdap.Storage.Copying;
 using PtsLdap.Storage.Guarding;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Storage.Writing;
 

@@ -1,9 +1,7 @@
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.People;
 using PtsLdap.Sync.Publishing;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync;
 

@@ -1,8 +1,6 @@
-using PtsLdap.Storage;
 using PtsLdap.Sync.Checks;
 using PtsLdap.Sync.Following.Reading;
 using PtsLdap.Sync.Ldap.Connecting;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync;
 

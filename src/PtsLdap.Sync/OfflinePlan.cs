@@ -1,12 +1,8 @@
-using PtsLdap.Storage;
 using PtsLdap.Sync.Following;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Publishing;
 using PtsLdap.Sync.Publishing.Runs;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync;
 

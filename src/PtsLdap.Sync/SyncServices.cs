@@ -2,7 +2,6 @@ using Microsoft.Extensions.DependencyInjection;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running;
 using PtsLdap.Sync.Running.Leading;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync;
 

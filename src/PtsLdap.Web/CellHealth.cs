@@ -1,6 +1,5 @@
 using PtsLdap.Features.Flushing;
 using PtsLdap.Features.Tokens;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Sync.Operations;
 

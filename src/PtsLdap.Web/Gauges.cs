@@ -1,7 +1,5 @@
 using System.Diagnostics.Metrics;
 using PtsLdap.Features.Flushing;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Running.Leading;
 using PtsLdap.Sync.Running.Status;
 

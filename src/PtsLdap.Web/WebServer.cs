@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.HttpOverrides;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
-using PtsLdap.Storage;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console;

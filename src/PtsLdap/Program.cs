@@ -1,5 +1,4 @@
 using PtsLdap.Commands;
-using PtsLdap.Platform;
 using PtsLdap.Pts;
 
 var invocation = Invocation.Read(args);

@@ -59,6 +59,9 @@ public sealed class ShadowTests
 
                     mv $prdb away; eventually bash -c '! ptsldap ready'; refused ptsldap ready
                     mv away $prdb; eventually ptsldap ready
+
+                    kill -STOP $server; eventually bash -c 'ptsldap doctor | grep "FAIL  check of ptserver"'
+                    kill -CONT $server; eventually ptsldap doctor
                     """
             )
         );

@@ -28,6 +28,17 @@ public sealed class PollingTests
     }
 
     [Fact]
+    public async Task A_site_that_only_publishes_notices_an_outage_though_nothing_changes()
+    {
+        await using var site = new Site(new Slapd());
+        await site.StartAsync();
+
+        site.Directory.Kill();
+
+        await Wait.Until(() => Assert.NotNull(site.Status.Error));
+    }
+
+    [Fact]
     public async Task A_change_that_only_a_full_read_finds_is_applied_and_counted()
     {
         await using var site = NewSite(new Slapd(online: true), "ana", "bo");
@@ -36,7 +47,7 @@ public sealed class PollingTests
 
         // The first poll reads recent entries again, and so does the one a second later.
         await site.RunAsync();
-        await Wait.Until(() => Assert.True(site.Status.LagSeconds > 1.5));
+        site.Clock.Advance(TimeSpan.FromSeconds(5));
         await site.RunAsync();
         Assert.Empty(site.Status.Notes);
 

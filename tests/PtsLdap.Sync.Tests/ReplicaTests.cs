@@ -101,9 +101,9 @@ public sealed class ReplicaTests
         pair.SetReplicating(false);
         site.Directory.Modify(site.TeamDn("staff"), "delete", "member", site.PersonDn("bo"));
 
-        // A poll looks back ten seconds by itself. The change must be older than that when it arrives.
-        var tooOldAt = DateTime.UtcNow.AddSeconds(13);
-        await Wait.Until(() => Assert.True(DateTime.UtcNow > tooOldAt));
+        // A poll looks back some seconds by itself. The change must be older than that when it arrives.
+        site.Clock.Advance(TimeSpan.FromSeconds(30));
+        await Wait.Until(() => Assert.True(site.Status.LagSeconds < 10));
         pair.SetReplicating(true);
         await Wait.Until(() => Assert.Equal("ana", site.AfsMembers("ldap:staff")));
         Assert.Single(site.Status.Runs, run => run.Full);

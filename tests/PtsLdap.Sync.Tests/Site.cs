@@ -18,7 +18,7 @@ public sealed class Site : IAsyncDisposable
     {
         (Directory, Root) = (directory, $"ou=t{Guid.NewGuid():N},{directory.Writable}");
         directory.Edit(Unit(Root) + Unit(People) + Unit(Teams));
-        Store = Cells.OpenSqlite(_folders[0], policy, log: Log);
+        Store = Cells.OpenSqlite(_folders[0], policy, Clock, Log);
         Settings = new DirectorySettings
         {
             Url = [directory.Url],
@@ -49,6 +49,8 @@ public sealed class Site : IAsyncDisposable
     public PublishSettings Publish => Settings.Publish!;
 
     public LogBook Log { get; } = new();
+
+    public ShiftedClock Clock { get; } = new();
 
     public CellStore Store { get; private set; }
 
@@ -145,7 +147,7 @@ public sealed class Site : IAsyncDisposable
             _folders.Insert(0, new TempFolder());
         }
 
-        Store = Cells.OpenSqlite(_folders[0], Store.Policy, log: Log);
+        Store = Cells.OpenSqlite(_folders[0], Store.Policy, Clock, Log);
     }
 
     /// <summary>Runs in full, and returns what the first direction did.</summary>

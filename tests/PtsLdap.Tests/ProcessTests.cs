@@ -81,6 +81,20 @@ public sealed class ProcessTests
     }
 
     [Fact]
+    public async Task The_log_file_gets_the_log_and_a_failed_start_and_keeps_what_it_had()
+    {
+        using var node = new Node();
+        var file = node.Folder.Write("server.log", "earlier\n");
+
+        var failed = node.Run("serve", $"--log-file={file}", "--config", "missing.json");
+        using var server = new Daemon([Repository.Ptsldap, "serve", "--log-file", file], node.Environment);
+
+        await Wait.Until(() => Assert.Matches("(?s)^earlier\n.*Check --config.* serves ", File.ReadAllText(file)));
+        Assert.Equal("", failed.Error + server.Log.Trim());
+        Assert.Contains("The log cannot be written", node.Run("serve", "--log-file", node.Folder["no/folder"]).Error);
+    }
+
+    [Fact]
     public async Task Audit_follow_prints_changes_as_they_come()
     {
         using var node = await new Node().StartAsync();

@@ -168,7 +168,7 @@ public sealed class StartAndStopTests
         await Wait.Until(() => Assert.Contains("JsonException", server.Log.ToString()));
         var status = server.Run("sync status");
         Assert.Equal(2, status.Exit);
-        Assert.Contains("The directory sync has failed", status.ToString());
+        Assert.True(status.Output.Contains("The directory sync has failed", StringComparison.Ordinal), status.Output);
 
         await server.Store.KeyValues.WriteAsync([(RequestTopic, 1, null)], needsLease: false);
         await Wait.Until(() => server.Run("ready").Ok());

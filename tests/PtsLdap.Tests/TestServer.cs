@@ -26,13 +26,18 @@ internal sealed class TestServer : IAsyncDisposable
     public IEnumerable<Microsoft.AspNetCore.Http.Endpoint> Routes =>
         _server.Services.GetRequiredService<EndpointDataSource>().Endpoints;
 
-    public static async Task<TestServer> StartAsync(Action<ServerSettings>? adjust = null)
+    public static async Task<TestServer> StartAsync(Action<ServerSettings>? adjust = null, TimeProvider? time = null)
     {
         var test = new TestServer();
         var settings = new ServerSettings { Http = { Urls = ["http://127.0.0.1:0"] }, Cell = { Name = "example.com" } };
         adjust?.Invoke(settings);
         Assert.Empty(settings.Problems());
-        test._server = Server.Build(settings, new DataFolder(test.Folder["data"]), TimeProvider.System, test.Log);
+        test._server = Server.Build(
+            settings,
+            new DataFolder(test.Folder["data"]),
+            time ?? TimeProvider.System,
+            test.Log
+        );
         Assert.Equal(StartOutcome.Serving, await test._server.StartAsync());
         return test;
     }

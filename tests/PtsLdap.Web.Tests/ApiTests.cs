@@ -134,6 +134,31 @@ public sealed class ApiTests
         Assert.Equal(status, reply.Status);
     }
 
+    [Theory]
+    [InlineData("192.0.2.50", "198.51.100.7")]
+    [InlineData("192.0.2.51", "192.0.2.50")]
+    public async Task Only_a_listed_proxy_may_name_the_client(string listedProxy, string auditedAddress)
+    {
+        Lab.Require();
+        Shell.Run("ip", "address", "replace", "192.0.2.50/32", "dev", "lo").Ok();
+        await using var server = await TestServer.StartAsync(settings =>
+            settings.Http = new()
+            {
+                Urls = ["http://0.0.0.0:0"],
+                BehindTlsProxy = true,
+                ProxyAddresses = [listedProxy],
+            }
+        );
+
+        Http.Send(
+            $"POST {server.Url.Replace("127.0.0.1", "192.0.2.50")}/api/v1/users",
+            """{"name":"ana"}""",
+            "X-Forwarded-For: 198.51.100.7"
+        );
+
+        Assert.Equal(auditedAddress, server.Store.AllRows()[^1].Address);
+    }
+
     [Fact]
     public async Task Https_serves_a_client_that_trusts_the_authority_and_no_other()
     {

@@ -1,4 +1,5 @@
 using System.Net;
+using PtsLdap.Afs.Service;
 
 namespace PtsLdap.Web.Tests;
 
@@ -26,12 +27,13 @@ public sealed class InterfaceAgreementTests
         var group = start.Get("owner:g").Id;
         foreach (var user in (string[])["owner", "member", "outsider", "viewer"])
         {
-            var onRx = new Caller.Local(user);
-            var view = server.Store.ViewFor(onRx);
-            var examines = view.Examine(group).Refusal is null;
-            var lists = view.Membership(group).Refusal is null;
-            var adds = May("add owner:g new");
-            var removes = May("remove owner:g old");
+            var examines = await MayOnRxAsync(Opcode.ListEntry);
+            var lists = await MayOnRxAsync(Opcode.ListElements);
+            var adds = await MayChangeOnRxAsync(Opcode.AddToGroup, start.Get("new").Id.Value, group.Value);
+            var removes = await MayChangeOnRxAsync(Opcode.RemoveFromGroup, start.Get("old").Id.Value, group.Value);
+
+            // The arguments are an empty name, the same owner, and no new id.
+            var owns = await MayChangeOnRxAsync(Opcode.ChangeEntry, group.Value, 0, start.Get("owner").Id.Value, 0);
             var console = ConsoleClient.Of(server, user);
 
             Agree(examines, "search", Api("GET /entries?prefix=owner:").Body.Contains("owner:g"));
@@ -58,14 +60,26 @@ public sealed class InterfaceAgreementTests
             );
             await AgreeOnChangeAsync(adds, "add many", () => console.Post($"{Group}/add", "confirmed=6"));
             await AgreeOnChangeAsync(removes, "remove many", () => console.Post($"{Group}/remove", "confirmed=5"));
-            await AgreeOnChangeAsync(May("rename owner:g owner:h"), "describe", () =>
+            await AgreeOnChangeAsync(owns, "describe", () =>
                 Api("PUT /entries/-206/description", """{"description":"x"}""")
             );
-            await AgreeOnChangeAsync(May("rename owner:g owner:h"), "describe form", () =>
-                console.Post($"{Group}/describe", "description=x")
-            );
+            await AgreeOnChangeAsync(owns, "describe form", () => console.Post($"{Group}/describe", "description=x"));
 
-            bool May(string line) => start.CommandOf(line).Decide(start, server.Store.Policy, onRx).Refusal is null;
+            async Task<bool> MayOnRxAsync(Opcode opcode) =>
+                IsAllowed(await server.CallRxAsync(user, opcode, group.Value));
+
+            async Task<bool> MayChangeOnRxAsync(Opcode opcode, params int[] arguments)
+            {
+                var code = await server.CallRxAsync(user, opcode, arguments);
+                await UndoAsync();
+                return IsAllowed(code);
+            }
+
+            Task UndoAsync() =>
+                server.Store.ExecuteAsync(
+                    new Together([new SetMembers(group, start.MembersOf(group)), new SetDescription(group, "")]),
+                    Cells.Root
+                );
             Reply Api(string request, string? json = null) => server.Api(request, json, user);
             void Agree(bool allowedOnRx, string what, bool allowed) =>
                 Assert.Equal((user, what, allowedOnRx), (user, what, allowed));
@@ -74,12 +88,15 @@ public sealed class InterfaceAgreementTests
             {
                 Agree(allowedOnRx, what, IsDone(change()));
                 Agree(allowedOnRx, what, !server.Store.CellNow.Dump().SequenceEqual(start.Dump()));
-                await server.Store.ExecuteAsync(
-                    new Together([new SetMembers(group, start.MembersOf(group)), new SetDescription(group, "")]),
-                    Cells.Root
-                );
+                await UndoAsync();
             }
         }
+    }
+
+    private static bool IsAllowed(int code)
+    {
+        Assert.Contains(code, new[] { 0, (int)RefusalCode.PermissionDenied });
+        return code == 0;
     }
 
     private static bool IsDone(Reply reply) => reply.Status < HttpStatusCode.BadRequest;

@@ -1,6 +1,5 @@
 using PtsLdap.Afs.Flushing.Following;
 using PtsLdap.Features.Flushing;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Afs.Flushing;
 

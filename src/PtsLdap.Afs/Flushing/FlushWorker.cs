@@ -1,8 +1,6 @@
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Flushing.Following;
 using PtsLdap.Features.Flushing;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 
 namespace PtsLdap.Afs.Flushing;

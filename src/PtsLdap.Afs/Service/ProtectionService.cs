@@ -1,8 +1,6 @@
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Rx;
 using PtsLdap.Rx.Xdr;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Service;
 

@@ -3,7 +3,6 @@ using System.Net.Sockets;
 using PtsLdap.Afs.Databases;
 using PtsLdap.Rx;
 using PtsLdap.Rx.Xdr;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Afs.Service;
 

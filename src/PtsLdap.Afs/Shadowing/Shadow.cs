@@ -1,8 +1,6 @@
 using PtsLdap.Afs.Databases;
 using PtsLdap.Features.Moving;
 using PtsLdap.Protection.Mirroring;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Shadowing;
 

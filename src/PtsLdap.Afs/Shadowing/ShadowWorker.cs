@@ -1,6 +1,5 @@
 using PtsLdap.Afs.Databases;
 using PtsLdap.Features.Moving;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Afs.Shadowing;
 

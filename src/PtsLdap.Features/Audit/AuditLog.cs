@@ -1,6 +1,4 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Guarding;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Features.Audit;
 
@@ -24,8 +22,8 @@ public sealed partial class AuditLog(
     // Rows gather during this pause, so that the log's disk flushes do not compete with every commit.
     private static readonly TimeSpan PauseBetweenRounds = TimeSpan.FromMilliseconds(100);
 
-    private readonly AuditFiles _files = new(node.AuditFolder, time);
     private readonly Subscription _subscription = subscriptions.Open(Subscription.Audit);
+    private AuditFiles _files = new(node.AuditFolder, time);
 
     /// <summary>For when no server runs. It leaves no file behind.</summary>
     /// <exception cref="IOException">The folder takes no file.</exception>
@@ -50,6 +48,12 @@ public sealed partial class AuditLog(
                 $"The audit log in {node.AuditFolder} is falling behind, and will catch up from the journal: "
                     + fault.GetBaseException().Message
             );
+        }
+        catch
+        {
+            // What is known of the files may be the cause, so the next round begins from the files themselves.
+            _files = new AuditFiles(node.AuditFolder, Time);
+            throw;
         }
     }
 

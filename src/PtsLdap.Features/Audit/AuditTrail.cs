@@ -1,6 +1,3 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Features.Audit;
 
 /// <summary>Lets auditors read the journal.</summary>

@@ -1,6 +1,4 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Guarding;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Features.Audit;

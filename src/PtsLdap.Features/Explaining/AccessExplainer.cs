@@ -1,6 +1,3 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Features.Explaining;
 
 /// <summary>Explains to one caller why a user holds a group, or does not.</summary>

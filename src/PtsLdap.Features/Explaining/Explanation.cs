@@ -1,5 +1,3 @@
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Features.Explaining;
 
 /// <summary>Why a user holds a group, or does not.</summary>

@@ -1,6 +1,3 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Features.Explaining;
 
 /// <summary>What the journal says of some memberships. While the database is away, it says nothing.</summary>

@@ -1,5 +1,3 @@
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Features.History;
 
 /// <summary>An entry's membership at some time. The names are today's where the entries still exist.</summary>

@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Reflection;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Features.Moving;

@@ -1,5 +1,4 @@
 using CsvHelper;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Features.Moving;
 

@@ -1,5 +1,4 @@
 using PtsLdap.Features.Recovery;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Features.Moving;
 

@@ -1,9 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using PtsLdap.Features.Recovery;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Engines;
 using PtsLdap.Storage.Guarding;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Storage.Tables;
 using PtsLdap.Storage.Writing;

@@ -1,8 +1,6 @@
 using PtsLdap.Features.Moving;
 using PtsLdap.Protection.Recovery;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Guarding;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Features.Recovery;

@@ -2,7 +2,6 @@ using Microsoft.EntityFrameworkCore;
 using PtsLdap.Features.Moving;
 using PtsLdap.Protection.Recovery;
 using PtsLdap.Storage.Guarding;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Features.Recovery;

@@ -1,8 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using PtsLdap.Protection.Recovery;
-using PtsLdap.Storage;
 using PtsLdap.Storage.Guarding;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Writing;
 
 namespace PtsLdap.Features.Recovery;
@@ -36,9 +34,10 @@ public sealed class LossRecovery(StoreReader store, StoreWriter writer, Journal 
 
     /// <summary>The lost rows after a number, oldest first.</summary>
     public Answer<IReadOnlyList<JournalRecord>> LostRows(Caller caller, long after, int limit) =>
-        store.ViewFor(caller).AuditorsOnly(Action) ?? Answer.Of(ReadLostRows(after, limit));
+        store.ViewFor(caller).AuditorsOnly(Action)
+        ?? Answer.Of<IReadOnlyList<JournalRecord>>(ReadLostRows(after, limit));
 
-    private IReadOnlyList<JournalRecord> ReadLostRows(long after, int limit) =>
+    private List<JournalRecord> ReadLostRows(long after, int limit) =>
         database.Read(
             context =>
             {

@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Guarding;
 
 namespace PtsLdap.Features.Recovery;

@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Features.Tokens;

@@ -1,8 +1,6 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 using PtsLdap.Storage.Writing;
 

@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 using PtsLdap.Storage.Writing;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Storage;
-
 namespace PtsLdap.Features.Upkeep;
 
 /// <summary>Has memberships removed when they reach their end. It runs on every node: whichever commits first removes them.</summary>

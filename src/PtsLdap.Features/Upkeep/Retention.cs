@@ -1,6 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 
 namespace PtsLdap.Features.Upkeep;

@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Copying;
 

@@ -1,5 +1,4 @@
 using PtsLdap.Storage.Guarding;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Copying;
 

@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Text.RegularExpressions;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Guarding;
 

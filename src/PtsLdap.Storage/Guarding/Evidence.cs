@@ -1,5 +1,4 @@
 using PtsLdap.Protection.Recovery;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Guarding;
 

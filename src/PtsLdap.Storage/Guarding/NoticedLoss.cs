@@ -1,5 +1,4 @@
 using PtsLdap.Protection.Recovery;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 using PtsLdap.Storage.Writing;
 

@@ -1,4 +1,3 @@
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage.Guarding;

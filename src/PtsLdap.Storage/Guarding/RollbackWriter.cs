@@ -1,6 +1,5 @@
 using Microsoft.EntityFrameworkCore;
 using PtsLdap.Protection.Recovery;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 using PtsLdap.Storage.Writing;
 

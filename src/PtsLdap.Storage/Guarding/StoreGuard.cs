@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage.Guarding;

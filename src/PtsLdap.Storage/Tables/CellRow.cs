@@ -1,6 +1,5 @@
 using System.ComponentModel.DataAnnotations;
 using System.ComponentModel.DataAnnotations.Schema;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Tables;
 

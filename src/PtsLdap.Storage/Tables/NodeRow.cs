@@ -1,5 +1,4 @@
 using System.ComponentModel.DataAnnotations;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Tables;
 

@@ -1,6 +1,5 @@
 using System.Data;
 using Microsoft.EntityFrameworkCore;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage.Writing;

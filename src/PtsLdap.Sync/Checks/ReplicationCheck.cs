@@ -1,7 +1,5 @@
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Ldap.Replication;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Checks;
 

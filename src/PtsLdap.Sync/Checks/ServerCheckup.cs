@@ -1,10 +1,8 @@
 using PtsLdap.Sync.Following;
 using PtsLdap.Sync.Following.Reading;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Ldap.Replication;
 using PtsLdap.Sync.Publishing;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Checks;
 

@@ -2,7 +2,6 @@ using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Following.Scoping;
 using PtsLdap.Sync.Operations;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following;
 

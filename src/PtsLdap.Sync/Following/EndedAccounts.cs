@@ -1,4 +1,3 @@
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Running;

@@ -4,11 +4,8 @@ using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Following.Reading;
 using PtsLdap.Sync.Following.Reporting;
 using PtsLdap.Sync.Following.Scoping;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following;
 

@@ -2,10 +2,7 @@ using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Polling;
 using PtsLdap.Sync.Following.Reading;
 using PtsLdap.Sync.Following.Reporting;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following;
 

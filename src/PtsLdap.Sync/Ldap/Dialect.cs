@@ -1,6 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Ldap;
 
 /// <summary>The schema and behaviour in which OpenLDAP, 389 Directory Server and Active Directory differ.</summary>

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-
 namespace PtsLdap.Sync.Ldap;
 
 /// <summary>An entry as a search returned it.</summary>

@@ -1,9 +1,6 @@
 using System.DirectoryServices.Protocols;
-using PtsLdap.Storage;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Ldap.Referrals;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Ldap;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-
 namespace PtsLdap.Sync.Ldap;
 
 /// <summary>One request that changes the directory. The four kinds below are all that there are.</summary>

@@ -1,7 +1,6 @@
 using System.DirectoryServices.Protocols;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Ldap.Referrals;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Ldap;
 

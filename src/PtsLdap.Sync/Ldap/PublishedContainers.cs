@@ -1,6 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Ldap;
 
 /// <summary>The containers that publishing fills. Nothing inside them is ever read as a person, or followed.</summary>

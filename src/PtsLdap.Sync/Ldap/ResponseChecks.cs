@@ -1,6 +1,5 @@
 using System.DirectoryServices.Protocols;
 using PtsLdap.Sync.Ldap.Connecting;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Ldap;
 

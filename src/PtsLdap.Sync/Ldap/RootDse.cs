@@ -1,6 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Ldap;
 
 /// <summary>What a server says of itself in its root DSE, which is the entry with the empty DN (RFC 4512).</summary>

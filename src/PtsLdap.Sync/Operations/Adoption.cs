@@ -1,5 +1,3 @@
-using PtsLdap.Storage.Journaling;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Publishing;
 using PtsLdap.Sync.Publishing.Adopting;

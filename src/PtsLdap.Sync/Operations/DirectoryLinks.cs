@@ -1,12 +1,9 @@
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Following;
 using PtsLdap.Sync.Following.Linking;
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Reading;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Running;
 using PtsLdap.Sync.Running.Leading;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Operations;
 

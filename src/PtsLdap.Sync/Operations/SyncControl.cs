@@ -1,8 +1,4 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Running.Leading;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Operations;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Storage;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 
 namespace PtsLdap.Sync.People;

@@ -1,8 +1,5 @@
 using PtsLdap.Sync.Following.Reading;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Referrals;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.People;
 

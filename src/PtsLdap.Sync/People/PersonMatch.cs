@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap;
-
 namespace PtsLdap.Sync.People;
 
 /// <summary>Says which AFS user a person in the directory is.</summary>

@@ -1,8 +1,5 @@
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Referrals;
 using PtsLdap.Sync.Publishing.Found;
-using PtsLdap.Sync.Running.Status;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing;
 

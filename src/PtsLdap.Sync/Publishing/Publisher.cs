@@ -1,14 +1,9 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Ldap.Replication;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Runs;
 using PtsLdap.Sync.Publishing.Writing;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing;
 

@@ -1,7 +1,6 @@
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Writing;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing;
 

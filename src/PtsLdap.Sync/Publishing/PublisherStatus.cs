@@ -1,9 +1,6 @@
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Writing;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing;
 

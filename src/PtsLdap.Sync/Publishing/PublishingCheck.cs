@@ -1,8 +1,5 @@
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Wanted;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing;
 

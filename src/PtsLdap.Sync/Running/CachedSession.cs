@@ -1,7 +1,4 @@
-using PtsLdap.Storage;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Running;
 

@@ -1,5 +1,4 @@
 using System.Threading.Channels;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Running;
 

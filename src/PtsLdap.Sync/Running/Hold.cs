@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Running;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Running;
 
 /// <summary>What a job's latest run left unsolved. It is replaced whole, so that any thread may read it.</summary>

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap;
-
 namespace PtsLdap.Sync.Running;
 
 /// <summary>

@@ -1,8 +1,5 @@
 using System.Diagnostics.Metrics;
-using PtsLdap.Storage;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Running;
 

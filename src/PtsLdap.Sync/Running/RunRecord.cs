@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Running;
 
 /// <summary>What a run has done so far. Other threads read only <see cref="Progress"/>.</summary>

@@ -1,6 +1,3 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Sync.Running;
 
 /// <summary>What planning reads of the store. It can be had without opening the store as a server does.</summary>

@@ -1,6 +1,3 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Sync.Running;
 
 /// <summary>What a direction of the sync needs of the store while it runs.</summary>

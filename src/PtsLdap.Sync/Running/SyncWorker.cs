@@ -1,9 +1,7 @@
 using System.Diagnostics;
 using Polly;
 using Polly.CircuitBreaker;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Running;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Settings;
 
 /// <summary>What publishing does about drift, which is an edit that someone else made to a published entry.</summary>

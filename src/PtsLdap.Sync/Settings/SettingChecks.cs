@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Settings;
 

@@ -4,7 +4,6 @@ using PtsLdap.Features.History;
 using PtsLdap.Features.Recovery;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Protection.Recovery;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
@@ -51,5 +50,6 @@ namespace PtsLdap.Web.Api;
 [JsonSerializable(typeof(IReadOnlyList<GroupLinkPreview>))]
 [JsonSerializable(typeof(AdoptionRequest))]
 [JsonSerializable(typeof(IReadOnlyList<AdoptionPreview>))]
+[JsonSerializable(typeof(IReadOnlyList<Finding>))]
 [JsonSerializable(typeof(Problem))]
 public sealed partial class ApiJson : JsonSerializerContext;

@@ -1,8 +1,6 @@
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.Extensions.Hosting;
 using PtsLdap.Features.Audit;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Web.Api;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.SignIn;
 
 namespace PtsLdap.Web.Api;

@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http.HttpResults;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Web.Api;
 

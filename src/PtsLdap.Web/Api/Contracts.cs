@@ -1,4 +1,3 @@
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Web.Api;

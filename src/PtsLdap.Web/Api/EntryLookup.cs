@@ -1,5 +1,3 @@
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Web.Api;
 
 /// <summary>Finds the user or group that a caller means by a text.</summary>

@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.DependencyInjection;
-using PtsLdap.Storage;
 using PtsLdap.Sync.Ldap;
 using PtsLdap.Web.Console;
 using PtsLdap.Web.Console.Pages;

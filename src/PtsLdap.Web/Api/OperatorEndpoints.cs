@@ -1,6 +1,5 @@
 using PtsLdap.Features.Flushing;
 using PtsLdap.Features.History;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 
 namespace PtsLdap.Web.Api;

@@ -1,5 +1,3 @@
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Web.Api;
 
 /// <summary>

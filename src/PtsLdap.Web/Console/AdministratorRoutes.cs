@@ -3,8 +3,6 @@ using PtsLdap.Features.Audit;
 using PtsLdap.Features.History;
 using PtsLdap.Features.Moving;
 using PtsLdap.Features.Recovery;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Pages;
 

@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Web;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Primitives;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync;
 using PtsLdap.Web.Api;
 

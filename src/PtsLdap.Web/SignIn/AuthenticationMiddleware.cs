@@ -1,6 +1,4 @@
 using System.Net.Http.Headers;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console;
 

@@ -1,7 +1,5 @@
 using System.Diagnostics.Metrics;
 using PtsLdap.Features.Tokens;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
 using PtsLdap.Sync;
 using PtsLdap.Sync.Ldap;

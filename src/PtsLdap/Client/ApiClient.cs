@@ -1,7 +1,5 @@
 using System.Net.Http.Headers;
 using System.Net.Sockets;
-using PtsLdap.Platform;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Client;

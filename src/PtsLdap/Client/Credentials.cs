@@ -1,5 +1,4 @@
 using System.Net.Security;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Client;
 

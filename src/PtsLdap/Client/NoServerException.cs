@@ -1,5 +1,3 @@
-using PtsLdap.Platform;
-
 namespace PtsLdap.Client;
 
 /// <summary>Nothing listens where the server was looked for.</summary>

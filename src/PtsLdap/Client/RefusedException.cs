@@ -1,5 +1,3 @@
-using PtsLdap.Platform;
-
 namespace PtsLdap.Client;
 
 /// <summary>The server refused a call. The message is its reason.</summary>

@@ -1,4 +1,3 @@
-using PtsLdap.Platform;
 using PtsLdap.Web;
 
 namespace PtsLdap.Client;

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Features.Moving;
-using PtsLdap.Platform;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using PtsLdap.Features.Audit;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Commands;
 

@@ -1,9 +1,7 @@
 using System.CommandLine;
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Client;
-using PtsLdap.Platform;
 using PtsLdap.Settings;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Commands;
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Commands;
 

@@ -5,7 +5,6 @@ using Microsoft.Extensions.Logging.Abstractions;
 using PtsLdap.Afs;
 using PtsLdap.Afs.Comparing;
 using PtsLdap.Afs.Configuration;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Commands;
 

@@ -7,10 +7,8 @@ using PtsLdap.Features.Moving;
 using PtsLdap.Features.Recovery;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Hosting;
-using PtsLdap.Platform;
 using PtsLdap.Rx.Kerberos;
 using PtsLdap.Settings;
-using PtsLdap.Storage;
 using PtsLdap.Sync;
 using PtsLdap.Web;
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using PtsLdap.Client;
-using PtsLdap.Platform;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;

@@ -1,7 +1,5 @@
 using PtsLdap.Afs.Databases;
 using PtsLdap.Features.Moving;
-using PtsLdap.Platform;
-using PtsLdap.Storage;
 
 namespace PtsLdap.Commands;
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Commands;
 

@@ -4,10 +4,7 @@ using PtsLdap.Afs.Shadowing;
 using PtsLdap.Features;
 using PtsLdap.Features.Moving;
 using PtsLdap.Features.Recovery;
-using PtsLdap.Platform;
 using PtsLdap.Settings;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Commands;
 

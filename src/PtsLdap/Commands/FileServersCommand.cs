@@ -1,5 +1,4 @@
 using PtsLdap.Features.Flushing;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Commands;
 

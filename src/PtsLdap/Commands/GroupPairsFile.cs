@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using PtsLdap.Features.Moving;
-using PtsLdap.Platform;
 using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Commands;

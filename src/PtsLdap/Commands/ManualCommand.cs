@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Platform;
 using PtsLdap.Pts;
 
 namespace PtsLdap.Commands;

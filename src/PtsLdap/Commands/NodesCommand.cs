@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Platform;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Web.Api;
 

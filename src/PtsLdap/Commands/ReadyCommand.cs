@@ -1,5 +1,4 @@
 using PtsLdap.Client;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Commands;
 

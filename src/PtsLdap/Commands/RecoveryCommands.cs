@@ -1,9 +1,6 @@
 using System.CommandLine;
 using PtsLdap.Features.Recovery;
-using PtsLdap.Platform;
 using PtsLdap.Protection.Recovery;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Commands;
 

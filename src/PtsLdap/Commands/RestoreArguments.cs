@@ -1,6 +1,5 @@
 using System.CommandLine;
 using PtsLdap.Features.Recovery;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Commands;
 

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Platform;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;

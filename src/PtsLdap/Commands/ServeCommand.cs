@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Microsoft.Extensions.Hosting.Systemd;
 using PtsLdap.Hosting;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Commands;
 
@@ -57,7 +56,7 @@ internal static class ServeCommand
     /// </summary>
     private static async Task ReleaseMemoryOfLoadAsync()
     {
-        await Task.Delay(MemoryReleaseDelay);
+        await Task.Delay(MemoryReleaseDelay, TimeProvider.System);
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
     }
 }

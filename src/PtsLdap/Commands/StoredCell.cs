@@ -1,5 +1,3 @@
-using PtsLdap.Storage;
-
 namespace PtsLdap.Commands;
 
 /// <summary>Reads the cell for the commands that work on the store itself, and not through a server.</summary>

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PtsLdap.Platform;
 using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Commands;

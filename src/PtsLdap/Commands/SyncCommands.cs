@@ -1,6 +1,5 @@
 using System.CommandLine;
 using PtsLdap.Client;
-using PtsLdap.Platform;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Web.Api;

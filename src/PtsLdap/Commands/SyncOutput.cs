@@ -1,4 +1,3 @@
-using PtsLdap.Platform;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Commands;
@@ -63,6 +62,11 @@ internal static class SyncOutput
     private static void PrintDirection(Terminal terminal, DirectionStatus direction, int maxRuns)
     {
         terminal.WriteLine(Summarize(direction));
+        if (direction.Error is { } error && error != direction.Runs.ElementAtOrDefault(0)?.Error)
+        {
+            terminal.WriteLine(error);
+        }
+
         if (direction.Progress is { } progress)
         {
             terminal.WriteLine($"Now {Describe(progress)}");

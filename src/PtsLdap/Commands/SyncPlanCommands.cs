@@ -1,8 +1,6 @@
 using System.CommandLine;
 using PtsLdap.Client;
-using PtsLdap.Platform;
 using PtsLdap.Settings;
-using PtsLdap.Storage;
 using PtsLdap.Sync;
 using PtsLdap.Sync.Running.Status;
 

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Features.Tokens;
-using PtsLdap.Platform;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Features.Explaining;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Commands;
 

@@ -7,9 +7,7 @@ using Microsoft.Extensions.Hosting.WindowsServices;
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Shadowing;
 using PtsLdap.Features;
-using PtsLdap.Platform;
 using PtsLdap.Settings;
-using PtsLdap.Storage;
 using PtsLdap.Web;
 
 namespace PtsLdap.Hosting;

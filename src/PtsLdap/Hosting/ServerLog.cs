@@ -1,4 +1,3 @@
-using PtsLdap.Platform;
 using PtsLdap.Settings;
 using Serilog;
 using Serilog.Events;

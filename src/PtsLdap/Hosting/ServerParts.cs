@@ -4,7 +4,6 @@ using PtsLdap.Afs;
 using PtsLdap.Afs.Shadowing;
 using PtsLdap.Features;
 using PtsLdap.Features.Tokens;
-using PtsLdap.Platform;
 using PtsLdap.Rx;
 using PtsLdap.Settings;
 using PtsLdap.Sync.Running.Leading;

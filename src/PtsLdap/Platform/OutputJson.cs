@@ -3,7 +3,6 @@ using PtsLdap.Commands;
 using PtsLdap.Features.Audit;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Pts;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Web.Api;

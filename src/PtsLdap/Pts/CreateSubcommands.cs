@@ -1,4 +1,3 @@
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Pts;

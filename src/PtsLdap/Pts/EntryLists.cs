@@ -1,5 +1,3 @@
-using PtsLdap.Storage.Journaling;
-
 namespace PtsLdap.Pts;
 
 /// <summary>An entry with the lists that were asked for, as <c>pts -json</c> prints it.</summary>

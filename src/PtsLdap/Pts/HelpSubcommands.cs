@@ -1,5 +1,3 @@
-using PtsLdap.Platform;
-
 namespace PtsLdap.Pts;
 
 /// <summary>The subcommands of pts that explain it. They need no server.</summary>

@@ -1,5 +1,4 @@
 using PtsLdap.Client;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Pts;
 

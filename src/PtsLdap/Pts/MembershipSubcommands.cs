@@ -1,6 +1,5 @@
 using PtsLdap.Client;
 using PtsLdap.Features.History;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Pts;
 

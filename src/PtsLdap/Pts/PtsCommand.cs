@@ -1,5 +1,3 @@
-using PtsLdap.Platform;
-
 namespace PtsLdap.Pts;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using PtsLdap.Platform;
-
 namespace PtsLdap.Pts;
 
 /// <summary>The subcommands of pts that run other subcommands from a file or the input, or control that.</summary>

@@ -1,5 +1,4 @@
 using PtsLdap.Afs;
-using PtsLdap.Storage;
 using PtsLdap.Sync.Settings;
 using PtsLdap.Web;
 using PtsLdap.Web.SignIn;

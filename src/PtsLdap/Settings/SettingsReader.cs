@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Configuration;
-using PtsLdap.Platform;
 
 namespace PtsLdap.Settings;
 

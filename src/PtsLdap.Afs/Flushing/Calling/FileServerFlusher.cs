@@ -4,7 +4,6 @@ using PtsLdap.Afs.Flushing.Locating;
 using PtsLdap.Features.Flushing;
 using PtsLdap.Rx.Client;
 using PtsLdap.Rx.Kerberos;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Flushing.Calling;
 

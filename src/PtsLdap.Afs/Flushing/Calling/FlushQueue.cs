@@ -1,6 +1,5 @@
 using PtsLdap.Afs.Flushing.Following;
 using PtsLdap.Protection.Revocation;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Flushing.Calling;
 

@@ -2,8 +2,6 @@ using Microsoft.EntityFrameworkCore;
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Flushing.Calling;
 using PtsLdap.Afs.Flushing.Locating;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Flushing.Following;
 

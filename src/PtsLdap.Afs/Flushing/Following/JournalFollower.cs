@@ -1,7 +1,5 @@
 using PtsLdap.Afs.Flushing.Calling;
 using PtsLdap.Protection.Revocation;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Flushing.Following;
 

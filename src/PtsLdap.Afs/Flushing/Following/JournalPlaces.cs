@@ -1,6 +1,4 @@
 using PtsLdap.Afs.Flushing.Locating;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Afs.Flushing.Following;
 

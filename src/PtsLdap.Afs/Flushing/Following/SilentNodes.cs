@@ -1,5 +1,3 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 
 namespace PtsLdap.Afs.Flushing.Following;

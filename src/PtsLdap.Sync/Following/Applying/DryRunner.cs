@@ -1,6 +1,5 @@
 using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Following.Applying;
 

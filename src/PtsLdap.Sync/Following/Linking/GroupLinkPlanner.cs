@@ -2,7 +2,6 @@ using PtsLdap.Sync.Following.Applying;
 using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Following.Linking;
 

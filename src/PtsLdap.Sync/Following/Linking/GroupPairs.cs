@@ -1,6 +1,5 @@
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Planning;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Operations;
 
 namespace PtsLdap.Sync.Following.Linking;

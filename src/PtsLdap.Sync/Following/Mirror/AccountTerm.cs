@@ -1,5 +1,4 @@
 using System.Formats.Asn1;
-using PtsLdap.Sync.Ldap;
 
 namespace PtsLdap.Sync.Following.Mirror;
 

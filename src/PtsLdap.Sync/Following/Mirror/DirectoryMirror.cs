@@ -1,5 +1,4 @@
 using PtsLdap.Sync.Ldap.Replication;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Following.Mirror;
 

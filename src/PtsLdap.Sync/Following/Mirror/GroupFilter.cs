@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Following.Mirror;
 

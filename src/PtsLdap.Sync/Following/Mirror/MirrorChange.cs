@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-
 namespace PtsLdap.Sync.Following.Mirror;
 
 /// <summary>A person or a group that has changed in the mirror.</summary>

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Keeps whoever can write to the directory from becoming an administrator of the cell.</summary>

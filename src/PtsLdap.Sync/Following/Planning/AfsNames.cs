@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using PtsLdap.Sync.Following.Mirror;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following.Planning;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Plans the deletion of entries that have been departed for longer than the grace.</summary>

@@ -1,5 +1,4 @@
 using PtsLdap.Sync.Following.Mirror;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Following.Planning;
 

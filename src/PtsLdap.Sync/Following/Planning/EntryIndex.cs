@@ -1,7 +1,5 @@
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Scoping;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following.Planning;
 

@@ -1,5 +1,4 @@
 using PtsLdap.Sync.Following.Mirror;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Following.Planning;
 

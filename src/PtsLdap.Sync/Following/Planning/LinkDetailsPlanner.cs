@@ -1,6 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Plans the members of the followed groups, once their entries are right. It does no I/O.</summary>

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>A command of the sync, and how it is reported.</summary>

@@ -1,8 +1,6 @@
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Scoping;
 using PtsLdap.Sync.Ldap.Replication;
-using PtsLdap.Sync.Running.Status;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following.Planning;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>An entry, and the name that it should get.</summary>

@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Running;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Following.Planning;
 
 /// <summary>Tells which entries the setting Directory.Follow.Trusted stands for.</summary>

@@ -1,8 +1,6 @@
 using PtsLdap.Sync.Following.Reading;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Referrals;
 using PtsLdap.Sync.Ldap.Replication;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Following.Polling;
 

@@ -1,9 +1,6 @@
 using System.Text.RegularExpressions;
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Reading;
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following.Polling;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-
 namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>An entry of any kind, with just enough to tell that it has changed.</summary>

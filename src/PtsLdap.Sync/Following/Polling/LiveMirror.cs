@@ -1,6 +1,5 @@
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Reading;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Following.Polling;
 

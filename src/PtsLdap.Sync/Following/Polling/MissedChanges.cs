@@ -1,5 +1,4 @@
 using System.Diagnostics.Metrics;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Following.Polling;
 

@@ -1,6 +1,4 @@
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Replication;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Following.Polling;
 

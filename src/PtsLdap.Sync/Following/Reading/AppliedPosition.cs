@@ -1,9 +1,6 @@
-using PtsLdap.Storage;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Ldap.Replication;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following.Reading;
 

@@ -1,9 +1,7 @@
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Planning;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following.Reading;
 

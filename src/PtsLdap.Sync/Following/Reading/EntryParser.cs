@@ -1,7 +1,5 @@
 using System.Buffers.Binary;
 using PtsLdap.Sync.Following.Mirror;
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Following.Reading;
 

@@ -1,7 +1,3 @@
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Following.Reading;
 
 /// <summary>One LDAP search for people or for groups.</summary>

@@ -1,7 +1,4 @@
 using PtsLdap.Sync.Following.Mirror;
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following.Reading;
 

@@ -1,7 +1,5 @@
 using PtsLdap.Sync.Following.Mirror;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Referrals;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Following.Reading;
 

@@ -1,9 +1,6 @@
 using PtsLdap.Sync.Following.Mirror;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Replication;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Following.Reading;
 

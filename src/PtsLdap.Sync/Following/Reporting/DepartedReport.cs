@@ -1,5 +1,4 @@
 using PtsLdap.Sync.Following.Planning;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Following.Reporting;
 

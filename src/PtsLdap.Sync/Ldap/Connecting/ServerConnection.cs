@@ -1,6 +1,4 @@
 using System.DirectoryServices.Protocols;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Ldap.Connecting;
 

@@ -1,6 +1,4 @@
 using PtsLdap.Sync.Ldap.Referrals;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Ldap.Connecting;
 

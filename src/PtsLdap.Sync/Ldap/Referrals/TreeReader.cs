@@ -1,5 +1,4 @@
 using PtsLdap.Sync.Ldap.Connecting;
-using PtsLdap.Sync.Ldap.Syntax;
 
 namespace PtsLdap.Sync.Ldap.Referrals;
 

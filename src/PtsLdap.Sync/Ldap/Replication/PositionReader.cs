@@ -1,7 +1,5 @@
 using System.Buffers.Binary;
 using System.Text.RegularExpressions;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Ldap.Replication;
 

@@ -1,6 +1,3 @@
-using PtsLdap.Storage.Journaling;
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Runs;

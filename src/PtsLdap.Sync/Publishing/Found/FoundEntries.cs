@@ -1,9 +1,6 @@
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Referrals;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing.Found;
 

@@ -1,6 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Publishing.Found;
 
 /// <summary>Says which AFS users have an entry of their own in the directory, and where that entry is.</summary>

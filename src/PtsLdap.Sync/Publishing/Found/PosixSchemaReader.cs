@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing.Found;
 

@@ -1,7 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Running.Status;
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>One way in which a found entry differs from the wanted one.</summary>

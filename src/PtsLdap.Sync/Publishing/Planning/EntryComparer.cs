@@ -1,7 +1,5 @@
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Publishing.Writing;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing.Planning;
 

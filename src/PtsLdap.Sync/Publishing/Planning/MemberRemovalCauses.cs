@@ -1,4 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Wanted;
 
 namespace PtsLdap.Sync.Publishing.Planning;

@@ -1,6 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>What a plan must respect besides the wanted and the found entries.</summary>

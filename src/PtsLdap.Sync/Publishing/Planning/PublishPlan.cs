@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-
 namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>What a run writes, holds and leaves. It has one step for each entry that is not as wanted.</summary>

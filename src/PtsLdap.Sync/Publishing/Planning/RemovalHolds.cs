@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>

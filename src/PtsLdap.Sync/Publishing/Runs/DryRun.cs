@@ -1,8 +1,5 @@
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Writing;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Publishing.Runs;
 

@@ -1,6 +1,4 @@
 using System.Security.Cryptography;
-using PtsLdap.Storage;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;

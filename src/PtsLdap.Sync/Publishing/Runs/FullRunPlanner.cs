@@ -1,13 +1,8 @@
-using PtsLdap.Storage;
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Publishing.Writing;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing.Runs;
 

@@ -1,11 +1,7 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Publishing.Writing;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing.Runs;
 

@@ -1,4 +1,3 @@
-using PtsLdap.Storage;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;

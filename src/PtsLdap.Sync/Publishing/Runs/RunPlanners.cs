@@ -1,9 +1,7 @@
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Ldap.Replication;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Wanted;
-using PtsLdap.Sync.Settings;
 
 namespace PtsLdap.Sync.Publishing.Runs;
 

@@ -1,7 +1,3 @@
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
-using PtsLdap.Sync.Settings;
-
 namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>Says where published entries are, which attributes they have, and how they are recognised.</summary>

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap;
-
 namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>Gives the wanted value of each field that holds a text. That is every field except the owner.</summary>

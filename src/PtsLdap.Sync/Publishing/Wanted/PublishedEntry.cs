@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
-
 namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>A published entry, as it is wanted or as it was found in the directory.</summary>

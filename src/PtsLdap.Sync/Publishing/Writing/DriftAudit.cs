@@ -1,6 +1,4 @@
 using System.Diagnostics.Metrics;
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Publishing.Planning;
 
 namespace PtsLdap.Sync.Publishing.Writing;

@@ -1,4 +1,3 @@
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;

@@ -1,9 +1,7 @@
 using System.DirectoryServices.Protocols;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Publishing.Writing;
 

@@ -1,7 +1,4 @@
-using PtsLdap.Storage;
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Ldap.Replication;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Running;

@@ -1,6 +1,4 @@
 using System.DirectoryServices.Protocols;
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Planning;
 
 namespace PtsLdap.Sync.Publishing.Writing;

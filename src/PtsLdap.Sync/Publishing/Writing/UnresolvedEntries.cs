@@ -1,8 +1,6 @@
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Running;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Publishing.Writing;
 

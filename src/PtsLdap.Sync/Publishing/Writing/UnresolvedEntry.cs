@@ -1,6 +1,4 @@
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Planning;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Publishing.Writing;
 

@@ -1,5 +1,3 @@
-using PtsLdap.Sync.Ldap;
-using PtsLdap.Sync.Ldap.Syntax;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;
 

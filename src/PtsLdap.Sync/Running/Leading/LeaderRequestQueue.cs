@@ -1,6 +1,3 @@
-using PtsLdap.Storage;
-using PtsLdap.Sync.Running.Status;
-
 namespace PtsLdap.Sync.Running.Leading;
 
 /// <summary>

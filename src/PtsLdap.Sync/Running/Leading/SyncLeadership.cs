@@ -1,6 +1,4 @@
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Running.Leading;
 

@@ -1,9 +1,7 @@
-using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Sync.Following;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Publishing;
-using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Running.Leading;
 

@@ -1,6 +1,3 @@
-using System.ComponentModel;
-using PtsLdap.Storage;
-
 namespace PtsLdap.Sync.Running.Status;
 
 /// <remarks>Why the sync reports a <see cref="SyncProblem"/>.</remarks>
@@ -28,5 +25,5 @@ public enum SyncProblemKind
 }
 
 /// <summary>One thing that needs a person. The message says what to do.</summary>
-[DisplayName("Trouble")]
+[SchemaName("Trouble")]
 public sealed record SyncProblem(SyncProblemKind Kind, string Name, string? Dn, string Message);
