@@ -11,6 +11,11 @@ groups:
         for: 1m
         labels: { severity: page }
         annotations: { summary: "Changes are refused. Reads stop too after Store.MaxStaleness." }
+      - alert: PtsLdapPartFailing
+        expr: ptsldap_health{check!~"store|history"} == 0
+        for: 5m
+        labels: { severity: ticket }
+        annotations: { summary: "The {{ $labels.check }} fails. See: ptsldap doctor" }
       - alert: PtsLdapStoreWentBack
         expr: ptsldap_store_went_back == 1
         labels: { severity: page }

@@ -116,7 +116,8 @@ public sealed class Site : IAsyncDisposable
         Assert.Empty(Settings.Problems());
         _stop = new CancellationTokenSource();
         Sync = new SiteSync(Store, Settings, Log);
-        _running = Sync.Worker.RunAsync(_stop.Token);
+        _running = Task.Run(() => Sync.Worker.RunAsync(_stop.Token));
+        Assert.True(SpinWait.SpinUntil(() => Sync.LocalStatus.Directions.Count > 0, TimeSpan.FromMinutes(1)));
     }
 
     /// <summary>Starts, and waits until the first run has ended well.</summary>

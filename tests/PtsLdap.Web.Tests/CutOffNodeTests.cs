@@ -19,7 +19,7 @@ public sealed class CutOffNodeTests
             clock
         );
         await other.Store.DoAsync("user ana; group staff; add staff ana");
-        Assert.Contains("staff", cutOff.Api("GET /entries/1/cps").Body);
+        Assert.Contains("ana", cutOff.Api("GET /groups/-206/members").Body);
 
         relay.IsHolding = true;
         await other.Store.DoAsync("remove staff ana");
@@ -28,12 +28,12 @@ public sealed class CutOffNodeTests
 
         clock.Advance(new StoreSettings().MaxStaleness);
         Assert.Equal((int)RefusalCode.Unavailable, await cutOff.CallRxAsync("ana", Opcode.GetCPS, 1));
-        Assert.Equal(HttpStatusCode.ServiceUnavailable, cutOff.Api("GET /entries/1/cps").Status);
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, cutOff.Api("GET /groups/-206/members").Status);
         Assert.Contains("longer than Store.MaxStaleness", Http.Send($"GET {cutOff.Url}/readyz").Body);
 
         relay.IsHolding = false;
-        await Wait.Until(() => Assert.Equal(HttpStatusCode.OK, cutOff.Api("GET /entries/1/cps").Status));
-        Assert.DoesNotContain("staff", cutOff.Api("GET /entries/1/cps").Body);
+        await Wait.Until(() => Assert.Equal(HttpStatusCode.OK, cutOff.Api("GET /groups/-206/members").Status));
+        Assert.DoesNotContain("ana", cutOff.Api("GET /groups/-206/members").Body);
     }
 
     private static StoreSettings StoreAt(string connectionString) =>

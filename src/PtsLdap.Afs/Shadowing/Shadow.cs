@@ -13,7 +13,7 @@ public static class Shadow
     /// <exception cref="AfsException">The file cannot be used, or the store is used for something else.</exception>
     public static void Begin(Database database, string file, string node, TimeProvider time)
     {
-        var owner = database.Exists ? ShadowOwner.NodeOf(database) : null;
+        var owner = ShadowOwner.NodeOf(database);
         var importer = new Importer(database, time);
         if (owner is null && importer.IsInUse)
         {

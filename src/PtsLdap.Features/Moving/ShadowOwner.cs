@@ -12,7 +12,8 @@ public static class ShadowOwner
     private const int Item = 0;
 
     /// <summary>The node that mirrors into the store, or null if the store is no shadow's.</summary>
-    public static string? NodeOf(Database database) => database.ReadValues(Topic).GetValueOrDefault(Item);
+    public static string? NodeOf(Database database) =>
+        database.Exists ? database.ReadValues(Topic).GetValueOrDefault(Item) : null;
 
     public static Task RemoveAsync(StoreWriter writer) =>
         writer.WriteAsync(batch => batch.WriteRows(rows => rows.DeleteValues(Topic, [Item])));

@@ -12,22 +12,11 @@ public sealed class IdentityModelTests
     private const int JoinRounds = 3;
 
     [Fact]
-    public Task No_login_reaches_the_id_of_another_person() => CheckEveryStepAsync(LoginsOfOthers);
+    public Task No_history_gives_anyone_the_rights_of_another_person() =>
+        CheckEveryStepAsync(LoginsOfOthers, NewAdministrators, PeopleKeptWaiting, IdsNotGivenBack, NamesUnfitForAcls);
 
-    [Fact]
-    public Task No_edit_of_the_directory_makes_an_administrator() => CheckEveryStepAsync(NewAdministrators);
-
-    [Fact]
-    public Task Nobody_waits_for_the_conflict_of_someone_else() => CheckEveryStepAsync(PeopleKeptWaiting);
-
-    [Fact]
-    public Task A_directory_entry_gets_its_own_id_again_after_a_restore() => CheckEveryStepAsync(IdsNotGivenBack);
-
-    [Fact]
-    public Task Following_makes_no_name_that_ACLs_cannot_carry() =>
-        CheckEveryStepAsync(site =>
-            site.Sync.Cell.Entries.Where(IsUnfitForAcls).Select(entry => $"'{entry.Name}' exists")
-        );
+    private static IEnumerable<string> NamesUnfitForAcls(ModelSite site) =>
+        site.Sync.Cell.Entries.Where(IsUnfitForAcls).Select(entry => $"'{entry.Name}' exists");
 
     private static bool IsUnfitForAcls(Entry entry) =>
         $"{entry.Name}" == "bo roe" || ($"{entry.Name}" == "5003" && entry.Id.Value != 5003);

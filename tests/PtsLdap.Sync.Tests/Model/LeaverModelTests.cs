@@ -11,23 +11,22 @@ namespace PtsLdap.Sync.Tests.Model;
 public sealed class LeaverModelTests
 {
     [Fact]
-    public Task No_ticket_of_a_leaver_reaches_an_id() =>
-        CheckEveryStepAsync(site => Reachable(UsersOfLeavers(site), site.Sync.Cell, site.Policy));
-
-    [Fact]
-    public Task No_ticket_of_a_leaver_reaches_an_id_after_the_way_back_to_OpenAFS() =>
-        CheckEveryStepAsync(site =>
-        {
-            var file = PrdbWriter.Write(CellForOpenAfs.Of(site.Sync.Cell, site.Policy), epoch: default);
-            return Reachable(UsersOfLeavers(site), PrdbReader.Read(file).Cell, site.Policy);
-        });
-
-    [Fact]
-    public Task No_published_group_names_a_leaver() => CheckEveryStepAsync(PublishedLeavers);
+    public Task No_leaver_has_an_id_here_or_after_the_way_back_to_OpenAFS_and_none_is_published() =>
+        CheckEveryStepAsync(ReachableHere, ReachableInOpenAfs, PublishedLeavers);
 
     [Fact]
     public Task Nothing_that_is_taken_away_in_the_directory_gives_anyone_a_right() =>
         CheckEveryStepAsync(GainsByLossAsync);
+
+    private static IEnumerable<string> ReachableHere(ModelSite site) =>
+        Reachable(UsersOfLeavers(site), site.Sync.Cell, site.Policy);
+
+    private static IEnumerable<string> ReachableInOpenAfs(ModelSite site)
+    {
+        var file = PrdbWriter.Write(CellForOpenAfs.Of(site.Sync.Cell, site.Policy), epoch: default);
+        return Reachable(UsersOfLeavers(site), PrdbReader.Read(file).Cell, site.Policy)
+            .Select(fault => $"{fault} in OpenAFS");
+    }
 
     /// <summary>The users and instances of people who are disabled, or who are deleted and not held.</summary>
     private static IEnumerable<Entry> UsersOfLeavers(ModelSite site)

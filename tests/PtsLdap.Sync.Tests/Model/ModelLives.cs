@@ -19,8 +19,9 @@ internal static class ModelLives
             ? seeds
             : QuickSeeds;
 
-    public static Task CheckEveryStepAsync(Func<ModelSite, IEnumerable<string>> findFaults) =>
-        CheckEveryStepAsync(site => Task.FromResult(findFaults(site)));
+    /// <param name="invariants">Each gives its faults. They share the histories, which cost far more than the checks.</param>
+    public static Task CheckEveryStepAsync(params Func<ModelSite, IEnumerable<string>>[] invariants) =>
+        CheckEveryStepAsync(site => Task.FromResult(invariants.SelectMany(findFaults => findFaults(site))));
 
     public static async Task CheckEveryStepAsync(Func<ModelSite, Task<IEnumerable<string>>> findFaults)
     {
