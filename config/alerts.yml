@@ -21,7 +21,7 @@ groups:
         labels: { severity: page }
         annotations: { summary: "Changes were lost, so removed rights may be back. See: ptsldap recovery status" }
       - alert: PtsLdapFileServerBehind
-        expr: ptsldap_fileserver_up == 0 or ptsldap_fileserver_lag_seconds > 600
+        expr: ptsldap_fileserver_up == 0 or ptsldap_fileserver_lag_seconds > 60
         for: 5m
         labels: { severity: page }
         annotations: { summary: "Removed members keep their rights on {{ $labels.server }}. See: ptsldap fileservers" }

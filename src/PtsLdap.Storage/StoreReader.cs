@@ -15,6 +15,7 @@ public sealed class StoreReader
     private readonly Watcher _watcher;
     private readonly WriterThread _writer;
     private readonly ExpiredView _expiredView;
+    private volatile Snapshot? _latestOnEveryNode;
 
     internal StoreReader(Replica replica, Watcher watcher, WriterThread writer, Policy policy, TimeProvider time)
     {
@@ -54,6 +55,22 @@ public sealed class StoreReader
     /// cannot be reached.
     /// </summary>
     public Task RefreshAsync() => _watcher.RefreshAsync();
+
+    /// <summary>
+    /// The current snapshot, once no node that reaches the database can answer without it. Whoever tells others to ask again
+    /// must use this. It may block for half a second.
+    /// </summary>
+    public Snapshot CurrentOnEveryNode()
+    {
+        var current = Current;
+        if (current.Position != _latestOnEveryNode?.Position && !IsAway)
+        {
+            _replica.ReadLease.WaitForOthers(current.Version, known: null);
+            _latestOnEveryNode = current;
+        }
+
+        return current;
+    }
 
     /// <summary>Rx and HTTP call this before each read, so that the read sees every change that any node has acknowledged.</summary>
     /// <returns>Null if the read may go on.</returns>

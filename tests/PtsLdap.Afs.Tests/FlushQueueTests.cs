@@ -16,20 +16,44 @@ public sealed class FlushQueueTests
 
     public FlushQueueTests() => _queue = new FlushQueue(default, _time);
 
-    [Fact]
-    public void A_single_removal_passes_a_mass_removal_and_that_passes_the_grants()
+    [Theory]
+    [InlineData("remove small ana", "terry")]
+    [InlineData("add big ana", "terry")]
+    [InlineData("delete ana", "terry")]
+    [InlineData("add big small", "admin")]
+    public void A_small_change_is_in_the_next_call_whatever_else_waits(string line, string causeOfLoad)
     {
-        Add(Crowd, "user new");
-        Add(Crowd, "delete big");
-        Add(Crowd, "remove small ana");
-        var sent = Drain().SelectMany(call => call).ToList();
-        Assert.Equal(302, sent.Count);
-        Assert.Equal(Crowd.Get("ana").Id.Value, sent[0].Value);
-        Assert.Equal(EntryId.Anonymous.Value, sent[^1].Value);
+        Add(Crowd, "delete big", causeOfLoad);
+        Add(Crowd, "add small big", causeOfLoad);
+        for (var n = 0; n < 300; n++)
+        {
+            Add(Crowd, $"remove big u{n}", "terry");
+        }
+
+        Add(Crowd, line, "admin");
+
+        Assert.Contains(FlushTarget.Of(Crowd.Get("ana").Id), _queue.Take());
     }
 
     [Fact]
-    public void A_loop_over_a_large_group_queues_each_member_once()
+    public void A_large_change_ends_though_its_cause_and_another_never_stop()
+    {
+        Add(Crowd, "add small big", "admin");
+        var unflushed = Crowd.MembersOf(Crowd.Get("big").Id).Select(FlushTarget.Of).ToHashSet();
+
+        for (var call = 0; call < 100; call++)
+        {
+            Add(Crowd, "remove small ana", "admin");
+            Add(Crowd, "remove small ana", "terry");
+            unflushed.ExceptWith(_queue.Take());
+            _queue.CompleteTaken();
+        }
+
+        Assert.Empty(unflushed);
+    }
+
+    [Fact]
+    public void A_loop_over_a_large_group_costs_one_sweep_in_each_direction()
     {
         var nested = Crowd.After("add small big");
         for (var round = 0; round < 50; round++)
@@ -38,8 +62,11 @@ public sealed class FlushQueueTests
             Add(nested, "remove small big");
         }
 
-        Assert.Equal(new Backlog(300, FlushedThrough: 0, _time.GetUtcNow()), _queue.Measure());
-        Assert.Equal(Enumerable.Repeat(10, 30), Drain().Select(call => call.Count));
+        Assert.Equal(0, _queue.Measure().FlushedThrough);
+        var sent = Drain().SelectMany(call => call).ToList();
+        Assert.Equal(300, sent.Distinct().Count());
+        Assert.InRange(sent.Count, 300, 600);
+        Assert.Equal(new Backlog(0, FlushedThrough: 100, Since: null), _queue.Measure());
     }
 
     [Fact]
@@ -68,12 +95,12 @@ public sealed class FlushQueueTests
         Assert.Single(Drain());
     }
 
-    private void Add(Cell cell, string line)
+    private void Add(Cell cell, string line, string cause = "admin")
     {
         var decision = cell.CommandOf(line).Decide(cell, new Policy(), Caller.Superuser).Value;
         var from = _queue.Reached;
         _queue.Add(
-            StaleCps.After(decision.Changes, decision.After, new Policy()),
+            StaleCps.After(decision.Changes.ToLookup(_ => cause), decision.After, new Policy()),
             from,
             new JournalPosition(from.Version + 1, Stamp: 7)
         );

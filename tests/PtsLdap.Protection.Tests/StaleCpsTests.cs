@@ -35,7 +35,12 @@ public sealed class StaleCpsTests
                     cell = step.Aggregate(cell, (before, change) => before.Apply(change));
                 }
 
-                outOfDate += AssertFlushed(connections, StaleCps.After(changes, cell, policy), cell, policy);
+                outOfDate += AssertFlushed(
+                    connections,
+                    UsersIn(OfRandomCauses(changes, cell, policy, random)),
+                    cell,
+                    policy
+                );
             }
         }
 
@@ -43,20 +48,18 @@ public sealed class StaleCpsTests
     }
 
     [Theory]
-    [InlineData("remove outer inner", "ana:MassRemoval")]
+    [InlineData("remove outer inner", "ana")]
     [InlineData("remove outer bo", "")]
-    [InlineData("remove inner ana; add inner cy", "ana:Removal cy:Grant")]
-    [InlineData("add inner cy; remove inner cy", "cy:Removal")]
-    [InlineData("delete outer", "ana:MassRemoval bo:Removal")]
-    [InlineData("group third; add third outer", "ana:MassGrant bo:MassGrant")]
+    [InlineData("remove inner ana; add inner cy", "ana cy")]
+    [InlineData("add inner cy; remove inner cy", "cy")]
+    [InlineData("delete outer", "ana bo")]
+    [InlineData("group third; add third outer", "ana bo")]
     [InlineData("rename inner core; flags outer S----; chown outer cy; until core ana 9", "")]
-    [InlineData("user dee", "anonymous:Grant")]
+    [InlineData("user dee", "anonymous")]
     public void Only_those_whose_CPS_has_changed_are_flushed(string script, string expected)
     {
-        var stale = StaleAfter(Nested, script);
-        var flushed = stale
-            .Users.OrderBy(user => user.Key)
-            .Select(user => $"{Nested.Find(user.Key)?.Name}:{user.Value}");
+        var flushed = UsersIn(StaleAfter(Nested, script)).Order().Select(user => $"{Nested.Find(user)?.Name}");
+
         Assert.Equal(expected, string.Join(' ', flushed));
     }
 
@@ -66,41 +69,41 @@ public sealed class StaleCpsTests
     [InlineData("192.0.0.0", 0, 1)]
     public void A_machine_is_flushed_by_address_and_a_small_network_address_by_address(string name, int hosts, int wide)
     {
-        var stale = StaleAfter(Nested.After($"user {name}; add inner {name}"), $"delete {name}");
-        Assert.Equal(hosts, stale.Hosts.Count);
-        Assert.Equal(hosts > 0, stale.Hosts.ContainsKey(0xC000_0207));
+        var stale = Assert.Single(StaleAfter(Nested.After($"user {name}; add inner {name}"), $"delete {name}"));
+
+        Assert.Equal(hosts, stale.Targets.Keys.Count(target => target.IsHost));
+        Assert.Equal(hosts > 0, stale.Targets.ContainsKey(FlushTarget.OfHost(0xC000_0207)));
         Assert.Equal(wide, stale.WideNetworks.Count);
     }
 
     [Fact]
-    public void When_the_changes_are_unknown_everyone_is_flushed_and_known_losers_go_first()
+    public void When_the_changes_are_unknown_everyone_is_flushed_and_known_losers_have_their_own_lane()
     {
         var stale = StaleCps.Everyone(Nested.After("delete cy; remove inner ana"), Nested, new Policy());
+
         var flushed = stale
-            .Users.OrderBy(user => user.Key)
-            .Select(user => $"{Nested.Find(user.Key)?.Name}:{user.Value}");
-        Assert.Equal(["ana:MassRemoval", "bo:Precaution", "cy:MassRemoval", "anonymous:Precaution"], flushed);
+            .Targets.OrderBy(target => target.Key.Value)
+            .Select(target => $"{Nested.Find(new EntryId(target.Key.Value))?.Name}:{target.Value}");
+        Assert.Equal(["ana:ManyLosses", "bo:Many", "cy:ManyLosses", "anonymous:Many"], flushed);
     }
 
-    private static int AssertFlushed(List<Connection> connections, StaleCps stale, Cell cell, Policy policy)
+    private static int AssertFlushed(List<Connection> connections, HashSet<EntryId> flushed, Cell cell, Policy policy)
     {
-        var outOfDate = 0;
-        foreach (var old in connections)
-        {
-            var fresh = Connect(cell, policy, old.Login);
-            if (!old.Cps.SetEquals(fresh.Cps))
-            {
-                outOfDate++;
-                var priority = Assert.Contains(old.Id, stale.Users);
-                var hasLost = old.Id != EntryId.Anonymous && !old.Cps.IsSubsetOf(fresh.Cps);
-                Assert.True(
-                    !hasLost || priority <= FlushPriority.MassRemoval,
-                    $"{old.Login} has the priority {priority}."
-                );
-            }
-        }
+        var outOfDate = connections.FindAll(old => !old.Cps.SetEquals(Connect(cell, policy, old.Login).Cps));
+        Assert.All(outOfDate, old => Assert.Contains(old.Id, flushed));
+        return outOfDate.Count;
+    }
 
-        return outOfDate;
+    private static List<StaleCps> OfRandomCauses(List<Change> changes, Cell cell, Policy policy, Random random) =>
+        [.. StaleCps.After(changes.ToLookup(_ => $"{random.Next(3)}"), cell, policy).Values];
+
+    private static HashSet<EntryId> UsersIn(List<StaleCps> stale)
+    {
+        var named = stale.SelectMany(ofCause => ofCause.Targets.Keys).Where(target => !target.IsHost);
+        var swept = stale
+            .SelectMany(ofCause => ofCause.Sweeps.Values)
+            .SelectMany(sweep => sweep.Candidates().Where(sweep.Touches));
+        return [.. named.Select(target => new EntryId(target.Value)), .. swept];
     }
 
     private static Connection Connect(Cell cell, Policy policy, string login)
@@ -126,7 +129,7 @@ public sealed class StaleCpsTests
         return user is null ? [] : [new EntryUpdated(user, user with { Link = link })];
     }
 
-    private static StaleCps StaleAfter(Cell cell, string script)
+    private static List<StaleCps> StaleAfter(Cell cell, string script)
     {
         var changes = new List<Change>();
         foreach (var line in script.Split("; "))
@@ -136,7 +139,7 @@ public sealed class StaleCpsTests
             cell = decision.After;
         }
 
-        return StaleCps.After(changes, cell, new Policy());
+        return [.. StaleCps.After(changes.ToLookup(_ => "one cause"), cell, new Policy()).Values];
     }
 
     private sealed record Connection(string Login, EntryId Id, HashSet<EntryId> Cps);

@@ -4,7 +4,12 @@ using PtsLdap.Features.Flushing;
 namespace PtsLdap.Afs.Flushing;
 
 /// <summary>All of flushing, for as long as this node is the one that does it.</summary>
+/// <param name="knowsPlaces">
+/// False if the store is away. Such a term flushes only the memberships that reach their end. It stores nothing, and ends
+/// when the store is back.
+/// </param>
 internal sealed class FlushTerm(
+    bool knowsPlaces,
     StoreReader store,
     KeyValueStore values,
     string node,
@@ -16,19 +21,31 @@ internal sealed class FlushTerm(
 {
     private static readonly TimeSpan UpkeepInterval = TimeSpan.FromSeconds(2);
 
+    // A file server that has had work waiting for longer is not well.
+    private static readonly TimeSpan LongestLag = TimeSpan.FromMinutes(1);
+
     private string? _storedPlaces;
 
     public FlushStatus Status()
     {
         var version = store.Current.Version;
-        var statuses = servers.Flushers.Select(flusher => flusher.Status(version));
+        var statuses = servers.Flushers.Select(flusher => flusher.Status(version)).ToList();
+        var late = statuses
+            .Where(status => status.LagSeconds > LongestLag.TotalSeconds)
+            .Select(status => $"The file server {status.Addresses[0]} has been behind for over a minute.");
         var notes = follower.WideNetworks.Select(network =>
             $"Changes to {network} are not flushed: it covers too many machines."
         );
-        return new FlushStatus(node, time.GetUtcNow().UtcDateTime, [.. statuses], [.. Problems(version)], [.. notes]);
+        return new FlushStatus(
+            node,
+            time.GetUtcNow().UtcDateTime,
+            statuses,
+            [.. Problems(version), .. late],
+            [.. notes]
+        );
     }
 
-    /// <summary>Ends only by cancellation, or with a fault.</summary>
+    /// <summary>Ends by cancellation, with a fault, or because a new term can read the places.</summary>
     public Task RunAsync(CancellationToken stopping) =>
         Waiting.TogetherAsync(
             [servers.RunAsync, running => follower.RunAsync(() => servers.Flushers, running), KeepUpAsync],
@@ -56,7 +73,7 @@ internal sealed class FlushTerm(
 
     private async Task KeepUpAsync(CancellationToken stopping)
     {
-        while (true)
+        while (knowsPlaces || store.IsAway)
         {
             try
             {
@@ -73,7 +90,7 @@ internal sealed class FlushTerm(
 
     private async Task KeepUpOnceAsync()
     {
-        if (store.IsAway)
+        if (store.IsAway || !knowsPlaces)
         {
             return;
         }

@@ -35,17 +35,27 @@ public sealed class FlushWorker : Worker
         _lease = lease;
         _reports = reports;
         _subscription = subscriptions.Open(Subscription.Flush);
-        _newTerm = () =>
-            new FlushTerm(
+        _newTerm = () => NewTerm(store.IsAway ? null : JournalPlaces.Read(values, store.Policy));
+        reports.IsEnabledHere = true;
+
+        FlushTerm NewTerm(JournalPlaces? places) =>
+            new(
+                knowsPlaces: places is not null,
                 store,
                 values,
                 cluster.Node,
-                new FileServerSet(store, JournalPlaces.Read(values, store.Policy), settings, directory, time, log),
+                new FileServerSet(
+                    store,
+                    places ?? JournalPlaces.From(store.Current.Position, store.Policy),
+                    settings,
+                    directory,
+                    time,
+                    log
+                ),
                 new JournalFollower(store, journal, _subscription, time, log),
                 new SilentNodes(cluster, journal, storeSettings.MaxStaleness, time),
                 time
             );
-        reports.IsEnabledHere = true;
     }
 
     protected override Task WorkAsync(CancellationToken stopping) => _lease.WorkIfHeldAsync(RunTermAsync, stopping);

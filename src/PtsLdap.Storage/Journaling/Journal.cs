@@ -42,6 +42,28 @@ public sealed class Journal(Database database)
             ? null
             : database.Read(context => Changes(context, from, to), longTimeout: true);
 
+    /// <summary>The same changes, each with the name of whoever made it.</summary>
+    /// <inheritdoc cref="Changes(JournalPosition, JournalPosition, long)"/>
+    public List<(string Actor, Change Change)>? ChangesWithActors(
+        JournalPosition from,
+        JournalPosition to,
+        long maxRows
+    )
+    {
+        if (to.Version - from.Version > maxRows)
+        {
+            return null;
+        }
+
+        var actors = new List<string>();
+        var changes = database.Read(
+            context =>
+                Changes(context, from, to, (row, change) => actors.AddRange(change is null ? [] : [row.ActorName])),
+            longTimeout: true
+        );
+        return changes is null ? null : [.. actors.Zip(changes)];
+    }
+
     /// <summary>Whether <see cref="Changes(JournalPosition, JournalPosition, long)"/> would find the changes. This does not read them.</summary>
     public bool Leads(JournalPosition from, JournalPosition to)
     {
@@ -85,12 +107,12 @@ public sealed class Journal(Database database)
         context.Journal.Any(row => row.Seq == position.Version && row.Stamp == position.Stamp);
 
     /// <inheritdoc cref="Changes(JournalPosition, JournalPosition, long)"/>
-    /// <param name="onRow">Is shown each row that is read.</param>
+    /// <param name="onRow">Is shown each row that is read, with its change if it has one.</param>
     internal static List<Change>? Changes(
         CellContext context,
         JournalPosition from,
         JournalPosition to,
-        Action<JournalRow>? onRow = null
+        Action<JournalRow, Change?>? onRow = null
     )
     {
         var rows = context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version);
@@ -98,12 +120,12 @@ public sealed class Journal(Database database)
     }
 
     /// <param name="rows">The rows from the one at <paramref name="from"/> on, in order.</param>
-    /// <inheritdoc cref="Changes(CellContext, JournalPosition, JournalPosition, Action{JournalRow}?)"/>
+    /// <inheritdoc cref="Changes(CellContext, JournalPosition, JournalPosition, Action{JournalRow, Change}?)"/>
     internal static List<Change>? ChangesIn(
         IEnumerable<JournalRow> rows,
         JournalPosition from,
         JournalPosition to,
-        Action<JournalRow>? onRow
+        Action<JournalRow, Change?>? onRow
     )
     {
         if (from.Version >= to.Version)
@@ -138,8 +160,9 @@ public sealed class Journal(Database database)
                 return null;
             }
 
-            onRow?.Invoke(row);
-            if (ChangeFormat.Read(row) is { } change)
+            var change = ChangeFormat.Read(row);
+            onRow?.Invoke(row, change);
+            if (change is not null)
             {
                 changes.Add(change);
             }

@@ -9,7 +9,8 @@ namespace PtsLdap.Storage.Nodes;
 /// key must never hold this. Nor is it strict. Two nodes that flush do no harm, and none that flushes does. So every
 /// node flushes while the lease cannot be renewed.
 /// </remarks>
-public sealed class FlushLease(SyncLease syncLease, Cluster cluster, TimeProvider time) : Lease(cluster, time)
+public sealed class FlushLease(SyncLease syncLease, StoreReader store, Cluster cluster, TimeProvider time)
+    : Lease(cluster, time)
 {
     private const string Topic = "flush-lease";
 
@@ -17,7 +18,8 @@ public sealed class FlushLease(SyncLease syncLease, Cluster cluster, TimeProvide
 
     private protected override bool HasPriority => syncLease.IsHeld;
 
-    private protected override bool MayWork(bool isOurs, TimeSpan unchangedFor) => isOurs || unchangedFor > Term;
+    private protected override bool MayWork(bool isOurs, TimeSpan unchangedFor) =>
+        isOurs || unchangedFor > Term || store.IsAway;
 
     private protected override LeaseState Read(CellContext context)
     {

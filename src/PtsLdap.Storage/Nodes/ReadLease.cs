@@ -130,11 +130,12 @@ internal sealed class ReadLease(Database database)
         var started = database.Time.GetTimestamp();
         while (database.Time.GetElapsedTime(started) < LongestWait)
         {
-            database.Time.Sleep(WaitInterval);
             if (Try(context => !OlderThan(context, version).Any()))
             {
                 return;
             }
+
+            database.Time.Sleep(WaitInterval);
         }
 
         // Their holders are dead, paused or cut off. No later commit needs to wait for them.

@@ -87,7 +87,7 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
             var known = Current;
             var newRows = rows.Where(row => row.Seq >= known.Version);
             if (
-                Journal.ChangesIn(newRows, known.Position, stored.Position, row => guard?.Remember(row))
+                Journal.ChangesIn(newRows, known.Position, stored.Position, (row, _) => guard?.Remember(row))
                 is not { } changes
             )
             {
@@ -116,7 +116,7 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
     {
         var isWorthReplaying = stored.Version - known.Version <= MaxReplay;
         var changes = isWorthReplaying
-            ? Journal.Changes(context, known.Position, stored.Position, row => guard?.Remember(row))
+            ? Journal.Changes(context, known.Position, stored.Position, (row, _) => guard?.Remember(row))
             : null;
         if (changes is not null)
         {

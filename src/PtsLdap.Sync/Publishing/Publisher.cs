@@ -105,7 +105,10 @@ internal sealed class Publisher(
 
         var readAhead = Interlocked.Exchange(ref _readAhead, null);
         var partialRuns = new PartialRunPlanner(store.Journal, settings, planners, _retryTimer);
-        if (!run.Full && partialRuns.Plan(state, store.Current, readAhead) is PartialRun.Planned planned)
+        if (
+            !run.Full
+            && partialRuns.Plan(state, store.Reader.CurrentOnEveryNode(), readAhead) is PartialRun.Planned planned
+        )
         {
             var outcome = await CarryOutAsync(planners, run, state, planned.Run);
             if (!outcome.HasLearntNames)
@@ -122,7 +125,7 @@ internal sealed class Publisher(
             state = planners.AllowingForLag(GetOrLoadState());
             MissingContainers.Create(session, planners.Layout);
             state = state with { AccessRules = TestAccessRules(planners, stopping) };
-            var fullRun = planners.FullRuns.Plan(session, state, store.Current, approved, run);
+            var fullRun = planners.FullRuns.Plan(session, state, store.Reader.CurrentOnEveryNode(), approved, run);
             full = await CarryOutAsync(planners, run, state, fullRun);
         } while (full.HasLearntNames);
     }
@@ -142,7 +145,13 @@ internal sealed class Publisher(
             return false;
         }
 
-        var planned = planners.FullRuns.Plan(session, state, store.Current, ImmutableHashSet<string>.Empty, run);
+        var planned = planners.FullRuns.Plan(
+            session,
+            state,
+            store.Reader.CurrentOnEveryNode(),
+            ImmutableHashSet<string>.Empty,
+            run
+        );
         _readAhead = ReadAheadResult.From(planned);
 
         // Only a full run can start a hold.

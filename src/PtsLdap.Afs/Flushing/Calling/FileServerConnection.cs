@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using PtsLdap.Afs.Flushing.Locating;
+using PtsLdap.Protection.Revocation;
 using PtsLdap.Rx.Client;
 using PtsLdap.Rx.Kerberos;
 

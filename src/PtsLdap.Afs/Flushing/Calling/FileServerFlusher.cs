@@ -2,6 +2,7 @@ using Polly;
 using Polly.Retry;
 using PtsLdap.Afs.Flushing.Locating;
 using PtsLdap.Features.Flushing;
+using PtsLdap.Protection.Revocation;
 using PtsLdap.Rx.Client;
 using PtsLdap.Rx.Kerberos;
 
@@ -24,6 +25,8 @@ internal sealed partial class FileServerFlusher(
     private static readonly TimeSpan LongestRest = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ProbeInterval = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan IdleCheckInterval = TimeSpan.FromSeconds(1);
+
+    private static readonly TimeSpan PauseWithinSweep = TimeSpan.FromMilliseconds(10);
 
     // A file server delays a caller whom it has refused ten times.
     private static readonly TimeSpan PauseAfterRefusal = TimeSpan.FromSeconds(15);
@@ -71,7 +74,7 @@ internal sealed partial class FileServerFlusher(
             var isProbeDue = _health.LastAnswer is not { } lastAnswer || (Now - lastAnswer).Duration() >= ProbeInterval;
             if (targets.Count == 0 && !isProbeDue)
             {
-                await _wakeUp.WaitAsync(IdleCheckInterval, stopping);
+                await _wakeUp.WaitAsync(Queue.HasWork ? PauseWithinSweep : IdleCheckInterval, stopping);
                 continue;
             }
 
@@ -131,7 +134,7 @@ internal sealed partial class FileServerFlusher(
     }
 
     /// <summary>
-    /// An urgent removal ends the rest after a slow call. Nothing gets past the limit of the settings.
+    /// A small change ends the rest after a slow call. Nothing gets past the limit of the settings.
     /// </summary>
     private async Task RestAsync(TimeSpan callLength, CancellationToken stopping)
     {
@@ -145,7 +148,7 @@ internal sealed partial class FileServerFlusher(
         {
             await Task.Delay(interval, time, stopping);
             rested = time.GetElapsedTime(started);
-        } while (rested < rest && rested < LongestRest && !Queue.HasUrgentRemoval);
+        } while (rested < rest && rested < LongestRest && !Queue.HasSmallChange);
     }
 
     [LoggerMessage(410, LogLevel.Information, "The file server {Server} takes flushes.")]

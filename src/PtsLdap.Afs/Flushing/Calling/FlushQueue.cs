@@ -5,12 +5,12 @@ namespace PtsLdap.Afs.Flushing.Calling;
 
 /// <summary>How much one file server has yet to flush. Repeats do not count.</summary>
 /// <param name="FlushedThrough">The last row of the journal for which nothing waits.</param>
-/// <param name="Since">When the oldest target was queued; null if there is none.</param>
+/// <param name="Since">When the oldest work was queued; null if there is none.</param>
 internal readonly record struct Backlog(int Count, long FlushedThrough, DateTimeOffset? Since);
 
 /// <summary>
-/// What one file server has yet to flush, in the order of urgency. A target stands in it once, however often it
-/// changes, so the queue of a dead server is never longer than the list of users. Any thread may use it.
+/// What one file server has yet to flush. Those who caused it take turns, and so do the lanes of each. So a small change
+/// goes out with the next call or so, and a large one always moves on. Any thread may use it.
 /// </summary>
 /// <remarks>
 /// Each target is flushed a second time. A file server lists a new connection only once it has fetched its CPS, so the
@@ -21,52 +21,44 @@ internal sealed class FlushQueue(JournalPosition start, TimeProvider time)
 {
     public static readonly TimeSpan RepeatAfter = TimeSpan.FromSeconds(30);
 
-    private readonly Lock _lock = new();
-    private readonly Dictionary<FlushTarget, Item> _items = [];
+    // A sweep may pass over many users who need no flush. No call waits while more than these are looked at.
+    private const int MaxLooksPerCall = 200;
 
-    // An item that has been replaced stays in its line, and is skipped when its turn comes.
-    private readonly Queue<Item>[] _lines = [.. Enum.GetValues<FlushPriority>().Select(_ => new Queue<Item>())];
-    private readonly Queue<Item> _repeats = new();
-    private List<Item> _taken = [];
+    private readonly Lock _lock = new();
+    private readonly Dictionary<FlushTarget, WaitingFlush> _waiting = [];
+    private readonly Dictionary<(string Cause, FlushLane Lane), FlushLine> _lines = [];
+    private readonly FairQueue<(string Cause, FlushLane Lane)> _turns = new();
+    private readonly Dictionary<FlushTarget, WaitingFlush> _taken = [];
+
+    // A repeat that has been replaced stays in the order, and is skipped when its turn comes.
+    private readonly Dictionary<FlushTarget, WaitingFlush> _repeats = [];
+    private readonly Queue<(FlushTarget Target, WaitingFlush Flush)> _orderOfRepeats = new();
+    private readonly Dictionary<FlushTarget, WaitingFlush> _takenRepeats = [];
     private JournalPosition _reached = start;
 
     /// <summary>The position in the journal up to which the changes have been queued.</summary>
-    public JournalPosition Reached
-    {
-        get
-        {
-            lock (_lock)
-            {
-                return _reached;
-            }
-        }
-    }
+    public JournalPosition Reached => Locked(() => _reached);
 
-    public bool HasUrgentRemoval
-    {
-        get
-        {
-            lock (_lock)
-            {
-                return _lines[(int)FlushPriority.Removal].Count > 0;
-            }
-        }
-    }
+    /// <summary>Whether there is more to look at, even if the latest call has taken nothing.</summary>
+    public bool HasWork => Locked(() => _turns.Count > 0);
+
+    public bool HasSmallChange =>
+        Locked(() => _lines.Any(line => line.Key.Lane == FlushLane.Few && line.Value.TargetCount <= StaleCps.FewUsers));
+
+    private IEnumerable<WaitingFlush> FirstFlushes =>
+        _waiting.Values.Concat(_taken.Values).Concat(_lines.Values.SelectMany(line => line.Sweeps));
+
+    private IEnumerable<FlushTarget> TakenTargets => _taken.Keys.Union(_takenRepeats.Keys);
 
     /// <summary>Queues the flushes for the changes between two positions.</summary>
-    public void Add(StaleCps stale, JournalPosition from, JournalPosition to)
+    public void Add(IReadOnlyDictionary<string, StaleCps> staleByCause, JournalPosition from, JournalPosition to)
     {
-        var now = time.GetUtcNow();
+        var flush = new WaitingFlush(time.GetUtcNow(), from, from.Version);
         lock (_lock)
         {
-            foreach (var (user, priority) in stale.Users)
+            foreach (var (cause, stale) in staleByCause)
             {
-                Add(new Item(FlushTarget.Of(user), priority, now, from.Version) { Place = from });
-            }
-
-            foreach (var (address, priority) in stale.Hosts)
-            {
-                Add(new Item(FlushTarget.OfHost(address), priority, now, from.Version) { Place = from });
+                Add(cause, stale, flush);
             }
 
             // It may have been rewound meanwhile.
@@ -78,27 +70,23 @@ internal sealed class FlushQueue(JournalPosition start, TimeProvider time)
     }
 
     /// <summary>Has the changes after a position queued once more.</summary>
-    public void Rewind(JournalPosition to)
-    {
-        lock (_lock)
-        {
-            _reached = JournalPlaces.Earlier(_reached, to);
-        }
-    }
+    public void Rewind(JournalPosition to) => Locked(() => _reached = JournalPlaces.Earlier(_reached, to));
 
     /// <summary>Takes the targets of one call. They count as waiting until <see cref="CompleteTaken"/>.</summary>
     public List<FlushTarget> Take()
     {
-        var now = time.GetUtcNow();
+        var dueBy = time.GetUtcNow() - RepeatAfter;
         lock (_lock)
         {
-            foreach (var line in _lines)
+            // Each call has room for one repeat, so that a busy cell does not put them off for ever.
+            TakeRepeats(dueBy, most: 1);
+            for (var looks = 0; looks < MaxLooksPerCall && _turns.Count > 0 && !IsCallFull(); looks++)
             {
-                TakeFrom(line, dueBy: DateTimeOffset.MaxValue);
+                TakeFromNextLine();
             }
 
-            TakeFrom(_repeats, dueBy: now - RepeatAfter);
-            return _taken.ConvertAll(item => item.Target);
+            TakeRepeats(dueBy, most: FileServerConnection.MaxUsers);
+            return [.. TakenTargets];
         }
     }
 
@@ -107,15 +95,14 @@ internal sealed class FlushQueue(JournalPosition start, TimeProvider time)
         var now = time.GetUtcNow();
         lock (_lock)
         {
-            // A target that has been queued anew gets its repeat after that flush.
-            foreach (var item in _taken.Where(item => !item.IsRepeat && !_items.ContainsKey(item.Target)))
+            foreach (var (target, flush) in _taken)
             {
-                var repeat = new Item(item.Target, Priority: null, now, item.After) { Place = item.Place };
-                _items[item.Target] = repeat;
-                _repeats.Enqueue(repeat);
+                _repeats[target] = flush with { Since = now };
+                _orderOfRepeats.Enqueue((target, _repeats[target]));
             }
 
-            _taken = [];
+            _taken.Clear();
+            _takenRepeats.Clear();
         }
     }
 
@@ -123,66 +110,103 @@ internal sealed class FlushQueue(JournalPosition start, TimeProvider time)
     {
         lock (_lock)
         {
-            var waiting = _items.Values.Concat(_taken).Where(item => !item.IsRepeat).ToList();
-            var flushedThrough = waiting.Select(item => item.After).Append(_reached.Version).Min();
-            return new Backlog(waiting.Count, flushedThrough, waiting.Min(item => (DateTimeOffset?)item.Since));
+            var count = _waiting.Count + _taken.Count + _lines.Values.Sum(line => line.CandidateCount);
+            var flushedThrough = FirstFlushes.Select(flush => flush.After).Append(_reached.Version).Min();
+            return new Backlog(count, flushedThrough, FirstFlushes.Min(flush => (DateTimeOffset?)flush.Since));
         }
     }
 
-    /// <summary>
-    /// The position from which a successor must read the journal, to find every target that is queued here.
-    /// </summary>
+    /// <summary>The position from which a successor must read the journal, to find every target that is queued here.</summary>
     public JournalPosition Place()
     {
         lock (_lock)
         {
-            return _items.Values.Concat(_taken).Select(item => item.Place).Aggregate(_reached, JournalPlaces.Earlier);
+            var all = FirstFlushes.Concat(_repeats.Values).Concat(_takenRepeats.Values);
+            return all.Select(flush => flush.Place).Aggregate(_reached, JournalPlaces.Earlier);
         }
     }
 
-    private void Add(Item item)
+    private T Locked<T>(Func<T> work)
     {
-        if (_items.TryGetValue(item.Target, out var waiting) && !waiting.IsRepeat)
+        lock (_lock)
         {
-            if (waiting.Priority <= item.Priority)
-            {
-                waiting.Place = item.Place;
-                return;
-            }
-
-            item = item with { Since = waiting.Since, After = waiting.After };
+            return work();
         }
-
-        _items[item.Target] = item;
-        _lines[(int)item.Priority!].Enqueue(item);
     }
 
-    private void TakeFrom(Queue<Item> line, DateTimeOffset dueBy)
+    private void Add(string cause, StaleCps stale, WaitingFlush flush)
     {
-        while (!IsCallFull() && line.TryPeek(out var item) && item.Since <= dueBy)
+        foreach (var (target, lane) in stale.Targets)
         {
-            line.Dequeue();
-            if (ReferenceEquals(_items.GetValueOrDefault(item.Target), item))
+            _waiting[target] = _waiting.TryGetValue(target, out var earlier)
+                ? earlier with
+                {
+                    Place = flush.Place,
+                }
+                : flush;
+            LineOf(cause, lane).Add(target);
+        }
+
+        foreach (var (lane, sweep) in stale.Sweeps)
+        {
+            LineOf(cause, lane).Add(sweep, flush);
+        }
+    }
+
+    private FlushLine LineOf(string cause, FlushLane lane)
+    {
+        if (!_lines.TryGetValue((cause, lane), out var line))
+        {
+            line = new FlushLine(_waiting);
+            _lines[(cause, lane)] = line;
+            _turns.Enqueue(cause, (cause, lane));
+        }
+
+        return line;
+    }
+
+    private void TakeFromNextLine()
+    {
+        var key = _turns.Dequeue();
+        var line = _lines[key];
+        if (line.Take() is var (target, flush))
+        {
+            // One flush does for every change that has been queued so far.
+            _waiting.Remove(target, out var alsoWaiting);
+            _taken.TryAdd(target, alsoWaiting?.After < flush.After ? alsoWaiting : flush);
+        }
+
+        if (line.IsEmpty)
+        {
+            _lines.Remove(key);
+        }
+        else
+        {
+            _turns.Enqueue(key.Cause, key);
+        }
+    }
+
+    private void TakeRepeats(DateTimeOffset dueBy, int most)
+    {
+        while (
+            _takenRepeats.Count < most
+            && !IsCallFull()
+            && _orderOfRepeats.TryPeek(out var next)
+            && next.Flush.Since <= dueBy
+        )
+        {
+            _orderOfRepeats.Dequeue();
+            if (ReferenceEquals(_repeats.GetValueOrDefault(next.Target), next.Flush))
             {
-                _items.Remove(item.Target);
-                _taken.Add(item);
+                _repeats.Remove(next.Target);
+                _takenRepeats[next.Target] = next.Flush;
             }
         }
     }
 
     private bool IsCallFull()
     {
-        var hosts = _taken.Count(item => item.Target.IsHost);
-        return hosts == FileServerConnection.MaxHosts || _taken.Count - hosts == FileServerConnection.MaxUsers;
-    }
-
-    /// <param name="Priority">Null for a repeat.</param>
-    /// <param name="After">The last row before the oldest change for which the target waits.</param>
-    private sealed record Item(FlushTarget Target, FlushPriority? Priority, DateTimeOffset Since, long After)
-    {
-        /// <summary>The position before the latest change for which the target waits.</summary>
-        public JournalPosition Place { get; set; }
-
-        public bool IsRepeat => Priority is null;
+        var hosts = TakenTargets.Count(target => target.IsHost);
+        return hosts == FileServerConnection.MaxHosts || TakenTargets.Count() - hosts == FileServerConnection.MaxUsers;
     }
 }

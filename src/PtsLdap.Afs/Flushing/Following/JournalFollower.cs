@@ -19,10 +19,13 @@ internal sealed partial class JournalFollower(
     private static readonly TimeSpan PauseBetweenRounds = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan IdleCheckInterval = TimeSpan.FromMilliseconds(500);
 
+    // An end is committed well within this time, if the store takes changes.
+    private static readonly TimeSpan OverdueAfter = TimeSpan.FromSeconds(1);
+
     private volatile ImmutableSortedSet<string> _wideNetworks = [];
     private volatile string? _fault;
     private Cell? _previousCell;
-    private Cell? _withoutOverdue;
+    private OverdueEnds? _overdue;
 
     /// <summary>The wildcard entries whose changes could not be flushed.</summary>
     public IReadOnlyCollection<string> WideNetworks => _wideNetworks;
@@ -35,7 +38,8 @@ internal sealed partial class JournalFollower(
     {
         while (true)
         {
-            var snapshot = store.Current;
+            // A file server asks at once when it is flushed, and it may ask any node.
+            var snapshot = store.CurrentOnEveryNode();
             var servers = currentServers();
             QueueChanges(snapshot, servers);
             QueueOverdue(snapshot, servers);
@@ -72,39 +76,54 @@ internal sealed partial class JournalFollower(
         }
     }
 
-    private StaleCps FindStale(JournalPosition from, Snapshot snapshot)
+    private Dictionary<string, StaleCps> FindStale(JournalPosition from, Snapshot snapshot)
     {
-        if (from != JournalPlaces.Unknown && journal.Changes(from, snapshot.Position, MaxRowsRead) is { } changes)
+        if (
+            from != JournalPlaces.Unknown
+            && journal.ChangesWithActors(from, snapshot.Position, MaxRowsRead) is { } changes
+        )
         {
-            return StaleCps.After(changes, snapshot.Cell, store.Policy);
+            return StaleAfter(changes, snapshot.Cell);
         }
 
         LogFlushingEveryone(log, from.Version);
-        return StaleCps.Everyone(snapshot.Cell, _previousCell, store.Policy);
+        return new() { [""] = StaleCps.Everyone(snapshot.Cell, _previousCell, store.Policy) };
     }
 
-    /// <summary>
-    /// While the store takes no changes, a membership that expires gets no row. No node answers with it, though.
-    /// </summary>
+    /// <summary>An end counts as caused by the group's owner, who could otherwise delay everyone's ends with their own.</summary>
+    private Dictionary<string, StaleCps> StaleAfter(IEnumerable<(string Actor, Change Change)> changes, Cell cell)
+    {
+        var byCause = changes.ToLookup(
+            made =>
+                made.Change is MemberRemoved { HasExpired: true } end
+                    ? $"{made.Actor} {cell.Find(end.Group.Id)?.Owner}"
+                    : made.Actor,
+            made => made.Change
+        );
+        return StaleCps.After(byCause, cell, store.Policy);
+    }
+
+    /// <summary>While the store takes no changes, a membership that expires gets no row. No node answers with it, though.</summary>
     private void QueueOverdue(Snapshot snapshot, IReadOnlyList<FileServerFlusher> servers)
     {
-        if (store.Fault is null)
+        // A server that has just been found has had none of them.
+        var goesOn = _overdue?.Position == snapshot.Position && _overdue.Servers.SequenceEqual(servers);
+        var cell = goesOn ? _overdue!.WithoutEnded : snapshot.Cell;
+        var expiry = cell.ExpireAt(time.GetUtcNow().UtcDateTime - OverdueAfter);
+        _overdue = new OverdueEnds(snapshot.Position, servers, expiry.After);
+        if (expiry.Changes.Count > 0)
         {
-            _withoutOverdue = null;
-            return;
+            var stale = StaleAfter(expiry.Changes.Select(change => (Caller.Expiry.Name, change)), expiry.After);
+            Queue(stale, servers, snapshot.Position, snapshot.Position);
         }
-
-        var expiry = (_withoutOverdue ?? snapshot.Cell).ExpireAt(time.GetUtcNow().UtcDateTime);
-        _withoutOverdue = expiry.After;
-        Queue(
-            StaleCps.After(expiry.Changes, expiry.After, store.Policy),
-            servers,
-            snapshot.Position,
-            snapshot.Position
-        );
     }
 
-    private void Queue(StaleCps stale, IEnumerable<FileServerFlusher> servers, JournalPosition from, JournalPosition to)
+    private void Queue(
+        Dictionary<string, StaleCps> stale,
+        IEnumerable<FileServerFlusher> servers,
+        JournalPosition from,
+        JournalPosition to
+    )
     {
         foreach (var server in servers)
         {
@@ -112,7 +131,12 @@ internal sealed partial class JournalFollower(
             server.WakeUp();
         }
 
-        foreach (var network in stale.WideNetworks.Select(name => $"{name}").Except(_wideNetworks))
+        foreach (
+            var network in stale
+                .Values.SelectMany(ofCause => ofCause.WideNetworks)
+                .Select(name => $"{name}")
+                .Except(_wideNetworks)
+        )
         {
             LogWideNetwork(log, network);
             _wideNetworks = _wideNetworks.Add(network);
@@ -134,4 +158,11 @@ internal sealed partial class JournalFollower(
             + "File servers may keep their old groups for two hours or more."
     )]
     private static partial void LogWideNetwork(ILogger log, string network);
+
+    /// <summary>How far the ends of one snapshot have been queued, and for which servers.</summary>
+    private sealed record OverdueEnds(
+        JournalPosition Position,
+        IReadOnlyList<FileServerFlusher> Servers,
+        Cell WithoutEnded
+    );
 }

@@ -28,22 +28,35 @@ internal sealed record JournalPlaces(
     public static JournalPosition Earlier(JournalPosition one, JournalPosition other) =>
         one == Unknown || one.Version < other.Version ? one : other;
 
-    /// <exception cref="StoreException">The store cannot be read.</exception>
-    public static JournalPlaces Read(KeyValueStore values, Policy policy)
+    /// <summary>The places for servers that have been told of everything up to a position.</summary>
+    public static JournalPlaces From(JournalPosition position, Policy policy)
     {
         var rules = FormattableString.Invariant(
             $"reach {policy.CpsReach}, suspend those who leave the filter {policy.SuspendDeparted}"
         );
+        return new JournalPlaces(rules, ForNewServers: position, Servers: [], Listed: []);
+    }
+
+    /// <exception cref="StoreException">The store cannot be read.</exception>
+    public static JournalPlaces Read(KeyValueStore values, Policy policy)
+    {
+        var fromStart = From(position: default, policy);
         var json = values.Read(Topic).GetValueOrDefault(Item);
         if (
             json is null
             || JsonSerializer.Deserialize<JournalPlaces>(json, JsonSerializerOptions.Web) is not { } stored
         )
         {
-            return new JournalPlaces(rules, ForNewServers: default, Servers: [], Listed: []);
+            return fromStart;
         }
 
-        return stored.Rules == rules ? stored : new JournalPlaces(rules, Unknown, Servers: [], stored.Listed);
+        return stored.Rules == fromStart.Rules
+            ? stored
+            : fromStart with
+            {
+                ForNewServers = Unknown,
+                Listed = stored.Listed,
+            };
     }
 
     /// <summary>A server may have gained or lost addresses, so any common one identifies it.</summary>

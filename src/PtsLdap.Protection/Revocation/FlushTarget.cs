@@ -1,7 +1,7 @@
-namespace PtsLdap.Afs.Flushing.Calling;
+namespace PtsLdap.Protection.Revocation;
 
 /// <summary>A user by id, or a machine by its IPv4 address with the first byte highest.</summary>
-internal readonly record struct FlushTarget(bool IsHost, int Value)
+public readonly record struct FlushTarget(bool IsHost, int Value)
 {
     public static FlushTarget Of(EntryId user) => new(IsHost: false, user.Value);
 
