@@ -47,7 +47,7 @@ public sealed class CellStore : IDisposable
         Database = database;
         Time = time;
         Reader = new StoreReader(replica, _watcher, _writerThread, policy, time);
-        Writer = new StoreWriter(_writerThread, database.IsShared ? node : null, log);
+        Writer = new StoreWriter(_writerThread, Reader, database.IsShared ? node : null, time, log);
         Cluster = new Cluster(node, Reader, Writer, Subscriptions, database, time);
 
         FaultLog?[] fileFaults = [_guard?.Faults, _copyWriter?.Faults];

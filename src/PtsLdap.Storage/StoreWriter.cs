@@ -12,20 +12,30 @@ public sealed partial class StoreWriter
 
     private readonly RefusalAllowance _anonymousRefusals = new();
     private readonly WriterThread _thread;
+    private readonly StoreReader _store;
+    private readonly CallerLimits _limits;
     private readonly string? _nodeAmongOthers;
     private readonly ILogger _log;
 
     /// <param name="nodeAmongOthers">This node's name, or null if no other can share its database.</param>
-    internal StoreWriter(WriterThread thread, string? nodeAmongOthers, ILogger log)
+    internal StoreWriter(
+        WriterThread thread,
+        StoreReader store,
+        string? nodeAmongOthers,
+        TimeProvider time,
+        ILogger log
+    )
     {
         _thread = thread;
+        _store = store;
+        _limits = new CallerLimits(time);
         _nodeAmongOthers = nodeAmongOthers;
         _log = log;
     }
 
     /// <summary>Decides a command, and answers once the change or its refusal is durable.</summary>
     public Task<Answer<Decision>> ExecuteAsync(Command command, Origin origin) =>
-        SubmitAsync(origin, batch => Decide(command, origin, batch));
+        SubmitAsync(origin, batch => Decide(command, origin, batch), command.CountAdditions(_store.Current.Cell));
 
     /// <summary>Audits a request that was refused because no command could express it, such as one with a name that is too long.</summary>
     /// <returns>The given refusal, or the store's own if the audit row could not be written.</returns>
@@ -63,14 +73,20 @@ public sealed partial class StoreWriter
 
     /// <summary>The sync may write only while this node holds the lease. Its batch commits only if the lease has not moved.</summary>
     /// <inheritdoc cref="WriterThread.SubmitAsync"/>
-    internal Task<Answer<T>> SubmitAsync<T>(Origin? origin, Func<Batch, Answer<T>> decide)
+    internal Task<Answer<T>> SubmitAsync<T>(Origin? origin, Func<Batch, Answer<T>> decide, int additions = 0)
     {
-        if (origin?.Source != ChangeSource.Sync || _nodeAmongOthers is null)
+        var caller = origin?.Caller.Name ?? "";
+        if (origin is not null && CheckLimits(origin.Caller, additions) is { } tooMuch)
         {
-            return _thread.SubmitAsync(decide);
+            return Task.FromResult<Answer<T>>(tooMuch);
         }
 
-        return _thread.SubmitAsync(batch => batch.Start.Leader == _nodeAmongOthers ? decide(batch) : NotLeader);
+        if (origin?.Source != ChangeSource.Sync || _nodeAmongOthers is null)
+        {
+            return _thread.SubmitAsync(caller, decide);
+        }
+
+        return _thread.SubmitAsync(caller, batch => batch.Start.Leader == _nodeAmongOthers ? decide(batch) : NotLeader);
     }
 
     internal void NoteRefusal(Batch batch, AuditEvent auditEvent, Origin origin)
@@ -84,6 +100,13 @@ public sealed partial class StoreWriter
         {
             LogRefusalFlood(_log, RefusalAllowance.PerMinute, origin.Address);
         }
+    }
+
+    private Refusal? CheckLimits(Caller caller, int additions)
+    {
+        var waiting = _thread.CountWaitingOf(caller.Name);
+        var refusal = _limits.Admit(caller.Name, waiting, additions);
+        return refusal is null || _store.ViewFor(caller).IsAdministrator ? null : refusal;
     }
 
     private Answer<Decision> Decide(Command command, Origin origin, Batch batch)

@@ -34,6 +34,7 @@ public static class WebServer
         services.AddSingleton(settings);
         services.AddSingleton(signIn);
         services.AddSingleton<CredentialVerifier>();
+        services.AddSingleton<RequestLimits>();
         services.AddScoped<ConsoleRequest>();
         services.AddHttpContextAccessor();
         services.AddRouting();

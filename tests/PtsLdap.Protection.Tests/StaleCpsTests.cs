@@ -14,7 +14,7 @@ public sealed class StaleCpsTests
     [InlineData(1, false)]
     [InlineData(2, true)]
     [InlineData(5, true)]
-    public void Every_connection_whose_rights_are_out_of_date_is_flushed_and_losses_go_first(int depth, bool suspend)
+    public void Every_connection_whose_rights_are_out_of_date_is_flushed(int depth, bool suspend)
     {
         var policy = new Policy { GroupDepth = depth, SuspendDeparted = suspend };
         var outOfDate = 0;

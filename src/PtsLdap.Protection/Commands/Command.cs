@@ -12,6 +12,9 @@ public abstract record Command
     /// <summary>The entry that the command is about, or <see cref="EntryId.None"/>.</summary>
     public abstract EntryId Target { get; }
 
+    /// <summary>How many members it adds at most. It is quick, so that the cost is known before the command is decided.</summary>
+    public virtual int CountAdditions(Cell cell) => this is AddMember or SetMembershipEnd ? 1 : 0;
+
     /// <summary>Decides the command. Pure: the same arguments give the same answer, and nothing is changed.</summary>
     public Answer<Decision> Decide(Cell cell, Policy policy, Caller caller)
     {

@@ -9,6 +9,8 @@ public sealed record IfVersion(IReadOnlyList<string> Accepted, Command Command) 
 {
     public override EntryId Target => Command.Target;
 
+    public override int CountAdditions(Cell cell) => Command.CountAdditions(cell);
+
     internal override Refusal? WriteTo(Draft draft)
     {
         var view = new CellView(draft.Cell, draft.Policy, draft.Caller);

@@ -8,6 +8,12 @@ public sealed record SetMembers(EntryId Group, IdSet Members) : Command
 {
     public override EntryId Target => Group;
 
+    public override int CountAdditions(Cell cell)
+    {
+        var present = cell.MembersOf(Group);
+        return Members.Count(id => !present.Contains(id) && cell.Find(id) is not null);
+    }
+
     internal override Refusal? WriteTo(Draft draft)
     {
         if (draft.Cell.Find(Group) is not { } group)

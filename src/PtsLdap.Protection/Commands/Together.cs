@@ -5,6 +5,8 @@ public sealed record Together(IReadOnlyList<Command> Commands) : Command
 {
     public override EntryId Target => Commands is [var first, ..] ? first.Target : EntryId.None;
 
+    public override int CountAdditions(Cell cell) => Commands.Sum(command => command.CountAdditions(cell));
+
     internal override Refusal? WriteTo(Draft draft)
     {
         foreach (var command in Commands)

@@ -33,6 +33,18 @@ public sealed record Refusal(RefusalCode Code, string Reason)
     /// <summary>Whether the request was made for a version that is no longer the current one.</summary>
     public bool IsOutdated { get; init; }
 
+    /// <summary>Set if the caller has asked too much, and may ask again after this many seconds.</summary>
+    public int? RetryAfterSeconds { get; init; }
+
+    public static Refusal TryLater(string reason, TimeSpan wait)
+    {
+        var seconds = (int)Math.Ceiling(wait.TotalSeconds);
+        return new Refusal(RefusalCode.TooMany, $"{reason} Nothing was changed. Try again in {seconds} s.")
+        {
+            RetryAfterSeconds = seconds,
+        };
+    }
+
     public static Refusal Denied(string reason) => new(RefusalCode.PermissionDenied, reason);
 
     public static Refusal NoEntry(EntryId id) => new(RefusalCode.NoEntry, $"No user or group has the id {id}.");

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Storage.Tables;
@@ -11,8 +10,9 @@ namespace PtsLdap.Storage.Writing;
 /// </summary>
 internal sealed partial class WriterThread : IDisposable
 {
-    private const int MaxWaiting = 10_000;
-    private const int MaxBatch = 1_000;
+    // A batch takes no further request beyond these, so that the next caller's turn comes soon.
+    private const int MaxRequestsInBatch = 1_000;
+    private const int MaxRowsInBatch = 1_000;
     private const string NoRowChanged =
         "The update of the table Cell changed no row, though no other node has written. Check for triggers on it.";
 
@@ -41,7 +41,7 @@ internal sealed partial class WriterThread : IDisposable
         "The time that a transaction takes to write and commit."
     );
 
-    private readonly BlockingCollection<WriteRequest> _waiting = new(MaxWaiting);
+    private readonly WriteQueue _waiting = new();
     private readonly Database _database;
     private readonly Replica _replica;
     private readonly Watcher _watcher;
@@ -80,14 +80,16 @@ internal sealed partial class WriterThread : IDisposable
     /// <summary>Why the database could not be read, or written, at the last attempt; null if it could.</summary>
     public string? Fault => _watcher.Fault ?? _faults.Cause;
 
+    public int CountWaitingOf(string caller) => _waiting.CountOf(caller);
+
     /// <param name="decide">
     /// Runs on the writer's thread, and again if another node wrote first. It must change nothing but the batch.
     /// </param>
-    public async Task<Answer<T>> SubmitAsync<T>(Func<Batch, Answer<T>> decide)
+    public async Task<Answer<T>> SubmitAsync<T>(string caller, Func<Batch, Answer<T>> decide)
     {
         Answer<T> answer = Unavailable;
         var request = new WriteRequest(batch => answer = decide(batch));
-        if (_watcher.IsAway || !TryEnqueue(request))
+        if (_watcher.IsAway || !_waiting.TryAdd(caller, request))
         {
             return Unavailable;
         }
@@ -112,27 +114,14 @@ internal sealed partial class WriterThread : IDisposable
     /// <summary>Finishes what is waiting, then stops.</summary>
     public void Dispose()
     {
-        _waiting.CompleteAdding();
+        _waiting.Close();
         _thread.Join();
         _context?.DisposeQuietly();
     }
 
-    private bool TryEnqueue(WriteRequest request)
-    {
-        try
-        {
-            return _waiting.TryAdd(request);
-        }
-        catch (InvalidOperationException)
-        {
-            // The server is stopping.
-            return false;
-        }
-    }
-
     private void Run()
     {
-        foreach (var first in _waiting.GetConsumingEnumerable().Where(request => request.TryTake()))
+        while (_waiting.Take() is { } first)
         {
             List<WriteRequest> requests = [first];
 
@@ -140,17 +129,6 @@ internal sealed partial class WriterThread : IDisposable
             foreach (var request in requests)
             {
                 request.Outcome.SetResult(failure);
-            }
-        }
-    }
-
-    private void TakeWaitingRequests(List<WriteRequest> requests)
-    {
-        while (requests.Count < MaxBatch && _waiting.TryTake(out var request))
-        {
-            if (request.TryTake())
-            {
-                requests.Add(request);
             }
         }
     }
@@ -167,8 +145,6 @@ internal sealed partial class WriterThread : IDisposable
             {
                 _serverCommitter?.TakeTurnIfContended();
 
-                // Those that came during the wait for the turn need not wait for another.
-                TakeWaitingRequests(requests);
                 batch = Decide(requests, context);
             } while (!TryCommit(batch, context));
 
@@ -220,8 +196,9 @@ internal sealed partial class WriterThread : IDisposable
 
         // No request is decided with a membership that has ended, not even one that a restore has brought back.
         batch.RemoveExpired();
-        foreach (var request in requests)
+        for (var index = 0; index < requests.Count || TryTakeAnother(requests, batch); index++)
         {
+            var request = requests[index];
             try
             {
                 request.Decide(batch);
@@ -238,6 +215,18 @@ internal sealed partial class WriterThread : IDisposable
         }
 
         return batch;
+    }
+
+    private bool TryTakeAnother(List<WriteRequest> requests, Batch batch)
+    {
+        var hasRoom = requests.Count < MaxRequestsInBatch && batch.JournalRows.Count < MaxRowsInBatch;
+        if (!hasRoom || _waiting.TryTake() is not { } request)
+        {
+            return false;
+        }
+
+        requests.Add(request);
+        return true;
     }
 
     /// <returns>False if another node wrote first. The requests must then be decided again.</returns>

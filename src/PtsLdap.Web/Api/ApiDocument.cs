@@ -21,7 +21,8 @@ internal static class ApiDocument
         [StatusCodes.Status403Forbidden] = "The caller may not do this.",
         [StatusCodes.Status404NotFound] = "Something that the request names does not exist.",
         [StatusCodes.Status409Conflict] = "The name, id or membership exists already, or a quota is used up.",
-        [StatusCodes.Status429TooManyRequests] = "Too many credentials were refused.",
+        [StatusCodes.Status429TooManyRequests] =
+            "Too many credentials were refused, or the caller has asked too much. The member retryAfter then gives the seconds to wait.",
         [StatusCodes.Status503ServiceUnavailable] =
             "The store or the directory cannot be reached. Nothing was changed.",
     };

@@ -79,8 +79,8 @@ public sealed record MemberPage(IReadOnlyList<NamedId> Items, long? Next, string
 /// <summary>The members are those in either list. At least one list must be given.</summary>
 /// <param name="SkipUnknown">Whether a name that nobody has is passed over. Otherwise it stops the whole call.</param>
 public sealed record NewMembers(
-    IReadOnlyList<string>? Names = null,
-    IReadOnlyList<int>? Ids = null,
+    BoundedList<string>? Names = null,
+    BoundedList<int>? Ids = null,
     bool SkipUnknown = false
 );
 

@@ -28,6 +28,13 @@ internal sealed partial class ErrorMiddleware(RequestDelegate next, Kerberos ker
                 : badRequest.Message;
             await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, reason), badRequest.StatusCode);
         }
+        catch (RefusedRequestException refused)
+        {
+            http.Response.Headers.RetryAfter = refused.Refusal.RetryAfterSeconds?.ToString(
+                CultureInfo.InvariantCulture
+            );
+            await ReplyAsync(http, refused.Refusal);
+        }
         catch (SignInException failure)
         {
             if (failure.Status == StatusCodes.Status401Unauthorized)

@@ -26,11 +26,18 @@ internal static class GroupMemberEndpoints
             .WithTags("Changing")
             .WithSummary("Makes some entries a group's only members, wholly or not at all.")
             .WithDescription("With dryRun, it says what it would do, and changes nothing.")
-            .WithMetadata(new LargeBody(MaxListBytes));
+            .WithMetadata(new LargeBody(MaxListBytes, CheckMaySet));
         api.MapGet("/managed-groups", ListManagedGroups)
             .WithName("listManagedGroups")
             .WithTags("Reading")
             .WithSummary("The groups that the caller owns, or may change as a member or as anyone.");
+    }
+
+    /// <summary>To set the members that a group has needs every right, and changes nothing.</summary>
+    private static Refusal? CheckMaySet(CallContext call, EntryId group)
+    {
+        var members = call.LatestView().Membership(group);
+        return members.Refusal ?? call.PreviewAfter(earlier: null, new SetMembers(group, members.Value)).Refusal;
     }
 
     private static Refusal? CheckIsGroup(EntryId id) =>

@@ -13,6 +13,11 @@ internal static class Problems
             extensions["dn"] = refusal.Dn;
         }
 
+        if (refusal.RetryAfterSeconds is { } seconds)
+        {
+            extensions["retryAfter"] = seconds;
+        }
+
         return TypedResults.Problem(
             detail: refusal.Reason,
             statusCode: status ?? StatusOf(refusal),
@@ -56,6 +61,7 @@ internal static class Problems
         refusal.Code switch
         {
             RefusalCode.Inconsistent when refusal.IsOutdated => StatusCodes.Status412PreconditionFailed,
+            RefusalCode.TooMany when refusal.RetryAfterSeconds is not null => StatusCodes.Status429TooManyRequests,
             RefusalCode.PermissionDenied => StatusCodes.Status403Forbidden,
             RefusalCode.NoEntry => StatusCodes.Status404NotFound,
             RefusalCode.NameExists

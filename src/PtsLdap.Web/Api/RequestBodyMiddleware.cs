@@ -4,28 +4,41 @@ using Microsoft.Net.Http.Headers;
 namespace PtsLdap.Web.Api;
 
 /// <summary>Marks a route whose body may be larger than <see cref="WebServer.MaxRequestBytes"/>.</summary>
-internal sealed record LargeBody(int MaxBytes);
+/// <param name="Check">Says why the caller cannot use the route, whatever the body. It gets the id in the path.</param>
+internal sealed record LargeBody(int MaxBytes, Func<CallContext, EntryId, Refusal?> Check);
 
 /// <summary>Settles how large a request's body may be, and how its text is encoded, before it is read.</summary>
-internal sealed class RequestBodyMiddleware(RequestDelegate next)
+internal sealed class RequestBodyMiddleware(RequestDelegate next, RequestLimits limits)
 {
     public Task InvokeAsync(HttpContext http)
     {
-        SetLimit(http);
         NormalizeCharset(http.Request);
-        return next(http);
+        var isSmall = http.Request.ContentLength <= WebServer.MaxRequestBytes;
+        if (isSmall || http.GetEndpoint()?.Metadata.GetMetadata<LargeBody>() is not { } largeBody)
+        {
+            return next(http);
+        }
+
+        var call = http.Features.GetRequiredFeature<CallContext>();
+        if (!call.LatestView().IsSignedIn)
+        {
+            return next(http);
+        }
+
+        // A body of unknown length keeps the small limit. If it is small, the operation refuses it, and audits that.
+        if (largeBody.Check(call, IdInPath(http)) is { } refusal)
+        {
+            return http.Request.ContentLength is null ? next(http) : throw new RefusedRequestException(refusal);
+        }
+
+        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = largeBody.MaxBytes;
+        return limits.RunWithLargeBodyAsync(call, () => next(http));
     }
 
-    /// <summary>A caller who has not signed in keeps the small limit, and so cannot fill the memory.</summary>
-    private static void SetLimit(HttpContext http)
-    {
-        var largeBody = http.GetEndpoint()?.Metadata.GetMetadata<LargeBody>();
-        var isSignedIn = http.Features.GetRequiredFeature<CallContext>().View.IsSignedIn;
-        if (largeBody is not null && isSignedIn)
-        {
-            http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = largeBody.MaxBytes;
-        }
-    }
+    private static EntryId IdInPath(HttpContext http) =>
+        int.TryParse((string?)http.GetRouteValue("id"), CultureInfo.InvariantCulture, out var id)
+            ? new EntryId(id)
+            : EntryId.None;
 
     /// <summary>ASP.NET Core throws on a charset that is in quotes, or that it does not know.</summary>
     private static void NormalizeCharset(HttpRequest request)

@@ -6,7 +6,9 @@ namespace PtsLdap.Web.Api;
 internal static class SyncEndpoints
 {
     // This is room for some 20,000 groups.
-    private const int MaxListBytes = 2 * 1024 * 1024;
+    private static readonly LargeBody LongList = new(2 * 1024 * 1024, (call, _) =>
+        call.LatestView().AdministratorsOnly("operate the sync")
+    );
 
     public static void Map(RouteGroupBuilder api)
     {
@@ -71,14 +73,14 @@ internal static class SyncEndpoints
             )
             .WithName("followGroups")
             .WithSummary("Lets existing groups follow groups of the directory, or shows what that would do.")
-            .WithMetadata(new LargeBody(MaxListBytes));
+            .WithMetadata(LongList);
 
         api.MapPost("/adopt", (CallContext call, Adoption adoption, AdoptionRequest request) =>
                 adoption.AdoptAsync(request, call.Origin, call.Aborted).ToOkOrProblem()
             )
             .WithName("adoptEntries")
             .WithSummary("Takes over entries that are in the way of published groups, or shows what that would do.")
-            .WithMetadata(new LargeBody(MaxListBytes));
+            .WithMetadata(LongList);
 
         api.MapPost("/accept", (CallContext call, DirectoryLinks links) =>
                 links.AcceptServerAsync(call.Origin, call.Aborted).ToOkOrProblem()

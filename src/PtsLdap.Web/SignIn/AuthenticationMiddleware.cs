@@ -13,6 +13,7 @@ internal sealed class AuthenticationMiddleware(
     StoreReader store,
     StoreWriter writer,
     CredentialVerifier credentials,
+    RequestLimits limits,
     HttpSettings settings
 )
 {
@@ -31,17 +32,21 @@ internal sealed class AuthenticationMiddleware(
 
         // Only the console accepts the cookie, because only its forms carry an anti-forgery token.
         var acceptsCookie = !isApi && call.IsConfidential;
-        if (authorization.Count > 0)
+        using (await limits.EnterSignInAsync(call))
         {
-            call = await AuthenticateByHeaderAsync(call, authorization.ToString(), http.Response);
-        }
-        else if (acceptsCookie)
-        {
-            call = AuthenticateByCookie(call, http.Request);
+            if (authorization.Count > 0)
+            {
+                call = await AuthenticateByHeaderAsync(call, authorization.ToString(), http.Response);
+            }
+            else if (acceptsCookie)
+            {
+                call = AuthenticateByCookie(call, http.Request);
+            }
         }
 
         call.AcceptedVersions = isApi ? ETags.AcceptedBy(http.Request) : null;
         http.Features.Set(call);
+        using var turn = await limits.EnterRequestAsync(call);
         await next(http);
     }
 

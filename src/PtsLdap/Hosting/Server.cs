@@ -63,6 +63,7 @@ internal sealed partial class Server : IAsyncDisposable
         try
         {
             data.ForgetUrl();
+            new DiskReserve(data).Release();
             var database = new Database(settings.Store, data.Path, time);
             var node = data.EnsureNodeName();
             if (settings.Afs.ShadowFile is { } shadowFile)
@@ -157,6 +158,7 @@ internal sealed partial class Server : IAsyncDisposable
         {
             // The host has not closed the store if it was stopped before it started any service.
             _loader.Dispose();
+            new DiskReserve(_data).Take();
             _folderLock.Dispose();
             await _host.DisposeAsync();
         }
@@ -171,6 +173,7 @@ internal sealed partial class Server : IAsyncDisposable
             .Replace("://0.0.0.0", "://127.0.0.1", StringComparison.Ordinal)
             .Replace("://[::]", "://127.0.0.1", StringComparison.Ordinal);
         _data.WriteUrl(Url);
+        new DiskReserve(_data).Take();
 
         var log = Services.GetRequiredService<ILoggerFactory>().CreateLogger("Server");
         var urls = string.Join(", ", _host.Urls);

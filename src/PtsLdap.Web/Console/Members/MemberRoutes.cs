@@ -16,11 +16,20 @@ internal static class MemberRoutes
         group.MapGet("/members.csv", MemberDownload.OfDirectMembersAsync);
         group.MapGet("/effective.csv", MemberDownload.OfEffectiveMembersAsync);
 
-        var forms = group.MapGroup("").WithMetadata(new LargeBody(MaxListBytes));
+        var forms = group.MapGroup("").WithMetadata(new LargeBody(MaxListBytes, CheckMayChangeMembers));
         forms.MapPost("/add", (ConsoleRequest request, TimeProvider time) =>
             ChangeAsync(request, Addition(request, time))
         );
         forms.MapPost("/remove", (ConsoleRequest request) => ChangeAsync(request, Removal(request)));
+    }
+
+    private static Refusal? CheckMayChangeMembers(CallContext call, EntryId id)
+    {
+        var view = call.LatestView();
+        var group = view.Examine(id);
+        var mayChange =
+            group.Refusal is null && view.PowersOver(group.Value.Entry) is { Add: true } or { Remove: true };
+        return mayChange ? null : Refusal.Denied("You may not change the members of this group.");
     }
 
     private static Answer<MemberEdit> Addition(ConsoleRequest request, TimeProvider time)

@@ -1,0 +1,22 @@
+using System.Collections.ObjectModel;
+
+namespace PtsLdap.Web.Api;
+
+/// <summary>A list in a request's body. It is refused while it is read, because short items take far more memory than bytes.</summary>
+public sealed class BoundedList<T> : Collection<T>
+{
+    private const int MaxItems = 500_000;
+
+    protected override void InsertItem(int index, T item)
+    {
+        if (Count == MaxItems)
+        {
+            throw new BadHttpRequestException(
+                $"A list has at most {MaxItems} items.",
+                StatusCodes.Status413PayloadTooLarge
+            );
+        }
+
+        base.InsertItem(index, item);
+    }
+}
