@@ -19,7 +19,7 @@ groups:
       - alert: PtsLdapStoreWentBack
         expr: ptsldap_store_went_back == 1
         labels: { severity: page }
-        annotations: { summary: "Changes were lost, so removed rights may be back. See: ptsldap recovery status" }
+        annotations: { summary: "Changes were lost, and wait for a replay. See: ptsldap recovery status" }
       - alert: PtsLdapFileServerBehind
         expr: ptsldap_fileserver_up == 0 or ptsldap_fileserver_lag_seconds > 60
         for: 5m

@@ -28,7 +28,16 @@ public sealed class CellStore : IDisposable
     {
         _fileLock = fileLock;
 
-        _guard = files is null ? null : new StoreGuard(database, files, () => Subscriptions?.Audited ?? 0, time, log);
+        _guard = files is null
+            ? null
+            : new StoreGuard(
+                database,
+                files,
+                () => Subscriptions?.Audited ?? 0,
+                new LostRemovals(policy, lastStep),
+                time,
+                log
+            );
 
         // SQLite is never away, and its own file is as quick to read.
         var keepsCopy = files is not null && database.IsShared;

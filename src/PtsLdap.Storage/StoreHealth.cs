@@ -46,7 +46,7 @@ public sealed class StoreHealth : IHealthSource
     {
         yield return CheckReadsAndWrites();
         yield return _store.Current.WentBack
-            ? Finding.Failure(HistoryCheck, "The store has gone back in time. Removed rights may be back.")
+            ? Finding.Failure(HistoryCheck, "The store has gone back in time. Lost changes wait for an administrator.")
             : Finding.Well(HistoryCheck, "no loss waits for an administrator");
 
         var fileFaults = string.Join(' ', _fileFaults.Select(faults => faults.Description).OfType<string>());

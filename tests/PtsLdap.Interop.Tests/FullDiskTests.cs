@@ -3,7 +3,7 @@ namespace PtsLdap.Interop.Tests;
 public sealed class FullDiskTests
 {
     [Fact]
-    public void A_full_disk_refuses_changes_damages_nothing_and_needs_no_restart()
+    public void A_full_disk_refuses_changes_damages_nothing_needs_no_restart_and_allows_one()
     {
         var output = InCell.Run(
             """
@@ -15,6 +15,10 @@ public sealed class FullDiskTests
             ptsldap ready || true
             pts examine before -localauth
             ptsldap export --format backup $PTSLDAP_DATA/backup 2>&1 || true
+            cat $AFS_LAB/server.log; halt
+            cat /dev/zero >>$PTSLDAP_DATA/filler 2>/dev/null || true
+            ours
+            pts examine before -localauth
             rm $PTSLDAP_DATA/filler
             pts createuser after -localauth
             cat $AFS_LAB/server.log; halt

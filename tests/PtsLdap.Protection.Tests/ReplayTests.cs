@@ -15,7 +15,7 @@ public sealed class ReplayTests
     {
         var (restored, latest, lost) = LoseRandomChanges(seed);
         var replay = new Replay(restored, Usual, lost, since: [], removalsOnly: false);
-        var replayed = After(replay, restored);
+        var replayed = replay.After;
         Assert.DoesNotContain(replay.Steps, step => step.Outcome == ReplayOutcome.Conflict);
         Assert.Equal(RightsIn(latest), RightsIn(replayed));
         Assert.Empty(new Replay(replayed, Usual, lost, since: [], removalsOnly: false).Decisions);
@@ -26,7 +26,7 @@ public sealed class ReplayTests
     public void Replaying_only_removals_gives_no_membership_and_leaves_none_that_was_ended(int seed)
     {
         var (restored, latest, lost) = LoseRandomChanges(seed);
-        var replayed = After(new Replay(restored, Usual, lost, since: [], removalsOnly: true), restored);
+        var replayed = new Replay(restored, Usual, lost, since: [], removalsOnly: true).After;
         Assert.Equal(MembershipsIn(restored).Intersect(MembershipsIn(latest)).Order(), MembershipsIn(replayed).Order());
     }
 
@@ -43,7 +43,7 @@ public sealed class ReplayTests
             since: [],
             removalsOnly: true
         );
-        Assert.Equal(expected, Usual.FlagsOf(After(replay, Backup).Get("team")).ToString());
+        Assert.Equal(expected, Usual.FlagsOf(replay.After.Get("team")).ToString());
     }
 
     [Theory]
@@ -61,8 +61,58 @@ public sealed class ReplayTests
         Assert.All(replay.Steps, step => Assert.Equal(ReplayOutcome.Conflict, step.Outcome));
     }
 
-    private static Cell After(Replay replay, Cell start) =>
-        replay.Decisions.Count == 0 ? start : replay.Decisions[^1].After;
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void A_replay_of_the_removals_leaves_the_whole_replay_able_to_give_the_cell_that_was_lost(int seed)
+    {
+        var (restored, latest, lost) = LoseRandomChanges(seed);
+        var removals = new Replay(restored, Usual, lost, since: [], removalsOnly: true);
+        var since = removals.Decisions.SelectMany(decision => decision.Changes);
+
+        var whole = new Replay(removals.After, Usual, lost, since, removalsOnly: false);
+
+        Assert.Equal(RightsIn(latest), RightsIn(whole.After));
+    }
+
+    [Fact]
+    public void The_removals_take_a_group_from_its_old_owner_and_an_id_from_its_old_name()
+    {
+        var backup = Backup.After("group ana:club");
+
+        var replay = new Replay(
+            backup,
+            Usual,
+            ChangesOf(backup, "chown ana:club bo; rename ana anne"),
+            since: [],
+            removalsOnly: true
+        );
+
+        Assert.Equal(EntryId.None, replay.After.Get("ana:club").Owner);
+        Assert.Equal(backup.Get("ana").Id, replay.After.Get("anne").Id);
+    }
+
+    [Fact]
+    public void A_member_who_was_removed_after_an_unlink_is_not_left_to_the_directory()
+    {
+        var team = Backup.Get("team");
+        var unlink = new EntryUpdated(team with { Link = new DirectoryLink("uuid", "cn=team") }, team);
+        List<LostChange> lost = [new(0, unlink), .. ChangesOf(Backup, "remove team ana")];
+
+        var replay = new Replay(Backup.Apply(unlink.Undo()), Usual, lost, since: [], removalsOnly: true);
+
+        Assert.Equal(Backup.After("remove team ana").Dump(), replay.After.Dump());
+    }
+
+    [Fact]
+    public void A_change_before_a_missing_row_takes_rights_and_gives_none()
+    {
+        var lost = ChangesOf(Backup, "add team bo; remove team ana");
+
+        var replay = new Replay(Backup, Usual, lost, since: [], removalsOnly: false, unknownThrough: 5);
+
+        Assert.Equal([ReplayOutcome.Conflict, ReplayOutcome.Replayed], replay.Steps.Select(step => step.Outcome));
+        Assert.Empty(replay.After.MembersOf(Backup.Get("team").Id));
+    }
 
     private static List<LostChange> ChangesOf(Cell cell, string script)
     {

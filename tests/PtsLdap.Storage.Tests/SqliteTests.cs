@@ -54,11 +54,12 @@ public sealed class SqliteTests : StoreContract
     public async Task Anonymous_refusals_cannot_fill_the_journal()
     {
         using var store = Open();
-        await Task.WhenAll(
-            Enumerable
-                .Range(0, 2 * RefusalAllowance.PerMinute)
-                .Select(_ => store.ExecuteAsync(new SetMaxIds(1), new Origin(Caller.Anonymous, ChangeSource.Rx)))
-        );
+        var anonymous = new Origin(Caller.Anonymous, ChangeSource.Rx);
+        foreach (var burst in Enumerable.Range(0, 2 * RefusalAllowance.PerMinute).Chunk(100))
+        {
+            await Task.WhenAll(burst.Select(_ => store.ExecuteAsync(new SetMaxIds(1), anonymous)));
+        }
+
         Assert.Equal(RefusalAllowance.PerMinute, store.Current.Version);
     }
 

@@ -4,6 +4,8 @@ using PtsLdap.Features.Audit;
 using PtsLdap.Features.Moving;
 using PtsLdap.Features.Recovery;
 using PtsLdap.Features.Tokens;
+using PtsLdap.Features.Upkeep;
+using PtsLdap.Protection.Recovery;
 using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Storage.Tables;
@@ -49,7 +51,9 @@ public abstract partial class StoreContract
         Assert.All(["dora", "guests"], name => Assert.False(lost.Cell.WasEverUsed(after.Current.Cell.Get(name).Id)));
         var news = after.Journal.Search(new JournalQuery(After: lost.Version, Limit: 9)).Select(row => row.Event);
         var rollback = means == "a restore" ? JournalEvent.BackupRestored : JournalEvent.StoreWentBack;
-        Assert.Equal([rollback, JournalEvent.UserCreated, JournalEvent.GroupCreated], news);
+        JournalEvent[] redone =
+            means == "a restore" ? [] : [JournalEvent.LostChangesReplayed, JournalEvent.MemberRemoved];
+        Assert.Equal([rollback, .. redone, JournalEvent.UserCreated, JournalEvent.GroupCreated], news);
         Assert.NotNull(after.Tokens.Authenticate(kept));
         Assert.Null(after.Tokens.Authenticate(revoked));
         Assert.Equal(
@@ -73,6 +77,7 @@ public abstract partial class StoreContract
             Assert.NotNull((await store.Recovery.ReplayAsync(new ReplayRequest(), As("ana"))).Refusal);
             Assert.NotNull((await store.Recovery.AcknowledgeAsync(As("ana"))).Refusal);
 
+            Assert.Empty(store.Current.Cell.MembersOf(new EntryId(-206)));
             var version = store.Current.Version;
             var planned = await store.Recovery.ReplayAsync(new ReplayRequest(DryRun: true), Cells.Root);
             Assert.Equal((4, version), (planned.Value.Count, store.Current.Version));
@@ -90,6 +95,104 @@ public abstract partial class StoreContract
         await restarted.Recovery.AcknowledgeAsync(Cells.Root);
         Assert.Equal((false, false), (restarted.Current.WentBack, Database.Load().WentBack));
         Assert.Single(restarted.AllRows(), row => row.Event == JournalEvent.StoreWentBack);
+    }
+
+    [Fact]
+    public async Task An_import_with_the_audit_files_makes_the_removals_again_even_if_the_journal_was_pruned()
+    {
+        using var store = OpenNode();
+        await store.DoAsync(BeforeBackup);
+        var backup = BackupOf(Database);
+        await store.DoAsync($"{AfterBackup}; user last");
+        await CopyAuditAsync(store);
+        Time.Advance(TimeSpan.FromDays(1));
+        await store
+            .Create<Retention>(new StoreSettings { JournalRetention = TimeSpan.FromHours(1) })
+            .PruneAsync(default);
+        Assert.Single(store.AllRows());
+
+        using var reader = new BackupReader(new MemoryStream(backup));
+        var options = new RestoreOptions(Files) { AuditFolder = Files.AuditFolder };
+        new Importer(Database, Time).Restore(reader, Order(replace: true) with { Options = options });
+
+        var restored = Database.Load().Cell;
+        Assert.Empty(restored.MembersOf(restored.Get("staff").Id));
+        Assert.Null(restored.Find(EntryName.Parse("carl")));
+    }
+
+    [Fact]
+    public async Task A_change_between_two_losses_is_newer_than_the_first_and_older_than_the_second()
+    {
+        using var store = await LoseChangesAsync();
+        await store.DoAsync("add staff bo");
+        var backup = BackupOf(Database);
+        await store.DoAsync("remove staff bo; add staff bo; until staff bo 9");
+        await CopyAuditAsync(store);
+
+        PutBackSnapshot(backup);
+        await store.Reader.RefreshAsync();
+
+        var cell = store.Current.Cell;
+        Assert.Equal(Cells.Day("9"), cell.Ends.Find(cell.Get("staff").Id, cell.Get("bo").Id));
+        var steps = await store.Recovery.ReplayAsync(new ReplayRequest(), Cells.Root);
+        Assert.DoesNotContain(steps.Value, step => step.Outcome == ReplayOutcome.Conflict);
+    }
+
+    [Fact]
+    public async Task No_row_is_audited_twice_after_a_restore_though_the_clock_was_once_ahead()
+    {
+        using var store = OpenNode();
+        await store.DoAsync("user ana");
+        Time.AdjustTime(Time.GetUtcNow().AddHours(-1));
+        await store.DoAsync("user bo");
+        var backup = BackupOf(Database);
+        await store.DoAsync("user eli");
+        await CopyAuditAsync(store);
+
+        GoBack("a restore", backup);
+        await store.Reader.RefreshAsync();
+        await CopyAuditAsync(store);
+
+        var verdict = AuditVerifier.Verify(Database, Files.AuditFolder);
+        Assert.Equal((4, null), (verdict.Lines, verdict.Problem));
+    }
+
+    [Fact]
+    public async Task A_shadows_backup_does_not_make_a_shadows_store()
+    {
+        new Importer(Database, Time).Import(
+            Cell.Initial.After("user ana"),
+            Order(replace: false) with
+            {
+                ShadowNode = "one",
+            }
+        );
+        var backup = BackupOf(Database);
+        using (var store = Open())
+        {
+            await ShadowOwner.RemoveAsync(store.Writer);
+        }
+
+        GoBack("a restore", backup);
+
+        Assert.Null(ShadowOwner.NodeOf(Database));
+    }
+
+    [Fact]
+    public async Task A_restored_group_is_back_in_its_outer_groups_and_owns_its_groups_and_an_earlier_deletion_can_be_chosen()
+    {
+        using var store = Open();
+        await store.DoAsync(
+            "user ana; group team; group banned; group sub team; add team ana; add banned team; delete team"
+        );
+        var firstDeletion = store.AllRows().Single(row => row.Event == JournalEvent.GroupDeleted).Seq;
+        await store.DoAsync("group team; delete team");
+
+        var restored = await store.Past.RestoreAsync(new NamedId(null, "team"), name: null, Cells.Root, firstDeletion);
+
+        var cell = restored.Value.After;
+        Assert.Contains(cell.Get("banned").Id, store.ViewFor(Caller.Superuser).CpsOf(cell.Get("ana").Id).Value);
+        Assert.Equal(cell.Get("team").Id, cell.Get("sub").Owner);
     }
 
     [Fact]

@@ -8,6 +8,7 @@ namespace PtsLdap.Features.Audit;
 public sealed partial class AuditLog(
     StoreReader store,
     Journal journal,
+    Database database,
     Subscriptions subscriptions,
     NodeFiles node,
     TimeProvider time,
@@ -110,14 +111,11 @@ public sealed partial class AuditLog(
             return position.Seq;
         }
 
-        // A node that did not know of the loss may have used lower numbers again. Only the times then tell what is new.
-        if (journal.FirstSince(position.Time.AddMicroseconds(1)) is not { } firstNewRow)
-        {
-            return position.Seq;
-        }
-
+        // A node that did not know of the loss may have used lower numbers again. So the log goes on from the last row that it
+        // shares with the journal.
+        var comparison = database.Read(context => AuditComparison.Of(context, node.AuditFolder), longTimeout: true);
         LogForked(Log, position.Seq);
-        return Math.Min(position.Seq, firstNewRow.Seq - 1);
+        return comparison.LastSharedSeq ?? position.Seq;
     }
 
     private bool BelongsToThisJournal(AuditPosition position)

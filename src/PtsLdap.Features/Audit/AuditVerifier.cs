@@ -94,7 +94,9 @@ public sealed class AuditVerifier
 
         if (record.Seq <= previous.Seq)
         {
-            var numbersWereUsedAgain = record.Time > previous.Time && WasLost(previous);
+            var numbersWereUsedAgain =
+                WasLost(previous)
+                && _rollbacks.Exists(rollback => rollback.Discards(previous) && rollback.Discards(record));
             return numbersWereUsedAgain ? null : $"a repeat: row {record.Seq} comes after row {previous.Seq}.";
         }
 

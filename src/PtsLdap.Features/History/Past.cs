@@ -45,9 +45,10 @@ public sealed class Past(StoreReader store, StoreWriter writer, Journal journal,
     /// The id or the last name of a deleted group. If several had that name, the one deleted last is restored.
     /// </param>
     /// <param name="name">Another name for the group, if its own has been taken.</param>
-    public async Task<Answer<Decision>> RestoreAsync(NamedId group, EntryName? name, Origin origin)
+    /// <param name="row">The row of the journal that has the deletion, if it is not to be the last one.</param>
+    public async Task<Answer<Decision>> RestoreAsync(NamedId group, EntryName? name, Origin origin, long? row = null)
     {
-        var command = BuildRestoreCommand(group, name, origin.Caller);
+        var command = BuildRestoreCommand(group, name, row, origin.Caller);
         if (command.IsRefused(out var refusal))
         {
             return await writer.RefuseAsync(nameof(RestoreGroup), refusal, origin);
@@ -91,17 +92,22 @@ public sealed class Past(StoreReader store, StoreWriter writer, Journal journal,
             _ => existedAfter,
         };
 
-    private Answer<RestoreGroup> BuildRestoreCommand(NamedId group, EntryName? newName, Caller caller)
+    private Answer<RestoreGroup> BuildRestoreCommand(NamedId group, EntryName? newName, long? seq, Caller caller)
     {
         if (store.ViewFor(caller).AdministratorsOnly("restore a group") is { } denied)
         {
             return denied;
         }
 
-        var deletion = FindDeletions(group).FirstOrDefault(row => row.Event == JournalEvent.GroupDeleted);
-        if (deletion is null || FindLastImport(since: deletion.Time) is not null)
+        var deletions = new JournalQuery(After: seq - 1 ?? 0, Limit: 1, group, Through: seq ?? long.MaxValue)
         {
-            return new Refusal(RefusalCode.NoEntry, "The journal holds no deletion of a group with this name or id.");
+            Events = [JournalEvent.GroupDeleted],
+            NewestFirst = true,
+        };
+        if (journal.Search(deletions) is not [var deletion] || WasImportedAfter(deletion))
+        {
+            var place = seq is null ? "The journal" : $"Row {seq} of the journal";
+            return new Refusal(RefusalCode.NoEntry, $"{place} holds no deletion of a group with this name or id.");
         }
 
         // The other rows of the deleting command come just before the deletion. A removal by an earlier command is not
@@ -109,14 +115,24 @@ public sealed class Past(StoreReader store, StoreWriter writer, Journal journal,
         var deleted = ChangeFormat.ReadDeletedGroup(deletion);
         var firstSeq = deletion.Seq - deleted.PrecedingRows;
         var rowsOfCommand = new JournalQuery(After: firstSeq - 1, Limit: int.MaxValue, Through: deletion.Seq - 1);
-        var changes = journal.Search(rowsOfCommand).Select(ChangeFormat.Read);
-        var removals = changes.OfType<MemberRemoved>().Where(removal => removal.Group.Id == deleted.Group.Id).ToList();
+        var changes = journal.Search(rowsOfCommand).Select(ChangeFormat.Read).ToList();
+        var id = deleted.Group.Id;
+        var removals = changes.OfType<MemberRemoved>().Where(removal => removal.Group.Id == id).ToList();
+        var fromOuterGroups = changes.OfType<MemberRemoved>().Where(removal => removal.Member.Id == id);
+        var orphaned = changes
+            .OfType<EntryUpdated>()
+            .Where(update => update.Before.Owner == id && update.After.Owner == EntryId.None);
         var restored = deleted.Group with { Name = newName?.ToLower() ?? deleted.Group.Name };
         return new RestoreGroup(restored, removals.ConvertAll(removal => removal.Member.Id), deleted.LastSerial)
         {
             Ends = removals.ToDictionary(removal => removal.Member.Id, removal => removal.Until),
+            OuterGroups = fromOuterGroups.ToDictionary(removal => removal.Group.Id, removal => removal.Until),
+            Owned = [.. orphaned.Select(update => update.After.Id)],
         };
     }
+
+    private bool WasImportedAfter(JournalRecord row) =>
+        journal.Search(new JournalQuery(row.Seq, Limit: 1) { Events = [JournalEvent.Imported] }).Count > 0;
 
     private Refusal? CheckIsPast(DateTime time) =>
         time > clock.GetUtcNow() + ClockTolerance

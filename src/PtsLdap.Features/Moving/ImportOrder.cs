@@ -13,6 +13,9 @@ public sealed record ImportOrder(string Source, bool Replace, Origin Origin, Act
     /// </summary>
     public RestoreOptions? Options { get; init; }
 
+    /// <summary>The rules by which lost removals are made again.</summary>
+    public Policy Policy { get; init; } = new();
+
     /// <summary>Set if the import is the first copy that this node makes as a shadow.</summary>
     public string? ShadowNode { get; init; }
 }

@@ -39,8 +39,10 @@ public sealed class Importer(Database database, TimeProvider time)
         {
             var cellRow = backup.ReadCellRow();
             var recovery = new BackupRecovery(context, order, cellRow);
+            var shadowNode = ShadowOwner.Take(context);
             context.WriteInBulk(bulk => WriteBackup(bulk, backup, cellRow, order));
-            Notes = recovery.Finish(SummaryOf(context, order), Now);
+            var notesOfShadow = ShadowOwner.KeepAcrossRestore(context, shadowNode);
+            Notes = [.. notesOfShadow, .. recovery.Finish(SummaryOf(context, order), Now)];
         });
 
     /// <summary>Reads a whole backup, and counts the rows of the journal that its restore would discard.</summary>

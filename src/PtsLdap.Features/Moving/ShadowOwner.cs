@@ -18,5 +18,29 @@ public static class ShadowOwner
     public static Task RemoveAsync(StoreWriter writer) =>
         writer.WriteAsync(batch => batch.WriteRows(rows => rows.DeleteValues(Topic, [Item])));
 
+    /// <summary>Deletes the row, and gives the node that it named.</summary>
+    internal static string? Take(CellContext context)
+    {
+        var node = context.KeyValues.Where(row => row.Topic == Topic).Select(row => row.Value).SingleOrDefault();
+        context.Rows.DeleteValues(Topic, [Item]);
+        return node;
+    }
+
+    /// <summary>A restore leaves a store what it was, a shadow's or not. Otherwise its server would refuse to start again.</summary>
+    /// <returns>What the administrator must be told.</returns>
+    internal static string[] KeepAcrossRestore(CellContext context, string? nodeBefore)
+    {
+        var isBackupOfShadow = Take(context) is not null;
+        if (nodeBefore is not null)
+        {
+            context.Rows.Insert([RowFor(nodeBefore)]);
+            return [];
+        }
+
+        return isBackupOfShadow
+            ? ["The backup is a shadow's, and lacks what ptserver changed after it. This store is no shadow's."]
+            : [];
+    }
+
     internal static KeyValueRow RowFor(string node) => new(Topic, Item, node);
 }

@@ -1,4 +1,5 @@
 using PtsLdap.Features.Moving;
+using PtsLdap.Features.Tokens;
 using PtsLdap.Protection.Recovery;
 using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Tables;
@@ -68,8 +69,12 @@ internal sealed class BackupRecovery
         AskNamedAuditFiles();
 
         var nodeKnowsIds = _nodeHasServedCell && _seen is { AuditedTime: null } && _seen.Version >= _backup.Version;
-        var nodeKnowsAll = nodeKnowsIds && _evidence.UnbrokenThrough(_backup.Version) >= _evidence.Version;
-        var isComplete = _storeKnowsAll || nodeKnowsAll || _order.Options is null;
+        var unknownThrough = _evidence.UnknownThrough(_backup.Version);
+        var knowsLastRow = _storeKnowsAll || nodeKnowsIds;
+        var isComplete = (knowsLastRow && unknownThrough is null) || _order.Options is null;
+
+        // To restore over a store that has lost nothing is to ask that its later changes be undone.
+        var isUndoing = _order.Options is null || (_storeKnowsAll && _order.Options.AuditFolder is null);
         var margins = ChooseMargins(nodeKnowsIds);
         var highestSeq = new[] { _backup.Version, _replaced.Version, _evidence.Version, _seen?.Version ?? 0 }.Max();
 
@@ -80,7 +85,12 @@ internal sealed class BackupRecovery
         details = details with
         {
             LostAfter = replacesOtherCell ? 0 : _backup.Version,
-            KnownThrough = isComplete || replacesOtherCell ? highestSeq : _evidence.UnbrokenThrough(_backup.Version),
+            KnownThrough =
+                isComplete || _storeKnowsAll || replacesOtherCell
+                    ? highestSeq
+                    : _evidence.UnbrokenThrough(_backup.Version),
+            UnknownThrough = unknownThrough,
+            RedidRemovals = !isUndoing,
             LostRows = lostRows.Count,
             IsComplete = isComplete,
             Warnings = writer.KeepIds(cell => KeepIds(cell, margins)),
@@ -92,6 +102,19 @@ internal sealed class BackupRecovery
         var wentBack = earlierLossWaits || lostRows.Count > 0 || !isComplete;
         var auditEvent = new AuditEvent(JournalEvent.BackupRestored, After: details);
         writer.Finish(RollbackWriter.NextSeq(highestSeq, margins), auditEvent, _order.Origin, ChooseCellId(), wentBack);
+        if (!isUndoing)
+        {
+            new LostRemovals(_order.Policy, TokenSweep.Run).Redo(
+                _context,
+                lostRows,
+                details with
+                {
+                    LostAfter = _backup.Version,
+                },
+                now
+            );
+        }
+
         return RollbackWords.OfRestore(details, margins, writer.MaxIds, wentBack);
     }
 
@@ -110,18 +133,20 @@ internal sealed class BackupRecovery
     private void AskNode()
     {
         _nodeHasServedCell = _storeKnowsAll;
-        if (_storeKnowsAll || _order.Options?.Node is not { } node)
+        // The store knows the ids, but its rows may have been pruned.
+        var hasAllRows = _storeKnowsAll && _evidence.UnknownThrough(_backup.Version) is null;
+        if (hasAllRows || _order.Options?.Node is not { } node)
         {
             return;
         }
 
         var audit = AuditComparison.Of(_context, node.AuditFolder);
         var hasSameId = _seen?.CellId is not null && _seen.CellId == _backup.CellId;
-        _nodeHasServedCell = hasSameId || audit.SharesRow || _seen?.IsInJournal(_context) == true;
+        _nodeHasServedCell |= hasSameId || audit.SharesRow || _seen?.IsInJournal(_context) == true;
         if (_nodeHasServedCell)
         {
             _evidence.Add(_seen ?? SeenState.Nothing);
-            _evidence.AddLostRows(audit.LostRows);
+            _evidence.AddLostRows(audit.LostRows, knowsIds: _storeKnowsAll);
         }
     }
 
@@ -142,7 +167,7 @@ internal sealed class BackupRecovery
             );
         }
 
-        _evidence.AddLostRows(audit.LostRows);
+        _evidence.AddLostRows(audit.LostRows, knowsIds: _storeKnowsAll);
     }
 
     private IdMargins ChooseMargins(bool nodeKnowsIds)

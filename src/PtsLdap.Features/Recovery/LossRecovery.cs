@@ -59,16 +59,27 @@ public sealed class LossRecovery(StoreReader store, StoreWriter writer, Journal 
             return await writer.RefuseAsync(nameof(Replay), denied, origin);
         }
 
-        var lost = ReadLostChanges(request.Except ?? []);
-        var since = ReadChangesAfter(lost.Count == 0 ? long.MaxValue : lost[0].Seq - 1);
+        var losses = ReadLosses(request.Except ?? []);
         if (request.DryRun)
         {
-            return Answer.Of(PlanFor(store.Current.Cell).Steps);
+            return Answer.Of(StepsOf(PlanFor(store.Current.Cell)));
         }
 
         return await writer.SubmitAsync(origin, CarryOut);
 
-        Replay PlanFor(Cell cell) => new(cell, store.Policy, lost, since, request.RemovalsOnly);
+        List<Replay> PlanFor(Cell cell)
+        {
+            var replays = new List<Replay>();
+            foreach (var loss in losses)
+            {
+                var start = replays.LastOrDefault()?.After ?? cell;
+                replays.Add(
+                    new Replay(start, store.Policy, loss.Changes, loss.Since, request.RemovalsOnly, loss.UnknownThrough)
+                );
+            }
+
+            return replays;
+        }
 
         Answer<IReadOnlyList<ReplayStep>> CarryOut(Batch batch)
         {
@@ -77,21 +88,13 @@ public sealed class LossRecovery(StoreReader store, StoreWriter writer, Journal 
                 return refusal;
             }
 
-            var replay = PlanFor(batch.Cell);
-            var steps = replay.Steps;
-            var summary = new
-            {
-                request.RemovalsOnly,
-                Replayed = steps.Count(step => step.Outcome == ReplayOutcome.Replayed),
-            };
-            batch.Note(new AuditEvent(JournalEvent.LostChangesReplayed, After: summary), origin);
-            foreach (var decision in replay.Decisions)
-            {
-                batch.Accept(decision, origin);
-            }
-
-            return Answer.Of(steps);
+            var replays = PlanFor(batch.Cell);
+            LostRemovals.Accept(batch, replays, request.RemovalsOnly, origin);
+            return Answer.Of(StepsOf(replays));
         }
+
+        static IReadOnlyList<ReplayStep> StepsOf(List<Replay> replays) =>
+            [.. replays.SelectMany(replay => replay.Steps)];
     }
 
     /// <summary>Ends the alert. The lost rows are kept until the store next goes back.</summary>
@@ -127,19 +130,23 @@ public sealed class LossRecovery(StoreReader store, StoreWriter writer, Journal 
     private Refusal? CheckCaller(Cell cell, Origin origin) =>
         new CellView(cell, store.Policy, origin.Caller).AdministratorsOnly(Action);
 
-    private List<LostChange> ReadLostChanges(IReadOnlyList<SeqRange> except)
+    /// <summary>The store may have gone back several times. What is newer than one loss may be older than the next.</summary>
+    private List<Loss> ReadLosses(IReadOnlyList<SeqRange> except)
     {
-        var changes = new List<LostChange>();
-        foreach (var record in ReadLostRows(after: 0, limit: int.MaxValue))
+        var rollbacks = database.Read(context => Rollback.ReadAll(context), longTimeout: true);
+        var rows = ReadLostRows(after: 0, limit: int.MaxValue)
+            .Where(row => !except.Any(range => row.Seq >= range.First && row.Seq <= range.Last));
+        var losses = new List<Loss>();
+        foreach (var ofLoss in rows.GroupBy(row => rollbacks.Find(rollback => rollback.Discards(row))?.LostAfter))
         {
-            var isLeftOut = except.Any(range => record.Seq >= range.First && record.Seq <= range.Last);
-            if (!isLeftOut && ChangeFormat.Read(record) is { } change)
-            {
-                changes.Add(new LostChange(record.Seq, change));
-            }
+            // A second node may have added what it knew of the same loss. If the rows about the loss have been pruned,
+            // so has what was changed after it.
+            var latest = rollbacks.FindLast(rollback => rollback.LostAfter == ofLoss.Key);
+            var unknownThrough = latest is null ? long.MaxValue : latest.Details.UnknownThrough ?? 0;
+            losses.Add(new Loss(LostRemovals.ChangesIn(ofLoss), ReadChangesAfter(ofLoss.Key ?? 0), unknownThrough));
         }
 
-        return changes;
+        return losses;
     }
 
     private List<Change> ReadChangesAfter(long seq)
@@ -147,4 +154,6 @@ public sealed class LossRecovery(StoreReader store, StoreWriter writer, Journal 
         var query = new JournalQuery(seq, Journal.PageSize) { Events = EventsThatReplayHeeds };
         return [.. journal.SearchAll(query).Select(ChangeFormat.Read).OfType<Change>()];
     }
+
+    private sealed record Loss(List<LostChange> Changes, List<Change> Since, long UnknownThrough);
 }

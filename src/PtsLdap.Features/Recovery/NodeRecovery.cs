@@ -64,7 +64,8 @@ public sealed class NodeRecovery(Database database, NodeFiles files, TimeProvide
     private string GoOnWithEmptyStore(SeenState seen)
     {
         database.Run(
-            context => NoticedLoss.Record(context, seen, files, recentRows: [], cellInMemory: null, time),
+            context =>
+                NoticedLoss.Record(context, seen, files, recentRows: [], cellInMemory: null, removals: null, time),
             longTimeout: true
         );
         return "The node will serve the empty store. The ids that it has seen stay used, "

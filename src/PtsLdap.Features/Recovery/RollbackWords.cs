@@ -33,6 +33,9 @@ internal static class RollbackWords
         if (details.LostRows > 0)
         {
             yield return $"Lost rows of the journal, kept so that they can be replayed: {details.LostRows}.";
+            yield return details.RedidRemovals == true
+                ? "Those that took rights away have been made again. Those that gave rights wait for a replay."
+                : "Any rights that they took away are in force again, until a replay.";
         }
 
         if (details.IsComplete != true)

@@ -19,7 +19,8 @@ public sealed class Retention(
     /// <summary>The row at a subscription's place stays. Its stamp tells whether the journal is still the same one.</summary>
     public async Task PruneAsync(CancellationToken stopping)
     {
-        if (settings.JournalRetention is not { } period || store.IsAway)
+        // A replay must know what has been changed since the loss.
+        if (settings.JournalRetention is not { } period || store.IsAway || store.Current.WentBack)
         {
             return;
         }

@@ -13,6 +13,12 @@ public sealed record RestoreGroup(Entry Group, IReadOnlyList<EntryId> Members, i
     /// <summary>When each membership was to end. A member who is not listed has no end.</summary>
     public IReadOnlyDictionary<EntryId, DateTime?> Ends { get; init; } = new Dictionary<EntryId, DateTime?>();
 
+    /// <summary>The groups that it was in, each with the end of that membership.</summary>
+    public IReadOnlyDictionary<EntryId, DateTime?> OuterGroups { get; init; } = new Dictionary<EntryId, DateTime?>();
+
+    /// <summary>The groups that became orphans with its deletion.</summary>
+    public IReadOnlyList<EntryId> Owned { get; init; } = [];
+
     public override EntryId Target => Group.Id;
 
     internal override Refusal? WriteTo(Draft draft)
@@ -37,6 +43,20 @@ public sealed record RestoreGroup(Entry Group, IReadOnlyList<EntryId> Members, i
         foreach (var member in Members.Where(StillExists))
         {
             draft.Link(Group.Id, member, Ends.GetValueOrDefault(member));
+        }
+
+        // Without these, its members would escape the negative rights of the outer groups. The directory decides who is in a
+        // followed one.
+        foreach (
+            var (outer, until) in OuterGroups.Where(outer => StillExists(outer.Key) && draft[outer.Key].Link is null)
+        )
+        {
+            draft.Link(outer, Group.Id, until);
+        }
+
+        foreach (var owned in Owned.Where(owned => StillExists(owned) && draft[owned].Owner == EntryId.None))
+        {
+            draft.Update(owned, orphan => orphan with { Owner = Group.Id });
         }
 
         // The creator is charged again, because the deletion gave a refund and the next deletion will give another.

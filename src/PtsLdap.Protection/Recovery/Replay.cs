@@ -7,37 +7,51 @@ namespace PtsLdap.Protection.Recovery;
 public sealed class Replay
 {
     private const string ChangedSince = "It has been changed since.";
+    private const string MayBeUndone = "Later rows are unknown, and may have undone it.";
 
     private readonly Policy _policy;
     private readonly bool _removalsOnly;
+    private readonly long _unknownThrough;
     private readonly List<Decision> _decisions = [];
     private readonly List<ReplayStep> _steps = [];
-    private readonly HashSet<Membership> _membershipsChangedSince = [];
+    private readonly Dictionary<Membership, int> _membershipsChangedSince = [];
     private readonly HashSet<Membership> _expiredSince = [];
-    private readonly HashSet<EntryId> _deletedSince = [];
+    private readonly Dictionary<EntryId, (int Order, int Serial)> _deletedSince = [];
     private Cell _cell;
 
     /// <param name="since">The changes of members and the deletions that were made after the loss.</param>
     /// <param name="removalsOnly">Whether to replay only what takes rights away.</param>
-    public Replay(Cell cell, Policy policy, IEnumerable<LostChange> lost, IEnumerable<Change> since, bool removalsOnly)
+    /// <param name="unknownThrough">The last lost row that is known to be missing. No change before it gives a right.</param>
+    public Replay(
+        Cell cell,
+        Policy policy,
+        IEnumerable<LostChange> lost,
+        IEnumerable<Change> since,
+        bool removalsOnly,
+        long unknownThrough = 0
+    )
     {
+        _unknownThrough = unknownThrough;
         _cell = cell;
         _policy = policy;
         _removalsOnly = removalsOnly;
-        foreach (var change in since)
+        foreach (var (order, change) in since.Index())
         {
-            NoteChangeSince(change);
+            NoteChangeSince(order, change);
         }
 
         Run(new NetEffect(lost));
     }
+
+    /// <summary>The cell after the decisions.</summary>
+    public Cell After => _cell;
 
     /// <summary>The accepted commands, each decided on the result of the one before.</summary>
     public IReadOnlyList<Decision> Decisions => _decisions;
 
     public IReadOnlyList<ReplayStep> Steps => [.. _steps.OrderBy(step => step.Seq)];
 
-    private void NoteChangeSince(Change change)
+    private void NoteChangeSince(int order, Change change)
     {
         // An expiry is nobody's decision. The membership may have been extended by a change that was lost.
         if (change is MemberRemoved { HasExpired: true } expiry)
@@ -46,16 +60,25 @@ public sealed class Replay
         }
         else if (change is MembershipChange(var group, var member))
         {
-            _membershipsChangedSince.Add(new Membership(group.Id, member.Id));
+            _membershipsChangedSince[new Membership(group.Id, member.Id)] = order;
         }
         else if (change is MembershipEndChanged end)
         {
-            _membershipsChangedSince.Add(new Membership(end.Group.Id, end.Member.Id));
+            _membershipsChangedSince[new Membership(end.Group.Id, end.Member.Id)] = order;
         }
         else if (change is EntryDeleted(var entry))
         {
-            _deletedSince.Add(entry.Id);
+            _deletedSince[entry.Id] = (order, entry.Serial);
         }
+    }
+
+    /// <summary>What was done before one of the ids was deleted concerns an earlier holder of that id.</summary>
+    private bool IsChangedSince(Membership membership)
+    {
+        var groupDeleted = _deletedSince.GetValueOrDefault(membership.Group).Order;
+        var memberDeleted = _deletedSince.GetValueOrDefault(membership.Member).Order;
+        return _membershipsChangedSince.TryGetValue(membership, out var changed)
+            && changed >= Math.Max(groupDeleted, memberDeleted);
     }
 
     private void Run(NetEffect effect)
@@ -83,15 +106,17 @@ public sealed class Replay
         var now = lost.FindIn(_cell);
         if (lost.After is not { } after)
         {
-            return now is null ? step : RedoDeletion(step, now);
+            return now is null ? step : Try(step, new DeleteEntry(now.Id), Caller.Sync);
         }
 
-        if (_removalsOnly)
+        if (_removalsOnly || IsInDoubt(step))
         {
-            return RedoNarrowingOfFlags(step, now, lost);
+            return RedoNarrowing(step, now, lost);
         }
 
-        if (now is null && (lost.Before is not null || _deletedSince.Contains(after.Id)))
+        // An earlier holder of the id has a lower serial, and its deletion says nothing of this entry.
+        var isDeletedSince = _deletedSince.TryGetValue(after.Id, out var deleted) && deleted.Serial >= after.Serial;
+        if (now is null && (lost.Before is not null || isDeletedSince))
         {
             return Conflict(step, "It has been deleted since.");
         }
@@ -118,45 +143,42 @@ public sealed class Replay
         var before = (lost.Before ?? lost.After!) with { Owner = oldOwner };
         var changedOwner = newOwner?.Id ?? EntryId.None;
         var after = lost.After! with { Owner = lost.OwnerAfter == lost.OwnerBefore ? oldOwner : changedOwner };
-        if (now.Name == FormerHolder.NameFor(now.Id))
+        // What a replay of the removals has made of the entry is no newer change.
+        var hasNarrowedFlags = before.Flags != after.Flags && now.Flags == Narrowing.FlagsOf(before, after, _policy);
+        before = before with
         {
-            before = before with { Name = now.Name };
-        }
+            Name = now.Name == FormerHolder.NameFor(now.Id) ? now.Name : before.Name,
+            Owner = now.Owner == EntryId.None && before.Owner != after.Owner ? now.Owner : before.Owner,
+            Flags = hasNarrowedFlags ? now.Flags : before.Flags,
+        };
 
         return Try(step, new RedoUpdate(now.Id, before, after));
     }
 
-    private ReplayStep RedoDeletion(ReplayStep step, Entry entry)
+    private ReplayStep RedoNarrowing(ReplayStep step, Entry? now, TrackedEntry lost)
     {
-        var isStillFollowed = entry is { Id.IsGroup: true, Link: { Departed: null } };
-        return isStillFollowed
-            ? step with
-            {
-                Outcome = ReplayOutcome.LeftToSync,
-            }
-            : Try(step, new DeleteEntry(entry.Id));
-    }
-
-    private ReplayStep RedoNarrowingOfFlags(ReplayStep step, Entry? now, TrackedEntry effect)
-    {
-        var notARemoval = step with { Outcome = ReplayOutcome.NotARemoval };
-        if (now is null || effect is not { Before: { } before, After: { } after } || before.Flags == after.Flags)
+        if (now is null)
         {
-            return notARemoval;
+            return LeaveOutGrant(step);
         }
 
-        var present = _policy.FlagsOf(now);
-        var wanted = _policy.FlagsOf(after);
-        var onlyNarrows = Enum.GetValues<Right>().All(right => wanted.AudienceOf(right) <= present.AudienceOf(right));
-        var narrowed = onlyNarrows ? wanted : new PrivacyFlags((byte)(wanted.Bits & present.Bits));
-        if (narrowed == present)
+        var narrowed = Narrowing.Of(now, lost, _cell, _policy, isLatest: !IsInDoubt(step));
+        if (narrowed == now)
         {
-            return onlyNarrows ? step : notARemoval;
+            return now == lost.After ? step : LeaveOutGrant(step);
         }
 
-        var narrowing = step with { Change = $"set the flags of {now.Name} to {narrowed}" };
-        return Try(narrowing, new RedoUpdate(now.Id, now, now with { Flags = narrowed }));
+        var narrowing = step with
+        {
+            Change = ReplayWords.Of(new TrackedEntry(now.Id) { Before = now, After = narrowed }),
+        };
+        return Try(narrowing, new RedoUpdate(now.Id, now, narrowed));
     }
+
+    private bool IsInDoubt(ReplayStep step) => step.Seq < _unknownThrough;
+
+    private ReplayStep LeaveOutGrant(ReplayStep step) =>
+        _removalsOnly ? step with { Outcome = ReplayOutcome.NotARemoval } : Conflict(step, MayBeUndone);
 
     private ReplayStep RedoMembership(MembershipEffect effect)
     {
@@ -174,14 +196,17 @@ public sealed class Replay
             return step;
         }
 
-        if (group?.Link is not null)
+        // A removal is not left to the directory. That may be away, or the group may have been unlinked in the lost time.
+        var isDecidedSince =
+            group is not null && member is not null && IsChangedSince(new Membership(group.Id, member.Id));
+        if (group?.Link is not null && (effect.IsMember || isDecidedSince))
         {
             return step with { Outcome = ReplayOutcome.LeftToSync };
         }
 
-        if (effect.IsMember && _removalsOnly)
+        if (effect.IsMember && (_removalsOnly || IsInDoubt(step)))
         {
-            return step with { Outcome = ReplayOutcome.NotARemoval };
+            return LeaveOutGrant(step);
         }
 
         if (group is null || member is null)
@@ -192,13 +217,14 @@ public sealed class Replay
         // A change of the end gives no membership, unless that has expired only because the change was lost.
         var membership = new Membership(group.Id, member.Id);
         var lacksMembership = effect.OnlyChangesEnd && !_expiredSince.Contains(membership);
-        if (_membershipsChangedSince.Contains(membership) || lacksMembership)
+        if (isDecidedSince || lacksMembership)
         {
             return Conflict(step, ChangedSince);
         }
 
-        var addition = new AddMember(group.Id, member.Id) { Until = effect.Until };
-        return Try(step, effect.IsMember ? addition : new RemoveMember(group.Id, member.Id));
+        return effect.IsMember
+            ? Try(step, new AddMember(group.Id, member.Id) { Until = effect.Until })
+            : Try(step, new RemoveMember(group.Id, member.Id), Caller.Sync);
     }
 
     private ReplayStep RedoEnd(ReplayStep step, Membership membership, MembershipEffect effect)
@@ -209,14 +235,14 @@ public sealed class Replay
             return step;
         }
 
-        if (!effect.OnlyChangesEnd || present != effect.UntilBefore || _membershipsChangedSince.Contains(membership))
+        if (!effect.OnlyChangesEnd || present != effect.UntilBefore || IsChangedSince(membership))
         {
             return Conflict(step, ChangedSince);
         }
 
-        if (_removalsOnly && !SetMembershipEnd.IsSooner(effect.Until, than: present))
+        if ((_removalsOnly || IsInDoubt(step)) && !SetMembershipEnd.IsSooner(effect.Until, than: present))
         {
-            return step with { Outcome = ReplayOutcome.NotARemoval };
+            return LeaveOutGrant(step);
         }
 
         return Try(step, new SetMembershipEnd(membership.Group, membership.Member, effect.Until));
@@ -229,9 +255,10 @@ public sealed class Replay
             Reason = reason,
         };
 
-    private ReplayStep Try(ReplayStep step, Command command)
+    /// <param name="caller">Only the sync may change a followed group.</param>
+    private ReplayStep Try(ReplayStep step, Command command, Caller? caller = null)
     {
-        var answer = command.Decide(_cell, _policy, Caller.Superuser);
+        var answer = command.Decide(_cell, _policy, caller ?? Caller.Superuser);
         if (answer.IsRefused(out var refusal))
         {
             return Conflict(step, refusal.Reason);

@@ -4,9 +4,12 @@ namespace PtsLdap.Storage.Guarding;
 
 /// <summary>How an audit log compares with the journal.</summary>
 /// <param name="LostRows">The log's rows after the last one that the journal has too.</param>
-/// <param name="SharesRow">Whether they have a row in common, and so are of the same cell.</param>
-internal sealed record AuditComparison(List<JournalRecord> LostRows, bool SharesRow)
+/// <param name="LastSharedSeq">The last row that they have in common, if there is one.</param>
+internal sealed record AuditComparison(List<JournalRecord> LostRows, long? LastSharedSeq)
 {
+    /// <summary>Whether they are of the same cell.</summary>
+    public bool SharesRow => LastSharedSeq is not null;
+
     /// <summary>It reads the days from the newest back, and only as far as it must.</summary>
     public static AuditComparison Of(CellContext context, string auditFolder)
     {
@@ -23,22 +26,22 @@ internal sealed record AuditComparison(List<JournalRecord> LostRows, bool Shares
             lost.InsertRange(0, ofDay.LostRows);
             if (ofDay.SharesRow)
             {
-                return new AuditComparison(lost, SharesRow: true);
+                return new AuditComparison(lost, ofDay.LastSharedSeq);
             }
         }
 
-        return new AuditComparison(lost, SharesRow: false);
+        return new AuditComparison(lost, LastSharedSeq: null);
     }
 
     public static AuditComparison Of(IEnumerable<JournalRecord> records, JournalCursor journal)
     {
         var lost = new List<JournalRecord>();
-        var sharesRow = false;
+        long? lastShared = null;
         foreach (var record in records)
         {
             if (journal.Holds(record))
             {
-                sharesRow = true;
+                lastShared = record.Seq;
                 lost.Clear();
             }
             else
@@ -47,6 +50,6 @@ internal sealed record AuditComparison(List<JournalRecord> LostRows, bool Shares
             }
         }
 
-        return new AuditComparison(lost, sharesRow);
+        return new AuditComparison(lost, lastShared);
     }
 }

@@ -18,7 +18,12 @@ internal sealed class Evidence
     public List<JournalRecord> RowsToReplay()
     {
         var earlier = LostRows.Select(Rollback.Of).OfType<Rollback>().ToList();
-        return [.. LostRows.Where(record => !earlier.Exists(rollback => rollback.Discards(record)))];
+        return
+        [
+            .. LostRows.Where(record =>
+                !earlier.Exists(rollback => rollback.Discards(record) && record.Seq > rollback.KeptThrough)
+            ),
+        ];
     }
 
     public void AddVersion(long version) => Version = Math.Max(Version, version);
@@ -30,12 +35,13 @@ internal sealed class Evidence
     }
 
     /// <param name="records">Oldest first.</param>
-    public void AddLostRows(IEnumerable<JournalRecord> records)
+    /// <param name="knowsIds">Whether <see cref="Ids"/> already has a later state than these rows, which they must not override.</param>
+    public void AddLostRows(IEnumerable<JournalRecord> records, bool knowsIds = false)
     {
         foreach (var record in records.Where(record => _lostRows.TryAdd((record.Seq, record.Time), record)))
         {
             AddVersion(record.Seq);
-            if (ChangeFormat.Read(record) is { } change)
+            if (!knowsIds && ChangeFormat.Read(record) is { } change)
             {
                 Ids.Add(change);
             }
@@ -52,6 +58,31 @@ internal sealed class Evidence
         }
 
         return reached;
+    }
+
+    /// <summary>The last row that is missing, or that has replaced the cell with one that the rows do not lead to; or null.</summary>
+    public long? UnknownThrough(long lostAfter)
+    {
+        var reached = lostAfter;
+        long? unknown = null;
+        foreach (var record in LostRows.Where(record => record.Seq > lostAfter))
+        {
+            if (Rollback.IsOne(record.Event))
+            {
+                var keptThrough = Rollback.Of(record)?.KeptThrough;
+                var goesBackToKnownRow =
+                    record.Event != JournalEvent.Imported && keptThrough >= lostAfter && keptThrough <= reached;
+                unknown = goesBackToKnownRow ? unknown : record.Seq;
+            }
+            else if (record.Seq > reached + 1)
+            {
+                unknown = record.Seq - 1;
+            }
+
+            reached = record.Seq;
+        }
+
+        return reached < Version ? Version : unknown;
     }
 
     public HashSet<string> RevokedTokenIds() =>

@@ -35,23 +35,28 @@ internal sealed class NoticedLoss
     /// <summary>It writes nothing if another node has recorded the loss, and this one has nothing to add.</summary>
     /// <param name="recentRows">Rows that the node has seen, and that may not have reached its audit log.</param>
     /// <param name="cellInMemory">Null if the store went back while the node was stopped.</param>
+    /// <param name="removals">Null if the store is empty, and so has nothing to take away.</param>
     public static void Record(
         CellContext context,
         SeenState seen,
         NodeFiles files,
         IEnumerable<JournalRecord> recentRows,
         Cell? cellInMemory,
+        LostRemovals? removals,
         TimeProvider time
     )
     {
         // The lock comes first, so that no other node allocates an id while the audit log is read.
         using var transaction = context.Database.BeginTransaction();
         context.LockCell();
-        new NoticedLoss(context, seen, files, recentRows, cellInMemory).Write(Batch.Storable(time.GetUtcNow()));
+        new NoticedLoss(context, seen, files, recentRows, cellInMemory).Write(
+            removals,
+            Batch.Storable(time.GetUtcNow())
+        );
         transaction.Commit();
     }
 
-    private void Write(DateTime now)
+    private void Write(LostRemovals? removals, DateTime now)
     {
         var stored = _context.ReadCellRow();
         var writer = new RollbackWriter(_context, stored, now);
@@ -66,12 +71,15 @@ internal sealed class NoticedLoss
 
         var margins = idsAreKeptAlready ? default : IdMargins.Of(RollbackWriter.MarginBeyondNode);
         var lostAfter = FindLastKeptSeq();
-        var knownThrough = _evidence.UnbrokenThrough(lostAfter);
-        var isComplete = knownThrough >= _evidence.Version;
+        var unknownThrough = _evidence.UnknownThrough(lostAfter);
+        var isComplete = unknownThrough is null;
         var details = new RollbackDetails
         {
             LostAfter = lostAfter,
-            KnownThrough = knownThrough,
+            KeptThrough = stored.Version,
+            KnownThrough = isComplete ? _evidence.Version : _evidence.UnbrokenThrough(lostAfter),
+            UnknownThrough = unknownThrough,
+            RedidRemovals = removals is not null,
             LostRows = lostRows.Count,
             IsComplete = isComplete,
             Warnings = writer.KeepIds(cell => _evidence.Ids.KeepInEarlierState(cell, margins)),
@@ -82,6 +90,7 @@ internal sealed class NoticedLoss
         var seq = RollbackWriter.NextSeq(Math.Max(stored.Version, _evidence.Version), margins);
         var auditEvent = new AuditEvent(JournalEvent.StoreWentBack, After: details);
         writer.Finish(seq, auditEvent, Server, _seen.CellId ?? stored.CellId, wentBack: true);
+        removals?.Redo(_context, lostRows, details, now);
     }
 
     private long FindLastKeptSeq()

@@ -42,9 +42,13 @@ internal sealed record Rollback(JournalRecord Record, RollbackDetails Details)
         return [.. rows.OrderBy(row => row.Seq).AsEnumerable().Select(Journal.ToRecord).Select(Of).OfType<Rollback>()];
     }
 
+    /// <summary>Rows up to this one may have outlived the rollback.</summary>
+    public long KeptThrough => Details.KeptThrough ?? LostAfter;
+
     public bool Discards(JournalRecord other)
     {
-        var isEarlier = other.Seq < Record.Seq || other.Time < Record.Time;
+        // Clocks can be set back, so the times count only for version 0.1.0, whose numbers did not go on.
+        var isEarlier = other.Seq < Record.Seq || (Details.LostAfter is null && other.Time < Record.Time);
         return other.Seq > LostAfter && isEarlier;
     }
 }

@@ -15,6 +15,15 @@ internal sealed record RollbackDetails
     /// <summary>A node that saw no further than this row knows nothing that was not taken into account.</summary>
     public long? KnownThrough { get; init; }
 
+    /// <summary>The store's last row when a node noticed. Others may have gone on writing after <see cref="LostAfter"/>.</summary>
+    public long? KeptThrough { get; init; }
+
+    /// <summary>The last lost row that is known to be missing, or whose effect is unknown.</summary>
+    public long? UnknownThrough { get; init; }
+
+    /// <summary>Whether the lost changes that took rights away were made again at once.</summary>
+    public bool? RedidRemovals { get; init; }
+
     public int? LostRows { get; init; }
 
     /// <summary>Whether the lost rows are known to be all that were lost.</summary>

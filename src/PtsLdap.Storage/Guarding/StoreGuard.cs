@@ -14,6 +14,7 @@ internal sealed partial class StoreGuard(
     Database database,
     NodeFiles files,
     Func<long> audited,
+    LostRemovals removals,
     TimeProvider time,
     ILogger log
 ) : IDisposable
@@ -132,7 +133,7 @@ internal sealed partial class StoreGuard(
     {
         // The rows in memory are taken before the files are read, so that none slips from one to the other unseen.
         var recentRows = _recentRows.Select(Journal.ToRecord).OrderBy(record => record.Seq).ToList();
-        NoticedLoss.Record(context, seen, files, recentRows, cellInMemory, time);
+        NoticedLoss.Record(context, seen, files, recentRows, cellInMemory, removals, time);
     }
 
     /// <summary>Of nodes that start together, the first one's id stands.</summary>
@@ -151,8 +152,7 @@ internal sealed partial class StoreGuard(
     [LoggerMessage(
         140,
         LogLevel.Warning,
-        "The store has gone back in time, and rights that were taken away may be in force again. "
-            + "See 'ptsldap recovery status'."
+        "The store has gone back in time, and changes were lost. " + "See 'ptsldap recovery status'."
     )]
     private static partial void LogWentBack(ILogger log);
 }

@@ -8,10 +8,16 @@ internal static class CellTables
     public static Snapshot LoadSnapshot(this CellContext context)
     {
         using var read = ConsistentRead.Begin(context);
+        return context.ReadSnapshot(read.CellRow);
+    }
+
+    /// <summary>Reads the whole cell, within the open transaction.</summary>
+    public static Snapshot ReadSnapshot(this CellContext context, CellRow cellRow)
+    {
         var ends = new List<MembershipEnd>();
         var memberships = ReadMemberships(context.MembershipsToLoad(), ends);
-        var cell = ReadCell(context.Entries, context.RetiredIds, read.CellRow, memberships);
-        return Snapshot.Of(cell.WithEnds(ends), read.CellRow);
+        var cell = ReadCell(context.Entries, context.RetiredIds, cellRow, memberships);
+        return Snapshot.Of(cell.WithEnds(ends), cellRow);
     }
 
     /// <summary>Like <see cref="LoadSnapshot"/>, for a store that may lack the columns of later migrations.</summary>

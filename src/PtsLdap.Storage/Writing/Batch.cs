@@ -114,14 +114,25 @@ internal sealed class Batch(Snapshot start, Policy policy, DateTimeOffset now)
     public bool TryCommit(CellContext context)
     {
         using var transaction = context.Database.CurrentTransaction ?? context.Database.BeginTransaction();
+        if (!TryWrite(context))
+        {
+            return false;
+        }
+
+        WasSent = true;
+        context.CommitDurably(transaction.Commit);
+        return true;
+    }
+
+    /// <summary>Like <see cref="TryCommit"/>, and leaves the context's transaction open.</summary>
+    public bool TryWrite(CellContext context)
+    {
         if (!WriteTo(context.Rows))
         {
             return false;
         }
 
         _otherWrites.ForEach(write => write(context));
-        WasSent = true;
-        context.CommitDurably(transaction.Commit);
         return true;
     }
 

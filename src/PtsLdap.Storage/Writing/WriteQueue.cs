@@ -5,7 +5,7 @@ internal sealed class WriteQueue
 {
     private const int MaxWaiting = 10_000;
 
-    private readonly FairQueue<WriteRequest> _requests = new();
+    private readonly FairTurns<WriteRequest> _requests = new();
     private bool _isClosed;
 
     public int CountOf(string caller)

@@ -2,7 +2,7 @@ using System.Collections.ObjectModel;
 
 namespace PtsLdap.Web.Api;
 
-/// <summary>A list in a request's body. It is refused while it is read, because short items take far more memory than bytes.</summary>
+// A list in a request's body. It is refused while it is read, because short items take far more memory than bytes.
 public sealed class BoundedList<T> : Collection<T>
 {
     private const int MaxItems = 500_000;

@@ -132,7 +132,8 @@ public sealed record NewSession(string? User = null, string? Password = null);
 // A request to restore a deleted group.
 /// <param name="Group">The last name, or the id, of a deleted group.</param>
 /// <param name="Name">Another name for it.</param>
-public sealed record Restoration(string Group, string? Name = null);
+/// <param name="Row">The row of the journal that has the deletion. If it is left out, the last deletion is meant.</param>
+public sealed record Restoration(string Group, string? Name = null, long? Row = null);
 
 // A request to carry out the removals that the sync holds back.
 /// <param name="Plan">The id of the plan that was looked at. If it is left out, whatever is held is approved.</param>

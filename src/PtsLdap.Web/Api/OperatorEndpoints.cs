@@ -61,7 +61,7 @@ internal static class OperatorEndpoints
     {
         // The name is not looked up, because an entry that has it today is not the group that was deleted.
         var deletedGroup = EntryLookup.ParseNameOrId(restoration.Group);
-        return past.RestoreAsync(deletedGroup, ParseOptionalName(restoration.Name), call.Origin);
+        return past.RestoreAsync(deletedGroup, ParseOptionalName(restoration.Name), call.Origin, restoration.Row);
     }
 
     private static EntryName? ParseOptionalName(string? text)

@@ -90,7 +90,11 @@ internal static class AdministratorRoutes
 
     private static async Task<IResult> RestoreGroupAsync(ConsoleRequest request, Past past)
     {
-        var restoration = new Restoration(request.FormField("group"), request.FormField("name").Trim());
+        var restoration = new Restoration(
+            request.FormField("group"),
+            request.FormField("name").Trim(),
+            request.FormNumber<long>("row")
+        );
         var answer = await OperatorEndpoints.RestoreGroupAsync(request.Call, past, restoration);
         if (answer.IsRefused(out var refusal))
         {

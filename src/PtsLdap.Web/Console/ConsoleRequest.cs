@@ -106,6 +106,10 @@ internal sealed class ConsoleRequest(
             : throw new BadHttpRequestException($"'{name}' must be a time, such as 2030-01-31 14:00.");
     }
 
+    /// <inheritdoc cref="QueryNumber"/>
+    public T? FormNumber<T>(string name)
+        where T : struct, IBinaryInteger<T> => ParseNumber<T>(name, FormField(name));
+
     /// <summary>The id in a field of the form. Buttons send ids, because two entries' names can read alike.</summary>
     public EntryId? FormId(string name) => ParseNumber<int>(name, FormField(name)) is { } id ? new EntryId(id) : null;
 

@@ -197,6 +197,7 @@ internal sealed class FileImport(
         var order = new ImportOrder(Path.GetFileName(file), replace, LocalOrigin(), reportProgress)
         {
             Options = options,
+            Policy = settings.ToPolicy(),
         };
         write(importer, order);
         return [.. importer.Notes];

@@ -14,19 +14,26 @@ internal static class RestoreCommand
             Description = "Another name for it, if its own has been taken.",
             HelpName = "NAME",
         };
+        var row = new Option<long?>("--row")
+        {
+            Description =
+                "Which deletion, by its seq in 'ptsldap audit --kind GroupDeleted --json'. The default is the last.",
+            HelpName = "SEQ",
+        };
         var command = new Verb(
             "restore",
-            "Bring a deleted group back with its id, owner, flags and surviving members, so that its ACLs work again. "
+            "Bring a deleted group back with its id, owner, flags, members and place in other groups, so that its ACLs work again. "
                 + "For administrators."
         )
         {
             group,
             newName,
+            row,
             Options.Json,
         };
         return command.CallsServer(call =>
         {
-            var request = new Restoration(call.Required(group), call.ValueOf(newName));
+            var request = new Restoration(call.Required(group), call.ValueOf(newName), call.ValueOf(row));
             var restored = call.Api.Send<NamedId>(HttpMethod.Post, "restorations", request);
             call.Show(call.Api.Get<EntryInfo>($"entries/{new EntryId(restored.Id ?? 0)}"), Print);
         });

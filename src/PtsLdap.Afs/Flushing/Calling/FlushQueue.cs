@@ -27,7 +27,7 @@ internal sealed class FlushQueue(JournalPosition start, TimeProvider time)
     private readonly Lock _lock = new();
     private readonly Dictionary<FlushTarget, WaitingFlush> _waiting = [];
     private readonly Dictionary<(string Cause, FlushLane Lane), FlushLine> _lines = [];
-    private readonly FairQueue<(string Cause, FlushLane Lane)> _turns = new();
+    private readonly FairTurns<(string Cause, FlushLane Lane)> _turns = new();
     private readonly Dictionary<FlushTarget, WaitingFlush> _taken = [];
 
     // A repeat that has been replaced stays in the order, and is skipped when its turn comes.

@@ -4,7 +4,7 @@ namespace PtsLdap.Runtime;
 /// Serves those who wait in turns, one item each. So how long an item waits depends on how many others wait, and not on
 /// how much they have queued. It takes no lock.
 /// </summary>
-public sealed class FairQueue<TItem>
+public sealed class FairTurns<TItem>
 {
     private readonly Dictionary<string, Queue<TItem>> _itemsByOwner = [];
     private readonly Queue<string> _turns = new();
