@@ -37,7 +37,7 @@ public sealed class FlushTests
                 root removeuser ana team; has ana l
                 root adduser ana team; has ana rlidwk
                 root delete inner; has bo l
-                ptsldap restore inner; root adduser inner team; has bo rlidwk
+                ptsldap restore inner; has bo rlidwk
                 ptsldap pts adduser bo inner -until 1s -localauth; has bo l
 
                 connect late l

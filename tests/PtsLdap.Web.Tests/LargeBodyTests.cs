@@ -33,7 +33,7 @@ public sealed class LargeBodyTests
 
         var reply = server.Api("PUT /groups/-206/members", $$"""{"names":[{{names}}]}""", "terry");
 
-        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, reply.Status);
+        Assert.Equal(HttpStatusCode.BadRequest, reply.Status);
         Assert.Contains("at most 500000 items", reply.Body);
     }
 }

@@ -11,10 +11,7 @@ public sealed class BoundedList<T> : Collection<T>
     {
         if (Count == MaxItems)
         {
-            throw new BadHttpRequestException(
-                $"A list has at most {MaxItems} items.",
-                StatusCodes.Status413PayloadTooLarge
-            );
+            throw new JsonException($"A list has at most {MaxItems} items.");
         }
 
         base.InsertItem(index, item);
