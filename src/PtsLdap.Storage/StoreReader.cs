@@ -45,6 +45,10 @@ public sealed class StoreReader
 
     internal bool IsTooOld => _watcher.IsTooOld;
 
+    /// <summary>The rows after one that this node still has in memory. They need no database, which may have lost them.</summary>
+    internal List<JournalRecord> RecentRows(long after, long through) =>
+        [.. _replica.RecentRowsAfter(after).TakeWhile(row => row.Seq <= through).Select(Journal.ToRecord)];
+
     public CellView ViewFor(Caller caller) => new(CellNow, Policy, caller);
 
     /// <summary>Completes when the current version differs from the given one. It may complete earlier.</summary>
@@ -65,7 +69,7 @@ public sealed class StoreReader
         var current = Current;
         if (current.Position != _latestOnEveryNode?.Position && !IsAway)
         {
-            _replica.ReadLease.WaitForOthers(current.Version, known: null);
+            _replica.ReadLease.WaitForHolders(current.Version);
             _latestOnEveryNode = current;
         }
 

@@ -7,6 +7,7 @@ namespace PtsLdap.Web;
 
 /// <summary>The health of this node, with that of the work which any node may do. It is for auditors.</summary>
 internal sealed class CellHealth(
+    StoreReader store,
     HealthState node,
     StoreHealth storeHealth,
     SyncControl sync,
@@ -16,21 +17,17 @@ internal sealed class CellHealth(
 )
 {
     public const string FlushCheck = "flushing";
+    private const string SyncCheck = "sync";
 
     public async Task<Answer<IReadOnlyList<Finding>>> CheckAsync(Caller caller, CancellationToken cancellation)
     {
-        var status = await sync.StatusAsync(caller, filter: null, cancellation);
-        if (status.IsRefused(out var refusal))
+        if (store.ViewFor(caller).AuditorsOnly("see the health") is { } refusal)
         {
             return refusal;
         }
 
         await storeHealth.ProbeAsync();
-        List<Finding> findings =
-        [
-            .. node.Findings(),
-            .. status.Value.Directions.Select(direction => direction.ToFinding()),
-        ];
+        List<Finding> findings = [.. node.Findings(), .. await CheckSyncAsync(caller, cancellation)];
 
         // A site that has turned flushing off needs no alert about it.
         var flushStatus = flushing.Read();
@@ -52,6 +49,22 @@ internal sealed class CellHealth(
         return status.IsWell
             ? Finding.Well(FlushCheck, "every file server takes flushes")
             : Finding.Warning(FlushCheck, string.Join(' ', status.Problems.Concat(failing)));
+    }
+
+    /// <summary>Another node's sync is asked through the store, which may be away.</summary>
+    private async Task<IEnumerable<Finding>> CheckSyncAsync(Caller caller, CancellationToken cancellation)
+    {
+        try
+        {
+            var status = await sync.StatusAsync(caller, filter: null, cancellation);
+            return status.IsRefused(out var refusal)
+                ? [Finding.Failure(SyncCheck, refusal.Reason)]
+                : status.Value.Directions.Select(direction => direction.ToFinding());
+        }
+        catch (StoreException fault)
+        {
+            return [Finding.Failure(SyncCheck, $"Its status is unknown. {fault.Message}")];
+        }
     }
 
     private Finding CheckNodes()

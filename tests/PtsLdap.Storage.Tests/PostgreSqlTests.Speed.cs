@@ -75,6 +75,23 @@ public sealed partial class PostgreSqlTests
     }
 
     [Fact]
+    public async Task A_node_that_flushes_leaves_a_holder_its_lease_after_the_holders_own_commit()
+    {
+        using var holder = Open();
+        using var flusher = Open("flusher");
+        await Wait.Until(() => Assert.True(holder.Reader.CanReadAtOnce));
+        await holder.DoAsync("user first");
+        await flusher.Reader.RefreshAsync();
+
+        var flushed = flusher.Reader.CurrentOnEveryNode();
+
+        Assert.NotEmpty(Database.Read(context => context.ReadLeases.ToList()));
+        await Wait.Until(() =>
+            Assert.Equal(flushed.Version, Database.Read(context => context.ReadLeases.Single().Version))
+        );
+    }
+
+    [Fact]
     public async Task A_lease_whose_row_a_failover_has_lost_is_asked_for_again()
     {
         using var store = Open();

@@ -14,6 +14,7 @@ public sealed class Relay : IDisposable
     private readonly ConcurrentQueue<Link> _links = [];
     private readonly int _targetPort;
     private volatile Orphan? _awaitedOrphan;
+    private volatile bool _isCut;
 
     public Relay(int targetPort)
     {
@@ -29,6 +30,20 @@ public sealed class Relay : IDisposable
 
     /// <summary>While this is set, requests are held back, as in a partition that TCP outlasts.</summary>
     public bool IsHolding { get; set; }
+
+    /// <summary>Setting this closes every connection. While it is set, new ones are closed at once.</summary>
+    public bool IsCut
+    {
+        get => _isCut;
+        set
+        {
+            _isCut = value;
+            while (value && _links.TryDequeue(out var link))
+            {
+                link.Client.Close();
+            }
+        }
+    }
 
     /// <summary>Sees each request. If it gives an answer, the client gets that, and the server gets nothing.</summary>
     public Func<byte[], byte[]?>? Intercept { get; set; }
@@ -74,15 +89,21 @@ public sealed class Relay : IDisposable
         while (true)
         {
             var client = await _listener.AcceptTcpClientAsync(stopping);
-            var link = new Link();
+            if (_isCut)
+            {
+                client.Close();
+                continue;
+            }
+
+            var link = new Link(client);
             _links.Enqueue(link);
-            _ = RelayAsync(client, link, stopping);
+            _ = RelayAsync(link, stopping);
         }
     }
 
-    private async Task RelayAsync(TcpClient accepted, Link link, CancellationToken stopping)
+    private async Task RelayAsync(Link link, CancellationToken stopping)
     {
-        using var client = accepted;
+        using var client = link.Client;
         using var server = new TcpClient("127.0.0.1", _targetPort);
         client.NoDelay = true;
         server.NoDelay = true;
@@ -135,8 +156,9 @@ public sealed class Relay : IDisposable
         public TaskCompletionSource Answered { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 
-    private sealed class Link
+    private sealed class Link(TcpClient client)
     {
+        public TcpClient Client => client;
         public int RoundTrips { get; set; }
 
         public bool HasServerSpoken { get; set; }

@@ -7,6 +7,21 @@ namespace PtsLdap.Web.Tests;
 public sealed class CutOffNodeTests
 {
     [Fact]
+    public async Task A_removal_reaches_the_audit_log_though_the_store_fails_at_once()
+    {
+        using var postgres = new Postgres();
+        using var relay = new Relay(postgres.Port);
+        await using var server = await TestServer.StartAsync(settings =>
+            settings.Store = StoreAt($"{postgres.NewDatabase()};Port={relay.Port}")
+        );
+
+        await server.Store.DoAsync("user ana; group staff; add staff ana; remove staff ana");
+        relay.IsCut = true;
+
+        await Wait.Until(() => Assert.Equal(server.Store.Current.Version, server.Store.Subscriptions.Audited));
+    }
+
+    [Fact]
     public async Task A_node_that_is_cut_off_stops_serving_a_revoked_right_after_MaxStaleness()
     {
         using var postgres = new Postgres();

@@ -83,8 +83,7 @@ public sealed partial class AuditLog(
                 return;
             }
 
-            var lastCopied = FindLastCopiedSeq(_files.Position);
-            var records = journal.Search(new JournalQuery(lastCopied, Journal.PageSize, Through: version));
+            var records = ReadRowsAfter(_files.Position, version);
             if (records.Count == 0)
             {
                 return;
@@ -92,6 +91,15 @@ public sealed partial class AuditLog(
 
             _files.Append(records);
         }
+    }
+
+    /// <summary>Memory comes first. If the store fails just after a removal, the log may be all that remembers it.</summary>
+    private IReadOnlyList<JournalRecord> ReadRowsAfter(AuditPosition position, long version)
+    {
+        var recent = store.RecentRows(after: position.Seq, through: version);
+        return recent.Count > 0
+            ? recent
+            : journal.Search(new JournalQuery(FindLastCopiedSeq(position), Journal.PageSize, Through: version));
     }
 
     private void RecoverFiles()

@@ -99,6 +99,14 @@ internal sealed partial class StoreGuard(
         }
     }
 
+    /// <summary>The kept rows that follow a row without a gap.</summary>
+    public IEnumerable<JournalRow> RecentRowsAfter(long seq) =>
+        _recentRows
+            .Where(row => row.Seq > seq)
+            .DistinctBy(row => row.Seq)
+            .OrderBy(row => row.Seq)
+            .TakeWhile((row, index) => row.Seq == seq + index + 1);
+
     public void Dispose() => _seenFile.Dispose();
 
     public Snapshot WarnIfWentBack(Snapshot snapshot)

@@ -12,7 +12,7 @@ namespace PtsLdap.Storage.Nodes;
 /// <para>
 /// A holder has a row in the table of leases. A poll that finds the row, and no commit of another process since the
 /// row was asked for, makes the lease valid for <see cref="Term"/> from the poll's start. Once the holder has seen such
-/// a commit, it never uses that row again, and deletes it.
+/// a commit, it never uses that row again, and deletes it. After a commit of its own, it moves the row on.
 /// </para>
 /// <para>
 /// A writer reads the rows after its commit. If one is older than the commit, the writer waits until it is gone, or for
@@ -90,6 +90,7 @@ internal sealed class ReadLease(Database database)
             if (claim is { HasEnded: false } && isListed && isWanted)
             {
                 Volatile.Write(ref _confirmedAt, startedAt);
+                MoveOn(claim, version);
             }
             else if (claim is not null)
             {
@@ -127,19 +128,32 @@ internal sealed class ReadLease(Database database)
             return;
         }
 
-        var started = database.Time.GetTimestamp();
-        while (database.Time.GetElapsedTime(started) < LongestWait)
+        if (!WaitForHolders(version))
         {
-            if (Try(context => !OlderThan(context, version).Any()))
+            // They are dead, paused or cut off. No later commit needs to wait for them.
+            Try(context => OlderThan(context, version).ExecuteDelete() > 0);
+        }
+    }
+
+    /// <summary>
+    /// Waits until no other process can answer without a commit, whoever has made it. It deletes no row, because the
+    /// maker's own lease stays valid.
+    /// </summary>
+    /// <returns>False if a row has outlasted the wait.</returns>
+    public bool WaitForHolders(long version)
+    {
+        var started = database.Time.GetTimestamp();
+        while (database.IsShared && !Try(context => !OlderThan(context, version).Any()))
+        {
+            if (database.Time.GetElapsedTime(started) >= LongestWait)
             {
-                return;
+                return false;
             }
 
             database.Time.Sleep(WaitInterval);
         }
 
-        // Their holders are dead, paused or cut off. No later commit needs to wait for them.
-        Try(context => OlderThan(context, version).ExecuteDelete() > 0);
+        return true;
     }
 
     private bool IsWithin(TimeSpan length, long since) => since != 0 && database.Time.GetElapsedTime(since) < length;
@@ -175,6 +189,24 @@ internal sealed class ReadLease(Database database)
                 Volatile.Write(ref _quietSince, database.Time.GetTimestamp());
             }
         });
+    }
+
+    /// <summary>Without this, a node that flushes would wait out the lease after each of this process's commits.</summary>
+    private void MoveOn(Claim claim, long version)
+    {
+        if (version <= claim.Version)
+        {
+            return;
+        }
+
+        Volatile.Write(ref _claim, new Claim(version));
+        _writing = Task.Run(() =>
+            Try(context =>
+            {
+                var row = OwnRows(context).Where(row => row.Version == claim.Version);
+                return row.ExecuteUpdate(update => update.SetProperty(row => row.Version, version)) > 0;
+            })
+        );
     }
 
     private void Return()

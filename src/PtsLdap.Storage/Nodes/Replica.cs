@@ -21,6 +21,9 @@ internal sealed partial class Replica(Snapshot start, Database database, StoreGu
 
     public ReadLease ReadLease { get; } = new(database);
 
+    /// <inheritdoc cref="StoreGuard.RecentRowsAfter"/>
+    public IEnumerable<JournalRow> RecentRowsAfter(long seq) => guard?.RecentRowsAfter(seq) ?? [];
+
     public Task NewerThan(long version)
     {
         var state = _state;
