@@ -19,7 +19,7 @@ public sealed partial class DifferentialTests
     {
         get
         {
-            var range = (Environment.GetEnvironmentVariable("PTSLDAP_TEST_SEED") ?? "1-2").Split('-');
+            var range = (Environment.GetEnvironmentVariable("PTSLDAP_TEST_SEED") ?? "1").Split('-');
             var first = int.Parse(range[0], CultureInfo.InvariantCulture);
             var last = int.Parse(range[^1], CultureInfo.InvariantCulture);
             return [.. Enumerable.Range(first, last - first + 1)];

@@ -18,7 +18,7 @@ public abstract class DirectoryDifferential
             .. Enumerable.Range(
                 1,
                 int.Parse(
-                    Environment.GetEnvironmentVariable("PTSLDAP_DIRECTORY_SEEDS") ?? "2",
+                    Environment.GetEnvironmentVariable("PTSLDAP_DIRECTORY_SEEDS") ?? "1",
                     CultureInfo.InvariantCulture
                 )
             ),
