@@ -1,0 +1,121 @@
+using PtsLdap.Simulation.Tests.Steps;
+using PtsLdap.Simulation.Tests.World;
+using Xunit.Sdk;
+
+namespace PtsLdap.Simulation.Tests;
+
+/// <summary>
+/// Runs whole servers through random steps. A seed fixes the draws. Threads that wake at the same moment still race, so
+/// a failure may need a few runs to come again.
+/// </summary>
+public sealed class SimulationTests
+{
+    private const int StepsOfSeed = 25;
+
+    [Fact]
+    public void No_mix_of_faults_delays_or_undoes_a_removal_moves_an_id_or_looks_well()
+    {
+        Lab.Require();
+        var range = (Environment.GetEnvironmentVariable("PTSLDAP_SIMULATION_SEEDS") ?? "1-20")
+            .Split('-')
+            .Select(int.Parse)
+            .ToList();
+        using var surroundings = new Surroundings();
+
+        var failures = Enumerable
+            .Range(range[0], range[^1] - range[0] + 1)
+            .Select(seed => FailureOf(seed, surroundings))
+            .OfType<string>()
+            .Take(10)
+            .ToList();
+
+        Assert.True(failures.Count == 0, string.Join("\n\n", failures));
+    }
+
+    private static string? FailureOf(int seed, Surroundings surroundings)
+    {
+        using var site = new Site(seed, surroundings);
+        try
+        {
+            Simulate(site);
+            return null;
+        }
+        catch (Exception fault)
+        {
+            return $"Seed {seed}: {(fault is XunitException ? fault.Message : fault)}\n{site.History}";
+        }
+    }
+
+    private static void Simulate(Site site)
+    {
+        var cell = new CellSteps(site);
+        var directory = new DirectorySteps(site);
+        var faults = new FaultSteps(site);
+        var recovery = new RecoverySteps(site, cell);
+        var invariants = new Invariants(site);
+
+        // A new feature adds its steps here, each with its weight.
+        (int Weight, Action Step)[] steps =
+        [
+            (1, cell.CreateUser),
+            (3, cell.CreateGroup),
+            (8, cell.AddMember),
+            (4, cell.AddMemberWithEnd),
+            (8, cell.RemoveMember),
+            (2, cell.DeleteGroup),
+            (2, cell.RestoreGroup),
+            (2, directory.Hire),
+            (1, directory.Delete),
+            (2, directory.DisableOrEnable),
+            (3, directory.JoinOrLeaveTeam),
+            (2, faults.KillOrStart),
+            (2, faults.Restart),
+            (2, faults.PartitionOrRejoin),
+            (1, faults.StopStore),
+            (1, faults.StopDirectory),
+            (1, faults.BlockFileServer),
+            (1, faults.StepClock),
+            (6, faults.MendEverything),
+            (1, recovery.CopyToStandby),
+            (2, recovery.FailOver),
+            (1, recovery.FailOverWhileNoNodeRuns),
+            (1, recovery.TakeBackup),
+            (2, recovery.RestoreBackup),
+            (2, recovery.Replay),
+            (1, recovery.Acknowledge),
+            (2, recovery.Prune),
+            (3, () => site.Time.Pass(TimeSpan.FromSeconds(site.Next(8)))),
+            (10, invariants.CheckCatchingUp),
+        ];
+        var weighted = steps.SelectMany(step => Enumerable.Repeat(step.Step, step.Weight)).ToList();
+        Action[] beginning =
+        [
+            () => DirectorySteps.Teams.ToList().ForEach(site.Directory.AddTeam),
+            directory.Hire,
+            directory.Hire,
+            directory.JoinOrLeaveTeam,
+            faults.MendEverything,
+            cell.CreateUser,
+            cell.CreateUser,
+            cell.CreateGroup,
+            cell.CreateGroup,
+            invariants.CheckCatchingUp,
+            cell.AddMember,
+            cell.AddMember,
+            cell.AddMember,
+            cell.AddMember,
+            invariants.CheckHealthReturns,
+            invariants.CheckCatchingUp,
+            recovery.CopyToStandby,
+            recovery.TakeBackup,
+        ];
+        var middle = Enumerable.Range(0, StepsOfSeed).Select(_ => site.Pick(weighted)!).ToList();
+        Action[] end = [faults.MendEverything, invariants.CheckCatchingUp, invariants.CheckHealthReturns];
+
+        foreach (var step in beginning.Concat(middle).Concat(end))
+        {
+            step();
+            invariants.CheckAnswers();
+        }
+    }
+}
