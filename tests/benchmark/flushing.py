@@ -1,8 +1,6 @@
 """Flushing OpenAFS's real file server, on the usual cell."""
 import json
 import shutil
-import statistics
-import subprocess
 import time
 from collections.abc import Iterator
 
@@ -10,7 +8,6 @@ from bench import DATA, USUAL, folder_of, further_node, ours, sh
 from report import row
 from serving import HEADLINE_LOADS, compare
 
-REMOVALS = 200
 LARGEST_GROUP = -1000
 
 
@@ -28,24 +25,6 @@ def await_rights(rights: Iterator[str], wanted: str) -> None:
         raise SystemExit(f"The connection ended before it had the rights {wanted}.")
 
 
-def removal_delays() -> list[float]:
-    """Milliseconds from the end of pts to the moment that a connection, which asks every 20 ms, has lost its rights."""
-    sh("pts creategroup team -localauth; pts adduser u000001 team -localauth; as-user admin fs setacl /afs team write system:anyuser l")
-    delays = []
-    with subprocess.Popen(["as-user", "u000001", "acl", "watch"], stdout=subprocess.PIPE, text=True) as watch:
-        assert watch.stdout
-        rights = (line.strip() for line in watch.stdout)
-        for _ in range(REMOVALS):
-            await_rights(rights, "rlidwk")
-            sh("pts removeuser u000001 team -localauth")
-            start = time.perf_counter()
-            await_rights(rights, "l")
-            delays.append(1000 * (time.perf_counter() - start))
-            sh("pts adduser u000001 team -localauth")
-        watch.terminate()
-    return delays
-
-
 def deletion() -> float:
     start = time.perf_counter()
     sh(f"pts delete {LARGEST_GROUP} -localauth")
@@ -59,9 +38,6 @@ def flush() -> None:
     with ours() as flushing:
         sh("start-fileserver")
         await_flushed()
-        delays = removal_delays()
-        row("`pts removeuser` to an open connection's refusal", "ms", delays)
-        row("the same: 99th percentile", "ms", [statistics.quantiles(delays, n=100)[98]])
         row("a group of 11,600 deleted, to all flushed", "s", [deletion()])
         sh(f"ptsldap restore -- {LARGEST_GROUP}")
         await_flushed()

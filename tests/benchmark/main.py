@@ -6,6 +6,7 @@ import directory
 import flushing
 import following
 import postgres
+import removals
 import report
 import scale
 import serving
@@ -15,7 +16,8 @@ PARTS = {
     "calls": serving.calls, "lists": serving.lists, "process": serving.process, "import": serving.importing,
     "postgresql": postgres.one_node, "distant": postgres.distant, "cluster": postgres.cluster,
     "publish": directory.publish, "group": directory.big_group, "follow": following.follow, "polls": following.polls, "leavers": following.leavers,
-    "flush": flushing.flush, "large": scale.large, "soak": scale.soak,
+    "flush": flushing.flush, "removal": removals.one_node, "removal-nodes": removals.three_nodes,
+    "large": scale.large, "soak": scale.soak,
 }
 
 
