@@ -9,7 +9,7 @@ import subprocess
 import time
 from collections.abc import Iterator
 
-from bench import LAB, READING, USUAL, Load, Server, further_node, ours, sh
+from bench import DATA, LAB, READING, USUAL, Load, Server, further_node, log_of, ours, sh
 from flushing import LARGEST_GROUP, await_flushed, await_rights
 from postgres import PORT, database, settings_for
 from report import repeated, row
@@ -93,6 +93,9 @@ def one_node() -> None:
         with repeating(worst_of_one_user(), niceness=19):
             measure_removals("beside a hostile user", "harassed")
             row("GetCPS, 99th percentile: beside a hostile user, against a quiet server", "ms", slowest_reads(server), quiet)
+        if "OutOfMemory" in log_of(server.host).read_text():
+            raise SystemExit("The server has run out of memory.")
+        row("changes that the hostile user got through", "", [int(sh(f"cat {DATA}/audit/*.jsonl | grep -c {HOSTILE}:"))])
         row("the server's memory at its peak", "MB", [server.peak_megabytes()])
 
 
