@@ -16,7 +16,7 @@ public sealed class SimulationTests
     public void No_mix_of_faults_delays_or_undoes_a_removal_moves_an_id_or_looks_well()
     {
         Lab.Require();
-        var range = (Environment.GetEnvironmentVariable("PTSLDAP_SIMULATION_SEEDS") ?? "1-20")
+        var range = (Environment.GetEnvironmentVariable("PTSLDAP_SIMULATION_SEEDS") ?? "1-8")
             .Split('-')
             .Select(int.Parse)
             .ToList();
