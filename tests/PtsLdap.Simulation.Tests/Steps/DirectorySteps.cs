@@ -24,13 +24,16 @@ internal sealed class DirectorySteps(Site site)
         employees.Add(hired);
     }
 
-    public void Delete() =>
-        ForAnyone(employee =>
+    /// <summary>The last person stays, because the sync holds a run that finds nobody.</summary>
+    public void Delete()
+    {
+        if (Present.Count() > 1 && site.Pick(Present) is { } employee)
         {
             site.Note($"directory: delete {employee.Name}");
             site.Directory.Delete(employee.Name);
             employee.IsDeleted = true;
-        });
+        }
+    }
 
     public void DisableOrEnable() =>
         ForAnyone(employee =>
