@@ -6,18 +6,20 @@ using PtsLdap.Sync.Running.Status;
 namespace PtsLdap.Web;
 
 /// <summary>The gauges of one node. Those of the sync and of the file servers are there only while it does that work.</summary>
-public sealed class Gauges : IDisposable
+public sealed class Gauges
 {
-    private readonly Meter _meter = new("PtsLdap.Server");
+    private readonly Meter _meter;
 
     public Gauges(
         HealthState health,
         StoreReader store,
         Subscriptions subscriptions,
         SyncLeadership sync,
-        FlushReports flushing
+        FlushReports flushing,
+        IMeterFactory meters
     )
     {
+        _meter = meters.Create("PtsLdap.Server");
         AddEach(
             "health",
             health.Findings,
@@ -40,8 +42,6 @@ public sealed class Gauges : IDisposable
         AddSync(sync);
         AddFlushing(flushing);
     }
-
-    public void Dispose() => _meter.Dispose();
 
     private void AddSync(SyncLeadership sync)
     {

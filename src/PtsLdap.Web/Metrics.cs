@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using Microsoft.Extensions.DependencyInjection;
 using OpenTelemetry.Exporter;
 using OpenTelemetry.Metrics;
@@ -15,6 +16,7 @@ internal static class Metrics
             .AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService("ptsldap"))
             .WithMetrics(metrics => AddExporters(metrics, settings));
+        services.ConfigureOpenTelemetryMeterProvider(DropGaugesOfOtherHosts);
     }
 
     /// <summary>The middleware that records the duration and the result of each HTTP call.</summary>
@@ -27,6 +29,15 @@ internal static class Metrics
         var status = http.Response.StatusCode;
         var result = status < StatusCodes.Status400BadRequest ? "ok" : $"{status}";
         Instruments.RecordCall("http", OperationOf(http), result, time.GetElapsedTime(started));
+    }
+
+    /// <summary>A meter is heard in the whole process, and the tests run several servers in one.</summary>
+    private static void DropGaugesOfOtherHosts(IServiceProvider host, MeterProviderBuilder metrics)
+    {
+        var ownMeters = host.GetRequiredService<IMeterFactory>();
+        metrics.AddView(instrument => IsOfOtherHost(instrument.Meter) ? MetricStreamConfiguration.Drop : null);
+
+        bool IsOfOtherHost(Meter meter) => meter.Scope is not null && meter.Scope != ownMeters;
     }
 
     private static void AddExporters(MeterProviderBuilder metrics, MetricsSettings settings)

@@ -58,6 +58,7 @@ public sealed class RecoveryTests
     public async Task A_loss_shows_in_the_feed_the_doctor_the_metrics_and_the_console_until_it_is_acknowledged()
     {
         await using var server = await TestServer.StartAsync();
+        await using var neighbourWithoutLoss = await TestServer.StartAsync();
         var backup = await BackUpAsync(server);
         await server.Store.DoAsync("user a1; user a2; user a3");
         var cursor = server.Store.Current.Version;
