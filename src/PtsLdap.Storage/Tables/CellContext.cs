@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
@@ -15,9 +16,11 @@ internal abstract class CellContext(string binaryCollation) : DbContext
 
     private const int MaxEnumNameLength = 32;
 
+    // A compiled query belongs to one engine's model.
+    private static readonly ConcurrentDictionary<IModel, Func<CellContext, CellRow>> CellRowQueries = [];
+
     private readonly Dictionary<Type, Table> _tables = [];
     private RowWriter? _rows;
-    private Func<CellContext, CellRow>? _readCellRow;
 
     public RowWriter Rows => _rows ??= NewRowWriter();
 
@@ -44,8 +47,10 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     /// <summary>The query is compiled, because on a shared database a read may have to wait for it.</summary>
     public CellRow ReadCellRow()
     {
-        _readCellRow ??= EF.CompileQuery((CellContext context) => context.Cell.Single());
-        return _readCellRow(this);
+        var query = CellRowQueries.GetOrAdd(Model, _ =>
+            EF.CompileQuery((CellContext context) => context.Cell.Single())
+        );
+        return query(this);
     }
 
     /// <summary>Begins a transaction, on the open connection, in which what has been read does not change.</summary>
