@@ -133,13 +133,13 @@ internal sealed class MemberPlanner
         }
     }
 
-    private List<Membership> InOrder(List<Membership> memberships)
-    {
-        var byGroup = memberships
-            .GroupBy(membership => membership.Group)
-            .OrderBy(ofGroup => _cell.Find(ofGroup.Key)?.Serial);
-        return [.. byGroup.SelectMany(ofGroup => ofGroup.OrderBy(membership => membership.Member))];
-    }
+    private List<Membership> InOrder(List<Membership> memberships) =>
+        [
+            .. memberships
+                .OrderBy(one => _cell.Find(one.Group)?.Serial)
+                .ThenBy(one => one.Group)
+                .ThenBy(one => one.Member),
+        ];
 
     /// <summary>Each batch is about one group.</summary>
     private IEnumerable<Membership[]> InBatches(List<Membership> memberships) =>
