@@ -2,8 +2,12 @@ using PtsLdap.Features.Flushing;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Storage.Nodes;
 using PtsLdap.Sync.Operations;
+using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Web;
+
+/// <param name="Directions">The status from which the findings about the sync were made.</param>
+internal sealed record HealthReport(IReadOnlyList<Finding> Findings, IReadOnlyList<DirectionStatus> Directions);
 
 /// <summary>The health of this node, with that of the work which any node may do. It is for auditors.</summary>
 internal sealed class CellHealth(
@@ -17,9 +21,8 @@ internal sealed class CellHealth(
 )
 {
     public const string FlushCheck = "flushing";
-    private const string SyncCheck = "sync";
 
-    public async Task<Answer<IReadOnlyList<Finding>>> CheckAsync(Caller caller, CancellationToken cancellation)
+    public async Task<Answer<HealthReport>> CheckAsync(Caller caller, CancellationToken cancellation)
     {
         if (store.ViewFor(caller).AuditorsOnly("see the health") is { } refusal)
         {
@@ -27,7 +30,14 @@ internal sealed class CellHealth(
         }
 
         await storeHealth.ProbeAsync();
-        List<Finding> findings = [.. node.Findings(), .. await CheckSyncAsync(caller, cancellation)];
+        var syncStatus = await sync.StatusAsync(caller, filter: null, cancellation);
+        if (syncStatus.IsRefused(out var lostRight))
+        {
+            return lostRight;
+        }
+
+        var directions = syncStatus.Value.Directions;
+        List<Finding> findings = [.. node.Findings(), .. directions.Select(direction => direction.ToFinding())];
 
         // A site that has turned flushing off needs no alert about it.
         var flushStatus = flushing.Read();
@@ -38,7 +48,7 @@ internal sealed class CellHealth(
 
         findings.Add(Finding.Of("nodes", CheckNodes));
         findings.Add(Finding.Of(TokenReview.Check, () => TokenReview.FindingOf(tokens.List(caller))));
-        return findings;
+        return new HealthReport(findings, directions);
     }
 
     private static Finding CheckFlushing(FlushStatus status)
@@ -49,22 +59,6 @@ internal sealed class CellHealth(
         return status.IsWell
             ? Finding.Well(FlushCheck, "every file server takes flushes")
             : Finding.Warning(FlushCheck, string.Join(' ', status.Problems.Concat(failing)));
-    }
-
-    /// <summary>Another node's sync is asked through the store, which may be away.</summary>
-    private async Task<IEnumerable<Finding>> CheckSyncAsync(Caller caller, CancellationToken cancellation)
-    {
-        try
-        {
-            var status = await sync.StatusAsync(caller, filter: null, cancellation);
-            return status.IsRefused(out var refusal)
-                ? [Finding.Failure(SyncCheck, refusal.Reason)]
-                : status.Value.Directions.Select(direction => direction.ToFinding());
-        }
-        catch (StoreException fault)
-        {
-            return [Finding.Failure(SyncCheck, $"Its status is unknown. {fault.Message}")];
-        }
     }
 
     private Finding CheckNodes()

@@ -156,6 +156,6 @@ internal sealed class Invariants(Site site)
     private IReadOnlyList<Finding> FindingsOf(SimulatedNode node)
     {
         var answer = site.Time.Run(() => node.Part<CellHealth>().CheckAsync(Caller.Superuser, CancellationToken.None));
-        return answer.IsRefused(out var refusal) ? [Finding.Failure("health", refusal.Reason)] : answer.Value;
+        return answer.IsRefused(out var refusal) ? [Finding.Failure("health", refusal.Reason)] : answer.Value.Findings;
     }
 }

@@ -10,7 +10,7 @@ internal static class OperatorEndpoints
     public static void Map(IEndpointRouteBuilder api)
     {
         api.MapGet("/health", (CallContext call, CellHealth health) =>
-                health.CheckAsync(call.Caller, call.Aborted).ToOkOrProblem()
+                health.CheckAsync(call.Caller, call.Aborted).ToOkOrProblem(report => report.Findings)
             )
             .WithName("getHealth")
             .WithSummary(

@@ -39,7 +39,7 @@ public sealed partial class SyncLeadership(
         }
     }
 
-    /// <summary>Asks the leader. If none answers in time, each direction shows an error.</summary>
+    /// <summary>Asks the leader, through the store if it is another node. Without an answer, each direction shows an error.</summary>
     internal async Task<SyncStatus> StatusAsync(StatusFilter? filter, CancellationToken cancellation)
     {
         using var deadline = new CancellationTokenSource(StatusTimeout, Time);
@@ -51,6 +51,10 @@ public sealed partial class SyncLeadership(
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
             return StatusWithoutLeader();
+        }
+        catch (StoreException fault)
+        {
+            return WithError(CreateWorkers().Status(), $"Its status is unknown. {fault.Message}");
         }
     }
 
