@@ -27,7 +27,7 @@ internal sealed class Invariants(Site site)
         foreach (var node in site.Running)
         {
             var askedAt = node.Clock.GetUtcNow().UtcDateTime;
-            var cell = site.Time.Run(node.ReadAsync)!;
+            var cell = site.Time.Ask(node.ReadAsync)!;
             _latestClock = site.Nodes.Select(other => other.Clock.GetUtcNow().UtcDateTime).Append(_latestClock).Max();
             foreach (var entry in cell.Entries)
             {
@@ -75,6 +75,9 @@ internal sealed class Invariants(Site site)
 
         _flushedThrough = StaleInCache().Any() ? null : site.Running.First().Store.Current.Position;
     }
+
+    /// <summary>Whatever else waits to be flushed, the file server soon has the present CPS of each connected user.</summary>
+    public bool IsFlushedWithin(TimeSpan bound) => site.Time.PassUntil(() => !StaleInCache().Any(), bound);
 
     /// <summary>With every fault mended, each node says so.</summary>
     public void CheckHealthReturns()

@@ -34,6 +34,9 @@ internal sealed class Model
 
     public HashSet<EntryId> Deleted { get; } = [];
 
+    /// <summary>The entries that one step has made for itself, and that no other may draw.</summary>
+    public HashSet<EntryId> Unseen { get; } = [];
+
     public List<Employee> Employees { get; } = [];
 
     /// <summary>Every user who has ever had an id.</summary>

@@ -11,6 +11,7 @@ namespace PtsLdap.Simulation.Tests;
 public sealed class SimulationTests
 {
     private const int StepsOfSeed = 25;
+    private const int SeedsPerOpening = 25;
 
     [Fact]
     public void No_mix_of_faults_delays_or_undoes_a_removal_moves_an_id_or_looks_well()
@@ -53,6 +54,7 @@ public sealed class SimulationTests
         var faults = new FaultSteps(site);
         var recovery = new RecoverySteps(site, cell);
         var invariants = new Invariants(site);
+        var crowd = new CrowdSteps(site, cell, invariants);
 
         // A new feature adds its steps here, each with its weight.
         (int Weight, Action Step)[] steps =
@@ -84,7 +86,7 @@ public sealed class SimulationTests
             (2, recovery.Replay),
             (1, recovery.Acknowledge),
             (2, recovery.Prune),
-            (3, () => site.Time.Pass(TimeSpan.FromSeconds(site.Next(8)))),
+            (3, PassSomeTime),
             (10, invariants.CheckCatchingUp),
         ];
         var weighted = steps.SelectMany(step => Enumerable.Repeat(step.Step, step.Weight)).ToList();
@@ -109,13 +111,45 @@ public sealed class SimulationTests
             recovery.CopyToStandby,
             recovery.TakeBackup,
         ];
+        // These orders of steps are too rare to come by chance, so some seeds go on with one.
+        Action[][] openings =
+        [
+            [crowd.ChangeBesideFlood],
+            [
+                cell.AddMemberWithEnd,
+                cell.AddMemberWithEnd,
+                invariants.CheckCatchingUp,
+                faults.StopStore,
+                faults.RestartAll,
+                PassLongestEnd,
+                invariants.CheckCatchingUp,
+            ],
+            [
+                directory.Hire,
+                invariants.CheckCatchingUp,
+                cell.RemoveMember,
+                cell.CreateUser,
+                PassSomeTime,
+                recovery.Prune,
+                recovery.RestoreBackup,
+                directory.DisableNewest,
+                PassSomeTime,
+                recovery.Replay,
+                invariants.CheckCatchingUp,
+            ],
+        ];
+        var opening = openings.ElementAtOrDefault(site.Seed % SeedsPerOpening - 1) ?? [];
         var middle = Enumerable.Range(0, StepsOfSeed).Select(_ => site.Pick(weighted)!).ToList();
         Action[] end = [faults.MendEverything, invariants.CheckCatchingUp, invariants.CheckHealthReturns];
 
-        foreach (var step in beginning.Concat(middle).Concat(end))
+        foreach (var step in beginning.Concat(opening).Concat(middle).Concat(end))
         {
             step();
             invariants.CheckAnswers();
         }
+
+        void PassLongestEnd() => site.Time.Pass(CellSteps.LongestEnd);
+
+        void PassSomeTime() => site.Time.Pass(TimeSpan.FromSeconds(site.Next(8)));
     }
 }

@@ -13,6 +13,7 @@ internal sealed class Site : IDisposable
 
     public Site(int seed, Surroundings surroundings)
     {
+        Seed = seed;
         _random = new Random(seed);
         Store = surroundings.Store;
         Directory = surroundings.Directory;
@@ -24,6 +25,8 @@ internal sealed class Site : IDisposable
         FileServer = new CachingFileServer(NextToAsk, Time.NewClock());
         Nodes = [.. Store.Relays.Take(_random.Next(Surroundings.MaxNodes) + 1).Select(NewNode)];
     }
+
+    public int Seed { get; }
 
     public SimulatedTime Time { get; }
 

@@ -10,6 +10,8 @@ internal sealed class CellSteps(Site site)
 {
     private int _names;
 
+    public static TimeSpan LongestEnd { get; } = TimeSpan.FromSeconds(15);
+
     public void CreateUser() =>
         OnAnyNode(
             (node, _) =>
@@ -33,7 +35,7 @@ internal sealed class CellSteps(Site site)
 
     public void AddMember() => AddMember(endsAfter: null);
 
-    public void AddMemberWithEnd() => AddMember(TimeSpan.FromSeconds(site.Next(15) + 1));
+    public void AddMemberWithEnd() => AddMember(TimeSpan.FromSeconds(site.Next(LongestEnd.Seconds) + 1));
 
     public void RemoveMember() =>
         OnAnyNode(
@@ -89,15 +91,15 @@ internal sealed class CellSteps(Site site)
         });
     }
 
-    private static IEnumerable<Entry> Made(Cell cell) =>
+    private IEnumerable<Entry> Made(Cell cell) =>
         cell
-            .Entries.Where(entry => Cell.Initial.Find(entry.Id) is null)
+            .Entries.Where(entry => Cell.Initial.Find(entry.Id) is null && !site.Model.Unseen.Contains(entry.Id))
             .OrderBy(entry => entry.Name.ToString(), StringComparer.Ordinal);
 
-    private static IEnumerable<Entry> OwnUsers(Cell cell) =>
+    private IEnumerable<Entry> OwnUsers(Cell cell) =>
         Made(cell).Where(entry => entry is { Id.IsUser: true, Link: null });
 
-    private static IEnumerable<Entry> OwnGroups(Cell cell) =>
+    private IEnumerable<Entry> OwnGroups(Cell cell) =>
         Made(cell).Where(entry => entry is { Id.IsGroup: true, Link: null });
 
     private static Origin As(Entry? user) =>

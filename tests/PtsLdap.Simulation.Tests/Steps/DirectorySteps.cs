@@ -35,13 +35,9 @@ internal sealed class DirectorySteps(Site site)
         }
     }
 
-    public void DisableOrEnable() =>
-        ForAnyone(employee =>
-        {
-            employee.IsEnabled = !employee.IsEnabled;
-            site.Note($"directory: {(employee.IsEnabled ? "enable" : "disable")} {employee.Name}");
-            site.Directory.SetEnabled(employee.Name, employee.IsEnabled);
-        });
+    public void DisableOrEnable() => ForAnyone(DisableOrEnable);
+
+    public void DisableNewest() => DisableOrEnable(site.Model.Employees[^1]);
 
     public void JoinOrLeaveTeam() =>
         ForAnyone(employee =>
@@ -51,6 +47,13 @@ internal sealed class DirectorySteps(Site site)
             site.Note($"directory: {employee.Name} {(joins ? "joins" : "leaves")} {team}");
             site.Directory.SetMember(team, employee.Name, joins);
         });
+
+    private void DisableOrEnable(Employee employee)
+    {
+        employee.IsEnabled = !employee.IsEnabled;
+        site.Note($"directory: {(employee.IsEnabled ? "enable" : "disable")} {employee.Name}");
+        site.Directory.SetEnabled(employee.Name, employee.IsEnabled);
+    }
 
     private void ForAnyone(Action<Employee> step)
     {

@@ -1,3 +1,5 @@
+using PtsLdap.Simulation.Tests.World;
+
 namespace PtsLdap.Simulation.Tests.Steps;
 
 /// <summary>Kills, partitions, outages and wrong clocks, and their ends.</summary>
@@ -16,12 +18,9 @@ internal sealed class FaultSteps(Site site)
         }
     }
 
-    public void Restart()
-    {
-        var node = site.Pick(site.Nodes)!;
-        site.Disturb($"stop {node.Name}", node.Stop);
-        site.Disturb($"start {node.Name}", node.Start);
-    }
+    public void Restart() => Restart([site.Pick(site.Nodes)!]);
+
+    public void RestartAll() => Restart([.. site.Nodes]);
 
     public void PartitionOrRejoin()
     {
@@ -62,5 +61,11 @@ internal sealed class FaultSteps(Site site)
             site.FileServer.IsReachable = true;
             site.Nodes.Except(site.Running).ToList().ForEach(node => node.Start());
         });
+    }
+
+    private void Restart(List<SimulatedNode> nodes)
+    {
+        nodes.ForEach(node => site.Disturb($"stop {node.Name}", node.Stop));
+        nodes.ForEach(node => site.Disturb($"start {node.Name}", node.Start));
     }
 }

@@ -16,6 +16,8 @@ internal sealed class RecoverySteps(Site site, CellSteps cell)
 {
     private static readonly TimeSpan TimeToNotice = TimeSpan.FromSeconds(2);
 
+    private static readonly TimeSpan TimeToAudit = TimeSpan.FromMilliseconds(100);
+
     private (Standby Copy, int Change)? _standby;
     private (byte[] File, int Change)? _backup;
 
@@ -41,11 +43,12 @@ internal sealed class RecoverySteps(Site site, CellSteps cell)
 
     public void FailOverWhileNoNodeRuns()
     {
+        // A change is safe from this only once it is in an audit log.
+        site.Time.Pass(TimeToAudit);
         if (_standby is null || PickWitness() is not { } witness)
         {
             return;
         }
-
         site.Disturb("kill every node", () => site.Running.ToList().ForEach(node => node.Kill()));
         site.Disturb("fail over", GoBack);
         site.Disturb($"start {witness.Name}", witness.Start);

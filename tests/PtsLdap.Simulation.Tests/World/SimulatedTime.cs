@@ -7,6 +7,7 @@ internal sealed class SimulatedTime(Threads threads)
 {
     private static readonly TimeSpan ShortestTick = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan LongestTick = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan QuickAnswer = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan LongestTask = TimeSpan.FromMinutes(2);
 
     private readonly FakeTimeProvider _time = new(DateTimeOffset.UtcNow);
@@ -44,6 +45,13 @@ internal sealed class SimulatedTime(Threads threads)
         var task = Task.Run(work);
         Assert.True(PassUntil(() => task.IsCompleted, LongestTask), "A call has not ended in two minutes.");
         return task.GetAwaiter().GetResult();
+    }
+
+    /// <summary>Like <see cref="Run{T}"/>, for a question. Most are answered at once, and leave no work to wait for.</summary>
+    public T Ask<T>(Func<Task<T>> question)
+    {
+        var answer = Task.Run(question);
+        return Task.WaitAny([answer], QuickAnswer) == 0 ? answer.GetAwaiter().GetResult() : Run(() => answer);
     }
 
     /// <inheritdoc cref="Run{T}"/>

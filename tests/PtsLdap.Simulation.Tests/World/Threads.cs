@@ -9,11 +9,14 @@ namespace PtsLdap.Simulation.Tests.World;
 /// </summary>
 internal sealed class Threads : IDisposable
 {
+    private const int RememberedThreads = 8;
+
     private readonly Dictionary<string, SafeFileHandle> _statFiles = [];
     private readonly SafeFileHandle _lastIdFile = File.OpenHandle("/proc/sys/kernel/ns_last_pid");
     private readonly byte[] _buffer = new byte[64];
     private readonly string _ownThread = $"/proc/{new DirectoryInfo("/proc/thread-self").LinkTarget}";
     private string _lastId = "";
+    private string[] _lastAwake = [];
 
     /// <summary>Only the thread that has created this object may call it.</summary>
     public void WaitUntilAllSleep()
@@ -43,20 +46,32 @@ internal sealed class Threads : IDisposable
             OpenNewThreads();
         }
 
-        return _statFiles.Keys.FirstOrDefault(thread => thread != _ownThread && IsAwake(thread));
+        var likeliestFirst = _lastAwake.Concat(_statFiles.Keys);
+        var awake = likeliestFirst.FirstOrDefault(thread => thread != _ownThread && IsAwake(thread));
+        if (awake is not null && !_lastAwake.Contains(awake))
+        {
+            _lastAwake = [awake, .. _lastAwake.Take(RememberedThreads - 1)];
+        }
+
+        return awake;
     }
 
     private bool IsAwake(string thread)
     {
+        if (!_statFiles.TryGetValue(thread, out var file))
+        {
+            return false;
+        }
+
         try
         {
             // The state follows the name, which stands in brackets.
-            var stat = Read(_statFiles[thread]);
+            var stat = Read(file);
             return stat[stat.LastIndexOf((byte)')') + 2] is (byte)'R' or (byte)'D';
         }
         catch (IOException)
         {
-            _statFiles[thread].Dispose();
+            file.Dispose();
             _statFiles.Remove(thread);
             return false;
         }
