@@ -129,7 +129,7 @@ public sealed class SimulationTests
                 invariants.CheckCatchingUp,
                 cell.RemoveMember,
                 cell.CreateUser,
-                PassSomeTime,
+                recovery.WaitUntilPrunable,
                 recovery.Prune,
                 recovery.RestoreBackup,
                 directory.DisableNewest,

@@ -97,6 +97,9 @@ internal sealed class RecoverySteps(Site site, CellSteps cell)
             await retention.PruneAsync(CancellationToken.None);
         });
 
+    /// <summary>The journal is kept until each flush has been repeated.</summary>
+    public void WaitUntilPrunable() => site.Time.Pass(TimeSpan.FromSeconds(40));
+
     private void GoBack()
     {
         site.Store.FailOverTo(_standby!.Value.Copy);
