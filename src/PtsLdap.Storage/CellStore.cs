@@ -42,7 +42,7 @@ public sealed class CellStore : IDisposable
         // SQLite is never away, and its own file is as quick to read.
         var keepsCopy = files is not null && database.IsShared;
         var copy = keepsCopy ? LocalCopy.TryRead(files!, time) : null;
-        var start = copy is null ? Load(database) : _guard!.WarnIfWentBack(copy.Snapshot);
+        var start = copy is null ? Load(database, files) : _guard!.WarnIfWentBack(copy.Snapshot);
         var replica = new Replica(start, database, _guard, log);
         Subscriptions = new Subscriptions(replica, time);
         _watcher = new Watcher(database, replica, _guard, copy?.Age, time, log);
@@ -86,9 +86,9 @@ public sealed class CellStore : IDisposable
         _fileLock?.Dispose();
     }
 
-    private Snapshot Load(Database database)
+    private Snapshot Load(Database database, NodeFiles? files)
     {
-        database.Prepare();
+        database.Prepare(mayCreate: files?.LastSeen() is null);
         return _guard?.LoadAtStart() ?? database.Load();
     }
 

@@ -18,6 +18,7 @@ public sealed class Database
 
     private readonly Dictionary<ConnectionUse, string> _connectionStrings;
     private readonly SchemaMigrator _migrator;
+    private readonly LoginPause _loginPause;
     private readonly ResiliencePipeline _transientRetries;
 
     /// <exception cref="StoreException">The connection string cannot be read.</exception>
@@ -35,6 +36,7 @@ public sealed class Database
             .AddRetry(retry)
             .Build();
         _migrator = new SchemaMigrator(this);
+        _loginPause = new LoginPause(time);
         try
         {
             _connectionStrings = Enum.GetValues<ConnectionUse>()
@@ -207,8 +209,12 @@ public sealed class Database
         var connectionString = _connectionStrings[use];
         CellContext context = Provider switch
         {
-            StoreProvider.SqlServer => new SqlServerContext(connectionString),
-            StoreProvider.PostgreSql => new PostgreSqlContext(connectionString) { Time = Time },
+            StoreProvider.SqlServer => new SqlServerContext(connectionString) { LoginPause = _loginPause },
+            StoreProvider.PostgreSql => new PostgreSqlContext(connectionString)
+            {
+                LoginPause = _loginPause,
+                Time = Time,
+            },
             _ => new SqliteContext(connectionString),
         };
         if (longTimeout)
@@ -259,8 +265,18 @@ public sealed class Database
 
         T ReadOnce()
         {
-            using var context = Connect(longTimeout, use);
-            return read(context);
+            var started = Time.GetTimestamp();
+            try
+            {
+                using var context = Connect(longTimeout, use);
+                return read(context);
+            }
+            catch (Exception fault)
+                when (Time.GetElapsedTime(started).TotalSeconds >= QuickTimeoutSeconds && IsTransient(fault))
+            {
+                // A time-out looks like any lost connection, and a retry would only triple the wait.
+                throw StoreException.From(fault);
+            }
         }
     }
 
@@ -312,19 +328,17 @@ public sealed class Database
         }
     }
 
-    /// <inheritdoc cref="SchemaMigrator.MigrateAndSeed()"/>
-    internal void Prepare() => _migrator.MigrateAndSeed();
+    /// <inheritdoc cref="SchemaMigrator.MigrateAndSeed(bool)"/>
+    internal void Prepare(bool mayCreate = true) => _migrator.MigrateAndSeed(mayCreate);
 
     private static bool HasSchemaAndCell(CellContext context) =>
-        context.Database.GetAppliedMigrations().Any() && context.Cell.Any();
+        !context.IsDatabaseMissing() && context.Database.GetAppliedMigrations().Any() && context.Cell.Any();
 
-    private static bool IsTransient(Exception? fault) =>
-        fault is not null
-        && (
-            SqlServerContext.IsTransient(fault)
-            || PostgreSqlContext.IsTransient(fault)
-            || IsTransient(fault.InnerException)
-        );
+    private static bool IsTransient(Exception fault) =>
+        fault is not StoreException
+        && StoreException
+            .CausesOf(fault)
+            .Any(cause => SqlServerErrors.IsTransient(cause) || PostgreSqlErrors.IsTransient(cause));
 
     private string ConnectionStringFor(ConnectionUse use, string dataFolder)
     {

@@ -9,7 +9,8 @@ namespace PtsLdap.Storage;
 internal sealed class SchemaMigrator(Database database)
 {
     /// <summary>Brings the schema up to date, and puts the system entries into a new store.</summary>
-    public void MigrateAndSeed()
+    /// <param name="mayCreate">False if the cell is known to be in the database, which can then only seem to be missing.</param>
+    public void MigrateAndSeed(bool mayCreate)
     {
         // EF Core lets one node migrate at a time. But nodes that start together can still collide when they create the
         // database or its first table, and between two migrations, where it lets go of its lock.
@@ -25,12 +26,18 @@ internal sealed class SchemaMigrator(Database database)
         var retries = new ResiliencePipelineBuilder { TimeProvider = database.Time }
             .AddRetry(retry)
             .Build();
-        retries.Execute(() => database.Run(MigrateAndSeed, longTimeout: true));
+        retries.Execute(() => database.Run(context => MigrateAndSeed(context, mayCreate), longTimeout: true));
     }
 
     /// <exception cref="StoreException">The store is from a later version.</exception>
     public static void RequireKnownMigrations(CellContext context)
     {
+        // EF Core takes a database that it cannot open for one without migrations.
+        if (context is ServerContext)
+        {
+            context.Database.OpenConnection();
+        }
+
         var unknown = context.Database.GetAppliedMigrations().Except(context.Database.GetMigrations()).FirstOrDefault();
         if (unknown is not null)
         {
@@ -60,11 +67,11 @@ internal sealed class SchemaMigrator(Database database)
         return pending;
     }
 
-    private void MigrateAndSeed(CellContext context)
+    private void MigrateAndSeed(CellContext context, bool mayCreate)
     {
-        if (database.Settings.Migrate)
+        if (mayCreate && database.Settings.Migrate && context.IsDatabaseMissing())
         {
-            context.CreateMissingDatabase();
+            context.CreateDatabase();
         }
 
         context.RequireFitForNames();
@@ -88,8 +95,8 @@ internal sealed class SchemaMigrator(Database database)
     private bool IsCollision(Exception fault) =>
         database.Provider switch
         {
-            StoreProvider.SqlServer => SqlServerContext.IsCollision(fault),
-            StoreProvider.PostgreSql => PostgreSqlContext.IsCollision(fault),
+            StoreProvider.SqlServer => SqlServerErrors.IsCollision(fault),
+            StoreProvider.PostgreSql => PostgreSqlErrors.IsCollision(fault),
             _ => false,
         };
 }

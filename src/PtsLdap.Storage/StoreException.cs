@@ -30,6 +30,15 @@ public sealed class StoreException(string message, Exception? cause = null) : Ex
         return exception.InnerException is not null && IsFault(exception.InnerException);
     }
 
+    /// <summary>A fault, and all that it wraps. With a list of hosts, Npgsql gathers the fault of each.</summary>
+    internal static IEnumerable<Exception> CausesOf(Exception? fault) =>
+        fault switch
+        {
+            null => [],
+            AggregateException all => all.InnerExceptions.SelectMany(CausesOf),
+            _ => CausesOf(fault.InnerException).Prepend(fault),
+        };
+
     internal static StoreException From(Exception fault)
     {
         if (fault is StoreException known)

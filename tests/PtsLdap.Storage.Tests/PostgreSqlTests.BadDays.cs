@@ -4,6 +4,7 @@ using PtsLdap.Storage.Copying;
 using PtsLdap.Storage.Engines;
 using PtsLdap.Storage.Guarding;
 using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Writing;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -109,6 +110,53 @@ public sealed partial class PostgreSqlTests
             "Max Auto Prepare",
             Assert.Single(DatabaseWith($"Port={port};Max Auto Prepare=9;Auto Prepare Min Usages=999").Advise()).Detail
         );
+    }
+
+    [Fact]
+    public async Task A_writer_behind_a_pooler_notices_that_another_server_answers()
+    {
+        Lab.Require("pgbouncer");
+        using var server = new Postgres();
+        var port = Shell.FreePort();
+        using var pooler = server.StartPooler(port);
+        await Wait.Until(() => Assert.Contains("listening on", pooler.Log));
+        var pooled = DatabaseWith($"Port={port};Database=postgres");
+        using var connection = (ServerContext)pooled.OpenLasting();
+        var committer = new ServerCommitter(connection, replica: null!, TimeProvider.System);
+        committer.RequireSameServer();
+
+        server.Crash();
+        server.Start();
+
+        Assert.Contains("has changed", Assert.Throws<StoreException>(committer.RequireSameServer).Message);
+    }
+
+    [Fact]
+    public async Task A_node_that_has_served_does_not_create_a_missing_database()
+    {
+        using (var store = OpenAsNode(""))
+        {
+            await store.DoAsync("user ana");
+        }
+
+        using (var fromCopy = OpenAsNode("Database=mistyped"))
+        {
+            Assert.Contains("does not exist", fromCopy.Fault);
+        }
+
+        File.Delete(OwnFiles.CopyFile);
+        Assert.Contains("does not exist", Assert.Throws<StoreException>(() => OpenAsNode("Database=mistyped")).Message);
+        Assert.Empty(Sql("SELECT 1 FROM pg_database WHERE datname = 'mistyped'"));
+    }
+
+    [Fact]
+    public void A_refused_login_is_not_tried_again_at_once()
+    {
+        var database = DatabaseWith($"Host=127.0.0.1:1,127.0.0.1:{postgres.Server.Port};Username=nobody");
+
+        Assert.Throws<StoreException>(() => database.Exists);
+
+        Assert.Contains("next attempt waits", Assert.Throws<StoreException>(() => database.Exists).Message);
     }
 
     [Fact]

@@ -13,7 +13,7 @@ public sealed class SchemaTests
 
     public static TSqlFragment Parse(string sql)
     {
-        var parsed = new TSql160Parser(initialQuotedIdentifiers: true).Parse(new StringReader(sql), out var errors);
+        var parsed = new TSql150Parser(initialQuotedIdentifiers: true).Parse(new StringReader(sql), out var errors);
         Assert.True(errors.Count == 0, $"{string.Join('\n', errors.Select(error => error.Message))}\n{sql}");
         return parsed;
     }

@@ -10,7 +10,7 @@ namespace PtsLdap.Storage.Tests;
 /// <summary>
 /// The real SqlClient against a mock, which has no locks or rollback. These prove nothing about SQL Server itself.
 /// </summary>
-public sealed class SqlClientTests : IAsyncLifetime
+public sealed partial class SqlClientTests : IAsyncLifetime
 {
     private readonly TempFolder _folder = new();
     private readonly int _port = Shell.FreePort();
@@ -66,7 +66,7 @@ public sealed class SqlClientTests : IAsyncLifetime
     [InlineData(true)]
     public async Task An_outage_during_a_commit_stops_no_read_and_the_commit_is_found_out(bool closesSessions)
     {
-        using var store = Open("Connect Timeout=1;Command Timeout=1;Max Pool Size=1;Connect Retry Count=0");
+        using var store = Open("Connect Timeout=1;Command Timeout=1;Max Pool Size=1");
         await store.DoAsync("user ana");
         if (closesSessions)
         {
@@ -95,13 +95,15 @@ public sealed class SqlClientTests : IAsyncLifetime
         Assert.Equal(Cell.Initial.After("user ana; user bo; user cy").Dump(), store.Current.Cell.Dump());
     }
 
-    [Fact]
-    public void A_transient_error_is_retried()
+    [Theory]
+    [InlineData("transient")]
+    [InlineData("drop-at-memos")]
+    public void A_transient_error_and_a_lost_connection_are_retried(string fault)
     {
         using var store = Open();
-        _folder.Write("transient", "");
+        _folder.Write(fault, "");
         Assert.Empty(store.KeyValues.Read("topic"));
-        Assert.False(File.Exists(_folder["transient"]));
+        Assert.False(File.Exists(_folder[fault]));
     }
 
     [Fact]
@@ -117,12 +119,12 @@ public sealed class SqlClientTests : IAsyncLifetime
     }
 
     [Fact]
-    public void A_database_that_we_create_gets_snapshot_isolation_and_the_checkup_misses_it_in_another()
+    public async Task A_database_that_we_create_gets_snapshot_isolation()
     {
-        Assert.Contains(DatabaseWith("").Advise(), advice => advice.Detail.Contains("ALLOW_SNAPSHOT_ISOLATION"));
         _folder.Write("no-database", "");
-        Open("Application Name=another pool").Dispose();
-        Assert.DoesNotContain(DatabaseWith("").Advise(), advice => advice.Detail.Contains("ALLOW_SNAPSHOT_ISOLATION"));
+        Assert.False(DatabaseWith("").Exists);
+        Open().Dispose();
+        await Wait.Until(() => Assert.Contains("ALLOW_SNAPSHOT_ISOLATION ON", _mock.Log));
     }
 
     [Theory]
@@ -147,14 +149,14 @@ public sealed class SqlClientTests : IAsyncLifetime
     private CellStore Open(string keywords = "") =>
         StoreOpener.Open(DatabaseWith(keywords), new Policy(), "one", TimeProvider.System, new LogBook());
 
-    private Database DatabaseWith(string keywords)
+    private Database DatabaseWith(string keywords, TimeProvider? time = null)
     {
         var connectionString =
             $"Server=127.0.0.1,{_port};Database=cell;User Id=lab;Password=lab;Encrypt=false;{keywords}";
         return new Database(
             new StoreSettings { Provider = StoreProvider.SqlServer, ConnectionString = connectionString },
             _folder.Path,
-            TimeProvider.System
+            time ?? TimeProvider.System
         );
     }
 }

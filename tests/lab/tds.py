@@ -18,11 +18,15 @@ ISOLATION_LEVELS = {2: "READ-COMMITTED", 3: "REPEATABLE-READ", 5: "SNAPSHOT"}
 COLUMN_METADATA = 0x81
 ERROR = 0xAA
 LOGIN_ACK = 0xAD
+FEATURE_ACK = 0xAE
 ROW = 0xD1
 ENV_CHANGE = 0xE3
 DONE = 0xFD
 DONE_PROC = 0xFE
 DONE_IN_PROC = 0xFF
+
+# The feature with which a client reopens a lost connection by itself.
+SESSION_RECOVERY = 1
 
 # The fields of a DONE token.
 DONE_MORE = 0x01
@@ -133,19 +137,30 @@ def done(kind=DONE, status=0, count=0, command=0):
     return struct.pack("<BHHQ", kind, status, command, count)
 
 
-def error(number, text):
+def error(number, text, severity=11):
     state = 1
-    severity = 11
     no_server_procedure_or_line = bytes(6)
     body = struct.pack("<IBBH", number, state, severity, len(text)) + text.encode("utf-16le")
     return token(ERROR, body + no_server_procedure_or_line) + done(status=DONE_ERROR)
 
 
-def login_accepted():
+def asks_for_session_recovery(login):
+    """Whether the first of the login's feature extensions is SESSIONRECOVERY."""
+    has_extensions = login[27] & 0x10
+    if not has_extensions:
+        return False
+    (pointer,) = struct.unpack_from("<H", login, 56)
+    (features,) = struct.unpack_from("<I", login, pointer)
+    return login[features] == SESSION_RECOVERY
+
+
+def login_accepted(recovers_sessions):
     collation = token(ENV_CHANGE, b"\x07\x05" + COLLATION + b"\x00")
     tds_7_4 = bytes.fromhex("0174000004")
     server = b"\x04" + "mock".encode("utf-16le") + bytes([16, 0, 3, 232])
-    return collation + token(LOGIN_ACK, tds_7_4 + server) + done()
+    no_state_and_end = bytes(4) + b"\xff"
+    features = bytes([FEATURE_ACK, SESSION_RECOVERY]) + no_state_and_end if recovers_sessions else b""
+    return collation + token(LOGIN_ACK, tds_7_4 + server) + features + done()
 
 
 def transaction_begun():

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Npgsql;
 
 namespace PtsLdap.Storage.Engines;
 
@@ -39,6 +40,15 @@ internal static class PostgreSqlCheckup
                 Database.Check,
                 "A pooler in transaction mode may not pass prepared statements on. "
                     + "Take Max Auto Prepare out of the connection string."
+            );
+        }
+
+        var isLocal = ServerContext.IsThisHost(context.ConnectedHost);
+        if (!isLocal && context.Settings.SslMode is not (SslMode.VerifyCA or SslMode.VerifyFull))
+        {
+            yield return Finding.Warning(
+                Database.Check,
+                $"{ServerContext.UnverifiedServer} In Store.ConnectionString, set SSL Mode=VerifyFull and Root Certificate."
             );
         }
 

@@ -9,6 +9,8 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
 {
     private const string Encoding = "UTF8";
 
+    private bool? _isBehindPooler;
+
     /// <summary>
     /// The level is named, because the conditions of a commit must see what others have just committed.
     /// </summary>
@@ -22,11 +24,15 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
 
     public override bool CanCommitByText => true;
 
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
     /// <summary>A pooler such as pgbouncer makes up the process id that it announces.</summary>
     public bool IsBehindPooler =>
-        Ask("SELECT pg_backend_pid()") != FormattableString.Invariant($"{Connection.ProcessID}");
+        _isBehindPooler ??= Ask("SELECT pg_backend_pid()") != FormattableString.Invariant($"{Connection.ProcessID}");
 
     public NpgsqlConnectionStringBuilder Settings => new(connectionString);
+
+    public string ConnectedHost => Connection.Host ?? "";
 
     private NpgsqlConnection Connection => (NpgsqlConnection)Database.GetDbConnection();
 
@@ -59,27 +65,9 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
         return builder.ToString();
     }
 
-    /// <summary>Whether a fault can mean that another node was creating the same store at the same time.</summary>
-    public static bool IsCollision(Exception fault)
-    {
-        if (fault is not PostgresException error)
-        {
-            return false;
-        }
-
-        return error.SqlState
-            is PostgresErrorCodes.UniqueViolation
-                or PostgresErrorCodes.DuplicateDatabase
-                or PostgresErrorCodes.DuplicateTable
-                or PostgresErrorCodes.DuplicateColumn
-                or PostgresErrorCodes.DuplicateObject;
-    }
-
-    /// <summary>After a restart or a failover, each connection in the pool fails once.</summary>
-    public static bool IsTransient(Exception fault) =>
-        fault
-            is PostgresException { SqlState: PostgresErrorCodes.AdminShutdown or PostgresErrorCodes.CrashShutdown }
-                or EndOfStreamException;
+    /// <summary>A promoted standby, and a server that has restarted, have started at another time.</summary>
+    public override string? ReadServerBehindPooler() =>
+        IsBehindPooler ? Ask("SELECT pg_postmaster_start_time()::text") : null;
 
     public override bool IsRejection(Exception fault) => fault is PostgresException { InvariantSeverity: "ERROR" };
 
@@ -111,16 +99,31 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
             wasCancelled |= notice.Notice.Routine == "SyncRepWaitForLSN";
     }
 
-    public override void CreateMissingDatabase()
+    public override bool IsDatabaseMissing()
     {
         try
         {
             Database.OpenConnection();
+            return false;
         }
-        catch (Exception fault) when (IsMissingDatabase(fault))
+        catch (Exception fault) when (StoreException.CausesOf(fault).Any(PostgreSqlErrors.IsMissingDatabase))
         {
-            CreateDatabase();
+            return true;
         }
+    }
+
+    /// <summary>EF Core would take the server's default encoding. The locale C goes with any encoding.</summary>
+    public override void CreateDatabase()
+    {
+        var settings = Settings;
+        var name = Quote(settings.Database ?? settings.Username ?? "");
+        settings.Database = "postgres";
+        settings.Pooling = false;
+        using var server = new PostgreSqlContext(settings.ToString());
+        var options = server.CheckEncoding() is null
+            ? ""
+            : $" TEMPLATE template0 ENCODING '{Encoding}' LC_COLLATE 'C' LC_CTYPE 'C'";
+        server.Ask($"CREATE DATABASE {name}{options}");
     }
 
     public override void RequireFitForNames()
@@ -143,8 +146,6 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
             );
     }
 
-    public TimeProvider Time { get; init; } = TimeProvider.System;
-
     public override IEnumerable<Finding> Advise(bool hasTables) => PostgreSqlCheckup.Run(this, hasTables);
 
     protected override RowWriter NewRowWriter() => new PostgreSqlRowWriter(this);
@@ -153,29 +154,5 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
     {
         optionsBuilder.UseNpgsql(connectionString);
         base.OnConfiguring(optionsBuilder);
-    }
-
-    /// <summary>With a list of hosts, Npgsql gathers the fault of each.</summary>
-    private static bool IsMissingDatabase(Exception? fault) =>
-        fault switch
-        {
-            null => false,
-            PostgresException error => error.SqlState == PostgresErrorCodes.InvalidCatalogName,
-            AggregateException all => all.InnerExceptions.Any(IsMissingDatabase),
-            _ => IsMissingDatabase(fault.InnerException),
-        };
-
-    /// <summary>EF Core would take the server's default encoding. The locale C goes with any encoding.</summary>
-    private void CreateDatabase()
-    {
-        var settings = Settings;
-        var name = Quote(settings.Database ?? settings.Username ?? "");
-        settings.Database = "postgres";
-        settings.Pooling = false;
-        using var server = new PostgreSqlContext(settings.ToString());
-        var options = server.CheckEncoding() is null
-            ? ""
-            : $" TEMPLATE template0 ENCODING '{Encoding}' LC_COLLATE 'C' LC_CTYPE 'C'";
-        server.Ask($"CREATE DATABASE {name}{options}");
     }
 }

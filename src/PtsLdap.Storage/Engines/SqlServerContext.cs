@@ -14,50 +14,9 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
 {
     public const string BinaryCollation = "Latin1_General_100_BIN2";
 
-    // An error of a higher class is a fault of the server or the connection, and not of the statement.
-    private const int HighestClassOfStatementError = 16;
-
-    // These are SQL Server's error numbers.
-    private const int DeadlockVictim = 1205;
-    private const int DatabaseAlreadyExists = 1801;
-    private const int IndexAlreadyExists = 1913;
-    private const int DuplicateKey = 2627;
-    private const int ColumnAlreadyExists = 2705;
-    private const int ObjectAlreadyExists = 2714;
-
     private static readonly RowCountInterceptor RowCounts = new();
 
-    // These are the errors that SqlClient's own retry logic takes for transient. Then come those of a replica that is
-    // changing its role (976, 978, 983), and of a connection that the server has closed (64, 10053, 10054).
-    private static readonly int[] TransientErrors =
-    [
-        233,
-        997,
-        1204,
-        1205,
-        1222,
-        4060,
-        4221,
-        10060,
-        10928,
-        10929,
-        40143,
-        40197,
-        40501,
-        40540,
-        40613,
-        42108,
-        42109,
-        49918,
-        49919,
-        49920,
-        976,
-        978,
-        983,
-        64,
-        10053,
-        10054,
-    ];
+    public SqlConnectionStringBuilder Settings => new(connectionString);
 
     /// <summary>Without XACT_ABORT, the statements after one that fails would still run, and be committed.</summary>
     public override string BeginSql => "SET XACT_ABORT ON; BEGIN TRANSACTION;";
@@ -85,28 +44,13 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
             builder.ConnectTimeout = Storage.Database.LongTimeoutSeconds;
         }
 
+        // SqlClient would reopen a lost connection in silence, and the writer must know of a failover.
+        builder.ConnectRetryCount = 0;
         builder.Pooling &= use == ConnectionUse.Usual;
         return builder.ToString();
     }
 
-    public static bool IsTransient(Exception fault) =>
-        fault is SqlException error && TransientErrors.Contains(error.Number);
-
-    /// <summary>Whether a fault can mean that another node was creating the same store at the same time.</summary>
-    public static bool IsCollision(Exception fault) =>
-        fault
-            is SqlException
-            {
-                Number: DatabaseAlreadyExists
-                    or DuplicateKey
-                    or ObjectAlreadyExists
-                    or ColumnAlreadyExists
-                    or IndexAlreadyExists
-                    or DeadlockVictim
-            };
-
-    public override bool IsRejection(Exception fault) =>
-        fault is SqlException { Number: > 0, Class: <= HighestClassOfStatementError } && !IsTransient(fault);
+    public override bool IsRejection(Exception fault) => SqlServerErrors.IsRejection(fault);
 
     /// <summary>If the database does not allow snapshot isolation, changes wait until the reader is done.</summary>
     public override IDisposable BeginReadOnly()
@@ -117,17 +61,30 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
         return new IsolatedRead(this, transaction);
     }
 
-    /// <summary>
-    /// EF Core turns READ_COMMITTED_SNAPSHOT on in a database that it creates, but not snapshot isolation.
-    /// </summary>
-    public override void CreateMissingDatabase()
+    /// <summary>A login gets the same error for a database that is being recovered, so the server's list decides.</summary>
+    public override bool IsDatabaseMissing()
     {
-        var creator = this.GetService<IRelationalDatabaseCreator>();
-        if (!creator.Exists())
+        try
         {
-            creator.Create();
-            Database.ExecuteSqlRaw("ALTER DATABASE CURRENT SET ALLOW_SNAPSHOT_ISOLATION ON");
+            Database.OpenConnection();
+            return false;
         }
+        catch (Exception fault) when (StoreException.CausesOf(fault).Any(SqlServerErrors.IsClosedDatabase))
+        {
+            if (MayDatabaseExist())
+            {
+                throw;
+            }
+
+            return true;
+        }
+    }
+
+    /// <summary>EF Core turns READ_COMMITTED_SNAPSHOT on in a database that it creates, but not snapshot isolation.</summary>
+    public override void CreateDatabase()
+    {
+        this.GetService<IRelationalDatabaseCreator>().Create();
+        Database.ExecuteSqlRaw("ALTER DATABASE CURRENT SET ALLOW_SNAPSHOT_ISOLATION ON");
     }
 
     public override IEnumerable<Finding> Advise(bool hasTables) => SqlServerCheckup.Run(this, hasTables);
@@ -156,8 +113,26 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
         return isTcp && !server.Contains('\\') && given.FailoverPartner.Length == 0;
     }
 
-    /// <summary>
-    /// A session keeps the isolation level of its last transaction, even when it comes from the pool again.
+    private bool MayDatabaseExist()
+    {
+        var master = Settings;
+        master.InitialCatalog = "master";
+        master.Pooling = false;
+        using var connection = new SqlConnection(master.ToString());
+        using var command = new SqlCommand("SELECT COUNT(*) FROM sys.databases WHERE name = @name", connection);
+        command.Parameters.AddWithValue("@name", Settings.InitialCatalog);
+        try
+        {
+            connection.Open();
+            return command.ExecuteScalar() is not 0;
+        }
+        catch (SqlException)
+        {
+            return true;
+        }
+    }
+
+    /// <summary>A session keeps the isolation level of its last transaction, even when it comes from the pool again.
     /// </summary>
     private sealed class IsolatedRead(SqlServerContext context, IDisposable transaction) : IDisposable
     {

@@ -173,7 +173,7 @@ internal sealed class Watcher : IDisposable
             _stall.Start();
             if (!_isSchemaChecked)
             {
-                _database.Prepare();
+                _database.Prepare(mayCreate: _replica.Current.Version == 0);
                 _isSchemaChecked = true;
             }
 

@@ -62,8 +62,14 @@ internal abstract class CellContext(string binaryCollation) : DbContext
     /// </exception>
     public virtual void CommitDurably(Action commit) => commit();
 
-    /// <summary>Creates the database where EF Core's migration would give it the wrong options.</summary>
-    public virtual void CreateMissingDatabase() { }
+    /// <summary>
+    /// Ask this before EF Core is asked for the migrations, because it takes a database that it cannot open for a missing one.
+    /// SQLite's file is made with its first table.
+    /// </summary>
+    public virtual bool IsDatabaseMissing() => false;
+
+    /// <summary>EF Core's migration would give the database the wrong options.</summary>
+    public virtual void CreateDatabase() { }
 
     /// <exception cref="StoreException">The database cannot hold every name.</exception>
     public virtual void RequireFitForNames() { }

@@ -23,9 +23,20 @@ internal sealed class ServerCommitter(ServerContext context, Replica replica, Ti
 
     private static readonly TimeSpan TurnsLastFor = TimeSpan.FromSeconds(1);
 
+    private readonly string? _serverBehindPooler = context.ReadServerBehindPooler();
     private long? _lastContention;
 
     public bool HoldsLock => context.Database.CurrentTransaction is not null;
+
+    /// <summary>A pooler keeps its clients' connections through a failover, so none of them would notice it.</summary>
+    /// <exception cref="StoreException">Another server answers now.</exception>
+    public void RequireSameServer()
+    {
+        if (context.ReadServerBehindPooler() != _serverBehindPooler)
+        {
+            throw new StoreException("The server behind the pooler has changed.");
+        }
+    }
 
     /// <summary>Call this before deciding a batch.</summary>
     public void TakeTurnIfContended()

@@ -53,7 +53,6 @@ internal sealed partial class WriterThread : IDisposable
     private readonly Thread _thread;
     private CellContext? _context;
     private ServerCommitter? _serverCommitter;
-    private bool _hasConnectedBefore;
 
     public WriterThread(
         Database database,
@@ -116,11 +115,12 @@ internal sealed partial class WriterThread : IDisposable
     {
         _waiting.Close();
         _thread.Join();
-        _context?.DisposeQuietly();
+        Disconnect();
     }
 
     private void Run()
     {
+        ConnectAtStart();
         while (_waiting.Take() is { } first)
         {
             List<WriteRequest> requests = [first];
@@ -140,7 +140,8 @@ internal sealed partial class WriterThread : IDisposable
         Batch? batch = null;
         try
         {
-            var context = _context ?? Open();
+            var context = _context ?? Reconnect();
+            _serverCommitter?.RequireSameServer();
             do
             {
                 _serverCommitter?.TakeTurnIfContended();
@@ -153,8 +154,7 @@ internal sealed partial class WriterThread : IDisposable
         catch (Exception fault)
         {
             // Whatever went wrong, the thread goes on, and the next attempt gets a new connection.
-            _context?.DisposeQuietly();
-            _context = null;
+            Disconnect();
             var outcome = batch is { WasSent: true, HasRows: true }
                 ? FindOutcome(batch, fault)
                 : CommitOutcome.NotWritten;
@@ -284,13 +284,29 @@ internal sealed partial class WriterThread : IDisposable
         _faults.Clear();
     }
 
-    private CellContext Open()
+    /// <summary>Only an open connection tells the first change whether the database has failed over since the start.</summary>
+    private void ConnectAtStart()
+    {
+        try
+        {
+            if (_database.IsShared && !_watcher.IsAway)
+            {
+                Connect();
+            }
+        }
+        catch (Exception fault) when (fault is StoreException || StoreException.IsFault(fault))
+        {
+            // The first change tries again, and reports it.
+            Disconnect();
+        }
+    }
+
+    private CellContext Connect()
     {
         _context = _database.OpenLasting();
         _serverCommitter = _context is ServerContext server
             ? new ServerCommitter(server, _replica, _database.Time)
             : null;
-        LetOtherNodesLookFirst(_context);
         return _context;
     }
 
@@ -298,14 +314,21 @@ internal sealed partial class WriterThread : IDisposable
     /// A lost connection may mean a failover to a standby that lacks the last commits. Only the node that made those
     /// may know of them, and it must retire their ids before this one allocates any.
     /// </summary>
-    private void LetOtherNodesLookFirst(CellContext context)
+    private CellContext Reconnect()
     {
-        if (_hasConnectedBefore && _database.IsShared && context.Nodes.Count() > 1)
+        var context = Connect();
+        if (_database.IsShared && context.Nodes.Count() > 1)
         {
             _database.Time.Sleep(PauseAfterReconnecting);
         }
 
-        _hasConnectedBefore = true;
+        return context;
+    }
+
+    private void Disconnect()
+    {
+        _context?.DisposeQuietly();
+        _context = null;
     }
 
     [LoggerMessage(
