@@ -102,9 +102,9 @@ class Server:
         output = sh(f"ptcall load {load.kind} {load.clients} {seconds} {cell.users} {cell.groups} -localauth {target} {load.flags}")
         said = dict(re.findall(r"(\w+)=(\S+)", output))
         rate = float(said["calls_per_s"])
-        cpu = self.cpu() - cpu_before
-        # What a server puts off, such as its audit log, must not slow the other server's turn.
+        # What a server puts off, such as its audit log, counts as its own, and must not slow the other server's turn.
         time.sleep(PAUSE_AFTER_WRITES if load.kind == "write" else 0)
+        cpu = self.cpu() - cpu_before
         return Round(rate, 1e6 * cpu / (rate * seconds), float(said["p99_ms"]))
 
 

@@ -111,7 +111,7 @@ def publish() -> None:
     with slapd(USUAL), ours(*PUBLISHING) as server:
         seconds, _ = full_run("status")
         sh(f"ldapsearch -LLL {LOGIN} -b {BASE} >{LAB}/published.ldif")
-        row("reconciling with no change, against paged `ldapsearch`", "s", *in_turns(reconcile, search, 5))
+        row("reconciling with no change, against paged `ldapsearch`", "s", *in_turns(reconcile, search, rounds=5))
         report_delays(20)
         reconciling = threading.Timer(2, sh, ["ptsldap sync run; ptsldap sync run"])
         reconciling.start()

@@ -66,7 +66,7 @@ def follow() -> None:
         seconds, changes = full_run("status")
         row(f"following 50,000 people and 5,000 groups of 100 from nothing ({changes:,} changes)", "s", [seconds])
         reconcile()
-        row("a full run that finds nothing, against paged `ldapsearch`", "s", *in_turns(reconcile, search, 5))
+        row("a full run that finds nothing, against paged `ldapsearch`", "s", *in_turns(reconcile, search, rounds=5))
         row("resident memory, following", "MB", [server.megabytes()])
 
 

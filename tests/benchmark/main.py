@@ -2,6 +2,7 @@
 import sys
 import time
 
+import changes
 import directory
 import flushing
 import following
@@ -14,6 +15,7 @@ from budget import Budget
 
 PARTS = {
     "calls": serving.calls, "lists": serving.lists, "process": serving.process, "import": serving.importing,
+    "changes": changes.on_sqlite, "changes-postgresql": changes.on_postgresql,
     "postgresql": postgres.one_node, "distant": postgres.distant, "cluster": postgres.cluster,
     "publish": directory.publish, "group": directory.big_group, "follow": following.follow, "polls": following.polls, "leavers": following.leavers,
     "flush": flushing.flush, "removal": removals.one_node, "removal-nodes": removals.three_nodes,

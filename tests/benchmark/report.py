@@ -7,14 +7,13 @@ T = TypeVar("T")
 HEADING = "| work | baseline | PtsLdap | ratio |\n|---|---|---|---|"
 
 
-def in_turns(own: Callable[[], T], baseline: Callable[[], T], rounds: int) -> tuple[list[T], list[T]]:
-    """The machine's speed drifts, so the two take turns, and each goes first in every other round."""
-    own_samples, baseline_samples = [], []
+def in_turns(*measures: Callable[[], T], rounds: int) -> list[list[T]]:
+    """The machine's speed drifts, so the measures take turns, and their order is reversed in every other round."""
+    turns: list[tuple[Callable[[], T], list[T]]] = [(measure, []) for measure in measures]
     for number in range(rounds):
-        turns = [(own, own_samples), (baseline, baseline_samples)]
         for measure, samples in turns if number % 2 else reversed(turns):
             samples.append(measure())
-    return own_samples, baseline_samples
+    return [samples for _, samples in turns]
 
 
 def repeated(measure: Callable[[], float], rounds: int) -> list[float]:

@@ -42,7 +42,7 @@ def large() -> None:
             text.write(f"{name} 2/0 {-900 - (size == BIG)} -204 -204\n" + "".join(f" u{n:06d} {100_000 + n}\n" for n in range(size)))
     cell.load()
     with ours():
-        row("`pts adduser` to a group of 250,000, against one of 10", "ms", *in_turns(partial(adding, "big", BIG), partial(adding, "small", BIG), 5))
+        row("`pts adduser` to a group of 250,000, against one of 10", "ms", *in_turns(partial(adding, "big", BIG), partial(adding, "small", BIG), rounds=5))
 
 
 def soak() -> None:

@@ -20,7 +20,7 @@ def compare(work: str, load: Load, own: Server, baseline: Server) -> None:
     # .NET compiles the code that a load uses most a second time, while that load runs.
     own.run(load, SECONDS_TO_WARM_UP * own.nodes)
     baseline.run(load)
-    rounds = in_turns(partial(own.run, load), partial(baseline.run, load), ROUNDS)
+    rounds = in_turns(partial(own.run, load), partial(baseline.run, load), rounds=ROUNDS)
     row(work, "calls/s", *([one.calls_per_second for one in side] for side in rounds))
     # The CPU time is known of one node only.
     if load == READING and own.nodes == 1:
@@ -48,7 +48,7 @@ def lists() -> None:
     USUAL.load()
     with stock(), ours(host=2):
         for work, command in works.items():
-            row(work, "s", *in_turns(partial(timed, f"{command} {pts_options(2)}"), partial(timed, f"{command} {pts_options(1)}"), 7))
+            row(work, "s", *in_turns(partial(timed, f"{command} {pts_options(2)}"), partial(timed, f"{command} {pts_options(1)}"), rounds=7))
 
 
 def milliseconds(*command: str) -> float:
@@ -64,14 +64,14 @@ def seconds_to_start(start: Callable[[], AbstractContextManager[Server]]) -> flo
 
 def process() -> None:
     USUAL.load()
-    row("start to first answer", "s", *in_turns(partial(seconds_to_start, ours), partial(seconds_to_start, stock), 5))
+    row("start to first answer", "s", *in_turns(partial(seconds_to_start, ours), partial(seconds_to_start, stock), rounds=5))
     with stock() as theirs, ours(host=2) as own:
         own.run(READING, 2 * SECONDS_TO_WARM_UP)
         theirs.run(READING)
         row("resident memory, after a load of reads", "MB", [own.megabytes()], [theirs.megabytes()])
         examine = ("pts", "examine", "u000001", "-localauth")
         own_examine = partial(milliseconds, "ptsldap", *examine)
-        row("`ptsldap pts examine`, against `ptsldap --version`", "ms", *in_turns(own_examine, partial(milliseconds, "ptsldap", "--version"), 31))
+        row("`ptsldap pts examine`, against `ptsldap --version`", "ms", *in_turns(own_examine, partial(milliseconds, "ptsldap", "--version"), rounds=31))
         row("stock `pts examine`", "ms", repeated(partial(milliseconds, *examine), 31))
 
 
