@@ -120,6 +120,28 @@ public abstract partial class StoreContract
         Assert.Null(restored.Find(EntryName.Parse("carl")));
     }
 
+    [Theory]
+    [InlineData("a restore")]
+    [InlineData("a snapshot")]
+    public async Task A_removal_stays_when_the_store_returns_to_a_history_that_it_had_lost(string means)
+    {
+        using var store = OpenNode();
+        await store.DoAsync("user ana; group staff");
+        var early = BackupOf(Database);
+        await store.DoAsync("add staff ana");
+        var late = BackupOf(Database);
+        await store.DoAsync("remove staff ana");
+        await CopyAuditAsync(store);
+        PutBackSnapshot(early);
+        await store.Reader.RefreshAsync();
+        await CopyAuditAsync(store);
+
+        GoBack(means, late, auditFolder: Files.AuditFolder);
+        await store.Reader.RefreshAsync();
+
+        Assert.Empty(store.Current.Cell.MembersOf(store.Current.Cell.Get("staff").Id));
+    }
+
     [Fact]
     public async Task A_change_between_two_losses_is_newer_than_the_first_and_older_than_the_second()
     {
@@ -293,7 +315,7 @@ public abstract partial class StoreContract
 
     private Task CopyAuditAsync(CellStore store) => store.AuditAsync(Files);
 
-    private void GoBack(string means, byte[] backup)
+    private void GoBack(string means, byte[] backup, string? auditFolder = null)
     {
         if (means == "a snapshot")
         {
@@ -302,7 +324,8 @@ public abstract partial class StoreContract
         }
 
         using var reader = new BackupReader(new MemoryStream(backup));
-        new Importer(Database, Time).Restore(reader, Order(replace: true) with { Options = new RestoreOptions(Files) });
+        var options = new RestoreOptions(Files) { AuditFolder = auditFolder };
+        new Importer(Database, Time).Restore(reader, Order(replace: true) with { Options = options });
     }
 
     /// <summary>

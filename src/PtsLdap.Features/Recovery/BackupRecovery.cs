@@ -79,7 +79,7 @@ internal sealed class BackupRecovery
         var highestSeq = new[] { _backup.Version, _replaced.Version, _evidence.Version, _seen?.Version ?? 0 }.Max();
 
         var writer = new RollbackWriter(_context, _backup, now);
-        var lostRows = _evidence.RowsToReplay();
+        var lostRows = _evidence.RowsToReplay(_backup.Version);
         var replacesOtherCell =
             (_replaced.Version > 0 && !_replacesSameCell) || (_seen is not null && !_nodeHasServedCell);
         details = details with

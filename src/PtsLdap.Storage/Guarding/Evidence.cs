@@ -15,9 +15,14 @@ internal sealed class Evidence
     public IEnumerable<JournalRecord> LostRows => _lostRows.Values.OrderBy(record => record.Seq);
 
     /// <summary>The lost rows, without those that an earlier restore had discarded already.</summary>
-    public List<JournalRecord> RowsToReplay()
+    /// <param name="lostAfter">
+    /// The last row that the store has. If an earlier restore had discarded that too, the store is back in the history that was
+    /// given up, and the rows which followed there count again.
+    /// </param>
+    public List<JournalRecord> RowsToReplay(long lostAfter)
     {
-        var earlier = LostRows.Select(Rollback.Of).OfType<Rollback>().ToList();
+        var rollbacks = LostRows.Select(Rollback.Of).OfType<Rollback>();
+        var earlier = rollbacks.Where(rollback => rollback.KeptThrough >= lostAfter).ToList();
         return
         [
             .. LostRows.Where(record =>

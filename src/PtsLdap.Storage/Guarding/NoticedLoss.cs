@@ -61,7 +61,8 @@ internal sealed class NoticedLoss
         var stored = _context.ReadCellRow();
         var writer = new RollbackWriter(_context, stored, now);
         var earlier = Rollback.ReadAll(_context, after: _seen.Version).FirstOrDefault();
-        var lostRows = _evidence.RowsToReplay();
+        var lostAfter = FindLastKeptSeq();
+        var lostRows = _evidence.RowsToReplay(lostAfter);
         var countersAreAhead = stored.MaxUserId >= _seen.MaxIds.User && stored.MaxGroupId <= _seen.MaxIds.Group;
         var idsAreKeptAlready = earlier is not null && countersAreAhead;
         if (idsAreKeptAlready && writer.Unsaved(lostRows).Count == 0)
@@ -70,7 +71,6 @@ internal sealed class NoticedLoss
         }
 
         var margins = idsAreKeptAlready ? default : IdMargins.Of(RollbackWriter.MarginBeyondNode);
-        var lostAfter = FindLastKeptSeq();
         var unknownThrough = _evidence.UnknownThrough(lostAfter);
         var isComplete = unknownThrough is null;
         var details = new RollbackDetails

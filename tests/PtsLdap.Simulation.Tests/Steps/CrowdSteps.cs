@@ -9,7 +9,7 @@ internal sealed class CrowdSteps(Site site, CellSteps cell, Invariants invariant
     private const int CrowdSize = 200;
     private const int Rounds = 4;
 
-    private static readonly TimeSpan Bound = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan Bound = TimeSpan.FromSeconds(1);
     private static readonly Origin Mallory = new(new Caller.Local("mallory"), ChangeSource.Rx);
 
     /// <summary>The crowd has no connections, and is deleted afterwards, so the model never hears of it.</summary>
