@@ -49,6 +49,13 @@ public sealed class StoreReader
     internal List<JournalRecord> RecentRows(long after, long through) =>
         [.. _replica.RecentRowsAfter(after).TakeWhile(row => row.Seq <= through).Select(Journal.ToRecord)];
 
+    /// <summary>Like <see cref="Journal.ChangesWithActors"/>, from memory. It also gives null if the rows are not there.</summary>
+    public List<(string Actor, Change Change)>? RecentChanges(JournalPosition from, JournalPosition to)
+    {
+        var rows = _replica.RecentRowsAfter(from.Version - 1).TakeWhile(row => row.Seq <= to.Version);
+        return Journal.ChangesWithActorsIn(rows, from, to);
+    }
+
     public CellView ViewFor(Caller caller) => new(CellNow, Policy, caller);
 
     /// <summary>Completes when the current version differs from the given one. It may complete earlier.</summary>

@@ -34,8 +34,17 @@ public sealed partial class StoreWriter
     }
 
     /// <summary>Decides a command, and answers once the change or its refusal is durable.</summary>
-    public Task<Answer<Decision>> ExecuteAsync(Command command, Origin origin) =>
-        SubmitAsync(origin, batch => Decide(command, origin, batch), command.CountAdditions(_store.Current.Cell));
+    public Task<Answer<Decision>> ExecuteAsync(
+        Command command,
+        Origin origin,
+        AnswerOn answerOn = AnswerOn.ThreadPool
+    ) =>
+        SubmitAsync(
+            origin,
+            batch => Decide(command, origin, batch),
+            command.CountAdditions(_store.Current.Cell),
+            answerOn
+        );
 
     /// <summary>Audits a request that was refused because no command could express it, such as one with a name that is too long.</summary>
     /// <returns>The given refusal, or the store's own if the audit row could not be written.</returns>
@@ -73,7 +82,12 @@ public sealed partial class StoreWriter
 
     /// <summary>The sync may write only while this node holds the lease. Its batch commits only if the lease has not moved.</summary>
     /// <inheritdoc cref="WriterThread.SubmitAsync"/>
-    internal Task<Answer<T>> SubmitAsync<T>(Origin? origin, Func<Batch, Answer<T>> decide, int additions = 0)
+    internal Task<Answer<T>> SubmitAsync<T>(
+        Origin? origin,
+        Func<Batch, Answer<T>> decide,
+        int additions = 0,
+        AnswerOn answerOn = AnswerOn.ThreadPool
+    )
     {
         var caller = origin?.Caller.Name ?? "";
         if (origin is not null && CheckLimits(origin.Caller, additions) is { } tooMuch)
@@ -83,10 +97,14 @@ public sealed partial class StoreWriter
 
         if (origin?.Source != ChangeSource.Sync || _nodeAmongOthers is null)
         {
-            return _thread.SubmitAsync(caller, decide);
+            return _thread.SubmitAsync(caller, decide, answerOn);
         }
 
-        return _thread.SubmitAsync(caller, batch => batch.Start.Leader == _nodeAmongOthers ? decide(batch) : NotLeader);
+        return _thread.SubmitAsync(
+            caller,
+            batch => batch.Start.Leader == _nodeAmongOthers ? decide(batch) : NotLeader,
+            answerOn
+        );
     }
 
     internal void NoteRefusal(Batch batch, AuditEvent auditEvent, Origin origin)

@@ -35,6 +35,21 @@ public abstract partial class StoreContract
     }
 
     [Fact]
+    public async Task The_recent_changes_in_memory_are_those_of_the_journal_and_of_no_other_history()
+    {
+        using var store = OpenNode();
+        await store.DoAsync("user ana");
+        var start = store.Current.Position;
+        await store.DoAsync("group staff; add staff ana");
+        await CopyAuditAsync(store);
+        await store.DoAsync("remove staff ana");
+        var to = store.Current.Position;
+
+        Assert.Equal(store.Journal.ChangesWithActors(start, to, maxRows: 9)!, store.Reader.RecentChanges(start, to)!);
+        Assert.Null(store.Reader.RecentChanges(start with { Stamp = 1 }, to));
+    }
+
+    [Fact]
     public async Task The_past_is_found_across_many_pages_of_the_journal()
     {
         using var store = Open();

@@ -1,4 +1,5 @@
 using PtsLdap.Storage.Journaling;
+using PtsLdap.Storage.Writing;
 
 namespace PtsLdap.Storage.Tests;
 
@@ -34,6 +35,28 @@ public sealed class WriterTests
             .AllRows()
             .Where(row => row.Event is JournalEvent.DescriptionChanged or JournalEvent.MemberRemoved);
         Assert.Equal(JournalEvent.MemberRemoved, order.ElementAt(1).Event);
+    }
+
+    [Fact]
+    public async Task A_lone_request_is_taken_whether_or_not_the_expected_callers_come_back()
+    {
+        var queue = new WriteQueue();
+        var early = new WriteRequest(_ => { }, AnswerOn.ThreadPool);
+        var late = new WriteRequest(_ => { }, AnswerOn.ThreadPool);
+        queue.ExpectReturnOf(8);
+
+        queue.TryAdd("ana", early);
+        Assert.Same(early, queue.Take());
+
+        Thread? writer = null;
+        var waiting = Task.Run(() =>
+        {
+            writer = Thread.CurrentThread;
+            return queue.Take();
+        });
+        await Wait.Until(() => Assert.True(writer?.ThreadState.HasFlag(ThreadState.WaitSleepJoin)));
+        queue.TryAdd("ana", late);
+        Assert.Same(late, await waiting.WaitAsync(TimeSpan.FromMinutes(1)));
     }
 
     [Fact]

@@ -129,7 +129,7 @@ internal sealed class ProtectionService(
         // A call that gives no command still goes to the store, so that its refusal is audited.
         var decision = command.IsRefused(out var refusal)
             ? await writer.RefuseAsync(CallNames[opcode], refusal, origin)
-            : await writer.ExecuteAsync(command.Value, origin);
+            : await writer.ExecuteAsync(command.Value, origin, AnswerOn.WriterThread);
         var outcome = OutcomeOfChange(opcode, decision);
         RecordMetrics(opcode, started, outcome);
         return outcome;

@@ -20,6 +20,12 @@ public sealed class ChangedMemberships(IEnumerable<MembershipChange> changes, Ce
             return false;
         }
 
+        // Nothing but the changed membership leads to a group that holds no groups. They sort first.
+        if (ChangedGroupsOf(user).Any(group => !cell.MembersOf(group).FirstOrDefault().IsGroup))
+        {
+            return true;
+        }
+
         var most = CountGroups(user, member => cell.GroupsOf(member).Concat(ChangedGroupsOf(member)));
         var fewest = CountGroups(user, member => cell.GroupsOf(member).Except(ChangedGroupsOf(member)));
         return fewest < most;

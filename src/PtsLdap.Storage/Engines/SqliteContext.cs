@@ -33,8 +33,10 @@ internal sealed class SqliteContext(string connectionString) : CellContext(binar
         return transaction;
     }
 
-    /// <summary>
-    /// Drops the index on members and builds it again afterwards, which is much quicker than updating it for each row.
+    /// <summary>Each change touches four indexes at random places. The default of 2 MB would read those pages again and again.</summary>
+    public void EnlargeCache() => Database.ExecuteSqlRaw("PRAGMA cache_size = -32000");
+
+    /// <summary>Drops the index on members and builds it again afterwards, which is much quicker than updating it for each row.
     /// If the write fails, the rollback brings the index back.
     /// </summary>
     public override CellRow WriteInBulk(Func<CellContext, CellRow> write)
@@ -63,7 +65,7 @@ internal sealed class SqliteContext(string connectionString) : CellContext(binar
 
     /// <summary>
     /// Sets up each connection. A write-ahead log lets readers run beside the writer, and full synchronization makes a
-    /// commit survive a power cut.
+    /// commit survive a power cut. A long log writes a page back once for many changes.
     /// </summary>
     private sealed class DurabilityInterceptor : DbConnectionInterceptor
     {
@@ -79,7 +81,7 @@ internal sealed class SqliteContext(string connectionString) : CellContext(binar
             using var command = connection.CreateCommand();
             command.CommandText =
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
-                + "PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 4000;";
+                + "PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 12000;";
             command.ExecuteNonQuery();
         }
     }

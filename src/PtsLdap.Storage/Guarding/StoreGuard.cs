@@ -21,6 +21,9 @@ internal sealed partial class StoreGuard(
 {
     // This limits the memory while the audit log cannot be written.
     private const int MaxRecentRows = 50_000;
+
+    // These stay after they are audited, so that flushing seldom has to ask the database.
+    private const int MinRecentRows = 2_000;
     private const int CellIdDigits = 32;
 
     private readonly SeenFileWriter _seenFile = new(files.SeenFile);
@@ -92,8 +95,8 @@ internal sealed partial class StoreGuard(
     public void Remember(JournalRow row)
     {
         _recentRows.Enqueue(row);
-        var auditedSeq = audited();
-        while (_recentRows.TryPeek(out var oldest) && (oldest.Seq < auditedSeq || _recentRows.Count > MaxRecentRows))
+        var keptFrom = Math.Min(audited(), row.Seq - MinRecentRows);
+        while (_recentRows.TryPeek(out var oldest) && (oldest.Seq < keptFrom || _recentRows.Count > MaxRecentRows))
         {
             _recentRows.TryDequeue(out _);
         }

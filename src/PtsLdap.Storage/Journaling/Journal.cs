@@ -55,13 +55,10 @@ public sealed class Journal(Database database)
             return null;
         }
 
-        var actors = new List<string>();
-        var changes = database.Read(
-            context =>
-                Changes(context, from, to, (row, change) => actors.AddRange(change is null ? [] : [row.ActorName])),
+        return database.Read(
+            context => ChangesWithActorsIn(RowsBetween(context, from, to), from, to),
             longTimeout: true
         );
-        return changes is null ? null : [.. actors.Zip(changes)];
     }
 
     /// <summary>Whether <see cref="Changes(JournalPosition, JournalPosition, long)"/> would find the changes. This does not read them.</summary>
@@ -113,10 +110,19 @@ public sealed class Journal(Database database)
         JournalPosition from,
         JournalPosition to,
         Action<JournalRow, Change?>? onRow = null
+    ) => ChangesIn(RowsBetween(context, from, to), from, to, onRow);
+
+    internal static List<(string Actor, Change Change)>? ChangesWithActorsIn(
+        IEnumerable<JournalRow> rows,
+        JournalPosition from,
+        JournalPosition to
     )
     {
-        var rows = context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version);
-        return ChangesIn(rows.OrderBy(row => row.Seq), from, to, onRow);
+        var actors = new List<string>();
+        var changes = ChangesIn(rows, from, to, (row, change) =>
+            actors.AddRange(change is null ? [] : [row.ActorName])
+        );
+        return changes is null ? null : [.. actors.Zip(changes)];
     }
 
     /// <param name="rows">The rows from the one at <paramref name="from"/> on, in order.</param>
@@ -200,6 +206,9 @@ public sealed class Journal(Database database)
 
     internal JournalRecord? FirstSince(DateTime time) =>
         Search(new JournalQuery(After: 0, Limit: 1, Since: time)).SingleOrDefault();
+
+    private static IQueryable<JournalRow> RowsBetween(CellContext context, JournalPosition from, JournalPosition to) =>
+        context.Journal.Where(row => row.Seq >= from.Version && row.Seq <= to.Version).OrderBy(row => row.Seq);
 
     private static bool CanReplayFrom(CellContext context, JournalPosition from) =>
         from.Version == 0 ? context.Journal.Any(row => row.Seq == 1) : Holds(context, from);

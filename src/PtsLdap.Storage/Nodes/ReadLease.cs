@@ -39,6 +39,7 @@ internal sealed class ReadLease(Database database)
     private Claim? _claim;
     private Task _writing = Task.CompletedTask;
     private long _othersVersion;
+    private long _ownVersionOnEveryNode;
 
     // These are timestamps, and 0 stands for never.
     private long _confirmedAt;
@@ -125,6 +126,7 @@ internal sealed class ReadLease(Database database)
     {
         if (!database.IsShared || known?.Exists(row => row.Stamp != _stamp && row.Version < version) == false)
         {
+            Volatile.Write(ref _ownVersionOnEveryNode, version);
             return;
         }
 
@@ -143,7 +145,8 @@ internal sealed class ReadLease(Database database)
     public bool WaitForHolders(long version)
     {
         var started = database.Time.GetTimestamp();
-        while (database.IsShared && !Try(context => !OlderThan(context, version).Any()))
+        var needsAsking = database.IsShared && version != Volatile.Read(ref _ownVersionOnEveryNode);
+        while (needsAsking && !Try(context => !OlderThan(context, version).Any()))
         {
             if (database.Time.GetElapsedTime(started) >= LongestWait)
             {

@@ -1,12 +1,14 @@
 using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.EntityFrameworkCore.Storage;
 
 namespace PtsLdap.Storage.Tables;
 
 /// <summary>A column of a <see cref="Table"/>.</summary>
 internal sealed class Column(IProperty property)
 {
+    private readonly RelationalTypeMapping _mapping = property.GetRelationalTypeMapping();
     private readonly IClrPropertyGetter _getter = property.GetGetter();
     private readonly Func<object?, object?>? _convert = property.GetTypeMapping().Converter?.ConvertToProvider;
 
@@ -16,7 +18,7 @@ internal sealed class Column(IProperty property)
 
     public bool IsKey { get; } = property.IsPrimaryKey();
 
-    public bool IsNullable => property.IsNullable;
+    public bool IsNullable { get; } = property.IsNullable;
 
     /// <summary>The .NET type of the values that <see cref="ValueIn"/> returns.</summary>
     public Type ValueType { get; } =
@@ -44,7 +46,7 @@ internal sealed class Column(IProperty property)
 
     /// <summary>Makes a parameter of this column's type, from a value as the property would have it.</summary>
     public DbParameter CreateParameter(DbCommand command, string name, object? value) =>
-        property.GetRelationalTypeMapping().CreateParameter(command, name, value, property.IsNullable);
+        _mapping.CreateParameter(command, name, value, IsNullable);
 
     /// <summary>Sets the property from a value that the database driver has read.</summary>
     public void SetIn(object row, object stored)

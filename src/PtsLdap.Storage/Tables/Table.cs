@@ -15,7 +15,10 @@ internal sealed class Table(IEntityType type)
 
     public string QuotedColumnNames => string.Join(", ", Columns.Select(column => $"\"{column.Name}\""));
 
-    public Column this[string propertyName] => Columns.First(column => column.PropertyName == propertyName);
+    public Column this[string propertyName] => ColumnsByProperty[propertyName];
+
+    private Dictionary<string, Column> ColumnsByProperty =>
+        field ??= Columns.ToDictionary(column => column.PropertyName);
 
     /// <summary>
     /// Reads the current result, which must have the columns in their order, and moves on to the next.

@@ -5,8 +5,13 @@ internal sealed class WriteQueue
 {
     private const int MaxWaiting = 10_000;
 
+    // The clock cannot time less. It limits what a request loses if the others do not come.
+    private static readonly TimeSpan LongestGathering = TimeSpan.FromMilliseconds(1);
+
     private readonly FairTurns<WriteRequest> _requests = new();
     private bool _isClosed;
+    private int _expected;
+    private int _wakeAtCount;
 
     public int CountOf(string caller)
     {
@@ -27,7 +32,10 @@ internal sealed class WriteQueue
             }
 
             _requests.Enqueue(caller, request);
-            Monitor.Pulse(_requests);
+            if (_requests.Count == _wakeAtCount)
+            {
+                Monitor.Pulse(_requests);
+            }
             return true;
         }
     }
@@ -50,15 +58,32 @@ internal sealed class WriteQueue
         }
     }
 
-    /// <summary>Waits for a request. Gives null once the queue is closed and empty.</summary>
+    /// <summary>Call it before a batch is answered. Callers who send one change after another are back within moments.</summary>
+    public void ExpectReturnOf(int answered)
+    {
+        lock (_requests)
+        {
+            _expected = _requests.Count + answered;
+        }
+    }
+
+    /// <summary>
+    /// Waits for a request, and a moment for those that are expected, so that they share one commit. Gives null once the queue
+    /// is closed and empty.
+    /// </summary>
     public WriteRequest? Take()
     {
         lock (_requests)
         {
+            if (_expected > 1)
+            {
+                WaitForCount(_expected, LongestGathering);
+            }
+
             var request = TryTake();
             while (request is null && !_isClosed)
             {
-                Monitor.Wait(_requests);
+                WaitForCount(1, Timeout.InfiniteTimeSpan);
                 request = TryTake();
             }
 
@@ -72,6 +97,16 @@ internal sealed class WriteQueue
         {
             _isClosed = true;
             Monitor.Pulse(_requests);
+        }
+    }
+
+    /// <summary>The caller must hold the lock.</summary>
+    private void WaitForCount(int count, TimeSpan limit)
+    {
+        if (_requests.Count < count && !_isClosed)
+        {
+            _wakeAtCount = count;
+            Monitor.Wait(_requests, limit);
         }
     }
 }

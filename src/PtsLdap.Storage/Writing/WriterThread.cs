@@ -84,10 +84,10 @@ internal sealed partial class WriterThread : IDisposable
     /// <param name="decide">
     /// Runs on the writer's thread, and again if another node wrote first. It must change nothing but the batch.
     /// </param>
-    public async Task<Answer<T>> SubmitAsync<T>(string caller, Func<Batch, Answer<T>> decide)
+    public async Task<Answer<T>> SubmitAsync<T>(string caller, Func<Batch, Answer<T>> decide, AnswerOn answerOn)
     {
         Answer<T> answer = Unavailable;
-        var request = new WriteRequest(batch => answer = decide(batch));
+        var request = new WriteRequest(batch => answer = decide(batch), answerOn);
         if (_watcher.IsAway || !_waiting.TryAdd(caller, request))
         {
             return Unavailable;
@@ -126,6 +126,7 @@ internal sealed partial class WriterThread : IDisposable
             List<WriteRequest> requests = [first];
 
             var failure = Write(requests, mayRetry: _context is not null);
+            _waiting.ExpectReturnOf(requests.Count);
             foreach (var request in requests)
             {
                 request.Outcome.SetResult(failure);
@@ -304,6 +305,7 @@ internal sealed partial class WriterThread : IDisposable
     private CellContext Connect()
     {
         _context = _database.OpenLasting();
+        (_context as SqliteContext)?.EnlargeCache();
         _serverCommitter = _context is ServerContext server
             ? new ServerCommitter(server, _replica, _database.Time)
             : null;

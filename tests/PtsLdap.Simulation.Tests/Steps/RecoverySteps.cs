@@ -97,8 +97,8 @@ internal sealed class RecoverySteps(Site site, CellSteps cell)
             await retention.PruneAsync(CancellationToken.None);
         });
 
-    /// <summary>The journal is kept until each flush has been repeated.</summary>
-    public void WaitUntilPrunable() => site.Time.Pass(TimeSpan.FromSeconds(40));
+    /// <summary>Flushing keeps the journal for a file server that is yet to be listed, which takes up to a minute.</summary>
+    public void WaitUntilPrunable() => site.Time.Pass(TimeSpan.FromSeconds(65));
 
     private void GoBack()
     {

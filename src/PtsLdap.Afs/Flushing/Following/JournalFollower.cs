@@ -78,10 +78,7 @@ internal sealed partial class JournalFollower(
 
     private Dictionary<string, StaleCps> FindStale(JournalPosition from, Snapshot snapshot)
     {
-        if (
-            from != JournalPlaces.Unknown
-            && journal.ChangesWithActors(from, snapshot.Position, MaxRowsRead) is { } changes
-        )
+        if (from != JournalPlaces.Unknown && ReadChanges(from, snapshot.Position) is { } changes)
         {
             return StaleAfter(changes, snapshot.Cell);
         }
@@ -89,6 +86,9 @@ internal sealed partial class JournalFollower(
         LogFlushingEveryone(log, from.Version);
         return new() { [""] = StaleCps.Everyone(snapshot.Cell, _previousCell, store.Policy) };
     }
+
+    private List<(string Actor, Change Change)>? ReadChanges(JournalPosition from, JournalPosition to) =>
+        store.RecentChanges(from, to) ?? journal.ChangesWithActors(from, to, MaxRowsRead);
 
     /// <summary>An end counts as caused by the group's owner, who could otherwise delay everyone's ends with their own.</summary>
     private Dictionary<string, StaleCps> StaleAfter(IEnumerable<(string Actor, Change Change)> changes, Cell cell)
