@@ -26,7 +26,8 @@ public sealed partial class RxListener(
     {
         var rxkad = new RxkadOptions(() => directory.Keys, settings.LowestLevel, settings.AllowDottedPrincipals);
         var endPoint = settings.EndPoint ?? throw new AfsException(settings.Problems().First());
-        var service = new ProtectionService(store, writer, () => directory.Realms, time);
+        // When a change has been made, Rx only sends the answer.
+        var service = new ProtectionService(store, writer, () => directory.Realms, time, AnswerOn.WriterThread);
         var options = new RxServerOptions
         {
             OtherServices = [new VoteDebugService(store, time)],

@@ -51,7 +51,11 @@ public sealed partial class PostgreSqlTests
         using var store = OpenThrough(relay);
         var late = new TaskCompletionSource();
 
-        // The writer's connection is new, so the change is not tried a second time.
+        // The change uses up its one retry on the lost connection.
+        await store.DoAsync("user first");
+        relay.IsCut = true;
+        relay.IsCut = false;
+        await Wait.Until(() => Assert.False(store.IsAway));
         var lateAnswer = relay.DeliverLateAsync("zombie"u8.ToArray(), late.Task);
         var answer = await store.ExecuteAsync(new CreateUser(EntryName.Parse("zombie")), Cells.Root);
         Assert.Equal(RefusalCode.Unavailable, answer.Refusal?.Code);

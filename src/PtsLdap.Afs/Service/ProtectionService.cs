@@ -10,7 +10,8 @@ internal sealed class ProtectionService(
     StoreReader store,
     StoreWriter writer,
     Func<LocalRealms> realms,
-    TimeProvider time
+    TimeProvider time,
+    AnswerOn answerOn = AnswerOn.ThreadPool
 ) : IRxService
 {
     public const ushort ProtectionServiceId = 73;
@@ -129,7 +130,7 @@ internal sealed class ProtectionService(
         // A call that gives no command still goes to the store, so that its refusal is audited.
         var decision = command.IsRefused(out var refusal)
             ? await writer.RefuseAsync(CallNames[opcode], refusal, origin)
-            : await writer.ExecuteAsync(command.Value, origin, AnswerOn.WriterThread);
+            : await writer.ExecuteAsync(command.Value, origin, answerOn);
         var outcome = OutcomeOfChange(opcode, decision);
         RecordMetrics(opcode, started, outcome);
         return outcome;
