@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using PtsLdap.Features.Recovery;
 using PtsLdap.Storage.Journaling;
 
 namespace PtsLdap.Storage.Tests;
@@ -20,6 +21,27 @@ public abstract partial class StoreContract
         var cell = restored.Value.After;
         Assert.Contains(cell.Get("banned").Id, store.ViewFor(Caller.Superuser).CpsOf(cell.Get("ana").Id).Value);
         Assert.Equal(cell.Get("team").Id, cell.Get("sub").Owner);
+    }
+
+    [Fact]
+    public async Task A_group_whose_deletion_was_lost_is_restored_with_its_last_members_and_outlives_the_replay()
+    {
+        using var store = OpenNode();
+        await store.DoAsync("user ana; user bo; group staff; group all; add staff ana; add staff bo; add all staff");
+        var backup = BackupOf(Database);
+        await store.DoAsync("remove staff bo");
+        var beforeDeletion = store.Current.Cell;
+        await store.DoAsync("delete staff");
+        PutBackSnapshot(backup);
+        await store.Reader.RefreshAsync();
+
+        var restored = await store.Past.RestoreAsync(new NamedId(Id: null, "staff"), name: null, Cells.Root);
+        await store.Recovery.ReplayAsync(new ReplayRequest(), Cells.Root);
+
+        var staff = beforeDeletion.Get("staff").Id;
+        Assert.Null(restored.Refusal);
+        Assert.Equal([beforeDeletion.Get("ana").Id], store.Current.Cell.MembersOf(staff));
+        Assert.Equal([beforeDeletion.Get("all").Id], store.Current.Cell.GroupsOf(staff));
     }
 
     [Fact]

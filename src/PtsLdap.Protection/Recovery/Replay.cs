@@ -40,7 +40,8 @@ public sealed class Replay
             NoteChangeSince(order, change);
         }
 
-        Run(new NetEffect(lost));
+        var changes = lost.ToList();
+        Run(new NetEffect(changes), [.. changes.Where(change => change.IsPartOfDeletion).Select(change => change.Seq)]);
     }
 
     /// <summary>The cell after the decisions.</summary>
@@ -81,9 +82,11 @@ public sealed class Replay
             && changed >= Math.Max(groupDeleted, memberDeleted);
     }
 
-    private void Run(NetEffect effect)
+    private void Run(NetEffect effect, HashSet<long> rowsOfDeletions)
     {
-        _steps.AddRange(effect.Memberships.Where(one => !one.IsMember).Select(RedoMembership));
+        // A group's deletion removes its own members, or a restore of the group would not bring them back.
+        var comesFirst = effect.Memberships.ToLookup(one => !one.IsMember && !rowsOfDeletions.Contains(one.Seq));
+        _steps.AddRange(comesFirst[true].Select(RedoMembership));
 
         // An entry may need a name that another gives up, or an owner that is yet to be created.
         var waiting = effect.Entries.OrderBy(entry => entry.After is not null).ThenBy(entry => entry.Seq).ToList();
@@ -97,7 +100,7 @@ public sealed class Replay
         } while (waiting.Count > 0 && _decisions.Count > decisionsBefore);
         _steps.AddRange(latest.Values);
 
-        _steps.AddRange(effect.Memberships.Where(one => one.IsMember).Select(RedoMembership));
+        _steps.AddRange(comesFirst[false].OrderBy(one => one.IsMember).Select(RedoMembership));
     }
 
     private ReplayStep RedoEntry(TrackedEntry lost)
@@ -106,7 +109,7 @@ public sealed class Replay
         var now = lost.FindIn(_cell);
         if (lost.After is not { } after)
         {
-            return now is null ? step : Try(step, new DeleteEntry(now.Id), Caller.Sync);
+            return now is null ? step : RedoDeletion(step, now);
         }
 
         if (_removalsOnly || IsInDoubt(step))
@@ -129,6 +132,14 @@ public sealed class Replay
         }
 
         return now is null ? step : RedoFields(step, now, lost);
+    }
+
+    private ReplayStep RedoDeletion(ReplayStep step, Entry now)
+    {
+        var isRestoredSince = _deletedSince.TryGetValue(now.Id, out var deleted) && deleted.Serial == now.Serial;
+        return isRestoredSince
+            ? Conflict(step, "It has been restored since.")
+            : Try(step, new DeleteEntry(now.Id), Caller.Sync);
     }
 
     private ReplayStep RedoFields(ReplayStep step, Entry now, TrackedEntry lost)

@@ -60,6 +60,14 @@ internal sealed class LostRemovals(Policy policy, CommitStep lastStep)
             {
                 changes.Add(new LostChange(record.Seq, change));
             }
+
+            if (record is { Event: JournalEvent.GroupDeleted, After: not null })
+            {
+                MarkAsPartOfDeletion(
+                    changes,
+                    firstSeq: record.Seq - ChangeFormat.ReadDeletedGroup(record).PrecedingRows
+                );
+            }
         }
 
         return changes;
@@ -79,6 +87,14 @@ internal sealed class LostRemovals(Policy policy, CommitStep lastStep)
         foreach (var decision in replays.SelectMany(replay => replay.Decisions))
         {
             batch.Accept(decision, origin);
+        }
+    }
+
+    private static void MarkAsPartOfDeletion(List<LostChange> changes, long firstSeq)
+    {
+        for (var index = changes.Count - 1; index >= 0 && changes[index].Seq >= firstSeq; index--)
+        {
+            changes[index] = changes[index] with { IsPartOfDeletion = true };
         }
     }
 }
