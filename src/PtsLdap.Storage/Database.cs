@@ -1,7 +1,5 @@
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
-using Polly;
-using Polly.Retry;
 using PtsLdap.Storage.Tables;
 
 namespace PtsLdap.Storage;
@@ -19,22 +17,14 @@ public sealed class Database
     private readonly Dictionary<ConnectionUse, string> _connectionStrings;
     private readonly SchemaMigrator _migrator;
     private readonly LoginPause _loginPause;
-    private readonly ResiliencePipeline _transientRetries;
+    private readonly TransientRetries _transientRetries;
 
     /// <exception cref="StoreException">The connection string cannot be read.</exception>
     public Database(StoreSettings settings, string dataFolder, TimeProvider time)
     {
         Settings = settings;
         Time = time;
-        var retry = new RetryStrategyOptions
-        {
-            ShouldHandle = new PredicateBuilder().Handle<Exception>(IsTransient),
-            MaxRetryAttempts = 2,
-            Delay = TimeSpan.FromMilliseconds(100),
-        };
-        _transientRetries = new ResiliencePipelineBuilder { TimeProvider = time }
-            .AddRetry(retry)
-            .Build();
+        _transientRetries = new TransientRetries(time);
         _migrator = new SchemaMigrator(this);
         _loginPause = new LoginPause(time);
         try
@@ -265,18 +255,8 @@ public sealed class Database
 
         T ReadOnce()
         {
-            var started = Time.GetTimestamp();
-            try
-            {
-                using var context = Connect(longTimeout, use);
-                return read(context);
-            }
-            catch (Exception fault)
-                when (Time.GetElapsedTime(started).TotalSeconds >= QuickTimeoutSeconds && IsTransient(fault))
-            {
-                // A time-out looks like any lost connection, and a retry would only triple the wait.
-                throw StoreException.From(fault);
-            }
+            using var context = Connect(longTimeout, use);
+            return read(context);
         }
     }
 
@@ -333,12 +313,6 @@ public sealed class Database
 
     private static bool HasSchemaAndCell(CellContext context) =>
         !context.IsDatabaseMissing() && context.Database.GetAppliedMigrations().Any() && context.Cell.Any();
-
-    private static bool IsTransient(Exception fault) =>
-        fault is not StoreException
-        && StoreException
-            .CausesOf(fault)
-            .Any(cause => SqlServerErrors.IsTransient(cause) || PostgreSqlErrors.IsTransient(cause));
 
     private string ConnectionStringFor(ConnectionUse use, string dataFolder)
     {

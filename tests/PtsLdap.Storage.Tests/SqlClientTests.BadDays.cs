@@ -1,5 +1,7 @@
+using Microsoft.Data.SqlClient;
 using Microsoft.Extensions.Time.Testing;
 using PtsLdap.Features;
+using PtsLdap.Storage.Engines;
 using PtsLdap.Storage.Guarding;
 
 namespace PtsLdap.Storage.Tests;
@@ -124,6 +126,15 @@ public sealed partial class SqlClientTests
 
         Assert.Empty(DatabaseWith("").Advise());
     }
+
+    [Theory]
+    [InlineData("Server=sql.example.com", false)]
+    [InlineData("Server=sql.example.com;Encrypt=Strict", false)]
+    [InlineData("Server=tcp:127.0.0.1,1433;Encrypt=false", false)]
+    [InlineData("Server=sql.example.com;Encrypt=false", true)]
+    [InlineData("Server=sql.example.com;TrustServerCertificate=true", true)]
+    public void The_checkup_warns_of_another_host_whose_certificate_is_not_checked(string settings, bool warns) =>
+        Assert.Equal(warns, SqlServerCheckup.CheckEncryption(new SqlConnectionStringBuilder(settings)) is not null);
 
     private CellStore OpenAsNode(Database database) =>
         StoreOpener.Open(database, new Policy(), "one", TimeProvider.System, new LogBook(), OwnFiles);

@@ -143,6 +143,25 @@ public abstract partial class StoreContract
     }
 
     [Fact]
+    public async Task A_removal_that_a_restore_has_undone_is_not_made_again_after_a_later_loss()
+    {
+        using var store = OpenNode();
+        await store.DoAsync("user ana; group staff; add staff ana");
+        var beforeRemoval = BackupOf(Database);
+        await store.DoAsync("remove staff ana");
+        GoBack("a restore", beforeRemoval);
+        await store.Reader.RefreshAsync();
+        var afterRestore = BackupOf(Database);
+        await CopyAuditAsync(store);
+        await store.DoAsync("user bo");
+
+        PutBackSnapshot(afterRestore);
+        await store.Reader.RefreshAsync();
+
+        Assert.Single(store.Current.Cell.MembersOf(store.Current.Cell.Get("staff").Id));
+    }
+
+    [Fact]
     public async Task A_change_between_two_losses_is_newer_than_the_first_and_older_than_the_second()
     {
         using var store = await LoseChangesAsync();

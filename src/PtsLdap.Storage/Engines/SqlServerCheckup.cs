@@ -60,7 +60,7 @@ internal static class SqlServerCheckup
 
         Func<SqlServerContext, string?>[] warnings =
         [
-            CheckEncryption,
+            _ => CheckEncryption(context.Settings),
             CheckVersion,
             CheckAvailabilityGroup,
             CheckLogBackups,
@@ -71,17 +71,18 @@ internal static class SqlServerCheckup
         }
     }
 
-    private static string? CheckEncryption(SqlServerContext context)
+    public static string? CheckEncryption(SqlConnectionStringBuilder settings)
     {
-        var settings = context.Settings;
-        var checksCertificate =
-            settings.Encrypt == SqlConnectionEncryptOption.Mandatory && !settings.TrustServerCertificate;
+        var isStrict = settings.Encrypt == SqlConnectionEncryptOption.Strict;
+        var isVerified = settings.Encrypt == SqlConnectionEncryptOption.Mandatory && !settings.TrustServerCertificate;
         var host = settings.DataSource.Replace("tcp:", "", StringComparison.OrdinalIgnoreCase).Split(',', '\\')[0];
-        return
-            checksCertificate || settings.Encrypt == SqlConnectionEncryptOption.Strict || ServerContext.IsThisHost(host)
-            ? null
-            : $"{ServerContext.UnverifiedServer} In Store.ConnectionString, leave out Encrypt=false and TrustServerCertificate, "
-                + "and name the server's certificate with ServerCertificate.";
+        if (isStrict || isVerified || ServerContext.IsThisHost(host))
+        {
+            return null;
+        }
+
+        return $"{ServerContext.UnverifiedServer} In Store.ConnectionString, leave out Encrypt=false and TrustServerCertificate, "
+            + "and name the server's certificate with ServerCertificate.";
     }
 
     /// <summary>Azure's databases keep the number 12, whatever they can do. Their engine editions begin at 5.</summary>

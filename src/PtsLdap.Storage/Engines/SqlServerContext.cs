@@ -132,7 +132,8 @@ internal sealed class SqlServerContext(string connectionString) : ServerContext(
         }
     }
 
-    /// <summary>A session keeps the isolation level of its last transaction, even when it comes from the pool again.
+    /// <summary>
+    /// A session keeps the isolation level of its last transaction, even when it comes from the pool again.
     /// </summary>
     private sealed class IsolatedRead(SqlServerContext context, IDisposable transaction) : IDisposable
     {

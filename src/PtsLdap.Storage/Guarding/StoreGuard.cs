@@ -143,7 +143,10 @@ internal sealed partial class StoreGuard(
     private void RecordLoss(CellContext context, SeenState seen, Cell? cellInMemory)
     {
         // The rows in memory are taken before the files are read, so that none slips from one to the other unseen.
-        var recentRows = _recentRows.Select(Journal.ToRecord).OrderBy(record => record.Seq).ToList();
+        // Older ones may be from before a restore, of which only the audit log tells.
+        var auditedSeq = audited();
+        var unaudited = _recentRows.Where(row => row.Seq >= auditedSeq);
+        var recentRows = unaudited.Select(Journal.ToRecord).OrderBy(record => record.Seq).ToList();
         NoticedLoss.Record(context, seen, files, recentRows, cellInMemory, removals, time);
     }
 

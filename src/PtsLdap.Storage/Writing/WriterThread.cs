@@ -16,9 +16,6 @@ internal sealed partial class WriterThread : IDisposable
     private const string NoRowChanged =
         "The update of the table Cell changed no row, though no other node has written. Check for triggers on it.";
 
-    // This is three of the polls by which another node notices that the store has gone back.
-    private static readonly TimeSpan PauseAfterReconnecting = TimeSpan.FromSeconds(1.5);
-
     // A request that has not been tried for this long is refused, so that its caller can try another node.
     private static readonly TimeSpan LongestWaitInQueue = TimeSpan.FromSeconds(20);
 
@@ -50,9 +47,8 @@ internal sealed partial class WriterThread : IDisposable
     private readonly TimeProvider _time;
     private readonly ILogger _log;
     private readonly FaultLog _faults;
+    private readonly WriterConnection _connection;
     private readonly Thread _thread;
-    private CellContext? _context;
-    private ServerCommitter? _serverCommitter;
 
     public WriterThread(
         Database database,
@@ -72,6 +68,7 @@ internal sealed partial class WriterThread : IDisposable
         _time = time;
         _log = log;
         _faults = new FaultLog(log, "A change could not be written.", "The store takes changes again.");
+        _connection = new WriterConnection(database, replica);
         _thread = new Thread(Run) { Name = "Store writer", IsBackground = true };
         _thread.Start();
     }
@@ -115,17 +112,20 @@ internal sealed partial class WriterThread : IDisposable
     {
         _waiting.Close();
         _thread.Join();
-        Disconnect();
+        _connection.Close();
     }
 
     private void Run()
     {
-        ConnectAtStart();
+        if (_database.IsShared && !_watcher.IsAway)
+        {
+            _connection.TryOpenAtStart();
+        }
         while (_waiting.Take() is { } first)
         {
             List<WriteRequest> requests = [first];
 
-            var failure = Write(requests, mayRetry: _context is not null);
+            var failure = Write(requests, mayRetry: _connection.IsOpen);
             _waiting.ExpectReturnOf(requests.Count);
             foreach (var request in requests)
             {
@@ -141,11 +141,10 @@ internal sealed partial class WriterThread : IDisposable
         Batch? batch = null;
         try
         {
-            var context = _context ?? Reconnect();
-            _serverCommitter?.RequireSameServer();
+            var context = _connection.ForNextBatch();
             do
             {
-                _serverCommitter?.TakeTurnIfContended();
+                _connection.Committer?.TakeTurnIfContended();
 
                 batch = Decide(requests, context);
             } while (!TryCommit(batch, context));
@@ -155,7 +154,7 @@ internal sealed partial class WriterThread : IDisposable
         catch (Exception fault)
         {
             // Whatever went wrong, the thread goes on, and the next attempt gets a new connection.
-            Disconnect();
+            _connection.Close();
             var outcome = batch is { WasSent: true, HasRows: true }
                 ? FindOutcome(batch, fault)
                 : CommitOutcome.NotWritten;
@@ -234,12 +233,13 @@ internal sealed partial class WriterThread : IDisposable
     private bool TryCommit(Batch batch, CellContext context)
     {
         var started = _database.Time.GetTimestamp();
-        var heldLock = _serverCommitter?.HoldsLock == true;
+        var committer = _connection.Committer;
+        var heldLock = committer?.HoldsLock == true;
         _replica.Expect(batch);
-        var leases = _serverCommitter is null ? CommitToFile(batch, context) : _serverCommitter.TryCommit(batch);
+        var leases = committer is null ? CommitToFile(batch, context) : committer.TryCommit(batch);
         if (leases is null)
         {
-            var isUnexplained = _serverCommitter is null ? ReferenceEquals(_replica.Current, batch.Start) : heldLock;
+            var isUnexplained = committer is null ? ReferenceEquals(_replica.Current, batch.Start) : heldLock;
             return isUnexplained ? throw new StoreException(NoRowChanged) : false;
         }
 
@@ -283,54 +283,6 @@ internal sealed partial class WriterThread : IDisposable
     {
         _replica.Advance(batch);
         _faults.Clear();
-    }
-
-    /// <summary>Only an open connection tells the first change whether the database has failed over since the start.</summary>
-    private void ConnectAtStart()
-    {
-        try
-        {
-            if (_database.IsShared && !_watcher.IsAway)
-            {
-                Connect();
-            }
-        }
-        catch (Exception fault) when (fault is StoreException || StoreException.IsFault(fault))
-        {
-            // The first change tries again, and reports it.
-            Disconnect();
-        }
-    }
-
-    private CellContext Connect()
-    {
-        _context = _database.OpenLasting();
-        (_context as SqliteContext)?.EnlargeCache();
-        _serverCommitter = _context is ServerContext server
-            ? new ServerCommitter(server, _replica, _database.Time)
-            : null;
-        return _context;
-    }
-
-    /// <summary>
-    /// A lost connection may mean a failover to a standby that lacks the last commits. Only the node that made those
-    /// may know of them, and it must retire their ids before this one allocates any.
-    /// </summary>
-    private CellContext Reconnect()
-    {
-        var context = Connect();
-        if (_database.IsShared && context.Nodes.Count() > 1)
-        {
-            _database.Time.Sleep(PauseAfterReconnecting);
-        }
-
-        return context;
-    }
-
-    private void Disconnect()
-    {
-        _context?.DisposeQuietly();
-        _context = null;
     }
 
     [LoggerMessage(
