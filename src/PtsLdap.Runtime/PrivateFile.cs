@@ -22,13 +22,14 @@ public static class PrivateFile
     public static void Write(string path, string text) =>
         Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
-    /// <summary>Replaces the file atomically: a failure leaves the old file as it was.</summary>
-    public static void Write(string path, Action<Stream> write)
+    /// <summary>Opens a file for writing. If it is new, only its owner may read it.</summary>
+    public static FileStream Open(string path, FileMode mode, FileShare share)
     {
         var options = new FileStreamOptions
         {
-            Mode = FileMode.CreateNew,
+            Mode = mode,
             Access = FileAccess.Write,
+            Share = share,
             BufferSize = BufferBytes,
         };
         if (!OperatingSystem.IsWindows())
@@ -36,10 +37,16 @@ public static class PrivateFile
             options.UnixCreateMode = OwnerReadWrite;
         }
 
+        return new FileStream(path, options);
+    }
+
+    /// <summary>Replaces the file atomically: a failure leaves the old file as it was.</summary>
+    public static void Write(string path, Action<Stream> write)
+    {
         var temporaryPath = $"{path}.{Path.GetRandomFileName()}{TemporarySuffix}";
         try
         {
-            using (var stream = new FileStream(temporaryPath, options))
+            using (var stream = Open(temporaryPath, FileMode.CreateNew, FileShare.Read))
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);

@@ -20,7 +20,7 @@ public abstract class Worker(string name, TimeSpan interval, TimeProvider time, 
         $"The {name} has failed, and is tried again.",
         $"The {name} works again."
     );
-    private TimeSpan _pauseAfterDefect = FirstPause;
+    private TimeSpan _growingPause = FirstPause;
     private volatile bool _isOutOfService;
 
     /// <summary>What has gone wrong, in sentences; null if nothing has.</summary>
@@ -66,10 +66,13 @@ public abstract class Worker(string name, TimeSpan interval, TimeProvider time, 
     /// </summary>
     protected virtual bool TakesNodeOutOfService(Exception fault) => !ExplainedException.IsExplained(fault);
 
+    /// <summary>Whether a fault is tried again every second. Otherwise the pause grows, up to a minute.</summary>
+    protected virtual bool IsRetriedSoon(Exception fault) => ExplainedException.IsExplained(fault);
+
     /// <summary>A round that lasts long calls this once it has shown that it works.</summary>
     protected void NoteWell()
     {
-        _pauseAfterDefect = FirstPause;
+        _growingPause = FirstPause;
         _faults.Clear();
     }
 
@@ -102,13 +105,13 @@ public abstract class Worker(string name, TimeSpan interval, TimeProvider time, 
     /// <summary>An outage may end at any moment. A defect is likely to repeat, so its pause grows.</summary>
     private TimeSpan PauseAfter(Exception fault)
     {
-        if (ExplainedException.IsExplained(fault))
+        if (IsRetriedSoon(fault))
         {
             return FirstPause;
         }
 
-        var pause = _pauseAfterDefect;
-        _pauseAfterDefect = pause * 2 < LongestPause ? pause * 2 : LongestPause;
+        var pause = _growingPause;
+        _growingPause = pause * 2 < LongestPause ? pause * 2 : LongestPause;
         return pause;
     }
 }

@@ -9,16 +9,20 @@ public static class SyncServices
 {
     /// <summary>Adds the operations of the sync, and its worker.</summary>
     /// <param name="settings">Null if there is no directory. There is then no worker.</param>
-    public static IServiceCollection AddDirectorySync(this IServiceCollection services, DirectorySettings? settings)
+    public static IServiceCollection AddDirectorySync(
+        this IServiceCollection services,
+        DirectorySettings? settings,
+        ILogger log
+    )
     {
         services.AddSingleton<SyncStore>();
         services.AddSingleton(provider => new ConfiguredDirectory(
             settings,
             provider.GetRequiredService<SyncStore>(),
             provider.GetRequiredService<TimeProvider>(),
-            provider.GetRequiredService<ILogger>()
+            log
         ));
-        services.AddSingleton<SyncLeadership>();
+        services.AddSingleton(provider => ActivatorUtilities.CreateInstance<SyncLeadership>(provider, log));
         services.AddSingleton<SyncControl>();
         services.AddSingleton<DirectoryLinks>();
         services.AddSingleton<Adoption>();

@@ -3,16 +3,9 @@ using PtsLdap.Pts;
 
 var invocation = Invocation.Read(args);
 
-// This comes before standard error is opened, so that every message and even a crash reach the file.
-var logFileProblem = LogFile.TakeOverStandardError(invocation.Words);
 var terminal = Terminal.OfProcess();
 try
 {
-    if (logFileProblem is not null)
-    {
-        throw new UserException(logFileProblem);
-    }
-
     var exitCode = Run(invocation, terminal);
     terminal.Flush();
     return exitCode;

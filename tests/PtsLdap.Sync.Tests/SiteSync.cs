@@ -10,7 +10,10 @@ namespace PtsLdap.Sync.Tests;
 /// <summary>The sync of one store, put together as the server does it, and operated by the superuser.</summary>
 public sealed class SiteSync(CellStore store, DirectorySettings settings, LogBook log)
 {
-    private readonly IServiceProvider _parts = store.Services(log).AddDirectorySync(settings).BuildServiceProvider();
+    private readonly IServiceProvider _parts = store
+        .Services(log)
+        .AddDirectorySync(settings, log)
+        .BuildServiceProvider();
 
     public SyncLeadership Worker => _parts.GetRequiredService<SyncLeadership>();
 

@@ -91,7 +91,7 @@ public sealed class SettingsTests : IDisposable
     [InlineData("{ \u201CCell\u201D: {} }", "line 1", "curly quotes")]
     public void A_bad_setting_is_named_and_no_secret_is_shown(string json, string cause, string cure)
     {
-        var message = Assert.Throws<UserException>(() => Read(_folder.Write("settings.json", json))).Message;
+        var message = Assert.Throws<SettingsException>(() => Read(_folder.Write("settings.json", json))).Message;
         Assert.Contains(cause, message);
         Assert.Contains(cure, message);
         Assert.DoesNotContain("hunter2", message);
@@ -109,7 +109,7 @@ public sealed class SettingsTests : IDisposable
 
         Assert.EndsWith(
             "line 1: the text is not UTF-8. Save the file as UTF-8.",
-            Assert.Throws<ExplainedException>(() => Read(file)).Message
+            Assert.Throws<SettingsException>(() => Read(file)).Message
         );
     }
 

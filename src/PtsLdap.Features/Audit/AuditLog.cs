@@ -3,7 +3,7 @@ using PtsLdap.Storage.Guarding;
 namespace PtsLdap.Features.Audit;
 
 /// <summary>
-/// Copies the journal into the audit log, starting where the log ends. So a crash delays lines, and loses none.
+/// The feed to the audit files, whose lines are chained by hashes. No level and no filter applies to it.
 /// </summary>
 public sealed partial class AuditLog(
     StoreReader store,
@@ -13,17 +13,10 @@ public sealed partial class AuditLog(
     NodeFiles node,
     TimeProvider time,
     ILogger log
-) : Worker(Name, PauseBetweenRounds, time, log)
+) : AuditFeed(Name, subscriptions.Open(Subscription.Audit), store, journal, time, log)
 {
     public const string Name = "audit log";
 
-    // The files are looked at this often even if nothing changes, in case another program has cut or deleted one.
-    private static readonly TimeSpan FileCheckInterval = TimeSpan.FromSeconds(2);
-
-    // Rows gather during this pause, so that the log's disk flushes do not compete with every commit.
-    private static readonly TimeSpan PauseBetweenRounds = TimeSpan.FromMilliseconds(100);
-
-    private readonly Subscription _subscription = subscriptions.Open(Subscription.Audit);
     private AuditFiles _files = new(node.AuditFolder, time);
 
     /// <summary>For when no server runs. It leaves no file behind.</summary>
@@ -36,12 +29,11 @@ public sealed partial class AuditLog(
         return $"{node.AuditFolder} can be written";
     }
 
-    protected override Task WorkAsync(CancellationToken stopping)
+    protected override async Task WorkAsync(CancellationToken stopping)
     {
         try
         {
-            CopyRows(store.Current.Version);
-            return Task.CompletedTask;
+            await base.WorkAsync(stopping);
         }
         catch (Exception fault) when (ExplainedException.IsExplained(fault))
         {
@@ -58,48 +50,20 @@ public sealed partial class AuditLog(
         }
     }
 
-    protected override async Task WaitForWorkAsync(CancellationToken stopping)
+    protected override long FindEnd()
     {
-        await _subscription.WaitForRowsAsync(FileCheckInterval, stopping);
-        await base.WaitForWorkAsync(stopping);
-    }
-
-    /// <summary>Everything that makes changes has stopped by now, so every acknowledged change gets its line.</summary>
-    protected override Task FinishAsync() => WorkAsync(CancellationToken.None);
-
-    /// <summary>Appends the rows that the files lack, up to and including a version.</summary>
-    private void CopyRows(long version)
-    {
-        while (true)
+        if (!_files.IsUntouched)
         {
-            if (!_files.IsUntouched)
-            {
-                RecoverFiles();
-            }
-
-            _subscription.Reached = _files.Position.Seq;
-            if (_files.Position.Seq == version)
-            {
-                return;
-            }
-
-            var records = ReadRowsAfter(_files.Position, version);
-            if (records.Count == 0)
-            {
-                return;
-            }
-
-            _files.Append(records);
+            RecoverFiles();
         }
+
+        return _files.Position.Seq;
     }
 
-    /// <summary>Memory comes first. If the store fails just after a removal, the log may be all that remembers it.</summary>
-    private IReadOnlyList<JournalRecord> ReadRowsAfter(AuditPosition position, long version)
+    protected override Task AppendAsync(IReadOnlyList<JournalRecord> records, CancellationToken stopping)
     {
-        var recent = store.RecentRows(after: position.Seq, through: version);
-        return recent.Count > 0
-            ? recent
-            : journal.Search(new JournalQuery(FindLastCopiedSeq(position), Journal.PageSize, Through: version));
+        _files.Append(records);
+        return Task.CompletedTask;
     }
 
     private void RecoverFiles()
@@ -111,10 +75,10 @@ public sealed partial class AuditLog(
         }
     }
 
-    /// <summary>The number of the journal row after which copying goes on.</summary>
-    private long FindLastCopiedSeq(AuditPosition position)
+    protected override long FindLastSharedRow()
     {
-        if (position.Seq == 0 || BelongsToThisJournal(position))
+        var position = _files.Position;
+        if (Journal.ResumeFrom(new JournalMark(position.Seq, position.Time)).Gap != JournalGap.Lost)
         {
             return position.Seq;
         }
@@ -124,22 +88,6 @@ public sealed partial class AuditLog(
         var comparison = database.Read(context => AuditComparison.Of(context, node.AuditFolder), longTimeout: true);
         LogForked(Log, position.Seq);
         return comparison.LastSharedSeq ?? position.Seq;
-    }
-
-    private bool BelongsToThisJournal(AuditPosition position)
-    {
-        if (journal.FirstAfter(position.Seq - 1) is not { } row)
-        {
-            return false;
-        }
-
-        if (row.Seq == position.Seq)
-        {
-            return row.Time == position.Time;
-        }
-
-        var positionWasPruned = journal.Oldest()?.Seq == row.Seq;
-        return positionWasPruned;
     }
 
     [LoggerMessage(

@@ -9,6 +9,13 @@ public sealed class NodeFiles(string dataFolder)
 {
     public string AuditFolder => Path.Combine(dataFolder, "audit");
 
+    /// <summary>Holds a <see cref="JournalMark"/> for each sink of the server's log.</summary>
+    public string LogMarksFolder => Path.Combine(dataFolder, "logged");
+
+    /// <summary>The last row in the audit files, or null if they have none.</summary>
+    public JournalMark? LastAuditedRow =>
+        AuditPosition.Read(AuditFolder) is { } audited ? new JournalMark(audited.Seq, audited.Time) : null;
+
     /// <summary>Holds the node's last <see cref="SeenState"/>.</summary>
     internal string SeenFile => Path.Combine(dataFolder, "seen");
 

@@ -6,7 +6,7 @@ namespace PtsLdap.Storage.Journaling;
 public sealed class Journal(Database database)
 {
     /// <summary>How many rows are read at once where all of them are needed.</summary>
-    internal const int PageSize = 2_000;
+    public const int PageSize = 2_000;
 
     public IReadOnlyList<JournalRecord> Search(JournalQuery query) =>
         database.Read(
@@ -83,6 +83,9 @@ public sealed class Journal(Database database)
                 .Select(row => (JournalPosition?)new JournalPosition(row.Seq, row.Stamp))
                 .SingleOrDefault()
         );
+
+    public Resumption ResumeFrom(JournalMark mark) =>
+        database.Read(context => Resumption.Of(context, mark), longTimeout: true);
 
     /// <summary>For each pair of a group and a member, the latest row that added or removed the member.</summary>
     internal List<JournalRecord> LatestMembershipRows(List<int?> groups, List<int?> members) =>

@@ -69,7 +69,7 @@ public sealed partial class PeopleDirectory
         return words is null ? FoundPeople.None : Ask(search => search.WithWords(words), WaitForSearch);
     }
 
-    [LoggerMessage(204, LogLevel.Warning, "Real names cannot be read from the directory. {Cause}")]
+    [LoggerMessage(205, LogLevel.Warning, "Real names cannot be read from the directory. {Cause}")]
     private static partial void LogFailure(ILogger log, string cause);
 
     private Answer<FoundPeople> Ask(Func<PeopleSearch, FoundPeople> question, TimeSpan longestWait)

@@ -17,6 +17,8 @@ internal sealed class CommandCall(ParseResult parsed, Terminal terminal) : IDisp
 
     public Verb RootCommand => parsed.RootCommandResult.Command;
 
+    public string[] Words => [.. parsed.Tokens.Select(token => token.Value)];
+
     public int ExitCode { get; set; }
 
     public bool WantsJson => ValueOf(Options.Json);
@@ -61,16 +63,18 @@ internal sealed class CommandCall(ParseResult parsed, Terminal terminal) : IDisp
         if (afs.ConfigDirectory is null && afs.FindConfigDirectory)
         {
             afs.ConfigDirectory = OpenAfsPaths.FindServerDirectory()
-                ?? throw new UserException(
-                    "Neither /etc/openafs/server nor /usr/afs/etc exists. Set Afs.ConfigDirectory."
+                ?? throw new SettingsException(
+                    "Neither /etc/openafs/server nor /usr/afs/etc exists. Set Afs.ConfigDirectory.",
+                    settings.Log.Format
                 );
         }
 
         var shadowFile = ValueOf(Options.Shadow);
         if (shadowFile is not null && string.IsNullOrWhiteSpace(shadowFile))
         {
-            throw new UserException(
-                "--shadow is empty. Give it the path of ptserver's file, such as /var/lib/openafs/db/prdb.DB0."
+            throw new SettingsException(
+                "--shadow is empty. Give it the path of ptserver's file, such as /var/lib/openafs/db/prdb.DB0.",
+                settings.Log.Format
             );
         }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using PtsLdap.Logging;
 
 namespace PtsLdap.Commands;
 
@@ -47,6 +48,11 @@ internal static class CommandLine
                 ProcessTerminationTimeout = null,
             };
             return await parsed.InvokeAsync(configuration);
+        }
+        catch (Exception fault) when (words is ["serve", ..] && ExplainedException.IsExplained(fault))
+        {
+            ServerLog.ReportEarlyFailure(fault, words, terminal);
+            return 1;
         }
         catch (Exception fault) when (ExplainedException.IsExplained(fault))
         {

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Microsoft.Extensions.Hosting.Systemd;
 using PtsLdap.Hosting;
+using PtsLdap.Logging;
+using PtsLdap.Settings;
 
 namespace PtsLdap.Commands;
 
@@ -33,9 +35,33 @@ internal static class ServeCommand
     {
         using var signals = new StopSignals();
         var settings = call.ReadSettings();
-        using var logs = ServerLog.Open(settings.Log);
-        await using var server = Server.Build(settings, call.Data, TimeProvider.System, logs);
-        using var stopOnSignal = signals.Token.Register(server.RequestStop);
+        var data = call.Data;
+        using var log = new ServerLog(settings.Log, settings.Serilog, LogFile.Find(call.Words), call.Terminal);
+        AppDomain.CurrentDomain.UnhandledException += (_, crash) =>
+        {
+            log.ReportFailure((Exception)crash.ExceptionObject);
+            log.Dispose();
+        };
+        try
+        {
+            await ServeUntilStoppedAsync(settings, data, log, signals.Token);
+        }
+        catch (Exception fault)
+        {
+            log.ReportFailure(fault);
+            call.ExitCode = 1;
+        }
+    }
+
+    private static async Task ServeUntilStoppedAsync(
+        ServerSettings settings,
+        DataFolder data,
+        ServerLog log,
+        CancellationToken signal
+    )
+    {
+        await using var server = Server.Build(settings, data, TimeProvider.System, log, log.Sinks);
+        using var stopOnSignal = signal.Register(server.RequestStop);
 
         // AddSystemd is no use here. It looks for systemd in /proc, where a hardened unit sees no other process.
         var systemd = new SystemdNotifier();

@@ -7,6 +7,7 @@ using Microsoft.Extensions.Hosting.WindowsServices;
 using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Shadowing;
 using PtsLdap.Features;
+using PtsLdap.Logging;
 using PtsLdap.Settings;
 using PtsLdap.Web;
 
@@ -51,10 +52,17 @@ internal sealed partial class Server : IAsyncDisposable
     public IServiceProvider Services => _host.Services;
 
     /// <summary>Locks the data folder, begins to load the store, and builds the host meanwhile.</summary>
-    public static Server Build(ServerSettings settings, DataFolder data, TimeProvider time, ILoggerFactory logs)
+    /// <param name="auditSinks">The sinks of the log, which get an event for each audited change.</param>
+    public static Server Build(
+        ServerSettings settings,
+        DataFolder data,
+        TimeProvider time,
+        ILoggerFactory logs,
+        params IReadOnlyList<LogSink> auditSinks
+    )
     {
         var afsDirectory = settings.Afs.ConfigDirectory is { } folder
-            ? new ServerDirectory(folder, settings.Afs.KeytabFile, time, logs.CreateLogger("Afs"))
+            ? new ServerDirectory(folder, settings.Afs.KeytabFile, time, logs.CreateLogger(LogSources.Afs))
             : null;
         CheckCertificate(settings.Http);
 
@@ -77,9 +85,9 @@ internal sealed partial class Server : IAsyncDisposable
                 node,
                 data.NodeFiles,
                 time,
-                logs.CreateLogger("Store")
+                logs.CreateLogger(LogSources.Store)
             );
-            var host = ServerHost.Build(settings, data, afsDirectory, loader, time, logs);
+            var host = ServerHost.Build(settings, data, afsDirectory, loader, time, logs, auditSinks);
             return new Server(settings, data, folderLock, loader, host);
         }
         catch
@@ -175,7 +183,7 @@ internal sealed partial class Server : IAsyncDisposable
         _data.WriteUrl(Url);
         new DiskReserve(_data).Take();
 
-        var log = Services.GetRequiredService<ILoggerFactory>().CreateLogger("Server");
+        var log = Services.GetRequiredService<ILogger>();
         var urls = string.Join(", ", _host.Urls);
         LogServing(
             log,

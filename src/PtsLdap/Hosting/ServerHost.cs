@@ -8,6 +8,7 @@ using PtsLdap.Afs.Shadowing;
 using PtsLdap.Features;
 using PtsLdap.Features.Audit;
 using PtsLdap.Features.Upkeep;
+using PtsLdap.Logging;
 using PtsLdap.Rx.Rxkad;
 using PtsLdap.Settings;
 using PtsLdap.Storage.Nodes;
@@ -27,7 +28,8 @@ internal static class ServerHost
         ServerDirectory? afsDirectory,
         CellStoreLoader loader,
         TimeProvider time,
-        ILoggerFactory logs
+        ILoggerFactory logs,
+        IReadOnlyList<LogSink> auditSinks
     )
     {
         var options = new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory };
@@ -38,7 +40,7 @@ internal static class ServerHost
         services.AddSingleton(time);
         AddSignIn(services, settings, data, afsDirectory);
 
-        services.AddSingleton(logs.CreateLogger("PtsLdap"));
+        services.AddSingleton(logs.CreateLogger(LogSources.Server));
         services.AddSingleton(settings);
         services.AddSingleton(settings.Afs);
         services.AddSingleton(data.NodeFiles);
@@ -49,9 +51,9 @@ internal static class ServerHost
         services.AddHostedService<ServerParts>();
 
         // The workers start in the order in which they are added, and stop in the reverse order.
-        AddStoreWorkers(services, settings.Store);
+        AddStoreWorkers(services, settings.Store, auditSinks);
         AddAfs(services, settings.Afs, afsDirectory);
-        services.AddDirectorySync(settings.Directory);
+        services.AddDirectorySync(settings.Directory, logs.CreateLogger(LogSources.Sync));
         builder.AddWebServer(settings.Http, settings.SignIn, settings.Metrics);
 
         var host = builder.Build();
@@ -59,19 +61,38 @@ internal static class ServerHost
         return host;
     }
 
-    private static void AddStoreWorkers(IServiceCollection services, StoreSettings settings)
+    /// <summary>Makes a part that logs under a source of its own.</summary>
+    private static T Create<T>(IServiceProvider provider, string logSource, params object[] values)
+    {
+        var log = provider.GetRequiredService<ILoggerFactory>().CreateLogger(logSource);
+        return ActivatorUtilities.CreateInstance<T>(provider, [log, .. values]);
+    }
+
+    private static void AddWorker<T>(this IServiceCollection services, string logSource, params object[] values)
+        where T : Worker => services.AddSingleton<Worker>(provider => Create<T>(provider, logSource, values));
+
+    private static void AddStoreWorkers(
+        IServiceCollection services,
+        StoreSettings settings,
+        IReadOnlyList<LogSink> auditSinks
+    )
     {
         // The heartbeat stops after the audit log, so that its last beat tells how far the finished log has come.
         if (settings.Provider != StoreProvider.Sqlite)
         {
-            services.AddSingleton<Worker, Heartbeat>();
+            services.AddWorker<Heartbeat>(LogSources.Store);
         }
 
-        services.AddSingleton<Worker, AuditLog>();
-        services.AddSingleton<Worker, ExpiryWorker>();
+        services.AddWorker<AuditLog>(LogSources.Store);
+        foreach (var sink in auditSinks)
+        {
+            services.AddWorker<LogFeed>(LogSources.Server, sink);
+        }
+
+        services.AddWorker<ExpiryWorker>(LogSources.Store);
         if (settings.JournalRetention is not null)
         {
-            services.AddSingleton<Worker, Retention>();
+            services.AddWorker<Retention>(LogSources.Store);
         }
     }
 
@@ -80,8 +101,8 @@ internal static class ServerHost
         // Beside a shadow, ptserver has the port and answers the file servers.
         if (settings.ShadowFile is not null)
         {
-            services.AddSingleton<Worker, ShadowWorker>();
-            services.AddSingleton<Worker, PtServerWatch>();
+            services.AddWorker<ShadowWorker>(LogSources.Afs);
+            services.AddWorker<PtServerWatch>(LogSources.Afs);
             return;
         }
 
@@ -91,13 +112,13 @@ internal static class ServerHost
         }
 
         services.AddSingleton(directory);
-        services.AddSingleton<RxListener>();
+        services.AddSingleton(provider => Create<RxListener>(provider, LogSources.Afs));
         if (settings.Flush.Enabled)
         {
             services.AddSingleton(settings.Flush);
             services.AddSingleton<FlushLease>();
             services.AddSingleton<Lease>(provider => provider.GetRequiredService<FlushLease>());
-            services.AddSingleton<Worker, FlushWorker>();
+            services.AddWorker<FlushWorker>(LogSources.Afs);
         }
     }
 

@@ -13,13 +13,14 @@ internal static partial class LibC
     private const int CurrentFolder = -100; // AT_FDCWD
     private const int DoNotFollowLink = 0x100; // AT_SYMLINK_NOFOLLOW
     private const uint WantOwner = 0x18; // STATX_UID | STATX_GID
-    private const int AppendOrCreate = 0x441; // O_WRONLY | O_CREAT | O_APPEND
-    private const int OwnerReadWrite = 0x180;
+    private const int OfDescriptor = 0x1000; // AT_EMPTY_PATH
+    private const uint WantInode = 0x100; // STATX_INO
 
     // The layout of struct statx, which is the same on every processor.
     private const int StatusSize = 256;
     private const int UserOffset = 20;
     private const int GroupOffset = 24;
+    private const int InodeOffset = 32;
 
     public static uint UserId => GetEffectiveUserId();
 
@@ -43,11 +44,12 @@ internal static partial class LibC
     /// <summary>Changes a link itself, and never what it leads to.</summary>
     public static bool TryChangeOwner(string path, FileOwner owner) => ChangeOwner(path, owner.User, owner.Group) == 0;
 
-    /// <returns>Null if it has worked, and otherwise the system's reason.</returns>
-    public static string? AppendStandardErrorTo(string path)
+    /// <summary>Gives null if standard error is closed.</summary>
+    public static ulong? InodeOfStandardError()
     {
-        var file = Open(path, AppendOrCreate, OwnerReadWrite);
-        return file < 0 || Duplicate(file, StandardError) < 0 ? Marshal.GetLastPInvokeErrorMessage() : null;
+        Span<byte> status = stackalloc byte[StatusSize];
+        var hasFailed = Status(StandardError, "", OfDescriptor, WantInode, status) != 0;
+        return hasFailed ? null : MemoryMarshal.Read<ulong>(status[InodeOffset..]);
     }
 
     [LibraryImport(Library, EntryPoint = "geteuid")]
@@ -61,10 +63,4 @@ internal static partial class LibC
 
     [LibraryImport(Library, EntryPoint = "lchown", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int ChangeOwner(string path, uint user, uint group);
-
-    [LibraryImport(Library, EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
-    private static partial int Open(string path, int flags, int mode);
-
-    [LibraryImport(Library, EntryPoint = "dup2", SetLastError = true)]
-    private static partial int Duplicate(int file, int target);
 }

@@ -6,4 +6,14 @@ namespace PtsLdap.Settings;
 internal sealed class LogSettings
 {
     public LogEventLevel Level { get; set; } = LogEventLevel.Information;
+
+    public LogFormat Format { get; set; }
+}
+
+internal enum LogFormat
+{
+    Text,
+
+    /// <summary>One object on each line.</summary>
+    Json,
 }

@@ -1,4 +1,5 @@
 using PtsLdap.Afs;
+using PtsLdap.Logging;
 using PtsLdap.Sync.Settings;
 using PtsLdap.Web;
 using PtsLdap.Web.SignIn;
@@ -25,6 +26,9 @@ internal sealed class ServerSettings
     public MetricsSettings Metrics { get; set; } = new();
 
     public LogSettings Log { get; set; } = new();
+
+    /// <summary>Its keys are Serilog's, and not ours.</summary>
+    public SerilogSection Serilog { get; internal set; } = SerilogSection.Empty;
 
     public Policy ToPolicy() =>
         Cell.ToPolicy() with
@@ -53,5 +57,6 @@ internal sealed class ServerSettings
             .. Directory?.Problems() ?? [],
             .. SignIn.Problems(),
             .. Metrics.Problems(),
+            .. Serilog.Problems(),
         ];
 }

@@ -1,6 +1,8 @@
 using System.ComponentModel;
 using System.Reflection;
+using System.Text.RegularExpressions;
 using Microsoft.Extensions.Configuration;
+using PtsLdap.Logging;
 
 namespace PtsLdap.Settings;
 
@@ -9,15 +11,19 @@ namespace PtsLdap.Settings;
 /// lacks: lengths such as 30s, secrets in files, relative paths, and an error for every bad key. No error quotes a value,
 /// which could be a secret.
 /// </summary>
-internal sealed class SettingsAdapter
+internal sealed partial class SettingsAdapter
 {
     // A file may still have this key. Its other value gave names that Unix cannot use.
     private const string RetiredKey = "Directory:Publish:UnixNames";
     private const int MaxTypingMistakes = 2;
 
     private readonly Dictionary<string, string?> _values = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, string?> _serilog = new(StringComparer.OrdinalIgnoreCase);
 
     public List<string> Problems { get; } = [];
+
+    public LogFormat LogFormat =>
+        _values.GetValueOrDefault("Log:Format") == nameof(LogFormat.Json) ? LogFormat.Json : LogFormat.Text;
 
     public static IEnumerable<PropertyInfo> KeysOf(Type section) =>
         section.GetProperties().Where(property => property.SetMethod is { IsPublic: true });
@@ -25,8 +31,21 @@ internal sealed class SettingsAdapter
     public static bool IsSection(Type type) => type.IsClass && type != typeof(string);
 
     /// <summary>Lays one source over those that have been added before.</summary>
-    public void Add(IConfiguration settings, SettingsSource source) =>
+    public void Add(IConfiguration settings, SettingsSource source)
+    {
         AddSection(typeof(ServerSettings), settings, source);
+        foreach (
+            var (key, value) in settings
+                .GetSection(SerilogSection.Name)
+                .AsEnumerable()
+                .Where(pair => pair.Value is not null)
+        )
+        {
+            var isPath = key.EndsWith(":Args:path", StringComparison.OrdinalIgnoreCase);
+            var withDottedName = DottedName().Replace(key, name => name.Value.Replace(':', '.'));
+            _serilog[withDottedName] = isPath ? Path.Combine(source.Folder, value!) : value;
+        }
+    }
 
     public ServerSettings Bind()
     {
@@ -40,8 +59,17 @@ internal sealed class SettingsAdapter
         }
 
         configuration.Bind(settings);
+        settings.Serilog = new SerilogSection([.. _serilog]);
         return settings;
     }
+
+    /// <summary>In these places of Serilog's section, a dot is a part of a name, such as PtsLdap.Sync or service.name.</summary>
+    [GeneratedRegex("(?<=:(Override|Properties|headers|resourceAttributes):).*", RegexOptions.IgnoreCase)]
+    private static partial Regex DottedName();
+
+    private static bool IsOurs(IConfigurationSection given) =>
+        !given.Path.Equals(RetiredKey, StringComparison.OrdinalIgnoreCase)
+        && !given.Path.Equals(SerilogSection.Name, StringComparison.OrdinalIgnoreCase);
 
     private static string Suggest(string typed, List<string> keys)
     {
@@ -85,11 +113,7 @@ internal sealed class SettingsAdapter
     private void AddSection(Type type, IConfiguration section, SettingsSource source)
     {
         var keys = KeysOf(type).ToDictionary(key => key.Name, StringComparer.OrdinalIgnoreCase);
-        foreach (
-            var given in section
-                .GetChildren()
-                .Where(given => !given.Path.Equals(RetiredKey, StringComparison.OrdinalIgnoreCase))
-        )
+        foreach (var given in section.GetChildren().Where(IsOurs))
         {
             var problem = keys.TryGetValue(given.Key, out var key)
                 ? AddKey(key, given, section, source)

@@ -9,35 +9,47 @@ internal static class SettingsReader
     private const string CurlyQuotes = "\u201C\u201D\u2018\u2019";
     private const char NoBreakSpace = '\u00A0';
 
-    /// <exception cref="UserException">With a line for each key that is unknown or not valid.</exception>
+    /// <exception cref="SettingsException">With a line for each key that is unknown or not valid.</exception>
     public static ServerSettings Read(string? file, Terminal terminal)
     {
         var adapter = new SettingsAdapter();
         var path = file ?? terminal.Variable("PTSLDAP_CONFIG");
         if (path is not null)
         {
-            var folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
-            adapter.Add(FromFile(path), new SettingsSource(folder, $"(in {path})"));
+            AddFile(adapter, path);
         }
 
         adapter.Add(
             FromEnvironment(terminal),
             new SettingsSource(Environment.CurrentDirectory, "(in the environment)")
         );
-        RequireNone(adapter.Problems);
+        RequireNone(adapter.Problems, adapter.LogFormat);
         var settings = adapter.Bind();
-        RequireNone([.. settings.Problems()]);
+        RequireNone([.. settings.Problems()], adapter.LogFormat);
 
         // A user whose login has a dot is of no use unless their tickets are taken too.
         settings.Afs.AllowDottedPrincipals |= settings.Directory?.Follow?.Users.AllowDottedNames == true;
         return settings;
     }
 
-    private static void RequireNone(List<string> problems)
+    private static void AddFile(SettingsAdapter adapter, string path)
+    {
+        try
+        {
+            var folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
+            adapter.Add(FromFile(path), new SettingsSource(folder, $"(in {path})"));
+        }
+        catch (ExplainedException fault)
+        {
+            adapter.Problems.Add(fault.Message);
+        }
+    }
+
+    private static void RequireNone(List<string> problems, LogFormat logFormat)
     {
         if (problems.Count > 0)
         {
-            throw new UserException(string.Join('\n', problems));
+            throw new SettingsException(string.Join('\n', problems), logFormat);
         }
     }
 
