@@ -1,5 +1,5 @@
 using PtsLdap.Sync.Following.Reading;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Sync.Tests;

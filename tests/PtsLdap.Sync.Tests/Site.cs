@@ -125,7 +125,7 @@ public sealed class Site : IAsyncDisposable
     {
         Start();
         await Wait.Until(
-            () => Assert.All(Sync.LocalStatus.Directions, direction => Assert.NotEmpty(direction.Runs)),
+            () => Assert.All(Sync.LocalStatus.Directions, direction => Assert.False(direction.IsStarting)),
             TimeSpan.FromMinutes(5)
         );
         Assert.All(Sync.LocalStatus.Directions, direction => Assert.Null(direction.Error));

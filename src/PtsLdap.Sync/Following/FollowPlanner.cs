@@ -6,6 +6,7 @@ using PtsLdap.Sync.Following.Reporting;
 using PtsLdap.Sync.Following.Scoping;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Following;
 

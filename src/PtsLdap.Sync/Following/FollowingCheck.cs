@@ -2,7 +2,7 @@ using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Polling;
 using PtsLdap.Sync.Following.Reading;
 using PtsLdap.Sync.Following.Reporting;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Following;
 

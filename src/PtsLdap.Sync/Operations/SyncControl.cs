@@ -1,4 +1,5 @@
 using PtsLdap.Sync.Running.Leading;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Operations;
 
@@ -6,7 +7,7 @@ namespace PtsLdap.Sync.Operations;
 /// Shows the sync to auditors, and lets administrators run it. It runs on whichever node holds the lease, and these
 /// operations work on any node.
 /// </summary>
-public sealed class SyncControl(SyncLeadership leadership, StoreReader store, StoreWriter writer)
+public sealed class SyncControl(SyncLeadership leadership, StoreReader store, StoreWriter writer, KeyValueStore values)
 {
     internal const string Action = "operate the sync";
 
@@ -15,6 +16,11 @@ public sealed class SyncControl(SyncLeadership leadership, StoreReader store, St
         StatusFilter? filter,
         CancellationToken cancellation
     ) => store.ViewFor(caller).AuditorsOnly(Action) ?? Answer.Of(await leadership.StatusAsync(filter, cancellation));
+
+    /// <summary>The stored runs of one direction, newest first.</summary>
+    public Answer<IReadOnlyList<RunReport>> Runs(Caller caller, Direction direction) =>
+        store.ViewFor(caller).AuditorsOnly(Action)
+        ?? Answer.Of<IReadOnlyList<RunReport>>([.. new StoredRuns(direction, values).Read()]);
 
     /// <summary>Says what a full run would do in each direction, and changes nothing.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be read in full.</exception>

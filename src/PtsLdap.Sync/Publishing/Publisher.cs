@@ -4,6 +4,7 @@ using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Runs;
 using PtsLdap.Sync.Publishing.Writing;
 using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing;
 
@@ -123,7 +124,7 @@ internal sealed class Publisher(
         do
         {
             state = planners.AllowingForLag(GetOrLoadState());
-            MissingContainers.Create(session, planners.Layout);
+            MissingContainers.Create(session, planners.Layout, run);
             state = state with { AccessRules = TestAccessRules(planners, stopping) };
             var fullRun = planners.FullRuns.Plan(session, state, store.Reader.CurrentOnEveryNode(), approved, run);
             full = await CarryOutAsync(planners, run, state, fullRun);

@@ -1,4 +1,5 @@
 using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Running;
 

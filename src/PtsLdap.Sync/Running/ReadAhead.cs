@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Running.Recording;
+
 namespace PtsLdap.Sync.Running;
 
 /// <summary>

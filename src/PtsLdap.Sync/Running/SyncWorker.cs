@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Polly;
 using Polly.CircuitBreaker;
 using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Running;
 
@@ -23,11 +24,17 @@ namespace PtsLdap.Sync.Running;
 /// FailedWhileReadingAhead  FinishReadAhead  always                  UpToDate      NeedsFullRun
 /// </code>
 /// </remarks>
-internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProvider time, ILogger log) : IDisposable
+internal sealed class SyncWorker(
+    ISyncJob job,
+    SessionFactory sessions,
+    KeyValueStore values,
+    TimeProvider time,
+    ILogger log
+) : IDisposable
 {
     private readonly FullRunRequests _requests = new();
     private readonly CachedSession _session = new(sessions, session => job.Judge(session, forRuns: true), time);
-    private readonly RunHistory _history = new(job.Direction, time, log);
+    private readonly RunHistory _history = new(job.Direction, values, time, log);
     private WorkerState _state = WorkerState.NeedsFullRun;
     private DateTimeOffset _nextFullRunAt;
     private volatile RunRecord? _currentRun;
@@ -61,7 +68,8 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
     public async Task RunAsync(CancellationToken stopping)
     {
         var breaker = new CircuitBreakerManualControl();
-        var retryPolicy = RetryPolicy.Build(time, breaker);
+        var retryPolicy = RetryPolicy.Build(job.Direction, time, breaker, log);
+        _history.StartCounting();
         try
         {
             while (true)
@@ -201,7 +209,7 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
     private async Task RunAndRecordAsync(WorkerStep step, CancellationTokenSource retries, CancellationToken stopping)
     {
         var started = step == WorkerStep.FinishReadAhead ? _readAhead!.Started : time.GetUtcNow();
-        var run = new RunRecord(full: false);
+        var run = new RunRecord(full: false) { Log = new ChangeLog(job.Direction, log) };
         _currentRun = run;
         Exception? failure = null;
         try
@@ -227,7 +235,7 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
             _state = StateAfterRun(failed: failure is not null);
             if (!stopping.IsCancellationRequested)
             {
-                RecordOutcome(step, started, run, failure);
+                await RecordOutcomeAsync(step, started, run, failure);
             }
         }
     }
@@ -254,10 +262,16 @@ internal sealed class SyncWorker(ISyncJob job, SessionFactory sessions, TimeProv
     }
 
     /// <summary>A full run that failed also answers the requests: its report tells the callers why.</summary>
-    private void RecordOutcome(WorkerStep step, DateTimeOffset started, RunRecord run, Exception? failure)
+    private async Task RecordOutcomeAsync(WorkerStep step, DateTimeOffset started, RunRecord run, Exception? failure)
     {
         var endsFullRun = step is WorkerStep.FullRun or WorkerStep.FinishReadAhead;
-        var report = _history.Add(started, run, full: endsFullRun || run.Full, failure, _session.Describe(job.State));
+        var report = await _history.AddAsync(
+            started,
+            run,
+            full: endsFullRun || run.Full,
+            failure,
+            _session.Describe(job.State)
+        );
         if (endsFullRun)
         {
             _nextFullRunAt = time.GetUtcNow() + job.Interval;

@@ -45,6 +45,7 @@ namespace PtsLdap.Web.Api;
 [JsonSerializable(typeof(Page<NodeInfo>))]
 [JsonSerializable(typeof(AuditPage))]
 [JsonSerializable(typeof(SyncStatus))]
+[JsonSerializable(typeof(IReadOnlyList<RunReport>))]
 [JsonSerializable(typeof(IReadOnlyList<PlanReport>))]
 [JsonSerializable(typeof(GroupLinkRequest))]
 [JsonSerializable(typeof(IReadOnlyList<GroupLinkPreview>))]

@@ -1,4 +1,5 @@
 using PtsLdap.Sync.Operations;
+using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Web.Api;
 
@@ -18,6 +19,11 @@ internal static class SyncEndpoints
             .WithName("getSyncStatus")
             .WithSummary("Lag, recent runs, and whatever needs a person.");
 
+        api.MapGet("/runs", (CallContext call, SyncControl sync, string direction) =>
+                sync.Runs(call.Caller, EnumNames.Parse<Direction>(direction, "direction")).ToOkOrProblem()
+            )
+            .WithName("listSyncRuns")
+            .WithSummary("The stored runs of one direction, Follow or Publish, newest first.");
         api.MapGet("/troubles", (CallContext call, SyncControl sync, [AsParameters] SyncListQuery query) =>
                 query
                     .ReadProblemsAsync(sync, call)

@@ -31,14 +31,19 @@ internal static class AdministratorRoutes
     /// <summary>The query for the rows that the audit page's filters choose.</summary>
     public static JournalQuery AuditQueryOf(ConsoleRequest request, int limit)
     {
-        QueryCheck.Require(request.Http.Request.Query, ["entry", "id", "actor", "kind", "since", "until", "through"]);
+        QueryCheck.Require(
+            request.Http.Request.Query,
+            ["entry", "id", "actor", "kind", "since", "until", "after", "through", "before"]
+        );
         var entry = request.QueryNumber<int>("id") is { } id
             ? new NamedId(id, Name: null)
             : request.JournalFilterFor(request.QueryText("entry"));
         var actor = request.JournalFilterFor(request.QueryText("actor"));
         var eventNames = request.QueryText("kind").Split(',', StringSplitOptions.RemoveEmptyEntries);
-        return new JournalQuery(After: 0, limit, entry, actor, Since: request.QueryTime("since"))
+        var after = request.QueryNumber<long>("after") ?? 0;
+        return new JournalQuery(after, limit, entry, actor, Since: request.QueryTime("since"))
         {
+            Through = request.QueryNumber<long>("through") ?? long.MaxValue,
             Until = request.QueryTime("until"),
             Events = AuditEndpoints.ParseEvents(eventNames),
         };
@@ -61,7 +66,8 @@ internal static class AdministratorRoutes
     private static async Task DownloadAuditAsync(ConsoleRequest request, StoreReader store, AuditTrail trail)
     {
         var journal = trail.OpenFor(request.Call.Caller).Value;
-        var query = AuditQueryOf(request, Paging.DefaultLimit) with { Through = store.Current.Version };
+        var query = AuditQueryOf(request, Paging.DefaultLimit);
+        query = query with { Through = Math.Min(query.Through, store.Current.Version) };
         using var download = new CsvDownload(request.Http, "audit.csv", Csv.OfJournal);
         while (true)
         {

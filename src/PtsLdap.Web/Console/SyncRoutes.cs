@@ -13,6 +13,7 @@ internal static class SyncRoutes
     public static void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/sync", (ConsoleRequest request) => request.ShowAsync<SyncPage>());
+        routes.MapGet("/sync/runs", (ConsoleRequest request) => request.ShowAsync<SyncRuns>());
         routes.MapGet("/sync/troubles", (ConsoleRequest request, SyncControl sync) =>
             ShowListAsync(request, sync, areHeld: false)
         );

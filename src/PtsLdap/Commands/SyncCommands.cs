@@ -18,6 +18,7 @@ internal static class SyncCommands
         new("sync", "Watch and steer the sync with the directory. For administrators.")
         {
             BuildStatus(),
+            BuildHistory(),
             SyncPlanCommands.BuildPlan(),
             SyncPlanCommands.BuildPassedOver(),
             BuildRun(),
@@ -65,6 +66,22 @@ internal static class SyncCommands
             Options.Json,
         };
         return command.CallsServer(call => ShowStatus(call, GetStatus(call.Api), RunsShownByStatus));
+    }
+
+    private static Verb BuildHistory()
+    {
+        var direction = new Argument<Direction>("DIRECTION") { Description = "follow or publish." };
+        var command = new Verb("history", "List the stored runs, newest first, each with its first changes.")
+        {
+            direction,
+            Options.Json,
+        };
+        return command.CallsServer(call =>
+            call.Show(
+                call.Api.Get<IReadOnlyList<RunReport>>($"sync/runs?direction={call.ValueOf(direction)}"),
+                SyncOutput.PrintRuns
+            )
+        );
     }
 
     private static Verb BuildRun()

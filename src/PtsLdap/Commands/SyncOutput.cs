@@ -52,6 +52,15 @@ internal static class SyncOutput
         }
     }
 
+    public static void PrintRuns(Terminal terminal, IReadOnlyList<RunReport> runs)
+    {
+        foreach (var run in runs)
+        {
+            terminal.WriteLine($"{run.Id}  {string.Join("  ", RowOf(run))}");
+            terminal.WriteLines(run.Changes.Select(line => $"  {line}"));
+        }
+    }
+
     public static string Describe(Progress progress)
     {
         var done = progress.Done == 0 ? "" : $": {progress.Done}";
@@ -110,7 +119,7 @@ internal static class SyncOutput
             return "needs attention";
         }
 
-        return direction.Runs.Count == 0 ? "starting" : "well";
+        return direction.IsStarting ? "starting" : "well";
     }
 
     private static string[] RowOf(RunReport run) =>

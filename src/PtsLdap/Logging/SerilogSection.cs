@@ -74,7 +74,13 @@ internal sealed class SerilogSection(IReadOnlyList<KeyValuePair<string, string?>
         var unknownKeys = Root.GetChildren()
             .Where(given => !Keys.Contains(given.Key, StringComparer.OrdinalIgnoreCase))
             .Select(given => $"{Dotted(given)} is not a setting. The keys here are {string.Join(", ", Keys)}.");
-        return [.. unknownKeys, .. Sinks().SelectMany(ProblemsOf), .. ProblemsOfLevels()];
+        var surplus = Sinks()
+            .Where(sink => KindOf(sink) == SinkWriter.OpenTelemetry)
+            .Skip(1)
+            .Select(sink =>
+                $"{Dotted(sink)} is a second OpenTelemetry sink. Keep one, and let a collector pass the events on."
+            );
+        return [.. unknownKeys, .. surplus, .. Sinks().SelectMany(ProblemsOf), .. ProblemsOfLevels()];
     }
 
     private static IConfiguration Configuration(IEnumerable<KeyValuePair<string, string?>> pairs) =>
@@ -89,16 +95,15 @@ internal sealed class SerilogSection(IReadOnlyList<KeyValuePair<string, string?>
 
     private static IEnumerable<string> ProblemsOf(IConfigurationSection sink)
     {
-        var methods = ShippedAssemblies
-            .SelectMany(assembly => assembly.GetExportedTypes())
-            .SelectMany(type => type.GetMethods())
-            .Where(method => method.Name == KindOf(sink) && AddsSink(method))
-            .ToList();
-        if (methods.Count == 0)
+        if (KindOf(sink) is not ("File" or SinkWriter.OpenTelemetry or "Console"))
         {
             return [$"{Dotted(sink)}.Name must be File, OpenTelemetry or Console."];
         }
 
+        var methods = ShippedAssemblies
+            .SelectMany(assembly => assembly.GetExportedTypes())
+            .SelectMany(type => type.GetMethods())
+            .Where(method => method.Name == KindOf(sink) && AddsSink(method));
         var arguments = methods.SelectMany(method => method.GetParameters()).Select(parameter => parameter.Name);
         var unknown = sink.GetSection("Args")
             .GetChildren()
@@ -106,13 +111,9 @@ internal sealed class SerilogSection(IReadOnlyList<KeyValuePair<string, string?>
         return unknown.Select(given => $"{Dotted(given)} is no argument of the sink {KindOf(sink)}.");
     }
 
-    private static bool AddsSink(MethodInfo method)
-    {
-        var target = method.IsDefined(typeof(ExtensionAttribute))
-            ? method.GetParameters()[0].ParameterType
-            : method.DeclaringType;
-        return target == typeof(LoggerSinkConfiguration);
-    }
+    private static bool AddsSink(MethodInfo method) =>
+        method.IsDefined(typeof(ExtensionAttribute))
+        && method.GetParameters()[0].ParameterType == typeof(LoggerSinkConfiguration);
 
     private IEnumerable<IConfigurationSection> Sinks() =>
         values.Count == 0 ? [] : SinkLists.SelectMany(list => Root.GetSection(list).GetChildren());

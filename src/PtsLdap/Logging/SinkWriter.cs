@@ -14,10 +14,16 @@ namespace PtsLdap.Logging;
 /// <param name="addSink">Adds the sink to a configuration.</param>
 internal sealed partial class SinkWriter(string name, Action<LoggerConfiguration> addSink)
 {
-    // Sinks throw nothing. They complain to one log of the process, from the thread that writes or a task that it starts.
-    private static readonly AsyncLocal<ConcurrentQueue<string>?> Complaints = new();
+    /// <summary>The only sink that sends from threads of its own. A server has at most one.</summary>
+    public const string OpenTelemetry = "OpenTelemetry";
 
-    static SinkWriter() => SelfLog.Enable(complaint => Complaints.Value?.Enqueue(complaint));
+    // Sinks throw nothing. They complain to one log of the process, so only the thread tells whose complaint it is.
+    [ThreadStatic]
+    private static ConcurrentQueue<string>? _complaintsOfThread;
+    private static volatile ConcurrentQueue<string>? _complaintsOfOtherThreads;
+
+    static SinkWriter() =>
+        SelfLog.Enable(complaint => (_complaintsOfThread ?? _complaintsOfOtherThreads)?.Enqueue(complaint));
 
     public string Name => name;
 
@@ -33,7 +39,7 @@ internal sealed partial class SinkWriter(string name, Action<LoggerConfiguration
         }
 
         var complaints = new ConcurrentQueue<string>();
-        Complaints.Value = complaints;
+        Collect(complaints);
         try
         {
             var configuration = new LoggerConfiguration().MinimumLevel.Verbose();
@@ -47,7 +53,7 @@ internal sealed partial class SinkWriter(string name, Action<LoggerConfiguration
         }
         finally
         {
-            Complaints.Value = null;
+            Collect(complaints: null);
         }
 
         if (complaints.TryPeek(out var first))
@@ -59,4 +65,13 @@ internal sealed partial class SinkWriter(string name, Action<LoggerConfiguration
     /// <summary>A complaint is a time and a sentence, and then perhaps an exception with its stack.</summary>
     [GeneratedRegex(@"^(?s:.*?)Exception[^:\n]*: (?<cause>.*)|^\S* ?(?<cause>.*)")]
     private static partial Regex Cause();
+
+    private void Collect(ConcurrentQueue<string>? complaints)
+    {
+        _complaintsOfThread = complaints;
+        if (name == OpenTelemetry)
+        {
+            _complaintsOfOtherThreads = complaints;
+        }
+    }
 }

@@ -6,6 +6,7 @@ using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Following.Scoping;
 using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Sync.Settings;
 

@@ -1,5 +1,5 @@
 using PtsLdap.Sync.Following.Planning;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Following.Applying;
 
@@ -19,7 +19,7 @@ internal abstract class CommandRunner(RunRecord record)
     {
         if (refusal is null)
         {
-            record.Add(planned.Counts, planned.Lines);
+            record.Add(planned.Counts, planned.Lines.Select(line => new SyncChange(line, planned.Dn, planned.Reason)));
             return;
         }
 

@@ -1,5 +1,5 @@
 using PtsLdap.Sync.Following.Planning;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Following.Applying;
 

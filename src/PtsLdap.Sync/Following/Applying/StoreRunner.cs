@@ -1,5 +1,6 @@
 using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Following.Applying;
 
@@ -15,6 +16,7 @@ internal sealed class StoreRunner(
     // About this many changes may wait for the writer at once, so that pts commands get their turn.
     private const int ChangesPerBatch = 1_000;
 
+    private readonly long _startVersion = store.Current.Version;
     private bool _hasBegun;
 
     public override Cell Cell => store.Current.Cell;
@@ -54,6 +56,7 @@ internal sealed class StoreRunner(
             RecordOutcome(command.Planned, answer.Refusal, problems);
         }
 
+        Record.IncludeRows(after: _startVersion, through: store.Current.Version);
         sent.Clear();
         stopping.ThrowIfCancellationRequested();
     }

@@ -1,7 +1,7 @@
 using PtsLdap.Sync.Following.Applying;
 using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Operations;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Following.Linking;
 

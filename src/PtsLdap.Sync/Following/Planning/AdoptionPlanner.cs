@@ -39,7 +39,11 @@ internal sealed class AdoptionPlanner(PlanningRun run, EntryIndex index)
         }
 
         var link = _guard.Trusted.WithPins(match, user.Name) with { WasInFilter = false };
-        return PlannedCommand.Update(user, new SetLink(user.Id, link), $"~ {user.Label()} is adopted by {person.Dn}");
+        var line = $"~ {user.Label()} is adopted by {person.Dn}";
+        return PlannedCommand.Update(user, new SetLink(user.Id, link), line, "the entry has the user's login") with
+        {
+            Dn = link.Dn,
+        };
     }
 
     private bool MayBeAdopted(LinkedEntry linked)

@@ -15,7 +15,14 @@ internal static class DescriptionPlanner
             }
 
             var line = $"~ {group.Label()}  description: {source.Description ?? "(none)"}";
-            commands.Add(PlannedCommand.Update(group, new SetDescription(group.Id, source.Description), line));
+            commands.Add(
+                PlannedCommand.Update(
+                    group,
+                    new SetDescription(group.Id, source.Description),
+                    line,
+                    "the entry has another description"
+                )
+            );
         }
 
         return commands;

@@ -41,7 +41,17 @@ internal sealed class IdCounterPlanner(PlanningRun run, EntryIndex index)
             {
                 var line = $"~ the counter for local users moves from {counter} to {target}, past the directory's ids";
                 var command = new SetMaxIds(User: (int)target);
-                return [new PlannedCommand(command, Subject, new RunCounts(Updated: 1), [line])];
+                return
+                [
+                    new PlannedCommand(
+                        command,
+                        Subject,
+                        new RunCounts(Updated: 1),
+                        [line],
+                        Dn: null,
+                        "the directory gives out ids near the counter"
+                    ),
+                ];
             }
         }
 

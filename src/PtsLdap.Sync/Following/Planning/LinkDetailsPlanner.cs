@@ -6,6 +6,8 @@ namespace PtsLdap.Sync.Following.Planning;
 /// </summary>
 internal sealed class LinkDetailsPlanner(PlanningRun run, EntryIndex index)
 {
+    private const string DetailsDiffer = "the entry's DN, logins, UUID or trust have changed";
+
     private readonly Aliases _aliases = new(run.Mirror);
     private readonly TrustedEntries _trusted = new(index.Entries, run.Settings);
     private readonly ReloadedDirectory _reloaded = new(run.Mirror, index, run.Settings);
@@ -18,7 +20,9 @@ internal sealed class LinkDetailsPlanner(PlanningRun run, EntryIndex index)
             var link = WithDetails(linked);
             if (link != linked.Link)
             {
-                commands.Add(PlannedCommand.UpdateLinkOrMatch(linked.Entry, link, Describe(linked, link)));
+                commands.Add(
+                    PlannedCommand.UpdateLinkOrMatch(linked.Entry, link, Describe(linked, link), DetailsDiffer)
+                );
             }
 
             if (linked.Entry is { Id.IsGroup: true, Link.KeepsName: false } && index.IsWanted(linked))
@@ -39,7 +43,9 @@ internal sealed class LinkDetailsPlanner(PlanningRun run, EntryIndex index)
             var link = linked.Link with { ReloadedUuid = _reloaded.CopyToRecord(linked)?.Uuid };
             if (link != linked.Link)
             {
-                commands.Add(PlannedCommand.UpdateLinkOrMatch(linked.Entry, link, Describe(linked, link)));
+                commands.Add(
+                    PlannedCommand.UpdateLinkOrMatch(linked.Entry, link, Describe(linked, link), DetailsDiffer)
+                );
             }
         }
 
@@ -98,13 +104,27 @@ internal sealed class LinkDetailsPlanner(PlanningRun run, EntryIndex index)
         if (index.GroupOwner is { } owner && group.Owner != owner.Id)
         {
             var line = $"~ group {name} is owned by {owner.Name}";
-            yield return new PlannedCommand(new ChangeEntry(group.Id, Owner: owner.Id), name, updated, [line]);
+            yield return new PlannedCommand(
+                new ChangeEntry(group.Id, Owner: owner.Id),
+                name,
+                updated,
+                [line],
+                group.Link?.Dn,
+                "the settings of Directory.Follow.Groups say so"
+            );
         }
 
         if (run.Settings.Groups?.Access is { } flags && group.Flags != flags)
         {
             var line = $"~ group {name} has the flags {flags}";
-            yield return new PlannedCommand(new SetFields(group.Id, flags), name, updated, [line]);
+            yield return new PlannedCommand(
+                new SetFields(group.Id, flags),
+                name,
+                updated,
+                [line],
+                group.Link?.Dn,
+                "the settings of Directory.Follow.Groups say so"
+            );
         }
     }
 }

@@ -36,7 +36,10 @@ internal sealed class MatchPlanner(PlanningRun run, EntryIndex index)
     {
         var relation = match.IsInstance ? "is an instance of" : "has the login of";
         var line = match.Contested ? $"~ {user.Label()} is contested" : $"~ {user.Label()} {relation} {match.Dn}";
-        return PlannedCommand.Update(user, new SetMatch(user.Id, match), line);
+        var reason = match.Contested
+            ? "the entry has the login, and may be another person's"
+            : "the entry has the login";
+        return PlannedCommand.Update(user, new SetMatch(user.Id, match), line, reason) with { Dn = match.Dn };
     }
 
     private IEnumerable<Entry> UnknownUsers() => index.Entries.Where(IsUnknown).Where(UserNames.CanBeAPerson);

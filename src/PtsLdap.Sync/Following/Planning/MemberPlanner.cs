@@ -43,7 +43,7 @@ internal sealed class MemberPlanner
             _run.Safeguards.HoldReasonForMembers(count, CountFollowedMemberships)
         );
 
-        var removals = InBatches([.. _immediateRemovals, .. passed]).Select(RemovalCommand);
+        var removals = InBatches([.. _immediateRemovals, .. passed]).SelectMany(RemovalCommands);
         var additions = InBatches(_additions).Select(AdditionCommand);
         return [.. removals, .. additions];
     }
@@ -147,23 +147,52 @@ internal sealed class MemberPlanner
             .GroupBy(membership => membership.Group)
             .SelectMany(ofGroup => ofGroup.Chunk(MembersPerCommand));
 
-    private PlannedCommand RemovalCommand(Membership[] batch)
+    private IEnumerable<PlannedCommand> RemovalCommands(Membership[] batch) =>
+        batch.GroupBy(ReasonForRemoval).Select(alike => RemovalCommand([.. alike], reason: alike.Key));
+
+    private string ReasonForRemoval(Membership one)
+    {
+        var areActive = IsActive(one.Group) && IsActive(one.Member);
+        return areActive
+            ? "the directory no longer counts it as a member"
+            : "the member or the group has departed, or is contested";
+
+        bool IsActive(EntryId id) => _cell.Find(id) is { } entry && _run.IsActiveOrReturning(entry);
+    }
+
+    private PlannedCommand RemovalCommand(Membership[] batch, string reason)
     {
         var command = new Together([.. batch.Select(one => new RemoveMember(one.Group, one.Member))]);
         var counts = new RunCounts(MembersRemoved: batch.Length);
-        return new PlannedCommand(command, NameOf(batch[0].Group), counts, batch.Select(RemovalLine));
+        return new PlannedCommand(
+            command,
+            NameOf(batch[0].Group),
+            counts,
+            batch.Select(RemovalLine),
+            DnOf(batch[0].Group),
+            reason
+        );
     }
 
     private PlannedCommand AdditionCommand(Membership[] batch)
     {
         var command = new Together([.. batch.Select(one => new AddMember(one.Group, one.Member))]);
         var counts = new RunCounts(MembersAdded: batch.Length);
-        return new PlannedCommand(command, NameOf(batch[0].Group), counts, batch.Select(AdditionLine));
+        return new PlannedCommand(
+            command,
+            NameOf(batch[0].Group),
+            counts,
+            batch.Select(AdditionLine),
+            DnOf(batch[0].Group),
+            "the directory counts it as a member"
+        );
     }
 
     private string RemovalLine(Membership one) => $"- group {NameOf(one.Group)}  member: {NameOf(one.Member)}";
 
     private string AdditionLine(Membership one) => $"+ group {NameOf(one.Group)}  member: {NameOf(one.Member)}";
+
+    private string? DnOf(EntryId group) => _cell.Find(group)?.Link?.Dn;
 
     private string NameOf(EntryId id) => $"{_cell.Find(id)?.Name}";
 }

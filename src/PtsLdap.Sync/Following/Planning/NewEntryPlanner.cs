@@ -114,7 +114,7 @@ internal sealed class NewEntryPlanner
         }
 
         var command = new CreateUser(name, person.AfsId ?? _formerIds.Of(person)) { Link = link };
-        return PlannedCommand.Create(command, name, $"+ user {name}");
+        return PlannedCommand.Create(command, name, link, $"+ user {name}");
     }
 
     private Answer<PlannedCommand> PlanGroup(MirroredEntry group, EntryName name, DirectoryLink link)
@@ -128,7 +128,7 @@ internal sealed class NewEntryPlanner
         }
 
         var command = new CreateGroup(name, owner.Id, _formerIds.Of(group)) { Link = link, Flags = settings?.Access };
-        return PlannedCommand.Create(command, name, $"+ group {name}");
+        return PlannedCommand.Create(command, name, link, $"+ group {name}");
     }
 
     private Refusal? CheckIdIsFree(MirroredEntry person, EntryName name)

@@ -60,7 +60,9 @@ internal sealed class RenameSet(Cell cell)
             new Together(commands),
             entries[0].Name.ToString(),
             new RunCounts(Renamed: entries.Count),
-            lines
+            lines,
+            entries[0].Link?.Dn,
+            "the directory has another name for it, or for its owner"
         );
     }
 

@@ -5,6 +5,16 @@ internal sealed record StateChange(LinkedEntry Before, DirectoryLink After)
 {
     public bool IsReturn => UserStates.Of(Before.Link) != UserState.Active && UserStates.Of(After) == UserState.Active;
 
+    public string Reason =>
+        After switch
+        {
+            { Contested: true } => "another entry has the login",
+            { Departed: null } => "the entry is in use",
+            { DepartureCause: DepartureCause.Disabled } => "the account is disabled, or has ended",
+            { DepartureCause: DepartureCause.LeftFilter } => "the entry no longer matches the filter",
+            _ => "the entry is gone",
+        };
+
     /// <summary>Its line of the diff.</summary>
     public string Describe(Policy policy)
     {

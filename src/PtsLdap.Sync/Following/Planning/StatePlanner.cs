@@ -91,5 +91,5 @@ internal sealed class StatePlanner(PlanningRun run, EntryIndex index)
     }
 
     private PlannedCommand CommandFor(StateChange change) =>
-        PlannedCommand.UpdateLinkOrMatch(change.Before.Entry, change.After, change.Describe(run.Policy));
+        PlannedCommand.UpdateLinkOrMatch(change.Before.Entry, change.After, change.Describe(run.Policy), change.Reason);
 }

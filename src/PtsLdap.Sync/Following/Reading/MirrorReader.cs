@@ -1,6 +1,6 @@
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Ldap.Replication;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Following.Reading;
 

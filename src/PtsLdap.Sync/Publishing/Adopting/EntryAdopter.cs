@@ -3,6 +3,7 @@ using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Runs;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing.Adopting;
 

@@ -1,6 +1,6 @@
 using PtsLdap.Sync.Ldap.Referrals;
 using PtsLdap.Sync.Publishing.Wanted;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing.Found;
 

@@ -1,6 +1,6 @@
 using PtsLdap.Sync.Ldap.Referrals;
 using PtsLdap.Sync.People;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing.Found;
 

@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Running.Recording;
+
 namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>One way in which a found entry differs from the wanted one.</summary>
@@ -28,6 +30,19 @@ internal sealed record Difference(
 
     public static string[] TextsOf(IEnumerable<Difference> differences) =>
         [.. differences.SelectMany(difference => difference.Values ?? []).Select(value => value.Text)];
+
+    public SyncChange AsChange() =>
+        new(
+            ToString(),
+            Dn.Text,
+            Cause switch
+            {
+                Cause.Requested => "the cell has changed, or a person has moved",
+                Cause.Privacy => "the privacy flags or a suspension demand it",
+                Cause.Drift => "someone has edited the directory",
+                _ => "the directory differs from the cell",
+            }
+        );
 
     public HeldRemoval AsHeld() =>
         new(Correction == Correction.Delete ? RemovalKind.Deletion : RemovalKind.Member, ToString());

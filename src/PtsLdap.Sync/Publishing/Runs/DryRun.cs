@@ -1,5 +1,6 @@
 using PtsLdap.Sync.Publishing.Writing;
 using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing.Runs;
 

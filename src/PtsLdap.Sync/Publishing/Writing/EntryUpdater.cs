@@ -1,7 +1,7 @@
 using System.DirectoryServices.Protocols;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing.Writing;
 
@@ -174,7 +174,7 @@ internal sealed class EntryUpdater(
             MembersAdded: Having(Correction.AddMember, batch).Count,
             MembersRemoved: Having(Correction.RemoveMember, batch).Count
         );
-        run.Add(counts, batch.Select(difference => difference.ToString()));
+        run.Add(counts, batch.Select(difference => difference.AsChange()));
     }
 
     private void RecordRefused(List<Difference> batch, LdapRefusal refusal)

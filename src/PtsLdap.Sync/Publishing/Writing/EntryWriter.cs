@@ -1,7 +1,7 @@
 using System.DirectoryServices.Protocols;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;
-using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing.Writing;
 
@@ -23,7 +23,7 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
     {
         if (TrySend(step, new LdapDelete(step.CurrentDn)))
         {
-            run.Add(new RunCounts(Deleted: 1), [step.EntryChange.ToString()]);
+            run.Add(new RunCounts(Deleted: 1), step.EntryChange.AsChange());
             if (mayStillBeNamed)
             {
                 Results.FreedDns.Add(step.CurrentDn);
@@ -43,8 +43,20 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
         }
     }
 
-    public void MoveToTemporaryDn(PlanStep step) =>
-        TryMove(step, step.CurrentDn.Parent.Child("cn", $"moving::{step.Key.Id}"));
+    public void MoveToTemporaryDn(PlanStep step)
+    {
+        var temporaryDn = step.CurrentDn.Parent.Child("cn", $"moving::{step.Key.Id}");
+        if (TryMove(step, temporaryDn))
+        {
+            run.LogOnly(
+                new SyncChange(
+                    $"> {step.CurrentDn} becomes {temporaryDn}",
+                    step.CurrentDn.Text,
+                    "another entry needs its DN"
+                )
+            );
+        }
+    }
 
     public void MoveToWantedDn(PlanStep step)
     {
@@ -56,7 +68,7 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
         var wasAwaited = awaitedDns.Remove(wanted.Dn);
         if (wasAwaited)
         {
-            run.Add(new RunCounts(Renamed: 1), [step.EntryChange.ToString()]);
+            run.Add(new RunCounts(Renamed: 1), step.EntryChange.AsChange());
         }
     }
 
@@ -93,8 +105,8 @@ internal sealed class EntryWriter(DirectoryLayout layout, SendWrite send, RunRec
             .Where(difference => difference.Correction == Correction.AddMember)
             .SelectMany(addition => addition.Values ?? [])
             .ToList();
-        var lines = batch.Prepend(step.EntryChange).Select(difference => difference.ToString());
-        run.Add(new RunCounts(Created: 1, MembersAdded: members.Count), lines);
+        var changes = batch.Prepend(step.EntryChange).Select(difference => difference.AsChange());
+        run.Add(new RunCounts(Created: 1, MembersAdded: members.Count), changes);
         if (batch.Count == contents.Count)
         {
             return null;

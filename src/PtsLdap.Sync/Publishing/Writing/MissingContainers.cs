@@ -1,4 +1,5 @@
 using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing.Writing;
 
@@ -10,7 +11,7 @@ internal static class MissingContainers
         [.. layout.Containers.Where(dn => !session.Exists(dn)).Select(layout.NewContainer)];
 
     /// <exception cref="DirectoryFaultException">The directory refused one of them.</exception>
-    public static void Create(LdapSession session, DirectoryLayout layout)
+    public static void Create(LdapSession session, DirectoryLayout layout, RunRecord run)
     {
         foreach (var container in Find(session, layout))
         {
@@ -21,6 +22,8 @@ internal static class MissingContainers
                         + "Its parent must exist, and the account must be allowed to add entries there."
                 );
             }
+
+            run.LogOnly(new SyncChange($"+ {container.Dn}", container.Dn.Text, "the published entries need a place"));
         }
     }
 }

@@ -4,6 +4,7 @@ using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Runs;
 using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Running;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing.Writing;
 
@@ -42,6 +43,11 @@ internal sealed class Reconciliation(
         if (run.Full)
         {
             Unresolved = Unresolved with { HoldReason = planned.Plan.HoldReason };
+        }
+
+        if (Position.Snapshot?.Version is { } published && published < planned.Snapshot.Version)
+        {
+            run.IncludeRows(after: published, through: planned.Snapshot.Version);
         }
 
         await WriteRoundsAsync(planned);

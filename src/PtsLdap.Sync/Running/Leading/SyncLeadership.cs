@@ -139,7 +139,7 @@ public sealed partial class SyncLeadership(
         while (Fault is not null)
         {
             await Task.Delay(TimeSpan.FromSeconds(1), Time, running);
-            if (workers.Status().Directions.All(direction => direction.Runs.Count > 0))
+            if (workers.Status().Directions.All(direction => !direction.IsStarting))
             {
                 NoteWell();
             }

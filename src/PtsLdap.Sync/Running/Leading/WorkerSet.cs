@@ -46,7 +46,7 @@ internal sealed class WorkerSet
         foreach (var job in jobs)
         {
             var sessions = new SessionFactory(account, mayWrite: () => lease.IsHeld);
-            _workers.Add(new SyncWorker(job, sessions, time, log));
+            _workers.Add(new SyncWorker(job, sessions, store.KeyValues, time, log));
         }
     }
 

@@ -19,6 +19,9 @@ public sealed record DirectionStatus(
     HeldPlan? Held
 )
 {
+    /// <summary>Whether no run has ended since this node began to lead. The runs are then earlier ones.</summary>
+    public bool IsStarting { get; init; }
+
     /// <summary>What is worth knowing about the latest run as a whole, such as how many users it locks out.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
@@ -60,8 +63,9 @@ public sealed record DirectionStatus(
             sentences.Add($"{name} has entries to look at: {string.Join(", ", names.Take(MaxNames))}{others}.");
         }
 
+        var state = IsStarting ? "its first run is under way" : "its latest run has worked";
         return sentences.Count == 0
-            ? Finding.Well(check, "its latest run has worked")
+            ? Finding.Well(check, state)
             : new Finding(check, Passed: Error is null, string.Join(' ', sentences)) { IsWarning = Error is null };
     }
 

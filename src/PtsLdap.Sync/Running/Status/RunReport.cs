@@ -10,4 +10,14 @@ public sealed record RunReport(
     RunCounts Counts,
     IReadOnlyList<string> Changes,
     string? Error
-);
+)
+{
+    /// <summary>The events of the log have it in their field Run.</summary>
+    public string Id { get; init; } = "";
+
+    /// <summary>The part of the journal that following has written in, or that publishing has published.</summary>
+    public JournalRange? Rows { get; init; }
+}
+
+/// <remarks>The rows of the journal whose numbers are above <c>After</c>, up to and including <c>Through</c>.</remarks>
+public sealed record JournalRange(long After, long Through);

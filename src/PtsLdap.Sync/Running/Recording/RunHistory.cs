@@ -1,15 +1,15 @@
 using System.Diagnostics.Metrics;
 using PtsLdap.Sync.Ldap.Connecting;
 
-namespace PtsLdap.Sync.Running;
+namespace PtsLdap.Sync.Running.Recording;
 
 /// <summary>
-/// Records the runs of one direction in the status, the log and the metrics. One thread adds runs, and any thread may
+/// Records the runs of one direction in the store, the log and the metrics. One thread adds runs, and any thread may
 /// read the status.
 /// </summary>
-internal sealed partial class RunHistory(Direction direction, TimeProvider time, ILogger log)
+internal sealed partial class RunHistory(Direction direction, KeyValueStore values, TimeProvider time, ILogger log)
 {
-    private const int MaxKeptRuns = 50;
+    private const int MaxShownRuns = 50;
     private const int MaxShownProblems = 200;
     private const int MaxLoggedProblems = 20;
 
@@ -22,27 +22,56 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
         description: "Runs that followed a failed one."
     );
 
-    private volatile ImmutableList<RunReport> _runs = [];
+    private readonly StoredRuns _runs = new(direction, values);
+    private volatile bool _hasEndedRun;
     private volatile string? _latestError;
     private JobState _loggedState = new(Problems: [], Hold: null);
 
+    /// <summary>Makes the counters appear in the metrics, so that their first rise is seen as one.</summary>
+    public void StartCounting() => Retries.Add(0, Instruments.Tag("direction", $"{direction}"));
+
     /// <param name="failure">What ended the run, or null if it succeeded.</param>
     /// <param name="state">The job's state after the run.</param>
-    public RunReport Add(DateTimeOffset started, RunRecord run, bool full, Exception? failure, JobState state)
+    public async Task<RunReport> AddAsync(
+        DateTimeOffset started,
+        RunRecord run,
+        bool full,
+        Exception? failure,
+        JobState state
+    )
     {
         var seconds = RoundedSeconds(time.GetUtcNow() - started);
         var error = failure is null ? null : Describe(failure);
-        var report = new RunReport(started.UtcDateTime, full, seconds, run.Counts, run.Lines, error);
+        var report = new RunReport(started.UtcDateTime, full, seconds, run.Counts, run.Lines, error)
+        {
+            Id = run.Id,
+            Rows = run.Rows,
+        };
 
-        KeepAndLog(report, failure);
+        // An outage takes one place in the history and one error in the log, however often the run is retried.
+        var hasChanges = report.Counts != new RunCounts();
+        var isRepeat = error is not null && error == _latestError && !hasChanges;
+        var isWorthKeeping = full || hasChanges || error is not null;
+        if (isWorthKeeping && !isRepeat)
+        {
+            LogOutcome(report, failure);
+        }
+
         RecordMetrics(report, isRetry: _latestError is not null);
-        _latestError = error;
         LogWhatIsNew(state);
+        _latestError = error;
+        if (isWorthKeeping)
+        {
+            await KeepAsync(report, isRepeat);
+        }
+
+        _hasEndedRun = true;
         return report;
     }
 
     public DirectionStatus Status(JobState state, SyncLag lag, ServerUrl? server, Progress? progress)
     {
+        var isStarting = !_hasEndedRun;
         return new DirectionStatus(
             direction,
             server?.ToString(),
@@ -50,12 +79,13 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
             lag.Changes,
             RoundedSeconds(lag.Time),
             progress,
-            _runs,
+            [.. _runs.TryRead().Take(MaxShownRuns)],
             CountByKind(state.Problems),
             [.. state.Problems.Take(MaxShownProblems)],
             state.Hold?.Summary
         )
         {
+            IsStarting = isStarting,
             Notes = state.Notes,
             PassedOverCount = Enum.GetValues<PassedOverKind>()
                 .ToDictionary(kind => kind, state.PassedOverCount.GetValueOrDefault),
@@ -76,32 +106,32 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
 
     private static string KindOf(RunReport report) => report.Full ? "full" : "partial";
 
-    private void KeepAndLog(RunReport report, Exception? failure)
+    private async Task KeepAsync(RunReport report, bool isRepeat)
     {
-        // An outage takes one place in the history and one line in the log, however often the run is retried.
-        var repeatsLatestError = report.Error is not null && report.Error == _latestError;
-        if (repeatsLatestError)
+        try
         {
-            _runs = _runs.SetItem(0, report);
-            return;
+            // A failed run that has changed something keeps its own place.
+            var replacesNewest = isRepeat && _runs.Read().FirstOrDefault() is { Error: not null, Changes: [] };
+            _runs.Add(report, replacesNewest);
+            await _runs.SaveAsync();
         }
-
-        var isEmptyPartialRun = report.Error is null && !report.Full && report.Counts == new RunCounts();
-        if (isEmptyPartialRun)
+        catch (StoreException)
         {
-            return;
+            // The store logs its own faults, and the run is saved with the next.
         }
+    }
 
-        _runs = [report, .. _runs.Take(MaxKeptRuns - 1)];
+    private void LogOutcome(RunReport report, Exception? failure)
+    {
         if (report.Error is null)
         {
             var kind = KindOf(report);
-            LogRun(log, direction, kind, report.Counts, report.Seconds);
+            LogRun(log, direction, report.Id, kind, report.Counts, report.Seconds);
         }
         else
         {
             var unexpectedFault = IsExpected(failure) ? null : failure;
-            LogFailure(log, direction, report.Error, unexpectedFault);
+            LogFailure(log, direction, report.Id, report.Error, unexpectedFault);
         }
     }
 
@@ -112,7 +142,6 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
         var resultTag = Instruments.Tag("result", report.Error is null ? "ok" : "failed");
         RunDuration.Record(report.Seconds, directionTag, kindTag, resultTag);
 
-        // Adding 0 makes the counter appear in the metrics before the first retry.
         Retries.Add(isRetry ? 1 : 0, directionTag);
     }
 
@@ -134,11 +163,24 @@ internal sealed partial class RunHistory(Direction direction, TimeProvider time,
         _loggedState = state;
     }
 
-    [LoggerMessage(200, LogLevel.Information, "{Direction}: a {Kind} run took {Seconds} s: {Counts}.")]
-    private static partial void LogRun(ILogger log, Direction direction, string kind, RunCounts counts, double seconds);
+    [LoggerMessage(200, LogLevel.Information, "{Direction}: a {Kind} run took {Seconds} s: {Counts}. Its id is {Run}.")]
+    private static partial void LogRun(
+        ILogger log,
+        Direction direction,
+        string run,
+        string kind,
+        RunCounts counts,
+        double seconds
+    );
 
-    [LoggerMessage(201, LogLevel.Error, "{Direction} failed, and is being retried. {Cause}")]
-    private static partial void LogFailure(ILogger log, Direction direction, string cause, Exception? exception);
+    [LoggerMessage(201, LogLevel.Error, "{Direction} failed, and is being retried. {Cause} The run's id is {Run}.")]
+    private static partial void LogFailure(
+        ILogger log,
+        Direction direction,
+        string run,
+        string cause,
+        Exception? exception
+    );
 
     [LoggerMessage(202, LogLevel.Warning, "{Direction}: {Kind} for {Name}. {Advice}")]
     private static partial void LogProblem(
