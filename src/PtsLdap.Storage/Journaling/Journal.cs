@@ -84,6 +84,13 @@ public sealed class Journal(Database database)
                 .SingleOrDefault()
         );
 
+    /// <summary>Whether a row after the first number, and up to the second, tells of a loss or a restore.</summary>
+    public bool WentBackBetween(long after, long through)
+    {
+        JournalEvent[] events = [JournalEvent.StoreWentBack, JournalEvent.BackupRestored];
+        return Search(new JournalQuery(after, Limit: 1, Through: through) { Events = events }).Count > 0;
+    }
+
     public Resumption ResumeFrom(JournalMark mark) =>
         database.Read(context => Resumption.Of(context, mark), longTimeout: true);
 
@@ -205,7 +212,7 @@ public sealed class Journal(Database database)
     /// <summary>The oldest row that is still kept.</summary>
     internal JournalRecord? Oldest() => FirstAfter(seq: 0);
 
-    internal JournalRecord? FirstAfter(long seq) => Search(new JournalQuery(After: seq, Limit: 1)).SingleOrDefault();
+    public JournalRecord? FirstAfter(long seq) => Search(new JournalQuery(After: seq, Limit: 1)).SingleOrDefault();
 
     internal JournalRecord? FirstSince(DateTime time) =>
         Search(new JournalQuery(After: 0, Limit: 1, Since: time)).SingleOrDefault();

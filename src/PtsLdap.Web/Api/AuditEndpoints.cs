@@ -13,7 +13,8 @@ internal static class AuditEndpoints
             .WithSummary("Searches the journal, oldest first. For auditors and administrators.")
             .WithDescription(
                 "entry and actor take a name, past or present, or an id; kind takes events apart by commas. "
-                    + "With wait, the answer is put off for up to 20 seconds until the journal goes beyond after."
+                    + "With wait, the answer is put off for up to 20 seconds until the journal goes beyond after. "
+                    + "A reader that passes next and nextTime back as after and afterTime is told in gap if rows were pruned or lost."
             );
 
     public static JournalEvent[] ParseEvents(string[] names) =>
@@ -47,7 +48,10 @@ internal static class AuditEndpoints
         var version = store.Current.Version;
         var entry = EntryLookup.JournalFilterFor(call, realms, search.Entry);
         var actor = EntryLookup.JournalFilterFor(call, realms, search.Actor);
-        var query = new JournalQuery(after, limit, entry, actor, search.Since?.UtcDateTime, Through: version)
+        var resumption = search.AfterTime is { } afterTime
+            ? journal.Value.ResumeFrom(new JournalMark(after, afterTime.UtcDateTime))
+            : new Resumption(after, Gap: null);
+        var query = new JournalQuery(resumption.After, limit, entry, actor, search.Since?.UtcDateTime, Through: version)
         {
             Until = search.Until?.UtcDateTime,
             Events = ParseEvents(search.Kind?.Split(',') ?? []),
@@ -56,7 +60,14 @@ internal static class AuditEndpoints
         var rows = journal.Value.Search(query);
         var isPageFull = rows.Count == limit;
         var next = isPageFull ? rows[^1].Seq : version;
-        return TypedResults.Ok(new AuditPage(rows, next, More: isPageFull));
+        var wentBack = search.AfterTime is not null && journal.Value.WentBackBetween(after, next);
+        return TypedResults.Ok(
+            new AuditPage(rows, next, More: isPageFull)
+            {
+                NextTime = journal.Value.FirstAfter(next - 1)?.Time,
+                Gap = resumption.Gap ?? (wentBack ? JournalGap.Lost : null),
+            }
+        );
     }
 
     /// <summary>The query string of a search.</summary>
@@ -67,6 +78,7 @@ internal static class AuditEndpoints
         DateTimeOffset? Since,
         DateTimeOffset? Until,
         long? After,
+        DateTimeOffset? AfterTime,
         int? Limit,
         bool? Wait
     );

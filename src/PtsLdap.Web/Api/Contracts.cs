@@ -145,7 +145,15 @@ public sealed record Resolution(Verdict Verdict, IReadOnlyList<int> Entries);
 // One page of journal rows.
 /// <param name="Next">The value of <c>after</c> that gives the rows that follow, now or later.</param>
 /// <param name="More">Whether there may be more rows now.</param>
-public sealed record AuditPage(IReadOnlyList<JournalRecord> Items, long Next, bool More);
+public sealed record AuditPage(IReadOnlyList<JournalRecord> Items, long Next, bool More)
+{
+    /// <summary>The value of <c>afterTime</c> that goes with <see cref="Next"/>.</summary>
+    public DateTime? NextTime { get; init; }
+
+    /// <summary>Set if the search gave <c>afterTime</c>, and the journal does not simply go on from that row.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public JournalGap? Gap { get; init; }
+}
 
 /// <summary>The parts of a problem that a client needs.</summary>
 public sealed record Problem(int? Code, string? Detail, string? Dn);

@@ -216,18 +216,16 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
             return UnexpectedAnswerError(response);
         }
 
-        // These are no refusal of the one call: the next call would fail in the same way.
-        var isServerUnusable =
-            response.StatusCode
-            is HttpStatusCode.Unauthorized
-                or HttpStatusCode.TooManyRequests
-                or >= HttpStatusCode.InternalServerError;
-        return isServerUnusable
-            ? new UserException(reason)
-            : new RefusedException((RefusalCode)code, reason, problem.Dn);
+        // The first of these are no refusal of the one call: the next call would fail in the same way.
+        return response.StatusCode switch
+        {
+            HttpStatusCode.Unauthorized => new UserException(reason),
+            HttpStatusCode.TooManyRequests or >= HttpStatusCode.InternalServerError => new ServerAwayException(reason),
+            _ => new RefusedException((RefusalCode)code, reason, problem.Dn),
+        };
     }
 
-    private UserException UnreachableError(Exception fault)
+    private ServerAwayException UnreachableError(Exception fault)
     {
         var error = (fault as HttpRequestException)?.HttpRequestError;
         var cause = error is null ? "it does not answer in time" : fault.GetBaseException().Message.TrimEnd('.');
@@ -236,10 +234,12 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
                 ? "If a private authority issued its certificate, name that authority's file in SSL_CERT_FILE."
                 : "Start it with 'ptsldap serve', or set PTSLDAP_URL.";
         var message = $"The server at {server} cannot be reached: {cause}. {advice}";
-        return error == HttpRequestError.ConnectionError ? new NoServerException(message) : new UserException(message);
+        return error == HttpRequestError.ConnectionError
+            ? new NoServerException(message)
+            : new ServerAwayException(message);
     }
 
-    private UserException UnexpectedAnswerError(HttpResponseMessage response) =>
+    private ServerAwayException UnexpectedAnswerError(HttpResponseMessage response) =>
         new(
             $"{server} gave an answer that is not PtsLdap's (HTTP {(int)response.StatusCode}). "
                 + "Check PTSLDAP_URL, and the server's log."

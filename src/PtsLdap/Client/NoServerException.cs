@@ -1,4 +1,4 @@
 namespace PtsLdap.Client;
 
 /// <summary>Nothing listens where the server was looked for.</summary>
-internal sealed class NoServerException(string message) : UserException(message);
+internal sealed class NoServerException(string message) : ServerAwayException(message);

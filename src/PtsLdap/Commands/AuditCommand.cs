@@ -1,6 +1,7 @@
 using System.CommandLine;
 using PtsLdap.Client;
 using PtsLdap.Features.Moving;
+using PtsLdap.Hooks;
 using PtsLdap.Web.Api;
 
 namespace PtsLdap.Commands;
@@ -28,7 +29,22 @@ internal static class AuditCommand
             Description = "Only from this time on: 2030-01-31, 2030-01-31T14:00Z, or how long ago, such as 2h.",
             HelpName = "TIME",
         };
-        var follow = new Option<bool>("--follow") { Description = "Go on printing changes as they are made." };
+        var follow = new Option<bool>("--follow")
+        {
+            Description = "Go on as changes are made, also after a restart of the server.",
+        };
+        var cursorFile = new Option<string>("--cursor")
+        {
+            Description =
+                "Keep the place in this file, and go on from there. --since applies only while the file is missing.",
+            HelpName = "FILE",
+        };
+        var exec = new Option<string>("--exec")
+        {
+            Description =
+                "Run this for each event, in order, with the event as JSON on standard input, until it exits with 0.",
+            HelpName = "PROGRAM",
+        };
         var kind = new Option<string>("--kind")
         {
             Description = "Only these events, such as OwnerChanged,Orphaned.",
@@ -45,20 +61,43 @@ internal static class AuditCommand
             kind,
             since,
             follow,
+            cursorFile,
+            exec,
             csv,
             Options.Json,
             AuditVerifyCommand.Build(),
         };
         return command.CallsServer(call =>
         {
-            var query = ApiClient.Query(
+            if (call.ValueOf(exec) is not null && call.ValueOf(cursorFile) is null)
+            {
+                throw new UserException(
+                    "--exec needs --cursor FILE. Otherwise each start would run it for every past event."
+                );
+            }
+
+            var filter = ApiClient.Query(
                 ("entry", call.ValueOf(entry)),
                 ("actor", call.ValueOf(actor)),
-                ("kind", call.ValueOf(kind)),
-                ("since", ToIsoTime(call.ValueOf(since)))
+                ("kind", call.ValueOf(kind))
             );
-            var format = ChooseFormat(call.ValueOf(csv), call.WantsJson);
-            PrintRecords(call.Terminal, FetchPages(call.Api, query, call.ValueOf(follow)), format);
+            using var cursor = new Cursor(call.ValueOf(cursorFile));
+            using var reader = new AuditReader(
+                call.Connector,
+                call.Terminal,
+                cursor,
+                filter,
+                ToIsoTime(call.ValueOf(since))
+            );
+            var pages = reader.Pages(call.ValueOf(follow));
+            if (call.ValueOf(exec) is { } program)
+            {
+                RunHook(new Hook(program, call.Terminal), pages, cursor);
+            }
+            else
+            {
+                PrintRecords(call.Terminal, pages, cursor, ChooseFormat(call.ValueOf(csv), call.WantsJson));
+            }
         });
     }
 
@@ -77,22 +116,32 @@ internal static class AuditCommand
         return wantsJson ? OutputFormat.Json : OutputFormat.Text;
     }
 
-    /// <param name="follow">Whether to go on for ever, with the server waiting for new records at the end.</param>
-    private static IEnumerable<AuditPage> FetchPages(ApiClient api, string query, bool follow)
+    private static void RunHook(Hook hook, IEnumerable<AuditPage> pages, Cursor cursor)
     {
-        var after = 0L;
-        var isAtEnd = false;
-        while (follow || !isAtEnd)
+        foreach (var page in pages)
         {
-            var path = string.Create(CultureInfo.InvariantCulture, $"audit?after={after}&wait={isAtEnd}&{query}");
-            var page = api.Get<AuditPage>(path);
-            yield return page;
-            after = page.Next;
-            isAtEnd = !page.More;
+            // If the first event fails, --since must not skip it at the next start.
+            if (cursor.Mark is null && page.Items is [var first, ..])
+            {
+                cursor.MoveTo(new JournalMark(first.Seq - 1, Time: null));
+            }
+
+            foreach (var record in page.Items)
+            {
+                hook.RunUntilItWorks(record);
+                cursor.MoveTo(JournalMark.Of(record));
+            }
+
+            cursor.MoveTo(new JournalMark(page.Next, page.NextTime));
         }
     }
 
-    private static void PrintRecords(Terminal terminal, IEnumerable<AuditPage> pages, OutputFormat format)
+    private static void PrintRecords(
+        Terminal terminal,
+        IEnumerable<AuditPage> pages,
+        Cursor cursor,
+        OutputFormat format
+    )
     {
         Csv? csv = null;
         foreach (var page in pages)
@@ -117,6 +166,12 @@ internal static class AuditCommand
             }
 
             terminal.Flush();
+            if (terminal.HasReaderGone())
+            {
+                return;
+            }
+
+            cursor.MoveTo(new JournalMark(page.Next, page.NextTime));
         }
     }
 

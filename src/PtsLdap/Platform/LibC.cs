@@ -9,6 +9,7 @@ internal readonly record struct FileOwner(uint User, uint Group);
 internal static partial class LibC
 {
     private const string Library = "libc";
+    private const int StandardOutput = 1;
     private const int StandardError = 2;
     private const int CurrentFolder = -100; // AT_FDCWD
     private const int DoNotFollowLink = 0x100; // AT_SYMLINK_NOFOLLOW
@@ -52,6 +53,16 @@ internal static partial class LibC
         return hasFailed ? null : MemoryMarshal.Read<ulong>(status[InodeOffset..]);
     }
 
+    /// <summary>Whether standard output is a pipe whose reader has gone. .NET hides that from a write.</summary>
+    public static bool HasReaderGone()
+    {
+        var request = new PollRequest(StandardOutput, Wanted: 0, Found: 0);
+        return Poll(ref request, count: 1, milliseconds: 0) > 0;
+    }
+
+    [LibraryImport(Library, EntryPoint = "poll")]
+    private static partial int Poll(ref PollRequest request, nuint count, int milliseconds);
+
     [LibraryImport(Library, EntryPoint = "geteuid")]
     private static partial uint GetEffectiveUserId();
 
@@ -63,4 +74,7 @@ internal static partial class LibC
 
     [LibraryImport(Library, EntryPoint = "lchown", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int ChangeOwner(string path, uint user, uint group);
+
+    /// <summary>struct pollfd. An error or a hang-up is reported though nothing is wanted.</summary>
+    private record struct PollRequest(int Descriptor, short Wanted, short Found);
 }

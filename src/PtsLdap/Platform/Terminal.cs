@@ -31,6 +31,9 @@ internal sealed class Terminal(
     /// <summary>Whether a person reads the errors, so that hints and progress are welcome.</summary>
     public Func<bool> IsErrorInteractive { get; init; } = () => false;
 
+    /// <summary>Whether nobody reads the output any more, as when 'head' has had enough.</summary>
+    public Func<bool> HasReaderGone { get; init; } = () => false;
+
     public static Terminal OfProcess()
     {
         var environment = new Dictionary<string, string>();
@@ -48,6 +51,7 @@ internal sealed class Terminal(
         {
             IsInputInteractive = () => !Console.IsInputRedirected,
             IsErrorInteractive = () => !Console.IsErrorRedirected,
+            HasReaderGone = () => OperatingSystem.IsLinux() && LibC.HasReaderGone(),
         };
     }
 
