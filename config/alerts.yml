@@ -37,6 +37,15 @@ groups:
       - alert: PtsLdapAuditLogBehind
         expr: min_over_time(ptsldap_audit_backlog[10m]) > 1000
         labels: { severity: ticket }
+      - alert: PtsLdapBackupOld
+        expr: min(ptsldap_backup_age_seconds) > 50 * 3600
+        labels: { severity: ticket }
+        annotations: { summary: "No node has taken a backup for two days. See: systemctl status ptsldap-backup" }
+      - alert: PtsLdapNoBackup
+        expr: absent(ptsldap_backup_age_seconds)
+        for: 50h
+        labels: { severity: ticket }
+        annotations: { summary: "No node has ever taken a backup. See: systemctl status ptsldap-backup.timer" }
       - alert: PtsLdapSlowCommits
         expr: histogram_quantile(0.99, rate(ptsldap_store_commit_duration_seconds_bucket[10m])) > 0.5
         for: 15m

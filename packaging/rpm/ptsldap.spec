@@ -39,6 +39,7 @@ fi
 %preun
 if [ "$1" = 0 ] && [ -d /run/systemd/system ]; then
   systemctl disable --now ptsldap
+  systemctl stop ptsldap-backup.timer
 fi
 
 %postun
@@ -53,8 +54,7 @@ fi
 %config(noreplace) /etc/logrotate.d/ptsldap
 /usr/bin/ptsldap
 /usr/lib/ptsldap
-/usr/lib/systemd/system/ptsldap.service
-/usr/lib/systemd/system/ptsldap-openafs.service
+/usr/lib/systemd/system/ptsldap*
 /usr/share/bash-completion/completions/ptsldap
 /usr/share/ptsldap
 %doc /usr/share/doc/ptsldap

@@ -8,4 +8,5 @@ public static class LogSources
     public const string Audit = "PtsLdap.Audit";
     public const string Afs = "PtsLdap.Afs";
     public const string Sync = "PtsLdap.Sync";
+    public const string Mail = "PtsLdap.Mail";
 }

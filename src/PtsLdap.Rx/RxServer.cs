@@ -38,6 +38,7 @@ public sealed class RxServer : IDisposable
         ILogger log
     )
     {
+        RxCounters.Start();
         _port = UdpPort.Open(at);
         var security = new RxkadServer(rxkad, time, log);
         _engine = new Engine(_port, service, security, version, RxLimits.Default, time, log) { Options = options };

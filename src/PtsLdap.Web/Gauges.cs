@@ -1,7 +1,9 @@
 using System.Diagnostics.Metrics;
 using PtsLdap.Features.Flushing;
+using PtsLdap.Features.Moving;
 using PtsLdap.Sync.Running.Leading;
 using PtsLdap.Sync.Running.Status;
+using PtsLdap.Web.SignIn;
 
 namespace PtsLdap.Web;
 
@@ -16,6 +18,7 @@ public sealed class Gauges
         Subscriptions subscriptions,
         SyncLeadership sync,
         FlushReports flushing,
+        LastBackup backup,
         IMeterFactory meters
     )
     {
@@ -39,8 +42,15 @@ public sealed class Gauges
             () => Math.Max(0, store.Current.Version - subscriptions.Audited),
             "Journal rows not yet in the audit log."
         );
+        _meter.CreateObservableGauge<double>(
+            "ptsldap.backup.age",
+            () => backup.Age is { } age ? [new Measurement<double>(age.TotalSeconds)] : [],
+            unit: "s",
+            "The age of the last backup that was taken on this node. Absent if none was."
+        );
         AddSync(sync);
         AddFlushing(flushing);
+        CredentialVerifier.StartCounting();
     }
 
     private void AddSync(SyncLeadership sync)

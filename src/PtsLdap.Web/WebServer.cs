@@ -39,7 +39,7 @@ public static class WebServer
         services.AddHttpContextAccessor();
         services.AddRouting();
         services.AddOpenApi("v1", ApiDocument.Configure);
-        services.AddSingleton<CellHealth>();
+
         Metrics.AddTo(services, metrics);
 
         services.Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true);

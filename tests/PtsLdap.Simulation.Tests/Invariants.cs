@@ -1,7 +1,7 @@
+using PtsLdap.Monitoring;
 using PtsLdap.Simulation.Tests.World;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
-using PtsLdap.Web;
 
 namespace PtsLdap.Simulation.Tests;
 

@@ -10,6 +10,7 @@ public sealed class ArchitectureTests
     [
         "Afs",
         "Features",
+        "Monitoring",
         "Protection",
         "Runtime",
         "Rx",
@@ -36,7 +37,8 @@ public sealed class ArchitectureTests
     [InlineData("Features", "Protection Runtime Storage")]
     [InlineData("Sync", "Protection Runtime Storage")]
     [InlineData("Afs", "Features Protection Runtime Rx Storage")]
-    [InlineData("Web", "Features Protection Runtime Storage Sync")]
+    [InlineData("Monitoring", "Features Protection Runtime Storage Sync")]
+    [InlineData("Web", "Features Monitoring Protection Runtime Storage Sync")]
     public void A_layer_uses_only_those_below_it(string layer, string below) =>
         Assert.Equal(
             below,

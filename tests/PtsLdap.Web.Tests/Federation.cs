@@ -17,7 +17,7 @@ internal sealed class Federation : IAsyncDisposable
 
     public TestServer Server { get; }
 
-    public static async Task<Federation> StartAsync(Action<ServerSettings>? adjust = null)
+    public static async Task<Federation> StartAsync(Action<ServerSettings>? adjust = null, TimeProvider? time = null)
     {
         var slapd = new Slapd();
         slapd.Edit(
@@ -31,25 +31,28 @@ internal sealed class Federation : IAsyncDisposable
         slapd.Edit(slapd.Group($"cn=Staff,{People}", $"cn=ana,{People}", $"cn=bo,{People}"));
         slapd.Modify($"cn=ana,{People}", "add", "displayName", "Ana Roe");
         slapd.Modify($"cn=ana,{People}", "add", "mail", "roe@example.com");
-        var server = await TestServer.StartAsync(settings =>
-        {
-            settings.Directory = new DirectorySettings
+        var server = await TestServer.StartAsync(
+            settings =>
             {
-                Url = [slapd.Url],
-                BindDn = slapd.ServiceDn,
-                Password = TestDirectory.ServicePassword,
-                PeopleBase = People,
-                ShowRealNames = true,
-                Publish = new() { Base = $"ou=afs,{slapd.Writable}" },
-                Follow = new()
+                settings.Directory = new DirectorySettings
                 {
-                    Users = { Filter = "(uid=*)" },
-                    Groups = new() { Base = People },
-                    Trusted = ["root"],
-                },
-            };
-            adjust?.Invoke(settings);
-        });
+                    Url = [slapd.Url],
+                    BindDn = slapd.ServiceDn,
+                    Password = TestDirectory.ServicePassword,
+                    PeopleBase = People,
+                    ShowRealNames = true,
+                    Publish = new() { Base = $"ou=afs,{slapd.Writable}" },
+                    Follow = new()
+                    {
+                        Users = { Filter = "(uid=*)" },
+                        Groups = new() { Base = People },
+                        Trusted = ["root"],
+                    },
+                };
+                adjust?.Invoke(settings);
+            },
+            time
+        );
         server.Run("sync run").Ok();
         await server.Store.DoAsync("add system:administrators root");
         return new Federation(slapd, server);

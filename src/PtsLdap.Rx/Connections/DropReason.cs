@@ -16,4 +16,6 @@ internal static class DropReason
 
     /// <summary>Handling the packet threw an exception.</summary>
     public const string Fault = "fault";
+
+    public static IReadOnlyList<string> All { get; } = [Malformed, Stray, Tampered, Limit, Fault];
 }

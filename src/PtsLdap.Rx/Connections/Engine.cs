@@ -1,4 +1,3 @@
-using System.Diagnostics.Metrics;
 using PtsLdap.Rx.Calls;
 using PtsLdap.Rx.Network;
 using PtsLdap.Rx.Packets;
@@ -13,13 +12,7 @@ namespace PtsLdap.Rx.Connections;
 /// </summary>
 internal sealed partial class Engine
 {
-    public static readonly Meter Meter = new("PtsLdap.Rx");
-
     private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(10);
-    private static readonly Counter<long> DropCounter = Meter.CreateCounter<long>(
-        "ptsldap.rx.dropped",
-        description: "Packets that were dropped, by reason."
-    );
 
     private readonly object _lock = new();
     private readonly Dictionary<ConnectionKey, Connection> _connections = [];
@@ -151,7 +144,7 @@ internal sealed partial class Engine
     public void Drop(string reason)
     {
         Dropped++;
-        DropCounter.Add(delta: 1, new KeyValuePair<string, object?>("reason", reason));
+        RxCounters.CountDrop(reason);
     }
 
     public void RemoveConnection(ConnectionKey key) => _connections.Remove(key);

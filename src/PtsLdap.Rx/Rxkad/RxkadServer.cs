@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Diagnostics.Metrics;
 using PtsLdap.Rx.Connections;
 using PtsLdap.Rx.Kerberos;
 using PtsLdap.Rx.Network;
@@ -18,11 +17,6 @@ internal sealed partial class RxkadServer(RxkadOptions options, TimeProvider tim
 
     private const int MinTicketSize = 32;
     private const int SpareWord = 0;
-
-    private static readonly Counter<long> RefusalCounter = Engine.Meter.CreateCounter<long>(
-        "ptsldap.rx.refused_tickets",
-        description: "Clients whose ticket or handshake was refused, by reason."
-    );
 
     private readonly LogThrottle _refusalThrottle = new();
 
@@ -50,7 +44,7 @@ internal sealed partial class RxkadServer(RxkadOptions options, TimeProvider tim
         }
         catch (RxkadException refusal)
         {
-            RefusalCounter.Add(delta: 1, new KeyValuePair<string, object?>("reason", $"{refusal.Code}"));
+            RxCounters.CountRefusal(refusal.Code);
             if (_refusalThrottle.Allows((int)refusal.Code, time))
             {
                 LogRefusal(log, route.PeerAddress, refusal.Message);

@@ -12,6 +12,8 @@ public sealed class NodeFiles(string dataFolder)
     /// <summary>Holds a <see cref="JournalMark"/> for each sink of the server's log.</summary>
     public string LogMarksFolder => Path.Combine(dataFolder, "logged");
 
+    public string BackupTimeFile => Path.Combine(dataFolder, "last-backup");
+
     /// <summary>The last row in the audit files, or null if they have none.</summary>
     public JournalMark? LastAuditedRow =>
         AuditPosition.Read(AuditFolder) is { } audited ? new JournalMark(audited.Seq, audited.Time) : null;

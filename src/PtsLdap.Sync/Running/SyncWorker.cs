@@ -69,7 +69,7 @@ internal sealed class SyncWorker(
     {
         var breaker = new CircuitBreakerManualControl();
         var retryPolicy = RetryPolicy.Build(job.Direction, time, breaker, log);
-        _history.StartCounting();
+
         try
         {
             while (true)

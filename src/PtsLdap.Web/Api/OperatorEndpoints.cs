@@ -1,5 +1,6 @@
 using PtsLdap.Features.Flushing;
 using PtsLdap.Features.History;
+using PtsLdap.Monitoring;
 using PtsLdap.Storage.Nodes;
 
 namespace PtsLdap.Web.Api;

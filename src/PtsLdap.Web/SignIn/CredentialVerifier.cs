@@ -50,6 +50,15 @@ internal sealed class CredentialVerifier(
 
     public bool OffersPasswords => settings.Passwords && directory.IsFollowed;
 
+    /// <summary>Makes the counter appear in the metrics, so that its first rise is seen as one.</summary>
+    public static void StartCounting()
+    {
+        foreach (var method in new[] { TokenMethod, KerberosMethod, LinkMethod, PasswordMethod })
+        {
+            Failures.Add(0, Instruments.Tag("method", method));
+        }
+    }
+
     /// <summary>
     /// Returns null if the token is not valid. This does not count as a failure, because every session expires.
     /// </summary>

@@ -24,6 +24,7 @@ internal static class CommandLine
             LoginCommands.BuildWhoAmI(),
             ImportCommand.Build(),
             ExportCommand.Build(),
+            BackupCommand.Build(),
             CompareCommand.Build(),
             DoctorCommand.Build(),
             NodesCommand.Build(),

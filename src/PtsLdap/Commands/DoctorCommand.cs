@@ -7,6 +7,7 @@ using PtsLdap.Features.Moving;
 using PtsLdap.Features.Recovery;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Hosting;
+using PtsLdap.Monitoring.Mail;
 using PtsLdap.Rx.Kerberos;
 using PtsLdap.Settings;
 using PtsLdap.Sync;
@@ -147,6 +148,12 @@ internal static class DoctorCommand
         if (settings.Http.CertificateFile is not null)
         {
             yield return Finding.Of("https", () => DescribeCertificate(settings.Http));
+        }
+
+        yield return new LastBackup(data.NodeFiles, TimeProvider.System).ToFinding();
+        if (settings.Mail is not null)
+        {
+            yield return new MailServer(settings.Mail, TimeProvider.System).Try();
         }
 
         if (settings.Directory is not null)

@@ -57,6 +57,11 @@ internal static class ExportCommand
         {
             entryCount = terminal.WithProgress("Writing", _ => export.Write(format, stream));
         });
+        if (format == "backup")
+        {
+            BackupCommand.NoteTaken(call);
+        }
+
         terminal.WriteLine($"Wrote {entryCount} entries to {path}.");
         terminal.WriteError($"ptsldap: The store is {Terminal.Printable(database.Place)}.");
     }

@@ -7,8 +7,11 @@ using PtsLdap.Afs.Flushing;
 using PtsLdap.Afs.Shadowing;
 using PtsLdap.Features;
 using PtsLdap.Features.Audit;
+using PtsLdap.Features.Moving;
 using PtsLdap.Features.Upkeep;
 using PtsLdap.Logging;
+using PtsLdap.Monitoring;
+using PtsLdap.Monitoring.Mail;
 using PtsLdap.Rx.Rxkad;
 using PtsLdap.Settings;
 using PtsLdap.Storage.Nodes;
@@ -54,6 +57,9 @@ internal static class ServerHost
         AddStoreWorkers(services, settings.Store, auditSinks);
         AddAfs(services, settings.Afs, afsDirectory);
         services.AddDirectorySync(settings.Directory, logs.CreateLogger(LogSources.Sync));
+        services.AddSingleton<LastBackup>();
+        services.AddSingleton<CellHealth>();
+        AddMail(services, settings.Mail);
         builder.AddWebServer(settings.Http, settings.SignIn, settings.Metrics);
 
         var host = builder.Build();
@@ -122,6 +128,23 @@ internal static class ServerHost
         }
     }
 
+    private static void AddMail(IServiceCollection services, MailSettings? settings)
+    {
+        if (settings is null)
+        {
+            return;
+        }
+
+        services.AddSingleton(settings);
+        services.AddSingleton(provider => new Lazy<CellHealth>(provider.GetRequiredService<CellHealth>));
+        services.AddSingleton<MailServer>();
+        services.AddSingleton<MailLease>();
+        services.AddSingleton<Lease>(provider => provider.GetRequiredService<MailLease>());
+        services.AddSingleton(provider => Create<OperatorAlerts>(provider, LogSources.Mail));
+        services.AddSingleton(provider => Create<OwnerDigests>(provider, LogSources.Mail));
+        services.AddWorker<MailWorker>(LogSources.Mail);
+    }
+
     /// <summary>Adds what HTTP needs to tell who is calling. It maps Kerberos principals just as Rx does.</summary>
     private static void AddSignIn(
         IServiceCollection services,
@@ -132,6 +155,7 @@ internal static class ServerHost
     {
         var realmsFromSettings = new LocalRealms(settings.Cell.Name, [], []);
         services.AddTransient(_ => CurrentRealms());
+        services.AddSingleton<Func<LocalRealms>>(CurrentRealms);
         services.AddSingleton(new Kerberos(settings.SignIn.KeytabFile, CallerOf));
         services.AddSingleton(new OperatorToken(data.EnsureOperatorToken()));
 

@@ -1,5 +1,6 @@
 using PtsLdap.Afs;
 using PtsLdap.Logging;
+using PtsLdap.Monitoring.Mail;
 using PtsLdap.Sync.Settings;
 using PtsLdap.Web;
 using PtsLdap.Web.SignIn;
@@ -26,6 +27,8 @@ internal sealed class ServerSettings
     public MetricsSettings Metrics { get; set; } = new();
 
     public LogSettings Log { get; set; } = new();
+
+    public MailSettings? Mail { get; set; }
 
     /// <summary>Its keys are Serilog's, and not ours.</summary>
     public SerilogSection Serilog { get; internal set; } = SerilogSection.Empty;
@@ -57,6 +60,7 @@ internal sealed class ServerSettings
             .. Directory?.Problems() ?? [],
             .. SignIn.Problems(),
             .. Metrics.Problems(),
+            .. Mail?.Problems() ?? [],
             .. Serilog.Problems(),
         ];
 }

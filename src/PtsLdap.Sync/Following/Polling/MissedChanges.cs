@@ -1,15 +1,10 @@
-using System.Diagnostics.Metrics;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Following.Polling;
 
 /// <summary>Makes it known if a full read finds a change that the polls have missed.</summary>
 internal sealed partial class MissedChanges(ILogger log)
 {
-    private static readonly Counter<long> Metric = Instruments.Meter.CreateCounter<long>(
-        "ptsldap.sync.missed_changes",
-        description: "Entries whose change only a full read has found."
-    );
-
     private long _total;
 
     /// <summary>What the status says of it.</summary>
@@ -17,8 +12,7 @@ internal sealed partial class MissedChanges(ILogger log)
 
     public void Count(IReadOnlyList<Dn> missed)
     {
-        // Adding 0 makes the counter appear in the metrics.
-        Metric.Add(missed.Count);
+        SyncCounters.MissedChanges.Add(missed.Count);
         if (missed is not [var example, ..])
         {
             return;

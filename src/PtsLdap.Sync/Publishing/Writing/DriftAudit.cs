@@ -1,5 +1,5 @@
-using System.Diagnostics.Metrics;
 using PtsLdap.Sync.Publishing.Planning;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Publishing.Writing;
 
@@ -9,17 +9,12 @@ internal static class DriftAudit
     private const int MaxRowsPerPlan = 1_000;
     private const int MaxLinesPerRow = 20;
 
-    private static readonly Counter<long> DriftCounter = Instruments.Meter.CreateCounter<long>(
-        "ptsldap.sync.drift",
-        description: "Published entries that were found edited in the directory."
-    );
-
     /// <summary>Writes one row for each entry that has drift which no earlier run has recorded.</summary>
     /// <exception cref="StoreException">The rows were not written.</exception>
     public static async Task RecordAsync(StoreWriter writer, PublishPlan plan, UnresolvedEntries unresolved)
     {
         var rows = plan.Steps.Select(step => RowFor(step, unresolved)).OfType<AuditEvent>().ToList();
-        DriftCounter.Add(rows.Count);
+        SyncCounters.Drift.Add(rows.Count);
         if (rows.Count == 0)
         {
             return;

@@ -1,4 +1,5 @@
 using PtsLdap.Storage.Nodes;
+using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Running.Leading;
 
@@ -86,6 +87,7 @@ public sealed partial class SyncLeadership(
 
     protected override async Task WorkAsync(CancellationToken stopping)
     {
+        SyncCounters.Start();
         if (await lease.WorkIfHeldAsync(LeadAsync, stopping))
         {
             // This node may have lost the lease because it was paused. One of its writes may then have reached the

@@ -17,18 +17,11 @@ internal sealed partial class RunHistory(Direction direction, KeyValueStore valu
         "ptsldap.sync.run.duration",
         "The time that a run takes."
     );
-    private static readonly Counter<long> Retries = Instruments.Meter.CreateCounter<long>(
-        "ptsldap.sync.retries",
-        description: "Runs that followed a failed one."
-    );
 
     private readonly StoredRuns _runs = new(direction, values);
     private volatile bool _hasEndedRun;
     private volatile string? _latestError;
     private JobState _loggedState = new(Problems: [], Hold: null);
-
-    /// <summary>Makes the counters appear in the metrics, so that their first rise is seen as one.</summary>
-    public void StartCounting() => Retries.Add(0, Instruments.Tag("direction", $"{direction}"));
 
     /// <param name="failure">What ended the run, or null if it succeeded.</param>
     /// <param name="state">The job's state after the run.</param>
@@ -142,7 +135,7 @@ internal sealed partial class RunHistory(Direction direction, KeyValueStore valu
         var resultTag = Instruments.Tag("result", report.Error is null ? "ok" : "failed");
         RunDuration.Record(report.Seconds, directionTag, kindTag, resultTag);
 
-        Retries.Add(isRetry ? 1 : 0, directionTag);
+        SyncCounters.Retries.Add(isRetry ? 1 : 0, directionTag);
     }
 
     /// <summary>A problem or a hold is logged when it appears, and not again after each run that finds it.</summary>
