@@ -143,6 +143,25 @@ public abstract partial class StoreContract
     }
 
     [Fact]
+    public async Task A_removal_stays_when_a_backup_is_restored_again_after_a_failover_has_lost_its_first_restore()
+    {
+        using var store = OpenNode();
+        await store.DoAsync("user ana; group staff; add staff ana");
+        var backup = BackupOf(Database);
+        await store.DoAsync("remove staff ana");
+        var standby = BackupOf(Database);
+
+        foreach (var (means, state) in new[] { ("a restore", backup), ("a snapshot", standby), ("a restore", backup) })
+        {
+            await CopyAuditAsync(store);
+            GoBack(means, state, auditFolder: Files.AuditFolder);
+            await store.Reader.RefreshAsync();
+        }
+
+        Assert.Empty(store.Current.Cell.MembersOf(store.Current.Cell.Get("staff").Id));
+    }
+
+    [Fact]
     public async Task A_removal_that_a_restore_has_undone_is_not_made_again_after_a_later_loss()
     {
         using var store = OpenNode();

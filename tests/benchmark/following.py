@@ -1,5 +1,6 @@
 """Following, against OpenLDAP: with a contextCSN as a counter of changes, and without."""
 import contextlib
+import os
 import random
 import shutil
 import statistics
@@ -7,8 +8,11 @@ import subprocess
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from unittest.mock import patch
 
 from bench import DATA, LAB, USUAL, Cell, log_of, ours, sh, timed
+from changes import BUILDS
 from directory import CONNECTION, LOGIN, PEOPLE, STOP, SUFFIX, full_run, reconcile, slapd, start_command
 from flushing import await_flushed, await_rights
 from report import in_turns, row
@@ -68,6 +72,21 @@ def follow() -> None:
         reconcile()
         row("a full run that finds nothing, against paged `ldapsearch`", "s", *in_turns(reconcile, search, rounds=5))
         row("resident memory, following", "MB", [server.megabytes()])
+
+
+def first_run() -> None:
+    """An earlier build in $PTSLDAP_EARLIER takes turns with this one."""
+    def measure(path: str) -> float:
+        shutil.rmtree(DATA, ignore_errors=True)
+        with patch.dict(os.environ, PATH=path), ours(*FOLLOWING, EVERYONE):
+            seconds, _ = full_run("status")
+            log_lines.setdefault(path, []).append(log_of(1).read_text().count("\n"))
+            return seconds
+
+    log_lines: dict[str, list[float]] = {}
+    with directory(USUAL):
+        row("the first run of following, against an earlier build", "s", *in_turns(*(partial(measure, path) for path in BUILDS.values()), rounds=3))
+    row("lines in the log", "", *(log_lines[path] for path in BUILDS.values()))
 
 
 def cpu_seconds(pid: int) -> float:

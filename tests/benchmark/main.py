@@ -18,7 +18,7 @@ PARTS = {
     "changes": changes.on_sqlite, "changes-postgresql": changes.on_postgresql,
     "postgresql": postgres.one_node, "distant": postgres.distant, "cluster": postgres.cluster,
     "publish": directory.publish, "group": directory.big_group, "follow": following.follow, "polls": following.polls, "leavers": following.leavers,
-    "flush": flushing.flush, "removal": removals.one_node, "removal-nodes": removals.three_nodes,
+    "first-run": following.first_run, "flush": flushing.flush, "removal": removals.one_node, "removal-nodes": removals.three_nodes,
     "large": scale.large, "soak": scale.soak,
 }
 

@@ -21,14 +21,25 @@ internal sealed class Evidence
     /// </param>
     public List<JournalRecord> RowsToReplay(long lostAfter)
     {
-        var rollbacks = LostRows.Select(Rollback.Of).OfType<Rollback>();
-        var earlier = rollbacks.Where(rollback => rollback.KeptThrough >= lostAfter).ToList();
-        return
-        [
-            .. LostRows.Where(record =>
-                !earlier.Exists(rollback => rollback.Discards(record) && record.Seq > rollback.KeptThrough)
-            ),
-        ];
+        // The newest comes first, because a restore that was itself discarded has discarded nothing.
+        var inForce = new List<Rollback>();
+        var rows = new List<JournalRecord>();
+        foreach (var record in LostRows.Reverse())
+        {
+            if (inForce.Exists(rollback => rollback.Discards(record) && record.Seq > rollback.KeptThrough))
+            {
+                continue;
+            }
+
+            rows.Add(record);
+            if (Rollback.Of(record) is { } rollback && rollback.KeptThrough >= lostAfter)
+            {
+                inForce.Add(rollback);
+            }
+        }
+
+        rows.Reverse();
+        return rows;
     }
 
     public void AddVersion(long version) => Version = Math.Max(Version, version);
