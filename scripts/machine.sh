@@ -91,12 +91,12 @@ compile() {
 }
 
 # Everything that the tests start: a cell, a KDC, three directories with two Unix clients, PostgreSQL, a browser,
-# and the servers for logs, mail and metrics.
+# and the servers for logs, mail, metrics and the web.
 need_lab() {
   install_packages acl gcc libc6-dev iproute2 nftables openssl python3 curl jq git procps \
     openafs-client openafs-dbserver openafs-fileserver openafs-krb5 libopenafs-dev krb5-kdc krb5-admin-server krb5-user \
     slapd ldap-utils libsasl2-modules-gssapi-mit 389-ds-base samba samba-ad-dc samba-ad-provision samba-dsdb-modules samba-vfs-modules \
-    postgresql pgbouncer sqlite3 logrotate chromium fonts-dejavu-core rsyslog python3-aiosmtpd prometheus
+    postgresql pgbouncer sqlite3 logrotate chromium fonts-dejavu-core rsyslog python3-aiosmtpd prometheus apache2-bin
   # Installing these would edit the machine's nsswitch.conf and PAM settings.
   [[ -x $tools/root/usr/sbin/nslcd ]] || unpack_packages sssd-common sssd-ldap libnss-sss nslcd libnss-ldapd
 }

@@ -162,6 +162,14 @@ public sealed class Database
             context.KeyValues.Where(row => row.Topic == topic).ToDictionary(row => row.Item, row => row.Value)
         );
 
+    internal string? ReadValue(string topic, int item) =>
+        Read(context =>
+            context
+                .KeyValues.Where(row => row.Topic == topic && row.Item == item)
+                .Select(row => row.Value)
+                .SingleOrDefault()
+        );
+
     /// <exception cref="StoreException">There is no store, or its schema is not that of this version.</exception>
     public void RequireExisting()
     {

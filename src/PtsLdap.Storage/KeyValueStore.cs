@@ -10,6 +10,8 @@ public sealed class KeyValueStore(Database database, StoreWriter writer)
 
     public Dictionary<int, string> Read(string topic) => database.ReadValues(topic);
 
+    public string? Read(string topic, int item) => database.ReadValue(topic, item);
+
     /// <summary>Sets stored values, and removes those whose value is null.</summary>
     /// <param name="needsLease">Whether only the node that runs the sync may write them.</param>
     /// <exception cref="StoreException">Some were not written.</exception>

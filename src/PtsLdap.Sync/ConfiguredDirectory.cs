@@ -1,6 +1,5 @@
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.People;
-using PtsLdap.Sync.Publishing;
 using PtsLdap.Sync.Running;
 
 namespace PtsLdap.Sync;
@@ -8,12 +7,9 @@ namespace PtsLdap.Sync;
 /// <summary>The directory that the settings name, if they name one, for the questions that need no run of the sync.</summary>
 public sealed class ConfiguredDirectory
 {
-    private readonly SyncStore _store;
-
     /// <param name="settings">Null if there is no directory.</param>
     public ConfiguredDirectory(DirectorySettings? settings, SyncStore store, TimeProvider time, ILogger log)
     {
-        _store = store;
         Account = settings is null ? null : new ServiceAccount(settings, time, () => store.Current.Cell);
         People = Account is null ? null : new PeopleDirectory(Account, store.Reader, log);
     }
@@ -24,12 +20,10 @@ public sealed class ConfiguredDirectory
     /// <summary>Whether the cell takes users from the directory.</summary>
     public bool IsFollowed => Account?.Settings.Follow is not null;
 
+    public bool IsPublishedTo => Account?.Settings.Publish is not null;
+
     /// <inheritdoc cref="People"/>
     internal ServiceAccount? Account { get; }
-
-    /// <summary>The DN at which a group is published, or null if the settings or its flags keep it back.</summary>
-    public string? PublishedDnOf(EntryId group) =>
-        Account?.Settings.Publish is { } publish ? PublishedGroup.DnOf(group, _store.View(), publish)?.Text : null;
 
     /// <summary>Whether a password is that of the directory entry to which a user is linked.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be asked.</exception>

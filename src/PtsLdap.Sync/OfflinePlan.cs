@@ -38,7 +38,7 @@ public static class OfflinePlan
         if (settings.Publish is { } publish)
         {
             using var session = sessions.Open(cancellation);
-            var planners = new RunPlanners(session, settings, publish, policy);
+            var planners = new RunPlanners(session, settings, publish, policy, store.Journal);
             reports.Add(new DryRun(store, planners).Report(PublisherState.Load(store), ldif));
         }
 

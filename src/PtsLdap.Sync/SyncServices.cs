@@ -26,6 +26,7 @@ public static class SyncServices
         services.AddSingleton<SyncControl>();
         services.AddSingleton<DirectoryLinks>();
         services.AddSingleton<Adoption>();
+        services.AddSingleton<Publications>();
         if (settings is not null)
         {
             services.AddSingleton<Worker>(provider => provider.GetRequiredService<SyncLeadership>());

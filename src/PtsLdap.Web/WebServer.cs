@@ -157,6 +157,7 @@ public static class WebServer
         OperatorEndpoints.Map(api.MapGroup("").WithTags("Operating"));
         RecoveryEndpoints.Map(api.MapGroup("/recovery").WithTags("Recovery"));
         TokenEndpoints.Map(api.MapGroup("").WithTags("Tokens"));
+        PublicationEndpoints.Map(api.MapGroup("").WithTags("Sync"));
         SyncEndpoints.Map(api.MapGroup("/sync").WithTags("Sync"));
     }
 }

@@ -128,7 +128,7 @@ public sealed class PosixTests
                 "1000~214",
                 "a._~215",
             ],
-            groups.Select(UnixNames.Of)
+            groups.Select(group => UnixNames.Of($"{group.Name}", group.Id, isAnothers: false))
         );
     }
 }

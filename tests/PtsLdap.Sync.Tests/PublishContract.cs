@@ -67,8 +67,8 @@ public abstract partial class PublishContract(Func<TestDirectory> directory)
         await site.Store.DoAsync("rename a x; rename b a; rename x b; delete c; group c; add c ana");
         await site.StartAsync();
         await Wait.Until(site.AssertConverged);
-        Assert.Equal((b, a), (Uuid("a"), Uuid("b")));
-        Assert.NotEqual(c, Uuid("c"));
+        Assert.Equal((b, a), (Uuid("a::207"), Uuid("b::206")));
+        Assert.NotEqual(c, Uuid("c::210"));
 
         string Uuid(string cn) => site.Group(cn)![site.Directory.Uuid].Single();
     }

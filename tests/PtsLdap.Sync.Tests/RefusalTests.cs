@@ -42,7 +42,10 @@ public sealed class RefusalTests
         var second = site.Cell.Get("İzmir").Id;
         var cn = $"İzmir::{-second.Value}";
         Assert.Equal(("ana", "bo", $"izmir {cn}"), (site.Members("izmir"), site.Members(cn), site.Members("outer")));
-        Assert.Equal(site.GroupDn(cn), site.Sync.Directory.PublishedDnOf(second));
+        Assert.Equal(
+            site.GroupDn(cn),
+            site.Sync.Publications.Describe(second, site.Store.ViewFor(Caller.Superuser)).Value.Dn
+        );
 
         await site.ReopenAsync();
         var status = await site.StartAsync();

@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
 using PtsLdap.Sync.Ldap;
 using PtsLdap.Sync.Ldap.Connecting;
+using PtsLdap.Sync.Operations;
 using PtsLdap.Sync.Running.Status;
 using PtsLdap.Sync.Settings;
 
@@ -166,6 +168,9 @@ public sealed class Site : IAsyncDisposable
         await Wait.Until(() => Assert.True(Sync.LocalStatus.Directions[^1].LagChanges == 0, Log.ToString()));
     }
 
+    public GroupPublication PublicationOf(string group) =>
+        Sync.Publications.Describe(Cell.Get(group).Id, Store.ViewFor(Caller.Superuser)).Value;
+
     public Found? Group(string cn) =>
         Directory.Search($"ou=groups,{Base}").SingleOrDefault(entry => entry["cn"].Contains(cn));
 
@@ -192,7 +197,7 @@ public sealed class Site : IAsyncDisposable
             );
         Assert.Equal(
             string.Join('\n', wanted.Order(StringComparer.Ordinal)),
-            string.Join('\n', published.Order(StringComparer.Ordinal))
+            string.Join('\n', published.Select(WithoutIdsInNames).Order(StringComparer.Ordinal))
         );
 
         var standIns = groups
@@ -207,6 +212,9 @@ public sealed class Site : IAsyncDisposable
                 .Select(entry => Leaf(entry.Dn))
                 .Order(StringComparer.Ordinal)
         );
+
+        // A group whose name another has had is published with its id.
+        static string WithoutIdsInNames(string text) => Regex.Replace(text, "::[0-9]+", "");
 
         static string Flags(Entry group) => group.Flags?.ToString() ?? "S-M--";
 
@@ -235,7 +243,9 @@ public sealed class Site : IAsyncDisposable
             : dns.Contains("") ? "a spare placeholder"
             : string.Join(
                 ' ',
-                dns.Select(dn => $"{Leaf(dn[dn.IndexOf(",ou=", StringComparison.OrdinalIgnoreCase)..])}/{Leaf(dn)}")
+                dns.Select(dn =>
+                        $"{Leaf(dn[dn.IndexOf(",ou=", StringComparison.OrdinalIgnoreCase)..])}/{WithoutIdsInNames(Leaf(dn))}"
+                    )
                     .Order(StringComparer.Ordinal)
             );
     }

@@ -23,6 +23,8 @@ public sealed class SiteSync(CellStore store, DirectorySettings settings, LogBoo
 
     public Adoption Adoption => _parts.GetRequiredService<Adoption>();
 
+    public Publications Publications => _parts.GetRequiredService<Publications>();
+
     public ConfiguredDirectory Directory => _parts.GetRequiredService<ConfiguredDirectory>();
 
     public SyncStatus LocalStatus => Worker.LocalStatus;

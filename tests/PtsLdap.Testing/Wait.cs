@@ -4,7 +4,12 @@ namespace PtsLdap.Testing;
 
 public static class Wait
 {
-    private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(90);
+    private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(
+        int.Parse(
+            Environment.GetEnvironmentVariable("PTSLDAP_TEST_PATIENCE") ?? "90",
+            System.Globalization.CultureInfo.InvariantCulture
+        )
+    );
 
     /// <summary>Tries assertions until they hold. At the deadline, their failure is the test's.</summary>
     public static async Task Until(Action assertions, TimeSpan? deadline = null)

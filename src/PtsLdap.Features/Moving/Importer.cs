@@ -28,7 +28,9 @@ public sealed class Importer(Database database, TimeProvider time)
     public void Import(Cell cell, ImportOrder order) => ReplaceCell(order, context =>
         {
             var replacement = new CellReplacement(context, order);
+            var publishedNames = PublishedNames.Read(context);
             var counters = context.WriteInBulk(bulk => WriteCell(bulk, cell, order));
+            PublishedNames.Write(context, publishedNames);
             replacement.Finish(counters, SummaryOf(context, order), Now);
         });
 
@@ -40,7 +42,9 @@ public sealed class Importer(Database database, TimeProvider time)
             var cellRow = backup.ReadCellRow();
             var recovery = new BackupRecovery(context, order, cellRow);
             var shadowNode = ShadowOwner.Take(context);
+            var publishedNames = PublishedNames.Read(context);
             context.WriteInBulk(bulk => WriteBackup(bulk, backup, cellRow, order));
+            PublishedNames.Write(context, [.. publishedNames, .. PublishedNames.Read(context)]);
             var notesOfShadow = ShadowOwner.KeepAcrossRestore(context, shadowNode);
             Notes = [.. notesOfShadow, .. recovery.Finish(SummaryOf(context, order), Now)];
         });

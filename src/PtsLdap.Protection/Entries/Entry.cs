@@ -29,6 +29,9 @@ public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner
     /// <summary>What a group is for, in the form that <see cref="Descriptions"/> gives. A user has none.</summary>
     public string? Description { get; init; }
 
+    /// <summary>The name of a group in the directory, if an administrator has given it one. It outlasts renames and hand-overs.</summary>
+    public string? PublishedName { get; init; }
+
     /// <summary>Set if the entry follows the directory.</summary>
     public DirectoryLink? Link { get; init; }
 

@@ -26,6 +26,7 @@ internal sealed record RedoUpdate(EntryId Id, Entry Before, Entry After) : Comma
             Owner = Redo(now, entry => entry.Owner),
             Flags = Redo(now, entry => entry.Flags),
             Description = Redo(now, entry => entry.Description),
+            PublishedName = Redo(now, entry => entry.PublishedName),
             GroupQuota = Redo(now, entry => entry.GroupQuota),
             ForeignCount = Redo(now, entry => entry.ForeignCount),
             Link = hasSameLink ? After.Link : now.Link,

@@ -60,6 +60,11 @@ internal static class ReplayWords
             yield return "the description";
         }
 
+        if (before.PublishedName != after.PublishedName)
+        {
+            yield return "the published name";
+        }
+
         if (before.GroupQuota != after.GroupQuota || before.ForeignCount != after.ForeignCount)
         {
             yield return $"the quota ({after.GroupQuota})";

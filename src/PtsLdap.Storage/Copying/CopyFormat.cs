@@ -9,7 +9,7 @@ namespace PtsLdap.Storage.Copying;
 internal static class CopyFormat
 {
     // Raise the number with any change of what is written.
-    private const string Signature = "ptsldap-copy 2";
+    private const string Signature = "ptsldap-copy 3";
     private const int BufferBytes = 1 << 16;
 
     public static void Write(Snapshot snapshot, Stream to)
@@ -106,6 +106,7 @@ internal static class CopyFormat
         writer.Write(entry.ForeignCount);
         writer.Write(entry.RealmGroup.Value);
         writer.Write(entry.Description ?? "");
+        writer.Write(entry.PublishedName ?? "");
         WriteLink(writer, entry.Link);
         WriteLink(writer, entry.Match);
     }
@@ -124,6 +125,7 @@ internal static class CopyFormat
             ForeignCount = reader.ReadInt32(),
             RealmGroup = ReadId(reader),
             Description = NullIfEmpty(reader.ReadString()),
+            PublishedName = NullIfEmpty(reader.ReadString()),
             Link = ReadLink(reader),
             Match = ReadLink(reader),
         };

@@ -56,6 +56,12 @@ internal sealed class RollbackWriter(CellContext context, CellRow counters, Date
             context.LostRows.ExecuteDelete();
         }
 
+        // Nothing here can tell which of the lost groups were published, so all keep their names.
+        if (PublishedNames.In(records).ToList() is [_, ..] lostNames)
+        {
+            PublishedNames.Write(context, [.. PublishedNames.Read(context), .. lostNames]);
+        }
+
         context.Rows.Insert(Unsaved(records).Select(record => new LostRow(record.Seq, record.Time, record.ToJson())));
     }
 

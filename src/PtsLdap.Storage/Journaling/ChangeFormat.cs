@@ -80,6 +80,7 @@ internal static class ChangeFormat
             case JournalEvent.Orphaned:
             case JournalEvent.FlagsChanged:
             case JournalEvent.DescriptionChanged:
+            case JournalEvent.PublishedNameChanged:
             case JournalEvent.QuotaChanged:
             case JournalEvent.IdChanged:
             case JournalEvent.Linked:
@@ -199,6 +200,11 @@ internal static class ChangeFormat
         if (before.Description != after.Description)
         {
             return JournalEvent.DescriptionChanged;
+        }
+
+        if (before.PublishedName != after.PublishedName)
+        {
+            return JournalEvent.PublishedNameChanged;
         }
 
         if (before.Link != after.Link)

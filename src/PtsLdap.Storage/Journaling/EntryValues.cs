@@ -18,6 +18,8 @@ internal sealed record EntryValues(
 
     public string? Description { get; init; }
 
+    public string? PublishedName { get; init; }
+
     /// <summary>In the row of a creation, this is true if the id counter stayed where it was.</summary>
     public bool? LeavesCounter { get; init; }
 
@@ -38,6 +40,7 @@ internal sealed record EntryValues(
         {
             Match = entry.Match,
             Description = entry.Description,
+            PublishedName = entry.PublishedName,
         };
 
     public Entry ToEntry() =>
@@ -50,5 +53,6 @@ internal sealed record EntryValues(
             Link = Link,
             Match = Match,
             Description = Description,
+            PublishedName = PublishedName,
         };
 }

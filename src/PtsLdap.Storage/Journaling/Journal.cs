@@ -190,7 +190,7 @@ public sealed class Journal(Database database)
     }
 
     /// <summary>Every matching row, read a page at a time, so that the memory does not grow with the journal.</summary>
-    internal IEnumerable<JournalRecord> SearchAll(JournalQuery query)
+    public IEnumerable<JournalRecord> SearchAll(JournalQuery query)
     {
         while (true)
         {

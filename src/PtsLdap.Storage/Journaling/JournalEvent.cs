@@ -39,4 +39,6 @@ public enum JournalEvent
     DirectoryServerAccepted,
     DirectoryEntryAdopted,
     DescriptionChanged,
+    PublishedNameChanged,
+    PublishedNameReleased,
 }

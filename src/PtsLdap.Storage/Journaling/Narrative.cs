@@ -19,6 +19,7 @@ public static class Narrative
             JournalEvent.DescriptionChanged => FindField(record.After, "description") is { } description
                 ? $"{entry}: described as \"{description}\""
                 : $"{entry}: description removed",
+            JournalEvent.PublishedNameChanged => $"{entry}: published name {BeforeAndAfter(record, "publishedName")}",
             JournalEvent.QuotaChanged => $"{entry}: quota {BeforeAndAfter(record, "groupQuota")}",
             JournalEvent.IdChanged => $"{entry}: id {BeforeAndAfter(record, "id")}",
             JournalEvent.Linked or JournalEvent.LinkChanged or JournalEvent.Departed or JournalEvent.Returned =>

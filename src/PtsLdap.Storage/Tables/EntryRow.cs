@@ -65,6 +65,9 @@ internal sealed class EntryRow
     [MaxLength(Descriptions.MaxLength)]
     public string? Description { get; init; }
 
+    [MaxLength(EntryName.MaxBytes)]
+    public string? PublishedName { get; init; }
+
     public static EntryRow From(Entry entry) =>
         new()
         {
@@ -93,6 +96,7 @@ internal sealed class EntryRow
             ReloadedUuid = entry.LinkOrMatch?.ReloadedUuid,
             FormerUuid = entry.LinkOrMatch?.FormerUuid,
             Description = entry.Description,
+            PublishedName = entry.PublishedName,
         };
 
     public Entry ToEntry() =>
@@ -103,6 +107,7 @@ internal sealed class EntryRow
             ForeignCount = ForeignCount,
             RealmGroup = new EntryId(RealmGroupId),
             Description = Description,
+            PublishedName = PublishedName,
             Link = ToDirectoryLink(LinkUuid),
             Match = ToDirectoryLink(MatchUuid),
         };

@@ -58,6 +58,26 @@ internal sealed class LdapSession(ServerConnection connection, RootDse root, Dia
 
     public bool Exists(Dn dn) => Read(dn, ["objectClass"]) is not null;
 
+    /// <summary>Reads an entry's <see cref="SecurityDescriptor"/>. It gives null if the server does not show it.</summary>
+    public byte[]? ReadAccessRules(Dn dn)
+    {
+        // Without the control, the server also wants to send the rules for auditing, which only administrators may read.
+        var request = new SearchRequest(
+            dn.Text,
+            Filter.Everything.Text,
+            SearchScope.Base,
+            SecurityDescriptor.Attribute
+        );
+        request.Controls.Add(new SecurityDescriptorFlagControl(SecurityMasks.Dacl));
+        var response = (SearchResponse)connection.Send(request, $"reading {dn}");
+        var entry = response.ResultCode == ResultCode.Success ? EntryIn(response, dn) : null;
+        return entry
+            ?.Attributes[SecurityDescriptor.Attribute]
+            ?.GetValues(typeof(byte[]))
+            .Cast<byte[]>()
+            .FirstOrDefault();
+    }
+
     /// <summary>Whether the schema has an attribute. A server says so even if the account may not read the schema.</summary>
     /// <param name="anyEntry">An entry that exists.</param>
     public bool KnowsAttribute(string attribute, Dn anyEntry)

@@ -48,6 +48,7 @@ public sealed class Adoption(ConfiguredDirectory directory, SyncLeadership leade
 
         return previews;
 
-        RunPlanners PlannersFor(LdapSession opened) => new(opened, account.Settings, publish, store.Reader.Policy);
+        RunPlanners PlannersFor(LdapSession opened) =>
+            new(opened, account.Settings, publish, store.Reader.Policy, store.Journal);
     }
 }

@@ -6,18 +6,8 @@ internal static class PersonMatch
     /// <summary>The AFS user that a person is under one of their logins, or null if there is none.</summary>
     public static Entry? UserOf(LdapEntry person, string login, Cell cell, Dialect dialect)
     {
-        if (EntryName.TryParse(login) is not { } afsName)
-        {
-            return null;
-        }
-
-        var user = cell.Find(afsName.ToLower());
-        if (user is null || !UserNames.CanBeAPerson(user))
-        {
-            return null;
-        }
-
-        if (user.LinkOrMatch is not { } link)
+        var user = UserNamed(login, cell);
+        if (user?.LinkOrMatch is not { } link)
         {
             return user;
         }
@@ -25,5 +15,11 @@ internal static class PersonMatch
         // A new person with a linked user's name is not that user.
         var uuids = person[dialect.UuidAttribute];
         return uuids.Contains(link.Uuid, StringComparer.OrdinalIgnoreCase) ? user : null;
+    }
+
+    public static Entry? UserNamed(string login, Cell cell)
+    {
+        var user = EntryName.TryParse(login) is { } afsName ? cell.Find(afsName.ToLower()) : null;
+        return user is not null && UserNames.CanBeAPerson(user) ? user : null;
     }
 }

@@ -125,7 +125,11 @@ internal sealed class Publisher(
         {
             state = planners.AllowingForLag(GetOrLoadState());
             MissingContainers.Create(session, planners.Layout, run);
-            state = state with { AccessRules = TestAccessRules(planners, stopping) };
+            state = state with
+            {
+                AccessRules = TestAccessRules(planners, stopping),
+                Claims = PublishedPosition.LoadClaims(store.View()),
+            };
             var fullRun = planners.FullRuns.Plan(session, state, store.Reader.CurrentOnEveryNode(), approved, run);
             full = await CarryOutAsync(planners, run, state, fullRun);
         } while (full.HasLearntNames);
@@ -175,7 +179,8 @@ internal sealed class Publisher(
         }
     }
 
-    private RunPlanners PlannersFor(LdapSession session) => new(session, settings, publish, store.Reader.Policy);
+    private RunPlanners PlannersFor(LdapSession session) =>
+        new(session, settings, publish, store.Reader.Policy, store.Journal);
 
     private PublisherState GetOrLoadState() => _state ??= PublisherState.Load(store.View());
 
@@ -186,6 +191,12 @@ internal sealed class Publisher(
     private bool CanReadAhead(RunPlanners planners, PublisherState state, CancellationToken stopping)
     {
         if (!planners.Comparers.MatchedUnderCurrentSettings(state))
+        {
+            return false;
+        }
+
+        // Any node may have released a name.
+        if (PublishedPosition.LoadClaims(store.View()).LacksAnyOf(state.Claims))
         {
             return false;
         }
@@ -229,6 +240,7 @@ internal sealed class Publisher(
             var next = state with
             {
                 Position = reconciliation.Position,
+                Claims = reconciliation.Claims ?? state.Claims,
                 Unresolved = reconciliation.Unresolved,
                 Total = planned.Constraints.Total,
             };

@@ -1,4 +1,5 @@
 using PtsLdap.Sync.Publishing.Found;
+using PtsLdap.Sync.Publishing.Wanted;
 using PtsLdap.Sync.Publishing.Writing;
 using PtsLdap.Sync.Running;
 
@@ -15,6 +16,9 @@ internal sealed record PublisherState(
     AccessRulesResult AccessRules
 )
 {
+    /// <summary>The claims from which the next run starts. Those of the position lack any later release.</summary>
+    public NameClaims Claims { get; init; } = Position.Claims;
+
     public static PublisherState Load(StoreView store) =>
         new(PublishedPosition.Load(store), UnresolvedEntries.Empty, Total: default, AccessRulesResult.NotTested);
 

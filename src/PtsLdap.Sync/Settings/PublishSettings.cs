@@ -10,6 +10,9 @@ public sealed class PublishSettings
     /// <summary>The DN below which the groups are published. It is made if it is missing.</summary>
     public string? Base { get; set; }
 
+    /// <summary>The servers of another directory. With them, no setting of the connection is taken from the section above.</summary>
+    public IReadOnlyList<string> Url { get; set; } = [];
+
     /// <summary>How often everything is compared.</summary>
     public TimeSpan Interval { get; set; } = TimeSpan.FromMinutes(5);
 
@@ -46,8 +49,8 @@ public sealed class PublishSettings
     /// </summary>
     public bool? SecurityGroups { get; set; }
 
-    /// <summary>Whether the members of an inner group can also be listed in the groups that contain it.</summary>
-    internal bool MayExpandGroups => Flatten || PosixGroups || Include.Count > 0 || Exclude.Count > 0;
+    /// <summary>Whether the groups go to another directory than the followed one.</summary>
+    internal bool IsElsewhere => Url.Count > 0;
 
     internal IEnumerable<string> Problems(DirectoryKind kind)
     {
@@ -67,10 +70,11 @@ public sealed class PublishSettings
     }
 
     /// <summary>Whether <see cref="Include"/> and <see cref="Exclude"/> let a group be published.</summary>
-    internal bool Selects(EntryName name)
+    /// <remarks>They do not apply to a group with a published name, which a hand-over must not take out of the directory.</remarks>
+    internal bool Selects(Entry group)
     {
-        var isIncluded = Include.Count == 0 || MatchesAny(Include, name);
-        return isIncluded && !MatchesAny(Exclude, name);
+        var isIncluded = Include.Count == 0 || MatchesAny(Include, group.Name);
+        return group.PublishedName is not null || (isIncluded && !MatchesAny(Exclude, group.Name));
     }
 
     internal bool IsSecurityGroup(Entry group) => SecurityGroups ?? (group.Name.Suffix.IsEmpty || group.IsSystemGroup);

@@ -44,6 +44,7 @@ namespace PtsLdap.Web.Api;
 [JsonSerializable(typeof(Resolution))]
 [JsonSerializable(typeof(Page<NodeInfo>))]
 [JsonSerializable(typeof(AuditPage))]
+[JsonSerializable(typeof(GroupPublication))]
 [JsonSerializable(typeof(SyncStatus))]
 [JsonSerializable(typeof(IReadOnlyList<RunReport>))]
 [JsonSerializable(typeof(IReadOnlyList<PlanReport>))]

@@ -1,3 +1,4 @@
+using PtsLdap.Sync.Operations;
 using PtsLdap.Web.Console.Pages;
 
 namespace PtsLdap.Web.Console;
@@ -14,6 +15,7 @@ internal static class GroupRoutes
         group.MapPost("/describe", DescribeAsync);
         group.MapPost("/owner", ChangeOwnerAsync);
         group.MapPost("/rename", RenameAsync);
+        group.MapPost("/published-name", SetPublishedNameAsync);
         group.MapPost("/privacy", SetPrivacyAsync);
         group.MapPost("/delete", DeleteAsync);
     }
@@ -87,6 +89,16 @@ internal static class GroupRoutes
         var nameText = request.FormField("name").Trim();
         var answer = await request.Call.ExecuteAsync(nameText, name => new ChangeEntry(request.SubjectId, name));
         return await ReplyToChangeAsync(request, answer, done: "renamed");
+    }
+
+    private static async Task<IResult> SetPublishedNameAsync(ConsoleRequest request, Publications publications)
+    {
+        var answer = await publications.NameAsync(
+            request.SubjectId,
+            request.FormField("published"),
+            request.Call.Origin
+        );
+        return await ReplyToChangeAsync(request, answer, done: "published");
     }
 
     private static async Task<IResult> SetPrivacyAsync(ConsoleRequest request)

@@ -26,6 +26,8 @@ internal static class SyncCommands
             BuildResolve(),
             SyncFollowCommand.Build(),
             SyncAdoptCommand.Build(),
+            SyncNameCommand.Build(),
+            BuildRelease(),
             BuildPlainCall("relink", "Link everyone again, after the directory was loaded from LDIF with new UUIDs."),
             BuildPlainCall(
                 "accept",
@@ -109,6 +111,22 @@ internal static class SyncCommands
         var command = new Verb("approve", "Carry out the removals that are held.") { plan, Options.Json };
         return command.CallsServer(call =>
             ShowLastFullRun(call, RunAndWait(call, "sync/approve", new Approval(call.ValueOf(plan))))
+        );
+    }
+
+    private static Verb BuildRelease()
+    {
+        var name = new Argument<string>("NAME") { Description = "The cn that a group had in the directory." };
+        var command = new Verb(
+            "release",
+            "Let another group have a DN. Applications that trust the DN then admit that group's members."
+        )
+        {
+            name,
+            Options.Json,
+        };
+        return command.CallsServer(call =>
+            ShowLastFullRun(call, RunAndWait(call, "sync/release", new NewName(call.Required(name))))
         );
     }
 

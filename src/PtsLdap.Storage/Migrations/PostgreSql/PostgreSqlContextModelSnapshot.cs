@@ -4,7 +4,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 using Npgsql.EntityFrameworkCore.PostgreSQL.Metadata;
-using PtsLdap.Storage;
+using PtsLdap.Storage.Engines;
 
 #nullable disable
 
@@ -22,7 +22,7 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
 
-            modelBuilder.Entity("PtsLdap.Storage.CellRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.CellRow", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -67,7 +67,7 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Cell");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.EntryRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.EntryRow", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -143,6 +143,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int>("OwnerId")
                         .HasColumnType("integer");
 
+                    b.Property<string>("PublishedName")
+                        .HasMaxLength(63)
+                        .HasColumnType("character varying(63)")
+                        .UseCollation("C");
+
                     b.Property<int>("RealmGroupId")
                         .HasColumnType("integer");
 
@@ -171,7 +176,7 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Entries");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.JournalRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.JournalRow", b =>
                 {
                     b.Property<long>("Seq")
                         .HasColumnType("bigint");
@@ -201,11 +206,6 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int?>("Code")
                         .HasColumnType("integer");
 
-                    b.Property<string>("Door")
-                        .IsRequired()
-                        .HasMaxLength(32)
-                        .HasColumnType("character varying(32)");
-
                     b.Property<int?>("EntryId")
                         .HasColumnType("integer");
 
@@ -227,6 +227,13 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                         .HasColumnType("character varying(63)")
                         .UseCollation("C");
 
+                    b.Property<string>("Source")
+                        .IsRequired()
+                        .HasMaxLength(32)
+                        .HasColumnType("character varying(32)")
+                        .HasColumnName("Door")
+                        .HasJsonPropertyName("door");
+
                     b.Property<long>("Stamp")
                         .HasColumnType("bigint");
 
@@ -244,43 +251,7 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Journal");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.LostRow", b =>
-                {
-                    b.Property<long>("Seq")
-                        .HasColumnType("bigint");
-
-                    b.Property<DateTime>("Time")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.Property<string>("Json")
-                        .IsRequired()
-                        .HasColumnType("text")
-                        .UseCollation("C");
-
-                    b.HasKey("Seq", "Time");
-
-                    b.ToTable("LostRows");
-                });
-
-            modelBuilder.Entity("PtsLdap.Storage.MembershipRow", b =>
-                {
-                    b.Property<int>("GroupId")
-                        .HasColumnType("integer");
-
-                    b.Property<int>("MemberId")
-                        .HasColumnType("integer");
-
-                    b.Property<DateTime?>("Until")
-                        .HasColumnType("timestamp with time zone");
-
-                    b.HasKey("GroupId", "MemberId");
-
-                    b.HasIndex("MemberId");
-
-                    b.ToTable("Memberships");
-                });
-
-            modelBuilder.Entity("PtsLdap.Storage.MemoRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.KeyValueRow", b =>
                 {
                     b.Property<string>("Topic")
                         .HasMaxLength(32)
@@ -300,7 +271,43 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Memos");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.NodeRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.LostRow", b =>
+                {
+                    b.Property<long>("Seq")
+                        .HasColumnType("bigint");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<string>("Json")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.HasKey("Seq", "Time");
+
+                    b.ToTable("LostRows");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.MembershipRow", b =>
+                {
+                    b.Property<int>("GroupId")
+                        .HasColumnType("integer");
+
+                    b.Property<int>("MemberId")
+                        .HasColumnType("integer");
+
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.HasKey("GroupId", "MemberId");
+
+                    b.HasIndex("MemberId");
+
+                    b.ToTable("Memberships");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.NodeRow", b =>
                 {
                     b.Property<string>("Name")
                         .HasMaxLength(100)
@@ -325,7 +332,7 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Nodes");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.ReadLeaseRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.ReadLeaseRow", b =>
                 {
                     b.Property<long>("Stamp")
                         .HasColumnType("bigint");
@@ -338,7 +345,7 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("ReadLeases");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("integer");
@@ -360,7 +367,7 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("RetiredIds");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.TokenRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.TokenRow", b =>
                 {
                     b.Property<string>("Hash")
                         .HasMaxLength(64)
@@ -400,15 +407,15 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.ToTable("Tokens");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.MembershipRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.MembershipRow", b =>
                 {
-                    b.HasOne("PtsLdap.Storage.EntryRow", null)
+                    b.HasOne("PtsLdap.Storage.Tables.EntryRow", null)
                         .WithMany()
                         .HasForeignKey("GroupId")
                         .OnDelete(DeleteBehavior.NoAction)
                         .IsRequired();
 
-                    b.HasOne("PtsLdap.Storage.EntryRow", null)
+                    b.HasOne("PtsLdap.Storage.Tables.EntryRow", null)
                         .WithMany()
                         .HasForeignKey("MemberId")
                         .OnDelete(DeleteBehavior.NoAction)

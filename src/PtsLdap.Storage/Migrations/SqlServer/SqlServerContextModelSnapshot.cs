@@ -4,7 +4,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
-using PtsLdap.Storage;
+using PtsLdap.Storage.Engines;
 
 #nullable disable
 
@@ -22,7 +22,7 @@ namespace PtsLdap.Storage.Migrations.SqlServer
 
             SqlServerModelBuilderExtensions.UseIdentityColumns(modelBuilder);
 
-            modelBuilder.Entity("PtsLdap.Storage.CellRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.CellRow", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("int");
@@ -67,7 +67,7 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Cell");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.EntryRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.EntryRow", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("int");
@@ -143,6 +143,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int>("OwnerId")
                         .HasColumnType("int");
 
+                    b.Property<string>("PublishedName")
+                        .HasMaxLength(63)
+                        .HasColumnType("nvarchar(63)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
                     b.Property<int>("RealmGroupId")
                         .HasColumnType("int");
 
@@ -171,7 +176,7 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Entries");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.JournalRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.JournalRow", b =>
                 {
                     b.Property<long>("Seq")
                         .HasColumnType("bigint");
@@ -201,11 +206,6 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int?>("Code")
                         .HasColumnType("int");
 
-                    b.Property<string>("Door")
-                        .IsRequired()
-                        .HasMaxLength(32)
-                        .HasColumnType("nvarchar(32)");
-
                     b.Property<int?>("EntryId")
                         .HasColumnType("int");
 
@@ -227,6 +227,13 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                         .HasColumnType("nvarchar(63)")
                         .UseCollation("Latin1_General_100_BIN2");
 
+                    b.Property<string>("Source")
+                        .IsRequired()
+                        .HasMaxLength(32)
+                        .HasColumnType("nvarchar(32)")
+                        .HasColumnName("Door")
+                        .HasJsonPropertyName("door");
+
                     b.Property<long>("Stamp")
                         .HasColumnType("bigint");
 
@@ -244,43 +251,7 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Journal");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.LostRow", b =>
-                {
-                    b.Property<long>("Seq")
-                        .HasColumnType("bigint");
-
-                    b.Property<DateTime>("Time")
-                        .HasColumnType("datetime2");
-
-                    b.Property<string>("Json")
-                        .IsRequired()
-                        .HasColumnType("nvarchar(max)")
-                        .UseCollation("Latin1_General_100_BIN2");
-
-                    b.HasKey("Seq", "Time");
-
-                    b.ToTable("LostRows");
-                });
-
-            modelBuilder.Entity("PtsLdap.Storage.MembershipRow", b =>
-                {
-                    b.Property<int>("GroupId")
-                        .HasColumnType("int");
-
-                    b.Property<int>("MemberId")
-                        .HasColumnType("int");
-
-                    b.Property<DateTime?>("Until")
-                        .HasColumnType("datetime2");
-
-                    b.HasKey("GroupId", "MemberId");
-
-                    b.HasIndex("MemberId");
-
-                    b.ToTable("Memberships");
-                });
-
-            modelBuilder.Entity("PtsLdap.Storage.MemoRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.KeyValueRow", b =>
                 {
                     b.Property<string>("Topic")
                         .HasMaxLength(32)
@@ -300,7 +271,43 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Memos");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.NodeRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.LostRow", b =>
+                {
+                    b.Property<long>("Seq")
+                        .HasColumnType("bigint");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("datetime2");
+
+                    b.Property<string>("Json")
+                        .IsRequired()
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.HasKey("Seq", "Time");
+
+                    b.ToTable("LostRows");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.MembershipRow", b =>
+                {
+                    b.Property<int>("GroupId")
+                        .HasColumnType("int");
+
+                    b.Property<int>("MemberId")
+                        .HasColumnType("int");
+
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("datetime2");
+
+                    b.HasKey("GroupId", "MemberId");
+
+                    b.HasIndex("MemberId");
+
+                    b.ToTable("Memberships");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.NodeRow", b =>
                 {
                     b.Property<string>("Name")
                         .HasMaxLength(100)
@@ -325,7 +332,7 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Nodes");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.ReadLeaseRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.ReadLeaseRow", b =>
                 {
                     b.Property<long>("Stamp")
                         .HasColumnType("bigint");
@@ -338,7 +345,7 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("ReadLeases");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("int");
@@ -360,7 +367,7 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("RetiredIds");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.TokenRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.TokenRow", b =>
                 {
                     b.Property<string>("Hash")
                         .HasMaxLength(64)
@@ -400,15 +407,15 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.ToTable("Tokens");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.MembershipRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.MembershipRow", b =>
                 {
-                    b.HasOne("PtsLdap.Storage.EntryRow", null)
+                    b.HasOne("PtsLdap.Storage.Tables.EntryRow", null)
                         .WithMany()
                         .HasForeignKey("GroupId")
                         .OnDelete(DeleteBehavior.NoAction)
                         .IsRequired();
 
-                    b.HasOne("PtsLdap.Storage.EntryRow", null)
+                    b.HasOne("PtsLdap.Storage.Tables.EntryRow", null)
                         .WithMany()
                         .HasForeignKey("MemberId")
                         .OnDelete(DeleteBehavior.NoAction)

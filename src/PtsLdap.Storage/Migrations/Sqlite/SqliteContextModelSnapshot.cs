@@ -3,7 +3,7 @@ using System;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
-using PtsLdap.Storage;
+using PtsLdap.Storage.Engines;
 
 #nullable disable
 
@@ -17,7 +17,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
 #pragma warning disable 612, 618
             modelBuilder.HasAnnotation("ProductVersion", "10.0.12");
 
-            modelBuilder.Entity("PtsLdap.Storage.CellRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.CellRow", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -62,7 +62,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Cell");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.EntryRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.EntryRow", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -138,6 +138,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int>("OwnerId")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("PublishedName")
+                        .HasMaxLength(63)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
                     b.Property<int>("RealmGroupId")
                         .HasColumnType("INTEGER");
 
@@ -166,7 +171,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Entries");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.JournalRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.JournalRow", b =>
                 {
                     b.Property<long>("Seq")
                         .HasColumnType("INTEGER");
@@ -196,11 +201,6 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int?>("Code")
                         .HasColumnType("INTEGER");
 
-                    b.Property<string>("Door")
-                        .IsRequired()
-                        .HasMaxLength(32)
-                        .HasColumnType("TEXT");
-
                     b.Property<int?>("EntryId")
                         .HasColumnType("INTEGER");
 
@@ -222,6 +222,13 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .UseCollation("BINARY");
 
+                    b.Property<string>("Source")
+                        .IsRequired()
+                        .HasMaxLength(32)
+                        .HasColumnType("TEXT")
+                        .HasColumnName("Door")
+                        .HasJsonPropertyName("door");
+
                     b.Property<long>("Stamp")
                         .HasColumnType("INTEGER");
 
@@ -239,43 +246,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Journal");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.LostRow", b =>
-                {
-                    b.Property<long>("Seq")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<DateTime>("Time")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Json")
-                        .IsRequired()
-                        .HasColumnType("TEXT")
-                        .UseCollation("BINARY");
-
-                    b.HasKey("Seq", "Time");
-
-                    b.ToTable("LostRows");
-                });
-
-            modelBuilder.Entity("PtsLdap.Storage.MembershipRow", b =>
-                {
-                    b.Property<int>("GroupId")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<int>("MemberId")
-                        .HasColumnType("INTEGER");
-
-                    b.Property<DateTime?>("Until")
-                        .HasColumnType("TEXT");
-
-                    b.HasKey("GroupId", "MemberId");
-
-                    b.HasIndex("MemberId");
-
-                    b.ToTable("Memberships");
-                });
-
-            modelBuilder.Entity("PtsLdap.Storage.MemoRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.KeyValueRow", b =>
                 {
                     b.Property<string>("Topic")
                         .HasMaxLength(32)
@@ -295,7 +266,43 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Memos");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.NodeRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.LostRow", b =>
+                {
+                    b.Property<long>("Seq")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<DateTime>("Time")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Json")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.HasKey("Seq", "Time");
+
+                    b.ToTable("LostRows");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.MembershipRow", b =>
+                {
+                    b.Property<int>("GroupId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("MemberId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<DateTime?>("Until")
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("GroupId", "MemberId");
+
+                    b.HasIndex("MemberId");
+
+                    b.ToTable("Memberships");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.NodeRow", b =>
                 {
                     b.Property<string>("Name")
                         .HasMaxLength(100)
@@ -320,7 +327,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Nodes");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.ReadLeaseRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.ReadLeaseRow", b =>
                 {
                     b.Property<long>("Stamp")
                         .HasColumnType("INTEGER");
@@ -333,7 +340,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("ReadLeases");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.RetiredRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.RetiredRow", b =>
                 {
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
@@ -355,7 +362,7 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("RetiredIds");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.TokenRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.TokenRow", b =>
                 {
                     b.Property<string>("Hash")
                         .HasMaxLength(64)
@@ -395,15 +402,15 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.ToTable("Tokens");
                 });
 
-            modelBuilder.Entity("PtsLdap.Storage.MembershipRow", b =>
+            modelBuilder.Entity("PtsLdap.Storage.Tables.MembershipRow", b =>
                 {
-                    b.HasOne("PtsLdap.Storage.EntryRow", null)
+                    b.HasOne("PtsLdap.Storage.Tables.EntryRow", null)
                         .WithMany()
                         .HasForeignKey("GroupId")
                         .OnDelete(DeleteBehavior.NoAction)
                         .IsRequired();
 
-                    b.HasOne("PtsLdap.Storage.EntryRow", null)
+                    b.HasOne("PtsLdap.Storage.Tables.EntryRow", null)
                         .WithMany()
                         .HasForeignKey("MemberId")
                         .OnDelete(DeleteBehavior.NoAction)

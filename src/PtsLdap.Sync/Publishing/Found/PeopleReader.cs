@@ -9,7 +9,7 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
 {
     private const int NamesPerSearch = 50;
 
-    private readonly Dn _base = settings.PeopleBaseDn;
+    private readonly OpenGroupsProbe _openGroups = new(settings);
     private readonly Func<Dn, bool> _isPublished = settings.PublishedDns;
     private readonly Filter _peopleFilter = settings.PeopleFilterIn(dialect);
     private readonly string _nameAttribute = settings.NameAttributeIn(dialect);
@@ -33,23 +33,34 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
         return WithMatches(known, people, cell, [.. known.ByUser.Keys], includesUser: _ => true) with
         {
             PassedOverReferrals = tree.PassedOverReferrals,
+            OpenGroups = [.. _openGroups.Find(session, cell, OpenGroupsProbe.NestedIn(cell))],
         };
     }
 
-    /// <summary>Looks up some users again, and keeps what is known of all the others.</summary>
+    /// <summary>Looks up some users and followed groups again, and keeps what is known of all the others.</summary>
     public PersonDns Refresh(LdapSession session, Cell cell, PersonDns known, IReadOnlySet<EntryId> users)
     {
         var tree = new TreeReader(session);
         var candidates = users.Select(cell.Find).OfType<Entry>().Where(UserNames.CanBeAPerson);
         var people = candidates.Chunk(NamesPerSearch).SelectMany(batch => Search(tree, FilterByNames(batch)));
-        return WithMatches(known, people, cell, [.. users], users.Contains);
+        var openGroups = known.OpenGroups.Except(users).Union(_openGroups.Find(session, cell, users));
+        return WithMatches(known, people, cell, [.. users], users.Contains) with { OpenGroups = openGroups };
     }
 
     private Filter FilterByNames(IEnumerable<Entry> users) =>
         Filter.Any(users.Select(user => Filter.Equal(_nameAttribute, user.Name.ToString())));
 
     private IEnumerable<LdapEntry> Search(TreeReader tree, Filter names) =>
-        tree.Search(_base, Filter.All(_peopleFilter, names), Attributes).Where(person => !_isPublished(person.Dn));
+        settings.PeopleBase is null
+            ? []
+            : tree.Search(settings.PeopleBaseDn, Filter.All(_peopleFilter, names), Attributes)
+                .Where(person => !_isPublished(person.Dn));
+
+    /// <summary>Another directory has UUIDs of its own, so only the login can tell who a person is there.</summary>
+    private Entry? UserOf(LdapEntry person, string login, Cell cell) =>
+        settings.Publish is { IsElsewhere: true }
+            ? PersonMatch.UserNamed(login, cell)
+            : PersonMatch.UserOf(person, login, cell, dialect);
 
     /// <param name="lookedUp">The known users who lose their DN unless they are among the people.</param>
     /// <param name="includesUser">
@@ -69,9 +80,7 @@ internal sealed class PeopleReader(DirectorySettings settings, Dialect dialect)
         var matched = new HashSet<EntryId>(lookedUp.Count);
         foreach (var person in people)
         {
-            var users = person[_nameAttribute]
-                .Select(name => PersonMatch.UserOf(person, name, cell, dialect))
-                .OfType<Entry>();
+            var users = person[_nameAttribute].Select(name => UserOf(person, name, cell)).OfType<Entry>();
             foreach (var user in users.Where(user => includesUser(user.Id) && !ambiguous.ContainsKey(user.Id)))
             {
                 if (matched.Add(user.Id))

@@ -20,18 +20,22 @@ internal sealed record PersonDns(
     /// </summary>
     public ImmutableDictionary<EntryId, string> Logins { get; init; } = ImmutableDictionary<EntryId, string>.Empty;
 
+    /// <summary>The followed groups inside published ones whose members the directory shows to everyone.</summary>
+    public ImmutableHashSet<EntryId> OpenGroups { get; init; } = [];
+
     /// <summary>The parts under the people's base that the last full read left out.</summary>
     public IReadOnlyList<string> PassedOverReferrals { get; init; } = [];
 
     /// <summary>The syntax of memberUid is ASCII.</summary>
     public static bool IsUsableLogin(string login) => login.Length > 0 && Ascii.IsValid(login);
 
-    /// <summary>Whether a user has another DN or login here than earlier.</summary>
+    /// <summary>Whether a user has another DN or login here than earlier, or a group has become open or closed.</summary>
     public bool HasChanged(EntryId user, PersonDns earlier) =>
         ByUser.GetValueOrDefault(user) != earlier.ByUser.GetValueOrDefault(user)
-        || Logins.GetValueOrDefault(user) != earlier.Logins.GetValueOrDefault(user);
+        || Logins.GetValueOrDefault(user) != earlier.Logins.GetValueOrDefault(user)
+        || OpenGroups.Contains(user) != earlier.OpenGroups.Contains(user);
 
-    /// <summary>The users who have gained, lost or changed their DN or login, or whose ambiguity has changed.</summary>
+    /// <summary>The users who have gained, lost or changed their DN or login, or whose ambiguity has changed, and such groups.</summary>
     public IEnumerable<EntryId> UsersThatDifferFrom(PersonDns earlier)
     {
         var newOrMoved = ByUser.Keys.Where(user => HasChanged(user, earlier));
@@ -39,6 +43,9 @@ internal sealed record PersonDns(
         var withChangedAmbiguity = Ambiguous
             .Keys.Concat(earlier.Ambiguous.Keys)
             .Where(user => Ambiguous.GetValueOrDefault(user) != earlier.Ambiguous.GetValueOrDefault(user));
-        return newOrMoved.Concat(gone).Union(withChangedAmbiguity);
+        return newOrMoved
+            .Concat(gone)
+            .Union(withChangedAmbiguity)
+            .Concat(OpenGroups.SymmetricExcept(earlier.OpenGroups));
     }
 }

@@ -1,3 +1,4 @@
+using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Wanted;
 
 namespace PtsLdap.Sync.Publishing.Planning;
@@ -11,6 +12,18 @@ internal static class AffectedEntries
     /// <summary>The users whose own entry in the directory should be looked up again.</summary>
     public static IEnumerable<EntryId> UsersToLookUp(IEnumerable<Change> changes) =>
         changes.Where(IsVisibleInDirectory).SelectMany(IdsNamedBy).Where(id => id.IsUser);
+
+    /// <summary>The followed groups that may have come to be inside a published one, or may have got their first member.</summary>
+    public static IEnumerable<EntryId> GroupsToLookUp(IReadOnlyList<Change> changes, Cell before, Cell now)
+    {
+        var additions = changes.OfType<MemberAdded>().ToList();
+        var wereEmpty = additions.Select(added => added.Group.Id).Where(group => before.MembersOf(group).Count == 0);
+        var groups = additions.Select(added => added.Member.Id).Concat(wereEmpty).Concat(ChangedIds(changes));
+        return OpenGroupsProbe.WithInnerOnes(
+            groups.Where(id => now.Find(id) is { IsFollowedGroup: true } && now.GroupsOf(id).Count > 0),
+            now
+        );
+    }
 
     /// <summary>The users and groups that the changes make, delete, or change in a way that is published.</summary>
     public static IEnumerable<EntryId> ChangedIds(IEnumerable<Change> changes) =>
@@ -28,7 +41,7 @@ internal static class AffectedEntries
 
         var ids = new HashSet<EntryId>();
         ids.UnionWith(changedIds);
-        ids.UnionWith(GroupsWithChangedMembers(changes, changedIds, now));
+        ids.UnionWith(GroupsWithChangedMembers(changes, changedIds, before, now));
         ids.UnionWith(changedIds.SelectMany(now.Cell.OwnedBy));
         ids.UnionWith(GroupsWithRenamedCreator(changedIds, before.Cell, now.Cell));
 
@@ -73,17 +86,15 @@ internal static class AffectedEntries
     private static HashSet<EntryId> GroupsWithChangedMembers(
         IReadOnlyList<Change> changes,
         HashSet<EntryId> changedIds,
+        WantedEntries before,
         WantedEntries now
     )
     {
         var groups = changes.OfType<MembershipChange>().Select(change => change.Group.Id).ToHashSet();
         groups.UnionWith(changedIds.SelectMany(now.Cell.GroupsOf));
 
-        if (now.Layout.Settings.MayExpandGroups || groups.Any(now.FollowsFilter))
-        {
-            groups.UnionWith(Nesting.Reach(groups, now.Policy.CpsReach, now.Cell.GroupsOf));
-        }
-
+        var outerGroups = Nesting.Reach(groups, now.Policy.CpsReach, now.Cell.GroupsOf);
+        groups.UnionWith(outerGroups.Where(outer => before.Inner.ExpandsAny(outer) || now.Inner.ExpandsAny(outer)));
         return groups;
     }
 

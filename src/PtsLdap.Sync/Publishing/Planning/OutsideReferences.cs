@@ -31,7 +31,9 @@ internal static class OutsideReferences
         return ids;
 
         bool IsOutside(EntryId id) =>
-            id.IsGroup ? wanted.Cell.Find(id)?.Link is not null : wanted.People.ContainsKey(id);
+            id.IsGroup
+                ? wanted.Cell.Find(id)?.Link is not null && !wanted.Layout.Settings.IsElsewhere
+                : wanted.People.ContainsKey(id);
 
         bool IsNamedIn(HashSet<LdapValue> values, EntryId id, PublishedKind kind)
         {

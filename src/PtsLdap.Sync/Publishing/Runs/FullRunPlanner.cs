@@ -13,6 +13,7 @@ namespace PtsLdap.Sync.Publishing.Runs;
 internal sealed class FullRunPlanner(
     DirectorySettings settings,
     PeopleReader peopleReader,
+    EarlierNames earlierNames,
     EntryComparerFactory comparers
 )
 {
@@ -25,8 +26,9 @@ internal sealed class FullRunPlanner(
         RunRecord run
     )
     {
+        state = state with { Claims = earlierNames.Complete(state, session) };
         var people = peopleReader.ReadAll(session, snapshot.Cell, state.Position.People, run);
-        var comparer = comparers.Create(state, snapshot, people, isForAll: true);
+        var comparer = comparers.Create(state, snapshot, people, changedIds: null);
         var found = FoundEntries.ReadAll(session, comparer.Now, run);
         run.Progress = new Progress("comparing", Done: 0, Total: 0);
 
@@ -100,7 +102,7 @@ internal sealed class FullRunPlanner(
         EntryComparer? comparer = null
     )
     {
-        comparer ??= comparers.Create(state, snapshot, people, isForAll: true);
+        comparer ??= comparers.Create(state, snapshot, people, changedIds: null);
         HashSet<EntryKey> keys =
         [
             .. comparer.Now.PossibleKeys,

@@ -27,7 +27,13 @@ internal sealed class PartialRunPlanner(
         }
 
         var inputs = new Inputs(state, snapshot, changes, readAhead, KeysToRetry(state, readAhead));
-        HashSet<EntryId> lookedUp = [.. AffectedEntries.UsersToLookUp(changes), .. readAhead?.MovedUsers ?? []];
+        var followedGroups = AffectedEntries.GroupsToLookUp(changes, state.Position.Snapshot!.Cell, snapshot.Cell);
+        HashSet<EntryId> lookedUp =
+        [
+            .. AffectedEntries.UsersToLookUp(changes),
+            .. followedGroups,
+            .. readAhead?.MovedUsers ?? [],
+        ];
         if (lookedUp.Count > FoundEntries.MaxSingleReads)
         {
             return PartialRun.NeedsFullRead;
@@ -100,7 +106,12 @@ internal sealed class PartialRunPlanner(
     private PartialRun PlanWith(Inputs inputs, PersonDns people, List<EntryId> movedUsers)
     {
         var (state, snapshot, changes, readAhead, retriedKeys) = inputs;
-        var comparer = planners.Comparers.Create(state, snapshot, people, isForAll: false);
+        var comparer = planners.Comparers.Create(
+            state,
+            snapshot,
+            people,
+            AffectedEntries.ChangedIds(changes).Distinct()
+        );
         if (comparer.Before is not { } before || ChangesCollidingName(changes, before, comparer.Now))
         {
             return PartialRun.NeedsFullRead;

@@ -10,13 +10,19 @@ namespace PtsLdap.Sync.Publishing.Runs;
 /// </summary>
 internal sealed class RunPlanners
 {
-    public RunPlanners(LdapSession session, DirectorySettings settings, PublishSettings publish, Policy policy)
+    public RunPlanners(
+        LdapSession session,
+        DirectorySettings settings,
+        PublishSettings publish,
+        Policy policy,
+        Journal journal
+    )
     {
         Session = session;
         Layout = new DirectoryLayout(session.Dialect, publish, PosixSchemaReader.IsRfc2307bis(session, publish));
         Comparers = new EntryComparerFactory(Layout, policy);
         People = new PeopleReader(settings, session.Dialect);
-        FullRuns = new FullRunPlanner(settings, People, Comparers);
+        FullRuns = new FullRunPlanner(settings, People, new EarlierNames(Layout, journal), Comparers);
     }
 
     public LdapSession Session { get; }

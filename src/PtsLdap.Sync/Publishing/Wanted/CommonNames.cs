@@ -1,12 +1,18 @@
+using PtsLdap.Storage.Guarding;
+
 namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>
-/// Gives each entry its cn. That is its AFS name, unless a directory could not tell the name from another entry's.
+/// Gives each entry its cn. That is its published name or its AFS name, unless another group has had that, or a directory
+/// could not tell it from another entry's.
 /// A directory compares names in their folded form: see <see cref="Dn.Fold"/>.
 /// </summary>
 /// <param name="takenNames">The names that the directory takes for another entry's, although folding does not.</param>
-internal sealed class CommonNames(Cell cell, IReadOnlyDictionary<EntryId, string> takenNames)
+internal sealed class CommonNames(Cell cell, IReadOnlyDictionary<EntryId, string> takenNames, NameClaims claims)
 {
+    /// <summary>No AFS name has two colons, so a name that ends in these and an id is nobody else's.</summary>
+    public const string IdSeparator = "::";
+
     // This is Active Directory's limit for a cn.
     private const int MaxLength = 64;
 
@@ -15,14 +21,13 @@ internal sealed class CommonNames(Cell cell, IReadOnlyDictionary<EntryId, string
 
     public string Of(Entry entry)
     {
-        var name = entry.Name.ToString();
-        if (!Collides(entry) && takenNames.GetValueOrDefault(entry.Id) != name)
+        var name = PublishedNames.WantedBy(entry);
+        if (MayHaveItsName(entry) && takenNames.GetValueOrDefault(entry.Id) != name)
         {
             return name;
         }
 
-        // No AFS name has two colons, so the result is nobody's name.
-        var suffix = $"::{Math.Abs(entry.Id.Value)}";
+        var suffix = $"{IdSeparator}{Math.Abs(entry.Id.Value)}";
         var keptLength = Math.Min(name.Length, MaxLength - suffix.Length);
         if (char.IsHighSurrogate(name[keptLength - 1]))
         {
@@ -30,6 +35,23 @@ internal sealed class CommonNames(Cell cell, IReadOnlyDictionary<EntryId, string
         }
 
         return name[..keptLength] + suffix;
+    }
+
+    public string OfPosixGroup(Entry group)
+    {
+        var name = PublishedNames.WantedBy(group);
+        return UnixNames.Of(name, group.Id, isAnothers: claims.IsAnothers(name, group.Id));
+    }
+
+    public bool MayHaveItsName(Entry entry)
+    {
+        var name = PublishedNames.WantedBy(entry);
+        if (entry.Id.IsGroup && claims.IsAnothers(name, entry.Id))
+        {
+            return false;
+        }
+
+        return entry.PublishedName is not null || claims.Has(entry.Id, name) || !Collides(entry);
     }
 
     /// <summary>

@@ -10,6 +10,7 @@ internal sealed class DirectoryLayout
 
     public const string AccountNameAttribute = "sAMAccountName";
     public const string GroupTypeAttribute = "groupType";
+    public const string LoginAttribute = "uid";
     public const string GidAttribute = "gidNumber";
     public const string MemberDnAttribute = "member";
     public const string MemberLoginAttribute = "memberUid";
@@ -36,7 +37,8 @@ internal sealed class DirectoryLayout
         string[] ofDialect = dialect.IsActiveDirectory
             ? [AccountNameAttribute, GroupTypeAttribute]
             : [AudienceAttribute];
-        _standInFields = [DescriptionAttribute, dialect.MarkerAttribute];
+        string[] login = StandInsHaveLogins ? [LoginAttribute] : [];
+        _standInFields = [DescriptionAttribute, dialect.MarkerAttribute, .. login];
         _groupFields = [DescriptionAttribute, dialect.MarkerAttribute, .. ofDialect, dialect.OwnerAttribute];
 
         // The access rules for private members show the attribute member only where the audience is anyone.
@@ -58,6 +60,9 @@ internal sealed class DirectoryLayout
 
     /// <summary>389 DS needs no placeholder, but has one where it was once taken for OpenLDAP.</summary>
     public bool MayHavePlaceholder => !Dialect.IsActiveDirectory;
+
+    /// <summary>In the followed directory, a second entry with a login would contest it. A contact of Active Directory has none.</summary>
+    public bool StandInsHaveLogins => Settings.IsElsewhere && !Dialect.IsActiveDirectory;
 
     public Dn Base => _containers.Base;
 
@@ -117,7 +122,8 @@ internal sealed class DirectoryLayout
     public IEnumerable<(string Attribute, IReadOnlyList<string> Values)> FixedAttributesOf(PublishedEntry entry)
     {
         string[] groupClass = HasGroupClass(entry.Key.Kind) ? [Dialect.GroupClass] : [];
-        yield return ("objectClass", ["top", .. groupClass.Union([ObjectClassOf(entry.Key.Kind)])]);
+        string[] loginClass = entry.Key.Kind == PublishedKind.StandIn && StandInsHaveLogins ? ["uidObject"] : [];
+        yield return ("objectClass", ["top", .. groupClass.Union([ObjectClassOf(entry.Key.Kind)]), .. loginClass]);
         yield return ("cn", [entry.Dn.RdnValue]);
     }
 

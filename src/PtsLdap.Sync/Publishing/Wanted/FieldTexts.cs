@@ -1,3 +1,5 @@
+using PtsLdap.Storage.Guarding;
+
 namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>Gives the wanted value of each field that holds a text. That is every field except the owner.</summary>
@@ -23,6 +25,7 @@ internal sealed class FieldTexts(Cell cell, Policy policy, DirectoryLayout layou
         field switch
         {
             DirectoryLayout.AudienceAttribute => AudienceOf(entry),
+            DirectoryLayout.LoginAttribute => entry.Name.ToString(),
             DirectoryLayout.GidAttribute => GidOf(entry),
             DirectoryLayout.AccountNameAttribute => AccountNameOf(entry),
             DirectoryLayout.GroupTypeAttribute => DirectoryLayout.GroupType(layout.Settings.IsSecurityGroup(entry)),
@@ -36,7 +39,7 @@ internal sealed class FieldTexts(Cell cell, Policy policy, DirectoryLayout layou
     /// <summary>Active Directory forbids many characters in an account name. The id keeps the result unique.</summary>
     private static string AccountNameOf(Entry group)
     {
-        var characters = group.Name.ToString().Take(MaxNameLengthInAccountName);
+        var characters = PublishedNames.WantedBy(group).Take(MaxNameLengthInAccountName);
         var safeName = string.Concat(characters.Select(c => IsSafeInAccountName(c) ? c : '_'));
         return $"afs-{safeName}-{IdWithoutSign(group)}";
     }

@@ -10,7 +10,7 @@ namespace PtsLdap.Sync.Publishing.Wanted;
 internal sealed class MemberScope
 {
     // A group up to this size is read whole, which costs little and finds drift at once.
-    private const int SmallGroup = 500;
+    public const int SmallGroup = 500;
     private const int MaxMembers = 500;
 
     private readonly WantedEntries _before;
@@ -45,14 +45,11 @@ internal sealed class MemberScope
     {
         var members = changes.OfType<MembershipChange>().Select(change => change.Member.Id).ToHashSet();
         members.UnionWith(AffectedEntries.ChangedIds(changes));
-        if (now.Layout.Settings.MayExpandGroups || members.Any(id => before.FollowsFilter(id) || now.FollowsFilter(id)))
-        {
-            var innerGroups = members
-                .Where(id => id.IsGroup && (before.Cell.GroupsOf(id).Count > 0 || now.Cell.GroupsOf(id).Count > 0))
-                .ToList();
-            members.UnionWith(Nesting.Reach(innerGroups, now.Policy.CpsReach, before.Cell.MembersOf));
-            members.UnionWith(Nesting.Reach(innerGroups, now.Policy.CpsReach, now.Cell.MembersOf));
-        }
+        var expandedGroups = members
+            .Where(id => id.IsGroup && (MayBeExpanded(id, before) || MayBeExpanded(id, now)))
+            .ToList();
+        members.UnionWith(Nesting.Reach(expandedGroups, now.Policy.CpsReach, before.Cell.MembersOf));
+        members.UnionWith(Nesting.Reach(expandedGroups, now.Policy.CpsReach, now.Cell.MembersOf));
 
         return members.Count > MaxMembers ? null : new MemberScope(members, before, now, isAsPublished);
     }
@@ -62,12 +59,16 @@ internal sealed class MemberScope
     {
         if (!_isLimited.TryGetValue(key, out var isLimited))
         {
-            isLimited = key.Id.IsGroup && _isAsPublished(key) && IsLarge(key, _before) && IsLarge(key, _now);
+            var keepsItsForm = key.Id.IsGroup && _before.Inner.IsTooDeep(key.Id) == _now.Inner.IsTooDeep(key.Id);
+            isLimited = keepsItsForm && IsLarge(key, _before) && IsLarge(key, _now) && _isAsPublished(key);
             _isLimited[key] = isLimited;
         }
 
         return isLimited;
     }
+
+    private static bool MayBeExpanded(EntryId inner, WantedEntries wanted) =>
+        Nesting.Reach([inner], wanted.Policy.CpsReach, wanted.Cell.GroupsOf).Any(wanted.Inner.ExpandsAny);
 
     /// <summary>Some member outside the scope must stay, or the entry might need a placeholder.</summary>
     private bool IsLarge(EntryKey key, WantedEntries wanted)
@@ -82,9 +83,8 @@ internal sealed class MemberScope
         return memberSets.Sum(members => members.Count) > SmallGroup
             && memberSets.Exists(members => members.Any(Stays));
 
-        // Groups sort before users.
         IEnumerable<EntryId> ExpandedInnerGroupsOf(EntryId group) =>
-            wanted.Cell.MembersOf(group).TakeWhile(id => id.IsGroup).Where(id => wanted.IsExpanded(key.Kind, id));
+            wanted.Inner.Of(group).Where(id => wanted.Inner.IsExpanded(key, id));
 
         bool Stays(EntryId id) =>
             id.IsUser

@@ -11,4 +11,10 @@ internal sealed record Naming(
     IReadOnlyDictionary<EntryId, Dn> People,
     IReadOnlyDictionary<EntryId, string> Logins,
     IReadOnlyDictionary<EntryId, string> TakenNames
-);
+)
+{
+    public NameClaims Claims { get; init; } = NameClaims.None;
+
+    /// <inheritdoc cref="PersonDns.OpenGroups"/>
+    public IReadOnlySet<EntryId> OpenGroups { get; init; } = ImmutableHashSet<EntryId>.Empty;
+}

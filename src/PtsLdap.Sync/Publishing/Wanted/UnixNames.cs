@@ -11,16 +11,16 @@ internal static partial class UnixNames
     /// <summary>
     /// terry:team becomes terry.team. Any name that this would make ambiguous also gets "~" and its id.
     /// </summary>
-    public static string Of(Entry group)
+    /// <param name="isAnothers">Whether another group has had the name.</param>
+    public static string Of(string name, EntryId group, bool isAnothers)
     {
-        var name = group.Name.ToString();
         var withDot = name.Replace(':', '.');
-        if (PlainName().IsMatch(name))
+        if (PlainName().IsMatch(name) && !isAnothers)
         {
             return withDot;
         }
 
-        return $"{Unusable().Replace(withDot, "_")}~{Math.Abs((long)group.Id.Value)}";
+        return $"{Unusable().Replace(withDot, "_")}~{Math.Abs((long)group.Value)}";
     }
 
     /// <summary>There is no dot before the colon, so the first dot of the result tells where the colon was.</summary>

@@ -1,3 +1,4 @@
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Sync.Publishing.Found;
 
 namespace PtsLdap.Sync.Publishing.Wanted;
@@ -28,7 +29,11 @@ internal sealed class WantedEntries(
 
     public IReadOnlyDictionary<EntryId, Dn> People => naming.People;
 
-    public CommonNames Names { get; } = new(cell, naming.TakenNames);
+    public CommonNames Names { get; } = new(cell, naming.TakenNames, naming.Claims);
+
+    public NameClaims Claims => naming.Claims;
+
+    public InnerGroups Inner { get; } = new(cell, policy, layout.Settings, naming.OpenGroups, disclosure);
 
     /// <summary>The keys of all wanted entries, and of some that are not wanted.</summary>
     public IEnumerable<EntryKey> PossibleKeys =>
@@ -37,6 +42,29 @@ internal sealed class WantedEntries(
     public WantedEntries IgnoringPrivacy() => new(cell, policy, layout, naming, Disclosure.Everything, scope);
 
     public WantedEntries Within(MemberScope? other) => new(cell, policy, layout, naming, disclosure, other);
+
+    /// <summary>The claims, with the names of those among some entries that are published groups.</summary>
+    /// <param name="earlier">The cell as it was last published, which tells of a group whose id was changed.</param>
+    public NameClaims ClaimNamesOf(IEnumerable<Entry> entries, Cell? earlier)
+    {
+        var claims = naming.Claims;
+        var groups = entries.Where(entry => IsWanted(PublishedKind.Group, entry));
+        foreach (var group in groups.OrderBy(group => group.PublishedName is null).ThenBy(group => group.Serial))
+        {
+            var name = PublishedNames.WantedBy(group);
+            var formerId = earlier?.FindBySerial(group.Serial)?.Id ?? group.Id;
+            if (formerId != group.Id && claims.Has(formerId, name))
+            {
+                claims = claims.Without(formerId, name).With(group.Id, name);
+            }
+            else if (Names.MayHaveItsName(group) && !claims.IsAnothers(name, group.Id))
+            {
+                claims = claims.With(group.Id, name);
+            }
+        }
+
+        return claims;
+    }
 
     /// <summary>The keys under which a user or a group may be published.</summary>
     public IEnumerable<EntryKey> KeysOf(EntryId id) =>
@@ -77,7 +105,7 @@ internal sealed class WantedEntries(
 
         // A posixGroup has no audience attribute, so the access rules cannot hide its members.
         var isProtectedByAccessRules = disclosure == Disclosure.WithPrivateMembers && key.Kind == PublishedKind.Group;
-        return IsPublic(group, Right.ListMembers) || isProtectedByAccessRules;
+        return Inner.IsPublic(group, Right.ListMembers) || isProtectedByAccessRules;
     }
 
     /// <summary>The wanted values of the entry's member attribute.</summary>
@@ -105,7 +133,7 @@ internal sealed class WantedEntries(
         values.Add(value);
         if (isPosix && layout.IsRfc2307bis)
         {
-            values.Add(People[id]);
+            values.Add(DnNaming(id)!);
         }
     }
 
@@ -135,13 +163,19 @@ internal sealed class WantedEntries(
         return ids;
 
         IEnumerable<EntryId> MembersToInclude(EntryId group) =>
-            group == key.Id || IsExpanded(key.Kind, group) ? cell.MembersOf(group) : [];
+            group == key.Id || Inner.IsExpanded(key, group) ? cell.MembersOf(group) : [];
     }
 
-    /// <summary>Only a person in the directory has a login, and the syntax of memberUid is ASCII.</summary>
+    /// <summary>Only a person has a login, by their entry or by a stand-in in another directory. And the syntax of memberUid is ASCII.</summary>
     public LdapValue? MemberUidOf(EntryId id)
     {
-        if (!People.ContainsKey(id) || cell.Find(id) is not { } user)
+        if (cell.Find(id) is not { } user)
+        {
+            return null;
+        }
+
+        var hasLogin = People.ContainsKey(id) || (layout.StandInsHaveLogins && UserNames.CanBeAPerson(user));
+        if (!hasLogin)
         {
             return null;
         }
@@ -165,24 +199,6 @@ internal sealed class WantedEntries(
         return dn;
     }
 
-    /// <summary>
-    /// Whether an inner group is expanded, which means that its members are listed in the groups that contain it.
-    /// A private group is never expanded.
-    /// </summary>
-    public bool IsExpanded(PublishedKind outerKind, EntryId innerId)
-    {
-        if (cell.Find(innerId) is not { } inner)
-        {
-            return false;
-        }
-
-        var isReplacedByMembers = IsFlattened(outerKind) || IsFilteredOut(inner) || FollowsFilter(innerId);
-        return isReplacedByMembers && IsPublic(inner, Right.Examine) && IsPublic(inner, Right.ListMembers);
-    }
-
-    /// <summary>Such a group has no entry in the directory, so it is expanded whatever the settings say.</summary>
-    public bool FollowsFilter(EntryId group) => cell.Find(group)?.Link?.Filter is not null;
-
     /// <summary>Applications trust published groups, so none names a suspended user as a member or an owner.</summary>
     public bool IsWithheld(EntryId id) =>
         disclosure != Disclosure.Everything && cell.Find(id) is { } entry && UserStates.IsSuspended(entry, policy);
@@ -191,7 +207,11 @@ internal sealed class WantedEntries(
     {
         // A followed group is in the directory already, so it is named by its own DN.
         var group = cell.Find(id);
-        if (group is { Link: { Departed: null, Filter: null } } && IsPublic(group, Right.Examine))
+        if (
+            group is { Link: { Departed: null, Filter: null } }
+            && !layout.Settings.IsElsewhere
+            && Inner.IsPublic(group, Right.Examine)
+        )
         {
             return Dn.TryParse(group.Link.Dn);
         }
@@ -211,21 +231,24 @@ internal sealed class WantedEntries(
         }
 
         var isOrdinaryGroup = entry.Id.IsGroup && !entry.Id.IsImplicitGroup;
-        var isFollowed = entry.Link is not null;
+        var isInDirectoryAlready = entry.Link is not null && !layout.Settings.IsElsewhere;
         var isKindEnabled = kind == PublishedKind.Group || layout.Settings.PosixGroups;
-        if (!isOrdinaryGroup || isFollowed || !isKindEnabled)
+        if (!isOrdinaryGroup || isInDirectoryAlready || !isKindEnabled)
         {
             return false;
         }
 
-        return IsPublic(entry, Right.Examine) && layout.Settings.Selects(entry.Name);
+        return Inner.IsPublic(entry, Right.Examine) && layout.Settings.Selects(entry);
     }
 
     /// <summary>Whether any published group has the user as a member or as its owner.</summary>
     private bool IsNamedByWantedGroup(EntryId user)
     {
-        var containingGroups = GroupsReachedFrom(user, PublishedKind.Group);
-        var listingGroups = containingGroups.Where(group => ShowsMembers(new EntryKey(PublishedKind.Group, group)));
+        var containingGroups = Nesting.Reach([user], policy.CpsReach, cell.GroupsOf);
+        var listingGroups = containingGroups
+            .Select(group => new EntryKey(PublishedKind.Group, group))
+            .Where(key => ShowsMembers(key) && Lists(key, user))
+            .Select(key => key.Id);
         var ownedGroups = layout.Dialect.StandInCanOwn ? cell.OwnedBy(user) : IdSet.Empty;
         var namingGroups = listingGroups.Concat(ownedGroups);
         return namingGroups.Any(group => DnOf(new EntryKey(PublishedKind.Group, group)) is not null);
@@ -234,38 +257,25 @@ internal sealed class WantedEntries(
     /// <summary>
     /// The same test as in <see cref="MemberIds"/>, made from the member's side, where it costs far less.
     /// </summary>
-    private bool Lists(EntryKey key, EntryId member) =>
-        MayList(key, member) && GroupsReachedFrom(member, key.Kind).Contains(key.Id);
-
-    private bool MayList(EntryKey key, EntryId member)
+    private bool Lists(EntryKey key, EntryId member)
     {
-        var listsOnlyUsers = IsFlattened(key.Kind) || !policy.NestedGroups;
-        return member.IsUser ? !IsWithheld(member) : !listsOnlyUsers && member != key.Id;
+        var isDirect = cell.GroupsOf(member).Contains(key.Id);
+        return MayList(key, member)
+            && (isDirect || Nesting.Reach([member], policy.CpsReach, GroupsListing).Contains(key.Id));
+
+        IEnumerable<EntryId> GroupsListing(EntryId id) =>
+            id == member || Inner.IsExpanded(key, id) ? cell.GroupsOf(id) : [];
     }
 
-    /// <summary>The groups that hold a member, directly or through expanded groups.</summary>
-    private HashSet<EntryId> GroupsReachedFrom(EntryId member, PublishedKind kind) =>
-        Nesting.Reach([member], policy.CpsReach, id => id == member || IsExpanded(kind, id) ? cell.GroupsOf(id) : []);
-
-    private bool IsFlattened(PublishedKind kind) => layout.Settings.Flatten || kind == PublishedKind.PosixGroup;
-
-    /// <summary>Whether Include and Exclude leave a group out. They do not apply to a followed group.</summary>
-    private bool IsFilteredOut(Entry group) => group.Link is null && !layout.Settings.Selects(group.Name);
-
-    /// <summary>
-    /// The members of a directory's group are in the directory already, so their limit in the cell does not apply. Who
-    /// matches a filter may be a secret there.
-    /// </summary>
-    private bool IsPublic(Entry group, Right right)
-    {
-        var flags = group.Link?.Filter is null ? policy.OwnFlagsOf(group) : policy.FlagsOf(group);
-        return disclosure == Disclosure.Everything || flags.AudienceOf(right) == Audience.Anyone;
-    }
+    private bool MayList(EntryKey key, EntryId member) =>
+        member.IsUser
+            ? !IsWithheld(member)
+            : member != key.Id && !Inner.ListsOnlyUsers(key) && !Inner.IsExpanded(key, member);
 
     /// <summary>The DN that the entry has if it is published.</summary>
     private Dn DnInContainer(PublishedKind kind, Entry entry)
     {
-        var commonName = kind == PublishedKind.PosixGroup ? UnixNames.Of(entry) : Names.Of(entry);
+        var commonName = kind == PublishedKind.PosixGroup ? Names.OfPosixGroup(entry) : Names.Of(entry);
         return layout.ContainerOf(kind).Child("cn", commonName);
     }
 

@@ -1,3 +1,4 @@
+using PtsLdap.Storage.Guarding;
 using PtsLdap.Sync.Ldap.Replication;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Wanted;
@@ -33,6 +34,7 @@ internal sealed record PublishedPosition(
     private const string PositionTopic = "publish";
     private const string PeopleTopic = "publish-people";
     private const string LoginsTopic = "publish-logins";
+    private const string OpenGroupsTopic = "publish-open-groups";
     private const string TakenNamesTopic = "publish-taken-names";
 
     // A stored value is found by its topic and a number. This is the number in a topic that has only one stored value.
@@ -49,14 +51,31 @@ internal sealed record PublishedPosition(
     /// </summary>
     public ImmutableDictionary<EntryId, string> TakenNames { get; init; } = ImmutableDictionary<EntryId, string>.Empty;
 
+    /// <summary>The claims under which the snapshot was published.</summary>
+    public NameClaims Claims { get; init; } = NameClaims.None;
+
     public static PublishedPosition Load(StoreView store) =>
         LoadProgress(store) with
         {
             TakenNames = LoadTakenNames(store),
+            Claims = LoadClaims(store),
         };
 
     public static ImmutableDictionary<EntryId, string> LoadTakenNames(StoreView store) =>
         LoadById(store, TakenNamesTopic);
+
+    public static ImmutableHashSet<EntryId> LoadOpenGroups(StoreView store) =>
+        [.. LoadById(store, OpenGroupsTopic).Keys];
+
+    public static NameClaims LoadClaims(StoreView store) => NameClaims.Load(store.ReadValues(PublishedNames.Topic));
+
+    /// <summary>How far the journal has been published, unless a group's entry has yet to be written. Any node may ask.</summary>
+    public static JournalPosition? ReachedFor(EntryId group, StoreView store)
+    {
+        var stored = LoadStored(store);
+        var isUnfinished = stored is null || stored.Unfinished.Values.Any(ids => ids.Contains(group.Value));
+        return isUnfinished ? null : stored?.Position;
+    }
 
     /// <param name="movedUsers">The users whose DN has changed since the last save.</param>
     public async Task SaveAsync(KeyValueStore values, IReadOnlyList<EntryId> movedUsers)
@@ -69,7 +88,15 @@ internal sealed record PublishedPosition(
 
         var logins = movedUsers.Select(id => (LoginsTopic, id.Value, People.Logins.GetValueOrDefault(id)));
 
-        await values.WriteAsync([.. dns, .. logins, (PositionTopic, OnlyItem, JsonSerializer.Serialize(stored))]);
+        var groups = movedUsers
+            .Where(id => id.IsGroup)
+            .Select(id => (OpenGroupsTopic, id.Value, People.OpenGroups.Contains(id) ? "open" : null));
+        await values.WriteAsync([
+            .. dns,
+            .. logins,
+            .. groups,
+            (PositionTopic, OnlyItem, JsonSerializer.Serialize(stored)),
+        ]);
     }
 
     public async Task<PublishedPosition> AddTakenNamesAsync(Dictionary<EntryId, string> names, KeyValueStore values)
@@ -102,7 +129,12 @@ internal sealed record PublishedPosition(
     {
         var texts = store.ReadValues(PeopleTopic);
         var dns = texts.ToImmutableDictionary(row => new EntryId(row.Key), row => Dn.Parse(row.Value));
-        return PersonDns.Empty with { ByUser = dns, Logins = LoadById(store, LoginsTopic) };
+        return PersonDns.Empty with
+        {
+            ByUser = dns,
+            Logins = LoadById(store, LoginsTopic),
+            OpenGroups = LoadOpenGroups(store),
+        };
     }
 
     private static ImmutableDictionary<EntryId, string> LoadById(StoreView store, string topic) =>

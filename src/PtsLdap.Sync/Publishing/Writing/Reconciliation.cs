@@ -25,13 +25,15 @@ internal sealed class Reconciliation(
 
     // These entries will still be unfinished when the run ends. Until then, Position also has all that were begun.
     private ImmutableHashSet<EntryKey> _unfinishedAtEnd = position.Unfinished;
-    private bool _hadSteps;
 
     /// <summary>The position that has been reached. It is also valid after the run has thrown.</summary>
     public PublishedPosition Position { get; private set; } = position;
 
     /// <summary>What the completed rounds have left. It is also valid after the run has thrown.</summary>
     public UnresolvedEntries Unresolved { get; private set; } = unresolved;
+
+    /// <summary>The run's claims, once they are stored.</summary>
+    public NameClaims? Claims { get; private set; }
 
     /// <summary>Whether entries are now wanted under other names than the run has planned with.</summary>
     public bool HasLearntNames { get; private set; }
@@ -50,6 +52,8 @@ internal sealed class Reconciliation(
             run.IncludeRows(after: published, through: planned.Snapshot.Version);
         }
 
+        // No application can see a name before the store knows whose it is.
+        Claims = await planned.Comparer.Now.Claims.SaveAsync(store.KeyValues);
         await WriteRoundsAsync(planned);
         Unresolved = Unresolved.WithHeldRemovalsOf(planned.PlanIfPeopleAreGone);
         await AdvancePositionAsync(planned, fingerprint);
@@ -83,7 +87,6 @@ internal sealed class Reconciliation(
         var plan = round.Plan;
         await DriftAudit.RecordAsync(store.Writer, plan, Unresolved);
         await MarkAsUnfinishedAsync(plan);
-        _hadSteps |= plan.Steps.Count > 0;
 
         var results = PlanWriter.Write(plan, round.Comparer.Now.Layout, session.Write, run);
 
@@ -173,11 +176,12 @@ internal sealed class Reconciliation(
         {
             Snapshot = planned.Snapshot,
             People = planned.People,
+            Claims = Claims ?? Position.Claims,
             MatchedFingerprint = matchedFingerprint,
             Unfinished = _unfinishedAtEnd,
             HoldReason = Unresolved.HoldReason,
         };
-        var needsSaving = _hadSteps || run.Full || planned.MovedUsers.Count > 0;
+        var needsSaving = planned.Keys.Count > 0 || run.Full || planned.MovedUsers.Count > 0;
         if (needsSaving)
         {
             next = next with { Written = PositionReader.Read(session, [planned.Comparer.Now.Layout.Base]) };

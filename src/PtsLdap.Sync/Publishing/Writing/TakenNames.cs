@@ -10,7 +10,7 @@ namespace PtsLdap.Sync.Publishing.Writing;
 internal static class TakenNames
 {
     /// <summary>Finds the entries that were refused because their DN leads to an entry with another name.</summary>
-    /// <returns>The AFS name of each.</returns>
+    /// <returns>The name of each.</returns>
     public static Dictionary<EntryId, string> Find(LdapSession session, PublishPlan plan, WriteResults results)
     {
         var names = new Dictionary<EntryId, string>();
@@ -19,7 +19,7 @@ internal static class TakenNames
             var alreadyExists = results.Refused.GetValueOrDefault(step.Key)?.Code == ResultCode.EntryAlreadyExists;
             if (alreadyExists && step.Wanted is { } wanted && LeadsToOtherDn(session, wanted.Dn))
             {
-                names[step.Key.Id] = step.Name;
+                names[step.Key.Id] = wanted.Dn.RdnValue;
             }
         }
 

@@ -1,0 +1,30 @@
+﻿using Microsoft.EntityFrameworkCore.Migrations;
+
+#nullable disable
+
+namespace PtsLdap.Storage.Migrations.SqlServer
+{
+    /// <inheritdoc />
+    public partial class GroupsHavePublishedNames : Migration
+    {
+        /// <inheritdoc />
+        protected override void Up(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.AddColumn<string>(
+                name: "PublishedName",
+                table: "Entries",
+                type: "nvarchar(63)",
+                maxLength: 63,
+                nullable: true,
+                collation: "Latin1_General_100_BIN2");
+        }
+
+        /// <inheritdoc />
+        protected override void Down(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.DropColumn(
+                name: "PublishedName",
+                table: "Entries");
+        }
+    }
+}
