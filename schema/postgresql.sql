@@ -390,3 +390,21 @@ BEGIN
     END IF;
 END $EF$;
 COMMIT;
+
+START TRANSACTION;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101050743_GroupsHavePublishedNames') THEN
+    ALTER TABLE "Entries" ADD "PublishedName" character varying(63) COLLATE "C";
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101050743_GroupsHavePublishedNames') THEN
+    INSERT INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+    VALUES ('20270101050743_GroupsHavePublishedNames', '10.0.12');
+    END IF;
+END $EF$;
+COMMIT;

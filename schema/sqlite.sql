@@ -178,3 +178,11 @@ INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
 VALUES ('20261231053600_DeparturesAndEndedTokens', '10.0.12');
 
 COMMIT;
+
+BEGIN TRANSACTION;
+ALTER TABLE "Entries" ADD "PublishedName" TEXT COLLATE BINARY NULL;
+
+INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+VALUES ('20270101050737_GroupsHavePublishedNames', '10.0.12');
+
+COMMIT;

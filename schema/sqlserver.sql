@@ -440,3 +440,24 @@ END;
 
 COMMIT;
 GO
+
+BEGIN TRANSACTION;
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20270101050740_GroupsHavePublishedNames'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [PublishedName] nvarchar(63) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20270101050740_GroupsHavePublishedNames'
+)
+BEGIN
+    INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
+    VALUES (N'20270101050740_GroupsHavePublishedNames', N'10.0.12');
+END;
+
+COMMIT;
+GO

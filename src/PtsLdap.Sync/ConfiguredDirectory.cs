@@ -11,6 +11,9 @@ public sealed class ConfiguredDirectory
     public ConfiguredDirectory(DirectorySettings? settings, SyncStore store, TimeProvider time, ILogger log)
     {
         Account = settings is null ? null : new ServiceAccount(settings, time, () => store.Current.Cell);
+        PublishingAccount = settings?.Publish is { HasOwnAccount: true }
+            ? new ServiceAccount(settings.ForPublishing(), time, () => store.Current.Cell)
+            : Account;
         People = Account is null ? null : new PeopleDirectory(Account, store.Reader, log);
     }
 
@@ -24,6 +27,9 @@ public sealed class ConfiguredDirectory
 
     /// <inheritdoc cref="People"/>
     internal ServiceAccount? Account { get; }
+
+    /// <summary>It is the same as <see cref="Account"/>, unless publishing has its own.</summary>
+    internal ServiceAccount? PublishingAccount { get; }
 
     /// <summary>Whether a password is that of the directory entry to which a user is linked.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be asked.</exception>

@@ -29,6 +29,31 @@ public static class DirectoryCheckup
         CancellationToken cancellation
     )
     {
+        var findings = CheckServers(settings, cell, applied, cancellation);
+        if (settings.Publish is not { HasOwnAccount: true })
+        {
+            return findings;
+        }
+
+        var own = settings.ForPublishing();
+        var ofPublishing = CheckServers(own, cell, applied, cancellation)
+            .Select(finding =>
+                finding with
+                {
+                    Check = $"publishing {finding.Check}",
+                    Detail = own.WithOwnKeys(finding.Detail),
+                }
+            );
+        return findings.Concat(ofPublishing);
+    }
+
+    private static IEnumerable<Finding> CheckServers(
+        DirectorySettings settings,
+        Cell? cell,
+        AppliedPosition applied,
+        CancellationToken cancellation
+    )
+    {
         var account = new ServiceAccount(settings, TimeProvider.System, () => cell);
         var checkups = settings
             .Servers.Select(server => new ServerCheckup(account, server, applied, cell ?? Cell.Initial, cancellation))

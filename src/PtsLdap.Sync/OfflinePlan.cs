@@ -37,8 +37,11 @@ public static class OfflinePlan
 
         if (settings.Publish is { } publish)
         {
-            using var session = sessions.Open(cancellation);
-            var planners = new RunPlanners(session, settings, publish, policy, store.Journal);
+            var own = settings.ForPublishing();
+            using var session = new SessionFactory(
+                new ServiceAccount(own, TimeProvider.System, () => store.Current.Cell)
+            ).Open(cancellation);
+            var planners = new RunPlanners(session, own, publish, policy, store.Journal);
             reports.Add(new DryRun(store, planners).Report(PublisherState.Load(store), ldif));
         }
 

@@ -21,6 +21,7 @@ internal sealed class LdapProxy : IDisposable
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
     private readonly int _upstream;
     private readonly bool _asWindows;
+    private int _membersSent;
 
     public LdapProxy(string upstream, bool asWindows)
     {
@@ -35,6 +36,9 @@ internal sealed class LdapProxy : IDisposable
     public ConcurrentQueue<int> Writes { get; } = new();
 
     public int RangesAsked { get; private set; }
+
+    /// <summary>How many values of member the server has sent. They are counted only as Windows.</summary>
+    public int MembersSent => _membersSent;
 
     public void Dispose() => _listener.Dispose();
 
@@ -94,9 +98,10 @@ internal sealed class LdapProxy : IDisposable
         }
     }
 
-    private static IEnumerable<ReadOnlyMemory<byte>> Ranged(ReadOnlyMemory<byte> attribute, int? start)
+    private IEnumerable<ReadOnlyMemory<byte>> Ranged(ReadOnlyMemory<byte> attribute, int? start)
     {
         var (name, values) = (TextOf(Parts(attribute)[0]), Parts(Parts(attribute)[1]));
+        Interlocked.Add(ref _membersSent, name == "member" ? values.Count : 0);
         if (name != "member" || (start is null && values.Count <= MaxRange))
         {
             return [attribute];

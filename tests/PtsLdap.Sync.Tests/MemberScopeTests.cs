@@ -43,20 +43,26 @@ public sealed class MemberScopeTests
     }
 
     [Fact]
-    public async Task The_group_is_not_read_for_one_change_unless_it_is_not_as_it_was_published()
+    public async Task The_group_is_read_neither_for_a_change_nor_for_its_echo_unless_someone_else_has_written()
     {
         await using var site = await LargeSiteAsync(new Slapd());
+        using var proxy = new LdapProxy(site.Directory.Url, asWindows: true);
+        site.Settings.Url = [proxy.Url];
+        site.WatchEdits();
+        await site.Store.DoAsync("group outer; add outer big; group small; user u1000");
         await site.StartAsync();
+        var sentBefore = proxy.MembersSent;
 
-        // A run that read the group would put this member back.
-        site.Directory.Modify(site.GroupDn("big"), "delete", "member", site.PersonDn("u5"));
         await site.DoAsync("remove big u1");
-        Assert.Equal(Members - 2, site.Group("big")!["member"].Length);
+        await site.DoAsync("remove big u2");
+        site.Directory.Modify(site.GroupDn("small"), "add", "member", site.PersonDn("u1"));
+        await Wait.Until(() => Assert.Equal("", site.Members("small")));
+        Assert.InRange(proxy.MembersSent - sentBefore, 1, 50);
 
-        site.Directory.Modify(site.GroupDn("big"), "delete", "member", site.PersonDn("u2"));
-        await site.DoAsync("remove big u2; remove big u3");
-        site.AssertConverged();
-        Assert.False(site.Status.NeedsAttention);
+        site.Directory.Modify(site.GroupDn("big"), "add", "member", site.PersonDn("u1"));
+        await site.DoAsync("remove big u3");
+        await Wait.Until(site.AssertConverged);
+        Assert.Equal(["small", "big"], site.Drift.Select(row => row.Entry?.Name));
     }
 
     private static async Task<Site> LargeSiteAsync(Slapd slapd)

@@ -1,8 +1,8 @@
 using System.Globalization;
 using Microsoft.Extensions.Time.Testing;
-using PtsLdap.Sync.Following.Polling;
 using PtsLdap.Sync.Following.Reading;
 using PtsLdap.Sync.Ldap.Syntax;
+using PtsLdap.Sync.Ldap.Watching;
 
 namespace PtsLdap.Sync.Tests;
 
@@ -148,7 +148,13 @@ public sealed class DeletedObjectsTests
         using var session = site.OpenSession();
         var reader = new MirrorReader(session, site.Settings, site.Settings.Follow!, TimeProvider.System);
         var uuid = session.Dialect.UuidOf(session.Read(Dn.Parse(bo), ["objectGUID"])!);
-        var finder = new ChangeFinder(reader, reader.ReadPosition(), TimeProvider.System);
+        var finder = new ChangeFinder(
+            reader.Session,
+            reader.Searches.Trees,
+            reader.ReadPosition(),
+            reader.Settings,
+            TimeProvider.System
+        );
 
         site.Directory.Delete(bo).Ok();
         var changed = finder.Find(session, reader.ReadPosition(), isLeaf: _ => true, atOnce: true);

@@ -13,7 +13,10 @@ internal sealed class RandomCell(Site site, int seed)
     private readonly HashSet<string> _leavers = [];
 
     public static IEnumerable<int> Seeds =>
-        Enumerable.Range(1, int.Parse(Environment.GetEnvironmentVariable("PTSLDAP_DIRECTORY_SEEDS") ?? "1", provider: null));
+        Enumerable.Range(
+            1,
+            int.Parse(Environment.GetEnvironmentVariable("PTSLDAP_DIRECTORY_SEEDS") ?? "1", provider: null)
+        );
 
     private List<Entry> OwnGroups =>
         [.. site.Cell.Entries.Where(entry => entry is { Id.IsGroup: true, Link: null, IsSystemGroup: false })];
@@ -22,6 +25,7 @@ internal sealed class RandomCell(Site site, int seed)
     public async Task StartAsync()
     {
         site.Follow();
+        site.WatchEdits();
         site.Settings.Follow!.Users.Filter = "(&(!(cn=stranger))(!(description=left)))";
 
         site.Directory.Edit(

@@ -28,7 +28,8 @@ public sealed class Site : IAsyncDisposable
             BindDn = directory.ServiceDn,
             Password = ServicePassword,
             PeopleBase = People,
-            Publish = new PublishSettings { Base = Base },
+            // Most tests decide themselves when an edit is found.
+            Publish = new PublishSettings { Base = Base, EditPoll = TimeSpan.FromHours(1) },
         };
     }
 
@@ -85,6 +86,8 @@ public sealed class Site : IAsyncDisposable
             Groups = new FollowedGroups { Base = Teams },
             Poll = TimeSpan.FromMilliseconds(200),
         };
+
+    public void WatchEdits() => Publish.EditPoll = TimeSpan.FromMilliseconds(200);
 
     public string TeamDn(string cn) => $"cn={cn},{Teams}";
 

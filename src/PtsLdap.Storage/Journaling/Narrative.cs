@@ -38,8 +38,7 @@ public static class Narrative
             JournalEvent.ChangeRefused => WithReason(record, $"{FieldText(record.After, "command")} {entry} {other}"),
             JournalEvent.TokenIssued or JournalEvent.TokenRevoked => DescribeToken(record, entry),
             JournalEvent.SignInFailed => WithReason(record, $"{entry} by {FieldText(record.After, "method")}"),
-            JournalEvent.DirectoryDrift when record.Entry is not null =>
-                $"{entry}: edited in the directory, and {FieldText(record.After, "response")}",
+            JournalEvent.DirectoryDrift when record.Entry is not null => DescribeDrift(record, entry),
             _ => $"{entry} {AllFieldsText(record.After ?? record.Before)}".Trim(),
         };
     }
@@ -57,6 +56,12 @@ public static class Narrative
         var summary = $"{entry}: owner {BeforeAndAfter(record, "owner")}";
         var oldName = FieldText(record.Before, "name");
         return oldName == entry ? summary : $"{summary}, was {oldName}";
+    }
+
+    private static string DescribeDrift(JournalRecord record, string entry)
+    {
+        var byEditor = FindField(record.After, "editor") is { } editor ? $" by {editor}" : "";
+        return $"{entry}: edited in the directory{byEditor}, and {FieldText(record.After, "response")}";
     }
 
     private static string DescribeToken(JournalRecord record, string entry)

@@ -46,8 +46,11 @@ internal sealed class ServerCheckup(
         }
 
         yield return InNewSession("kind", CheckKind);
-        yield return InNewSession(PeopleCheck.Name, session => PeopleCheck.Run(session, _settings));
-        foreach (var finding in _settings.Publish is { } publish ? CheckPublishing(publish) : [])
+        if (_settings.PeopleBase is not null)
+        {
+            yield return InNewSession(PeopleCheck.Name, session => PeopleCheck.Run(session, _settings));
+        }
+        foreach (var finding in _settings.PublishedHere is { } publish ? CheckPublishing(publish) : [])
         {
             yield return finding;
         }

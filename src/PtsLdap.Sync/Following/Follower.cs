@@ -43,6 +43,8 @@ internal sealed class Follower(
 
     public JobState State => _lastPlan?.State ?? new JobState(Problems: [], Hold: null);
 
+    public bool WantsFullRun => false;
+
     public Task WaitForWorkAsync(CancellationToken cancellation) => Task.Delay(follow.Poll, time, cancellation);
 
     /// <summary>The lag is the age of the oldest change that could have been missed so far.</summary>

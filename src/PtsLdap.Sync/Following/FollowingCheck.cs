@@ -1,7 +1,7 @@
 using PtsLdap.Sync.Following.Mirror;
-using PtsLdap.Sync.Following.Polling;
 using PtsLdap.Sync.Following.Reading;
 using PtsLdap.Sync.Following.Reporting;
+using PtsLdap.Sync.Ldap.Watching;
 using PtsLdap.Sync.Running.Recording;
 
 namespace PtsLdap.Sync.Following;
@@ -37,7 +37,7 @@ internal static class FollowingCheck
         }
 
         // This lists the whole tree, as the polls do, which a size limit may forbid.
-        _ = new ChangeFinder(reader, mirror.Position, TimeProvider.System);
+        _ = new ChangeFinder(session, reader.Searches.Trees, mirror.Position, settings, TimeProvider.System);
 
         var groups = mirror.Groups.Count;
         var people = mirror.People.Values.Count(person => person.IsFollowed);

@@ -22,7 +22,7 @@ public sealed class Adoption(ConfiguredDirectory directory, SyncLeadership leade
             return denied;
         }
 
-        if (directory.Account is not { Settings.Publish: { } publish } account)
+        if (directory.PublishingAccount is not { Settings.Publish: { } publish } account)
         {
             return new Refusal(RefusalCode.BadArgument, "No groups are published. Set Directory.Publish.Base.");
         }

@@ -2,6 +2,7 @@ using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Ldap.Replication;
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Runs;
+using PtsLdap.Sync.Publishing.Watching;
 using PtsLdap.Sync.Publishing.Writing;
 using PtsLdap.Sync.Running;
 using PtsLdap.Sync.Running.Recording;
@@ -37,6 +38,7 @@ internal sealed class Publisher(
     Subscription subscription,
     DirectorySettings settings,
     PublishSettings publish,
+    EditWatcher edits,
     TimeProvider time
 ) : ISyncJob
 {
@@ -48,6 +50,7 @@ internal sealed class Publisher(
 
     private readonly RetryTimer _retryTimer = new(time);
 
+    private readonly KnownStamps _stamps = new();
     private long _probedAt;
 
     // These belong to the session of the last run.
@@ -65,13 +68,19 @@ internal sealed class Publisher(
 
     public TimeSpan Interval => publish.Interval;
 
-    public JobState State => _status;
+    public JobState State => _status with { Notes = [.. _status.Notes, .. edits.Notes] };
+
+    public bool WantsFullRun => edits.HasLostTrack;
 
     public Task WaitForWorkAsync(CancellationToken cancellation)
     {
         var publishedVersion = _state?.Position.Snapshot?.Version ?? NoVersion;
         var changeOrProbe = store.Reader.NewerThan(publishedVersion).WaitAtMostAsync(ProbeInterval, time, cancellation);
-        return Task.WhenAny(changeOrProbe, _retryTimer.WaitAsync(cancellation));
+        return Task.WhenAny(
+            changeOrProbe,
+            _retryTimer.WaitAsync(cancellation),
+            edits.WaitForChangesAsync(cancellation)
+        );
     }
 
     public async Task RunAsync(
@@ -105,10 +114,11 @@ internal sealed class Publisher(
         }
 
         var readAhead = Interlocked.Exchange(ref _readAhead, null);
-        var partialRuns = new PartialRunPlanner(store.Journal, settings, planners, _retryTimer);
+        var partialRuns = new PartialRunPlanner(store.Journal, settings, planners, _retryTimer, _stamps);
         if (
             !run.Full
-            && partialRuns.Plan(state, store.Reader.CurrentOnEveryNode(), readAhead) is PartialRun.Planned planned
+            && partialRuns.Plan(state, store.Reader.CurrentOnEveryNode(), readAhead, edits.TakeChanged())
+                is PartialRun.Planned planned
         )
         {
             var outcome = await CarryOutAsync(planners, run, state, planned.Run);
@@ -125,6 +135,7 @@ internal sealed class Publisher(
         {
             state = planners.AllowingForLag(GetOrLoadState());
             MissingContainers.Create(session, planners.Layout, run);
+            edits.Start(session);
             state = state with
             {
                 AccessRules = TestAccessRules(planners, stopping),
@@ -150,6 +161,7 @@ internal sealed class Publisher(
             return false;
         }
 
+        edits.Start(session);
         var planned = planners.FullRuns.Plan(
             session,
             state,
@@ -232,6 +244,7 @@ internal sealed class Publisher(
         try
         {
             await reconciliation.RunAsync(planned, planners.Comparers.SettingsFingerprint(state));
+            _stamps.NoteAfter(planned, planners);
             return reconciliation;
         }
         finally

@@ -19,6 +19,9 @@ internal interface ISyncJob
 
     JobState State { get; }
 
+    /// <summary>Whether a full run should begin before its time.</summary>
+    bool WantsFullRun { get; }
+
     /// <summary>Says how well the server of a new session suits this job. It may run on any thread.</summary>
     /// <param name="forRuns">False if the session is only for a read-ahead or a plan.</param>
     ServerFitness Judge(LdapSession session, bool forRuns);

@@ -52,6 +52,7 @@ internal sealed class SyncWorker(
         var activeRun = _currentRun ?? _readAhead?.Run;
         var state = _session.Describe(job.State);
         var status = _history.Status(state, job.Lag(), _session.Server, activeRun?.Progress);
+        status = status with { Error = sessions.Settings.WithOwnKeys(status.Error) };
         return filter?.Apply(status, state) ?? status;
     }
 
@@ -183,7 +184,7 @@ internal sealed class SyncWorker(
             WorkerState.NeedsFullRun => WorkerStep.FullRun,
 
             WorkerState.UpToDate when _requests.AnyApproval => WorkerStep.FullRun,
-            WorkerState.UpToDate when _requests.AnyAccepted => WorkerStep.StartReadAhead,
+            WorkerState.UpToDate when _requests.AnyAccepted || job.WantsFullRun => WorkerStep.StartReadAhead,
             WorkerState.UpToDate when time.GetUtcNow() >= _nextFullRunAt => WorkerStep.StartReadAhead,
             WorkerState.UpToDate => WorkerStep.PartialRun,
 

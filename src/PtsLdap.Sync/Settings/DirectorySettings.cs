@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Text.RegularExpressions;
 using PtsLdap.Sync.Ldap.Connecting;
 
 namespace PtsLdap.Sync.Settings;
@@ -5,8 +7,10 @@ namespace PtsLdap.Sync.Settings;
 /// <summary>
 /// The settings section <c>Directory</c>: how to reach the LDAP directory, where its people are, and what to sync.
 /// </summary>
-public sealed class DirectorySettings
+public sealed partial class DirectorySettings
 {
+    // Set in the settings that ForPublishing has made.
+    private bool _isOfPublishing;
     public DirectoryKind Kind { get; set; } = DirectoryKind.Detect;
 
     /// <summary>
@@ -66,6 +70,9 @@ public sealed class DirectorySettings
 
     internal IReadOnlyList<ServerUrl> ReferredServers => ServersIn(ReferralServers);
 
+    /// <summary>Null unless it is the account of these settings that publishes.</summary>
+    internal PublishSettings? PublishedHere => _isOfPublishing || Publish is { HasOwnAccount: false } ? Publish : null;
+
     internal Dn PeopleBaseDn => Dn.Parse(PeopleBase?.Trim() ?? "");
 
     /// <summary>Tells whether a DN is in one of the containers that publishing fills.</summary>
@@ -87,27 +94,63 @@ public sealed class DirectorySettings
     {
         string?[] results =
         [
-            TextsIn(Url).Any() ? null : "Directory.Url is needed, such as ldaps://ldap.example.com.",
-            CheckUrls("Directory.Url", Url),
             CheckUrls("Directory.ReferralServers", ReferralServers),
-            CheckCaFile(),
-            CheckCredentials(),
-            CheckPasswordIsProtected("Directory.Url", Servers),
             CheckPasswordIsProtected("Directory.ReferralServers", ReferredServers),
             SettingChecks.CheckPeriod("Directory.Timeout", Timeout),
-            SettingChecks.CheckDn("Directory.PeopleBase", PeopleBase),
-            SettingChecks.CheckFilter("Directory.PeopleFilter", PeopleFilter),
-            SettingChecks.CheckAttribute("Directory.PersonAttribute", PersonAttribute),
             CheckSomethingIsSynced(),
-            CheckOutsidePublishedContainers("Directory.PeopleBase", PeopleBase),
             CheckOutsidePublishedContainers("Directory.Follow.Users.Base", Follow?.Users.Base),
             CheckOutsidePublishedContainers("Directory.Follow.Groups.Base", Follow?.Groups?.Base),
         ];
-        return results
-            .OfType<string>()
+        var publishing = ForPublishing();
+        return ProblemsOfAccount()
+            .Union(publishing.ProblemsOfAccount())
+            .Concat(results.OfType<string>())
             .Concat(Safeguards.Problems())
-            .Concat(Publish?.Problems(Kind) ?? [])
+            .Concat(Publish?.Problems(publishing.Kind) ?? [])
             .Concat(Follow?.Problems() ?? []);
+    }
+
+    /// <summary>The settings under which groups are published. The password of one directory never goes to another.</summary>
+    internal DirectorySettings ForPublishing()
+    {
+        if (Publish is not { HasOwnAccount: true } publish)
+        {
+            return this;
+        }
+
+        var own = (DirectorySettings)MemberwiseClone();
+        own._isOfPublishing = true;
+        own.Follow = null;
+        own.Bind = publish.Bind ?? BindMethod.Simple;
+        own.BindDn = publish.BindDn;
+        own.Password = publish.Password;
+        own.PasswordFile = publish.PasswordFile;
+        if (publish.IsElsewhere)
+        {
+            own.Url = publish.Url;
+            own.ReferralServers = [];
+            own.Kind = publish.Kind ?? DirectoryKind.Detect;
+            own.StartTls = publish.StartTls ?? false;
+            own.CaFile = publish.CaFile;
+            own.PeopleBase = publish.PeopleBase;
+            own.PeopleFilter = publish.PeopleFilter;
+            own.PersonAttribute = publish.PersonAttribute;
+        }
+
+        return own;
+    }
+
+    /// <summary>Messages name the keys of the section Directory. This makes them name those that apply to these settings.</summary>
+    [return: NotNullIfNotNull(nameof(message))]
+    internal string? WithOwnKeys(string? message)
+    {
+        if (message is null || !_isOfPublishing)
+        {
+            return message;
+        }
+
+        var ownKeys = Publish is { IsElsewhere: true } ? KeysOfDirectory() : KeysOfAccount();
+        return ownKeys.Replace(message, "Directory.Publish.");
     }
 
     /// <summary><see cref="PersonAttribute"/>, or else the usual attribute for a kind of directory.</summary>
@@ -122,6 +165,12 @@ public sealed class DirectorySettings
     internal bool MaySendPasswordTo(ServerUrl server) =>
         UsesTls(server) || server.IsLoopback || AllowUnencryptedPassword;
 
+    [GeneratedRegex(@"Directory\.(?=Bind|Password)")]
+    private static partial Regex KeysOfAccount();
+
+    [GeneratedRegex(@"Directory\.(?=Bind|Password|Url|StartTls|CaFile|Kind|People|Person)")]
+    private static partial Regex KeysOfDirectory();
+
     private static IEnumerable<string> TextsIn(IReadOnlyList<string> urls) =>
         urls.SelectMany(text => text.Split([' ', ',', ';'], StringSplitOptions.RemoveEmptyEntries));
 
@@ -132,6 +181,25 @@ public sealed class DirectorySettings
     {
         var allAreValid = TextsIn(urls).Count() == ServersIn(urls).Count;
         return allAreValid ? null : $"{key} takes ldap://HOST[:PORT] or ldaps://HOST[:PORT], with no login and no DN.";
+    }
+
+    private IEnumerable<string> ProblemsOfAccount()
+    {
+        // Another directory need have no people.
+        var needsPeopleBase = PeopleBase is not null || !_isOfPublishing;
+        string?[] results =
+        [
+            TextsIn(Url).Any() ? null : "Directory.Url is needed, such as ldaps://ldap.example.com.",
+            CheckUrls("Directory.Url", Url),
+            CheckCaFile(),
+            CheckCredentials(),
+            CheckPasswordIsProtected("Directory.Url", Servers),
+            needsPeopleBase ? SettingChecks.CheckDn("Directory.PeopleBase", PeopleBase) : null,
+            SettingChecks.CheckFilter("Directory.PeopleFilter", PeopleFilter),
+            SettingChecks.CheckAttribute("Directory.PersonAttribute", PersonAttribute),
+            CheckOutsidePublishedContainers("Directory.PeopleBase", PeopleBase),
+        ];
+        return results.Select(WithOwnKeys).OfType<string>();
     }
 
     private string? CheckCaFile()

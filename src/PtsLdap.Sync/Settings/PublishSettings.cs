@@ -13,6 +13,27 @@ public sealed class PublishSettings
     /// <summary>The servers of another directory. With them, no setting of the connection is taken from the section above.</summary>
     public IReadOnlyList<string> Url { get; set; } = [];
 
+    /// <summary>This and the keys up to <see cref="PersonAttribute"/> mean the same as in <see cref="DirectorySettings"/>.</summary>
+    public string? BindDn { get; set; }
+
+    public string? Password { get; set; }
+
+    public string? PasswordFile { get; set; }
+
+    public BindMethod? Bind { get; set; }
+
+    public bool? StartTls { get; set; }
+
+    public string? CaFile { get; set; }
+
+    public DirectoryKind? Kind { get; set; }
+
+    public string? PeopleBase { get; set; }
+
+    public string? PeopleFilter { get; set; }
+
+    public string? PersonAttribute { get; set; }
+
     /// <summary>How often everything is compared.</summary>
     public TimeSpan Interval { get; set; } = TimeSpan.FromMinutes(5);
 
@@ -52,6 +73,16 @@ public sealed class PublishSettings
     /// <summary>Whether the groups go to another directory than the followed one.</summary>
     internal bool IsElsewhere => Url.Count > 0;
 
+    internal bool HasOwnAccount => IsElsewhere || BindDn is not null || Password is not null || Bind is not null;
+
+    /// <summary>How often the directory is asked whether published entries were edited.</summary>
+    internal TimeSpan EditPoll { get; set; } = TimeSpan.FromSeconds(1);
+
+    private bool DescribesDirectory =>
+        new object?[] { StartTls, CaFile, Kind, PeopleBase, PeopleFilter, PersonAttribute }.Any(value =>
+            value is not null
+        );
+
     internal IEnumerable<string> Problems(DirectoryKind kind)
     {
         var posixGroupsAreUnsupported = PosixGroups && kind == DirectoryKind.ActiveDirectory;
@@ -62,6 +93,9 @@ public sealed class PublishSettings
             SettingChecks.CheckDn("Directory.Publish.Base", Base),
             SettingChecks.CheckPeriod("Directory.Publish.Interval", Interval),
             SettingChecks.CheckAttribute("Directory.Publish.LoginAttribute", LoginAttribute),
+            DescribesDirectory && !IsElsewhere
+                ? "Directory.Publish.Url is needed beside its StartTls, CaFile, Kind, PeopleBase, PeopleFilter and PersonAttribute."
+                : null,
             GidBase < 0 ? "Directory.Publish.GidBase cannot be negative." : null,
             posixGroupsAreUnsupported ? "Directory.Publish.PosixGroups is for OpenLDAP and 389 DS only." : null,
             privateMembersAreUnsupported ? "Directory.Publish.PrivateMembers is for OpenLDAP only." : null,

@@ -13,3 +13,5 @@ section publishing.md "POSIX groups"
 group physics ou=groups,ou=afs pat bo
 pts creategroup physics -localauth; pts adduser pat physics -localauth
 section publishing.md "Adopting entries of an older tool"
+
+section applications.md "1. Give the group a lasting name"

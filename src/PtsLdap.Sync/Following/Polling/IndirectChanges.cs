@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Reading;
+using PtsLdap.Sync.Ldap.Watching;
 
 namespace PtsLdap.Sync.Following.Polling;
 

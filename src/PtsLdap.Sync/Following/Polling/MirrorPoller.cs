@@ -1,6 +1,7 @@
 using PtsLdap.Sync.Following.Mirror;
 using PtsLdap.Sync.Following.Reading;
 using PtsLdap.Sync.Ldap.Replication;
+using PtsLdap.Sync.Ldap.Watching;
 
 namespace PtsLdap.Sync.Following.Polling;
 
@@ -13,7 +14,13 @@ internal sealed class MirrorPoller(MirrorReader firstReader, ServerPosition firs
     // once more after this time.
     private static readonly TimeSpan SecondReadAfter = TimeSpan.FromSeconds(1);
 
-    private readonly ChangeFinder _finder = new(firstReader, firstPosition, time);
+    private readonly ChangeFinder _finder = new(
+        firstReader.Session,
+        firstReader.Searches.Trees,
+        firstPosition,
+        firstReader.Settings,
+        time
+    );
     private readonly IndirectChanges _indirect = new(time);
     private readonly PacedCheck _wholeRead = new(time);
     private readonly Queue<(long FoundAt, List<ChangedEntry> Changed)> _toReadOnceMore = [];

@@ -57,7 +57,10 @@ internal sealed class ServiceAccount(DirectorySettings settings, TimeProvider ti
         }
 
         var detected = Dialect.Of(root.Kind ?? DirectoryKind.OpenLdap);
-        if (detected.IsActiveDirectory && settings.Publish?.Problems(detected.Kind).FirstOrDefault() is { } problem)
+        if (
+            detected.IsActiveDirectory
+            && settings.PublishedHere?.Problems(detected.Kind).FirstOrDefault() is { } problem
+        )
         {
             throw new DirectoryFaultException($"The server is Active Directory. {problem}");
         }

@@ -52,6 +52,8 @@ internal sealed class FoundEntries
     /// <summary>The DNs at which followed groups were last seen, and are no more.</summary>
     public HashSet<LdapValue> VacatedDns { get; } = [];
 
+    public Dictionary<Dn, string> StampsOfLargeEntries { get; } = [];
+
     /// <summary>The keys of the entries that PtsLdap made.</summary>
     public IEnumerable<EntryKey> Keys => _byKey.Keys.Concat(_asExpected);
 
@@ -159,6 +161,11 @@ internal sealed class FoundEntries
     {
         var groups = entry.Key.Kind == PublishedKind.StandIn ? 0 : 1;
         Total = new GroupTotals(Total.Groups + groups, Total.Members + entry.Members.Count);
+
+        if (entry.Members.Count > MemberScope.SmallGroup)
+        {
+            StampsOfLargeEntries[entry.Dn] = entry.Stamp;
+        }
 
         var isFirst = !_byKey.ContainsKey(entry.Key) && !_asExpected.Contains(entry.Key);
         if (isFirst && _expected?.EntryOf(entry.Key) is { } expected && entry.Matches(expected))

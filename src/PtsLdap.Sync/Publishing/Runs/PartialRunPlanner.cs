@@ -1,33 +1,44 @@
 using PtsLdap.Sync.Publishing.Found;
 using PtsLdap.Sync.Publishing.Planning;
 using PtsLdap.Sync.Publishing.Wanted;
+using PtsLdap.Sync.Publishing.Watching;
 using PtsLdap.Sync.Publishing.Writing;
 
 namespace PtsLdap.Sync.Publishing.Runs;
 
 /// <summary>
 /// Plans a partial run. It reads the journal from the published position, and then reads from the directory only the
-/// entries that those changes can affect, that a read-ahead found wrong, or that are due to be tried again.
+/// entries that those changes can affect, that were edited or that a read-ahead found wrong, or that are due to be tried again.
 /// </summary>
 internal sealed class PartialRunPlanner(
     Journal journal,
     DirectorySettings settings,
     RunPlanners planners,
-    RetryTimer retryTimer
+    RetryTimer retryTimer,
+    KnownStamps stamps
 )
 {
     private const int MaxJournalRows = 20_000;
 
     /// <param name="readAhead">The result of a read-ahead that has ended since the last run, if there is one.</param>
-    public PartialRun Plan(PublisherState state, Snapshot snapshot, ReadAheadResult? readAhead)
+    /// <param name="changedDns">The entries that have changed in the directory, perhaps by our own writes.</param>
+    public PartialRun Plan(PublisherState state, Snapshot snapshot, ReadAheadResult? readAhead, HashSet<Dn> changedDns)
     {
-        if (ReadJournal(state.Position, snapshot) is not { } changes)
+        if (
+            ReadJournal(state.Position, snapshot) is not { } changes
+            || planners.Comparers.Before(state) is not { } published
+        )
         {
             return PartialRun.NeedsFullRead;
         }
 
-        var inputs = new Inputs(state, snapshot, changes, readAhead, KeysToRetry(state, readAhead));
-        var followedGroups = AffectedEntries.GroupsToLookUp(changes, state.Position.Snapshot!.Cell, snapshot.Cell);
+        var edited = new EditedEntries(planners, stamps, published).Among(changedDns);
+        var differing = edited
+            .Concat(readAhead?.DifferingEntries ?? [])
+            .SelectMany(entry => entry.Value.DefaultIfEmpty(), (entry, dn) => (entry.Key, Dn: dn))
+            .ToLookup(entry => entry.Key, entry => entry.Dn);
+        var inputs = new Inputs(state, snapshot, changes, readAhead, differing, KeysToRetry(state, readAhead));
+        var followedGroups = AffectedEntries.GroupsToLookUp(changes, published.Cell, snapshot.Cell);
         HashSet<EntryId> lookedUp =
         [
             .. AffectedEntries.UsersToLookUp(changes),
@@ -78,12 +89,11 @@ internal sealed class PartialRunPlanner(
         WantedEntries before,
         WantedEntries now,
         UnresolvedEntries unresolved,
-        ReadAheadResult? readAhead
+        ILookup<EntryKey, Dn?> differing
     )
     {
-        var dnsInReadAhead = readAhead?.DifferingEntries.GetValueOrDefault(key) ?? [];
         var dnAfterLastRun = unresolved.ByKey.GetValueOrDefault(key)?.CurrentDn;
-        return [.. dnsInReadAhead, before.DnOf(key), now.DnOf(key), dnAfterLastRun];
+        return [.. differing[key], before.DnOf(key), now.DnOf(key), dnAfterLastRun];
     }
 
     /// <summary>
@@ -105,7 +115,7 @@ internal sealed class PartialRunPlanner(
 
     private PartialRun PlanWith(Inputs inputs, PersonDns people, List<EntryId> movedUsers)
     {
-        var (state, snapshot, changes, readAhead, retriedKeys) = inputs;
+        var (state, snapshot, changes, readAhead, differing, retriedKeys) = inputs;
         var comparer = planners.Comparers.Create(
             state,
             snapshot,
@@ -125,10 +135,7 @@ internal sealed class PartialRunPlanner(
         var movedIds = movedUsers.Concat(retriedKeys.Select(key => key.Id));
         var keys = AffectedEntries.KeysOf(changes, movedIds, before, comparer.Now);
         keys.UnionWith(retriedKeys);
-        if (readAhead is not null)
-        {
-            keys.UnionWith(readAhead.DifferingEntries.Keys);
-        }
+        keys.UnionWith(differing.Select(entry => entry.Key));
 
         if (keys.Count > FoundEntries.MaxSingleReads)
         {
@@ -155,7 +162,7 @@ internal sealed class PartialRunPlanner(
         );
 
         IEnumerable<Dn?> DnsOf(IEnumerable<EntryKey> some) =>
-            some.SelectMany(key => PossibleDnsOf(key, before, comparer.Now, state.Unresolved, readAhead));
+            some.SelectMany(key => PossibleDnsOf(key, before, comparer.Now, state.Unresolved, differing));
     }
 
     /// <summary>Gives null unless the journal's changes are all that this run deals with.</summary>
@@ -171,7 +178,11 @@ internal sealed class PartialRunPlanner(
         return MemberScope.Of(inputs.Changes, before, now, IsAsPublished);
 
         bool IsAsPublished(EntryKey key) =>
-            !state.Unresolved.ByKey.ContainsKey(key) && !state.Position.Unfinished.Contains(key);
+            !state.Unresolved.ByKey.ContainsKey(key)
+            && !state.Position.Unfinished.Contains(key)
+            && !inputs.Differing.Contains(key)
+            && before.DnOf(key) is { } dn
+            && stamps.IsUnchanged(dn, planners);
     }
 
     /// <param name="followedGroups">Those that the plan is about to name.</param>
@@ -222,11 +233,13 @@ internal sealed class PartialRunPlanner(
         );
 
     /// <summary>What stays the same however often a run is planned.</summary>
+    /// <param name="Differing">The entries that were found to be wrong, with the DNs at which they were.</param>
     private sealed record Inputs(
         PublisherState State,
         Snapshot Snapshot,
         IReadOnlyList<Change> Changes,
         ReadAheadResult? ReadAhead,
+        ILookup<EntryKey, Dn?> Differing,
         List<EntryKey> RetriedKeys
     );
 }

@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Ldap.Watching;
+
 namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>Says where published entries are, which attributes they have, and how they are recognised.</summary>
@@ -17,6 +19,8 @@ internal sealed class DirectoryLayout
 
     /// <summary>The empty DN. It is the only member of an empty group where the schema demands a member.</summary>
     public const string PlaceholderMember = "";
+
+    private const string EditorAttribute = "modifiersName";
 
     // These are values of Active Directory's groupType.
     private const string UniversalSecurityGroup = "-2147483640";
@@ -47,7 +51,11 @@ internal sealed class DirectoryLayout
             : [DescriptionAttribute, GidAttribute];
 
         var allFields = _standInFields.Union(_groupFields).Union(_posixGroupFields);
-        AttributesWithoutMembers = ["objectClass", .. allFields];
+        StampAttributes =
+            dialect.Kind == DirectoryKind.OpenLdap
+                ? [ChangeFinder.PreciseStamp, EditorAttribute]
+                : [dialect.ChangeAttribute, EditorAttribute];
+        AttributesWithoutMembers = ["objectClass", .. allFields, .. StampAttributes];
         Attributes = [MemberDnAttribute, MemberLoginAttribute, .. AttributesWithoutMembers];
     }
 
@@ -71,6 +79,8 @@ internal sealed class DirectoryLayout
 
     public IReadOnlyList<string> AttributesWithoutMembers { get; }
 
+    public IReadOnlyList<string> StampAttributes { get; }
+
     /// <summary>The kinds of entry that each group is published as.</summary>
     public IEnumerable<PublishedKind> GroupKinds =>
         Settings.PosixGroups ? [PublishedKind.Group, PublishedKind.PosixGroup] : [PublishedKind.Group];
@@ -83,6 +93,9 @@ internal sealed class DirectoryLayout
 
     public static string GroupType(bool isSecurityGroup) =>
         isSecurityGroup ? UniversalSecurityGroup : UniversalDistributionGroup;
+
+    public string StampOf(LdapEntry entry) =>
+        string.Join(' ', StampAttributes.SelectMany(attribute => entry[attribute]));
 
     public Dn ContainerOf(PublishedKind kind) =>
         kind switch
@@ -166,6 +179,8 @@ internal sealed class DirectoryLayout
         return new PublishedEntry(key, entry.Dn, fields, dns.Concat(logins).ToArray())
         {
             LacksGroupClass = HasGroupClass(kind) && !Fits(entry, PublishedKind.Group),
+            Stamp = StampOf(entry),
+            Editor = entry[EditorAttribute].FirstOrDefault(),
         };
     }
 

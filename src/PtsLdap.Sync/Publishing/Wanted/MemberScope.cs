@@ -4,8 +4,7 @@ namespace PtsLdap.Sync.Publishing.Wanted;
 
 /// <summary>
 /// Lets a run change a large group without reading it. The run compares only the members that the journal's changes
-/// can affect, and takes the directory to hold what was published. If that is wrong, the write is refused, and the
-/// group is read whole. Full runs find all other differences.
+/// can affect, and takes the directory to hold what was published, for as long as the entry's stamp says so.
 /// </summary>
 internal sealed class MemberScope
 {

@@ -13,6 +13,12 @@ internal sealed record PublishedEntry(EntryKey Key, Dn Dn, LdapValue[][] Fields,
     /// <summary>Whether this is a posixGroup that must be given the class which lets it name members by DN.</summary>
     public bool LacksGroupClass { get; init; }
 
+    /// <summary>For an entry that was found, a text that changes with each write to it.</summary>
+    public string Stamp { get; init; } = "";
+
+    /// <summary>For an entry that was found, who has written to it last. Active Directory does not say.</summary>
+    public string? Editor { get; init; }
+
     /// <summary>The values of all fields, and the members. They include every DN that the entry refers to.</summary>
     public IEnumerable<LdapValue> Values => Fields.SelectMany(values => values).Concat(Members);
 

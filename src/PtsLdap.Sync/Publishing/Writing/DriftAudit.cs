@@ -47,6 +47,7 @@ internal static class DriftAudit
         var details = new
         {
             Dn = (step.Found ?? step.Wanted)?.Dn.Text,
+            step.Found?.Editor,
             Response = ResponseTo(step),
             Edits = lines.Count,
             Undo = lines.Take(MaxLinesPerRow),

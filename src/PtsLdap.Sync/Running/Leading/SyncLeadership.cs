@@ -25,9 +25,9 @@ public sealed partial class SyncLeadership(
 
     private readonly LeaderRequestQueue _queue = new(store.KeyValues, time);
     private readonly TaskCompletionSource _firstTerm = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly Subscription? _published = directory.Account?.Settings.Publish is null
-        ? null
-        : subscriptions.Open(Subscription.Publish);
+    private readonly Subscription? _published = directory.IsPublishedTo
+        ? subscriptions.Open(Subscription.Publish)
+        : null;
     private volatile WorkerSet? _running;
 
     /// <summary>The status of the sync on this node. It has no directions if it is another node's turn.</summary>
@@ -102,7 +102,7 @@ public sealed partial class SyncLeadership(
 
     private SyncStatus StatusWithoutLeader() => WithError(CreateWorkers().Status(), Fault ?? NoLeaderError);
 
-    private WorkerSet CreateWorkers() => new(store, directory.Account, lease, _published, Time, Log);
+    private WorkerSet CreateWorkers() => new(store, directory, lease, _published, Time, Log);
 
     private async Task<SyncStatus> CarryOutAsync(
         WorkerSet workers,

@@ -2,6 +2,7 @@ using PtsLdap.Storage.Nodes;
 using PtsLdap.Sync.Following;
 using PtsLdap.Sync.Ldap.Connecting;
 using PtsLdap.Sync.Publishing;
+using PtsLdap.Sync.Publishing.Watching;
 
 namespace PtsLdap.Sync.Running.Leading;
 
@@ -10,13 +11,13 @@ internal sealed class WorkerSet
 {
     private readonly SyncStore _store;
     private readonly List<SyncWorker> _workers = [];
-    private readonly EndedAccounts? _endedAccounts;
+    private readonly List<Func<CancellationToken, Task>> _otherParts = [];
 
-    /// <param name="account">Null if there is no directory. The set is then empty.</param>
+    /// <param name="directory">If the settings name none, the set is empty.</param>
     /// <param name="published">Null if nothing is published.</param>
     public WorkerSet(
         SyncStore store,
-        ServiceAccount? account,
+        ConfiguredDirectory directory,
         SyncLease lease,
         Subscription? published,
         TimeProvider time,
@@ -24,26 +25,22 @@ internal sealed class WorkerSet
     )
     {
         _store = store;
-        if (account is null)
-        {
-            return;
-        }
-
         // Following comes first, so that one request brings a new person all the way to the published groups.
-        var settings = account.Settings;
-        var jobs = new List<ISyncJob>();
-        if (settings.Follow is not null)
+        if (directory.Account is { Settings.Follow: { } follow } reading)
         {
-            _endedAccounts = new EndedAccounts(store, time);
-            jobs.Add(new Follower(store, settings, settings.Follow, _endedAccounts, time, log));
+            var endedAccounts = new EndedAccounts(store, time);
+            _otherParts.Add(endedAccounts.RunAsync);
+            Add(new Follower(store, reading.Settings, follow, endedAccounts, time, log), reading);
         }
 
-        if (settings.Publish is not null)
+        if (directory.PublishingAccount is { Settings.Publish: { } publish } writing)
         {
-            jobs.Add(new Publisher(store, published!, settings, settings.Publish, time));
+            var edits = new EditWatcher(writing, publish, time);
+            _otherParts.Add(edits.RunAsync);
+            Add(new Publisher(store, published!, writing.Settings, publish, edits, time), writing);
         }
 
-        foreach (var job in jobs)
+        void Add(ISyncJob job, ServiceAccount account)
         {
             var sessions = new SessionFactory(account, mayWrite: () => lease.IsHeld);
             _workers.Add(new SyncWorker(job, sessions, store.KeyValues, time, log));
@@ -62,7 +59,7 @@ internal sealed class WorkerSet
         var parts = _workers.ConvertAll<Func<CancellationToken, Task>>(worker =>
             stopping => RunAsync(worker, stopping)
         );
-        return _endedAccounts is null ? parts : [.. parts, _endedAccounts.RunAsync];
+        return [.. parts, .. _otherParts];
     }
 
     public async Task<SyncStatus> CarryOutAsync(LeaderRequest request, CancellationToken cancellation)

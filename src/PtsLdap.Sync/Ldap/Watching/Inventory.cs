@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Following.Polling;
+namespace PtsLdap.Sync.Ldap.Watching;
 
 /// <summary>An entry of any kind, with just enough to tell that it has changed.</summary>
 /// <param name="Uuid">Null if it cannot be read.</param>

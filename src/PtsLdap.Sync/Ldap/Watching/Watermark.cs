@@ -1,6 +1,6 @@
 using PtsLdap.Sync.Ldap.Replication;
 
-namespace PtsLdap.Sync.Following.Polling;
+namespace PtsLdap.Sync.Ldap.Watching;
 
 /// <summary>How far the directory had come when a search began. The next one asks for what has changed since.</summary>
 /// <param name="DirectoryTime">A time that the directory's clock is known to have reached.</param>

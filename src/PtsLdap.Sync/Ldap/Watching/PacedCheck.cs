@@ -1,4 +1,4 @@
-namespace PtsLdap.Sync.Following.Polling;
+namespace PtsLdap.Sync.Ldap.Watching;
 
 /// <summary>
 /// Decides when a costly search runs. After each run it rests for a multiple of the time that the search took, so a

@@ -1,6 +1,6 @@
 using PtsLdap.Sync.Ldap.Replication;
 
-namespace PtsLdap.Sync.Following.Polling;
+namespace PtsLdap.Sync.Ldap.Watching;
 
 /// <summary>What a server counts of its own changes, deletions included.</summary>
 /// <param name="Value">It differs after any change. It is empty if the server counts nothing.</param>

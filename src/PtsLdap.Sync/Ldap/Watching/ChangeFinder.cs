@@ -1,8 +1,7 @@
-using PtsLdap.Sync.Following.Reading;
 using PtsLdap.Sync.Ldap.Referrals;
 using PtsLdap.Sync.Ldap.Replication;
 
-namespace PtsLdap.Sync.Following.Polling;
+namespace PtsLdap.Sync.Ldap.Watching;
 
 /// <summary>Finds out which entries in the watched trees are new, changed, moved or gone.</summary>
 /// <remarks>
@@ -17,7 +16,7 @@ internal sealed class ChangeFinder
     private const int RestAfterUnexplainedCount = 2;
 
     // OpenLDAP's entryCSN tells apart two changes within one second, which modifyTimestamp does not.
-    private const string PreciseStamp = "entryCSN";
+    public const string PreciseStamp = "entryCSN";
 
     // 389 DS shows its roles and classes of service only to a filter that names this class.
     private static readonly Filter AnyEntry = Filter.Parse("(|(objectClass=*)(objectClass=ldapSubEntry))");
@@ -39,18 +38,23 @@ internal sealed class ChangeFinder
     // Active Directory shows deleted entries only to an account that has been given the right.
     private bool _seesDeletedEntries;
 
-    /// <summary>Lists all entries. It must do so before the mirror is read, so that no change falls between.</summary>
-    public ChangeFinder(MirrorReader reader, ServerPosition position, TimeProvider time)
+    /// <summary>Lists all entries. It must do so before they are read in full, so that no change falls between.</summary>
+    public ChangeFinder(
+        LdapSession session,
+        IReadOnlyList<Dn> trees,
+        ServerPosition position,
+        DirectorySettings settings,
+        TimeProvider time
+    )
     {
-        var session = reader.Session;
         _time = time;
         _listing = new PacedCheck(time);
-        _trees = reader.Searches.Trees;
+        _trees = trees;
         _stampAttribute = _trees.All(HasPreciseStamp) ? PreciseStamp : session.Dialect.ChangeAttribute;
         // One database's counter says nothing of another database, or of another server.
         var isOneDatabase =
             _trees is [var tree] && !session.Root.NamingContexts.Any(other => other != tree && other.IsWithin(tree));
-        _mayUseCounter = isOneDatabase && reader.Settings.ReferredServers.Count == 0;
+        _mayUseCounter = isOneDatabase && settings.ReferredServers.Count == 0;
         _counterIsKnownToMove = session.Dialect.IsActiveDirectory;
 
         var started = time.GetTimestamp();
@@ -63,6 +67,9 @@ internal sealed class ChangeFinder
 
         bool HasPreciseStamp(Dn dn) => session.LookUp(dn, [PreciseStamp]).Entry?[PreciseStamp].Length > 0;
     }
+
+    /// <summary>Whether a deletion may wait some seconds. The costly listing then runs as seldom as without a counter.</summary>
+    public bool IsPatient { get; init; }
 
     /// <summary>Every change that was made before this timestamp has been found.</summary>
     public long CompleteUpTo => _listing.DueSince ?? _watermark.Started;
@@ -148,7 +155,7 @@ internal sealed class ChangeFinder
         }
 
         var restIfCounted = hasFoundChanges ? RestAfterOtherChanges : RestAfterUnexplainedCount;
-        _listing.MarkDue(_watermark.Started, isCounted ? restIfCounted : RestWithoutCounter);
+        _listing.MarkDue(_watermark.Started, isCounted && !IsPatient ? restIfCounted : RestWithoutCounter);
     }
 
     private sealed class StampSearch(LdapSession session, IReadOnlyList<Dn> trees, string stampAttribute)
