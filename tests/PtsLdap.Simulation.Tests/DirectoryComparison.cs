@@ -35,7 +35,7 @@ internal static class DirectoryComparison
         var wanted =
             from team in cell.Entries
             where team is { Id.IsGroup: true, Link: null }
-            from member in cell.MembersOf(team.Id).Select(id => cell.Find(id)!)
+            from member in ListedMembers(cell, team)
             where member is { Id.IsUser: true, Link: not null } && HasRights(cell, member)
             select $"{team.Name} {Model.HolderOf(member)}";
         var differing = wanted.ToHashSet();
@@ -45,6 +45,12 @@ internal static class DirectoryComparison
             yield return $"the directory differs on '{membership}'";
         }
     }
+
+    /// <summary>This directory shows its teams to everyone, so their members are published in their place.</summary>
+    private static IEnumerable<Entry> ListedMembers(Cell cell, Entry group) =>
+        cell.MembersOf(group.Id)
+            .Select(id => cell.Find(id)!)
+            .SelectMany(member => member.IsFollowedGroup ? ListedMembers(cell, member) : [member]);
 
     private static bool HasRights(Cell cell, Entry user) => CachingFileServer.CpsIn(cell, user.Id).Contains(user.Id);
 }
