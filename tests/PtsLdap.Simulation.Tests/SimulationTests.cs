@@ -13,24 +13,31 @@ public sealed class SimulationTests
     private const int StepsOfSeed = 25;
     private const int SeedsPerOpening = 25;
 
+    // In 2195, one node gives old answers while the node that flushes cannot read the heartbeats.
+    private const string UsualSeeds = "1-8,2195";
+
     [Fact]
     public void No_mix_of_faults_delays_or_undoes_a_removal_moves_an_id_or_looks_well()
     {
         Lab.Require();
-        var range = (Environment.GetEnvironmentVariable("PTSLDAP_SIMULATION_SEEDS") ?? "1-8")
-            .Split('-')
-            .Select(int.Parse)
-            .ToList();
+        var ranges = Environment.GetEnvironmentVariable("PTSLDAP_SIMULATION_SEEDS") ?? UsualSeeds;
         using var surroundings = new Surroundings();
 
-        var failures = Enumerable
-            .Range(range[0], range[^1] - range[0] + 1)
+        var failures = ranges
+            .Split(',')
+            .SelectMany(SeedsOf)
             .Select(seed => FailureOf(seed, surroundings))
             .OfType<string>()
             .Take(10)
             .ToList();
 
         Assert.True(failures.Count == 0, string.Join("\n\n", failures));
+    }
+
+    private static IEnumerable<int> SeedsOf(string range)
+    {
+        var bounds = range.Split('-').Select(int.Parse).ToList();
+        return Enumerable.Range(bounds[0], bounds[^1] - bounds[0] + 1);
     }
 
     private static string? FailureOf(int seed, Surroundings surroundings)

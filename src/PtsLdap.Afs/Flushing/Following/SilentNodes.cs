@@ -17,6 +17,8 @@ internal sealed class SilentNodes(Cluster cluster, Journal journal, TimeSpan max
     private static readonly TimeSpan ClockMargin = TimeSpan.FromMinutes(1);
 
     private readonly Dictionary<string, SeenBeat> _heartbeats = [];
+    private List<NodeInfo> _beating = [];
+    private long _lastRead = time.GetTimestamp();
 
     /// <summary>For each silent node, the last position that it is known to have.</summary>
     public IReadOnlyDictionary<string, JournalPosition> Positions { get; private set; } =
@@ -28,16 +30,29 @@ internal sealed class SilentNodes(Cluster cluster, Journal journal, TimeSpan max
     public List<JournalPosition> Update()
     {
         var positions = new Dictionary<string, JournalPosition>();
+        var beating = new List<NodeInfo>();
         foreach (var node in cluster.Nodes().Where(node => node.Name != cluster.Node))
         {
-            if (IsSilent(node) && MayStillAnswer(node))
+            if (!IsSilent(node))
+            {
+                beating.Add(node);
+            }
+            else if (MayStillAnswer(node))
             {
                 positions[node.Name] = Positions.TryGetValue(node.Name, out var known) ? known : PositionOf(node);
             }
         }
 
         var ended = Positions.Where(node => !positions.ContainsKey(node.Key)).Select(node => node.Value).ToList();
+        // While this node could not read the heartbeats, any other may have been silent.
+        if (time.GetElapsedTime(_lastRead) > SilentAfter)
+        {
+            ended.AddRange(_beating.Select(PositionOf));
+        }
+
         Positions = positions;
+        _beating = beating;
+        _lastRead = time.GetTimestamp();
         return ended;
     }
 
