@@ -28,7 +28,7 @@ public static partial class TimeText
         {
             "ms" => 0.001,
             "s" => 1,
-            "m" => TimeSpan.SecondsPerMinute,
+            "m" or "min" => TimeSpan.SecondsPerMinute,
             "h" => TimeSpan.SecondsPerHour,
             _ => TimeSpan.SecondsPerDay,
         };
@@ -89,6 +89,14 @@ public static partial class TimeText
             return Answer.Of<DateTime?>(null);
         }
 
+        if (WithUnit().Match(trimmed).Groups["unit"].Value == "m")
+        {
+            return new Refusal(
+                RefusalCode.BadArgument,
+                $"'{trimmed}' may mean minutes or months. Write {trimmed}in for minutes, or days such as 180d, or a date."
+            );
+        }
+
         var point = TryParseLength(trimmed) is { Days: < MaxDays } length ? now + length : TryParsePoint(trimmed, zone);
         if (point is not { } end)
         {
@@ -114,7 +122,7 @@ public static partial class TimeText
     public static string ShowExactly(DateTime utc) =>
         utc.ToString("yyyy-MM-dd'T'HH:mm:ss.FFF'Z'", CultureInfo.InvariantCulture);
 
-    [GeneratedRegex(@"^(?<count>[0-9]{1,6}(\.[0-9]+)?) ?(?<unit>ms|s|m|h|d)\z")]
+    [GeneratedRegex(@"^(?<count>[0-9]{1,6}(\.[0-9]+)?) ?(?<unit>ms|s|m|min|h|d)\z")]
     private static partial Regex WithUnit();
 
     [GeneratedRegex("^[0-9]{4}-[0-9]{2}-[0-9]{2}")]

@@ -12,6 +12,8 @@ public sealed record CsvTable(string Text, string Delimiter, CsvRow FirstRow)
     /// <summary>The rows that are not blank.</summary>
     public IEnumerable<CsvRow> Rows => Read(Text, Delimiter).Where(row => !row.IsBlank);
 
+    public IEnumerable<CsvRow> RowsBelowFirst => Rows.Where(row => row.Number > FirstRow.Number);
+
     /// <summary>Gives null if none of the first lines is accepted.</summary>
     /// <param name="isFirstRow">Recognises a row of the table by its fields. That row shows the delimiter.</param>
     public static CsvTable? Find(string text, Func<string[], bool> isFirstRow)

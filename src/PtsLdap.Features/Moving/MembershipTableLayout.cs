@@ -6,28 +6,27 @@ namespace PtsLdap.Features.Moving;
 /// <param name="MemberColumn">The index of the column with the members.</param>
 internal sealed record MembershipTableLayout(CsvTable Table, int HeaderRow, int GroupColumn, int MemberColumn)
 {
-    private static readonly string[] GroupHeadings = ["group", "groups", "groupname"];
-    private static readonly string[] MemberHeadings = ["member", "members", "membername", "user", "users", "username"];
-    private static readonly string[] UntilHeadings = ["until", "validuntil", "expires", "expiry", "ends", "enddate"];
-
     /// <summary>The index of the column with the ends of the memberships, if a heading names one.</summary>
     public int? UntilColumn { get; init; }
 
     /// <summary>The fields of the header, or none if there is no header.</summary>
     public IReadOnlyList<string> Headings { get; init; } = [];
 
-    /// <summary>Says which headings compete for the same meaning, or gives null if each is clear.</summary>
+    /// <summary>Says which headings are unknown or compete for the same meaning, or gives null if each is clear.</summary>
     public string? Ambiguity
     {
         get
         {
-            var rivals = new[] { GroupHeadings, MemberHeadings, UntilHeadings }
-                .Select(known => Headings.Where(heading => known.Contains(LowercaseLettersOf(heading))).ToList())
+            var rivals = new[] { ColumnKind.Group, ColumnKind.Member, ColumnKind.End }
+                .Select(kind => Headings.Where(heading => TableHeadings.KindOf(heading) == kind).ToList())
                 .FirstOrDefault(matching => matching.Count > 1);
-            return rivals is null
-                ? null
-                : $"row {HeaderRow}: the columns {string.Join(" and ", rivals)} have the same meaning. "
+            if (rivals is not null)
+            {
+                return $"row {HeaderRow}: the columns {string.Join(" and ", rivals)} have the same meaning. "
                     + "Keep one, with one membership in each row, and rename the others.";
+            }
+
+            return HeaderRow > 0 ? TableHeadings.FindUnknownColumn(Table) : null;
         }
     }
 
@@ -37,12 +36,12 @@ internal sealed record MembershipTableLayout(CsvTable Table, int HeaderRow, int 
         if (CsvTable.Find(text, IsHeader) is { } table)
         {
             var headings = table.FirstRow.Fields;
-            var untilColumn = ColumnOf(UntilHeadings, headings);
+            var untilColumn = ColumnOf(ColumnKind.End, headings);
             return new MembershipTableLayout(
                 table,
                 table.FirstRow.Number,
-                ColumnOf(GroupHeadings, headings),
-                ColumnOf(MemberHeadings, headings)
+                ColumnOf(ColumnKind.Group, headings),
+                ColumnOf(ColumnKind.Member, headings)
             )
             {
                 Headings = headings,
@@ -58,13 +57,10 @@ internal sealed record MembershipTableLayout(CsvTable Table, int HeaderRow, int 
     }
 
     private static bool IsHeader(string[] fields) =>
-        ColumnOf(GroupHeadings, fields) >= 0 && ColumnOf(MemberHeadings, fields) >= 0;
+        ColumnOf(ColumnKind.Group, fields) >= 0 && ColumnOf(ColumnKind.Member, fields) >= 0;
 
-    private static int ColumnOf(string[] known, string[] headings) =>
-        Array.FindIndex(headings, heading => known.Contains(LowercaseLettersOf(heading)));
-
-    private static string LowercaseLettersOf(string field) =>
-        string.Concat(field.Where(char.IsLetter)).ToLowerInvariant();
+    private static int ColumnOf(ColumnKind kind, string[] headings) =>
+        Array.FindIndex(headings, heading => TableHeadings.KindOf(heading) == kind);
 
     private static bool BeginsWithGroup(string[] fields, Cell cell) =>
         fields.Length >= 2 && SpreadsheetNames.FindEntry(cell, fields[0]) is { Id.IsGroup: true };

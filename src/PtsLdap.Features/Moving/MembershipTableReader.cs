@@ -51,7 +51,7 @@ internal sealed class MembershipTableReader(MembershipTableLayout layout, Cell s
         return SpreadsheetNames.IsUtf8(name) ? problem : $"{problem} The file is not UTF-8; save it as CSV UTF-8.";
     }
 
-    /// <summary>Looks for memberships in a row that reading its two columns would miss.</summary>
+    /// <summary>Looks for what reading the known columns of a row would miss.</summary>
     private string? FindUnreadPart(CsvRow row)
     {
         foreach (var (column, field) in row.Fields.Index())
@@ -68,11 +68,8 @@ internal sealed class MembershipTableReader(MembershipTableLayout layout, Cell s
                 continue;
             }
 
-            var isBeyondHeadings = layout.HeaderRow > 0 && column >= layout.Headings.Count;
-            if (isBeyondHeadings || SpreadsheetNames.FindEntry(_cell, field) is not null)
-            {
-                return $"{text} stands in a column without a heading. Put each member into a row of its own.";
-            }
+            return $"{text} stands in a column without a heading. Put each member into a row of its own, "
+                + "or give the columns headings, such as group, member, until and note.";
         }
 
         return null;

@@ -37,7 +37,7 @@ internal static partial class GroupPairsFile
             return null;
         }
 
-        var rows = table.Rows.Where(row => row.Number > header.Number);
+        var rows = table.RowsBelowFirst;
         return [.. rows.Select(row => new GroupPair(row.FieldOrEmpty(groupColumn), row.FieldOrEmpty(sourceColumn)))];
     }
 

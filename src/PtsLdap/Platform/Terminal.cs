@@ -14,7 +14,7 @@ internal sealed class Terminal(
 {
     private const int OutputBufferBytes = 64 * 1024;
 
-    private readonly Lazy<StreamReader> _input = new(() => new StreamReader(input));
+    private readonly Lazy<StreamReader> _input = new(() => new StreamReader(input, Encoding.Latin1));
 
     private string? _lastFailure;
 
@@ -78,10 +78,13 @@ internal sealed class Terminal(
         return string.IsNullOrEmpty(value) ? null : value;
     }
 
+    /// <summary>Without a byte-order mark, the line keeps its bytes, as an <see cref="EntryName"/> does.</summary>
     public string? ReadLine()
     {
         Flush();
-        return _input.Value.ReadLine();
+        var line = _input.Value.ReadLine();
+        var isBytes = line is not null && _input.Value.CurrentEncoding == Encoding.Latin1;
+        return isBytes ? EntryName.Decode(Encoding.Latin1.GetBytes(line!)) : line;
     }
 
     /// <summary>Asks for something that is not shown as it is typed. From a pipe, it is the next line.</summary>
