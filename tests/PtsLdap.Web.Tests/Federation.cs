@@ -17,9 +17,13 @@ internal sealed class Federation : IAsyncDisposable
 
     public TestServer Server { get; }
 
-    public static async Task<Federation> StartAsync(Action<ServerSettings>? adjust = null, TimeProvider? time = null)
+    public static async Task<Federation> StartAsync(
+        Action<ServerSettings>? adjust = null,
+        TimeProvider? time = null,
+        string rules = ""
+    )
     {
-        var slapd = new Slapd();
+        var slapd = new Slapd(rules);
         slapd.Edit(
             TestDirectory.Unit(People)
                 + string.Concat(

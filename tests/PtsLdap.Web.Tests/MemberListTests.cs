@@ -1,61 +1,56 @@
 using System.Net;
 using System.Text.RegularExpressions;
-using PtsLdap.Sync.People;
-using PtsLdap.Web.Console.Members;
 
 namespace PtsLdap.Web.Tests;
 
 /// <summary>Pasting, sorting, filtering and downloading lists of members.</summary>
 public sealed class MemberListTests
 {
-    private static readonly string[] Names = ["ana", "bo", "cy", "ana:a b", "ana:c,d", "zoë", "kim@partner.example"];
-
-    [Theory]
-    [InlineData("ana\r\nbo\rcy\n\n", "ana|bo|cy")]
-    [InlineData("\uFEFFAna, BO;cy\tana | bo", "ana|bo|cy")]
-    [InlineData("ana\u00A0bo  typo，cy", "ana|bo|?typo|cy")]
-    [InlineData("- ana\n* bo\n• cy\n-", "ana|bo|cy")]
-    [InlineData("[\"ana\", 'bo', “cy”]", "ana|bo|cy")]
-    [InlineData("ana:a b\nana:c,d\n\"ana:c,d\",ana:a b", "ana:a b|ana:c,d")]
-    [InlineData("zoe\u0308 kim@partner.example cy@example.com", "zoë|kim@partner.example|cy")]
-    [InlineData("\"Roe, Ana\" <Roe@example.com>; Bo Doe <bo@example.com>", "ana|bo")]
-    [InlineData("Cy Roe\nBo Twin", "ana|?Bo Twin")]
-    [InlineData("Cy\u00A0Roe\nCy  Roe", "ana")]
-    [InlineData("Bo M\u00FCller\nBo Mu\u0308ller", "zoë")]
-    public void A_pasted_list_is_read_however_it_is_separated(string text, string expected)
+    [Fact]
+    public async Task A_preview_keeps_each_rows_end_and_an_edit_and_warns_before_it_ends_a_permanent_member()
     {
-        // Ana is called Cy Roe, which must not be taken for the login cy. Two people are called Bo Twin.
-        var people = new Dictionary<EntryId, Person>
-        {
-            [IdOf("ana")!.Value] = new("Cy Roe", "roe@example.com"),
-            [IdOf("bo")!.Value] = new("Bo Twin", null),
-            [IdOf("cy")!.Value] = new("Bo Twin", null),
-            [IdOf("zoë")!.Value] = new("Bo  Mu\u0308ller", null),
-        };
-        var reader = new PastedList(IdOf, name => IdOf(name.Replace("@example.com", "")));
-        var names = reader.Read(text, _ => new FoundPeople(people)).Names;
-        Assert.Equal(
-            expected,
-            string.Join('|', names.Select(name => name.Id is { } id ? Names[id.Value] : $"?{name.Text}"))
-        );
+        await using var server = await TestServer.StartAsync();
+        await server.Store.DoAsync("user ana; user bo; user cy; group ana:team; add ana:team bo");
+        var console = ConsoleClient.Of(server, "ana");
 
-        static EntryId? IdOf(string name) => Names.Contains(name) ? new EntryId(Array.IndexOf(Names, name)) : null;
+        Assert.Contains("is a permanent member now", console.Post("/groups/-206/add", "member=bo&until=90d").Body);
+        Assert.Contains("minutes or months", console.Post("/groups/-206/add", "member=cy&until=6m").Body);
+        Assert.Contains(
+            "name=\"confirmed\" value=\"3/2040-01-31T00:00:00Z\"",
+            console.Post("/groups/-206/add", "list=Login,End%0Acy,2040-01-31").Body
+        );
+        Assert.Contains(
+            "as you have edited it",
+            console.Post("/groups/-206/add", "list=ana&previewed=0&confirmed=3&step=confirm").Body
+        );
+        Assert.Contains(
+            ">my text</textarea>",
+            console.Post("/groups/-206/add", "list=my+text&confirmed=3&step=back").Body
+        );
+        Assert.Single(server.Store.CellNow.MembersOf(new EntryId(-206)));
+        Assert.Empty(server.Store.CellNow.Ends.All);
+
+        console.Post("/groups/-206/add", "confirmed=3/2040-01-31T00:00:00Z");
+        Assert.Equal(2040, server.Store.CellNow.Ends.Find(new EntryId(-206), new EntryId(3))?.Year);
     }
 
     [Fact]
-    public async Task A_real_name_is_found_in_the_directory_however_its_spaces_and_accents_are_written()
+    public async Task A_person_is_found_in_the_directory_however_the_name_is_written_and_by_any_address()
     {
         await using var site = await Federation.StartAsync();
         await site.Server.Store.DoAsync("group bo:team");
-        site.Slapd.Modify("cn=ana,ou=people,dc=example,dc=com", "replace", "displayName", "Bo M\u00FCller");
+        site.Slapd.Modify("cn=ana,ou=people,dc=example,dc=com", "replace", "displayName", "Bo O'M\u00FCller");
+        site.Slapd.Modify("cn=ana,ou=people,dc=example,dc=com", "add", "mail", "bo@example.com");
         var cell = site.Server.Store.CellNow;
-        var pasted = Uri.EscapeDataString("Bo\u00A0Mu\u0308ller");
+        var console = ConsoleClient.Of(site.Server, "bo");
 
-        var preview = ConsoleClient
-            .Of(site.Server, "bo")
-            .Post($"/groups/{cell.Get("bo:team").Id}/add", $"list={pasted}");
-
-        Assert.Contains($"name=\"confirmed\" value=\"{cell.Get("ana").Id}\"", preview.Body);
+        Assert.All(["Bo\u00A0O'Mu\u0308ller", "O’Müller, Bo", "bo@example.com", "Roe <roe@example.com>"], typed =>
+            Assert.Contains(
+                $"name=\"confirmed\" value=\"{cell.Get("ana").Id}\"",
+                console.Post($"/groups/{cell.Get("bo:team").Id}/add", $"member={Uri.EscapeDataString(typed)}").Body
+            )
+        );
+        Assert.Contains(">ana<", console.Get($"/search?q={Uri.EscapeDataString("O’Müller, Bo")}").Body);
     }
 
     [Fact]
@@ -71,7 +66,7 @@ public sealed class MemberListTests
         );
 
         var outsider = ConsoleClient.Of(server, "bo");
-        Assert.Contains("name=\"confirmed\" value=\"3 4\"", outsider.Post("/groups/-206/add", "list=cy+dee").Body);
+        Assert.Contains("name=\"confirmed\" value=\"3\"", outsider.Post("/groups/-206/add", "list=cy+dee").Body);
         Assert.Equal(HttpStatusCode.Forbidden, outsider.Post("/groups/-206/remove", "list=cy+dee").Status);
         Assert.Equal(HttpStatusCode.Found, outsider.Post("/groups/-206/add", "confirmed=3+4").Status);
         Assert.Equal(2, server.Store.CellNow.MembersOf(new EntryId(-206)).Count);

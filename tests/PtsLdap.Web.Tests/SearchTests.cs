@@ -43,9 +43,12 @@ public sealed class SearchTests
     }
 
     [Fact]
-    public async Task By_default_an_ordinary_user_learns_no_real_name_and_no_member_of_a_followed_group()
+    public async Task By_default_an_ordinary_user_learns_no_hidden_name_and_no_member_of_a_followed_group()
     {
-        await using var site = await Federation.StartAsync(settings => settings.Directory!.ShowRealNames = null);
+        await using var site = await Federation.StartAsync(
+            settings => settings.Directory!.ShowRealNames = null,
+            rules: "access to attrs=displayName by users read by * none"
+        );
         var server = site.Server;
         var person = $"GET /people?id={server.Store.CellNow.Get("ana").Id}";
         var members = $"GET /groups/{server.Store.CellNow.Get("ldap:staff").Id}/members";

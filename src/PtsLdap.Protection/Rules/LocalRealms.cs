@@ -24,6 +24,15 @@ public sealed class LocalRealms(string? cellName, IEnumerable<string> realms, IE
         return _realms.Contains(realm) && !_excluded.Contains($"{name}@{realm}");
     }
 
+    /// <summary>Whether a Windows domain's short name, as in <c>EXAMPLE\ana</c>, is a local realm or its first label.</summary>
+    public bool IsLocalDomain(string name, string domain) =>
+        _realms
+            .Append(cellName)
+            .OfType<string>()
+            .Any(realm =>
+                $"{realm}.".StartsWith($"{domain}.", StringComparison.OrdinalIgnoreCase) && IsLocal(name, realm)
+            );
+
     /// <summary>The name without its realm, if that realm is local.</summary>
     public EntryName Shorten(EntryName name)
     {

@@ -28,19 +28,34 @@ public sealed partial class PeopleDirectory
     private readonly SessionFactory _sessions;
     private readonly StoreReader _store;
     private readonly ILogger _log;
+    private readonly bool _isAnonymous;
     private int _runningSearches;
     private volatile Failure? _lastFailure;
 
-    internal PeopleDirectory(ServiceAccount account, StoreReader store, ILogger log)
+    internal PeopleDirectory(ServiceAccount account, StoreReader store, ILogger log, bool isAnonymous = false)
     {
+        _isAnonymous = isAnonymous;
         _account = account;
         _sessions = new SessionFactory(account);
         _store = store;
         _log = log;
     }
 
-    /// <summary>The names are read with the service's account, which may see more than the caller's own would.</summary>
-    public bool IsShownTo(CellView view) => view.IsSignedIn && (_account.Settings.ShowRealNames ?? view.IsAuditor);
+    private PeopleDirectory Anonymous => field ??= new PeopleDirectory(_account, _store, _log, isAnonymous: true);
+
+    /// <summary>
+    /// The directory as a caller may read it, or null. The service's account may see more than the caller's own would,
+    /// so an ordinary user gets what the directory shows to everyone.
+    /// </summary>
+    public PeopleDirectory? ShownTo(CellView view)
+    {
+        if (!view.IsSignedIn || _account.Settings.ShowRealNames == false)
+        {
+            return null;
+        }
+
+        return _account.Settings.ShowRealNames == true || view.IsAuditor ? this : Anonymous;
+    }
 
     public Answer<FoundPeople> Of(IEnumerable<Entry> users)
     {
@@ -65,7 +80,7 @@ public sealed partial class PeopleDirectory
     /// <summary>The users whose name or mail address contains each word of a text.</summary>
     public Answer<FoundPeople> Containing(string text)
     {
-        var words = Descriptions.CleanAndShorten(text)?.Split(' ').Take(MaxWords).ToList();
+        var words = Descriptions.CleanAndShorten(text.Replace(',', ' '))?.Split(' ').Take(MaxWords).ToList();
         return words is null ? FoundPeople.None : Ask(search => search.WithWords(words), WaitForSearch);
     }
 
@@ -101,7 +116,9 @@ public sealed partial class PeopleDirectory
         try
         {
             using var session = _sessions.Open(CancellationToken.None);
-            var found = question(new PeopleSearch(session, _account.Settings, _store.Current.Cell));
+            var found = _isAnonymous
+                ? AskAnonymously(session, question)
+                : question(new PeopleSearch(session, _account.Settings, _store.Current.Cell));
             _lastFailure = null;
             return found;
         }
@@ -112,6 +129,24 @@ public sealed partial class PeopleDirectory
         finally
         {
             Interlocked.Decrement(ref _runningSearches);
+        }
+    }
+
+    private FoundPeople AskAnonymously(LdapSession session, Func<PeopleSearch, FoundPeople> question)
+    {
+        try
+        {
+            using var connection = ServerConnection.Open(_account.Settings, session.Server, CancellationToken.None);
+            var search = new PeopleSearch(session, _account.Settings, _store.Current.Cell)
+            {
+                Anonymous = LdapSession.Anonymous(connection),
+            };
+            return question(search) with { MayHideSome = true };
+        }
+        // The service's account still gets answers, so the directory has refused the anonymous reader.
+        catch (DirectoryFaultException) when (session.Exists(Dn.Root))
+        {
+            return FoundPeople.None with { MayHideSome = true };
         }
     }
 

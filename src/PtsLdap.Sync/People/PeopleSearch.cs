@@ -14,41 +14,103 @@ internal sealed class PeopleSearch(LdapSession session, DirectorySettings settin
     private static readonly string[] NameAttributes = ["displayName", "cn"];
     private static readonly string[] ShownAttributes = [.. NameAttributes, MailAttribute];
 
+    // Exchange puts the protocol before each of these addresses.
+    private const string ProxyAttribute = "proxyAddresses";
+    private const string ProxyPrefix = "smtp:";
+
+    private static readonly string[] AddressAttributes = [MailAttribute, "mailAlternateAddress", "userPrincipalName"];
+
     private readonly string _loginAttribute = settings.NameAttributeIn(session.Dialect);
 
-    public FoundPeople WithLogins(IEnumerable<string> logins) => WithAnyValue(logins, [_loginAttribute]);
+    /// <summary>If it is set, the people are read over this session, and no referral is followed.</summary>
+    public LdapSession? Anonymous { get; init; }
 
-    public FoundPeople WithNameOrMail(IEnumerable<string> texts) => WithAnyValue(texts, ShownAttributes);
+    public FoundPeople WithLogins(IEnumerable<string> logins) =>
+        new(ByUser(SearchAny(logins.Select(login => Filter.Equal(_loginAttribute, login)))));
+
+    public Person? At(Dn dn)
+    {
+        var entry = session.Read(dn, ShownAttributes);
+        return entry is null ? null : PersonOf(entry, login: null);
+    }
+
+    public FoundPeople WithNameOrMail(IEnumerable<string> texts)
+    {
+        var people = SearchAny(texts.SelectMany(FiltersFor)).DistinctBy(person => person.Dn).ToList();
+        var holders =
+            from person in people
+            let users = UsersOf(person).OrderBy(user => user.Link is null).Select(user => user.Id)
+            from key in TextsOf(person).Select(PersonText.KeyOf).Distinct()
+            group users.FirstOrDefault(EntryId.None) by key;
+        return new FoundPeople(ByUser(people)) { Holders = holders.ToDictionary(ids => ids.Key, ids => ids.ToArray()) };
+    }
 
     /// <summary>Each word must be in the name or in the mail address, in any order.</summary>
     public FoundPeople WithWords(IEnumerable<string> words)
     {
-        var filters = words.Select(word => Filter.Any(ShownAttributes.Select(name => Filter.Contains(name, word))));
+        var filters = words.Select(word =>
+            Filter.Any(
+                PersonText
+                    .WithEitherApostrophe(word)
+                    .SelectMany(_ => ShownAttributes, (text, name) => Filter.Contains(name, text))
+            )
+        );
         var people = Search(Filter.All(filters)).Take(MaxMatchesOfText).ToList();
         return new FoundPeople(ByUser(people), IsCut: people.Count == MaxMatchesOfText);
     }
 
-    private static Person PersonOf(LdapEntry person, Entry user)
+    private static Person PersonOf(LdapEntry person, string? login)
     {
         var name = NameAttributes.SelectMany(attribute => person[attribute]).FirstOrDefault();
-        var onlyRepeatsLogin = name == user.Name.ToString();
+        var onlyRepeatsLogin = name == login;
         return new Person(
             onlyRepeatsLogin ? null : Descriptions.CleanAndShorten(name),
             Descriptions.CleanAndShorten(person[MailAttribute].FirstOrDefault())
         );
     }
 
-    private FoundPeople WithAnyValue(IEnumerable<string> values, string[] attributes)
+    private static IEnumerable<Filter> FiltersFor(string text)
     {
-        var filters = values.SelectMany(_ => attributes, (value, attribute) => Filter.Equal(attribute, value));
-        return new FoundPeople(ByUser(filters.Chunk(ValuesPerSearch).SelectMany(some => Search(Filter.Any(some)))));
+        if (!text.Contains('@'))
+        {
+            return PersonText
+                .SpellingsOf(text)
+                .SelectMany(_ => NameAttributes, (name, attribute) => Filter.Equal(attribute, name));
+        }
+
+        var asProxy = Filter.Equal(ProxyAttribute, ProxyPrefix + text);
+        return AddressAttributes.Select(attribute => Filter.Equal(attribute, text)).Append(asProxy);
     }
+
+    private static IEnumerable<string> TextsOf(LdapEntry person)
+    {
+        var proxies = person[ProxyAttribute]
+            .Where(address => address.StartsWith(ProxyPrefix, StringComparison.OrdinalIgnoreCase))
+            .Select(address => address[ProxyPrefix.Length..]);
+        return NameAttributes.Concat(AddressAttributes).SelectMany(attribute => person[attribute]).Concat(proxies);
+    }
+
+    private IEnumerable<LdapEntry> SearchAny(IEnumerable<Filter> filters) =>
+        filters.Chunk(ValuesPerSearch).SelectMany(some => Search(Filter.Any(some)));
 
     private IEnumerable<LdapEntry> Search(Filter filter)
     {
-        string[] attributes = [_loginAttribute, session.Dialect.UuidAttribute, .. ShownAttributes];
+        string[] attributes =
+        [
+            _loginAttribute,
+            session.Dialect.UuidAttribute,
+            .. NameAttributes,
+            .. AddressAttributes,
+            ProxyAttribute,
+        ];
         var tree = new TreeReader(session);
-        return Scopes().SelectMany(scope => tree.Search(scope.Base, Filter.All(scope.Filter, filter), attributes));
+        return Scopes()
+            .SelectMany(scope =>
+            {
+                var inScope = Filter.All(scope.Filter, filter);
+                return Anonymous?.Search(scope.Base, inScope, attributes)
+                    ?? tree.Search(scope.Base, inScope, attributes);
+            });
     }
 
     /// <summary>Where the sync itself looks for people.</summary>
@@ -72,7 +134,7 @@ internal sealed class PeopleSearch(LdapSession session, DirectorySettings settin
         {
             foreach (var user in UsersOf(person))
             {
-                if (!byUser.TryAdd(user.Id, PersonOf(person, user)))
+                if (!byUser.TryAdd(user.Id, PersonOf(person, user.Name.ToString())))
                 {
                     ambiguous.Add(user.Id);
                 }

@@ -8,4 +8,13 @@ public sealed record Person(string? Name, string? Mail);
 public sealed record FoundPeople(IReadOnlyDictionary<EntryId, Person> ByUser, bool IsCut = false)
 {
     public static FoundPeople None { get; } = new(new Dictionary<EntryId, Person>());
+
+    /// <summary>Whether the directory was asked with few rights, so that it may have kept names or addresses back.</summary>
+    public bool MayHideSome { get; init; }
+
+    /// <summary>
+    /// After a search for whole names and addresses: who has each, by <see cref="PersonText.KeyOf"/>. A person who is
+    /// no user stands as <see cref="EntryId.None"/>.
+    /// </summary>
+    public IReadOnlyDictionary<string, EntryId[]> Holders { get; init; } = new Dictionary<string, EntryId[]>();
 }

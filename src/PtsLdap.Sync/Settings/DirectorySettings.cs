@@ -53,7 +53,7 @@ public sealed partial class DirectorySettings
 
     /// <summary>
     /// Whether all callers who have signed in see people's names and mail addresses, or none does. If it is not set,
-    /// administrators and auditors do.
+    /// administrators and auditors do, and others see what the directory shows to an anonymous reader.
     /// </summary>
     public bool? ShowRealNames { get; set; }
 

@@ -5,7 +5,7 @@ internal static class EntryLookup
 {
     private const char ReplacementCharacter = '\uFFFD';
 
-    private static readonly LocalRealms NoLocalRealm = new(cellName: null, realms: [], excluded: []);
+    public static LocalRealms NoLocalRealm { get; } = new(cellName: null, realms: [], excluded: []);
 
     /// <summary>
     /// Prefers the entry that has exactly this name. A group's name may end in the cell's own realm, and must not be

@@ -7,9 +7,12 @@ namespace PtsLdap.Web.Api;
 /// </summary>
 internal sealed class VisiblePeople(CellView view, PeopleDirectory? directory)
 {
-    private readonly PeopleDirectory? _directory = directory?.IsShownTo(view) == true ? directory : null;
+    private readonly PeopleDirectory? _directory = directory?.ShownTo(view);
 
     public bool AreShown => _directory is not null;
+
+    /// <summary>Whether people have names and addresses that the caller may not see.</summary>
+    public bool AreHidden => directory is not null && !AreShown;
 
     public Answer<FoundPeople> Of(IEnumerable<EntryId> ids)
     {
@@ -31,7 +34,15 @@ internal sealed class VisiblePeople(CellView view, PeopleDirectory? directory)
             return refusal;
         }
 
-        var visible = answer.Value.ByUser.Where(pair => view.Examine(pair.Key).Refusal is null);
-        return answer.Value with { ByUser = visible.ToDictionary() };
+        return answer.Value with
+        {
+            ByUser = answer.Value.ByUser.Where(pair => IsVisible(pair.Key)).ToDictionary(),
+            Holders = answer.Value.Holders.ToDictionary(
+                pair => pair.Key,
+                pair => Array.ConvertAll(pair.Value, id => IsVisible(id) ? id : EntryId.None)
+            ),
+        };
+
+        bool IsVisible(EntryId id) => view.Examine(id).Refusal is null;
     }
 }

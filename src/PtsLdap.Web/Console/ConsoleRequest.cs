@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Primitives;
 using PtsLdap.Sync;
 using PtsLdap.Web.Api;
+using PtsLdap.Web.Naming;
 
 namespace PtsLdap.Web.Console;
 
@@ -29,6 +30,8 @@ internal sealed class ConsoleRequest(
     public CellView View => Call.View;
 
     public PagePeople People => field ??= new PagePeople(new VisiblePeople(View, directory.People));
+
+    public PeopleReader Reader => PeopleReader.For(View, realms, People.Visible);
 
     public string? CellName => realms.CellName;
 
@@ -136,21 +139,19 @@ internal sealed class ConsoleRequest(
 
     public IResult Redirect(string path) => Results.Redirect(Url(path));
 
-    /// <summary>Tries the name as it was typed, and then without white space at its ends.</summary>
-    public EntryId? TryFindId(string name) =>
-        EntryLookup.FindId(Call, realms, name) ?? EntryLookup.FindId(Call, realms, name.Trim());
-
-    /// <summary>Like <see cref="TryFindId"/>. The refusal suggests near names.</summary>
-    public Answer<EntryId> FindId(string name)
+    /// <summary>Reads a field that takes one user or group. The refusal suggests near names.</summary>
+    public Answer<EntryId> FindId(string text)
     {
-        if (TryFindId(name) is { } id)
-        {
-            return id;
-        }
+        var piece = Reader.ReadOne(text);
+        return piece.Id ?? (Answer<EntryId>)NotFound(piece);
+    }
 
-        var nearNames = View.NearNames([name.Trim()])[name.Trim()].Select(entry => entry.Name).ToList();
-        var suggestion = nearNames.Count == 0 ? "" : $" Did you mean {string.Join(" or ", nearNames)}?";
-        return new Refusal(RefusalCode.NoEntry, $"No user or group is named {name}.{suggestion}");
+    public Refusal NotFound(Piece piece)
+    {
+        var nearNames = View.NearNames([piece.LikelyLogin])[piece.LikelyLogin].Select(entry => entry.Name).ToList();
+        var suggestion = nearNames.Count == 0 ? null : $"Did you mean {string.Join(" or ", nearNames)}?";
+        string?[] sentences = [$"No user or group is named {piece.Text}.", piece.Problem, suggestion];
+        return new Refusal(RefusalCode.NoEntry, string.Join(' ', sentences.OfType<string>()));
     }
 
     public NamedId? JournalFilterFor(string text) => EntryLookup.JournalFilterFor(Call, realms, text);

@@ -110,8 +110,10 @@ internal static class ConsoleRoutes
             return null;
         }
 
-        var isOnlyAnId = request.TryFindId(text) is null && EntryLookup.ParseNameOrId(text).Id is not null;
-        return isOnlyAnId ? new EntryId(int.Parse(text, CultureInfo.InvariantCulture)) : request.FindId(text);
+        var named = request.FindId(text);
+        return named.Refusal is not null && EntryLookup.ParseNameOrId(text).Id is { } number
+            ? new EntryId(number)
+            : named;
     }
 
     private static IResult EmbeddedFile(string name, string contentType)

@@ -5,6 +5,9 @@ namespace PtsLdap.Web.Console;
 /// <summary>Formats times and counts for the console's pages, in the same way under every locale.</summary>
 internal static class Display
 {
+    public const string AboutEnds =
+        "An end is a length such as 90d, or a date such as 2030-01-31. Access ends when that day begins, at 00:00 UTC.";
+
     public static string Time(DateTime utc) => utc.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
 
     public static string Count(long count) => count.ToString("N0", CultureInfo.InvariantCulture);

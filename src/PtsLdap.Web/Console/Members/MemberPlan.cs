@@ -13,9 +13,11 @@ internal sealed record MemberPlan(IReadOnlyList<MembershipCommand> Accepted, IRe
     /// membership that the caller may not see counts as accepted.
     /// </summary>
     public static MemberPlan Preview(CallContext call, IEnumerable<MembershipCommand> commands) =>
-        Of(commands, command =>
-            call.View.MaySeeMembership(command.Group, command.Member) ? call.Preview(command).Refusal : null
-        );
+        Of(commands, command => CheckVisibly(call, command));
+
+    /// <inheritdoc cref="Preview"/>
+    public static Refusal? CheckVisibly(CallContext call, MembershipCommand command) =>
+        call.View.MaySeeMembership(command.Group, command.Member) ? call.Preview(command).Refusal : null;
 
     /// <summary>Makes the changes that can be made, in one commit. If none can, it gives the first refusal.</summary>
     public static Task<Answer<Decision>> ExecuteAsync(CallContext call, IEnumerable<MembershipCommand> commands)

@@ -1,5 +1,6 @@
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Pages;
+using PtsLdap.Web.Naming;
 
 namespace PtsLdap.Web.Console.Members;
 
@@ -8,7 +9,9 @@ internal static class MemberRoutes
 {
     // This is room for well over 100,000 logins.
     private const int MaxListBytes = 2 * 1024 * 1024;
-    private const int MaxNamesWithSuggestions = 20;
+
+    // A preview has a checkbox for each row.
+    private const int MaxFields = 100_000;
 
     public static void Map(IEndpointRouteBuilder group)
     {
@@ -16,11 +19,16 @@ internal static class MemberRoutes
         group.MapGet("/members.csv", MemberDownload.OfDirectMembersAsync);
         group.MapGet("/effective.csv", MemberDownload.OfEffectiveMembersAsync);
 
-        var forms = group.MapGroup("").WithMetadata(new LargeBody(MaxListBytes, CheckMayChangeMembers));
+        var forms = group
+            .MapGroup("")
+            .WithMetadata(new LargeBody(MaxListBytes, CheckMayChangeMembers))
+            .WithFormOptions(valueCountLimit: MaxFields);
         forms.MapPost("/add", (ConsoleRequest request, TimeProvider time) =>
-            ChangeAsync(request, Addition(request, time))
+            ChangeAsync(request, new MemberForm(request, adds: true, time.GetUtcNow()))
         );
-        forms.MapPost("/remove", (ConsoleRequest request) => ChangeAsync(request, Removal(request)));
+        forms.MapPost("/remove", (ConsoleRequest request, TimeProvider time) =>
+            ChangeAsync(request, new MemberForm(request, adds: false, time.GetUtcNow()))
+        );
     }
 
     private static Refusal? CheckMayChangeMembers(CallContext call, EntryId id)
@@ -32,58 +40,34 @@ internal static class MemberRoutes
         return mayChange ? null : Refusal.Denied("You may not change the members of this group.");
     }
 
-    private static Answer<MemberEdit> Addition(ConsoleRequest request, TimeProvider time)
-    {
-        var group = request.SubjectId;
-        var untilText = request.FormField("until");
-        if (string.IsNullOrWhiteSpace(untilText))
-        {
-            return new MemberEdit(Adds: true, id => new AddMember(group, id), Done: "added");
-        }
-
-        var until = TimeText.ParseEnd(untilText, time.GetUtcNow(), DateTimeKind.Utc);
-        if (until.IsRefused(out var refusal))
-        {
-            return refusal;
-        }
-
-        return new MemberEdit(
-            Adds: true,
-            id => new SetMembershipEnd(group, id, until.Value),
-            Done: "until",
-            until.Value
-        );
-    }
-
-    private static MemberEdit Removal(ConsoleRequest request) =>
-        new(Adds: false, id => new RemoveMember(request.SubjectId, id), Done: "removed");
-
     /// <summary>The form's fields tell which step this is.</summary>
-    private static async Task<IResult> ChangeAsync(ConsoleRequest request, Answer<MemberEdit> asked)
+    private static async Task<IResult> ChangeAsync(ConsoleRequest request, MemberForm form)
     {
-        if (asked.IsRefused(out var refusal))
+        if (request.FormField("step") == "back")
         {
-            return await ConsoleRoutes.ShowEntryAsync<Group>(request, refusal);
+            return await ConsoleRoutes.ShowEntryAsync<Group>(request);
         }
 
-        var edit = asked.Value;
-        if (request.FormFields("confirmed").Count > 0)
+        if (form.IsConfirmation && !form.IsEdited && request.FormField("step") != "preview")
         {
-            var answer = await MemberPlan.ExecuteAsync(
-                request.Call,
-                IdsIn(request, "confirmed").Select(edit.CommandFor)
-            );
-            return await GroupRoutes.ReplyToChangeAsync(request, answer, edit.Adds ? "added-many" : "removed-many");
+            return await ExecuteAsync(request, form, form.Confirmed());
         }
 
-        if ((request.FormId("memberId") ?? request.TryFindId(request.FormField("member"))) is { } member)
+        if (FindSingleMember(request) is { } member)
         {
-            var answer = await request.Call.ExecuteAsync(edit.CommandFor(member));
-            return await GroupRoutes.ReplyToChangeAsync(request, answer, edit.Done);
+            var command = form.CommandFor(member);
+            if (command.Refusal is not null || !ListPreview.EndsPermanentMember(command.Value, request.View))
+            {
+                return await ExecuteAsync(
+                    request,
+                    form,
+                    command.Refusal ?? Answer.Of<List<MembershipCommand>>([command.Value])
+                );
+            }
         }
 
-        var preview = Preview(request, edit);
-        if (preview.IsRefused(out refusal))
+        var preview = CheckMayEdit(request, form) ?? Preview(request, form);
+        if (preview.IsRefused(out var refusal))
         {
             return await ConsoleRoutes.ShowEntryAsync<Group>(request, refusal);
         }
@@ -92,41 +76,46 @@ internal static class MemberRoutes
         return await ConsoleRoutes.ShowEntryAsync<ConfirmMembers>(request);
     }
 
-    private static Answer<ListPreview> Preview(ConsoleRequest request, MemberEdit edit)
-    {
-        if (CheckMayEdit(request, edit) is { } denied)
-        {
-            return denied;
-        }
+    /// <summary>Only a button or an entry's own name is acted on without a preview.</summary>
+    private static EntryId? FindSingleMember(ConsoleRequest request) =>
+        request.FormId("memberId")
+        ?? (request.Reader.ReadOne(request.FormField("member")) is { IsExact: true } piece ? piece.Id : null);
 
-        var reader = new PastedList(text => EntryLookup.FindExactId(request.Call, text), request.TryFindId);
-        var pasted = reader.Read(
-            $"{request.FormField("list")}\n{request.FormField("member")}",
-            request.People.Visible.Named
-        );
-        var ids = pasted.Names.Select(name => name.Id).OfType<EntryId>().Union(IdsIn(request, "ticked")).ToList();
-        var unknown = pasted.Names.Where(name => name.Id is null).Select(name => name.Text).ToList();
-        if (
-            ids.Count == 0
-            && unknown is [var mistyped]
-            && pasted.Warning is null
-            && request.FindId(mistyped).IsRefused(out var refusal)
-        )
+    private static async Task<IResult> ExecuteAsync(
+        ConsoleRequest request,
+        MemberForm form,
+        Answer<List<MembershipCommand>> commands
+    )
+    {
+        var answer = commands.Refusal ?? await MemberPlan.ExecuteAsync(request.Call, commands.Value);
+        return await GroupRoutes.ReplyToChangeAsync(request, answer, form.Adds ? "added" : "removed");
+    }
+
+    private static Answer<ListPreview> Preview(ConsoleRequest request, MemberForm form)
+    {
+        var read = request.Reader.Read(form.Text);
+        if (read.IsRefused(out var refusal))
         {
             return refusal;
         }
 
-        if (ids.Count == 0 && unknown.Count == 0)
+        var ticked = form.Ticked.Select(id => new Piece(request.Call.NamedIdOf(id).Name ?? $"{id}", id)
         {
-            return new Refusal(RefusalCode.BadArgument, "Type a name, paste a list, or tick some members first.");
-        }
-
-        var plan = MemberPlan.Preview(request.Call, ids.Select(edit.CommandFor));
-        var nearNames = request.View.NearNames([.. unknown.Take(MaxNamesWithSuggestions)]);
-        return new ListPreview(edit.Adds, plan, unknown, nearNames) { Until = edit.Until, Warning = pasted.Warning };
+            IsExact = true,
+        });
+        var named = read.Value with { Pieces = [.. read.Value.Pieces, .. ticked] };
+        return named switch
+        {
+            { Pieces: [] } => new Refusal(
+                RefusalCode.BadArgument,
+                "Type a name, paste a list, or tick some members first."
+            ),
+            { Pieces: [{ Id: null } mistyped], Warning: null } => request.NotFound(mistyped),
+            _ => ListPreview.Of(form, named, request.View, command => MemberPlan.CheckVisibly(request.Call, command)),
+        };
     }
 
-    private static Refusal? CheckMayEdit(ConsoleRequest request, MemberEdit edit)
+    private static Refusal? CheckMayEdit(ConsoleRequest request, MemberForm form)
     {
         var group = request.View.Examine(request.SubjectId);
         if (group.IsRefused(out var refusal))
@@ -135,31 +124,8 @@ internal static class MemberRoutes
         }
 
         var may = request.View.PowersOver(group.Value.Entry);
-        var isAllowed = edit.Adds ? may.Add : may.Remove;
-        var action = edit.Adds ? "add members to" : "remove members from";
+        var isAllowed = form.Adds ? may.Add : may.Remove;
+        var action = form.Adds ? "add members to" : "remove members from";
         return isAllowed ? null : Refusal.Denied($"You may not {action} {group.Value.Entry.Name}.");
     }
-
-    /// <summary>A field may be repeated, and each value may hold many ids with spaces between them.</summary>
-    private static List<EntryId> IdsIn(ConsoleRequest request, string field)
-    {
-        var words = request
-            .FormFields(field)
-            .SelectMany(value => (value ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries));
-        return [.. words.Select(Parse).Distinct()];
-
-        EntryId Parse(string word) =>
-            int.TryParse(word, CultureInfo.InvariantCulture, out var id)
-                ? new EntryId(id)
-                : throw new BadHttpRequestException($"'{field}' must hold ids.");
-    }
-
-    /// <summary>What a form does to each member that it names.</summary>
-    /// <param name="Done">The notice of success for one member.</param>
-    private sealed record MemberEdit(
-        bool Adds,
-        Func<EntryId, MembershipCommand> CommandFor,
-        string Done,
-        DateTime? Until = null
-    );
 }
