@@ -5,6 +5,9 @@ namespace PtsLdap.Storage;
 /// <summary>Small texts that a worker keeps between runs, or that one node leaves for another. Each has a topic and a number. They are not audited.</summary>
 public sealed class KeyValueStore(Database database, StoreWriter writer)
 {
+    /// <summary>The key of the console's cookies. It is in no backup, and stays when the cell is replaced.</summary>
+    public const string CookieKeyTopic = "cookie-key";
+
     // A chunk is small, so that the commands which share its transaction are not delayed.
     private const int ChunkSize = 1_000;
 
@@ -22,6 +25,19 @@ public sealed class KeyValueStore(Database database, StoreWriter writer)
             await writer.WriteAsync(batch => batch.WriteRows(rows => Replace(rows, chunk)), needsLease);
         }
     }
+
+    /// <summary>Stores a value unless the item has one. Of nodes that try at once, one wins.</summary>
+    /// <exception cref="StoreException">It was not written.</exception>
+    public Task AddIfAbsentAsync(string topic, int item, string value) =>
+        writer.WriteAsync(batch =>
+            batch.Alongside(context =>
+            {
+                if (!context.KeyValues.Any(row => row.Topic == topic && row.Item == item))
+                {
+                    context.Rows.Insert([new KeyValueRow(topic, item, value)]);
+                }
+            })
+        );
 
     private static void Replace(RowWriter writer, (string Topic, int Item, string? Value)[] values)
     {

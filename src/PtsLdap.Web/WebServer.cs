@@ -32,8 +32,8 @@ public static class WebServer
 
         var services = builder.Services;
         services.AddSingleton(settings);
-        services.AddSingleton(signIn);
-        services.AddSingleton<CredentialVerifier>();
+        services.AddSignIn(signIn, settings);
+        services.AddSingleton<RepeatedForms>();
         services.AddSingleton<RequestLimits>();
         services.AddScoped<ConsoleRequest>();
         services.AddHttpContextAccessor();
@@ -63,16 +63,20 @@ public static class WebServer
         );
         app.UseOpenTelemetryPrometheusScrapingEndpoint("/metrics");
         app.Use(Metrics.TimeAsync);
+        app.UseCookiePolicy();
         app.UseMiddleware<ErrorMiddleware>();
         app.UseRouting();
-        app.UseMiddleware<AuthenticationMiddleware>();
+        app.UseMiddleware<CallMiddleware>();
+        app.UseAuthentication();
+        app.Use(EndedSession.RedirectAsync);
+        app.UseAuthorization();
         app.UseMiddleware<RequestBodyMiddleware>();
 
         // These two must answer even when the store cannot, so they skip authentication, which reads the store.
         string[] getAndHead = [HttpMethods.Get, HttpMethods.Head];
         app.MapMethods("/healthz", getAndHead, () => "ok\n").ExcludeFromDescription().ShortCircuit();
         app.MapMethods("/readyz", getAndHead, AnswerReadinessAsync).ExcludeFromDescription().ShortCircuit();
-        ConsoleRoutes.Map(app);
+        ConsoleRoutes.Map(app, app.Services.GetRequiredService<RepeatedForms>());
         app.MapOpenApi("/api/{documentName}/openapi.json");
         MapApi(app);
     }

@@ -81,7 +81,7 @@ public sealed class BrowserTests : InBrowser
         await Page.GetByRole(AriaRole.Link, new() { Name = "Deletions" }).ClickAsync();
         await Page.GetByRole(AriaRole.Link, new() { Name = "Restore" }).ClickAsync();
         await PressAsync("Restore");
-        await Expect(Page).ToHaveURLAsync($"{Server.Url}{path}?done=restored");
+        await Expect(Page).ToHaveURLAsync($"{Server.Url}{path}");
         Assert.Equal("  bo", Server.Run("pts membership bo:crew -localauth").Lines[1]);
     }
 

@@ -16,9 +16,7 @@ internal static class EveryRoute
     /// <param name="token">Null for an anonymous caller.</param>
     public static List<RouteReply> Ask(TestServer server, string? token, Entry entry)
     {
-        var cookie = $"Cookie: {Cookies.Visitor}=x";
-        string[] headers = token is null ? [cookie] : [cookie, $"Authorization: Bearer {token}"];
-        var proof = new ConsoleClient(server, token: null).Proof;
+        var (headers, proof) = ConsoleClient.WithoutSession(server, token);
         var replies = new List<RouteReply>();
         foreach (var route in server.Routes.OfType<RouteEndpoint>())
         {
@@ -75,7 +73,7 @@ internal static class EveryRoute
     private static string JsonFor(string pattern, Entry entry) =>
         pattern.Split('/')[^1] switch
         {
-            "users" or "groups" or "name" => """{ "name": "x" }""",
+            "users" or "groups" or "name" or "release" => """{ "name": "x" }""",
             "description" => """{ "description": "x" }""",
             "members" => """{ "names": ["bo"] }""",
             "until" => """{ "until": "1d" }""",

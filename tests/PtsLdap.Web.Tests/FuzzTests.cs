@@ -69,6 +69,7 @@ public sealed class FuzzTests
     private sealed class Run(TestServer server)
     {
         private readonly JsonNode _document = JsonNode.Parse(server.Api("GET /openapi.json").Body)!;
+        private readonly Dictionary<string, (string[] Headers, string Proof)> _accessByToken = [];
         private readonly string _operatorToken = File.ReadAllText(server.Folder["data/operator.token"]).Trim();
         private readonly string _userToken = server.TokenOf("ana");
 
@@ -159,8 +160,8 @@ public sealed class FuzzTests
         /// <summary>Follows every link, and sends the forms that lead to a preview, which has forms of its own.</summary>
         private List<Form> FindForms()
         {
-            string[] headers = [$"Cookie: {Cookies.Visitor}=x", $"Authorization: Bearer {_operatorToken}"];
-            var proof = new ConsoleClient(server, token: null).Proof;
+            var (headers, proof) = ConsoleClient.WithoutSession(server, _operatorToken);
+
             var pages = new List<string>
             {
                 Http.Send($"POST {server.Url}/groups/-207/add", $"proof={proof}&list=root+anna", headers).Body,
@@ -221,12 +222,13 @@ public sealed class FuzzTests
         private Reply Send(string method, string url, string? body)
         {
             var token = Values.One([_operatorToken, _operatorToken, _userToken, null]);
-            string?[] headers =
-            [
-                $"Cookie: {Cookies.Visitor}=x",
-                token is null ? null : $"Authorization: Bearer {token}",
-                Values.OneIn(8) ? Values.One(OddHeaders) : null,
-            ];
+            if (!_accessByToken.TryGetValue(token ?? "", out var access))
+            {
+                access = _accessByToken[token ?? ""] = ConsoleClient.WithoutSession(server, token);
+            }
+
+            string?[] headers = [.. access.Headers, Values.OneIn(8) ? Values.One(OddHeaders) : null];
+            body = body is null ? null : Regex.Replace(body, "^proof=[^&]*", $"proof={access.Proof}");
             var reply = Http.Send($"{method} {server.Url}{url}", body, [.. headers.OfType<string>()]);
             Sent++;
             Accepted += reply.Status < HttpStatusCode.BadRequest ? 1 : 0;

@@ -54,6 +54,8 @@ public sealed class SearchTests
         var members = $"GET /groups/{server.Store.CellNow.Get("ldap:staff").Id}/members";
 
         Assert.DoesNotContain("Roe", server.Api(person, null, "bo").Body);
+        Assert.Contains("roe@example.com", server.Api(person, null, "bo").Body);
+        site.Slapd.Modify("cn=ana,ou=people,dc=example,dc=com", "delete", "mail", "roe@example.com");
         Assert.DoesNotContain("\"ana\"", server.Api("GET /entries?q=roe", null, "bo").Body);
         Assert.Equal(HttpStatusCode.Forbidden, server.Api(members).Status);
         Assert.Equal(HttpStatusCode.Forbidden, server.Api(members, null, "bo").Status);

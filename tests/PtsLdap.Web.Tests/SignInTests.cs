@@ -40,7 +40,7 @@ public sealed class SignInTests
     public async Task A_directory_password_is_not_enough_for_a_user_who_can_make_an_administrator(string script)
     {
         await using var site = await Federation.StartAsync();
-        site.Server.Run("login ana", input: $"{Password}\n").Ok();
+        site.Server.Run(@"login EXAMPLE\Ana", input: $"{Password}\n").Ok();
         await site.Server.Store.DoAsync(script);
         Assert.Equal(1, site.Server.Run("whoami").Exit);
         Assert.Contains("who can make one", site.Server.Run("login ana", input: $"{Password}\n").Error);
@@ -51,7 +51,7 @@ public sealed class SignInTests
     {
         await using var site = await Federation.StartAsync();
         var server = site.Server;
-        var cookie = $"Cookie: {Cookies.Session}={server.TokenOf("bo")}";
+        var cookie = ConsoleClient.Of(server, "bo").Cookie;
         Assert.Equal(HttpStatusCode.OK, Http.Send($"GET {server.Url}/me", null, cookie).Status);
 
         site.Slapd.Delete("cn=bo,ou=people,dc=example,dc=com").Ok();
@@ -87,7 +87,7 @@ public sealed class SignInTests
                     )
                 )
         );
-        Assert.Equal(SignInRateLimiter.MaxFailures, replies.Count(status => status == HttpStatusCode.Unauthorized));
+        Assert.Equal(FailureLimits.MaxFailures, replies.Count(status => status == HttpStatusCode.Unauthorized));
         Assert.Equal(
             HttpStatusCode.TooManyRequests,
             site.Server.Api("POST /sessions", $$"""{ "user": "ana", "password": "{{Password}}" }""").Status
@@ -102,7 +102,7 @@ public sealed class SignInTests
         );
         Assert.Equal(HttpStatusCode.OK, site.Server.Api("GET /whoami", null, "ana").Status);
         Assert.Equal(
-            2 * SignInRateLimiter.MaxFailures,
+            2 * FailureLimits.MaxFailures,
             site.Server.Store.AllRows().Count(row => row.Event == JournalEvent.SignInFailed)
         );
     }
@@ -113,7 +113,7 @@ public sealed class SignInTests
         await using var site = await Federation.StartAsync();
         var signIn = $$"""{ "user": "ana", "password": "{{Password}}" }""";
         site.Slapd.Kill();
-        for (var attempt = 0; attempt <= SignInRateLimiter.MaxFailures; attempt++)
+        for (var attempt = 0; attempt <= FailureLimits.MaxFailures; attempt++)
         {
             Assert.Equal(HttpStatusCode.BadGateway, site.Server.Api("POST /sessions", signIn).Status);
         }
@@ -128,14 +128,10 @@ public sealed class SignInTests
     {
         await using var server = await TestServer.StartAsync(settings => settings.Http.BehindTlsProxy = true);
         await server.Store.DoAsync("user ana");
-        var cookie = $"Cookie: {Cookies.Session}={server.TokenOf("ana")}";
-        var proof = System
-            .Text.RegularExpressions.Regex.Match(
-                Http.Send($"GET {server.Url}/me", null, cookie).Body,
-                "name=\"proof\" value=\"([^\"]+)"
-            )
-            .Groups[1]
-            .Value;
+        var console = ConsoleClient.Of(server, "ana");
+        var proof = console.NewProof();
+        var cookie = console.Cookie;
+        Assert.Equal(400, Post(ConsoleClient.Of(server, "ana").NewProof()));
         Assert.Equal(
             [400, 400, 400, 302],
             new[] { Post(""), Post("x"), Post(proof, "Sec-Fetch-Site: same-site"), Post(proof) }

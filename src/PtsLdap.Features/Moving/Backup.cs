@@ -57,7 +57,7 @@ public static class Backup
         WriteTable(lines, context.RetiredIds);
         WriteTable(lines, context.Journal.OrderBy(row => row.Seq));
         WriteTable(lines, context.Tokens);
-        WriteTable(lines, context.KeyValues);
+        WriteTable(lines, context.KeyValues.Where(row => row.Topic != KeyValueStore.CookieKeyTopic));
         lines.WriteLine(LastLine);
         return entryCount;
     }

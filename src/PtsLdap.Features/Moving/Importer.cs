@@ -122,7 +122,7 @@ public sealed class Importer(Database database, TimeProvider time)
         context.Entries.ExecuteDelete();
         context.RetiredIds.ExecuteDelete();
         context.Tokens.ExecuteDelete();
-        context.KeyValues.ExecuteDelete();
+        context.KeyValues.Where(row => row.Topic != KeyValueStore.CookieKeyTopic).ExecuteDelete();
     }
 
     private static IEnumerable<T> WithProgress<T>(IEnumerable<T> rows, string description, ImportOrder order)

@@ -21,6 +21,9 @@ public sealed class TokenStore(StoreReader store, StoreWriter writer, Database d
     public static string NewSecret() =>
         $"ptsldap_{Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(SecretBytes))}";
 
+    public static string HashOf(string token) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token)));
+
     public static string IdOf(string token) => HashOf(token)[..TokenRow.IdLength];
 
     /// <summary>
@@ -28,7 +31,7 @@ public sealed class TokenStore(StoreReader store, StoreWriter writer, Database d
     /// </summary>
     public (Caller Caller, TokenKind Kind)? Authenticate(string token)
     {
-        var row = FindRow(token);
+        var row = FindRow(HashOf(token));
         if (row is null || row.Kind == TokenKind.Link)
         {
             return null;
@@ -82,10 +85,13 @@ public sealed class TokenStore(StoreReader store, StoreWriter writer, Database d
             return Issue(batch, new Terms(user, kind, lifetime, issuers, origin.Caller.Scope), origin);
         });
 
+    /// <summary>Whether the token that has a hash would be accepted.</summary>
+    public bool IsValid(string hash) => FindRow(hash) is { } row && CallerOf(row) is not null;
+
     /// <summary>Uses a link up. Null if it is not a valid link, or if someone else has used it first.</summary>
     public async Task<Caller?> RedeemAsync(string link)
     {
-        var row = FindRow(link);
+        var row = FindRow(HashOf(link));
         if (row is null || row.Kind != TokenKind.Link)
         {
             return null;
@@ -166,9 +172,6 @@ public sealed class TokenStore(StoreReader store, StoreWriter writer, Database d
         return writer.SubmitAsync<Origin>(origin, batch => batch.ChecksTokens = origin);
     }
 
-    private static string HashOf(string token) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token)));
-
     private static object JournalValuesOf(TokenInfo token) =>
         new
         {
@@ -216,14 +219,13 @@ public sealed class TokenStore(StoreReader store, StoreWriter writer, Database d
         return new IssuedToken(secret, info);
     }
 
-    private TokenRow? FindRow(string token)
+    private TokenRow? FindRow(string hash)
     {
         if (store.IsAway)
         {
             throw new StoreException("Tokens cannot be checked while the store is unavailable.");
         }
 
-        var hash = HashOf(token);
         return database.ReadQuickly(context => context.Tokens.SingleOrDefault(row => row.Hash == hash));
     }
 

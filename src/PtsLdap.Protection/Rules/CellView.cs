@@ -197,6 +197,13 @@ public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
     /// <summary>Whether the caller may know a user's entry in the directory, the user's state, and tokens.</summary>
     public bool MaySeeStateOf(EntryId user) => IsAuditor || (ReadsWholeCell && _id == user);
 
+    /// <summary>Whether a user has no rights, and <see cref="IsMember"/> would show the caller that. It does not tell why.</summary>
+    public bool SeesAsSuspended(EntryId user) =>
+        IsSignedIn
+        && cell.Find(user) is { } entry
+        && UserStates.IsSuspended(entry, policy)
+        && IsMember(user, EntryId.AuthUser).Refusal is null;
+
     private static Refusal DeniedByPrivacyFlags(Right right) =>
         Refusal.Denied(
             right switch

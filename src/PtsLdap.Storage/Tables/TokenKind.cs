@@ -10,7 +10,7 @@ public enum TokenKind
     /// <summary>An administrator issued it, and it can only be traded for a session, once.</summary>
     Link,
 
-    /// <summary>Its holder signed in with Kerberos, a link or the operator's token.</summary>
+    /// <summary>Its holder signed in with Kerberos, a link or another token.</summary>
     Session,
 
     /// <summary>Its holder signed in with a directory password.</summary>

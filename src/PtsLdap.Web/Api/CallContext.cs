@@ -90,6 +90,12 @@ internal sealed class CallContext(
     public Answer<Decision> Preview(Command command) =>
         WithCondition(command).Decide(store.CellNow, store.Policy, origin.Caller);
 
+    /// <summary>Says whom a command would lock out. It is empty for one that would be refused.</summary>
+    public List<string> LockOutsOf(Command command) =>
+        Preview(command) is { Refusal: null } decision
+            ? LockOuts.Of(store.CellNow, decision.Value, store.Policy, View)
+            : [];
+
     /// <summary>Decides what a command would do after another one, and changes nothing.</summary>
     public Answer<Decision> PreviewAfter(Decision? earlier, Command command) =>
         command.Decide(earlier?.After ?? store.CellNow, store.Policy, origin.Caller);

@@ -44,7 +44,11 @@ internal sealed partial class ErrorMiddleware(RequestDelegate next, Kerberos ker
 
             await ReplyAsync(http, Refusal.Denied(failure.Message), failure.Status);
         }
-        catch (StoreException)
+        catch (Exception fault)
+            when (fault
+                    is StoreException
+                        or System.Security.Cryptography.CryptographicException { InnerException: StoreException }
+            )
         {
             // The exception's message is not sent, because it may name hosts and logins, and the caller may be anyone.
             const string Reason = "The store cannot be reached just now. The server's log says why.";

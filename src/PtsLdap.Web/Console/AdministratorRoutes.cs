@@ -16,7 +16,7 @@ internal static class AdministratorRoutes
 {
     public static void Map(IEndpointRouteBuilder console)
     {
-        var routes = console.MapGroup("").AddEndpointFilter(RequireAuditorAsync);
+        var routes = console.MapGroup("").RequireAuthorization(SignIn.SignInServices.AuditorsPolicy);
         routes.MapGet("/all-groups", (ConsoleRequest request) => request.ShowAsync<AllGroups>());
         routes.MapGet("/audit", (ConsoleRequest request) => request.ShowAsync<Audit>());
         routes.MapGet("/audit.csv", DownloadAuditAsync);
@@ -49,20 +49,6 @@ internal static class AdministratorRoutes
         };
     }
 
-    private static async ValueTask<object?> RequireAuditorAsync(
-        EndpointFilterInvocationContext context,
-        EndpointFilterDelegate next
-    )
-    {
-        var request = context.HttpContext.RequestServices.GetRequiredService<ConsoleRequest>();
-        if (request.View.AuditorsOnly("use this page") is { } refusal)
-        {
-            return await request.RefuseAsync<Refused>(refusal);
-        }
-
-        return await next(context);
-    }
-
     private static async Task DownloadAuditAsync(ConsoleRequest request, StoreReader store, AuditTrail trail)
     {
         var journal = trail.OpenFor(request.Call.Caller).Value;
@@ -91,7 +77,10 @@ internal static class AdministratorRoutes
     private static async Task<IResult> AcknowledgeLossAsync(ConsoleRequest request, LossRecovery recovery)
     {
         var answer = await recovery.AcknowledgeAsync(request.Call.Origin);
-        return await request.RedirectOrRefuseAsync<RecoveryPage>(answer.Refusal, "/recovery");
+        return await request.RedirectOrRefuseAsync<RecoveryPage>(
+            answer.Refusal ?? Answer.Of(Notice.Good("The loss is acknowledged.")),
+            "/recovery"
+        );
     }
 
     private static async Task<IResult> RestoreGroupAsync(ConsoleRequest request, Past past)
@@ -107,6 +96,10 @@ internal static class AdministratorRoutes
             return await request.RefuseAsync<Restore>(refusal);
         }
 
-        return ConsoleRoutes.RedirectToSubject(request, answer.Value, done: "restored");
+        return ConsoleRoutes.RedirectToSubject(
+            request,
+            answer.Value,
+            "The group is back, with its old id. ACLs that still hold that id work again."
+        );
     }
 }

@@ -14,6 +14,7 @@ internal sealed class ConsoleRequest(
     IHttpContextAccessor accessor,
     LocalRealms realms,
     ConfiguredDirectory directory,
+    Microsoft.AspNetCore.Antiforgery.IAntiforgery antiforgery,
     ILoggerFactory logs
 )
 {
@@ -21,6 +22,9 @@ internal sealed class ConsoleRequest(
     private const string ContentSecurityPolicy =
         "default-src 'none'; style-src 'self'; img-src 'self'; "
         + "form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+
+    private const string AboutOutdatedForm =
+        "Nothing was changed, because someone has changed this entry since you opened the page. Look at it again.";
 
     public HttpContext Http { get; } =
         accessor.HttpContext ?? throw new InvalidOperationException("There is no request.");
@@ -61,7 +65,7 @@ internal sealed class ConsoleRequest(
             )
         );
 
-    public string AntiForgeryToken => field ??= AntiForgery.TokenFor(Http);
+    public string AntiForgeryToken => field ??= antiforgery.GetAndStoreTokens(Http).RequestToken ?? "";
 
     /// <summary>Why the request was refused, or null if it was not. The page shows this at its top.</summary>
     public string? ErrorMessage { get; private set; }
@@ -131,13 +135,12 @@ internal sealed class ConsoleRequest(
 
     public string UrlWithout(string name) => UrlWith(name, value: null);
 
-    /// <summary>The query, without "done", so that the next page does not repeat the notice of success.</summary>
     public QueryString KeptQuery(string? except = null) =>
-        QueryString.Create(
-            Http.Request.Query.Where(pair => pair.Key != except && pair.Key != "done" && pair.Value != "")
-        );
+        QueryString.Create(Http.Request.Query.Where(pair => pair.Key != except && pair.Value != ""));
 
     public IResult Redirect(string path) => Results.Redirect(Url(path));
+
+    public IResult Redirect(string path, Notice notice) => notice.After(Redirect(path));
 
     /// <summary>Reads a field that takes one user or group. The refusal suggests near names.</summary>
     public Answer<EntryId> FindId(string text)
@@ -157,10 +160,12 @@ internal sealed class ConsoleRequest(
     public NamedId? JournalFilterFor(string text) => EntryLookup.JournalFilterFor(Call, realms, text);
 
     public Task<IResult> RefuseAsync<TPage>(Refusal refusal)
-        where TPage : IComponent => ShowAsync<TPage>(refusal.Reason, Problems.StatusOf(refusal));
+        where TPage : IComponent =>
+        ShowAsync<TPage>(refusal.IsOutdated ? AboutOutdatedForm : refusal.Reason, Problems.StatusOf(refusal));
 
-    public async Task<IResult> RedirectOrRefuseAsync<TPage>(Refusal? refusal, string path)
-        where TPage : IComponent => refusal is null ? Redirect(path) : await RefuseAsync<TPage>(refusal);
+    public async Task<IResult> RedirectOrRefuseAsync<TPage>(Answer<Notice> outcome, string path)
+        where TPage : IComponent =>
+        outcome.IsRefused(out var refusal) ? await RefuseAsync<TPage>(refusal) : Redirect(path, outcome.Value);
 
     public async Task<IResult> ShowAsync<TPage>(string? errorMessage = null, int status = StatusCodes.Status200OK)
         where TPage : IComponent

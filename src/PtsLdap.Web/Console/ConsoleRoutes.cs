@@ -13,19 +13,19 @@ namespace PtsLdap.Web.Console;
 /// commands as the API.
 /// </summary>
 /// <remarks>
-/// A form that succeeds is answered with a redirect, so that reloading the page does not send the form again. The query
-/// parameter "done" of the redirect chooses the notice that <see cref="Frame"/> shows.
+/// A form that succeeds is answered with a redirect, so that reloading the page does not send the form again. The next
+/// page shows a <see cref="Notice"/> that is made from the result.
 /// </remarks>
 internal static class ConsoleRoutes
 {
-    public static void Map(IEndpointRouteBuilder app)
+    public static void Map(IEndpointRouteBuilder app, RepeatedForms repeatedForms)
     {
         var open = app.MapGroup("").ExcludeFromDescription().AddEndpointFilter(AntiForgery.RequireTokenAsync);
         open.MapGet("/console.css", () => EmbeddedFile("console.css", "text/css"));
         open.MapGet("/icon.svg", () => EmbeddedFile("icon.svg", "image/svg+xml"));
         SignInRoutes.Map(open);
 
-        var console = open.MapGroup("").AddEndpointFilter(EndedSession.FilterAsync);
+        var console = open.MapGroup("").WithMetadata(new EndedSession()).AddEndpointFilter(repeatedForms.FilterAsync);
         console.MapGet("/", ShowStartPageAsync);
         console.MapGet("/me", ShowMyGroupsAsync);
         console.MapGet("/search", (ConsoleRequest request) => request.ShowAsync<Search>());
@@ -41,8 +41,8 @@ internal static class ConsoleRoutes
     }
 
     /// <summary>Redirects to the page of the entry that a command created.</summary>
-    public static IResult RedirectToSubject(ConsoleRequest request, Decision decision, string done) =>
-        request.Redirect($"{PagePaths.Of(decision.Subject?.Id ?? EntryId.None)}?done={done}");
+    public static IResult RedirectToSubject(ConsoleRequest request, Decision decision, string notice) =>
+        request.Redirect(PagePaths.Of(decision.Subject?.Id ?? EntryId.None), Notice.Good(notice));
 
     /// <summary>
     /// Shows a page about the entry in the path, with the refusal if there is one. A caller who may not examine the

@@ -32,28 +32,43 @@ internal static class GroupRoutes
         return request.Call.Preview(new ChangeEntry(request.SubjectId, Owner: owner.Value));
     }
 
-    public static async Task<IResult> ReplyToChangeAsync(ConsoleRequest request, Answer<Decision> answer, string done)
+    public static async Task<IResult> ReplyToChangeAsync(ConsoleRequest request, Answer<Notice> outcome)
     {
-        if (answer.IsRefused(out var refusal))
+        if (outcome.IsRefused(out var refusal))
         {
             return await ConsoleRoutes.ShowEntryAsync<Group>(request, refusal);
         }
 
         // The change may have deleted the group, or hidden it from the caller.
         var isStillVisible = request.Call.LatestView().Examine(request.SubjectId).Refusal is null;
-        return isStillVisible ? Results.Redirect(request.UrlWith("done", done)) : request.Redirect($"/me?done={done}");
+        return request.Redirect(isStillVisible ? request.Page : "/me", outcome.Value);
+    }
+
+    private static async Task<IResult> ChangeAsync(ConsoleRequest request, Command command, string done)
+    {
+        Safeguards.RequireShownVersion(request);
+        return await Safeguards.AskIfDangerousAsync(request, command)
+            ?? await ReplyToChangeAsync(request, Outcomes.Of(await request.Call.ExecuteAsync(command), done));
     }
 
     private static async Task<IResult> CreateAsync(ConsoleRequest request)
     {
         var nameText = request.FormField("name").Trim();
+        if (
+            EntryName.TryParse(nameText) is { } parsed
+            && await Safeguards.AskIfDangerousAsync(request, new CreateGroup(parsed)) is { } question
+        )
+        {
+            return question;
+        }
+
         var answer = await request.Call.ExecuteAsync(nameText, name => new CreateGroup(name));
         if (answer.IsRefused(out var refusal))
         {
             return await request.RefuseAsync<MyGroups>(refusal);
         }
 
-        return ConsoleRoutes.RedirectToSubject(request, answer.Value, done: "created");
+        return ConsoleRoutes.RedirectToSubject(request, answer.Value, "The group is created.");
     }
 
     private static Task<IResult> ConfirmOwnerChangeAsync(ConsoleRequest request)
@@ -71,24 +86,31 @@ internal static class GroupRoutes
     private static async Task<IResult> ChangeOwnerAsync(ConsoleRequest request)
     {
         var owner = request.FormId("ownerId") ?? request.FindId(request.FormField("owner"));
-        var answer = owner.Refusal
-            ?? await request.Call.ExecuteAsync(new ChangeEntry(request.SubjectId, Owner: owner.Value));
-        return await ReplyToChangeAsync(request, answer, done: "handed");
+        return owner.IsRefused(out var refusal)
+            ? await ReplyToChangeAsync(request, refusal)
+            : await ChangeAsync(
+                request,
+                new ChangeEntry(request.SubjectId, Owner: owner.Value),
+                "The group is handed over."
+            );
     }
 
-    private static async Task<IResult> DescribeAsync(ConsoleRequest request)
-    {
-        var answer = await request.Call.ExecuteAsync(
-            new SetDescription(request.SubjectId, request.FormField("description"))
+    private static Task<IResult> DescribeAsync(ConsoleRequest request) =>
+        ChangeAsync(
+            request,
+            new SetDescription(request.SubjectId, request.FormField("description")),
+            "The description is saved."
         );
-        return await ReplyToChangeAsync(request, answer, done: "described");
-    }
 
     private static async Task<IResult> RenameAsync(ConsoleRequest request)
     {
         var nameText = request.FormField("name").Trim();
-        var answer = await request.Call.ExecuteAsync(nameText, name => new ChangeEntry(request.SubjectId, name));
-        return await ReplyToChangeAsync(request, answer, done: "renamed");
+        const string Done = "The group is renamed. Its ACLs follow by themselves.";
+        return EntryName.TryParse(nameText) is { } name
+            ? await ChangeAsync(request, RenameTo(name), Done)
+            : await ReplyToChangeAsync(request, Outcomes.Of(await request.Call.ExecuteAsync(nameText, RenameTo), Done));
+
+        Command RenameTo(EntryName newName) => new ChangeEntry(request.SubjectId, newName);
     }
 
     private static async Task<IResult> SetPublishedNameAsync(ConsoleRequest request, Publications publications)
@@ -98,7 +120,7 @@ internal static class GroupRoutes
             request.FormField("published"),
             request.Call.Origin
         );
-        return await ReplyToChangeAsync(request, answer, done: "published");
+        return await ReplyToChangeAsync(request, Outcomes.Of(answer, "The published name is saved."));
     }
 
     private static async Task<IResult> SetPrivacyAsync(ConsoleRequest request)
@@ -110,13 +132,9 @@ internal static class GroupRoutes
             throw new BadHttpRequestException("Choose an answer to each of the five questions.");
         }
 
-        var answer = await request.Call.ExecuteAsync(new SetFields(request.SubjectId, flags));
-        return await ReplyToChangeAsync(request, answer, done: "flags");
+        return await ChangeAsync(request, new SetFields(request.SubjectId, flags), "The privacy flags are saved.");
     }
 
-    private static async Task<IResult> DeleteAsync(ConsoleRequest request)
-    {
-        var answer = await request.Call.ExecuteAsync(new DeleteEntry(request.SubjectId));
-        return await ReplyToChangeAsync(request, answer, done: "deleted");
-    }
+    private static Task<IResult> DeleteAsync(ConsoleRequest request) =>
+        ChangeAsync(request, new DeleteEntry(request.SubjectId), "The group is deleted.");
 }

@@ -51,14 +51,17 @@ internal static class SyncRoutes
     private static async Task<IResult> RunSyncAsync(ConsoleRequest request, SyncControl sync)
     {
         var answer = await sync.RunAsync(request.Call.Caller, request.Call.Aborted);
-        return await request.RedirectOrRefuseAsync<SyncPage>(answer.Refusal, "/sync?done=ran");
+        return await request.RedirectOrRefuseAsync<SyncPage>(Outcomes.OfRuns(answer), "/sync");
     }
 
     private static async Task<IResult> ApprovePlanAsync(ConsoleRequest request, SyncControl sync)
     {
         var planId = request.FormField("plan");
-        var answer = await sync.ApproveAsync(planId, request.Call.Origin, request.Http.RequestAborted);
-        return await request.RedirectOrRefuseAsync<SyncPage>(answer.Refusal, "/sync?done=approved");
+        var answer = await sync.ApproveAsync(planId, request.Call.Origin, request.Call.Aborted);
+        return await request.RedirectOrRefuseAsync<SyncPage>(
+            Outcomes.OfRuns(answer, "The approval is recorded."),
+            "/sync"
+        );
     }
 
     /// <param name="Skip">How many matching items are on earlier pages.</param>

@@ -4,6 +4,7 @@ using PtsLdap.Storage.Tables;
 using PtsLdap.Sync;
 using PtsLdap.Sync.Ldap;
 using PtsLdap.Web.Api;
+using PtsLdap.Web.Naming;
 
 namespace PtsLdap.Web.SignIn;
 
@@ -19,7 +20,8 @@ internal sealed class CredentialVerifier(
     OperatorToken operatorToken,
     Kerberos kerberos,
     SignInSettings settings,
-    TimeProvider time
+    FailureLimits limits,
+    Func<LocalRealms> realms
 )
 {
     // These names of the sign-in methods appear in the journal and in the metrics.
@@ -44,8 +46,6 @@ internal sealed class CredentialVerifier(
         description: "Sign-ins that failed, by method."
     );
 
-    private readonly SignInRateLimiter _rateLimiter = new(time);
-
     public bool OffersKerberos => kerberos.IsOffered;
 
     public bool OffersPasswords => settings.Passwords && directory.IsFollowed;
@@ -62,11 +62,11 @@ internal sealed class CredentialVerifier(
     /// <summary>
     /// Returns null if the token is not valid. This does not count as a failure, because every session expires.
     /// </summary>
-    public ValidToken? FindToken(string token)
+    public Caller? FindCaller(string token)
     {
         if (operatorToken.Matches(token))
         {
-            return new ValidToken(Caller.Superuser, IsSession: false);
+            return Caller.Superuser;
         }
 
         if (tokens.Authenticate(token) is not { } stored)
@@ -80,21 +80,16 @@ internal sealed class CredentialVerifier(
             return null;
         }
 
-        return new ValidToken(stored.Caller, IsSession: stored.Kind != TokenKind.Issued);
+        return stored.Caller;
     }
+
+    public bool IsOperatorToken(string token) => operatorToken.Matches(token);
 
     /// <summary>
     /// A valid token is accepted even from an address with too many failures, because a token cannot be guessed.
     /// </summary>
-    public async Task<Caller> VerifyTokenAsync(string token, Origin origin)
-    {
-        if (FindToken(token) is not { } validToken)
-        {
-            throw await LimitOrAuditFailureAsync(TokenMethod, BadToken, origin);
-        }
-
-        return validToken.Caller;
-    }
+    public async Task<Caller> VerifyTokenAsync(string token, Origin origin) =>
+        FindCaller(token) ?? throw await LimitOrAuditFailureAsync(TokenMethod, BadToken, origin);
 
     public async Task<AcceptedTicket> VerifyTicketAsync(string ticket, Origin origin)
     {
@@ -139,31 +134,22 @@ internal sealed class CredentialVerifier(
         }
 
         var user = FindEntry(name);
+        name = LoginText.WithoutRealm(name.Trim(), realms());
         var addressKey = AddressKey(PasswordMethod, origin);
         var accountKey = AccountKey(user, name);
-        var isWithinLimits = _rateLimiter.TryCountAttempt(addressKey) && _rateLimiter.TryCountAttempt(accountKey);
-        if (!isWithinLimits)
-        {
-            throw CountRateLimitedFailure(PasswordMethod);
-        }
+        using var addressTurn = await limits.TryBeginAttemptAsync(addressKey, cancellation)
+            ?? throw CountRateLimitedFailure(PasswordMethod);
+        using var accountTurn = await limits.TryBeginAttemptAsync(accountKey, cancellation)
+            ?? throw CountRateLimitedFailure(PasswordMethod);
 
         // Every failure gets the same message, so that it does not tell whether the user exists.
         // An unknown name is left out of the journal, because it may be a password typed into the wrong field.
-        try
+        if (user is null || !IsDirectoryPassword(user, password, cancellation))
         {
-            if (user is null || !IsDirectoryPassword(user, password, cancellation))
-            {
-                throw await AuditFailureAsync(PasswordMethod, BadPassword, origin, user);
-            }
+            limits.TryCountFailure(addressKey);
+            limits.TryCountFailure(accountKey);
+            throw await AuditFailureAsync(PasswordMethod, BadPassword, origin, user);
         }
-        catch (DirectoryFaultException)
-        {
-            // Nobody has judged the password, so the attempt has not failed.
-            _rateLimiter.RefundAttempt(addressKey, accountKey);
-            throw;
-        }
-
-        _rateLimiter.RefundAttempt(addressKey, accountKey);
 
         var caller = new Caller.OfEntry(user);
         if (!IsPasswordEnough(caller))
@@ -204,14 +190,14 @@ internal sealed class CredentialVerifier(
     {
         Failures.Add(1, Instruments.Tag("method", method));
         return new SignInException(
-            $"Too many failed attempts. Wait {SignInRateLimiter.Window.TotalMinutes} minutes.",
+            $"Too many failed attempts. Wait {FailureLimits.Window.TotalMinutes} minutes.",
             StatusCodes.Status429TooManyRequests
         );
     }
 
     private Entry? FindEntry(string name)
     {
-        if (EntryName.TryParse(name.Trim()) is not { } parsed)
+        if (EntryName.TryParse(LoginText.WithoutRealm(name.Trim(), realms())) is not { } parsed)
         {
             return null;
         }
@@ -251,7 +237,7 @@ internal sealed class CredentialVerifier(
         Entry? user = null
     )
     {
-        if (!_rateLimiter.TryCountAttempt(AddressKey(method, origin)))
+        if (!limits.TryCountFailure(AddressKey(method, origin)))
         {
             return CountRateLimitedFailure(method);
         }

@@ -34,6 +34,9 @@ internal sealed partial class ServerLog : ILoggerFactory
         // The framework's own events would repeat ours, and at lower levels they hold URLs with sign-in codes.
         var filters = new LoggerFilterOptions { MinLevel = LogLevel.Trace };
         filters.AddFilter("Microsoft", LogLevel.Error);
+
+        // Anyone can send a form that cannot be decrypted, and is told so.
+        filters.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.Critical);
         filters.AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical);
         _loggers = new LoggerFactory(Sinks.Select(sink => new SerilogLoggerProvider(sink.Gate)), filters);
     }

@@ -2,15 +2,17 @@ using System.Security.Cryptography;
 
 namespace PtsLdap.Web.Console.Jobs;
 
-/// <summary>A job of an administrator on one entry. It is planned, shown, and only then carried out.</summary>
+/// <summary>A job of an administrator. It is planned, shown, and only then carried out.</summary>
 /// <param name="Title">What the job does, such as "Rename ana".</param>
 /// <param name="Effects">One line for each thing that changes.</param>
-/// <param name="RunAsync">Carries the job out. It gives null if that has succeeded.</param>
-/// <param name="Done">The notice of success that <see cref="Parts.Frame"/> then shows.</param>
-internal sealed record Job(string Title, IReadOnlyList<string> Effects, Func<Task<Refusal?>> RunAsync, string Done)
+/// <param name="RunAsync">Carries the job out. It says what has happened.</param>
+internal sealed record Job(string Title, IReadOnlyList<string> Effects, Func<Task<Answer<Notice>>> RunAsync)
 {
     /// <summary>What the administrator should know before confirming.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>Whom it locks out.</summary>
+    public IReadOnlyList<string> Dangers { get; init; } = [];
 
     /// <summary>One line for each part that cannot be done, with the reason.</summary>
     public IReadOnlyList<string> Skipped { get; init; } = [];

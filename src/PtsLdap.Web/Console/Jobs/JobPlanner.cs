@@ -32,7 +32,12 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
             notes.Add($"This user follows the directory, so the sync will undo this. Rename {link.Dn} instead.");
         }
 
-        return JobOf($"Rename {Subject.Name}", new ChangeEntry(Subject.Id, name), done: "renamed-user", notes);
+        return JobOf(
+            $"Rename {Subject.Name}",
+            new ChangeEntry(Subject.Id, name),
+            _ => Notice.Good("The user is renamed."),
+            notes
+        );
     }
 
     /// <summary>Each group takes the new owner's prefix, so one may take the name that the next would need.</summary>
@@ -65,7 +70,7 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
         return JobOf(
             $"Hand over the groups of {Subject.Name}",
             new Together(commands),
-            done: "handed-all",
+            _ => Notice.Good($"Handed over: {Display.Count(commands.Count, "group")}."),
             notes,
             skipped
         );
@@ -81,11 +86,11 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
             "The user keeps the rights of ACLs that name the user, system:authuser or system:anyuser.",
             "A user who owns a group can join it again. Hand those groups over too.",
         ];
-        var done = plan.Skipped.Count == 0 ? "left-all" : "left-some";
+
         var job = JobOf(
             $"Take {Subject.Name} out of all groups",
             new Together(plan.Accepted),
-            done,
+            decision => Outcomes.OfMembers(decision.Changes, request),
             notes,
             [.. skipped]
         );
@@ -104,20 +109,26 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
         var effects = tokens.Value.Select(token =>
             $"The {token.Kind.ToString().ToLowerInvariant()} token {token.Id}, of {Display.Time(token.Issued)} UTC, ends."
         );
-        return new Job($"End the tokens of {Subject.Name}", [.. effects], RunAsync, Done: "tokens-ended")
+        return new Job($"End the tokens of {Subject.Name}", [.. effects], RunAsync)
         {
             Notes = ["These are the tokens and sessions of this console and of the API.", AboutAfsTokens],
             OnlyTakesAway = true,
         };
 
-        async Task<Refusal?> RunAsync() => (await tokenStore.RevokeAllOfAsync(user, _call.Origin)).Refusal;
+        async Task<Answer<Notice>> RunAsync()
+        {
+            var ended = await tokenStore.RevokeAllOfAsync(user, _call.Origin);
+            return ended.Refusal
+                ?? Answer.Of(Notice.Good($"Tokens and sessions that have ended: {Display.Count(ended.Value.Count)}."));
+        }
     }
 
     public Answer<Job> SettleConflict()
     {
         var verdict = EnumNames.Parse<Verdict>(request.QueryText("verdict"), "verdict");
         var command = links.PlanResolution(verdict, [Subject.Id], _call.Caller, _call.Aborted);
-        var job = command.Refusal ?? JobOf(TitleOf(verdict), command.Value, done: "settled", [NoteOf(verdict)]);
+        var job = command.Refusal
+            ?? JobOf(TitleOf(verdict), command.Value, _ => Notice.Good("Your decision is saved."), [NoteOf(verdict)]);
         if (job.IsRefused(out var refusal))
         {
             return refusal;
@@ -128,15 +139,10 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
             RunAsync = ExecuteAndSyncAsync,
         };
 
-        async Task<Refusal?> ExecuteAndSyncAsync()
+        async Task<Answer<Notice>> ExecuteAndSyncAsync()
         {
-            var refused = await job.Value.RunAsync();
-            if (refused is null)
-            {
-                await sync.RunAsync(_call.Caller, _call.Aborted);
-            }
-
-            return refused;
+            var saved = await job.Value.RunAsync();
+            return saved.Refusal ?? Outcomes.OfRuns(await sync.RunAsync(_call.Caller, _call.Aborted), saved.Value.Text);
         }
     }
 
@@ -163,7 +169,7 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
     private Answer<Job> JobOf(
         string title,
         Command command,
-        string done,
+        Func<Decision, Notice> describe,
         IReadOnlyList<string> notes,
         IReadOnlyList<string>? skipped = null
     )
@@ -174,12 +180,17 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
             return refusal;
         }
 
-        return new Job(title, EffectWords.Of(preview.Value.Changes, _call), RunAsync, done)
+        return new Job(title, EffectWords.Of(preview.Value.Changes, _call), RunAsync)
         {
+            Dangers = _call.LockOutsOf(command),
             Notes = notes,
             Skipped = skipped ?? [],
         };
 
-        async Task<Refusal?> RunAsync() => (await _call.ExecuteAsync(command)).Refusal;
+        async Task<Answer<Notice>> RunAsync()
+        {
+            var decision = await _call.ExecuteAsync(command);
+            return decision.Refusal ?? Answer.Of(describe(decision.Value).Except(skipped ?? []));
+        }
     }
 }

@@ -47,7 +47,7 @@ internal static class JobRoutes
             return await request.ShowAsync<ConfirmJob>(Reason, StatusCodes.Status409Conflict);
         }
 
-        return await ReplyAsync(request, await job.RunAsync(), job.Done);
+        return await ReplyAsync(request, await job.RunAsync());
     }
 
     private static async Task<IResult> SetQuotaAsync(ConsoleRequest request)
@@ -57,14 +57,15 @@ internal static class JobRoutes
             return await RefuseAsync(request, new Refusal(RefusalCode.BadArgument, "A quota is a whole number."));
         }
 
+        Safeguards.RequireShownVersion(request);
         var answer = await request.Call.ExecuteAsync(new SetFields(request.SubjectId, GroupQuota: quota));
-        return await ReplyAsync(request, answer.Refusal, done: "quota");
+        return await ReplyAsync(request, Outcomes.Of(answer, "The quota is saved."));
     }
 
-    private static async Task<IResult> ReplyAsync(ConsoleRequest request, Refusal? refusal, string done) =>
-        refusal is null
-            ? request.Redirect($"{PagePaths.Of(request.SubjectId)}?done={done}")
-            : await RefuseAsync(request, refusal);
+    private static async Task<IResult> ReplyAsync(ConsoleRequest request, Answer<Notice> outcome) =>
+        outcome.IsRefused(out var refusal)
+            ? await RefuseAsync(request, refusal)
+            : request.Redirect(request.PagePath, outcome.Value);
 
     private static Task<IResult> RefuseAsync(ConsoleRequest request, Refusal refusal) =>
         request.SubjectId.IsGroup

@@ -19,14 +19,12 @@ internal sealed record MemberPlan(IReadOnlyList<MembershipCommand> Accepted, IRe
     public static Refusal? CheckVisibly(CallContext call, MembershipCommand command) =>
         call.View.MaySeeMembership(command.Group, command.Member) ? call.Preview(command).Refusal : null;
 
-    /// <summary>Makes the changes that can be made, in one commit. If none can, it gives the first refusal.</summary>
-    public static Task<Answer<Decision>> ExecuteAsync(CallContext call, IEnumerable<MembershipCommand> commands)
-    {
-        var plan = Of(commands, command => call.Preview(command).Refusal);
-        return call.ExecuteAsync(
-            plan is { Accepted: [], Skipped: [var first, ..] } ? first.Command : new Together(plan.Accepted)
-        );
-    }
+    /// <summary>The plan as it is carried out.</summary>
+    public static MemberPlan Decide(CallContext call, IEnumerable<MembershipCommand> commands) =>
+        Of(commands, command => call.Preview(command).Refusal);
+
+    /// <summary>Makes the accepted changes in one commit. If there are none, it gives the first refusal.</summary>
+    public Command ToCommand() => Accepted is [] && Skipped is [var first, ..] ? first.Command : new Together(Accepted);
 
     private static MemberPlan Of(IEnumerable<MembershipCommand> commands, Func<MembershipCommand, Refusal?> check)
     {

@@ -87,8 +87,28 @@ internal static class MemberRoutes
         Answer<List<MembershipCommand>> commands
     )
     {
-        var answer = commands.Refusal ?? await MemberPlan.ExecuteAsync(request.Call, commands.Value);
-        return await GroupRoutes.ReplyToChangeAsync(request, answer, form.Adds ? "added" : "removed");
+        if (commands.IsRefused(out var refusal))
+        {
+            return await GroupRoutes.ReplyToChangeAsync(request, refusal);
+        }
+
+        var plan = MemberPlan.Decide(request.Call, commands.Value);
+        if (await Safeguards.AskIfDangerousAsync(request, plan.ToCommand()) is { } question)
+        {
+            return question;
+        }
+
+        var answer = await request.Call.ExecuteAsync(plan.ToCommand());
+        var skipped = plan.Skipped.Select(one => one.Refusal.Reason);
+        var unknown =
+            form.IsConfirmation && request.Reader.Read(form.Text) is { Refusal: null } read
+                ? read.Value.Pieces.Where(piece => piece.Id is null)
+                : [];
+        List<string> leftOut = [.. skipped, .. unknown.Select(piece => $"'{piece.Text}' was not found.")];
+        return await GroupRoutes.ReplyToChangeAsync(
+            request,
+            answer.Refusal ?? Answer.Of(Outcomes.OfMembers(answer.Value.Changes, request).Except(leftOut))
+        );
     }
 
     private static Answer<ListPreview> Preview(ConsoleRequest request, MemberForm form)
