@@ -30,7 +30,7 @@ public static class OfflinePlan
             using var session = sessions
                 .Open(opened => PlannerFor(opened).Judge(store), first: null, cancellation)
                 .Session;
-            reports.Add(PlannerFor(session).Report(store, hold: null, ldif));
+            reports.Add(PlannerFor(session).Report(store, ldif));
 
             FollowPlanner PlannerFor(LdapSession opened) => new(opened, settings, follow, TimeProvider.System);
         }

@@ -44,6 +44,28 @@ public abstract partial class FollowContract
     }
 
     [Fact]
+    public async Task The_rest_of_a_partly_mended_plan_stays_held_after_a_restart()
+    {
+        string[] names = [.. Enumerable.Range(0, 30).Select(number => $"rest{number}")];
+        await using var site = NewSite(names);
+        var dns = Array.ConvertAll(names, site.PersonDn);
+        site.AddTeam("rest", dns);
+        site.Settings.Safeguards.MaxMembers = 10;
+        await site.StartAsync();
+        site.Directory.Modify(site.TeamDn("rest"), "delete", "member", dns[1..]);
+        await site.RunAsync();
+        Assert.Equal(29, site.Status.Held?.Removals);
+
+        site.Directory.Modify(site.TeamDn("rest"), "add", "member", dns[2..]);
+        await site.RunAsync();
+        await site.ReopenAsync();
+        await site.StartAsync();
+
+        Assert.Equal(1, site.Status.Held?.Removals);
+        Assert.DoesNotContain("29", site.Status.Held?.Reason);
+    }
+
+    [Fact]
     public async Task Each_conflict_is_named_and_blocks_nobody_else()
     {
         await using var site = NewSite("ana", "adopted");

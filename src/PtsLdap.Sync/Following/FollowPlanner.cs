@@ -64,8 +64,9 @@ internal sealed class FollowPlanner(
     }
 
     /// <summary>Says what a full run would do.</summary>
-    public PlanReport Report(StoreView store, Hold? hold, bool ldif)
+    public PlanReport Report(StoreView store, bool ldif)
     {
+        var hold = StoredHold.Load(store);
         var record = new RunRecord(full: true, maxLines: int.MaxValue);
         var mirror = Reader.ReadAll(AppliedPosition.Load(store), GroupFilter.In(store.Current.Cell), record);
         var planning = Start(mirror, store, hold, approved: ImmutableHashSet<string>.Empty);

@@ -93,7 +93,7 @@ internal sealed class Follower(
     }
 
     public PlanReport Plan(LdapSession session, bool ldif, CancellationToken stopping) =>
-        PlannerFor(session).Report(store.View(), State.Hold, ldif);
+        PlannerFor(session).Report(store.View(), ldif);
 
     private FollowPlanner PlannerFor(LdapSession session) => new(session, settings, follow, time);
 
@@ -190,6 +190,7 @@ internal sealed class Follower(
         }
 
         await FollowSteps.RunAsync(planning, new StoreRunner(store, run, AdvanceToEndOfReadAsync, stopping));
+        await StoredHold.SaveAsync(planning.Removals.Hold, planning.Removals.Earlier, store.KeyValues);
         if (planning.Removals.Hold is null)
         {
             await planner.AcceptSearchAsync(mirror, store);
@@ -226,7 +227,7 @@ internal sealed class Follower(
         IReadOnlySet<string> approved
     )
     {
-        var planning = planner.Start(mirror, view, State.Hold, approved);
+        var planning = planner.Start(mirror, view, StoredHold.Load(view), approved);
         planning.RecentDepartures = _recentDepartures;
 
         // Otherwise a first run that is cut short would leave links, and the next would not count as the first.

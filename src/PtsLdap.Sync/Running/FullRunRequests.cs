@@ -49,7 +49,8 @@ internal sealed class FullRunRequests
             request.Answer.TrySetResult(report);
         }
 
-        _accepted.Clear();
+        // An approval stands until a run has been able to use it.
+        _accepted.RemoveAll(request => report.Error is null || request.ApprovedHold is null);
     }
 
     public void CancelAll(CancellationToken cause)

@@ -9,6 +9,9 @@ namespace PtsLdap.Sync.Running;
 /// <param name="Reason">A clause that completes "Held because ...".</param>
 internal sealed record Hold(string Reason, IReadOnlyList<HeldRemoval> Steps)
 {
+    /// <summary>The reason once a part of the cause is mended, so that the first count is no longer true.</summary>
+    public const string RestOfLargerPlan = "these removals are the rest of a larger plan, which nobody has approved";
+
     private const int MaxShownRemovals = 1_000;
     private const int IdLength = 12;
 

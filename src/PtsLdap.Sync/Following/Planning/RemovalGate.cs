@@ -17,8 +17,16 @@ internal sealed class RemovalGate(Hold? earlier, IReadOnlySet<string> approved, 
     private readonly List<HeldRemoval> _held = [];
     private string? _reason;
 
+    public Hold? Earlier => earlier;
+
     /// <summary>What this run holds, or null if it holds nothing.</summary>
-    public Hold? Hold => _held.Count == 0 ? null : new Hold(_reason ?? earlier?.Reason ?? "", _held);
+    public Hold? Hold =>
+        _held.Count == 0
+            ? null
+            : new Hold(
+                _reason ?? (earlier?.Steps.Count == _held.Count ? earlier.Reason : Hold.RestOfLargerPlan),
+                _held
+            );
 
     /// <summary>Gives the removals that may go ahead, and holds the others.</summary>
     /// <param name="lineOf">The line of the diff by which a removal is known from run to run.</param>

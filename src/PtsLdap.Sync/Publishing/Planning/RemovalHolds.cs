@@ -1,3 +1,5 @@
+using PtsLdap.Sync.Running;
+
 namespace PtsLdap.Sync.Publishing.Planning;
 
 /// <summary>
@@ -19,7 +21,8 @@ internal static class RemovalHolds
             Groups: removals.Sum(removal => removal.Removed.Groups),
             Members: removals.Sum(removal => removal.Removed.Members)
         );
-        var holdReason = constraints.Safeguards.HoldReason(removed, constraints.Total) ?? constraints.HoldReason;
+        var holdReason = constraints.Safeguards.HoldReason(removed, constraints.Total)
+            ?? (constraints.HoldReason is null ? null : Hold.RestOfLargerPlan);
         if (holdReason is null)
         {
             return null;
