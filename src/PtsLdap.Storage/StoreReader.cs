@@ -26,7 +26,7 @@ public sealed class StoreReader
         Policy = policy;
     }
 
-    public Policy Policy { get; }
+    public Policy Policy { get; internal set; }
 
     /// <summary>What has been committed. To decide on access, use <see cref="CellNow"/>.</summary>
     public Snapshot Current => _replica.Current;

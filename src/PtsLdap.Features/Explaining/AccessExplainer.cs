@@ -62,14 +62,14 @@ internal sealed class AccessQuestion(
         var lacks = $"{User.Name} does not hold {Group.Name}";
         var chains = _chains.WithinReach().Take(MaxChains).ToList();
         var state = VisibleStateOfUser();
-        if (state == UserState.Contested)
+        var wouldHold = state is not (null or UserState.Active) && WouldHoldIfActive(chains);
+        if (state == UserState.Contested && wouldHold)
         {
             var cause = "the user is contested, because another person has the login in the directory";
             return Result(AccessReason.Contested, $"{lacks}: {cause}.", chains);
         }
 
-        var takesGroup = UserStates.IsSuspended(cell.Find(user)!, policy) || LeadsThroughFollowedGroup();
-        if (state == UserState.Departed && takesGroup)
+        if (state == UserState.Departed && wouldHold)
         {
             var cause = "the user has departed, because the directory entry is gone or disabled";
             return Result(AccessReason.Departed, $"{lacks}: {cause}.", chains);
@@ -86,7 +86,12 @@ internal sealed class AccessQuestion(
     /// <summary>A user's state is shown only to auditors, like the user's directory entry.</summary>
     private UserState? VisibleStateOfUser() => _view.MaySeeStateOf(user) ? UserStates.Of(cell.Find(user)!) : null;
 
-    private bool LeadsThroughFollowedGroup() => _chains.InsideGroup.Any(id => cell.Find(id)?.Link is not null);
+    /// <summary>A user who is not active loses the groups of the directory. The other memberships stay, and do not count.</summary>
+    private bool WouldHoldIfActive(List<EntryId[]> chains)
+    {
+        var since = cell.Find(user)!.LinkOrMatch?.Departed ?? DateTime.MinValue;
+        return chains.Count > 0 || group.IsImplicitGroup || history.WasRemovedBySync(user, _chains.InsideGroup, since);
+    }
 
     /// <summary>Looks for the chains that the user would have if no membership had expired.</summary>
     private Explanation? ExplainExpiry(string lacks)
@@ -128,7 +133,14 @@ internal sealed class AccessQuestion(
 
     private Explanation ExplainNoMembership(string lacks)
     {
-        var summary = $"{lacks}: no membership leads to it.";
+        var mayHideReason = _chains.InsideGroup.Any(id => _view.Membership(id).Refusal is not null);
+        var summary = mayHideReason
+            ? $"{lacks}. The reason may lie in a group whose privacy flags hide its members from you."
+            : $"{lacks}: no membership leads to it.";
+        if (VisibleStateOfUser() is UserState.Departed or UserState.Contested)
+        {
+            summary += " Besides, the user is not active in the directory.";
+        }
         if (_chains.InsideGroup.Any(id => id.IsImplicitGroup && id != group))
         {
             summary +=

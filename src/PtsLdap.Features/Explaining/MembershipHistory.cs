@@ -22,14 +22,40 @@ public sealed class MembershipHistory(StoreReader store, Journal journal, TimePr
     )
     {
         var uncommitted = store.Current.Cell.ExpireAt(time.GetUtcNow().UtcDateTime).Changes;
-        var committed = LatestRows(groups, members).Select(ChangeFormat.Read);
-        var expiries = uncommitted.Concat(committed).OfType<MemberRemoved>().Where(removal => removal.HasExpired);
+        var ends = LatestRows(groups, members)
+            .Where(row => ChangeFormat.Read(row) is MemberRemoved { HasExpired: true });
+        var committed = ends.Where(row => IsStill(row.Entry!, row, cell) && IsStill(row.Other!, row, cell))
+            .Select(ChangeFormat.Read);
+        return uncommitted
+            .Concat(committed)
+            .OfType<MemberRemoved>()
+            .Where(expiry => groups.Contains(expiry.Group.Id) && members.Contains(expiry.Member.Id))
+            .Select(expiry =>
+                expiry with
+                {
+                    Group = cell.Find(expiry.Group.Id)!.Ref,
+                    Member = cell.Find(expiry.Member.Id)!.Ref,
+                }
+            );
+    }
 
-        // An id may have passed to another entry since, so the name must be the same too.
-        return expiries.Where(expiry => IsAmong(expiry.Group, groups) && IsAmong(expiry.Member, members));
+    /// <summary>Whether the sync has taken a user out of one of some groups since a time.</summary>
+    internal bool WasRemovedBySync(EntryId user, IReadOnlySet<EntryId> groups, DateTime since) =>
+        LatestRows(groups, [user])
+            .Exists(row =>
+                row.Event == JournalEvent.MemberRemoved && row.Actor.Name == Caller.Sync.Name && row.Time >= since
+            );
 
-        bool IsAmong(EntryRef entry, IReadOnlySet<EntryId> ids) =>
-            ids.Contains(entry.Id) && cell.Find(entry.Id)?.Ref == entry;
+    /// <summary>Whether an id of a row has stayed with its entry, whatever that is called now.</summary>
+    private bool IsStill(NamedId entry, JournalRecord row, Cell cell)
+    {
+        var id = entry.ToRef().Id;
+        var handOuts = new JournalQuery(row.Seq, Limit: 1)
+        {
+            Subject = id,
+            Events = [JournalEvent.UserCreated, JournalEvent.GroupCreated, JournalEvent.IdChanged],
+        };
+        return cell.Find(id)?.Ref == entry.ToRef() || journal.Search(handOuts).Count == 0;
     }
 
     private static List<int?> ValuesOf(IEnumerable<EntryId> ids) =>

@@ -22,7 +22,7 @@ public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
     {
         get
         {
-            var auditors = policy.Auditors is { } name ? cell.Find(name) : null;
+            var auditors = policy.AuditorsIn(cell);
             var isInGroup = ReadsWholeCell && auditors is { Id.IsGroup: true } && Rights.IsIn(auditors.Id);
             return isInGroup || ReadsAsAdministrator;
         }

@@ -26,6 +26,9 @@ public sealed record Policy
     /// <summary>The group whose members may read the audit trail and the state of the server.</summary>
     public EntryName? Auditors { get; init; }
 
+    /// <summary>Once this is known, the name no longer counts, so that nobody can take it over.</summary>
+    public EntryId? AuditorsId { get; init; }
+
     public bool NestedGroups { get; init; } = true;
 
     public int GroupDepth { get; init; } = 5;
@@ -48,6 +51,25 @@ public sealed record Policy
     /// and ACLs depend on that.
     /// </summary>
     public int CpsReach => NestedGroups ? GroupDepth + 1 : 1;
+
+    /// <summary>The auditors' group. Until it is tied to an id, only a group that an administrator has made counts.</summary>
+    public Entry? AuditorsIn(Cell cell)
+    {
+        if (AuditorsId is { } id)
+        {
+            return cell.Find(id);
+        }
+
+        if (Auditors is not { } name || cell.Find(name) is not { Id.IsGroup: true } group)
+        {
+            return null;
+        }
+
+        var isTrusted =
+            group.Creator == EntryId.Administrators
+            || Nesting.IsMember(cell, this, group.Creator, EntryId.Administrators);
+        return isTrusted ? group : null;
+    }
 
     /// <summary>The flags that apply.</summary>
     public PrivacyFlags FlagsOf(Entry entry) =>

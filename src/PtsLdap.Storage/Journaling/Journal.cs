@@ -16,7 +16,7 @@ public sealed class Journal(Database database)
 
     /// <summary>
     /// The latest rows about an entry, newest first: those that change it, and those that name it as a member or as the
-    /// new owner. Each of the two has an index.
+    /// new owner. Each of the two has an index. Its own hand-overs have none, and are sought only among recent rows.
     /// </summary>
     public IReadOnlyList<JournalRecord> LatestAbout(EntryId entry, int limit)
     {
@@ -25,7 +25,18 @@ public sealed class Journal(Database database)
         var asOther = database.Read(context =>
             context.Journal.Where(row => row.OtherId == id).OrderByDescending(row => row.Seq).Take(limit).ToList()
         );
-        var both = asSubject.Concat(asOther.Select(ToRecord)).DistinctBy(row => row.Seq);
+        var asOldOwner = database.Read(context =>
+        {
+            const int RecentRows = 100_000;
+            var after = (context.Journal.Max(row => (long?)row.Seq) ?? 0) - RecentRows;
+            return context
+                .Journal.Where(row => row.Seq > after)
+                .HandedOverBy(id)
+                .OrderByDescending(row => row.Seq)
+                .Take(limit)
+                .ToList();
+        });
+        var both = asSubject.Concat(asOther.Concat(asOldOwner).Select(ToRecord)).DistinctBy(row => row.Seq);
         return [.. both.OrderByDescending(row => row.Seq).Take(limit)];
     }
 
@@ -239,7 +250,9 @@ public sealed class Journal(Database database)
         var rows = context.Journal.Where(row => row.Seq > query.After && row.Seq <= query.Through);
         if (query.Entry is not null)
         {
-            rows = WhereEntryOrOtherIs(rows, query.Entry.Id, query.Entry.Name);
+            rows = query.IncludesFormer
+                ? rows.NamingNowOrFormerly(query.Entry, context)
+                : rows.Naming(query.Entry.Id, query.Entry.Name);
         }
 
         if (query.Actor is not null)
@@ -271,12 +284,6 @@ public sealed class Journal(Database database)
         var ordered = query.NewestFirst ? rows.OrderByDescending(row => row.Seq) : rows.OrderBy(row => row.Seq);
         return ordered.Take(query.Limit);
     }
-
-    private static IQueryable<JournalRow> WhereEntryOrOtherIs(IQueryable<JournalRow> rows, int? id, string? name) =>
-        rows.Where(row =>
-            (id != null && (row.EntryId == id || row.OtherId == id))
-            || (name != null && (row.EntryName == name || row.OtherName == name))
-        );
 
     private static IQueryable<JournalRow> WhereActorIs(IQueryable<JournalRow> rows, int? actorId, string? actorName) =>
         rows.Where(row => (actorId != null && row.ActorId == actorId) || row.ActorName == actorName);

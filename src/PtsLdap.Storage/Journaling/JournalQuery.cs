@@ -21,6 +21,12 @@ public sealed record JournalQuery(
     /// <summary>Matches only the rows about this entry itself. An index makes this condition fast.</summary>
     public EntryId? Subject { get; init; }
 
+    /// <summary>
+    /// Whether <see cref="Entry"/> also matches the row in which an entry lost that name or that owner. A name that is
+    /// nobody's then stands for the ids that have had it.
+    /// </summary>
+    public bool IncludesFormer { get; init; }
+
     public bool NewestFirst { get; init; }
 
     /// <summary>Whether the database may have to read many rows to find the few that match.</summary>

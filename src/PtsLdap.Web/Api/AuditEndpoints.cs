@@ -53,6 +53,7 @@ internal static class AuditEndpoints
             : new Resumption(after, Gap: null);
         var query = new JournalQuery(resumption.After, limit, entry, actor, search.Since?.UtcDateTime, Through: version)
         {
+            IncludesFormer = true,
             Until = search.Until?.UtcDateTime,
             Events = ParseEvents(search.Kind?.Split(',') ?? []),
         };

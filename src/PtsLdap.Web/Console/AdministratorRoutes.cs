@@ -1,4 +1,3 @@
-using Microsoft.Extensions.DependencyInjection;
 using PtsLdap.Features.Audit;
 using PtsLdap.Features.History;
 using PtsLdap.Features.Moving;
@@ -20,6 +19,7 @@ internal static class AdministratorRoutes
         routes.MapGet("/all-groups", (ConsoleRequest request) => request.ShowAsync<AllGroups>());
         routes.MapGet("/audit", (ConsoleRequest request) => request.ShowAsync<Audit>());
         routes.MapGet("/audit.csv", DownloadAuditAsync);
+        routes.MapGet("/audit/past", (ConsoleRequest request) => request.ShowAsync<PastPage>());
         SyncRoutes.Map(routes);
         routes.MapGet("/fileservers", (ConsoleRequest request) => request.ShowAsync<FileServers>());
         routes.MapGet("/recovery", (ConsoleRequest request) => request.ShowAsync<RecoveryPage>());
@@ -44,6 +44,7 @@ internal static class AdministratorRoutes
         return new JournalQuery(after, limit, entry, actor, Since: request.QueryTime("since"))
         {
             Through = request.QueryNumber<long>("through") ?? long.MaxValue,
+            IncludesFormer = true,
             Until = request.QueryTime("until"),
             Events = AuditEndpoints.ParseEvents(eventNames),
         };

@@ -64,14 +64,21 @@ internal sealed class CellChecks(Cell cell, Policy policy)
     private Finding CheckAuditors(EntryName name)
     {
         const string Check = "auditors";
-        if (cell.Find(name) is not { Id.IsGroup: true } group)
+        if ((policy.AuditorsId is { } id ? cell.Find(id) : cell.Find(name)) is not { Id.IsGroup: true } group)
         {
+            if (policy.AuditorsId is { } deleted)
+            {
+                return Finding.Failure(
+                    Check,
+                    $"The auditors' group, id {deleted}, is deleted. Restore it, or set Cell.Auditors to another group's id."
+                );
+            }
             return Finding.Failure(Check, $"Cell.Auditors is {name}, but no group has that name.");
         }
 
         return GroupControl.Of(group.Id, cell, policy).OpenGroup is { } open
             ? Finding.Failure(Check, $"Every user can make themselves an auditor, through {open.Name}.")
-            : Finding.Well(Check, $"the members of {name} may read the audit trail");
+            : Finding.Well(Check, $"the members of {group.Name} (id {group.Id}) may read the audit trail");
     }
 
     private Finding CheckNames()

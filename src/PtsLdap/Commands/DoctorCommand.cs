@@ -106,7 +106,8 @@ internal static class DoctorCommand
 
         if (cell is not null)
         {
-            foreach (var finding in new CellChecks(cell, settings.ToPolicy()).Run())
+            var policy = AuditorsTie.WithStoredId(settings.ToPolicy(), database!);
+            foreach (var finding in new CellChecks(cell, policy).Run())
             {
                 yield return finding;
             }

@@ -55,6 +55,11 @@ internal static class ServerHost
 
         // The workers start in the order in which they are added, and stop in the reverse order.
         AddStoreWorkers(services, settings.Store, auditSinks);
+        if (settings.Cell.Auditors is not null)
+        {
+            services.AddWorker<AuditorsTie>(LogSources.Store);
+        }
+
         AddAfs(services, settings.Afs, afsDirectory);
         services.AddDirectorySync(settings.Directory, logs.CreateLogger(LogSources.Sync));
         services.AddSingleton<LastBackup>();

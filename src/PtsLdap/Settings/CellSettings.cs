@@ -32,6 +32,8 @@ internal sealed class CellSettings
             RestrictAnonymous = RestrictAnonymous,
             SuspendDeparted = SuspendDeparted,
             Auditors = Auditors is null ? null : EntryName.TryParse(Auditors.Trim())?.ToLower(),
+            AuditorsId =
+                int.TryParse(Auditors, CultureInfo.InvariantCulture, out var id) && id < 0 ? new EntryId(id) : null,
             NestedGroups = NestedGroups,
             GroupDepth = GroupDepth,
             DefaultUserFlags = DefaultUserAccess,
