@@ -395,16 +395,23 @@ START TRANSACTION;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101050743_GroupsHavePublishedNames') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101061129_PublishedNamesAndSignOn') THEN
     ALTER TABLE "Entries" ADD "PublishedName" character varying(63) COLLATE "C";
     END IF;
 END $EF$;
 
 DO $EF$
 BEGIN
-    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101050743_GroupsHavePublishedNames') THEN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101061129_PublishedNamesAndSignOn') THEN
+    ALTER TABLE "Entries" ADD "SignOnAccount" character varying(64) COLLATE "C";
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101061129_PublishedNamesAndSignOn') THEN
     INSERT INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
-    VALUES ('20270101050743_GroupsHavePublishedNames', '10.0.12');
+    VALUES ('20270101061129_PublishedNamesAndSignOn', '10.0.12');
     END IF;
 END $EF$;
 COMMIT;

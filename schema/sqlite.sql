@@ -182,7 +182,9 @@ COMMIT;
 BEGIN TRANSACTION;
 ALTER TABLE "Entries" ADD "PublishedName" TEXT COLLATE BINARY NULL;
 
+ALTER TABLE "Entries" ADD "SignOnAccount" TEXT COLLATE BINARY NULL;
+
 INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
-VALUES ('20270101050737_GroupsHavePublishedNames', '10.0.12');
+VALUES ('20270101061122_PublishedNamesAndSignOn', '10.0.12');
 
 COMMIT;

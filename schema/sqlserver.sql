@@ -444,7 +444,7 @@ GO
 BEGIN TRANSACTION;
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20270101050740_GroupsHavePublishedNames'
+    WHERE [MigrationId] = N'20270101061126_PublishedNamesAndSignOn'
 )
 BEGIN
     ALTER TABLE [Entries] ADD [PublishedName] nvarchar(63) COLLATE Latin1_General_100_BIN2 NULL;
@@ -452,11 +452,19 @@ END;
 
 IF NOT EXISTS (
     SELECT * FROM [__EFMigrationsHistory]
-    WHERE [MigrationId] = N'20270101050740_GroupsHavePublishedNames'
+    WHERE [MigrationId] = N'20270101061126_PublishedNamesAndSignOn'
+)
+BEGIN
+    ALTER TABLE [Entries] ADD [SignOnAccount] nvarchar(64) COLLATE Latin1_General_100_BIN2 NULL;
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20270101061126_PublishedNamesAndSignOn'
 )
 BEGIN
     INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
-    VALUES (N'20270101050740_GroupsHavePublishedNames', N'10.0.12');
+    VALUES (N'20270101061126_PublishedNamesAndSignOn', N'10.0.12');
 END;
 
 COMMIT;

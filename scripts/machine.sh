@@ -97,6 +97,10 @@ need_lab() {
     openafs-client openafs-dbserver openafs-fileserver openafs-krb5 libopenafs-dev krb5-kdc krb5-admin-server krb5-user \
     slapd ldap-utils libsasl2-modules-gssapi-mit 389-ds-base samba samba-ad-dc samba-ad-provision samba-dsdb-modules samba-vfs-modules \
     postgresql pgbouncer sqlite3 logrotate chromium fonts-dejavu-core rsyslog python3-aiosmtpd prometheus apache2-bin
+  command -v npm >/dev/null || install_packages npm
+  [[ -d $tools/sign-on/node_modules/oidc-provider ]] ||
+    npm install --silent --no-save --no-package-lock --ignore-scripts --prefix "$tools/sign-on" oidc-provider@9.16.1 ||
+    fail "npm could not install oidc-provider."
   # Installing these would edit the machine's nsswitch.conf and PAM settings.
   [[ -x $tools/root/usr/sbin/nslcd ]] || unpack_packages sssd-common sssd-ldap libnss-sss nslcd libnss-ldapd
 }

@@ -32,6 +32,9 @@ public sealed record Entry(EntryId Id, EntryName Name, int Serial, EntryId Owner
     /// <summary>The name of a group in the directory, if an administrator has given it one. It outlasts renames and hand-overs.</summary>
     public string? PublishedName { get; init; }
 
+    /// <summary>A hash of the one account at the site's single sign-on that signs in as this user.</summary>
+    public string? SignOnAccount { get; init; }
+
     /// <summary>Set if the entry follows the directory.</summary>
     public DirectoryLink? Link { get; init; }
 

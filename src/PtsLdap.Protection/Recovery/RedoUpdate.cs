@@ -27,6 +27,7 @@ internal sealed record RedoUpdate(EntryId Id, Entry Before, Entry After) : Comma
             Flags = Redo(now, entry => entry.Flags),
             Description = Redo(now, entry => entry.Description),
             PublishedName = Redo(now, entry => entry.PublishedName),
+            SignOnAccount = Redo(now, entry => entry.SignOnAccount),
             GroupQuota = Redo(now, entry => entry.GroupQuota),
             ForeignCount = Redo(now, entry => entry.ForeignCount),
             Link = hasSameLink ? After.Link : now.Link,

@@ -60,6 +60,11 @@ internal static class ReplayWords
             yield return "the description";
         }
 
+        if (before.SignOnAccount != after.SignOnAccount)
+        {
+            yield return "the account of the single sign-on";
+        }
+
         if (before.PublishedName != after.PublishedName)
         {
             yield return "the published name";

@@ -107,6 +107,7 @@ internal static class CopyFormat
         writer.Write(entry.RealmGroup.Value);
         writer.Write(entry.Description ?? "");
         writer.Write(entry.PublishedName ?? "");
+        writer.Write(entry.SignOnAccount ?? "");
         WriteLink(writer, entry.Link);
         WriteLink(writer, entry.Match);
     }
@@ -126,6 +127,7 @@ internal static class CopyFormat
             RealmGroup = ReadId(reader),
             Description = NullIfEmpty(reader.ReadString()),
             PublishedName = NullIfEmpty(reader.ReadString()),
+            SignOnAccount = NullIfEmpty(reader.ReadString()),
             Link = ReadLink(reader),
             Match = ReadLink(reader),
         };

@@ -81,6 +81,7 @@ internal static class ChangeFormat
             case JournalEvent.FlagsChanged:
             case JournalEvent.DescriptionChanged:
             case JournalEvent.PublishedNameChanged:
+            case JournalEvent.SignOnAccountChanged:
             case JournalEvent.QuotaChanged:
             case JournalEvent.IdChanged:
             case JournalEvent.Linked:
@@ -205,6 +206,11 @@ internal static class ChangeFormat
         if (before.PublishedName != after.PublishedName)
         {
             return JournalEvent.PublishedNameChanged;
+        }
+
+        if (before.SignOnAccount != after.SignOnAccount)
+        {
+            return JournalEvent.SignOnAccountChanged;
         }
 
         if (before.Link != after.Link)

@@ -20,6 +20,8 @@ internal sealed record EntryValues(
 
     public string? PublishedName { get; init; }
 
+    public string? SignOnAccount { get; init; }
+
     /// <summary>In the row of a creation, this is true if the id counter stayed where it was.</summary>
     public bool? LeavesCounter { get; init; }
 
@@ -41,6 +43,7 @@ internal sealed record EntryValues(
             Match = entry.Match,
             Description = entry.Description,
             PublishedName = entry.PublishedName,
+            SignOnAccount = entry.SignOnAccount,
         };
 
     public Entry ToEntry() =>
@@ -54,5 +57,6 @@ internal sealed record EntryValues(
             Match = Match,
             Description = Description,
             PublishedName = PublishedName,
+            SignOnAccount = SignOnAccount,
         };
 }

@@ -41,4 +41,5 @@ public enum JournalEvent
     DescriptionChanged,
     PublishedNameChanged,
     PublishedNameReleased,
+    SignOnAccountChanged,
 }

@@ -20,6 +20,9 @@ public static class Narrative
                 ? $"{entry}: described as \"{description}\""
                 : $"{entry}: description removed",
             JournalEvent.PublishedNameChanged => $"{entry}: published name {BeforeAndAfter(record, "publishedName")}",
+            JournalEvent.SignOnAccountChanged => FindField(record.After, "signOnAccount") is null
+                ? $"{entry}: untied from the single sign-on"
+                : $"{entry}: tied to an account of the single sign-on",
             JournalEvent.QuotaChanged => $"{entry}: quota {BeforeAndAfter(record, "groupQuota")}",
             JournalEvent.IdChanged => $"{entry}: id {BeforeAndAfter(record, "id")}",
             JournalEvent.Linked or JournalEvent.LinkChanged or JournalEvent.Departed or JournalEvent.Returned =>

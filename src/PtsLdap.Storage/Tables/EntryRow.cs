@@ -68,6 +68,9 @@ internal sealed class EntryRow
     [MaxLength(EntryName.MaxBytes)]
     public string? PublishedName { get; init; }
 
+    [MaxLength(64)]
+    public string? SignOnAccount { get; init; }
+
     public static EntryRow From(Entry entry) =>
         new()
         {
@@ -97,6 +100,7 @@ internal sealed class EntryRow
             FormerUuid = entry.LinkOrMatch?.FormerUuid,
             Description = entry.Description,
             PublishedName = entry.PublishedName,
+            SignOnAccount = entry.SignOnAccount,
         };
 
     public Entry ToEntry() =>
@@ -108,6 +112,7 @@ internal sealed class EntryRow
             RealmGroup = new EntryId(RealmGroupId),
             Description = Description,
             PublishedName = PublishedName,
+            SignOnAccount = SignOnAccount,
             Link = ToDirectoryLink(LinkUuid),
             Match = ToDirectoryLink(MatchUuid),
         };

@@ -15,4 +15,7 @@ public enum TokenKind
 
     /// <summary>Its holder signed in with a directory password.</summary>
     Password,
+
+    /// <summary>Its holder signed in through the site's single sign-on.</summary>
+    SignOn,
 }

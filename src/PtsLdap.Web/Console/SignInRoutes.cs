@@ -1,3 +1,4 @@
+using Microsoft.Extensions.DependencyInjection;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Web.Console.Pages;
 using PtsLdap.Web.SignIn;
@@ -18,6 +19,7 @@ internal static class SignInRoutes
         console.MapPost("/signin/token", HandlerFor(SignInWithTokenAsync));
         console.MapGet("/signin/link", HandlerFor(SignInWithLinkAsync));
         console.MapGet("/signin/kerberos", HandlerFor(SignInWithKerberosAsync));
+        console.MapGet("/signin/oidc", BeginSingleSignOnAsync);
         console.MapPost("/signout", SignOutAsync);
     }
 
@@ -93,6 +95,14 @@ internal static class SignInRoutes
             "Your browser sent no Kerberos ticket. "
                 + "Run kinit, and allow this site in the browser's settings for Negotiate."
         );
+    }
+
+    private static Task BeginSingleSignOnAsync(ConsoleRequest request)
+    {
+        request.Call.RequireConfidentialConnection();
+        var signOn = request.Http.RequestServices.GetService<SingleSignOn>()
+            ?? throw new SignInException("This server has no single sign-on.");
+        return signOn.BeginAsync(request.Http, request.Url(NextPageOf(request)));
     }
 
     private static async Task<IResult> SignOutAsync(ConsoleRequest request, BrowserSessions sessions)

@@ -2,7 +2,6 @@ using System.Diagnostics.Metrics;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Storage.Tables;
 using PtsLdap.Sync;
-using PtsLdap.Sync.Ldap;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Naming;
 
@@ -29,13 +28,14 @@ internal sealed class CredentialVerifier(
     private const string KerberosMethod = "kerberos";
     private const string LinkMethod = "link";
     private const string PasswordMethod = "password";
+    private const string SignOnMethod = "oidc";
 
     private const string BadToken = "The token is unknown, expired or revoked. Get a new one, and run 'ptsldap login'.";
     private const string BadTicket =
         "The Kerberos ticket was not accepted. Check it with klist, and use the host name that the server's key has.";
     private const string BadPassword = "The name or the password is wrong, or the user is not linked to the directory.";
     private const string PasswordNotEnough =
-        "A directory password is not enough for an administrator here, nor for a user who can make one. "
+        "A directory password or the single sign-on is not enough for an administrator here, nor for a user who can make one. "
         + "Use Kerberos or a token.";
     private const string UserContested =
         "Another entry in the directory has this login. An administrator must settle that.";
@@ -53,7 +53,7 @@ internal sealed class CredentialVerifier(
     /// <summary>Makes the counter appear in the metrics, so that its first rise is seen as one.</summary>
     public static void StartCounting()
     {
-        foreach (var method in new[] { TokenMethod, KerberosMethod, LinkMethod, PasswordMethod })
+        foreach (var method in new[] { TokenMethod, KerberosMethod, LinkMethod, PasswordMethod, SignOnMethod })
         {
             Failures.Add(0, Instruments.Tag("method", method));
         }
@@ -75,7 +75,7 @@ internal sealed class CredentialVerifier(
         }
 
         // The user may have become an administrator after signing in with a password.
-        if (stored.Kind == TokenKind.Password && !IsPasswordEnough(stored.Caller))
+        if (stored.Kind is TokenKind.Password or TokenKind.SignOn && !IsPasswordEnough(stored.Caller))
         {
             return null;
         }
@@ -101,10 +101,9 @@ internal sealed class CredentialVerifier(
 
         // The KDC may go on giving tickets to someone whom the directory has disabled.
         var user = (accepted.Caller as Caller.Local)?.UserIn(store.Current.Cell);
-        if (user is not null && !UserStates.MaySignIn(user))
+        if (user is not null && WhyNoSignIn(user) is { } why)
         {
-            var reason = UserStates.Of(user) == UserState.Departed ? UserDeparted : UserContested;
-            throw await LimitOrAuditFailureAsync(KerberosMethod, reason, origin, user);
+            throw await LimitOrAuditFailureAsync(KerberosMethod, why, origin, user);
         }
 
         return accepted;
@@ -160,6 +159,34 @@ internal sealed class CredentialVerifier(
         return await StartSessionAsync(origin with { Caller = caller }, TokenKind.Password);
     }
 
+    /// <summary>The provider must have vouched for the name and the account.</summary>
+    public async Task<IssuedToken> SignInWithSignOnAsync(string name, string account, Origin origin)
+    {
+        if (FindEntry(name) is not { } user || !UserNames.CanBeAPerson(user))
+        {
+            throw await LimitOrAuditFailureAsync(
+                SignOnMethod,
+                "No user of this cell has the name that the single sign-on gives.",
+                origin
+            );
+        }
+
+        var asUser = origin with { Caller = new Caller.OfEntry(user) };
+        var reason = WhyNoSignIn(user) ?? (IsPasswordEnough(asUser.Caller) ? null : PasswordNotEnough);
+        if (reason is null && user.SignOnAccount != account)
+        {
+            // A refusal must not be audited as the user's own doing.
+            var tie = new SetSignOnAccount(user.Id, account);
+            var refusal = tie.Decide(store.CellNow, store.Policy, asUser.Caller).Refusal
+                ?? (await writer.ExecuteAsync(tie, asUser)).Refusal;
+            reason = refusal?.Reason;
+        }
+
+        return reason is null
+            ? await StartSessionAsync(asUser, TokenKind.SignOn)
+            : throw await LimitOrAuditFailureAsync(SignOnMethod, reason, origin, user);
+    }
+
     /// <summary>This checks no credential. The origin's caller must have been verified already.</summary>
     public async Task<IssuedToken> StartSessionAsync(Origin verifiedOrigin, TokenKind kind = TokenKind.Session)
     {
@@ -171,6 +198,14 @@ internal sealed class CredentialVerifier(
 
         return session.Value;
     }
+
+    private static string? WhyNoSignIn(Entry user) =>
+        UserStates.Of(user) switch
+        {
+            UserState.Active => null,
+            UserState.Departed => UserDeparted,
+            _ => UserContested,
+        };
 
     private static string AddressKey(string method, Origin origin) => $"{method} from {origin.Address}";
 

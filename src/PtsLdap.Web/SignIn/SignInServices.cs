@@ -54,6 +54,15 @@ internal static class SignInServices
                 cookie.CookieOptions.Secure = Cookies.MustBeSecure(cookie.Context.Request, http);
         });
         AddCookieKey(services);
+        if (settings.Oidc is { } oidc)
+        {
+            var secret = oidc.ClientSecretFile is { } file ? TextFile.ReadStrictly(file).Trim() : null;
+            services.AddSingleton(oidc);
+            services.AddSingleton<SingleSignOn>();
+            services
+                .AddAuthentication()
+                .AddOpenIdConnect(SingleSignOn.SchemeName, options => SingleSignOn.Configure(options, oidc, secret));
+        }
     }
 
     /// <summary>Only the console accepts the cookie, because only its forms carry an anti-forgery token.</summary>
@@ -78,7 +87,10 @@ internal static class SignInServices
             .SetDefaultKeyLifetime(TimeSpan.FromDays(TimeText.MaxDays));
         services
             .AddOptions<KeyManagementOptions>()
-            .Configure<KeyValueStore>((keys, values) => keys.XmlRepository = new StoredCookieKey(values));
+            .Configure<IServiceProvider>(
+                (keys, provider) =>
+                    keys.XmlRepository = new StoredCookieKey(new(provider.GetRequiredService<KeyValueStore>))
+            );
 
         // The key is loaded when it is first needed. A start must not wait for the store.
         var preloading = services.Single(service =>

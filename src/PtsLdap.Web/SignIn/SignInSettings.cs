@@ -10,15 +10,21 @@ public sealed class SignInSettings
     public bool Passwords { get; set; } = true;
 
     /// <summary>
-    /// Whether an administrator may also sign in with a directory password. Whoever can reset that password then
+    /// Whether an administrator may also sign in with a directory password or the single sign-on. Whoever can reset that password then
     /// controls the cell.
     /// </summary>
     public bool PasswordsForAdministrators { get; set; }
 
     public TimeSpan SessionLifetime { get; set; } = TimeSpan.FromHours(10);
 
+    public OidcSettings? Oidc { get; set; }
+
     public IEnumerable<string> Problems()
     {
+        foreach (var problem in Oidc?.Problems() ?? [])
+        {
+            yield return problem;
+        }
         if (KeytabFile is not null && !File.Exists(KeytabFile))
         {
             yield return $"SignIn.KeytabFile: {KeytabFile} does not exist.";

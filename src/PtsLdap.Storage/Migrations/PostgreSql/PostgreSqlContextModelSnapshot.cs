@@ -159,6 +159,11 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
                     b.Property<int>("Serial")
                         .HasColumnType("integer");
 
+                    b.Property<string>("SignOnAccount")
+                        .HasMaxLength(64)
+                        .HasColumnType("character varying(64)")
+                        .UseCollation("C");
+
                     b.Property<string>("TrustedAs")
                         .HasColumnType("text")
                         .UseCollation("C");

@@ -159,6 +159,11 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                     b.Property<int>("Serial")
                         .HasColumnType("int");
 
+                    b.Property<string>("SignOnAccount")
+                        .HasMaxLength(64)
+                        .HasColumnType("nvarchar(64)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
                     b.Property<string>("TrustedAs")
                         .HasColumnType("nvarchar(max)")
                         .UseCollation("Latin1_General_100_BIN2");

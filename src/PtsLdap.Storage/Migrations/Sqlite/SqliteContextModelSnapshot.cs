@@ -154,6 +154,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
                     b.Property<int>("Serial")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("SignOnAccount")
+                        .HasMaxLength(64)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
                     b.Property<string>("TrustedAs")
                         .HasColumnType("TEXT")
                         .UseCollation("BINARY");

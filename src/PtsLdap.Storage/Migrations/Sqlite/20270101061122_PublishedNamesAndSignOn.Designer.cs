@@ -11,8 +11,8 @@ using PtsLdap.Storage.Engines;
 namespace PtsLdap.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteContext))]
-    [Migration("20270101050737_GroupsHavePublishedNames")]
-    partial class GroupsHavePublishedNames
+    [Migration("20270101061122_PublishedNamesAndSignOn")]
+    partial class PublishedNamesAndSignOn
     {
         /// <inheritdoc />
         protected override void BuildTargetModel(ModelBuilder modelBuilder)
@@ -156,6 +156,11 @@ namespace PtsLdap.Storage.Migrations.Sqlite
 
                     b.Property<int>("Serial")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("SignOnAccount")
+                        .HasMaxLength(64)
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
 
                     b.Property<string>("TrustedAs")
                         .HasColumnType("TEXT")

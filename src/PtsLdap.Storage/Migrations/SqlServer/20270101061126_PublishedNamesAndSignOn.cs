@@ -5,7 +5,7 @@
 namespace PtsLdap.Storage.Migrations.SqlServer
 {
     /// <inheritdoc />
-    public partial class GroupsHavePublishedNames : Migration
+    public partial class PublishedNamesAndSignOn : Migration
     {
         /// <inheritdoc />
         protected override void Up(MigrationBuilder migrationBuilder)
@@ -17,6 +17,14 @@ namespace PtsLdap.Storage.Migrations.SqlServer
                 maxLength: 63,
                 nullable: true,
                 collation: "Latin1_General_100_BIN2");
+
+            migrationBuilder.AddColumn<string>(
+                name: "SignOnAccount",
+                table: "Entries",
+                type: "nvarchar(64)",
+                maxLength: 64,
+                nullable: true,
+                collation: "Latin1_General_100_BIN2");
         }
 
         /// <inheritdoc />
@@ -24,6 +32,10 @@ namespace PtsLdap.Storage.Migrations.SqlServer
         {
             migrationBuilder.DropColumn(
                 name: "PublishedName",
+                table: "Entries");
+
+            migrationBuilder.DropColumn(
+                name: "SignOnAccount",
                 table: "Entries");
         }
     }

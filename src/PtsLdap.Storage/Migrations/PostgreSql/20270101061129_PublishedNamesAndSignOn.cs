@@ -2,10 +2,10 @@
 
 #nullable disable
 
-namespace PtsLdap.Storage.Migrations.Sqlite
+namespace PtsLdap.Storage.Migrations.PostgreSql
 {
     /// <inheritdoc />
-    public partial class GroupsHavePublishedNames : Migration
+    public partial class PublishedNamesAndSignOn : Migration
     {
         /// <inheritdoc />
         protected override void Up(MigrationBuilder migrationBuilder)
@@ -13,10 +13,18 @@ namespace PtsLdap.Storage.Migrations.Sqlite
             migrationBuilder.AddColumn<string>(
                 name: "PublishedName",
                 table: "Entries",
-                type: "TEXT",
+                type: "character varying(63)",
                 maxLength: 63,
                 nullable: true,
-                collation: "BINARY");
+                collation: "C");
+
+            migrationBuilder.AddColumn<string>(
+                name: "SignOnAccount",
+                table: "Entries",
+                type: "character varying(64)",
+                maxLength: 64,
+                nullable: true,
+                collation: "C");
         }
 
         /// <inheritdoc />
@@ -24,6 +32,10 @@ namespace PtsLdap.Storage.Migrations.Sqlite
         {
             migrationBuilder.DropColumn(
                 name: "PublishedName",
+                table: "Entries");
+
+            migrationBuilder.DropColumn(
+                name: "SignOnAccount",
                 table: "Entries");
         }
     }

@@ -2,10 +2,10 @@
 
 #nullable disable
 
-namespace PtsLdap.Storage.Migrations.PostgreSql
+namespace PtsLdap.Storage.Migrations.Sqlite
 {
     /// <inheritdoc />
-    public partial class GroupsHavePublishedNames : Migration
+    public partial class PublishedNamesAndSignOn : Migration
     {
         /// <inheritdoc />
         protected override void Up(MigrationBuilder migrationBuilder)
@@ -13,10 +13,18 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
             migrationBuilder.AddColumn<string>(
                 name: "PublishedName",
                 table: "Entries",
-                type: "character varying(63)",
+                type: "TEXT",
                 maxLength: 63,
                 nullable: true,
-                collation: "C");
+                collation: "BINARY");
+
+            migrationBuilder.AddColumn<string>(
+                name: "SignOnAccount",
+                table: "Entries",
+                type: "TEXT",
+                maxLength: 64,
+                nullable: true,
+                collation: "BINARY");
         }
 
         /// <inheritdoc />
@@ -24,6 +32,10 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
         {
             migrationBuilder.DropColumn(
                 name: "PublishedName",
+                table: "Entries");
+
+            migrationBuilder.DropColumn(
+                name: "SignOnAccount",
                 table: "Entries");
         }
     }
