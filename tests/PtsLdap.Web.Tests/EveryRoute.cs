@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http.Metadata;
 using Microsoft.AspNetCore.Routing;
-using PtsLdap.Web.Console;
 
 namespace PtsLdap.Web.Tests;
 

@@ -88,5 +88,16 @@ public abstract class InBrowser : IAsyncLifetime
         }
     }
 
+    protected async Task InspectWithLargeTextAsync(string selector)
+    {
+        const int Width = 320;
+        await Page.SetViewportSizeAsync(Width, 600);
+        var rightEdge = await Page.Locator($"{selector} *:not(option)")
+            .EvaluateAllAsync<double>(
+                "parts => { document.documentElement.style.fontSize = '200%'; return Math.max(...parts.map(part => part.getBoundingClientRect().right)); }"
+            );
+        Assert.InRange(rightEdge, 1, Width);
+    }
+
     protected Task FollowAsync(string link) => Page.GetByRole(AriaRole.Link, new() { Name = link }).First.ClickAsync();
 }

@@ -27,7 +27,7 @@ internal sealed class OwnBrowser(IPlaywright playwright, IBrowserContext context
             {
                 ExecutablePath = Shell.Find("chromium"),
                 Env = environment,
-                Args = ["--auth-server-allowlist=localhost", "--disable-auth-negotiate-cname-lookup"],
+                Args = ["--auth-server-allowlist=afs.localhost", "--disable-auth-negotiate-cname-lookup"],
             }
         );
         Assertions.SetDefaultExpectTimeout(30_000);

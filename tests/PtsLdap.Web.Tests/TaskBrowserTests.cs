@@ -115,5 +115,15 @@ public sealed class TaskBrowserTests : InBrowser
         Assert.NotEqual(id, Server.Store.CellNow.Get("bo").Id);
     }
 
+    [Fact]
+    public async Task The_privacy_form_and_the_audit_filter_fit_a_small_phone_with_large_text()
+    {
+        await SignInAsync("root");
+        await Page.GotoAsync("/groups/-204");
+        await InspectWithLargeTextAsync(".questions");
+        await Page.GotoAsync("/audit");
+        await InspectWithLargeTextAsync(".filters");
+    }
+
     private IdSet MembersOf(string group) => Server.Store.CellNow.MembersOf(Server.Store.CellNow.Get(group).Id);
 }

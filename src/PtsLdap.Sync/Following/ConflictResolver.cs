@@ -177,7 +177,7 @@ internal sealed class ConflictResolver(Cell cell, DirectoryMirror mirror, Follow
     }
 
     /// <summary>The directory entries that have an entry's name, apart from the one that it follows.</summary>
-    private List<MirroredEntry> OtherClaimantsOf(Entry entry)
+    public List<MirroredEntry> OtherClaimantsOf(Entry entry)
     {
         if (entry.Id.IsGroup)
         {

@@ -1,6 +1,7 @@
 using PtsLdap.Sync.Following;
 using PtsLdap.Sync.Following.Linking;
 using PtsLdap.Sync.Following.Mirror;
+using PtsLdap.Sync.Following.Planning;
 using PtsLdap.Sync.Following.Reading;
 using PtsLdap.Sync.Running;
 using PtsLdap.Sync.Running.Leading;
@@ -45,9 +46,50 @@ public sealed class DirectoryLinks(ConfiguredDirectory directory, SyncLeadership
         CancellationToken cancellation
     ) => ExecuteAndRunAsync(PlanResolution(verdict, ids, origin.Caller, cancellation), origin, cancellation);
 
-    /// <summary>The command that <see cref="ResolveAsync"/> would execute just now.</summary>
+    /// <summary>What <see cref="ResolveAsync"/> would do to one entry just now.</summary>
     /// <exception cref="DirectoryFaultException">The directory could not be read in full.</exception>
-    public Answer<Command> PlanResolution(
+    public Answer<ResolutionPreview> PreviewResolution(
+        Verdict verdict,
+        EntryId id,
+        Caller caller,
+        CancellationToken cancellation
+    )
+    {
+        if (verdict is not (Verdict.Same or Verdict.New) || id.IsGroup)
+        {
+            var command = PlanResolution(verdict, [id], caller, cancellation);
+            return command.Refusal ?? Answer.Of(new ResolutionPreview(command.Value, []));
+        }
+
+        var run = ReadDirectory(caller, newFilters: [], cancellation);
+        if (run.IsRefused(out var refusal))
+        {
+            return refusal;
+        }
+
+        var cell = store.Current.Cell;
+        var resolver = ResolverOf(run.Value);
+        var planned = resolver.CommandFor(verdict, [id]);
+        var members = new DirectoryMembers(run.Value, cell);
+        var claimants = cell.Find(id) is { } user ? resolver.OtherClaimantsOf(user) : [];
+        return planned.Refusal ?? Answer.Of(new ResolutionPreview(planned.Value, claimants.ConvertAll(Describe)));
+
+        Claimant Describe(MirroredEntry person)
+        {
+            var groups = members.GroupsOfNewcomer(person).Select(group => $"{cell.Find(group)?.Name}");
+            var shown = directory.People?.ShownTo(store.Reader.ViewFor(caller))?.At(person.Dn);
+            return new Claimant(person.Dn.Text, shown, [.. groups.Order(StringComparer.Ordinal)]);
+        }
+    }
+
+    /// <summary>The command that <see cref="RelinkAsync"/> would execute just now.</summary>
+    public Answer<Command> PlanRelinking(Caller caller, CancellationToken cancellation)
+    {
+        var run = ReadDirectory(caller, newFilters: [], cancellation);
+        return run.Refusal ?? ResolverOf(run.Value).Relink();
+    }
+
+    private Answer<Command> PlanResolution(
         Verdict verdict,
         IReadOnlyList<EntryId> ids,
         Caller caller,
@@ -60,16 +102,13 @@ public sealed class DirectoryLinks(ConfiguredDirectory directory, SyncLeadership
                 ?? ConflictResolver.Unlink(store.Current.Cell, ids, directory.IsFollowed);
         }
 
-        var resolver = ReadResolver(caller, cancellation);
-        return resolver.Refusal ?? resolver.Value.CommandFor(verdict, ids);
+        var run = ReadDirectory(caller, newFilters: [], cancellation);
+        return run.Refusal ?? ResolverOf(run.Value).CommandFor(verdict, ids);
     }
 
     /// <summary>Links every entry to its copy in a directory that was loaded again.</summary>
-    public Task<Answer<SyncStatus>> RelinkAsync(Origin origin, CancellationToken cancellation)
-    {
-        var resolver = ReadResolver(origin.Caller, cancellation);
-        return ExecuteAndRunAsync(resolver.Refusal ?? resolver.Value.Relink(), origin, cancellation);
-    }
+    public Task<Answer<SyncStatus>> RelinkAsync(Origin origin, CancellationToken cancellation) =>
+        ExecuteAndRunAsync(PlanRelinking(origin.Caller, cancellation), origin, cancellation);
 
     /// <summary>Lets existing groups follow groups of the directory, all or none. Or it only previews.</summary>
     public async Task<Answer<IReadOnlyList<GroupLinkPreview>>> LinkGroupsAsync(
@@ -83,9 +122,8 @@ public sealed class DirectoryLinks(ConfiguredDirectory directory, SyncLeadership
             return denied;
         }
 
-        var account = directory.Account!;
         var filters = GroupFilter.Of(request.Pairs.OfType<GroupPair>().Select(pair => pair.Filter));
-        var run = CurrentMirror.Read(account, account.Settings.Follow!, store.View(), filters, cancellation);
+        var run = ReadDirectory(origin.Caller, filters, cancellation);
         var plan = run.Refusal ?? new GroupLinkPlanner(run.Value, store.Current.Cell).Plan(request);
         if (plan.IsRefused(out var refusal))
         {
@@ -108,18 +146,21 @@ public sealed class DirectoryLinks(ConfiguredDirectory directory, SyncLeadership
         CheckIsAdministrator(caller) ?? (directory.IsFollowed ? null : NotFollowed);
 
     /// <summary>A verdict is about the directory as it is now, so that is read anew.</summary>
-    private Answer<ConflictResolver> ReadResolver(Caller caller, CancellationToken cancellation)
-    {
-        if (CheckMayChangeFollowing(caller) is { } denied)
-        {
-            return denied;
-        }
+    private Answer<PlanningRun> ReadDirectory(
+        Caller caller,
+        IEnumerable<GroupFilter> newFilters,
+        CancellationToken cancellation
+    ) =>
+        CheckMayChangeFollowing(caller)
+        ?? CurrentMirror.Read(
+            directory.Account!,
+            directory.Account!.Settings.Follow!,
+            store.View(),
+            newFilters,
+            cancellation
+        );
 
-        var account = directory.Account!;
-        var follow = account.Settings.Follow!;
-        var run = CurrentMirror.Read(account, follow, store.View(), newFilters: [], cancellation);
-        return run.Refusal ?? Answer.Of(new ConflictResolver(store.Current.Cell, run.Value.Mirror, follow));
-    }
+    private ConflictResolver ResolverOf(PlanningRun run) => new(store.Current.Cell, run.Mirror, run.Settings);
 
     private async Task<Answer<SyncStatus>> ExecuteAndRunAsync(
         Answer<Command> command,

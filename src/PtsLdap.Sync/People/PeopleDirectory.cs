@@ -84,6 +84,13 @@ public sealed partial class PeopleDirectory
         return words is null ? FoundPeople.None : Ask(search => search.WithWords(words), WaitForSearch);
     }
 
+    /// <summary>Someone who need not be a user. Null if the directory does not say.</summary>
+    internal Person? At(Dn dn)
+    {
+        var found = Ask(search => search.At(dn), WaitForLookUp);
+        return found.Refusal is null ? found.Value.ByUser.Values.FirstOrDefault() : null;
+    }
+
     [LoggerMessage(205, LogLevel.Warning, "Real names cannot be read from the directory. {Cause}")]
     private static partial void LogFailure(ILogger log, string cause);
 

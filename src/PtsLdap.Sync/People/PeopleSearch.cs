@@ -28,11 +28,10 @@ internal sealed class PeopleSearch(LdapSession session, DirectorySettings settin
     public FoundPeople WithLogins(IEnumerable<string> logins) =>
         new(ByUser(SearchAny(logins.Select(login => Filter.Equal(_loginAttribute, login)))));
 
-    public Person? At(Dn dn)
-    {
-        var entry = session.Read(dn, ShownAttributes);
-        return entry is null ? null : PersonOf(entry, login: null);
-    }
+    public FoundPeople At(Dn dn) =>
+        (Anonymous ?? session).LookUp(dn, ShownAttributes).Entry is { } entry
+            ? new FoundPeople(new Dictionary<EntryId, Person> { [EntryId.None] = PersonOf(entry, login: null) })
+            : FoundPeople.None;
 
     public FoundPeople WithNameOrMail(IEnumerable<string> texts)
     {

@@ -4,7 +4,6 @@ using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Jobs;
 using PtsLdap.Web.Console.Members;
 using PtsLdap.Web.Console.Pages;
-using PtsLdap.Web.Console.Parts;
 
 namespace PtsLdap.Web.Console;
 

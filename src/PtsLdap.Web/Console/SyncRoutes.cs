@@ -20,6 +20,7 @@ internal static class SyncRoutes
         routes.MapGet("/sync/held", (ConsoleRequest request, SyncControl sync) =>
             ShowListAsync(request, sync, areHeld: true)
         );
+        Jobs.JobRoutes.MapSyncJobs(routes);
         routes.MapPost("/sync/run", RunSyncAsync);
         routes.MapPost("/sync/approve", ApprovePlanAsync);
     }

@@ -57,6 +57,13 @@ internal sealed class DirectoryMembers(PlanningRun run, Cell cell)
         return wanted;
     }
 
+    /// <summary>The groups that a person would be in as a followed user.</summary>
+    public HashSet<EntryId> GroupsOfNewcomer(MirroredEntry person)
+    {
+        LdapValue[] values = [.. _mirror.DnsOf(person), .. person.Tags, .. person.Names.Select(MemberValue.Login)];
+        return person.IsWanted ? Climb(values.SelectMany(_mirror.GroupsListing), forGroup: false) : [];
+    }
+
     /// <summary>The groups that hold a group with no other followed group between them.</summary>
     public HashSet<EntryId> NearestGroupsOf(Entry group) =>
         ActiveSourceOf(group) is { } source ? Climb(OuterGroupsOf(source), forGroup: false) : [];

@@ -51,6 +51,11 @@ internal static class EffectWords
             yield return $"belongs to {match.Dn} (UUID {match.Uuid})";
         }
 
+        if (before.SignOnAccount is not null && after.SignOnAccount is null)
+        {
+            yield return "is untied from an account of the single sign-on";
+        }
+
         if (UserStates.Of(before) == UserState.Contested && UserStates.Of(after) != UserState.Contested)
         {
             yield return "is no longer contested";

@@ -1,5 +1,6 @@
 using PtsLdap.Features.Tokens;
 using PtsLdap.Sync.Operations;
+using PtsLdap.Sync.People;
 using PtsLdap.Web.Api;
 using PtsLdap.Web.Console.Members;
 
@@ -123,12 +124,27 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
         }
     }
 
+    public Answer<Job> UntieFromSignOn() =>
+        JobOf(
+            $"Untie {Subject.Name}",
+            new SetSignOnAccount(Subject.Id, Account: null),
+            _ => Notice.Good("The user is untied."),
+            [
+                "The next account that signs in with this name is tied to the user. End the user's tokens too, if the old one was a stranger's.",
+            ]
+        );
+
     public Answer<Job> SettleConflict()
     {
         var verdict = EnumNames.Parse<Verdict>(request.QueryText("verdict"), "verdict");
-        var command = links.PlanResolution(verdict, [Subject.Id], _call.Caller, _call.Aborted);
-        var job = command.Refusal
-            ?? JobOf(TitleOf(verdict), command.Value, _ => Notice.Good("Your decision is saved."), [NoteOf(verdict)]);
+        var plan = links.PreviewResolution(verdict, Subject.Id, _call.Caller, _call.Aborted);
+        var job = plan.Refusal
+            ?? JobOf(
+                TitleOf(verdict),
+                plan.Value.Command,
+                _ => Notice.Good("Your decision is saved."),
+                [NoteOf(verdict)]
+            );
         if (job.IsRefused(out var refusal))
         {
             return refusal;
@@ -136,6 +152,8 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
 
         return job.Value with
         {
+            Effects = [.. job.Value.Effects, .. plan.Value.Claimants.Select(DescribeGains)],
+            Notes = [.. plan.Value.Claimants.Take(1).Select(_ => DescribeSubject()), .. job.Value.Notes],
             RunAsync = ExecuteAndSyncAsync,
         };
 
@@ -152,10 +170,33 @@ internal sealed class JobPlanner(ConsoleRequest request, TokenStore tokenStore, 
             Verdict.Same => "The directory's entry gets this id, its groups, and every right that ACLs give to it. "
                 + "If it is another person, that person can read this one's files.",
             Verdict.New => "This entry keeps its id, its groups and its rights under another name. "
-                + "The directory's entry gets the name, with a new id and no rights.",
+                + "The directory's entry gets the name, with a new id and the groups that are shown above.",
             Verdict.Unlink => "The directory then has no say over this entry, even if its account there is disabled.",
             _ => "The directory then decides about this entry again.",
         };
+
+    private static string Describe(Person? person, string? dn) =>
+        string.Join(", ", new[] { person?.Name, person?.Mail, dn }.OfType<string>());
+
+    private static string DescribeGains(Claimant claimant)
+    {
+        var groups =
+            claimant.Groups.Count == 0
+                ? "no group of the directory"
+                : $"the groups that list it there: {string.Join(", ", claimant.Groups)}";
+        return $"The directory's entry ({Describe(claimant.Person, claimant.Dn)}) gets {groups}.";
+    }
+
+    private string DescribeSubject()
+    {
+        request.People.Load([Subject.Id]);
+        var person = request.People.Of(Subject.Id);
+        var holder = Subject.LinkOrMatch?.Dn is { Length: > 0 } dn ? Describe(person, dn) : "no entry of the directory";
+        var gone = Subject.LinkOrMatch is { DepartureCause: DepartureCause.Gone }
+            ? " That entry is gone, with its name and address."
+            : "";
+        return $"Until now, {Subject.Name} has belonged to {holder}.{gone}";
+    }
 
     private string TitleOf(Verdict verdict) =>
         verdict switch

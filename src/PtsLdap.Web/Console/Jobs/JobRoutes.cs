@@ -14,8 +14,41 @@ internal static class JobRoutes
         MapJob(user, "/hand-over", planner => planner.HandOverGroups());
         MapJob(user, "/leave-groups", planner => planner.LeaveGroups());
         MapJob(user, "/end-tokens", planner => planner.EndTokens());
+        MapJob(user, "/untie", planner => planner.UntieFromSignOn());
         MapJob(user, "/settle", planner => planner.SettleConflict());
         MapJob(group, "/settle", planner => planner.SettleConflict());
+    }
+
+    public static void MapSyncJobs(IEndpointRouteBuilder routes)
+    {
+        MapSyncJob(routes, "/sync/follow", planner => planner.FollowAsync());
+        MapSyncJob(routes, "/sync/adopt", planner => planner.AdoptAsync());
+        MapSyncJob(routes, "/sync/accept", planner => Task.FromResult(planner.Accept()));
+        MapSyncJob(routes, "/sync/relink", planner => Task.FromResult(planner.Relink()));
+    }
+
+    private static void MapSyncJob(
+        IEndpointRouteBuilder routes,
+        string path,
+        Func<SyncJobPlanner, Task<Answer<Job>>> plan
+    )
+    {
+        routes.MapGet(path, HandleAsync);
+        routes.MapPost(path, HandleAsync);
+
+        async Task<IResult> HandleAsync(
+            ConsoleRequest request,
+            DirectoryLinks links,
+            Adoption adoption,
+            SyncControl sync
+        )
+        {
+            var job = request.View.AdministratorsOnly("do this")
+                ?? await plan(new SyncJobPlanner(request, links, adoption, sync));
+            return await (
+                job.IsRefused(out var refusal) ? RefuseAsync(request, refusal) : ShowOrRunAsync(request, job.Value)
+            );
+        }
     }
 
     private static void MapJob(IEndpointRouteBuilder entry, string path, Func<JobPlanner, Answer<Job>> plan)
@@ -68,7 +101,10 @@ internal static class JobRoutes
             : request.Redirect(request.PagePath, outcome.Value);
 
     private static Task<IResult> RefuseAsync(ConsoleRequest request, Refusal refusal) =>
-        request.SubjectId.IsGroup
-            ? ConsoleRoutes.ShowEntryAsync<Group>(request, refusal)
-            : ConsoleRoutes.ShowEntryAsync<User>(request, refusal);
+        request.SubjectId switch
+        {
+            { IsGroup: true } => ConsoleRoutes.ShowEntryAsync<Group>(request, refusal),
+            { IsUser: true } => ConsoleRoutes.ShowEntryAsync<User>(request, refusal),
+            _ => request.RefuseAsync<SyncPage>(refusal),
+        };
 }
