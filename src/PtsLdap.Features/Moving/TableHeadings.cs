@@ -50,12 +50,15 @@ public static class TableHeadings
     public static string? FindUnknownColumn(CsvTable table)
     {
         var header = table.FirstRow;
+        var filledColumns = table
+            .RowsBelowFirst.SelectMany(row => row.Fields.Index())
+            .Where(field => !string.IsNullOrWhiteSpace(field.Item))
+            .Select(field => field.Index)
+            .ToHashSet();
         var unknown = header
             .Fields.Index()
             .Where(column => column.Item.Any(char.IsLetter) && KindOf(column.Item) == ColumnKind.Unknown)
-            .Where(column =>
-                table.RowsBelowFirst.Any(row => !string.IsNullOrWhiteSpace(row.FieldOrEmpty(column.Index)))
-            )
+            .Where(column => filledColumns.Contains(column.Index))
             .Select(column => column.Item)
             .FirstOrDefault();
         return unknown is null

@@ -53,10 +53,10 @@ internal sealed partial class PastedLine(NameFinder names)
     [GeneratedRegex(@"\b([0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{2,4})")]
     private static partial Regex Date();
 
-    [GeneratedRegex("(\"[^\"]*\"|[^;|；])+")]
+    [GeneratedRegex("(?>\"[^\"]*\"|[^;|；\"]+|\")+")]
     private static partial Regex BetweenSemicolons();
 
-    [GeneratedRegex("(\"[^\"]*\"|[^,，、])+")]
+    [GeneratedRegex("(?>\"[^\"]*\"|[^,，、\"]+|\")+")]
     private static partial Regex BetweenCommas();
 
     /// <summary>In a row with tabs or brackets, a comma belongs to a name.</summary>
@@ -137,7 +137,7 @@ internal sealed partial class PastedLine(NameFinder names)
             .Where(word => word != "");
         var pieces = words.Select(word => names.Find(word, standsAlone: false)).ToList();
         var addresses = pieces.FindAll(piece => piece.Text.Contains('@'));
-        if (pieces.TrueForAll(piece => piece.Id is not null || addresses.Contains(piece)))
+        if (pieces.TrueForAll(piece => piece.Id is not null || piece.Text.Contains('@')))
         {
             return pieces;
         }
