@@ -55,8 +55,9 @@ public abstract partial class FollowContract
         Assert.Equal("ana bo ldap:staff", Members(site, "ldap:share"));
         Assert.Empty(site.Status.Notes);
 
+        var fullRuns = site.Status.Runs.Count(run => run.Full);
         site.Directory.Modify(deeper, "delete", "member", site.PersonDn("bo"));
         await Wait.Until(() => Assert.Equal("ana ldap:staff", Members(site, "ldap:share")));
-        Assert.Single(site.Status.Runs, run => run.Full);
+        Assert.Equal(fullRuns, site.Status.Runs.Count(run => run.Full));
     }
 }

@@ -161,6 +161,8 @@ public sealed class BrowserTests : InBrowser
         await SignInAsync("root");
         await Page.GotoAsync("/me");
         await FillAsync("Name", Name, "Create");
+        await Expect(Page.Locator("main")).ToContainTextAsync($"ACLs cannot carry the name '{Name}'");
+        await PressAsync("Do it anyway");
         await FillAsync("User or group", "root", "Add");
         var path = new Uri(Page.Url).AbsolutePath;
         foreach (

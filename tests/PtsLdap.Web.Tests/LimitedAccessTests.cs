@@ -54,13 +54,20 @@ public sealed class LimitedAccessTests
     }
 
     [Fact]
-    public async Task A_read_only_link_gives_a_read_only_session_which_can_end_only_itself()
+    public async Task A_read_only_link_gives_a_read_only_session_and_such_a_token_can_end_only_itself()
     {
         await using var server = await TestServer.StartAsync();
         await server.Store.DoAsync(Cell);
         var fullTokenId = TokenStore.IdOf(server.TokenOf("ana"));
         var link = server.Run("token create ana --link --read-only").Ok().TrimEnd();
-        var session = Http.Send($"GET {link}").Cookie!.Split('=', ';')[1];
+        var console = new ConsoleClient(server, token: null);
+        console.Get(new Uri(link).PathAndQuery);
+        Assert.Equal(HttpStatusCode.OK, console.Get("/audit").Status);
+        Assert.Contains("read-only", console.Post("/groups/-206/add", "memberId=2").Body);
+        console.Post("/signout");
+        Assert.DoesNotContain(server.Store.Tokens.List(Caller.Superuser), listed => listed.ReadOnly);
+
+        var session = server.Run("token create ana --read-only").Ok().TrimEnd();
         var token = $"Authorization: Bearer {session}";
 
         Assert.Equal(HttpStatusCode.OK, server.Api("GET /audit", null, null, token).Status);

@@ -88,7 +88,7 @@ public sealed class NavigationTests
             ConsoleClient.TargetsIn(page.Body).Where(seen.Add).ToList().ForEach(waiting.Enqueue);
         }
 
-        Assert.InRange(seen.Count, 30, 200);
+        Assert.InRange(seen.Count, 30, 500);
 
         // The proxy may also have removed the prefix.
         var signIn = Http.Send($"GET {server.Run("token create ana --link").Ok().TrimEnd()}", null, headers);

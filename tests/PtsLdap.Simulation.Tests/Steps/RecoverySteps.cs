@@ -16,7 +16,8 @@ internal sealed class RecoverySteps(Site site, CellSteps cell)
 {
     private static readonly TimeSpan TimeToNotice = TimeSpan.FromSeconds(2);
 
-    private static readonly TimeSpan TimeToAudit = TimeSpan.FromMilliseconds(100);
+    // After an outage, the audit log waits for a second before it tries again.
+    private static readonly TimeSpan TimeToAudit = TimeSpan.FromSeconds(1.2);
 
     private (Standby Copy, int Change)? _standby;
     private (byte[] File, int Change)? _backup;
