@@ -13,7 +13,7 @@ public sealed class AuditorsTie(
     private const int OnlyItem = 0;
 
     // Whoever has set the name meant the group that had it when the server started.
-    private readonly Cell _cellAtStart = store.Current.Cell;
+    private readonly Entry? _groupAtStart = store.Policy.Auditors is { } name ? store.Current.Cell.Find(name) : null;
 
     /// <summary>The policy with the id that is stored for its auditors, if there is one.</summary>
     public static Policy WithStoredId(Policy policy, Database database)
@@ -36,7 +36,7 @@ public sealed class AuditorsTie(
         }
 
         store.Policy = WithStoredId(store.Policy, database);
-        var group = _cellAtStart.Find(name) ?? store.Policy.AuditorsIn(store.Current.Cell);
+        var group = _groupAtStart ?? store.Policy.AuditorsIn(store.Current.Cell);
         if (store.Policy.AuditorsId is null && group is { Id.IsGroup: true })
         {
             await values.WriteAsync([(Topic, OnlyItem, $"{group.Id} {name}")], needsLease: false);

@@ -7,6 +7,10 @@ internal sealed class PastedTable(CsvTable table)
 {
     private readonly ColumnKind[] _kinds = Array.ConvertAll(table.FirstRow.Fields, TableHeadings.KindOf);
 
+    private readonly bool _hasLogins =
+        table.FirstRow.Fields is ["name", "id", "kind", ..]
+        || table.FirstRow.Fields.Any(heading => TableHeadings.KindOf(heading) == ColumnKind.Member);
+
     /// <summary>Null unless the text begins with headings. A list of logins such as "mail, ana" does not.</summary>
     public static PastedTable? Find(string text, NameFinder names)
     {
@@ -62,9 +66,8 @@ internal sealed class PastedTable(CsvTable table)
         var fields = FieldsOf(row, ColumnKind.Member).Concat(FieldsOf(row, ColumnKind.Person)).ToList();
 
         // Beside a column of logins, the other fields need no lookup.
-        var hasLogins = _kinds.Contains(ColumnKind.Member) || table.FirstRow.Fields is ["name", "id", "kind", ..];
         var isLoginFirst =
-            hasLogins && fields is [var first, ..] && names.FindExactly(first, standsAlone: false) is not null;
+            _hasLogins && fields is [var first, ..] && names.FindExactly(first, standsAlone: false) is not null;
         var named = fields
             .Take(isLoginFirst ? 1 : fields.Count)
             .Select(field => names.Find(field, standsAlone: fields.Count == 1));

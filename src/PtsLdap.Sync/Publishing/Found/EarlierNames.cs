@@ -6,8 +6,6 @@ namespace PtsLdap.Sync.Publishing.Found;
 /// <summary>Finds the names that groups have had which the store has not noted, as after an upgrade or a lost disk.</summary>
 internal sealed class EarlierNames(DirectoryLayout layout, Journal journal)
 {
-    private const int RowsPerRead = 2_000;
-
     public NameClaims Complete(PublisherState state, LdapSession session)
     {
         var hasPublished = state.Position.Snapshot is not null;
@@ -54,7 +52,7 @@ internal sealed class EarlierNames(DirectoryLayout layout, Journal journal)
         JournalEvent[] events = [JournalEvent.GroupDeleted, JournalEvent.Renamed, JournalEvent.OwnerChanged];
         foreach (
             var (group, name) in PublishedNames.In(
-                journal.SearchAll(new JournalQuery(After: 0, RowsPerRead) { Events = events })
+                journal.SearchAll(new JournalQuery(After: 0, Journal.PageSize) { Events = events })
             )
         )
         {

@@ -93,12 +93,13 @@ internal static class MemberRoutes
         }
 
         var plan = MemberPlan.Decide(request.Call, commands.Value);
-        if (await Safeguards.AskIfDangerousAsync(request, plan.ToCommand()) is { } question)
+        var command = plan.ToCommand();
+        if (await Safeguards.AskIfDangerousAsync(request, command) is { } question)
         {
             return question;
         }
 
-        var answer = await request.Call.ExecuteAsync(plan.ToCommand());
+        var answer = await request.Call.ExecuteAsync(command);
         var skipped = plan.Skipped.Select(one => one.Refusal.Reason);
         var unknown =
             form.IsConfirmation && request.Reader.Read(form.Text) is { Refusal: null } read
