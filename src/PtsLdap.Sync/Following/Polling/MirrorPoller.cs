@@ -10,10 +10,6 @@ internal sealed class MirrorPoller(MirrorReader firstReader, ServerPosition firs
 {
     private const int RestAfterWholeRead = 20;
 
-    // A timestamp has whole seconds, and some servers finish a change in the background. So a changed entry is read
-    // once more after this time.
-    private static readonly TimeSpan SecondReadAfter = TimeSpan.FromSeconds(1);
-
     private readonly ChangeFinder _finder = new(
         firstReader.Session,
         firstReader.Searches.Trees,
@@ -23,7 +19,7 @@ internal sealed class MirrorPoller(MirrorReader firstReader, ServerPosition firs
     );
     private readonly IndirectChanges _indirect = new(time);
     private readonly PacedCheck _wholeRead = new(time);
-    private readonly Queue<(long FoundAt, List<ChangedEntry> Changed)> _toReadOnceMore = [];
+    private readonly SecondReads _secondReads = new(time);
 
     /// <summary>The mirror has every change that was made before this timestamp.</summary>
     public long CompleteUpTo =>
@@ -43,18 +39,15 @@ internal sealed class MirrorPoller(MirrorReader firstReader, ServerPosition firs
         }
 
         var since = _finder.CompleteUpTo;
-        var changed = TakeDueSecondReads();
+        var changed = _secondReads.TakeDue();
         var found = _finder.Find(reader.Session, position, entry => KindOf(entry) != ChangedKind.Other, atOnce);
         if (_finder.HasLostTrack)
         {
             return false;
         }
 
-        if (found.Count > 0)
-        {
-            changed.AddRange(found);
-            _toReadOnceMore.Enqueue((time.GetTimestamp(), found));
-        }
+        changed.AddRange(found);
+        _secondReads.Add(found);
 
         // A deleted entry's kind is known only before it is read, and a new entry's only after.
         var byKind = changed.ToLookup(change => KindOf(change.Entry), change => change.Entry);
@@ -94,16 +87,5 @@ internal sealed class MirrorPoller(MirrorReader firstReader, ServerPosition firs
         var uuids = changed.Select(change => change.Entry.Uuid).OfType<string>();
         var dns = changed.SelectMany(change => change.Dns);
         reader.ReadAgain(mirror, uuids.ToHashSet(), dns.ToHashSet());
-    }
-
-    private List<ChangedEntry> TakeDueSecondReads()
-    {
-        var due = new List<ChangedEntry>();
-        while (_toReadOnceMore.TryPeek(out var oldest) && time.GetElapsedTime(oldest.FoundAt) >= SecondReadAfter)
-        {
-            due.AddRange(_toReadOnceMore.Dequeue().Changed);
-        }
-
-        return due;
     }
 }

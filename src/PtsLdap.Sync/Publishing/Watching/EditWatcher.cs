@@ -105,7 +105,7 @@ internal sealed class EditWatcher(ServiceAccount account, PublishSettings settin
         try
         {
             using var session = account.SignIn(watch.Server, stopping);
-            List<ChangedEntry> earlier = [];
+            var secondReads = new SecondReads(time);
             while (watch == _watch && !watch.Finder.HasLostTrack)
             {
                 var position = PositionReader.Read(session, [_base]);
@@ -116,10 +116,13 @@ internal sealed class EditWatcher(ServiceAccount account, PublishSettings settin
                     atOnce: false
                 );
                 _fault = null;
-                Report([.. found, .. earlier]);
+                Report([.. found, .. secondReads.TakeDue()]);
 
-                // A timestamp of 389 DS has whole seconds, and so may hide a second edit.
-                earlier = session.Dialect.Kind == DirectoryKind.Ds389 ? found : [];
+                // The stamps of the other directories tell any two changes apart.
+                if (session.Dialect.Kind == DirectoryKind.Ds389)
+                {
+                    secondReads.Add(found);
+                }
                 await Task.Delay(settings.EditPoll, time, stopping);
             }
 
