@@ -415,3 +415,81 @@ BEGIN
     END IF;
 END $EF$;
 COMMIT;
+
+START TRANSACTION;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101074107_Acls') THEN
+    CREATE TABLE "AclEntries" (
+        "Key" bigint NOT NULL,
+        "Volume" bigint NOT NULL,
+        "Scan" integer NOT NULL,
+        "EntryId" integer NOT NULL,
+        "Folder" bigint NOT NULL,
+        "Rights" integer NOT NULL,
+        "IsNegative" boolean NOT NULL,
+        CONSTRAINT "PK_AclEntries" PRIMARY KEY ("Key")
+    );
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101074107_Acls') THEN
+    CREATE TABLE "AclFolders" (
+        "Key" bigint NOT NULL,
+        "Volume" bigint NOT NULL,
+        "Scan" integer NOT NULL,
+        "Path" text COLLATE "C" NOT NULL,
+        "Acl" text COLLATE "C" NOT NULL,
+        CONSTRAINT "PK_AclFolders" PRIMARY KEY ("Key")
+    );
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101074107_Acls') THEN
+    CREATE TABLE "AclScans" (
+        "Id" integer NOT NULL,
+        "Scanned" timestamp with time zone NOT NULL,
+        "Imported" timestamp with time zone NOT NULL,
+        "IsLoading" boolean NOT NULL,
+        "Outdatings" integer NOT NULL,
+        "Swept" integer NOT NULL,
+        CONSTRAINT "PK_AclScans" PRIMARY KEY ("Id")
+    );
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101074107_Acls') THEN
+    CREATE TABLE "AclVolumes" (
+        "Id" bigint NOT NULL,
+        "Scan" integer NOT NULL,
+        "FirstFolder" bigint NOT NULL,
+        "LastFolder" bigint NOT NULL,
+        "Folders" integer NOT NULL,
+        "IsLive" boolean NOT NULL,
+        CONSTRAINT "PK_AclVolumes" PRIMARY KEY ("Id", "Scan")
+    );
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101074107_Acls') THEN
+    CREATE INDEX "IX_AclEntries_EntryId_Folder" ON "AclEntries" ("EntryId", "Folder");
+    END IF;
+END $EF$;
+
+DO $EF$
+BEGIN
+    IF NOT EXISTS(SELECT 1 FROM "__EFMigrationsHistory" WHERE "MigrationId" = '20270101074107_Acls') THEN
+    INSERT INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+    VALUES ('20270101074107_Acls', '10.0.12');
+    END IF;
+END $EF$;
+COMMIT;

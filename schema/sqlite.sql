@@ -188,3 +188,48 @@ INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
 VALUES ('20270101061122_PublishedNamesAndSignOn', '10.0.12');
 
 COMMIT;
+
+BEGIN TRANSACTION;
+CREATE TABLE IF NOT EXISTS "AclEntries" (
+    "Key" INTEGER NOT NULL CONSTRAINT "PK_AclEntries" PRIMARY KEY,
+    "Volume" INTEGER NOT NULL,
+    "Scan" INTEGER NOT NULL,
+    "EntryId" INTEGER NOT NULL,
+    "Folder" INTEGER NOT NULL,
+    "Rights" INTEGER NOT NULL,
+    "IsNegative" INTEGER NOT NULL
+);
+
+CREATE TABLE IF NOT EXISTS "AclFolders" (
+    "Key" INTEGER NOT NULL CONSTRAINT "PK_AclFolders" PRIMARY KEY,
+    "Volume" INTEGER NOT NULL,
+    "Scan" INTEGER NOT NULL,
+    "Path" TEXT COLLATE BINARY NOT NULL,
+    "Acl" TEXT COLLATE BINARY NOT NULL
+);
+
+CREATE TABLE IF NOT EXISTS "AclScans" (
+    "Id" INTEGER NOT NULL CONSTRAINT "PK_AclScans" PRIMARY KEY,
+    "Scanned" TEXT NOT NULL,
+    "Imported" TEXT NOT NULL,
+    "IsLoading" INTEGER NOT NULL,
+    "Outdatings" INTEGER NOT NULL,
+    "Swept" INTEGER NOT NULL
+);
+
+CREATE TABLE IF NOT EXISTS "AclVolumes" (
+    "Id" INTEGER NOT NULL,
+    "Scan" INTEGER NOT NULL,
+    "FirstFolder" INTEGER NOT NULL,
+    "LastFolder" INTEGER NOT NULL,
+    "Folders" INTEGER NOT NULL,
+    "IsLive" INTEGER NOT NULL,
+    CONSTRAINT "PK_AclVolumes" PRIMARY KEY ("Id", "Scan")
+);
+
+CREATE INDEX IF NOT EXISTS "IX_AclEntries_EntryId_Folder" ON "AclEntries" ("EntryId", "Folder");
+
+INSERT OR IGNORE INTO "__EFMigrationsHistory" ("MigrationId", "ProductVersion")
+VALUES ('20270101074101_Acls', '10.0.12');
+
+COMMIT;

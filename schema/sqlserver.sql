@@ -469,3 +469,88 @@ END;
 
 COMMIT;
 GO
+
+BEGIN TRANSACTION;
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20270101074104_Acls'
+)
+BEGIN
+    CREATE TABLE [AclEntries] (
+        [Key] bigint NOT NULL,
+        [Volume] bigint NOT NULL,
+        [Scan] int NOT NULL,
+        [EntryId] int NOT NULL,
+        [Folder] bigint NOT NULL,
+        [Rights] int NOT NULL,
+        [IsNegative] bit NOT NULL,
+        CONSTRAINT [PK_AclEntries] PRIMARY KEY ([Key])
+    );
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20270101074104_Acls'
+)
+BEGIN
+    CREATE TABLE [AclFolders] (
+        [Key] bigint NOT NULL,
+        [Volume] bigint NOT NULL,
+        [Scan] int NOT NULL,
+        [Path] nvarchar(max) COLLATE Latin1_General_100_BIN2 NOT NULL,
+        [Acl] nvarchar(max) COLLATE Latin1_General_100_BIN2 NOT NULL,
+        CONSTRAINT [PK_AclFolders] PRIMARY KEY ([Key])
+    );
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20270101074104_Acls'
+)
+BEGIN
+    CREATE TABLE [AclScans] (
+        [Id] int NOT NULL,
+        [Scanned] datetime2 NOT NULL,
+        [Imported] datetime2 NOT NULL,
+        [IsLoading] bit NOT NULL,
+        [Outdatings] int NOT NULL,
+        [Swept] int NOT NULL,
+        CONSTRAINT [PK_AclScans] PRIMARY KEY ([Id])
+    );
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20270101074104_Acls'
+)
+BEGIN
+    CREATE TABLE [AclVolumes] (
+        [Id] bigint NOT NULL,
+        [Scan] int NOT NULL,
+        [FirstFolder] bigint NOT NULL,
+        [LastFolder] bigint NOT NULL,
+        [Folders] int NOT NULL,
+        [IsLive] bit NOT NULL,
+        CONSTRAINT [PK_AclVolumes] PRIMARY KEY ([Id], [Scan])
+    );
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20270101074104_Acls'
+)
+BEGIN
+    CREATE INDEX [IX_AclEntries_EntryId_Folder] ON [AclEntries] ([EntryId], [Folder]);
+END;
+
+IF NOT EXISTS (
+    SELECT * FROM [__EFMigrationsHistory]
+    WHERE [MigrationId] = N'20270101074104_Acls'
+)
+BEGIN
+    INSERT INTO [__EFMigrationsHistory] ([MigrationId], [ProductVersion])
+    VALUES (N'20270101074104_Acls', N'10.0.12');
+END;
+
+COMMIT;
+GO

@@ -39,7 +39,7 @@ fi
 %preun
 if [ "$1" = 0 ] && [ -d /run/systemd/system ]; then
   systemctl disable --now ptsldap
-  systemctl stop ptsldap-backup.timer
+  systemctl stop ptsldap-backup.timer ptsldap-acls.timer
 fi
 
 %postun

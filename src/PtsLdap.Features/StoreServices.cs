@@ -1,4 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
+using PtsLdap.Features.Acls;
+using PtsLdap.Features.Acls.Importing;
 using PtsLdap.Features.Audit;
 using PtsLdap.Features.Explaining;
 using PtsLdap.Features.Flushing;
@@ -38,6 +40,10 @@ public static class StoreServices
         services.AddSingleton<MembershipHistory>();
         services.AddSingleton<AccessExplainer>();
         services.AddSingleton<FlushReports>();
+        services.AddSingleton<AclTables>();
+        services.AddSingleton<AclImporter>();
+        services.AddSingleton<AclAccess>();
+        services.AddSingleton<AclReports>();
         return services;
 
         void AddPart<T>(Func<CellStore, T> partOf)

@@ -11,6 +11,7 @@ internal static partial class PathPrefix
     // A prefix that began like a route could not be told from that route once a proxy had removed it.
     private static readonly string[] FirstSegmentsOfRoutes =
     [
+        "acls",
         "all-groups",
         "api",
         "audit",

@@ -161,6 +161,7 @@ public static class WebServer
         OperatorEndpoints.Map(api.MapGroup("").WithTags("Operating"));
         RecoveryEndpoints.Map(api.MapGroup("/recovery").WithTags("Recovery"));
         TokenEndpoints.Map(api.MapGroup("").WithTags("Tokens"));
+        AclEndpoints.Map(api.MapGroup("").WithTags("ACLs"));
         PublicationEndpoints.Map(api.MapGroup("").WithTags("Sync"));
         SyncEndpoints.Map(api.MapGroup("/sync").WithTags("Sync"));
     }

@@ -96,7 +96,7 @@ public sealed class SchemaTests
     {
         using var model = SqlServerModel();
         Assert.Equal(
-            11,
+            15,
             model.GetObjects(DacQueryScopes.UserDefined, Microsoft.SqlServer.Dac.Model.Table.TypeClass).Count()
         );
         Assert.Empty(model.Validate().Select(message => message.Message));

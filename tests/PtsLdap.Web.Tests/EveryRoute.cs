@@ -22,7 +22,7 @@ internal static class EveryRoute
             var method = route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0];
             var pattern = route.RoutePattern.RawText!.Replace("{documentName}", "v1").TrimEnd('/');
             var path = Regex.Replace(
-                Regex.Replace(pattern, @"\{member[^}]*\}|\{name\}", "2"),
+                Regex.Replace(pattern, @"\{member[^}]*\}|\{name\}|\{volume:long\}", "2"),
                 @"\{id[^}]*\}",
                 $"{entry.Id}"
             );
@@ -42,7 +42,7 @@ internal static class EveryRoute
     private static string QueryFor(RouteEndpoint route, Entry entry)
     {
         var all =
-            $"q=s&entry={entry.Name}&name={entry.Name}&id={entry.Id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={entry.Name}&user=bo&direction=Follow&verdict=Unlink";
+            $"q=s&entry={entry.Name}&name={entry.Name}&id={entry.Id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={entry.Name}&user=bo&folder=7:/shared&direction=Follow&verdict=Unlink";
         var taken = route.RoutePattern.RawText! switch
         {
             "/audit" or "/audit.csv" => ["entry"],

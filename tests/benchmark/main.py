@@ -2,6 +2,7 @@
 import sys
 import time
 
+import acls
 import changes
 import directory
 import flushing
@@ -19,7 +20,7 @@ PARTS = {
     "postgresql": postgres.one_node, "distant": postgres.distant, "cluster": postgres.cluster,
     "publish": directory.publish, "group": directory.big_group, "follow": following.follow, "polls": following.polls, "leavers": following.leavers,
     "first-run": following.first_run, "flush": flushing.flush, "removal": removals.one_node, "removal-nodes": removals.three_nodes,
-    "large": scale.large, "soak": scale.soak,
+    "acls": acls.on_sqlite, "acls-postgresql": acls.on_postgresql, "large": scale.large, "soak": scale.soak,
 }
 
 

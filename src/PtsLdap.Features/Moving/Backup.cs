@@ -13,7 +13,7 @@ public static class Backup
 {
     internal const string Format = "ptsldap-backup";
     internal const int OldestVersion = 1;
-    internal const int Version = 6;
+    internal const int Version = 7;
     internal const string LastLine = "\"end\"";
     internal const int BufferSize = 1 << 16;
 

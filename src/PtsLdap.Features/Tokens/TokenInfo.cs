@@ -24,11 +24,20 @@ public sealed record TokenInfo(string Id, NamedId User, TokenKind Kind, DateTime
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<NamedId>? Groups { get; init; }
 
+    /// <summary>Whether the token can import ACLs, and do nothing else.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool ImportsAcls { get; init; }
+
     /// <summary>The limits in words, such as "read-only; only ana:team". It is empty if there are none.</summary>
     public string DescribeLimits()
     {
         var names = Groups is [] ? "deleted groups" : string.Join(", ", Groups?.Select(group => group.Name) ?? []);
-        string?[] limits = [ReadOnly ? "read-only" : null, Groups is null ? null : $"only {names}"];
+        string?[] limits =
+        [
+            ReadOnly ? "read-only" : null,
+            Groups is null ? null : $"only {names}",
+            ImportsAcls ? "only imports ACLs" : null,
+        ];
         return string.Join("; ", limits.OfType<string>());
     }
 }

@@ -8,6 +8,9 @@ public sealed record TokenRequest(EntryId User, TimeSpan Lifetime, bool AsLink =
 
     public bool ReadOnly { get; init; }
 
+    /// <summary>Whether the token can import ACLs, and do nothing else.</summary>
+    public bool ImportsAcls { get; init; }
+
     /// <summary>The only groups in which the token has its user's rights. Null for no limit.</summary>
     public IReadOnlyList<EntryId>? Groups { get; init; }
 
@@ -38,12 +41,25 @@ public sealed record TokenRequest(EntryId User, TimeSpan Lifetime, bool AsLink =
             );
         }
 
+        if (ImportsAcls && (AsLink || ReadOnly || Groups is not null))
+        {
+            return new Refusal(
+                RefusalCode.BadArgument,
+                "A token that imports ACLs cannot be a link, read-only, or for groups."
+            );
+        }
+
         return CheckGroups(cell, policy) ?? TokenRules.CheckState(user) ?? Answer.Of(user);
     }
 
     /// <summary>Gives null for a token without limits. <see cref="FindHolder"/> must have accepted the request.</summary>
     internal TokenScope? ScopeIn(Cell cell)
     {
+        if (ImportsAcls)
+        {
+            return TokenScope.ForAclImport;
+        }
+
         var serials = Groups?.Distinct().Select(cell.Find).OfType<Entry>().Select(group => group.Serial).ToList();
         return ReadOnly || serials is not null ? new TokenScope(ReadOnly, serials) : null;
     }

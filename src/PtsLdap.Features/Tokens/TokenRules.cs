@@ -101,13 +101,16 @@ internal sealed class TokenRules(Cell cell, Policy policy)
 
     public TokenInfo InfoOf(TokenRow row, Entry holder)
     {
-        var scope = ScopeOf(row);
+        var stored = ScopeOf(row);
+        var importsAcls = stored is { ImportsAcls: true };
+        var scope = importsAcls ? null : stored;
         return new TokenInfo(row.ShortId(), NamedId.Of(holder.Ref), row.Kind, row.Issued, row.Expires)
         {
             Issuer = IssuerOf(row),
             NeedsReview = row.Ended is not null,
             ReadOnly = scope is { ReadOnly: true },
             Groups = GroupsOf(scope),
+            ImportsAcls = importsAcls,
         };
     }
 

@@ -81,6 +81,11 @@ public sealed class TokenStore(StoreReader store, StoreWriter writer, Database d
                 return refusal;
             }
 
+            if (origin.Caller.Scope is { ImportsAcls: true } scope)
+            {
+                return scope.Refusal;
+            }
+
             var issuers = TokenIssuers.ForSession(origin.Caller);
             return Issue(batch, new Terms(user, kind, lifetime, issuers, origin.Caller.Scope), origin);
         });

@@ -52,6 +52,14 @@ public sealed class UsedIds
             case EntryDeleted(var entry):
                 Retire(entry.Id, FormerHolder.OfDeleted(entry));
                 break;
+            case IdsRetired(var ids):
+                foreach (var id in ids)
+                {
+                    _retired.TryAdd(id, null);
+                }
+
+                break;
+
             case MaxIdsChanged(_, var after):
                 AddCounters(after, lastSerial: 0);
                 break;

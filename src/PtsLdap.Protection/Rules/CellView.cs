@@ -190,6 +190,14 @@ public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
         };
     }
 
+    /// <summary>Whether the caller may list and remove a group's members, or could if the directory did not decide them.</summary>
+    public bool Manages(Entry group)
+    {
+        var rights = Rights;
+        var hasSay = rights.Controls(group) || (group.Link is null && rights.Has(Right.Remove, group));
+        return IsSignedIn && rights.IsInScope(group) && hasSay && rights.Has(Right.ListMembers, group);
+    }
+
     public Refusal? AdministratorsOnly(string action) => AdministratorsOnlyToRead(action) ?? caller.Scope?.Refusal;
 
     public Refusal? AuditorsOnly(string action) => IsAuditor ? null : AdministratorsOnlyToRead(action);

@@ -25,7 +25,7 @@ public sealed class GroupControl
                 continue;
             }
 
-            if (IsOpenToEveryone(group, policy))
+            if (AnyoneMayAdd(group, policy) || id.IsImplicitGroup)
             {
                 OpenGroup ??= group;
             }
@@ -78,10 +78,7 @@ public sealed class GroupControl
         return _owningUsers.Contains(id) || _cell.GroupsOf(id).Any(_groups.Contains);
     }
 
-    private static bool IsOpenToEveryone(Entry group, Policy policy)
-    {
-        // The flags of a followed group let nobody in, because only the sync changes its members.
-        var anyoneMayAdd = group.Link is null && policy.FlagsOf(group).AudienceOf(Right.Add) == Audience.Anyone;
-        return anyoneMayAdd || group.Id.IsImplicitGroup;
-    }
+    /// <summary>The flags of a followed group let nobody in, because only the sync changes its members.</summary>
+    internal static bool AnyoneMayAdd(Entry group, Policy policy) =>
+        group.Link is null && policy.FlagsOf(group).AudienceOf(Right.Add) == Audience.Anyone;
 }

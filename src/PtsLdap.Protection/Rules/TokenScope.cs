@@ -1,6 +1,6 @@
 namespace PtsLdap.Protection.Rules;
 
-/// <summary>Narrows a token to less than its user may do. It never gives a right. The property names are stored.</summary>
+/// <summary>Narrows a token to less than its user may do. The property names are stored.</summary>
 /// <param name="ReadOnly">Whether the token changes nothing.</param>
 /// <param name="GroupSerials">
 /// The only groups in which the token has its user's rights, each by its <see cref="Entry.Serial"/>, which outlasts a
@@ -8,6 +8,12 @@ namespace PtsLdap.Protection.Rules;
 /// </param>
 public sealed record TokenScope(bool ReadOnly, IReadOnlyList<int>? GroupSerials)
 {
+    /// <summary>The scope of a file server's token. An administrator lends it this one right, and it can do nothing else.</summary>
+    public static TokenScope ForAclImport { get; } = new(ReadOnly: true, GroupSerials: []) { ImportsAcls = true };
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool ImportsAcls { get; init; }
+
     [JsonIgnore]
     public bool IsLimitedToGroups => GroupSerials is not null;
 
@@ -15,9 +21,12 @@ public sealed record TokenScope(bool ReadOnly, IReadOnlyList<int>? GroupSerials)
     [JsonIgnore]
     public Refusal Refusal =>
         Refusal.Denied(
-            ReadOnly
-                ? "This token is read-only."
-                : "This token may change only the members and the descriptions of the groups that it names."
+            this switch
+            {
+                { ImportsAcls: true } => "This token can only import ACLs.",
+                { ReadOnly: true } => "This token is read-only.",
+                _ => "This token may change only the members and the descriptions of the groups that it names.",
+            }
         );
 
     /// <summary>Whoever can change such a group can make an administrator, and so get a token without limits.</summary>

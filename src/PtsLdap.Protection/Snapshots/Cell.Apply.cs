@@ -15,6 +15,7 @@ public sealed partial record Cell
             MemberAdded added => Link(added),
             MemberRemoved removed => Unlink(removed),
             MembershipEndChanged changed => WithEnd(changed.Group, changed.Member, changed.After),
+            IdsRetired(var ids) => this with { Retired = ids.Aggregate(Retired, (retired, id) => retired.Add(id)) },
             MaxIdsChanged(_, var after) => this with { MaxIds = after },
             _ => throw new ArgumentOutOfRangeException(nameof(change)),
         };

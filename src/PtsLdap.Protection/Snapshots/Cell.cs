@@ -20,7 +20,7 @@ public sealed partial record Cell
 
     public int LastSerial { get; private init; }
 
-    /// <summary>The ids of deleted entries. They may still stand on ACLs, so they are never allocated again.</summary>
+    /// <summary>The ids of deleted entries, and others that were found on ACLs. They are never allocated.</summary>
     public IdSet Retired { get; private init; } = IdSet.Empty;
 
     /// <summary>Who had each retired id last, where that is known. The id may be in use again.</summary>

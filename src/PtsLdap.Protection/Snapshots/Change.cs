@@ -76,6 +76,12 @@ public sealed record MembershipEndChanged(EntryRef Group, EntryRef Member, DateT
     public override Change Undo() => new MembershipEndChanged(Group, Member, After, Before);
 }
 
+/// <summary>Ids that no entry has were found on ACLs, so they are never allocated.</summary>
+public sealed record IdsRetired(IReadOnlyList<EntryId> Ids) : Change
+{
+    public override Change Undo() => this;
+}
+
 /// <summary>The counters from which ids are allocated were set.</summary>
 public sealed record MaxIdsChanged(MaxIds Before, MaxIds After) : Change
 {

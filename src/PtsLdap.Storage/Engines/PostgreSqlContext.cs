@@ -148,6 +148,13 @@ internal sealed class PostgreSqlContext(string connectionString) : ServerContext
 
     public override IEnumerable<Finding> Advise(bool hasTables) => PostgreSqlCheckup.Run(this, hasTables);
 
+    /// <summary>If the login does not own the table, PostgreSQL skips it, and autovacuum does it later.</summary>
+    public override void UpdateStatistics(Table table)
+    {
+        using var command = CreateCommand($"ANALYZE {table.QuotedName}");
+        command.ExecuteNonQuery();
+    }
+
     protected override RowWriter NewRowWriter() => new PostgreSqlRowWriter(this);
 
     protected override void OnConfiguring(DbContextOptionsBuilder optionsBuilder)

@@ -36,6 +36,9 @@ internal sealed class SqliteContext(string connectionString) : CellContext(binar
     /// <summary>Each change touches four indexes at random places. The default of 2 MB would read those pages again and again.</summary>
     public void EnlargeCache() => Database.ExecuteSqlRaw("PRAGMA cache_size = -32000");
 
+    /// <summary>Writes the log back to the file, and keeps nobody waiting. A commit that finds the log long must do it itself.</summary>
+    public void Checkpoint() => Database.ExecuteSqlRaw("PRAGMA wal_checkpoint(PASSIVE)");
+
     /// <summary>
     /// Drops the index on members and builds it again afterwards, which is much quicker than updating it for each row.
     /// If the write fails, the rollback brings the index back.

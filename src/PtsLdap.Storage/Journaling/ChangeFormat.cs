@@ -19,6 +19,10 @@ internal static class ChangeFormat
             EntryUpdated updated => WriteUpdate(updated, before, after),
             MembershipChange membership => MembershipFormat.Write(membership),
             MembershipEndChanged end => MembershipFormat.Write(end),
+            IdsRetired(var ids) => new AuditEvent(
+                JournalEvent.IdsRetired,
+                After: new RetiredValues([.. ids.Select(id => id.Value)])
+            ),
             MaxIdsChanged maxIds => new AuditEvent(
                 JournalEvent.MaxIdsChanged,
                 Before: maxIds.Before,
@@ -94,6 +98,9 @@ internal static class ChangeFormat
             case JournalEvent.MemberRemoved:
             case JournalEvent.MembershipEndChanged:
                 return MembershipFormat.Read(row);
+            case JournalEvent.IdsRetired:
+                return new IdsRetired([.. Parse<RetiredValues>(row.After).Ids.Select(id => new EntryId(id))]);
+
             case JournalEvent.MaxIdsChanged:
                 return new MaxIdsChanged(Parse<MaxIds>(row.Before), Parse<MaxIds>(row.After));
             default:
@@ -254,4 +261,6 @@ internal static class ChangeFormat
 
     /// <summary>The stored form of the numbers in <see cref="DeletedGroup"/>. The property names are stored.</summary>
     private sealed record GroupDeletionValues(int Steps, int LastSerial);
+
+    private sealed record RetiredValues(IReadOnlyList<int> Ids);
 }

@@ -42,4 +42,7 @@ public enum JournalEvent
     PublishedNameChanged,
     PublishedNameReleased,
     SignOnAccountChanged,
+    AclsImported,
+    AclsForgotten,
+    IdsRetired,
 }

@@ -40,6 +40,14 @@ internal abstract class CellContext(string binaryCollation) : DbContext
 
     public DbSet<KeyValueRow> KeyValues => Set<KeyValueRow>();
 
+    public DbSet<AclScanRow> AclScans => Set<AclScanRow>();
+
+    public DbSet<AclVolumeRow> AclVolumes => Set<AclVolumeRow>();
+
+    public DbSet<AclFolderRow> AclFolders => Set<AclFolderRow>();
+
+    public DbSet<AclEntryRow> AclEntries => Set<AclEntryRow>();
+
     public DbSet<NodeRow> Nodes => Set<NodeRow>();
 
     public DbSet<ReadLeaseRow> ReadLeases => Set<ReadLeaseRow>();
@@ -91,6 +99,9 @@ internal abstract class CellContext(string binaryCollation) : DbContext
 
     /// <summary>Writes a whole cell, within the open transaction, as quickly as the engine allows.</summary>
     public virtual CellRow WriteInBulk(Func<CellContext, CellRow> write) => write(this);
+
+    /// <summary>Has the database look at a table that has just grown greatly, so that it plans queries well at once.</summary>
+    public virtual void UpdateStatistics(Table table) { }
 
     public Table TableOf<T>()
     {
@@ -145,6 +156,9 @@ internal abstract class CellContext(string binaryCollation) : DbContext
         modelBuilder.Entity<NodeRow>().HasKey(node => node.Name);
         modelBuilder.Entity<TokenRow>().HasKey(token => token.Hash);
         modelBuilder.Entity<KeyValueRow>().HasKey(row => new { row.Topic, row.Item });
+
+        modelBuilder.Entity<AclVolumeRow>().HasKey(volume => new { volume.Id, volume.Scan });
+        modelBuilder.Entity<AclEntryRow>().HasIndex(row => new { row.EntryId, row.Folder });
 
         // These are stored as 0 or 1, so that the statement which adds each to an old store is the same on every
         // engine.

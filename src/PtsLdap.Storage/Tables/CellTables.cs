@@ -64,7 +64,8 @@ internal static class CellTables
         rows.Update(entries.Updated.Select(EntryRow.From));
         rows.Insert(entries.Created.Select(EntryRow.From));
         rows.Insert(memberships.Added);
-        WriteRetired(rows, ids, before, after);
+        var foundOnAcls = changes.OfType<IdsRetired>().SelectMany(retired => retired.Ids);
+        WriteRetired(rows, [.. ids.Union(foundOnAcls)], before, after);
     }
 
     /// <summary>Takes the lock that every writer takes first, and changes nothing.</summary>

@@ -1,3 +1,5 @@
+using PtsLdap.Features.Acls;
+using PtsLdap.Features.Acls.Importing;
 using PtsLdap.Features.Explaining;
 using PtsLdap.Features.Flushing;
 using PtsLdap.Features.History;
@@ -53,5 +55,12 @@ namespace PtsLdap.Web.Api;
 [JsonSerializable(typeof(AdoptionRequest))]
 [JsonSerializable(typeof(IReadOnlyList<AdoptionPreview>))]
 [JsonSerializable(typeof(IReadOnlyList<Finding>))]
+[JsonSerializable(typeof(AclImport))]
+[JsonSerializable(typeof(AclPage<FolderRights>))]
+[JsonSerializable(typeof(AclPage<StaleAcl>))]
+[JsonSerializable(typeof(AclPage<UnusedGroup>))]
+[JsonSerializable(typeof(AclPage<ScannedVolume>))]
+[JsonSerializable(typeof(FolderCounts))]
+[JsonSerializable(typeof(FolderAccess))]
 [JsonSerializable(typeof(Problem))]
 public sealed partial class ApiJson : JsonSerializerContext;

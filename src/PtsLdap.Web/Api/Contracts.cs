@@ -123,6 +123,10 @@ public sealed record NewToken(int User, long? LifetimeSeconds = null, bool Link 
     /// <summary>The ids of the only groups in which the token has its user's rights.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<int>? Groups { get; init; }
+
+    /// <summary>Whether the token can import ACLs, and do nothing else. Its user need not be an administrator.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool ImportsAcls { get; init; }
 }
 
 // A request to sign in.

@@ -48,6 +48,7 @@ internal static class TokenEndpoints
         var request = new TokenRequest(new EntryId(token.User), LifetimeOf(token), token.Link)
         {
             ReadOnly = token.ReadOnly,
+            ImportsAcls = token.ImportsAcls,
             Groups = token.Groups?.Select(id => new EntryId(id)).ToList(),
         };
         var answer = await tokens.IssueAsync(request, call.Origin);

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Components;
 using PtsLdap.Features.Explaining;
 using PtsLdap.Web.Api;
+using PtsLdap.Web.Console.Acls;
 using PtsLdap.Web.Console.Jobs;
 using PtsLdap.Web.Console.Members;
 using PtsLdap.Web.Console.Pages;
@@ -36,6 +37,7 @@ internal static class ConsoleRoutes
         GroupRoutes.Map(console, group);
         MemberRoutes.Map(group);
         JobRoutes.Map(user, group);
+        AclRoutes.Map(console, user, group);
         AdministratorRoutes.Map(console);
     }
 

@@ -13,11 +13,8 @@ internal static class Display
     public static string Count(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
 
     /// <summary>A count with its noun, such as "1 member" or "1,200 members".</summary>
-    public static string Count(long count, string singularNoun)
-    {
-        var pluralEnding = count == 1 ? "" : "s";
-        return $"{Count(count)} {singularNoun}{pluralEnding}";
-    }
+    public static string Count(long count, string singularNoun) =>
+        $"{Count(count)} {CountText.NounFor(count, singularNoun)}";
 
     public static string Kind(SyncProblemKind kind) => kind == SyncProblemKind.SetAside ? "Set aside" : kind.ToString();
 }

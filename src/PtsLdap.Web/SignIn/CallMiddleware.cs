@@ -32,6 +32,11 @@ internal sealed class CallMiddleware(
             }
         }
 
+        if (call.Caller.Scope is { ImportsAcls: true } scope && !AclEndpoints.IsImport(http))
+        {
+            throw new RefusedRequestException(scope.Refusal);
+        }
+
         call.AcceptedVersions = isApi ? ETags.AcceptedBy(http.Request) : null;
         http.Features.Set(call);
         using var turn = await limits.EnterRequestAsync(call);

@@ -184,7 +184,13 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
     private HttpResponseMessage Request(HttpMethod method, string path, object? body, TimeSpan timeout)
     {
         using var request = new HttpRequestMessage(method, new Uri(_target, path));
-        if (body is not null)
+        if (body is Stream file)
+        {
+            // A refusal then comes before the file is sent, and not as a broken connection.
+            request.Headers.ExpectContinue = true;
+            request.Content = new StreamContent(file);
+        }
+        else if (body is not null)
         {
             var json = JsonSerializer.SerializeToUtf8Bytes(body, body.GetType(), ApiJson.Default);
             request.Content = new ByteArrayContent(json);

@@ -14,6 +14,7 @@ internal static class CommandLine
             new Verb("pts", "Manage users and groups with the subcommands of AFS's pts. See 'ptsldap pts help'."),
             WhyCommand.Build(),
             ExpiringCommand.Build(),
+            AclCommands.Build(),
             SyncCommands.Build(),
             AuditCommand.Build(),
             RestoreCommand.Build(),

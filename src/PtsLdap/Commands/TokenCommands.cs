@@ -37,6 +37,10 @@ internal static class TokenCommands
             Description = "The token has its user's rights only in this group. Repeat it for more groups.",
             HelpName = "GROUP",
         };
+        var importsAcls = new Option<bool>("--acls-import")
+        {
+            Description = "The token can import ACLs, and do nothing else. It is for a file server.",
+        };
         var command = new Verb("create", "Issue a token, and print only the token. For administrators.")
         {
             name,
@@ -44,6 +48,7 @@ internal static class TokenCommands
             link,
             readOnly,
             groups,
+            importsAcls,
             Options.Json,
         };
         return command.CallsServer(call =>
@@ -53,6 +58,7 @@ internal static class TokenCommands
             var request = new NewToken(RequireUserId(api, call.Required(name)), lifetimeSeconds, call.ValueOf(link))
             {
                 ReadOnly = call.ValueOf(readOnly),
+                ImportsAcls = call.ValueOf(importsAcls),
                 Groups = call.ValueOf(groups) is [_, ..] names ? api.RequireIds(names, kind: "group") : null,
             };
             var issued = api.Send<IssuedToken>(HttpMethod.Post, "tokens", request);

@@ -6,6 +6,7 @@ using PtsLdap.Afs.Configuration;
 using PtsLdap.Afs.Flushing;
 using PtsLdap.Afs.Shadowing;
 using PtsLdap.Features;
+using PtsLdap.Features.Acls;
 using PtsLdap.Features.Audit;
 using PtsLdap.Features.Moving;
 using PtsLdap.Features.Upkeep;
@@ -101,6 +102,7 @@ internal static class ServerHost
         }
 
         services.AddWorker<ExpiryWorker>(LogSources.Store);
+        services.AddWorker<AclSweeper>(LogSources.Store);
         if (settings.JournalRetention is not null)
         {
             services.AddWorker<Retention>(LogSources.Store);

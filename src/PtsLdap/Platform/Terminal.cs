@@ -20,6 +20,8 @@ internal sealed class Terminal(
 
     public IReadOnlyDictionary<string, string> Environment => environment;
 
+    public Stream Input => input;
+
     public Stream Output => output;
 
     /// <summary>

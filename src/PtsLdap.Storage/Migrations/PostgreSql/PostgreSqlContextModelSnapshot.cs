@@ -22,6 +22,112 @@ namespace PtsLdap.Storage.Migrations.PostgreSql
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
 
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclEntryRow", b =>
+                {
+                    b.Property<long>("Key")
+                        .HasColumnType("bigint");
+
+                    b.Property<int>("EntryId")
+                        .HasColumnType("integer");
+
+                    b.Property<long>("Folder")
+                        .HasColumnType("bigint");
+
+                    b.Property<bool>("IsNegative")
+                        .HasColumnType("boolean");
+
+                    b.Property<int>("Rights")
+                        .HasColumnType("integer");
+
+                    b.Property<int>("Scan")
+                        .HasColumnType("integer");
+
+                    b.Property<long>("Volume")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Key");
+
+                    b.HasIndex("EntryId", "Folder");
+
+                    b.ToTable("AclEntries");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclFolderRow", b =>
+                {
+                    b.Property<long>("Key")
+                        .HasColumnType("bigint");
+
+                    b.Property<string>("Acl")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.Property<string>("Path")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.Property<int>("Scan")
+                        .HasColumnType("integer");
+
+                    b.Property<long>("Volume")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Key");
+
+                    b.ToTable("AclFolders");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclScanRow", b =>
+                {
+                    b.Property<int>("Id")
+                        .HasColumnType("integer");
+
+                    b.Property<DateTime>("Imported")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<bool>("IsLoading")
+                        .HasColumnType("boolean");
+
+                    b.Property<int>("Outdatings")
+                        .HasColumnType("integer");
+
+                    b.Property<DateTime>("Scanned")
+                        .HasColumnType("timestamp with time zone");
+
+                    b.Property<int>("Swept")
+                        .HasColumnType("integer");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("AclScans");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclVolumeRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .HasColumnType("bigint");
+
+                    b.Property<int>("Scan")
+                        .HasColumnType("integer");
+
+                    b.Property<long>("FirstFolder")
+                        .HasColumnType("bigint");
+
+                    b.Property<int>("Folders")
+                        .HasColumnType("integer");
+
+                    b.Property<bool>("IsLive")
+                        .HasColumnType("boolean");
+
+                    b.Property<long>("LastFolder")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Id", "Scan");
+
+                    b.ToTable("AclVolumes");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.Tables.CellRow", b =>
                 {
                     b.Property<int>("Id")

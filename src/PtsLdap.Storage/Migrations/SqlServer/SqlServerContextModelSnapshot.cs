@@ -22,6 +22,112 @@ namespace PtsLdap.Storage.Migrations.SqlServer
 
             SqlServerModelBuilderExtensions.UseIdentityColumns(modelBuilder);
 
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclEntryRow", b =>
+                {
+                    b.Property<long>("Key")
+                        .HasColumnType("bigint");
+
+                    b.Property<int>("EntryId")
+                        .HasColumnType("int");
+
+                    b.Property<long>("Folder")
+                        .HasColumnType("bigint");
+
+                    b.Property<bool>("IsNegative")
+                        .HasColumnType("bit");
+
+                    b.Property<int>("Rights")
+                        .HasColumnType("int");
+
+                    b.Property<int>("Scan")
+                        .HasColumnType("int");
+
+                    b.Property<long>("Volume")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Key");
+
+                    b.HasIndex("EntryId", "Folder");
+
+                    b.ToTable("AclEntries");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclFolderRow", b =>
+                {
+                    b.Property<long>("Key")
+                        .HasColumnType("bigint");
+
+                    b.Property<string>("Acl")
+                        .IsRequired()
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<string>("Path")
+                        .IsRequired()
+                        .HasColumnType("nvarchar(max)")
+                        .UseCollation("Latin1_General_100_BIN2");
+
+                    b.Property<int>("Scan")
+                        .HasColumnType("int");
+
+                    b.Property<long>("Volume")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Key");
+
+                    b.ToTable("AclFolders");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclScanRow", b =>
+                {
+                    b.Property<int>("Id")
+                        .HasColumnType("int");
+
+                    b.Property<DateTime>("Imported")
+                        .HasColumnType("datetime2");
+
+                    b.Property<bool>("IsLoading")
+                        .HasColumnType("bit");
+
+                    b.Property<int>("Outdatings")
+                        .HasColumnType("int");
+
+                    b.Property<DateTime>("Scanned")
+                        .HasColumnType("datetime2");
+
+                    b.Property<int>("Swept")
+                        .HasColumnType("int");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("AclScans");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclVolumeRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .HasColumnType("bigint");
+
+                    b.Property<int>("Scan")
+                        .HasColumnType("int");
+
+                    b.Property<long>("FirstFolder")
+                        .HasColumnType("bigint");
+
+                    b.Property<int>("Folders")
+                        .HasColumnType("int");
+
+                    b.Property<bool>("IsLive")
+                        .HasColumnType("bit");
+
+                    b.Property<long>("LastFolder")
+                        .HasColumnType("bigint");
+
+                    b.HasKey("Id", "Scan");
+
+                    b.ToTable("AclVolumes");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.Tables.CellRow", b =>
                 {
                     b.Property<int>("Id")

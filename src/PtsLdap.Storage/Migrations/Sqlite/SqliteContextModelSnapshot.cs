@@ -17,6 +17,112 @@ namespace PtsLdap.Storage.Migrations.Sqlite
 #pragma warning disable 612, 618
             modelBuilder.HasAnnotation("ProductVersion", "10.0.12");
 
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclEntryRow", b =>
+                {
+                    b.Property<long>("Key")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("EntryId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("Folder")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsNegative")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("Rights")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("Scan")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("Volume")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Key");
+
+                    b.HasIndex("EntryId", "Folder");
+
+                    b.ToTable("AclEntries");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclFolderRow", b =>
+                {
+                    b.Property<long>("Key")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Acl")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.Property<string>("Path")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .UseCollation("BINARY");
+
+                    b.Property<int>("Scan")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("Volume")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Key");
+
+                    b.ToTable("AclFolders");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclScanRow", b =>
+                {
+                    b.Property<int>("Id")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<DateTime>("Imported")
+                        .HasColumnType("TEXT");
+
+                    b.Property<bool>("IsLoading")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("Outdatings")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<DateTime>("Scanned")
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Swept")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.ToTable("AclScans");
+                });
+
+            modelBuilder.Entity("PtsLdap.Storage.Tables.AclVolumeRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("Scan")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("FirstFolder")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("Folders")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsLive")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("LastFolder")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id", "Scan");
+
+                    b.ToTable("AclVolumes");
+                });
+
             modelBuilder.Entity("PtsLdap.Storage.Tables.CellRow", b =>
                 {
                     b.Property<int>("Id")
