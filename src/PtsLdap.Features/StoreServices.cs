@@ -6,6 +6,8 @@ using PtsLdap.Features.Explaining;
 using PtsLdap.Features.Flushing;
 using PtsLdap.Features.History;
 using PtsLdap.Features.Recovery;
+using PtsLdap.Features.Reporting;
+using PtsLdap.Features.Reviews;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Storage.Nodes;
 
@@ -44,6 +46,10 @@ public static class StoreServices
         services.AddSingleton<AclImporter>();
         services.AddSingleton<AclAccess>();
         services.AddSingleton<AclReports>();
+        services.AddSingleton<ReviewCalendar>();
+        services.AddSingleton<ReviewScheduler>();
+        services.AddSingleton<GroupReviews>();
+        services.AddSingleton<AccessReporter>();
         return services;
 
         void AddPart<T>(Func<CellStore, T> partOf)

@@ -26,6 +26,9 @@ public abstract class Worker(string name, TimeSpan interval, TimeProvider time, 
     /// <summary>What has gone wrong, in sentences; null if nothing has.</summary>
     public string? Fault => _faults.Description;
 
+    /// <summary>What the health state says while the rounds work.</summary>
+    protected virtual Finding Result => Finding.Well(name, "its latest round has worked");
+
     protected TimeProvider Time => time;
 
     protected ILogger Log => log;
@@ -45,7 +48,7 @@ public abstract class Worker(string name, TimeSpan interval, TimeProvider time, 
     {
         if (Fault is not { } fault)
         {
-            return [Finding.Well(name, "its latest round has worked")];
+            return [Result];
         }
 
         var notReady = $"the {name} has failed, and is being restarted: the server's log says why";

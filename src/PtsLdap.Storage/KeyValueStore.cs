@@ -1,4 +1,5 @@
 using PtsLdap.Storage.Tables;
+using PtsLdap.Storage.Writing;
 
 namespace PtsLdap.Storage;
 
@@ -14,6 +15,16 @@ public sealed class KeyValueStore(Database database, StoreWriter writer)
     public Dictionary<int, string> Read(string topic) => database.ReadValues(topic);
 
     public string? Read(string topic, int item) => database.ReadValue(topic, item);
+
+    /// <summary>Reads at least the given items. If they are many, it is quicker to read the whole topic.</summary>
+    public Dictionary<int, string> Read(string topic, List<int> items) =>
+        items.Count > ChunkSize
+            ? Read(topic)
+            : database.Read(context =>
+                context
+                    .KeyValues.Where(row => row.Topic == topic && items.Contains(row.Item))
+                    .ToDictionary(row => row.Item, row => row.Value)
+            );
 
     /// <summary>Sets stored values, and removes those whose value is null.</summary>
     /// <param name="needsLease">Whether only the node that runs the sync may write them.</param>
@@ -38,6 +49,10 @@ public sealed class KeyValueStore(Database database, StoreWriter writer)
                 }
             })
         );
+
+    /// <summary>Sets or removes a value in the same commit as the batch's other rows.</summary>
+    internal static void WriteIn(Batch batch, string topic, int item, string? value) =>
+        batch.WriteRows(rows => Replace(rows, [(topic, item, value)]));
 
     private static void Replace(RowWriter writer, (string Topic, int Item, string? Value)[] values)
     {

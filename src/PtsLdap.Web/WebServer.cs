@@ -162,6 +162,7 @@ public static class WebServer
         RecoveryEndpoints.Map(api.MapGroup("/recovery").WithTags("Recovery"));
         TokenEndpoints.Map(api.MapGroup("").WithTags("Tokens"));
         AclEndpoints.Map(api.MapGroup("").WithTags("ACLs"));
+        ReviewEndpoints.Map(api.MapGroup("").WithTags("Reviews"));
         PublicationEndpoints.Map(api.MapGroup("").WithTags("Sync"));
         SyncEndpoints.Map(api.MapGroup("/sync").WithTags("Sync"));
     }

@@ -53,6 +53,9 @@ internal sealed class Model
         return _holders[entry.Id];
     }
 
+    /// <summary>An id that nobody has had stands on an ACL, so nobody may get it.</summary>
+    public void Reserve(EntryId id) => _holders.TryAdd(id, "someone on an ACL");
+
     public string NameOf(EntryId id) => $"{_holders.GetValueOrDefault(id)} ({id})";
 
     public void Promise(Membership membership, bool? isMember, DateTime? until = null) =>

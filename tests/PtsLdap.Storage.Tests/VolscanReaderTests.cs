@@ -21,6 +21,10 @@ public sealed class VolscanReaderTests
     }
 
     [Fact]
+    public async Task Spaces_at_the_end_of_a_path_are_padding_only_if_the_heading_has_them_too() =>
+        Assert.Equal(["7:/a = 5 +l"], await ReadAsync("VID AID ARIGHTS PATH  \n7 5 +l /a  \n"u8.ToArray()));
+
+    [Fact]
     public async Task A_path_keeps_its_bytes_and_its_line_breaks()
     {
         var scan = Encoding.Latin1.GetBytes("7 5 +l /\n7 5 +l /caf\u00e9\r\nx\n7 6 +l /caf\u00e9\r\nx\n");

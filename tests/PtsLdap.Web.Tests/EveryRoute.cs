@@ -42,7 +42,7 @@ internal static class EveryRoute
     private static string QueryFor(RouteEndpoint route, Entry entry)
     {
         var all =
-            $"q=s&entry={entry.Name}&name={entry.Name}&id={entry.Id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={entry.Name}&user=bo&folder=7:/shared&direction=Follow&verdict=Unlink";
+            $"q=s&entry={entry.Name}&name={entry.Name}&id={entry.Id}&owner=bo&code=x&at={DateTime.UtcNow:O}&group={entry.Name}&user=bo&folder=7:/shared&groups=x&direction=Follow&verdict=Unlink";
         var taken = route.RoutePattern.RawText! switch
         {
             "/audit" or "/audit.csv" => ["entry"],
@@ -75,6 +75,8 @@ internal static class EveryRoute
             "users" or "groups" or "name" or "release" => """{ "name": "x" }""",
             "description" => """{ "description": "x" }""",
             "members" => """{ "names": ["bo"] }""",
+            "review" => """{ "version": "x" }""",
+            "schedules" => """{ "groups": "*", "days": 9 }""",
             "until" => """{ "until": "1d" }""",
             "owner" => """{ "owner": 2 }""",
             "max-ids" => """{ "user": 99 }""",

@@ -10,7 +10,7 @@ public sealed record ScanAge(int Volumes, DateTime? Oldest, DateTime? Newest)
             return "No scan of ACLs has been imported.";
         }
 
-        var age = oldest == newest ? Ago(oldest) : $"between {Ago(oldest)} and {Ago(newest)}";
+        var age = Ago(oldest) == Ago(newest) ? Ago(oldest) : $"between {Ago(oldest)} and {Ago(newest)}";
         return $"The ACLs of {CountText.Of(Volumes, "volume")} were scanned {age}.";
 
         string Ago(DateTime time) =>

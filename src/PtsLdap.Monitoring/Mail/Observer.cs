@@ -1,3 +1,4 @@
+using PtsLdap.Features.Reviews;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Sync.Running.Status;
 
@@ -13,6 +14,7 @@ internal sealed class Observer
         StoreHealth.HistoryCheck,
         CellHealth.FlushCheck,
         CellHealth.NodesCheck,
+        ReviewWorker.Check,
         TokenReview.Check,
         CellHealth.TokenEndsCheck,
     ];

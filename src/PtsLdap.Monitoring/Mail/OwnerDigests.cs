@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using PtsLdap.Features.Reviews;
 using PtsLdap.Sync;
 
 namespace PtsLdap.Monitoring.Mail;
@@ -9,6 +10,7 @@ public sealed partial class OwnerDigests(
     ConfiguredDirectory directory,
     StoreReader store,
     KeyValueStore values,
+    ReviewCalendar reviews,
     TimeProvider time,
     ILogger log
 )
@@ -31,7 +33,8 @@ public sealed partial class OwnerDigests(
             return;
         }
 
-        var digests = Digest.Of(store.CellNow, store.Policy, now.UtcDateTime);
+        var cell = store.CellNow;
+        var digests = Digest.Of(cell, store.Policy, reviews.Of(cell.Entries, cell), now.UtcDateTime);
         var sent =
             digests.Count == 0
                 ? []
@@ -65,7 +68,7 @@ public sealed partial class OwnerDigests(
 
     private static int HashOf(string line) => BitConverter.ToInt32(SHA256.HashData(Encoding.UTF8.GetBytes(line)));
 
-    [LoggerMessage(602, LogLevel.Warning, "{User} gets no digest of the memberships that end. {Cause}")]
+    [LoggerMessage(602, LogLevel.Warning, "{User} gets no digest of reviews and ends. {Cause}")]
     private static partial void LogNotSent(ILogger log, EntryName user, string cause);
 
     /// <summary>An owner's latest digest. The property names are stored.</summary>

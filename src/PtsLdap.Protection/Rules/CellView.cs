@@ -162,7 +162,7 @@ public sealed partial class CellView(Cell cell, Policy policy, Caller caller)
     /// <summary>The entries after a serial, oldest first. As in OpenAFS, foreign users count as users.</summary>
     public Answer<IEnumerable<EntryDetails>> Entries(bool users, bool groups, int afterSerial)
     {
-        if (AdministratorsOnlyToRead("list all entries") is { } refusal)
+        if (AuditorsOnly("list all entries") is { } refusal)
         {
             return refusal;
         }

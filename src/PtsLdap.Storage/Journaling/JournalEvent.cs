@@ -45,4 +45,7 @@ public enum JournalEvent
     AclsImported,
     AclsForgotten,
     IdsRetired,
+    ReviewScheduled,
+    ReviewUnscheduled,
+    ReviewConfirmed,
 }

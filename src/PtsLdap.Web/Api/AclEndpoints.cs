@@ -14,9 +14,7 @@ internal static class AclEndpoints
 
     public static void Map(IEndpointRouteBuilder api)
     {
-        api.MapPost("/acls", (CallContext call, AclImporter importer, HttpRequest request, DateTimeOffset? scanned) =>
-                importer.ImportAsync(request.Body, scanned?.UtcDateTime, call.Origin, call.Aborted).ToOkOrProblem()
-            )
+        api.MapPost("/acls", ImportAsync)
             .WithMetadata(
                 new LargeBody(AclImporter.MaxBytes, (call, _) =>
                     AclImporter.CheckCaller(call.Caller, call.LatestView())
@@ -77,6 +75,21 @@ internal static class AclEndpoints
         ?? throw new BadHttpRequestException(
             "Name a folder by its volume's id and its path there, such as 536870912:/reports."
         );
+
+    /// <summary>An import may take minutes, for which a stop of the server does not wait.</summary>
+    private static async Task<Results<Ok<AclImport>, ProblemHttpResult>> ImportAsync(
+        CallContext call,
+        AclImporter importer,
+        HttpRequest request,
+        Microsoft.Extensions.Hosting.IHostApplicationLifetime server,
+        DateTimeOffset? scanned
+    )
+    {
+        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(call.Aborted, server.ApplicationStopping);
+        return await importer
+            .ImportAsync(request.Body, scanned?.UtcDateTime, call.Origin, stopping.Token)
+            .ToOkOrProblem();
+    }
 
     private static AclPaging PagingOf(long? after, int? limit) => new(after, Paging.ValidateLimit(limit));
 

@@ -4,6 +4,7 @@ using PtsLdap.Features.Explaining;
 using PtsLdap.Features.Flushing;
 using PtsLdap.Features.History;
 using PtsLdap.Features.Recovery;
+using PtsLdap.Features.Reviews;
 using PtsLdap.Features.Tokens;
 using PtsLdap.Protection.Recovery;
 using PtsLdap.Storage.Nodes;
@@ -62,5 +63,10 @@ namespace PtsLdap.Web.Api;
 [JsonSerializable(typeof(AclPage<ScannedVolume>))]
 [JsonSerializable(typeof(FolderCounts))]
 [JsonSerializable(typeof(FolderAccess))]
+[JsonSerializable(typeof(Page<ReviewStatus>))]
+[JsonSerializable(typeof(IReadOnlyList<ReviewStatus>))]
+[JsonSerializable(typeof(IReadOnlyList<ScheduledReview>))]
+[JsonSerializable(typeof(ReviewList))]
+[JsonSerializable(typeof(ReviewVerdict))]
 [JsonSerializable(typeof(Problem))]
 public sealed partial class ApiJson : JsonSerializerContext;

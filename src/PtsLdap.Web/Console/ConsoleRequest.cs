@@ -120,6 +120,14 @@ internal sealed class ConsoleRequest(
     /// <summary>The id in a field of the form. Buttons send ids, because two entries' names can read alike.</summary>
     public EntryId? FormId(string name) => ParseNumber<int>(name, FormField(name)) is { } id ? new EntryId(id) : null;
 
+    /// <summary>The ids in a field that may be repeated, and whose values may each hold many.</summary>
+    public List<EntryId> FormIds(string name) =>
+        [.. FormWords(name).Select(word => new EntryId(ParseNumber<int>(name, word) ?? 0))];
+
+    public IEnumerable<string> FormWords(string name) =>
+        FormFields(name)
+            .SelectMany(value => (value ?? "").Split(default(char[]), StringSplitOptions.RemoveEmptyEntries));
+
     /// <summary>The URL that a browser needs for a path of the console.</summary>
     public string Url(string path) => $"{Http.Request.PathBase}{path}";
 

@@ -5,6 +5,7 @@ using PtsLdap.Web.Console.Acls;
 using PtsLdap.Web.Console.Jobs;
 using PtsLdap.Web.Console.Members;
 using PtsLdap.Web.Console.Pages;
+using PtsLdap.Web.Console.Reviews;
 
 namespace PtsLdap.Web.Console;
 
@@ -38,6 +39,7 @@ internal static class ConsoleRoutes
         MemberRoutes.Map(group);
         JobRoutes.Map(user, group);
         AclRoutes.Map(console, user, group);
+        ReviewRoutes.Map(console, group);
         AdministratorRoutes.Map(console);
     }
 

@@ -1,3 +1,4 @@
+using PtsLdap.Features.Reviews;
 using PtsLdap.Sync.Running.Status;
 
 namespace PtsLdap.Web.Console;
@@ -15,6 +16,9 @@ internal static class Display
     /// <summary>A count with its noun, such as "1 member" or "1,200 members".</summary>
     public static string Count(long count, string singularNoun) =>
         $"{Count(count)} {CountText.NounFor(count, singularNoun)}";
+
+    public static string LastReview(ConfirmedReview? last) =>
+        last is null ? "never reviewed" : $"reviewed by {last.By.Name} at {Time(last.At)} UTC";
 
     public static string Kind(SyncProblemKind kind) => kind == SyncProblemKind.SetAside ? "Set aside" : kind.ToString();
 }

@@ -26,7 +26,7 @@ internal sealed record ListPage(IReadOnlyList<EntryId> Ids, int Skip, int MatchC
         }
 
         var matches = rows.ToList();
-        var skip = SkipFor(request.QueryNumber<int>($"{key}-page") ?? 1, matches.Count);
+        var skip = SkipOf($"{key}-page", matches.Count, request);
         var page = Sort(matches, OrderOf(key, request), endOf).Skip(skip).Take(Size);
         return new ListPage([.. page.Select(row => row.Id)], skip, matches.Count, warning);
     }
@@ -35,8 +35,9 @@ internal sealed record ListPage(IReadOnlyList<EntryId> Ids, int Skip, int MatchC
         EnumNames.ParseOptional<ListOrder>(request.QueryText($"{key}-order"), "order") ?? ListOrder.Name;
 
     /// <summary>A list may have become shorter since the link to a page was made. That link shows the last page.</summary>
-    private static int SkipFor(int pageNumber, int count)
+    public static int SkipOf(string parameter, int count, ConsoleRequest request)
     {
+        var pageNumber = request.QueryNumber<int>(parameter) ?? 1;
         var lastPage = Math.Max(1, (count + Size - 1) / Size);
         return (Math.Clamp(pageNumber, 1, lastPage) - 1) * Size;
     }

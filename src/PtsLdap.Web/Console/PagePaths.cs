@@ -15,8 +15,11 @@ internal static class PagePaths
             ),
             ["groups"] => "/me",
             ["audit.csv"] => "/audit",
-            [("audit" or "recovery" or "restore" or "search" or "signin" or "sync" or "why") and var page, ..] =>
-                $"/{page}",
+            [
+                ("audit" or "recovery" or "restore" or "reviews" or "search" or "signin" or "sync" or "why")
+                and var page,
+                ..,
+            ] => $"/{page}",
             _ => "/",
         };
 

@@ -89,6 +89,19 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
     public T SendAndWait<T>(HttpMethod method, string path, object? body = null) =>
         Read<T>(Call(method, path, body, Timeout.InfiniteTimeSpan));
 
+    /// <summary>Passes an answer on as it arrives, because it may not fit into memory.</summary>
+    public void Download(string path, Stream to)
+    {
+        using var response = Call(
+            HttpMethod.Get,
+            path,
+            body: null,
+            AnswerTimeout,
+            HttpCompletionOption.ResponseHeadersRead
+        );
+        response.Content.ReadAsStream().CopyTo(to);
+    }
+
     public Readiness GetReadiness()
     {
         using var response = Request(HttpMethod.Get, "readyz", body: null, AnswerTimeout);
@@ -175,13 +188,25 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
     }
 
     /// <summary>Returns only a successful answer.</summary>
-    private HttpResponseMessage Call(HttpMethod method, string path, object? body, TimeSpan timeout)
+    private HttpResponseMessage Call(
+        HttpMethod method,
+        string path,
+        object? body,
+        TimeSpan timeout,
+        HttpCompletionOption waitFor = HttpCompletionOption.ResponseContentRead
+    )
     {
-        var response = Request(method, $"api/v1/{path}", body, timeout);
+        var response = Request(method, $"api/v1/{path}", body, timeout, waitFor);
         return response.IsSuccessStatusCode ? response : throw ErrorOf(response);
     }
 
-    private HttpResponseMessage Request(HttpMethod method, string path, object? body, TimeSpan timeout)
+    private HttpResponseMessage Request(
+        HttpMethod method,
+        string path,
+        object? body,
+        TimeSpan timeout,
+        HttpCompletionOption waitFor = HttpCompletionOption.ResponseContentRead
+    )
     {
         using var request = new HttpRequestMessage(method, new Uri(_target, path));
         if (body is Stream file)
@@ -206,7 +231,7 @@ internal sealed class ApiClient(Uri server, Credential? credential = null) : IDi
         try
         {
             using var deadline = new CancellationTokenSource(timeout, TimeProvider.System);
-            return _http.Send(request, deadline.Token);
+            return _http.Send(request, waitFor, deadline.Token);
         }
         catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException)
         {

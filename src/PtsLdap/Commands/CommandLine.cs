@@ -15,6 +15,8 @@ internal static class CommandLine
             WhyCommand.Build(),
             ExpiringCommand.Build(),
             AclCommands.Build(),
+            ReviewCommands.Build(),
+            ReviewCommands.BuildReport(),
             SyncCommands.Build(),
             AuditCommand.Build(),
             RestoreCommand.Build(),

@@ -9,6 +9,7 @@ using PtsLdap.Features;
 using PtsLdap.Features.Acls;
 using PtsLdap.Features.Audit;
 using PtsLdap.Features.Moving;
+using PtsLdap.Features.Reviews;
 using PtsLdap.Features.Upkeep;
 using PtsLdap.Logging;
 using PtsLdap.Monitoring;
@@ -103,6 +104,7 @@ internal static class ServerHost
 
         services.AddWorker<ExpiryWorker>(LogSources.Store);
         services.AddWorker<AclSweeper>(LogSources.Store);
+        services.AddWorker<ReviewWorker>(LogSources.Store);
         if (settings.JournalRetention is not null)
         {
             services.AddWorker<Retention>(LogSources.Store);

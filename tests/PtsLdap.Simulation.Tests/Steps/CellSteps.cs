@@ -1,4 +1,6 @@
+using PtsLdap.Features.Acls.Importing;
 using PtsLdap.Features.History;
+using PtsLdap.Features.Reviews;
 using PtsLdap.Simulation.Tests.World;
 using PtsLdap.Storage;
 using PtsLdap.Storage.Journaling;
@@ -11,6 +13,8 @@ internal sealed class CellSteps(Site site)
     private int _names;
 
     public static TimeSpan LongestEnd { get; } = TimeSpan.FromSeconds(15);
+
+    private bool UsesAclsAndReviews => site.Seed % 4 == 0;
 
     public void CreateUser() =>
         OnAnyNode(
@@ -25,6 +29,11 @@ internal sealed class CellSteps(Site site)
         OnAnyNode(
             (node, cell) =>
             {
+                if (UsesAclsAndReviews && node.IsConnected && !node.Store.IsAway)
+                {
+                    ImportAcls(node, cell);
+                }
+
                 if (site.Pick(OwnUsers(cell)) is { } owner)
                 {
                     var name = EntryName.Parse($"{owner.Name}:g{++_names}");
@@ -47,13 +56,16 @@ internal sealed class CellSteps(Site site)
                 }
 
                 var member = site.Pick(cell.MembersOf(group.Id).Select(cell.Find).OfType<Entry>())!;
-                var answer = Execute(
-                    node,
-                    $"remove {member.Name} from {group.Name}",
-                    new RemoveMember(group.Id, member.Id),
-                    As(cell.Find(group.Owner))
-                );
-                Record(answer, new Membership(group.Id, member.Id), isMember: false, until: null);
+                var owner = As(cell.Find(group.Owner));
+                var refusal = UsesAclsAndReviews
+                    ? RemoveInReview(node, cell, group, member, owner)
+                    : Execute(
+                        node,
+                        $"remove {member.Name} from {group.Name}",
+                        new RemoveMember(group.Id, member.Id),
+                        owner
+                    ).Refusal;
+                Record(refusal, new Membership(group.Id, member.Id), isMember: false, until: null);
             }
         );
 
@@ -124,7 +136,7 @@ internal sealed class CellSteps(Site site)
                 var words =
                     $"add {member.Name} to {group.Name}{(endsAfter is null ? "" : $" for {endsAfter.Value.Seconds} s")}";
                 Record(
-                    Execute(node, words, command, As(cell.Find(group.Owner))),
+                    Execute(node, words, command, As(cell.Find(group.Owner))).Refusal,
                     new Membership(group.Id, member.Id),
                     isMember: true,
                     until
@@ -140,13 +152,38 @@ internal sealed class CellSteps(Site site)
         }
     }
 
-    private void Record(Answer<Decision> answer, Membership membership, bool isMember, DateTime? until)
+    private Refusal? RemoveInReview(SimulatedNode node, Cell cell, Entry group, Entry member, Origin owner)
     {
-        if (answer.Refusal is null)
+        var shown = new CellView(cell, node.Store.Policy, Caller.Superuser).MembersVersion(group.Id).Value;
+        var answer = site.Time.Run(() =>
+            node.Part<GroupReviews>().ConfirmAsync(group.Id, new ReviewVerdict(shown, [member.Id.Value]), owner)
+        );
+        site.Note($"{node.Name}: review {group.Name} without {member.Name}: {answer.Refusal?.Reason ?? "done"}");
+        return answer.Refusal;
+    }
+
+    /// <summary>The scan has the id that the next group would get.</summary>
+    private void ImportAcls(SimulatedNode node, Cell cell) =>
+        site.TryAsOperator(async () =>
+        {
+            var id = new EntryId(cell.MaxIds.Group - 1);
+            using var scan = new MemoryStream(System.Text.Encoding.ASCII.GetBytes($"7 {id} +rl /\n"));
+            var answer = await node.Part<AclImporter>()
+                .ImportAsync(scan, scanned: null, Cells.Root, CancellationToken.None);
+            site.Note($"{node.Name}: import an ACL with {id}: {answer.Refusal?.Reason ?? "done"}");
+            if (answer is { Refusal: null, Value.RetiredIds: 1 })
+            {
+                site.Model.Reserve(id);
+            }
+        });
+
+    private void Record(Refusal? refusal, Membership membership, bool isMember, DateTime? until)
+    {
+        if (refusal is null)
         {
             site.Model.Promise(membership, isMember, until);
         }
-        else if (answer.Refusal.Code == RefusalCode.DatabaseFailed)
+        else if (refusal.Code == RefusalCode.DatabaseFailed)
         {
             site.Model.Promise(membership, isMember: null);
         }

@@ -22,6 +22,7 @@ internal sealed class VolscanReader
     private List<VolscanLine> _linesOfFolder = [];
     private string _delimiter = "";
     private bool _linesEndInReturn;
+    private bool _linesArePadded;
     private long _lineNumber;
 
     private bool HasOwnDelimiter => _delimiter.Length > 0;
@@ -132,6 +133,7 @@ internal sealed class VolscanReader
         if (isHeading || _lineNumber == 1)
         {
             _linesEndInReturn = raw.EndsWith('\r');
+            _linesArePadded = isHeading && raw.TrimEnd('\r') is [.., ' ' or '\t'];
         }
 
         if (isHeading || (!HasOwnDelimiter && string.IsNullOrWhiteSpace(raw)))
@@ -139,7 +141,8 @@ internal sealed class VolscanReader
             return null;
         }
 
-        return _linesEndInReturn && raw.EndsWith('\r') ? raw[..^1] : raw;
+        var text = _linesEndInReturn && raw.EndsWith('\r') ? raw[..^1] : raw;
+        return _linesArePadded ? text.TrimEnd(' ', '\t') : text;
     }
 
     private ScannedFolder EndFolder(long nextVolume)

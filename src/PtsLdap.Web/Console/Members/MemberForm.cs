@@ -27,7 +27,7 @@ internal sealed class MemberForm(ConsoleRequest request, bool adds, DateTimeOffs
     public bool IsConfirmation => request.FormField("step") == "confirm" || request.FormFields("confirmed").Count > 0;
 
     /// <summary>The members that were ticked in the group's own list.</summary>
-    public List<EntryId> Ticked => [.. WordsIn("ticked").Select(ParseId)];
+    public List<EntryId> Ticked => request.FormIds("ticked");
 
     /// <summary>An id, followed by the end that its own row has.</summary>
     public static string ValueOf(MembershipCommand command, Piece piece) =>
@@ -58,7 +58,12 @@ internal sealed class MemberForm(ConsoleRequest request, bool adds, DateTimeOffs
     public Answer<List<MembershipCommand>> Confirmed()
     {
         var commands = new List<MembershipCommand>();
-        foreach (var parts in WordsIn("confirmed").Concat(WordsIn("suggested")).Select(word => word.Split('/', 2)))
+        foreach (
+            var parts in request
+                .FormWords("confirmed")
+                .Concat(request.FormWords("suggested"))
+                .Select(word => word.Split('/', 2))
+        )
         {
             var command = CommandFor(ParseId(parts[0]), parts.ElementAtOrDefault(1) ?? "");
             if (command.IsRefused(out var refusal))
@@ -76,10 +81,4 @@ internal sealed class MemberForm(ConsoleRequest request, bool adds, DateTimeOffs
         int.TryParse(word, CultureInfo.InvariantCulture, out var id)
             ? new EntryId(id)
             : throw new BadHttpRequestException("A member must be sent as an id.");
-
-    /// <summary>A field may be repeated, and each value may hold many words.</summary>
-    private IEnumerable<string> WordsIn(string field) =>
-        request
-            .FormFields(field)
-            .SelectMany(value => (value ?? "").Split(default(char[]), StringSplitOptions.RemoveEmptyEntries));
 }
