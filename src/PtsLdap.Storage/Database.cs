@@ -95,7 +95,7 @@ public sealed class Database
             var pending = _migrator.CountPending(context);
             if (pending > 0)
             {
-                return $"{Provider} answers; {pending} migrations will be applied at the next start";
+                return $"{Provider} answers; {CountText.Of(pending, "migration")} will be applied at the next start";
             }
 
             TryWrite(context);

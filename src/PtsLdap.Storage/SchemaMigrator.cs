@@ -59,7 +59,7 @@ internal sealed class SchemaMigrator(Database database)
         {
             var script = $"schema/{database.Provider.ToString().ToLowerInvariant()}.sql";
             throw new StoreException(
-                $"The store lacks {pending} migrations, and Store.Migrate is off. "
+                $"The store lacks {CountText.Of(pending, "migration")}, and Store.Migrate is off. "
                     + $"Ask the database administrator to run {script}."
             );
         }

@@ -134,7 +134,7 @@ public sealed class AuditLogTests : IDisposable
         await _store.DoAsync("user cy");
         await CopyAsync();
         AssertWhole();
-        Assert.StartsWith("The first 2 lines have no hash", Assert.Single(Verify().Notes));
+        Assert.StartsWith("Version 0.1.0 wrote no hash, so the log begins with 2 lines", Assert.Single(Verify().Notes));
     }
 
     private AuditVerdict Verify() =>

@@ -66,7 +66,7 @@ public sealed class MembershipEndTests
             "Member;Group;End date\nana;team;\nbo;team;never\ncy;team;2090-01-31T14:00Z\ndee;team;90d\n"
         );
         Assert.Contains(
-            "1 new memberships, beside 3 that are there already, of which 2 get another end",
+            "1 new membership, beside 3 already there, 2 of them with another end",
             server.Run(["import", table]).Ok()
         );
 
@@ -79,10 +79,7 @@ public sealed class MembershipEndTests
             "\"team\",\"cy\",-206,3,\"2090-01-31T14:00:00Z\"",
         ];
         Assert.Equal(rows, File.ReadAllLines(exported)[1..4]);
-        Assert.Contains(
-            "0 new memberships, beside 4 that are there already, from",
-            server.Run(["import", exported]).Ok()
-        );
+        Assert.Contains("0 new memberships, beside 4 already there, from", server.Run(["import", exported]).Ok());
         string[] export = ["export", "--format", "prdb", server.Folder["prdb"]];
         Assert.Contains("Memberships that have one: 3", server.Run(export).Error);
         Assert.False(File.Exists(server.Folder["prdb"]));

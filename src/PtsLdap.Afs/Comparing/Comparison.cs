@@ -52,7 +52,7 @@ public sealed class Comparison(
         var isSteady = false;
         for (var round = 0; round < MaxRechecks && differences.Count > 0 && !isSteady; round++)
         {
-            report($"Asking again about {differences.Count} answers");
+            report($"Asking again about {CountText.Of(differences.Count, "answer")}");
             await Task.Delay(PauseBeforeRecheck, time);
             cell = loadCell();
             differences = await FindDifferencesAsync(differences.Select(difference => difference.Question), live, cell);

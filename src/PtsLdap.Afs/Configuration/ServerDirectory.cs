@@ -118,7 +118,7 @@ public sealed partial class ServerDirectory
     [LoggerMessage(400, LogLevel.Warning, "The single-DES keys in {Folder} are refused. {Advice}")]
     private static partial void LogSingleDes(ILogger log, string folder, string advice);
 
-    [LoggerMessage(401, LogLevel.Information, "{Folder} has changed, and now gives {Count} usable keys.")]
+    [LoggerMessage(401, LogLevel.Information, "{Folder} has changed. Usable keys: {Count}.")]
     private static partial void LogReread(ILogger log, string folder, int count);
 
     [LoggerMessage(402, LogLevel.Error, "The earlier keys and realms stay in use. {Cause}")]

@@ -168,7 +168,7 @@ public sealed class PrdbReader
         if (ids.Count != storedCount)
         {
             _builder.Warnings.Add(
-                $"{entry.Name} counts {storedCount} memberships and lists {ids.Count}. The list is carried over."
+                $"{entry.Name} counts {CountText.Of(storedCount, "membership")} and lists {ids.Count}. The list is carried over."
             );
         }
 

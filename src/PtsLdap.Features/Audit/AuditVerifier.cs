@@ -192,13 +192,13 @@ public sealed class AuditVerifier
 
         if (_lost + _pruned > 0)
         {
-            yield return $"The journal no longer has {_lost} lost rows and {_pruned} pruned rows, "
+            yield return $"The journal no longer has {CountText.Of(_lost, "lost row")} and {CountText.Of(_pruned, "pruned row")}, "
                 + "so only their hashes were checked.";
         }
 
         if (_withoutHash > 0)
         {
-            yield return $"The first {_withoutHash} lines have no hash, as version 0.1.0 wrote none.";
+            yield return $"Version 0.1.0 wrote no hash, so the log begins with {CountText.Of(_withoutHash, "line")} without one.";
         }
     }
 }

@@ -24,8 +24,8 @@ public sealed class BackupReader : IDisposable
 
     /// <summary>Says how much has been read.</summary>
     public string Summary =>
-        $"{CountOf<EntryRow>()} entries, {CountOf<MembershipRow>()} memberships "
-        + $"and {CountOf<JournalRow>()} journal rows";
+        $"{CountOf<EntryRow>()} entries, {CountText.Of(CountOf<MembershipRow>(), "membership")} "
+        + $"and {CountText.Of(CountOf<JournalRow>(), "journal row")}";
 
     /// <summary>Reads everything, and writes nothing.</summary>
     public void Check() => CheckAll();

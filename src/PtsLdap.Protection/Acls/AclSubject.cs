@@ -1,6 +1,3 @@
-using System.Buffers.Binary;
-using System.Net.Sockets;
-
 namespace PtsLdap.Protection.Acls;
 
 /// <summary>Someone whom a file server matches against ACLs. It checks nobody's right to know that.</summary>
@@ -32,9 +29,8 @@ public sealed class AclSubject
             return new AclSubject(cell, entry.Id, [entry.Id, .. Nesting.Reach([entry.Id], steps, cell.GroupsOf)]);
         }
 
-        if (IPAddress.TryParse(entry.Name.Bytes, out var address) && IsMachine(address, entry))
+        if (Cps.AddressOf(entry.Name) is { } host)
         {
-            var host = BinaryPrimitives.ReadUInt32BigEndian(address.GetAddressBytes());
             return new AclSubject(cell, entry.Id, [.. Cps.OfHost(cell, host)]);
         }
 
@@ -74,9 +70,6 @@ public sealed class AclSubject
 
         return between;
     }
-
-    private static bool IsMachine(IPAddress address, Entry entry) =>
-        address.AddressFamily == AddressFamily.InterNetwork && $"{address}" == $"{entry.Name}";
 
     private Dictionary<EntryId, EntryId> FindNearestMembers()
     {

@@ -1,6 +1,3 @@
-using System.Buffers.Binary;
-using System.Net.Sockets;
-
 namespace PtsLdap.Protection.Revocation;
 
 /// <summary>The users and machines for whom a file server may hold a CPS that is no longer right.</summary>
@@ -78,19 +75,6 @@ public sealed class StaleCps
         }
 
         return stale;
-    }
-
-    /// <summary>Only the usual spelling of an address names a machine.</summary>
-    private static uint? AddressOf(EntryName name)
-    {
-        var beginsWithDigit = name.Bytes is [>= (byte)'0' and <= (byte)'9', ..];
-        if (!beginsWithDigit || !IPAddress.TryParse(name.Bytes, out var address))
-        {
-            return null;
-        }
-
-        var isMachine = address.AddressFamily == AddressFamily.InterNetwork && $"{address}" == $"{name}";
-        return isMachine ? BinaryPrimitives.ReadUInt32BigEndian(address.GetAddressBytes()) : null;
     }
 
     private StaleCps With(List<Change> changes, ChangedMemberships all)
@@ -184,7 +168,7 @@ public sealed class StaleCps
     /// <summary>A file server knows no wildcards, so each address of an entry such as 192.0.2.0 is named.</summary>
     private void AddHosts(EntryName name, FlushLane lane)
     {
-        if (AddressOf(name) is not { } address || address == 0)
+        if (Cps.AddressOf(name) is not { } address || address == 0)
         {
             return;
         }

@@ -107,7 +107,6 @@ public sealed class AccessChains(Cell cell, Policy policy, Caller caller, EntryI
     private IEnumerable<EntryId> VisibleGroupsOf(EntryId member) =>
         cell.GroupsOf(member).Where(holder => _view.MaySeeMembership(holder, member));
 
-    /// <summary>Groups sort first, because their ids are negative.</summary>
     private IEnumerable<EntryId> VisibleInnerGroupsOf(EntryId holder) =>
-        cell.MembersOf(holder).TakeWhile(id => id.IsGroup).Where(member => _view.MaySeeMembership(holder, member));
+        cell.MembersOf(holder).Groups.Where(member => _view.MaySeeMembership(holder, member));
 }

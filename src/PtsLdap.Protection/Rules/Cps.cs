@@ -1,3 +1,6 @@
+using System.Buffers.Binary;
+using System.Net.Sockets;
+
 namespace PtsLdap.Protection.Rules;
 
 /// <summary>The current protection subdomain: the ids that a file server matches against an ACL.</summary>
@@ -15,8 +18,7 @@ internal static class Cps
 
         var direct = cell.MembershipOf(entry.Id);
 
-        // Groups sort first, because their ids are negative.
-        var directGroups = direct.TakeWhile(id => id.IsGroup);
+        var directGroups = direct.Groups;
         var ids = Nesting.Reach(directGroups, policy.CpsReach - 1, cell.GroupsOf);
         ids.UnionWith(direct);
         ids.Add(entry.Id);
@@ -56,6 +58,19 @@ internal static class Cps
                 yield return group;
             }
         }
+    }
+
+    /// <summary>Only the usual spelling of an address names a machine.</summary>
+    public static uint? AddressOf(EntryName name)
+    {
+        var beginsWithDigit = name.Bytes is [>= (byte)'0' and <= (byte)'9', ..];
+        if (!beginsWithDigit || !IPAddress.TryParse(name.Bytes, out var address))
+        {
+            return null;
+        }
+
+        var isMachine = address.AddressFamily == AddressFamily.InterNetwork && $"{address}" == $"{name}";
+        return isMachine ? BinaryPrimitives.ReadUInt32BigEndian(address.GetAddressBytes()) : null;
     }
 
     private static EntryName MachineName(uint address) =>

@@ -39,8 +39,7 @@ public sealed class GroupControl
                 waiting.Enqueue(group.Owner);
             }
 
-            // Groups sort first, because their ids are negative.
-            foreach (var inner in cell.MembersOf(id).TakeWhile(member => member.IsGroup))
+            foreach (var inner in cell.MembersOf(id).Groups)
             {
                 waiting.Enqueue(inner);
             }

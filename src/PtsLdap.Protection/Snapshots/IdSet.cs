@@ -25,6 +25,9 @@ public sealed class IdSet : IReadOnlyCollection<EntryId>
 
     public int Count { get; }
 
+    /// <summary>They come first, because their ids are negative, so the users are not looked at.</summary>
+    public IEnumerable<EntryId> Groups => this.TakeWhile(id => id.IsGroup);
+
     public static IdSet Of(IEnumerable<EntryId> ids)
     {
         var sorted = ids.ToArray();

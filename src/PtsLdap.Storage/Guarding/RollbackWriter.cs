@@ -35,7 +35,7 @@ internal sealed class RollbackWriter(CellContext context, CellRow counters, Date
         _lastSerial = after.LastSerial;
 
         var others = warnings.Count - MaxWarnings;
-        return others > 0 ? [.. warnings.Take(MaxWarnings), $"There are {others} more of these."] : warnings;
+        return others > 0 ? [.. warnings.Take(MaxWarnings), $"And {others} more of these."] : warnings;
     }
 
     /// <returns>How many live tokens have ended.</returns>

@@ -55,7 +55,11 @@ internal static class FollowingCheck
             );
         }
 
-        return WithWhatIsPassedOver($"{people} people and {groups} groups match", mirror, follow);
+        return WithWhatIsPassedOver(
+            $"{people} {(people == 1 ? "person" : "people")} and {CountText.Of(groups, "group")} match",
+            mirror,
+            follow
+        );
     }
 
     private static Finding WithWhatIsPassedOver(string found, DirectoryMirror mirror, FollowSettings follow)

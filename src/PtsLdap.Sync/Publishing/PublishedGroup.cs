@@ -143,7 +143,7 @@ internal sealed class PublishedGroup
 
         IEnumerable<EntryId> VisibleInnerGroupsOf(EntryId group) =>
             view.Membership(group) is { Refusal: null } members
-                ? members.Value.TakeWhile(id => id.IsGroup).Where(id => !id.IsImplicitGroup)
+                ? members.Value.Groups.Where(id => !id.IsImplicitGroup)
                 : [];
     }
 }

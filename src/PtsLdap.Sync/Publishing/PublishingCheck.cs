@@ -21,7 +21,7 @@ internal sealed class PublishingCheck(DirectorySettings settings, PublishSetting
         if (session.Exists(_layout.Base))
         {
             var count = session.Search(_layout.Base, Filter.Everything, ["objectClass"]).Count();
-            return $"{count} entries under {_layout.Base}, read with no size limit in the way";
+            return $"{CountText.Of(count, "entry")} under {_layout.Base}, read with no size limit in the way";
         }
 
         if (session.Exists(_layout.Base.Parent))

@@ -37,32 +37,26 @@ public sealed class SafeguardSettings
     {
         // MaxShare applies even to one group, because no everyday edit leaves a published group in the directory that
         // the cell never had.
-        var reasonForGroups = ExceededLimit(
-            "groups",
-            removed.Groups,
-            () => total.Groups,
-            MaxGroups,
-            ignoreShareUpTo: 0
-        );
+        var reasonForGroups = ExceededLimit("group", removed.Groups, () => total.Groups, MaxGroups, ignoreShareUpTo: 0);
         return reasonForGroups ?? HoldReasonForMembers(removed.Members, () => total.Members);
     }
 
     /// <summary>Why the removal of members must be held, or null if it may go ahead.</summary>
     internal string? HoldReasonForMembers(int removed, Func<int> total) =>
-        ExceededLimit("members", removed, total, MaxMembers, ignoreShareUpTo: FewMembers);
+        ExceededLimit("member", removed, total, MaxMembers, ignoreShareUpTo: FewMembers);
 
     /// <summary>Why following must hold its removals of users or of groups, or null if they may go ahead.</summary>
     internal string? HoldReasonForEntries(EntryKind kind, int removed, Func<int> total) =>
         kind == EntryKind.Group
-            ? ExceededLimit("groups", removed, total, MaxGroups, ignoreShareUpTo: FewEntries)
-            : ExceededLimit("users", removed, total, MaxUsers, ignoreShareUpTo: FewEntries);
+            ? ExceededLimit("group", removed, total, MaxGroups, ignoreShareUpTo: FewEntries)
+            : ExceededLimit("user", removed, total, MaxUsers, ignoreShareUpTo: FewEntries);
 
     /// <param name="countTotal">It may be costly, and is not called for a few removals.</param>
     private string? ExceededLimit(string noun, int removed, Func<int> countTotal, int maxRemoved, int ignoreShareUpTo)
     {
         if (removed > maxRemoved)
         {
-            return $"it would remove {removed} {noun}, and the limit is {maxRemoved}";
+            return $"it would remove {CountText.Of(removed, noun)}, and the limit is {maxRemoved}";
         }
 
         if (removed <= ignoreShareUpTo)
@@ -75,7 +69,7 @@ public sealed class SafeguardSettings
         {
             return string.Create(
                 CultureInfo.InvariantCulture,
-                $"it would remove {removed} of {total} {noun}, and the limit is {MaxShare * 100:0.#}%"
+                $"it would remove {removed} of {CountText.Of(total, noun)}, and the limit is {MaxShare * 100:0.#}%"
             );
         }
 

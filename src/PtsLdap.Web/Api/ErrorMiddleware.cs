@@ -23,9 +23,7 @@ internal sealed partial class ErrorMiddleware(RequestDelegate next, Kerberos ker
         }
         catch (BadHttpRequestException badRequest)
         {
-            var reason = badRequest.InnerException is JsonException json
-                ? $"The body is not the JSON that this call takes: {json.Message}"
-                : badRequest.Message;
+            var reason = BadRequestText.Of(badRequest);
             await ReplyAsync(http, new Refusal(RefusalCode.BadArgument, reason), badRequest.StatusCode);
         }
         catch (RefusedRequestException refused)

@@ -11,7 +11,7 @@ internal static class SearchEndpoints
     {
         api.MapGet("/entries", ListEntries)
             .WithName("listEntries")
-            .WithSummary("The entries that match, oldest first. Only administrators may list them all.")
+            .WithSummary("The entries that match, oldest first. Only administrators and auditors may list them all.")
             .WithDescription(
                 "name is a whole name, prefix its beginning, and q a part of it, or of a person's real name or mail "
                     + "address. Case is ignored. The answer has only entries that the caller may examine."

@@ -45,7 +45,9 @@ internal static class AuditVerifyCommand
     private static void Print(Terminal terminal, AuditVerdict verdict)
     {
         var rows = verdict.Lines == 0 ? "" : $", from row {verdict.FirstSeq} to row {verdict.LastSeq}";
-        terminal.WriteLine(verdict.Problem ?? $"The audit log is in order: {verdict.Lines} lines{rows}.");
+        terminal.WriteLine(
+            verdict.Problem ?? $"The audit log is in order: {CountText.Of(verdict.Lines, "line")}{rows}."
+        );
         terminal.WriteLines(verdict.Notes);
     }
 }

@@ -48,7 +48,7 @@ internal sealed class CellChecks(Cell cell, Policy policy)
         {
             return Finding.Failure(
                 Check,
-                "These users have departed from the directory, but for AFS clients (on Rx) they "
+                "These users have departed from the directory, but with pts and on file servers they "
                     + $"are still administrators, or can make one: {Names(leavers)}. "
                     + "Take them out of those groups, and hand over the groups that they own."
             );

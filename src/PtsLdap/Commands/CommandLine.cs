@@ -1,11 +1,12 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using System.Text.RegularExpressions;
 using PtsLdap.Logging;
 
 namespace PtsLdap.Commands;
 
 /// <summary>Parses and runs every command except pts, which has its own grammar.</summary>
-internal static class CommandLine
+internal static partial class CommandLine
 {
     public static RootCommand Build() =>
         new("An AFS protection server that keeps its entries in SQL, and an LDAP directory in step.")
@@ -97,11 +98,16 @@ internal static class CommandLine
         var choseCommand = words.Length > 0 && parsed.CommandResult.Command.Action is not null;
         if (hasMistake && choseCommand)
         {
-            throw new UserException($"{parsed.Errors[0].Message} See --help.");
+            var mistake = DotNetType().Replace(parsed.Errors[0].Message, ".");
+            throw new UserException($"{mistake} See --help.");
         }
 
         return parsed;
     }
+
+    /// <summary>The parser names the type that it could not read a value as, which tells a user nothing.</summary>
+    [GeneratedRegex(@" as expected type '[^']*'\.")]
+    private static partial Regex DotNetType();
 
     /// <summary>Carries the terminal through the parser to the command.</summary>
     internal sealed class Invocation(Terminal terminal) : InvocationConfiguration

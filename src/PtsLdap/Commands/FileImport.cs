@@ -166,7 +166,8 @@ internal sealed class FileImport(
             ? ReplaceStore((importer, order) => importer.Import(cell, order))
             : EndShadow(cell);
         var memberships = cell.Entries.Sum(entry => cell.MembersOf(entry.Id).Count);
-        var contents = $"{cell.Count - groups} users, {groups} groups and {memberships} memberships";
+        var contents =
+            $"{CountText.Of(cell.Count - groups, "user")}, {CountText.Of(groups, "group")} and {CountText.Of(memberships, "membership")}";
         return new ImportReport(format, contents, Imported: !dryRun, [.. read.Oddities, .. warnings]);
     }
 
@@ -246,10 +247,10 @@ internal sealed class FileImport(
             }
         }
 
-        var contents = $"{rows.Additions.Count} new memberships, beside {rows.Present} that are there already";
+        var contents = $"{CountText.Of(rows.Additions.Count, "new membership")}, beside {rows.Present} already there";
         if (rows.ChangedEnds.Count > 0)
         {
-            contents += $", of which {rows.ChangedEnds.Count} get another end";
+            contents += $", {rows.ChangedEnds.Count} of them with another end";
         }
 
         return new ImportReport("a table", contents, Imported: !dryRun, Oddities: []);

@@ -145,7 +145,9 @@ internal static class RecoveryCommands
         }
 
         var replayed = steps.Count(step => step.Outcome == ReplayOutcome.Replayed);
-        terminal.WriteLine($"{(isDryRun ? "Would replay" : "Replayed")} {replayed} of {steps.Count} changes.");
+        terminal.WriteLine(
+            $"{(isDryRun ? "Would replay" : "Replayed")} {replayed} of {CountText.Of(steps.Count, "change")}."
+        );
     }
 
     private static string Describe(ReplayStep step, bool isDryRun) =>

@@ -43,6 +43,8 @@ internal static class RestoreCommand
     {
         var id = new EntryId(entry.Id);
         var ownership = entry.Owner.Name is null ? "as an orphan" : $"owned by {entry.Owner.Name}";
-        terminal.WriteLine($"{entry.Name} is back with the id {id} and {entry.Membership} members, {ownership}.");
+        terminal.WriteLine(
+            $"{entry.Name} is back with the id {id} and {CountText.Of(entry.Membership, "member")}, {ownership}."
+        );
     }
 }

@@ -93,7 +93,7 @@ internal static class SyncOutput
         var unlisted = direction.ProblemCount.Values.Sum() - direction.Problems.Count;
         if (unlisted > 0)
         {
-            terminal.WriteLine($"{unlisted} more are not listed; 'ptsldap sync plan' lists every conflict.");
+            terminal.WriteLine($"Not listed: {unlisted} more; 'ptsldap sync plan' lists every conflict.");
         }
     }
 
@@ -101,7 +101,7 @@ internal static class SyncOutput
 
     private static string Summarize(DirectionStatus direction)
     {
-        var lagChanges = direction.LagChanges == 0 ? "" : $"{direction.LagChanges} changes, ";
+        var lagChanges = direction.LagChanges == 0 ? "" : $"{CountText.Of(direction.LagChanges, "change")}, ";
         var lagSeconds = direction.LagSeconds.ToString("0.#", CultureInfo.InvariantCulture);
         var server = direction.Server ?? "not connected";
         return $"{direction.Direction}: {StateOf(direction)}; lag {lagChanges}{lagSeconds} s; server {server}";

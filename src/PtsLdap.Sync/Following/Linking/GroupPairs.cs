@@ -40,11 +40,7 @@ internal sealed class GroupPairs(EntryIndex index, DirectoryMirror mirror)
         problems.AddRange(Clashes(links));
         if (problems.Count > MaxProblemsShown)
         {
-            problems =
-            [
-                .. problems.Take(MaxProblemsShown),
-                $"There are {problems.Count - MaxProblemsShown} more problems.",
-            ];
+            problems = [.. problems.Take(MaxProblemsShown), $"Further problems: {problems.Count - MaxProblemsShown}."];
         }
 
         if (problems.Count > 0)

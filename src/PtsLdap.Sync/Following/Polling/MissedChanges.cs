@@ -26,7 +26,7 @@ internal sealed partial class MissedChanges(ILogger log)
     [LoggerMessage(
         204,
         LogLevel.Warning,
-        "Follow: the polls missed changes in {Count} entries, such as {Dn}. A full read found them."
+        "Follow: the polls missed a change of {Dn}, which a full read has found. Entries with such changes: {Count}."
     )]
     private static partial void LogMissed(ILogger log, int count, Dn dn);
 }

@@ -31,8 +31,6 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
         }
     }
 
-    private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
-
     private bool SharesContest(LinkedEntry instance) => index.PersonOf(instance) is { LinkOrMatch.Contested: true };
 
     private void ReportEntriesWithoutUuid()
@@ -63,7 +61,7 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
         run.ReportConflict(
             "the directory",
             dn: null,
-            $"It seems to have been loaded again: {Count(users, "user")} and {Count(copied.Count - users, "group")} "
+            $"It seems to have been loaded again: {CountText.Of(users, "user")} and {CountText.Of(copied.Count - users, "group")} "
                 + $"have a new UUID, with the same {sameValues}. "
                 + $"If they are the same, link them all again: ptsldap sync relink.{meanwhile}"
         );
@@ -110,14 +108,14 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
         if (lockedOut > 0)
         {
             run.Notes.Add(
-                $"This run locks out {Count(lockedOut, "user")}, who then have the rights of system:anyuser alone."
+                $"This run locks out {CountText.Of(lockedOut, "user")}. Such a user has the rights of system:anyuser alone."
             );
         }
 
         var contested = index.LinkedOrMatched.Count(linked => linked.Link.Contested && linked.Link.Departed is null);
         if (contested > 0)
         {
-            run.Notes.Add($"Contested, and not departed: {Count(contested, "user")}.");
+            run.Notes.Add($"Contested, and not departed: {CountText.Of(contested, "user")}.");
         }
 
         var heldUsers = index.LinkedOrMatched.Where(linked =>
@@ -127,7 +125,7 @@ internal sealed class FollowReport(PlanningRun run, EntryIndex index, Cell befor
         if (atRisk > 0)
         {
             run.Notes.Add(
-                $"Approving the held plan locks out {Count(atRisk, "user")}, "
+                $"Approving the held plan locks out {CountText.Of(atRisk, "user")}, "
                     + "who then have the rights of system:anyuser alone."
             );
         }

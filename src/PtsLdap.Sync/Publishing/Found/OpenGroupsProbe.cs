@@ -23,9 +23,7 @@ internal sealed class OpenGroupsProbe(DirectorySettings settings)
     public static HashSet<EntryId> WithInnerOnes(IEnumerable<EntryId> followedGroups, Cell cell)
     {
         var groups = followedGroups.ToHashSet();
-        groups.UnionWith(
-            Nesting.Reach(groups, int.MaxValue, group => cell.MembersOf(group).TakeWhile(id => id.IsGroup))
-        );
+        groups.UnionWith(Nesting.Reach(groups, int.MaxValue, group => cell.MembersOf(group).Groups));
         return groups;
     }
 

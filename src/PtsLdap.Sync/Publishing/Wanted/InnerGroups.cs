@@ -15,8 +15,7 @@ internal sealed class InnerGroups(
 {
     private readonly Dictionary<EntryId, bool> _isTooDeep = [];
 
-    /// <summary>Groups sort before users.</summary>
-    public IEnumerable<EntryId> Of(EntryId group) => cell.MembersOf(group).TakeWhile(id => id.IsGroup);
+    public IEnumerable<EntryId> Of(EntryId group) => cell.MembersOf(group).Groups;
 
     /// <summary>
     /// The members of a directory's group are in the directory already, so their limit in the cell does not apply. Who

@@ -44,7 +44,7 @@ internal sealed record UnresolvedEntry(
         if (step.ReportedOnly.Count > 0)
         {
             var message =
-                $"{step.ReportedOnly.Count} edits made in the directory are left as they are, "
+                $"Edits that were made in the directory ({step.ReportedOnly.Count}) are left as they are, "
                 + $"since Directory.Publish.Drift is Report. The first would be undone by: {step.ReportedOnly[0]}";
             problems.Add(new SyncProblem(SyncProblemKind.Drift, step.Name, dn?.Text, message));
         }

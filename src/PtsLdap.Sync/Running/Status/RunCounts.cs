@@ -28,8 +28,8 @@ public sealed record RunCounts(
             (Renamed, "renamed"),
             (Updated, "updated"),
             (Deleted, "deleted"),
-            (MembersAdded, MembersAdded == 1 ? "member added" : "members added"),
-            (MembersRemoved, MembersRemoved == 1 ? "member removed" : "members removed"),
+            (MembersAdded, $"{CountText.NounFor(MembersAdded, "member")} added"),
+            (MembersRemoved, $"{CountText.NounFor(MembersRemoved, "member")} removed"),
         ];
         var phrases = counts.Where(part => part.Count > 0).Select(part => $"{part.Count} {part.Label}").ToList();
         return phrases.Count > 0 ? string.Join(", ", phrases) : "no changes";
