@@ -85,7 +85,7 @@ need_dotnet() {
 # Runs a dotnet command with a compiler server of its own, which halves a build's time, and then ends that server.
 compile() {
   local pipe=ptsldap-$BASHPID status=0
-  UseSharedCompilation=true SharedCompilationId=$pipe dotnet "$@" -c Release -v quiet >&2 || status=$?
+  DOTNET_TieredPGO=0 UseSharedCompilation=true SharedCompilationId=$pipe dotnet "$@" -c Release -v quiet >&2 || status=$?
   dotnet "$DOTNET_ROOT/sdk/$(dotnet --version)/Roslyn/bincore/VBCSCompiler.dll" -pipename:$pipe -shutdown || true
   return $status
 }
