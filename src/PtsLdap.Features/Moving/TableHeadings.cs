@@ -13,7 +13,7 @@ public enum ColumnKind
     End,
 
     /// <summary>It says nothing about the membership.</summary>
-    Remark,
+    Note,
 }
 
 /// <summary>The headings that an imported or pasted table may have. Case, spaces and punctuation do not count.</summary>
@@ -34,7 +34,7 @@ public static class TableHeadings
                 + "expiration expirationdate accountexpirationdate"
         ),
         Of(
-            ColumnKind.Remark,
+            ColumnKind.Note,
             "id groupid memberid userid no number kind objectclass through note notes comment comments remark remarks "
                 + "description reason ticket addedby firstname givenname lastname surname title department office room "
                 + "phone telephone dn distinguishedname objectguid sid"

@@ -4,8 +4,8 @@ namespace PtsLdap.Web.Console.Members;
 
 /// <summary>What would happen to the user or group that one piece of a list names.</summary>
 /// <param name="Value">What the row's checkbox sends.</param>
-/// <param name="Remark">Its end, or why it is left out.</param>
-internal sealed record PreviewRow(Piece Piece, EntryId Member, string Value, string? Remark);
+/// <param name="Note">Its end, or why it is left out.</param>
+internal sealed record PreviewRow(Piece Piece, EntryId Member, string Value, string? Note);
 
 /// <summary>What adding or removing a list of members would do.</summary>
 /// <param name="Unknown">The pieces that name nobody.</param>
