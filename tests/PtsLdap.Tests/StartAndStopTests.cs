@@ -83,6 +83,16 @@ public sealed class StartAndStopTests
     }
 
     [Fact]
+    public async Task An_operators_command_waits_for_a_server_that_is_starting()
+    {
+        using var node = new Node();
+        using var server = new Daemon([Repository.Ptsldap, "serve"], node.Environment);
+        await Wait.Until(() => Assert.True(File.Exists(node.Folder["data/operator.token"]), server.Log));
+
+        Assert.Equal("User ana has id 1\n", node.Run("pts", "createuser", "ana", "-localauth").Ok());
+    }
+
+    [Fact]
     public async Task A_change_made_between_the_starts_of_Rx_and_HTTP_has_its_audit_line_after_a_stop()
     {
         using var folder = new TempFolder();

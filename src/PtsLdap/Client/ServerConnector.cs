@@ -11,6 +11,8 @@ namespace PtsLdap.Client;
 internal sealed class ServerConnector(Terminal terminal, string? urlOption = null, string? dataOption = null)
 {
     private const string SessionMark = "session";
+    private static readonly TimeSpan LongestWaitForStart = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan PauseBetweenLooks = TimeSpan.FromMilliseconds(50);
 
     private string LoginFile => Path.Combine(terminal.UserFolder("XDG_CONFIG_HOME", ".config"), "login");
 
@@ -18,6 +20,11 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
 
     public ApiClient Connect(Authority authority)
     {
+        if (authority is Authority.Operator or Authority.UserOrOperator && Data.HasOperatorToken)
+        {
+            WaitWhileServerStarts();
+        }
+
         var server = FindServer(authority);
         if (authority == Authority.Anonymous)
         {
@@ -108,6 +115,17 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
         return isUrl && url is { Scheme: "http" or "https", UserInfo: "" } ? url : null;
     }
 
+    /// <summary>A server answers AFS before it listens for HTTP, so a script that has seen it answer may be early.</summary>
+    private void WaitWhileServerStarts()
+    {
+        var time = TimeProvider.System;
+        var began = time.GetTimestamp();
+        while (Data.IsServerStarting && time.GetElapsedTime(began) < LongestWaitForStart)
+        {
+            time.Sleep(PauseBetweenLooks);
+        }
+    }
+
     /// <summary>The URL from --url, or else from the folder that --data names, or else from PTSLDAP_URL.</summary>
     private string? FindChosenUrl()
     {
@@ -156,8 +174,11 @@ internal sealed class ServerConnector(Terminal terminal, string? urlOption = nul
         // Any program may have taken the port of a server that is not listening.
         if (!Data.IsInUse || !IsServerOfFolder(server))
         {
+            var advice = Data.IsServerStarting
+                ? "One is still starting. See its log."
+                : "Start it with 'ptsldap serve'.";
             throw new NoServerException(
-                $"The server at {server} cannot be reached: none is ready on {Data.Path}. Start it with 'ptsldap serve'."
+                $"The server at {server} cannot be reached: none is ready on {Data.Path}. {advice}"
             );
         }
 

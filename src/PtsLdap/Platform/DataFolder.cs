@@ -35,6 +35,9 @@ internal sealed class DataFolder(string path)
         }
     }
 
+    /// <summary>Whether a server has claimed the folder, and does not listen for HTTP yet.</summary>
+    public bool IsServerStarting => ReadUrl() is null && IsInUse;
+
     private string LockFile => In("lock");
 
     private string NodeFile => In("node");
