@@ -12,7 +12,7 @@ public sealed class LargeGroupTests
     {
         var members = MembersToPublishTo(kind);
         await using var site = new Site(kind == "389" ? Ds389.Get() : new Slapd(ldif: PeopleLdif(members + 1)));
-        (site.Directory as Ds389)?.Import(PeopleLdif(members + 1));
+        using var crowd = (site.Directory as Ds389)?.Import(PeopleLdif(members + 1));
         using var proxy = new LdapProxy(site.Directory.Url, asWindows: false);
         (site.Settings.Url, site.Settings.PeopleBase) = ([proxy.Url], "ou=crowd,dc=example,dc=com");
         await site.Store.DoAsync($"group big; user u{members}");

@@ -114,18 +114,35 @@ public sealed class Ds389 : LabDirectory
         Start();
     }
 
-    /// <summary>
-    /// Replaces everything under the suffix with what is there now and the given entries, far quicker than adding them.
-    /// </summary>
-    public void Import(string ldif)
+    /// <summary>Adds entries far more quickly than LDAP does, until the result is disposed.</summary>
+    /// <remarks>They must not stay, or every later test that follows this server would read them all.</remarks>
+    public IDisposable Import(string ldif)
     {
-        var file = Path.Combine(Lab.Folder ?? "", "389/var/lib/dirsrv/slapd-lab/ldif/import.ldif");
-        Shell
-            .Run("bash", "-c", $"export PREFIX=$AFS_LAB/389; dsctl lab stop && dsctl lab db2ldif userroot {file}")
-            .Ok();
-        File.AppendAllText(file, $"\n{ldif}");
-        Shell.Run("bash", "-c", $"export PREFIX=$AFS_LAB/389; dsctl lab ldif2db userroot {file}").Ok();
+        Control($"dsctl lab stop && dsctl lab db2ldif userroot {LdifFile}");
+        var before = File.ReadAllText(LdifFile);
+        StartWith($"{before}\n{ldif}");
+        return new ImportedEntries(this, before);
+    }
+
+    private static string LdifFile => Path.Combine(Lab.Folder ?? "", "389/var/lib/dirsrv/slapd-lab/ldif/import.ldif");
+
+    private static void Control(string commands) =>
+        Shell.Run("bash", "-c", $"export PREFIX=$AFS_LAB/389; {commands}").Ok();
+
+    private void StartWith(string ldif)
+    {
+        File.WriteAllText(LdifFile, ldif);
+        Control($"dsctl lab ldif2db userroot {LdifFile}");
         Start();
+    }
+
+    private sealed class ImportedEntries(Ds389 server, string ldifBefore) : IDisposable
+    {
+        public void Dispose()
+        {
+            Control("dsctl lab stop");
+            server.StartWith(ldifBefore);
+        }
     }
 }
 
